@@ -1,0 +1,142 @@
+"""Seeded synthetic mines of any size.
+
+A random plan is drawn first and the limits are set close around it. So every mine is feasible, and
+its pits, crushers, fleet and blends bind.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from instances.errors import InputError
+from instances.mine import MAX_LANES, MAX_TRUCKS, Instance
+from instances.plan import Plan
+
+_PAYLOADS_T = (90, 140, 185, 230, 60, 295, 40, 360)
+_SHIFT_MINUTES = 480
+_DUMP_MINUTES = 1.5
+_LOAD_MINUTES_AT_MOST = 6.0  # the drawn plan allows this much for loading; no shovel is slower
+_FLEET_USED = 0.8
+_Table = list[dict[str, Any]]
+
+
+def generate(
+    pits: int = 10, crushers: int = 5, trucks: int = 40, *, types: int = 1, shift: bool = False, seed: int = 0
+) -> Instance:
+    """Make a feasible mine. `types` mixes the fleet; `shift` adds cycles, ore and waste, and blends."""
+    return generate_with_plan(pits, crushers, trucks, types=types, shift=shift, seed=seed)[0]
+
+
+def generate_with_plan(
+    pits: int, crushers: int, trucks: int, *, types: int = 1, shift: bool = False, seed: int = 0
+) -> tuple[Instance, Plan]:
+    """Make a mine, with the plan that shows it feasible."""
+    _check_sizes(pits, crushers, trucks, types, seed)
+    rng = np.random.default_rng(seed)
+    materials = 2 if shift and min(pits, crushers) > 1 else 1  # site i has material i % materials
+    places = rng.uniform(0, 8 if shift else 90, (pits + crushers, 2))
+    km = np.round(0.5 + np.linalg.norm(places[:pits, None] - places[None, pits:], axis=2), 3)
+    fleet = _fleet(rng, trucks, types, shift)
+
+    kind = np.repeat(np.arange(types), [math.ceil(_FLEET_USED * k["count"]) for k in fleet])
+    size = rng.uniform(1, 3, crushers)
+    crusher = rng.choice(crushers, len(kind), p=size / size.sum())
+    material = crusher % materials
+    pit = material + materials * rng.integers((pits - material - 1) // materials + 1)
+    trips = np.ones(len(kind), dtype=np.int64)
+    if shift:
+        pace = np.array([60 / k["speed_loaded_kmh"] + 60 / k["speed_empty_kmh"] for k in fleet])
+        cycle = km[pit, crusher] * pace[kind] + _LOAD_MINUTES_AT_MOST + _DUMP_MINUTES
+        trips = (_SHIFT_MINUTES // cycle).astype(np.int64)
+    largest = max(k["payload_t"] for k in fleet)
+    tonnes = trips * np.array([k["payload_t"] for k in fleet])[kind]
+    dug, fed = np.bincount(pit, tonnes, pits), np.bincount(crusher, tonnes, crushers)
+
+    spare = rng.uniform(0.1, 0.4, pits) * max(dug.mean(), largest)
+    pit_rows: _Table = [
+        {"name": f"P{i + 1}", "available_t": math.ceil(max(dug[i], largest) + spare[i])} for i in range(pits)
+    ]
+    crusher_rows: _Table = [
+        {"name": f"C{j + 1}", "demand_t": math.floor(0.97 * t), "capacity_t": math.ceil(1.12 * t)}
+        for j, t in enumerate(fed)
+    ]
+    if shift:
+        for row, hauled in zip(pit_rows, dug, strict=True):
+            busy = max(hauled, row["available_t"] * rng.uniform(0.9, 1.3)) * 60 / _SHIFT_MINUTES
+            row["load_rate_tph"] = math.ceil(max(busy, largest * 60 / _LOAD_MINUTES_AT_MOST))
+        for row, tips in zip(crusher_rows, np.bincount(crusher, trips, crushers), strict=True):
+            row.update(dump_minutes=_DUMP_MINUTES, bays=1 + int(tips * _DUMP_MINUTES / _SHIFT_MINUTES))
+        for row in (*pit_rows[1::2], *crusher_rows[1::2]) if materials == 2 else ():
+            row["material"] = "waste"
+        for element, low, high in (("fe", 27, 33), ("sio2", 4, 8)):
+            grade = np.round(rng.uniform(low, high, pits), 2)
+            metal = np.bincount(crusher, tonnes * grade[pit], crushers)
+            for i in range(0, pits, materials):
+                pit_rows[i].setdefault("grades", {})[element] = float(grade[i])
+            for j in range(0, crushers, materials):
+                mean = float(metal[j] / fed[j]) if fed[j] else (low + high) / 2
+                crusher_rows[j].setdefault("grade_max", {})[element] = round(mean + 0.4, 2)
+                if element == "fe":
+                    crusher_rows[j]["grade_min"] = {element: round(mean - 0.4, 2)}
+
+    family = "shift" if shift else "mixed" if types > 1 else "uniform"
+    mine = {
+        "name": f"{family}-{pits}x{crushers}-{trucks}-s{seed}",
+        "assumed": "every figure: this mine is synthetic",
+        "prices": {"fuel_price": 7.99, "co2_price": 0.25, "co2_kg_per_fuel": 2.65},
+        "shift_minutes": _SHIFT_MINUTES if shift else None,
+        "pits": pit_rows,
+        "crushers": crusher_rows,
+        "fleet": fleet,
+        "roads": [
+            {"pit": f"P{i + 1}", "crusher": f"C{j + 1}", "km": float(km[i, j])}
+            for i in range(pits)
+            for j in range(i % materials, crushers, materials)
+        ],
+    }
+    rows = [
+        {"truck": str(n), "type": fleet[k]["name"], "pit": f"P{i + 1}", "crusher": f"C{j + 1}", "trips": t}
+        for n, (k, i, j, t) in enumerate(zip(kind, pit, crusher, trips, strict=True))
+    ]
+    return Instance.from_dict(mine), Plan.from_dict({"trucks": rows})
+
+
+def _fleet(rng: np.random.Generator, trucks: int, types: int, shift: bool) -> _Table:
+    """Larger trucks cost less for each tonne, so the best types run out."""
+    fleet: _Table = []
+    for k in range(types):
+        lap, place = divmod(k, len(_PAYLOADS_T))
+        payload = _PAYLOADS_T[place] + int(rng.integers(5)) + 5 * lap if types > 1 or shift else 40
+        thirst = 0.3 * (payload / 40) ** 0.85 * rng.uniform(0.95, 1.05) * (12 if shift else 1)
+        fixed = 20 * (payload / 40) ** 0.7 * rng.uniform(0.95, 1.05) * (30 if shift else 1)
+        fleet.append(
+            {
+                "name": f"T{payload}" + (f"-{lap + 1}" if lap else ""),
+                "count": trucks // types + (k < trucks % types),
+                "payload_t": payload,
+                "fixed_cost": round(fixed, 2),
+                "fuel_empty_per_km": round(0.27 * thirst, 3),
+                "fuel_loaded_per_km": round(0.73 * thirst, 3),
+            }
+        )
+        if shift:
+            fleet[k].update(
+                speed_loaded_kmh=int(rng.integers(20, 27)), speed_empty_kmh=int(rng.integers(32, 41))
+            )
+    return fleet
+
+
+def _check_sizes(pits: int, crushers: int, trucks: int, types: int, seed: int) -> None:
+    sizes = {"pits": pits, "crushers": crushers, "trucks": trucks, "types": types}
+    faults = [f"{name}: must be at least 1 (got {size})" for name, size in sizes.items() if size < 1]
+    if seed < 0:
+        faults.append(f"seed: must not be negative (got {seed})")
+    if types > trucks > 0:
+        faults.append(f"types: {types} truck types need at least {types} trucks (got {trucks})")
+    if trucks > MAX_TRUCKS:
+        faults.append(f"trucks: {trucks:,} is past the limit of {MAX_TRUCKS:,}")
+    if (lanes := pits * crushers * types) > MAX_LANES:
+        faults.append(f"{lanes:,} lanes (pits × crushers × types) is past the limit of {MAX_LANES:,}")
+    if faults:
+        raise InputError(*faults)

@@ -1,0 +1,108 @@
+"""Instance and plan files in JSON."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from instances.errors import InputError, suggestion
+from instances.mine import Instance
+from instances.output import write_text
+from instances.plan import Plan
+from instances.record import FORMAT, Locator, describe
+from instances.result import Result
+
+MAX_JSON_BYTES = 200 * 2**20
+
+
+def read_instance(path: Path) -> Instance:
+    """Read an instance file. Without a `name`, the mine takes the file's."""
+    data = _load(path)
+    if "trucks" in data and "pits" not in data:
+        raise InputError(f"{path}: this is a plan file, not a mine")
+    return Instance.from_dict({"name": path.stem, **data}, _locator(path, data))
+
+
+def read_plan(path: Path) -> Plan:
+    """Read the trucks of a plan file, and none of its claims."""
+    data = _load(path)
+    if "pits" in data and "trucks" not in data:
+        raise InputError(f"{path}: this is a mine, not a plan file")
+    known = {*Result.model_fields, "format", "trucks"} - {"plan"}
+    faults = [f"{path}: {key}: unknown field{suggestion(key, known)}" for key in data if key not in known]
+    if "trucks" not in data:
+        faults.append(f"{path}: trucks: this required field is missing")
+    if faults:
+        raise InputError(*faults)
+    return Plan.from_dict({"trucks": data["trucks"]}, _locator(path, data))
+
+
+def read_result(path: Path) -> Result:
+    """Read a whole plan file, as a solve wrote it."""
+    data = _load(path)
+    fields = {key: value for key, value in data.items() if key not in ("format", "trucks")}
+    if data.get("status") in ("optimal", "feasible"):
+        fields["plan"] = Plan.from_dict({"trucks": data.get("trucks")}, _locator(path, data))
+    return Result.from_dict(fields, _locator(path, data))
+
+
+def write(path: Path, data: dict[str, Any]) -> None:
+    """Write the `to_dict()` of an instance or a result."""
+    write_text(path, dumps(data))
+
+
+def dumps(data: dict[str, Any]) -> str:
+    """Lay JSON out with one line for each pit, road or truck, so that files compare well."""
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+    lines = []
+    for key, value in data.items():
+        if isinstance(value, list) and value:
+            lines.append(f" {encode(key)}: [\n  " + ",\n  ".join(map(encode, value)) + "\n ]")
+        else:
+            lines.append(f" {encode(key)}: {encode(value)}")
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _locator(path: Path, data: object) -> Locator:
+    return lambda location: f"{path}: {describe(data, location)}".removesuffix(": ")
+
+
+def _load(path: Path) -> dict[str, Any]:
+    def fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        item = dict(pairs)
+        if len(item) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            owner = f" in {item['name']!r}" if "name" in item else ""
+            raise InputError(f"{path}: the field {key!r} is given twice{owner}")
+        return item
+
+    try:
+        if path.stat().st_size > MAX_JSON_BYTES:
+            raise InputError(f"{path}: the file is past the limit of {MAX_JSON_BYTES >> 20} MB")
+        data = json.loads(path.read_bytes(), object_pairs_hook=fields)
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}: line {error.lineno}, column {error.colno}: broken JSON: {error.msg}"
+        ) from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: broken JSON: {error}") from None
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: the file must hold one JSON object")
+    check_format(data.get("format"), f"{path}: format")
+    return data
+
+
+def check_format(version: object, place: str) -> None:
+    """Raise unless `version` is a format that this release reads."""
+    if version is None:
+        raise InputError(f"{place}: this required field is missing; the current format is {FORMAT}")
+    if isinstance(version, int | float) and version > FORMAT:
+        raise InputError(
+            f"{place}: format {version} is newer than this minehaul reads ({FORMAT}); upgrade it"
+        )
+    if isinstance(version, bool) or version != FORMAT:
+        raise InputError(f"{place}: must be {FORMAT} (got {version!r})")

@@ -1,0 +1,163 @@
+"""The base of every saved type: frozen, strict about fields, and clear about what is wrong."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from numbers import Integral
+from typing import Annotated, Any, NoReturn, Self, get_args
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from instances.errors import InputError, suggestion
+
+FORMAT = 1
+LARGEST_NUMBER = 1e12  # solvers treat much larger numbers as infinite
+
+Location = tuple[str | int, ...]  # a path into the data, such as ("pits", 2, "available_t")
+Fault = tuple[Location, str]
+Locator = Callable[[Location], str]
+
+
+class FaultsError(ValueError):
+    """Raised by a validator that has found several faults, each with its place."""
+
+    def __init__(self, faults: list[Fault]) -> None:
+        super().__init__("; ".join(text for _, text in faults))
+        self.faults = faults
+
+
+class FrozenDict(dict[str, float]):
+    """A mapping that can be hashed and pickled but not changed."""
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise TypeError("this mapping is read-only; use replace() on its owner")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, float]]]:
+        return FrozenDict, (dict(self),)
+
+
+def _whole(value: object) -> object:
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return int(value) if isinstance(value, Integral) and not isinstance(value, bool) else value
+
+
+def _filled(text: str) -> str:
+    if not text.strip():
+        raise ValueError("must not be empty")
+    return text
+
+
+Name = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_filled)]
+Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST_NUMBER, allow_inf_nan=False)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST_NUMBER, allow_inf_nan=False)]
+Count = Annotated[int, Field(strict=True, ge=0, le=int(LARGEST_NUMBER)), BeforeValidator(_whole)]
+Percent = Annotated[float, Field(strict=True, ge=0, le=100, allow_inf_nan=False)]
+Grades = Annotated[Mapping[Name, Percent], AfterValidator(FrozenDict)]
+
+
+class _Explained(type(BaseModel)):  # type: ignore[misc]
+    """Makes a direct call such as `Pit(...)` fail as a file does, at no cost to nested records."""
+
+    def __call__(cls, **fields: Any) -> Any:
+        return cls.from_dict(fields)
+
+
+class Record(BaseModel, metaclass=_Explained):
+    """An immutable, validated value. Bad data raises `InputError`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, use_attribute_docstrings=True)
+
+    @classmethod
+    def from_dict(cls, data: object, locate: Locator | None = None) -> Self:
+        """Validate plain data. `locate` words the place of a fault, such as a spreadsheet's cell."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            faults = dict.fromkeys([*_faults(cls, error.errors()), *cls._raw_faults(data)])
+        places = locate or (lambda location: describe(data, location) or cls.__name__.lower())
+        raise InputError(*(f"{places(location)}: {text}" for location, text in faults))
+
+    @classmethod
+    def _raw_faults(cls, data: object) -> Iterable[Fault]:
+        """Faults between items that can be found even while some fields are invalid."""
+        return ()
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a validated copy with some fields changed."""
+        return self.from_dict({**dict(self), **changes})
+
+
+def member(item: object, key: str | int) -> Any:
+    """Look into plain data or a record alike; None when there is no such member."""
+    if isinstance(item, Mapping):
+        return item.get(key)
+    if isinstance(item, list | tuple):
+        return item[key] if isinstance(key, int) and key < len(item) else None
+    return getattr(item, str(key), None) if isinstance(item, BaseModel) else None
+
+
+def describe(data: object, location: Location) -> str:
+    """Word a location as `pits[2] 'M3', available_t`."""
+    words = ""
+    for step, key in enumerate(location):
+        data = member(data, key)
+        if isinstance(key, int):
+            label = member(data, "name") or member(data, "truck")
+            ends = member(data, "pit"), member(data, "crusher")
+            words += f"[{key}]"
+            words += f" {_short(label)}" if label else " to ".join(f" {_short(e)}" for e in ends if e)
+        else:
+            words += ("" if not step else ", " if isinstance(location[step - 1], int) else ".") + key
+    return words.replace(" to  ", " to ")
+
+
+def _short(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+_WORDING = {
+    "greater_than_equal": "must not be negative",
+    "greater_than": "must be more than 0",
+    "finite_number": "must be a finite number",
+    "float_type": "must be a number",
+    "int_type": "must be a whole number",
+    "string_type": "must be text",
+    "tuple_type": "must be a list",
+    "model_type": "must be an object with named fields",
+    "dict_type": "must be an object with named fields",
+}
+
+
+def _faults(root: type[BaseModel], errors: list[ErrorDetails]) -> Iterator[Fault]:
+    for error in errors:
+        location, kind, context = error["loc"], error["type"], error.get("ctx", {})
+        value = error["input"]
+        if isinstance(context.get("error"), FaultsError):
+            yield from (((*location, *place), text) for place, text in context["error"].faults)
+        elif kind == "extra_forbidden":
+            yield location, "unknown field" + suggestion(str(location[-1]), _fields_at(root, location[:-1]))
+        elif kind == "missing":
+            yield location, "this required field is missing"
+        else:
+            if isinstance(value, float) and value - value != 0 and kind != "int_type":
+                text = _WORDING["finite_number"]
+            elif kind == "less_than_equal":
+                text = f"must be at most {context['le']:g}"
+            else:
+                text = _WORDING.get(kind) or str(context.get("error", error["msg"]))
+            yield location, f"{text} (got {_short(value)})"
+
+
+def _fields_at(model: type[BaseModel], location: Location) -> Iterable[str]:
+    for key in location:
+        if isinstance(key, str):
+            annotation = model.model_fields[key].annotation
+            options = (annotation, *get_args(annotation))
+            model = next(t for t in options if isinstance(t, type) and issubclass(t, BaseModel))
+    return model.model_fields

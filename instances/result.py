@@ -1,0 +1,172 @@
+"""What a solve returns: the plan, its checked figures, and what is proved about it."""
+
+from typing import Any, Literal
+
+from instances.plan import Plan
+from instances.record import FORMAT, Record
+from instances.terms import LimitKind, Objective, Status, StopReason
+
+
+class Cost(Record):
+    """The cost of a plan and its parts, in the mine's currency."""
+
+    total: float
+    fixed: float
+    fuel: float
+    carbon: float
+
+
+class Usage(Record):
+    """How much of one limit a plan uses. `lower` and `upper` are None where the mine sets none."""
+
+    kind: LimitKind
+    name: str
+    """The pit, crusher, shovel or truck type; empty for a limit on the whole mine."""
+    element: str | None = None
+    """For a blend, the element whose mean grade is `used`."""
+    used: float
+    lower: float | None = None
+    upper: float | None = None
+    unit: str
+
+
+class Bottleneck(Record):
+    """A limit worth easing. The saving is an estimate, from the relaxation's prices."""
+
+    kind: LimitKind
+    name: str
+    field: str
+    """The instance field to change."""
+    step: float
+    """The change to that field that was priced."""
+    saving: float
+    """The estimated fall in the objective for that step."""
+    text: str
+
+
+class Change(Record):
+    """One field of the mine, and the value that it would need."""
+
+    kind: LimitKind
+    name: str
+    element: str | None = None
+    field: str
+    old: float
+    new: float
+    text: str
+
+
+class Remedy(Record):
+    """Changes that together make the mine feasible: a plan that meets the changed limits was found."""
+
+    changes: tuple[Change, ...]
+    smallest: bool
+    """Whether it is proved that no smaller change to limits of this kind would do."""
+
+
+class Diagnosis(Record):
+    """Why a mine is infeasible."""
+
+    reasons: tuple[str, ...] = ()
+    """Plain causes, where there are any."""
+    conflict: tuple[str, ...] = ()
+    """Named limits that cannot all hold."""
+    whole_loads: bool = False
+    """True when the limits could be met if truckloads and trucks could be split."""
+    remedies: tuple[Remedy, ...] = ()
+    """Alternative ways to mend it, the smallest relative change first."""
+
+
+class Improvement(Record):
+    """The moment at which a method found a better plan."""
+
+    seconds: float
+    evaluations: int | None = None
+    value: float
+
+
+class Result(Record):
+    """The outcome of a solve. The figures of the plan are the checker's; they are None without a plan."""
+
+    instance: str
+    """The mine's name."""
+    method: str
+    seed: int = 0
+    objective: Objective = "cost"
+    status: Status
+    """optimal and infeasible are proved; no_plan means none was found and none ruled out."""
+    stopped_by: StopReason
+    value: float | None = None
+    """The plan's objective: its cost, kg of CO2 or loaded tonne-km."""
+    bound: float | None = None
+    """A proved lower bound on the objective."""
+    gap: float | None = None
+    """(value - bound) / value."""
+    seconds: float
+    evaluations: int | None = None
+    cost: Cost | None = None
+    co2_kg: float | None = None
+    tonnes: float | None = None
+    tonne_km: float | None = None
+    """Loaded tonne-km."""
+    km: float | None = None
+    """Distance driven, loaded and empty."""
+    plan_from: str | None = None
+    """The method that found the plan."""
+    bound_from: str | None = None
+    """The method that proved the bound."""
+    assumed: str | None = None
+    """Which of the mine's figures are assumed."""
+    warnings: tuple[str, ...] = ()
+    diagnosis: Diagnosis | None = None
+    bottlenecks: tuple[Bottleneck, ...] = ()
+    usage: tuple[Usage, ...] = ()
+    history: tuple[Improvement, ...] = ()
+    plan: Plan | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of a plan file."""
+        data = self.model_dump(mode="json")
+        plan = data.pop("plan")
+        return {"format": FORMAT, **data, "trucks": plan["trucks"] if plan else []}
+
+    def __repr_args__(self) -> list[tuple[str, Any]]:
+        shown = ("instance", "method", "objective", "status", "value", "bound", "gap")
+        return [(field, getattr(self, field)) for field in shown]
+
+
+class Violation(Record):
+    """A broken rule, and by how much."""
+
+    kind: LimitKind | Literal["route", "truck"]
+    name: str
+    amount: float
+    unit: str
+    text: str
+
+
+class Check(Record):
+    """The checker's account of a plan."""
+
+    cost: Cost
+    co2_kg: float
+    tonnes: float
+    tonne_km: float
+    """Loaded tonne-km."""
+    km: float
+    """Distance driven, loaded and empty."""
+    trucks: int
+    usage: tuple[Usage, ...]
+    violations: tuple[Violation, ...]
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the plan breaks no rule."""
+        return not self.violations
+
+    def value(self, objective: Objective) -> float:
+        """The plan's cost, kg of CO2 or loaded tonne-km."""
+        return {"cost": self.cost.total, "co2": self.co2_kg, "tonne-km": self.tonne_km}[objective]
+
+    def __repr_args__(self) -> list[tuple[str, Any]]:
+        return [(field, getattr(self, field)) for field in ("feasible", "cost", "co2_kg", "violations")]
