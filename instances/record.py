@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from numbers import Integral
-from typing import Annotated, Any, NoReturn, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn, Self, cast, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
@@ -60,11 +60,17 @@ Percent = Annotated[float, Field(strict=True, ge=0, le=100, allow_inf_nan=False)
 Grades = Annotated[Mapping[Name, Percent], AfterValidator(FrozenDict)]
 
 
-class _Explained(type(BaseModel)):  # type: ignore[misc]
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _Explained(ModelMetaclass):
     """Makes a direct call such as `Pit(...)` fail as a file does, at no cost to nested records."""
 
     def __call__(cls, **fields: Any) -> Any:
-        return cls.from_dict(fields)
+        return cast("Record", cls).from_dict(fields)
 
 
 class Record(BaseModel, metaclass=_Explained):
