@@ -1,0 +1,1 @@
+"""Mines and plans as tables: workbooks, CSV files and pandas frames."""
