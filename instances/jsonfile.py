@@ -1,6 +1,7 @@
 """Instance and plan files in JSON."""
 
 import json
+import re
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -11,21 +12,24 @@ from instances.output import write_text
 from instances.plan import Plan
 from instances.record import FORMAT, Locator, describe
 from instances.result import Result
+from instances.tables.grid import Report
+from instances.tables.plan_reader import build_plan
+from instances.text import decode, encodings, read_bytes
 
 MAX_JSON_BYTES = 200 * 2**20
 
 
-def read_instance(path: Path) -> Instance:
+def read_instance(path: Path, encoding: str | None = None) -> Instance:
     """Read an instance file. Without a `name`, the mine takes the file's."""
-    data = _load(path)
+    data = _load(path, encoding)
     if "trucks" in data and "pits" not in data:
         raise InputError(f"{path}: this is a plan file, not a mine")
     return Instance.from_dict({"name": path.stem, **data}, _locator(path, data))
 
 
-def read_plan(path: Path) -> Plan:
+def read_plan(path: Path, instance: Instance | None = None, encoding: str | None = None) -> Plan:
     """Read the trucks of a plan file, and none of its claims."""
-    data = _load(path)
+    data = _load(path, encoding)
     if "pits" in data and "trucks" not in data:
         raise InputError(f"{path}: this is a mine, not a plan file")
     known = {*Result.model_fields, "format", "trucks"} - {"plan"}
@@ -34,7 +38,9 @@ def read_plan(path: Path) -> Plan:
         faults.append(f"{path}: trucks: this required field is missing")
     if faults:
         raise InputError(*faults)
-    return Plan.from_dict({"trucks": data["trucks"]}, _locator(path, data))
+    locate = _locator(path, data)
+    report = Report(str(path), origins={("trucks",): lambda rest: locate(("trucks", *rest))})
+    return build_plan(data["trucks"], instance, report)
 
 
 def read_result(path: Path) -> Result:
@@ -48,7 +54,10 @@ def read_result(path: Path) -> Result:
 
 def write(path: Path, data: dict[str, Any]) -> None:
     """Write the `to_dict()` of an instance or a result."""
-    write_text(path, dumps(data))
+    text = dumps(data)
+    if encodings(text.encode(errors="replace"))[0] != "utf-8":  # a rare name makes it look like GBK
+        text = re.sub(r"[^\x00-\x7f]+", lambda match: json.dumps(match[0])[1:-1], text)
+    write_text(path, text)
 
 
 def dumps(data: dict[str, Any]) -> str:
@@ -67,7 +76,7 @@ def _locator(path: Path, data: object) -> Locator:
     return lambda location: f"{path}: {describe(data, location)}".removesuffix(": ")
 
 
-def _load(path: Path) -> dict[str, Any]:
+def _load(path: Path, encoding: str | None = None) -> dict[str, Any]:
     def fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         item = dict(pairs)
         if len(item) < len(pairs):
@@ -76,14 +85,11 @@ def _load(path: Path) -> dict[str, Any]:
             raise InputError(f"{path}: the field {key!r} is given twice{owner}")
         return item
 
+    text = decode(read_bytes(path, MAX_JSON_BYTES), str(path), encoding)
     try:
-        if path.stat().st_size > MAX_JSON_BYTES:
-            raise InputError(f"{path}: the file is past the limit of {MAX_JSON_BYTES >> 20} MB")
-        data = json.loads(path.read_bytes(), object_pairs_hook=fields)
+        data = json.loads(text, object_pairs_hook=fields)
     except InputError:
         raise
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}: line {error.lineno}, column {error.colno}: broken JSON: {error.msg}"
@@ -93,6 +99,7 @@ def _load(path: Path) -> dict[str, Any]:
     if not isinstance(data, dict):
         raise InputError(f"{path}: the file must hold one JSON object")
     check_format(data.get("format"), f"{path}: format")
+    data.pop("$schema", None)  # editors find the schema by it
     return data
 
 
