@@ -1,0 +1,1 @@
+"""AGWO, its rivals and their decoder, and the search for large fleets."""

@@ -33,15 +33,21 @@ def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
         scratch.write_text(text, encoding=encoding, newline="")
 
 
-def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
-    """Raise now if `path` is one of the inputs, would become part of one, or cannot be written."""
-    try:
+def refuse_inputs(path: Path, inputs: Iterable[Path]) -> None:
+    """Raise if `path` is one of the inputs, or would become part of one."""
+    with suppress(OSError):  # a path that cannot be looked at is reported when it is written
         for source in filter(Path.exists, inputs):
             if path.exists() and path.samefile(source):
                 raise InputError(f"{path}: this is an input, and an output never overwrites one")
             in_folder = source.is_dir() and path.parent.is_dir() and path.parent.samefile(source)
             if in_folder and path.suffix.lower() == ".csv":
                 raise InputError(f"{path}: the CSV files of {source} are an input; write somewhere else")
+
+
+def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Raise now if the file `path` is an input or cannot be written."""
+    refuse_inputs(path, inputs)
+    try:
         if path.is_dir():
             raise InputError(f"{path}: cannot be written: it is a folder")
         if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):

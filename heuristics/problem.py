@@ -1,0 +1,83 @@
+"""A bounded vector function with a budget. Every search spends its evaluations through one of these."""
+
+import time
+from collections.abc import Callable
+from math import inf
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from instances.lanes import Floats
+
+
+class Problem:
+    """Minimise `function` in the box from `lower` to `upper`.
+
+    `function` takes one position in each row, and returns one value for each. `history` has
+    (evaluations, seconds, value) for each batch that improved on the best.
+    """
+
+    def __init__(
+        self,
+        function: Callable[[Floats], Floats],
+        lower: ArrayLike,
+        upper: ArrayLike,
+        evaluations: int,
+        *,
+        time_limit: float = inf,
+        on_improvement: Callable[[Floats, int], object] | None = None,
+    ) -> None:
+        self.lower, self.upper = np.asarray(lower, dtype=np.float64), np.asarray(upper, dtype=np.float64)
+        if (
+            self.lower.ndim != 1
+            or self.lower.shape != self.upper.shape
+            or not (self.lower <= self.upper).all()
+        ):
+            raise ValueError("lower and upper must be vectors of one length, with lower <= upper")
+        self.evaluations = evaluations
+        self.used = 0
+        self.best = self.lower.copy()
+        self.best_value = inf
+        self.history: list[tuple[int, float, float]] = []
+        self._function, self._on_improvement = function, on_improvement
+        self._began, self._time_limit = time.monotonic(), time_limit
+
+    @property
+    def progress(self) -> float:
+        """The share of the evaluations that is spent."""
+        return self.used / self.evaluations
+
+    @property
+    def done(self) -> bool:
+        """Whether the evaluations or the time have run out. The first batch is always allowed."""
+        return self.used >= self.evaluations or (
+            self.used > 0 and time.monotonic() - self._began > self._time_limit
+        )
+
+    def sample(self, count: int, rng: np.random.Generator) -> Floats:
+        """Positions drawn evenly from the box (equation 10)."""
+        return self.lower + (self.upper - self.lower) * rng.random((count, len(self.lower)))
+
+    def clip(self, positions: Floats) -> Floats:
+        """Positions moved into the box."""
+        return np.minimum(np.maximum(positions, self.lower), self.upper)
+
+    def evaluate(self, positions: ArrayLike) -> Floats:
+        """The value of each row. Rows past the budget are not evaluated, and come back infinite."""
+        batch = np.atleast_2d(np.asarray(positions, dtype=np.float64))
+        if batch.ndim != 2 or batch.shape[1] != len(self.lower):
+            raise ValueError(
+                f"each position must have {len(self.lower)} numbers (got the shape {batch.shape})"
+            )
+        values = np.full(len(batch), inf)
+        if count := min(len(batch), self.evaluations - self.used):
+            values[:count] = self._function(batch[:count])
+            values[np.isnan(values)] = inf
+            winner = int(values.argmin())
+            reached, self.used = self.used + winner + 1, self.used + count
+            if values[winner] < self.best_value:
+                self.best, self.best_value = batch[winner].copy(), float(values[winner])
+                self.history.append((reached, time.monotonic() - self._began, self.best_value))
+                if self._on_improvement:
+                    self._on_improvement(self.best, reached)
+        return values

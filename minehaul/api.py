@@ -1,0 +1,73 @@
+"""The functions of the Python interface that join the layers."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from instances import files, jsonfile
+from instances.errors import InputError
+from instances.mine import Instance
+from instances.plan import Plan
+from instances.result import Result
+from instances.terms import Objective
+from validation import runner
+from validation.race import Progress
+from validation.settings import Settings
+
+COMPILING = "Compiling the search. This happens once, and does not count against the time limit."
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    *,
+    objective: Objective = "cost",
+    time_limit: float | None = None,
+    seed: int = 0,
+    evaluations: int | None = None,
+    gap: float | None = None,
+    start: Plan | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **options: Any,
+) -> Result:
+    """Plan a mine, and return the checked plan with what is proved about it.
+
+    `time_limit` is in seconds, 60 by default. `gap` is a fraction: the solve stops once that much is
+    certified. `start` is an earlier plan to begin from. `progress` is called several times a second.
+    `options` are the method's own, such as `wolves`. Ctrl-C raises `Interrupted`, which holds the result.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"instance: must be an Instance, as minehaul.read() returns (got {type(instance).__name__})"
+        )
+    if not isinstance(start, Plan | None):
+        raise InputError(f"start: must be a Plan, such as result.plan (got {type(start).__name__})")
+    settings = Settings(method, objective, time_limit, seed, evaluations, gap, options)
+    return runner.run(instance, settings, start=start, progress=progress or compile_notice())
+
+
+def compile_notice() -> Callable[[Progress], None]:
+    """A progress callback that says nothing, except once that the kernels are being compiled."""
+    pending = [COMPILING]
+
+    def notice(state: Progress) -> None:
+        if state.compiling and pending:
+            print(pending.pop(), file=sys.stderr, flush=True)
+
+    return notice
+
+
+def write(instance: Instance, target: files.PathLike, *, objective: Objective = "cost") -> None:
+    """Write a mine as .json, .xlsx or a folder of CSV files, or its integer program as .lp or .mps."""
+    if Path(target).suffix.lower() in (".lp", ".mps"):
+        from models.export import write_model
+
+        write_model(instance, Path(target), Settings(objective=objective).objective)
+    else:
+        files.write(instance, target)
+
+
+def read_result(source: files.PathLike) -> Result:
+    """Read a JSON plan file whole, with the claims that were saved in it. `check` tests the plan afresh."""
+    return jsonfile.read_result(Path(source))

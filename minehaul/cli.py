@@ -1,0 +1,41 @@
+"""The `minehaul` command."""
+
+from typing import Annotated
+
+import typer
+
+from minehaul.commands.check import check
+from minehaul.commands.mines import convert, generate
+from minehaul.commands.solve import solve
+from validation.terminal import run_app
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+for command in (solve, check, convert, generate):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"minehaul {version('minehaul')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan truck haulage in an open-pit mine at least cost and carbon, with a proved gap.
+
+    Exit codes: 0 done, 1 a rule is broken, 2 bad input, 3 infeasible, 4 no plan in time, 130 interrupted.
+    """
+
+
+def main() -> None:
+    """Run the command line."""
+    run_app(app)

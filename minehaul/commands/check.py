@@ -1,0 +1,26 @@
+"""`minehaul check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from minehaul.commands.options import Decimal, Encoding, Mine
+from validation.terminal import Exit
+
+
+def check(
+    mine: Mine,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan as .json, .csv or .xlsx.")],
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+) -> None:
+    """Recompute a plan's cost and CO2, and list the rules that it breaks."""
+    from instances import files
+    from minehaul.summary import print_check
+    from validation import checker
+
+    instance = files.read(mine, encoding=encoding, decimal=decimal)
+    account = checker.check(instance, files.read_plan(plan, instance, encoding=encoding, decimal=decimal))
+    print_check(instance, account)
+    raise typer.Exit(Exit.DONE if account.feasible else Exit.BROKEN_RULE)

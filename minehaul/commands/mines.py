@@ -1,0 +1,57 @@
+"""`minehaul convert` and `minehaul generate`: the commands that write a mine."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, cast
+
+from typer import Argument, Option
+
+from instances.errors import printable
+from instances.terms import Objective
+from minehaul.commands.options import Decimal, Encoding, Mine, ObjectiveName, Seed
+
+
+def convert(
+    mine: Mine,
+    out: Annotated[
+        Path, Argument(metavar="OUT", help=".json, .xlsx, a folder for CSV; .lp or .mps for the model.")
+    ],
+    objective: ObjectiveName = "cost",
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+) -> None:
+    """Write a mine in another form, or its integer program for another solver."""
+    from instances import files
+    from instances.output import refuse_inputs
+    from minehaul.api import write
+
+    instance = files.read(mine, encoding=encoding, decimal=decimal)
+    refuse_inputs(out, [Path(mine)])
+    write(instance, out, objective=cast(Objective, objective))
+    print(f"Wrote {printable(str(out))}")
+
+
+def generate(
+    pits: Annotated[int, Option(metavar="N")] = 10,
+    crushers: Annotated[int, Option(metavar="N")] = 5,
+    trucks: Annotated[int, Option(metavar="N")] = 40,
+    types: Annotated[int, Option(metavar="N", help="Truck types; more than one makes a mixed fleet.")] = 1,
+    shift: Annotated[
+        bool, Option("--shift", help="A whole shift: cycles, ore and waste, and blends.")
+    ] = False,
+    seed: Seed = 0,
+    out: Annotated[
+        Path | None,
+        Option(metavar="FILE", help=".json, .xlsx or a folder.  [default: JSON on standard output]"),
+    ] = None,
+) -> None:
+    """Make a synthetic mine that is feasible and whose limits bind."""
+    from instances import generator, jsonfile
+    from minehaul.api import write
+
+    instance = generator.generate(pits, crushers, trucks, types=types, shift=shift, seed=seed)
+    if out is None:
+        sys.stdout.write(jsonfile.dumps(instance.to_dict()))
+    else:
+        write(instance, out)
+        print(f"Wrote {printable(str(out))}")

@@ -1,0 +1,45 @@
+"""Arguments and options that several commands share."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from instances.errors import InputError
+from instances.terms import OBJECTIVES
+from validation.methods import METHODS
+
+Mine = Annotated[
+    str,
+    Argument(
+        metavar="INSTANCE",
+        help="A .json or .xlsx file, a folder of CSV files, or an example: paper, paper-actual, iron-mine, battery-mine.",
+    ),
+]
+MethodName = Annotated[str, Option("--method", metavar="M", help=f"One of {', '.join(METHODS)}.")]
+ObjectiveName = Annotated[
+    str,
+    Option(
+        "--objective", metavar="|".join(OBJECTIVES), help="What to minimise. Ties go to the cheaper plan."
+    ),
+]
+Seed = Annotated[int, Option("--seed", metavar="N", help="Seed of the random numbers.")]
+Encoding = Annotated[
+    str | None, Option("--encoding", metavar="NAME", help="The encoding of text files, if it is ambiguous.")
+]
+Decimal = Annotated[
+    str | None, Option("--decimal", metavar=".|,", help="The decimal mark in tables, if it is ambiguous.")
+]
+
+
+def parse_gap(text: str | None) -> float | None:
+    """Read `1%` or `0.01`. A bare number of 0.5 or more is too likely a percentage to be guessed at."""
+    if text is None:
+        return None
+    percent = text.strip().endswith("%")
+    try:
+        number = float(text.strip().removesuffix("%").replace(",", "."))
+    except ValueError:
+        raise InputError(f"--gap: must be like 1% or 0.01 (got {text!r})") from None
+    if number >= 0.5 and not percent:
+        raise InputError(f"--gap: {text} is ambiguous; write {text}% if that is what you mean")
+    return number / 100 if percent else number

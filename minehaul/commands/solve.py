@@ -1,0 +1,82 @@
+"""`minehaul solve`."""
+
+import time
+from pathlib import Path
+from typing import Annotated, cast
+
+import typer
+from typer import Option
+
+from instances.terms import Objective
+from minehaul.commands.options import Decimal, Encoding, MethodName, Mine, ObjectiveName, Seed, parse_gap
+from validation import pool
+from validation.methods import lookup
+from validation.settings import Settings
+from validation.terminal import Exit
+
+_FREE_READING = 0.7  # seconds of loading and reading that do not count against the time limit
+_EXITS = {"infeasible": Exit.INFEASIBLE, "no_plan": Exit.NO_PLAN}
+
+
+def solve(
+    mine: Mine,
+    method: MethodName = "auto",
+    objective: ObjectiveName = "cost",
+    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds.  [default: 60]")] = None,
+    gap: Annotated[str | None, Option(metavar="1%", help="Stop once this gap is certified.")] = None,
+    seed: Seed = 0,
+    evaluations: Annotated[int | None, Option(metavar="N", help="A heuristic's budget.")] = None,
+    out: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Write the plan: .json, .csv, .xlsx or .html. Repeatable."),
+    ] = None,
+    start: Annotated[Path | None, Option(metavar="PLAN", help="Begin from an earlier plan.")] = None,
+    baseline: Annotated[Path | None, Option(metavar="PLAN", help="Show the savings against a plan.")] = None,
+    wolves: Annotated[int | None, Option(metavar="N", help="Size of the pack or population.")] = None,
+    generations: Annotated[int | None, Option(metavar="N", help="Generations of a search.")] = None,
+    migration: Annotated[float | None, Option(metavar="P", help="Standard migration probability.")] = None,
+    equation_22: Annotated[
+        str | None,
+        Option("--equation-22", metavar="described|printed", help="The form of AGWO's equation 22."),
+    ] = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+) -> None:
+    """Plan a mine, and say how far from optimal the plan can be."""
+    began = time.monotonic()
+    given = {"wolves": wolves, "generations": generations, "migration": migration, "equation_22": equation_22}
+    options = {name: value for name, value in given.items() if value is not None}
+    settings = Settings(
+        method, cast(Objective, objective), time_limit, seed, evaluations, parse_gap(gap), options
+    )
+    for member in lookup(method).members or (lookup(method),):
+        pool.prestart(member.function)  # solvers load while the mine is read
+
+    from instances import files
+    from minehaul import reports
+    from minehaul.live import live_progress
+    from minehaul.summary import print_result
+    from validation import runner
+
+    instance = files.read(mine, encoding=encoding, decimal=decimal)
+    earlier = None if start is None else files.read_plan(start, encoding=encoding, decimal=decimal)
+    usual = (
+        None if baseline is None else files.read_plan(baseline, instance, encoding=encoding, decimal=decimal)
+    )
+    reports.check_targets(out or [], [path for path in (Path(mine), start, baseline) if path])
+
+    spent = max(0.0, time.monotonic() - began - _FREE_READING)
+    try:
+        with live_progress(settings) as progress:
+            result = runner.run(instance, settings, start=earlier, progress=progress, spent=spent)
+    except runner.Interrupted as interruption:
+        result = interruption.result
+    try:
+        written = reports.save_all(instance, result, out or [], baseline=usual)
+    finally:
+        print_result(instance, result, baseline=usual)
+    for path in written:
+        reports.announce(path)
+    raise typer.Exit(
+        Exit.INTERRUPTED if result.stopped_by == "interrupted" else _EXITS.get(result.status, Exit.DONE)
+    )

@@ -1,0 +1,182 @@
+"""Run methods side by side in workers, keep the best plan and bound, and hold them to the deadline."""
+
+import math
+import pickle
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from instances.form import Form
+from instances.run import Ending, Offer
+from instances.terms import PROVED_GAP, StopReason, relative_gap
+from validation import pool
+from validation.methods import Method
+from validation.worker import compile_credit
+
+_GRACE = 0.25  # seconds past the deadline in which a method may still finish by itself
+_FIRST_PLAN_GRACE = 0.9  # for a heuristic, when a very short limit went on starting its process
+_QUIET_COMPILE = 1.5  # a solve that ends sooner than this never mentions compiling
+_TICK = 0.1
+
+
+class Progress(NamedTuple):
+    """The state of a running solve. `compiling` is true during numba's one-off compilation."""
+
+    seconds: float
+    value: float | None
+    bound: float | None
+    gap: float | None
+    compiling: bool
+
+
+class Found(NamedTuple):
+    """A plan, its sort key, and the method that found it."""
+
+    offer: Offer
+    rank: tuple[float, float]
+    method: str
+
+
+@dataclass
+class _Entrant:
+    method: Method
+    worker: pool.Worker
+    compiling_since: float | None = None
+
+
+@dataclass
+class Race:
+    """One supervised run. Each plan in `found` is better than the one before."""
+
+    form: Form
+    began: float
+    """By the wall clock, which processes share."""
+    time_limit: float
+    gap: float | None = None
+    progress: Callable[[Progress], None] | None = None
+    found: list[Found] = field(default_factory=list)
+    bound: float | None = None
+    bound_from: str | None = None
+    endings: list[Ending] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    extras: dict[str, Any] = field(default_factory=dict)
+    """The latest message of each other kind, such as `bottlenecks` or `diagnosis`."""
+    stopped_by: StopReason = "time_limit"
+    compile_seconds: float = 0.0
+
+    def __post_init__(self) -> None:
+        self._origin = time.monotonic() - (time.time() - self.began)
+        self._running: list[_Entrant] = []
+
+    def seconds(self) -> float:
+        """Time spent, not counting a finished compilation."""
+        return time.monotonic() - self._origin - self.compile_seconds
+
+    def run(self, methods: Sequence[Method], priced: bool = False, **task: Any) -> None:
+        """Run to the end. Whatever happens, no worker is still busy afterwards."""
+        wake = threading.Event()
+        task.update(
+            form=self.form, began=self.began, time_limit=self.time_limit, place=(sys.path, Path.cwd())
+        )
+        try:
+            for method in methods:
+                self._running.append(_Entrant(method, pool.acquire(method.function)))
+                self._running[-1].worker.wake = wake
+            for index, entrant in enumerate(self._running):
+                entrant.worker.send(
+                    "task", {**task, "function": entrant.method.function, "priced": priced and not index}
+                )
+            wake.set()
+            while True:
+                wake.wait(_TICK / 2)
+                wake.clear()
+                for entrant in self._running[:]:
+                    while entrant.worker.messages and entrant in self._running:
+                        kind, packed = entrant.worker.messages.popleft()
+                        self._receive(entrant, kind, pickle.loads(packed))
+                if reason := self._reason_to_stop(len(methods) > 1):
+                    self.stopped_by = reason
+                    return
+                self._report()
+        except KeyboardInterrupt:
+            self.stopped_by = "interrupted"
+        finally:
+            while self._running:
+                self._running.pop().worker.kill()
+
+    def offer(self, offer: Offer, method: str) -> bool:
+        """Keep a plan if it is the best so far. Returns whether it was."""
+        rank = self.form.rank(offer.trips(self.form))
+        if better := not self.found or rank < self.found[-1].rank:
+            self.found.append(Found(offer, rank, method))
+        return better
+
+    def _receive(self, entrant: _Entrant, kind: str, content: Any) -> None:
+        name = entrant.method.name
+        if kind == "plan":
+            if self.offer(content, name):
+                for other in self._running:
+                    if other is not entrant:
+                        other.worker.send("share", content)
+        elif kind == "bound":
+            if self.bound is None or content[0] > self.bound:
+                self.bound, self.bound_from = content[0], content[1] or name
+        elif kind == "compiling":
+            entrant.compiling_since = time.monotonic()
+        elif kind == "loaded":
+            entrant.compiling_since, entrant.worker.loaded = None, True
+            self.compile_seconds += compile_credit(content, self.began)
+        elif kind == "end":
+            self._running.remove(entrant)
+            self.endings.append(content)
+            if entrant.method.family == "custom":
+                entrant.worker.kill()  # so that the next run imports the researcher's code afresh
+            else:
+                pool.release(entrant.worker)
+        elif kind in ("error", "died"):
+            self._running.remove(entrant)
+            entrant.worker.kill()
+            cause = (
+                content or f"its process ended with code {entrant.worker.process.returncode} (out of memory?)"
+            )
+            self.errors.append(f"{name} failed: {cause}")
+        else:
+            self.extras[kind] = content
+
+    def _current_gap(self) -> float | None:
+        return (
+            relative_gap(self.found[-1].rank[0], self.bound)
+            if self.found and self.bound is not None
+            else None
+        )
+
+    def _reason_to_stop(self, team: bool) -> StopReason | None:
+        gap = self._current_gap()
+        closed = gap is not None and gap <= PROVED_GAP
+        if any(end.stopped_by == "proof" for end in self.endings):
+            return "proof"
+        if team and closed and self.form.objective == "cost":
+            return "proof"
+        if not self._running:
+            return self.endings[-1].stopped_by if self.endings else "error"
+        if self.gap and gap is not None and gap <= self.gap:
+            return "gap"
+        if any(entrant.compiling_since for entrant in self._running):
+            return None
+        hopeful = not self.found and any(entrant.method.family != "exact" for entrant in self._running)
+        return (
+            "time_limit"
+            if self.seconds() > self.time_limit + (_FIRST_PLAN_GRACE if hopeful else _GRACE)
+            else None
+        )
+
+    def _report(self) -> None:
+        if self.progress:
+            since = min((entrant.compiling_since or math.inf for entrant in self._running), default=math.inf)
+            value = self.found[-1].rank[0] if self.found else None
+            compiling = time.monotonic() - since > _QUIET_COMPILE
+            self.progress(Progress(self.seconds(), value, self.bound, self._current_gap(), compiling))
