@@ -1,0 +1,37 @@
+"""Fixtures that tests of several packages share."""
+
+import os
+import shutil
+
+import pytest
+
+_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+_OFFLINE = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--no-first-run",
+]
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """The Chromium or Chrome on PATH. With MINEHAUL_REQUIRE_BROWSER set, having none is a failure."""
+    path = next(filter(None, map(shutil.which, _BROWSERS)), None)
+    if path is None:
+        reason = f"no browser on PATH: install one of {', '.join(_BROWSERS)}"
+        (pytest.fail if os.environ.get("MINEHAUL_REQUIRE_BROWSER") else pytest.skip)(reason)
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        launched = playwright.chromium.launch(executable_path=path, args=_OFFLINE)
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def page(browser):
+    """A new tab, the size of a laptop's screen."""
+    tab = browser.new_page(viewport={"width": 1280, "height": 800})
+    yield tab
+    tab.close()
