@@ -1,0 +1,89 @@
+"""A plan's use of each limit, named and ranked for a reader."""
+
+import math
+from collections.abc import Iterable
+
+from instances.result import Usage
+from instances.terms import TOLERANCE, LimitKind
+
+GROUPS: dict[LimitKind, str] = {
+    "total": "Whole mine",
+    "carbon": "Whole mine",
+    "shovels": "Whole mine",
+    "fleet": "Trucks",
+    "crusher": "Crushers",
+    "pit": "Pits",
+    "shovel": "Shovel time",
+    "tipping": "Tipping time",
+}
+_LABELS: dict[LimitKind, str] = {
+    "total": "tonnes hauled",
+    "carbon": "CO2 emitted",
+    "shovels": "shovels working",
+    "fleet": "fleet {}",
+    "crusher": "crusher {}",
+    "pit": "pit {}",
+    "shovel": "shovel {}",
+    "tipping": "tipping at {}",
+    "blend": "feed of {}",
+}
+
+
+def limited(usage: Iterable[Usage]) -> list[Usage]:
+    """The uses that have a limit, other than grades, from the whole mine down to single sites."""
+    order = list(GROUPS)
+    uses = [use for use in usage if use.kind != "blend" and (use.lower or use.upper is not None)]
+    return sorted(uses, key=lambda use: order.index(use.kind))
+
+
+def grades(usage: Iterable[Usage]) -> list[Usage]:
+    """The grades delivered to crushers that limit them."""
+    return [use for use in usage if use.kind == "blend"]
+
+
+def label(use: Usage) -> str:
+    """`pit M3`, `tonnes hauled`."""
+    return _LABELS[use.kind].format(use.name)
+
+
+def is_broken(use: Usage) -> bool:
+    """Whether the use lies outside its limits."""
+    under = use.lower is not None and use.lower - use.used > TOLERANCE
+    return under or (use.upper is not None and use.used - use.upper > TOLERANCE)
+
+
+def is_full(use: Usage) -> bool:
+    """Whether nothing is left of the upper limit."""
+    return use.upper is not None and use.used >= use.upper - TOLERANCE
+
+
+def state(use: Usage) -> str:
+    """How the use stands, in a word or a share. Only a limit that is reached reads as reached."""
+    if is_broken(use):
+        return "BROKEN"
+    if use.kind == "blend":
+        at_min = use.lower is not None and use.used <= use.lower + TOLERANCE
+        return "at max" if is_full(use) else "at min" if at_min else "within"
+    if use.upper is None:
+        return "met"
+    return "full" if is_full(use) else f"{math.floor(100 * use.used / use.upper + 1e-9)}%"
+
+
+def room(use: Usage) -> float:
+    """The share of the limit that is left; for a grade, the distance to the nearer edge."""
+    if use.kind == "blend":
+        edges = [(edge, sign) for edge, sign in ((use.lower, 1), (use.upper, -1)) if edge is not None]
+        return min(sign * (use.used - edge) / (edge or 1) for edge, sign in edges)
+    if is_broken(use):
+        return -1
+    return 1 - use.used / use.upper if use.upper else 1
+
+
+def tightest(uses: list[Usage], most: int) -> list[Usage]:
+    """At most so many uses, in their given order. Broken limits, then the fleet and the whole mine, come first."""
+
+    def rank(index: int) -> tuple[bool, bool, float]:
+        use = uses[index]
+        return not is_broken(use), bool(use.name) and use.kind != "fleet", room(use)
+
+    return [uses[index] for index in sorted(sorted(range(len(uses)), key=rank)[:most])]

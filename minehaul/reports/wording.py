@@ -1,0 +1,126 @@
+"""The sentences and figures that the terminal, the page and the workbook must agree on."""
+
+import math
+from decimal import ROUND_CEILING, Context
+from typing import NamedTuple
+
+from instances.errors import figure
+from instances.mine import Instance
+from instances.result import Diagnosis, Result
+from instances.terms import Objective, StopReason
+
+_BETTER = {"cost": "costs less", "co2": "emits less CO2", "tonne-km": "hauls fewer loaded tonne-km"}
+_BY = {"cost": "cost less by", "co2": "emit less by", "tonne-km": "haul less by"}
+_STOPS: dict[StopReason, str] = {
+    "proof": "the proof was complete",
+    "gap": "the gap asked for was reached",
+    "time_limit": "the time limit was reached",
+    "evaluations": "the budget of evaluations was spent",
+    "finished": "the method had finished",
+    "interrupted": "it was interrupted",
+    "error": "a method failed",
+}
+ESTIMATES = "estimates from the relaxation's prices; solve again to confirm one"
+
+
+class Notes(NamedTuple):
+    """Sentences under a heading."""
+
+    heading: str
+    lines: list[str]
+
+
+def amount(value: float, decimals: int = 2) -> str:
+    """A number with grouped thousands, and never a negative zero."""
+    return f"{value:z,.{decimals}f}"
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 truck`, `2 trucks`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def percent_gap(gap: float) -> str:
+    """A gap as a percentage, rounded up, so that it never claims more than was proved."""
+    if gap <= 0:
+        return "0%"
+    rounding = Context(prec=2 if gap < 0.01 else 3, rounding=ROUND_CEILING)
+    return f"{rounding.create_decimal(f'{gap * 100:.12g}'):f}%"
+
+
+def unit_of(instance: Instance, objective: Objective) -> str:
+    """The unit of the objective. Empty for cost in a mine that names no currency."""
+    return {"cost": instance.currency or "", "co2": "kg CO2", "tonne-km": "tonne-km"}[objective]
+
+
+def headline(result: Result) -> str:
+    """The verdict in a few words."""
+    if result.status != "feasible":
+        return {"optimal": "optimal", "infeasible": "infeasible", "no_plan": "no plan found"}[result.status]
+    if result.gap is None:
+        return "feasible, gap unknown"
+    return f"within {percent_gap(result.gap)} of optimal"
+
+
+def claim(instance: Instance, result: Result) -> str:
+    """What is proved, and what is not."""
+    if result.status == "optimal":
+        return f"Proved: no plan that meets the limits {_BETTER[result.objective]}."
+    if result.status == "infeasible":
+        return "Proved: no plan meets every limit."
+    if result.value is None:
+        return "No plan was found, and none is ruled out. Allow more time, or try another method."
+    if result.bound is None:
+        return "The plan meets every limit. Nothing is proved about how much better one could be."
+    most = math.ceil((result.value - result.bound) * 100) / 100
+    room = f"{amount(most)} {unit_of(instance, result.objective)}".strip()
+    return f"The plan meets every limit. It is not proved best: another could {_BY[result.objective]} {room} at most."
+
+
+def stop(result: Result) -> str:
+    """How long the solve ran, and why it ended."""
+    return f"{result.method} stopped after {result.seconds:,.1f} s: {_STOPS[result.stopped_by]}."
+
+
+def bound(instance: Instance, result: Result) -> str | None:
+    """The bound and its unit, with enough decimals to tell it from a plan that is not proved."""
+    if result.bound is None:
+        return None
+    decimals = 2
+    if result.status == "feasible" and result.value is not None:
+        while decimals < 12 and amount(result.bound, decimals) == amount(result.value, decimals):
+            decimals += 1
+    return f"{amount(result.bound, decimals)} {unit_of(instance, result.objective)}".strip()
+
+
+def bottlenecks(instance: Instance, result: Result) -> list[str]:
+    """The limits most worth easing, each with its estimated saving."""
+    unit = unit_of(instance, result.objective)
+    return [f"{item.text} {unit}".strip() for item in result.bottlenecks]
+
+
+def diagnosis(result: Result) -> list[Notes]:
+    """Why the mine is infeasible, and what would mend it."""
+    if result.status != "infeasible":
+        return []
+    found = result.diagnosis or Diagnosis()
+    reasons = list(found.reasons)
+    if found.whole_loads:
+        reasons.append("The limits could be met with split loads or trucks, but not with whole ones.")
+    remedies = [
+        "; and ".join(change.text for change in remedy.changes)
+        + ("" if remedy.smallest else " (a smaller change may do)")
+        for remedy in found.remedies
+    ]
+    notes = [
+        Notes("Why", reasons),
+        Notes("Limits that cannot all hold", list(found.conflict)),
+        Notes("Any one of these would mend it" if len(remedies) > 1 else "This would mend it", remedies),
+    ]
+    unknown = Notes("Why", ["The cause was not found in the time left. Allow more time."])
+    return [note for note in notes if note.lines] or [unknown]
+
+
+def tonnes(value: float) -> str:
+    """`1,040 t`."""
+    return f"{figure(value)} t"
