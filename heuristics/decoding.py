@@ -117,11 +117,13 @@ def _choose(
     """The route's truck type, and its trips, that haul up to `tonnes` at least cost for each useful tonne."""
     best_lane, best_trips, best = -1, 0, np.inf
     for lane in range(mine.route_lanes[route], mine.route_lanes[route + 1]):
-        if (room := _room(mine, work, lane, keep_blend)) >= 1:
+        room = _room(mine, work, lane, keep_blend)
+        if room >= 1:
             trips = int(min(room, max(1.0, (tonnes + _DUST) / mine.payload[lane])))
             value = trips * (mine.trip_value[lane] + carbon * mine.co2[lane])
             value += _new_trucks(mine, work, lane, trips) * mine.truck_value[lane]
-            if (rate := value / min(tonnes, trips * mine.payload[lane])) < best:
+            rate = value / min(tonnes, trips * mine.payload[lane])
+            if rate < best:
                 best_lane, best_trips, best = lane, trips, rate
     return best_lane, best_trips
 
@@ -136,8 +138,8 @@ def _wanted(mine: Layout, work: Work, route: int) -> float:
 @helper
 def _haul(mine: Layout, work: Work, route: int, carbon: float, keep_blend: bool) -> None:
     """Haul on one route as much as is wanted and fits."""
-    while (tonnes := _wanted(mine, work, route)) > _DUST:
-        lane, trips = _choose(mine, work, route, tonnes, carbon, keep_blend)
+    while _wanted(mine, work, route) > _DUST:
+        lane, trips = _choose(mine, work, route, _wanted(mine, work, route), carbon, keep_blend)
         if lane < 0:
             return
         _add(mine, work, route, lane, trips)
