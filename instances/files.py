@@ -9,7 +9,6 @@ from instances import jsonfile
 from instances.errors import InputError, suggestion
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.tables import csv_reader, csv_writer, plan_reader, workbook
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,6 +34,10 @@ def read(source: PathLike, *, encoding: str | None = None, decimal: str | None =
             return jsonfile.read_instance(_EXAMPLES / f"{source}.json")
         hint = suggestion(str(source), examples()) or f" ({', '.join(examples())})"
         raise InputError(f"{source}: no such file, folder or bundled example{hint}")
+    if suffix == ".json" and not path.is_dir():
+        return jsonfile.read_instance(path, encoding)
+    from instances.tables import csv_reader, workbook
+
     if path.is_dir():
         if str(source) in examples() and not any(map(csv_reader.table_in, csv_reader.table_files(path))):
             return jsonfile.read_instance(_EXAMPLES / f"{source}.json")
@@ -57,6 +60,8 @@ def read_plan(
 
     Given the mine, the plan's names are checked, and a table may omit the columns that the mine decides.
     """
+    from instances.tables import csv_reader, plan_reader, workbook
+
     _check_options(encoding, decimal)
     path, suffix = Path(source), Path(source).suffix.lower()
     if suffix in workbook.SUFFIXES:
@@ -70,7 +75,9 @@ def write(instance: Instance, target: PathLike) -> None:
     """Write a mine as .json, as .xlsx or as a folder of CSV files, whole or not at all."""
     path, suffix = Path(target), Path(target).suffix.lower()
     if not suffix or os.path.isdir(path):  # noqa: PTH112 (as above)
-        csv_writer.write_folder(instance, path)
+        from instances.tables.csv_writer import write_folder
+
+        write_folder(instance, path)
     elif suffix == ".json":
         jsonfile.write(path, instance.to_dict())
     elif suffix == ".xlsx":

@@ -10,10 +10,8 @@ from instances.errors import InputError, suggestion
 from instances.mine import Instance
 from instances.output import write_text
 from instances.plan import Plan
-from instances.record import FORMAT, Locator, describe
+from instances.record import Locator, check_format, describe
 from instances.result import Result
-from instances.tables.grid import Report
-from instances.tables.plan_reader import build_plan
 from instances.text import decode, encodings, read_bytes
 
 MAX_JSON_BYTES = 200 * 2**20
@@ -29,6 +27,9 @@ def read_instance(path: Path, encoding: str | None = None) -> Instance:
 
 def read_plan(path: Path, instance: Instance | None = None, encoding: str | None = None) -> Plan:
     """Read the trucks of a plan file, and none of its claims."""
+    from instances.tables.grid import Report
+    from instances.tables.plan_reader import build_plan
+
     data = _load(path, encoding)
     if "pits" in data and "trucks" not in data:
         raise InputError(f"{path}: this is a mine, not a plan file")
@@ -91,9 +92,8 @@ def _load(path: Path, encoding: str | None = None) -> dict[str, Any]:
     except InputError:
         raise
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path}: line {error.lineno}, column {error.colno}: broken JSON: {error.msg}"
-        ) from None
+        place = f"{path}: line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: broken JSON: {_cause(error)}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: broken JSON: {error}") from None
     if not isinstance(data, dict):
@@ -103,13 +103,13 @@ def _load(path: Path, encoding: str | None = None) -> dict[str, Any]:
     return data
 
 
-def check_format(version: object, place: str) -> None:
-    """Raise unless `version` is a format that this release reads."""
-    if version is None:
-        raise InputError(f"{place}: this required field is missing; the current format is {FORMAT}")
-    if isinstance(version, int | float) and version > FORMAT:
-        raise InputError(
-            f"{place}: format {version} is newer than this minehaul reads ({FORMAT}); upgrade it"
-        )
-    if isinstance(version, bool) or version != FORMAT:
-        raise InputError(f"{place}: must be {FORMAT} (got {version!r})")
+def _cause(error: json.JSONDecodeError) -> str:
+    """Name the slips that are common in a file edited by hand."""
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos : error.pos + 2]
+    if not before and not after:
+        return "the file is empty"
+    if after.startswith(("//", "/*", "#")):
+        return "comments are not allowed"
+    if "trailing comma" in error.msg or (before.endswith(",") and after.startswith(("]", "}"))):
+        return "a comma follows the last item"
+    return error.msg

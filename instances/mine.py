@@ -16,11 +16,13 @@ from instances.record import (
     Name,
     Positive,
     Record,
+    likeness,
     member,
 )
 
 MAX_LANES = 1_000_000
 MAX_TRUCKS = 100_000
+SHARED_LABELS = {"material": ("pits", "crushers"), "shovel": ("pits",)}  # text that ties sites together
 _MOST_SUGGESTIONS = 50  # each one compares a name with every site
 
 
@@ -77,7 +79,7 @@ class Crusher(Record):
     dump_minutes: Amount = 0
     """Minutes for one truck to tip."""
     bays: Count = 1
-    """Trucks that can tip at once."""
+    """Trucks that can tip at once. Counts only with a shift."""
 
 
 class TruckType(Record):
@@ -139,7 +141,7 @@ class Instance(Record):
     target_t: Amount | None = None
     """Fewest tonnes to haul in all."""
     shift_minutes: Positive | None = None
-    """Length of the shift. Without it each truck makes one round trip."""
+    """Length of the shift, in minutes. Without it each truck makes one round trip."""
     max_shovels: Count | None = None
     """Most shovels that may work."""
     co2_cap_kg: Amount | None = None
@@ -186,7 +188,7 @@ class Instance(Record):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if faults := [*self._raw_faults(self), *_road_faults(self)]:
+        if faults := [*self._raw_faults(self), *_spelling_faults(self), *_road_faults(self)]:
             raise FaultsError(faults)
         return self
 
@@ -233,6 +235,18 @@ def _name_faults(data: object) -> Iterator[Fault]:
         if ends in seen:
             yield ("roads", index), f"the road from {ends[0]!r} to {ends[1]!r} is repeated"
         seen.add(ends)
+
+
+def _spelling_faults(mine: Instance) -> Iterator[Fault]:
+    """A stray 'Ore' would cut a pit off from its crushers, and a stray 's1' would add a shovel."""
+    for field, tables in SHARED_LABELS.items():
+        first: dict[str, str] = {}
+        for table in tables:
+            for index, site in enumerate(getattr(mine, table)):
+                if (text := getattr(site, field)) and (
+                    usual := first.setdefault(likeness(text), text)
+                ) != text:
+                    yield (table, index, field), f"{text!r} is spelt {usual!r} elsewhere; use one spelling"
 
 
 def _road_faults(mine: Instance) -> Iterator[Fault]:

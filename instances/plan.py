@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from instances.record import Count, Name, Record
+from instances.record import Count, Name, Record, Text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 class Assignment(Record):
     """One truck's work on one route."""
 
-    truck: str
+    truck: Text
     """The truck's name."""
     type: Name
     """Its type in the fleet."""

@@ -1,5 +1,7 @@
 """The base of every saved type: frozen, strict about fields, and clear about what is wrong."""
 
+import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from numbers import Integral
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn, Self, cast, get_args
@@ -49,10 +51,22 @@ def _whole(value: object) -> object:
 def _filled(text: str) -> str:
     if not text.strip():
         raise ValueError("must not be empty")
-    return text
+    return composed(text)
+
+
+def composed(text: str) -> str:
+    """Text with each accent joined to its letter, so that names which look the same are the same."""
+    return unicodedata.normalize("NFC", text)
+
+
+def likeness(name: str) -> str:
+    """What is left of a name without its case, its width, its kind of spacing and any full stop."""
+    plain = unicodedata.normalize("NFKC", name).casefold().strip().removesuffix(".")
+    return re.sub(r"(?<=\w)[\s_–-]+(?=\w)", " ", plain) or name
 
 
 Name = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_filled)]
+Text = Annotated[str, AfterValidator(composed)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST_NUMBER, allow_inf_nan=False)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST_NUMBER, allow_inf_nan=False)]
 Count = Annotated[int, Field(strict=True, ge=0, le=int(LARGEST_NUMBER)), BeforeValidator(_whole)]
@@ -96,6 +110,17 @@ class Record(BaseModel, metaclass=_Explained):
     def replace(self, **changes: Any) -> Self:
         """Return a validated copy with some fields changed."""
         return self.from_dict({**dict(self), **changes})
+
+
+def check_format(version: object, place: str) -> None:
+    """Raise unless `version` is a format that this release reads."""
+    if version is None:
+        raise InputError(f"{place}: this required field is missing; the current format is {FORMAT}")
+    if isinstance(version, int | float) and version > FORMAT:
+        newer = str(version).removesuffix(".0")
+        raise InputError(f"{place}: format {newer} is newer than this minehaul reads ({FORMAT}); upgrade it")
+    if isinstance(version, bool) or version != FORMAT:
+        raise InputError(f"{place}: must be the number {FORMAT} (got {version!r})")
 
 
 def member(item: object, key: str | int) -> Any:

@@ -24,10 +24,12 @@ _MARKS = {
 _UTF8, _GBK, _WESTERN = "utf-8", "gb18030", "cp1252"
 _TITLES = {_GBK: "GBK", _WESTERN: "Windows-1252"}
 _WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f][A-Za-z\x80-\U0010ffff]{0,40}")
+_FENCE = re.compile(r"\A```\w*|```\Z")  # comes along with text copied from a chat or a README
 _WESTERN_SIGNS = "€£¥°²³µ×·–—‘’“”„«»…ºª§±½®©™´\u00a0"
 _MOST_WORDS = 2000
 _MOST_ODD = 0.4  # a reading odder than this, on a scale of 0 to 1, is not believed
 _CLEAR_LEAD = 0.2
+_KOREAN_LETTERS = 16  # half the common Chinese characters share their bytes with one
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -76,7 +78,7 @@ def encodings(data: bytes) -> list[str]:
         odd[name] = sum(map(judge, words)) / len(words)
     if _UTF8 in odd:  # a few short GBK texts are valid UTF-8 too
         return [_UTF8] if odd.get(_GBK) != 0 else [_GBK] if odd[_UTF8] > _MOST_ODD else [_UTF8, _GBK]
-    if _damaged_utf8(data):
+    if _damaged_utf8(data) or _other_alphabet(data):
         return []
     return [name for name in odd if odd[name] <= _MOST_ODD and odd[name] < min(odd.values()) + _CLEAR_LEAD]
 
@@ -96,6 +98,17 @@ def _damaged_utf8(data: bytes) -> bool:
     text = data[: 2**20].decode(_UTF8, "replace")
     broken = text.count("\ufffd")
     return len(re.findall(r"[^\x00-\x7f]", text)) - broken > 3 * broken
+
+
+def _other_alphabet(data: bytes) -> str | None:
+    """Russian and Korean code pages often pass for GBK. Name the one that spells whole words here."""
+    russian = _words(data[: 2**20].decode("cp1251", "replace"))
+    if all(re.fullmatch("[А-ЯЁ]?[а-яё]+|[А-ЯЁ]", w) for w in russian) and any(len(w) > 3 for w in russian):
+        return "windows-1251"
+    korean = {
+        c for word in _words(data[: 2**20].decode("euc-kr", "replace")) for c in word if not c.isascii()
+    }
+    return "cp949" if len(korean) >= _KOREAN_LETTERS and all("가" <= c <= "힣" for c in korean) else None
 
 
 def _words(text: str) -> list[str]:
@@ -142,7 +155,8 @@ def _decode_as(data: bytes, place: str, encoding: str) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "ignore").count("\n") + 1
         raise InputError(f"{place}: line {line}: not valid {encoding} text; save it as UTF-8") from None
-    return text.lstrip("\ufeff")
+    text = text.lstrip("\ufeff")
+    return _FENCE.sub("", text.rstrip()) if text.startswith("```") else text
 
 
 def _undecided(data: bytes, place: str, choices: list[str]) -> InputError:
@@ -156,5 +170,6 @@ def _undecided(data: bytes, place: str, choices: list[str]) -> InputError:
 
         guess = from_bytes(data[start : start + 2**16]).best()
         doubt = "the text is not clearly UTF-8, GBK or Windows-1252"
-        doubt += f" (it may be {guess.encoding})" if guess else ""
+        likely = _other_alphabet(data) or (guess and guess.encoding)
+        doubt += f" (it may be {likely})" if likely else ""
     return InputError(f"{place}: line {line}: {doubt}; pass --encoding, or save it as UTF-8")

@@ -13,7 +13,7 @@ from instances.tables.layout import lay_out
 
 
 def write_folder(mine: Instance, folder: Path) -> None:
-    """Write every table or none. Earlier tables of the folder go; its other files stay."""
+    """Write every table or none. They replace the tables written before; other files stay."""
     texts = {
         folder / f"{name}.csv": to_csv([[column.text for column in table.columns], *table.rows])
         for name, table in lay_out(mine).items()
@@ -38,6 +38,8 @@ def _replace_tables(folder: Path, texts: dict[Path, str]) -> None:
     earlier = [path for path in table_files(folder) if table_in(path)]
     for path in (*texts, *earlier):
         check_writable(path)
+        if path.name.casefold() != f"{table_in(path)}.csv":
+            raise InputError(f"{path}: this file would clash with the new tables; choose another folder")
     with ExitStack() as stack:  # no file takes its place until all are written
         for path, text in texts.items():
             stack.enter_context(replacing(path)).write_text(text, encoding=ENCODING, newline="")

@@ -5,11 +5,18 @@ import unicodedata
 from collections.abc import Collection
 from difflib import get_close_matches
 
+TEXT_FIELDS = frozenset(
+    ["name", "material", "shovel", "pit", "crusher", "truck", "type", "currency", "source", "assumed"]
+)
+
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*\*?")
 _NOTES = re.compile(
     r"\s*(#|(notes?|comments?|remarks?|descriptions?|memo)(?![a-z])|(no|nr|id|index)\.?$|unnamed: \d"
     r"|备注|说明|注释|序号|bemerkung|kommentar|remarque|commentaire|notas?$|observa)",
     re.IGNORECASE,
+)
+_TOTALS = frozenset(
+    ["total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt", "合计", "总计", "小计"]
 )
 _GRADE = re.compile(r"(grades?)[\s_.-]+(?:(min|max)[\s_.-]+)?(.+?)(?:\s*[(\[]%[)\]]|\s+%)?", re.I | re.S)
 
@@ -45,6 +52,8 @@ def fold(heading: str) -> str:
 
 def is_unit(unit: str, field: str) -> bool:
     """Whether `unit` is the one in which `field` is given."""
+    if field.startswith("grade"):
+        return unit in ("%", "％", "percent")
     pattern = next((pattern for ending, pattern in _UNITS.items() if field.endswith(ending)), None)
     unit = unicodedata.normalize("NFKC", unit).casefold().replace(" per ", "/").replace(" ", "")
     return pattern is not None and re.fullmatch(pattern, unit) is not None
@@ -73,6 +82,11 @@ def nearest(heading: str, fields: Collection[str], cutoff: float = 0.75) -> str 
 def is_note(heading: str) -> bool:
     """Whether a heading announces something meant for people only."""
     return _NOTES.match(heading) is not None
+
+
+def is_total(text: str) -> bool:
+    """Whether a label announces totals."""
+    return fold(text) in _TOTALS
 
 
 def grade(heading: str) -> tuple[str, str, bool] | None:

@@ -8,7 +8,8 @@ from instances.mine import Instance, Prices, Road
 from instances.record import Record
 from instances.tables import headings
 from instances.tables.csv_text import Guarded
-from instances.tables.listing import GRADE_FIELDS, TEXT_FIELDS
+from instances.tables.headings import TEXT_FIELDS
+from instances.tables.listing import GRADE_FIELDS
 from instances.tables.mine_reader import KINDS
 from instances.tables.settings import HEADER, KEYS
 
@@ -59,7 +60,7 @@ def listing(kind: type[Record], items: Sequence[Record], elements: dict[str, str
                 values.append([getattr(item, name).get(element) for item in items])
         else:
             if not info.is_required() and info.default is not None:
-                meaning += f" By default {info.default}."
+                meaning += f" By default {info.default!r}."
             columns.append(Heading(name, meaning, name in TEXT_FIELDS, info.is_required()))
             values.append([getattr(item, name) for item in items])
     return Table(columns, [list(row) for row in zip(*values, strict=True)])

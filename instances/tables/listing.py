@@ -5,14 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from instances.record import Location, Record
-from instances.tables import headings
+from instances.tables import headings, margins
 from instances.tables.grid import EVERY, CellError, Grid, Report, as_text, label
+from instances.tables.headings import TEXT_FIELDS
 from instances.tables.numbers import Numbers, looks_numeric
 
 GRADE_FIELDS = ("grades", "grade_min", "grade_max")
-TEXT_FIELDS = frozenset(
-    ["name", "material", "shovel", "pit", "crusher", "truck", "type", "currency", "source", "assumed"]
-)
 HEADER_WITHIN = 50  # rows that are not empty
 # What the column of names may also be headed.
 _OWN_NAMES = {"pits": ("pit",), "crushers": ("crusher",), "fleet": ("type", "trucktype")}
@@ -48,27 +46,6 @@ def read_cell(grid: Grid, cell: object, name: str, numbers: Numbers) -> str | fl
     return as_text(cell) if name in TEXT_FIELDS else numbers.read(grid, cell, name)
 
 
-def note_rows_above(grid: Grid, header: int, report: Report) -> None:
-    """A title goes unremarked, but figures above the header might have been meant as data."""
-    for row in range(header):
-        if any(looks_numeric(cell) for _, cell in grid.filled(row)):
-            report.notice(grid.place(row), "ignored, because it is above the header")
-
-
-def refuse_split_numbers(grid: Grid, header: int, report: Report) -> None:
-    """Catch a row that a bare decimal comma has made longer than its header and its neighbours."""
-    rows = list(grid.below(header)) if grid.delimiter == "," else []
-    usual = max(len(grid.rows[header]), min((len(grid.rows[row]) for row in rows), default=0))
-    for row in (row for row in rows if len(grid.rows[row]) > usual):
-        texts = [label(cell) for cell in grid.rows[row]]
-        for column in range(1, len(texts)):
-            if texts[column - 1].isdecimal() and texts[column].isdecimal():
-                number = f"{texts[column - 1]},{texts[column]}"
-                text = f"the row has more cells than the header; if {number} is one number, put it in quotes"
-                report.error(grid.place(row, column - 1), text)
-                break
-
-
 @dataclass
 class Listing:
     """One such table. Making it finds the header; `records()` reads the rows."""
@@ -96,9 +73,10 @@ class Listing:
             self.report.error(self.grid.title, text, (self.table,))
             return
         self.rows = [row for row in self.grid.below(self.header) if not self._repeats_header(row)]
-        note_rows_above(self.grid, self.header, self.report)
-        refuse_split_numbers(self.grid, self.header, self.report)
+        margins.note_rows_above(self.grid, self.header, self.report)
+        margins.refuse_split_numbers(self.grid, self.header, self.report)
         self._match_columns()
+        self._drop_margins()
         self.report.origins[self.table,] = self._place
 
     def has(self, name: str) -> bool:
@@ -182,6 +160,14 @@ class Listing:
                 if name not in meant:
                     self.report.error(self.grid.place(self.header), f"the column {name!r} is missing")
         self.rows = [r for r in self.rows if any(self.grid.cell(r, i) is not None for i in self.columns)]
+
+    def _drop_margins(self) -> None:
+        fields = {index: column.field for index, column in self.columns.items()}
+        if self.rows and margins.is_units_row(self.grid, self.rows[0], fields, self.report):
+            del self.rows[0]
+        for row in [r for r in self.rows if margins.is_totals_row(self.grid, r, self.rows, fields)]:
+            self.rows.remove(row)
+            self.report.notice(self.grid.place(row), "ignored, because it is a row of totals")
 
     def _judge_unknown(self, index: int) -> str | None:
         """Ignore a column or refuse it. Return the field that it was taken for a misspelling of."""

@@ -1,14 +1,17 @@
 """The `distances` table: pits on one axis, crushers on the other, and an empty cell for no road."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from instances.errors import suggestion
 from instances.record import Location
 from instances.tables import headings
 from instances.tables.grid import CellError, Grid, Merged, Report, as_text, label
-from instances.tables.listing import HEADER_WITHIN, note_rows_above, refuse_split_numbers
+from instances.tables.listing import HEADER_WITHIN
+from instances.tables.margins import is_units_row, note_rows_above, refuse_split_numbers
 from instances.tables.names import Names
 from instances.tables.numbers import Numbers, looks_numeric
 
@@ -27,6 +30,7 @@ class Matrix:
         corner = self._find_corner()
         if corner is None:
             text = "the names of the pits and of the crushers should run along the top and down the side"
+            text += ", spelt as in their own tables"
             report.error(grid.title, text)
             return
         self.header, self.side = corner
@@ -36,6 +40,9 @@ class Matrix:
         body = list(grid.below(self.header))
         used = {index for row in (self.header, *body) for index, _ in grid.filled(row)}
         top = [(self.header, index) for index in sorted(used - {self.side})]
+        fields = {self.side: "name"} | {i: "km" for _, i in top if self._is_site(grid.cell(self.header, i))}
+        if body and is_units_row(grid, body[0], fields, report):
+            del body[0]
         side = [(row, self.side) for row in body]
         if (pits_down := self._pits_run_down(top, side)) is None:
             return
@@ -65,11 +72,14 @@ class Matrix:
         return roads
 
     def _find_corner(self) -> tuple[int, int] | None:
-        """The first row with a site's name to the right of the first column that has one."""
-        rows = [row for _, row in zip(range(HEADER_WITHIN), self.grid.below(-1), strict=False)]
+        """The row of names along the top, and the column of names: the first, or else the last."""
+        rows = islice(self.grid.below(-1), HEADER_WITHIN)
         named = [(row, index) for row in rows for index, cell in self.grid.filled(row) if self._is_site(cell)]
-        side = min((index for _, index in named), default=0)
-        return next(((row, side) for row, index in named if index > side), None)
+        columns = Counter(index for _, index in named)
+        side, last = min(columns, default=0), max(columns, default=0)
+        if named and columns[side] == 1 and named[0][1] == side and (named[0][0], last) not in named:
+            side = last if columns[last] > 1 else side
+        return next(((row, side) for row, index in named if index != side), None)
 
     def _is_site(self, cell: object) -> bool:
         return any(names.find(label(cell)) for names in self.sites.values())
@@ -116,7 +126,9 @@ class Matrix:
         grid = self.grid
         line = grid.rows[row] if down else [grid.cell(r, column) for r in grid.below(self.header)]
         place = grid.place(row, column)
-        if headings.is_note(name) or (not down and column < self.side) or not any(map(looks_numeric, line)):
+        names_first = any(map(self._is_site, grid.rows[self.header][self.side + 1 :]))
+        aside = headings.is_note(name) or headings.is_total(name) or (names_first and column < self.side)
+        if aside or not any(map(looks_numeric, line)):
             what = "row" if down else "column"
             self.report.notice(place, f"the {what} {name!r} is ignored".replace(" ''", ""))
         elif name:

@@ -1,13 +1,14 @@
 """Assembling a mine from its tables, wherever they came from."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from instances.errors import InputError
-from instances.mine import Crusher, Instance, Pit, Road, TruckType
-from instances.record import FORMAT, Record
+from instances.errors import InputError, figure
+from instances.mine import SHARED_LABELS, Crusher, Instance, Pit, Road, TruckType
+from instances.record import FORMAT, Record, check_format, likeness
 from instances.tables import headings
 from instances.tables.grid import CellError, Grid, Report, as_text
 from instances.tables.listing import Elements, Listing
@@ -19,6 +20,7 @@ from instances.tables.settings import Settings
 TABLES = ("settings", "pits", "crushers", "fleet", "roads", "distances")
 KINDS: dict[str, type[Record]] = {"pits": Pit, "crushers": Crusher, "fleet": TruckType, "roads": Road}
 GUIDE = "guide"  # the sheet that explains a written workbook
+_LONG_KM = 1000
 
 
 def table_named(title: str) -> str | None:
@@ -62,14 +64,16 @@ def read_mine(grids: Mapping[str, Grid], name: str, decimal: str | None, report:
             numbers.study(table.grid, table.numeric_cells())
 
     data: dict[str, Any] = {"name": name, "roads": [], **(settings.values(numbers) if settings else {})}
-    _check_format(data.pop("format", FORMAT), report)
+    check_format(data.pop("format", FORMAT), report.place(("format",)))
     data |= {table: listing.records(numbers) for table, listing in listings.items()}
     if matrix:
         data["roads"] = matrix.roads(numbers)
     else:
         _resolve_ends(data["roads"], {"pit": pits, "crusher": crushers}, report)
+    _unify_labels(data, report)
     mine = report.build(Instance, data)
-    _note_sites_without_roads(mine, report)
+    _note_idle_sites(mine, report)
+    _note_long_roads(mine, report)
     return mine
 
 
@@ -101,12 +105,6 @@ def _names(listing: Listing | None) -> Names:
     return Names(texts(listing) if listing else ())
 
 
-def _check_format(version: float, report: Report) -> None:
-    if version != FORMAT:
-        newer = f"format {version:g} is newer than this minehaul reads ({FORMAT}); upgrade it"
-        raise InputError(f"{report.place(('format',))}: {newer if version > FORMAT else f'must be {FORMAT}'}")
-
-
 def _resolve_ends(roads: list[dict[str, Any]], sites: Mapping[str, Names], report: Report) -> None:
     for index, road in enumerate(roads):
         for end, names in sites.items():
@@ -114,10 +112,35 @@ def _resolve_ends(roads: list[dict[str, Any]], sites: Mapping[str, Names], repor
                 road[end] = names.resolve(road[end], report.place(("roads", index, end)), report)
 
 
-def _note_sites_without_roads(mine: Instance, report: Report) -> None:
-    """Such a site is usually a row of totals, or one that was left out of the matrix."""
-    for table, end in (("pits", "pit"), ("crushers", "crusher")):
-        reached = {getattr(road, end) for road in mine.roads}
+def _unify_labels(data: dict[str, Any], report: Report) -> None:
+    """Give each material and shovel its commonest spelling."""
+    for field, tables in SHARED_LABELS.items():
+        sites = {(table, index): site for table in tables for index, site in enumerate(data.get(table, ()))}
+        default = Pit.model_fields[field].default
+        texts = {at: text for at, site in sites.items() if (text := site.get(field, default))}
+        usual: dict[str, str] = {}
+        for text, _ in Counter(texts.values()).most_common():
+            usual.setdefault(likeness(text), text)
+        for at, text in texts.items():
+            if (spelling := usual[likeness(text)]) != text:
+                sites[at][field] = spelling
+                report.notice(report.place((*at, field)), f"{text!r} is taken to mean {spelling!r}")
+
+
+def _note_idle_sites(mine: Instance, report: Report) -> None:
+    """Such a site is usually a footnote, one left out of the matrix, or one with a mistyped material."""
+    for table, end, others in (("pits", "pit", mine.crushers), ("crushers", "crusher", mine.pits)):
+        reached, materials = {getattr(road, end) for road in mine.roads}, {site.material for site in others}
         for index, site in enumerate(getattr(mine, table)):
             if site.name not in reached:
                 report.notice(report.place((table, index)), f"the {end} {site.name!r} has no road")
+            elif site.material not in materials:
+                text = f"the {end} {site.name!r} is idle: nothing it could work with has {site.material!r}"
+                report.notice(report.place((table, index, "material")), text)
+
+
+def _note_long_roads(mine: Instance, report: Report) -> None:
+    if long := [index for index, road in enumerate(mine.roads) if road.km >= _LONG_KM]:
+        text = f"{figure(mine.roads[long[0]].km)} km is a very long haul; is it in metres, or has it lost its"
+        text += f" decimal mark? Roads of {_LONG_KM} km or more: {len(long)}"
+        report.notice(report.place(("roads", long[0], "km")), text)

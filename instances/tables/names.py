@@ -1,10 +1,10 @@
 """Finding the site or truck type that a cell refers to."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
+from instances.record import likeness
 from instances.tables.grid import Report
 
 
@@ -19,7 +19,7 @@ class Names:
             self._alike.setdefault(_likeness(name), []).append(name)
 
     def find(self, text: str) -> str | None:
-        """The name itself, or the only one that differs from it just in zeros, case or spacing."""
+        """The name itself, or the only one that differs from it just in zeros, case or punctuation."""
         if text in self.all:
             return text
         alike = self._alike.get(_likeness(text), [])
@@ -37,4 +37,4 @@ class Names:
 def _likeness(name: str) -> object:
     if re.fullmatch(r"[0-9]+(\.[0-9]+)?", name):
         return Decimal(name)
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return likeness(name)

@@ -18,6 +18,13 @@ _FORM = (
 )
 _FORMS = {marks[0]: re.compile(_FORM.translate(str.maketrans("DG", marks))) for marks in (".,", ",.")}
 _LONGEST = 60
+_SIMPLE = re.compile(r"\d{1,30}(\.\d{1,30})?", re.ASCII)
+# A spreadsheet that expects the other decimal mark leaves 24,32 as text, but turns 41,889 into 41889.
+_UNCONVERTED = re.compile(r"\d{1,3}[.,]\d{1,2}")
+_LOST_MARK = (
+    "{:.0f} may be {:g} with its decimal mark lost, as other cells of this table were left as text; "
+    "import the table again with the right decimal mark, or make those cells numbers"
+)
 # Fields that never run to thousands: to read their 41,889 as 41889 is always a mistake.
 _SMALL = re.compile(r"km$|_kmh$|_factor$|^grade|^payload_t$|^dump_minutes$|^co2_kg_per_fuel$")
 
@@ -30,11 +37,16 @@ class Numbers:
     """The user's word on the decimal mark."""
     _marks: dict[int, set[str]] = field(default_factory=dict)
     _by_delimiter: dict[str | None, set[str]] = field(default_factory=dict)
+    _half_converted: set[int] = field(default_factory=set)
 
     def study(self, grid: Grid, cells: Iterable[object]) -> None:
         """Note which decimal marks the numeric cells of a table show beyond doubt."""
         marks = self._marks.setdefault(id(grid), set())
         for text in {cell for cell in cells if isinstance(cell, str)}:
+            if grid.delimiter is None and _UNCONVERTED.fullmatch(text):
+                self._half_converted.add(id(grid))
+            if "." in marks and _SIMPLE.fullmatch(text):
+                continue
             if (parts := _split(text)) and len(possible := _possible_marks(parts[0])) == 1:
                 marks.update(possible)
         self._by_delimiter.setdefault(grid.delimiter, set()).update(marks)
@@ -42,7 +54,11 @@ class Numbers:
     def read(self, grid: Grid, cell: object, name: str) -> float:
         """The value of a cell of the field `name`."""
         if isinstance(cell, int | float) and not isinstance(cell, bool):
+            if cell >= 1000 and name.endswith("km") and cell % 1 == 0 and id(grid) in self._half_converted:
+                raise CellError(_LOST_MARK.format(cell, cell / 1000))
             return cell
+        if isinstance(cell, str) and self._marks.get(id(grid)) == {"."} and _SIMPLE.fullmatch(cell):
+            return float(cell)
         if isinstance(cell, Percentage):
             return _from_percent(Decimal(repr(cell.fraction)) * 100, name)
         if isinstance(cell, Merged):
@@ -75,7 +91,7 @@ class Numbers:
             return used
         if marks == {used} or (len(marks) == 1 and not small):
             return next(iter(marks))
-        decimal, thousands = digits.replace(",", "."), digits.replace(used, "")
+        decimal, thousands = f"{float(digits.replace(',', '.')):g}", digits.replace(used, "")
         raise CellError(
             f"{digits!r} could be {decimal} or {thousands}; for the first, pass --decimal '{used}' "
             f"or write {digits}0; for the second, write {thousands}"

@@ -1,6 +1,7 @@
 """Reading a planner's own plan, and holding any plan's names against the mine."""
 
 from collections import Counter
+from itertools import islice
 from typing import Any
 
 from instances.errors import suggestion
@@ -8,7 +9,7 @@ from instances.mine import Instance
 from instances.plan import Assignment, Plan
 from instances.tables import headings
 from instances.tables.grid import Grid, Report, label
-from instances.tables.listing import Listing
+from instances.tables.listing import HEADER_WITHIN, Listing
 from instances.tables.names import Names
 from instances.tables.numbers import Numbers
 
@@ -32,6 +33,12 @@ def read_plan(grid: Grid, instance: Instance | None, decimal: str | None) -> Pla
     if instance and not table.has("truck"):
         _name_trucks(records)
     return build_plan(records, instance, report)
+
+
+def holds_plan(grid: Grid) -> bool:
+    """Whether a table has the header of a plan."""
+    rows = islice(grid.below(-1), HEADER_WITHIN)
+    return any({"pit", "crusher"} <= {headings.fold(label(c)) for _, c in grid.filled(row)} for row in rows)
 
 
 def build_plan(trucks: object, instance: Instance | None, report: Report) -> Plan:
@@ -65,16 +72,13 @@ def _defaults(instance: Instance | None) -> dict[str, Any]:
 
 
 def _is_working(table: Listing, row: int) -> bool:
-    """False for a row of totals, and for a truck with no route and no trips."""
+    """False for a truck with no route and no trips."""
     cells = {column.field: table.grid.cell(row, index) for index, column in table.columns.items()}
-    if any(cells.get(end, "") not in (None, "-") for end in ("pit", "crusher")):
+    has_route = any(cells.get(end, "") not in (None, "-") for end in ("pit", "crusher"))
+    if has_route or cells.get("trips") not in (None, "-", "0", 0):
         return True
-    truck = label(cells.get("truck"))
-    if headings.fold(truck) in ("total", "totals", "合计"):
-        return False
-    if cells.get("trips") not in (None, "-", "0", 0):
-        return True
-    table.report.notice(table.grid.place(row), f"{truck or 'the truck'} is idle, and is left out")
+    truck = label(cells.get("truck")) or "the truck"
+    table.report.notice(table.grid.place(row), f"{truck} is idle, and is left out")
     return False
 
 

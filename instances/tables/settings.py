@@ -8,7 +8,8 @@ from instances.mine import Instance, Prices
 from instances.record import Location
 from instances.tables import headings
 from instances.tables.grid import CellError, Grid, Merged, Report, label
-from instances.tables.listing import TEXT_FIELDS, read_cell
+from instances.tables.headings import TEXT_FIELDS
+from instances.tables.listing import read_cell
 from instances.tables.numbers import Numbers, looks_numeric
 
 _TABLES = ("pits", "crushers", "fleet", "roads")

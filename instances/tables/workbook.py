@@ -37,7 +37,7 @@ def read_workbook(path: Path, decimal: str | None) -> Instance:
 
 
 def read_plan_grid(path: Path) -> Grid:
-    """Read the sheet that holds a plan: the one named for it, or else the only one in use."""
+    """Read the sheet that holds a plan: the one named for it, or else the only one that could."""
     with _explained(path):
         book = _Book(path)
         for wanted in plan_reader.SHEETS:
@@ -45,6 +45,7 @@ def read_plan_grid(path: Path) -> Grid:
                 if headings.fold(name) == wanted:
                     return book.grid(name)
         grids = [grid for grid in map(book.grid, book.sheets) if any(True for _ in grid.below(-1))]
+    grids = list(filter(plan_reader.holds_plan, grids)) or grids
     if len(grids) != 1:
         sheets = ", ".join(map(repr, book.sheets))
         raise InputError(f"{path}: name the sheet that holds the plan 'dispatch' (the sheets are {sheets})")
