@@ -27,6 +27,9 @@ if TYPE_CHECKING:
     from instances.plan import Assignment, Plan
     from instances.result import Check, Result
     from minehaul.api import read_result, solve, write
+    from minehaul.frontiers.curve import Frontier
+    from minehaul.frontiers.stepping import frontier
+    from minehaul.reports.saving import save
     from validation.checker import check
     from validation.runner import Interrupted
 
@@ -34,6 +37,7 @@ __all__ = [
     "Assignment",
     "Check",
     "Crusher",
+    "Frontier",
     "InputError",
     "InputNotice",
     "Instance",
@@ -48,10 +52,12 @@ __all__ = [
     "check",
     "examples",
     "from_frames",
+    "frontier",
     "generate",
     "read",
     "read_plan",
     "read_result",
+    "save",
     "solve",
     "write",
 ]
@@ -63,6 +69,9 @@ _HOMES = {
     "instances.plan": ("Assignment", "Plan"),
     "instances.result": ("Check", "Result"),
     "minehaul.api": ("read_result", "solve", "write"),
+    "minehaul.frontiers.curve": ("Frontier",),
+    "minehaul.frontiers.stepping": ("frontier",),
+    "minehaul.reports.saving": ("save",),
     "validation.checker": ("check",),
     "validation.runner": ("Interrupted",),
 }

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from minehaul.commands.check import check
+from minehaul.commands.frontier import frontier
 from minehaul.commands.mines import convert, generate
 from minehaul.commands.solve import solve
 from validation.terminal import run_app
@@ -12,7 +13,7 @@ from validation.terminal import run_app
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
 )
-for command in (solve, check, convert, generate):
+for command in (solve, check, frontier, convert, generate):
     app.command()(command)
 
 

@@ -22,6 +22,7 @@ _INDENT = 10
 
 def print_result(instance: Instance, result: Result, baseline: Plan | None = None) -> None:
     """Print the verdict, the figures and what holds the plan back, with the savings against `baseline`."""
+    trucks = len(result.plan.trucks) if result.plan else 0
     verdict = [
         *wrap(f"{instance.name}: {wording.headline(result)}"),
         *wrap(wording.claim(instance, result)),
@@ -30,7 +31,7 @@ def print_result(instance: Instance, result: Result, baseline: Plan | None = Non
     _print(
         verdict,
         *(_notes(*notes) for notes in wording.diagnosis(result)),
-        _figures(instance, result),
+        _facts(wording.totals(instance, result, trucks) + wording.proof(instance, result)),
         [] if baseline is None else _savings(instance, result, baseline),
         _routes(instance, result.plan),
         _limits(result.usage),
@@ -48,7 +49,7 @@ def print_check(instance: Instance, account: Check) -> None:
     _print(
         _notes(f"{instance.name}: the plan {verdict}", broken, _MOST_VIOLATIONS)
         or wrap(f"{instance.name}: the plan {verdict}"),
-        _totals(instance, account, account.trucks),
+        _facts(wording.totals(instance, account, account.trucks)),
         _limits(account.usage),
         _grades(account.usage),
         wrap(instance.assumed, "Assumed: ") if instance.assumed else [],
@@ -59,40 +60,14 @@ def _print(*blocks: list[str]) -> None:
     print("\n\n".join("\n".join(block) for block in blocks if block))
 
 
-def _fact(name: str, text: str) -> list[str]:
-    return wrap(text, name.ljust(_INDENT))
+def _facts(facts: list[tuple[str, str]]) -> list[str]:
+    return [line for name, text in facts for line in wrap(text, name.ljust(_INDENT))]
 
 
 def _notes(heading: str, notes: list[str], most: int = _MOST_NOTES) -> list[str]:
     shown = [note if len(note) <= _LONGEST_NOTE else f"{note[:_LONGEST_NOTE]} ..." for note in notes[:most]]
     shown += [f"... and {len(notes) - most:,} more"] if len(notes) > most else []
     return [*wrap(heading), *(line for note in shown for line in wrap(note, "  - "))] if notes else []
-
-
-def _totals(instance: Instance, plan: Result | Check, trucks: int) -> list[str]:
-    if plan.cost is None:
-        return []
-    parts = {"trucks": plan.cost.fixed, "fuel": plan.cost.fuel, "carbon": plan.cost.carbon}
-    hauled = f"{wording.tonnes(plan.tonnes or 0)} by {counted(trucks, 'truck')}"
-    return [
-        *_fact("Cost", f"{amount(plan.cost.total)} {instance.currency or ''}"),
-        *_fact("", " + ".join(f"{name} {amount(part)}" for name, part in parts.items())),
-        *_fact("CO2", f"{amount(plan.co2_kg or 0)} kg"),
-        *_fact("Hauled", f"{hauled}, {amount(plan.tonne_km or 0)} loaded tonne-km"),
-        *_fact("Driven", f"{amount(plan.km or 0, 1)} km"),
-    ]
-
-
-def _figures(instance: Instance, result: Result) -> list[str]:
-    lines = _totals(instance, result, len(result.plan.trucks) if result.plan else 0)
-    if result.value is not None:
-        value = f"{amount(result.value)} {wording.unit_of(instance, result.objective)}".strip()
-        lines += _fact("Plan", value + (f", from {result.plan_from}" if result.plan_from else ""))
-    if bound := wording.bound(instance, result):
-        lines += _fact("Bound", bound + (f", from {result.bound_from}" if result.bound_from else ""))
-    if result.gap is not None:
-        lines += _fact("Gap", wording.percent_gap(result.gap))
-    return lines
 
 
 def _savings(instance: Instance, result: Result, baseline: Plan) -> list[str]:

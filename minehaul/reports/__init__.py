@@ -70,3 +70,11 @@ def _save(instance: Instance, result: Result, path: Path, baseline: Plan | None)
             from minehaul.reports.work import Duty, duties, rounded
 
             write_csv(path, [Duty._fields, *map(rounded, duties(instance, result.plan))])
+        case ".xlsx":
+            from minehaul.reports.workbook import write_workbook
+
+            write_workbook(instance, result, path, baseline)
+        case _:
+            from minehaul.reports.page import write_page
+
+            write_page(instance, result, path, baseline)

@@ -55,7 +55,7 @@ def compare(instance: Instance, result: Result, baseline: Plan) -> Comparison:
     caveats = []
     if before.violations:
         shown = "; ".join(violation.text for violation in before.violations[:_MOST_RULES])
-        rest = "; and more, which `minehaul check` lists" if len(before.violations) > _MOST_RULES else ""
+        rest = "; and more, which minehaul check lists" if len(before.violations) > _MOST_RULES else ""
         caveats.append(f"The baseline breaks {counted(len(before.violations), 'rule')}: {shown}{rest}.")
     if result.plan is None:
         cost = f"{amount(before.cost.total)} {money}".strip()

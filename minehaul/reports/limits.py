@@ -10,7 +10,7 @@ GROUPS: dict[LimitKind, str] = {
     "total": "Whole mine",
     "carbon": "Whole mine",
     "shovels": "Whole mine",
-    "fleet": "Trucks",
+    "fleet": "Whole mine",
     "crusher": "Crushers",
     "pit": "Pits",
     "shovel": "Shovel time",
@@ -80,7 +80,7 @@ def room(use: Usage) -> float:
 
 
 def tightest(uses: list[Usage], most: int) -> list[Usage]:
-    """At most so many uses, in their given order. Broken limits, then the fleet and the whole mine, come first."""
+    """At most so many uses, in their given order. Broken limits, the fleet and the whole mine go first."""
 
     def rank(index: int) -> tuple[bool, bool, float]:
         use = uses[index]

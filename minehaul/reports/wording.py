@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from instances.errors import figure
 from instances.mine import Instance
-from instances.result import Diagnosis, Result
+from instances.result import Check, Diagnosis, Result
 from instances.terms import Objective, StopReason
 
 _BETTER = {"cost": "costs less", "co2": "emits less CO2", "tonne-km": "hauls fewer loaded tonne-km"}
-_BY = {"cost": "cost less by", "co2": "emit less by", "tonne-km": "haul less by"}
+_BY = {"cost": "save", "co2": "avoid", "tonne-km": "save"}
 _STOPS: dict[StopReason, str] = {
     "proof": "the proof was complete",
     "gap": "the gap asked for was reached",
@@ -20,7 +20,7 @@ _STOPS: dict[StopReason, str] = {
     "interrupted": "it was interrupted",
     "error": "a method failed",
 }
-ESTIMATES = "estimates from the relaxation's prices; solve again to confirm one"
+ESTIMATES = "estimates: solve again to confirm one"
 
 
 class Notes(NamedTuple):
@@ -74,7 +74,7 @@ def claim(instance: Instance, result: Result) -> str:
         return "The plan meets every limit. Nothing is proved about how much better one could be."
     most = math.ceil((result.value - result.bound) * 100) / 100
     room = f"{amount(most)} {unit_of(instance, result.objective)}".strip()
-    return f"The plan meets every limit. It is not proved best: another could {_BY[result.objective]} {room} at most."
+    return f"The plan meets every limit. A better one could {_BY[result.objective]} at most {room}."
 
 
 def stop(result: Result) -> str:
@@ -82,7 +82,7 @@ def stop(result: Result) -> str:
     return f"{result.method} stopped after {result.seconds:,.1f} s: {_STOPS[result.stopped_by]}."
 
 
-def bound(instance: Instance, result: Result) -> str | None:
+def _bound(instance: Instance, result: Result) -> str | None:
     """The bound and its unit, with enough decimals to tell it from a plan that is not proved."""
     if result.bound is None:
         return None
@@ -91,6 +91,34 @@ def bound(instance: Instance, result: Result) -> str | None:
         while decimals < 12 and amount(result.bound, decimals) == amount(result.value, decimals):
             decimals += 1
     return f"{amount(result.bound, decimals)} {unit_of(instance, result.objective)}".strip()
+
+
+def totals(instance: Instance, plan: Result | Check, trucks: int) -> list[tuple[str, str]]:
+    """The cost and its parts, the CO2 and the work done, each under its name. Nothing without a plan."""
+    if plan.cost is None:
+        return []
+    parts = {"trucks": plan.cost.fixed, "fuel": plan.cost.fuel, "carbon": plan.cost.carbon}
+    hauled = f"{tonnes(plan.tonnes or 0)} by {counted(trucks, 'truck')}"
+    return [
+        ("Cost", f"{amount(plan.cost.total)} {instance.currency or ''}".strip()),
+        ("", " + ".join(f"{name} {amount(part)}" for name, part in parts.items())),
+        ("CO2", f"{amount(plan.co2_kg or 0)} kg"),
+        ("Hauled", f"{hauled}, {amount(plan.tonne_km or 0)} loaded tonne-km"),
+        ("Driven", f"{amount(plan.km or 0, 1)} km"),
+    ]
+
+
+def proof(instance: Instance, result: Result) -> list[tuple[str, str]]:
+    """The plan's objective, the bound and the gap, with the method that each came from."""
+    value = None
+    if result.value is not None:
+        value = f"{amount(result.value)} {unit_of(instance, result.objective)}".strip()
+    facts = [
+        ("Plan", value, result.plan_from),
+        ("Bound", _bound(instance, result), result.bound_from),
+        ("Gap", None if result.gap is None else percent_gap(result.gap), None),
+    ]
+    return [(name, f"{text}, from {source}" if source else text) for name, text, source in facts if text]
 
 
 def bottlenecks(instance: Instance, result: Result) -> list[str]:

@@ -40,8 +40,8 @@ class Route(NamedTuple):
 
     @property
     def fleet(self) -> str:
-        """`3 T40, 2 T60`."""
-        return ", ".join(f"{count} {kind}" for kind, count in self.types.items())
+        """`3 × T40, 2 × T60`."""
+        return ", ".join(f"{count} × {kind}" for kind, count in self.types.items())
 
 
 class _Trip(NamedTuple):

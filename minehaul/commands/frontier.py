@@ -1,0 +1,86 @@
+"""`minehaul frontier`."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from instances.errors import InputError
+from minehaul.commands.options import Decimal, Encoding, MethodName, Mine, Seed
+from validation import pool
+from validation.methods import lookup
+from validation.settings import DEFAULT_TIME_LIMIT, Settings
+from validation.terminal import Exit
+
+_FREE_READING = 0.5  # seconds of loading and reading that do not count against the time limit
+_PICTURE_SECONDS = 1.5
+_SECONDS_A_TRUCK = {".json": 2e-5, ".csv": 3e-5, ".html": 6e-5, ".xlsx": 1.5e-4}  # to write a plan
+_EXITS = {"infeasible": Exit.INFEASIBLE, "no_plan": Exit.NO_PLAN}
+
+
+def frontier(
+    mine: Mine,
+    method: MethodName = "auto",
+    points: Annotated[int, Option(metavar="N", help="The most plans to find, with both ends.")] = 8,
+    time_limit: Annotated[
+        float, Option(metavar="S", help="Seconds, for all the points together.")
+    ] = DEFAULT_TIME_LIMIT,
+    seed: Seed = 0,
+    out: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="FILE", help="Write the table and chart: .html, .xlsx, .png, .csv or .json. Repeatable."
+        ),
+    ] = None,
+    plans: Annotated[
+        Path | None,
+        Option(metavar="FOLDER", help="Write each point's plan here, in place of an earlier frontier's."),
+    ] = None,
+    plan_format: Annotated[
+        str, Option(metavar="xlsx|csv|json|html", help="The form of those plans.")
+    ] = "xlsx",
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+) -> None:
+    """Trade cost against CO2, from the cheapest plan to the cleanest."""
+    began, outs = time.monotonic(), out or []
+    settings = Settings(method, time_limit=time_limit, seed=seed)
+    if (suffix := f".{plan_format.lower().removeprefix('.')}") not in _SECONDS_A_TRUCK:
+        raise InputError(f"--plan-format: must be xlsx, csv, json or html (got {plan_format!r})")
+    for member in lookup(method).members or (lookup(method),):
+        pool.prestart(member.function)  # solvers load while the mine is read
+
+    from instances import files
+    from minehaul import reports
+    from minehaul.frontiers import outputs, stepping
+    from minehaul.frontiers.summary import print_frontier
+    from minehaul.live import live_progress
+
+    stepping.check_points(points)
+    instance = files.read(mine, encoding=encoding, decimal=decimal)
+    writing = _PICTURE_SECONDS * sum(path.suffix.lower() == ".png" for path in outs)
+    targets = []
+    if plans is not None:
+        outputs.prepare_folder(plans)
+        targets = sorted({*outputs.plan_paths(plans, suffix, points), *outputs.earlier_plans(plans, suffix)})
+        writing += points * sum(kind.count for kind in instance.fleet) * _SECONDS_A_TRUCK[suffix]
+    reports.check_targets([*outs, *targets], [Path(mine)], outputs.SUFFIXES)
+
+    spent = max(0.0, time.monotonic() - began - _FREE_READING)
+    try:
+        with live_progress(settings) as progress:
+            found = stepping.trace(instance, settings, points, progress, spent, min(writing, time_limit / 2))
+    except stepping.FrontierInterrupted as interruption:
+        found = interruption.frontier
+    try:
+        written = outputs.save_all(instance, found, outs)
+        written += [] if plans is None else outputs.save_plans(instance, found, plans, suffix)
+    finally:
+        print_frontier(instance, found)
+    for path in written:
+        reports.announce(path)
+    raise typer.Exit(
+        Exit.INTERRUPTED if found.stopped_by == "interrupted" else _EXITS.get(found.outcome, Exit.DONE)
+    )

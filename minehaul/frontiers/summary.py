@@ -1,0 +1,118 @@
+"""A frontier in words, and as a table for the terminal."""
+
+from instances.mine import Instance
+from minehaul.frontiers.curve import Frontier, Point
+from minehaul.reports import wording
+from minehaul.reports.text import table, wrap
+from minehaul.reports.wording import amount, counted
+from minehaul.summary import print_result
+
+_ENDINGS = {
+    "finished": "",
+    "time_limit": " The time ran out before every cap was tried.",
+    "interrupted": " It was interrupted; these are the points found by then.",
+}
+
+
+def headline(frontier: Frontier) -> str:
+    """The outcome in a few words."""
+    match frontier.outcome:
+        case "trade_off":
+            return f"{len(frontier.points)} plans from cheapest to cleanest"
+        case "no_trade_off":
+            return "no trade-off between cost and CO2"
+        case "undecided":
+            return "no trade-off found, and none ruled out"
+    return wording.headline(frontier.first)
+
+
+def claim(instance: Instance, frontier: Frontier) -> str:
+    """What going from one end to the other gains and costs."""
+    if not frontier.points:
+        return wording.claim(instance, frontier.first)
+    if frontier.outcome == "no_trade_off":
+        return "Proved: the cheapest plan is also the cleanest."
+    if frontier.outcome == "undecided":
+        return (
+            "The cheapest plan found is also the cleanest found. More time or an exact method may part them."
+        )
+    first, last = frontier.points[0], frontier.points[-1]
+    extra, found = last.cost - first.cost, "" if last.proved and last.objective == "co2" else " found"
+    more = f" ({_share(extra / first.cost)})" if first.cost else ""
+    return (
+        f"The cleanest plan{found} emits {amount(last.avoided_kg, 1)} kg less CO2 "
+        f"({_share(last.avoided_kg / first.co2_kg)}) and costs {_money(instance, extra)} more{more}: "
+        f"{_money(instance, last.mean_cost_per_t or 0)} for each tonne avoided."
+    )
+
+
+def stop(frontier: Frontier) -> str:
+    """How long the search ran, and whether it was cut short."""
+    if not frontier.points:
+        return wording.stop(frontier.first)
+    return f"{frontier.method} ran for {frontier.seconds:,.1f} s.{_ENDINGS[frontier.stopped_by]}"
+
+
+def proof(point: Point) -> str:
+    """`proved`, or the gap that is left."""
+    if point.proved:
+        return "proved"
+    if point.gap is None:
+        return "gap unknown"
+    if point.gap == 0:
+        return "CO2 proved"
+    return f"{'CO2 ' if point.objective == 'co2' else ''}gap {wording.percent_gap(point.gap)}"
+
+
+def notes(instance: Instance, frontier: Frontier) -> list[str]:
+    """How to read the table."""
+    if frontier.outcome != "trade_off":
+        return []
+    charge = _money(instance, 1000 * instance.prices.co2_price)
+    lines = [
+        "Each plan is the cheapest found under its cap on CO2. The cost of a tonne avoided is given against "
+        "the point before (step) and against point 1 (overall).",
+        *([f"Costs already include the carbon price of {charge} a tonne."] * bool(instance.prices.co2_price)),
+    ]
+    if unproved := sum(not point.proved for point in frontier.points):
+        lines.append(f"With {counted(unproved, 'point')} not proved, the costs of a tonne are estimates.")
+    return lines
+
+
+def cells(point: Point) -> list[str]:
+    """The number, cap, CO2, cost, trucks, both costs of a tonne, and the proof."""
+    figures = (point.cap_kg, 1), (point.co2_kg, 1), (point.cost, 2), (point.trucks, 0)
+    prices = (point.step_cost_per_t, 2), (point.mean_cost_per_t, 2)
+    shown = ["" if value is None else amount(value, decimals) for value, decimals in (*figures, *prices)]
+    return [str(point.number), *shown, proof(point)]
+
+
+def print_frontier(instance: Instance, frontier: Frontier) -> None:
+    """Print the outcome and a row for each point; without points, why there are none."""
+    if not frontier.points:
+        print_result(instance, frontier.first)
+        return
+    header = [
+        ["", "CO2", "cost", "trucks", "step", "overall", ""],
+        ["", "kg", instance.currency or "", "", "per t CO2", "per t CO2", ""],
+    ]
+    rows = [*header, *([number, *rest] for number, _cap, *rest in map(cells, frontier.points))]
+    if len(frontier.points) == 1:
+        rows = [row[:4] + row[6:] for row in rows]
+    verdict = f"{instance.name}: {headline(frontier)}", claim(instance, frontier), stop(frontier)
+    blocks = [
+        [line for text in verdict for line in wrap(text)],
+        table(rows, ">" * (len(rows[0]) - 1) + "<"),
+        [line for text in notes(instance, frontier) for line in wrap(text)],
+        [line for warning in frontier.warnings for line in wrap(warning, "Warning: ")],
+        wrap(instance.assumed, "Assumed: ") if instance.assumed else [],
+    ]
+    print("\n\n".join("\n".join(block) for block in blocks if block))
+
+
+def _money(instance: Instance, value: float) -> str:
+    return f"{amount(value)} {instance.currency or ''}".strip()
+
+
+def _share(fraction: float) -> str:
+    return f"{fraction:.1%}" if fraction >= 0.001 else "under 0.1%"

@@ -1,0 +1,86 @@
+"""A plan as one HTML page."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from instances.mine import Instance
+from instances.plan import Plan
+from instances.result import Result, Usage
+from minehaul.reports import flow, limits, work
+from minehaul.reports.baseline import compare
+from minehaul.reports.html import write_html
+
+_MOST_OPEN = 12  # of a longer list of limits, the tightest are shown and the rest are folded away
+_MOST_ROUTES = 30
+_COLOURS = 8
+
+
+class Gauge(NamedTuple):
+    """A use and its limits, as percentages of a bar's length."""
+
+    use: Usage
+    used: float
+    lower: float
+    upper: float
+
+
+class Group(NamedTuple):
+    """Limits of one kind."""
+
+    title: str
+    shown: list[Gauge]
+    folded: list[Gauge]
+
+
+def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | None) -> None:
+    """Write the page. Without a plan it has the verdict and its causes."""
+    routes = work.routes(instance, work.duties(instance, result.plan))
+    picture = flow.lay_out(routes)
+    if len(routes) > _MOST_ROUTES:
+        routes.sort(key=lambda route: -route.tonnes)
+    kinds: dict[str, list[Usage]] = {}
+    for use in limits.limited(result.usage):
+        kinds.setdefault(limits.GROUPS[use.kind], []).append(use)
+    write_html(
+        path,
+        "plan.html",
+        mine=instance,
+        result=result,
+        comparison=None if baseline is None else compare(instance, result, baseline),
+        flow=picture,
+        colours=_colours(instance, picture),
+        routes=routes[:_MOST_ROUTES],
+        folded_routes=routes[_MOST_ROUTES:],
+        groups=[_group(title, uses) for title, uses in kinds.items()],
+        grades=_group("Grades", limits.grades(result.usage)),
+        limits=limits,
+    )
+
+
+def _colours(instance: Instance, picture: flow.Flow) -> dict[str, int]:
+    """A colour for each crusher: its own in a single diagram, and its material's among panels."""
+    if picture.panels:
+        materials = list(dict.fromkeys(crusher.material for crusher in instance.crushers))
+        return {crusher.name: materials.index(crusher.material) % _COLOURS for crusher in instance.crushers}
+    return {node.name: index % _COLOURS for d in picture.diagrams for index, node in enumerate(d.crushers)}
+
+
+def _group(title: str, uses: list[Usage]) -> Group:
+    working = [use for use in uses if use.used or limits.is_full(use)] if len(uses) > _MOST_OPEN else uses
+    shown = limits.tightest(working, _MOST_OPEN)
+    kept = set(map(id, shown))
+    return Group(title, [*map(_gauge, shown)], [_gauge(use) for use in uses if id(use) not in kept])
+
+
+def _gauge(use: Usage) -> Gauge:
+    """A grade's bar spans its window with a margin; any other runs from zero."""
+    marks = [mark for mark in (use.used, use.lower, use.upper) if mark is not None]
+    start, end = 0.0, max(marks) or 1.0
+    if use.kind == "blend":
+        margin = (max(marks) - min(marks)) / 3 or 1.0
+        start, end = min(marks) - margin, max(marks) + margin
+
+    def place(value: float | None, default: float) -> float:
+        return default if value is None else 100 * (value - start) / (end - start)
+
+    return Gauge(use, place(use.used, 0), place(use.lower, 0), place(use.upper, 100))

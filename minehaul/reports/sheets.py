@@ -1,0 +1,130 @@
+"""Worksheets that print well, in which a user's text is never taken for a formula."""
+
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import xlsxwriter
+
+from instances.errors import printable
+from instances.output import replacing
+from instances.tables.csv_text import guard
+from instances.tables.grid import tidy
+from minehaul.reports.text import clip, width
+
+WHOLE, TENTHS, HUNDREDTHS, THOUSANDTHS, SHARE = "#,##0", "#,##0.0", "#,##0.00", "#,##0.000", "0.0%"
+_A4 = 9
+_NAVY = "#1F3A5F"
+_WIDEST = 48
+_PROSE_WIDTH = 84
+_LINE_POINTS = 15
+_TALLEST = 409  # points, the most that a row may have
+
+Cell = str | float | None
+
+
+class Column(NamedTuple):
+    """A heading, and the format of the numbers below it. A column without one holds text."""
+
+    heading: str
+    numbers: str | None = None
+
+
+class Book:
+    """A workbook being filled. `banner` is printed at the top of every page."""
+
+    def __init__(self, workbook: Any, banner: str) -> None:
+        self.workbook = workbook
+        self._banner = clip(printable(banner), 110).replace("&", "&&")
+
+    def facts(self, name: str, title: str, facts: Iterable[tuple[str, str]]) -> None:
+        """Add a sheet of labelled sentences. A pair of empty strings leaves a line blank."""
+        sheet = self._sheet(name)
+        sheet.set_column(0, 0, 22)
+        sheet.set_column(1, 1, _PROSE_WIDTH)
+        _write_text(sheet, 0, 0, printable(title), self._style(bold=True, font_size=15, font_color=_NAVY))
+        sheet.set_row(0, 24)
+        bold = self._style(bold=True, valign="top", text_wrap=True)
+        prose = self._style(valign="top", text_wrap=True)
+        for row, (label, text) in enumerate(facts, start=2):
+            _write_text(sheet, row, 0, printable(label), bold)
+            _write_text(sheet, row, 1, printable(text), prose)
+            lines = 1 + max(width(text) // _PROSE_WIDTH, width(label) // 22)  # Excel does not fit rows itself
+            sheet.set_row(row, min(_TALLEST, _LINE_POINTS * lines))
+
+    def table(
+        self,
+        name: str,
+        columns: Sequence[Column],
+        rows: Sequence[Sequence[Cell]],
+        total: Sequence[Cell] | None = None,
+    ) -> Any:
+        """Add a sheet whose first row is the headings, repeated on each printed page."""
+        sheet = self._sheet(name)
+        for index, (heading, numbers) in enumerate(columns):
+            look: dict[str, object] = {"align": "left", "indent": 1}
+            if numbers:
+                look = {"num_format": numbers, "align": "right", "indent": 1}
+            cells = [row[index] for row in (*rows, *([total] if total else ()))]
+            size = max(width(heading) + 2, _longest(cells, numbers)) + 3
+            sheet.set_column(index, index, min(size, _WIDEST))
+            head = self._style(**{**look, "indent": 2 if numbers else 1}, bold=True, bg_color=_NAVY)
+            head.set_font_color("#FFFFFF")
+            _write_text(sheet, 0, index, heading, head)
+            body = self._style(**look, bottom=1, bottom_color="#D5DBE3", text_wrap=size > _WIDEST)
+            for row, cell in enumerate(cells[: len(rows)], start=1):
+                _write(sheet, row, index, cell, body)
+            if total:  # after a blank row, so that sorting and filtering leave it alone
+                _write(sheet, len(rows) + 2, index, total[index], self._style(**look, bold=True, top=1))
+        if rows:
+            sheet.autofilter(0, 0, len(rows), len(columns) - 1)
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        return sheet
+
+    def _sheet(self, name: str) -> Any:
+        sheet = self.workbook.add_worksheet(name)
+        sheet.hide_gridlines(2)
+        sheet.set_paper(_A4)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.set_header(f"&L{self._banner}&R&A")
+        sheet.set_footer("&RPage &P of &N")
+        return sheet
+
+    def _style(self, **look: object) -> Any:
+        return self.workbook.add_format(look)
+
+
+@contextmanager
+def writing(path: Path, banner: str) -> Iterator[Book]:
+    """Yield a book, and write it whole or not at all."""
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
+        yield Book(workbook, banner)
+    with replacing(path) as scratch:
+        scratch.write_bytes(content.getvalue())
+
+
+def _longest(cells: list[Cell], numbers: str | None) -> int:
+    texts = max((width(cell) for cell in cells if isinstance(cell, str)), default=0)
+    largest = max((abs(cell) for cell in cells if isinstance(cell, int | float)), default=0)
+    return max(texts, len(f"{largest:,.0f}") + len((numbers or "").partition(".")[2]) + 2)
+
+
+def _write(sheet: Any, row: int, column: int, cell: Cell, style: Any) -> None:
+    if cell is None:
+        sheet.write_blank(row, column, None, style)
+    elif isinstance(cell, str):  # a name that the reader would trim is guarded, so that it reads back
+        _write_text(sheet, row, column, cell if not cell or tidy(cell) == cell else guard(cell), style)
+    else:
+        sheet.write_number(row, column, cell, style)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if text.startswith("<r>"):  # XlsxWriter would take this for its own markup
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)
