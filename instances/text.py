@@ -22,7 +22,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _UTF8, _GBK, _WESTERN = "utf-8", "gb18030", "cp1252"
-_TITLES = {_GBK: "GBK", _WESTERN: "Windows-1252"}
+_TITLES = {_UTF8: "UTF-8", _GBK: "GBK", _WESTERN: "Windows-1252"}
 _WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f][A-Za-z\x80-\U0010ffff]{0,40}")
 _FENCE = re.compile(r"\A```\w*|```\Z")  # comes along with text copied from a chat or a README
 _WESTERN_SIGNS = "€£¥°²³µ×·–—‘’“”„«»…ºª§±½®©™´\u00a0"
@@ -55,7 +55,8 @@ def decode(data: bytes, place: str, encoding: str | None = None, beside: Iterabl
     if not choices or (len(choices) > 1 and _UTF8 not in choices):
         raise _undecided(data, place, choices)
     text = _decode_as(data, place, choices[0])
-    if choices[0] in _TITLES:
+    lone_letters = len(choices) > 1 and all(len(word) == 1 and word.isalpha() for word in _words(text))
+    if choices[0] in (_GBK, _WESTERN) or lone_letters:
         found = f"read as {_TITLES[choices[0]]}, which gives {_words(text)[0]!r}"
         warnings.warn(f"{place}: {found}; if that is wrong, pass --encoding", InputNotice, stacklevel=2)
     return text
@@ -80,6 +81,8 @@ def encodings(data: bytes) -> list[str]:
         return [_UTF8] if odd.get(_GBK) != 0 else [_GBK] if odd[_UTF8] > _MOST_ODD else [_UTF8, _GBK]
     if _damaged_utf8(data) or _other_alphabet(data):
         return []
+    if odd.get(_GBK) == 0.5 and odd.get(_WESTERN, 1) == 1:
+        return [_GBK]
     return [name for name in odd if odd[name] <= _MOST_ODD and odd[name] < min(odd.values()) + _CLEAR_LEAD]
 
 
@@ -118,7 +121,10 @@ def _words(text: str) -> list[str]:
 
 
 def _odd_utf8(word: str) -> float:
-    scripts = {unicodedata.name(c, "?").split()[0] for c in word if c.isalpha() or not c.isprintable()}
+    letters = [c for c in word if (c.isalpha() or not c.isprintable()) and c not in _WESTERN_SIGNS]
+    if len(word) == 1 and letters:  # GBK's 煤 and 元 are UTF-8's ú and Ԫ
+        return float(not re.match("[à-éóöøα-ωΑ-ΩА-я]", word))
+    scripts = {unicodedata.name(c, "?").split()[0] for c in letters} - {"GREEK"}
     phonetic = any("\u0180" <= c < "\u0300" and c not in "ȘșȚțƠơƯưƏəʻʼ" for c in word)
     return float(phonetic or len(scripts) > 1 or "?" in scripts or unicodedata.combining(word[0]) > 0)
 

@@ -9,7 +9,7 @@ from instances.tables.grid import CellError, Grid, Merged, Percentage, refusal
 from instances.tables.headings import is_unit
 
 _PLAIN = str.maketrans("０１２３４５６７８９．，％−\u00a0\u202f\u2009’", "0123456789.,%-   '")
-_PARTS = re.compile(r"([$€£¥￥]?)\s*([+-]?[\d.,][\d.,' ]*?(?:[eE][+-]?\d{1,3})?)\s*([^\d.,\s].*)?", re.ASCII)
+_PARTS = re.compile(r"([$€£¥￥]?)\s*([+-]?[\d.,][\d.,' ]*?(?:[eE][+-]?\d{1,3})?)\s*([^\d.,'\s].*)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 # A number with D for its decimal mark and G, a space or an apostrophe between groups (also 1,00,000).
 _FORM = (

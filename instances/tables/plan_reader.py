@@ -14,7 +14,7 @@ from instances.tables.names import Names
 from instances.tables.numbers import Numbers
 
 SHEETS = ("dispatch", "plan")
-_COMPUTED = ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "cost")
+_COMPUTED = ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "cost", "trucks")
 _MOST_SUGGESTIONS = 50
 
 

@@ -1,0 +1,107 @@
+"""A planner's own plan, from CSV, a workbook or JSON."""
+
+import json
+
+import pytest
+
+from instances import files
+from tests.instances.saving import OPTIMUM, PAPER, best_plan, noticed, problems, save_table, save_xlsx
+from validation.checker import check
+
+
+def plan_rows():
+    return [
+        ["truck", "type", "pit", "crusher", "trips"],
+        *(list(dict(t).values()) for t in best_plan().trucks),
+    ]
+
+
+def as_csv(folder, rows):
+    return save_table(folder / "plan.csv", rows, "utf-16", delimiter=";")
+
+
+def as_xlsx(folder, rows):
+    return save_xlsx(folder, {"Read me": [["Night shift"]], "Sheet1": rows})
+
+
+def as_json(folder, rows):
+    trucks = [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]
+    (folder / "plan.json").write_text(json.dumps({"format": 1, "trucks": trucks}))
+    return folder / "plan.json"
+
+
+def read(path, mine=PAPER):
+    return noticed(path, mine, reader=files.read_plan)
+
+
+def refused(path, mine=PAPER):
+    return problems(path, mine, reader=files.read_plan)
+
+
+tables = pytest.mark.parametrize("save", [as_csv, as_xlsx])
+every_form = pytest.mark.parametrize("save", [as_csv, as_xlsx, as_json])
+
+
+@every_form
+def test_a_clean_plan(tmp_path, save):
+    plan, notices = read(save(tmp_path, plan_rows()))
+    assert (plan, notices) == (best_plan(), "")
+    assert check(PAPER, plan).cost.total == pytest.approx(OPTIMUM, abs=1e-6)
+
+
+@tables
+def test_a_plan_as_a_dispatcher_keeps_it(tmp_path, save):
+    rows = plan_rows()
+    rows[0] = ["Truck ID", "Truck type", "PIT", " Crusher", "Trips", "Driver", "Tonnes"]
+    rows[1] = ["T40-01", "t40", "m2", "D4", "1", "Li", 40]
+    rows += [["T40-27", "T40", None, None, 0], ["Total", None, None, None, 26]]
+    plan, notices = read(save(tmp_path, [["Monday"], [], *rows]))
+    assert plan == best_plan()
+    assert "T40-27 is idle" in notices
+
+
+@tables
+def test_columns_that_the_mine_decides_may_be_left_out(tmp_path, save):
+    assert read(save(tmp_path, [row[2:4] for row in plan_rows()]))[0] == best_plan()
+
+
+def test_the_dispatch_sheet_is_chosen_among_others(tmp_path):
+    sheets = {"routes": [["pit", "crusher", "trucks"], ["M1", "D1", 4]], "Dispatch": plan_rows()}
+    assert read(save_xlsx(tmp_path, sheets))[0] == best_plan()
+
+
+def test_two_sheets_that_could_be_the_plan(tmp_path):
+    assert "name the sheet" in refused(save_xlsx(tmp_path, {"day": plan_rows(), "night": plan_rows()}))[0]
+
+
+@every_form
+def test_faults_come_together(tmp_path, save):
+    rows = plan_rows()
+    rows[1][2], rows[2][4] = "M22", -1
+    unknown, negative = refused(save(tmp_path, rows))
+    assert ("trucks[0] 'T40-01', pit" if save is as_json else "row 2, column C (pit)") in unknown
+    assert "the mine has no pit 'M22'; did you mean 'M2'?" in unknown
+    assert "must not be negative" in negative
+
+
+@tables
+def test_a_count_of_trucks_is_not_costed_as_one(tmp_path, save):
+    [problem] = refused(save(tmp_path, [["pit", "crusher", "trucks"], ["M1", "D1", 4]]))
+    assert "one row for each truck" in problem
+
+
+@tables
+def test_a_misspelt_trips_column_is_not_taken_for_one_trip(tmp_path, save):
+    [problem] = refused(save(tmp_path, [["pit", "crusher", "tirps"], ["M1", "D1", 4]]))
+    assert "did you mean 'trips'?" in problem
+
+
+def test_a_shift_needs_trips(tmp_path):
+    path = as_csv(tmp_path, [["type", "pit", "crusher"], ["Diesel", "North", "Primary"]])
+    assert refused(path, files.read("battery-mine")) == [f"{path}, row 1: the column 'trips' is missing"]
+
+
+def test_the_wrong_file(tmp_path):
+    files.write(PAPER, tmp_path / "mine.json")
+    assert "this is a mine, not a plan" in refused(tmp_path / "mine.json")[0]
+    assert "cannot be read" in refused(tmp_path / "absent.csv")[0]

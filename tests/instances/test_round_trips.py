@@ -1,0 +1,159 @@
+"""A mine that is written and read again is the same mine."""
+
+import tempfile
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from instances import files
+from instances.mine import Crusher, Instance, Pit, TruckType
+from instances.record import composed, likeness
+from instances.tables.layout import lay_out
+from tests.instances.saving import PAPER, assert_is_paper, noticed, paper_tables, problems, read_clean
+
+TARGETS = ["mine.json", "mine.xlsx", "mine"]
+AWKWARD = [
+    *["007", "7", "7.0", "NA", "nan", "TRUE", "1e3", "1,5", "41.889", "-", "#1", "name", "pit", "value"],
+    *["=1+1", "@a", "'a", "'=a", "'", " a", "a ", "a\nb", "a\r\nb", "a;b", "a\tb", '"a', "<b>", "<r>a</r>"],
+    *["_x0041_", "Total", "notes", "unit", "km", "(m)", "sep=;", "东坑", "Süd", "ú", "Ԫ", "🚚", "a\x1b[0m"],
+]
+names = (
+    st.one_of(
+        st.sampled_from(AWKWARD), st.text(st.characters(exclude_categories=["Cs"]), min_size=1, max_size=6)
+    )
+    .map(composed)
+    .filter(str.strip)
+)
+amounts = st.sampled_from([0, 1.6, 41.889, 0.1 + 0.2, 1e-7, 1e12]) | st.floats(0, 1e12)
+positives = amounts.filter(bool)
+percents = st.floats(0, 100)
+
+
+def record(required, **optional):
+    return st.fixed_dictionaries(required, optional=optional)
+
+
+@st.composite
+def mines(draw):
+    def some(**options):
+        return draw(st.lists(names, min_size=1, max_size=3, unique=True, **options))
+
+    labels = st.sampled_from(draw(st.lists(names, min_size=1, max_size=2, unique_by=likeness)))
+    elements = draw(st.lists(st.sampled_from(["fe", "Fe", "SiO2", "min"]) | names, max_size=2))
+    grades = record(dict.fromkeys(elements, percents))
+    pit = record({"grades": grades}, available_t=amounts, material=labels, shovel=labels)
+    crusher = record({}, demand_t=amounts, material=labels, grade_max=grades, bays=st.integers(0, 9))
+    costs = dict.fromkeys(["fixed_cost", "fuel_empty_per_km", "fuel_loaded_per_km"], amounts)
+    truck = record({"count": st.integers(1, 99), "payload_t": positives, **costs}, fuel_price=amounts)
+    road = record({"km": amounts}, **({"return_km": amounts} if draw(st.booleans()) else {}))
+    pits, crushers = some(), some()
+    prices = record(dict.fromkeys(["fuel_price", "co2_price", "co2_kg_per_fuel"], amounts))
+    top = record(
+        {"name": names, "prices": prices}, currency=names, source=names | st.just(""), target_t=amounts
+    )
+    return Instance(
+        **draw(top),
+        pits=[{"name": name, **draw(pit)} for name in pits],
+        crushers=[{"name": name, **draw(crusher)} for name in crushers],
+        fleet=[{"name": name, **draw(truck)} for name in some()],
+        roads=[
+            {"pit": p, "crusher": c, **draw(road)} for p in pits for c in crushers if draw(st.integers(0, 4))
+        ],
+    )
+
+
+@settings(
+    max_examples=40, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+@given(mines())
+def test_any_mine(mine):
+    with tempfile.TemporaryDirectory() as folder:
+        for target in TARGETS:
+            files.write(mine, Path(folder, target))
+            assert noticed(Path(folder, target))[0] == mine, target
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_every_awkward_name(tmp_path, target):
+    mine = PAPER.replace(
+        pits=[Pit(name=name) for name in AWKWARD],
+        crushers=[Crusher(name=name) for name in AWKWARD],
+        fleet=[PAPER.fleet[0].replace(name=name) for name in AWKWARD],
+        roads=[{"pit": name, "crusher": name, "km": 7} for name in AWKWARD],
+    )
+    files.write(mine, tmp_path / target)
+    assert read_clean(tmp_path / target) == mine
+
+
+@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("example", files.examples())
+def test_the_examples(tmp_path, example, target):
+    mine = files.read(example)
+    files.write(mine, tmp_path / target)
+    assert read_clean(tmp_path / target) == mine
+
+
+@pytest.mark.parametrize("example", files.examples())
+def test_frames(example):
+    mine = files.read(example)
+    frames = {
+        name: pd.DataFrame(table.rows, columns=[column.text for column in table.columns])
+        for name, table in lay_out(mine).items()
+    }
+    assert files.from_frames(**frames) == mine
+
+
+def paper_frames():
+    tables = paper_tables()
+    frames = {name: pd.DataFrame(rows[1:], columns=rows[0]) for name, rows in tables.items()}
+    return frames | {"settings": dict(tables["settings"][1:])}
+
+
+def test_frames_with_names_in_the_index_and_narrow_floats():
+    frames = paper_frames()
+    frames["pits"] = frames["pits"].set_index("name")
+    frames["distances"] = frames["distances"].set_index("pit").rename_axis(None).T.astype("float32")
+    assert_is_paper(files.from_frames(**frames))
+
+
+def test_a_fault_in_a_frame_names_its_row_and_column():
+    frames = paper_frames()
+    frames["pits"].loc[2, "available_t"] = -1
+    assert problems(reader=files.from_frames, **frames) == [
+        "the pits frame, row 2, column 'available_t': must not be negative (got -1)"
+    ]
+
+
+def test_a_workbook_offers_and_explains_every_column(tmp_path):
+    files.write(PAPER, tmp_path / "mine.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "mine.xlsx")
+    explained = {(row[0], row[1]) for row in book["guide"].values if row[3]}
+    for sheet, kind in (("pits", Pit), ("crushers", Crusher), ("fleet", TruckType)):
+        headings = next(book[sheet].values)
+        assert len(headings) == len(kind.model_fields)
+        assert {(sheet, heading) for heading in headings} <= explained
+    keys = {key for key, _, meaning in book["settings"].values if meaning}
+    assert {"target_t", "shift_minutes", "max_shovels", "co2_cap_kg"} <= keys
+
+
+def test_limits_typed_into_a_written_workbook_are_read(tmp_path):
+    files.write(PAPER, tmp_path / "mine.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "mine.xlsx")
+    book["pits"]["C2"] = 80
+    book["settings"].cell(book["settings"].max_row, 2, 300)
+    book.save(tmp_path / "mine.xlsx")
+    pits = [PAPER.pits[0].replace(required_t=80), *PAPER.pits[1:]]
+    assert read_clean(tmp_path / "mine.xlsx") == PAPER.replace(pits=pits, co2_cap_kg=300)
+
+
+def test_a_name_is_never_written_as_a_formula(tmp_path):
+    mine = PAPER.replace(name="=1+1", fleet=[PAPER.fleet[0].replace(name="=1+1")])
+    files.write(mine, tmp_path / "mine.xlsx")
+    files.write(mine, tmp_path / "mine")
+    cell = openpyxl.load_workbook(tmp_path / "mine.xlsx")["fleet"]["A2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+    assert "\n'=1+1," in (tmp_path / "mine" / "fleet.csv").read_text("utf-8")
