@@ -1,0 +1,111 @@
+"""`python -m validation.gap_report`: how far from optimal each method lands, and which to use when."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from instances.errors import InputError, SolverError, suggestion
+from validation.study.suites import EVALUATIONS, OWN_MINES, SUITES, Suite
+from validation.terminal import Exit, run_app
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+
+@app.command()
+def gap_report(
+    instances: Annotated[
+        list[str] | None,
+        Argument(metavar="[INSTANCE]...", help="Files, CSV folders or bundled examples, instead of a suite."),
+    ] = None,
+    suite: Annotated[
+        str | None, Option(metavar="quick|full", help="quick, the default, takes about a minute.")
+    ] = None,
+    out: Annotated[Path, Option(metavar="DIR", help="For the report and the saved runs.")] = Path("report"),
+    methods: Annotated[
+        list[str] | None,
+        Option(metavar="A,B", help="Method names, or module:function for your own. Repeatable."),
+    ] = None,
+    seeds: Annotated[int | None, Option(metavar="N", help="Runs of each search on each mine.")] = None,
+    timed_seeds: Annotated[
+        int | None, Option(metavar="N", help="Runs of each method that has a time limit.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Seconds for agwo-plus and the exact solvers.")
+    ] = None,
+    evaluations: Annotated[
+        int | None, Option(metavar="N", help=f"The budget of each search.  [default: {EVALUATIONS}]")
+    ] = None,
+    jobs: Annotated[int, Option(metavar="N", help="Runs at once, at most one a core.")] = 1,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")] = None,
+) -> None:
+    """Compare the heuristics with proved optima and bounds. The same command resumes a stopped study.
+
+    Exit codes: 0 done, 2 bad input, 3 every mine is infeasible, 5 the results cannot be trusted,
+    130 interrupted.
+    """
+    sources = instances or []
+    chosen = _choose_suite(suite, sources)
+    if jobs < 1:
+        raise InputError(f"--jobs: must be at least 1 (got {jobs})")
+    if scheduler is not None and not scheduler.strip():
+        raise InputError("--scheduler: give an address, such as tcp://host:8786")
+    if scheduler is not None and jobs > 1:
+        raise InputError("--jobs and --scheduler both say where to run: give only one")
+    names = [name for group in methods or () for name in group.replace(",", " ").split()]
+
+    from validation.study.design import design
+
+    study = design(
+        chosen,
+        sources,
+        methods=None if methods is None else names,
+        seeds=seeds,
+        timed_seeds=timed_seeds,
+        time_limit=time_limit,
+        evaluations=evaluations,
+    )
+
+    from validation.study.conduct import conduct
+    from validation.study.report import folder
+
+    journal = folder.prepare(out, [Path(source) for source in sources])
+    runs = conduct(study, journal, processes=jobs, scheduler=scheduler)
+    given: dict[str, object] = {
+        "suite": suite,
+        "methods": ",".join(names),
+        "seeds": seeds,
+        "timed-seeds": timed_seeds,
+        "time-limit": time_limit and f"{time_limit:g}",
+        "evaluations": evaluations,
+        "jobs": jobs > 1 and jobs,
+        "scheduler": scheduler and "ADDRESS",
+    }
+    evidence = folder.publish(study, runs, out, _command(sources, given), experiments=not sources)
+    if evidence.contradictions:
+        raise SolverError("\n".join(evidence.contradictions))
+    if all(reference.infeasible for reference in evidence.references.values()):
+        raise typer.Exit(Exit.INFEASIBLE)
+
+
+def _choose_suite(name: str | None, sources: list[str]) -> Suite:
+    if name is None:
+        return OWN_MINES if sources else SUITES["quick"]
+    if name not in SUITES:
+        raise InputError(f"--suite: must be {' or '.join(SUITES)} (got {name!r}){suggestion(name, SUITES)}")
+    if sources:
+        raise InputError(f"--suite: give a suite or your own mines ({sources[0]}), not both")
+    return SUITES[name]
+
+
+def _command(sources: list[str], options: dict[str, object]) -> str:
+    """The command as a report may publish it: without this machine's folders and addresses."""
+    words = [Path(source).name if Path(source).is_absolute() else source for source in sources]
+    words += [word for name, value in options.items() if value for word in (f"--{name}", str(value))]
+    return shlex.join(["python", "-m", "validation.gap_report", *words])
+
+
+if __name__ == "__main__":
+    run_app(app)

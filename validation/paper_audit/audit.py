@@ -1,0 +1,189 @@
+"""The audit as a section of a report."""
+
+import math
+from collections.abc import Iterator
+from importlib.resources import as_file, files
+
+from scipy import stats
+
+from instances.files import read
+from instances.mine import Instance
+from instances.plan import Plan
+from instances.terms import PROVED_GAP, relative_gap
+from validation.checker import check
+from validation.paper_audit import arithmetic
+from validation.paper_audit.arithmetic import MINE, TABLE_2, recompute
+from validation.study.report.blocks import Best, Section, Table, gap_text, listed, money, p_value
+from validation.study.report.statistics import ALPHA, holm, median, quantile
+
+_ROUNDING = 0.005  # yuan: what the three printed decimals of a distance can account for
+_SEEDS = 30
+_PIT_LIMITS = (120.0, 160.0, 200.0, 320.0, None)
+_CRUSHER_LIMITS = (240.0, 320.0, 480.0, None)
+
+
+def audit(*, experiments: bool) -> Section:
+    """The paper's arithmetic, and with `experiments` the parts that need solvers."""
+    paper, actual = _bundled("paper"), _bundled("paper-actual")
+    blocks: list[str | Table] = [
+        "The paper is Men Fei and Jiang Xin, Industry and Mine Automation 46(12), 2020, 90–94. It gives no "
+        "pit or crusher limits and no required tonnage, so ours are assumed. The plans of its Table 2 "
+        "therefore cannot be reproduced, and no cost in this project can be compared with them.",
+        _costs(paper),
+        Table("Findings", ["Subject", "Finding"], list(_findings(paper, actual)), labels=2),
+    ]
+    if experiments:
+        blocks += [_equation_22([paper, actual]), _limits(paper), _limits(actual)]
+    else:
+        blocks.append("python -m validation.paper_audit adds experiments on equation 22 and on the limits.")
+    return Section("audit", "Paper audit", blocks, detail=True)
+
+
+def _bundled(name: str) -> Instance:
+    """By its path, since a user's own file of the same name would take the example's place."""
+    with as_file(files("instances") / "examples" / f"{name}.json") as path:
+        return read(path)
+
+
+def _costs(paper: Instance) -> Table:
+    rows = []
+    for name, printed in {**TABLE_2, "The mine": MINE}.items():
+        cells = [name, f"{printed.km:.3f}", str(printed.trucks)]
+        for theirs, ours in zip(printed[2:], recompute(paper, printed)[2:], strict=True):
+            cells += [
+                f"{theirs:.3f}",
+                f"{ours:.3f}" if abs(theirs - ours) < _ROUNDING else Best(f"* {ours:.3f}"),
+            ]
+        rows.append(cells)
+    columns = [
+        "Plan",
+        "km",
+        "Trucks",
+        "Transport",
+        "recomputed",
+        "Carbon",
+        "recomputed",
+        "Total",
+        "recomputed",
+    ]
+    note = "In yuan: as printed, and by our checker from the km and trucks. * differs beyond rounding."
+    return Table("Table 2 and the mine's own costs", columns, rows, note)
+
+
+def _findings(paper: Instance, actual: Instance) -> Iterator[tuple[str, str]]:
+    idle, truck = check(paper.replace(target_t=None), Plan()), paper.fleet[0]
+    yield (
+        "Equations 3–9",
+        f"Nothing obliges a truck to move: with no target, the empty plan breaks {len(idle.violations)} "
+        f"rules and costs {idle.cost.total:g}, so it is the optimum.",
+    )
+    fleet_t = truck.count * truck.payload_t
+    yield (
+        "Assumed limits",
+        f"We split the fleet's {fleet_t:g} t evenly: {fleet_t / len(paper.pits):g} t a pit and "
+        f"{fleet_t / len(paper.crushers):g} t a crusher. {paper.name} hauls "
+        f"{TABLE_2['AGWO'].trucks * truck.payload_t:g} t (the {TABLE_2['AGWO'].trucks} trucks of the AGWO "
+        f"row) and {actual.name} {MINE.trucks * truck.payload_t:g} t (the mine's {MINE.trucks}).",
+    )
+    error = max(abs(recompute(paper, row).transport - row.transport) for row in TABLE_2.values())
+    yield (
+        "Fuel in L/(km·t)",
+        f"Read as L/km, the transport costs of Table 2 come out within {error:.3f} yuan. Read per tonne of "
+        f"payload, AGWO's would be {recompute(paper, TABLE_2['AGWO'], per_tonne=True).transport:.3f}, not "
+        f"{TABLE_2['AGWO'].transport:.3f}.",
+    )
+    for name, row in {**TABLE_2, "The mine": MINE}.items():
+        if abs(row.transport + row.carbon - row.total) > _ROUNDING:
+            parts = row.transport + row.carbon
+            yield f"{name}'s total", f"It is printed as {row.total:.3f}, but its parts sum to {parts:.3f}."
+        if abs((ours := recompute(paper, row).transport) - row.transport) > _ROUNDING:
+            yield (
+                f"{name}'s transport cost",
+                f"{row.transport:.3f} is the cost of {arithmetic.implied_trucks(paper, row):.0f} trucks; the "
+                f"stated {row.trucks} give {ours:.3f}.",
+            )
+    km = arithmetic.distances(paper)
+    each = [row.km / row.trucks for row in TABLE_2.values()]
+    yield (
+        "Table 2's distances",
+        f"Its plans average {min(each):.1f}–{max(each):.1f} km a truck. The mean of Table 1, which routes "
+        f"drawn at random would give, is {km.mean():.1f} km; a pit's nearest crusher is "
+        f"{km.min(axis=1).mean():.1f} km away on average.",
+    )
+    misfit = math.ceil(1e4 * arithmetic.plane_misfit(km)) / 1e4
+    yield (
+        "Table 1",
+        f"Its {km.size} distances fit straight lines between {sum(km.shape)} points in a plane to within "
+        f"{misfit:.4f} km.",
+    )
+
+
+def _equation_22(mines: list[Instance]) -> Table:
+    from validation.paper_audit.experiments import migration, optimum
+
+    rows, p_values, effects = [], [], []
+    for mine in mines:
+        least = optimum(mine)
+        gaps = []
+        for form in ("described", "printed"):
+            found = migration(mine, form, _SEEDS)
+            own = [round(relative_gap(cost, least), 9) if cost < math.inf else cost for cost in found.costs]
+            gaps.append(own)
+            low, high = (gap_text(float(quantile(own, share)), True) for share in (0.25, 0.75))
+            hits = f"{sum(gap <= PROVED_GAP for gap in own)}/{_SEEDS}"
+            chances = (f"{median(chance):.0%}" for chance in (found.pack_chance, found.best_chance))
+            rows.append(
+                [mine.name, f"as {form}", gap_text(median(own), True), f"{low} – {high}", hits, *chances]
+            )
+        test = stats.mannwhitneyu(gaps[1], gaps[0])
+        p_values.append(float(test.pvalue))
+        effects.append(float(test.statistic) / _SEEDS**2)
+    outcomes = (
+        f"on {mine.name} "
+        + (
+            "no significant difference"
+            if p >= ALPHA
+            else f"the {'described' if a > 0.5 else 'printed'} form better"
+        )
+        + f" (Holm p = {p_value(p)}, A = {a:.2f})"
+        for mine, p, a in zip(mines, holm(p_values), effects, strict=True)
+    )
+    note = (
+        "As printed the numerator is f_min + f_h; the prose describes f_h − f_min. Either is undefined "
+        "when all wolves are equal. The last two columns are mean chances to migrate in a generation. "
+        f"Mann–Whitney tests find {listed(outcomes)}, where A is the chance that the described form wins. "
+        "The limits are assumed."
+    )
+    columns = [
+        "Mine",
+        "Equation 22",
+        "Median gap",
+        "Quartiles",
+        "Hits",
+        "Pack migrates",
+        "Best wolf migrates",
+    ]
+    return Table(f"Equation 22 as described and as printed, {_SEEDS} seeds", columns, rows, note, labels=2)
+
+
+def _limits(mine: Instance) -> Table:
+    from validation.paper_audit.experiments import optimum, with_limits
+
+    assumed = mine.pits[0].available_t, mine.crushers[0].capacity_t
+    costs = {(p, c): optimum(with_limits(mine, p, c)) for p in _PIT_LIMITS for c in _CRUSHER_LIMITS}
+
+    def cell(limits: tuple[float | None, float | None]) -> str:
+        text = "infeasible" if math.isinf(costs[limits]) else money(costs[limits])
+        return Best(f"* {text}") if limits == assumed else text
+
+    def tonnes(limit: float | None, site: str) -> str:
+        return f"no {site} limit" if limit is None else f"{limit:g} t a {site}"
+
+    finite = list(filter(math.isfinite, costs.values()))
+    return Table(
+        f"The proved optimum of {mine.name} ({mine.target_t:g} t) under other assumed limits",
+        ["Limits", *(tonnes(limit, "crusher") for limit in _CRUSHER_LIMITS)],
+        [[tonnes(p, "pit"), *(cell((p, c)) for c in _CRUSHER_LIMITS)] for p in _PIT_LIMITS],
+        f"* is our assumption. These limits alone move the optimum from {money(min(finite))} to "
+        f"{money(max(finite))} yuan.",
+    )

@@ -1,0 +1,149 @@
+"""A study's design: which mines, which methods on what terms, and the jobs that follow."""
+
+import json
+import math
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from instances import files
+from instances.errors import InputError, InputNotice
+from instances.generator import generate
+from instances.mine import Instance
+from validation import custom
+from validation.methods import lookup
+from validation.study.jobs import RELAXATION, Job
+from validation.study.provenance import digest, method_version
+from validation.study.suites import EVALUATIONS, Suite
+
+Terms = Literal["evaluations", "time", "once"]
+"""What a method is given: a budget of evaluations, a time limit, or a single deterministic pass."""
+
+PROVER = "highs"  # runs for the reference even when it is not one of the methods compared
+_GENERATOR_SEED = 1
+_MOST_SEEDS = 100_000
+_LEAST_PATIENCE = 30.0  # seconds, before a researcher's search is taken to be stuck
+
+
+@dataclass(frozen=True)
+class Study:
+    """Mines by their labels, methods with their terms, and the budgets."""
+
+    mines: Mapping[str, Instance]
+    methods: Mapping[str, Terms]
+    seeds: int
+    timed_seeds: int
+    time_limit: float
+    evaluations: int
+
+    def on_terms(self, terms: Terms) -> list[str]:
+        """The methods that compete on these terms."""
+        return [method for method, own in self.methods.items() if own == terms]
+
+    @property
+    def exact(self) -> list[str]:
+        """The exact solvers."""
+        return [method for method in self.methods if lookup(method).family == "exact"]
+
+    @property
+    def heuristics(self) -> list[str]:
+        """Every other method."""
+        return [method for method in self.methods if method not in self.exact]
+
+    def jobs(self) -> list[Job]:
+        """Every run. Methods take turns, so that a drift in the machine's speed falls on all alike."""
+        versions = {method: method_version(method) for method in (*self.methods, RELAXATION, PROVER)}
+        jobs = []
+        for label, instance in self.mines.items():
+            content = _content(instance)
+            for method, seed, time_limit, evaluations in self._runs():
+                key = digest([content, versions[method], json.dumps([method, seed, time_limit, evaluations])])
+                alone = method != RELAXATION and lookup(method).parallel
+                jobs.append(Job(key, label, instance, method, seed, time_limit, evaluations, alone))
+        return jobs
+
+    def _runs(self) -> Iterator[tuple[str, int, float | None, int | None]]:
+        yield RELAXATION, 0, None, None
+        if PROVER not in self.methods:
+            yield PROVER, 0, self.time_limit, None
+        yield from ((method, 0, self.time_limit, None) for method in self.on_terms("once"))
+        patience = max(_LEAST_PATIENCE, 10 * self.time_limit)
+        for seed in range(self.seeds):
+            for method in self.on_terms("evaluations"):
+                yield method, seed, patience if lookup(method).family == "custom" else None, self.evaluations
+        for seed in range(self.timed_seeds):
+            yield from ((method, seed, self.time_limit, None) for method in self.on_terms("time"))
+
+
+def design(
+    suite: Suite,
+    sources: Sequence[str] = (),
+    *,
+    methods: Sequence[str] | None = None,
+    seeds: int | None = None,
+    timed_seeds: int | None = None,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+) -> Study:
+    """Check the options, read the mines, and fill in the suite's defaults."""
+    faults = [
+        f"--{option}: must be from 1 to {most:,} (got {count})"
+        for option, count, most in (
+            ("seeds", seeds, _MOST_SEEDS),
+            ("timed-seeds", timed_seeds, _MOST_SEEDS),
+            ("evaluations", evaluations, 10**12),
+        )
+        if count is not None and not 1 <= count <= most
+    ]
+    if time_limit is not None and not 0.001 <= time_limit < math.inf:
+        faults.append(f"--time-limit: must be a finite number of seconds, at least 0.001 (got {time_limit})")
+    if methods is not None and not methods:
+        faults.append("--methods: name at least one method")
+    if faults:
+        raise InputError(*faults)
+    terms = {method: _terms(method) for method in methods or suite.methods}
+    mines = [(source, files.read(source)) for source in (*sources, *suite.examples)]
+    for size in suite.generated:
+        mine = generate(*size[:3], types=size.types, shift=size.shift, seed=_GENERATOR_SEED)
+        mines.append((mine.name, mine))
+    seeds = seeds or suite.seeds
+    return Study(
+        _labelled(mines),
+        terms,
+        seeds,
+        timed_seeds or min(seeds, suite.timed_seeds or seeds),
+        float(time_limit or suite.time_limit),
+        evaluations or EVALUATIONS,
+    )
+
+
+def _terms(method: str) -> Terms:
+    family = lookup(method).family
+    if family == "search" or (family == "custom" and custom.load(method).is_search):
+        return "evaluations"
+    return "once" if family == "greedy" else "time"
+
+
+def _content(instance: Instance) -> str:
+    return digest([json.dumps(instance.to_dict())])
+
+
+def _labelled(mines: Sequence[tuple[str, Instance]]) -> dict[str, Instance]:
+    """Give namesakes distinct labels. A mine given twice would count twice in the tests, so it runs once."""
+    labelled: dict[str, Instance] = {}
+    seen: dict[str, str] = {}
+    for source, instance in mines:
+        content, label, copy = _content(instance), instance.name, 1
+        if content in seen:
+            notice = f"{source}: the same mine as {seen[content]}, so it is studied once"
+            warnings.warn(notice, InputNotice, stacklevel=2)
+            continue
+        while label in labelled:
+            copy += 1
+            label = f"{instance.name} ({copy})"
+        if copy > 1:
+            notice = f"{source}: another mine is also named {instance.name!r}, so this one is {label!r}"
+            warnings.warn(notice, InputNotice, stacklevel=2)
+        seen[content], labelled[label] = source, instance
+    return labelled

@@ -1,0 +1,194 @@
+"""What a study's runs show: each mine's reference, each run's gap, and each method's record on each mine."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from instances.mine import Instance
+from instances.terms import PROVED_GAP, relative_gap
+from validation.study.design import Study
+from validation.study.jobs import Job, Outcome
+from validation.study.report.statistics import Comparison, compare, median, quantile
+
+TARGET = 0.01  # a run reaches the target when its gap to the study's best plan for the mine is this small
+FAMILIES = {"uniform": "One truck type", "mixed": "Mixed fleet", "shift": "Shift with cycles"}
+_BOUND_NOISE = 1e-7  # the fraction by which a solver's tolerances may lift its bound
+
+
+class Reference(NamedTuple):
+    """What a mine's gaps are taken against: its proved optimum, or else the best proved bound."""
+
+    value: float | None
+    proved: bool
+    """Whether `value` is the optimum."""
+    best: float
+    """The cost of the best plan of any run; infinite if there is none."""
+    infeasible: bool
+
+    @property
+    def kind(self) -> str | None:
+        """`optimum` or `bound`; None for an infeasible mine."""
+        return None if self.value is None else "optimum" if self.proved else "bound"
+
+    def gap(self, cost: float | None) -> float:
+        """(cost - reference) / cost, and infinite without a plan."""
+        if cost is None or math.isinf(cost) or self.value is None:
+            return math.inf
+        gap = relative_gap(cost, self.value)
+        return gap if gap > PROVED_GAP else 0.0
+
+    def reached(self, outcome: Outcome) -> tuple[float, int | None] | None:
+        """The seconds and evaluations after which a run first met the target."""
+        return next(
+            (step[:2] for step in outcome.history if relative_gap(step[2], self.best) <= TARGET), None
+        )
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One method's runs on one mine. A run without a plan counts with infinite cost."""
+
+    outcomes: Sequence[Outcome]
+    reference: Reference
+
+    @cached_property
+    def costs(self) -> list[float]:
+        """The cost of each run, least first."""
+        return sorted(math.inf if run.cost is None else run.cost for run in self.outcomes)
+
+    def count(self, *statuses: str) -> int:
+        """The runs that ended in one of these ways."""
+        return sum(run.status in statuses for run in self.outcomes)
+
+    def gap(self, share: float = 0.5) -> float:
+        """A quantile of the gaps; by default their median."""
+        return float(quantile([self.reference.gap(cost) for cost in self.costs], share))
+
+    @property
+    def hits(self) -> int:
+        """The runs that met the reference."""
+        return sum(self.reference.gap(cost) == 0 for cost in self.costs)
+
+    @property
+    def refused(self) -> bool:
+        """Whether the method declined the mine for its size."""
+        return self.count("refused") == len(self.outcomes)
+
+    @property
+    def proves(self) -> bool:
+        """Whether most runs proved their own plan optimal."""
+        return 2 * self.count("optimal") > len(self.outcomes)
+
+    @property
+    def seconds(self) -> float:
+        """The median wall time."""
+        return median([run.seconds or 0.0 for run in self.outcomes])
+
+    @property
+    def target_seconds(self) -> list[float]:
+        """Each run's time to the target; infinite if it never got there."""
+        return [(self.reference.reached(run) or (math.inf,))[0] for run in self.outcomes]
+
+
+class Evidence:
+    """A finished study. `contradictions` lists every claim of a solver that a checked plan disproves."""
+
+    def __init__(self, study: Study, runs: Sequence[tuple[Job, Outcome]]) -> None:
+        self.study = study
+        self.runs = [(job, outcome) for job, outcome in runs if job.method in study.methods]
+        self.hardware = sorted({outcome.hardware for _, outcome in self.runs} - {""})
+        by_mine = defaultdict(list)
+        by_method = defaultdict(list)
+        for job, outcome in runs:
+            by_mine[job.mine].append((job, outcome))
+            by_method[job.mine, job.method].append(outcome)
+        self.references = {mine: _reference([run for _, run in by_mine[mine]]) for mine in study.mines}
+        self.contradictions = [text for own in by_mine.values() for text in _contradictions(own)]
+        self._samples = {key: Sample(own, self.references[key[0]]) for key, own in by_method.items()}
+
+    def sample(self, mine: str, method: str) -> Sample:
+        """A method's runs on a mine."""
+        return self._samples[mine, method]
+
+    @cached_property
+    def mines(self) -> list[str]:
+        """The mines on which methods can differ: those that are not infeasible, and need some hauling."""
+        return [
+            mine
+            for family in FAMILIES
+            for mine in sorted(self.study.mines, key=self._size)
+            if _family(self.study.mines[mine]) == family
+            and self.study.mines[mine].requires_haulage
+            and not self.references[mine].infeasible
+        ]
+
+    @cached_property
+    def ladders(self) -> dict[str, list[str]]:
+        """The same mines by family, from the smallest fleet up."""
+        ladders = defaultdict(list)
+        for mine in self.mines:
+            ladders[_family(self.study.mines[mine])].append(mine)
+        return dict(ladders)
+
+    def trucks(self, mine: str) -> int:
+        """The size of a mine's fleet."""
+        return sum(kind.count for kind in self.study.mines[mine].fleet)
+
+    def _size(self, mine: str) -> tuple[int, int]:
+        return self.trucks(mine), len(self.study.mines[mine].roads)
+
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        """The tests among the methods with equal evaluations, if there is anything to compare."""
+        searches = self.study.on_terms("evaluations")
+        if len(searches) < 2 or not self.mines:
+            return None
+        return compare({name: [self.sample(mine, name).gap() for mine in self.mines] for name in searches})
+
+    def table(self) -> Iterator[Sequence[object]]:
+        """The rows of runs.csv, headings first."""
+        yield (
+            *("instance", "method", "seed", "status", "cost", "bound", "reference", "reference_kind", "gap"),
+            *("seconds", "evaluations", "stopped_by", "time_limit", "target_seconds", "target_evaluations"),
+            *("family", "trucks", "note"),
+        )
+        for job, run in self.runs:
+            reference = self.references[job.mine]
+            gap = None if run.cost is None else reference.gap(run.cost)
+            yield (
+                *(job.mine, job.method, job.seed, run.status, run.cost, run.bound),
+                *(reference.value, reference.kind, gap, run.seconds, run.evaluations, run.stopped_by),
+                *(job.time_limit, *(reference.reached(run) or (None, None))),
+                *(_family(job.instance), self.trucks(job.mine), run.note),
+            )
+
+
+def _family(instance: Instance) -> str:
+    return "shift" if instance.shift_minutes else "mixed" if len(instance.fleet) > 1 else "uniform"
+
+
+def _reference(outcomes: Sequence[Outcome]) -> Reference:
+    best = min((run.cost for run in outcomes if run.cost is not None), default=math.inf)
+    if math.isinf(best) and any(run.status == "infeasible" for run in outcomes):
+        return Reference(None, False, best, infeasible=True)
+    bound = max((run.bound for run in outcomes if run.bound is not None), default=0.0)
+    proved = math.isfinite(best) and relative_gap(best, bound) <= PROVED_GAP
+    return Reference(best if proved else bound, proved, best, infeasible=False)
+
+
+def _contradictions(runs: Sequence[tuple[Job, Outcome]]) -> Iterator[str]:
+    yield from (run.note for _, run in runs if run.contradicted)
+    plans = [(run.cost, job.method, job.seed) for job, run in runs if run.cost is not None]
+    if not plans:
+        return
+    cost, method, seed = min(plans)
+    for job, run in runs:
+        if run.status == "infeasible" or (run.bound or 0) > cost + _BOUND_NOISE * max(1.0, cost):
+            claim = "that no plan exists" if run.status == "infeasible" else f"a bound of {run.bound}"
+            yield (
+                f"{job.mine}: {job.method} (seed {job.seed}) claimed {claim}, "
+                f"but a checked plan of {method} (seed {seed}) costs {cost}"
+            )

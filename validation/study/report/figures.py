@@ -1,0 +1,227 @@
+"""The study's figures, as SVG. An optimum is always solid or filled, and a bound dashed or hollow."""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
+from matplotlib.lines import Line2D
+from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator, NullLocator
+
+from instances.errors import printable
+from instances.lanes import Floats
+from validation.study.jobs import Outcome
+from validation.study.report.blocks import Figure, counted
+from validation.study.report.evidence import FAMILIES, Evidence
+from validation.study.report.statistics import median, quantile
+
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a mine's name may hold dollar signs
+    "svg.fonttype": "none",  # text stays text, so the reader's fonts supply any script
+    "svg.hashsalt": "minehaul",
+    "font.size": 9,
+    "font.sans-serif": ["DejaVu Sans", "Arial", "Helvetica"],
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e8e8e8",
+    "legend.frameon": False,
+}
+_LOOKS = {  # colours of Okabe and Ito, with a marker each for print
+    "agwo": ("#D55E00", "o"),
+    "afoa": ("#009E73", "s"),
+    "gwo": ("#0072B2", "^"),
+    "ga": ("#CC79A7", "D"),
+    "random": ("#808080", "v"),
+    "greedy": ("#8c6d31", "p"),
+    "agwo-plus": ("#D55E00", "o"),
+    "highs": ("#0072B2", "s"),
+    "highs-per-truck": ("#CC79A7", "^"),
+    "cpsat": ("#009E73", "D"),
+}
+_SPARE_LOOKS = (("#E69F00", "P"), ("#56B4E9", "X"), ("#6a3d9a", "h"), ("#444400", "<"))
+_WIDTH = 10.5
+_NO_PLAN = 400.0  # where "no plan" sits on the logarithmic axis of percent gaps
+_LEGEND: dict[str, Any] = {"loc": "outside upper center", "handlelength": 2.4, "columnspacing": 1.4}
+
+
+def figures(evidence: Evidence) -> dict[str, Figure]:
+    """Each figure that the study has data for, by name."""
+    study = evidence.study
+    wanted = {
+        "gaps": (_gaps, study.heuristics),
+        "convergence": (_convergence, study.on_terms("evaluations")),
+        "crossover": (_crossover, study.on_terms("time")),
+    }
+    return {
+        name: _drawn(name, draw, evidence, methods)
+        for name, (draw, methods) in wanted.items()
+        if methods and evidence.mines
+    }
+
+
+def _drawn(
+    name: str,
+    draw: Callable[[Canvas, Evidence, list[str]], tuple[str, str]],
+    evidence: Evidence,
+    methods: list[str],
+) -> Figure:
+    text = io.StringIO()
+    with mpl.rc_context({**mpl.rcParamsDefault, **_STYLE, "backend": "svg"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        canvas = Canvas(layout="constrained")
+        title, note = draw(canvas, evidence, methods)
+        canvas.savefig(text, format="svg", metadata={"Date": None})
+    return Figure(f"{name}.svg", title, note, text.getvalue())
+
+
+def _look(evidence: Evidence, method: str) -> dict[str, Any]:
+    others = [name for name in evidence.study.methods if name not in _LOOKS]
+    colour, marker = _LOOKS.get(method) or _SPARE_LOOKS[others.index(method) % len(_SPARE_LOOKS)]
+    return {"color": colour, "marker": marker}
+
+
+def _label(text: str) -> str:
+    return textwrap.fill(printable(text), 32, max_lines=2, placeholder="…", break_on_hyphens=False)
+
+
+def _key(label: str, **style: Any) -> Line2D:
+    return Line2D([], [], label=_label(label), **{"color": "black", "markersize": 5, **style})
+
+
+def _gaps(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, str]:
+    groups = {
+        proved: mines
+        for proved in (True, False)
+        if (mines := [mine for mine in evidence.mines if evidence.references[mine].proved == proved])
+    }
+    gaps = {
+        (mine, name): 100 * evidence.sample(mine, name).gap() for mine in evidence.mines for name in methods
+    }
+    order = sorted(methods, key=lambda name: median([gaps[mine, name] for mine in evidence.mines]))
+    widest = max([1.0, *filter(math.isfinite, gaps.values())])
+    beyond = 1.2 * widest
+    canvas.set_size_inches(_WIDTH, 1.1 + 0.42 * len(methods))
+    panels = canvas.subplots(1, len(groups), sharex=True, sharey=True, squeeze=False)[0]
+    for axes, (proved, mines) in zip(panels, groups.items(), strict=True):
+        for row, name in enumerate(order):
+            own = [gaps[mine, name] for mine in mines]
+            colour = _look(evidence, name)["color"]
+            rows = row + (np.linspace(-0.2, 0.2, len(own)) if len(own) > 1 else 0)
+            face = colour if proved else "white"
+            axes.plot(np.minimum(own, beyond), rows, "o", color=colour, markerfacecolor=face, markersize=5)
+            axes.vlines(min(median(own), beyond), row - 0.36, row + 0.36, color="black", zorder=3)
+        what = "a proved optimum" if proved else "only a proved bound"
+        axes.set_title(f"{counted(len(mines), 'mine')} with {what}")
+        axes.set_xlabel("Gap to the optimum (%)" if proved else "Gap to the bound (%): an upper limit")
+        axes.set_yticks(range(len(order)), [_label(name) for name in order])
+        axes.set_ylim(len(order) - 0.5, -0.5)
+        if not all(map(math.isfinite, gaps.values())):
+            ticks = [tick for tick in MaxNLocator(5).tick_values(0, widest) if tick <= 1.05 * widest]
+            axes.set_xticks([*ticks, beyond], [*(f"{tick:g}" for tick in ticks), "no plan"])
+        axes.set_xlim(-0.04 * widest, 1.05 * min(beyond, max(widest, *gaps.values())))
+    return "Gaps by method", "A dot is one mine's median over seeds, and the bar is the median over mines."
+
+
+def _best_so_far(run: Outcome, evaluations: Floats) -> Floats:
+    costs = np.array([math.inf, *(step[2] for step in run.history)])
+    return costs[np.searchsorted([step[1] or 0 for step in run.history], evaluations, side="right")]
+
+
+def _convergence(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, str]:
+    mines, budget = evidence.mines, evidence.study.evaluations
+    columns = min(3, len(mines))
+    rows = math.ceil(len(mines) / columns)
+    canvas.set_size_inches(_WIDTH, 0.8 + rows * (2.3 if columns == 3 else 3.6))
+    spent = np.linspace(budget / 100, budget, 100)
+    for place, mine in enumerate(mines):
+        axes = canvas.add_subplot(rows, columns, place + 1)
+        for turn, name in enumerate(methods):
+            curves = [_best_so_far(run, spent) for run in evidence.sample(mine, name).outcomes]
+            low, middle, high = (np.ma.masked_invalid(quantile(curves, share)) for share in (0.25, 0.5, 0.75))
+            look = _look(evidence, name)
+            axes.plot(spent, middle, linewidth=1.3, markersize=3.5, markevery=(4 * turn % 25, 25), **look)
+            axes.fill_between(spent, low, high, color=look["color"], alpha=0.12, linewidth=0)
+        if not any(run.history for name in methods for run in evidence.sample(mine, name).outcomes):
+            axes.text(0.5, 0.75, "no search found a plan", ha="center", transform=axes.transAxes)
+        reference = evidence.references[mine]
+        axes.axhline(reference.value or 0, color="black", linewidth=1.2, ls="-" if reference.proved else "--")
+        axes.set(title=_label(mine), xlim=(0, 1.02 * budget))
+        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+        axes.yaxis.set_major_formatter(EngFormatter(sep=""))
+    canvas.supxlabel("Evaluations", fontsize=10)
+    canvas.supylabel("Best cost so far", fontsize=10)
+    keys = [_key(name, **_look(evidence, name)) for name in methods]
+    keys += [_key("proved optimum"), _key("proved bound", linestyle="--")]
+    canvas.legend(handles=keys, ncols=len(keys) if len(methods) < 6 else 4, **_LEGEND)
+    note = (
+        f"The counterpart of the paper's Figure 1: the median of {counted(evidence.study.seeds, 'seed')}, "
+        "with the quartiles shaded. A curve begins once more than half of the runs have a plan."
+    )
+    return "Convergence at equal evaluations", note
+
+
+def _crossover(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, str]:
+    canvas.set_size_inches(_WIDTH, 6.4)
+    panels = canvas.subplots(2, len(evidence.ladders), sharex="col", sharey="row", squeeze=False)
+    for (upper, lower), (family, ladder) in zip(panels.T, evidence.ladders.items(), strict=True):
+        sizes = sorted({max(1, evidence.trucks(mine)) for mine in ladder})
+        spread = max(sizes[-1] / sizes[0], 2)
+        for turn, name in enumerate(methods):
+            nudge = spread ** (0.022 * (turn - (len(methods) - 1) / 2))  # so that equal points stay visible
+            _draw_ladder(upper, lower, evidence, ladder, name, nudge)
+        lower.axhline(evidence.study.time_limit, color="black", linewidth=0.8, linestyle=":")
+        upper.axhspan(_NO_PLAN / 2, _NO_PLAN * 2, color="#f1f1f1", zorder=0)
+        upper.set_yscale("symlog", linthresh=0.1, linscale=0.6)
+        upper.set_yticks([0, 0.1, 1, 10, 100, _NO_PLAN], ["0", "0.1", "1", "10", "100", "no plan"])
+        upper.set(title=FAMILIES[family], ylim=(-0.03, _NO_PLAN * 2))
+        lower.set(xscale="log", yscale="log", xlabel="Trucks in the fleet")
+        lower.set_xlim(sizes[0] / spread**0.1, sizes[-1] * spread**0.1)
+        ticks = sizes[:1]
+        for size in sizes:
+            ticks += [size] * (size > ticks[-1] * spread**0.07)
+        lower.set_xticks(ticks, [f"{size:,}" for size in ticks])
+        lower.yaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
+        for axis in (lower.xaxis, lower.yaxis, upper.yaxis):
+            axis.set_minor_locator(NullLocator())
+    fastest, slowest = panels[1, 0].get_ylim()
+    panels[1, 0].set_ylim(min(fastest, slowest / 20), slowest)
+    panels[0, 0].set_ylabel("Median gap (%)")
+    panels[1, 0].set_ylabel("Median time to proof or limit (s)")
+    keys = [_key(name, **_look(evidence, name)) for name in methods]
+    keys += [
+        _key("gap to optimum", marker="o", linestyle=""),
+        _key("gap to bound", marker="o", linestyle="", markerfacecolor="white"),
+        _key("time limit", linestyle=":", linewidth=0.8),
+    ]
+    canvas.legend(handles=keys, ncols=len(keys) if len(methods) < 5 else 4, **_LEGEND)
+    note = (
+        f"Each point is one mine, with {evidence.study.time_limit:g} s a run. The gap axis is logarithmic "
+        "above 0.1%. Points are nudged sideways to stay visible, and a line ends where its method declines "
+        "the size."
+    )
+    return "Gap and time against fleet size", note
+
+
+def _draw_ladder(
+    upper: Axes, lower: Axes, evidence: Evidence, ladder: list[str], method: str, nudge: float
+) -> None:
+    samples = {mine: evidence.sample(mine, method) for mine in ladder}
+    samples = {mine: sample for mine, sample in samples.items() if not sample.refused}
+    look = _look(evidence, method)
+    sizes = [nudge * max(1, evidence.trucks(mine)) for mine in samples]
+    gaps = [min(100 * sample.gap(), _NO_PLAN) for sample in samples.values()]
+    upper.plot(sizes, gaps, color=look["color"], linewidth=1.3)
+    for size, gap, sample in zip(sizes, gaps, samples.values(), strict=True):
+        face = look["color"] if sample.reference.proved else "white"
+        upper.plot(size, gap, markersize=5.5, markerfacecolor=face, **look)
+    seconds = [max(sample.seconds, 1e-3) for sample in samples.values()]
+    lower.plot(sizes, seconds, linewidth=1.3, markersize=5, **look)

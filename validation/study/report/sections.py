@@ -1,0 +1,75 @@
+"""The order and the prose of the report."""
+
+from collections.abc import Iterator
+
+from validation.methods import lookup
+from validation.study.design import PROVER
+from validation.study.provenance import code_version, versions
+from validation.study.report import tables
+from validation.study.report.blocks import Figure, Section, Table, counted, listed
+from validation.study.report.evidence import Evidence
+from validation.study.report.figures import figures
+from validation.study.report.verdicts import cautions, verdicts
+
+
+def findings(evidence: Evidence) -> Iterator[Section]:
+    """The verdicts, and then the evidence for each."""
+    study, drawn = evidence.study, figures(evidence)
+
+    def figure(name: str) -> list[Figure]:
+        return [drawn[name]] if name in drawn else []
+
+    if evidence.contradictions:
+        yield Section("failed", "This report fails: its figures cannot be trusted", evidence.contradictions)
+    yield Section("verdicts", "Verdicts", verdicts(evidence))
+    if notes := list(cautions(evidence)):
+        yield Section("cautions", "Read with care", notes)
+    if evidence.mines and study.heuristics:
+        yield Section("gaps", "Distance from optimal", [tables.headline(evidence), *figure("gaps")])
+    if "convergence" in drawn:
+        tests = [tables.pairwise(evidence.comparison)] if evidence.comparison else []
+        yield Section("ranking", "The searches at equal evaluations", [*tests, *figure("convergence")])
+    if "crossover" in drawn:
+        yield Section("crossover", "Exact or heuristic", [tables.equal_time(evidence), *figure("crossover")])
+    mines = dict.fromkeys([*evidence.mines, *study.mines])
+    details = [tables.mine_detail(evidence, mine) for mine in mines]
+    yield Section("mines", "Mine by mine", [tables.DETAIL_KEY, *details], detail=True)
+
+
+def method(evidence: Evidence, command: str) -> Section:
+    """How the study was done, and on what."""
+    study = evidence.study
+    budgets = {
+        "evaluations": f"{study.evaluations:,} evaluations, {counted(study.seeds, 'seed')}",
+        "time": f"{study.time_limit:g} s, {counted(study.timed_seeds, 'seed')}",
+        "once": "one pass",
+    }
+    methods = [
+        [name, lookup(name).summary, budgets[terms], "all" if lookup(name).parallel else "one"]
+        for name, terms in study.methods.items()
+    ]
+    assumed: dict[str, list[str]] = {}
+    for mine, instance in study.mines.items():
+        if instance.assumed:
+            assumed.setdefault(instance.assumed, []).append(mine)
+    record = [
+        ["Command", command],
+        ["Runs", f"{len(evidence.runs):,} on {counted(len(study.mines), 'mine')}"],
+        *(["Hardware", machine] for machine in evidence.hardware),
+        ["Versions", ", ".join(f"{name} {number}" for name, number in versions().items())],
+        ["Code hash", code_version()],
+    ]
+    blocks: list[str | Table] = [
+        "Every cost is recomputed from the plan by an independent checker. A mine's reference is the best "
+        f"bound of any run, of {PROVER} or of the linear relaxation; it is the optimum when a checked plan "
+        "meets it. The searches share one decoder, which the paper does not give, and their gaps depend on "
+        "it. Times include building the model, but not starting a process or compiling. The study runs at "
+        "most one method a core, and one that uses every core runs alone.",
+        Table(
+            "Methods and their budgets", ["Method", "What it is", "Budget a mine", "Cores"], methods, labels=4
+        ),
+    ]
+    if assumed:
+        rows = [[listed(mines), text] for text, mines in assumed.items()]
+        blocks.append(Table("Assumed data", ["Mines", "What is assumed"], rows, labels=2))
+    return Section("method", "Method", [*blocks, Table("Record", ["Item", "Value"], record, labels=2)])

@@ -1,0 +1,238 @@
+"""The answers to the report's three questions. Every sentence is computed from the runs."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from validation.study.report.blocks import Verdict, counted, gap_text, listed, p_value
+from validation.study.report.evidence import FAMILIES, Evidence, Sample
+from validation.study.report.statistics import ALPHA, Comparison, median
+from validation.study.suites import PAPER_RANKING
+
+LARGE_FLEET = "agwo-plus"
+_FEW_SEEDS = 10
+_MOST_FAULTS = 5
+_NO_MINE = "This study cannot say: none of its mines both needs hauling and can be planned."
+
+
+def verdicts(evidence: Evidence) -> list[Verdict]:
+    """The three questions with their answers. A study with a contradiction answers none."""
+    questions = {
+        "How far from optimal is each heuristic?": _distance,
+        "Does the paper's ranking (AGWO, AFOA, GWO, GA) hold in a fair test?": _ranking,
+        "At what size should I stop using the exact solver?": _crossover,
+    }
+    found = []
+    for question, answer in questions.items():
+        if evidence.contradictions:
+            found.append(Verdict(question, "No verdict: a checked plan contradicts a solver's claim."))
+        else:
+            first, *details = answer(evidence) if evidence.mines else [_NO_MINE]
+            found.append(Verdict(question, first, details))
+    return found
+
+
+def _distance(evidence: Evidence) -> Iterator[str]:
+    heuristics = evidence.study.heuristics
+    if not heuristics:
+        yield "This study cannot say: it ran no heuristic."
+        return
+    solved = [mine for mine in evidence.mines if evidence.references[mine].proved]
+    unsolved = [mine for mine in evidence.mines if mine not in solved]
+
+    def typical(mines: list[str], proved: bool) -> str:
+        gaps = {name: median([evidence.sample(mine, name).gap() for mine in mines]) for name in heuristics}
+        return ", ".join(
+            f"{name} {gap_text(gaps[name], proved)}" for name in sorted(gaps, key=gaps.__getitem__)
+        )
+
+    if solved:
+        mines = counted(len(solved), "mine")
+        yield f"Median gap on the {mines} with a proved optimum: {typical(solved, True)}."
+    if unsolved:
+        yield (
+            f"On the {counted(len(unsolved), 'mine')} with only a proved bound, the gap is an upper limit: "
+            f"{typical(unsolved, False)}."
+        )
+    if solved:
+        samples = {name: [evidence.sample(mine, name) for mine in solved] for name in heuristics}
+        hits = (
+            f"{name} {sum(s.hits for s in own)}/{sum(len(s.outcomes) for s in own)}"
+            for name, own in samples.items()
+        )
+        yield f"Runs that reached a proved optimum: {', '.join(hits)}."
+    timed = [name for name in evidence.study.on_terms("time") if name in heuristics]
+    if timed and evidence.study.on_terms("evaluations"):
+        yield (
+            f"The budgets differ: up to {evidence.study.time_limit:g} s for {listed(timed)}, and "
+            f"{evidence.study.evaluations:,} evaluations of one shared decoder for the searches."
+        )
+
+
+def _ranking(evidence: Evidence) -> Iterator[str]:
+    tests = evidence.comparison
+    missing = [name for name in PAPER_RANKING if name not in evidence.study.methods]
+    if missing:
+        yield f"This study cannot say: it did not run {listed(missing)}."
+    if tests is None:
+        return
+    claims = [pair for pair in itertools.combinations(PAPER_RANKING, 2) if not {*pair} & {*missing}]
+    upheld = [(a, b) for a, b in claims if tests.winner(a, b) == a]
+    overturned = [(b, a) for a, b in claims if tests.winner(a, b) == b]
+    if not missing:
+        yield _ranking_answer(tests, len(claims), len(upheld), overturned)
+    ranks = ", ".join(f"{name} {rank:.2f}" for name, rank in tests.mean_ranks.items())
+    friedman = f" (Friedman p = {p_value(tests.friedman[1])})" if tests.friedman else ""
+    yield f"Mean rank over {counted(tests.mines, 'mine')}, best first: {ranks}{friedman}."
+    if tests.mines < tests.mines_needed:
+        if missing:
+            yield f"That order is only a description: a test needs at least {tests.mines_needed} mines."
+        return
+    if claims:
+        yield (
+            f"Of the {len(claims)} pairwise orders in the paper's ranking, the tests uphold {len(upheld)}"
+            f"{f' ({_beats(upheld)})' if upheld else ''}, overturn {len(overturned)} and leave "
+            f"{len(claims) - len(upheld) - len(overturned)} open."
+        )
+    for rival, what in (("gwo", "Migration, the paper's contribution"), ("random", "Against the control")):
+        if {"agwo", rival} <= tests.mean_ranks.keys():
+            yield f"{what}: {_duel(tests, 'agwo', rival)}."
+
+
+def _ranking_answer(tests: Comparison, claims: int, upheld: int, overturned: list[tuple[str, str]]) -> str:
+    if tests.mines < tests.mines_needed:
+        return (
+            f"This study cannot say: with {counted(tests.mines, 'mine')} no difference could be significant "
+            f"after Holm's correction, which takes at least {tests.mines_needed}."
+        )
+    if overturned:
+        return f"No. With our decoder and reconstructed rivals, {_beats(overturned)} (Holm p < {ALPHA})."
+    if upheld == claims:
+        return (
+            f"Yes. With our decoder and reconstructed rivals, every pair is in its order (Holm p < {ALPHA})."
+        )
+    return "The data neither confirm nor refute it: no pair is significantly out of order, but some are open."
+
+
+def _beats(pairs: list[tuple[str, str]]) -> str:
+    winners = dict.fromkeys(winner for winner, _ in pairs)
+    return "; ".join(f"{name} beats {listed(b for a, b in pairs if a == name)}" for name in winners)
+
+
+def _duel(tests: Comparison, one: str, other: str) -> str:
+    pair = tests.pair(one, other)
+    wins, losses = (pair.wins, pair.losses) if pair.first == one else (pair.losses, pair.wins)
+    winner = tests.winner(one, other)
+    outcome = f"{winner} is significantly better" if winner else "no significant difference"
+    return (
+        f"{one} is ahead of {other} on {counted(wins, 'mine')} and behind on {losses}; "
+        f"{outcome} (Holm p = {p_value(pair.p_holm)})"
+    )
+
+
+def _crossover(evidence: Evidence) -> Iterator[str]:
+    study = evidence.study
+    if not study.exact:
+        yield "This study cannot say: it compared no exact solver."
+        return
+    advice = [
+        f"{FAMILIES[family].lower()}, {_advice(evidence, own)}" for family, own in evidence.ladders.items()
+    ]
+    yield f"With {study.time_limit:g} s a run: {'; '.join(advice)}."
+    for family, ladder in evidence.ladders.items():
+        reach = ", ".join(f"{name} {_reach(evidence, ladder, name)}" for name in study.exact)
+        unproved = [mine for mine in ladder if not _proved_in_time(evidence, mine)]
+        contest = f" {_contest(evidence, unproved[-1])}" if unproved and LARGE_FLEET in study.methods else ""
+        yield f"{FAMILIES[family]} ({counted(len(ladder), 'mine')}). Proved in time: {reach}.{contest}"
+    yield (
+        f"These sizes describe the mines tested, with {counted(study.timed_seeds, 'run')} of each method on "
+        "each; they are not a statistical test, and move with the time limit and the hardware."
+    )
+
+
+def _proved_in_time(evidence: Evidence, mine: str) -> bool:
+    return any(evidence.sample(mine, name).proves for name in evidence.study.exact)
+
+
+def _best_exact(evidence: Evidence, mine: str) -> tuple[str, Sample]:
+    samples = {name: evidence.sample(mine, name) for name in evidence.study.exact}
+    return min(samples.items(), key=lambda item: (item[1].gap(), item[1].refused))
+
+
+def _heuristic_leads(evidence: Evidence, mine: str) -> bool:
+    return evidence.sample(mine, LARGE_FLEET).gap() < _best_exact(evidence, mine)[1].gap() - 1e-9
+
+
+def _advice(evidence: Evidence, ladder: list[str]) -> str:
+    """The crossover is the size from which agwo-plus has the cheaper plan on every mine tested."""
+    sizes = [evidence.trucks(mine) for mine in ladder]
+    unproved = [evidence.trucks(mine) for mine in ladder if not _proved_in_time(evidence, mine)]
+    if not unproved:
+        return f"keep it (it proves every mine tested, up to {sizes[-1]:,} trucks)"
+    if LARGE_FLEET not in evidence.study.methods:
+        return f"proofs first fail at {unproved[0]:,} trucks, and {LARGE_FLEET} was not run for comparison"
+    leads = [_heuristic_leads(evidence, mine) for mine in ladder]
+    if not any(leads):
+        return f"keep it (proofs first fail at {unproved[0]:,} trucks, but {LARGE_FLEET} is never cheaper)"
+    held = max((size for size, lead in zip(sizes, leads, strict=True) if not lead), default=None)
+    if held is None:
+        return f"{LARGE_FLEET} is already cheaper at {sizes[0]:,} trucks, the smallest tested"
+    if held == sizes[-1]:
+        return f"no clear crossover ({LARGE_FLEET} is cheaper on {sum(leads)} of {len(leads)} mines)"
+    beyond = min(size for size in sizes if size > held)
+    return f"switch to {LARGE_FLEET} between {held:,} and {beyond:,} trucks"
+
+
+def _reach(evidence: Evidence, ladder: list[str], method: str) -> str:
+    sizes = [evidence.trucks(mine) for mine in ladder if evidence.sample(mine, method).proves]
+    return f"{len(sizes)} (largest {sizes[-1]:,} trucks)" if sizes else "none"
+
+
+def _contest(evidence: Evidence, mine: str) -> str:
+    name, exact = _best_exact(evidence, mine)
+    proved = exact.reference.proved
+    own = gap_text(evidence.sample(mine, LARGE_FLEET).gap(), proved)
+    rival = (
+        "no exact solver typically has a plan"
+        if math.isinf(exact.gap())
+        else f"the best exact solver, {name}, at {gap_text(exact.gap(), proved)}"
+    )
+    return f"At {evidence.trucks(mine):,} trucks {LARGE_FLEET} ends at {own} and {rival}."
+
+
+def cautions(evidence: Evidence) -> Iterator[str]:
+    """What a reader must know before quoting the verdicts."""
+    study = evidence.study
+    assumed = [mine for mine, instance in study.mines.items() if instance.assumed]
+    if assumed:
+        yield f"{len(assumed)} of {counted(len(study.mines), 'mine')} rest on assumed or synthetic figures."
+    for mine, instance in study.mines.items():
+        if evidence.references[mine].infeasible:
+            yield f"{mine} is proved infeasible, so it is left out of the comparisons."
+        elif not instance.requires_haulage:
+            yield f"{mine} requires no tonnage, so its optimum is 0 and it is left out of the comparisons."
+    for status, what in (("no_plan", "Runs with no plan"), ("error", "Failed runs")):
+        runs = Counter(
+            j.method for j, run in evidence.runs if run.status == status and j.mine in evidence.mines
+        )
+        if runs:
+            yield f"{what}, counted as worse than any plan: {', '.join(f'{m} {n}' for m, n in runs.items())}."
+    faults = {
+        job.method: f"On {job.mine}, {run.note}" for job, run in evidence.runs[::-1] if run.status == "error"
+    }
+    yield from itertools.islice(faults.values(), _MOST_FAULTS)
+    searches = study.on_terms("evaluations")
+    short = Counter(
+        job.method
+        for job, run in evidence.runs
+        if job.method in searches
+        and run.stopped_by in ("time_limit", "finished")
+        and job.mine in evidence.mines
+    )
+    for method, count in short.items():
+        yield f"{method} ended before its budget of evaluations was spent in {counted(count, 'run')}."
+    if searches and study.seeds < _FEW_SEEDS:
+        yield f"With {counted(study.seeds, 'seed')} a search, medians and hit rates are rough."
+    if len(evidence.hardware) > 1:
+        yield "The runs come from different hardware, so their times and timed results are not comparable."
