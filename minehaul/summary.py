@@ -46,9 +46,9 @@ def print_check(instance: Instance, account: Check) -> None:
     """Print the rules that a plan breaks, and its figures."""
     broken = [violation.text for violation in account.violations]
     verdict = f"breaks {counted(len(broken), 'rule')}" if broken else "meets every limit"
+    heading = f"{instance.name}: the plan {'' if account.trucks else 'lists no trucks, and '}{verdict}"
     _print(
-        _notes(f"{instance.name}: the plan {verdict}", broken, _MOST_VIOLATIONS)
-        or wrap(f"{instance.name}: the plan {verdict}"),
+        _notes(heading, broken, _MOST_VIOLATIONS) or wrap(heading),
         _facts(wording.totals(instance, account, account.trucks)),
         _limits(account.usage),
         _grades(account.usage),

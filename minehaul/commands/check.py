@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from instances.errors import InputError
 from minehaul.commands.options import Decimal, Encoding, Mine
 from validation.terminal import Exit
 
@@ -20,6 +21,8 @@ def check(
     from minehaul.summary import print_check
     from validation import checker
 
+    if plan.suffix.lower() in (".html", ".png"):
+        raise InputError(f"{plan}: this is a report for people; check the plan as .json, .csv or .xlsx")
     instance = files.read(mine, encoding=encoding, decimal=decimal)
     account = checker.check(instance, files.read_plan(plan, instance, encoding=encoding, decimal=decimal))
     print_check(instance, account)

@@ -137,7 +137,7 @@ def _write_workbook(instance: Instance, frontier: Frontier, path: Path) -> None:
         *([("Assumed", instance.assumed)] if instance.assumed else []),
     ]
     title, last = f"{instance.name}: {summary.headline(frontier)}", len(frontier.points)
-    with writing(path, title) as book:
+    with writing(path, title, bool(instance.assumed)) as book:
         book.facts("summary", title, facts)
         sheet = book.table("frontier", columns, [_row(point) for point in frontier.points])
         if last > 1:

@@ -100,39 +100,47 @@ class _Search:
             cheapest = self._solve("cost", 0.8)
         if cheapest.result.plan is None:
             return "time_limit" if _cut_short(cheapest) else "finished"
-        cleanest = None
-        while cleanest is None or at_most(cleanest.cost, cheapest.cost):  # until the two ends differ
-            if cleanest is not None and not (_cut_short(cheapest) or _cut_short(cleanest)):
+        if self.left <= _TOO_LATE:
+            return "time_limit"
+        cleanest = self._solve("co2", 2 / points)
+        while len(self._undominated()) == 1:  # the ends coincide, so the time is best spent on them
+            if not (_cut_short(cheapest) or _cut_short(cleanest)):
                 return "finished"
             if self.left <= _TOO_LATE:
                 return "time_limit"
-            if cleanest is not None and _cut_short(cheapest):
-                cheapest = self._solve("cost", 0.4, start=cleanest.result.plan)
-            if cleanest is None:
-                cleanest = self._solve("co2", 2 / points, start=cheapest.result.plan)
-            elif _cut_short(cleanest) and self.left > _TOO_LATE:
-                cleanest = self._solve("co2", 0.5, start=cleanest.result.plan)
-        return self._step(cheapest, cleanest, points)
+            if _cut_short(cheapest):
+                cheapest = self._solve("cost", 0.4)
+            if _cut_short(cleanest) and self.left > _TOO_LATE:
+                cleanest = self._solve("co2", 0.5)
+        return self._step(points)
 
-    def _step(self, cheapest: Solved, cleanest: Solved, points: int) -> Ending:
-        reached = cheapest.co2_kg
-        for steps in range(points - 2, 0, -1):
-            if at_most(reached, cleanest.co2_kg):
+    def _step(self, points: int) -> Ending:
+        ends = self._undominated()
+        reached, least = ends[0].co2_kg, ends[-1].co2_kg
+        for steps in range(points - len(ends), 0, -1):
+            if at_most(reached, least):
                 break
             if self.left <= _TOO_LATE:
                 return "time_limit"
-            cap = _next_cap(reached, cleanest.co2_kg, steps)
-            found = self._solve("cost", 1 / steps, start=cleanest.result.plan, cap=cap)
-            reached = min(cap, found.co2_kg) if found.proved else cap  # no tighter cap above it can differ
+            cap = _next_cap(reached, least, steps)
+            found = self._solve("cost", 1 / steps, cap)
+            reached = min(cap, found.co2_kg) if found.proved else cap  # caps between the two add nothing
         return "finished"
 
-    def _solve(
-        self, objective: Objective, share: float, start: Plan | None = None, cap: float | None = None
-    ) -> Solved:
+    def _undominated(self) -> list[Solved]:
+        return undominated(found for found in self.results if found.result.plan is not None)
+
+    def _start(self, objective: Objective, cap: float | None) -> Plan | None:
+        """The best plan so far for this solve, which then cannot end without one."""
+        plans = [found.result.plan for found in self._undominated() if cap is None or found.co2_kg <= cap]
+        return plans[0 if objective == "cost" else -1] if plans else None
+
+    def _solve(self, objective: Objective, share: float, cap: float | None = None) -> Solved:
         began = time.monotonic()
         mine = self.instance if cap is None else self.instance.replace(co2_cap_kg=cap)
         seconds = max(min(self.left, max(share * self.left, _SHORTEST_SOLVE)), _TOO_LATE)
         settings = replace(self.settings, objective=objective, time_limit=seconds)
+        start = self._start(objective, cap)
         try:
             result = runner.run(
                 mine, settings, start=start, progress=self.progress, spent=time.monotonic() - began
@@ -148,7 +156,7 @@ class _Search:
         return self.results[-1]
 
     def frontier(self, ending: Ending) -> Frontier:
-        kept = undominated(found for found in self.results if found.result.plan is not None)
+        kept = self._undominated()
         return Frontier(
             instance=self.instance.name,
             method=self.settings.method,

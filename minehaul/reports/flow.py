@@ -55,8 +55,8 @@ class Flow(NamedTuple):
     panels: bool
 
 
-def lay_out(routes: list[Route]) -> Flow:
-    """Place the routes in use. All diagrams share one scale."""
+def lay_out(routes: list[Route], crushers: list[str]) -> Flow:
+    """Place the routes in use. Panels follow the order of `crushers`, and share one scale."""
     if not routes:
         return Flow([], panels=False)
     by_pit, by_crusher = _grouped(routes, lambda r: r.pit), _grouped(routes, lambda r: r.crusher)
@@ -66,8 +66,8 @@ def lay_out(routes: list[Route]) -> Flow:
         return Flow([_diagram(*_untangled(by_pit, by_crusher), scale, 34)], panels=False)
     scale = min(22 / max(route.tonnes for route in routes), 160 / max(map(_tonnes, by_crusher.values())))
     panels = []
-    for name, feeding in by_crusher.items():
-        feeding.sort(key=lambda route: -route.tonnes)
+    for name in crushers:
+        feeding = sorted(by_crusher.get(name, ()), key=lambda route: -route.tonnes)
         parts = [feeding[start : start + _PANEL_ROUTES] for start in range(0, len(feeding), _PANEL_ROUTES)]
         for number, part in enumerate(parts, start=1):
             panel = _diagram({route.pit: [route] for route in part}, {name: part}, scale, 14)

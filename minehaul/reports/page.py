@@ -35,7 +35,7 @@ class Group(NamedTuple):
 def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | None) -> None:
     """Write the page. Without a plan it has the verdict and its causes."""
     routes = work.routes(instance, work.duties(instance, result.plan))
-    picture = flow.lay_out(routes)
+    picture = flow.lay_out(routes, [crusher.name for crusher in instance.crushers])
     if len(routes) > _MOST_ROUTES:
         routes.sort(key=lambda route: -route.tonnes)
     kinds: dict[str, list[Usage]] = {}

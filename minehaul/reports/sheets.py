@@ -35,13 +35,15 @@ class Column(NamedTuple):
 class Book:
     """A workbook being filled. `banner` is printed at the top of every page."""
 
-    def __init__(self, workbook: Any, banner: str) -> None:
+    def __init__(self, workbook: Any, banner: str, assumed: bool) -> None:
         self.workbook = workbook
         self._banner = clip(printable(banner), 110).replace("&", "&&")
+        self._footnote = "Some of the mine's figures are assumed: see the summary." if assumed else ""
 
     def facts(self, name: str, title: str, facts: Iterable[tuple[str, str]]) -> None:
         """Add a sheet of labelled sentences. A pair of empty strings leaves a line blank."""
         sheet = self._sheet(name)
+        sheet.set_portrait()
         sheet.set_column(0, 0, 22)
         sheet.set_column(1, 1, _PROSE_WIDTH)
         _write_text(sheet, 0, 0, printable(title), self._style(bold=True, font_size=15, font_color=_NAVY))
@@ -66,12 +68,11 @@ class Book:
         for index, (heading, numbers) in enumerate(columns):
             look: dict[str, object] = {"align": "left", "indent": 1}
             if numbers:
-                look = {"num_format": numbers, "align": "right", "indent": 1}
+                look = {"num_format": numbers, "align": "right"}
             cells = [row[index] for row in (*rows, *([total] if total else ()))]
-            size = max(width(heading) + 2, _longest(cells, numbers)) + 3
+            size = max(width(heading), _longest(cells, numbers)) + (2 if numbers else 4)
             sheet.set_column(index, index, min(size, _WIDEST))
-            head = self._style(**{**look, "indent": 2 if numbers else 1}, bold=True, bg_color=_NAVY)
-            head.set_font_color("#FFFFFF")
+            head = self._style(**look, bold=True, bg_color=_NAVY, font_color="#FFFFFF", valign="top")
             _write_text(sheet, 0, index, heading, head)
             body = self._style(**look, bottom=1, bottom_color="#D5DBE3", text_wrap=size > _WIDEST)
             for row, cell in enumerate(cells[: len(rows)], start=1):
@@ -80,6 +81,7 @@ class Book:
                 _write(sheet, len(rows) + 2, index, total[index], self._style(**look, bold=True, top=1))
         if rows:
             sheet.autofilter(0, 0, len(rows), len(columns) - 1)
+        sheet.set_row(0, 2 * _LINE_POINTS)  # the filter buttons sit below the headings
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         return sheet
@@ -91,7 +93,7 @@ class Book:
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         sheet.set_header(f"&L{self._banner}&R&A")
-        sheet.set_footer("&RPage &P of &N")
+        sheet.set_footer(f"&L{self._footnote}&RPage &P of &N")
         return sheet
 
     def _style(self, **look: object) -> Any:
@@ -99,11 +101,11 @@ class Book:
 
 
 @contextmanager
-def writing(path: Path, banner: str) -> Iterator[Book]:
+def writing(path: Path, banner: str, assumed: bool) -> Iterator[Book]:
     """Yield a book, and write it whole or not at all."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
-        yield Book(workbook, banner)
+        yield Book(workbook, banner, assumed)
     with replacing(path) as scratch:
         scratch.write_bytes(content.getvalue())
 

@@ -136,8 +136,8 @@ def diagnosis(result: Result) -> list[Notes]:
     if found.whole_loads:
         reasons.append("The limits could be met with split loads or trucks, but not with whole ones.")
     remedies = [
-        "; and ".join(change.text for change in remedy.changes)
-        + ("" if remedy.smallest else " (a smaller change may do)")
+        ", and ".join(change.text for change in remedy.changes)
+        + ("" if remedy.smallest else "; a smaller change may do")
         for remedy in found.remedies
     ]
     notes = [

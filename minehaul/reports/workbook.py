@@ -30,7 +30,7 @@ def write_workbook(instance: Instance, result: Result, path: Path, baseline: Pla
     duties = work.duties(instance, result.plan)
     comparison = None if baseline is None else compare(instance, result, baseline)
     title = f"{instance.name}: {wording.headline(result)}"
-    with writing(path, title) as book:
+    with writing(path, title, bool(result.assumed)) as book:
         book.facts("summary", title, _summary(instance, result, comparison))
         _add(book, "dispatch", Duty._fields, duties)
         if result.plan is not None:
