@@ -61,7 +61,7 @@ def composed(text: str) -> str:
 
 def likeness(name: str) -> str:
     """What is left of a name without its case, its width, its kind of spacing and any full stop."""
-    plain = unicodedata.normalize("NFKC", name).casefold().strip().removesuffix(".")
+    plain = unicodedata.normalize("NFKC", name).casefold().replace("\u200b", "").strip().removesuffix(".")
     return re.sub(r"(?<=\w)[\s_–-]+(?=\w)", " ", plain) or name
 
 

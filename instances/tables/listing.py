@@ -128,8 +128,6 @@ class Listing:
             score = len(named), len(texts) > 1 or "name" in map(headings.fold, texts)
             if named and score > most:
                 best, most = row, score
-                if score[1] and named >= set(self._required()):
-                    break
         return best
 
     def _repeats_header(self, row: int) -> bool:
@@ -165,9 +163,13 @@ class Listing:
         fields = {index: column.field for index, column in self.columns.items()}
         if self.rows and margins.is_units_row(self.grid, self.rows[0], fields, self.report):
             del self.rows[0]
-        for row in [r for r in self.rows if margins.is_totals_row(self.grid, r, self.rows, fields)]:
-            self.rows.remove(row)
-            self.report.notice(self.grid.place(row), "ignored, because it is a row of totals")
+        asides = {
+            r: "a row of totals" for r in self.rows if margins.is_totals_row(self.grid, r, self.rows, fields)
+        }
+        asides |= {row: "a note" for row in self.rows if margins.is_footnote(self.grid, row)}
+        for row, what in asides.items():
+            self.report.notice(self.grid.place(row), f"ignored, because it is {what}")
+        self.rows = [row for row in self.rows if row not in asides]
 
     def _judge_unknown(self, index: int) -> str | None:
         """Ignore a column or refuse it. Return the field that it was taken for a misspelling of."""

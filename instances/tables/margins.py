@@ -1,11 +1,13 @@
-"""What people put around a table's data: a title, a row of units, totals, and cells that spill over."""
+"""What people put around a table's data: a title, units, totals, notes, and cells that spill over."""
 
+import re
 from collections.abc import Mapping
 
 from instances.tables import headings
 from instances.tables.grid import Grid, Report, label
 from instances.tables.numbers import looks_numeric
 
+_FOOTNOTE = re.compile(r"[#*] |(notes?|sources?|备注|注|说明)\s*[:：]", re.IGNORECASE)
 _NO_UNIT = ("-", "–", "—", "unit", "units", "单位")
 
 
@@ -44,6 +46,12 @@ def is_units_row(grid: Grid, row: int, fields: Mapping[int, str], report: Report
             report.error(grid.place(row, index), text)
     report.notice(grid.place(row), "ignored, because it is a row of units")
     return True
+
+
+def is_footnote(grid: Grid, row: int) -> bool:
+    """Whether a row is a single cell that begins as a note does."""
+    cells = grid.filled(row)
+    return len(cells) == 1 and _FOOTNOTE.match(label(cells[0][1])) is not None
 
 
 def is_totals_row(grid: Grid, row: int, rows: list[int], fields: Mapping[int, str]) -> bool:

@@ -102,7 +102,9 @@ def looks_numeric(cell: object) -> bool:
     """Whether a cell holds a number, in any form."""
     if isinstance(cell, str):
         parts = _split(cell)
-        return parts is not None and len(parts[1]) <= 2 and bool(_possible_marks(parts[0]))
+        if parts is None or not _possible_marks(parts[0]):
+            return False
+        return len(parts[1]) <= 2 or is_unit(parts[1], "_t") or is_unit(parts[1], "_tph")
     return isinstance(cell, int | float | Percentage) and not isinstance(cell, bool)
 
 

@@ -104,14 +104,21 @@ class Settings:
             for index, cell in self.grid.filled(row):
                 heading = label(self.grid.cell(self.header, index)) if self.header >= 0 else ""
                 place = self.grid.place(row, index)
-                if index in (self.keys_at, self.values_at) or headings.fold(heading) == "meaning":
+                if index in (self.keys_at, self.values_at):
                     continue
-                if not heading and index > self.values_at and looks_numeric(cell):
-                    text = f"{key} has a second value; a number with a comma in it needs quotes"
+                is_meaning = headings.fold(heading) == "meaning"
+                astray = not heading or is_meaning or self._is_split(row, index)
+                if astray and index > self.values_at and looks_numeric(cell):
+                    text = f"this number is beside the value of {key}; a number with a comma needs quotes"
                     self.report.error(place, text)
-                elif index not in seen:
+                elif index not in seen and not is_meaning:
                     seen.add(index)
                     self.report.notice(place, f"the column {heading!r} is ignored".replace(" ''", ""))
+
+    def _is_split(self, row: int, index: int) -> bool:
+        """Whether a cell could be the rest of the value, cut off by a bare comma."""
+        parts = label(self._value(row)), label(self.grid.cell(row, index))
+        return self.grid.delimiter == "," and index == self.values_at + 1 and all(map(str.isdecimal, parts))
 
     def _place(self, key: str, _: Location = ()) -> str:
         if key not in self.rows:

@@ -9,7 +9,7 @@ from typing import Any
 
 import xlsxwriter
 
-from instances.errors import InputError
+from instances.errors import InputError, printable
 from instances.mine import Instance, Road
 from instances.output import replacing
 from instances.tables.csv_text import Guarded, guard
@@ -23,7 +23,7 @@ _ADVICE = [
     "Edit the other sheets, save, and run: minehaul solve THIS-FILE.xlsx",
     "Dark headings are required and light ones optional. An empty limit is no limit.",
     "Add a row for each new pit, crusher or truck type, and a grade column for each new element.",
-    "Units end each heading: _t is tonnes, _tph tonnes an hour, _kmh km/h. Grades are in percent.",
+    "Units are in the headings: _t is tonnes, _tph tonnes an hour, _kmh km/h. Grades are in percent.",
     "Sheets and columns headed 'notes' are yours, and are not read.",
 ]
 _MATRIX = (
@@ -32,11 +32,12 @@ _MATRIX = (
 )
 _HEADER = {"bold": True, "bottom": 1, "num_format": "@", "align": "left", "indent": 1, "valign": "vcenter"}
 _CELL = {"align": "left", "indent": 1, "valign": "top"}
+_RIGHT = {"align": "right", "indent": 0}
 _STYLES: dict[str, dict[str, object]] = {
     "required": {**_HEADER, "bg_color": "#1F3A5F", "font_color": "#FFFFFF"},
     "optional": {**_HEADER, "bg_color": "#DCE6F1"},
     "text": {**_CELL, "num_format": "@"},
-    "number": {**_CELL, "align": "right"},
+    "number": {**_CELL, **_RIGHT},
     "value": _CELL,
     "prose": {**_CELL, "num_format": "@", "text_wrap": True},
     "title": {"bold": True, "font_size": 14},
@@ -65,7 +66,7 @@ def write_workbook(mine: Instance, path: Path) -> None:
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         styles = {name: book.add_format(style) for name, style in _STYLES.items()}
         for name in ("required", "optional"):
-            styles[f"{name} number"] = book.add_format({**_STYLES[name], "align": "right"})
+            styles[f"{name} number"] = book.add_format({**_STYLES[name], **_RIGHT})
         _write_guide(_add_sheet(book, GUIDE), mine, tables, styles)
         for name, table in tables.items():
             (_write_settings if name == "settings" else _write_table)(_add_sheet(book, name), table, styles)
@@ -141,7 +142,7 @@ def _write_heading(sheet: Any, row: int, index: int, column: Heading, styles: di
     _write_cell(sheet, row, index, column.text, styles[style])
     sheet.set_row(row, _HEADER_POINTS)
     if column.meaning:  # shown when the heading is selected
-        hint = {"validate": "any", "input_message": column.meaning[:255]}
+        hint = {"validate": "any", "input_message": printable(column.meaning)[:255]}
         sheet.data_validation(row, index, row, index, hint)
 
 

@@ -80,7 +80,7 @@ def test_any_mine(mine):
 @pytest.mark.parametrize("target", TARGETS)
 def test_every_awkward_name(tmp_path, target):
     mine = PAPER.replace(
-        pits=[Pit(name=name) for name in AWKWARD],
+        pits=[Pit(name=name, grades={name: 30}) for name in AWKWARD],
         crushers=[Crusher(name=name) for name in AWKWARD],
         fleet=[PAPER.fleet[0].replace(name=name) for name in AWKWARD],
         roads=[{"pit": name, "crusher": name, "km": 7} for name in AWKWARD],

@@ -206,16 +206,17 @@ def test_a_notes_table_is_ignored_with_a_notice(tmp_path, save):
 
 
 @both_forms
-def test_rows_of_totals_and_of_units_are_ignored_with_a_notice(tmp_path, save):
+def test_rows_of_totals_units_and_notes_are_ignored_with_a_notice(tmp_path, save):
     tables = paper_tables()
     tables["pits"].append(["Total", 1600])
     tables["fleet"].append(["合计", 40, 40, 20, 0.08, 0.22])
     tables["distances"].append(["Total", 1, 2, 3, 4, 5])
+    tables["crushers"].append(["Note: capacities are assumed"])
     tables["crushers"].insert(1, [None, "(t)"])
     tables["distances"].insert(1, [None, *["km"] * 5])
     mine, notices = noticed(save(tmp_path, tables))
     assert_is_paper(mine)
-    assert len(notices.splitlines()) == 5
+    assert len(notices.splitlines()) == 6
 
 
 @both_forms

@@ -181,6 +181,15 @@ def test_a_bare_decimal_comma_in_a_file_of_commas(tmp_path):
     assert "if 41,889 is one number, put it in quotes" in problems(folder)[0]
 
 
+@pytest.mark.parametrize("heading", ["", ",meaning", ",notes"])
+def test_a_bare_thousands_comma_in_a_setting(tmp_path, heading):
+    folder = save_csv(tmp_path, paper_tables())
+    path = folder / "settings.csv"
+    path.write_text(path.read_text().replace("1040", "1,040").replace("value", f"value{heading}"))
+    [problem] = problems(folder)
+    assert "row 4, column C: this number is beside the value of target_t" in problem
+
+
 def test_distances_that_a_spreadsheet_has_already_multiplied(tmp_path):
     tables = paper_tables()
     tables["distances"][1][1], tables["distances"][3][1] = 41889, "24,32"
