@@ -52,7 +52,7 @@ def percent(fraction: float) -> str:
     """A gap. Only a gap that is really zero is written as 0%."""
     if fraction <= PROVED_GAP:
         return "0%"
-    decimals = 1 if fraction >= 0.1 else max(2, -math.floor(math.log10(100 * fraction)))
+    decimals = 1 if round(fraction, 4) >= 0.1 else max(2, -math.floor(math.log10(100 * fraction)))
     return f"{100 * fraction:.{decimals}f}%"
 
 

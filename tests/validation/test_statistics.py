@@ -1,0 +1,67 @@
+"""The statistics, against arithmetic worked out here."""
+
+from math import exp, inf
+
+import pytest
+
+from validation.study.report.blocks import gap_text, percent
+from validation.study.report.statistics import compare, holm, median, quantile
+
+
+def test_a_run_without_a_plan_counts_as_worse_than_any_plan():
+    assert median([1, 2, 3, inf, inf]) == 3
+    assert median([1, 2, inf, inf]) == inf
+    assert median([inf]) == inf
+    assert quantile([1, 2, 3, 4, inf], 0.75) == 4
+    assert quantile([[1, inf], [3, 5]], 0.5).tolist() == [2, inf]
+
+
+def test_holm_steps_down_and_never_falls():
+    # Sorted: 0.01 × 4, 0.03 × 3, 0.04 × 2 = 0.08 lifted to 0.09, 0.6 × 1.
+    assert holm([0.04, 0.01, 0.6, 0.03]) == pytest.approx([0.09, 0.04, 0.6, 0.09])
+    assert holm([0.7, 0.8]) == [1, 1]
+
+
+def ordered(mines):
+    return {
+        name: [step * (m + 1) / 100 for m in range(mines)] for name, step in (("c", 3), ("a", 1), ("b", 2))
+    }
+
+
+def test_one_order_on_every_mine():
+    tests = compare(ordered(8))
+    assert list(tests.mean_ranks.items()) == [("a", 1), ("b", 2), ("c", 3)]
+    # Friedman: mines × (methods - 1) = 16, whose tail on 2 degrees of freedom is exp(-8).
+    assert tests.friedman == pytest.approx((16, exp(-8), 1))
+    pair = tests.pair("c", "a")
+    assert (pair.first, pair.wins, pair.losses, pair.effect) == ("a", 8, 0, 1)
+    assert (pair.p, pair.p_holm) == pytest.approx((2 / 256, 6 / 256))
+    assert tests.winner("c", "a") == "a"
+
+
+@pytest.mark.parametrize(("mines", "winner"), [(1, None), (6, None), (7, "a")])
+def test_too_few_mines_support_no_claim(mines, winner):
+    tests = compare(ordered(mines))  # three pairs: 3 × 2 / 2**7 is the first under 0.05
+    assert tests.mines_needed == 7
+    assert tests.winner("a", "b") == winner
+
+
+def test_effect_size_leaves_out_ties():
+    pair = compare({"a": [0.1, 0.1, 0.1, 0.1], "b": [0.4, 0.3, 0.0, 0.1]}).pair("a", "b")
+    assert (pair.wins, pair.ties, pair.losses) == (2, 1, 1)
+    assert pair.effect == pytest.approx((3 + 2 - 1) / 6)
+
+
+def test_methods_that_always_tie_are_not_tested():
+    tests = compare({name: [0, inf, 0.1] for name in "abc"})
+    assert tests.friedman is None
+    assert {pair.p_holm for pair in tests.pairs} == {1}
+
+
+def test_gaps_are_written_so_that_none_passes_for_another():
+    assert [percent(x) for x in (0, 3e-7, 0.0123, 0.456)] == ["0%", "0.00003%", "1.23%", "45.6%"]
+    assert [gap_text(0.02, True), gap_text(0.02, False), gap_text(inf, True)] == [
+        "2.00%",
+        "≤ 2.00%",
+        "no plan",
+    ]
