@@ -50,6 +50,8 @@ def read_folder(folder: Path, encoding: str | None, decimal: str | None) -> Inst
     """Read a mine from a CSV file for each table."""
     report, paths = Report(str(folder)), {path.name: path for path in table_files(folder)}
     titles = {name: _title(path) for name, path in paths.items()}
+    if not any(map(table_named, titles.values())):  # LibreOffice exports a sheet as `Book-pits.csv`
+        titles = {name: re.split("[-_]", title)[-1] for name, title in titles.items()}
     chosen = choose_tables(titles, {name: str(path) for name, path in paths.items()}, report)
     contents = {table: read_bytes(paths[name], MAX_FILE_BYTES) for table, name in chosen.items()}
     grids: dict[str, Grid] = {}

@@ -115,6 +115,11 @@ def test_case_and_spacing_of_headings_and_table_names(tmp_path, save, spell):
     assert_is_paper(read_clean(save(tmp_path, {spell(name): rows for name, rows in tables.items()})))
 
 
+@pytest.mark.parametrize("prefix", ["my-mine-", "My mine - "])
+def test_sheets_exported_under_their_workbooks_name(tmp_path, prefix):
+    assert_is_paper(read_clean(save_csv(tmp_path, {prefix + n: rows for n, rows in paper_tables().items()})))
+
+
 @both_forms
 def test_units_in_brackets(tmp_path, save):
     tables = paper_tables()
