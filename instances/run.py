@@ -71,6 +71,8 @@ class Run:
     best: Ints | None = None
     best_rank: tuple[float, float] = (inf, inf)
     bound: float = 0.0
+    memo: dict[str, Any] = field(default_factory=dict)
+    """Work that several steps of the run need, such as the relaxation."""
 
     def seconds(self) -> float:
         """Time spent so far."""

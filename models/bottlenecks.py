@@ -1,7 +1,6 @@
 """What holds a plan back: the limits whose price in the relaxation is highest."""
 
 from collections.abc import Iterator
-from math import inf
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from instances.errors import figure
 from instances.form import Form
 from instances.limits import Limit, Side, shovel_count_side
 from instances.run import Run
-from models.relaxation import Relaxation, Relaxed
+from models.relaxation import Relaxed, relax
 
 _MOST_LISTED = 5
 _EASING = 0.01  # limits are compared by what easing each by this fraction would save
@@ -20,14 +19,11 @@ _UNITS = {"pit": "t", "crusher": "t", "total": "t", "shovel": "minutes", "tippin
 
 def price(run: Run) -> bool:
     """Send the relaxation's bound and the bottlenecks. Returns False if it proves that no plan exists."""
-    relaxation = Relaxation(run.form)
-    bound = relaxation.solve(seconds=run.time_left() / 3).bound
-    if bound == inf:
+    if (solved := relax(run)) is None:
         return False
-    run.prove(bound, "relaxation")
-    relaxed = relaxation.solve(capped=False, seconds=run.time_left() / 3)  # so that all prices fall on rows
+    relaxed = solved[1]
     found = sorted(_bottlenecks(run.form, relaxed), key=lambda item: -item["saving"] * item["weight"])
-    listed = [item for item in found if item.pop("weight") and item["saving"] > 1e-7 * max(bound, 1e-9)]
+    listed = [item for item in found if item.pop("weight") and item["saving"] > 1e-7 * max(relaxed.bound, 1e-9)]
     run.send("bottlenecks", listed[:_MOST_LISTED])
     return True
 

@@ -14,10 +14,12 @@ import numpy as np
 
 from instances.form import Form
 from instances.lanes import Flags, Floats, Ints
+from instances.run import Run
 
 _LANES_PER_SITE = 3  # taken in at each round, for each pit and for each crusher
 _SHORTFALL_PRICE = 100.0  # times the dearest lane's cost for the same amount
 _NEGLIGIBLE = 1e-7
+_LEAST_SECONDS = 0.4  # without prices a search is blind, so even the shortest run waits this long for them
 
 
 class Relaxed(NamedTuple):
@@ -152,3 +154,20 @@ class Relaxation:
         if status == highspy.HighsStatus.kError:
             raise RuntimeError("HiGHS refused the relaxation; are the mine's numbers of extreme size?")
         self._active = np.append(self._active, lanes)
+
+
+def relax(run: Run) -> tuple[Relaxation, Relaxed] | None:
+    """Solve a run's relaxation, once, and send its bound. Returns None if it proves that no plan exists.
+
+    The solution returned has no caps on lanes, so that all its prices fall on rows.
+    """
+    if "relaxation" not in run.memo:
+        relaxation = Relaxation(run.form)
+        relaxed = relaxation.solve(capped=False, seconds=max(run.time_left() / 2, _LEAST_SECONDS))
+        bound = relaxed.bound
+        if bound < inf and (relaxed.trips > run.form.most_trips).any():
+            bound = max(bound, relaxation.solve(seconds=run.time_left() / 10).bound)
+        run.prove(bound, "relaxation")
+        run.memo["relaxation"] = (relaxation, relaxed) if bound < inf else None
+    found: tuple[Relaxation, Relaxed] | None = run.memo["relaxation"]
+    return found

@@ -38,7 +38,7 @@ _AGWO_PLUS = Method(
     "anytime",
     "heuristics.plus.hunt:solve",
     "AGWO rebuilt for large fleets",
-    (*_MIGRATION, "pack"),
+    ("wolves", "migration", "equation_22", "pack"),
 )
 _PARTNER = Method("highs", "exact", "models.partner:solve", "HiGHS, given the heuristic's plans")
 

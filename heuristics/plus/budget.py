@@ -1,0 +1,53 @@
+"""What the search may still spend: moves, time, or both."""
+
+import time
+from math import inf
+
+from instances.run import Run
+
+MOVES_PER_EVALUATION = 1000
+_FIRST_SPEED = 3e5  # moves a second, until it has been measured
+_LEAST_SECONDS = 0.3  # a search that starts late still gets this long
+
+
+class Budget:
+    """With a budget of evaluations no decision depends on the clock, so the search repeats exactly."""
+
+    def __init__(self, run: Run) -> None:
+        self.moves = 0
+        self._run = run
+        self._most_moves = run.evaluations * MOVES_PER_EVALUATION if run.evaluations else inf
+        self._began = time.monotonic()
+        self._seconds = max(run.time_left(), _LEAST_SECONDS)
+
+    @property
+    def evaluations(self) -> int:
+        """The evaluations spent."""
+        return -(-self.moves // MOVES_PER_EVALUATION)
+
+    @property
+    def clock(self) -> float:
+        """The share of the time that is spent."""
+        return (time.monotonic() - self._began) / self._seconds
+
+    @property
+    def counted(self) -> bool:
+        """Whether there is a budget of evaluations."""
+        return self._most_moves < inf
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent."""
+        return min(1.0, self.moves / self._most_moves if self.counted else self.clock)
+
+    @property
+    def done(self) -> bool:
+        """Whether the budget has run out, or the best plan is proved optimal."""
+        return self.moves >= self._most_moves or self.clock >= 1 or self._run.is_solved()
+
+    def moves_left(self) -> float:
+        """The moves that remain; an estimate when time is the limit."""
+        if self.counted:
+            return self._most_moves - self.moves
+        spent = time.monotonic() - self._began
+        return max(0.0, self._seconds - spent) * (self.moves / spent if self.moves and spent else _FIRST_SPEED)

@@ -1,0 +1,334 @@
+"""The compiled local search: simulated annealing whose move is a chain of repairs.
+
+A move changes one lane at random. Then, a few times over, it finds the row that the move has hurt
+most, probes some of that row's lanes, and changes the best one. A row is hurt when it is broken, or
+when it has a price and is left slack. The chain is kept as soon as its total passes the Metropolis test.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heuristics.compiling import helper, kernel
+from instances.lanes import Floats, Ints
+
+Records = NDArray[Any]
+Indices = NDArray[np.uint32]
+
+
+def _record(floats: str, whole: str) -> np.dtype[Any]:
+    return np.dtype([(n, "f8") for n in floats.split()] + [(n, "i4") for n in whole.split()], align=True)
+
+
+# `trips`, `trucks`, `sum` and `charge` include the move on trial; the `kept_` fields do not.
+LANE = _record(
+    "trip_value truck_value trip_reduced truck_reduced payload",
+    "trips trucks kept_trips kept_trucks per_truck most route_first route_count",
+)
+ROW = _record(
+    "sum charge lower upper price weight toll kept_sum kept_charge extra least_extra", "first count used slot"
+)
+TALLY = _record("value best", "broken troubled region")
+_DUST = 1e-7
+
+# These were tuned on generated mines. Results change little within a factor of two of any of them.
+LONGEST_CHAIN = 7
+_PROBES = 6  # lanes tried for each repair
+_REACH = 4.0  # no repair moves more than this many times the tonnes of the first step
+_PATIENCE = (0.03, 0.3)  # the range of the weight that a probe gives to new harm
+_HOPE = 1.15  # a chain goes on while mending this many times its harm would let it pass
+
+
+class Search(NamedTuple):
+    """A plan on the candidate lanes, and all that is needed to change it.
+
+    A lane has one row in each slot, or the spare last row. Slot 0 is its fleet, which counts trucks;
+    slots 1 and 2 are its pit and its crusher.
+    """
+
+    lanes: Records
+    rows: Records
+    row_of: Indices  # by lane and slot
+    coefficient: Floats
+    ranked: Indices  # each row's lanes, by rising reduced cost
+    listed: Indices  # the same lanes, with those in use first
+    place: Indices  # by lane and slot, where the lane is in `listed`
+    chain: Indices
+    trouble: Indices  # the rows that were broken when the round began
+    region: Indices  # the rows on which moves begin
+    best: Ints
+    tally: Records
+    random: NDArray[np.uint64]
+
+
+@helper
+def _draw(search: Search) -> int:
+    """62 random bits, by SplitMix64 (Steele, Lea and Flood, 2014)."""
+    bits = search.random[0] + np.uint64(0x9E3779B97F4A7C15)
+    search.random[0] = bits
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(2))  # type: ignore[return-value]
+
+
+@helper
+def _share(bits: int, shift: int) -> float:
+    """A fraction from ten of the bits."""
+    return (((bits >> shift) & 1023) + 0.5) / 1024
+
+
+@helper
+def _below(bits: int, count: int) -> int:
+    """A whole number below `count`, from the lowest 22 bits."""
+    return ((bits & 0x3FFFFF) * count) >> 22
+
+
+@helper
+def _is_broken(row: Any, total: float) -> bool:
+    return bool(max(row.lower - total, total - row.upper) > _DUST)
+
+
+@helper
+def _charge(row: Any, total: float) -> float:
+    """What a row adds to the reduced costs: the price of its sum, and a penalty if it is broken."""
+    excess = max(row.lower - total, total - row.upper)
+    return float(row.price * total + (row.weight * excess + row.toll if excess > _DUST else 0.0))
+
+
+@helper
+def _trucks(lane: Any, trips: int) -> int:
+    return trips if lane.per_truck == 1 else int(np.uint32(trips + lane.per_truck - 1) // np.uint32(lane.per_truck))
+
+
+@helper
+def _probe(search: Search, index: int, trips: int, patience: float) -> float:
+    """How good a change looks, without making it. Harm to rows is discounted, as later steps may mend it."""
+    lane = search.lanes[index]
+    trucks = _trucks(lane, lane.trips + trips) - lane.trucks
+    score, amount = trips * lane.trip_reduced + trucks * lane.truck_reduced, float(trucks)
+    for slot in range(search.row_of.shape[1]):
+        row = search.rows[search.row_of[index, slot]]
+        harm = _charge(row, row.sum + amount * search.coefficient[index, slot]) - row.charge
+        score += min(harm, patience * harm)
+        amount = float(trips)
+    return float(score)
+
+
+@helper
+def _change(search: Search, index: int, trips: int) -> float:
+    """Put a change on trial, and return what it adds to the objective and the penalties."""
+    lane = search.lanes[index]
+    trucks = _trucks(lane, lane.trips + trips) - lane.trucks
+    lane.trips += trips
+    lane.trucks += trucks
+    rise, amount = trips * lane.trip_reduced + trucks * lane.truck_reduced, float(trucks)
+    for slot in range(search.row_of.shape[1]):
+        row = search.rows[search.row_of[index, slot]]
+        row.sum += amount * search.coefficient[index, slot]
+        charge = _charge(row, row.sum)
+        rise += charge - row.charge
+        row.charge, amount = charge, float(trips)
+    return float(rise)
+
+
+@helper
+def _undo(search: Search, index: int) -> None:
+    lane = search.lanes[index]
+    lane.trips, lane.trucks = lane.kept_trips, lane.kept_trucks
+    for slot in range(search.row_of.shape[1]):
+        row = search.rows[search.row_of[index, slot]]
+        row.sum, row.charge = row.kept_sum, row.kept_charge
+
+
+@helper
+def _keep(search: Search, index: int) -> None:
+    lane, tally = search.lanes[index], search.tally[0]
+    tally.value += (lane.trips - lane.kept_trips) * lane.trip_value
+    tally.value += (lane.trucks - lane.kept_trucks) * lane.truck_value
+    opened = int(lane.trips > 0) - int(lane.kept_trips > 0)
+    lane.kept_trips, lane.kept_trucks = lane.trips, lane.trucks
+    for slot in range(search.row_of.shape[1]):
+        row = search.rows[search.row_of[index, slot]]
+        tally.broken += int(_is_broken(row, row.sum)) - int(_is_broken(row, row.kept_sum))
+        row.kept_sum, row.kept_charge = row.sum, row.charge
+        if opened and row.count:
+            edge, old = row.first + row.used - (opened < 0), search.place[index, slot]
+            other = search.listed[edge]
+            search.listed[old], search.place[other, slot] = other, old
+            search.listed[edge], search.place[index, slot] = index, edge
+            row.used += opened
+
+
+@helper
+def _remember(search: Search) -> None:
+    """Save the plan if it is the best that breaks nothing."""
+    tally = search.tally[0]
+    if not tally.broken and tally.value < tally.best * (1 - 1e-13):
+        tally.best = tally.value
+        for index in range(len(search.best)):
+            search.best[index] = search.lanes[index].trips
+
+
+@helper
+def _pick(search: Search, row: Any, in_use: bool, bits: int) -> int:
+    """One of a row's lanes: any that is in use, or any at all with a bias to the cheap ones."""
+    if in_use and row.used:
+        return int(search.listed[row.first + _below(bits, row.used)])
+    return int(search.ranked[row.first + int(_below(bits, row.count) * _share(bits, 22))])
+
+
+@helper
+def _kick(search: Search) -> tuple[int, int]:
+    """The first step: a few trips or a truck more or less, often on a row that is broken."""
+    bits, troubled = _draw(search), search.tally[0].troubled
+    row = search.rows[search.region[_below(bits, search.tally[0].region)]]
+    if troubled and _share(bits, 22) < 0.3:
+        row = search.rows[search.trouble[_below(bits, troubled)]]
+    index = _pick(search, row, _share(bits, 32) < 0.6, _draw(search))
+    lane, size = search.lanes[index], _share(bits, 42)
+    fewer = lane.trips > 0 and _share(bits, 52) < 0.6
+    spare = lane.trucks * lane.per_truck - lane.trips
+    if size < 0.35 and lane.trips:
+        trips = 1 + _below(_draw(search), min(lane.per_truck, 3))
+    else:
+        trips = lane.per_truck - spare if fewer else (spare if spare else lane.per_truck)
+        if size > 0.85:
+            trips += lane.per_truck * (1 + _below(_draw(search), 2))
+        elif not fewer and not spare and size > 0.8:
+            trips = 1 + _below(_draw(search), trips)
+    return index, -min(trips, lane.trips) if fewer else min(trips, lane.most - lane.trips)
+
+
+@helper
+def _most_hurt(search: Search, steps: int) -> tuple[int, float]:
+    """The row that the chain has hurt most, and the total charge that further steps could win back."""
+    worst, most, total = -1, 0.0, 0.0
+    for step in range(steps):
+        for slot in range(search.row_of.shape[1]):
+            index = search.row_of[search.chain[step], slot]
+            harm = search.rows[index].charge - search.rows[index].kept_charge
+            for earlier in range(step):
+                harm = 0.0 if search.row_of[search.chain[earlier], slot] == index else harm
+            total += max(harm, 0.0)
+            worst, most = (np.int64(index), harm) if harm > most else (worst, most)
+    return worst, total
+
+
+@helper
+def _amount(lane: Any, loads: float, by_truck: bool, round_up: bool, reach: float, bits: int) -> int:
+    """Whole trips for a wish of `loads` trips or trucks, within `reach` tonnes. Full trucks are favoured."""
+    size = min(abs(loads), reach / (lane.payload * (lane.per_truck if by_truck else 1)))
+    count = max(1, int(size + (1 - 1e-9 if round_up else 1e-9)))
+    trips = count if loads > 0 else -count
+    if by_truck:
+        trips = (lane.trucks + trips) * lane.per_truck - lane.trips
+    elif lane.per_truck > 1 and bits & 1:
+        full = int((lane.trips + trips) / lane.per_truck + (0.5 if bits & 2 else 0.0)) * lane.per_truck - lane.trips
+        trips = full if full * trips > 0 else trips
+    return int(max(-lane.trips, min(trips, lane.most - lane.trips)))
+
+
+@helper
+def _mend(search: Search, hurt: int, steps: int, reach: float) -> tuple[int, int]:
+    """The best of a few probed changes that move a row toward its side; no trips if there is none.
+
+    A probe is another truck type on a route of the chain, another lane at one of the chain's pits or
+    crushers, or any lane of the row.
+    """
+    row = search.rows[hurt]
+    broken = _is_broken(row, row.sum)
+    wanted = (row.lower if (row.sum < row.lower if broken else row.price > 0) else row.upper) - row.sum
+    patience = _PATIENCE[0] + (_PATIENCE[1] - _PATIENCE[0]) * _share(_draw(search), 0)
+    best_index, best_trips, best = 0, 0, np.inf
+    for _ in range(_PROBES):
+        bits, more = _draw(search), _draw(search)
+        near, way = search.chain[_below(more, steps)], _share(more, 22)
+        source = search.rows[search.row_of[near, 1 + ((more >> 32) & 1)]]
+        if way < 0.1:
+            index = search.lanes[near].route_first + _below(bits, search.lanes[near].route_count)
+        else:
+            source = source if way < 0.45 and source.count else row
+            index = _pick(search, source, wanted < 0 or _share(more, 42) < 0.2, bits)
+        lane, coefficient = search.lanes[index], search.coefficient[index, row.slot]
+        if search.row_of[index, row.slot] != hurt or coefficient == 0:
+            continue
+        round_up = broken != (_share(more, 52) < 0.1)
+        trips = _amount(lane, wanted / coefficient, row.slot == 0, round_up, reach, bits >> 40)
+        if trips and lane.trips + trips != lane.kept_trips:
+            score = _probe(search, index, trips, patience)
+            if score < best:
+                best_index, best_trips, best = index, trips, score
+    return best_index, best_trips
+
+
+@helper
+def _move(search: Search, temperature: float) -> None:
+    index, trips = _kick(search)
+    allowed = -temperature * math.log(_share(_draw(search), 0))
+    reach = _REACH * abs(trips) * search.lanes[index].payload
+    steps, rise = 0, 0.0
+    while trips:
+        rise += _change(search, index, trips)
+        search.chain[steps] = index
+        steps += 1
+        if rise <= allowed:
+            for step in range(steps):
+                _keep(search, search.chain[step])
+            _remember(search)
+            return
+        if steps == LONGEST_CHAIN:
+            break
+        hurt, mendable = _most_hurt(search, steps)
+        if hurt < 0 or rise - mendable * (_HOPE if steps > 1 else 2.0) > allowed + temperature:
+            break
+        index, trips = _mend(search, hurt, steps, reach)
+    for step in range(steps):
+        _undo(search, search.chain[step])
+
+
+@helper
+def _reprice(search: Search, rise: float, fall: float) -> None:
+    """Raise the penalty on each broken row and ease it on the rest. Sums are made afresh, so nothing drifts."""
+    tally = search.tally[0]
+    tally.value, tally.broken, tally.troubled = 0.0, 0, 0
+    for row in search.rows:
+        row.sum = 0.0
+    for index in range(len(search.lanes)):
+        lane = search.lanes[index]
+        tally.value += lane.trips * lane.trip_value + lane.trucks * lane.truck_value
+        for slot in range(search.row_of.shape[1] if lane.trips else 0):
+            amount = lane.trips if slot else lane.trucks
+            search.rows[search.row_of[index, slot]].sum += amount * search.coefficient[index, slot]
+    for index in range(len(search.rows)):
+        row = search.rows[index]
+        broken = _is_broken(row, row.sum)
+        extra = min(row.extra * rise, row.least_extra * 1e7) if broken else max(row.extra * fall, row.least_extra)
+        row.extra, row.weight, row.toll = extra, abs(row.price) + extra, row.toll * extra / row.extra
+        row.kept_sum = row.sum
+        row.charge = row.kept_charge = _charge(row, row.sum)
+        tally.broken += broken
+        if broken and row.count:
+            search.trouble[tally.troubled] = index
+            tally.troubled += 1
+
+
+@kernel
+def load(search: Search, trips: Ints) -> None:
+    """Make `trips` the current plan."""
+    for index in range(len(trips)):
+        _change(search, index, trips[index] - search.lanes[index].trips)
+        _keep(search, index)
+    _reprice(search, 1.0, 1.0)
+
+
+@kernel
+def anneal(search: Search, moves: int, rounds: Floats) -> None:
+    """Make `moves` moves in each round. A round is a temperature, and the factors by which penalties then
+    rise and fall."""
+    for number in range(len(rounds)):
+        for _ in range(moves):
+            _move(search, rounds[number, 0])
+        _reprice(search, rounds[number, 1], rounds[number, 2])
+        _remember(search)
