@@ -15,7 +15,7 @@ from validation.settings import DEFAULT_TIME_LIMIT, Settings
 from validation.terminal import Exit
 
 _FREE_READING = 0.5  # seconds of loading and reading that do not count against the time limit
-_PICTURE_SECONDS = 1.5
+_PICTURE_SECONDS = 2.0
 _SECONDS_A_TRUCK = {".json": 2e-5, ".csv": 3e-5, ".html": 6e-5, ".xlsx": 1.5e-4}  # to write a plan
 _EXITS = {"infeasible": Exit.INFEASIBLE, "no_plan": Exit.NO_PLAN}
 

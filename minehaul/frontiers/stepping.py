@@ -157,6 +157,7 @@ class _Search:
 
     def frontier(self, ending: Ending) -> Frontier:
         kept = self._undominated()
+        wary = [found.result for found in self.results if found in kept or found.result.status != "optimal"]
         return Frontier(
             instance=self.instance.name,
             method=self.settings.method,
@@ -165,7 +166,7 @@ class _Search:
             stopped_by=ending,
             seconds=self.spent,
             points=priced([self._with_cap_stated(found) for found in kept]),
-            warnings=tuple(dict.fromkeys(text for found in self.results for text in found.result.warnings)),
+            warnings=tuple(dict.fromkeys(text for result in wary for text in result.warnings)),
             first=self.results[0].result,
         )
 

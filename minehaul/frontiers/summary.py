@@ -33,7 +33,7 @@ def claim(instance: Instance, frontier: Frontier) -> str:
     if frontier.outcome == "no_trade_off":
         return "Proved: the cheapest plan is also the cleanest."
     if frontier.outcome == "undecided":
-        return "The cheapest plan found is also the cleanest found. More time may part them."
+        return "The cheapest plan found is also the cleanest. More time or another method may part them."
     first, last = frontier.points[0], frontier.points[-1]
     extra, found = last.cost - first.cost, "" if last.proved and last.objective == "co2" else " found"
     more = f" ({_share(extra / first.cost)})" if first.cost else ""

@@ -13,6 +13,7 @@ from minehaul.reports.html import write_html
 _MOST_OPEN = 12  # of a longer list of limits, the tightest are shown and the rest are folded away
 _MOST_ROUTES = 30
 _COLOURS = 8
+_OPEN_WINDOW = 0.2  # a window with one edge is drawn as if this share of that edge wide
 
 
 class Gauge(NamedTuple):
@@ -77,6 +78,8 @@ def _gauge(use: Usage) -> Gauge:
     marks = [mark for mark in (use.used, use.lower, use.upper) if mark is not None]
     start, end = 0.0, max(marks) or 1.0
     if use.kind == "blend":
+        if use.lower is None or use.upper is None:  # one edge sets no scale, so a near miss would look wide
+            marks.append(marks[-1] * (1 - _OPEN_WINDOW if use.lower is None else 1 + _OPEN_WINDOW))
         margin = (max(marks) - min(marks)) / 3 or 1.0
         start, end = min(marks) - margin, max(marks) + margin
 

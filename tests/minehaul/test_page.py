@@ -74,6 +74,9 @@ def test_bars_and_dots_are_drawn_to_scale(battery, page, tmp_path):
     grade = page.locator("#grades .gauge", has_text="30.000% (30 to 32)")
     dot, window = (grade.locator(part).bounding_box() for part in (".dot", ".window"))
     assert dot["x"] + dot["width"] / 2 == pytest.approx(window["x"], abs=1)
+    one_edge = page.locator("#grades .gauge", has_text="30.500% (min 29)")
+    dot, window = (one_edge.locator(part).bounding_box() for part in (".dot", ".window"))
+    assert 0 < dot["x"] - window["x"] < window["width"] / 4
     heights = [box["height"] for box in page.locator("#flow .pit").evaluate_all(BOXES)]
     assert max(heights) / min(heights) == pytest.approx(4000 / 2000, rel=0.01)
 
