@@ -38,7 +38,7 @@ def gap_report(
     evaluations: Annotated[
         int | None, Option(metavar="N", help=f"The budget of each search.  [default: {EVALUATIONS}]")
     ] = None,
-    jobs: Annotated[int, Option(metavar="N", help="Runs at once, at most one a core.")] = 1,
+    jobs: Annotated[int | None, Option(metavar="N", help="Runs at once, at most one a core.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")] = None,
 ) -> None:
     """Compare the heuristics with proved optima and bounds. The same command resumes a stopped study.
@@ -48,11 +48,11 @@ def gap_report(
     """
     sources = instances or []
     chosen = _choose_suite(suite, sources)
-    if jobs < 1:
+    if jobs is not None and jobs < 1:
         raise InputError(f"--jobs: must be at least 1 (got {jobs})")
     if scheduler is not None and not scheduler.strip():
         raise InputError("--scheduler: give an address, such as tcp://host:8786")
-    if scheduler is not None and jobs > 1:
+    if scheduler is not None and jobs is not None:
         raise InputError("--jobs and --scheduler both say where to run: give only one")
     names = [name for group in methods or () for name in group.replace(",", " ").split()]
 
@@ -69,10 +69,11 @@ def gap_report(
     )
 
     from validation.study.conduct import conduct
+    from validation.study.provenance import usable_cores
     from validation.study.report import folder
 
     journal = folder.prepare(out, [Path(source) for source in sources])
-    runs = conduct(study, journal, processes=jobs, scheduler=scheduler)
+    runs = conduct(study, journal, processes=jobs or min(chosen.jobs, usable_cores()), scheduler=scheduler)
     given: dict[str, object] = {
         "suite": suite,
         "methods": ",".join(names),
@@ -80,7 +81,7 @@ def gap_report(
         "timed-seeds": timed_seeds,
         "time-limit": time_limit and f"{time_limit:g}",
         "evaluations": evaluations,
-        "jobs": jobs > 1 and jobs,
+        "jobs": jobs,
         "scheduler": scheduler and "ADDRESS",
     }
     evidence = folder.publish(study, runs, out, _command(sources, given), experiments=not sources)

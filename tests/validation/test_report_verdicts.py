@@ -51,8 +51,8 @@ def test_the_ranking_is_not_judged_on_too_few_mines_or_on_ties():
 @pytest.mark.parametrize(
     ("highs_costs", "advice"),
     [
-        ((100, 100, 100), "keep it (it proves every mine tested, up to 1,000 trucks)"),
-        ((100, 101, 101), "keep it (proofs first fail at 100 trucks"),
+        ((100, 100, 100), "keep it; it proves every mine tested, up to 1,000 trucks"),
+        ((100, 101, 101), "keep it; proofs first fail at 100 trucks"),
         ((100, 101, 110), "switch to agwo-plus between 100 and 1,000 trucks"),
         ((100, None, None), "switch to agwo-plus between 10 and 100 trucks"),
         ((110, 110, 110), "already cheaper at 10 trucks"),

@@ -30,9 +30,10 @@ class Suite(NamedTuple):
     timed_seeds: int | None
     """Seeds for the methods that run to a time limit. None means as many as the searches have."""
     time_limit: float
+    jobs: int = 2
 
 
-OWN_MINES = Suite((), (), (*_HEURISTICS, "highs"), seeds=5, timed_seeds=None, time_limit=5.0)
+OWN_MINES = Suite((), (), (*_HEURISTICS, "highs"), seeds=5, timed_seeds=None, time_limit=5.0, jobs=1)
 
 SUITES = {
     "quick": Suite(
@@ -41,8 +42,8 @@ SUITES = {
             Size(12, 5, 100),
             Size(16, 6, 300),
             Size(20, 8, 1000),
-            Size(4, 2, 10, types=2),
             Size(6, 3, 20, types=2),
+            Size(10, 5, 40, types=3),
             Size(30, 10, 200, types=3),
         ),
         _EVERY_SOLVER,

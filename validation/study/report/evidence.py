@@ -14,7 +14,7 @@ from validation.study.jobs import Job, Outcome
 from validation.study.report.statistics import Comparison, compare, median, quantile
 
 TARGET = 0.01  # a run reaches the target when its gap to the study's best plan for the mine is this small
-FAMILIES = {"uniform": "One truck type", "mixed": "Mixed fleet", "shift": "Shift with cycles"}
+FAMILIES = {"uniform": "One truck type", "mixed": "Mixed fleet", "shift": "Whole shift"}
 _BOUND_NOISE = 1e-7  # the fraction by which a solver's tolerances may lift its bound
 
 

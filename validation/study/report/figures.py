@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
-from matplotlib.ticker import EngFormatter, FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from instances.errors import printable
 from instances.lanes import Floats
@@ -20,6 +20,7 @@ from validation.study.jobs import Outcome
 from validation.study.report.blocks import Figure, counted
 from validation.study.report.evidence import FAMILIES, Evidence
 from validation.study.report.statistics import median, quantile
+from validation.study.report.verdicts import crossover
 
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a mine's name may hold dollar signs
@@ -34,6 +35,7 @@ _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "grid.color": "#e8e8e8",
     "legend.frameon": False,
+    "figure.constrained_layout.h_pad": 0.08,
 }
 _LOOKS = {  # colours of Okabe and Ito, with a marker each for print
     "agwo": ("#D55E00", "o"),
@@ -178,6 +180,8 @@ def _crossover(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[
         for turn, name in enumerate(methods):
             nudge = spread ** (0.022 * (turn - (len(methods) - 1) / 2))  # so that equal points stay visible
             _draw_ladder(upper, lower, evidence, ladder, name, nudge)
+        if span := crossover(evidence, ladder):
+            upper.axvspan(*span, color="#F0E442", alpha=0.25, linewidth=0, zorder=0)
         lower.axhline(evidence.study.time_limit, color="black", linewidth=0.8, linestyle=":")
         upper.axhspan(_NO_PLAN / 2, _NO_PLAN * 2, color="#f1f1f1", zorder=0)
         upper.set_yscale("symlog", linthresh=0.1, linscale=0.6)
@@ -189,11 +193,13 @@ def _crossover(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[
         for size in sizes:
             ticks += [size] * (size > ticks[-1] * spread**0.07)
         lower.set_xticks(ticks, [f"{size:,}" for size in ticks])
+        lower.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
         lower.yaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
         for axis in (lower.xaxis, lower.yaxis, upper.yaxis):
             axis.set_minor_locator(NullLocator())
     fastest, slowest = panels[1, 0].get_ylim()
     panels[1, 0].set_ylim(min(fastest, slowest / 20), slowest)
+    canvas.align_ylabels()
     panels[0, 0].set_ylabel("Median gap (%)")
     panels[1, 0].set_ylabel("Median time to proof or limit (s)")
     keys = [_key(name, **_look(evidence, name)) for name in methods]
@@ -208,6 +214,8 @@ def _crossover(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[
         "above 0.1%. Points are nudged sideways to stay visible, and a line ends where its method declines "
         "the size."
     )
+    if any(crossover(evidence, ladder) for ladder in evidence.ladders.values()):
+        note += " Yellow marks the crossover: beyond it agwo-plus has the cheapest plans."
     return "Gap and time against fleet size", note
 
 

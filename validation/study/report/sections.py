@@ -48,10 +48,10 @@ def method(evidence: Evidence, command: str) -> Section:
         [name, lookup(name).summary, budgets[terms], "all" if lookup(name).parallel else "one"]
         for name, terms in study.methods.items()
     ]
-    assumed: dict[str, list[str]] = {}
+    origins: dict[tuple[str, str], list[str]] = {}
     for mine, instance in study.mines.items():
-        if instance.assumed:
-            assumed.setdefault(instance.assumed, []).append(mine)
+        if instance.source or instance.assumed:
+            origins.setdefault((instance.source or "–", instance.assumed or "–"), []).append(mine)
     record = [
         ["Command", command],
         ["Runs", f"{len(evidence.runs):,} on {counted(len(study.mines), 'mine')}"],
@@ -62,14 +62,15 @@ def method(evidence: Evidence, command: str) -> Section:
     blocks: list[str | Table] = [
         "Every cost is recomputed from the plan by an independent checker. A mine's reference is the best "
         f"bound of any run, of {PROVER} or of the linear relaxation; it is the optimum when a checked plan "
-        "meets it. The searches share one decoder, which the paper does not give, and their gaps depend on "
-        "it. Times include building the model, but not starting a process or compiling. The study runs at "
-        "most one method a core, and one that uses every core runs alone.",
+        "meets it. The searches share one decoder, which the paper does not give, and which may be unable "
+        "to express an optimum, so part of their gaps is the decoder's. Times include building the model, "
+        "but not starting a process or compiling. The study runs at most one method a core, and one that "
+        "uses every core runs alone.",
         Table(
             "Methods and their budgets", ["Method", "What it is", "Budget a mine", "Cores"], methods, labels=4
         ),
     ]
-    if assumed:
-        rows = [[listed(mines), text] for text, mines in assumed.items()]
-        blocks.append(Table("Assumed data", ["Mines", "What is assumed"], rows, labels=2))
+    if origins:
+        rows = [[listed(mines), *origin] for origin, mines in origins.items()]
+        blocks.append(Table("Data", ["Mines", "Source", "What is assumed"], rows, labels=3))
     return Section("method", "Method", [*blocks, Table("Record", ["Item", "Value"], record, labels=2)])

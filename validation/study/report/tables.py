@@ -47,7 +47,7 @@ def headline(evidence: Evidence) -> Table:
         samples = [evidence.sample(mine, method) for method in methods]
         reference = _reference_text(evidence.references[mine])
         rows.append([mine, reference, *_marked(samples, [_gap_cell(sample) for sample in samples])])
-    note = f"Gap = (cost − reference) / cost. {_BOUND_NOTE}"
+    note = f"Gap = (cost − reference) / cost; a row's least is in bold. {_BOUND_NOTE}"
     return Table("Median gap of each heuristic", ["Mine", "Optimum or bound", *methods], rows, note)
 
 
@@ -61,8 +61,10 @@ def equal_time(evidence: Evidence) -> Table:
         rows.append([mine, f"{evidence.trucks(mine):,}", *_marked(samples, cells)])
     note = (
         "The median time to a proof where most runs gave one, and otherwise the median gap at the limit. "
-        "≤ marks a gap to a bound. Too large: the method declines a model of that size."
+        "≤ marks a gap to a bound; a row's least gap is in bold."
     )
+    if any("too large" in row for row in rows):
+        note += " Too large: the method declines a model of that size."
     title = f"At equal wall time: {study.time_limit:g} s, {counted(study.timed_seeds, 'run')} each"
     return Table(title, ["Mine", "Trucks", *methods], rows, note)
 
@@ -77,13 +79,13 @@ def pairwise(tests: Comparison) -> Table:
             f"{pair.effect:+.2f}",
             p_value(pair.p),
             p_value(pair.p_holm),
-            Best(winner) if (winner := tests.winner(pair.first, pair.second)) else "not shown",
+            Best(winner) if (winner := tests.winner(pair.first, pair.second)) else "undecided",
         ]
         for pair in tests.pairs
     ]
     note = (
         "Two-sided Wilcoxon signed-rank tests on the mines' median gaps. Lead: the median difference in gap, "
-        "in percentage points. Effect: the rank-biserial correlation, +1 when the first wins on every mine."
+        "in percentage points. Effect: the rank-biserial correlation, +1 when the first never loses."
     )
     if tests.friedman:
         statistic, p, agreement = tests.friedman

@@ -21,7 +21,7 @@ def verdicts(evidence: Evidence) -> list[Verdict]:
     questions = {
         "How far from optimal is each heuristic?": _distance,
         "Does the paper's ranking (AGWO, AFOA, GWO, GA) hold in a fair test?": _ranking,
-        "At what size should I stop using the exact solver?": _crossover,
+        "At what size should I stop using the exact solver?": _size,
     }
     found = []
     for question, answer in questions.items():
@@ -89,7 +89,7 @@ def _ranking(evidence: Evidence) -> Iterator[str]:
         if missing:
             yield f"That order is only a description: a test needs at least {tests.mines_needed} mines."
         return
-    if claims:
+    if upheld or overturned:
         yield (
             f"Of the {len(claims)} pairwise orders in the paper's ranking, the tests uphold {len(upheld)}"
             f"{f' ({_beats(upheld)})' if upheld else ''}, overturn {len(overturned)} and leave "
@@ -112,7 +112,11 @@ def _ranking_answer(tests: Comparison, claims: int, upheld: int, overturned: lis
         return (
             f"Yes. With our decoder and reconstructed rivals, every pair is in its order (Holm p < {ALPHA})."
         )
-    return "The data neither confirm nor refute it: no pair is significantly out of order, but some are open."
+    seen = ", ".join(name for name in tests.mean_ranks if name in PAPER_RANKING)
+    return (
+        f"These {tests.mines} mines neither confirm nor refute it. The order by mean rank is {seen}, but "
+        f"{claims - upheld} of the {claims} pairs show no significant difference."
+    )
 
 
 def _beats(pairs: list[tuple[str, str]]) -> str:
@@ -131,20 +135,18 @@ def _duel(tests: Comparison, one: str, other: str) -> str:
     )
 
 
-def _crossover(evidence: Evidence) -> Iterator[str]:
+def _size(evidence: Evidence) -> Iterator[str]:
     study = evidence.study
     if not study.exact:
         yield "This study cannot say: it compared no exact solver."
         return
-    advice = [
-        f"{FAMILIES[family].lower()}, {_advice(evidence, own)}" for family, own in evidence.ladders.items()
-    ]
-    yield f"With {study.time_limit:g} s a run: {'; '.join(advice)}."
+    advice = (f"{FAMILIES[family]}: {_advice(evidence, own)}." for family, own in evidence.ladders.items())
+    yield f"Given {study.time_limit:g} s a run. {' '.join(advice)}"
     for family, ladder in evidence.ladders.items():
         reach = ", ".join(f"{name} {_reach(evidence, ladder, name)}" for name in study.exact)
         unproved = [mine for mine in ladder if not _proved_in_time(evidence, mine)]
         contest = f" {_contest(evidence, unproved[-1])}" if unproved and LARGE_FLEET in study.methods else ""
-        yield f"{FAMILIES[family]} ({counted(len(ladder), 'mine')}). Proved in time: {reach}.{contest}"
+        yield f"{FAMILIES[family]}, mines proved in time: {reach}.{contest}"
     yield (
         f"These sizes describe the mines tested, with {counted(study.timed_seeds, 'run')} of each method on "
         "each; they are not a statistical test, and move with the time limit and the hardware."
@@ -164,29 +166,36 @@ def _heuristic_leads(evidence: Evidence, mine: str) -> bool:
     return evidence.sample(mine, LARGE_FLEET).gap() < _best_exact(evidence, mine)[1].gap() - 1e-9
 
 
+def crossover(evidence: Evidence, ladder: list[str]) -> tuple[int, int] | None:
+    """The largest fleet at which an exact solver keeps up, and the next, from which agwo-plus is cheaper."""
+    if not evidence.study.exact or LARGE_FLEET not in evidence.study.methods:
+        return None
+    held = [evidence.trucks(mine) for mine in ladder if not _heuristic_leads(evidence, mine)]
+    beyond = [size for size in map(evidence.trucks, ladder) if held and size > held[-1]]
+    return (held[-1], beyond[0]) if beyond else None
+
+
 def _advice(evidence: Evidence, ladder: list[str]) -> str:
-    """The crossover is the size from which agwo-plus has the cheaper plan on every mine tested."""
     sizes = [evidence.trucks(mine) for mine in ladder]
     unproved = [evidence.trucks(mine) for mine in ladder if not _proved_in_time(evidence, mine)]
     if not unproved:
-        return f"keep it (it proves every mine tested, up to {sizes[-1]:,} trucks)"
+        tested = "every mine tested, up to" if len(ladder) > 1 else "the one mine tested, of"
+        return f"keep it; it proves {tested} {sizes[-1]:,} trucks"
     if LARGE_FLEET not in evidence.study.methods:
-        return f"proofs first fail at {unproved[0]:,} trucks, and {LARGE_FLEET} was not run for comparison"
-    leads = [_heuristic_leads(evidence, mine) for mine in ladder]
-    if not any(leads):
-        return f"keep it (proofs first fail at {unproved[0]:,} trucks, but {LARGE_FLEET} is never cheaper)"
-    held = max((size for size, lead in zip(sizes, leads, strict=True) if not lead), default=None)
-    if held is None:
+        return f"proofs first fail at {unproved[0]:,} trucks; {LARGE_FLEET} was not run for comparison"
+    if span := crossover(evidence, ladder):
+        return f"switch to {LARGE_FLEET} between {span[0]:,} and {span[1]:,} trucks"
+    leads = sum(_heuristic_leads(evidence, mine) for mine in ladder)
+    if not leads:
+        return f"keep it; proofs first fail at {unproved[0]:,} trucks, but {LARGE_FLEET} is never cheaper"
+    if leads == len(ladder):
         return f"{LARGE_FLEET} is already cheaper at {sizes[0]:,} trucks, the smallest tested"
-    if held == sizes[-1]:
-        return f"no clear crossover ({LARGE_FLEET} is cheaper on {sum(leads)} of {len(leads)} mines)"
-    beyond = min(size for size in sizes if size > held)
-    return f"switch to {LARGE_FLEET} between {held:,} and {beyond:,} trucks"
+    return f"no clear crossover; {LARGE_FLEET} is cheaper on {leads} of {len(ladder)} mines"
 
 
 def _reach(evidence: Evidence, ladder: list[str], method: str) -> str:
     sizes = [evidence.trucks(mine) for mine in ladder if evidence.sample(mine, method).proves]
-    return f"{len(sizes)} (largest {sizes[-1]:,} trucks)" if sizes else "none"
+    return f"{len(sizes)}/{len(ladder)}" + (f" (up to {sizes[-1]:,} trucks)" if sizes else "")
 
 
 def _contest(evidence: Evidence, mine: str) -> str:
@@ -206,7 +215,7 @@ def cautions(evidence: Evidence) -> Iterator[str]:
     study = evidence.study
     assumed = [mine for mine, instance in study.mines.items() if instance.assumed]
     if assumed:
-        yield f"{len(assumed)} of {counted(len(study.mines), 'mine')} rest on assumed or synthetic figures."
+        yield f"Mines with assumed or synthetic figures: {len(assumed)} of {len(study.mines)}."
     for mine, instance in study.mines.items():
         if evidence.references[mine].infeasible:
             yield f"{mine} is proved infeasible, so it is left out of the comparisons."
