@@ -16,7 +16,6 @@ from validation.terminal import Exit
 
 _FREE_READING = 0.5  # seconds of loading and reading that do not count against the time limit
 _PICTURE_SECONDS = 2.0
-_SECONDS_A_TRUCK = {".json": 2e-5, ".csv": 3e-5, ".html": 6e-5, ".xlsx": 1.5e-4}  # to write a plan
 _EXITS = {"infeasible": Exit.INFEASIBLE, "no_plan": Exit.NO_PLAN}
 
 
@@ -47,8 +46,6 @@ def frontier(
     """Trade cost against CO2, from the cheapest plan to the cleanest."""
     began, outs = time.monotonic(), out or []
     settings = Settings(method, time_limit=time_limit, seed=seed)
-    if (suffix := f".{plan_format.lower().removeprefix('.')}") not in _SECONDS_A_TRUCK:
-        raise InputError(f"--plan-format: must be xlsx, csv, json or html (got {plan_format!r})")
     for member in lookup(method).members or (lookup(method),):
         pool.prestart(member.function)  # solvers load while the mine is read
 
@@ -58,6 +55,8 @@ def frontier(
     from minehaul.frontiers.summary import print_frontier
     from minehaul.live import live_progress
 
+    if (suffix := f".{plan_format.lower().removeprefix('.')}") not in reports.PLAN_SUFFIXES:
+        raise InputError(f"--plan-format: must be xlsx, csv, json or html (got {plan_format!r})")
     stepping.check_points(points)
     instance = files.read(mine, encoding=encoding, decimal=decimal)
     writing = _PICTURE_SECONDS * sum(path.suffix.lower() == ".png" for path in outs)
@@ -65,7 +64,7 @@ def frontier(
     if plans is not None:
         outputs.prepare_folder(plans)
         targets = sorted({*outputs.plan_paths(plans, suffix, points), *outputs.earlier_plans(plans, suffix)})
-        writing += points * sum(kind.count for kind in instance.fleet) * _SECONDS_A_TRUCK[suffix]
+        writing += reports.writing_seconds(instance, targets[:points])
     reports.check_targets([*outs, *targets], [Path(mine)], outputs.SUFFIXES)
 
     spent = max(0.0, time.monotonic() - began - _FREE_READING)

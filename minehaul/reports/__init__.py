@@ -11,7 +11,8 @@ from instances.output import check_writable
 from instances.plan import Plan
 from instances.result import Result
 
-PLAN_SUFFIXES = (".json", ".csv", ".xlsx", ".html")
+_SECONDS_A_TRUCK = {".json": 2e-5, ".csv": 3e-5, ".xlsx": 1.5e-4, ".html": 6e-5}
+PLAN_SUFFIXES = tuple(_SECONDS_A_TRUCK)
 
 
 def check_targets(
@@ -33,6 +34,12 @@ def check_targets(
         seen.add(place)
     if faults:
         raise InputError(*faults)
+
+
+def writing_seconds(instance: Instance, outs: Iterable[Path]) -> float:
+    """Roughly how long these plans will take to write, so that a command can keep that time back."""
+    trucks = sum(kind.count for kind in instance.fleet)
+    return trucks * sum(_SECONDS_A_TRUCK[path.suffix.lower()] for path in outs)
 
 
 def save_all(
