@@ -4,6 +4,7 @@ Jobs are placed from here, not by Dask's scheduler, which knows nothing of fair 
 run at a time, a machine no more runs than cores, and a run that uses every core has its machine to itself.
 """
 
+import logging
 import pickle
 import socket
 import time
@@ -40,6 +41,7 @@ def perform_all(jobs: Sequence[Job], address: str) -> Generator[Outcome, None, N
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask: install minehaul with its extra, [dask]") from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs a traceback for each loss
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

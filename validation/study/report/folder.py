@@ -1,5 +1,6 @@
 """The output folder: checked before any run, and filled after the last."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -51,5 +52,7 @@ def publish(
     write_text(out / _PAGE, render.html(_TITLE, report))
     write_text(out / _SUMMARY, render.markdown(_TITLE, report))
     render.show(findings)
+    if sys.stdout.isatty():  # by now the verdicts have scrolled out of sight
+        render.show([sections.recap(evidence)])
     say("wrote", f"{out / _PAGE}, with {_SUMMARY}, {_RUNS} and the figures beside it")
     return evidence

@@ -30,7 +30,7 @@ def html(title: str, sections: Sequence[Section]) -> str:
         lstrip_blocks=True,
     )
     environment.filters["kind"] = lambda block: type(block).__name__
-    environment.filters["shown"] = printable
+    environment.filters["shown"] = lambda text: re.sub("([≤≥]) ", "\\1\u00a0", printable(text))
     environment.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
     return environment.get_template("page.html.jinja").render(title=title, sections=sections)
 

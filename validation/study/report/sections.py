@@ -36,6 +36,11 @@ def findings(evidence: Evidence) -> Iterator[Section]:
     yield Section("mines", "Mine by mine", [tables.DETAIL_KEY, *details], detail=True)
 
 
+def recap(evidence: Evidence) -> Section:
+    """The short answers alone."""
+    return Section("recap", "In short", [verdict._replace(details=()) for verdict in verdicts(evidence)])
+
+
 def method(evidence: Evidence, command: str) -> Section:
     """How the study was done, and on what."""
     study = evidence.study

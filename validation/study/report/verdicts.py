@@ -13,6 +13,11 @@ from validation.study.suites import PAPER_RANKING
 LARGE_FLEET = "agwo-plus"
 _FEW_SEEDS = 10
 _MOST_FAULTS = 5
+_WITHOUT_A_PLAN = {
+    "no_plan": "Runs with no plan, counted as worse than any plan",
+    "error": "Failed runs, counted as worse than any plan",
+    "refused": "Runs declined because the model would be too large",
+}
 _NO_MINE = "This study cannot say: none of its mines both needs hauling and can be planned."
 
 
@@ -221,12 +226,12 @@ def cautions(evidence: Evidence) -> Iterator[str]:
             yield f"{mine} is proved infeasible, so it is left out of the comparisons."
         elif not instance.requires_haulage:
             yield f"{mine} requires no tonnage, so its optimum is 0 and it is left out of the comparisons."
-    for status, what in (("no_plan", "Runs with no plan"), ("error", "Failed runs")):
+    for status, what in _WITHOUT_A_PLAN.items():
         runs = Counter(
             j.method for j, run in evidence.runs if run.status == status and j.mine in evidence.mines
         )
         if runs:
-            yield f"{what}, counted as worse than any plan: {', '.join(f'{m} {n}' for m, n in runs.items())}."
+            yield f"{what}: {', '.join(f'{m} {n}' for m, n in runs.items())}."
     faults = {
         job.method: f"On {job.mine}, {run.note}" for job, run in evidence.runs[::-1] if run.status == "error"
     }
