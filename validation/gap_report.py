@@ -84,7 +84,10 @@ def gap_report(
         "jobs": jobs,
         "scheduler": scheduler and "ADDRESS",
     }
-    evidence = folder.publish(study, runs, out, _command(sources, given), experiments=not sources)
+
+    from validation.study.report.publish import publish
+
+    evidence = publish(study, runs, out, _command(sources, given), experiments=not sources)
     if evidence.contradictions:
         raise SolverError("\n".join(evidence.contradictions))
     if all(reference.infeasible for reference in evidence.references.values()):

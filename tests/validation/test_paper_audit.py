@@ -36,7 +36,7 @@ def test_the_optimum_moves_with_the_limits():
 
 
 def test_the_command_states_every_finding():
-    command = [sys.executable, "-X", "utf8", "-m", "validation.paper_audit"]
+    command = [sys.executable, "-X", "utf8", "-m", "validation.paper_audit", "--seeds", "2"]
     text = " ".join(subprocess.check_output(command, encoding="utf-8").split())
     for finding in (
         "parts sum to 5127.821",

@@ -1,19 +1,24 @@
 """`python -m validation.paper_audit`."""
 
+from typing import Annotated
+
 import typer
 
+from validation.paper_audit import SEEDS
 from validation.terminal import run_app
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
 
 @app.command()
-def paper_audit() -> None:
+def paper_audit(
+    seeds: Annotated[int, typer.Option(metavar="N", min=1, help="Runs of each form of equation 22.")] = SEEDS,
+) -> None:
     """Recompute the paper's figures, compare the two forms of equation 22, and vary the assumed limits."""
     from validation.paper_audit.audit import audit
     from validation.study.report.render import show
 
-    show([audit(experiments=True)])
+    show([audit(experiments=True, seeds=seeds)])
 
 
 if __name__ == "__main__":

@@ -11,18 +11,17 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.terms import PROVED_GAP, relative_gap
 from validation.checker import check
-from validation.paper_audit import arithmetic
+from validation.paper_audit import SEEDS, arithmetic
 from validation.paper_audit.arithmetic import MINE, TABLE_2, recompute
-from validation.study.report.blocks import Best, Section, Table, gap_text, listed, money, p_value
+from validation.study.report.blocks import Best, Section, Table, counted, gap_text, listed, money, p_value
 from validation.study.report.statistics import ALPHA, holm, median, quantile
 
 _ROUNDING = 0.005  # yuan: what the three printed decimals of a distance can account for
-_SEEDS = 30
 _PIT_LIMITS = (120.0, 160.0, 200.0, 320.0, None)
 _CRUSHER_LIMITS = (240.0, 320.0, 480.0, None)
 
 
-def audit(*, experiments: bool) -> Section:
+def audit(*, experiments: bool, seeds: int = SEEDS) -> Section:
     """The paper's arithmetic, and with `experiments` the parts that need solvers."""
     paper, actual = _bundled("paper"), _bundled("paper-actual")
     blocks: list[str | Table] = [
@@ -33,7 +32,7 @@ def audit(*, experiments: bool) -> Section:
         Table("Findings", ["Subject", "Finding"], list(_findings(paper, actual)), labels=2),
     ]
     if experiments:
-        blocks += [_equation_22([paper, actual]), _limits(paper), _limits(actual)]
+        blocks += [_equation_22([paper, actual], seeds), _limits(paper), _limits(actual)]
     else:
         blocks.append("python -m validation.paper_audit adds experiments on equation 22 and on the limits.")
     return Section("audit", "Paper audit", blocks, detail=True)
@@ -118,7 +117,7 @@ def _findings(paper: Instance, actual: Instance) -> Iterator[tuple[str, str]]:
     )
 
 
-def _equation_22(mines: list[Instance]) -> Table:
+def _equation_22(mines: list[Instance], seeds: int) -> Table:
     from validation.paper_audit.experiments import migration, optimum
 
     rows, p_values, effects = [], [], []
@@ -126,18 +125,18 @@ def _equation_22(mines: list[Instance]) -> Table:
         least = optimum(mine)
         gaps = []
         for form in ("described", "printed"):
-            found = migration(mine, form, _SEEDS)
+            found = migration(mine, form, seeds)
             own = [round(relative_gap(cost, least), 9) if cost < math.inf else cost for cost in found.costs]
             gaps.append(own)
             low, high = (gap_text(float(quantile(own, share)), True) for share in (0.25, 0.75))
-            hits = f"{sum(gap <= PROVED_GAP for gap in own)}/{_SEEDS}"
+            hits = f"{sum(gap <= PROVED_GAP for gap in own)}/{seeds}"
             chances = (f"{median(chance):.0%}" for chance in (found.pack_chance, found.best_chance))
             rows.append(
                 [mine.name, f"as {form}", gap_text(median(own), True), f"{low} – {high}", hits, *chances]
             )
         test = stats.mannwhitneyu(gaps[1], gaps[0])
         p_values.append(float(test.pvalue))
-        effects.append(float(test.statistic) / _SEEDS**2)
+        effects.append(float(test.statistic) / seeds**2)
     outcomes = (
         f"on {mine.name} "
         + (
@@ -163,7 +162,9 @@ def _equation_22(mines: list[Instance]) -> Table:
         "Pack migrates",
         "Best wolf migrates",
     ]
-    return Table(f"Equation 22 as described and as printed, {_SEEDS} seeds", columns, rows, note, labels=2)
+    return Table(
+        f"Equation 22 as described and as printed, {counted(seeds, 'seed')}", columns, rows, note, labels=2
+    )
 
 
 def _limits(mine: Instance) -> Table:

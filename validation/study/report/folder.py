@@ -1,23 +1,13 @@
-"""The output folder: checked before any run, and filled after the last."""
+"""The files of the output folder, which are checked before any run."""
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from instances.errors import InputError
-from instances.output import check_writable, write_text
-from instances.tables.csv_text import ENCODING, to_csv
-from validation.paper_audit.audit import audit
-from validation.study.design import Study
-from validation.study.jobs import Job, Outcome
-from validation.study.report import render, sections
-from validation.study.report.blocks import Figure
-from validation.study.report.evidence import Evidence
-from validation.terminal import say
+from instances.output import check_writable
 
-_TITLE = "minehaul gap report"
-_JOURNAL, _PAGE, _SUMMARY, _RUNS = "runs.jsonl", "report.html", "summary.md", "runs.csv"
-_FIGURES = ("gaps.svg", "convergence.svg", "crossover.svg")
+_JOURNAL, PAGE, SUMMARY, RUNS = "runs.jsonl", "report.html", "summary.md", "runs.csv"
+FIGURES = ("gaps.svg", "convergence.svg", "crossover.svg")
 
 
 def prepare(out: Path, inputs: Sequence[Path]) -> Path:
@@ -27,32 +17,6 @@ def prepare(out: Path, inputs: Sequence[Path]) -> Path:
     except OSError as error:
         reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(f"--out: {out} cannot be used as a folder: {reason}") from None
-    for name in (_JOURNAL, _PAGE, _SUMMARY, _RUNS, *_FIGURES):
+    for name in (_JOURNAL, PAGE, SUMMARY, RUNS, *FIGURES):
         check_writable(out / name, inputs)
     return out / _JOURNAL
-
-
-def publish(
-    study: Study, runs: Sequence[tuple[Job, Outcome]], out: Path, command: str, *, experiments: bool
-) -> Evidence:
-    """Write the report and print its findings. `experiments` adds those of the paper audit."""
-    evidence = Evidence(study, runs)
-    plain = all(
-        mine.isascii() for mine in study.mines
-    )  # scripts trip on the mark that Excel needs for the rest
-    write_text(out / _RUNS, to_csv(evidence.table()), "utf-8" if plain else ENCODING)
-    findings = list(sections.findings(evidence))
-    report = [*findings, audit(experiments=experiments), sections.method(evidence, command)]
-    drawn = {block.file: block.svg for part in report for block in part.blocks if isinstance(block, Figure)}
-    for name in _FIGURES:
-        if name in drawn:
-            write_text(out / name, drawn[name])
-        else:
-            (out / name).unlink(missing_ok=True)  # that of an earlier study
-    write_text(out / _PAGE, render.html(_TITLE, report))
-    write_text(out / _SUMMARY, render.markdown(_TITLE, report))
-    render.show(findings)
-    if sys.stdout.isatty():  # by now the verdicts have scrolled out of sight
-        render.show([sections.recap(evidence)])
-    say("wrote", f"{out / _PAGE}, with {_SUMMARY}, {_RUNS} and the figures beside it")
-    return evidence
