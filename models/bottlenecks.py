@@ -23,7 +23,9 @@ def price(run: Run) -> bool:
         return False
     relaxed = solved[1]
     found = sorted(_bottlenecks(run.form, relaxed), key=lambda item: -item["saving"] * item["weight"])
-    listed = [item for item in found if item.pop("weight") and item["saving"] > 1e-7 * max(relaxed.bound, 1e-9)]
+    listed = [
+        item for item in found if item.pop("weight") and item["saving"] > 1e-7 * max(relaxed.bound, 1e-9)
+    ]
     run.send("bottlenecks", listed[:_MOST_LISTED])
     return True
 

@@ -1,13 +1,82 @@
-"""The exact half of `auto`."""
+"""The exact half of `auto`: HiGHS, helped by the plans of the heuristic that runs beside it.
 
+A good plan rules out every lane whose reduced cost is more than the gap. If the lanes that are left
+fit in time and memory, HiGHS gets them all, and its bound is a bound on the mine. If they do not,
+it re-solves two crushers at a time.
+"""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from instances.form import Form
+from instances.lanes import Ints
 from instances.run import INFEASIBLE, Ending, Run
 from models import highs
 from models.program import build_program, plainly_infeasible
+from models.relaxation import Relaxed, cheapest_by_site, relax
+
+_MOST_COLUMNS = 15_000  # HiGHS took 500 MB for 60,000, and had not left its root node in 10 s
+_PATIENCE = 0.4  # of the time; if the heuristic has no plan by then, HiGHS takes the whole mine at any size
+_MOST_PATIENCE = 30.0
+_PART_SECONDS = 0.5
 
 
 def solve(run: Run) -> Ending:
-    if plainly_infeasible(run.form):
+    """Prove what can be proved in the time, and improve the plan where nothing can."""
+    form = run.form
+    if plainly_infeasible(form) or (solved := relax(run)) is None:
         return INFEASIBLE
-    program = build_program(run.form)
-    columns = highs.Columns(program.trips, program.solution, program.objective(by_cost=True))
-    return highs.prove(highs.load(program, program.objective()), columns, run)
+    relaxed, rng = solved[1], np.random.default_rng(run.seed)
+    give_up = run.seconds() + min(_PATIENCE * run.time_left(), _MOST_PATIENCE)
+    run.offer(np.rint(relaxed.trips).astype(np.int64))
+    if run.start is not None:
+        run.offer(run.start)
+    while not run.is_solved():
+        run.take_shared()
+        lanes = _possible_lanes(form, relaxed, run.best_rank[0])
+        columns = len(lanes) + np.count_nonzero(form.lanes.trips_per_truck[lanes] > 1)
+        if columns <= _MOST_COLUMNS or (run.best is None and run.seconds() > give_up):
+            program = build_program(form, lanes)
+            meaning = highs.Columns(program.trips, program.solution, program.objective(by_cost=True))
+            return highs.prove(highs.load(program, program.objective()), meaning, run)
+        if not run.time_left():
+            return Ending("time_limit")
+        if run.best is None:
+            time.sleep(0.02)
+        else:
+            change = _improvement(form, relaxed, run.best, rng, min(_PART_SECONDS, run.time_left()))
+            run.take_shared()
+            run.offer(run.best + change)
+    return Ending("proof")
+
+
+def _possible_lanes(form: Form, relaxed: Relaxed, value: float) -> Ints:
+    """The lanes that a plan as good as `value` could use. A trip adds its reduced cost to the bound."""
+    return np.flatnonzero(
+        (form.most_trips >= 1) & (relaxed.bound + relaxed.reduced <= value * (1 + 1e-6) + 1e-6)
+    )
+
+
+def _improvement(form: Form, relaxed: Relaxed, trips: Ints, rng: np.random.Generator, seconds: float) -> Ints:
+    """A change to the trips into one crusher and into another that shares a pit with it."""
+    pit, crusher, used = form.lanes.pit, form.lanes.crusher, np.flatnonzero(trips)
+    first = crusher[rng.choice(used)]
+    sharing = used[np.isin(pit[used], pit[used[crusher[used] == first]]) & (crusher[used] != first)]
+    inside = np.isin(crusher, [first, crusher[rng.choice(sharing)] if len(sharing) else first])
+    old = np.where(inside, trips, 0)
+    taken = form.activity(trips - old)
+    rest = replace(form, lower=form.lower - taken, upper=np.maximum(form.upper - taken, 0), max_shovels=None)
+    inside &= rest.most_trips >= 1
+    if form.max_shovels is not None:
+        inside &= np.isin(form.lanes.shovel, form.lanes.shovel[used])
+    score, count = relaxed.reduced / form.lanes.payload_t, 5 * int(form.lanes.kind.max() + 1)
+    program = build_program(
+        rest, np.union1d(cheapest_by_site(form, np.flatnonzero(inside), score, 0, count), np.flatnonzero(old))
+    )
+    solver = highs.load(program, program.objective())
+    highs.begin_from(solver, program.solution(old))
+    highs.run_for(solver, seconds)
+    new = program.trips(solver.getSolution().col_value) if highs.has_solution(solver) else old
+    return new - old

@@ -29,14 +29,18 @@ class Outing(NamedTuple):
     region: chains.Indices | None = None
 
 
-def anneal(ground: Ground, start: Ints, outing: Outing, budget: Budget, rng: np.random.Generator) -> Ints | None:
+def anneal(
+    ground: Ground, start: Ints, outing: Outing, budget: Budget, rng: np.random.Generator
+) -> Ints | None:
     """The best plan seen that breaks no limit, if any. An anneal that time would cut short cools faster."""
     search, rows = ground.search, ground.search.rows
     region = ground.fleet_rows if outing.region is None else outing.region
     search.region[: len(region)], search.random[0] = region, rng.integers(2**63)
     search.tally["region"], search.tally["best"] = len(region), inf
     rows["toll"] = _FIRST_PENALTY * ground.grain
-    rows["extra"], rows["least_extra"] = (p * ground.grain / ground.row_unit for p in (_FIRST_PENALTY, _LEAST_PENALTY))
+    rows["extra"], rows["least_extra"] = (
+        p * ground.grain / ground.row_unit for p in (_FIRST_PENALTY, _LEAST_PENALTY)
+    )
     ground.set_prices(outing.prices)
     chains.load(search, start)
 
@@ -46,7 +50,9 @@ def anneal(ground: Ground, start: Ints, outing: Outing, budget: Budget, rng: np.
     began, done = budget.clock, 0
     while done < len(rounds) and budget.clock < 1:
         if not budget.counted:
-            done = max(done, min(int(len(rounds) * 1.05 * (budget.clock - began) / (1 - began)), len(rounds) - 1))
+            done = max(
+                done, min(int(len(rounds) * 1.05 * (budget.clock - began) / (1 - began)), len(rounds) - 1)
+            )
         chains.anneal(search, step, part := rounds[done : done + batch])
         done, budget.moves = done + len(part), budget.moves + step * len(part)
     for _ in range(len(rounds) if outing.region is None else 0):  # overtime, until the last limit is mended
@@ -64,7 +70,9 @@ def _schedule(ground: Ground, count: int, heat: float) -> Floats:
     if ground.form.objective != "cost":
         temperature[stage > 0.93] *= _TIE_COOLING
     rise, share = 1 + min(1.0, 6 / count**0.7), _BROKEN_SHARE * np.maximum(0, 1 - stage / _MENDING) ** 2
-    return np.column_stack([temperature, np.where(share > 0, rise, 1.3 * rise), rise ** (-share / (1 - share))])
+    return np.column_stack(
+        [temperature, np.where(share > 0, rise, 1.3 * rise), rise ** (-share / (1 - share))]
+    )
 
 
 def neighbourhood(ground: Ground, trips: Ints, size: int, rng: np.random.Generator) -> chains.Indices:
@@ -80,6 +88,8 @@ def neighbourhood(ground: Ground, trips: Ints, size: int, rng: np.random.Generat
         drawn = (ties * rng.exponential(size=len(ties))).argsort()[-min(size - count, 1 + count // 2) :]
         chosen[drawn[ties[drawn] > 0]] = True
     rows = row_of[chosen[crusher] & (trips > 0), 1:3].ravel()
-    rows = np.concatenate([rows[ground.search.rows["count"][rows] > 0], np.unique(row_of[chosen[crusher], 2])])
+    rows = np.concatenate(
+        [rows[ground.search.rows["count"][rows] > 0], np.unique(row_of[chosen[crusher], 2])]
+    )
     rows = rows[ground.search.rows["count"][rows] > 0][: len(ground.search.region)]
     return rows if len(rows) else ground.fleet_rows

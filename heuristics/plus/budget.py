@@ -50,4 +50,6 @@ class Budget:
         if self.counted:
             return self._most_moves - self.moves
         spent = time.monotonic() - self._began
-        return max(0.0, self._seconds - spent) * (self.moves / spent if self.moves and spent else _FIRST_SPEED)
+        return max(0.0, self._seconds - spent) * (
+            self.moves / spent if self.moves and spent else _FIRST_SPEED
+        )

@@ -99,7 +99,11 @@ def _charge(row: Any, total: float) -> float:
 
 @helper
 def _trucks(lane: Any, trips: int) -> int:
-    return trips if lane.per_truck == 1 else int(np.uint32(trips + lane.per_truck - 1) // np.uint32(lane.per_truck))
+    return (
+        trips
+        if lane.per_truck == 1
+        else int(np.uint32(trips + lane.per_truck - 1) // np.uint32(lane.per_truck))
+    )
 
 
 @helper
@@ -225,7 +229,10 @@ def _amount(lane: Any, loads: float, by_truck: bool, round_up: bool, reach: floa
     if by_truck:
         trips = (lane.trucks + trips) * lane.per_truck - lane.trips
     elif lane.per_truck > 1 and bits & 1:
-        full = int((lane.trips + trips) / lane.per_truck + (0.5 if bits & 2 else 0.0)) * lane.per_truck - lane.trips
+        full = (
+            int((lane.trips + trips) / lane.per_truck + (0.5 if bits & 2 else 0.0)) * lane.per_truck
+            - lane.trips
+        )
         trips = full if full * trips > 0 else trips
     return int(max(-lane.trips, min(trips, lane.most - lane.trips)))
 
@@ -304,7 +311,9 @@ def _reprice(search: Search, rise: float, fall: float) -> None:
     for index in range(len(search.rows)):
         row = search.rows[index]
         broken = _is_broken(row, row.sum)
-        extra = min(row.extra * rise, row.least_extra * 1e7) if broken else max(row.extra * fall, row.least_extra)
+        extra = (
+            min(row.extra * rise, row.least_extra * 1e7) if broken else max(row.extra * fall, row.least_extra)
+        )
         row.extra, row.weight, row.toll = extra, abs(row.price) + extra, row.toll * extra / row.extra
         row.kept_sum = row.sum
         row.charge = row.kept_charge = _charge(row, row.sum)

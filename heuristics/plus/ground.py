@@ -96,7 +96,10 @@ class Ground:
         form, chosen, count = self.form, self.lanes, len(self.lanes)
         lanes = np.zeros(count, chains.LANE)
         lanes["trip_value"], lanes["truck_value"] = (values[chosen] for values in form.search_values)
-        lanes["payload"], lanes["per_truck"] = form.lanes.payload_t[chosen], form.lanes.trips_per_truck[chosen]
+        lanes["payload"], lanes["per_truck"] = (
+            form.lanes.payload_t[chosen],
+            form.lanes.trips_per_truck[chosen],
+        )
         lanes["most"] = np.minimum(form.most_trips[chosen], _MOST_TRIPS)
         route = form.lanes.pit[chosen] * (form.lanes.crusher.max() + 1) + form.lanes.crusher[chosen]
         lanes["route_first"] = np.searchsorted(route, route)
@@ -108,10 +111,16 @@ class Ground:
         rows["lower"], rows["upper"] = np.append(form.lower, -np.inf), np.append(form.upper, np.inf)
         rows["slot"][:-1], rows["count"] = slots, np.bincount(row, minlength=len(rows))
         rows["first"] = np.cumsum(rows["count"]) - rows["count"]
-        unit = np.bincount(row, np.abs(form.entry_per_trip[entries]), len(rows)) / np.maximum(rows["count"], 1)
+        unit = np.bincount(row, np.abs(form.entry_per_trip[entries]), len(rows)) / np.maximum(
+            rows["count"], 1
+        )
 
         shape, cell = (count, max(3, slots.max() + 1)), (lane, slots[row])
-        row_of, coefficient, place = np.full(shape, len(slots), np.uint32), np.zeros(shape), np.zeros(shape, np.uint32)
+        row_of, coefficient, place = (
+            np.full(shape, len(slots), np.uint32),
+            np.zeros(shape),
+            np.zeros(shape, np.uint32),
+        )
         order = np.lexsort((score[lane], row))
         row_of[cell], coefficient[cell], place[cell] = row, form.entry_value[entries], np.argsort(order)
         search = chains.Search(

@@ -42,4 +42,7 @@ def solve(run: Run) -> Ending:
     else:
         pack.alone()
     spent = "evaluations" if budget.counted and budget.progress >= 1 else None
-    return Ending("proof" if run.is_solved() else "evaluations" if spent else "time_limit", evaluations=budget.evaluations)
+    return Ending(
+        "proof" if run.is_solved() else "evaluations" if spent else "time_limit",
+        evaluations=budget.evaluations,
+    )

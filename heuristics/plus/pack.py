@@ -70,7 +70,9 @@ class Pack(Problem):
             choice = failures % len(self._choices) if self._lead is None else self._lead[0]
             ground = self._ground(choice, widen=self._lead is None and failures > 1)
             start = ground.rounded if self._lead is None else ground.local(*self._lead[1][1:])
-            self._settle(choice, anneal(ground, start, Outing(moves, ground.relaxed.prices), budget, self._rng))
+            self._settle(
+                choice, anneal(ground, start, Outing(moves, ground.relaxed.prices), budget, self._rng)
+            )
             self._listen()
             failures += self._lead is None
             room = budget.moves_left() * (spend - budget.progress) / max(1 - budget.progress, 1e-9)
@@ -114,7 +116,9 @@ class Pack(Problem):
         hopeful = sum(choice.relaxed.bound < self._lead[1].value for choice in self._choices)
         choice = int(hopeful * self._rng.random() ** 2)
         ground = self._ground(choice)
-        trips = anneal(ground, ground.rounded, Outing(moves, *self._manner(ground, position)), budget, self._rng)
+        trips = anneal(
+            ground, ground.rounded, Outing(moves, *self._manner(ground, position)), budget, self._rng
+        )
         return None if trips is None else self._share(choice, trips)
 
     def _manner(self, ground: Ground, position: Floats) -> tuple[Floats, float]:
@@ -164,7 +168,9 @@ class Pack(Problem):
             self._grounds[choice] = Ground(self._run.form, relaxed, allowed, keep)
         elif (widen and old.width < 16) or (len(keep) and not np.isin(keep, old.lanes).all()):
             width = old.width * (2 if widen else 1)
-            self._grounds[choice] = Ground(self._run.form, relaxed, allowed, np.union1d(old.lanes, keep), width)
+            self._grounds[choice] = Ground(
+                self._run.form, relaxed, allowed, np.union1d(old.lanes, keep), width
+            )
         return self._grounds[choice]
 
     def _home(self, trips: Ints) -> tuple[int, Ground, Ints]:

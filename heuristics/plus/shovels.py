@@ -21,7 +21,9 @@ class Choice(NamedTuple):
     relaxed: Relaxed
 
 
-def choose(relaxation: Relaxation, start: Ints | None, budget: Budget, rng: np.random.Generator) -> list[Choice]:
+def choose(
+    relaxation: Relaxation, start: Ints | None, budget: Budget, rng: np.random.Generator
+) -> list[Choice]:
     """Sets of shovels that may have a plan, the most promising first.
 
     A dive closes the least used shovels until few enough are left. Then working and idle ones are swapped.
@@ -49,7 +51,9 @@ def choose(relaxation: Relaxation, start: Ints | None, budget: Budget, rng: np.r
         tried = np.zeros(count, dtype=bool)
         while (surplus := int(working.sum()) - most) > 0 and budget.clock < 1:
             use = np.bincount(shovel, share * relaxed.trips, count) * rng.lognormal(0, noise, count)
-            worth = np.bincount(shovel, np.minimum(relaxed.reduced, 1e18), count) / np.bincount(shovel).clip(1)
+            worth = np.bincount(shovel, np.minimum(relaxed.reduced, 1e18), count) / np.bincount(shovel).clip(
+                1
+            )
             order = np.lexsort((-worth, use))
             closing = order[(working & ~tried)[order]][: max(1, surplus // (3 * caution))]
             if not len(closing):
@@ -74,7 +78,9 @@ def choose(relaxation: Relaxation, start: Ints | None, budget: Budget, rng: np.r
         if working.sum() > most:
             working, relaxed = dive(exists, min(2.0, 0.3 * (1 + attempt)))
         elif (idle := np.flatnonzero(exists & ~working)).size and working.any():
-            gain = np.bincount(shovel, np.maximum(-relaxed.reduced, 0) * np.minimum(form.most_trips, 1e9), count)
+            gain = np.bincount(
+                shovel, np.maximum(-relaxed.reduced, 0) * np.minimum(form.most_trips, 1e9), count
+            )
             use = np.bincount(shovel, share * relaxed.trips, count)
             swapped = working.copy()
             swapped[_favoured(idle[np.argsort(-gain[idle], kind="stable")], rng)] = True

@@ -1,6 +1,8 @@
 """`minehaul solve`."""
 
+import math
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, cast
 
@@ -15,6 +17,7 @@ from validation.settings import Settings
 from validation.terminal import Exit
 
 _FREE_READING = 0.7  # seconds of loading and reading that do not count against the time limit
+_FREE_WRITING = 0.3
 _EXITS = {"infeasible": Exit.INFEASIBLE, "no_plan": Exit.NO_PLAN}
 
 
@@ -66,6 +69,10 @@ def solve(
     reports.check_targets(out or [], [path for path in (Path(mine), start, baseline) if path])
 
     spent = max(0.0, time.monotonic() - began - _FREE_READING)
+    writing = reports.writing_seconds(instance, out or [])
+    if writing > _FREE_WRITING and math.isfinite(settings.seconds):
+        kept_back = min(writing - _FREE_WRITING, settings.seconds / 2)
+        settings = replace(settings, time_limit=max(settings.seconds - kept_back, 0.001))
     try:
         with live_progress(settings) as progress:
             result = runner.run(instance, settings, start=earlier, progress=progress, spent=spent)
