@@ -53,7 +53,7 @@ class Decoder:
         return self._work.trips.copy()
 
     def nearest_first(self, form: Form) -> Floats:
-        """The genes of the greedy plan: each pit prefers its nearest crusher, and the nearest pits go first."""
+        """The genes of the greedy plan: pits prefer their nearest crusher, and the nearest go first."""
         mine, pits = self._mine, len(self._mine.required)
         genes = np.full(self.length, 0.5)
         served = np.flatnonzero(np.diff(mine.pit_routes))

@@ -130,7 +130,7 @@ def _choose(
 
 @helper
 def _wanted(mine: Layout, work: Work, route: int) -> float:
-    """Tonnes that the pit must still give, that the crusher still needs, or that the target asks beyond those."""
+    """Tonnes that the pit must still give, the crusher still needs, or the target asks beyond those."""
     unbound = work.free[0] - max(work.free[1], work.free[2])
     return float(max(work.required[mine.route_pit[route]], work.demand[mine.route_crusher[route]], unbound))
 

@@ -28,9 +28,9 @@ LANE = _record(
     "trips trucks kept_trips kept_trucks per_truck most route_first route_count",
 )
 ROW = _record(
-    "sum charge lower upper price weight toll kept_sum kept_charge extra least_extra", "first count used slot"
+    "sum charge lower upper price weight toll kept_sum kept_charge extra least_extra", "first count used slot touched"
 )
-TALLY = _record("value best", "broken troubled region")
+TALLY = _record("value best", "broken troubled region touched")
 _DUST = 1e-7
 
 # These were tuned on generated mines. Results change little within a factor of two of any of them.
@@ -55,7 +55,8 @@ class Search(NamedTuple):
     ranked: Indices  # each row's lanes, by rising reduced cost
     listed: Indices  # the same lanes, with those in use first
     place: Indices  # by lane and slot, where the lane is in `listed`
-    chain: Indices
+    chain: Indices  # the lanes of the move on trial
+    touched: Indices  # and their rows
     trouble: Indices  # the rows that were broken when the round began
     region: Indices  # the rows on which moves begin
     best: Ints
@@ -94,7 +95,7 @@ def _is_broken(row: Any, total: float) -> bool:
 def _charge(row: Any, total: float) -> float:
     """What a row adds to the reduced costs: the price of its sum, and a penalty if it is broken."""
     excess = max(row.lower - total, total - row.upper)
-    return float(row.price * total + (row.weight * excess + row.toll if excess > _DUST else 0.0))
+    return float(row.price * total + (excess > _DUST) * (row.weight * max(excess, 0.0) + row.toll))
 
 
 @helper
@@ -129,7 +130,9 @@ def _change(search: Search, index: int, trips: int) -> float:
     lane.trucks += trucks
     rise, amount = trips * lane.trip_reduced + trucks * lane.truck_reduced, float(trucks)
     for slot in range(search.row_of.shape[1]):
-        row = search.rows[search.row_of[index, slot]]
+        row, tally = search.rows[search.row_of[index, slot]], search.tally[0]
+        search.touched[np.uint32(tally.touched)] = search.row_of[index, slot]
+        tally.touched, row.touched = tally.touched + 1 - row.touched, 1
         row.sum += amount * search.coefficient[index, slot]
         charge = _charge(row, row.sum)
         rise += charge - row.charge
@@ -138,12 +141,15 @@ def _change(search: Search, index: int, trips: int) -> float:
 
 
 @helper
-def _undo(search: Search, index: int) -> None:
-    lane = search.lanes[index]
-    lane.trips, lane.trucks = lane.kept_trips, lane.kept_trucks
-    for slot in range(search.row_of.shape[1]):
-        row = search.rows[search.row_of[index, slot]]
-        row.sum, row.charge = row.kept_sum, row.kept_charge
+def _end_trial(search: Search, steps: int) -> None:
+    """Undo whatever was not kept."""
+    for step in range(steps):
+        lane = search.lanes[search.chain[step]]
+        lane.trips, lane.trucks = lane.kept_trips, lane.kept_trucks
+    for place in range(search.tally[0].touched):
+        row = search.rows[search.touched[place]]
+        row.sum, row.charge, row.touched = row.kept_sum, row.kept_charge, 0
+    search.tally[0].touched = 0
 
 
 @helper
@@ -206,17 +212,14 @@ def _kick(search: Search) -> tuple[int, int]:
 
 
 @helper
-def _most_hurt(search: Search, steps: int) -> tuple[int, float]:
+def _most_hurt(search: Search) -> tuple[int, float]:
     """The row that the chain has hurt most, and the total charge that further steps could win back."""
     worst, most, total = -1, 0.0, 0.0
-    for step in range(steps):
-        for slot in range(search.row_of.shape[1]):
-            index = search.row_of[search.chain[step], slot]
-            harm = search.rows[index].charge - search.rows[index].kept_charge
-            for earlier in range(step):
-                harm = 0.0 if search.row_of[search.chain[earlier], slot] == index else harm
-            total += max(harm, 0.0)
-            worst, most = (np.int64(index), harm) if harm > most else (worst, most)
+    for place in range(search.tally[0].touched):
+        row = search.rows[search.touched[place]]
+        harm = max(row.charge - row.kept_charge, 0.0)
+        worst += (harm > most) * (search.touched[place] - worst)
+        most, total = max(most, harm), total + harm
     return worst, total
 
 
@@ -284,20 +287,19 @@ def _move(search: Search, temperature: float) -> None:
             for step in range(steps):
                 _keep(search, search.chain[step])
             _remember(search)
-            return
+            break
         if steps == LONGEST_CHAIN:
             break
-        hurt, mendable = _most_hurt(search, steps)
+        hurt, mendable = _most_hurt(search)
         if hurt < 0 or rise - mendable * (_HOPE if steps > 1 else 2.0) > allowed + temperature:
             break
         index, trips = _mend(search, hurt, steps, reach)
-    for step in range(steps):
-        _undo(search, search.chain[step])
+    _end_trial(search, steps)
 
 
 @helper
 def _reprice(search: Search, rise: float, fall: float) -> None:
-    """Raise the penalty on each broken row and ease it on the rest. Sums are made afresh, so nothing drifts."""
+    """Raise the penalty on each broken row and ease it on the rest. Sums are redone, so nothing drifts."""
     tally = search.tally[0]
     tally.value, tally.broken, tally.troubled = 0.0, 0, 0
     for row in search.rows:
@@ -329,6 +331,7 @@ def load(search: Search, trips: Ints) -> None:
     for index in range(len(trips)):
         _change(search, index, trips[index] - search.lanes[index].trips)
         _keep(search, index)
+        _end_trial(search, 0)
     _reprice(search, 1.0, 1.0)
 
 

@@ -53,7 +53,7 @@ class Ground:
         trucks = share / lanes["per_truck"]
         trip = (share @ lanes["trip_value"] + trucks @ lanes["truck_value"]) / share.sum()
         self.grain = float((trip or 1.0) * (share.sum() / trucks.sum()) ** 0.7)
-        """The worth of a typical decision, between a trip and a truck. Temperatures and penalties scale by it."""
+        """The worth of a typical decision, between a trip and a truck. It scales heat and penalties."""
         self.rounded: Ints = np.minimum(np.rint(relaxed.trips[usable]), lanes["most"]).astype(np.int64)
         self.fleet_rows = self.search.row_of[share.argsort()[-2 * np.count_nonzero(relaxed.trips) - 1 :], 0]
 
@@ -63,7 +63,7 @@ class Ground:
         place = np.minimum(np.searchsorted(self.lanes, lanes), len(trips) - 1)
         here = self.lanes[place] == lanes
         trips[place[here]] = counts[here]
-        return np.minimum(trips, self.search.lanes["most"])
+        return trips.clip(max=self.search.lanes["most"])
 
     def values(self, trips: Ints) -> Floats:
         """Each lane's share of the objective."""
@@ -132,6 +132,7 @@ class Ground:
             listed=lane[order].astype(np.uint32),
             place=place,
             chain=np.zeros(chains.LONGEST_CHAIN, np.uint32),
+            touched=np.zeros(len(rows) + 1, np.uint32),
             trouble=np.zeros(len(rows), np.uint32),
             region=np.zeros(count + len(rows), np.uint32),
             best=np.zeros(count, np.int64),
