@@ -28,7 +28,8 @@ LANE = _record(
     "trips trucks kept_trips kept_trucks per_truck most route_first route_count",
 )
 ROW = _record(
-    "sum charge lower upper price weight toll kept_sum kept_charge extra least_extra", "first count used slot touched"
+    "sum charge lower upper price weight toll kept_sum kept_charge extra least_extra",
+    "first count used slot touched",
 )
 TALLY = _record("value best", "broken troubled region touched")
 _DUST = 1e-7

@@ -1,0 +1,61 @@
+"""Our `agwo` against mealpy's GWO, on the same decoder and evaluations.
+
+mealpy pins an old NumPy, so run this in an environment of its own, with mealpy, numba and pydantic.
+"""
+
+import time
+from statistics import median
+
+from mealpy import GWO, FloatVar
+
+from heuristics import searches
+from heuristics.decoder import Decoder
+from heuristics.wolves import GENERATIONS, WOLVES
+from instances.files import read
+from instances.form import Form, build_form
+from instances.lanes import Floats
+from instances.run import Run
+
+SEEDS = 15
+
+
+def _ours(form: Form, seed: int) -> int:
+    return searches.agwo(Run(form, seed=seed)).evaluations or 0
+
+
+def _theirs(form: Form, seed: int) -> int:
+    decoder, calls = Decoder(form), 0
+
+    def cost(genes: Floats) -> float:
+        nonlocal calls
+        calls += 1
+        return float(decoder.fitness(genes[None, :])[0])
+
+    bounds = FloatVar(lb=[0.0] * decoder.length, ub=[1.0] * decoder.length)
+    problem = {"obj_func": cost, "bounds": bounds, "minmax": "min", "log_to": None}
+    GWO.OriginalGWO(epoch=GENERATIONS - 1, pop_size=WOLVES).solve(
+        problem, seed=seed
+    )  # its first pack is extra
+    return calls
+
+
+def main() -> None:
+    """Time the two in turns."""
+    form = build_form(read("paper"))
+    _ours(form, 0)
+    seconds: dict[str, list[float]] = {"agwo": [], "mealpy": []}
+    evaluations = {}
+    for seed in range(SEEDS):
+        for name, search in (("agwo", _ours), ("mealpy", _theirs)):
+            began = time.perf_counter()
+            evaluations[name] = search(form, seed)
+            seconds[name].append(time.perf_counter() - began)
+    for name, times in seconds.items():
+        print(
+            f"{name}: {1000 * median(times):.1f} ms for {evaluations[name]:,} evaluations (median of {SEEDS})"
+        )
+    print(f"ratio: {median(seconds['mealpy']) / median(seconds['agwo']):.1f}")
+
+
+if __name__ == "__main__":
+    main()

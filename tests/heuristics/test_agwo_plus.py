@@ -1,0 +1,119 @@
+import numpy as np
+import pytest
+
+import minehaul
+from heuristics.plus import chains, hunt
+from heuristics.plus.crossing import cross
+from heuristics.plus.ground import Ground
+from instances.dispatch import to_plan
+from instances.form import build_form
+from instances.run import Run
+from models.relaxation import Relaxation
+
+
+def searched(mine, objective="cost", evaluations=60, **settings):
+    run = Run(build_form(mine, objective), evaluations=evaluations, **settings)
+    ending = hunt.solve(run)
+    account = minehaul.check(mine, to_plan(mine, run.form.lanes, run.best))
+    assert account.feasible
+    assert 0 < run.bound <= account.value(objective) * (1 + 1e-9)
+    return run, ending, account
+
+
+def ground_of(mine):
+    form = build_form(mine)
+    return Ground(form, Relaxation(form).solve(capped=False), form.most_trips >= 1, np.zeros(0, dtype=int))
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("paper", 1305.920419), ("paper-actual", 2505.471063)])
+def test_every_seed_proves_the_paper_cases(name, optimum):
+    for seed in range(30):
+        _, ending, account = searched(minehaul.read(name), seed=seed)
+        assert (ending.stopped_by, account.cost.total) == ("proof", pytest.approx(optimum, abs=1e-6))
+
+
+def test_the_iron_mine_is_within_its_published_optimum():
+    account = searched(minehaul.read("iron-mine"), "tonne-km", evaluations=300)[2]
+    assert 85628.62 - 1e-6 <= account.tonne_km <= 85628.62 * 1.003
+
+
+def test_each_kind_of_limit_against_the_proved_optimum(awkward_mine, kind):
+    mine = awkward_mine(kind, 6, 3, 20, shift=False)
+    exact = minehaul.solve(mine, "highs")
+    assert exact.status == "optimal"
+    assert exact.value - 1e-6 <= searched(mine)[2].cost.total <= exact.value * 1.003
+
+
+def test_each_kind_of_limit_on_a_shift_with_too_many_lanes_to_search_them_all(awkward_mine, kind):
+    run, _, account = searched(awkward_mine(kind, 60, 16, 500, shift=True), evaluations=100)
+    assert account.cost.total < run.bound * 1.06
+
+
+def test_a_budget_of_evaluations_repeats_exactly():
+    mine = minehaul.generate(60, 20, 500, types=3, shift=True, seed=2)
+    (first, ending, _), (again, _, _), (other, _, _) = (searched(mine, seed=seed) for seed in (5, 5, 6))
+    assert (ending.stopped_by, ending.evaluations) == ("evaluations", 60)
+    assert first.best.tolist() == again.best.tolist() != other.best.tolist()
+
+
+def test_each_part_of_the_ablation_changes_the_search():
+    mine = minehaul.generate(20, 8, 140, types=3, shift=True, seed=2)
+    variants = ({"wolves": 3, "migration": 1}, {"wolves": 3, "migration": 0}, {"pack": False})
+    assert len({searched(mine, evaluations=300, options=o)[0].best.tobytes() for o in variants}) == 3
+
+
+@pytest.mark.parametrize("objective", ["co2", "tonne-km"])
+def test_ties_go_to_the_cheaper_plan(objective):
+    mine = minehaul.read("paper")
+    dear = mine.fleet[0].replace(name="dear", fixed_cost=21)
+    account = searched(mine.replace(fleet=[dear, *mine.fleet]), objective)[2]
+    assert account.cost.total == pytest.approx(1305.920419)
+
+
+def test_a_mine_whose_relaxation_is_infeasible_is_proved_so():
+    assert hunt.solve(
+        Run(build_form(minehaul.read("paper").replace(target_t=1601)), evaluations=5)
+    ).infeasible
+
+
+@pytest.mark.parametrize("shift", [False, True])
+def test_the_kernels_books_balance_after_many_moves(shift):
+    ground = ground_of(minehaul.generate(12, 5, 60, types=3, shift=shift, seed=1))
+    search, form = ground.search, ground.form
+    search.rows["extra"] = search.rows["least_extra"] = ground.grain / ground.row_unit
+    search.region[: len(ground.fleet_rows)] = ground.fleet_rows
+    search.tally["region"], search.tally["best"] = len(ground.fleet_rows), np.inf
+    ground.set_prices(ground.relaxed.prices)
+    chains.load(search, ground.rounded)
+    chains.anneal(search, 2000, np.tile([0.05 * ground.grain, 1.5, 1.0], (10, 1)))
+
+    trips, best = np.zeros((2, len(form.lanes)), dtype=int)
+    trips[ground.lanes], best[ground.lanes] = search.lanes["trips"], search.best
+    assert search.lanes["trips"].tolist() == search.lanes["kept_trips"].tolist() != ground.rounded.tolist()
+    assert search.lanes["trucks"].tolist() == form.lanes.trucks(trips)[ground.lanes].tolist()
+    assert search.rows["sum"][:-1] == pytest.approx(form.activity(trips), abs=1e-6)
+    assert form.allows(best)
+    assert search.tally["best"][0] == pytest.approx(form.value(best))
+    for number, row in enumerate(search.rows[:-1]):
+        listed = search.listed[row["first"] : row["first"] + row["used"]]
+        in_use = (search.row_of == number).any(axis=1) & (search.lanes["trips"] > 0)
+        assert sorted(listed) == np.flatnonzero(in_use).tolist()
+
+
+@pytest.mark.parametrize(("small_trucks", "expected"), [(2, [0, 1, 0, 1]), (1, [0, 1, 1, 0])])
+def test_crossing_takes_the_better_half_of_each_plan_if_the_fleet_allows(small_trucks, expected):
+    # Two separate routes need one load each. Lanes: A by dear, A by cheap, B by dear, B by cheap.
+    truck = {"payload_t": 10, "fuel_empty_per_km": 0, "fuel_loaded_per_km": 0}
+    ground = ground_of(
+        minehaul.Instance(
+            prices={"fuel_price": 0, "co2_price": 0, "co2_kg_per_fuel": 0},
+            pits=[{"name": "A"}, {"name": "B"}],
+            crushers=[{"name": "X", "demand_t": 10}, {"name": "Y", "demand_t": 10}],
+            fleet=[
+                {"name": "dear", "count": 2, "fixed_cost": 5, **truck},
+                {"name": "cheap", "count": small_trucks, "fixed_cost": 3, **truck},
+            ],
+            roads=[{"pit": "A", "crusher": "X", "km": 1}, {"pit": "B", "crusher": "Y", "km": 1}],
+        )
+    )
+    assert cross(ground, np.array([0, 1, 1, 0]), np.array([1, 0, 0, 1])).tolist() == expected
