@@ -1,11 +1,12 @@
 """Between a solver's vector of trips and a plan of named trucks."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from instances.lanes import Ints, Lanes
-from instances.mine import Instance
+from instances.mine import Crusher, Instance, Pit, TruckType
 from instances.plan import Plan
 
 
@@ -32,10 +33,8 @@ def to_plan(instance: Instance, lanes: Lanes, trips: Ints) -> Plan:
 
 def to_trips(instance: Instance, lanes: Lanes, plan: Plan) -> tuple[Ints, int]:
     """The plan's trips on each lane, and how many of its trips are on lanes that the mine does not have."""
-    places = [
-        {item.name: index for index, item in enumerate(table)}
-        for table in (instance.pits, instance.crushers, instance.fleet)
-    ]
+    tables: list[Sequence[Pit | Crusher | TruckType]] = [instance.pits, instance.crushers, instance.fleet]
+    places = [{item.name: index for index, item in enumerate(table)} for table in tables]
     shape = tuple(len(names) for names in places)
     keys = np.ravel_multi_index((lanes.pit, lanes.crusher, lanes.kind), shape)
     trips, lost = np.zeros(len(lanes), dtype=np.int64), 0

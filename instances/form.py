@@ -10,17 +10,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from instances.lanes import Flags, Floats, Ints, Lanes, build_lanes
-from instances.limits import Limit, Row, build_rows
+from instances.limits import GRID, WIDENING, Limit, Row, build_rows, on_grid
 from instances.terms import TOLERANCE, Objective
 
 if TYPE_CHECKING:
     from instances.mine import Instance
 
-# The checker's tolerance is shared out: most widens the rows, and the rest is left for solvers' slips.
-WIDENING = 0.8 * TOLERANCE
-SLIP = 0.1 * TOLERANCE
+SLIP = 0.1 * TOLERANCE  # the share of the checker's tolerance that is left for solvers
 _TRACE = 1e-7
-_GRID = 1000  # rows whose coefficients have up to three decimals are rounded to whole loads
 
 
 @dataclass(frozen=True)
@@ -89,7 +86,7 @@ class Form:
 
     @cached_property
     def search_values(self) -> tuple[Floats, Floats]:
-        """The trip and truck values that heuristics minimise: the objective, with a trace of cost for ties."""
+        """Trip and truck values that heuristics minimise: the objective, with a trace of cost for ties."""
         lanes = self.lanes
         total_cost = lanes.trip_cost.sum() + lanes.truck_cost.sum()
         trace = (
@@ -168,12 +165,8 @@ def _reachable_sides(row: Row) -> tuple[float, float]:
     if row.limit.kind == "blend":
         return row.lower, row.upper
     lower, upper = row.lower - WIDENING, row.upper + WIDENING
-    scaled = np.rint(row.coefficients * _GRID)
-    if (
-        scaled.any()
-        and scaled.max() < 2**53
-        and np.allclose(scaled, row.coefficients * _GRID, rtol=1e-14, atol=0)
-    ):
+    scaled = np.rint(row.coefficients * GRID)
+    if scaled.any() and scaled.max() < 2**53 and on_grid(row.coefficients):
         step = int(np.gcd.reduce(scaled.astype(np.int64)))
-        return np.ceil(lower * _GRID / step) * step / _GRID, np.floor(upper * _GRID / step) * step / _GRID
+        return np.ceil(lower * GRID / step) * step / GRID, np.floor(upper * GRID / step) * step / GRID
     return lower, upper

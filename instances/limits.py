@@ -10,10 +10,13 @@ import numpy as np
 
 from instances.errors import figure
 from instances.lanes import Floats, Ints, Lanes, column, shovel_names
-from instances.terms import LimitKind
+from instances.terms import TOLERANCE, LimitKind
 
 if TYPE_CHECKING:
     from instances.mine import Instance
+
+WIDENING = 0.8 * TOLERANCE  # the share of the checker's tolerance that widens the rows
+GRID = 1000  # numbers of up to three decimals are taken as exact
 
 
 class Side(NamedTuple):
@@ -58,6 +61,21 @@ def _row(limit: Limit, lanes: Ints, coefficients: Floats) -> Iterator[Row]:
         yield Row(limit, lanes, coefficients, lower, upper)
 
 
+def on_grid(values: Floats) -> bool:
+    """Whether every value has at most three decimals."""
+    scaled = values * GRID
+    return bool((np.abs(np.rint(scaled) - scaled) <= 1e-14 * np.abs(scaled)).all())
+
+
+def _blend_excess(payload_t: Floats, points_past: Floats) -> Floats:
+    """What each load adds past a grade limit.
+
+    A figure such as 33.333333 stands for one that it cannot spell, so its row gets the checker's tolerance.
+    """
+    points = np.round(points_past, 12)  # 60.001 - 60 is not quite 0.001
+    return payload_t * (points if on_grid(points) and on_grid(payload_t) else points - WIDENING)
+
+
 def groups(owner: Ints, count: int) -> list[Ints]:
     """For each of `count` owners, the positions at which it appears."""
     return np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner, minlength=count))[:-1])
@@ -88,7 +106,7 @@ def build_rows(instance: Instance, lanes: Lanes) -> Iterator[Row]:
                 if element not in grades:
                     grades[element] = np.array([pit.grades.get(element, 0.0) for pit in instance.pits])
                 side = _side(field, grade, f"{name} needs {element} of at {word}", "")
-                excess = sign * lanes.payload_t[own] * (grades[element][lanes.pit[own]] - grade)
+                excess = _blend_excess(lanes.payload_t[own], sign * (grades[element][lanes.pit[own]] - grade))
                 yield Row(Limit("blend", name, None, side, element), own, excess, -inf, 0.0)
         if shift and crusher.dump_minutes:
             most = _side("tipping minutes", shift * crusher.bays, f"{name} can tip for only", " minutes")

@@ -53,7 +53,7 @@ def _discard(kind: str, content: Any) -> None:
 
 @dataclass
 class Run:
-    """One method's task. Plans and bounds are sent out as they are found, as the run may be ended any time."""
+    """One method's task. Plans and bounds are sent out when found, as the run may be ended at any time."""
 
     form: Form
     time_limit: float = inf

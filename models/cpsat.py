@@ -19,6 +19,7 @@ from models.program import Program, build_program, plainly_infeasible
 _FEWEST_WORKERS = 8  # CP-SAT leaves out most of its strategies below this, however few the cores
 _LARGEST_SUM = 2.0**60
 _TYPICAL_COEFFICIENT = 1e11
+_FLOAT_NOISE = 2e-15  # any wider, and a long decimal would pass for a short one
 
 
 def scaled(values: Floats, most: Floats) -> tuple[float, Ints, Ints]:
@@ -26,7 +27,7 @@ def scaled(values: Floats, most: Floats) -> tuple[float, Ints, Ints]:
     room = _LARGEST_SUM / max(float(np.abs(values) @ np.maximum(most, 1)), 1e-300)
     for scale in (10.0**digits for digits in range(10) if 10.0**digits <= room):
         near = np.rint(values * scale)
-        if np.allclose(near, values * scale, rtol=1e-12, atol=0):
+        if np.allclose(near, values * scale, rtol=_FLOAT_NOISE, atol=0):
             return scale, near.astype(np.int64), near.astype(np.int64)
     scale = min(room, _TYPICAL_COEFFICIENT / float(np.median(np.abs(values[values != 0]))))
     return scale, np.floor(values * scale).astype(np.int64), np.ceil(values * scale).astype(np.int64)
@@ -93,4 +94,6 @@ def solve(run: Run) -> Ending:
             model, variables, program.objective(), most, -math.inf, run.form.value(run.best) * (1 + 1e-12)
         )
         status = minimise(program.objective(by_cost=True), report_bounds=False)
-    return Ending("proof" if status == cp_model.OPTIMAL else "time_limit")
+    if status in (cp_model.FEASIBLE, cp_model.UNKNOWN):
+        return Ending("time_limit")
+    return Ending("proof" if status == cp_model.OPTIMAL and run.best is not None else "finished")

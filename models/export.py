@@ -5,19 +5,24 @@ from collections import Counter
 from pathlib import Path
 
 import highspy
+import numpy as np
 
+from instances.errors import InputError
 from instances.form import build_form
 from instances.mine import Instance
 from instances.output import replacing
 from instances.terms import Objective
 from models import highs
-from models.program import build_program
+from models.program import Program, build_program
 
 
 def write_model(instance: Instance, path: Path, objective: Objective = "cost") -> None:
-    """Write the integer program. Names are made of ASCII letters and digits, and a number keeps them apart."""
+    """Write the integer program. Names keep their ASCII letters and digits; a number keeps them apart."""
     form = build_form(instance, objective)
-    program = build_program(form, lanes=None if (form.most_trips >= 1).any() else form.most_trips.argsort())
+    if not len(form.lanes):
+        raise InputError(f"{instance.name}: no truck can work any road, so there is no model to write")
+    program = build_program(form, lanes=None if (form.most_trips >= 1).any() else np.arange(len(form.lanes)))
+    _split_crossed_rows(program)
     solver = highs.load(program, program.objective())
     lanes = form.lanes
     labels = {
@@ -32,13 +37,22 @@ def write_model(instance: Instance, path: Path, objective: Objective = "cost") -
     numbers: Counter[str] = Counter()
     for row, family in enumerate(program.row_names):
         label = form.limits[row].name if row < len(form.limits) else ""
-        solver.passRowName(
-            row, _name(f"r_{family}", numbers[family], label)
-        )  # an LP name may not begin with e
+        # An LP name may not begin with e.
+        solver.passRowName(row, _name(f"r_{family}", numbers[family], label))
         numbers[family] += 1
     with replacing(path) as scratch:
         if solver.writeModel(str(scratch)) == highspy.HighsStatus.kError:
             raise OSError("HiGHS could not write the file")
+
+
+def _split_crossed_rows(program: Program) -> None:
+    """An MPS range has no sign, so a row whose least is above its most would be read as one that holds."""
+    start, column, value = program.matrix()
+    for row in np.flatnonzero(program.row_lower > program.row_upper):
+        own = slice(start[row], start[row + 1])
+        least = program.add_rows(f"{program.row_names[row]}_least", 1, program.row_lower[row], np.inf)
+        program.add_entries(least, column[own], value[own])
+        program.row_lower[row] = -np.inf
 
 
 def _name(family: str, number: int, label: str) -> str:

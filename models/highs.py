@@ -10,6 +10,7 @@ from instances.form import SLIP
 from instances.lanes import Floats, Ints
 from instances.run import INFEASIBLE, Ending, Run
 from models.program import Program
+from models.scaling import objective_scale
 
 Status = highspy.HighsModelStatus
 NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # no objective of ours is unbounded
@@ -40,7 +41,7 @@ def set_option(highs: highspy.Highs, name: str, value: Any) -> None:
 
 def load(program: Program, objective: Floats, whole: Any = True) -> highspy.Highs:
     """Hand a program straight to HiGHS. `whole` says which columns must be integers."""
-    highs, count = configure(highspy.Highs()), len(objective)
+    highs, count = configure(highspy.Highs()), len(objective)  # type: ignore[no-untyped-call]
     every = np.arange(count, dtype=np.int32)
     highs.addVars(count, np.zeros(count), program.column_upper)
     highs.changeColsCost(count, every, objective)
@@ -78,12 +79,18 @@ def prove(highs: highspy.Highs, columns: Columns, run: Run) -> Ending:
     """Minimise the objective and then, if that is not the cost, the cost among the plans that tie."""
     settling_ties = False
     next_bound = 0.0
+    objective = np.array(highs.getLp().col_cost_)
+    every, scale = np.arange(len(objective), dtype=np.int32), objective_scale(objective)
+    highs.changeColsCost(len(every), every, objective * scale)
+
+    def on_plan(event: Any) -> None:
+        run.offer(columns.trips(event.data_out.mip_solution))
 
     def on_tick(event: Any) -> None:
         nonlocal next_bound
         if not settling_ties and run.seconds() > next_bound:
             next_bound = run.seconds() + _BOUND_INTERVAL
-            run.prove(event.data_out.mip_dual_bound)
+            run.prove(event.data_out.mip_dual_bound / scale)
 
     def on_request(event: Any) -> None:
         if run.take_shared() and run.best is not None:
@@ -99,38 +106,36 @@ def prove(highs: highspy.Highs, columns: Columns, run: Run) -> Ending:
         return status
 
     set_option(highs, "random_seed", run.seed)
-    highs.cbMipImprovingSolution.subscribe(
-        lambda event: run.offer(columns.trips(event.data_out.mip_solution))
-    )
+    highs.cbMipImprovingSolution.subscribe(on_plan)
     highs.cbMipInterrupt.subscribe(on_tick)
     highs.cbMipUserSolution.subscribe(on_request)
     if run.start is not None:
         run.offer(run.start)
     status = solve()
-    if status == Status.kOptimal and not _reached(highs, run):  # rounding its integers broke a limit
+    if status == Status.kOptimal and not _reached(highs, run, scale):  # rounding broke a limit
         set_option(highs, "mip_feasibility_tolerance", SLIP / 100)
         status = solve()
     if status in NO_SOLUTION:
         return INFEASIBLE
     if status not in (Status.kOptimal, Status.kTimeLimit):
         raise RuntimeError(f"HiGHS stopped with the status {highs.modelStatusToString(status)!r}")
-    if status == Status.kTimeLimit or run.best is None or not _reached(highs, run):
-        run.prove(highs.getInfo().mip_dual_bound)
+    if status == Status.kTimeLimit or run.best is None or not _reached(highs, run, scale):
+        run.prove(highs.getInfo().mip_dual_bound / scale)
         return Ending("time_limit" if status == Status.kTimeLimit else "finished")
 
     least = run.form.value(run.best)
     run.prove(least)
     if run.form.objective != "cost":
         settling_ties = True
-        objective = np.array(highs.getLp().col_cost_)
-        every = np.arange(len(objective), dtype=np.int32)
-        highs.addRow(-highspy.kHighsInf, least * (1 + 1e-12), len(every), every, objective)
-        highs.changeColsCost(len(every), every, columns.cost)
+        highs.addRow(-highspy.kHighsInf, least * scale * (1 + 1e-12), len(every), every, objective * scale)
+        highs.changeColsCost(len(every), every, columns.cost * objective_scale(columns.cost))
         status = solve()
-    return Ending("proof" if status == Status.kOptimal else "time_limit")
+    if status == Status.kOptimal:
+        return Ending("proof")
+    return Ending("time_limit" if status == Status.kTimeLimit else "finished")
 
 
-def _reached(highs: highspy.Highs, run: Run) -> bool:
+def _reached(highs: highspy.Highs, run: Run, scale: float) -> bool:
     """Whether a whole-number plan has the value that HiGHS proved least, to within HiGHS's own tolerance."""
     proved = highs.getInfo().objective_function_value
-    return run.best_rank[0] <= proved + SLIP * max(1.0, abs(proved))
+    return run.best_rank[0] * scale <= proved + SLIP * max(1.0, abs(proved))

@@ -156,7 +156,7 @@ def _limit_shovels(program: Program, entries: Ints, place: Ints, max_shovels: in
 
 
 def _add_subtotals(program: Program) -> None:
-    """Name each crusher's trips by each truck type. Branching on these settles its mix of payloads at once."""
+    """Name each crusher's trips by each truck type. Branching on these settles its mix of payloads."""
     form, trips = program.form, program.column_groups["trips"]
     lanes = program.lanes
     key = form.lanes.crusher[lanes] * (form.lanes.kind.max() + 1) + form.lanes.kind[lanes]

@@ -15,6 +15,7 @@ import numpy as np
 from instances.form import Form
 from instances.lanes import Flags, Floats, Ints
 from instances.run import Run
+from models.scaling import objective_scale
 
 _LANES_PER_SITE = 3  # taken in at each round, for each pit and for each crusher
 _SHORTFALL_PRICE = 100.0  # times the dearest lane's cost for the same amount
@@ -73,7 +74,7 @@ class Relaxation:
         self._lower = np.append(form.lower, -inf)
         self._upper = np.append(form.upper, inf if shovels is None else shovels)
         self._active = np.zeros(0, dtype=np.int64)
-        self._highs = highs = highspy.Highs()
+        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in (("output_flag", False), ("presolve", "off"), ("threads", 1)):
             highs.setOptionValue(name, value)
         none = np.zeros(0, dtype=np.int32)
@@ -87,9 +88,8 @@ class Relaxation:
         highs.addCols(
             count, np.zeros(count), np.zeros(count), np.full(count, inf), count, every, needs, np.ones(count)
         )
-        self._shortfall_price = _SHORTFALL_PRICE * max(
-            (self.values / form.lanes.payload_t).max(initial=0), 1e-6
-        )
+        dearest = (self.values / form.lanes.payload_t).max(initial=0)
+        self._shortfall_price = _SHORTFALL_PRICE * (dearest or 1e-6)
 
     def solve(self, allowed: Flags | None = None, *, capped: bool = True, seconds: float = inf) -> Relaxed:
         """Solve on the allowed lanes. With `capped`, no lane may pass the whole trips that fit its rows."""
@@ -101,7 +101,8 @@ class Relaxation:
             return relaxed._replace(bound=inf)
         if short > _NEGLIGIBLE:
             shortest, _ = self._sift(np.zeros(len(most)), 1.0, most, upper, deadline)
-            if shortest.bound > 1e-6:  # even when hauling is free, some tonnes cannot be hauled
+            noise = 1e-6 + 1e-12 * self._lower[self._lower > 0].sum()
+            if shortest.bound > noise:  # even when hauling is free, some tonnes cannot be hauled
                 return shortest._replace(bound=inf)
             relaxed, _ = self._sift(self.values, self._shortfall_price * 1e4, most, upper, deadline)
         return relaxed
@@ -110,6 +111,8 @@ class Relaxation:
         self, values: Floats, shortfall_price: float, most: Floats, upper: Floats, deadline: float
     ) -> tuple[Relaxed, float]:
         form, highs, short = self.form, self._highs, self._short
+        scale = objective_scale(values)
+        values, shortfall_price = values * scale, shortfall_price * scale
         count = short + len(self._active)
         every = np.arange(count, dtype=np.int32)
         highs.changeColsCost(count, every, np.append(np.full(short, shortfall_price), values[self._active]))
@@ -139,7 +142,9 @@ class Relaxation:
         )
         trips = np.zeros(len(values))
         trips[self._active] = amounts[short:]
-        return Relaxed(max(0.0, bound), trips, prices[:-1], reduced, prices[-1]), amounts[:short].sum()
+        prices /= scale
+        relaxed = Relaxed(max(0.0, bound / scale), trips, prices[:-1], reduced / scale, prices[-1])
+        return relaxed, amounts[:short].sum()
 
     def _take(self, lanes: Ints, values: Floats, upper: Floats) -> None:
         form, entries = self.form, self.form.entries(lanes)

@@ -23,7 +23,7 @@ Pair = tuple[int, int]  # a lane, and a truck of its type
 
 
 def build_model(form: Form) -> Any:
-    """The Pyomo model. Each constraint is named after its equation, or after its limit if the paper has none."""
+    """The Pyomo model. Each constraint is named after its equation, or else after its limit."""
     lanes, per_truck = form.lanes, form.lanes.trips_per_truck.tolist()
     counts = form.upper[form.rows_of("fleet")].astype(int)[lanes.kind]
     trucks_on = [
