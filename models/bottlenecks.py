@@ -12,7 +12,7 @@ from instances.run import Run
 from models.relaxation import Relaxed, relax
 
 _MOST_LISTED = 5
-_EASING = 0.01  # limits are compared by what easing each by this fraction would save
+_EASING = 0.01  # limits are chosen by what easing each by this fraction would save, and listed by saving
 _GRADE_EASING = 0.1
 _UNITS = {"pit": "t", "crusher": "t", "total": "t", "shovel": "minutes", "tipping": "minutes", "carbon": "kg"}
 
@@ -26,12 +26,12 @@ def price(run: Run) -> bool:
     listed = [
         item for item in found if item.pop("weight") and item["saving"] > 1e-7 * max(relaxed.bound, 1e-9)
     ]
-    run.send("bottlenecks", listed[:_MOST_LISTED])
+    run.send("bottlenecks", sorted(listed[:_MOST_LISTED], key=lambda item: -item["saving"]))
     return True
 
 
 def _bottlenecks(form: Form, relaxed: Relaxed) -> Iterator[dict[str, Any]]:
-    for row in np.flatnonzero(relaxed.prices):
+    for row in np.flatnonzero(relaxed.prices).tolist():
         limit, unit_price = form.limits[row], float(relaxed.prices[row])
         side = limit.lower if unit_price > 0 else limit.upper
         if side is None or (unit_price > 0 and _is_the_job(form, row)):
@@ -43,6 +43,7 @@ def _bottlenecks(form: Form, relaxed: Relaxed) -> Iterator[dict[str, Any]]:
             yield _item(limit, side, step, "points", -unit_price * fed * _GRADE_EASING)
         else:
             step = 1 if limit.kind == "fleet" else max(1, round(side.value * _EASING))
+            step = min(step, side.value) if unit_price > 0 else step
             unit = _UNITS.get(limit.kind, "truck")
             yield _item(limit, side, -step if unit_price > 0 else step, unit, abs(unit_price) * step)
     if form.max_shovels is not None:

@@ -1,5 +1,7 @@
-"""Why a mine is infeasible: plain causes, a conflict among named limits, and the least changes that mend it."""
+"""Why a mine is infeasible: plain causes, named limits that conflict, and the least remedies."""
 
+import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -9,13 +11,14 @@ from instances.errors import figure
 from instances.form import Form
 from instances.mine import Instance
 from instances.run import Ending, Run
-from models.elastic import SHOVEL_COUNT, Key, is_possible, mend, side_of, sides
+from models.elastic import SHOVEL_COUNT, Key, Mended, is_possible, mend, side_of, sides
 from models.relaxation import Relaxation
 
 _MOST_REASONS = 10
 _MOST_TO_SIFT = 60  # a conflict among more limits than this is not trimmed one limit at a time
 _MOST_REMEDIES = 4
 _SECONDS_A_QUESTION = 2.0
+_SECONDS_TO_PROVE = 12.0  # for the first remedy, once the rest of the diagnosis is sent
 # Each of these groups of fields is tried alone as a way to mend the mine. What is asked for comes last.
 _SUPPLY = ("count", "max_shovels", "grade_min grade_max", "co2_cap_kg", "available_t", "capacity_t")
 _FAMILIES = (*_SUPPLY, "loading minutes", "tipping minutes", "demand_t target_t required_t")
@@ -24,8 +27,8 @@ _FAMILIES = (*_SUPPLY, "loading minutes", "tipping minutes", "demand_t target_t 
 def explain(run: Run) -> Ending:
     """Send a diagnosis, and again each time that it grows, since the deadline may come first."""
     assert run.instance is not None
-    form, every = run.form, sides(run.form)
-    found: dict[str, Any] = {"reasons": list(dict.fromkeys(_reasons(run.instance, form)))[:_MOST_REASONS]}
+    instance, form, every = run.instance, run.form, sides(run.form)
+    found: dict[str, Any] = {"reasons": list(dict.fromkeys(_reasons(instance, form)))[:_MOST_REASONS]}
     run.send("diagnosis", found)
 
     def seconds() -> float:
@@ -34,16 +37,23 @@ def explain(run: Run) -> Ending:
     found["whole_loads"] = whole = bool(is_possible(form, every, whole=False, seconds=seconds()))
     run.send("diagnosis", found)
     suspects = every if whole else _suspects(form, every, seconds())
-    remedies: list[tuple[tuple[bool, float], dict[str, Any]]] = []
-    for family in (*_FAMILIES, " ".join(_FAMILIES)):
-        free = [key for key in every if side_of(form, key).field in family]
-        relevant = set(free) & set(suspects) and not (remedies and len(free) == len(every))
-        if relevant and run.time_left() and (remedy := mend(form, free, seconds())):
-            remedies.append(((family == _FAMILIES[-1], remedy.pop("size")), remedy))
-            found["remedies"] = [remedy for _, remedy in sorted(remedies, key=lambda r: r[0])][
-                :_MOST_REMEDIES
-            ]
+    remedies: dict[str, Mended] = {}
+
+    def ranked() -> list[str]:
+        return sorted(remedies, key=lambda family: (family == _FAMILIES[-1], remedies[family].size))
+
+    def try_family(family: str, seconds: float) -> None:
+        mended = mend(form, _of_family(form, every, family), seconds) if run.time_left() else None
+        if mended and (family not in remedies or mended.size <= remedies[family].size):
+            remedies[family] = mended
+            found["remedies"] = [_remedy(instance, remedies[name]) for name in ranked()[:_MOST_REMEDIES]]
             run.send("diagnosis", found)
+
+    for family in _FAMILIES:
+        if _of_family(form, suspects, family):
+            try_family(family, seconds())
+    if not remedies:
+        try_family(" ".join(_FAMILIES), seconds())
 
     def trim(conflict: Sequence[Key], parts: list[list[Key]]) -> Sequence[Key]:
         for part in parts:
@@ -52,13 +62,49 @@ def explain(run: Run) -> Ending:
                 conflict = rest
         return conflict
 
-    families = [[key for key in suspects if side_of(form, key).field in family] for family in _FAMILIES[::-1]]
+    families = [_of_family(form, suspects, family) for family in _FAMILIES[::-1]]
     conflict = trim(suspects, [family for family in families if family])
     if len(conflict) <= _MOST_TO_SIFT:
         conflict = trim(conflict, [[key] for key in conflict])
-    found["conflict"] = [str(side_of(form, key)) for key in conflict]
+    # A long list is cut short on a terminal, and the one limit of its kind says more than the tenth pit.
+    stated = [side_of(form, key) for key in conflict]
+    alike = Counter(side.field for side in stated)
+    found["conflict"] = [str(side) for side in sorted(stated, key=lambda side: alike[side.field])]
     run.send("diagnosis", found)
+    for family in [family for family in ranked() if remedies[family].cut_short][:1]:
+        if family in ("count", "max_shovels"):  # one truck fewer is worth the wait; a few tonnes are not
+            try_family(family, min(_SECONDS_TO_PROVE, 0.9 * run.time_left()))
     return Ending("finished")
+
+
+def _of_family(form: Form, keys: Sequence[Key], family: str) -> list[Key]:
+    return [key for key in keys if side_of(form, key).field in family]
+
+
+def _remedy(instance: Instance, mended: Mended) -> dict[str, Any]:
+    # A blend's slack is in tonnes of metal, and the others' in minutes: not in the unit of their fields.
+    indirect = any(change["kind"] in ("blend", "tipping", "shovel") for change in mended.changes)
+    changes = [field for change in mended.changes for field in _as_fields(instance, change)]
+    return {"changes": changes, "smallest": not (mended.cut_short or indirect)}
+
+
+def _as_fields(instance: Instance, change: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """A mine has no field for minutes of tipping or loading. More bays or a faster shovel provide them."""
+
+    def raised(kind: str, name: str, field: str, old: float, new: float) -> dict[str, Any]:
+        text = f"raise {field} of {name} from {figure(old)} to {figure(new)}"
+        return {"kind": kind, "name": name, "field": field, "old": old, "new": new, "text": text}
+
+    name, shift = change["name"], instance.shift_minutes or 1.0
+    if change["kind"] == "tipping":
+        yield raised("crusher", name, "bays", round(change["old"] / shift), math.ceil(change["new"] / shift))
+    elif change["kind"] == "shovel":
+        for pit in instance.pits:
+            if pit.shovel_name == name and (rate := pit.load_rate_tph):
+                faster = math.ceil(rate * change["new"] / shift * 1000) / 1000
+                yield raised("pit", pit.name, "load_rate_tph", rate, faster)
+    else:
+        yield change
 
 
 def _suspects(form: Form, every: list[Key], seconds: float) -> list[Key]:

@@ -25,6 +25,14 @@ class Key(NamedTuple):
     upper: bool
 
 
+class Mended(NamedTuple):
+    """Changes that admit a plan, their relative size, and whether time ran out before a proof."""
+
+    changes: list[dict[str, Any]]
+    size: float
+    cut_short: bool
+
+
 SHOVEL_COUNT = Key(-1, True)
 
 
@@ -64,7 +72,7 @@ def _keeping(form: Form, keys: Sequence[Key]) -> Form:
 
 
 def is_possible(form: Form, keys: Sequence[Key], *, whole: bool, seconds: float) -> bool | None:
-    """Whether these limits can all hold; None if time ran out. Without `whole`, loads and trucks may be split."""
+    """Whether these limits can all hold; None if time ran out. Without `whole`, loads may be split."""
     kept = _keeping(form if whole else form.as_stated(), keys)
     if not whole:
         kept.__dict__["most_trips"] = np.full(len(form.lanes), math.inf)  # its caps count whole trips
@@ -80,8 +88,8 @@ def is_possible(form: Form, keys: Sequence[Key], *, whole: bool, seconds: float)
     return False if status in highs.NO_SOLUTION else highs.has_solution(solver) or None
 
 
-def mend(form: Form, free: Sequence[Key], seconds: float) -> dict[str, Any] | None:
-    """The least relative change to the `free` limits that admits a plan, with its `size`; None if none is found."""
+def mend(form: Form, free: Sequence[Key], seconds: float) -> Mended | None:
+    """The least relative change to the `free` limits that admits a plan; None if none is found."""
     loose = set(free)
     kept = _keeping(form, [key for key in sides(form) if key not in loose])
     if plainly_infeasible(kept):
@@ -95,10 +103,8 @@ def mend(form: Form, free: Sequence[Key], seconds: float) -> dict[str, Any] | No
     changes = [change for key in free if (change := _change(form, key, trips))]
     if not changes:
         return None
-    # A blend's slack is in tonnes of metal, so its least value need not be the least change of grade.
-    smallest = status == highs.Status.kOptimal and all(change["kind"] != "blend" for change in changes)
     size = sum(abs(change["new"] - change["old"]) / max(change["old"], 1) for change in changes)
-    return {"changes": changes, "smallest": smallest, "size": size}
+    return Mended(changes, size, status != highs.Status.kOptimal)
 
 
 def _elastic_solver(form: Form, program: Program, free: Sequence[Key]) -> tuple[Any, int]:
