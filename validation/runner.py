@@ -21,8 +21,9 @@ from validation.methods import Method, lookup
 from validation.race import Progress, Race
 from validation.settings import Settings
 
-_EXPLAINER = Method("the search for a cause", "greedy", "models.diagnosis:explain", "")
+_EXPLAINER = Method("the search for a cause", "exact", "models.diagnosis:explain", "")
 _EXPLAIN_SECONDS = 20.0
+_LEAST_EXPLAIN_SECONDS = 1.0  # starting its worker takes a good part of this
 _BOUND_NOISE = 1e-7  # a solver's bound may pass its own plan by this fraction, through its tolerances
 _NOTHING_REQUIRED = (
     "Nothing obliges a truck to move, so the best plan is the empty one, at cost 0. "
@@ -39,7 +40,7 @@ class Interrupted(KeyboardInterrupt):
 
 
 def warm(method: str) -> None:
-    """Start a method's workers and wait until they have loaded, so that the next run times the method alone."""
+    """Start a method's workers and wait for them to load, so that the next run times the method alone."""
     entry = lookup(method)
     for member in entry.members or (entry,):
         pool.prestart(member.function, wait=True)
@@ -65,8 +66,8 @@ def run(
     _refuse_oversized(method, instance, form)
     race = Race(form, began, settings.seconds, settings.gap, progress)
     warnings: list[str] = []
-    if instance.requires_haulage:
-        task = {
+    if not form.allows(np.zeros(len(form.lanes), dtype=np.int64)):
+        task: dict[str, Any] = {
             "seed": int(settings.seed),
             "evaluations": settings.evaluations,
             "options": dict(settings.options),
@@ -76,6 +77,8 @@ def run(
         if start is not None:
             task["start"] = _enter_start(race, instance, start, warnings)
         race.run(method.members or (method,), priced=explain, **task)
+        if (refusal := race.extras.get("refusal", "")).startswith(f"{method.name}: "):
+            raise InputError(refusal)  # a `module:function` that names no method
     else:
         warnings.append(_NOTHING_REQUIRED)
         race.offer(Offer(*np.zeros((2, 0), dtype=np.int64)), method.name)
@@ -83,7 +86,7 @@ def run(
 
     fields = _verdict(instance, settings, race, warnings)
     if fields["status"] == "infeasible" and explain:
-        seconds = min(_EXPLAIN_SECONDS, max(settings.seconds - race.seconds(), 0.5))
+        seconds = min(_EXPLAIN_SECONDS, max(settings.seconds - race.seconds(), _LEAST_EXPLAIN_SECONDS))
         inquiry = Race(form, time.time(), seconds)
         inquiry.run([_EXPLAINER], instance=instance)
         fields["diagnosis"] = inquiry.extras.get("diagnosis")
@@ -144,6 +147,7 @@ def _checked_plan(instance: Instance, race: Race, method: str) -> tuple[Plan, Ch
         except InputError as error:
             fault = error.problems[0]
         race.errors.append(f"{source} failed: the checker rejected its plan: {fault}")
+        del race.found[-1:]
         race.stopped_by = "interrupted" if race.stopped_by == "interrupted" else "error"
     return None
 

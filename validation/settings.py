@@ -47,7 +47,7 @@ class Settings:
 
     @property
     def seconds(self) -> float:
-        """The time limit. A heuristic with a budget of evaluations has none by default, so that it repeats."""
+        """The time limit. A heuristic with a budget of evaluations has none by default, so it repeats."""
         if self.time_limit is not None:
             return float(self.time_limit)
         counted = self.evaluations or "generations" in self.options
@@ -55,7 +55,7 @@ class Settings:
         return math.inf if family == "search" or (counted and family == "anytime") else DEFAULT_TIME_LIMIT
 
     def _faults(self) -> Iterator[str]:
-        method = lookup(self.method)
+        method = lookup(str(self.method))
         for name in self.options:
             if name not in method.options:
                 yield f"{name}: not an option of {method.name}{suggestion(name, method.options)}"
@@ -69,6 +69,7 @@ class Settings:
             elif name in _RANGES:
                 least, most, whole = _RANGES[name]
                 number: Any = value
-                if not isinstance(value, Integral if whole else Real) or not least <= number <= most:
+                numeric = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
+                if not numeric or not least <= number <= most:
                     span = f"from {least:,} to {most:,}" if most < math.inf else f"of at least {least}"
                     yield f"{name}: must be a {'whole ' * whole}number {span} (got {value!r})"

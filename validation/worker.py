@@ -15,7 +15,32 @@ import traceback
 from collections.abc import Callable
 from typing import Any
 
+from instances.errors import InputError
+
 Send = Callable[[str, Any], None]
+
+
+class _Current:
+    """The task in hand. A plan that is shared while its method still loads is kept until the run begins."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._run: Any = None
+        self._offer: Any = None
+
+    def clear(self) -> None:
+        with self._lock:
+            self._run = self._offer = None
+
+    def begin(self, run: Any) -> None:
+        with self._lock:
+            self._run, run.shared = run, self._offer
+
+    def share(self, offer: Any) -> None:
+        with self._lock:
+            self._offer = offer
+            if self._run is not None:
+                self._run.shared = offer
 
 
 def main() -> None:
@@ -24,7 +49,7 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # whatever a method prints must not enter the pipe
     tasks: queue.SimpleQueue[tuple[str, bytes]] = queue.SimpleQueue()
-    running: list[Any] = []
+    current = _Current()
     lock = threading.Lock()
 
     def send(kind: str, content: Any) -> None:
@@ -39,10 +64,11 @@ def main() -> None:
         try:
             while True:
                 kind, packed = pickle.load(incoming)
-                if kind != "share":
+                if kind == "share":
+                    current.share(pickle.loads(packed))
+                else:
+                    current.clear()
                     tasks.put((kind, packed))
-                for run in running[:] if kind == "share" else ():
-                    run.shared = pickle.loads(packed)
         finally:
             os._exit(0)
 
@@ -55,11 +81,13 @@ def main() -> None:
             if kind == "load":
                 compiled = _load(pickle.loads(packed), send) or compiled
             else:
-                send("end", _perform(pickle.loads(packed), compiled, send, running))
+                ending = _perform(pickle.loads(packed), compiled, send, current)
+                current.clear()
+                send("end", ending)
         except (Exception, SystemExit) as error:
+            if isinstance(error, InputError):
+                send("refusal", str(error))
             send("error", traceback.format_exception_only(error)[-1].strip())
-        finally:
-            running.clear()
 
 
 def _watch_parent(parent: int) -> None:
@@ -90,7 +118,7 @@ def compile_credit(span: tuple[float, float] | None, began: float) -> float:
     return max(0.0, span[1] - max(span[0], began)) if span else 0.0
 
 
-def _perform(task: dict[str, Any], compiled: tuple[float, float], send: Send, running: list[Any]) -> Any:
+def _perform(task: dict[str, Any], compiled: tuple[float, float], send: Send, current: _Current) -> Any:
     from instances.run import INFEASIBLE, Run
 
     function, priced, began = task.pop("function"), task.pop("priced"), task.pop("began")
@@ -98,7 +126,7 @@ def _perform(task: dict[str, Any], compiled: tuple[float, float], send: Send, ru
     os.chdir(folder)
     spent = max(0.0, time.time() - began - compile_credit(compiled, began))
     run = Run(**task, send=send, began=time.monotonic() - spent)
-    running.append(run)
+    current.begin(run)
     if priced:
         from models.bottlenecks import price
 

@@ -12,7 +12,8 @@ Mine = Annotated[
     str,
     Argument(
         metavar="INSTANCE",
-        help="A .json or .xlsx file, a folder of CSV files, or an example: paper, paper-actual, iron-mine, battery-mine.",
+        help="A .json or .xlsx file, a folder of CSV files, or an example: "
+        "paper, paper-actual, iron-mine, battery-mine.",
     ),
 ]
 MethodName = Annotated[str, Option("--method", metavar="M", help=f"One of {', '.join(METHODS)}.")]
