@@ -1,0 +1,95 @@
+"""Why a mine is infeasible, and whether the remedies work."""
+
+from math import inf
+
+import pytest
+
+from instances.files import read
+from instances.form import build_form
+from instances.result import Diagnosis
+from instances.run import Run
+from models.diagnosis import explain
+from models.elastic import mend, side_of, sides
+from tests.support.mines import random_mine, two_pits
+from tests.support.solving import apply_remedy, solve_here
+
+
+def diagnose(mine):
+    sent = {}
+    explain(Run(build_form(mine), instance=mine, send=sent.__setitem__))
+    return Diagnosis(**sent["diagnosis"])
+
+
+def changes(remedy):
+    return [(change.field, change.name, change.new) for change in remedy.changes]
+
+
+def is_mended(mine, remedy):
+    mended = apply_remedy(mine, map(dict, remedy.changes))
+    return not mended.requires_haulage or solve_here(mended, "highs").plan is not None
+
+
+def test_too_few_trucks():
+    found = diagnose(two_pits(truck={"count": 3}))
+    assert set(found.conflict) == {"mill needs 40 t", "the fleet has only 3 trucks of type T"}
+    assert [changes(remedy) for remedy in found.remedies] == [[("count", "T", 4)], [("demand_t", "mill", 30)]]
+    assert found.remedies[0].changes[0].text.startswith("1 more truck of type T")
+    assert all(remedy.smallest for remedy in found.remedies)
+    assert not found.whole_loads
+
+
+def test_the_iron_mine_is_proved_to_need_16_trucks():
+    mine = read("iron-mine")
+    form = build_form(mine.replace(fleet=[mine.fleet[0].replace(count=5)]))
+    mended = mend(form, [key for key in sides(form) if side_of(form, key).field == "count"], inf)
+    assert (mended.changes[0]["new"], mended.cut_short) == (16, False)
+
+
+def test_only_whole_loads_are_at_fault():
+    found = diagnose(two_pits(mill={"demand_t": 41, "capacity_t": 49}))
+    assert found.whole_loads
+    assert "no sum of whole truckloads lies between" in found.reasons[0]
+    assert [changes(r) for r in found.remedies] == [[("capacity_t", "mill", 50)], [("demand_t", "mill", 40)]]
+
+
+def test_whole_loads_miss_a_narrow_blend():
+    mill = {"capacity_t": 40, "grade_min": {"fe": 26}, "grade_max": {"fe": 29}}  # four loads give 25 or 30
+    found = diagnose(two_pits(mill=mill))
+    assert (found.whole_loads, found.reasons, len(found.conflict)) == (True, (), 4)
+
+
+@pytest.mark.parametrize(
+    ("mine", "reason"),
+    [
+        (two_pits(roads=[]), "no road serves it"),
+        (two_pits(mill={"material": "waste"}), "of the same material"),
+        (two_pits(shift_minutes=19), "no truck can finish a cycle"),
+        (two_pits(mill={"capacity_t": 30}), "mill needs 40 t, but mill takes at most 30 t"),
+        (two_pits(mill={"grade_min": {"fe": 41}}), "the richest pit that reaches it has 40"),
+        (two_pits(mill={"grade_max": {"fe": 19}}), "the leanest pit that reaches it has 20"),
+        (two_pits(mill={"grade_min": {"fe": 31}, "grade_max": {"fe": 30}}), "but also of at most 30"),
+    ],
+)
+def test_plain_causes(mine, reason):
+    found = diagnose(mine)
+    assert reason in found.reasons[0]
+    assert is_mended(mine, found.remedies[0])
+
+
+def test_a_lack_of_minutes_is_mended_through_fields_that_the_mine_has():
+    tipping = two_pits(shift_minutes=100, mill={"dump_minutes": 30})  # four loads take 120 minutes
+    assert changes(diagnose(tipping).remedies[0]) == [("bays", "mill", 2)]
+    loading = two_pits(shift_minutes=100, near={"load_rate_tph": 20}, far={"available_t": 0})
+    remedies = [changes(remedy) for remedy in diagnose(loading).remedies]
+    assert [("load_rate_tph", "near", 24)] in remedies
+
+
+def test_every_remedy_mends_a_random_mine():
+    mines = [mine for mine in map(random_mine, range(60)) if mine.requires_haulage]
+    infeasible = [mine for mine in mines if solve_here(mine, "highs").ending.infeasible]
+    assert len(infeasible) >= 10
+    for mine in infeasible:
+        found = diagnose(mine)
+        assert found.conflict
+        assert found.remedies
+        assert all(is_mended(mine, remedy) for remedy in found.remedies), found

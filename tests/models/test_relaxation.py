@@ -1,0 +1,92 @@
+"""The relaxation's bound and prices, and the bottlenecks that come from them."""
+
+import numpy as np
+import pytest
+
+from instances.files import read
+from instances.form import build_form
+from instances.generator import generate
+from instances.run import Run
+from models.bottlenecks import price
+from models.partner import _improvement, _possible_lanes
+from models.relaxation import Relaxation, relax
+from tests.support.limits import CASES
+from tests.support.mines import two_pits
+from tests.support.solving import solve_here
+
+
+def bottlenecks(mine):
+    sent = {}
+    assert price(Run(build_form(mine), send=sent.__setitem__))
+    return sent["bottlenecks"]
+
+
+def test_a_trucks_cost_is_spread_over_the_trips_that_it_could_make():
+    relaxed = Relaxation(build_form(two_pits(shift_minutes=60))).solve()
+    assert relaxed.bound == pytest.approx(4 * (2 + 5 / 3))
+    assert relaxed.trips == pytest.approx([4, 0])
+    assert relaxed.reduced == pytest.approx([0, 6 + 5 - (2 + 5 / 3)])
+
+
+def test_too_few_trucks_are_proved_infeasible():
+    assert relax(Run(build_form(two_pits(truck={"count": 3})))) is None
+
+
+@pytest.mark.parametrize("money", [1e-9, 1, 1e9])
+def test_the_bound_is_as_tight_in_any_unit_of_money(money):
+    mine = read("paper")
+    prices = mine.prices.replace(
+        fuel_price=mine.prices.fuel_price * money, co2_price=mine.prices.co2_price * money
+    )
+    fleet = [kind.replace(fixed_cost=kind.fixed_cost * money) for kind in mine.fleet]
+    assert Relaxation(
+        build_form(mine.replace(prices=prices, fleet=fleet))
+    ).solve().bound / money == pytest.approx(1305.920419)
+
+
+def test_a_solve_that_is_cut_short_rules_out_no_lane_of_the_best_plan():
+    form = build_form(read("paper"))
+    run = Run(form)
+    relax(run)
+    best = np.rint(run.memo["relaxation"][1].trips).astype(np.int64)
+    assert (form.allows(best), form.value(best)) == (True, pytest.approx(1305.920419))
+    hurried = Relaxation(form).solve(capped=False, seconds=-1)
+    assert hurried.bound < 1305.92
+    assert set(np.flatnonzero(best)) <= set(_possible_lanes(form, hurried, form.value(best)))
+
+
+def test_solving_two_crushers_again_improves_a_plan_and_keeps_it_feasible():
+    mine = generate(8, 4, 30, types=2, seed=2)
+    form, plans = build_form(mine), []
+    solve_here(mine, "random", evaluations=100, send=lambda _, offer: plans.append(offer))
+    first = trips = plans[0].trips(form)
+    relaxed, rng = Relaxation(form).solve(capped=False), np.random.default_rng(0)
+    for _ in range(4):
+        trips = trips + _improvement(form, relaxed, trips, rng, 5)
+        assert form.allows(trips)
+    assert form.value(trips) < form.value(first)
+
+
+@pytest.mark.parametrize(
+    ("mine", "field", "step", "saving"),
+    [
+        (two_pits(near={"available_t": 20}), "available_t", 1, 0.4),  # a load moves from 11 to 7
+        (two_pits(far={"required_t": 10}), "required_t", -1, 0.4),
+        (CASES["count"].limited, "count", 1, 9.6 - 7),
+        (CASES["grade_min"].limited, "grade_min", -0.1, 0.08),  # a load is 5 points, and saves 4
+    ],
+)
+def test_a_bottleneck_is_priced(mine, field, step, saving):
+    (found,) = bottlenecks(mine)
+    assert (found["field"], found["step"], found["saving"]) == (field, step, pytest.approx(saving))
+
+
+def test_the_tonnes_asked_for_are_no_bottleneck():
+    assert bottlenecks(two_pits(target_t=50)) == []
+
+
+@pytest.mark.parametrize("mine", [read("iron-mine"), generate(12, 5, 60, types=3, shift=True, seed=1)])
+def test_bottlenecks_are_listed_by_the_saving_shown(mine):
+    savings = [item["saving"] for item in bottlenecks(mine)]
+    assert 2 <= len(savings) <= 5
+    assert savings == sorted(savings, reverse=True)

@@ -1,0 +1,1 @@
+"""Tiny mines, a brute-force search and process helpers that tests of several packages share."""

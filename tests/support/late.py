@@ -1,0 +1,11 @@
+"""A method that is still loading when its partner shares a plan."""
+
+import time
+
+from tests.support.methods import improve_shared
+
+__all__ = ["improve_shared"]
+
+
+def load_kernels(announce):
+    time.sleep(0.7)

@@ -1,0 +1,70 @@
+"""For each limit, a variant of `two_pits()` in which it alone changes the optimum."""
+
+from typing import NamedTuple
+
+from instances.mine import Instance
+from tests.support.mines import two_pits, with_type
+
+
+class Case(NamedTuple):
+    """A mine without and with the limit, both optima, and how the first one's best plan breaks the second."""
+
+    free: Instance
+    limited: Instance
+    free_cost: float
+    limited_cost: float
+    kind: str
+    excess: float
+
+
+def _cases():
+    # With no shift, a load costs 7 from `near` and 11 from `far`.
+    base = two_pits()
+    yield "available_t", Case(base, two_pits(near={"available_t": 25}), 28, 2 * 7 + 2 * 11, "pit", 15)
+    yield "required_t", Case(base, two_pits(far={"required_t": 5}), 28, 3 * 7 + 11, "pit", 5)
+    yield "demand_t", Case(base, two_pits(mill={"demand_t": 41}), 28, 5 * 7, "crusher", 1)
+    yield "target_t", Case(base, two_pits(target_t=60), 28, 6 * 7, "total", 20)
+    yield "road", Case(base, base.replace(roads=base.roads[1:]), 28, 4 * 11, "route", 4)
+    yield "material", Case(base, two_pits(near={"material": "waste"}), 28, 4 * 11, "route", 4)
+    yield "grade_min", Case(base, two_pits(mill={"grade_min": {"fe": 30}}), 28, 2 * 7 + 2 * 11, "blend", 10)
+    rich = {"grades": {"fe": 60}}  # one load at 60 and three at 40 make 45
+    lean = two_pits(near=rich, mill={"grade_max": {"fe": 45}})
+    yield "grade_max", Case(two_pits(near=rich), lean, 28, 7 + 3 * 11, "blend", 15)
+
+    # A yard 2 km from `near` takes a load for 5 + 4.
+    yard = two_pits(mill={"demand_t": None}, target_t=40)
+    road = {"pit": "near", "crusher": "yard", "km": 2}
+    yard = yard.replace(crushers=[*yard.crushers, {"name": "yard"}], roads=[*yard.roads, road])
+    full = yard.replace(crushers=[yard.crushers[0].replace(capacity_t=30), yard.crushers[1]])
+    yield "capacity_t", Case(yard, full, 28, 3 * 7 + 9, "crusher", 10)
+
+    # Type E costs 8 a truck and 1.6 a trip from `near`, and emits nothing.
+    clean = {"name": "E", "fixed_cost": 8, "co2_kg_per_fuel": 0}
+    mixed = with_type(base, **clean)
+    few = mixed.replace(fleet=[mixed.fleet[0].replace(count=3), mixed.fleet[1]])
+    yield "count", Case(mixed, few, 28, 3 * 7 + 9.6, "fleet", 1)
+    yield "co2_cap_kg", Case(mixed, mixed.replace(co2_cap_kg=9), 28, 2 * 7 + 2 * 9.6, "carbon", 16 - 9)
+
+    short = two_pits(near={"available_t": 20})
+    yield "max_shovels", Case(short, short.replace(max_shovels=1), 36, 4 * 11, "shovels", 1)
+
+    # A 20-minute cycle fits four times into 80 minutes, and three times into 79.
+    whole, cut = two_pits(shift_minutes=80), two_pits(shift_minutes=79)
+    yield "shift_minutes", Case(whole, cut, 5 + 4 * 2, 2 * 5 + 4 * 2, "truck", 1)
+
+    # A load takes 30 minutes, so the shovel fills three in 100, and a truck makes two 50-minute cycles.
+    # Two trucks could haul all four, but one load must come from `far`.
+    slow = {"load_rate_tph": 20}
+    three = two_pits(near=slow, shift_minutes=100)
+    yield "shovel", Case(three.replace(shift_minutes=120), three, 10 + 8, 3 * 5 + 3 * 2 + 6, "shovel", 20)
+
+    # Tipping takes 30 minutes, so a truck makes two cycles to the mill, and one bay takes three loads.
+    # Two loads go to the yard instead, on one truck: 5 + 2 × 2 and 5 + 2 × 4.
+    def bays(count):
+        mill = yard.crushers[0].replace(dump_minutes=30, bays=count)
+        return yard.replace(shift_minutes=100, crushers=[mill, yard.crushers[1]])
+
+    yield "tipping", Case(bays(2), bays(1), 10 + 8, 9 + 13, "tipping", 20)
+
+
+CASES = dict(_cases())
