@@ -11,7 +11,7 @@ from heuristics.plus.ground import Ground
 from instances.lanes import Floats, Ints
 
 # In grains (see `Ground.grain`).
-_HOT, _COLD = 0.06, 0.005
+_HOT, _COLD = 0.05, 0.008
 _FIRST_PENALTY, _LEAST_PENALTY = 0.1, 0.03  # beyond the row's price, for one trip too many or too few
 
 _BROKEN_SHARE = 0.25  # of the rounds for which a row may be broken at first; it falls to none
@@ -58,6 +58,7 @@ def anneal(
     for _ in range(len(rounds) if outing.region is None else 0):  # overtime, until the last limit is mended
         if search.tally["best"][0] < inf or budget.done:
             break
+        step = int(min(step, budget.moves_left())) if budget.counted else step
         chains.anneal(search, step, rounds[-1:])
         budget.moves += step
     return search.best.copy() if search.tally["best"][0] < inf else None
@@ -65,7 +66,7 @@ def anneal(
 
 def _schedule(ground: Ground, count: int, heat: float) -> Floats:
     """For each round: its temperature, and the factors on the penalties of broken and of unbroken rows."""
-    stage, hot = (np.arange(count) + 1) / count, max(_HOT * heat, _COLD)
+    stage, hot = (np.arange(count) + 1) / count, max(_HOT * heat * ground.trips_per_truck**0.25, _COLD)
     temperature = ground.grain * hot * (_COLD / hot) ** stage
     if ground.form.objective != "cost":
         temperature[stage > 0.93] *= _TIE_COOLING

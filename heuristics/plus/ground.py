@@ -52,7 +52,8 @@ class Ground:
         lanes, share = self.search.lanes, relaxed.trips[usable] + 1e-9
         trucks = share / lanes["per_truck"]
         trip = (share @ lanes["trip_value"] + trucks @ lanes["truck_value"]) / share.sum()
-        self.grain = float((trip or 1.0) * (share.sum() / trucks.sum()) ** 0.7)
+        self.trips_per_truck = float(share.sum() / trucks.sum())
+        self.grain = float((trip or 1.0) * self.trips_per_truck**0.7)
         """The worth of a typical decision, between a trip and a truck. It scales heat and penalties."""
         self.rounded: Ints = np.minimum(np.rint(relaxed.trips[usable]), lanes["most"]).astype(np.int64)
         self.fleet_rows = self.search.row_of[share.argsort()[-2 * np.count_nonzero(relaxed.trips) - 1 :], 0]

@@ -25,7 +25,7 @@ _HEAT_RANGE = 3.0  # a wolf's heat is within this factor of the usual
 _FIRST, _LONGEST = 40, 30_000
 _OUTING, _NEWCOMER = 1000, 3000
 _GROWTH = 6
-_OPENING_SHARE = 0.5
+_OPENING_SHARE = 0.8  # on a mine too large for newcomers, one long anneal beats many short ones
 _NEWCOMER_SHARE = 0.02  # a newcomer starts afresh only if that takes no more of the budget than this
 
 Den = tuple[int, Haul]  # a choice of shovels, and a plan under it
