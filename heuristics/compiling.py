@@ -1,5 +1,6 @@
 """How kernels are compiled: cached where possible, and announced when it really happens."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
@@ -7,6 +8,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+_BLAS = "scipy.linalg.cython_blas"
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so numba's reference counting is off: it would cost more than their work.
@@ -40,5 +42,18 @@ def announcing(announce: Callable[[], None]) -> Iterator[None]:
         def on_end(self, _: Any) -> None:
             """Only the start is of interest."""
 
-    with event.install_listener("numba:compile", Listener()):
+    with event.install_listener("numba:compile", Listener()), _without_blas():
         yield
+
+
+@contextmanager
+def _without_blas() -> Iterator[None]:
+    """On first use numba imports SciPy to look for BLAS. That takes 0.3 s, and no kernel of ours needs it."""
+    modules: dict[str, Any] = sys.modules
+    if hidden := _BLAS not in modules:
+        modules[_BLAS] = None
+    try:
+        yield
+    finally:
+        if hidden:
+            del modules[_BLAS]

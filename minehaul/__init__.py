@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. Each loads when first used, so importing is instant.
 """
 
+import sys
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,9 +15,11 @@ if (
     and _spec.origin
     and Path(_spec.origin).resolve().parent.parent != Path(__file__).resolve().parent.parent
 ):
-    raise ImportError(
-        f"{_spec.origin} shadows minehaul's package 'validation': rename it, or work from another folder"
-    )
+    _text = f"{_spec.origin} shadows minehaul's package 'validation': rename it, or work from another folder"
+    if sys.argv[:1] == ["-m"]:
+        print(f"error: {_text}", file=sys.stderr)
+        raise SystemExit(2)
+    raise ImportError(_text)
 import_module("validation")
 
 if TYPE_CHECKING:

@@ -18,7 +18,7 @@ from validation.methods import Method
 from validation.worker import compile_credit
 
 _GRACE = 0.25  # seconds past the deadline in which a method may still finish by itself
-_FIRST_PLAN_GRACE = 0.9  # for a heuristic, when a very short limit went on starting its process
+_HEURISTIC_GRACE = 0.9  # when a very short limit went on starting its process, and it has yet to finish
 _QUIET_COMPILE = 1.5  # a solve that ends sooner than this never mentions compiling
 _TICK = 0.1
 
@@ -167,12 +167,10 @@ class Race:
             return "gap"
         if any(entrant.compiling_since for entrant in self._running):
             return None
-        hopeful = not self.found and any(entrant.method.family != "exact" for entrant in self._running)
-        return (
-            "time_limit"
-            if self.seconds() > self.time_limit + (_FIRST_PLAN_GRACE if hopeful else _GRACE)
-            else None
-        )
+        families = {entrant.method.family for entrant in self._running}
+        hopeful = "anytime" in families or (not self.found and families & {"search", "greedy"})
+        overrun = self.seconds() - self.time_limit
+        return "time_limit" if overrun > (_HEURISTIC_GRACE if hopeful else _GRACE) else None
 
     def _report(self) -> None:
         if self.progress:

@@ -15,7 +15,7 @@ from instances.plan import Plan
 from instances.result import Check, Result
 from instances.run import Offer
 from instances.terms import PROVED_GAP, relative_gap
-from validation import pool
+from validation import interrupts, pool
 from validation.checker import check
 from validation.methods import Method, lookup
 from validation.race import Progress, Race
@@ -84,7 +84,10 @@ def run(
         race.offer(Offer(*np.zeros((2, 0), dtype=np.int64)), method.name)
         race.bound, race.bound_from, race.stopped_by = 0.0, "relaxation", "proof"
 
-    fields = _verdict(instance, settings, race, warnings)
+    with interrupts.held() as pressed:
+        fields = _verdict(instance, settings, race, warnings)
+    if pressed.is_set():
+        fields["stopped_by"] = "interrupted"
     if fields["status"] == "infeasible" and explain:
         seconds = min(_EXPLAIN_SECONDS, max(settings.seconds - race.seconds(), _LEAST_EXPLAIN_SECONDS))
         inquiry = Race(form, time.time(), seconds)

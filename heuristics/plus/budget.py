@@ -7,7 +7,8 @@ from instances.run import Run
 
 MOVES_PER_EVALUATION = 1000
 _FIRST_SPEED = 3e5  # moves a second, until it has been measured
-_LEAST_SECONDS = 0.3  # a search that starts late still gets this long
+_LEAST_SECONDS = 0.7  # when starting up took most of a short limit, the search still gets this long
+_MOST_OVERRUN = 0.4  # unless it would then end later than this
 
 
 class Budget:
@@ -18,7 +19,8 @@ class Budget:
         self._run = run
         self._most_moves = run.evaluations * MOVES_PER_EVALUATION if run.evaluations else inf
         self._began = time.monotonic()
-        self._seconds = max(run.time_left(), _LEAST_SECONDS)
+        late = min(_LEAST_SECONDS, run.time_limit, run.time_limit + _MOST_OVERRUN - run.seconds())
+        self._seconds = max(run.time_left(), late, 0.1)
 
     @property
     def evaluations(self) -> int:

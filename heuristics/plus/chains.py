@@ -187,7 +187,7 @@ def _pick(search: Search, row: Any, in_use: bool, bits: int) -> int:
     """One of a row's lanes: any that is in use, or any at all with a bias to the cheap ones."""
     if in_use and row.used:
         return int(search.listed[row.first + _below(bits, row.used)])
-    return int(search.ranked[row.first + int(_below(bits, row.count) * _share(bits, 22))])
+    return int(search.ranked[row.first + _below(bits, int(row.count * _share(bits, 22)) + 1)])
 
 
 @helper
@@ -315,7 +315,7 @@ def _reprice(search: Search, rise: float, fall: float) -> None:
         row = search.rows[index]
         broken = _is_broken(row, row.sum)
         extra = (
-            min(row.extra * rise, row.least_extra * 1e7) if broken else max(row.extra * fall, row.least_extra)
+            min(row.extra * rise, row.least_extra * 1e8) if broken else max(row.extra * fall, row.least_extra)
         )
         row.extra, row.weight, row.toll = extra, abs(row.price) + extra, row.toll * extra / row.extra
         row.kept_sum = row.sum

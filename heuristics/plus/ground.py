@@ -52,6 +52,7 @@ class Ground:
         lanes, share = self.search.lanes, relaxed.trips[usable] + 1e-9
         trucks = share / lanes["per_truck"]
         trip = (share @ lanes["trip_value"] + trucks @ lanes["truck_value"]) / share.sum()
+        trip = max(trip, 0.02 * (lanes["trip_value"] + lanes["truck_value"] / lanes["per_truck"]).mean())
         self.trips_per_truck = float(share.sum() / trucks.sum())
         self.grain = float((trip or 1.0) * self.trips_per_truck**0.7)
         """The worth of a typical decision, between a trip and a truck. It scales heat and penalties."""

@@ -11,7 +11,7 @@ from typer import Option
 
 from instances.terms import Objective
 from minehaul.commands.options import Decimal, Encoding, MethodName, Mine, ObjectiveName, Seed, parse_gap
-from validation import pool
+from validation import interrupts, pool
 from validation.methods import lookup
 from validation.settings import Settings
 from validation.terminal import Exit
@@ -78,12 +78,12 @@ def solve(
             result = runner.run(instance, settings, start=earlier, progress=progress, spent=spent)
     except runner.Interrupted as interruption:
         result = interruption.result
-    try:
-        written = reports.save_all(instance, result, out or [], baseline=usual)
-    finally:
-        print_result(instance, result, baseline=usual)
-    for path in written:
-        reports.announce(path)
-    raise typer.Exit(
-        Exit.INTERRUPTED if result.stopped_by == "interrupted" else _EXITS.get(result.status, Exit.DONE)
-    )
+    with interrupts.held() as pressed:
+        try:
+            written = reports.save_all(instance, result, out or [], baseline=usual)
+        finally:
+            print_result(instance, result, baseline=usual)
+        for path in written:
+            reports.announce(path)
+    interrupted = pressed.is_set() or result.stopped_by == "interrupted"
+    raise typer.Exit(Exit.INTERRUPTED if interrupted else _EXITS.get(result.status, Exit.DONE))

@@ -117,3 +117,17 @@ def test_crossing_takes_the_better_half_of_each_plan_if_the_fleet_allows(small_t
         )
     )
     assert cross(ground, np.array([0, 1, 1, 0]), np.array([1, 0, 0, 1])).tolist() == expected
+
+
+@pytest.mark.parametrize("second_km", [2, 1e9])
+def test_the_dearest_lane_is_used_when_whole_loads_need_it(second_km):
+    # The relaxation takes half a load from the far pit, which rounds to none. A plan needs a whole one.
+    truck = {"payload_t": 10, "fixed_cost": 0, "fuel_empty_per_km": 0, "fuel_loaded_per_km": 1}
+    mine = minehaul.Instance(
+        prices={"fuel_price": 1, "co2_price": 0, "co2_kg_per_fuel": 0},
+        pits=[{"name": "near", "available_t": 10}, {"name": "far"}],
+        crushers=[{"name": "X", "demand_t": 15}],
+        fleet=[{"name": "T", "count": 2, **truck}, {"name": "U", "count": 0, **truck, "payload_t": 5}],
+        roads=[{"pit": "near", "crusher": "X", "km": 1}, {"pit": "far", "crusher": "X", "km": second_km}],
+    )
+    assert searched(mine)[2].cost.total == 1 + second_km
