@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import minehaul
-from heuristics.plus import chains, hunt
+from heuristics.plus import chains, hunt, pack
 from heuristics.plus.crossing import cross
 from heuristics.plus.ground import Ground
 from instances.dispatch import to_plan
@@ -56,8 +56,9 @@ def test_a_budget_of_evaluations_repeats_exactly():
     assert first.best.tolist() == again.best.tolist() != other.best.tolist()
 
 
-def test_each_part_of_the_ablation_changes_the_search():
-    mine = minehaul.generate(20, 8, 140, types=3, shift=True, seed=2)
+def test_each_part_of_the_ablation_changes_the_search(monkeypatch):
+    monkeypatch.setattr(pack, "_OPENING_SHARE", 0)  # so that the plan is the hunt's work
+    mine = minehaul.generate(60, 20, 500, types=3, shift=True, seed=2)
     variants = ({"wolves": 3, "migration": 1}, {"wolves": 3, "migration": 0}, {"pack": False})
     assert len({searched(mine, evaluations=300, options=o)[0].best.tobytes() for o in variants}) == 3
 
