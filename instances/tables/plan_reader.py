@@ -25,12 +25,13 @@ def read_plan(grid: Grid, instance: Instance | None, decimal: str | None) -> Pla
     table = Listing(
         grid, "trucks", Assignment, report, optional=optional, ignored=_COMPUTED, has_limits=False
     )
-    if table.header >= 0 and not table.has("truck"):
+    named = _names_trucks(table)
+    if table.header >= 0 and not named:
         _refuse_truck_counts(table)
     table.rows = [row for row in table.rows if _is_working(table, row)]
     numbers.study(grid, table.numeric_cells())
     records = [{**defaults, **record} for record in table.records(numbers)]
-    if instance and not table.has("truck"):
+    if instance and not named:
         _name_trucks(records)
     return build_plan(records, instance, report)
 
@@ -69,6 +70,12 @@ def _defaults(instance: Instance | None) -> dict[str, Any]:
     if instance and instance.shift_minutes is None:
         defaults["trips"] = 1
     return defaults
+
+
+def _names_trucks(table: Listing) -> bool:
+    """Whether any row names its truck. An empty `truck` column is as good as none."""
+    columns = [index for index, column in table.columns.items() if column.field == "truck"]
+    return any(table.grid.cell(row, index) is not None for index in columns for row in table.rows)
 
 
 def _is_working(table: Listing, row: int) -> bool:

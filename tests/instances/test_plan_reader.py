@@ -105,3 +105,16 @@ def test_the_wrong_file(tmp_path):
     files.write(PAPER, tmp_path / "mine.json")
     assert "this is a mine, not a plan" in refused(tmp_path / "mine.json")[0]
     assert "cannot be read" in refused(tmp_path / "absent.csv")[0]
+
+
+@tables
+def test_an_empty_truck_column_is_as_good_as_none(tmp_path, save):
+    header, *rows = plan_rows()
+    plan, notices = read(save(tmp_path, [header, *(["", *row[1:]] for row in rows)]))
+    assert (plan, notices) == (best_plan(), "")
+
+
+@tables
+def test_an_empty_truck_column_does_not_let_a_count_of_trucks_through(tmp_path, save):
+    rows = [["truck", "pit", "crusher", "trucks"], ["", "M3", "D5", 4]]
+    assert "not a count of trucks" in str(refused(save(tmp_path, rows)))
