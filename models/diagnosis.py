@@ -11,12 +11,14 @@ from instances.errors import figure
 from instances.form import Form
 from instances.mine import Instance
 from instances.run import Ending, Run
+from models.easing import Search, confirm, easings
 from models.elastic import SHOVEL_COUNT, Key, Mended, is_possible, mend, side_of, sides
 from models.relaxation import Relaxation
 
 _MOST_REASONS = 10
 _MOST_TO_SIFT = 60  # a conflict among more limits than this is not trimmed one limit at a time
 _MOST_REMEDIES = 4
+_LARGE = 500  # lanes; past this HiGHS's remedies are poor in the time that it gets
 _SECONDS_A_QUESTION = 2.0
 _SECONDS_TO_PROVE = 12.0  # for the first remedy, once the rest of the diagnosis is sent
 # Each of these groups of fields is tried alone as a way to mend the mine. What is asked for comes last.
@@ -24,7 +26,7 @@ _SUPPLY = ("count", "max_shovels", "grade_min grade_max", "co2_cap_kg", "availab
 _FAMILIES = (*_SUPPLY, "loading minutes", "tipping minutes", "demand_t target_t required_t")
 
 
-def explain(run: Run) -> Ending:
+def explain(run: Run, search: Search | None = None) -> Ending:
     """Send a diagnosis, and again each time that it grows, since the deadline may come first."""
     assert run.instance is not None
     instance, form, every = run.instance, run.form, sides(run.form)
@@ -34,23 +36,44 @@ def explain(run: Run) -> Ending:
     def seconds() -> float:
         return min(_SECONDS_A_QUESTION, run.time_left() / 4)
 
-    found["whole_loads"] = whole = bool(is_possible(form, every, whole=False, seconds=seconds()))
-    run.send("diagnosis", found)
-    suspects = every if whole else _suspects(form, every, seconds())
     remedies: dict[str, Mended] = {}
 
     def ranked() -> list[str]:
         return sorted(remedies, key=lambda family: (family == _FAMILIES[-1], remedies[family].size))
 
     def try_family(family: str, seconds: float) -> None:
-        mended = mend(form, _of_family(form, every, family), seconds) if run.time_left() else None
+        keep(family, mend(form, _of_family(form, every, family), seconds) if run.time_left() else None)
+
+    def keep(family: str, mended: Mended | None) -> None:
         if mended and (family not in remedies or mended.size <= remedies[family].size):
             remedies[family] = mended
             found["remedies"] = [_remedy(instance, remedies[name]) for name in ranked()[:_MOST_REMEDIES]]
             run.send("diagnosis", found)
 
+    for easing in easings(form, seconds()) if search and len(form.lanes) > _LARGE else ():
+        found["reasons"] += [easing.reason] if easing.reason else []
+        run.send("diagnosis", found)
+        if search and easing.keys:
+            keep(
+                next(f for f in _FAMILIES if _of_family(form, easing.keys, f)), confirm(form, easing, search)
+            )
+    searched = set(remedies)
+
+    found["whole_loads"] = whole = bool(is_possible(form, every, whole=False, seconds=seconds()))
+    run.send("diagnosis", found)
+    suspects = every if whole else _suspects(form, every, seconds())
+
+    def list_conflict(keys: Sequence[Key]) -> None:
+        # A long list is cut short on a terminal, and the one limit of its kind says more than the tenth pit.
+        stated = [side_of(form, key) for key in keys]
+        alike = Counter(side.field for side in stated)
+        found["conflict"] = [str(side) for side in sorted(stated, key=lambda side: alike[side.field])]
+        run.send("diagnosis", found)
+
+    list_conflict(suspects)
     for family in _FAMILIES:
-        if _of_family(form, suspects, family):
+        # Where more supply is known to mend a large mine, HiGHS would only add worse remedies.
+        if _of_family(form, suspects, family) and searched <= {_FAMILIES[-1]} and family not in searched:
             try_family(family, seconds())
     if not remedies:
         try_family(" ".join(_FAMILIES), seconds())
@@ -66,12 +89,8 @@ def explain(run: Run) -> Ending:
     conflict = trim(suspects, [family for family in families if family])
     if len(conflict) <= _MOST_TO_SIFT:
         conflict = trim(conflict, [[key] for key in conflict])
-    # A long list is cut short on a terminal, and the one limit of its kind says more than the tenth pit.
-    stated = [side_of(form, key) for key in conflict]
-    alike = Counter(side.field for side in stated)
-    found["conflict"] = [str(side) for side in sorted(stated, key=lambda side: alike[side.field])]
-    run.send("diagnosis", found)
-    for family in [family for family in ranked() if remedies[family].cut_short][:1]:
+    list_conflict(conflict)
+    for family in [family for family in ranked() if remedies[family].cut_short and not searched][:1]:
         if family in ("count", "max_shovels"):  # one truck fewer is worth the wait; a few tonnes are not
             try_family(family, min(_SECONDS_TO_PROVE, 0.9 * run.time_left()))
     return Ending("finished")

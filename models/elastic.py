@@ -100,11 +100,16 @@ def mend(form: Form, free: Sequence[Key], seconds: float) -> Mended | None:
     if not highs.has_solution(solver) or status in highs.NO_SOLUTION:
         return None
     trips = program.trips(solver.getSolution().col_value[:whole])
+    return mended_by(form, free, trips, cut_short=status != highs.Status.kOptimal)
+
+
+def mended_by(form: Form, free: Sequence[Key], trips: Ints, *, cut_short: bool) -> Mended | None:
+    """The changes to the `free` limits that would admit this plan; None if it needs none."""
     changes = [change for key in free if (change := _change(form, key, trips))]
     if not changes:
         return None
     size = sum(abs(change["new"] - change["old"]) / max(change["old"], 1) for change in changes)
-    return Mended(changes, size, status != highs.Status.kOptimal)
+    return Mended(changes, size, cut_short)
 
 
 def _elastic_solver(form: Form, program: Program, free: Sequence[Key]) -> tuple[Any, int]:

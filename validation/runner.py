@@ -21,7 +21,7 @@ from validation.methods import Method, lookup
 from validation.race import Progress, Race
 from validation.settings import Settings
 
-_EXPLAINER = Method("the search for a cause", "exact", "models.diagnosis:explain", "")
+_EXPLAINER = Method("the search for a cause", "exact", "validation.explaining:explain", "")
 _EXPLAIN_SECONDS = 20.0
 _LEAST_EXPLAIN_SECONDS = 1.0  # starting its worker takes a good part of this
 _BOUND_NOISE = 1e-7  # a solver's bound may pass its own plan by this fraction, through its tolerances

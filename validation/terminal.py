@@ -28,8 +28,23 @@ def say(label: str, text: str) -> None:
         print(f"{label}: {printable(line)}", file=sys.stderr, flush=True)
 
 
+class _Pipe(io.FileIO):
+    """Standard output whose reader may leave early, as `head` does, without changing the exit code."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except BrokenPipeError:
+            return len(data)
+
+
 def run_app(app: Callable[[], Any]) -> None:
     """Run a command line."""
+    usual: Any = sys.__stdout__
+    redirected = sys.stdout is not usual
+    if usual and not redirected and not usual.isatty():
+        pipe = _Pipe(usual.fileno(), "w", closefd=False)
+        sys.stdout = io.TextIOWrapper(io.BufferedWriter(pipe), usual.encoding, line_buffering=True)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console's code page may lack a name's letters

@@ -36,11 +36,23 @@ def claim(instance: Instance, frontier: Frontier) -> str:
         return "The cheapest plan found is also the cleanest. More time or another method may part them."
     first, last = frontier.points[0], frontier.points[-1]
     extra, found = last.cost - first.cost, "" if last.proved and last.objective == "co2" else " found"
+    if not _established(first, last):
+        return (
+            f"The cleanest plan{found} emits {amount(last.avoided_kg, 1)} kg less CO2 and costs "
+            f"{_money(instance, extra)} more. That is within the gaps, so no price of carbon is established."
+        )
     more = f" ({_share(extra / first.cost)})" if first.cost else ""
     return (
         f"The cleanest plan{found} emits {amount(last.avoided_kg, 1)} kg less CO2 "
         f"({_share(last.avoided_kg / first.co2_kg)}) and costs {_money(instance, extra)} more{more}: "
         f"{_money(instance, last.mean_cost_per_t or 0)} for each tonne avoided."
+    )
+
+
+def _established(first: Point, last: Point) -> bool:
+    """Whether the ends differ by more than the search may have missed, in cost and in CO2."""
+    return last.cost - first.cost > first.cost * (first.gap or 0) and last.avoided_kg > (
+        last.co2_kg * (last.gap or 0) if last.objective == "co2" else 0
     )
 
 

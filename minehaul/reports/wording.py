@@ -79,7 +79,8 @@ def claim(instance: Instance, result: Result) -> str:
 
 def stop(result: Result) -> str:
     """How long the solve ran, and why it ended."""
-    return f"{result.method} stopped after {result.seconds:,.1f} s: {_STOPS[result.stopped_by]}."
+    cause = ", with the search for a cause" if result.diagnosis else ""
+    return f"{result.method} stopped after {result.seconds:,.1f} s{cause}: {_STOPS[result.stopped_by]}."
 
 
 def _bound(instance: Instance, result: Result) -> str | None:

@@ -7,6 +7,7 @@ nothing, and costs 13 + 2 for each of two owned, or 20 + 2 hired. Each diesel re
 
 import csv
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -169,3 +170,10 @@ def test_bad_options_are_refused_before_any_solve(run, words, cause):
     assert isinstance(done.exception, InputError)
     assert cause in str(done.exception)
     assert not done.stdout
+
+
+def test_ends_that_differ_by_less_than_the_gap_set_no_price(found):
+    # The ends cost 48 and 74. Were the first up to 60% too dear, the 26 between them could be chance.
+    unsure = replace(found, points=(replace(found.points[0], proved=False, gap=0.6), *found.points[1:]))
+    assert "325.00 for each tonne avoided" in summary.claim(MINE, found)
+    assert "no price of carbon is established" in summary.claim(MINE, unsure)
