@@ -1,6 +1,7 @@
 """A frontier as a picture for a slide: cost against CO2, and the cost of a tonne at each step."""
 
 import textwrap
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from matplotlib import font_manager, rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from instances.errors import figure, printable
+from instances.errors import InputNotice, figure, printable
 from instances.mine import Instance
 from instances.output import replacing
 from minehaul.frontiers import summary
@@ -42,8 +43,17 @@ def write_picture(instance: Instance, frontier: Frontier, path: Path) -> None:
             curve, steps = picture.subplots(1, 2, width_ratios=(3, 2), gridspec_kw=margins)
             _draw_curve(curve, frontier.points, money)
             _draw_steps(steps, frontier.points[1:], money)
-        with replacing(path) as scratch:
-            picture.savefig(scratch, format="png")
+        _save(picture, path)
+
+
+def _save(picture: Figure, path: Path) -> None:
+    """Matplotlib warns of each letter that no font has. One notice says what to do about them."""
+    with replacing(path) as scratch, warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph .* missing")
+        picture.savefig(scratch, format="png")
+    if any(str(warning.message).startswith("Glyph") for warning in caught):
+        notice = "some letters are drawn as boxes, for want of a font; an .html file uses the browser's fonts"
+        warnings.warn(f"{path}: {notice}", InputNotice, stacklevel=2)
 
 
 def _draw_curve(axes: Axes, points: Sequence[Point], money: str) -> None:
