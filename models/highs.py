@@ -15,6 +15,7 @@ from models.scaling import objective_scale
 Status = highspy.HighsModelStatus
 NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # no objective of ours is unbounded
 _BOUND_INTERVAL = 0.05
+_PRIMAL_SIMPLEX = 4
 
 
 class Columns(NamedTuple):
@@ -63,6 +64,19 @@ def run_for(highs: highspy.Highs, seconds: float) -> Status:
     set_option(highs, "time_limit", max(seconds, 0.01) + (0 if is_mip else highs.getRunTime()))
     highs.run()
     return highs.getModelStatus()
+
+
+def solve_linear(highs: highspy.Highs) -> bool:
+    """Solve a feasible LP from its last basis. Returns whether that, or a fresh start, succeeded.
+
+    The dual simplex method now and then gives up over "excessive dual values", which the primal one survives.
+    """
+    highs.run()
+    if highs.getModelStatus() != Status.kOptimal:
+        highs.clearSolver()
+        set_option(highs, "simplex_strategy", _PRIMAL_SIMPLEX)
+        highs.run()
+    return bool(highs.getModelStatus() == Status.kOptimal)
 
 
 def has_solution(highs: highspy.Highs) -> bool:

@@ -15,6 +15,7 @@ import numpy as np
 from instances.form import Form
 from instances.lanes import Flags, Floats, Ints
 from instances.run import Run
+from models.highs import solve_linear
 from models.scaling import objective_scale
 
 _LANES_PER_SITE = 3  # taken in at each round, for each pit and for each crusher
@@ -120,7 +121,7 @@ class Relaxation:
             count, every, np.zeros(count), np.append(np.full(short, inf), upper[self._active])
         )
         while True:
-            highs.run()
+            solve_linear(highs)
             solution = highs.getSolution()
             prices = np.array(solution.row_dual) if solution.dual_valid else np.zeros(len(self._upper))
             sides = np.where(prices > 0, self._lower, self._upper)
