@@ -137,13 +137,13 @@ def test_the_command_writes_the_table_the_chart_and_each_plan(run):
     assert [(account.cost.total, account.co2_kg) for account in accounts] == CURVE
 
 
-def test_letters_that_the_picture_cannot_draw_get_one_notice(run):
+def test_letters_that_the_picture_cannot_draw_get_one_notice(run, recwarn):
     minehaul.write(MINE.replace(name="\U00013000\U00013001"), "mine.json")  # hieroglyphs
-    done = run("mine.json --points 2 --out f.png")
-    assert done.exit_code == 0
-    assert done.stderr.count("f.png: some letters are drawn as boxes") == 1
-    minehaul.write(MINE.replace(name="plain", currency="EUR"), "mine.json")
-    assert "boxes" not in run("mine.json --points 2 --out f.png").stderr
+    assert run("mine.json --points 2 --out f.png").exit_code == 0
+    assert str(recwarn.pop(minehaul.InputNotice).message).startswith("f.png: some letters are drawn as boxes")
+    minehaul.write(MINE.replace(name="plain"), "mine.json")
+    assert run("mine.json --points 2 --out f.png").exit_code == 0
+    assert not [warning for warning in recwarn if issubclass(warning.category, UserWarning)]
 
 
 def test_the_paper_has_no_trade_off(run):
