@@ -1,8 +1,8 @@
 """The exact half of `auto`: HiGHS, helped by the plans of the heuristic that runs beside it.
 
-A good plan rules out every lane whose reduced cost is more than the gap. If the lanes that are left
-fit in time and memory, HiGHS gets them all, and its bound is a bound on the mine. If they do not,
-it re-solves two crushers at a time.
+First the decomposition raises the bound. Then a good plan rules out every lane whose reduced cost is more
+than the gap. If the lanes that are left fit in time and memory, HiGHS gets them all, and its bound is a
+bound on the mine. If they do not, it re-solves two crushers at a time.
 """
 
 import time
@@ -14,6 +14,7 @@ from instances.form import Form
 from instances.lanes import Ints
 from instances.run import INFEASIBLE, Ending, Run
 from models import highs
+from models.decomposition import tighten
 from models.program import build_program, plainly_infeasible
 from models.relaxation import Relaxed, cheapest_by_site, relax
 
@@ -21,6 +22,7 @@ _MOST_COLUMNS = 15_000  # HiGHS took 500 MB for 60,000, and had not left its roo
 _PATIENCE = 0.4  # of the time; if the heuristic has no plan by then, HiGHS takes the whole mine at any size
 _MOST_PATIENCE = 30.0
 _PART_SECONDS = 0.5
+_BOUND_SHARE = 0.25  # of the time, at most, for the decomposition
 
 
 def solve(run: Run) -> Ending:
@@ -33,6 +35,8 @@ def solve(run: Run) -> Ending:
     run.offer(np.rint(relaxed.trips).astype(np.int64))
     if run.start is not None:
         run.offer(run.start)
+    if not run.is_solved():
+        tighten(run, relaxed, min(_BOUND_SHARE * run.time_left(), _MOST_PATIENCE))
     while not run.is_solved():
         run.take_shared()
         lanes = _possible_lanes(form, relaxed, run.best_rank[0])

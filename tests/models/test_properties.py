@@ -3,12 +3,14 @@
 import random
 from functools import cache
 
+import numpy as np
 import pytest
 
 import minehaul
 from instances.form import build_form
 from instances.run import Run
 from instances.terms import OBJECTIVES
+from models.decomposition import Pits
 from models.relaxation import relax
 from tests.support.mines import random_mine
 from tests.support.solving import EXACT, best_of, feasible_accounts, solve_here
@@ -80,6 +82,18 @@ def test_the_relaxation_never_passes_the_optimum():
             run = Run(build_form(mine, objective))
             assert relax(run) is not None, seed
             assert run.bound <= best[0] * (1 + 1e-9), seed
+
+
+def test_the_decomposition_never_passes_the_optimum_at_any_prices():
+    rng = np.random.default_rng(0)
+    for seed in SEEDS:
+        mine, objective, best = solved(seed)
+        if best:
+            form = build_form(mine, objective)
+            pits, prices = Pits(form), relax(Run(form))[1].prices
+            for spread in (0, 0.01, 0.01, 0.1, 0.1, 1, 1):
+                shaken = prices + spread * np.abs(prices).max() * rng.normal(size=len(prices))
+                assert pits.bound(pits.admissible(shaken))[0] <= best[0] + 1e-9, seed
 
 
 def disguised(mine, rng):

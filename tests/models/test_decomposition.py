@@ -1,0 +1,86 @@
+"""The pits' knapsacks, and the bound that comes from them."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+import minehaul
+from instances.form import build_form
+from instances.run import Run
+from models.decomposition import tighten
+from models.knapsack import Goods, fill
+from models.relaxation import relax
+from tests.support.mines import two_pits
+from tests.support.solving import solve_here
+
+
+def bounds(mine):
+    run = Run(build_form(mine))
+    relaxed = relax(run)[1]
+    before = run.bound
+    tighten(run, relaxed, 60)
+    return before, run.bound
+
+
+def random_goods(seed):
+    rng, pit = np.random.default_rng(seed), np.repeat(np.arange(3), 4)
+    size, rent = rng.choice([7, 10, 12.5, 19], len(pit)), rng.choice([0, 2, 5], len(pit))
+    margin = rent / size + rng.choice([-0.1, 0.9, 0.95, 1, 1.02], len(pit))
+    return Goods(pit, size, margin, rent, rng.random(len(pit)) < 0.5), rng.choice([0, 6, 20, 33, 41.5], 3)
+
+
+def best_profit(goods, lanes, stock):
+    """Try every number of trucks on each lane, and fill the divisible ones in order of margin."""
+    best, lanes = 0, sorted(lanes, key=lambda lane: (goods.divisible[lane], -goods.margin[lane]))
+    for counts in product(*(range(int(stock // goods.size[lane]) + 2) for lane in lanes)):
+        left, profit = stock, 0
+        for lane, count in zip(lanes, counts, strict=True):
+            tonnes = count * goods.size[lane]
+            if goods.divisible[lane]:
+                tonnes = max(0, min(tonnes, left))
+            left, profit = left - tonnes, profit + goods.margin[lane] * tonnes - goods.rent[lane] * count
+        best = max(best, profit) if left >= 0 else best
+    return best
+
+
+def test_knapsacks_agree_with_brute_force_and_stay_bounds_when_cut_short():
+    loosened = 0
+    for seed in range(120):
+        goods, stock = random_goods(seed)
+        best = [best_profit(goods, np.flatnonzero(goods.pit == pit), stock[pit]) for pit in range(3)]
+        loads = fill(goods, stock)
+        assert loads.most_profit == pytest.approx(best, abs=1e-9), seed
+        earned = goods.margin * loads.tonnes - goods.rent * loads.trucks
+        assert np.bincount(goods.pit, earned) == pytest.approx(best, abs=1e-9), seed
+        assert (np.bincount(goods.pit, loads.tonnes) <= stock).all(), seed
+        spare = loads.trucks * goods.size - loads.tonnes
+        assert ((spare == 0) | (goods.divisible & (spare > 0))).all(), seed
+        hurried = fill(goods, stock, most_steps=1).most_profit
+        assert (hurried >= loads.most_profit - 1e-9).all(), seed
+        loosened += (hurried > loads.most_profit + 1e-9).any()
+    assert loosened
+
+
+def test_a_part_full_truck_pays_its_whole_rent():
+    # Four trips from the near pit need two trucks, not 4/3. The fifth trip, from the far pit, costs 11.
+    mine = two_pits(shift_minutes=60, near={"available_t": 40}, mill={"demand_t": 50})
+    assert bounds(mine) == pytest.approx((4 * 2 + 4 / 3 * 5 + 11, 4 * 2 + 2 * 5 + 11))
+
+
+@pytest.mark.parametrize("shift", [False, True])
+def test_the_bound_rises_but_never_passes_the_optimum(shift):
+    closed = []
+    for seed in range(6):
+        mine = minehaul.generate(6, 2, 12, types=2, shift=shift, seed=seed)
+        (before, after), optimum = bounds(mine), solve_here(mine, "highs").account.cost.total
+        assert before <= after <= optimum, seed
+        closed.append((after - before) / max(optimum - before, 1e-9))
+    assert max(closed) > 0.25
+
+
+def test_auto_certifies_a_gap_that_the_relaxation_cannot():
+    mine = minehaul.generate(120, 40, 900, types=6, shift=True, seed=3)
+    result = minehaul.solve(mine, gap=0.02)
+    assert (result.stopped_by, result.bound_from) == ("gap", "decomposition")
+    assert result.gap <= 0.02 < 1 - bounds(mine)[0] / result.cost.total
