@@ -29,7 +29,7 @@ class Pits:
 
     def __init__(self, form: Form) -> None:
         self.form, lanes = form, form.lanes
-        count = int(lanes.pit.max()) + 1
+        count = int(lanes.pit.max(initial=0)) + 1
         stock = np.bincount(lanes.pit, form.most_trips * lanes.payload_t, count)
         # These rows cover all of a pit's lanes or none, each in proportion to its payload.
         own = np.flatnonzero(form.rows_of("pit", "shovel")[form.entry_row])

@@ -111,7 +111,8 @@ class _Search:
         goods, best, pit, left = self._goods, self._best, step.pit[load], step.left[load]
         unit, room = goods.size[self._top[pit]], np.minimum(left, goods.size[lane])
         least = left % unit
-        for tonnes in (least, least + np.maximum((room - least) // unit, 0) * unit):
+        most = left - np.ceil((left - room) / unit) * unit  # exactly `left`, if that fits
+        for tonnes in (least, np.maximum(most, least)):
             earned = (goods.margin[lane] * tonnes - goods.rent[lane]).clip(0)
             earned *= goods.divisible[lane] & (tonnes <= room)
             loss = step.loss[load] + self._top_rate[pit] * tonnes - earned

@@ -11,7 +11,7 @@ from instances.run import Run
 from models.decomposition import tighten
 from models.knapsack import Goods, fill
 from models.relaxation import relax
-from tests.support.mines import two_pits
+from tests.support.mines import two_pits, with_type
 from tests.support.solving import solve_here
 
 
@@ -25,9 +25,11 @@ def bounds(mine):
 
 def random_goods(seed):
     rng, pit = np.random.default_rng(seed), np.repeat(np.arange(3), 4)
-    size, rent = rng.choice([7, 10, 12.5, 19], len(pit)), rng.choice([0, 2, 5], len(pit))
+    size, rent = rng.choice([7.1, 10, 40 / 3, 60.7], len(pit)), rng.choice([0, 2, 5], len(pit))
     margin = rent / size + rng.choice([-0.1, 0.9, 0.95, 1, 1.02], len(pit))
-    return Goods(pit, size, margin, rent, rng.random(len(pit)) < 0.5), rng.choice([0, 6, 20, 33, 41.5], 3)
+    return Goods(pit, size, margin, rent, rng.random(len(pit)) < 0.5), rng.choice([0, 6, 20, 33, 41.5], 3) * (
+        1 + 1e-12
+    )
 
 
 def best_profit(goods, lanes, stock):
@@ -55,7 +57,7 @@ def test_knapsacks_agree_with_brute_force_and_stay_bounds_when_cut_short():
         assert np.bincount(goods.pit, earned) == pytest.approx(best, abs=1e-9), seed
         assert (np.bincount(goods.pit, loads.tonnes) <= stock).all(), seed
         spare = loads.trucks * goods.size - loads.tonnes
-        assert ((spare == 0) | (goods.divisible & (spare > 0))).all(), seed
+        assert ((abs(spare) < 1e-9) | (goods.divisible & (spare > 0))).all(), seed
         hurried = fill(goods, stock, most_steps=1).most_profit
         assert (hurried >= loads.most_profit - 1e-9).all(), seed
         loosened += (hurried > loads.most_profit + 1e-9).any()
@@ -66,6 +68,21 @@ def test_a_part_full_truck_pays_its_whole_rent():
     # Four trips from the near pit need two trucks, not 4/3. The fifth trip, from the far pit, costs 11.
     mine = two_pits(shift_minutes=60, near={"available_t": 40}, mill={"demand_t": 50})
     assert bounds(mine) == pytest.approx((4 * 2 + 4 / 3 * 5 + 11, 4 * 2 + 2 * 5 + 11))
+
+
+def test_a_large_last_truck_may_take_a_whole_pit_whatever_the_small_ones_payload():
+    large = {"payload_t": 50, "fixed_cost": 40, "speed_loaded_kmh": 8, "speed_empty_kmh": 8}
+    mine = two_pits(shift_minutes=60, near={"available_t": 150}, mill={"demand_t": 200}, truck=large)
+    mine = mine.replace(roads=[mine.roads[0], mine.roads[1].replace(km=4, loaded_fuel_factor=50)])
+    small = {"name": "small", "count": 20, "fixed_cost": 2, "fuel_price": 0, "co2_kg_per_fuel": 0}
+    small |= {"speed_loaded_kmh": 2, "speed_empty_kmh": 2}
+    for tenths in range(100, 140):
+        mixed = with_type(mine, payload_t=tenths / 10, **small)
+        assert bounds(mixed)[1] <= solve_here(mixed, "cpsat").account.cost.total + 1e-9, tenths
+
+
+def test_a_mine_with_no_lanes_has_the_bound_0():
+    assert bounds(two_pits(mill={"demand_t": None}, shift_minutes=1)) == (0, 0)
 
 
 @pytest.mark.parametrize("shift", [False, True])
