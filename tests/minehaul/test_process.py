@@ -32,7 +32,6 @@ def solving_on_a_terminal(folder, method):
         env=environment(TERM="xterm", COLUMNS="100"),
         stdout=subprocess.PIPE,
         stderr=terminal,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     )
     with process:
         try:

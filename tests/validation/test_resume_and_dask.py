@@ -12,6 +12,7 @@ from contextlib import ExitStack
 import psutil
 import pytest
 
+from tests.support.processes import PATIENCE
 from validation.study import journal
 from validation.study.conduct import conduct
 from validation.study.design import design
@@ -121,7 +122,7 @@ def test_ctrl_c_ends_the_study_and_saves_no_half_run(jobs, start, tmp_path):
     _, search = held(tmp_path, study)
     search = psutil.Process(search)
     study.send_signal(signal.SIGINT)
-    assert study.wait() == 130
+    assert study.wait(PATIENCE) == 130
     until(lambda: gone(search))
     assert "the same command resumes" in (tmp_path / "log").read_text()
     saved = journal.read(tmp_path / "report" / "runs.jsonl")
