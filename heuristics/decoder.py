@@ -35,7 +35,7 @@ class Decoder:
             demand=np.zeros(len(mine.demand)),
             free=np.zeros(3),
             fleet=whole(len(mine.fleet)),
-            working=whole(form.lanes.shovel.max() + 1),
+            working=whole(int(form.lanes.shovel.max()) + 1),
             order=whole(pits),
             place=whole(pits),
             preferred=whole(pits),

@@ -103,14 +103,13 @@ class _Master:
         height = rows + count
         cells = np.append((pit * height + row)[paying[pit]], new * height + rows + new)
         cells, place = np.unique(cells, return_inverse=True)
-        sums = np.bincount(place, np.append(amount[paying[pit]], np.ones(len(new))))
-        sparse = (
+        sums = np.bincount(place, np.append(amount[paying[pit]], np.ones(len(new)))).astype(np.float64)
+        starts, index = (
             np.searchsorted(cells, new * height).astype(np.int32),
             (cells % height).astype(np.int32),
-            sums,
         )
-        sides = np.zeros(len(new)), np.full(len(new), inf)
-        status = self._highs.addCols(len(new), values[new] * self._scale, *sides, len(cells), *sparse)
+        costs, lower, upper = values[new] * self._scale, np.zeros(len(new)), np.full(len(new), inf)
+        status = self._highs.addCols(len(new), costs, lower, upper, len(cells), starts, index, sums)
         return bool(status != highspy.HighsStatus.kError)
 
 

@@ -95,7 +95,7 @@ def _columns(model: Any, form: Form) -> Columns:
 
     def solution(plan: Ints) -> Floats:
         trucks, first = lanes.trucks(plan), np.zeros(len(lanes), dtype=np.int64)
-        for own in groups(lanes.kind, lanes.kind.max() + 1):
+        for own in groups(lanes.kind, int(lanes.kind.max()) + 1):
             first[own] = np.cumsum(trucks[own]) - trucks[own]
         place, per_truck = truck - first[lane], lanes.trips_per_truck[lane]
         made = np.where(place >= 0, np.clip(plan[lane] - place * per_truck, 0, per_truck), 0)

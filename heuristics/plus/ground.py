@@ -40,7 +40,7 @@ class Ground:
 
     def __init__(self, form: Form, relaxed: Relaxed, allowed: Flags, keep: Ints, width: int = 1) -> None:
         self.form, self.relaxed, self.allowed, self.width = form, relaxed, allowed, width
-        usable, types = np.flatnonzero(allowed), form.lanes.kind.max() + 1
+        usable, types = np.flatnonzero(allowed), int(form.lanes.kind.max()) + 1
         score = relaxed.reduced / form.lanes.payload_t
         if len(usable) > _FEW_LANES:
             sizes = (width * (routes * types + 2) for routes in (_ROUTES_PER_PIT, _ROUTES_PER_CRUSHER))
@@ -117,7 +117,7 @@ class Ground:
             rows["count"], 1
         )
 
-        shape, cell = (count, max(3, slots.max() + 1)), (lane, slots[row])
+        shape, cell = (count, max(3, int(slots.max()) + 1)), (lane, slots[row])
         row_of, coefficient, place = (
             np.full(shape, len(slots), np.uint32),
             np.zeros(shape),
