@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from instances.lanes import Flags, Floats, Ints, Lanes, build_lanes
+from instances.lanes import Flags, Floats, Ints, Lanes, build_lanes, spans
 from instances.limits import GRID, WIDENING, Limit, Row, build_rows, on_grid
 from instances.terms import TOLERANCE, Objective
 
@@ -111,9 +111,8 @@ class Form:
 
     def entries(self, lanes: Ints) -> Ints:
         """The positions of these lanes' entries, lane by lane."""
-        first, count = self.lane_start[lanes], self.lane_start[lanes + 1] - self.lane_start[lanes]
-        positions: Ints = np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())
-        return positions
+        first = self.lane_start[lanes]
+        return spans(first, self.lane_start[lanes + 1] - first)
 
     def activity(self, trips: Ints) -> Floats:
         """Each row's sum."""

@@ -51,6 +51,12 @@ def column(items: Iterable[object], field: str, default: float = np.nan) -> Floa
     return np.where(np.isnan(values), default, values)
 
 
+def spans(first: Ints, count: Ints) -> Ints:
+    """The positions first[i]:first[i] + count[i], one span after another."""
+    positions: Ints = np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())
+    return positions
+
+
 def shovel_names(instance: Instance) -> list[str]:
     """The mine's shovels, in the order that `Lanes.shovel` counts them."""
     return list(dict.fromkeys(pit.shovel_name for pit in instance.pits))

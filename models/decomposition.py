@@ -14,7 +14,7 @@ import numpy as np
 from instances.form import Form
 from instances.lanes import Floats
 from instances.run import Run
-from models.highs import configure, solve_linear
+from models.highs import add_shortfalls, configure, solve_linear
 from models.knapsack import Goods, Loads, fill
 from models.relaxation import Relaxed
 from models.scaling import objective_scale
@@ -74,10 +74,8 @@ class _Master:
         lower, upper = np.append(form.lower, np.full(count, -inf)), np.append(pits.upper, np.ones(count))
         highs.addRows(len(lower), lower, upper, 0, none, none, np.zeros(0))
         # Tonnes may be bought in at somewhat more than the relaxation's prices, which keeps ours near them.
-        needs = np.flatnonzero(form.lower > 0).astype(np.int32)
-        usual, ones = prices[needs].clip(0) * self._scale, np.ones(len(needs))
-        dear, starts = 1.5 * usual + 0.2 * usual.max(initial=0), np.arange(len(needs), dtype=np.int32)
-        highs.addCols(len(needs), dear, 0 * ones, inf * ones, len(needs), starts, needs, ones)
+        usual = prices.clip(0) * self._scale
+        add_shortfalls(highs, form.lower, 1.5 * usual + 0.2 * usual[form.lower > 0].max(initial=0))
 
     def take(self, loads: Loads) -> bool:
         """Add the loads that pay at the master's prices, and solve again. Returns whether that was done."""

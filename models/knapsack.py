@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.lanes import Flags, Floats, Ints
+from instances.lanes import Flags, Floats, Ints, spans
 
 _MOST_PAIRS = 300_000  # of a load and a lane, at each step
 _MOST_STEPS = 16
@@ -99,7 +99,7 @@ class _Search:
             first = np.searchsorted(pit, step.pit)
             width = np.searchsorted(pit, step.pit, side="right") - first
             load = np.repeat(np.arange(len(width)), width)
-            lane = self._lanes[np.repeat(first - np.cumsum(width) + width, width) + np.arange(len(load))]
+            lane = self._lanes[spans(first, width)]
             self._finish(step, load, lane)
             self._extend(step, load, lane, width, _MOST_PAIRS if len(self._steps) < most_steps else 0)
         loss = np.minimum(self._best["loss"], self._unexplored)

@@ -15,7 +15,7 @@ import numpy as np
 from instances.form import Form
 from instances.lanes import Flags, Floats, Ints
 from instances.run import Run
-from models.highs import solve_linear
+from models.highs import add_shortfalls, solve_linear
 from models.scaling import objective_scale
 
 _LANES_PER_SITE = 3  # taken in at each round, for each pit and for each crusher
@@ -82,13 +82,8 @@ class Relaxation:
         highs.addRows(
             len(self._upper), np.minimum(self._lower, self._upper), self._upper, 0, none, none, np.zeros(0)
         )
-        # Hauling nothing meets every upper limit, so only required tonnes can fall short.
-        needs = np.flatnonzero(self._lower > 0).astype(np.int32)
-        self._short = count = len(needs)
-        every = np.arange(count, dtype=np.int32)
-        highs.addCols(
-            count, np.zeros(count), np.zeros(count), np.full(count, inf), count, every, needs, np.ones(count)
-        )
+        add_shortfalls(highs, self._lower, np.zeros(len(self._lower)))
+        self._short = highs.getNumCol()
         dearest = (self.values / form.lanes.payload_t).max(initial=0)
         self._shortfall_price = _SHORTFALL_PRICE * (dearest or 1e-6)
 

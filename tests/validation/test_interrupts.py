@@ -6,13 +6,9 @@ from validation.interrupts import held
 
 
 def test_the_first_ctrl_c_is_held_and_the_second_is_not():
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with held() as pressed:
-            assert not pressed.is_set()
+    with held() as pressed:
+        assert not pressed.is_set()
+        signal.raise_signal(signal.SIGINT)
+        assert pressed.is_set()
+        with pytest.raises(KeyboardInterrupt):
             signal.raise_signal(signal.SIGINT)
-            assert pressed.is_set()
-            with pytest.raises(KeyboardInterrupt):
-                signal.raise_signal(signal.SIGINT)
-    finally:
-        signal.signal(signal.SIGINT, before)
