@@ -8,13 +8,13 @@ from statistics import median
 
 from mealpy import GWO, FloatVar
 
-from heuristics import searches
-from heuristics.decoder import Decoder
-from heuristics.wolves import GENERATIONS, WOLVES
+from heuristics.paper import searches
+from heuristics.paper.decoder import Decoder
+from heuristics.paper.wolves import GENERATIONS, WOLVES
 from instances.files import read
-from instances.form import Form, build_form
-from instances.lanes import Floats
-from instances.run import Run
+from models.form.form import Form, build_form
+from models.form.lanes import Floats
+from models.form.run import Run
 
 SEEDS = 15
 

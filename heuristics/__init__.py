@@ -1,1 +1,1 @@
-"""AGWO, its rivals and their decoder, and the search for large fleets."""
+"""Searches: the paper's, and the one for large fleets."""

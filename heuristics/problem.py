@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 from numpy.typing import ArrayLike
 
-from instances.lanes import Floats
+from models.form.lanes import Floats
 
 
 class Problem:

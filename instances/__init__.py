@@ -1,1 +1,1 @@
-"""The data: mines, plans and results, their files, and the numeric form that solvers share."""
+"""What a user has: mines, plans and results, and their files."""

@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from instances.files.output import write_text
 from instances.mine import Instance
-from instances.output import write_text
 from instances.record import FORMAT
 from instances.result import Result
 

@@ -3,24 +3,16 @@
 The names in `__all__` are the public interface. Each loads when first used, so importing is instant.
 """
 
-import sys
 from importlib import import_module
-from importlib.util import find_spec
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-_spec = find_spec("validation")  # which, once imported, looks after the other three packages
-if (
-    _spec
-    and _spec.origin
-    and Path(_spec.origin).resolve().parent.parent != Path(__file__).resolve().parent.parent
-):
-    _text = f"{_spec.origin} shadows minehaul's package 'validation': rename it, or work from another folder"
-    if sys.argv[:1] == ["-m"]:
-        print(f"error: {_text}", file=sys.stderr)
-        raise SystemExit(2)
-    raise ImportError(_text)
-import_module("validation")
+# The check is loaded by its path, since the package that it lives in may be the one that is shadowed.
+_spec = spec_from_file_location("shadowing", Path(__file__).parent.with_name("validation") / "shadowing.py")
+assert _spec is not None
+assert _spec.loader is not None
+_spec.loader.exec_module(module_from_spec(_spec))
 
 if TYPE_CHECKING:
     from instances.errors import InputError, InputNotice, SolverError
@@ -34,7 +26,7 @@ if TYPE_CHECKING:
     from minehaul.frontiers.stepping import frontier
     from minehaul.reports.saving import save
     from validation.checker import check
-    from validation.runner import Interrupted
+    from validation.runs.runner import Interrupted
 
 __all__ = [
     "Assignment",
@@ -76,7 +68,7 @@ _HOMES = {
     "minehaul.frontiers.stepping": ("frontier",),
     "minehaul.reports.saving": ("save",),
     "validation.checker": ("check",),
-    "validation.runner": ("Interrupted",),
+    "validation.runs.runner": ("Interrupted",),
 }
 
 

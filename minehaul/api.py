@@ -5,15 +5,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from instances import files, jsonfile
+from instances import files
 from instances.errors import InputError
+from instances.files import jsonfile
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
 from instances.terms import Objective
-from validation import runner
-from validation.race import Progress
-from validation.settings import Settings
+from validation.runs import runner
+from validation.runs.settings import Settings
+from validation.runs.supervisor import Progress
 
 COMPILING = "Compiling the search. This happens once, and does not count against the time limit."
 
@@ -61,7 +62,7 @@ def compile_notice() -> Callable[[Progress], None]:
 def write(instance: Instance, target: files.PathLike, *, objective: Objective = "cost") -> None:
     """Write a mine as .json, .xlsx or a folder of CSV files, or its integer program as .lp or .mps."""
     if Path(target).suffix.lower() in (".lp", ".mps"):
-        from models.export import write_model
+        from models.exact.export import write_model
 
         write_model(instance, Path(target), Settings(objective=objective).objective)
     else:

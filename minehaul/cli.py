@@ -8,7 +8,7 @@ from minehaul.commands.check import check
 from minehaul.commands.frontier import frontier
 from minehaul.commands.mines import convert, generate
 from minehaul.commands.solve import solve
-from validation.terminal import run_app
+from validation.reporting.terminal import run_app
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False

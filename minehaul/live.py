@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from minehaul.api import COMPILING, compile_notice
-from validation.race import Progress
-from validation.settings import Settings
+from validation.runs.settings import Settings
+from validation.runs.supervisor import Progress
 
 
 def _line(settings: Settings, state: Progress) -> str:

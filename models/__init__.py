@@ -1,1 +1,1 @@
-"""Exact methods: the integer programs, their solvers, the relaxation, and why a mine is infeasible."""
+"""The mathematics: the paper's equations, the form on lanes, exact methods, bounds and diagnosis."""

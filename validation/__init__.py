@@ -1,5 +1,3 @@
-"""The independent checker, the supervised running of methods, the gap report and the paper audit."""
+"""Whether a plan or a claim holds: the checker, supervised runs, the study and the paper audit."""
 
-from validation.shadowing import refuse_shadowed
-
-refuse_shadowed("instances", "models", "heuristics")
+from validation import shadowing  # noqa: F401

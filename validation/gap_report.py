@@ -8,8 +8,8 @@ import typer
 from typer import Argument, Option
 
 from instances.errors import InputError, SolverError, suggestion
+from validation.reporting.terminal import Exit, run_app
 from validation.study.suites import EVALUATIONS, OWN_MINES, SUITES, Suite
-from validation.terminal import Exit, run_app
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -68,12 +68,12 @@ def gap_report(
         evaluations=evaluations,
     )
 
-    from validation.study.conduct import conduct
+    from validation.study.execution import execute
     from validation.study.provenance import usable_cores
     from validation.study.report import folder
 
     journal = folder.prepare(out, [Path(source) for source in sources])
-    runs = conduct(study, journal, processes=jobs or min(chosen.jobs, usable_cores()), scheduler=scheduler)
+    runs = execute(study, journal, processes=jobs or min(chosen.jobs, usable_cores()), scheduler=scheduler)
     given: dict[str, object] = {
         "suite": suite,
         "methods": ",".join(names),

@@ -7,21 +7,21 @@ import numpy as np
 
 from heuristics.plus import chains
 from heuristics.plus.budget import Budget
-from heuristics.plus.ground import Ground
-from instances.lanes import Floats, Ints
+from heuristics.plus.candidates import Candidates
+from models.form.lanes import Floats, Ints
 
-# In grains (see `Ground.grain`).
+# As multiples of `Candidates.move_value`.
 _HOT, _COLD = 0.05, 0.008
 _FIRST_PENALTY, _LEAST_PENALTY = 0.1, 0.03  # beyond the row's price, for one trip too many or too few
 
 _BROKEN_SHARE = 0.25  # of the rounds for which a row may be broken at first; it falls to none
-_MENDING = 0.88  # from here on penalties only rise
+_REPAIR_STAGE = 0.88  # from here on penalties only rise
 _TIE_COOLING = 1e-6  # ties are settled by a trace of cost, which only a far colder search can feel
 _BETWEEN_CLOCKS = 10_000  # moves between looks at the clock
 
 
-class Outing(NamedTuple):
-    """How to anneal. `heat` scales the first temperature; `region` lists the rows on which moves begin."""
+class Annealing(NamedTuple):
+    """How to anneal. `heat` multiplies the first temperature; moves begin on the rows in `region`."""
 
     moves: float
     prices: Floats
@@ -30,23 +30,23 @@ class Outing(NamedTuple):
 
 
 def anneal(
-    ground: Ground, start: Ints, outing: Outing, budget: Budget, rng: np.random.Generator
+    candidates: Candidates, start: Ints, annealing: Annealing, budget: Budget, rng: np.random.Generator
 ) -> Ints | None:
     """The best plan seen that breaks no limit, if any. An anneal that time would cut short cools faster."""
-    search, rows = ground.search, ground.search.rows
-    region = ground.fleet_rows if outing.region is None else outing.region
+    search, rows = candidates.search, candidates.search.rows
+    region = candidates.fleet_rows if annealing.region is None else annealing.region
     search.region[: len(region)], search.random[0] = region, rng.integers(2**63)
     search.tally["region"], search.tally["best"] = len(region), inf
-    rows["toll"] = _FIRST_PENALTY * ground.grain
+    rows["fixed_penalty"] = _FIRST_PENALTY * candidates.move_value
     rows["extra"], rows["least_extra"] = (
-        p * ground.grain / ground.row_unit for p in (_FIRST_PENALTY, _LEAST_PENALTY)
+        p * candidates.move_value / candidates.row_unit for p in (_FIRST_PENALTY, _LEAST_PENALTY)
     )
-    ground.set_prices(outing.prices)
+    candidates.set_prices(annealing.prices)
     chains.load(search, start)
 
-    moves = max(1.0, min(outing.moves, budget.moves_left() if budget.counted else inf))
+    moves = max(1.0, min(annealing.moves, budget.moves_left() if budget.counted else inf))
     step = int(np.clip(1.4 * moves**0.5, 1, min(moves, _BETWEEN_CLOCKS)))
-    rounds, batch = _schedule(ground, int(moves // step), outing.heat), _BETWEEN_CLOCKS // step
+    rounds, batch = _schedule(candidates, int(moves // step), annealing.heat), _BETWEEN_CLOCKS // step
     began, done = budget.clock, 0
     while done < len(rounds) and budget.clock < 1:
         if not budget.counted:
@@ -55,7 +55,7 @@ def anneal(
             )
         chains.anneal(search, step, part := rounds[done : done + batch])
         done, budget.moves = done + len(part), budget.moves + step * len(part)
-    for _ in range(len(rounds) if outing.region is None else 0):  # overtime, until the last limit is mended
+    for _ in range(len(rounds) if annealing.region is None else 0):  # go on until the last limit is mended
         if search.tally["best"][0] < inf or budget.done:
             break
         step = int(min(step, budget.moves_left())) if budget.counted else step
@@ -64,22 +64,22 @@ def anneal(
     return search.best.copy() if search.tally["best"][0] < inf else None
 
 
-def _schedule(ground: Ground, count: int, heat: float) -> Floats:
+def _schedule(candidates: Candidates, count: int, heat: float) -> Floats:
     """For each round: its temperature, and the factors on the penalties of broken and of unbroken rows."""
-    stage, hot = (np.arange(count) + 1) / count, max(_HOT * heat * ground.trips_per_truck**0.25, _COLD)
-    temperature = ground.grain * hot * (_COLD / hot) ** stage
-    if ground.form.objective != "cost":
+    stage, hot = (np.arange(count) + 1) / count, max(_HOT * heat * candidates.trips_per_truck**0.25, _COLD)
+    temperature = candidates.move_value * hot * (_COLD / hot) ** stage
+    if candidates.form.objective != "cost":
         temperature[stage > 0.93] *= _TIE_COOLING
-    rise, share = 1 + min(1.0, 6 / count**0.7), _BROKEN_SHARE * np.maximum(0, 1 - stage / _MENDING) ** 2
+    rise, share = 1 + min(1.0, 6 / count**0.7), _BROKEN_SHARE * np.maximum(0, 1 - stage / _REPAIR_STAGE) ** 2
     return np.column_stack(
         [temperature, np.where(share > 0, rise, 1.3 * rise), rise ** (-share / (1 - share))]
     )
 
 
-def neighbourhood(ground: Ground, trips: Ints, size: int, rng: np.random.Generator) -> chains.Indices:
+def neighbourhood(candidates: Candidates, trips: Ints, size: int, rng: np.random.Generator) -> chains.Indices:
     """The rows of a few crushers that compete for the same pits, and of the pits that feed them."""
-    form, row_of = ground.form, ground.search.row_of
-    pit, crusher = form.lanes.pit[ground.lanes], form.lanes.crusher[ground.lanes]
+    form, row_of = candidates.form, candidates.search.row_of
+    pit, crusher = form.lanes.pit[candidates.lanes], form.lanes.crusher[candidates.lanes]
     pull, chosen = np.where(trips > 0, 5.0, 1.0), np.zeros(crusher.max() + 1, dtype=bool)
     chosen[rng.choice(crusher[trips > 0] if trips.any() else crusher)] = True
     while (count := int(chosen.sum())) < size:
@@ -90,7 +90,7 @@ def neighbourhood(ground: Ground, trips: Ints, size: int, rng: np.random.Generat
         chosen[drawn[ties[drawn] > 0]] = True
     rows = row_of[chosen[crusher] & (trips > 0), 1:3].ravel()
     rows = np.concatenate(
-        [rows[ground.search.rows["count"][rows] > 0], np.unique(row_of[chosen[crusher], 2])]
+        [rows[candidates.search.rows["count"][rows] > 0], np.unique(row_of[chosen[crusher], 2])]
     )
-    rows = rows[ground.search.rows["count"][rows] > 0][: len(ground.search.region)]
-    return rows if len(rows) else ground.fleet_rows
+    rows = rows[candidates.search.rows["count"][rows] > 0][: len(candidates.search.region)]
+    return rows if len(rows) else candidates.fleet_rows

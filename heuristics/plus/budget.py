@@ -3,7 +3,7 @@
 import time
 from math import inf
 
-from instances.run import Run
+from models.form.run import Run
 
 MOVES_PER_EVALUATION = 1000
 _FIRST_SPEED = 3e5  # moves a second, until it has been measured

@@ -1,7 +1,7 @@
-"""The compiled local search: simulated annealing whose move is a chain of repairs.
+"""The compiled local search: simulated annealing whose move is an ejection chain.
 
-A move changes one lane at random. Then, a few times over, it finds the row that the move has hurt
-most, probes some of that row's lanes, and changes the best one. A row is hurt when it is broken, or
+A move changes one lane at random. Then, a few times over, it finds the row whose charge has risen
+most, samples that row's lanes, and changes the best one. A row's charge rises when it is broken, or
 when it has a price and is left slack. The chain is kept as soon as its total passes the Metropolis test.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.compiling import helper, kernel
-from instances.lanes import Floats, Ints
+from models.form.lanes import Floats, Ints
 
 Records = NDArray[Any]
 Indices = NDArray[np.uint32]
@@ -28,18 +28,18 @@ LANE = _record(
     "trips trucks kept_trips kept_trucks per_truck most route_first route_count",
 )
 ROW = _record(
-    "sum charge lower upper price weight toll kept_sum kept_charge extra least_extra",
+    "sum charge lower upper price weight fixed_penalty kept_sum kept_charge extra least_extra",
     "first count used slot touched",
 )
-TALLY = _record("value best", "broken troubled region touched")
-_DUST = 1e-7
+TALLY = _record("value best", "broken violated region touched")
+_EPSILON = 1e-7
 
 # These were tuned on generated mines. Results change little within a factor of two of any of them.
 LONGEST_CHAIN = 7
-_PROBES = 6  # lanes tried for each repair
-_REACH = 4.0  # no repair moves more than this many times the tonnes of the first step
-_PATIENCE = (0.03, 0.3)  # the range of the weight that a probe gives to new harm
-_HOPE = 1.15  # a chain goes on while mending this many times its harm would let it pass
+_SAMPLES = 6  # lanes tried for each repair
+_LARGEST_REPAIR = 4.0  # no repair moves more than this many times the tonnes of the first step
+_VIOLATION_WEIGHT = (0.03, 0.3)  # the range of the weight that an estimate gives to new charges
+_EXPECTED_REPAIR = 1.15  # a chain goes on while repairing this many times its charges would let it pass
 
 
 class Search(NamedTuple):
@@ -58,7 +58,7 @@ class Search(NamedTuple):
     place: Indices  # by lane and slot, where the lane is in `listed`
     chain: Indices  # the lanes of the move on trial
     touched: Indices  # and their rows
-    trouble: Indices  # the rows that were broken when the round began
+    violated: Indices  # the rows that were broken when the round began
     region: Indices  # the rows on which moves begin
     best: Ints
     tally: Records
@@ -89,14 +89,16 @@ def _below(bits: int, count: int) -> int:
 
 @helper
 def _is_broken(row: Any, total: float) -> bool:
-    return bool(max(row.lower - total, total - row.upper) > _DUST)
+    return bool(max(row.lower - total, total - row.upper) > _EPSILON)
 
 
 @helper
 def _charge(row: Any, total: float) -> float:
     """What a row adds to the reduced costs: the price of its sum, and a penalty if it is broken."""
     excess = max(row.lower - total, total - row.upper)
-    return float(row.price * total + (excess > _DUST) * (row.weight * max(excess, 0.0) + row.toll))
+    return float(
+        row.price * total + (excess > _EPSILON) * (row.weight * max(excess, 0.0) + row.fixed_penalty)
+    )
 
 
 @helper
@@ -109,15 +111,15 @@ def _trucks(lane: Any, trips: int) -> int:
 
 
 @helper
-def _probe(search: Search, index: int, trips: int, patience: float) -> float:
-    """How good a change looks, without making it. Harm to rows is discounted, as later steps may mend it."""
+def _estimate(search: Search, index: int, trips: int, weight: float) -> float:
+    """How good a change looks, unmade. New charges are discounted, as later steps may undo them."""
     lane = search.lanes[index]
     trucks = _trucks(lane, lane.trips + trips) - lane.trucks
     score, amount = trips * lane.trip_reduced + trucks * lane.truck_reduced, float(trucks)
     for slot in range(search.row_of.shape[1]):
         row = search.rows[search.row_of[index, slot]]
-        harm = _charge(row, row.sum + amount * search.coefficient[index, slot]) - row.charge
-        score += min(harm, patience * harm)
+        extra = _charge(row, row.sum + amount * search.coefficient[index, slot]) - row.charge
+        score += min(extra, weight * extra)
         amount = float(trips)
     return float(score)
 
@@ -173,7 +175,7 @@ def _keep(search: Search, index: int) -> None:
 
 
 @helper
-def _remember(search: Search) -> None:
+def _save_best(search: Search) -> None:
     """Save the plan if it is the best that breaks nothing."""
     tally = search.tally[0]
     if not tally.broken and tally.value < tally.best * (1 - 1e-13):
@@ -191,12 +193,12 @@ def _pick(search: Search, row: Any, in_use: bool, bits: int) -> int:
 
 
 @helper
-def _kick(search: Search) -> tuple[int, int]:
+def _first_step(search: Search) -> tuple[int, int]:
     """The first step: a few trips or a truck more or less, often on a row that is broken."""
-    bits, troubled = _draw(search), search.tally[0].troubled
+    bits, violated = _draw(search), search.tally[0].violated
     row = search.rows[search.region[_below(bits, search.tally[0].region)]]
-    if troubled and _share(bits, 22) < 0.3:
-        row = search.rows[search.trouble[_below(bits, troubled)]]
+    if violated and _share(bits, 22) < 0.3:
+        row = search.rows[search.violated[_below(bits, violated)]]
     index = _pick(search, row, _share(bits, 32) < 0.6, _draw(search))
     lane, size = search.lanes[index], _share(bits, 42)
     fewer = lane.trips > 0 and _share(bits, 52) < 0.6
@@ -213,21 +215,21 @@ def _kick(search: Search) -> tuple[int, int]:
 
 
 @helper
-def _most_hurt(search: Search) -> tuple[int, float]:
-    """The row that the chain has hurt most, and the total charge that further steps could win back."""
+def _worst_row(search: Search) -> tuple[int, float]:
+    """The row whose charge has risen most, and the total charge that further steps could win back."""
     worst, most, total = -1, 0.0, 0.0
     for place in range(search.tally[0].touched):
         row = search.rows[search.touched[place]]
-        harm = max(row.charge - row.kept_charge, 0.0)
-        worst += (harm > most) * (search.touched[place] - worst)
-        most, total = max(most, harm), total + harm
+        added = max(row.charge - row.kept_charge, 0.0)
+        worst += (added > most) * (search.touched[place] - worst)
+        most, total = max(most, added), total + added
     return worst, total
 
 
 @helper
-def _amount(lane: Any, loads: float, by_truck: bool, round_up: bool, reach: float, bits: int) -> int:
-    """Whole trips for a wish of `loads` trips or trucks, within `reach` tonnes. Full trucks are favoured."""
-    size = min(abs(loads), reach / (lane.payload * (lane.per_truck if by_truck else 1)))
+def _amount(lane: Any, loads: float, by_truck: bool, round_up: bool, most_tonnes: float, bits: int) -> int:
+    """Whole trips for a wish of `loads` trips or trucks, within `most_tonnes`. It favours full trucks."""
+    size = min(abs(loads), most_tonnes / (lane.payload * (lane.per_truck if by_truck else 1)))
     count = max(1, int(size + (1 - 1e-9 if round_up else 1e-9)))
     trips = count if loads > 0 else -count
     if by_truck:
@@ -242,18 +244,18 @@ def _amount(lane: Any, loads: float, by_truck: bool, round_up: bool, reach: floa
 
 
 @helper
-def _mend(search: Search, hurt: int, steps: int, reach: float) -> tuple[int, int]:
-    """The best of a few probed changes that move a row toward its side; no trips if there is none.
+def _repair(search: Search, worst: int, steps: int, most_tonnes: float) -> tuple[int, int]:
+    """The best of a few sampled changes that move a row toward its side; no trips if there is none.
 
-    A probe is another truck type on a route of the chain, another lane at one of the chain's pits or
+    A sample is another truck type on a route of the chain, another lane at one of the chain's pits or
     crushers, or any lane of the row.
     """
-    row = search.rows[hurt]
+    row = search.rows[worst]
     broken = _is_broken(row, row.sum)
     wanted = (row.lower if (row.sum < row.lower if broken else row.price > 0) else row.upper) - row.sum
-    patience = _PATIENCE[0] + (_PATIENCE[1] - _PATIENCE[0]) * _share(_draw(search), 0)
+    weight = _VIOLATION_WEIGHT[0] + (_VIOLATION_WEIGHT[1] - _VIOLATION_WEIGHT[0]) * _share(_draw(search), 0)
     best_index, best_trips, best = 0, 0, np.inf
-    for _ in range(_PROBES):
+    for _ in range(_SAMPLES):
         bits, more = _draw(search), _draw(search)
         near, way = search.chain[_below(more, steps)], _share(more, 22)
         source = search.rows[search.row_of[near, 1 + ((more >> 32) & 1)]]
@@ -263,12 +265,12 @@ def _mend(search: Search, hurt: int, steps: int, reach: float) -> tuple[int, int
             source = source if way < 0.45 and source.count else row
             index = _pick(search, source, wanted < 0 or _share(more, 42) < 0.2, bits)
         lane, coefficient = search.lanes[index], search.coefficient[index, row.slot]
-        if search.row_of[index, row.slot] != hurt or coefficient == 0:
+        if search.row_of[index, row.slot] != worst or coefficient == 0:
             continue
         round_up = broken != (_share(more, 52) < 0.1)
-        trips = _amount(lane, wanted / coefficient, row.slot == 0, round_up, reach, bits >> 40)
+        trips = _amount(lane, wanted / coefficient, row.slot == 0, round_up, most_tonnes, bits >> 40)
         if trips and lane.trips + trips != lane.kept_trips:
-            score = _probe(search, index, trips, patience)
+            score = _estimate(search, index, trips, weight)
             if score < best:
                 best_index, best_trips, best = index, trips, score
     return best_index, best_trips
@@ -276,9 +278,9 @@ def _mend(search: Search, hurt: int, steps: int, reach: float) -> tuple[int, int
 
 @helper
 def _move(search: Search, temperature: float) -> None:
-    index, trips = _kick(search)
+    index, trips = _first_step(search)
     allowed = -temperature * math.log(_share(_draw(search), 0))
-    reach = _REACH * abs(trips) * search.lanes[index].payload
+    most_tonnes = _LARGEST_REPAIR * abs(trips) * search.lanes[index].payload
     steps, rise = 0, 0.0
     while trips:
         rise += _change(search, index, trips)
@@ -287,14 +289,14 @@ def _move(search: Search, temperature: float) -> None:
         if rise <= allowed:
             for step in range(steps):
                 _keep(search, search.chain[step])
-            _remember(search)
+            _save_best(search)
             break
         if steps == LONGEST_CHAIN:
             break
-        hurt, mendable = _most_hurt(search)
-        if hurt < 0 or rise - mendable * (_HOPE if steps > 1 else 2.0) > allowed + temperature:
+        worst, repairable = _worst_row(search)
+        if worst < 0 or rise - repairable * (_EXPECTED_REPAIR if steps > 1 else 2.0) > allowed + temperature:
             break
-        index, trips = _mend(search, hurt, steps, reach)
+        index, trips = _repair(search, worst, steps, most_tonnes)
     _end_trial(search, steps)
 
 
@@ -302,7 +304,7 @@ def _move(search: Search, temperature: float) -> None:
 def _reprice(search: Search, rise: float, fall: float) -> None:
     """Raise the penalty on each broken row and ease it on the rest. Sums are redone, so nothing drifts."""
     tally = search.tally[0]
-    tally.value, tally.broken, tally.troubled = 0.0, 0, 0
+    tally.value, tally.broken, tally.violated = 0.0, 0, 0
     for row in search.rows:
         row.sum = 0.0
     for index in range(len(search.lanes)):
@@ -317,13 +319,17 @@ def _reprice(search: Search, rise: float, fall: float) -> None:
         extra = (
             min(row.extra * rise, row.least_extra * 1e8) if broken else max(row.extra * fall, row.least_extra)
         )
-        row.extra, row.weight, row.toll = extra, abs(row.price) + extra, row.toll * extra / row.extra
+        row.extra, row.weight, row.fixed_penalty = (
+            extra,
+            abs(row.price) + extra,
+            row.fixed_penalty * extra / row.extra,
+        )
         row.kept_sum = row.sum
         row.charge = row.kept_charge = _charge(row, row.sum)
         tally.broken += broken
         if broken and row.count:
-            search.trouble[tally.troubled] = index
-            tally.troubled += 1
+            search.violated[tally.violated] = index
+            tally.violated += 1
 
 
 @kernel
@@ -344,4 +350,4 @@ def anneal(search: Search, moves: int, rounds: Floats) -> None:
         for _ in range(moves):
             _move(search, rounds[number, 0])
         _reprice(search, rounds[number, 1], rounds[number, 2])
-        _remember(search)
+        _save_best(search)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.plus.budget import Budget
-from instances.lanes import Flags, Ints
-from models.relaxation import Relaxation, Relaxed, shovel_share
+from models.bounds.relaxation import Relaxation, Relaxed, shovel_share
+from models.form.lanes import Flags, Ints
 
 _MOST_SOLVES = 400
 _WORK = 2e6  # lanes × solves, so that a large mine tries fewer choices

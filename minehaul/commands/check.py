@@ -7,7 +7,7 @@ import typer
 
 from instances.errors import InputError
 from minehaul.commands.options import Decimal, Encoding, Mine
-from validation.terminal import Exit
+from validation.reporting.terminal import Exit
 
 
 def check(

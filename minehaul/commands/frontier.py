@@ -9,10 +9,10 @@ from typer import Option
 
 from instances.errors import InputError
 from minehaul.commands.options import Decimal, Encoding, MethodName, Mine, Seed
-from validation import pool
-from validation.methods import lookup
-from validation.settings import DEFAULT_TIME_LIMIT, Settings
-from validation.terminal import Exit
+from validation.reporting.terminal import Exit
+from validation.runs import pool
+from validation.runs.methods import lookup
+from validation.runs.settings import DEFAULT_TIME_LIMIT, Settings
 
 _FREE_READING = 0.5  # seconds of loading and reading that do not count against the time limit
 _PICTURE_SECONDS = 2.0

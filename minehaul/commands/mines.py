@@ -22,7 +22,7 @@ def convert(
 ) -> None:
     """Write a mine in another form, or its integer program for another solver."""
     from instances import files
-    from instances.output import refuse_inputs
+    from instances.files.output import refuse_inputs
     from minehaul.api import write
 
     instance = files.read(mine, encoding=encoding, decimal=decimal)
@@ -46,7 +46,8 @@ def generate(
     ] = None,
 ) -> None:
     """Make a synthetic mine that is feasible and whose limits bind."""
-    from instances import generator, jsonfile
+    from instances import generator
+    from instances.files import jsonfile
     from minehaul.api import write
 
     instance = generator.generate(pits, crushers, trucks, types=types, shift=shift, seed=seed)

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from instances.errors import InputError
 from instances.terms import OBJECTIVES
-from validation.methods import METHODS
+from validation.runs.methods import METHODS
 
 Mine = Annotated[
     str,

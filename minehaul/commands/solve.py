@@ -11,10 +11,10 @@ from typer import Option
 
 from instances.terms import Objective
 from minehaul.commands.options import Decimal, Encoding, MethodName, Mine, ObjectiveName, Seed, parse_gap
-from validation import interrupts, pool
-from validation.methods import lookup
-from validation.settings import Settings
-from validation.terminal import Exit
+from validation.reporting.terminal import Exit
+from validation.runs import interrupts, pool
+from validation.runs.methods import lookup
+from validation.runs.settings import Settings
 
 _FREE_READING = 0.7  # seconds of loading and reading that do not count against the time limit
 _FREE_WRITING = 0.3
@@ -59,7 +59,7 @@ def solve(
     from minehaul import reports
     from minehaul.live import live_progress
     from minehaul.summary import print_result
-    from validation import runner
+    from validation.runs import runner
 
     instance = files.read(mine, encoding=encoding, decimal=decimal)
     earlier = None if start is None else files.read_plan(start, encoding=encoding, decimal=decimal)

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from instances import jsonfile
 from instances.errors import InputError
+from instances.files import jsonfile
 from instances.mine import Instance
 from minehaul import reports
 from minehaul.frontiers import summary
@@ -85,7 +85,7 @@ def _save(instance: Instance, frontier: Frontier, path: Path) -> None:
         case ".json":
             jsonfile.write(path, frontier.to_dict())
         case ".csv":
-            from instances.tables.csv_text import write_csv
+            from instances.files.tables.csv_text import write_csv
 
             write_csv(path, [_HEADINGS, *map(_csv_row, frontier.points)])
         case ".xlsx":

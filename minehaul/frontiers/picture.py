@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from instances.errors import InputNotice, figure, printable
+from instances.files.output import replacing
 from instances.mine import Instance
-from instances.output import replacing
 from minehaul.frontiers import summary
 from minehaul.frontiers.curve import Frontier, Point
 from minehaul.reports.text import clip

@@ -13,9 +13,9 @@ from instances.result import Result
 from instances.terms import Objective
 from minehaul.api import compile_notice
 from minehaul.frontiers.curve import Ending, Frontier, Outcome, Solved, at_most, priced, undominated
-from validation import runner
-from validation.race import Progress
-from validation.settings import DEFAULT_TIME_LIMIT, Settings
+from validation.runs import runner
+from validation.runs.settings import DEFAULT_TIME_LIMIT, Settings
+from validation.runs.supervisor import Progress
 
 MOST_POINTS = 99
 _SHORTEST_SOLVE = 2.0  # seconds; with less for each, a few good points beat many poor ones
@@ -157,7 +157,9 @@ class _Search:
 
     def frontier(self, ending: Ending) -> Frontier:
         kept = self._undominated()
-        wary = [found.result for found in self.results if found in kept or found.result.status != "optimal"]
+        doubtful = [
+            found.result for found in self.results if found in kept or found.result.status != "optimal"
+        ]
         return Frontier(
             instance=self.instance.name,
             method=self.settings.method,
@@ -166,7 +168,7 @@ class _Search:
             stopped_by=ending,
             seconds=self.spent,
             points=priced([self._with_cap_stated(found) for found in kept]),
-            warnings=tuple(dict.fromkeys(text for result in wary for text in result.warnings)),
+            warnings=tuple(dict.fromkeys(text for result in doubtful for text in result.warnings)),
             first=self.results[0].result,
         )
 

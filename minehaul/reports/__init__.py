@@ -4,10 +4,10 @@ import os
 from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 
-from instances import jsonfile
 from instances.errors import InputError, printable
+from instances.files import jsonfile
+from instances.files.output import check_writable
 from instances.mine import Instance
-from instances.output import check_writable
 from instances.plan import Plan
 from instances.result import Result
 
@@ -73,7 +73,7 @@ def _save(instance: Instance, result: Result, path: Path, baseline: Plan | None)
         case ".json":
             jsonfile.write(path, result.to_dict())
         case ".csv":
-            from instances.tables.csv_text import write_csv
+            from instances.files.tables.csv_text import write_csv
             from minehaul.reports.work import Duty, duties, rounded
 
             write_csv(path, [Duty._fields, *map(rounded, duties(instance, result.plan))])

@@ -5,7 +5,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from instances.errors import figure, printable
-from instances.output import write_text
+from instances.files.output import write_text
 from minehaul.reports import wording
 
 

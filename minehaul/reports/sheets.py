@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import xlsxwriter
 
 from instances.errors import printable
-from instances.output import replacing
-from instances.tables.csv_text import guard
-from instances.tables.grid import tidy
+from instances.files.output import replacing
+from instances.files.tables.csv_text import guard
+from instances.files.tables.grid import tidy
 from minehaul.reports.text import clip, width
 
 WHOLE, TENTHS, HUNDREDTHS, THOUSANDTHS, SHARE = "#,##0", "#,##0.0", "#,##0.00", "#,##0.000", "0.0%"

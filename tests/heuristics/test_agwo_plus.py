@@ -2,18 +2,18 @@ import numpy as np
 import pytest
 
 import minehaul
-from heuristics.plus import chains, hunt, pack
-from heuristics.plus.crossing import cross
-from heuristics.plus.ground import Ground
-from instances.dispatch import to_plan
-from instances.form import build_form
-from instances.run import Run
-from models.relaxation import Relaxation
+from heuristics.plus import chains, pack, search
+from heuristics.plus.candidates import Candidates
+from heuristics.plus.crossover import cross
+from models.bounds.relaxation import Relaxation
+from models.form.dispatch import to_plan
+from models.form.form import build_form
+from models.form.run import Run
 
 
 def searched(mine, objective="cost", evaluations=60, **settings):
     run = Run(build_form(mine, objective), evaluations=evaluations, **settings)
-    ending = hunt.solve(run)
+    ending = search.solve(run)
     account = minehaul.check(mine, to_plan(mine, run.form.lanes, run.best))
     assert account.feasible
     assert 0 < run.bound <= account.value(objective) * (1 + 1e-9)
@@ -22,7 +22,9 @@ def searched(mine, objective="cost", evaluations=60, **settings):
 
 def ground_of(mine):
     form = build_form(mine)
-    return Ground(form, Relaxation(form).solve(capped=False), form.most_trips >= 1, np.zeros(0, dtype=int))
+    return Candidates(
+        form, Relaxation(form).solve(capped=False), form.most_trips >= 1, np.zeros(0, dtype=int)
+    )
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("paper", 1305.920419), ("paper-actual", 2505.471063)])
@@ -57,7 +59,7 @@ def test_a_budget_of_evaluations_repeats_exactly():
 
 
 def test_each_part_of_the_ablation_changes_the_search(monkeypatch):
-    monkeypatch.setattr(pack, "_OPENING_SHARE", 0)  # so that the plan is the hunt's work
+    monkeypatch.setattr(pack, "_CONSTRUCTION_SHARE", 0)  # so that the plan is the hunt's work
     mine = minehaul.generate(60, 20, 500, types=3, shift=True, seed=2)
     variants = ({"wolves": 3, "migration": 1}, {"wolves": 3, "migration": 0}, {"pack": False})
     assert len({searched(mine, evaluations=300, options=o)[0].best.tobytes() for o in variants}) == 3
@@ -72,26 +74,28 @@ def test_ties_go_to_the_cheaper_plan(objective):
 
 
 def test_a_mine_whose_relaxation_is_infeasible_is_proved_so():
-    assert hunt.solve(
+    assert search.solve(
         Run(build_form(minehaul.read("paper").replace(target_t=1601)), evaluations=5)
     ).infeasible
 
 
 @pytest.mark.parametrize("shift", [False, True])
 def test_the_kernels_books_balance_after_many_moves(shift):
-    ground = ground_of(minehaul.generate(12, 5, 60, types=3, shift=shift, seed=1))
-    search, form = ground.search, ground.form
-    search.rows["extra"] = search.rows["least_extra"] = ground.grain / ground.row_unit
-    search.region[: len(ground.fleet_rows)] = ground.fleet_rows
-    search.tally["region"], search.tally["best"] = len(ground.fleet_rows), np.inf
-    ground.set_prices(ground.relaxed.prices)
-    chains.load(search, ground.rounded)
-    chains.anneal(search, 2000, np.tile([0.05 * ground.grain, 1.5, 1.0], (10, 1)))
+    candidates = ground_of(minehaul.generate(12, 5, 60, types=3, shift=shift, seed=1))
+    search, form = candidates.search, candidates.form
+    search.rows["extra"] = search.rows["least_extra"] = candidates.move_value / candidates.row_unit
+    search.region[: len(candidates.fleet_rows)] = candidates.fleet_rows
+    search.tally["region"], search.tally["best"] = len(candidates.fleet_rows), np.inf
+    candidates.set_prices(candidates.relaxed.prices)
+    chains.load(search, candidates.rounded)
+    chains.anneal(search, 2000, np.tile([0.05 * candidates.move_value, 1.5, 1.0], (10, 1)))
 
     trips, best = np.zeros((2, len(form.lanes)), dtype=int)
-    trips[ground.lanes], best[ground.lanes] = search.lanes["trips"], search.best
-    assert search.lanes["trips"].tolist() == search.lanes["kept_trips"].tolist() != ground.rounded.tolist()
-    assert search.lanes["trucks"].tolist() == form.lanes.trucks(trips)[ground.lanes].tolist()
+    trips[candidates.lanes], best[candidates.lanes] = search.lanes["trips"], search.best
+    assert (
+        search.lanes["trips"].tolist() == search.lanes["kept_trips"].tolist() != candidates.rounded.tolist()
+    )
+    assert search.lanes["trucks"].tolist() == form.lanes.trucks(trips)[candidates.lanes].tolist()
     assert search.rows["sum"][:-1] == pytest.approx(form.activity(trips), abs=1e-6)
     assert form.allows(best)
     assert search.tally["best"][0] == pytest.approx(form.value(best))
@@ -105,7 +109,7 @@ def test_the_kernels_books_balance_after_many_moves(shift):
 def test_crossing_takes_the_better_half_of_each_plan_if_the_fleet_allows(small_trucks, expected):
     # Two separate routes need one load each. Lanes: A by dear, A by cheap, B by dear, B by cheap.
     truck = {"payload_t": 10, "fuel_empty_per_km": 0, "fuel_loaded_per_km": 0}
-    ground = ground_of(
+    candidates = ground_of(
         minehaul.Instance(
             prices={"fuel_price": 0, "co2_price": 0, "co2_kg_per_fuel": 0},
             pits=[{"name": "A"}, {"name": "B"}],
@@ -117,7 +121,7 @@ def test_crossing_takes_the_better_half_of_each_plan_if_the_fleet_allows(small_t
             roads=[{"pit": "A", "crusher": "X", "km": 1}, {"pit": "B", "crusher": "Y", "km": 1}],
         )
     )
-    assert cross(ground, np.array([0, 1, 1, 0]), np.array([1, 0, 0, 1])).tolist() == expected
+    assert cross(candidates, np.array([0, 1, 1, 0]), np.array([1, 0, 0, 1])).tolist() == expected
 
 
 @pytest.mark.parametrize("second_km", [2, 1e9])

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from heuristics import searches
-from heuristics.decoder import Decoder
-from instances.dispatch import to_plan
+from heuristics.paper import searches
+from heuristics.paper.decoder import Decoder
 from instances.files import read
-from instances.form import build_form
-from instances.run import Run
+from models.form.dispatch import to_plan
+from models.form.form import build_form
+from models.form.run import Run
 from validation.checker import check
 
 SEARCHES = [searches.agwo, searches.gwo, searches.ga, searches.afoa, searches.random]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from heuristics import rivals, wolves
+from heuristics.paper import rivals, wolves
 from heuristics.problem import Problem
 
 

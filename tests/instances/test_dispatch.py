@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from instances.dispatch import to_plan, to_trips
-from instances.lanes import build_lanes
+from models.form.dispatch import to_plan, to_trips
+from models.form.lanes import build_lanes
 from tests.support.mines import two_pits, with_type
 from tests.support.solving import plan_of
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from instances.dispatch import to_plan
 from instances.errors import InputError
-from instances.form import build_form
 from instances.terms import OBJECTIVES
+from models.form.dispatch import to_plan
+from models.form.form import build_form
 from tests.support.mines import random_mine, two_pits, with_type
 from validation.checker import check
 

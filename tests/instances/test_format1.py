@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 from jsonschema import Draft202012Validator
 
-from instances import files, jsonfile, schema
+from instances import files, schema
+from instances.files import jsonfile
 from tests.instances.saving import read_clean
 from validation.checker import check
 

@@ -6,7 +6,8 @@ import sys
 
 import pytest
 
-from instances import files, jsonfile
+from instances import files
+from instances.files import jsonfile
 from tests.instances.saving import PAPER, assert_is_paper, noticed, problems
 
 

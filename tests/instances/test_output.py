@@ -7,7 +7,7 @@ import pytest
 
 from instances import files
 from instances.errors import InputError
-from instances.output import check_writable, replacing
+from instances.files.output import check_writable, replacing
 from tests.instances.saving import PAPER, read_clean
 
 TARGETS = ["mine.json", "mine.xlsx", "mine"]

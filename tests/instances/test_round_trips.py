@@ -10,9 +10,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from instances import files
+from instances.files.tables.layout import lay_out
 from instances.mine import Crusher, Instance, Pit, TruckType
 from instances.record import composed, likeness
-from instances.tables.layout import lay_out
 from tests.instances.saving import PAPER, assert_is_paper, noticed, paper_tables, problems, read_clean
 
 TARGETS = ["mine.json", "mine.xlsx", "mine"]

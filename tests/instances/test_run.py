@@ -5,8 +5,8 @@ from math import inf, nan
 
 import numpy as np
 
-from instances.form import build_form
-from instances.run import Offer, Run
+from models.form.form import build_form
+from models.form.run import Offer, Run
 from tests.support.mines import two_pits, with_type
 
 

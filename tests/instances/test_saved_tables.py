@@ -21,8 +21,8 @@ from tests.instances.saving import (
     save_xlsx,
     with_numbers,
 )
-from validation.runner import run
-from validation.settings import Settings
+from validation.runs.runner import run
+from validation.runs.settings import Settings
 
 CHINESE = [f"{n}号采场" for n in range(1, 11)], ["东破碎站", "西破碎站", "南", "北", "排土场"]
 WESTERN = ["Süd", "Côte", "Peña", "São João", *PITS[4:]], ["Mühle", "Étang", *CRUSHERS[2:]]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from instances.text import decode
+from instances.files.encoding import decode
 from tests.instances.saving import noticed, problems
 
 CHINESE = ["东", "一", "煤", "元", "东坑", "A区", "1号坑", "Pit东", "鑫源", "倒装场Ⅰ", "M1（东）", "白云鄂博"]

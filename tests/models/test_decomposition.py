@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import minehaul
-from instances.form import build_form
-from instances.run import Run
-from models.decomposition import tighten
-from models.knapsack import Goods, fill
-from models.relaxation import relax
+from models.bounds.decomposition import tighten
+from models.bounds.knapsack import Items, fill
+from models.bounds.relaxation import relax
+from models.form.form import build_form
+from models.form.run import Run
 from tests.support.mines import two_pits, with_type
 from tests.support.solving import solve_here
 
@@ -25,23 +25,26 @@ def bounds(mine):
 
 def random_goods(seed):
     rng, pit = np.random.default_rng(seed), np.repeat(np.arange(3), 4)
-    size, rent = rng.choice([7.1, 10, 40 / 3, 60.7], len(pit)), rng.choice([0, 2, 5], len(pit))
-    margin = rent / size + rng.choice([-0.1, 0.9, 0.95, 1, 1.02], len(pit))
-    return Goods(pit, size, margin, rent, rng.random(len(pit)) < 0.5), rng.choice([0, 6, 20, 33, 41.5], 3) * (
-        1 + 1e-12
-    )
+    size, fixed_charge = rng.choice([7.1, 10, 40 / 3, 60.7], len(pit)), rng.choice([0, 2, 5], len(pit))
+    profit = fixed_charge / size + rng.choice([-0.1, 0.9, 0.95, 1, 1.02], len(pit))
+    return Items(pit, size, profit, fixed_charge, rng.random(len(pit)) < 0.5), rng.choice(
+        [0, 6, 20, 33, 41.5], 3
+    ) * (1 + 1e-12)
 
 
-def best_profit(goods, lanes, stock):
-    """Try every number of trucks on each lane, and fill the divisible ones in order of margin."""
-    best, lanes = 0, sorted(lanes, key=lambda lane: (goods.divisible[lane], -goods.margin[lane]))
-    for counts in product(*(range(int(stock // goods.size[lane]) + 2) for lane in lanes)):
+def best_profit(items, lanes, stock):
+    """Try every number of trucks on each lane, and fill the divisible ones in order of profit."""
+    best, lanes = 0, sorted(lanes, key=lambda lane: (items.divisible[lane], -items.profit[lane]))
+    for counts in product(*(range(int(stock // items.size[lane]) + 2) for lane in lanes)):
         left, profit = stock, 0
         for lane, count in zip(lanes, counts, strict=True):
-            tonnes = count * goods.size[lane]
-            if goods.divisible[lane]:
+            tonnes = count * items.size[lane]
+            if items.divisible[lane]:
                 tonnes = max(0, min(tonnes, left))
-            left, profit = left - tonnes, profit + goods.margin[lane] * tonnes - goods.rent[lane] * count
+            left, profit = (
+                left - tonnes,
+                profit + items.profit[lane] * tonnes - items.fixed_charge[lane] * count,
+            )
         best = max(best, profit) if left >= 0 else best
     return best
 
@@ -49,16 +52,16 @@ def best_profit(goods, lanes, stock):
 def test_knapsacks_agree_with_brute_force_and_stay_bounds_when_cut_short():
     loosened = 0
     for seed in range(120):
-        goods, stock = random_goods(seed)
-        best = [best_profit(goods, np.flatnonzero(goods.pit == pit), stock[pit]) for pit in range(3)]
-        loads = fill(goods, stock)
+        items, stock = random_goods(seed)
+        best = [best_profit(items, np.flatnonzero(items.pit == pit), stock[pit]) for pit in range(3)]
+        loads = fill(items, stock)
         assert loads.most_profit == pytest.approx(best, abs=1e-9), seed
-        earned = goods.margin * loads.tonnes - goods.rent * loads.trucks
-        assert np.bincount(goods.pit, earned) == pytest.approx(best, abs=1e-9), seed
-        assert (np.bincount(goods.pit, loads.tonnes) <= stock).all(), seed
-        spare = loads.trucks * goods.size - loads.tonnes
-        assert ((abs(spare) < 1e-9) | (goods.divisible & (spare > 0))).all(), seed
-        hurried = fill(goods, stock, most_steps=1).most_profit
+        earned = items.profit * loads.tonnes - items.fixed_charge * loads.trucks
+        assert np.bincount(items.pit, earned) == pytest.approx(best, abs=1e-9), seed
+        assert (np.bincount(items.pit, loads.tonnes) <= stock).all(), seed
+        spare = loads.trucks * items.size - loads.tonnes
+        assert ((abs(spare) < 1e-9) | (items.divisible & (spare > 0))).all(), seed
+        hurried = fill(items, stock, most_steps=1).most_profit
         assert (hurried >= loads.most_profit - 1e-9).all(), seed
         loosened += (hurried > loads.most_profit + 1e-9).any()
     assert loosened

@@ -5,11 +5,11 @@ from math import inf
 import pytest
 
 from instances.files import read
-from instances.form import build_form
 from instances.result import Diagnosis
-from instances.run import Run
-from models.diagnosis import explain
-from models.elastic import mend, side_of, sides
+from models.diagnosis.elastic import least_repair, side_of, sides
+from models.diagnosis.infeasibility import explain
+from models.form.form import build_form
+from models.form.run import Run
 from tests.support.mines import random_mine, two_pits
 from tests.support.solving import apply_remedy, solve_here
 
@@ -25,8 +25,8 @@ def changes(remedy):
 
 
 def is_mended(mine, remedy):
-    mended = apply_remedy(mine, map(dict, remedy.changes))
-    return not mended.requires_haulage or solve_here(mended, "highs").plan is not None
+    repair = apply_remedy(mine, map(dict, remedy.changes))
+    return not repair.requires_haulage or solve_here(repair, "highs").plan is not None
 
 
 def test_too_few_trucks():
@@ -41,8 +41,8 @@ def test_too_few_trucks():
 def test_the_iron_mine_is_proved_to_need_16_trucks():
     mine = read("iron-mine")
     form = build_form(mine.replace(fleet=[mine.fleet[0].replace(count=5)]))
-    mended = mend(form, [key for key in sides(form) if side_of(form, key).field == "count"], inf)
-    assert (mended.changes[0]["new"], mended.cut_short) == (16, False)
+    repair = least_repair(form, [key for key in sides(form) if side_of(form, key).field == "count"], inf)
+    assert (repair.changes[0]["new"], repair.cut_short) == (16, False)
 
 
 def test_only_whole_loads_are_at_fault():

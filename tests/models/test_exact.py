@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from instances.files import read
-from instances.form import build_form
 from instances.generator import generate
-from models import lane_model, truck_model
-from models.program import build_program
+from models.exact import lane_model, truck_model
+from models.exact.program import build_program
+from models.form.form import build_form
 from tests.support.limits import CASES
 from tests.support.mines import random_mine, two_pits, with_type
 from tests.support.solving import EXACT, best_of, feasible_accounts, solve_here

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 import minehaul
-from instances.form import build_form
-from instances.run import Run
 from instances.terms import OBJECTIVES
-from models.decomposition import Pits
-from models.relaxation import relax
+from models.bounds.decomposition import Pits
+from models.bounds.relaxation import relax
+from models.form.form import build_form
+from models.form.run import Run
 from tests.support.mines import random_mine
 from tests.support.solving import EXACT, best_of, feasible_accounts, solve_here
-from validation.methods import METHODS
+from validation.runs.methods import METHODS
 
 SEEDS = [seed for seed in range(72) if random_mine(seed).requires_haulage]
 HEURISTICS = [name for name, method in METHODS.items() if method.family not in ("exact", "team")]

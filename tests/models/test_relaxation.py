@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from instances.files import read
-from instances.form import build_form
 from instances.generator import generate
-from instances.run import Run
-from models.bottlenecks import price
-from models.partner import _improvement, _possible_lanes
-from models.relaxation import Relaxation, relax
+from models.bounds.relaxation import Relaxation, relax
+from models.diagnosis.bottlenecks import price
+from models.exact.fixing import _improvement, _possible_lanes
+from models.form.form import build_form
+from models.form.run import Run
 from tests.support.limits import CASES
 from tests.support.mines import two_pits
 from tests.support.solving import solve_here

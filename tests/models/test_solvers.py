@@ -8,11 +8,11 @@ import pytest
 
 from instances.errors import InputError
 from instances.files import read
-from instances.form import build_form
-from instances.run import Offer, Run
-from models import cpsat, highs, lane_model
-from models.export import write_model
-from models.program import build_program
+from models.exact import cpsat, highs, lane_model
+from models.exact.export import write_model
+from models.exact.program import build_program
+from models.form.form import build_form
+from models.form.run import Offer, Run
 from tests.support.limits import CASES
 from tests.support.mines import two_pits, with_type
 from tests.support.processes import python

@@ -2,7 +2,7 @@
 
 import time
 
-from instances.run import Ending
+from models.form.run import Ending
 from tests.support.methods import BEST
 
 

@@ -1,4 +1,4 @@
-"""A method that is still loading when its partner shares a plan."""
+"""A method that is still loading when the other method shares a plan."""
 
 import time
 

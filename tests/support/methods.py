@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from instances.run import INFEASIBLE, Ending, Offer
+from models.form.run import INFEASIBLE, Ending, Offer
 
 DEAR = np.array([0, 4])  # 4 × (5 + 6) = 44
 BEST = np.array([4, 0])  # 4 × (5 + 2) = 28

@@ -4,13 +4,13 @@ from importlib import import_module
 from itertools import count, product
 from typing import NamedTuple
 
-from instances.dispatch import to_plan
-from instances.form import build_form
 from instances.plan import Plan
 from instances.result import Check
-from instances.run import Ending, Run
+from models.form.dispatch import to_plan
+from models.form.form import build_form
+from models.form.run import Ending, Run
 from validation.checker import check
-from validation.methods import METHODS
+from validation.runs.methods import METHODS
 
 EXACT = ("highs", "highs-per-truck", "cpsat")
 

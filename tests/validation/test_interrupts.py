@@ -2,7 +2,7 @@ import signal
 
 import pytest
 
-from validation.interrupts import held
+from validation.runs.interrupts import held
 
 
 def test_the_first_ctrl_c_is_held_and_the_second_is_not():

@@ -14,8 +14,8 @@ import pytest
 
 from tests.support.processes import PATIENCE
 from validation.study import journal
-from validation.study.conduct import conduct
 from validation.study.design import design
+from validation.study.execution import execute
 from validation.study.provenance import usable_cores
 from validation.study.suites import OWN_MINES
 
@@ -49,7 +49,7 @@ def serial(tmp_path_factory):
         patch.chdir(folder)
         patch.setattr(sys, "path", list(sys.path))
         study = design(OWN_MINES, ["paper"], methods=METHODS, seeds=2, time_limit=60)
-        runs = conduct(study, folder / "runs.jsonl")
+        runs = execute(study, folder / "runs.jsonl")
     del sys.modules["gated"]
     return {(job.method, job.seed): outcome.cost for job, outcome in runs if job.method in METHODS}
 

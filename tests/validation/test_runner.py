@@ -7,10 +7,10 @@ from instances.files import read
 from instances.generator import generate
 from tests.support.mines import two_pits
 from tests.support.solving import plan_of
-from validation import runner
 from validation.checker import check
-from validation.methods import METHODS, Method
-from validation.settings import Settings
+from validation.runs import runner
+from validation.runs.methods import METHODS, Method
+from validation.runs.settings import Settings
 
 
 @pytest.fixture

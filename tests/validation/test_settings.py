@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from instances.errors import InputError
-from validation.settings import Settings
+from validation.runs.settings import Settings
 
 
 @pytest.mark.parametrize(

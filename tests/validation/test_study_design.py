@@ -61,7 +61,7 @@ def test_the_code_version_follows_the_solvers_but_not_the_report(tmp_path):
 
     first = version_after_editing("validation/study/report/figures.py")
     assert version_after_editing("validation/study/report/figures.py") == first
-    assert version_after_editing("heuristics/wolves.py") != first
+    assert version_after_editing("heuristics/paper/wolves.py") != first
 
 
 def test_a_mine_given_twice_counts_once():

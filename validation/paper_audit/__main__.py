@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from validation.paper_audit import SEEDS
-from validation.terminal import run_app
+from validation.reporting.terminal import run_app
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 

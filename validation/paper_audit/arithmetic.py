@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from instances.lanes import Floats
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
+from models.form.lanes import Floats
 from validation.checker import check
 
 _STARTS = 20

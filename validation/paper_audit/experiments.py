@@ -6,17 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heuristics import searches, wolves
+from heuristics.paper import searches, wolves
 from heuristics.problem import Problem
-from instances.dispatch import to_plan
 from instances.errors import SolverError
-from instances.form import build_form
-from instances.lanes import Floats
 from instances.mine import Instance
-from instances.run import Run
-from validation import runner
+from models.form.dispatch import to_plan
+from models.form.form import build_form
+from models.form.lanes import Floats
+from models.form.run import Run
 from validation.checker import check
-from validation.settings import Settings
+from validation.runs import runner
+from validation.runs.settings import Settings
 
 
 class Migration(NamedTuple):

@@ -11,8 +11,8 @@ from instances import files
 from instances.errors import InputError, InputNotice
 from instances.generator import generate
 from instances.mine import Instance
-from validation import custom
-from validation.methods import lookup
+from validation.runs import custom
+from validation.runs.methods import lookup
 from validation.study.jobs import RELAXATION, Job
 from validation.study.provenance import digest, method_version
 from validation.study.suites import EVALUATIONS, Suite
@@ -23,7 +23,7 @@ Terms = Literal["evaluations", "time", "once"]
 PROVER = "highs"  # runs for the reference even when it is not one of the methods compared
 _GENERATOR_SEED = 1
 _MOST_SEEDS = 100_000
-_LEAST_PATIENCE = 30.0  # seconds, before a researcher's search is taken to be stuck
+_LEAST_TIMEOUT = 30.0  # seconds, before a researcher's search is taken to be stuck
 
 
 @dataclass(frozen=True)
@@ -68,10 +68,10 @@ class Study:
         if PROVER not in self.methods:
             yield PROVER, 0, self.time_limit, None
         yield from ((method, 0, self.time_limit, None) for method in self.on_terms("once"))
-        patience = max(_LEAST_PATIENCE, 10 * self.time_limit)
+        timeout = max(_LEAST_TIMEOUT, 10 * self.time_limit)
         for seed in range(self.seeds):
             for method in self.on_terms("evaluations"):
-                yield method, seed, patience if lookup(method).family == "custom" else None, self.evaluations
+                yield method, seed, timeout if lookup(method).family == "custom" else None, self.evaluations
         for seed in range(self.timed_seeds):
             yield from ((method, seed, self.time_limit, None) for method in self.on_terms("time"))
 

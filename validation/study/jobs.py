@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from instances.errors import InputError, SolverError
-from instances.form import build_form
 from instances.mine import Instance
 from instances.record import Record
 from instances.terms import Status
-from validation import runner
-from validation.settings import Settings
+from models.form.form import build_form
+from validation.runs import runner
+from validation.runs.settings import Settings
 from validation.study.provenance import hardware
 
 RELAXATION = "relaxation"  # not a method: it gives every mine a bound, whatever else is run
@@ -68,7 +68,7 @@ def perform(job: Job) -> Outcome:
 
 
 def _relax(instance: Instance) -> dict[str, Any]:
-    from models.relaxation import Relaxation
+    from models.bounds.relaxation import Relaxation
 
     form = build_form(instance)
     if not instance.requires_haulage or not len(form.lanes):

@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from instances.errors import printable
-from instances.lanes import Floats
+from models.form.lanes import Floats
 from validation.study.jobs import Outcome
 from validation.study.report.blocks import Figure, counted
 from validation.study.report.evidence import FAMILIES, Evidence

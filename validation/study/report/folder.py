@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from instances.errors import InputError
-from instances.output import check_writable
+from instances.files.output import check_writable
 
 _JOURNAL, PAGE, SUMMARY, RUNS = "runs.jsonl", "report.html", "summary.md", "runs.csv"
 FIGURES = ("gaps.svg", "convergence.svg", "crossover.svg")

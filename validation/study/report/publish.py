@@ -4,16 +4,16 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from instances.output import write_text
-from instances.tables.csv_text import ENCODING, to_csv
+from instances.files.output import write_text
+from instances.files.tables.csv_text import ENCODING, to_csv
 from validation.paper_audit.audit import audit
+from validation.reporting.terminal import say
 from validation.study.design import Study
 from validation.study.jobs import Job, Outcome
 from validation.study.report import render, sections
 from validation.study.report.blocks import Figure
 from validation.study.report.evidence import Evidence
 from validation.study.report.folder import FIGURES, PAGE, RUNS, SUMMARY
-from validation.terminal import say
 
 _TITLE = "minehaul gap report"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from validation.methods import lookup
+from validation.runs.methods import lookup
 from validation.study.design import PROVER
 from validation.study.provenance import code_version, versions
 from validation.study.report import tables

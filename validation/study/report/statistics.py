@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from instances.lanes import Floats
+from models.form.lanes import Floats
 
 ALPHA = 0.05
 _DECIMALS = 9  # gaps that agree this far are ties

@@ -1,0 +1,125 @@
+"""The decoder that the paper's four searches and the controls share.
+
+The paper gives no encoding, only a length of 20 for 10 pits. We use two genes for each pit, both from
+0 to 1: its priority (lower goes first) and its preferred crusher. Under a carbon cap one more gene says
+how much CO2 counts when a truck type is chosen. No upper limit is ever passed; a plan that falls short
+of a required tonnage or a blend ranks above every feasible one, and is never returned.
+"""
+
+import numpy as np
+
+from heuristics.paper import construction
+from models.form.form import Form
+from models.form.lanes import Floats, Ints
+
+_CARBON_REACH = 100.0  # at its highest the carbon gene makes CO2 this many times the objective
+
+
+class Decoder:
+    """Turns genes into plans for one form."""
+
+    def __init__(self, form: Form) -> None:
+        self._mine = mine = _layout(form)
+        pits, lanes = len(mine.required), len(form.lanes)
+        self.length = 2 * pits + (mine.carbon_price > 0)
+
+        def whole(count: int) -> Ints:
+            return np.zeros(count, dtype=np.int64)
+
+        self._work = construction.Work(
+            trips=whole(lanes),
+            used=whole(lanes),
+            counts=whole(2),
+            activity=np.zeros(len(form.limits)),
+            required=np.zeros(pits),
+            demand=np.zeros(len(mine.demand)),
+            free=np.zeros(3),
+            fleet=whole(len(mine.fleet)),
+            working=whole(int(form.lanes.shovel.max()) + 1),
+            order=whole(pits),
+            place=whole(pits),
+            preferred=whole(pits),
+        )
+
+    def fitness(self, positions: Floats) -> Floats:
+        """The objective of each row's plan, or a penalty above all objectives."""
+        fitness = np.empty(len(positions))
+        construction.evaluate(self._mine, self._work, np.ascontiguousarray(positions), fitness)
+        return fitness
+
+    def trips(self, genes: Floats) -> Ints:
+        """The plan that these genes stand for."""
+        self.fitness(genes[None, :])
+        return self._work.trips.copy()
+
+    def nearest_first(self, form: Form) -> Floats:
+        """The genes of the greedy plan: pits prefer their nearest crusher, and the nearest go first."""
+        mine, pits = self._mine, len(self._mine.required)
+        genes = np.full(self.length, 0.5)
+        served = np.flatnonzero(np.diff(mine.pit_routes))
+        route = mine.nearest[mine.pit_routes[served]]
+        km = _route_km(form, mine.route_lanes)[route]
+        genes[served] = km / (km.max() + 1)
+        genes[pits + served] = (route - mine.pit_routes[served] + 0.5) / np.diff(mine.pit_routes)[served]
+        return genes
+
+
+def _route_km(form: Form, route_lanes: Ints) -> Floats:
+    return (form.lanes.tonne_km / form.lanes.payload_t)[route_lanes[:-1]]
+
+
+def _starts(owner: Ints, count: int) -> Ints:
+    return np.append(0, np.cumsum(np.bincount(owner, minlength=count)))
+
+
+def _layout(form: Form) -> construction.Layout:
+    lanes = form.lanes
+    pits, crushers = int(lanes.pit.max()) + 1, int(lanes.crusher.max()) + 1
+    route_lanes = np.append(np.unique(lanes.pit * crushers + lanes.crusher, return_index=True)[1], len(lanes))
+    route_pit, route_crusher = lanes.pit[route_lanes[:-1]], lanes.crusher[route_lanes[:-1]]
+
+    def needs(kind: str, owner: Ints, count: int) -> Floats:
+        entries, tonnes = form.rows_of(kind)[form.entry_row], np.zeros(count)
+        tonnes[owner[form.entry_lane[entries]]] = np.maximum(form.lower[form.entry_row[entries]], 0)
+        return tonnes
+
+    blend = form.rows_of("blend")
+    blend_rows, first = np.unique(form.entry_row[blend[form.entry_row]], return_index=True)
+    blend_crusher = lanes.crusher[form.entry_lane[blend[form.entry_row]][first]]
+    capping = ~form.entry_counts_trucks & np.isfinite(form.upper[form.entry_row])
+    fleet = form.upper[form.rows_of("fleet")].astype(np.int64)
+    dearest = np.zeros(len(fleet))
+    np.maximum.at(dearest, lanes.kind, form.spread_value * lanes.trips_per_truck)
+    capped = form.rows_of("carbon").any() and lanes.co2_kg.any()
+    return construction.Layout(
+        pit_routes=_starts(route_pit, pits),
+        nearest=np.lexsort((_route_km(form, route_lanes), route_pit)),
+        route_lanes=route_lanes,
+        route_pit=route_pit,
+        route_crusher=route_crusher,
+        crusher_start=_starts(route_crusher, crushers),
+        crusher_routes=np.argsort(route_crusher, kind="stable"),
+        blend_start=_starts(blend_crusher, crushers),
+        blend_rows=blend_rows,
+        lane_start=_starts(form.entry_lane[capping], len(lanes)),
+        entry_row=form.entry_row[capping],
+        entry_value=form.entry_value[capping],
+        is_blend=blend.astype(np.int64),
+        upper=form.upper.copy(),
+        required=needs("pit", lanes.pit, pits),
+        demand=needs("crusher", lanes.crusher, crushers),
+        fleet=fleet,
+        kind=lanes.kind.copy(),
+        shovel=lanes.shovel.copy(),
+        per_truck=lanes.trips_per_truck.copy(),
+        payload=lanes.payload_t.copy(),
+        trip_value=form.search_values[0],
+        truck_value=form.search_values[1],
+        co2=lanes.co2_kg.copy(),
+        target=float(form.lower[form.rows_of("total")].sum()),
+        max_shovels=len(lanes) if form.max_shovels is None else form.max_shovels,
+        carbon_price=float(_CARBON_REACH * (form.spread_value.sum() + 1e-9) / lanes.co2_kg.sum())
+        if capped
+        else 0.0,
+        ceiling=float(1.001 * dearest @ fleet + 1),
+    )

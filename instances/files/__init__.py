@@ -1,0 +1,114 @@
+"""Reading and writing mines and plans, in whichever form their path names."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from instances.errors import InputError, suggestion
+from instances.files import jsonfile
+from instances.mine import Instance
+from instances.plan import Plan
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathLike = str | os.PathLike[str]
+_EXAMPLES = Path(__file__).parent.with_name("examples")
+
+
+def examples() -> list[str]:
+    """The names of the bundled mines."""
+    return sorted(path.stem for path in _EXAMPLES.glob("*.json"))
+
+
+def read(source: PathLike, *, encoding: str | None = None, decimal: str | None = None) -> Instance:
+    """Read a mine from JSON, a workbook, a folder of CSV files, or the name of a bundled example.
+
+    `encoding` and `decimal` ("." or ",") settle what a file itself leaves in doubt.
+    """
+    _check_options(encoding, decimal)
+    path, suffix = Path(source), Path(source).suffix.lower()
+    if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises on a name that is too long)
+        if str(source) in examples():
+            return jsonfile.read_instance(_EXAMPLES / f"{source}.json")
+        hint = suggestion(str(source), examples()) or f" ({', '.join(examples())})"
+        raise InputError(f"{source}: no such file, folder or bundled example{hint}")
+    if suffix == ".json" and not path.is_dir():
+        return jsonfile.read_instance(path, encoding)
+    from instances.files.tables import csv_reader, workbook
+
+    if path.is_dir():
+        if str(source) in examples() and not any(map(csv_reader.table_in, csv_reader.table_files(path))):
+            return jsonfile.read_instance(_EXAMPLES / f"{source}.json")
+        return csv_reader.read_folder(path, encoding, decimal)
+    if suffix in workbook.SUFFIXES:
+        return workbook.read_workbook(path, decimal)
+    if suffix in (".csv", ".tsv"):
+        raise InputError(f"{path}: a mine is several CSV files; pass their folder, {path.absolute().parent}")
+    return jsonfile.read_instance(path, encoding)
+
+
+def read_plan(
+    source: PathLike,
+    instance: Instance | None = None,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Plan:
+    """Read a plan from JSON, CSV or a workbook.
+
+    Given the mine, the plan's names are checked, and a table may omit the columns that the mine decides.
+    """
+    from instances.files.tables import csv_reader, plan_reader, workbook
+
+    _check_options(encoding, decimal)
+    path, suffix = Path(source), Path(source).suffix.lower()
+    if suffix in workbook.SUFFIXES:
+        return plan_reader.read_plan(workbook.read_plan_grid(path), instance, decimal)
+    if suffix in csv_reader.SUFFIXES:
+        return plan_reader.read_plan(csv_reader.read_grid(path, encoding), instance, decimal)
+    return jsonfile.read_plan(path, instance, encoding)
+
+
+def write(instance: Instance, target: PathLike) -> None:
+    """Write a mine as .json, as .xlsx or as a folder of CSV files, whole or not at all."""
+    path, suffix = Path(target), Path(target).suffix.lower()
+    if not suffix or os.path.isdir(path):  # noqa: PTH112 (as above)
+        from instances.files.tables.csv_writer import write_folder
+
+        write_folder(instance, path)
+    elif suffix == ".json":
+        jsonfile.write(path, instance.to_dict())
+    elif suffix == ".xlsx":
+        from instances.files.tables.workbook_writer import write_workbook
+
+        write_workbook(instance, path)
+    else:
+        choices = ".json, .xlsx, or a folder of CSV files (a path with no extension)"
+        raise InputError(f"{path}: a mine cannot be written as {suffix}; choose {choices}")
+
+
+def from_frames(
+    *,
+    pits: "pd.DataFrame",
+    crushers: "pd.DataFrame",
+    fleet: "pd.DataFrame",
+    roads: "pd.DataFrame | None" = None,
+    distances: "pd.DataFrame | None" = None,
+    settings: "Mapping[str, object] | pd.DataFrame",
+) -> Instance:
+    """Build a mine from frames laid out as its sheets. Names may be in the index; NaN is an empty cell."""
+    from instances.files.tables.frames import read_frames
+
+    sites = {"pits": pits, "crushers": crushers, "fleet": fleet}
+    return read_frames({"settings": settings, **sites, "roads": roads, "distances": distances})
+
+
+def _check_options(encoding: str | None, decimal: str | None) -> None:
+    if decimal not in (None, ".", ","):
+        raise InputError(f"--decimal: must be '.' or ',' (got {decimal!r})")
+    try:
+        "".encode(encoding or "utf-8")
+    except (LookupError, ValueError):
+        raise InputError(f"--encoding: unknown encoding {encoding!r}; try gbk or windows-1252") from None

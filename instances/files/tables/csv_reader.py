@@ -1,0 +1,133 @@
+"""Reading CSV files, with whichever delimiter they were saved."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from itertools import islice
+from pathlib import Path
+
+from instances.errors import InputError
+from instances.files.encoding import decode, read_bytes
+from instances.files.tables import headings
+from instances.files.tables.grid import MAX_CELLS, MAX_FILE_BYTES, Grid, Report, label, tidy
+from instances.files.tables.listing import HEADER_WITHIN
+from instances.files.tables.mine_reader import KINDS, choose_tables, read_mine, table_named
+from instances.files.tables.settings import KEYS
+from instances.mine import Instance
+from instances.plan import Assignment
+
+SUFFIXES = (".csv", ".tsv", ".txt")
+_DELIMITERS = "\t;|,"  # a tie goes to the first: a comma may be a decimal mark
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_WORDS = frozenset(
+    headings.fold(word)
+    for words in (KEYS, Assignment.model_fields, *(kind.model_fields for kind in KINDS.values()))
+    for word in words
+)
+
+
+def table_files(folder: Path) -> list[Path]:
+    """The files of a folder that may hold tables: no lock files, hidden files or stray text."""
+    try:
+        paths = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+    return [
+        path
+        for path in paths
+        if path.suffix.lower() in SUFFIXES and not path.name.startswith((".", "~$"))
+        if path.suffix.lower() != ".txt" or table_in(path)
+    ]
+
+
+def table_in(path: Path) -> str | None:
+    """The table that a file of this name holds."""
+    return table_named(_title(path))
+
+
+def read_folder(folder: Path, encoding: str | None, decimal: str | None) -> Instance:
+    """Read a mine from a CSV file for each table."""
+    report, paths = Report(str(folder)), {path.name: path for path in table_files(folder)}
+    titles = {name: _title(path) for name, path in paths.items()}
+    if not any(map(table_named, titles.values())):  # LibreOffice exports a sheet as `Book-pits.csv`
+        titles = {name: re.split("[-_]", title)[-1] for name, title in titles.items()}
+    chosen = choose_tables(titles, {name: str(path) for name, path in paths.items()}, report)
+    contents = {table: read_bytes(paths[name], MAX_FILE_BYTES) for table, name in chosen.items()}
+    grids: dict[str, Grid] = {}
+    for table in sorted(chosen, key=lambda table: table == "distances"):
+        place = str(paths[chosen[table]])
+        sites = [grids[t] for t in ("pits", "crushers") if t in grids and table == "distances"]
+        names = (label(cell) for grid in sites for row in grid.rows for cell in row)
+        try:
+            grids[table] = _parse(decode(contents[table], place, encoding, contents.values()), place, names)
+        except InputError as error:
+            report.problems += error.problems
+            report.muted.add((table,))
+    return read_mine(grids, folder.resolve().name or "mine", decimal, report)
+
+
+def read_grid(path: Path, encoding: str | None) -> Grid:
+    """Read one CSV file."""
+    return _parse(decode(read_bytes(path, MAX_FILE_BYTES), str(path), encoding), str(path))
+
+
+def _title(path: Path) -> str:
+    """The table's part of a file name; spreadsheets export a sheet as `Book - pits.csv`."""
+    return re.sub(r"(?i)\.csv$", "", path.stem).rpartition(" - ")[2]
+
+
+def _parse(text: str, place: str, names: Iterable[str] = ()) -> Grid:
+    text = text.rstrip("\x1a\0")
+    if text.startswith("PK\x03\x04"):
+        raise InputError(f"{place}: this is a workbook, not CSV; give it the extension .xlsx")
+    if declared := _DECLARED.match(text):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = _delimiter(text, _WORDS | {headings.fold(name) for name in names if not _is_figure(name)})
+    if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
+        raise InputError(f"{place}: the table is past the limit of {MAX_CELLS:,} cells")
+    rows: list[list[object]] = []
+    try:
+        for row in _rows(text, delimiter):
+            rows.append([tidy(cell) for cell in row])
+    except csv.Error as error:
+        raise InputError(f"{place}, row {len(rows) + 1}: broken CSV: {error}") from None
+    _refuse_open_quote(text, delimiter, place, rows)
+    return Grid(place, rows, delimiter)
+
+
+def _is_figure(text: str) -> bool:
+    return not any(map(str.isalpha, text))
+
+
+def _rows(text: str, delimiter: str, strict: bool = False) -> Iterable[list[str]]:
+    return csv.reader(
+        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
+    )
+
+
+def _refuse_open_quote(text: str, delimiter: str, place: str, rows: list[list[object]]) -> None:
+    """A quote that never closes swallows the rows after it, limits and all."""
+    long = (n for n, row in enumerate(rows) for cell in row if isinstance(cell, str) and "\n" in cell)
+    if '"' in text and (first := next(long, None)) is not None:
+        count = 0
+        try:
+            for _ in _rows(text, delimiter, strict=True):
+                count += 1
+        except csv.Error:
+            if count >= first:
+                raise InputError(f"{place}, row {count + 1}: a quotation mark is never closed") from None
+
+
+def _delimiter(text: str, words: frozenset[str]) -> str:
+    """The delimiter that frees the most headings; failing that, the one that splits the most rows."""
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows = list(islice(filter(any, _rows(text[: 2**16], delimiter)), HEADER_WITHIN))
+        split = [row for row in rows if len(row) > 1]
+        return sum(headings.fold(cell) in words for row in split for cell in row[:200]), len(split)
+
+    best = max(_DELIMITERS, key=merit)
+    names_alone = not merit(best)[0] and re.search(r"(?im)^\W*name\W*$", text[:2000])
+    return "," if names_alone else best

@@ -1,0 +1,48 @@
+"""Writing a mine as a folder of CSV files."""
+
+import os
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from instances.errors import InputError
+from instances.files.output import check_writable, replacing
+from instances.files.tables.csv_reader import table_files, table_in
+from instances.files.tables.csv_text import ENCODING, to_csv
+from instances.files.tables.layout import lay_out
+from instances.mine import Instance
+
+
+def write_folder(mine: Instance, folder: Path) -> None:
+    """Write every table or none. They replace the tables written before; other files stay."""
+    texts = {
+        folder / f"{name}.csv": to_csv([[column.text for column in table.columns], *table.rows])
+        for name, table in lay_out(mine).items()
+    }
+    is_new = not os.path.isdir(folder)  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+    try:
+        if is_new:
+            check_writable(folder)
+            folder.mkdir()
+        _replace_tables(folder, texts)
+    except BaseException as error:
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()
+        if isinstance(error, OSError):
+            reason = "a file has that name" if isinstance(error, FileExistsError) else error.strerror
+            raise InputError(f"{folder}: cannot be written: {reason}") from None
+        raise
+
+
+def _replace_tables(folder: Path, texts: dict[Path, str]) -> None:
+    earlier = [path for path in table_files(folder) if table_in(path)]
+    for path in (*texts, *earlier):
+        check_writable(path)
+        if path.name.casefold() != f"{table_in(path)}.csv":
+            raise InputError(f"{path}: this file would clash with the new tables; choose another folder")
+    with ExitStack() as stack:  # no file takes its place until all are written
+        for path, text in texts.items():
+            stack.enter_context(replacing(path)).write_text(text, encoding=ENCODING, newline="")
+    for path in earlier:
+        if not any(path.samefile(new) for new in texts):
+            path.unlink()

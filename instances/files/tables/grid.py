@@ -1,0 +1,160 @@
+"""A table's cells as they were found, whatever held them, and the account of reading them."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date, time, timedelta
+from typing import NamedTuple, TypeVar
+
+from instances.errors import InputError, InputNotice
+from instances.files.tables.csv_text import unguard
+from instances.record import Location, Locator, Record
+
+MAX_FILE_BYTES = 100 * 2**20
+MAX_UNPACKED_BYTES = 300 * 2**20
+MAX_CELLS = 10_000_000
+EVERY = -1  # as the index in a location: every item of the table
+_MUTED = "\0"
+
+R = TypeVar("R", bound=Record)
+
+
+class Unusable(NamedTuple):
+    """A cell that is not empty, yet holds no value."""
+
+    why: str
+
+
+class Percentage(NamedTuple):
+    """A number that its format shows a hundred times larger."""
+
+    fraction: float
+
+
+class Merged(NamedTuple):
+    """A cell covered by a merged one."""
+
+    value: object
+
+
+class CellError(ValueError):
+    """Why one cell cannot be read."""
+
+
+@dataclass
+class Grid:
+    """Rows of cells, from the first row and column of a sheet. An empty cell is None."""
+
+    title: str
+    """The file, and the sheet in it."""
+    rows: list[list[object]]
+    delimiter: str | None = None
+    labels: Sequence[object] | None = None
+    """For a frame, the index: its rows have no numbers."""
+
+    def cell(self, row: int, column: int) -> object:
+        """The cell at a position counted from 0."""
+        cells = self.rows[row]
+        return cells[column] if column < len(cells) else None
+
+    def filled(self, row: int) -> list[tuple[int, object]]:
+        """The columns and cells of a row that hold something of their own."""
+        return [(i, c) for i, c in enumerate(self.rows[row]) if c is not None and not isinstance(c, Merged)]
+
+    def below(self, header: int) -> Iterator[int]:
+        """The rows after `header` that are not empty."""
+        return (r for r in range(header + 1, len(self.rows)) if any(c is not None for c in self.rows[r]))
+
+    def place(self, row: int, column: int | None = None, heading: str = "") -> str:
+        """Word a position as its owner sees it."""
+        if self.labels is not None:
+            words = self.title + (f", row {self.labels[row - 1]!r}" if row else "")
+            return words if column is None else f"{words}, column {heading or self.cell(0, column)!r}"
+        words = f"{self.title}, row {row + 1}"
+        if column is not None:
+            words += f", column {column_letters(column)}" + (f" ({heading})" if heading else "")
+        return words
+
+
+def column_letters(column: int) -> str:
+    """A, B, ... Z, AA, for a column counted from 0."""
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def tidy(cell: object) -> object:
+    """A cell as a `Grid` holds it: text trimmed, and None if there is nothing in it."""
+    if not isinstance(cell, str):
+        return cell
+    if cell.startswith("'"):
+        return unguard(cell)
+    return cell.strip() or None
+
+
+def as_text(cell: object) -> str:
+    """A cell as a name: the number 7 is the name '7'."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, Merged):
+        return as_text(cell.value)
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return repr(cell).removesuffix(".0")
+    raise refusal(cell, "text")
+
+
+def label(cell: object) -> str:
+    """A cell as a heading; empty if it cannot be one."""
+    return as_text(cell) if isinstance(cell, str | int | float) and not isinstance(cell, bool) else ""
+
+
+def refusal(cell: object, wanted: str) -> CellError:
+    """Say why a cell is not the text or the number that was wanted."""
+    if isinstance(cell, Unusable):
+        return CellError(cell.why)
+    if isinstance(cell, date | time | timedelta):
+        advice = f"format the cell as {wanted} and type it again"
+        return CellError(f"the spreadsheet has made this a date or time ({cell}); {advice}")
+    shown = f"{cell.fraction:.4%}" if isinstance(cell, Percentage) else repr(cell)[:60]
+    return CellError(f"must be {wanted} (got {shown})")
+
+
+@dataclass
+class Report:
+    """What went wrong in one reading, and where each value came from."""
+
+    source: str
+    problems: list[str] = field(default_factory=list)
+    muted: set[Location] = field(default_factory=set)
+    """Values whose fault is already reported."""
+    origins: dict[Location, Locator] = field(default_factory=dict)
+
+    def error(self, place: str, text: str, about: Location | None = None) -> None:
+        """Record a fault, so that validation says no more `about` that value."""
+        self.problems.append(f"{place}: {text}")
+        if about is not None:
+            self.muted.add(about)
+
+    def notice(self, place: str, text: str) -> None:
+        """Tell the reader of something ignored or interpreted."""
+        warnings.warn(f"{place}: {text}", InputNotice, stacklevel=2)
+
+    def place(self, location: Location) -> str:
+        """Word where the value at `location` was read."""
+        for size in range(len(location), 0, -1):
+            if origin := self.origins.get(location[:size]):
+                return origin(location[size:])
+        return self.source
+
+    def build(self, kind: type[R], data: object) -> R:
+        """Validate `data`, or raise its faults together with those already found."""
+        try:
+            record = kind.from_dict(data, lambda at: _MUTED if self._is_muted(at) else self.place(at))
+        except InputError as error:
+            found = [problem for problem in error.problems if not problem.startswith(_MUTED)]
+            raise InputError(*dict.fromkeys([*self.problems, *found])) from None
+        if self.problems:
+            raise InputError(*dict.fromkeys(self.problems))
+        return record
+
+    def _is_muted(self, location: Location) -> bool:
+        whole_column = (*location[:1], EVERY, *location[2:])
+        return whole_column in self.muted or any(location[:n] in self.muted for n in range(1, 5))

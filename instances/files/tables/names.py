@@ -1,0 +1,40 @@
+"""Finding the site or truck type that a cell refers to."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from instances.files.tables.grid import Report
+from instances.record import likeness
+
+
+class Names:
+    """The names of one kind. A spreadsheet may have turned 007 into 7 in one table and not in another."""
+
+    def __init__(self, names: Iterable[object]) -> None:
+        self.all = dict.fromkeys(name for name in names if isinstance(name, str))
+        self._alike: dict[object, list[str]] = {}
+        self._noticed: set[str] = set()
+        for name in self.all:
+            self._alike.setdefault(_likeness(name), []).append(name)
+
+    def find(self, text: str) -> str | None:
+        """The name itself, or the only one that differs from it just in zeros, case or punctuation."""
+        if text in self.all:
+            return text
+        alike = self._alike.get(_likeness(text), [])
+        return alike[0] if len(alike) == 1 else None
+
+    def resolve(self, text: str, place: str, report: Report) -> str:
+        """As `find`, with a notice for an inexact match. An unknown name comes back unchanged."""
+        name = self.find(text) or text
+        if name != text and text not in self._noticed:
+            self._noticed.add(text)
+            report.notice(place, f"{text!r} is taken to mean {name!r}")
+        return name
+
+
+def _likeness(name: str) -> object:
+    if re.fullmatch(r"[0-9]+(\.[0-9]+)?", name):
+        return Decimal(name)
+    return likeness(name)

@@ -1,0 +1,1 @@
+"""Proved bounds, and the prices that come with them."""

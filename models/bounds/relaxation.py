@@ -1,0 +1,174 @@
+"""The relaxation: trips may be fractions, and a truck's fixed cost is spread over its trips.
+
+Few lanes matter, so the linear program starts with none and takes in those that its prices favour.
+The bound is worked out from those prices over all lanes. By weak duality it holds whatever they are,
+so it rests on no tolerance of the solver, and survives a solve that is cut short.
+"""
+
+import time
+from math import inf
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from models.exact.highs import add_shortfalls, solve_linear
+from models.exact.scaling import objective_scale
+from models.form.form import Form
+from models.form.lanes import Flags, Floats, Ints
+from models.form.run import Run
+
+_LANES_PER_SITE = 3  # taken in at each round, for each pit and for each crusher
+_SHORTFALL_PRICE = 100.0  # times the dearest lane's cost for the same amount
+_NEGLIGIBLE = 1e-7
+_LEAST_SECONDS = 0.4  # without prices a search is blind, so even the shortest run waits this long for them
+
+
+class Relaxed(NamedTuple):
+    """A solved relaxation. `bound` is infinite when it is proved that no plan exists."""
+
+    bound: float
+    trips: Floats
+    prices: Floats
+    """For each row, the change in the objective for one more unit on its side."""
+    reduced: Floats
+    """For each lane, what a trip costs beyond the price of what it uses and delivers."""
+    shovel_price: float
+    """The change in the objective for one more shovel."""
+
+
+def cheapest_by_site(form: Form, lanes: Ints, score: Floats, per_pit: int, per_crusher: int) -> Ints:
+    """Of `lanes`, those among the lowest scores of their pit or of their crusher."""
+    ranked = lanes[np.argsort(score[lanes], kind="stable")]
+    keep = np.zeros(len(ranked), dtype=bool)
+    for site, count in ((form.lanes.pit[ranked], per_pit), (form.lanes.crusher[ranked], per_crusher)):
+        order = np.argsort(site.astype(np.min_scalar_type(site.max(initial=0))), kind="stable")
+        place = np.arange(len(order)) - np.searchsorted(site[order], site[order])
+        keep[order[place < count]] = True
+    return np.sort(ranked[keep])
+
+
+def shovel_share(form: Form) -> Floats:
+    """The least part of its shovel that a trip takes up, in time or in tonnes. A shovel has one to give."""
+    lanes, count = form.lanes, form.lanes.shovel.max(initial=0) + 1
+    tonnes, by_time = np.full(lanes.pit.max(initial=0) + 1, inf), np.zeros(len(lanes))
+    of_pit, of_shovel = (form.rows_of(kind)[form.entry_row] for kind in ("pit", "shovel"))
+    tonnes[lanes.pit[form.entry_lane[of_pit]]] = form.upper[form.entry_row[of_pit]]
+    by_time[form.entry_lane[of_shovel]] = form.entry_value[of_shovel] / form.upper[form.entry_row[of_shovel]]
+    pits, first = np.unique(lanes.pit, return_index=True)
+    by_tonnes = (
+        lanes.payload_t
+        / np.maximum(np.bincount(lanes.shovel[first], tonnes[pits], count), 1e-9)[lanes.shovel]
+    )
+    timed = np.bincount(lanes.shovel, by_time - by_tonnes, count) > 0
+    return np.where(timed[lanes.shovel], by_time, by_tonnes)
+
+
+class Relaxation:
+    """The linear program of one form. It can be solved again quickly with other lanes allowed."""
+
+    def __init__(self, form: Form, values: Floats | None = None) -> None:
+        self.form = form
+        self.values = form.spread_value if values is None else values
+        shovels = form.max_shovels
+        self._share = np.zeros(len(form.lanes)) if shovels is None else np.minimum(shovel_share(form), 1e6)
+        self._lower = np.append(form.lower, -inf)
+        self._upper = np.append(form.upper, inf if shovels is None else shovels)
+        self._active = np.zeros(0, dtype=np.int64)
+        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        for name, value in (("output_flag", False), ("presolve", "off"), ("threads", 1)):
+            highs.setOptionValue(name, value)
+        none = np.zeros(0, dtype=np.int32)
+        highs.addRows(
+            len(self._upper), np.minimum(self._lower, self._upper), self._upper, 0, none, none, np.zeros(0)
+        )
+        add_shortfalls(highs, self._lower, np.zeros(len(self._lower)))
+        self._short = highs.getNumCol()
+        dearest = (self.values / form.lanes.payload_t).max(initial=0)
+        self._shortfall_price = _SHORTFALL_PRICE * (dearest or 1e-6)
+
+    def solve(self, allowed: Flags | None = None, *, capped: bool = True, seconds: float = inf) -> Relaxed:
+        """Solve on the allowed lanes. With `capped`, no lane may pass the whole trips that fit its rows."""
+        deadline = time.monotonic() + seconds
+        most = self.form.most_trips if allowed is None else np.where(allowed, self.form.most_trips, 0)
+        upper = most if capped else np.where(most > 0, inf, 0)
+        relaxed, short = self._sift(self.values, self._shortfall_price, most, upper, deadline)
+        if (self._lower > self._upper).any():
+            return relaxed._replace(bound=inf)
+        if short > _NEGLIGIBLE:
+            shortest, _ = self._sift(np.zeros(len(most)), 1.0, most, upper, deadline)
+            noise = 1e-6 + 1e-12 * self._lower[self._lower > 0].sum()
+            if shortest.bound > noise:  # even when hauling is free, some tonnes cannot be hauled
+                return shortest._replace(bound=inf)
+            relaxed, _ = self._sift(self.values, self._shortfall_price * 1e4, most, upper, deadline)
+        return relaxed
+
+    def _sift(
+        self, values: Floats, shortfall_price: float, most: Floats, upper: Floats, deadline: float
+    ) -> tuple[Relaxed, float]:
+        form, highs, short = self.form, self._highs, self._short
+        scale = objective_scale(values)
+        values, shortfall_price = values * scale, shortfall_price * scale
+        count = short + len(self._active)
+        every = np.arange(count, dtype=np.int32)
+        highs.changeColsCost(count, every, np.append(np.full(short, shortfall_price), values[self._active]))
+        highs.changeColsBounds(
+            count, every, np.zeros(count), np.append(np.full(short, inf), upper[self._active])
+        )
+        while True:
+            solve_linear(highs)
+            solution = highs.getSolution()
+            prices = np.array(solution.row_dual) if solution.dual_valid else np.zeros(len(self._upper))
+            sides = np.where(prices > 0, self._lower, self._upper)
+            prices[~np.isfinite(sides)] = 0
+            used = np.bincount(form.entry_lane, form.entry_per_trip * prices[form.entry_row], len(values))
+            reduced = values - used - self._share * prices[-1]
+            wanted = (reduced < -_NEGLIGIBLE) & (most > 0)
+            wanted[self._active] = False
+            if not wanted.any() or time.monotonic() > deadline:
+                break
+            score = reduced / form.lanes.payload_t
+            self._take(
+                cheapest_by_site(form, np.flatnonzero(wanted), score, *[_LANES_PER_SITE] * 2), values, upper
+            )
+        gaining = reduced < 0
+        bound = prices @ np.where(prices != 0, sides, 0) + reduced[gaining] @ np.minimum(most[gaining], 1e12)
+        amounts = (
+            np.array(solution.col_value) if solution.value_valid else np.zeros(short + len(self._active))
+        )
+        trips = np.zeros(len(values))
+        trips[self._active] = amounts[short:]
+        prices /= scale
+        relaxed = Relaxed(max(0.0, bound / scale), trips, prices[:-1], reduced / scale, prices[-1])
+        return relaxed, amounts[:short].sum()
+
+    def _take(self, lanes: Ints, values: Floats, upper: Floats) -> None:
+        form, entries = self.form, self.form.entries(lanes)
+        ends = np.cumsum(np.diff(form.lane_start)[lanes])
+        rows = np.insert(form.entry_row[entries], ends, len(form.limits)).astype(np.int32)
+        coefficients = np.insert(form.entry_per_trip[entries], ends, self._share[lanes])
+        starts = (np.append(0, ends[:-1]) + np.arange(len(lanes))).astype(np.int32)
+        lower = np.zeros(len(lanes))
+        status = self._highs.addCols(
+            len(lanes), values[lanes], lower, upper[lanes], len(rows), starts, rows, coefficients
+        )
+        if status == highspy.HighsStatus.kError:
+            raise RuntimeError("HiGHS refused the relaxation; are the mine's numbers of extreme size?")
+        self._active = np.append(self._active, lanes)
+
+
+def relax(run: Run) -> tuple[Relaxation, Relaxed] | None:
+    """Solve a run's relaxation, once, and send its bound. Returns None if it proves that no plan exists.
+
+    The solution returned has no caps on lanes, so that all its prices fall on rows.
+    """
+    if "relaxation" not in run.memo:
+        relaxation = Relaxation(run.form)
+        relaxed = relaxation.solve(capped=False, seconds=max(run.time_left() / 2, _LEAST_SECONDS))
+        bound = relaxed.bound
+        if bound < inf and (relaxed.trips > run.form.most_trips).any():
+            bound = max(bound, relaxation.solve(seconds=run.time_left() / 10).bound)
+        run.prove(bound, "relaxation")
+        run.memo["relaxation"] = (relaxation, relaxed) if bound < inf else None
+    found: tuple[Relaxation, Relaxed] | None = run.memo["relaxation"]
+    return found

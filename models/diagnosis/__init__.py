@@ -1,0 +1,1 @@
+"""Why a mine is infeasible, and what holds a feasible one back."""

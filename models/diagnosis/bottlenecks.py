@@ -1,0 +1,70 @@
+"""What holds a plan back: the limits whose price in the relaxation is highest."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from instances.errors import figure
+from models.bounds.relaxation import Relaxed, relax
+from models.form.form import Form
+from models.form.rows import Limit, Side, shovel_count_side
+from models.form.run import Run
+
+_MOST_LISTED = 5
+_STEP = 0.01  # limits are chosen by what easing each by this fraction would save, and listed by saving
+_GRADE_STEP = 0.1
+_UNITS = {"pit": "t", "crusher": "t", "total": "t", "shovel": "minutes", "tipping": "minutes", "carbon": "kg"}
+
+
+def price(run: Run) -> bool:
+    """Send the relaxation's bound and the bottlenecks. Returns False if it proves that no plan exists."""
+    if (solved := relax(run)) is None:
+        return False
+    relaxed = solved[1]
+    found = sorted(_bottlenecks(run.form, relaxed), key=lambda item: -item["saving"] * item["weight"])
+    listed = [
+        item for item in found if item.pop("weight") and item["saving"] > 1e-7 * max(relaxed.bound, 1e-9)
+    ]
+    run.send("bottlenecks", sorted(listed[:_MOST_LISTED], key=lambda item: -item["saving"]))
+    return True
+
+
+def _bottlenecks(form: Form, relaxed: Relaxed) -> Iterator[dict[str, Any]]:
+    for row in np.flatnonzero(relaxed.prices).tolist():
+        limit, unit_price = form.limits[row], float(relaxed.prices[row])
+        side = limit.lower if unit_price > 0 else limit.upper
+        if side is None or (unit_price > 0 and _is_the_job(form, row)):
+            continue
+        if limit.kind == "blend":
+            own = form.entry_lane[form.entry_row == row]
+            fed = float(form.lanes.payload_t[own] @ relaxed.trips[own])
+            step = -_GRADE_STEP if side.field == "grade_min" else _GRADE_STEP
+            yield _item(limit, side, step, "points", -unit_price * fed * _GRADE_STEP)
+        else:
+            step = 1 if limit.kind == "fleet" else max(1, round(side.value * _STEP))
+            step = min(step, side.value) if unit_price > 0 else step
+            unit = _UNITS.get(limit.kind, "truck")
+            yield _item(limit, side, -step if unit_price > 0 else step, unit, abs(unit_price) * step)
+    if form.max_shovels is not None:
+        side = shovel_count_side(form.max_shovels)
+        yield _item(Limit("shovels", "", None, side), side, 1, "shovel", -float(relaxed.shovel_price))
+
+
+def _is_the_job(form: Form, row: int) -> bool:
+    """Hauling less always saves, so tonnes that are asked for are the job and not what holds it back."""
+    return form.limits[row].kind in ("crusher", "total")
+
+
+def _item(limit: Limit, side: Side, step: float, unit: str, saving: float) -> dict[str, Any]:
+    """`weight` scales the saving to a change of 1%, so that a whole truck does not outrank everything."""
+    change = f"{figure(abs(step))} {unit} {'more' if step > 0 else 'less'}"
+    return {
+        "kind": limit.kind,
+        "name": limit.name,
+        "field": side.field,
+        "step": step,
+        "saving": saving,
+        "text": f"{side}: {change} would save about {figure(float(f'{saving:.3g}'))}",
+        "weight": max(abs(side.value), 1) * _STEP / abs(step),
+    }

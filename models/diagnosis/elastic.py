@@ -1,0 +1,165 @@
+"""Questions to an infeasible mine: do some of its limits hold together, and how far must others give?
+
+HiGHS's own conflict finder is of no use when only whole loads are at fault, so these use named rows.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from instances.errors import figure
+from models.exact import highs
+from models.exact.program import Program, build_program, plainly_infeasible
+from models.form.form import Form
+from models.form.lanes import Ints
+from models.form.rows import Limit, Side, shovel_count_side
+
+
+class Key(NamedTuple):
+    """One side of one row."""
+
+    row: int
+    upper: bool
+
+
+class Repair(NamedTuple):
+    """Changes that admit a plan, their relative size, and whether time ran out before a proof."""
+
+    changes: list[dict[str, Any]]
+    size: float
+    cut_short: bool
+
+
+SHOVEL_COUNT = Key(-1, True)
+
+
+def sides(form: Form) -> list[Key]:
+    """Every limit that the mine states."""
+    keys = [
+        Key(row, upper)
+        for row, limit in enumerate(form.limits)
+        for upper in (False, True)
+        if limit[2 + upper]
+    ]
+    return keys + [SHOVEL_COUNT] * (form.max_shovels is not None)
+
+
+def _limit_of(form: Form, key: Key) -> Limit:
+    if key == SHOVEL_COUNT:
+        return Limit("shovels", "", None, shovel_count_side(form.max_shovels or 0))
+    return form.limits[key.row]
+
+
+def side_of(form: Form, key: Key) -> Side:
+    """The limit as the user stated it."""
+    limit = _limit_of(form, key)
+    side = limit.upper if key.upper else limit.lower
+    assert side is not None
+    return side
+
+
+def _keeping(form: Form, keys: Sequence[Key]) -> Form:
+    lower, upper = np.full(len(form.limits), -math.inf), np.full(len(form.limits), math.inf)
+    for key in keys:
+        if key != SHOVEL_COUNT:
+            (upper if key.upper else lower)[key.row] = (form.upper if key.upper else form.lower)[key.row]
+    return replace(
+        form, lower=lower, upper=upper, max_shovels=form.max_shovels if SHOVEL_COUNT in keys else None
+    )
+
+
+def is_possible(form: Form, keys: Sequence[Key], *, whole: bool, seconds: float) -> bool | None:
+    """Whether these limits can all hold; None if time ran out. Without `whole`, loads may be split."""
+    kept = _keeping(form if whole else form.as_stated(), keys)
+    if not whole:
+        kept.__dict__["most_trips"] = np.full(len(form.lanes), math.inf)  # its caps count whole trips
+    if plainly_infeasible(kept):
+        return False
+    program = build_program(kept, subtotals=False)
+    if not len(program.lanes):
+        return True
+    integer = np.full(len(program.column_upper), whole)
+    integer[program.column_groups.get("works", [])] = True
+    solver = highs.load(program, np.zeros(len(integer)), integer)
+    status = highs.run_for(solver, seconds)
+    return False if status in highs.NO_SOLUTION else highs.has_solution(solver) or None
+
+
+def least_repair(form: Form, free: Sequence[Key], seconds: float) -> Repair | None:
+    """The least relative change to the `free` limits that admits a plan; None if none is found."""
+    loose = set(free)
+    kept = _keeping(form, [key for key in sides(form) if key not in loose])
+    if plainly_infeasible(kept):
+        return None
+    program = build_program(replace(kept, max_shovels=form.max_shovels), subtotals=False)
+    solver, whole = _elastic_solver(form, program, free)
+    status = highs.run_for(solver, seconds)
+    if not highs.has_solution(solver) or status in highs.NO_SOLUTION:
+        return None
+    trips = program.trips(solver.getSolution().col_value[:whole])
+    return repair_for(form, free, trips, cut_short=status != highs.Status.kOptimal)
+
+
+def repair_for(form: Form, free: Sequence[Key], trips: Ints, *, cut_short: bool) -> Repair | None:
+    """The changes to the `free` limits that would admit this plan; None if it needs none."""
+    changes = [change for key in free if (change := _change(form, key, trips))]
+    if not changes:
+        return None
+    size = sum(abs(change["new"] - change["old"]) / max(change["old"], 1) for change in changes)
+    return Repair(changes, size, cut_short)
+
+
+def _elastic_solver(form: Form, program: Program, free: Sequence[Key]) -> tuple[Any, int]:
+    """Each free side comes back as a row of its own, with a slack that costs its share of the limit."""
+    start, column, value = program.matrix()
+    whole, weights = len(program.column_upper), []
+    slacks = program.add_columns("slack", np.full(len(free), math.inf))
+    typical_feed = max(float(form.lower[form.lower > 0].mean()), 1.0)
+    for key, slack in zip(free, slacks, strict=True):
+        side, sign = side_of(form, key), 1 if key.upper else -1
+        if key == SHOVEL_COUNT:
+            program.add_entries([program.row_names.index("max_shovels")], slack, -1)
+        else:
+            own = slice(start[key.row], start[key.row + 1])
+            limit = (form.stated_upper if key.upper else form.stated_lower)[key.row]
+            row = program.add_rows("elastic", 1, -math.inf, sign * limit)
+            program.add_entries(row, column[own], sign * value[own])
+            program.add_entries(row, slack, -1)
+        weights.append(1 / max(side.value, 1) / (typical_feed if side.field.startswith("grade") else 1))
+    objective = np.append(np.zeros(whole), np.array(weights) / max(weights))
+    integer = np.append(
+        np.full(whole, True), [side_of(form, key).field in ("count", "max_shovels") for key in free]
+    )
+    return highs.load(program, objective, integer), whole
+
+
+def _change(form: Form, key: Key, trips: Ints) -> dict[str, Any] | None:
+    """The value that a limit needs in order to admit this plan, rounded so that it still does."""
+    limit, side = _limit_of(form, key), side_of(form, key)
+    rising = key.upper and side.field != "grade_min"
+    if key == SHOVEL_COUNT:
+        needed = float(len(set(form.lanes.shovel[trips > 0].tolist())))
+    else:
+        needed = float(form.activity(trips)[key.row])
+    if limit.kind == "blend":
+        own = form.entry_lane[form.entry_row == key.row]
+        fed = float(form.lanes.payload_t[own] @ trips[own])
+        needed = side.value + (needed / fed if fed else 0) * (1 if rising else -1)
+    if (needed - side.value) * (1 if rising else -1) <= 1e-6:
+        return None
+    new = (math.ceil(needed * 1000 - 1e-4) if rising else math.floor(needed * 1000 + 1e-4)) / 1000
+    amount = figure(abs(new - side.value))
+    what = " ".join(filter(None, (side.field, limit.element, limit.name and f"of {limit.name}")))
+    text = f"{'raise' if rising else 'lower'} {what} from {figure(side.value)} to {figure(new)}"
+    if limit.kind in ("fleet", "shovels"):
+        things = (
+            f"truck{'s' * (amount != '1')} of type {limit.name}"
+            if limit.name
+            else f"shovel{'s' * (amount != '1')}"
+        )
+        text = f"{amount} more {things} ({text})"
+    place = {"kind": limit.kind, "name": limit.name, "element": limit.element, "field": side.field}
+    return {**place, "old": side.value, "new": new, "text": text}

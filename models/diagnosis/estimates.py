@@ -1,0 +1,76 @@
+"""Remedies for a large infeasible mine, on which HiGHS finds only absurd ones in the time allowed.
+
+The relaxation says how far a limit must give at the least. A search then looks for a plan with the limit
+eased a little further than that, and the plan's own needs are the remedy.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.errors import figure
+from models.bounds.relaxation import Relaxation, Relaxed
+from models.diagnosis.elastic import Key, Repair, repair_for, side_of, sides
+from models.form.form import Form
+from models.form.lanes import Floats, Ints
+
+Search = Callable[[Form], Ints | None]
+_MARGINS = (0.04, 0.12, 0.4)  # tried in turn, since whole loads and trucks need more room than fractions
+
+
+class Estimate(NamedTuple):
+    """Limits that could give, what the relaxation needs of each, and a proved reason if there is one."""
+
+    keys: list[Key]
+    needed: Floats
+    reason: str | None = None
+
+
+def estimates(form: Form, seconds: float) -> Iterator[Estimate]:
+    """More of the truck type that helps most, a higher carbon cap, and fewer tonnes asked for."""
+    proof = Relaxation(form).solve(capped=False, seconds=seconds)
+    if proof.bound < math.inf:
+        return
+    for kind in ("fleet", "carbon"):
+        relief = np.where(form.rows_of(kind), -proof.prices, 0)
+        if relief.max() > 1e-9 and (estimate := _raising(form, int(relief.argmax()), seconds)):
+            yield estimate
+    yield _asking_less(form, proof)
+
+
+def _raising(form: Form, row: int, seconds: float) -> Estimate | None:
+    """Lift one limit, and use as little of it as the others allow."""
+    key, use = Key(row, True), form.entry_per_trip * (form.entry_row == row)
+    values = np.bincount(form.entry_lane, use, len(form.lanes)).astype(np.float64)
+    lifted = replace(form, upper=np.where(np.arange(len(form.limits)) == row, math.inf, form.upper))
+    relaxed = Relaxation(lifted, values).solve(capped=False, seconds=seconds)
+    if relaxed.bound == math.inf:
+        return None
+    side = side_of(form, key)
+    least = math.ceil(relaxed.bound - 1e-6) if side.field == "count" else math.floor(relaxed.bound)
+    reason = f"{side}, but the other limits call for at least {figure(least)}" if least > side.value else None
+    return Estimate([key], np.array([max(values @ relaxed.trips, side.value)]), reason)
+
+
+def _asking_less(form: Form, proof: Relaxed) -> Estimate:
+    """The tonnes that the relaxation delivers when it hauls all that it can, at the sites that compete."""
+    sums = np.bincount(form.entry_row, form.entry_per_trip * proof.trips[form.entry_lane], len(form.limits))
+    keys = [key for key in sides(form) if not key.upper and proof.prices[key.row] > 1e-9]
+    return Estimate(keys, np.array([min(sums[key.row], form.lower[key.row]) for key in keys]))
+
+
+def confirm(form: Form, estimate: Estimate, search: Search) -> Repair | None:
+    """The changes that a real plan needs, if the search finds one."""
+    for margin in _MARGINS:
+        lower, upper = form.lower.copy(), form.upper.copy()
+        for key, needed in zip(estimate.keys, estimate.needed, strict=True):
+            if key.upper:
+                upper[key.row] = math.ceil(needed * (1 + margin))
+            else:
+                lower[key.row] = needed * (1 - margin)
+        if (lower > 0).any() and (trips := search(replace(form, lower=lower, upper=upper))) is not None:
+            return repair_for(form, estimate.keys, trips, cut_short=True)
+    return None

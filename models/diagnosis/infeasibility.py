@@ -1,0 +1,177 @@
+"""Why a mine is infeasible: plain causes, named limits that conflict, and the least remedies."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from instances.errors import figure
+from instances.mine import Instance
+from models.bounds.relaxation import Relaxation
+from models.diagnosis.elastic import SHOVEL_COUNT, Key, Repair, is_possible, least_repair, side_of, sides
+from models.diagnosis.estimates import Search, confirm, estimates
+from models.form.form import Form
+from models.form.run import Ending, Run
+
+_MOST_REASONS = 10
+_MOST_TO_FILTER = 60  # a conflict among more limits than this is not trimmed one limit at a time
+_MOST_REMEDIES = 4
+_LARGE = 500  # lanes; past this HiGHS's remedies are poor in the time that it gets
+_SECONDS_A_QUESTION = 2.0
+_SECONDS_TO_PROVE = 12.0  # for the first remedy, once the rest of the diagnosis is sent
+# Each of these groups of fields is tried alone as a way to mend the mine. What is asked for comes last.
+_SUPPLY = ("count", "max_shovels", "grade_min grade_max", "co2_cap_kg", "available_t", "capacity_t")
+_FAMILIES = (*_SUPPLY, "loading minutes", "tipping minutes", "demand_t target_t required_t")
+
+
+def explain(run: Run, search: Search | None = None) -> Ending:
+    """Send a diagnosis, and again each time that it grows, since the deadline may come first."""
+    assert run.instance is not None
+    instance, form, every = run.instance, run.form, sides(run.form)
+    found: dict[str, Any] = {"reasons": list(dict.fromkeys(_reasons(instance, form)))[:_MOST_REASONS]}
+    run.send("diagnosis", found)
+
+    def seconds() -> float:
+        return min(_SECONDS_A_QUESTION, run.time_left() / 4)
+
+    remedies: dict[str, Repair] = {}
+
+    def ranked() -> list[str]:
+        return sorted(remedies, key=lambda family: (family == _FAMILIES[-1], remedies[family].size))
+
+    def try_family(family: str, seconds: float) -> None:
+        keep(
+            family, least_repair(form, _of_family(form, every, family), seconds) if run.time_left() else None
+        )
+
+    def keep(family: str, repair: Repair | None) -> None:
+        if repair and (family not in remedies or repair.size <= remedies[family].size):
+            remedies[family] = repair
+            found["remedies"] = [_remedy(instance, remedies[name]) for name in ranked()[:_MOST_REMEDIES]]
+            run.send("diagnosis", found)
+
+    for estimate in estimates(form, seconds()) if search and len(form.lanes) > _LARGE else ():
+        found["reasons"] += [estimate.reason] if estimate.reason else []
+        run.send("diagnosis", found)
+        if search and estimate.keys:
+            keep(
+                next(f for f in _FAMILIES if _of_family(form, estimate.keys, f)),
+                confirm(form, estimate, search),
+            )
+    searched = set(remedies)
+
+    found["whole_loads"] = whole = bool(is_possible(form, every, whole=False, seconds=seconds()))
+    run.send("diagnosis", found)
+    candidates = every if whole else _candidate_conflict(form, every, seconds())
+
+    def list_conflict(keys: Sequence[Key]) -> None:
+        # A long list is cut short on a terminal, and the one limit of its kind says more than the tenth pit.
+        stated = [side_of(form, key) for key in keys]
+        alike = Counter(side.field for side in stated)
+        found["conflict"] = [str(side) for side in sorted(stated, key=lambda side: alike[side.field])]
+        run.send("diagnosis", found)
+
+    list_conflict(candidates)
+    for family in _FAMILIES:
+        # Where more supply is known to mend a large mine, HiGHS would only add worse remedies.
+        if _of_family(form, candidates, family) and searched <= {_FAMILIES[-1]} and family not in searched:
+            try_family(family, seconds())
+    if not remedies:
+        try_family(" ".join(_FAMILIES), seconds())
+
+    def trim(conflict: Sequence[Key], parts: list[list[Key]]) -> Sequence[Key]:
+        for part in parts:
+            rest = [key for key in conflict if key not in part]
+            if run.time_left() and is_possible(form, rest, whole=whole, seconds=seconds()) is False:
+                conflict = rest
+        return conflict
+
+    families = [_of_family(form, candidates, family) for family in _FAMILIES[::-1]]
+    conflict = trim(candidates, [family for family in families if family])
+    if len(conflict) <= _MOST_TO_FILTER:
+        conflict = trim(conflict, [[key] for key in conflict])
+    list_conflict(conflict)
+    for family in [family for family in ranked() if remedies[family].cut_short and not searched][:1]:
+        if family in ("count", "max_shovels"):  # one truck fewer is worth the wait; a few tonnes are not
+            try_family(family, min(_SECONDS_TO_PROVE, 0.9 * run.time_left()))
+    return Ending("finished")
+
+
+def _of_family(form: Form, keys: Sequence[Key], family: str) -> list[Key]:
+    return [key for key in keys if side_of(form, key).field in family]
+
+
+def _remedy(instance: Instance, repair: Repair) -> dict[str, Any]:
+    # A blend's slack is in tonnes of metal, and the others' in minutes: not in the unit of their fields.
+    indirect = any(change["kind"] in ("blend", "tipping", "shovel") for change in repair.changes)
+    changes = [field for change in repair.changes for field in _as_fields(instance, change)]
+    return {"changes": changes, "smallest": not (repair.cut_short or indirect)}
+
+
+def _as_fields(instance: Instance, change: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """A mine has no field for minutes of tipping or loading. More bays or a faster shovel provide them."""
+
+    def raised(kind: str, name: str, field: str, old: float, new: float) -> dict[str, Any]:
+        text = f"raise {field} of {name} from {figure(old)} to {figure(new)}"
+        return {"kind": kind, "name": name, "field": field, "old": old, "new": new, "text": text}
+
+    name, shift = change["name"], instance.shift_minutes or 1.0
+    if change["kind"] == "tipping":
+        yield raised("crusher", name, "bays", round(change["old"] / shift), math.ceil(change["new"] / shift))
+    elif change["kind"] == "shovel":
+        for pit in instance.pits:
+            if pit.shovel_name == name and (rate := pit.load_rate_tph):
+                faster = math.ceil(rate * change["new"] / shift * 1000) / 1000
+                yield raised("pit", pit.name, "load_rate_tph", rate, faster)
+    else:
+        yield change
+
+
+def _candidate_conflict(form: Form, every: list[Key], seconds: float) -> list[Key]:
+    """The sides that the relaxation's proof of infeasibility uses, if they conflict by themselves."""
+    relaxed = Relaxation(form.as_stated()).solve(capped=False, seconds=seconds)
+    priced = [
+        key
+        for key in every
+        if key == SHOVEL_COUNT or relaxed.prices[key.row] * (-1 if key.upper else 1) > 1e-9
+    ]
+    return priced if is_possible(form, priced, whole=False, seconds=seconds) is False else every
+
+
+def _reasons(instance: Instance, form: Form) -> Iterator[str]:
+    """Causes that one site shows alone."""
+    reached = np.bincount(form.entry_row, minlength=len(form.limits))
+    for row, limit in enumerate(form.limits):
+        if limit.lower and not reached[row]:
+            yield f"{limit.lower}, but {_why_no_lane(instance, limit.kind, limit.name)}"
+        elif limit.lower and limit.upper and limit.lower.value > limit.upper.value:
+            yield f"{limit.lower}, but {limit.upper}"
+        elif limit.lower and limit.upper and form.lower[row] > form.upper[row]:
+            yield f"{limit.lower} and {limit.upper}: no sum of whole truckloads lies between"
+    for index, crusher in enumerate(instance.crushers):
+        pits = [instance.pits[pit] for pit in np.unique(form.lanes.pit[form.lanes.crusher == index])]
+        if not (pits and crusher.demand_t):
+            continue
+        for element, least in crusher.grade_min.items():
+            needs = f"{crusher.name} needs {element} of at least {figure(least)}"
+            if (richest := max(pit.grades[element] for pit in pits)) < least:
+                yield f"{needs}; the richest pit that reaches it has {figure(richest)}"
+            if least > crusher.grade_max.get(element, least):
+                yield f"{needs}, but also of at most {figure(crusher.grade_max[element])}"
+        for element, most in crusher.grade_max.items():
+            if (leanest := min(pit.grades[element] for pit in pits)) > most:
+                needs = f"{crusher.name} needs {element} of at most {figure(most)}"
+                yield f"{needs}; the leanest pit that reaches it has {figure(leanest)}"
+
+
+def _why_no_lane(instance: Instance, kind: str, name: str) -> str:
+    pits = {pit.name: pit.material for pit in instance.pits}
+    crushers = {crusher.name: crusher.material for crusher in instance.crushers}
+    roads = [road for road in instance.roads if kind == "total" or getattr(road, kind) == name]
+    if not roads:
+        return "no road serves it"
+    if all(pits[road.pit] != crushers[road.crusher] for road in roads):
+        return "none of its roads joins a pit and a crusher of the same material"
+    return "no truck can finish a cycle on its roads within the shift"

@@ -1,0 +1,1 @@
+"""The integer program on lanes, and the solvers that prove its optimum."""

@@ -1,0 +1,59 @@
+"""The lane model as an .lp or .mps file, for other solvers."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+import highspy
+import numpy as np
+
+from instances.errors import InputError
+from instances.files.output import replacing
+from instances.mine import Instance
+from instances.terms import Objective
+from models.exact import highs
+from models.exact.program import Program, build_program
+from models.form.form import build_form
+
+
+def write_model(instance: Instance, path: Path, objective: Objective = "cost") -> None:
+    """Write the integer program. Names keep their ASCII letters and digits; a number keeps them apart."""
+    form = build_form(instance, objective)
+    if not len(form.lanes):
+        raise InputError(f"{instance.name}: no truck can work any road, so there is no model to write")
+    program = build_program(form, lanes=None if (form.most_trips >= 1).any() else np.arange(len(form.lanes)))
+    _split_crossed_rows(program)
+    solver = highs.load(program, program.objective())
+    lanes = form.lanes
+    labels = {
+        column: f"{instance.pits[lanes.pit[lane]].name}_{instance.crushers[lanes.crusher[lane]].name}"
+        f"_{instance.fleet[lanes.kind[lane]].name}"
+        for place, lane in enumerate(program.lanes)
+        for column in (place, program.trucks[place])
+    }
+    for family, columns in program.column_groups.items():
+        for number, column in enumerate(columns.tolist()):
+            solver.passColName(column, _name(family, number, labels.get(column, "")))
+    numbers: Counter[str] = Counter()
+    for row, family in enumerate(program.row_names):
+        label = form.limits[row].name if row < len(form.limits) else ""
+        # An LP name may not begin with e.
+        solver.passRowName(row, _name(f"r_{family}", numbers[family], label))
+        numbers[family] += 1
+    with replacing(path) as scratch:
+        if solver.writeModel(str(scratch)) == highspy.HighsStatus.kError:
+            raise OSError("HiGHS could not write the file")
+
+
+def _split_crossed_rows(program: Program) -> None:
+    """An MPS range has no sign, so a row whose least is above its most would be read as one that holds."""
+    start, column, value = program.matrix()
+    for row in np.flatnonzero(program.row_lower > program.row_upper):
+        own = slice(start[row], start[row + 1])
+        least = program.add_rows(f"{program.row_names[row]}_least", 1, program.row_lower[row], np.inf)
+        program.add_entries(least, column[own], value[own])
+        program.row_lower[row] = -np.inf
+
+
+def _name(family: str, number: int, label: str) -> str:
+    return f"{family}_{number}_{re.sub('[^A-Za-z0-9]+', '_', label)[:80]}".rstrip("_")

@@ -1,0 +1,119 @@
+"""`highs-per-truck`: equations 1-9 of Men and Jiang (2020), with a binary for each truck, pit and crusher.
+
+`x[lane, k]` says that truck k of the lane's type drives its pit and crusher (equation 9). Equations 6
+and 8 hold by construction: a variable is a round trip, and exists only for a road from a pit to a
+crusher. In a shift, `trips[lane, k]` counts that truck's round trips; otherwise it is `x` itself.
+"""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from models.exact.highs import Columns
+from models.exact.program import EQUATIONS, plainly_infeasible
+from models.exact.pyomo_highs import side, solve_model
+from models.form.form import Form
+from models.form.lanes import Floats, Ints
+from models.form.rows import groups
+from models.form.run import INFEASIBLE, Ending, Run
+
+Pair = tuple[int, int]  # a lane, and a truck of its type
+
+
+def build_model(form: Form) -> Any:
+    """The Pyomo model. Each constraint is named after its equation, or else after its limit."""
+    lanes, per_truck = form.lanes, form.lanes.trips_per_truck.tolist()
+    counts = form.upper[form.rows_of("fleet")].astype(int)[lanes.kind]
+    trucks_on = [
+        range(count if most >= 1 else 0) for count, most in zip(counts, form.most_trips, strict=True)
+    ]
+    pairs = [(lane, k) for lane, trucks in enumerate(trucks_on) for k in trucks]
+    cycling = [pair for pair in pairs if per_truck[pair[0]] > 1]
+
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(pairs, domain=pyo.Binary)
+    model.trips = pyo.Var(
+        cycling, domain=pyo.NonNegativeIntegers, bounds=lambda _, lane, k: (0, per_truck[lane])
+    )
+    model.trips_per_truck = pyo.Constraint(
+        cycling, rule=lambda m, lane, k: m.trips[lane, k] <= per_truck[lane] * m.x[lane, k]
+    )
+    used = [[model.x[lane, k] for k in trucks] for lane, trucks in enumerate(trucks_on)]
+    made = [
+        [model.trips[lane, k] for k in trucks] if per_truck[lane] > 1 else used[lane]
+        for lane, trucks in enumerate(trucks_on)
+    ]
+
+    def weighted(weights: Floats, variables: list[list[Any]]) -> Any:
+        return pyo.quicksum(w * v for w, own in zip(weights.tolist(), variables, strict=True) for v in own)
+
+    # Equation 3 is the sum of equation 1 (carbon) and equation 2 (fuel and rental).
+    model.eq3_objective = pyo.Objective(
+        expr=weighted(form.trip_value, made) + weighted(form.truck_value, used)
+    )
+
+    for row, entries in enumerate(groups(form.entry_row, len(form.limits))):
+        kind = form.limits[row].kind
+        entries = entries[form.entry_value[entries] != 0]
+        variables = [(used if kind == "fleet" else made)[lane] for lane in form.entry_lane[entries]]
+        if any(variables):
+            if model.component(name := EQUATIONS.get(kind, kind)) is None:
+                model.add_component(name, pyo.ConstraintList())
+            total = weighted(form.entry_value[entries], variables)
+            model.component(name).add((side(form.lower[row]), total, side(form.upper[row])))
+
+    choices: defaultdict[Pair, list[Any]] = defaultdict(list)
+    for lane, k in pairs:
+        choices[int(lanes.kind[lane]), k].append(model.x[lane, k])
+    model.eq7_one_route = pyo.Constraint(
+        list(choices), rule=lambda _, *truck: pyo.quicksum(choices[truck]) <= 1
+    )
+
+    shovels = sorted(set(lanes.shovel.tolist())) if form.max_shovels is not None else []
+    model.works = pyo.Var(shovels, domain=pyo.Binary)
+    if shovels:
+        model.max_shovels = pyo.Constraint(expr=pyo.quicksum(model.works.values()) <= form.max_shovels)
+        model.truck_needs_shovel = pyo.Constraint(
+            pairs, rule=lambda m, lane, k: m.x[lane, k] <= m.works[int(lanes.shovel[lane])]
+        )
+    return model
+
+
+def _columns(model: Any, form: Form) -> Columns:
+    """The variables are ordered x, trips, works."""
+    lanes = form.lanes
+    lane, truck = np.array(list(model.x), dtype=np.int64).T
+    cycling = lanes.trips_per_truck[lane] > 1
+    trips_at = np.where(cycling, len(lane) + np.cumsum(cycling) - 1, np.arange(len(lane)))
+    shovels = np.array(list(model.works), dtype=np.int64)
+    size = len(lane) + int(cycling.sum()) + len(shovels)
+
+    def trips(solution: Any) -> Ints:
+        return np.bincount(lane, np.rint(solution[trips_at]), len(lanes)).astype(np.int64)
+
+    def solution(plan: Ints) -> Floats:
+        trucks, first = lanes.trucks(plan), np.zeros(len(lanes), dtype=np.int64)
+        for own in groups(lanes.kind, int(lanes.kind.max()) + 1):
+            first[own] = np.cumsum(trucks[own]) - trucks[own]
+        place, per_truck = truck - first[lane], lanes.trips_per_truck[lane]
+        made = np.where(place >= 0, np.clip(plan[lane] - place * per_truck, 0, per_truck), 0)
+        values = np.zeros(size)
+        values[: len(lane)], values[trips_at] = made > 0, made
+        values[size - len(shovels) :] = np.isin(shovels, lanes.shovel[plan > 0])
+        return values
+
+    cost = np.zeros(size)
+    cost[: len(lane)] = lanes.truck_cost[lane]
+    cost[trips_at] += lanes.trip_cost[lane]
+    return Columns(trips, solution, cost)
+
+
+def solve(run: Run) -> Ending:
+    """Solve the paper's own formulation with HiGHS."""
+    if plainly_infeasible(run.form):
+        return INFEASIBLE
+    model = build_model(run.form)
+    variables = [*model.x.values(), *model.trips.values(), *model.works.values()]
+    return solve_model(model, variables, _columns(model, run.form), run)

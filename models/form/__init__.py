@@ -1,0 +1,1 @@
+"""What every method is handed: lanes, named limits, and the run that it reports to."""

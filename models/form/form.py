@@ -1,0 +1,171 @@
+"""The numeric form that every solver shares: lanes, named rows and an objective."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from instances.terms import TOLERANCE, Objective
+from models.form.lanes import Flags, Floats, Ints, Lanes, build_lanes, spans
+from models.form.rows import GRID, WIDENING, Limit, Row, build_rows, on_grid
+
+if TYPE_CHECKING:
+    from instances.mine import Instance
+
+SLIP = 0.1 * TOLERANCE  # the share of the checker's tolerance that is left for solvers
+_TRACE = 1e-7
+
+
+@dataclass(frozen=True)
+class Form:
+    """A plan is a vector of trips, one entry for each lane. The rows' entries are sorted by lane."""
+
+    objective: Objective
+    lanes: Lanes
+    limits: tuple[Limit, ...]
+    entry_lane: Ints
+    entry_row: Ints
+    entry_value: Floats
+    lower: Floats
+    """Each row's sides, moved in to what whole loads can reach."""
+    upper: Floats
+    stated_lower: Floats
+    stated_upper: Floats
+    max_shovels: int | None
+    """None when it cannot bind."""
+
+    @cached_property
+    def lane_start(self) -> Ints:
+        """Lane l's entries are lane_start[l]:lane_start[l + 1]."""
+        return np.searchsorted(self.entry_lane, np.arange(len(self.lanes) + 1))
+
+    def rows_of(self, *kinds: str) -> Flags:
+        """Which rows are limits of these kinds."""
+        return np.array([limit.kind in kinds for limit in self.limits])
+
+    @cached_property
+    def entry_counts_trucks(self) -> Flags:
+        """Which entries multiply a lane's trucks instead of its trips."""
+        return self.rows_of("fleet")[self.entry_row]
+
+    @cached_property
+    def entry_per_trip(self) -> Floats:
+        """The entries with each truck spread over the trips that it could make."""
+        return self.entry_value / np.where(
+            self.entry_counts_trucks, self.lanes.trips_per_truck[self.entry_lane], 1
+        )
+
+    @cached_property
+    def most_trips(self) -> Floats:
+        """The most trips that any one row allows a lane."""
+        capped = (self.entry_value > 0) & ~self.rows_of("blend")[self.entry_row]
+        fit = np.floor(self.upper[self.entry_row[capped]] / self.entry_per_trip[capped] * (1 + 1e-12) + 1e-9)
+        most = np.full(len(self.lanes), np.inf)
+        np.minimum.at(most, self.entry_lane[capped], fit)
+        return most
+
+    @property
+    def trip_value(self) -> Floats:
+        """What one trip adds to the objective."""
+        lanes = self.lanes
+        return {"cost": lanes.trip_cost, "co2": lanes.co2_kg, "tonne-km": lanes.tonne_km}[self.objective]
+
+    @property
+    def truck_value(self) -> Floats:
+        """What one truck adds to the objective."""
+        return self.lanes.truck_cost if self.objective == "cost" else np.zeros(len(self.lanes))
+
+    @cached_property
+    def spread_value(self) -> Floats:
+        """What one trip adds to the objective when its truck is fully used."""
+        return self.trip_value + self.truck_value / self.lanes.trips_per_truck
+
+    @cached_property
+    def search_values(self) -> tuple[Floats, Floats]:
+        """Trip and truck values that heuristics minimise: the objective, with a trace of cost for ties."""
+        lanes = self.lanes
+        total_cost = lanes.trip_cost.sum() + lanes.truck_cost.sum()
+        trace = (
+            0.0
+            if self.objective == "cost" or not total_cost
+            else _TRACE * (self.trip_value.sum() or 1) / total_cost
+        )
+        return self.trip_value + trace * lanes.trip_cost, self.truck_value + trace * lanes.truck_cost
+
+    def value(self, trips: Ints) -> float:
+        """The plan's objective."""
+        return float(self.trip_value @ trips + self.truck_value @ self.lanes.trucks(trips))
+
+    def cost(self, trips: Ints) -> float:
+        """The plan's cost, whatever the objective."""
+        return float(self.lanes.trip_cost @ trips + self.lanes.truck_cost @ self.lanes.trucks(trips))
+
+    def rank(self, trips: Ints) -> tuple[float, float]:
+        """A sort key: the objective without its rounding noise, then the cost, which settles ties."""
+        mantissa, exponent = math.frexp(self.value(trips))
+        return math.ldexp(round(mantissa * 2**36), exponent - 36), self.cost(trips)
+
+    def entries(self, lanes: Ints) -> Ints:
+        """The positions of these lanes' entries, lane by lane."""
+        first = self.lane_start[lanes]
+        return spans(first, self.lane_start[lanes + 1] - first)
+
+    def activity(self, trips: Ints) -> Floats:
+        """Each row's sum."""
+        entries = self.entries(np.flatnonzero(trips))
+        lane = self.entry_lane[entries]
+        amount = np.where(self.entry_counts_trucks[entries], self.lanes.trucks(trips)[lane], trips[lane])
+        sums = np.bincount(self.entry_row[entries], self.entry_value[entries] * amount, len(self.limits))
+        return sums.astype(np.float64)
+
+    def allows(self, trips: Ints) -> bool:
+        """Whether the plan meets every limit."""
+        activity, slip = self.activity(trips), 2 * SLIP
+        shovels = len(set(self.lanes.shovel[trips > 0].tolist()))
+        within = (trips >= 0).all() and (
+            (activity >= self.lower - slip) & (activity <= self.upper + slip)
+        ).all()
+        return bool(within) and (self.max_shovels is None or shovels <= self.max_shovels)
+
+    def as_stated(self) -> Form:
+        """The same rows, not rounded to whole loads."""
+        return replace(self, lower=self.stated_lower, upper=self.stated_upper)
+
+
+def build_form(instance: Instance, objective: Objective = "cost") -> Form:
+    """Turn a mine into arrays."""
+    lanes = build_lanes(instance)
+    rows = list(build_rows(instance, lanes))
+    lane = np.concatenate([row.lanes for row in rows])
+    order = np.argsort(lane, kind="stable")
+    lower, upper = np.array([_reachable_sides(row) for row in rows]).T.copy()
+    most = instance.max_shovels
+    return Form(
+        objective=objective,
+        lanes=lanes,
+        limits=tuple(row.limit for row in rows),
+        entry_lane=lane[order],
+        entry_row=np.repeat(np.arange(len(rows)), [len(row.lanes) for row in rows])[order],
+        entry_value=np.concatenate([row.coefficients for row in rows])[order],
+        lower=lower,
+        upper=upper,
+        stated_lower=np.array([row.lower for row in rows], dtype=np.float64),
+        stated_upper=np.array([row.upper for row in rows], dtype=np.float64),
+        max_shovels=most if most is not None and most < len(set(lanes.shovel.tolist())) else None,
+    )
+
+
+def _reachable_sides(row: Row) -> tuple[float, float]:
+    """A sum of whole loads is a multiple of their greatest common divisor, so its limits round inward."""
+    if row.limit.kind == "blend":
+        return row.lower, row.upper
+    lower, upper = row.lower - WIDENING, row.upper + WIDENING
+    scaled = np.rint(row.coefficients * GRID)
+    if scaled.any() and scaled.max() < 2**53 and on_grid(row.coefficients):
+        step = int(np.gcd.reduce(scaled.astype(np.int64)))
+        return np.ceil(lower * GRID / step) * step / GRID, np.floor(upper * GRID / step) * step / GRID
+    return lower, upper

@@ -1,0 +1,114 @@
+"""What a method is given, and how it reports. A method is a function from a `Run` to an `Ending`."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from math import inf
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from instances.terms import PROVED_GAP, StopReason, relative_gap
+from models.form.form import Form
+from models.form.lanes import Ints
+
+if TYPE_CHECKING:
+    from instances.mine import Instance
+    from instances.plan import Plan
+
+
+class Ending(NamedTuple):
+    """Why a method stopped."""
+
+    stopped_by: StopReason
+    infeasible: bool = False
+    evaluations: int | None = None
+    plan: Plan | None = None
+    """For a researcher's own method: a plan of named trucks, to be judged as it stands."""
+
+
+INFEASIBLE = Ending("proof", infeasible=True)
+
+
+class Offer(NamedTuple):
+    """A plan on its way between processes: only the lanes in use."""
+
+    lanes: Ints
+    counts: Ints
+    seconds: float = 0.0
+    evaluations: int | None = None
+
+    def trips(self, form: Form) -> Ints:
+        """The full vector of trips."""
+        trips = np.zeros(len(form.lanes), dtype=np.int64)
+        trips[self.lanes] = self.counts
+        return trips
+
+
+def _discard(kind: str, content: Any) -> None:
+    """Where nobody listens, a run keeps only its best plan and bound."""
+
+
+@dataclass
+class Run:
+    """One method's task. Plans and bounds are sent out when found, as the run may be ended at any time."""
+
+    form: Form
+    time_limit: float = inf
+    seed: int = 0
+    evaluations: int | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    start: Ints | None = None
+    """An earlier plan to begin from. It may break limits."""
+    instance: Instance | None = None
+    """Given only to a researcher's own method."""
+    began: float = field(default_factory=time.monotonic)
+    send: Callable[[str, Any], None] = _discard
+    shared: Offer | None = None
+    """The latest plan from a method that runs beside this one."""
+    best: Ints | None = None
+    best_rank: tuple[float, float] = (inf, inf)
+    bound: float = 0.0
+    memo: dict[str, Any] = field(default_factory=dict)
+    """Work that several steps of the run need, such as the relaxation."""
+
+    def seconds(self) -> float:
+        """Time spent so far."""
+        return time.monotonic() - self.began
+
+    def time_left(self) -> float:
+        """Time until the deadline, and 0 after it."""
+        return max(0.0, self.time_limit - self.seconds())
+
+    def offer(self, trips: Ints, evaluations: int | None = None) -> bool:
+        """Keep and send a plan if it meets every limit and is the best so far. Returns whether it was."""
+        if not self._keep(trips):
+            return False
+        lanes = np.flatnonzero(trips)
+        self.send("plan", Offer(lanes, trips[lanes], self.seconds(), evaluations))
+        return True
+
+    def take_shared(self) -> bool:
+        """Adopt the other method's latest plan if it is the best so far. Returns whether it was."""
+        offer, self.shared = self.shared, None
+        return offer is not None and self._keep(offer.trips(self.form))
+
+    def prove(self, bound: float, source: str | None = None) -> None:
+        """Send a proved lower bound, if it is the best so far. `source` is by default the method."""
+        if self.bound < bound < inf:
+            self.bound = bound
+            self.send("bound", (bound, source))
+
+    def is_solved(self) -> bool:
+        """Whether the best plan meets the bound, with no tie left to settle by cost."""
+        closed = self.best is not None and relative_gap(self.best_rank[0], self.bound) <= PROVED_GAP / 2
+        return closed and self.form.objective == "cost"
+
+    def _keep(self, trips: Ints) -> bool:
+        rank = self.form.rank(trips)
+        if rank >= self.best_rank or not self.form.allows(trips):
+            return False
+        self.best, self.best_rank = trips.copy(), rank
+        return True
