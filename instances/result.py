@@ -2,9 +2,10 @@
 
 from typing import Any, Literal
 
+from instances.limits import LimitKind
 from instances.plan import Plan
 from instances.record import FORMAT, Record
-from instances.terms import LimitKind, Objective, Status, StopReason
+from instances.terms import Objective, Status, StopReason
 
 
 class Cost(Record):

@@ -5,7 +5,6 @@ from typing import Literal, get_args
 Objective = Literal["cost", "co2", "tonne-km"]
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 StopReason = Literal["proof", "gap", "time_limit", "evaluations", "finished", "interrupted", "error"]
-LimitKind = Literal["pit", "crusher", "fleet", "total", "blend", "shovel", "shovels", "tipping", "carbon"]
 
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 TOLERANCE = 1e-6  # every limit is held to this, in its own unit

@@ -11,23 +11,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from instances.errors import InputError, figure, suggestion
+from instances.limits import LIMITS, stated
 from instances.mine import Crusher, Instance, Pit, Road, TruckType
 from instances.plan import Assignment, Plan
 from instances.result import Check, Cost, Usage, Violation
 from instances.terms import TOLERANCE
-
-# For each kind of limit: what was done, and the names of its lower and upper limits.
-_WORDS = {
-    "pit": ("pit {name} gives {used}", "required_t", "available_t"),
-    "crusher": ("crusher {name} receives {used}", "demand_t", "capacity_t"),
-    "fleet": ("the plan uses {used} of type {name}", "", "count"),
-    "total": ("the plan hauls {used}", "target_t", ""),
-    "blend": ("the feed of {name} has {used} {element}", "grade_min", "grade_max"),
-    "shovel": ("shovel {name} loads for {used}", "", "the shift"),
-    "shovels": ("the plan works {used}", "", "max_shovels"),
-    "tipping": ("tipping at {name} takes {used}", "", "the shift × bays"),
-    "carbon": ("the plan emits {used} of CO2", "", "co2_cap_kg"),
-}
 
 
 @dataclass
@@ -179,38 +167,39 @@ def _trip_violations(
 
 
 def _usage(instance: Instance, tally: _Tally, trucks: Counter[str]) -> Iterator[Usage]:
-    def use(kind: str, name: str, used: float, lower: Any, upper: Any, unit: str, **more: str) -> Usage:
-        return Usage(kind=kind, name=name, used=used, lower=lower, upper=upper, unit=unit, **more)
+    def use(kind: str, name: str, used: float, sides: tuple[Any, Any], **more: str) -> Usage:
+        return Usage(
+            kind=kind, name=name, used=used, lower=sides[0], upper=sides[1], unit=LIMITS[kind].unit, **more
+        )
 
     shift = instance.shift_minutes
     for pit in instance.pits:
-        yield use("pit", pit.name, tally.total("out", pit.name), pit.required_t, pit.available_t, "t")
+        yield use("pit", pit.name, tally.total("out", pit.name), stated("pit", pit))
     for crusher in instance.crushers:
         name, low, high = crusher.name, crusher.grade_min, crusher.grade_max
         fed = tally.total("in", name)
-        yield use("crusher", name, fed, crusher.demand_t, crusher.capacity_t, "t")
+        yield use("crusher", name, fed, stated("crusher", crusher))
         for element in dict.fromkeys([*low, *high]) if fed else ():
             grade = tally.total("metal", name, element) / fed
-            yield use("blend", name, grade, low.get(element), high.get(element), "%", element=element)
+            yield use("blend", name, grade, (low.get(element), high.get(element)), element=element)
         if shift and crusher.dump_minutes:
-            yield use("tipping", name, tally.total("tipping", name), None, shift * crusher.bays, "min")
+            yield use("tipping", name, tally.total("tipping", name), (None, shift * crusher.bays))
     for shovel in dict.fromkeys(pit.shovel_name for pit in instance.pits if shift and pit.load_rate_tph):
-        yield use("shovel", shovel, tally.total("loading", shovel), None, shift, "min")
-    for kind in instance.fleet:
-        yield use("fleet", kind.name, trucks[kind.name], None, kind.count, "trucks")
-    if instance.target_t is not None:
-        yield use("total", "", tally.total("tonnes"), instance.target_t, None, "t")
-    if instance.max_shovels is not None:
-        working = {pit.shovel_name for pit in instance.pits if tally.total("loads", pit.shovel_name)}
-        yield use("shovels", "", len(working), None, instance.max_shovels, "shovels")
-    if instance.co2_cap_kg is not None:
-        yield use("carbon", "", tally.total("co2"), None, instance.co2_cap_kg, "kg")
+        yield use("shovel", shovel, tally.total("loading", shovel), (None, shift))
+    for truck in instance.fleet:
+        yield use("fleet", truck.name, trucks[truck.name], stated("fleet", truck))
+    working = {pit.shovel_name for pit in instance.pits if tally.total("loads", pit.shovel_name)}
+    whole_mine = {"total": tally.total("tonnes"), "shovels": len(working), "carbon": tally.total("co2")}
+    for kind, used in whole_mine.items():
+        if (sides := stated(kind, instance)) != (None, None):
+            yield use(kind, "", used, sides)
 
 
 def _limit_violations(use: Usage) -> Iterator[Violation]:
-    done, lower_name, upper_name = _WORDS[use.kind]
-    for limit, sign, words in ((use.lower, -1, f"under {lower_name}"), (use.upper, 1, f"over {upper_name}")):
-        if limit is not None and (excess := sign * (use.used - limit)) > TOLERANCE:
-            fact = done.format(name=use.name, used=f"{figure(use.used)} {use.unit}", element=use.element)
-            text = f"{fact}: {figure(excess)} {words} ({figure(limit)})"
+    kind = LIMITS[use.kind]
+    for limit, sign, side, word in ((use.lower, -1, kind.lower, "under"), (use.upper, 1, kind.upper, "over")):
+        if side and limit is not None and (excess := sign * (use.used - limit)) > TOLERANCE:
+            used = f"{figure(use.used)} {use.unit}".strip()
+            fact = kind.used.format(name=use.name, used=used, element=use.element)
+            text = f"{fact}: {figure(excess)} {word} {side.source or side.name} ({figure(limit)})"
             yield Violation(kind=use.kind, name=use.name, amount=excess, unit=use.unit, text=text)

@@ -135,7 +135,7 @@ class Candidates:
             place=place,
             chain=np.zeros(chains.LONGEST_CHAIN, np.uint32),
             touched=np.zeros(len(rows) + 1, np.uint32),
-            trouble=np.zeros(len(rows), np.uint32),
+            violated=np.zeros(len(rows), np.uint32),
             region=np.zeros(count + len(rows), np.uint32),
             best=np.zeros(count, np.int64),
             tally=np.zeros(1, chains.TALLY),

@@ -3,35 +3,16 @@
 import math
 from collections.abc import Iterable
 
+from instances.limits import LIMITS
 from instances.result import Usage
-from instances.terms import TOLERANCE, LimitKind
+from instances.terms import TOLERANCE
 
-GROUPS: dict[LimitKind, str] = {
-    "total": "Whole mine",
-    "carbon": "Whole mine",
-    "shovels": "Whole mine",
-    "fleet": "Whole mine",
-    "crusher": "Crushers",
-    "pit": "Pits",
-    "shovel": "Shovel time",
-    "tipping": "Tipping time",
-}
-_LABELS: dict[LimitKind, str] = {
-    "total": "tonnes hauled",
-    "carbon": "CO2 emitted",
-    "shovels": "shovels working",
-    "fleet": "fleet {}",
-    "crusher": "crusher {}",
-    "pit": "pit {}",
-    "shovel": "shovel {}",
-    "tipping": "tipping at {}",
-    "blend": "feed of {}",
-}
+GROUPS = {name: kind.heading for name, kind in LIMITS.items()}
 
 
 def limited(usage: Iterable[Usage]) -> list[Usage]:
     """The uses that have a limit, other than grades, from the whole mine down to single sites."""
-    order = list(GROUPS)
+    order = list(LIMITS)
     uses = [use for use in usage if use.kind != "blend" and (use.lower or use.upper is not None)]
     return sorted(uses, key=lambda use: order.index(use.kind))
 
@@ -43,7 +24,7 @@ def grades(usage: Iterable[Usage]) -> list[Usage]:
 
 def label(use: Usage) -> str:
     """`pit M3`, `tonnes hauled`."""
-    return _LABELS[use.kind].format(use.name)
+    return LIMITS[use.kind].label.format(name=use.name)
 
 
 def is_broken(use: Usage) -> bool:
@@ -61,7 +42,7 @@ def state(use: Usage) -> str:
     """How the use stands, in a word or a share. Only a limit that is reached reads as reached."""
     if is_broken(use):
         return "BROKEN"
-    if use.kind == "blend":
+    if LIMITS[use.kind].mean:
         at_min = use.lower is not None and use.used <= use.lower + TOLERANCE
         return "at max" if is_full(use) else "at min" if at_min else "within"
     if use.upper is None:
@@ -71,7 +52,7 @@ def state(use: Usage) -> str:
 
 def room(use: Usage) -> float:
     """The share of the limit that is left; for a grade, the distance to the nearer edge."""
-    if use.kind == "blend":
+    if LIMITS[use.kind].mean:
         edges = [(edge, sign) for edge, sign in ((use.lower, 1), (use.upper, -1)) if edge is not None]
         return min(sign * (use.used - edge) / (edge or 1) for edge, sign in edges)
     if is_broken(use):

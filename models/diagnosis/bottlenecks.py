@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from instances.errors import figure
+from instances.limits import LIMITS
 from models.bounds.relaxation import Relaxed, relax
 from models.form.form import Form
-from models.form.rows import Limit, Side, shovel_count_side
+from models.form.rows import Limit, Side
 from models.form.run import Run
 
 _MOST_LISTED = 5
 _STEP = 0.01  # limits are chosen by what easing each by this fraction would save, and listed by saving
-_GRADE_STEP = 0.1
-_UNITS = {"pit": "t", "crusher": "t", "total": "t", "shovel": "minutes", "tipping": "minutes", "carbon": "kg"}
+_MEAN_STEP = 0.1
 
 
 def price(run: Run) -> bool:
@@ -36,19 +36,15 @@ def _bottlenecks(form: Form, relaxed: Relaxed) -> Iterator[dict[str, Any]]:
         side = limit.lower if unit_price > 0 else limit.upper
         if side is None or (unit_price > 0 and _is_the_job(form, row)):
             continue
-        if limit.kind == "blend":
-            own = form.entry_lane[form.entry_row == row]
-            fed = float(form.lanes.payload_t[own] @ relaxed.trips[own])
-            step = -_GRADE_STEP if side.field == "grade_min" else _GRADE_STEP
-            yield _item(limit, side, step, "points", -unit_price * fed * _GRADE_STEP)
+        if (kind := LIMITS[limit.kind]).mean:
+            saving = -unit_price * form.divisor(row, relaxed.trips) * _MEAN_STEP
+            yield _item(limit, side, -_MEAN_STEP if side.field == kind.lower else _MEAN_STEP, saving)
         else:
-            step = 1 if limit.kind == "fleet" else max(1, round(side.value * _STEP))
+            step: float = 1 if kind.whole else max(1, round(side.value * _STEP))
             step = min(step, side.value) if unit_price > 0 else step
-            unit = _UNITS.get(limit.kind, "truck")
-            yield _item(limit, side, -step if unit_price > 0 else step, unit, abs(unit_price) * step)
-    if form.max_shovels is not None:
-        side = shovel_count_side(form.max_shovels)
-        yield _item(Limit("shovels", "", None, side), side, 1, "shovel", -float(relaxed.shovel_price))
+            yield _item(limit, side, -step if unit_price > 0 else step, abs(unit_price) * step)
+    if (limit := Limit.of("shovels", "", None, form.max_shovels)).upper:
+        yield _item(limit, limit.upper, 1, -float(relaxed.shovel_price))
 
 
 def _is_the_job(form: Form, row: int) -> bool:
@@ -56,13 +52,15 @@ def _is_the_job(form: Form, row: int) -> bool:
     return form.limits[row].kind in ("crusher", "total")
 
 
-def _item(limit: Limit, side: Side, step: float, unit: str, saving: float) -> dict[str, Any]:
+def _item(limit: Limit, side: Side, step: float, saving: float) -> dict[str, Any]:
     """`weight` scales the saving to a change of 1%, so that a whole truck does not outrank everything."""
+    kind = LIMITS[limit.kind]
+    unit = kind.unit[:-1] if kind.whole else {"%": "points", "min": "minutes"}.get(kind.unit, kind.unit)
     change = f"{figure(abs(step))} {unit} {'more' if step > 0 else 'less'}"
     return {
         "kind": limit.kind,
         "name": limit.name,
-        "field": side.field,
+        "field": side.field.name,
         "step": step,
         "saving": saving,
         "text": f"{side}: {change} would save about {figure(float(f'{saving:.3g}'))}",

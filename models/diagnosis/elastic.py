@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from instances.errors import figure
+from instances.limits import LIMITS
 from models.exact import highs
 from models.exact.program import Program, build_program, plainly_infeasible
 from models.form.form import Form
 from models.form.lanes import Ints
-from models.form.rows import Limit, Side, shovel_count_side
+from models.form.rows import Limit, Side
 
 
 class Key(NamedTuple):
@@ -47,15 +48,15 @@ def sides(form: Form) -> list[Key]:
     return keys + [SHOVEL_COUNT] * (form.max_shovels is not None)
 
 
-def _limit_of(form: Form, key: Key) -> Limit:
+def limit_of(form: Form, key: Key) -> Limit:
     if key == SHOVEL_COUNT:
-        return Limit("shovels", "", None, shovel_count_side(form.max_shovels or 0))
+        return Limit.of("shovels", "", None, form.max_shovels)
     return form.limits[key.row]
 
 
 def side_of(form: Form, key: Key) -> Side:
     """The limit as the user stated it."""
-    limit = _limit_of(form, key)
+    limit = limit_of(form, key)
     side = limit.upper if key.upper else limit.lower
     assert side is not None
     return side
@@ -116,10 +117,11 @@ def _elastic_solver(form: Form, program: Program, free: Sequence[Key]) -> tuple[
     """Each free side comes back as a row of its own, with a slack that costs its share of the limit."""
     start, column, value = program.matrix()
     whole, weights = len(program.column_upper), []
+    integer = [True] * whole
     slacks = program.add_columns("slack", np.full(len(free), math.inf))
     typical_feed = max(float(form.lower[form.lower > 0].mean()), 1.0)
     for key, slack in zip(free, slacks, strict=True):
-        side, sign = side_of(form, key), 1 if key.upper else -1
+        kind, side, sign = LIMITS[limit_of(form, key).kind], side_of(form, key), 1 if key.upper else -1
         if key == SHOVEL_COUNT:
             program.add_entries([program.row_names.index("max_shovels")], slack, -1)
         else:
@@ -128,38 +130,32 @@ def _elastic_solver(form: Form, program: Program, free: Sequence[Key]) -> tuple[
             row = program.add_rows("elastic", 1, -math.inf, sign * limit)
             program.add_entries(row, column[own], sign * value[own])
             program.add_entries(row, slack, -1)
-        weights.append(1 / max(side.value, 1) / (typical_feed if side.field.startswith("grade") else 1))
+        weights.append(1 / max(side.value, 1) / (typical_feed if kind.mean else 1))
+        integer.append(kind.whole)
     objective = np.append(np.zeros(whole), np.array(weights) / max(weights))
-    integer = np.append(
-        np.full(whole, True), [side_of(form, key).field in ("count", "max_shovels") for key in free]
-    )
     return highs.load(program, objective, integer), whole
 
 
 def _change(form: Form, key: Key, trips: Ints) -> dict[str, Any] | None:
     """The value that a limit needs in order to admit this plan, rounded so that it still does."""
-    limit, side = _limit_of(form, key), side_of(form, key)
-    rising = key.upper and side.field != "grade_min"
+    limit, side = limit_of(form, key), side_of(form, key)
+    kind = LIMITS[limit.kind]
+    rising = side.field == kind.upper
     if key == SHOVEL_COUNT:
         needed = float(len(set(form.lanes.shovel[trips > 0].tolist())))
     else:
         needed = float(form.activity(trips)[key.row])
-    if limit.kind == "blend":
-        own = form.entry_lane[form.entry_row == key.row]
-        fed = float(form.lanes.payload_t[own] @ trips[own])
+    if kind.mean:
+        fed = form.divisor(key.row, trips)
         needed = side.value + (needed / fed if fed else 0) * (1 if rising else -1)
     if (needed - side.value) * (1 if rising else -1) <= 1e-6:
         return None
     new = (math.ceil(needed * 1000 - 1e-4) if rising else math.floor(needed * 1000 + 1e-4)) / 1000
     amount = figure(abs(new - side.value))
-    what = " ".join(filter(None, (side.field, limit.element, limit.name and f"of {limit.name}")))
+    what = " ".join(filter(None, (side.field.name, limit.element, limit.name and f"of {limit.name}")))
     text = f"{'raise' if rising else 'lower'} {what} from {figure(side.value)} to {figure(new)}"
-    if limit.kind in ("fleet", "shovels"):
-        things = (
-            f"truck{'s' * (amount != '1')} of type {limit.name}"
-            if limit.name
-            else f"shovel{'s' * (amount != '1')}"
-        )
+    if kind.whole:
+        things = kind.unit.removesuffix("s" * (amount == "1")) + (limit.name and f" of type {limit.name}")
         text = f"{amount} more {things} ({text})"
-    place = {"kind": limit.kind, "name": limit.name, "element": limit.element, "field": side.field}
+    place = {"kind": limit.kind, "name": limit.name, "element": limit.element, "field": side.field.name}
     return {**place, "old": side.value, "new": new, "text": text}

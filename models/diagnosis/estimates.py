@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.errors import figure
+from instances.limits import LIMITS
 from models.bounds.relaxation import Relaxation, Relaxed
 from models.diagnosis.elastic import Key, Repair, repair_for, side_of, sides
 from models.form.form import Form
@@ -50,7 +51,9 @@ def _raising(form: Form, row: int, seconds: float) -> Estimate | None:
     if relaxed.bound == math.inf:
         return None
     side = side_of(form, key)
-    least = math.ceil(relaxed.bound - 1e-6) if side.field == "count" else math.floor(relaxed.bound)
+    least = (
+        math.ceil(relaxed.bound - 1e-6) if LIMITS[form.limits[row].kind].whole else math.floor(relaxed.bound)
+    )
     reason = f"{side}, but the other limits call for at least {figure(least)}" if least > side.value else None
     return Estimate([key], np.array([max(values @ relaxed.trips, side.value)]), reason)
 

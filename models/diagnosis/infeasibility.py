@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from instances.errors import figure
+from instances.limits import ASKED, LIMITS
 from instances.mine import Instance
 from models.bounds.relaxation import Relaxation
 from models.diagnosis.elastic import SHOVEL_COUNT, Key, Repair, is_possible, least_repair, side_of, sides
@@ -21,32 +22,29 @@ _MOST_REMEDIES = 4
 _LARGE = 500  # lanes; past this HiGHS's remedies are poor in the time that it gets
 _SECONDS_A_QUESTION = 2.0
 _SECONDS_TO_PROVE = 12.0  # for the first remedy, once the rest of the diagnosis is sent
-# Each of these groups of fields is tried alone as a way to mend the mine. What is asked for comes last.
-_SUPPLY = ("count", "max_shovels", "grade_min grade_max", "co2_cap_kg", "available_t", "capacity_t")
-_FAMILIES = (*_SUPPLY, "loading minutes", "tipping minutes", "demand_t target_t required_t")
 
 
 def explain(run: Run, search: Search | None = None) -> Ending:
     """Send a diagnosis, and again each time that it grows, since the deadline may come first."""
     assert run.instance is not None
     instance, form, every = run.instance, run.form, sides(run.form)
+    ranks = sorted({side_of(form, key).field.rank for key in every})
     found: dict[str, Any] = {"reasons": list(dict.fromkeys(_reasons(instance, form)))[:_MOST_REASONS]}
     run.send("diagnosis", found)
 
     def seconds() -> float:
         return min(_SECONDS_A_QUESTION, run.time_left() / 4)
 
-    remedies: dict[str, Repair] = {}
+    remedies: dict[int, Repair] = {}  # by the rank of the fields that each changes
 
-    def ranked() -> list[str]:
-        return sorted(remedies, key=lambda family: (family == _FAMILIES[-1], remedies[family].size))
+    def ranked() -> list[int]:
+        return sorted(remedies, key=lambda family: (family == ASKED, remedies[family].size))
 
-    def try_family(family: str, seconds: float) -> None:
-        keep(
-            family, least_repair(form, _of_family(form, every, family), seconds) if run.time_left() else None
-        )
+    def try_family(family: int, seconds: float) -> None:
+        free = _of_family(form, every, family) if family else every
+        keep(family, least_repair(form, free, seconds) if run.time_left() else None)
 
-    def keep(family: str, repair: Repair | None) -> None:
+    def keep(family: int, repair: Repair | None) -> None:
         if repair and (family not in remedies or repair.size <= remedies[family].size):
             remedies[family] = repair
             found["remedies"] = [_remedy(instance, remedies[name]) for name in ranked()[:_MOST_REMEDIES]]
@@ -57,7 +55,7 @@ def explain(run: Run, search: Search | None = None) -> Ending:
         run.send("diagnosis", found)
         if search and estimate.keys:
             keep(
-                next(f for f in _FAMILIES if _of_family(form, estimate.keys, f)),
+                min(side_of(form, key).field.rank for key in estimate.keys),
                 confirm(form, estimate, search),
             )
     searched = set(remedies)
@@ -74,12 +72,12 @@ def explain(run: Run, search: Search | None = None) -> Ending:
         run.send("diagnosis", found)
 
     list_conflict(candidates)
-    for family in _FAMILIES:
+    for family in ranks:
         # Where more supply is known to mend a large mine, HiGHS would only add worse remedies.
-        if _of_family(form, candidates, family) and searched <= {_FAMILIES[-1]} and family not in searched:
+        if _of_family(form, candidates, family) and searched <= {ASKED} and family not in searched:
             try_family(family, seconds())
     if not remedies:
-        try_family(" ".join(_FAMILIES), seconds())
+        try_family(0, seconds())  # all fields together
 
     def trim(conflict: Sequence[Key], parts: list[list[Key]]) -> Sequence[Key]:
         for part in parts:
@@ -88,24 +86,25 @@ def explain(run: Run, search: Search | None = None) -> Ending:
                 conflict = rest
         return conflict
 
-    families = [_of_family(form, candidates, family) for family in _FAMILIES[::-1]]
+    families = [_of_family(form, candidates, family) for family in ranks[::-1]]
     conflict = trim(candidates, [family for family in families if family])
     if len(conflict) <= _MOST_TO_FILTER:
         conflict = trim(conflict, [[key] for key in conflict])
     list_conflict(conflict)
     for family in [family for family in ranked() if remedies[family].cut_short and not searched][:1]:
-        if family in ("count", "max_shovels"):  # one truck fewer is worth the wait; a few tonnes are not
+        # One truck fewer is worth the wait; a few tonnes are not.
+        if any(kind.whole and kind.upper and kind.upper.rank == family for kind in LIMITS.values()):
             try_family(family, min(_SECONDS_TO_PROVE, 0.9 * run.time_left()))
     return Ending("finished")
 
 
-def _of_family(form: Form, keys: Sequence[Key], family: str) -> list[Key]:
-    return [key for key in keys if side_of(form, key).field in family]
+def _of_family(form: Form, keys: Sequence[Key], family: int) -> list[Key]:
+    return [key for key in keys if side_of(form, key).field.rank == family]
 
 
 def _remedy(instance: Instance, repair: Repair) -> dict[str, Any]:
-    # A blend's slack is in tonnes of metal, and the others' in minutes: not in the unit of their fields.
-    indirect = any(change["kind"] in ("blend", "tipping", "shovel") for change in repair.changes)
+    # A mean's slack is a sum, and minutes are no field: neither is in the unit of what the user changes.
+    indirect = any((kind := LIMITS[change["kind"]]).mean or kind.unit == "min" for change in repair.changes)
     changes = [field for change in repair.changes for field in _as_fields(instance, change)]
     return {"changes": changes, "smallest": not (repair.cut_short or indirect)}
 

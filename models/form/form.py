@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from instances.limits import LIMITS
 from instances.terms import TOLERANCE, Objective
 from models.form.lanes import Flags, Floats, Ints, Lanes, build_lanes, spans
 from models.form.rows import GRID, WIDENING, Limit, Row, build_rows, on_grid
@@ -48,6 +49,11 @@ class Form:
         return np.array([limit.kind in kinds for limit in self.limits])
 
     @cached_property
+    def means(self) -> Flags:
+        """Which rows limit a mean, and so have entries of both signs."""
+        return self.rows_of(*(name for name, kind in LIMITS.items() if kind.mean))
+
+    @cached_property
     def entry_counts_trucks(self) -> Flags:
         """Which entries multiply a lane's trucks instead of its trips."""
         return self.rows_of("fleet")[self.entry_row]
@@ -62,7 +68,7 @@ class Form:
     @cached_property
     def most_trips(self) -> Floats:
         """The most trips that any one row allows a lane."""
-        capped = (self.entry_value > 0) & ~self.rows_of("blend")[self.entry_row]
+        capped = (self.entry_value > 0) & ~self.means[self.entry_row]
         fit = np.floor(self.upper[self.entry_row[capped]] / self.entry_per_trip[capped] * (1 + 1e-12) + 1e-9)
         most = np.full(len(self.lanes), np.inf)
         np.minimum.at(most, self.entry_lane[capped], fit)
@@ -122,6 +128,11 @@ class Form:
         sums = np.bincount(self.entry_row[entries], self.entry_value[entries] * amount, len(self.limits))
         return sums.astype(np.float64)
 
+    def divisor(self, row: int, trips: Ints | Floats) -> float:
+        """The tonnes over which a row's mean is taken."""
+        own = self.entry_lane[self.entry_row == row]
+        return float(self.lanes.payload_t[own] @ trips[own])
+
     def allows(self, trips: Ints) -> bool:
         """Whether the plan meets every limit."""
         activity, slip = self.activity(trips), 2 * SLIP
@@ -161,7 +172,7 @@ def build_form(instance: Instance, objective: Objective = "cost") -> Form:
 
 def _reachable_sides(row: Row) -> tuple[float, float]:
     """A sum of whole loads is a multiple of their greatest common divisor, so its limits round inward."""
-    if row.limit.kind == "blend":
+    if LIMITS[row.limit.kind].mean:
         return row.lower, row.upper
     lower, upper = row.lower - WIDENING, row.upper + WIDENING
     scaled = np.rint(row.coefficients * GRID)

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from instances.errors import figure
-from instances.terms import TOLERANCE, LimitKind
-from models.form.lanes import Floats, Ints, Lanes, column, shovel_names
+from instances.limits import LIMITS, Field, LimitKind, stated
+from instances.terms import TOLERANCE
+from models.form.lanes import Floats, Ints, Lanes, shovel_names
 
 if TYPE_CHECKING:
-    from instances.mine import Instance
+    from instances.mine import Crusher, Instance
 
 WIDENING = 0.8 * TOLERANCE  # the share of the checker's tolerance that widens the rows
 GRID = 1000  # numbers of up to three decimals are taken as exact
@@ -22,22 +23,34 @@ GRID = 1000  # numbers of up to three decimals are taken as exact
 class Side(NamedTuple):
     """One side of a row, as the user stated it."""
 
-    field: str
+    field: Field
     value: float
-    phrase: str  # a null character stands for the value, as no name holds one
+    name: str = ""
+    element: str | None = None
 
     def __str__(self) -> str:
-        return self.phrase.replace("\0", figure(self.value))
+        return self.field.stated.format(name=self.name, element=self.element, value=figure(self.value))
 
 
 class Limit(NamedTuple):
-    """A row's name in mine terms. A blend row is `sum <= 0`, and its side holds the stated grade."""
+    """A row's name in mine terms. A mean's row is `sum <= 0`, and its side holds the stated figure."""
 
     kind: LimitKind
     name: str
     lower: Side | None
     upper: Side | None
     element: str | None = None
+
+    @classmethod
+    def of(cls, kind: LimitKind, name: str, lower: float | None, upper: float | None) -> Limit:
+        """A limit with the sides that are set. A least of 0 asks nothing."""
+        least, most = LIMITS[kind].lower, LIMITS[kind].upper
+        return cls(
+            kind,
+            name,
+            Side(least, lower, name) if least and lower else None,
+            Side(most, upper, name) if most and upper is not None else None,
+        )
 
 
 class Row(NamedTuple):
@@ -50,15 +63,14 @@ class Row(NamedTuple):
     upper: float
 
 
-def _side(field: str, value: float | None, before: str, after: str) -> Side | None:
-    return None if value is None else Side(field, value, f"{before} \0{after}")
-
-
 def _row(limit: Limit, lanes: Ints, coefficients: Floats) -> Iterator[Row]:
-    limit = limit._replace(lower=limit.lower if limit.lower and limit.lower.value else None)
     if limit.lower or limit.upper:
         lower, upper = limit.lower.value if limit.lower else -inf, limit.upper.value if limit.upper else inf
         yield Row(limit, lanes, coefficients, lower, upper)
+
+
+def _limit(kind: LimitKind, name: str, owner: object) -> Limit:
+    return Limit.of(kind, name, *stated(kind, owner))
 
 
 def on_grid(values: Floats) -> bool:
@@ -81,49 +93,36 @@ def groups(owner: Ints, count: int) -> list[Ints]:
     return np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner, minlength=count))[:-1])
 
 
-def shovel_count_side(most: int) -> Side:
-    """The wording of `max_shovels`, the one limit that is not a row over lanes."""
-    return Side("max_shovels", most, "at most \0 shovels may work")
+def _blend_rows(instance: Instance, lanes: Lanes, site: Crusher, own: Ints) -> Iterator[Row]:
+    for field, sign in ((LIMITS["blend"].lower, -1), (LIMITS["blend"].upper, 1)):
+        assert field is not None
+        for element, grade in getattr(site, field.name).items():
+            grades = np.array([pit.grades.get(element, 0.0) for pit in instance.pits])[lanes.pit[own]]
+            limit = Limit("blend", site.name, None, Side(field, grade, site.name, element), element)
+            yield Row(limit, own, _blend_excess(lanes.payload_t[own], sign * (grades - grade)), -inf, 0.0)
 
 
 def build_rows(instance: Instance, lanes: Lanes) -> Iterator[Row]:
-    """The rows of every limit that the mine sets."""
+    """The rows of every limit that the mine sets. `max_shovels` is the one limit that is not a row."""
     shift, every = instance.shift_minutes, np.arange(len(lanes))
 
     for pit, own in zip(instance.pits, groups(lanes.pit, len(instance.pits)), strict=True):  # equation 4
-        least = _side("required_t", pit.required_t, f"pit {pit.name} must give", " t")
-        most = _side("available_t", pit.available_t, f"pit {pit.name} holds only", " t")
-        yield from _row(Limit("pit", pit.name, least, most), own, lanes.payload_t[own])
+        yield from _row(_limit("pit", pit.name, pit), own, lanes.payload_t[own])
 
-    grades: dict[str, Floats] = {}
     for crusher, own in zip(instance.crushers, groups(lanes.crusher, len(instance.crushers)), strict=True):
-        name = crusher.name
-        least = _side("demand_t", crusher.demand_t, f"{name} needs", " t")
-        most = _side("capacity_t", crusher.capacity_t, f"{name} takes at most", " t")
-        yield from _row(Limit("crusher", name, least, most), own, lanes.payload_t[own])  # equation 5
-        for field, sign, word in (("grade_min", -1, "least"), ("grade_max", 1, "most")):
-            for element, grade in getattr(crusher, field).items():
-                if element not in grades:
-                    grades[element] = np.array([pit.grades.get(element, 0.0) for pit in instance.pits])
-                side = _side(field, grade, f"{name} needs {element} of at {word}", "")
-                excess = _blend_excess(lanes.payload_t[own], sign * (grades[element][lanes.pit[own]] - grade))
-                yield Row(Limit("blend", name, None, side, element), own, excess, -inf, 0.0)
+        yield from _row(_limit("crusher", crusher.name, crusher), own, lanes.payload_t[own])  # equation 5
+        yield from _blend_rows(instance, lanes, crusher, own)
         if shift and crusher.dump_minutes:
-            most = _side("tipping minutes", shift * crusher.bays, f"{name} can tip for only", " minutes")
-            yield from _row(Limit("tipping", name, None, most), own, np.full(len(own), crusher.dump_minutes))
+            limit = Limit.of("tipping", crusher.name, None, shift * crusher.bays)
+            yield from _row(limit, own, np.full(len(own), crusher.dump_minutes))
 
-    if shift and np.isfinite(column(instance.pits, "load_rate_tph")).any():
-        shovels = shovel_names(instance)
-        for name, own in zip(shovels, groups(lanes.shovel, len(shovels)), strict=True):
-            if len(timed := own[lanes.loading_minutes[own] > 0]):
-                most = _side("loading minutes", shift, f"shovel {name} can load for only", " minutes")
-                yield from _row(Limit("shovel", name, None, most), timed, lanes.loading_minutes[timed])
+    shovels = shovel_names(instance)
+    for name, own in zip(shovels, groups(lanes.shovel, len(shovels)), strict=True):
+        if shift and len(timed := own[lanes.loading_minutes[own] > 0]):
+            yield from _row(Limit.of("shovel", name, None, shift), timed, lanes.loading_minutes[timed])
 
     for kind, own in zip(instance.fleet, groups(lanes.kind, len(instance.fleet)), strict=True):  # equation 7
-        most = _side("count", kind.count, "the fleet has only", f" trucks of type {kind.name}")
-        yield from _row(Limit("fleet", kind.name, None, most), own, np.ones(len(own)))
+        yield from _row(_limit("fleet", kind.name, kind), own, np.ones(len(own)))
 
-    least = _side("target_t", instance.target_t, "the mine must haul", " t")
-    yield from _row(Limit("total", "", least, None), every, lanes.payload_t)
-    most = _side("co2_cap_kg", instance.co2_cap_kg, "CO2 is capped at", " kg")
-    yield from _row(Limit("carbon", "", None, most), every, lanes.co2_kg)
+    yield from _row(_limit("total", "", instance), every, lanes.payload_t)
+    yield from _row(_limit("carbon", "", instance), every, lanes.co2_kg)

@@ -41,7 +41,7 @@ def test_too_few_trucks():
 def test_the_iron_mine_is_proved_to_need_16_trucks():
     mine = read("iron-mine")
     form = build_form(mine.replace(fleet=[mine.fleet[0].replace(count=5)]))
-    repair = least_repair(form, [key for key in sides(form) if side_of(form, key).field == "count"], inf)
+    repair = least_repair(form, [key for key in sides(form) if side_of(form, key).field.name == "count"], inf)
     assert (repair.changes[0]["new"], repair.cut_short) == (16, False)
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import minehaul
 from instances.terms import OBJECTIVES
-from models.bounds.decomposition import Pits
+from models.bounds.decomposition import Subproblems
 from models.bounds.relaxation import relax
 from models.form.form import build_form
 from models.form.run import Run
@@ -17,7 +17,7 @@ from tests.support.solving import EXACT, best_of, feasible_accounts, solve_here
 from validation.runs.methods import METHODS
 
 SEEDS = [seed for seed in range(72) if random_mine(seed).requires_haulage]
-HEURISTICS = [name for name, method in METHODS.items() if method.family not in ("exact", "team")]
+HEURISTICS = [name for name, method in METHODS.items() if method.family not in ("exact", "portfolio")]
 
 
 @cache
@@ -90,7 +90,7 @@ def test_the_decomposition_never_passes_the_optimum_at_any_prices():
         mine, objective, best = solved(seed)
         if best:
             form = build_form(mine, objective)
-            pits, prices = Pits(form), relax(Run(form))[1].prices
+            pits, prices = Subproblems(form), relax(Run(form))[1].prices
             for spread in (0, 0.01, 0.01, 0.1, 0.1, 1, 1):
                 shaken = prices + spread * np.abs(prices).max() * rng.normal(size=len(prices))
                 assert pits.bound(pits.admissible(shaken))[0] <= best[0] + 1e-9, seed

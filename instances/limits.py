@@ -1,0 +1,126 @@
+"""The kinds of limit that a mine can set. Each declares its fields, its unit and its wording.
+
+The form's rows, the checker, the diagnosis and the reports all take them from here. Imports nothing heavy.
+"""
+
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+ASKED = 99  # the rank of tonnes that are asked for: hauling less is the last remedy to propose
+
+
+class Field(NamedTuple):
+    """The field that sets one side of a limit."""
+
+    name: str
+    stated: str
+    """The limit as a sentence, with `{name}`, `{value}` and `{element}`."""
+    rank: int
+    """Remedies are tried in order of rank, and fields of one rank are changed together."""
+    source: str = ""
+    """What sets the limit, where the mine has no field of this name."""
+
+
+class Kind(NamedTuple):
+    """A kind of limit."""
+
+    label: str
+    """One limit in a table, such as `pit {name}`."""
+    heading: str
+    """The part of a report in which it stands."""
+    unit: str
+    used: str
+    """A plan's use of it as a sentence, with `{name}`, `{used}` and `{element}`."""
+    lower: Field | None = None
+    upper: Field | None = None
+    mean: bool = False
+    """Whether it limits one sum divided by another. Each side is then a row of its own, `sum <= 0`."""
+
+    @property
+    def whole(self) -> bool:
+        """Whether it counts machines."""
+        return self.unit in ("trucks", "shovels")
+
+
+# In the order of the reports.
+LIMITS = {
+    "total": Kind(
+        "tonnes hauled",
+        "Whole mine",
+        "t",
+        "the plan hauls {used}",
+        lower=Field("target_t", "the mine must haul {value} t", ASKED),
+    ),
+    "carbon": Kind(
+        "CO2 emitted",
+        "Whole mine",
+        "kg",
+        "the plan emits {used} of CO2",
+        upper=Field("co2_cap_kg", "CO2 is capped at {value} kg", 4),
+    ),
+    "shovels": Kind(
+        "shovels working",
+        "Whole mine",
+        "shovels",
+        "the plan works {used}",
+        upper=Field("max_shovels", "at most {value} shovels may work", 2),
+    ),
+    "fleet": Kind(
+        "fleet {name}",
+        "Whole mine",
+        "trucks",
+        "the plan uses {used} of type {name}",
+        upper=Field("count", "the fleet has only {value} trucks of type {name}", 1),
+    ),
+    "crusher": Kind(
+        "crusher {name}",
+        "Crushers",
+        "t",
+        "crusher {name} receives {used}",
+        Field("demand_t", "{name} needs {value} t", ASKED),
+        Field("capacity_t", "{name} takes at most {value} t", 6),
+    ),
+    "pit": Kind(
+        "pit {name}",
+        "Pits",
+        "t",
+        "pit {name} gives {used}",
+        Field("required_t", "pit {name} must give {value} t", ASKED),
+        Field("available_t", "pit {name} holds only {value} t", 5),
+    ),
+    "shovel": Kind(
+        "shovel {name}",
+        "Shovel time",
+        "min",
+        "shovel {name} loads for {used}",
+        upper=Field("loading minutes", "shovel {name} can load for only {value} minutes", 7, "the shift"),
+    ),
+    "tipping": Kind(
+        "tipping at {name}",
+        "Tipping time",
+        "min",
+        "tipping at {name} takes {used}",
+        upper=Field("tipping minutes", "{name} can tip for only {value} minutes", 8, "the shift × bays"),
+    ),
+    "blend": Kind(
+        "feed of {name}",
+        "Grades",
+        "%",
+        "the feed of {name} has {used} {element}",
+        Field("grade_min", "{name} needs {element} of at least {value}", 3),
+        Field("grade_max", "{name} needs {element} of at most {value}", 3),
+        mean=True,
+    ),
+}
+
+if TYPE_CHECKING:
+    LimitKind = str
+else:
+    LimitKind = Literal[tuple(LIMITS)]
+
+
+def stated(kind: LimitKind, owner: object) -> tuple[float | None, float | None]:
+    """The least and the most that a pit, a crusher, a truck type or the mine sets for a kind of limit."""
+    lower, upper = (
+        field and getattr(owner, field.name) for field in (LIMITS[kind].lower, LIMITS[kind].upper)
+    )
+    return lower, upper
