@@ -1,10 +1,11 @@
 """Writing files whole or not at all."""
 
+import itertools
 import os
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from instances.errors import InputError
@@ -12,19 +13,76 @@ from instances.errors import InputError
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch file beside `path`, which takes its place only if the block succeeds."""
+    """Yield a scratch file beside `path`, which takes its place only if the block succeeds.
+
+    If `path` cannot be replaced, as when Excel has it open, the error names where the new file is kept.
+    """
     target = path.resolve()  # write through a link instead of replacing it
     scratch = _scratch_beside(target)
     try:
         yield scratch
-        if target.is_file():
-            shutil.copymode(target, scratch)
-        scratch.replace(target)
+        try:
+            _copy_mode(target, scratch)
+            scratch.replace(target)
+        except OSError as error:
+            raise _kept_beside(path, error, scratch, target) from None
     except OSError as error:
         raise _unwritable(path, error) from None
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+@contextmanager
+def replacing_files(folder: Path, earlier: Iterable[Path]) -> Iterator[Path]:
+    """Yield a scratch folder. Its files enter `folder` and the `earlier` ones leave, all or none."""
+    new, old = _scratch_beside(folder / "new"), _scratch_beside(folder / "old")
+    try:
+        new.mkdir()
+        yield new
+        old.mkdir()
+        entering = {file: (folder / file.name).resolve() for file in sorted(new.iterdir())}
+        for file, target in entering.items():
+            _copy_mode(target, file)
+        leaving = [*entering.values(), *(path for path in earlier if new / path.name not in entering)]
+        try:
+            _move_all([*((path, old / str(index)) for index, path in enumerate(leaving)), *entering.items()])
+        except OSError as error:
+            raise _kept_beside(folder, error, new, folder / "new") from None
+        shutil.rmtree(old, ignore_errors=True)
+    except InputError as error:
+        raise InputError(*(text.replace(str(new), str(folder)) for text in error.problems)) from None
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+    finally:
+        shutil.rmtree(new, ignore_errors=True)
+        with suppress(OSError):
+            old.rmdir()  # it stays if it holds a file that could not be moved back
+
+
+def write_each(paths: Iterable[Path], write: Callable[[Path], object]) -> list[Path]:
+    """Write JSON first, since the rest can be made from it. One failure does not cost the other outputs."""
+    written, faults = [], list[str]()
+    for path in sorted(paths, key=lambda path: path.suffix.lower() != ".json"):
+        try:
+            write(path)
+            written.append(path)
+        except InputError as error:
+            faults += error.problems
+    if faults:
+        raise InputError(*faults, *(f"{path} was written all the same" for path in written))
+    return written
+
+
+def make_folder(folder: Path, *, parents: bool = False) -> None:
+    """Make a folder for outputs, if it is not there."""
+    try:
+        folder.mkdir(parents=parents, exist_ok=True)
+    except OSError as error:
+        reasons = {FileExistsError: "it is a file", FileNotFoundError: "its parent folder does not exist"}
+        raise InputError(
+            f"{folder}: cannot be used as a folder: {reasons.get(type(error), error.strerror)}"
+        ) from None
 
 
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
@@ -57,6 +115,27 @@ def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
         probe.unlink()
     except OSError as error:
         raise _unwritable(path, error) from None
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    """Move the files that exist, and on any failure move them back."""
+    with ExitStack() as undo:
+        for source, target in moves:
+            if os.path.lexists(source):
+                undo.callback(source.replace(target).replace, source)
+        undo.pop_all()
+
+
+def _copy_mode(target: Path, scratch: Path) -> None:
+    with suppress(OSError):  # there may be no file yet, or no modes on this disk
+        shutil.copymode(target, scratch)
+
+
+def _kept_beside(path: Path, error: OSError, scratch: Path, target: Path) -> InputError:
+    names = (target.with_stem(f"{target.stem}-{number}") for number in itertools.count(2))
+    kept = scratch.rename(next(name for name in names if not os.path.lexists(name)))
+    reason = f"{error.strerror} (open in another program?)"
+    return InputError(f"{path}: is unchanged, since it cannot be replaced: {reason}. Saved as {kept} instead")
 
 
 def _scratch_beside(path: Path) -> Path:

@@ -18,7 +18,7 @@ def check(
 ) -> None:
     """Recompute a plan's cost and CO2, and list the rules that it breaks."""
     from instances import files
-    from minehaul.summary import print_check
+    from minehaul.reports.plan.summary import print_check
     from validation import checker
 
     if plan.suffix.lower() in (".html", ".png"):

@@ -9,14 +9,13 @@ from typer import Option
 
 from instances.errors import InputError
 from minehaul.commands.options import Decimal, Encoding, MethodName, Mine, Seed
-from validation.reporting.terminal import Exit
-from validation.runs import pool
+from validation.reporting.terminal import Exit, announce
+from validation.runs import interrupts, pool
 from validation.runs.methods import lookup
 from validation.runs.settings import DEFAULT_TIME_LIMIT, Settings
 
 _FREE_READING = 0.5  # seconds of loading and reading that do not count against the time limit
 _PICTURE_SECONDS = 2.0
-_EXITS = {"infeasible": Exit.INFEASIBLE, "no_plan": Exit.NO_PLAN}
 
 
 def frontier(
@@ -50,22 +49,23 @@ def frontier(
         pool.prestart(member.function)  # solvers load while the mine is read
 
     from instances import files
-    from minehaul import reports
-    from minehaul.frontiers import outputs, stepping
-    from minehaul.frontiers.summary import print_frontier
-    from minehaul.live import live_progress
+    from instances.files.output import make_folder, write_each
+    from minehaul.commands.progress import live_progress
+    from minehaul.frontiers import stepping
+    from minehaul.reports import saving
+    from minehaul.reports.frontier.summary import print_frontier
 
-    if (suffix := f".{plan_format.lower().removeprefix('.')}") not in reports.PLAN_SUFFIXES:
+    if (suffix := f".{plan_format.lower().removeprefix('.')}") not in saving.PLAN_SUFFIXES:
         raise InputError(f"--plan-format: must be xlsx, csv, json or html (got {plan_format!r})")
     stepping.check_points(points)
     instance = files.read(mine, encoding=encoding, decimal=decimal)
     writing = _PICTURE_SECONDS * sum(path.suffix.lower() == ".png" for path in outs)
     targets = []
     if plans is not None:
-        outputs.prepare_folder(plans)
-        targets = sorted({*outputs.plan_paths(plans, suffix, points), *outputs.earlier_plans(plans, suffix)})
-        writing += reports.writing_seconds(instance, targets[:points])
-    reports.check_targets([*outs, *targets], [Path(mine)], outputs.SUFFIXES)
+        make_folder(plans)
+        targets = saving.plan_paths(plans, suffix, points)
+        writing += saving.writing_seconds(instance, targets[:points])
+    saving.check_targets([*outs, *targets], [Path(mine)], saving.FRONTIER_SUFFIXES)
 
     spent = max(0.0, time.monotonic() - began - _FREE_READING)
     try:
@@ -73,13 +73,18 @@ def frontier(
             found = stepping.trace(instance, settings, points, progress, spent, min(writing, time_limit / 2))
     except stepping.FrontierInterrupted as interruption:
         found = interruption.frontier
-    try:
-        written = outputs.save_all(instance, found, outs)
-        written += [] if plans is None else outputs.save_plans(instance, found, plans, suffix)
-    finally:
-        print_frontier(instance, found)
-    for path in written:
-        reports.announce(path)
-    raise typer.Exit(
-        Exit.INTERRUPTED if found.stopped_by == "interrupted" else _EXITS.get(found.outcome, Exit.DONE)
-    )
+
+    def write(path: Path) -> None:
+        if path == plans:
+            saving.write_plans(instance, found, path, suffix)
+        else:
+            saving.write_frontier(instance, found, path)
+
+    with interrupts.held() as pressed:
+        try:
+            written = write_each([*outs, plans] if plans else outs, write)
+        finally:
+            print_frontier(instance, found)
+        for path in written:
+            announce(*saving.plan_paths(path, suffix, len(found.points)) if path == plans else [path])
+    raise typer.Exit(Exit.after(found.outcome, pressed.is_set() or found.stopped_by == "interrupted"))

@@ -6,9 +6,9 @@ from typing import Annotated, cast
 
 from typer import Argument, Option
 
-from instances.errors import printable
 from instances.terms import Objective
 from minehaul.commands.options import Decimal, Encoding, Mine, ObjectiveName, Seed
+from validation.reporting.terminal import announce
 
 
 def convert(
@@ -28,7 +28,7 @@ def convert(
     instance = files.read(mine, encoding=encoding, decimal=decimal)
     refuse_inputs(out, [Path(mine)])
     write(instance, out, objective=cast(Objective, objective))
-    print(f"Wrote {printable(str(out))}")
+    announce(out)
 
 
 def generate(
@@ -55,4 +55,4 @@ def generate(
         sys.stdout.write(jsonfile.dumps(instance.to_dict()))
     else:
         write(instance, out)
-        print(f"Wrote {printable(str(out))}")
+        announce(out)

@@ -11,14 +11,13 @@ from typer import Option
 
 from instances.terms import Objective
 from minehaul.commands.options import Decimal, Encoding, MethodName, Mine, ObjectiveName, Seed, parse_gap
-from validation.reporting.terminal import Exit
+from validation.reporting.terminal import Exit, announce
 from validation.runs import interrupts, pool
 from validation.runs.methods import lookup
 from validation.runs.settings import Settings
 
 _FREE_READING = 0.7  # seconds of loading and reading that do not count against the time limit
 _FREE_WRITING = 0.3
-_EXITS = {"infeasible": Exit.INFEASIBLE, "no_plan": Exit.NO_PLAN}
 
 
 def solve(
@@ -56,9 +55,10 @@ def solve(
         pool.prestart(member.function)  # solvers load while the mine is read
 
     from instances import files
-    from minehaul import reports
-    from minehaul.live import live_progress
-    from minehaul.summary import print_result
+    from instances.files.output import write_each
+    from minehaul.commands.progress import live_progress
+    from minehaul.reports import saving
+    from minehaul.reports.plan.summary import print_result
     from validation.runs import runner
 
     instance = files.read(mine, encoding=encoding, decimal=decimal)
@@ -66,10 +66,10 @@ def solve(
     usual = (
         None if baseline is None else files.read_plan(baseline, instance, encoding=encoding, decimal=decimal)
     )
-    reports.check_targets(out or [], [path for path in (Path(mine), start, baseline) if path])
+    saving.check_targets(out or [], [path for path in (Path(mine), start, baseline) if path])
 
     spent = max(0.0, time.monotonic() - began - _FREE_READING)
-    writing = reports.writing_seconds(instance, out or [])
+    writing = saving.writing_seconds(instance, out or [])
     if writing > _FREE_WRITING and math.isfinite(settings.seconds):
         kept_back = min(writing - _FREE_WRITING, settings.seconds / 2)
         settings = replace(settings, time_limit=max(settings.seconds - kept_back, 0.001))
@@ -80,10 +80,8 @@ def solve(
         result = interruption.result
     with interrupts.held() as pressed:
         try:
-            written = reports.save_all(instance, result, out or [], baseline=usual)
+            written = write_each(out or [], lambda path: saving.write_plan(instance, result, path, usual))
         finally:
             print_result(instance, result, baseline=usual)
-        for path in written:
-            reports.announce(path)
-    interrupted = pressed.is_set() or result.stopped_by == "interrupted"
-    raise typer.Exit(Exit.INTERRUPTED if interrupted else _EXITS.get(result.status, Exit.DONE))
+        announce(*written)
+    raise typer.Exit(Exit.after(result.status, pressed.is_set() or result.stopped_by == "interrupted"))

@@ -1,17 +1,51 @@
-"""`minehaul.save`: the outputs of the command line, from Python."""
+"""Writing a result in the form that a path's extension names. Each writer loads its library when used."""
 
 import math
+import os
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
 from instances.errors import InputError
-from instances.files import PathLike
+from instances.files import PathLike, jsonfile
+from instances.files.output import check_writable, replacing_files
+from instances.files.tables.csv_text import write_csv
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
-from minehaul import reports
-from minehaul.frontiers import outputs
 from minehaul.frontiers.curve import Frontier
+from minehaul.reports.plan.work import Duty, duties, rounded
 from validation.checker import check
+
+_SECONDS_A_TRUCK = {".json": 2e-5, ".csv": 3e-5, ".xlsx": 1.5e-4, ".html": 6e-5}
+PLAN_SUFFIXES = tuple(_SECONDS_A_TRUCK)
+FRONTIER_SUFFIXES = (*PLAN_SUFFIXES, ".png")
+
+
+def check_targets(
+    outs: Sequence[Path], inputs: Iterable[Path], suffixes: Collection[str] = PLAN_SUFFIXES
+) -> None:
+    """Raise now, with every fault at once, if an output could not be written after the solve."""
+    sources, seen, faults = list(inputs), set(), []
+    for path in outs:
+        place = os.path.normcase(os.path.realpath(path))
+        if path.suffix.lower() not in suffixes:
+            faults.append(f"{path}: the extension chooses the form, and must be one of {', '.join(suffixes)}")
+        elif place in seen:
+            faults.append(f"{path}: this output is named twice")
+        else:
+            try:
+                check_writable(path, sources)
+            except InputError as error:
+                faults += error.problems
+        seen.add(place)
+    if faults:
+        raise InputError(*faults)
+
+
+def writing_seconds(instance: Instance, outs: Iterable[Path]) -> float:
+    """Roughly how long these plans will take to write, so that a command can keep that time back."""
+    trucks = sum(kind.count for kind in instance.fleet)
+    return trucks * sum(_SECONDS_A_TRUCK[path.suffix.lower()] for path in outs)
 
 
 def save(
@@ -28,17 +62,17 @@ def save(
     ):
         if not isinstance(value, kinds):
             raise InputError(f"{name}: must be {wanted} (got {type(value).__name__})")
-    paths = [Path(target)]
+    path = Path(target)
     if isinstance(result, Frontier):
         if baseline is not None:
             raise InputError("baseline: applies to one plan, such as frontier.points[0].result")
         _refuse_another_mine(instance, result.first)
-        reports.check_targets(paths, (), outputs.SUFFIXES)
-        outputs.save_all(instance, result, paths)
+        check_targets([path], (), FRONTIER_SUFFIXES)
+        write_frontier(instance, result, path)
     else:
         _refuse_another_mine(instance, result)
-        reports.check_targets(paths, ())
-        reports.save_all(instance, result, paths, baseline)
+        check_targets([path], ())
+        write_plan(instance, result, path, baseline)
 
 
 def _refuse_another_mine(instance: Instance, result: Result) -> None:
@@ -48,3 +82,53 @@ def _refuse_another_mine(instance: Instance, result: Result) -> None:
         if account.violations or not math.isclose(account.cost.total, result.cost.total):
             fault = account.violations[0].text if account.violations else "its plan costs another amount here"
             raise InputError(f"result: was not solved for this version of {instance.name}: {fault}")
+
+
+def write_plan(instance: Instance, result: Result, path: Path, baseline: Plan | None = None) -> None:
+    """A result with no plan is written too, so that no older plan is taken for it."""
+    match path.suffix.lower():
+        case ".json":
+            jsonfile.write(path, result.to_dict())
+        case ".csv":
+            write_csv(path, [Duty._fields, *map(rounded, duties(instance, result.plan))])
+        case ".xlsx":
+            from minehaul.reports.plan.workbook import write_workbook
+
+            write_workbook(instance, result, path, baseline)
+        case _:
+            from minehaul.reports.plan.page import write_page
+
+            write_page(instance, result, path, baseline)
+
+
+def write_frontier(instance: Instance, frontier: Frontier, path: Path) -> None:
+    """Write the points, without their plans."""
+    from minehaul.reports.frontier import outputs
+
+    match path.suffix.lower():
+        case ".json":
+            jsonfile.write(path, frontier.to_dict())
+        case ".csv":
+            write_csv(path, outputs.csv_rows(frontier))
+        case ".xlsx":
+            outputs.write_workbook(instance, frontier, path)
+        case ".png":
+            from minehaul.reports.frontier.picture import write_picture
+
+            write_picture(instance, frontier, path)
+        case _:
+            outputs.write_page(instance, frontier, path)
+
+
+def plan_paths(folder: Path, suffix: str, points: int) -> list[Path]:
+    """Where the plans of so many points go, and then any others that an earlier frontier left."""
+    paths = [folder / f"point-{number:02}{suffix}" for number in range(1, points + 1)]
+    return list(dict.fromkeys([*paths, *sorted(folder.glob(f"point-[0-9][0-9]{suffix}"))]))
+
+
+def write_plans(instance: Instance, frontier: Frontier, folder: Path, suffix: str) -> None:
+    """Write every point's plan or none, in place of an earlier frontier's, which would pass for these."""
+    paths = plan_paths(folder, suffix, len(frontier.points))
+    with replacing_files(folder, paths) as scratch:
+        for path, point in zip(paths, frontier.points, strict=False):
+            write_plan(instance, point.result, scratch / path.name)

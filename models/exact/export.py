@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from contextlib import chdir, nullcontext
 from pathlib import Path
 
 import highspy
@@ -41,8 +42,19 @@ def write_model(instance: Instance, path: Path, objective: Objective = "cost") -
         solver.passRowName(row, _name(f"r_{family}", numbers[family], label))
         numbers[family] += 1
     with replacing(path) as scratch:
-        if solver.writeModel(str(scratch)) == highspy.HighsStatus.kError:
-            raise OSError("HiGHS could not write the file")
+        scratch.touch()  # Python says why a file cannot be made, and HiGHS does not
+        plain = str(scratch).isascii()  # HiGHS may misread any other path, but a scratch file's name is ASCII
+        with nullcontext() if plain else chdir(scratch.parent):
+            status = solver.writeModel(str(scratch) if plain else scratch.name)
+        if status == highspy.HighsStatus.kError or not _is_complete(scratch):
+            raise OSError("HiGHS could not write all of it (is the disk full?)")
+
+
+def _is_complete(path: Path) -> bool:
+    """HiGHS does not notice a failed write, so look for the line that ends the format."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 16))
+        return re.search(rb"\n(end|ENDATA)\r?\n$", file.read()) is not None
 
 
 def _split_crossed_rows(program: Program) -> None:

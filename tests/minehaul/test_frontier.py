@@ -17,8 +17,8 @@ from typer.testing import CliRunner
 import minehaul
 from minehaul import InputError
 from minehaul.cli import app
-from minehaul.frontiers import summary
 from minehaul.frontiers.curve import Solved, priced, undominated
+from minehaul.reports.frontier import summary
 
 TRUCK = {"payload_t": 50, "fuel_empty_per_km": 1, "fuel_loaded_per_km": 1}
 MINE = minehaul.Instance(

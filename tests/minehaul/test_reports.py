@@ -1,13 +1,16 @@
 """Plans written as JSON, CSV and workbooks, and what is refused before a solve."""
 
 import json
+from functools import partial
 
 import openpyxl
 import pytest
 
 import minehaul
-from minehaul import InputError, reports
-from minehaul.reports import work
+from instances.files.output import write_each
+from minehaul import InputError
+from minehaul.reports import saving
+from minehaul.reports.plan import work
 
 FORMS = ["plan.json", "plan.csv", "plan.xlsx"]
 ODD_NAMES = {
@@ -97,7 +100,7 @@ def test_every_bad_target_is_reported_at_once(tmp_path):
     (tmp_path / "folder.csv").mkdir()
     names = ["a.pdf", "mine.xlsx", "none/a.csv", "folder.csv", "a.JSON", "folder.csv/../a.JSON"]
     with pytest.raises(InputError) as caught:
-        reports.check_targets([tmp_path / name for name in names], [source])
+        saving.check_targets([tmp_path / name for name in names], [source])
     causes = [".xlsx, .html", "is an input", "folder does not exist", "is a folder", "named twice"]
     for problem, cause in zip(caught.value.problems, causes, strict=True):
         assert cause in problem
@@ -106,9 +109,10 @@ def test_every_bad_target_is_reported_at_once(tmp_path):
 
 def test_json_goes_first_and_one_failure_spares_the_rest(battery, tmp_path):
     page, data, sheet = tmp_path / "a.html", tmp_path / "a.json", tmp_path / "b.csv"
-    assert reports.save_all(*battery, [page, data]) == [data, page]
+    write = partial(saving.write_plan, *battery)
+    assert write_each([page, data], write) == [data, page]
     with pytest.raises(InputError, match=r"(?s)a\.xlsx: cannot be written.*b\.csv was written"):
-        reports.save_all(*battery, [tmp_path / "gone" / "a.xlsx", sheet])
+        write_each([tmp_path / "gone" / "a.xlsx", sheet], write)
     assert sorted(tmp_path.iterdir()) == [page, data, sheet]
 
 

@@ -4,8 +4,9 @@ import pytest
 
 import minehaul
 from instances.result import Diagnosis
-from minehaul.reports import text, wording
-from minehaul.summary import print_result
+from minehaul.reports.plan.summary import print_result
+from validation.reporting import formats, text
+from validation.reporting.blocks import Table
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +52,7 @@ def test_an_optimal_plan_shows_its_figures_routes_and_assumptions(paper, printed
     ],
 )
 def test_a_gap_is_rounded_up(gap, shown):
-    assert wording.percent_gap(gap) == shown
+    assert formats.percent_gap(gap) == shown
 
 
 def test_a_tiny_gap_does_not_pass_for_a_proof(paper, printed):
@@ -113,10 +114,11 @@ def test_a_large_plan_stays_short(printed):
     assert "Limits (the 12 tightest of" in out
 
 
-def test_names_stay_text_and_columns_stay_aligned(paper, printed):
+def test_names_stay_text_and_columns_stay_aligned(paper, printed, capsys):
     mine, result = paper
     out = printed(mine.replace(name="[red]矿\x1b[2J" + "山" * 150), result)
     assert out.startswith("[red]矿\\x1b[2J山")
-    rows = text.table([["北采场", "1"], ["x" * 120 + "-east", "1,000"], ["é", "20"]], "<>")
+    text.show([Table("", ["北采场", "1"], [["x" * 120 + "-east", "1,000"], ["é", "20"]])])
+    rows = capsys.readouterr().out.splitlines()
     assert set(map(text.width, rows)) == {80}
     assert rows[1].endswith("-east  1,000")

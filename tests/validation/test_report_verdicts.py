@@ -3,9 +3,10 @@
 import pytest
 
 from instances.generator import generate
+from validation.reporting.text import show
 from validation.study.design import Study
 from validation.study.jobs import Outcome
-from validation.study.report import render, sections, tables
+from validation.study.report import sections, tables
 from validation.study.report.evidence import Evidence
 from validation.study.report.verdicts import cautions, verdicts
 
@@ -124,7 +125,7 @@ def test_a_narrow_terminal_cuts_no_figure_short(capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "60")
     found = evidence({"agwo": "evaluations"}, (10,), lambda *_: {"cost": 12345678.9, "bound": 1})
     table = tables.mine_detail(found, "m10")
-    render.show([sections.Section("mines", "Mines", [table])])
+    show([table], wide=True)
     printed = capsys.readouterr().out
     assert printed.count("12,345,678.90") == 3
     assert all(column in printed for column in table.columns)

@@ -16,9 +16,9 @@ def paper_audit(
 ) -> None:
     """Recompute the paper's figures, compare the two forms of equation 22, and vary the assumed limits."""
     from validation.paper_audit.audit import audit
-    from validation.study.report.render import show
+    from validation.reporting.text import show
 
-    show([audit(experiments=True, seeds=seeds)])
+    show([audit(experiments=True, seeds=seeds)], wide=True)
 
 
 if __name__ == "__main__":

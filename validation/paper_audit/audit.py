@@ -13,8 +13,9 @@ from instances.terms import PROVED_GAP, relative_gap
 from validation.checker import check
 from validation.paper_audit import SEEDS, arithmetic
 from validation.paper_audit.arithmetic import MINE, TABLE_2, recompute
-from validation.study.report.blocks import Best, Section, Table, counted, gap_text, listed, money, p_value
-from validation.study.report.statistics import ALPHA, holm, median, quantile
+from validation.reporting.blocks import Best, Block, Facts, Section, Table
+from validation.reporting.formats import cost_text, counted, gap_text, listed, p_value
+from validation.reporting.statistics import ALPHA, holm, median, quantile
 
 _ROUNDING = 0.005  # yuan: what the three printed decimals of a distance can account for
 _PIT_LIMITS = (120.0, 160.0, 200.0, 320.0, None)
@@ -24,12 +25,12 @@ _CRUSHER_LIMITS = (240.0, 320.0, 480.0, None)
 def audit(*, experiments: bool, seeds: int = SEEDS) -> Section:
     """The paper's arithmetic, and with `experiments` the parts that need solvers."""
     paper, actual = _bundled("paper"), _bundled("paper-actual")
-    blocks: list[str | Table] = [
+    blocks: list[Block] = [
         "The paper is Men Fei and Jiang Xin, Industry and Mine Automation 46(12), 2020, 90–94. It gives no "
         "pit or crusher limits and no required tonnage, so ours are assumed. The plans of its Table 2 "
         "therefore cannot be reproduced, and no cost in this project can be compared with them.",
         _costs(paper),
-        Table("Findings", ["Subject", "Finding"], list(_findings(paper, actual)), labels=2),
+        Facts("Findings", list(_findings(paper, actual))),
     ]
     if experiments:
         blocks += [_equation_22([paper, actual], seeds), _limits(paper), _limits(actual)]
@@ -163,7 +164,7 @@ def _equation_22(mines: list[Instance], seeds: int) -> Table:
         "Best wolf migrates",
     ]
     return Table(
-        f"Equation 22 as described and as printed, {counted(seeds, 'seed')}", columns, rows, note, labels=2
+        f"Equation 22 as described and as printed, {counted(seeds, 'seed')}", columns, rows, note, align="<<"
     )
 
 
@@ -174,7 +175,7 @@ def _limits(mine: Instance) -> Table:
     costs = {(p, c): optimum(with_limits(mine, p, c)) for p in _PIT_LIMITS for c in _CRUSHER_LIMITS}
 
     def cell(limits: tuple[float | None, float | None]) -> str:
-        text = "infeasible" if math.isinf(costs[limits]) else money(costs[limits])
+        text = "infeasible" if math.isinf(costs[limits]) else cost_text(costs[limits])
         return Best(f"* {text}") if limits == assumed else text
 
     def tonnes(limit: float | None, site: str) -> str:
@@ -185,6 +186,6 @@ def _limits(mine: Instance) -> Table:
         f"The proved optimum of {mine.name} ({mine.target_t:g} t) under other assumed limits",
         ["Limits", *(tonnes(limit, "crusher") for limit in _CRUSHER_LIMITS)],
         [[tonnes(p, "pit"), *(cell((p, c)) for c in _CRUSHER_LIMITS)] for p in _PIT_LIMITS],
-        f"* is our assumption. These limits alone move the optimum from {money(min(finite))} to "
-        f"{money(max(finite))} yuan.",
+        f"* is our assumption. These limits alone move the optimum from {cost_text(min(finite))} to "
+        f"{cost_text(max(finite))} yuan.",
     )

@@ -22,8 +22,8 @@ def perform_all(jobs: Sequence[Job], processes: int) -> Generator[Outcome, None,
 
 def _side_by_side(jobs: Sequence[Job], processes: int) -> Iterator[Outcome]:
     context = multiprocessing.get_context("spawn")
-    lifeline, held_end = context.Pipe(duplex=False)
-    executor = ProcessPoolExecutor(processes, context, initializer=_live_while_held, initargs=(lifeline,))
+    reader, writer = context.Pipe(duplex=False)
+    executor = ProcessPoolExecutor(processes, context, initializer=_exit_with_study, initargs=(reader,))
     try:
         for future in as_completed([executor.submit(perform, job) for job in jobs]):
             yield future.result()
@@ -33,17 +33,17 @@ def _side_by_side(jobs: Sequence[Job], processes: int) -> Iterator[Outcome]:
             "one of the study's processes was killed (out of memory?); the same command resumes the study"
         ) from None
     finally:
-        held_end.close()
+        writer.close()
         executor.shutdown()
-        lifeline.close()
+        reader.close()
 
 
-def _live_while_held(lifeline: Any) -> None:
+def _exit_with_study(reader: Any) -> None:
     """Leave as soon as the study closes its end of the pipe, which even a kill does."""
 
     def watch() -> None:
         with suppress(EOFError, OSError):
-            lifeline.recv()
+            reader.recv()
         os._exit(0)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

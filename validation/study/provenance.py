@@ -15,7 +15,12 @@ import psutil
 
 _HOME = Path(__file__).resolve().parents[2]
 _PACKAGES = ("instances", "models", "heuristics", "validation")
-_REPORTING = ("validation/study/report/", "validation/paper_audit/", "validation/gap_report.py")
+_REPORTING = (
+    "validation/reporting/",
+    "validation/study/report/",
+    "validation/paper_audit/",
+    "validation/gap_report.py",
+)
 _SOLVING = ("numpy", "numba", "highspy", "pyomo", "ortools", "scipy")
 
 

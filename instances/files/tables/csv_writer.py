@@ -1,11 +1,11 @@
 """Writing a mine as a folder of CSV files."""
 
 import os
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 
 from instances.errors import InputError
-from instances.files.output import check_writable, replacing
+from instances.files.output import check_writable, replacing_files
 from instances.files.tables.csv_reader import table_files, table_in
 from instances.files.tables.csv_text import ENCODING, to_csv
 from instances.files.tables.layout import lay_out
@@ -40,9 +40,6 @@ def _replace_tables(folder: Path, texts: dict[Path, str]) -> None:
         check_writable(path)
         if path.name.casefold() != f"{table_in(path)}.csv":
             raise InputError(f"{path}: this file would clash with the new tables; choose another folder")
-    with ExitStack() as stack:  # no file takes its place until all are written
+    with replacing_files(folder, earlier) as scratch:
         for path, text in texts.items():
-            stack.enter_context(replacing(path)).write_text(text, encoding=ENCODING, newline="")
-    for path in earlier:
-        if not any(path.samefile(new) for new in texts):
-            path.unlink()
+            (scratch / path.name).write_text(text, encoding=ENCODING, newline="")

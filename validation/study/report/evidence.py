@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from instances.mine import Instance
 from instances.terms import PROVED_GAP, relative_gap
+from validation.reporting.statistics import Comparison, compare, median, quantile
 from validation.study.design import Study
 from validation.study.jobs import Job, Outcome
-from validation.study.report.statistics import Comparison, compare, median, quantile
 
 TARGET = 0.01  # a run reaches the target when its gap to the study's best plan for the mine is this small
 FAMILIES = {"uniform": "One truck type", "mixed": "Mixed fleet", "shift": "Whole shift"}
@@ -126,12 +126,12 @@ class Evidence:
         ]
 
     @cached_property
-    def ladders(self) -> dict[str, list[str]]:
+    def by_size(self) -> dict[str, list[str]]:
         """The same mines by family, from the smallest fleet up."""
-        ladders = defaultdict(list)
+        by_size = defaultdict(list)
         for mine in self.mines:
-            ladders[_family(self.study.mines[mine])].append(mine)
-        return dict(ladders)
+            by_size[_family(self.study.mines[mine])].append(mine)
+        return dict(by_size)
 
     def trucks(self, mine: str) -> int:
         """The size of a mine's fleet."""

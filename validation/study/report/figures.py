@@ -16,10 +16,11 @@ from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocat
 
 from instances.errors import printable
 from models.form.lanes import Floats
+from validation.reporting.blocks import Figure
+from validation.reporting.formats import counted
+from validation.reporting.statistics import median, quantile
 from validation.study.jobs import Outcome
-from validation.study.report.blocks import Figure, counted
 from validation.study.report.evidence import FAMILIES, Evidence
-from validation.study.report.statistics import median, quantile
 from validation.study.report.verdicts import crossover
 
 _STYLE: dict[Any, Any] = {
@@ -173,14 +174,14 @@ def _convergence(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tupl
 
 def _crossover(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, str]:
     canvas.set_size_inches(_WIDTH, 6.4)
-    panels = canvas.subplots(2, len(evidence.ladders), sharex="col", sharey="row", squeeze=False)
-    for (upper, lower), (family, ladder) in zip(panels.T, evidence.ladders.items(), strict=True):
-        sizes = sorted({max(1, evidence.trucks(mine)) for mine in ladder})
+    panels = canvas.subplots(2, len(evidence.by_size), sharex="col", sharey="row", squeeze=False)
+    for (upper, lower), (family, series) in zip(panels.T, evidence.by_size.items(), strict=True):
+        sizes = sorted({max(1, evidence.trucks(mine)) for mine in series})
         spread = max(sizes[-1] / sizes[0], 2)
         for turn, name in enumerate(methods):
             nudge = spread ** (0.022 * (turn - (len(methods) - 1) / 2))  # so that equal points stay visible
-            _draw_ladder(upper, lower, evidence, ladder, name, nudge)
-        if span := crossover(evidence, ladder):
+            _draw_series(upper, lower, evidence, series, name, nudge)
+        if span := crossover(evidence, series):
             upper.axvspan(*span, color="#F0E442", alpha=0.25, linewidth=0, zorder=0)
         lower.axhline(evidence.study.time_limit, color="black", linewidth=0.8, linestyle=":")
         upper.axhspan(_NO_PLAN / 2, _NO_PLAN * 2, color="#f1f1f1", zorder=0)
@@ -214,15 +215,15 @@ def _crossover(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[
         "above 0.1%. Points are nudged sideways to stay visible, and a line ends where its method declines "
         "the size."
     )
-    if any(crossover(evidence, ladder) for ladder in evidence.ladders.values()):
+    if any(crossover(evidence, series) for series in evidence.by_size.values()):
         note += " Yellow marks the crossover: beyond it agwo-plus has the cheapest plans."
     return "Gap and time against fleet size", note
 
 
-def _draw_ladder(
-    upper: Axes, lower: Axes, evidence: Evidence, ladder: list[str], method: str, nudge: float
+def _draw_series(
+    upper: Axes, lower: Axes, evidence: Evidence, series: list[str], method: str, nudge: float
 ) -> None:
-    samples = {mine: evidence.sample(mine, method) for mine in ladder}
+    samples = {mine: evidence.sample(mine, method) for mine in series}
     samples = {mine: sample for mine, sample in samples.items() if not sample.refused}
     look = _look(evidence, method)
     sizes = [nudge * max(1, evidence.trucks(mine)) for mine in samples]

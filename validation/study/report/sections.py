@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from validation.reporting.blocks import Figure, Notes, Section, Table
+from validation.reporting.formats import counted, listed
 from validation.runs.methods import lookup
 from validation.study.design import PROVER
 from validation.study.provenance import code_version, versions
 from validation.study.report import tables
-from validation.study.report.blocks import Figure, Section, Table, counted, listed
 from validation.study.report.evidence import Evidence
 from validation.study.report.figures import figures
 from validation.study.report.verdicts import cautions, verdicts
@@ -23,7 +24,7 @@ def findings(evidence: Evidence) -> Iterator[Section]:
         yield Section("failed", "This report fails: its figures cannot be trusted", evidence.contradictions)
     yield Section("verdicts", "Verdicts", verdicts(evidence))
     if notes := list(cautions(evidence)):
-        yield Section("cautions", "Read with care", notes)
+        yield Section("cautions", "Read with care", [Notes("", notes)])
     if evidence.mines and study.heuristics:
         yield Section("gaps", "Distance from optimal", [tables.headline(evidence), *figure("gaps")])
     if "convergence" in drawn:
@@ -72,10 +73,13 @@ def method(evidence: Evidence, command: str) -> Section:
         "but not starting a process or compiling. The study runs at most one method a core, and one that "
         "uses every core runs alone.",
         Table(
-            "Methods and their budgets", ["Method", "What it is", "Budget a mine", "Cores"], methods, labels=4
+            "Methods and their budgets",
+            ["Method", "What it is", "Budget a mine", "Cores"],
+            methods,
+            align="<<<<",
         ),
     ]
     if origins:
         rows = [[listed(mines), *origin] for origin, mines in origins.items()]
-        blocks.append(Table("Data", ["Mines", "Source", "What is assumed"], rows, labels=3))
-    return Section("method", "Method", [*blocks, Table("Record", ["Item", "Value"], record, labels=2)])
+        blocks.append(Table("Data", ["Mines", "Source", "What is assumed"], rows, align="<<<"))
+    return Section("method", "Method", [*blocks, Table("Record", ["Item", "Value"], record, align="<<")])

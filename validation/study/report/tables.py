@@ -2,18 +2,10 @@
 
 import math
 
-from validation.study.report.blocks import (
-    Best,
-    Table,
-    counted,
-    duration,
-    gap_text,
-    money,
-    p_value,
-    percent,
-)
+from validation.reporting.blocks import Best, Table
+from validation.reporting.formats import cost_text, counted, duration, gap_text, p_value, percent
+from validation.reporting.statistics import Comparison, median
 from validation.study.report.evidence import TARGET, Evidence, Reference, Sample
-from validation.study.report.statistics import Comparison, median
 
 _BOUND_NOTE = "≥ marks a proved bound, not an optimum, and ≤ a gap to one, which the true gap cannot pass."
 
@@ -21,7 +13,7 @@ _BOUND_NOTE = "≥ marks a proved bound, not an optimum, and ≤ a gap to one, w
 def _reference_text(reference: Reference) -> str:
     if reference.value is None:
         return "infeasible"
-    return f"{'' if reference.proved else '≥ '}{money(reference.value)}"
+    return f"{'' if reference.proved else '≥ '}{cost_text(reference.value)}"
 
 
 def _gap_cell(sample: Sample) -> str:
@@ -134,7 +126,7 @@ def _detail_cells(sample: Sample) -> list[str]:
     quartiles = f"{gap_text(sample.gap(0.25), proved)} – {gap_text(sample.gap(0.75), True)}"
     return [
         plans,
-        *map(money, (sample.costs[0], median(sample.costs), sample.costs[-1])),
+        *map(cost_text, (sample.costs[0], median(sample.costs), sample.costs[-1])),
         _gap_cell(sample),
         quartiles if runs > 1 and math.isfinite(sample.gap(0.25)) else "–",
         f"{sample.hits}/{runs}" if proved else "–",

@@ -5,9 +5,10 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
-from validation.study.report.blocks import Verdict, counted, gap_text, listed, p_value
+from validation.reporting.blocks import Verdict
+from validation.reporting.formats import counted, gap_text, listed, p_value
+from validation.reporting.statistics import ALPHA, Comparison, median
 from validation.study.report.evidence import FAMILIES, Evidence, Sample
-from validation.study.report.statistics import ALPHA, Comparison, median
 from validation.study.suites import PAPER_RANKING
 
 LARGE_FLEET = "agwo-plus"
@@ -102,7 +103,7 @@ def _ranking(evidence: Evidence) -> Iterator[str]:
         )
     for rival, what in (("gwo", "Migration, the paper's contribution"), ("random", "Against the control")):
         if {"agwo", rival} <= tests.mean_ranks.keys():
-            yield f"{what}: {_duel(tests, 'agwo', rival)}."
+            yield f"{what}: {_head_to_head(tests, 'agwo', rival)}."
 
 
 def _ranking_answer(tests: Comparison, claims: int, upheld: int, overturned: list[tuple[str, str]]) -> str:
@@ -129,7 +130,7 @@ def _beats(pairs: list[tuple[str, str]]) -> str:
     return "; ".join(f"{name} beats {listed(b for a, b in pairs if a == name)}" for name in winners)
 
 
-def _duel(tests: Comparison, one: str, other: str) -> str:
+def _head_to_head(tests: Comparison, one: str, other: str) -> str:
     pair = tests.pair(one, other)
     wins, losses = (pair.wins, pair.losses) if pair.first == one else (pair.losses, pair.wins)
     winner = tests.winner(one, other)
@@ -145,13 +146,15 @@ def _size(evidence: Evidence) -> Iterator[str]:
     if not study.exact:
         yield "This study cannot say: it compared no exact solver."
         return
-    advice = (f"{FAMILIES[family]}: {_advice(evidence, own)}." for family, own in evidence.ladders.items())
+    advice = (f"{FAMILIES[family]}: {_advice(evidence, own)}." for family, own in evidence.by_size.items())
     yield f"Given {study.time_limit:g} s a run. {' '.join(advice)}"
-    for family, ladder in evidence.ladders.items():
-        reach = ", ".join(f"{name} {_reach(evidence, ladder, name)}" for name in study.exact)
-        unproved = [mine for mine in ladder if not _proved_in_time(evidence, mine)]
-        contest = f" {_contest(evidence, unproved[-1])}" if unproved and LARGE_FLEET in study.methods else ""
-        yield f"{FAMILIES[family]}, mines proved in time: {reach}.{contest}"
+    for family, series in evidence.by_size.items():
+        reach = ", ".join(f"{name} {_reach(evidence, series, name)}" for name in study.exact)
+        unproved = [mine for mine in series if not _proved_in_time(evidence, mine)]
+        comparison = (
+            f" {_both_gaps(evidence, unproved[-1])}" if unproved and LARGE_FLEET in study.methods else ""
+        )
+        yield f"{FAMILIES[family]}, mines proved in time: {reach}.{comparison}"
     yield (
         f"These sizes describe the mines tested, with {counted(study.timed_seeds, 'run')} of each method on "
         "each; they are not a statistical test, and move with the time limit and the hardware."
@@ -171,39 +174,39 @@ def _heuristic_leads(evidence: Evidence, mine: str) -> bool:
     return evidence.sample(mine, LARGE_FLEET).gap() < _best_exact(evidence, mine)[1].gap() - 1e-9
 
 
-def crossover(evidence: Evidence, ladder: list[str]) -> tuple[int, int] | None:
+def crossover(evidence: Evidence, series: list[str]) -> tuple[int, int] | None:
     """The largest fleet at which an exact solver keeps up, and the next, from which agwo-plus is cheaper."""
     if not evidence.study.exact or LARGE_FLEET not in evidence.study.methods:
         return None
-    held = [evidence.trucks(mine) for mine in ladder if not _heuristic_leads(evidence, mine)]
-    beyond = [size for size in map(evidence.trucks, ladder) if held and size > held[-1]]
+    held = [evidence.trucks(mine) for mine in series if not _heuristic_leads(evidence, mine)]
+    beyond = [size for size in map(evidence.trucks, series) if held and size > held[-1]]
     return (held[-1], beyond[0]) if beyond else None
 
 
-def _advice(evidence: Evidence, ladder: list[str]) -> str:
-    sizes = [evidence.trucks(mine) for mine in ladder]
-    unproved = [evidence.trucks(mine) for mine in ladder if not _proved_in_time(evidence, mine)]
+def _advice(evidence: Evidence, series: list[str]) -> str:
+    sizes = [evidence.trucks(mine) for mine in series]
+    unproved = [evidence.trucks(mine) for mine in series if not _proved_in_time(evidence, mine)]
     if not unproved:
-        tested = "every mine tested, up to" if len(ladder) > 1 else "the one mine tested, of"
+        tested = "every mine tested, up to" if len(series) > 1 else "the one mine tested, of"
         return f"keep it; it proves {tested} {sizes[-1]:,} trucks"
     if LARGE_FLEET not in evidence.study.methods:
         return f"proofs first fail at {unproved[0]:,} trucks; {LARGE_FLEET} was not run for comparison"
-    if span := crossover(evidence, ladder):
+    if span := crossover(evidence, series):
         return f"switch to {LARGE_FLEET} between {span[0]:,} and {span[1]:,} trucks"
-    leads = sum(_heuristic_leads(evidence, mine) for mine in ladder)
+    leads = sum(_heuristic_leads(evidence, mine) for mine in series)
     if not leads:
         return f"keep it; proofs first fail at {unproved[0]:,} trucks, but {LARGE_FLEET} is never cheaper"
-    if leads == len(ladder):
+    if leads == len(series):
         return f"{LARGE_FLEET} is already cheaper at {sizes[0]:,} trucks, the smallest tested"
-    return f"no clear crossover; {LARGE_FLEET} is cheaper on {leads} of {len(ladder)} mines"
+    return f"no clear crossover; {LARGE_FLEET} is cheaper on {leads} of {len(series)} mines"
 
 
-def _reach(evidence: Evidence, ladder: list[str], method: str) -> str:
-    sizes = [evidence.trucks(mine) for mine in ladder if evidence.sample(mine, method).proves]
-    return f"{len(sizes)}/{len(ladder)}" + (f" (up to {sizes[-1]:,} trucks)" if sizes else "")
+def _reach(evidence: Evidence, series: list[str], method: str) -> str:
+    sizes = [evidence.trucks(mine) for mine in series if evidence.sample(mine, method).proves]
+    return f"{len(sizes)}/{len(series)}" + (f" (up to {sizes[-1]:,} trucks)" if sizes else "")
 
 
-def _contest(evidence: Evidence, mine: str) -> str:
+def _both_gaps(evidence: Evidence, mine: str) -> str:
     name, exact = _best_exact(evidence, mine)
     proved = exact.reference.proved
     own = gap_text(evidence.sample(mine, LARGE_FLEET).gap(), proved)

@@ -2,10 +2,11 @@
 
 from instances.mine import Instance
 from minehaul.frontiers.curve import Frontier, Point
-from minehaul.reports import wording
-from minehaul.reports.text import table, wrap
-from minehaul.reports.wording import amount, counted
-from minehaul.summary import print_result
+from minehaul.reports.plan import wording
+from minehaul.reports.plan.summary import print_result
+from validation.reporting.blocks import Block, Table, Verdict
+from validation.reporting.formats import amount, counted, percent_gap
+from validation.reporting.text import show
 
 _ENDINGS = {
     "finished": "",
@@ -71,13 +72,13 @@ def proof(point: Point) -> str:
         return "gap unknown"
     if point.gap == 0:
         return "CO2 proved"
-    return f"{'CO2 ' if point.objective == 'co2' else ''}gap {wording.percent_gap(point.gap)}"
+    return f"{'CO2 ' if point.objective == 'co2' else ''}gap {percent_gap(point.gap)}"
 
 
-def notes(instance: Instance, frontier: Frontier) -> list[str]:
+def note(instance: Instance, frontier: Frontier) -> str:
     """How to read the table."""
     if frontier.outcome != "trade_off":
-        return []
+        return ""
     charge = _money(instance, 1000 * instance.prices.co2_price)
     lines = [
         "Each plan is the cheapest found under its cap on CO2. The cost of a tonne avoided is given against "
@@ -86,7 +87,7 @@ def notes(instance: Instance, frontier: Frontier) -> list[str]:
     ]
     if unproved := sum(not point.proved for point in frontier.points):
         lines.append(f"With {counted(unproved, 'point')} not proved, the costs of a tonne are estimates.")
-    return lines
+    return " ".join(lines)
 
 
 def cells(point: Point) -> list[str]:
@@ -95,6 +96,17 @@ def cells(point: Point) -> list[str]:
     prices = (point.step_cost_per_t, 2), (point.mean_cost_per_t, 2)
     shown = ["" if value is None else amount(value, decimals) for value, decimals in (*figures, *prices)]
     return [str(point.number), *shown, proof(point)]
+
+
+def summary(instance: Instance, frontier: Frontier, *tables: Table) -> list[Block]:
+    """The outcome, how to read the points or why there are none, and the cautions."""
+    return [
+        Verdict(f"{instance.name}: {headline(frontier)}", claim(instance, frontier), [stop(frontier)]),
+        *tables,
+        note(instance, frontier),
+        *wording.diagnosis(frontier.first),
+        wording.cautions(frontier.warnings, instance.assumed),
+    ]
 
 
 def print_frontier(instance: Instance, frontier: Frontier) -> None:
@@ -109,19 +121,11 @@ def print_frontier(instance: Instance, frontier: Frontier) -> None:
     rows = [*header, *([number, *rest] for number, _cap, *rest in map(cells, frontier.points))]
     if len(frontier.points) == 1:
         rows = [row[:4] + row[6:] for row in rows]
-    verdict = f"{instance.name}: {headline(frontier)}", claim(instance, frontier), stop(frontier)
-    blocks = [
-        [line for text in verdict for line in wrap(text)],
-        table(rows, ">" * (len(rows[0]) - 1) + "<"),
-        [line for text in notes(instance, frontier) for line in wrap(text)],
-        [line for warning in frontier.warnings for line in wrap(warning, "Warning: ")],
-        wrap(instance.assumed, "Assumed: ") if instance.assumed else [],
-    ]
-    print("\n\n".join("\n".join(block) for block in blocks if block))
+    show(summary(instance, frontier, Table("", rows[0], rows[1:], align=">" * (len(rows[0]) - 1) + "<")))
 
 
 def _money(instance: Instance, value: float) -> str:
-    return f"{amount(value)} {instance.currency or ''}".strip()
+    return amount(value, 2, instance.currency)
 
 
 def _share(fraction: float) -> str:

@@ -2,19 +2,18 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
-from minehaul.reports import limits, wording, work
-from minehaul.reports.baseline import Comparison, compare
-from minehaul.reports.sheets import HUNDREDTHS, SHARE, TENTHS, THOUSANDTHS, WHOLE, Book, Cell, Column, writing
-from minehaul.reports.wording import amount
-from minehaul.reports.work import Duty, Route
+from minehaul.reports import limits
+from minehaul.reports.plan import wording, work
+from minehaul.reports.plan.baseline import compare
+from minehaul.reports.plan.summary import summary
+from minehaul.reports.plan.work import Duty, Route
+from validation.reporting.sheets import HUNDREDTHS, SHARE, TENTHS, THOUSANDTHS, WHOLE, Book, Cell, writing
 
-_BLANK = ("", "")
 _NUMBERS = {
     **dict.fromkeys(("trucks", "trips"), WHOLE),
     **dict.fromkeys(("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "min_t", "max_t"), TENTHS),
@@ -28,63 +27,26 @@ _NUMBERS = {
 def write_workbook(instance: Instance, result: Result, path: Path, baseline: Plan | None) -> None:
     """Write the workbook. Without a plan it has the verdict and an empty dispatch sheet."""
     duties = work.duties(instance, result.plan)
-    comparison = None if baseline is None else compare(instance, result, baseline)
     title = f"{instance.name}: {wording.headline(result)}"
-    with writing(path, title, bool(result.assumed)) as book:
-        book.facts("summary", title, _summary(instance, result, comparison))
-        _add(book, "dispatch", Duty._fields, duties)
+    with writing(path, title, _NUMBERS, bool(result.assumed)) as book:
+        book.summary(summary(instance, result, baseline))
+        book.table("dispatch", Duty._fields, duties)
         if result.plan is not None:
             routes = work.routes(instance, duties)
             _add_routes(book, routes)
             _add_sites(book, instance, result, routes)
             _add_limits(book, result)
             _add_costs(book, instance, duties)
-        if comparison and comparison.savings:
-            rows = [(s.label, s.baseline, s.plan, s.saved, s.share) for s in comparison.savings]
-            _add(book, "savings", ("measure", "baseline", "plan", "saved", "share"), rows)
-
-
-def _add(
-    book: Book,
-    name: str,
-    headings: Sequence[str],
-    rows: Sequence[Sequence[Cell]],
-    total: Sequence[Cell] | None = None,
-) -> None:
-    book.table(name, [Column(heading, _NUMBERS.get(heading)) for heading in headings], rows, total)
-
-
-def _summary(instance: Instance, result: Result, comparison: Comparison | None) -> Iterator[tuple[str, str]]:
-    yield "Verdict", wording.claim(instance, result)
-    yield "Run", wording.stop(result)
-    yield _BLANK
-    yield from wording.totals(instance, result, len(result.plan.trucks) if result.plan else 0)
-    yield from wording.proof(instance, result)
-    notes = wording.diagnosis(result)
-    if comparison:
-        saved = [
-            f"{s.label}: {amount(s.baseline, s.decimals)} before, {amount(s.plan, s.decimals)} now, "
-            f"{amount(abs(s.saved), s.decimals)} {'more' if s.saved < 0 else 'saved'}"
-            for s in comparison.savings
-        ]
-        notes.append(wording.Notes("Against the baseline", saved + comparison.caveats))
-    held = wording.bottlenecks(instance, result)
-    notes += [
-        wording.Notes("Holding it back", [f"These are {wording.ESTIMATES}.", *held] if held else []),
-        wording.Notes("Warnings", list(result.warnings)),
-        wording.Notes("Assumed", [result.assumed] if result.assumed else []),
-    ]
-    for heading, lines in notes:
-        if lines:
-            yield _BLANK
-            yield from (("" if index else heading, line) for index, line in enumerate(lines))
+        if savings := compare(instance, result, baseline).savings:
+            rows = [(s.label, s.baseline, s.plan, s.saved, s.share) for s in savings]
+            book.table("savings", ("measure", "baseline", "plan", "saved", "share"), rows)
 
 
 def _add_routes(book: Book, routes: list[Route]) -> None:
     figures = Route._fields[3:]
     rows = [(route.pit, route.crusher, route.fleet, *route[3:]) for route in routes]
     total = ["Total", None, None, *(math.fsum(getattr(r, name) for r in routes) for name in figures)]
-    _add(book, "routes", ("pit", "crusher", "types", *figures), rows, total)
+    book.table("routes", ("pit", "crusher", "types", *figures), rows, total)
 
 
 def _add_sites(book: Book, instance: Instance, result: Result, routes: list[Route]) -> None:
@@ -103,7 +65,7 @@ def _add_sites(book: Book, instance: Instance, result: Result, routes: list[Rout
                 [*site, materials[site], trucks[site], trips[site], use.used, use.lower, use.upper, share]
             )
     headings = ("kind", "name", "material", "trucks", "trips", "tonnes", "min_t", "max_t", "share")
-    _add(book, "sites", headings, rows)
+    book.table("sites", headings, rows)
 
 
 def _add_limits(book: Book, result: Result) -> None:
@@ -118,7 +80,7 @@ def _add_limits(book: Book, result: Result) -> None:
         ]
         for use in (*limits.grades(result.usage), *limits.limited(result.usage))
     ]
-    _add(book, "limits", ("limit", "unit", "used", "min", "max", "state"), rows)
+    book.table("limits", ("limit", "unit", "used", "min", "max", "state"), rows)
 
 
 def _add_costs(book: Book, instance: Instance, duties: list[Duty]) -> None:
@@ -134,4 +96,4 @@ def _add_costs(book: Book, instance: Instance, duties: list[Duty]) -> None:
 
     rows = [line(name, [duty for duty in duties if duty.type == name]) for name in fixed_costs]
     costs = ("truck_cost", "fuel_cost", "carbon_cost", "cost", "cost_per_t")
-    _add(book, "costs", ("type", "trucks", "tonnes", "km", "co2_kg", *costs), rows, line("Total", duties))
+    book.table("costs", ("type", "trucks", "tonnes", "km", "co2_kg", *costs), rows, line("Total", duties))

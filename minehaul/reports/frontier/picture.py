@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from instances.errors import InputNotice, figure, printable
 from instances.files.output import replacing
 from instances.mine import Instance
-from minehaul.frontiers import summary
 from minehaul.frontiers.curve import Frontier, Point
-from minehaul.reports.text import clip
-from minehaul.reports.wording import amount
+from minehaul.reports.frontier import summary
+from validation.reporting.formats import amount
+from validation.reporting.text import clip
 
 _BLUE, _AMBER, _NAVY, _LINE = "#2f6fb0", "#b35c00", "#1f3a5f", "#d9dee5"
 _CHINESE_FONTS = ("Microsoft YaHei", "PingFang SC", "Noto Sans CJK SC", "Noto Sans CJK JP", "SimHei")
@@ -51,7 +51,10 @@ def _save(picture: Figure, path: Path) -> None:
     with replacing(path) as scratch, warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph .* missing")
         picture.savefig(scratch, format="png")
-    if any(str(warning.message).startswith("Glyph") for warning in caught):
+    others = [warning for warning in caught if not str(warning.message).startswith("Glyph")]
+    for other in others:
+        warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
+    if len(others) < len(caught):
         notice = "some letters are drawn as boxes, for want of a font; an .html file uses the browser's fonts"
         warnings.warn(f"{path}: {notice}", InputNotice, stacklevel=2)
 

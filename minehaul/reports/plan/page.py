@@ -3,12 +3,16 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from instances.errors import figure
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result, Usage
-from minehaul.reports import flow, limits, work
-from minehaul.reports.baseline import compare
-from minehaul.reports.html import write_html
+from minehaul.reports import TEMPLATES, limits
+from minehaul.reports.plan import flow, wording, work
+from minehaul.reports.plan.baseline import compare
+from validation.reporting.blocks import Table, Verdict
+from validation.reporting.formats import amount
+from validation.reporting.html import write_html
 
 _MOST_OPEN = 12  # of a longer list of limits, the tightest are shown and the rest are folded away
 _MOST_ROUTES = 30
@@ -42,20 +46,41 @@ def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | 
     kinds: dict[str, list[Usage]] = {}
     for use in limits.limited(result.usage):
         kinds.setdefault(limits.GROUPS[use.kind], []).append(use)
+    proof = " ".join(f"{name}: {text}." for name, text in wording.proof(instance, result))
+    headline, claim = wording.headline(result).capitalize(), wording.claim(instance, result)
     write_html(
         path,
-        "plan.html",
+        TEMPLATES / "plan.html",
+        subject="Haulage plan",
+        verdict=Verdict(headline, claim, [proof, wording.stop(result)], result.status),
         mine=instance,
         result=result,
-        comparison=None if baseline is None else compare(instance, result, baseline),
+        comparison=compare(instance, result, baseline).blocks(),
         flow=picture,
         colours=_colours(instance, picture),
-        routes=routes[:_MOST_ROUTES],
-        folded_routes=routes[_MOST_ROUTES:],
+        routes=_route_table("Routes", routes[:_MOST_ROUTES]),
+        folded_routes=_route_table("", routes[_MOST_ROUTES:]),
         groups=[_group(title, uses) for title, uses in kinds.items()],
         grades=_group("Grades", limits.grades(result.usage)),
         limits=limits,
+        wording=wording,
     )
+
+
+def _route_table(title: str, routes: list[work.Route]) -> Table:
+    rows = [
+        [
+            r.pit,
+            r.crusher,
+            r.fleet,
+            figure(r.trips),
+            figure(r.tonnes),
+            *map(amount, (r.km, r.co2_kg, r.cost), (1, 1, 2)),
+        ]
+        for r in routes
+    ]
+    columns = ["Pit", "Crusher", "Trucks", "Trips", "Tonnes", "km", "CO₂ (kg)", "Cost"]
+    return Table(title, columns, rows, align="<<<")
 
 
 def _colours(instance: Instance, picture: flow.Flow) -> dict[str, int]:

@@ -1,10 +1,11 @@
 """Worksheets that print well, in which a user's text is never taken for a formula."""
 
 import io
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import xlsxwriter
 
@@ -12,12 +13,14 @@ from instances.errors import printable
 from instances.files.output import replacing
 from instances.files.tables.csv_text import guard
 from instances.files.tables.grid import tidy
-from minehaul.reports.text import clip, width
+from validation.reporting.blocks import Block, Cautions, Facts, Notes, Table, Verdict, filled
+from validation.reporting.text import clip, width
 
 WHOLE, TENTHS, HUNDREDTHS, THOUSANDTHS, SHARE = "#,##0", "#,##0.0", "#,##0.00", "#,##0.000", "0.0%"
 _A4 = 9
 _NAVY = "#1F3A5F"
 _WIDEST = 48
+_LONGEST_HEADER = 240  # of 255 characters, with room for our own codes
 _PROSE_WIDTH = 84
 _LINE_POINTS = 15
 _TALLEST = 409  # points, the most that a row may have
@@ -25,32 +28,25 @@ _TALLEST = 409  # points, the most that a row may have
 Cell = str | float | None
 
 
-class Column(NamedTuple):
-    """A heading, and the format of the numbers below it. A column without one holds text."""
-
-    heading: str
-    numbers: str | None = None
-
-
 class Book:
-    """A workbook being filled. `banner` is printed at the top of every page."""
+    """A workbook being filled. `title` is printed at the top of every page."""
 
-    def __init__(self, workbook: Any, banner: str, assumed: bool) -> None:
-        self.workbook = workbook
-        self._banner = clip(printable(banner), 110).replace("&", "&&")
+    def __init__(self, workbook: Any, title: str, numbers: Mapping[str, str], assumed: bool) -> None:
+        self.workbook, self._title, self._numbers = workbook, printable(title), numbers
         self._footnote = "Some of the mine's figures are assumed: see the summary." if assumed else ""
 
-    def facts(self, name: str, title: str, facts: Iterable[tuple[str, str]]) -> None:
-        """Add a sheet of labelled sentences. A pair of empty strings leaves a line blank."""
-        sheet = self._sheet(name)
+    def summary(self, blocks: Sequence[Block]) -> None:
+        """Add a sheet of the blocks as labelled sentences."""
+        facts = [fact for block in filled(blocks) for fact in (("", ""), *_sentences(block))]
+        sheet = self._sheet("summary")
         sheet.set_portrait()
         sheet.set_column(0, 0, 22)
         sheet.set_column(1, 1, _PROSE_WIDTH)
-        _write_text(sheet, 0, 0, printable(title), self._style(bold=True, font_size=15, font_color=_NAVY))
+        _write_text(sheet, 0, 0, self._title, self._style(bold=True, font_size=15, font_color=_NAVY))
         sheet.set_row(0, 24)
         bold = self._style(bold=True, valign="top", text_wrap=True)
         prose = self._style(valign="top", text_wrap=True)
-        for row, (label, text) in enumerate(facts, start=2):
+        for row, (label, text) in enumerate(facts, start=1):
             _write_text(sheet, row, 0, printable(label), bold)
             _write_text(sheet, row, 1, printable(text), prose)
             lines = 1 + max(width(text) // _PROSE_WIDTH, width(label) // 22)  # Excel does not fit rows itself
@@ -59,13 +55,14 @@ class Book:
     def table(
         self,
         name: str,
-        columns: Sequence[Column],
+        headings: Sequence[str],
         rows: Sequence[Sequence[Cell]],
         total: Sequence[Cell] | None = None,
     ) -> Any:
         """Add a sheet whose first row is the headings, repeated on each printed page."""
         sheet = self._sheet(name)
-        for index, (heading, numbers) in enumerate(columns):
+        for index, heading in enumerate(headings):
+            numbers = self._numbers.get(heading)
             look: dict[str, object] = {"align": "left", "indent": 1}
             if numbers:
                 look = {"num_format": numbers, "align": "right"}
@@ -80,7 +77,7 @@ class Book:
             if total:  # after a blank row, so that sorting and filtering leave it alone
                 _write(sheet, len(rows) + 2, index, total[index], self._style(**look, bold=True, top=1))
         if rows:
-            sheet.autofilter(0, 0, len(rows), len(columns) - 1)
+            sheet.autofilter(0, 0, len(rows), len(headings) - 1)
         sheet.set_row(0, 2 * _LINE_POINTS)  # the filter buttons sit below the headings
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
@@ -92,7 +89,7 @@ class Book:
         sheet.set_paper(_A4)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
-        sheet.set_header(f"&L{self._banner}&R&A")
+        sheet.set_header(f"&L{_header_text(self._title)}&R&A")
         sheet.set_footer(f"&L{self._footnote}&RPage &P of &N")
         return sheet
 
@@ -101,13 +98,36 @@ class Book:
 
 
 @contextmanager
-def writing(path: Path, banner: str, assumed: bool) -> Iterator[Book]:
-    """Yield a book, and write it whole or not at all."""
+def writing(path: Path, title: str, numbers: Mapping[str, str], assumed: bool) -> Iterator[Book]:
+    """Yield a book, and write it whole or not at all. `numbers` has a format for each heading of figures."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
-        yield Book(workbook, banner, assumed)
+        yield Book(workbook, title, numbers, assumed)
     with replacing(path) as scratch:
         scratch.write_bytes(content.getvalue())
+
+
+def _sentences(block: Block) -> Sequence[tuple[str, str]]:
+    match block:
+        case Verdict(_, answer, details):
+            return [("Verdict", answer), *(("Run", detail) for detail in details)]
+        case Facts() | Cautions():
+            return block.rows
+        case Notes(title, notes):
+            return [("" if index else title, note) for index, note in enumerate(notes)]
+        case Table(title, (_, *columns), rows):
+            named = (zip(columns, row[1:], strict=True) for row in rows)
+            texts = (", ".join(f"{column} {cell}" for column, cell in pairs if cell) for pairs in named)
+            return _sentences(
+                Notes(title, [f"{row[0]}: {text}" for row, text in zip(rows, texts, strict=True)])
+            )
+    return [("", block)] if isinstance(block, str) else []
+
+
+def _header_text(text: str, most: int = 110) -> str:
+    """Double each &, which begins a code. XlsxWriter sees a picture even in &&G, so a no-op parts the two."""
+    coded = re.sub(r"&(?=G|\[Picture\])", "&&B&B", clip(text, most).replace("&", "&&"))
+    return coded if len(coded.encode("utf-16")) < 2 * _LONGEST_HEADER else _header_text(text, most - 1)
 
 
 def _longest(cells: list[Cell], numbers: str | None) -> int:

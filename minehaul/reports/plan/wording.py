@@ -1,13 +1,14 @@
 """The sentences and figures that the terminal, the page and the workbook must agree on."""
 
 import math
-from decimal import ROUND_CEILING, Context
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from instances.errors import figure
 from instances.mine import Instance
 from instances.result import Check, Diagnosis, Result
 from instances.terms import Objective, StopReason
+from validation.reporting.blocks import Cautions, Notes
+from validation.reporting.formats import amount, counted, percent_gap
 
 _BETTER = {"cost": "costs less", "co2": "emits less CO2", "tonne-km": "hauls fewer loaded tonne-km"}
 _BY = {"cost": "save", "co2": "avoid", "tonne-km": "save"}
@@ -20,32 +21,6 @@ _STOPS: dict[StopReason, str] = {
     "interrupted": "it was interrupted",
     "error": "a method failed",
 }
-ESTIMATES = "estimates: solve again to confirm one"
-
-
-class Notes(NamedTuple):
-    """Sentences under a heading."""
-
-    heading: str
-    lines: list[str]
-
-
-def amount(value: float, decimals: int = 2) -> str:
-    """A number with grouped thousands, and never a negative zero."""
-    return f"{value:z,.{decimals}f}"
-
-
-def counted(number: int, noun: str) -> str:
-    """`1 truck`, `2 trucks`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def percent_gap(gap: float) -> str:
-    """A gap as a percentage, rounded up, so that it never claims more than was proved."""
-    if gap <= 0:
-        return "0%"
-    rounding = Context(prec=2 if gap < 0.01 else 3, rounding=ROUND_CEILING)
-    return f"{rounding.create_decimal(f'{gap * 100:.12g}'):f}%"
 
 
 def unit_of(instance: Instance, objective: Objective) -> str:
@@ -73,7 +48,7 @@ def claim(instance: Instance, result: Result) -> str:
     if result.bound is None:
         return "The plan meets every limit. Nothing is proved about how much better one could be."
     most = math.ceil((result.value - result.bound) * 100) / 100
-    room = f"{amount(most)} {unit_of(instance, result.objective)}".strip()
+    room = amount(most, 2, unit_of(instance, result.objective))
     return f"The plan meets every limit. A better one could {_BY[result.objective]} at most {room}."
 
 
@@ -91,7 +66,7 @@ def _bound(instance: Instance, result: Result) -> str | None:
     if result.status == "feasible" and result.value is not None:
         while decimals < 12 and amount(result.bound, decimals) == amount(result.value, decimals):
             decimals += 1
-    return f"{amount(result.bound, decimals)} {unit_of(instance, result.objective)}".strip()
+    return amount(result.bound, decimals, unit_of(instance, result.objective))
 
 
 def totals(instance: Instance, plan: Result | Check, trucks: int) -> list[tuple[str, str]]:
@@ -101,7 +76,7 @@ def totals(instance: Instance, plan: Result | Check, trucks: int) -> list[tuple[
     parts = {"trucks": plan.cost.fixed, "fuel": plan.cost.fuel, "carbon": plan.cost.carbon}
     hauled = f"{tonnes(plan.tonnes or 0)} by {counted(trucks, 'truck')}"
     return [
-        ("Cost", f"{amount(plan.cost.total)} {instance.currency or ''}".strip()),
+        ("Cost", amount(plan.cost.total, 2, instance.currency)),
         ("", " + ".join(f"{name} {amount(part)}" for name, part in parts.items())),
         ("CO2", f"{amount(plan.co2_kg or 0)} kg"),
         ("Hauled", f"{hauled}, {amount(plan.tonne_km or 0)} loaded tonne-km"),
@@ -111,9 +86,7 @@ def totals(instance: Instance, plan: Result | Check, trucks: int) -> list[tuple[
 
 def proof(instance: Instance, result: Result) -> list[tuple[str, str]]:
     """The plan's objective, the bound and the gap, with the method that each came from."""
-    value = None
-    if result.value is not None:
-        value = f"{amount(result.value)} {unit_of(instance, result.objective)}".strip()
+    value = None if result.value is None else amount(result.value, 2, unit_of(instance, result.objective))
     facts = [
         ("Plan", value, result.plan_from),
         ("Bound", _bound(instance, result), result.bound_from),
@@ -122,10 +95,16 @@ def proof(instance: Instance, result: Result) -> list[tuple[str, str]]:
     return [(name, f"{text}, from {source}" if source else text) for name, text, source in facts if text]
 
 
-def bottlenecks(instance: Instance, result: Result) -> list[str]:
-    """The limits most worth easing, each with its estimated saving."""
+def bottlenecks(instance: Instance, result: Result) -> Notes:
+    """The limits most worth relaxing, each with its estimated saving."""
     unit = unit_of(instance, result.objective)
-    return [f"{item.text} {unit}".strip() for item in result.bottlenecks]
+    title = "What holds the plan back (estimates: solve again to confirm one)"
+    return Notes(title, [f"{item.text} {unit}".strip() for item in result.bottlenecks])
+
+
+def cautions(warnings: Sequence[str], assumed: str | None) -> Cautions:
+    """The warnings, and which of the mine's figures are assumed."""
+    return Cautions([*(("Warning", text) for text in warnings), *([("Assumed", assumed)] if assumed else [])])
 
 
 def diagnosis(result: Result) -> list[Notes]:
@@ -147,7 +126,7 @@ def diagnosis(result: Result) -> list[Notes]:
         Notes("Any one of these would mend it" if len(remedies) > 1 else "This would mend it", remedies),
     ]
     unknown = Notes("Why", ["The cause was not found in the time left. Allow more time."])
-    return [note for note in notes if note.lines] or [unknown]
+    return [note for note in notes if note.rows] or [unknown]
 
 
 def tonnes(value: float) -> str:

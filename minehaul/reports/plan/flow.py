@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
-from minehaul.reports.work import Route
+from minehaul.reports.plan.work import Route
 
 _MOST_SITES = 22  # on one side of a single diagram, which then still fits a printed page
 _MOST_ROUTES = 48
@@ -49,7 +49,7 @@ class Diagram(NamedTuple):
 
 
 class Flow(NamedTuple):
-    """One diagram of the whole mine or, where that would be a tangle, a panel for each crusher."""
+    """One diagram of the whole mine or, where that would be unreadable, a panel for each crusher."""
 
     diagrams: list[Diagram]
     panels: bool
@@ -63,7 +63,7 @@ def lay_out(routes: list[Route], crushers: list[str]) -> Flow:
     sites = max(len(by_pit), len(by_crusher))
     if sites <= _MOST_SITES and len(routes) <= _MOST_ROUTES:
         scale = min(260, 40 + 24 * sites) / _tonnes(routes)
-        return Flow([_diagram(*_untangled(by_pit, by_crusher), scale, 34)], panels=False)
+        return Flow([_diagram(*_barycentre_order(by_pit, by_crusher), scale, 34)], panels=False)
     scale = min(22 / max(route.tonnes for route in routes), 160 / max(map(_tonnes, by_crusher.values())))
     panels = []
     for name in crushers:
@@ -89,13 +89,13 @@ def _tonnes(routes: list[Route]) -> float:
     return sum(route.tonnes for route in routes)
 
 
-def _untangled(pits: _Sites, crushers: _Sites) -> tuple[_Sites, _Sites]:
-    """Move each site towards the mean place of its partners, so that few ribbons cross."""
+def _barycentre_order(pits: _Sites, crushers: _Sites) -> tuple[_Sites, _Sites]:
+    """Move each site towards the mean place of the sites that it is joined to, so that few ribbons cross."""
 
-    def facing(sites: _Sites, others: _Sites, partner: Callable[[Route], str]) -> _Sites:
+    def facing(sites: _Sites, others: _Sites, other_end: Callable[[Route], str]) -> _Sites:
         place = {name: index for index, name in enumerate(others)}
         mean = {
-            name: sum(place[partner(route)] * route.tonnes for route in routes) / _tonnes(routes)
+            name: sum(place[other_end(route)] * route.tonnes for route in routes) / _tonnes(routes)
             for name, routes in sites.items()
         }
         return {name: sites[name] for name in sorted(sites, key=mean.__getitem__)}

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from minehaul.api import COMPILING, compile_notice
+from validation.reporting.formats import percent_gap
 from validation.runs.settings import Settings
 from validation.runs.supervisor import Progress
 
@@ -15,7 +16,7 @@ def _line(settings: Settings, state: Progress) -> str:
         "no plan yet" if state.value is None else f"best {settings.objective} {state.value:,.2f}",
     ]
     parts += [f"bound {state.bound:,.2f}"] if state.bound is not None else []
-    parts += [f"gap {state.gap:.3%}"] if state.gap is not None else []
+    parts += [f"gap {percent_gap(state.gap)}"] if state.gap is not None else []
     return "   ".join(parts) + (f"\n{COMPILING}" if state.compiling else "")
 
 

@@ -6,8 +6,10 @@ from typing import NamedTuple
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
-from minehaul.reports.wording import amount, counted, tonnes
+from minehaul.reports.plan.wording import tonnes
 from validation.checker import check
+from validation.reporting.blocks import Best, Block, Cautions, Loss, Table
+from validation.reporting.formats import amount, counted
 
 _MOST_RULES = 3
 
@@ -38,8 +40,17 @@ class Saving(NamedTuple):
 
     def cells(self) -> list[str]:
         """The label, both figures, the saving and its share."""
-        figures = [amount(value, self.decimals) for value in (self.baseline, self.plan, self.saved)]
-        return [self.label, *figures, "" if self.share is None else f"{self.share:z.1%}"]
+        before, now, saved = (
+            amount(value, self.decimals) for value in (self.baseline, self.plan, self.saved)
+        )
+        mark = Loss if saved.startswith("-") else Best if self.saved > 1e-6 else str
+        return [
+            self.label,
+            before,
+            now,
+            mark(saved),
+            mark("" if self.share is None else f"{self.share:z.1%}"),
+        ]
 
 
 class Comparison(NamedTuple):
@@ -48,9 +59,17 @@ class Comparison(NamedTuple):
     savings: list[Saving]
     caveats: list[str]
 
+    def blocks(self) -> list[Block]:
+        """The table of savings, and its caveats."""
+        rows = [saving.cells() for saving in self.savings]
+        table = Table("Against the baseline", ["", "baseline", "plan", "saved", "share"], rows)
+        return [table, Cautions([("Note", caveat) for caveat in self.caveats])]
 
-def compare(instance: Instance, result: Result, baseline: Plan) -> Comparison:
+
+def compare(instance: Instance, result: Result, baseline: Plan | None) -> Comparison:
     """Cost both plans with the checker. Without a plan there are no savings, and a caveat says so."""
+    if baseline is None:
+        return Comparison([], [])
     before, money = check(instance, baseline), instance.currency or ""
     caveats = []
     if before.violations:
@@ -58,7 +77,7 @@ def compare(instance: Instance, result: Result, baseline: Plan) -> Comparison:
         rest = "; and more, which minehaul check lists" if len(before.violations) > _MOST_RULES else ""
         caveats.append(f"The baseline breaks {counted(len(before.violations), 'rule')}: {shown}{rest}.")
     if result.plan is None:
-        cost = f"{amount(before.cost.total)} {money}".strip()
+        cost = amount(before.cost.total, 2, money)
         holds = " It meets every limit, so --start can begin from it." if before.feasible else ""
         return Comparison(
             [], [f"There is no plan to compare with the baseline, which costs {cost}.{holds}", *caveats]
