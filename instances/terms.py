@@ -8,6 +8,7 @@ StopReason = Literal["proof", "gap", "time_limit", "evaluations", "finished", "i
 
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 TOLERANCE = 1e-6  # every limit is held to this, in its own unit
+WIDENING = 0.8 * TOLERANCE  # the share of that by which a model widens each limit
 PROVED_GAP = 1e-9  # a gap this small counts as zero
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from models.exact.program import Program
+from models.exact.program import Matrix, Program
 from models.exact.scaling import objective_scale
 from models.form.form import SLIP
 from models.form.lanes import Floats, Ints
@@ -42,18 +42,22 @@ def set_option(highs: highspy.Highs, name: str, value: Any) -> None:
 
 def load(program: Program, objective: Floats, whole: Any = True) -> highspy.Highs:
     """Hand a program straight to HiGHS. `whole` says which columns must be integers."""
+    return load_matrix(
+        program.matrix(), program.row_lower, program.row_upper, program.column_upper, objective, whole
+    )
+
+
+def load_matrix(
+    matrix: Matrix, lower: Floats, upper: Floats, most: Floats, objective: Floats, whole: Any = True
+) -> highspy.Highs:
+    """Hand HiGHS rows between `lower` and `upper`, over columns from 0 to `most`."""
     highs, count = configure(highspy.Highs()), len(objective)  # type: ignore[no-untyped-call]
     every = np.arange(count, dtype=np.int32)
-    highs.addVars(count, np.zeros(count), program.column_upper)
+    highs.addVars(count, np.zeros(count), most)
     highs.changeColsCost(count, every, objective)
     highs.changeColsIntegrality(count, every, np.broadcast_to(whole, count).astype(np.uint8))
-    start, column, value = program.matrix()
-    rows = len(program.row_names)
-    sparse = start[:-1].astype(np.int32), column.astype(np.int32), value
-    if (
-        highs.addRows(rows, program.row_lower, program.row_upper, len(value), *sparse)
-        == highspy.HighsStatus.kError
-    ):
+    sparse = matrix.start[:-1].astype(np.int32), matrix.column.astype(np.int32), matrix.value
+    if highs.addRows(len(lower), lower, upper, len(matrix.value), *sparse) == highspy.HighsStatus.kError:
         raise RuntimeError("HiGHS refused the model; are the mine's numbers of extreme size?")
     return highs
 

@@ -1,17 +1,18 @@
 """The one adapter between Pyomo and HiGHS.
 
-Pyomo translates the model. It has no callbacks, so the run itself is driven on the `highspy` object
-inside its interface, which is reached through two private attributes.
+Pyomo's own interface has no callbacks, so it could neither send out plans as they are found nor take in
+another method's. So the model is read through Pyomo's standard representation, and handed to `highspy`.
 """
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from pyomo.contrib.solver.solvers.highs import Highs
+import pyomo.core as pyo
+from pyomo.repn import generate_standard_repn
 
 from models.exact import highs
-from models.form.lanes import Floats, Ints
+from models.exact.program import Matrix
 from models.form.run import Ending, Run
 
 
@@ -21,20 +22,26 @@ def side(value: float) -> float | None:
 
 
 def solve_model(model: Any, variables: Sequence[Any], columns: highs.Columns, run: Run) -> Ending:
-    """Solve a Pyomo model. `columns` speaks of `variables` in the order given."""
-    interface = Highs()
-    interface.set_instance(model)
-    index = interface._pyomo_var_to_solver_var_map
-    place = np.array([index.get(id(variable), -1) for variable in variables])
-    known = place >= 0  # Pyomo leaves out a variable that nothing uses
+    """Solve a linear Pyomo model in non-negative integers. `columns` speaks of `variables` in their order."""
+    place = {id(variable): column for column, variable in enumerate(variables)}
 
-    def to_highs(values: Floats) -> Floats:
-        ordered = np.zeros(len(index))
-        ordered[place[known]] = values[known]
-        return ordered
+    def terms(expression: Any) -> tuple[list[int], list[float]]:
+        linear = generate_standard_repn(expression, quadratic=False)
+        assert linear.is_linear() and not linear.constant  # noqa: PT018
+        return [place[id(variable)] for variable in linear.linear_vars], list(linear.linear_coefs)
 
-    def trips(solution: Any) -> Ints:
-        return columns.trips(np.where(known, np.asarray(solution)[place], 0))
-
-    translated = highs.Columns(trips, lambda plan: to_highs(columns.solution(plan)), to_highs(columns.cost))
-    return highs.prove(highs.configure(interface._solver_model), translated, run)
+    rows = list(model.component_data_objects(pyo.Constraint, active=True))
+    entries = [terms(row.body) for row in rows]
+    matrix = Matrix(
+        np.cumsum([0, *(len(own) for own, _ in entries)]),
+        np.array([column for own, _ in entries for column in own], dtype=np.int64),
+        np.array([value for _, values in entries for value in values], dtype=np.float64),
+    )
+    lower = np.array([-np.inf if row.lb is None else row.lb for row in rows], dtype=np.float64)
+    upper = np.array([np.inf if row.ub is None else row.ub for row in rows], dtype=np.float64)
+    most = np.array(
+        [np.inf if variable.ub is None else variable.ub for variable in variables], dtype=np.float64
+    )
+    objective, (used, values) = np.zeros(len(variables)), terms(model.eq3_objective.expr)
+    objective[used] = values
+    return highs.prove(highs.load_matrix(matrix, lower, upper, most, objective), columns, run)

@@ -1,8 +1,8 @@
-"""`highs-per-truck`: equations 1-9 of Men and Jiang (2020), with a binary for each truck, pit and crusher.
+"""`highs-per-truck`: a binary for each truck, pit and crusher.
 
-`x[lane, k]` says that truck k of the lane's type drives its pit and crusher (equation 9). Equations 6
-and 8 hold by construction: a variable is a round trip, and exists only for a road from a pit to a
-crusher. In a shift, `trips[lane, k]` counts that truck's round trips; otherwise it is `x` itself.
+A mine within the paper's model is solved as `models.paper` states it. Any other gets the same variables
+under the form's rows: `x[lane, k]` says that truck k of the lane's type drives its pit and crusher, and in
+a shift `trips[lane, k]` counts its round trips.
 """
 
 from collections import defaultdict
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
+from models import paper
 from models.exact.highs import Columns
 from models.exact.program import EQUATIONS, plainly_infeasible
 from models.exact.pyomo_highs import side, solve_model
@@ -81,17 +82,17 @@ def build_model(form: Form) -> Any:
     return model
 
 
-def _columns(model: Any, form: Form) -> Columns:
+def _columns(form: Form, pairs: list[Pair], works: list[int]) -> Columns:
     """The variables are ordered x, trips, works."""
     lanes = form.lanes
-    lane, truck = np.array(list(model.x), dtype=np.int64).T
+    lane, truck = np.array(pairs, dtype=np.int64).T
     cycling = lanes.trips_per_truck[lane] > 1
     trips_at = np.where(cycling, len(lane) + np.cumsum(cycling) - 1, np.arange(len(lane)))
-    shovels = np.array(list(model.works), dtype=np.int64)
+    shovels = np.array(works, dtype=np.int64)
     size = len(lane) + int(cycling.sum()) + len(shovels)
 
     def trips(solution: Any) -> Ints:
-        return np.bincount(lane, np.rint(solution[trips_at]), len(lanes)).astype(np.int64)
+        return np.bincount(lane, np.rint(np.asarray(solution)[trips_at]), len(lanes)).astype(np.int64)
 
     def solution(plan: Ints) -> Floats:
         trucks, first = lanes.trucks(plan), np.zeros(len(lanes), dtype=np.int64)
@@ -114,6 +115,22 @@ def solve(run: Run) -> Ending:
     """Solve the paper's own formulation with HiGHS."""
     if plainly_infeasible(run.form):
         return INFEASIBLE
-    model = build_model(run.form)
-    variables = [*model.x.values(), *model.trips.values(), *model.works.values()]
-    return solve_model(model, variables, _columns(model, run.form), run)
+    form, mine = run.form, run.instance
+    if mine is None or not paper.covers(mine):
+        model = build_model(form)
+        variables = [*model.x.values(), *model.trips.values(), *model.works.values()]
+        return solve_model(model, variables, _columns(form, list(model.x), list(model.works)), run)
+    model, ends = (
+        paper.build_model(mine),
+        zip(form.lanes.pit, form.lanes.crusher, form.lanes.kind, strict=True),
+    )
+    x = {
+        (lane, k): model.x[mine.pits[i].name, mine.crushers[j].name, mine.fleet[kind].name, k]
+        for lane, (i, j, kind) in enumerate(ends)
+        for k in range(mine.fleet[kind].count)
+    }
+    if form.objective != "cost":
+        model.eq3_objective.expr = pyo.quicksum(
+            float(form.trip_value[lane]) * v for (lane, _), v in x.items()
+        )
+    return solve_model(model, list(x.values()), _columns(form, list(x), []), run)

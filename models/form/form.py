@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from instances.limits import LIMITS
-from instances.terms import TOLERANCE, Objective
+from instances.terms import TOLERANCE, WIDENING, Objective
 from models.form.lanes import Flags, Floats, Ints, Lanes, build_lanes, spans
-from models.form.rows import GRID, WIDENING, Limit, Row, build_rows, on_grid
+from models.form.rows import GRID, Limit, Row, build_rows, on_grid
 
 if TYPE_CHECKING:
     from instances.mine import Instance

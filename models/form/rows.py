@@ -10,13 +10,12 @@ import numpy as np
 
 from instances.errors import figure
 from instances.limits import LIMITS, Field, LimitKind, stated
-from instances.terms import TOLERANCE
+from instances.terms import WIDENING
 from models.form.lanes import Floats, Ints, Lanes, shovel_names
 
 if TYPE_CHECKING:
     from instances.mine import Crusher, Instance
 
-WIDENING = 0.8 * TOLERANCE  # the share of the checker's tolerance that widens the rows
 GRID = 1000  # numbers of up to three decimals are taken as exact
 
 

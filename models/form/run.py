@@ -63,7 +63,7 @@ class Run:
     start: Ints | None = None
     """An earlier plan to begin from. It may break limits."""
     instance: Instance | None = None
-    """Given only to a researcher's own method."""
+    """Given only to the methods that read it."""
     began: float = field(default_factory=time.monotonic)
     send: Callable[[str, Any], None] = _discard
     shared: Offer | None = None

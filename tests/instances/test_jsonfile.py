@@ -108,7 +108,7 @@ def test_json_and_csv_are_read_without_the_heavy_libraries(tmp_path):
     script = (
         "import sys; from instances.files import read; read('paper'); read(sys.argv[1]); print(*sys.modules)"
     )
-    root = files.__file__.removesuffix("files.py") + ".."
+    root = files.__file__.removesuffix("__init__.py") + "../.."
     done = subprocess.run([sys.executable, "-c", script, tmp_path], cwd=root, capture_output=True, check=True)
     heavy = {"pandas", "numpy", "python_calamine", "charset_normalizer", "xlsxwriter"}
     assert not heavy & set(done.stdout.decode().split())

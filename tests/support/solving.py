@@ -26,7 +26,7 @@ def solve_here(mine, method, objective="cost", **task):
     """One method with no worker process. Of `auto`, this runs the exact half."""
     entry = METHODS[method]
     module, _, name = (entry.members or (entry,))[0].function.partition(":")
-    run = Run(build_form(mine, objective), **task)
+    run = Run(build_form(mine, objective), instance=mine, **task)
     ending = getattr(import_module(module), name)(run)
     plan = None if run.best is None else to_plan(mine, run.form.lanes, run.best)
     return Outcome(ending, run.bound, plan, None if plan is None else check(mine, plan))

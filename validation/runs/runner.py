@@ -73,7 +73,9 @@ def run(
             "options": dict(settings.options),
         }
         if method.family == "custom":
-            task.update(instance=instance, options={**settings.options, "function": method.name})
+            task["options"]["function"] = method.name
+        if method.family == "custom" or method.most_binaries:
+            task["instance"] = instance
         if start is not None:
             task["start"] = _enter_start(supervisor, instance, start, warnings)
         supervisor.run(method.members or (method,), priced=explain, **task)
