@@ -77,6 +77,8 @@ def solve(run: Run) -> Ending:
         solver.parameters.random_seed = run.seed
         solver.parameters.catch_sigint_signal = False
         solver.parameters.absolute_gap_limit = 0
+        # With large coefficients this step of presolve drops feasible plans (google/or-tools#5293).
+        solver.parameters.presolve_inclusion_work_limit = 0
         if report_bounds:
             solver.best_bound_callback = lambda bound: run.prove(bound / scale)
         status = solver.solve(model, _Listener(program, run))
