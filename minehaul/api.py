@@ -16,7 +16,7 @@ from validation.runs import runner
 from validation.runs.settings import Settings
 from validation.runs.supervisor import Progress
 
-COMPILING = "Compiling the search. This happens once, and does not count against the time limit."
+COMPILING = "Compiling the search. This does not count against the time limit."
 
 
 def solve(

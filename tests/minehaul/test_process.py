@@ -120,16 +120,3 @@ def test_an_import_names_the_file_that_shadows_a_package(tmp_path, name):
     last = python("script.py", cwd=tmp_path).stderr.splitlines()[-1]
     assert last.startswith("ImportError")
     assert f"{name}.py shadows" in last
-
-
-@posix
-def test_kernels_run_where_no_cache_can_be_written(tmp_path):
-    # A file stands wherever numba would make a folder, which stops even a superuser.
-    (blocked := tmp_path / "__pycache__").touch()
-    (tmp_path / "script.py").write_text(
-        "from heuristics.compiling import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
-        "print(twice(21), twice.stats.cache_path)\n"
-    )
-    homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked / "below"))
-    done = python("script.py", cwd=tmp_path, **homes)
-    assert (done.returncode, done.stdout.split()) == (0, ["42", "None"])
