@@ -1,8 +1,10 @@
 """Fixtures that tests of several packages share."""
 
+import errno
 import os
 import shutil
 import signal
+from pathlib import Path
 
 import pytest
 
@@ -42,3 +44,19 @@ def page(browser):
     tab = browser.new_page(viewport={"width": 1280, "height": 800})
     yield tab
     tab.close()
+
+
+@pytest.fixture
+def open_in_excel(monkeypatch):
+    """A set of names of files that, as on Windows, can be neither moved nor replaced."""
+    names, replace = set(), Path.replace
+
+    def refusing(source, target):
+        if any(
+            path.name in names and path.exists() and ".part" not in str(path) for path in (source, target)
+        ):
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", refusing)
+    return names

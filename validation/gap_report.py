@@ -70,9 +70,9 @@ def gap_report(
 
     from validation.study.execution import execute
     from validation.study.provenance import usable_cores
-    from validation.study.report import folder
+    from validation.study.report.publish import prepare, publish
 
-    journal = folder.prepare(out, [Path(source) for source in sources])
+    journal = prepare(out, [Path(source) for source in sources])
     runs = execute(study, journal, processes=jobs or min(chosen.jobs, usable_cores()), scheduler=scheduler)
     given: dict[str, object] = {
         "suite": suite,
@@ -84,9 +84,6 @@ def gap_report(
         "jobs": jobs,
         "scheduler": scheduler and "ADDRESS",
     }
-
-    from validation.study.report.publish import publish
-
     evidence = publish(study, runs, out, _command(sources, given), experiments=not sources)
     if evidence.contradictions:
         raise SolverError("\n".join(evidence.contradictions))

@@ -59,7 +59,7 @@ def frontier(
         raise InputError(f"--plan-format: must be xlsx, csv, json or html (got {plan_format!r})")
     stepping.check_points(points)
     instance = files.read(mine, encoding=encoding, decimal=decimal)
-    writing = _PICTURE_SECONDS * sum(path.suffix.lower() == ".png" for path in outs)
+    writing = _PICTURE_SECONDS * any(path.suffix.lower() in (".png", ".html") for path in outs)
     targets = []
     if plans is not None:
         make_folder(plans)

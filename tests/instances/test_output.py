@@ -89,3 +89,24 @@ def test_an_input_is_never_an_output(tmp_path):
             check_writable(path, [book, folder])
     check_writable(folder / "plan.html", [book, folder])
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("target", "locked", "kept"),
+    [
+        ("mine.xlsx", "mine.xlsx", "mine-2.xlsx"),
+        ("mine", "pits.csv", "mine/new-2"),
+        ("mine", "distances.csv", "mine/new-2"),  # a table that the new mine does not have
+    ],
+)
+def test_what_cannot_be_replaced_stays_whole_with_the_new_beside_it(
+    tmp_path, open_in_excel, target, locked, kept
+):
+    files.write(PAPER, tmp_path / target)
+    open_in_excel.add(locked)
+    for name in (kept, kept.replace("-2", "-3")):
+        with pytest.raises(InputError, match=rf"is unchanged.*Saved as .*{Path(name).name} instead"):
+            files.write(files.read("battery-mine"), tmp_path / target)
+        assert read_clean(tmp_path / name) == files.read("battery-mine")
+    assert read_clean(tmp_path / target) == PAPER
+    assert not list(tmp_path.rglob(".*"))

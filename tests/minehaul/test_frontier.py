@@ -186,3 +186,17 @@ def test_ends_that_differ_by_less_than_the_gap_set_no_price(found):
     unsure = replace(found, points=(replace(found.points[0], proved=False, gap=0.6), *found.points[1:]))
     assert "325.00 for each tonne avoided" in summary.claim(MINE, found)
     assert "no price of carbon is established" in summary.claim(MINE, unsure)
+
+
+def test_open_workbooks_cost_no_output_and_leave_no_mixed_plans(run, open_in_excel):
+    Path("plans").mkdir()
+    older = [Path("f.xlsx"), *(Path(f"plans/point-0{number}.xlsx") for number in (1, 2, 9))]
+    for path in older:
+        path.write_text("older")
+    open_in_excel.update(["f.xlsx", "point-02.xlsx"])
+    message = str(run("mine.json --points 3 --out f.xlsx --out f.csv --plans plans").exception)
+    assert all(words in message for words in ("f-2.xlsx instead", "new-2 instead", "f.csv was written"))
+    assert {path.read_text() for path in (*older, *Path("plans").glob("*.xlsx"))} == {"older"}
+    assert openpyxl.load_workbook("f-2.xlsx")["frontier"].max_row == 4
+    plans = map(minehaul.read_plan, sorted(Path("plans/new-2").iterdir()))
+    assert [minehaul.check(MINE, plan).cost.total for plan in plans] == [48, 54, 74]

@@ -114,7 +114,10 @@ def test_the_empty_plan_shows_its_warning(show):
 
 def test_the_frontier_rises_to_the_left(battery, show):
     page = show(battery[0], minehaul.frontier(battery[0], "highs", points=3))
-    dots = page.locator("#chart circle.filled").evaluate_all(BOXES)
-    assert len(dots) == page.locator("#points tbody tr").count() == 3
-    assert all(left["x"] < right["x"] and left["y"] < right["y"] for right, left in pairwise(dots))
+    assert page.locator("#points tbody tr").count() == 3
     assert "2,157.53 <u>元</u> for each tonne avoided" in page.inner_text("#verdict")
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 300)") == [True, True]
+    page.goto(page.locator("#chart img").first.get_attribute("src"))
+    dots = page.locator("g[clip-path] > use").evaluate_all(BOXES)
+    assert len(dots) == 3
+    assert all(left["x"] < right["x"] and left["y"] < right["y"] for right, left in pairwise(dots))

@@ -19,13 +19,13 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX terminal
 
 
 @contextmanager
-def solving_on_a_terminal(folder, method):
+def solving_on_a_terminal(folder, method, command="solve"):
     """Start a solve that cannot finish, and yield it once its progress line shows a gap."""
     import pty
 
     minehaul.write(minehaul.generate(20, 8, 150, types=3, seed=1), folder / "mine.json")
     screen, terminal = pty.openpty()
-    line = f"-m minehaul solve mine.json --method {method} --time-limit 900 --out plan.json"
+    line = f"-m minehaul {command} mine.json --method {method} --time-limit 900 --out plan.json"
     process = subprocess.Popen(
         [sys.executable, *line.split()],
         cwd=folder,
@@ -55,9 +55,10 @@ def is_alive(process):
 
 
 @posix
-def test_progress_is_live_and_ctrl_c_writes_the_plan(tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_progress_is_live_and_a_signal_writes_the_plan(tmp_path, number):
     with solving_on_a_terminal(tmp_path, "highs") as (process, shown, children):
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         out, _ = process.communicate(timeout=PATIENCE)
     assert b"best cost" in shown
     assert b"bound" in shown
@@ -66,6 +67,17 @@ def test_progress_is_live_and_ctrl_c_writes_the_plan(tmp_path):
     assert minehaul.check(
         minehaul.read(tmp_path / "mine.json"), minehaul.read_plan(tmp_path / "plan.json")
     ).feasible
+    assert not any(map(is_alive, children))
+
+
+@posix
+def test_a_frontier_keeps_its_points_when_a_scheduler_terminates_every_process(tmp_path):
+    with solving_on_a_terminal(tmp_path, "highs", "frontier") as (process, _, children):
+        for each in (process, *children, process):
+            each.terminate()
+        process.communicate(timeout=PATIENCE)
+    saved = json.loads((tmp_path / "plan.json").read_text(encoding="utf-8"))
+    assert (process.returncode, saved["stopped_by"], len(saved["points"])) == (130, "interrupted", 1)
     assert not any(map(is_alive, children))
 
 

@@ -1,7 +1,10 @@
 """Plans written as JSON, CSV and workbooks, and what is refused before a solve."""
 
 import json
+import re
+import zipfile
 from functools import partial
+from xml.etree import ElementTree
 
 import openpyxl
 import pytest
@@ -126,3 +129,14 @@ def test_save_refuses_what_it_cannot_report_truly(battery, tmp_path):
     with pytest.raises(InputError, match="extension"):
         minehaul.save(mine, result, tmp_path / "a.png")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["B&G", "&&G&L&P&12", "&[Picture]", "&G" * 100, "&x\u0301\u0301" * 50])
+def test_a_name_is_never_a_code_in_the_page_header(battery, name, tmp_path):
+    minehaul.save(battery[0].replace(name=name), battery[1], path := tmp_path / "plan.xlsx")
+    with zipfile.ZipFile(path) as book:
+        header = ElementTree.fromstring(book.read("xl/worksheets/sheet1.xml")).findtext(".//{*}oddHeader")
+    assert [code for code in re.findall("&(.)", header) if code not in "&B"] == ["L", "R", "A"]
+    shown = re.sub("&(.)", lambda code: "&" * (code[1] == "&"), header)
+    assert shown.startswith(name[:12])
+    assert len(header) <= 255

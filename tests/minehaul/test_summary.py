@@ -1,6 +1,7 @@
 """What `solve` and `check` print."""
 
 import pytest
+from rich.cells import cell_len
 
 import minehaul
 from instances.result import Diagnosis
@@ -22,7 +23,7 @@ def printed(capsys):
     def flat(mine, result):
         print_result(mine, result)
         lines = capsys.readouterr().out.splitlines()
-        assert max(map(text.width, lines)) <= 80
+        assert max(map(cell_len, lines)) <= 80
         assert len(lines) < 70
         return " ".join(" ".join(lines).split())
 
@@ -120,5 +121,5 @@ def test_names_stay_text_and_columns_stay_aligned(paper, printed, capsys):
     assert out.startswith("[red]矿\\x1b[2J山")
     text.show([Table("", ["北采场", "1"], [["x" * 120 + "-east", "1,000"], ["é", "20"]])])
     rows = capsys.readouterr().out.splitlines()
-    assert set(map(text.width, rows)) == {80}
+    assert set(map(cell_len, rows)) == {80}
     assert rows[1].endswith("-east  1,000")

@@ -116,12 +116,14 @@ def test_a_killed_study_resumes_where_it_stopped(serial, start, tmp_path):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
-@pytest.mark.parametrize("jobs", ["1", "2"])
-def test_ctrl_c_ends_the_study_and_saves_no_half_run(jobs, start, tmp_path):
+@pytest.mark.parametrize(
+    ("jobs", "number"), [("1", signal.SIGINT), ("2", signal.SIGINT), ("2", signal.SIGTERM)]
+)
+def test_a_signal_ends_the_study_and_saves_no_half_run(jobs, number, start, tmp_path):
     study = start(*STUDY, "--jobs", jobs)
     _, search = held(tmp_path, study)
     search = psutil.Process(search)
-    study.send_signal(signal.SIGINT)
+    study.send_signal(number)
     assert study.wait(PATIENCE) == 130
     until(lambda: gone(search))
     assert "the same command resumes" in (tmp_path / "log").read_text()

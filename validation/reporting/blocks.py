@@ -1,6 +1,7 @@
 """The parts of a report as plain text, so that the terminal, the page and the workbook say the same."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 
@@ -54,6 +55,12 @@ class Table(NamedTuple):
     def sides(self) -> str:
         """The alignment of every column."""
         return self.align.ljust(len(self.columns), ">")
+
+    def without(self, *columns: str) -> "Table":
+        """The table less some columns, for a narrow place."""
+        kept = [name not in columns for name in self.columns]
+        head, sides, *rows = ([*compress(row, kept)] for row in (self.columns, self.sides, *self.rows))
+        return self._replace(columns=head, rows=rows, align="".join(sides))
 
 
 class Figure(NamedTuple):

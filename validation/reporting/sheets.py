@@ -2,21 +2,32 @@
 
 import io
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
+from rich.cells import cell_len
 
 from instances.errors import printable
 from instances.files.output import replacing
 from instances.files.tables.csv_text import guard
 from instances.files.tables.grid import tidy
 from validation.reporting.blocks import Block, Cautions, Facts, Notes, Table, Verdict, filled
-from validation.reporting.text import clip, width
+from validation.reporting.text import clip
 
-WHOLE, TENTHS, HUNDREDTHS, THOUSANDTHS, SHARE = "#,##0", "#,##0.0", "#,##0.00", "#,##0.000", "0.0%"
+_NUMBERS = {  # the headings of figures, by their format; any other column holds text
+    "#,##0": ("point", "trucks", "trips"),
+    "#,##0.0": ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "min_t", "max_t", "cap_kg", "avoided_kg"),
+    "#,##0.00": (
+        *("cost", "truck_cost", "fuel_cost", "carbon_cost", "step_cost_per_t", "mean_cost_per_t"),
+        *("bound", "used", "min", "max", "baseline", "plan", "saved"),
+    ),
+    "#,##0.000": ("cost_per_t",),
+    "0.0%": ("share",),
+    "[=0]0%;[<0.0001]0.0E+00;0.00%": ("gap",),
+}
 _A4 = 9
 _NAVY = "#1F3A5F"
 _WIDEST = 48
@@ -31,8 +42,8 @@ Cell = str | float | None
 class Book:
     """A workbook being filled. `title` is printed at the top of every page."""
 
-    def __init__(self, workbook: Any, title: str, numbers: Mapping[str, str], assumed: bool) -> None:
-        self.workbook, self._title, self._numbers = workbook, printable(title), numbers
+    def __init__(self, workbook: Any, title: str, assumed: bool) -> None:
+        self.workbook, self._title = workbook, printable(title)
         self._footnote = "Some of the mine's figures are assumed: see the summary." if assumed else ""
 
     def summary(self, blocks: Sequence[Block]) -> None:
@@ -49,7 +60,9 @@ class Book:
         for row, (label, text) in enumerate(facts, start=1):
             _write_text(sheet, row, 0, printable(label), bold)
             _write_text(sheet, row, 1, printable(text), prose)
-            lines = 1 + max(width(text) // _PROSE_WIDTH, width(label) // 22)  # Excel does not fit rows itself
+            lines = 1 + max(
+                cell_len(text) // _PROSE_WIDTH, cell_len(label) // 22
+            )  # Excel does not fit rows itself
             sheet.set_row(row, min(_TALLEST, _LINE_POINTS * lines))
 
     def table(
@@ -62,12 +75,12 @@ class Book:
         """Add a sheet whose first row is the headings, repeated on each printed page."""
         sheet = self._sheet(name)
         for index, heading in enumerate(headings):
-            numbers = self._numbers.get(heading)
+            numbers = next((form for form, names in _NUMBERS.items() if heading in names), None)
             look: dict[str, object] = {"align": "left", "indent": 1}
             if numbers:
                 look = {"num_format": numbers, "align": "right"}
             cells = [row[index] for row in (*rows, *([total] if total else ()))]
-            size = max(width(heading), _longest(cells, numbers)) + (2 if numbers else 4)
+            size = max(cell_len(heading), _longest(cells, numbers)) + (2 if numbers else 4)
             sheet.set_column(index, index, min(size, _WIDEST))
             head = self._style(**look, bold=True, bg_color=_NAVY, font_color="#FFFFFF", valign="top")
             _write_text(sheet, 0, index, heading, head)
@@ -98,11 +111,14 @@ class Book:
 
 
 @contextmanager
-def writing(path: Path, title: str, numbers: Mapping[str, str], assumed: bool) -> Iterator[Book]:
-    """Yield a book, and write it whole or not at all. `numbers` has a format for each heading of figures."""
+def writing(path: Path, summary: Sequence[Block], assumed: bool) -> Iterator[Book]:
+    """Yield a book that opens with the `summary`, under its verdict's title. Write it whole or not at all."""
+    title = next(block.title for block in summary if isinstance(block, Verdict))
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
-        yield Book(workbook, title, numbers, assumed)
+        book = Book(workbook, title, assumed)
+        book.summary(summary)
+        yield book
     with replacing(path) as scratch:
         scratch.write_bytes(content.getvalue())
 
@@ -127,11 +143,11 @@ def _sentences(block: Block) -> Sequence[tuple[str, str]]:
 def _header_text(text: str, most: int = 110) -> str:
     """Double each &, which begins a code. XlsxWriter sees a picture even in &&G, so a no-op parts the two."""
     coded = re.sub(r"&(?=G|\[Picture\])", "&&B&B", clip(text, most).replace("&", "&&"))
-    return coded if len(coded.encode("utf-16")) < 2 * _LONGEST_HEADER else _header_text(text, most - 1)
+    return coded if len(coded.encode("utf-16")) < 2 * _LONGEST_HEADER else _header_text(text[:most], most - 1)
 
 
 def _longest(cells: list[Cell], numbers: str | None) -> int:
-    texts = max((width(cell) for cell in cells if isinstance(cell, str)), default=0)
+    texts = max((cell_len(cell) for cell in cells if isinstance(cell, str)), default=0)
     largest = max((abs(cell) for cell in cells if isinstance(cell, int | float)), default=0)
     return max(texts, len(f"{largest:,.0f}") + len((numbers or "").partition(".")[2]) + 2)
 

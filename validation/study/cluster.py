@@ -22,7 +22,7 @@ from validation.study.provenance import method_version, usable_cores
 _CONNECT_SECONDS = 10
 _WAIT_FOR_WORKERS = 120.0
 _FETCH_SECONDS = 10
-_ROLL_CALL = 0.5  # seconds between asking the scheduler who is there
+_POLL_WORKERS = 0.5  # seconds between asking the scheduler who is there
 _TICK = 0.01
 _MOST_LOSSES = 3  # a job that takes this many workers with it is recorded as a failure
 _RESUME = "the same command resumes the study"
@@ -64,20 +64,20 @@ class _Dispatcher:
         self._losses: Counter[str] = Counter()
 
     def outcomes(self) -> Iterator[Outcome]:
-        called, staffed = -_ROLL_CALL, time.monotonic()
+        polled, last_seen = -_POLL_WORKERS, time.monotonic()
         while self._waiting or self._running:
-            if (now := time.monotonic()) > called + _ROLL_CALL:
-                called = now
-                self._call_the_roll()
+            if (now := time.monotonic()) > polled + _POLL_WORKERS:
+                polled = now
+                self._update_workers()
             if self._hosts:
-                staffed = now
-            elif now > staffed + _WAIT_FOR_WORKERS:
+                last_seen = now
+            elif now > last_seen + _WAIT_FOR_WORKERS:
                 raise InputError(f"--scheduler: no worker for {_WAIT_FOR_WORKERS:g} seconds; {_RESUME}")
             yield from self._collect()
             self._assign()
             time.sleep(_TICK)
 
-    def _call_the_roll(self) -> None:
+    def _update_workers(self) -> None:
         """Forget the workers that have gone, and admit new ones if they have this study's code."""
         if self._client.status != "running":
             raise ConnectionError("the connection closed")

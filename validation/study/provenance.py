@@ -13,6 +13,8 @@ from pathlib import Path
 
 import psutil
 
+from validation.reporting.formats import counted
+
 _HOME = Path(__file__).resolve().parents[2]
 _PACKAGES = ("instances", "models", "heuristics", "validation")
 _REPORTING = (
@@ -119,6 +121,6 @@ def hardware() -> str:
         processor = next(line for line in lines if line.startswith("model name")).partition(":")[2].strip()
     cores, memory = usable_cores(), psutil.virtual_memory().total / 2**30
     return (
-        f"{processor or 'unknown processor'}, {cores} usable core{'s' * (cores > 1)}, {memory:.0f} GiB, "
+        f"{processor or 'unknown processor'}, {counted(cores, 'usable core')}, {memory:.0f} GiB, "
         f"{platform.system()} {platform.machine()}"
     )

@@ -1,62 +1,60 @@
-"""A frontier as a picture for a slide: cost against CO2, and the cost of a tonne at each step."""
+"""A frontier in charts, for a slide or a page: cost against CO2, and the cost of a tonne at each step."""
 
 import textwrap
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from matplotlib import font_manager, rc_context
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from instances.errors import InputNotice, figure, printable
-from instances.files.output import replacing
+from instances.errors import figure, printable
 from instances.mine import Instance
 from minehaul.frontiers.curve import Frontier, Point
 from minehaul.reports.frontier import summary
+from validation.reporting.blocks import Figure
+from validation.reporting.drawing import drawing, to_svg, write_png
 from validation.reporting.formats import amount
 from validation.reporting.text import clip
 
-_BLUE, _AMBER, _NAVY, _LINE = "#2f6fb0", "#b35c00", "#1f3a5f", "#d9dee5"
-_CHINESE_FONTS = ("Microsoft YaHei", "PingFang SC", "Noto Sans CJK SC", "Noto Sans CJK JP", "SimHei")
+_BLUE, _AMBER, _NAVY = "#2f6fb0", "#b35c00", "#1f3a5f"
 _MOST_LABELLED = 16
 
 
 def write_picture(instance: Instance, frontier: Frontier, path: Path) -> None:
     """Write a PNG. Where there is no trade-off to draw, it has the verdict alone."""
-    installed = font_manager.get_font_names()
-    fonts = ["DejaVu Sans", *(name for name in _CHINESE_FONTS if name in installed)]
-    drawn, money = len(frontier.points) > 1, clip(printable(instance.currency or ""), 20)
-    with rc_context({"font.family": fonts, "text.parse_math": False, "font.size": 10}):
-        picture = Figure(figsize=(11, 5.6 if drawn else 1.6), dpi=130)
+    drawn = len(frontier.points) > 1
+    with drawing(11, 5.6 if drawn else 1.6) as canvas:
         title = f"{clip(printable(instance.name), 50)}: {summary.headline(frontier)}"
         lines = [
             summary.claim(instance, frontier),
             *([f"Assumed: {instance.assumed}"] * bool(instance.assumed)),
         ]
         text = "\n".join(textwrap.fill(printable(line), 140, max_lines=2) for line in lines)
-        inch = 1 / picture.get_figheight()
-        picture.text(0.02, 1 - 0.2 * inch, title, size=15, color=_NAVY, va="top")
-        picture.text(0.02, 1 - 0.55 * inch, text, va="top", linespacing=1.4)
+        inch = 1 / canvas.get_figheight()
+        canvas.text(0.02, 1 - 0.2 * inch, title, size=15, color=_NAVY, va="top")
+        canvas.text(0.02, 1 - 0.55 * inch, text, size=10, va="top", linespacing=1.4)
         if drawn:
-            margins = {"left": 0.11, "right": 0.97, "top": 0.76, "bottom": 0.1, "wspace": 0.22}
-            curve, steps = picture.subplots(1, 2, width_ratios=(3, 2), gridspec_kw=margins)
-            _draw_curve(curve, frontier.points, money)
-            _draw_steps(steps, frontier.points[1:], money)
-        _save(picture, path)
+            canvas.set_layout_engine("constrained", rect=(0.02, 0, 0.96, 0.77), wspace=0.06)
+            curve, steps = canvas.subplots(1, 2, width_ratios=(3, 2))
+            _draw_curve(curve, frontier.points, _money(instance))
+            _draw_steps(steps, frontier.points[1:], _money(instance))
+        write_png(canvas, path)
 
 
-def _save(picture: Figure, path: Path) -> None:
-    """Matplotlib warns of each letter that no font has. One notice says what to do about them."""
-    with replacing(path) as scratch, warnings.catch_warnings(record=True) as caught:
-        warnings.filterwarnings("always", "Glyph .* missing")
-        picture.savefig(scratch, format="png")
-    others = [warning for warning in caught if not str(warning.message).startswith("Glyph")]
-    for other in others:
-        warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
-    if len(others) < len(caught):
-        notice = "some letters are drawn as boxes, for want of a font; an .html file uses the browser's fonts"
-        warnings.warn(f"{path}: {notice}", InputNotice, stacklevel=2)
+def charts(instance: Instance, points: Sequence[Point]) -> Iterator[Figure]:
+    """The same two charts for a page."""
+    key = "The dashes only guide the eye. An open point's whisker reaches to its bound."
+    for draw, shown, title, note in (
+        (_draw_curve, points, "Cost against CO₂", key),
+        (_draw_steps, points[1:], "Each step", "The extra cost for each tonne of CO₂ that it avoids."),
+    ):
+        with drawing(5, 4) as canvas:
+            draw(canvas.subplots(), shown, _money(instance))
+            svg = to_svg(canvas)
+        yield Figure("", title, note, svg)
+
+
+def _money(instance: Instance) -> str:
+    return f" ({clip(printable(instance.currency), 20)})" if instance.currency else ""
 
 
 def _draw_curve(axes: Axes, points: Sequence[Point], money: str) -> None:
@@ -72,13 +70,12 @@ def _draw_curve(axes: Axes, points: Sequence[Point], money: str) -> None:
         if len(points) <= _MOST_LABELLED:
             label = f"{point.number}" if point.proved else f"{point.number} ({summary.proof(point)})"
             axes.annotate(label, (point.co2_kg, point.cost), (6, 6), textcoords="offset points", size=9)
-    axes.set(xlabel="CO₂ (kg)", ylabel=f"Cost ({money})" if money else "Cost")
+    axes.set(xlabel="CO₂ (kg)", ylabel=f"Cost{money}")
     axes.margins(0.08)
-    axes.locator_params(nbins=6)
+    axes.locator_params(nbins=5)
     axes.yaxis.set_major_formatter(lambda value, _: figure(value))
-    axes.grid(color=_LINE)
-    axes.legend(framealpha=1, loc="upper right")
-    _finish(axes)
+    axes.legend(loc="upper right")
+    axes.xaxis.set_major_formatter(lambda value, _: figure(value))
 
 
 def _draw_steps(axes: Axes, points: Sequence[Point], money: str) -> None:
@@ -88,13 +85,9 @@ def _draw_steps(axes: Axes, points: Sequence[Point], money: str) -> None:
         axes.bar_label(bars, [amount(price) for price in prices], padding=4, size=9)
     else:
         axes.set_yticks(axes.get_yticks()[:: len(points) // 8])
-    axes.set_xlabel("Cost of a tonne of CO₂ avoided" + (f" ({money})" if money else ""))
+    axes.set_xlabel(f"Cost of a tonne of CO₂ avoided{money}")
     axes.invert_yaxis()
+    axes.grid(False, axis="y")
     axes.margins(x=0.25)
     axes.locator_params(axis="x", nbins=4)
-    _finish(axes)
-
-
-def _finish(axes: Axes) -> None:
     axes.xaxis.set_major_formatter(lambda value, _: figure(value))
-    axes.spines[["top", "right"]].set_visible(False)

@@ -35,19 +35,15 @@ def claim(instance: Instance, frontier: Frontier) -> str:
         return "Proved: the cheapest plan is also the cleanest."
     if frontier.outcome == "undecided":
         return "The cheapest plan found is also the cleanest. More time or another method may part them."
-    first, last = frontier.points[0], frontier.points[-1]
+    first, last, money = frontier.points[0], frontier.points[-1], instance.currency
     extra, found = last.cost - first.cost, "" if last.proved and last.objective == "co2" else " found"
+    emits = f"The cleanest plan{found} emits {amount(last.avoided_kg, 1)} kg less CO2"
+    costs = f"and costs {amount(extra, 2, money)} more"
     if not _established(first, last):
-        return (
-            f"The cleanest plan{found} emits {amount(last.avoided_kg, 1)} kg less CO2 and costs "
-            f"{_money(instance, extra)} more. That is within the gaps, so no price of carbon is established."
-        )
+        return f"{emits} {costs}. That is within the gaps, so no price of carbon is established."
     more = f" ({_share(extra / first.cost)})" if first.cost else ""
-    return (
-        f"The cleanest plan{found} emits {amount(last.avoided_kg, 1)} kg less CO2 "
-        f"({_share(last.avoided_kg / first.co2_kg)}) and costs {_money(instance, extra)} more{more}: "
-        f"{_money(instance, last.mean_cost_per_t or 0)} for each tonne avoided."
-    )
+    price = f"{amount(last.mean_cost_per_t or 0, 2, money)} for each tonne avoided"
+    return f"{emits} ({_share(last.avoided_kg / first.co2_kg)}) {costs}{more}: {price}."
 
 
 def _established(first: Point, last: Point) -> bool:
@@ -79,7 +75,7 @@ def note(instance: Instance, frontier: Frontier) -> str:
     """How to read the table."""
     if frontier.outcome != "trade_off":
         return ""
-    charge = _money(instance, 1000 * instance.prices.co2_price)
+    charge = amount(1000 * instance.prices.co2_price, 2, instance.currency)
     lines = [
         "Each plan is the cheapest found under its cap on CO2. The cost of a tonne avoided is given against "
         "the point before (step) and against point 1 (overall).",
@@ -90,8 +86,14 @@ def note(instance: Instance, frontier: Frontier) -> str:
     return " ".join(lines)
 
 
-def cells(point: Point) -> list[str]:
-    """The number, cap, CO2, cost, trucks, both costs of a tonne, and the proof."""
+def table(instance: Instance, frontier: Frontier) -> Table:
+    """A row for each point."""
+    cost = f"cost {instance.currency or ''}".strip()
+    columns = ["point", "cap kg", "CO2 kg", cost, "trucks", "step per t", "overall per t", "proof"]
+    return Table("", columns, [*map(_cells, frontier.points)], align=">>>>>>><")
+
+
+def _cells(point: Point) -> list[str]:
     figures = (point.cap_kg, 1), (point.co2_kg, 1), (point.cost, 2), (point.trucks, 0)
     prices = (point.step_cost_per_t, 2), (point.mean_cost_per_t, 2)
     shown = ["" if value is None else amount(value, decimals) for value, decimals in (*figures, *prices)]
@@ -111,21 +113,11 @@ def summary(instance: Instance, frontier: Frontier, *tables: Table) -> list[Bloc
 
 def print_frontier(instance: Instance, frontier: Frontier) -> None:
     """Print the outcome and a row for each point; without points, why there are none."""
-    if not frontier.points:
+    if frontier.points:
+        unused = ("cap kg",) if len(frontier.points) > 1 else ("cap kg", "step per t", "overall per t")
+        show(summary(instance, frontier, table(instance, frontier).without(*unused)))
+    else:
         print_result(instance, frontier.first)
-        return
-    header = [
-        ["", "CO2", "cost", "trucks", "step", "overall", ""],
-        ["", "kg", instance.currency or "", "", "per t CO2", "per t CO2", ""],
-    ]
-    rows = [*header, *([number, *rest] for number, _cap, *rest in map(cells, frontier.points))]
-    if len(frontier.points) == 1:
-        rows = [row[:4] + row[6:] for row in rows]
-    show(summary(instance, frontier, Table("", rows[0], rows[1:], align=">" * (len(rows[0]) - 1) + "<")))
-
-
-def _money(instance: Instance, value: float) -> str:
-    return amount(value, 2, instance.currency)
 
 
 def _share(fraction: float) -> str:

@@ -8,7 +8,7 @@ from instances.plan import Plan
 from instances.result import Result
 from minehaul.reports.plan.wording import tonnes
 from validation.checker import check
-from validation.reporting.blocks import Best, Block, Cautions, Loss, Table
+from validation.reporting.blocks import Best, Cautions, Loss, Table
 from validation.reporting.formats import amount, counted
 
 _MOST_RULES = 3
@@ -53,23 +53,17 @@ class Saving(NamedTuple):
         ]
 
 
-class Comparison(NamedTuple):
-    """The savings, cost first, and whatever makes them less than like for like."""
-
-    savings: list[Saving]
-    caveats: list[str]
-
-    def blocks(self) -> list[Block]:
-        """The table of savings, and its caveats."""
-        rows = [saving.cells() for saving in self.savings]
-        table = Table("Against the baseline", ["", "baseline", "plan", "saved", "share"], rows)
-        return [table, Cautions([("Note", caveat) for caveat in self.caveats])]
+def against(instance: Instance, result: Result, baseline: Plan | None) -> tuple[Table, Cautions]:
+    """The table of savings, and whatever makes them less than like for like."""
+    savings, caveats = compare(instance, result, baseline)
+    columns, rows = ["", "baseline", "plan", "saved", "share"], [saving.cells() for saving in savings]
+    return Table("Against the baseline", columns, rows), Cautions([("Note", text) for text in caveats])
 
 
-def compare(instance: Instance, result: Result, baseline: Plan | None) -> Comparison:
+def compare(instance: Instance, result: Result, baseline: Plan | None) -> tuple[list[Saving], list[str]]:
     """Cost both plans with the checker. Without a plan there are no savings, and a caveat says so."""
     if baseline is None:
-        return Comparison([], [])
+        return [], []
     before, money = check(instance, baseline), instance.currency or ""
     caveats = []
     if before.violations:
@@ -79,9 +73,7 @@ def compare(instance: Instance, result: Result, baseline: Plan | None) -> Compar
     if result.plan is None:
         cost = amount(before.cost.total, 2, money)
         holds = " It meets every limit, so --start can begin from it." if before.feasible else ""
-        return Comparison(
-            [], [f"There is no plan to compare with the baseline, which costs {cost}.{holds}", *caveats]
-        )
+        return [], [f"There is no plan to compare with the baseline, which costs {cost}.{holds}", *caveats]
     after = check(instance, result.plan)
     savings = [
         Saving("Cost", money, before.cost.total, after.cost.total, 2),
@@ -97,4 +89,4 @@ def compare(instance: Instance, result: Result, baseline: Plan | None) -> Compar
         if before.tonnes and after.tonnes:
             each = before.cost.total / before.tonnes, after.cost.total / after.tonnes
             savings.append(Saving("Cost per tonne", money, *each, 3))
-    return Comparison(savings, caveats)
+    return savings, caveats

@@ -3,15 +3,14 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from instances.errors import figure
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result, Usage
 from minehaul.reports import TEMPLATES, limits
 from minehaul.reports.plan import flow, wording, work
-from minehaul.reports.plan.baseline import compare
-from validation.reporting.blocks import Table, Verdict
-from validation.reporting.formats import amount
+from minehaul.reports.plan.baseline import against
+from minehaul.reports.plan.summary import route_table
+from validation.reporting.blocks import Verdict
 from validation.reporting.html import write_html
 
 _MOST_OPEN = 12  # of a longer list of limits, the tightest are shown and the rest are folded away
@@ -55,32 +54,16 @@ def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | 
         verdict=Verdict(headline, claim, [proof, wording.stop(result)], result.status),
         mine=instance,
         result=result,
-        comparison=compare(instance, result, baseline).blocks(),
+        comparison=against(instance, result, baseline),
         flow=picture,
         colours=_colours(instance, picture),
-        routes=_route_table("Routes", routes[:_MOST_ROUTES]),
-        folded_routes=_route_table("", routes[_MOST_ROUTES:]),
+        routes=route_table("Routes", routes[:_MOST_ROUTES]),
+        folded_routes=route_table("", routes[_MOST_ROUTES:]),
         groups=[_group(title, uses) for title, uses in kinds.items()],
         grades=_group("Grades", limits.grades(result.usage)),
         limits=limits,
         wording=wording,
     )
-
-
-def _route_table(title: str, routes: list[work.Route]) -> Table:
-    rows = [
-        [
-            r.pit,
-            r.crusher,
-            r.fleet,
-            figure(r.trips),
-            figure(r.tonnes),
-            *map(amount, (r.km, r.co2_kg, r.cost), (1, 1, 2)),
-        ]
-        for r in routes
-    ]
-    columns = ["Pit", "Crusher", "Trucks", "Trips", "Tonnes", "km", "CO₂ (kg)", "Cost"]
-    return Table(title, columns, rows, align="<<<")
 
 
 def _colours(instance: Instance, picture: flow.Flow) -> dict[str, int]:

@@ -1,6 +1,6 @@
 """What the commands print: a result or a check, in 80 columns and a few dozen lines at any size."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 
 from instances.errors import figure
 from instances.mine import Instance
@@ -8,7 +8,7 @@ from instances.plan import Plan
 from instances.result import Check, Result, Usage
 from minehaul.reports import limits
 from minehaul.reports.plan import wording, work
-from minehaul.reports.plan.baseline import compare
+from minehaul.reports.plan.baseline import against
 from validation.reporting.blocks import Block, Facts, Notes, Table, Verdict
 from validation.reporting.formats import amount, counted
 from validation.reporting.text import show
@@ -29,7 +29,7 @@ def summary(instance: Instance, result: Result, baseline: Plan | None, *tables: 
         Verdict(title, wording.claim(instance, result), [wording.stop(result)]),
         *wording.diagnosis(result),
         Facts("", wording.totals(instance, result, trucks) + wording.proof(instance, result)),
-        *compare(instance, result, baseline).blocks(),
+        *against(instance, result, baseline),
         *tables,
         wording.bottlenecks(instance, result),
         wording.cautions(result.warnings, result.assumed),
@@ -38,8 +38,7 @@ def summary(instance: Instance, result: Result, baseline: Plan | None, *tables: 
 
 def print_result(instance: Instance, result: Result, baseline: Plan | None = None) -> None:
     """Print the summary, with the routes and the tightest limits."""
-    tables = _routes(instance, result.plan), _limits(result.usage), _grades(result.usage)
-    blocks = summary(instance, result, baseline, *tables)
+    blocks = summary(instance, result, baseline, _routes(instance, result.plan), *_usage(result.usage))
     show([_shortened(block, _MOST_NOTES) if isinstance(block, Notes) else block for block in blocks])
 
 
@@ -50,15 +49,7 @@ def print_check(instance: Instance, account: Check) -> None:
     heading = f"{instance.name}: the plan {'' if account.trucks else 'lists no trucks, and '}{verdict}"
     rules = _shortened(Notes(heading, broken), _MOST_VIOLATIONS) if broken else heading
     totals = Facts("", wording.totals(instance, account, account.trucks))
-    show(
-        [
-            rules,
-            totals,
-            _limits(account.usage),
-            _grades(account.usage),
-            wording.cautions((), instance.assumed),
-        ]
-    )
+    show([rules, totals, *_usage(account.usage), wording.cautions((), instance.assumed)])
 
 
 def _shortened(notes: Notes, most: int) -> Notes:
@@ -66,42 +57,37 @@ def _shortened(notes: Notes, most: int) -> Notes:
     return Notes(notes.title, shown + [f"... and {len(notes.rows) - most:,} more"] * (len(notes.rows) > most))
 
 
+def route_table(title: str, routes: list[work.Route]) -> Table:
+    """A row for each route."""
+    columns = ["pit", "crusher", "trucks", "trips", "tonnes", "km", "CO₂ kg", "cost", "types"]
+    rows = []
+    for r in routes:
+        counts, totals = map(figure, (r.trucks, r.trips, r.tonnes)), (amount(r.km, 1), amount(r.co2_kg, 1))
+        rows.append([r.pit, r.crusher, *counts, *totals, amount(r.cost), r.fleet])
+    return Table(title, columns, rows, align="<<>>>>>><")
+
+
 def _routes(instance: Instance, plan: Plan | None) -> Table:
-    routes = work.routes(instance, work.duties(instance, plan))
-    heading, mixed = "Routes", len(instance.fleet) > 1
+    title, routes = "Routes", work.routes(instance, work.duties(instance, plan))
     if len(routes) > _MOST_ROUTES:
-        heading = f"Routes (the {_MOST_ROUTES} heaviest of {len(routes):,}; --out plan.xlsx has all)"
+        title = f"Routes (the {_MOST_ROUTES} heaviest of {len(routes):,}; --out plan.xlsx has all)"
         routes = sorted(routes, key=lambda route: -route.tonnes)[:_MOST_ROUTES]
-    rows = [
-        [r.pit, r.crusher, f"{r.trucks:,}", f"{r.trips:,}", figure(r.tonnes), r.fleet * mixed] for r in routes
-    ]
-    return Table(
-        heading, ["pit", "crusher", "trucks", "trips", "tonnes", "types" * mixed], rows, align="<<>>><"
-    )
+    return route_table(title, routes).without("km", "CO₂ kg", "cost", "types" * (len(instance.fleet) == 1))
 
 
-def _limits(usage: Iterable[Usage]) -> Table:
-    uses = limits.limited(usage)
-    rows = [
-        [limits.label(use), figure(round(use.used, 1)), use.unit, *_window(use), limits.state(use)]
-        for use in limits.tightest(uses, _MOST_LIMITS)
-    ]
-    return _tightest("Limits", ["", "used", "", "min", "max", ""], rows, "<><>>>", len(uses))
+def _usage(usage: Sequence[Usage]) -> Iterator[Table]:
+    """The tightest limits, and the tightest grades."""
+    for title, uses, most, columns, align in (
+        ("Limits", limits.limited(usage), _MOST_LIMITS, ["", "used", ""], "<><"),
+        ("Grades", limits.grades(usage), _MOST_GRADES, ["crusher", "element", "%"], "<<"),
+    ):
+        tightest = f" (the {most} tightest of {len(uses):,})" if len(uses) > most else ""
+        rows = [*map(_usage_row, limits.tightest(uses, most))]
+        yield Table(title + tightest, [*columns, "min", "max", ""], rows, align=align)
 
 
-def _grades(usage: Iterable[Usage]) -> Table:
-    uses = limits.grades(usage)
-    rows = [
-        [use.name, use.element or "", amount(use.used, 3), *_window(use), limits.state(use)]
-        for use in limits.tightest(uses, _MOST_GRADES)
-    ]
-    return _tightest("Grades", ["crusher", "element", "%", "min", "max", ""], rows, "<<>>>>", len(uses))
-
-
-def _window(use: Usage) -> list[str]:
-    return ["" if edge is None else figure(edge) for edge in (use.lower, use.upper)]
-
-
-def _tightest(title: str, header: list[str], rows: list[list[str]], align: str, total: int) -> Table:
-    heading = title if len(rows) == total else f"{title} (the {len(rows)} tightest of {total:,})"
-    return Table(heading, header, rows, align=align)
+def _usage_row(use: Usage) -> list[str]:
+    rest = [*("" if edge is None else figure(edge) for edge in (use.lower, use.upper)), limits.state(use)]
+    if use.kind == "blend":
+        return [use.name, use.element or "", amount(use.used, 3), *rest]
+    return [limits.label(use), figure(round(use.used, 1)), use.unit, *rest]

@@ -8,28 +8,17 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
 from minehaul.reports import limits
-from minehaul.reports.plan import wording, work
+from minehaul.reports.plan import work
 from minehaul.reports.plan.baseline import compare
 from minehaul.reports.plan.summary import summary
 from minehaul.reports.plan.work import Duty, Route
-from validation.reporting.sheets import HUNDREDTHS, SHARE, TENTHS, THOUSANDTHS, WHOLE, Book, Cell, writing
-
-_NUMBERS = {
-    **dict.fromkeys(("trucks", "trips"), WHOLE),
-    **dict.fromkeys(("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "min_t", "max_t"), TENTHS),
-    **dict.fromkeys(("cost", "truck_cost", "fuel_cost", "carbon_cost"), HUNDREDTHS),
-    **dict.fromkeys(("used", "min", "max", "baseline", "plan", "saved"), HUNDREDTHS),
-    "cost_per_t": THOUSANDTHS,
-    "share": SHARE,
-}
+from validation.reporting.sheets import Book, Cell, writing
 
 
 def write_workbook(instance: Instance, result: Result, path: Path, baseline: Plan | None) -> None:
     """Write the workbook. Without a plan it has the verdict and an empty dispatch sheet."""
     duties = work.duties(instance, result.plan)
-    title = f"{instance.name}: {wording.headline(result)}"
-    with writing(path, title, _NUMBERS, bool(result.assumed)) as book:
-        book.summary(summary(instance, result, baseline))
+    with writing(path, summary(instance, result, baseline), bool(result.assumed)) as book:
         book.table("dispatch", Duty._fields, duties)
         if result.plan is not None:
             routes = work.routes(instance, duties)
@@ -37,7 +26,7 @@ def write_workbook(instance: Instance, result: Result, path: Path, baseline: Pla
             _add_sites(book, instance, result, routes)
             _add_limits(book, result)
             _add_costs(book, instance, duties)
-        if savings := compare(instance, result, baseline).savings:
+        if savings := compare(instance, result, baseline)[0]:
             rows = [(s.label, s.baseline, s.plan, s.saved, s.share) for s in savings]
             book.table("savings", ("measure", "baseline", "plan", "saved", "share"), rows)
 

@@ -1,13 +1,9 @@
 """The study's figures, as SVG. An optimum is always solid or filled, and a bound dashed or hollow."""
 
-import io
 import math
 import textwrap
-import warnings
-from collections.abc import Callable
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
@@ -17,27 +13,13 @@ from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocat
 from instances.errors import printable
 from models.form.lanes import Floats
 from validation.reporting.blocks import Figure
+from validation.reporting.drawing import drawing, to_svg
 from validation.reporting.formats import counted
 from validation.reporting.statistics import median, quantile
 from validation.study.jobs import Outcome
 from validation.study.report.evidence import FAMILIES, Evidence
 from validation.study.report.verdicts import crossover
 
-_STYLE: dict[Any, Any] = {
-    "text.parse_math": False,  # a mine's name may hold dollar signs
-    "svg.fonttype": "none",  # text stays text, so the reader's fonts supply any script
-    "svg.hashsalt": "minehaul",
-    "font.size": 9,
-    "font.sans-serif": ["DejaVu Sans", "Arial", "Helvetica"],
-    "axes.titlesize": 9.5,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "grid.color": "#e8e8e8",
-    "legend.frameon": False,
-    "figure.constrained_layout.h_pad": 0.08,
-}
 _LOOKS = {  # colours of Okabe and Ito, with a marker each for print
     "agwo": ("#D55E00", "o"),
     "afoa": ("#009E73", "s"),
@@ -51,7 +33,6 @@ _LOOKS = {  # colours of Okabe and Ito, with a marker each for print
     "cpsat": ("#009E73", "D"),
 }
 _SPARE_LOOKS = (("#E69F00", "P"), ("#56B4E9", "X"), ("#6a3d9a", "h"), ("#444400", "<"))
-_WIDTH = 10.5
 _NO_PLAN = 400.0  # where "no plan" sits on the logarithmic axis of percent gaps
 _LEGEND: dict[str, Any] = {"loc": "outside upper center", "handlelength": 2.4, "columnspacing": 1.4}
 
@@ -64,26 +45,13 @@ def figures(evidence: Evidence) -> dict[str, Figure]:
         "convergence": (_convergence, study.on_terms("evaluations")),
         "crossover": (_crossover, study.on_terms("time")),
     }
-    return {
-        name: _drawn(name, draw, evidence, methods)
-        for name, (draw, methods) in wanted.items()
-        if methods and evidence.mines
-    }
-
-
-def _drawn(
-    name: str,
-    draw: Callable[[Canvas, Evidence, list[str]], tuple[str, str]],
-    evidence: Evidence,
-    methods: list[str],
-) -> Figure:
-    text = io.StringIO()
-    with mpl.rc_context({**mpl.rcParamsDefault, **_STYLE, "backend": "svg"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        canvas = Canvas(layout="constrained")
-        title, note = draw(canvas, evidence, methods)
-        canvas.savefig(text, format="svg", metadata={"Date": None})
-    return Figure(f"{name}.svg", title, note, text.getvalue())
+    drawn = {}
+    for name, (draw, methods) in wanted.items():
+        if methods and evidence.mines:
+            with drawing() as canvas:
+                title, note = draw(canvas, evidence, methods)
+                drawn[name] = Figure(f"{name}.svg", title, note, to_svg(canvas))
+    return drawn
 
 
 def _look(evidence: Evidence, method: str) -> dict[str, Any]:
@@ -112,7 +80,7 @@ def _gaps(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, 
     order = sorted(methods, key=lambda name: median([gaps[mine, name] for mine in evidence.mines]))
     widest = max([1.0, *filter(math.isfinite, gaps.values())])
     beyond = 1.2 * widest
-    canvas.set_size_inches(_WIDTH, 1.1 + 0.42 * len(methods))
+    canvas.set_figheight(1.1 + 0.42 * len(methods))
     panels = canvas.subplots(1, len(groups), sharex=True, sharey=True, squeeze=False)[0]
     for axes, (proved, mines) in zip(panels, groups.items(), strict=True):
         for row, name in enumerate(order):
@@ -143,7 +111,7 @@ def _convergence(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tupl
     mines, budget = evidence.mines, evidence.study.evaluations
     columns = min(3, len(mines))
     rows = math.ceil(len(mines) / columns)
-    canvas.set_size_inches(_WIDTH, 0.8 + rows * (2.3 if columns == 3 else 3.6))
+    canvas.set_figheight(0.8 + rows * (2.3 if columns == 3 else 3.6))
     spent = np.linspace(budget / 100, budget, 100)
     for place, mine in enumerate(mines):
         axes = canvas.add_subplot(rows, columns, place + 1)
@@ -173,7 +141,7 @@ def _convergence(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tupl
 
 
 def _crossover(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, str]:
-    canvas.set_size_inches(_WIDTH, 6.4)
+    canvas.set_figheight(6.4)
     panels = canvas.subplots(2, len(evidence.by_size), sharex="col", sharey="row", squeeze=False)
     for (upper, lower), (family, series) in zip(panels.T, evidence.by_size.items(), strict=True):
         sizes = sorted({max(1, evidence.trucks(mine)) for mine in series})

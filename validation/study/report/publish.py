@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from instances.files.output import write_each, write_text
+from instances.files.output import check_writable, make_folder, replacing_files, write_text
 from instances.files.tables.csv_text import ENCODING, to_csv
 from validation.paper_audit.audit import audit
 from validation.reporting.blocks import Figure
@@ -16,9 +16,18 @@ from validation.study.design import Study
 from validation.study.jobs import Job, Outcome
 from validation.study.report import sections
 from validation.study.report.evidence import Evidence
-from validation.study.report.folder import FIGURES, PAGE, RUNS, SUMMARY
 
 _TITLE = "minehaul gap report"
+_JOURNAL, _PAGE, _SUMMARY, _RUNS = "runs.jsonl", "report.html", "summary.md", "runs.csv"
+_FILES = (_PAGE, _SUMMARY, _RUNS, "gaps.svg", "convergence.svg", "crossover.svg")
+
+
+def prepare(out: Path, inputs: Sequence[Path]) -> Path:
+    """Before any run, make the folder and see that each file can be written. Returns the journal's path."""
+    make_folder(out, parents=True)
+    for name in (_JOURNAL, *_FILES):
+        check_writable(out / name, inputs)
+    return out / _JOURNAL
 
 
 def publish(
@@ -28,20 +37,14 @@ def publish(
     evidence = Evidence(study, runs)
     findings = list(sections.findings(evidence))
     report = [*findings, audit(experiments=experiments), sections.method(evidence, command)]
-    drawn = {block.file: block.svg for part in report for block in part.blocks if isinstance(block, Figure)}
-    texts = {RUNS: to_csv(evidence.table()), SUMMARY: markdown(_TITLE, report), **drawn}
     marked = not all(map(str.isascii, study.mines))  # scripts trip on the mark, but Excel then needs it
-
-    def write(path: Path) -> None:
-        if path.name == PAGE:
-            write_html(path, title=_TITLE, blocks=report)
-        else:
-            write_text(path, texts[path.name], ENCODING if marked and path.name == RUNS else "utf-8")
-
-    for name in {*FIGURES} - {*drawn}:
-        (out / name).unlink(missing_ok=True)  # that of an earlier study
-    write_each([out / name for name in (PAGE, *texts)], write)
+    with replacing_files(out, [out / name for name in _FILES]) as scratch:
+        write_text(scratch / _RUNS, to_csv(evidence.table()), ENCODING if marked else "utf-8")
+        write_text(scratch / _SUMMARY, markdown(_TITLE, report))
+        write_html(scratch / _PAGE, title=_TITLE, blocks=report)
+        for figure in (block for part in report for block in part.blocks if isinstance(block, Figure)):
+            write_text(scratch / figure.file, figure.svg)
     recap = [sections.recap(evidence)] if sys.stdout.isatty() else []  # the verdicts scroll out of sight
     show([*findings, *recap], wide=True)
-    say("wrote", f"{out / PAGE}, with {SUMMARY}, {RUNS} and the figures beside it")
+    say("wrote", f"{out / _PAGE}, with {_SUMMARY}, {_RUNS} and the figures beside it")
     return evidence

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from validation.reporting.blocks import Figure, Notes, Section, Table
+from validation.reporting.blocks import Notes, Section, Table
 from validation.reporting.formats import counted, listed
 from validation.runs.methods import lookup
 from validation.study.design import PROVER
@@ -16,22 +16,18 @@ from validation.study.report.verdicts import cautions, verdicts
 def findings(evidence: Evidence) -> Iterator[Section]:
     """The verdicts, and then the evidence for each."""
     study, drawn = evidence.study, figures(evidence)
-
-    def figure(name: str) -> list[Figure]:
-        return [drawn[name]] if name in drawn else []
-
     if evidence.contradictions:
         yield Section("failed", "This report fails: its figures cannot be trusted", evidence.contradictions)
     yield Section("verdicts", "Verdicts", verdicts(evidence))
     if notes := list(cautions(evidence)):
         yield Section("cautions", "Read with care", [Notes("", notes)])
-    if evidence.mines and study.heuristics:
-        yield Section("gaps", "Distance from optimal", [tables.headline(evidence), *figure("gaps")])
+    if "gaps" in drawn:
+        yield Section("gaps", "Distance from optimal", [tables.headline(evidence), drawn["gaps"]])
     if "convergence" in drawn:
         tests = [tables.pairwise(evidence.comparison)] if evidence.comparison else []
-        yield Section("ranking", "The searches at equal evaluations", [*tests, *figure("convergence")])
+        yield Section("ranking", "The searches at equal evaluations", [*tests, drawn["convergence"]])
     if "crossover" in drawn:
-        yield Section("crossover", "Exact or heuristic", [tables.equal_time(evidence), *figure("crossover")])
+        yield Section("crossover", "Exact or heuristic", [tables.equal_time(evidence), drawn["crossover"]])
     mines = dict.fromkeys([*evidence.mines, *study.mines])
     details = [tables.mine_detail(evidence, mine) for mine in mines]
     yield Section("mines", "Mine by mine", [tables.DETAIL_KEY, *details], detail=True)
@@ -79,7 +75,6 @@ def method(evidence: Evidence, command: str) -> Section:
             align="<<<<",
         ),
     ]
-    if origins:
-        rows = [[listed(mines), *origin] for origin, mines in origins.items()]
-        blocks.append(Table("Data", ["Mines", "Source", "What is assumed"], rows, align="<<<"))
+    data = [[listed(mines), *origin] for origin, mines in origins.items()]
+    blocks.append(Table("Data", ["Mines", "Source", "What is assumed"], data, align="<<<"))
     return Section("method", "Method", [*blocks, Table("Record", ["Item", "Value"], record, align="<<")])
