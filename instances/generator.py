@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from instances.errors import InputError
-from instances.mine import MAX_LANES, MAX_TRUCKS, Instance
+from instances.mine import Instance
 from instances.plan import Plan
+from instances.terms import MAX_LANES, MAX_TRUCKS
 
 _PAYLOADS_T = (90, 140, 185, 230, 60, 295, 40, 360)
 _SHIFT_MINUTES = 480

@@ -5,35 +5,34 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from instances.errors import suggestion
+from instances import consistency
 from instances.record import (
     Amount,
     Count,
     Fault,
     FaultsError,
+    Flag,
     FrozenDict,
     Grades,
+    Labels,
     Name,
     Positive,
     Record,
-    likeness,
+    Share,
     member,
+    members,
 )
-
-MAX_LANES = 1_000_000
-MAX_TRUCKS = 100_000
-SHARED_LABELS = {"material": ("pits", "crushers"), "shovel": ("pits",)}  # text that ties sites together
-_MOST_SUGGESTIONS = 50  # each one compares a name with every site
+from instances.terms import MAX_LANES, MAX_TRUCKS, Objective, Routing
 
 
 class Prices(Record):
     """What fuel and carbon cost."""
 
-    fuel_price: Amount
+    fuel_price: Amount = 0
     """Price of one litre of fuel."""
-    co2_price: Amount
+    co2_price: Amount = 0
     """Price of one kg of CO2."""
-    co2_kg_per_fuel: Amount
+    co2_kg_per_fuel: Amount = 0
     """kg of CO2 from one litre of fuel."""
 
 
@@ -49,11 +48,17 @@ class Pit(Record):
     material: Name = "ore"
     """What it yields. It feeds only crushers of the same material."""
     grades: Grades = Field(default_factory=FrozenDict)
-    """Percent of each element."""
+    """The grade of each element, in any unit that is the same throughout the mine."""
     shovel: Name | None = None
     """The shovel that loads here, which pits may share. By default the pit's own name."""
     load_rate_tph: Positive | None = None
     """Tonnes loaded in an hour. By default loading takes no time."""
+    load_minutes: Amount | None = None
+    """Minutes to load one truck, in place of load_rate_tph."""
+    truck_types: tuple[Name, ...] | None = None
+    """The truck types that may load here. By default all."""
+    cost_per_t: Amount = 0
+    """Cost of each tonne that leaves the pit."""
 
     @property
     def shovel_name(self) -> str:
@@ -73,13 +78,38 @@ class Crusher(Record):
     material: Name = "ore"
     """What it takes."""
     grade_min: Grades = Field(default_factory=FrozenDict)
-    """Lowest mean percent of each element in its feed."""
+    """Lowest mean grade of each element in its feed."""
     grade_max: Grades = Field(default_factory=FrozenDict)
-    """Highest mean percent of each element in its feed."""
+    """Highest mean grade of each element in its feed."""
     dump_minutes: Amount = 0
     """Minutes for one truck to tip."""
     bays: Count = 1
     """Trucks that can tip at once. Counts only with a shift."""
+    truck_types: tuple[Name, ...] | None = None
+    """The truck types that may tip here. By default all."""
+    cost_per_t: Amount = 0
+    """Cost of each tonne that it receives."""
+
+
+class Group(Record):
+    """Limits on the sum of several crushers."""
+
+    name: Name
+    """The group's name."""
+    crushers: tuple[Name, ...]
+    """The crushers that it adds up."""
+    demand_t: Amount | None = None
+    """Fewest tonnes that they must receive together."""
+    capacity_t: Amount | None = None
+    """Most tonnes that they may receive together."""
+    grade_min: Grades = Field(default_factory=FrozenDict)
+    """Lowest mean grade of each element in all their feed."""
+    grade_max: Grades = Field(default_factory=FrozenDict)
+    """Highest mean grade of each element in all their feed."""
+    ratio_min: Amount | None = None
+    """Lowest ratio of their tonnes to all other tonnes. For the waste dumps, that is the stripping ratio."""
+    ratio_max: Amount | None = None
+    """Highest ratio of their tonnes to all other tonnes."""
 
 
 class TruckType(Record):
@@ -87,24 +117,30 @@ class TruckType(Record):
 
     name: Name
     """The type's name."""
-    count: Count
-    """Trucks available."""
+    count: Count | None = None
+    """Trucks available. By default as many as are needed."""
     payload_t: Positive
     """Tonnes in one load."""
-    fixed_cost: Amount
+    fixed_cost: Amount = 0
     """Cost of using one truck, however far it drives."""
-    fuel_empty_per_km: Amount
+    fuel_empty_per_km: Amount = 0
     """Litres (kWh for a battery truck) for each km driven empty."""
-    fuel_loaded_per_km: Amount
+    fuel_loaded_per_km: Amount = 0
     """Litres (kWh for a battery truck) for each km driven loaded."""
     speed_loaded_kmh: Positive | None = None
-    """Speed when loaded, in km/h. Required with a shift."""
+    """Speed when loaded, in km/h. A shift needs it, unless every road gives its minutes."""
     speed_empty_kmh: Positive | None = None
-    """Speed when empty, in km/h. Required with a shift."""
+    """Speed when empty, in km/h. A shift needs it, unless every road gives its minutes."""
     fuel_price: Amount | None = None
     """This type's own price for a litre or kWh. By default the mine's."""
     co2_kg_per_fuel: Amount | None = None
     """This type's own kg of CO2 for a litre or kWh. By default the mine's."""
+    cost_per_hour: Amount = 0
+    """Cost of an hour of loading, driving or tipping. Needs a shift."""
+    fuel_per_hour: Amount = 0
+    """Litres (kWh for a battery truck) in such an hour, on top of any by the km. Needs a shift."""
+    availability: Share = 1
+    """The fraction of the shift for which a truck can work."""
 
 
 class Road(Record):
@@ -114,7 +150,7 @@ class Road(Record):
     """The pit at which it starts."""
     crusher: Name
     """The crusher at which it ends."""
-    km: Amount
+    km: Amount | None = None
     """Distance driven loaded, in km."""
     return_km: Amount | None = None
     """Distance driven back empty, in km. By default the same."""
@@ -122,6 +158,25 @@ class Road(Record):
     """Multiplies the fuel used loaded, as on a climb."""
     empty_fuel_factor: Amount = 1
     """Multiplies the fuel used empty."""
+    loaded_minutes: Amount | None = None
+    """Minutes of driving loaded, in place of km and speed."""
+    empty_minutes: Amount | None = None
+    """Minutes of driving back empty. By default loaded_minutes, or else from km and speed."""
+    cost_per_t: Amount = 0
+    """Cost of each tonne that goes this way."""
+    cost_per_trip: Amount = 0
+    """Cost of each loaded trip."""
+    required_t: Amount | None = None
+    """Fewest tonnes that must go this way."""
+    truck_type: Name | None = None
+    """The one truck type for which this row holds, in place of any row for all types."""
+    empty_only: Flag = False
+    """Whether only empty trucks may take it, as they can under free routing."""
+
+    @property
+    def label(self) -> str:
+        """The road's name in a limit."""
+        return f"{self.pit} to {self.crusher}" + (f" by {self.truck_type}" if self.truck_type else "")
 
 
 class Instance(Record):
@@ -137,26 +192,61 @@ class Instance(Record):
     """Where the figures come from."""
     assumed: str | None = None
     """Which figures are assumed, not measured. Shown with every result."""
-    prices: Prices
+    prices: Prices = Field(default_factory=Prices)
     target_t: Amount | None = None
     """Fewest tonnes to haul in all."""
     shift_minutes: Positive | None = None
     """Length of the shift, in minutes. Without it each truck makes one round trip."""
+    routing: Routing = "fixed"
+    """fixed: a truck keeps one route. free: it may change route, which needs a shift."""
     max_shovels: Count | None = None
     """Most shovels that may work."""
     co2_cap_kg: Amount | None = None
     """Most kg of CO2 that the plan may emit."""
+    grade_units: Labels = Field(default_factory=FrozenDict)
+    """The unit of each element's grades, such as g/t, for reports. By default percent."""
     pits: tuple[Pit, ...]
     crushers: tuple[Crusher, ...]
     fleet: tuple[TruckType, ...]
     roads: tuple[Road, ...]
+    groups: tuple[Group, ...] = ()
 
     @property
     def requires_haulage(self) -> bool:
         """Whether any tonnage is asked for. If none is, the best plan is the empty one."""
-        return bool(
-            self.target_t or any(p.required_t for p in self.pits) or any(c.demand_t for c in self.crushers)
+        sources: tuple[Pit | Road, ...] = (*self.pits, *self.roads)
+        sinks: tuple[Crusher | Group, ...] = (*self.crushers, *self.groups)
+        return bool(self.target_t or any(x.required_t for x in sources) or any(x.demand_t for x in sinks))
+
+    @property
+    def has_costs(self) -> bool:
+        """Whether anything that a plan does has a price."""
+        charged: tuple[Pit | Crusher | Road, ...] = (*self.pits, *self.crushers, *self.roads)
+        return (
+            any(self._is_priced(kind) for kind in self.fleet)
+            or any(item.cost_per_t for item in charged)
+            or any(road.cost_per_trip for road in self.roads)
         )
+
+    def _is_priced(self, kind: TruckType) -> bool:
+        price = self.prices.fuel_price if kind.fuel_price is None else kind.fuel_price
+        co2 = self.prices.co2_kg_per_fuel if kind.co2_kg_per_fuel is None else kind.co2_kg_per_fuel
+        burns = kind.fuel_empty_per_km or kind.fuel_loaded_per_km or kind.fuel_per_hour
+        return bool(
+            kind.fixed_cost or kind.cost_per_hour or (burns and (price or co2 * self.prices.co2_price))
+        )
+
+    @property
+    def default_objective(self) -> Objective:
+        """The cost; without one, loaded tonne-km; and without distances, the trucks' minutes."""
+        if self.has_costs:
+            return "cost"
+        return "truck-minutes" if consistency.road_without_km(self) else "tonne-km"
+
+    def grade_unit(self, element: str) -> str:
+        """The unit of an element's grades. It is empty where none is given and it cannot be percent."""
+        beyond = any(pit.grades.get(element, 0) > 100 for pit in self.pits)
+        return self.grade_units.get(element, "" if beyond else "%")
 
     def to_dict(self) -> dict[str, Any]:
         """The content of an instance file, without the fields that have their default."""
@@ -174,8 +264,8 @@ class Instance(Record):
     @classmethod
     def _within_size(cls, data: object) -> object:
         """Refuse an oversized mine before its roads are validated one by one."""
-        fleet = _items(data, "fleet")
-        lanes = len(_items(data, "roads")) * max(1, len(fleet))
+        fleet = members(data, "fleet")
+        lanes = len(members(data, "roads")) * max(1, len(fleet))
         counts = (member(kind, "count") for kind in fleet)
         trucks = sum(count for count in counts if isinstance(count, int | float) and 0 < count < 1e300)
         if lanes > MAX_LANES:
@@ -188,86 +278,10 @@ class Instance(Record):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if faults := [*self._raw_faults(self), *_spelling_faults(self), *_road_faults(self)]:
+        if faults := [*self._raw_faults(self), *consistency.faults(self)]:
             raise FaultsError(faults)
         return self
 
     @classmethod
     def _raw_faults(cls, data: object) -> Iterable[Fault]:
-        if len(_items(data, "roads")) <= MAX_LANES:
-            yield from _name_faults(data)
-        if member(data, "shift_minutes") is not None:
-            for index, kind in enumerate(_items(data, "fleet")):
-                for field in ("speed_loaded_kmh", "speed_empty_kmh"):
-                    if member(kind, field) is None:
-                        yield ("fleet", index, field), "is required when shift_minutes is set"
-
-
-def _items(data: object, table: str) -> list[Any] | tuple[Any, ...]:
-    items = member(data, table)
-    return items if isinstance(items, list | tuple) else ()
-
-
-def _name_faults(data: object) -> Iterator[Fault]:
-    known: dict[str, set[str]] = {}
-    for table in ("pits", "crushers", "fleet"):
-        names = known[table] = set()
-        if member(data, table) in ([], ()):
-            yield (table,), "must have at least one entry"
-        for index, item in enumerate(_items(data, table)):
-            if isinstance(name := member(item, "name"), str):
-                if name in names:
-                    yield (table, index, "name"), f"the name {name!r} is repeated"
-                names.add(name)
-    seen = set()
-    unknown = 0
-    for index, road in enumerate(_items(data, "roads")):
-        ends = (
-            (road.pit, road.crusher) if type(road) is Road else (member(road, "pit"), member(road, "crusher"))
-        )
-        if not (isinstance(ends[0], str) and isinstance(ends[1], str)):
-            continue
-        for field, name, names in (("pit", ends[0], known["pits"]), ("crusher", ends[1], known["crushers"])):
-            if names and name not in names:
-                unknown += 1
-                hint = suggestion(name, sorted(names)) if unknown <= _MOST_SUGGESTIONS else ""
-                yield ("roads", index, field), f"unknown {field} {name!r}{hint}"
-        if ends in seen:
-            yield ("roads", index), f"the road from {ends[0]!r} to {ends[1]!r} is repeated"
-        seen.add(ends)
-
-
-def _spelling_faults(mine: Instance) -> Iterator[Fault]:
-    """A stray 'Ore' would cut a pit off from its crushers, and a stray 's1' would add a shovel."""
-    for field, tables in SHARED_LABELS.items():
-        first: dict[str, str] = {}
-        for table in tables:
-            for index, site in enumerate(getattr(mine, table)):
-                if (text := getattr(site, field)) and (
-                    usual := first.setdefault(likeness(text), text)
-                ) != text:
-                    yield (table, index, field), f"{text!r} is spelt {usual!r} elsewhere; use one spelling"
-
-
-def _road_faults(mine: Instance) -> Iterator[Fault]:
-    pits = {pit.name: (index, pit) for index, pit in enumerate(mine.pits)}
-    crushers = {c.name: (c, dict.fromkeys([*c.grade_min, *c.grade_max])) for c in mine.crushers}
-    reported = set()
-    for index, road in enumerate(mine.roads):
-        if road.pit not in pits or road.crusher not in crushers:
-            continue
-        (pit_index, pit), (crusher, elements) = pits[road.pit], crushers[road.crusher]
-        if pit.material != crusher.material:
-            continue
-        if mine.shift_minutes and not (
-            road.km or road.return_km or pit.load_rate_tph or crusher.dump_minutes
-        ):
-            yield (
-                ("roads", index, "km"),
-                "a cycle takes zero minutes: give a distance, or a time to load or tip",
-            )
-        for element in elements:
-            if element not in pit.grades and (pit.name, element) not in reported:
-                reported.add((pit.name, element))
-                text = f"has no grade for {element!r}, but can feed {crusher.name!r}, which limits it"
-                yield ("pits", pit_index, "grades", element), text
+        return consistency.raw_faults(data) if len(members(data, "roads")) <= MAX_LANES else ()

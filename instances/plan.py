@@ -1,5 +1,6 @@
 """A plan: which truck drives which route, and how often."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from instances.record import Count, Name, Record, Text
@@ -9,7 +10,7 @@ if TYPE_CHECKING:
 
 
 class Assignment(Record):
-    """One truck's work on one route."""
+    """One truck's work on one route. Under free routing a truck has several, in driving order."""
 
     truck: Text
     """The truck's name."""
@@ -20,7 +21,39 @@ class Assignment(Record):
     crusher: Name
     """Where it tips."""
     trips: Count
-    """Round trips, each fully loaded."""
+    """Trips, each fully loaded. After the last, the truck drives empty to the pit of its next row."""
+    end_pit: Name | None = None
+    """On a truck's last row, the pit at which it ends the shift. By default the pit where it began."""
+
+
+class Trips(NamedTuple):
+    """Consecutive trips that are alike: loaded from `pit` to `crusher`, then empty to `next_pit`."""
+
+    pit: str
+    crusher: str
+    next_pit: str
+    times: int
+
+
+class Tour(NamedTuple):
+    """One truck's rows, in driving order."""
+
+    truck: str
+    type: str
+    rows: list[Assignment]
+
+    @property
+    def end_pit(self) -> str:
+        """Where the truck ends the shift."""
+        return self.rows[-1].end_pit or self.rows[0].pit
+
+    def trips(self) -> Iterator[Trips]:
+        """Every trip in driving order, with the pit that the truck then drives to."""
+        rows = [row for row in self.rows if row.trips]
+        for row, after in zip(rows, [*(row.pit for row in rows[1:]), self.end_pit], strict=False):
+            if after != row.pit and row.trips > 1:
+                yield Trips(row.pit, row.crusher, row.pit, row.trips - 1)
+            yield Trips(row.pit, row.crusher, after, row.trips if after == row.pit else 1)
 
 
 class Lane(NamedTuple):
@@ -38,15 +71,31 @@ class Plan(Record):
 
     trucks: tuple[Assignment, ...] = ()
 
+    @property
+    def truck_count(self) -> int:
+        """The trucks that work."""
+        return len({(row.truck, row.type) for row in self.trucks})
+
+    def tours(self) -> list[Tour]:
+        """Each truck's work, in order of first appearance."""
+        rows: dict[tuple[str, str], list[Assignment]] = {}
+        for row in self.trucks:
+            rows.setdefault((row.truck, row.type), []).append(row)
+        return [Tour(*truck, own) for truck, own in rows.items()]
+
     def lanes(self) -> list[Lane]:
         """Trucks and trips for each pit, crusher and truck type, in order of first appearance."""
-        trips: dict[tuple[str, str, str], list[int]] = {}
+        rows: dict[tuple[str, str, str], list[Assignment]] = {}
         for row in self.trucks:
-            trips.setdefault((row.pit, row.crusher, row.type), []).append(row.trips)
-        return [Lane(*lane, len(counts), sum(counts)) for lane, counts in trips.items()]
+            rows.setdefault((row.pit, row.crusher, row.type), []).append(row)
+        return [
+            Lane(*lane, len({r.truck for r in own}), sum(r.trips for r in own)) for lane, own in rows.items()
+        ]
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each truck: truck, type, pit, crusher, trips."""
+        """The rows: truck, type, pit, crusher and trips, and end_pit if any truck has one."""
         import pandas as pd
 
-        return pd.DataFrame([dict(row) for row in self.trucks], columns=list(Assignment.model_fields))
+        ending = any(row.end_pit for row in self.trucks)
+        columns = [field for field in Assignment.model_fields if ending or field != "end_pit"]
+        return pd.DataFrame([dict(row) for row in self.trucks], columns=columns)

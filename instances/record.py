@@ -27,7 +27,7 @@ class FaultsError(ValueError):
         self.faults = faults
 
 
-class FrozenDict(dict[str, float]):
+class FrozenDict(dict[str, Any]):
     """A mapping that can be hashed and pickled but not changed."""
 
     def _refuse(self, *_: object, **__: object) -> NoReturn:
@@ -38,7 +38,7 @@ class FrozenDict(dict[str, float]):
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self.items()))
 
-    def __reduce__(self) -> tuple[type, tuple[dict[str, float]]]:
+    def __reduce__(self) -> tuple[type, tuple[dict[str, Any]]]:
         return FrozenDict, (dict(self),)
 
 
@@ -70,8 +70,10 @@ Text = Annotated[str, AfterValidator(composed)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST_NUMBER, allow_inf_nan=False)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST_NUMBER, allow_inf_nan=False)]
 Count = Annotated[int, Field(strict=True, ge=0, le=int(LARGEST_NUMBER)), BeforeValidator(_whole)]
-Percent = Annotated[float, Field(strict=True, ge=0, le=100, allow_inf_nan=False)]
-Grades = Annotated[Mapping[Name, Percent], AfterValidator(FrozenDict)]
+Share = Annotated[float, Field(strict=True, gt=0, le=1, allow_inf_nan=False)]
+Flag = Annotated[bool, Field(strict=True)]
+Grades = Annotated[Mapping[Name, Amount], AfterValidator(FrozenDict)]
+Labels = Annotated[Mapping[Name, Name], AfterValidator(FrozenDict)]
 
 
 if TYPE_CHECKING:
@@ -132,6 +134,12 @@ def member(item: object, key: str | int) -> Any:
     return getattr(item, str(key), None) if isinstance(item, BaseModel) else None
 
 
+def members(item: object, key: str) -> list[Any] | tuple[Any, ...]:
+    """A member that is a list; nothing when it is anything else."""
+    items = member(item, key)
+    return items if isinstance(items, list | tuple) else ()
+
+
 def describe(data: object, location: Location) -> str:
     """Word a location as `pits[2] 'M3', available_t`."""
     words = ""
@@ -157,6 +165,7 @@ _WORDING = {
     "greater_than": "must be more than 0",
     "finite_number": "must be a finite number",
     "float_type": "must be a number",
+    "bool_type": "must be true or false",
     "int_type": "must be a whole number",
     "string_type": "must be text",
     "tuple_type": "must be a list",

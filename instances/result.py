@@ -5,7 +5,7 @@ from typing import Any, Literal
 from instances.limits import LimitKind
 from instances.plan import Plan
 from instances.record import FORMAT, Record
-from instances.terms import Objective, Status, StopReason
+from instances.terms import Objective, Routing, Status, StopReason
 
 
 class Cost(Record):
@@ -15,6 +15,8 @@ class Cost(Record):
     fixed: float
     fuel: float
     carbon: float
+    other: float = 0
+    """Charges by the hour, the tonne and the trip."""
 
 
 class Usage(Record):
@@ -22,7 +24,7 @@ class Usage(Record):
 
     kind: LimitKind
     name: str
-    """The pit, crusher, shovel or truck type; empty for a limit on the whole mine."""
+    """The pit, crusher, group, road, shovel or truck type; empty for a limit on the whole mine."""
     element: str | None = None
     """For a blend, the element whose mean grade is `used`."""
     used: float
@@ -94,15 +96,16 @@ class Result(Record):
     method: str
     seed: int = 0
     objective: Objective = "cost"
+    routing: Routing = "fixed"
     status: Status
     """optimal and infeasible are proved; no_plan means none was found and none ruled out."""
     stopped_by: StopReason
     value: float | None = None
-    """The plan's objective: its cost, kg of CO2 or loaded tonne-km."""
+    """The plan's objective: its cost, kg of CO2, loaded tonne-km, tonnes or truck-minutes."""
     bound: float | None = None
-    """A proved lower bound on the objective."""
+    """A proved bound on the objective: an upper one on tonnes, and a lower one on the rest."""
     gap: float | None = None
-    """(value - bound) / value."""
+    """The distance from the value to the bound, over the value."""
     seconds: float
     evaluations: int | None = None
     cost: Cost | None = None
@@ -112,6 +115,12 @@ class Result(Record):
     """Loaded tonne-km."""
     km: float | None = None
     """Distance driven, loaded and empty."""
+    empty_km: float | None = None
+    """The part of that which is driven empty."""
+    truck_minutes: float | None = None
+    """Minutes of loading, driving and tipping, as far as the mine gives them."""
+    fuel: float | None = None
+    """Litres, and kWh for battery trucks."""
     plan_from: str | None = None
     """The method that found the plan."""
     bound_from: str | None = None
@@ -119,6 +128,8 @@ class Result(Record):
     assumed: str | None = None
     """Which of the mine's figures are assumed."""
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    """What else a planner may want to know or try."""
     diagnosis: Diagnosis | None = None
     bottlenecks: tuple[Bottleneck, ...] = ()
     usage: tuple[Usage, ...] = ()
@@ -129,7 +140,8 @@ class Result(Record):
         """The content of a plan file."""
         data = self.model_dump(mode="json")
         plan = data.pop("plan")
-        return {"format": FORMAT, **data, "trucks": plan["trucks"] if plan else []}
+        rows = [{k: v for k, v in row.items() if v is not None} for row in (plan["trucks"] if plan else ())]
+        return {"format": FORMAT, **data, "trucks": rows}
 
     def __repr_args__(self) -> list[tuple[str, Any]]:
         shown = ("instance", "method", "objective", "status", "value", "bound", "gap")
@@ -156,6 +168,9 @@ class Check(Record):
     """Loaded tonne-km."""
     km: float
     """Distance driven, loaded and empty."""
+    empty_km: float = 0
+    truck_minutes: float = 0
+    fuel: float = 0
     trucks: int
     usage: tuple[Usage, ...]
     violations: tuple[Violation, ...]
@@ -166,8 +181,9 @@ class Check(Record):
         return not self.violations
 
     def value(self, objective: Objective) -> float:
-        """The plan's cost, kg of CO2 or loaded tonne-km."""
-        return {"cost": self.cost.total, "co2": self.co2_kg, "tonne-km": self.tonne_km}[objective]
+        """The plan's figure for an objective."""
+        figures = {"cost": self.cost.total, "co2": self.co2_kg, "tonne-km": self.tonne_km}
+        return {**figures, "tonnes": self.tonnes, "truck-minutes": self.truck_minutes}[objective]
 
     def __repr_args__(self) -> list[tuple[str, Any]]:
         return [(field, getattr(self, field)) for field in ("feasible", "cost", "co2_kg", "violations")]

@@ -2,16 +2,26 @@
 
 from typing import Literal, get_args
 
-Objective = Literal["cost", "co2", "tonne-km"]
+Objective = Literal["cost", "co2", "tonne-km", "tonnes", "truck-minutes"]
+Routing = Literal["fixed", "free"]
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 StopReason = Literal["proof", "gap", "time_limit", "evaluations", "finished", "interrupted", "error"]
 
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
+MAX_LANES = 1_000_000
+MAX_TRUCKS = 100_000
 TOLERANCE = 1e-6  # every limit is held to this, in its own unit
 WIDENING = 0.8 * TOLERANCE  # the share of that by which a model widens each limit
 PROVED_GAP = 1e-9  # a gap this small counts as zero
 
 
+def sense(objective: Objective) -> int:
+    """1 for an objective that is minimised, and -1 for tonnes. Methods minimise the objective times this."""
+    return -1 if objective == "tonnes" else 1
+
+
 def relative_gap(value: float, bound: float) -> float:
-    """(value - bound) / value, and 0 when the plan is at or under the bound."""
-    return (value - bound) / value if value > max(bound, 0) else 0.0
+    """(value - bound) / |value| for a minimised value, and 0 when the plan is at or under the bound."""
+    if value <= bound:
+        return 0.0
+    return (value - bound) / abs(value) if value else float("inf")

@@ -7,9 +7,10 @@ from pydantic import ValidationError
 
 from instances import files
 from instances.errors import InputError
-from instances.mine import MAX_LANES, MAX_TRUCKS, Pit
+from instances.mine import Pit
 from instances.plan import Lane
 from instances.result import Result
+from instances.terms import MAX_LANES, MAX_TRUCKS
 from tests.instances.saving import PAPER, best_plan
 
 MINE = files.read("battery-mine")

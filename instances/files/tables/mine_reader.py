@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
+from instances.consistency import SHARED_LABELS
 from instances.errors import InputError, figure
 from instances.files.tables import headings
 from instances.files.tables.grid import CellError, Grid, Report, as_text
@@ -14,7 +15,7 @@ from instances.files.tables.matrix import Matrix
 from instances.files.tables.names import Names
 from instances.files.tables.numbers import Numbers
 from instances.files.tables.settings import Settings
-from instances.mine import SHARED_LABELS, Crusher, Instance, Pit, Road, TruckType
+from instances.mine import Crusher, Instance, Pit, Road, TruckType
 from instances.record import FORMAT, Record, check_format, likeness
 
 TABLES = ("settings", "pits", "crushers", "fleet", "roads", "distances")

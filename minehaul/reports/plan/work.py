@@ -66,7 +66,7 @@ def duties(instance: Instance, plan: Plan | None) -> list[Duty]:
         trip = _trip(instance, pits[row.pit], crushers[row.crusher], truck, roads[row.pit, row.crusher])
         rows.append(
             Duty(
-                **dict(row),
+                **row.model_dump(exclude={"end_pit"}),
                 tonnes=trips * truck.payload_t,
                 km=trips * trip.km,
                 cycle_minutes=trip.minutes,

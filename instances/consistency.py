@@ -1,0 +1,197 @@
+"""Faults between the items of a mine: names that lead nowhere, and figures that others make necessary."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from instances.errors import suggestion
+from instances.record import Fault, Location, likeness, member, members
+
+if TYPE_CHECKING:
+    from instances.mine import Crusher, Instance, Pit, Road, TruckType
+
+SHARED_LABELS = {"material": ("pits", "crushers"), "shovel": ("pits",)}  # text that ties sites together
+_MOST_SUGGESTIONS = 50  # each one compares a name with every site
+
+
+def raw_faults(data: object) -> Iterator[Fault]:
+    """The faults that show in plain data, even while some of its fields are invalid."""
+    yield from _name_faults(data)
+    if member(data, "shift_minutes") is not None:
+        yield from _speed_faults(data)
+        return
+    if member(data, "routing") == "free":
+        yield ("routing",), "free routing needs a shift; give shift_minutes"
+    for index, kind in enumerate(members(data, "fleet")):
+        for field in ("cost_per_hour", "fuel_per_hour"):
+            if member(kind, field):
+                yield ("fleet", index, field), "a rate by the hour needs a shift; give shift_minutes"
+
+
+def faults(mine: Instance) -> Iterator[Fault]:
+    """The faults that show only once every field is valid."""
+    yield from _spelling_faults(mine)
+    pits = {pit.name: (index, pit) for index, pit in enumerate(mine.pits)}
+    crushers = {crusher.name: crusher for crusher in mine.crushers}
+    limited = {c.name: dict.fromkeys([*c.grade_min, *c.grade_max], c.name) for c in mine.crushers}
+    for group in mine.groups:
+        for name in limited.keys() & group.crushers:
+            limited[name] |= dict.fromkeys([*group.grade_min, *group.grade_max], group.name)
+    own_rows = {(road.pit, road.crusher, road.truck_type) for road in mine.roads if road.truck_type}
+    reported = set()
+    for index, road in enumerate(mine.roads):
+        if road.pit not in pits or road.crusher not in crushers:
+            continue
+        (pit_index, pit), crusher = pits[road.pit], crushers[road.crusher]
+        loaded = pit.material == crusher.material and not road.empty_only
+        if road.km is None and (loaded or (mine.routing == "free" and road.return_km is None)):
+            kinds = [k for k in mine.fleet if road.truck_type in (None, k.name)]
+            kinds = [k for k in kinds if road.truck_type or (road.pit, road.crusher, k.name) not in own_rows]
+            if text := _why_km(mine, road, kinds, loaded):
+                yield ("roads", index, "km"), text
+                continue
+        if not loaded:
+            continue
+        if mine.shift_minutes and _takes_no_time(pit, crusher, road):
+            yield (
+                ("roads", index, "km"),
+                "a cycle takes zero minutes: give a distance, or a time to load or tip",
+            )
+        for element, site in limited[crusher.name].items():
+            if element not in pit.grades and (pit.name, element) not in reported:
+                reported.add((pit.name, element))
+                text = f"has no grade for {element!r}, but can feed {site!r}, which limits it"
+                yield ("pits", pit_index, "grades", element), text
+
+
+def loaded_roads(mine: Instance) -> Iterator[Road]:
+    """The roads that can take a load."""
+    pits, crushers = {p.name: p.material for p in mine.pits}, {c.name: c.material for c in mine.crushers}
+    return (road for road in mine.roads if pits[road.pit] == crushers[road.crusher] and not road.empty_only)
+
+
+def road_without_km(mine: Instance) -> Road | None:
+    """A road whose tonne-km are unknown, if there is one."""
+    return next((road for road in loaded_roads(mine) if road.km is None), None)
+
+
+def road_without_minutes(mine: Instance) -> Road | None:
+    """A road whose driving time is unknown, if there is one."""
+    speeds = all(kind.speed_loaded_kmh and kind.speed_empty_kmh for kind in mine.fleet)
+    roads = () if mine.shift_minutes else loaded_roads(mine)
+    return next((r for r in roads if r.loaded_minutes is None and (r.km is None or not speeds)), None)
+
+
+def _why_km(mine: Instance, road: Road, kinds: list[TruckType], loaded: bool) -> str | None:
+    for kind in kinds:
+        if (loaded and kind.fuel_loaded_per_km) or (road.return_km is None and kind.fuel_empty_per_km):
+            return f"is needed, as the fuel of {kind.name!r} is given by the km; give km, or fuel_per_hour"
+    if mine.shift_minutes and road.loaded_minutes is None and (loaded or road.empty_minutes is None):
+        return "a shift needs the time of each road; give km or loaded_minutes"
+    return None
+
+
+def _takes_no_time(pit: Pit, crusher: Crusher, road: Road) -> bool:
+    def first(*figures: float | None) -> float | None:
+        return next((figure for figure in figures if figure is not None), None)
+
+    return not (
+        first(road.loaded_minutes, road.km)
+        or first(road.empty_minutes, road.loaded_minutes, road.return_km, road.km)
+        or first(pit.load_minutes, pit.load_rate_tph)
+        or crusher.dump_minutes
+    )
+
+
+def _speed_faults(data: object) -> Iterator[Fault]:
+    fields, fleet = ("speed_loaded_kmh", "speed_empty_kmh"), members(data, "fleet")
+    if all(member(kind, field) is not None for kind in fleet for field in fields):
+        return
+    rows = [(_ends(road), road) for road in members(data, "roads")]
+    own_rows = {ends for ends, _ in rows if ends[2]}
+    untimed = [
+        (ends, road)
+        for ends, road in rows
+        if member(road, "loaded_minutes") is None
+        and (member(road, "km"), member(road, "return_km")) != (None, None)
+    ]
+    for index, kind in enumerate(fleet):
+        name = str(member(kind, "name"))
+        own = [r for (p, c, only), r in untimed if only == name or not (only or (p, c, name) in own_rows)]
+        for field, unneeded in zip(fields, ("empty_only", "empty_minutes"), strict=True):
+            if member(kind, field) is None and any(
+                (x := member(r, unneeded)) is None or x is False for r in own
+            ):
+                yield (
+                    ("fleet", index, field),
+                    "is required when shift_minutes is set, unless the roads give minutes",
+                )
+
+
+def _ends(road: Any) -> tuple[str | None, ...]:
+    """A road's pit, crusher and truck type, where each is text."""
+    get = (road if isinstance(road, dict) else getattr(road, "__dict__", {})).get
+    return tuple(
+        [text if isinstance(text, str) else None for text in map(get, ("pit", "crusher", "truck_type"))]
+    )
+
+
+def _name_faults(data: object) -> Iterator[Fault]:
+    known: dict[str, set[str]] = {}
+    for table in ("pits", "crushers", "fleet", "groups"):
+        names = known[table] = set()
+        if table != "groups" and member(data, table) in ([], ()):
+            yield (table,), "must have at least one entry"
+        for index, item in enumerate(members(data, table)):
+            if isinstance(name := member(item, "name"), str):
+                if name in names:
+                    yield (table, index, "name"), f"the name {name!r} is repeated"
+                elif table == "groups" and name in known["crushers"]:
+                    yield (table, index, "name"), f"{name!r} is a crusher's name; give the group another"
+                names.add(name)
+    count = 0
+    for place, what, name, table in _references(data, known):
+        if known[table] and name not in known[table]:
+            count += 1
+            hint = suggestion(name, sorted(known[table])) if count <= _MOST_SUGGESTIONS else ""
+            yield place, f"unknown {what} {name!r}{hint}"
+    seen = set()
+    for index, ends in enumerate(map(_ends, members(data, "roads"))):
+        if ends in seen and ends[0] and ends[1]:
+            yield ("roads", index), f"the road from {ends[0]!r} to {ends[1]!r} is repeated"
+        seen.add(ends)
+    for index, group in enumerate(members(data, "groups")):
+        listed = [str(name) for name in members(group, "crushers")]
+        if member(group, "crushers") in ([], ()) or len(set(listed)) < len(listed):
+            yield ("groups", index, "crushers"), "must name at least one crusher, and none twice"
+
+
+def _references(data: object, known: dict[str, set[str]]) -> Iterator[tuple[Location, str, str, str]]:
+    """Names that must stand in another table: the place, the kind of thing, the name and that table."""
+    ends = (("pit", "pits"), ("crusher", "crushers"), ("truck_type", "fleet"))
+    for index, road in enumerate(members(data, "roads")):
+        for (field, table), name in zip(ends, _ends(road), strict=True):
+            if name is not None and name not in known[table]:
+                yield ("roads", index, field), field.replace("_", " "), name, table
+    for owner, field, what, table in (
+        ("pits", "truck_types", "truck type", "fleet"),
+        ("crushers", "truck_types", "truck type", "fleet"),
+        ("groups", "crushers", "crusher", "crushers"),
+    ):
+        for index, item in enumerate(members(data, owner)):
+            for name in members(item, field):
+                if isinstance(name, str):
+                    yield (owner, index, field), what, name, table
+
+
+def _spelling_faults(mine: Instance) -> Iterator[Fault]:
+    """A stray 'Ore' would cut a pit off from its crushers, and a stray 's1' would add a shovel."""
+    for field, tables in SHARED_LABELS.items():
+        first: dict[str, str] = {}
+        for table in tables:
+            for index, site in enumerate(getattr(mine, table)):
+                if (text := getattr(site, field)) and (
+                    usual := first.setdefault(likeness(text), text)
+                ) != text:
+                    yield (table, index, field), f"{text!r} is spelt {usual!r} elsewhere; use one spelling"

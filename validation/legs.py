@@ -1,0 +1,131 @@
+"""What each leg of a trip takes, costs and emits, from the `Instance` alone.
+
+The checker, the simulator and the reports work from these. The solvers' form does its own arithmetic.
+"""
+
+from math import fsum, inf
+from typing import NamedTuple
+
+from instances.mine import Instance, Road
+from instances.plan import Tour
+
+
+class Leg(NamedTuple):
+    """One drive, with the loading and tipping that go with it. What the mine does not give counts as 0."""
+
+    km: float
+    loading: float
+    driving: float
+    tipping: float
+    fuel: float
+    co2_kg: float
+    fuel_cost: float
+    carbon_cost: float
+    other_cost: float
+
+    @property
+    def minutes(self) -> float:
+        """Loading, driving and tipping together."""
+        return self.loading + self.driving + self.tipping
+
+    @property
+    def cost(self) -> float:
+        """All but the truck's fixed cost."""
+        return self.fuel_cost + self.carbon_cost + self.other_cost
+
+
+class Network:
+    """A mine's sites and truck types by name, and the legs between them."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.pits = {pit.name: pit for pit in instance.pits}
+        self.crushers = {crusher.name: crusher for crusher in instance.crushers}
+        self.fleet = {kind.name: kind for kind in instance.fleet}
+        self._roads = {(road.pit, road.crusher, road.truck_type): road for road in instance.roads}
+        self._legs: dict[tuple[bool, str, str, str], Leg] = {}
+
+    def road(self, pit: str, crusher: str, kind: str) -> Road | None:
+        """The row that holds for this truck type: its own, or else the one for all types."""
+        return self._roads.get((pit, crusher, kind)) or self._roads.get((pit, crusher, None))
+
+    def why_not_loaded(self, pit: str, crusher: str, kind: str) -> list[str]:
+        """Each rule that a load from this pit to this crusher would break."""
+        source, sink, road = self.pits[pit], self.crushers[crusher], self.road(pit, crusher, kind)
+        rules = [
+            (road is None, f"there is no road for {kind}, so their driving is not counted"),
+            (road is not None and road.empty_only, "the road is for empty trucks only"),
+            (
+                source.material != sink.material,
+                f"they take {source.material}, and {crusher} takes {sink.material}",
+            ),
+            (
+                source.truck_types is not None and kind not in source.truck_types,
+                f"{kind} cannot load at {pit}",
+            ),
+            (
+                sink.truck_types is not None and kind not in sink.truck_types,
+                f"{kind} cannot tip at {crusher}",
+            ),
+        ]
+        return [text for broken, text in rules if broken]
+
+    def working_minutes(self, kind: str) -> float:
+        """The minutes that one truck has."""
+        return (self.instance.shift_minutes or inf) * self.fleet[kind].availability
+
+    def minutes(self, tour: Tour) -> float:
+        """A truck's minutes over all its legs."""
+        return fsum(
+            times
+            * (self.loaded(pit, crusher, tour.type).minutes + self.empty(crusher, after, tour.type).minutes)
+            for pit, crusher, after, times in tour.trips()
+        )
+
+    def loaded(self, pit: str, crusher: str, kind: str) -> Leg:
+        """Loading at the pit, the drive to the crusher, and tipping there."""
+        if (key := (True, pit, crusher, kind)) not in self._legs:
+            source, sink, truck = self.pits[pit], self.crushers[crusher], self.fleet[kind]
+            road = self.road(pit, crusher, kind) or Road(pit=pit, crusher=crusher)
+            km, loading, driving = road.km or 0.0, source.load_minutes, road.loaded_minutes
+            self._legs[key] = self._priced(
+                kind,
+                km,
+                truck.payload_t / (source.load_rate_tph or inf) * 60 if loading is None else loading,
+                km / (truck.speed_loaded_kmh or inf) * 60 if driving is None else driving,
+                sink.dump_minutes,
+                fuel=km * road.loaded_fuel_factor * truck.fuel_loaded_per_km,
+                charges=road.cost_per_trip
+                + truck.payload_t * (source.cost_per_t + sink.cost_per_t + road.cost_per_t),
+            )
+        return self._legs[key]
+
+    def empty(self, crusher: str, pit: str, kind: str) -> Leg:
+        """The drive from the crusher to the pit."""
+        if (key := (False, pit, crusher, kind)) not in self._legs:
+            truck, road = self.fleet[kind], self.road(pit, crusher, kind) or Road(pit=pit, crusher=crusher)
+            km = (road.km or 0.0) if road.return_km is None else road.return_km
+            driving = road.loaded_minutes if road.empty_minutes is None else road.empty_minutes
+            if driving is None:
+                driving = km / (truck.speed_empty_kmh or inf) * 60
+            fuel = km * road.empty_fuel_factor * truck.fuel_empty_per_km
+            self._legs[key] = self._priced(kind, km, 0.0, driving, 0.0, fuel=fuel, charges=0.0)
+        return self._legs[key]
+
+    def _priced(
+        self,
+        kind: str,
+        km: float,
+        loading: float,
+        driving: float,
+        tipping: float,
+        *,
+        fuel: float,
+        charges: float,
+    ) -> Leg:
+        truck, prices, hours = self.fleet[kind], self.instance.prices, (loading + driving + tipping) / 60
+        fuel += hours * truck.fuel_per_hour
+        co2 = fuel * (prices.co2_kg_per_fuel if truck.co2_kg_per_fuel is None else truck.co2_kg_per_fuel)
+        fuel_cost = fuel * (prices.fuel_price if truck.fuel_price is None else truck.fuel_price)
+        other = charges + hours * truck.cost_per_hour
+        return Leg(km, loading, driving, tipping, fuel, co2, fuel_cost, co2 * prices.co2_price, other)
