@@ -7,7 +7,7 @@ import time
 from statistics import median
 
 from benchmarks.measuring import mine, print_head, print_row, saved, solve, warm_up
-from models.form.lanes import build_lanes
+from models.form.lanes import Roads
 
 SIZES = (
     (200, 50, 5000, 6, False),
@@ -51,7 +51,7 @@ def main() -> None:
             )
             print_row(
                 [
-                    *(instance.name, f"{len(build_lanes(instance)):,}", f"{first.seconds:.1f} s"),
+                    *(instance.name, f"{len(Roads(instance).round_trips()):,}", f"{first.seconds:.1f} s"),
                     *(
                         f"{alone.megabytes:.0f} MB",
                         f"{auto.megabytes:.0f} MB",

@@ -219,6 +219,12 @@ class Instance(Record):
         return bool(self.target_t or any(x.required_t for x in sources) or any(x.demand_t for x in sinks))
 
     @property
+    def fleet_size(self) -> int | None:
+        """The trucks available; None if a type has no count."""
+        counts = [kind.count for kind in self.fleet if kind.count is not None]
+        return sum(counts) if len(counts) == len(self.fleet) else None
+
+    @property
     def has_costs(self) -> bool:
         """Whether anything that a plan does has a price."""
         charged: tuple[Pit | Crusher | Road, ...] = (*self.pits, *self.crushers, *self.roads)

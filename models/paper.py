@@ -26,15 +26,16 @@ def covers(instance: Instance) -> bool:
     """Whether the mine is within the paper's model: one round trip for each truck, and limits on tonnes."""
     data = instance.model_dump(exclude_defaults=True)
     data["mine"] = [dict(data)]
-    return all(
+    plain = all(
         item.keys() <= set(fields.split()) for table, fields in _FIELDS.items() for item in data[table]
     )
+    return plain and all(kind.count is not None for kind in instance.fleet)
 
 
 def build_model(instance: Instance) -> Any:
     """The paper's integer program. A truck k is the name of its type and its number within that type."""
     pits, crushers = {p.name: p for p in instance.pits}, {c.name: c for c in instance.crushers}
-    trucks = {(kind.name, number): kind for kind in instance.fleet for number in range(kind.count)}
+    trucks = {(kind.name, number): kind for kind in instance.fleet for number in range(kind.count or 0)}
     roads = {
         (r.pit, r.crusher): r for r in instance.roads if pits[r.pit].material == crushers[r.crusher].material
     }
@@ -58,9 +59,10 @@ def build_model(instance: Instance) -> Any:
 
     def fuel(i: str, j: str, k: tuple[str, int]) -> Any:  # (y1 + y2) d x
         road, truck = roads[i, j], trucks[k]
-        back = road.km if road.return_km is None else road.return_km
+        km = road.km or 0
+        back = km if road.return_km is None else road.return_km
         empty = truck.fuel_empty_per_km * road.empty_fuel_factor * back * m.eq6_return[i, j, k]
-        return empty + truck.fuel_loaded_per_km * road.loaded_fuel_factor * road.km * x[i, j, k]
+        return empty + truck.fuel_loaded_per_km * road.loaded_fuel_factor * km * x[i, j, k]
 
     m.eq1_carbon = pyo.Expression(expr=sum(b3 * gamma[k] * fuel(i, j, k) for i, j, k in trips))
     m.eq2_transport = pyo.Expression(

@@ -26,8 +26,15 @@ class Layout(NamedTuple):
     lane_start: Ints  # the entries of rows over trips
     entry_row: Ints
     entry_value: Floats
-    is_blend: Ints
+    is_mean: Ints  # 1 for a blend, and 2 for a ratio
     upper: Floats
+    need_start: Ints  # where the lanes of each other row that calls for trips begin in `need_lanes`
+    need_lanes: Ints
+    need_values: Floats  # what a trip on each of those lanes does for the row
+    need_rows: Ints
+    need_sides: Floats  # a least tonnage, or 0 for a mean
+    early_needs: int  # those of single roads come first, and are met before any other trip is made
+    lane_route: Ints
     required: Floats  # by pit
     demand: Floats  # by crusher
     fleet: Ints  # by truck type
@@ -41,6 +48,7 @@ class Layout(NamedTuple):
     target: float
     max_shovels: int
     carbon_price: float  # the most that the last gene can put on a kg of CO2; 0 without a cap
+    most_tonnes: bool  # whether the objective is to haul all that fits
     ceiling: float  # no feasible plan has a higher objective
 
 
@@ -62,8 +70,8 @@ class Work(NamedTuple):
 
 
 @helper
-def _room(mine: Layout, work: Work, lane: int, keep_blend: bool) -> float:
-    """How many more trips the lane can take without passing an upper limit."""
+def _room(mine: Layout, work: Work, lane: int, keep_means: int) -> float:
+    """How many more trips the lane can take within the upper limits, and the means up to `keep_means`."""
     if work.counts[1] >= mine.max_shovels and not work.working[mine.shovel[lane]]:
         return 0.0
     per_truck = mine.per_truck[lane]
@@ -73,7 +81,7 @@ def _room(mine: Layout, work: Work, lane: int, keep_blend: bool) -> float:
     for entry in range(mine.lane_start[lane], mine.lane_start[lane + 1]):
         row, value = mine.entry_row[entry], mine.entry_value[entry]
         spare = mine.upper[row] - work.activity[row] + _EPSILON / 2
-        if value > 0 and value * room > spare and (keep_blend or not mine.is_blend[row]):
+        if value > 0 and value * room > spare and mine.is_mean[row] <= keep_means:
             if spare < value:
                 return 0.0
             room = float(int(spare / value))
@@ -111,18 +119,22 @@ def _add(mine: Layout, work: Work, route: int, lane: int, trips: int) -> None:
 
 
 @helper
+def _value(mine: Layout, work: Work, lane: int, trips: int, carbon: float) -> float:
+    value = trips * (mine.trip_value[lane] + carbon * mine.co2[lane])
+    return float(value + _new_trucks(mine, work, lane, trips) * mine.truck_value[lane])
+
+
+@helper
 def _choose(
-    mine: Layout, work: Work, route: int, tonnes: float, carbon: float, keep_blend: bool
+    mine: Layout, work: Work, route: int, tonnes: float, carbon: float, keep_means: int
 ) -> tuple[int, int]:
     """The route's truck type, and its trips, that haul up to `tonnes` at least cost for each useful tonne."""
     best_lane, best_trips, best = -1, 0, np.inf
     for lane in range(mine.route_lanes[route], mine.route_lanes[route + 1]):
-        room = _room(mine, work, lane, keep_blend)
+        room = _room(mine, work, lane, keep_means)
         if room >= 1:
             trips = int(min(room, max(1.0, (tonnes + _EPSILON) / mine.payload[lane])))
-            value = trips * (mine.trip_value[lane] + carbon * mine.co2[lane])
-            value += _new_trucks(mine, work, lane, trips) * mine.truck_value[lane]
-            rate = value / min(tonnes, trips * mine.payload[lane])
+            rate = _value(mine, work, lane, trips, carbon) / min(tonnes, trips * mine.payload[lane])
             if rate < best:
                 best_lane, best_trips, best = lane, trips, rate
     return best_lane, best_trips
@@ -136,10 +148,10 @@ def _wanted(mine: Layout, work: Work, route: int) -> float:
 
 
 @helper
-def _haul(mine: Layout, work: Work, route: int, carbon: float, keep_blend: bool) -> None:
+def _haul(mine: Layout, work: Work, route: int, carbon: float, keep_means: int) -> None:
     """Haul on one route as much as is wanted and fits."""
     while _wanted(mine, work, route) > _EPSILON:
-        lane, trips = _choose(mine, work, route, _wanted(mine, work, route), carbon, keep_blend)
+        lane, trips = _choose(mine, work, route, _wanted(mine, work, route), carbon, keep_means)
         if lane < 0:
             return
         _add(mine, work, route, lane, trips)
@@ -176,7 +188,7 @@ def _mix(mine: Layout, work: Work, crusher: int, carbon: float) -> None:
             pit = mine.route_pit[route]
             place = work.place[pit] + (0 if work.preferred[pit] == route else len(work.place))
             if least > 0 or place < best_place:
-                lane, trips = _choose(mine, work, route, tonnes, carbon, False)
+                lane, trips = _choose(mine, work, route, tonnes, carbon, 0)
                 if lane >= 0:
                     off = _off_blend(mine, work, crusher, lane, trips)
                     if off < least or (off == least and place < best_place):
@@ -184,6 +196,54 @@ def _mix(mine: Layout, work: Work, crusher: int, carbon: float) -> None:
         if best_lane < 0:
             return
         _add(mine, work, best_route, best_lane, best_trips)
+
+
+@helper
+def _lacking(mine: Layout, work: Work, need: int) -> float:
+    row = mine.need_rows[need]
+    return float(
+        work.activity[row] - mine.upper[row]
+        if mine.is_mean[row]
+        else mine.need_sides[need] - work.activity[row]
+    )
+
+
+@helper
+def _meet(mine: Layout, work: Work, first: int, last: int, carbon: float) -> None:
+    """Add the trips that roads, groups and ratios still need: preferred routes first, by priority."""
+    for need in range(first, last):
+        while _lacking(mine, work, need) > _EPSILON:
+            best_lane, best_trips, best_place, best = -1, 0, 2 * len(work.place), np.inf
+            for index in range(mine.need_start[need], mine.need_start[need + 1]):
+                lane = mine.need_lanes[index]
+                route = mine.lane_route[lane]
+                pit = mine.route_pit[route]
+                place = work.place[pit] + (0 if work.preferred[pit] == route else len(work.place))
+                if place <= best_place and (room := _room(mine, work, lane, 1)) >= 1:
+                    loads = _lacking(mine, work, need) / mine.need_values[index]
+                    trips = int(min(room, max(1.0, loads + _EPSILON)))
+                    rate = _value(mine, work, lane, trips, carbon) / (
+                        min(loads, trips) * mine.need_values[index]
+                    )
+                    if place < best_place or rate < best:
+                        best_lane, best_trips, best_place, best = lane, trips, place, rate
+            if best_lane < 0:
+                break
+            _add(mine, work, mine.lane_route[best_lane], best_lane, best_trips)
+
+
+@helper
+def _fill(mine: Layout, work: Work, carbon: float) -> None:
+    """Haul all that still fits: each pit in turn to its preferred crusher, and then each to its nearest."""
+    for turn in range(2 * len(work.order)):
+        pit, preferring = work.order[turn % len(work.order)], turn < len(work.order)
+        first, last = mine.pit_routes[pit], mine.pit_routes[pit + 1]
+        for index in range(first, min(first + 1, last) if preferring else last):
+            route = work.preferred[pit] if preferring else mine.nearest[index]
+            for _ in range(mine.route_lanes[route], mine.route_lanes[route + 1]):
+                lane, trips = _choose(mine, work, route, 1e18, carbon, 2)
+                if lane >= 0:
+                    _add(mine, work, route, lane, trips)
 
 
 @helper
@@ -228,6 +288,7 @@ def _decode(mine: Layout, work: Work, genes: Floats) -> None:
     _begin(mine, work, genes)
     carbon = mine.carbon_price * genes[-1] ** 4
     blended = len(mine.blend_rows) > 0
+    _meet(mine, work, 0, mine.early_needs, carbon)
     for stage in range(0 if work.free[1] > 0 else 2, 5 if blended else 4):
         for place in range(len(work.order)):
             if not _unfinished(work):
@@ -239,10 +300,13 @@ def _decode(mine: Layout, work: Work, genes: Floats) -> None:
                 for index in range(first, min(first + 1, last) if preferring else last):
                     route = work.preferred[pit] if preferring else mine.nearest[index]
                     if stage >= 2 or work.required[pit] > _EPSILON:
-                        _haul(mine, work, route, carbon, stage < 4)
+                        _haul(mine, work, route, carbon, int(stage < 4))
         for crusher in range(len(work.demand) if blended and stage in (2, 4) else 0):
             if mine.blend_start[crusher] < mine.blend_start[crusher + 1]:
                 _mix(mine, work, crusher, carbon)
+    _meet(mine, work, mine.early_needs, len(mine.need_rows), carbon)
+    if mine.most_tonnes:
+        _fill(mine, work, carbon)
 
 
 @helper
@@ -259,6 +323,9 @@ def _fitness(mine: Layout, work: Work) -> float:
     for index in range(len(mine.blend_rows)):
         activity = work.activity[mine.blend_rows[index]]
         missed += activity if activity > _EPSILON else 0.0
+    for need in range(len(mine.need_rows)):
+        lacking = _lacking(mine, work, need)
+        missed += lacking if lacking > _EPSILON else 0.0
     return value if missed == 0 else mine.ceiling * (1 + missed / (hauled + missed))
 
 

@@ -65,7 +65,10 @@ class Decoder:
 
 
 def _route_km(form: Form, route_lanes: Ints) -> Floats:
-    return (form.lanes.tonne_km / form.lanes.payload_t)[route_lanes[:-1]]
+    """Each route's length; in a mine without distances, its minutes or else its cost."""
+    lanes = form.lanes
+    lengths = (lanes.tonne_km / lanes.payload_t, lanes.minutes, lanes.trip_cost / lanes.payload_t)
+    return next((length for length in lengths if length.any()), lengths[0])[route_lanes[:-1]]
 
 
 def _starts(owner: Ints, count: int) -> Ints:
@@ -83,13 +86,20 @@ def _layout(form: Form) -> construction.Layout:
         tonnes[owner[form.entry_lane[entries]]] = np.maximum(form.lower[form.entry_row[entries]], 0)
         return tonnes
 
-    blend = form.rows_of("blend")
-    blend_rows, first = np.unique(form.entry_row[blend[form.entry_row]], return_index=True)
-    blend_crusher = lanes.crusher[form.entry_lane[blend[form.entry_row]][first]]
-    capping = ~form.entry_counts_trucks & np.isfinite(form.upper[form.entry_row])
+    blend, other = form.rows_of("blend"), form.rows_of("road", "group", "ratio")
+    cells = np.unique((lanes.crusher[form.entry_lane] * len(blend) + form.entry_row)[blend[form.entry_row]])
+    blend_crusher, blend_rows = np.divmod(cells, len(blend))
+    tracked = ~form.entry_counts_trucks & (np.isfinite(form.upper) | other)[form.entry_row]
+    need_rows = np.flatnonzero(other & (form.means | (form.lower > 0)))
+    need_rows = need_rows[np.argsort(~form.rows_of("road")[need_rows], kind="stable")]
+    need = np.full(len(blend), -1)
+    need[need_rows] = np.arange(len(need_rows))
+    gain = np.where(form.means[form.entry_row], -form.entry_value, form.entry_value)
+    helping = np.flatnonzero((need[form.entry_row] >= 0) & (gain > 0))
+    helping = helping[np.argsort(need[form.entry_row[helping]], kind="stable")]
     fleet = form.upper[form.rows_of("fleet")].astype(np.int64)
     dearest = np.zeros(len(fleet))
-    np.maximum.at(dearest, lanes.kind, form.spread_value * lanes.trips_per_truck)
+    np.maximum.at(dearest, lanes.kind, np.abs(form.spread_value) * lanes.trips_per_truck)
     capped = form.rows_of("carbon").any() and lanes.co2_kg.any()
     return construction.Layout(
         pit_routes=_starts(route_pit, pits),
@@ -101,10 +111,18 @@ def _layout(form: Form) -> construction.Layout:
         crusher_routes=np.argsort(route_crusher, kind="stable"),
         blend_start=_starts(blend_crusher, crushers),
         blend_rows=blend_rows,
-        lane_start=_starts(form.entry_lane[capping], len(lanes)),
-        entry_row=form.entry_row[capping],
-        entry_value=form.entry_value[capping],
-        is_blend=blend.astype(np.int64),
+        lane_start=_starts(form.entry_lane[tracked], len(lanes)),
+        entry_row=form.entry_row[tracked],
+        entry_value=form.entry_value[tracked],
+        is_mean=np.where(blend, 1, 2 * form.means),
+        need_start=_starts(need[form.entry_row[helping]], len(need_rows)),
+        need_lanes=form.entry_lane[helping],
+        need_values=gain[helping],
+        need_rows=need_rows,
+        need_sides=np.maximum(form.lower[need_rows], 0),
+        early_needs=int(form.rows_of("road")[need_rows].sum()),
+        lane_route=np.repeat(np.arange(len(route_pit)), np.diff(route_lanes)),
+        most_tonnes=form.objective == "tonnes",
         upper=form.upper.copy(),
         required=needs("pit", lanes.pit, pits),
         demand=needs("crusher", lanes.crusher, crushers),
@@ -118,7 +136,7 @@ def _layout(form: Form) -> construction.Layout:
         co2=lanes.co2_kg.copy(),
         target=float(form.lower[form.rows_of("total")].sum()),
         max_shovels=len(lanes) if form.max_shovels is None else form.max_shovels,
-        carbon_price=float(_CARBON_REACH * (form.spread_value.sum() + 1e-9) / lanes.co2_kg.sum())
+        carbon_price=float(_CARBON_REACH * (abs(form.spread_value.sum()) + 1e-9) / lanes.co2_kg.sum())
         if capped
         else 0.0,
         ceiling=float(1.001 * dearest @ fleet + 1),

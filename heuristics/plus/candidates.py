@@ -24,15 +24,19 @@ class SparsePlan(NamedTuple):
     counts: Ints
 
 
-def _slots(form: Form) -> Ints:
-    """Each row's slot. Rows share a slot when they are of one kind and no lane is in two of them."""
-    slots = {("fleet", 1): 0, ("pit", 1): 1, ("crusher", 1): 2}
+def _slots(form: Form, lane: Ints, row: Ints) -> Ints:
+    """Each entry's slot: a lane's fleet, pit and crusher take the first three, and its other rows follow."""
+    ranks = {("fleet", 1): 0, ("pit", 1): 1, ("crusher", 1): 2}
     seen: Counter[tuple[str, str]] = Counter()
     found = []
     for limit in form.limits:
         seen[limit.kind, limit.name] += 1
-        found.append(slots.setdefault((limit.kind, seen[limit.kind, limit.name]), len(slots)))
-    return np.array(found)
+        found.append(ranks.setdefault((limit.kind, seen[limit.kind, limit.name]), len(ranks)))
+    order = np.lexsort((rank := np.array(found)[row], lane))
+    lane, slot = lane[order], rank[order]
+    other = (slot > 2) | (np.diff(lane * len(ranks) + slot, prepend=-1) == 0)
+    slot[other] = 3 + np.arange(other.sum()) - np.searchsorted(lane[other], lane[other])
+    return slot[np.argsort(order)]
 
 
 class Candidates:
@@ -52,7 +56,9 @@ class Candidates:
         lanes, share = self.search.lanes, relaxed.trips[usable] + 1e-9
         trucks = share / lanes["per_truck"]
         trip = (share @ lanes["trip_value"] + trucks @ lanes["truck_value"]) / share.sum()
-        trip = max(trip, 0.02 * (lanes["trip_value"] + lanes["truck_value"] / lanes["per_truck"]).mean())
+        trip = max(
+            abs(trip), 0.02 * abs((lanes["trip_value"] + lanes["truck_value"] / lanes["per_truck"]).mean())
+        )
         self.trips_per_truck = float(share.sum() / trucks.sum())
         self.move_value = float((trip or 1.0) * self.trips_per_truck**0.7)
         """The worth of a typical decision, between a trip and a truck. It scales heat and penalties."""
@@ -107,19 +113,23 @@ class Candidates:
         lanes["route_first"] = np.searchsorted(route, route)
         lanes["route_count"] = np.searchsorted(route, route, side="right") - lanes["route_first"]
 
-        entries, slots = form.entries(chosen), _slots(form)
+        entries = form.entries(chosen)
         lane, row = np.repeat(np.arange(count), np.diff(form.lane_start)[chosen]), form.entry_row[entries]
-        rows = np.zeros(len(slots) + 1, chains.ROW)
+        rows, slots = np.zeros(len(form.limits) + 1, chains.ROW), _slots(form, lane, row)
+        lanes["width"] = 3 + np.bincount(lane[slots > 2], minlength=count)
         rows["lower"], rows["upper"] = np.append(form.lower, -np.inf), np.append(form.upper, np.inf)
-        rows["slot"][:-1], rows["count"] = slots, np.bincount(row, minlength=len(rows))
+        rows["counts_trucks"][:-1], rows["count"] = (
+            form.rows_of("fleet"),
+            np.bincount(row, minlength=len(rows)),
+        )
         rows["first"] = np.cumsum(rows["count"]) - rows["count"]
         unit = np.bincount(row, np.abs(form.entry_per_trip[entries]), len(rows)) / np.maximum(
             rows["count"], 1
         )
 
-        shape, cell = (count, max(3, int(slots.max()) + 1)), (lane, slots[row])
+        shape, cell = (count, lanes["width"].max()), (lane, slots)
         row_of, coefficient, place = (
-            np.full(shape, len(slots), np.uint32),
+            np.full(shape, len(form.limits), np.uint32),
             np.zeros(shape),
             np.zeros(shape, np.uint32),
         )

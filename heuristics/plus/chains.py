@@ -25,11 +25,11 @@ def _record(floats: str, whole: str) -> np.dtype[Any]:
 # `trips`, `trucks`, `sum` and `charge` include the move on trial; the `kept_` fields do not.
 LANE = _record(
     "trip_value truck_value trip_reduced truck_reduced payload",
-    "trips trucks kept_trips kept_trucks per_truck most route_first route_count",
+    "trips trucks kept_trips kept_trucks per_truck most width route_first route_count",
 )
 ROW = _record(
     "sum charge lower upper price weight fixed_penalty kept_sum kept_charge extra least_extra",
-    "first count used slot touched",
+    "first count used counts_trucks touched",
 )
 TALLY = _record("value best", "broken violated region touched")
 _EPSILON = 1e-7
@@ -45,8 +45,8 @@ _EXPECTED_REPAIR = 1.15  # a chain goes on while repairing this many times its c
 class Search(NamedTuple):
     """A plan on the candidate lanes, and all that is needed to change it.
 
-    A lane has one row in each slot, or the spare last row. Slot 0 is its fleet, which counts trucks;
-    slots 1 and 2 are its pit and its crusher.
+    A lane has one row in each of its `width` slots. Slot 0 is its fleet, which counts trucks. Slots 1 and 2
+    are its pit and its crusher, or the spare last row where those have no limit.
     """
 
     lanes: Records
@@ -111,12 +111,21 @@ def _trucks(lane: Any, trips: int) -> int:
 
 
 @helper
+def _slot(search: Search, index: int, row: int) -> int:
+    """The slot in which a lane has a row; -1 if it is not in that row."""
+    found = -1
+    for slot in range(search.lanes[index].width):
+        found = slot if search.row_of[index, slot] == row else found
+    return found
+
+
+@helper
 def _estimate(search: Search, index: int, trips: int, weight: float) -> float:
     """How good a change looks, unmade. New charges are discounted, as later steps may undo them."""
     lane = search.lanes[index]
     trucks = _trucks(lane, lane.trips + trips) - lane.trucks
     score, amount = trips * lane.trip_reduced + trucks * lane.truck_reduced, float(trucks)
-    for slot in range(search.row_of.shape[1]):
+    for slot in range(lane.width):
         row = search.rows[search.row_of[index, slot]]
         extra = _charge(row, row.sum + amount * search.coefficient[index, slot]) - row.charge
         score += min(extra, weight * extra)
@@ -132,7 +141,7 @@ def _change(search: Search, index: int, trips: int) -> float:
     lane.trips += trips
     lane.trucks += trucks
     rise, amount = trips * lane.trip_reduced + trucks * lane.truck_reduced, float(trucks)
-    for slot in range(search.row_of.shape[1]):
+    for slot in range(lane.width):
         row, tally = search.rows[search.row_of[index, slot]], search.tally[0]
         search.touched[np.uint32(tally.touched)] = search.row_of[index, slot]
         tally.touched, row.touched = tally.touched + 1 - row.touched, 1
@@ -162,14 +171,17 @@ def _keep(search: Search, index: int) -> None:
     tally.value += (lane.trucks - lane.kept_trucks) * lane.truck_value
     opened = int(lane.trips > 0) - int(lane.kept_trips > 0)
     lane.kept_trips, lane.kept_trucks = lane.trips, lane.trucks
-    for slot in range(search.row_of.shape[1]):
+    for slot in range(lane.width):
         row = search.rows[search.row_of[index, slot]]
         tally.broken += int(_is_broken(row, row.sum)) - int(_is_broken(row, row.kept_sum))
         row.kept_sum, row.kept_charge = row.sum, row.charge
         if opened and row.count:
             edge, old = row.first + row.used - (opened < 0), search.place[index, slot]
             other = search.listed[edge]
-            search.listed[old], search.place[other, slot] = other, old
+            search.listed[old], search.place[other, _slot(search, other, search.row_of[index, slot])] = (
+                other,
+                old,
+            )
             search.listed[edge], search.place[index, slot] = index, edge
             row.used += opened
 
@@ -178,7 +190,7 @@ def _keep(search: Search, index: int) -> None:
 def _save_best(search: Search) -> None:
     """Save the plan if it is the best that breaks nothing."""
     tally = search.tally[0]
-    if not tally.broken and tally.value < tally.best * (1 - 1e-13):
+    if not tally.broken and tally.value + 1e-13 * abs(tally.value) < tally.best:
         tally.best = tally.value
         for index in range(len(search.best)):
             search.best[index] = search.lanes[index].trips
@@ -264,11 +276,12 @@ def _repair(search: Search, worst: int, steps: int, most_tonnes: float) -> tuple
         else:
             source = source if way < 0.45 and source.count else row
             index = _pick(search, source, wanted < 0 or _share(more, 42) < 0.2, bits)
-        lane, coefficient = search.lanes[index], search.coefficient[index, row.slot]
-        if search.row_of[index, row.slot] != worst or coefficient == 0:
+        slot = _slot(search, index, worst)
+        lane, coefficient = search.lanes[index], search.coefficient[index, max(slot, 0)]
+        if slot < 0 or coefficient == 0:
             continue
         round_up = broken != (_share(more, 52) < 0.1)
-        trips = _amount(lane, wanted / coefficient, row.slot == 0, round_up, most_tonnes, bits >> 40)
+        trips = _amount(lane, wanted / coefficient, row.counts_trucks > 0, round_up, most_tonnes, bits >> 40)
         if trips and lane.trips + trips != lane.kept_trips:
             score = _estimate(search, index, trips, weight)
             if score < best:
@@ -310,7 +323,7 @@ def _reprice(search: Search, rise: float, fall: float) -> None:
     for index in range(len(search.lanes)):
         lane = search.lanes[index]
         tally.value += lane.trips * lane.trip_value + lane.trucks * lane.truck_value
-        for slot in range(search.row_of.shape[1] if lane.trips else 0):
+        for slot in range(lane.width if lane.trips else 0):
             amount = lane.trips if slot else lane.trucks
             search.rows[search.row_of[index, slot]].sum += amount * search.coefficient[index, slot]
     for index in range(len(search.rows)):

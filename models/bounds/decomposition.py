@@ -31,15 +31,19 @@ class Subproblems:
         self.form, lanes = form, form.lanes
         count = int(lanes.pit.max(initial=0)) + 1
         stock = np.bincount(lanes.pit, form.most_trips * lanes.payload_t, count)
-        # These rows cover all of a pit's lanes or none, each in proportion to its payload.
+        # A pit's row, or its shovel's, holds it to the tonnes of the lane that takes least of it for each.
         own = np.flatnonzero(form.rows_of("pit", "shovel")[form.entry_row])
         row, lane = form.entry_row[own], form.entry_lane[own]
-        np.minimum.at(stock, lanes.pit[lane], form.upper[row] / form.entry_value[own] * lanes.payload_t[lane])
+        cells, cell = np.unique(row * count + lanes.pit[lane], return_inverse=True)
+        tonnes = form.upper[row] / form.entry_value[own] * lanes.payload_t[lane]
+        most, least = np.zeros(len(cells)), np.full(len(cells), inf)
+        np.maximum.at(most, cell, tonnes)
+        np.minimum.at(least, cell, tonnes)
+        np.minimum.at(stock, cells % count, most)
         self.stock = stock.astype(np.float64) * (1 + _ROUNDING)
-        pits_in_row = np.bincount(
-            np.unique(row * count + lanes.pit[lane]) // count, minlength=len(form.limits)
-        )
-        self.upper = np.where(pits_in_row == 1, inf, form.upper)
+        # The stock replaces a row over one pit, unless loading takes the same minutes for any payload.
+        joining = np.bincount(cells // count, 1 + (least < most * (1 - 1e-9)), len(form.limits))
+        self.upper = np.where(joining == 1, inf, form.upper)
 
     def admissible(self, prices: Floats) -> Floats:
         """Only a side that exists has a price."""
@@ -95,7 +99,7 @@ class _Master:
         amount = form.entry_value[entries] * np.where(by_truck, loads.trucks[lane], trips[lane])
         values = np.bincount(form.lanes.pit, trips * form.trip_value + loads.trucks * form.truck_value, count)
         paid = np.bincount(pit, amount * self.prices[row], count)
-        paying = values - paid - self._pit_prices < -1e-7 * (values + np.abs(paid))
+        paying = values - paid - self._pit_prices < -1e-7 * (np.abs(values) + np.abs(paid))
         if not len(new := np.unique(pit[paying[pit]])):
             return False
         height = rows + count
@@ -116,11 +120,11 @@ def tighten(run: Run, relaxed: Relaxed, seconds: float) -> None:
     deadline, pits = time.monotonic() + seconds, Subproblems(run.form)
     centre = pits.admissible(relaxed.prices)
     best, loads = pits.bound(centre)
-    if best <= relaxed.bound * (1 + _WORTHWHILE):
+    if best <= relaxed.bound + _WORTHWHILE * abs(relaxed.bound):
         return
     master, misses = _Master(pits, centre), 0
     run.prove(best, "decomposition")
-    while time.monotonic() < deadline and master.value > best * (1 + _WORTHWHILE):
+    while time.monotonic() < deadline and master.value > best + _WORTHWHILE * abs(best):
         if (misses := 0 if master.take(loads) else misses + 1) == len(_SMOOTHING):
             return
         prices = pits.admissible(_SMOOTHING[misses] * centre + (1 - _SMOOTHING[misses]) * master.prices)

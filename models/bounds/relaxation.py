@@ -84,7 +84,7 @@ class Relaxation:
         )
         add_shortfalls(highs, self._lower, np.zeros(len(self._lower)))
         self._short = highs.getNumCol()
-        dearest = (self.values / form.lanes.payload_t).max(initial=0)
+        dearest = (np.abs(self.values) / form.lanes.payload_t).max(initial=0)
         self._shortfall_price = _SHORTFALL_PRICE * (dearest or 1e-6)
 
     def solve(self, allowed: Flags | None = None, *, capped: bool = True, seconds: float = inf) -> Relaxed:
@@ -139,7 +139,9 @@ class Relaxation:
         trips = np.zeros(len(values))
         trips[self._active] = amounts[short:]
         prices /= scale
-        relaxed = Relaxed(max(0.0, bound / scale), trips, prices[:-1], reduced / scale, prices[-1])
+        relaxed = Relaxed(
+            max(form.least_value, bound / scale), trips, prices[:-1], reduced / scale, prices[-1]
+        )
         return relaxed, amounts[:short].sum()
 
     def _take(self, lanes: Ints, values: Floats, upper: Floats) -> None:

@@ -63,7 +63,9 @@ def side_of(form: Form, key: Key) -> Side:
 
 
 def _keeping(form: Form, keys: Sequence[Key]) -> Form:
-    lower, upper = np.full(len(form.limits), -math.inf), np.full(len(form.limits), math.inf)
+    """The form with only these of the stated limits."""
+    stated = np.array([bool(limit.lower or limit.upper) for limit in form.limits])
+    lower, upper = np.where(stated, -math.inf, form.lower), np.where(stated, math.inf, form.upper)
     for key in keys:
         if key != SHOVEL_COUNT:
             (upper if key.upper else lower)[key.row] = (form.upper if key.upper else form.lower)[key.row]
@@ -107,7 +109,7 @@ def least_repair(form: Form, free: Sequence[Key], seconds: float) -> Repair | No
 def repair_for(form: Form, free: Sequence[Key], trips: Ints, *, cut_short: bool) -> Repair | None:
     """The changes to the `free` limits that would admit this plan; None if it needs none."""
     changes = [change for key in free if (change := _change(form, key, trips))]
-    if not changes:
+    if not changes or any(math.isinf(change["new"]) for change in changes):  # no ratio would admit it
         return None
     size = sum(abs(change["new"] - change["old"]) / max(change["old"], 1) for change in changes)
     return Repair(changes, size, cut_short)
@@ -145,12 +147,20 @@ def _change(form: Form, key: Key, trips: Ints) -> dict[str, Any] | None:
         needed = float(len(set(form.lanes.shovel[trips > 0].tolist())))
     else:
         needed = float(form.activity(trips)[key.row])
+    noise = 1e-6
     if kind.mean:
         fed = form.divisor(key.row, trips)
-        needed = side.value + (needed / fed if fed else 0) * (1 if rising else -1)
-    if (needed - side.value) * (1 if rising else -1) <= 1e-6:
+        noise /= max(fed, 1) if limit.kind == "ratio" else 1  # a ratio is held in tonnes
+        needed = side.value + (needed / fed if fed else math.inf if needed > noise else 0) * (
+            1 if rising else -1
+        )
+    if (needed - side.value) * (1 if rising else -1) <= noise:
         return None
-    new = (math.ceil(needed * 1000 - 1e-4) if rising else math.floor(needed * 1000 + 1e-4)) / 1000
+    if math.isinf(needed):
+        return {"new": needed}
+    new = (
+        math.ceil(needed * 1000 - 100 * noise) if rising else math.floor(needed * 1000 + 100 * noise)
+    ) / 1000
     amount = figure(abs(new - side.value))
     what = " ".join(filter(None, (side.field.name, limit.element, limit.name and f"of {limit.name}")))
     text = f"{'raise' if rising else 'lower'} {what} from {figure(side.value)} to {figure(new)}"

@@ -36,7 +36,7 @@ def estimates(form: Form, seconds: float) -> Iterator[Estimate]:
     if proof.bound < math.inf:
         return
     for kind in ("fleet", "carbon"):
-        relief = np.where(form.rows_of(kind), -proof.prices, 0)
+        relief = np.where(form.rows_of(kind) & [bool(limit.upper) for limit in form.limits], -proof.prices, 0)
         if relief.max() > 1e-9 and (estimate := _raising(form, int(relief.argmax()), seconds)):
             yield estimate
     yield _asking_less(form, proof)

@@ -9,11 +9,13 @@ import numpy as np
 
 from instances.errors import figure
 from instances.limits import ASKED, LIMITS
-from instances.mine import Instance
+from instances.mine import Crusher, Group, Instance, Road
 from models.bounds.relaxation import Relaxation
 from models.diagnosis.elastic import SHOVEL_COUNT, Key, Repair, is_possible, least_repair, side_of, sides
 from models.diagnosis.estimates import Search, confirm, estimates
 from models.form.form import Form
+from models.form.lanes import positions
+from models.form.rows import Limit
 from models.form.run import Ending, Run
 
 _MOST_REASONS = 10
@@ -112,18 +114,21 @@ def _remedy(instance: Instance, repair: Repair) -> dict[str, Any]:
 def _as_fields(instance: Instance, change: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """A mine has no field for minutes of tipping or loading. More bays or a faster shovel provide them."""
 
-    def raised(kind: str, name: str, field: str, old: float, new: float) -> dict[str, Any]:
-        text = f"raise {field} of {name} from {figure(old)} to {figure(new)}"
+    def changed(kind: str, name: str, field: str, old: float, new: float) -> dict[str, Any]:
+        text = f"{'raise' if new > old else 'lower'} {field} of {name} from {figure(old)} to {figure(new)}"
         return {"kind": kind, "name": name, "field": field, "old": old, "new": new, "text": text}
 
     name, shift = change["name"], instance.shift_minutes or 1.0
     if change["kind"] == "tipping":
-        yield raised("crusher", name, "bays", round(change["old"] / shift), math.ceil(change["new"] / shift))
+        yield changed("crusher", name, "bays", round(change["old"] / shift), math.ceil(change["new"] / shift))
     elif change["kind"] == "shovel":
         for pit in instance.pits:
-            if pit.shovel_name == name and (rate := pit.load_rate_tph):
+            if pit.shovel_name == name and (minutes := pit.load_minutes):
+                shorter = math.floor(minutes * shift / change["new"] * 1000) / 1000
+                yield changed("pit", pit.name, "load_minutes", minutes, shorter)
+            elif pit.shovel_name == name and pit.load_minutes is None and (rate := pit.load_rate_tph):
                 faster = math.ceil(rate * change["new"] / shift * 1000) / 1000
-                yield raised("pit", pit.name, "load_rate_tph", rate, faster)
+                yield changed("pit", pit.name, "load_rate_tph", rate, faster)
     else:
         yield change
 
@@ -144,13 +149,17 @@ def _reasons(instance: Instance, form: Form) -> Iterator[str]:
     reached = np.bincount(form.entry_row, minlength=len(form.limits))
     for row, limit in enumerate(form.limits):
         if limit.lower and not reached[row]:
-            yield f"{limit.lower}, but {_why_no_lane(instance, limit.kind, limit.name)}"
+            yield f"{limit.lower}, but {_why_no_lane(instance, limit)}"
         elif limit.lower and limit.upper and limit.lower.value > limit.upper.value:
             yield f"{limit.lower}, but {limit.upper}"
         elif limit.lower and limit.upper and form.lower[row] > form.upper[row]:
             yield f"{limit.lower} and {limit.upper}: no sum of whole truckloads lies between"
-    for index, crusher in enumerate(instance.crushers):
-        pits = [instance.pits[pit] for pit in np.unique(form.lanes.pit[form.lanes.crusher == index])]
+    sinks: tuple[Crusher | Group, ...] = (*instance.crushers, *instance.groups)
+    for crusher in sinks:
+        fed = np.isin(
+            form.lanes.crusher, positions(instance.crushers, getattr(crusher, "crushers", [crusher.name]))
+        )
+        pits = [instance.pits[pit] for pit in np.unique(form.lanes.pit[fed & (form.lanes.payload_t > 0)])]
         if not (pits and crusher.demand_t):
             continue
         for element, least in crusher.grade_min.items():
@@ -165,12 +174,24 @@ def _reasons(instance: Instance, form: Form) -> Iterator[str]:
                 yield f"{needs}; the leanest pit that reaches it has {figure(leanest)}"
 
 
-def _why_no_lane(instance: Instance, kind: str, name: str) -> str:
-    pits = {pit.name: pit.material for pit in instance.pits}
-    crushers = {crusher.name: crusher.material for crusher in instance.crushers}
-    roads = [road for road in instance.roads if kind == "total" or getattr(road, kind) == name]
-    if not roads:
+def _why_no_lane(instance: Instance, limit: Limit) -> str:
+    pits, crushers = {p.name: p for p in instance.pits}, {c.name: c for c in instance.crushers}
+    members = next((group.crushers for group in instance.groups if group.name == limit.name), ())
+
+    def serves(road: Road) -> bool:
+        own = {"pit": road.pit, "crusher": road.crusher, "road": road.label}.get(limit.kind, "")
+        return road.crusher in members if limit.kind == "group" else own == limit.name
+
+    def admits(road: Road, kind: str) -> bool:
+        lists = pits[road.pit].truck_types, crushers[road.crusher].truck_types
+        return road.truck_type in (None, kind) and all(own is None or kind in own for own in lists)
+
+    if not (roads := [road for road in instance.roads if serves(road)]):
         return "no road serves it"
-    if all(pits[road.pit] != crushers[road.crusher] for road in roads):
+    if not (roads := [road for road in roads if not road.empty_only]):
+        return "its roads are for empty trucks only"
+    if not (roads := [road for road in roads if pits[road.pit].material == crushers[road.crusher].material]):
         return "none of its roads joins a pit and a crusher of the same material"
+    if not any(admits(road, kind.name) for road in roads for kind in instance.fleet):
+        return "no truck type may use both ends of any of its roads"
     return "no truck can finish a cycle on its roads within the shift"

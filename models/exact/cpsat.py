@@ -92,9 +92,8 @@ def solve(run: Run) -> Ending:
     if status == cp_model.INFEASIBLE:
         return INFEASIBLE
     if status == cp_model.OPTIMAL and run.form.objective != "cost" and run.best is not None:
-        _add_row(
-            model, variables, program.objective(), most, -math.inf, run.form.value(run.best) * (1 + 1e-12)
-        )
+        least = run.form.value(run.best)
+        _add_row(model, variables, program.objective(), most, -math.inf, least + 1e-12 * abs(least))
         status = minimise(program.objective(by_cost=True), report_bounds=False)
     if status in (cp_model.FEASIBLE, cp_model.UNKNOWN):
         return Ending("time_limit")

@@ -59,9 +59,13 @@ def solve(run: Run) -> Ending:
 
 def _possible_lanes(form: Form, relaxed: Relaxed, value: float) -> Ints:
     """The lanes that a plan as good as `value` could use. A trip adds its reduced cost to the bound."""
-    # Prices from a solve that was cut short may give a negative bound, which is reported as 0.
-    least = relaxed.bound + relaxed.reduced if relaxed.bound > 0 else form.spread_value
-    return np.flatnonzero((form.most_trips >= 1) & (least <= value * (1 + 1e-6) + 1e-6))
+    # Prices from a solve that was cut short may give a bound so low that it is reported as the trivial one.
+    least = (
+        relaxed.bound + relaxed.reduced
+        if relaxed.bound > form.least_value
+        else form.spread_value + form.least_value
+    )
+    return np.flatnonzero((form.most_trips >= 1) & (least <= value + 1e-6 * abs(value) + 1e-6))
 
 
 def _improvement(form: Form, relaxed: Relaxed, trips: Ints, rng: np.random.Generator, seconds: float) -> Ints:

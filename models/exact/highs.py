@@ -156,7 +156,9 @@ def prove(highs: highspy.Highs, columns: Columns, run: Run) -> Ending:
     run.prove(least)
     if run.form.objective != "cost":
         settling_ties = True
-        highs.addRow(-highspy.kHighsInf, least * scale * (1 + 1e-12), len(every), every, objective * scale)
+        highs.addRow(
+            -highspy.kHighsInf, (least + 1e-12 * abs(least)) * scale, len(every), every, objective * scale
+        )
         highs.changeColsCost(len(every), every, columns.cost * objective_scale(columns.cost))
         status = solve()
     if status == Status.kOptimal:

@@ -13,7 +13,7 @@ _LARGEST = 1e12
 
 def objective_scale(values: Floats) -> float:
     """A factor that gives these coefficients an ordinary size. It is a power of two, so it loses nothing."""
-    positive = values[values > 0]
+    positive = np.abs(values[values != 0])
     if not len(positive) or _COMFORTABLE[0] <= (typical := float(np.median(positive))) <= _COMFORTABLE[1]:
         return 1.0
     return 2.0 ** math.floor(math.log2(min(_TYPICAL / typical, _LARGEST / float(positive.max()), 1e300)))

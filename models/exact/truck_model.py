@@ -127,7 +127,7 @@ def solve(run: Run) -> Ending:
     x = {
         (lane, k): model.x[mine.pits[i].name, mine.crushers[j].name, mine.fleet[kind].name, k]
         for lane, (i, j, kind) in enumerate(ends)
-        for k in range(mine.fleet[kind].count)
+        for k in range(mine.fleet[kind].count or 0)
     }
     if form.objective != "cost":
         model.eq3_objective.expr = pyo.quicksum(

@@ -1,13 +1,12 @@
 """Between a solver's vector of trips and a plan of named trucks."""
 
 from collections import Counter
-from collections.abc import Sequence
 
 import numpy as np
 
-from instances.mine import Crusher, Instance, Pit, TruckType
+from instances.mine import Instance
 from instances.plan import Plan
-from models.form.lanes import Ints, Lanes
+from models.form.lanes import Ints, Lanes, positions
 
 
 def to_plan(instance: Instance, lanes: Lanes, trips: Ints) -> Plan:
@@ -23,7 +22,7 @@ def to_plan(instance: Instance, lanes: Lanes, trips: Ints) -> Plan:
             "crusher": instance.crushers[lanes.crusher[lane]].name,
         }
         each, extra = divmod(int(trips[lane]), int(trucks[lane]))
-        digits = max(2, len(str(kind.count)))
+        digits = max(2, len(str(kind.count or trucks.sum())))
         for place in range(trucks[lane]):
             numbered[kind.name] += 1
             name = f"{kind.name}-{numbered[kind.name]:0{digits}}"
@@ -33,17 +32,12 @@ def to_plan(instance: Instance, lanes: Lanes, trips: Ints) -> Plan:
 
 def to_trips(instance: Instance, lanes: Lanes, plan: Plan) -> tuple[Ints, int]:
     """The plan's trips on each lane, and how many of its trips are on lanes that the mine does not have."""
-    tables: list[Sequence[Pit | Crusher | TruckType]] = [instance.pits, instance.crushers, instance.fleet]
-    places = [{item.name: index for index, item in enumerate(table)} for table in tables]
-    shape = tuple(len(names) for names in places)
-    keys = np.ravel_multi_index((lanes.pit, lanes.crusher, lanes.kind), shape)
-    trips, lost = np.zeros(len(lanes), dtype=np.int64), 0
-    for work in plan.lanes():
-        place = tuple(names.get(name, -1) for names, name in zip(places, work[:3], strict=True))
-        key = -1 if -1 in place else np.ravel_multi_index(place, shape)
-        lane = np.searchsorted(keys, key)
-        if lane < len(keys) and keys[lane] == key:
-            trips[lane] = work.trips
-        else:
-            lost += work.trips
-    return trips, lost
+    rows = plan.trucks
+    lane = lanes.find(
+        positions(instance.pits, (row.pit for row in rows)),
+        positions(instance.crushers, (row.crusher for row in rows)),
+        positions(instance.fleet, (row.type for row in rows)),
+    )
+    trips = np.zeros(len(lanes) + 1, dtype=np.int64)
+    np.add.at(trips, lane, np.array([row.trips for row in rows], dtype=np.int64))
+    return trips[:-1], int(trips[-1])

@@ -11,7 +11,7 @@ import numpy as np
 
 from instances.limits import LIMITS
 from instances.terms import TOLERANCE, WIDENING, Objective
-from models.form.lanes import Flags, Floats, Ints, Lanes, build_lanes, spans
+from models.form.lanes import Flags, Floats, Ints, Lanes, Roads, spans
 from models.form.rows import GRID, Limit, Row, build_rows, on_grid
 
 if TYPE_CHECKING:
@@ -78,7 +78,20 @@ class Form:
     def trip_value(self) -> Floats:
         """What one trip adds to the objective."""
         lanes = self.lanes
-        return {"cost": lanes.trip_cost, "co2": lanes.co2_kg, "tonne-km": lanes.tonne_km}[self.objective]
+        if self.objective == "tonnes":
+            return -lanes.payload_t
+        values = {"cost": lanes.trip_cost, "co2": lanes.co2_kg, "tonne-km": lanes.tonne_km}
+        return {**values, "truck-minutes": lanes.minutes}[self.objective]
+
+    @property
+    def least_value(self) -> float:
+        """A bound that needs no proof. Only tonnes, which are negated to be minimised, go below 0."""
+        return -math.inf if self.objective == "tonnes" else 0.0
+
+    @cached_property
+    def value_step(self) -> float:
+        """A number of which every plan's objective is a multiple; 0 if none is known."""
+        return _step(np.unique(self.lanes.payload_t)) / GRID if self.objective == "tonnes" else 0.0
 
     @property
     def truck_value(self) -> Floats:
@@ -98,7 +111,7 @@ class Form:
         trace = (
             0.0
             if self.objective == "cost" or not total_cost
-            else _TRACE * (self.trip_value.sum() or 1) / total_cost
+            else _TRACE * (abs(self.trip_value.sum()) or 1) / total_cost
         )
         return self.trip_value + trace * lanes.trip_cost, self.truck_value + trace * lanes.truck_cost
 
@@ -130,7 +143,7 @@ class Form:
 
     def divisor(self, row: int, trips: Ints | Floats) -> float:
         """The tonnes over which a row's mean is taken."""
-        own = self.entry_lane[self.entry_row == row]
+        own = self.limits[row].over
         return float(self.lanes.payload_t[own] @ trips[own])
 
     def allows(self, trips: Ints) -> bool:
@@ -149,8 +162,10 @@ class Form:
 
 def build_form(instance: Instance, objective: Objective = "cost") -> Form:
     """Turn a mine into arrays."""
-    lanes = build_lanes(instance)
-    rows = list(build_rows(instance, lanes))
+    lanes = Roads(instance).round_trips()
+    if objective != "cost" and not instance.has_costs:  # a nominal cost, so that ties go to fewer trucks
+        lanes = replace(lanes, truck_cost=np.ones(len(lanes)))
+    rows = build_rows(instance, lanes, objective)
     lane = np.concatenate([row.lanes for row in rows])
     order = np.argsort(lane, kind="stable")
     lower, upper = np.array([_reachable_sides(row) for row in rows]).T.copy()
@@ -175,8 +190,13 @@ def _reachable_sides(row: Row) -> tuple[float, float]:
     if LIMITS[row.limit.kind].mean:
         return row.lower, row.upper
     lower, upper = row.lower - WIDENING, row.upper + WIDENING
-    scaled = np.rint(row.coefficients * GRID)
-    if scaled.any() and scaled.max() < 2**53 and on_grid(row.coefficients):
-        step = int(np.gcd.reduce(scaled.astype(np.int64)))
+    if step := _step(row.coefficients):
         return np.ceil(lower * GRID / step) * step / GRID, np.floor(upper * GRID / step) * step / GRID
     return lower, upper
+
+
+def _step(values: Floats) -> int:
+    """The greatest common divisor in thousandths; 0 unless all are short decimals."""
+    scaled = np.rint(values * GRID)
+    exact = scaled.any() and scaled.max() < 2**53 and on_grid(values)
+    return int(np.gcd.reduce(scaled.astype(np.int64))) if exact else 0

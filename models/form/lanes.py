@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from instances.errors import InputError
 
 if TYPE_CHECKING:
-    from instances.mine import Instance
+    from instances.mine import Crusher, Instance, Pit, TruckType
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -36,6 +36,7 @@ class Lanes:
     co2_kg: Floats
     tonne_km: Floats
     loading_minutes: Floats
+    minutes: Floats
 
     def __len__(self) -> int:
         return len(self.pit)
@@ -44,10 +45,35 @@ class Lanes:
         """The fewest trucks that make these trips."""
         return -(-trips // self.trips_per_truck)
 
+    def part(self, index: Ints | Flags) -> Lanes:
+        """Some of the lanes."""
+        return Lanes(*(getattr(self, field.name)[index] for field in fields(Lanes)))
+
+    def find(self, pit: Ints, crusher: Ints, kind: Ints) -> Ints:
+        """Where these lanes stand; -1 for one that does not exist."""
+        own, wanted = (_key(*ends) for ends in ((self.pit, self.crusher, self.kind), (pit, crusher, kind)))
+        place = np.searchsorted(own, wanted)
+        found = (np.append(own, -1)[place] == wanted) & (pit >= 0) & (crusher >= 0) & (kind >= 0)
+        return np.where(found, place, -1)
+
+
+class Drive(NamedTuple):
+    """One direction of each road, for each truck type."""
+
+    fuel: Floats
+    minutes: Floats
+
+
+def _key(pit: Ints, crusher: Ints, kind: Ints) -> Ints:
+    return pit << 42 | crusher << 21 | kind
+
 
 def column(items: Iterable[object], field: str, default: float = np.nan) -> Floats:
     """One field of every item, with `default` where it is not set."""
-    values = np.array([getattr(item, field) for item in items], dtype=np.float64)
+    return _or(np.array([getattr(item, field) for item in items], dtype=np.float64), default)
+
+
+def _or(values: Floats, default: Floats | float) -> Floats:
     return np.where(np.isnan(values), default, values)
 
 
@@ -62,50 +88,104 @@ def shovel_names(instance: Instance) -> list[str]:
     return list(dict.fromkeys(pit.shovel_name for pit in instance.pits))
 
 
-def build_lanes(instance: Instance) -> Lanes:
-    """Every lane on which a truck can finish at least one trip (equations 1, 2, 6 and 8)."""
-    pits, crushers, fleet, prices = instance.pits, instance.crushers, instance.fleet, instance.prices
-    pit_index = {pit.name: i for i, pit in enumerate(pits)}
-    crusher_index = {crusher.name: j for j, crusher in enumerate(crushers)}
-    shovel_index = {name: s for s, name in enumerate(shovel_names(instance))}
-    routes = {(pit_index[road.pit], crusher_index[road.crusher]): road for road in instance.roads}
-    ends = sorted((i, j) for i, j in routes if pits[i].material == crushers[j].material)
-    roads = [routes[pair] for pair in ends]
-    route, kind = np.divmod(np.arange(len(roads) * len(fleet)), len(fleet))
-    pit, crusher = np.array(ends, dtype=np.int64).reshape(-1, 2)[route].T
+def positions(items: Sequence[Pit | Crusher | TruckType], names: Iterable[str | None]) -> Ints:
+    """The place of each name among the items; -1 for one that is not there."""
+    place: dict[str | None, int] = {item.name: index for index, item in enumerate(items)}
+    return np.array([place.get(name, -1) for name in names], dtype=np.int64)
 
-    def of_type(field: str, default: float = np.nan) -> Floats:
-        return column(fleet, field, default)[kind]
 
-    km, back_km = column(roads, "km")[route], column(roads, "return_km")[route]
-    back_km = np.where(np.isnan(back_km), km, back_km)
-    fuel = km * of_type("fuel_loaded_per_km") * column(roads, "loaded_fuel_factor")[route]
-    fuel += back_km * of_type("fuel_empty_per_km") * column(roads, "empty_fuel_factor")[route]
-    co2 = fuel * of_type("co2_kg_per_fuel", prices.co2_kg_per_fuel)
-    payload = of_type("payload_t")
-    loading = 60 * payload / column(pits, "load_rate_tph", np.inf)[pit]
-    per_truck = np.ones(len(pit))
-    if instance.shift_minutes is not None:
-        cycle = 60 * km / of_type("speed_loaded_kmh") + 60 * back_km / of_type("speed_empty_kmh")
-        cycle += loading + column(crushers, "dump_minutes")[crusher]
-        per_truck = np.floor(instance.shift_minutes / cycle + 1e-9)
-    if per_truck.max(initial=0) > MAX_TRIPS_PER_TRUCK:
-        road = roads[route[per_truck.argmax()]]
-        raise InputError(
-            f"{instance.name}: the cycle from {road.pit!r} to {road.crusher!r} is so short that a truck "
-            f"would pass the limit of {MAX_TRIPS_PER_TRUCK:,} trips in a shift; check the units"
+def _admits(sites: Sequence[Pit | Crusher], fleet: Sequence[TruckType]) -> Flags:
+    admits = np.ones((len(sites), len(fleet)), dtype=bool)
+    for index, site in enumerate(sites):
+        if site.truck_types is not None:
+            admits[index] = [kind.name in site.truck_types for kind in fleet]
+    return admits
+
+
+class Roads:
+    """Every road with every truck type that it holds for, sorted by pit, crusher and type."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, pits, crushers, fleet = instance, instance.pits, instance.crushers, instance.fleet
+        roads = instance.roads
+        only = positions(fleet, (road.truck_type for road in roads))
+        row, kind = np.nonzero((only[:, None] < 0) | (only[:, None] == np.arange(len(fleet))))
+        pit = positions(pits, (road.pit for road in roads))[row]
+        crusher = positions(crushers, (road.crusher for road in roads))[row]
+        first = np.argsort(only[row] < 0, kind="stable")  # a type's own row overrides the one for all types
+        kept = first[np.unique(_key(pit, crusher, kind)[first], return_index=True)[1]]
+        self.row, self.pit, self.crusher, self.kind = row[kept], pit[kept], crusher[kept], kind[kept]
+
+        material = np.unique(
+            [p.material for p in pits] + [c.material for c in crushers], return_inverse=True
+        )[1]
+        self.loadable = material[self.pit] == material[len(pits) + self.crusher]
+        self.loadable &= self._road("empty_only") == 0
+        self.loadable &= (
+            _admits(pits, fleet)[self.pit, self.kind] & _admits(crushers, fleet)[self.crusher, self.kind]
         )
-    keep = per_truck >= 1
-    return Lanes(
-        pit=pit[keep],
-        crusher=crusher[keep],
-        kind=kind[keep],
-        shovel=np.array([shovel_index[p.shovel_name] for p in pits])[pit][keep],
-        payload_t=payload[keep],
-        trips_per_truck=per_truck[keep].astype(np.int64),
-        truck_cost=of_type("fixed_cost")[keep],
-        trip_cost=(fuel * of_type("fuel_price", prices.fuel_price) + co2 * prices.co2_price)[keep],
-        co2_kg=co2[keep],
-        tonne_km=(km * payload)[keep],
-        loading_minutes=loading[keep],
-    )
+
+        self.km, self.payload_t = self._road("km", 0), self._type("payload_t")
+        back_km, timed = self._road("return_km", self.km), self._road("loaded_minutes")
+        self.loading = column(pits, "load_minutes")[self.pit]
+        self.loading = _or(
+            self.loading, 60 * self.payload_t / column(pits, "load_rate_tph", np.inf)[self.pit]
+        )
+        out = _or(timed, 60 * self.km / self._type("speed_loaded_kmh", np.inf))
+        out += self.loading + column(crushers, "dump_minutes")[self.crusher]
+        back = self._road("empty_minutes", _or(timed, 60 * back_km / self._type("speed_empty_kmh", np.inf)))
+        self.loaded = Drive(
+            self.km * self._type("fuel_loaded_per_km") * self._road("loaded_fuel_factor"), out
+        )
+        self.empty = Drive(back_km * self._type("fuel_empty_per_km") * self._road("empty_fuel_factor"), back)
+        self.working_minutes = (instance.shift_minutes or np.inf) * self._type("availability")
+
+    def _road(self, field: str, default: Floats | float = np.nan) -> Floats:
+        return _or(column(self.instance.roads, field)[self.row], default)
+
+    def _type(self, field: str, default: float = np.nan) -> Floats:
+        return column(self.instance.fleet, field, default)[self.kind]
+
+    def lanes(self, *, loaded: bool = True, empty: bool = True) -> Lanes:
+        """A round trip on each road, or one of its two legs (equations 1 and 2)."""
+        mine, prices = self.instance, self.instance.prices
+        minutes = loaded * self.loaded.minutes + empty * self.empty.minutes
+        fuel = (
+            loaded * self.loaded.fuel + empty * self.empty.fuel + minutes / 60 * self._type("fuel_per_hour")
+        )
+        co2 = fuel * self._type("co2_kg_per_fuel", prices.co2_kg_per_fuel)
+        by_tonne = (
+            column(mine.pits, "cost_per_t")[self.pit] + column(mine.crushers, "cost_per_t")[self.crusher]
+        )
+        charges = loaded * (
+            self._road("cost_per_trip") + self.payload_t * (by_tonne + self._road("cost_per_t"))
+        )
+        charges += minutes / 60 * self._type("cost_per_hour")
+        shovel = {name: index for index, name in enumerate(shovel_names(mine))}
+        return Lanes(
+            pit=self.pit,
+            crusher=self.crusher,
+            kind=self.kind,
+            shovel=np.array([shovel[pit.shovel_name] for pit in mine.pits])[self.pit],
+            payload_t=loaded * self.payload_t,
+            trips_per_truck=np.ones(len(self.pit), dtype=np.int64),
+            truck_cost=self._type("fixed_cost"),
+            trip_cost=fuel * self._type("fuel_price", prices.fuel_price) + co2 * prices.co2_price + charges,
+            co2_kg=co2,
+            tonne_km=loaded * self.km * self.payload_t,
+            loading_minutes=loaded * self.loading,
+            minutes=minutes,
+        )
+
+    def round_trips(self) -> Lanes:
+        """Every lane on which a truck can finish at least one trip (equations 6 and 8)."""
+        lanes, per_truck = self.lanes(), self.loadable.astype(np.float64)
+        if self.instance.shift_minutes is not None:
+            per_truck = np.floor(self.working_minutes / np.where(self.loadable, lanes.minutes, np.inf) + 1e-9)
+        if per_truck.max(initial=0) > MAX_TRIPS_PER_TRUCK:
+            road = self.instance.roads[self.row[per_truck.argmax()]]
+            raise InputError(
+                f"{self.instance.name}: the cycle from {road.pit!r} to {road.crusher!r} is so short that "
+                f"a truck would pass the limit of {MAX_TRIPS_PER_TRUCK:,} trips in a shift; check the units"
+            )
+        return replace(lanes, trips_per_truck=per_truck.astype(np.int64)).part(per_truck >= 1)

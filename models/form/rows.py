@@ -10,12 +10,13 @@ import numpy as np
 
 from instances.errors import figure
 from instances.limits import LIMITS, Field, LimitKind, stated
-from instances.terms import WIDENING
-from models.form.lanes import Floats, Ints, Lanes, shovel_names
+from instances.terms import MAX_TRUCKS, WIDENING, Objective
+from models.form.lanes import Floats, Ints, Lanes, positions, shovel_names
 
 if TYPE_CHECKING:
-    from instances.mine import Crusher, Instance
+    from instances.mine import Crusher, Group, Instance, TruckType
 
+_MOST_TRUCKS = Field("count", "a plan may have at most {value} trucks of type {name}", 1)
 GRID = 1000  # numbers of up to three decimals are taken as exact
 
 
@@ -39,6 +40,8 @@ class Limit(NamedTuple):
     lower: Side | None
     upper: Side | None
     element: str | None = None
+    over: Ints | None = None
+    """For a mean, the lanes whose tonnes divide its sum."""
 
     @classmethod
     def of(cls, kind: LimitKind, name: str, lower: float | None, upper: float | None) -> Limit:
@@ -92,23 +95,72 @@ def groups(owner: Ints, count: int) -> list[Ints]:
     return np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner, minlength=count))[:-1])
 
 
-def _blend_rows(instance: Instance, lanes: Lanes, site: Crusher, own: Ints) -> Iterator[Row]:
+def _blend_rows(instance: Instance, lanes: Lanes, site: Crusher | Group, own: Ints) -> Iterator[Row]:
     for field, sign in ((LIMITS["blend"].lower, -1), (LIMITS["blend"].upper, 1)):
         assert field is not None
         for element, grade in getattr(site, field.name).items():
             grades = np.array([pit.grades.get(element, 0.0) for pit in instance.pits])[lanes.pit[own]]
-            limit = Limit("blend", site.name, None, Side(field, grade, site.name, element), element)
+            limit = Limit("blend", site.name, None, Side(field, grade, site.name, element), element, own)
             yield Row(limit, own, _blend_excess(lanes.payload_t[own], sign * (grades - grade)), -inf, 0.0)
 
 
-def build_rows(instance: Instance, lanes: Lanes) -> Iterator[Row]:
-    """The rows of every limit that the mine sets. `max_shovels` is the one limit that is not a row."""
-    shift, every = instance.shift_minutes, np.arange(len(lanes))
+def _group_rows(instance: Instance, lanes: Lanes, group: Group, loads: Ints) -> Iterator[Row]:
+    inside, payload = (
+        np.isin(lanes.crusher[loads], positions(instance.crushers, group.crushers)),
+        lanes.payload_t[loads],
+    )
+    yield from _row(_limit("group", group.name, group), loads[inside], payload[inside])
+    yield from _blend_rows(instance, lanes, group, loads[inside])
+    ratio = _limit("ratio", group.name, group)
+    for side, sign in ((ratio.lower, -1), (ratio.upper, 1)):
+        if side:
+            limit = Limit("ratio", group.name, None, side, over=loads[~inside])
+            yield Row(limit, loads, sign * payload * np.where(inside, 1, -side.value), -inf, WIDENING)
 
-    for pit, own in zip(instance.pits, groups(lanes.pit, len(instance.pits)), strict=True):  # equation 4
+
+def _road_rows(instance: Instance, lanes: Lanes, loads: Ints) -> Iterator[Row]:
+    roads, width = [road for road in instance.roads if road.required_t], len(instance.crushers)
+    routes = positions(instance.pits, (road.pit for road in roads)) * width
+    routes += positions(instance.crushers, (road.crusher for road in roads))
+    first, last = np.searchsorted((lanes.pit * width + lanes.crusher)[loads], [routes, routes + 1])
+    for index, only in enumerate(positions(instance.fleet, (road.truck_type for road in roads))):
+        own = loads[first[index] : last[index]]
+        own = own if only < 0 else own[lanes.kind[own] == only]
+        yield from _row(_limit("road", roads[index].label, roads[index]), own, lanes.payload_t[own])
+
+
+def _fleet_row(kind: TruckType, own: Ints, enough: float) -> Row:
+    """Every type has this row, so that every lane is bounded. With no count it allows enough trucks."""
+    limit = _limit("fleet", kind.name, kind)
+    if limit.upper is None and enough > MAX_TRUCKS:
+        limit = limit._replace(upper=Side(_MOST_TRUCKS, MAX_TRUCKS, kind.name))
+    return Row(limit, own, np.ones(len(own)), -inf, limit.upper.value if limit.upper else enough)
+
+
+def build_rows(instance: Instance, lanes: Lanes, objective: Objective) -> list[Row]:
+    """The rows of every limit that the mine sets. `max_shovels` is the one limit that is not a row."""
+    loads = np.arange(len(lanes))
+    rows = [*_site_rows(instance, lanes, loads)]
+    last = [
+        *_row(_limit("total", "", instance), loads, lanes.payload_t[loads]),
+        *_row(_limit("carbon", "", instance), np.arange(len(lanes)), lanes.co2_kg),
+        *(row for group in instance.groups for row in _group_rows(instance, lanes, group, loads)),
+        *_road_rows(instance, lanes, loads),
+    ]
+    # Unless a mean or the objective calls for more, some best plan needs each trip for a least tonnage.
+    spare = objective == "tonnes" or any(LIMITS[row.limit.kind].mean for row in rows + last)
+    asked = np.array([row.lower for row in rows + last if row.lower > 0])
+    for kind, own in zip(instance.fleet, groups(lanes.kind, len(instance.fleet)), strict=True):  # equation 7
+        rows.append(_fleet_row(kind, own, inf if spare else float((asked // kind.payload_t + 1).sum())))
+    return rows + last
+
+
+def _site_rows(instance: Instance, lanes: Lanes, loads: Ints) -> Iterator[Row]:
+    shift, pits, crushers = instance.shift_minutes, instance.pits, instance.crushers
+    for pit, own in zip(pits, groups(lanes.pit[loads], len(pits)), strict=True):  # equation 4
         yield from _row(_limit("pit", pit.name, pit), own, lanes.payload_t[own])
 
-    for crusher, own in zip(instance.crushers, groups(lanes.crusher, len(instance.crushers)), strict=True):
+    for crusher, own in zip(crushers, groups(lanes.crusher[loads], len(crushers)), strict=True):
         yield from _row(_limit("crusher", crusher.name, crusher), own, lanes.payload_t[own])  # equation 5
         yield from _blend_rows(instance, lanes, crusher, own)
         if shift and crusher.dump_minutes:
@@ -116,12 +168,6 @@ def build_rows(instance: Instance, lanes: Lanes) -> Iterator[Row]:
             yield from _row(limit, own, np.full(len(own), crusher.dump_minutes))
 
     shovels = shovel_names(instance)
-    for name, own in zip(shovels, groups(lanes.shovel, len(shovels)), strict=True):
+    for name, own in zip(shovels, groups(lanes.shovel[loads], len(shovels)), strict=True):
         if shift and len(timed := own[lanes.loading_minutes[own] > 0]):
             yield from _row(Limit.of("shovel", name, None, shift), timed, lanes.loading_minutes[timed])
-
-    for kind, own in zip(instance.fleet, groups(lanes.kind, len(instance.fleet)), strict=True):  # equation 7
-        yield from _row(_limit("fleet", kind.name, kind), own, np.ones(len(own)))
-
-    yield from _row(_limit("total", "", instance), every, lanes.payload_t)
-    yield from _row(_limit("carbon", "", instance), every, lanes.co2_kg)

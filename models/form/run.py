@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from math import inf
+from math import ceil, inf, isfinite
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -70,9 +70,12 @@ class Run:
     """The latest plan from a method that runs beside this one."""
     best: Ints | None = None
     best_rank: tuple[float, float] = (inf, inf)
-    bound: float = 0.0
+    bound: float = -inf
     memo: dict[str, Any] = field(default_factory=dict)
     """Work that several steps of the run need, such as the relaxation."""
+
+    def __post_init__(self) -> None:
+        self.bound = max(self.bound, self.form.least_value)
 
     def seconds(self) -> float:
         """Time spent so far."""
@@ -97,6 +100,8 @@ class Run:
 
     def prove(self, bound: float, source: str | None = None) -> None:
         """Send a proved lower bound, if it is the best so far. `source` is by default the method."""
+        if (step := self.form.value_step) and isfinite(bound):
+            bound = ceil(bound / step - 1e-6 - 1e-9 * abs(bound / step)) * step
         if self.bound < bound < inf:
             self.bound = bound
             self.send("bound", (bound, source))

@@ -10,7 +10,7 @@ from models.form.rows import Limit
 def smallest_form() -> Form:
     """One truck that must haul one tonne."""
     zero, one = np.zeros(1, dtype=np.int64), np.ones(1)
-    lanes = Lanes(zero, zero, zero, zero, one, zero + 1, one, one, one, one, one)
+    lanes = Lanes(zero, zero, zero, zero, one, zero + 1, *[one] * 6)
     limits = (Limit("fleet", "truck", None, None), Limit("total", "", None, None))
     lower, upper = np.array([-np.inf, 1]), np.array([1, np.inf])
     return Form(

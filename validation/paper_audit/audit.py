@@ -77,7 +77,7 @@ def _findings(paper: Instance, actual: Instance) -> Iterator[tuple[str, str]]:
         f"Nothing obliges a truck to move: with no target, the empty plan breaks {len(idle.violations)} "
         f"rules and costs {idle.cost.total:g}, so it is the optimum.",
     )
-    fleet_t = truck.count * truck.payload_t
+    fleet_t = (truck.count or 0) * truck.payload_t
     yield (
         "Assumed limits",
         f"We split the fleet's {fleet_t:g} t evenly: {fleet_t / len(paper.pits):g} t a pit and "

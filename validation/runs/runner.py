@@ -1,5 +1,6 @@
 """From a mine and settings to a checked `Result`. Every plan that anyone sees comes through here."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -10,14 +11,15 @@ from instances.errors import InputError, SolverError
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Result
-from instances.terms import PROVED_GAP, relative_gap
+from instances.terms import PROVED_GAP, relative_gap, sense
 from models.form.dispatch import to_plan, to_trips
-from models.form.form import Form, build_form
+from models.form.form import Form
 from models.form.lanes import Ints
 from models.form.run import Offer
 from validation.checker import check
 from validation.runs import interrupts, pool
 from validation.runs.methods import Method, lookup
+from validation.runs.objectives import default_note, form_for
 from validation.runs.settings import Settings
 from validation.runs.supervisor import Progress, Supervisor
 
@@ -25,6 +27,7 @@ _EXPLAINER = Method("the search for a cause", "exact", "validation.runs.explaini
 _EXPLAIN_SECONDS = 20.0
 _LEAST_EXPLAIN_SECONDS = 1.0  # starting its worker takes a good part of this
 _BOUND_NOISE = 1e-7  # a solver's bound may pass its own plan by this fraction, through its tolerances
+_NOTHING_FITS = "No truck can make a trip within the limits, so the best plan is the empty one."
 _NOTHING_REQUIRED = (
     "Nothing obliges a truck to move, so the best plan is the empty one, at cost 0. "
     "Set target_t, a crusher's demand_t or a pit's required_t."
@@ -62,11 +65,13 @@ def run(
     """
     began = time.time() - spent
     method = lookup(settings.method)
-    form = build_form(instance, settings.objective)
+    form = form_for(instance, settings.objective)
     _refuse_oversized(method, instance, form)
     supervisor = Supervisor(form, began, settings.seconds, settings.gap, progress)
     warnings: list[str] = []
-    if not form.allows(np.zeros(len(form.lanes), dtype=np.int64)):
+    if idle := form.allows(np.zeros(len(form.lanes), dtype=np.int64)):
+        supervisor.offer(Offer(*np.zeros((2, 0), dtype=np.int64)), method.name)
+    if not idle or (form.objective == "tonnes" and (form.most_trips >= 1).any()):
         task: dict[str, Any] = {
             "seed": int(settings.seed),
             "evaluations": settings.evaluations,
@@ -82,8 +87,7 @@ def run(
         if (refusal := supervisor.messages.get("refusal", "")).startswith(f"{method.name}: "):
             raise InputError(refusal)  # a `module:function` that names no method
     else:
-        warnings.append(_NOTHING_REQUIRED)
-        supervisor.offer(Offer(*np.zeros((2, 0), dtype=np.int64)), method.name)
+        warnings.append(_NOTHING_FITS if form.objective == "tonnes" else _NOTHING_REQUIRED)
         supervisor.bound, supervisor.bound_from, supervisor.stopped_by = 0.0, "relaxation", "proof"
 
     with interrupts.held() as pressed:
@@ -104,7 +108,9 @@ def run(
         instance=instance.name,
         method=method.name,
         seed=int(settings.seed),
-        objective=settings.objective,
+        objective=form.objective,
+        routing=instance.routing,
+        notes=default_note(instance, settings.objective),
         seconds=supervisor.seconds(),
         evaluations=max(counts, default=None),
         assumed=instance.assumed,
@@ -117,7 +123,7 @@ def run(
 
 def _refuse_oversized(method: Method, instance: Instance, form: Form) -> None:
     if method.most_binaries is not None:
-        binaries = np.array([kind.count for kind in instance.fleet])[form.lanes.kind].sum()
+        binaries = int(form.upper[form.rows_of("fleet")][form.lanes.kind].sum())
         if binaries > method.most_binaries:
             raise InputError(
                 f"{instance.name}: {binaries:,} binaries (trucks × routes) is past the limit of "
@@ -162,6 +168,7 @@ def _verdict(
     instance: Instance, settings: Settings, supervisor: Supervisor, warnings: list[str]
 ) -> dict[str, Any]:
     checked = _checked_plan(instance, supervisor, settings.method)
+    objective, sign = supervisor.form.objective, sense(supervisor.form.objective)
     infeasible = any(end.infeasible for end in supervisor.endings)
     if checked is None:
         if infeasible:
@@ -169,41 +176,40 @@ def _verdict(
         return {
             "status": "no_plan",
             "stopped_by": supervisor.stopped_by,
-            "bound": supervisor.bound,
+            "bound": None if supervisor.bound is None else sign * supervisor.bound + 0.0,
             "bound_from": supervisor.bound_from,
         }
 
     plan, account, source = checked
-    value, bound = account.value(settings.objective), supervisor.bound
-    if infeasible or (bound is not None and bound > value + _BOUND_NOISE * max(1.0, value)):
-        claim = "that no plan exists" if infeasible else f"a bound of {bound}"
+    value, bound = sign * account.value(objective), supervisor.bound
+    if infeasible or (bound is not None and bound > value + _BOUND_NOISE * max(1.0, abs(value))):
+        claim = "that no plan exists" if infeasible else f"a bound of {sign * (bound or 0)}"
         raise SolverError(
-            f"{instance.name}: {settings.method} claimed {claim}, but a checked plan has {value}"
+            f"{instance.name}: {settings.method} claimed {claim}, but a checked plan has {sign * value}"
         )
-    if value == 0 and bound is None:
+    if value == supervisor.form.least_value and bound is None:
         bound = 0.0  # no plan has a negative objective
     gap = None if bound is None else relative_gap(value, bound)
     if proved := gap is not None and gap <= PROVED_GAP:
         bound, gap = value, 0.0
-        if settings.objective != "cost" and supervisor.stopped_by != "proof":
-            warnings.append(
-                f"The {settings.objective} is proved least, but a plan that ties with it may cost less."
-            )
+        if objective != "cost" and supervisor.stopped_by != "proof":
+            best = "are proved most" if sign < 0 else "is proved least"
+            warnings.append(f"The {objective} {best}, but a plan that ties with it may cost less.")
     return {
-        **{name: getattr(account, name) for name in ("cost", "co2_kg", "tonnes", "tonne_km", "km", "usage")},
+        **{name: getattr(account, name) for name in Check.model_fields.keys() & Result.model_fields.keys()},
         "status": "optimal" if proved else "feasible",
         "stopped_by": "finished"
         if supervisor.stopped_by == "proof" and not proved
         else supervisor.stopped_by,
-        "value": value,
-        "bound": bound,
-        "gap": gap,
+        "value": sign * value + 0.0,
+        "bound": None if bound is None else sign * bound + 0.0,
+        "gap": None if gap == math.inf else gap,
         "plan": plan,
         "plan_from": source,
         "bound_from": supervisor.bound_from,
         "bottlenecks": supervisor.messages.get("bottlenecks", ()),
         "history": [
-            {"seconds": f.offer.seconds, "evaluations": f.offer.evaluations, "value": f.rank[0]}
+            {"seconds": f.offer.seconds, "evaluations": f.offer.evaluations, "value": sign * f.rank[0] + 0.0}
             for f in supervisor.found
         ],
     }

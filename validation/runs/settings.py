@@ -34,7 +34,8 @@ class Settings:
     """What to run, and for how long. `options` are the method's own, as listed in its table entry."""
 
     method: str = "auto"
-    objective: Objective = "cost"
+    objective: Objective | None = None
+    """By default the mine's own: its cost, if it has any."""
     time_limit: float | None = None
     seed: int = 0
     evaluations: int | None = None
@@ -61,9 +62,14 @@ class Settings:
                 yield f"{name}: not an option of {method.name}{suggestion(name, method.options)}"
         if self.evaluations is not None and "generations" in self.options:
             yield "evaluations and generations both set the budget: give only one"
-        optional = {"time_limit": self.time_limit, "evaluations": self.evaluations, "gap": self.gap}
+        optional = {
+            "objective": self.objective,
+            "time_limit": self.time_limit,
+            "evaluations": self.evaluations,
+            "gap": self.gap,
+        }
         given = {name: value for name, value in optional.items() if value is not None}
-        for name, value in {"objective": self.objective, "seed": self.seed, **given, **self.options}.items():
+        for name, value in {"seed": self.seed, **given, **self.options}.items():
             if name in _CHOICES and value not in _CHOICES[name]:
                 yield f"{name}: must be one of {', '.join(map(str, _CHOICES[name]))} (got {value!r})"
             elif name in _RANGES:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from instances.terms import PROVED_GAP, StopReason, relative_gap
+from instances.terms import PROVED_GAP, StopReason, relative_gap, sense
 from models.form.form import Form
 from models.form.run import Ending, Offer
 from validation.runs import pool
@@ -175,6 +175,9 @@ class Supervisor:
     def _report(self) -> None:
         if self.progress:
             since = min((member.compiling_since or math.inf for member in self._running), default=math.inf)
-            value = self.found[-1].rank[0] if self.found else None
+            value, bound = (
+                None if figure is None else sense(self.form.objective) * figure + 0.0
+                for figure in (self.found[-1].rank[0] if self.found else None, self.bound)
+            )
             compiling = time.monotonic() - since > _QUIET_COMPILE
-            self.progress(Progress(self.seconds(), value, self.bound, self._current_gap(), compiling))
+            self.progress(Progress(self.seconds(), value, bound, self._current_gap(), compiling))

@@ -27,9 +27,10 @@ def shortest_roads(instance: Instance, rng: np.random.Generator, seconds: float)
     left = {pit.name: np.inf if pit.available_t is None else pit.available_t for pit in instance.pits}
     room = {c.name: np.inf if c.capacity_t is None else c.capacity_t for c in instance.crushers}
     rows: list[Assignment] = []
-    for road in sorted(instance.roads, key=lambda road: road.km):
+    for road in sorted(instance.roads, key=lambda road: road.km or 0):
         while (
-            len(rows) < min(truck.count, (instance.target_t or 0) / truck.payload_t)
+            len(rows)
+            < min(np.inf if truck.count is None else truck.count, (instance.target_t or 0) / truck.payload_t)
             and min(left[road.pit], room[road.crusher]) >= truck.payload_t
         ):
             left[road.pit] -= truck.payload_t
