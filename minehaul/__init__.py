@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from instances.errors import InputError, InputNotice, SolverError
     from instances.files import examples, from_frames, read, read_plan
     from instances.generator import generate
-    from instances.mine import Crusher, Instance, Pit, Prices, Road, TruckType
+    from instances.mine import Crusher, Group, Instance, Pit, Prices, Road, TruckType
     from instances.plan import Assignment, Plan
     from instances.result import Check, Result
     from minehaul.api import read_result, solve, write
@@ -33,6 +33,7 @@ __all__ = [
     "Check",
     "Crusher",
     "Frontier",
+    "Group",
     "InputError",
     "InputNotice",
     "Instance",
@@ -60,7 +61,7 @@ _HOMES = {
     "instances.errors": ("InputError", "InputNotice", "SolverError"),
     "instances.files": ("examples", "from_frames", "read", "read_plan"),
     "instances.generator": ("generate",),
-    "instances.mine": ("Crusher", "Instance", "Pit", "Prices", "Road", "TruckType"),
+    "instances.mine": ("Crusher", "Group", "Instance", "Pit", "Prices", "Road", "TruckType"),
     "instances.plan": ("Assignment", "Plan"),
     "instances.result": ("Check", "Result"),
     "minehaul.api": ("read_result", "solve", "write"),

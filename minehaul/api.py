@@ -23,7 +23,7 @@ def solve(
     instance: Instance,
     method: str = "auto",
     *,
-    objective: Objective = "cost",
+    objective: Objective | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     evaluations: int | None = None,
@@ -34,6 +34,7 @@ def solve(
 ) -> Result:
     """Plan a mine, and return the checked plan with what is proved about it.
 
+    `objective` is by default the cost or, in a mine that has none, loaded tonne-km.
     `time_limit` is in seconds, 60 by default. `gap` is a fraction: the solve stops once that much is
     certified. `start` is an earlier plan to begin from. `progress` is called several times a second.
     `options` are the method's own, such as `wolves`. Ctrl-C raises `Interrupted`, which holds the result.
@@ -59,12 +60,13 @@ def compile_notice() -> Callable[[Progress], None]:
     return notice
 
 
-def write(instance: Instance, target: files.PathLike, *, objective: Objective = "cost") -> None:
+def write(instance: Instance, target: files.PathLike, *, objective: Objective | None = None) -> None:
     """Write a mine as .json, .xlsx or a folder of CSV files, or its integer program as .lp or .mps."""
     if Path(target).suffix.lower() in (".lp", ".mps"):
         from models.exact.export import write_model
+        from validation.runs.objectives import form_for
 
-        write_model(instance, Path(target), Settings(objective=objective).objective)
+        write_model(instance, Path(target), form_for(instance, Settings(objective=objective).objective))
     else:
         files.write(instance, target)
 

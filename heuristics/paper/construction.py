@@ -8,6 +8,8 @@ from heuristics.compiling import helper, kernel
 from models.form.lanes import Floats, Ints
 
 _EPSILON = 1e-7  # tonnes, or row units, that count as none
+# Which means a trip must keep. For each plain integer, numba would compile a helper afresh.
+_NO_MEANS, _BLENDS, _ALL_MEANS = np.arange(3)
 _BLEND_STEPS = 24  # a blend is mixed from about this many lots
 
 
@@ -70,7 +72,7 @@ class Work(NamedTuple):
 
 
 @helper
-def _room(mine: Layout, work: Work, lane: int, keep_means: int) -> float:
+def _room(mine: Layout, work: Work, lane: int, keep_means: np.int64) -> float:
     """How many more trips the lane can take within the upper limits, and the means up to `keep_means`."""
     if work.counts[1] >= mine.max_shovels and not work.working[mine.shovel[lane]]:
         return 0.0
@@ -126,7 +128,7 @@ def _value(mine: Layout, work: Work, lane: int, trips: int, carbon: float) -> fl
 
 @helper
 def _choose(
-    mine: Layout, work: Work, route: int, tonnes: float, carbon: float, keep_means: int
+    mine: Layout, work: Work, route: int, tonnes: float, carbon: float, keep_means: np.int64
 ) -> tuple[int, int]:
     """The route's truck type, and its trips, that haul up to `tonnes` at least cost for each useful tonne."""
     best_lane, best_trips, best = -1, 0, np.inf
@@ -148,7 +150,7 @@ def _wanted(mine: Layout, work: Work, route: int) -> float:
 
 
 @helper
-def _haul(mine: Layout, work: Work, route: int, carbon: float, keep_means: int) -> None:
+def _haul(mine: Layout, work: Work, route: int, carbon: float, keep_means: np.int64) -> None:
     """Haul on one route as much as is wanted and fits."""
     while _wanted(mine, work, route) > _EPSILON:
         lane, trips = _choose(mine, work, route, _wanted(mine, work, route), carbon, keep_means)
@@ -188,7 +190,7 @@ def _mix(mine: Layout, work: Work, crusher: int, carbon: float) -> None:
             pit = mine.route_pit[route]
             place = work.place[pit] + (0 if work.preferred[pit] == route else len(work.place))
             if least > 0 or place < best_place:
-                lane, trips = _choose(mine, work, route, tonnes, carbon, 0)
+                lane, trips = _choose(mine, work, route, tonnes, carbon, _NO_MEANS)
                 if lane >= 0:
                     off = _off_blend(mine, work, crusher, lane, trips)
                     if off < least or (off == least and place < best_place):
@@ -209,7 +211,7 @@ def _lacking(mine: Layout, work: Work, need: int) -> float:
 
 
 @helper
-def _meet(mine: Layout, work: Work, first: int, last: int, carbon: float) -> None:
+def _meet(mine: Layout, work: Work, first: int | np.int64, last: int, carbon: float) -> None:
     """Add the trips that roads, groups and ratios still need: preferred routes first, by priority."""
     for need in range(first, last):
         while _lacking(mine, work, need) > _EPSILON:
@@ -219,7 +221,8 @@ def _meet(mine: Layout, work: Work, first: int, last: int, carbon: float) -> Non
                 route = mine.lane_route[lane]
                 pit = mine.route_pit[route]
                 place = work.place[pit] + (0 if work.preferred[pit] == route else len(work.place))
-                if place <= best_place and (room := _room(mine, work, lane, 1)) >= 1:
+                room = _room(mine, work, lane, _BLENDS) if place <= best_place else 0.0
+                if room >= 1:
                     loads = _lacking(mine, work, need) / mine.need_values[index]
                     trips = int(min(room, max(1.0, loads + _EPSILON)))
                     rate = _value(mine, work, lane, trips, carbon) / (
@@ -241,7 +244,7 @@ def _fill(mine: Layout, work: Work, carbon: float) -> None:
         for index in range(first, min(first + 1, last) if preferring else last):
             route = work.preferred[pit] if preferring else mine.nearest[index]
             for _ in range(mine.route_lanes[route], mine.route_lanes[route + 1]):
-                lane, trips = _choose(mine, work, route, 1e18, carbon, 2)
+                lane, trips = _choose(mine, work, route, 1e18, carbon, _ALL_MEANS)
                 if lane >= 0:
                     _add(mine, work, route, lane, trips)
 
@@ -288,7 +291,7 @@ def _decode(mine: Layout, work: Work, genes: Floats) -> None:
     _begin(mine, work, genes)
     carbon = mine.carbon_price * genes[-1] ** 4
     blended = len(mine.blend_rows) > 0
-    _meet(mine, work, 0, mine.early_needs, carbon)
+    _meet(mine, work, np.int64(0), mine.early_needs, carbon)
     for stage in range(0 if work.free[1] > 0 else 2, 5 if blended else 4):
         for place in range(len(work.order)):
             if not _unfinished(work):
@@ -300,7 +303,7 @@ def _decode(mine: Layout, work: Work, genes: Floats) -> None:
                 for index in range(first, min(first + 1, last) if preferring else last):
                     route = work.preferred[pit] if preferring else mine.nearest[index]
                     if stage >= 2 or work.required[pit] > _EPSILON:
-                        _haul(mine, work, route, carbon, int(stage < 4))
+                        _haul(mine, work, route, carbon, _BLENDS if stage < 4 else _NO_MEANS)
         for crusher in range(len(work.demand) if blended and stage in (2, 4) else 0):
             if mine.blend_start[crusher] < mine.blend_start[crusher + 1]:
                 _mix(mine, work, crusher, carbon)

@@ -69,7 +69,7 @@ def frontier(
 
     spent = max(0.0, time.monotonic() - began - _FREE_READING)
     try:
-        with live_progress(settings) as progress:
+        with live_progress() as progress:
             found = stepping.trace(instance, settings, points, progress, spent, min(writing, time_limit / 2))
     except stepping.FrontierInterrupted as interruption:
         found = interruption.frontier

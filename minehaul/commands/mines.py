@@ -16,7 +16,7 @@ def convert(
     out: Annotated[
         Path, Argument(metavar="OUT", help=".json, .xlsx, a folder for CSV; .lp or .mps for the model.")
     ],
-    objective: ObjectiveName = "cost",
+    objective: ObjectiveName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
@@ -27,7 +27,7 @@ def convert(
 
     instance = files.read(mine, encoding=encoding, decimal=decimal)
     refuse_inputs(out, [Path(mine)])
-    write(instance, out, objective=cast(Objective, objective))
+    write(instance, out, objective=cast(Objective | None, objective))
     announce(out)
 
 

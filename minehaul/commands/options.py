@@ -18,9 +18,12 @@ Mine = Annotated[
 ]
 MethodName = Annotated[str, Option("--method", metavar="M", help=f"One of {', '.join(METHODS)}.")]
 ObjectiveName = Annotated[
-    str,
+    str | None,
     Option(
-        "--objective", metavar="|".join(OBJECTIVES), help="What to minimise. Ties go to the cheaper plan."
+        "--objective",
+        metavar="NAME",
+        help=f"One of {', '.join(OBJECTIVES)}. It seeks the most tonnes, or the least of any other; "
+        "ties go to the cheaper plan.  [default: cost, if the mine has any]",
     ),
 ]
 Seed = Annotated[int, Option("--seed", metavar="N", help="Seed of the random numbers.")]

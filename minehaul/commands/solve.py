@@ -23,7 +23,7 @@ _FREE_WRITING = 0.3
 def solve(
     mine: Mine,
     method: MethodName = "auto",
-    objective: ObjectiveName = "cost",
+    objective: ObjectiveName = None,
     time_limit: Annotated[float | None, Option(metavar="S", help="Seconds.  [default: 60]")] = None,
     gap: Annotated[str | None, Option(metavar="1%", help="Stop once this gap is certified.")] = None,
     seed: Seed = 0,
@@ -49,7 +49,7 @@ def solve(
     given = {"wolves": wolves, "generations": generations, "migration": migration, "equation_22": equation_22}
     options = {name: value for name, value in given.items() if value is not None}
     settings = Settings(
-        method, cast(Objective, objective), time_limit, seed, evaluations, parse_gap(gap), options
+        method, cast(Objective | None, objective), time_limit, seed, evaluations, parse_gap(gap), options
     )
     for member in lookup(method).members or (lookup(method),):
         pool.prestart(member.function)  # solvers load while the mine is read
@@ -74,7 +74,7 @@ def solve(
         kept_back = min(writing - _FREE_WRITING, settings.seconds / 2)
         settings = replace(settings, time_limit=max(settings.seconds - kept_back, 0.001))
     try:
-        with live_progress(settings) as progress:
+        with live_progress() as progress:
             result = runner.run(instance, settings, start=earlier, progress=progress, spent=spent)
     except runner.Interrupted as interruption:
         result = interruption.result

@@ -44,7 +44,7 @@ def check_targets(
 
 def writing_seconds(instance: Instance, outs: Iterable[Path]) -> float:
     """Roughly how long these plans will take to write, so that a command can keep that time back."""
-    trucks = sum(kind.count for kind in instance.fleet)
+    trucks = sum(kind.count or 0 for kind in instance.fleet)
     return trucks * sum(_SECONDS_A_TRUCK[path.suffix.lower()] for path in outs)
 
 

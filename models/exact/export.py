@@ -11,20 +11,21 @@ import numpy as np
 from instances.errors import InputError
 from instances.files.output import replacing
 from instances.mine import Instance
-from instances.terms import Objective
+from instances.terms import sense
 from models.exact import highs
 from models.exact.program import Program, build_program
-from models.form.form import build_form
+from models.form.form import Form
 
 
-def write_model(instance: Instance, path: Path, objective: Objective = "cost") -> None:
+def write_model(instance: Instance, path: Path, form: Form) -> None:
     """Write the integer program. Names keep their ASCII letters and digits; a number keeps them apart."""
-    form = build_form(instance, objective)
     if not len(form.lanes):
         raise InputError(f"{instance.name}: no truck can work any road, so there is no model to write")
     program = build_program(form, lanes=None if (form.most_trips >= 1).any() else np.arange(len(form.lanes)))
     _split_crossed_rows(program)
-    solver = highs.load(program, program.objective())
+    solver = highs.load(program, sense(form.objective) * program.objective())
+    if sense(form.objective) < 0:
+        solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
     lanes = form.lanes
     labels = {
         column: f"{instance.pits[lanes.pit[lane]].name}_{instance.crushers[lanes.crusher[lane]].name}"

@@ -8,8 +8,8 @@ import pytest
 
 from instances.errors import InputError
 from instances.files import read
+from minehaul import write
 from models.exact import cpsat, highs, lane_model
-from models.exact.export import write_model
 from models.exact.program import build_program
 from models.form.form import build_form
 from models.form.run import Offer, Run
@@ -36,7 +36,7 @@ def test_an_exported_model_has_the_same_optimum(tmp_path, suffix):
         *((case.limited, "cost", case.limited_cost) for case in CASES.values()),
     ]
     for mine, objective, optimum in mines:
-        write_model(mine, path := tmp_path / f"model{suffix}", objective)
+        write(mine, path := tmp_path / f"model{suffix}", objective=objective)
         assert solve_file(path) == pytest.approx(optimum, abs=1e-6)
 
 
@@ -45,7 +45,7 @@ def test_an_exported_model_has_the_same_optimum(tmp_path, suffix):
     "mine", [two_pits(truck={"count": 0}), two_pits(mill={"demand_t": 41, "capacity_t": 49})]
 )
 def test_an_infeasible_mine_is_exported_as_infeasible(tmp_path, suffix, mine):
-    write_model(mine, path := tmp_path / f"model{suffix}")
+    write(mine, path := tmp_path / f"model{suffix}")
     solver = highs.configure(highspy.Highs())
     assert solver.readModel(str(path)) != highspy.HighsStatus.kError
     solver.run()
@@ -54,7 +54,7 @@ def test_an_infeasible_mine_is_exported_as_infeasible(tmp_path, suffix, mine):
 
 def test_a_mine_with_no_lanes_has_no_model(tmp_path):
     with pytest.raises(InputError, match="no truck can work any road"):
-        write_model(two_pits(roads=[]), tmp_path / "model.lp")
+        write(two_pits(roads=[]), tmp_path / "model.lp")
 
 
 @pytest.mark.parametrize(

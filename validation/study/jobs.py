@@ -9,8 +9,8 @@ from instances.errors import InputError, SolverError
 from instances.mine import Instance
 from instances.record import Record
 from instances.terms import Status
-from models.form.form import build_form
 from validation.runs import runner
+from validation.runs.objectives import form_for
 from validation.runs.settings import Settings
 from validation.study.provenance import hardware
 
@@ -70,7 +70,7 @@ def perform(job: Job) -> Outcome:
 def _relax(instance: Instance) -> dict[str, Any]:
     from models.bounds.relaxation import Relaxation
 
-    form = build_form(instance)
+    form = form_for(instance, None)
     if not instance.requires_haulage or not len(form.lanes):
         return {"status": "infeasible"} if instance.requires_haulage else {"status": "no_plan", "bound": 0.0}
     bound = float(Relaxation(form).solve(seconds=_RELAXATION_SECONDS).bound)

@@ -142,6 +142,7 @@ def _note_idle_sites(mine: Instance, report: Report) -> None:
 
 def _note_long_roads(mine: Instance, report: Report) -> None:
     if long := [index for index, road in enumerate(mine.roads) if (road.km or 0) >= _LONG_KM]:
-        text = f"{figure(mine.roads[long[0]].km or 0)} km is a very long haul; is it in metres, or has it lost its"
+        km = figure(mine.roads[long[0]].km or 0)
+        text = f"{km} km is a very long haul; is it in metres, or has it lost its"
         text += f" decimal mark? Roads of {_LONG_KM} km or more: {len(long)}"
         report.notice(report.place(("roads", long[0], "km")), text)

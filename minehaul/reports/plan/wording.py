@@ -10,8 +10,14 @@ from instances.terms import Objective, StopReason
 from validation.reporting.blocks import Cautions, Notes
 from validation.reporting.formats import amount, counted, percent_gap
 
-_BETTER = {"cost": "costs less", "co2": "emits less CO2", "tonne-km": "hauls fewer loaded tonne-km"}
-_BY = {"cost": "save", "co2": "avoid", "tonne-km": "save"}
+_BETTER = {
+    "cost": "costs less",
+    "co2": "emits less CO2",
+    "tonne-km": "hauls fewer loaded tonne-km",
+    "tonnes": "hauls more",
+    "truck-minutes": "takes fewer truck-minutes",
+}
+_BY = {"cost": "save", "co2": "avoid", "tonne-km": "save", "tonnes": "add", "truck-minutes": "save"}
 _STOPS: dict[StopReason, str] = {
     "proof": "the proof was complete",
     "gap": "the gap asked for was reached",
@@ -25,7 +31,7 @@ _STOPS: dict[StopReason, str] = {
 
 def unit_of(instance: Instance, objective: Objective) -> str:
     """The unit of the objective. Empty for cost in a mine that names no currency."""
-    return {"cost": instance.currency or "", "co2": "kg CO2", "tonne-km": "tonne-km"}[objective]
+    return {"cost": instance.currency or "", "co2": "kg CO2", "tonnes": "t"}.get(objective, objective)
 
 
 def headline(result: Result) -> str:
@@ -47,7 +53,7 @@ def claim(instance: Instance, result: Result) -> str:
         return "No plan was found, and none is ruled out. Allow more time, or try another method."
     if result.bound is None:
         return "The plan meets every limit. Nothing is proved about how much better one could be."
-    most = math.ceil((result.value - result.bound) * 100) / 100
+    most = math.ceil(abs(result.value - result.bound) * 100) / 100
     room = amount(most, 2, unit_of(instance, result.objective))
     return f"The plan meets every limit. A better one could {_BY[result.objective]} at most {room}."
 

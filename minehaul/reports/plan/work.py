@@ -5,8 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from instances.mine import Crusher, Instance, Pit, Road, TruckType
+from instances.consistency import road_without_minutes
+from instances.mine import Instance
 from instances.plan import Plan
+from validation.legs import Network
 
 
 class Duty(NamedTuple):
@@ -44,35 +46,24 @@ class Route(NamedTuple):
         return ", ".join(f"{count} × {kind}" for kind, count in self.types.items())
 
 
-class _Trip(NamedTuple):
-    km: float
-    minutes: float | None
-    fuel: float
-    co2_kg: float
-    cost: float
-
-
 def duties(instance: Instance, plan: Plan | None) -> list[Duty]:
     """Each truck's work, for a plan that the checker has passed."""
-    if plan is None:
-        return []
-    pits = {pit.name: pit for pit in instance.pits}
-    crushers = {crusher.name: crusher for crusher in instance.crushers}
-    fleet = {kind.name: kind for kind in instance.fleet}
-    roads = {(road.pit, road.crusher): road for road in instance.roads}
-    rows = []
-    for row in plan.trucks:
-        truck, trips = fleet[row.type], row.trips
-        trip = _trip(instance, pits[row.pit], crushers[row.crusher], truck, roads[row.pit, row.crusher])
+    mine, timed, rows = Network(instance), not road_without_minutes(instance), []
+    for row in plan.trucks if plan else ():
+        legs = mine.loaded(row.pit, row.crusher, row.type), mine.empty(row.crusher, row.pit, row.type)
+        truck = mine.fleet[row.type]
+        km, fuel, co2_kg, cost = (
+            row.trips * sum(getattr(leg, n) for leg in legs) for n in ("km", "fuel", "co2_kg", "cost")
+        )
         rows.append(
             Duty(
                 **row.model_dump(exclude={"end_pit"}),
-                tonnes=trips * truck.payload_t,
-                km=trips * trip.km,
-                cycle_minutes=trip.minutes,
-                fuel=trips * trip.fuel,
-                co2_kg=trips * trip.co2_kg,
-                cost=truck.fixed_cost + trips * trip.cost,
+                tonnes=row.trips * truck.payload_t,
+                km=km,
+                fuel=fuel,
+                co2_kg=co2_kg,
+                cycle_minutes=sum(leg.minutes for leg in legs) if timed else None,
+                cost=truck.fixed_cost + cost,
             )
         )
     return rows
@@ -96,19 +87,6 @@ def routes(instance: Instance, rows: list[Duty]) -> list[Route]:
         )
         for (pit, crusher), group in groups.items()
     ]
-
-
-def _trip(instance: Instance, pit: Pit, crusher: Crusher, truck: TruckType, road: Road) -> _Trip:
-    prices, back_km = instance.prices, road.km if road.return_km is None else road.return_km
-    fuel = road.km * truck.fuel_loaded_per_km * road.loaded_fuel_factor
-    fuel += back_km * truck.fuel_empty_per_km * road.empty_fuel_factor
-    co2 = fuel * (prices.co2_kg_per_fuel if truck.co2_kg_per_fuel is None else truck.co2_kg_per_fuel)
-    price = prices.fuel_price if truck.fuel_price is None else truck.fuel_price
-    minutes = None
-    if truck.speed_loaded_kmh and truck.speed_empty_kmh:
-        hours = road.km / truck.speed_loaded_kmh + back_km / truck.speed_empty_kmh
-        minutes = 60 * (hours + truck.payload_t / (pit.load_rate_tph or math.inf)) + crusher.dump_minutes
-    return _Trip(road.km + back_km, minutes, fuel, co2, fuel * price + co2 * prices.co2_price)
 
 
 def rounded(row: Iterable[object]) -> list[object]:

@@ -135,7 +135,7 @@ class Evidence:
 
     def trucks(self, mine: str) -> int:
         """The size of a mine's fleet."""
-        return sum(kind.count for kind in self.study.mines[mine].fleet)
+        return sum(kind.count or 0 for kind in self.study.mines[mine].fleet)
 
     def _size(self, mine: str) -> tuple[int, int]:
         return self.trucks(mine), len(self.study.mines[mine].roads)
