@@ -1,0 +1,97 @@
+"""The event loop.
+
+A truck's shift is a list of steps, four for each load. A step takes some minutes, and may need a station: a
+shovel or a tip. The loop is one function over flat sequences. So it runs as it stands on lists, where loading
+numba would take longer than the work, and compiled on arrays. Both give the same times.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+LOADING, HAULING, TIPPING, RETURNING = range(4)
+STEPS = 4
+NO_STATION = -1
+
+
+class State(NamedTuple):
+    """A shift in progress. Every field is a list, or every field an array."""
+
+    station: Any
+    """For each step."""
+    minutes: Any
+    """For each step."""
+    began: Any
+    """For each step, after any waiting. The loop leaves a step that is never reached as it was."""
+    step: Any
+    """Each truck's next step."""
+    stop: Any
+    """The step after each truck's last."""
+    first_bay: Any
+    """Station s has the bays first_bay[s]:first_bay[s + 1]."""
+    free_at: Any
+    """For each bay."""
+    due: Any
+    """With `trucks`, a binary heap of the minutes at which trucks reach their next steps."""
+    trucks: Any
+
+
+def advance(state: State, end: float, once: bool) -> None:
+    """Play until minute `end`, or with `once` only the next step. A tie goes to the earlier truck."""
+    station, minutes, began, step, stop, first_bay, free_at, due, trucks = state
+    count = len(due)
+    while count and due[0] <= end:
+        now, truck = due[0], trucks[0]
+        at, last = step[truck], stop[truck]
+        if at == last:
+            now = np.inf
+        elif station[at] != NO_STATION:
+            bay = first_bay[station[at]]
+            for other in range(bay + 1, first_bay[station[at] + 1]):
+                if free_at[other] < free_at[bay]:
+                    bay = other
+            if free_at[bay] > now:
+                now = free_at[bay]
+            free_at[bay] = now + minutes[at]
+        while at < last:
+            began[at] = now
+            now += minutes[at]
+            at += 1
+            if once or at == last or station[at] != NO_STATION:
+                break
+        step[truck] = at
+
+        place, child = 0, 1
+        while child < count:
+            right = child + 1
+            if right < count and (
+                due[right] < due[child] or (due[right] == due[child] and trucks[right] < trucks[child])
+            ):
+                child = right
+            if now < due[child] or (now == due[child] and truck < trucks[child]):
+                break
+            due[place], trucks[place] = due[child], trucks[child]
+            place, child = child, 2 * child + 1
+        due[place], trucks[place] = now, truck
+        if once:
+            return
+
+
+@cache
+def _kernel() -> Callable[[State, float, bool], None]:
+    from heuristics.compiling import kernel
+
+    return kernel(advance)
+
+
+def compiled(announce: Callable[[], None] | None = None) -> Callable[[State, float, bool], None]:
+    """`advance` for arrays. With `announce` it is loaded now, and that is called if it must be compiled."""
+    if announce is not None:
+        from heuristics.compiling import announcing
+
+        whole, real = np.zeros(0, dtype=np.int64), np.zeros(0)
+        with announcing(announce):
+            _kernel()(State(whole, real, real, whole, whole, whole, real, real, whole), 0.0, False)
+    return _kernel()

@@ -1,0 +1,69 @@
+"""From a mine and a plan to a `Simulation`."""
+
+from itertools import chain
+
+import numpy as np
+
+from instances.errors import InputError
+from instances.mine import Instance
+from instances.plan import Plan
+from validation.checker import check
+from validation.simulation.layout import Layout
+from validation.simulation.outcome import Dispatch, Simulation
+from validation.simulation.shifts import VARIATION, play, refuse_bad
+from validation.simulation.tally import figures
+
+_RUNS = 200
+_LOADS = {"plan": 4_000_000, "live": 60_000}  # by default, a large plan is played for about this many
+_LEAST_RUNS = 5
+_MOST_WARNINGS = 5
+
+
+def simulate(
+    instance: Instance,
+    plan: Plan,
+    *,
+    variation: float = VARIATION,
+    runs: int | None = None,
+    seed: int = 0,
+    dispatch: Dispatch = "plan",
+) -> Simulation:
+    """Play a plan through many shifts in which trucks queue, and say what it delivers.
+
+    `variation` is the coefficient of variation of every loading, drive and tipping. `runs` is 200 by
+    default, and fewer for a large plan. With `dispatch="live"`, a `Dispatcher` gives each truck its next
+    load. The plan may break limits: it is played all the same, with a warning.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"instance: must be an Instance, as minehaul.read() returns (got {type(instance).__name__})"
+        )
+    if not isinstance(plan, Plan):
+        raise InputError(f"plan: must be a Plan, such as result.plan (got {type(plan).__name__})")
+    if dispatch not in ("plan", "live"):
+        raise InputError(f"dispatch: must be plan or live (got {dispatch!r})")
+    refuse_bad(variation=variation, seed=seed, runs=1 if runs is None else runs)
+    layout = Layout(instance)
+    broken = [f"On paper, {violation.text}." for violation in check(instance, plan).violations]
+    if len(broken) > _MOST_WARNINGS:
+        broken[_MOST_WARNINGS:] = [f"The plan breaks {len(broken)} rules in all; `check` lists them."]
+    schedule = layout.schedule(plan)
+    if runs is None:
+        runs = min(_RUNS, max(_LEAST_RUNS, _LOADS[dispatch] // max(1, len(schedule.trips))))
+    runs = int(runs) if variation else 1
+
+    batches = play(layout, schedule, float(variation), runs, np.random.default_rng(seed))
+    first = next(batches)
+    measured = figures(layout, schedule, chain([first], batches))
+    simulation = Simulation(
+        **measured,
+        instance=instance.name,
+        dispatch=dispatch,
+        variation=variation,
+        runs=runs,
+        seed=int(seed),
+        assumed=instance.assumed,
+        warnings=broken,
+    )
+    loads = first.loads([tour.truck for tour in plan.tours()])
+    return simulation.model_copy(update={"loads": tuple(loads)})
