@@ -36,7 +36,7 @@ def read(source: PathLike, *, encoding: str | None = None, decimal: str | None =
         raise InputError(f"{source}: no such file, folder or bundled example{hint}")
     if suffix == ".json" and not path.is_dir():
         return jsonfile.read_instance(path, encoding)
-    from instances.files.tables import csv_reader, workbook
+    from instances.files.tables.sources import csv_reader, workbook
 
     if path.is_dir():
         if str(source) in examples() and not any(map(csv_reader.table_in, csv_reader.table_files(path))):
@@ -60,7 +60,8 @@ def read_plan(
 
     Given the mine, the plan's names are checked, and a table may omit the columns that the mine decides.
     """
-    from instances.files.tables import csv_reader, plan_reader, workbook
+    from instances.files.tables import plan_reader
+    from instances.files.tables.sources import csv_reader, workbook
 
     _check_options(encoding, decimal)
     path, suffix = Path(source), Path(source).suffix.lower()
@@ -75,13 +76,13 @@ def write(instance: Instance, target: PathLike) -> None:
     """Write a mine as .json, as .xlsx or as a folder of CSV files, whole or not at all."""
     path, suffix = Path(target), Path(target).suffix.lower()
     if not suffix or os.path.isdir(path):  # noqa: PTH112 (as above)
-        from instances.files.tables.csv_writer import write_folder
+        from instances.files.tables.writing.csv_writer import write_folder
 
         write_folder(instance, path)
     elif suffix == ".json":
         jsonfile.write(path, instance.to_dict())
     elif suffix == ".xlsx":
-        from instances.files.tables.workbook_writer import write_workbook
+        from instances.files.tables.writing.workbook_writer import write_workbook
 
         write_workbook(instance, path)
     else:
@@ -99,7 +100,7 @@ def from_frames(
     settings: "Mapping[str, object] | pd.DataFrame",
 ) -> Instance:
     """Build a mine from frames laid out as its sheets. Names may be in the index; NaN is an empty cell."""
-    from instances.files.tables.frames import read_frames
+    from instances.files.tables.sources.frames import read_frames
 
     sites = {"pits": pits, "crushers": crushers, "fleet": fleet}
     return read_frames({"settings": settings, **sites, "roads": roads, "distances": distances})

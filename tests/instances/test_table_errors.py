@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from instances.files.tables import csv_reader, workbook
+from instances.files.tables.sources import csv_reader, workbook
 from tests.instances.saving import (
     assert_is_paper,
     both_forms,

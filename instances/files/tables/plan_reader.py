@@ -6,10 +6,10 @@ from typing import Any
 
 from instances.errors import suggestion
 from instances.files.tables import headings
+from instances.files.tables.cells.names import Names
+from instances.files.tables.cells.numbers import Numbers
 from instances.files.tables.grid import Grid, Report, label
-from instances.files.tables.listing import HEADER_WITHIN, Listing
-from instances.files.tables.names import Names
-from instances.files.tables.numbers import Numbers
+from instances.files.tables.shapes.listing import HEADER_WITHIN, Listing
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
 

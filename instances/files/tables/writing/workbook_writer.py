@@ -14,8 +14,8 @@ from instances.files.output import replacing
 from instances.files.tables.csv_text import Guarded, guard
 from instances.files.tables.grid import tidy
 from instances.files.tables.headings import TEXT_FIELDS
-from instances.files.tables.layout import Heading, Table, lay_out, listing
-from instances.files.tables.mine_reader import GUIDE
+from instances.files.tables.mine.reader import GUIDE
+from instances.files.tables.writing.layout import Heading, Table, lay_out, listing
 from instances.mine import Instance, Road
 
 _LONGEST_TEXT = 32_767  # in one cell

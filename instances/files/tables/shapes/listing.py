@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from instances.files.tables import headings, margins
+from instances.files.tables import headings
+from instances.files.tables.cells import margins
+from instances.files.tables.cells.numbers import Numbers, looks_numeric
 from instances.files.tables.grid import EVERY, CellError, Grid, Report, as_text, label
 from instances.files.tables.headings import TEXT_FIELDS
-from instances.files.tables.numbers import Numbers, looks_numeric
 from instances.record import Location, Record
 
 GRADE_FIELDS = ("grades", "grade_min", "grade_max")

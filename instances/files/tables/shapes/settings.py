@@ -5,10 +5,10 @@ from functools import partial
 from typing import Any
 
 from instances.files.tables import headings
+from instances.files.tables.cells.numbers import Numbers, looks_numeric
 from instances.files.tables.grid import CellError, Grid, Merged, Report, label
 from instances.files.tables.headings import TEXT_FIELDS
-from instances.files.tables.listing import read_cell
-from instances.files.tables.numbers import Numbers, looks_numeric
+from instances.files.tables.shapes.listing import read_cell
 from instances.mine import Instance, Prices
 from instances.record import Location
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from instances.errors import InputError
 from instances.files.output import check_writable, replacing_files
-from instances.files.tables.csv_reader import table_files, table_in
 from instances.files.tables.csv_text import ENCODING, to_csv
-from instances.files.tables.layout import lay_out
+from instances.files.tables.sources.csv_reader import table_files, table_in
+from instances.files.tables.writing.layout import lay_out
 from instances.mine import Instance
 
 

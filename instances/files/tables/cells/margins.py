@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 
 from instances.files.tables import headings
+from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.grid import Grid, Report, label
-from instances.files.tables.numbers import looks_numeric
 
 _FOOTNOTE = re.compile(r"[#*] |(notes?|sources?|备注|注|说明)\s*[:：]", re.IGNORECASE)
 _NO_UNIT = ("-", "–", "—", "unit", "units", "单位")

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from instances.files.tables import headings
 from instances.files.tables.csv_text import Guarded
 from instances.files.tables.headings import TEXT_FIELDS
-from instances.files.tables.listing import GRADE_FIELDS
-from instances.files.tables.mine_reader import KINDS
-from instances.files.tables.settings import HEADER, KEYS
+from instances.files.tables.mine.reader import KINDS
+from instances.files.tables.shapes.listing import GRADE_FIELDS
+from instances.files.tables.shapes.settings import HEADER, KEYS
 from instances.mine import Instance, Prices, Road
 from instances.record import Record
 

@@ -21,8 +21,8 @@ from instances.files.tables.grid import (
     Report,
     tidy,
 )
-from instances.files.tables.hidden import Hidden, scan_ods, scan_xlsx, sheet_place
-from instances.files.tables.mine_reader import choose_tables, read_mine, table_named
+from instances.files.tables.mine.reader import choose_tables, read_mine, table_named
+from instances.files.tables.sources.hidden import Hidden, scan_ods, scan_xlsx, sheet_place
 from instances.mine import Instance
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")

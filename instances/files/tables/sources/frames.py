@@ -10,7 +10,7 @@ import pandas as pd
 from instances.errors import InputError
 from instances.files.tables import headings
 from instances.files.tables.grid import Grid, Report, label, tidy
-from instances.files.tables.mine_reader import read_mine
+from instances.files.tables.mine.reader import read_mine
 from instances.mine import Instance
 
 # What the levels of an index without a name stand for.

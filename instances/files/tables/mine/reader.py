@@ -9,12 +9,12 @@ from typing import Any
 from instances.consistency import SHARED_LABELS
 from instances.errors import InputError, figure
 from instances.files.tables import headings
+from instances.files.tables.cells.names import Names
+from instances.files.tables.cells.numbers import Numbers
 from instances.files.tables.grid import CellError, Grid, Report, as_text
-from instances.files.tables.listing import Elements, Listing
-from instances.files.tables.matrix import Matrix
-from instances.files.tables.names import Names
-from instances.files.tables.numbers import Numbers
-from instances.files.tables.settings import Settings
+from instances.files.tables.shapes.listing import Elements, Listing
+from instances.files.tables.shapes.matrix import Matrix
+from instances.files.tables.shapes.settings import Settings
 from instances.mine import Crusher, Instance, Pit, Road, TruckType
 from instances.record import FORMAT, Record, check_format, likeness
 

@@ -11,9 +11,9 @@ from instances.errors import InputError
 from instances.files.encoding import decode, read_bytes
 from instances.files.tables import headings
 from instances.files.tables.grid import MAX_CELLS, MAX_FILE_BYTES, Grid, Report, label, tidy
-from instances.files.tables.listing import HEADER_WITHIN
-from instances.files.tables.mine_reader import KINDS, choose_tables, read_mine, table_named
-from instances.files.tables.settings import KEYS
+from instances.files.tables.mine.reader import KINDS, choose_tables, read_mine, table_named
+from instances.files.tables.shapes.listing import HEADER_WITHIN
+from instances.files.tables.shapes.settings import KEYS
 from instances.mine import Instance
 from instances.plan import Assignment
 

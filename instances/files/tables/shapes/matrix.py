@@ -8,11 +8,11 @@ from typing import Any
 
 from instances.errors import suggestion
 from instances.files.tables import headings
+from instances.files.tables.cells.margins import is_units_row, note_rows_above, refuse_split_numbers
+from instances.files.tables.cells.names import Names
+from instances.files.tables.cells.numbers import Numbers, looks_numeric
 from instances.files.tables.grid import CellError, Grid, Merged, Report, as_text, label
-from instances.files.tables.listing import HEADER_WITHIN
-from instances.files.tables.margins import is_units_row, note_rows_above, refuse_split_numbers
-from instances.files.tables.names import Names
-from instances.files.tables.numbers import Numbers, looks_numeric
+from instances.files.tables.shapes.listing import HEADER_WITHIN
 from instances.record import Location
 
 _NO_ROAD = (None, "-", "–", "—")

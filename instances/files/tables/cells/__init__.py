@@ -1,0 +1,1 @@
+"""What single cells hold: numbers, their units, names, and the remarks around a table."""

@@ -1,0 +1,1 @@
+"""Putting a mine together from its tables."""

@@ -1,0 +1,1 @@
+"""The shapes that a table takes: a row for each item, a matrix, or a row for each setting."""

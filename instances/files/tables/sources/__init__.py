@@ -1,0 +1,1 @@
+"""From CSV files, workbooks and pandas frames to grids of cells."""

@@ -1,0 +1,1 @@
+"""Writing a mine as a workbook or a folder of CSV files."""
