@@ -86,7 +86,7 @@ def road_without_minutes(mine: Instance) -> Road | None:
 def _why_km(mine: Instance, road: Road, kinds: list[TruckType], loaded: bool) -> str | None:
     for kind in kinds:
         if (loaded and kind.fuel_loaded_per_km) or (road.return_km is None and kind.fuel_empty_per_km):
-            return f"is needed, as the fuel of {kind.name!r} is given by the km; give km, or fuel_per_hour"
+            return f"{kind.name!r} burns fuel by the km, but this road has no km; give km, or fuel_per_hour"
     if mine.shift_minutes and road.loaded_minutes is None and (loaded or road.empty_minutes is None):
         return "a shift needs the time of each road; give km or loaded_minutes"
     return None
@@ -125,7 +125,7 @@ def _speed_faults(data: object) -> Iterator[Fault]:
             ):
                 yield (
                     ("fleet", index, field),
-                    "is required when shift_minutes is set, unless the roads give minutes",
+                    "is required when shift_minutes is set; give it, or give the roads' minutes",
                 )
 
 

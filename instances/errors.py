@@ -1,9 +1,11 @@
 """The errors that users see, and the small helpers that word them."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 _MOST_SHOWN = 50
+_UNIT = re.compile(r"_(t|tph|kmh|per_km|km|minutes|kg)$")
 
 
 class InputError(ValueError):
@@ -31,6 +33,22 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     folded = {name.casefold(): name for name in known}
     near = get_close_matches(word[:80].casefold(), folded, n=1)
     return f"; did you mean {folded[near[0]]!r}?" if near else ""
+
+
+def field_hint(name: str, fields: Collection[str]) -> str:
+    """As `suggestion`, for a field's name. It mends slips of typing, but never changes a word or a unit."""
+    words = re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name[:80]).casefold())
+
+    def alike(typed: list[str], own: list[str]) -> bool:
+        pairs = zip(typed, own, strict=True) if len(typed) == len(own) else [("", "?")]
+        return "".join(typed) == "".join(own) or all(get_close_matches(a, [b], cutoff=0.75) for a, b in pairs)
+
+    stems = {field: _UNIT.sub("", field).split("_") for field in fields}
+    if near := [f for f in fields if alike(words, f.split("_"))] or [
+        f for f in fields if alike(words, stems[f])
+    ]:
+        return f"; did you mean {' or '.join(map(repr, near))}?"
+    return f"; the fields here are {', '.join(fields)}"
 
 
 def printable(text: str) -> str:

@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from numbers import Integral
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn, Self, cast, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
-from instances.errors import InputError, suggestion
+from instances.errors import InputError, field_hint
 
 FORMAT = 1
 LARGEST_NUMBER = 1e12  # solvers treat much larger numbers as infinite
@@ -181,7 +181,7 @@ def _faults(root: type[BaseModel], errors: list[ErrorDetails]) -> Iterator[Fault
         if isinstance(context.get("error"), FaultsError):
             yield from (((*location, *place), text) for place, text in context["error"].faults)
         elif kind == "extra_forbidden":
-            yield location, "unknown field" + suggestion(str(location[-1]), _fields_at(root, location[:-1]))
+            yield location, _unknown_field(root, location)
         elif kind == "missing":
             yield location, "this required field is missing"
         else:
@@ -194,10 +194,21 @@ def _faults(root: type[BaseModel], errors: list[ErrorDetails]) -> Iterator[Fault
             yield location, f"{text} (got {_short(value)})"
 
 
-def _fields_at(model: type[BaseModel], location: Location) -> Iterable[str]:
+def _unknown_field(root: type[BaseModel], location: Location) -> str:
+    """A field of another table is no slip of typing, however like one of this table's it is."""
+    name = str(location[-1])
+    homes = [key for key in root.model_fields if name in _fields_at(root, (key,))]
+    if homes or name in root.model_fields:
+        return f"unknown field; it belongs {'in ' + ' or '.join(homes) if homes else 'at the top level'}"
+    return "unknown field" + field_hint(name, _fields_at(root, location[:-1]))
+
+
+def _fields_at(model: type[BaseModel], location: Location) -> Collection[str]:
     for key in location:
         if isinstance(key, str):
             annotation = model.model_fields[key].annotation
             options = (annotation, *get_args(annotation))
-            model = next(t for t in options if isinstance(t, type) and issubclass(t, BaseModel))
+            if not (records := [t for t in options if isinstance(t, type) and issubclass(t, BaseModel)]):
+                return ()
+            model = records[0]
     return model.model_fields

@@ -23,7 +23,7 @@ def examples() -> list[str]:
 
 
 def read(source: PathLike, *, encoding: str | None = None, decimal: str | None = None) -> Instance:
-    """Read a mine from JSON, a workbook, a folder of CSV files, or the name of a bundled example.
+    """Read a mine from JSON, a workbook, CSV files, or the name of a bundled example.
 
     `encoding` and `decimal` ("." or ",") settle what a file itself leaves in doubt.
     """
@@ -45,7 +45,7 @@ def read(source: PathLike, *, encoding: str | None = None, decimal: str | None =
     if suffix in workbook.SUFFIXES:
         return workbook.read_workbook(path, decimal)
     if suffix in (".csv", ".tsv"):
-        raise InputError(f"{path}: a mine is several CSV files; pass their folder, {path.absolute().parent}")
+        return csv_reader.read_file(path, encoding, decimal)
     return jsonfile.read_instance(path, encoding)
 
 
@@ -92,17 +92,18 @@ def write(instance: Instance, target: PathLike) -> None:
 
 def from_frames(
     *,
-    pits: "pd.DataFrame",
-    crushers: "pd.DataFrame",
-    fleet: "pd.DataFrame",
+    pits: "pd.DataFrame | None" = None,
+    crushers: "pd.DataFrame | None" = None,
+    fleet: "pd.DataFrame | None" = None,
     roads: "pd.DataFrame | None" = None,
     distances: "pd.DataFrame | None" = None,
-    settings: "Mapping[str, object] | pd.DataFrame",
+    groups: "pd.DataFrame | None" = None,
+    settings: "Mapping[str, object] | pd.DataFrame | None" = None,
 ) -> Instance:
     """Build a mine from frames laid out as its sheets. Names may be in the index; NaN is an empty cell."""
     from instances.files.tables.sources.frames import read_frames
 
-    sites = {"pits": pits, "crushers": crushers, "fleet": fleet}
+    sites = {"pits": pits, "crushers": crushers, "fleet": fleet, "groups": groups}
     return read_frames({"settings": settings, **sites, "roads": roads, "distances": distances})
 
 

@@ -125,7 +125,7 @@ def noticed(*args, reader=files.read, **options):
 def read_clean(*args, **options):
     """Read a file that should need no notice."""
     value, notices = noticed(*args, **options)
-    assert not notices
+    assert not notices, notices
     return value
 
 

@@ -12,7 +12,7 @@ from validation.checker import check
 def plan_rows():
     return [
         ["truck", "type", "pit", "crusher", "trips"],
-        *(list(dict(t).values()) for t in best_plan().trucks),
+        *(list(dict(t).values())[:5] for t in best_plan().trucks),
     ]
 
 

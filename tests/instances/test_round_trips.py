@@ -143,8 +143,8 @@ def test_a_workbook_offers_and_explains_every_column(tmp_path):
 def test_limits_typed_into_a_written_workbook_are_read(tmp_path):
     files.write(PAPER, tmp_path / "mine.xlsx")
     book = openpyxl.load_workbook(tmp_path / "mine.xlsx")
-    book["pits"]["C2"] = 80
-    book["settings"].cell(book["settings"].max_row, 2, 300)
+    next(column for column in book["pits"].columns if column[0].value == "required_t")[1].value = 80
+    next(row for row in book["settings"] if row[0].value == "co2_cap_kg")[1].value = 300
     book.save(tmp_path / "mine.xlsx")
     pits = [PAPER.pits[0].replace(required_t=80), *PAPER.pits[1:]]
     assert read_clean(tmp_path / "mine.xlsx") == PAPER.replace(pits=pits, co2_cap_kg=300)

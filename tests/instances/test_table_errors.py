@@ -59,15 +59,15 @@ def test_places_count_the_title_and_the_empty_columns(tmp_path, save):
     ("table", "row", "column", "typed", "hint"),
     [
         ("pits", 0, 1, "availabel_t", "did you mean 'available_t'?"),
-        ("pits", 0, 1, "available", "did you mean 'available_t'?"),
-        ("pits", 0, 1, "Available (kt)", "did you mean 'available_t'?"),
-        ("pits", 0, 1, "reserve", "unknown column 'reserve'"),
-        ("pits", 0, 1, "储量", "unknown column '储量'"),
+        ("pits", 0, 1, "availabel", "did you mean 'available_t'?"),
+        ("pits", 0, 1, "Availabel (kt)", "did you mean 'available (kt)'?"),
+        ("pits", 0, 1, "hoard", "unknown column 'hoard'"),
+        ("pits", 0, 1, "剩余", "unknown column '剩余'"),
         ("pits", 0, 1, None, "this number is under no heading"),
         ("crushers", 0, 1, "capcity_t", "did you mean 'capacity_t'?"),
         ("crushers", 0, 1, "grade_fe", "unknown column 'grade_fe'"),
         ("settings", 3, 0, "traget_t", "did you mean 'target_t'?"),
-        ("settings", 3, 0, "quota", "unknown setting 'quota'"),
+        ("settings", 3, 0, "stint", "unknown setting 'stint'"),
     ],
 )
 def test_a_misspelt_limit_is_never_dropped(tmp_path, save, table, row, column, typed, hint):
@@ -90,12 +90,12 @@ def test_a_misspelt_table(tmp_path, save):
     [
         (lambda t: t.pop("fleet"), "the table 'fleet' is missing"),
         (lambda t: t.pop("distances"), "'roads' or 'distances' is missing"),
-        (lambda t: t.update(roads=[["pit", "crusher", "km"], ["M1", "D1", 3]]), "both roads and distances"),
+        (lambda t: t.update(roads=[["pit", "crusher", "km"], ["M1", "D1", 3]]), "km is given here and in"),
         (lambda t: t["settings"].append(["format", 2]), "format 2 is newer"),
         (lambda t: t["settings"].append(["Target (t)", 2]), "'target_t' is given twice"),
         (lambda t: t["pits"][0].append("Available t"), "repeats the column 'available_t'"),
-        (lambda t: t["pits"].insert(1, [None, "kt"]), "'kt' is not the unit of available_t"),
-        (lambda t: t["distances"].insert(0, ["Distances (m)"]), "must be in km"),
+        (lambda t: t["pits"].insert(1, [None, "km"]), "km is a unit of length; give t"),
+        (lambda t: t["distances"].insert(0, ["Distances (t)"]), "t is a unit of mass; give km"),
         (lambda t: t["pits"][1].append(5), "this number is under no heading"),
     ],
 )

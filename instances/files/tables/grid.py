@@ -52,6 +52,11 @@ class Grid:
     labels: Sequence[object] | None = None
     """For a frame, the index: its rows have no numbers."""
 
+    @property
+    def width(self) -> int:
+        """The length of the longest row."""
+        return max(map(len, self.rows), default=0)
+
     def cell(self, row: int, column: int) -> object:
         """The cell at a position counted from 0."""
         cells = self.rows[row]
@@ -74,6 +79,37 @@ class Grid:
         if column is not None:
             words += f", column {column_letters(column)}" + (f" ({heading})" if heading else "")
         return words
+
+
+@dataclass
+class View(Grid):
+    """Some rows and columns of another grid, perhaps turned, whose places are still worded as there."""
+
+    whole: Grid | None = None
+    picked: tuple[Sequence[int], Sequence[int]] = ((), ())
+    turned: bool = False
+
+    @classmethod
+    def of(cls, grid: Grid, rows: Sequence[int], columns: Sequence[int], turned: bool = False) -> "View":
+        """The cells of `grid` in those rows and columns."""
+        cells = [[grid.cell(row, column) for column in columns] for row in rows]
+        if turned:
+            cells = [list(line) for line in zip(*cells, strict=True)]
+        return cls(grid.title, cells, grid.delimiter, None, grid, (rows, columns), turned)
+
+    @classmethod
+    def turning(cls, grid: Grid) -> "View":
+        """A grid with its columns for rows."""
+        return cls.of(grid, range(len(grid.rows)), range(grid.width), turned=True)
+
+    def place(self, row: int, column: int | None = None, heading: str = "") -> str:
+        """Word a position as it is in the whole grid."""
+        assert self.whole is not None
+        rows, columns = self.picked
+        if self.turned:
+            return self.whole.place(rows[min(column or 0, len(rows) - 1)], columns[row], heading)
+        at = None if column is None else columns[min(column, len(columns) - 1)]
+        return self.whole.place(rows[row], at, heading)
 
 
 def column_letters(column: int) -> str:
@@ -103,7 +139,9 @@ def as_text(cell: object) -> str:
 
 def label(cell: object) -> str:
     """A cell as a heading; empty if it cannot be one."""
-    return as_text(cell) if isinstance(cell, str | int | float) and not isinstance(cell, bool) else ""
+    if isinstance(cell, str):
+        return cell
+    return as_text(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else ""
 
 
 def refusal(cell: object, wanted: str) -> CellError:

@@ -1,15 +1,15 @@
 """Reading a planner's own plan, and holding any plan's names against the mine."""
 
 from collections import Counter
-from itertools import islice
 from typing import Any
 
 from instances.errors import suggestion
-from instances.files.tables import headings
 from instances.files.tables.cells.names import Names
-from instances.files.tables.cells.numbers import Numbers
+from instances.files.tables.cells.values import Values
 from instances.files.tables.grid import Grid, Report, label
-from instances.files.tables.shapes.listing import HEADER_WITHIN, Listing
+from instances.files.tables.shapes.listing import Listing, find_header
+from instances.files.tables.shapes.rows import Row, enter
+from instances.files.vocabulary import fold
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
 
@@ -19,27 +19,32 @@ _MOST_SUGGESTIONS = 50
 
 
 def read_plan(grid: Grid, instance: Instance | None, decimal: str | None) -> Plan:
-    """Read a table with a row for each truck."""
-    report, numbers, defaults = Report(grid.title), Numbers(decimal), _defaults(instance)
-    optional = [*defaults, "truck"] if instance else []
-    table = Listing(
-        grid, "trucks", Assignment, report, optional=optional, ignored=_COMPUTED, has_limits=False
-    )
+    """Read a table with a row for each truck, for each of its routes in turn, or for each cycle."""
+    report, defaults = Report(grid.title), _defaults(instance)
+    values = Values(decimal, report)
+    table = Listing(grid, "plan", Assignment, report, ignored=_COMPUTED)
     named = _names_trucks(table)
     if table.header >= 0 and not named:
         _refuse_truck_counts(table)
     table.rows = [row for row in table.rows if _is_working(table, row)]
-    numbers.study(grid, table.numeric_cells())
-    records = [{**defaults, **record} for record in table.records(numbers)]
+    table.study(values)
+    records = table.records(values)
+    if not table.has("trips") and "trips" not in defaults and named and _is_by_cycle(records):
+        defaults["trips"] = 1
+        report.notice(grid.title, "there is no column of trips, so each row is read as one trip")
+    table.optional = [*defaults, "truck"] if instance else list(defaults)
+    table.judge()
+    values.account()
+    for record in records:
+        record.update(defaults | record)
     if instance and not named:
         _name_trucks(records)
-    return build_plan(records, instance, report)
+    return build_plan(enter("trucks", _in_order(records, table), report), instance, report)
 
 
 def holds_plan(grid: Grid) -> bool:
     """Whether a table has the header of a plan."""
-    rows = islice(grid.below(-1), HEADER_WITHIN)
-    return any({"pit", "crusher"} <= {headings.fold(label(c)) for _, c in grid.filled(row)} for row in rows)
+    return find_header(grid, "plan").fields >= {"pit", "crusher"}
 
 
 def build_plan(trucks: object, instance: Instance | None, report: Report) -> Plan:
@@ -49,16 +54,20 @@ def build_plan(trucks: object, instance: Instance | None, report: Report) -> Pla
             ("type", instance.fleet),
             ("pit", instance.pits),
             ("crusher", instance.crushers),
+            ("end_pit", instance.pits),
         ):
             names = Names(item.name for item in items)
             for index, row in enumerate(trucks):
                 text = row.get(field) if isinstance(row, dict) else None
                 if isinstance(text, str) and text not in names.all:
+                    if field == "end_pit" and text == "-":
+                        del row[field]
+                        continue
                     place = report.place(("trucks", index, field))
                     row[field] = names.resolve(text, place, report)
                     if row[field] not in names.all:
                         hint = suggestion(text, names.all) if len(report.problems) < _MOST_SUGGESTIONS else ""
-                        report.error(place, f"the mine has no {field} {text!r}{hint}")
+                        report.error(place, f"the mine has no {field.removeprefix('end_')} {text!r}{hint}")
     return report.build(Plan, {"trucks": trucks})
 
 
@@ -70,6 +79,41 @@ def _defaults(instance: Instance | None) -> dict[str, Any]:
     if instance and instance.shift_minutes is None:
         defaults["trips"] = 1
     return defaults
+
+
+def _numbers_by_truck(records: list[Row]) -> list[list[Any]]:
+    numbers: dict[object, list[Any]] = {}
+    for record in records:
+        numbers.setdefault(record.get("truck"), []).append(record.get("order"))
+    return list(numbers.values())
+
+
+def _is_by_cycle(records: list[Row]) -> bool:
+    """Whether each row is one cycle: a truck has the same route twice, or its rows are numbered from 1."""
+    routes = {(record.get("truck"), record.get("pit"), record.get("crusher")) for record in records}
+    numbers = _numbers_by_truck(records)
+    counted = all(set(own) == set(range(1, len(own) + 1)) for own in numbers) and len(numbers) < len(records)
+    return counted or len(routes) < len(records)
+
+
+def _in_order(records: list[Row], table: Listing) -> list[Row]:
+    """The rows as they stand, unless a column numbers each truck's rows in another order."""
+    numbers = _numbers_by_truck(records)
+    usable = all(
+        all(isinstance(n, int | float) for n in own) and len(set(own)) == len(own) for own in numbers
+    )
+    if usable and any(own != sorted(own) for own in numbers):
+        table.report.notice(table.grid.title, "each truck's rows are taken in the order of their numbers")
+        first = {truck: n for n, truck in enumerate(dict.fromkeys(record.get("truck") for record in records))}
+        records = sorted(records, key=lambda record: (first[record.get("truck")], record["order"]))
+    elif not table.has("trips") and any(
+        len(own) == 1 and own[0] not in (None, 1, n) for n, own in enumerate(numbers, 1)
+    ):
+        text = "if this column counts the trips, head it 'trips'; if not, start its heading with #"
+        table.report.error(records[0].place("order"), text)
+    for record in records:
+        record.pop("order", None)
+    return records
 
 
 def _names_trucks(table: Listing) -> bool:
@@ -92,13 +136,13 @@ def _is_working(table: Listing, row: int) -> bool:
 def _refuse_truck_counts(table: Listing) -> None:
     """A row that stands for several trucks must not be costed as one."""
     for index, cell in table.grid.filled(table.header):
-        word = headings.fold(label(cell))
+        word = fold(label(cell))
         if "trucks" in word or word in ("count", "number", "quantity", "qty"):
             text = "a plan has one row for each truck, not a count of trucks for each route"
             table.report.error(table.grid.place(table.header, index, label(cell)), text)
 
 
-def _name_trucks(records: list[dict[str, Any]]) -> None:
+def _name_trucks(records: list[Row]) -> None:
     counts: Counter[str] = Counter()
     for record in records:
         kind = record.get("type", "truck")

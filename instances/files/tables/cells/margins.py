@@ -1,14 +1,15 @@
 """What people put around a table's data: a title, units, totals, notes, and cells that spill over."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection
 
-from instances.files.tables import headings
+from instances.files import units, vocabulary
 from instances.files.tables.cells.numbers import looks_numeric
-from instances.files.tables.grid import Grid, Report, label
+from instances.files.tables.cells.values import DASHES
+from instances.files.tables.grid import Grid, Report, View, label
 
-_FOOTNOTE = re.compile(r"[#*] |(notes?|sources?|备注|注|说明)\s*[:：]", re.IGNORECASE)
-_NO_UNIT = ("-", "–", "—", "unit", "units", "单位")
+_FOOTNOTE = re.compile(r"[#*] |(notes?|sources?|units?|备注|注|说明|单位)\s*[:：]", re.IGNORECASE)
+_IN_UNITS = re.compile(r"\w (in|en|em) \S")  # as in "All distances in miles"
 
 
 def note_rows_above(grid: Grid, header: int, report: Report) -> None:
@@ -20,7 +21,7 @@ def note_rows_above(grid: Grid, header: int, report: Report) -> None:
 
 def refuse_split_numbers(grid: Grid, header: int, report: Report) -> None:
     """Catch a row that a bare decimal comma has made longer than its header and its neighbours."""
-    rows = list(grid.below(header)) if grid.delimiter == "," else []
+    rows = list(grid.below(header)) if grid.delimiter == "," and not isinstance(grid, View) else []
     usual = max(len(grid.rows[header]), min((len(grid.rows[row]) for row in rows), default=0))
     for row in (row for row in rows if len(grid.rows[row]) > usual):
         texts = [label(cell) for cell in grid.rows[row]]
@@ -32,35 +33,43 @@ def refuse_split_numbers(grid: Grid, header: int, report: Report) -> None:
                 break
 
 
-def is_units_row(grid: Grid, row: int, fields: Mapping[int, str], report: Report) -> bool:
-    """Whether a row only gives the units of the columns `fields`. A unit that is not ours is a fault."""
-    cells = {index: cell for index, cell in grid.filled(row) if index in fields}
-    units = {index: label(cell).strip("()[] ") for index, cell in cells.items()}
-    units = {index: unit for index, unit in units.items() if unit.casefold() not in _NO_UNIT}
-    is_data = any(map(looks_numeric, cells.values())) or not all(units.values())
-    if is_data or not cells or any(fields[index] in headings.TEXT_FIELDS for index in units):
-        return False
-    for index, unit in units.items():
-        if not headings.is_unit(unit, fields[index]):
-            text = f"{unit!r} is not the unit of {fields[index]}; convert the figures, or delete this row"
-            report.error(grid.place(row, index), text)
-    report.notice(grid.place(row), "ignored, because it is a row of units")
-    return True
+def units_row(grid: Grid, row: int, worded: Collection[int]) -> dict[int, str] | None:
+    """The unit of each column, if that is all that a row gives. The columns `worded` hold names."""
+    texts = {index: label(cell) for index, cell in grid.filled(row)}
+    if not texts or not all(texts.values()) or any(map(looks_numeric, texts.values())):
+        return None
+    texts = {i: re.sub(r"^[(\[](.*)[)\]]$", r"\1", text).strip() for i, text in texts.items()}
+    texts = {i: text for i, text in texts.items() if text not in DASHES and not _is_no_unit(text)}
+    if any(index in worded for index in texts) or not (worded or any(map(units.parse, texts.values()))):
+        return None
+    return texts
+
+
+def _is_no_unit(text: str) -> bool:
+    return text in ("text", "#", "") or any(vocabulary.says(text, key) for key in ("unit", "count"))
+
+
+def is_total(text: str) -> bool:
+    """Whether a label announces totals."""
+    return vocabulary.says(text, "sum")
 
 
 def is_footnote(grid: Grid, row: int) -> bool:
     """Whether a row is a single cell that begins as a note does."""
     cells = grid.filled(row)
-    return len(cells) == 1 and _FOOTNOTE.match(label(cells[0][1])) is not None
+    text = label(cells[0][1]) if len(cells) == 1 else ""
+    return bool(text) and bool(_FOOTNOTE.match(text) or (_IN_UNITS.search(text) and units.found_in(text)))
 
 
-def is_totals_row(grid: Grid, row: int, rows: list[int], fields: Mapping[int, str]) -> bool:
+def is_totals_row(
+    grid: Grid, row: int, rows: list[int], worded: Collection[int], counts: Collection[int]
+) -> bool:
     """Whether the only text in a row is a word such as Total. A count in it must add up the others."""
-    texts = [c for index, c in grid.filled(row) if fields.get(index) in headings.TEXT_FIELDS and c != "-"]
-    if len(texts) != 1 or not headings.is_total(label(texts[0])):
+    texts = [c for index, c in grid.filled(row) if index in worded and c != "-"]
+    if len(texts) != 1 or not is_total(label(texts[0])):
         return False
-    for index in (index for index, name in fields.items() if name == "count"):
-        counts = {r: int(text) for r in rows if (text := label(grid.cell(r, index))).isdecimal()}
-        if row in counts and 2 * counts[row] != sum(counts.values()):
+    for index in counts:
+        numbers = {r: int(text) for r in rows if (text := label(grid.cell(r, index))).isdecimal()}
+        if row in numbers and 2 * numbers[row] != sum(numbers.values()):
             return False
     return len(rows) > 1

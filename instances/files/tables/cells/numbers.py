@@ -4,12 +4,15 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Literal
 
+from instances.files import units
 from instances.files.tables.grid import CellError, Grid, Merged, Percentage, refusal
-from instances.files.tables.headings import is_unit
 
 _PLAIN = str.maketrans("０１２３４５６７８９．，％−\u00a0\u202f\u2009’", "0123456789.,%-   '")
-_PARTS = re.compile(r"([$€£¥￥]?)\s*([+-]?[\d.,][\d.,' ]*?(?:[eE][+-]?\d{1,3})?)\s*([^\d.,'\s].*)?", re.ASCII)
+_PARTS = re.compile(
+    r"((?:[A-Z]{0,2}\$|[€£¥￥₹])?)\s*([+-]?[\d.,][\d.,' ]*?(?:[eE][+-]?\d{1,3})?)\s*([^\d.,'\s].*)?", re.ASCII
+)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 # A number with D for its decimal mark and G, a space or an apostrophe between groups (also 1,00,000).
 _FORM = (
@@ -25,8 +28,9 @@ _LOST_MARK = (
     "{:.0f} may be {:g} with its decimal mark lost, as other cells of this table were left as text; "
     "import the table again with the right decimal mark, or make those cells numbers"
 )
-# Fields that never run to thousands: to read their 41,889 as 41889 is always a mistake.
-_SMALL = re.compile(r"km$|_kmh$|_factor$|^grade|^payload_t$|^dump_minutes$|^co2_kg_per_fuel$")
+# What a column's figures are like. The 41,889 of a small one is never 41889, and that of a large one, such as
+# a distance in metres, is never 41.889. A distance in km is small.
+Size = Literal["", "small", "km", "large"]
 
 
 @dataclass
@@ -35,32 +39,32 @@ class Numbers:
 
     decimal: str | None = None
     """The user's word on the decimal mark."""
-    _marks: dict[int, set[str]] = field(default_factory=dict)
+    _marks: dict[str, set[str]] = field(default_factory=dict)
     _by_delimiter: dict[str | None, set[str]] = field(default_factory=dict)
-    _half_converted: set[int] = field(default_factory=set)
+    _half_converted: set[str] = field(default_factory=set)
 
     def study(self, grid: Grid, cells: Iterable[object]) -> None:
         """Note which decimal marks the numeric cells of a table show beyond doubt."""
-        marks = self._marks.setdefault(id(grid), set())
+        marks = self._marks.setdefault(grid.title, set())
         for text in {cell for cell in cells if isinstance(cell, str)}:
             if grid.delimiter is None and _UNCONVERTED.fullmatch(text):
-                self._half_converted.add(id(grid))
+                self._half_converted.add(grid.title)
             if "." in marks and _SIMPLE.fullmatch(text):
                 continue
             if (parts := _split(text)) and len(possible := _possible_marks(parts[0])) == 1:
                 marks.update(possible)
         self._by_delimiter.setdefault(grid.delimiter, set()).update(marks)
 
-    def read(self, grid: Grid, cell: object, name: str) -> float:
-        """The value of a cell of the field `name`."""
+    def read(self, grid: Grid, cell: object, size: Size = "") -> tuple[float, str]:
+        """The number in a cell, and any text beside it. The caller must convert that unit, or refuse it."""
         if isinstance(cell, int | float) and not isinstance(cell, bool):
-            if cell >= 1000 and name.endswith("km") and cell % 1 == 0 and id(grid) in self._half_converted:
+            if cell >= 1000 and size == "km" and cell % 1 == 0 and grid.title in self._half_converted:
                 raise CellError(_LOST_MARK.format(cell, cell / 1000))
-            return cell
-        if isinstance(cell, str) and self._marks.get(id(grid)) == {"."} and _SIMPLE.fullmatch(cell):
-            return float(cell)
+            return cell, ""
+        if isinstance(cell, str) and self._marks.get(grid.title) == {"."} and _SIMPLE.fullmatch(cell):
+            return float(cell), ""
         if isinstance(cell, Percentage):
-            return _from_percent(Decimal(repr(cell.fraction)) * 100, name)
+            return float(Decimal(repr(cell.fraction)) * 100), "%"
         if isinstance(cell, Merged):
             raise CellError("is merged with another cell; give each its own number")
         parts = _split(cell) if isinstance(cell, str) else None
@@ -68,17 +72,14 @@ class Numbers:
         if not parts or not marks:
             raise refusal(cell, "a number")
         digits, unit = parts
-        if unit not in ("", "%") and not is_unit(unit, name):
-            raise refusal(cell, "a number")
         either = _EITHER.fullmatch(digits)
-        mark = self._decide(grid, digits, either[1], name) if either else marks[0]
-        plain = re.sub(rf"[^\deE+\-{mark}]", "", digits).replace(",", ".")
-        return _from_percent(Decimal(plain), name) if unit == "%" else float(plain)
+        mark = self._decide(grid, digits, either[1], size) if either else marks[0]
+        return float(re.sub(rf"[^\deE+\-{mark}]", "", digits).replace(",", ".")), unit
 
-    def _decide(self, grid: Grid, digits: str, used: str, name: str) -> str:
+    def _decide(self, grid: Grid, digits: str, used: str, size: Size) -> str:
         """The decimal mark for a number such as 41,889, which has two readings."""
-        small = _SMALL.search(name) is not None
-        own = self._marks.get(id(grid), set())
+        small = size in ("small", "km")
+        own = self._marks.get(grid.title, set())
         if small and self.decimal == used:
             return used
         if len(own) == 1:
@@ -87,6 +88,8 @@ class Numbers:
             marks = {self.decimal}
         else:  # files with another delimiter were saved by another program, and prove nothing
             marks = own or self._by_delimiter.get(grid.delimiter, set())
+        if not marks and size == "large":
+            return "," if used == "." else "."
         if not marks and used == "." and (grid.delimiter == "," or (small and grid.delimiter is None)):
             return used
         if marks == {used} or (len(marks) == 1 and not small):
@@ -104,8 +107,15 @@ def looks_numeric(cell: object) -> bool:
         parts = _split(cell)
         if parts is None or not _possible_marks(parts[0]):
             return False
-        return len(parts[1]) <= 2 or is_unit(parts[1], "_t") or is_unit(parts[1], "_tph")
+        return len(parts[1]) <= 2 or units.parse(parts[1]) is not None
     return isinstance(cell, int | float | Percentage) and not isinstance(cell, bool)
+
+
+def unit_in(cell: object) -> str:
+    """The text before or after the number in a cell, such as `km` or `$`."""
+    if isinstance(cell, str) and not (cell[:1].isdigit() and cell[-1:].isascii() and cell[-1:].isdigit()):
+        return (_split(cell) or ("", ""))[1]
+    return "%" if isinstance(cell, Percentage) else ""
 
 
 def _split(text: str) -> tuple[str, str] | None:
@@ -116,11 +126,3 @@ def _split(text: str) -> tuple[str, str] | None:
 
 def _possible_marks(digits: str) -> str:
     return "".join(mark for mark, form in _FORMS.items() if form.fullmatch(digits))
-
-
-def _from_percent(shown: Decimal, name: str) -> float:
-    if name.startswith("grade"):
-        return float(shown)
-    if name.endswith("_factor"):
-        return float(shown / 100)
-    raise CellError(f"must be a plain number, not a percentage (got {float(shown):g}%)")

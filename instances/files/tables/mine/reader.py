@@ -1,148 +1,233 @@
 """Assembling a mine from its tables, wherever they came from."""
 
-import re
-from collections import Counter
-from collections.abc import Iterable, Mapping
+import json
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
-from instances.consistency import SHARED_LABELS
-from instances.errors import InputError, figure
-from instances.files.tables import headings
+from instances.errors import InputError
+from instances.files import headings
 from instances.files.tables.cells.names import Names
-from instances.files.tables.cells.numbers import Numbers
-from instances.files.tables.grid import CellError, Grid, Report, as_text
-from instances.files.tables.shapes.listing import Elements, Listing
+from instances.files.tables.cells.values import Values
+from instances.files.tables.grid import Grid, Report
+from instances.files.tables.mine import labels, network
+from instances.files.tables.mine.choice import Sheet, choose, own_table
+from instances.files.tables.mine.derived import derive
+from instances.files.tables.mine.doubts import note_doubts
+from instances.files.tables.shapes import axes
+from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.matrix import Matrix
-from instances.files.tables.shapes.settings import Settings
-from instances.mine import Crusher, Instance, Pit, Road, TruckType
-from instances.record import FORMAT, Record, check_format, likeness
+from instances.files.tables.shapes.rows import REFUSED, Row, enter
+from instances.files.tables.shapes.settings import KEYS, Settings, location
+from instances.files.vocabulary import fold
+from instances.mine import Crusher, Group, Instance, Pit, Prices, Road, TruckType
+from instances.record import FORMAT, Record, check_format
 
-TABLES = ("settings", "pits", "crushers", "fleet", "roads", "distances")
-KINDS: dict[str, type[Record]] = {"pits": Pit, "crushers": Crusher, "fleet": TruckType, "roads": Road}
-GUIDE = "guide"  # the sheet that explains a written workbook
-_LONG_KM = 1000
-
-
-def table_named(title: str) -> str | None:
-    """The table that a sheet or file of this name holds."""
-    word = re.sub("(km|matrix)$", "", headings.fold(title))
-    return next((table for table in TABLES if word in (table, table.removesuffix("s"))), None)
-
-
-def choose_tables(titles: Mapping[str, str], places: Mapping[str, str], report: Report) -> dict[str, str]:
-    """Say which sheet or file holds each table. Both mappings are by sheet or file."""
-    chosen: dict[str, str] = {}
-    for key, title in titles.items():
-        if (table := table_named(title)) and chosen.setdefault(table, key) != key:
-            report.error(places[key], f"{chosen[table]!r} already holds the {table}; keep only one")
-    absent = [table for table in TABLES if table not in chosen]
-    for key, title in titles.items():
-        if table_named(title) or headings.fold(title) == GUIDE:
-            continue
-        if near := headings.nearest(title, absent):
-            report.error(places[key], f"unknown table; did you mean {near!r}?", (near,))
-        else:
-            report.notice(places[key], f"ignored, because it is none of {', '.join(TABLES)}")
-    if not chosen and not report.problems:
-        wanted = "settings, pits, crushers, fleet, and roads or distances"
-        raise InputError(f"{report.source}: none of a mine's tables is here; they are named {wanted}")
-    return chosen
+KINDS: dict[str, type[Record]] = {
+    "pits": Pit,
+    "crushers": Crusher,
+    "fleet": TruckType,
+    "roads": Road,
+    "groups": Group,
+}
+_ENDS = {"pits": "pit", "crushers": "crusher"}
 
 
-def read_mine(grids: Mapping[str, Grid], name: str, decimal: str | None, report: Report) -> Instance:
+def read_mine(sheets: Sequence[Sheet], name: str, decimal: str | None, report: Report) -> Instance:
     """Build the mine, or raise every fault at once. `name` serves if the settings give none."""
-    grids = _complete_set(grids, report)
-    numbers, elements = Numbers(decimal), Elements()
-    settings = Settings(grids["settings"], report) if "settings" in grids else None
-    listings = {t: Listing(grids[t], t, kind, report, elements) for t, kind in KINDS.items() if t in grids}
-    pits, crushers = _names(listings.get("pits")), _names(listings.get("crushers"))
-    matrix = None
-    if "distances" in grids and pits.all and crushers.all:
-        matrix = Matrix(grids["distances"], pits, crushers, report)
-    for table in (settings, matrix, *listings.values()):
-        if table is not None:
-            numbers.study(table.grid, table.numeric_cells())
-
-    data: dict[str, Any] = {"name": name, "roads": [], **(settings.values(numbers) if settings else {})}
+    tables, values = _Tables(sheets, report), Values(decimal, report)
+    for shape in tables.shapes():
+        shape.study(values)
+    given = _settings(tables, values, report)
+    data: dict[str, Any] = {"name": name, **_top_level(given, report)}
     check_format(data.pop("format", FORMAT), report.place(("format",)))
-    data |= {table: listing.records(numbers) for table, listing in listings.items()}
-    if matrix:
-        data["roads"] = matrix.roads(numbers)
-    else:
-        _resolve_ends(data["roads"], {"pit": pits, "crusher": crushers}, report)
-    _unify_labels(data, report)
+
+    data["fleet"] = _fleet(tables.rows("fleet", values), given, report)
+    payloads = {kind.get("payload_t") for kind in data["fleet"]}
+    values.payload_t = next(iter(payloads)) if len(payloads - {None, REFUSED}) == len(payloads) == 1 else None
+    data |= {table: tables.sites(table, values) for table in _ENDS}
+    data["groups"] = tables.rows("groups", values)
+    names = {table: Names(row.get("name") for row in data[table]) for table in ("pits", "crushers", "fleet")}
+    ends = {"pit": names["pits"], "crusher": names["crushers"], "truck_type": names["fleet"]}
+    data["roads"] = network.roads(tables.roads, ends, values, report)
+    _join_shovels(data["pits"], tables.rows("shovels", values), report)
+    values.account()
+
+    labels.read_lists([*data["pits"], *data["crushers"]], "truck_types", names["fleet"], report)
+    labels.read_lists(data["groups"], "crushers", names["crushers"], report)
+    labels.unify(data, report)
+    derive(data, _only(given, ("ratio_min", "ratio_max")), report)
+    if isinstance(units := data.get("grade_units", {}), dict):
+        data["grade_units"] = values.elements.labels() | units
+    for table in KINDS:
+        enter(table, data[table], report)
     mine = report.build(Instance, data)
-    _note_idle_sites(mine, report)
-    _note_long_roads(mine, report)
+    note_doubts(mine, report)
     return mine
 
 
-def _complete_set(grids: Mapping[str, Grid], report: Report) -> dict[str, Grid]:
-    """Report missing tables, and leave only one of roads and distances."""
-    grids = dict(grids)
-    if "roads" in grids and "distances" in grids:
-        unused = [t for t in ("distances", "roads") if len(list(grids[t].below(-1))) < 2]
-        if not unused:
-            report.error(report.source, "there are both roads and distances; keep only one")
-        del grids[unused[0] if unused else "distances"]
-    for table in TABLES[:4]:
-        if table not in grids and (table,) not in report.muted:
+class _Tables:
+    """The shape of every table, with its columns understood and its cells still unread."""
+
+    def __init__(self, sheets: Sequence[Sheet], report: Report) -> None:
+        self.report = report
+        self.sheets, self.left = choose(sheets, report)
+        self.settings = [Settings(grid, report) for _, grid in self._grids("settings")]
+        self.listings = {
+            table: [self._listing(grid, table) for _, grid in self._grids(table)]
+            for table in ("pits", "shovels", "crushers", "fleet", "groups")
+        }
+        self.roads: list[Listing | Matrix] = []
+        self.margins: dict[str, list[Listing]] = {table: [] for table in _ENDS}
+        self._find_roads()
+        known = {fold(name) for table in ("pits", "crushers", "fleet") for name in self._names(table)}
+        for shape in self.shapes():
+            if isinstance(shape, Listing):
+                shape.judge(known)
+        for sheet in self.left:
+            text = "this is none of a mine's tables, so the plan ignores it, and any limit or cost in it"
+            report.notice(sheet.place, text)
+        if not self.roads and ("roads",) not in report.muted:
+            report.error(report.source, "the table 'roads' or 'distances' is missing", ("roads",))
+
+    def shapes(self) -> Iterator[Settings | Listing | Matrix]:
+        """Every table. Pits come before crushers, so that a grade keeps the unit that the pits give it."""
+        yield from self.settings
+        for table, listings in self.listings.items():
+            yield from (*listings, *self.margins.get(table, ()))
+        yield from self.roads
+
+    def rows(self, table: str, values: Values) -> list[Row]:
+        """The items of one table, from all the sheets that list some."""
+        return [row for listing in self.listings[table] for row in listing.records(values)]
+
+    def sites(self, table: str, values: Values) -> list[Row]:
+        """The pits or the crushers: those listed, with what margins add, or else those that roads name."""
+        rows, report = self.rows(table, values), self.report
+        named = {row.get("name"): row for row in rows}
+        for row in (row for margin in self.margins[table] for row in margin.records(values)):
+            if named.setdefault(row["name"], row) is row:
+                rows.append(row)
+            else:
+                named[row["name"]].absorb(row, ["name"], report)
+        if self.listings[table] or (table,) in report.muted:
+            return rows
+        for shape in (shape for shape in self.roads if isinstance(shape, Listing)):
+            for name in shape.texts(_ENDS[table]):
+                if name not in named:
+                    named[name] = Row(shape, shape.header).varied(name=name)
+                    rows.append(named[name])
+        if not rows or (self.left and all(len(row) == 1 for row in rows)):
             report.error(report.source, f"the table {table!r} is missing", (table,))
-    if not any(table in grids or (table,) in report.muted for table in TABLES[4:]):
-        report.error(report.source, "the table 'roads' or 'distances' is missing")
-    if "settings" not in grids:
-        report.muted.add(("prices",))
-    return grids
+        elif all(len(row) == 1 for row in rows):
+            report.notice(report.source, f"there is no table of {table}, so they have no limits")
+        return rows
+
+    def _grids(self, table: str, names: Iterable[str] = ()) -> Iterator[tuple[Sheet, Grid]]:
+        for sheet in self.sheets.get(table, ()):
+            try:
+                yield sheet, sheet.load(names)
+            except InputError as error:
+                self.report.problems += error.problems
+                self.report.muted.add((table,))
+
+    def _listing(self, grid: Grid, table: str) -> Listing:
+        table = "pits" if table == "shovels" else table
+        optional = ["name", *(key for s in self.settings for key in s.rows)] if table == "fleet" else []
+        return Listing(grid, table, KINDS[table], self.report, optional)
+
+    def _names(self, table: str) -> Iterator[str]:
+        listings = (*self.listings[table], *self.margins.get(table, ()))
+        return (name for listing in listings for name in listing.texts("name"))
+
+    def _find_roads(self) -> None:
+        grids = list(self._grids("roads", [*self._names("pits"), *self._names("crushers")]))
+        if filled := [(sheet, grid) for sheet, grid in grids if len(list(grid.below(-1))) > 1]:
+            grids = filled
+        for sheet, grid in grids[: None if filled else 1]:
+            names = {table: Names(self._names(table)) for table in _ENDS}
+            sites: axes.Sites = {table: known if known.all else None for table, known in names.items()}
+            is_list = network.is_list(grid, sites)
+            is_matrix = not is_list and axes.find_corner(grid, sites) is not None
+            if not is_list and not is_matrix and not own_table(sheet.name) and len(grids) > 1:
+                self.left.append(sheet)
+            elif is_list or (not is_matrix and own_table(sheet.name) == "roads"):
+                self.roads.append(Listing(grid, "roads", Road, self.report))
+            elif any(not sites[t] and (self.listings[t] or (t,) in self.report.muted) for t in _ENDS):
+                self.report.muted.add(("roads",))  # its sites are at fault
+            else:
+                self.roads.append(matrix := Matrix(grid, sheet.name, sites, self.report))
+                self.settings += [matrix.settings] if matrix.settings else []
+                for table, margin in matrix.margins.items():
+                    self.margins[table].append(margin)
+                if matrix.column is None:
+                    self.report.muted |= {("roads",), *((t,) for t in _ENDS if not sites[t])}
 
 
-def _names(listing: Listing | None) -> Names:
-    def texts(table: Listing) -> Iterable[str]:
-        for index in (index for index, column in table.columns.items() if column.field == "name"):
-            for row in table.rows:
-                with suppress(CellError):  # reported when the rows are read
-                    yield as_text(table.grid.cell(row, index))
-
-    return Names(texts(listing) if listing else ())
+def _settings(tables: _Tables, values: Values, report: Report) -> Row | None:
+    rows = [settings.values(values) for settings in tables.settings]
+    for row in rows[1:]:
+        rows[0].absorb(row, (), report)
+    return rows[0] if rows else None
 
 
-def _resolve_ends(roads: list[dict[str, Any]], sites: Mapping[str, Names], report: Report) -> None:
-    for index, road in enumerate(roads):
-        for end, names in sites.items():
-            if end in road and road[end] not in names.all:
-                road[end] = names.resolve(road[end], report.place(("roads", index, end)), report)
+def _only(given: Row | None, keys: Iterable[str]) -> Row | None:
+    """The settings that have these keys, if there are any."""
+    if given is None or given.keys().isdisjoint(keys := set(keys)):
+        return None
+    row = given.varied()
+    for key in given.keys() - keys:
+        del row[key]
+    return row
 
 
-def _unify_labels(data: dict[str, Any], report: Report) -> None:
-    """Give each material and shovel its commonest spelling."""
-    for field, tables in SHARED_LABELS.items():
-        sites = {(table, index): site for table in tables for index, site in enumerate(data.get(table, ()))}
-        default = Pit.model_fields[field].default
-        texts = {at: text for at, site in sites.items() if (text := site.get(field, default))}
-        usual: dict[str, str] = {}
-        for text, _ in Counter(texts.values()).most_common():
-            usual.setdefault(likeness(text), text)
-        for at, text in texts.items():
-            if (spelling := usual[likeness(text)]) != text:
-                sites[at][field] = spelling
-                report.notice(report.place((*at, field)), f"{text!r} is taken to mean {spelling!r}")
+def _top_level(given: Row | None, report: Report) -> dict[str, Any]:
+    data: dict[str, Any] = {"prices": {}}
+    for key, value in (_only(given, KEYS) or {}).items():
+        if value is REFUSED:
+            report.muted.add(location(key))
+        else:
+            (data["prices"] if key in Prices.model_fields else data)[key] = value
+    if "routing" in data:
+        data["routing"] = data["routing"].casefold()
+    with suppress(KeyError, ValueError, RecursionError):
+        data["grade_units"] = json.loads(data["grade_units"])
+    return data
 
 
-def _note_idle_sites(mine: Instance, report: Report) -> None:
-    """Such a site is usually a footnote, one left out of the matrix, or one with a mistyped material."""
-    for table, end, others in (("pits", "pit", mine.crushers), ("crushers", "crusher", mine.pits)):
-        reached, materials = {getattr(road, end) for road in mine.roads}, {site.material for site in others}
-        for index, site in enumerate(getattr(mine, table)):
-            if site.name not in reached:
-                report.notice(report.place((table, index)), f"the {end} {site.name!r} has no road")
-            elif site.material not in materials:
-                text = f"the {end} {site.name!r} is idle: nothing it could work with has {site.material!r}"
-                report.notice(report.place((table, index, "material")), text)
+def _fleet(fleet: list[Row], given: Row | None, report: Report) -> list[Row]:
+    """The truck types, with what the settings say of them all. A payload there is a fleet by itself."""
+    shared = _only(given, headings.quantities("fleet").keys() - KEYS.keys())
+    if shared and "count" in shared and len(fleet) > 1:
+        report.error(shared.place("count"), "there are several truck types; give each its count in the fleet")
+    if shared and not fleet and "payload_t" in shared:
+        fleet = [shared]
+    elif shared:
+        for kind in fleet:
+            kind.absorb(shared, (), report)
+    if len(fleet) == 1:
+        fleet[0].setdefault("name", "truck")
+    if not fleet and ("fleet",) not in report.muted:
+        text = "the table 'fleet' is missing, or empty; the least that will do is a setting 'payload_t'"
+        report.error(report.source, text, ("fleet",))
+    return fleet
 
 
-def _note_long_roads(mine: Instance, report: Report) -> None:
-    if long := [index for index, road in enumerate(mine.roads) if (road.km or 0) >= _LONG_KM]:
-        km = figure(mine.roads[long[0]].km or 0)
-        text = f"{km} km is a very long haul; is it in metres, or has it lost its"
-        text += f" decimal mark? Roads of {_LONG_KM} km or more: {len(long)}"
-        report.notice(report.place(("roads", long[0], "km")), text)
+def _join_shovels(pits: list[Row], shovels: list[Row], report: Report) -> None:
+    """What a table of shovels says holds at each pit where they load."""
+    names = Names(pit.get("shovel", pit.get("name")) for pit in pits)
+    places = Names(pit.get("name") for pit in pits)
+    for shovel in shovels:
+        name = str(shovel.get("name"))
+        if "shovel" in shovel:  # the table names the pit too
+            own = [pit for pit in pits if pit.get("name") == places.find(name)]
+        else:
+            own = [pit for pit in pits if pit.get("shovel", pit.get("name")) == names.find(name)]
+        if not own:
+            report.error(
+                shovel.place("name"), f"no pit has the shovel {name!r}; name it in the pits' column 'shovel'"
+            )
+        elif len(own) > 1 and (shared := shovel.keys() & {"available_t", "required_t"}):
+            report.error(shovel.place(min(shared)), "tonnes cannot be shared between pits; give each its own")
+        for pit in own:
+            pit.absorb(shovel, ["name"], report)

@@ -1,226 +1,313 @@
-"""Tables with a header row and one record a row: pits, crushers, fleet, roads and plans."""
+"""Tables with a header row and one item a row: pits, crushers, fleet, groups, roads and plans."""
 
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
 
-from instances.files.tables import headings
-from instances.files.tables.cells import margins
-from instances.files.tables.cells.numbers import Numbers, looks_numeric
-from instances.files.tables.grid import EVERY, CellError, Grid, Report, as_text, label
-from instances.files.tables.headings import TEXT_FIELDS
+from instances.files import headings, vocabulary
+from instances.files.tables.cells import grades, margins
+from instances.files.tables.cells.numbers import looks_numeric
+from instances.files.tables.cells.values import Column, RefusedError, Values
+from instances.files.tables.grid import EVERY, CellError, Grid, Merged, Report, View, as_text, label
+from instances.files.tables.shapes import columns
+from instances.files.tables.shapes.columns import Head
+from instances.files.tables.shapes.rows import REFUSED, Row
+from instances.files.vocabulary import fold
 from instances.record import Location, Record
 
-GRADE_FIELDS = ("grades", "grade_min", "grade_max")
 HEADER_WITHIN = 50  # rows that are not empty
-# What the column of names may also be headed.
-_OWN_NAMES = {"pits": ("pit",), "crushers": ("crusher",), "fleet": ("type", "trucktype")}
+_WIDEST = 200  # cells of a row that may be headings
 
 
-class Column(NamedTuple):
-    """What a column holds. For a grade, `element` says of what."""
+class Header(NamedTuple):
+    """The row that names the most fields of a table; -1 if none names any."""
 
-    field: str
-    element: str | None = None
-
-
-class Elements:
-    """The spelling of each element across tables, so that `GRADE_FE` and `grade_min_fe` are one."""
-
-    def __init__(self) -> None:
-        self._spellings: dict[str, str] = {}
-
-    def meet(self, text: str, case_is_meant: bool) -> None:
-        """Note a heading's element. The first deliberate spelling is the one kept."""
-        if case_is_meant:
-            self._spellings.setdefault(text.casefold(), text)
-
-    def spell(self, text: str) -> str:
-        """The element that a heading names. In double quotes, it is taken to the letter."""
-        if len(text) > 2 and text[0] == text[-1] == '"':
-            return text[1:-1]
-        return self._spellings.get(text.casefold(), text.lower())
+    row: int
+    fields: frozenset[str]
 
 
-def read_cell(grid: Grid, cell: object, name: str, numbers: Numbers) -> str | float:
-    """A cell as the text or the number that the field `name` takes."""
-    return as_text(cell) if name in TEXT_FIELDS else numbers.read(grid, cell, name)
+def find_header(grid: Grid, table: str) -> Header:
+    """Look for the header of a section of the vocabulary."""
+    best, most = Header(-1, frozenset()), (0, False)
+    for row in islice(grid.below(-1), HEADER_WITHIN):
+        texts = [label(cell) for _, cell in grid.filled(row)[:_WIDEST]]
+        named = {frozenset(columns.fields_named(text, table)) for text in texts} - {frozenset()}
+        score = len(named), len(texts) > 1 or "name" in map(fold, texts)
+        if named and score > most:
+            best = Header(row, frozenset().union(*named))
+            most = score
+        if len(named) == len(texts) > 1:
+            break
+    return best
+
+
+def upright(grid: Grid, table: str) -> tuple[Grid, Header]:
+    """A grid and its header, turned if the headings run down the side, as in a paper's table of trucks."""
+    header = find_header(grid, table)
+    if len(header.fields) < 2 and len(grid.rows) <= HEADER_WITHIN and grid.labels is None:
+        turned = View.turning(grid)
+        if len((other := find_header(turned, table)).fields) > max(1, len(header.fields)):
+            return turned, other
+    return grid, header
 
 
 @dataclass
 class Listing:
-    """One such table. Making it finds the header; `records()` reads the rows."""
+    """One such table. Making it finds the columns; `records()` reads the rows."""
 
     grid: Grid
     table: str
-    """The field of the mine or plan that it fills."""
+    """Its section of the vocabulary."""
     kind: type[Record]
     report: Report
-    elements: Elements = field(default_factory=Elements)
     optional: Collection[str] = ()
     """Required fields that the caller will supply if their column is absent."""
     ignored: Collection[str] = ()
     """Columns that are passed over in silence."""
-    has_limits: bool = True
-    """Whether an unknown column of numbers may be a limit, and so is an error."""
+    is_margin: bool = False
+    """Whether it is the margin of a matrix, with the names in its first column."""
 
     def __post_init__(self) -> None:
-        self.fields = [name for name in self.kind.model_fields if name not in GRADE_FIELDS]
         self.columns: dict[int, Column] = {}
         self.rows: list[int] = []
-        self.header = self._find_header()
+        self.unknown: list[tuple[int, Head]] = []
+        self._key = "trucks" if self.table == "plan" else self.table
+        self.grid, (self.header, _) = (
+            (self.grid, (0, None)) if self.is_margin else upright(self.grid, self.table)
+        )
+        grid = self.grid
         if self.header < 0:
             text = f"no header row was found; it should name the columns {', '.join(self._required())}"
-            self.report.error(self.grid.title, text, (self.table,))
+            self.report.error(grid.title, text, (self._key,))
             return
-        self.rows = [row for row in self.grid.below(self.header) if not self._repeats_header(row)]
-        margins.note_rows_above(self.grid, self.header, self.report)
-        margins.refuse_split_numbers(self.grid, self.header, self.report)
-        self._match_columns()
-        self._drop_margins()
-        self.report.origins[self.table,] = self._place
+        self.rows = [row for row in grid.below(self.header) if not self._repeats_header(row)]
+        margins.note_rows_above(grid, self.header, self.report)
+        margins.refuse_split_numbers(grid, self.header, self.report)
+        notes = {row for row in self.rows if margins.is_footnote(grid, row)}
+        self._match_columns(self._heads(notes))
+        self._apply_titles([*range(self.header), *sorted(notes)])
+        self._drop_margins(notes)
 
     def has(self, name: str) -> bool:
         """Whether there is a column for a field."""
         return any(column.field == name for column in self.columns.values())
 
-    def numeric_cells(self) -> Iterator[object]:
-        """The cells that should hold numbers."""
-        indexes = [index for index, column in self.columns.items() if column.field not in TEXT_FIELDS]
-        return (self.grid.cell(row, index) for row in self.rows for index in indexes)
+    def texts(self, name: str) -> Iterator[str]:
+        """The cells of a field that holds names."""
+        for index in (index for index, column in self.columns.items() if column.field == name):
+            for row in self.rows:
+                with suppress(CellError):  # reported when the rows are read
+                    yield as_text(self.grid.cell(row, index))
 
-    def records(self, numbers: Numbers) -> list[dict[str, Any]]:
-        """The fields of each row. A cell that cannot be read is reported and left out."""
-        self._spell_elements()
-        records = []
-        for number, row in enumerate(self.rows):
-            record: dict[str, Any] = {}
-            for index, (name, element) in self.columns.items():
+    def judge(self, names: Collection[str] = ()) -> None:
+        """Ignore or refuse each column that is unknown, and report those missing. `names` are the mine's."""
+        if self.header < 0:
+            return
+        meant = {field for index, head in self.unknown for field in self._judge(index, head, names)}
+        missing = [name for name in self._required() if not self.has(name)]
+        self.report.muted |= {(self._key, EVERY, name) for name in (*meant, *missing) if not self.has(name)}
+        for name in missing:
+            if name not in meant:
+                self.report.error(self.grid.place(self.header), f"the column {name!r} is missing")
+
+    def study(self, values: Values) -> None:
+        """Show every column to the reader of values."""
+        for index, column in self.columns.items():
+            values.study(column, (self.grid.cell(row, index) for row in self.rows))
+
+    def records(self, values: Values) -> list[Row]:
+        """The fields of each row. A cell that cannot be read is reported."""
+        self._elements = {
+            i: values.elements.spell(c.grade.element) for i, c in self.columns.items() if c.grade
+        }
+        self._refuse_repeats()
+        records = [Row(self, row) for row in self.rows]
+        for index, column in self.columns.items():
+            name, element = column.field, self._elements.get(index)
+            for row, record in zip(self.rows, records, strict=True):
                 if (cell := self.grid.cell(row, index)) is None:
                     continue
                 try:
-                    value = read_cell(self.grid, cell, name, numbers)
-                except CellError as error:
-                    about = (self.table, number, name)
-                    self.report.error(self._cell_place(row, index), str(error), about)
+                    value = values.read(column, cell)
+                except (CellError, RefusedError) as error:
+                    if isinstance(error, CellError):
+                        self.report.error(self._cell_place(row, index), str(error))
+                    record[name] = REFUSED
                     continue
-                if element is None:
+                if value is not None and element is None:
                     record[name] = value
-                else:
+                elif value is not None and record.get(name) is not REFUSED:
                     record.setdefault(name, {})[element] = value
-            records.append(record)
         return records
+
+    def place(self, number: int, location: Location) -> str:
+        """Word where a field of the row `number` is, or would be."""
+        for index, column in self.columns.items():
+            if location[:1] == (column.field,) and location[1:2] in ((), (self._elements.get(index),)):
+                return self._cell_place(number, index)
+        missing = "_".join(map(str, location[:2])).replace("grades_", "grade_")
+        return self.grid.place(number) + (f", column {missing!r} (absent)" if missing else "")
 
     def _required(self) -> list[str]:
         fields = self.kind.model_fields
-        return [name for name in self.fields if fields[name].is_required() and name not in self.optional]
-
-    def _match(self, heading: str) -> str | None:
-        if "name" in self.fields and headings.fold(heading) in _OWN_NAMES.get(self.table, ()):
-            return "name"
-        return headings.match(heading, self.fields)
-
-    def _find_header(self) -> int:
-        """The first row that names the most fields; -1 if none names any."""
-        best, most = -1, (0, False)
-        for _, row in zip(range(HEADER_WITHIN), self.grid.below(-1), strict=False):
-            texts = [label(cell) for _, cell in self.grid.filled(row)[:200]]
-            named = {self._match(text) for text in texts} - {None}
-            score = len(named), len(texts) > 1 or "name" in map(headings.fold, texts)
-            if named and score > most:
-                best, most = row, score
-        return best
+        return [name for name in fields if fields[name].is_required() and name not in self.optional]
 
     def _repeats_header(self, row: int) -> bool:
         cells = self.grid.rows[row]
         return cells == self.grid.rows[self.header] and len(self.grid.filled(row)) > 1
 
-    def _heading(self, index: int) -> str:
-        return label(self.grid.cell(self.header, index))
+    def _heads(self, notes: Collection[int]) -> dict[int, Head]:
+        """Each column in use, with its heading put together from the rows above and below."""
+        grid = self.grid
+        used = sorted({index for row in (self.header, *self.rows) for index, _ in grid.filled(row)})
+        texts = {index: self._heading(index) for index in used}
+        worded = [
+            index
+            for index, text in texts.items()
+            if (found := headings.meanings(text, self.table)) and found[0].quantity in headings.WORDED
+        ]
+        stated = margins.units_row(grid, self.rows[0], worded[:1]) if self.rows else None
+        if stated is not None and (stated or not worded or grid.cell(self.rows[0], worded[0]) is None):
+            self.report.notice(grid.place(self.rows.pop(0)), "read as a row of units")
+            texts |= {
+                i: f"{texts[i]} ({unit})" for i, unit in stated.items() if not headings.is_note(texts[i])
+            }
+        rows = [row for row in self.rows if row not in notes]
+        return {
+            i: Head(text, grid.place(self.header, i), [c for r in rows if (c := grid.cell(r, i)) is not None])
+            for i, text in texts.items()
+        }
 
-    def _match_columns(self) -> None:
-        unknown = []
-        used = {index for row in (self.header, *self.rows) for index, _ in self.grid.filled(row)}
-        named = "name" in (headings.match(self._heading(index), ["name"]) for index in used)
-        for index in sorted(used):
-            heading = self._heading(index)
-            grade = headings.grade(heading)
-            if name := headings.match(heading, self.fields) if named else self._match(heading):
-                self.columns[index] = Column(name)
-            elif grade and grade[0] in self.kind.model_fields:
-                self.columns[index] = Column(*grade[:2])
-                self.elements.meet(*grade[1:])
-            elif not headings.match(heading, self.ignored):
-                unknown.append(index)
-        meant = [self._judge_unknown(index) for index in unknown]
-        for name in self._required():
-            if not self.has(name):
-                self.report.muted.add((self.table, EVERY, name))
-                if name not in meant:
-                    self.report.error(self.grid.place(self.header), f"the column {name!r} is missing")
+    def _heading(self, index: int) -> str:
+        """A heading, with any that spans it from above, as Speed spans Loaded and Empty."""
+        cell = self.grid.cell(self.header, index)
+        text = label(cell.value if isinstance(cell, Merged) else cell)
+        if (
+            self.header
+            and len(self.grid.filled(self.header - 1)) > 1
+            and not headings.own_name(text, self.table)
+        ):
+            spans = [c for c in self.grid.rows[self.header - 1][: index + 1] if c is not None]
+            over = label(spans[-1].value if isinstance(spans[-1], Merged) else spans[-1]) if spans else ""
+            if over != text and columns.fields_named(joined := f"{over} {text}".strip(), self.table):
+                return joined if text or self.grid.cell(self.header - 1, index) else ""
+        return text
+
+    def _match_columns(self, heads: dict[int, Head]) -> None:
+        asides = {}
+        for index, head in heads.items():
+            if self.is_margin and index == 0:
+                self._take(index, head._replace(text="name"), headings.own("name", self.table))
+            elif headings.is_note(head.text):
+                asides[index] = head
+            elif fold(head.text) in map(fold, self.ignored):
+                continue
+            elif len(found := self._narrowed(columns.candidates(head, self.table), heads)) == 1:
+                self._take(index, head, found[0])
+            elif not found and (column := columns.grade_column(head, self.grid, self.table)):
+                self.columns[index] = column
+            else:
+                self.unknown.append((index, head))
+        for index, head in asides.items():  # `No.` may count trucks, and `ID` may name them
+            found = [m for m in columns.candidates(head, self.table) if not self.has(m.field)]
+            counts = found and found[0].field == "count" and not (index == min(heads) and head.numbers_rows)
+            if counts or (found and found[0].field == "name" and "#" not in head.text):
+                self._take(index, head, found[0])
+            else:
+                self.unknown.append((index, head))
+        self._choose_name(heads)
         self.rows = [r for r in self.rows if any(self.grid.cell(r, i) is not None for i in self.columns)]
 
-    def _drop_margins(self) -> None:
-        fields = {index: column.field for index, column in self.columns.items()}
-        if self.rows and margins.is_units_row(self.grid, self.rows[0], fields, self.report):
-            del self.rows[0]
-        asides = {
-            r: "a row of totals" for r in self.rows if margins.is_totals_row(self.grid, r, self.rows, fields)
+    def _take(self, index: int, head: Head, meaning: headings.Meaning) -> None:
+        self.columns[index] = columns.column_for(meaning, head.text, self.grid, head.place, self.table)
+
+    def _narrowed(self, found: list[headings.Meaning], heads: dict[int, Head]) -> list[headings.Meaning]:
+        """A pit's `Capacity (t/h)` is its loading rate, unless it is a supply or the loading is given."""
+        if {meaning.field for meaning in found} - {"required_t"} != {"available_t", "load_rate_tph"}:
+            return found
+        named = [columns.fields_named(head.text, self.table) for head in heads.values()]
+        supply = self.is_margin or {"load_rate_tph"} in named or {"load_minutes"} in named
+        return [meaning for meaning in found if (meaning.field == "load_rate_tph") != supply]
+
+    def _choose_name(self, heads: dict[int, Head]) -> None:
+        """Of `Pit` and `Bench`, the first whose cells all differ. Failing any, a shovel or column A."""
+        named = [index for index, column in self.columns.items() if column.field == "name"]
+        if len(named) > 1 and sum(self.columns[index].is_own for index in named) < 2:
+            distinct = {i: len(set(map(label, heads[i].cells))) for i in named}
+            best = max(named, key=lambda i: (self.columns[i].is_own, distinct[i], -i))
+            for index in (index for index in named if index != best):
+                self.report.notice(
+                    heads[index].place, f"the column {self.columns.pop(index).heading!r} is ignored"
+                )
+        elif not named and "name" in self.kind.model_fields and heads:
+            first = min(heads)
+            stand_ins = [i for i, c in self.columns.items() if c.field == "shovel"]
+            stand_ins += [i for i, head in heads.items() if i == first and self._could_name(i, head)]
+            for index in stand_ins[:1]:
+                self.unknown = [(i, head) for i, head in self.unknown if i != index]
+                self._take(index, heads[index], headings.own("name", self.table))
+
+    def _could_name(self, index: int, head: Head) -> bool:
+        if index in self.columns:  # a column of truck types that are numbers, such as 793
+            return self.table == "fleet" and vocabulary.says(head.text, "truck") and "s" not in head.text[-1:]
+        return not any(map(looks_numeric, head.cells)) and not headings.is_note(head.text)
+
+    def _apply_titles(self, rows: list[int]) -> None:
+        titles = {
+            self.grid.place(r, i): label(cell) for r in rows for i, cell in self.grid.filled(r)[:_WIDEST]
         }
-        asides |= {row: "a note" for row in self.rows if margins.is_footnote(self.grid, row)}
+        self.columns = {i: columns.with_title_unit(c, titles.values()) for i, c in self.columns.items()}
+        for place, title in titles.items() if self.table != "plan" else ():
+            if conflict := columns.title_conflict(title, self.columns.values()):
+                self.report.error(place, conflict)
+
+    def _drop_margins(self, notes: Collection[int]) -> None:
+        worded = {index for index, column in self.columns.items() if not column.is_numeric}
+        counts = [index for index, column in self.columns.items() if column.field == "count"]
+        totals = (r for r in self.rows if margins.is_totals_row(self.grid, r, self.rows, worded, counts))
+        asides = dict.fromkeys(() if self.is_margin else totals, "a row of totals")
+        asides |= {row: "a note" for row in self.rows if row in notes}
         for row, what in asides.items():
             self.report.notice(self.grid.place(row), f"ignored, because it is {what}")
         self.rows = [row for row in self.rows if row not in asides]
 
-    def _judge_unknown(self, index: int) -> str | None:
-        """Ignore a column or refuse it. Return the field that it was taken for a misspelling of."""
-        heading, place = self._heading(index), self.grid.place(self.header, index)
-        cells = [(row, cell) for row in self.rows if (cell := self.grid.cell(row, index)) is not None]
-        figures = [row for row, cell in cells if looks_numeric(cell)]
-        choices = [*(name for name in self.fields if self.has_limits or not self.has(name)), *self._grades()]
-        near = None if headings.is_note(heading) else headings.nearest(heading, choices)
-        if not heading:
-            if figures and not (index == 0 and _counts_up(cell for _, cell in cells)):
-                self.report.error(self.grid.place(figures[0], index), "this number is under no heading")
-            else:
-                self.report.notice(place, "ignored, because the column has no heading")
-        elif near or (figures and self.has_limits and not headings.is_note(heading)):
-            near = near or headings.nearest(heading, choices, cutoff=0.6)
-            hint = f"did you mean {near!r}?" if near else f"the columns are {', '.join(choices)}."
-            advice = "To keep it as a note, start its heading with #"
-            self.report.error(place, f"unknown column {heading!r}; {hint} {advice}")
+    def _judge(self, index: int, head: Head, names: Collection[str]) -> list[str]:
+        """Ignore a column or refuse it. Return the fields that it was probably meant for."""
+        if not head.text and head.has_figures and not (index == 0 and head.numbers_rows):
+            row = next(r for r in self.grid.below(self.header) if looks_numeric(self.grid.cell(r, index)))
+            self.report.error(self.grid.place(row, index), "this number is under no heading")
+        elif not head.text:
+            self.report.notice(head.place, "ignored, because the column has no heading")
+        elif headings.is_note(head.text):
+            self.report.notice(head.place, f"the column {head.text!r} is ignored")
+        elif len(found := columns.candidates(head, self.table)) > 1:
+            self.report.error(head.place, columns.doubt(head.text, found))
+            return [meaning.field for meaning in found]
         else:
-            self.report.notice(place, f"the column {heading!r} is ignored")
-        return near
+            choices = [f"{grades.prefix(n)}fe" if n in grades.FIELDS else n for n in self.kind.model_fields]
+            text, meant = columns.why_unknown(head.text, self.table, choices)
+            if self.table == "plan":
+                binding = any(not self.has(name) for name in meant) and "did you mean" in text
+            else:
+                binding = bool(meant) or head.has_figures or columns.restricts(head, names)
+            if binding:
+                self.report.error(
+                    head.place, f"{text.removesuffix('.')}. {columns.KEEP_AS_NOTE}".replace("?.", "?")
+                )
+                return meant
+            self.report.notice(head.place, f"the column {head.text!r} is ignored")
+        return []
 
-    def _grades(self) -> list[str]:
-        return [f"{headings.grade_prefix(name)}fe" for name in GRADE_FIELDS if name in self.kind.model_fields]
-
-    def _spell_elements(self) -> None:
-        """Settle each grade's element, now that every table's headings are known, and refuse repeats."""
-        first: dict[Column, int] = {}
-        for index, (name, element) in self.columns.items():
-            column = Column(name, element and self.elements.spell(element))
-            if first.setdefault(column, index) != index:
-                text = f"repeats the column {self._heading(first[column])!r}"
+    def _refuse_repeats(self) -> None:
+        first: dict[tuple[str, str | None], int] = {}
+        for index, column in self.columns.items():
+            if (earlier := first.setdefault((column.field, self._elements.get(index)), index)) != index:
+                advice = "add them up in one column" if "cost" in column.field else "keep only one"
+                text = f"repeats the column {self.columns[earlier].heading!r}; {advice}"
                 self.report.error(self._cell_place(self.header, index), text)
-        self.columns = {index: column for column, index in first.items()}
+        self.columns = {index: self.columns[index] for index in first.values()}
 
     def _cell_place(self, row: int, index: int) -> str:
-        return self.grid.place(row, index, self._heading(index))
-
-    def _place(self, location: Location) -> str:
-        if not location or not isinstance(location[0], int):
-            return self.grid.title
-        row, wanted = self.rows[location[0]], (*location[1:3], None)[:2]
-        for index, column in self.columns.items():
-            if column == wanted:
-                return self._cell_place(row, index)
-        missing = "_".join(map(str, location[1:3])).replace("grades_", "grade_")
-        return self.grid.place(row) + (f", column {missing!r} (absent)" if missing else "")
-
-
-def _counts_up(cells: Iterable[object]) -> bool:
-    """Whether a column is just row numbers, as pandas saves them."""
-    texts = [label(cell) for cell in cells]
-    return any(texts == [str(start + n) for n in range(len(texts))] for start in (0, 1))
+        return self.grid.place(row, index, label(self.grid.cell(self.header, index)))

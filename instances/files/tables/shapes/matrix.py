@@ -1,145 +1,238 @@
-"""The `distances` table: pits on one axis, crushers on the other, and an empty cell for no road."""
+"""A matrix of distances, times or costs: pits on one axis, crushers on the other, an empty cell for no road.
 
-import re
-from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
-from typing import Any
+Its margins may hold supply and demand, as in a textbook, and rows above or below it may hold settings.
+"""
 
-from instances.errors import suggestion
-from instances.files.tables import headings
-from instances.files.tables.cells.margins import is_units_row, note_rows_above, refuse_split_numbers
-from instances.files.tables.cells.names import Names
-from instances.files.tables.cells.numbers import Numbers, looks_numeric
-from instances.files.tables.grid import CellError, Grid, Merged, Report, as_text, label
-from instances.files.tables.shapes.listing import HEADER_WITHIN
-from instances.record import Location
+from collections.abc import Collection, Iterator
 
-_NO_ROAD = (None, "-", "–", "—")
-_OTHER_UNIT = re.compile(r"[(\[]\s*(m|mi|miles?|met(re|er)s?|ft|米)\s*[)\]]", re.IGNORECASE)
-_MOST_SUGGESTIONS = 50
+from instances.files import units, vocabulary
+from instances.files.tables.cells import margins
+from instances.files.tables.cells.numbers import looks_numeric, unit_in
+from instances.files.tables.cells.values import DASHES, Column, RefusedError, Values
+from instances.files.tables.grid import CellError, Grid, Merged, Report, View, label
+from instances.files.tables.shapes import axes, captions, columns, settings
+from instances.files.tables.shapes.axes import Axis, Line, Sites
+from instances.files.tables.shapes.listing import Listing
+from instances.files.tables.shapes.rows import REFUSED, Row
+from instances.mine import Crusher, Pit
+from instances.record import Location, Record
+
+_KINDS: dict[str, type[Record]] = {"pits": Pit, "crushers": Crusher}
+
+
+def setting_rows(grid: Grid, sites: Sites) -> frozenset[int]:
+    """Rows such as `Truck payload (t) | 20`."""
+
+    def is_setting(row: int) -> bool:
+        cells = [cell for _, cell in grid.filled(row)] if len(grid.rows) < 200 else []
+        if not 2 <= len(cells) <= 3 or axes.is_site(cells[0], sites) or not looks_numeric(cells[1]):
+            return False
+        text = " ".join([label(cells[0]), *(f"({label(cell)})" for cell in cells[2:])])
+        is_margin = any(columns.fields_named(text, table) for table in _KINDS)
+        return bool(settings.meanings(text)) and not is_margin
+
+    return frozenset(filter(is_setting, grid.below(-1)))
 
 
 class Matrix:
-    """Making it finds the axes; `roads()` reads the cells."""
+    """Making it finds the axes and what the cells hold; `records()` reads them."""
 
-    def __init__(self, grid: Grid, pits: Names, crushers: Names, report: Report) -> None:
-        self.grid, self.report = grid, report
-        self.sites = {"pit": pits, "crusher": crushers}
+    def __init__(self, grid: Grid, name: str, sites: Sites, report: Report) -> None:
+        self.grid, self.name, self.report = grid, name, report
         self.cells: list[tuple[str, str, int, int]] = []
-        corner = self._find_corner()
+        self.column: Column | None = None
+        self.margins: dict[str, Listing] = {}
+        """For the pits and the crushers, their names and what the margins say of them."""
+        self.captions: dict[str, str] = {}
+        apart = setting_rows(grid, sites)
+        self.settings = (
+            settings.Settings(View.of(grid, sorted(apart), range(grid.width)), report) if apart else None
+        )
+        corner = axes.find_corner(grid, sites, apart)
         if corner is None:
             text = "the names of the pits and of the crushers should run along the top and down the side"
-            text += ", spelt as in their own tables"
-            report.error(grid.title, text)
+            report.error(grid.title, text + (", spelt as in their own tables" if any(sites.values()) else ""))
             return
         self.header, self.side = corner
-        note_rows_above(grid, self.header, report)
-        refuse_split_numbers(grid, self.header, report)
-        self._refuse_other_units()
-        body = list(grid.below(self.header))
-        used = {index for row in (self.header, *body) for index, _ in grid.filled(row)}
-        top = [(self.header, index) for index in sorted(used - {self.side})]
-        fields = {self.side: "name"} | {i: "km" for _, i in top if self._is_site(grid.cell(self.header, i))}
-        if body and is_units_row(grid, body[0], fields, report):
-            del body[0]
-        side = [(row, self.side) for row in body]
-        if (pits_down := self._pits_run_down(top, side)) is None:
+        self._corner = grid.place(*corner)
+        margins.refuse_split_numbers(grid, self.header, report)
+        top, side = self._lines(sites, apart)
+        down = axes.pits_run_down(top, side, self.captions.get(self._corner, ""), sites)
+        if down is None:
+            report.error(
+                self._corner,
+                "write 'pit' or 'crusher' in this corner, to say which of them run down the side",
+            )
             return
-        pits_at = self._axis("pit", side if pits_down else top, pits_down)
-        crushers_at = self._axis("crusher", top if pits_down else side, not pits_down)
-        for pit, first in pits_at.items():
-            for crusher, second in crushers_at.items():
-                row, column = (first, second) if pits_down else (second, first)
-                if grid.cell(row, column) not in _NO_ROAD:
-                    self.cells.append((pit, crusher, row, column))
-        report.origins["roads",] = self._place
+        self._pits_down = down
+        found = {
+            "pits": axes.sort_axis(side if down else top, "pits", sites, "row" if down else "column", report),
+            "crushers": axes.sort_axis(
+                top if down else side, "crushers", sites, "column" if down else "row", report
+            ),
+        }
+        self._find_cells(found["pits"], found["crushers"])
+        self._find_column(found)
+        for table, other in (("pits", "crushers"), ("crushers", "pits")):
+            if found[other].margins or sites[table] is None:
+                self.margins[table] = self._margin(table, found[table], found[other])
 
-    def numeric_cells(self) -> Iterator[object]:
-        """The cells that should hold numbers."""
-        return (self.grid.cell(row, column) for _, _, row, column in self.cells)
+    def has(self, name: str) -> bool:
+        """Whether its cells hold a field."""
+        return self.column is not None and self.column.field == name
 
-    def roads(self, numbers: Numbers) -> list[dict[str, Any]]:
+    def study(self, values: Values) -> None:
+        """Show the cells to the reader of values."""
+        if self.column:
+            values.study(self.column, (self.grid.cell(row, column) for _, _, row, column in self.cells))
+
+    def records(self, values: Values) -> list[Row]:
         """The roads, pit by pit in the order of the site tables, whichever way round the matrix is."""
-        roads = []
-        for index, (pit, crusher, row, column) in enumerate(self.cells):
-            road: dict[str, Any] = {"pit": pit, "crusher": crusher}
+        if not self.column:
+            return []
+        roads, name = [], self.column.field
+        for number, (pit, crusher, row, column) in enumerate(self.cells):
+            road = Row(self, number)
+            road["pit"], road["crusher"] = pit, crusher
             try:
-                road["km"] = numbers.read(self.grid, self.grid.cell(row, column), "km")
-            except CellError as error:
-                self.report.error(self._place((index,)), str(error), ("roads", index))
+                road[name] = values.read(self.column, self.grid.cell(row, column))
+            except (CellError, RefusedError) as error:
+                if isinstance(error, CellError):
+                    self.report.error(road.place(), str(error))
+                road[name] = REFUSED
             roads.append(road)
         return roads
 
-    def _find_corner(self) -> tuple[int, int] | None:
-        """The row of names along the top, and the column of names: the first, or else the last."""
-        rows = islice(self.grid.below(-1), HEADER_WITHIN)
-        named = [(row, index) for row in rows for index, cell in self.grid.filled(row) if self._is_site(cell)]
-        columns = Counter(index for _, index in named)
-        side, last = min(columns, default=0), max(columns, default=0)
-        if named and columns[side] == 1 and named[0][1] == side and (named[0][0], last) not in named:
-            side = last if columns[last] > 1 else side
-        return next(((row, side) for row, index in named if index != side), None)
-
-    def _is_site(self, cell: object) -> bool:
-        return any(names.find(label(cell)) for names in self.sites.values())
-
-    def _refuse_other_units(self) -> None:
-        for row in range(self.header + 1):
-            for index, cell in self.grid.filled(row):
-                if (unit := _OTHER_UNIT.search(label(cell))) and not self._is_site(cell):
-                    self.report.error(self.grid.place(row, index), f"distances must be in km, not {unit[0]}")
-
-    def _pits_run_down(self, top: list[tuple[int, int]], side: list[tuple[int, int]]) -> bool | None:
-        def known(kind: str, axis: list[tuple[int, int]]) -> int:
-            return sum(self.sites[kind].find(label(self.grid.cell(*at))) is not None for at in axis)
-
-        down, across = known("pit", side) + known("crusher", top), known("pit", top) + known("crusher", side)
-        if down != across:
-            return down > across
-        corner = re.match(r"pit|crusher", headings.fold(label(self.grid.cell(self.header, self.side))))
-        if not corner:
-            text = "write 'pit' or 'crusher' in this corner, to say which of them run down the side"
-            self.report.error(self.grid.place(self.header, self.side), text)
-        return corner[0] == "pit" if corner else None
-
-    def _axis(self, kind: str, labels: list[tuple[int, int]], down: bool) -> dict[str, int]:
-        """The row or column of each site on one axis."""
-        names, found = self.sites[kind], dict[str, int]()
-        for row, column in labels:
-            cell, place = self.grid.cell(row, column), self.grid.place(row, column)
-            try:
-                name = "" if cell is None or isinstance(cell, Merged) else as_text(cell)
-            except CellError as error:
-                self.report.error(place, str(error))
-                continue
-            name = names.resolve(name, place, self.report)
-            if name in found:
-                self.report.error(place, f"the {kind} {name!r} is repeated")
-            elif name in names.all:
-                found[name] = row if down else column
-            else:
-                self._judge_unknown(kind, name, row, column, down)
-        return {name: found[name] for name in names.all if name in found}
-
-    def _judge_unknown(self, kind: str, name: str, row: int, column: int, down: bool) -> None:
-        grid = self.grid
-        line = grid.rows[row] if down else [grid.cell(r, column) for r in grid.below(self.header)]
-        place = grid.place(row, column)
-        names_first = any(map(self._is_site, grid.rows[self.header][self.side + 1 :]))
-        aside = headings.is_note(name) or headings.is_total(name) or (names_first and column < self.side)
-        if aside or not any(map(looks_numeric, line)):
-            what = "row" if down else "column"
-            self.report.notice(place, f"the {what} {name!r} is ignored".replace(" ''", ""))
-        elif name:
-            few = len(self.report.problems) < _MOST_SUGGESTIONS
-            hint = suggestion(name, self.sites[kind].all) if few else ""
-            self.report.error(place, f"unknown {kind} {name!r}{hint}")
-        else:
-            self.report.error(place, f"these distances need the name of a {kind}")
-
-    def _place(self, location: Location) -> str:
-        if not location or not isinstance(location[0], int):
-            return self.grid.title
-        pit, crusher, row, column = self.cells[location[0]]
+    def place(self, number: int, location: Location) -> str:
+        """Word the cell of a road."""
+        pit, crusher, row, column = self.cells[number]
         return self.grid.place(row, column, "" if self.grid.labels else f"{pit} to {crusher}")
+
+    def _lines(self, sites: Sites, apart: Collection[int]) -> tuple[list[Line], list[Line]]:
+        """The columns and the rows. Titles, notes and a row of units are kept as captions."""
+        grid, header, side = self.grid, self.header, self.side
+        body = [row for row in grid.below(header) if row not in apart]
+        self._caption(header, [side] if not axes.is_site(grid.cell(header, side), sites) else [])
+        self._units = margins.units_row(grid, body[0], [side]) if body else None
+        if self._units and any(map(units.parse, self._units.values())):
+            self._units_row = body.pop(0)
+            self.report.notice(grid.place(self._units_row), "read as a row of units")
+        else:
+            self._units = None
+        for row in (row for row in range(header) if row not in apart):
+            self._caption(row, range(len(grid.rows[row])))
+            if any(looks_numeric(cell) for _, cell in grid.filled(row)):
+                self.report.notice(grid.place(row), "ignored, because it is above the header")
+        figures = {row: [i for i, c in grid.filled(row) if i != side and _is_figure(c)] for row in body}
+        for row in [
+            row for row in body if not figures[row] and not axes.is_site(grid.cell(row, side), sites)
+        ]:
+            if len(cells := grid.filled(row)) == 1:
+                self._caption(row, [cells[0][0]])
+                if margins.is_footnote(grid, row):
+                    self.report.notice(grid.place(row), "read as a note")
+                    body.remove(row)
+        with_figures = {index for indexes in figures.values() for index in indexes}
+        used = {index for row in (header, *body) for index, _ in grid.filled(row)} - {side}
+        names_first = any(axes.is_site(cell, sites) for cell in grid.rows[header][side + 1 :]) or not any(
+            sites.values()
+        )
+        top = [
+            Line(
+                i, self._label(i), grid.place(header, i), i in with_figures and not (names_first and i < side)
+            )
+            for i in sorted(used)
+        ]
+        return top, [
+            Line(row, grid.cell(row, side), grid.place(row, side), bool(figures[row])) for row in body
+        ]
+
+    def _label(self, index: int) -> object:
+        """A column's label. That of a margin may stand a row higher, beside one that spans the sites."""
+        cell = self.grid.cell(self.header, index)
+        if self.header and (cell is None or isinstance(cell, Merged)):
+            above = self.grid.cell(self.header - 1, index)
+            if any(columns.fields_named(label(above), table) - {"name"} for table in _KINDS):
+                self.captions.pop(self.grid.place(self.header - 1, index), None)
+                return above
+        return cell
+
+    def _caption(self, row: int, indexes: Collection[int]) -> None:
+        for index in indexes:
+            cell = self.grid.cell(row, index)
+            if isinstance(cell, str):
+                self.captions[self.grid.place(row, index)] = cell
+
+    def _find_cells(self, pits: Axis, crushers: Axis) -> None:
+        marks = set()
+        for pit, first in pits.sites.items():
+            for crusher, second in crushers.sites.items():
+                row, column = (first, second) if self._pits_down else (second, first)
+                cell = self.grid.cell(row, column)
+                if cell is None or cell in DASHES:
+                    continue
+                if isinstance(cell, str) and not cell[0].isdigit() and vocabulary.says(cell, "impassable"):
+                    marks.add(cell)
+                else:
+                    self.cells.append((pit, crusher, row, column))
+        for mark in sorted(marks):
+            self.report.notice(self.grid.title, f"{mark!r} is taken to mean that there is no road")
+
+    def _find_column(self, found: dict[str, Axis]) -> None:
+        across = found["crushers" if self._pits_down else "pits"].sites.values()
+        said = self.captions | found["pits"].units | found["crushers"].units
+        for index, unit in (self._units or {}).items():
+            if index in across:
+                said[self.grid.place(self._units_row, index)] = f"({unit})"
+        in_cells = next(self._cell_units(), None)
+        is_tableau = bool(found["pits"].margins or found["crushers"].margins)
+        try:
+            if in_cells and not any(units.found_in(text) for text in (self.name, *said.values())):
+                said[in_cells[0]] = f"({in_cells[1]})"
+            meaning, text, place = captions.meaning(self.name, said, self._corner, is_tableau)
+        except captions.CaptionError as error:
+            self.report.error(*error.args)
+            return
+        if in_cells and place == in_cells[0] and not (meaning.unit and meaning.unit.below):
+            meaning, text = meaning._replace(unit=None), self.name
+        is_usual = vocabulary.fold(self.name) in ("distance", "distances", "distancematrix")
+        in_km = meaning.field == "km" and str(meaning.unit or "km") == "km"
+        self.column = Column(
+            meaning, text, self.grid, place, is_plain=in_km and (is_usual or bool(meaning.unit))
+        )
+
+    def _cell_units(self) -> Iterator[tuple[str, str]]:
+        for number, (_, _, row, column) in enumerate(self.cells[:1000]):
+            if (text := unit_in(self.grid.cell(row, column))) and units.parse(text):
+                yield self.place(number, ()), text
+
+    def _margin(self, table: str, own: Axis, other: Axis) -> Listing:
+        """The names on one axis and the margins beside them, as a table of their own."""
+        down = self._pits_down == (table == "pits")
+        lines = [self.header if down else self.side, *own.sites.values()]
+        across = [self.side if down else self.header, *other.margins]
+        view = View.of(self.grid, *((lines, across) if down else (across, lines)), turned=not down)
+        for row, name in zip(view.rows[1:], own.sites, strict=True):
+            row[0] = name
+        for number, index in enumerate(other.margins, start=1):
+            text = label(self._label(index) if down else view.rows[0][number])
+            text = "Supply" if vocabulary.says(text, "availability") else text
+            unit = (self._units or {}).get(index) if down else None
+            view.rows[0][number] = f"{text} ({unit})" if unit else text
+        for line in other.totals if not other.margins else ():
+            word = "Supply" if table == "pits" else "Demand"
+            self.report.error(
+                line.place, f"if {line.text!r} is the {word.lower()}, write {word!r}; if not, delete it"
+            )
+        listing = Listing(view, table, _KINDS[table], self.report, is_margin=True)
+        titles = [
+            text for text in self.captions.values() if any(u.keys("mass") for u in units.found_in(text))
+        ]
+        listing.columns = {i: columns.with_title_unit(c, titles) for i, c in listing.columns.items()}
+        return listing
+
+
+def _is_figure(cell: object) -> bool:
+    return (isinstance(cell, str) and cell.isascii() and cell.replace(".", "", 1).isdigit()) or looks_numeric(
+        cell
+    )

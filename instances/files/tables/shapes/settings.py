@@ -1,18 +1,20 @@
-"""The `settings` table: the mine's single values and its prices, one to a row."""
+"""The `settings` table: single values, prices, and anything that all trucks share, one to a row."""
 
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from instances.files.tables import headings
-from instances.files.tables.cells.numbers import Numbers, looks_numeric
-from instances.files.tables.grid import CellError, Grid, Merged, Report, label
-from instances.files.tables.headings import TEXT_FIELDS
-from instances.files.tables.shapes.listing import read_cell
+from instances.files import headings, units, vocabulary
+from instances.files.headings import Meaning
+from instances.files.tables.cells.numbers import looks_numeric, unit_in
+from instances.files.tables.cells.values import DASHES, Column, RefusedError, Values
+from instances.files.tables.grid import CellError, Grid, Merged, Report, View, label
+from instances.files.tables.shapes import columns
+from instances.files.tables.shapes.rows import REFUSED, Row
+from instances.files.vocabulary import fold
 from instances.mine import Instance, Prices
 from instances.record import Location
 
-_TABLES = ("pits", "crushers", "fleet", "roads")
+_TABLES = ("pits", "crushers", "fleet", "roads", "groups")
 KEYS = {
     name: info
     for top, field in Instance.model_fields.items()
@@ -22,35 +24,62 @@ KEYS = {
 HEADER = ("key", "value", "meaning")
 
 
+def meanings(text: str) -> tuple[Meaning, ...]:
+    """What a key can mean: a setting, or a figure of the fleet. A bare `Capacity` is not a truck's."""
+    text = text.removeprefix("prices.")
+    if found := headings.meanings(text, "settings"):
+        return found
+    of_trucks = vocabulary.mentions(text) & {"truck", "payload", "load"} or headings.own_name(text, "fleet")
+    vague = ("name", *(() if of_trucks else ("payload_t", "count", "availability")))
+    vague = vague[:3] if vocabulary.says(text.partition("(")[0], "availability") else vague
+    found = headings.meanings(text, "fleet")
+    return tuple(m for m in found if m.field not in vague) if not vocabulary.says(text, "truck") else ()
+
+
 class Settings:
     """Making it finds the row of each key; `values()` reads them. The header row is optional."""
 
     def __init__(self, grid: Grid, report: Report) -> None:
-        self.grid, self.report = grid, report
+        self.grid, self.report = _upright(grid), report
         self.rows: dict[str, int] = {}
+        self.columns: dict[str, Column] = {}
         self.header, self.keys_at, self.values_at = self._find_columns()
-        for row in grid.below(-1):
+        self._units_at: set[int] = set()
+        for row in self.grid.below(-1):
             if row != self.header:
                 self._read_key(row)
         self._judge_other_columns()
         for key in KEYS:
-            report.origins[_location(key)] = partial(self._place, key)
+            if key in self.rows or location(key) not in report.origins:
+                report.origins[location(key)] = partial(self._place, key)
 
-    def numeric_cells(self) -> Iterator[object]:
-        """The cells that should hold numbers."""
-        return (self._value(row) for key, row in self.rows.items() if key not in TEXT_FIELDS)
+    def has(self, name: str) -> bool:
+        """Whether a key is given."""
+        return name in self.rows
 
-    def values(self, numbers: Numbers) -> dict[str, Any]:
-        """The top-level fields of a mine, with `prices` among them."""
-        data: dict[str, Any] = {"prices": {}}
+    def place(self, number: int, location: Location) -> str:
+        """Word where a key is, or would be."""
+        return self._place(str(location[0])) if location else self.grid.title
+
+    def study(self, values: Values) -> None:
+        """Show every value to the reader of values."""
         for key, row in self.rows.items():
-            if (cell := self._value(row)) is not None:
-                try:
-                    value = read_cell(self.grid, cell, key, numbers)
-                except CellError as error:
-                    self.report.error(self._place(key), str(error), _location(key))
-                else:
-                    (data["prices"] if key in Prices.model_fields else data)[key] = value
+            values.study(self.columns[key], [self._value(row)])
+
+    def values(self, values: Values) -> Row:
+        """The value of each key. The shift is read first, since others may be by the hour."""
+        data = Row(self, 0)
+        for key in sorted(self.rows, key=lambda key: key != "shift_minutes"):
+            cell: Any = self._value(self.rows[key])
+            try:
+                if cell is not None and (cell := values.read(self.columns[key], cell)) is not None:
+                    data[key] = cell
+            except (CellError, RefusedError) as error:
+                if isinstance(error, CellError):
+                    self.report.error(self._place(key), str(error))
+                data[key] = REFUSED
+            if key == "shift_minutes" and isinstance(data.get(key), int | float):
+                values.shift_minutes = data[key]
         return data
 
     def _value(self, row: int) -> object:
@@ -60,53 +89,87 @@ class Settings:
         """The header row (or -1), and the columns of keys and of values."""
         rows = list(self.grid.below(-1))
         for row in rows:
-            at = {headings.fold(label(cell)): index for index, cell in self.grid.filled(row)}
-            if (
-                "value" in at
-                and len(at) > 1
-                and not any(headings.match(text, KEYS) for text in at.keys() - {"name"})
-            ):
-                words = [at[word] for word in ("key", "setting", "parameter", "name") if word in at]
-                if words != [at.get("name")] or not self._has_key_above(row):
-                    return row, (words or sorted(set(at.values()) - {at["value"]}))[0], at["value"]
+            texts = {index: label(cell) for index, cell in self.grid.filled(row)}
+            value = next((i for i, text in texts.items() if vocabulary.says(text, "value")), None)
+            others = {i: text for i, text in texts.items() if i != value}
+            keys = [i for i, text in others.items() if vocabulary.says(text, "settings")]
+            names = [i for i, text in others.items() if fold(text) == "name"]
+            if value is not None and others and (keys or not self._has_key_above(row)):
+                is_key = (headings.own_name(text, "settings") for i, text in others.items() if i not in names)
+                if keys or not any(is_key):
+                    return row, (keys or names or list(others))[0], value
         for row in rows:
             for index, cell in self.grid.filled(row):
-                if headings.match(label(cell), KEYS):
-                    later = (i for r in rows if r >= row for i, _ in self.grid.filled(r) if i > index)
-                    return -1, index, min(later, default=index + 1)
+                if meanings(label(cell)) and (
+                    headings.own_name(label(cell), "settings") or self._is_pair(row)
+                ):
+                    later = [(i, c) for r in rows if r >= row for i, c in self.grid.filled(r) if i > index]
+                    later = [(i, c) for i, c in later if not units.parse(label(c)) or looks_numeric(c)]
+                    return -1, index, min((i for i, _ in later), default=index + 1)
         return -1, 0, 1
 
+    def _is_pair(self, row: int) -> bool:
+        return len(self.grid.filled(row)) > 1
+
     def _has_key_above(self, row: int) -> bool:
-        return any(headings.match(label(c), KEYS) for r in range(row) for _, c in self.grid.filled(r))
+        cells = (cell for r in range(row) for _, cell in self.grid.filled(r))
+        return any(headings.own_name(label(cell), "settings") for cell in cells)
+
+    def _heading(self, index: int) -> str:
+        return label(self.grid.cell(self.header, index)) if self.header >= 0 else ""
+
+    def _unit(self, row: int) -> str:
+        """What a column of units says. In a column with no heading, only a unit that is known counts."""
+        for index, cell in self.grid.filled(row):
+            text, heading = label(cell), self._heading(index)
+            is_unit = vocabulary.says(heading, "unit") or (fold(heading) != "meaning" and units.parse(text))
+            if is_unit and index not in (self.keys_at, self.values_at) and not looks_numeric(cell):
+                self._units_at.add(index)
+                return "" if text in DASHES else text
+        return ""
 
     def _read_key(self, row: int) -> None:
         text, value = label(self.grid.cell(row, self.keys_at)), self._value(row)
-        place = self.grid.place(row, self.keys_at)
-        if key := headings.match(text.removeprefix("prices."), KEYS):
+        place, found = self.grid.place(row, self.keys_at), meanings(text)
+        unit = self._unit(row)
+        counts = len(found) == 1 and found[0].quantity in ("number", "text")
+        if unit and not (counts and (found[0].quantity == "text" or not units.parse(unit))):
+            found = meanings(text := f"{text} ({unit})")
+        elif len(found) != 1 and units.parse(unit_in(value)):
+            found = meanings(f"{text} ({unit_in(value)})") or found
+        if len(found) == 1:
+            key = found[0].field
             if self.rows.setdefault(key, row) != row:
                 self.report.error(place, f"the setting {key!r} is given twice")
+            table = "settings" if key in headings.quantities("settings") else "fleet"
+            column = columns.column_for(found[0], text.removeprefix("prices."), self.grid, place, table)
+            self.columns.setdefault(key, column)
         elif value is None or isinstance(value, Merged):  # a title, unless a wrong delimiter hides a value
-            first = text.replace(";", " ").replace(",", " ").replace("=", " ").split()[:1]
-            if first and headings.match(first[0], KEYS) and any(map(str.isdigit, text[len(first[0]) :])):
+            words = text.translate(str.maketrans(";,=:\t", "     ")).rsplit(maxsplit=1)
+            if len(words) == 2 and meanings(words[0]) and looks_numeric(words[1]):
                 self.report.error(place, f"{text!r}: the key and its value need a cell each")
             elif text and self.rows:
                 self.report.notice(place, f"{text!r} is ignored: it is not a setting, and has no value")
+        elif found:
+            self.report.error(place, columns.doubt(text, found))
         elif headings.is_note(text):
             self.report.notice(place, f"the setting {text!r} is ignored")
-        elif self.rows or 0 <= self.header < row or looks_numeric(value) or headings.nearest(text, KEYS):
-            near = headings.nearest(text, KEYS, cutoff=0.6)
-            hint = f"did you mean {near!r}?" if near else f"the settings are {', '.join(KEYS)}"
-            self.report.error(place, f"unknown setting {text!r}; {hint}", _location(near) if near else None)
+        else:
+            why, meant = columns.why_unknown(text, "settings", KEYS, "setting")
+            if not meant and (of_fleet := columns.why_unknown(text, "fleet", KEYS, "setting"))[1]:
+                why, meant = of_fleet
+            if self.rows or 0 <= self.header < row or looks_numeric(value) or meant:
+                self.report.error(place, why.removesuffix("."))
+                self.report.muted |= set(map(location, meant))
 
     def _judge_other_columns(self) -> None:
-        seen = {self.keys_at, self.values_at}
+        seen = {self.keys_at, self.values_at, *self._units_at}
         for key, row in self.rows.items():
             for index, cell in self.grid.filled(row):
-                heading = label(self.grid.cell(self.header, index)) if self.header >= 0 else ""
-                place = self.grid.place(row, index)
+                heading, place = self._heading(index), self.grid.place(row, index)
                 if index in (self.keys_at, self.values_at):
                     continue
-                is_meaning = headings.fold(heading) == "meaning"
+                is_meaning = fold(heading) == "meaning"
                 astray = not heading or is_meaning or self._is_split(row, index)
                 if astray and index > self.values_at and looks_numeric(cell):
                     text = f"this number is beside the value of {key}; a number with a comma needs quotes"
@@ -126,5 +189,18 @@ class Settings:
         return self.grid.place(self.rows[key], self.values_at, "" if self.grid.labels else key)
 
 
-def _location(key: str) -> Location:
+def location(key: str) -> Location:
+    """Where a setting stands in a mine."""
     return ("prices", key) if key in Prices.model_fields else (key,)
+
+
+def _upright(grid: Grid) -> Grid:
+    """Turn a table whose keys run along the top, with their values beneath."""
+    rows = [row for row in grid.below(-1) if len(grid.filled(row)) > 1 or grid.width == 1]
+    if 2 <= len(rows) <= 3 and grid.labels is None:
+        top, bottom = ([cell for _, cell in grid.filled(row)] for row in (rows[0], rows[-1]))
+        keys = [bool(meanings(label(cell))) for cell in top]
+        across = sum(keys) >= min(2, grid.width) and not any(map(looks_numeric, top))
+        if across and any(map(looks_numeric, bottom)) and not meanings(label(bottom[0])):
+            return View.of(grid, rows, range(grid.width), turned=True)
+    return grid

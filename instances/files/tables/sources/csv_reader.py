@@ -3,17 +3,20 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 
 from instances.errors import InputError
 from instances.files.encoding import decode, read_bytes
-from instances.files.tables import headings
-from instances.files.tables.grid import MAX_CELLS, MAX_FILE_BYTES, Grid, Report, label, tidy
-from instances.files.tables.mine.reader import KINDS, choose_tables, read_mine, table_named
+from instances.files.tables.grid import MAX_CELLS, MAX_FILE_BYTES, Grid, Report, tidy
+from instances.files.tables.mine.choice import Sheet, table_named
+from instances.files.tables.mine.reader import KINDS, read_mine
 from instances.files.tables.shapes.listing import HEADER_WITHIN
 from instances.files.tables.shapes.settings import KEYS
+from instances.files.vocabulary import fold
 from instances.mine import Instance
 from instances.plan import Assignment
 
@@ -21,7 +24,7 @@ SUFFIXES = (".csv", ".tsv", ".txt")
 _DELIMITERS = "\t;|,"  # a tie goes to the first: a comma may be a decimal mark
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _WORDS = frozenset(
-    headings.fold(word)
+    fold(word)
     for words in (KEYS, Assignment.model_fields, *(kind.model_fields for kind in KINDS.values()))
     for word in words
 )
@@ -48,23 +51,44 @@ def table_in(path: Path) -> str | None:
 
 def read_folder(folder: Path, encoding: str | None, decimal: str | None) -> Instance:
     """Read a mine from a CSV file for each table."""
-    report, paths = Report(str(folder)), {path.name: path for path in table_files(folder)}
-    titles = {name: _title(path) for name, path in paths.items()}
+    titles = {path: _title(path) for path in table_files(folder)}
     if not any(map(table_named, titles.values())):  # LibreOffice exports a sheet as `Book-pits.csv`
-        titles = {name: re.split("[-_]", title)[-1] for name, title in titles.items()}
-    chosen = choose_tables(titles, {name: str(path) for name, path in paths.items()}, report)
-    contents = {table: read_bytes(paths[name], MAX_FILE_BYTES) for table, name in chosen.items()}
-    grids: dict[str, Grid] = {}
-    for table in sorted(chosen, key=lambda table: table == "distances"):
-        place = str(paths[chosen[table]])
-        sites = [grids[t] for t in ("pits", "crushers") if t in grids and table == "distances"]
-        names = (label(cell) for grid in sites for row in grid.rows for cell in row)
-        try:
-            grids[table] = _parse(decode(contents[table], place, encoding, contents.values()), place, names)
-        except InputError as error:
-            report.problems += error.problems
-            report.muted.add((table,))
-    return read_mine(grids, folder.resolve().name or "mine", decimal, report)
+        prefixes = Counter(t[: mark.end()] for t in titles.values() for mark in re.finditer("[-_]", t))
+        prefix = max(prefixes, key=lambda prefix: (prefixes[prefix], len(prefix)), default="")
+        if prefixes[prefix] > 1:
+            titles = {path: title.removeprefix(prefix) for path, title in titles.items()}
+    return _read_files(titles, folder, folder.resolve().name or "mine", encoding, decimal)
+
+
+def read_file(path: Path, encoding: str | None, decimal: str | None) -> Instance:
+    """Read a mine that is whole in one file, as a textbook's tableau with a payload is."""
+    if table_in(path) not in (None, "roads", "distances") or any(
+        table_in(other) in ("pits", "crushers", "fleet", "settings") for other in table_files(path.parent)
+    ):
+        raise InputError(
+            f"{path}: this mine is several CSV files; pass their folder, {path.absolute().parent}"
+        )
+    return _read_files({path: _title(path)}, path, path.stem, encoding, decimal)
+
+
+def _read_files(
+    titles: dict[Path, str], source: Path, name: str, encoding: str | None, decimal: str | None
+) -> Instance:
+    contents = {
+        path: read_bytes(path, MAX_FILE_BYTES) for path, title in titles.items() if table_named(title)
+    }
+
+    @cache
+    def text(path: Path) -> str:
+        return decode(
+            contents.get(path) or read_bytes(path, MAX_FILE_BYTES), str(path), encoding, contents.values()
+        )
+
+    def load(path: Path, names: Iterable[str]) -> Grid:
+        return _parse(text(path), str(path), names)
+
+    sheets = [Sheet(title, str(path), partial(load, path)) for path, title in titles.items()]
+    return read_mine(sheets, name, decimal, Report(str(source)))
 
 
 def read_grid(path: Path, encoding: str | None) -> Grid:
@@ -84,7 +108,7 @@ def _parse(text: str, place: str, names: Iterable[str] = ()) -> Grid:
     if declared := _DECLARED.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = _delimiter(text, _WORDS | {headings.fold(name) for name in names if not _is_figure(name)})
+        delimiter = _delimiter(text, _WORDS | {fold(name) for name in names if not _is_figure(name)})
     if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
         raise InputError(f"{place}: the table is past the limit of {MAX_CELLS:,} cells")
     rows: list[list[object]] = []
@@ -126,7 +150,7 @@ def _delimiter(text: str, words: frozenset[str]) -> str:
     def merit(delimiter: str) -> tuple[int, int]:
         rows = list(islice(filter(any, _rows(text[: 2**16], delimiter)), HEADER_WITHIN))
         split = [row for row in rows if len(row) > 1]
-        return sum(headings.fold(cell) in words for row in split for cell in row[:200]), len(split)
+        return sum(fold(cell) in words for row in split for cell in row[:200]), len(split)
 
     best = max(_DELIMITERS, key=merit)
     names_alone = not merit(best)[0] and re.search(r"(?im)^\W*name\W*$", text[:2000])

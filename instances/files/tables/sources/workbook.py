@@ -3,15 +3,16 @@
 import io
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
 
 from instances.errors import InputError, InputNotice
 from instances.files.encoding import read_bytes
-from instances.files.tables import headings, plan_reader
+from instances.files.tables import plan_reader
 from instances.files.tables.grid import (
     MAX_FILE_BYTES,
     MAX_UNPACKED_BYTES,
@@ -21,8 +22,10 @@ from instances.files.tables.grid import (
     Report,
     tidy,
 )
-from instances.files.tables.mine.reader import choose_tables, read_mine, table_named
+from instances.files.tables.mine.choice import Sheet, own_table
+from instances.files.tables.mine.reader import read_mine
 from instances.files.tables.sources.hidden import Hidden, scan_ods, scan_xlsx, sheet_place
+from instances.files.vocabulary import fold
 from instances.mine import Instance
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
@@ -31,17 +34,23 @@ _DAMAGE = (BadZipFile, ParseError, zlib.error, EOFError, LookupError, OSError, R
 
 def read_workbook(path: Path, decimal: str | None) -> Instance:
     """Read a mine from a sheet for each table."""
-    report = Report(str(path))
     with _explained(path):
         book = _Book(path)
-        if any(headings.fold(name) == plan_reader.SHEETS[0] for name in book.sheets) and not any(
-            table_named(name) == "settings" for name in book.sheets
+        if any(fold(name) == plan_reader.SHEETS[0] for name in book.sheets) and not any(
+            own_table(name) in ("settings", "pits", "crushers") for name in book.sheets
         ):
             raise InputError(f"{path}: this is a plan, not a mine")
-        places = {name: sheet_place(path, name) for name in book.sheets}
-        chosen = choose_tables({name: name for name in book.sheets}, places, report)
-        grids = {table: book.grid(name) for table, name in chosen.items()}
-    return read_mine(grids, path.stem, decimal, report)
+
+    @cache
+    def grid(name: str) -> Grid:
+        with _explained(path):
+            return book.grid(name)
+
+    def load(name: str, _: Iterable[str]) -> Grid:
+        return grid(name)
+
+    sheets = [Sheet(name, sheet_place(path, name), partial(load, name)) for name in book.sheets]
+    return read_mine(sheets, path.stem, decimal, Report(str(path)))
 
 
 def read_plan_grid(path: Path) -> Grid:
@@ -50,7 +59,7 @@ def read_plan_grid(path: Path) -> Grid:
         book = _Book(path)
         for wanted in plan_reader.SHEETS:
             for name in book.sheets:
-                if headings.fold(name) == wanted:
+                if fold(name) == wanted:
                     return book.grid(name)
         grids = [grid for grid in map(book.grid, book.sheets) if any(True for _ in grid.below(-1))]
     grids = list(filter(plan_reader.holds_plan, grids)) or grids

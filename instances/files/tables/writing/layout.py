@@ -1,18 +1,28 @@
 """A mine laid out as tables, for a workbook or a folder alike."""
 
+import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from instances.files.tables import headings
+from instances.files import headings
+from instances.files.tables.cells import grades
+from instances.files.tables.cells.names import Names
 from instances.files.tables.csv_text import Guarded
-from instances.files.tables.headings import TEXT_FIELDS
+from instances.files.tables.mine.labels import list_text
 from instances.files.tables.mine.reader import KINDS
-from instances.files.tables.shapes.listing import GRADE_FIELDS
 from instances.files.tables.shapes.settings import HEADER, KEYS
-from instances.mine import Instance, Prices, Road
-from instances.record import Record
+from instances.mine import Crusher, Group, Instance, Prices, Road
 
+# What most mines need, in the order in which it is written. Other fields follow.
+COMMON = {
+    "pits": ("name", "available_t", "material", "grades", "load_rate_tph"),
+    "crushers": ("name", "demand_t", "capacity_t", "material", "grade_min", "grade_max", "dump_minutes"),
+    "fleet": ("name", "payload_t", "count", "speed_loaded_kmh", "speed_empty_kmh"),
+    "roads": ("pit", "crusher", "km"),
+    "groups": ("name", "crushers"),
+    "settings": ("name", "shift_minutes", "target_t", "currency", *Prices.model_fields),
+}
 _WIDEST_MATRIX = 500
 _LARGEST_MATRIX = 1_000_000
 
@@ -35,49 +45,86 @@ class Table(NamedTuple):
 
 def lay_out(mine: Instance) -> dict[str, Table]:
     """Every table of a mine, with its optional columns and settings too."""
+    sinks: tuple[Crusher | Group, ...] = (*mine.crushers, *mine.groups)
     spellings = {element for pit in mine.pits for element in pit.grades}
-    spellings |= {element for c in mine.crushers for element in (*c.grade_min, *c.grade_max)}
-    alike = Counter(element.casefold() for element in spellings)
-    elements = {element: _spelling(element, alike[element.casefold()] > 1) for element in sorted(spellings)}
-    tables = {"settings": _settings(mine)}
-    for table, kind in KINDS.items():
+    spellings |= {e for site in sinks for e in (*site.grade_min, *site.grade_max)}
+    alike = Counter(map(grades.identity, spellings))
+    elements = {
+        element: _spelling(element, alike[grades.identity(element)] > 1) for element in sorted(spellings)
+    }
+    apart = dict(mine.grade_units)  # the units that no heading can carry
+    for element, unit in mine.grade_units.items():
+        if element in elements and _reads_back(elements[element], unit) and not grades.is_percent(unit):
+            elements[element] += f" ({apart.pop(element)})"
+    tables = {}
+    for table in KINDS:
         if table == "roads" and _fits_matrix(mine):
             tables["distances"] = _matrix(mine)
         else:
-            tables[table] = listing(kind, getattr(mine, table), elements)
-    return tables
+            tables[table] = listing(table, mine, elements)
+    return tables | {"settings": _settings(mine, apart)}
 
 
-def listing(kind: type[Record], items: Sequence[Record], elements: dict[str, str]) -> Table:
-    """A row for each item. `elements` gives the spelling of each element in a heading."""
+def listing(table: str, mine: Instance, elements: Mapping[str, str]) -> Table:
+    """A row for each item. `elements` gives the spelling of each element in a heading.
+
+    The common columns come first, then others in use. One that has only its default is left empty, except for
+    the material, which shows that a site named Total is a site.
+    """
+    fields, items = KINDS[table].model_fields, getattr(mine, table)
+    lists = {"truck_types": [k.name for k in mine.fleet], "crushers": [c.name for c in mine.crushers]}
+    used = {
+        name: any(getattr(item, name) not in (info.default, {}) for item in items)
+        for name, info in fields.items()
+    }
     columns, values = [], []
-    for name, info in kind.model_fields.items():
-        meaning = info.description or ""
-        if name in GRADE_FIELDS:
+    for name in dict.fromkeys([*COMMON[table], *filter(used.get, fields), *fields]):
+        info, meaning = fields[name], fields[name].description or ""
+        if name in grades.FIELDS:
             for element, spelling in (elements or {"fe": "fe"}).items():
                 text = meaning.replace("each element", element)
-                columns.append(Heading(headings.grade_prefix(name) + spelling, text, False, False))
+                columns.append(Heading(grades.prefix(name) + spelling, text, False, False))
                 values.append([getattr(item, name).get(element) for item in items])
-        else:
-            if not info.is_required() and info.default is not None:
-                meaning += f" By default {info.default!r}."
-            columns.append(Heading(name, meaning, name in TEXT_FIELDS, info.is_required()))
-            values.append([getattr(item, name) for item in items])
+            continue
+        cells = [getattr(item, name) if used[name] or name == "material" else None for item in items]
+        if name in lists:
+            names = Names(lists[name])
+            cells = [None if cell is None else list_text(cell, names) for cell in cells]
+            meaning += " Put commas between names."
+        elif info.default is False:
+            cells, meaning = ["yes" if cell else None for cell in cells], f"{meaning} Write yes or no."
+        elif not info.is_required() and info.default is not None:
+            meaning += f" By default {info.default!r}."
+        columns.append(Heading(name, meaning, is_text(name, table), info.is_required()))
+        values.append(cells)
     return Table(columns, [list(row) for row in zip(*values, strict=True)])
+
+
+def is_text(name: str, table: str) -> bool:
+    """Whether a field is written as text."""
+    return headings.quantities(table).get(name) in headings.WORDED
 
 
 def _spelling(element: str, has_twin: bool) -> str:
     """An element as it is, or in quotes where a reader would take it for something else."""
-    plain = headings.grade(f"grade_{element}") == ("grades", element, True) and element == element.strip()
+    plain = _reads_back(element) and element == element.strip()
     return element if plain and not has_twin and '"' not in element else f'"{element}"'
 
 
-def _settings(mine: Instance) -> Table:
+def _reads_back(spelling: str, unit: str = "") -> bool:
+    text = f"{spelling} ({unit})" if unit else spelling
+    return all(grades.parse(grades.prefix(n) + text) == (n, spelling, unit, True) for n in grades.FIELDS)
+
+
+def _settings(mine: Instance, grade_units: Mapping[str, str]) -> Table:
     rows: list[list[object]] = []
-    for key, info in KEYS.items():
+    for key in dict.fromkeys([*COMMON["settings"], *(key for key in KEYS if key != "format"), "format"]):
         value = getattr(mine.prices if key in Prices.model_fields else mine, key)
-        meaning = (info.description or "") + (" Required." if info.is_required() else "")
-        rows.append([key, Guarded("'") if value == "" else value, meaning])
+        if key == "grade_units":
+            if not grade_units:
+                continue
+            value = json.dumps(grade_units, ensure_ascii=False)
+        rows.append([key, Guarded("'") if value == "" else value, KEYS[key].description or ""])
     return Table([Heading(text, is_text=text != "value") for text in HEADER], rows)
 
 
@@ -91,7 +138,10 @@ def _fits_matrix(mine: Instance) -> bool:
         len(crushers) <= _WIDEST_MATRIX
         and len(pits) * len(crushers) <= _LARGEST_MATRIX
         and order == sorted(order)
-        and all(getattr(road, name) == default for road in mine.roads for name, default in extras)
+        and all(road.km is not None for road in mine.roads)
+        and all(
+            getattr(road, name) == default for road in mine.roads for name, default in extras if name != "km"
+        )
     )
 
 

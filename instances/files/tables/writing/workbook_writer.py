@@ -13,10 +13,9 @@ from instances.errors import InputError, printable
 from instances.files.output import replacing
 from instances.files.tables.csv_text import Guarded, guard
 from instances.files.tables.grid import tidy
-from instances.files.tables.headings import TEXT_FIELDS
-from instances.files.tables.mine.reader import GUIDE
-from instances.files.tables.writing.layout import Heading, Table, lay_out, listing
-from instances.mine import Instance, Road
+from instances.files.tables.mine.choice import GUIDE
+from instances.files.tables.writing.layout import Heading, Table, is_text, lay_out, listing
+from instances.mine import Instance
 
 _LONGEST_TEXT = 32_767  # in one cell
 _ADVICE = [
@@ -105,8 +104,8 @@ def _write_settings(sheet: Any, table: Table, styles: dict[str, Any]) -> None:
     for row, cells in enumerate(table.rows, start=1):
         _fit_row(sheet, row, cells, _SETTINGS_WIDTHS)
         for index, cell in enumerate(cells):
-            is_text = index != 1 or cells[0] in TEXT_FIELDS
-            _write_cell(sheet, row, index, cell, styles["prose" if is_text else "value"])
+            is_prose = index != 1 or is_text(str(cells[0]), "settings")
+            _write_cell(sheet, row, index, cell, styles["prose" if is_prose else "value"])
     sheet.freeze_panes(1, 0)
 
 
@@ -120,7 +119,7 @@ def _write_guide(sheet: Any, mine: Instance, tables: dict[str, Table], styles: d
     for name, table in explained.items():
         if name == "distances":
             rows.append([name, "", "", _MATRIX])
-            name, table = "roads", listing(Road, (), {})
+            name, table = "roads", listing("roads", mine.model_copy(update={"roads": ()}), {})
         rows += [[name, c.text, "required" if c.required else "", c.meaning] for c in table.columns]
     top = len(_ADVICE) + 2
     for index, (text, width) in enumerate(_GUIDE_WIDTHS.items()):

@@ -1,0 +1,166 @@
+"""What a heading means: the field that its words name, and the unit in which its figures are given.
+
+    meanings("Dump time (s)", "crushers")   # [Meaning("dump_minutes", "duration", <s>, "min")]
+
+A table is a section of `vocabulary/headings.ini`. One meaning is an answer, and two are a doubt to put to
+the user. With none, `misfits` tells a unit of the wrong kind from words that are unknown.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from instances.files import units, vocabulary
+from instances.files.units import Unit
+from instances.files.vocabulary import fold
+
+WORDED = ("text", "list", "flag")  # the quantities that are not numbers
+_NOTE = re.compile(r"\s*(#|(no|nr|id|s/?n)\.?$|unnamed: \d)", re.IGNORECASE)
+_NAMED_UNIT = re.compile(r"(?:^|_)(per_(?:km|hour|t|trip)|t|tph|kmh|km|minutes|kg)$")
+
+
+class Meaning(NamedTuple):
+    """One way to read a heading."""
+
+    field: str
+    quantity: str
+    unit: Unit | None = None
+    """The unit that the heading states, if it states one."""
+    target: str = ""
+    """The unit of the quantity into which that converts."""
+
+
+class _Pattern(NamedTuple):
+    needed: tuple[frozenset[str], ...]
+    allowed: frozenset[str]
+    needs_unit: bool
+    needs_per: bool
+
+
+@cache
+def quantities(table: str) -> dict[str, str]:
+    """The fields of a table, each with its quantity."""
+    keys = (key.removesuffix(")").partition(" (") for key in vocabulary.sections("headings")[table])
+    return {field: quantity for field, _, quantity in keys if quantity}
+
+
+def targets(quantity: str) -> list[str]:
+    """The units in which a quantity may be wanted. The first is the usual one."""
+    return vocabulary.sections("headings")["quantities"].get(quantity, [])
+
+
+def target(unit: Unit, quantity: str) -> str | None:
+    """The unit of a quantity into which `unit` converts, if there is one."""
+    return next((target for target in targets(quantity) if units.fits(unit, target)), None)
+
+
+@lru_cache(maxsize=4096)
+def meanings(heading: str, table: str) -> tuple[Meaning, ...]:
+    """Every field that a heading can name in a table. A field's own name means that field alone."""
+    if field := own_name(heading, table):
+        return (own(field, table),)
+    for found in _candidates(heading, table):
+        if fitting := tuple(m for m in found if m.target or not m.unit or m.quantity == "any"):
+            return fitting
+    return ()
+
+
+def misfits(heading: str, table: str) -> list[Meaning]:
+    """The fields that a heading's words name, though its unit is of another kind."""
+    found = (m for found in _candidates(heading, table) for m in found if m.quantity not in WORDED)
+    return list({m.field: m for m in found}.values())
+
+
+def own_name(heading: str, table: str) -> str | None:
+    """The field of which a heading is the very name, in any case and spacing."""
+    field = _folded(table).get(fold(heading))
+    return field if field and not re.search(r"[%$€£¥#]", heading) else None
+
+
+def own(field: str, table: str) -> Meaning:
+    """A field, with no unit stated."""
+    quantity = quantities(table)[field]
+    return Meaning(field, quantity, None, next(iter(targets(quantity)), ""))
+
+
+def stem(field: str) -> str:
+    """A field's name without its unit."""
+    return _NAMED_UNIT.sub("", field)
+
+
+def respelt(heading: str, table: str) -> list[Meaning]:
+    """What a heading would mean with its slips of typing mended. Its unit is never changed."""
+    words, unit = next(units.readings(heading))
+    known = {word for _, patterns in _patterns(table) for p in patterns for word in p.allowed}
+    known |= {w for s in vocabulary.sections("words").values() for k in known & s.keys() for w in s[k]}
+    mended = [
+        word if vocabulary.is_word(word) else (get_close_matches(word, known, 1, 0.8) or [word])[0]
+        for word in words
+    ]
+    found = _matches(vocabulary.terms(" ".join(mended)), unit, table) if mended != list(words) else []
+    return [meaning for meaning in found if meaning.target or not unit]
+
+
+def is_note(heading: str) -> bool:
+    """Whether a heading announces something meant for people only."""
+    senses = [vocabulary.senses(word) for word in next(units.readings(heading))[0]]
+    describes = bool(senses) and all("describes" in sense for sense in senses)
+    return bool(_NOTE.match(heading)) or describes or any("note" in sense for sense in senses[:1])
+
+
+def looks_binding(heading: str) -> bool:
+    """Whether a heading speaks of a limit, a cost or a restriction."""
+    binding = vocabulary.sections("headings")["binding"]["words"]
+    return not vocabulary.mentions(heading).isdisjoint(binding) or any(units.found_in(heading))
+
+
+def _candidates(heading: str, table: str) -> Iterator[list[Meaning]]:
+    """For each way to part a heading, the fields that its words name."""
+    before, bracket, rest = heading.replace("（", "(").replace("[", "(").partition("(")
+    field = own_name(before, table) if bracket else None
+    if field and (unit := units.parse(rest.rstrip(" *"))) and (quantity := quantities(table)[field]):
+        if not target(unit, quantity) and not unit.below and (usual := targets(quantity)[:1]):
+            unit = units.parse(f"{unit}/{usual[0].partition('/')[2]}") or unit  # as in `cost_per_t (USD)`
+        yield [Meaning(field, quantity, unit, target(unit, quantity) or "")]
+        return
+    for words, unit in units.readings(heading):
+        yield _matches(words, unit, table)
+
+
+def _matches(words: Sequence[str], unit: Unit | None, table: str) -> list[Meaning]:
+    if len(words) > 1 and re.fullmatch("[a-z]", words[-1]):  # `Pit A` is a name
+        return []
+    senses, found = [vocabulary.senses(word) for word in words], []
+    for field, patterns in _patterns(table):
+        quantity = quantities(table)[field]
+        into = target(unit, quantity) if unit else next(iter(targets(quantity)), "")
+        for needed, allowed, needs_unit, needs_per in patterns:
+            if (needs_unit and not (unit and unit.above)) or (needs_per and not (unit and unit.below)):
+                continue
+            if (needs_unit or needs_per) and not needed and not into and quantity != "any":
+                continue
+            if all(s & allowed for s in senses) and all(any(s & n for s in senses) for n in needed):
+                found.append(Meaning(field, quantity, unit, into or ""))
+                break
+    return found
+
+
+@cache
+def _folded(table: str) -> dict[str, str]:
+    return {fold(field): field for field in quantities(table)}
+
+
+@cache
+def _patterns(table: str) -> list[tuple[str, list[_Pattern]]]:
+    section = vocabulary.sections("headings")[table]
+    context = {"filler", *"".join(section.get("context", [])).split()}
+
+    def pattern(text: str) -> _Pattern:
+        slots = text.partition("[")[0].split()
+        needed = tuple(frozenset(slot.split("|")) for slot in slots if not slot.isupper())
+        allowed = frozenset(context).union(re.findall(r"[a-z0-9]+", text))
+        return _Pattern(needed, allowed, "UNIT" in slots, "PER" in slots)
+
+    return [(f, [pattern(text) for text in section[f"{f} ({q})"]]) for f, q in quantities(table).items()]

@@ -1,0 +1,264 @@
+"""From a cell to the value of a field, in the field's own unit, with an account of every conversion."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from instances.errors import figure
+from instances.files import headings, units, vocabulary
+from instances.files.headings import Meaning
+from instances.files.tables.cells import grades
+from instances.files.tables.cells.numbers import Numbers, Size, unit_in
+from instances.files.tables.grid import CellError, Grid, Report, as_text, label, refusal
+from instances.files.units import Unit, UnitError
+
+DASHES = ("-", "–", "—", "--")
+_LIMITS = ("available_t", "capacity_t", "count", "max_shovels", "co2_cap_kg", "grade_max", "ratio_max")
+_SMALL = ("speed", "payload", "duration", "driving time", "share", "emission factor", "fuel by distance")
+_FOLLOWERS = ("tonnage", "payload", "distance")  # without a unit, these take the one that their fellows state
+_IN_DOUBT_BESIDE_US = ("distance", "speed", "fuel by distance", "fuel by time", "fuel price", "payload")
+_LONGEST_SHIFT_HOURS = 24
+
+
+@dataclass(eq=False)
+class Column:
+    """A column, a setting or the body of a matrix: what its cells hold, and where that is said."""
+
+    meaning: Meaning
+    heading: str
+    grid: Grid
+    place: str
+    is_own: bool = False
+    """Whether the heading is the field's own name, which has the unit in it."""
+    grade: grades.Grade | None = None
+    is_plain: bool = False
+    """Whether the heading needs no explaining."""
+    remarks: dict[str, None] = field(default_factory=dict)
+    scales: dict[str, tuple[float, Size] | None] = field(default_factory=dict)
+    """For each unit found in a cell, the factor; None once it has been refused."""
+    cell_units: set[str] = field(default_factory=set)
+
+    @property
+    def field(self) -> str:
+        """The field that it fills."""
+        return self.meaning.field
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether its cells hold numbers."""
+        return self.meaning.quantity not in headings.WORDED
+
+
+class RefusedError(Exception):
+    """A cell whose fault has been reported already, at its heading."""
+
+
+class Values:
+    """Reads the cells of one source. Every column is studied first, since one may settle another's unit."""
+
+    def __init__(self, decimal: str | None, report: Report) -> None:
+        self.numbers, self.report, self.elements = Numbers(decimal), report, grades.Elements()
+        self.shift_minutes: float | None = None
+        self.payload_t: float | None = None
+        """The payload, if the fleet has only one."""
+        self._columns: list[Column] = []
+        self._stated: list[tuple[Column, Unit]] = []
+        self._us = False
+
+    def study(self, column: Column, cells: Iterable[object]) -> None:
+        """Note a column's unit, and what its cells show of units and decimal marks."""
+        self._columns.append(column)
+        if not column.is_numeric:
+            return
+        cells = list(cells)
+        self.numbers.study(column.grid, cells)
+        column.cell_units = set(map(unit_in, cells)) - {""}
+        if column.grade:
+            self.elements.meet(column.grade)
+        else:
+            stated = [column.meaning.unit, *map(units.parse, sorted(column.cell_units))]
+            self._stated += [(column, unit) for unit in stated if unit]
+            self._us = self._us or any(unit and unit.is_us for unit in stated)
+
+    def read(self, column: Column, cell: object) -> object:
+        """The value of a cell that is not empty; None if it says that there is none."""
+        if not column.is_numeric:
+            return _flag(cell) if column.meaning.quantity == "flag" else as_text(cell)
+        if column.field.startswith("ratio") and isinstance(cell, str):
+            cell = re.sub(r"\s*:\s*1$", "", cell)
+        try:
+            ratio, size = self._scale(column, unit_in(cell) if column.cell_units else "")
+            value = self.numbers.read(column.grid, cell, size)[0]
+        except UnitError as error:
+            raise CellError(str(error)) from None
+        except CellError:
+            if cell in DASHES or (column.field in _LIMITS and vocabulary.says(label(cell), "unlimited")):
+                column.remarks[f"{cell!r} is taken as an empty cell"] = None
+                return None
+            raise
+        if column.field in ("availability", "shift_minutes") and not unit_in(cell):
+            ratio = _by_size(column, value, ratio)
+        return units.scaled(value, ratio)
+
+    def account(self) -> None:
+        """Say how each heading was read, in one notice for each table."""
+        said: dict[str, list[str]] = {}
+        for column in self._columns:
+            if column.remarks or not (column.is_own or column.is_plain):
+                name = column.field
+                if column.grade:
+                    name = grades.prefix(name) + self.elements.spell(column.grade.element)
+                how = f" ({'; '.join(column.remarks)})" if column.remarks else ""
+                said.setdefault(column.grid.title, []).append(f"{column.heading!r} as {name}{how}")
+        for title, parts in said.items():
+            self.report.notice(title, f"read {', '.join(parts)}")
+        money = {key: c for c, unit in self._stated for key in unit.keys("money") if key != "money"}
+        if len(money) > 1:
+            (first, one), (second, other) = list(money.items())[:2]
+            text = f"this is in {second}, but {one.heading!r} is in {first}; give every cost in one currency"
+            self.report.error(other.place, text)
+
+    def _scale(self, column: Column, text: str) -> tuple[float, Size]:
+        """The factor for a column's cells that have `text` beside their number."""
+        if text not in column.scales:
+            try:
+                column.scales[text] = (
+                    self._for_grade(column, text) if column.grade else self._for(column, text)
+                )
+            except (UnitError, CellError) as error:
+                if text:
+                    raise
+                column.scales[text] = None
+                self.report.error(column.place, str(error))
+        if (scale := column.scales[text]) is None:
+            raise RefusedError
+        return scale
+
+    def _for_grade(self, column: Column, text: str) -> tuple[float, Size]:
+        assert column.grade is not None
+        if text and not units.parse(text):
+            raise CellError(f"must be a number (got one followed by {text!r})")
+        element, unit = self.elements.spell(column.grade.element), text or column.grade.unit
+        ratio = self.elements.factor(element, unit) if unit else 1
+        if ratio != 1:
+            column.remarks[f"1 {unit} = {ratio:.7g} {self.elements.units[element]}"] = None
+        return ratio, "small" if grades.is_percent(unit or self.elements.units.get(element, "%")) else ""
+
+    def _for(self, column: Column, text: str) -> tuple[float, Size]:
+        _, quantity, unit, target = column.meaning
+        if text:
+            if quantity == "number" and vocabulary.mentions(text) & {"truck", "unit", "shovel", "bay"}:
+                return 1, ""
+            if (own := units.parse(text)) is None:
+                raise refusal(f"... {text}", "a number")
+            if unit is None or own.below or own.keys("money") != [k for _, k in own.above]:
+                below = unit.below if unit and not own.below else own.below
+                unit = Unit(own.above, below, own.scale)
+            if not (target := headings.target(unit, quantity) or ""):
+                if not (own.keys("money") and not own.below and column.meaning.target.startswith("$")):
+                    raise units.mismatch(own, headings.targets(quantity)[:1] if quantity != "number" else [])
+                unit, target = None, column.meaning.target
+        elif unit is None and not column.is_own:
+            unit = self._unit_left_out(column)
+            target = (unit and headings.target(unit, quantity)) or target
+        ratio = self._convert(column, unit, target) if unit else 1
+        if quantity == "distance":
+            return ratio, "km" if ratio > 0.1 else "large"
+        if quantity == "payload" and ratio < 0.1:
+            return ratio, "large"
+        return ratio, "small" if quantity in _SMALL and ratio > 0.5 else ""
+
+    def _unit_left_out(self, column: Column) -> Unit | None:
+        """The unit of a column that states none: that of its fellows, or ours if nothing is against it."""
+        quantity, usual = column.meaning.quantity, column.meaning.target
+        if quantity in ("number", "share", "shift") or usual == "$":
+            return None
+        if any(unit.above and not unit.keys("money") for c, unit in self._stated if c is column):
+            raise UnitError("some cells have a unit and some have none; put the unit in the heading")
+        fellows = {u: c for c, u in self._stated if c.meaning.quantity == quantity and u.above}
+        if not fellows and quantity in ("tonnage", "payload"):
+            fellows = {u: c for c, u in self._stated if _tons(u)}
+        if len(fellows) == 1 and quantity in _FOLLOWERS:
+            [(unit, fellow)] = fellows.items()
+            column.remarks[f"taken to be in {unit}, as {fellow.heading!r} is"] = None
+            return unit
+        others = [unit for unit in fellows if str(unit) != usual]
+        others += [u for _, u in self._stated if u.is_us and quantity in _IN_DOUBT_BESIDE_US]
+        if others and not (usual.startswith("$") and quantity != "fuel price"):
+            example = f"{column.heading} ({usual})"
+            raise UnitError(f"no unit is given, and the file also has {others[0]}; write {example!r}, if so")
+        if not column.is_plain:
+            column.remarks[f"taken to be in {usual.replace('$', 'money')}"] = None
+        return None
+
+    def _convert(self, column: Column, unit: Unit, target: str) -> float:
+        if target == "km/L":
+            raise UnitError(f"{unit} is distance for fuel; give fuel for distance, such as L/km or gal/mi")
+        settled, doubts = units.settle(unit, self._us)
+        column.remarks |= dict.fromkeys(doubts)
+        ratio, into = (
+            units.factor(unit, target, self._us),
+            target.replace("$", "".join(unit.keys("money")) or "$"),
+        )
+        if target == "%":
+            return ratio / 100
+        if target.startswith("loads"):
+            if self.payload_t is None:
+                raise UnitError(
+                    "loads can be turned into tonnes only if all trucks have one payload; give tonnes"
+                )
+            ratio, into = ratio * self.payload_t, "t"
+        if target == "t/h" and column.meaning.quantity == "tonnage" and self.shift_minutes:
+            ratio, into = ratio * self.shift_minutes / 60, "t in the shift"
+        elif unit.keys("period") or (target == "t/h" and column.meaning.quantity == "tonnage"):
+            self._check_period(column, unit)
+        if ratio != 1:
+            shown = str(settled if settled.above else settled._replace(above=(("money", "money"),)))
+            column.remarks[f"{'' if shown[0].isdigit() else '1 '}{shown} = {ratio:.7g} {into}"] = None
+        return ratio
+
+    def _check_period(self, column: Column, unit: Unit) -> None:
+        """Figures by the day or the hour can stand only if the plan covers just that."""
+        period = _period(unit)
+        for other, stated in self._stated:
+            if other.meaning.quantity in ("tonnage", "shift", "carbon", "cost of a truck"):
+                plain = period == "hour" and other.meaning.quantity == "tonnage"
+                if (own := _period(stated)) != period and (own or plain):
+                    text = f"this is for each {period}, but {other.heading!r} is not; give both for one shift"
+                    raise UnitError(text)
+        in_days = any(c.field == "shift_minutes" and _period(u) == period for c, u in self._stated)
+        if self.shift_minutes and not in_days and (period, self.shift_minutes) != ("day", 24 * 60):
+            shift = figure(self.shift_minutes)
+            raise UnitError(
+                f"this is for each {period}, but the plan is for {shift} minutes; give it for one shift"
+            )
+        column.remarks[f"so the plan covers one {period}"] = None
+
+
+def _period(unit: Unit) -> str:
+    return next((key for kind, key in unit.below if kind in ("period", "time", "shift")), "")
+
+
+def _tons(unit: Unit) -> bool:
+    return not unit.below and unit.scale == 1 and unit.keys("mass") in (["ton"], ["short_ton"], ["long_ton"])
+
+
+def _by_size(column: Column, value: float, ratio: float) -> float:
+    """The factor for figures whose size tells their unit: no truck works 0.85% of a shift of 8 minutes."""
+    if column.field == "availability" and (value > 1) == (ratio == 1):
+        column.remarks["figures over 1 are taken as percentages, and others as fractions"] = None
+        return 0.01 if value >= 2 else 1 if value <= 1 else ratio
+    if column.field == "shift_minutes" and not (column.is_own or column.meaning.unit):
+        in_hours = value <= _LONGEST_SHIFT_HOURS
+        column.remarks[f"taken to be in {'hours' if in_hours else 'minutes'}"] = None
+        return 60 if in_hours else 1
+    return ratio
+
+
+def _flag(cell: object) -> bool:
+    text = str(cell) if isinstance(cell, bool) else label(cell)
+    if text == "1" or vocabulary.says(text, "yes"):
+        return True
+    if text in ("0", *DASHES) or vocabulary.says(text, "nope"):
+        return False
+    raise refusal(cell, "yes or no")

@@ -1,0 +1,180 @@
+"""Which sheet or file holds which table: by its name, or failing that by what is in it."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from instances.errors import InputError
+from instances.files import headings, units, vocabulary
+from instances.files.tables.cells.numbers import looks_numeric
+from instances.files.tables.grid import Grid, Report, View, label
+from instances.files.tables.shapes import axes, settings
+from instances.files.tables.shapes.listing import upright
+from instances.files.vocabulary import fold
+
+TABLES = ("settings", "pits", "crushers", "fleet", "groups", "roads", "distances")
+GUIDE = "guide"  # the sheet that explains a written workbook
+_LISTINGS = ("pits", "crushers", "fleet", "groups", "roads")
+_NO_SITES: axes.Sites = {"pits": None, "crushers": None}
+
+
+class Sheet(NamedTuple):
+    """A sheet, a file or a frame. `load` reads it, given the names that it may hold."""
+
+    name: str
+    place: str
+    load: Callable[[Iterable[str]], Grid]
+
+    @classmethod
+    def holding(cls, name: str, grid: Grid) -> "Sheet":
+        """A sheet that is read already."""
+        return cls(name, grid.title, lambda _: grid)
+
+
+class Choice(NamedTuple):
+    """The sheets of each table, with `distances` among the `roads`, and those that are left."""
+
+    tables: dict[str, list[Sheet]]
+    left: list[Sheet]
+
+
+def own_table(name: str) -> str | None:
+    """The table of which this is our own name."""
+    word = re.sub("(km|matrix)$", "", fold(name))
+    return next((table for table in TABLES if word in (table, table.removesuffix("s"))), None)
+
+
+def table_named(name: str) -> str | None:
+    """The table that a sheet or file of this name holds, in our words or a planner's."""
+    if table := own_table(name):
+        return table
+    found = headings.meanings(re.sub(r"^\d+[\s_.-]+", "", name), "tables")
+    return found[0].field if len(found) == 1 else None
+
+
+def choose(sheets: Sequence[Sheet], report: Report) -> Choice:
+    """Sort the sheets. One with a planner's name, beside one with ours, counts only if it has a header."""
+    choice, first = Choice({}, []), dict[str, Sheet]()
+    for sheet in sheets:
+        if (table := own_table(sheet.name)) and first.setdefault(table, sheet) != sheet:
+            report.error(sheet.place, f"{first[table].place} already holds the {table}; keep only one")
+    for table, sheet in first.items():
+        choice.tables.setdefault("roads" if table == "distances" else table, []).append(sheet)
+    unnamed = []
+    for sheet in (s for s in sheets if not own_table(s.name) and fold(s.name) != GUIDE):
+        if (table := table_named(sheet.name)) is None:
+            unnamed.append(sheet)
+        elif table not in choice.tables or _could_hold(sheet, table):
+            choice.tables.setdefault(table, []).append(sheet)
+        else:
+            choice.left.append(sheet)
+    for sheet in unnamed:
+        absent = [
+            t for t in TABLES if t not in choice.tables and (t != "distances" or "roads" not in choice.tables)
+        ]
+        if near := get_close_matches(fold(sheet.name), absent, n=1, cutoff=0.8):
+            about = ("roads" if near[0] == "distances" else near[0],)
+            report.error(sheet.place, f"unknown table; did you mean {near[0]!r}?", about)
+        elif not (blocks := _blocks(sheet)):
+            _place_by_content(sheet, choice, first, report)
+        else:
+            for table, block in blocks:
+                choice.tables.setdefault(table, []).append(block)
+    if "pits" not in choice.tables and "shovels" in choice.tables:
+        choice.tables["pits"] = choice.tables.pop("shovels")
+    if not choice.tables and not report.problems:
+        wanted = "pits, crushers, fleet, and roads or distances"
+        raise InputError(f"{report.source}: none of a mine's tables is here; they are named {wanted}")
+    return choice
+
+
+def peek(sheet: Sheet) -> Grid:
+    """A sheet that may be no table at all, and is empty if it cannot be read."""
+    try:
+        return sheet.load(())
+    except InputError:
+        return Grid(sheet.place, [])
+
+
+def _could_hold(sheet: Sheet, table: str) -> bool:
+    grid = peek(sheet)
+    if table == "settings":
+        return _count_settings(grid) > 0
+    return table == "roads" or len(upright(grid, "pits" if table == "shovels" else table)[1].fields) > 1
+
+
+def _count_settings(grid: Grid) -> int:
+    rows = ([cell for _, cell in grid.filled(row)] for row in range(min(len(grid.rows), 100)))
+    pairs = (cells for cells in rows if 2 <= len(cells) <= 4 and sum(map(looks_numeric, cells)) == 1)
+    return sum(bool(settings.meanings(label(cells[0]))) for cells in pairs)
+
+
+def _place_by_content(sheet: Sheet, choice: Choice, ours: dict[str, Sheet], report: Report) -> None:
+    """Take a sheet for a table that has no other, if its content leaves no doubt."""
+    grid = peek(sheet)
+    fields = {table: upright(grid, table)[1].fields for table in _LISTINGS}
+    scores = {table: len(named) for table, named in fields.items() if _is_enough(table, named)}
+    best = [table for table, score in scores.items() if score == max(scores.values())]
+    best = [table for table in best if table[:-1] in _first_words(grid, table)] or best
+    speaks_of_roads = vocabulary.mentions(sheet.name) & {"distance", "time", "cost"} or units.found_in(
+        sheet.name
+    )
+    table = None
+    if _is_tableau(grid) and "roads" not in choice.tables:
+        table = "roads"
+    elif len(best) == 1 and best[0] not in choice.tables and "trips" not in upright(grid, "plan")[1].fields:
+        table = best[0]
+    elif _count_settings(grid) and "settings" not in choice.tables and not best:
+        table = "settings"
+    elif speaks_of_roads and not ours.keys() & {"roads", "distances"} and axes.find_corner(grid, _NO_SITES):
+        table = "roads"
+    if table:
+        choice.tables.setdefault(table, []).append(sheet)
+        report.notice(sheet.place, f"read as the table of {table}, from what it holds")
+    else:
+        choice.left.append(sheet)
+
+
+def _is_enough(table: str, fields: frozenset[str]) -> bool:
+    needed = {"roads": {"pit", "crusher"}, "fleet": {"payload_t"}, "groups": {"name", "crushers"}}
+    return len(fields) > (2 if table in ("roads", "groups") else 1) and fields >= needed.get(table, {"name"})
+
+
+def _first_words(grid: Grid, table: str) -> frozenset[str]:
+    grid, header = upright(grid, table)
+    return vocabulary.mentions(label(grid.filled(header.row)[0][1]))
+
+
+def _is_tableau(grid: Grid) -> bool:
+    """Whether a sheet is a matrix whose corner or margins say so."""
+    if len(grid.rows) > 1000 or not (corner := axes.find_corner(grid, _NO_SITES)):
+        return False
+    top = [label(cell) for cell in grid.rows[corner[0]][corner[1] + 1 :]]
+    side = [label(grid.cell(row, corner[1])) for row in grid.below(corner[0])]
+    words = [frozenset().union(*map(vocabulary.mentions, texts)) for texts in (top, side)]
+    limits = {"supply", "demand", "capacity", "required", "available", "availability"}
+    text = label(grid.cell(*corner))
+    said = vocabulary.mentions(text) & {"distance", "time", "cost"} or units.found_in(text)
+    return bool(said or all(word & limits for word in words))
+
+
+def _blocks(sheet: Sheet) -> list[tuple[str, Sheet]]:
+    """The tables of a sheet that has several, one below another, each under its name."""
+    grid = peek(sheet)
+    titles = {row: label(cells[0][1]) for row in grid.below(-1) if len(cells := grid.filled(row)) == 1}
+    titles = {r: t for r, t in titles.items() if r == 0 or not grid.filled(r - 1) or r - 1 in titles}
+    tables = {row: table for row, title in titles.items() if (table := _table_titled(title))}
+    if len(set(tables.values())) < 2:
+        return []
+    blocks = []
+    for (row, table), end in zip(tables.items(), [*list(tables)[1:], len(grid.rows)], strict=True):
+        view = View.of(grid, range(row, end), range(grid.width))
+        if len(list(view.below(0))) > 0:
+            blocks.append((table, Sheet.holding(titles[row], view)))
+    return blocks
+
+
+def _table_titled(title: str) -> str | None:
+    table = table_named(re.sub(r"(?i)^(table\s*)?\d+\W+", "", title))
+    return "roads" if table == "distances" else table

@@ -1,0 +1,69 @@
+"""Text that ties the tables together: lists of names, materials and shovels."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from instances.consistency import SHARED_LABELS
+from instances.files import vocabulary
+from instances.files.tables.cells.names import Names
+from instances.files.tables.cells.values import DASHES
+from instances.files.tables.grid import Report
+from instances.files.tables.shapes.rows import Row
+from instances.mine import Pit
+from instances.record import likeness
+
+_SEPARATORS = (r"[,;\n，；、|]", r"[,;\n，；、|/+&]| (?:and|or|und|oder|et|ou|y|e) ", r"[,;/+&|\s]")
+
+
+def list_text(items: Sequence[str], names: Names) -> str:
+    """Write names in one cell: with commas where that reads back exactly, or else as a JSON list."""
+    text = ", ".join(items)
+    exact = text.strip() and _split(text, names) == list(items)
+    return text if exact else json.dumps(list(items), ensure_ascii=False)
+
+
+def read_lists(rows: list[Row], field: str, names: Names, report: Report) -> None:
+    """Turn each cell such as `T100, T200` into its names. `all` is the same as an empty cell."""
+    for row in rows:
+        if isinstance(text := row.get(field), str):
+            items = _split(text, names)
+            if items is not None:
+                row[field] = [names.resolve(item, row.place(field), report) for item in items]
+            elif field == "crushers":
+                row[field] = list(names.all)
+            else:
+                del row[field]
+
+
+def unify(data: dict[str, Any], report: Report) -> None:
+    """Give each material and shovel its commonest spelling."""
+    for field, tables in SHARED_LABELS.items():
+        sites = [site for table in tables for site in data[table]]
+        default = Pit.model_fields[field].default
+        texts = [(site, text) for site in sites if isinstance(text := site.get(field, default), str)]
+        usual: dict[str, str] = {}
+        for text, _ in Counter(text for _, text in texts).most_common():
+            usual.setdefault(likeness(text), text)
+        for site, text in texts:
+            if (spelling := usual[likeness(text)]) != text:
+                site[field] = spelling
+                report.notice(site.place(field), f"{text!r} is taken to mean {spelling!r}")
+
+
+def _split(text: str, names: Names) -> list[str] | None:
+    """The names in a cell; None for all of them."""
+    if text.startswith("[") and text not in names.all:
+        try:
+            return [str(item) for item in json.loads(text)]
+        except (ValueError, RecursionError):
+            pass
+    if names.find(text):
+        return [text]
+    if text in DASHES or vocabulary.says(text, "any"):
+        return None
+    text = re.sub(r"(?i)^only\s+|\s+only$", "", text)
+    ways = [[part.strip() for part in re.split(mark, text) if part.strip()] for mark in _SEPARATORS]
+    return next((parts for parts in ways if all(map(names.find, parts))), ways[0])

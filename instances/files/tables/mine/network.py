@@ -1,0 +1,120 @@
+"""The roads of a mine, from a list, from matrices, or from both."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import product
+
+from instances.files import vocabulary
+from instances.files.tables.cells.names import Names
+from instances.files.tables.cells.numbers import looks_numeric
+from instances.files.tables.cells.values import DASHES, Values
+from instances.files.tables.grid import Grid, Report, label
+from instances.files.tables.shapes import axes, columns
+from instances.files.tables.shapes.listing import Listing, find_header
+from instances.files.tables.shapes.matrix import Matrix
+from instances.files.tables.shapes.rows import Row
+
+_KEYS = ("pit", "crusher", "truck_type")
+_SPARSE = ("return_km", "empty_minutes", "speed_empty_kmh")  # an empty cell of theirs is the usual way back
+
+
+def is_list(grid: Grid, sites: axes.Sites) -> bool:
+    """Whether a table has a row for each road. A matrix too may be headed `Pit` and `Dump`."""
+    header = find_header(grid, "roads") if grid.width < 50 else None
+    if header is None or not header.fields >= {"pit", "crusher"}:
+        return False
+    texts = {index: label(cell) for index, cell in grid.filled(header.row)}
+    if {"pit", "crusher"} <= set(texts.values()) and not all(
+        axes.is_site(t, sites) for t in list(texts.values())[1:]
+    ):
+        return True
+    rows = list(grid.below(header.row))[:20]
+
+    def holds_names(end: str) -> bool:
+        for index in (i for i, text in texts.items() if end in columns.fields_named(text, "roads")):
+            cells = [cell for row in rows if (cell := grid.cell(row, index)) not in (None, *DASHES)]
+            if not rows or any(
+                axes.is_site(c, sites) or not looks_numeric(c) for c in cells[:1] + cells[-1:]
+            ):
+                return True
+        return False
+
+    return holds_names("pit") and holds_names("crusher")
+
+
+def roads(
+    shapes: Sequence[Listing | Matrix], names: dict[str, Names], values: Values, report: Report
+) -> list[Row]:
+    """Every road. `names` has the known names for each of pit, crusher and truck_type."""
+    tables = [shape.records(values) for shape in shapes]
+    fields = Counter(shape.column.field for shape in shapes if isinstance(shape, Matrix) and shape.column)
+    for shape, rows in zip(shapes, tables, strict=True):
+        if isinstance(shape, Listing):
+            _resolve(rows, names, report)
+        elif shape.column and (kind := _truck_type(shape, names["truck_type"])):
+            if fields[shape.column.field] > 1:
+                shape.column.remarks[f"for {kind} only"] = None
+                for row in rows:
+                    row["truck_type"] = kind
+            elif len(names["truck_type"].all) > 1:
+                shape.column.remarks[f"for every truck type, as only {kind} has such a matrix"] = None
+    if len(tables) == 1:
+        return tables[0]
+    matrices = [shape for shape in shapes if isinstance(shape, Matrix) and shape.column]
+    for matrix, other in product(matrices, shapes):
+        name = matrix.column.field if matrix.column else ""
+        if other is not matrix and other.has(name) and not any("truck_type" in r[0] for r in tables if r):
+            report.error(other.grid.title, f"{name} is given here and in {matrix.grid.title}; keep only one")
+            return tables[0]
+    _refuse_gaps(shapes, tables, report)
+    return _merged(tables, report)
+
+
+def _resolve(rows: list[Row], names: dict[str, Names], report: Report) -> None:
+    for row in rows:
+        for field, known in names.items():
+            if isinstance(text := row.get(field), str) and text not in known.all:
+                if field == "truck_type" and (text in DASHES or vocabulary.says(text, "any")):
+                    del row[field]
+                else:
+                    row[field] = known.resolve(text, row.place(field), report)
+
+
+def _truck_type(matrix: Matrix, fleet: Names) -> str | None:
+    """The one truck type that a matrix names in its own name or its captions."""
+    texts = [f" {' '.join(vocabulary.terms(text))} " for text in (matrix.name, *matrix.captions.values())]
+    named = [name for name in fleet.all if any(f" {' '.join(vocabulary.terms(name))} " in t for t in texts)]
+    named = [name for name in named if not any(name != other and name in other for other in named)]
+    return named[0] if len(named) == 1 else None
+
+
+def _refuse_gaps(shapes: Sequence[Listing | Matrix], tables: list[list[Row]], report: Report) -> None:
+    """A road with a distance and no cost would be free, where its owner meant that it is closed."""
+    ends = [{(row.get("pit"), row.get("crusher")): row for row in rows} for rows in tables]
+    for shape, rows, own in zip(shapes, tables, ends, strict=True):
+        if not rows or (any(map(shape.has, _SPARSE)) and isinstance(shape, Matrix)):
+            continue
+        for other in ends:
+            for pair, row in other.items():
+                mine = rows[0].get("truck_type") if isinstance(shape, Matrix) else None
+                if pair not in own and (mine is None or row.get("truck_type") in (None, mine)):
+                    advice = "give it one there (0 if need be), or none here"
+                    report.error(row.place(), f"this road has no figure in {shape.grid.title}; {advice}")
+
+
+def _merged(tables: list[list[Row]], report: Report) -> list[Row]:
+    """One row for each road. A row for one truck type takes what other tables say for all."""
+    found: dict[tuple[object, ...], Row] = {}
+    repeated = []
+    for row in (row for rows in tables for row in rows):
+        first = found.setdefault(tuple(map(row.get, _KEYS)), row)
+        if first is not row and any(shape is row.sources[0][0] for shape, _ in first.sources):
+            repeated.append(row)
+        elif first is not row:
+            first.absorb(row, _KEYS, report)
+    for (pit, crusher, kind), row in found.items():
+        if kind and (shared := found.get((pit, crusher, None))):
+            own = [shape for shape, _ in row.sources]
+            row.update({k: v for k, v in shared.items() if k not in row and not any(s.has(k) for s in own)})
+            row.sources += shared.sources
+    return [*found.values(), *repeated]

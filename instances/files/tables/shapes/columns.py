@@ -1,0 +1,148 @@
+"""What each column of a listing holds. A column is understood, known to be a note, or refused."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from instances.files import headings, units, vocabulary
+from instances.files.headings import Meaning
+from instances.files.tables.cells import grades
+from instances.files.tables.cells.numbers import looks_numeric, unit_in
+from instances.files.tables.cells.values import DASHES, Column
+from instances.files.tables.grid import Grid, label
+from instances.files.vocabulary import fold
+
+GRADE_FIELDS = {"pits": grades.FIELDS[:1], "crushers": grades.FIELDS[1:], "groups": grades.FIELDS[1:]}
+KEEP_AS_NOTE = "To keep it as a note, which the plan ignores, start its heading with #"
+_PLAIN = ("pit", "crusher", "type", "trucktype", "pitname", "crushername", "truckid", "distancekm")
+_ELSEWHERE = ("pits", "crushers", "fleet", "roads", "groups", "settings")
+
+
+class Head(NamedTuple):
+    """A column as it was found."""
+
+    text: str
+    """Its heading, with any unit from the row below."""
+    place: str
+    cells: Sequence[object]
+
+    @property
+    def has_figures(self) -> bool:
+        """Whether any cell holds a number."""
+        return any(map(looks_numeric, self.cells))
+
+    @property
+    def numbers_rows(self) -> bool:
+        """Whether it is just row numbers, as pandas saves them."""
+        texts = [label(cell) for cell in self.cells]
+        return any(texts == [str(start + n) for n in range(len(texts))] for start in (0, 1))
+
+
+def fields_named(text: str, table: str) -> set[str]:
+    """The fields, grades included, that a heading could name."""
+    if not any(map(str.isalpha, text)):
+        return set()
+    if found := {meaning.field for meaning in headings.meanings(text, table)}:
+        return found
+    grade = grades.parse(text) if table in GRADE_FIELDS else None
+    return {grade.field} if grade and grade.field in GRADE_FIELDS[table] else set()
+
+
+def candidates(head: Head, table: str) -> list[Meaning]:
+    """The meanings of a heading, narrowed by what its cells hold."""
+    found = list(headings.meanings(head.text, table))
+    if len(found) != 1 and not any(m.unit and m.unit.above for m in found):
+        unit = next(filter(None, map(unit_in, head.cells)), "")
+        by_cells = headings.meanings(f"{head.text} ({unit})", table) if units.parse(unit) else ()
+        found = [m._replace(unit=m.unit if m.unit and m.unit.below else None) for m in by_cells] or found
+    if len(found) > 1 and any(m.quantity in headings.WORDED for m in found):
+        figures = all(looks_numeric(cell) or cell in DASHES for cell in head.cells)
+        found = [m for m in found if (m.quantity not in headings.WORDED) == figures] or found
+    if not found and table in ("pits", "crushers") and vocabulary.says(head.text, "type"):
+        kinds = [vocabulary.mentions(label(cell)) for cell in head.cells]
+        if kinds and all(kind & {"ore", "waste"} and "crusher" not in kind for kind in kinds):
+            return [headings.own("material", table)]
+    return found
+
+
+def column_for(meaning: Meaning, text: str, grid: Grid, place: str, table: str) -> Column:
+    """A column whose meaning is settled."""
+    word = fold(re.split(r"[(\[（]", text)[0])
+    is_own = headings.own_name(text, table) == meaning.field
+    is_stem = word in (fold(meaning.field), fold(headings.stem(meaning.field))) and meaning.unit is not None
+    return Column(meaning, text, grid, place, is_own, is_plain=is_stem or fold(text) in _PLAIN)
+
+
+def grade_column(head: Head, grid: Grid, table: str) -> Column | None:
+    """The column of a grade, if the heading is one that this table takes."""
+    grade = grades.parse(head.text) if table in GRADE_FIELDS else None
+    if not grade or grade.field not in GRADE_FIELDS[table]:
+        return None
+    is_plain = fold(head.text).startswith("grade") and bool(grade.element)
+    return Column(Meaning(grade.field, "grade"), head.text, grid, head.place, grade.is_own, grade, is_plain)
+
+
+def with_title_unit(column: Column, titles: Iterable[str]) -> Column:
+    """Give a column without a unit the one that a title or a footnote states, as in "Tonnages in kt"."""
+    if column.is_numeric and not (column.grade or column.is_own or column.meaning.unit):
+        for title in titles:
+            for unit in units.found_in(title):
+                if unit.above and (target := headings.target(unit, column.meaning.quantity)):
+                    meaning = column.meaning._replace(unit=unit, target=target)
+                    return replace(column, meaning=meaning, remarks={f"in {unit}, as {title!r} says": None})
+    return column
+
+
+def title_conflict(title: str, columns: Collection[Column]) -> str | None:
+    """What is wrong if a title states a unit that none of the columns of its kind has."""
+    for unit in units.found_in(title):
+        fitting = [c for c in columns if unit.above and headings.target(unit, c.meaning.quantity)]
+        stated = {str(c.meaning.unit or c.meaning.target) for c in fitting}
+        if fitting and not unit.keys("money") and stated.isdisjoint(map(str, (unit, units.settle(unit)[0]))):
+            return f"this says {unit}, but {fitting[0].heading!r} says otherwise; put the unit in the heading"
+    return None
+
+
+def doubt(text: str, found: Sequence[Meaning]) -> str:
+    """Put a heading of two meanings to the user."""
+    return f"{text!r} could be {' or '.join(m.field for m in found)}; write the one that you mean"
+
+
+def why_unknown(text: str, table: str, choices: Iterable[str], what: str = "column") -> tuple[str, list[str]]:
+    """Why a heading is refused, and the fields that it was probably meant for."""
+    if wrong := headings.misfits(text, table):
+        unit = wrong[0].unit
+        assert unit is not None
+        wanted = [
+            target for m in wrong if m.quantity != "number" for target in headings.targets(m.quantity)[:1]
+        ]
+        if unit.keys("money") and not unit.below and wanted:
+            return f"{text!r} does not say what the cost is for; add a unit such as {wanted[0]}", []
+        return f"{text!r}: {units.mismatch(unit, wanted)}", [m.field for m in wrong]
+    unknown = f"unknown {what} {text!r}"
+    if near := headings.respelt(text, table):
+        unit = near[0].unit
+        same = unit is None or str(unit) == near[0].target
+        names = [repr(m.field if same else f"{headings.stem(m.field)} ({unit})") for m in near]
+        return f"{unknown}; did you mean {' or '.join(names)}?", [m.field for m in near]
+    if table in GRADE_FIELDS and (grade := grades.parse(text)):
+        names = [repr(grades.prefix(name) + (grade.element or "fe")) for name in GRADE_FIELDS[table]]
+        return f"{unknown}; a grade in this table is headed {' or '.join(names)}.", []
+    homes = [other for other in _ELSEWHERE if other != table and fields_named(text, other) - {"name"}]
+    if homes and table != "plan":
+        return f"{unknown}; it belongs in the table {' or '.join(map(repr, homes))}.", []
+    return f"{unknown}; the {what}s are {', '.join(choices)}.", []
+
+
+def restricts(head: Head, names: Collection[str]) -> bool:
+    """Whether a column of words looks like a restriction, by its heading or by what it holds."""
+    texts = {str(cell) if isinstance(cell, bool) else label(cell) for cell in head.cells[:200]}
+    parts = {fold(part) for text in texts for part in (text, *re.split(r"[,;/|&+ ]+", text))} - {""}
+    marks = ("yes", "nope", "ore", "waste", "restricts")
+    return bool(texts) and (
+        headings.looks_binding(head.text)
+        or any(part in names for part in (fold(head.text), *parts))
+        or any(vocabulary.says(text, mark) for text in texts for mark in marks)
+        or all(map(units.parse, texts))
+    )
