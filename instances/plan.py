@@ -1,8 +1,10 @@
 """A plan: which truck drives which route, and how often."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
+from instances.folding import Step, fold, is_one_circuit
 from instances.record import Count, Name, Record, Text
 
 if TYPE_CHECKING:
@@ -46,6 +48,20 @@ class Tour(NamedTuple):
     def end_pit(self) -> str:
         """Where the truck ends the shift."""
         return self.rows[-1].end_pit or self.rows[0].pit
+
+    @property
+    def route_changes(self) -> int:
+        """How often a trip is on another route than the trip before."""
+        return sum(a != b for a, b in pairwise((row.pit, row.crusher) for row in self.rows if row.trips))
+
+    def steps(self) -> list[Step]:
+        """The trips with their repeats folded. Each step prints as a line for the driver."""
+        return fold(((row.pit, row.crusher), row.trips) for row in self.rows)
+
+    @property
+    def keeps_one_circuit(self) -> bool:
+        """Whether the truck keeps one route, or drives one circuit at least twice and nothing else."""
+        return is_one_circuit(((row.pit, row.crusher), row.trips) for row in self.rows)
 
     def trips(self) -> Iterator[Trips]:
         """Every trip in driving order, with the pit that the truck then drives to."""
