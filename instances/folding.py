@@ -70,26 +70,25 @@ def _shortest(trips: list[Route]) -> Iterator[Step]:
     """
     count = len(trips)
     best = [(0, 0, 0, 0)] * (count + 1)  # from each trip on: length, steps, and the first step's lap and end
+    once = (count, 0, count)  # the best end for a step that is driven once, with its length from trip 0
     for start in reversed(range(count)):
-        best[start] = min(
-            (best[end][0] + size + 1, best[end][1] + 1, size, end) for size, end in _repeats(trips, start)
-        )
+        once = min(once, (start + 1 + best[start + 1][0], best[start + 1][1], start + 1))
+        length, steps, end = once
+        choices = [(length - start + 1, steps + 1, end - start, end)]
+        choices += [(best[to][0] + lap + 1, best[to][1] + 1, lap, to) for lap, to in _repeats(trips, start)]
+        best[start] = min(choices)
     start = 0
     while start < count:
-        _, _, size, end = best[start]
-        yield Step(tuple(trips[start : start + size]), end - start)
+        _, _, lap, end = best[start]
+        yield Step(tuple(trips[start : start + lap]), end - start)
         start = end
 
 
 def _repeats(trips: list[Route], start: int) -> Iterator[tuple[int, int]]:
-    """Every step of whole laps that begins here, as the trips in a lap and where the step ends."""
-    for size in range(1, min(len(trips) - start, LONGEST_CIRCUIT) + 1):
-        end = start + size
-        yield size, end
-        while (
-            end < len(trips)
-            and trips[end] == trips[start]
-            and trips[end : end + size] == trips[end - size : end]
-        ):
-            end += size
-            yield size, end
+    """Every step of two or more whole laps that begins here, as the trips in a lap and where it ends."""
+    for lap in range(1, min((len(trips) - start) // 2, LONGEST_CIRCUIT) + 1):
+        if trips[start + lap] == trips[start]:
+            end = start + lap
+            while trips[end : end + lap] == trips[start : start + lap]:
+                end += lap
+                yield lap, end

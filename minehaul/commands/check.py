@@ -24,6 +24,7 @@ def check(
     if plan.suffix.lower() in (".html", ".png"):
         raise InputError(f"{plan}: this is a report for people; check the plan as .json, .csv or .xlsx")
     instance = files.read(mine, encoding=encoding, decimal=decimal)
-    account = checker.check(instance, files.read_plan(plan, instance, encoding=encoding, decimal=decimal))
-    print_check(instance, account)
+    given = files.read_plan(plan, instance, encoding=encoding, decimal=decimal)
+    account = checker.check(instance, given)
+    print_check(instance, given, account)
     raise typer.Exit(Exit.DONE if account.feasible else Exit.BROKEN_RULE)

@@ -84,6 +84,7 @@ class Frontier:
         return {
             "format": FORMAT,
             **{name: value for name, value in vars(self).items() if name not in ("first", "points")},
+            "routing": self.first.routing,
             "assumed": self.first.assumed,
             "diagnosis": diagnosis and diagnosis.model_dump(mode="json"),
             "points": [point.to_dict() for point in self.points],
@@ -106,7 +107,7 @@ def priced(plans: list[Solved]) -> tuple[Point, ...]:
             number=index + 1,
             cost=plan.cost,
             co2_kg=plan.co2_kg,
-            trucks=len(plan.result.plan.trucks) if plan.result.plan else 0,
+            trucks=plan.result.plan.truck_count if plan.result.plan else 0,
             cap_kg=plan.cap_kg,
             avoided_kg=plans[0].co2_kg - plan.co2_kg,
             step_cost_per_t=_cost_per_t(plans[index - 1], plan) if index else None,

@@ -10,7 +10,7 @@ from instances.errors import InputError, figure
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
-from instances.terms import Objective
+from instances.terms import Objective, Routing
 from minehaul.api import compile_notice
 from minehaul.frontiers.curve import Ending, Frontier, Outcome, Solved, at_most, priced, undominated
 from validation.runs import runner
@@ -37,18 +37,21 @@ def frontier(
     points: int = 8,
     time_limit: float | None = None,
     seed: int = 0,
+    routing: Routing | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Frontier:
     """Find up to `points` plans, from the cheapest to the cleanest, within the mine's own CO2 cap.
 
-    `time_limit` is for all the solves together, 60 seconds by default. Ctrl-C raises `Interrupted`, whose
-    `frontier` holds the points found by then.
+    `time_limit` is for all the solves together, 60 seconds by default. `routing` overrides the mine's.
+    Ctrl-C raises `Interrupted`, whose `frontier` holds the points found by then.
     """
     if not isinstance(instance, Instance):
         raise InputError(
             f"instance: must be an Instance, as minehaul.read() returns (got {type(instance).__name__})"
         )
     check_points(points)
+    if routing is not None:
+        instance = instance.replace(routing=routing)
     limit = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
     return trace(
         instance, Settings(method, time_limit=limit, seed=seed), points, progress or compile_notice()

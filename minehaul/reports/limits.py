@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterable
 
+from instances.errors import figure
 from instances.limits import LIMITS
 from instances.result import Usage
 from instances.terms import TOLERANCE
+from validation.reporting.formats import amount
 
 GROUPS = {name: kind.heading for name, kind in LIMITS.items()}
 
@@ -18,13 +20,26 @@ def limited(usage: Iterable[Usage]) -> list[Usage]:
 
 
 def grades(usage: Iterable[Usage]) -> list[Usage]:
-    """The grades delivered to crushers that limit them."""
+    """The grades delivered to crushers and groups that limit them."""
     return [use for use in usage if use.kind == "blend"]
 
 
 def label(use: Usage) -> str:
     """`pit M3`, `tonnes hauled`."""
     return LIMITS[use.kind].label.format(name=use.name)
+
+
+def used(use: Usage) -> str:
+    """The use without its unit. A grade or a ratio has at least four significant digits."""
+    if not LIMITS[use.kind].mean:
+        return figure(round(use.used, 1))
+    digits = math.floor(math.log10(use.used)) + 1 if use.used > 0 else 1
+    return amount(use.used, 1 if digits > 3 else max(3, min(4 - digits, 9)))
+
+
+def edge(limit: float | None) -> str:
+    """One side of a limit, as the mine gives it."""
+    return "" if limit is None else f"{limit:.9f}".rstrip("0") if 1e-9 <= limit < 0.9999 else figure(limit)
 
 
 def is_broken(use: Usage) -> bool:
@@ -51,10 +66,10 @@ def state(use: Usage) -> str:
 
 
 def room(use: Usage) -> float:
-    """The share of the limit that is left; for a grade, the distance to the nearer edge."""
+    """The share of the limit that is left; for a grade or a ratio, the distance to the nearer edge."""
     if LIMITS[use.kind].mean:
-        edges = [(edge, sign) for edge, sign in ((use.lower, 1), (use.upper, -1)) if edge is not None]
-        return min(sign * (use.used - edge) / (edge or 1) for edge, sign in edges)
+        sides = [(side, sign) for side, sign in ((use.lower, 1), (use.upper, -1)) if side is not None]
+        return min(sign * (use.used - side) / (side or 1) for side, sign in sides)
     if is_broken(use):
         return -1
     return 1 - use.used / use.upper if use.upper else 1

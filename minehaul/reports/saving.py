@@ -12,11 +12,15 @@ from instances.files.tables.csv_text import write_csv
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
+from instances.terms import MAX_TRUCKS
 from minehaul.frontiers.curve import Frontier
-from minehaul.reports.plan.work import Duty, duties, rounded
+from minehaul.reports.known import as_solved
+from minehaul.reports.plan.work import dispatch, duties, rounded
 from validation.checker import check
 
 _SECONDS_A_TRUCK = {".json": 2e-5, ".csv": 3e-5, ".xlsx": 1.5e-4, ".html": 6e-5}
+_SECONDS_A_FREE_TRUCK = {".json": 2e-4, ".csv": 7e-4, ".xlsx": 4e-3, ".html": 1.2e-3}  # of up to 25 rows
+_TRIPS_A_SHIFT = 10  # to guess the trucks of a type that has no count
 PLAN_SUFFIXES = tuple(_SECONDS_A_TRUCK)
 FRONTIER_SUFFIXES = (*PLAN_SUFFIXES, ".png")
 
@@ -44,8 +48,23 @@ def check_targets(
 
 def writing_seconds(instance: Instance, outs: Iterable[Path]) -> float:
     """Roughly how long these plans will take to write, so that a command can keep that time back."""
-    trucks = sum(kind.count or 0 for kind in instance.fleet)
-    return trucks * sum(_SECONDS_A_TRUCK[path.suffix.lower()] for path in outs)
+    seconds = _SECONDS_A_FREE_TRUCK if instance.routing == "free" else _SECONDS_A_TRUCK
+    return _likely_trucks(instance) * sum(seconds[path.suffix.lower()] for path in outs)
+
+
+def _likely_trucks(instance: Instance) -> float:
+    """The fleet or, where it is not counted, enough of the smallest trucks for the tonnes asked for."""
+    if (counted := instance.fleet_size) is not None:
+        return counted
+    asked = max(
+        instance.target_t or 0,
+        sum(pit.required_t or 0 for pit in instance.pits),
+        sum(road.required_t or 0 for road in instance.roads),
+        sum(crusher.demand_t or 0 for crusher in instance.crushers),
+        sum(group.demand_t or 0 for group in instance.groups),
+    )
+    loads = asked / min(kind.payload_t for kind in instance.fleet)
+    return min(loads / (_TRIPS_A_SHIFT if instance.shift_minutes else 1), MAX_TRUCKS)
 
 
 def save(
@@ -78,7 +97,7 @@ def save(
 def _refuse_another_mine(instance: Instance, result: Result) -> None:
     """A report joins the result's totals to the mine's roads and prices, so the two must agree."""
     if result.plan is not None and result.cost is not None:
-        account = check(instance, result.plan)
+        account = check(as_solved(instance, result), result.plan)
         if account.violations or not math.isclose(account.cost.total, result.cost.total):
             fault = account.violations[0].text if account.violations else "its plan costs another amount here"
             raise InputError(f"result: was not solved for this version of {instance.name}: {fault}")
@@ -86,11 +105,13 @@ def _refuse_another_mine(instance: Instance, result: Result) -> None:
 
 def write_plan(instance: Instance, result: Result, path: Path, baseline: Plan | None = None) -> None:
     """A result with no plan is written too, so that no older plan is taken for it."""
+    instance = as_solved(instance, result)
     match path.suffix.lower():
         case ".json":
             jsonfile.write(path, result.to_dict())
         case ".csv":
-            write_csv(path, [Duty._fields, *map(rounded, duties(instance, result.plan))])
+            headings, rows = dispatch(instance, duties(instance, result.plan))
+            write_csv(path, [headings, *map(rounded, rows)])
         case ".xlsx":
             from minehaul.reports.plan.workbook import write_workbook
 
@@ -105,6 +126,7 @@ def write_frontier(instance: Instance, frontier: Frontier, path: Path) -> None:
     """Write the points, without their plans."""
     from minehaul.reports.frontier import outputs
 
+    instance = as_solved(instance, frontier.first)
     match path.suffix.lower():
         case ".json":
             jsonfile.write(path, frontier.to_dict())

@@ -50,6 +50,8 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str]]
     note: str = ""
     align: str = "<"
+    minor: Sequence[str] = ()
+    """The columns that a page leaves out on a phone."""
 
     @property
     def sides(self) -> str:

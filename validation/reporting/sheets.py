@@ -18,12 +18,24 @@ from validation.reporting.blocks import Block, Cautions, Facts, Notes, Table, Ve
 from validation.reporting.text import clip
 
 _NUMBERS = {  # the headings of figures, by their format; any other column holds text
-    "#,##0": ("point", "trucks", "trips"),
-    "#,##0.0": ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "min_t", "max_t", "cap_kg", "avoided_kg"),
-    "#,##0.00": (
-        *("cost", "truck_cost", "fuel_cost", "carbon_cost", "step_cost_per_t", "mean_cost_per_t"),
-        *("bound", "used", "min", "max", "baseline", "plan", "saved"),
+    "#,##0": ("point", "trucks", "trips", "route_changes"),
+    "#,##0.0": (
+        *("tonnes", "km", "empty_km", "minutes", "cycle_minutes", "fuel", "co2_kg"),
+        *("min_t", "max_t", "cap_kg", "avoided_kg"),
     ),
+    "#,##0.00": (
+        *(
+            "cost",
+            "truck_cost",
+            "fuel_cost",
+            "carbon_cost",
+            "other_cost",
+            "step_cost_per_t",
+            "mean_cost_per_t",
+        ),
+        *("bound", "baseline", "plan", "saved"),
+    ),
+    "[<0.1]0.0######;[<100]0.0##;#,##0.0": ("used", "min", "max"),
     "#,##0.000": ("cost_per_t",),
     "0.0%": ("share",),
     "[=0]0%;[<0.0001]0.0E+00;0.00%": ("gap",),
@@ -71,8 +83,12 @@ class Book:
         headings: Sequence[str],
         rows: Sequence[Sequence[Cell]],
         total: Sequence[Cell] | None = None,
+        lines: str | None = None,
     ) -> Any:
-        """Add a sheet whose first row is the headings, repeated on each printed page."""
+        """Add a sheet whose first row is the headings, repeated on each printed page.
+
+        The column headed `lines` holds several lines in a cell, and the rows are made tall enough for them.
+        """
         sheet = self._sheet(name)
         for index, heading in enumerate(headings):
             numbers = next((form for form, names in _NUMBERS.items() if heading in names), None)
@@ -81,10 +97,14 @@ class Book:
                 look = {"num_format": numbers, "align": "right"}
             cells = [row[index] for row in (*rows, *([total] if total else ()))]
             size = max(cell_len(heading), _longest(cells, numbers)) + (2 if numbers else 4)
-            sheet.set_column(index, index, min(size, _WIDEST))
+            sheet.set_column(
+                index, index, _fit_lines(sheet, cells) if heading == lines else min(size, _WIDEST)
+            )
             head = self._style(**look, bold=True, bg_color=_NAVY, font_color="#FFFFFF", valign="top")
             _write_text(sheet, 0, index, heading, head)
-            body = self._style(**look, bottom=1, bottom_color="#D5DBE3", text_wrap=size > _WIDEST)
+            look |= {"valign": "top"} if lines else {}
+            wrapped = size > _WIDEST or heading == lines
+            body = self._style(**look, bottom=1, bottom_color="#D5DBE3", text_wrap=wrapped)
             for row, cell in enumerate(cells[: len(rows)], start=1):
                 _write(sheet, row, index, cell, body)
             if total:  # after a blank row, so that sorting and filtering leave it alone
@@ -146,10 +166,18 @@ def _header_text(text: str, most: int = 110) -> str:
     return coded if len(coded.encode("utf-16")) < 2 * _LONGEST_HEADER else _header_text(text[:most], most - 1)
 
 
+def _fit_lines(sheet: Any, cells: list[Cell]) -> int:
+    """Make each row tall enough for its cell's lines, and return the width that the column needs."""
+    lengths = [[*map(cell_len, str(cell).split("\n"))] for cell in cells]
+    for row, own in enumerate(lengths, start=1):
+        sheet.set_row(row, min(_TALLEST, _LINE_POINTS * sum(1 + n // _PROSE_WIDTH for n in own)))
+    return min(max(map(max, lengths), default=0), _PROSE_WIDTH) + 4
+
+
 def _longest(cells: list[Cell], numbers: str | None) -> int:
     texts = max((cell_len(cell) for cell in cells if isinstance(cell, str)), default=0)
     largest = max((abs(cell) for cell in cells if isinstance(cell, int | float)), default=0)
-    return max(texts, len(f"{largest:,.0f}") + len((numbers or "").partition(".")[2]) + 2)
+    return max(texts, len(f"{largest:,.0f}") + min(len((numbers or "").partition(".")[2]), 4) + 2)
 
 
 def _write(sheet: Any, row: int, column: int, cell: Cell, style: Any) -> None:

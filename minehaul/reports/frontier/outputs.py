@@ -42,7 +42,7 @@ def write_page(instance: Instance, frontier: Frontier, path: Path) -> None:
         subject="Cost against CO₂",
         mine=instance,
         verdict=Verdict(headline, summary.claim(instance, frontier), [summary.stop(frontier)], status),
-        notes=[wording.cautions(frontier.warnings, instance.assumed), *wording.diagnosis(frontier.first)],
+        notes=[summary.cautions(instance, frontier), *wording.diagnosis(frontier.first)],
         charts=picture.charts(instance, points) if len(points) > 1 else (),
         table=table._replace(title="The plans", note=summary.note(instance, frontier)),
     )

@@ -2,12 +2,17 @@
 
 from instances.mine import Instance
 from minehaul.frontiers.curve import Frontier, Point
+from minehaul.reports.known import unknown
 from minehaul.reports.plan import wording
 from minehaul.reports.plan.summary import print_result
-from validation.reporting.blocks import Block, Table, Verdict
+from validation.reporting.blocks import Block, Cautions, Table, Verdict
 from validation.reporting.formats import amount, counted, percent_gap
 from validation.reporting.text import show
 
+_LACKING = {
+    "cost": "no cost (such as fixed_cost or fuel_price)",
+    "co2_kg": "no CO2 (the trucks' fuel, with co2_kg_per_fuel)",
+}
 _ENDINGS = {
     "finished": "",
     "time_limit": " The time ran out before every cap was tried.",
@@ -31,6 +36,8 @@ def claim(instance: Instance, frontier: Frontier) -> str:
     """What going from one end to the other gains and costs."""
     if not frontier.points:
         return wording.claim(instance, frontier.first)
+    if lacking := [text for name, text in _LACKING.items() if name in unknown(instance)]:
+        return f"There is nothing to trade: the mine gives {' and '.join(lacking)}."
     if frontier.outcome == "no_trade_off":
         return "Proved: the cheapest plan is also the cleanest."
     if frontier.outcome == "undecided":
@@ -90,7 +97,19 @@ def table(instance: Instance, frontier: Frontier) -> Table:
     """A row for each point."""
     cost = f"cost {instance.currency or ''}".strip()
     columns = ["point", "cap kg", "CO2 kg", cost, "trucks", "step per t", "overall per t", "proof"]
-    return Table("", columns, [*map(_cells, frontier.points)], align=">>>>>>><")
+    rows, missing = [*map(_cells, frontier.points)], unknown(instance)
+    whole = Table("", columns, rows, align=">>>>>>><", minor=("cap kg", "trucks", "overall per t"))
+    return whole.without(
+        *(column for name, column in (("cost", cost), ("co2_kg", "CO2 kg")) if name in missing)
+    )
+
+
+def cautions(instance: Instance, frontier: Frontier) -> Cautions:
+    """The warnings and the assumed figures, and whether trucks may change route."""
+    free = ["Routing is free: a truck may change route during its shift."] * (
+        frontier.first.routing == "free"
+    )
+    return wording.cautions(frontier.warnings, instance.assumed, [*free, *frontier.first.notes])
 
 
 def _cells(point: Point) -> list[str]:
@@ -107,7 +126,7 @@ def summary(instance: Instance, frontier: Frontier, *tables: Table) -> list[Bloc
         *tables,
         note(instance, frontier),
         *wording.diagnosis(frontier.first),
-        wording.cautions(frontier.warnings, instance.assumed),
+        cautions(instance, frontier),
     ]
 
 

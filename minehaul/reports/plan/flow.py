@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import zip_longest
 from typing import NamedTuple
 
-from minehaul.reports.plan.work import Route
+from minehaul.reports.plan.work import Route, trucks_on
 
 _MOST_SITES = 22  # on one side of a single diagram, which then still fits a printed page
 _MOST_ROUTES = 48
 _PANEL_ROUTES = 36
+_PANEL_EMPTY_ROUTES = 16
 _SWEEPS = 6
 _GAP = 4
 
@@ -18,6 +20,7 @@ class Node(NamedTuple):
 
     name: str
     tonnes: float
+    trips: int
     trucks: int
     top: float
     slot: float
@@ -49,30 +52,53 @@ class Diagram(NamedTuple):
 
 
 class Flow(NamedTuple):
-    """One diagram of the whole mine or, where that would be unreadable, a panel for each crusher."""
+    """One diagram of the whole mine or, where that would be unreadable, a panel for each crusher.
 
-    diagrams: list[Diagram]
+    Each is paired with the diagram of the empty drives from the same crushers. Either may be missing.
+    """
+
+    pairs: list[tuple[Diagram | None, Diagram | None]]
     panels: bool
 
 
-def lay_out(routes: list[Route], crushers: list[str]) -> Flow:
-    """Place the routes in use. Panels follow the order of `crushers`, and share one scale."""
-    if not routes:
+def lay_out(loaded: list[Route], empty: list[Route], crushers: list[str]) -> Flow:
+    """Place the routes in use. Panels follow the order of `crushers`. All share one scale."""
+    if not loaded:
         return Flow([], panels=False)
-    by_pit, by_crusher = _grouped(routes, lambda r: r.pit), _grouped(routes, lambda r: r.crusher)
+    by_pit, by_crusher = _grouped(loaded, lambda r: r.pit), _grouped(loaded, lambda r: r.crusher)
+    to_pit, from_crusher = _grouped(empty, lambda r: r.pit), _grouped(empty, lambda r: r.crusher)
     sites = max(len(by_pit), len(by_crusher))
-    if sites <= _MOST_SITES and len(routes) <= _MOST_ROUTES:
-        scale = min(260, 40 + 24 * sites) / _tonnes(routes)
-        return Flow([_diagram(*_barycentre_order(by_pit, by_crusher), scale, 34)], panels=False)
-    scale = min(22 / max(route.tonnes for route in routes), 160 / max(map(_tonnes, by_crusher.values())))
-    panels = []
+    if sites <= _MOST_SITES and max(len(loaded), len(empty)) <= _MOST_ROUTES:
+        scale = min(260, 40 + 24 * sites) / _tonnes(loaded)
+        left, right = _barycentre_order(by_pit, by_crusher)
+        back = _diagram(_like(left, to_pit), _like(right, from_crusher), scale, 34) if empty else None
+        return Flow([(_diagram(left, right, scale, 34), back)], panels=False)
+    scale = min(22 / max(route.tonnes for route in loaded), 160 / max(map(_tonnes, by_crusher.values())))
+    for routes in (*by_crusher.values(), *from_crusher.values()):
+        routes.sort(key=lambda route: -route.tonnes)
+    pairs: list[tuple[Diagram | None, Diagram | None]] = []
     for name in crushers:
-        feeding = sorted(by_crusher.get(name, ()), key=lambda route: -route.tonnes)
-        parts = [feeding[start : start + _PANEL_ROUTES] for start in range(0, len(feeding), _PANEL_ROUTES)]
-        for number, part in enumerate(parts, start=1):
-            panel = _diagram({route.pit: [route] for route in part}, {name: part}, scale, 14)
-            panels.append(panel._replace(part=f"part {number} of {len(parts)}" if len(parts) > 1 else ""))
-    return Flow(panels, panels=True)
+        there, returns = _panels(name, by_crusher[name], scale), _busiest(from_crusher[name])
+        pairs += zip_longest(there, _panels(name, returns, scale))
+    return Flow(pairs, panels=True)
+
+
+def _busiest(routes: list[Route]) -> list[Route]:
+    """The first of a crusher's empty drives, which are the heaviest, and then the rest as one."""
+    if len(routes) <= _PANEL_EMPTY_ROUTES:
+        return routes
+    kept, rest = routes[: _PANEL_EMPTY_ROUTES - 1], routes[_PANEL_EMPTY_ROUTES - 1 :]
+    sums = sum(route.trips for route in rest), _tonnes(rest), sum(route.km for route in rest)
+    return [*kept, Route(f"{len(rest)} other pits", rest[0].crusher, (), *sums)]
+
+
+def _panels(crusher: str, routes: list[Route], scale: float) -> list[Diagram]:
+    parts = [routes[start : start + _PANEL_ROUTES] for start in range(0, len(routes), _PANEL_ROUTES)]
+    panels = []
+    for number, part in enumerate(parts, start=1):
+        panel = _diagram({route.pit: [route] for route in part}, {crusher: part}, scale, 14)
+        panels.append(panel._replace(part=f"part {number} of {len(parts)}" if len(parts) > 1 else ""))
+    return panels
 
 
 _Sites = dict[str, list[Route]]
@@ -83,6 +109,10 @@ def _grouped(routes: list[Route], site: Callable[[Route], str]) -> _Sites:
     for route in routes:
         groups[site(route)].append(route)
     return groups
+
+
+def _like(order: _Sites, sites: _Sites) -> _Sites:
+    return {name: sites[name] for name in (*order, *sites) if name in sites}
 
 
 def _tonnes(routes: list[Route]) -> float:
@@ -116,8 +146,8 @@ def _diagram(pits: _Sites, crushers: _Sites, scale: float, label_height: float) 
         gap = (height - sum(slots(sites))) / len(sites)
         nodes, top = [], gap / 2
         for (name, routes), slot in zip(sites.items(), slots(sites), strict=True):
-            tonnes = _tonnes(routes)
-            nodes.append(Node(name, tonnes, sum(route.trucks for route in routes), top, slot, scale * tonnes))
+            tonnes, trips = _tonnes(routes), sum(route.trips for route in routes)
+            nodes.append(Node(name, tonnes, trips, trucks_on(routes), top, slot, scale * tonnes))
             top += slot + gap
         return nodes
 

@@ -1,20 +1,26 @@
 """A plan as one HTML page."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from instances.errors import figure
+from instances.limits import LIMITS
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result, Usage
 from minehaul.reports import TEMPLATES, limits
-from minehaul.reports.plan import flow, wording, work
+from minehaul.reports.known import unknown
+from minehaul.reports.plan import drivers, flow, wording, work
 from minehaul.reports.plan.baseline import against
 from minehaul.reports.plan.summary import route_table
 from validation.reporting.blocks import Verdict
+from validation.reporting.formats import amount
 from validation.reporting.html import write_html
 
 _MOST_OPEN = 12  # of a longer list of limits, the tightest are shown and the rest are folded away
 _MOST_ROUTES = 30
+_MOST_TRUCKS = 24
 _COLOURS = 8
 _OPEN_WINDOW = 0.2  # a window with one edge is drawn as if this share of that edge wide
 
@@ -26,6 +32,7 @@ class Gauge(NamedTuple):
     used: float
     lower: float
     upper: float
+    window: bool
 
 
 class Group(NamedTuple):
@@ -38,8 +45,14 @@ class Group(NamedTuple):
 
 def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | None) -> None:
     """Write the page. Without a plan it has the verdict and its causes."""
-    routes = work.routes(instance, work.duties(instance, result.plan))
-    picture = flow.lay_out(routes, [crusher.name for crusher in instance.crushers])
+    duties, free, missing = work.duties(instance, result.plan), instance.routing == "free", unknown(instance)
+    routes, empty = work.routes(instance, duties), work.empty_routes(instance, duties) if free else []
+    picture = flow.lay_out(routes, empty, [crusher.name for crusher in instance.crushers])
+    colours, legend = _colours(instance, picture)
+    trucks = []
+    if free and result.plan is not None:
+        timelines = drivers.timelines(instance, result.plan, colours)
+        trucks = list(zip(drivers.shifts(instance, result.plan), timelines, strict=True))
     if len(routes) > _MOST_ROUTES:
         routes.sort(key=lambda route: -route.tonnes)
     kinds: dict[str, list[Usage]] = {}
@@ -56,9 +69,16 @@ def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | 
         result=result,
         comparison=against(instance, result, baseline),
         flow=picture,
-        colours=_colours(instance, picture),
-        routes=route_table("Routes", routes[:_MOST_ROUTES]),
-        folded_routes=route_table("", routes[_MOST_ROUTES:]),
+        colours=colours,
+        legend=legend,
+        tiles=list(_tiles(instance, result, missing)),
+        has_km="km" not in missing,
+        routing=drivers.facts(instance, result.plan),
+        trucks=trucks[:_MOST_TRUCKS],
+        folded_trucks=trucks[_MOST_TRUCKS:],
+        timeline_width=drivers.WIDTH,
+        routes=route_table(instance, "Routes", routes[:_MOST_ROUTES]),
+        folded_routes=route_table(instance, "", routes[_MOST_ROUTES:]),
         groups=[_group(title, uses) for title, uses in kinds.items()],
         grades=_group("Grades", limits.grades(result.usage)),
         limits=limits,
@@ -66,12 +86,37 @@ def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | 
     )
 
 
-def _colours(instance: Instance, picture: flow.Flow) -> dict[str, int]:
-    """A colour for each crusher: its own in a single diagram, and its material's among panels."""
+def _tiles(instance: Instance, result: Result, missing: set[str]) -> Iterator[tuple[str, str, str, str]]:
+    """The main figures that the mine gives, each as a name, a value, a unit and a remark."""
+    if result.plan is None or result.cost is None:
+        return
+    tonnes, has_km, fleet = result.tonnes or 0, "km" not in missing, instance.fleet_size
+
+    def a_tonne(total: float, unit: str | None = None) -> str:
+        return f"{amount(total / tonnes, 3, unit)} a tonne" if tonnes else ""
+
+    if "cost" not in missing:
+        yield "Cost", amount(result.cost.total), instance.currency or "", a_tonne(result.cost.total)
+    if "co2_kg" not in missing:
+        yield "CO₂", amount(result.co2_kg or 0, 1), "kg", a_tonne(result.co2_kg or 0, "kg")
+    yield "Hauled", figure(tonnes), "t", amount(result.tonne_km or 0, 0, "loaded tonne-km") * has_km
+    driven = amount(result.km or 0, 0, "km driven")
+    if instance.routing == "free":
+        driven += f", {amount(result.empty_km or 0, 0)} empty"
+    yield "Trucks", figure(result.plan.truck_count), f"of {fleet:,}" if fleet else "", driven * has_km
+    if wording.shows_minutes(missing, result):
+        yield "Worked", amount(result.truck_minutes or 0, 0), "min", "by all trucks together"
+
+
+def _colours(instance: Instance, picture: flow.Flow) -> tuple[dict[str, int], dict[str, int]]:
+    """A colour for each crusher, its own in one diagram and its material's among panels; and a legend."""
     if picture.panels:
-        materials = list(dict.fromkeys(crusher.material for crusher in instance.crushers))
-        return {crusher.name: materials.index(crusher.material) % _COLOURS for crusher in instance.crushers}
-    return {node.name: index % _COLOURS for d in picture.diagrams for index, node in enumerate(d.crushers)}
+        materials = dict.fromkeys(crusher.material for crusher in instance.crushers)
+        legend = {material: index % _COLOURS for index, material in enumerate(materials)}
+        return {crusher.name: legend[crusher.material] for crusher in instance.crushers}, legend
+    nodes = (node for loaded, _ in picture.pairs if loaded for node in loaded.crushers)
+    own = {node.name: index % _COLOURS for index, node in enumerate(nodes)}
+    return own, {f"to {name}": colour for name, colour in own.items()}
 
 
 def _group(title: str, uses: list[Usage]) -> Group:
@@ -82,10 +127,10 @@ def _group(title: str, uses: list[Usage]) -> Group:
 
 
 def _gauge(use: Usage) -> Gauge:
-    """A grade's bar spans its window with a margin; any other runs from zero."""
+    """The bar of a grade or a ratio spans its window with a margin; any other runs from zero."""
     marks = [mark for mark in (use.used, use.lower, use.upper) if mark is not None]
     start, end = 0.0, max(marks) or 1.0
-    if use.kind == "blend":
+    if window := LIMITS[use.kind].mean:
         if use.lower is None or use.upper is None:  # one edge sets no scale, so a near miss would look wide
             marks.append(marks[-1] * (1 - _OPEN_WINDOW if use.lower is None else 1 + _OPEN_WINDOW))
         margin = (max(marks) - min(marks)) / 3 or 1.0
@@ -94,4 +139,4 @@ def _gauge(use: Usage) -> Gauge:
     def place(value: float | None, default: float) -> float:
         return default if value is None else 100 * (value - start) / (end - start)
 
-    return Gauge(use, place(use.used, 0), place(use.lower, 0), place(use.upper, 100))
+    return Gauge(use, place(use.used, 0), place(use.lower, 0), place(use.upper, 100), window)

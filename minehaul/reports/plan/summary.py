@@ -7,7 +7,8 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Result, Usage
 from minehaul.reports import limits
-from minehaul.reports.plan import wording, work
+from minehaul.reports.known import as_solved, unknown
+from minehaul.reports.plan import drivers, wording, work
 from minehaul.reports.plan.baseline import against
 from validation.reporting.blocks import Block, Facts, Notes, Table, Verdict
 from validation.reporting.formats import amount, counted
@@ -19,36 +20,39 @@ _MOST_GRADES = 6
 _MOST_NOTES = 12
 _MOST_VIOLATIONS = 200
 _LONGEST_NOTE = 600
+_ROUTE_FIGURES = {"km": "km", "co2_kg": "CO₂ kg", "cost": "cost"}
 
 
 def summary(instance: Instance, result: Result, baseline: Plan | None, *tables: Table) -> list[Block]:
     """The verdict, the figures and what holds the plan back, with the savings against `baseline`."""
-    trucks = len(result.plan.trucks) if result.plan else 0
+    trucks = result.plan.truck_count if result.plan else 0
+    totals = wording.totals(instance, result, trucks) + drivers.facts(instance, result.plan)
     title = f"{instance.name}: {wording.headline(result)}"
     return [
         Verdict(title, wording.claim(instance, result), [wording.stop(result)]),
         *wording.diagnosis(result),
-        Facts("", wording.totals(instance, result, trucks) + wording.proof(instance, result)),
+        Facts("", totals + wording.proof(instance, result)),
         *against(instance, result, baseline),
         *tables,
         wording.bottlenecks(instance, result),
-        wording.cautions(result.warnings, result.assumed),
+        wording.cautions(result.warnings, result.assumed, result.notes),
     ]
 
 
 def print_result(instance: Instance, result: Result, baseline: Plan | None = None) -> None:
     """Print the summary, with the routes and the tightest limits."""
+    instance = as_solved(instance, result)
     blocks = summary(instance, result, baseline, _routes(instance, result.plan), *_usage(result.usage))
     show([_shortened(block, _MOST_NOTES) if isinstance(block, Notes) else block for block in blocks])
 
 
-def print_check(instance: Instance, account: Check) -> None:
+def print_check(instance: Instance, plan: Plan, account: Check) -> None:
     """Print the rules that a plan breaks, and its figures."""
     broken = [violation.text for violation in account.violations]
     verdict = f"breaks {counted(len(broken), 'rule')}" if broken else "meets every limit"
     heading = f"{instance.name}: the plan {'' if account.trucks else 'lists no trucks, and '}{verdict}"
     rules = _shortened(Notes(heading, broken), _MOST_VIOLATIONS) if broken else heading
-    totals = Facts("", wording.totals(instance, account, account.trucks))
+    totals = Facts("", wording.totals(instance, account, account.trucks) + drivers.facts(instance, plan))
     show([rules, totals, *_usage(account.usage), wording.cautions((), instance.assumed)])
 
 
@@ -57,14 +61,16 @@ def _shortened(notes: Notes, most: int) -> Notes:
     return Notes(notes.title, shown + [f"... and {len(notes.rows) - most:,} more"] * (len(notes.rows) > most))
 
 
-def route_table(title: str, routes: list[work.Route]) -> Table:
+def route_table(instance: Instance, title: str, routes: list[work.Route]) -> Table:
     """A row for each route."""
     columns = ["pit", "crusher", "trucks", "trips", "tonnes", "km", "CO₂ kg", "cost", "types"]
     rows = []
     for r in routes:
         counts, totals = map(figure, (r.trucks, r.trips, r.tonnes)), (amount(r.km, 1), amount(r.co2_kg, 1))
         rows.append([r.pit, r.crusher, *counts, *totals, amount(r.cost), r.fleet])
-    return Table(title, columns, rows, align="<<>>>>>><")
+    missing = unknown(instance)
+    table = Table(title, columns, rows, align="<<>>>>>><", minor=("trips", "km", "CO₂ kg", "types"))
+    return table.without(*(column for name, column in _ROUTE_FIGURES.items() if name in missing))
 
 
 def _routes(instance: Instance, plan: Plan | None) -> Table:
@@ -72,14 +78,17 @@ def _routes(instance: Instance, plan: Plan | None) -> Table:
     if len(routes) > _MOST_ROUTES:
         title = f"Routes (the {_MOST_ROUTES} heaviest of {len(routes):,}; --out plan.xlsx has all)"
         routes = sorted(routes, key=lambda route: -route.tonnes)[:_MOST_ROUTES]
-    return route_table(title, routes).without("km", "CO₂ kg", "cost", "types" * (len(instance.fleet) == 1))
+    table = route_table(instance, title, routes)
+    if sum(route.trucks for route in routes) > work.trucks_on(routes):
+        table = table._replace(note="A truck counts on each route that it drives.")
+    return table.without(*_ROUTE_FIGURES.values(), "types" * (len(instance.fleet) == 1))
 
 
 def _usage(usage: Sequence[Usage]) -> Iterator[Table]:
     """The tightest limits, and the tightest grades."""
     for title, uses, most, columns, align in (
         ("Limits", limits.limited(usage), _MOST_LIMITS, ["", "used", ""], "<><"),
-        ("Grades", limits.grades(usage), _MOST_GRADES, ["crusher", "element", "%"], "<<"),
+        ("Grades", limits.grades(usage), _MOST_GRADES, ["feed of", "element", "grade", ""], "<<><"),
     ):
         tightest = f" (the {most} tightest of {len(uses):,})" if len(uses) > most else ""
         rows = [*map(_usage_row, limits.tightest(uses, most))]
@@ -87,7 +96,5 @@ def _usage(usage: Sequence[Usage]) -> Iterator[Table]:
 
 
 def _usage_row(use: Usage) -> list[str]:
-    rest = [*("" if edge is None else figure(edge) for edge in (use.lower, use.upper)), limits.state(use)]
-    if use.kind == "blend":
-        return [use.name, use.element or "", amount(use.used, 3), *rest]
-    return [limits.label(use), figure(round(use.used, 1)), use.unit, *rest]
+    names = [use.name, use.element or ""] if use.kind == "blend" else [limits.label(use)]
+    return [*names, limits.used(use), use.unit, *map(limits.edge, (use.lower, use.upper)), limits.state(use)]

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from instances.errors import figure
 from instances.mine import Instance
-from instances.result import Check, Diagnosis, Result
-from instances.terms import Objective, StopReason
+from instances.result import Check, Cost, Diagnosis, Result
+from instances.terms import Objective, StopReason, sense
+from minehaul.reports.known import unknown
 from validation.reporting.blocks import Cautions, Notes
 from validation.reporting.formats import amount, counted, percent_gap
 
@@ -65,29 +67,55 @@ def stop(result: Result) -> str:
 
 
 def _bound(instance: Instance, result: Result) -> str | None:
-    """The bound and its unit, with enough decimals to tell it from a plan that is not proved."""
+    """The bound, rounded away from the plan, with enough decimals to tell it from one that is not proved."""
     if result.bound is None:
         return None
-    decimals = 2
-    if result.status == "feasible" and result.value is not None:
-        while decimals < 12 and amount(result.bound, decimals) == amount(result.value, decimals):
+    bound, decimals, upper = result.bound, 2, sense(result.objective) < 0
+    if result.status != "optimal":
+        while result.value is not None and decimals < 12:
+            if amount(bound, decimals) != amount(result.value, decimals):
+                break
             decimals += 1
-    return amount(result.bound, decimals, unit_of(instance, result.objective))
+        digits = Decimal(repr(bound)).scaleb(decimals)
+        bound = float(digits.to_integral_value(ROUND_CEILING if upper else ROUND_FLOOR).scaleb(-decimals))
+    return "at most " * upper + amount(bound, decimals, unit_of(instance, result.objective))
+
+
+def cost_parts(cost: Cost) -> dict[str, float]:
+    """Every part of a cost by its name, whether or not the plan has it."""
+    return {"trucks": cost.fixed, "fuel": cost.fuel, "carbon": cost.carbon, "other": cost.other}
 
 
 def totals(instance: Instance, plan: Result | Check, trucks: int) -> list[tuple[str, str]]:
-    """The cost and its parts, the CO2 and the work done, each under its name. Nothing without a plan."""
+    """The cost and its parts, the CO2 and the work done, as far as the mine gives them."""
     if plan.cost is None:
         return []
-    parts = {"trucks": plan.cost.fixed, "fuel": plan.cost.fuel, "carbon": plan.cost.carbon}
-    hauled = f"{tonnes(plan.tonnes or 0)} by {counted(trucks, 'truck')}"
-    return [
-        ("Cost", amount(plan.cost.total, 2, instance.currency)),
-        ("", " + ".join(f"{name} {amount(part)}" for name, part in parts.items())),
-        ("CO2", f"{amount(plan.co2_kg or 0)} kg"),
-        ("Hauled", f"{hauled}, {amount(plan.tonne_km or 0)} loaded tonne-km"),
-        ("Driven", f"{amount(plan.km or 0, 1)} km"),
+    missing = unknown(instance)
+    parts = " + ".join(f"{name} {amount(part)}" for name, part in cost_parts(plan.cost).items() if part)
+    hauled, driven = (
+        f"{tonnes(plan.tonnes or 0)} by {counted(trucks, 'truck')}",
+        amount(plan.km or 0, 1, "km"),
+    )
+    if "km" not in missing:
+        hauled += f", {amount(plan.tonne_km or 0)} loaded tonne-km"
+    if instance.routing == "free":
+        driven += f", of which {amount(plan.empty_km or 0, 1)} empty"
+    facts = [
+        ("cost", "Cost", amount(plan.cost.total, 2, instance.currency)),
+        ("cost", "", parts),
+        ("co2_kg", "CO2", f"{amount(plan.co2_kg or 0)} kg"),
+        ("tonnes", "Hauled", hauled),
+        ("km", "Driven", driven),
     ]
+    if shows_minutes(missing, plan):
+        facts.append(("cycle_minutes", "Worked", amount(plan.truck_minutes or 0, 1, "truck-minutes")))
+    return [(label, text) for needs, label, text in facts if text and needs not in missing]
+
+
+def shows_minutes(missing: set[str], plan: Result | Check) -> bool:
+    """Whether the trucks' minutes are a main figure: they are the objective, or stand in for km."""
+    asked = isinstance(plan, Result) and plan.objective == "truck-minutes"
+    return "cycle_minutes" not in missing and (asked or "km" in missing)
 
 
 def proof(instance: Instance, result: Result) -> list[tuple[str, str]]:
@@ -108,9 +136,10 @@ def bottlenecks(instance: Instance, result: Result) -> Notes:
     return Notes(title, [f"{item.text} {unit}".strip() for item in result.bottlenecks])
 
 
-def cautions(warnings: Sequence[str], assumed: str | None) -> Cautions:
-    """The warnings, and which of the mine's figures are assumed."""
-    return Cautions([*(("Warning", text) for text in warnings), *([("Assumed", assumed)] if assumed else [])])
+def cautions(warnings: Sequence[str], assumed: str | None, notes: Sequence[str] = ()) -> Cautions:
+    """The warnings, the notes, and which of the mine's figures are assumed."""
+    labelled = {"Warning": warnings, "Note": notes, "Assumed": [assumed] if assumed else []}
+    return Cautions([(label, text) for label, texts in labelled.items() for text in texts])
 
 
 def diagnosis(result: Result) -> list[Notes]:
@@ -131,8 +160,8 @@ def diagnosis(result: Result) -> list[Notes]:
         Notes("Limits that cannot all hold", list(found.conflict)),
         Notes("Any one of these would mend it" if len(remedies) > 1 else "This would mend it", remedies),
     ]
-    unknown = Notes("Why", ["The cause was not found in the time left. Allow more time."])
-    return [note for note in notes if note.rows] or [unknown]
+    unexplained = Notes("Why", ["The cause was not found in the time left. Allow more time."])
+    return [note for note in notes if note.rows] or [unexplained]
 
 
 def tonnes(value: float) -> str:

@@ -1,30 +1,54 @@
-"""A plan's figures truck by truck and route by route. Their sums are the checker's totals."""
+"""A plan's figures row by row and route by route. Their sums are the checker's totals."""
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import NamedTuple
 
-from instances.consistency import road_without_minutes
 from instances.mine import Instance
 from instances.plan import Plan
+from minehaul.reports.known import unknown
 from validation.legs import Network
+
+Truck = tuple[str, str]  # its name and its type
+
+_ROW = ("truck", "type", "pit", "crusher", "trips")
+_FIGURES = ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "cost")
+_OF_LEGS = ("km", "minutes", "fuel", "co2_kg", "fuel_cost", "carbon_cost", "other_cost")
 
 
 class Duty(NamedTuple):
-    """A row of the dispatch sheet. The field names are its headings, which the plan reader knows."""
+    """A row of a plan, with the empty drive after each of its trips."""
 
     truck: str
     type: str
     pit: str
     crusher: str
     trips: int
+    end_pit: str | None
+    next_pit: str
+    """Where the truck drives after the row's last trip."""
     tonnes: float
     km: float
-    cycle_minutes: float | None
+    minutes: float
     fuel: float
     co2_kg: float
-    cost: float
+    fuel_cost: float
+    carbon_cost: float
+    other_cost: float
+    truck_cost: float
+    """The row's share of the truck's fixed cost, by minutes."""
+
+    @property
+    def cycle_minutes(self) -> float:
+        """The mean minutes of a trip."""
+        return self.minutes / self.trips
+
+    @property
+    def cost(self) -> float:
+        """Every part of the cost."""
+        return self.truck_cost + self.fuel_cost + self.carbon_cost + self.other_cost
 
 
 class Route(NamedTuple):
@@ -32,61 +56,105 @@ class Route(NamedTuple):
 
     pit: str
     crusher: str
-    types: Counter[str]
-    trucks: int
+    crew: Sequence[Truck]
+    """Each truck that drives it, once."""
     trips: int
     tonnes: float
     km: float
-    co2_kg: float
-    cost: float
+    co2_kg: float = 0
+    cost: float = 0
+
+    @property
+    def trucks(self) -> int:
+        """How many trucks drive it."""
+        return len(self.crew)
 
     @property
     def fleet(self) -> str:
         """`3 × T40, 2 × T60`."""
-        return ", ".join(f"{count} × {kind}" for kind, count in self.types.items())
+        return ", ".join(f"{count} × {kind}" for kind, count in Counter(t for _, t in self.crew).items())
 
 
 def duties(instance: Instance, plan: Plan | None) -> list[Duty]:
-    """Each truck's work, for a plan that the checker has passed."""
-    mine, timed, rows = Network(instance), not road_without_minutes(instance), []
-    for row in plan.trucks if plan else ():
-        legs = mine.loaded(row.pit, row.crusher, row.type), mine.empty(row.crusher, row.pit, row.type)
-        truck = mine.fleet[row.type]
-        km, fuel, co2_kg, cost = (
-            row.trips * sum(getattr(leg, n) for leg in legs) for n in ("km", "fuel", "co2_kg", "cost")
-        )
-        rows.append(
-            Duty(
-                **row.model_dump(exclude={"end_pit"}),
-                tonnes=row.trips * truck.payload_t,
-                km=km,
-                fuel=fuel,
-                co2_kg=co2_kg,
-                cycle_minutes=sum(leg.minutes for leg in legs) if timed else None,
-                cost=truck.fixed_cost + cost,
+    """Each row's work, in the plan's order, for a plan that the checker has passed."""
+    if plan is None:
+        return []
+    mine = Network(instance)
+
+    @cache
+    def trip(pit: str, crusher: str, next_pit: str, kind: str) -> list[float]:
+        loaded, empty = mine.loaded(pit, crusher, kind), mine.empty(crusher, next_pit, kind)
+        return [getattr(loaded, name) + getattr(empty, name) for name in _OF_LEGS]
+
+    by_truck = {}
+    for tour in plan.tours():
+        kind, own = mine.fleet[tour.type], []
+        minutes, trips = mine.minutes(tour), sum(row.trips for row in tour.rows)
+        for row, after in zip(tour.rows, [*(row.pit for row in tour.rows[1:]), tour.end_pit], strict=True):
+            again, last = (trip(row.pit, row.crusher, pit, row.type) for pit in (row.pit, after))
+            sums = [(row.trips - 1) * each + final for each, final in zip(again, last, strict=True)]
+            share = sums[_OF_LEGS.index("minutes")] / minutes if minutes else row.trips / trips
+            given = row.truck, row.type, row.pit, row.crusher, row.trips, row.end_pit
+            own.append(
+                Duty._make((*given, after, row.trips * kind.payload_t, *sums, share * kind.fixed_cost))
             )
-        )
-    return rows
+        by_truck[tour.truck, tour.type] = iter(own)
+    return [next(by_truck[row.truck, row.type]) for row in plan.trucks]
+
+
+def dispatch(instance: Instance, rows: list[Duty]) -> tuple[list[str], list[list[str | float | None]]]:
+    """The headings and rows of the dispatch sheet, which the plan reader knows. Unknown figures are blank."""
+    headings, blank = [*_ROW, *["end_pit"] * (instance.routing == "free"), *_FIGURES], unknown(instance)
+    return headings, [[None if name in blank else getattr(row, name) for name in headings] for row in rows]
 
 
 def routes(instance: Instance, rows: list[Duty]) -> list[Route]:
     """The routes in use, in the order in which the mine lists its pits and crushers."""
+    groups: defaultdict[tuple[str, str], list[Duty]] = defaultdict(list)
+    for row in rows:
+        groups[row.pit, row.crusher].append(row)
+    found = []
+    for (pit, crusher), group in groups.items():
+        sums = (total(group, name) for name in ("tonnes", "km", "co2_kg", "cost"))
+        found.append(Route(pit, crusher, crew(group), sum(row.trips for row in group), *sums))
+    return _in_order(instance, found)
+
+
+def empty_routes(instance: Instance, rows: list[Duty]) -> list[Route]:
+    """The drives from each crusher to each pit, with their own km. `tonnes` is what the trucks could hold."""
+    groups: defaultdict[tuple[str, str], list[Duty]] = defaultdict(list)
+    mine, trips, found = Network(instance), defaultdict[tuple[str, str], Counter[str]](Counter), []
+    for row in rows:
+        for pit, times in ((row.pit, row.trips - 1), (row.next_pit, 1)):
+            if times:
+                groups[pit, row.crusher].append(row)
+                trips[pit, row.crusher][row.type] += times
+    for (pit, crusher), by_type in trips.items():
+        tonnes = math.fsum(times * mine.fleet[kind].payload_t for kind, times in by_type.items())
+        km = math.fsum(times * mine.empty(crusher, pit, kind).km for kind, times in by_type.items())
+        found.append(Route(pit, crusher, crew(groups[pit, crusher]), by_type.total(), tonnes, km))
+    return _in_order(instance, found)
+
+
+def _in_order(instance: Instance, found: list[Route]) -> list[Route]:
     pits = {pit.name: index for index, pit in enumerate(instance.pits)}
     crushers = {crusher.name: index for index, crusher in enumerate(instance.crushers)}
-    groups: defaultdict[tuple[str, str], list[Duty]] = defaultdict(list)
-    for row in sorted(rows, key=lambda row: (pits[row.pit], crushers[row.crusher])):
-        groups[row.pit, row.crusher].append(row)
-    return [
-        Route(
-            pit,
-            crusher,
-            Counter(row.type for row in group),
-            len(group),
-            sum(row.trips for row in group),
-            *(math.fsum(getattr(row, field) for row in group) for field in Route._fields[5:]),
-        )
-        for (pit, crusher), group in groups.items()
-    ]
+    return sorted(found, key=lambda route: (pits[route.pit], crushers[route.crusher]))
+
+
+def crew(rows: Iterable[Duty]) -> list[Truck]:
+    """The trucks of these rows, each once."""
+    return list(dict.fromkeys((row.truck, row.type) for row in rows))
+
+
+def trucks_on(some: Iterable[Route]) -> int:
+    """The trucks that drive any of these routes."""
+    return len({truck for route in some for truck in route.crew})
+
+
+def total(rows: Iterable[Duty | Route], name: str) -> float:
+    """The sum of one figure."""
+    return math.fsum(getattr(row, name) for row in rows)
 
 
 def rounded(row: Iterable[object]) -> list[object]:

@@ -1,58 +1,89 @@
 """A plan as a workbook: the verdict, a dispatch sheet, and sheets for routes, sites, limits and costs."""
 
-import math
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 
+from instances.errors import printable
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
 from minehaul.reports import limits
-from minehaul.reports.plan import work
+from minehaul.reports.known import unknown
+from minehaul.reports.plan import drivers, work
 from minehaul.reports.plan.baseline import compare
 from minehaul.reports.plan.summary import summary
 from minehaul.reports.plan.work import Duty, Route
 from validation.reporting.sheets import Book, Cell, writing
+
+_FIGURES = ("tonnes", "km", "co2_kg", "cost")
+_COST_PARTS = ("truck_cost", "fuel_cost", "carbon_cost", "other_cost")
 
 
 def write_workbook(instance: Instance, result: Result, path: Path, baseline: Plan | None) -> None:
     """Write the workbook. Without a plan it has the verdict and an empty dispatch sheet."""
     duties = work.duties(instance, result.plan)
     with writing(path, summary(instance, result, baseline), bool(result.assumed)) as book:
-        book.table("dispatch", Duty._fields, duties)
+        book.table("dispatch", *work.dispatch(instance, duties))
         if result.plan is not None:
-            routes = work.routes(instance, duties)
-            _add_routes(book, routes)
+            routes, missing, free = (
+                work.routes(instance, duties),
+                unknown(instance),
+                instance.routing == "free",
+            )
+            if free:
+                _add_drivers(book, instance, result.plan, missing)
+            _add_routes(book, "routes", ("pit", "crusher"), routes, _known(_FIGURES, missing))
+            if free:
+                empty = work.empty_routes(instance, duties)
+                _add_routes(book, "empty", ("crusher", "pit"), empty, _known(["km"], missing))
             _add_sites(book, instance, result, routes)
             _add_limits(book, result)
-            _add_costs(book, instance, duties)
+            if "cost" not in missing:
+                _add_costs(book, instance, duties, missing)
         if savings := compare(instance, result, baseline)[0]:
             rows = [(s.label, s.baseline, s.plan, s.saved, s.share) for s in savings]
             book.table("savings", ("measure", "baseline", "plan", "saved", "share"), rows)
 
 
-def _add_routes(book: Book, routes: list[Route]) -> None:
-    figures = Route._fields[3:]
-    rows = [(route.pit, route.crusher, route.fleet, *route[3:]) for route in routes]
-    total = ["Total", None, None, *(math.fsum(getattr(r, name) for r in routes) for name in figures)]
-    book.table("routes", ("pit", "crusher", "types", *figures), rows, total)
+def _known(figures: Sequence[str], missing: set[str]) -> list[str]:
+    return [name for name in figures if name not in missing]
+
+
+def _add_drivers(book: Book, instance: Instance, plan: Plan, missing: set[str]) -> None:
+    headings = drivers.Shift._fields[: -1 if "km" in missing else None]
+    shifts = drivers.shifts(instance, plan)
+    rows = [(*shift[:2], "\n".join(map(printable, shift.drive)), *shift[3:]) for shift in shifts]
+    book.table("drivers", headings, rows, lines="drive")
+
+
+def _add_routes(book: Book, name: str, ends: Sequence[str], routes: list[Route], figures: list[str]) -> None:
+    """A truck counts on each route that it drives, and once in the total."""
+    figures = ["trips", *figures]
+    rows = [[getattr(route, field) for field in (*ends, "fleet", "trucks", *figures)] for route in routes]
+    total: list[Cell] = [
+        "Total",
+        None,
+        None,
+        work.trucks_on(routes),
+        *(work.total(routes, f) for f in figures),
+    ]
+    book.table(name, (*ends, "types", "trucks", *figures), rows, total)
 
 
 def _add_sites(book: Book, instance: Instance, result: Result, routes: list[Route]) -> None:
-    trucks, trips = Counter[tuple[str, str]](), Counter[tuple[str, str]]()
+    serving = defaultdict[tuple[str, str], list[Route]](list)
     for route in routes:
         for site in (("pit", route.pit), ("crusher", route.crusher)):
-            trucks[site] += route.trucks
-            trips[site] += route.trips
+            serving[site].append(route)
     materials = {("pit", pit.name): pit.material for pit in instance.pits}
     materials |= {("crusher", crusher.name): crusher.material for crusher in instance.crushers}
     rows: list[list[Cell]] = []
     for use in result.usage:
         if (site := (use.kind, use.name)) in materials:
             share = use.used / use.upper if use.upper else None
-            rows.append(
-                [*site, materials[site], trucks[site], trips[site], use.used, use.lower, use.upper, share]
-            )
+            counts = work.trucks_on(serving[site]), work.total(serving[site], "trips")
+            rows.append([*site, materials[site], *counts, use.used, use.lower, use.upper, share])
     headings = ("kind", "name", "material", "trucks", "trips", "tonnes", "min_t", "max_t", "share")
     book.table("sites", headings, rows)
 
@@ -72,17 +103,15 @@ def _add_limits(book: Book, result: Result) -> None:
     book.table("limits", ("limit", "unit", "used", "min", "max", "state"), rows)
 
 
-def _add_costs(book: Book, instance: Instance, duties: list[Duty]) -> None:
-    fixed_costs = {kind.name: kind.fixed_cost for kind in instance.fleet}
+def _add_costs(book: Book, instance: Instance, duties: list[Duty], missing: set[str]) -> None:
+    parts = [part for part in _COST_PARTS if work.total(duties, part)]
+    figures = [*_known(_FIGURES[:-1], missing), *parts, "cost"]
 
     def line(name: str, rows: list[Duty]) -> list[Cell]:
-        tonnes, km, co2, cost = (
-            math.fsum(getattr(row, field) for row in rows) for field in ("tonnes", "km", "co2_kg", "cost")
-        )
-        fixed, carbon = math.fsum(fixed_costs[row.type] for row in rows), co2 * instance.prices.co2_price
-        split = [fixed, cost - fixed - carbon, carbon]
-        return [name, len(rows), tonnes, km, co2, *split, cost, cost / tonnes if tonnes else None]
+        sums = {figure: work.total(rows, figure) for figure in figures}
+        each = sums["cost"] / sums["tonnes"] if rows else None
+        return [name, len(work.crew(rows)), *sums.values(), each]
 
-    rows = [line(name, [duty for duty in duties if duty.type == name]) for name in fixed_costs]
-    costs = ("truck_cost", "fuel_cost", "carbon_cost", "cost", "cost_per_t")
-    book.table("costs", ("type", "trucks", "tonnes", "km", "co2_kg", *costs), rows, line("Total", duties))
+    by_type = {kind.name: [duty for duty in duties if duty.type == kind.name] for kind in instance.fleet}
+    rows = [line(name, own) for name, own in by_type.items() if own]
+    book.table("costs", ("type", "trucks", *figures, "cost_per_t"), rows, line("Total", duties))

@@ -1,0 +1,97 @@
+"""Each truck's shift under free routing: its steps, its changes of route, and its timeline."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from instances.mine import Instance
+from instances.plan import Plan, Tour
+from validation.legs import Network
+from validation.reporting.formats import amount, counted
+
+WIDTH = 1000  # of a timeline, which spans the shift
+_SHORTEST_DRAWN = 5  # repeated trips that are narrower are drawn as one stretch
+
+
+class Shift(NamedTuple):
+    """What one driver needs. The field names head the workbook's sheet."""
+
+    truck: str
+    type: str
+    drive: list[str]
+    end_pit: str
+    trips: int
+    route_changes: int
+    minutes: float
+    empty_km: float
+
+
+class Timeline(NamedTuple):
+    """A truck's shift as SVG paths. Between its loads and up to `end`, it drives empty."""
+
+    loads: dict[int, str]
+    """By colour, the stretches from the start of loading to the end of tipping."""
+    changes: str
+    end: int
+
+
+def shifts(instance: Instance, plan: Plan) -> list[Shift]:
+    """A row for each truck."""
+    mine = Network(instance)
+    return [
+        Shift(
+            tour.truck,
+            tour.type,
+            [*map(str, tour.steps())],
+            tour.end_pit,
+            sum(row.trips for row in tour.rows),
+            tour.route_changes,
+            mine.minutes(tour),
+            sum(times * mine.empty(crusher, pit, tour.type).km for _, crusher, pit, times in tour.trips()),
+        )
+        for tour in plan.tours()
+    ]
+
+
+def facts(instance: Instance, plan: Plan | None) -> list[tuple[str, str]]:
+    """How easy a plan with free routing is to follow."""
+    if instance.routing != "free" or plan is None or not (tours := plan.tours()):
+        return []
+    changes = [tour.route_changes for tour in tours]
+    staying, circling = changes.count(0), sum(tour.keeps_one_circuit for tour in tours) - changes.count(0)
+    if staying == len(tours):
+        return [("Routing", "free, and every truck keeps one route")]
+    kinds = {
+        "on one route": staying,
+        "on one circuit": circling,
+        "on neither": len(tours) - staying - circling,
+    }
+    if not staying + circling:
+        kept = "no truck keeps one route or one circuit"
+    else:
+        kept = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
+        kept = kept.replace(" on ", " truck on " if (staying or circling) == 1 else " trucks on ", 1)
+    mean = f"{amount(sum(changes) / len(tours), 1)} a truck, and at most {max(changes):,}"
+    return [("Routing", f"free: {kept}"), ("", f"{counted(sum(changes), 'change')} of route: {mean}")]
+
+
+def timelines(instance: Instance, plan: Plan, colours: Mapping[str, int]) -> Iterator[Timeline]:
+    """Each truck's planned times, with no waiting. `colours` has one for each crusher."""
+    mine, scale = Network(instance), WIDTH / (instance.shift_minutes or 1)
+    return (_timeline(mine, tour, scale, colours) for tour in plan.tours())
+
+
+def _timeline(mine: Network, tour: Tour, scale: float, colours: Mapping[str, int]) -> Timeline:
+    loads, changes, clock, before = defaultdict[int, str](str), "", 0.0, None
+    for pit, crusher, next_pit, times in tour.trips():
+        if before not in (None, (pit, crusher)):
+            changes += f"M{round(clock)} 0v9"
+        before = pit, crusher
+        loaded = scale * mine.loaded(pit, crusher, tour.type).minutes
+        cycle = loaded + scale * mine.empty(crusher, next_pit, tour.type).minutes
+        if cycle < _SHORTEST_DRAWN:
+            loaded, cycle, times = loaded + (times - 1) * cycle, times * cycle, 1
+        for _ in range(times):
+            loads[colours[crusher]] += f"M{round(clock)} 6H{round(clock + loaded)}"
+            clock += cycle
+    return Timeline(loads, changes, round(clock))
