@@ -12,7 +12,7 @@ import numpy as np
 from instances.errors import InputError
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.terms import MAX_LANES, MAX_TRUCKS
+from instances.terms import MAX_LANES, MAX_TRUCKS, Routing
 
 _PAYLOADS_T = (90, 140, 185, 230, 60, 295, 40, 360)
 _SHIFT_MINUTES = 480
@@ -23,18 +23,36 @@ _Table = list[dict[str, Any]]
 
 
 def generate(
-    pits: int = 10, crushers: int = 5, trucks: int = 40, *, types: int = 1, shift: bool = False, seed: int = 0
+    pits: int = 10,
+    crushers: int = 5,
+    trucks: int = 40,
+    *,
+    types: int = 1,
+    shift: bool = False,
+    routing: Routing = "fixed",
+    seed: int = 0,
 ) -> Instance:
-    """Make a feasible mine. `types` mixes the fleet; `shift` adds cycles, ore and waste, and blends."""
-    return generate_with_plan(pits, crushers, trucks, types=types, shift=shift, seed=seed)[0]
+    """Make a feasible mine. `types` mixes the fleet; `shift` adds cycles, ore and waste, and blends.
+
+    Free `routing` makes a shift with a road between every pit and crusher, for empty trucks to take.
+    """
+    return generate_with_plan(pits, crushers, trucks, types=types, shift=shift, routing=routing, seed=seed)[0]
 
 
 def generate_with_plan(
-    pits: int, crushers: int, trucks: int, *, types: int = 1, shift: bool = False, seed: int = 0
+    pits: int,
+    crushers: int,
+    trucks: int,
+    *,
+    types: int = 1,
+    shift: bool = False,
+    routing: Routing = "fixed",
+    seed: int = 0,
 ) -> tuple[Instance, Plan]:
     """Make a mine, with the plan that shows it feasible."""
     _check_sizes(pits, crushers, trucks, types, seed)
-    rng = np.random.default_rng(seed)
+    rng, free = np.random.default_rng(seed), routing == "free"
+    shift = shift or free
     materials = 2 if shift and min(pits, crushers) > 1 else 1  # site i has material i % materials
     places = rng.uniform(0, 8 if shift else 90, (pits + crushers, 2))
     km = np.round(0.5 + np.linalg.norm(places[:pits, None] - places[None, pits:], axis=2), 3)
@@ -81,19 +99,21 @@ def generate_with_plan(
                 if element == "fe":
                     crusher_rows[j]["grade_min"] = {element: round(mean - 0.4, 2)}
 
-    family = "shift" if shift else "mixed" if types > 1 else "uniform"
+    family = "free" if free else "shift" if shift else "mixed" if types > 1 else "uniform"
     mine = {
         "name": f"{family}-{pits}x{crushers}-{trucks}-s{seed}",
         "assumed": "every figure: this mine is synthetic",
         "prices": {"fuel_price": 7.99, "co2_price": 0.25, "co2_kg_per_fuel": 2.65},
         "shift_minutes": _SHIFT_MINUTES if shift else None,
+        "routing": routing,
         "pits": pit_rows,
         "crushers": crusher_rows,
         "fleet": fleet,
         "roads": [
             {"pit": f"P{i + 1}", "crusher": f"C{j + 1}", "km": float(km[i, j])}
             for i in range(pits)
-            for j in range(i % materials, crushers, materials)
+            for j in range(crushers)
+            if free or i % materials == j % materials
         ],
     }
     rows = [

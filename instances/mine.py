@@ -249,6 +249,10 @@ class Instance(Record):
             return "cost"
         return "truck-minutes" if consistency.road_without_km(self) else "tonne-km"
 
+    def with_routing(self, routing: Routing | None) -> Self:
+        """The mine under another routing; None keeps its own."""
+        return self if routing in (None, self.routing) else self.replace(routing=routing)
+
     def grade_unit(self, element: str) -> str:
         """The unit of an element's grades. It is empty where none is given and it cannot be percent."""
         beyond = any(pit.grades.get(element, 0) > 100 for pit in self.pits)

@@ -11,7 +11,7 @@ from instances.files import jsonfile
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
-from instances.terms import Objective
+from instances.terms import Objective, Routing
 from validation.runs import runner
 from validation.runs.settings import Settings
 from validation.runs.supervisor import Progress
@@ -24,6 +24,7 @@ def solve(
     method: str = "auto",
     *,
     objective: Objective | None = None,
+    routing: Routing | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     evaluations: int | None = None,
@@ -35,6 +36,7 @@ def solve(
     """Plan a mine, and return the checked plan with what is proved about it.
 
     `objective` is by default the cost or, in a mine that has none, loaded tonne-km.
+    `routing`, "fixed" or "free", overrides the mine's own.
     `time_limit` is in seconds, 60 by default. `gap` is a fraction: the solve stops once that much is
     certified. `start` is an earlier plan to begin from. `progress` is called several times a second.
     `options` are the method's own, such as `wolves`. Ctrl-C raises `Interrupted`, which holds the result.
@@ -46,7 +48,9 @@ def solve(
     if not isinstance(start, Plan | None):
         raise InputError(f"start: must be a Plan, such as result.plan (got {type(start).__name__})")
     settings = Settings(method, objective, time_limit, seed, evaluations, gap, options)
-    return runner.run(instance, settings, start=start, progress=progress or compile_notice())
+    return runner.run(
+        instance.with_routing(routing), settings, start=start, progress=progress or compile_notice()
+    )
 
 
 def compile_notice() -> Callable[[Progress], None]:

@@ -32,12 +32,13 @@ def choose(
     assert form.max_shovels is not None
     most, shovel, usable = form.max_shovels, form.lanes.shovel, form.most_trips >= 1
     count, share = shovel.max() + 1, np.maximum(shovel_share(form), 1e-9 * form.lanes.payload_t)
-    exists = np.bincount(shovel, usable, count) > 0
+    loaded = form.lanes.payload_t > 0
+    exists = np.bincount(shovel, usable & loaded, count) > 0
     bounds: dict[bytes, float] = {}
     found: list[Choice] = []
 
     def judge(working: Flags) -> Relaxed:
-        allowed = usable & working[shovel]
+        allowed = usable & (working[shovel] | ~loaded)
         relaxed = relaxation.solve(allowed, capped=False)
         if working.tobytes() not in bounds and working.sum() <= most and relaxed.bound < inf:
             found.append(Choice(allowed, relaxed))
@@ -68,7 +69,7 @@ def choose(
 
     working, relaxed = dive(exists, 0)
     if start is not None and start.any():
-        earlier = np.bincount(shovel, start, count) > 0
+        earlier = np.bincount(shovel, start * loaded, count) > 0
         spare = np.flatnonzero(working & ~earlier)[: max(0, most - int(earlier.sum()))]
         earlier[spare] = True
         dive(earlier & exists, 0)

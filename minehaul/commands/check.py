@@ -6,13 +6,14 @@ from typing import Annotated
 import typer
 
 from instances.errors import InputError
-from minehaul.commands.options import Decimal, Encoding, Mine
+from minehaul.commands.options import Decimal, Encoding, Mine, RoutingName, read_mine
 from validation.reporting.terminal import Exit
 
 
 def check(
     mine: Mine,
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan as .json, .csv or .xlsx.")],
+    routing: RoutingName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
@@ -23,7 +24,7 @@ def check(
 
     if plan.suffix.lower() in (".html", ".png"):
         raise InputError(f"{plan}: this is a report for people; check the plan as .json, .csv or .xlsx")
-    instance = files.read(mine, encoding=encoding, decimal=decimal)
+    instance = read_mine(mine, routing, encoding, decimal)
     given = files.read_plan(plan, instance, encoding=encoding, decimal=decimal)
     account = checker.check(instance, given)
     print_check(instance, given, account)

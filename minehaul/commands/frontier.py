@@ -8,7 +8,15 @@ import typer
 from typer import Option
 
 from instances.errors import InputError
-from minehaul.commands.options import Decimal, Encoding, MethodName, Mine, Seed
+from minehaul.commands.options import (
+    Decimal,
+    Encoding,
+    MethodName,
+    Mine,
+    RoutingName,
+    Seed,
+    read_mine,
+)
 from validation.reporting.terminal import Exit, announce
 from validation.runs import interrupts, pool
 from validation.runs.methods import lookup
@@ -39,6 +47,7 @@ def frontier(
     plan_format: Annotated[
         str, Option(metavar="xlsx|csv|json|html", help="The form of those plans.")
     ] = "xlsx",
+    routing: RoutingName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
@@ -48,7 +57,6 @@ def frontier(
     for member in lookup(method).members or (lookup(method),):
         pool.prestart(member.function)  # solvers load while the mine is read
 
-    from instances import files
     from instances.files.output import make_folder, write_each
     from minehaul.commands.progress import live_progress
     from minehaul.frontiers import stepping
@@ -58,7 +66,7 @@ def frontier(
     if (suffix := f".{plan_format.lower().removeprefix('.')}") not in saving.PLAN_SUFFIXES:
         raise InputError(f"--plan-format: must be xlsx, csv, json or html (got {plan_format!r})")
     stepping.check_points(points)
-    instance = files.read(mine, encoding=encoding, decimal=decimal)
+    instance = read_mine(mine, routing, encoding, decimal)
     writing = _PICTURE_SECONDS * any(path.suffix.lower() in (".png", ".html") for path in outs)
     targets = []
     if plans is not None:

@@ -7,7 +7,16 @@ from typing import Annotated, cast
 from typer import Argument, Option
 
 from instances.terms import Objective
-from minehaul.commands.options import Decimal, Encoding, Mine, ObjectiveName, Seed
+from minehaul.commands.options import (
+    Decimal,
+    Encoding,
+    Mine,
+    ObjectiveName,
+    RoutingName,
+    Seed,
+    parse_routing,
+    read_mine,
+)
 from validation.reporting.terminal import announce
 
 
@@ -17,15 +26,15 @@ def convert(
         Path, Argument(metavar="OUT", help=".json, .xlsx, a folder for CSV; .lp or .mps for the model.")
     ],
     objective: ObjectiveName = None,
+    routing: RoutingName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
     """Write a mine in another form, or its integer program for another solver."""
-    from instances import files
     from instances.files.output import refuse_inputs
     from minehaul.api import write
 
-    instance = files.read(mine, encoding=encoding, decimal=decimal)
+    instance = read_mine(mine, routing, encoding, decimal)
     refuse_inputs(out, [Path(mine)])
     write(instance, out, objective=cast(Objective | None, objective))
     announce(out)
@@ -39,6 +48,9 @@ def generate(
     shift: Annotated[
         bool, Option("--shift", help="A whole shift: cycles, ore and waste, and blends.")
     ] = False,
+    routing: Annotated[
+        str, Option(metavar="fixed|free", help="free makes a shift in which trucks may change route.")
+    ] = "fixed",
     seed: Seed = 0,
     out: Annotated[
         Path | None,
@@ -50,7 +62,9 @@ def generate(
     from instances.files import jsonfile
     from minehaul.api import write
 
-    instance = generator.generate(pits, crushers, trucks, types=types, shift=shift, seed=seed)
+    instance = generator.generate(
+        pits, crushers, trucks, types=types, shift=shift, routing=parse_routing(routing) or "fixed", seed=seed
+    )
     if out is None:
         sys.stdout.write(jsonfile.dumps(instance.to_dict()))
     else:

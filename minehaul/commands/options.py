@@ -1,12 +1,15 @@
 """Arguments and options that several commands share."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast, get_args
 
 from typer import Argument, Option
 
 from instances.errors import InputError
-from instances.terms import OBJECTIVES
+from instances.terms import OBJECTIVES, Routing
 from validation.runs.methods import METHODS
+
+if TYPE_CHECKING:
+    from instances.mine import Instance
 
 Mine = Annotated[
     str,
@@ -26,6 +29,12 @@ ObjectiveName = Annotated[
         "ties go to the cheaper plan.  [default: cost, if the mine has any]",
     ),
 ]
+RoutingName = Annotated[
+    str | None,
+    Option(
+        "--routing", metavar="fixed|free", help="Whether a truck may change route, over what the mine says."
+    ),
+]
 Seed = Annotated[int, Option("--seed", metavar="N", help="Seed of the random numbers.")]
 Encoding = Annotated[
     str | None, Option("--encoding", metavar="NAME", help="The encoding of text files, if it is ambiguous.")
@@ -33,6 +42,20 @@ Encoding = Annotated[
 Decimal = Annotated[
     str | None, Option("--decimal", metavar=".|,", help="The decimal mark in tables, if it is ambiguous.")
 ]
+
+
+def read_mine(mine: str, routing: str | None, encoding: str | None, decimal: str | None) -> "Instance":
+    """The mine that a command names, under the routing that it asks for."""
+    from instances import files
+
+    return files.read(mine, encoding=encoding, decimal=decimal).with_routing(parse_routing(routing))
+
+
+def parse_routing(text: str | None) -> Routing | None:
+    """Check `--routing`."""
+    if text not in (None, *get_args(Routing)):
+        raise InputError(f"--routing: must be fixed or free (got {text!r})")
+    return cast(Routing | None, text)
 
 
 def parse_gap(text: str | None) -> float | None:

@@ -10,7 +10,17 @@ import typer
 from typer import Option
 
 from instances.terms import Objective
-from minehaul.commands.options import Decimal, Encoding, MethodName, Mine, ObjectiveName, Seed, parse_gap
+from minehaul.commands.options import (
+    Decimal,
+    Encoding,
+    MethodName,
+    Mine,
+    ObjectiveName,
+    RoutingName,
+    Seed,
+    parse_gap,
+    read_mine,
+)
 from validation.reporting.terminal import Exit, announce
 from validation.runs import interrupts, pool
 from validation.runs.methods import lookup
@@ -41,6 +51,7 @@ def solve(
         str | None,
         Option("--equation-22", metavar="described|printed", help="The form of AGWO's equation 22."),
     ] = None,
+    routing: RoutingName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
@@ -61,7 +72,7 @@ def solve(
     from minehaul.reports.plan.summary import print_result
     from validation.runs import runner
 
-    instance = files.read(mine, encoding=encoding, decimal=decimal)
+    instance = read_mine(mine, routing, encoding, decimal)
     earlier = None if start is None else files.read_plan(start, encoding=encoding, decimal=decimal)
     usual = (
         None if baseline is None else files.read_plan(baseline, instance, encoding=encoding, decimal=decimal)

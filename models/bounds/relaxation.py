@@ -16,6 +16,7 @@ from models.exact.highs import add_shortfalls, solve_linear
 from models.exact.scaling import objective_scale
 from models.form.form import Form
 from models.form.lanes import Flags, Floats, Ints
+from models.form.legs import Legs
 from models.form.run import Run
 
 _LANES_PER_SITE = 3  # taken in at each round, for each pit and for each crusher
@@ -41,7 +42,7 @@ def cheapest_by_site(form: Form, lanes: Ints, score: Floats, per_pit: int, per_c
     """Of `lanes`, those among the lowest scores of their pit or of their crusher."""
     ranked = lanes[np.argsort(score[lanes], kind="stable")]
     keep = np.zeros(len(ranked), dtype=bool)
-    for site, count in ((form.lanes.pit[ranked], per_pit), (form.lanes.crusher[ranked], per_crusher)):
+    for site, count in zip((end[ranked] for end in form.lanes.sites), (per_pit, per_crusher), strict=True):
         order = np.argsort(site.astype(np.min_scalar_type(site.max(initial=0))), kind="stable")
         place = np.arange(len(order)) - np.searchsorted(site[order], site[order])
         keep[order[place < count]] = True
@@ -55,7 +56,7 @@ def shovel_share(form: Form) -> Floats:
     of_pit, of_shovel = (form.rows_of(kind)[form.entry_row] for kind in ("pit", "shovel"))
     tonnes[lanes.pit[form.entry_lane[of_pit]]] = form.upper[form.entry_row[of_pit]]
     by_time[form.entry_lane[of_shovel]] = form.entry_value[of_shovel] / form.upper[form.entry_row[of_shovel]]
-    pits, first = np.unique(lanes.pit, return_index=True)
+    pits, first = np.unique(lanes.pit[lanes.payload_t > 0], return_index=True)
     by_tonnes = (
         lanes.payload_t
         / np.maximum(np.bincount(lanes.shovel[first], tonnes[pits], count), 1e-9)[lanes.shovel]
@@ -84,7 +85,12 @@ class Relaxation:
         )
         add_shortfalls(highs, self._lower, np.zeros(len(self._lower)))
         self._short = highs.getNumCol()
-        dearest = (np.abs(self.values) / form.lanes.payload_t).max(initial=0)
+        dearest = (np.abs(self.values) / form.lanes.size_t)[form.lanes.payload_t > 0].max(initial=0)
+        if isinstance(legs := form.lanes, Legs):  # a load also needs an empty leg and a part of a truck
+            dearest += self.values[legs.first_empty :].max() / legs.size_t[: legs.first_empty].min(
+                initial=inf
+            )
+            self._take(legs.truck_lanes, self.values, form.most_trips)
         self._shortfall_price = _SHORTFALL_PRICE * (dearest or 1e-6)
 
     def solve(self, allowed: Flags | None = None, *, capped: bool = True, seconds: float = inf) -> Relaxed:
@@ -102,6 +108,12 @@ class Relaxation:
                 return shortest._replace(bound=inf)
             relaxed, _ = self._sift(self.values, self._shortfall_price * 1e4, most, upper, deadline)
         return relaxed
+
+    def move_sides(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        """Change some rows for the solves to come, whose bounds then hold only for the changed program."""
+        self._lower[rows], self._upper[rows] = lower, upper
+        for row in rows.tolist():
+            self._highs.changeRowBounds(row, self._lower[row], self._upper[row])
 
     def _sift(
         self, values: Floats, shortfall_price: float, most: Floats, upper: Floats, deadline: float
@@ -127,7 +139,7 @@ class Relaxation:
             wanted[self._active] = False
             if not wanted.any() or time.monotonic() > deadline:
                 break
-            score = reduced / form.lanes.payload_t
+            score = reduced / form.lanes.size_t
             self._take(
                 cheapest_by_site(form, np.flatnonzero(wanted), score, *[_LANES_PER_SITE] * 2), values, upper
             )

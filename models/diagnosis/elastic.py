@@ -4,7 +4,7 @@ HiGHS's own conflict finder is of no use when only whole loads are at fault, so 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -34,6 +34,7 @@ class Repair(NamedTuple):
     cut_short: bool
 
 
+Cut = Callable[[Ints], Ints | None]  # under free routing, from legs to the legs and trucks of real tours
 SHOVEL_COUNT = Key(-1, True)
 
 
@@ -91,7 +92,7 @@ def is_possible(form: Form, keys: Sequence[Key], *, whole: bool, seconds: float)
     return False if status in highs.NO_SOLUTION else highs.has_solution(solver) or None
 
 
-def least_repair(form: Form, free: Sequence[Key], seconds: float) -> Repair | None:
+def least_repair(form: Form, free: Sequence[Key], seconds: float, cut: Cut | None = None) -> Repair | None:
     """The least relative change to the `free` limits that admits a plan; None if none is found."""
     loose = set(free)
     kept = _keeping(form, [key for key in sides(form) if key not in loose])
@@ -103,7 +104,12 @@ def least_repair(form: Form, free: Sequence[Key], seconds: float) -> Repair | No
     if not highs.has_solution(solver) or status in highs.NO_SOLUTION:
         return None
     trips = program.trips(solver.getSolution().col_value[:whole])
-    return repair_for(form, free, trips, cut_short=status != highs.Status.kOptimal)
+    least = repair_for(form, free, trips, cut_short=status != highs.Status.kOptimal)
+    if form.fixed is None:
+        return least
+    assert cut is not None
+    real = None if (driven := cut(trips)) is None else repair_for(form, sides(form), driven, cut_short=True)
+    return least if least and real and real.changes == least.changes else real
 
 
 def repair_for(form: Form, free: Sequence[Key], trips: Ints, *, cut_short: bool) -> Repair | None:
@@ -143,10 +149,7 @@ def _change(form: Form, key: Key, trips: Ints) -> dict[str, Any] | None:
     limit, side = limit_of(form, key), side_of(form, key)
     kind = LIMITS[limit.kind]
     rising = side.field == kind.upper
-    if key == SHOVEL_COUNT:
-        needed = float(len(set(form.lanes.shovel[trips > 0].tolist())))
-    else:
-        needed = float(form.activity(trips)[key.row])
+    needed = float(form.shovels(trips) if key == SHOVEL_COUNT else form.activity(trips)[key.row])
     noise = 1e-6
     if kind.mean:
         fed = form.divisor(key.row, trips)

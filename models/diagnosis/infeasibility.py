@@ -11,7 +11,7 @@ from instances.errors import figure
 from instances.limits import ASKED, LIMITS
 from instances.mine import Crusher, Group, Instance, Road
 from models.bounds.relaxation import Relaxation
-from models.diagnosis.elastic import SHOVEL_COUNT, Key, Repair, is_possible, least_repair, side_of, sides
+from models.diagnosis.elastic import SHOVEL_COUNT, Cut, Key, Repair, is_possible, least_repair, side_of, sides
 from models.diagnosis.estimates import Search, confirm, estimates
 from models.form.form import Form
 from models.form.lanes import positions
@@ -26,7 +26,7 @@ _SECONDS_A_QUESTION = 2.0
 _SECONDS_TO_PROVE = 12.0  # for the first remedy, once the rest of the diagnosis is sent
 
 
-def explain(run: Run, search: Search | None = None) -> Ending:
+def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> Ending:
     """Send a diagnosis, and again each time that it grows, since the deadline may come first."""
     assert run.instance is not None
     instance, form, every = run.instance, run.form, sides(run.form)
@@ -44,7 +44,7 @@ def explain(run: Run, search: Search | None = None) -> Ending:
 
     def try_family(family: int, seconds: float) -> None:
         free = _of_family(form, every, family) if family else every
-        keep(family, least_repair(form, free, seconds) if run.time_left() else None)
+        keep(family, least_repair(form, free, seconds, cut) if run.time_left() else None)
 
     def keep(family: int, repair: Repair | None) -> None:
         if repair and (family not in remedies or repair.size <= remedies[family].size):

@@ -84,6 +84,8 @@ def solve(run: Run) -> Ending:
         status = solver.solve(model, _Listener(program, run))
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT refused the model: {model.validate()}")
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            run.offer(program.trips(list(solver.response_proto.solution)))
         if report_bounds and status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             run.prove(solver.best_objective_bound / scale)
         return status

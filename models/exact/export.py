@@ -15,6 +15,8 @@ from instances.terms import sense
 from models.exact import highs
 from models.exact.program import Program, build_program
 from models.form.form import Form
+from models.form.lanes import Lanes
+from models.form.legs import Legs
 
 
 def write_model(instance: Instance, path: Path, form: Form) -> None:
@@ -28,8 +30,7 @@ def write_model(instance: Instance, path: Path, form: Form) -> None:
         solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
     lanes = form.lanes
     labels = {
-        column: f"{instance.pits[lanes.pit[lane]].name}_{instance.crushers[lanes.crusher[lane]].name}"
-        f"_{instance.fleet[lanes.kind[lane]].name}"
+        column: _label(instance, lanes, lane)
         for place, lane in enumerate(program.lanes)
         for column in (place, program.trucks[place])
     }
@@ -49,6 +50,14 @@ def write_model(instance: Instance, path: Path, form: Form) -> None:
             status = solver.writeModel(str(scratch) if plain else scratch.name)
         if status == highspy.HighsStatus.kError or not _is_complete(scratch):
             raise OSError("HiGHS could not write all of it (is the disk full?)")
+
+
+def _label(instance: Instance, lanes: Lanes, lane: int) -> str:
+    pit, crusher = instance.pits[lanes.pit[lane]].name, instance.crushers[lanes.crusher[lane]].name
+    way = f"{pit}_{crusher}"
+    if isinstance(lanes, Legs) and lane >= lanes.first_empty:
+        way = "trucks" if lane >= lanes.first_truck else f"empty_{crusher}_{pit}"
+    return f"{way}_{instance.fleet[lanes.kind[lane]].name}"
 
 
 def _is_complete(path: Path) -> bool:

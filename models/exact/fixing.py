@@ -36,7 +36,7 @@ def solve(run: Run) -> Ending:
     run.offer(np.rint(relaxed.trips).astype(np.int64))
     if run.start is not None:
         run.offer(run.start)
-    if not run.is_solved():
+    if not run.is_solved() and form.fixed is None:
         tighten(run, relaxed, min(_BOUND_SHARE * run.time_left(), _LONGEST_BOUND))
     while not run.is_solved():
         run.take_shared()
@@ -50,6 +50,8 @@ def solve(run: Run) -> Ending:
             return Ending("time_limit")
         if run.best is None:
             time.sleep(0.02)
+        elif form.fixed is not None:  # legs tie each crusher to the others, so no two can be solved apart
+            return Ending("finished")
         else:
             change = _improvement(form, relaxed, run.best, rng, min(_PART_SECONDS, run.time_left()))
             run.take_shared()

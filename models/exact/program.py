@@ -138,14 +138,14 @@ def build_program(form: Form, lanes: Ints | None = None, *, subtotals: bool = Tr
 
 def _limit_shovels(program: Program, entries: Ints, place: Ints, max_shovels: int) -> None:
     """A lane is used only if its shovel works. Repeating pit and shovel rows so tightens the relaxation."""
-    form, trips = program.form, program.column_groups["trips"]
-    shovels, shovel = np.unique(form.lanes.shovel[program.lanes], return_inverse=True)
+    form, trips = program.form, np.flatnonzero(program.form.lanes.payload_t[program.lanes])
+    shovels, shovel = np.unique(form.lanes.shovel[program.lanes[trips]], return_inverse=True)
     works = program.add_columns("works", np.ones(len(shovels)))
     program._sums.append((works, shovel, trips, True))
     program.add_entries(program.add_rows("max_shovels", 1, -inf, max_shovels), works, 1)
     linked = program.add_rows("lane_needs_shovel", len(trips), -inf, 0)
     program.add_entries(linked, trips, 1)
-    most = form.most_trips[program.lanes]
+    most = form.most_trips[program.lanes[trips]]
     program.add_entries(linked, works[shovel], -np.where(np.isfinite(most), most, _UNLIMITED_TRIPS))
 
     own = (form.rows_of("pit", "shovel") & np.isfinite(form.upper))[form.entry_row[entries]]
@@ -157,8 +157,8 @@ def _limit_shovels(program: Program, entries: Ints, place: Ints, max_shovels: in
 
 def _add_subtotals(program: Program) -> None:
     """Name each crusher's trips by each truck type. Branching on these settles its mix of payloads."""
-    form, trips = program.form, program.column_groups["trips"]
-    lanes = program.lanes
+    form, trips = program.form, np.flatnonzero(program.form.lanes.payload_t[program.lanes])
+    lanes = program.lanes[trips]
     key = form.lanes.crusher[lanes] * (form.lanes.kind.max() + 1) + form.lanes.kind[lanes]
     _, group = np.unique(key, return_inverse=True)
     totals = program.add_columns("loads", np.bincount(group, form.most_trips[lanes]).astype(np.float64))

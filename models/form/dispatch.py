@@ -1,43 +1,86 @@
-"""Between a solver's vector of trips and a plan of named trucks."""
+"""Between a solver's arrays and a plan of named trucks."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 
 from instances.mine import Instance
 from instances.plan import Plan
 from models.form.lanes import Ints, Lanes, positions
+from models.form.legs import Legs, Tours
 
 
-def to_plan(instance: Instance, lanes: Lanes, trips: Ints) -> Plan:
-    """Give each lane the fewest trucks that its trips need, and spread the trips evenly over them."""
-    trucks = lanes.trucks(trips)
-    numbered: Counter[str] = Counter()
-    rows = []
-    for lane in sorted(np.flatnonzero(trips).tolist(), key=lambda lane: lanes.kind[lane]):
-        kind = instance.fleet[lanes.kind[lane]]
-        work = {
-            "type": kind.name,
-            "pit": instance.pits[lanes.pit[lane]].name,
-            "crusher": instance.crushers[lanes.crusher[lane]].name,
+def to_plan(instance: Instance, lanes: Lanes, trips: Ints, tours: Tours | None = None) -> Plan:
+    """A row for each truck or, given tours, for each of its stretches on one route."""
+    if tours is None:
+        lane, counts = lanes.truck_by_truck(trips)
+        truck, end = np.arange(len(lane)), np.full(len(lane), -1)
+    else:
+        begins = np.union1d(tours.first[:-1], np.flatnonzero(np.diff(tours.loaded)) + 1)
+        lane, counts = tours.loaded[begins], np.diff(begins, append=len(tours.loaded))
+        truck, end = np.searchsorted(tours.first, begins, side="right") - 1, np.full(len(lane), -1)
+        began, ended = lanes.pit[tours.loaded[tours.first[:-1]]], lanes.pit[tours.empty[tours.first[1:] - 1]]
+        end[np.searchsorted(begins, tours.first[1:]) - 1] = np.where(began == ended, -1, ended)
+    kinds = lanes.kind[lane[np.unique(truck, return_index=True)[1]]].tolist()
+    names = list(_truck_names(instance, kinds))
+    rows = [
+        {
+            "truck": names[own],
+            "type": instance.fleet[kinds[own]].name,
+            "pit": instance.pits[pit].name,
+            "crusher": instance.crushers[crusher].name,
+            "trips": count,
+            "end_pit": None if last < 0 else instance.pits[last].name,
         }
-        each, extra = divmod(int(trips[lane]), int(trucks[lane]))
-        digits = max(2, len(str(kind.count or trucks.sum())))
-        for place in range(trucks[lane]):
-            numbered[kind.name] += 1
-            name = f"{kind.name}-{numbered[kind.name]:0{digits}}"
-            rows.append({"truck": name, **work, "trips": each + (place < extra)})
+        for own, pit, crusher, count, last in np.c_[
+            truck, lanes.pit[lane], lanes.crusher[lane], counts, end
+        ].tolist()
+    ]
     return Plan.from_dict({"trucks": rows})
+
+
+def _truck_names(instance: Instance, kinds: list[int]) -> Iterable[str]:
+    numbered: Counter[int] = Counter()
+    for kind in kinds:
+        numbered[kind] += 1
+        digits = max(2, len(str(instance.fleet[kind].count or len(kinds))))
+        yield f"{instance.fleet[kind].name}-{numbered[kind]:0{digits}}"
 
 
 def to_trips(instance: Instance, lanes: Lanes, plan: Plan) -> tuple[Ints, int]:
     """The plan's trips on each lane, and how many of its trips are on lanes that the mine does not have."""
-    rows = plan.trucks
-    lane = lanes.find(
-        positions(instance.pits, (row.pit for row in rows)),
-        positions(instance.crushers, (row.crusher for row in rows)),
-        positions(instance.fleet, (row.type for row in rows)),
-    )
+    loaded, empty, times, _ = _legs_of(instance, lanes, plan)
     trips = np.zeros(len(lanes) + 1, dtype=np.int64)
-    np.add.at(trips, lane, np.array([row.trips for row in rows], dtype=np.int64))
-    return trips[:-1], int(trips[-1])
+    np.add.at(trips, loaded, times)
+    lost = int(trips[-1])
+    if isinstance(lanes, Legs):
+        np.add.at(trips, empty, times)
+        kinds = positions(instance.fleet, (tour.type for tour in plan.tours()))
+        np.add.at(trips, lanes.truck_lanes[kinds[kinds >= 0]], 1)
+    return trips[:-1], lost
+
+
+def to_tours(instance: Instance, legs: Legs, plan: Plan) -> Tours:
+    """The tours of a plan that the checker has passed."""
+    loaded, empty, times, truck = _legs_of(instance, legs, plan)
+    first = np.append(0, np.cumsum(np.bincount(truck, times))).astype(np.int64)
+    return Tours(first, np.repeat(loaded, times), np.repeat(empty, times), len(plan.trucks))
+
+
+def _legs_of(instance: Instance, lanes: Lanes, plan: Plan) -> tuple[Ints, Ints, Ints, Ints]:
+    """For each stretch of trips that are alike: its lane, its empty leg, their number, and its truck."""
+    rows = [(tour.type, truck, *trips) for truck, tour in enumerate(plan.tours()) for trips in tour.trips()]
+    kind, pit, crusher, after = (
+        positions(table, (str(row[field]) for row in rows))
+        for table, field in (
+            (instance.fleet, 0),
+            (instance.pits, 2),
+            (instance.crushers, 3),
+            (instance.pits, 4),
+        )
+    )
+    times, truck = (np.array([row[field] for row in rows], dtype=np.int64) for field in (5, 1))
+    if isinstance(lanes, Legs):
+        return lanes.find_loaded(pit, crusher, kind), lanes.find_empty(crusher, after, kind), times, truck
+    return lanes.find(pit, crusher, kind), after, times, truck

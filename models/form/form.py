@@ -12,6 +12,7 @@ import numpy as np
 from instances.limits import LIMITS
 from instances.terms import TOLERANCE, WIDENING, Objective
 from models.form.lanes import Flags, Floats, Ints, Lanes, Roads, spans
+from models.form.legs import Legs, build_legs, leg_rows
 from models.form.rows import GRID, Limit, Row, build_rows, on_grid
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 SLIP = 0.1 * TOLERANCE  # the share of the checker's tolerance that is left for solvers
 _TRACE = 1e-7
+_STRUCTURE = ("balance", "minutes")  # rows that hold legs together, and that no user states
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ class Form:
     stated_upper: Floats
     max_shovels: int | None
     """None when it cannot bind."""
+    fixed: Form | None = None
+    """Under free routing, where the lanes are `Legs`, the same mine on fixed routes."""
 
     @cached_property
     def lane_start(self) -> Ints:
@@ -68,10 +72,12 @@ class Form:
     @cached_property
     def most_trips(self) -> Floats:
         """The most trips that any one row allows a lane."""
-        capped = (self.entry_value > 0) & ~self.means[self.entry_row]
+        capped = (self.entry_value > 0) & ~(self.means | self.rows_of(*_STRUCTURE))[self.entry_row]
         fit = np.floor(self.upper[self.entry_row[capped]] / self.entry_per_trip[capped] * (1 + 1e-12) + 1e-9)
         most = np.full(len(self.lanes), np.inf)
         np.minimum.at(most, self.entry_lane[capped], fit)
+        if isinstance(legs := self.lanes, Legs):
+            most = np.minimum(most, most[legs.truck_lanes][legs.kind] * legs.per_shift)
         return most
 
     @property
@@ -146,14 +152,17 @@ class Form:
         own = self.limits[row].over
         return float(self.lanes.payload_t[own] @ trips[own])
 
+    def shovels(self, trips: Ints) -> int:
+        """How many shovels the plan works."""
+        return len(np.unique(self.lanes.shovel[(trips > 0) & (self.lanes.payload_t > 0)]))
+
     def allows(self, trips: Ints) -> bool:
         """Whether the plan meets every limit."""
         activity, slip = self.activity(trips), 2 * SLIP
-        shovels = len(set(self.lanes.shovel[trips > 0].tolist()))
         within = (trips >= 0).all() and (
             (activity >= self.lower - slip) & (activity <= self.upper + slip)
         ).all()
-        return bool(within) and (self.max_shovels is None or shovels <= self.max_shovels)
+        return bool(within) and (self.max_shovels is None or self.shovels(trips) <= self.max_shovels)
 
     def as_stated(self) -> Form:
         """The same rows, not rounded to whole loads."""
@@ -162,14 +171,26 @@ class Form:
 
 def build_form(instance: Instance, objective: Objective = "cost") -> Form:
     """Turn a mine into arrays."""
-    lanes = Roads(instance).round_trips()
-    if objective != "cost" and not instance.has_costs:  # a nominal cost, so that ties go to fewer trucks
+    roads, nominal = Roads(instance), objective != "cost" and not instance.has_costs
+    lanes = roads.round_trips()
+    if nominal:  # a cost that only settles ties: fewer trucks and then, under free routing, fewer minutes
         lanes = replace(lanes, truck_cost=np.ones(len(lanes)))
-    rows = build_rows(instance, lanes, objective)
+    fixed = assemble(objective, lanes, build_rows(instance, lanes, objective), instance.max_shovels)
+    if instance.routing == "fixed":
+        return fixed
+    legs = build_legs(roads)
+    if nominal:
+        trucks = np.arange(len(legs)) >= legs.first_truck
+        legs = replace(legs, trip_cost=trucks + 1e-3 * legs.minutes / legs.working_minutes[legs.kind])
+    rows = [*build_rows(instance, legs, objective, legs.truck_lanes), *leg_rows(legs)]
+    return replace(assemble(objective, legs, rows, instance.max_shovels), fixed=fixed)
+
+
+def assemble(objective: Objective, lanes: Lanes, rows: list[Row], most: int | None) -> Form:
+    """The form of these lanes and rows, with at most `most` shovels."""
     lane = np.concatenate([row.lanes for row in rows])
     order = np.argsort(lane, kind="stable")
     lower, upper = np.array([_reachable_sides(row) for row in rows]).T.copy()
-    most = instance.max_shovels
     return Form(
         objective=objective,
         lanes=lanes,
@@ -181,13 +202,15 @@ def build_form(instance: Instance, objective: Objective = "cost") -> Form:
         upper=upper,
         stated_lower=np.array([row.lower for row in rows], dtype=np.float64),
         stated_upper=np.array([row.upper for row in rows], dtype=np.float64),
-        max_shovels=most if most is not None and most < len(set(lanes.shovel.tolist())) else None,
+        max_shovels=most
+        if most is not None and most < len(np.unique(lanes.shovel[lanes.payload_t > 0]))
+        else None,
     )
 
 
 def _reachable_sides(row: Row) -> tuple[float, float]:
     """A sum of whole loads is a multiple of their greatest common divisor, so its limits round inward."""
-    if LIMITS[row.limit.kind].mean:
+    if row.limit.over is not None or row.limit.kind in _STRUCTURE:
         return row.lower, row.upper
     lower, upper = row.lower - WIDENING, row.upper + WIDENING
     if step := _step(row.coefficients):

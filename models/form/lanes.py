@@ -45,7 +45,26 @@ class Lanes:
         """The fewest trucks that make these trips."""
         return -(-trips // self.trips_per_truck)
 
-    def part(self, index: Ints | Flags) -> Lanes:
+    def truck_by_truck(self, trips: Ints) -> tuple[Ints, Ints]:
+        """Each truck's lane and trips, by type. A lane's trips are spread over its fewest trucks."""
+        used = np.flatnonzero(trips)
+        used = used[np.argsort(self.kind[used], kind="stable")]
+        trucks = self.trucks(trips)[used]
+        lane, place = np.repeat(used, trucks), spans(0 * trucks, trucks)
+        each, extra = np.divmod(trips[lane], np.repeat(trucks, trucks))
+        return lane, each + (place < extra)
+
+    @property
+    def sites(self) -> tuple[Ints, Ints]:
+        """The two ends at which each lane competes with others."""
+        return self.pit, self.crusher
+
+    @property
+    def size_t(self) -> Floats:
+        """What makes lanes comparable: the payload, or 1 where nothing is carried."""
+        return np.where(self.payload_t > 0, self.payload_t, 1)
+
+    def part(self, index: Ints | Flags | slice) -> Lanes:
         """Some of the lanes."""
         return Lanes(*(getattr(self, field.name)[index] for field in fields(Lanes)))
 

@@ -137,9 +137,14 @@ def _fleet_row(kind: TruckType, own: Ints, enough: float) -> Row:
     return Row(limit, own, np.ones(len(own)), -inf, limit.upper.value if limit.upper else enough)
 
 
-def build_rows(instance: Instance, lanes: Lanes, objective: Objective) -> list[Row]:
-    """The rows of every limit that the mine sets. `max_shovels` is the one limit that is not a row."""
-    loads = np.arange(len(lanes))
+def build_rows(
+    instance: Instance, lanes: Lanes, objective: Objective, trucks: Ints | None = None
+) -> list[Row]:
+    """The rows of every limit that the mine sets. `max_shovels` is the one limit that is not a row.
+
+    `trucks` are the lanes that count each type's trucks, where the others are legs.
+    """
+    loads = np.flatnonzero(lanes.payload_t)
     rows = [*_site_rows(instance, lanes, loads)]
     last = [
         *_row(_limit("total", "", instance), loads, lanes.payload_t[loads]),
@@ -147,10 +152,13 @@ def build_rows(instance: Instance, lanes: Lanes, objective: Objective) -> list[R
         *(row for group in instance.groups for row in _group_rows(instance, lanes, group, loads)),
         *_road_rows(instance, lanes, loads),
     ]
-    # Unless a mean or the objective calls for more, some best plan needs each trip for a least tonnage.
-    spare = objective == "tonnes" or any(LIMITS[row.limit.kind].mean for row in rows + last)
+    # Unless a mean, a tour or the objective needs more, each trip of some best plan serves a least tonnage.
+    spare = (
+        trucks is not None or objective == "tonnes" or any(row.limit.over is not None for row in rows + last)
+    )
     asked = np.array([row.lower for row in rows + last if row.lower > 0])
-    for kind, own in zip(instance.fleet, groups(lanes.kind, len(instance.fleet)), strict=True):  # equation 7
+    counted = groups(lanes.kind, len(instance.fleet)) if trucks is None else list(trucks[:, None])
+    for kind, own in zip(instance.fleet, counted, strict=True):  # equation 7
         rows.append(_fleet_row(kind, own, inf if spare else float((asked // kind.payload_t + 1).sum())))
     return rows + last
 

@@ -13,10 +13,14 @@ import numpy as np
 from instances.terms import PROVED_GAP, StopReason, relative_gap
 from models.form.form import Form
 from models.form.lanes import Ints
+from models.form.legs import Legs, Tours
 
 if TYPE_CHECKING:
     from instances.mine import Instance
     from instances.plan import Plan
+
+
+Rank = tuple[float, float, int]
 
 
 class Ending(NamedTuple):
@@ -39,6 +43,17 @@ class Offer(NamedTuple):
     counts: Ints
     seconds: float = 0.0
     evaluations: int | None = None
+    tours: Tours | None = None
+    """Under free routing, each truck's trips."""
+
+    @classmethod
+    def of(cls, trips: Ints, tours: Tours | None = None) -> Offer:
+        """The offer of a full vector of trips."""
+        return cls(np.flatnonzero(trips), trips[trips != 0], tours=tours)
+
+    def rank(self, form: Form) -> Rank:
+        """A sort key: the objective, then the cost, and then how hard the tours are to follow."""
+        return *form.rank(self.trips(form)), self.tours.steps if self.tours else 0
 
     def trips(self, form: Form) -> Ints:
         """The full vector of trips."""
@@ -69,7 +84,10 @@ class Run:
     shared: Offer | None = None
     """The latest plan from a method that runs beside this one."""
     best: Ints | None = None
-    best_rank: tuple[float, float] = (inf, inf)
+    best_rank: Rank = (inf, inf, 0)
+    best_tours: Tours | None = None
+    cut: Callable[[Ints], Tours | None] | None = None
+    """Under free routing, what makes tours of the legs that are offered."""
     bound: float = -inf
     memo: dict[str, Any] = field(default_factory=dict)
     """Work that several steps of the run need, such as the relaxation."""
@@ -87,16 +105,30 @@ class Run:
 
     def offer(self, trips: Ints, evaluations: int | None = None) -> bool:
         """Keep and send a plan if it meets every limit and is the best so far. Returns whether it was."""
-        if not self._keep(trips):
-            return False
-        lanes = np.flatnonzero(trips)
-        self.send("plan", Offer(lanes, trips[lanes], self.seconds(), evaluations))
-        return True
+        if self.form.fixed is None:
+            return self._send(Offer.of(trips), evaluations)
+        assert self.cut is not None
+        promising = self.form.rank(trips) < self.best_rank[:2] and self.form.allows(trips)
+        return promising and (tours := self.cut(trips)) is not None and self.offer_tours(tours, evaluations)
+
+    def offer_tours(self, tours: Tours, evaluations: int | None = None) -> bool:
+        """The same under free routing, for trucks whose trips fit their shifts."""
+        assert isinstance(self.form.lanes, Legs)
+        return self._send(Offer.of(tours.counts(self.form.lanes), tours), evaluations)
 
     def take_shared(self) -> bool:
         """Adopt the other method's latest plan if it is the best so far. Returns whether it was."""
         offer, self.shared = self.shared, None
-        return offer is not None and self._keep(offer.trips(self.form))
+        return offer is not None and self._keep(offer)
+
+    def nested(self, form: Form, seconds: float, on_plan: Callable[[Ints], object] | None = None) -> Run:
+        """A run on another form, within this one's time. Only its plans go anywhere: to `on_plan`."""
+
+        def send(kind: str, content: Any) -> None:
+            if kind == "plan" and on_plan:
+                on_plan(content.trips(form))
+
+        return Run(form, min(seconds, self.time_left()), self.seed, options=self.options, send=send)
 
     def prove(self, bound: float, source: str | None = None) -> None:
         """Send a proved lower bound, if it is the best so far. `source` is by default the method."""
@@ -111,9 +143,14 @@ class Run:
         closed = self.best is not None and relative_gap(self.best_rank[0], self.bound) <= PROVED_GAP / 2
         return closed and self.form.objective == "cost"
 
-    def _keep(self, trips: Ints) -> bool:
-        rank = self.form.rank(trips)
+    def _send(self, offer: Offer, evaluations: int | None) -> bool:
+        if kept := self._keep(offer):
+            self.send("plan", offer._replace(seconds=self.seconds(), evaluations=evaluations))
+        return kept
+
+    def _keep(self, offer: Offer) -> bool:
+        rank, trips = offer.rank(self.form), offer.trips(self.form)
         if rank >= self.best_rank or not self.form.allows(trips):
             return False
-        self.best, self.best_rank = trips.copy(), rank
+        self.best, self.best_rank, self.best_tours = trips, rank, offer.tours
         return True

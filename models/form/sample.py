@@ -1,10 +1,11 @@
-"""A one-lane form that needs no `Instance`, on which kernels are loaded before the real work arrives."""
+"""Forms that need no `Instance`, on which kernels are loaded before the real work arrives."""
 
 import numpy as np
 
-from models.form.form import Form
+from models.form.form import Form, assemble
 from models.form.lanes import Lanes
-from models.form.rows import Limit
+from models.form.legs import Legs
+from models.form.rows import Limit, Row
 
 
 def smallest_form() -> Form:
@@ -25,4 +26,30 @@ def smallest_form() -> Form:
         lower,
         upper,
         None,
+    )
+
+
+def smallest_legs() -> Form:
+    """The same truck under free routing: a loaded leg, an empty one, and the truck."""
+    zero, one = np.zeros(3, dtype=np.int64), np.ones(3)
+    legs = Legs(
+        zero,
+        zero,
+        zero,
+        zero,
+        np.eye(3)[0],
+        zero + 1,
+        one,
+        one,
+        one,
+        one,
+        one,
+        one,
+        1,
+        2,
+        np.array([9.0]),
+        one,
+    )
+    return assemble(
+        "cost", legs, [Row(Limit("fleet", "truck", None, None), zero[:1] + 2, one[:1], 0, 1)], None
     )

@@ -22,6 +22,7 @@ from instances.errors import InputError, suggestion
 from instances.plan import Plan
 from models.form.lanes import Floats
 from models.form.run import Ending, Run
+from validation.runs.methods import fixed_routes_only
 
 _PARAMETERS = {"problem": ("problem", "rng"), "instance": ("instance", "rng", "seconds")}
 
@@ -93,6 +94,8 @@ def solve(run: Run) -> Ending:
         if not isinstance(plan, Plan | None):
             raise TypeError(f"it returned a {type(plan).__name__}, not a Plan or None")
         return Ending("finished", plan=plan)
+    if run.form.fixed is not None:
+        raise fixed_routes_only(run.options["function"])
     if not len(run.form.lanes):
         return Ending("finished", evaluations=0)
     problem = decoded_problem(run, _GuardedProblem)

@@ -31,6 +31,8 @@ class Method:
     """Whether it uses more than one core."""
     most_binaries: int | None = None
     """Its limit on trucks × routes, if it has one."""
+    free: str | None = None
+    """Its function under free routing, if it has one."""
 
 
 _AGWO_PLUS = Method(
@@ -39,8 +41,15 @@ _AGWO_PLUS = Method(
     "heuristics.plus.search:solve",
     "AGWO rebuilt for large fleets",
     ("wolves", "migration", "equation_22", "pack"),
+    free="heuristics.tours.search:solve",
 )
-_FIXING = Method("highs", "exact", "models.exact.fixing:solve", "HiGHS, given the heuristic's plans")
+_FIXING = Method(
+    "highs",
+    "exact",
+    "models.exact.fixing:solve",
+    "HiGHS, given the heuristic's plans",
+    free="validation.runs.free:fixing",
+)
 
 METHODS = {
     method.name: method
@@ -53,7 +62,13 @@ METHODS = {
             members=(_FIXING, _AGWO_PLUS),
             parallel=True,
         ),
-        Method("highs", "exact", "models.exact.lane_model:solve", "The lane model in Pyomo, solved by HiGHS"),
+        Method(
+            "highs",
+            "exact",
+            "models.exact.lane_model:solve",
+            "The lane model in Pyomo, solved by HiGHS",
+            free="validation.runs.free:highs",
+        ),
         Method(
             "highs-per-truck",
             "exact",
@@ -62,7 +77,12 @@ METHODS = {
             most_binaries=250_000,
         ),
         Method(
-            "cpsat", "exact", "models.exact.cpsat:solve", "The lane model in OR-Tools CP-SAT", parallel=True
+            "cpsat",
+            "exact",
+            "models.exact.cpsat:solve",
+            "The lane model in OR-Tools CP-SAT",
+            parallel=True,
+            free="validation.runs.free:cpsat",
         ),
         Method(
             "agwo",
@@ -95,12 +115,21 @@ METHODS = {
 }
 
 
+def fixed_routes_only(name: str) -> InputError:
+    """The refusal of a method that knows only fixed routes."""
+    able = ", ".join(method.name for method in METHODS.values() if method.free or method.members)
+    return InputError(
+        f"{name}: plans only fixed routes; for free routing use {able}, or else pass --routing fixed"
+    )
+
+
 def lookup(name: str) -> Method:
     """The table's entry for a name, or an entry for a researcher's own `module:function`."""
     if name in METHODS:
         return METHODS[name]
     if re.fullmatch(r"[\w.]+:\w+", name):
-        return Method(name, "custom", "validation.runs.custom:solve", "A researcher's own method", _PACK)
+        function = "validation.runs.custom:solve"
+        return Method(name, "custom", function, "A researcher's own method", _PACK, free=function)
     hint = suggestion(name, METHODS) or "."
     raise InputError(
         f"method: unknown method {name!r}{hint} Choose from {', '.join(METHODS)}, or module:function"

@@ -1,32 +1,39 @@
 """From a mine and settings to a checked `Result`. Every plan that anyone sees comes through here."""
 
-import math
 import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from instances.errors import InputError, SolverError
+from instances.errors import InputError
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.result import Check, Result
-from instances.terms import PROVED_GAP, relative_gap, sense
-from models.form.dispatch import to_plan, to_trips
+from instances.result import Result
+from models.form.dispatch import to_tours, to_trips
 from models.form.form import Form
 from models.form.lanes import Ints
+from models.form.legs import Legs
 from models.form.run import Offer
 from validation.checker import check
 from validation.runs import interrupts, pool
-from validation.runs.methods import Method, lookup
+from validation.runs.methods import Method, fixed_routes_only, lookup
 from validation.runs.objectives import default_note, form_for
 from validation.runs.settings import Settings
 from validation.runs.supervisor import Progress, Supervisor
+from validation.runs.verdict import verdict
 
-_EXPLAINER = Method("the search for a cause", "exact", "validation.runs.explaining:explain", "")
+_EXPLAINER = Method(
+    "the search for a cause",
+    "exact",
+    "validation.runs.explaining:explain",
+    "",
+    free="validation.runs.free:explain",
+)
 _EXPLAIN_SECONDS = 20.0
 _LEAST_EXPLAIN_SECONDS = 1.0  # starting its worker takes a good part of this
-_BOUND_NOISE = 1e-7  # a solver's bound may pass its own plan by this fraction, through its tolerances
+_FREE_TRIAL_SECONDS = 4.0
+_TRY_FREE = "Trucks keep one route here. With --routing free they may change, which may {gain} more."
 _NOTHING_FITS = "No truck can make a trip within the limits, so the best plan is the empty one."
 _NOTHING_REQUIRED = (
     "Nothing obliges a truck to move, so the best plan is the empty one, at cost 0. "
@@ -65,13 +72,15 @@ def run(
     """
     began = time.time() - spent
     method = lookup(settings.method)
+    if instance.routing == "free" and not (method.free or method.members):
+        raise fixed_routes_only(method.name)
     form = form_for(instance, settings.objective)
     _refuse_oversized(method, instance, form)
     supervisor = Supervisor(form, began, settings.seconds, settings.gap, progress)
     warnings: list[str] = []
     if idle := form.allows(np.zeros(len(form.lanes), dtype=np.int64)):
         supervisor.offer(Offer(*np.zeros((2, 0), dtype=np.int64)), method.name)
-    if not idle or (form.objective == "tonnes" and (form.most_trips >= 1).any()):
+    if not idle or (form.objective == "tonnes" and (form.most_trips * form.lanes.payload_t > 0).any()):
         task: dict[str, Any] = {
             "seed": int(settings.seed),
             "evaluations": settings.evaluations,
@@ -91,17 +100,15 @@ def run(
         supervisor.bound, supervisor.bound_from, supervisor.stopped_by = 0.0, "relaxation", "proof"
 
     with interrupts.held() as pressed:
-        fields = _verdict(instance, settings, supervisor, warnings)
+        fields = verdict(instance, settings, supervisor, warnings)
     if pressed.is_set():
         fields["stopped_by"] = "interrupted"
     if fields["status"] == "infeasible" and explain:
         seconds = min(_EXPLAIN_SECONDS, max(settings.seconds - supervisor.seconds(), _LEAST_EXPLAIN_SECONDS))
-        explanation = Supervisor(form, time.time(), seconds)
-        explanation.run([_EXPLAINER], instance=instance)
-        fields["diagnosis"] = explanation.messages.get("diagnosis")
-        warnings += explanation.errors
-        if explanation.stopped_by == "interrupted":
-            fields["stopped_by"] = "interrupted"
+        fields |= _diagnose(instance, form, seconds, warnings)
+    notes = default_note(instance, settings.objective)
+    if explain and instance.shift_minutes and instance.routing == "fixed" and fields.get("tonnes"):
+        notes.append(_TRY_FREE.format(gain="haul" if form.objective == "tonnes" else "save"))
     counts = [end.evaluations for end in supervisor.endings if end.evaluations is not None]
     result = Result(
         **fields,
@@ -110,7 +117,7 @@ def run(
         seed=int(settings.seed),
         objective=form.objective,
         routing=instance.routing,
-        notes=default_note(instance, settings.objective),
+        notes=notes,
         seconds=supervisor.seconds(),
         evaluations=max(counts, default=None),
         assumed=instance.assumed,
@@ -119,6 +126,35 @@ def run(
     if result.stopped_by == "interrupted":
         raise Interrupted(result)
     return result
+
+
+def _diagnose(instance: Instance, form: Form, seconds: float, warnings: list[str]) -> dict[str, Any]:
+    """Why the mine is infeasible and, if it is short of trucks, whether free routing would do."""
+    may_free = instance.shift_minutes and instance.routing == "fixed"
+    trial = min(_FREE_TRIAL_SECONDS, seconds / 3) if may_free else 0.0
+    explanation = Supervisor(form, time.time(), max(seconds - trial, _LEAST_EXPLAIN_SECONDS))
+    explanation.run([_EXPLAINER], instance=instance)
+    warnings += explanation.errors
+    found, interrupted = explanation.messages.get("diagnosis"), explanation.stopped_by == "interrupted"
+    fleet = {str(limit.upper) for limit in form.limits if limit.kind == "fleet"}
+    if trial and found and fleet & set(found.get("conflict", fleet)) and not interrupted:
+        try:
+            freed = run(
+                instance.replace(routing="free"), Settings("agwo-plus", time_limit=trial), explain=False
+            )
+        except Interrupted:
+            interrupted = True
+        except InputError:  # a road that only empty trucks would take lacks a figure
+            pass
+        else:
+            if freed.plan:
+                trucks = freed.plan.truck_count
+                found["reasons"].append(
+                    f"if trucks may change route (--routing free), a plan with {trucks:,} exists"
+                )
+            elif freed.status == "infeasible":
+                found["reasons"].append("letting trucks change route (--routing free) would not be enough")
+    return {"diagnosis": found, **({"stopped_by": "interrupted"} if interrupted else {})}
 
 
 def _refuse_oversized(method: Method, instance: Instance, form: Form) -> None:
@@ -136,80 +172,16 @@ def _enter_start(supervisor: Supervisor, instance: Instance, start: Plan, warnin
     trips, lost = to_trips(instance, supervisor.form.lanes, start)
     if lost:
         warnings.append(f"The start plan has {lost:,} trips by a truck type or on a route that is gone.")
-    if supervisor.form.allows(trips):
-        supervisor.offer(Offer(np.flatnonzero(trips), trips[trips > 0]), "start")
+    legs = supervisor.form.lanes if isinstance(supervisor.form.lanes, Legs) else None
+    if supervisor.form.allows(trips) and (legs is None or (not lost and _passes(instance, start))):
+        supervisor.offer(Offer.of(trips, None if legs is None else to_tours(instance, legs, start)), "start")
     else:
         warnings.append("The start plan breaks a limit of this mine, so it served only as a starting point.")
     return trips
 
 
-def _checked_plan(instance: Instance, supervisor: Supervisor, method: str) -> tuple[Plan, Check, str] | None:
-    """The best plan that the checker passes. One that it rejects is reported as an error."""
-    handed = [(end.plan, method) for end in supervisor.endings if end.plan is not None]
-    offered = (
-        (to_plan(instance, supervisor.form.lanes, f.offer.trips(supervisor.form)), f.method)
-        for f in supervisor.found[::-1]
-    )
-    for plan, source in handed or offered:
-        try:
-            account = check(instance, plan)
-            if account.feasible:
-                return plan, account, source
-            fault = account.violations[0].text
-        except InputError as error:
-            fault = error.problems[0]
-        supervisor.errors.append(f"{source} failed: the checker rejected its plan: {fault}")
-        del supervisor.found[-1:]
-        supervisor.stopped_by = "interrupted" if supervisor.stopped_by == "interrupted" else "error"
-    return None
-
-
-def _verdict(
-    instance: Instance, settings: Settings, supervisor: Supervisor, warnings: list[str]
-) -> dict[str, Any]:
-    checked = _checked_plan(instance, supervisor, settings.method)
-    objective, sign = supervisor.form.objective, sense(supervisor.form.objective)
-    infeasible = any(end.infeasible for end in supervisor.endings)
-    if checked is None:
-        if infeasible:
-            return {"status": "infeasible", "stopped_by": "proof"}
-        return {
-            "status": "no_plan",
-            "stopped_by": supervisor.stopped_by,
-            "bound": None if supervisor.bound is None else sign * supervisor.bound + 0.0,
-            "bound_from": supervisor.bound_from,
-        }
-
-    plan, account, source = checked
-    value, bound = sign * account.value(objective), supervisor.bound
-    if infeasible or (bound is not None and bound > value + _BOUND_NOISE * max(1.0, abs(value))):
-        claim = "that no plan exists" if infeasible else f"a bound of {sign * (bound or 0)}"
-        raise SolverError(
-            f"{instance.name}: {settings.method} claimed {claim}, but a checked plan has {sign * value}"
-        )
-    if value == supervisor.form.least_value and bound is None:
-        bound = 0.0  # no plan has a negative objective
-    gap = None if bound is None else relative_gap(value, bound)
-    if proved := gap is not None and gap <= PROVED_GAP:
-        bound, gap = value, 0.0
-        if objective != "cost" and supervisor.stopped_by != "proof":
-            best = "are proved most" if sign < 0 else "is proved least"
-            warnings.append(f"The {objective} {best}, but a plan that ties with it may cost less.")
-    return {
-        **{name: getattr(account, name) for name in Check.model_fields.keys() & Result.model_fields.keys()},
-        "status": "optimal" if proved else "feasible",
-        "stopped_by": "finished"
-        if supervisor.stopped_by == "proof" and not proved
-        else supervisor.stopped_by,
-        "value": sign * value + 0.0,
-        "bound": None if bound is None else sign * bound + 0.0,
-        "gap": None if gap == math.inf else gap,
-        "plan": plan,
-        "plan_from": source,
-        "bound_from": supervisor.bound_from,
-        "bottlenecks": supervisor.messages.get("bottlenecks", ()),
-        "history": [
-            {"seconds": f.offer.seconds, "evaluations": f.offer.evaluations, "value": sign * f.rank[0] + 0.0}
-            for f in supervisor.found
-        ],
-    }
+def _passes(instance: Instance, plan: Plan) -> bool:
+    try:
+        return check(instance, plan).feasible
+    except InputError:
+        return False

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from instances.terms import PROVED_GAP, StopReason, relative_gap, sense
 from models.form.form import Form
-from models.form.run import Ending, Offer
+from models.form.run import Ending, Offer, Rank
 from validation.runs import pool
 from validation.runs.methods import Method
 from validation.runs.worker import compile_credit
@@ -37,7 +37,7 @@ class Found(NamedTuple):
     """A plan, its sort key, and the method that found it."""
 
     offer: Offer
-    rank: tuple[float, float]
+    rank: Rank
     method: str
 
 
@@ -46,6 +46,7 @@ class _Member:
     method: Method
     worker: pool.Worker
     compiling_since: float | None = None
+    compile_seconds: float = 0.0
 
 
 @dataclass
@@ -87,9 +88,12 @@ class Supervisor:
                 self._running.append(_Member(method, pool.acquire(method.function)))
                 self._running[-1].worker.wake = wake
             for index, member in enumerate(self._running):
-                member.worker.send(
-                    "task", {**task, "function": member.method.function, "priced": priced and not index}
-                )
+                function = member.method.function
+                if self.form.fixed is not None and member.method.free:
+                    member.worker.send("load", function := member.method.free)
+                member.worker.send("task", {**task, "function": function, "priced": priced and not index})
+                if self.found and self.found[-1].offer.tours:  # tours cannot be rebuilt from a start's legs
+                    member.worker.send("share", self.found[-1].offer)
             wake.set()
             while True:
                 wake.wait(_TICK / 2)
@@ -110,7 +114,7 @@ class Supervisor:
 
     def offer(self, offer: Offer, method: str) -> bool:
         """Keep a plan if it is the best so far. Returns whether it was."""
-        rank = self.form.rank(offer.trips(self.form))
+        rank = offer.rank(self.form)
         if better := not self.found or rank < self.found[-1].rank:
             self.found.append(Found(offer, rank, method))
         return better
@@ -129,7 +133,8 @@ class Supervisor:
             member.compiling_since = time.monotonic()
         elif kind == "loaded":
             member.compiling_since, member.worker.loaded = None, True
-            self.compile_seconds += compile_credit(content, self.began)
+            member.compile_seconds += compile_credit(content, self.began)
+            self.compile_seconds = max(self.compile_seconds, member.compile_seconds)
         elif kind == "end":
             self._running.remove(member)
             self.endings.append(content)

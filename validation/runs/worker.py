@@ -18,6 +18,7 @@ from typing import Any
 from instances.errors import InputError
 
 Send = Callable[[str, Any], None]
+Span = tuple[float, float]  # by the wall clock
 
 
 class _Current:
@@ -74,12 +75,12 @@ def main() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     threading.Thread(target=_watch_parent, args=(os.getppid(),), daemon=True).start()
-    compiled = (0.0, 0.0)
+    compiled: list[Span] = []
     while True:
         kind, packed = tasks.get()
         try:
             if kind == "load":
-                compiled = _load(pickle.loads(packed), send) or compiled
+                compiled += filter(None, [_load(pickle.loads(packed), send)])
             else:
                 ending = _perform(pickle.loads(packed), compiled, send, current)
                 current.clear()
@@ -97,7 +98,7 @@ def _watch_parent(parent: int) -> None:
     os._exit(0)
 
 
-def _load(function: str, send: Send) -> tuple[float, float] | None:
+def _load(function: str, send: Send) -> Span | None:
     """Import a method and its kernels. Returns when compiling began and ended, if any was needed."""
     module = importlib.import_module(function.partition(":")[0])
     started: list[float] = []
@@ -113,18 +114,18 @@ def _load(function: str, send: Send) -> tuple[float, float] | None:
     return span
 
 
-def compile_credit(span: tuple[float, float] | None, began: float) -> float:
+def compile_credit(span: Span | None, began: float) -> float:
     """The seconds of compiling that fell after `began`. They do not count against the time limit."""
     return max(0.0, span[1] - max(span[0], began)) if span else 0.0
 
 
-def _perform(task: dict[str, Any], compiled: tuple[float, float], send: Send, current: _Current) -> Any:
+def _perform(task: dict[str, Any], compiled: list[Span], send: Send, current: _Current) -> Any:
     from models.form.run import INFEASIBLE, Run
 
     function, priced, began = task.pop("function"), task.pop("priced"), task.pop("began")
     sys.path[:], folder = task.pop("place")
     os.chdir(folder)
-    spent = max(0.0, time.time() - began - compile_credit(compiled, began))
+    spent = max(0.0, time.time() - began - sum(compile_credit(span, began) for span in compiled))
     run = Run(**task, send=send, began=time.monotonic() - spent)
     current.begin(run)
     if priced:

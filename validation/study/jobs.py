@@ -39,7 +39,7 @@ class Outcome(Record):
 
     key: str
     status: Status | Literal["error", "refused"]
-    """`error`: the method raised, died or gave a broken plan. `refused`: the mine is past its size limit."""
+    """`error`: the method raised, died or gave a broken plan. `refused`: it cannot take this mine."""
     cost: float | None = None
     bound: float | None = None
     seconds: float | None = None

@@ -1,0 +1,138 @@
+"""Circuits: closed walks of loaded and empty legs. The balanced flows are exactly their sums."""
+
+from collections import deque
+from dataclasses import fields
+from typing import NamedTuple
+
+import numpy as np
+
+from models.bounds.relaxation import Relaxed, cheapest_by_site
+from models.form.form import Form
+from models.form.lanes import Flags, Floats, Ints, Lanes
+from models.form.legs import Legs
+
+Circuit = tuple[int, ...]  # lanes in driving order: loaded, empty, loaded, empty...
+
+_LEGS_PER_PIT, _LEGS_PER_CRUSHER = 2, 6  # for each truck type, of least reduced cost
+_FEW_LEGS = 150  # a mine with no more loaded legs than this keeps them all
+_PARTNERS = 3  # circuits of two loads that are kept for each loaded leg
+_MOST_PAIRED = 700  # loaded legs of one type
+
+
+def decompose(legs: Legs, flow: Floats | Ints) -> dict[Circuit, float]:
+    """A flow as circuits and their laps: the shortest first, and of those the heaviest."""
+    left = {int(leg): float(flow[leg]) for leg in np.flatnonzero(flow[: legs.first_truck] > 1e-6)}
+    tail, head = ends(legs, list(left))
+    leaving: dict[int, list[int]] = {}
+    for leg in sorted(left, key=lambda leg: -left[leg]):
+        leaving.setdefault(tail[leg], []).append(leg)
+    found: dict[Circuit, float] = {}
+
+    def close(first: int) -> Circuit | None:
+        paths = deque[Circuit]([(first,)])
+        seen = {head[first]}
+        while paths:
+            path = paths.popleft()
+            for leg in leaving.get(head[path[-1]], ()):
+                if left[leg] > 1e-6 and head[leg] not in seen:
+                    if head[leg] == tail[first]:
+                        return *path, leg
+                    seen.add(head[leg])
+                    paths.append((*path, leg))
+        return None
+
+    loads = sorted((leg for leg in left if leg < legs.first_empty), key=lambda leg: -left[leg])
+    for longest in (2, 4, 6, len(left)):
+        for leg in loads:
+            while left[leg] > 1e-6 and (circuit := close(leg)) and len(circuit) <= longest:
+                found[circuit] = laps = min(left[own] for own in circuit)
+                left.update({own: left[own] - laps for own in circuit})
+    return found
+
+
+def ends(legs: Legs, lanes: list[int]) -> tuple[dict[int, int], dict[int, int]]:
+    """The sites at which these legs begin and end. Each type has sites of its own."""
+    kind, types = legs.kind[lanes], len(legs.working_minutes)
+    pit, crusher = legs.pit[lanes] * types + kind, -1 - (legs.crusher[lanes] * types + kind)
+    loaded = legs.payload_t[lanes] > 0
+    tail, head = np.where(loaded, pit, crusher).tolist(), np.where(loaded, crusher, pit).tolist()
+    return dict(zip(lanes, tail, strict=True)), dict(zip(lanes, head, strict=True))
+
+
+def promising(form: Form, relaxed: Relaxed, allowed: Flags, width: int) -> set[Circuit]:
+    """The relaxation's own circuits, and those of one or two loads that have the least reduced cost."""
+    legs = form.lanes
+    assert isinstance(legs, Legs)
+    found, reduced = (
+        set(decompose(legs, relaxed.trips)),
+        np.append(np.where(allowed, relaxed.reduced, np.inf), np.inf),
+    )
+    loads = np.flatnonzero(allowed[: legs.first_empty])
+    back = legs.find_empty(legs.crusher, legs.pit, legs.kind)
+    if len(loads) > _FEW_LEGS * width:
+        sizes = _LEGS_PER_PIT * width, _LEGS_PER_CRUSHER * width
+        best = [
+            cheapest_by_site(form, loads, score, *sizes) for score in (reduced, reduced[:-1] + reduced[back])
+        ]
+        loads = np.union1d(np.concatenate(best), np.flatnonzero(relaxed.trips[: legs.first_empty]))
+    found.update(
+        (load, empty) for load, empty in np.c_[loads, back[loads]].tolist() if np.isfinite(reduced[empty])
+    )
+    for kind in range(len(legs.working_minutes)):
+        own = loads[legs.kind[loads] == kind]
+        own = own[np.argsort(reduced[own], kind="stable")[:_MOST_PAIRED]]
+        across = legs.find_empty(legs.crusher[own][:, None], legs.pit[own][None, :], np.array(kind))
+        empties = reduced[across] + reduced[across.T]
+        gaining = empties < reduced[back[own]][:, None] + reduced[back[own]] - 1e-9 * np.abs(
+            reduced[own]
+        ).max(initial=0)
+        score = np.where(gaining & (across != across.T), empties + reduced[own], np.inf)
+        for one, others in enumerate(
+            np.argsort(score, axis=1, kind="stable")[:, : _PARTNERS * width].tolist()
+        ):
+            for i, j in (sorted((one, other)) for other in others if np.isfinite(score[one, other])):
+                found.add((int(own[i]), int(across[i, j]), int(own[j]), int(across[j, i])))
+    return found
+
+
+class OnCircuits(NamedTuple):
+    """A form whose lanes are circuits and whose trips are laps, so that every plan of it balances."""
+
+    form: Form
+    circuits: list[Circuit]
+    circuit: Ints
+    leg: Ints
+
+    def flow(self, laps: Ints, size: int) -> Ints:
+        """The legs that these laps drive."""
+        return np.bincount(self.leg, laps[self.circuit], size).astype(np.int64)
+
+
+def on_circuits(form: Form, chosen: set[Circuit], minutes: Floats, carbon: float) -> OnCircuits:
+    """The trucks are taken as given: each type has `minutes` for its laps. `carbon` scales any cap on CO2."""
+    legs, circuits = form.lanes, sorted(chosen)
+    sizes = np.array([len(circuit) for circuit in circuits])
+    circuit, leg = np.repeat(np.arange(len(circuits)), sizes), np.concatenate(circuits)
+    first = legs.part(leg[np.cumsum(sizes) - sizes])
+    summed = {
+        f.name: np.bincount(circuit, getattr(legs, f.name)[leg]) for f in fields(Lanes) if f.type == "Floats"
+    }
+    lanes = Lanes(**{**vars(first), **summed})
+
+    kept = np.flatnonzero(~form.rows_of("balance", "fleet"))
+    place = np.full(len(form.limits), -1)
+    place[kept] = np.arange(len(kept))
+    entries = form.entries(leg)
+    owner, row = np.repeat(circuit, np.diff(form.lane_start)[leg]), place[form.entry_row[entries]]
+    cells, cell = np.unique((owner * len(kept) + row)[row >= 0], return_inverse=True)
+    upper = np.where(form.rows_of("carbon"), form.upper * carbon, form.upper)
+    upper[form.rows_of("minutes")] = minutes
+    limits = tuple(
+        x._replace(kind="fleet", name=str(n)) if (x := form.limits[n]).kind == "minutes" else x for n in kept
+    )
+    values = np.bincount(cell, form.entry_value[entries[row >= 0]]).astype(np.float64)
+    sides = form.lower[kept], upper[kept]
+    summary = Form(
+        form.objective, lanes, limits, cells // len(kept), cells % len(kept), values, *sides, *sides, None
+    )
+    return OnCircuits(summary, circuits, circuit, leg)

@@ -1,0 +1,234 @@
+"""Cutting balanced legs into trucks, type by type.
+
+The legs are walked as an Euler circuit that drives each short circuit's laps in a row. That walk is cut
+into equal parts, and exchanges then bring each truck within its shift. Where they cannot, a truck is added.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from heuristics.compiling import announcing
+from heuristics.tours import exchange
+from heuristics.tours.circuits import Circuit, decompose, ends
+from heuristics.tours.empties import Empties, cheapest, components, join
+from models.form.form import Form
+from models.form.lanes import Floats, Ints
+from models.form.legs import Legs, Tours
+from models.form.sample import smallest_legs
+
+_MOVES = 15  # for each truck, in each round
+_ROUNDS, _POLISHING_ROUNDS = 160, 60
+_BETWEEN_CLOCKS = 60_000  # moves
+_LEG_VALUE = 1000.0  # a typical empty leg, in steps: cost comes first
+_TEMPERATURE = 0.25  # in steps
+_FREE_SHARE = 0.65  # of the rounds, in which no late truck is worth a dearer empty leg
+_FILL = 0.996  # how full trucks are expected to get
+
+
+def load_kernels(announce: Callable[[], None]) -> None:
+    """Load the exchanges from numba's cache, or compile them."""
+    with announcing(announce):
+        cut(smallest_legs(), np.ones(3, dtype=np.int64), np.random.default_rng(0), lambda: math.inf)
+
+
+def cut(
+    form: Form, flow: Ints, rng: np.random.Generator, time_left: Callable[[], float], effort: float = 1.0
+) -> Tours | None:
+    """Tours for the flow's loads. They may need more trucks, or dearer empty legs, than the flow has."""
+    legs, parts = form.lanes, []
+    assert isinstance(legs, Legs)
+    minutes = legs.minutes_by_type(flow)
+    for kind in np.unique(legs.kind[: legs.first_empty][flow[: legs.first_empty] > 0]).tolist():
+        later = (
+            time_left() * (1 - minutes[kind] / minutes[kind:].sum()) if time_left() < math.inf else -math.inf
+        )
+        cutter = _Cutter(form, legs, kind, rng, effort, lambda later=later: time_left() <= max(later, 0))  # type: ignore[misc]
+        if (tours := cutter.best(np.where(legs.kind == kind, flow, 0))) is None:
+            return None
+        parts.append(tours)
+    return Tours.joined(parts)
+
+
+def euler_walk(legs: Legs, flow: Ints, rng: np.random.Generator) -> list[int]:
+    """A connected flow as one closed walk (Hierholzer, 1873), in which each circuit's laps stay together."""
+    laps = decompose(legs, flow)
+    tail, _ = ends(legs, sorted({leg for circuit in laps for leg in circuit}))
+    through: dict[int, list[Circuit]] = {}
+    for circuit in [*laps][:: int(rng.choice([1, -1]))]:
+        for leg in circuit:
+            through.setdefault(tail[leg], []).append(circuit)
+
+    def drive(circuit: Circuit, site: int) -> Iterator[Iterator[object] | Circuit]:
+        """All laps but the last, and then the last, which turns off into each circuit that it meets."""
+        turn, count = [tail[leg] for leg in circuit].index(site), round(laps.pop(circuit))
+        circuit = circuit[turn:] + circuit[:turn]
+        yield circuit * (count - 1)
+        for place, leg in enumerate(circuit, start=1):
+            yield (leg,)
+            reached = tail[circuit[place % len(circuit)]]
+            yield from (drive(other, reached) for other in through[reached] if other in laps)
+
+    first = next(iter(laps))
+    walk: list[int] = []
+    pending: list[Iterator[object]] = [drive(first, tail[first[0]])]
+    while pending:
+        if isinstance(step := next(pending[-1], None), tuple):
+            walk += step
+        elif isinstance(step, Iterator):
+            pending.append(step)
+        else:
+            pending.pop()
+    return walk
+
+
+class _Cutter:
+    """One type's legs."""
+
+    def __init__(
+        self,
+        form: Form,
+        legs: Legs,
+        kind: int,
+        rng: np.random.Generator,
+        effort: float,
+        is_late: Callable[[], bool],
+    ) -> None:
+        self._legs, self._rng, self._effort, self._is_late = legs, rng, effort, is_late
+        self._values = form.search_values[0]
+        self._empties, self._shift = Empties.of(legs, kind, self._values), float(legs.working_minutes[kind])
+        self._truck_value = float(self._values[legs.first_truck + kind])
+        self._count = float(form.upper[form.rows_of("fleet")][kind])
+
+    def best(self, flow: Ints) -> Tours | None:
+        """Try the fewest trucks that the minutes allow, and then more."""
+        legs, found = self._legs, list[Tours]()
+        flow = cheapest(legs, flow, self._empties, self._truck_value / self._shift)
+        trucks, more = math.ceil(flow @ legs.minutes / self._shift - 1e-12), 1
+        plain = self._split(
+            [euler_walk(legs, self._only(flow, part), self._rng) for part in components(legs, flow)]
+        )
+        most = int(flow[: legs.first_empty].sum()) if plain is None else len(plain.first) - 1
+        while trucks <= most and not found and not self._is_late():
+            if (walks := self._joined(flow, trucks)) and (tours := self._fit(walks, trucks)):
+                found.append(tours)
+            trucks, more = trucks + more, 2 * more - (more == 1 and most - trucks < 8)
+        return min([*found, *([plain] if plain else [])], key=self._rank, default=None)
+
+    def _rank(self, tours: Tours) -> tuple[float, float, int]:
+        trucks = len(tours.first) - 1
+        value = self._values[tours.empty].sum() + trucks * self._truck_value
+        return max(trucks - self._count, 0), float(f"{value:.11e}"), tours.steps
+
+    @staticmethod
+    def _only(flow: Ints, part: Ints) -> Ints:
+        own = np.zeros_like(flow)
+        own[part] = flow[part]
+        return own
+
+    def _split(self, walks: list[list[int]]) -> Tours | None:
+        """Begin a new truck wherever the next trip does not fit. None if some trip fits no shift."""
+        first, size = [], 0
+        for walk in walks:
+            worked = math.inf
+            for minutes in self._legs.minutes[walk].reshape(-1, 2).sum(axis=1).tolist():
+                if minutes > self._shift:
+                    return None
+                if (worked := worked + minutes) > self._shift:
+                    first.append(size)
+                    worked = minutes
+                size += 1
+        fleet = self._fleet(np.concatenate(walks), np.array([*first, size]))
+        exchange.anneal(fleet, 0, np.zeros((1, 3)))
+        return self._tours(fleet)
+
+    def _joined(self, flow: Ints, trucks: int) -> list[list[int]]:
+        """A walk for each part of the flow, once enough are joined for so many trucks; or else none."""
+        legs = self._legs
+        while True:
+            parts = components(legs, flow)
+            shifts = np.array([flow[part] @ legs.minutes[part] for part in parts]) / self._shift
+            if shifts.sum() > trucks:
+                return []
+            fill = max(_FILL, shifts.sum() / trucks) ** self._rng.uniform(0.3, 1)
+            needed = np.ceil(shifts / np.where(shifts > 1, fill, 1))
+            if needed.sum() <= trucks or len(parts) == 1:
+                return [euler_walk(legs, self._only(flow, part), self._rng) for part in parts]
+            saved = needed[:, None] + needed - np.ceil((shifts[:, None] + shifts) / fill)
+            typical = self._values[np.concatenate(parts)][np.concatenate(parts) >= legs.first_empty].mean()
+            flow, added = join(legs, flow, self._empties, parts, 0.3 * typical * saved)
+            if added == math.inf:
+                return []
+
+    def _fit(self, walks: list[list[int]], trucks: int) -> Tours | None:
+        """Cut the walks into so many trucks, exchange trips until none is late, and simplify."""
+        cycles = [self._legs.minutes[walk].reshape(-1, 2).sum(axis=1) for walk in walks]
+        totals, sizes = np.array([c.sum() for c in cycles]), np.array([len(c) for c in cycles])
+        shares = np.ones(len(walks), dtype=np.int64)
+        shares += np.minimum(totals / self._shift, sizes - 1).astype(np.int64) * (trucks > len(walks))
+        while shares.sum() != trucks and (shares < sizes).any():
+            shares[
+                np.where(shares < sizes, totals / shares, -1).argmax()
+                if shares.sum() < trucks
+                else shares.argmax()
+            ] += np.sign(trucks - shares.sum())
+        first = [
+            offset
+            + np.searchsorted(np.cumsum(c) - c / 2, np.arange(share) * c.sum() / share).clip(max=len(c) - 1)
+            for c, share, offset in zip(cycles, shares, np.cumsum(sizes) - sizes, strict=True)
+        ]
+        fleet = self._fleet(np.concatenate(walks), np.unique(np.concatenate([*first, [sizes.sum()]])))
+        count = round(_ROUNDS * self._effort)
+        least = 20 * sizes.sum() / totals.sum()  # a step for each twentieth of a cycle that a truck is late
+        rising = ((np.arange(count) / count - _FREE_SHARE) / (1 - _FREE_SHARE)).clip(0)
+        self._anneal(
+            fleet, np.c_[np.full(count, _TEMPERATURE), np.full(count, least), 30 * least * 300**rising], True
+        )
+        if fleet.late[0]:
+            return None
+        cooling = np.geomspace(_TEMPERATURE, 0.03, round(_POLISHING_ROUNDS * self._effort))
+        self._anneal(fleet, np.c_[cooling, np.full((len(cooling), 2), 1e30)], False)
+        return self._tours(fleet)
+
+    def _anneal(self, fleet: exchange.Fleet, rounds: Floats, until_fitted: bool) -> None:
+        moves = _MOVES * (len(fleet.trucks) + 6)
+        exchange.anneal(fleet, 0, rounds[:1])
+        for first in range(0, len(rounds), batch := max(1, _BETWEEN_CLOCKS // moves)):
+            if self._is_late() or (until_fitted and not fleet.late[0]):
+                return
+            exchange.anneal(fleet, moves, rounds[first : first + batch])
+
+    def _fleet(self, walk: Ints, first: Ints) -> exchange.Fleet:
+        legs, loaded, empty, sizes = self._legs, walk[::2], walk[1::2], np.diff(first)
+        trips, trucks = np.zeros(len(loaded), exchange.TRIP), np.zeros(len(sizes) + 2, exchange.TRUCK)
+        trips["lane"], trips["minutes"] = loaded, legs.minutes[loaded]
+        trips["pit"], trips["crusher"] = legs.pit[loaded], legs.crusher[loaded]
+        trips["truck"] = np.repeat(np.arange(len(sizes)), sizes)
+        trips["place"] = np.arange(len(loaded)) - first[trips["truck"]]
+        trucks["size"][:-2], trucks["end"][:-2] = sizes, legs.pit[empty[first[1:] - 1]]
+        tour = np.zeros((len(trucks), 2 * sizes.max() + 8), dtype=np.int32)
+        tour[trips["truck"], trips["place"]] = np.arange(len(loaded))
+        crushers, pits = self._empties.lane.shape
+        sites = np.append(legs.pit[loaded], pits + legs.crusher[loaded])
+        typical = self._values[empty].mean() or self._values[self._empties.lane.max()] or 1.0
+        return exchange.Fleet(
+            trips=trips,
+            trucks=trucks,
+            tour=tour,
+            empty_cost=self._empties.value * (_LEG_VALUE / typical),
+            empty_minutes=self._empties.minutes,
+            site_start=np.append(0, np.cumsum(np.bincount(sites, minlength=pits + crushers))),
+            site_trips=np.argsort(sites, kind="stable") % len(loaded),
+            late=np.zeros(len(trucks), dtype=np.int64),
+            shift=self._shift,
+            random=self._rng.integers(2**63, size=1).astype(np.uint64),
+        )
+
+    def _tours(self, fleet: exchange.Fleet) -> Tours:
+        trucks = fleet.trucks[:-2]
+        trips = fleet.trips[fleet.tour[:-2][np.arange(fleet.tour.shape[1]) < trucks["size"][:, None]]]
+        first, after = np.append(0, np.cumsum(trucks["size"], dtype=np.int64)), np.roll(trips["pit"], -1)
+        after[first[1:] - 1] = trucks["end"]
+        empty = self._empties.lane[trips["crusher"], after]
+        return Tours(first, trips["lane"].astype(np.int64), empty, round(trucks["steps"].sum()))

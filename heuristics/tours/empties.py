@@ -1,0 +1,99 @@
+"""The empty legs of one truck type: the cheapest for its loads, and those that join its separate circuits."""
+
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from heuristics.tours.circuits import ends
+from models.form.lanes import Floats, Ints
+from models.form.legs import Legs
+
+
+class Empties(NamedTuple):
+    """One type's empty legs by crusher and pit. With no road, the lane is -1 and the value infinite."""
+
+    lane: Ints
+    value: Floats
+    minutes: Floats
+
+    @classmethod
+    def of(cls, legs: Legs, kind: int, values: Floats) -> "Empties":
+        """The table for a type, given each lane's value."""
+        own = legs.first_empty + np.flatnonzero(legs.kind[legs.first_empty : legs.first_truck] == kind)
+        lane = np.full((legs.crusher.max() + 1, legs.pit.max() + 1), -1)
+        lane[legs.crusher[own], legs.pit[own]] = own
+        return cls(lane, np.where(lane < 0, np.inf, values[lane]), legs.minutes[lane])
+
+
+def cheapest(legs: Legs, flow: Ints, empties: Empties, minute_value: float) -> Ints:
+    """The flow with the best empty legs for its loads, by the transportation problem, if none take longer."""
+    loads = np.flatnonzero(flow[: legs.first_empty])
+    fed, dug = (
+        np.bincount(site[loads], flow[loads], size)
+        for site, size in zip((legs.crusher, legs.pit), empties.lane.shape, strict=True)
+    )
+    crusher, pit = np.nonzero((fed[:, None] > 0) & (dug > 0) & (empties.lane >= 0))
+    value = (empties.value + minute_value * empties.minutes)[crusher, pit]
+    lanes, count, none = empties.lane[crusher, pit], len(pit), np.zeros(0, dtype=np.int32)
+    solver, sides = highspy.Highs(), np.append(fed, dug).astype(np.float64)  # type: ignore[no-untyped-call]
+    for option, setting in (("output_flag", False), ("threads", 1), ("presolve", "off")):
+        solver.setOptionValue(option, setting)
+    solver.addRows(len(sides), sides, sides, 0, none, none, np.zeros(0))
+    rows, starts = (
+        np.c_[crusher, len(fed) + pit].ravel().astype(np.int32),
+        np.arange(0, 2 * count, 2, dtype=np.int32),
+    )
+    solver.addCols(
+        count,
+        value / (value.mean() or 1),
+        np.zeros(count),
+        np.full(count, np.inf),
+        2 * count,
+        starts,
+        rows,
+        np.ones(2 * count),
+    )
+    solver.run()
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return flow
+    paired = flow.copy()
+    paired[lanes] = np.rint(solver.getSolution().col_value)
+    change = (paired - flow)[lanes]
+    better = change @ value < -1e-9 * value.mean() and change @ empties.value[crusher, pit] <= 0
+    return paired if better and max(change @ legs.minutes[lanes], change @ legs.co2_kg[lanes]) <= 0 else flow
+
+
+def components(legs: Legs, flow: Ints) -> list[Ints]:
+    """The legs in use, in sets between which no truck could move."""
+    used = np.flatnonzero(flow[: legs.first_truck])
+    tail, head = ends(legs, used.tolist())
+    parent: dict[int, int] = {}
+
+    def root(site: int) -> int:
+        while (above := parent.setdefault(site, site)) != site:
+            site = above
+        return site
+
+    for leg, site in tail.items():
+        parent[root(site)] = root(head[leg])
+    label = np.array([root(site) for site in tail.values()])
+    return [used[label == own] for own in dict.fromkeys(label.tolist())]
+
+
+def join(legs: Legs, flow: Ints, empties: Empties, parts: list[Ints], saving: Floats) -> tuple[Ints, float]:
+    """Join two parts by swapping the pits of two empty legs (Karp, 1979).
+
+    `saving` is what joining each pair of parts is worth. Returns the flow and its added value.
+    """
+    lanes = np.concatenate([part[part >= legs.first_empty] for part in parts])
+    owner = np.repeat(np.arange(len(parts)), [(part >= legs.first_empty).sum() for part in parts])
+    crusher, pit = legs.crusher[lanes], legs.pit[lanes]
+    one_way = empties.value[crusher[:, None], pit] - empties.value[crusher, pit][:, None]
+    added = np.where(owner[:, None] == owner, np.inf, one_way + one_way.T)
+    one, other = np.unravel_index((added - saving[owner[:, None], owner]).argmin(), added.shape)
+    joined = flow.copy()
+    if np.isfinite(added[one, other]):
+        joined[lanes[[one, other]]] -= 1
+        joined[empties.lane[crusher[[one, other]], pit[[other, one]]]] += 1
+    return joined, float(added[one, other])

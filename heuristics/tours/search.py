@@ -1,0 +1,198 @@
+"""`agwo-plus` under free routing.
+
+Each attempt rounds the relaxation's trucks to whole numbers, lets the wolves choose whole laps of promising
+circuits within those trucks' minutes, and cuts the laps into tours. Cutting wastes a little of each shift, so
+a margin of minutes is kept back, which grows where a cut needed more trucks and shrinks where it did not.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from heuristics.plus import search, shovels
+from heuristics.plus.budget import Budget
+from heuristics.tours import cutting
+from heuristics.tours.circuits import Circuit, decompose, on_circuits, promising
+from models.bounds.relaxation import Relaxed, relax
+from models.form.lanes import Flags, Floats, Ints
+from models.form.legs import Legs, Tours
+from models.form.run import INFEASIBLE, Ending, Run
+
+_FIRST_MARGIN = 0.004  # of the shift
+_TRACE = 1e-4  # the weight of cost beside another objective, which leaves empty legs and trucks unpriced
+_EVALUATIONS_A_SITE = (1, 4, 12, 25)  # for the first attempts, and for the rest
+_EVALUATIONS_A_SECOND = 600
+_FIXED_SHARE = 0.4  # of what is left, for fixed routes, while they may still do better
+
+
+def load_kernels(announce: Callable[[], None]) -> None:
+    """Load both searches from numba's cache, or compile them."""
+    search.load_kernels(announce)
+    cutting.load_kernels(announce)
+
+
+def solve(run: Run) -> Ending:
+    """Search until the budget is spent or a plan meets the bound."""
+    if relax(run) is None:
+        return INFEASIBLE
+    attempts = _Attempts(run)
+    for number in range(2**62):
+        run.take_shared()
+        if attempts.done:
+            break
+        attempts.on_circuits(number)
+        if number == 1 or (number == 0 and run.best is None):
+            attempts.on_fixed_routes(_FIXED_SHARE if number else _FIXED_SHARE / 4)
+    spent = run.evaluations and attempts.used >= run.evaluations
+    return Ending(
+        "proof" if run.is_solved() else "evaluations" if spent else "time_limit", evaluations=attempts.used
+    )
+
+
+def fixed_routes_may_win(run: Run) -> bool:
+    """Whether the relaxation on fixed routes leaves room for a plan as good as the best free one."""
+    assert run.form.fixed is not None
+    if "fixed bound" not in run.memo:
+        trial = run.nested(run.form.fixed, run.time_left() / 2)
+        run.memo["fixed bound"] = trial.bound if len(trial.form.lanes) and relax(trial) else math.inf
+    return bool(run.memo["fixed bound"] < run.best_rank[0])
+
+
+def on_fixed_routes(run: Run, seconds: float, evaluations: int | None = None) -> Run:
+    """A run on fixed routes, each of whose plans is offered to `run`."""
+    legs, fixed = run.form.lanes, run.form.fixed
+    assert isinstance(legs, Legs)
+    assert fixed is not None
+    nested = run.nested(
+        fixed, seconds, lambda trips: run.offer_tours(Tours.of_round_trips(legs, fixed.lanes, trips))
+    )
+    return replace(nested, evaluations=evaluations)
+
+
+class _Attempts:
+    def __init__(self, run: Run) -> None:
+        form, legs, solved = run.form, run.form.lanes, relax(run)
+        assert isinstance(legs, Legs)
+        assert solved is not None
+        self._run, self._legs, self._rng, self.used = run, legs, np.random.default_rng(run.seed), 0
+        self._relaxation, relaxed = solved
+        if form.objective != "cost" and legs.trip_cost.any():
+            weight = (
+                _TRACE
+                * (abs(form.trip_value @ relaxed.trips) or 1)
+                / (legs.trip_cost @ (relaxed.trips + 1e-9))
+            )
+            self._relaxation.values = form.trip_value + weight * legs.trip_cost
+        self._choices = [shovels.Choice(form.most_trips >= 1, relaxed)]
+        if form.max_shovels is not None:
+            budget = Budget(replace(run, time_limit=run.seconds() + run.time_left() / 2))
+            self._choices = shovels.choose(self._relaxation, run.start, budget, self._rng)
+        self._rows = np.append(np.flatnonzero(form.rows_of("fleet")), np.flatnonzero(form.rows_of("minutes")))
+        self._margin, self._carbon = np.full(len(legs.working_minutes), _FIRST_MARGIN), 1.0
+        self._sites = len(np.unique(legs.pit)) + len(np.unique(legs.crusher))
+        self._width, self._cut_seconds = 1, 0.0
+
+    @property
+    def done(self) -> bool:
+        run = self._run
+        out_of_time = run.time_left() <= 1.2 * self._cut_seconds and self.used > 0
+        return out_of_time or self.used >= (run.evaluations or math.inf) or run.is_solved()
+
+    def on_fixed_routes(self, share: float) -> None:
+        """Any plan on fixed routes is a free one, and cutting it afresh mostly improves it."""
+        run = self._run
+        if not self.done and fixed_routes_may_win(run):
+            evaluations = run.evaluations and math.ceil(share * (run.evaluations - self.used))
+            nested = on_fixed_routes(run, math.inf if evaluations else share * run.time_left(), evaluations)
+            self.used += search.solve(nested).evaluations or 1
+            if nested.best is not None:
+                self._cut(
+                    Tours.of_round_trips(self._legs, nested.form.lanes, nested.best).counts(self._legs), 1
+                )
+
+    def on_circuits(self, number: int) -> None:
+        """One attempt. Later ones are longer, and more ready to round the trucks another way."""
+        run, legs, rng = self._run, self._legs, self._rng
+        self.used += 1
+        better = sum(bool(choice.relaxed.bound < run.best_rank[0]) for choice in self._choices)
+        if not self._choices:
+            return self.on_fixed_routes(1.0)
+        allowed = self._choices[int(better * rng.random() ** 2) if number else 0].allowed
+        trucks, relaxed = self._whole_trucks(allowed, 0.0 if number < 3 else 0.25)
+        earlier = {} if number or run.start is None else decompose(legs, run.start * allowed)
+        if relaxed.bound == math.inf or not (
+            chosen := promising(run.form, relaxed, allowed, self._width) | {*earlier}
+        ):
+            self._margin *= rng.random()
+            return None
+        if (flow := self._laps(chosen, trucks, earlier, number)) is None:
+            self._margin, self._width = self._margin * rng.random(), min(2 * self._width, 8)
+        elif (driven := self._cut(flow, 0.5 if number == 0 else 1.0)) is None:
+            self._margin = 2 * self._margin + _FIRST_MARGIN / 2
+        else:
+            short = driven[legs.truck_lanes] > trucks
+            self._margin = np.where(short, 2 * self._margin + _FIRST_MARGIN / 2, self._margin * 0.7).clip(
+                max=0.5
+            )
+            over = (run.form.activity(driven) > run.form.upper)[run.form.rows_of("carbon")].any()
+            self._carbon *= min(1.0, float(flow @ legs.co2_kg) / float(driven @ legs.co2_kg)) if over else 1.0
+        return None
+
+    def _whole_trucks(self, allowed: Flags, noise: float) -> tuple[Floats, Relaxed]:
+        """Dive: round one type's trucks after another, each the way that the relaxation likes better."""
+        form, legs, rng = self._run.form, self._legs, self._rng
+        count = form.upper[form.rows_of("fleet")]
+        least, most = np.zeros(len(count)), count.copy()
+
+        def relaxed_with(least: Floats, most: Floats, expected: Floats) -> Relaxed:
+            kept_back = np.minimum(expected, most) * legs.working_minutes * self._margin
+            lower = np.append(np.where(least > 0, least, -np.inf), np.full(len(count), -np.inf))
+            self._relaxation.move_sides(self._rows, lower, np.append(most, -kept_back))
+            return self._relaxation.solve(allowed, capped=False, seconds=max(self._run.time_left() / 4, 0.2))
+
+        relaxed = relaxed_with(least, most, self._choices[0].relaxed.trips[legs.truck_lanes])
+        for kind in rng.permutation(len(count)):
+            expected, options = relaxed.trips[legs.truck_lanes], []
+            whole = {math.floor(expected[kind] + 1e-6), math.ceil(expected[kind] - 1e-6)}
+            for trucks in sorted(
+                {min(max(whole) + 1, int(count[kind]))} if rng.random() < noise / 2 else whole
+            ):
+                least[kind] = most[kind] = expected[kind] = min(trucks, count[kind])
+                options.append((most[kind], relaxed_with(least, most, expected)))
+            options.sort(key=lambda option: option[1].bound)
+            other = options[-1][1].bound < math.inf and rng.random() < noise
+            most[kind], relaxed = options[-1 if other else 0]
+            least[kind] = most[kind]
+        return most, relaxed
+
+    def _laps(
+        self, chosen: set[Circuit], trucks: Floats, earlier: dict[Circuit, float], number: int
+    ) -> Ints | None:
+        """The legs of the best whole laps that the wolves find."""
+        run, legs = self._run, self._legs
+        problem = on_circuits(
+            run.form, chosen, trucks * legs.working_minutes * (1 - self._margin), self._carbon
+        )
+        evaluations = (self._sites + 10) * _EVALUATIONS_A_SITE[min(number, len(_EVALUATIONS_A_SITE) - 1)]
+        seconds = min(evaluations / _EVALUATIONS_A_SECOND, 0.8 * (run.time_left() - self._cut_seconds))
+        nested = run.nested(problem.form, math.inf if run.evaluations else seconds)
+        nested.seed = int(self._rng.integers(2**31))
+        nested.evaluations = run.evaluations and max(1, min(evaluations, run.evaluations - self.used))
+        if earlier:
+            nested.start = np.array([earlier.get(circuit, 0) for circuit in problem.circuits], dtype=np.int64)
+        self.used += search.solve(nested).evaluations or 0
+        return None if nested.best is None else problem.flow(nested.best, len(legs))
+
+    def _cut(self, flow: Ints, effort: float) -> Ints | None:
+        """Offer the flow's tours, and return the legs and trucks that they use."""
+        run, began = self._run, self._run.seconds()
+        tours = cutting.cut(
+            run.form, flow, self._rng, lambda: run.time_left() + 0.3 * (run.best is None), effort
+        )
+        self._cut_seconds = run.seconds() - began
+        if tours is None:
+            return None
+        run.offer_tours(tours, self.used)
+        return tours.counts(self._legs)
