@@ -95,10 +95,12 @@ def respelt(heading: str, table: str) -> list[Meaning]:
     words, unit = next(units.readings(heading))
     known = {word for _, patterns in _patterns(table) for p in patterns for word in p.allowed}
     known |= {w for s in vocabulary.sections("words").values() for k in known & s.keys() for w in s[k]}
-    mended = [
-        word if vocabulary.is_word(word) else (get_close_matches(word, known, 1, 0.8) or [word])[0]
-        for word in words
-    ]
+
+    def mend(word: str) -> str:
+        near = [] if vocabulary.is_word(word) else get_close_matches(word, known, 3, 0.8)
+        return next((other for other in near if other[0] == word[0] and len(other) > 3), word)
+
+    mended = list(map(mend, words))
     found = _matches(vocabulary.terms(" ".join(mended)), unit, table) if mended != list(words) else []
     return [meaning for meaning in found if meaning.target or not unit]
 

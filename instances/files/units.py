@@ -5,7 +5,9 @@ factor(unit, "t/h")                  # 0.907..., or UnitError for a unit of anot
 settle(parse("tons"), us=True)       # short tons, and a sentence that says so
 """
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from difflib import get_close_matches
 from functools import cache, lru_cache
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -16,6 +18,9 @@ _COUNTED = ("shift", "truck", "trip")
 _LOADS = ("loads", "truckloads", "truck loads")  # the only counted things that are units without "per"
 _ALSO_WORDS = ("min", "cu")
 _BEFORE_UNITS = frozenset(["in", "en", "em", "unit", "distance", "time", "cost", "haul", "road"])
+_PLAIN = ("per", "km", "kt", "ft")  # short, but never anything else
+_CLAUSES = re.compile(r"[;:：，–—]|[.,]\s|\s-\s")
+_LONGEST_TITLE = 1000
 _MEASURED = ("length", "time", "mass", "volume", "bulk", "energy", "share")
 _US = frozenset(["mile", "foot", "yard", "short_ton", "pound", "gallon", "gal"])
 _KIND_NAMES = {"bulk": "volume", "share": "percentage", "trip": "loads"}
@@ -70,24 +75,10 @@ def readings(text: str) -> Iterator[tuple[tuple[str, ...], Unit | None]]:
 
 def found_in(text: str) -> list[Unit]:
     """The units in a title or a note. The hours of "an 8 hour shift" are none, nor is the M of "Pit M"."""
-    terms, found, start, inside = spelt_out(text), list[Unit](), 0, False
-    for is_unit, group in groupby(terms, lambda t: t in ("/", "per") or bool(vocabulary.unit_named(t))):
-        run = list(group)
-        before, start = terms[start - 1] if start else "", start + len(run)
-        if not is_unit:
-            inside = next((term == "(" for term in reversed(run) if term in ("(", ")")), inside)
-            continue
-        announced = inside or start == len(run) == len(terms) or vocabulary.senses(before) & _BEFORE_UNITS
-        plain = any(
-            term in ("/", "per", "km", "kt", "ft") or len(term) > 3 or not term.isalpha() for term in run
-        )
-        unit = _part(run, prefer_words=False)[1]
-        if unit and (announced or plain) and (inside or not before[:1].isdigit() or not unit.above):
-            found.append(unit)
-    money = [unit for unit in found if _kinds(unit.above) == ["money"] and not unit.below]
-    return [
-        Unit(money[0].above, u.below, u.scale * money[0].scale) if money and not u.above else u for u in found
-    ]
+    found = [unit for clause in _CLAUSES.split(text[:_LONGEST_TITLE]) for unit in _in_clause(clause)]
+    if money := next((u for u in found if _kinds(u.above) == ["money"] and not u.below), None):
+        return [u if u.above else Unit(money.above, u.below, u.scale * money.scale) for u in found]
+    return found
 
 
 def spelt_out(text: str) -> list[str]:
@@ -96,6 +87,8 @@ def spelt_out(text: str) -> list[str]:
     for term in vocabulary.terms(text):
         kind, key = vocabulary.unit_named(term) or ("", "")
         terms += vocabulary.terms(key) if kind == "short" else [term]
+    if terms[:3] == ["per", "t", "cost"] and not {"per", "/"}.isdisjoint(terms[3:]):
+        return terms[2:]  # a unit cost is for a tonne, unless it says otherwise
     return terms
 
 
@@ -152,11 +145,33 @@ def mismatch(unit: Unit, targets: Sequence[str]) -> UnitError:
     return UnitError(f"{unit} is a unit of {kind}; {wanted}")
 
 
-def is_known_to_pint(word: str) -> bool:
-    """Whether a word that the vocabulary lacks is a length or a time all the same, as `furlongs` is."""
-    if not (word.isascii() and word.isalpha() and len(word) > 3 and word in _registry()):
+def resembles_unit(word: str) -> bool:
+    """Whether a word that the vocabulary lacks may be a length or a time, as `furlongs` and `minuts` are."""
+    lists = (words for kind in ("length", "time") for words in vocabulary.sections("units")[kind].values())
+    if get_close_matches(word, [w for words in lists for w in words if len(w) > 3], 1, 0.8):
+        return True
+    if not word.endswith("s") or word not in _registry():
         return False
     return any(_registry().Quantity(1, word).check(kind) for kind in ("[length]", "[time]"))
+
+
+def _in_clause(text: str) -> Iterator[Unit]:
+    """A short word is a unit only in brackets, after a word such as "in", or in small letters at the end."""
+    terms, start, inside = spelt_out(text), 0, False
+    ends_small = re.search(r"(?<!['’])\b[a-z]{1,3}\W*$|^\W*[A-Z]{2,3}\W*$", text.replace("_", " "))
+    for is_unit, group in groupby(terms, lambda t: t in ("/", "per") or bool(vocabulary.unit_named(t))):
+        run = list(group)
+        before, start = terms[start - 1] if start else "", start + len(run)
+        if not is_unit:
+            inside = next((term == "(" for term in reversed(run) if term in ("(", ")")), inside)
+            continue
+        last = terms[start:] in ([], [")"])
+        announced = inside or (last and ends_small) or vocabulary.senses(before) & _BEFORE_UNITS
+        plain = any(len(t) > 3 or t in _PLAIN or not (t.isascii() and t.isalpha()) for t in run)
+        unit = _part(run, prefer_words=False)[1]
+        is_amount = before[:1].isdigit() and not re.fullmatch(r"20\d\d", before)
+        if unit and (announced or plain) and not (is_amount and unit.above):
+            yield unit
 
 
 def _part(terms: Sequence[str], prefer_words: bool) -> tuple[tuple[str, ...], Unit | None]:

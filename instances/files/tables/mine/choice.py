@@ -153,7 +153,7 @@ def _is_tableau(grid: Grid) -> bool:
     top = [label(cell) for cell in grid.rows[corner[0]][corner[1] + 1 :]]
     side = [label(grid.cell(row, corner[1])) for row in grid.below(corner[0])]
     words = [frozenset().union(*map(vocabulary.mentions, texts)) for texts in (top, side)]
-    limits = {"supply", "demand", "capacity", "required", "available", "availability"}
+    limits = set(axes.margin_words())
     text = label(grid.cell(*corner))
     said = vocabulary.mentions(text) & {"distance", "time", "cost"} or units.found_in(text)
     return bool(said or all(word & limits for word in words))
@@ -163,7 +163,8 @@ def _blocks(sheet: Sheet) -> list[tuple[str, Sheet]]:
     """The tables of a sheet that has several, one below another, each under its name."""
     grid = peek(sheet)
     titles = {row: label(cells[0][1]) for row in grid.below(-1) if len(cells := grid.filled(row)) == 1}
-    titles = {r: t for r, t in titles.items() if r == 0 or not grid.filled(r - 1) or r - 1 in titles}
+    first = next(iter(titles), 0)  # which may be the title of the whole sheet
+    titles = {r: t for r, t in titles.items() if r == 0 or not grid.filled(r - 1) or r - 1 == first}
     tables = {row: table for row, title in titles.items() if (table := _table_titled(title))}
     if len(set(tables.values())) < 2:
         return []

@@ -58,6 +58,9 @@ def roads(
                     row["truck_type"] = kind
             elif len(names["truck_type"].all) > 1:
                 shape.column.remarks[f"for every truck type, as only {kind} has such a matrix"] = None
+    if shapes and all(isinstance(shape, Matrix) and any(map(shape.has, _SPARSE)) for shape in shapes):
+        text = "this is only the way back; add the loaded way, or title it 'round trip' if it is both"
+        report.error(shapes[0].grid.title, text, ("roads",))
     if len(tables) == 1:
         return tables[0]
     matrices = [shape for shape in shapes if isinstance(shape, Matrix) and shape.column]

@@ -83,14 +83,8 @@ def pits_run_down(top: list[Line], side: list[Line], corner: str, sites: Sites) 
         return known, sum(map(bool, fields)), {"demand_t"} in fields, {"available_t"} in fields, words
 
     down, across = evidence(side, top), evidence(top, side)
-    first = next(
-        (s for term in vocabulary.terms(corner) if (s := vocabulary.senses(term) & {"pit", "crusher"})), None
-    )
-    if (
-        first
-        and down[:2] == across[:2]
-        and not (down[2:4] != across[2:4] and "/" not in corner.replace("\\", "/"))
-    ):
+    said = (vocabulary.senses(term) & {"pit", "crusher"} for term in vocabulary.terms(corner))
+    if (first := next(filter(None, said), None)) and down[:2] == across[:2]:
         return "pit" in first
     return down > across if down != across else None
 
@@ -140,9 +134,8 @@ def _fault(name: str, kind: str, names: Names | None, axis: Axis, faults: int) -
     other = _OTHER[f"{kind}s"]
     if (names is None or name not in names.all) and _looks_like_margin(name, other):
         why = columns.why_unknown(name, other, ["supply", "demand", "capacity", "required"], "margin")[0]
-        return f"{why.removesuffix('.')}" + (
-            "" if names else f". If it is a {kind}, list it in a table of {kind}s"
-        )
+        advice = f"If it is a {kind}, list it in a table of {kind}s"
+        return f"{why} {advice}" if why.endswith((".", "?")) else why
     if names and name not in names.all:
         return f"unknown {kind} {name!r}{suggestion(name, names.all) if faults < _MOST_SUGGESTIONS else ''}"
     return None
@@ -150,32 +143,25 @@ def _fault(name: str, kind: str, names: Names | None, axis: Axis, faults: int) -
 
 def _looks_like_margin(text: str, table: str) -> bool:
     words = vocabulary.mentions(text)
-    limits = {
-        "supply",
-        "demand",
-        "capacity",
-        "required",
-        "available",
-        "max",
-        "min",
-        "target",
-        "cost",
-        "tonnage",
-    }
-    is_site = words & {"site", "crusher", "pit"} and not units.found_in(text)
-    return bool((words & limits or headings.respelt(text, table)) and not is_site) or bool(_with_unit(text))
+    if words & {"site", "crusher", "pit"} and not units.found_in(text):
+        return False
+    misspelt = any(m.quantity == "tonnage" for m in headings.respelt(text, table))
+    return misspelt or not words.isdisjoint(margin_words()) or _with_unit(text) is not None
+
+
+def margin_words() -> list[str]:
+    """The senses that mark a label as a margin."""
+    return vocabulary.sections("headings")["binding"]["margins"]
 
 
 def _margin_fields(text: str, table: str, has_figures: bool = True) -> set[str]:
-    """The fields of `table` that a label could name. `Shovel` over distances is a pit's name."""
+    """The fields of `table` that a label names. `Shovel`, `Gold` and `Price` over distances are sites."""
     if table == "pits" and vocabulary.says(text, "availability"):
         return {"available_t"}
     fields = columns.fields_named(text, table) - {"name"}
-    if text.isascii() and len(text) < 3:  # S and P are sites here, not sulphur and phosphorus
-        return set()
-    return (
-        fields - {"shovel", "material", "truck_types"} if has_figures and not text.endswith("s") else fields
-    )
+    if not (headings.own_name(text, table) or units.found_in(text) or len(vocabulary.terms(text)) > 1):
+        fields &= {"available_t", "required_t", "demand_t", "capacity_t", "material", "shovel", "truck_types"}
+    return fields - {"shovel", "material", "truck_types"} if has_figures else fields
 
 
 def _with_unit(text: str) -> tuple[str, str] | None:
@@ -197,8 +183,7 @@ def _corner_by_shape(grid: Grid, rows: list[int]) -> tuple[int, int] | None:
                 side = before[1]
             if sum(grid.cell(header, index) is None for index in figures) * 2 <= len(figures):
                 return header, side
-        if (len(cells) > 1 or cells[0][0] > 0 if cells else False) and not (
-            header is not None and cells and all(units.parse(label(cell)) for _, cell in cells[1:] or cells)
-        ):
+        is_title = not cells or [index for index, _ in cells] == [0]
+        if not is_title and (header is None or not all(units.parse(label(c)) for _, c in cells[1:] or cells)):
             header = row
     return None

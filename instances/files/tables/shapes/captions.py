@@ -17,7 +17,7 @@ _COSTS = ("cost_per_t", "cost_per_trip", "cost_per_tkm")
 _WORDS = {"km": "distance", "loaded_minutes": "time", "speed_kmh": "speed"} | dict.fromkeys(_COSTS, "cost")
 _OTHER_MATTERS = frozenset(["burn", "fuel", "co2", "capacity", "max", "min", "required", "allowed", "grade"])
 _EXAMPLES = "write one of 'km', 'minutes', 'cost per tonne' or 'cost per trip' in the corner"
-_AFTER_IN = re.compile(r"(?:\(|\[|\bin )\s*([A-Za-z]{4,})")
+_AFTER_IN = re.compile(r"(?:[(\[（]|\b(?:in|en|em) )\s*([^\W\d_]{2,})")
 
 
 class CaptionError(ValueError):
@@ -50,6 +50,18 @@ def meaning(
     return plain._replace(field=field), texts[place], place or corner
 
 
+def is_odd(corner: str) -> bool:
+    """Whether a corner has a word that is not understood, so that its reading should be shown."""
+    if vocabulary.mentions(corner) & {"distance"}:
+        return False
+    return any(len(word) > 1 or not word.isascii() for word in _unknown_words(corner))
+
+
+def _unknown_words(text: str) -> list[str]:
+    known = (vocabulary.is_word, vocabulary.unit_named)
+    return [t for t in vocabulary.terms(text) if t.isalpha() and not any(knows(t) for knows in known)]
+
+
 def _measured(unit: Unit) -> tuple[tuple[str, str], ...]:
     return tuple(part for part in units.settle(unit)[0].above if part[0] != "money")
 
@@ -57,14 +69,9 @@ def _measured(unit: Unit) -> tuple[tuple[str, str], ...]:
 def _by_unit(text: str, place: str) -> Meaning | None:
     """The plain field that the units in one text call for. Tonnes there belong to the margins."""
     stated, said = units.found_in(text), _said(text)
-    for word in _AFTER_IN.findall(text):
-        term = vocabulary.terms(word)[0]
-        if not (vocabulary.is_word(term) or vocabulary.unit_named(term)) and units.is_known_to_pint(
-            word.lower()
-        ):
-            raise CaptionError(
-                place, f"{word!r} is not a unit that is read here; give km, m, miles or minutes"
-            )
+    for word in _unknown_words(" ".join(_AFTER_IN.findall(text))):
+        if not stated and units.resembles_unit(word):
+            raise CaptionError(place, f"{word!r} is no unit that is read here; give km, m, miles or minutes")
     found = []
     for unit in stated:
         for field in _WORDS:
@@ -79,7 +86,7 @@ def _by_unit(text: str, place: str) -> Meaning | None:
         return agreeing[0]
     for unit in stated:
         of_margins = unit.keys("mass") and units.fits(unit._replace(below=()), "t") and unit.above
-        only_money = unit.keys("money") and not unit.below and said <= {"cost"}
+        only_money = unit.keys("money") and not unit.below and "cost" in said
         if not (
             only_money or (of_margins and not _is_alone(text, said)) or (not unit.above and said != {"cost"})
         ):
@@ -108,6 +115,8 @@ def _said(text: str) -> set[str]:
 def _by_words(texts: Mapping[str, str], corner: str, is_tableau: bool) -> tuple[str, Meaning]:
     """The plain field, where no unit is given. The corner has the last word."""
     said = {place: words for place, text in texts.items() if (words := _said(text))}
+    if unknown := _unknown_words(" ".join(_AFTER_IN.findall(texts.get(corner, "")))):
+        raise CaptionError(corner, f"{unknown[0]!r} is no unit that is read here; {_EXAMPLES}")
     if corner not in said and vocabulary.mentions(texts.get(corner, "")) & _OTHER_MATTERS:
         raise CaptionError(corner, f"a matrix of {texts[corner]!r} is not read; {_EXAMPLES}")
     agreed = said.get(corner) or (set.intersection(*said.values()) if said else set())
@@ -120,12 +129,9 @@ def _by_words(texts: Mapping[str, str], corner: str, is_tableau: bool) -> tuple[
     if len(agreed) != 1:
         raise CaptionError(corner, f"it is not clear what this matrix holds; {_EXAMPLES}")
     if agreed == {"cost"} and not is_tableau:
-        raise CaptionError(
-            corner,
-            "these costs could be for a tonne or for a trip; write 'cost per tonne' or 'cost per trip' here",
-        )
+        raise CaptionError(corner, "write 'cost per tonne' or 'cost per trip' here, as it could be either")
     field = next(field for field, word in _WORDS.items() if word in agreed)
-    return next(iter(said), ""), headings.own(field, "roads")
+    return corner if is_odd(texts.get(corner, "")) else next(iter(said), ""), headings.own(field, "roads")
 
 
 def _by_leg(field: str, words: frozenset[str], texts: Iterable[str], place: str) -> str:

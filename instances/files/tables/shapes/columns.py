@@ -66,6 +66,11 @@ def candidates(head: Head, table: str) -> list[Meaning]:
     return found
 
 
+def names_truck(head: Head) -> bool:
+    """Whether a first column names truck types, even such as 793. `Trucks` over numbers counts them."""
+    return vocabulary.says(head.text, "truck") and not head.text.casefold().endswith("s")
+
+
 def column_for(meaning: Meaning, text: str, grid: Grid, place: str, table: str) -> Column:
     """A column whose meaning is settled."""
     word = fold(re.split(r"[(\[（]", text)[0])

@@ -34,11 +34,12 @@ def find_header(grid: Grid, table: str) -> Header:
     for row in islice(grid.below(-1), HEADER_WITHIN):
         texts = [label(cell) for _, cell in grid.filled(row)[:_WIDEST]]
         named = {frozenset(columns.fields_named(text, table)) for text in texts} - {frozenset()}
-        score = len(named), len(texts) > 1 or "name" in map(fold, texts)
+        names_items = len(named) > 1 and any(fields & {"name", "pit"} for fields in named)
+        score = len(named) + 2 * names_items, len(texts) > 1 or "name" in map(fold, texts)
         if named and score > most:
             best = Header(row, frozenset().union(*named))
             most = score
-        if len(named) == len(texts) > 1:
+        if names_items and len(named) == len(texts):
             break
     return best
 
@@ -204,6 +205,8 @@ class Listing:
                 asides[index] = head
             elif fold(head.text) in map(fold, self.ignored):
                 continue
+            elif index == min(heads) and self.table == "fleet" and columns.names_truck(head):
+                self._take(index, head, headings.own("name", self.table))
             elif len(found := self._narrowed(columns.candidates(head, self.table), heads)) == 1:
                 self._take(index, head, found[0])
             elif not found and (column := columns.grade_column(head, self.grid, self.table)):
@@ -211,8 +214,9 @@ class Listing:
             else:
                 self.unknown.append((index, head))
         for index, head in asides.items():  # `No.` may count trucks, and `ID` may name them
-            found = [m for m in columns.candidates(head, self.table) if not self.has(m.field)]
+            found = [m for m in columns.candidates(head, self.table) if not self.has(m.field) or m.field == "count"]
             counts = found and found[0].field == "count" and not (index == min(heads) and head.numbers_rows)
+            counts = counts and not ("#" in head.text and self.has("count"))
             if counts or (found and found[0].field == "name" and "#" not in head.text):
                 self._take(index, head, found[0])
             else:
@@ -244,15 +248,11 @@ class Listing:
         elif not named and "name" in self.kind.model_fields and heads:
             first = min(heads)
             stand_ins = [i for i, c in self.columns.items() if c.field == "shovel"]
-            stand_ins += [i for i, head in heads.items() if i == first and self._could_name(i, head)]
+            if not (first in self.columns or heads[first].has_figures or headings.is_note(heads[first].text)):
+                stand_ins.append(first)
             for index in stand_ins[:1]:
                 self.unknown = [(i, head) for i, head in self.unknown if i != index]
                 self._take(index, heads[index], headings.own("name", self.table))
-
-    def _could_name(self, index: int, head: Head) -> bool:
-        if index in self.columns:  # a column of truck types that are numbers, such as 793
-            return self.table == "fleet" and vocabulary.says(head.text, "truck") and "s" not in head.text[-1:]
-        return not any(map(looks_numeric, head.cells)) and not headings.is_note(head.text)
 
     def _apply_titles(self, rows: list[int]) -> None:
         titles = {

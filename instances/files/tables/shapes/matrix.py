@@ -73,6 +73,7 @@ class Matrix:
         }
         self._find_cells(found["pits"], found["crushers"])
         self._find_column(found)
+        self._refuse_unread_margin(found, sites)
         for table, other in (("pits", "crushers"), ("crushers", "pits")):
             if found[other].margins or sites[table] is None:
                 self.margins[table] = self._margin(table, found[table], found[other])
@@ -198,8 +199,24 @@ class Matrix:
         is_usual = vocabulary.fold(self.name) in ("distance", "distances", "distancematrix")
         in_km = meaning.field == "km" and str(meaning.unit or "km") == "km"
         self.column = Column(
-            meaning, text, self.grid, place, is_plain=in_km and (is_usual or bool(meaning.unit))
+            meaning, text, self.grid, place, is_plain=in_km and (bool(meaning.unit) or (is_usual and not captions.is_odd(text)))
         )
+
+    def _refuse_unread_margin(self, found: dict[str, Axis], sites: Sites) -> None:
+        """A last line that alone has no demand, where no pit has a supply, is the supply in other words."""
+        for table, other in (("pits", "crushers"), ("crushers", "pits")):
+            own, beside = found[table], found[other].margins
+            if sites[table] or own.margins or not beside or len(own.sites) < 2:
+                continue
+            down = self._pits_down == (table == "pits")
+            at = [(line, beside[0]) if down else (beside[0], line) for line in own.sites.values()]
+            *sites_cells, last = (self.grid.cell(*position) for position in at)
+            figures = [label(cell) for cell in sites_cells]
+            is_sum = all(map(str.isdecimal, figures)) and label(last) == str(sum(map(int, figures)))
+            if None not in sites_cells and (last is None or (is_sum and len(figures) > 1)):
+                name, word = list(own.sites)[-1], "Demand" if table == "pits" else "Supply"
+                text = f"if {name!r} is a margin, head it {word!r}; if it is a site, add an empty margin {word!r}"
+                self.report.error(self.grid.place(*at[-1]), text)
 
     def _cell_units(self) -> Iterator[tuple[str, str]]:
         for number, (_, _, row, column) in enumerate(self.cells[:1000]):
