@@ -105,6 +105,27 @@ def respelt(heading: str, table: str) -> list[Meaning]:
     return [meaning for meaning in found if meaning.target or not unit]
 
 
+def despite_a_word(heading: str, table: str) -> tuple[Meaning, str] | None:
+    """The one meaning, and the word, of a heading such as `Tyre cost ($/h)`: a unit, and one unknown word.
+
+    A word with a digit may name a truck, and one like a known word may be a slip, so neither is passed over.
+    """
+    for words, unit in units.readings(heading):
+        unknown, known = unknown_words(words, table), [word for word in words if _is_known(word, table)]
+        if unit and known and len(unknown) == 1 and unknown[0].isalpha() and not respelt(heading, table):
+            found = [meaning for meaning in _matches(known, unit, table) if meaning.target]
+            if len(found) == 1 and any(
+                vocabulary.senses(word) & _naming(table, found[0].field) for word in known
+            ):
+                return found[0], unknown[0]
+    return None
+
+
+def unknown_words(words: Sequence[str], table: str) -> list[str]:
+    """The words that mean nothing here, each once."""
+    return list(dict.fromkeys(word for word in words if not _is_known(word, table)))
+
+
 def is_note(heading: str) -> bool:
     """Whether a heading announces something meant for people only."""
     senses = [vocabulary.senses(word) for word in next(units.readings(heading))[0]]
@@ -116,6 +137,15 @@ def looks_binding(heading: str) -> bool:
     """Whether a heading speaks of a limit, a cost or a restriction."""
     binding = vocabulary.sections("headings")["binding"]["words"]
     return not vocabulary.mentions(heading).isdisjoint(binding) or any(units.found_in(heading))
+
+
+def _is_known(word: str, table: str) -> bool:
+    return vocabulary.is_word(word) or any(word in p.allowed for _, own in _patterns(table) for p in own)
+
+
+def _naming(table: str, field: str) -> set[str]:
+    """The words that a field's patterns ask for."""
+    return {word for pattern in dict(_patterns(table))[field] for slot in pattern.needed for word in slot}
 
 
 def _candidates(heading: str, table: str) -> Iterator[list[Meaning]]:

@@ -168,6 +168,7 @@ def _in_clause(text: str) -> Iterator[Unit]:
         last = terms[start:] in ([], [")"])
         announced = inside or (last and ends_small) or vocabulary.senses(before) & _BEFORE_UNITS
         plain = any(len(t) > 3 or t in _PLAIN or not (t.isascii() and t.isalpha()) for t in run)
+        plain = plain and run != list(vocabulary.terms("Mt"))  # as in Mt Isa
         unit = _part(run, prefer_words=False)[1]
         is_amount = before[:1].isdigit() and not re.fullmatch(r"20\d\d", before)
         if unit and (announced or plain) and not (is_amount and unit.above):

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from instances import files
+from instances.plan import Plan
 from tests.instances.saving import OPTIMUM, PAPER, best_plan, noticed, problems, save_table, save_xlsx
 from validation.checker import check
 
@@ -118,3 +119,52 @@ def test_an_empty_truck_column_is_as_good_as_none(tmp_path, save):
 def test_an_empty_truck_column_does_not_let_a_count_of_trucks_through(tmp_path, save):
     rows = [["truck", "pit", "crusher", "trucks"], ["", "M3", "D5", 4]]
     assert "not a count of trucks" in str(refused(save(tmp_path, rows)))
+
+
+BATTERY = files.read("battery-mine")
+NORTH, OTHER = (pit.name for pit in BATTERY.pits[:2])
+TOURS = [
+    ["truck", "type", "pit", "crusher", "trips", "end_pit"],
+    ["B", "Diesel", OTHER, "Primary", 2, None],
+    ["A", "Diesel", NORTH, "Primary", 3, None],
+    ["B", "Diesel", NORTH, "Primary", 1, None],
+    ["A", "Diesel", OTHER, "Primary", 1, OTHER],
+    ["B", "Diesel", OTHER, "Primary", 2, NORTH],
+]
+
+
+@every_form
+def test_a_trucks_rows_keep_their_order_and_its_end(tmp_path, save):
+    expected = Plan(trucks=[dict(zip(TOURS[0], row, strict=True)) for row in TOURS[1:]])
+    assert read(save(tmp_path, TOURS), BATTERY) == (expected, "")
+
+
+@every_form
+def test_an_unknown_end(tmp_path, save):
+    [problem] = refused(save(tmp_path, [TOURS[0], [*TOURS[1][:5], "Nowhere"]]), BATTERY)
+    assert "end_pit" in problem
+    assert "the mine has no pit 'Nowhere'" in problem
+
+
+@tables
+@pytest.mark.parametrize("trips", [[], [1]])
+def test_a_row_for_each_cycle(tmp_path, save, trips):
+    header = ["Truck", "Model", "Source", "Destination", *["Loads"] * len(trips)]
+    plan, _ = read(save(tmp_path, [header, *[["A", "Diesel", NORTH, "Primary", *trips]] * 4]), BATTERY)
+    whole = Plan(trucks=[{"truck": "A", "type": "Diesel", "pit": NORTH, "crusher": "Primary", "trips": 4}])
+    assert check(BATTERY, plan).cost == check(BATTERY, whole).cost
+    assert check(BATTERY, plan).violations == check(BATTERY, whole).violations
+
+
+@tables
+def test_numbered_cycles_that_were_sorted_by_pit(tmp_path, save):
+    rows = [["A", "Diesel", pit, "Primary", n] for pit, n in ((NORTH, 1), (NORTH, 3), (OTHER, 2))]
+    plan, notices = read(save(tmp_path, [["truck", "type", "pit", "crusher", "Cycle"], *rows]), BATTERY)
+    assert [(row.pit, row.trips) for row in plan.trucks] == [(NORTH, 1), (OTHER, 1), (NORTH, 1)]
+    assert "in the order of their numbers" in notices
+
+
+@tables
+def test_a_column_that_may_count_trips_is_not_taken_for_their_order(tmp_path, save):
+    [problem] = refused(save(tmp_path, [["truck", "pit", "crusher", "Trip"], ["A", "M1", "D1", 4]]))
+    assert "head it 'trips'" in problem

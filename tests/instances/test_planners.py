@@ -1,4 +1,4 @@
-"""Mines as different planners write them. `planners/` holds each one, with what it means in our own fields."""
+"""Mines as different planners write them. `planners/` holds each one, with its meaning in our own fields."""
 
 import csv
 import json
@@ -63,7 +63,9 @@ def meant(case):
         rows = [data] if table == "mine" else [{} for _ in range(max(map(len, columns.values())))]
         for field, cells in columns.items():
             for row, text in zip(rows, cells * len(rows), strict=False):
-                outer, _, inner = (f"prices.{field}" if field in Prices.model_fields else field).rpartition(".")
+                outer, _, inner = (f"prices.{field}" if field in Prices.model_fields else field).rpartition(
+                    "."
+                )
                 if text:
                     (row.setdefault(outer, {}) if outer else row)[inner] = value(field, text)
         if table != "mine":

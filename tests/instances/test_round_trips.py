@@ -45,24 +45,42 @@ def mines(draw):
     labels = st.sampled_from(draw(st.lists(names, min_size=1, max_size=2, unique_by=likeness)))
     elements = draw(st.lists(st.sampled_from(["fe", "Fe", "SiO2", "min"]) | names, max_size=2))
     grades = record(dict.fromkeys(elements, percents))
-    pit = record({"grades": grades}, available_t=amounts, material=labels, shovel=labels)
-    crusher = record({}, demand_t=amounts, material=labels, grade_max=grades, bays=st.integers(0, 9))
-    costs = dict.fromkeys(["fixed_cost", "fuel_empty_per_km", "fuel_loaded_per_km"], amounts)
-    truck = record({"count": st.integers(1, 99), "payload_t": positives, **costs}, fuel_price=amounts)
-    road = record({"km": amounts}, **({"return_km": amounts} if draw(st.booleans()) else {}))
-    pits, crushers = some(), some()
-    prices = record(dict.fromkeys(["fuel_price", "co2_price", "co2_kg_per_fuel"], amounts))
+    pits, crushers, fleet = some(), some(), some()
+    types = st.lists(st.sampled_from(fleet), max_size=3)
+    site = {"material": labels, "truck_types": types, "cost_per_t": amounts}
+    pit = record({"grades": grades}, available_t=amounts, shovel=labels, load_minutes=amounts, **site)
+    crusher = record(
+        {"dump_minutes": positives}, demand_t=amounts, grade_max=grades, bays=st.integers(0, 9), **site
+    )
+    members = st.lists(st.sampled_from(crushers), min_size=1, unique=True)
+    group = record({"crushers": members}, capacity_t=amounts, grade_min=grades, ratio_max=amounts)
+    truck = record(
+        dict.fromkeys(["payload_t", "speed_loaded_kmh", "speed_empty_kmh"], positives),
+        count=st.integers(1, 99),
+        availability=st.floats(0, 1, exclude_min=True),
+        **dict.fromkeys(["fixed_cost", "fuel_empty_per_km", "fuel_price", "cost_per_hour"], amounts),
+    )
+    more = dict.fromkeys(["return_km", "loaded_minutes", "cost_per_trip", "required_t"], amounts)
+    more |= {"truck_type": st.sampled_from(fleet), "empty_only": st.booleans()}
+    road = record({"km": amounts}, **(more if draw(st.booleans()) else {}))
     top = record(
-        {"name": names, "prices": prices}, currency=names, source=names | st.just(""), target_t=amounts
+        {"name": names, "shift_minutes": positives},
+        prices=record({}, fuel_price=amounts, co2_price=amounts, co2_kg_per_fuel=amounts),
+        currency=names,
+        source=names | st.just(""),
+        target_t=amounts,
+        routing=st.just("free"),
+        grade_units=st.dictionaries(st.sampled_from([*elements, "x"]), st.sampled_from(["g/t", "%"]) | names),
     )
     return Instance(
         **draw(top),
         pits=[{"name": name, **draw(pit)} for name in pits],
         crushers=[{"name": name, **draw(crusher)} for name in crushers],
-        fleet=[{"name": name, **draw(truck)} for name in some()],
+        fleet=[{"name": name, **draw(truck)} for name in fleet],
         roads=[
             {"pit": p, "crusher": c, **draw(road)} for p in pits for c in crushers if draw(st.integers(0, 4))
         ],
+        groups=[{"name": name, **draw(group)} for name in some() if name not in crushers],
     )
 
 
@@ -100,6 +118,8 @@ def test_the_examples(tmp_path, example, target):
 @pytest.mark.parametrize("example", files.examples())
 def test_frames(example):
     mine = files.read(example)
+    groups = [{"name": "all", "crushers": [c.name for c in mine.crushers], "capacity_t": 1e5}]
+    mine = mine.replace(groups=groups, pits=[p.replace(truck_types=[mine.fleet[0].name]) for p in mine.pits])
     frames = {
         name: pd.DataFrame(table.rows, columns=[column.text for column in table.columns])
         for name, table in lay_out(mine).items()
@@ -118,6 +138,20 @@ def test_frames_with_names_in_the_index_and_narrow_floats():
     frames["pits"] = frames["pits"].set_index("name")
     frames["distances"] = frames["distances"].set_index("pit").rename_axis(None).T.astype("float32")
     assert_is_paper(files.from_frames(**frames))
+
+
+def test_frames_with_lists_a_unit_on_the_columns_and_no_settings():
+    miles = pd.DataFrame({"X": [1.0], "Y": [2.0]}, index=["A"]).rename_axis(columns="miles")
+    mine, _ = noticed(
+        reader=files.from_frames,
+        pits=pd.DataFrame({"name": ["A"], "truck_types": [["T, old"]]}),
+        crushers=pd.DataFrame({"name": ["X", "Y"]}),
+        groups=pd.DataFrame({"name": ["Both"], "crushers": [("X", "Y")], "demand_t": [40]}),
+        fleet=pd.DataFrame({"name": ["T, old", "T"], "payload_t": [20, 40]}),
+        distances=miles,
+    )
+    assert (mine.pits[0].truck_types, mine.groups[0].crushers) == (("T, old",), ("X", "Y"))
+    assert [road.km for road in mine.roads] == [1.609344, 3.218688]
 
 
 def test_a_fault_in_a_frame_names_its_row_and_column():

@@ -35,7 +35,12 @@ def parse(heading: str) -> Grade | None:
     own = _OWN.fullmatch(heading[:500])
     if own and not re.search(r"(^|_)(min|max)$", own[2]) and own[3] not in ("min", "max"):
         return Grade(f"grade_{own[1]}" if own[1] else "grades", own[2], own[3] or own[4] or "", True)
-    pieces = _PIECES.findall(re.sub(r"(?<=[^\x00-\x7f])/", " ", heading[:300]))
+    pieces = _PIECES.findall(re.sub(r"(?<=[^\x00-\x7f])/(?![^(（]*[)）])", " ", heading[:300]))
+    pieces = [
+        p
+        for whole in pieces
+        for p in ([whole] if _is_grade_unit(whole) else _PIECES.findall(whole.strip("()[]（）")))
+    ]
     stated = [piece for piece in pieces if _is_grade_unit(piece)]
     words = vocabulary.terms(" ".join(piece for piece in pieces if piece not in stated))
     senses = frozenset().union(*map(vocabulary.senses, words))
@@ -109,5 +114,5 @@ def _size(text: str) -> tuple[str, float]:
     unit = units.parse(text)
     for kind, target, size in (("share", "%", 0.01), ("share", "t/t", 1), ("heat", "MJ/kg", 1)):
         if unit and unit.above and units.fits(unit, target):
-            return kind, units.factor(unit, target) * size
+            return kind, units.factor(unit, target, us="troy_ounce" in unit.keys("mass")) * size
     return "", 1

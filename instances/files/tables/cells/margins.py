@@ -36,13 +36,19 @@ def refuse_split_numbers(grid: Grid, header: int, report: Report) -> None:
 def units_row(grid: Grid, row: int, worded: Collection[int]) -> dict[int, str] | None:
     """The unit of each column, if that is all that a row gives. The columns `worded` hold names."""
     texts = {index: label(cell) for index, cell in grid.filled(row)}
-    if not texts or not all(texts.values()) or any(map(looks_numeric, texts.values())):
+    figures = [text for text in texts.values() if looks_numeric(text) and not (worded and _is_scaled(text))]
+    if not texts or not all(texts.values()) or figures:
         return None
     texts = {i: re.sub(r"^[(\[](.*)[)\]]$", r"\1", text).strip() for i, text in texts.items()}
     texts = {i: text for i, text in texts.items() if text not in DASHES and not _is_no_unit(text)}
     if any(index in worded for index in texts) or not (worded or any(map(units.parse, texts.values()))):
         return None
     return texts
+
+
+def _is_scaled(text: str) -> bool:
+    """Whether what looks like a figure is a unit such as `1000 t`."""
+    return bool((unit := units.parse(text)) and unit.above)
 
 
 def _is_no_unit(text: str) -> bool:

@@ -88,7 +88,7 @@ class Numbers:
             marks = {self.decimal}
         else:  # files with another delimiter were saved by another program, and prove nothing
             marks = own or self._by_delimiter.get(grid.delimiter, set())
-        if not marks and size == "large":
+        if not marks and size == "large" and (used == ".") == (grid.delimiter == ";"):
             return "," if used == "." else "."
         if not marks and used == "." and (grid.delimiter == "," or (small and grid.delimiter is None)):
             return used

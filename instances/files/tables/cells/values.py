@@ -98,6 +98,10 @@ class Values:
             raise
         if column.field in ("availability", "shift_minutes") and not unit_in(cell):
             ratio = _by_size(column, value, ratio)
+        if column.meaning.target == "km/L":
+            if not value:
+                raise CellError("must be more than 0 (got 0)")
+            return 1 / (value * ratio)
         return units.scaled(value, ratio)
 
     def account(self) -> None:
@@ -164,7 +168,7 @@ class Values:
         ratio = self._convert(column, unit, target) if unit else 1
         if quantity == "distance":
             return ratio, "km" if ratio > 0.1 else "large"
-        if quantity == "payload" and ratio < 0.1:
+        if (quantity == "payload" and ratio < 0.1) or (quantity in ("tonnage", "loading rate") and ratio < 2):
             return ratio, "large"
         return ratio, "small" if quantity in _SMALL and ratio > 0.5 else ""
 
@@ -193,7 +197,9 @@ class Values:
 
     def _convert(self, column: Column, unit: Unit, target: str) -> float:
         if target == "km/L":
-            raise UnitError(f"{unit} is distance for fuel; give fuel for distance, such as L/km or gal/mi")
+            if unit != column.meaning.unit or column.cell_units:
+                raise UnitError(f"put {unit} in the heading, and only numbers in the cells")
+            column.remarks["turned into litres for a km"] = None
         settled, doubts = units.settle(unit, self._us)
         column.remarks |= dict.fromkeys(doubts)
         ratio, into = (

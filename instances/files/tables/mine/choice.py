@@ -9,13 +9,21 @@ from instances.errors import InputError
 from instances.files import headings, units, vocabulary
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.grid import Grid, Report, View, label
-from instances.files.tables.shapes import axes, settings
+from instances.files.tables.shapes import axes, columns, settings
 from instances.files.tables.shapes.listing import upright
 from instances.files.vocabulary import fold
 
 TABLES = ("settings", "pits", "crushers", "fleet", "groups", "roads", "distances")
 GUIDE = "guide"  # the sheet that explains a written workbook
-_LISTINGS = ("pits", "crushers", "fleet", "groups", "roads")
+# The fields without which a sheet is not taken for a listing.
+_LISTINGS: dict[str, set[str]] = {
+    "pits": set(),
+    "crushers": set(),
+    "fleet": {"payload_t"},
+    "groups": {"name", "crushers"},
+    "roads": {"pit", "crusher"},
+}
+_WORDED = {"name", "shovel", "truck_types"}
 _NO_SITES: axes.Sites = {"pits": None, "crushers": None}
 
 
@@ -54,7 +62,7 @@ def table_named(name: str) -> str | None:
 
 
 def choose(sheets: Sequence[Sheet], report: Report) -> Choice:
-    """Sort the sheets. One with a planner's name, beside one with ours, counts only if it has a header."""
+    """Sort the sheets. A planner's name for one counts unless its content says otherwise."""
     choice, first = Choice({}, []), dict[str, Sheet]()
     for sheet in sheets:
         if (table := own_table(sheet.name)) and first.setdefault(table, sheet) != sheet:
@@ -63,24 +71,24 @@ def choose(sheets: Sequence[Sheet], report: Report) -> Choice:
         choice.tables.setdefault("roads" if table == "distances" else table, []).append(sheet)
     unnamed = []
     for sheet in (s for s in sheets if not own_table(s.name) and fold(s.name) != GUIDE):
-        if (table := table_named(sheet.name)) is None:
-            unnamed.append(sheet)
-        elif table not in choice.tables or _could_hold(sheet, table):
+        table = table_named(sheet.name)
+        if table and (_could_hold(sheet, table) or not (table in choice.tables or _by_columns(sheet))):
             choice.tables.setdefault(table, []).append(sheet)
         else:
-            choice.left.append(sheet)
+            unnamed.append(sheet)
     for sheet in unnamed:
-        absent = [
-            t for t in TABLES if t not in choice.tables and (t != "distances" or "roads" not in choice.tables)
-        ]
-        if near := get_close_matches(fold(sheet.name), absent, n=1, cutoff=0.8):
-            about = ("roads" if near[0] == "distances" else near[0],)
-            report.error(sheet.place, f"unknown table; did you mean {near[0]!r}?", about)
-        elif not (blocks := _blocks(sheet)):
-            _place_by_content(sheet, choice, first, report)
-        else:
+        absent = [table for table in TABLES if table.replace("distances", "roads") not in choice.tables]
+        if blocks := _blocks(sheet):
             for table, block in blocks:
                 choice.tables.setdefault(table, []).append(block)
+        elif near := get_close_matches(fold(sheet.name), absent, n=1, cutoff=0.8):
+            about = (near[0].replace("distances", "roads"),)
+            report.error(sheet.place, f"unknown table; did you mean {near[0]!r}?", about)
+        elif table := _by_content(sheet, absent, has_own_roads=not first.keys().isdisjoint(TABLES[-2:])):
+            choice.tables.setdefault(table, []).append(sheet)
+            report.notice(sheet.place, f"read as the table of {table}, from what it holds")
+        else:
+            choice.left.append(sheet)
     if "pits" not in choice.tables and "shovels" in choice.tables:
         choice.tables["pits"] = choice.tables.pop("shovels")
     if not choice.tables and not report.problems:
@@ -101,7 +109,9 @@ def _could_hold(sheet: Sheet, table: str) -> bool:
     grid = peek(sheet)
     if table == "settings":
         return _count_settings(grid) > 0
-    return table == "roads" or len(upright(grid, "pits" if table == "shovels" else table)[1].fields) > 1
+    if table == "roads":
+        return axes.find_corner(grid, _NO_SITES) is not None or _count_settings(grid) == 0
+    return len(upright(grid, "pits" if table == "shovels" else table)[1].fields) > 1
 
 
 def _count_settings(grid: Grid) -> int:
@@ -110,40 +120,38 @@ def _count_settings(grid: Grid) -> int:
     return sum(bool(settings.meanings(label(cells[0]))) for cells in pairs)
 
 
-def _place_by_content(sheet: Sheet, choice: Choice, ours: dict[str, Sheet], report: Report) -> None:
-    """Take a sheet for a table that has no other, if its content leaves no doubt."""
-    grid = peek(sheet)
-    fields = {table: upright(grid, table)[1].fields for table in _LISTINGS}
-    scores = {table: len(named) for table, named in fields.items() if _is_enough(table, named)}
+def _by_content(sheet: Sheet, absent: list[str], has_own_roads: bool) -> str | None:
+    """The table that a sheet holds, of those that have no other. Roads may have several."""
+    grid, listed = peek(sheet), _by_columns(sheet)
+    if "roads" in absent and _is_tableau(grid):
+        return "roads"
+    if "trips" in upright(grid, "plan")[1].fields:
+        return None
+    if listed in absent:
+        return listed
+    if "settings" in absent and not listed and _count_settings(grid):
+        return "settings"
+    words = vocabulary.mentions(sheet.name)
+    of_roads = words & {"distance", "time", "cost", "road", "haul"} or units.found_in(sheet.name)
+    return "roads" if of_roads and not has_own_roads and axes.find_corner(grid, _NO_SITES) else None
+
+
+def _by_columns(sheet: Sheet) -> str | None:
+    """The listing of which a sheet has the most columns. Its name and its first heading settle a tie."""
+    scores = {}
+    for table, needed in _LISTINGS.items():
+        grid, header = upright(peek(sheet), table)
+        texts = [label(cell) for _, cell in grid.filled(header.row)] if header.row >= 0 else []
+        count = sum(bool(columns.fields_named(text, table) - _WORDED) for text in texts)
+        if header.fields >= needed and count > (2 if table == "roads" else len(needed) - 1 if needed else 0):
+            word = "truck" if table == "fleet" else table[:-1]
+            scores[table] = (
+                count,
+                word in vocabulary.mentions(texts[0]),
+                word in vocabulary.mentions(sheet.name),
+            )
     best = [table for table, score in scores.items() if score == max(scores.values())]
-    best = [table for table in best if table[:-1] in _first_words(grid, table)] or best
-    speaks_of_roads = vocabulary.mentions(sheet.name) & {"distance", "time", "cost"} or units.found_in(
-        sheet.name
-    )
-    table = None
-    if _is_tableau(grid) and "roads" not in choice.tables:
-        table = "roads"
-    elif len(best) == 1 and best[0] not in choice.tables and "trips" not in upright(grid, "plan")[1].fields:
-        table = best[0]
-    elif _count_settings(grid) and "settings" not in choice.tables and not best:
-        table = "settings"
-    elif speaks_of_roads and not ours.keys() & {"roads", "distances"} and axes.find_corner(grid, _NO_SITES):
-        table = "roads"
-    if table:
-        choice.tables.setdefault(table, []).append(sheet)
-        report.notice(sheet.place, f"read as the table of {table}, from what it holds")
-    else:
-        choice.left.append(sheet)
-
-
-def _is_enough(table: str, fields: frozenset[str]) -> bool:
-    needed = {"roads": {"pit", "crusher"}, "fleet": {"payload_t"}, "groups": {"name", "crushers"}}
-    return len(fields) > (2 if table in ("roads", "groups") else 1) and fields >= needed.get(table, {"name"})
-
-
-def _first_words(grid: Grid, table: str) -> frozenset[str]:
-    grid, header = upright(grid, table)
-    return vocabulary.mentions(label(grid.filled(header.row)[0][1]))
+    return best[0] if len(best) == 1 else None
 
 
 def _is_tableau(grid: Grid) -> bool:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import product
+from itertools import islice, product
 
 from instances.files import vocabulary
 from instances.files.tables.cells.names import Names
@@ -14,21 +14,25 @@ from instances.files.tables.shapes.listing import Listing, find_header
 from instances.files.tables.shapes.matrix import Matrix
 from instances.files.tables.shapes.rows import Row
 
+_WIDEST_LIST = 50
 _KEYS = ("pit", "crusher", "truck_type")
 _SPARSE = ("return_km", "empty_minutes", "speed_empty_kmh")  # an empty cell of theirs is the usual way back
 
 
 def is_list(grid: Grid, sites: axes.Sites) -> bool:
     """Whether a table has a row for each road. A matrix too may be headed `Pit` and `Dump`."""
-    header = find_header(grid, "roads") if grid.width < 50 else None
-    if header is None or not header.fields >= {"pit", "crusher"}:
+    if grid.width > _WIDEST_LIST:
         return False
+    header = find_header(grid, "roads")
+    if not header.fields >= {"pit", "crusher"}:
+        rows = list(islice(grid.below(header.row), 20)) if header.row >= 0 else []
+        return 2 * sum(_names_both_ends(grid, row, sites) for row in rows) > len(rows)
     texts = {index: label(cell) for index, cell in grid.filled(header.row)}
     if {"pit", "crusher"} <= set(texts.values()) and not all(
         axes.is_site(t, sites) for t in list(texts.values())[1:]
     ):
         return True
-    rows = list(grid.below(header.row))[:20]
+    rows = list(islice(grid.below(header.row), 20))
 
     def holds_names(end: str) -> bool:
         for index in (i for i, text in texts.items() if end in columns.fields_named(text, "roads")):
@@ -71,6 +75,11 @@ def roads(
             return tables[0]
     _refuse_gaps(shapes, tables, report)
     return _merged(tables, report)
+
+
+def _names_both_ends(grid: Grid, row: int, sites: axes.Sites) -> bool:
+    texts = [cell for _, cell in grid.filled(row) if isinstance(cell, str) and not looks_numeric(cell)]
+    return len(texts) > 1 and all(names and any(map(names.find, texts)) for names in sites.values())
 
 
 def _resolve(rows: list[Row], names: dict[str, Names], report: Report) -> None:

@@ -19,7 +19,7 @@ from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.matrix import Matrix
 from instances.files.tables.shapes.rows import REFUSED, Row, enter
 from instances.files.tables.shapes.settings import KEYS, Settings, location
-from instances.files.vocabulary import fold
+from instances.files.vocabulary import fold, mentions
 from instances.mine import Crusher, Group, Instance, Pit, Prices, Road, TruckType
 from instances.record import FORMAT, Record, check_format
 
@@ -56,6 +56,7 @@ def read_mine(sheets: Sequence[Sheet], name: str, decimal: str | None, report: R
     labels.read_lists([*data["pits"], *data["crushers"]], "truck_types", names["fleet"], report)
     labels.read_lists(data["groups"], "crushers", names["crushers"], report)
     labels.unify(data, report)
+    _refuse_target_of_one_material(tables.settings, data["pits"], report)
     derive(data, _only(given, ("ratio_min", "ratio_max")), report)
     if isinstance(units := data.get("grade_units", {}), dict):
         data["grade_units"] = values.elements.labels() | units
@@ -147,12 +148,13 @@ class _Tables:
         for sheet, grid in grids[: None if filled else 1]:
             names = {table: Names(self._names(table)) for table in _ENDS}
             sites: axes.Sites = {table: known if known.all else None for table, known in names.items()}
+            ends = {_ENDS[table]: known for table, known in names.items()}
             is_list = network.is_list(grid, sites)
             is_matrix = not is_list and axes.find_corner(grid, sites) is not None
             if not is_list and not is_matrix and not own_table(sheet.name) and len(grids) > 1:
                 self.left.append(sheet)
             elif is_list or (not is_matrix and own_table(sheet.name) == "roads"):
-                self.roads.append(Listing(grid, "roads", Road, self.report))
+                self.roads.append(Listing(grid, "roads", Road, self.report, sites=ends))
             elif any(not sites[t] and (self.listings[t] or (t,) in self.report.muted) for t in _ENDS):
                 self.report.muted.add(("roads",))  # its sites are at fault
             else:
@@ -169,6 +171,16 @@ def _settings(tables: _Tables, values: Values, report: Report) -> Row | None:
     for row in rows[1:]:
         rows[0].absorb(row, (), report)
     return rows[0] if rows else None
+
+
+def _refuse_target_of_one_material(settings: list[Settings], pits: list[Row], report: Report) -> None:
+    """The target counts every tonne, so `Ore target` would be met with waste."""
+    for column in (table.columns["target_t"] for table in settings if table.has("target_t")):
+        if "ore" in mentions(column.heading) and len({pit.get("material", "ore") for pit in pits}) > 1:
+            advice = "give it as the demand_t of a crusher, or of a group"
+            report.error(
+                column.place, f"{column.heading!r} is for one material, and target_t for all; {advice}"
+            )
 
 
 def _only(given: Row | None, keys: Iterable[str]) -> Row | None:

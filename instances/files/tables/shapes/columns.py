@@ -137,6 +137,9 @@ def why_unknown(text: str, table: str, choices: Iterable[str], what: str = "colu
     homes = [other for other in _ELSEWHERE if other != table and fields_named(text, other) - {"name"}]
     if homes and table != "plan":
         return f"{unknown}; it belongs in the table {' or '.join(map(repr, homes))}.", []
+    words = next(units.readings(text))[0]
+    if 0 < len(odd := headings.unknown_words(words, table)) < len(words):
+        unknown += f", in which {' '.join(odd)!r} is not understood"
     return f"{unknown}; the {what}s are {', '.join(choices)}.", []
 
 

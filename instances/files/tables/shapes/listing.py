@@ -1,17 +1,18 @@
 """Tables with a header row and one item a row: pits, crushers, fleet, groups, roads and plans."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-from instances.files import headings, vocabulary
+from instances.files import headings
 from instances.files.tables.cells import grades, margins
+from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.cells.values import Column, RefusedError, Values
 from instances.files.tables.grid import EVERY, CellError, Grid, Merged, Report, View, as_text, label
-from instances.files.tables.shapes import columns
+from instances.files.tables.shapes import columns, matching
 from instances.files.tables.shapes.columns import Head
 from instances.files.tables.shapes.rows import REFUSED, Row
 from instances.files.vocabulary import fold
@@ -69,11 +70,13 @@ class Listing:
     """Columns that are passed over in silence."""
     is_margin: bool = False
     """Whether it is the margin of a matrix, with the names in its first column."""
+    sites: Mapping[str, Names] = field(default_factory=dict)
+    """For a list of roads, the known names of each end."""
 
     def __post_init__(self) -> None:
         self.columns: dict[int, Column] = {}
         self.rows: list[int] = []
-        self.unknown: list[tuple[int, Head]] = []
+        self.unknown: dict[int, Head] = {}
         self._key = "trucks" if self.table == "plan" else self.table
         self.grid, (self.header, _) = (
             (self.grid, (0, None)) if self.is_margin else upright(self.grid, self.table)
@@ -87,7 +90,11 @@ class Listing:
         margins.note_rows_above(grid, self.header, self.report)
         margins.refuse_split_numbers(grid, self.header, self.report)
         notes = {row for row in self.rows if margins.is_footnote(grid, row)}
-        self._match_columns(self._heads(notes))
+        ignored = set(map(fold, self.ignored))
+        heads = {i: head for i, head in self._heads(notes).items() if fold(head.text) not in ignored}
+        matched = matching.Matching(heads, grid, self.table, self.report, self.is_margin, self.sites)
+        self.columns, self.unknown = matched.columns, matched.unknown
+        self.rows = [r for r in self.rows if any(grid.cell(r, i) is not None for i in self.columns)]
         self._apply_titles([*range(self.header), *sorted(notes)])
         self._drop_margins(notes)
 
@@ -106,7 +113,7 @@ class Listing:
         """Ignore or refuse each column that is unknown, and report those missing. `names` are the mine's."""
         if self.header < 0:
             return
-        meant = {field for index, head in self.unknown for field in self._judge(index, head, names)}
+        meant = {name for index, head in self.unknown.items() for name in self._judge(index, head, names)}
         missing = [name for name in self._required() if not self.has(name)]
         self.report.muted |= {(self._key, EVERY, name) for name in (*meant, *missing) if not self.has(name)}
         for name in missing:
@@ -196,64 +203,6 @@ class Listing:
                 return joined if text or self.grid.cell(self.header - 1, index) else ""
         return text
 
-    def _match_columns(self, heads: dict[int, Head]) -> None:
-        asides = {}
-        for index, head in heads.items():
-            if self.is_margin and index == 0:
-                self._take(index, head._replace(text="name"), headings.own("name", self.table))
-            elif headings.is_note(head.text):
-                asides[index] = head
-            elif fold(head.text) in map(fold, self.ignored):
-                continue
-            elif index == min(heads) and self.table == "fleet" and columns.names_truck(head):
-                self._take(index, head, headings.own("name", self.table))
-            elif len(found := self._narrowed(columns.candidates(head, self.table), heads)) == 1:
-                self._take(index, head, found[0])
-            elif not found and (column := columns.grade_column(head, self.grid, self.table)):
-                self.columns[index] = column
-            else:
-                self.unknown.append((index, head))
-        for index, head in asides.items():  # `No.` may count trucks, and `ID` may name them
-            found = [m for m in columns.candidates(head, self.table) if not self.has(m.field) or m.field == "count"]
-            counts = found and found[0].field == "count" and not (index == min(heads) and head.numbers_rows)
-            counts = counts and not ("#" in head.text and self.has("count"))
-            if counts or (found and found[0].field == "name" and "#" not in head.text):
-                self._take(index, head, found[0])
-            else:
-                self.unknown.append((index, head))
-        self._choose_name(heads)
-        self.rows = [r for r in self.rows if any(self.grid.cell(r, i) is not None for i in self.columns)]
-
-    def _take(self, index: int, head: Head, meaning: headings.Meaning) -> None:
-        self.columns[index] = columns.column_for(meaning, head.text, self.grid, head.place, self.table)
-
-    def _narrowed(self, found: list[headings.Meaning], heads: dict[int, Head]) -> list[headings.Meaning]:
-        """A pit's `Capacity (t/h)` is its loading rate, unless it is a supply or the loading is given."""
-        if {meaning.field for meaning in found} - {"required_t"} != {"available_t", "load_rate_tph"}:
-            return found
-        named = [columns.fields_named(head.text, self.table) for head in heads.values()]
-        supply = self.is_margin or {"load_rate_tph"} in named or {"load_minutes"} in named
-        return [meaning for meaning in found if (meaning.field == "load_rate_tph") != supply]
-
-    def _choose_name(self, heads: dict[int, Head]) -> None:
-        """Of `Pit` and `Bench`, the first whose cells all differ. Failing any, a shovel or column A."""
-        named = [index for index, column in self.columns.items() if column.field == "name"]
-        if len(named) > 1 and sum(self.columns[index].is_own for index in named) < 2:
-            distinct = {i: len(set(map(label, heads[i].cells))) for i in named}
-            best = max(named, key=lambda i: (self.columns[i].is_own, distinct[i], -i))
-            for index in (index for index in named if index != best):
-                self.report.notice(
-                    heads[index].place, f"the column {self.columns.pop(index).heading!r} is ignored"
-                )
-        elif not named and "name" in self.kind.model_fields and heads:
-            first = min(heads)
-            stand_ins = [i for i, c in self.columns.items() if c.field == "shovel"]
-            if not (first in self.columns or heads[first].has_figures or headings.is_note(heads[first].text)):
-                stand_ins.append(first)
-            for index in stand_ins[:1]:
-                self.unknown = [(i, head) for i, head in self.unknown if i != index]
-                self._take(index, heads[index], headings.own("name", self.table))
-
     def _apply_titles(self, rows: list[int]) -> None:
         titles = {
             self.grid.place(r, i): label(cell) for r in rows for i, cell in self.grid.filled(r)[:_WIDEST]
@@ -275,30 +224,23 @@ class Listing:
 
     def _judge(self, index: int, head: Head, names: Collection[str]) -> list[str]:
         """Ignore a column or refuse it. Return the fields that it was probably meant for."""
-        if not head.text and head.has_figures and not (index == 0 and head.numbers_rows):
-            row = next(r for r in self.grid.below(self.header) if looks_numeric(self.grid.cell(r, index)))
-            self.report.error(self.grid.place(row, index), "this number is under no heading")
-        elif not head.text:
-            self.report.notice(head.place, "ignored, because the column has no heading")
-        elif headings.is_note(head.text):
-            self.report.notice(head.place, f"the column {head.text!r} is ignored")
-        elif len(found := columns.candidates(head, self.table)) > 1:
-            self.report.error(head.place, columns.doubt(head.text, found))
-            return [meaning.field for meaning in found]
-        else:
-            choices = [f"{grades.prefix(n)}fe" if n in grades.FIELDS else n for n in self.kind.model_fields]
-            text, meant = columns.why_unknown(head.text, self.table, choices)
-            if self.table == "plan":
-                binding = any(not self.has(name) for name in meant) and "did you mean" in text
+        if not head.text:
+            if head.has_figures and not (index == 0 and head.numbers_rows):
+                row = next(r for r in self.grid.below(self.header) if looks_numeric(self.grid.cell(r, index)))
+                self.report.error(self.grid.place(row, index), "this number is under no heading")
+            elif self.table != "plan" and not head.has_figures and columns.restricts(head, names):
+                self.report.error(head.place, "this column looks like a restriction, but has no heading")
             else:
-                binding = bool(meant) or head.has_figures or columns.restricts(head, names)
-            if binding:
-                self.report.error(
-                    head.place, f"{text.removesuffix('.')}. {columns.KEEP_AS_NOTE}".replace("?.", "?")
-                )
-                return meant
+                self.report.notice(head.place, "ignored, because the column has no heading")
+            return []
+        fields = [name for name in self.kind.model_fields if self.table != "plan" or not self.has(name)]
+        choices = [f"{grades.prefix(name)}fe" if name in grades.FIELDS else name for name in fields]
+        text, meant = matching.refusal(head, self.table, choices, names)
+        if text:
+            self.report.error(head.place, text)
+        else:
             self.report.notice(head.place, f"the column {head.text!r} is ignored")
-        return []
+        return meant
 
     def _refuse_repeats(self) -> None:
         first: dict[tuple[str, str | None], int] = {}

@@ -199,7 +199,11 @@ class Matrix:
         is_usual = vocabulary.fold(self.name) in ("distance", "distances", "distancematrix")
         in_km = meaning.field == "km" and str(meaning.unit or "km") == "km"
         self.column = Column(
-            meaning, text, self.grid, place, is_plain=in_km and (bool(meaning.unit) or (is_usual and not captions.is_odd(text)))
+            meaning,
+            text,
+            self.grid,
+            place,
+            is_plain=in_km and (bool(meaning.unit) or (is_usual and not captions.is_odd(text))),
         )
 
     def _refuse_unread_margin(self, found: dict[str, Axis], sites: Sites) -> None:
@@ -215,7 +219,7 @@ class Matrix:
             is_sum = all(map(str.isdecimal, figures)) and label(last) == str(sum(map(int, figures)))
             if None not in sites_cells and (last is None or (is_sum and len(figures) > 1)):
                 name, word = list(own.sites)[-1], "Demand" if table == "pits" else "Supply"
-                text = f"if {name!r} is a margin, head it {word!r}; if it is a site, add an empty margin {word!r}"
+                text = f"if {name!r} is a margin, head it {word!r}; if a site, add an empty margin {word!r}"
                 self.report.error(self.grid.place(*at[-1]), text)
 
     def _cell_units(self) -> Iterator[tuple[str, str]]:

@@ -56,7 +56,7 @@ def enter(table: str, rows: list[Row], report: Report) -> list[Row]:
     def place(location: Location) -> str:
         if location and isinstance(location[0], int):
             return rows[location[0]].place(*location[1:])
-        return rows[0].place() if rows else report.source
+        return rows[0].place() if rows else f"{report.source}, table {table!r}"
 
     report.origins[table,] = place
     for number, row in enumerate(rows if report.problems else ()):

@@ -15,7 +15,7 @@ from instances.files.tables.shapes.settings import HEADER, KEYS
 from instances.mine import Crusher, Group, Instance, Prices, Road
 
 # What most mines need, in the order in which it is written. Other fields follow.
-COMMON = {
+_COMMON = {
     "pits": ("name", "available_t", "material", "grades", "load_rate_tph"),
     "crushers": ("name", "demand_t", "capacity_t", "material", "grade_min", "grade_max", "dump_minutes"),
     "fleet": ("name", "payload_t", "count", "speed_loaded_kmh", "speed_empty_kmh"),
@@ -78,7 +78,7 @@ def listing(table: str, mine: Instance, elements: Mapping[str, str]) -> Table:
         for name, info in fields.items()
     }
     columns, values = [], []
-    for name in dict.fromkeys([*COMMON[table], *filter(used.get, fields), *fields]):
+    for name in dict.fromkeys([*_COMMON[table], *filter(used.get, fields), *fields]):
         info, meaning = fields[name], fields[name].description or ""
         if name in grades.FIELDS:
             for element, spelling in (elements or {"fe": "fe"}).items():
@@ -118,7 +118,7 @@ def _reads_back(spelling: str, unit: str = "") -> bool:
 
 def _settings(mine: Instance, grade_units: Mapping[str, str]) -> Table:
     rows: list[list[object]] = []
-    for key in dict.fromkeys([*COMMON["settings"], *(key for key in KEYS if key != "format"), "format"]):
+    for key in dict.fromkeys([*_COMMON["settings"], *(key for key in KEYS if key != "format"), "format"]):
         value = getattr(mine.prices if key in Prices.model_fields else mine, key)
         if key == "grade_units":
             if not grade_units:

@@ -20,14 +20,23 @@ from instances.mine import Instance
 _LONGEST_TEXT = 32_767  # in one cell
 _ADVICE = [
     "Edit the other sheets, save, and run: minehaul solve THIS-FILE.xlsx",
-    "Dark headings are required and light ones optional. An empty limit is no limit.",
-    "Add a row for each new pit, crusher or truck type, and a grade column for each new element.",
+    "Give only what you know. The columns that most mines need come first, and dark headings are required.",
+    "An empty limit is no limit, and an empty cost is 0. With no costs, the plan hauls the fewest tonne-km.",
     "Units are in the headings: _t is tonnes, _tph tonnes an hour, _kmh km/h. Grades are in percent.",
-    "Sheets and columns headed 'notes' are yours, and are not read.",
+    "For another unit, put it in brackets: available_t (kt), speed_empty_kmh (mph), grade_ag (g/t).",
+    "Add a row for each new site or truck type, and a grade column for each new element.",
+    "A column whose heading starts with # is yours, and is not read.",
+]
+_SMALLEST = [
+    ["pits", "name, available_t", "Where trucks load, and the tonnes there."],
+    ["crushers", "name, demand_t", "Where they tip, and the tonnes wanted."],
+    ["fleet", "name, payload_t", "The tonnes in one load."],
+    ["distances", "a figure for each road", "The km from each pit to each crusher."],
+    ["settings", "shift_minutes", "Optional. Without it each truck makes one trip; with it, give speeds."],
 ]
 _MATRIX = (
-    "km from each pit to each crusher, the same both ways. An empty cell means no road. For a longer "
-    "way back or a climb, replace this sheet with one named roads, which has the columns below."
+    "km from each pit to each crusher, the same both ways. An empty cell means no road. Its corner may say "
+    "miles, minutes or cost per tonne instead. For more, replace it with a sheet named roads, as below."
 )
 _HEADER = {"bold": True, "bottom": 1, "num_format": "@", "align": "left", "indent": 1, "valign": "vcenter"}
 _CELL = {"align": "left", "indent": 1, "valign": "top"}
@@ -42,7 +51,7 @@ _STYLES: dict[str, dict[str, object]] = {
     "title": {"bold": True, "font_size": 14},
 }
 _SETTINGS_WIDTHS = (20, 50, 70)
-_GUIDE_WIDTHS = {"sheet": 12, "column": 24, "needed": 11, "meaning": 90}
+_GUIDE_WIDTHS = {"sheet": 12, "column": 26, "needed": 11, "meaning": 90}
 _LINE_POINTS, _HEADER_POINTS, _TALLEST_POINTS = 15, 21, 409
 _LAST_ROW = 1_048_575
 _NUMBERS_ONLY = {
@@ -114,20 +123,35 @@ def _write_guide(sheet: Any, mine: Instance, tables: dict[str, Table], styles: d
     sheet.write_string(0, 0, f"Haulage data for {mine.name}", styles["title"])
     for row, line in enumerate(_ADVICE, start=1):
         sheet.write_string(row, 0, line)
-    rows = [["settings", "value", "", "The prices, the target and the shift. Each is explained beside it."]]
-    explained = {name: table for name, table in tables.items() if name != "settings"}
-    for name, table in explained.items():
+    for index, width in enumerate(_GUIDE_WIDTHS.values()):
+        sheet.set_column(index, index, width)
+    smallest = [[name, columns, "", meaning] for name, columns, meaning in _SMALLEST]
+    if "roads" in tables:
+        smallest[3][:2] = "roads", "pit, crusher, km"
+    top = _write_part(sheet, len(_ADVICE) + 2, "The smallest useful mine", smallest, styles)
+    rows = []
+    for name, table in tables.items():
         if name == "distances":
             rows.append([name, "", "", _MATRIX])
             name, table = "roads", listing("roads", mine.model_copy(update={"roads": ()}), {})
-        rows += [[name, c.text, "required" if c.required else "", c.meaning] for c in table.columns]
-    top = len(_ADVICE) + 2
-    for index, (text, width) in enumerate(_GUIDE_WIDTHS.items()):
-        sheet.set_column(index, index, width)
-        _write_heading(sheet, top, index, Heading(text), styles)
-    for row, cells in enumerate(rows, start=top + 1):
+        if name == "settings":
+            rows.append(
+                [name, "value", "", "The shift, the target and the prices, each explained beside it."]
+            )
+        else:
+            rows += [[name, c.text, "required" if c.required else "", c.meaning] for c in table.columns]
+    _write_part(sheet, top + 1, "Every column", rows, styles)
+
+
+def _write_part(sheet: Any, top: int, title: str, rows: list[list[str]], styles: dict[str, Any]) -> int:
+    """Write one table of the guide, and return the row after it."""
+    sheet.write_string(top, 0, title, styles["title"])
+    for index, text in enumerate(_GUIDE_WIDTHS):
+        _write_heading(sheet, top + 1, index, Heading(text), styles)
+    for row, cells in enumerate(rows, start=top + 2):
         _fit_row(sheet, row, cells, _GUIDE_WIDTHS.values())
         sheet.write_row(row, 0, cells, styles["prose"])
+    return top + 2 + len(rows)
 
 
 def _fit_row(sheet: Any, row: int, cells: Iterable[object], widths: Iterable[int]) -> None:

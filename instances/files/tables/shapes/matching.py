@@ -1,0 +1,128 @@
+"""Giving each column of a listing its field, where that depends on the other columns and the other tables."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from instances.files import headings
+from instances.files.headings import Meaning
+from instances.files.tables.cells.names import Names
+from instances.files.tables.cells.values import Column
+from instances.files.tables.grid import Grid, Report, label
+from instances.files.tables.shapes import columns
+from instances.files.tables.shapes.columns import Head
+
+
+@dataclass
+class Matching:
+    """The `columns` that are understood and those that are `unknown`, by their index."""
+
+    heads: Mapping[int, Head]
+    grid: Grid
+    table: str
+    report: Report
+    is_margin: bool
+    sites: Mapping[str, Names]
+    """For a list of roads, the names that show which column is the `pit` and which the `crusher`."""
+    columns: dict[int, Column] = field(default_factory=dict)
+    unknown: dict[int, Head] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for index, head in self.heads.items():
+            self._match(index, head)
+        for index, head in list(self.unknown.items()):
+            self._match_again(index, head)
+        if "name" in headings.quantities(self.table):
+            self._choose_name()
+        self.columns = dict(sorted(self.columns.items()))
+
+    def has(self, name: str) -> bool:
+        """Whether there is a column for a field."""
+        return any(column.field == name for column in self.columns.values())
+
+    def _take(self, index: int, meaning: Meaning) -> None:
+        head = self.heads[index]
+        text = "name" if self.is_margin and index == 0 else head.text
+        self.columns[index] = columns.column_for(meaning, text, self.grid, head.place, self.table)
+        self.unknown.pop(index, None)
+
+    def _match(self, index: int, head: Head) -> None:
+        if index == min(self.heads) and (
+            self.is_margin or (self.table == "fleet" and columns.names_truck(head))
+        ):
+            self._take(index, headings.own("name", self.table))
+        elif headings.is_note(head.text):
+            self.unknown[index] = head
+        elif len(found := self._narrowed(columns.candidates(head, self.table))) == 1:
+            self._take(index, found[0])
+        elif not found and (column := columns.grade_column(head, self.grid, self.table)):
+            self.columns[index] = column
+        else:
+            self.unknown[index] = head
+
+    def _narrowed(self, found: list[Meaning]) -> list[Meaning]:
+        """A tableau's output is its supply. Elsewhere a capacity by the hour is any missing loading rate."""
+        fields = {meaning.field for meaning in found}
+        if self.is_margin and "available_t" in fields:
+            return [meaning for meaning in found if meaning.field == "available_t"]
+        if fields - {"required_t"} != {"available_t", "load_rate_tph"}:
+            return found
+        named = [columns.fields_named(head.text, self.table) for head in self.heads.values()]
+        is_given = {"load_rate_tph"} in named or {"load_minutes"} in named
+        return [meaning for meaning in found if (meaning.field == "load_rate_tph") != is_given]
+
+    def _match_again(self, index: int, head: Head) -> None:
+        """Readings that hold only for a field which no plainer heading has taken."""
+        if headings.is_note(head.text):  # `No.` may count trucks, and `ID` may name them
+            found = columns.candidates(head, self.table)[:1]
+            is_marked, name = "#" in head.text, found[0].field if found else ""
+            counts = name == "count" and not (index == min(self.heads) and head.numbers_rows)
+            if (counts and not (is_marked and self.has(name))) or (
+                name == "name" and not (is_marked or self.has(name))
+            ):
+                self._take(index, found[0])
+            return
+        for end, names in self.sites.items():
+            if not self.has(end) and head.cells and all(names.find(label(cell)) for cell in head.cells[:20]):
+                return self._take(index, headings.own(end, self.table))
+        guess = headings.despite_a_word(head.text, self.table) if self.table != "plan" else None
+        if guess and not self.has(guess[0].field):
+            self._take(index, guess[0])
+            self.columns[index].remarks[f"the word {guess[1]!r} is not known, and changes nothing"] = None
+
+    def _choose_name(self) -> None:
+        """Of `Pit` and `Bench`, the first whose cells all differ. Failing any, a shovel or the first text."""
+        named = [index for index, column in self.columns.items() if column.field == "name"]
+        if len(named) > 1 and sum(self.columns[index].is_own for index in named) < 2:
+            distinct = {i: len(set(map(label, self.heads[i].cells))) for i in named}
+            best = max(named, key=lambda i: (self.columns[i].is_own, distinct[i], -i))
+            for index in set(named) - {best}:
+                head = self.heads[index]
+                del self.columns[index]
+                if columns.restricts(head, ()):
+                    self.unknown[index] = head
+                else:
+                    self.report.notice(head.place, f"the column {head.text!r} is ignored")
+        elif not named:
+            first = next((i for i, head in self.heads.items() if not headings.is_note(head.text)), None)
+            stand_ins = [first] if first in self.unknown and not self.unknown[first].has_figures else []
+            for index in [*stand_ins, *(i for i, c in self.columns.items() if c.field == "shovel")][:1]:
+                self._take(index, headings.own("name", self.table))
+
+
+def refusal(
+    head: Head, table: str, choices: Collection[str], names: Collection[str]
+) -> tuple[str, list[str]]:
+    """Why an unknown column stops the reading, and the fields that it may be meant for. Empty for a note."""
+    if headings.is_note(head.text):
+        return "", []
+    if len(found := columns.candidates(head, table)) > 1:
+        return columns.doubt(head.text, found), [meaning.field for meaning in found]
+    text, meant = columns.why_unknown(head.text, table, choices)
+    if table == "plan":
+        binding = "did you mean" in text and any(name in choices for name in meant)
+    else:
+        binding = bool(meant) or head.has_figures or columns.restricts(head, names)
+    if table in ("pits", "crushers") and not head.has_figures and not meant and binding:
+        text += " To admit only some trucks, list their types in a column 'truck_types'."
+    stop = "" if text.endswith((".", "?")) else "."
+    return (f"{text}{stop} {columns.KEEP_AS_NOTE}", meant) if binding else ("", [])
