@@ -40,7 +40,10 @@ def path(tmp_path):
         ),
         (lambda d: d.update(target_t=float("inf")), "target_t: must be a finite number (got inf)"),
         (lambda d: d.update(target_t="1040"), "target_t: must be a number (got '1040')"),
-        (lambda d: d["prices"].pop("co2_price"), "prices.co2_price: this required field is missing"),
+        (
+            lambda d: d["fleet"][0].pop("payload_t"),
+            "fleet[0] 'T40', payload_t: this required field is missing",
+        ),
         (lambda d: d.pop("format"), "format: this required field is missing; the current format is 1"),
         (
             lambda d: d.update(format=2, queues=[]),
