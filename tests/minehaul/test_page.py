@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 
 import minehaul
+from tests.support import reported
 
 HOSTILE = '<b>x</b>"><script>document.title=1</script>'
 NAMES = {
@@ -121,3 +122,50 @@ def test_the_frontier_rises_to_the_left(battery, show):
     dots = page.locator("g[clip-path] > use").evaluate_all(BOXES)
     assert len(dots) == 3
     assert all(left["x"] < right["x"] and left["y"] < right["y"] for right, left in pairwise(dots))
+
+
+def test_a_mine_of_minutes_and_grades_shows_only_those(show):
+    mine = reported.bare()
+    page = show(
+        mine, reported.result_of(mine, reported.BARE_ROWS, objective="truck-minutes", notes=["Hello."])
+    )
+    assert page.locator(".tile dt").all_inner_texts() == ["Hauled", "Trucks", "Worked"]
+    text = page.inner_text("main")
+    assert not [word for word in ("km", "CO₂", "Cost") if word in text]
+    assert "Note: Hello." in text
+    assert "0.07373 g/t (min 0.0625)" in page.inner_text("#grades")
+    assert page.locator(".gauge", has_text="ratio of stripping").locator(".dot").count() == 1
+    assert "keeps to one route" in page.inner_text("footer")
+
+
+def test_a_free_plan_shows_its_empty_flows_and_each_trucks_shift(show):
+    result = reported.result_of(reported.crossing(), [f"<b>{row}" for row in reported.TOURS])
+    page = show(reported.crossing(routing="fixed"), result)
+    assert "keeps to one route" not in page.inner_text("footer")
+    assert page.locator(".tile", has_text="Trucks").inner_text().split()[1] == "4"
+    assert "191 km driven, 71 empty" in page.inner_text(".tiles")
+    assert "Other 502.00" in page.inner_text("#cost")
+    assert "Mill to East: 7 empty trips, 7.0 km" in page.locator(".empty title").all_text_contents()
+    loaded, empty = page.locator(".flow").evaluate_all(BOXES)
+    assert loaded["y"] == empty["y"]
+    assert page.locator(".truck").count() == 4
+    truck = page.locator(".truck").first
+    assert "<b>a T, 12 trips, 11 changes, 216 min, 18.0 km empty" in truck.inner_text()
+    assert "6 × [North → Mill → East → Dump]; end at North" in truck.inner_text()
+    # Each of six stretches is drawn to the nearest thousandth of the shift, about half a minute.
+    drawn = truck.locator("path").evaluate_all("paths => paths.map(path => path.getTotalLength())")
+    assert [length * 480 / 1000 for length in drawn[:3]] == pytest.approx([216, 90, 90], abs=3)
+    assert drawn[3] == 11 * 9  # a mark for each change of route
+
+
+def test_a_large_free_fleet_stays_light(show, tmp_path):
+    pits = [{"name": f"P{n}"} for n in range(30)]
+    roads = [{"pit": pit["name"], "crusher": "Mill", "km": 2} for pit in pits]
+    mine = reported.crossing(pits=pits, crushers=[{"name": "Mill"}], roads=roads)
+    rows = [f"{truck} P{(truck + trip * trip) % 30} Mill 1" for truck in range(200) for trip in range(25)]
+    page = show(mine, reported.result_of(mine, rows))
+    assert (page.locator(".truck").count(), page.locator(".truck:visible").count()) == (200, 24)
+    assert page.locator("#trucks details *").count() < 200 * 12
+    assert (tmp_path / "page.html").stat().st_size < 200 * 1500
+    assert "5,000 trips" in page.inner_text(".panel.empty figcaption")
+    assert page.locator(".panel.empty .name").last.inner_text() == "15 other pits"

@@ -14,6 +14,7 @@ from instances.files.output import write_each
 from minehaul import InputError
 from minehaul.reports import saving
 from minehaul.reports.plan import work
+from tests.support.reported import sheet_rows
 
 FORMS = ["plan.json", "plan.csv", "plan.xlsx"]
 ODD_NAMES = {
@@ -34,11 +35,6 @@ def battery():
     """Under this cap both truck types work, each with its own fuel price."""
     mine = minehaul.read("battery-mine").replace(co2_cap_kg=4000)
     return mine, minehaul.solve(mine, "highs")
-
-
-def sheet_rows(path, name):
-    header, *rows = openpyxl.load_workbook(path)[name].values
-    return [dict(zip(header, row, strict=True)) for row in rows if any(row)]
 
 
 def test_one_trucks_figures_are_as_worked_by_hand(battery):

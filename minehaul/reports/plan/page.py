@@ -77,7 +77,7 @@ def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | 
         trucks=trucks[:_MOST_TRUCKS],
         folded_trucks=trucks[_MOST_TRUCKS:],
         timeline_width=drivers.WIDTH,
-        routes=route_table(instance, "Routes", routes[:_MOST_ROUTES]),
+        routes=route_table(instance, "", routes[:_MOST_ROUTES]),
         folded_routes=route_table(instance, "", routes[_MOST_ROUTES:]),
         groups=[_group(title, uses) for title, uses in kinds.items()],
         grades=_group("Grades", limits.grades(result.usage)),

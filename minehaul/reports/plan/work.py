@@ -4,10 +4,11 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
+from operator import add, attrgetter
 from typing import NamedTuple
 
 from instances.mine import Instance
-from instances.plan import Plan
+from instances.plan import Assignment, Plan
 from minehaul.reports.known import unknown
 from validation.legs import Network
 
@@ -15,7 +16,7 @@ Truck = tuple[str, str]  # its name and its type
 
 _ROW = ("truck", "type", "pit", "crusher", "trips")
 _FIGURES = ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "cost")
-_OF_LEGS = ("km", "minutes", "fuel", "co2_kg", "fuel_cost", "carbon_cost", "other_cost")
+_figures_of_leg = attrgetter("minutes", "km", "fuel", "co2_kg", "fuel_cost", "carbon_cost", "other_cost")
 
 
 class Duty(NamedTuple):
@@ -30,8 +31,8 @@ class Duty(NamedTuple):
     next_pit: str
     """Where the truck drives after the row's last trip."""
     tonnes: float
-    km: float
     minutes: float
+    km: float
     fuel: float
     co2_kg: float
     fuel_cost: float
@@ -83,21 +84,25 @@ def duties(instance: Instance, plan: Plan | None) -> list[Duty]:
 
     @cache
     def trip(pit: str, crusher: str, next_pit: str, kind: str) -> list[float]:
-        loaded, empty = mine.loaded(pit, crusher, kind), mine.empty(crusher, next_pit, kind)
-        return [getattr(loaded, name) + getattr(empty, name) for name in _OF_LEGS]
+        legs = mine.loaded(pit, crusher, kind), mine.empty(crusher, next_pit, kind)
+        return [*map(add, *map(_figures_of_leg, legs))]
+
+    def sums(row: Assignment, next_pit: str) -> list[float]:
+        last = trip(row.pit, row.crusher, next_pit, row.type)
+        if row.trips == 1:
+            return last
+        others = trip(row.pit, row.crusher, row.pit, row.type)
+        return [(row.trips - 1) * each + final for each, final in zip(others, last, strict=True)]
 
     by_truck = {}
     for tour in plan.tours():
-        kind, own = mine.fleet[tour.type], []
-        minutes, trips = mine.minutes(tour), sum(row.trips for row in tour.rows)
-        for row, after in zip(tour.rows, [*(row.pit for row in tour.rows[1:]), tour.end_pit], strict=True):
-            again, last = (trip(row.pit, row.crusher, pit, row.type) for pit in (row.pit, after))
-            sums = [(row.trips - 1) * each + final for each, final in zip(again, last, strict=True)]
-            share = sums[_OF_LEGS.index("minutes")] / minutes if minutes else row.trips / trips
+        kind, next_pits = mine.fleet[tour.type], [*(row.pit for row in tour.rows[1:]), tour.end_pit]
+        figures = [*map(sums, tour.rows, next_pits)]
+        weights = [minutes or row.trips for row, (minutes, *_) in zip(tour.rows, figures, strict=True)]
+        each, own = kind.fixed_cost / sum(weights), []
+        for row, after, summed, weight in zip(tour.rows, next_pits, figures, weights, strict=True):
             given = row.truck, row.type, row.pit, row.crusher, row.trips, row.end_pit
-            own.append(
-                Duty._make((*given, after, row.trips * kind.payload_t, *sums, share * kind.fixed_cost))
-            )
+            own.append(Duty._make((*given, after, row.trips * kind.payload_t, *summed, weight * each)))
         by_truck[tour.truck, tour.type] = iter(own)
     return [next(by_truck[row.truck, row.type]) for row in plan.trucks]
 
@@ -117,7 +122,7 @@ def routes(instance: Instance, rows: list[Duty]) -> list[Route]:
     for (pit, crusher), group in groups.items():
         sums = (total(group, name) for name in ("tonnes", "km", "co2_kg", "cost"))
         found.append(Route(pit, crusher, crew(group), sum(row.trips for row in group), *sums))
-    return _in_order(instance, found)
+    return _in_order(instance, found, "pit", "crusher")
 
 
 def empty_routes(instance: Instance, rows: list[Duty]) -> list[Route]:
@@ -133,13 +138,13 @@ def empty_routes(instance: Instance, rows: list[Duty]) -> list[Route]:
         tonnes = math.fsum(times * mine.fleet[kind].payload_t for kind, times in by_type.items())
         km = math.fsum(times * mine.empty(crusher, pit, kind).km for kind, times in by_type.items())
         found.append(Route(pit, crusher, crew(groups[pit, crusher]), by_type.total(), tonnes, km))
-    return _in_order(instance, found)
+    return _in_order(instance, found, "crusher", "pit")
 
 
-def _in_order(instance: Instance, found: list[Route]) -> list[Route]:
-    pits = {pit.name: index for index, pit in enumerate(instance.pits)}
-    crushers = {crusher.name: index for index, crusher in enumerate(instance.crushers)}
-    return sorted(found, key=lambda route: (pits[route.pit], crushers[route.crusher]))
+def _in_order(instance: Instance, found: list[Route], *ends: str) -> list[Route]:
+    sites = {"pit": instance.pits, "crusher": instance.crushers}
+    places = {end: {site.name: index for index, site in enumerate(sites[end])} for end in ends}
+    return sorted(found, key=lambda route: [places[end][getattr(route, end)] for end in ends])
 
 
 def crew(rows: Iterable[Duty]) -> list[Truck]:
