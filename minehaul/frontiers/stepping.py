@@ -50,8 +50,7 @@ def frontier(
             f"instance: must be an Instance, as minehaul.read() returns (got {type(instance).__name__})"
         )
     check_points(points)
-    if routing is not None:
-        instance = instance.replace(routing=routing)
+    instance = instance.with_routing(routing)
     limit = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
     return trace(
         instance, Settings(method, time_limit=limit, seed=seed), points, progress or compile_notice()

@@ -2,7 +2,6 @@
 
 from instances.consistency import road_without_km, road_without_minutes
 from instances.mine import Instance
-from instances.result import Result
 
 
 def unknown(instance: Instance) -> set[str]:
@@ -19,8 +18,3 @@ def unknown(instance: Instance) -> set[str]:
         "cycle_minutes": not road_without_minutes(instance),
     }
     return {name for name, given in known.items() if not given}
-
-
-def as_solved(instance: Instance, result: Result) -> Instance:
-    """The mine under the result's routing, which a solve may have set over what the file says."""
-    return instance if instance.routing == result.routing else instance.replace(routing=result.routing)

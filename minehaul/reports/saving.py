@@ -14,12 +14,11 @@ from instances.plan import Plan
 from instances.result import Result
 from instances.terms import MAX_TRUCKS
 from minehaul.frontiers.curve import Frontier
-from minehaul.reports.known import as_solved
 from minehaul.reports.plan.work import dispatch, duties, rounded
 from validation.checker import check
 
 _SECONDS_A_TRUCK = {".json": 2e-5, ".csv": 3e-5, ".xlsx": 1.5e-4, ".html": 6e-5}
-_SECONDS_A_FREE_TRUCK = {".json": 2e-4, ".csv": 7e-4, ".xlsx": 4e-3, ".html": 1.2e-3}  # of up to 25 rows
+_SECONDS_A_FREE_TRUCK = {".json": 3e-4, ".csv": 8e-4, ".xlsx": 4.5e-3, ".html": 2e-3}  # of up to 25 rows
 _TRIPS_A_SHIFT = 10  # to guess the trucks of a type that has no count
 PLAN_SUFFIXES = tuple(_SECONDS_A_TRUCK)
 FRONTIER_SUFFIXES = (*PLAN_SUFFIXES, ".png")
@@ -97,7 +96,7 @@ def save(
 def _refuse_another_mine(instance: Instance, result: Result) -> None:
     """A report joins the result's totals to the mine's roads and prices, so the two must agree."""
     if result.plan is not None and result.cost is not None:
-        account = check(as_solved(instance, result), result.plan)
+        account = check(instance.with_routing(result.routing), result.plan)
         if account.violations or not math.isclose(account.cost.total, result.cost.total):
             fault = account.violations[0].text if account.violations else "its plan costs another amount here"
             raise InputError(f"result: was not solved for this version of {instance.name}: {fault}")
@@ -105,7 +104,7 @@ def _refuse_another_mine(instance: Instance, result: Result) -> None:
 
 def write_plan(instance: Instance, result: Result, path: Path, baseline: Plan | None = None) -> None:
     """A result with no plan is written too, so that no older plan is taken for it."""
-    instance = as_solved(instance, result)
+    instance = instance.with_routing(result.routing)
     match path.suffix.lower():
         case ".json":
             jsonfile.write(path, result.to_dict())
@@ -126,7 +125,7 @@ def write_frontier(instance: Instance, frontier: Frontier, path: Path) -> None:
     """Write the points, without their plans."""
     from minehaul.reports.frontier import outputs
 
-    instance = as_solved(instance, frontier.first)
+    instance = instance.with_routing(frontier.first.routing)
     match path.suffix.lower():
         case ".json":
             jsonfile.write(path, frontier.to_dict())

@@ -80,3 +80,13 @@ def test_time_is_kept_back_for_many_rows_and_for_a_fleet_with_no_count(book):
         saving.writing_seconds(crossing(routing=r, target_t=1e6), [book]) for r in ("fixed", "free")
     )
     assert free > 20 * fixed > 0
+
+
+def test_a_frontier_takes_the_routing_asked_for(tmp_path):
+    crushers = [crusher.replace(demand_t=600) for crusher in MINE.crushers]
+    mine = crossing(routing="fixed").replace(crushers=crushers)
+    found = minehaul.frontier(mine, "highs", points=2, routing="free")
+    assert (found.to_dict()["routing"], found.points[0].trucks) == ("free", 1)
+    minehaul.save(mine, found, tmp_path / "frontier.html")
+    assert "Routing is free" in (page := (tmp_path / "frontier.html").read_text("utf-8"))
+    assert "keeps to one route" not in page

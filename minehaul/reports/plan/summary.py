@@ -7,7 +7,7 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Result, Usage
 from minehaul.reports import limits
-from minehaul.reports.known import as_solved, unknown
+from minehaul.reports.known import unknown
 from minehaul.reports.plan import drivers, wording, work
 from minehaul.reports.plan.baseline import against
 from validation.reporting.blocks import Block, Facts, Notes, Table, Verdict
@@ -41,7 +41,7 @@ def summary(instance: Instance, result: Result, baseline: Plan | None, *tables: 
 
 def print_result(instance: Instance, result: Result, baseline: Plan | None = None) -> None:
     """Print the summary, with the routes and the tightest limits."""
-    instance = as_solved(instance, result)
+    instance = instance.with_routing(result.routing)
     blocks = summary(instance, result, baseline, _routes(instance, result.plan), *_usage(result.usage))
     show([_shortened(block, _MOST_NOTES) if isinstance(block, Notes) else block for block in blocks])
 

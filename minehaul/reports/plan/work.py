@@ -142,8 +142,10 @@ def empty_routes(instance: Instance, rows: list[Duty]) -> list[Route]:
 
 
 def _in_order(instance: Instance, found: list[Route], *ends: str) -> list[Route]:
-    sites = {"pit": instance.pits, "crusher": instance.crushers}
-    places = {end: {site.name: index for index, site in enumerate(sites[end])} for end in ends}
+    places = {
+        "pit": {pit.name: index for index, pit in enumerate(instance.pits)},
+        "crusher": {crusher.name: index for index, crusher in enumerate(instance.crushers)},
+    }
     return sorted(found, key=lambda route: [places[end][getattr(route, end)] for end in ends])
 
 
