@@ -171,7 +171,9 @@ def _in_clause(text: str) -> Iterator[Unit]:
         plain = plain and run != list(vocabulary.terms("Mt"))  # as in Mt Isa
         unit = _part(run, prefer_words=False)[1]
         is_amount = before[:1].isdigit() and not re.fullmatch(r"20\d\d", before)
-        if unit and (announced or plain) and not (is_amount and unit.above):
+        if run[0].isdigit():  # a scale in `(1000 t)` and `in 1000 t`, but an amount in `(1000 t trucks)`
+            is_amount = not (before in ("(", "in") and terms[start : start + 1] in ([], [")"]))
+        if unit and (announced or plain) and not (is_amount and (unit.above or run[0].isdigit())):
             yield unit
 
 
@@ -187,8 +189,10 @@ def _part(terms: Sequence[str], prefer_words: bool) -> tuple[tuple[str, ...], Un
             inside = term == "("
         elif term in ("/", "per"):
             per = True
-        elif kind == "scale" or (per and term == "100") or (term == "m" and _is_amount(following)):
-            size = float(key) if kind == "scale" else 100 if term == "100" else 1e6
+        elif kind == "scale" and term.isdigit() and not (inside or vocabulary.unit_named(following)):
+            words.append(term)
+        elif kind == "scale" or (term == "m" and _is_amount(following)):
+            size = float(key) if kind == "scale" else 1e6
             scale *= 1 / size if per else size
             above[inside] += [("money", "money")] if size < 1 else []
         elif kind and per and (last in ("/", "per") or kind not in ("money", *_COUNTED)):

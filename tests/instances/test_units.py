@@ -130,6 +130,8 @@ def test_other_units_give_the_same_plan(best, random):
         ("tons", "t", True, TON),
         ("万吨", "t", False, 1e4),
         ("imp gal per hour", "L/h", False, 4.54609),
+        ("100 m", "km", False, 0.1),
+        ("nautical miles", "km", False, 1.852),
         ("cents/L", "$/L", False, 0.01),
     ],
 )
@@ -138,7 +140,16 @@ def test_factors(text, target, us, size):
 
 
 @pytest.mark.parametrize(
-    "title", ["8 hour shift", "Pit M", "Mt Isa distances", "Monday's", "100 t trucks", "Day 3"]
+    "title",
+    [
+        "8 hour shift",
+        "Pit M",
+        "Mt Isa distances",
+        "Monday's",
+        "Haul (100 tonne trucks)",
+        "Target 1000 tonnes",
+        "Day 3",
+    ],
 )
 def test_a_title_without_a_unit(title):
     assert units.found_in(title) == []
@@ -197,6 +208,8 @@ def test_a_column_of_words_that_restricts_is_refused(tmp_path, heading, cell):
         ("Hours", "has no km"),
         ("Time", "has no km"),
         ("$/t", "has no km"),
+        ("Rate per tonne", "has no km"),
+        ("How long it takes", "has no km"),
         ("Cost", "'cost per tonne' or 'cost per trip'"),
         ("Distance (furlongs)", "'furlongs' is no unit"),
         ("Distance (min)", "min is a unit of time"),

@@ -9,7 +9,7 @@ import unicodedata
 from functools import cache, lru_cache
 from pathlib import Path
 
-_TOKEN = re.compile(r"\d+(?:[.,]\d+)*|[a-z][a-z0-9]*|[^\W\d_a-z]+|[/%$€£¥₹¢#()∞✓]")
+_TOKEN = re.compile(r"\d+(?:[.,]\d+)*|[a-z][a-z0-9]*|[^\W\d_a-z]+|[/%$€£¥₹¢#()∞✓≥≤]")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _MEGA = re.compile(r"(?<![A-Za-z])Mt(?=(p[ay])?(?![A-Za-z]))")  # the one word whose case matters
 _BRACKETS = str.maketrans("[]{}【】", "()()()")
@@ -78,7 +78,7 @@ def unit_named(term: str) -> tuple[str, str] | None:
 
 
 def _tokens(text: str) -> list[str]:
-    text = text[:_LONGEST_TEXT]
+    text = text[:_LONGEST_TEXT].replace(">=", "≥").replace("<=", "≤")
     if not text.isascii():
         letters = unicodedata.normalize("NFKD", text.replace("º", "").replace("°", ""))
         text = "".join(c for c in letters if not unicodedata.combining(c))

@@ -46,10 +46,15 @@ def parse(heading: str) -> Grade | None:
     senses = frozenset().union(*map(vocabulary.senses, words))
     rest = [word for word in words if word not in "()" and not vocabulary.senses(word) & _AROUND]
     unit = stated[0].strip("()[]（） ") if stated else ""
+    rest = ["cv"] if rest == ["energy"] and "/" in unit else rest
     known = len(rest) == 1 and (identity(rest[0]) in _elements() or bool(_OXIDE.fullmatch(rest[0])))
     plain = "grade" in senses and len(rest) < 2 and not any(map(vocabulary.is_word, rest))
     by_unit = len(rest) == 1 and "/" in unit and not vocabulary.is_word(rest[0])
-    if not (known or plain or by_unit) or len(stated) > 1 or {"min", "max"} <= senses:
+    if (
+        not (known or plain or by_unit)
+        or len({units.parse(piece) for piece in stated}) > 1
+        or {"min", "max"} <= senses
+    ):
         return None
     name = "grade_min" if "min" in senses else "grade_max" if "max" in senses else "grades"
     return Grade(name, "".join(rest), unit)

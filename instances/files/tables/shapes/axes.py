@@ -9,6 +9,7 @@ from instances.files import headings, units, vocabulary
 from instances.files.tables.cells import margins
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.numbers import looks_numeric
+from instances.files.tables.cells.values import DASHES
 from instances.files.tables.grid import CellError, Grid, Merged, Report, as_text, label
 from instances.files.tables.shapes import columns
 from instances.files.tables.shapes.listing import HEADER_WITHIN
@@ -175,6 +176,8 @@ def _corner_by_shape(grid: Grid, rows: list[int]) -> tuple[int, int] | None:
     for row in rows:
         cells = grid.filled(row)
         figures = [index for index, cell in cells[1:] if looks_numeric(cell)]
+        if header is not None and _ends_with_its_name([cell for _, cell in cells]):
+            return header, cells[-1][0]
         if figures and header is not None:
             before = [index for index, cell in cells if index < figures[0]]
             labelled = [index for index, _ in grid.filled(header)]
@@ -184,6 +187,14 @@ def _corner_by_shape(grid: Grid, rows: list[int]) -> tuple[int, int] | None:
             if sum(grid.cell(header, index) is None for index in figures) * 2 <= len(figures):
                 return header, side
         is_title = not cells or [index for index, _ in cells] == [0]
-        if not is_title and (header is None or not all(units.parse(label(c)) for _, c in cells[1:] or cells)):
+        if not is_title and (
+            header is None or not all(c in DASHES or units.parse(label(c)) for _, c in cells[1:] or cells)
+        ):
             header = row
     return None
+
+
+def _ends_with_its_name(cells: list[object]) -> bool:
+    if len(cells) < 2 or looks_numeric(cells[-1]) or not all(map(looks_numeric, cells[:-1])):
+        return False
+    return cells[-1] not in DASHES and not vocabulary.says(label(cells[-1]), "impassable")

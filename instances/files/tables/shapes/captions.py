@@ -54,7 +54,8 @@ def is_odd(corner: str) -> bool:
     """Whether a corner has a word that is not understood, so that its reading should be shown."""
     if vocabulary.mentions(corner) & {"distance"}:
         return False
-    return any(len(word) > 1 or not word.isascii() for word in _unknown_words(corner))
+    is_unit = units.parse(corner) is not None
+    return is_unit or any(len(word) > 1 or not word.isascii() for word in _unknown_words(corner))
 
 
 def _unknown_words(text: str) -> list[str]:
@@ -108,7 +109,9 @@ def _is_alone(text: str, said: set[str]) -> bool:
 def _said(text: str) -> set[str]:
     """Which of distance, time, speed and cost a text speaks of."""
     words = frozenset().union(*map(vocabulary.senses, units.spelt_out(text)))
-    money = "price" in words or any(unit.keys("money") for unit in units.found_in(text))
+    stated = units.found_in(text)
+    by_mass = any(unit.keys("mass") and not unit.above for unit in stated)  # as in `Rate per tonne`
+    money = "price" in words or by_mass or any(unit.keys("money") for unit in stated)
     return set(words & set(_WORDS.values())) | ({"cost"} if money else set())
 
 

@@ -135,9 +135,8 @@ class Matrix:
                     body.remove(row)
         with_figures = {index for indexes in figures.values() for index in indexes}
         used = {index for row in (header, *body) for index, _ in grid.filled(row)} - {side}
-        names_first = any(axes.is_site(cell, sites) for cell in grid.rows[header][side + 1 :]) or not any(
-            sites.values()
-        )
+        names_first = any(axes.is_site(cell, sites) for cell in grid.rows[header][side + 1 :])
+        names_first = names_first or (not any(sites.values()) and side < max(used, default=0))
         top = [
             Line(
                 i, self._label(i), grid.place(header, i), i in with_figures and not (names_first and i < side)

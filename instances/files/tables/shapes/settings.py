@@ -88,7 +88,7 @@ class Settings:
     def _find_columns(self) -> tuple[int, int, int]:
         """The header row (or -1), and the columns of keys and of values."""
         rows = list(self.grid.below(-1))
-        for row in rows:
+        for row in sorted(rows, key=lambda row: not self._heads_keys(row)):
             texts = {index: label(cell) for index, cell in self.grid.filled(row)}
             value = next((i for i, text in texts.items() if vocabulary.says(text, "value")), None)
             others = {i: text for i, text in texts.items() if i != value}
@@ -107,6 +107,9 @@ class Settings:
                     later = [(i, c) for i, c in later if not units.parse(label(c)) or looks_numeric(c)]
                     return -1, index, min((i for i, _ in later), default=index + 1)
         return -1, 0, 1
+
+    def _heads_keys(self, row: int) -> bool:
+        return any(vocabulary.says(label(cell), "settings") for _, cell in self.grid.filled(row))
 
     def _is_pair(self, row: int) -> bool:
         return len(self.grid.filled(row)) > 1
