@@ -132,8 +132,11 @@ def _speed_faults(data: object) -> Iterator[Fault]:
 def _ends(road: Any) -> tuple[str | None, ...]:
     """A road's pit, crusher and truck type, where each is text."""
     get = (road if isinstance(road, dict) else getattr(road, "__dict__", {})).get
-    return tuple(
-        [text if isinstance(text, str) else None for text in map(get, ("pit", "crusher", "truck_type"))]
+    pit, crusher, kind = get("pit"), get("crusher"), get("truck_type")
+    return (
+        pit if isinstance(pit, str) else None,
+        crusher if isinstance(crusher, str) else None,
+        kind if isinstance(kind, str) else None,
     )
 
 
@@ -150,14 +153,14 @@ def _name_faults(data: object) -> Iterator[Fault]:
                 elif table == "groups" and name in known["crushers"]:
                     yield (table, index, "name"), f"{name!r} is a crusher's name; give the group another"
                 names.add(name)
-    count = 0
-    for place, what, name, table in _references(data, known):
+    count, roads = 0, list(map(_ends, members(data, "roads")))
+    for place, what, name, table in _references(data, roads, known):
         if known[table] and name not in known[table]:
             count += 1
             hint = suggestion(name, sorted(known[table])) if count <= _MOST_SUGGESTIONS else ""
             yield place, f"unknown {what} {name!r}{hint}"
     seen = set()
-    for index, ends in enumerate(map(_ends, members(data, "roads"))):
+    for index, ends in enumerate(roads if len(set(roads)) < len(roads) else ()):
         if ends in seen and ends[0] and ends[1]:
             yield ("roads", index), f"the road from {ends[0]!r} to {ends[1]!r} is repeated"
         seen.add(ends)
@@ -167,11 +170,13 @@ def _name_faults(data: object) -> Iterator[Fault]:
             yield ("groups", index, "crushers"), "must name at least one crusher, and none twice"
 
 
-def _references(data: object, known: dict[str, set[str]]) -> Iterator[tuple[Location, str, str, str]]:
+def _references(
+    data: object, roads: list[tuple[str | None, ...]], known: dict[str, set[str]]
+) -> Iterator[tuple[Location, str, str, str]]:
     """Names that must stand in another table: the place, the kind of thing, the name and that table."""
     ends = (("pit", "pits"), ("crusher", "crushers"), ("truck_type", "fleet"))
-    for index, road in enumerate(members(data, "roads")):
-        for (field, table), name in zip(ends, _ends(road), strict=True):
+    for (field, table), names in zip(ends, zip(*roads, strict=True), strict=False):
+        for index, name in enumerate(names if set(names) - {None} - known[table] else ()):
             if name is not None and name not in known[table]:
                 yield ("roads", index, field), field.replace("_", " "), name, table
     for owner, field, what, table in (

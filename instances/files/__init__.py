@@ -36,12 +36,14 @@ def read(source: PathLike, *, encoding: str | None = None, decimal: str | None =
         raise InputError(f"{source}: no such file, folder or bundled example{hint}")
     if suffix == ".json" and not path.is_dir():
         return jsonfile.read_instance(path, encoding)
-    from instances.files.tables.sources import csv_reader, workbook
+    from instances.files.tables.sources import csv_reader
 
     if path.is_dir():
         if str(source) in examples() and not any(map(csv_reader.table_in, csv_reader.table_files(path))):
             return jsonfile.read_instance(_EXAMPLES / f"{source}.json")
         return csv_reader.read_folder(path, encoding, decimal)
+    from instances.files.tables.sources import workbook
+
     if suffix in workbook.SUFFIXES:
         return workbook.read_workbook(path, decimal)
     if suffix in (".csv", ".tsv"):

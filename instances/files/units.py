@@ -173,6 +173,7 @@ def _in_clause(text: str) -> Iterator[Unit]:
         is_amount = before[:1].isdigit() and not re.fullmatch(r"20\d\d", before)
         if run[0].isdigit():  # a scale in `(1000 t)` and `in 1000 t`, but an amount in `(1000 t trucks)`
             is_amount = not (before in ("(", "in") and terms[start : start + 1] in ([], [")"]))
+            is_amount = is_amount or vocabulary.unit_named(run[-1]) == ("truck", "truck")
         if unit and (announced or plain) and not (is_amount and (unit.above or run[0].isdigit())):
             yield unit
 

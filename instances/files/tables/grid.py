@@ -1,9 +1,10 @@
 """A table's cells as they were found, whatever held them, and the account of reading them."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
+from itertools import zip_longest
 from typing import NamedTuple, TypeVar
 
 from instances.errors import InputError, InputNotice
@@ -62,13 +63,22 @@ class Grid:
         cells = self.rows[row]
         return cells[column] if column < len(cells) else None
 
+    def column(self, column: int, rows: Iterable[int]) -> list[object]:
+        """The cells of a column in some rows."""
+        return [cells[column] if column < len(cells) else None for cells in map(self.rows.__getitem__, rows)]
+
     def filled(self, row: int) -> list[tuple[int, object]]:
         """The columns and cells of a row that hold something of their own."""
         return [(i, c) for i, c in enumerate(self.rows[row]) if c is not None and not isinstance(c, Merged)]
 
+    def used(self, rows: Sequence[int]) -> list[int]:
+        """The columns in which any of some rows holds something of its own."""
+        lines = enumerate(zip_longest(*map(self.rows.__getitem__, rows)))
+        return [i for i, cells in lines if any(c is not None and not isinstance(c, Merged) for c in cells)]
+
     def below(self, header: int) -> Iterator[int]:
         """The rows after `header` that are not empty."""
-        return (r for r in range(header + 1, len(self.rows)) if any(c is not None for c in self.rows[r]))
+        return (r for r in range(header + 1, len(self.rows)) if self.rows[r].count(None) < len(self.rows[r]))
 
     def place(self, row: int, column: int | None = None, heading: str = "") -> str:
         """Word a position as its owner sees it."""

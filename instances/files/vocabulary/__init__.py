@@ -10,6 +10,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 _TOKEN = re.compile(r"\d+(?:[.,]\d+)*|[a-z][a-z0-9]*|[^\W\d_a-z]+|[/%$€£¥₹¢#()∞✓≥≤]")
+_AS_LISTED = re.compile(r"[a-z ]+|[^\x00-\u4dff]+")  # small letters, or Chinese
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _MEGA = re.compile(r"(?<![A-Za-z])Mt(?=(p[ay])?(?![A-Za-z]))")  # the one word whose case matters
 _BRACKETS = str.maketrans("[]{}【】", "()()()")
@@ -54,7 +55,7 @@ def terms(text: str) -> tuple[str, ...]:
 
 def senses(term: str) -> frozenset[str]:
     """The keys of `words.ini` under which a term stands, and the term itself."""
-    return _senses().get(term) or frozenset([term])
+    return frozenset(_senses().get(term) or [term])
 
 
 def is_word(term: str) -> bool:
@@ -88,16 +89,16 @@ def _tokens(text: str) -> list[str]:
 
 
 def _entry(text: str) -> str:
-    return text if text.isascii() and text.isalpha() and text.islower() else " ".join(_tokens(text))
+    return text if _AS_LISTED.fullmatch(text) else " ".join(_tokens(text))
 
 
 @cache
-def _senses() -> dict[str, frozenset[str]]:
-    found: dict[str, frozenset[str]] = {}
+def _senses() -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
     for section in sections("words").values():
         for key, words in section.items():
             for term in (key, *map(_entry, words)):
-                found[term] = found.get(term, frozenset()) | {term, key}
+                found.setdefault(term, [term]).append(key)
     return found
 
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from instances.files import units, vocabulary
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.cells.values import DASHES
-from instances.files.tables.grid import Grid, Report, View, label
+from instances.files.tables.grid import Grid, Merged, Report, View, label
 
 _FOOTNOTE = re.compile(r"[#*] |(notes?|sources?|units?|备注|注|说明|单位)\s*[:：]", re.IGNORECASE)
 _IN_UNITS = re.compile(r"\w (in|en|em) \S")  # as in "All distances in miles"
@@ -62,6 +62,8 @@ def is_total(text: str) -> bool:
 
 def is_footnote(grid: Grid, row: int) -> bool:
     """Whether a row is a single cell that begins as a note does."""
+    if None not in (line := grid.rows[row]) and len(line) > 1 and not isinstance(line[-1], Merged):
+        return False
     cells = grid.filled(row)
     text = label(cells[0][1]) if len(cells) == 1 else ""
     return bool(text) and bool(_FOOTNOTE.match(text) or (_IN_UNITS.search(text) and units.found_in(text)))

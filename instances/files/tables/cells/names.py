@@ -17,6 +17,7 @@ class Names:
         self._noticed: set[str] = set()
         for name in self.all:
             self._alike.setdefault(_likeness(name), []).append(name)
+        self.has_numbers = any(not any(map(str.isalpha, name)) for name in self.all)
 
     def find(self, text: str) -> str | None:
         """The name itself, or the only one that differs from it just in zeros, case or punctuation."""

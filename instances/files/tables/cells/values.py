@@ -1,7 +1,7 @@
 """From a cell to the value of a field, in the field's own unit, with an account of every conversion."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from instances.errors import figure
@@ -9,9 +9,10 @@ from instances.files import headings, units, vocabulary
 from instances.files.headings import Meaning
 from instances.files.tables.cells import grades
 from instances.files.tables.cells.numbers import Numbers, Size, unit_in
-from instances.files.tables.grid import CellError, Grid, Report, as_text, label, refusal
+from instances.files.tables.grid import CellError, Grid, Percentage, Report, as_text, label, refusal
 from instances.files.units import Unit, UnitError
 
+REFUSED = object()  # the value of a cell whose fault has been reported
 DASHES = ("-", "–", "—", "--")
 _LIMITS = ("available_t", "capacity_t", "count", "max_shovels", "co2_cap_kg", "grade_max", "ratio_max")
 _SMALL = ("speed", "payload", "duration", "driving time", "share", "emission factor", "fuel by distance")
@@ -49,7 +50,7 @@ class Column:
         return self.meaning.quantity not in headings.WORDED
 
 
-class RefusedError(Exception):
+class _ReportedError(Exception):
     """A cell whose fault has been reported already, at its heading."""
 
 
@@ -70,9 +71,9 @@ class Values:
         self._columns.append(column)
         if not column.is_numeric:
             return
-        cells = list(cells)
-        self.numbers.study(column.grid, cells)
-        column.cell_units = set(map(unit_in, cells)) - {""}
+        distinct = {cell for cell in cells if isinstance(cell, str | Percentage)}
+        self.numbers.study(column.grid, distinct)
+        column.cell_units = set(map(unit_in, distinct)) - {""}
         if column.grade:
             self.elements.meet(column.grade)
         else:
@@ -80,8 +81,24 @@ class Values:
             self._stated += [(column, unit) for unit in stated if unit]
             self._us = self._us or any(unit and unit.is_us for unit in stated)
 
-    def read(self, column: Column, cell: object) -> object:
-        """The value of a cell that is not empty; None if it says that there is none."""
+    def read(self, column: Column, cells: Iterable[object], place: Callable[[int], str]) -> list[object]:
+        """The value of each cell: None if it has none, and `REFUSED` once its fault is reported at `place`."""
+        found: list[object] = []
+        known: dict[object, object] = {None: None}
+        for number, cell in enumerate(cells):
+            key = cell if cell is None or type(cell) in (str, float) else (number,)  # as True equals 1
+            if key not in known:
+                try:
+                    known[key] = self._value(column, cell)
+                except (CellError, _ReportedError) as error:
+                    if isinstance(error, CellError):
+                        self.report.error(place(number), str(error))
+                    found.append(REFUSED)
+                    continue
+            found.append(known[key])
+        return found
+
+    def _value(self, column: Column, cell: object) -> object:
         if not column.is_numeric:
             return _flag(cell) if column.meaning.quantity == "flag" else as_text(cell)
         if column.field.startswith("ratio") and isinstance(cell, str):
@@ -135,7 +152,7 @@ class Values:
                 column.scales[text] = None
                 self.report.error(column.place, str(error))
         if (scale := column.scales[text]) is None:
-            raise RefusedError
+            raise _ReportedError
         return scale
 
     def _for_grade(self, column: Column, text: str) -> tuple[float, Size]:

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from instances.files import headings, vocabulary
+from instances.files.tables.cells.values import REFUSED
 from instances.files.tables.grid import Report
-from instances.files.tables.shapes.rows import REFUSED, Row
+from instances.files.tables.shapes.rows import Row
 from instances.files.units import scaled
 from instances.mine import Road, TruckType
 from instances.terms import MAX_LANES

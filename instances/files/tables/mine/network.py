@@ -83,9 +83,9 @@ def _names_both_ends(grid: Grid, row: int, sites: axes.Sites) -> bool:
 
 
 def _resolve(rows: list[Row], names: dict[str, Names], report: Report) -> None:
-    for row in rows:
-        for field, known in names.items():
-            if isinstance(text := row.get(field), str) and text not in known.all:
+    for field, known in names.items():
+        for row in rows:
+            if (text := row.get(field)) not in known.all and isinstance(text, str):
                 if field == "truck_type" and (text in DASHES or vocabulary.says(text, "any")):
                     del row[field]
                 else:

@@ -3,12 +3,13 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from instances.errors import InputError
 from instances.files import headings
 from instances.files.tables.cells.names import Names
-from instances.files.tables.cells.values import Values
+from instances.files.tables.cells.values import REFUSED, Values
 from instances.files.tables.grid import Grid, Report
 from instances.files.tables.mine import labels, network
 from instances.files.tables.mine.choice import Sheet, choose, own_table
@@ -17,7 +18,7 @@ from instances.files.tables.mine.doubts import note_doubts
 from instances.files.tables.shapes import axes
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.matrix import Matrix
-from instances.files.tables.shapes.rows import REFUSED, Row, enter
+from instances.files.tables.shapes.rows import Row, enter
 from instances.files.tables.shapes.settings import KEYS, Settings, location
 from instances.files.vocabulary import fold, mentions
 from instances.mine import Crusher, Group, Instance, Pit, Prices, Road, TruckType
@@ -143,14 +144,15 @@ class _Tables:
 
     def _find_roads(self) -> None:
         grids = list(self._grids("roads", [*self._names("pits"), *self._names("crushers")]))
-        if filled := [(sheet, grid) for sheet, grid in grids if len(list(grid.below(-1))) > 1]:
+        if filled := [(sheet, grid) for sheet, grid in grids if len(list(islice(grid.below(-1), 2))) > 1]:
             grids = filled
         for sheet, grid in grids[: None if filled else 1]:
             names = {table: Names(self._names(table)) for table in _ENDS}
             sites: axes.Sites = {table: known if known.all else None for table, known in names.items()}
             ends = {_ENDS[table]: known for table, known in names.items()}
             is_list = network.is_list(grid, sites)
-            is_matrix = not is_list and axes.find_corner(grid, sites) is not None
+            is_only = own_table(sheet.name) == "distances"
+            is_matrix = not is_list and (is_only or axes.find_corner(grid, sites) is not None)
             if not is_list and not is_matrix and not own_table(sheet.name) and len(grids) > 1:
                 self.left.append(sheet)
             elif is_list or (not is_matrix and own_table(sheet.name) == "roads"):

@@ -63,7 +63,11 @@ def find_corner(grid: Grid, sites: Sites, skipped: frozenset[int] = frozenset())
     rows = [row for row in islice(grid.below(-1), HEADER_WITHIN) if row not in skipped]
     if not all(sites.values()):
         return _corner_by_shape(grid, rows)
-    named = [(row, index) for row in rows for index, cell in grid.filled(row) if is_site(cell, sites)]
+    numbered = any(names and names.has_numbers for names in sites.values())
+    cells = ((row, index, cell) for row in rows for index, cell in grid.filled(row))
+    named = [
+        (r, i) for r, i, cell in cells if (numbered or not _is_plain_figure(cell)) and is_site(cell, sites)
+    ]
     counts = Counter(index for _, index in named)
     side, last = min(counts, default=0), max(counts, default=0)
     if named and counts[side] == 1 and named[0][1] == side and (named[0][0], last) not in named:
@@ -192,6 +196,10 @@ def _corner_by_shape(grid: Grid, rows: list[int]) -> tuple[int, int] | None:
         ):
             header = row
     return None
+
+
+def _is_plain_figure(cell: object) -> bool:
+    return isinstance(cell, float) or (isinstance(cell, str) and cell.replace(".", "", 1).isdecimal())
 
 
 def _ends_with_its_name(cells: list[object]) -> bool:

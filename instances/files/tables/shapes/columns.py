@@ -16,6 +16,7 @@ from instances.files.vocabulary import fold
 GRADE_FIELDS = {"pits": grades.FIELDS[:1], "crushers": grades.FIELDS[1:], "groups": grades.FIELDS[1:]}
 KEEP_AS_NOTE = "To keep it as a note, which the plan ignores, start its heading with #"
 _PLAIN = ("pit", "crusher", "type", "trucktype", "pitname", "crushername", "truckid", "distancekm")
+_LETTER = re.compile(r"[^\W\d_]|[$€£¥]")
 _ELSEWHERE = ("pits", "crushers", "fleet", "roads", "groups", "settings")
 
 
@@ -41,7 +42,7 @@ class Head(NamedTuple):
 
 def fields_named(text: str, table: str) -> set[str]:
     """The fields, grades included, that a heading could name."""
-    if not any(map(str.isalpha, text)):
+    if not _LETTER.search(text):
         return set()
     if found := {meaning.field for meaning in headings.meanings(text, table)}:
         return found
@@ -59,10 +60,12 @@ def candidates(head: Head, table: str) -> list[Meaning]:
     if len(found) > 1 and any(m.quantity in headings.WORDED for m in found):
         figures = all(looks_numeric(cell) or cell in DASHES for cell in head.cells)
         found = [m for m in found if (m.quantity not in headings.WORDED) == figures] or found
-    if not found and table in ("pits", "crushers") and vocabulary.says(head.text, "type"):
+    is_either = {m.field for m in found} == {"material", "truck_types"}
+    if is_either or (not found and table in ("pits", "crushers") and vocabulary.says(head.text, "type")):
         kinds = [vocabulary.mentions(label(cell)) for cell in head.cells]
         if kinds and all(kind & {"ore", "waste"} and "crusher" not in kind for kind in kinds):
             return [headings.own("material", table)]
+        return [m for m in found if m.field == "truck_types"]
     return found
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -10,11 +11,11 @@ from instances.files import headings
 from instances.files.tables.cells import grades, margins
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.numbers import looks_numeric
-from instances.files.tables.cells.values import Column, RefusedError, Values
+from instances.files.tables.cells.values import REFUSED, Column, Values
 from instances.files.tables.grid import EVERY, CellError, Grid, Merged, Report, View, as_text, label
 from instances.files.tables.shapes import columns, matching
 from instances.files.tables.shapes.columns import Head
-from instances.files.tables.shapes.rows import REFUSED, Row
+from instances.files.tables.shapes.rows import Row
 from instances.files.vocabulary import fold
 from instances.record import Location, Record
 
@@ -94,7 +95,8 @@ class Listing:
         heads = {i: head for i, head in self._heads(notes).items() if fold(head.text) not in ignored}
         matched = matching.Matching(heads, grid, self.table, self.report, self.is_margin, self.sites)
         self.columns, self.unknown = matched.columns, matched.unknown
-        self.rows = [r for r in self.rows if any(grid.cell(r, i) is not None for i in self.columns)]
+        lines = zip(self.rows, *(grid.column(index, self.rows) for index in self.columns), strict=True)
+        self.rows = [line[0] for line in lines if line.count(None) < len(self.columns)]
         self._apply_titles([*range(self.header), *sorted(notes)])
         self._drop_margins(notes)
 
@@ -123,7 +125,7 @@ class Listing:
     def study(self, values: Values) -> None:
         """Show every column to the reader of values."""
         for index, column in self.columns.items():
-            values.study(column, (self.grid.cell(row, index) for row in self.rows))
+            values.study(column, self.grid.column(index, self.rows))
 
     def records(self, values: Values) -> list[Row]:
         """The fields of each row. A cell that cannot be read is reported."""
@@ -134,17 +136,10 @@ class Listing:
         records = [Row(self, row) for row in self.rows]
         for index, column in self.columns.items():
             name, element = column.field, self._elements.get(index)
-            for row, record in zip(self.rows, records, strict=True):
-                if (cell := self.grid.cell(row, index)) is None:
-                    continue
-                try:
-                    value = values.read(column, cell)
-                except (CellError, RefusedError) as error:
-                    if isinstance(error, CellError):
-                        self.report.error(self._cell_place(row, index), str(error))
-                    record[name] = REFUSED
-                    continue
-                if value is not None and element is None:
+            cells = self.grid.column(index, self.rows)
+            found = values.read(column, cells, partial(self._nth_place, index))
+            for record, value in zip(records, found, strict=True):
+                if value is not None and (element is None or value is REFUSED):
                     record[name] = value
                 elif value is not None and record.get(name) is not REFUSED:
                     record.setdefault(name, {})[element] = value
@@ -169,7 +164,7 @@ class Listing:
     def _heads(self, notes: Collection[int]) -> dict[int, Head]:
         """Each column in use, with its heading put together from the rows above and below."""
         grid = self.grid
-        used = sorted({index for row in (self.header, *self.rows) for index, _ in grid.filled(row)})
+        used = grid.used([self.header, *self.rows])
         texts = {index: self._heading(index) for index in used}
         worded = [
             index
@@ -184,7 +179,9 @@ class Listing:
             }
         rows = [row for row in self.rows if row not in notes]
         return {
-            i: Head(text, grid.place(self.header, i), [c for r in rows if (c := grid.cell(r, i)) is not None])
+            i: Head(
+                text, grid.place(self.header, i), [cell for cell in grid.column(i, rows) if cell is not None]
+            )
             for i, text in texts.items()
         }
 
@@ -215,7 +212,21 @@ class Listing:
     def _drop_margins(self, notes: Collection[int]) -> None:
         worded = {index for index, column in self.columns.items() if not column.is_numeric}
         counts = [index for index, column in self.columns.items() if column.field == "count"]
-        totals = (r for r in self.rows if margins.is_totals_row(self.grid, r, self.rows, worded, counts))
+        labels = [self.grid.column(index, self.rows) for index in worded]
+        marks = {
+            text
+            for text in {c for cells in labels for c in cells if isinstance(c, str)}
+            if margins.is_total(text)
+        }
+        marked = sorted(
+            {
+                row
+                for cells in labels
+                for row, c in zip(self.rows, cells, strict=True)
+                if marks and label(c) in marks
+            }
+        )
+        totals = (r for r in marked if margins.is_totals_row(self.grid, r, self.rows, worded, counts))
         asides = dict.fromkeys(() if self.is_margin else totals, "a row of totals")
         asides |= {row: "a note" for row in self.rows if row in notes}
         for row, what in asides.items():
@@ -250,6 +261,9 @@ class Listing:
                 text = f"repeats the column {self.columns[earlier].heading!r}; {advice}"
                 self.report.error(self._cell_place(self.header, index), text)
         self.columns = {index: self.columns[index] for index in first.values()}
+
+    def _nth_place(self, index: int, number: int) -> str:
+        return self._cell_place(self.rows[number], index)
 
     def _cell_place(self, row: int, index: int) -> str:
         return self.grid.place(row, index, label(self.grid.cell(self.header, index)))

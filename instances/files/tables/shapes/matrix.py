@@ -4,16 +4,17 @@ Its margins may hold supply and demand, as in a textbook, and rows above or belo
 """
 
 from collections.abc import Collection, Iterator
+from functools import partial
 
 from instances.files import units, vocabulary
 from instances.files.tables.cells import margins
 from instances.files.tables.cells.numbers import looks_numeric, unit_in
-from instances.files.tables.cells.values import DASHES, Column, RefusedError, Values
-from instances.files.tables.grid import CellError, Grid, Merged, Report, View, label
+from instances.files.tables.cells.values import DASHES, Column, Values
+from instances.files.tables.grid import Grid, Merged, Report, View, label
 from instances.files.tables.shapes import axes, captions, columns, settings
 from instances.files.tables.shapes.axes import Axis, Line, Sites
 from instances.files.tables.shapes.listing import Listing
-from instances.files.tables.shapes.rows import REFUSED, Row
+from instances.files.tables.shapes.rows import Row
 from instances.mine import Crusher, Pit
 from instances.record import Location, Record
 
@@ -40,6 +41,7 @@ class Matrix:
     def __init__(self, grid: Grid, name: str, sites: Sites, report: Report) -> None:
         self.grid, self.name, self.report = grid, name, report
         self.cells: list[tuple[str, str, int, int]] = []
+        self._figures: list[object] = []
         self.column: Column | None = None
         self.margins: dict[str, Listing] = {}
         """For the pits and the crushers, their names and what the margins say of them."""
@@ -85,22 +87,17 @@ class Matrix:
     def study(self, values: Values) -> None:
         """Show the cells to the reader of values."""
         if self.column:
-            values.study(self.column, (self.grid.cell(row, column) for _, _, row, column in self.cells))
+            values.study(self.column, self._figures)
 
     def records(self, values: Values) -> list[Row]:
         """The roads, pit by pit in the order of the site tables, whichever way round the matrix is."""
         if not self.column:
             return []
         roads, name = [], self.column.field
-        for number, (pit, crusher, row, column) in enumerate(self.cells):
+        found = values.read(self.column, self._figures, partial(self.place, location=()))
+        for number, (pit, crusher, _, _) in enumerate(self.cells):
             road = Row(self, number)
-            road["pit"], road["crusher"] = pit, crusher
-            try:
-                road[name] = values.read(self.column, self.grid.cell(row, column))
-            except (CellError, RefusedError) as error:
-                if isinstance(error, CellError):
-                    self.report.error(road.place(), str(error))
-                road[name] = REFUSED
+            road["pit"], road["crusher"], road[name] = pit, crusher, found[number]
             roads.append(road)
         return roads
 
@@ -124,7 +121,7 @@ class Matrix:
             self._caption(row, range(len(grid.rows[row])))
             if any(looks_numeric(cell) for _, cell in grid.filled(row)):
                 self.report.notice(grid.place(row), "ignored, because it is above the header")
-        figures = {row: [i for i, c in grid.filled(row) if i != side and _is_figure(c)] for row in body}
+        figures = {r: any(i != side and looks_numeric(c) for i, c in enumerate(grid.rows[r])) for r in body}
         for row in [
             row for row in body if not figures[row] and not axes.is_site(grid.cell(row, side), sites)
         ]:
@@ -133,8 +130,8 @@ class Matrix:
                 if margins.is_footnote(grid, row):
                     self.report.notice(grid.place(row), "read as a note")
                     body.remove(row)
-        with_figures = {index for indexes in figures.values() for index in indexes}
-        used = {index for row in (header, *body) for index, _ in grid.filled(row)} - {side}
+        used = set(grid.used([header, *body])) - {side}
+        with_figures = {i for i in used if any(looks_numeric(grid.cell(row, i)) for row in body)}
         names_first = any(axes.is_site(cell, sites) for cell in grid.rows[header][side + 1 :])
         names_first = names_first or (not any(sites.values()) and side < max(used, default=0))
         top = [
@@ -143,9 +140,7 @@ class Matrix:
             )
             for i in sorted(used)
         ]
-        return top, [
-            Line(row, grid.cell(row, side), grid.place(row, side), bool(figures[row])) for row in body
-        ]
+        return top, [Line(row, grid.cell(row, side), grid.place(row, side), figures[row]) for row in body]
 
     def _label(self, index: int) -> object:
         """A column's label. That of a margin may stand a row higher, beside one that spans the sites."""
@@ -175,6 +170,7 @@ class Matrix:
                     marks.add(cell)
                 else:
                     self.cells.append((pit, crusher, row, column))
+                    self._figures.append(cell)
         for mark in sorted(marks):
             self.report.notice(self.grid.title, f"{mark!r} is taken to mean that there is no road")
 
@@ -250,9 +246,3 @@ class Matrix:
         ]
         listing.columns = {i: columns.with_title_unit(c, titles) for i, c in listing.columns.items()}
         return listing
-
-
-def _is_figure(cell: object) -> bool:
-    return (isinstance(cell, str) and cell.isascii() and cell.replace(".", "", 1).isdigit()) or looks_numeric(
-        cell
-    )

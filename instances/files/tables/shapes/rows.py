@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, Protocol
 
+from instances.files.tables.cells.values import REFUSED
 from instances.files.tables.grid import Report
 from instances.record import Location
-
-REFUSED = object()  # the value of a cell whose fault has been reported
 
 
 class Shape(Protocol):

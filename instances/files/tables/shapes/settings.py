@@ -1,15 +1,14 @@
 """The `settings` table: single values, prices, and anything that all trucks share, one to a row."""
 
 from functools import partial
-from typing import Any
 
 from instances.files import headings, units, vocabulary
 from instances.files.headings import Meaning
 from instances.files.tables.cells.numbers import looks_numeric, unit_in
-from instances.files.tables.cells.values import DASHES, Column, RefusedError, Values
-from instances.files.tables.grid import CellError, Grid, Merged, Report, View, label
+from instances.files.tables.cells.values import DASHES, Column, Values
+from instances.files.tables.grid import Grid, Merged, Report, View, label
 from instances.files.tables.shapes import columns
-from instances.files.tables.shapes.rows import REFUSED, Row
+from instances.files.tables.shapes.rows import Row
 from instances.files.vocabulary import fold
 from instances.mine import Instance, Prices
 from instances.record import Location
@@ -70,14 +69,9 @@ class Settings:
         """The value of each key. The shift is read first, since others may be by the hour."""
         data = Row(self, 0)
         for key in sorted(self.rows, key=lambda key: key != "shift_minutes"):
-            cell: Any = self._value(self.rows[key])
-            try:
-                if cell is not None and (cell := values.read(self.columns[key], cell)) is not None:
-                    data[key] = cell
-            except (CellError, RefusedError) as error:
-                if isinstance(error, CellError):
-                    self.report.error(self._place(key), str(error))
-                data[key] = REFUSED
+            [value] = values.read(self.columns[key], [self._value(self.rows[key])], partial(self._place, key))
+            if value is not None:
+                data[key] = value
             if key == "shift_minutes" and isinstance(data.get(key), int | float):
                 values.shift_minutes = data[key]
         return data
@@ -186,7 +180,7 @@ class Settings:
         parts = label(self._value(row)), label(self.grid.cell(row, index))
         return self.grid.delimiter == "," and index == self.values_at + 1 and all(map(str.isdecimal, parts))
 
-    def _place(self, key: str, _: Location = ()) -> str:
+    def _place(self, key: str, _: object = ()) -> str:
         if key not in self.rows:
             return f"{self.grid.title}, setting {key!r}"
         return self.grid.place(self.rows[key], self.values_at, "" if self.grid.labels else key)
