@@ -82,7 +82,7 @@ class Values:
             self._us = self._us or any(unit and unit.is_us for unit in stated)
 
     def read(self, column: Column, cells: Iterable[object], place: Callable[[int], str]) -> list[object]:
-        """The value of each cell: None if it has none, and `REFUSED` once its fault is reported at `place`."""
+        """The value of each cell: None for none, and `REFUSED` once its fault is reported at `place`."""
         found: list[object] = []
         known: dict[object, object] = {None: None}
         for number, cell in enumerate(cells):
