@@ -249,3 +249,25 @@ def test_an_empty_cell_is_no_road_and_no_limit(tmp_path):
     tables["distances"][1][1] = tables["pits"][1][1] = None
     mine = files.read(save_csv(tmp_path, tables))
     assert (len(mine.roads), mine.roads[0].crusher, mine.pits[0].available_t) == (49, "D2", None)
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [
+        ("Sources", [["Source", "Year"], ["Survey", 2021]]),
+        ("Costs", [["Item", "Amount"], ["Tyres", 400]]),
+        ("routes", [["pit", "crusher", "trucks"], ["M1", "D1", 4]]),
+        ("Shovels", [["Make", "Bucket"], ["PC2000", 12]]),
+        ("distances (old)", paper_tables()["distances"]),
+    ],
+)
+def test_a_sheet_that_is_only_named_like_a_table_is_plainly_ignored(tmp_path, name, rows):
+    mine, notices = noticed(save_xlsx(tmp_path, {**paper_tables(), name: rows}))
+    assert_is_paper(mine)
+    assert "the plan ignores it, and any limit or cost in it" in notices
+
+
+def test_a_truck_type_named_total_that_has_no_count(tmp_path):
+    tables = paper_tables()
+    tables["fleet"].append(["Total", None, 90])
+    assert [kind.payload_t for kind in read_clean(save_csv(tmp_path, tables)).fleet] == [40, 90]

@@ -1,5 +1,6 @@
 """What people put around a table's data: a title, units, totals, notes, and cells that spill over."""
 
+import math
 import re
 from collections.abc import Collection
 
@@ -9,6 +10,7 @@ from instances.files.tables.cells.values import DASHES
 from instances.files.tables.grid import Grid, Merged, Report, View, label
 
 _FOOTNOTE = re.compile(r"[#*] |(notes?|sources?|units?|备注|注|说明|单位)\s*[:：]", re.IGNORECASE)
+_PLAIN = re.compile(r"\d+(\.\d+)?(e[+-]?\d+)?", re.ASCII)
 _IN_UNITS = re.compile(r"\w (in|en|em) \S")  # as in "All distances in miles"
 
 
@@ -72,12 +74,12 @@ def is_footnote(grid: Grid, row: int) -> bool:
 def is_totals_row(
     grid: Grid, row: int, rows: list[int], worded: Collection[int], counts: Collection[int]
 ) -> bool:
-    """Whether the only text in a row is a word such as Total. A count in it must add up the others."""
+    """Whether the only text in a row is a word such as Total. Its first figure of `counts` must be a sum."""
     texts = [c for index, c in grid.filled(row) if index in worded and c != "-"]
     if len(texts) != 1 or not is_total(label(texts[0])):
         return False
     for index in counts:
-        numbers = {r: int(text) for r in rows if (text := label(grid.cell(r, index))).isdecimal()}
-        if row in numbers and 2 * numbers[row] != sum(numbers.values()):
-            return False
+        numbers = {r: float(text) for r in rows if _PLAIN.fullmatch(text := label(grid.cell(r, index)))}
+        if row in numbers:
+            return len(numbers) == len(rows) > 1 and math.isclose(2 * numbers[row], sum(numbers.values()))
     return len(rows) > 1

@@ -10,7 +10,7 @@ from instances.files import headings, units, vocabulary
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.grid import Grid, Report, View, label
 from instances.files.tables.shapes import axes, columns, settings
-from instances.files.tables.shapes.listing import upright
+from instances.files.tables.shapes.listing import find_header, upright
 from instances.files.vocabulary import fold
 
 TABLES = ("settings", "pits", "crushers", "fleet", "groups", "roads", "distances")
@@ -72,7 +72,8 @@ def choose(sheets: Sequence[Sheet], report: Report) -> Choice:
     unnamed = []
     for sheet in (s for s in sheets if not own_table(s.name) and fold(s.name) != GUIDE):
         table = table_named(sheet.name)
-        if table and (_could_hold(sheet, table) or not (table in choice.tables or _by_columns(sheet))):
+        is_extra = (table or "").replace("shovels", "pits") in choice.tables
+        if table and (_could_hold(sheet, table) or not (is_extra or _by_columns(sheet))):
             choice.tables.setdefault(table, []).append(sheet)
         else:
             unnamed.append(sheet)
@@ -109,6 +110,8 @@ def _could_hold(sheet: Sheet, table: str) -> bool:
     grid = peek(sheet)
     if table == "settings":
         return _count_settings(grid) > 0
+    if table == "roads" and (fields := find_header(grid, table).fields) >= _LISTINGS[table] | {"truck_type"}:
+        return len(fields) > 3
     if table == "roads":
         return axes.find_corner(grid, _NO_SITES) is not None or _count_settings(grid) == 0
     return len(upright(grid, "pits" if table == "shovels" else table)[1].fields) > 1

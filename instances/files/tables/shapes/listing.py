@@ -211,7 +211,7 @@ class Listing:
 
     def _drop_margins(self, notes: Collection[int]) -> None:
         worded = {index for index, column in self.columns.items() if not column.is_numeric}
-        counts = [index for index, column in self.columns.items() if column.field == "count"]
+        counts = [i for name in ("count", "payload_t") for i, c in self.columns.items() if c.field == name]
         labels = [self.grid.column(index, self.rows) for index in worded]
         marks = {
             text
