@@ -17,6 +17,7 @@ _spec.loader.exec_module(module_from_spec(_spec))
 if TYPE_CHECKING:
     from instances.errors import InputError, InputNotice, SolverError
     from instances.files import examples, from_frames, read, read_plan
+    from instances.files.logs.importer import Imported, import_log
     from instances.generator import generate
     from instances.mine import Crusher, Group, Instance, Pit, Prices, Road, TruckType
     from instances.plan import Assignment, Plan
@@ -34,6 +35,7 @@ __all__ = [
     "Crusher",
     "Frontier",
     "Group",
+    "Imported",
     "InputError",
     "InputNotice",
     "Instance",
@@ -50,6 +52,7 @@ __all__ = [
     "from_frames",
     "frontier",
     "generate",
+    "import_log",
     "read",
     "read_plan",
     "read_result",
@@ -60,6 +63,7 @@ __all__ = [
 _HOMES = {
     "instances.errors": ("InputError", "InputNotice", "SolverError"),
     "instances.files": ("examples", "from_frames", "read", "read_plan"),
+    "instances.files.logs.importer": ("Imported", "import_log"),
     "instances.generator": ("generate",),
     "instances.mine": ("Crusher", "Group", "Instance", "Pit", "Prices", "Road", "TruckType"),
     "instances.plan": ("Assignment", "Plan"),

@@ -6,6 +6,7 @@ import typer
 
 from minehaul.commands.check import check
 from minehaul.commands.frontier import frontier
+from minehaul.commands.importing import import_log
 from minehaul.commands.mines import convert, generate
 from minehaul.commands.solve import solve
 from validation.reporting.terminal import run_app
@@ -15,6 +16,7 @@ app = typer.Typer(
 )
 for command in (solve, check, frontier, convert, generate):
     app.command()(command)
+app.command("import")(import_log)
 
 
 def _show_version(asked: bool) -> None:

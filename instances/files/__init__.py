@@ -27,7 +27,7 @@ def read(source: PathLike, *, encoding: str | None = None, decimal: str | None =
 
     `encoding` and `decimal` ("." or ",") settle what a file itself leaves in doubt.
     """
-    _check_options(encoding, decimal)
+    check_options(encoding, decimal)
     path, suffix = Path(source), Path(source).suffix.lower()
     if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises on a name that is too long)
         if str(source) in examples():
@@ -65,7 +65,7 @@ def read_plan(
     from instances.files.tables import plan_reader
     from instances.files.tables.sources import csv_reader, workbook
 
-    _check_options(encoding, decimal)
+    check_options(encoding, decimal)
     path, suffix = Path(source), Path(source).suffix.lower()
     if suffix in workbook.SUFFIXES:
         return plan_reader.read_plan(workbook.read_plan_grid(path), instance, decimal)
@@ -109,7 +109,8 @@ def from_frames(
     return read_frames({"settings": settings, **sites, "roads": roads, "distances": distances})
 
 
-def _check_options(encoding: str | None, decimal: str | None) -> None:
+def check_options(encoding: str | None, decimal: str | None) -> None:
+    """Raise unless these are an encoding and a decimal mark, or None."""
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal: must be '.' or ',' (got {decimal!r})")
     try:

@@ -46,9 +46,14 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def decode(data: bytes, place: str, encoding: str | None = None, beside: Iterable[bytes] = ()) -> str:
     """Decode a file. Doubt is settled by `encoding`, then by the files `beside` it, and never silently."""
+    return _decode_as(data, place, chosen(data, place, encoding, beside))
+
+
+def chosen(data: bytes, place: str, encoding: str | None = None, beside: Iterable[bytes] = ()) -> str:
+    """The encoding in which `decode` reads `data`."""
     choices = encodings(data)
     if encoding is not None and not _marked(data) and choices != [_UTF8]:
-        return _decode_as(data, place, encoding)
+        return encoding
     if len(choices) > 1:
         sure = {found[0] for found in map(encodings, beside) if len(found) == 1}
         choices = [choice for choice in choices if choice in sure - {_UTF8}] or choices
@@ -59,7 +64,7 @@ def decode(data: bytes, place: str, encoding: str | None = None, beside: Iterabl
     if choices[0] in (_GBK, _WESTERN) or lone_letters:
         found = f"read as {_TITLES[choices[0]]}, which gives {_words(text)[0]!r}"
         warnings.warn(f"{place}: {found}; if that is wrong, pass --encoding", InputNotice, stacklevel=2)
-    return text
+    return choices[0]
 
 
 def encodings(data: bytes) -> list[str]:

@@ -1,13 +1,16 @@
-"""Live progress on a terminal. When standard error is piped there is none."""
+"""Live progress on a terminal. A solve shows none when standard error is piped."""
 
 import math
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from minehaul.api import COMPILING, compile_notice
 from validation.reporting.formats import percent_gap
 from validation.runs.supervisor import Progress
+
+_PIPED_EVERY = 3  # seconds
 
 
 def _line(state: Progress) -> str:
@@ -26,6 +29,23 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
     if not sys.stderr.isatty():
         yield compile_notice()
         return
+    with live_line() as show:
+        yield lambda state: show(_line(state))
+
+
+@contextmanager
+def live_line() -> Iterator[Callable[[str], None]]:
+    """Yield the callback that shows one changing line. A pipe gets a line every few seconds."""
+    if not sys.stderr.isatty():
+        shown = [time.monotonic()]
+
+        def now_and_then(line: str) -> None:
+            if time.monotonic() > shown[0] + _PIPED_EVERY:
+                shown[0] = time.monotonic()
+                print(line, file=sys.stderr, flush=True)
+
+        yield now_and_then
+        return
     from rich.console import Console
     from rich.live import Live
     from rich.text import Text
@@ -33,4 +53,4 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
     with Live(
         console=Console(stderr=True), transient=True, refresh_per_second=5, redirect_stdout=False
     ) as live:
-        yield lambda state: live.update(Text(_line(state)))
+        yield lambda line: live.update(Text(line))

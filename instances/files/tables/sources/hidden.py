@@ -18,6 +18,7 @@ _UNSAVED = Unusable("this formula has no saved value; open the file in a spreads
 _PERCENT_FORMATS = ("9", "10")  # built into every workbook
 _LINKS = "xl/_rels/workbook.xml.rels"
 _ADDRESS = re.compile(r"([A-Z]+)(\d+)")
+_FILLED_CELL = re.compile(rb' r="([A-Z]+)(\d+)"[^>/]*><(?!/)')
 
 Position = tuple[int, int]
 
@@ -50,10 +51,7 @@ def sheet_place(path: object, sheet: str) -> str:
 
 def scan_xlsx(archive: ZipFile, path: object, sheet: str) -> Hidden:
     """Look through one sheet of an Excel workbook."""
-    book = fromstring(archive.read("xl/workbook.xml"))
-    links = {link.get("Id"): link.get("Target", "") for link in fromstring(archive.read(_LINKS))}
-    entry = next(entry for entry in book.iterfind(".//{*}sheet") if entry.get("name") == sheet)
-    part = posixpath.normpath(posixpath.join("/xl", links[_attributes(entry)["id"]])).lstrip("/")
+    book, part = fromstring(archive.read("xl/workbook.xml")), _part(archive, sheet)
     # Programs that cannot calculate save 0 for each formula, and ask for a calculation on opening.
     stale = any(calc.get("fullCalcOnLoad") in ("1", "true") for calc in book.iterfind("{*}calcPr"))
     percent, found, row = _percent_styles(archive), Hidden(sheet_place(path, sheet)), -1
@@ -74,6 +72,24 @@ def scan_xlsx(archive: ZipFile, path: object, sheet: str) -> Hidden:
             elif cell.get("s") in percent:
                 found.percent.add((row, column))
     return found
+
+
+def measure_xlsx(archive: ZipFile, path: object, sheet: str) -> None:
+    """Refuse a sheet that is too large, in a small part of the time that `scan_xlsx` takes."""
+    found, rest = Hidden(sheet_place(path, sheet)), b""
+    with archive.open(_part(archive, sheet)) as content:
+        while block := content.read(2**22):
+            if cells := _FILLED_CELL.findall(rest + block):
+                columns = {letters for letters, _ in cells}
+                found.reach(int(cells[-1][1]) - 1, max(_column(letters.decode()) for letters in columns))
+            rest = block[-200:]
+
+
+def _part(archive: ZipFile, sheet: str) -> str:
+    book = fromstring(archive.read("xl/workbook.xml"))
+    links = {link.get("Id"): link.get("Target", "") for link in fromstring(archive.read(_LINKS))}
+    entry = next(entry for entry in book.iterfind(".//{*}sheet") if entry.get("name") == sheet)
+    return posixpath.normpath(posixpath.join("/xl", links[_attributes(entry)["id"]])).lstrip("/")
 
 
 def scan_ods(archive: ZipFile, path: object) -> dict[str, Hidden]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
 
@@ -24,7 +25,7 @@ from instances.files.tables.grid import (
 )
 from instances.files.tables.mine.choice import Sheet, own_table
 from instances.files.tables.mine.reader import read_mine
-from instances.files.tables.sources.hidden import Hidden, scan_ods, scan_xlsx, sheet_place
+from instances.files.tables.sources.hidden import Hidden, measure_xlsx, scan_ods, scan_xlsx, sheet_place
 from instances.files.vocabulary import fold
 from instances.mine import Instance
 
@@ -34,8 +35,8 @@ _DAMAGE = (BadZipFile, ParseError, zlib.error, EOFError, LookupError, OSError, R
 
 def read_workbook(path: Path, decimal: str | None) -> Instance:
     """Read a mine from a sheet for each table."""
-    with _explained(path):
-        book = _Book(path)
+    with explained(path):
+        book = Book(path)
         if any(fold(name) == plan_reader.SHEETS[0] for name in book.sheets) and not any(
             own_table(name) in ("settings", "pits", "crushers") for name in book.sheets
         ):
@@ -43,7 +44,7 @@ def read_workbook(path: Path, decimal: str | None) -> Instance:
 
     @cache
     def grid(name: str) -> Grid:
-        with _explained(path):
+        with explained(path):
             return book.grid(name)
 
     def load(name: str, _: Iterable[str]) -> Grid:
@@ -55,8 +56,8 @@ def read_workbook(path: Path, decimal: str | None) -> Instance:
 
 def read_plan_grid(path: Path) -> Grid:
     """Read the sheet that holds a plan: the one named for it, or else the only one that could."""
-    with _explained(path):
-        book = _Book(path)
+    with explained(path):
+        book = Book(path)
         for wanted in plan_reader.SHEETS:
             for name in book.sheets:
                 if fold(name) == wanted:
@@ -70,7 +71,7 @@ def read_plan_grid(path: Path) -> Grid:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def explained(path: Path) -> Iterator[None]:
     """Word the failures of the libraries that unpack a workbook."""
     from python_calamine import CalamineError, PasswordError
 
@@ -84,7 +85,7 @@ def _explained(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: not a workbook, or a damaged or locked one ({error})") from None
 
 
-class _Book:
+class Book:
     """An open workbook, known to be within the size limits."""
 
     def __init__(self, path: Path) -> None:
@@ -108,6 +109,13 @@ class _Book:
         if not self._xlsx and not self._ods:
             text = "in this format an error cell reads as empty, and 30% as 0.3; saving as .xlsx avoids that"
             warnings.warn(f"{path}: {text}", InputNotice, stacklevel=2)
+
+    def rows(self, name: str) -> Iterator[list[Any]]:
+        """The bare cells of a long sheet, row by row. An error cell reads as empty."""
+        if self._xlsx:
+            measure_xlsx(self._xlsx, self.path, name)
+        sheet = self._book.get_sheet_by_name(name)
+        return iter(sheet.iter_rows() if sheet.end else ())
 
     def grid(self, name: str) -> Grid:
         """The cells of one sheet."""

@@ -1,0 +1,214 @@
+"""Dates and times in any ordinary spelling, as minutes since 1970. A date with two readings is refused."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+from math import nan
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instances.errors import InputError
+from instances.files.tables.grid import Report
+
+DAY = 24 * 60
+ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
+_EPOCH = datetime(1970, 1, 1)
+_SHEET_EPOCH = 25_569  # a spreadsheet's number for 1 January 1970
+_LONGEST_PAUSE = 4 * 60  # work that resumes within this, across midnight, shows two dates to be neighbours
+_CLOCK = re.compile(
+    r"(?:(?P<half>上午|下午)\s*)?(?<![\d:])(?P<h>\d\d?)[:h时](?P<m>\d\d)(?:[:分](?P<s>\d\d(?:[.,]\d+)?)秒?)?"
+    r"\s*(?:(?P<ampm>[ap])\.?\s?m\b\.?)?\s*(?:z\b|utc|gmt)?\s*(?P<zone>[+-]\d\d(?::?\d\d)?(?![\d/.-]))?",
+    re.IGNORECASE,
+)
+_DOTTED_CLOCK = re.compile(r"(?<=\s)(\d\d?)\.(\d\d)\.(\d\d)$")
+_COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[T _]?(\d\d)(\d\d)(\d\d)?Z?)?")
+_NUMBER = re.compile(r"\d{5}(?:[.,]\d+)?|\d{10}(?:[.,]\d+)?|\d{13}")
+_MONTHS = (  # how their names begin, in English, Spanish, Portuguese, French and German
+    *("jan|ene", "feb|fev", "mar|mrz", "apr|abr|avr", "may|mai", "jun|juin", "jul|juil", "aug|ago|aou"),
+    *("sep|set", "oct|out|okt", "nov", "dec|dic|dez"),
+)
+
+Floats = NDArray[np.float64]
+
+
+class _Parts(NamedTuple):
+    day: str | date | None
+    minute: float
+    """Of the day; NaN if there is no time."""
+    zone: int | None = None
+
+
+def is_moment(cell: object) -> bool:
+    """Whether a cell holds a date, a time of day, or both."""
+    day, minute, _ = _parts(cell)
+    return has_day(cell) or (not day and minute == minute)
+
+
+def has_day(cell: object) -> bool:
+    """Whether a cell holds a date."""
+    return bool(_readings(_parts(cell).day))
+
+
+def is_day(cell: object) -> bool:
+    """Whether a cell holds a date, and no time but midnight."""
+    return has_day(cell) and not _parts(cell).minute > 0
+
+
+def is_short(cell: object) -> bool:
+    """Whether a cell such as 0:12:30 is more like a duration than a time of day."""
+    day, minute, _ = _parts(cell)
+    return not day and (minute < 60 or (isinstance(cell, str) and cell.count(":") == 1 and minute < 6 * 60))
+
+
+def spell(minute: float, dated: bool = True) -> str:
+    """A moment, to the minute."""
+    return (_EPOCH + timedelta(minutes=minute)).strftime("%Y-%m-%d %H:%M" if dated else "%H:%M")
+
+
+def read(
+    columns: Sequence[tuple[NDArray[np.intp], Sequence[object]]],
+    order: str | None,
+    place: str,
+    report: Report,
+) -> tuple[Floats, bool]:
+    """The moment of each row, or NaN, and whether the rows have dates.
+
+    Each column is its rows' codes and its distinct cells. Of two columns, one has the date.
+    """
+    rows = len(columns[0][0])
+    spellings: dict[str | date | None, int] = {None: 0}
+    day, minute = np.zeros(rows, np.intp), np.full(rows, nan)
+    for codes, cells in columns:
+        days, minutes, zones = np.zeros(len(cells), np.intp), np.empty(len(cells)), np.empty(len(cells))
+        for index, (own, at, zone) in enumerate(map(_parts, cells)):
+            days[index] = spellings.setdefault(own, len(spellings))
+            minutes[index], zones[index] = at, nan if zone is None else zone
+        if not np.isnan(zones).all():  # a log that spans a change of the clocks keeps its usual zone
+            minutes -= np.nan_to_num(zones - np.nanmedian(zones))
+        day = np.where(day == 0, days[codes], day)
+        minute = np.where((minute > 0) | np.isnan(minutes[codes]), minute, minutes[codes])
+    readings = [_readings(spelling) for spelling in spellings]
+    if not any(readings):
+        return np.where(day == 0, minute, nan), False
+    if not np.nan_to_num(minute).any():
+        raise InputError(f"{place}: these are dates with no time of day; name loaded_at for each of the two")
+    moments = {o: np.array([r.get(o, nan) for r in readings])[day] + minute for o in ORDERS.values()}
+    return moments[ORDERS[order] if order else _order(list(spellings), moments, place, report)], True
+
+
+def moment(cell: object, order: str | None, option: str) -> float:
+    """One moment, as an option gives it."""
+    day, minute, _ = _parts(cell)
+    readings = _readings(day)
+    found = {readings[o] for o in ([ORDERS[order]] if order else readings) if o in readings}
+    if len(found) != 1:
+        raise InputError(f"{option}: write a date and time such as '2025-03-01 19:00' (got {cell!r})")
+    return found.pop() + (minute if minute == minute else 0)
+
+
+def _order(spellings: list[str | date | None], moments: dict[str, Floats], place: str, report: Report) -> str:
+    """Whether the day or the month comes first, if the log shows it."""
+    open_to_doubt = [s for s in spellings if isinstance(s, str) and len(set(_readings(s).values())) > 1]
+    only = {o: [s for s in spellings if {*_readings(s)} - {"ymd"} == {o}] for o in ("dmy", "mdy")}
+    if (only["dmy"] or only["mdy"]) and any(isinstance(s, date) and s.day <= 12 for s in spellings):
+        raise InputError(
+            f"{place}: some cells are dates and some are text, such as {(only['dmy'] or only['mdy'])[0]!r}, "
+            "so a spreadsheet may have swapped days and months; use the file as it was exported"
+        )
+    advice = "pass --dates day-first or --dates month-first"
+    if only["dmy"] and only["mdy"]:
+        one, other = only["dmy"][0], only["mdy"][0]
+        raise InputError(f"{place}: {one!r} has its day first, but {other!r} its month; {advice}")
+    read = {order: np.isfinite(found).sum() for order, found in moments.items()}
+    orders = [order for order in moments if read[order] == max(read.values())]
+    if len(orders) == 1 or not open_to_doubt:
+        return orders[0]
+    nights = Counter({order: _nights(moments[order]) for order in orders})
+    best = [order for order in orders if nights[order] == max(nights.values())]
+    best = [order for order in best if order != "ymd"] or best
+    if len(best) > 1 and not np.array_equal(moments["dmy"], moments["mdy"], equal_nan=True):
+        one, other = (spell(_readings(open_to_doubt[0]).get(order, 0))[:10] for order in best)
+        raise InputError(f"{place}: {open_to_doubt[0]!r} could be {one} or {other}; {advice}")
+    name = next(name for name, order in ORDERS.items() if order == best[0])
+    why = ", since only then does work run on through midnight" if len(set(nights.values())) > 1 else ""
+    report.notice(place, f"dates are read {name}{why}; if that is wrong, pass --dates")
+    return best[0]
+
+
+def _nights(moments: Floats) -> int:
+    ordered = np.unique(moments[np.isfinite(moments)])
+    return int(((np.diff(ordered // DAY) == 1) & (np.diff(ordered) < _LONGEST_PAUSE)).sum())
+
+
+def _parts(cell: object) -> _Parts:
+    if isinstance(cell, datetime):
+        offset = cell.utcoffset()
+        zone = None if offset is None else round(offset.total_seconds() / 60)
+        return _Parts(cell.date(), _parts(cell.time()).minute, zone)
+    if isinstance(cell, date):
+        return _Parts(cell, nan)
+    if isinstance(cell, time):
+        return _Parts(None, cell.hour * 60 + cell.minute + round(cell.second + cell.microsecond / 1e6) / 60)
+    if isinstance(cell, timedelta):
+        return _Parts(None, cell.total_seconds() / 60)
+    text = str(cell).strip(" '\t").removesuffix(".0")[:80]
+    if not (clock := _CLOCK.search(text)):
+        if compact := _COMPACT.fullmatch(text):
+            hour, minute, second = (int(part or 0) for part in compact.groups()[3:])
+            at = hour * 60 + minute + second / 60 if compact[4] else nan
+            return _Parts("-".join(compact.groups()[:3]), at)
+        if _NUMBER.fullmatch(text):
+            return _counted(float(text.replace(",", ".")))
+        text, dotted = _DOTTED_CLOCK.subn(r"\1:\2:\3", text)
+        return _parts(text) if dotted else _Parts(text or None, nan)
+    half, hours, minutes, seconds, ampm, offset_text = clock.groups()
+    hour = int(hours) % 12 + 12 * (half == "下午" or ampm in ("p", "P")) if half or ampm else int(hours)
+    at = hour * 60 + int(minutes) + round(float((seconds or "0").replace(",", "."))) / 60
+    zone = None
+    if offset_text:
+        zone = int(offset_text[:3]) * 60 + int(offset_text[0] + (offset_text[3:].lstrip(":") or "0"))
+    day = (text[: clock.start()] + " " + text[clock.end() :]).strip(" ,T")
+    return _Parts(day or None, at if at <= DAY and int(minutes) < 60 else nan, zone)
+
+
+def _counted(number: float) -> _Parts:
+    """A spreadsheet's count of days, or Unix time in seconds or milliseconds."""
+    seconds = (number - _SHEET_EPOCH) * 86_400 if number < 1e5 else number / (1000 if number > 1e11 else 1)
+    if not 30 * 365 * 86_400 < seconds < 80 * 365 * 86_400:  # from 2000 to 2050
+        return _Parts(None, nan)
+    return _parts(_EPOCH + timedelta(seconds=round(seconds)))
+
+
+@lru_cache(maxsize=4096)
+def _readings(day: str | date | None) -> dict[str, float]:
+    """A date's first minute under each order in which it is valid. A plain date is the same under all."""
+    if not isinstance(day, str):
+        return dict.fromkeys(ORDERS.values(), (day - _EPOCH.date()).days * float(DAY)) if day else {}
+    numbers = re.findall(r"\d+", day)
+    words = re.findall(
+        r"[a-z]{3,}", unicodedata.normalize("NFKD", day).encode("ascii", "ignore").decode().lower()
+    )
+    months = [n for word in words for n, start in enumerate(_MONTHS, 1) if re.match(start, word)]
+    if months and len(numbers) == 2:
+        first, last = numbers if len(numbers[0]) <= 2 else numbers[::-1]
+        return _readings(_date(last, str(months[-1]), first))
+    if len(numbers) != 3 or not re.fullmatch(r"\D*\d+([-/. ]+|年)\d+([-/. ]+|月)\d+\D*", day):
+        return {}
+    if len(numbers[0]) == 4:
+        return _readings(_date(*numbers))
+    orders = [order for order in ORDERS.values() if order != "mdy" or "." not in day or int(numbers[1]) > 12]
+    found = {order: _date(*(numbers[order.index(part)] for part in "ymd")) for order in orders}
+    return {order: _readings(own)[order] for order, own in found.items() if own}
+
+
+def _date(year: str, month: str, day: str) -> date | None:
+    try:
+        found = date(int(year) + 2000 * (len(year) == 2), int(month), int(day))
+    except (ValueError, OverflowError):
+        return None
+    return found if 1980 <= found.year < 2200 else None

@@ -1,0 +1,135 @@
+"""`import_log`: read, mend, choose a shift, estimate."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from instances.errors import InputError
+from instances.files import PathLike, check_options
+from instances.files.logs import cleaning, shifts
+from instances.files.logs.columns import entries
+from instances.files.logs.dates import ORDERS, moment
+from instances.files.logs.dirt import Fault
+from instances.files.logs.mine import build
+from instances.files.logs.reader import Log, read_log
+from instances.files.logs.settings import grid_of
+from instances.files.logs.settings import read as read_settings
+from instances.files.logs.shifts import Shift
+from instances.files.tables.grid import Grid
+from instances.files.tables.sources import csv_reader, workbook
+from instances.files.vocabulary import fold
+from instances.mine import Instance
+from instances.plan import Plan
+
+Settings = PathLike | Mapping[str, object]
+
+
+@dataclass(frozen=True)
+class Imported:
+    """One shift of a cycle log."""
+
+    instance: Instance
+    """Its mine, for which any plan must haul the same tonnes on each road."""
+    as_run: Plan
+    """What its trucks did. It is a record, and may break limits that were made from averages."""
+    dirt: tuple[Fault, ...]
+    """Each kind of fault in the log, what was done about it, and its rows."""
+    logged_t: float | None
+    """The sum of the shift's tonnes as they are written, faults and all."""
+
+
+def import_log(
+    log: PathLike | pd.DataFrame,
+    *,
+    columns: PathLike | None = None,
+    shift: str | int | None = None,
+    start: str | datetime | None = None,
+    end: str | datetime | None = None,
+    settings: Settings | Sequence[Settings] = (),
+    dates: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Imported:
+    """Make a mine and its as-run plan from one shift of a cycle log: CSV, a workbook or a frame.
+
+    `columns` is a columns file. `shift` names the shift, or `start` and `end` cut one by time. `settings`
+    has prices and fuel rates: a mapping, a settings table's path, or a list in which the later override.
+    `dates` is "day-first", "month-first" or "year-first". `progress` is called with a line of text.
+    """
+    check_options(encoding, decimal)
+    if not isinstance(log, str | os.PathLike | pd.DataFrame):
+        raise InputError(f"log: must be a path or a pandas DataFrame (got {type(log).__name__})")
+    if dates not in (None, *ORDERS):
+        raise InputError(f"--dates: must be one of {', '.join(ORDERS)} (got {dates!r})")
+    given = read_settings(_settings_grids(settings, encoding), decimal)
+    window = _window(shift, start, end, dates, given.get("shift_minutes"))
+    progress = progress or (lambda _: None)
+    read = read_log(
+        log if isinstance(log, pd.DataFrame) else Path(log),
+        None if columns is None else entries(_grid(Path(columns), "columns", encoding)),
+        order=dates,
+        encoding=encoding,
+        decimal=decimal,
+        progress=progress,
+    )
+    shifts.label(read, window)
+    chosen = shifts.choose(read, None if shift is None else str(shift), window, given.get("shift_minutes"))
+    progress("Checking the loads")
+    return import_shift(read, chosen, given)
+
+
+def import_shift(log: Log, shift: Shift, given: Mapping[str, Any]) -> Imported:
+    """Import one shift of a log that has been read and labelled. The log is mended in place."""
+    written = log.loads.loc[log.loads["shift"] == shift.name, "tonnes"]
+    cleaning.mend_rows(log)
+    cleaning.screen_figures(log)
+    if not (log.loads["shift"] == shift.name).any():
+        raise InputError(f"{log.place}: shift {shift.name} has no load with a truck, a pit and a crusher")
+    instance, plan = build(log, shift, given)
+    dirt = log.dirt.faults(written.index)
+    if rows := {row for fault in dirt for row in fault.rows}:
+        own = {row for fault in dirt for row in fault.in_shift}
+        log.notice(f"rows with a fault: {len(rows):,}, of which this shift has {len(own):,}")
+    return Imported(instance, plan, dirt, float(written[written > 0].sum()) or None)
+
+
+def _window(
+    shift: object, start: object, end: object, order: str | None, minutes: float | None
+) -> tuple[float, float] | None:
+    if start is None and end is None:
+        return None
+    if shift is not None:
+        raise InputError("--shift: name a shift, or cut one with --from and --to, but not both")
+    if start is None or (end is None and not minutes):
+        raise InputError("--from and --to: give both, or --from and the setting shift_minutes")
+    first = moment(start, order, "--from")
+    last = first + (minutes or 0) if end is None else moment(end, order, "--to")
+    if not 0 < last - first <= shifts.LONGEST:
+        raise InputError("--to: must be after --from, by at most 24 hours")
+    return first, last
+
+
+def _settings_grids(settings: Settings | Sequence[Settings], encoding: str | None) -> list[Grid]:
+    each: Sequence[Any] = settings if isinstance(settings, list | tuple) else [settings]
+    if not all(isinstance(own, str | os.PathLike | Mapping) for own in each):
+        raise InputError(f"settings: must be a mapping or a path (got {settings!r:.60})")
+    return [
+        grid_of(own, "the settings") if isinstance(own, Mapping) else _grid(Path(own), "settings", encoding)
+        for own in each
+        if own
+    ]
+
+
+def _grid(path: Path, sheet: str, encoding: str | None) -> Grid:
+    """A CSV file, or a workbook's sheet of this name, or else its first."""
+    if path.suffix.lower() not in workbook.SUFFIXES:
+        return csv_reader.read_grid(path, encoding)
+    with workbook.explained(path):
+        book = workbook.Book(path)
+        return book.grid(next((name for name in book.sheets if fold(name) == sheet), book.sheets[0]))

@@ -1,0 +1,117 @@
+"""`minehaul import`."""
+
+import itertools
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from instances.errors import InputError
+from minehaul.commands.options import Decimal, Encoding
+from validation.reporting.terminal import announce
+from validation.runs import interrupts
+
+if TYPE_CHECKING:
+    from instances.files.logs.columns import UnclearColumnsError
+
+
+def import_log(
+    log: Annotated[Path, Argument(metavar="LOG", help="A CSV file or a workbook with a row for each load.")],
+    out: Annotated[
+        Path | None, Option(metavar="MINE", help="Write the mine: .json, .xlsx or a folder for CSV.")
+    ] = None,
+    as_run: Annotated[
+        Path | None, Option(metavar="PLAN", help="Write what the trucks did: .json or .csv.")
+    ] = None,
+    columns: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A table of role, heading and unit, if headings are unclear."),
+    ] = None,
+    shift: Annotated[str | None, Option(metavar="ID", help="The shift. Without it they are listed.")] = None,
+    start: Annotated[
+        str | None, Option("--from", metavar="TIME", help="Cut a shift by time, from '2025-03-01 07:00'.")
+    ] = None,
+    end: Annotated[str | None, Option("--to", metavar="TIME", help="The end of that shift.")] = None,
+    settings: Annotated[
+        Path | None, Option(metavar="FILE", help="A settings table of prices and fuel rates.")
+    ] = None,
+    values: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="One setting, such as fuel_price=1.2. Repeatable."),
+    ] = None,
+    dates: Annotated[
+        str | None, Option(metavar="ORDER", help="day-first or month-first, if dates are ambiguous.")
+    ] = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+) -> None:
+    """Make a mine, and the plan that it ran, from one shift of a cycle log."""
+    from instances import files
+    from instances.files.logs import importer
+    from instances.files.logs.columns import UnclearColumnsError
+    from instances.files.output import write_each
+    from minehaul.commands.progress import live_line
+    from minehaul.reports import imported as report
+
+    _check_targets(out, as_run, [path for path in (log, columns, settings) if path])
+    if wrong := [text for text in values or [] if "=" not in text]:
+        raise InputError(f"--set: must be like fuel_price=1.2 (got {wrong[0]!r})")
+    pairs = {key.strip(): value for key, value in (text.split("=", 1) for text in values or [])}
+    try:
+        with live_line() as progress:
+            imported = importer.import_log(
+                log,
+                columns=columns,
+                shift=shift,
+                start=start,
+                end=end,
+                settings=[settings or {}, pairs],
+                dates=dates,
+                encoding=encoding,
+                decimal=decimal,
+                progress=progress,
+            )
+    except UnclearColumnsError as error:
+        raise _with_guesses(error, (out.parent if out else Path()) / f"{log.stem}-columns.csv") from None
+
+    def write(path: Path) -> None:
+        if path == out:
+            files.write(imported.instance, path)
+        else:
+            report.write_as_run(imported, path)
+
+    with interrupts.held():
+        report.print_imported(imported)
+        announce(*write_each([path for path in (out, as_run) if path], write))
+    if out is None:
+        print("The mine was not written; pass --out mine.json to keep it.")
+
+
+def _check_targets(out: Path | None, as_run: Path | None, inputs: list[Path]) -> None:
+    from instances.files.output import refuse_inputs
+    from minehaul.reports.saving import check_targets
+
+    if out and (not out.suffix or out.is_dir()):
+        if any(path.parent.resolve() == out.resolve() and path.suffix.lower() == ".csv" for path in inputs):
+            raise InputError(f"{out}: this folder holds an input; give the mine's CSV files their own")
+        refuse_inputs(out, inputs)
+    elif out:
+        check_targets([out], inputs, (".json", ".xlsx"))
+    if as_run:
+        check_targets([as_run], inputs, (".json", ".csv"))
+        if out and out.resolve() in (as_run.resolve(), as_run.resolve().parent):
+            raise InputError(f"{as_run}: the as-run plan needs a place apart from the mine's")
+
+
+def _with_guesses(error: "UnclearColumnsError", path: Path) -> InputError:
+    """Write the guesses, though never over a file that someone may have finished."""
+    from instances.files.tables.csv_text import ENCODING, to_csv, write_csv
+
+    content = to_csv(error.guesses).encode(ENCODING)
+    names = itertools.chain([path], (path.with_stem(f"{path.stem}-{n}") for n in itertools.count(2)))
+    path = next(
+        name for name in names if not name.exists() or (name.is_file() and name.read_bytes() == content)
+    )
+    write_csv(path, error.guesses)
+    advice = f"best guesses are in {path}; check each role and unit there, then add --columns {path}"
+    return InputError(*error.problems[:20], advice)

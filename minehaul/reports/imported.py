@@ -1,0 +1,64 @@
+"""What an import found, and its as-run plan as a file."""
+
+from pathlib import Path
+
+from instances.files import jsonfile
+from instances.files.logs.dirt import Fault
+from instances.files.logs.importer import Imported
+from instances.files.tables.csv_text import write_csv
+from instances.plan import Assignment
+from instances.record import FORMAT
+from validation.checker import check
+from validation.reporting import text
+from validation.reporting.blocks import Cautions, Facts, Table
+from validation.reporting.formats import amount, counted
+
+
+def print_imported(imported: Imported) -> None:
+    """The shift, its fleet, the log's faults, and what was assumed."""
+    mine, account = imported.instance, check(imported.instance, imported.as_run)
+    shift, loads = mine.shift_minutes or 0, sum(row.trips for row in imported.as_run.trucks)
+    roads = [road for road in mine.roads if road.truck_type is None]
+    empty = sum(road.empty_only for road in roads)
+    logged = f"; its rows add up to {amount(imported.logged_t, 0, 't')}" if imported.logged_t else ""
+    shovels = counted(len({pit.shovel_name for pit in mine.pits}), "shovel")
+    facts = [
+        ("Hauled", f"{counted(loads, 'load')}, {amount(account.tonnes, 0, 't')}{logged}"),
+        ("Sites", f"{counted(len(mine.pits), 'pit')}, {shovels}, {counted(len(mine.crushers), 'crusher')}"),
+        ("Roads", f"{len(roads) - empty:,} for loads, and {empty:,} for empty trucks only"),
+        *(
+            (
+                "Fleet",
+                f"{kind.count} × {kind.name}, {amount(kind.payload_t, 1, 't')}, "
+                f"working {kind.availability * shift:.0f} of {shift:.0f} minutes",
+            )
+            for kind in mine.fleet
+        ),
+    ]
+    dirt = Table(
+        "Faults in the log",
+        ["fault", "handling", "shift", "log", "as in row"],
+        [_fault(fault) for fault in imported.dirt],
+        "A load with a bad figure is still a load. Rows are counted in this shift and in the whole log.",
+        "<<",
+    )
+    cautions = [("Assumed", mine.assumed)] if mine.assumed else []
+    if account.violations:
+        rules = counted(len(account.violations), "rule")
+        cautions.append(("Note", f"The as-run plan is a record, and breaks {rules} made from averages."))
+    text.show([Facts(mine.name, facts), dirt, Cautions(cautions)])
+
+
+def _fault(fault: Fault) -> list[str]:
+    counts = (f"{len(rows):,}" for rows in (fault.in_shift, fault.rows))
+    return [fault.what, fault.action, *counts, str((fault.in_shift or fault.rows)[0])]
+
+
+def write_as_run(imported: Imported, path: Path) -> None:
+    """Write the trucks' rows, with no claim about them."""
+    rows = imported.as_run.trucks
+    if path.suffix.lower() == ".csv":
+        write_csv(path, [list(Assignment.model_fields), *(dict(row).values() for row in rows)])
+    else:
+        trucks = [row.model_dump(exclude_none=True) for row in rows]
+        jsonfile.write(path, {"format": FORMAT, "instance": imported.instance.name, "trucks": trucks})
