@@ -1,7 +1,9 @@
 """Reading and writing mines and plans, in whichever form their path names."""
 
+import gc
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -22,6 +24,19 @@ def examples() -> list[str]:
     return sorted(path.stem for path in _EXAMPLES.glob("*.json"))
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large mine is many small objects and no garbage, which the collector would scan again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def read(source: PathLike, *, encoding: str | None = None, decimal: str | None = None) -> Instance:
     """Read a mine from JSON, a workbook, CSV files, or the name of a bundled example.
 

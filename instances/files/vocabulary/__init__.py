@@ -10,7 +10,6 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 _TOKEN = re.compile(r"\d+(?:[.,]\d+)*|[a-z][a-z0-9]*|[^\W\d_a-z]+|[/%$€£¥₹¢#()∞✓≥≤]")
-_AS_LISTED = re.compile(r"[a-z ]+|[^\x00-\u4dff]+")  # small letters, or Chinese
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _MEGA = re.compile(r"(?<![A-Za-z])Mt(?=(p[ay])?(?![A-Za-z]))")  # the one word whose case matters
 _BRACKETS = str.maketrans("[]{}【】", "()()()")
@@ -89,7 +88,8 @@ def _tokens(text: str) -> list[str]:
 
 
 def _entry(text: str) -> str:
-    return text if _AS_LISTED.fullmatch(text) else " ".join(_tokens(text))
+    plain = text.replace(" ", "").isalpha() and (text.islower() if text.isascii() else min(text) >= "一")
+    return text if plain else " ".join(_tokens(text))
 
 
 @cache
