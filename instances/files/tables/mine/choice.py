@@ -114,7 +114,8 @@ def _could_hold(sheet: Sheet, table: str) -> bool:
         return len(fields) > 3
     if table == "roads":
         return axes.find_corner(grid, _NO_SITES) is not None or _count_settings(grid) == 0
-    return len(upright(grid, "pits" if table == "shovels" else table)[1].fields) > 1
+    fields = upright(grid, "pits" if table == "shovels" else table)[1].fields
+    return len(fields) > 1 or "payload_t" in fields
 
 
 def _count_settings(grid: Grid) -> int:

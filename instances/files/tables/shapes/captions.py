@@ -41,7 +41,9 @@ def meaning(
         (_, first), *_, (place, last) = found.items()
         text = f"the matrix is said to be in {first.unit} and in {last.unit}; keep one of them"
         raise CaptionError(place or corner, text)
-    words = frozenset().union(*map(vocabulary.mentions, texts.values()))
+    words = frozenset().union(*map(vocabulary.mentions, captions.values()))
+    if words.isdisjoint(("oneway", "round", "cycle", "loaded", "empty")):
+        words |= vocabulary.mentions(name)
     if found:
         place, plain = next(iter(found.items()))
     else:

@@ -51,7 +51,9 @@ def upright(grid: Grid, table: str) -> tuple[Grid, Header]:
     header = find_header(grid, table)
     if len(header.fields) < 2 and len(grid.rows) <= HEADER_WITHIN and grid.labels is None:
         turned = View.turning(grid)
-        if len((other := find_header(turned, table)).fields) > max(1, len(header.fields)):
+        other = find_header(turned, table)
+        is_pair = "payload_t" in header.fields and any(map(looks_numeric, grid.rows[header.row]))
+        if len(other.fields) > max(1, len(header.fields)) or (is_pair and other.fields):
             return turned, other
     return grid, header
 
