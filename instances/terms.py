@@ -12,6 +12,7 @@ MAX_LANES = 1_000_000
 MAX_TRUCKS = 100_000
 TOLERANCE = 1e-6  # every limit is held to this, in its own unit
 WIDENING = 0.8 * TOLERANCE  # the share of that by which a model widens each limit
+VARIATION = 0.15  # of each loading, drive and tipping, as a standard deviation over the mean
 PROVED_GAP = 1e-9  # a gap this small counts as zero
 
 

@@ -28,11 +28,15 @@ if TYPE_CHECKING:
     from minehaul.reports.saving import save
     from validation.checker import check
     from validation.runs.runner import Interrupted
+    from validation.simulation.live.dispatcher import Dispatcher, Order
+    from validation.simulation.outcome import Simulation
+    from validation.simulation.simulator import simulate
 
 __all__ = [
     "Assignment",
     "Check",
     "Crusher",
+    "Dispatcher",
     "Frontier",
     "Group",
     "Imported",
@@ -40,11 +44,13 @@ __all__ = [
     "InputNotice",
     "Instance",
     "Interrupted",
+    "Order",
     "Pit",
     "Plan",
     "Prices",
     "Result",
     "Road",
+    "Simulation",
     "SolverError",
     "TruckType",
     "check",
@@ -57,6 +63,7 @@ __all__ = [
     "read_plan",
     "read_result",
     "save",
+    "simulate",
     "solve",
     "write",
 ]
@@ -74,6 +81,9 @@ _HOMES = {
     "minehaul.reports.saving": ("save",),
     "validation.checker": ("check",),
     "validation.runs.runner": ("Interrupted",),
+    "validation.simulation.live.dispatcher": ("Dispatcher", "Order"),
+    "validation.simulation.outcome": ("Simulation",),
+    "validation.simulation.simulator": ("simulate",),
 }
 
 

@@ -8,13 +8,14 @@ from minehaul.commands.check import check
 from minehaul.commands.frontier import frontier
 from minehaul.commands.importing import import_log
 from minehaul.commands.mines import convert, generate
+from minehaul.commands.simulate import simulate
 from minehaul.commands.solve import solve
 from validation.reporting.terminal import run_app
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
 )
-for command in (solve, check, frontier, convert, generate):
+for command in (solve, check, simulate, frontier, convert, generate):
     app.command()(command)
 app.command("import")(import_log)
 

@@ -16,12 +16,14 @@ from instances.terms import MAX_TRUCKS
 from minehaul.frontiers.curve import Frontier
 from minehaul.reports.plan.work import dispatch, duties, rounded
 from validation.checker import check
+from validation.simulation.outcome import Simulation
 
 _SECONDS_A_TRUCK = {".json": 2e-5, ".csv": 3e-5, ".xlsx": 1.5e-4, ".html": 6e-5}
 _SECONDS_A_FREE_TRUCK = {".json": 3e-4, ".csv": 8e-4, ".xlsx": 4.5e-3, ".html": 2e-3}  # of up to 25 rows
 _TRIPS_A_SHIFT = 10  # to guess the trucks of a type that has no count
 PLAN_SUFFIXES = tuple(_SECONDS_A_TRUCK)
 FRONTIER_SUFFIXES = (*PLAN_SUFFIXES, ".png")
+SIMULATION_SUFFIXES = (".json", ".xlsx", ".html")
 
 
 def check_targets(
@@ -67,21 +69,38 @@ def _likely_trucks(instance: Instance) -> float:
 
 
 def save(
-    instance: Instance, result: Result | Frontier, target: PathLike, *, baseline: Plan | None = None
+    instance: Instance,
+    result: Result | Frontier | Simulation,
+    target: PathLike,
+    *,
+    baseline: Plan | None = None,
 ) -> None:
-    """Write a result as .json, .csv, .xlsx or .html, whole or not at all. A frontier can also be .png.
+    """Write a result as .json, .csv, .xlsx or .html, whole or not at all. A frontier can also be .png,
+    and a simulation cannot be .csv.
 
     With `baseline`, a result's workbook or page shows the savings against that plan.
     """
     for name, value, kinds, wanted in (
         ("instance", instance, Instance, "an Instance, as minehaul.read() returns"),
-        ("result", result, Result | Frontier, "what minehaul.solve() or minehaul.frontier() returns"),
+        (
+            "result",
+            result,
+            Result | Frontier | Simulation,
+            "what minehaul.solve(), frontier() or simulate() returns",
+        ),
         ("baseline", baseline, Plan | None, "a Plan, as minehaul.read_plan() returns"),
     ):
         if not isinstance(value, kinds):
             raise InputError(f"{name}: must be {wanted} (got {type(value).__name__})")
     path = Path(target)
-    if isinstance(result, Frontier):
+    if isinstance(result, Simulation):
+        if baseline is not None:
+            raise InputError("baseline: applies to what minehaul.solve() returns")
+        if (result.instance, result.shift_minutes) != (instance.name, instance.shift_minutes):
+            raise InputError(f"result: was not simulated for this version of {instance.name}")
+        check_targets([path], (), SIMULATION_SUFFIXES)
+        write_simulation(instance, result, path)
+    elif isinstance(result, Frontier):
         if baseline is not None:
             raise InputError("baseline: applies to one plan, such as frontier.points[0].result")
         _refuse_another_mine(instance, result.first)
@@ -139,6 +158,16 @@ def write_frontier(instance: Instance, frontier: Frontier, path: Path) -> None:
             write_picture(instance, frontier, path)
         case _:
             outputs.write_page(instance, frontier, path)
+
+
+def write_simulation(instance: Instance, played: Simulation, path: Path) -> None:
+    """Write what the shifts came to."""
+    if (suffix := path.suffix.lower()) == ".json":
+        jsonfile.write(path, played.to_dict())
+    else:
+        from minehaul.reports.simulation import outputs
+
+        (outputs.write_workbook if suffix == ".xlsx" else outputs.write_page)(instance, played, path)
 
 
 def plan_paths(folder: Path, suffix: str, points: int) -> list[Path]:

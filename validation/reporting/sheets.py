@@ -18,10 +18,13 @@ from validation.reporting.blocks import Block, Cautions, Facts, Notes, Table, Ve
 from validation.reporting.text import clip
 
 _NUMBERS = {  # the headings of figures, by their format; any other column holds text
-    "#,##0": ("point", "trucks", "trips", "route_changes"),
+    "#,##0": ("point", "trucks", "trips", "route_changes", "bays"),
     "#,##0.0": (
         *("tonnes", "km", "empty_km", "minutes", "cycle_minutes", "fuel", "co2_kg"),
         *("min_t", "max_t", "cap_kg", "avoided_kg"),
+        *("asked_t", "planned_t", "tipped_t", "shortfall_t", "p5_t", "p95_t", "loads", "minute"),
+        *("waiting_minutes", "late_waiting_minutes", "at_shovel", "loading_from", "loaded_at", "at_tip"),
+        *("tipping_from", "tipped_at", "back_at"),
     ),
     "#,##0.00": (
         *(
@@ -35,9 +38,19 @@ _NUMBERS = {  # the headings of figures, by their format; any other column holds
         ),
         *("bound", "baseline", "plan", "saved"),
     ),
-    "[<0.1]0.0######;[<100]0.0##;#,##0.0": ("used", "min", "max"),
+    "[<0.1]0.0######;[<100]0.0##;#,##0.0": (
+        "used",
+        "min",
+        "max",
+        "lower",
+        "upper",
+        "planned",
+        "mean",
+        "p5",
+        "p95",
+    ),
     "#,##0.000": ("cost_per_t",),
-    "0.0%": ("share",),
+    "0.0%": ("share", "utilisation", "within"),
     "[=0]0%;[<0.0001]0.0E+00;0.00%": ("gap",),
 }
 _A4 = 9

@@ -50,6 +50,11 @@ class Queue(Record):
     late_waiting_minutes: float
     """The part of the waiting that fell on trucks which then missed a load."""
 
+    @property
+    def label(self) -> str:
+        """Its name in a sentence."""
+        return f"shovel {self.name}" if self.kind == "shovel" else f"the tip at {self.name}"
+
 
 class Progress(Record):
     """Tonnes tipped by a minute of the shift."""
@@ -101,6 +106,17 @@ class Simulation(Record):
     warnings: tuple[str, ...] = ()
     loads: tuple[Load, ...] = ()
     """The first shift, load by load."""
+
+    @property
+    def cause(self) -> str:
+        """The bottleneck in a sentence. Empty if no truck waits."""
+        if (queue := self.bottleneck) is None:
+            return ""
+        return (
+            f"The bottleneck is {queue.label}: it is busy for {queue.utilisation:.0%} of the shift, "
+            f"and trucks wait there for {queue.waiting_minutes:,.0f} of their "
+            f"{self.waiting_minutes:,.0f} minutes in queues."
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a JSON report. It leaves out the single loads."""

@@ -10,13 +10,12 @@ import numpy as np
 from instances.errors import InputError
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.terms import TOLERANCE
+from instances.terms import TOLERANCE, VARIATION
 from validation.checker import check
 from validation.simulation import events
 from validation.simulation.events import HAULING, LOADING, RETURNING, STEPS, TIPPING, State
 from validation.simulation.layout import Flags, Floats, Layout, Schedule, sums
 
-VARIATION = 0.15
 _RANGES = {"variation": (0, 2, Real), "runs": (1, 100_000, Integral), "seed": (0, 2**31 - 1, Integral)}
 _WORTH_COMPILING = 120_000  # loads; fewer take less time than numba takes to load
 _BATCH = 100_000  # loads in memory at once
@@ -101,6 +100,16 @@ class Shifts(NamedTuple):
         return found
 
 
+def refuse_other_types(instance: object, plan: object) -> None:
+    """Raise unless these are a mine and a plan."""
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"instance: must be an Instance, as minehaul.read() returns (got {type(instance).__name__})"
+        )
+    if not isinstance(plan, Plan):
+        raise InputError(f"plan: must be a Plan, such as result.plan (got {type(plan).__name__})")
+
+
 def refuse_bad(**settings: Any) -> None:
     """Raise unless each of `variation`, `runs` and `seed` that is given is in its range."""
     faults = []
@@ -121,8 +130,9 @@ def draw(rng: np.random.Generator, variation: float, *shape: int) -> Floats:
     return np.exp(sigma * rng.standard_normal((*shape, STEPS)) - sigma**2 / 2)
 
 
-def drive(layout: Layout, schedule: Schedule, factors: Floats, compiled: bool) -> Shifts:
-    """Play one shift for each row of factors."""
+def drive(layout: Layout, schedule: Schedule, factors: Floats, compiled: bool, until: float = 0.0) -> Shifts:
+    """Play one shift for each row of factors, to its end or on `until` a later minute."""
+    end = max(layout.end, until) + TOLERANCE
     table, trucks = layout.table, len(schedule.loads)
     minutes = factors * table.minutes[schedule.trips]
     minutes[..., RETURNING] += table.standing[schedule.trips]
@@ -135,11 +145,9 @@ def drive(layout: Layout, schedule: Schedule, factors: Floats, compiled: bool) -
             station, taken.ravel(), times.ravel(), first.copy(), stop, first_bay, free_at.copy(), *heap
         )
         if compiled:
-            events.compiled()(state, layout.end + TOLERANCE, False)
+            events.compiled()(state, end, False)
         else:
-            events.advance(
-                lists := State(*(array.tolist() for array in state)), layout.end + TOLERANCE, False
-            )
+            events.advance(lists := State(*(array.tolist() for array in state)), end, False)
             state.began[:] = lists.began
     return Shifts(layout, schedule, began, minutes)
 

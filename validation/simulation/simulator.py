@@ -7,15 +7,17 @@ import numpy as np
 from instances.errors import InputError
 from instances.mine import Instance
 from instances.plan import Plan
+from instances.terms import VARIATION
 from validation.checker import check
 from validation.simulation.layout import Layout
+from validation.simulation.live.playing import play_live
 from validation.simulation.outcome import Dispatch, Simulation
-from validation.simulation.shifts import VARIATION, play, refuse_bad
+from validation.simulation.shifts import play, refuse_bad, refuse_other_types
 from validation.simulation.tally import figures
 
 _RUNS = 200
-_LOADS = {"plan": 4_000_000, "live": 60_000}  # by default, a large plan is played for about this many
-_LEAST_RUNS = 5
+_LOADS = {"plan": 4_000_000, "live": 20_000}  # by default, a large plan is played for about this many
+_LEAST_RUNS = 3
 _MOST_WARNINGS = 5
 
 
@@ -34,12 +36,7 @@ def simulate(
     default, and fewer for a large plan. With `dispatch="live"`, a `Dispatcher` gives each truck its next
     load. The plan may break limits: it is played all the same, with a warning.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"instance: must be an Instance, as minehaul.read() returns (got {type(instance).__name__})"
-        )
-    if not isinstance(plan, Plan):
-        raise InputError(f"plan: must be a Plan, such as result.plan (got {type(plan).__name__})")
+    refuse_other_types(instance, plan)
     if dispatch not in ("plan", "live"):
         raise InputError(f"dispatch: must be plan or live (got {dispatch!r})")
     refuse_bad(variation=variation, seed=seed, runs=1 if runs is None else runs)
@@ -52,7 +49,11 @@ def simulate(
         runs = min(_RUNS, max(_LEAST_RUNS, _LOADS[dispatch] // max(1, len(schedule.trips))))
     runs = int(runs) if variation else 1
 
-    batches = play(layout, schedule, float(variation), runs, np.random.default_rng(seed))
+    rng = np.random.default_rng(seed)
+    if dispatch == "plan":
+        batches = play(layout, schedule, float(variation), runs, rng)
+    else:
+        batches = (play_live(layout, plan, float(variation), rng) for _ in range(runs))
     first = next(batches)
     measured = figures(layout, schedule, chain([first], batches))
     simulation = Simulation(

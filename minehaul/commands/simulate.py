@@ -1,0 +1,59 @@
+"""`minehaul simulate`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+from instances.errors import InputError
+from instances.terms import VARIATION
+from minehaul.commands.options import Decimal, Encoding, Mine, Seed
+from validation.reporting.terminal import Exit, announce
+from validation.runs import interrupts
+
+
+def simulate(
+    mine: Mine,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan as .json, .csv or .xlsx.")],
+    variation: Annotated[
+        float, Option(metavar="V", help="The coefficient of variation of each loading, drive and tipping.")
+    ] = VARIATION,
+    runs: Annotated[
+        int | None, Option(metavar="N", help="Shifts to play.  [default: 200, and fewer for a large plan]")
+    ] = None,
+    seed: Seed = 0,
+    dispatch: Annotated[
+        str,
+        Option(
+            metavar="plan|live", help="Follow the plan, or give each truck its next load when it is free."
+        ),
+    ] = "plan",
+    out: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="Write the report: .json, .xlsx or .html. Repeatable.")
+    ] = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+) -> None:
+    """Play a plan through shifts with queues, and say what it delivers."""
+    from instances import files
+    from instances.files.output import write_each
+    from minehaul.reports import saving
+    from minehaul.reports.simulation.summary import print_simulation
+    from validation.simulation import layout, simulator
+
+    if plan.suffix.lower() in (".html", ".png"):
+        raise InputError(f"{plan}: this is a report for people; give the plan as .json, .csv or .xlsx")
+    instance = files.read(mine, encoding=encoding, decimal=decimal)
+    layout.shift_of(instance)
+    rows = files.read_plan(plan, instance, encoding=encoding, decimal=decimal)
+    saving.check_targets(out or [], [Path(mine), plan], saving.SIMULATION_SUFFIXES)
+    options: dict[str, Any] = {"variation": variation, "runs": runs, "seed": seed, "dispatch": dispatch}
+    played = simulator.simulate(instance, rows, **options)
+    with interrupts.held() as pressed:
+        try:
+            written = write_each(out or [], lambda path: saving.write_simulation(instance, played, path))
+        finally:
+            print_simulation(instance, played)
+        announce(*written)
+    raise typer.Exit(Exit.INTERRUPTED if pressed.is_set() else Exit.DONE)

@@ -1,0 +1,58 @@
+"""A simulation as a page and as a workbook."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from instances.mine import Instance
+from instances.record import Record
+from instances.terms import MAX_TRUCKS
+from minehaul.reports import TEMPLATES
+from minehaul.reports.simulation import summary
+from validation.reporting.html import write_html
+from validation.reporting.sheets import Book, Cell, writing
+from validation.simulation.outcome import Delivery, Grade, Progress, Queue, Simulation
+from validation.simulation.shifts import Load
+
+_MOST_ROWS = 60
+_MOST_LOADS = MAX_TRUCKS  # rows of the workbook's last sheet
+
+
+def write_page(instance: Instance, played: Simulation, path: Path) -> None:
+    """Write the verdict, the cumulative tonnes, the timeline of one shift, and the tables."""
+    from minehaul.reports.simulation import picture
+
+    write_html(
+        path,
+        TEMPLATES / "simulation.html",
+        subject="The shift, with queues",
+        mine=instance,
+        verdict=summary.verdict(played, named=False),
+        cautions=summary.cautions(played),
+        facts=summary.facts(instance, played),
+        charts=[picture.progress(played), picture.timeline(played)] if played.loads else [],
+        tables=summary.tables(played, _MOST_ROWS),
+    )
+
+
+def write_workbook(instance: Instance, played: Simulation, path: Path) -> None:
+    """Write the summary, a sheet for each table, and the loads of the first shift."""
+    with writing(path, summary.summary(instance, played), bool(played.assumed)) as book:
+        _records(book, "tonnes", Delivery, played.deliveries)
+        _records(book, "grades", Grade, played.grades)
+        _records(book, "queues", Queue, played.queues)
+        _records(book, "progress", Progress, played.progress)
+        name = "one shift" if len(played.loads) <= _MOST_LOADS else f"one shift, first {_MOST_LOADS} loads"
+        book.table(name, Load._fields, [[*map(_cell, load)] for load in played.loads[:_MOST_LOADS]])
+
+
+def _records(book: Book, name: str, kind: type[Record], items: Sequence[Record]) -> None:
+    if items:
+        book.table(name, list(kind.model_fields), [[*dict(item).values()] for item in items])
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return None if value == math.inf else value

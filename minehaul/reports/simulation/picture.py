@@ -1,0 +1,85 @@
+"""A simulation in charts: cumulative tonnes against the plan, and the timeline of one shift."""
+
+from collections import Counter
+from itertools import pairwise
+
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path as Outline
+
+from instances.errors import figure, printable
+from validation.reporting.blocks import Figure
+from validation.reporting.drawing import drawing, to_svg
+from validation.reporting.text import clip
+from validation.simulation.outcome import Simulation
+
+_BLUE, _NAVY, _RED = "#2f6fb0", "#1f3a5f", "#d1342b"
+_COLOURS = {"waiting": _RED, "loading": _NAVY, "loaded": "#7fa9d6", "tipping": "#2e7d4f", "empty": "#dfe4ea"}
+_DOING = ("waiting", "loading", "loaded", "waiting", "tipping", "empty")
+_MOST_TRUCKS = 40
+_MOST_LOADS = 4000
+
+
+def progress(played: Simulation) -> Figure:
+    """Tonnes tipped as the shift goes on."""
+    minutes, planned, tipped, low, high = zip(
+        *(dict(point).values() for point in played.progress), strict=True
+    )
+    with drawing(10.5, 3.6) as canvas:
+        axes = canvas.subplots()
+        axes.plot(minutes, planned, "--", color="#555555", linewidth=1.2, label="the plan, on paper")
+        axes.plot(minutes, tipped, color=_BLUE, label="tipped, mean")
+        axes.fill_between(
+            minutes, low, high, color=_BLUE, alpha=0.25, linewidth=0, label="5th to 95th percentile"
+        )
+        axes.set(
+            xlabel="Minutes into the shift", ylabel="Tonnes", xlim=(0, played.shift_minutes), ylim=(0, None)
+        )
+        axes.yaxis.set_major_formatter(lambda value, _: figure(value))
+        axes.legend(loc="upper left")
+        return Figure("", "Cumulative tonnes", "On paper no truck waits, and no time varies.", to_svg(canvas))
+
+
+def timeline(played: Simulation) -> Figure:
+    """What each truck did in the first shift. Of a large fleet, the trucks that waited longest."""
+    end, waited, loads = played.shift_minutes, Counter[str](), Counter[str]()
+    spans = []
+    for load in played.loads:
+        times = (
+            load.at_shovel,
+            load.loading_from,
+            load.loaded_at,
+            load.at_tip,
+            load.tipping_from,
+            load.tipped_at,
+        )
+        steps = pairwise(min(minute, end) for minute in (*times, load.back_at))
+        own = [(load.truck, doing, *step) for doing, step in zip(_DOING, steps, strict=True)]
+        waited[load.truck] += round(sum(stop - start for _, doing, start, stop in own if doing == "waiting"))
+        loads[load.truck] += 1
+        spans += own
+    most = max(1, min(_MOST_TRUCKS, _MOST_LOADS // max(loads.values())))
+    chosen = dict(waited.most_common(most))
+    rows = {truck: row for row, truck in enumerate(truck for truck in loads if truck in chosen)}
+    bars: dict[str, list[tuple[float, float]]] = {doing: [] for doing in _COLOURS}
+    for truck, doing, start, stop in spans:
+        if truck in rows and stop > start:
+            top, bottom = rows[truck] - 0.38, rows[truck] + 0.38
+            bars[doing] += [(start, top), (stop, top), (stop, bottom), (start, bottom), (start, top)]
+
+    with drawing(10.5, 1.1 + 0.2 * len(rows)) as canvas:
+        axes = canvas.subplots()
+        for doing, corners in bars.items():
+            if corners:
+                codes = [Outline.MOVETO, *[Outline.LINETO] * 3, Outline.CLOSEPOLY] * (len(corners) // 5)
+                axes.add_artist(
+                    PathPatch(Outline(corners, codes), color=_COLOURS[doing], linewidth=0, label=doing)
+                )
+        axes.set_yticks(range(len(rows)), [clip(printable(truck), 24) for truck in rows])
+        axes.set(xlabel="Minutes into the shift", xlim=(0, end), ylim=(len(rows) - 0.5, -0.5))
+        axes.grid(False)
+        if any(bars.values()):
+            canvas.legend(loc="outside upper center", ncols=len(_COLOURS))
+        some = f"The {len(rows)} trucks of {len(loads):,} that waited longest. " * (len(rows) < len(loads))
+        return Figure(
+            "", "One shift", f"{some}A gap is a truck that stands, or has finished.", to_svg(canvas)
+        )

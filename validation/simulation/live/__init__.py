@@ -1,0 +1,1 @@
+"""Dispatching trucks one load at a time, as the shift unfolds."""
