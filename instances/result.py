@@ -88,6 +88,24 @@ class Improvement(Record):
     value: float
 
 
+class Played(Record):
+    """What a plan did in simulated shifts with queues, on random numbers that the search never saw."""
+
+    variation: float
+    runs: int
+    holds: bool
+    """Whether the mean shortfall is at most 0.5% of the plan's tonnes."""
+    tipped_t: float
+    shortfall_t: float
+    waiting_minutes: float
+    bottleneck: str | None = None
+    """The shovel or tip that holds the trucks up most."""
+    paper_value: float
+    """The objective of the best plan found that ignores queues."""
+    paper_shortfall_t: float | None = None
+    """That plan's shortfall."""
+
+
 class Result(Record):
     """The outcome of a solve. The figures of the plan are the checker's; they are None without a plan."""
 
@@ -130,6 +148,8 @@ class Result(Record):
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     """What else a planner may want to know or try."""
+    queues: Played | None = None
+    """Only when the plan was made to hold up against queues."""
     diagnosis: Diagnosis | None = None
     bottlenecks: tuple[Bottleneck, ...] = ()
     usage: tuple[Usage, ...] = ()

@@ -12,9 +12,9 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
 from instances.terms import Objective, Routing
-from validation.runs import runner
 from validation.runs.settings import Settings
 from validation.runs.supervisor import Progress
+from validation.simulation.planning import search
 
 COMPILING = "Compiling the search. This does not count against the time limit."
 
@@ -25,6 +25,8 @@ def solve(
     *,
     objective: Objective | None = None,
     routing: Routing | None = None,
+    queues: bool = False,
+    variation: float | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     evaluations: int | None = None,
@@ -37,6 +39,7 @@ def solve(
 
     `objective` is by default the cost or, in a mine that has none, loaded tonne-km.
     `routing`, "fixed" or "free", overrides the mine's own.
+    `queues` asks for a plan that holds up once trucks queue and times vary by `variation` (0.15).
     `time_limit` is in seconds, 60 by default. `gap` is a fraction: the solve stops once that much is
     certified. `start` is an earlier plan to begin from. `progress` is called several times a second.
     `options` are the method's own, such as `wolves`. Ctrl-C raises `Interrupted`, which holds the result.
@@ -47,8 +50,8 @@ def solve(
         )
     if not isinstance(start, Plan | None):
         raise InputError(f"start: must be a Plan, such as result.plan (got {type(start).__name__})")
-    settings = Settings(method, objective, time_limit, seed, evaluations, gap, options)
-    return runner.run(
+    settings = Settings(method, objective, time_limit, seed, evaluations, gap, options, queues, variation)
+    return search.run(
         instance.with_routing(routing), settings, start=start, progress=progress or compile_notice()
     )
 

@@ -52,6 +52,10 @@ def solve(
         Option("--equation-22", metavar="described|printed", help="The form of AGWO's equation 22."),
     ] = None,
     routing: RoutingName = None,
+    queues: Annotated[bool, Option("--queues", help="Find a plan that holds up once trucks queue.")] = False,
+    variation: Annotated[
+        float | None, Option(metavar="V", help="With --queues, how much times vary.  [default: 0.15]")
+    ] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
@@ -60,7 +64,15 @@ def solve(
     given = {"wolves": wolves, "generations": generations, "migration": migration, "equation_22": equation_22}
     options = {name: value for name, value in given.items() if value is not None}
     settings = Settings(
-        method, cast(Objective | None, objective), time_limit, seed, evaluations, parse_gap(gap), options
+        method,
+        cast(Objective | None, objective),
+        time_limit,
+        seed,
+        evaluations,
+        parse_gap(gap),
+        options,
+        queues,
+        variation,
     )
     for member in lookup(method).members or (lookup(method),):
         pool.prestart(member.function)  # solvers load while the mine is read
@@ -71,6 +83,7 @@ def solve(
     from minehaul.reports import saving
     from minehaul.reports.plan.summary import print_result
     from validation.runs import runner
+    from validation.simulation.planning import search
 
     instance = read_mine(mine, routing, encoding, decimal)
     earlier = None if start is None else files.read_plan(start, encoding=encoding, decimal=decimal)
@@ -86,7 +99,7 @@ def solve(
         settings = replace(settings, time_limit=max(settings.seconds - kept_back, 0.001))
     try:
         with live_progress() as progress:
-            result = runner.run(instance, settings, start=earlier, progress=progress, spent=spent)
+            result = search.run(instance, settings, start=earlier, progress=progress, spent=spent)
     except runner.Interrupted as interruption:
         result = interruption.result
     with interrupts.held() as pressed:

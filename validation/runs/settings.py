@@ -18,6 +18,7 @@ _RANGES: dict[str, tuple[float, float, bool]] = {
     "seed": (0, 2**31 - 1, True),
     "evaluations": (1, 10**12, True),
     "gap": (0, 1, False),
+    "variation": (0, 2, False),
     "wolves": (3, 10_000, True),
     "generations": (1, 10**9, True),
     "migration": (0, 1, False),
@@ -25,6 +26,7 @@ _RANGES: dict[str, tuple[float, float, bool]] = {
 _CHOICES: dict[str, tuple[Any, ...]] = {
     "objective": OBJECTIVES,
     "equation_22": ("described", "printed"),
+    "queues": (True, False),
     "pack": (True, False),
 }
 
@@ -41,6 +43,9 @@ class Settings:
     evaluations: int | None = None
     gap: float | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
+    queues: bool = False
+    """Whether the plan must hold up against queues, at this `variation`. Only `solve` looks at these."""
+    variation: float | None = None
 
     def __post_init__(self) -> None:
         if faults := list(self._faults()):
@@ -62,7 +67,11 @@ class Settings:
                 yield f"{name}: not an option of {method.name}{suggestion(name, method.options)}"
         if self.evaluations is not None and "generations" in self.options:
             yield "evaluations and generations both set the budget: give only one"
+        if self.variation is not None and not self.queues:
+            yield "variation: applies only with queues"
         optional = {
+            "queues": self.queues,
+            "variation": self.variation,
             "objective": self.objective,
             "time_limit": self.time_limit,
             "evaluations": self.evaluations,

@@ -10,7 +10,7 @@ from instances.result import Check, Cost, Diagnosis, Result
 from instances.terms import Objective, StopReason, sense
 from minehaul.reports.known import unknown
 from validation.reporting.blocks import Cautions, Notes
-from validation.reporting.formats import amount, counted, percent_gap
+from validation.reporting.formats import amount, counted, percent, percent_gap
 
 _BETTER = {
     "cost": "costs less",
@@ -38,6 +38,14 @@ def unit_of(instance: Instance, objective: Objective) -> str:
 
 def headline(result: Result) -> str:
     """The verdict in a few words."""
+    if result.queues is None:
+        return _on_paper(result)
+    if not result.queues.holds:
+        return "no plan found holds up against queues"
+    return f"holds up against queues, {_on_paper(result)}"
+
+
+def _on_paper(result: Result) -> str:
     if result.status != "feasible":
         return {"optimal": "optimal", "infeasible": "infeasible", "no_plan": "no plan found"}[result.status]
     if result.gap is None:
@@ -64,6 +72,21 @@ def stop(result: Result) -> str:
     """How long the solve ran, and why it ended."""
     cause = ", with the search for a cause" if result.diagnosis else ""
     return f"{result.method} stopped after {result.seconds:,.1f} s{cause}: {_STOPS[result.stopped_by]}."
+
+
+def queues(instance: Instance, result: Result) -> list[tuple[str, str]]:
+    """What the plan did in simulated shifts, and what holding up has cost."""
+    if (played := result.queues) is None or result.value is None:
+        return []
+    shifts = f"{counted(played.runs, 'shift')} at a variation of {played.variation:g}"
+    tips = f"tips {amount(played.tipped_t, 0)} t and is {amount(played.shortfall_t, 0)} t short"
+    extra = abs(result.value - played.paper_value)
+    share = f" ({percent(extra / played.paper_value)})" if played.paper_value else ""
+    price = f"{amount(extra, 2, unit_of(instance, result.objective))}{share}"
+    price += f" {'under' if sense(result.objective) < 0 else 'over'} the best plan found on paper"
+    if played.paper_shortfall_t is not None:
+        price += f", which is {amount(played.paper_shortfall_t, 0)} t short"
+    return [("Queues", f"{tips}, as a mean of {shifts}"), *[("Slack", price)] * bool(extra)]
 
 
 def _bound(instance: Instance, result: Result) -> str | None:
@@ -126,7 +149,8 @@ def proof(instance: Instance, result: Result) -> list[tuple[str, str]]:
         ("Bound", _bound(instance, result), result.bound_from),
         ("Gap", None if result.gap is None else percent_gap(result.gap), None),
     ]
-    return [(name, f"{text}, from {source}" if source else text) for name, text, source in facts if text]
+    found = [(name, f"{text}, from {source}" if source else text) for name, text, source in facts if text]
+    return found + queues(instance, result)
 
 
 def bottlenecks(instance: Instance, result: Result) -> Notes:

@@ -1,0 +1,90 @@
+"""A stricter mine, whose plans leave room for queues and are all plans of the real one."""
+
+import math
+from random import Random
+from typing import NamedTuple
+
+from instances.mine import Instance
+
+# The slack at level 1, where the search begins at the usual variation.
+_WAITING = 0.35
+_IDLE = 0.14
+_SPARE = 0.015
+_SETTLED = 1.15
+
+
+class Slack(NamedTuple):
+    """How much room to leave."""
+
+    waiting: float = 0.0
+    """Time allowed for the queue at a shovel or tip, as a fraction of the loading or tipping."""
+    busiest: float = 1.0
+    """The fraction of the shift for which a shovel or tip may be busy. At least 1 / (1 + waiting)."""
+    spare: float = 0.0
+    """The fraction of each truck's shift that is left free besides."""
+
+
+def with_slack(instance: Instance, slack: Slack) -> Instance:
+    """Loading and tipping are slowed by the waiting. A shovel does not wait, so its shift grows to match,
+    and the trucks' availability brings theirs back."""
+    assert instance.shift_minutes is not None
+    slower = 1 + slack.waiting
+    longer = max(1.0, slower * slack.busiest)
+    pits = [
+        pit.replace(
+            load_rate_tph=pit.load_rate_tph and pit.load_rate_tph / slower,
+            load_minutes=pit.load_minutes and pit.load_minutes * slower,
+        )
+        for pit in instance.pits
+    ]
+    return instance.replace(
+        shift_minutes=instance.shift_minutes * longer,
+        pits=pits,
+        crushers=[
+            crusher.replace(dump_minutes=crusher.dump_minutes * slower) for crusher in instance.crushers
+        ],
+        fleet=[k.replace(availability=k.availability * (1 - slack.spare) / longer) for k in instance.fleet],
+    )
+
+
+class Ladder:
+    """Looks for the least slack at which a solver's plan holds up. One level sets all three kinds."""
+
+    def __init__(self, level: float, rng: Random) -> None:
+        self.level, self._rng = level, rng
+        self._too_little, self._enough, self._too_much = 0.0, math.inf, math.inf
+        self._capped, self._cap_at_fault = True, False
+
+    def slack(self) -> Slack:
+        """The next to try. Once the level is settled, the mixture is varied."""
+        settled = min(self._enough, self._too_much) < _SETTLED * self._too_little
+        waiting, idle, spare = (
+            self.level * (self._rng.uniform(0.7, 1.3) if settled else 1) for _ in range(3)
+        )
+        return Slack(_WAITING * waiting, 1 / (1 + _IDLE * idle * self._capped), min(_SPARE * spare, 0.5))
+
+    def no_plan(self) -> None:
+        """The mine may lack the shovels for this slack, or the trucks. The first is ruled out first."""
+        if self._capped:
+            self._capped = False
+            return
+        self._too_much = min(self._too_much, self.level)
+        self._capped = not self._cap_at_fault
+        self._too_little = min(self._too_little, 0.9 * self.level)
+        self.level = (self._too_little + self.level) / 2
+
+    def played(self, holds: bool, excess: float) -> None:
+        """`excess` is the plan's shortfall over what is allowed, as a ratio."""
+        self._cap_at_fault = not self._capped
+        if holds:
+            self._enough = min(self._enough, self.level)
+            self._too_little = min(self._too_little, 0.95 * self.level)
+        else:
+            self._too_little = min(
+                max(self._too_little, self.level), 0.95 * min(self._enough, self._too_much)
+            )
+        most = min(self._enough, self._too_much)
+        if most == math.inf:
+            self.level *= 1 + min(0.8, max(0.12, 0.25 * math.log(max(excess, 1))))
+        else:
+            self.level = (self._too_little + most) / 2 if self._too_little else 0.75 * most
