@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.compiling import helper, kernel
+from models.compiling import helper, kernel
 from models.form.lanes import Floats, Ints
 
 _EPSILON = 1e-7  # tonnes, or row units, that count as none

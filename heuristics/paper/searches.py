@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from heuristics.compiling import announcing
 from heuristics.paper import rivals, wolves
 from heuristics.paper.decoder import Decoder
 from heuristics.problem import Problem
+from models.compiling import announcing
 from models.form.run import Ending, Run
 from models.form.sample import smallest_form
 

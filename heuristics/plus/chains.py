@@ -11,27 +11,23 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.compiling import helper, kernel
+from models.compiling import helper, kernel, record
 from models.form.lanes import Floats, Ints
 
 Records = NDArray[Any]
 Indices = NDArray[np.uint32]
 
 
-def _record(floats: str, whole: str) -> np.dtype[Any]:
-    return np.dtype([(n, "f8") for n in floats.split()] + [(n, "i4") for n in whole.split()], align=True)
-
-
 # `trips`, `trucks`, `sum` and `charge` include the move on trial; the `kept_` fields do not.
-LANE = _record(
+LANE = record(
     "trip_value truck_value trip_reduced truck_reduced payload",
     "trips trucks kept_trips kept_trucks per_truck most width route_first route_count",
 )
-ROW = _record(
+ROW = record(
     "sum charge lower upper price weight fixed_penalty kept_sum kept_charge extra least_extra",
     "first count used counts_trucks touched",
 )
-TALLY = _record("value best", "broken violated region touched")
+TALLY = record("value best", "broken violated region touched")
 _EPSILON = 1e-7
 
 # These were tuned on generated mines. Results change little within a factor of two of any of them.

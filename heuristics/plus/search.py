@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from heuristics.compiling import announcing
 from heuristics.paper import wolves
 from heuristics.plus import shovels
 from heuristics.plus.budget import Budget
 from heuristics.plus.pack import Pack
 from models.bounds.relaxation import relax
+from models.compiling import announcing
 from models.form.run import INFEASIBLE, Ending, Run
 from models.form.sample import smallest_form
 

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from heuristics.compiling import announcing
 from heuristics.tours import exchange
 from heuristics.tours.circuits import Circuit, decompose, ends
 from heuristics.tours.empties import Empties, cheapest, components, join
+from models.compiling import announcing
 from models.form.form import Form
 from models.form.lanes import Floats, Ints
 from models.form.legs import Legs, Tours

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.compiling import helper, kernel
+from models.compiling import helper, kernel
 from models.form.lanes import Floats, Ints
 
 Records = NDArray[Any]

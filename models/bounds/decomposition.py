@@ -1,134 +1,139 @@
-"""A bound that counts whole trucks at each pit, where the relaxation rents fractions of them.
+"""A bound that counts whole trucks at every pit and every crusher, where the relaxation rents fractions.
 
-Put a price on every limit but a pit's own stock, and the mine falls apart into a knapsack for each pit. By
-weak duality their values give a bound whatever the prices are. Dantzig-Wolfe column generation looks for good
-prices, which are kept near the best so far. `max_shovels` is left out, which can only lower the bound.
+It has two stages. The first looks for a price on each lane at which both its ends want the same trucks on
+average (`sites`, `master`). The second prices each number of trips on a lane apart (`options`). Every figure
+on the way is a proved bound, so the work can stop at any time.
 """
 
 import time
+from collections.abc import Callable, Iterator
 from math import inf
 
-import highspy
 import numpy as np
 
-from models.bounds.knapsack import Items, Loads, fill
-from models.bounds.relaxation import Relaxed
-from models.exact.highs import add_shortfalls, configure, solve_linear
-from models.exact.scaling import objective_scale
-from models.form.form import Form
-from models.form.lanes import Floats
+from models.bounds import master
+from models.bounds.options import Options
+from models.bounds.relaxation import Relaxation, Relaxed
+from models.bounds.sites import Prices, Sites
+from models.compiling import announcing
 from models.form.run import Run
+from models.form.sample import smallest_form
 
-_SMOOTHING = (0.8, 0.6, 0.3, 0.0)  # dual smoothing: the best prices' weight falls while no column is found
-_WORTHWHILE = 1e-4  # a smaller rise in the bound is not pursued
-_ROUNDING = 1e-12
-
-
-class Subproblems:
-    """The knapsacks of a form, and the rows that still join them."""
-
-    def __init__(self, form: Form) -> None:
-        self.form, lanes = form, form.lanes
-        count = int(lanes.pit.max(initial=0)) + 1
-        stock = np.bincount(lanes.pit, form.most_trips * lanes.payload_t, count)
-        # A pit's row, or its shovel's, holds it to the tonnes of the lane that takes least of it for each.
-        own = np.flatnonzero(form.rows_of("pit", "shovel")[form.entry_row])
-        row, lane = form.entry_row[own], form.entry_lane[own]
-        cells, cell = np.unique(row * count + lanes.pit[lane], return_inverse=True)
-        tonnes = form.upper[row] / form.entry_value[own] * lanes.payload_t[lane]
-        most, least = np.zeros(len(cells)), np.full(len(cells), inf)
-        np.maximum.at(most, cell, tonnes)
-        np.minimum.at(least, cell, tonnes)
-        np.minimum.at(stock, cells % count, most)
-        self.stock = stock.astype(np.float64) * (1 + _ROUNDING)
-        # The stock replaces a row over one pit, unless loading takes the same minutes for any payload.
-        joining = np.bincount(cells // count, 1 + (least < most * (1 - 1e-9)), len(form.limits))
-        self.upper = np.where(joining == 1, inf, form.upper)
-
-    def admissible(self, prices: Floats) -> Floats:
-        """Only a side that exists has a price."""
-        return np.where(np.isfinite(np.where(prices > 0, self.form.lower, self.upper)), prices, 0)
-
-    def bound(self, prices: Floats) -> tuple[float, Loads]:
-        """The bound under admissible prices, and each pit's best load."""
-        form, lanes = self.form, self.form.lanes
-        paid, by_truck = form.entry_value * prices[form.entry_row], form.entry_counts_trucks
-        trip = form.trip_value - np.bincount(form.entry_lane, paid * ~by_truck, len(lanes))
-        items = Items(
-            pit=lanes.pit,
-            size=lanes.payload_t * lanes.trips_per_truck,
-            profit=np.where(form.most_trips >= 1, -trip / lanes.payload_t, 0),
-            fixed_charge=form.truck_value - np.bincount(form.entry_lane, paid * by_truck, len(lanes)),
-            divisible=lanes.trips_per_truck > 1,
-        )
-        loads = fill(items, self.stock)
-        sides = np.where(prices > 0, form.lower, np.where(prices < 0, self.upper, 0))
-        terms = np.append(prices * sides, -loads.most_profit)
-        return float(terms.sum() - _ROUNDING * np.abs(terms).sum()), loads
+# These were tuned on generated mines. A penalty is a share of a truck's worth, for one truck too many.
+_PENALTY, _ROW_PENALTY = 0.06, 0.02
+_HALVING = 100  # steps after which the penalties have halved
+_PASSES = 5  # over the blocks, for each round of knapsacks
+_FIRST_STEPS = 5  # in which the mix fills up, and the last prices stay
+_PATTERNS, _TRUCKS = 32, 12  # kept for each block, and lanes in each pattern
+_STEPS = 25  # between looks at the first stage's progress
+_FIRST_SHARE = 0.35  # of the time, at most, for the first stage
+_SWEEPS = 12  # the second stage takes the finest grid that leaves time for this many
+_WORTHWHILE = 2e-5  # a smaller rise in the bound is not pursued
 
 
-class _Master:
-    """The linear program that mixes the loads found so far, up to one in all for each pit."""
-
-    def __init__(self, pits: Subproblems, prices: Floats) -> None:
-        form, count, none = pits.form, len(pits.stock), np.zeros(0, dtype=np.int32)
-        self.prices, self.value, self._pit_prices = prices, inf, np.full(count, inf)
-        self._subproblems, self._scale = pits, objective_scale(form.spread_value)
-        self._highs = highs = configure(highspy.Highs())  # type: ignore[no-untyped-call]
-        lower, upper = np.append(form.lower, np.full(count, -inf)), np.append(pits.upper, np.ones(count))
-        highs.addRows(len(lower), lower, upper, 0, none, none, np.zeros(0))
-        # Tonnes may be bought in at somewhat more than the relaxation's prices, which keeps ours near them.
-        usual = prices.clip(0) * self._scale
-        add_shortfalls(highs, form.lower, 1.5 * usual + 0.2 * usual[form.lower > 0].max(initial=0))
-
-    def take(self, loads: Loads) -> bool:
-        """Add the loads that pay at the master's prices, and solve again. Returns whether that was done."""
-        if not self._add(loads) or not solve_linear(self._highs):
-            return False
-        duals = np.array(self._highs.getSolution().row_dual) / self._scale
-        prices, self._pit_prices = np.split(duals, [len(self.prices)])
-        self.prices = self._subproblems.admissible(prices)
-        self.value = self._highs.getInfo().objective_function_value / self._scale
-        return True
-
-    def _add(self, loads: Loads) -> bool:
-        form, count, rows = self._subproblems.form, len(self._pit_prices), len(self.prices)
-        trips, entries = loads.tonnes / form.lanes.payload_t, form.entries(np.flatnonzero(loads.trucks))
-        lane, row = form.entry_lane[entries], form.entry_row[entries]
-        pit, by_truck = form.lanes.pit[lane], form.entry_counts_trucks[entries]
-        amount = form.entry_value[entries] * np.where(by_truck, loads.trucks[lane], trips[lane])
-        values = np.bincount(form.lanes.pit, trips * form.trip_value + loads.trucks * form.truck_value, count)
-        paid = np.bincount(pit, amount * self.prices[row], count)
-        paying = values - paid - self._pit_prices < -1e-7 * (np.abs(values) + np.abs(paid))
-        if not len(new := np.unique(pit[paying[pit]])):
-            return False
-        height = rows + count
-        cells = np.append((pit * height + row)[paying[pit]], new * height + rows + new)
-        cells, place = np.unique(cells, return_inverse=True)
-        sums = np.bincount(place, np.append(amount[paying[pit]], np.ones(len(new)))).astype(np.float64)
-        starts, index = (
-            np.searchsorted(cells, new * height).astype(np.int32),
-            (cells % height).astype(np.int32),
-        )
-        costs, lower, upper = values[new] * self._scale, np.zeros(len(new)), np.full(len(new), inf)
-        status = self._highs.addCols(len(new), costs, lower, upper, len(cells), starts, index, sums)
-        return bool(status != highspy.HighsStatus.kError)
+def load_kernels(announce: Callable[[], None]) -> None:
+    """Load the kernels from numba's cache, or compile them."""
+    with announcing(announce):
+        form = smallest_form()
+        sites = Sites(form, Relaxation(form).solve(capped=False))
+        steps = _first_stage(sites)
+        next(steps), next(steps)
+        Options(sites).sweep()
 
 
 def tighten(run: Run, relaxed: Relaxed, seconds: float) -> None:
-    """Send better bounds until the time is up, or there is little more to gain."""
-    deadline, pits = time.monotonic() + seconds, Subproblems(run.form)
-    centre = pits.admissible(relaxed.prices)
-    best, loads = pits.bound(centre)
-    if best <= relaxed.bound + _WORTHWHILE * abs(relaxed.bound):
+    """Send better bounds until the time is up, or there is little more to gain. Routes must be fixed.
+
+    While there is no plan, half of the time is left for the search for one.
+    """
+    if not seconds or not (run.form.most_trips >= 1).any():
         return
-    master, misses = _Master(pits, centre), 0
-    run.prove(best, "decomposition")
-    while time.monotonic() < deadline and master.value > best + _WORTHWHILE * abs(best):
-        if (misses := 0 if master.take(loads) else misses + 1) == len(_SMOOTHING):
-            return
-        prices = pits.admissible(_SMOOTHING[misses] * centre + (1 - _SMOOTHING[misses]) * master.prices)
-        bound, loads = pits.bound(prices)
+    run.load(load_kernels)
+    began, sites = run.seconds(), Sites(run.form, relaxed)
+
+    def time_left() -> float:
+        run.take_shared()
+        allowed = 0 if run.is_solved() else seconds / 2 if run.best is None else seconds
+        return min(began + allowed - run.seconds(), run.time_left())
+
+    for bound in bounds(sites, time_left):
+        run.prove(bound, "decomposition")
+
+
+def bounds(sites: Sites, time_left: Callable[[], float]) -> Iterator[float]:
+    """Bounds, from both stages in turn. One is infinite if some site has no pattern at all."""
+    best, best_prices, seen, reserve = -inf, sites.start, [], (1 - _FIRST_SHARE) * time_left()
+    for bound, prices in _first_stage(sites):
         if bound > best:
-            best, centre = bound, prices
-            run.prove(best, "decomposition")
+            best, best_prices = bound, Prices(*(part.copy() for part in prices))
+            yield bound
+        seen.append(bound)
+        if bound == inf or time_left() <= 0:
+            return
+        if time_left() < reserve or (len(seen) > 2 * _STEPS and _has_stalled(seen, _STEPS)):
+            break
+    sites.bound(best_prices)
+    yield from _second_stage(Options(sites), time_left)
+
+
+def _has_stalled(seen: list[float], steps: int) -> bool:
+    now, before = max(seen[-steps:]), max(seen[-2 * steps : -steps])
+    return abs(now - before) <= _WORTHWHILE * abs(now) or len(seen) > 40 * _STEPS
+
+
+def _first_stage(sites: Sites) -> Iterator[tuple[float, Prices]]:
+    """Column generation: the knapsacks give a bound and new patterns, and the master gives new prices."""
+    mix, prices, step = _lay_out(sites), Prices(*(part.copy() for part in sites.start)), 0
+    while True:
+        yield sites.bound(prices), prices
+        master.add(mix, sites.knapsacks.full, sites.knapsacks.idle)
+        master.improve(mix, _PASSES, step >= _FIRST_STEPS, prices.full, prices.idle)
+        prices.rows[:], step = mix.rows["price"][:-1], step + 1
+        for records in (mix.lanes, mix.rows):
+            records["penalty"] *= 1 - 1 / (_HALVING + step)
+
+
+def _second_stage(options: Options, time_left: Callable[[], float]) -> Iterator[float]:
+    """Sweep on ever finer grids. Halving the grid doubles a sweep's time, and lessens what rounding loses."""
+    seen: list[float] = []
+    while time_left() > 0:
+        began = time.monotonic()
+        seen.append(options.sweep())
+        yield seen[-1]
+        sweeps_left = time_left() / max(time.monotonic() - began, 1e-9)
+        stalled = len(seen) >= 12 and _has_stalled(seen, 6)
+        if (stalled or sweeps_left > 2 * _SWEEPS or 4.5 < sweeps_left < 6) and options.refine():
+            seen.clear()
+        elif stalled or sweeps_left < 1:
+            return
+
+
+def _lay_out(sites: Sites) -> master.Master:
+    """The master's arrays, with no pattern yet but that of a shovel that stands."""
+    form, count = sites.form, len(sites.lanes)
+    lanes = np.zeros(count, master.LANE)
+    for name in ("full_value", "idle_value", "pit_share", "fleet_row"):
+        lanes[name] = getattr(sites, name)
+    lanes["full"], lanes["roomy"] = sites.start.full, sites.roomy[0].astype(np.int32) - sites.roomy[1]
+    lanes["first"], lanes["last"] = np.searchsorted(sites.entry_lane, np.arange(count) + [[0], [1]])
+    lanes["penalty"] = _PENALTY * sites.worth * sites.size / np.average(sites.size, weights=sites.used)
+
+    rows, shovels = np.zeros(len(form.limits) + 1, master.ROW), form.max_shovels
+    rows["lower"] = np.append(np.where(sites.joining, form.lower, -inf), -inf)
+    rows["upper"] = np.append(np.where(sites.joining, form.upper, inf), inf if shovels is None else shovels)
+    rows["last_price"] = np.append(sites.start.rows, sites.shovel_price)
+    weight = sites.used[sites.entry_lane] + 1e-3
+    squares = np.bincount(sites.entry_row, weight * sites.entry_value**2, len(rows))
+    total = np.bincount(sites.entry_row, weight, len(rows))
+    rows["penalty"] = _ROW_PENALTY * sites.worth * total / np.where(squares > 0, squares, inf)
+    rows["penalty"][-1] = _PENALTY * sites.worth * sites.used.sum() / (shovels or 1)
+
+    blocks = np.zeros(sites.block.max() + 1, master.BLOCK)
+    numbers = np.arange(len(blocks))
+    blocks["first"], blocks["last"] = np.searchsorted(sites.block[sites.item_site], [numbers, numbers + 1])
+    blocks["sign"], blocks["shovel"] = np.where(blocks["first"] < count, 1, -1), numbers < sites.shovels
+    patterns, standing = np.zeros((len(blocks), _PATTERNS), master.PATTERN), np.flatnonzero(~sites.must_work)
+    blocks["count"][standing], patterns["weight"][standing, 0] = 1, 1
+    trucks = np.zeros((*patterns.shape, _TRUCKS * (4 if sites.shovels else 1)), master.TRUCKS)
+    entries, clock = (sites.entry_row, sites.entry_value), np.zeros(1, np.int64)
+    return master.Master(lanes, rows, *entries, blocks, patterns, trucks, sites.copy % count, clock)

@@ -1,153 +1,239 @@
-"""The most that each pit can earn with whole trucks, for all pits at once.
+"""The cheapest whole trucks that give a pit or a crusher its tonnes, compiled.
 
-With the trucks fixed, and trips allowed to be fractions, a best load leaves at most one truck part full.
-A load's loss is what it earns short of selling the whole pit at the rate of its top lane. So a load is a few
-full trucks on other lanes, each of which adds to the loss; full trucks on the top lane, which add none; and
-one last truck.
+With the trucks fixed, and trips allowed to be fractions, a best pattern leaves at most one truck part full.
+A pattern's loss is what it costs beyond the ideal: just the right tonnes, all at the rate of the site's top
+item. So a pattern is a few full trucks of other items, each of which adds to the loss; full trucks of the top
+item, which add none; and one last truck. The first part is searched in order of loss, as in Dijkstra's
+algorithm, so a search that is cut short still proves a least cost.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from models.form.lanes import Flags, Floats, Ints, spans
+from models.compiling import helper, kernel, record
+from models.form.lanes import Floats, Ints
 
-_MOST_PAIRS = 300_000  # of a load and a lane, at each step
-_MOST_STEPS = 16
+Records = NDArray[Any]
 
-
-class Items(NamedTuple):
-    """What a truck on each lane hauls and earns."""
-
-    pit: Ints
-    size: Floats
-    """The tonnes of a full truck, over all its trips."""
-    profit: Floats
-    """For each tonne."""
-    fixed_charge: Floats
-    """For each truck, full or not. Never negative."""
-    divisible: Flags
-    """Whether a truck can be part full. One that makes a single trip cannot."""
+# A site's items are first:last, sorted by size. `least` and `most` tonnes; `most` is infinite only if no item
+# costs less than nothing. The search sets `value`, a cost that no pattern is below.
+SITE = record("least most value", "first last")
+_NODE = record("tonnes loss", "parent choice")  # its parent's trucks, and one more
+_ENTRY = record("key", "index")
+_BEST = record("rate ideal loss top_trucks share", "top choices lasts node last queued nodes")
+_SLOTS = 1024  # of the table that finds nodes whose tonnes differ by whole top trucks
+_SAME = 1e-13  # of the site's tonnes
+MOST_NODES = 3000
 
 
-class Loads(NamedTuple):
-    """For each pit, a profit that no load can pass. For each lane, its part in the best loads found."""
+class Knapsacks(NamedTuple):
+    """Every site's items. An item is a truck on one lane."""
 
-    most_profit: Floats
-    tonnes: Floats
-    trucks: Floats
+    sites: Records
+    size: Floats  # the tonnes of a full truck, over all its trips
+    cost: Floats  # of a full truck
+    idle_cost: Floats  # of a truck that makes no trip: never negative, and infinite if it cannot be part full
+    full: Floats  # the patterns found: each item's tonnes, counted in full trucks
+    idle: Floats  # and the share of its last truck that is unused
+    choices: Records  # the items worth a full truck, by rising loss
+    lasts: Records  # the items worth a last truck, by the least loss that it can add
+    nodes: Records
+    heap: Records
+    table: Ints
+    best: Records
 
-
-class _Step(NamedTuple):
-    """Unfinished loads. Each has one more full truck, on `lane`, than its `parent` in the step before."""
-
-    pit: Ints
-    left: Floats
-    loss: Floats
-    lane: Ints
-    parent: Ints
-
-
-# How a pit's best load ends: the unfinished load, the top lane's trucks, and the last truck.
-_COMPLETION = np.dtype(
-    [("loss", "f8"), ("step", "i8"), ("load", "i8"), ("top_trucks", "f8"), ("lane", "i8"), ("tonnes", "f8")]
-)
-
-
-def fill(items: Items, stock: Floats, most_steps: int = _MOST_STEPS) -> Loads:
-    """Load each pit's `stock` of tonnes. Where the search is cut short, the limit on profit still holds."""
-    return _Search(items, stock).run(most_steps)
+    @classmethod
+    def of(cls, sites: Records, size: Floats, most_nodes: int = MOST_NODES) -> "Knapsacks":
+        """Knapsacks whose costs have yet to be set."""
+        cost, idle_cost, full, idle = np.zeros((4, len(size)))
+        choices, lasts = np.zeros((2, (sites["last"] - sites["first"]).max(initial=0) + 1), _ENTRY)
+        search = np.zeros(most_nodes, _NODE), np.zeros(most_nodes, _ENTRY), np.zeros(_SLOTS, np.int64)
+        return cls(sites, size, cost, idle_cost, full, idle, choices, lasts, *search, np.zeros(1, _BEST))
 
 
-def _least_in_groups(group: Ints, values: Floats, count: int) -> Ints:
-    """For each group that appears, the position of its least value."""
-    least = np.full(count, np.inf)
-    np.minimum.at(least, group, values)
-    tied = np.flatnonzero(values == least[group])
-    return tied[np.unique(group[tied], return_index=True)[1]]
+@helper
+def _put(entries: Records, place: int, key: float, index: int) -> None:
+    entries[place].key, entries[place].index = key, index
 
 
-def _worth_trying(items: Items, rate: Floats) -> Ints:
-    """The lanes that earn something, by pit. Of those that differ only in profit, the best will do."""
-    lanes = np.flatnonzero(rate > 0)
-    traits = np.array(
-        [trait[lanes] for trait in (items.divisible, items.fixed_charge, items.size, items.pit)]
-    )
-    order = np.lexsort((-rate[lanes], *traits))
-    return lanes[order[np.diff(traits[:, order], prepend=-1).any(axis=0)]]
+@helper
+def _insert(entries: Records, count: int, key: float, index: int) -> None:
+    while count and entries[count - 1].key > key:
+        _put(entries, count, entries[count - 1].key, entries[count - 1].index)
+        count -= 1
+    _put(entries, count, key, index)
 
 
-class _Search:
-    """Branch and bound, breadth first, so that each step is a few operations on arrays."""
+@helper
+def _push(sacks: Knapsacks, parent: int, choice: int) -> None:
+    """Queue a node with one more full truck than `parent`, if it could still be the best."""
+    best, heap, base = sacks.best[0], sacks.heap, sacks.nodes[parent]
+    if choice < best.choices and base.loss + sacks.choices[choice].key < best.loss:
+        node, place = sacks.nodes[best.nodes], best.queued
+        node.parent, node.choice, node.loss = parent, choice, base.loss + sacks.choices[choice].key
+        node.tonnes = base.tonnes + sacks.size[sacks.choices[choice].index]
+        while place and heap[(place - 1) // 2].key > node.loss:
+            _put(heap, place, heap[(place - 1) // 2].key, heap[(place - 1) // 2].index)
+            place = (place - 1) // 2
+        _put(heap, place, node.loss, best.nodes)
+        best.nodes, best.queued = best.nodes + 1, best.queued + 1
 
-    def __init__(self, items: Items, stock: Floats) -> None:
-        self._items, self._stock, pit = items, stock, items.pit
-        rate, count = items.profit - items.fixed_charge / items.size, len(stock)
-        self._lanes = lanes = _worth_trying(items, rate)
-        self._tops = tops = lanes[_least_in_groups(pit[lanes], -rate[lanes], count)]
-        self._top, self._top_rate = np.zeros(count, dtype=np.int64), np.zeros(count)
-        self._top[pit[tops]], self._top_rate[pit[tops]] = tops, rate[tops]
-        self._full_loss = (self._top_rate[pit] - rate) * items.size
-        self._least_loss = np.minimum(self._full_loss, np.where(items.divisible, items.fixed_charge, np.inf))
-        self._best, self._unexplored = np.zeros(count, _COMPLETION), np.full(count, np.inf)
-        self._best["loss"][pit[tops]] = np.inf
-        self._steps = [_Step(pit[tops], stock[pit[tops]], np.zeros(len(tops)), np.full(len(tops), -1), tops)]
 
-    def run(self, most_steps: int) -> Loads:
-        while len((step := self._steps[-1]).pit):
-            pit = self._items.pit[self._lanes]
-            self._lanes = self._lanes[self._least_loss[self._lanes] <= self._best["loss"][pit]]
-            pit = self._items.pit[self._lanes]
-            first = np.searchsorted(pit, step.pit)
-            width = np.searchsorted(pit, step.pit, side="right") - first
-            load = np.repeat(np.arange(len(width)), width)
-            lane = self._lanes[spans(first, width)]
-            self._finish(step, load, lane)
-            self._extend(step, load, lane, width, _MOST_PAIRS if len(self._steps) < most_steps else 0)
-        loss = np.minimum(self._best["loss"], self._unexplored)
-        return Loads(self._top_rate * self._stock - loss, *self._best_loads())
+@helper
+def _pop(sacks: Knapsacks) -> int:
+    best, heap = sacks.best[0], sacks.heap
+    best.queued -= 1
+    first, key, index, place = heap[0].index, heap[best.queued].key, heap[best.queued].index, 0
+    while 2 * place + 1 < best.queued:
+        child = 2 * place + 1
+        child += child + 1 < best.queued and heap[child + 1].key < heap[child].key
+        if heap[child].key >= key:
+            break
+        _put(heap, place, heap[child].key, heap[child].index)
+        place = child
+    _put(heap, place, key, index)
+    return int(first)
 
-    def _finish(self, step: _Step, load: Ints, lane: Ints) -> None:
-        """End each load with its last truck on `lane`. The loss is linear in that truck's tonnes, so only
-        the least and the most that the top lane's trucks can leave need trying."""
-        items, best, pit, left = self._items, self._best, step.pit[load], step.left[load]
-        unit, room = items.size[self._top[pit]], np.minimum(left, items.size[lane])
-        least = left % unit
-        most = left - np.ceil((left - room) / unit) * unit  # exactly `left`, if that fits
-        for tonnes in (least, np.maximum(most, least)):
-            earned = (items.profit[lane] * tonnes - items.fixed_charge[lane]).clip(0)
-            earned *= items.divisible[lane] & (tonnes <= room)
-            loss = step.loss[load] + self._top_rate[pit] * tonnes - earned
-            won = _least_in_groups(pit, loss, len(best))
-            own = pit[won := won[loss[won] < best["loss"][pit[won]]]]
-            best["loss"][own], best["step"][own], best["load"][own] = (
-                loss[won],
-                len(self._steps) - 1,
-                load[won],
-            )
-            best["top_trucks"][own] = np.rint((left[won] - tonnes[won]) / unit[won])
-            best["lane"][own], best["tonnes"][own] = lane[won], tonnes[won] * (earned[won] > 0)
 
-    def _extend(self, step: _Step, load: Ints, lane: Ints, width: Ints, most_pairs: int) -> None:
-        """Add a full truck on `lane`. Lanes come in order, so no load is reached twice."""
-        pit, left = step.pit[load], step.left[load] - self._items.size[lane]
-        loss, to_beat = step.loss[load] + self._full_loss[lane], self._best["loss"][pit]
-        new = np.flatnonzero(
-            (lane >= step.lane[load]) & (lane != self._top[pit]) & (left >= 0) & (loss < to_beat)
-        )
-        new = new[np.argsort(loss[new] / to_beat[new], kind="stable")]
-        kept, dropped = np.split(new, [np.searchsorted(np.cumsum(width[load[new]]), most_pairs)])
-        np.minimum.at(self._unexplored, pit[dropped], loss[dropped])
-        self._steps.append(_Step(pit[kept], left[kept], loss[kept], lane[kept], load[kept]))
+@helper
+def _try(sacks: Knapsacks, node: int, top_trucks: float, last: int, share: float, loss: float) -> None:
+    best = sacks.best[0]
+    if loss < best.loss:
+        best.loss, best.node, best.top_trucks, best.last, best.share = loss, node, top_trucks, last, share
 
-    def _best_loads(self) -> tuple[Floats, Floats]:
-        ends, trucks = self._best[self._items.pit[self._tops]], np.zeros(len(self._items.pit))
-        trucks[self._tops], load = ends["top_trucks"], ends["load"]
-        for number in range(len(self._steps) - 1, 0, -1):
-            step, here = self._steps[number], ends["step"] >= number
-            trucks[step.lane[load[here]]] += 1
-            load[here] = step.parent[load[here]]
-        tonnes = trucks * self._items.size
-        tonnes[ends["lane"]] += ends["tonnes"]
-        trucks[ends["lane"]] += ends["tonnes"] > 0
-        return tonnes, trucks
+
+@helper
+def _finish_full(sacks: Knapsacks, site: Any, index: int) -> None:
+    """End a node with top trucks alone."""
+    best, node = sacks.best[0], sacks.nodes[index]
+    unit = sacks.size[best.top]
+    fewest = max(0.0, np.ceil((site.least - node.tonnes) / unit))
+    most = np.floor((site.most - node.tonnes) / unit)
+    if fewest <= most:
+        count = most if best.rate < 0 else fewest
+        _try(sacks, index, count, -1, 0.0, node.loss + best.rate * (node.tonnes + count * unit) - best.ideal)
+
+
+@helper
+def _finish_part(sacks: Knapsacks, site: Any, index: int, last: int) -> None:
+    """End a node with a truck that is part full, which is worth having only to meet a side exactly.
+
+    The loss is linear in the number of top trucks, so only the fewest and the most need trying.
+    """
+    best, node, size = sacks.best[0], sacks.nodes[index], sacks.size[last]
+    unit, cost, idle_cost = sacks.size[best.top], sacks.cost[last], sacks.idle_cost[last]
+    side = site.most if cost < idle_cost else site.least
+    left, slope = side - node.tonnes, cost - idle_cost - best.rate * size
+    fewest, most = max(0.0, np.ceil((left - size) / unit)), np.floor(left / unit)
+    if fewest <= most < np.inf:
+        count = most if slope > 0 else fewest
+        share = (left - count * unit) / size
+        loss = node.loss + best.rate * side - best.ideal + idle_cost + slope * share
+        _try(sacks, index, count, last, share, loss)
+
+
+@helper
+def _is_dominated(sacks: Knapsacks, site: Any, index: int) -> bool:
+    """Whether an earlier node, with top trucks added, has the same tonnes and is plainly better."""
+    best, node = sacks.best[0], sacks.nodes[index]
+    unit = sacks.size[best.top]
+    turns = node.tonnes / unit + 1e-9
+    slot = int((turns - np.floor(turns)) * _SLOTS)
+    earlier = sacks.table[slot]
+    if earlier < index:  # a slot that an earlier site left points at some node of ours, which does no harm
+        other = sacks.nodes[earlier]
+        count = np.rint((node.tonnes - other.tonnes) / unit)
+        if count >= 0 and abs(node.tonnes - other.tonnes - count * unit) <= _SAME * node.tonnes:
+            if other.loss < node.loss * (1 - 1e-9) or (count > 0 and other.loss <= node.loss):
+                return True
+    sacks.table[slot] = index
+    return False
+
+
+@helper
+def _begin(sacks: Knapsacks, site: Any) -> None:
+    """Find the top item, and a first pattern whose loss rules out most of the others."""
+    best, root = sacks.best[0], sacks.nodes[0]
+    best.rate, best.loss, best.node, best.nodes, best.queued = np.inf, np.inf, -1, 1, 0
+    for item in range(site.first, site.last):
+        if sacks.cost[item] < best.rate * sacks.size[item]:
+            best.rate, best.top = sacks.cost[item] / sacks.size[item], item
+    best.ideal = best.rate * (site.most if best.rate < 0 else site.least)
+    root.tonnes, root.loss = 0.0, 0.0
+    _finish_full(sacks, site, 0)
+    if sacks.idle_cost[best.top] < np.inf:
+        _finish_part(sacks, site, 0, best.top)
+
+
+@helper
+def _list_items(sacks: Knapsacks, site: Any) -> None:
+    """Of the items of one size, only the cheapest is worth a full truck."""
+    best, cheapest, least = sacks.best[0], -1, np.inf
+    best.choices, best.lasts = 0, 0
+    for item in range(site.first, site.last):
+        size = sacks.size[item]
+        loss = max(0.0, sacks.cost[item] - best.rate * size)
+        if sacks.idle_cost[item] < np.inf and min(loss, sacks.idle_cost[item]) < best.loss:
+            _insert(sacks.lasts, best.lasts, min(loss, sacks.idle_cost[item]), item)
+            best.lasts += 1
+        if loss < least:
+            cheapest, least = item, loss
+        if item + 1 == site.last or sacks.size[item + 1] != size:
+            if least < best.loss and size != sacks.size[best.top] and size <= site.most:
+                _insert(sacks.choices, best.choices, least, cheapest)
+                best.choices += 1
+            least = np.inf
+
+
+@helper
+def _search(sacks: Knapsacks, site: Any) -> float:
+    """The least loss that any pattern can have. Trucks are added in the order of `choices`."""
+    best, index = sacks.best[0], 0
+    while True:
+        node = sacks.nodes[index]
+        if node.tonnes <= site.most and not (index and _is_dominated(sacks, site, index)):
+            _finish_full(sacks, site, index)
+            for place in range(best.lasts):
+                if node.loss + sacks.lasts[place].key >= best.loss:
+                    break
+                _finish_part(sacks, site, index, sacks.lasts[place].index)
+            if best.rate < 0 or node.tonnes < site.least:
+                _push(sacks, index, node.choice if index else 0)
+        if index:
+            _push(sacks, node.parent, node.choice + 1)
+        if not best.queued or sacks.heap[0].key >= best.loss:
+            return float(best.loss)
+        if best.nodes + 2 > len(sacks.nodes):
+            return float(sacks.heap[0].key)
+        index = _pop(sacks)
+
+
+@helper
+def _write_pattern(sacks: Knapsacks) -> None:
+    best = sacks.best[0]
+    sacks.full[best.top] += best.top_trucks
+    if best.last >= 0:
+        sacks.full[best.last] += best.share
+        sacks.idle[best.last] = 1 - best.share
+    index = best.node
+    while index:
+        sacks.full[sacks.choices[sacks.nodes[index].choice].index] += 1
+        index = sacks.nodes[index].parent
+
+
+@kernel
+def fill(sacks: Knapsacks) -> None:
+    """Set each site's value, and its best pattern. If none is found, top trucks in fractions stand in."""
+    for item in range(len(sacks.full)):
+        sacks.full[item], sacks.idle[item] = 0.0, 0.0
+    for site in sacks.sites:
+        best = sacks.best[0]
+        _begin(sacks, site)
+        _list_items(sacks, site)
+        site.value = best.ideal + _search(sacks, site)
+        if best.node >= 0:
+            _write_pattern(sacks)
+        else:
+            sacks.full[best.top] = (site.most if best.rate < 0 else site.least) / sacks.size[best.top]

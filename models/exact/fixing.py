@@ -7,10 +7,10 @@ bound on the mine. If they do not, it re-solves two crushers at a time.
 
 import time
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
-from models.bounds.decomposition import tighten
 from models.bounds.relaxation import Relaxed, cheapest_by_site, relax
 from models.exact import highs
 from models.exact.program import build_program, plainly_infeasible
@@ -22,8 +22,9 @@ _MOST_COLUMNS = 15_000  # HiGHS took 500 MB for 60,000, and had not left its roo
 _WAIT_SHARE = 0.4  # of the time; if the heuristic has no plan by then, HiGHS takes the whole mine at any size
 _LONGEST_WAIT = 30.0
 _PART_SECONDS = 0.5
-_BOUND_SHARE = 0.25  # of the time, at most, for the decomposition
-_LONGEST_BOUND = 30.0
+_FEW_LANES = 100  # HiGHS often proves such a mine before the decomposition has loaded, so it goes first
+_HEAD_START = (0.3, 3.0)  # for this share of the time, and at most these seconds
+_LONGEST_BOUND = 60.0
 
 
 def solve(run: Run) -> Ending:
@@ -36,16 +37,29 @@ def solve(run: Run) -> Ending:
     run.offer(np.rint(relaxed.trips).astype(np.int64))
     if run.start is not None:
         run.offer(run.start)
-    if not run.is_solved() and form.fixed is None:
-        tighten(run, relaxed, min(_BOUND_SHARE * run.time_left(), _LONGEST_BOUND))
+    due = run.seconds() + min(_HEAD_START[0] * run.time_left(), _HEAD_START[1]) * (
+        len(form.lanes) <= _FEW_LANES
+    )
+
+    def tighten_when_due() -> None:
+        nonlocal due
+        if run.seconds() >= due and form.fixed is None and not run.is_solved():
+            from models.bounds.decomposition import tighten
+
+            due = inf
+            tighten(run, relaxed, min(run.time_left(), _LONGEST_BOUND))
+
+    tighten_when_due()
     while not run.is_solved():
         run.take_shared()
         lanes = _possible_lanes(form, relaxed, run.best_rank[0])
         columns = len(lanes) + np.count_nonzero(form.lanes.trips_per_truck[lanes] > 1)
+        if not run.time_left() and run.best is not None:
+            return Ending("time_limit")
         if columns <= _MOST_COLUMNS or (run.best is None and run.seconds() > give_up):
             program = build_program(form, lanes)
             meaning = highs.Columns(program.trips, program.solution, program.objective(by_cost=True))
-            return highs.prove(highs.load(program, program.objective()), meaning, run)
+            return highs.prove(highs.load(program, program.objective()), meaning, run, tighten_when_due)
         if not run.time_left():
             return Ending("time_limit")
         if run.best is None:

@@ -104,8 +104,13 @@ def begin_from(highs: highspy.Highs, values: Floats) -> None:
     highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
 
 
-def prove(highs: highspy.Highs, columns: Columns, run: Run) -> Ending:
-    """Minimise the objective and then, if that is not the cost, the cost among the plans that tie."""
+def prove(
+    highs: highspy.Highs, columns: Columns, run: Run, meanwhile: Callable[[], None] | None = None
+) -> Ending:
+    """Minimise the objective and then, if that is not the cost, the cost among the plans that tie.
+
+    `meanwhile` is called now and then, while HiGHS waits.
+    """
     settling_ties = False
     next_bound = 0.0
     objective = np.array(highs.getLp().col_cost_)
@@ -120,6 +125,8 @@ def prove(highs: highspy.Highs, columns: Columns, run: Run) -> Ending:
         if not settling_ties and run.seconds() > next_bound:
             next_bound = run.seconds() + _BOUND_INTERVAL
             run.prove(event.data_out.mip_dual_bound / scale)
+            if meanwhile:
+                meanwhile()
 
     def on_request(event: Any) -> None:
         if run.take_shared() and run.best is not None:

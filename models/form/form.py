@@ -97,7 +97,7 @@ class Form:
     @cached_property
     def value_step(self) -> float:
         """A number of which every plan's objective is a multiple; 0 if none is known."""
-        return _step(np.unique(self.lanes.payload_t)) / GRID if self.objective == "tonnes" else 0.0
+        return common_step(np.unique(self.lanes.payload_t)) if self.objective == "tonnes" else 0.0
 
     @property
     def truck_value(self) -> Floats:
@@ -216,6 +216,11 @@ def _reachable_sides(row: Row) -> tuple[float, float]:
     if step := _step(row.coefficients):
         return np.ceil(lower * GRID / step) * step / GRID, np.floor(upper * GRID / step) * step / GRID
     return lower, upper
+
+
+def common_step(values: Floats) -> float:
+    """The largest number of which all are multiples; 0 unless all are short decimals."""
+    return _step(values) / GRID
 
 
 def _step(values: Floats) -> int:

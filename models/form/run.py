@@ -103,6 +103,19 @@ class Run:
         """Time until the deadline, and 0 after it."""
         return max(0.0, self.time_limit - self.seconds())
 
+    def load(self, load_kernels: Callable[[Callable[[], None]], None]) -> None:
+        """Load kernels that not every run needs. Compiling them does not count against the time limit."""
+        began: list[float] = []
+
+        def announce() -> None:
+            began.append(time.time())
+            self.send("compiling", None)
+
+        load_kernels(announce)
+        if began:
+            self.began += (now := time.time()) - began[0]
+            self.send("loaded", (began[0], now))
+
     def offer(self, trips: Ints, evaluations: int | None = None) -> bool:
         """Keep and send a plan if it meets every limit and is the best so far. Returns whether it was."""
         if self.form.fixed is None:

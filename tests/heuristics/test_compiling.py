@@ -7,7 +7,7 @@ import pytest
 from tests.support.processes import python
 
 SCRIPT = """
-from heuristics.compiling import announcing, kernel
+from models.compiling import announcing, kernel
 @kernel
 def twice(x):
     return 2 * x

@@ -1,14 +1,15 @@
-"""The pits' knapsacks, and the bound that comes from them."""
+"""The knapsacks of pits and crushers, and the bound that comes from them."""
 
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 import pytest
 
 import minehaul
+from models.bounds import decomposition, knapsack
 from models.bounds.decomposition import tighten
-from models.bounds.knapsack import Items, fill
 from models.bounds.relaxation import relax
+from models.bounds.sites import Sites
 from models.form.form import build_form
 from models.form.run import Run
 from tests.support.mines import two_pits, with_type
@@ -23,48 +24,64 @@ def bounds(mine):
     return before, run.bound
 
 
-def random_goods(seed):
-    rng, pit = np.random.default_rng(seed), np.repeat(np.arange(3), 4)
-    size, fixed_charge = rng.choice([7.1, 10, 40 / 3, 60.7], len(pit)), rng.choice([0, 2, 5], len(pit))
-    profit = fixed_charge / size + rng.choice([-0.1, 0.9, 0.95, 1, 1.02], len(pit))
-    return Items(pit, size, profit, fixed_charge, rng.random(len(pit)) < 0.5), rng.choice(
-        [0, 6, 20, 33, 41.5], 3
-    ) * (1 + 1e-12)
+def random_site(seed, most_nodes):
+    rng, site = np.random.default_rng(seed), np.zeros(1, knapsack.SITE)
+    site["last"], site["least"] = 4, rng.choice([0, 6, 20, 33, 41.5])
+    site["most"] = site["least"] + rng.choice([1e-9, 2, 30])
+    sacks = knapsack.Knapsacks.of(site, np.sort(rng.choice([7.1, 10, 40 / 3, 60.7], 4)), most_nodes)
+    sacks.cost[:] = sacks.size * (rng.choice([-1, 0.03, 1]) + rng.choice([-0.1, -0.05, 0, 0.02, 0.5], 4))
+    sacks.idle_cost[:] = rng.choice([0, 2, 5, np.inf, np.inf, np.inf], 4)
+    knapsack.fill(sacks)
+    return sacks, site[0]
 
 
-def best_profit(items, lanes, stock):
-    """Try every number of trucks on each lane, and fill the divisible ones in order of profit."""
-    best, lanes = 0, sorted(lanes, key=lambda lane: (items.divisible[lane], -items.profit[lane]))
-    for counts in product(*(range(int(stock // items.size[lane]) + 2) for lane in lanes)):
-        left, profit = stock, 0
-        for lane, count in zip(lanes, counts, strict=True):
-            tonnes = count * items.size[lane]
-            if items.divisible[lane]:
-                tonnes = max(0, min(tonnes, left))
-            left, profit = (
-                left - tonnes,
-                profit + items.profit[lane] * tonnes - items.fixed_charge[lane] * count,
-            )
-        best = max(best, profit) if left >= 0 else best
+def least_cost(sacks, site):
+    """Try every number of full trucks of each item, alone and with a last truck that meets either side."""
+    best = np.inf
+    for counts in product(*(range(int(site["most"] // size) + 1) for size in sacks.size)):
+        tonnes, cost = counts @ sacks.size, counts @ sacks.cost
+        best = min(best, cost) if site["least"] <= tonnes <= site["most"] else best
+        for side, last in product(("least", "most"), range(4)):
+            if 0 < (share := (site[side] - tonnes) / sacks.size[last]) < 1:
+                best = min(best, cost + share * sacks.cost[last] + (1 - share) * sacks.idle_cost[last])
     return best
 
 
 def test_knapsacks_agree_with_brute_force_and_stay_bounds_when_cut_short():
     loosened = 0
-    for seed in range(120):
-        items, stock = random_goods(seed)
-        best = [best_profit(items, np.flatnonzero(items.pit == pit), stock[pit]) for pit in range(3)]
-        loads = fill(items, stock)
-        assert loads.most_profit == pytest.approx(best, abs=1e-9), seed
-        earned = items.profit * loads.tonnes - items.fixed_charge * loads.trucks
-        assert np.bincount(items.pit, earned) == pytest.approx(best, abs=1e-9), seed
-        assert (np.bincount(items.pit, loads.tonnes) <= stock).all(), seed
-        spare = loads.trucks * items.size - loads.tonnes
-        assert ((abs(spare) < 1e-9) | (items.divisible & (spare > 0))).all(), seed
-        hurried = fill(items, stock, most_steps=1).most_profit
-        assert (hurried >= loads.most_profit - 1e-9).all(), seed
-        loosened += (hurried > loads.most_profit + 1e-9).any()
+    for seed in range(150):
+        sacks, site = random_site(seed, knapsack.MOST_NODES)
+        assert site["value"] == pytest.approx(best := least_cost(sacks, site), abs=1e-9), seed
+        if best < np.inf:
+            idle = sacks.idle[sacks.idle > 0] @ sacks.idle_cost[sacks.idle > 0]
+            assert sacks.full @ sacks.cost + idle == pytest.approx(best, abs=1e-9), seed
+            assert site["least"] - 1e-9 <= sacks.full @ sacks.size <= site["most"] + 1e-9, seed
+        hurried = random_site(seed, 3)[1]["value"]
+        assert hurried <= best + 1e-9, seed
+        loosened += hurried < best - 1e-9
     assert loosened
+
+
+def test_a_crusher_takes_whole_loads():
+    # 40 t are 1.6 loads of 25 t, at 7 each. In whole loads they are two of those, or one and two small ones.
+    mine = with_type(two_pits(), name="large", payload_t=25)
+    assert bounds(mine) == pytest.approx((1.6 * 7, 14))
+
+
+def test_the_bound_respects_max_shovels():
+    # With one shovel, all four loads come from the far pit: the near one has only three.
+    mine = two_pits(near={"available_t": 30}, far={"available_t": 400}, max_shovels=1)
+    assert bounds(mine)[1] == pytest.approx(4 * 11, rel=1e-3)
+    assert bounds(mine.replace(max_shovels=None))[1] == pytest.approx(3 * 7 + 11)
+
+
+@pytest.mark.parametrize("shift", [False, True])
+def test_a_price_for_each_number_of_trips_beats_one_for_all(shift):
+    form = build_form(minehaul.generate(12, 4, 50, types=3, shift=shift, seed=1))
+    sites = Sites(form, (relaxed := relax(Run(form))[1]))
+    first = max(bound for bound, _ in islice(decomposition._first_stage(sites), 300))
+    second = max(decomposition.bounds(Sites(form, relaxed), lambda: 60))
+    assert relaxed.bound * 1.002 < first < second / 1.001
 
 
 def test_a_part_full_truck_pays_its_whole_rent():

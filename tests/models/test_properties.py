@@ -8,10 +8,10 @@ import pytest
 
 import minehaul
 from instances.terms import OBJECTIVES
-from models.bounds.decomposition import Subproblems
 from models.bounds.relaxation import relax
 from models.form.form import build_form
 from models.form.run import Run
+from tests.support.bounds import bounds_at_shaken_prices
 from tests.support.mines import random_mine
 from tests.support.solving import EXACT, best_of, feasible_accounts, solve_here
 from validation.runs.methods import METHODS
@@ -85,15 +85,14 @@ def test_the_relaxation_never_passes_the_optimum():
 
 
 def test_the_decomposition_never_passes_the_optimum_at_any_prices():
-    rng = np.random.default_rng(0)
+    rng, tight = np.random.default_rng(0), 0
     for seed in SEEDS:
         mine, objective, best = solved(seed)
-        if best:
-            form = build_form(mine, objective)
-            pits, prices = Subproblems(form), relax(Run(form))[1].prices
-            for spread in (0, 0.01, 0.01, 0.1, 0.1, 1, 1):
-                shaken = prices + spread * np.abs(prices).max() * rng.normal(size=len(prices))
-                assert pits.bound(pits.admissible(shaken))[0] <= best[0] + 1e-9, seed
+        if best and (form := build_form(mine, objective)).most_trips.any():
+            found = bounds_at_shaken_prices(form, rng)
+            assert max(found) <= best[0] + 1e-9, seed
+            tight += max(found) >= best[0] - 1e-3 * abs(best[0])
+    assert tight >= 15
 
 
 def disguised(mine, rng):

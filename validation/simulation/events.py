@@ -81,7 +81,7 @@ def advance(state: State, end: float, once: bool) -> None:
 
 @cache
 def _kernel() -> Callable[[State, float, bool], None]:
-    from heuristics.compiling import kernel
+    from models.compiling import kernel
 
     return kernel(advance)
 
@@ -89,7 +89,7 @@ def _kernel() -> Callable[[State, float, bool], None]:
 def compiled(announce: Callable[[], None] | None = None) -> Callable[[State, float, bool], None]:
     """`advance` for arrays. With `announce` it is loaded now, and that is called if it must be compiled."""
     if announce is not None:
-        from heuristics.compiling import announcing
+        from models.compiling import announcing
 
         whole, real = np.zeros(0, dtype=np.int64), np.zeros(0)
         with announcing(announce):

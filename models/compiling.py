@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.core.caching import FunctionCache
 
@@ -67,6 +68,11 @@ def kernel(function: Function) -> Function:
 def helper(function: Function) -> Function:
     """Compile a small function into the kernels that call it. Python cannot call it."""
     return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def record(floats: str, whole: str) -> np.dtype[Any]:
+    """The type of an array whose entries have these named fields."""
+    return np.dtype([(n, "f8") for n in floats.split()] + [(n, "i4") for n in whole.split()], align=True)
 
 
 @contextmanager
