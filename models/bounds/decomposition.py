@@ -115,7 +115,7 @@ def _lay_out(sites: Sites) -> master.Master:
     for name in ("full_value", "idle_value", "pit_share", "fleet_row"):
         lanes[name] = getattr(sites, name)
     lanes["full"], lanes["roomy"] = sites.start.full, sites.roomy[0].astype(np.int32) - sites.roomy[1]
-    lanes["first"], lanes["last"] = np.searchsorted(sites.entry_lane, np.arange(count) + [[0], [1]])
+    lanes["first"], lanes["last"] = np.searchsorted(sites.entry_lane, np.add.outer([0, 1], np.arange(count)))
     lanes["penalty"] = _PENALTY * sites.worth * sites.size / np.average(sites.size, weights=sites.used)
 
     rows, shovels = np.zeros(len(form.limits) + 1, master.ROW), form.max_shovels

@@ -145,9 +145,9 @@ def _is_dominated(sacks: Knapsacks, site: Any, index: int) -> bool:
     if earlier < index:  # a slot that an earlier site left points at some node of ours, which does no harm
         other = sacks.nodes[earlier]
         count = np.rint((node.tonnes - other.tonnes) / unit)
-        if count >= 0 and abs(node.tonnes - other.tonnes - count * unit) <= _SAME * node.tonnes:
-            if other.loss < node.loss * (1 - 1e-9) or (count > 0 and other.loss <= node.loss):
-                return True
+        same = count >= 0 and abs(node.tonnes - other.tonnes - count * unit) <= _SAME * node.tonnes
+        if same and (other.loss < node.loss * (1 - 1e-9) or (count > 0 and other.loss <= node.loss)):
+            return True
     sacks.table[slot] = index
     return False
 

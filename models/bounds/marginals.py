@@ -94,9 +94,9 @@ def _backward(options: Options, site: Site, scratch: Scratch) -> int:
     count, paid, total = len(site.closing), options.paid[site.end], 0
     for place in range(len(site.lanes), -1, -1):
         table = scratch.tables[place, : site.width]
-        _fill(table, np.int64(DEAREST))
+        _fill(table, DEAREST)
         if place == len(site.lanes):
-            _lower(table, site.closing, np.int64(0))
+            _lower(table, site.closing, 0)
         else:
             later, lane = scratch.tables[place + 1, : site.width], site.lanes[place]
             first, last, either = (
@@ -116,7 +116,7 @@ def _backward(options: Options, site: Site, scratch: Scratch) -> int:
                     )
             total += least + _rebase(table[:count])
         if site.unlimited:
-            _fill(table[count:], np.int64(table[count - 1]))
+            _fill(table[count:], int(table[count - 1]))
     return int(total + scratch.tables[0, 0])
 
 

@@ -173,7 +173,7 @@ def _free_slot(master: Master, block: int) -> int:
     for slot in range(own.count):
         heaviest = slot if slot != worst and patterns[slot].weight > patterns[heaviest].weight else heaviest
     if patterns[worst].weight > 0:
-        _shift(master, block, np.int64(worst), np.int64(heaviest), np.inf)
+        _shift(master, block, worst, heaviest, np.inf)
     return worst
 
 
@@ -192,7 +192,7 @@ def add(master: Master, full: Floats, idle: Floats) -> None:
         if slot == own.count and not _is_known(master, block, slot):
             own.count += 1
             if not slot:
-                _shift(master, block, np.int64(-1), slot, 0.0)
+                _shift(master, block, -1, slot, 0.0)
 
 
 @kernel

@@ -51,7 +51,8 @@ def test_knapsacks_agree_with_brute_force_and_stay_bounds_when_cut_short():
     loosened = 0
     for seed in range(150):
         sacks, site = random_site(seed, knapsack.MOST_NODES)
-        assert site["value"] == pytest.approx(best := least_cost(sacks, site), abs=1e-9), seed
+        best = least_cost(sacks, site)
+        assert site["value"] == pytest.approx(best, abs=1e-9), seed
         if best < np.inf:
             idle = sacks.idle[sacks.idle > 0] @ sacks.idle_cost[sacks.idle > 0]
             assert sacks.full @ sacks.cost + idle == pytest.approx(best, abs=1e-9), seed
@@ -70,7 +71,7 @@ def test_a_crusher_takes_whole_loads():
 
 def test_the_bound_respects_max_shovels():
     # With one shovel, all four loads come from the far pit: the near one has only three.
-    mine = two_pits(near={"available_t": 30}, far={"available_t": 400}, max_shovels=1)
+    mine = two_pits(near={"available_t": 30}, mill={"capacity_t": 40}, max_shovels=1)
     assert bounds(mine)[1] == pytest.approx(4 * 11, rel=1e-3)
     assert bounds(mine.replace(max_shovels=None))[1] == pytest.approx(3 * 7 + 11)
 
