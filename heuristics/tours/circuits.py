@@ -60,11 +60,11 @@ def ends(legs: Legs, lanes: list[int]) -> tuple[dict[int, int], dict[int, int]]:
 
 
 def promising(form: Form, relaxed: Relaxed, allowed: Flags, width: int) -> set[Circuit]:
-    """The relaxation's own circuits, and those of one or two loads that have the least reduced cost."""
+    """The circuits of one or two loads that have the least reduced cost."""
     legs = form.lanes
     assert isinstance(legs, Legs)
     found, reduced = (
-        set(decompose(legs, relaxed.trips)),
+        set[Circuit](),
         np.append(np.where(allowed, relaxed.reduced, np.inf), np.inf),
     )
     loads = np.flatnonzero(allowed[: legs.first_empty])
@@ -100,15 +100,25 @@ class OnCircuits(NamedTuple):
 
     form: Form
     circuits: list[Circuit]
-    circuit: Ints
-    leg: Ints
+    given: Ints
+    """The legs that are driven in any case."""
 
-    def flow(self, laps: Ints, size: int) -> Ints:
-        """The legs that these laps drive."""
-        return np.bincount(self.leg, laps[self.circuit], size).astype(np.int64)
+    def flow(self, laps: Ints) -> Ints:
+        """The legs that are driven with these laps."""
+        return self.given + flow_of(
+            {self.circuits[lane]: laps[lane] for lane in np.flatnonzero(laps)}, len(self.given)
+        )
 
 
-def on_circuits(form: Form, chosen: set[Circuit], minutes: Floats, carbon: float) -> OnCircuits:
+def flow_of(laps: dict[Circuit, float], size: int) -> Ints:
+    """The legs of these circuits' whole laps."""
+    flow = np.zeros(size, dtype=np.int64)
+    for circuit, count in laps.items():
+        flow[list(circuit)] += int(count + 1e-6)
+    return flow
+
+
+def on_circuits(form: Form, chosen: set[Circuit], given: Ints, minutes: Floats, carbon: float) -> OnCircuits:
     """The trucks are taken as given: each type has `minutes` for its laps. `carbon` scales any cap on CO2."""
     legs, circuits = form.lanes, sorted(chosen)
     sizes = np.array([len(circuit) for circuit in circuits])
@@ -131,8 +141,14 @@ def on_circuits(form: Form, chosen: set[Circuit], minutes: Floats, carbon: float
         x._replace(kind="fleet", name=str(n)) if (x := form.limits[n]).kind == "minutes" else x for n in kept
     )
     values = np.bincount(cell, form.entry_value[entries[row >= 0]]).astype(np.float64)
-    sides = form.lower[kept], upper[kept]
-    summary = Form(
-        form.objective, lanes, limits, cells // len(kept), cells % len(kept), values, *sides, *sides, None
+    taken = form.activity(given)
+    lower, upper = (form.lower - taken)[kept], (upper - taken)[kept]
+    flip = form.means[kept] & (
+        upper < 0
+    )  # a blend that the given legs break needs something, as a demand does
+    sides = np.where(flip, -upper, lower), np.where(flip, np.inf, np.maximum(upper, 0))
+    lane, row = np.divmod(cells, len(kept))
+    values = np.where(flip[row], -values, values)
+    return OnCircuits(
+        Form(form.objective, lanes, limits, lane, row, values, *sides, *sides, None), circuits, given
     )
-    return OnCircuits(summary, circuits, circuit, leg)

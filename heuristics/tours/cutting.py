@@ -18,13 +18,22 @@ from models.form.lanes import Floats, Ints
 from models.form.legs import Legs, Tours
 from models.form.sample import smallest_legs
 
-_MOVES = 15  # for each truck, in each round
-_ROUNDS, _POLISHING_ROUNDS = 160, 60
+_MOVES, _EXTRA_TRUCKS = 15, 25  # a round has so many moves for each truck, as if there were that many more
 _BETWEEN_CLOCKS = 60_000  # moves
+_SECONDS_A_TRUCK = 4e-3  # roughly, at an effort of 1
 _LEG_VALUE = 1000.0  # a typical empty leg, in steps: cost comes first
-_TEMPERATURE = 0.25  # in steps
-_FREE_SHARE = 0.65  # of the rounds, in which no late truck is worth a dearer empty leg
 _FILL = 0.996  # how full trucks are expected to get
+
+
+def _stage(rounds: int, *spans: tuple[float, float]) -> Floats:
+    return np.column_stack([np.geomspace(*span, rounds) for span in spans])
+
+
+# The temperature in steps, and the least and most charge for being late by a twentieth of a cycle. Lateness
+# is first traded against steps, then outweighs them, and at last outweighs dearer empty legs too.
+_BALANCING = _stage(60, (0.15, 0.15), (0.3, 1), (1, 30))
+_FITTING = np.vstack([_stage(100, (0.15, 3), (1, 10), (30, 80)), _stage(40, (3, 3), (10, 10), (80, 1e4))])
+_SIMPLIFYING = _stage(30, (0.2, 0.03), (1e30, 1e30), (1e30, 1e30))
 
 
 def load_kernels(announce: Callable[[], None]) -> None:
@@ -40,6 +49,8 @@ def cut(
     legs, parts = form.lanes, []
     assert isinstance(legs, Legs)
     minutes = legs.minutes_by_type(flow)
+    expected = _SECONDS_A_TRUCK * (minutes / legs.working_minutes + _EXTRA_TRUCKS * (minutes > 0)).sum()
+    effort = min(effort, max(0.1, 0.6 * time_left() / max(expected, 1e-9)))
     for kind in np.unique(legs.kind[: legs.first_empty][flow[: legs.first_empty] > 0]).tolist():
         later = (
             time_left() * (1 - minutes[kind] / minutes[kind:].sum()) if time_left() < math.inf else -math.inf
@@ -105,14 +116,22 @@ class _Cutter:
         """Try the fewest trucks that the minutes allow, and then more."""
         legs, found = self._legs, list[Tours]()
         flow = cheapest(legs, flow, self._empties, self._truck_value / self._shift)
-        trucks, more = math.ceil(flow @ legs.minutes / self._shift - 1e-12), 1
+        shifts = float(flow @ legs.minutes) / self._shift
+        trucks, more = math.ceil(shifts - 1e-12), 1
         plain = self._split(
             [euler_walk(legs, self._only(flow, part), self._rng) for part in components(legs, flow)]
         )
         most = int(flow[: legs.first_empty].sum()) if plain is None else len(plain.first) - 1
         while trucks <= most and not found and not self._is_late():
-            if (walks := self._joined(flow, trucks)) and (tours := self._fit(walks, trucks)):
-                found.append(tours)
+            tried = math.inf
+            for fill in (
+                max(_FILL, shifts / trucks) ** 0.7,
+                min(_FILL, shifts / trucks),
+            ):  # then with more joined
+                walks = [] if found else self._joined(flow, trucks, fill)
+                if walks and len(walks) < tried and (tours := self._fit(walks, trucks)):
+                    found.append(tours)
+                tried = len(walks) or tried
             trucks, more = trucks + more, 2 * more - (more == 1 and most - trucks < 8)
         return min([*found, *([plain] if plain else [])], key=self._rank, default=None)
 
@@ -143,15 +162,14 @@ class _Cutter:
         exchange.anneal(fleet, 0, np.zeros((1, 3)))
         return self._tours(fleet)
 
-    def _joined(self, flow: Ints, trucks: int) -> list[list[int]]:
-        """A walk for each part of the flow, once enough are joined for so many trucks; or else none."""
+    def _joined(self, flow: Ints, trucks: int, fill: float) -> list[list[int]]:
+        """A walk for each part of the flow, once enough are joined for so many trucks so full."""
         legs = self._legs
         while True:
             parts = components(legs, flow)
             shifts = np.array([flow[part] @ legs.minutes[part] for part in parts]) / self._shift
             if shifts.sum() > trucks:
                 return []
-            fill = max(_FILL, shifts.sum() / trucks) ** self._rng.uniform(0.3, 1)
             needed = np.ceil(shifts / np.where(shifts > 1, fill, 1))
             if needed.sum() <= trucks or len(parts) == 1:
                 return [euler_walk(legs, self._only(flow, part), self._rng) for part in parts]
@@ -179,22 +197,17 @@ class _Cutter:
             for c, share, offset in zip(cycles, shares, np.cumsum(sizes) - sizes, strict=True)
         ]
         fleet = self._fleet(np.concatenate(walks), np.unique(np.concatenate([*first, [sizes.sum()]])))
-        count = round(_ROUNDS * self._effort)
-        least = 20 * sizes.sum() / totals.sum()  # a step for each twentieth of a cycle that a truck is late
-        rising = ((np.arange(count) / count - _FREE_SHARE) / (1 - _FREE_SHARE)).clip(0)
-        self._anneal(
-            fleet, np.c_[np.full(count, _TEMPERATURE), np.full(count, least), 30 * least * 300**rising], True
-        )
-        if fleet.late[0]:
-            return None
-        cooling = np.geomspace(_TEMPERATURE, 0.03, round(_POLISHING_ROUNDS * self._effort))
-        self._anneal(fleet, np.c_[cooling, np.full((len(cooling), 2), 1e30)], False)
+        unit = 20 * sizes.sum() / totals.sum()
+        for rounds in (_BALANCING, _FITTING, _SIMPLIFYING):
+            self._anneal(fleet, rounds * [1, unit, unit], until_fitted=rounds is _FITTING)
+            if fleet.late[0] and rounds is not _BALANCING:
+                return None
         return self._tours(fleet)
 
     def _anneal(self, fleet: exchange.Fleet, rounds: Floats, until_fitted: bool) -> None:
-        moves = _MOVES * (len(fleet.trucks) + 6)
+        moves = round(_MOVES * self._effort * (len(fleet.trucks) + _EXTRA_TRUCKS))
         exchange.anneal(fleet, 0, rounds[:1])
-        for first in range(0, len(rounds), batch := max(1, _BETWEEN_CLOCKS // moves)):
+        for first in range(0, len(rounds), batch := 1 if until_fitted else max(1, _BETWEEN_CLOCKS // moves)):
             if self._is_late() or (until_fitted and not fleet.late[0]):
                 return
             exchange.anneal(fleet, moves, rounds[first : first + batch])

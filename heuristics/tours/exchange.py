@@ -24,7 +24,7 @@ TRUCK = np.dtype(
     [*((n, "f8") for n in ("minutes", "cost", "steps", "weight")), ("size", "i4"), ("end", "i4")], align=True
 )
 _whole: Callable[[Any], int] = np.int64  # type: ignore[assignment]  # one type, so that a helper compiles once
-_LONGEST_CIRCUIT = 6
+_LONGEST_CIRCUIT = 10
 _CHANGE = 0.02  # the charge for a change of route, as a share of that for a step
 
 
@@ -236,23 +236,23 @@ def _exchange(fleet: Fleet, one: int, allowed: float) -> None:
 def anneal(fleet: Fleet, moves: int, rounds: Floats) -> None:
     """Make `moves` moves in each round: a temperature, and the least and most charge for a late minute.
 
-    That charge rises for each truck that stays late. The rounds end early when the last late truck is mended.
+    That charge rises for each truck that stays late.
     """
     count = len(fleet.trucks) - 2
     for truck in range(count):
         _measure(fleet, truck)
         _count_steps(fleet, truck)
     for number in range(len(rounds) + 1):
-        was_late, fleet.late[0] = fleet.late[0], 0
+        fleet.late[0] = 0
         row = min(number, len(rounds) - 1)
         temperature, least, most = rounds[row, 0], rounds[row, 1], rounds[row, 2]
         for truck in range(count):
             own = fleet.trucks[truck]
-            own.weight = min(max(own.weight * (1.25 if own.minutes > fleet.shift else 0.97), least), most)
+            own.weight = min(max(own.weight * (1.1 if own.minutes > fleet.shift else 0.97), least), most)
             if own.minutes > fleet.shift:
                 fleet.late[0] += 1
                 fleet.late[fleet.late[0]] = truck
-        if number == len(rounds) or (was_late and not fleet.late[0]):
+        if number == len(rounds):
             return
         for _ in range(moves):
             truck = _below(fleet, count)

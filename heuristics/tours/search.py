@@ -14,16 +14,19 @@ import numpy as np
 from heuristics.plus import search, shovels
 from heuristics.plus.budget import Budget
 from heuristics.tours import cutting
-from heuristics.tours.circuits import Circuit, decompose, on_circuits, promising
+from heuristics.tours.circuits import decompose, flow_of, on_circuits, promising
 from models.bounds.relaxation import Relaxed, relax
 from models.form.lanes import Flags, Floats, Ints
 from models.form.legs import Legs, Tours
 from models.form.run import INFEASIBLE, Ending, Run
 
 _FIRST_MARGIN = 0.004  # of the shift
+_FIRST_ROUNDING = 1.5  # loads, by which whole laps are expected to pass each least tonnage
+_LONGEST_SEARCHED = 4  # legs; longer circuits are too coarse to search, and keep the relaxation's whole laps
 _TRACE = 1e-4  # the weight of cost beside another objective, which leaves empty legs and trucks unpriced
 _EVALUATIONS_A_SITE = (1, 4, 12, 25)  # for the first attempts, and for the rest
 _EVALUATIONS_A_SECOND = 600
+_FEW_TRUCKS = 40
 _FIXED_SHARE = 0.4  # of what is left, for fixed routes, while they may still do better
 
 
@@ -92,7 +95,9 @@ class _Attempts:
         self._rows = np.append(np.flatnonzero(form.rows_of("fleet")), np.flatnonzero(form.rows_of("minutes")))
         self._margin, self._carbon = np.full(len(legs.working_minutes), _FIRST_MARGIN), 1.0
         self._sites = len(np.unique(legs.pit)) + len(np.unique(legs.crusher))
-        self._width, self._cut_seconds = 1, 0.0
+        self._width, self._cut_seconds, self._rounding = 1, 0.0, _FIRST_ROUNDING
+        loads = relaxed.trips[: legs.first_empty].sum()
+        self._rounded_share = np.count_nonzero(form.lower > 0) / max(loads, 1)
 
     @property
     def done(self) -> bool:
@@ -121,17 +126,14 @@ class _Attempts:
             return self.on_fixed_routes(1.0)
         allowed = self._choices[int(better * rng.random() ** 2) if number else 0].allowed
         trucks, relaxed = self._whole_trucks(allowed, 0.0 if number < 3 else 0.25)
-        earlier = {} if number or run.start is None else decompose(legs, run.start * allowed)
-        if relaxed.bound == math.inf or not (
-            chosen := promising(run.form, relaxed, allowed, self._width) | {*earlier}
-        ):
-            self._margin *= rng.random()
-            return None
-        if (flow := self._laps(chosen, trucks, earlier, number)) is None:
-            self._margin, self._width = self._margin * rng.random(), min(2 * self._width, 8)
+        if relaxed.bound == math.inf:
+            self._margin, self._rounding = self._margin * rng.random(), self._rounding * rng.random()
+        elif (flow := self._laps(relaxed, allowed, trucks, number)) is None:
+            self._rounding, self._width = 2 * self._rounding + 0.1, min(self._width + 1, 4)
         elif (driven := self._cut(flow, 0.5 if number == 0 else 1.0)) is None:
             self._margin = 2 * self._margin + _FIRST_MARGIN / 2
         else:
+            self._rounding *= 0.8
             short = driven[legs.truck_lanes] > trucks
             self._margin = np.where(short, 2 * self._margin + _FIRST_MARGIN / 2, self._margin * 0.7).clip(
                 max=0.5
@@ -147,7 +149,8 @@ class _Attempts:
         least, most = np.zeros(len(count)), count.copy()
 
         def relaxed_with(least: Floats, most: Floats, expected: Floats) -> Relaxed:
-            kept_back = np.minimum(expected, most) * legs.working_minutes * self._margin
+            minutes = np.minimum(expected, most) * legs.working_minutes
+            kept_back = minutes * (self._margin + min(self._rounding * self._rounded_share, 0.3))
             lower = np.append(np.where(least > 0, least, -np.inf), np.full(len(count), -np.inf))
             self._relaxation.move_sides(self._rows, lower, np.append(most, -kept_back))
             return self._relaxation.solve(allowed, capped=False, seconds=max(self._run.time_left() / 4, 0.2))
@@ -167,14 +170,29 @@ class _Attempts:
             least[kind] = most[kind]
         return most, relaxed
 
-    def _laps(
-        self, chosen: set[Circuit], trucks: Floats, earlier: dict[Circuit, float], number: int
-    ) -> Ints | None:
-        """The legs of the best whole laps that the wolves find."""
+    def _laps(self, relaxed: Relaxed, allowed: Flags, trucks: Floats, number: int) -> Ints | None:
+        """The legs of the best whole laps that the wolves find. A first attempt begins from any start."""
         run, legs = self._run, self._legs
-        problem = on_circuits(
-            run.form, chosen, trucks * legs.working_minutes * (1 - self._margin), self._carbon
+        own, earlier = (
+            decompose(legs, relaxed.trips),
+            {} if number or run.start is None else decompose(legs, run.start * allowed),
         )
+        given = (
+            {}
+            if earlier
+            else {
+                c: max(laps - (self._width - 1), 0) for c, laps in own.items() if len(c) > _LONGEST_SEARCHED
+            }
+        )
+        if not (
+            chosen := promising(run.form, relaxed, allowed, self._width)
+            | {*earlier}
+            | (own.keys() - given.keys())
+            or {*own}
+        ):
+            return None
+        minutes = trucks * legs.working_minutes * (1 - self._margin)
+        problem = on_circuits(run.form, chosen, flow_of(given, len(legs)), minutes, self._carbon)
         evaluations = (self._sites + 10) * _EVALUATIONS_A_SITE[min(number, len(_EVALUATIONS_A_SITE) - 1)]
         seconds = min(evaluations / _EVALUATIONS_A_SECOND, 0.8 * (run.time_left() - self._cut_seconds))
         nested = run.nested(problem.form, math.inf if run.evaluations else seconds)
@@ -183,7 +201,7 @@ class _Attempts:
         if earlier:
             nested.start = np.array([earlier.get(circuit, 0) for circuit in problem.circuits], dtype=np.int64)
         self.used += search.solve(nested).evaluations or 0
-        return None if nested.best is None else problem.flow(nested.best, len(legs))
+        return None if nested.best is None else problem.flow(nested.best)
 
     def _cut(self, flow: Ints, effort: float) -> Ints | None:
         """Offer the flow's tours, and return the legs and trucks that they use."""
@@ -194,5 +212,6 @@ class _Attempts:
         self._cut_seconds = run.seconds() - began
         if tours is None:
             return None
-        run.offer_tours(tours, self.used)
+        if run.offer_tours(tours, self.used) and len(tours.first) <= _FEW_TRUCKS and effort == 1:
+            self._cut(tours.counts(self._legs), 3)  # the same legs again, for simpler tours
         return tours.counts(self._legs)
