@@ -122,7 +122,7 @@ class _Cutter:
             [euler_walk(legs, self._only(flow, part), self._rng) for part in components(legs, flow)]
         )
         most = int(flow[: legs.first_empty].sum()) if plain is None else len(plain.first) - 1
-        while trucks <= most and not found and not self._is_late():
+        while trucks <= min(most, self._count) and not found and not self._is_late():
             tried = math.inf
             for fill in (
                 max(_FILL, shifts / trucks) ** 0.7,

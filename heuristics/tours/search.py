@@ -20,12 +20,14 @@ from models.form.lanes import Flags, Floats, Ints
 from models.form.legs import Legs, Tours
 from models.form.run import INFEASIBLE, Ending, Run
 
-_FIRST_MARGIN = 0.004  # of the shift
+_FIRST_MARGIN = 0.016  # of the shift
+_LEAST_RISE = 0.002
 _FIRST_ROUNDING = 1.5  # loads, by which whole laps are expected to pass each least tonnage
 _LONGEST_SEARCHED = 4  # legs; longer circuits are too coarse to search, and keep the relaxation's whole laps
 _TRACE = 1e-4  # the weight of cost beside another objective, which leaves empty legs and trucks unpriced
 _EVALUATIONS_A_SITE = (1, 4, 12, 25)  # for the first attempts, and for the rest
 _EVALUATIONS_A_SECOND = 600
+_MANY_LEGS, _QUICK = 30_000, 60  # and the evaluations for a first plan on fixed routes
 _FEW_TRUCKS = 40
 _FIXED_SHARE = 0.4  # of what is left, for fixed routes, while they may still do better
 
@@ -36,22 +38,41 @@ def load_kernels(announce: Callable[[], None]) -> None:
     cutting.load_kernels(announce)
 
 
-def solve(run: Run) -> Ending:
-    """Search until the budget is spent or a plan meets the bound."""
+def solve(run: Run, second: bool = False) -> Ending:
+    """Search until the budget is spent or a plan meets the bound. A `second` search takes more risks."""
+    used = _first_plan(run) if len(run.form.lanes) > _MANY_LEGS and not second else 0
     if relax(run) is None:
         return INFEASIBLE
-    attempts = _Attempts(run)
+    attempts = _Attempts(run, _FIRST_MARGIN / (1 + second), used)
     for number in range(2**62):
         run.take_shared()
         if attempts.done:
             break
         attempts.on_circuits(number)
-        if number == 1 or (number == 0 and run.best is None):
+        if not second and (number == 1 or (number == 0 and run.best is None)):
             attempts.on_fixed_routes(_FIXED_SHARE if number else _FIXED_SHARE / 4)
     spent = run.evaluations and attempts.used >= run.evaluations
     return Ending(
         "proof" if run.is_solved() else "evaluations" if spent else "time_limit", evaluations=attempts.used
     )
+
+
+def _first_plan(run: Run) -> int:
+    """The relaxation on so many legs takes seconds, and a plan should not wait. Returns the evaluations."""
+    nested = on_fixed_routes(run, math.inf if run.evaluations else 1.0, run.evaluations and _QUICK)
+    used = search.solve(nested).evaluations or 0
+    cut_afresh(run, nested, 0.1)
+    return used
+
+
+def cut_afresh(run: Run, fixed: Run, effort: float = 1.0) -> None:
+    """Offer the loads of a plan on fixed routes with the best empty legs, in the fewest trucks."""
+    legs = run.form.lanes
+    assert isinstance(legs, Legs)
+    if fixed.best is not None:
+        flow = Tours.of_round_trips(legs, fixed.form.lanes, fixed.best).counts(legs)
+        if tours := cutting.cut(run.form, flow, np.random.default_rng(run.seed), run.time_left, effort):
+            run.offer_tours(tours)
 
 
 def fixed_routes_may_win(run: Run) -> bool:
@@ -75,11 +96,11 @@ def on_fixed_routes(run: Run, seconds: float, evaluations: int | None = None) ->
 
 
 class _Attempts:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, margin: float, used: int) -> None:
         form, legs, solved = run.form, run.form.lanes, relax(run)
         assert isinstance(legs, Legs)
         assert solved is not None
-        self._run, self._legs, self._rng, self.used = run, legs, np.random.default_rng(run.seed), 0
+        self._run, self._legs, self._rng, self.used = run, legs, np.random.default_rng(run.seed), used
         self._relaxation, relaxed = solved
         if form.objective != "cost" and legs.trip_cost.any():
             weight = (
@@ -93,7 +114,8 @@ class _Attempts:
             budget = Budget(replace(run, time_limit=run.seconds() + run.time_left() / 2))
             self._choices = shovels.choose(self._relaxation, run.start, budget, self._rng)
         self._rows = np.append(np.flatnonzero(form.rows_of("fleet")), np.flatnonzero(form.rows_of("minutes")))
-        self._margin, self._carbon = np.full(len(legs.working_minutes), _FIRST_MARGIN), 1.0
+        self._margin, self._carbon = np.full(len(legs.working_minutes), margin), 1.0
+        self._failed = 0 * self._margin
         self._sites = len(np.unique(legs.pit)) + len(np.unique(legs.crusher))
         self._width, self._cut_seconds, self._rounding = 1, 0.0, _FIRST_ROUNDING
         loads = relaxed.trips[: legs.first_empty].sum()
@@ -112,10 +134,7 @@ class _Attempts:
             evaluations = run.evaluations and math.ceil(share * (run.evaluations - self.used))
             nested = on_fixed_routes(run, math.inf if evaluations else share * run.time_left(), evaluations)
             self.used += search.solve(nested).evaluations or 1
-            if nested.best is not None:
-                self._cut(
-                    Tours.of_round_trips(self._legs, nested.form.lanes, nested.best).counts(self._legs), 1
-                )
+            cut_afresh(run, nested)
 
     def on_circuits(self, number: int) -> None:
         """One attempt. Later ones are longer, and more ready to round the trucks another way."""
@@ -131,13 +150,14 @@ class _Attempts:
         elif (flow := self._laps(relaxed, allowed, trucks, number)) is None:
             self._rounding, self._width = 2 * self._rounding + 0.1, min(self._width + 1, 4)
         elif (driven := self._cut(flow, 0.5 if number == 0 else 1.0)) is None:
-            self._margin = 2 * self._margin + _FIRST_MARGIN / 2
+            self._margin = 2 * self._margin + _LEAST_RISE
         else:
             self._rounding *= 0.8
             short = driven[legs.truck_lanes] > trucks
-            self._margin = np.where(short, 2 * self._margin + _FIRST_MARGIN / 2, self._margin * 0.7).clip(
-                max=0.5
-            )
+            self._failed = np.where(short, self._margin, 0.7 * self._failed)
+            self._margin = np.where(
+                short, 1.5 * self._margin + _LEAST_RISE, (self._margin + self._failed) / 2
+            ).clip(max=0.5)
             over = (run.form.activity(driven) > run.form.upper)[run.form.rows_of("carbon")].any()
             self._carbon *= min(1.0, float(flow @ legs.co2_kg) / float(driven @ legs.co2_kg)) if over else 1.0
         return None

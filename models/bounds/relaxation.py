@@ -20,6 +20,7 @@ from models.form.legs import Legs
 from models.form.run import Run
 
 _LANES_PER_SITE = 3  # taken in at each round, for each pit and for each crusher
+_FIRST_LEGS = (3, 6)  # under free routing, for each type at each pit and at each crusher
 _SHORTFALL_PRICE = 100.0  # times the dearest lane's cost for the same amount
 _NEGLIGIBLE = 1e-7
 _LEAST_SECONDS = 0.4  # without prices a search is blind, so even the shortest run waits this long for them
@@ -90,7 +91,9 @@ class Relaxation:
             dearest += self.values[legs.first_empty :].max() / legs.size_t[: legs.first_empty].min(
                 initial=inf
             )
-            self._take(legs.truck_lanes, self.values, form.most_trips)
+            # Legs pay only in circuits, which first prices cannot see, so each site begins with its shortest.
+            nearest = cheapest_by_site(form, np.arange(legs.first_truck), legs.minutes, *_FIRST_LEGS)
+            self._take(np.append(nearest, legs.truck_lanes), self.values, form.most_trips)
         self._shortfall_price = _SHORTFALL_PRICE * (dearest or 1e-6)
 
     def solve(self, allowed: Flags | None = None, *, capped: bool = True, seconds: float = inf) -> Relaxed:

@@ -1,5 +1,6 @@
 """The search for why a mine is infeasible, with the heuristics lent to it."""
 
+from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
@@ -25,7 +26,8 @@ def explain(run: Run) -> Ending:
         from heuristics.tours import cutting
 
         assert isinstance(run.form.lanes, Legs)
-        tours = cutting.cut(run.form, flow, np.random.default_rng(0), run.time_left, effort=2)
+        unlimited = replace(run.form, upper=np.where(run.form.rows_of("fleet"), np.inf, run.form.upper))
+        tours = cutting.cut(unlimited, flow, np.random.default_rng(0), run.time_left, effort=2)
         return None if tours is None else tours.counts(run.form.lanes)
 
     return infeasibility.explain(run, search, cut)

@@ -4,6 +4,7 @@ If the best legs cannot be cut, that proves nothing. A tiny mine is then solved 
 Any other is solved again with minutes kept back, and on fixed routes, which yields plans and no bound.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from math import isclose
@@ -12,54 +13,46 @@ import numpy as np
 
 from heuristics.tours import cutting
 from heuristics.tours.cutting import load_kernels as load_kernels
-from heuristics.tours.search import fixed_routes_may_win, on_fixed_routes
+from heuristics.tours.search import cut_afresh, fixed_routes_may_win, on_fixed_routes
 from heuristics.tours.search import solve as search
 from models.form.enumeration import all_tours
 from models.form.lanes import Ints
-from models.form.legs import Legs, Tours
+from models.form.legs import Tours
 from models.form.run import INFEASIBLE, Ending, Run
 
 Solver = Callable[[Run], Ending]
 _FIRST_SHARE = 0.2  # of the time, for fixed routes, on which a solver finds a good plan far sooner
 _MARGINS = (0.003, 0.01, 0.03, 0.08, 0.2)  # of the shift
-_EFFORTS = (1, 1, 2, 4, 8)
+_QUICK_EFFORT = 0.3
+_SAME = 1e-10
+_MOST_TIES, _TIE_SHARE = 12, 0.6  # other best legs that are tried, and the share of the time for them
+_FEW_LEGS = 40  # so small a mine is sooner solved on all its tours
+_MOST_LEGS = 1500  # past this HiGHS adds under 0.01% to the bound in 10 s, so `auto` searches on both cores
 
 
 class Cutter:
-    """Cuts the legs that a solver offers. Those offered again, as its final answer is, get more attempts."""
+    """Cuts the legs that a solver offers. It works harder on those that tie with the best so far."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._rng = run, np.random.default_rng(run.seed)
+        self._run, self._rng, self._tries = run, np.random.default_rng(run.seed), Counter[bytes]()
         self.best: Ints | None = None
         """The best legs so far, cut or not."""
 
     def __call__(self, flow: Ints) -> Tours | None:
-        """The best tours found for these legs."""
-        run, legs, found = (
-            self._run,
-            self._run.form.lanes,
-            list[tuple[bool, tuple[float, float], int, int, Tours]](),
-        )
-        assert isinstance(legs, Legs)
-        again = self.best is not None and (flow == self.best).all()
-        if self.best is None or run.form.rank(flow) < run.form.rank(self.best):
+        """Tours for these legs."""
+        form, effort = self._run.form, _QUICK_EFFORT
+        if self.best is not None and np.allclose(form.rank(flow), form.rank(self.best), rtol=_SAME, atol=0):
+            self._tries[flow.tobytes()] += 1
+            effort = self._tries[flow.tobytes()]
+        elif self.best is None or form.rank(flow) < form.rank(self.best):
             self.best = flow
-        reserve = min(0.7 * run.time_left(), 1e9) if again else -0.1
-        for effort in _EFFORTS if again else (0.3,):
-            if tours := cutting.cut(run.form, flow, self._rng, lambda: run.time_left() - reserve, effort):
-                driven = tours.counts(legs)
-                found.append(
-                    (not run.form.allows(driven), run.form.rank(driven), tours.steps, len(found), tours)
-                )
-                if min(found)[:2] <= (False, run.form.rank(flow)):
-                    break
-        return min(found)[-1] if found else None
+        return cutting.cut(form, flow, self._rng, self._run.time_left, effort)
 
     def has_kept_up(self) -> bool:
         """Whether the best plan is as good as the best legs, in the objective and in cost."""
         legs = self._run.best_rank[:2] if self.best is None else self._run.form.rank(self.best)
         pairs = [
-            pair for pair in zip(self._run.best_rank, legs, strict=False) if not isclose(*pair, rel_tol=1e-10)
+            pair for pair in zip(self._run.best_rank, legs, strict=False) if not isclose(*pair, rel_tol=_SAME)
         ]
         return not pairs or pairs[0][0] < pairs[0][1]
 
@@ -83,12 +76,13 @@ def fixing(run: Run) -> Ending:
     from models.exact.fixing import solve
 
     run.cut = Cutter(run)
-    ending = _on_legs(solve, run)
+    small = len(run.form.lanes) <= _MOST_LEGS or run.evaluations
+    ending = _on_legs(solve, run) if small else Ending("finished")
     if ending.stopped_by == "finished" and run.cut.best is not None:
         ending = _after_legs(solve, run)
     if ending.stopped_by == "finished" and not run.evaluations:
         run.seed += 1
-        return search(run)
+        return search(run, second=True)
     return ending
 
 
@@ -102,18 +96,28 @@ def _alone(solve: Solver, run: Run) -> Ending:
 def _on_legs(solve: Solver, run: Run) -> Ending:
     assert isinstance(run.cut, Cutter)
     ending = solve(run)
-    return Ending("finished") if ending == Ending("proof") and not run.cut.has_kept_up() else ending
+    if ending.infeasible or ending.stopped_by == "time_limit" or run.cut.best is None:
+        return ending
+    # Other legs may tie with these and be easier to cut. A slight shake of the costs finds them.
+    form, rng, until = run.form, np.random.default_rng(run.seed), (1 - _TIE_SHARE) * min(run.time_left(), 1e9)
+    for _ in range(_MOST_TIES if len(run.cut.best) > _FEW_LEGS else 1):
+        run.take_shared()
+        if run.cut.has_kept_up() or run.time_left() <= until:
+            break
+        shaken = replace(
+            form.lanes, trip_cost=form.lanes.trip_cost * rng.uniform(1, 1 + 1e-5, len(form.lanes))
+        )
+        solve(nested := run.nested(replace(form, lanes=shaken, fixed=None), run.time_left() - until))
+        if nested.best is not None:
+            run.offer(nested.best)
+    settled = run.is_solved() or ending.stopped_by == "proof"
+    return Ending("proof" if settled and run.cut.has_kept_up() else "finished")
 
 
 def _on_fixed_routes(solve: Solver, run: Run, share: float) -> None:
-    legs = run.form.lanes
-    assert isinstance(legs, Legs)
     if fixed_routes_may_win(run):
         solve(nested := on_fixed_routes(run, share * run.time_left()))
-        if nested.best is not None:
-            flow = Tours.of_round_trips(legs, nested.form.lanes, nested.best).counts(legs)
-            if tours := cutting.cut(run.form, flow, np.random.default_rng(run.seed), run.time_left):
-                run.offer_tours(tours)
+        cut_afresh(run, nested)
 
 
 def _after_legs(solve: Solver, run: Run) -> Ending:
