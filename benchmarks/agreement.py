@@ -11,19 +11,20 @@ from typing import Any, NamedTuple
 import typer
 
 from instances.mine import Instance
-from instances.terms import PROVED_GAP, Objective, relative_gap
+from instances.terms import PROVED_GAP, Objective, relative_gap, sense
 from models.form.dispatch import to_plan
-from models.form.form import build_form
+from models.form.form import Form, build_form
 from models.form.run import Run
 from validation.checker import check
 from validation.runs.methods import METHODS
 
-_SECONDS = 20.0
+_SECONDS = 5.0
 _NOISE = 1e-7
+_Table = list[dict[str, Any]]
 
 
 class Claim(NamedTuple):
-    """What one method said of one mine. The value is the checker's."""
+    """What one method said of one mine. The value is the checker's, and is negated for tonnes."""
 
     method: str
     infeasible: bool
@@ -39,7 +40,7 @@ class Claim(NamedTuple):
 
 
 def awkward_mine(seed: int) -> Instance:
-    """Up to four pits and three types, with long decimals, mixed magnitudes and every kind of limit."""
+    """Up to four pits and three types, with long decimals, mixed magnitudes and every field."""
     rng = random.Random(seed)
     mass, money = (rng.choice([1, 1, 1, 10 ** rng.uniform(-2, 3)]) for _ in range(2))
 
@@ -49,20 +50,20 @@ def awkward_mine(seed: int) -> Instance:
     def some(chance: float, **fields: Any) -> dict[str, Any]:
         return {name: value for name, value in fields.items() if rng.random() < chance}
 
-    pits = [
+    pits: _Table = [
         {"name": f"P{n}", "grades": {"fe": number(20, 60), "s": number(0.01, 2)}}
         | some(0.5, available_t=number(50, 500, mass), load_rate_tph=number(300, 2000, mass))
         | some(0.15, required_t=number(10, 120, mass), shovel="S", material="waste")
         for n in range(rng.randint(1, 4))
     ]
-    crushers = [
+    crushers: _Table = [
         {"name": f"C{n}", "material": rng.choice(pits).get("material", "ore")}
         | some(0.5, demand_t=number(20, 250, mass), dump_minutes=number(1, 12))
         | some(0.3, capacity_t=number(150, 600, mass), grade_min={"fe": number(25, 45)}, bays=2)
         | some(0.3, grade_max=rng.choice([{"fe": number(40, 55)}, {"s": number(0.7, 1.8)}]))
         for n in range(rng.randint(1, 3))
     ]
-    fleet = [
+    fleet: _Table = [
         {"name": f"T{n}", "count": rng.randint(2, 8), "payload_t": number(20, 130, mass)}
         | {"fixed_cost": number(1, 100, money * rng.choice([0, 1, 1, 1, 1000]))}
         | {"fuel_empty_per_km": number(0.1, 1), "fuel_loaded_per_km": number(0.2, 2)}
@@ -70,7 +71,7 @@ def awkward_mine(seed: int) -> Instance:
         | some(0.2, fuel_price=number(0.1, 3, money), co2_kg_per_fuel=number(0.1, 1))
         for n in range(rng.randint(1, 3))
     ]
-    roads = [
+    roads: _Table = [
         {"pit": pit["name"], "crusher": crusher["name"], "km": number(1, 7)}
         | some(
             0.15, return_km=number(1, 9), loaded_fuel_factor=number(1, 2), empty_fuel_factor=number(0.5, 1)
@@ -80,30 +81,83 @@ def awkward_mine(seed: int) -> Instance:
         if rng.random() < 0.9
     ]
     prices = {"fuel_price": number(1, 9, money), "co2_price": number(0.01, 1, money), "co2_kg_per_fuel": 2.65}
-    mine = {"name": f"awkward-{seed}", "prices": prices, "pits": pits, "crushers": crushers, "fleet": fleet}
+    mine: dict[str, Any] = {
+        "name": f"awkward-{seed}",
+        "prices": prices,
+        "pits": pits,
+        "crushers": crushers,
+        "fleet": fleet,
+    }
     mine |= some(0.5, shift_minutes=number(25, 90)) | some(
         0.2, max_shovels=rng.randint(1, 3), co2_cap_kg=number(50, 400)
     )
-    return Instance.from_dict({**mine, "roads": roads, "target_t": number(20, 400, mass)})
+    mine |= {"roads": roads, "target_t": number(20, 400, mass)}
+    if rng.random() < 0.5:
+        return Instance.from_dict(mine)
+
+    def types() -> list[Any]:
+        return rng.sample([kind["name"] for kind in fleet], rng.randint(1, len(fleet)))
+
+    for site in (*pits, *crushers):
+        site |= some(0.2, cost_per_t=number(0.1, 1, money / mass), truck_types=types())
+    for pit in pits:
+        pit |= some(0.3, load_minutes=number(1, 12))
+    for kind in fleet:
+        kind |= some(0.3, availability=rng.uniform(0.7, 1)) | some(0.15, count=None)
+        kind |= some(
+            0.3 * ("shift_minutes" in mine), cost_per_hour=number(10, 90, money), fuel_per_hour=number(1, 9)
+        )
+    for road in roads[:]:
+        road |= some(
+            0.2, loaded_minutes=number(2, 20), empty_minutes=number(2, 12), cost_per_trip=number(1, 20, money)
+        )
+        road |= some(
+            0.05, required_t=number(10, 90, mass), empty_only=True, cost_per_t=number(0.1, 1, money / mass)
+        )
+        if rng.random() < 0.15:
+            roads.append({**road, "km": number(1, 7), "truck_type": rng.choice(fleet)["name"]})
+    mine["groups"] = [
+        {
+            "name": f"G{n}",
+            "crushers": rng.sample([c["name"] for c in crushers], rng.randint(1, len(crushers))),
+        }
+        | some(0.3, demand_t=number(20, 250, mass), capacity_t=number(200, 700, mass))
+        | some(0.25, grade_min={"fe": number(25, 40)}, ratio_min=number(0.2, 1.5), ratio_max=number(1, 4))
+        for n in range(rng.randint(0, 2))
+    ]
+    return Instance.from_dict(mine | some(0.6 * ("shift_minutes" in mine), routing="free"))
 
 
-def claims(mine: Instance, objective: Objective, seed: int) -> Iterator[Claim]:
+def claims(mine: Instance, form: Form, seed: int) -> Iterator[Claim]:
     """Each method in this process. The halves of `auto` take turns: its exact half gets the other's plan."""
-    form = build_form(mine, objective)
     for name in ("cpsat", "highs", "auto"):
         run, infeasible = Run(form, _SECONDS, seed, evaluations=2), False
         for member in METHODS[name].members[::-1] or (METHODS[name],):
-            module, _, function = member.function.partition(":")
-            infeasible |= getattr(import_module(module), function)(run).infeasible
-        account = None if run.best is None else check(mine, to_plan(mine, form.lanes, run.best))
+            run.memo.clear()
+            module, _, function = str(member.function if form.fixed is None else member.free).partition(":")
+            try:
+                infeasible |= getattr(import_module(module), function)(run).infeasible
+            except Exception as error:
+                raise RuntimeError(f"{name} failed on {mine.name}") from error
+        account = (
+            None if run.best is None else check(mine, to_plan(mine, form.lanes, run.best, run.best_tours))
+        )
         assert account is None or account.feasible, f"{mine.name}: the plan of {name} breaks a limit"
-        yield Claim(name, infeasible, run.bound, account.value(objective) if account else None)
+        value = sense(form.objective) * account.value(form.objective) if account else None
+        yield Claim(name, infeasible, run.bound, value)
 
 
 def compare(seed: int) -> tuple[str, list[str]]:
     """The mine's verdict, and each claim that a checked plan contradicts."""
-    objectives: tuple[Objective, ...] = ("cost", "cost", "cost", "co2", "tonne-km")
-    said = list(claims(awkward_mine(seed), objectives[seed % len(objectives)], seed))
+    objectives: tuple[Objective, ...] = ("cost", "cost", "cost", "cost", "co2", "tonne-km", "tonnes")
+    mine, objective = awkward_mine(seed), objectives[seed % len(objectives)]
+    said = list(
+        claims(
+            mine,
+            build_form(mine, "cost" if objective == "tonnes" and not mine.fleet_size else objective),
+            seed,
+        )
+    )
     best = min((claim.value for claim in said if claim.value is not None), default=None)
     false = [
         f"mine {seed}: {claim}, but a plan has {best}"
@@ -112,8 +166,8 @@ def compare(seed: int) -> tuple[str, list[str]]:
         and (claim.infeasible or (claim.bound > best and not isclose(claim.bound, best, rel_tol=_NOISE)))
     ]
     if unproved := [claim.method for claim in said if not claim.proved]:
-        return f"left open by {', '.join(unproved)}", false
-    return ("infeasible by all" if best is None else "optimal by all"), false
+        return f"{mine.routing} routing: left open by {', '.join(unproved)}", false
+    return f"{mine.routing} routing: {'infeasible' if best is None else 'optimal'} by all", false
 
 
 def main(mines: int = 20_000, first_seed: int = 0, jobs: int = 2) -> None:

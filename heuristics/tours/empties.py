@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 
 from heuristics.tours.circuits import ends
-from models.form.lanes import Floats, Ints
+from models.form.lanes import Flags, Floats, Ints
 from models.form.legs import Legs
 
 
@@ -79,6 +79,18 @@ def components(legs: Legs, flow: Ints) -> list[Ints]:
         parent[root(site)] = root(head[leg])
     label = np.array([root(site) for site in tail.values()])
     return [used[label == own] for own in dict.fromkeys(label.tolist())]
+
+
+def crossing(legs: Legs, flow: Ints) -> Flags:
+    """Which lanes run from one of the flow's parts to another."""
+    pit, crusher = (
+        np.full((len(legs.working_minutes), site.max() + 1), -1) for site in (legs.pit, legs.crusher)
+    )
+    for number, part in enumerate(components(legs, flow)):
+        pit[legs.kind[part], legs.pit[part]] = crusher[legs.kind[part], legs.crusher[part]] = number
+    one, other = pit[legs.kind, legs.pit], crusher[legs.kind, legs.crusher]
+    across: Flags = (one != other) & (np.minimum(one, other) >= 0) & (np.arange(len(legs)) < legs.first_truck)
+    return across
 
 
 def join(legs: Legs, flow: Ints, empties: Empties, parts: list[Ints], saving: Floats) -> tuple[Ints, float]:

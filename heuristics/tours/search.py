@@ -117,15 +117,20 @@ class _Attempts:
         self._margin, self._carbon = np.full(len(legs.working_minutes), margin), 1.0
         self._failed = 0 * self._margin
         self._sites = len(np.unique(legs.pit)) + len(np.unique(legs.crusher))
-        self._width, self._cut_seconds, self._rounding = 1, 0.0, _FIRST_ROUNDING
+        self._width, self._rounding, self._dive_seconds, self._cut_seconds = 1, _FIRST_ROUNDING, 0.0, 0.0
         loads = relaxed.trips[: legs.first_empty].sum()
         self._rounded_share = np.count_nonzero(form.lower > 0) / max(loads, 1)
 
     @property
     def done(self) -> bool:
         run = self._run
-        out_of_time = run.time_left() <= 1.2 * self._cut_seconds and self.used > 0
-        return out_of_time or self.used >= (run.evaluations or math.inf) or run.is_solved()
+        out_of_time = run.time_left() <= self._dive_seconds + self._cut_seconds + 0.2 and run.best is not None
+        return (
+            out_of_time
+            or (self.used > 0 and not run.time_left())
+            or self.used >= (run.evaluations or math.inf)
+            or run.is_solved()
+        )
 
     def on_fixed_routes(self, share: float) -> None:
         """Any plan on fixed routes is a free one, and cutting it afresh mostly improves it."""
@@ -144,7 +149,9 @@ class _Attempts:
         if not self._choices:
             return self.on_fixed_routes(1.0)
         allowed = self._choices[int(better * rng.random() ** 2) if number else 0].allowed
+        began = run.seconds()
         trucks, relaxed = self._whole_trucks(allowed, 0.0 if number < 3 else 0.25)
+        self._dive_seconds = run.seconds() - began
         if relaxed.bound == math.inf:
             self._margin, self._rounding = self._margin * rng.random(), self._rounding * rng.random()
         elif (flow := self._laps(relaxed, allowed, trucks, number)) is None:

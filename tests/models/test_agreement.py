@@ -13,7 +13,7 @@ def test_no_method_contradicts_another():
     outcomes = [compare(seed) for seed in range(60)]
     assert [claim for _, false in outcomes for claim in false] == []
     verdicts = Counter(verdict for verdict, _ in outcomes)
-    assert min(verdicts["optimal by all"], verdicts["infeasible by all"]) >= 10
+    assert min(verdicts["fixed routing: optimal by all"], verdicts["fixed routing: infeasible by all"]) >= 10
 
 
 def rows(fields, *values):

@@ -13,11 +13,12 @@ import numpy as np
 
 from heuristics.tours import cutting
 from heuristics.tours.cutting import load_kernels as load_kernels
+from heuristics.tours.empties import crossing
 from heuristics.tours.search import cut_afresh, fixed_routes_may_win, on_fixed_routes
 from heuristics.tours.search import solve as search
 from models.form.enumeration import all_tours
 from models.form.lanes import Ints
-from models.form.legs import Tours
+from models.form.legs import Legs, Tours
 from models.form.run import INFEASIBLE, Ending, Run
 
 Solver = Callable[[Run], Ending]
@@ -25,6 +26,10 @@ _FIRST_SHARE = 0.2  # of the time, for fixed routes, on which a solver finds a g
 _MARGINS = (0.003, 0.01, 0.03, 0.08, 0.2)  # of the shift
 _QUICK_EFFORT = 0.3
 _SAME = 1e-10
+_PERTURBATION, _JOINING = (
+    1e-6,
+    30,
+)  # legs that would join separate circuits are favoured by so many perturbations
 _MOST_TIES, _TIE_SHARE = 12, 0.6  # other best legs that are tried, and the share of the time for them
 _FEW_LEGS = 40  # so small a mine is sooner solved on all its tours
 _MOST_LEGS = 1500  # past this HiGHS adds under 0.01% to the bound in 10 s, so `auto` searches on both cores
@@ -71,19 +76,29 @@ def cpsat(run: Run) -> Ending:
     return _alone(solve, run)
 
 
-def fixing(run: Run) -> Ending:
+def exact_half(run: Run) -> Ending:
     """The exact half of `auto`. With nothing left to prove or try, it searches as the other half does."""
-    from models.exact.fixing import solve
-
     run.cut = Cutter(run)
     small = len(run.form.lanes) <= _MOST_LEGS or run.evaluations
-    ending = _on_legs(solve, run) if small else Ending("finished")
+    ending = _on_legs(_highs_directly, run) if small else Ending("finished")
     if ending.stopped_by == "finished" and run.cut.best is not None:
-        ending = _after_legs(solve, run)
+        ending = _after_legs(_highs_directly, run)
     if ending.stopped_by == "finished" and not run.evaluations:
         run.seed += 1
+        run.send("method", "agwo-plus")
         return search(run, second=True)
     return ending
+
+
+def _highs_directly(run: Run) -> Ending:
+    from models.exact import highs
+    from models.exact.program import build_program, plainly_infeasible
+
+    if plainly_infeasible(run.form):
+        return INFEASIBLE
+    program = build_program(run.form)
+    columns = highs.Columns(program.trips, program.solution, program.objective(by_cost=True))
+    return highs.prove(highs.load(program, program.objective()), columns, run)
 
 
 def _alone(solve: Solver, run: Run) -> Ending:
@@ -98,18 +113,19 @@ def _on_legs(solve: Solver, run: Run) -> Ending:
     ending = solve(run)
     if ending.infeasible or ending.stopped_by == "time_limit" or run.cut.best is None:
         return ending
-    # Other legs may tie with these and be easier to cut. A slight shake of the costs finds them.
+    # Other legs may tie with these and be easier to cut. Slightly changed costs find them.
     form, rng, until = run.form, np.random.default_rng(run.seed), (1 - _TIE_SHARE) * min(run.time_left(), 1e9)
+    latest = run.cut.best
+    assert isinstance(form.lanes, Legs)
     for _ in range(_MOST_TIES if len(run.cut.best) > _FEW_LEGS else 1):
         run.take_shared()
         if run.cut.has_kept_up() or run.time_left() <= until:
             break
-        shaken = replace(
-            form.lanes, trip_cost=form.lanes.trip_cost * rng.uniform(1, 1 + 1e-5, len(form.lanes))
-        )
-        solve(nested := run.nested(replace(form, lanes=shaken, fixed=None), run.time_left() - until))
+        change = rng.random(len(form.lanes)) - _JOINING * crossing(form.lanes, latest)
+        perturbed = replace(form.lanes, trip_cost=form.lanes.trip_cost * (1 + _PERTURBATION * change))
+        solve(nested := run.nested(replace(form, lanes=perturbed, fixed=None), run.time_left() - until))
         if nested.best is not None:
-            run.offer(nested.best)
+            run.offer(latest := nested.best)
     settled = run.is_solved() or ending.stopped_by == "proof"
     return Ending("proof" if settled and run.cut.has_kept_up() else "finished")
 

@@ -48,7 +48,7 @@ _FIXING = Method(
     "exact",
     "models.exact.fixing:solve",
     "HiGHS, given the heuristic's plans",
-    free="validation.runs.free:fixing",
+    free="validation.runs.free:exact_half",
 )
 
 METHODS = {

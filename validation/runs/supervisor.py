@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -129,6 +129,8 @@ class Supervisor:
         elif kind == "bound":
             if self.bound is None or content[0] > self.bound:
                 self.bound, self.bound_from = content[0], content[1] or name
+        elif kind == "method":  # it goes on as another method, whose name its plans then carry
+            member.method = replace(member.method, name=content)
         elif kind == "compiling":
             member.compiling_since = time.monotonic()
         elif kind == "loaded":
