@@ -25,7 +25,7 @@ def examples() -> list[str]:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """A large mine is many small objects and no garbage, which the collector would scan again and again."""
     was_on = gc.isenabled()
     gc.disable()
@@ -36,7 +36,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-@_collector_paused()
+@collector_paused()
 def read(source: PathLike, *, encoding: str | None = None, decimal: str | None = None) -> Instance:
     """Read a mine from JSON, a workbook, CSV files, or the name of a bundled example.
 

@@ -25,6 +25,7 @@ _CLOCK = re.compile(
     r"\s*(?:(?P<ampm>[ap])\.?\s?m\b\.?)?\s*(?:z\b|utc|gmt)?\s*(?P<zone>[+-]\d\d(?::?\d\d)?(?![\d/.-]))?",
     re.IGNORECASE,
 )
+_PAST_THE_HOUR = {f"{second // 60:02}:{second % 60:02}": second for second in range(3600)}
 _DOTTED_CLOCK = re.compile(r"(?<=\s)(\d\d?)\.(\d\d)\.(\d\d)$")
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[T _]?(\d\d)(\d\d)(\d\d)?Z?)?")
 _NUMBER = re.compile(r"\d{5}(?:[.,]\d+)?|\d{10}(?:[.,]\d+)?|\d{13}")
@@ -84,10 +85,7 @@ def read(
     spellings: dict[str | date | None, int] = {None: 0}
     day, minute = np.zeros(rows, np.intp), np.full(rows, nan)
     for codes, cells in columns:
-        days, minutes, zones = np.zeros(len(cells), np.intp), np.empty(len(cells)), np.empty(len(cells))
-        for index, (own, at, zone) in enumerate(map(_parts, cells)):
-            days[index] = spellings.setdefault(own, len(spellings))
-            minutes[index], zones[index] = at, nan if zone is None else zone
+        days, minutes, zones = _split(cells, spellings)
         if not np.isnan(zones).all():  # a log that spans a change of the clocks keeps its usual zone
             minutes -= np.nan_to_num(zones - np.nanmedian(zones))
         day = np.where(day == 0, days[codes], day)
@@ -109,6 +107,25 @@ def moment(cell: object, order: str | None, option: str) -> float:
     if len(found) != 1:
         raise InputError(f"{option}: write a date and time such as '2025-03-01 19:00' (got {cell!r})")
     return found.pop() + (minute if minute == minute else 0)
+
+
+def _split(
+    cells: Sequence[object], spellings: dict[str | date | None, int]
+) -> tuple[NDArray[np.intp], Floats, Floats]:
+    """Each cell's date, numbered in `spellings`, its minute and its zone. Each hour is parsed just once."""
+    hours: dict[object, int] = {}
+    hour_of, seconds = np.empty(len(cells), np.intp), np.zeros(len(cells))
+    for index, cell in enumerate(cells):
+        if isinstance(cell, str):
+            head, _, tail = cell.partition(":")
+            if (past := _PAST_THE_HOUR.get(tail[:5])) is not None:
+                cell, seconds[index] = f"{head}:00:00{tail[5:]}", past
+        hour_of[index] = hours.setdefault(cell, len(hours))
+    found = np.empty((len(hours), 3))
+    for index, (day, minute, zone) in enumerate(map(_parts, hours)):
+        found[index] = spellings.setdefault(day, len(spellings)), minute, nan if zone is None else zone
+    days, minutes, zones = found[hour_of].T
+    return days.astype(np.intp), np.round(60 * minutes + seconds) / 60, zones
 
 
 def _order(spellings: list[str | date | None], moments: dict[str, Floats], place: str, report: Report) -> str:

@@ -1,6 +1,7 @@
 """The figures of one shift's mine: means of the times that were believed, and medians of the distances.
 
 Each rests on the shift's own loads. Where they are too few, it takes in the loads nearest in time.
+Nights differ from days, so a load at another time of day counts as a day further off.
 """
 
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from instances.files.logs.cleaning import FEW, LEGS
+from instances.files.logs.dates import DAY
 from instances.files.logs.reader import Log
 
 _ENOUGH = 12  # figures for one estimate
@@ -37,7 +39,8 @@ class Estimates:
 
     def __init__(self, log: Log, own: pd.DataFrame) -> None:
         self.log, self.own, at = log, own, log.loads["loaded_at"]
-        away = np.maximum(own["loaded_at"].min() - at, at - own["loaded_at"].max()).clip(lower=0)
+        first, last = own["loaded_at"].min(), own["loaded_at"].max()
+        away = np.maximum(first - at, at - last).clip(lower=0) + DAY * ((at - first) % DAY > last - first)
         loads = log.loads.assign(is_own=log.loads.index.isin(own.index), away=away)
         near = loads["pit"].isin(own["pit"]) | loads["crusher"].isin(own["crusher"])
         near |= loads["shovel"].isin(own["shovel"].dropna())

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from instances.errors import InputError
+from instances.files import collector_paused
 from instances.files.logs import cells, columns, dates, source
 from instances.files.logs.columns import FIGURES, NAMES, Column, Entry
 from instances.files.logs.dirt import Dirt
@@ -34,6 +35,7 @@ class Log:
         Report(self.place).notice(self.place, text)
 
 
+@collector_paused()
 def read_log(
     log: Path | pd.DataFrame,
     given: Sequence[Entry] | None,

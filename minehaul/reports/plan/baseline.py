@@ -1,17 +1,27 @@
-"""What a plan saves against the planner's own."""
+"""What a plan saves against the planner's own, or against the record of a shift."""
 
 import math
+from collections import defaultdict
+from functools import lru_cache
 from typing import NamedTuple
 
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.result import Result
+from instances.result import Check, Result, Violation
+from minehaul.reports.known import unknown
 from minehaul.reports.plan.wording import tonnes
 from validation.checker import check
-from validation.reporting.blocks import Best, Cautions, Loss, Table
+from validation.legs import Network
+from validation.reporting.blocks import Best, Block, Cautions, Loss, Table, filled
 from validation.reporting.formats import amount, counted
 
+_COLUMNS = ("", "baseline", "plan", "saved", "share")
 _MOST_RULES = 3
+_MOST_DRIVES = 10
+_MOST_RUNS = 100
+_PLAYED_LOADS = 25_000  # of each plan, which takes well under a second
+
+Way = tuple[str, str]
 
 
 class Saving(NamedTuple):
@@ -53,40 +63,150 @@ class Saving(NamedTuple):
         ]
 
 
-def against(instance: Instance, result: Result, baseline: Plan | None) -> tuple[Table, Cautions]:
-    """The table of savings, and whatever makes them less than like for like."""
+def against(instance: Instance, result: Result, baseline: Plan | None) -> list[Block]:
+    """The savings, where they come from, and whatever makes them less than like for like."""
     savings, caveats = compare(instance, result, baseline)
-    columns, rows = ["", "baseline", "plan", "saved", "share"], [saving.cells() for saving in savings]
-    return Table("Against the baseline", columns, rows), Cautions([("Note", text) for text in caveats])
+    rests = instance.routing == "free" and instance.assumed and not unknown(instance) >= {"cost", "fuel"}
+    note = "Distances, hours and trucks need no price or fuel rate. The rest do: see what is assumed."
+    blocks: list[Block] = [
+        Table("Against the baseline", _COLUMNS, [saving.cells() for saving in savings], note if rests else "")
+    ]
+    if baseline is not None and result.plan is not None:
+        blocks.append(_re_pairings(instance, baseline, result.plan))
+        if result.queues and baseline.trucks and result.plan.trucks:
+            blocks.append(_with_queues(instance, baseline, result.plan, result.queues.variation))
+    return filled([*blocks, Cautions([("Note", text) for text in caveats])])
 
 
 def compare(instance: Instance, result: Result, baseline: Plan | None) -> tuple[list[Saving], list[str]]:
     """Cost both plans with the checker. Without a plan there are no savings, and a caveat says so."""
     if baseline is None:
         return [], []
-    before, money = check(instance, baseline), instance.currency or ""
-    caveats = []
-    if before.violations:
-        shown = "; ".join(violation.text for violation in before.violations[:_MOST_RULES])
-        rest = "; and more, which minehaul check lists" if len(before.violations) > _MOST_RULES else ""
-        caveats.append(f"The baseline breaks {counted(len(before.violations), 'rule')}: {shown}{rest}.")
+    before, money, missing = check(instance, baseline), instance.currency or "", unknown(instance)
+    caveats = _broken_rules(instance, before)
     if result.plan is None:
-        cost = amount(before.cost.total, 2, money)
+        cost = "" if "cost" in missing else f", which costs {amount(before.cost.total, 2, money)}"
         holds = " It meets every limit, so --start can begin from it." if before.feasible else ""
-        return [], [f"There is no plan to compare with the baseline, which costs {cost}.{holds}", *caveats]
+        return [], [f"There is no plan to compare with the baseline{cost}.{holds}", *caveats]
     after = check(instance, result.plan)
-    savings = [
-        Saving("Cost", money, before.cost.total, after.cost.total, 2),
-        Saving("Trucks", "", before.trucks, after.trucks, 0),
-        Saving("Distance", "km", before.km, after.km, 1),
-        Saving("CO2", "kg", before.co2_kg, after.co2_kg, 1),
-    ]
+    cost_of = ("cost", Saving("Cost", money, before.cost.total, after.cost.total, 2))
+    trucks = ("", Saving("Trucks", "", before.trucks, after.trucks, 0))
+    distance = ("km", Saving("Distance", "km", before.km, after.km, 1))
+    co2 = ("co2_kg", Saving("CO2", "kg", before.co2_kg, after.co2_kg, 1))
+    hours = (
+        "cycle_minutes",
+        Saving("Truck-hours", "", before.truck_minutes / 60, after.truck_minutes / 60, 1),
+    )
+    measures = [cost_of, trucks, distance, co2, hours]
+    if instance.routing == "free":
+        empty = ("km", Saving("Empty distance", "km", before.empty_km, after.empty_km, 1))
+        unit = "L" if all(kind.co2_kg_per_fuel is None for kind in instance.fleet) else "L or kWh"
+        fuel = ("fuel", Saving("Fuel", unit, before.fuel, after.fuel, 0))
+        measures = [empty, hours, trucks, distance, fuel, co2, cost_of]
+        caveats += _fuller_shifts(before, after)
+    savings = [saving for needs, saving in measures if needs not in missing]
     if not math.isclose(before.tonnes, after.tonnes):
         caveats.append(
             f"The baseline hauls {tonnes(before.tonnes)} and this plan {tonnes(after.tonnes)}, "
             "so the totals are not like for like."
         )
-        if before.tonnes and after.tonnes:
+        if before.tonnes and after.tonnes and "cost" not in missing:
             each = before.cost.total / before.tonnes, after.cost.total / after.tonnes
             savings.append(Saving("Cost per tonne", money, *each, 3))
     return savings, caveats
+
+
+def _overworked(account: Check) -> list[Violation]:
+    return [broken for broken in account.violations if (broken.kind, broken.unit) == ("truck", "min")]
+
+
+def _broken_rules(instance: Instance, before: Check) -> list[str]:
+    if before.feasible:
+        return []
+    long_hours = _overworked(before)
+    texts = [violation.text for violation in before.violations]
+    if len(long_hours) > 1:
+        most = amount(max(violation.amount for violation in long_hours), 0)
+        texts = [violation.text for violation in before.violations if violation not in long_hours]
+        texts.insert(0, f"{len(long_hours):,} trucks work longer than they may, by up to {most} minutes")
+    rest = "; and more, which minehaul check lists" if len(texts) > _MOST_RULES else ""
+    shown = "; ".join(texts[:_MOST_RULES])
+    text = f"The baseline breaks {counted(len(before.violations), 'rule')}: {shown}{rest}."
+    if instance.routing == "free":
+        text += " It is accepted as it stands, since a record of a shift may break limits made from averages."
+    if any("there is no road" in violation.text for violation in before.violations):
+        text += " A drive with no road counts as nothing, which understates the savings."
+    return [text]
+
+
+def _fuller_shifts(before: Check, after: Check) -> list[str]:
+    """Trucks can also be saved by working each one longer, which is no gain in hours."""
+    if not before.truck_minutes or after.trucks >= before.trucks:
+        return []
+    each = before.truck_minutes / before.trucks
+    earned = max(0, math.floor((before.truck_minutes - after.truck_minutes) / each))
+    if earned >= before.trucks - after.trucks:
+        return []
+    return [
+        f"The hours saved are those of {counted(earned, 'whole truck')}. The plan saves more by giving each "
+        f"truck {after.truck_minutes / after.trucks:.0f} minutes of work in place of {each:.0f}, "
+        "which leaves less for queues."
+    ]
+
+
+def _re_pairings(instance: Instance, baseline: Plan, plan: Plan) -> Table:
+    """The empty drives that change most. With the row for the rest, they add up to the whole saving."""
+    network, unit = Network(instance), "minutes" if "km" in unknown(instance) else "km"
+    drives, driven = defaultdict[Way, list[int]](lambda: [0, 0]), defaultdict[Way, float](float)
+    for side, own in enumerate((baseline, plan) if instance.routing == "free" else ()):
+        for tour in own.tours():
+            for _, crusher, pit, times in tour.trips():
+                drives[crusher, pit][side] += times
+                length = getattr(network.empty(crusher, pit, tour.type), unit)
+                driven[crusher, pit] += times * length * (-1 if side else 1)
+    changed = sorted((way for way in drives if abs(driven[way]) > 1e-6), key=lambda way: -abs(driven[way]))
+    shown = sorted(changed[:_MOST_DRIVES], key=lambda way: -driven[way])
+    rows = [[*way, *(f"{count:,}" for count in drives[way]), amount(driven[way], 1)] for way in shown]
+    if rest := changed[_MOST_DRIVES:]:
+        counts = (f"{sum(drives[way][side] for way in rest):,}" for side in (0, 1))
+        rows.append(
+            [counted(len(rest), "other"), "", *counts, amount(math.fsum(map(driven.__getitem__, rest)), 1)]
+        )
+    return Table(
+        "Empty drives that are paired anew",
+        ["from", "to", "baseline", "plan", f"{unit} saved"],
+        rows,
+        "The plan takes every pit and crusher to be open all shift. If they took turns, less can be saved.",
+        "<<",
+    )
+
+
+@lru_cache(maxsize=1)  # the terminal, the workbook and the page each ask for it
+def _with_queues(instance: Instance, baseline: Plan, plan: Plan, variation: float) -> Table:
+    """Both plans in the same simulator. Only figures for each tonne are like for like."""
+    from validation.simulation.simulator import simulate
+
+    loads = max(sum(row.trips for row in own.trucks) for own in (baseline, plan))
+    runs = min(_MOST_RUNS, max(1, _PLAYED_LOADS // max(1, loads)))
+    both = [simulate(instance, own, variation=variation, runs=runs) for own in (baseline, plan)]
+    hours = [(s.truck_utilisation * s.trucks * s.shift_minutes + s.waiting_minutes) / 60 for s in both]
+    rows = [
+        ["Tipped (t)", *(amount(played.tipped_t, 0) for played in both), "", ""],
+        ["Waiting (h)", *(amount(played.waiting_minutes / 60, 1) for played in both), "", ""],
+        ["Truck-hours, with waiting", *(amount(own, 1) for own in hours), "", ""],
+    ]
+    if all(played.tipped_t for played in both):
+        before, after = (played.tipped_t for played in both)
+        rows.append(
+            Saving("Those per 1,000 t", "", 1e3 * hours[0] / before, 1e3 * hours[1] / after, 3).cells()
+        )
+        if instance.has_costs:
+            each = both[0].cost / before, both[1].cost / after
+            rows.append(Saving("Cost per tonne", instance.currency or "", *each, 3).cells())
+    note = f"Means of {counted(both[0].runs, 'simulated shift')} at a variation of {variation:g}."
+    if _overworked(check(instance, baseline)):
+        note += (
+            " The simulator gives a type's trucks equal hours, so the baseline's busiest lose loads."
+            " If it is a record, they did haul them, and the plan's extra tonnes are no gain."
+        )
+    return Table("Both plans, with queues", _COLUMNS, rows, note)

@@ -1,0 +1,1 @@
+"""Measurements on a cycle log. Each takes the paths of the log and of its columns file."""
