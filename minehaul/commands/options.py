@@ -16,7 +16,7 @@ Mine = Annotated[
     Argument(
         metavar="INSTANCE",
         help="A .json or .xlsx file, a folder of CSV files, or an example: "
-        "paper, paper-actual, iron-mine, battery-mine.",
+        "paper, paper-actual, iron-mine, battery-mine, copper-mine.",
     ),
 ]
 MethodName = Annotated[str, Option("--method", metavar="M", help=f"One of {', '.join(METHODS)}.")]

@@ -7,6 +7,7 @@ from instances.errors import InputError, InputNotice
 from instances.files.logs import source
 from instances.files.logs.columns import UnclearColumnsError
 from instances.files.logs.importer import import_log
+from instances.files.logs.reader import read_log
 from tests.support.logs import three_shifts
 
 pytestmark = pytest.mark.filterwarnings("ignore::instances.errors.InputNotice")
@@ -54,14 +55,7 @@ def test_a_european_export_in_reverse_under_a_title(saved, usual):
         {"sep": "\t", "encoding": "utf-16"},
         {"encoding": "utf-8-sig", "quoting": 1, "lineterminator": "\r\n"},
         {"above": "sep=|\n", "sep": "|", "na_rep": "NULL", "lineterminator": "\r"},
-        {"decimal": ","},
-        {"date_format": "%m/%d/%y %I:%M:%S %p"},
-        {"date_format": "%d.%m.%Y %H:%M:%S"},
-        {"date_format": "%a %d-%b-%y %H:%M:%S"},
-        {"date_format": "%B %d, %Y %H:%M:%S"},
-        {"date_format": "%Y-%m-%dT%H:%M:%S.000+08:00"},
-        {"date_format": "%Y%m%d%H%M%S"},
-        {"date_format": "%Y年%m月%d日 %H:%M:%S"},
+        {"decimal": ",", "date_format": "%m/%d/%y %I:%M:%S %p"},
     ],
     ids=str,
 )
@@ -69,18 +63,29 @@ def test_other_ways_of_saving(saved, usual, options):
     assert_same(saved(**options), usual)
 
 
+SPELLINGS = ["%d.%m.%Y %H:%M:%S", "%a %d-%b-%y %H:%M:%S", "%B %d, %Y %I:%M:%S %p", "%H:%M:%S %d/%m/%Y"]
+SPELLINGS += ["%Y-%m-%dT%H:%M:%S.000+08:00", "%Y%m%d%H%M%S", "%Y年%m月%d日 %H:%M:%S", "%y-%m-%d %H.%M.%S"]
+
+
 @pytest.mark.parametrize(
     "columns",
     [
-        {"Loaded at": (AT - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)},
-        {"Loaded at": (AT - pd.Timestamp("1970-01-01")) // pd.Timedelta(seconds=1)},
-        {"Date": AT.dt.date, "Time": AT.dt.time},
-        {"Load start": AT - pd.Timedelta(minutes=3), "Load end": AT, "Dump timestamp": AT},
+        *(pytest.param({"Loaded at": AT.dt.strftime(spelling)}, id=spelling) for spelling in SPELLINGS),
+        pytest.param({"Loaded at": (AT - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)}, id="serial"),
+        pytest.param({"Loaded at": (AT - pd.Timestamp("1970-01-01")) // pd.Timedelta(seconds=1)}, id="unix"),
+        pytest.param({"Date": AT.dt.date, "Time": AT.dt.time}, id="two columns"),
+        pytest.param({"Load time": AT}, id="no duration"),
+        pytest.param({"Load start": AT - pd.Timedelta(minutes=3), "Load end": AT}, id="several"),
     ],
-    ids=["serial", "unix", "two columns", "several"],
 )
-def test_other_forms_of_the_time(saved, usual, columns):
-    assert_same(saved(LOG.drop(columns="Loaded at").assign(**columns)), usual)
+def test_other_forms_of_the_time(saved, columns):
+    log = read_log(saved(LOG[["Truck ID", "Source", "Destination"]].assign(**columns)), None)
+    minutes = (AT - pd.Timestamp("1970-01-01")) / pd.Timedelta(minutes=1)
+    assert log.loads["loaded_at"].tolist() == pytest.approx(minutes.tolist(), abs=1e-6)
+
+
+def test_a_numbered_name_is_the_same_with_a_point(saved, usual):
+    assert_same(saved(LOG.astype({"Truck type": float})), usual)
 
 
 def test_times_of_day_run_on_through_midnight(saved, usual):
@@ -179,6 +184,18 @@ def test_a_name_that_comes_every_day_is_dated(usual):
     log = pd.concat([LOG, LOG.assign(**{"Loaded at": AT + pd.Timedelta(days=1)})])
     assert "6 shifts" in refusal(log)
     assert import_log(log, shift="2025-03-06 N2").as_run == usual.as_run
+
+
+def test_two_nights_of_one_day_are_two_shifts():
+    night = LOG[LOG["Shift"] == "N1"]
+    log = night.assign(**{"Loaded at": night["Loaded at"].map(lambda at: at.replace(day=4))})
+    lines = refusal(log).splitlines()[1:]
+    assert [line.split(" N1")[0][:16] for line in lines] == ["  2025-03-04 00:", "  2025-03-04 19:"]
+
+
+def test_a_shift_date_names_the_shift(saved, usual):
+    log = LOG.assign(**{"Shift date": "2025-03-04", "Loaded at": AT.dt.time})
+    assert import_log(saved(log), shift="N2 2025-03-04").as_run == usual.as_run
 
 
 def test_a_log_with_no_shifts_is_cut_by_time(usual):

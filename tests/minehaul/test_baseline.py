@@ -69,3 +69,8 @@ def test_an_empty_baseline_has_no_shares(against):
 def test_an_infeasible_mine_has_no_savings(against):
     out = against("Far", code=3, target_t=500)
     assert "no plan to compare with the baseline, which costs 40.00" in out
+
+
+def test_a_mine_without_prices_compares_only_what_it_knows(against):
+    out = against("Near", "Far", prices={}, fleet=[{"name": "T", "payload_t": 50}])
+    assert "share Trucks 2 2 0 0.0% Distance (km) 12.0 4.0 8.0 66.7% Routes" in out

@@ -26,6 +26,8 @@ _BLANKS = frozenset(
 )
 _ONE_READING = re.compile(r"-?\d{1,15}(?:([.,])(?:\d\d?|\d{4,20}))?", re.ASCII)
 _DURATION = re.compile(r"(-?)(?:(\d+) days? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+_WHOLE = re.compile(r"^(\d+)[.,]0$")  # as a column of numbered trucks is saved once it has a blank
+_INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\ufeff"))
 _HEAVIEST_LOAD_T = 1000
 _LONGEST_NAME = 150
 
@@ -54,6 +56,7 @@ def names(cells: Cells) -> tuple[NDArray[np.object_], NDArray[np.bool_]]:
 def _name(cell: object) -> str:
     cell = tidy(cell)
     text = label(cell) or ("" if cell is None else str(cell).removesuffix(" 00:00:00"))
+    text = _WHOLE.sub(r"\1", text.translate(_INVISIBLE))
     return "" if text.casefold() in _BLANKS else composed(" ".join(text.split()))[:_LONGEST_NAME]
 
 

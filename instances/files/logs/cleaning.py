@@ -18,7 +18,6 @@ _SPEEDS_KMH = (2, 90)
 _LONGEST_QUEUE = 120
 _LONGEST_GAP = 6 * 60  # minutes between two loads of a truck, beyond which it is not known where it drove
 _NEW_TYPE = 1.15  # trucks whose usual loads differ by this factor are of different types
-_ESTIMATED = "estimated"
 
 
 def mend_rows(log: Log) -> None:
@@ -233,6 +232,8 @@ def _spoil_far(log: Log, role: str, usual: "pd.Series[float]", factor: float) ->
 
 
 def _spoil(log: Log, role: str, rows: "pd.Series[bool]", what: str) -> None:
-    log.dirt.add(f"{role} {what}", _ESTIMATED, log.loads.index[rows])
+    log.dirt.add(
+        f"{role} {what}", "taken as 0" if role == "queue_time" else "estimated", log.loads.index[rows]
+    )
     if rows.any():
         log.loads[role] = log.loads[role].mask(rows)

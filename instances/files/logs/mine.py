@@ -166,14 +166,13 @@ class _Draft:
     def _worked(self, kind: str) -> float:
         """The minutes of a type's cycles, queues included: as logged, or as mended if that is less."""
         work = self.work[self.work["truck_type"] == kind]
-        queue = float(np.nan_to_num(self.log.loads["queue_time"].mean()))
         estimated = [
             (
                 self._loading(pit, kind),
                 self._driving("loaded", pit, crusher, kind),
                 self.tipping[crusher],
                 self._driving("empty", pit, previous, kind) if isinstance(previous, str) else 0,
-                queue,
+                0,
             )
             for pit, crusher, previous in work[["pit", "crusher", "previous_crusher"]].to_numpy()
         ]

@@ -68,6 +68,8 @@ def read_log(
     moments = [cells.distinct(raw.pop(column)) for column in roles["loaded_at"]]
     loads["loaded_at"], dated = dates.read(moments, order, place, report)
     del moments
+    if len(roles["loaded_at"]) > 1 and roles["shift"] and (loads["loaded_at"] % dates.DAY < 60).any():
+        report.notice(place, "this is taken as each load's own date; if it is its shift's, give it that role")
 
     us = any(column.unit and column.unit.is_us for column in used)
     figures = cells.Figures(grid, header.first, decimal, us, report)

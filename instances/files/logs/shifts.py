@@ -13,6 +13,7 @@ from instances.record import likeness
 
 LONGEST = DAY
 _PAUSE = 6 * 60  # minutes without a load, after which a name such as "Night" means another shift
+_LONGEST_WITH_A_PAUSE = 16 * 60
 _STRAY = 0.05  # the share of a shift's loads that may have a wrong date
 _MOST_LISTED = 20
 _LONGEST_PERIOD = 12 * 60  # shifts that begin further apart than this have idle hours between them
@@ -39,7 +40,7 @@ def label(log: Log, window: tuple[float, float] | None) -> None:
     if window or not log.has("shift"):
         start, end = window or _whole(log)
         names = np.array(["before", spell(start, log.dated), "after", None], dtype=object)
-        part = np.where(at.isna(), 3, np.searchsorted([start, end], at, side="right"))
+        part = np.where(at.isna(), 3 if window else 1, np.searchsorted([start, end], at, side="right"))
         loads["shift"] = pd.Categorical(names[part])
         return
     _part_repeated_names(log)
@@ -132,16 +133,26 @@ def _part_repeated_names(log: Log) -> None:
     timed = loads[["shift", "loaded_at"]].dropna().sort_values(["shift", "loaded_at"])
     name, at = timed["shift"], timed["loaded_at"]
     run = ((at.diff() > _PAUSE) | (name != name.shift())).cumsum()
-    size, by_name = at.groupby(run).transform("size"), at.groupby(name, observed=True)
-    largest = size.groupby(name, observed=True).transform("max")
-    is_long = by_name.transform("max") - by_name.transform("min") > LONGEST
-    stray = is_long & (size < largest) & (by_name.transform("size") - largest <= np.ceil(_STRAY * largest))
+    by_name = at.groupby(name, observed=True)
+    stray = (at - by_name.transform("median")).abs() > 2 * DAY
+    stray &= stray.groupby(name, observed=True).transform("sum") <= np.ceil(
+        _STRAY * by_name.transform("size")
+    )
     loads.loc[timed.index[stray], "loaded_at"] = np.nan
-    repeats = (is_long & ~stray.groupby(name, observed=True).transform("any")).any()
-    if repeats:
-        starts = at.groupby(run).min().map(lambda minute: spell(minute)[:10])
-        dated = run.map(starts) + " " + name.astype(str)
-        loads["shift"] = dated[~stray].reindex(loads.index).astype("category")
+    runs = (
+        timed[~stray]
+        .groupby(run[~stray])
+        .agg(name=("shift", "first"), first=("loaded_at", "min"), last=("loaded_at", "max"))
+    )
+    alike = runs.groupby("name", observed=True)
+    repeats = alike["last"].transform("max") - alike["first"].transform("min") > _LONGEST_WITH_A_PAUSE
+    if (repeats := repeats & runs["name"].duplicated(keep=False)).any():
+        days, hours = (
+            runs["first"].map(spell).str[:size] + " " + runs["name"].astype(str) for size in (10, 16)
+        )
+        dated = days.mask(days.duplicated(keep=False), hours).where(repeats, runs["name"].astype(str))
+        once = loads["shift"].astype(object).mask(loads["shift"].isin(runs.loc[repeats, "name"]))
+        loads["shift"] = run.map(dated).reindex(loads.index).fillna(once).astype("category")
     spans = loads.groupby("shift", observed=True)["loaded_at"].agg(["min", "max"])
     if (too_long := spans.index[spans["max"] - spans["min"] > LONGEST]).size:
         raise InputError(
