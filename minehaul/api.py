@@ -44,16 +44,20 @@ def solve(
     certified. `start` is an earlier plan to begin from. `progress` is called several times a second.
     `options` are the method's own, such as `wolves`. Ctrl-C raises `Interrupted`, which holds the result.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"instance: must be an Instance, as minehaul.read() returns (got {type(instance).__name__})"
-        )
+    _require_mine(instance)
     if not isinstance(start, Plan | None):
         raise InputError(f"start: must be a Plan, such as result.plan (got {type(start).__name__})")
     settings = Settings(method, objective, time_limit, seed, evaluations, gap, options, queues, variation)
     return search.run(
         instance.with_routing(routing), settings, start=start, progress=progress or compile_notice()
     )
+
+
+def _require_mine(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        hint = "; minehaul.save() writes a result" if isinstance(instance, Result) else ""
+        got = type(instance).__name__
+        raise InputError(f"instance: must be an Instance, as minehaul.read() returns (got {got}){hint}")
 
 
 def compile_notice() -> Callable[[Progress], None]:
@@ -69,6 +73,7 @@ def compile_notice() -> Callable[[Progress], None]:
 
 def write(instance: Instance, target: files.PathLike, *, objective: Objective | None = None) -> None:
     """Write a mine as .json, .xlsx or a folder of CSV files, or its integer program as .lp or .mps."""
+    _require_mine(instance)
     if Path(target).suffix.lower() in (".lp", ".mps"):
         from models.exact.export import write_model
         from validation.runs.objectives import form_for

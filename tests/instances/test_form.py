@@ -8,6 +8,7 @@ from instances.terms import OBJECTIVES
 from models.form.dispatch import to_plan
 from models.form.form import build_form
 from tests.support.mines import random_mine, two_pits, with_type
+from tests.support.solving import minimised
 from validation.checker import check
 
 
@@ -58,13 +59,14 @@ def test_negative_trips_are_no_plan():
 def test_the_form_and_the_checker_agree_on_random_plans():
     rng, verdicts = np.random.default_rng(0), []
     for seed in range(90):
-        mine, objective = random_mine(seed), OBJECTIVES[seed % 3]
+        mine, objective = random_mine(seed, described=seed % 2), OBJECTIVES[seed % len(OBJECTIVES)]
         form = build_form(mine, objective)
         for _ in range(15):
             trips = rng.poisson(3 / max(len(form.lanes), 1), len(form.lanes))
             account = check(mine, to_plan(mine, form.lanes, trips))
-            assert (form.value(trips), form.cost(trips)) == pytest.approx(
-                (account.value(objective), account.cost.total)
+            assert form.value(trips) == pytest.approx(minimised(account, objective))
+            assert form.cost(trips) == pytest.approx(
+                account.cost.total if mine.has_costs or objective == "cost" else account.trucks
             )
             assert form.allows(trips) == account.feasible, seed
             verdicts.append(account.feasible)

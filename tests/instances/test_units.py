@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from instances import files
-from instances.errors import InputError
+from instances.errors import InputError, InputNotice
 from instances.files import headings, units
 from tests.instances.saving import PAPER, noticed, paper_tables, problems, save_csv, save_xlsx
 from validation.runs.runner import run
@@ -190,15 +190,24 @@ def test_a_heading_of_another_meaning_is_refused_at_its_cell(tmp_path, table, he
     assert "did you mean" not in problem
 
 
-@pytest.mark.parametrize(
-    ("heading", "cell"), [("Goes to", "D2"), ("Odd", "T40"), ("Shut", "yes"), ("UoM", "kt")]
-)
+@pytest.mark.parametrize(("heading", "cell"), [("Goes to", "D2"), ("Odd", "T40"), ("UoM", "kt")])
 def test_a_column_of_words_that_restricts_is_refused(tmp_path, heading, cell):
     tables = paper_tables()
     tables["pits"][0].append(heading)
     tables["pits"][2].append(cell)
     [problem] = problems(save_csv(tmp_path, tables))
     assert "which the plan ignores" in problem
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Shut", "yes"), ("Status", "in use"), ("Night limit", "some")]
+)
+def test_a_column_of_words_that_may_restrict_is_said_plainly_to_be_ignored(tmp_path, heading, cell):
+    tables = paper_tables()
+    tables["pits"][0].append(heading)
+    tables["pits"][2].append(cell)
+    with pytest.warns(InputNotice, match=f"THE PLAN IGNORES the column '{heading}'"):
+        assert files.read(save_csv(tmp_path, tables)).pits == PAPER.pits
 
 
 @pytest.mark.parametrize(

@@ -40,3 +40,8 @@ def test_an_infeasible_mine_is_a_result_and_not_an_error():
 def test_wrong_arguments(arguments, message):
     with pytest.raises(minehaul.InputError, match=message):
         minehaul.solve(**arguments)
+
+
+def test_write_takes_a_mine_and_points_to_save_for_a_result(tmp_path):
+    with pytest.raises(minehaul.InputError, match=r"minehaul.save\(\) writes a result"):
+        minehaul.write(minehaul.solve(two_pits(), "greedy"), tmp_path / "plan.json")

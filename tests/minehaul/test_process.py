@@ -60,7 +60,7 @@ def test_progress_is_live_and_a_signal_writes_the_plan(tmp_path, number):
     with solving_on_a_terminal(tmp_path, "highs") as (process, shown, children):
         process.send_signal(number)
         out, _ = process.communicate(timeout=PATIENCE)
-    assert b"best cost" in shown
+    assert b"best plan" in shown
     assert b"bound" in shown
     assert (process.returncode, b"interrupted" in out, b"\x1b" in out) == (130, True, False)
     assert json.loads((tmp_path / "plan.json").read_text(encoding="utf-8"))["stopped_by"] == "interrupted"

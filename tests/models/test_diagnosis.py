@@ -85,7 +85,8 @@ def test_a_lack_of_minutes_is_mended_through_fields_that_the_mine_has():
 
 
 def test_every_remedy_mends_a_random_mine():
-    mines = [mine for mine in map(random_mine, range(60)) if mine.requires_haulage]
+    drawn = (random_mine(seed, described=seed % 2) for seed in range(90))
+    mines = [mine for mine in drawn if mine.requires_haulage]
     infeasible = [mine for mine in mines if solve_here(mine, "highs").ending.infeasible]
     assert len(infeasible) >= 10
     for mine in infeasible:

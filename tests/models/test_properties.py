@@ -7,22 +7,29 @@ import numpy as np
 import pytest
 
 import minehaul
-from instances.terms import OBJECTIVES
+from instances.limits import LIMITS
+from instances.terms import OBJECTIVES, sense
 from models.bounds.relaxation import relax
 from models.form.form import build_form
 from models.form.run import Run
 from tests.support.bounds import bounds_at_shaken_prices
 from tests.support.mines import random_mine
-from tests.support.solving import EXACT, best_of, feasible_accounts, solve_here
+from tests.support.solving import EXACT, best_of, feasible_accounts, minimised, solve_here
 from validation.runs.methods import METHODS
 
-SEEDS = [seed for seed in range(72) if random_mine(seed).requires_haulage]
+
+@cache
+def mine_of(seed):
+    return random_mine(seed, described=seed >= 50)
+
+
+SEEDS = [seed for seed in range(110) if mine_of(seed).requires_haulage]
 HEURISTICS = [name for name, method in METHODS.items() if method.family not in ("exact", "portfolio")]
 
 
 @cache
 def solved(seed):
-    mine, objective = random_mine(seed), OBJECTIVES[seed % 3]
+    mine, objective = mine_of(seed), OBJECTIVES[seed % len(OBJECTIVES)]
     return mine, objective, best_of(feasible_accounts(mine), objective)
 
 
@@ -31,7 +38,7 @@ def test_the_mines_cover_every_limit_and_both_verdicts():
     assert 20 <= len(feasible) <= len(SEEDS) - 10
     forms = [build_form(mine) for mine in feasible]
     kinds = {limit.kind for form in forms for limit in form.limits}
-    assert kinds == {"pit", "crusher", "fleet", "total", "blend", "shovel", "tipping", "carbon"}
+    assert kinds == LIMITS.keys() - {"shovels"}
     assert any(form.max_shovels for form in forms)
 
 
@@ -43,17 +50,19 @@ def test_exact_methods_agree_with_brute_force(seed):
         assert (ending.stopped_by, ending.infeasible) == ("proof", best is None), method
         if best:
             assert account.feasible, method
-            assert (account.value(objective), account.cost.total) == pytest.approx(best, rel=1e-9), method
+            assert (minimised(account, objective), account.cost.total) == pytest.approx(best, rel=1e-9), (
+                method
+            )
             assert bound == pytest.approx(best[0], rel=1e-9), method
 
 
-@pytest.mark.parametrize("seed", SEEDS[:6])
+@pytest.mark.parametrize("seed", SEEDS[::14])
 def test_auto_as_a_whole_agrees_with_brute_force(seed):
     mine, objective, best = solved(seed)
     result = minehaul.solve(mine, objective=objective)
     assert result.status == ("optimal" if best else "infeasible")
     if best:
-        assert (result.value, result.cost.total) == pytest.approx(best, rel=1e-9)
+        assert (sense(objective) * result.value, result.cost.total) == pytest.approx(best, rel=1e-9)
 
 
 @pytest.mark.parametrize("method", HEURISTICS)
@@ -67,11 +76,11 @@ def test_no_heuristic_beats_the_optimum_or_breaks_a_limit(method):
             assert plan is None, seed
             continue
         assert not ending.infeasible, seed
-        assert bound <= best[0] * (1 + 1e-9), seed
+        assert bound <= best[0] + 1e-9 * abs(best[0]), seed
         if plan:
             planned += 1
             assert account.feasible, seed
-            assert account.value(objective) >= best[0] * (1 - 1e-9), seed
+            assert minimised(account, objective) >= best[0] - 1e-9 * abs(best[0]), seed
     assert planned >= 15
 
 
@@ -81,7 +90,7 @@ def test_the_relaxation_never_passes_the_optimum():
         if best:
             run = Run(build_form(mine, objective))
             assert relax(run) is not None, seed
-            assert run.bound <= best[0] * (1 + 1e-9), seed
+            assert run.bound <= best[0] + 1e-9 * abs(best[0]), seed
 
 
 def test_the_decomposition_never_passes_the_optimum_at_any_prices():
@@ -109,8 +118,8 @@ def disguised(mine, rng):
 
 @pytest.mark.parametrize("method", EXACT)
 def test_renaming_and_reordering_change_no_optimum(method):
-    for seed in SEEDS[:25]:
+    for seed in [seed for seed in SEEDS if seed < 30]:
         mine, objective, best = solved(seed)
         account = solve_here(disguised(mine, random.Random(seed)), method, objective).account
-        found = account and (account.value(objective), account.cost.total)
+        found = account and (minimised(account, objective), account.cost.total)
         assert found == (best and pytest.approx(best, rel=1e-9)), seed

@@ -1,4 +1,4 @@
-"""For each limit, a variant of `two_pits()` in which it alone changes the optimum."""
+"""For each limit and charge, a variant of `two_pits()` in which it alone changes the optimum."""
 
 from typing import NamedTuple
 
@@ -13,8 +13,9 @@ class Case(NamedTuple):
     limited: Instance
     free_cost: float
     limited_cost: float
-    kind: str
-    excess: float
+    kind: str | None = None
+    """None for a charge, which changes the best plan but forbids none."""
+    excess: float = 0
 
 
 def _cases():
@@ -65,6 +66,54 @@ def _cases():
         return yard.replace(shift_minutes=100, crushers=[mill, yard.crushers[1]])
 
     yield "tipping", Case(bays(2), bays(1), 10 + 8, 9 + 13, "tipping", 20)
+
+    def near_road(mine, **fields):
+        return mine.replace(roads=[mine.roads[0].replace(**fields), *mine.roads[1:]])
+
+    # A charge of 5 on a load from `near` makes it dearer than one from `far`.
+    yield "pit cost_per_t", Case(base, two_pits(near={"cost_per_t": 0.5}), 28, 4 * 11)
+    yield "road cost_per_t", Case(base, near_road(base, cost_per_t=0.5), 28, 4 * 11)
+    yield "cost_per_trip", Case(base, near_road(base, cost_per_trip=5), 28, 4 * 11)
+    charged = yard.replace(crushers=[yard.crushers[0].replace(cost_per_t=0.3), yard.crushers[1]])
+    yield "crusher cost_per_t", Case(yard, charged, 28, 4 * 9)
+
+    # With a shift, T hauls all four loads in 80 minutes for 5 + 8, and E does so for 8 + 6.4.
+    timed = mixed.replace(shift_minutes=80)
+    for field in ("cost_per_hour", "fuel_per_hour"):  # 1.5 an hour adds 2
+        hourly = timed.replace(fleet=[timed.fleet[0].replace(**{field: 1.5}), timed.fleet[1]])
+        yield field, Case(timed, hourly, 13, 14.4)
+
+    # Each takes a minute or more from the 80, or adds it to a cycle, so that one truck makes three trips.
+    for field, limited in {
+        "availability": two_pits(shift_minutes=80, truck={"availability": 0.99}),
+        "load_minutes": two_pits(shift_minutes=80, near={"load_minutes": 1}),
+        "loaded_minutes": near_road(whole, loaded_minutes=11),
+        "empty_minutes": near_road(whole, empty_minutes=11),
+    }.items():
+        yield field, Case(whole, limited, 13, 18, "truck", 1)
+
+    small_pit = mixed.replace(pits=[mixed.pits[0].replace(truck_types=["E"]), mixed.pits[1]])
+    yield "pit truck_types", Case(mixed, small_pit, 28, 4 * 9.6, "route", 4)
+    small_tip = mixed.replace(crushers=[mixed.crushers[0].replace(truck_types=["E"])])
+    yield "crusher truck_types", Case(mixed, small_tip, 28, 4 * 9.6, "route", 4)
+    yield "road truck_type", Case(mixed, near_road(mixed, truck_type="E"), 28, 4 * 9.6, "route", 4)
+    longer = mixed.replace(roads=[*mixed.roads, mixed.roads[0].replace(km=4, truck_type="T")])
+    yield "a type's own road", Case(mixed, longer, 28, 4 * 9.6)
+    yield "empty_only", Case(base, near_road(base, empty_only=True), 28, 4 * 11, "route", 4)
+    obliged = base.replace(roads=[base.roads[0], base.roads[1].replace(required_t=15)])
+    yield "road required_t", Case(base, obliged, 28, 2 * 7 + 2 * 11, "road", 15)
+
+    def grouped(*crushers, mine=yard, **fields):
+        return mine.replace(groups=[{"name": "G", "crushers": crushers, **fields}])
+
+    yield "group demand_t", Case(yard, grouped("mill", "yard", demand_t=50), 28, 5 * 7, "group", 10)
+    yield "group capacity_t", Case(yard, grouped("mill", capacity_t=25), 28, 2 * 7 + 2 * 9, "group", 15)
+    blended = grouped("mill", "yard", grade_min={"fe": 25})
+    yield "group grade_min", Case(yard, blended, 28, 3 * 7 + 11, "blend", 5)
+    diluted = grouped("mill", mine=two_pits(near=rich), grade_max={"fe": 45})
+    yield "group grade_max", Case(two_pits(near=rich), diluted, 28, 7 + 3 * 11, "blend", 15)
+    yield "ratio_min", Case(yard, grouped("yard", ratio_min=1), 28, 2 * 7 + 2 * 9, "ratio", 40)
+    yield "ratio_max", Case(yard, grouped("mill", ratio_max=3), 28, 3 * 7 + 9, "ratio", 40)
 
 
 CASES = dict(_cases())

@@ -3,7 +3,7 @@
 import random
 
 from instances.mine import Instance
-from tests.support.solving import drivable, plan_of
+from tests.support.solving import drivable, plan_of, plans_of_tours
 from validation.checker import check
 
 
@@ -42,41 +42,63 @@ def with_type(mine, **changes):
     return mine.replace(fleet=[*mine.fleet, mine.fleet[0].replace(**changes)])
 
 
-def random_mine(seed, *, money=1.0, mass=1.0):
+def random_mine(seed, *, money=1.0, mass=1.0, described=False, routing="fixed"):
     """A mine of up to four trucks, with limits of every kind set at or near what a random plan uses.
 
-    `money` and `mass` change the units of its prices and its tonnes.
+    `money` and `mass` change the units of its prices and its tonnes. A `described` mine also has the fields
+    in which owners describe theirs. Under free routing it has two trucks, and a shift of a few trips.
     """
     rng = random.Random(seed)
     data = _random_sites(rng, money, mass)
+    if routing == "free":
+        while len(data["roads"]) not in (3, 4):
+            data = _random_sites(rng, money, mass)
+        _shrink(rng, data)
+    if described:
+        _describe(rng, data)
     mine = Instance.from_dict(data)
-    lanes, rows = list(drivable(mine)), []
-    for kind in mine.fleet:
-        own = [lane for lane in lanes if lane[0][0] == kind.name]
-        for lane, most in rng.choices(own, k=rng.randint(kind.count // 2, kind.count)) if own else ():
-            rows.append((*lane, rng.randint(1, most)))
-    account = check(mine, plan_of(*rows))
+    if routing == "free":
+        plans = [p for p in plans_of_tours(mine) if len(p.trucks) < 6]
+        plan = rng.choice([p for p in plans if any(tour.route_changes for tour in p.tours())] or plans)
+    else:
+        lanes, rows = list(drivable(mine)), []
+        for kind in mine.fleet:
+            own = [lane for lane in lanes if lane[0][0] == kind.name]
+            for lane, most in rng.choices(own, k=rng.randint(kind.count // 2, kind.count)) if own else ():
+                rows.append((*lane, rng.randint(1, most)))
+        plan = plan_of(*rows)
+    account = check(mine, plan)
     used = {(use.kind, use.name): use.used for use in account.usage}
+
+    slacks = [0, 0, 0, 0.1, 0.3, 0.6, -0.1] + [0, 0, 0.1] * 3 * (routing == "free")
 
     def maybe(item, field, value, sign, chance=0.35):
         if rng.random() < chance:
-            item[field] = round(value * (1 + sign * rng.choice([0, 0, 0, 0.1, 0.3, 0.6, -0.1])), 9)
+            item[field] = round(value * (1 + sign * rng.choice(slacks)), 9)
 
     for pit in data["pits"]:
         maybe(pit, "available_t", used["pit", pit["name"]], 1)
-        maybe(pit, "required_t", used["pit", pit["name"]], -1, 0.25)
+        maybe(pit, "required_t", used["pit", pit["name"]], -1, 0.25 if routing == "fixed" else 0.8)
     payload = {kind.name: kind.payload_t for kind in mine.fleet}
     grade = {pit.name: pit.grades["fe"] for pit in mine.pits}
-    for crusher in data["crushers"]:
-        fed = used["crusher", crusher["name"]]
-        maybe(crusher, "capacity_t", fed, 1)
-        maybe(crusher, "demand_t", fed, -1, 0.6)
-        metal = sum(payload[kind] * grade[pit] * n for kind, pit, to, n in rows if to == crusher["name"])
+    loads = [(row.pit, row.crusher, payload[row.type] * row.trips) for row in plan.trucks]
+    for site in (*data["crushers"], *data.get("groups", ())):
+        own = [(pit, tonnes) for pit, to, tonnes in loads if to in site.get("crushers", [site["name"]])]
+        fed = used["group" if "crushers" in site else "crusher", site["name"]]
+        maybe(site, "capacity_t", fed, 1)
+        maybe(site, "demand_t", fed, -1, 0.6)
+        metal = sum(tonnes * grade[pit] for pit, tonnes in own)
         for field, sign in (("grade_min", -1), ("grade_max", 1)):
-            maybe(crusher.setdefault(field, {}), "fe", metal / fed if fed else 30, sign, 0.3)
+            maybe(site.setdefault(field, {}), "fe", metal / fed if fed else 30, sign, 0.3)
+        for field, sign in (("ratio_min", -1), ("ratio_max", 1)) if "crushers" in site else ():
+            maybe(site, field, fed / (account.tonnes - fed) if account.tonnes > fed + 1e-9 else 1, sign)
+    for road in data["roads"] if described else ():
+        carried = sum(tonnes for pit, to, tonnes in loads if (pit, to) == (road["pit"], road["crusher"]))
+        if carried:
+            maybe(road, "required_t", carried, -1, 0.25)
     maybe(data, "target_t", account.tonnes or 10 * mass, -1, 0.7)
     maybe(data, "co2_cap_kg", account.co2_kg, 1)
-    if rng.random() < 0.35:
+    if rng.random() < (0.35 if routing == "fixed" else 0.1):
         data["max_shovels"] = rng.choice([0, 1, 1, 1, 1, 2, 2])
     return Instance.from_dict(data)
 
@@ -120,3 +142,37 @@ def _random_sites(rng, money, mass):
         "shift_minutes": pick([None, 45, 60]),
         **sites,
     }
+
+
+def _shrink(rng, data):
+    """Few enough tours to list. Some roads are far shorter one way, so that changing route pays."""
+    data |= {"routing": "free", "shift_minutes": rng.choice([62, 70, 78])}
+    for crusher in data["crushers"]:
+        crusher["bays"] = 2
+    for kind, count in zip(data["fleet"], [2] if len(data["fleet"]) == 1 else [1, 1], strict=True):
+        kind |= {"count": count, "speed_loaded_kmh": rng.choice([14, 18])}
+    for road in data["roads"]:
+        road["return_km"] = rng.choice([None, 1, 2, 7, 9])
+
+
+def _describe(rng, data):
+    def some(item, chance, **fields):
+        item.update({field: value for field, value in fields.items() if rng.random() < chance})
+
+    pick, types = rng.choice, [kind["name"] for kind in data["fleet"]]
+    for site in (*data["pits"], *data["crushers"]):
+        some(site, 0.2, cost_per_t=pick([0.1, 0.37]), truck_types=[pick(types)])
+    for pit in data["pits"]:
+        some(pit, 0.5 * (pit["load_rate_tph"] is None), load_minutes=pick([3, 11.5]))
+    for kind in data["fleet"]:
+        some(kind, 0.4 * bool(data["shift_minutes"]), cost_per_hour=pick([6, 31]), fuel_per_hour=2.5)
+        some(kind, 0.3, availability=pick([0.75, 0.9]))
+    for road in data["roads"][:]:
+        some(road, 0.25, loaded_minutes=pick([12, 21]), empty_minutes=pick([4, 13]), cost_per_trip=1.7)
+        some(road, 0.1, cost_per_t=0.2, empty_only=True)
+        if rng.random() < 0.2:
+            data["roads"].append({**road, "km": pick([3, 6]), "truck_type": pick(types)})
+    names = [crusher["name"] for crusher in data["crushers"]]
+    data["groups"] = [{"name": "G", "crushers": rng.sample(names, rng.randint(1, len(names)))}] * pick(
+        [0, 1, 1]
+    )

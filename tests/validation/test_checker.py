@@ -43,13 +43,38 @@ def test_a_roads_factors_and_a_types_own_prices():
     assert (account.cost.fuel, account.co2_kg, account.km, account.tonne_km) == pytest.approx((5, 40, 7, 20))
 
 
-@pytest.mark.parametrize("limit", CASES)
+@pytest.mark.parametrize("limit", [limit for limit, case in CASES.items() if case.kind])
 def test_each_breach_is_caught_with_its_size(limit):
     case = CASES[limit]
     plan = solve_here(case.free, "highs").plan
     assert check(case.free, plan).feasible
     (violation,) = check(case.limited, plan).violations
     assert (violation.kind, violation.amount) == (case.kind, pytest.approx(case.excess))
+
+
+@pytest.mark.parametrize(
+    ("charge", "extra"),
+    [
+        *[(field, 20) for field in ("pit cost_per_t", "road cost_per_t", "cost_per_trip")],
+        ("crusher cost_per_t", 12),
+        ("cost_per_hour", 2),
+        ("fuel_per_hour", 2),
+        ("a type's own road", 24),
+    ],
+)
+def test_each_charge_is_counted(charge, extra):
+    case = CASES[charge]
+    account = check(case.limited, solve_here(case.free, "highs").plan)
+    assert (account.feasible, account.cost.total) == (True, pytest.approx(case.free_cost + extra))
+
+
+def test_a_truck_s_rows_on_one_route_add_up():
+    cycles = Plan.from_dict(
+        {"trucks": [{"truck": "a", "type": "T", "pit": "near", "crusher": "mill", "trips": 1}] * 4}
+    )
+    assert check(two_pits(shift_minutes=80), cycles).cost.total == pytest.approx(5 + 4 * 2)
+    assert breaches(two_pits(shift_minutes=80), cycles) == []
+    assert breaches(two_pits(shift_minutes=79), cycles) == [("truck", "a", 1, "trips")]
 
 
 def test_a_breach_is_worded_in_mine_terms():

@@ -147,13 +147,31 @@ def why_unknown(text: str, table: str, choices: Iterable[str], what: str = "colu
 
 
 def restricts(head: Head, names: Collection[str]) -> bool:
-    """Whether a column of words looks like a restriction, by its heading or by what it holds."""
-    texts = {str(cell) if isinstance(cell, bool) else label(cell) for cell in head.cells[:200]}
+    """Whether a column of words surely binds the plan: it names trucks or sites, or holds only units."""
+    texts = _texts(head)
     parts = {fold(part) for text in texts for part in (text, *re.split(r"[,;/|&+ ]+", text))} - {""}
-    marks = ("yes", "nope", "ore", "waste", "restricts")
     return bool(texts) and (
-        headings.looks_binding(head.text)
-        or any(part in names for part in (fold(head.text), *parts))
-        or any(vocabulary.says(text, mark) for text in texts for mark in marks)
-        or all(map(units.parse, texts))
+        any(part in names for part in (fold(head.text), *parts)) or all(map(units.parse, texts))
     )
+
+
+def may_restrict(head: Head) -> bool:
+    """Whether a column of words looks like a restriction, by its heading or by what it holds."""
+    marks = ("yes", "nope", "ore", "waste", "restricts")
+    return bool(texts := _texts(head)) and (
+        headings.looks_binding(head.text) or any(vocabulary.says(x, mark) for x in texts for mark in marks)
+    )
+
+
+def ignored(head: Head) -> str:
+    """The notice for a column that is passed over."""
+    if headings.is_note(head.text) or not may_restrict(head):
+        return f"the column {head.text!r} is ignored"
+    return (
+        f"THE PLAN IGNORES the column {head.text!r}, which looks like a limit, a cost or a restriction, "
+        "and so may break it. If it is only a note, start its heading with #"
+    )
+
+
+def _texts(head: Head) -> set[str]:
+    return {str(cell) if isinstance(cell, bool) else label(cell) for cell in head.cells[:200]}

@@ -241,7 +241,11 @@ class Listing:
             if head.has_figures and not (index == 0 and head.numbers_rows):
                 row = next(r for r in self.grid.below(self.header) if looks_numeric(self.grid.cell(r, index)))
                 self.report.error(self.grid.place(row, index), "this number is under no heading")
-            elif self.table != "plan" and not head.has_figures and columns.restricts(head, names):
+            elif (
+                self.table != "plan"
+                and not head.has_figures
+                and (columns.restricts(head, names) or columns.may_restrict(head))
+            ):
                 self.report.error(head.place, "this column looks like a restriction, but has no heading")
             else:
                 self.report.notice(head.place, "ignored, because the column has no heading")
@@ -252,7 +256,7 @@ class Listing:
         if text:
             self.report.error(head.place, text)
         else:
-            self.report.notice(head.place, f"the column {head.text!r} is ignored")
+            self.report.notice(head.place, columns.ignored(head))
         return meant
 
     def _refuse_repeats(self) -> None:

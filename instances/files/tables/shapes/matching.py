@@ -101,7 +101,7 @@ class Matching:
                 if columns.restricts(head, ()):
                     self.unknown[index] = head
                 else:
-                    self.report.notice(head.place, f"the column {head.text!r} is ignored")
+                    self.report.notice(head.place, columns.ignored(head))
         elif not named:
             first = next((i for i, head in self.heads.items() if not headings.is_note(head.text)), None)
             stand_ins = [first] if first in self.unknown and not self.unknown[first].has_figures else []
