@@ -112,7 +112,8 @@ def test_a_station_forecasts_first_come_first_served():
     station = Station([1.0, 0.25])
     station.arrive("a", 0, 4)
     station.coming["b"] = (2, 4)
-    assert station.forecast(station.departures(0, 0), [1, 3, 5], 4) == [17, 8, 9]
+    assert station.forecast(0, station.departures(0, 0), [1, 3, 5], 4) == [17, 8, 9]
+    assert station.forecast(20, [[], []], [21], 4) == [37]  # b is overdue, and still to be loaded
     assert station.departures(10, 30) == [[34], []]  # 6 minutes into a stoppage that usually takes 30
     assert station.leave("a", 40) == 36
 

@@ -75,11 +75,13 @@ class Station:
         )
         return (here + sum(work for _, work in self.coming.values())) / self.capacity
 
-    def forecast(self, departures: list[list[float]], arrivals: list[float], work: float) -> list[float]:
+    def forecast(
+        self, now: float, departures: list[list[float]], arrivals: list[float], work: float
+    ) -> list[float]:
         """When a truck would leave, for each of these times of arrival, in rising order."""
-        lines, leaving = [times[::-1] for times in departures], []
-        events = [(*booking, False) for booking in self.coming.values() if booking[0] <= arrivals[-1]]
-        for arrival, minutes, mine in sorted(events + [(minute, work, True) for minute in arrivals]):
+        lines, leaving, last = [times[::-1] for times in departures], [], arrivals[-1]
+        events = [(max(now, due), False, minutes) for due, minutes in self.coming.values() if due <= last]
+        for arrival, mine, minutes in sorted(events + [(minute, True, work) for minute in arrivals]):
             for line in lines:
                 while line and line[-1] <= arrival:
                     line.pop()

@@ -171,7 +171,7 @@ class Rule:
         shovel, work, cycle = self.shovels[pit], self._loading[pit, kind], self._cycles[kind]
         departures, spread = shovel.departures(now, self.overrun), self.times.spread * (arrival > now)
         arrivals = [max(now, arrival + spread * z) for z in _SPREADS]
-        backlog, leaving = shovel.backlog(now, departures), shovel.forecast(departures, arrivals, work)
+        backlog, leaving = shovel.backlog(now, departures), shovel.forecast(now, departures, arrivals, work)
         fluid = max(arrival, now + backlog) + work * len(shovel.speeds) / shovel.capacity
         crowd = _FOR_EACH_COMING * len(shovel.coming) + _FOR_EACH_PRESENT * sum(map(len, departures))
         harm = crowd / len(shovel.speeds) + _FOR_BACKLOG * backlog / cycle if work and self._outlooks else 0.0
