@@ -8,6 +8,7 @@ Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 StopReason = Literal["proof", "gap", "time_limit", "evaluations", "finished", "interrupted", "error"]
 
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
+DECODERS = ("priorities", "prices")  # of the paper's searches; the first is the default
 MAX_LANES = 1_000_000
 MAX_TRUCKS = 100_000
 TOLERANCE = 1e-6  # every limit is held to this, in its own unit

@@ -1,15 +1,17 @@
 """The decoder's greedy construction, compiled: from genes to trips, within the mine's rows."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from heuristics.paper.references import by_reference
 from models.compiling import helper, kernel
 from models.form.lanes import Floats, Ints
 
 _EPSILON = 1e-7  # tonnes, or row units, that count as none
-# Which means a trip must keep. For each plain integer, numba would compile a helper afresh.
-_NO_MEANS, _BLENDS, _ALL_MEANS = np.arange(3)
+# For each plain integer that a helper may be given, numba would compile it afresh.
+_NO_MEANS, _BLENDS, _ALL_MEANS = np.arange(3)  # which means a trip must keep
+_NO_LANE, _ZERO = cast(tuple[int, int], np.arange(-1, 1))
 _BLEND_STEPS = 24  # a blend is mixed from about this many lots
 
 
@@ -69,6 +71,7 @@ class Work(NamedTuple):
     order: Ints
     place: Ints  # each pit's place in that order
     preferred: Ints
+    route_place: Ints  # under prices, when each route's turn comes
 
 
 @helper
@@ -131,7 +134,7 @@ def _choose(
     mine: Layout, work: Work, route: int, tonnes: float, carbon: float, keep_means: np.int64
 ) -> tuple[int, int]:
     """The route's truck type, and its trips, that haul up to `tonnes` at least cost for each useful tonne."""
-    best_lane, best_trips, best = -1, 0, np.inf
+    best_lane, best_trips, best = _NO_LANE, _ZERO, np.inf
     for lane in range(mine.route_lanes[route], mine.route_lanes[route + 1]):
         room = _room(mine, work, lane, keep_means)
         if room >= 1:
@@ -160,6 +163,11 @@ def _haul(mine: Layout, work: Work, route: int, carbon: float, keep_means: np.in
 
 
 @helper
+def _is_blended(mine: Layout, crusher: int) -> bool:
+    return bool(mine.blend_start[crusher] < mine.blend_start[crusher + 1])
+
+
+@helper
 def _off_blend(mine: Layout, work: Work, crusher: int, lane: int, trips: int) -> float:
     """How far the crusher's feed would be outside its windows after these trips, in tonnes × percent."""
     off = 0.0
@@ -173,22 +181,30 @@ def _off_blend(mine: Layout, work: Work, crusher: int, lane: int, trips: int) ->
 
 
 @helper
+def _place(mine: Layout, work: Work, route: int) -> int:
+    """When a route's turn comes: by its price, or else preferred routes first, by their pits' priority."""
+    if len(work.route_place):
+        return int(work.route_place[route])
+    pit = mine.route_pit[route]
+    return int(work.place[pit] + (0 if work.preferred[pit] == route else len(work.place)))
+
+
+@helper
 def _mix(mine: Layout, work: Work, crusher: int, carbon: float) -> None:
     """Meet a blended crusher's demand lot by lot, then mend its grades. Each lot comes from the pit that
-    leaves the blend least off; ties go to a pit that prefers this crusher, and then by priority."""
+    leaves the blend least off; ties go to the route whose turn comes first."""
     lot, mending = mine.demand[crusher] / _BLEND_STEPS, 0
     while True:
         tonnes, least = min(lot, work.demand[crusher]), np.inf
         if tonnes <= _EPSILON:
-            least, mending = _off_blend(mine, work, crusher, 0, 0), mending + 1
+            least, mending = _off_blend(mine, work, crusher, _ZERO, _ZERO), mending + 1
             if least == 0 or mending > _BLEND_STEPS:
                 return
             tonnes = least / 4  # enough to mend a quarter of it with ore one point inside the window
-        best_route, best_lane, best_trips, best_place = -1, -1, 0, -1
+        best_route, best_lane, best_trips, best_place = _NO_LANE, _NO_LANE, _ZERO, -1
         for index in range(mine.crusher_start[crusher], mine.crusher_start[crusher + 1]):
             route = mine.crusher_routes[index]
-            pit = mine.route_pit[route]
-            place = work.place[pit] + (0 if work.preferred[pit] == route else len(work.place))
+            place = _place(mine, work, route)
             if least > 0 or place < best_place:
                 lane, trips = _choose(mine, work, route, tonnes, carbon, _NO_MEANS)
                 if lane >= 0:
@@ -211,16 +227,15 @@ def _lacking(mine: Layout, work: Work, need: int) -> float:
 
 
 @helper
-def _meet(mine: Layout, work: Work, first: int | np.int64, last: int, carbon: float) -> None:
-    """Add the trips that roads, groups and ratios still need: preferred routes first, by priority."""
+def _meet(mine: Layout, work: Work, first: int, last: int, carbon: float) -> None:
+    """Add the trips that roads, groups and ratios still need, on the routes whose turn comes first."""
     for need in range(first, last):
         while _lacking(mine, work, need) > _EPSILON:
-            best_lane, best_trips, best_place, best = -1, 0, 2 * len(work.place), np.inf
+            best_lane, best_trips, best_place, best = _NO_LANE, _ZERO, 2 * len(mine.kind) + 2 * len(work.place), np.inf
             for index in range(mine.need_start[need], mine.need_start[need + 1]):
                 lane = mine.need_lanes[index]
                 route = mine.lane_route[lane]
-                pit = mine.route_pit[route]
-                place = work.place[pit] + (0 if work.preferred[pit] == route else len(work.place))
+                place = _place(mine, work, route)
                 room = _room(mine, work, lane, _BLENDS) if place <= best_place else 0.0
                 if room >= 1:
                     loads = _lacking(mine, work, need) / mine.need_values[index]
@@ -236,13 +251,24 @@ def _meet(mine: Layout, work: Work, first: int | np.int64, last: int, carbon: fl
 
 
 @helper
-def _fill(mine: Layout, work: Work, carbon: float) -> None:
-    """Haul all that still fits: each pit in turn to its preferred crusher, and then each to its nearest."""
-    for turn in range(2 * len(work.order)):
-        pit, preferring = work.order[turn % len(work.order)], turn < len(work.order)
-        first, last = mine.pit_routes[pit], mine.pit_routes[pit + 1]
-        for index in range(first, min(first + 1, last) if preferring else last):
-            route = work.preferred[pit] if preferring else mine.nearest[index]
+def _turn(mine: Layout, work: Work, ranked: Ints, place: int, preferring: bool) -> tuple[int, int]:
+    """The span of routes that have this turn: one of `ranked`, or else a pit's `preferred` or `nearest`."""
+    if len(ranked):
+        return place, place + 1
+    pit = work.order[place]
+    first, last = mine.pit_routes[pit], mine.pit_routes[pit + 1]
+    return (pit, pit + (first < last)) if preferring else (first, last)
+
+
+@helper
+def _fill(mine: Layout, work: Work, ranked: Ints, carbon: float) -> None:
+    """Haul all that still fits: on the preferred routes in turn, and then on the nearest."""
+    turns = len(ranked) + len(work.order)
+    for turn in range(2 * turns):
+        routes = ranked if len(ranked) else work.preferred if turn < turns else mine.nearest
+        first, last = _turn(mine, work, ranked, turn % turns, turn < turns)
+        for index in range(first, last):
+            route = routes[index]
             for _ in range(mine.route_lanes[route], mine.route_lanes[route + 1]):
                 lane, trips = _choose(mine, work, route, 1e18, carbon, _ALL_MEANS)
                 if lane >= 0:
@@ -250,8 +276,7 @@ def _fill(mine: Layout, work: Work, carbon: float) -> None:
 
 
 @helper
-def _begin(mine: Layout, work: Work, genes: Floats) -> None:
-    """Empty the plan, and read the genes: a priority for each pit, then a preferred crusher for each."""
+def _empty(mine: Layout, work: Work) -> None:
     for index in range(work.counts[0]):
         work.trips[work.used[index]] = 0
         work.working[mine.shovel[work.used[index]]] = 0
@@ -264,10 +289,18 @@ def _begin(mine: Layout, work: Work, genes: Floats) -> None:
     for crusher in range(len(work.demand)):
         work.demand[crusher] = mine.demand[crusher]
         work.free[2] += mine.demand[crusher]
-    pits = len(work.order)
-    for pit in range(pits):
+    for pit in range(len(work.required)):
         work.required[pit] = mine.required[pit]
         work.free[1] += mine.required[pit]
+
+
+@helper
+def _read(mine: Layout, work: Work, genes: Floats, ranked: Ints) -> None:
+    """Read the places of the ranked routes, or else each pit's priority and preferred crusher."""
+    for place in range(len(ranked)):
+        work.route_place[ranked[place]] = place
+    pits = len(work.order)
+    for pit in range(pits):
         routes = mine.pit_routes[pit + 1] - mine.pit_routes[pit]
         work.preferred[pit] = mine.pit_routes[pit] + max(0, min(int(genes[pits + pit] * routes), routes - 1))
         place = pit
@@ -285,31 +318,25 @@ def _unfinished(work: Work) -> bool:
 
 
 @helper
-def _decode(mine: Layout, work: Work, genes: Floats) -> None:
-    """Pits take turns by priority, those that must be dug first. Each serves its preferred crusher; what is
-    still wanted goes to the nearest with room, at first only as far as blends allow, and then regardless."""
-    _begin(mine, work, genes)
-    carbon = mine.carbon_price * genes[-1] ** 4
-    blended = len(mine.blend_rows) > 0
-    _meet(mine, work, np.int64(0), mine.early_needs, carbon)
-    for stage in range(0 if work.free[1] > 0 else 2, 5 if blended else 4):
-        for place in range(len(work.order)):
-            if not _unfinished(work):
+def _take_turns(mine: Layout, work: Work, ranked: Ints, stage: int, carbon: float) -> None:
+    """Haul what is wanted on each route in its turn. Stages 0 and 2 are a first try, on preferred routes.
+
+    Under prices the first try leaves blends to `_mix`, and sends a pit's required tonnes only where wanted.
+    """
+    trying = stage < 4 and stage % 2 == 0
+    routes = ranked if len(ranked) else work.preferred if trying else mine.nearest
+    for place in range(len(ranked) + len(work.order)):
+        if not _unfinished(work):
+            break
+        first, last = _turn(mine, work, ranked, place, trying)
+        for index in range(first, last):
+            route = routes[index]
+            crusher = mine.route_crusher[route]
+            if stage < 2 and work.required[mine.route_pit[route]] <= _EPSILON:
                 break
-            pit = work.order[place]
-            if stage >= 2 or work.required[pit] > _EPSILON:
-                first, last = mine.pit_routes[pit], mine.pit_routes[pit + 1]
-                preferring = stage in (0, 2)
-                for index in range(first, min(first + 1, last) if preferring else last):
-                    route = work.preferred[pit] if preferring else mine.nearest[index]
-                    if stage >= 2 or work.required[pit] > _EPSILON:
-                        _haul(mine, work, route, carbon, _BLENDS if stage < 4 else _NO_MEANS)
-        for crusher in range(len(work.demand) if blended and stage in (2, 4) else 0):
-            if mine.blend_start[crusher] < mine.blend_start[crusher + 1]:
-                _mix(mine, work, crusher, carbon)
-    _meet(mine, work, mine.early_needs, len(mine.need_rows), carbon)
-    if mine.most_tonnes:
-        _fill(mine, work, carbon)
+            waits = work.demand[crusher] <= _EPSILON if stage == 0 else _is_blended(mine, crusher)
+            if not (trying and waits and len(ranked)):
+                _haul(mine, work, route, carbon, _BLENDS if stage < 4 else _NO_MEANS)
 
 
 @helper
@@ -333,8 +360,33 @@ def _fitness(mine: Layout, work: Work) -> float:
 
 
 @kernel
-def evaluate(mine: Layout, work: Work, positions: Floats, fitness: Floats) -> None:
-    """Decode each row of `positions`. The last one's plan stays in `work.trips`."""
+def evaluate(layout: Layout, plan: Work, positions: Floats, ranked: Ints, fitness: Floats) -> None:
+    """Decode each row of `positions`. The last one's plan stays in `plan.trips`.
+
+    Under prices, each row of `ranked` has the routes from the cheapest up; otherwise its rows are empty.
+    Stages 0 and 1 haul from the pits that must be dug, and 2 and 3 from any, all as far as blends allow.
+    Stage 4 hauls regardless of blends. Roads' needs come before them all, and groups' needs after.
+    Each helper is called from one place, so that it is compiled once.
+    """
+    mine, work = by_reference(layout), by_reference(plan)
+    blended = len(mine.blend_rows) > 0
     for wolf in range(len(positions)):
-        _decode(mine, work, positions[wolf])
+        routes, carbon = ranked[wolf], mine.carbon_price * max(positions[wolf, -1], 0.0) ** 4
+        _empty(mine, work)
+        _read(mine, work, positions[wolf], routes)
+        dug = True
+        for stage in range(-1, 6):
+            if stage in (-1, 5):
+                first = _ZERO if stage < 0 else mine.early_needs
+                _meet(mine, work, first, mine.early_needs if stage < 0 else len(mine.need_rows), carbon)
+                dug = work.free[1] <= 0
+            elif (stage < 2 and dug) or (stage == 4 and not blended):
+                continue
+            else:
+                _take_turns(mine, work, routes, stage, carbon)
+            for crusher in range(len(work.demand) if blended and stage in (2, 4) else 0):
+                if _is_blended(mine, crusher):
+                    _mix(mine, work, crusher, carbon)
+        if mine.most_tonnes:
+            _fill(mine, work, routes, carbon)
         fitness[wolf] = _fitness(mine, work)

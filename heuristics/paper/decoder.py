@@ -1,9 +1,10 @@
-"""The decoder that the paper's four searches and the controls share.
+"""The two decoders that the paper's four searches and the controls share.
 
-The paper gives no encoding, only a length of 20 for 10 pits. We use two genes for each pit, both from
-0 to 1: its priority (lower goes first) and its preferred crusher. Under a carbon cap one more gene says
-how much CO2 counts when a truck type is chosen. No upper limit is ever passed; a plan that falls short
-of a required tonnage or a blend ranks above every feasible one, and is never returned.
+The paper gives no encoding, only a length of 20 for 10 pits. By default we use two genes for each
+pit, both from 0 to 1: its priority (lower goes first) and its preferred crusher. The other decoder has a
+price for each pit and crusher. Under a carbon cap one more gene says how much CO2 counts. No upper limit
+is ever passed; a plan that falls short of a required tonnage or a blend ranks above every feasible one,
+and is never returned.
 """
 
 import numpy as np
@@ -13,10 +14,15 @@ from models.form.form import Form
 from models.form.lanes import Floats, Ints
 
 _CARBON_REACH = 100.0  # at its highest the carbon gene makes CO2 this many times the objective
+_PRICE_REACH = 2.0  # a gene of 1 adds this many standard deviations of the routes' costs a tonne
+_RANKED_AT_ONCE = 2**16  # routes, over all the positions that are decoded together
 
 
 class Decoder:
     """Turns genes into plans for one form."""
+
+    lowest = 0.0
+    """Genes run from this to 1."""
 
     def __init__(self, form: Form) -> None:
         self._mine = mine = _layout(form)
@@ -39,12 +45,14 @@ class Decoder:
             order=whole(pits),
             place=whole(pits),
             preferred=whole(pits),
+            route_place=whole(0),
         )
 
     def fitness(self, positions: Floats) -> Floats:
         """The objective of each row's plan, or a penalty above all objectives."""
         fitness = np.empty(len(positions))
-        construction.evaluate(self._mine, self._work, np.ascontiguousarray(positions), fitness)
+        unranked = np.zeros((len(positions), 0), dtype=np.int64)
+        construction.evaluate(self._mine, self._work, np.ascontiguousarray(positions), unranked, fitness)
         return fitness
 
     def trips(self, genes: Floats) -> Ints:
@@ -62,6 +70,53 @@ class Decoder:
         genes[served] = km / (km.max() + 1)
         genes[pits + served] = (route - mine.pit_routes[served] + 0.5) / np.diff(mine.pit_routes)[served]
         return genes
+
+
+class PriceDecoder(Decoder):
+    """A price for each pit and crusher is added to its routes' cost a tonne. The cheapest go first."""
+
+    lowest = -1.0
+
+    def __init__(self, form: Form) -> None:
+        super().__init__(form)
+        mine, lanes = self._mine, form.lanes
+        pits, none = len(mine.required), np.zeros(0, dtype=np.int64)
+        self.length = pits + len(mine.demand) + (mine.carbon_price > 0)
+        self._work = self._work._replace(order=none, route_place=np.zeros_like(mine.route_pit))
+        self._genes = mine.route_pit, pits + mine.route_crusher
+        if mine.most_tonnes:  # every tonne is worth the same, so the best lanes take the least of a truck
+            value = 1 / lanes.trips_per_truck if (lanes.trips_per_truck > 1).any() else lanes.trip_cost
+        else:
+            value = mine.trip_value + mine.truck_value / lanes.trips_per_truck
+        self._rate, self._co2 = (
+            np.minimum.reduceat(figure / lanes.payload_t, mine.route_lanes[:-1])
+            for figure in (value, lanes.co2_kg)
+        )
+        self._reach = _PRICE_REACH * float(self._rate.std() or self._rate.max() or 1.0)
+
+    def fitness(self, positions: Floats) -> Floats:
+        """The objective of each row's plan, or a penalty above all objectives."""
+        fitness, step = np.empty(len(positions)), max(1, _RANKED_AT_ONCE // len(self._rate))
+        for first in range(0, len(positions), step):
+            genes = np.ascontiguousarray(positions[first : first + step])
+            ranked = self._ranked(genes)
+            construction.evaluate(self._mine, self._work, genes, ranked, fitness[first : first + step])
+        return fitness
+
+    def _ranked(self, genes: Floats) -> Ints:
+        """Each row's routes, cheapest first. Sorting a route's number along with its cost settles ties alike on
+        every machine, and is several times quicker than a stable sort."""
+        prices = self._reach * (genes + 1)
+        rates = self._rate + prices.take(self._genes[0], axis=1) + prices.take(self._genes[1], axis=1)
+        if self._mine.carbon_price:
+            rates += self._mine.carbon_price * np.maximum(genes[:, -1:], 0) ** 4 * self._co2
+        mask = (1 << len(self._rate).bit_length()) - 1
+        keys: Ints = rates.view(np.int64)  # floats that are not negative sort as their bits do
+        keys &= ~mask
+        keys |= np.arange(len(self._rate))
+        keys.sort(axis=1)
+        keys &= mask
+        return keys
 
 
 def _route_km(form: Form, route_lanes: Ints) -> Floats:

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from heuristics.paper import rivals, wolves
-from heuristics.paper.decoder import Decoder
+from heuristics.paper.decoder import Decoder, PriceDecoder
 from heuristics.problem import Problem
 from models.compiling import announcing
 from models.form.run import Ending, Run
 from models.form.sample import smallest_form
+
+_OF_THE_PROBLEM = ("wolves", "generations", "decoder")
 
 
 def load_kernels(announce: Callable[[], None]) -> None:
@@ -21,11 +23,11 @@ def load_kernels(announce: Callable[[], None]) -> None:
 
 def decoded_problem(run: Run, kind: type[Problem] = Problem) -> Problem:
     """The run's mine as a bounded vector function. Each better plan is offered to the run."""
-    decoder = Decoder(run.form)
+    decoder = (PriceDecoder if run.options.get("decoder") == "prices" else Decoder)(run.form)
     pack = run.options.get("wolves", wolves.WOLVES)
     return kind(
         decoder.fitness,
-        np.zeros(decoder.length),
+        np.full(decoder.length, decoder.lowest),
         np.ones(decoder.length),
         run.evaluations or pack * run.options.get("generations", wolves.GENERATIONS),
         time_limit=run.time_left(),
@@ -37,7 +39,7 @@ def _method(search: Callable[..., None]) -> Callable[[Run], Ending]:
     def solve(run: Run) -> Ending:
         if not len(run.form.lanes):
             return Ending("finished", evaluations=0)
-        options: dict[str, Any] = {k: v for k, v in run.options.items() if k not in ("wolves", "generations")}
+        options: dict[str, Any] = {k: v for k, v in run.options.items() if k not in _OF_THE_PROBLEM}
         problem = decoded_problem(run)
         search(problem, np.random.default_rng(run.seed), run.options.get("wolves", wolves.WOLVES), **options)
         return Ending("evaluations" if problem.progress >= 1 else "time_limit", evaluations=problem.used)

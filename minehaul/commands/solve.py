@@ -51,6 +51,9 @@ def solve(
         str | None,
         Option("--equation-22", metavar="described|printed", help="The form of AGWO's equation 22."),
     ] = None,
+    decoder: Annotated[
+        str | None, Option(metavar="priorities|prices", help="What the genes of the paper's searches mean.")
+    ] = None,
     routing: RoutingName = None,
     queues: Annotated[bool, Option("--queues", help="Find a plan that holds up once trucks queue.")] = False,
     variation: Annotated[
@@ -62,7 +65,7 @@ def solve(
     """Plan a mine, and say how far from optimal the plan can be."""
     began = time.monotonic()
     given = {"wolves": wolves, "generations": generations, "migration": migration, "equation_22": equation_22}
-    options = {name: value for name, value in given.items() if value is not None}
+    options = {name: value for name, value in {**given, "decoder": decoder}.items() if value is not None}
     settings = Settings(
         method,
         cast(Objective | None, objective),

@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
 
+import minehaul
 from heuristics.paper import searches
-from heuristics.paper.decoder import Decoder
+from heuristics.paper.decoder import Decoder, PriceDecoder
 from instances.files import read
 from models.form.dispatch import to_plan
 from models.form.form import build_form
 from models.form.run import Run
+from tests.support.mines import two_pits
 from validation.checker import check
 
 SEARCHES = [searches.agwo, searches.gwo, searches.ga, searches.afoa, searches.random]
@@ -40,12 +42,13 @@ def test_wolves_and_generations_set_the_budget():
     assert ending.evaluations == 63
 
 
+@pytest.mark.parametrize("decoding", [Decoder, PriceDecoder])
 @pytest.mark.parametrize("shift", [False, True])
-def test_the_decoders_fitness_is_the_checkers_cost(awkward_mine, kind, shift):
+def test_the_decoders_fitness_is_the_checkers_cost(awkward_mine, kind, shift, decoding):
     mine = awkward_mine(kind, 8, 3, 24, shift)
     form = build_form(mine)
-    decoder, feasible, broken = Decoder(form), [], []
-    for genes in np.random.default_rng(0).random((40, decoder.length)):
+    decoder, feasible, broken = decoding(form), [], []
+    for genes in np.random.default_rng(0).uniform(decoder.lowest, 1, (40, decoder.length)):
         account = check(mine, to_plan(mine, form.lanes, decoder.trips(genes)))
         fitness = decoder.fitness(genes[None])[0]
         (feasible if account.feasible else broken).append(fitness)
@@ -59,3 +62,34 @@ def test_the_decoders_fitness_is_the_checkers_cost(awkward_mine, kind, shift):
 def test_no_plan_is_offered_when_none_exists(search):
     run, _ = finished(search, build_form(read("iron-mine").replace(max_shovels=3)), evaluations=200)
     assert run.best is None
+
+
+def test_a_price_turns_trucks_from_the_cheaper_pit():
+    decoder = PriceDecoder(build_form(two_pits()))  # 0.7 and 1.1 a tonne, so a gene of 1 adds 0.4
+    assert decoder.length == 3
+    assert decoder.trips(np.zeros(3)).tolist() == [4, 0]
+    assert decoder.trips(np.array([0.45, -0.45, 1])).tolist() == [4, 0]
+    assert decoder.trips(np.array([0.55, -0.55, -1])).tolist() == [0, 4]
+
+
+def test_prices_express_better_plans_than_priorities_on_a_mixed_fleet():
+    form = build_form(minehaul.generate(20, 8, 120, types=3, seed=5))
+    usual, priced = (
+        finished(searches.agwo, form, evaluations=2000, options={"decoder": name})[0].best_rank[0]
+        for name in ("priorities", "prices")
+    )
+    assert priced < 0.97 * usual
+
+
+@pytest.mark.parametrize(
+    ("method", "decoder", "message"),
+    [
+        ("highs", "prices", "decoder: not an option of highs"),
+        ("greedy", "prices", "decoder: not an option of greedy"),
+        ("agwo", "price", "decoder: must be one of priorities, prices"),
+        ("validation.study.example:shortest_roads", "prices", "so it has no decoder"),
+    ],
+)
+def test_a_decoder_is_refused_by_name(method, decoder, message):
+    with pytest.raises(minehaul.InputError, match=message):
+        minehaul.solve(two_pits(), method, decoder=decoder)

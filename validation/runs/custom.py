@@ -90,6 +90,8 @@ def solve(run: Run) -> Ending:
     np.random.seed(run.seed)
     rng = np.random.default_rng(run.seed)
     if not plugin.is_search:
+        if "decoder" in run.options:
+            raise InputError(f"{run.options['function']}: takes the whole mine, so it has no decoder")
         plan = plugin.function(run.instance, rng, run.time_left())
         if not isinstance(plan, Plan | None):
             raise TypeError(f"it returned a {type(plan).__name__}, not a Plan or None")

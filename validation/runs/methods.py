@@ -11,13 +11,13 @@ from instances.errors import InputError, suggestion
 
 Family = Literal["portfolio", "exact", "search", "greedy", "anytime", "custom"]
 
-_PACK = ("wolves", "generations")
+_PACK = ("wolves", "generations", "decoder")
 _MIGRATION = (*_PACK, "migration", "equation_22")
 
 
 @dataclass(frozen=True)
 class Method:
-    """A way to plan. A `search` spends a budget of evaluations on the shared decoder."""
+    """A way to plan. A `search` spends a budget of evaluations on a shared decoder."""
 
     name: str
     family: Family

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from instances.errors import InputError, suggestion
-from instances.terms import OBJECTIVES, Objective
+from instances.terms import DECODERS, OBJECTIVES, Objective
 from validation.runs.methods import lookup
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -26,6 +26,7 @@ _RANGES: dict[str, tuple[float, float, bool]] = {
 _CHOICES: dict[str, tuple[Any, ...]] = {
     "objective": OBJECTIVES,
     "equation_22": ("described", "printed"),
+    "decoder": DECODERS,
     "queues": (True, False),
     "pack": (True, False),
 }
