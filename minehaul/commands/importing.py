@@ -12,7 +12,7 @@ from validation.reporting.terminal import announce
 from validation.runs import interrupts
 
 if TYPE_CHECKING:
-    from instances.files.logs.columns import UnclearColumnsError
+    from instances.files.logs.recognition import UnclearColumnsError
 
 
 def import_log(
@@ -48,7 +48,7 @@ def import_log(
     """Make a mine, and the plan that it ran, from one shift of a cycle log."""
     from instances import files
     from instances.files.logs import importer
-    from instances.files.logs.columns import UnclearColumnsError
+    from instances.files.logs.recognition import UnclearColumnsError
     from instances.files.output import write_each
     from minehaul.commands.progress import live_line
     from minehaul.reports import imported as report

@@ -5,9 +5,9 @@ import pytest
 
 from instances.errors import InputError, InputNotice
 from instances.files.logs import source
-from instances.files.logs.columns import UnclearColumnsError
 from instances.files.logs.importer import import_log
 from instances.files.logs.reader import read_log
+from instances.files.logs.recognition import UnclearColumnsError
 from tests.support.logs import three_shifts
 
 pytestmark = pytest.mark.filterwarnings("ignore::instances.errors.InputNotice")

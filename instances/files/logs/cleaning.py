@@ -16,15 +16,15 @@ _FAR = 3  # a time or a distance this many times the usual one, or that small a 
 _FAR_TONNES = 1.5
 _SPEEDS_KMH = (2, 90)
 _LONGEST_QUEUE = 120
+_OVER_A_CYCLE = 1.5  # no step of a cycle usually takes this many times the time between two loads
+_BRIEFEST = 0.01  # nor the loaded drive this little of it
+_COARSE = 10  # minutes; on a clock with such steps, a truck's loads can share a time
 _LONGEST_GAP = 6 * 60  # minutes between two loads of a truck, beyond which it is not known where it drove
 _NEW_TYPE = 1.15  # trucks whose usual loads differ by this factor are of different types
 
 
 def mend_rows(log: Log) -> None:
     """Leave one row for each load, in order of time, with every name and time filled in."""
-    loads = log.loads
-    no_load = loads[["pit", "crusher"]].isna().all(axis=1) | loads[["truck", "loaded_at"]].isna().all(axis=1)
-    _leave_out(log, no_load, "not a load (a total?)")
     _leave_out(log, log.loads["shift"].isna(), "no time and no shift")
     _drop_repeats(log)
     _sort(log)
@@ -34,7 +34,7 @@ def mend_rows(log: Log) -> None:
         log.dirt.add(
             "crusher blank", "from the next load", log.loads.index[blank & log.loads["crusher"].notna()]
         )
-    _fill(log, "crusher", ["pit"])
+    _fill(log, "crusher", ["pit"], ["shovel"], ["truck"])
     _fill(log, "pit", ["shovel", "crusher"], ["crusher"])
     _leave_out(log, log.loads[["pit", "crusher"]].isna().any(axis=1), "route unknown")
     _fill_trucks(log)
@@ -65,6 +65,7 @@ def screen_figures(log: Log) -> None:
         loads[role] = loads[f"logged_{role}"] = loads[role].where(applies)
         if role != "queue_time":
             _spoil(log, role, loads[role] == 0, "zero")
+    _refuse_wrong_units(log)
     _spoil(log, "queue_time", loads["queue_time"] > _LONGEST_QUEUE, "over two hours")
     _type_trucks(log)
     _spoil_far(log, "tonnes", _usual(loads, "tonnes", ["truck_type"]), _FAR_TONNES)
@@ -74,6 +75,19 @@ def screen_figures(log: Log) -> None:
         _spoil_far(log, f"{leg}_distance", _usual(loads, f"{leg}_distance", ends), _FAR)
     for leg in LEGS:
         _screen_driving(log, leg)
+
+
+def _refuse_wrong_units(log: Log) -> None:
+    """The log's own clock shows a duration whose unit is out by a factor of 60."""
+    loads = log.loads
+    gap = (loads["loaded_at"] - neighbour(loads, "loaded_at", 1)).dropna()
+    for role in (role for role in FIGURES if role.endswith("_time") and len(gap) >= FEW):
+        usual = loads[role].dropna().median()
+        if usual > _OVER_A_CYCLE * gap.mean() or (role == "loaded_time" and usual < _BRIEFEST * gap.median()):
+            raise InputError(
+                f"{log.place}: {role} is usually {usual:.3g} minutes, but a truck is loaded every "
+                f"{gap.median():.3g}; check its unit"
+            )
 
 
 def _screen_driving(log: Log, leg: str) -> None:
@@ -111,6 +125,11 @@ def _drop_repeats(log: Log) -> None:
     alike = loads[loads.duplicated(key, keep=False)]
     if alike.empty:
         return
+    if not (loads["loaded_at"] % _COARSE > 0).any() and loads.dropna(subset=key).duplicated(key).any():
+        raise InputError(
+            f"{log.place}: the times are so rounded that a truck has several loads at one, as in row "
+            f"{alike.index[0]}, and their order is not known; export them to the minute"
+        )
     good = (alike[list(FIGURES)] > 0).sum(axis=1) + alike[list(NAMES)].notna().sum(axis=1)
     alike = alike.assign(good=good).sort_values(["good", *FIGURES, *NAMES], ascending=False, kind="stable")
     repeated = alike.duplicated() | (alike.duplicated(key) & alike[key].notna().all(axis=1))

@@ -94,9 +94,17 @@ def read(
     if not any(readings):
         return np.where(day == 0, minute, nan), False
     if not np.nan_to_num(minute).any():
-        raise InputError(f"{place}: these are dates with no time of day; name loaded_at for each of the two")
+        raise InputError(
+            f"{place}: these are dates with no time of day; if another column has times such as 19:05, "
+            "give both the role loaded_at in a columns file"
+        )
     moments = {o: np.array([r.get(o, nan) for r in readings])[day] + minute for o in ORDERS.values()}
     return moments[ORDERS[order] if order else _order(list(spellings), moments, place, report)], True
+
+
+def clock(codes: NDArray[np.intp], cells: Sequence[object]) -> Floats:
+    """The minute of the day in each row, or NaN."""
+    return _split(cells, {})[1][codes]
 
 
 def moment(cell: object, order: str | None, option: str) -> float:

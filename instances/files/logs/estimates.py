@@ -117,7 +117,8 @@ class Estimates:
     def bays(self, crusher: str) -> int:
         """One more than the trucks that were often found tipping by one that did not have to wait."""
         loads = self.loads[self.loads["crusher"] == crusher].dropna(subset=["loaded_time", "dump_time"])
-        arrives, tips = (loads["loaded_at"] + loads["loaded_time"]).to_numpy(), loads["dump_time"].to_numpy()
+        later = -loads["dump_time"] if self.log.timed_at_tip else loads["loaded_time"]
+        arrives, tips = (loads["loaded_at"] + later).to_numpy(), loads["dump_time"].to_numpy()
         there, gone = (np.sort(arrives + share * tips) for share in (_OVERLAP, 1 - _OVERLAP))
         unhindered = arrives[(loads["queue_time"] == 0) | (not self.log.has("queue_time"))]
         present = 1 + np.searchsorted(there, unhindered) - np.searchsorted(gone, unhindered)

@@ -17,11 +17,12 @@ def fill_driving_times(log: Log) -> str | None:
     lacking = [role for role in ("loaded_time", "empty_time") if not log.has(role)]
     if not lacking:
         return None
-    known = {role: loads[role] if log.has(role) else 0.0 for role in ("loaded_time", "dump_time")}
-    for role in ("empty_time", "load_time", "queue_time"):
-        known[role] = neighbour(loads, role, -1) if log.has(role) else 0.0
-    rest = (neighbour(loads, "loaded_at", -1) - loads["loaded_at"] - sum(known.values())).round(6)
-    route = loads[["pit", "crusher"]].assign(next_pit=neighbour(loads, "pit", -1))
+    known = sum(loads[role] for role in ("loaded_time", "dump_time") if log.has(role))
+    known += sum(_beside(log, loads, r) for r in ("empty_time", "load_time", "queue_time") if log.has(r))
+    other = neighbour(loads, "loaded_at", 1 if log.timed_at_tip else -1)
+    rest = ((other - loads["loaded_at"]).abs() - known).round(6)
+    back = {f"back_{end}": _beside(log, loads, end) for end in LEGS["empty"]}
+    route = loads[["pit", "crusher"]].assign(**back)
     rest = rest.where(rest > 0)
     usual = rest.groupby([route[end] for end in route], observed=True).transform("median")
     rest = rest.where(rest <= _WITH_A_STOP * usual)
@@ -35,9 +36,15 @@ def fill_driving_times(log: Log) -> str | None:
         loads["loaded_time"] = rest * share
     if "empty_time" in lacking:
         loads["empty_time"] = rest * (1 - share)
-        loads["empty_time"] = neighbour(loads, "empty_time", 1)
+        if not log.timed_at_tip:
+            loads["empty_time"] = neighbour(loads, "empty_time", 1)
     what = "driving times" if len(lacking) == 2 else f"{lacking[0].removesuffix('_time')} driving times"
     return f"{what}, from the time between loads, with any waiting that is not logged"
+
+
+def _beside(log: Log, loads: pd.DataFrame, role: str) -> "pd.Series[float]":
+    """A role of the load whose empty drive lies in one gap with each load's haul: the next, or its own."""
+    return loads[role] if log.timed_at_tip else neighbour(loads, role, -1)
 
 
 def _loaded_share(log: Log, route: pd.DataFrame, rest: "pd.Series[float]") -> "pd.Series[float]":
@@ -48,16 +55,16 @@ def _loaded_share(log: Log, route: pd.DataFrame, rest: "pd.Series[float]") -> "p
             leg: loads.groupby(ends, observed=True)[f"{leg}_distance"].transform("median")
             for leg, ends in LEGS.items()
         }
-        out, back = _SLOWER_LOADED * km["loaded"], neighbour(loads.assign(km=km["empty"]), "km", -1)
+        out, back = _SLOWER_LOADED * km["loaded"], _beside(log, loads.assign(km=km["empty"]), "km")
         return out / (out + back)
     from scipy.sparse import coo_array
     from scipy.sparse.linalg import lsqr
 
     # Each road is given one time for both ways, so that a cycle's two roads add up to its driving.
     timed = rest.notna()
-    pit, crusher, after = (route[end][timed].cat.codes.to_numpy(np.int64) for end in route)
-    roads = np.unique(np.array([pit, after]) * (crusher.max() + 1) + crusher, return_inverse=True)[1]
-    roads, cycles = roads.reshape(2, -1), np.tile(np.arange(len(pit)), 2)
+    ends = np.array([route[end][timed].cat.codes for end in route], np.int64)
+    roads = np.unique(ends[::2] * (ends.max() + 1) + ends[1::2], return_inverse=True)[1]
+    roads, cycles = roads.reshape(2, -1), np.tile(np.arange(timed.sum()), 2)
     half = rest.mean() / 2
     uses = coo_array((np.ones(roads.size), (cycles, roads.ravel())))
     minutes = np.maximum(half + lsqr(uses, rest[timed].to_numpy() - 2 * half, damp=0.1)[0], half / 10)

@@ -86,6 +86,8 @@ def _stand_ins(log: Log, given: Mapping[str, Any]) -> list[str]:
         w for w, role in (("loading", "load_time"), ("tipping", "dump_time")) if not log.has(role)
     ]:
         assumed.append(f"no time of its own for {' or '.join(untimed)}")
+    if log.with_waiting:
+        assumed.append(f"{' and '.join(log.with_waiting)} from times of day, with any waiting between them")
     if from_gaps := gaps.fill_driving_times(log):
         assumed.append(from_gaps)
     return assumed

@@ -10,8 +10,8 @@ import pandas as pd
 
 from instances.errors import InputError
 from instances.files import collector_paused
-from instances.files.logs import cells, columns, dates, source
-from instances.files.logs.columns import FIGURES, NAMES, Column, Entry
+from instances.files.logs import cells, columns, dates, layout, recognition, source, stamps
+from instances.files.logs.columns import AT_TIP, FIGURES, NAMES, STAMPS, Column, Entry
 from instances.files.logs.dirt import Dirt
 from instances.files.tables.grid import Report
 
@@ -25,6 +25,10 @@ class Log:
     dated: bool
     """Whether `loaded_at` has dates, and not just times of day."""
     dirt: Dirt = field(default_factory=Dirt)
+    timed_at_tip: bool = False
+    """Whether `loaded_at` is really when the load was tipped."""
+    with_waiting: Sequence[str] = ()
+    """The durations that were taken between two times of day, with a queue between them."""
 
     def has(self, role: str) -> bool:
         """Whether any load has a value in this role."""
@@ -49,7 +53,7 @@ def read_log(
     with source.opened(log, encoding, partial(columns.merit, given=given)) as opened:
         grid, header = opened.head, columns.Header(opened.head, given)
         report = Report(grid.title)
-        used = columns.recognised(header, report) if given is None else columns.named(header, given)
+        used = recognition.recognised(header, report) if given is None else columns.named(header, given)
         found = opened.columns(header.row, header.first, [column.position for column in used], progress)
         raw = dict(zip(used, found, strict=True))
     del opened, found  # a workbook's cells are large
@@ -60,6 +64,13 @@ def read_log(
     is_header = np.logical_and.reduce([raw[c] == c.heading for c in (*roles["pit"], *roles["truck"])])
 
     progress("Reading the names and dates")
+    clock = min(roles["loaded_at"], key=lambda column: recognition.is_day(header, column))
+    timed = np.asarray(raw[clock] != "")
+    for column in used:
+        if column.role in (*NAMES, "loaded_at") and column.role != "previous_crusher":
+            dirt.add(
+                f"{column.role} blank", "from the row above", index[layout.fill_down(raw[column], timed)]
+            )
     for role in NAMES:
         if role != "previous_crusher":
             _read_names(loads, dirt, raw, roles, role)
@@ -68,8 +79,10 @@ def read_log(
     moments = [cells.distinct(raw.pop(column)) for column in roles["loaded_at"]]
     loads["loaded_at"], dated = dates.read(moments, order, place, report)
     del moments
-    if len(roles["loaded_at"]) > 1 and roles["shift"] and (loads["loaded_at"] % dates.DAY < 60).any():
-        report.notice(place, "this is taken as each load's own date; if it is its shift's, give it that role")
+    clocks = {c.role: dates.clock(*cells.distinct(raw.pop(c))) for c in used if c.role in STAMPS}
+    really = next((c.role for c in used if c.role in STAMPS and c.position == clock.position), None)
+    if really is None:
+        clocks["loaded_at"] = loads["loaded_at"].to_numpy() % dates.DAY
 
     us = any(column.unit and column.unit.is_us for column in used)
     figures = cells.Figures(grid, header.first, decimal, us, report)
@@ -79,12 +92,35 @@ def read_log(
     for role in FIGURES:
         loads[role] = cells.total(list(map(figures.read, roles[role]))) if roles[role] else np.nan
     dirt.add("headings repeated", "left out", index[is_header])
+    with_waiting = stamps.fill_durations(loads, clocks)
     loads = loads[~(is_empty | is_header)]
     for role in columns.REQUIRED:
         if not loads[role].notna().any():
-            what = "time" if role == "loaded_at" else "name"
-            raise InputError(f"{grid.title}: no {what} could be read under {roles[role][0].heading!r}")
-    return Log(grid.title, loads, dated, dirt)
+            what = "time such as 19:05" if role == "loaded_at" else "name"
+            raise InputError(f"{grid.title}: no {what} could be read under {roles[role][-1].heading!r}")
+    is_total = layout.totals(loads)
+    dirt.add("not a load (a total?)", "left out", loads.index[is_total])
+    loads = loads[~is_total].copy()
+    for role in ("truck", "pit", "loaded_at"):
+        if (blank := loads[role].isna().sum()) > len(loads) / 2:
+            raise InputError(
+                f"{grid.title}: {blank:,} of {len(loads):,} loads have nothing that can be read under "
+                f"{roles[role][-1].heading!r}, as in row {loads[role].isna().idxmax()}; fill it in"
+            )
+    if len(roles["loaded_at"]) > 1:
+        _settle_date(loads, place, report)
+    return Log(grid.title, loads, dated, dirt, really in AT_TIP, with_waiting)
+
+
+def _settle_date(loads: pd.DataFrame, place: str, report: Report) -> None:
+    """A date in a column of its own may be the load's, or that on which its shift began."""
+    if (late := layout.dated_by_shift(loads)).any():
+        loads.loc[late, "loaded_at"] += dates.DAY
+        report.notice(place, "this is taken as the date on which the shift began, as it runs past midnight")
+    elif (loads["loaded_at"] % dates.DAY < 60).any():
+        report.notice(
+            place, "this is taken as each load's own date; if it is its shift's, head it 'Shift date'"
+        )
 
 
 def _read_names(

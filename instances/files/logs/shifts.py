@@ -115,6 +115,10 @@ def _whole(log: Log) -> tuple[float, float]:
         raise InputError(
             f"{log.place}: the log has no shift column, and {_extent(log)}; cut a shift with --from and --to"
         )
+    if end - start > _LONGEST_WITH_A_PAUSE:
+        log.notice(
+            f"its {(end - start) / 60:.0f} hours are taken as one shift; --from and --to cut a shorter"
+        )
     return start, math.inf
 
 

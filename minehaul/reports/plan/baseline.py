@@ -1,7 +1,6 @@
 """What a plan saves against the planner's own, or against the record of a shift."""
 
 import math
-from collections import defaultdict
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -9,19 +8,16 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Result, Violation
 from minehaul.reports.known import unknown
+from minehaul.reports.plan.pairings import re_pairings
 from minehaul.reports.plan.wording import tonnes
 from validation.checker import check
-from validation.legs import Network
 from validation.reporting.blocks import Best, Block, Cautions, Loss, Table, filled
 from validation.reporting.formats import amount, counted
 
 _COLUMNS = ("", "baseline", "plan", "saved", "share")
 _MOST_RULES = 3
-_MOST_DRIVES = 10
 _MOST_RUNS = 100
 _PLAYED_LOADS = 25_000  # of each plan, which takes well under a second
-
-Way = tuple[str, str]
 
 
 class Saving(NamedTuple):
@@ -67,12 +63,12 @@ def against(instance: Instance, result: Result, baseline: Plan | None) -> list[B
     """The savings, where they come from, and whatever makes them less than like for like."""
     savings, caveats = compare(instance, result, baseline)
     rests = instance.routing == "free" and instance.assumed and not unknown(instance) >= {"cost", "fuel"}
-    note = "Distances, hours and trucks need no price or fuel rate. The rest do: see what is assumed."
+    note = "Only fuel, CO2 and cost rest on prices and fuel rates: see what is assumed."
     blocks: list[Block] = [
         Table("Against the baseline", _COLUMNS, [saving.cells() for saving in savings], note if rests else "")
     ]
     if baseline is not None and result.plan is not None:
-        blocks.append(_re_pairings(instance, baseline, result.plan))
+        blocks.append(re_pairings(instance, baseline, result.plan))
         if result.queues and baseline.trucks and result.plan.trucks:
             blocks.append(_with_queues(instance, baseline, result.plan, result.queues.variation))
     return filled([*blocks, Cautions([("Note", text) for text in caveats])])
@@ -152,33 +148,6 @@ def _fuller_shifts(before: Check, after: Check) -> list[str]:
         f"truck {after.truck_minutes / after.trucks:.0f} minutes of work in place of {each:.0f}, "
         "which leaves less for queues."
     ]
-
-
-def _re_pairings(instance: Instance, baseline: Plan, plan: Plan) -> Table:
-    """The empty drives that change most. With the row for the rest, they add up to the whole saving."""
-    network, unit = Network(instance), "minutes" if "km" in unknown(instance) else "km"
-    drives, driven = defaultdict[Way, list[int]](lambda: [0, 0]), defaultdict[Way, float](float)
-    for side, own in enumerate((baseline, plan) if instance.routing == "free" else ()):
-        for tour in own.tours():
-            for _, crusher, pit, times in tour.trips():
-                drives[crusher, pit][side] += times
-                length = getattr(network.empty(crusher, pit, tour.type), unit)
-                driven[crusher, pit] += times * length * (-1 if side else 1)
-    changed = sorted((way for way in drives if abs(driven[way]) > 1e-6), key=lambda way: -abs(driven[way]))
-    shown = sorted(changed[:_MOST_DRIVES], key=lambda way: -driven[way])
-    rows = [[*way, *(f"{count:,}" for count in drives[way]), amount(driven[way], 1)] for way in shown]
-    if rest := changed[_MOST_DRIVES:]:
-        counts = (f"{sum(drives[way][side] for way in rest):,}" for side in (0, 1))
-        rows.append(
-            [counted(len(rest), "other"), "", *counts, amount(math.fsum(map(driven.__getitem__, rest)), 1)]
-        )
-    return Table(
-        "Empty drives that are paired anew",
-        ["from", "to", "baseline", "plan", f"{unit} saved"],
-        rows,
-        "The plan takes every pit and crusher to be open all shift. If they took turns, less can be saved.",
-        "<<",
-    )
 
 
 @lru_cache(maxsize=1)  # the terminal, the workbook and the page each ask for it
