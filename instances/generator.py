@@ -14,6 +14,7 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.terms import MAX_LANES, MAX_TRUCKS, Routing
 
+SYNTHETIC = "every figure: this mine is synthetic"
 _PAYLOADS_T = (90, 140, 185, 230, 60, 295, 40, 360)
 _SHIFT_MINUTES = 480
 _DUMP_MINUTES = 1.5
@@ -102,7 +103,7 @@ def generate_with_plan(
     family = "free" if free else "shift" if shift else "mixed" if types > 1 else "uniform"
     mine = {
         "name": f"{family}-{pits}x{crushers}-{trucks}-s{seed}",
-        "assumed": "every figure: this mine is synthetic",
+        "assumed": SYNTHETIC,
         "prices": {"fuel_price": 7.99, "co2_price": 0.25, "co2_kg_per_fuel": 2.65},
         "shift_minutes": _SHIFT_MINUTES if shift else None,
         "routing": routing,

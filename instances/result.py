@@ -74,6 +74,10 @@ class Diagnosis(Record):
     """Plain causes, where there are any."""
     conflict: tuple[str, ...] = ()
     """Named limits that cannot all hold."""
+    conflict_in_brief: tuple[str, ...] = ()
+    """For a long conflict, the same with a line for each field."""
+    irreducible: bool = False
+    """True when it is proved that the conflict needs every one of its limits."""
     whole_loads: bool = False
     """True when the limits could be met if truckloads and trucks could be split."""
     remedies: tuple[Remedy, ...] = ()
@@ -104,6 +108,31 @@ class Played(Record):
     """The objective of the best plan found that ignores queues."""
     paper_shortfall_t: float | None = None
     """That plan's shortfall."""
+
+
+class Move(Record):
+    """A truck whose work differs from that in the start plan."""
+
+    truck: str
+    type: str
+    before: str | None
+    """None for a truck that is added."""
+    after: str | None
+    """None for a truck that is parked."""
+
+
+class Replanned(Record):
+    """How a plan that was kept close to an earlier one differs from it."""
+
+    kept: int
+    """Trucks that keep their route or, under free routing, their whole tour."""
+    proved_most: bool
+    """Whether it is proved that no plan within the allowance keeps more."""
+    allowance: float
+    """The fraction by which the objective was allowed to be worse than `best_value`."""
+    best_value: float
+    """The objective of the best plan found, however many trucks it moves."""
+    moves: tuple[Move, ...]
 
 
 class Result(Record):
@@ -150,6 +179,8 @@ class Result(Record):
     """What else a planner may want to know or try."""
     queues: Played | None = None
     """Only when the plan was made to hold up against queues."""
+    replanned: Replanned | None = None
+    """Only when trucks were to keep their routes."""
     diagnosis: Diagnosis | None = None
     bottlenecks: tuple[Bottleneck, ...] = ()
     usage: tuple[Usage, ...] = ()

@@ -32,6 +32,7 @@ def solve(
     evaluations: int | None = None,
     gap: float | None = None,
     start: Plan | None = None,
+    keep_routes: float | None = None,
     progress: Callable[[Progress], None] | None = None,
     **options: Any,
 ) -> Result:
@@ -41,13 +42,16 @@ def solve(
     `routing`, "fixed" or "free", overrides the mine's own.
     `queues` asks for a plan that holds up once trucks queue and times vary by `variation` (0.15).
     `time_limit` is in seconds, 60 by default. `gap` is a fraction: the solve stops once that much is
-    certified. `start` is an earlier plan to begin from. `progress` is called several times a second.
+    certified. `start` is an earlier plan to begin from. `keep_routes` is the fraction of the objective that
+    may be given up to keep its trucks on their routes. `progress` is called several times a second.
     `options` are the method's own, such as `wolves`. Ctrl-C raises `Interrupted`, which holds the result.
     """
     _require_mine(instance)
     if not isinstance(start, Plan | None):
         raise InputError(f"start: must be a Plan, such as result.plan (got {type(start).__name__})")
-    settings = Settings(method, objective, time_limit, seed, evaluations, gap, options, queues, variation)
+    settings = Settings(
+        method, objective, time_limit, seed, evaluations, gap, options, queues, variation, keep_routes
+    )
     return search.run(
         instance.with_routing(routing), settings, start=start, progress=progress or compile_notice()
     )

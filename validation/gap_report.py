@@ -26,7 +26,9 @@ def gap_report(
     out: Annotated[Path, Option(metavar="DIR", help="For the report and the saved runs.")] = Path("report"),
     methods: Annotated[
         list[str] | None,
-        Option(metavar="A,B", help="Method names, or module:function for your own. Repeatable."),
+        Option(
+            metavar="A,B", help="Method names, or module:function for your own. A search may end in +prices."
+        ),
     ] = None,
     seeds: Annotated[int | None, Option(metavar="N", help="Runs of each search on each mine.")] = None,
     timed_seeds: Annotated[

@@ -231,7 +231,8 @@ def _meet(mine: Layout, work: Work, first: int, last: int, carbon: float) -> Non
     """Add the trips that roads, groups and ratios still need, on the routes whose turn comes first."""
     for need in range(first, last):
         while _lacking(mine, work, need) > _EPSILON:
-            best_lane, best_trips, best_place, best = _NO_LANE, _ZERO, 2 * len(mine.kind) + 2 * len(work.place), np.inf
+            best_lane, best_trips, best = _NO_LANE, _ZERO, np.inf
+            best_place = 2 * len(mine.kind) + 2 * len(work.place)
             for index in range(mine.need_start[need], mine.need_start[need + 1]):
                 lane = mine.need_lanes[index]
                 route = mine.lane_route[lane]

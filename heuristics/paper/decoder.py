@@ -104,8 +104,8 @@ class PriceDecoder(Decoder):
         return fitness
 
     def _ranked(self, genes: Floats) -> Ints:
-        """Each row's routes, cheapest first. Sorting a route's number along with its cost settles ties alike on
-        every machine, and is several times quicker than a stable sort."""
+        """Each row's routes, cheapest first. Sorting a route's number along with its cost settles ties alike
+        on every machine, and is several times quicker than a stable sort."""
         prices = self._reach * (genes + 1)
         rates = self._rate + prices.take(self._genes[0], axis=1) + prices.take(self._genes[1], axis=1)
         if self._mine.carbon_price:

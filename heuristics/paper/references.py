@@ -50,7 +50,7 @@ lower_getattr_generic(_Reference)(_read)
 if TYPE_CHECKING:
 
     def by_reference(fields: Fields) -> Fields:
-        """In a kernel, a stand-in for the tuple that has the same fields. It lasts until the kernel returns."""
+        """In a kernel, a stand-in for the tuple, with the same fields. It lasts until the kernel returns."""
 
 else:
     by_reference = intrinsic(_address)

@@ -58,7 +58,7 @@ def parse_routing(text: str | None) -> Routing | None:
     return cast(Routing | None, text)
 
 
-def parse_gap(text: str | None) -> float | None:
+def parse_share(option: str, text: str | None) -> float | None:
     """Read `1%` or `0.01`. A bare number of 0.5 or more is too likely a percentage to be guessed at."""
     if text is None:
         return None
@@ -66,7 +66,7 @@ def parse_gap(text: str | None) -> float | None:
     try:
         number = float(text.strip().removesuffix("%").replace(",", "."))
     except ValueError:
-        raise InputError(f"--gap: must be like 1% or 0.01 (got {text!r})") from None
+        raise InputError(f"{option}: must be like 1% or 0.01 (got {text!r})") from None
     if number >= 0.5 and not percent:
-        raise InputError(f"--gap: {text} is ambiguous; write {text}% if that is what you mean")
+        raise InputError(f"{option}: {text} is ambiguous; write {text}% if that is what you mean")
     return number / 100 if percent else number

@@ -18,7 +18,7 @@ from minehaul.commands.options import (
     ObjectiveName,
     RoutingName,
     Seed,
-    parse_gap,
+    parse_share,
     read_mine,
 )
 from validation.reporting.terminal import Exit, announce
@@ -43,6 +43,9 @@ def solve(
         Option(metavar="FILE", help="Write the plan: .json, .csv, .xlsx or .html. Repeatable."),
     ] = None,
     start: Annotated[Path | None, Option(metavar="PLAN", help="Begin from an earlier plan.")] = None,
+    keep_routes: Annotated[
+        str | None, Option(metavar="1%", help="With --start, move the fewest trucks within this extra cost.")
+    ] = None,
     baseline: Annotated[Path | None, Option(metavar="PLAN", help="Show the savings against a plan.")] = None,
     wolves: Annotated[int | None, Option(metavar="N", help="Size of the pack or population.")] = None,
     generations: Annotated[int | None, Option(metavar="N", help="Generations of a search.")] = None,
@@ -72,10 +75,11 @@ def solve(
         time_limit,
         seed,
         evaluations,
-        parse_gap(gap),
+        parse_share("--gap", gap),
         options,
         queues,
         variation,
+        parse_share("--keep-routes", keep_routes),
     )
     for member in lookup(method).members or (lookup(method),):
         pool.prestart(member.function)  # solvers load while the mine is read

@@ -63,7 +63,7 @@ def side_of(form: Form, key: Key) -> Side:
     return side
 
 
-def _keeping(form: Form, keys: Sequence[Key]) -> Form:
+def keeping(form: Form, keys: Sequence[Key]) -> Form:
     """The form with only these of the stated limits."""
     stated = np.array([bool(limit.lower or limit.upper) for limit in form.limits])
     lower, upper = np.where(stated, -math.inf, form.lower), np.where(stated, math.inf, form.upper)
@@ -77,7 +77,7 @@ def _keeping(form: Form, keys: Sequence[Key]) -> Form:
 
 def is_possible(form: Form, keys: Sequence[Key], *, whole: bool, seconds: float) -> bool | None:
     """Whether these limits can all hold; None if time ran out. Without `whole`, loads may be split."""
-    kept = _keeping(form if whole else form.as_stated(), keys)
+    kept = keeping(form if whole else form.as_stated(), keys)
     if not whole:
         kept.__dict__["most_trips"] = np.full(len(form.lanes), math.inf)  # its caps count whole trips
     if plainly_infeasible(kept):
@@ -95,7 +95,7 @@ def is_possible(form: Form, keys: Sequence[Key], *, whole: bool, seconds: float)
 def least_repair(form: Form, free: Sequence[Key], seconds: float, cut: Cut | None = None) -> Repair | None:
     """The least relative change to the `free` limits that admits a plan; None if none is found."""
     loose = set(free)
-    kept = _keeping(form, [key for key in sides(form) if key not in loose])
+    kept = keeping(form, [key for key in sides(form) if key not in loose])
     if plainly_infeasible(kept):
         return None
     program = build_program(replace(kept, max_shovels=form.max_shovels), subtotals=False)

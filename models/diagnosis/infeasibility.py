@@ -11,6 +11,7 @@ from instances.errors import figure
 from instances.limits import ASKED, LIMITS
 from instances.mine import Crusher, Group, Instance, Road
 from models.bounds.relaxation import Relaxation
+from models.diagnosis.conflict import in_brief, question, shrink
 from models.diagnosis.elastic import SHOVEL_COUNT, Cut, Key, Repair, is_possible, least_repair, side_of, sides
 from models.diagnosis.estimates import Search, confirm, estimates
 from models.form.form import Form
@@ -19,7 +20,6 @@ from models.form.rows import Limit
 from models.form.run import Ending, Run
 
 _MOST_REASONS = 10
-_MOST_TO_FILTER = 60  # a conflict among more limits than this is not trimmed one limit at a time
 _MOST_REMEDIES = 4
 _LARGE = 500  # lanes; past this HiGHS's remedies are poor in the time that it gets
 _SECONDS_A_QUESTION = 2.0
@@ -66,11 +66,12 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
     run.send("diagnosis", found)
     candidates = every if whole else _candidate_conflict(form, every, seconds())
 
-    def list_conflict(keys: Sequence[Key]) -> None:
+    def list_conflict(keys: Sequence[Key], irreducible: bool = False) -> None:
         # A long list is cut short on a terminal, and the one limit of its kind says more than the tenth pit.
         stated = [side_of(form, key) for key in keys]
         alike = Counter(side.field for side in stated)
         found["conflict"] = [str(side) for side in sorted(stated, key=lambda side: alike[side.field])]
+        found.update(conflict_in_brief=in_brief(form, keys), irreducible=irreducible)
         run.send("diagnosis", found)
 
     list_conflict(candidates)
@@ -81,18 +82,13 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
     if not remedies:
         try_family(0, seconds())  # all fields together
 
-    def trim(conflict: Sequence[Key], parts: list[list[Key]]) -> Sequence[Key]:
-        for part in parts:
-            rest = [key for key in conflict if key not in part]
-            if run.time_left() and is_possible(form, rest, whole=whole, seconds=seconds()) is False:
-                conflict = rest
-        return conflict
-
-    families = [_of_family(form, candidates, family) for family in ranks[::-1]]
-    conflict = trim(candidates, [family for family in families if family])
-    if len(conflict) <= _MOST_TO_FILTER:
-        conflict = trim(conflict, [[key] for key in conflict])
-    list_conflict(conflict)
+    listed = len(candidates)
+    for conflict, irreducible in shrink(form, candidates, question(form, candidates, whole, seconds)):
+        if len(conflict) < listed or irreducible:
+            listed = len(conflict)
+            list_conflict(conflict, irreducible)
+        if not run.time_left():
+            break
     for family in [family for family in ranked() if remedies[family].cut_short and not searched][:1]:
         # One truck fewer is worth the wait; a few tonnes are not.
         if any(kind.whole and kind.upper and kind.upper.rank == family for kind in LIMITS.values()):

@@ -43,7 +43,7 @@ def solve(run: Run) -> Ending:
 
     def tighten_when_due() -> None:
         nonlocal due
-        if run.seconds() >= due and form.fixed is None and not run.is_solved():
+        if run.seconds() >= due and not run.is_solved():
             from models.bounds.decomposition import tighten
 
             due = inf
@@ -64,8 +64,6 @@ def solve(run: Run) -> Ending:
             return Ending("time_limit")
         if run.best is None:
             time.sleep(0.02)
-        elif form.fixed is not None:  # legs tie each crusher to the others, so no two can be solved apart
-            return Ending("finished")
         else:
             change = _improvement(form, relaxed, run.best, rng, min(_PART_SECONDS, run.time_left()))
             run.take_shared()

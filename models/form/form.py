@@ -164,6 +164,11 @@ class Form:
         ).all()
         return bool(within) and (self.max_shovels is None or self.shovels(trips) <= self.max_shovels)
 
+    def with_margin(self, margin: float) -> Form:
+        """Under free routing, the legs alone, with this share of each truck's minutes kept back."""
+        trucks = self.rows_of("minutes")[self.entry_row] & (self.entry_value < 0)
+        return replace(self, entry_value=self.entry_value * (1 - margin * trucks), fixed=None)
+
     def as_stated(self) -> Form:
         """The same rows, not rounded to whole loads."""
         return replace(self, lower=self.stated_lower, upper=self.stated_upper)

@@ -8,7 +8,7 @@ import pytest
 
 import minehaul
 from minehaul.cli import main
-from minehaul.commands.options import parse_gap
+from minehaul.commands.options import parse_share
 from tests.support.mines import two_pits
 from tests.support.solving import apply_remedy
 
@@ -56,7 +56,7 @@ def test_gap_stops_once_it_is_certified(command):
 
 @pytest.mark.parametrize(("text", "gap"), [("1%", 0.01), (" 0,5 % ", 0.005), ("0.02", 0.02), (None, None)])
 def test_a_gap_is_a_percentage_or_a_fraction(text, gap):
-    assert parse_gap(text) == gap
+    assert parse_share("--gap", text) == gap
 
 
 def test_start_after_a_shovel_drops_out(command):

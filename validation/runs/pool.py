@@ -107,11 +107,18 @@ def close() -> None:
                 worker.kill()
 
 
-def prestart(function: str, wait: bool = False) -> None:
-    """Have a worker load this function ahead of its task. With `wait`, return only when it has."""
+def prestart(function: str, free: str | None = None, *, wait: bool = False) -> None:
+    """Have a worker load a function, and its `free` twin, ahead of its task. `wait` waits until it has."""
     worker = acquire(function)
+    if free:
+        worker.send("load", free)
+
+    def is_ready() -> bool:
+        kinds = [kind for kind, _ in list(worker.messages)]
+        return kinds.count("loaded") + worker.loaded > bool(free) or bool({*kinds} - {"loaded", "compiling"})
+
     try:
-        while wait and not worker.loaded and all(kind == "compiling" for kind, _ in list(worker.messages)):
+        while wait and not is_ready():
             worker.wake.wait(0.05)
             worker.wake.clear()
     finally:

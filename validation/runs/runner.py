@@ -9,7 +9,8 @@ import numpy as np
 from instances.errors import InputError
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.result import Result
+from instances.result import Replanned, Result
+from instances.terms import Routing, sense
 from models.form.dispatch import to_tours, to_trips
 from models.form.form import Form
 from models.form.lanes import Ints
@@ -18,9 +19,10 @@ from models.form.run import Offer
 from validation.checker import check
 from validation.runs import interrupts, pool
 from validation.runs.methods import Method, fixed_routes_only, lookup
+from validation.runs.moves import match_trucks
 from validation.runs.objectives import default_note, form_for
-from validation.runs.settings import Settings
-from validation.runs.supervisor import Progress, Supervisor
+from validation.runs.settings import DEFAULT_TIME_LIMIT, Settings
+from validation.runs.supervisor import Found, Progress, Supervisor
 from validation.runs.verdict import verdict
 
 _EXPLAINER = Method(
@@ -30,8 +32,12 @@ _EXPLAINER = Method(
     "",
     free="validation.runs.free:explain",
 )
+_KEEPER = Method(
+    "highs", "exact", "validation.runs.replanning:solve", "", free="validation.runs.replanning:solve_free"
+)
+_KEEPING_SHARE = 0.5  # of the time limit
 _EXPLAIN_SECONDS = 20.0
-_LEAST_EXPLAIN_SECONDS = 1.0  # starting its worker takes a good part of this
+_LEAST_SECONDS = 1.0  # starting a worker takes a good part of this
 _FREE_TRIAL_SECONDS = 4.0
 _TRY_FREE = "Trucks keep one route here. With --routing free they may change, which may {gain} more."
 _NOTHING_FITS = "No truck can make a trip within the limits, so the best plan is the empty one."
@@ -49,11 +55,11 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
-def warm(method: str) -> None:
+def warm(method: str, routing: Routing = "fixed", *, wait: bool = True) -> None:
     """Start a method's workers and wait for them to load, so that the next run times the method alone."""
     entry = lookup(method)
     for member in entry.members or (entry,):
-        pool.prestart(member.function, wait=True)
+        pool.prestart(member.function, member.free if routing == "free" else None, wait=wait)
 
 
 def run(
@@ -74,9 +80,12 @@ def run(
     method = lookup(settings.method)
     if instance.routing == "free" and not (method.free or method.members):
         raise fixed_routes_only(method.name)
+    if settings.keep_routes is not None and start is None:
+        raise InputError("keep_routes: needs a start plan, whose routes are to be kept")
     form = form_for(instance, settings.objective)
     _refuse_oversized(method, instance, form)
-    supervisor = Supervisor(form, began, settings.seconds, settings.gap, progress)
+    share = 1 if settings.keep_routes is None else 1 - _KEEPING_SHARE
+    supervisor = Supervisor(form, began, share * settings.seconds, settings.gap, progress)
     warnings: list[str] = []
     if idle := form.allows(np.zeros(len(form.lanes), dtype=np.int64)):
         supervisor.offer(Offer(*np.zeros((2, 0), dtype=np.int64)), method.name)
@@ -99,12 +108,23 @@ def run(
         warnings.append(_NOTHING_FITS if form.objective == "tonnes" else _NOTHING_REQUIRED)
         supervisor.bound, supervisor.bound_from, supervisor.stopped_by = 0.0, "relaxation", "proof"
 
+    best = supervisor.found[-1].rank[0] if supervisor.found else 0.0
+    proved = start is not None and _keep_routes(supervisor, instance, start, settings)
     with interrupts.held() as pressed:
         fields = verdict(instance, settings, supervisor, warnings)
+        if start is not None and settings.keep_routes is not None and "plan" in fields:
+            fields["plan"], kept, moves = match_trucks(start, fields["plan"], instance.routing)
+            fields["replanned"] = Replanned(
+                kept=kept,
+                proved_most=proved and fields["stopped_by"] != "error",
+                allowance=settings.keep_routes,
+                best_value=min(best, sense(form.objective) * fields["value"]) * sense(form.objective) + 0.0,
+                moves=moves,
+            )
     if pressed.is_set():
         fields["stopped_by"] = "interrupted"
     if fields["status"] == "infeasible" and explain:
-        seconds = min(_EXPLAIN_SECONDS, max(settings.seconds - supervisor.seconds(), _LEAST_EXPLAIN_SECONDS))
+        seconds = min(_EXPLAIN_SECONDS, max(settings.seconds - supervisor.seconds(), _LEAST_SECONDS))
         fields |= _diagnose(instance, form, seconds, warnings)
     notes = default_note(instance, settings.objective)
     if explain and instance.shift_minutes and instance.routing == "fixed" and fields.get("tonnes"):
@@ -128,11 +148,40 @@ def run(
     return result
 
 
+def _keep_routes(first: Supervisor, instance: Instance, start: Plan, settings: Settings) -> bool:
+    """If asked, follow the best plan with one that keeps more trucks. Returns whether none keeps more still."""
+    if settings.keep_routes is None or not first.found or first.stopped_by == "interrupted":
+        return False
+    best, limit = first.found[-1], min(settings.seconds, first.seconds() + DEFAULT_TIME_LIMIT)
+    second = Supervisor(
+        first.form,
+        time.time() - first.seconds(),
+        max(limit, first.seconds() + _LEAST_SECONDS),
+        None,
+        first.progress,
+    )
+    options = {"earlier": start, "most": best.rank[0] + settings.keep_routes * abs(best.rank[0])}
+    second.run(
+        [_KEEPER],
+        instance=instance,
+        start=best.offer.trips(first.form),
+        options=options,
+        seed=int(settings.seed),
+    )
+    if offer := second.messages.get("kept"):
+        first.found.append(Found(offer, offer.rank(first.form), _KEEPER.name))
+    first.errors += second.errors
+    first.compile_seconds += second.compile_seconds
+    if second.stopped_by in ("interrupted", "time_limit"):
+        first.stopped_by = second.stopped_by
+    return second.stopped_by == "proof"
+
+
 def _diagnose(instance: Instance, form: Form, seconds: float, warnings: list[str]) -> dict[str, Any]:
     """Why the mine is infeasible and, if it is short of trucks, whether free routing would do."""
     may_free = instance.shift_minutes and instance.routing == "fixed"
     trial = min(_FREE_TRIAL_SECONDS, seconds / 3) if may_free else 0.0
-    explanation = Supervisor(form, time.time(), max(seconds - trial, _LEAST_EXPLAIN_SECONDS))
+    explanation = Supervisor(form, time.time(), max(seconds - trial, _LEAST_SECONDS))
     explanation.run([_EXPLAINER], instance=instance)
     warnings += explanation.errors
     found, interrupted = explanation.messages.get("diagnosis"), explanation.stopped_by == "interrupted"

@@ -18,6 +18,7 @@ _RANGES: dict[str, tuple[float, float, bool]] = {
     "seed": (0, 2**31 - 1, True),
     "evaluations": (1, 10**12, True),
     "gap": (0, 1, False),
+    "keep_routes": (0, 1, False),
     "variation": (0, 2, False),
     "wolves": (3, 10_000, True),
     "generations": (1, 10**9, True),
@@ -47,6 +48,8 @@ class Settings:
     queues: bool = False
     """Whether the plan must hold up against queues, at this `variation`. Only `solve` looks at these."""
     variation: float | None = None
+    keep_routes: float | None = None
+    """The fraction of the objective that may be given up, to keep trucks on the routes of a start plan."""
 
     def __post_init__(self) -> None:
         if faults := list(self._faults()):
@@ -70,7 +73,10 @@ class Settings:
             yield "evaluations and generations both set the budget: give only one"
         if self.variation is not None and not self.queues:
             yield "variation: applies only with queues"
+        if self.keep_routes is not None and self.queues:
+            yield "keep_routes: cannot be combined with queues, whose search moves trucks freely"
         optional = {
+            "keep_routes": self.keep_routes,
             "queues": self.queues,
             "variation": self.variation,
             "objective": self.objective,

@@ -15,12 +15,11 @@ from validation.runs import custom
 from validation.runs.methods import lookup
 from validation.study.jobs import RELAXATION, Job
 from validation.study.provenance import digest, method_version
-from validation.study.suites import EVALUATIONS, Suite
+from validation.study.suites import EVALUATIONS, PRICED, Suite, plain
 
 Terms = Literal["evaluations", "time", "once"]
 """What a method is given: a budget of evaluations, a time limit, or a single deterministic pass."""
 
-PROVER = "highs"  # runs for the reference even when it is not one of the methods compared
 _GENERATOR_SEED = 1
 _MOST_SEEDS = 100_000
 _LEAST_TIMEOUT = 30.0  # seconds, before a researcher's search is taken to be stuck
@@ -36,6 +35,7 @@ class Study:
     timed_seeds: int
     time_limit: float
     evaluations: int
+    provers: Sequence[str] = ("highs",)
 
     def on_terms(self, terms: Terms) -> list[str]:
         """The methods that compete on these terms."""
@@ -44,7 +44,7 @@ class Study:
     @property
     def exact(self) -> list[str]:
         """The exact solvers."""
-        return [method for method in self.methods if lookup(method).family == "exact"]
+        return [method for method in self.methods if lookup(plain(method)).family == "exact"]
 
     @property
     def heuristics(self) -> list[str]:
@@ -53,25 +53,27 @@ class Study:
 
     def jobs(self) -> list[Job]:
         """Every run. Methods take turns, so that a drift in the machine's speed falls on all alike."""
-        versions = {method: method_version(method) for method in (*self.methods, RELAXATION, PROVER)}
+        versions = {name: method_version(plain(name)) for name in (*self.methods, RELAXATION, *self.provers)}
         jobs = []
         for label, instance in self.mines.items():
             content = _content(instance)
             for method, seed, time_limit, evaluations in self._runs():
+                if seed and not takes(method, instance):
+                    continue  # one refusal is enough
                 key = digest([content, versions[method], json.dumps([method, seed, time_limit, evaluations])])
-                alone = method != RELAXATION and lookup(method).parallel
+                alone = method != RELAXATION and lookup(plain(method)).parallel
                 jobs.append(Job(key, label, instance, method, seed, time_limit, evaluations, alone))
         return jobs
 
     def _runs(self) -> Iterator[tuple[str, int, float | None, int | None]]:
         yield RELAXATION, 0, None, None
-        if PROVER not in self.methods:
-            yield PROVER, 0, self.time_limit, None
+        yield from ((name, 0, self.time_limit, None) for name in self.provers if name not in self.methods)
         yield from ((method, 0, self.time_limit, None) for method in self.on_terms("once"))
         timeout = max(_LEAST_TIMEOUT, 10 * self.time_limit)
         for seed in range(self.seeds):
             for method in self.on_terms("evaluations"):
-                yield method, seed, timeout if lookup(method).family == "custom" else None, self.evaluations
+                custom = lookup(plain(method)).family == "custom"
+                yield method, seed, timeout if custom else None, self.evaluations
         for seed in range(self.timed_seeds):
             yield from ((method, seed, self.time_limit, None) for method in self.on_terms("time"))
 
@@ -104,8 +106,11 @@ def design(
         raise InputError(*faults)
     terms = {method: _terms(method) for method in methods or suite.methods}
     mines = [(source, files.read(source)) for source in (*sources, *suite.examples)]
+    mines += [(name, files.read(name).replace(name=f"{name}-free", routing="free")) for name in suite.freed]
     for size in suite.generated:
-        mine = generate(*size[:3], types=size.types, shift=size.shift, seed=_GENERATOR_SEED)
+        mine = generate(
+            *size[:3], types=size.types, shift=size.shift, routing=size.routing, seed=_GENERATOR_SEED
+        )
         mines.append((mine.name, mine))
     seeds = seeds or suite.seeds
     return Study(
@@ -115,13 +120,22 @@ def design(
         timed_seeds or min(seeds, suite.timed_seeds or seeds),
         float(time_limit or suite.time_limit),
         evaluations or EVALUATIONS,
+        suite.provers,
     )
 
 
+def takes(method: str, instance: Instance) -> bool:
+    """Whether a method can plan under the mine's routing."""
+    entry = lookup(plain(method))
+    return instance.routing == "fixed" or (bool(entry.free or entry.members) and _terms(method) == "time")
+
+
 def _terms(method: str) -> Terms:
-    family = lookup(method).family
-    if family == "search" or (family == "custom" and custom.load(method).is_search):
+    family = lookup(name := plain(method)).family
+    if family == "search" or (family == "custom" and custom.load(name).is_search):
         return "evaluations"
+    if name != method:
+        raise InputError(f"--methods: {name} has no decoder, so it takes no {PRICED}")
     return "once" if family == "greedy" else "time"
 
 

@@ -13,6 +13,7 @@ from validation.runs import runner
 from validation.runs.objectives import form_for
 from validation.runs.settings import Settings
 from validation.study.provenance import hardware
+from validation.study.suites import plain
 
 RELAXATION = "relaxation"  # not a method: it gives every mine a bound, whatever else is run
 _RELAXATION_SECONDS = 60.0
@@ -78,10 +79,11 @@ def _relax(instance: Instance) -> dict[str, Any]:
 
 
 def _solve(job: Job) -> dict[str, Any]:
-    runner.warm(job.method)
-    settings = Settings(job.method, time_limit=job.time_limit, seed=job.seed, evaluations=job.evaluations)
+    runner.warm(name := plain(job.method), job.instance.routing)
+    options = {} if name == job.method else {"decoder": "prices"}
+    settings = Settings(name, None, job.time_limit, job.seed, job.evaluations, options=options)
     result = runner.run(job.instance, settings, explain=False)
-    fields = {name: getattr(result, name) for name in ("seconds", "evaluations", "stopped_by")}
+    fields = {field: getattr(result, field) for field in ("seconds", "evaluations", "stopped_by")}
     if result.stopped_by == "error":
         return {**fields, "status": "error", "note": " ".join(result.warnings)}
     history = [(step.seconds, step.evaluations, step.value) for step in result.history]

@@ -42,7 +42,8 @@ def summary(instance: Instance, result: Result, baseline: Plan | None, *tables: 
 def print_result(instance: Instance, result: Result, baseline: Plan | None = None) -> None:
     """Print the summary, with the routes and the tightest limits."""
     instance = instance.with_routing(result.routing)
-    blocks = summary(instance, result, baseline, _routes(instance, result.plan), *_usage(result.usage))
+    tables = wording.moves(result, _MOST_ROUTES), _routes(instance, result.plan), *_usage(result.usage)
+    blocks = summary(instance, result, baseline, *tables)
     show([_shortened(block, _MOST_NOTES) if isinstance(block, Notes) else block for block in blocks])
 
 

@@ -9,7 +9,7 @@ from instances.mine import Instance
 from instances.result import Check, Cost, Diagnosis, Result
 from instances.terms import Objective, StopReason, sense
 from minehaul.reports.known import unknown
-from validation.reporting.blocks import Cautions, Notes
+from validation.reporting.blocks import Cautions, Notes, Table
 from validation.reporting.formats import amount, counted, percent, percent_gap
 
 _BETTER = {
@@ -80,13 +80,39 @@ def queues(instance: Instance, result: Result) -> list[tuple[str, str]]:
         return []
     shifts = f"{counted(played.runs, 'shift')} at a variation of {played.variation:g}"
     tips = f"tips {amount(played.tipped_t, 0)} t and is {amount(played.shortfall_t, 0)} t short"
-    extra = abs(result.value - played.paper_value)
-    share = f" ({percent(extra / played.paper_value)})" if played.paper_value else ""
-    price = f"{amount(extra, 2, unit_of(instance, result.objective))}{share}"
-    price += f" {'under' if sense(result.objective) < 0 else 'over'} the best plan found on paper"
+    price = f"{_beside_best(instance, result, played.paper_value)} on paper"
     if played.paper_shortfall_t is not None:
         price += f", which is {amount(played.paper_shortfall_t, 0)} t short"
-    return [("Queues", f"{tips}, as a mean of {shifts}"), *[("Slack", price)] * bool(extra)]
+    return [
+        ("Queues", f"{tips}, as a mean of {shifts}"),
+        *[("Slack", price)] * (result.value != played.paper_value),
+    ]
+
+
+def _beside_best(instance: Instance, result: Result, best: float) -> str:
+    extra, side = abs((result.value or 0) - best), "under" if sense(result.objective) < 0 else "over"
+    share = f" ({percent(extra / best)})" if best else ""
+    return f"{amount(extra, 2, unit_of(instance, result.objective))}{share} {side} the best plan found"
+
+
+def kept(instance: Instance, result: Result) -> list[tuple[str, str]]:
+    """How many trucks of the start plan keep their work, and what that has cost."""
+    if (close := result.replanned) is None:
+        return []
+    earlier = close.kept + sum(move.before is not None for move in close.moves)
+    text = f"{close.kept:,} of {counted(earlier, 'truck')} on the same {'tour' if result.routing == 'free' else 'route'}"
+    text += f", at {_beside_best(instance, result, close.best_value)}"
+    if close.kept < earlier:
+        text += f"; within {percent(close.allowance)}, {'no plan keeps' if close.proved_most else 'a plan may keep'} more"
+    return [("Kept", text)]
+
+
+def moves(result: Result, most: int | None = None) -> Table:
+    """The trucks that must be told of a change."""
+    every = result.replanned.moves if result.replanned else ()
+    rows = [[move.truck, move.before or "added", move.after or "parked"] for move in every[:most]]
+    more = f" ({len(rows)} of {len(every):,}; --out plan.xlsx has all)" if len(rows) < len(every) else ""
+    return Table(f"Changes from the start plan{more}", ["truck", "was", "now"], rows, align="<<<")
 
 
 def _bound(instance: Instance, result: Result) -> str | None:
@@ -150,7 +176,7 @@ def proof(instance: Instance, result: Result) -> list[tuple[str, str]]:
         ("Gap", None if result.gap is None else percent_gap(result.gap), None),
     ]
     found = [(name, f"{text}, from {source}" if source else text) for name, text, source in facts if text]
-    return found + queues(instance, result)
+    return found + queues(instance, result) + kept(instance, result)
 
 
 def bottlenecks(instance: Instance, result: Result) -> Notes:
@@ -181,7 +207,7 @@ def diagnosis(result: Result) -> list[Notes]:
     ]
     notes = [
         Notes("Why", reasons),
-        Notes("Limits that cannot all hold", list(found.conflict)),
+        Notes("Limits that cannot all hold", list(found.conflict_in_brief or found.conflict)),
         Notes("Any one of these would mend it" if len(remedies) > 1 else "This would mend it", remedies),
     ]
     unexplained = Notes("Why", ["The cause was not found in the time left. Allow more time."])

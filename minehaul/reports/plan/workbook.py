@@ -41,6 +41,11 @@ def write_workbook(instance: Instance, result: Result, path: Path, baseline: Pla
             _add_limits(book, result)
             if "cost" not in missing:
                 _add_costs(book, instance, duties, missing)
+        if result.replanned and result.replanned.moves:
+            moves = [
+                (m.truck, m.type, m.before or "added", m.after or "parked") for m in result.replanned.moves
+            ]
+            book.table("changes", ("truck", "type", "was", "now"), moves)
         if savings := compare(instance, result, baseline)[0]:
             rows = [(s.label, s.baseline, s.plan, s.saved, s.share) for s in savings]
             book.table("savings", ("measure", "baseline", "plan", "saved", "share"), rows)

@@ -13,8 +13,7 @@ from instances.plan import Plan
 from instances.result import Improvement, Result
 from instances.terms import VARIATION, Objective, StopReason, relative_gap, sense
 from validation.checker import check
-from validation.runs import interrupts, pool, runner
-from validation.runs.methods import lookup
+from validation.runs import interrupts, runner
 from validation.runs.settings import Settings
 from validation.runs.supervisor import Progress
 from validation.simulation import events
@@ -240,12 +239,7 @@ class _Search:
 
     def _prestart(self, settings: Settings) -> None:
         """A worker that was ended at its deadline loads again while plans are arranged."""
-        method = lookup(settings.method)
-        for member in method.members or (method,):
-            worker = pool.acquire(member.function)
-            if self._instance.routing == "free" and member.free:
-                worker.send("load", member.free)
-            pool.release(worker)
+        runner.warm(settings.method, self._instance.routing, wait=False)
 
     def _load_kernel(self) -> None:
         since: list[float] = []

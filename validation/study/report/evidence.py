@@ -7,14 +7,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from instances.generator import SYNTHETIC
 from instances.mine import Instance
 from instances.terms import PROVED_GAP, relative_gap
 from validation.reporting.statistics import Comparison, compare, median, quantile
 from validation.study.design import Study
 from validation.study.jobs import Job, Outcome
+from validation.study.suites import plain
 
 TARGET = 0.01  # a run reaches the target when its gap to the study's best plan for the mine is this small
-FAMILIES = {"uniform": "One truck type", "mixed": "Mixed fleet", "shift": "Whole shift"}
+FAMILIES = {
+    "uniform": "One truck type",
+    "mixed": "Mixed fleet",
+    "shift": "Whole shift",
+    "free": "Free routing",
+}
 _BOUND_NOISE = 1e-7  # the fraction by which a solver's tolerances may lift its bound
 
 
@@ -74,7 +81,7 @@ class Sample:
 
     @property
     def refused(self) -> bool:
-        """Whether the method declined the mine for its size."""
+        """Whether the method declined the mine, for its size or its routing."""
         return self.count("refused") == len(self.outcomes)
 
     @property
@@ -126,6 +133,15 @@ class Evidence:
         ]
 
     @cached_property
+    def fixed(self) -> list[str]:
+        """Those of them that have fixed routes, which every method can plan."""
+        return [mine for mine in self.mines if self.study.mines[mine].routing == "fixed"]
+
+    def searches(self, priced: bool) -> list[str]:
+        """The methods with equal evaluations under one decoder: `prices`, or the default."""
+        return [name for name in self.study.on_terms("evaluations") if (plain(name) != name) == priced]
+
+    @cached_property
     def by_size(self) -> dict[str, list[str]]:
         """The same mines by family, from the smallest fleet up."""
         by_size = defaultdict(list)
@@ -142,18 +158,25 @@ class Evidence:
 
     @cached_property
     def comparison(self) -> Comparison | None:
-        """The tests among the methods with equal evaluations, if there is anything to compare."""
-        searches = self.study.on_terms("evaluations")
-        if len(searches) < 2 or not self.mines:
+        """The tests among the searches under the default decoder, if there is anything to compare."""
+        return self._compare(self.searches(priced=False))
+
+    @cached_property
+    def priced_comparison(self) -> Comparison | None:
+        """The same under the decoder `prices`."""
+        return self._compare(self.searches(priced=True))
+
+    def _compare(self, searches: list[str]) -> Comparison | None:
+        if len(searches) < 2 or not self.fixed:
             return None
-        return compare({name: [self.sample(mine, name).gap() for mine in self.mines] for name in searches})
+        return compare({name: [self.sample(mine, name).gap() for mine in self.fixed] for name in searches})
 
     def table(self) -> Iterator[Sequence[object]]:
         """The rows of runs.csv, headings first."""
         yield (
             *("instance", "method", "seed", "status", "cost", "bound", "reference", "reference_kind", "gap"),
             *("seconds", "evaluations", "stopped_by", "time_limit", "target_seconds", "target_evaluations"),
-            *("family", "trucks", "note"),
+            *("family", "trucks", "note", "data"),
         )
         for job, run in self.runs:
             reference = self.references[job.mine]
@@ -162,11 +185,20 @@ class Evidence:
                 *(job.mine, job.method, job.seed, run.status, run.cost, run.bound),
                 *(reference.value, reference.kind, gap, run.seconds, run.evaluations, run.stopped_by),
                 *(job.time_limit, *(reference.reached(run) or (None, None))),
-                *(_family(job.instance), self.trucks(job.mine), run.note),
+                *(_family(job.instance), self.trucks(job.mine), run.note, data_kind(job.instance)),
             )
 
 
+def data_kind(instance: Instance) -> str:
+    """`real` for a logged shift, `synthetic` for a generated mine, `assumed` if some figures are, or `given`."""
+    if instance.assumed == SYNTHETIC:
+        return "synthetic"
+    return "real" if "cycle log" in (instance.source or "") else "assumed" if instance.assumed else "given"
+
+
 def _family(instance: Instance) -> str:
+    if instance.routing == "free":
+        return "free"
     return "shift" if instance.shift_minutes else "mixed" if len(instance.fleet) > 1 else "uniform"
 
 

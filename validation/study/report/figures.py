@@ -19,6 +19,7 @@ from validation.reporting.statistics import median, quantile
 from validation.study.jobs import Outcome
 from validation.study.report.evidence import FAMILIES, Evidence
 from validation.study.report.verdicts import crossover
+from validation.study.suites import plain
 
 _LOOKS = {  # colours of Okabe and Ito, with a marker each for print
     "agwo": ("#D55E00", "o"),
@@ -41,13 +42,13 @@ def figures(evidence: Evidence) -> dict[str, Figure]:
     """Each figure that the study has data for, by name."""
     study = evidence.study
     wanted = {
-        "gaps": (_gaps, study.heuristics),
-        "convergence": (_convergence, study.on_terms("evaluations")),
-        "crossover": (_crossover, study.on_terms("time")),
+        "gaps": (_gaps, study.heuristics, evidence.fixed),
+        "convergence": (_convergence, study.on_terms("evaluations"), evidence.fixed),
+        "crossover": (_crossover, study.on_terms("time"), evidence.mines),
     }
     drawn = {}
-    for name, (draw, methods) in wanted.items():
-        if methods and evidence.mines:
+    for name, (draw, methods, mines) in wanted.items():
+        if methods and mines:
             with drawing() as canvas:
                 title, note = draw(canvas, evidence, methods)
                 drawn[name] = Figure(f"{name}.svg", title, note, to_svg(canvas))
@@ -55,7 +56,10 @@ def figures(evidence: Evidence) -> dict[str, Figure]:
 
 
 def _look(evidence: Evidence, method: str) -> dict[str, Any]:
-    others = [name for name in evidence.study.methods if name not in _LOOKS]
+    others, method = (
+        [plain(name) for name in evidence.study.methods if plain(name) not in _LOOKS],
+        plain(method),
+    )
     colour, marker = _LOOKS.get(method) or _SPARE_LOOKS[others.index(method) % len(_SPARE_LOOKS)]
     return {"color": colour, "marker": marker}
 
@@ -72,12 +76,12 @@ def _gaps(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, 
     groups = {
         proved: mines
         for proved in (True, False)
-        if (mines := [mine for mine in evidence.mines if evidence.references[mine].proved == proved])
+        if (mines := [mine for mine in evidence.fixed if evidence.references[mine].proved == proved])
     }
     gaps = {
-        (mine, name): 100 * evidence.sample(mine, name).gap() for mine in evidence.mines for name in methods
+        (mine, name): 100 * evidence.sample(mine, name).gap() for mine in evidence.fixed for name in methods
     }
-    order = sorted(methods, key=lambda name: median([gaps[mine, name] for mine in evidence.mines]))
+    order = sorted(methods, key=lambda name: median([gaps[mine, name] for mine in evidence.fixed]))
     widest = max([1.0, *filter(math.isfinite, gaps.values())])
     beyond = 1.2 * widest
     canvas.set_figheight(1.1 + 0.42 * len(methods))
@@ -107,8 +111,13 @@ def _best_so_far(run: Outcome, evaluations: Floats) -> Floats:
     return costs[np.searchsorted([step[1] or 0 for step in run.history], evaluations, side="right")]
 
 
+def _curve(evidence: Evidence, method: str) -> dict[str, Any]:
+    """A search keeps its colour under the decoder `prices`, with a dotted line."""
+    return _look(evidence, method) | ({} if plain(method) == method else {"marker": "", "linestyle": ":"})
+
+
 def _convergence(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, str]:
-    mines, budget = evidence.mines, evidence.study.evaluations
+    mines, budget = evidence.fixed, evidence.study.evaluations
     columns = min(3, len(mines))
     rows = math.ceil(len(mines) / columns)
     canvas.set_figheight(0.8 + rows * (2.3 if columns == 3 else 3.6))
@@ -118,9 +127,10 @@ def _convergence(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tupl
         for turn, name in enumerate(methods):
             curves = [_best_so_far(run, spent) for run in evidence.sample(mine, name).outcomes]
             low, middle, high = (np.ma.masked_invalid(quantile(curves, share)) for share in (0.25, 0.5, 0.75))
-            look = _look(evidence, name)
+            look = _curve(evidence, name)
             axes.plot(spent, middle, linewidth=1.3, markersize=3.5, markevery=(4 * turn % 25, 25), **look)
-            axes.fill_between(spent, low, high, color=look["color"], alpha=0.12, linewidth=0)
+            if plain(name) == name:
+                axes.fill_between(spent, low, high, color=look["color"], alpha=0.12, linewidth=0)
         if not any(run.history for name in methods for run in evidence.sample(mine, name).outcomes):
             axes.text(0.5, 0.75, "no search found a plan", ha="center", transform=axes.transAxes)
         reference = evidence.references[mine]
@@ -130,12 +140,13 @@ def _convergence(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tupl
         axes.yaxis.set_major_formatter(EngFormatter(sep=""))
     canvas.supxlabel("Evaluations", fontsize=10)
     canvas.supylabel("Best cost so far", fontsize=10)
-    keys = [_key(name, **_look(evidence, name)) for name in methods]
+    keys = [_key(name, **_curve(evidence, name)) for name in methods]
     keys += [_key("proved optimum"), _key("proved bound", linestyle="--")]
     canvas.legend(handles=keys, ncols=len(keys) if len(methods) < 6 else 4, **_LEGEND)
     note = (
         f"The counterpart of the paper's Figure 1: the median of {counted(evidence.study.seeds, 'seed')}, "
-        "with the quartiles shaded. A curve begins once more than half of the runs have a plan."
+        "with the quartiles shaded under the default decoder. A curve begins once more than half of the runs "
+        "have a plan."
     )
     return "Convergence at equal evaluations", note
 
@@ -181,7 +192,7 @@ def _crossover(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[
     note = (
         f"Each point is one mine, with {evidence.study.time_limit:g} s a run. The gap axis is logarithmic "
         "above 0.1%. Points are nudged sideways to stay visible, and a line ends where its method declines "
-        "the size."
+        "the mine."
     )
     if any(crossover(evidence, series) for series in evidence.by_size.values()):
         note += " Yellow marks the crossover: beyond it agwo-plus has the cheapest plans."

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from validation.reporting.blocks import Notes, Section, Table
 from validation.reporting.formats import counted, listed
 from validation.runs.methods import lookup
-from validation.study.design import PROVER
 from validation.study.provenance import code_version, versions
 from validation.study.report import tables
-from validation.study.report.evidence import Evidence
+from validation.study.report.evidence import Evidence, data_kind
 from validation.study.report.figures import figures
 from validation.study.report.verdicts import cautions, verdicts
+from validation.study.suites import plain
 
 
 def findings(evidence: Evidence) -> Iterator[Section]:
@@ -22,9 +22,14 @@ def findings(evidence: Evidence) -> Iterator[Section]:
     if notes := list(cautions(evidence)):
         yield Section("cautions", "Read with care", [Notes("", notes)])
     if "gaps" in drawn:
-        yield Section("gaps", "Distance from optimal", [tables.headline(evidence), drawn["gaps"]])
+        yield Section(
+            "gaps",
+            "Distance from optimal",
+            [tables.headline(evidence), tables.priced(evidence), drawn["gaps"]],
+        )
     if "convergence" in drawn:
-        tests = [tables.pairwise(evidence.comparison)] if evidence.comparison else []
+        both = {"": evidence.comparison, ", under the decoder prices": evidence.priced_comparison}
+        tests = [tables.pairwise(comparison, under) for under, comparison in both.items() if comparison]
         yield Section("ranking", "The searches at equal evaluations", [*tests, drawn["convergence"]])
     if "crossover" in drawn:
         yield Section("crossover", "Exact or heuristic", [tables.equal_time(evidence), drawn["crossover"]])
@@ -47,13 +52,21 @@ def method(evidence: Evidence, command: str) -> Section:
         "once": "one pass",
     }
     methods = [
-        [name, lookup(name).summary, budgets[terms], "all" if lookup(name).parallel else "one"]
+        [
+            name,
+            entry.summary if entry.name == name else f"{entry.name} under the decoder prices",
+            budgets[terms],
+            "all" if entry.parallel else "one",
+        ]
         for name, terms in study.methods.items()
+        for entry in [lookup(plain(name))]
     ]
-    origins: dict[tuple[str, str], list[str]] = {}
+    origins: dict[tuple[str, str, str], list[str]] = {}
     for mine, instance in study.mines.items():
         if instance.source or instance.assumed:
-            origins.setdefault((instance.source or "–", instance.assumed or "–"), []).append(mine)
+            origins.setdefault(
+                (data_kind(instance), instance.source or "–", instance.assumed or "–"), []
+            ).append(mine)
     record = [
         ["Command", command],
         ["Runs", f"{len(evidence.runs):,} on {counted(len(study.mines), 'mine')}"],
@@ -63,11 +76,11 @@ def method(evidence: Evidence, command: str) -> Section:
     ]
     blocks: list[str | Table] = [
         "Every cost is recomputed from the plan by an independent checker. A mine's reference is the best "
-        f"bound of any run, of {PROVER} or of the linear relaxation; it is the optimum when a checked plan "
-        "meets it. The searches share one decoder, which the paper does not give, and which may be unable "
-        "to express an optimum, so part of their gaps is the decoder's. Times include building the model, "
-        "but not starting a process or compiling. The study runs at most one method a core, and one that "
-        "uses every core runs alone.",
+        f"bound of any run, of {listed(study.provers)} or of the linear relaxation; it is the optimum when a "
+        "checked plan meets it. The searches share a decoder, which the paper does not give, and which may "
+        "be unable to express an optimum, so part of their gaps is the decoder's. Times include building the "
+        "model, but not starting a process or compiling. The study runs at most one method a core, and one "
+        "that uses every core runs alone.",
         Table(
             "Methods and their budgets",
             ["Method", "What it is", "Budget a mine", "Cores"],
@@ -76,5 +89,5 @@ def method(evidence: Evidence, command: str) -> Section:
         ),
     ]
     data = [[listed(mines), *origin] for origin, mines in origins.items()]
-    blocks.append(Table("Data", ["Mines", "Source", "What is assumed"], data, align="<<<"))
+    blocks.append(Table("Data", ["Mines", "Data", "Source", "What is assumed"], data, align="<<<<"))
     return Section("method", "Method", [*blocks, Table("Record", ["Item", "Value"], record, align="<<")])

@@ -5,7 +5,8 @@ import math
 from validation.reporting.blocks import Best, Table
 from validation.reporting.formats import cost_text, counted, duration, gap_text, p_value, percent
 from validation.reporting.statistics import Comparison, median
-from validation.study.report.evidence import TARGET, Evidence, Reference, Sample
+from validation.study.report.evidence import TARGET, Evidence, Reference, Sample, data_kind
+from validation.study.suites import PRICED, plain
 
 _BOUND_NOTE = "≥ marks a proved bound, not an optimum, and ≤ a gap to one, which the true gap cannot pass."
 
@@ -18,7 +19,7 @@ def _reference_text(reference: Reference) -> str:
 
 def _gap_cell(sample: Sample) -> str:
     if sample.refused:
-        return "too large"
+        return "fixed routes only" if "fixed routes" in sample.outcomes[0].note else "too large"
     if sample.count("error") == len(sample.outcomes):
         return "failed"
     return gap_text(sample.gap(), sample.reference.proved)
@@ -34,13 +35,26 @@ def _marked(samples: list[Sample], cells: list[str]) -> list[str]:
 
 def headline(evidence: Evidence) -> Table:
     """Each heuristic's median gap on each mine."""
-    methods, rows = evidence.study.heuristics, []
-    for mine in evidence.mines:
-        samples = [evidence.sample(mine, method) for method in methods]
-        reference = _reference_text(evidence.references[mine])
-        rows.append([mine, reference, *_marked(samples, [_gap_cell(sample) for sample in samples])])
+    methods = [name for name in evidence.study.heuristics if plain(name) == name]
     note = f"Gap = (cost − reference) / cost; a row's least is in bold. {_BOUND_NOTE}"
-    return Table("Median gap of each heuristic", ["Mine", "Optimum or bound", *methods], rows, note)
+    return _gaps(evidence, "Median gap of each heuristic", methods, note)
+
+
+def priced(evidence: Evidence) -> Table:
+    """The same for the searches under the decoder `prices`."""
+    note = (
+        f"Elsewhere these are named with {PRICED}. What a search adds to its decoder is its lead over random."
+    )
+    return _gaps(evidence, "Median gap under the decoder prices", evidence.searches(priced=True), note)
+
+
+def _gaps(evidence: Evidence, title: str, methods: list[str], note: str) -> Table:
+    rows = []
+    for mine in evidence.fixed if methods else ():
+        samples = [evidence.sample(mine, method) for method in methods]
+        about = data_kind(evidence.study.mines[mine]), _reference_text(evidence.references[mine])
+        rows.append([mine, *about, *_marked(samples, [_gap_cell(sample) for sample in samples])])
+    return Table(title, ["Mine", "Data", "Optimum or bound", *map(plain, methods)], rows, note, align="<<")
 
 
 def equal_time(evidence: Evidence) -> Table:
@@ -50,7 +64,9 @@ def equal_time(evidence: Evidence) -> Table:
     for mine in evidence.mines:
         samples = [evidence.sample(mine, method) for method in methods]
         cells = [f"proved, {duration(s.seconds)}" if s.proves else _gap_cell(s) for s in samples]
-        rows.append([mine, f"{evidence.trucks(mine):,}", *_marked(samples, cells)])
+        rows.append(
+            [mine, data_kind(study.mines[mine]), f"{evidence.trucks(mine):,}", *_marked(samples, cells)]
+        )
     note = (
         "The median time to a proof where most runs gave one, and otherwise the median gap at the limit. "
         "≤ marks a gap to a bound; a row's least gap is in bold."
@@ -58,10 +74,10 @@ def equal_time(evidence: Evidence) -> Table:
     if any("too large" in row for row in rows):
         note += " Too large: the method declines a model of that size."
     title = f"At equal wall time: {study.time_limit:g} s, {counted(study.timed_seeds, 'run')} each"
-    return Table(title, ["Mine", "Trucks", *methods], rows, note)
+    return Table(title, ["Mine", "Data", "Trucks", *methods], rows, note, align="<<")
 
 
-def pairwise(tests: Comparison) -> Table:
+def pairwise(tests: Comparison, under: str = "") -> Table:
     """Wilcoxon's test for each pair of searches."""
     rows = [
         [
@@ -86,7 +102,7 @@ def pairwise(tests: Comparison) -> Table:
             f"p = {p_value(p)}, Kendall's W = {agreement:.2f}."
         )
     columns = ["Pair", "Won–tied–lost", "Lead", "Effect", "p", "Holm p", "Better"]
-    return Table(f"Pairwise tests across {counted(tests.mines, 'mine')}", columns, rows, note)
+    return Table(f"Pairwise tests across {counted(tests.mines, 'mine')}{under}", columns, rows, note)
 
 
 def mine_detail(evidence: Evidence, mine: str) -> Table:
@@ -116,7 +132,7 @@ def mine_detail(evidence: Evidence, mine: str) -> Table:
 
 def _detail_cells(sample: Sample) -> list[str]:
     if sample.refused:
-        return ["too large", *["–"] * 8]
+        return [_gap_cell(sample), *["–"] * 8]
     runs, proved = len(sample.outcomes), sample.reference.proved
     plans = f"{sample.count('optimal', 'feasible')}/{runs}"
     if failed := sample.count("error"):

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from validation.reporting.blocks import Verdict
 from validation.reporting.formats import counted, gap_text, listed, p_value
 from validation.reporting.statistics import ALPHA, Comparison, median
-from validation.study.report.evidence import FAMILIES, Evidence, Sample
-from validation.study.suites import PAPER_RANKING
+from validation.study.design import takes
+from validation.study.report.evidence import FAMILIES, Evidence, Sample, data_kind
+from validation.study.suites import PAPER_RANKING, PRICED
 
 LARGE_FLEET = "agwo-plus"
 _FEW_SEEDS = 10
@@ -18,6 +19,11 @@ _WITHOUT_A_PLAN = {
     "no_plan": "Runs with no plan, counted as worse than any plan",
     "error": "Failed runs, counted as worse than any plan",
     "refused": "Runs declined because the model would be too large",
+}
+_DATA = {
+    "real": "from a real log, with some figures assumed",
+    "assumed": "partly assumed",
+    "synthetic": "synthetic",
 }
 _NO_MINE = "This study cannot say: none of its mines both needs hauling and can be planned."
 
@@ -44,11 +50,12 @@ def _distance(evidence: Evidence) -> Iterator[str]:
     if not heuristics:
         yield "This study cannot say: it ran no heuristic."
         return
-    solved = [mine for mine in evidence.mines if evidence.references[mine].proved]
-    unsolved = [mine for mine in evidence.mines if mine not in solved]
+    solved = [mine for mine in evidence.fixed if evidence.references[mine].proved]
+    unsolved = [mine for mine in evidence.fixed if mine not in solved]
 
     def typical(mines: list[str], proved: bool) -> str:
-        gaps = {name: median([evidence.sample(mine, name).gap() for mine in mines]) for name in heuristics}
+        able = [name for name in heuristics if takes(name, evidence.study.mines[mines[0]])]
+        gaps = {name: median([evidence.sample(mine, name).gap() for mine in mines]) for name in able}
         return ", ".join(
             f"{name} {gap_text(gaps[name], proved)}" for name in sorted(gaps, key=gaps.__getitem__)
         )
@@ -61,6 +68,9 @@ def _distance(evidence: Evidence) -> Iterator[str]:
             f"On the {counted(len(unsolved), 'mine')} with only a proved bound, the gap is an upper limit: "
             f"{typical(unsolved, False)}."
         )
+    if free := [mine for mine in evidence.mines if mine not in evidence.fixed]:
+        gaps = typical(free, all(evidence.references[mine].proved for mine in free))
+        yield f"On the {counted(len(free), 'mine')} with free routing: {gaps or 'no heuristic here can plan'}."
     if solved:
         samples = {name: [evidence.sample(mine, name) for mine in solved] for name in heuristics}
         hits = (
@@ -72,15 +82,35 @@ def _distance(evidence: Evidence) -> Iterator[str]:
     if timed and evidence.study.on_terms("evaluations"):
         yield (
             f"The budgets differ: up to {evidence.study.time_limit:g} s for {listed(timed)}, and "
-            f"{evidence.study.evaluations:,} evaluations of one shared decoder for the searches."
+            f"{evidence.study.evaluations:,} evaluations of a shared decoder for the searches."
         )
 
 
 def _ranking(evidence: Evidence) -> Iterator[str]:
+    yield from _default_ranking(evidence)
+    if tests := evidence.priced_comparison:
+        yield f"Under the decoder prices: {_mean_ranks(tests)}."
+        yield from _against_rivals(tests, PRICED) if tests.mines >= tests.mines_needed else ()
+
+
+def _mean_ranks(tests: Comparison) -> str:
+    ranks = ", ".join(f"{name} {rank:.2f}" for name, rank in tests.mean_ranks.items())
+    return ranks + (f" (Friedman p = {p_value(tests.friedman[1])})" if tests.friedman else "")
+
+
+def _against_rivals(tests: Comparison, decoder: str = "") -> Iterator[str]:
+    for rival, what in (("gwo", "Migration, the paper's contribution"), ("random", "Against the control")):
+        if {f"agwo{decoder}", rival + decoder} <= tests.mean_ranks.keys():
+            yield f"{what}: {_head_to_head(tests, f'agwo{decoder}', rival + decoder)}."
+
+
+def _default_ranking(evidence: Evidence) -> Iterator[str]:
     tests = evidence.comparison
     missing = [name for name in PAPER_RANKING if name not in evidence.study.methods]
     if missing:
         yield f"This study cannot say: it did not run {listed(missing)}."
+    elif tests is None:
+        yield "This study cannot say: the paper's searches plan only fixed routes, which no mine here has."
     if tests is None:
         return
     claims = [pair for pair in itertools.combinations(PAPER_RANKING, 2) if not {*pair} & {*missing}]
@@ -88,9 +118,7 @@ def _ranking(evidence: Evidence) -> Iterator[str]:
     overturned = [(b, a) for a, b in claims if tests.winner(a, b) == b]
     if not missing:
         yield _ranking_answer(tests, len(claims), len(upheld), overturned)
-    ranks = ", ".join(f"{name} {rank:.2f}" for name, rank in tests.mean_ranks.items())
-    friedman = f" (Friedman p = {p_value(tests.friedman[1])})" if tests.friedman else ""
-    yield f"Mean rank over {counted(tests.mines, 'mine')}, best first: {ranks}{friedman}."
+    yield f"Mean rank over {counted(tests.mines, 'mine')}, best first: {_mean_ranks(tests)}."
     if tests.mines < tests.mines_needed:
         if missing:
             yield f"That order is only a description: a test needs at least {tests.mines_needed} mines."
@@ -101,9 +129,7 @@ def _ranking(evidence: Evidence) -> Iterator[str]:
             f"{f' ({_beats(upheld)})' if upheld else ''}, overturn {len(overturned)} and leave "
             f"{len(claims) - len(upheld) - len(overturned)} open."
         )
-    for rival, what in (("gwo", "Migration, the paper's contribution"), ("random", "Against the control")):
-        if {"agwo", rival} <= tests.mean_ranks.keys():
-            yield f"{what}: {_head_to_head(tests, 'agwo', rival)}."
+    yield from _against_rivals(tests)
 
 
 def _ranking_answer(tests: Comparison, claims: int, upheld: int, overturned: list[tuple[str, str]]) -> str:
@@ -149,7 +175,8 @@ def _size(evidence: Evidence) -> Iterator[str]:
     advice = (f"{FAMILIES[family]}: {_advice(evidence, own)}." for family, own in evidence.by_size.items())
     yield f"Given {study.time_limit:g} s a run. {' '.join(advice)}"
     for family, series in evidence.by_size.items():
-        reach = ", ".join(f"{name} {_reach(evidence, series, name)}" for name in study.exact)
+        able = [name for name in study.exact if takes(name, study.mines[series[0]])] or study.exact
+        reach = ", ".join(f"{name} {_reach(evidence, series, name)}" for name in able)
         unproved = [mine for mine in series if not _proved_in_time(evidence, mine)]
         comparison = (
             f" {_both_gaps(evidence, unproved[-1])}" if unproved and LARGE_FLEET in study.methods else ""
@@ -223,7 +250,9 @@ def cautions(evidence: Evidence) -> Iterator[str]:
     study = evidence.study
     assumed = [mine for mine, instance in study.mines.items() if instance.assumed]
     if assumed:
-        yield f"Mines with assumed or synthetic figures: {len(assumed)} of {len(study.mines)}."
+        kinds = Counter(data_kind(study.mines[mine]) for mine in assumed)
+        parts = listed(f"{kinds[kind]} {words}" for kind, words in _DATA.items() if kinds[kind])
+        yield f"Mines with assumed or synthetic figures: {len(assumed)} of {len(study.mines)} ({parts})."
     for mine, instance in study.mines.items():
         if evidence.references[mine].infeasible:
             yield f"{mine} is proved infeasible, so it is left out of the comparisons."
@@ -231,7 +260,9 @@ def cautions(evidence: Evidence) -> Iterator[str]:
             yield f"{mine} requires no tonnage, so its optimum is 0 and it is left out of the comparisons."
     for status, what in _WITHOUT_A_PLAN.items():
         runs = Counter(
-            j.method for j, run in evidence.runs if run.status == status and j.mine in evidence.mines
+            job.method
+            for job, run in evidence.runs
+            if run.status == status and job.mine in evidence.mines and takes(job.method, job.instance)
         )
         if runs:
             yield f"{what}: {', '.join(f'{m} {n}' for m, n in runs.items())}."
