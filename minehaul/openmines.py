@@ -5,6 +5,7 @@ roads have a jam or roadworks now. It does not read when a breakdown, a jam or a
 """
 
 from collections import Counter
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -19,7 +20,8 @@ from validation.simulation.live.driving import Way
 _EVALUATIONS = 200  # a budget, not a time, so that a seed repeats
 
 
-def _type(truck: Any) -> str:
+def type_of(truck: Any) -> str:
+    """Trucks of one payload and speed are one type."""
     return f"{truck.truck_capacity:g} t, {truck.truck_speed:g} km/h"
 
 
@@ -29,7 +31,7 @@ def _rates(site: Any) -> list[float]:
 
 def instance_of(mine: Any) -> Instance:
     """A load site is a pit and a dump site a crusher, each named by its index. No tonnes are asked for."""
-    counts, examples = Counter(map(_type, mine.trucks)), {_type(truck): truck for truck in mine.trucks}
+    counts, examples = Counter(map(type_of, mine.trucks)), {type_of(truck): truck for truck in mine.trucks}
     out, back = mine.road.l2d_road_matrix, mine.road.d2l_road_matrix  # both are indexed [load][dump]
     return Instance.from_dict(
         {
@@ -63,12 +65,6 @@ def instance_of(mine: Any) -> Instance:
     )
 
 
-@lru_cache(maxsize=8)
-def plan_of(instance: Instance) -> Plan:
-    """The most tonnes on paper."""
-    return solve(instance, "agwo-plus", objective="tonnes", evaluations=_EVALUATIONS).plan or Plan()
-
-
 class Dispatcher(BaseDispatcher):  # type: ignore[misc]
     """Plans at the first request, and then passes every request to `minehaul.Dispatcher`."""
 
@@ -77,9 +73,15 @@ class Dispatcher(BaseDispatcher):  # type: ignore[misc]
         self.name = "minehaul"
         self._room: _ControlRoom | None = None
 
+    @staticmethod
+    @lru_cache(maxsize=8)
+    def plan(instance: Instance) -> Plan:
+        """The most tonnes on paper."""
+        return solve(instance, "agwo-plus", objective="tonnes", evaluations=_EVALUATIONS).plan or Plan()
+
     def _watching(self, mine: Any) -> "_ControlRoom":
         if self._room is None or self._room.mine is not mine:
-            self._room = _ControlRoom(mine)
+            self._room = _ControlRoom(mine, self.plan)
         self._room.look()
         return self._room
 
@@ -99,16 +101,16 @@ class Dispatcher(BaseDispatcher):  # type: ignore[misc]
 class _ControlRoom:
     """Tells the dispatcher what has happened since the last request."""
 
-    def __init__(self, mine: Any) -> None:
+    def __init__(self, mine: Any, plan: Callable[[Instance], Plan]) -> None:
         self.mine, instance = mine, instance_of(mine)
         shares = {
             f"P{p}": [r / sum(_rates(site)) for r in _rates(site)] for p, site in enumerate(mine.load_sites)
         }
-        self._dispatcher = dispatcher.Dispatcher(instance, plan_of(instance), machines=shares)
+        self._dispatcher = dispatcher.Dispatcher(instance, plan(instance), machines=shares)
         self._names = {truck: f"truck {n}" for n, truck in enumerate(mine.trucks)}
         for truck, name in self._names.items():
             drives = {f"P{p}": 60 * km / truck.truck_speed for p, km in enumerate(mine.road.charging_to_load)}
-            self._dispatcher.enter(name, _type(truck), drives)
+            self._dispatcher.enter(name, type_of(truck), drives)
         self._driving: dict[Any, None] = {}
         self._ways: dict[tuple[str, str], Way] = {}
         for p, site in enumerate(mine.load_sites):

@@ -14,13 +14,14 @@ _MOST_OVERRUN = 0.4  # unless it would then end later than this
 class Budget:
     """With a budget of evaluations no decision depends on the clock, so the search repeats exactly."""
 
-    def __init__(self, run: Run) -> None:
-        self.moves = 0
+    def __init__(self, run: Run, share: float = 1.0, moves: int = 0) -> None:
+        """A `share` of the time that is left, with so many `moves` already made."""
+        self.moves = moves
         self._run = run
         self._most_moves = run.evaluations * MOVES_PER_EVALUATION if run.evaluations else inf
         self._began = time.monotonic()
         late = min(_LEAST_SECONDS, run.time_limit, run.time_limit + _MOST_OVERRUN - run.seconds())
-        self._seconds = max(run.time_left(), late, 0.1)
+        self._seconds = max(share * run.time_left(), late * (not moves), 0.1)
 
     @property
     def evaluations(self) -> int:

@@ -227,7 +227,7 @@ class _Attempts:
         nested.evaluations = run.evaluations and max(1, min(evaluations, run.evaluations - self.used))
         if earlier:
             nested.start = np.array([earlier.get(circuit, 0) for circuit in problem.circuits], dtype=np.int64)
-        self.used += search.solve(nested).evaluations or 0
+        self.used += search.solve(nested, by_tonnes=False).evaluations or 0
         return None if nested.best is None else problem.flow(nested.best)
 
     def _cut(self, flow: Ints, effort: float) -> Ints | None:

@@ -28,6 +28,7 @@ _PATTERNS, _TRUCKS = 32, 12  # kept for each block, and lanes in each pattern
 _STEPS = 25  # between looks at the first stage's progress
 _FIRST_SHARE = 0.35  # of the time, at most, for the first stage
 _SWEEPS = 12  # the second stage takes the finest grid that leaves time for this many
+_MOMENTUM = (0.5, 0.75)  # more of it overshoots at first, so it needs sweeps to spare
 _WORTHWHILE = 2e-5  # a smaller rise in the bound is not pursued
 
 
@@ -96,9 +97,10 @@ def _first_stage(sites: Sites) -> Iterator[tuple[float, Prices]]:
 def _second_stage(options: Options, time_left: Callable[[], float]) -> Iterator[float]:
     """Sweep on ever finer grids. Halving the grid doubles a sweep's time, and lessens what rounding loses."""
     seen: list[float] = []
+    sweeps_left = 0.0
     while time_left() > 0:
         began = time.monotonic()
-        seen.append(options.sweep())
+        seen.append(options.sweep(_MOMENTUM[sweeps_left > 8 * _SWEEPS]))
         yield seen[-1]
         sweeps_left = time_left() / max(time.monotonic() - began, 1e-9)
         stalled = len(seen) >= 12 and _has_stalled(seen, 6)

@@ -16,6 +16,7 @@ from models.form.lanes import Floats, Ints, spans
 from models.form.rows import groups
 
 _MOST_OPTIONS = 2_000_000
+_FEW_SITES = 50
 _FIRST_WORK = 5e7  # options times cells, in a sweep on the first grid
 _MOST_CELLS = 5e7  # in the tables of one site
 _UNITS = 1500  # of cost, in what a typical site pays for an option that is not listed
@@ -35,7 +36,9 @@ class Options:
         self._rate = np.minimum.reduceat(sacks.cost / sacks.size, limits["first"])
         self._rest, self._opening = sites.rest()
         lost = limits["value"] - self._rate * np.where(self._rate < 0, limits["most"], limits["least"])
-        self._unlisted = 0.02 * sites.worth + 3 * lost.clip(0) + 0.5 * lost.clip(0).mean()
+        wide = 3 if len(limits) <= _FEW_SITES else 2  # more options give a better bound, but slower sweeps
+        self._unlisted = 0.02 * sites.worth + wide * lost.clip(0) + 0.5 * lost.clip(0).mean()
+        self._split: Ints | None = None
         self._unit = float(self._unlisted.mean() / _UNITS)
 
         lane, trips, losses = self._list(sites)
@@ -128,7 +131,14 @@ class Options:
             self._set_grid(self._grid / 2)
         return bool(finer)
 
-    def sweep(self) -> float:
-        """Visit every site, and return the bound under the prices that the sweep began with."""
+    def sweep(self, momentum: float = 0.0) -> float:
+        """Visit every site, and return the bound under the prices that the sweep began with.
+
+        Afterwards each option's cost moves on between its ends, by `momentum` times its latest move.
+        """
         values = (marginals.visit(self._options, site, self._scratch) for site in self._sites)
-        return self._base + self._unit * sum(values)
+        bound, paid = self._base + self._unit * sum(values), self._options.paid
+        before, self._split = self._split, paid[0] - paid[1]
+        if before is not None:
+            paid += np.outer([1, -1], np.rint(momentum * (self._split - before) / 2).astype(np.int64))
+        return bound

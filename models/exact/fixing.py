@@ -2,17 +2,16 @@
 
 First the decomposition raises the bound. Then a good plan rules out every lane whose reduced cost is more
 than the gap. If the lanes that are left fit in time and memory, HiGHS gets them all, and its bound is a
-bound on the mine. If they do not, it re-solves two crushers at a time.
+bound on the mine. If they do not, it finishes, and leaves its core to a second search.
 """
 
 import time
-from dataclasses import replace
 from math import inf
 
 import numpy as np
 
-from models.bounds.relaxation import Relaxed, cheapest_by_site, relax
-from models.exact import highs
+from models.bounds.relaxation import Relaxed, relax
+from models.exact import highs, parts
 from models.exact.program import build_program, plainly_infeasible
 from models.form.form import Form
 from models.form.lanes import Ints
@@ -21,7 +20,10 @@ from models.form.run import INFEASIBLE, Ending, Run
 _MOST_COLUMNS = 15_000  # HiGHS took 500 MB for 60,000, and had not left its root node in 10 s
 _WAIT_SHARE = 0.4  # of the time; if the heuristic has no plan by then, HiGHS takes the whole mine at any size
 _LONGEST_WAIT = 30.0
-_PART_SECONDS = 0.5
+_MOST_MIXED, _LONG_ENOUGH = (
+    600,
+    120.0,
+)  # with mixed payloads, more columns need these seconds to pass our bound
 _FEW_LANES = 100  # HiGHS often proves such a mine before the decomposition has loaded, so it goes first
 _HEAD_START = (0.3, 3.0)  # for this share of the time, and at most these seconds
 _LONGEST_BOUND = 60.0
@@ -32,7 +34,7 @@ def solve(run: Run) -> Ending:
     form = run.form
     if plainly_infeasible(form) or (solved := relax(run)) is None:
         return INFEASIBLE
-    relaxed, rng = solved[1], np.random.default_rng(run.seed)
+    relaxed = solved[1]
     give_up = run.seconds() + min(_WAIT_SHARE * run.time_left(), _LONGEST_WAIT)
     run.offer(np.rint(relaxed.trips).astype(np.int64))
     if run.start is not None:
@@ -49,25 +51,25 @@ def solve(run: Run) -> Ending:
             due = inf
             tighten(run, relaxed, min(run.time_left(), _LONGEST_BOUND))
 
+    if len(form.lanes) <= _FEW_LANES and (own := parts.split(form)):
+        parts.prove(run, own, relaxed, lambda: max(0.0, due - run.seconds()))
     tighten_when_due()
+
+    mixed = len(np.unique(form.lanes.payload_t)) > 1 and form.objective == "cost"
+    most_columns = _MOST_MIXED if mixed and run.time_left() < _LONG_ENOUGH else _MOST_COLUMNS
     while not run.is_solved():
         run.take_shared()
         lanes = _possible_lanes(form, relaxed, run.best_rank[0])
         columns = len(lanes) + np.count_nonzero(form.lanes.trips_per_truck[lanes] > 1)
         if not run.time_left() and run.best is not None:
             return Ending("time_limit")
-        if columns <= _MOST_COLUMNS or (run.best is None and run.seconds() > give_up):
+        if columns <= most_columns or (run.best is None and run.seconds() > give_up):
             program = build_program(form, lanes)
             meaning = highs.Columns(program.trips, program.solution, program.objective(by_cost=True))
             return highs.prove(highs.load(program, program.objective()), meaning, run, tighten_when_due)
-        if not run.time_left():
-            return Ending("time_limit")
-        if run.best is None:
-            time.sleep(0.02)
-        else:
-            change = _improvement(form, relaxed, run.best, rng, min(_PART_SECONDS, run.time_left()))
-            run.take_shared()
-            run.offer(run.best + change)
+        if run.best is not None or not run.time_left():
+            return Ending("finished" if run.time_left() else "time_limit")
+        time.sleep(0.02)
     return Ending("proof")
 
 
@@ -80,26 +82,3 @@ def _possible_lanes(form: Form, relaxed: Relaxed, value: float) -> Ints:
         else form.spread_value + form.least_value
     )
     return np.flatnonzero((form.most_trips >= 1) & (least <= value + 1e-6 * abs(value) + 1e-6))
-
-
-def _improvement(form: Form, relaxed: Relaxed, trips: Ints, rng: np.random.Generator, seconds: float) -> Ints:
-    """A change to the trips into one crusher and into another that shares a pit with it."""
-    pit, crusher, used = form.lanes.pit, form.lanes.crusher, np.flatnonzero(trips)
-    first = crusher[rng.choice(used)]
-    sharing = used[np.isin(pit[used], pit[used[crusher[used] == first]]) & (crusher[used] != first)]
-    inside = np.isin(crusher, [first, crusher[rng.choice(sharing)] if len(sharing) else first])
-    old = np.where(inside, trips, 0)
-    taken = form.activity(trips - old)
-    rest = replace(form, lower=form.lower - taken, upper=np.maximum(form.upper - taken, 0), max_shovels=None)
-    inside &= rest.most_trips >= 1
-    if form.max_shovels is not None:
-        inside &= np.isin(form.lanes.shovel, form.lanes.shovel[used])
-    score, count = relaxed.reduced / form.lanes.payload_t, 5 * int(form.lanes.kind.max() + 1)
-    program = build_program(
-        rest, np.union1d(cheapest_by_site(form, np.flatnonzero(inside), score, 0, count), np.flatnonzero(old))
-    )
-    solver = highs.load(program, program.objective())
-    highs.begin_from(solver, program.solution(old))
-    highs.run_for(solver, seconds)
-    new = program.trips(solver.getSolution().col_value) if highs.has_solution(solver) else old
-    return new - old

@@ -135,11 +135,14 @@ class Run:
         return offer is not None and self._keep(offer)
 
     def nested(self, form: Form, seconds: float, on_plan: Callable[[Ints], object] | None = None) -> Run:
-        """A run on another form, within this one's time. Only its plans go anywhere: to `on_plan`."""
+        """A run on another form, within this one's time. Its plans go to `on_plan`, its bounds nowhere."""
 
         def send(kind: str, content: Any) -> None:
             if kind == "plan" and on_plan:
                 on_plan(content.trips(form))
+            elif kind in ("compiling", "loaded"):
+                self.began += content[1] - content[0] if content else 0.0
+                self.send(kind, content)
 
         return Run(form, min(seconds, self.time_left()), self.seed, options=self.options, send=send)
 

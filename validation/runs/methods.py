@@ -46,7 +46,7 @@ _AGWO_PLUS = Method(
 _FIXING = Method(
     "highs",
     "exact",
-    "models.exact.fixing:solve",
+    "validation.runs.fixed:exact_half",
     "HiGHS, given the heuristic's plans",
     free="validation.runs.free:exact_half",
 )

@@ -1,4 +1,4 @@
-"""The second half of a solve with `keep_routes`: giving up some of the saving to leave trucks where they were."""
+"""The second half of a solve with `keep_routes`: giving up some saving to leave trucks where they were."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -8,6 +8,7 @@ import numpy as np
 
 from instances.mine import Instance
 from instances.plan import Plan, Tour
+from instances.terms import WIDENING
 from models.exact.keeping import Earlier, keep_most
 from models.form.dispatch import to_tours, to_trips
 from models.form.lanes import Ints
@@ -19,7 +20,7 @@ _MARGINS = (0.01, 0.04, 0.12)  # of the shift, kept back so that the new legs ca
 
 
 def solve(run: Run) -> Ending:
-    """Send each plan that keeps more trucks. The options are the `earlier` plan and the `most` it may cost."""
+    """Send each plan that keeps more trucks. Its options are the `earlier` plan, and `most` in value."""
     assert run.instance is not None
     lanes = run.form.lanes
     trucks = Plan(
@@ -92,22 +93,14 @@ def _drivable(mine: Instance, plan: Plan) -> Iterator[Tour]:
     network = Network(mine)
     for tour in plan.tours():
         tour = tour._replace(rows=[row for row in tour.rows if row.trips])
-        known = (
-            tour.type in network.fleet
-            and all(
-                {trips.pit, trips.next_pit} <= network.pits.keys() and trips.crusher in network.crushers
-                for trips in tour.trips()
-            )
-            if tour.rows
-            else False
+        known = tour.type in network.fleet and all(
+            {row.pit, row.end_pit or row.pit} <= network.pits.keys() and row.crusher in network.crushers
+            for row in tour.rows
         )
-        if known and mine.routing == "fixed" and not tour.route_changes:
-            yield tour
-        elif (
-            known
-            and mine.routing == "free"
-            and network.minutes(tour) <= network.working_minutes(tour.type) + 1e-7
-        ):
+        if not (known and tour.rows):
+            continue
+        fits = network.minutes(tour) <= network.working_minutes(tour.type) + WIDENING
+        if fits if mine.routing == "free" else not tour.route_changes:
             yield tour
 
 

@@ -149,7 +149,7 @@ def run(
 
 
 def _keep_routes(first: Supervisor, instance: Instance, start: Plan, settings: Settings) -> bool:
-    """If asked, follow the best plan with one that keeps more trucks. Returns whether none keeps more still."""
+    """If asked, follow the best plan with one that keeps more trucks. Returns whether none keeps more."""
     if settings.keep_routes is None or not first.found or first.stopped_by == "interrupted":
         return False
     best, limit = first.found[-1], min(settings.seconds, first.seconds() + DEFAULT_TIME_LIMIT)

@@ -100,10 +100,12 @@ def kept(instance: Instance, result: Result) -> list[tuple[str, str]]:
     if (close := result.replanned) is None:
         return []
     earlier = close.kept + sum(move.before is not None for move in close.moves)
-    text = f"{close.kept:,} of {counted(earlier, 'truck')} on the same {'tour' if result.routing == 'free' else 'route'}"
-    text += f", at {_beside_best(instance, result, close.best_value)}"
+    same = "tour" if result.routing == "free" else "route"
+    text = f"{close.kept:,} of {counted(earlier, 'truck')} on the same {same}, "
+    text += f"at {_beside_best(instance, result, close.best_value)}"
     if close.kept < earlier:
-        text += f"; within {percent(close.allowance)}, {'no plan keeps' if close.proved_most else 'a plan may keep'} more"
+        more = "no plan keeps more" if close.proved_most else "a plan may keep more"
+        text += f"; within {percent(close.allowance)}, {more}"
     return [("Kept", text)]
 
 

@@ -32,6 +32,8 @@ _FOR_EACH_PRESENT = 0.11
 _FOR_EACH_BEHIND = 0.1  # for each load by which a route lags the plan, or a blend is out
 _FOR_FIRST_PITS = 0.05  # for each truck that a pit lacks at the start
 _FOR_BACKLOG = 0.5  # for each minute of work that a shovel has before it
+_FOR_TRAFFIC = 0.5  # for each minute by which a truck delays those behind it on its road
+_FOR_TRAFFIC_BACK = 0.5
 _FLUID = 0.3  # how far the backlog, and not the order of arrival, forecasts the wait
 _AHEAD = 0.5  # how far the present queues, and not the usual ones, forecast the load after this
 _LAST_LOADS = 1.7  # with fewer to go, a truck harms fewer others
@@ -155,14 +157,19 @@ class Rule:
             options[pit].append((worth, route, haul))
         choices = []
         for pit in sorted(options, key=lambda pit: max(options[pit]), reverse=True):
-            if choice := self._at_pit(sorted(options[pit], reverse=True), *ways[pit], now):
+            if choice := self._at_pit(sorted(options[pit], reverse=True), crusher, *ways[pit], now):
                 choices.append(choice)
             if len(choices) == _MOST_PITS:
                 break
         return max(choices, default=None)
 
     def _at_pit(
-        self, options: list[tuple[float, Route, float]], arrival: float, co2_kg: float, now: float
+        self,
+        options: list[tuple[float, Route, float]],
+        crusher: str | None,
+        arrival: float,
+        co2_kg: float,
+        now: float,
     ) -> Choice | None:
         """The best load from one pit, at the queue that the truck would find."""
         pit, _, kind = options[0][1]
@@ -175,6 +182,7 @@ class Rule:
         fluid = max(arrival, now + backlog) + work * len(shovel.speeds) / shovel.capacity
         crowd = _FOR_EACH_COMING * len(shovel.coming) + _FOR_EACH_PRESENT * sum(map(len, departures))
         harm = crowd / len(shovel.speeds) + _FOR_BACKLOG * backlog / cycle if work and self._outlooks else 0.0
+        harm += _FOR_TRAFFIC_BACK * self.times.harm((pit, crusher, False)) / cycle
         if self._outlooks and not now:  # the shift has shown nothing yet, so the plan spreads the trucks
             harm -= _FOR_FIRST_PITS * sum(self.flows[kind].behind(route) for _, route, _ in options)
         choices = []
@@ -206,7 +214,9 @@ class Rule:
             if route.pit == pit:
                 tipped, co2 = now + self._haul(route), empty_co2 + self._legs[route].co2_kg
                 if route == given.route or self._ledger.allows(route, co2, self._leeway(tipped, kind)):
-                    options.append((self._worth(route, tipped), -tipped, route, co2))
+                    worth = self._worth(route, tipped)
+                    harm = _FOR_TRAFFIC * self.times.harm((pit, route.crusher, True)) / self._cycles[kind]
+                    options.append((worth - min(1.0, worth / _LAST_LOADS) * harm, -tipped, route, co2))
         found = []
         for worth, before, route, co2 in sorted(options, reverse=True)[:_MOST_CRUSHERS]:
             after = self.next_load(kind, route.crusher, {}, -before, now)

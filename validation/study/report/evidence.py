@@ -190,7 +190,7 @@ class Evidence:
 
 
 def data_kind(instance: Instance) -> str:
-    """`real` for a logged shift, `synthetic` for a generated mine, `assumed` if some figures are, or `given`."""
+    """`real` for a logged shift, `synthetic` if generated, `assumed` if some figures are, else `given`."""
     if instance.assumed == SYNTHETIC:
         return "synthetic"
     return "real" if "cycle log" in (instance.source or "") else "assumed" if instance.assumed else "given"

@@ -70,7 +70,7 @@ def _distance(evidence: Evidence) -> Iterator[str]:
         )
     if free := [mine for mine in evidence.mines if mine not in evidence.fixed]:
         gaps = typical(free, all(evidence.references[mine].proved for mine in free))
-        yield f"On the {counted(len(free), 'mine')} with free routing: {gaps or 'no heuristic here can plan'}."
+        yield f"On the {counted(len(free), 'mine')} with free routing: {gaps or 'no heuristic applies'}."
     if solved:
         samples = {name: [evidence.sample(mine, name) for mine in solved] for name in heuristics}
         hits = (
