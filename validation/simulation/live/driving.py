@@ -11,7 +11,6 @@ Way = tuple[str | None, str | None, bool]
 
 _PRIOR_DRIVES = 10.0  # the planned times weigh as much as this many drives
 _PRIOR_SPREAD = 0.15
-_TRUCKS = 5  # traffic is counted in so many, to be of a size with the other conditions
 
 
 class DriveTimes:
@@ -30,28 +29,18 @@ class DriveTimes:
         self._drives, self._squares = _PRIOR_DRIVES, _PRIOR_DRIVES * (_PRIOR_SPREAD * self._typical) ** 2
         self.spread = _PRIOR_SPREAD * self._typical
         """The standard deviation of a drive about its forecast."""
-        self._usual, self._crowding = (1.0, 0.0), 0.0
+        self._usual = (1.0, 0.0)
 
     def conditions(self, way: Way, planned: float) -> tuple[float, ...]:
         """What is known of a drive that begins now."""
         length = planned / self._typical
-        return (
-            1.0,
-            length,
-            self.traffic[way] / _TRUCKS,
-            self.jams.get(way, 0),
-            length * self.works.get(way, 0),
-        )
+        return 1.0, length, self.traffic[way] / 5, self.jams.get(way, 0), length * self.works.get(way, 0)
 
     def forecast(self, way: Way, planned: float) -> float:
         """The minutes of a drive that begins now."""
         a, b, c, d, e = self._weights
         _, length, traffic, jams, works = self.conditions(way, planned)
         return max(planned / 2, planned + a + b * length + c * traffic + d * jams + e * works)
-
-    def harm(self, way: Way) -> float:
-        """The minutes by which one more truck on this road delays others, if delays grow with traffic."""
-        return self._crowding * self.traffic[way]
 
     def usual(self, planned: NDArray[np.float64]) -> NDArray[np.float64]:
         """The minutes of drives in the mean conditions of the shift so far."""
@@ -70,7 +59,6 @@ class DriveTimes:
         self._gram += known[:, None] * known
         self._moment += delay * known
         self._weights = np.linalg.solve(self._gram, self._moment).tolist()
-        self._crowding = max(0.0, float(self._moment[2] / self._gram[2, 2])) / _TRUCKS
         self.spread = (self._squares / self._drives) ** 0.5
         (a, b, c, d, e), (_, length, traffic, jams, works) = (
             self._weights,

@@ -81,7 +81,8 @@ class Station:
         """When a truck would leave, for each of these times of arrival, in rising order."""
         lines, leaving, last = [times[::-1] for times in departures], [], arrivals[-1]
         events = [(max(now, due), False, minutes) for due, minutes in self.coming.values() if due <= last]
-        for arrival, mine, minutes in sorted(events + [(minute, True, work) for minute in arrivals]):
+        events += [(minute, True, work) for minute in arrivals]
+        for arrival, mine, minutes in sorted(events, key=lambda event: event[:2]):
             for line in lines:
                 while line and line[-1] <= arrival:
                     line.pop()

@@ -7,6 +7,7 @@ therefore charged beyond the truck's own wait.
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import partial
 from statistics import fmean
 from typing import NamedTuple
 
@@ -21,22 +22,23 @@ _MOST_ROUTES = 40  # for each truck type, beyond the plan's own
 _MOST_PITS = 6  # whose queues are forecast for one order
 _MOST_CRUSHERS = 3
 _MOST_BAYS = 32
-_SPREADS = (-1.5, 0.0, 1.5)  # a truck's arrival is tried this many standard deviations early or late
+_SPREADS = (-1.0, 0.0, 1.0)  # a truck's arrival is tried this many standard deviations early or late
 _CHANCE_SPREADS = 1.3
 _WORTHWHILE = 0.1  # a load with less chance than this is not given
 _SURE = 0.9
 
-# The weights were chosen on generated mines. The first four are in cycles.
-_FOR_EACH_COMING = 0.065  # for each truck bound for a machine
-_FOR_EACH_PRESENT = 0.11
+# The weights were chosen on thirty generated mines. The first four are in cycles.
+_FOR_EACH_COMING = 0.11  # for each truck bound for a machine
+_FOR_EACH_PRESENT = 0.21
 _FOR_EACH_BEHIND = 0.1  # for each load by which a route lags the plan, or a blend is out
 _FOR_FIRST_PITS = 0.05  # for each truck that a pit lacks at the start
-_FOR_BACKLOG = 0.5  # for each minute of work that a shovel has before it
-_FOR_TRAFFIC = 0.5  # for each minute by which a truck delays those behind it on its road
-_FOR_TRAFFIC_BACK = 0.5
-_FLUID = 0.3  # how far the backlog, and not the order of arrival, forecasts the wait
-_AHEAD = 0.5  # how far the present queues, and not the usual ones, forecast the load after this
-_LAST_LOADS = 1.7  # with fewer to go, a truck harms fewer others
+_FOR_SIZE = (1.6, 0.45)  # the powers of its payload by which a truck pays less of the first two
+_FOR_BACKLOG = 1.0  # for each minute of work that a shovel has before it
+_FOR_DRIVING = 0.25  # for each minute of the empty drive, during which the queue may change
+_FLUID, _USUAL = 0.22, 0.33  # the parts of the backlog and of the usual wait, beside the order of arrival
+_AHEAD = 0.7  # how far the present queues, and not the usual ones, forecast the load after this
+_LATER_STAYS = 0.72  # of the usual stay at a pit, for later loads, which can choose their moment
+_LAST_LOADS = 2.4  # with fewer to go, a truck harms fewer others
 _CLOSING_CYCLES = 2  # before the end, by which the blends must be inside their windows
 
 
@@ -66,6 +68,8 @@ class Rule:
         shovels = {p.shovel_name: Station(machines.get(p.shovel_name, (1.0,))) for p in mine.pits}
         self.shovels = {pit.name: shovels[pit.shovel_name] for pit in mine.pits}
         self.tips = {c.name: Station([1.0] * min(max(c.bays, 1), _MOST_BAYS)) for c in mine.crushers}
+        payload = fmean(kind.payload_t for kind in mine.fleet)
+        self._sizes = {kind.name: kind.payload_t / payload for kind in mine.fleet}
         self.overrun = 0.0
         """The mean length of a shovel's stoppages so far."""
 
@@ -80,7 +84,7 @@ class Rule:
         for kind, routes in self._routes.items():
             if routes and not mine.requires_haulage:
                 self._outlooks[kind] = Outlook(network, routes, self.times, end)
-                self._outlooks[kind].settle(lambda pit, kind=kind: self._stay(pit, kind))  # type: ignore[misc]
+                self._outlooks[kind].settle(partial(self._later_stay, kind))
         self._cycles = {kind: self._cycle(kind) for kind in network.fleet}
 
     def _open_routes(self, kind: str) -> list[Route]:
@@ -103,6 +107,9 @@ class Rule:
     def _stay(self, pit: str, kind: str) -> float:
         return self.shovels[pit].usual(self._loading[pit, kind])
 
+    def _later_stay(self, kind: str, pit: str) -> float:
+        return _LATER_STAYS * self._stay(pit, kind)
+
     def _cycle(self, kind: str) -> float:
         stays = [self._stay(route.pit, kind) for route in self._routes[kind][:_MOST_ROUTES]]
         return 2 * self.times.typical + (fmean(stays) if stays else 0.0)
@@ -111,7 +118,7 @@ class Rule:
         """Bring a type's prices up to date with the times that the shift has shown."""
         self._cycles[kind] = self._cycle(kind)
         if outlook := self._outlooks.get(kind):
-            outlook.sweep(lambda pit: self._stay(pit, kind))
+            outlook.sweep(partial(self._later_stay, kind))
 
     def give(self, choice: Choice, loads: int = 1) -> None:
         """Count a load, or with -1 take it back."""
@@ -157,7 +164,7 @@ class Rule:
             options[pit].append((worth, route, haul))
         choices = []
         for pit in sorted(options, key=lambda pit: max(options[pit]), reverse=True):
-            if choice := self._at_pit(sorted(options[pit], reverse=True), crusher, *ways[pit], now):
+            if choice := self._at_pit(sorted(options[pit], reverse=True), *ways[pit], minute, now):
                 choices.append(choice)
             if len(choices) == _MOST_PITS:
                 break
@@ -166,9 +173,9 @@ class Rule:
     def _at_pit(
         self,
         options: list[tuple[float, Route, float]],
-        crusher: str | None,
         arrival: float,
         co2_kg: float,
+        minute: float,
         now: float,
     ) -> Choice | None:
         """The best load from one pit, at the queue that the truck would find."""
@@ -176,13 +183,17 @@ class Rule:
         if arrival >= self.end:
             return None
         shovel, work, cycle = self.shovels[pit], self._loading[pit, kind], self._cycles[kind]
-        departures, spread = shovel.departures(now, self.overrun), self.times.spread * (arrival > now)
+        # Trucks that set out together, at minute 0, arrive in the order in which they were asked.
+        departures, spread = shovel.departures(now, self.overrun), self.times.spread * (arrival > now > 0)
         arrivals = [max(now, arrival + spread * z) for z in _SPREADS]
         backlog, leaving = shovel.backlog(now, departures), shovel.forecast(now, departures, arrivals, work)
         fluid = max(arrival, now + backlog) + work * len(shovel.speeds) / shovel.capacity
-        crowd = _FOR_EACH_COMING * len(shovel.coming) + _FOR_EACH_PRESENT * sum(map(len, departures))
-        harm = crowd / len(shovel.speeds) + _FOR_BACKLOG * backlog / cycle if work and self._outlooks else 0.0
-        harm += _FOR_TRAFFIC_BACK * self.times.harm((pit, crusher, False)) / cycle
+        usual, harm = arrival + shovel.usual(work), 0.0
+        if work and self._outlooks:
+            coming, present = (self._sizes[kind] ** -power / len(shovel.speeds) for power in _FOR_SIZE)
+            harm = _FOR_EACH_COMING * coming * len(shovel.coming)
+            harm += _FOR_EACH_PRESENT * present * sum(map(len, departures))
+            harm += (_FOR_BACKLOG * backlog + _FOR_DRIVING * (arrival - minute)) / cycle
         if self._outlooks and not now:  # the shift has shown nothing yet, so the plan spreads the trucks
             harm -= _FOR_FIRST_PITS * sum(self.flows[kind].behind(route) for _, route, _ in options)
         choices = []
@@ -192,8 +203,12 @@ class Rule:
             if likely >= _WORTHWHILE and self._ledger.allows(
                 route, co2, self._leeway(leaving[1] + haul, kind)
             ):
-                worth = (1 - _FLUID) * sum(self._worth(route, at + haul) for at in leaving) / len(leaving)
-                worth += _FLUID * self._worth(route, fluid + haul)
+                worth = (
+                    (1 - _FLUID - _USUAL)
+                    * sum(self._worth(route, at + haul) for at in leaving)
+                    / len(leaving)
+                )
+                worth += _FLUID * self._worth(route, fluid + haul) + _USUAL * self._worth(route, usual + haul)
                 worth += self._pull(route) - min(1.0, worth / _LAST_LOADS) * harm
                 choices.append(Choice(worth, route, arrival, co2, likely >= _SURE))
             if len(choices) == 2:
@@ -214,9 +229,7 @@ class Rule:
             if route.pit == pit:
                 tipped, co2 = now + self._haul(route), empty_co2 + self._legs[route].co2_kg
                 if route == given.route or self._ledger.allows(route, co2, self._leeway(tipped, kind)):
-                    worth = self._worth(route, tipped)
-                    harm = _FOR_TRAFFIC * self.times.harm((pit, route.crusher, True)) / self._cycles[kind]
-                    options.append((worth - min(1.0, worth / _LAST_LOADS) * harm, -tipped, route, co2))
+                    options.append((self._worth(route, tipped), -tipped, route, co2))
         found = []
         for worth, before, route, co2 in sorted(options, reverse=True)[:_MOST_CRUSHERS]:
             after = self.next_load(kind, route.crusher, {}, -before, now)
