@@ -5,13 +5,16 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
-from math import isclose
+from math import inf, isclose
 from typing import Any, NamedTuple
 
 import typer
 
 from instances.mine import Instance
 from instances.terms import PROVED_GAP, Objective, relative_gap, sense
+from models.bounds.decomposition import bounds
+from models.bounds.relaxation import relax
+from models.bounds.sites import Sites
 from models.form.dispatch import to_plan
 from models.form.form import Form, build_form
 from models.form.run import Run
@@ -19,6 +22,7 @@ from validation.checker import check
 from validation.runs.methods import METHODS
 
 _SECONDS = 5.0
+_BOUND_SECONDS = 0.03
 _NOISE = 1e-7
 _Table = list[dict[str, Any]]
 
@@ -147,21 +151,27 @@ def claims(mine: Instance, form: Form, seed: int) -> Iterator[Claim]:
         yield Claim(name, infeasible, run.bound, value)
 
 
+def bound_claims(form: Form) -> Iterator[Claim]:
+    """The relaxation and the decomposition alone. On so small a mine, `auto` is done before it needs them."""
+    if len(form.lanes):
+        run = Run(form)
+        solved = relax(run)
+        yield Claim("relaxation", solved is None, run.bound, None)
+        if solved and form.fixed is None and (form.most_trips >= 1).any():
+            best = max(bounds(Sites(form, solved[1]), Run(form, _BOUND_SECONDS).time_left))
+            yield Claim("decomposition", best == inf, best, None)
+
+
 def compare(seed: int) -> tuple[str, list[str]]:
     """The mine's verdict, and each claim that a checked plan contradicts."""
     objectives: tuple[Objective, ...] = ("cost", "cost", "cost", "cost", "co2", "tonne-km", "tonnes")
     mine, objective = awkward_mine(seed), objectives[seed % len(objectives)]
-    said = list(
-        claims(
-            mine,
-            build_form(mine, "cost" if objective == "tonnes" and not mine.fleet_size else objective),
-            seed,
-        )
-    )
+    form = build_form(mine, "cost" if objective == "tonnes" and not mine.fleet_size else objective)
+    said = list(claims(mine, form, seed))
     best = min((claim.value for claim in said if claim.value is not None), default=None)
     false = [
         f"mine {seed}: {claim}, but a plan has {best}"
-        for claim in said
+        for claim in (*said, *bound_claims(form))
         if best is not None
         and (claim.infeasible or (claim.bound > best and not isclose(claim.bound, best, rel_tol=_NOISE)))
     ]

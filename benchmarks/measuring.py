@@ -1,6 +1,5 @@
 """What the benchmarks share: their mines, a timed run of the real command, and a table."""
 
-import json
 import subprocess
 import sys
 import tempfile
@@ -36,6 +35,7 @@ class Measured(NamedTuple):
     seconds: float
     megabytes: float
     """The most resident memory of all its processes together."""
+    plan: minehaul.Plan | None
 
 
 def mine(pits: int, crushers: int, trucks: int, types: int, shift: bool) -> minehaul.Instance:
@@ -51,7 +51,15 @@ def saved(instance: minehaul.Instance, folder: str) -> Path:
 
 def warm_up() -> None:
     """Compile the kernels now, and say what machine this is."""
-    solve("paper", "--method", "agwo-plus")
+    with tempfile.TemporaryDirectory() as folder:
+        for routing in ("fixed", "free"):
+            solve(
+                saved(mine(*LADDER[3]), folder),
+                "--routing",
+                routing,
+                "--time-limit",
+                6 if routing == "fixed" else 1,
+            )
     print(hardware(), end="\n\n", flush=True)
 
 
@@ -68,8 +76,10 @@ def solve(source: Path | str, *options: object) -> Measured:
                 )
             with suppress(psutil.TimeoutExpired):
                 process.wait(0.1)
-        seconds, plan = time.monotonic() - began, json.loads(out.read_text(encoding="utf-8"))
-    return Measured(plan["cost"]["total"] if plan["cost"] else inf, plan["bound"] or 0.0, seconds, peak / 1e6)
+        seconds, result = time.monotonic() - began, minehaul.read_result(out)
+    return Measured(
+        result.cost.total if result.cost else inf, result.bound or 0.0, seconds, peak / 1e6, result.plan
+    )
 
 
 def above(cost: float, best: float) -> str:

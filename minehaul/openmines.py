@@ -65,6 +65,11 @@ def instance_of(mine: Any) -> Instance:
     )
 
 
+@lru_cache(maxsize=8)
+def _most_tonnes(instance: Instance) -> Plan:
+    return solve(instance, "agwo-plus", objective="tonnes", evaluations=_EVALUATIONS).plan or Plan()
+
+
 class Dispatcher(BaseDispatcher):  # type: ignore[misc]
     """Plans at the first request, and then passes every request to `minehaul.Dispatcher`."""
 
@@ -74,10 +79,9 @@ class Dispatcher(BaseDispatcher):  # type: ignore[misc]
         self._room: _ControlRoom | None = None
 
     @staticmethod
-    @lru_cache(maxsize=8)
     def plan(instance: Instance) -> Plan:
         """The most tonnes on paper."""
-        return solve(instance, "agwo-plus", objective="tonnes", evaluations=_EVALUATIONS).plan or Plan()
+        return _most_tonnes(instance)
 
     def _watching(self, mine: Any) -> "_ControlRoom":
         if self._room is None or self._room.mine is not mine:

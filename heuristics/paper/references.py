@@ -14,7 +14,7 @@ from numba.extending import intrinsic, models, register_model
 Fields = TypeVar("Fields")
 
 
-class _Reference(types.Type):  # type: ignore[misc]
+class _Reference(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"reference({target})")

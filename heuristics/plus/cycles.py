@@ -28,11 +28,8 @@ _CHAIN_MOVES = 20  # of the budget, for each move here
 
 
 def suits(form: Form) -> bool:
-    """Whether the payloads differ, and most pits and most crushers have less room than a load."""
-    narrow = (form.upper - form.lower < form.lanes.payload_t.max(initial=0)) & (form.lower > 0)
-    ends = (form.rows_of(kind) & (form.upper > 0) for kind in ("pit", "crusher"))
-    exact = all(2 * (narrow & rows).sum() > rows.sum() for rows in ends)
-    return exact and _has_steps(form)
+    """Whether the tonnages are exact, and the payloads differ."""
+    return form.has_exact_tonnages and _has_steps(form)
 
 
 def can_polish(form: Form) -> bool:
@@ -57,10 +54,12 @@ def load_kernels(announce: Callable[[], None]) -> None:
 
 def search(run: Run, choice: Choice, budget: Budget, share: float, rng: np.random.Generator) -> None:
     """Anneal several times, within this share of the budget, and offer each better plan."""
+    flows = None
     for until, charge in _ANNEALS:
-        flows = Flows(run.form, choice, charge if run.best is not None else 1.0)
-        if budget.done or not flows.begin(inf if budget.counted else max(run.time_left() / 2, 0.5)):
-            return
+        if flows is None or run.best is not None:  # without a plan it goes on, as its charges have risen
+            flows = Flows(run.form, choice, charge)
+            if budget.done or not flows.begin(inf if budget.counted else max(run.time_left() / 2, 0.5)):
+                return
         _anneal(run, flows, budget, share * until, _HEAT, rng)
 
 

@@ -143,12 +143,9 @@ class Flows:
         return rounded_optimum(matrix, sides, room * largest, self._most, self._rates()[0], seconds)
 
     def _sizes(self, steps: Floats) -> Floats:
-        return (
-            np.maximum(
-                np.minimum(steps + max(_SPARE_TRUCKS * self._truck, _LEAST_STEPS), self._most + 1e-6), steps
-            )
-            + 1
-        )
+        wanted = np.minimum(steps + max(_SPARE_TRUCKS * self._truck, _LEAST_STEPS), self._most + 1e-6)
+        sizes: Floats = np.maximum(wanted, steps) + 1
+        return sizes
 
     def _rates(self) -> tuple[Floats, Floats, Floats]:
         """Net of the rows' prices: a route's least value for a step, and a lane's for a trip and a truck."""

@@ -5,7 +5,7 @@ round a cycle of routes, which leaves each site's total as it was, by the amount
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,7 @@ ENTRY = record("value", "row by_truck")
 # A row on tonnes always holds. One that depends on truck types, such as a fleet, has a price and a penalty.
 ROW = record("sum change lower upper price stiffness penalty", "")
 EDGE = record("", "site route")  # a route of -1 joins a site whose total may change to the spare last site
+_ALL_BITS = cast(int, np.int64(-1))  # for a plain integer, numba would compile a kernel afresh
 _CHUNK = 512  # amounts, of which only the tables' best is tried
 _CHANCES = (0.1, 0.85, 0.3)  # that a cycle may use an idle route, one in use, and a site's room
 
@@ -66,10 +67,10 @@ def _lower(target: Table, source: Table, mask: int, loss: int) -> None:
 @kernel
 def tabulate(plan: Routes, last: Table, copy: Table) -> None:
     """Fill the tables. Each lane adds one truck of any trips, found by doubling, and then full ones."""
-    untagged, whole = ~plan.tag_mask, np.int64(-1)
+    untagged, whole = ~plan.tag_mask, _ALL_BITS
     for route in plan.routes:
         table = plan.tables[route.start : route.start + route.size]
-        _add(table, table, whole + 1, np.int64(UNREACHED))
+        _add(table, table, whole + 1, whole + 1 + UNREACHED)
         table[0] = 0
         for lane in plan.lanes[route.first : route.last]:
             truck, reach = last[: max(0, route.size - lane.steps)], 1
@@ -138,8 +139,8 @@ def _range(plan: Routes, length: int, span: int) -> tuple[int, int]:
 @kernel
 def _best_shift(plan: Routes, length: int, least: int, count: int, slope: float) -> tuple[int, float]:
     """Of `count` shifts from `least` on, that of least loss and rates, and that sum."""
-    scores, step = plan.scores[:count], np.int32(max(-UNREACHED, min(slope, UNREACHED)))
-    step = np.int32(max(-4 * UNREACHED // count, min(step, 4 * UNREACHED // count)))
+    scores, steepest = plan.scores[:count], min(UNREACHED, 4 * UNREACHED // count)
+    step = np.int32(max(-steepest, min(slope, steepest)))
     for amount in range(count):
         scores[amount] = np.int32(amount) * step
     for place in range(length):
@@ -219,9 +220,7 @@ def _shift(plan: Routes, length: int, shift: int, allowed: float) -> bool:
         route = plan.routes[plan.cycle[place]]
         plan.queue[place] = _look_up(plan, route, route.steps + plan.signs[place] * shift)
         rise += _exchange(plan, route)
-        rise += _unreached(plan, route, plan.queue[place]) - _unreached(
-            plan, route, np.int64(route.unreached)
-        )
+        rise += _unreached(plan, route, plan.queue[place]) - _unreached(plan, route, int(route.unreached))
     for place in range(length):
         route, steps = plan.routes[plan.cycle[place]], plan.signs[place] * shift
         if rise > allowed:

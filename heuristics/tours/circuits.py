@@ -141,14 +141,6 @@ def on_circuits(form: Form, chosen: set[Circuit], given: Ints, minutes: Floats, 
         x._replace(kind="fleet", name=str(n)) if (x := form.limits[n]).kind == "minutes" else x for n in kept
     )
     values = np.bincount(cell, form.entry_value[entries[row >= 0]]).astype(np.float64)
-    taken = form.activity(given)
-    lower, upper = (form.lower - taken)[kept], (upper - taken)[kept]
-    flip = form.means[kept] & (
-        upper < 0
-    )  # a blend that the given legs break needs something, as a demand does
-    sides = np.where(flip, -upper, lower), np.where(flip, np.inf, np.maximum(upper, 0))
-    lane, row = np.divmod(cells, len(kept))
-    values = np.where(flip[row], -values, values)
-    return OnCircuits(
-        Form(form.objective, lanes, limits, lane, row, values, *sides, *sides, None), circuits, given
-    )
+    sides = form.lower[kept], upper[kept]
+    whole = Form(form.objective, lanes, limits, *np.divmod(cells, len(kept)), values, *sides, *sides, None)
+    return OnCircuits(whole.less(form.activity(given)[kept]), circuits, given)

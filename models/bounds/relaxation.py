@@ -12,7 +12,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from models.exact.highs import add_shortfalls, solve_linear
+from models.exact.highs import Status, add_shortfalls, solve_linear
 from models.exact.scaling import objective_scale
 from models.form.form import Form
 from models.form.lanes import Flags, Floats, Ints
@@ -111,6 +111,13 @@ class Relaxation:
                 return shortest._replace(bound=inf)
             relaxed, _ = self._sift(self.values, self._shortfall_price * 1e4, most, upper, deadline)
         return relaxed
+
+    def shortfall(self, seconds: float) -> float | None:
+        """The least by which the rows must fall short, whatever the cost. None if time ran out."""
+        deadline, unlimited = time.monotonic() + seconds, np.full(len(self.values), inf)
+        _, short = self._sift(0 * self.values, 1.0, unlimited, unlimited, deadline)
+        solved = self._highs.getModelStatus() == Status.kOptimal and time.monotonic() <= deadline
+        return short if solved else None
 
     def move_sides(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         """Change some rows for the solves to come, whose bounds then hold only for the changed program."""

@@ -9,36 +9,39 @@ import numpy as np
 
 from instances.errors import figure
 from instances.limits import LIMITS
+from models.bounds.relaxation import Relaxation
 from models.diagnosis.elastic import SHOVEL_COUNT, Key, is_possible, keeping, limit_of, side_of
-from models.exact import highs
-from models.exact.program import build_program
 from models.form.form import Form
 
 Question = Callable[[Sequence[Key]], bool | None]  # can these limits all hold? None if time ran out
 READABLE = 12  # limits
 _NAMED = 3
+_FEW_LANES = 500  # on so small a mine each question gets a program of its own
+_NOISE = 1e-8
 
 
-def question(form: Form, keys: Sequence[Key], whole: bool, seconds: Callable[[], float]) -> Question:
-    """Asks about some of `keys`. With split loads one linear program serves, from its last basis."""
-    if whole or SHOVEL_COUNT in keys or len(keys) <= READABLE:
-        return lambda some: is_possible(form, some, whole=whole, seconds=seconds())
-    stated = form.as_stated()
-    loose = replace(stated, max_shovels=None)
-    loose.__dict__["most_trips"] = np.full(len(form.lanes), math.inf)  # its caps count whole trips
-    program, rows = build_program(loose, subtotals=False), np.arange(len(form.limits), dtype=np.int32)
-    solver = highs.load(program, np.zeros(len(program.column_upper)), whole=False)
-    highs.set_option(solver, "presolve", "off")
+class SplitLoads:
+    """Asks whether some limits can hold if loads may be split. One relaxation serves, from its last basis."""
 
-    def ask(some: Sequence[Key]) -> bool | None:
-        kept = keeping(stated, some)
-        if (kept.lower > kept.upper).any():
-            return False
-        solver.changeRowsBounds(len(rows), rows, kept.lower, kept.upper)
-        status = highs.run_for(solver, seconds())
-        return False if status in highs.NO_SOLUTION else status == highs.Status.kOptimal or None
+    def __init__(self, form: Form, seconds: Callable[[], float]) -> None:
+        self._form, self._stated, self._seconds = form, replace(form.as_stated(), max_shovels=None), seconds
+        self._relaxation = Relaxation(self._stated) if len(form.lanes) > _FEW_LANES else None
+        self._sides = self._stated.lower, self._stated.upper
 
-    return ask
+    def __call__(self, keys: Sequence[Key]) -> bool | None:
+        """None if time ran out."""
+        kept = keeping(self._stated, keys)
+        if self._relaxation and (kept.lower <= kept.upper).all():
+            rows = np.flatnonzero((kept.lower != self._sides[0]) | (kept.upper != self._sides[1]))
+            self._relaxation.move_sides(rows, kept.lower[rows], kept.upper[rows])
+            self._sides = kept.lower, kept.upper
+            if (short := self._relaxation.shortfall(self._seconds())) is None:
+                return None
+            if short > _NOISE * max(1.0, kept.lower.max()):
+                return False
+            if SHOVEL_COUNT not in keys:
+                return True
+        return is_possible(self._form, keys, whole=False, seconds=self._seconds())
 
 
 def shrink(form: Form, keys: Sequence[Key], ask: Question) -> Iterator[tuple[list[Key], bool]]:
@@ -73,7 +76,7 @@ def in_brief(form: Form, keys: Sequence[Key]) -> list[str]:
         fields[limit_of(form, key).kind, side_of(form, key).field.name, side_of(form, key).element].append(
             key
         )
-    lines = []
+    lines: list[str] = []
     for (kind, field, element), own in sorted(fields.items(), key=lambda item: len(item[1])):
         sides = sorted((side_of(form, key) for key in own), key=lambda side: -side.value)
         if len(sides) <= _NAMED:

@@ -11,7 +11,7 @@ from instances.errors import figure
 from instances.limits import ASKED, LIMITS
 from instances.mine import Crusher, Group, Instance, Road
 from models.bounds.relaxation import Relaxation
-from models.diagnosis.conflict import in_brief, question, shrink
+from models.diagnosis.conflict import Question, SplitLoads, in_brief, shrink
 from models.diagnosis.elastic import SHOVEL_COUNT, Cut, Key, Repair, is_possible, least_repair, side_of, sides
 from models.diagnosis.estimates import Search, confirm, estimates
 from models.form.form import Form
@@ -62,9 +62,10 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
             )
     searched = set(remedies)
 
-    found["whole_loads"] = whole = bool(is_possible(form, every, whole=False, seconds=seconds()))
+    split = SplitLoads(form, seconds)
+    found["whole_loads"] = whole = bool(split(every))
     run.send("diagnosis", found)
-    candidates = every if whole else _candidate_conflict(form, every, seconds())
+    candidates = every if whole else _candidate_conflict(form, every, split, seconds())
 
     def list_conflict(keys: Sequence[Key], irreducible: bool = False) -> None:
         # A long list is cut short on a terminal, and the one limit of its kind says more than the tenth pit.
@@ -82,8 +83,11 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
     if not remedies:
         try_family(0, seconds())  # all fields together
 
+    def with_whole_loads(keys: Sequence[Key]) -> bool | None:
+        return is_possible(form, keys, whole=True, seconds=seconds())
+
     listed = len(candidates)
-    for conflict, irreducible in shrink(form, candidates, question(form, candidates, whole, seconds)):
+    for conflict, irreducible in shrink(form, candidates, with_whole_loads if whole else split):
         if len(conflict) < listed or irreducible:
             listed = len(conflict)
             list_conflict(conflict, irreducible)
@@ -129,7 +133,7 @@ def _as_fields(instance: Instance, change: dict[str, Any]) -> Iterator[dict[str,
         yield change
 
 
-def _candidate_conflict(form: Form, every: list[Key], seconds: float) -> list[Key]:
+def _candidate_conflict(form: Form, every: list[Key], split: Question, seconds: float) -> list[Key]:
     """The sides that the relaxation's proof of infeasibility uses, if they conflict by themselves."""
     relaxed = Relaxation(form.as_stated()).solve(capped=False, seconds=seconds)
     priced = [
@@ -137,7 +141,7 @@ def _candidate_conflict(form: Form, every: list[Key], seconds: float) -> list[Ke
         for key in every
         if key == SHOVEL_COUNT or relaxed.prices[key.row] * (-1 if key.upper else 1) > 1e-9
     ]
-    return priced if is_possible(form, priced, whole=False, seconds=seconds) is False else every
+    return priced if split(priced) is False else every
 
 
 def _reasons(instance: Instance, form: Form) -> Iterator[str]:

@@ -11,7 +11,7 @@ from math import inf
 import numpy as np
 
 from models.bounds.relaxation import Relaxed, relax
-from models.exact import highs, parts
+from models.exact import highs, parts, patterns
 from models.exact.program import build_program, plainly_infeasible
 from models.form.form import Form
 from models.form.lanes import Ints
@@ -51,19 +51,24 @@ def solve(run: Run) -> Ending:
             due = inf
             tighten(run, relaxed, min(run.time_left(), _LONGEST_BOUND))
 
+    mixed, single = len(np.unique(form.lanes.payload_t)) > 1, (form.lanes.trips_per_truck == 1).all()
+    if len(form.lanes) > _FEW_LANES and mixed and single and form.has_exact_tonnages:
+        patterns.first_plan(run, relaxed, give_up - run.seconds())
     if len(form.lanes) <= _FEW_LANES and (own := parts.split(form)):
         parts.prove(run, own, relaxed, lambda: max(0.0, due - run.seconds()))
     tighten_when_due()
 
-    mixed = len(np.unique(form.lanes.payload_t)) > 1 and form.objective == "cost"
-    most_columns = _MOST_MIXED if mixed and run.time_left() < _LONG_ENOUGH else _MOST_COLUMNS
+    too_soon = mixed and form.objective == "cost" and run.time_left() < _LONG_ENOUGH
+    most_columns = _MOST_MIXED if too_soon else _MOST_COLUMNS
     while not run.is_solved():
         run.take_shared()
         lanes = _possible_lanes(form, relaxed, run.best_rank[0])
         columns = len(lanes) + np.count_nonzero(form.lanes.trips_per_truck[lanes] > 1)
         if not run.time_left() and run.best is not None:
             return Ending("time_limit")
-        if columns <= most_columns or (run.best is None and run.seconds() > give_up):
+        if columns <= (_MOST_COLUMNS if run.best is None else most_columns) or (
+            run.best is None and run.seconds() > give_up
+        ):
             program = build_program(form, lanes)
             meaning = highs.Columns(program.trips, program.solution, program.objective(by_cost=True))
             return highs.prove(highs.load(program, program.objective()), meaning, run, tighten_when_due)

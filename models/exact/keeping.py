@@ -6,77 +6,81 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from models.bounds.relaxation import cheapest_by_site, relax
+from models.bounds.relaxation import Relaxed, cheapest_by_site
 from models.exact import highs
 from models.exact.program import Program, build_program
-from models.form.form import Form
-from models.form.lanes import Floats, Ints
+from models.form.lanes import Ints
 from models.form.run import Run
 
 _FEW_LANES = 600  # a larger mine is re-planned on the lanes of its two plans, and the most promising others
 _PER_PIT, _PER_CRUSHER = 3, 8
 _TIES = 0.9  # the worth, in trucks, of the whole allowance
-_FIRST_SHARE = 0.4  # of the time, with the trucks fixed that the relaxation keeps
 
 
 class Earlier(NamedTuple):
     """Parts of an earlier plan that can be kept: a truck on its lane or, under free routing, whole tours."""
 
     part: Ints
-    """With `lane` and `count`: part p keeps so many trucks on a lane, or drives a leg so often."""
+    """With `lane` and `times`: part p keeps so many trucks on a lane, or drives a leg so often."""
     lane: Ints
-    count: Ints
+    times: Ints
     trucks: Ints
     """In each part."""
     copies: Ints
     """How often each part can be kept."""
 
 
-def keep_most(run: Run, earlier: Earlier, most: float, found: Callable[[Ints, Ints], None]) -> bool:
-    """Pass on each better plan whose objective is at most `most`, with the copies that it keeps of each part.
+class Keeping:
+    """The program that keeps most of `earlier`, at an objective of at most `most`.
 
-    `run.start` is the best plan known. Returns whether it is proved that no such plan keeps more trucks.
+    `run.start` is the best plan known.
     """
-    form, solved = run.form, relax(run)
-    assert run.start is not None
-    if solved is None:
-        return False
-    relaxed, usable = solved[1], np.flatnonzero(form.most_trips >= 1)
-    lanes = usable
-    if len(usable) > _FEW_LANES:
-        cheap = cheapest_by_site(form, usable, relaxed.reduced / form.lanes.size_t, _PER_PIT, _PER_CRUSHER)
-        lanes = np.union1d(cheap, np.flatnonzero((run.start > 0) | (relaxed.trips > 0)))
-    program = build_program(form, np.union1d(lanes, earlier.lane), subtotals=False)
-    kept = _add_parts(program, earlier)
-    value, unit = program.objective(), max(most - relaxed.bound, 1e-9 * abs(most), 1e-9)
-    program.add_entries(
-        program.add_rows("allowance", 1, -inf, most / unit), np.arange(len(value)), value / unit
-    )
-    objective = _TIES * value / unit
-    objective[kept] = -earlier.trucks
 
-    def on_plan(solution: Any) -> None:
-        found(program.trips(solution), np.rint(np.asarray(solution)[kept]).astype(np.int64))
+    def __init__(self, run: Run, relaxed: Relaxed, earlier: Earlier, most: float) -> None:
+        assert run.start is not None
+        form, self._earlier = run.form, earlier
+        lanes = usable = np.flatnonzero(form.most_trips >= 1)
+        if len(usable) > _FEW_LANES and form.fixed is None:
+            cheap = cheapest_by_site(
+                form, usable, relaxed.reduced / form.lanes.size_t, _PER_PIT, _PER_CRUSHER
+            )
+            lanes = np.union1d(cheap, np.flatnonzero((run.start > 0) | (relaxed.trips > 0)))
+        self._complete = len(lanes) == len(usable)
+        self._program = program = build_program(form, np.union1d(lanes, earlier.lane), subtotals=False)
+        self._kept = _add_parts(program, earlier)
+        value, unit = program.objective(), max(most - relaxed.bound, 1e-9 * abs(most), 1e-9)
+        self._allowance, self._most = int(program.add_rows("allowance", 1, -inf, most / unit)[0]), most / unit
+        program.add_entries(self._allowance, np.arange(len(value)), value / unit)
+        self._objective = _TIES * value / unit
+        self._objective[self._kept] = -earlier.trucks
+        self._linear = highs.load(program, self._objective, whole=False)
+        if (works := program.column_groups.get("works")) is not None:  # the best plan's shovels
+            chosen = program.solution(run.start)[works]
+            self._linear.changeColsBounds(len(works), works.astype(np.int32), chosen, chosen)
 
-    def solve(fewest: Floats, start: Floats, seconds: float) -> tuple[Floats, float]:
-        solver = highs.load(program, objective)
-        solver.changeColsBounds(len(kept), kept.astype(np.int32), fewest, program.column_upper[kept])
-        solver.cbMipImprovingSolution.subscribe(lambda event: on_plan(event.data_out.mip_solution))
+    def relaxed(self, share: float, seconds: float) -> tuple[Ints, Ints] | None:
+        """The whole trips and parts of the relaxation, allowed this share of the way from bound to `most`."""
+        self._linear.changeRowBounds(self._allowance, -inf, self._most - (1 - share))
+        if highs.run_for(self._linear, seconds) != highs.Status.kOptimal:
+            return None
+        whole = np.floor(np.array(self._linear.getSolution().col_value) + 1e-6)
+        return self._program.trips(whole), whole[self._kept].astype(np.int64)
+
+    def improve(self, trips: Ints, kept: Ints, seconds: float, found: Callable[[Ints], Any]) -> bool:
+        """Pass on each better plan than this. Returns whether it is proved that none keeps more trucks."""
+        program, solver = self._program, highs.load(self._program, self._objective)
+        start = program.solution(trips)
+        start[self._kept] = kept
+        solver.cbMipImprovingSolution.subscribe(
+            lambda event: found(program.trips(event.data_out.mip_solution))
+        )
         highs.begin_from(solver, start)
         highs.run_for(solver, seconds)
         if not highs.has_solution(solver):
-            return start, -inf
-        on_plan(solution := np.array(solver.getSolution().col_value))
-        return solution, solver.getInfo().mip_dual_bound
-
-    best = program.solution(run.start)
-    linear = highs.load(program, objective, whole=False)
-    if highs.run_for(linear, run.time_left() / 4) == highs.Status.kOptimal:
-        fewest = np.floor(np.array(linear.getSolution().col_value)[kept] + 1e-6)
-        best = solve(fewest, best, _FIRST_SHARE * run.time_left())[0]
-    best, bound = solve(np.zeros(len(kept)), best, run.time_left())
-    one_more = np.rint(best[kept]) @ earlier.trucks + 1
-    return len(lanes) == len(usable) and bool(bound > _TIES * most / unit - one_more + 1e-6)
+            return False
+        found(program.trips(solution := np.array(solver.getSolution().col_value)))
+        one_more = np.rint(solution[self._kept]) @ self._earlier.trucks + 1
+        return self._complete and bool(solver.getInfo().mip_dual_bound > _TIES * self._most - one_more + 1e-6)
 
 
 def _add_parts(program: Program, earlier: Earlier) -> Ints:
@@ -85,18 +89,10 @@ def _add_parts(program: Program, earlier: Earlier) -> Ints:
     lanes, row = np.unique(earlier.lane, return_inverse=True)
     trips, per_truck = np.searchsorted(program.lanes, lanes), form.lanes.trips_per_truck[lanes]
     covered = program.add_rows("kept_trucks", len(lanes), -inf, 0)
-    program.add_entries(covered[row], kept[earlier.part], earlier.count)
+    program.add_entries(covered[row], kept[earlier.part], earlier.times)
     program.add_entries(covered, program.trucks[trips], -1)
     needed = program.add_rows("no_spare_truck", len(lanes), -inf, 0)
     program.row_upper[needed] = per_truck - 1
-    program.add_entries(needed[row], kept[earlier.part], earlier.count * per_truck[row])
+    program.add_entries(needed[row], kept[earlier.part], earlier.times * per_truck[row])
     program.add_entries(needed, trips, -1)
-    for minutes in np.flatnonzero(form.rows_of("minutes")):  # tours that are kept lend no minutes to others
-        used = np.bincount(earlier.part, earlier.count * _row(form, minutes)[earlier.lane], len(kept))
-        program.add_entries(minutes, kept, -used)
     return kept
-
-
-def _row(form: Form, row: int) -> Floats:
-    own = form.entry_row == row
-    return np.bincount(form.entry_lane[own], form.entry_value[own], len(form.lanes)).astype(np.float64)

@@ -92,7 +92,8 @@ class _Part:
                 return old
         solver = self._highs
         solver.clearSolver()
-        solver.changeRowsBounds(len(self._rows), self._rows, fewest, most)
+        for row, lower, upper in zip(self._rows.tolist(), fewest, most, strict=True):
+            solver.changeRowBounds(row, lower, upper)
         highs.set_option(solver, "objective_bound", cutoff * self._scale)
         status = highs.run_for(solver, seconds)
         if status not in (highs.Status.kOptimal, *highs.NO_SOLUTION):
@@ -137,7 +138,7 @@ def prove(run: Run, lanes: list[Ints], relaxed: Relaxed, time_left: Callable[[],
             values[number] = solved.value
             found.append(solved)
         else:
-            run.offer(np.sum([solved.trips for solved in found], axis=0))
+            run.offer(np.sum([solved.trips for solved in found if solved.trips is not None], axis=0))
             if (bound := values.sum() - prices @ available) >= run.best_rank[0] * (1 - _NOISE):
                 continue
             trucks = np.array([solved.trucks for solved in found])

@@ -58,6 +58,17 @@ class Form:
         return self.rows_of(*(name for name, kind in LIMITS.items() if kind.mean))
 
     @cached_property
+    def narrow(self) -> Flags:
+        """Which rows ask for something, and leave less room than a load."""
+        return (self.upper - self.lower < self.lanes.payload_t.max(initial=0)) & (self.lower > 0)
+
+    @cached_property
+    def has_exact_tonnages(self) -> bool:
+        """Whether most pits and most crushers are narrow."""
+        ends = (self.rows_of(kind) & (self.upper > 0) for kind in ("pit", "crusher"))
+        return all(2 * (self.narrow & rows).sum() > rows.sum() for rows in ends)
+
+    @cached_property
     def entry_counts_trucks(self) -> Flags:
         """Which entries multiply a lane's trucks instead of its trips."""
         return self.rows_of("fleet")[self.entry_row]
@@ -164,10 +175,15 @@ class Form:
         ).all()
         return bool(within) and (self.max_shovels is None or self.shovels(trips) <= self.max_shovels)
 
-    def with_margin(self, margin: float) -> Form:
-        """Under free routing, the legs alone, with this share of each truck's minutes kept back."""
-        trucks = self.rows_of("minutes")[self.entry_row] & (self.entry_value < 0)
-        return replace(self, entry_value=self.entry_value * (1 - margin * trucks), fixed=None)
+    def less(self, taken: Floats) -> Form:
+        """What is left of each row once this much is taken. A mean that is now broken becomes a demand."""
+        lower, upper = self.lower - taken, self.upper - taken
+        flip = self.means & (upper < 0)
+        lower, upper = np.where(flip, -upper, lower), np.where(flip, np.inf, np.maximum(upper, 0))
+        values = np.where(flip[self.entry_row], -self.entry_value, self.entry_value)
+        return replace(
+            self, entry_value=values, lower=lower, upper=upper, stated_lower=lower, stated_upper=upper
+        )
 
     def as_stated(self) -> Form:
         """The same rows, not rounded to whole loads."""

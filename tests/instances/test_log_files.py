@@ -122,9 +122,9 @@ def test_a_role_named_twice_is_a_sum(saved, usual):
     log = LOG.rename(columns={"Source": "A", "Load time (min)": "B"}).assign(C=30)
     log["B"] -= 0.5
     with pytest.raises(UnclearColumnsError, match="no heading is known to mean pit") as caught:
-        import_log(saved(log))
+        import_log(saved(log.rename(columns={"Shovel": "D"})))
     rows = [row[:3] for row in caught.value.guesses[1:] if row[0] and row[1]]
-    rows += [("pit", "A", ""), ("load_time", "B", "min"), ("load_time", "C", "s")]
+    rows += [("pit", "A", ""), ("shovel", "Shovel", ""), ("load_time", "B", "min"), ("load_time", "C", "s")]
     columns = saved(pd.DataFrame(rows, columns=["role", "heading", "unit"]), name="columns.csv")
     assert_same(saved(log), usual, columns=columns)
 

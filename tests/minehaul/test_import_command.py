@@ -86,7 +86,6 @@ def test_the_saving_is_led_by_km_and_traced_to_its_drives(run, tmp_path):
     table = out.partition("km saved")[2].partition("The plan takes")[0]
     saved = sum(map(float, re.findall(r"-?\d+\.\d", table)))
     assert saved == pytest.approx(before.empty_km - after.empty_km, abs=0.3)
-    assert "a record of a shift may break limits made from averages" in out
     assert "paired anew" in (tmp_path / "p.html").read_text("utf-8")
     assert "cost" not in json.loads((tmp_path / "run.json").read_text("utf-8"))
 
@@ -99,4 +98,13 @@ def test_with_queues_both_plans_meet_the_same_simulator(run):
         minehaul.simulate(mine, minehaul.read_plan(p), variation=0).tipped_t for p in ("run.json", "p.json")
     ]
     assert f"Tipped (t) {tipped[0]:,.0f} {tipped[1]:,.0f} Waiting" in out
+
+
+def test_a_record_that_breaks_a_limit_is_accepted_and_said_to(run):
+    run("import log.csv --out mine.json --as-run run.json")
+    mine = minehaul.read("mine.json")
+    fleet = [kind.replace(availability=0.9 * kind.availability, count=8) for kind in mine.fleet]
+    minehaul.write(mine.replace(fleet=fleet), "mine.json")
+    out = run("solve mine.json --queues --variation 0 --time-limit 3 --baseline run.json")
+    assert "a record of a shift may break limits made from averages" in out
     assert "the plan's extra tonnes are no gain" in out

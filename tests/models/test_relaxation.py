@@ -7,12 +7,11 @@ from instances.files import read
 from instances.generator import generate
 from models.bounds.relaxation import Relaxation, relax
 from models.diagnosis.bottlenecks import price
-from models.exact.fixing import _improvement, _possible_lanes
+from models.exact.fixing import _possible_lanes
 from models.form.form import build_form
 from models.form.run import Run
 from tests.support.limits import CASES
 from tests.support.mines import two_pits
-from tests.support.solving import solve_here
 
 
 def bottlenecks(mine):
@@ -58,18 +57,6 @@ def test_a_solve_that_is_cut_short_rules_out_no_lane_of_the_best_plan():
     hurried = Relaxation(form).solve(capped=False, seconds=-1)
     assert hurried.bound < 1305.92
     assert set(np.flatnonzero(best)) <= set(_possible_lanes(form, hurried, form.value(best)))
-
-
-def test_solving_two_crushers_again_improves_a_plan_and_keeps_it_feasible():
-    mine = generate(8, 4, 30, types=2, seed=2)
-    form, plans = build_form(mine), []
-    solve_here(mine, "random", evaluations=100, send=lambda _, offer: plans.append(offer))
-    first = trips = plans[0].trips(form)
-    relaxed, rng = Relaxation(form).solve(capped=False), np.random.default_rng(0)
-    for _ in range(4):
-        trips = trips + _improvement(form, relaxed, trips, rng, 5)
-        assert form.allows(trips)
-    assert form.value(trips) < form.value(first)
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,10 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
 
+import minehaul
 from instances import files
 from instances.generator import generate
 from validation.gap_report import app
@@ -164,3 +166,21 @@ def test_help_loads_nothing_heavy(module):
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "Usage:" in done.stdout
     assert not any(name in done.stderr for name in ("numpy", "pydantic", "matplotlib"))
+
+
+def test_both_decoders_and_free_routing_are_told_apart(tmp_path):
+    files.write(generate(3, 2, 6, routing="free"), free := tmp_path / "free.json")
+    methods = "agwo,random,agwo+prices,random+prices,agwo-plus,highs"
+    options = ["--methods", methods, "--seeds", "2", "--evaluations", "200", "--time-limit", "0.5"]
+    command = [sys.executable, "-m", "validation.gap_report", "paper", free, *options, "--out", tmp_path]
+    subprocess.run(command, check=True, capture_output=True)
+    runs = pd.read_csv(tmp_path / "runs.csv").groupby(["instance", "method"]).first()
+    priced = minehaul.solve(files.read("paper"), "agwo", decoder="prices", evaluations=200).value
+    assert runs.loc["paper", "agwo+prices"].cost == pytest.approx(priced)
+    assert runs.loc["paper", "agwo"].cost != pytest.approx(priced)
+    assert runs.loc["free-3x2-6-s0"].status.eq("refused").sum() == 4
+    assert set(zip(runs.family, runs.data, strict=True)) == {("uniform", "assumed"), ("free", "synthetic")}
+    summary = (tmp_path / "summary.md").read_text("utf-8")
+    assert "Median gap under the decoder prices" in summary
+    assert "On the 1 mine with free routing: agwo-plus" in summary
+    assert "too large" not in summary

@@ -32,7 +32,15 @@ def test_searches_get_equal_evaluations_and_the_others_equal_time():
     budgets = {}
     for job in design(SUITES["quick"], time_limit=7).jobs():
         budgets.setdefault((job.time_limit, job.evaluations, job.alone), set()).add(job.method)
-    assert budgets[None, 10_000, False] == {"agwo", "afoa", "gwo", "ga", "random"}
+    assert budgets[None, 10_000, False] == {
+        "agwo",
+        "afoa",
+        "gwo",
+        "ga",
+        "random",
+        "agwo+prices",
+        "random+prices",
+    }
     assert budgets[7, None, False] == {"agwo-plus", "highs", "highs-per-truck", "greedy"}
     assert budgets[7, None, True] == {"cpsat"}
 

@@ -147,8 +147,9 @@ def _after_legs(solve: Solver, run: Run) -> Ending:
         run.prove(exact.bound)
         if ending.stopped_by == "proof":
             return ending
+    trucks = form.rows_of("minutes")[form.entry_row] & (form.entry_value < 0)
     for margin in _MARGINS:
-        shorter = form.with_margin(margin)
+        shorter = replace(form, entry_value=form.entry_value * (1 - margin * trucks), fixed=None)
         if not run.time_left() or solve(nested := run.nested(shorter, run.time_left() / 4)).infeasible:
             break
         if nested.best is not None:

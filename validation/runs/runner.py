@@ -33,7 +33,11 @@ _EXPLAINER = Method(
     free="validation.runs.free:explain",
 )
 _KEEPER = Method(
-    "highs", "exact", "validation.runs.replanning:solve", "", free="validation.runs.replanning:solve_free"
+    "re-planning",
+    "exact",
+    "validation.runs.replanning:solve",
+    "",
+    free="validation.runs.replanning:solve_free",
 )
 _KEEPING_SHARE = 0.5  # of the time limit
 _EXPLAIN_SECONDS = 20.0
@@ -101,6 +105,8 @@ def run(
             task["instance"] = instance
         if start is not None:
             task["start"] = _enter_start(supervisor, instance, start, warnings)
+        if settings.keep_routes is not None:
+            pool.prestart(_KEEPER.function)
         supervisor.run(method.members or (method,), priced=explain, **task)
         if (refusal := supervisor.messages.get("refusal", "")).startswith(f"{method.name}: "):
             raise InputError(refusal)  # a `module:function` that names no method

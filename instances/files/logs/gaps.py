@@ -17,10 +17,10 @@ def fill_driving_times(log: Log) -> str | None:
     lacking = [role for role in ("loaded_time", "empty_time") if not log.has(role)]
     if not lacking:
         return None
-    known = sum(loads[role] for role in ("loaded_time", "dump_time") if log.has(role))
-    known += sum(_beside(log, loads, r) for r in ("empty_time", "load_time", "queue_time") if log.has(r))
+    known = [loads[role] for role in ("loaded_time", "dump_time") if log.has(role)]
+    known += [_beside(log, loads, r) for r in ("empty_time", "load_time", "queue_time") if log.has(r)]
     other = neighbour(loads, "loaded_at", 1 if log.timed_at_tip else -1)
-    rest = ((other - loads["loaded_at"]).abs() - known).round(6)
+    rest = ((other - loads["loaded_at"]).abs() - sum(known)).round(6)
     back = {f"back_{end}": _beside(log, loads, end) for end in LEGS["empty"]}
     route = loads[["pit", "crusher"]].assign(**back)
     rest = rest.where(rest > 0)

@@ -19,7 +19,8 @@ Flags = NDArray[np.bool_]
 def fill_down(cells: Cells, timed: Flags) -> Flags:
     """If a column has each name only where it changes, repeat it in the `timed` rows. Return those."""
     blank = np.asarray(cells == "")
-    written, wanted = np.flatnonzero(~blank), blank & timed
+    written = np.flatnonzero(~blank)
+    wanted: Flags = blank & timed
     if wanted.sum() < _GROUPED * timed.sum() or not written.size or wanted[: written[0]].any():
         return np.zeros_like(blank)
     if (cells[written[1:]] == cells[written[:-1]]).sum() > _SELDOM * written.size:

@@ -1,17 +1,19 @@
 """The sentences and figures that the terminal, the page and the workbook must agree on."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from instances.errors import figure
 from instances.mine import Instance
-from instances.result import Check, Cost, Diagnosis, Result
+from instances.result import Change, Check, Cost, Diagnosis, Result
 from instances.terms import Objective, StopReason, sense
 from minehaul.reports.known import unknown
 from validation.reporting.blocks import Cautions, Notes, Table
 from validation.reporting.formats import amount, counted, percent, percent_gap
 
+_MOST_CHANGES = 6
 _BETTER = {
     "cost": "costs less",
     "co2": "emits less CO2",
@@ -203,8 +205,7 @@ def diagnosis(result: Result) -> list[Notes]:
     if found.whole_loads:
         reasons.append("The limits could be met with split loads or trucks, but not with whole ones.")
     remedies = [
-        ", and ".join(change.text for change in remedy.changes)
-        + ("" if remedy.smallest else "; a smaller change may do")
+        ", and ".join(_changes(remedy.changes)) + ("" if remedy.smallest else "; a smaller change may do")
         for remedy in found.remedies
     ]
     notes = [
@@ -214,6 +215,23 @@ def diagnosis(result: Result) -> list[Notes]:
     ]
     unexplained = Notes("Why", ["The cause was not found in the time left. Allow more time."])
     return [note for note in notes if note.rows] or [unexplained]
+
+
+def _changes(changes: Sequence[Change]) -> Iterator[str]:
+    """Many changes to one field are summed. The JSON result has each."""
+    alike = defaultdict[tuple[str, str, bool], list[Change]](list)
+    for change in changes:
+        alike[change.kind, change.field, change.new > change.old].append(change)
+    for (kind, field, rising), own in alike.items():
+        if len(own) <= _MOST_CHANGES:
+            yield from (change.text for change in own)
+            continue
+        largest = max(own, key=lambda change: abs(change.new - change.old))
+        total = figure(round(sum(abs(change.new - change.old) for change in own), 3))
+        by = f", by {total} in all" if field.endswith("_t") or field == "count" else ""
+        verb = "raise" if rising else "lower"
+        detail = f"the largest: {largest.text}; --out plan.json has each"
+        yield f"{verb} {len(own):,} {kind} limits on {field}{by} ({detail})"
 
 
 def tonnes(value: float) -> str:
