@@ -238,3 +238,29 @@ def test_a_stray_cell_cannot_exhaust_memory(tmp_path, monkeypatch):
         LOG[:5].to_excel(book, sheet_name="Cycles")
         book.sheets["Cycles"].write(1_000_000, 16_000, "x")
     assert "past the limit of 10,000,000 cells" in refusal(tmp_path / "log.xlsx")
+
+
+def test_times_of_day_stand_in_for_durations(saved, usual):
+    def minutes(column):
+        return pd.to_timedelta((60 * LOG[column]).round(), "s")
+
+    arrived = AT + minutes("Haul time (min)")
+    stamps = {"Load start": AT - minutes("Load time (min)"), "Arrive dump": arrived}
+    stamps |= {"Dump start": arrived, "Dump end": arrived + minutes("Dump time (min)")}
+    log = LOG.drop(columns=["Load time (min)", "Haul time (min)", "Dump time (min)"]).assign(**stamps)
+    found = import_log(saved(log), shift="N2").instance
+    for table, field in (("pits", "load_minutes"), ("crushers", "dump_minutes"), ("roads", "loaded_minutes")):
+        own, right = (
+            [getattr(item, field) for item in getattr(mine, table)] for mine in (found, usual.instance)
+        )
+        assert own == pytest.approx(right, abs=0.01)
+
+
+def test_a_name_that_heads_a_group_of_rows_holds_for_them_all(saved, usual):
+    log = LOG.sort_values(["Truck ID", "Loaded at"])
+    assert_same(saved(log.assign(**{"Truck ID": log["Truck ID"].mask(log["Truck ID"].duplicated())})), usual)
+
+
+def test_seconds_that_are_headed_as_minutes_are_refused(saved):
+    log = LOG.assign(**{"Load time (min)": 60 * LOG["Load time (min)"]})
+    assert "check its unit" in refusal(saved(log), shift="N2")
