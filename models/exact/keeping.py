@@ -48,7 +48,7 @@ class Keeping:
         self._complete = len(lanes) == len(usable)
         self._program = program = build_program(form, np.union1d(lanes, earlier.lane), subtotals=False)
         self._kept = _add_parts(program, earlier)
-        value, unit = program.objective(), max(most - relaxed.bound, 1e-9 * abs(most), 1e-9)
+        value, unit = program.objective(), max(most - relaxed.bound, 1e-4 * abs(most)) or 1.0
         self._allowance, self._most = int(program.add_rows("allowance", 1, -inf, most / unit)[0]), most / unit
         program.add_entries(self._allowance, np.arange(len(value)), value / unit)
         self._objective = _TIES * value / unit

@@ -44,7 +44,7 @@ def first_plan(run: Run, relaxed: Relaxed, seconds: float) -> None:
     for part in np.array_split(sites, 4):
         for row in part:
             own = column[start[row] : start[row + 1]]
-            mix = np.bincount(kind[own], trips[own], types)
+            mix = np.bincount(kind[own], trips[own], types).astype(float)
             if len(found := _patterns(payloads, form.lower[row], form.upper[row], mix)):
                 chosen.append(_choose_one(program, own, kind[own], found))
         if highs.run_for(linear := solver(False), until - run.seconds()) != highs.Status.kOptimal:

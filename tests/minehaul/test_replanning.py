@@ -74,3 +74,15 @@ def test_the_command_reports_the_changes_in_every_form(tmp_path, monkeypatch):
 def test_what_cannot_be_kept_is_refused(options, words):
     with pytest.raises(minehaul.InputError, match=words):
         minehaul.solve(two_pits(), keep_routes=0.01, **options)
+
+
+def test_when_nothing_is_asked_every_truck_is_parked():
+    result = minehaul.solve(two_pits(mill={"demand_t": 0}), start=FAR, keep_routes=0.5)
+    assert (result.value, result.replanned.kept, len(result.warnings)) == (0, 0, 1)
+    assert [move.after for move in result.replanned.moves] == [None] * 4
+
+
+def test_with_the_most_tonnes_the_allowance_is_in_tonnes():
+    mine = two_pits(shift_minutes=60, truck={"count": 4})  # a truck hauls 30 t from near, and 10 t from far
+    result = minehaul.solve(mine, objective="tonnes", start=FAR, keep_routes=0.2)
+    assert (result.value, result.replanned.best_value, result.replanned.kept) == (100, 120, 1)
