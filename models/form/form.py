@@ -60,7 +60,8 @@ class Form:
     @cached_property
     def narrow(self) -> Flags:
         """Which rows ask for something, and leave less room than a load."""
-        return np.logical_and(self.upper - self.lower < self.lanes.payload_t.max(initial=0), self.lower > 0)
+        tight: Flags = self.upper - self.lower < self.lanes.payload_t.max(initial=0)
+        return tight & (self.lower > 0)
 
     @cached_property
     def has_exact_tonnages(self) -> bool:
