@@ -10,16 +10,16 @@ from typing import Any, NamedTuple
 
 import typer
 
+from instances.checker import check
 from instances.mine import Instance
 from instances.terms import PROVED_GAP, Objective, relative_gap, sense
+from minehaul.planning.methods import METHODS
 from models.bounds.decomposition import bounds
 from models.bounds.relaxation import relax
 from models.bounds.sites import Sites
 from models.form.dispatch import to_plan
 from models.form.form import Form, build_form
 from models.form.run import Run
-from validation.checker import check
-from validation.runs.methods import METHODS
 
 _SECONDS = 5.0
 _BOUND_SECONDS = 0.03

@@ -174,6 +174,8 @@ class Result(Record):
     """The method that proved the bound."""
     assumed: str | None = None
     """Which of the mine's figures are assumed."""
+    rests_on: tuple[str, ...] = ()
+    """What this plan leans on that the reader may not expect."""
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     """What else a planner may want to know or try."""

@@ -4,17 +4,13 @@ The names in `__all__` are the public interface. Each loads when first used, so 
 """
 
 from importlib import import_module
-from importlib.util import module_from_spec, spec_from_file_location
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-# The check is loaded by its path, since the package that it lives in may be the one that is shadowed.
-_spec = spec_from_file_location("shadowing", Path(__file__).parent.with_name("validation") / "shadowing.py")
-assert _spec is not None
-assert _spec.loader is not None
-_spec.loader.exec_module(module_from_spec(_spec))
+from minehaul import shadowing  # noqa: F401
 
 if TYPE_CHECKING:
+    from heuristics.dispatch.dispatcher import Dispatcher, Order
+    from instances.checker import check
     from instances.errors import InputError, InputNotice, SolverError
     from instances.files import examples, from_frames, read, read_plan
     from instances.files.logs.importer import Imported, import_log
@@ -23,14 +19,12 @@ if TYPE_CHECKING:
     from instances.plan import Assignment, Plan
     from instances.result import Check, Result
     from minehaul.api import read_result, solve, write
-    from minehaul.frontiers.curve import Frontier
-    from minehaul.frontiers.stepping import frontier
+    from minehaul.planning.frontiers.curve import Frontier
+    from minehaul.planning.frontiers.stepping import frontier
+    from minehaul.planning.runner import Interrupted
     from minehaul.reports.saving import save
-    from validation.checker import check
-    from validation.runs.runner import Interrupted
-    from validation.simulation.live.dispatcher import Dispatcher, Order
-    from validation.simulation.outcome import Simulation
-    from validation.simulation.simulator import simulate
+    from minehaul.simulator import simulate
+    from models.simulation.outcome import Simulation
 
 __all__ = [
     "Assignment",
@@ -76,14 +70,14 @@ _HOMES = {
     "instances.plan": ("Assignment", "Plan"),
     "instances.result": ("Check", "Result"),
     "minehaul.api": ("read_result", "solve", "write"),
-    "minehaul.frontiers.curve": ("Frontier",),
-    "minehaul.frontiers.stepping": ("frontier",),
+    "minehaul.planning.frontiers.curve": ("Frontier",),
+    "minehaul.planning.frontiers.stepping": ("frontier",),
     "minehaul.reports.saving": ("save",),
-    "validation.checker": ("check",),
-    "validation.runs.runner": ("Interrupted",),
-    "validation.simulation.live.dispatcher": ("Dispatcher", "Order"),
-    "validation.simulation.outcome": ("Simulation",),
-    "validation.simulation.simulator": ("simulate",),
+    "instances.checker": ("check",),
+    "minehaul.planning.runner": ("Interrupted",),
+    "heuristics.dispatch.dispatcher": ("Dispatcher", "Order"),
+    "models.simulation.outcome": ("Simulation",),
+    "minehaul.simulator": ("simulate",),
 }
 
 

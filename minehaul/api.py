@@ -12,9 +12,9 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
 from instances.terms import Objective, Routing
-from validation.runs.settings import Settings
-from validation.runs.supervisor import Progress
-from validation.simulation.planning import search
+from minehaul.planning.queues import search
+from minehaul.planning.settings import Settings
+from minehaul.planning.workers.supervisor import Progress
 
 COMPILING = "Compiling the search. This does not count against the time limit."
 
@@ -79,8 +79,8 @@ def write(instance: Instance, target: files.PathLike, *, objective: Objective | 
     """Write a mine as .json, .xlsx or a folder of CSV files, or its integer program as .lp or .mps."""
     _require_mine(instance)
     if Path(target).suffix.lower() in (".lp", ".mps"):
+        from minehaul.planning.objectives import form_for
         from models.exact.export import write_model
-        from validation.runs.objectives import form_for
 
         write_model(instance, Path(target), form_for(instance, Settings(objective=objective).objective))
     else:

@@ -10,7 +10,7 @@ from minehaul.commands.importing import import_log
 from minehaul.commands.mines import convert, generate
 from minehaul.commands.simulate import simulate
 from minehaul.commands.solve import solve
-from validation.reporting.terminal import run_app
+from minehaul.commands.terminal import run_app
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False

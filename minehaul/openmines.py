@@ -11,11 +11,11 @@ from typing import Any
 
 from openmines.src.dispatcher import BaseDispatcher
 
+from heuristics.dispatch import dispatcher
+from heuristics.dispatch.driving import Way
 from instances.mine import Instance
 from instances.plan import Plan
 from minehaul.api import solve
-from validation.simulation.live import dispatcher
-from validation.simulation.live.driving import Way
 
 _EVALUATIONS = 200  # a budget, not a time, so that a seed repeats
 

@@ -1,3 +1,3 @@
-"""Whether a plan or a claim holds: the checker, supervised runs, the study and the paper audit."""
+"""Whether a method is any good: the gap report, its study, and the paper audit."""
 
-from validation import shadowing  # noqa: F401
+from minehaul import shadowing  # noqa: F401

@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 from instances.errors import InputError, SolverError, suggestion
-from validation.reporting.terminal import Exit, run_app
+from minehaul.commands.terminal import Exit, run_app
 from validation.study.suites import EVALUATIONS, OWN_MINES, SUITES, Suite
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)

@@ -16,7 +16,7 @@ from instances.files.logs import cleaning, shifts
 from instances.files.logs.columns import FIGURES
 from instances.files.logs.importer import Imported, import_shift
 from instances.files.logs.reader import Log
-from validation.simulation.shifts import one_shift
+from models.simulation.shifts import one_shift
 
 RUNS = 30
 _TIMES = ["load_time", "loaded_time", "dump_time", "empty_time", "queue_time"]

@@ -11,9 +11,9 @@ import simpy
 
 import minehaul
 from benchmarks.measuring import SEED, print_head, print_row
+from instances.legs import Network
 from instances.plan import Tour
 from instances.terms import VARIATION
-from validation.legs import Network
 
 RUNS = 200
 _SIGMA = math.sqrt(math.log1p(VARIATION**2))

@@ -6,8 +6,8 @@ reconstructions in standard forms, with textbook settings that were not tuned on
 
 import numpy as np
 
+from heuristics.paper.problem import Problem
 from heuristics.paper.wolves import WOLVES
-from heuristics.problem import Problem
 
 _CROSSOVER = 0.8
 _MUTATION_WIDTH = 0.1  # of the box

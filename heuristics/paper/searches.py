@@ -7,7 +7,7 @@ import numpy as np
 
 from heuristics.paper import rivals, wolves
 from heuristics.paper.decoder import Decoder, PriceDecoder
-from heuristics.problem import Problem
+from heuristics.paper.problem import Problem
 from models.compiling import announcing
 from models.form.run import Ending, Run
 from models.form.sample import smallest_form

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from heuristics.problem import Problem
+from heuristics.paper.problem import Problem
 from models.form.lanes import Floats
 
 Equation22 = Literal["described", "printed"]

@@ -11,8 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from heuristics.plus import search, shovels
-from heuristics.plus.budget import Budget
+from heuristics.annealing import search, shovels
+from heuristics.annealing.budget import Budget
 from heuristics.tours import cutting
 from heuristics.tours.circuits import decompose, flow_of, on_circuits, promising
 from models.bounds.relaxation import Relaxed, relax

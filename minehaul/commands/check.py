@@ -7,7 +7,7 @@ import typer
 
 from instances.errors import InputError
 from minehaul.commands.options import Decimal, Encoding, Mine, RoutingName, read_mine
-from validation.reporting.terminal import Exit
+from minehaul.commands.terminal import Exit
 
 
 def check(
@@ -18,9 +18,8 @@ def check(
     decimal: Decimal = None,
 ) -> None:
     """Recompute a plan's cost and CO2, and list the rules that it breaks."""
-    from instances import files
+    from instances import checker, files
     from minehaul.reports.plan.summary import print_check
-    from validation import checker
 
     if plan.suffix.lower() in (".html", ".png"):
         raise InputError(f"{plan}: this is a report for people; check the plan as .json, .csv or .xlsx")

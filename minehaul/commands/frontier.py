@@ -17,10 +17,10 @@ from minehaul.commands.options import (
     Seed,
     read_mine,
 )
-from validation.reporting.terminal import Exit, announce
-from validation.runs import interrupts, pool
-from validation.runs.methods import lookup
-from validation.runs.settings import DEFAULT_TIME_LIMIT, Settings
+from minehaul.commands.terminal import Exit, announce
+from minehaul.planning.methods import lookup
+from minehaul.planning.settings import DEFAULT_TIME_LIMIT, Settings
+from minehaul.planning.workers import interrupts, pool
 
 _FREE_READING = 0.5  # seconds of loading and reading that do not count against the time limit
 _PICTURE_SECONDS = 2.0
@@ -59,7 +59,7 @@ def frontier(
 
     from instances.files.output import make_folder, write_each
     from minehaul.commands.progress import live_progress
-    from minehaul.frontiers import stepping
+    from minehaul.planning.frontiers import stepping
     from minehaul.reports import saving
     from minehaul.reports.frontier.summary import print_frontier
 

@@ -8,8 +8,8 @@ from typer import Argument, Option
 
 from instances.errors import InputError
 from minehaul.commands.options import Decimal, Encoding
-from validation.reporting.terminal import announce
-from validation.runs import interrupts
+from minehaul.commands.terminal import announce
+from minehaul.planning.workers import interrupts
 
 if TYPE_CHECKING:
     from instances.files.logs.recognition import UnclearColumnsError

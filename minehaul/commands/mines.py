@@ -17,7 +17,7 @@ from minehaul.commands.options import (
     parse_routing,
     read_mine,
 )
-from validation.reporting.terminal import announce
+from minehaul.commands.terminal import announce
 
 
 def convert(

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from instances.errors import InputError
 from instances.terms import OBJECTIVES, Routing
-from validation.runs.methods import METHODS
+from minehaul.planning.methods import METHODS
 
 if TYPE_CHECKING:
     from instances.mine import Instance

@@ -9,8 +9,8 @@ from typer import Option
 from instances.errors import InputError
 from instances.terms import VARIATION
 from minehaul.commands.options import Decimal, Encoding, Mine, Seed
-from validation.reporting.terminal import Exit, announce
-from validation.runs import interrupts
+from minehaul.commands.terminal import Exit, announce
+from minehaul.planning.workers import interrupts
 
 
 def simulate(
@@ -38,9 +38,10 @@ def simulate(
     """Play a plan through shifts with queues, and say what it delivers."""
     from instances import files
     from instances.files.output import write_each
+    from minehaul import simulator
     from minehaul.reports import saving
     from minehaul.reports.simulation.summary import print_simulation
-    from validation.simulation import layout, simulator
+    from models.simulation import layout
 
     if plan.suffix.lower() in (".html", ".png"):
         raise InputError(f"{plan}: this is a report for people; give the plan as .json, .csv or .xlsx")

@@ -21,10 +21,10 @@ from minehaul.commands.options import (
     parse_share,
     read_mine,
 )
-from validation.reporting.terminal import Exit, announce
-from validation.runs import interrupts, pool
-from validation.runs.methods import lookup
-from validation.runs.settings import Settings
+from minehaul.commands.terminal import Exit, announce
+from minehaul.planning.methods import lookup
+from minehaul.planning.settings import Settings
+from minehaul.planning.workers import interrupts, pool
 
 _FREE_READING = 0.7  # seconds of loading and reading that do not count against the time limit
 _FREE_WRITING = 0.3
@@ -87,10 +87,10 @@ def solve(
     from instances import files
     from instances.files.output import write_each
     from minehaul.commands.progress import live_progress
+    from minehaul.planning import runner
+    from minehaul.planning.queues import search
     from minehaul.reports import saving
     from minehaul.reports.plan.summary import print_result
-    from validation.runs import runner
-    from validation.simulation.planning import search
 
     instance = read_mine(mine, routing, encoding, decimal)
     earlier = None if start is None else files.read_plan(start, encoding=encoding, decimal=decimal)

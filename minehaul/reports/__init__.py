@@ -1,4 +1,4 @@
-"""What plans and frontiers report, in the blocks of `validation.reporting`, and the `saving` of it."""
+"""What plans and frontiers report, in the blocks of `minehaul.reports.rendering`, and the `saving` of it."""
 
 from pathlib import Path
 

@@ -2,16 +2,16 @@
 
 from pathlib import Path
 
+from instances.checker import check
 from instances.files import jsonfile
 from instances.files.logs.dirt import Fault
 from instances.files.logs.importer import Imported
 from instances.files.tables.csv_text import write_csv
 from instances.plan import Assignment
 from instances.record import FORMAT
-from validation.checker import check
-from validation.reporting import text
-from validation.reporting.blocks import Cautions, Facts, Table
-from validation.reporting.formats import amount, counted
+from minehaul.reports.rendering import text
+from minehaul.reports.rendering.blocks import Cautions, Facts, Table
+from minehaul.reports.rendering.formats import amount, counted
 
 
 def print_imported(imported: Imported) -> None:

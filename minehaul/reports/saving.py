@@ -5,6 +5,7 @@ import os
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
+from instances.checker import check
 from instances.errors import InputError
 from instances.files import PathLike, jsonfile
 from instances.files.output import check_writable, replacing_files
@@ -13,10 +14,9 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
 from instances.terms import MAX_TRUCKS
-from minehaul.frontiers.curve import Frontier
+from minehaul.planning.frontiers.curve import Frontier
 from minehaul.reports.plan.work import dispatch, duties, rounded
-from validation.checker import check
-from validation.simulation.outcome import Simulation
+from models.simulation.outcome import Simulation
 
 _SECONDS_A_TRUCK = {".json": 2e-5, ".csv": 3e-5, ".xlsx": 1.5e-4, ".html": 6e-5}
 _SECONDS_A_FREE_TRUCK = {".json": 3e-4, ".csv": 8e-4, ".xlsx": 4.5e-3, ".html": 2e-3}  # of up to 25 rows

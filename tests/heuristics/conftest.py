@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from instances.checker import check
 from instances.generator import generate_with_plan
-from validation.checker import check
 
 KINDS = ("plain", "emptied pits", "missing roads", "shovels", "carbon", "target")
 

@@ -9,9 +9,9 @@ import openpyxl
 import pytest
 
 from instances import files
+from instances.checker import check
 from instances.errors import InputError, InputNotice
 from instances.plan import Plan
-from validation.checker import check
 
 PAPER = files.read("paper").replace(source=None, assumed=None)
 PITS = [pit.name for pit in PAPER.pits]

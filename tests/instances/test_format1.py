@@ -7,9 +7,9 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from instances import files, schema
+from instances.checker import check
 from instances.files import jsonfile
 from tests.instances.saving import read_clean
-from validation.checker import check
 
 SAMPLES = Path(__file__).with_name("format1")
 DOCS = Path(__file__).parents[2] / "docs"

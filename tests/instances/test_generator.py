@@ -2,9 +2,9 @@
 
 import pytest
 
+from instances.checker import check
 from instances.errors import InputError
 from instances.generator import generate, generate_with_plan
-from validation.checker import check
 
 
 @pytest.mark.parametrize("shift", [False, True])

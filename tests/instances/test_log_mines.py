@@ -7,12 +7,12 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from instances.checker import check
 from instances.errors import InputError, InputNotice
 from instances.files.logs.importer import import_log
+from instances.legs import Network
 from instances.plan import Assignment, Plan
 from tests.support.logs import SHIFT, known_mine, log_of, three_shifts, wandering
-from validation.checker import check
-from validation.legs import Network
 
 pytestmark = pytest.mark.filterwarnings("ignore::instances.errors.InputNotice")
 TIMES = [f"{what} time (min)" for what in ("Haul", "Empty", "Load", "Dump", "Queue")]

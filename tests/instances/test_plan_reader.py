@@ -5,9 +5,9 @@ import json
 import pytest
 
 from instances import files
+from instances.checker import check
 from instances.plan import Plan
 from tests.instances.saving import OPTIMUM, PAPER, best_plan, noticed, problems, save_table, save_xlsx
-from validation.checker import check
 
 
 def plan_rows():

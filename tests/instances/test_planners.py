@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 from instances.mine import Instance, Prices
+from minehaul.planning.runner import run
+from minehaul.planning.settings import Settings
 from tests.instances.saving import noticed, problems, save_csv, save_xlsx
-from validation.runs.runner import run
-from validation.runs.settings import Settings
 
 CASES = {
     title: body

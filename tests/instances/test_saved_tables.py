@@ -7,6 +7,8 @@ import pytest
 import xlsxwriter
 
 from instances import files
+from minehaul.planning.runner import run
+from minehaul.planning.settings import Settings
 from tests.instances.saving import (
     CRUSHERS,
     OPTIMUM,
@@ -21,8 +23,6 @@ from tests.instances.saving import (
     save_xlsx,
     with_numbers,
 )
-from validation.runs.runner import run
-from validation.runs.settings import Settings
 
 CHINESE = [f"{n}号采场" for n in range(1, 11)], ["东破碎站", "西破碎站", "南", "北", "排土场"]
 WESTERN = ["Süd", "Côte", "Peña", "São João", *PITS[4:]], ["Mühle", "Étang", *CRUSHERS[2:]]

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from instances import files
 from instances.errors import InputError, InputNotice
 from instances.files import headings, units
+from minehaul.planning.runner import run
+from minehaul.planning.settings import Settings
 from tests.instances.saving import PAPER, noticed, paper_tables, problems, save_csv, save_xlsx
-from validation.runs.runner import run
-from validation.runs.settings import Settings
 
 MILE, TON, GALLON = 1.609344, 0.90718474, 3.785411784  # by definition
 MASS = {"t": 1, "kt": 1e3, "Mt": 1e6, "kg": 1e-3, "short tons": TON, "'000 tonnes": 1e3, "lb": TON / 2000}

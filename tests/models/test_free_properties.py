@@ -5,12 +5,12 @@ from functools import cache
 import pytest
 
 from instances.terms import OBJECTIVES
+from minehaul.planning import explaining
 from models.bounds.relaxation import relax
 from models.form.form import build_form
 from models.form.run import Run
 from tests.support.mines import random_mine
 from tests.support.solving import apply_remedy, best_of, feasible_accounts, minimised, solve_here
-from validation.runs import explaining
 
 SEEDS = range(45)
 

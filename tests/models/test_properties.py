@@ -9,13 +9,13 @@ import pytest
 import minehaul
 from instances.limits import LIMITS
 from instances.terms import OBJECTIVES, sense
+from minehaul.planning.methods import METHODS
 from models.bounds.relaxation import relax
 from models.form.form import build_form
 from models.form.run import Run
 from tests.support.bounds import bounds_at_shaken_prices
 from tests.support.mines import random_mine
 from tests.support.solving import EXACT, best_of, feasible_accounts, minimised, solve_here
-from validation.runs.methods import METHODS
 
 
 @cache

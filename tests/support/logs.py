@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 
+from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
-from validation.legs import Network
-from validation.simulation.shifts import one_shift
+from models.simulation.shifts import one_shift
 
 FIRST_SHIFT = datetime(2025, 3, 4, 19)
 SHIFT = 480

@@ -2,9 +2,9 @@
 
 import random
 
+from instances.checker import check
 from instances.mine import Instance
 from tests.support.solving import drivable, plan_of, plans_of_tours
-from validation.checker import check
 
 
 def two_pits(*, near=(), far=(), mill=(), truck=(), **top):

@@ -4,14 +4,14 @@ from importlib import import_module
 from itertools import combinations_with_replacement, count, product
 from typing import NamedTuple
 
+from instances.checker import check
 from instances.plan import Plan
 from instances.result import Check
 from instances.terms import sense
+from minehaul.planning.methods import METHODS
 from models.form.dispatch import to_plan
 from models.form.form import build_form
 from models.form.run import Ending, Run
-from validation.checker import check
-from validation.runs.methods import METHODS
 
 EXACT = ("highs", "highs-per-truck", "cpsat")
 

@@ -13,8 +13,8 @@ import pytest
 import minehaul
 from instances import files
 from instances.generator import generate
+from minehaul.commands.terminal import run_app
 from validation.gap_report import app
-from validation.reporting.terminal import run_app
 
 ODD_NAME = "=<img src=x> $\\bad{$ [red]矿|\x1b[2J"
 SHOWN_NAME = ODD_NAME.replace("\x1b", "\\x1b")

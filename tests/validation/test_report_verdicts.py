@@ -3,7 +3,7 @@
 import pytest
 
 from instances.generator import generate
-from validation.reporting.text import show
+from minehaul.reports.rendering.text import show
 from validation.study.design import Study
 from validation.study.jobs import Outcome
 from validation.study.report import sections, tables

@@ -4,8 +4,8 @@ from math import exp, inf
 
 import pytest
 
-from validation.reporting.formats import gap_text, percent
-from validation.reporting.statistics import compare, holm, median, quantile
+from minehaul.reports.rendering.formats import gap_text, percent
+from validation.statistics import compare, holm, median, quantile
 
 
 def test_a_run_without_a_plan_counts_as_worse_than_any_plan():

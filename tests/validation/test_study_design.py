@@ -57,7 +57,7 @@ def test_a_key_follows_the_mines_content_and_the_settings_that_matter(tmp_path):
 
 
 def test_the_code_version_follows_the_solvers_but_not_the_report(tmp_path):
-    for package in ("instances", "models", "heuristics", "validation"):
+    for package in ("instances", "models", "heuristics", "minehaul", "validation"):
         source = Path(validation.__file__).parent.parent / package
         shutil.copytree(source, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
 

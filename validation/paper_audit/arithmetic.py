@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
+from instances.checker import check
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
 from models.form.lanes import Floats
-from validation.checker import check
 
 _STARTS = 20
 _LAST_DIGIT = 0.001  # km, in Table 1

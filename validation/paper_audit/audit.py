@@ -6,16 +6,16 @@ from importlib.resources import as_file, files
 
 from scipy import stats
 
+from instances.checker import check
 from instances.files import read
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.terms import PROVED_GAP, relative_gap
-from validation.checker import check
+from minehaul.reports.rendering.blocks import Best, Block, Facts, Section, Table
+from minehaul.reports.rendering.formats import cost_text, counted, gap_text, listed, p_value
 from validation.paper_audit import SEEDS, arithmetic
 from validation.paper_audit.arithmetic import MINE, TABLE_2, recompute
-from validation.reporting.blocks import Best, Block, Facts, Section, Table
-from validation.reporting.formats import cost_text, counted, gap_text, listed, p_value
-from validation.reporting.statistics import ALPHA, holm, median, quantile
+from validation.statistics import ALPHA, holm, median, quantile
 
 _ROUNDING = 0.005  # yuan: what the three printed decimals of a distance can account for
 _PIT_LIMITS = (120.0, 160.0, 200.0, 320.0, None)

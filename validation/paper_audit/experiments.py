@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heuristics.paper import searches, wolves
-from heuristics.problem import Problem
+from heuristics.paper.problem import Problem
+from instances.checker import check
 from instances.errors import SolverError
 from instances.mine import Instance
+from minehaul.planning import runner
+from minehaul.planning.settings import Settings
 from models.form.dispatch import to_plan
 from models.form.form import build_form
 from models.form.lanes import Floats
 from models.form.run import Run
-from validation.checker import check
-from validation.runs import runner
-from validation.runs.settings import Settings
 
 
 class Migration(NamedTuple):

@@ -5,7 +5,7 @@ python -m validation.gap_report paper --methods agwo,validation.study.example:hi
 
 import numpy as np
 
-from heuristics.problem import Problem
+from heuristics.paper.problem import Problem
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
 

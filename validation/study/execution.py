@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from instances.errors import InputNotice, printable
-from validation.reporting.terminal import say
+from minehaul.commands.terminal import say
 from validation.study import cluster, journal, local
 from validation.study.design import Study
 from validation.study.jobs import Job, Outcome

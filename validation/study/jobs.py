@@ -9,9 +9,9 @@ from instances.errors import InputError, SolverError
 from instances.mine import Instance
 from instances.record import Record
 from instances.terms import Status
-from validation.runs import runner
-from validation.runs.objectives import form_for
-from validation.runs.settings import Settings
+from minehaul.planning import runner
+from minehaul.planning.objectives import form_for
+from minehaul.planning.settings import Settings
 from validation.study.provenance import hardware
 from validation.study.suites import plain
 

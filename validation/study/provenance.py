@@ -13,12 +13,14 @@ from pathlib import Path
 
 import psutil
 
-from validation.reporting.formats import counted
+from minehaul.reports.rendering.formats import counted
 
 _HOME = Path(__file__).resolve().parents[2]
-_PACKAGES = ("instances", "models", "heuristics", "validation")
+_PACKAGES = ("instances", "models", "heuristics", "minehaul", "validation")
 _REPORTING = (
-    "validation/reporting/",
+    "minehaul/commands/",
+    "minehaul/reports/",
+    "validation/statistics.py",
     "validation/study/report/",
     "validation/paper_audit/",
     "validation/gap_report.py",

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from instances.mine import Instance
-from minehaul.frontiers.curve import Frontier, Point
+from minehaul.planning.frontiers.curve import Frontier, Point
 from minehaul.reports import TEMPLATES
 from minehaul.reports.frontier import summary
 from minehaul.reports.plan import wording
 from minehaul.reports.plan.work import rounded
-from validation.reporting.blocks import Verdict
-from validation.reporting.html import write_html
-from validation.reporting.sheets import writing
+from minehaul.reports.rendering.blocks import Verdict
+from minehaul.reports.rendering.html import write_html
+from minehaul.reports.rendering.sheets import writing
 
 _FIGURES = ("cap_kg", "co2_kg", "cost", "trucks", "avoided_kg", "step_cost_per_t", "mean_cost_per_t")
 _HEADINGS = ("point", *_FIGURES, "objective", "bound", "gap", "proof")

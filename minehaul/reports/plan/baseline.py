@@ -4,15 +4,15 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
+from instances.checker import check
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Result, Violation
 from minehaul.reports.known import unknown
 from minehaul.reports.plan.pairings import re_pairings
 from minehaul.reports.plan.wording import tonnes
-from validation.checker import check
-from validation.reporting.blocks import Best, Block, Cautions, Loss, Table, filled
-from validation.reporting.formats import amount, counted
+from minehaul.reports.rendering.blocks import Best, Block, Cautions, Loss, Table, filled
+from minehaul.reports.rendering.formats import amount, counted
 
 _COLUMNS = ("", "baseline", "plan", "saved", "share")
 _MOST_RULES = 3
@@ -153,7 +153,7 @@ def _fuller_shifts(before: Check, after: Check) -> list[str]:
 @lru_cache(maxsize=1)  # the terminal, the workbook and the page each ask for it
 def _with_queues(instance: Instance, baseline: Plan, plan: Plan, variation: float) -> Table:
     """Both plans in the same simulator. Only figures for each tonne are like for like."""
-    from validation.simulation.simulator import simulate
+    from minehaul.simulator import simulate
 
     loads = max(sum(row.trips for row in own.trucks) for own in (baseline, plan))
     runs = min(_MOST_RUNS, max(1, _PLAYED_LOADS // max(1, loads)))

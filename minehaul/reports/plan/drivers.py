@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Plan, Tour
-from validation.legs import Network
-from validation.reporting.formats import amount, counted
+from minehaul.reports.rendering.formats import amount, counted
 
 WIDTH = 1000  # of a timeline, which spans the shift
 _SHORTEST_DRAWN = 5  # repeated trips that are narrower are drawn as one stretch

@@ -14,9 +14,9 @@ from minehaul.reports.known import unknown
 from minehaul.reports.plan import drivers, flow, wording, work
 from minehaul.reports.plan.baseline import against
 from minehaul.reports.plan.summary import route_table
-from validation.reporting.blocks import Verdict
-from validation.reporting.formats import amount
-from validation.reporting.html import write_html
+from minehaul.reports.rendering.blocks import Verdict
+from minehaul.reports.rendering.formats import amount
+from minehaul.reports.rendering.html import write_html
 
 _MOST_OPEN = 12  # of a longer list of limits, the tightest are shown and the rest are folded away
 _MOST_ROUTES = 30

@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Plan
 from minehaul.reports.known import unknown
-from validation.legs import Network
-from validation.reporting.blocks import Table
-from validation.reporting.formats import amount
+from minehaul.reports.rendering.blocks import Table
+from minehaul.reports.rendering.formats import amount
 
 _MOST_SHOWN = 6
 _MOST_DROPPED = 60  # of the drives that the plan makes less often, those among which exchanges are sought

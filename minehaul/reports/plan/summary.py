@@ -10,9 +10,9 @@ from minehaul.reports import limits
 from minehaul.reports.known import unknown
 from minehaul.reports.plan import drivers, wording, work
 from minehaul.reports.plan.baseline import against
-from validation.reporting.blocks import Block, Facts, Notes, Table, Verdict
-from validation.reporting.formats import amount, counted
-from validation.reporting.text import show
+from minehaul.reports.rendering.blocks import Block, Facts, Notes, Table, Verdict
+from minehaul.reports.rendering.formats import amount, counted
+from minehaul.reports.rendering.text import show
 
 _MOST_ROUTES = 16
 _MOST_LIMITS = 12

@@ -10,8 +10,8 @@ from instances.mine import Instance
 from instances.result import Change, Check, Cost, Diagnosis, Result
 from instances.terms import Objective, StopReason, sense
 from minehaul.reports.known import unknown
-from validation.reporting.blocks import Cautions, Notes, Table
-from validation.reporting.formats import amount, counted, percent, percent_gap
+from minehaul.reports.rendering.blocks import Cautions, Notes, Table
+from minehaul.reports.rendering.formats import amount, counted, percent, percent_gap
 
 _MOST_CHANGES = 6
 _BETTER = {

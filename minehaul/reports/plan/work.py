@@ -7,10 +7,10 @@ from functools import cache
 from operator import add, attrgetter
 from typing import NamedTuple
 
+from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
 from minehaul.reports.known import unknown
-from validation.legs import Network
 
 Truck = tuple[str, str]  # its name and its type
 

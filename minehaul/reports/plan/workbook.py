@@ -14,7 +14,7 @@ from minehaul.reports.plan import drivers, work
 from minehaul.reports.plan.baseline import compare
 from minehaul.reports.plan.summary import summary
 from minehaul.reports.plan.work import Duty, Route
-from validation.reporting.sheets import Book, Cell, writing
+from minehaul.reports.rendering.sheets import Book, Cell, writing
 
 _FIGURES = ("tonnes", "km", "co2_kg", "cost")
 _COST_PARTS = ("truck_cost", "fuel_cost", "carbon_cost", "other_cost")

@@ -9,11 +9,11 @@ from instances.mine import Instance
 from instances.record import Record
 from instances.terms import MAX_TRUCKS
 from minehaul.reports import TEMPLATES
+from minehaul.reports.rendering.html import write_html
+from minehaul.reports.rendering.sheets import Book, Cell, writing
 from minehaul.reports.simulation import summary
-from validation.reporting.html import write_html
-from validation.reporting.sheets import Book, Cell, writing
-from validation.simulation.outcome import Delivery, Grade, Progress, Queue, Simulation
-from validation.simulation.shifts import Load
+from models.simulation.outcome import Delivery, Grade, Progress, Queue, Simulation
+from models.simulation.shifts import Load
 
 _MOST_ROWS = 60
 _MOST_LOADS = MAX_TRUCKS  # rows of the workbook's last sheet

@@ -7,10 +7,10 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
 from instances.errors import figure, printable
-from validation.reporting.blocks import Figure
-from validation.reporting.drawing import drawing, to_svg
-from validation.reporting.text import clip
-from validation.simulation.outcome import Simulation
+from minehaul.reports.rendering.blocks import Figure
+from minehaul.reports.rendering.drawing import drawing, to_svg
+from minehaul.reports.rendering.text import clip
+from models.simulation.outcome import Simulation
 
 _BLUE, _NAVY, _RED = "#2f6fb0", "#1f3a5f", "#d1342b"
 _COLOURS = {"waiting": _RED, "loading": _NAVY, "loaded": "#7fa9d6", "tipping": "#2e7d4f", "empty": "#dfe4ea"}

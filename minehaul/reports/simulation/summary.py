@@ -6,10 +6,10 @@ from typing import TypeVar
 from instances.errors import figure
 from instances.limits import LIMITS
 from instances.mine import Instance
-from validation.reporting.blocks import Block, Cautions, Facts, Table, Verdict
-from validation.reporting.formats import amount, counted, percent
-from validation.reporting.text import show
-from validation.simulation.outcome import ALLOWED_SHORTFALL, Delivery, Grade, Queue, Simulation
+from minehaul.reports.rendering.blocks import Block, Cautions, Facts, Table, Verdict
+from minehaul.reports.rendering.formats import amount, counted, percent
+from minehaul.reports.rendering.text import show
+from models.simulation.outcome import ALLOWED_SHORTFALL, Delivery, Grade, Queue, Simulation
 
 Item = TypeVar("Item")
 _MOST_ROWS = 12

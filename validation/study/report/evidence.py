@@ -10,7 +10,7 @@ from typing import NamedTuple
 from instances.generator import SYNTHETIC
 from instances.mine import Instance
 from instances.terms import PROVED_GAP, relative_gap
-from validation.reporting.statistics import Comparison, compare, median, quantile
+from validation.statistics import Comparison, compare, median, quantile
 from validation.study.design import Study
 from validation.study.jobs import Job, Outcome
 from validation.study.suites import plain

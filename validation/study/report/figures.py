@@ -11,11 +11,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from instances.errors import printable
+from minehaul.reports.rendering.blocks import Figure
+from minehaul.reports.rendering.drawing import drawing, to_svg
+from minehaul.reports.rendering.formats import counted
 from models.form.lanes import Floats
-from validation.reporting.blocks import Figure
-from validation.reporting.drawing import drawing, to_svg
-from validation.reporting.formats import counted
-from validation.reporting.statistics import median, quantile
+from validation.statistics import median, quantile
 from validation.study.jobs import Outcome
 from validation.study.report.evidence import FAMILIES, Evidence
 from validation.study.report.verdicts import crossover

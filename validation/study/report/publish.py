@@ -6,12 +6,12 @@ from pathlib import Path
 
 from instances.files.output import check_writable, make_folder, replacing_files, write_text
 from instances.files.tables.csv_text import ENCODING, to_csv
+from minehaul.commands.terminal import say
+from minehaul.reports.rendering.blocks import Figure
+from minehaul.reports.rendering.html import write_html
+from minehaul.reports.rendering.markdown import markdown
+from minehaul.reports.rendering.text import show
 from validation.paper_audit.audit import audit
-from validation.reporting.blocks import Figure
-from validation.reporting.html import write_html
-from validation.reporting.markdown import markdown
-from validation.reporting.terminal import say
-from validation.reporting.text import show
 from validation.study.design import Study
 from validation.study.jobs import Job, Outcome
 from validation.study.report import sections

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from validation.reporting.blocks import Notes, Section, Table
-from validation.reporting.formats import counted, listed
-from validation.runs.methods import lookup
+from minehaul.planning.methods import lookup
+from minehaul.reports.rendering.blocks import Notes, Section, Table
+from minehaul.reports.rendering.formats import counted, listed
 from validation.study.provenance import code_version, versions
 from validation.study.report import tables
 from validation.study.report.evidence import Evidence, data_kind

@@ -2,9 +2,9 @@
 
 import math
 
-from validation.reporting.blocks import Best, Table
-from validation.reporting.formats import cost_text, counted, duration, gap_text, p_value, percent
-from validation.reporting.statistics import Comparison, median
+from minehaul.reports.rendering.blocks import Best, Table
+from minehaul.reports.rendering.formats import cost_text, counted, duration, gap_text, p_value, percent
+from validation.statistics import Comparison, median
 from validation.study.report.evidence import TARGET, Evidence, Reference, Sample, data_kind
 from validation.study.suites import PRICED, plain
 

@@ -5,9 +5,9 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 
-from validation.reporting.blocks import Verdict
-from validation.reporting.formats import counted, gap_text, listed, p_value
-from validation.reporting.statistics import ALPHA, Comparison, median
+from minehaul.reports.rendering.blocks import Verdict
+from minehaul.reports.rendering.formats import counted, gap_text, listed, p_value
+from validation.statistics import ALPHA, Comparison, median
 from validation.study.design import takes
 from validation.study.report.evidence import FAMILIES, Evidence, Sample, data_kind
 from validation.study.suites import PAPER_RANKING, PRICED

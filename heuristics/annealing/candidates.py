@@ -1,0 +1,154 @@
+"""The candidate list: the lanes worth searching, laid out for the compiled search."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.annealing import chains
+from models.bounds.relaxation import Relaxed, cheapest_by_site
+from models.form.form import Form
+from models.form.lanes import Flags, Floats, Ints
+
+_ROUTES_PER_PIT = 2  # lanes kept for each truck type, of least reduced cost
+_ROUTES_PER_CRUSHER = 8
+_FEW_LANES = 400  # a mine with no more than this keeps them all
+_MOST_TRIPS = 2**30
+
+
+class SparsePlan(NamedTuple):
+    """A plan that breaks no limit, as the lanes in use and their trips."""
+
+    value: float
+    lanes: Ints
+    counts: Ints
+
+
+def _slots(form: Form, lane: Ints, row: Ints) -> Ints:
+    """Each entry's slot: a lane's fleet, pit and crusher take the first three, and its other rows follow."""
+    ranks = {("fleet", 1): 0, ("pit", 1): 1, ("crusher", 1): 2}
+    seen: Counter[tuple[str, str]] = Counter()
+    found = []
+    for limit in form.limits:
+        seen[limit.kind, limit.name] += 1
+        found.append(ranks.setdefault((limit.kind, seen[limit.kind, limit.name]), len(ranks)))
+    order = np.lexsort((rank := np.array(found)[row], lane))
+    lane, slot = lane[order], rank[order]
+    other = (slot > 2) | (np.diff(lane * len(ranks) + slot, prepend=-1) == 0)
+    slot[other] = 3 + np.arange(other.sum()) - np.searchsorted(lane[other], lane[other])
+    return slot[np.argsort(order)]
+
+
+class Candidates:
+    """The candidate lanes under one solved relaxation. Plans here are vectors over `lanes`."""
+
+    def __init__(self, form: Form, relaxed: Relaxed, allowed: Flags, keep: Ints, width: int = 1) -> None:
+        self.form, self.relaxed, self.allowed, self.width = form, relaxed, allowed, width
+        usable, types = np.flatnonzero(allowed), int(form.lanes.kind.max()) + 1
+        score = relaxed.reduced / form.lanes.payload_t
+        if len(usable) > _FEW_LANES:
+            sizes = (width * (routes * types + 2) for routes in (_ROUTES_PER_PIT, _ROUTES_PER_CRUSHER))
+            wanted = np.union1d(np.flatnonzero(relaxed.trips), keep)
+            usable = np.union1d(cheapest_by_site(form, usable, score, *sizes), wanted[allowed[wanted]])
+        self.lanes: Ints = usable
+        self.search, self.row_unit = self._lay_out(score[usable])
+
+        lanes, share = self.search.lanes, relaxed.trips[usable] + 1e-9
+        trucks = share / lanes["per_truck"]
+        trip = (share @ lanes["trip_value"] + trucks @ lanes["truck_value"]) / share.sum()
+        trip = max(
+            abs(trip), 0.02 * abs((lanes["trip_value"] + lanes["truck_value"] / lanes["per_truck"]).mean())
+        )
+        self.trips_per_truck = float(share.sum() / trucks.sum())
+        self.move_value = float((trip or 1.0) * self.trips_per_truck**0.7)
+        """The worth of a typical decision, between a trip and a truck. It scales heat and penalties."""
+        self.rounded: Ints = np.minimum(np.rint(relaxed.trips[usable]), lanes["most"]).astype(np.int64)
+        self.fleet_rows = self.search.row_of[share.argsort()[-2 * np.count_nonzero(relaxed.trips) - 1 :], 0]
+
+    def local(self, lanes: Ints, counts: Ints) -> Ints:
+        """The part of a plan that lies on these lanes."""
+        trips = np.zeros(len(self.lanes), dtype=np.int64)
+        place = np.minimum(np.searchsorted(self.lanes, lanes), len(trips) - 1)
+        here = self.lanes[place] == lanes
+        trips[place[here]] = counts[here]
+        return trips.clip(max=self.search.lanes["most"])
+
+    def values(self, trips: Ints) -> Floats:
+        """Each lane's share of the objective."""
+        lanes = self.search.lanes
+        values: Floats = trips * lanes["trip_value"] - (-trips // lanes["per_truck"]) * lanes["truck_value"]
+        return values
+
+    def sums(self, trips: Ints, part: Ints) -> Floats:
+        """What the lanes in `part` add to each row."""
+        search = self.search
+        amounts = trips[part, None] * search.coefficient[part]
+        amounts[:, 0] = -(-trips[part] // search.lanes["per_truck"][part]) * search.coefficient[part, 0]
+        return np.bincount(search.row_of[part].ravel(), amounts.ravel(), len(search.rows)).astype(np.float64)
+
+    def sparse(self, trips: Ints) -> SparsePlan:
+        """A plan on these lanes, in the form's lanes."""
+        used = np.flatnonzero(trips)
+        return SparsePlan(float(self.values(trips).sum()), self.lanes[used], trips[used])
+
+    def set_prices(self, prices: Floats) -> None:
+        """Prices steer repairs and set the least penalties. They cancel out of every plan's objective."""
+        search = self.search
+        search.rows["price"][:-1] = prices
+        priced = np.append(prices, 0)[search.row_of] * search.coefficient
+        search.lanes["truck_reduced"] = search.lanes["truck_value"] - priced[:, 0]
+        search.lanes["trip_reduced"] = search.lanes["trip_value"] - priced[:, 1:].sum(axis=1)
+
+    def _lay_out(self, score: Floats) -> tuple[chains.Search, Floats]:
+        """The search's arrays, and how much a typical trip adds to each row."""
+        form, chosen, count = self.form, self.lanes, len(self.lanes)
+        lanes = np.zeros(count, chains.LANE)
+        lanes["trip_value"], lanes["truck_value"] = (values[chosen] for values in form.search_values)
+        lanes["payload"], lanes["per_truck"] = (
+            form.lanes.payload_t[chosen],
+            form.lanes.trips_per_truck[chosen],
+        )
+        lanes["most"] = np.minimum(form.most_trips[chosen], _MOST_TRIPS)
+        route = form.lanes.pit[chosen] * (form.lanes.crusher.max() + 1) + form.lanes.crusher[chosen]
+        lanes["route_first"] = np.searchsorted(route, route)
+        lanes["route_count"] = np.searchsorted(route, route, side="right") - lanes["route_first"]
+
+        entries = form.entries(chosen)
+        lane, row = np.repeat(np.arange(count), np.diff(form.lane_start)[chosen]), form.entry_row[entries]
+        rows, slots = np.zeros(len(form.limits) + 1, chains.ROW), _slots(form, lane, row)
+        lanes["width"] = 3 + np.bincount(lane[slots > 2], minlength=count)
+        rows["lower"], rows["upper"] = np.append(form.lower, -np.inf), np.append(form.upper, np.inf)
+        rows["counts_trucks"][:-1], rows["count"] = (
+            form.rows_of("fleet"),
+            np.bincount(row, minlength=len(rows)),
+        )
+        rows["first"] = np.cumsum(rows["count"]) - rows["count"]
+        unit = np.bincount(row, np.abs(form.entry_per_trip[entries]), len(rows)) / np.maximum(
+            rows["count"], 1
+        )
+
+        shape, cell = (count, lanes["width"].max()), (lane, slots)
+        row_of, coefficient, place = (
+            np.full(shape, len(form.limits), np.uint32),
+            np.zeros(shape),
+            np.zeros(shape, np.uint32),
+        )
+        order = np.lexsort((score[lane], row))
+        row_of[cell], coefficient[cell], place[cell] = row, form.entry_value[entries], np.argsort(order)
+        search = chains.Search(
+            lanes=lanes,
+            rows=rows,
+            row_of=row_of,
+            coefficient=coefficient,
+            ranked=lane[order].astype(np.uint32),
+            listed=lane[order].astype(np.uint32),
+            place=place,
+            chain=np.zeros(chains.LONGEST_CHAIN, np.uint32),
+            touched=np.zeros(len(rows) + 1, np.uint32),
+            violated=np.zeros(len(rows), np.uint32),
+            region=np.zeros(count + len(rows), np.uint32),
+            best=np.zeros(count, np.int64),
+            tally=np.zeros(1, chains.TALLY),
+            random=np.zeros(1, np.uint64),
+        )
+        return search, np.where(unit > 0, unit, 1.0)

@@ -1,0 +1,216 @@
+"""A plan as tonnes on routes, laid out for the compiled moves of `routes`."""
+
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from heuristics.annealing import routes
+from heuristics.annealing.shovels import Choice
+from models.bounds.relaxation import cheapest_by_site
+from models.bounds.rounding import rounded_optimum
+from models.form.form import Form, common_step
+from models.form.lanes import Floats, Ints
+
+MOVES = 300  # in a round, after which the prices and penalties adapt
+# These were tuned on generated mines. Values are shares of a typical truck's worth.
+_STIFFNESS, _PRICE_STEP, _LEAST_PENALTY = 0.005, 0.1, 0.01  # for the rows that depend on truck types
+_ROUTES = 3  # for each pit, and twice that for each crusher
+_SPARE_TRUCKS, _SHIFTED_TRUCKS, _LEAST_STEPS = 3, 2, 1000  # the reach of a table, and of a move
+_MOST_CELLS = 4e7  # of all the tables
+_MOST_TAGS = 2**14
+_ROUNDING_ROOM = 8
+
+
+class Flows:
+    """The tonnes on the routes of least reduced cost, and the trips that haul them.
+
+    `charge` is for an amount that no trucks haul exactly, as a share of a truck's worth.
+    """
+
+    def __init__(self, form: Form, choice: Choice, charge: float = 1.0) -> None:
+        (allowed, relaxed), every, self._form = choice, form.lanes, form
+        key = every.pit * (every.crusher.max() + 1) + every.crusher
+        score, usable = relaxed.reduced / every.payload_t, np.flatnonzero(allowed)
+        ranked = usable[np.argsort(score[usable], kind="stable")]
+        best = ranked[np.unique(key[ranked], return_index=True)[1]]
+        wanted = cheapest_by_site(form, best, score, _ROUTES, 2 * _ROUTES)
+        self._lanes = usable[np.isin(key[usable], key[np.append(wanted, np.flatnonzero(relaxed.trips))])]
+        chosen, used = every.part(self._lanes), relaxed.trips[self._lanes].clip(0) + 1e-9
+        _, first, self._route = np.unique(key[self._lanes], return_index=True, return_inverse=True)
+        self._step = step = common_step(np.unique(chosen.payload_t))
+
+        lanes, table = np.zeros(len(chosen), routes.LANE), np.zeros(len(first), routes.ROUTE)
+        lanes["trip_value"], lanes["truck_value"] = (values[self._lanes] for values in form.search_values)
+        lanes["steps"] = np.minimum(np.rint(chosen.payload_t / step), _MOST_CELLS)
+        lanes["per_truck"] = per_truck = np.minimum(chosen.trips_per_truck, form.most_trips[self._lanes])
+        before = np.cumsum(per_truck) - per_truck
+        lanes["tag"] = before - before[first][self._route]
+        table["first"], table["last"] = first, np.append(first[1:], len(lanes))
+        full = per_truck * lanes["trip_value"] + lanes["truck_value"]
+        self._worth = float(np.average(np.abs(full), weights=used / per_truck)) or 1.0
+        """Of a typical truck."""
+        self._truck = float(np.average(per_truck * lanes["steps"], weights=used / per_truck))
+        """Its steps."""
+        self._unreached = charge * self._worth
+        rows, entries = self._lay_out_rows(lanes, table, relaxed.prices)
+        ends = np.array([chosen.pit[first], chosen.pit.max() + 1 + chosen.crusher[first]])
+        first_edge, edges = self._lay_out_graph(ends, rows, entries)
+        came, queue = np.zeros(len(first_edge), routes.EDGE), np.zeros(len(first_edge) + 12, np.int64)
+        came["site"], mask = -1, 2 ** int((lanes["tag"] + per_truck).max()).bit_length() - 1
+        cycle, signs = np.zeros((2, routes.LONGEST_CYCLE), np.int64)
+        scores = np.zeros(512, np.int32)
+        graph = ends, first_edge, edges, came, queue, cycle, signs
+        self._plan = routes.Routes(lanes, table, rows, entries, scores, mask, 1.0, *graph, scores)
+
+    def _lay_out_rows(
+        self, lanes: routes.Records, table: routes.Records, prices: Floats
+    ) -> tuple[routes.Records, routes.Records]:
+        """The rows and their entries: the lanes' in rows that depend on truck types, and then the routes'."""
+        form, count = self._form, len(self._form.limits)
+        own = form.entries(self._lanes)
+        lane = np.repeat(np.arange(len(lanes)), np.diff(form.lane_start)[self._lanes])
+        row, value, by_truck = form.entry_row[own], form.entry_value[own], form.entry_counts_trucks[own]
+        _, one, cell, size = np.unique(self._route[lane] * count + row, True, True, True)
+        by_step = value / lanes["steps"][lane]
+        differs = ~np.isclose(by_step, by_step[one][cell], rtol=1e-9, atol=0)
+        differs |= by_truck | (size[cell] < np.bincount(self._route)[self._route[lane]])
+        self._typed = typed = np.bincount(row, differs, count) > 0
+        self._fleet = form.rows_of("fleet")[typed]
+
+        # A typed row has only one side. It becomes an upper one, counted in full trucks.
+        scale = np.where(typed, 1e-300, 1.0)
+        np.maximum.at(
+            scale, row, typed[row] * np.abs(value) * np.where(by_truck, 1, lanes["per_truck"][lane])
+        )
+        scale[typed & np.isinf(form.upper)] *= -1
+        rows = np.zeros(count, routes.ROW)
+        rows["lower"], rows["upper"] = np.sort([form.lower / scale, form.upper / scale], axis=0)
+        rows["price"], rows["stiffness"] = (-prices * scale * typed).clip(0), _STIFFNESS * self._worth
+
+        kept, one = np.flatnonzero(typed[row]), one[~typed[row[one]]]
+        entries, both = np.zeros(len(kept) + len(one), routes.ENTRY), np.append(kept, one)
+        entries["row"], entries["by_truck"] = row[both], by_truck[both]
+        entries["value"] = np.append(value[kept] / scale[row[kept]], by_step[one])
+        self._entry_lane, self._entry_route = lane[kept], self._route[lane[one]]
+        lanes["first"], lanes["last"] = _spans(self._entry_lane, len(lanes))
+        table["first_entry"], table["last_entry"] = len(kept) + _spans(self._entry_route, len(table))
+        return rows, entries
+
+    def _lay_out_graph(
+        self, ends: Ints, rows: routes.Records, entries: routes.Records
+    ) -> tuple[Ints, routes.Records]:
+        """Each site's edges: its routes, and one to the spare site unless its total is fixed."""
+        spare, row = ends.max() + 1, entries["row"][len(self._entry_lane) :]
+        fixed = rows["upper"] - rows["lower"] < self._step / 2
+        pinned = [
+            end[self._entry_route[(fixed & self._form.rows_of(kind))[row]]]
+            for end, kind in zip(ends, ("pit", "crusher"), strict=True)
+        ]
+        free = np.setdiff1d(ends, np.concatenate(pinned))
+        pairs = np.hstack([ends, [free, np.full(len(free), spare)]])
+        order, edges = np.argsort(pairs.ravel(), kind="stable"), np.zeros(pairs.size, routes.EDGE)
+        edges["site"] = pairs[::-1].ravel()[order]
+        edges["route"] = np.tile(np.append(np.arange(ends.shape[1]), np.full(len(free), -1)), 2)[order]
+        return np.searchsorted(pairs.ravel()[order], np.arange(spare + 2)), edges
+
+    def begin(self, seconds: float, plan: Ints | None = None) -> bool:
+        """Take a plan's steps, or find some that meet the rows on tonnes. Returns whether that worked."""
+        table, rows, entries = self._plan.routes, self._plan.rows, self._plan.entries[len(self._entry_lane) :]
+        caps = (entries["value"] > 0) & ~self._form.means[entries["row"]]
+        self._most = np.full(len(table), inf)
+        np.minimum.at(
+            self._most, self._entry_route[caps], rows["upper"][entries["row"][caps]] / entries["value"][caps]
+        )
+        if plan is not None:
+            steps: Any = np.bincount(self._route, plan[self._lanes] * self._plan.lanes["steps"])
+        elif (steps := self._whole_steps(_ROUNDING_ROOM, seconds / 2)) is None:
+            steps = self._whole_steps(0, seconds / 2)
+        if steps is None or self._sizes(steps).sum() > _MOST_CELLS or self._plan.tag_mask > _MOST_TAGS:
+            return False
+        table["steps"] = table["unreached"] = steps
+        rows["sum"] = np.bincount(entries["row"], entries["value"] * steps[self._entry_route], len(rows))
+        self.tabulate(inf)
+        return True
+
+    def _whole_steps(self, room: int, seconds: float) -> Floats | None:
+        """The cheapest amounts that leave each mean `room` steps from its limit, each rounded up or down."""
+        rows, entries = self._plan.rows, self._plan.entries[len(self._entry_lane) :]
+        sides = np.where(self._typed, -inf, rows["lower"]), np.where(self._typed, inf, rows["upper"])
+        largest = np.zeros(len(rows))
+        np.maximum.at(largest, entries["row"], np.abs(entries["value"]) * self._form.means[entries["row"]])
+        matrix = entries["row"], self._entry_route, entries["value"]
+        return rounded_optimum(matrix, sides, room * largest, self._most, self._rates()[0], seconds)
+
+    def _sizes(self, steps: Floats) -> Floats:
+        wanted = np.minimum(steps + max(_SPARE_TRUCKS * self._truck, _LEAST_STEPS), self._most + 1e-6)
+        sizes: Floats = np.maximum(wanted, steps) + 1
+        return sizes
+
+    def _rates(self) -> tuple[Floats, Floats, Floats]:
+        """Net of the rows' prices: a route's least value for a step, and a lane's for a trip and a truck."""
+        lanes, entries = self._plan.lanes, self._plan.entries[: len(self._entry_lane)]
+        paid = entries["value"] * self._plan.rows["price"][entries["row"]]
+        trip, truck = (
+            lanes[name] + np.bincount(self._entry_lane, paid * (entries["by_truck"] == flag), len(lanes))
+            for flag, name in enumerate(("trip_value", "truck_value"))
+        )
+        by_step = (trip + truck / lanes["per_truck"]) / lanes["steps"]
+        return np.minimum.reduceat(by_step, self._plan.routes["first"]), trip, truck
+
+    def tabulate(self, allowed: float = 0.0) -> None:
+        """Make the tables anew, at the present prices and round the present amounts."""
+        lanes, table, tags = self._plan.lanes, self._plan.routes, self._plan.tag_mask + 1
+        if table["unreached"].any() and allowed < inf:
+            self._unreached = min(1.5 * self._unreached, 30 * self._worth)
+        (rates, trip, truck), unit = self._rates(), self._unreached / routes.UNREACHED
+        # A truck's loss falls with each trip, to that of a full one. Rounding never makes it negative.
+        loss, most = trip - rates[self._route] * lanes["steps"], 4 * routes.UNREACHED // tags
+        full = np.rint((loss * lanes["per_truck"] + truck) / unit / tags).clip(0, most)
+        trip = np.rint(loss / unit / tags).clip(-most // lanes["per_truck"], 0)
+        lanes["trip_loss"], lanes["truck_loss"] = trip * tags, (full - trip * lanes["per_truck"]) * tags
+        table["rate"], table["size"] = rates / unit, self._sizes(table["steps"])
+        table["start"], cells = np.cumsum(table["size"]) - table["size"], table["size"].sum()
+        tables = (
+            self._plan.tables
+            if len(self._plan.tables) >= cells > 512
+            else np.zeros(int(1.1 * cells) + 1, np.int32)
+        )
+        self._plan = plan = self._plan._replace(tables=tables, unit=unit)
+        routes.tabulate(plan, *np.zeros((2, table["size"].max()), np.int32))
+        every = np.arange(len(table))
+        routes.anneal(plan, every, 0 * every, np.full(len(every), allowed), 0.0, np.zeros(0))
+
+    def anneal(self, stage: float, heat: float, planned: bool, rng: np.random.Generator) -> None:
+        """A round of moves, at this share of the way. Then prices and penalties adapt."""
+        plan, rows = self._plan, self._plan.rows
+        heat = self._worth * heat
+        spans = np.ceil(
+            max(_SHIFTED_TRUCKS * self._truck, _LEAST_STEPS) * rng.random(MOVES) ** 2 + 1e-9
+        ).astype(np.int64)
+        refund = float((rows["penalty"] * (rows["sum"] > rows["upper"] + 1e-9)).max()) + heat
+        starts, allowed = rng.integers(len(plan.routes), size=MOVES), rng.exponential(heat, MOVES)
+        routes.anneal(plan, starts, spans, allowed, refund, rng.random(MOVES + len(plan.edges) + 1))
+        excess = np.where(self._typed, rows["sum"] - rows["upper"], 0)
+        rows["price"] = (rows["price"] + _PRICE_STEP * rows["stiffness"] * excess.clip(-3, 3)).clip(0)
+        least = _LEAST_PENALTY * self._worth * stage
+        rise = 1.2 if not planned else 1 + 0.2 * stage**2
+        rows["penalty"] = (rows["penalty"] * np.where(excess > 1e-9, rise, 0.97)).clip(
+            least, 10 * self._worth
+        )
+
+    def is_plan(self) -> bool:
+        """Whether trucks haul every amount exactly, within the rows that depend on their types."""
+        over = self._plan.rows["sum"] > self._plan.rows["upper"] + 1e-9
+        return not (self._plan.routes["unreached"].any() or over[self._typed].any())
+
+    def trips(self) -> Ints:
+        """The plan."""
+        trips = np.zeros(len(self._form.lanes), dtype=np.int64)
+        trips[self._lanes] = self._plan.lanes["trips"]
+        return trips
+
+
+def _spans(owner: Ints, count: int) -> Ints:
+    """Where each owner's entries begin and end."""
+    return np.searchsorted(owner, np.add.outer([0, 1], np.arange(count)))

@@ -1,0 +1,86 @@
+"""A simulated shift in which the dispatcher gives the loads. It is told of each event as it happens."""
+
+import math
+
+import numpy as np
+
+from heuristics.dispatch.dispatcher import Dispatcher
+from instances.plan import Plan
+from instances.terms import TOLERANCE
+from models.simulation.events import (
+    HAULING,
+    LOADING,
+    NO_STATION,
+    RETURNING,
+    STEPS,
+    TIPPING,
+    State,
+    advance,
+)
+from models.simulation.layout import MAX_LOADS, Layout, Schedule, Trip
+from models.simulation.shifts import Shifts, draw
+
+_PAUSE = 0.01  # of the shift
+
+
+def play_live(layout: Layout, plan: Plan, variation: float, rng: np.random.Generator) -> Shifts:
+    """The event loop runs a step at a time, and each truck's steps are written just ahead of it."""
+    dispatcher, tours, end = Dispatcher(layout.instance, plan), plan.tours(), layout.end + TOLERANCE
+    count, (first_bay, free_at) = len(tours), layout.bays(len(tours))
+    bays = first_bay.tolist(), free_at.tolist()
+    state = State([], [], [], [0] * count, [0] * count, *bays, [0.0] * count, list(range(count)))
+    trips: list[int] = []
+    factors: list[list[float]] = []
+    loads: list[list[int]] = [[] for _ in tours]
+
+    def write(load: int, trip: Trip, first: int) -> None:
+        """Set a load's steps from `first` on."""
+        trips[load] = layout.number(trip)
+        planned, standing, stations, _, _ = layout.rows[trips[load]]
+        for step in range(first, STEPS):
+            state.minutes[STEPS * load + step] = planned[step] * factors[load][step] + standing * (
+                step == RETURNING
+            )
+            state.station[STEPS * load + step] = stations[step]
+
+    def blank() -> int:
+        """Make room for one more load."""
+        trips.append(0)
+        factors.append(draw(rng, variation).tolist())
+        state.station.extend([NO_STATION] * STEPS)
+        state.minutes.extend([0.0] * STEPS)
+        state.began.extend([math.inf] * STEPS)
+        return len(trips) - 1
+
+    for truck in range(count):  # each begins at the last step of a load that is not its own
+        blank()
+        state.step[truck], state.stop[truck] = STEPS * truck + RETURNING, STEPS * (truck + 1)
+    while count and (now := state.due[0]) <= end:
+        truck = state.trucks[0]
+        name, at = tours[truck].truck, state.step[truck]
+        load, step = divmod(at, STEPS)
+        if at == state.stop[truck]:
+            state.step[truck], state.stop[truck] = STEPS * loads[truck][-1], STEPS * (loads[truck][-1] + 1)
+            dispatcher.arrived(name, now)
+        elif step == HAULING:
+            write(
+                load, layout.trips[trips[load]]._replace(crusher=dispatcher.loaded(name, now).crusher), step
+            )
+        elif step == TIPPING:
+            dispatcher.arrived(name, now)
+        elif len(trips) < MAX_LOADS and (order := dispatcher.order(name, now)):
+            if loads[truck]:
+                write(load, layout.trips[trips[load]]._replace(next_pit=order.pit), step)
+            loads[truck].append(blank())
+            write(loads[truck][-1], Trip(*order, order.pit, tours[truck].type), LOADING)
+        else:  # the truck stands, and asks again
+            state.minutes[at] = _PAUSE * end
+            advance(state, end, True)
+            state.step[truck], state.minutes[at] = at, layout.rows[trips[load]][1] if loads[truck] else 0.0
+            continue
+        advance(state, end, True)
+
+    driven = np.array([load for own in loads for load in own], dtype=np.int64)
+    schedule = Schedule(np.array(trips, dtype=np.int64)[driven], np.array([*map(len, loads)], dtype=np.int64))
+    began, minutes = (np.reshape(steps, (1, -1, STEPS))[:, driven] for steps in (state.began, state.minutes))
+    return Shifts(layout, schedule, began, minutes)

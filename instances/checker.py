@@ -1,0 +1,254 @@
+"""The independent judge of a plan.
+
+It works from the `Instance` and the `Plan` alone, in plain Python, and shares no arithmetic with the
+solvers' numeric form: a slip in one is caught by the other.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from instances.errors import InputError, figure, suggestion
+from instances.legs import Leg, Network
+from instances.limits import LIMITS, stated
+from instances.mine import Crusher, Group, Instance
+from instances.plan import Plan, Tour
+from instances.result import Check, Cost, Usage, Violation
+from instances.terms import TOLERANCE
+
+_SUMMED = ("km", "minutes", "fuel", "co2_kg", "fuel_cost", "carbon_cost", "other_cost")
+
+
+@dataclass
+class _Tally:
+    """Running totals, under (what, whose) keys. Exact summation keeps large plans within the tolerance."""
+
+    terms: defaultdict[tuple[str, ...], list[float]] = field(default_factory=lambda: defaultdict(list))
+
+    def add(self, amount: float, *key: str) -> None:
+        self.terms[key].append(amount)
+
+    def total(self, *key: str) -> float:
+        return math.fsum(self.terms.get(key, ()))
+
+
+def check(instance: Instance, plan: Plan) -> Check:
+    """Recompute a plan's cost and CO2, and list every rule that it breaks.
+
+    A plan that names a pit, crusher or truck type which the mine lacks raises `InputError`.
+    """
+    mine, tally, tours = Network(instance), _Tally(), plan.tours()
+    _refuse_unknown_names(mine, plan)
+    loaded, empty = Counter[tuple[str, str, str]](), Counter[tuple[str, str, str]]()
+    for tour in tours:
+        for pit, crusher, next_pit, times in tour.trips():
+            loaded[pit, crusher, tour.type] += times
+            empty[crusher, next_pit if instance.routing == "free" else pit, tour.type] += times
+
+    violations = list(_truck_violations(mine, tours))
+    for (pit, crusher, kind), trips in loaded.items():
+        _add_loads(tally, mine, pit, crusher, kind, trips)
+        for why in mine.why_not_loaded(pit, crusher, kind):
+            violations.append(_off_route(f"{pit} to {crusher}", trips, "loaded", why))
+    for (crusher, pit, kind), trips in empty.items():
+        _add_leg(tally, leg := mine.empty(crusher, pit, kind), trips)
+        tally.add(trips * leg.km, "empty km")
+        if mine.road(pit, crusher, kind) is None and (pit, crusher, kind) not in loaded:
+            violations.append(
+                _off_route(f"{crusher} to {pit}", trips, "empty", f"there is no road for {kind}")
+            )
+
+    trucks = Counter(tour.type for tour in tours)
+    usage = tuple(_usage(instance, tally, trucks))
+    violations += [violation for use in usage if use.kind != "ratio" for violation in _limit_violations(use)]
+    violations += [violation for group in instance.groups for violation in _ratio_violations(group, tally)]
+    parts = {name: tally.total(f"{name}_cost") for name in ("fuel", "carbon", "other")}
+    fixed = math.fsum(count * mine.fleet[name].fixed_cost for name, count in trucks.items())
+    return Check(
+        cost=Cost(total=sum(parts.values(), fixed), fixed=fixed, **parts),
+        co2_kg=tally.total("co2_kg"),
+        tonnes=tally.total("tonnes"),
+        tonne_km=tally.total("tonne-km"),
+        km=tally.total("km"),
+        empty_km=tally.total("empty km"),
+        truck_minutes=tally.total("minutes"),
+        fuel=tally.total("fuel"),
+        trucks=trucks.total(),
+        usage=usage,
+        violations=violations,
+    )
+
+
+def _refuse_unknown_names(mine: Network, plan: Plan) -> None:
+    known: dict[str, dict[str, Any]] = {"pit": mine.pits, "crusher": mine.crushers, "type": mine.fleet}
+    unknown: dict[tuple[str, str], str] = {}
+    for row in plan.trucks:
+        for what, name in (
+            ("pit", row.pit),
+            ("crusher", row.crusher),
+            ("type", row.type),
+            ("pit", row.end_pit),
+        ):
+            if name is not None and name not in known[what]:
+                unknown.setdefault((what, name), row.truck)
+    if unknown:
+        raise InputError(
+            *(
+                f"truck {truck!r}, {what}: the mine has no {what} {name!r}"
+                + (suggestion(name, known[what]) if index < 50 else "")
+                for index, ((what, name), truck) in enumerate(unknown.items())
+            )
+        )
+
+
+def _add_leg(tally: _Tally, leg: Leg, trips: int) -> None:
+    for name in _SUMMED:
+        tally.add(trips * getattr(leg, name), name)
+
+
+def _add_loads(tally: _Tally, mine: Network, pit: str, crusher: str, kind: str, trips: int) -> None:
+    tonnes, leg, shovel = (
+        trips * mine.fleet[kind].payload_t,
+        mine.loaded(pit, crusher, kind),
+        mine.pits[pit].shovel_name,
+    )
+    _add_leg(tally, leg, trips)
+    for key in (
+        ("tonnes",),
+        ("out", pit),
+        ("in", crusher),
+        ("on", pit, crusher, ""),
+        ("on", pit, crusher, kind),
+    ):
+        tally.add(tonnes, *key)
+    tally.add(tonnes * leg.km, "tonne-km")
+    tally.add(trips, "loads", shovel)
+    tally.add(trips * leg.loading, "loading", shovel)
+    tally.add(trips * leg.tipping, "tipping", crusher)
+    for element, grade in mine.pits[pit].grades.items():
+        tally.add(tonnes * grade, "metal", crusher, element)
+
+
+def _off_route(name: str, trips: int, state: str, why: str) -> Violation:
+    text = f"{trips} {state} trips go from {name}, but {why}"
+    return Violation(kind="route", name=name, amount=trips, unit="trips", text=text)
+
+
+def _by_truck(name: str, amount: float, unit: str, text: str) -> Violation:
+    return Violation(kind="truck", name=name, amount=amount, unit=unit, text=f"truck {name} {text}")
+
+
+def _truck_violations(mine: Network, tours: list[Tour]) -> Iterator[Violation]:
+    for name, types in Counter(tour.truck for tour in tours).items():
+        if types > 1:
+            yield _by_truck(name, types - 1, "types", f"is listed under {types} types")
+    gained = Counter[tuple[str, str]]()
+    for tour in tours:
+        if not all(row.trips for row in tour.rows):
+            yield _by_truck(tour.truck, 1, "trips", "is listed with no trips; leave an idle truck out")
+        if mine.instance.routing == "fixed":
+            yield from _fixed_route_violations(mine, tour)
+            continue
+        gained[tour.type, tour.rows[0].pit] -= 1
+        gained[tour.type, tour.end_pit] += 1
+        minutes, most = mine.minutes(tour), mine.working_minutes(tour.type)
+        if minutes > most + TOLERANCE:
+            text = f"works {figure(minutes)} minutes, {figure(minutes - most)} more than its {figure(most)}"
+            yield _by_truck(tour.truck, minutes - most, "min", text)
+    for (kind, pit), count in gained.items():
+        if count > 0:
+            text = f"{count} more trucks of type {kind} end at {pit} than began there; see end_pit"
+            yield Violation(kind="route", name=pit, amount=count, unit="trucks", text=text)
+
+
+def _fixed_route_violations(mine: Network, tour: Tour) -> Iterator[Violation]:
+    pit, crusher, trips = tour.rows[0].pit, tour.rows[0].crusher, sum(row.trips for row in tour.rows)
+    if (routes := len({(row.pit, row.crusher) for row in tour.rows}) + (tour.end_pit != pit)) > 1:
+        text = f"is listed on {routes} routes, but a truck works one route unless the routing is free"
+        yield _by_truck(tour.truck, routes - 1, "routes", text)
+        return
+    most, why = 1.0, "without shift_minutes a truck makes one"
+    if mine.instance.shift_minutes is not None:
+        cycle = mine.loaded(pit, crusher, tour.type).minutes + mine.empty(crusher, pit, tour.type).minutes
+        most = (mine.working_minutes(tour.type) / cycle + 1e-9) // 1 if cycle else math.inf
+        why = f"only {figure(most)} cycles of {figure(cycle)} minutes fit the shift" if trips > most else ""
+    if trips > most:
+        yield _by_truck(
+            tour.truck, trips - most, "trips", f"makes {trips} trips, {figure(trips - most)} too many: {why}"
+        )
+
+
+def _use(kind: str, name: str, used: float, sides: tuple[Any, Any], **more: str) -> Usage:
+    fields = {"unit": LIMITS[kind].unit, **more}
+    return Usage(kind=kind, name=name, used=used, lower=sides[0], upper=sides[1], **fields)
+
+
+def _feed(instance: Instance, tally: _Tally, site: Crusher | Group) -> Iterator[Usage]:
+    kind, members = ("group", site.crushers) if isinstance(site, Group) else ("crusher", (site.name,))
+    fed, low, high = math.fsum(tally.total("in", name) for name in members), site.grade_min, site.grade_max
+    yield _use(kind, site.name, fed, stated(kind, site))
+    for element in dict.fromkeys([*low, *high]) if fed else ():
+        grade = math.fsum(tally.total("metal", name, element) for name in members) / fed
+        sides, unit = (low.get(element), high.get(element)), instance.grade_unit(element)
+        yield _use("blend", site.name, grade, sides, element=element, unit=unit)
+
+
+def _inside_and_outside(group: Group, tally: _Tally) -> tuple[float, float]:
+    fed = {key[1]: tally.total(*key) for key in tally.terms if key[0] == "in"}
+    return math.fsum(fed.pop(name, 0) for name in group.crushers), math.fsum(fed.values())
+
+
+def _usage(instance: Instance, tally: _Tally, trucks: Counter[str]) -> Iterator[Usage]:
+    shift = instance.shift_minutes
+    for pit in instance.pits:
+        yield _use("pit", pit.name, tally.total("out", pit.name), stated("pit", pit))
+    for crusher in instance.crushers:
+        yield from _feed(instance, tally, crusher)
+        if shift and crusher.dump_minutes:
+            yield _use(
+                "tipping", crusher.name, tally.total("tipping", crusher.name), (None, shift * crusher.bays)
+            )
+    for group in instance.groups:
+        yield from _feed(instance, tally, group)
+        inside, outside = _inside_and_outside(group, tally)
+        if outside and stated("ratio", group) != (None, None):
+            yield _use("ratio", group.name, inside / outside, stated("ratio", group))
+    for road in instance.roads:
+        if road.required_t:
+            carried = tally.total("on", road.pit, road.crusher, road.truck_type or "")
+            yield _use("road", road.label, carried, stated("road", road))
+    timed = (pit for pit in instance.pits if shift and (pit.load_rate_tph or pit.load_minutes))
+    for shovel in dict.fromkeys(pit.shovel_name for pit in timed):
+        yield _use("shovel", shovel, tally.total("loading", shovel), (None, shift))
+    for truck in instance.fleet:
+        yield _use("fleet", truck.name, trucks[truck.name], stated("fleet", truck))
+    working = {pit.shovel_name for pit in instance.pits if tally.total("loads", pit.shovel_name)}
+    whole_mine = {"total": tally.total("tonnes"), "shovels": len(working), "carbon": tally.total("co2_kg")}
+    for kind, used in whole_mine.items():
+        if (sides := stated(kind, instance)) != (None, None):
+            yield _use(kind, "", used, sides)
+
+
+def _limit_violations(use: Usage) -> Iterator[Violation]:
+    kind = LIMITS[use.kind]
+    for limit, sign, side, word in ((use.lower, -1, kind.lower, "under"), (use.upper, 1, kind.upper, "over")):
+        if side and limit is not None and (excess := sign * (use.used - limit)) > TOLERANCE:
+            used = f"{figure(use.used)} {use.unit}".strip()
+            fact = kind.used.format(name=use.name, used=used, element=use.element)
+            text = f"{fact}: {figure(excess)} {word} {side.source or side.name} ({figure(limit)})"
+            yield Violation(kind=use.kind, name=use.name, amount=excess, unit=use.unit, text=text)
+
+
+def _ratio_violations(group: Group, tally: _Tally) -> Iterator[Violation]:
+    """A ratio is held in tonnes, since it has no value when nothing else is hauled."""
+    inside, outside = _inside_and_outside(group, tally)
+    for ratio, sign, words in (
+        (group.ratio_min, -1, "under ratio_min"),
+        (group.ratio_max, 1, "over ratio_max"),
+    ):
+        if ratio is not None and (excess := sign * (inside - ratio * outside)) > TOLERANCE:
+            fact = f"group {group.name} receives {figure(inside)} t, and all others {figure(outside)} t"
+            text = f"{fact}: {figure(excess)} t {words} ({figure(ratio)})"
+            yield Violation(kind="ratio", name=group.name, amount=excess, unit="t", text=text)

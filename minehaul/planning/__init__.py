@@ -1,0 +1,1 @@
+"""From a mine to a checked result. Start with `solving.py`."""

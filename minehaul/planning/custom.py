@@ -1,0 +1,108 @@
+"""A researcher's own method, named as `module:function`. Its first parameter says what it is given.
+
+- `search(problem, rng)` gets the decoded objective under the budget of the paper's searches. Its answer
+  is the best position that it evaluated.
+- `planner(instance, rng, seconds)` gets the whole mine and a time limit. It returns a `Plan`, or None.
+"""
+
+import importlib
+import inspect
+import random
+import sys
+from collections.abc import Callable
+from contextlib import redirect_stdout, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from heuristics.paper.problem import Problem
+from instances.errors import InputError, suggestion
+from instances.plan import Plan
+from minehaul.planning.methods import fixed_routes_only
+from models.form.lanes import Floats
+from models.form.run import Ending, Run
+
+_PARAMETERS = {"problem": ("problem", "rng"), "instance": ("instance", "rng", "seconds")}
+
+
+class Plugin(NamedTuple):
+    """A loaded method."""
+
+    function: Callable[..., Any]
+    is_search: bool
+
+
+class _BudgetSpent(BaseException):
+    """Ends a search that asks for more. It is no `Exception`, so that a library's handler lets it pass."""
+
+
+class _GuardedProblem(Problem):
+    """The decoder is compiled without bounds checks, and another's search may not watch the budget."""
+
+    def evaluate(self, positions: ArrayLike) -> Floats:
+        if self.done:
+            raise _BudgetSpent
+        batch = np.atleast_2d(np.asarray(positions, dtype=np.float64))
+        if np.isnan(batch).any():
+            raise ValueError("a position holds NaN")
+        return super().evaluate(self.clip(batch) if batch.shape[1:] == self.lower.shape else batch)
+
+
+def load(name: str) -> Plugin:
+    """Import `module:function`, looking in the working directory too."""
+    module_name, _, function_name = name.partition(":")
+    if (here := str(Path.cwd())) not in sys.path:
+        sys.path.append(here)
+    importlib.invalidate_caches()
+    try:
+        with redirect_stdout(sys.stderr):
+            module = importlib.import_module(module_name)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{name}: cannot import {module_name}: {type(error).__name__}: {error}") from None
+    function = getattr(module, function_name, None)
+    if not callable(function):
+        hint = suggestion(function_name, (other for other in dir(module) if other != function_name))
+        raise InputError(f"{name}: {module_name} has no function {function_name!r}{hint}")
+    with suppress(KeyError, TypeError, ValueError):
+        signature = inspect.signature(function)
+        first = next(iter(signature.parameters), "")
+        signature.bind(*_PARAMETERS[first])
+        return Plugin(function, is_search=first == "problem")
+    forms = " or ".join(f"{function_name}({', '.join(names)})" for names in _PARAMETERS.values())
+    raise InputError(f"{name}: define it as {forms}; the first parameter's name says what it is given")
+
+
+def load_kernels(announce: Callable[[], None]) -> None:
+    """Load the decoder before the clock starts."""
+    from heuristics.paper import searches
+
+    searches.load_kernels(announce)
+
+
+def solve(run: Run) -> Ending:
+    """Run the function that `run.options["function"]` names."""
+    from heuristics.paper.searches import decoded_problem
+
+    plugin = load(run.options["function"])
+    random.seed(run.seed)  # for libraries that draw from the global generators
+    np.random.seed(run.seed)
+    rng = np.random.default_rng(run.seed)
+    if not plugin.is_search:
+        if "decoder" in run.options:
+            raise InputError(f"{run.options['function']}: takes the whole mine, so it has no decoder")
+        plan = plugin.function(run.instance, rng, run.time_left())
+        if not isinstance(plan, Plan | None):
+            raise TypeError(f"it returned a {type(plan).__name__}, not a Plan or None")
+        return Ending("finished", plan=plan)
+    if run.form.fixed is not None:
+        raise fixed_routes_only(run.options["function"])
+    if not len(run.form.lanes):
+        return Ending("finished", evaluations=0)
+    problem = decoded_problem(run, _GuardedProblem)
+    with suppress(_BudgetSpent):
+        plugin.function(problem, rng)
+    if problem.progress >= 1:
+        return Ending("evaluations", evaluations=problem.used)
+    return Ending("time_limit" if problem.done else "finished", evaluations=problem.used)

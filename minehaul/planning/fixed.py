@@ -1,0 +1,17 @@
+"""The exact half of `auto` on fixed routes."""
+
+from models.exact import fixing
+from models.form.run import Ending, Run
+
+
+def exact_half(run: Run) -> Ending:
+    """Bound and prove. With nothing left that HiGHS could do in the time, search as the other half does."""
+    ending = fixing.solve(run)
+    if ending.stopped_by != "finished" or run.evaluations or run.time_left() < 1:
+        return ending
+    from heuristics.annealing import search
+
+    run.load(search.load_kernels)
+    run.seed, run.start = run.seed + 1, run.best
+    run.send("method", "agwo-plus")
+    return search.solve(run)

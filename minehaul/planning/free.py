@@ -1,0 +1,168 @@
+"""The exact methods under free routing. They solve the legs, whose every plan is then cut into tours.
+
+If the best legs cannot be cut, that proves nothing. A tiny mine is then solved exactly, on all its tours.
+Any other is solved again with minutes kept back, and on fixed routes, which yields plans and no bound.
+"""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from math import isclose
+
+import numpy as np
+
+from heuristics.tours import cutting
+from heuristics.tours.cutting import load_kernels as load_kernels
+from heuristics.tours.empties import crossing
+from heuristics.tours.search import cut_afresh, fixed_routes_may_win, on_fixed_routes
+from heuristics.tours.search import solve as search
+from models.form.enumeration import all_tours
+from models.form.lanes import Ints
+from models.form.legs import Legs, Tours
+from models.form.run import INFEASIBLE, Ending, Run
+
+Solver = Callable[[Run], Ending]
+_FIRST_SHARE = 0.2  # of the time, for fixed routes, on which a solver finds a good plan far sooner
+_MARGINS = (0.003, 0.01, 0.03, 0.08, 0.2)  # of the shift
+_QUICK_EFFORT = 0.3
+_SAME = 1e-10
+_PERTURBATION, _JOINING = (
+    1e-6,
+    30,
+)  # legs that would join separate circuits are favoured by so many perturbations
+_MOST_TIES, _TIE_SHARE = 12, 0.6  # other best legs that are tried, and the share of the time for them
+_FEW_LEGS = 40  # so small a mine is sooner solved on all its tours
+_MOST_LEGS = 1500  # past this HiGHS adds under 0.01% to the bound in 10 s, so `auto` searches on both cores
+
+
+class Cutter:
+    """Cuts the legs that a solver offers. It works harder on those that tie with the best so far."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._rng, self._tries = run, np.random.default_rng(run.seed), Counter[bytes]()
+        self.best: Ints | None = None
+        """The best legs so far, cut or not."""
+
+    def __call__(self, flow: Ints) -> Tours | None:
+        """Tours for these legs."""
+        form, effort = self._run.form, _QUICK_EFFORT
+        if self.best is not None and np.allclose(form.rank(flow), form.rank(self.best), rtol=_SAME, atol=0):
+            self._tries[flow.tobytes()] += 1
+            effort = self._tries[flow.tobytes()]
+        elif self.best is None or form.rank(flow) < form.rank(self.best):
+            self.best = flow
+        return cutting.cut(form, flow, self._rng, self._run.time_left, effort)
+
+    def has_kept_up(self) -> bool:
+        """Whether the best plan is as good as the best legs, in the objective and in cost."""
+        legs = self._run.best_rank[:2] if self.best is None else self._run.form.rank(self.best)
+        pairs = [
+            pair for pair in zip(self._run.best_rank, legs, strict=False) if not isclose(*pair, rel_tol=_SAME)
+        ]
+        return not pairs or pairs[0][0] < pairs[0][1]
+
+
+def highs(run: Run) -> Ending:
+    """`highs`."""
+    from models.exact.lane_model import solve
+
+    return _alone(solve, run)
+
+
+def cpsat(run: Run) -> Ending:
+    """`cpsat`."""
+    from models.exact.cpsat import solve
+
+    return _alone(solve, run)
+
+
+def exact_half(run: Run) -> Ending:
+    """The exact half of `auto`. With nothing left to prove or try, it searches as the other half does."""
+    run.cut = Cutter(run)
+    small = len(run.form.lanes) <= _MOST_LEGS or run.evaluations
+    ending = _on_legs(_highs_directly, run) if small else Ending("finished")
+    if ending.stopped_by == "finished" and run.cut.best is not None:
+        ending = _after_legs(_highs_directly, run)
+    if ending.stopped_by == "finished" and not run.evaluations:
+        run.seed += 1
+        run.send("method", "agwo-plus")
+        return search(run, second=True)
+    return ending
+
+
+def _highs_directly(run: Run) -> Ending:
+    from models.exact import highs
+    from models.exact.program import build_program, plainly_infeasible
+
+    if plainly_infeasible(run.form):
+        return INFEASIBLE
+    program = build_program(run.form)
+    columns = highs.Columns(program.trips, program.solution, program.objective(by_cost=True))
+    return highs.prove(highs.load(program, program.objective()), columns, run)
+
+
+def _alone(solve: Solver, run: Run) -> Ending:
+    run.cut = Cutter(run)
+    _on_fixed_routes(solve, run, _FIRST_SHARE)
+    ending = _on_legs(solve, run)
+    return _after_legs(solve, run) if ending.stopped_by == "finished" else ending
+
+
+def _on_legs(solve: Solver, run: Run) -> Ending:
+    assert isinstance(run.cut, Cutter)
+    ending = solve(run)
+    if ending.infeasible or ending.stopped_by == "time_limit" or run.cut.best is None:
+        return ending
+    # Other legs may tie with these and be easier to cut. Slightly changed costs find them.
+    form, rng, until = run.form, np.random.default_rng(run.seed), (1 - _TIE_SHARE) * min(run.time_left(), 1e9)
+    latest = run.cut.best
+    assert isinstance(form.lanes, Legs)
+    for _ in range(_MOST_TIES if len(run.cut.best) > _FEW_LEGS else 1):
+        run.take_shared()
+        if run.cut.has_kept_up() or run.time_left() <= until:
+            break
+        change = rng.random(len(form.lanes)) - _JOINING * crossing(form.lanes, latest)
+        perturbed = replace(form.lanes, trip_cost=form.lanes.trip_cost * (1 + _PERTURBATION * change))
+        solve(nested := run.nested(replace(form, lanes=perturbed, fixed=None), run.time_left() - until))
+        if nested.best is not None:
+            run.offer(latest := nested.best)
+    settled = run.is_solved() or ending.stopped_by == "proof"
+    return Ending("proof" if settled and run.cut.has_kept_up() else "finished")
+
+
+def _on_fixed_routes(solve: Solver, run: Run, share: float) -> None:
+    if fixed_routes_may_win(run):
+        solve(nested := on_fixed_routes(run, share * run.time_left()))
+        cut_afresh(run, nested)
+
+
+def _after_legs(solve: Solver, run: Run) -> Ending:
+    form = run.form
+    if listed := all_tours(form):
+        exact = run.nested(
+            listed.form, run.time_left() / 2, lambda trips: run.offer_tours(listed.tours(trips))
+        )
+        if (ending := solve(exact)).infeasible:
+            return INFEASIBLE
+        run.prove(exact.bound)
+        if ending.stopped_by == "proof":
+            return ending
+    trucks = form.rows_of("minutes")[form.entry_row] & (form.entry_value < 0)
+    for margin in _MARGINS:
+        shorter = replace(form, entry_value=form.entry_value * (1 - margin * trucks), fixed=None)
+        if not run.time_left() or solve(nested := run.nested(shorter, run.time_left() / 4)).infeasible:
+            break
+        if nested.best is not None:
+            run.offer(nested.best)
+            if run.best_rank[0] <= nested.best_rank[0]:
+                break
+    run.take_shared()
+    _on_fixed_routes(solve, run, 0.5)
+    return Ending("finished" if run.time_left() else "time_limit")
+
+
+def explain(run: Run) -> Ending:
+    """The diagnosis, once this module has loaded the search that cuts its remedies into tours."""
+    from minehaul.planning import explaining
+
+    return explaining.explain(run)

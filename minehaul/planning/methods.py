@@ -1,0 +1,136 @@
+"""The one table of methods, used by `solve()`, the command line and the gap report.
+
+Entries name their function as text, so that reading the table loads no solver.
+"""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from instances.errors import InputError, suggestion
+
+Family = Literal["portfolio", "exact", "search", "greedy", "anytime", "custom"]
+
+_PACK = ("wolves", "generations", "decoder")
+_MIGRATION = (*_PACK, "migration", "equation_22")
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to plan. A `search` spends a budget of evaluations on a shared decoder."""
+
+    name: str
+    family: Family
+    function: str
+    """`module:function`, from an `models.form.run.Run` to an `Ending`."""
+    summary: str
+    options: tuple[str, ...] = ()
+    members: tuple["Method", ...] = ()
+    """The methods that a portfolio runs side by side."""
+    parallel: bool = False
+    """Whether it uses more than one core."""
+    most_binaries: int | None = None
+    """Its limit on trucks × routes, if it has one."""
+    free: str | None = None
+    """Its function under free routing, if it has one."""
+
+
+_AGWO_PLUS = Method(
+    "agwo-plus",
+    "anytime",
+    "heuristics.annealing.search:solve",
+    "AGWO rebuilt for large fleets",
+    ("wolves", "migration", "equation_22", "pack"),
+    free="heuristics.tours.search:solve",
+)
+_FIXING = Method(
+    "highs",
+    "exact",
+    "minehaul.planning.fixed:exact_half",
+    "HiGHS, given the heuristic's plans",
+    free="minehaul.planning.free:exact_half",
+)
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method(
+            "auto",
+            "portfolio",
+            "",
+            "The best plan and the best bound that the time limit allows",
+            members=(_FIXING, _AGWO_PLUS),
+            parallel=True,
+        ),
+        Method(
+            "highs",
+            "exact",
+            "models.exact.lane_model:solve",
+            "The lane model in Pyomo, solved by HiGHS",
+            free="minehaul.planning.free:highs",
+        ),
+        Method(
+            "highs-per-truck",
+            "exact",
+            "models.exact.truck_model:solve",
+            "Equations 1-9 with a binary for each truck, pit and crusher, solved by HiGHS",
+            most_binaries=250_000,
+        ),
+        Method(
+            "cpsat",
+            "exact",
+            "models.exact.cpsat:solve",
+            "The lane model in OR-Tools CP-SAT",
+            parallel=True,
+            free="minehaul.planning.free:cpsat",
+        ),
+        Method(
+            "agwo",
+            "search",
+            "heuristics.paper.searches:agwo",
+            "The paper's algorithm, equations 10-22",
+            _MIGRATION,
+        ),
+        Method("gwo", "search", "heuristics.paper.searches:gwo", "Grey wolves without migration", _PACK),
+        Method(
+            "ga", "search", "heuristics.paper.searches:ga", "A genetic algorithm (a reconstruction)", _PACK
+        ),
+        Method(
+            "afoa",
+            "search",
+            "heuristics.paper.searches:afoa",
+            "Adaptive fruit flies (a reconstruction)",
+            _PACK,
+        ),
+        Method(
+            "random",
+            "search",
+            "heuristics.paper.searches:random",
+            "Control: the decoder with no search",
+            _PACK,
+        ),
+        Method("greedy", "greedy", "heuristics.paper.searches:greedy", "Control: nearest crusher first"),
+        _AGWO_PLUS,
+    )
+}
+
+
+def fixed_routes_only(name: str) -> InputError:
+    """The refusal of a method that knows only fixed routes."""
+    able = ", ".join(method.name for method in METHODS.values() if method.free or method.members)
+    return InputError(
+        f"{name}: plans only fixed routes; for free routing use {able}, or else pass --routing fixed"
+    )
+
+
+def lookup(name: str) -> Method:
+    """The table's entry for a name, or an entry for a researcher's own `module:function`."""
+    if name in METHODS:
+        return METHODS[name]
+    if re.fullmatch(r"[\w.]+:\w+", name):
+        function = "minehaul.planning.custom:solve"
+        return Method(name, "custom", function, "A researcher's own method", _PACK, free=function)
+    hint = suggestion(name, METHODS) or "."
+    raise InputError(
+        f"method: unknown method {name!r}{hint} Choose from {', '.join(METHODS)}, or module:function"
+    )

@@ -1,0 +1,216 @@
+"""Arranging a plan's trips among its trucks, so that they are tipped in time.
+
+Each round plays some shifts. On the waits that they show, a few of the late trucks then look for a better
+share or order of trips. It stops as soon as the plan holds up, so that tours stay easy to follow.
+"""
+
+import math
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.checker import check
+from instances.plan import Plan
+from instances.terms import Objective
+from minehaul.planning.queues import moves
+from minehaul.planning.queues.forecast import Forecast, Steps
+from minehaul.planning.queues.trucks import Truck, plan_of, trucks_of
+from models.simulation.layout import Layout
+from models.simulation.outcome import ALLOWED_SHORTFALL
+from models.simulation.shifts import draw, drive
+
+_JUDGING_LOADS = 250_000
+_TRIES = 40  # changes that a late truck looks at in one round
+_LATE_SHARE = 0.12  # of the trucks, changed in one round
+_PATIENCE = 20  # rounds without a gain
+_WORTH_TRYING = 0.75  # the chance of missing an extra load
+_AIM = 0.96 * ALLOWED_SHORTFALL
+
+# What else is weighed against the tonnes lost, in loads.
+_FOR_A_STEP = 0.02
+_FOR_A_TRIP = 0.25  # for each mean trip's worth of the objective
+_FOR_WAITING = 0.15  # for each cycle of it, since it delays others too
+
+
+class Trial(NamedTuple):
+    """A plan, and what it did in simulated shifts."""
+
+    plan: Plan
+    tipped_t: float
+    shortfall_t: float
+    shortfall: float
+    """The same, as a fraction of the planned tonnes."""
+    holds: bool
+    """With room for the error of that estimate."""
+
+
+class Arranger:
+    """Arranges the plans of one mine. Its random numbers serve the search alone."""
+
+    def __init__(self, layout: Layout, objective: Objective, variation: float, seed: int) -> None:
+        self._layout, self._objective, self._variation = layout, objective, variation
+        self._rng, self._random = np.random.default_rng([seed, 1]), Random(seed)
+        self._free = layout.instance.routing == "free"
+        self._steps = Steps(layout, objective)
+
+    def judge(self, plan: Plan) -> Trial:
+        """Play a plan for enough shifts to say whether it holds up."""
+        layout, schedule = self._layout, self._layout.schedule(plan)
+        loads, planned = len(schedule.trips), layout.table.payload_t[schedule.trips].sum() or 1.0
+        runs = min(300, max(3, _JUDGING_LOADS // max(loads, 1))) if self._variation else 1
+        tonnes = drive(layout, schedule, draw(self._rng, self._variation, runs, loads), True).tonnes()
+        short = layout.shortfall(layout.delivered(tonnes)) / planned
+        holds = short.mean() + 2 * short.std() / runs**0.5 <= _AIM
+        return Trial(
+            plan,
+            float(tonnes.sum(axis=1).mean()),
+            float(short.mean() * planned),
+            float(short.mean()),
+            bool(holds),
+        )
+
+    def arrange(self, plan: Plan, most_added: int, deadline: float, found: Callable[[Trial], None]) -> Trial:
+        """Rearrange until the plan holds up, or gains no more. Then add a truck, and go on.
+
+        `found` hears of the best plan before each truck is added, and of the last.
+        """
+        trucks, added = trucks_of(plan), 0
+        if self._objective == "tonnes":
+            trucks = self._filled(trucks, (time.monotonic() + deadline) / 2)
+        while True:
+            trucks, trial = self._improve(trucks, deadline)
+            found(trial)
+            enough = trial.holds and self._objective != "tonnes"
+            if enough or added >= most_added or time.monotonic() > deadline:
+                return trial
+            wanted = min(most_added - added, math.ceil(len(trucks) * max(trial.shortfall - _AIM, 1e-9) / 2))
+            if not (spares := self._spares(trucks, wanted)):
+                return trial
+            trucks, added = trucks + spares, added + len(spares)
+
+    def _improve(self, trucks: list[Truck], deadline: float) -> tuple[list[Truck], Trial]:
+        best, least, stale, worth_judging = trucks, math.inf, 0, ALLOWED_SHORTFALL
+        for number in range(2**31):
+            seen = self._forecast(trucks)
+            lost, shortfall = seen.loss, seen.shortfall
+            if shortfall < worth_judging and self._objective != "tonnes":
+                if (trial := self.judge(plan_of(self._layout.instance, trucks))).holds:
+                    return trucks, trial
+                worth_judging = (worth_judging + shortfall * _AIM / max(trial.shortfall, _AIM)) / 2
+            stale = 0 if lost < 0.98 * least else stale + 1
+            if lost < least:
+                best, least = trucks, lost
+            if not lost or stale > (_PATIENCE if self._free else 3) or time.monotonic() > deadline:
+                break
+            if number % 8:
+                trucks = self._round(trucks, seen, deadline)
+            else:  # at the start the earlier truck loads first, so the most pressed go in front
+                trucks = [trucks[index] for index in np.argsort(seen.first_wait - seen.finish, kind="stable")]
+        best = [truck for truck in best if truck.loads]
+        return best, self.judge(plan_of(self._layout.instance, best))
+
+    def _forecast(self, trucks: list[Truck]) -> Forecast:
+        return Forecast(self._steps, trucks, self._variation, self._rng)
+
+    def _filled(self, trucks: list[Truck], deadline: float) -> list[Truck]:
+        """For the most tonnes, a truck with time to spare repeats a load, wherever the limits allow."""
+        instance, trucks, grown = self._layout.instance, trucks[:], True
+        while grown and time.monotonic() < deadline:
+            seen, grown = self._forecast(trucks), False
+            for index in np.argsort(seen.finish).tolist():
+                truck = trucks[index]
+                old = seen.tour(index, truck)
+                for place in {load: place for place, load in enumerate(truck.loads)}.values():
+                    longer = truck._replace(loads=truck.loads[: place + 1] + truck.loads[place:])
+                    if not (old and (new := seen.tour(index, longer))) or time.monotonic() > deadline:
+                        continue
+                    finish = seen.finish[index]
+                    if seen.lost(finish + new[0] - old[0], longer) - seen.lost(finish, truck) < _WORTH_TRYING:
+                        tried = [*trucks[:index], longer, *trucks[index + 1 :]]
+                        if check(instance, plan_of(instance, tried)).feasible:
+                            trucks, grown = tried, True
+                            break
+        return trucks
+
+    def _round(self, trucks: list[Truck], seen: Forecast, deadline: float) -> list[Truck]:
+        """Some late trucks each make their best change. No truck changes twice."""
+        trucks, random, changed = trucks[:], self._random, set[int]()
+        before = [seen.tour(index, truck) or (0.0, 0.0, 0.0, 0.0) for index, truck in enumerate(trucks)]
+        finish, loads = seen.finish.tolist(), sum(len(truck.loads) for truck in trucks)
+        lost = [seen.lost(minute, truck) for minute, truck in zip(finish, trucks, strict=True)]
+        cycle, trip_value = sum(finish) / loads or 1.0, sum(old[2] for old in before) / loads or 1.0
+        cap = self._layout.instance.co2_cap_kg
+        co2_left = math.inf if cap is None else cap - sum(old[3] for old in before)
+
+        def gain(change: moves.Change) -> tuple[float, float]:
+            total = emitted = 0.0
+            for index, truck in change.items():
+                if index in changed or (new := seen.tour(index, truck)) is None:
+                    return -math.inf, 0.0
+                later, waited, value, co2_kg = (a - b for a, b in zip(new, before[index], strict=True))
+                total += lost[index] - seen.lost(finish[index] + later, truck)
+                total -= _FOR_A_TRIP * value / trip_value + _FOR_WAITING * waited / cycle
+                emitted += co2_kg
+            return (total if emitted <= co2_left else -math.inf), emitted
+
+        partners = defaultdict(list)
+        for index, truck in enumerate(trucks):
+            partners[self._fellows(truck)].append(index)
+            if not truck.loads and self._free:
+                partners[self._fellows(truck)] += [index] * 4
+        late = sorted(
+            (i for i in range(len(trucks)) if lost[i] > 0.01), key=lambda i: -lost[i] * random.random()
+        )
+        for index in late[: max(2, int(_LATE_SHARE * len(trucks))) if self._free else None]:
+            others = partners[self._fellows(trucks[index])]
+            if index in changed or time.monotonic() > deadline:
+                continue
+            tried = []
+            for _ in range(_TRIES * (3 if len(trucks) < 40 else 1) if self._free else 2 * len(others) - 2):
+                other = min(random.choice(others), random.choice(others), key=finish.__getitem__)
+                if self._free or other != index:
+                    change = (moves.exchange if self._free else moves.hand_over)(trucks, index, other, random)
+                    tried.append((*gain(change), change))
+            best, chosen = 0.005, None
+            for total, emitted, change in sorted(tried, key=lambda option: -option[0])[:6]:
+                if total > best:
+                    more = sum(truck.steps() - trucks[i].steps() for i, truck in change.items()) * self._free
+                    if total - _FOR_A_STEP * more > best:
+                        best, chosen = total - _FOR_A_STEP * more, (emitted, change)
+            if chosen:
+                co2_left -= chosen[0]
+                for i, truck in chosen[1].items():
+                    trucks[i] = truck
+                    changed.add(i)
+        return trucks
+
+    def _fellows(self, truck: Truck) -> tuple[object, ...]:
+        """Trucks that agree in this can share trips."""
+        return (truck.type,) if self._free else (truck.type, truck.loads[:1])
+
+    def _spares(self, trucks: list[Truck], wanted: int) -> list[Truck]:
+        """More trucks for the types that lose most, or on fixed routes the lanes, with a first load."""
+        fleet, used = self._layout.network.fleet, Counter(truck.type for truck in trucks)
+        lost = defaultdict[tuple[object, ...], float](float)
+        seen, latest, spares = self._forecast(trucks), {}, list[Truck]()
+        for index in np.argsort(seen.finish).tolist():
+            if len((truck := trucks[index]).loads) > 1:
+                lost[self._fellows(truck)] += fleet[truck.type].payload_t * seen.lost(
+                    seen.finish[index], truck
+                )
+                latest[self._fellows(truck)] = index
+        for fellows in sorted(lost, key=lambda fellows: -lost[fellows]):
+            truck = trucks[latest[fellows]]
+            count = fleet[truck.type].count
+            if len(spares) < wanted and lost[fellows] and (count is None or used[truck.type] < count):
+                used[truck.type] += 1
+                if self._free:
+                    spares.append(Truck(truck.type, (), truck.end_pit))
+                else:
+                    trucks[latest[fellows]] = truck._replace(loads=truck.loads[1:])
+                    spares.append(truck._replace(loads=truck.loads[:1]))
+        return spares

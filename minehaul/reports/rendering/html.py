@@ -1,0 +1,35 @@
+"""Filling the page templates. Every value is escaped, and its control characters are spelt out."""
+
+import base64
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from instances.errors import figure, printable
+from instances.files.output import write_text
+from minehaul.reports.rendering.blocks import filled
+from minehaul.reports.rendering.formats import amount, counted
+
+_BASE = Path(__file__).with_name("templates") / "base.html"
+
+
+def write_html(path: Path, template: Path = _BASE, **content: object) -> None:
+    """Write a page that needs no other file and runs no script. The base page takes `title` and `blocks`."""
+    pages = Environment(
+        loader=FileSystemLoader([template.parent, _BASE.parent]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters.update(amount=amount, figure=figure, counted=counted, filled=filled)
+    pages.filters["kind"] = lambda value: type(value).__name__.lower()
+    pages.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
+    write_text(path, pages.get_template(template.name).render(content))
+
+
+def _shown(value: object) -> object:
+    if isinstance(value, float):  # only coordinates reach here unformatted
+        return round(value, 2)
+    return printable(value) if isinstance(value, str) and not hasattr(value, "__html__") else value

@@ -1,0 +1,70 @@
+"""From a mine and a plan to a `Simulation`."""
+
+from itertools import chain
+
+import numpy as np
+
+from heuristics.dispatch.playing import play_live
+from instances.checker import check
+from instances.errors import InputError
+from instances.mine import Instance
+from instances.plan import Plan
+from instances.terms import VARIATION
+from models.simulation.layout import Layout
+from models.simulation.outcome import Dispatch, Simulation
+from models.simulation.shifts import play, refuse_bad, refuse_other_types
+from models.simulation.tally import figures
+
+_RUNS = 200
+_LOADS = {"plan": 4_000_000, "live": 20_000}  # by default, a large plan is played for about this many
+_LEAST_RUNS = 3
+_MOST_WARNINGS = 5
+
+
+def simulate(
+    instance: Instance,
+    plan: Plan,
+    *,
+    variation: float = VARIATION,
+    runs: int | None = None,
+    seed: int = 0,
+    dispatch: Dispatch = "plan",
+) -> Simulation:
+    """Play a plan through many shifts in which trucks queue, and say what it delivers.
+
+    `variation` is the coefficient of variation of every loading, drive and tipping. `runs` is 200 by
+    default, and fewer for a large plan. With `dispatch="live"`, a `Dispatcher` gives each truck its next
+    load. The plan may break limits: it is played all the same, with a warning.
+    """
+    refuse_other_types(instance, plan)
+    if dispatch not in ("plan", "live"):
+        raise InputError(f"dispatch: must be plan or live (got {dispatch!r})")
+    refuse_bad(variation=variation, seed=seed, runs=1 if runs is None else runs)
+    layout = Layout(instance)
+    broken = [f"On paper, {violation.text}." for violation in check(instance, plan).violations]
+    if len(broken) > _MOST_WARNINGS:
+        broken[_MOST_WARNINGS:] = [f"The plan breaks {len(broken)} rules in all; `check` lists them."]
+    schedule = layout.schedule(plan)
+    if runs is None:
+        runs = min(_RUNS, max(_LEAST_RUNS, _LOADS[dispatch] // max(1, len(schedule.trips))))
+    runs = int(runs) if variation else 1
+
+    rng = np.random.default_rng(seed)
+    if dispatch == "plan":
+        batches = play(layout, schedule, float(variation), runs, rng)
+    else:
+        batches = (play_live(layout, plan, float(variation), rng) for _ in range(runs))
+    first = next(batches)
+    measured = figures(layout, schedule, chain([first], batches))
+    simulation = Simulation(
+        **measured,
+        instance=instance.name,
+        dispatch=dispatch,
+        variation=variation,
+        runs=runs,
+        seed=int(seed),
+        assumed=instance.assumed,
+        warnings=broken,
+    )
+    loads = first.loads([tour.truck for tour in plan.tours()])
+    return simulation.model_copy(update={"loads": tuple(loads)})

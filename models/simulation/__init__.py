@@ -1,0 +1,1 @@
+"""What a plan delivers once trucks queue. It shares no arithmetic with the form."""

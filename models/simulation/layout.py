@@ -1,0 +1,205 @@
+"""A mine as the simulator sees it: stations, what is asked for, and a table of the trips that are driven."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instances.errors import InputError
+from instances.legs import Network
+from instances.mine import Instance
+from instances.plan import Plan
+from models.simulation.events import NO_STATION, STEPS
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+MAX_LOADS = 2_000_000
+
+
+class Trip(NamedTuple):
+    """One load, and the drive to the next pit."""
+
+    pit: str
+    crusher: str
+    next_pit: str
+    type: str
+
+
+class Station(NamedTuple):
+    """A shovel, or a crusher's tip."""
+
+    kind: str
+    name: str
+    bays: int
+
+
+class Ask(NamedTuple):
+    """A crusher or group, or a pit, road or target that asks for tonnes."""
+
+    kind: str
+    name: str
+    tonnes: float
+
+
+class Table(NamedTuple):
+    """Figures for each trip, by its number."""
+
+    minutes: Floats
+    """Planned, for each step."""
+    standing: Floats
+    """Minutes lost after the trip, by the truck's availability."""
+    station: Ints
+    """For each step."""
+    payload_t: Floats
+    cost: Floats
+    counted: Ints
+    """Pairs of a trip and an ask that it counts towards."""
+
+
+class Schedule(NamedTuple):
+    """Every truck's trips in driving order, one truck after another."""
+
+    trips: Ints
+    loads: Ints
+    """How many of them each truck has."""
+
+    @property
+    def truck(self) -> Ints:
+        """The truck of each trip."""
+        return np.repeat(np.arange(len(self.loads)), self.loads)
+
+
+def shift_of(instance: Instance) -> float:
+    """The length of the shift, or a refusal."""
+    if instance.shift_minutes is None:
+        raise InputError(
+            f"{instance.name}: queues need a shift, and this mine has none, so each truck makes one trip. "
+            "Set shift_minutes, with the trucks' speeds and the loading and tipping times"
+        )
+    return instance.shift_minutes
+
+
+class Layout:
+    """Trips are numbered as they are met, so a large mine costs no more than its plan."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.network, self.end = instance, Network(instance), shift_of(instance)
+        shovels = dict.fromkeys(pit.shovel_name for pit in instance.pits)
+        self.stations = [Station("shovel", name, 1) for name in shovels]
+        self.stations += [Station("tip", crusher.name, crusher.bays) for crusher in instance.crushers]
+        self._station = {station[:2]: s for s, station in enumerate(self.stations)}
+        self.asks: list[Ask] = []
+        self._asking: defaultdict[tuple[str | None, ...], list[int]] = defaultdict(list)
+        self._list_asks()
+        self.trips: list[Trip] = []
+        self._numbers: dict[Trip, int] = {}
+        self.rows: list[tuple[tuple[float, ...], float, tuple[int, ...], float, float]] = []
+        """The lines of `table`."""
+        self._counted: list[tuple[int, int]] = []
+        self._table: Table | None = None
+
+    def _list_asks(self) -> None:
+        def ask(kind: str, name: str, tonnes: float | None, *places: tuple[str | None, ...]) -> None:
+            if tonnes or kind in ("crusher", "group"):
+                for place in places:
+                    self._asking[place].append(len(self.asks))
+                self.asks.append(Ask(kind, name, tonnes or 0.0))
+
+        for crusher in self.instance.crushers:
+            ask("crusher", crusher.name, crusher.demand_t, ("to", crusher.name))
+        for group in self.instance.groups:
+            ask("group", group.name, group.demand_t, *{("to", name) for name in group.crushers})
+        for pit in self.instance.pits:
+            ask("pit", pit.name, pit.required_t, ("from", pit.name))
+        for road in self.instance.roads:
+            if road.required_t:
+                ask("road", road.label, road.required_t, ("on", road.pit, road.crusher, road.truck_type))
+        ask("total", "", self.instance.target_t, ())
+
+    def number(self, trip: Trip) -> int:
+        """The trip's line in the table."""
+        if (number := self._numbers.get(trip)) is None:
+            number = self._numbers[trip] = len(self.trips)
+            pit, crusher, next_pit, kind = trip
+            out, back = self.network.loaded(pit, crusher, kind), self.network.empty(crusher, next_pit, kind)
+            truck, shovel = self.network.fleet[kind], self.network.pits[pit].shovel_name
+            stations = (
+                self._station["shovel", shovel] if out.loading else NO_STATION,
+                NO_STATION,
+                self._station["tip", crusher] if out.tipping else NO_STATION,
+                NO_STATION,
+            )
+            minutes = (out.loading, out.driving, out.tipping, back.driving)
+            standing = (1 / truck.availability - 1) * (out.minutes + back.minutes)
+            self.trips.append(trip)
+            self.rows.append((minutes, standing, stations, truck.payload_t, out.cost + back.cost))
+            places = (
+                ("to", crusher),
+                ("from", pit),
+                ("on", pit, crusher, None),
+                ("on", pit, crusher, kind),
+                (),
+            )
+            self._counted += [(number, ask) for place in places for ask in self._asking.get(place, ())]
+            self._table = None
+        return number
+
+    @property
+    def table(self) -> Table:
+        """The figures of every trip met so far."""
+        if self._table is None:
+            minutes, standing, station, payload, cost = ([row[i] for row in self.rows] for i in range(5))
+            self._table = Table(
+                np.array(minutes, dtype=np.float64).reshape(-1, STEPS),
+                np.array(standing, dtype=np.float64),
+                np.array(station, dtype=np.int64).reshape(-1, STEPS),
+                np.array(payload, dtype=np.float64),
+                np.array(cost, dtype=np.float64),
+                np.array(self._counted, dtype=np.int64).reshape(-1, 2),
+            )
+        return self._table
+
+    def schedule(self, plan: Plan) -> Schedule:
+        """The trucks stand in the order of `plan.tours()`."""
+        if (loads := sum(row.trips for row in plan.trucks)) > MAX_LOADS:
+            raise InputError(
+                f"the plan's {loads:,} loads are past the limit of {MAX_LOADS:,} for a simulation"
+            )
+        tours = plan.tours()
+        alike = [(self.number(Trip(*t[:3], tour.type)), t.times) for tour in tours for t in tour.trips()]
+        numbers, times = np.array(alike, dtype=np.int64).reshape(-1, 2).T
+        counts = [sum(row.trips for row in tour.rows) for tour in tours]
+        return Schedule(np.repeat(numbers, times), np.array(counts, dtype=np.int64))
+
+    def bays(self, trucks: int) -> tuple[Ints, Floats]:
+        """Each station's first bay, and when each bay is first free. A tip with no bay never is."""
+        stated = np.array([station.bays for station in self.stations], dtype=np.int64)
+        bays = np.clip(stated, 1, max(trucks, 1))
+        return np.concatenate([[0], np.cumsum(bays)]), np.repeat(np.where(stated, 0.0, np.inf), bays)
+
+    def delivered(self, tonnes: Floats) -> Floats:
+        """From the tonnes of each trip to those of each ask, with a row for each shift."""
+        trip, ask = self.table.counted.T
+        return sums(tonnes[:, trip], ask, len(self.asks))
+
+    def missing(self, delivered: Floats) -> Floats:
+        """The tonnes that each ask lacks."""
+        missing: Floats = np.maximum(0.0, np.array([ask.tonnes for ask in self.asks]) - delivered)
+        return missing
+
+    def shortfall(self, delivered: Floats) -> Floats:
+        """For each shift, the tonnes missing from the crushers, groups, pits, roads or target: the most."""
+        kinds = np.unique([ask.kind for ask in self.asks], return_inverse=True)[1]
+        most: Floats = sums(self.missing(delivered), kinds, len(self.asks)).max(axis=1, initial=0.0)
+        return most
+
+
+def sums(values: Floats, labels: Ints, count: int) -> Floats:
+    """Add up each row's values by their labels, which run from 0 to `count`."""
+    rows = len(values)
+    places = labels + count * np.arange(rows)[:, None]
+    totals = np.bincount(places.ravel(), values.ravel(), rows * count)
+    return totals.astype(np.float64, copy=False).reshape(rows, count)

@@ -1,0 +1,127 @@
+"""What many simulated shifts of one plan came to."""
+
+from typing import Any, Literal
+
+from instances.record import FORMAT, Record
+from models.simulation.shifts import Load
+
+Dispatch = Literal["plan", "live"]
+ALLOWED_SHORTFALL = 0.005
+"""A plan holds up if its mean shortfall is at most this fraction of its tonnes."""
+
+
+class Delivery(Record):
+    """The tonnes of a crusher or group, or of a pit, road or target that asks for some."""
+
+    kind: str
+    name: str
+    asked_t: float
+    planned_t: float
+    tipped_t: float
+    shortfall_t: float
+
+
+class Grade(Record):
+    """The grade of a crusher's or a group's feed, over the shifts in which it had any."""
+
+    name: str
+    element: str
+    unit: str
+    lower: float | None
+    upper: float | None
+    planned: float | None
+    mean: float
+    p5: float
+    p95: float
+    within: float
+    """The fraction of those shifts that ended inside the window."""
+
+
+class Queue(Record):
+    """A shovel or a tip at work."""
+
+    kind: Literal["shovel", "tip"]
+    name: str
+    bays: int
+    loads: float
+    """Trucks that arrived."""
+    utilisation: float
+    waiting_minutes: float
+    late_waiting_minutes: float
+    """The part of the waiting that fell on trucks which then missed a load."""
+
+    @property
+    def label(self) -> str:
+        """Its name in a sentence."""
+        return f"shovel {self.name}" if self.kind == "shovel" else f"the tip at {self.name}"
+
+
+class Progress(Record):
+    """Tonnes tipped by a minute of the shift."""
+
+    minute: float
+    planned_t: float
+    """On paper: no queues, and no variation."""
+    tipped_t: float
+    p5_t: float
+    p95_t: float
+
+
+class Simulation(Record):
+    """A plan played through many shifts. Figures are means for one shift, unless they name a percentile."""
+
+    instance: str
+    dispatch: Dispatch
+    variation: float
+    runs: int
+    seed: int
+    shift_minutes: float
+    trucks: int
+    planned_t: float
+    tipped_t: float
+    tipped_p5_t: float
+    tipped_p95_t: float
+    shortfall_t: float
+    """Missing from what the crushers, groups, pits, roads or target ask for, whichever is most."""
+    shortfall_error_t: float
+    """The standard error of that mean."""
+    holds: bool
+    """Whether the shortfall is at most 0.5% of the planned tonnes."""
+    waiting_minutes: float
+    """Truck-minutes in queues."""
+    truck_utilisation: float
+    """The fraction of the trucks' shift that is spent loading, driving and tipping."""
+    match_factor: float | None
+    """Trucks × mean loading time, over shovels × mean cycle time, on paper. Above 1, trucks must wait."""
+    planned_cost: float
+    cost: float
+    """Of the trucks, and of the trips whose loads were tipped in time. Waiting is not charged."""
+    bottleneck: Queue | None
+    """Where the trucks that missed loads waited longest; if none did, where all waited longest."""
+    deliveries: tuple[Delivery, ...]
+    grades: tuple[Grade, ...]
+    queues: tuple[Queue, ...]
+    progress: tuple[Progress, ...]
+    assumed: str | None = None
+    warnings: tuple[str, ...] = ()
+    loads: tuple[Load, ...] = ()
+    """The first shift, load by load."""
+
+    @property
+    def cause(self) -> str:
+        """The bottleneck in a sentence. Empty if no truck waits."""
+        if (queue := self.bottleneck) is None:
+            return ""
+        return (
+            f"The bottleneck is {queue.label}: it is busy for {queue.utilisation:.0%} of the shift, "
+            f"and trucks wait there for {queue.waiting_minutes:,.0f} of their "
+            f"{self.waiting_minutes:,.0f} minutes in queues."
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of a JSON report. It leaves out the single loads."""
+        return {"format": FORMAT, **self.model_dump(mode="json", exclude={"loads"})}
+
+    def __repr_args__(self) -> list[tuple[str, Any]]:
+        shown = ("instance", "dispatch", "planned_t", "tipped_t", "shortfall_t", "waiting_minutes", "holds")
+        return [(field, getattr(self, field)) for field in shown]

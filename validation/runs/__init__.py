@@ -1,1 +1,0 @@
-"""Running a method in worker processes, within its deadline, to a checked result."""
