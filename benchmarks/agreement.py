@@ -17,8 +17,9 @@ from minehaul.planning.methods import METHODS
 from models.bounds.decomposition import bounds
 from models.bounds.relaxation import relax
 from models.bounds.sites import Sites
+from models.clock import Clock
 from models.form.dispatch import to_plan
-from models.form.form import Form, build_form
+from models.form.form import Form, FreeForm, build_form
 from models.form.run import Run
 
 _SECONDS = 5.0
@@ -135,10 +136,12 @@ def awkward_mine(seed: int) -> Instance:
 def claims(mine: Instance, form: Form, seed: int) -> Iterator[Claim]:
     """Each method in this process. The halves of `auto` take turns: its exact half gets the other's plan."""
     for name in ("cpsat", "highs", "auto"):
-        run, infeasible = Run(form, _SECONDS, seed, evaluations=2), False
+        run, infeasible = Run(form, Clock(_SECONDS), seed, evaluations=2), False
         for member in METHODS[name].members[::-1] or (METHODS[name],):
             run.memo.clear()
-            module, _, function = str(member.function if form.fixed is None else member.free).partition(":")
+            module, _, function = str(
+                member.function if not isinstance(form, FreeForm) else member.free
+            ).partition(":")
             try:
                 infeasible |= getattr(import_module(module), function)(run).infeasible
             except Exception as error:
@@ -157,8 +160,8 @@ def bound_claims(form: Form) -> Iterator[Claim]:
         run = Run(form)
         solved = relax(run)
         yield Claim("relaxation", solved is None, run.bound, None)
-        if solved and form.fixed is None and (form.most_trips >= 1).any():
-            best = max(bounds(Sites(form, solved[1]), Run(form, _BOUND_SECONDS).time_left))
+        if solved and not isinstance(form, FreeForm) and (form.most_trips >= 1).any():
+            best = max(bounds(Sites(form, solved[1]), Clock(_BOUND_SECONDS).left))
             yield Claim("decomposition", best == inf, best, None)
 
 

@@ -7,7 +7,7 @@ from math import inf
 
 
 class Clock:
-    """A time limit, and how much of it is spent. Time that is given back, as for compiling, does not count."""
+    """A time limit, and how much of it is spent. Time given back, as for compiling, does not count."""
 
     def __init__(self, limit: float = inf, spent: float = 0.0) -> None:
         self.limit = limit

@@ -20,7 +20,7 @@ class Budget:
         self._run = run
         self._most_moves = run.evaluations * MOVES_PER_EVALUATION if run.evaluations else inf
         self._began = time.monotonic()
-        late = min(_LEAST_SECONDS, run.time_limit, run.time_limit + _MOST_OVERRUN - run.seconds())
+        late = min(_LEAST_SECONDS, run.clock.limit, run.clock.limit + _MOST_OVERRUN - run.seconds())
         self._seconds = max(share * run.time_left(), late * (not moves), 0.1)
 
     @property

@@ -16,6 +16,7 @@ from heuristics.annealing.budget import Budget
 from heuristics.tours import cutting
 from heuristics.tours.circuits import decompose, flow_of, on_circuits, promising
 from models.bounds.relaxation import Relaxed, relax
+from models.form.form import free
 from models.form.lanes import Flags, Floats, Ints
 from models.form.legs import Legs, Tours
 from models.form.run import INFEASIBLE, Ending, Run
@@ -77,18 +78,16 @@ def cut_afresh(run: Run, fixed: Run, effort: float = 1.0) -> None:
 
 def fixed_routes_may_win(run: Run) -> bool:
     """Whether the relaxation on fixed routes leaves room for a plan as good as the best free one."""
-    assert run.form.fixed is not None
     if "fixed bound" not in run.memo:
-        trial = run.nested(run.form.fixed, run.time_left() / 2)
+        trial = run.nested(free(run.form).fixed, run.time_left() / 2)
         run.memo["fixed bound"] = trial.bound if len(trial.form.lanes) and relax(trial) else math.inf
     return bool(run.memo["fixed bound"] < run.best_rank[0])
 
 
 def on_fixed_routes(run: Run, seconds: float, evaluations: int | None = None) -> Run:
     """A run on fixed routes, each of whose plans is offered to `run`."""
-    legs, fixed = run.form.lanes, run.form.fixed
-    assert isinstance(legs, Legs)
-    assert fixed is not None
+    legs = free(run.form).lanes
+    fixed = free(run.form).fixed
     nested = run.nested(
         fixed, seconds, lambda trips: run.offer_tours(Tours.of_round_trips(legs, fixed.lanes, trips))
     )
@@ -111,7 +110,7 @@ class _Attempts:
             self._relaxation.values = form.trip_value + weight * legs.trip_cost
         self._choices = [shovels.Choice(form.most_trips >= 1, relaxed)]
         if form.max_shovels is not None:
-            budget = Budget(replace(run, time_limit=run.seconds() + run.time_left() / 2))
+            budget = Budget(replace(run, clock=run.clock.within(run.time_left() / 2)))
             self._choices = shovels.choose(self._relaxation, run.start, budget, self._rng)
         self._rows = np.append(np.flatnonzero(form.rows_of("fleet")), np.flatnonzero(form.rows_of("minutes")))
         self._margin, self._carbon = np.full(len(legs.working_minutes), margin), 1.0

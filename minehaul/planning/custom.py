@@ -21,6 +21,7 @@ from heuristics.paper.problem import Problem
 from instances.errors import InputError, suggestion
 from instances.plan import Plan
 from minehaul.planning.methods import fixed_routes_only
+from models.form.form import FreeForm
 from models.form.lanes import Floats
 from models.form.run import Ending, Run
 
@@ -96,7 +97,7 @@ def solve(run: Run) -> Ending:
         if not isinstance(plan, Plan | None):
             raise TypeError(f"it returned a {type(plan).__name__}, not a Plan or None")
         return Ending("finished", plan=plan)
-    if run.form.fixed is not None:
+    if isinstance(run.form, FreeForm):
         raise fixed_routes_only(run.options["function"])
     if not len(run.form.lanes):
         return Ending("finished", evaluations=0)

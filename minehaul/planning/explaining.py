@@ -6,7 +6,7 @@ from importlib import import_module
 import numpy as np
 
 from models.diagnosis import infeasibility
-from models.form.form import Form
+from models.form.form import Form, FreeForm
 from models.form.lanes import Ints
 from models.form.legs import Legs
 from models.form.run import Ending, Run
@@ -18,8 +18,10 @@ def explain(run: Run) -> Ending:
     """Send a diagnosis. A small mine on fixed routes never pays for loading a heuristic."""
 
     def search(form: Form) -> Ints | None:
-        trial = Run(form, run.time_left(), evaluations=_EVALUATIONS)
-        import_module(f"heuristics.{'annealing' if form.fixed is None else 'tours'}.search").solve(trial)
+        trial = Run(form, run.clock, evaluations=_EVALUATIONS)
+        import_module(f"heuristics.{'tours' if isinstance(form, FreeForm) else 'annealing'}.search").solve(
+            trial
+        )
         return trial.best
 
     def cut(flow: Ints) -> Ints | None:

@@ -17,6 +17,7 @@ from heuristics.tours.empties import crossing
 from heuristics.tours.search import cut_afresh, fixed_routes_may_win, on_fixed_routes
 from heuristics.tours.search import solve as search
 from models.form.enumeration import all_tours
+from models.form.form import free
 from models.form.lanes import Ints
 from models.form.legs import Legs, Tours
 from models.form.run import INFEASIBLE, Ending, Run
@@ -123,7 +124,7 @@ def _on_legs(solve: Solver, run: Run) -> Ending:
             break
         change = rng.random(len(form.lanes)) - _JOINING * crossing(form.lanes, latest)
         perturbed = replace(form.lanes, trip_cost=form.lanes.trip_cost * (1 + _PERTURBATION * change))
-        solve(nested := run.nested(replace(form, lanes=perturbed, fixed=None), run.time_left() - until))
+        solve(nested := run.nested(replace(free(form).uncut(), lanes=perturbed), run.time_left() - until))
         if nested.best is not None:
             run.offer(latest := nested.best)
     settled = run.is_solved() or ending.stopped_by == "proof"
@@ -137,7 +138,7 @@ def _on_fixed_routes(solve: Solver, run: Run, share: float) -> None:
 
 
 def _after_legs(solve: Solver, run: Run) -> Ending:
-    form = run.form
+    form = free(run.form)
     if listed := all_tours(form):
         exact = run.nested(
             listed.form, run.time_left() / 2, lambda trips: run.offer_tours(listed.tours(trips))
@@ -149,7 +150,7 @@ def _after_legs(solve: Solver, run: Run) -> Ending:
             return ending
     trucks = form.rows_of("minutes")[form.entry_row] & (form.entry_value < 0)
     for margin in _MARGINS:
-        shorter = replace(form, entry_value=form.entry_value * (1 - margin * trucks), fixed=None)
+        shorter = replace(form.uncut(), entry_value=form.entry_value * (1 - margin * trucks))
         if not run.time_left() or solve(nested := run.nested(shorter, run.time_left() / 4)).infeasible:
             break
         if nested.best is not None:

@@ -19,7 +19,7 @@ from instances.terms import WIDENING
 from models.bounds.relaxation import relax
 from models.exact.keeping import Earlier, Keeping
 from models.form.dispatch import to_tours, to_trips
-from models.form.form import Form
+from models.form.form import Form, FreeForm, free
 from models.form.lanes import Floats, Ints
 from models.form.legs import Legs, Tours
 from models.form.run import Ending, Offer, Run
@@ -135,16 +135,16 @@ def _rest(run: Run, taken: Floats) -> Form:
     amounts = {limit[:5]: amount for limit, amount in zip(whole.limits, taken, strict=True)}
     working = whole.lanes.shovel[(run.start > 0) & (whole.lanes.payload_t > 0)]
 
-    def less(form: Form, own: Floats, fixed: Form | None) -> Form:
-        rest = replace(form.less(own), max_shovels=None, fixed=fixed)
+    def less(form: Form, own: Floats) -> Form:
+        rest = replace(form.less(own), max_shovels=None)
         if form.max_shovels is not None:  # the best plan's shovels
             rest.most_trips[(form.lanes.payload_t > 0) & ~np.isin(form.lanes.shovel, working)] = 0
         return rest
 
-    if whole.fixed is None:
-        return less(whole, taken, None)
+    if not isinstance(whole, FreeForm):
+        return less(whole, taken)
     own = np.array([amounts.get(limit[:5], 0.0) for limit in whole.fixed.limits])
-    return less(whole, taken, less(whole.fixed, own, None))
+    return replace(free(less(whole, taken)), fixed=less(whole.fixed, own))
 
 
 def _drivable(mine: Instance, plan: Plan) -> Iterator[Tour]:

@@ -14,7 +14,7 @@ from instances.errors import figure
 from instances.limits import LIMITS
 from models.exact import highs
 from models.exact.program import Program, build_program, plainly_infeasible
-from models.form.form import Form
+from models.form.form import Form, FreeForm
 from models.form.lanes import Ints
 from models.form.rows import Limit, Side
 
@@ -105,7 +105,7 @@ def least_repair(form: Form, free: Sequence[Key], seconds: float, cut: Cut | Non
         return None
     trips = program.trips(solver.getSolution().col_value[:whole])
     least = repair_for(form, free, trips, cut_short=status != highs.Status.kOptimal)
-    if form.fixed is None:
+    if not isinstance(form, FreeForm):
         return least
     assert cut is not None
     real = None if (driven := cut(trips)) is None else repair_for(form, sides(form), driven, cut_short=True)

@@ -9,6 +9,7 @@ import numpy as np
 from models.bounds.relaxation import Relaxed, cheapest_by_site
 from models.exact import highs
 from models.exact.program import Program, build_program
+from models.form.form import FreeForm
 from models.form.lanes import Ints
 from models.form.run import Run
 
@@ -40,7 +41,7 @@ class Keeping:
         assert run.start is not None
         form, self._earlier = run.form, earlier
         lanes = usable = np.flatnonzero(form.most_trips >= 1)
-        if len(usable) > _FEW_LANES and form.fixed is None:
+        if len(usable) > _FEW_LANES and not isinstance(form, FreeForm):
             cheap = cheapest_by_site(
                 form, usable, relaxed.reduced / form.lanes.size_t, _PER_PIT, _PER_CRUSHER
             )

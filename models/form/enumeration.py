@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from models.form.form import Form
+from models.form.form import Form, FreeForm
 from models.form.lanes import Ints, Lanes
 from models.form.legs import Legs, Tours
 from models.form.rows import Limit
@@ -29,10 +29,9 @@ class AllTours(NamedTuple):
         return Tours(first, driven[::2], driven[1::2], len(changes))
 
 
-def all_tours(form: Form) -> AllTours | None:
+def all_tours(form: FreeForm) -> AllTours | None:
     """None if the mine has too many tours to list."""
     legs = form.lanes
-    assert isinstance(legs, Legs)
     if legs.first_truck > _MOST_TOURS // 10 or not (walks := _walks(legs, form.most_trips.tolist())):
         return None
     kind, count = legs.kind[[walk[0] for walk in walks]], len(legs)
@@ -56,7 +55,7 @@ def all_tours(form: Form) -> AllTours | None:
         for side in ("lower", "upper", "stated_lower", "stated_upper")
     }
     sides["limits"] = (*form.limits, *[Limit("balance", "", None, None)] * count)
-    tied = replace(form, lanes=lanes, entry_lane=lane[order], entry_row=row[order], fixed=None, **sides)
+    tied = replace(form.uncut(), lanes=lanes, entry_lane=lane[order], entry_row=row[order], **sides)
     tied = replace(tied, entry_value=value[order].astype(np.float64))
     return AllTours(tied, walks)
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -40,8 +40,6 @@ class Form:
     stated_upper: Floats
     max_shovels: int | None
     """None when it cannot bind."""
-    fixed: Form | None = None
-    """Under free routing, where the lanes are `Legs`, the same mine on fixed routes."""
 
     @cached_property
     def lane_start(self) -> Ints:
@@ -88,9 +86,7 @@ class Form:
         fit = np.floor(self.upper[self.entry_row[capped]] / self.entry_per_trip[capped] * (1 + 1e-12) + 1e-9)
         most = np.full(len(self.lanes), np.inf)
         np.minimum.at(most, self.entry_lane[capped], fit)
-        if isinstance(legs := self.lanes, Legs):
-            most = np.minimum(most, most[legs.truck_lanes][legs.kind] * legs.per_shift)
-        return most
+        return self.lanes.within_fleet(most)
 
     @property
     def trip_value(self) -> Floats:
@@ -176,7 +172,7 @@ class Form:
         ).all()
         return bool(within) and (self.max_shovels is None or self.shovels(trips) <= self.max_shovels)
 
-    def less(self, taken: Floats) -> Form:
+    def less(self, taken: Floats) -> Self:
         """What is left of each row once this much is taken. A mean that is now broken becomes a demand."""
         lower, upper = self.lower - taken, self.upper - taken
         flip = self.means & (upper < 0)
@@ -186,9 +182,28 @@ class Form:
             self, entry_value=values, lower=lower, upper=upper, stated_lower=lower, stated_upper=upper
         )
 
-    def as_stated(self) -> Form:
+    def as_stated(self) -> Self:
         """The same rows, not rounded to whole loads."""
         return replace(self, lower=self.stated_lower, upper=self.stated_upper)
+
+
+@dataclass(frozen=True)
+class FreeForm(Form):
+    """The form of free routing. Legs that meet its rows are a plan only once they are cut into tours."""
+
+    lanes: Legs
+    fixed: Form
+    """The same mine on fixed routes."""
+
+    def uncut(self) -> Form:
+        """The same rows, with any legs that meet them taken for a plan."""
+        return Form(*(getattr(self, field.name) for field in fields(Form)))
+
+
+def free(form: Form) -> FreeForm:
+    """The form of a method that is chosen only for free routing."""
+    assert isinstance(form, FreeForm)
+    return form
 
 
 def build_form(instance: Instance, objective: Objective = "cost") -> Form:
@@ -205,7 +220,7 @@ def build_form(instance: Instance, objective: Objective = "cost") -> Form:
         trucks = np.arange(len(legs)) >= legs.first_truck
         legs = replace(legs, trip_cost=trucks + 1e-3 * legs.minutes / legs.working_minutes[legs.kind])
     rows = [*build_rows(instance, legs, objective, legs.truck_lanes), *leg_rows(legs)]
-    return replace(assemble(objective, legs, rows, instance.max_shovels), fixed=fixed)
+    return FreeForm(**vars(assemble(objective, legs, rows, instance.max_shovels)), fixed=fixed)
 
 
 def assemble(objective: Objective, lanes: Lanes, rows: list[Row], most: int | None) -> Form:

@@ -45,6 +45,10 @@ class Lanes:
         """The fewest trucks that make these trips."""
         return -(-trips // self.trips_per_truck)
 
+    def within_fleet(self, most: Floats) -> Floats:
+        """The most trips on each lane, given what its own rows allow. Those count its trucks already."""
+        return most
+
     def truck_by_truck(self, trips: Ints) -> tuple[Ints, Ints]:
         """Each truck's lane and trips, by type. A lane's trips are spread over its fewest trucks."""
         used = np.flatnonzero(trips)

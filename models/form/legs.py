@@ -39,6 +39,10 @@ class Legs(Lanes):
         role = self.kind * 2 + (self.payload_t > 0)
         return role * (self.pit.max() + 1) + self.pit, role * (self.crusher.max() + 1) + self.crusher
 
+    def within_fleet(self, most: Floats) -> Floats:
+        """A leg is in no fleet's row, but cannot be driven more often than all its type's trucks could."""
+        return np.minimum(most, most[self.truck_lanes][self.kind] * self.per_shift)
+
     def find_loaded(self, pit: Ints, crusher: Ints, kind: Ints) -> Ints:
         """Where these loaded legs stand; -1 for one that does not exist."""
         return self.part(slice(self.first_empty)).find(pit, crusher, kind)

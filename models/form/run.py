@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from instances.terms import PROVED_GAP, StopReason, relative_gap
-from models.form.form import Form
+from models.clock import Clock
+from models.form.form import Form, FreeForm
 from models.form.lanes import Ints
 from models.form.legs import Legs, Tours
 
@@ -71,7 +72,7 @@ class Run:
     """One method's task. Plans and bounds are sent out when found, as the run may be ended at any time."""
 
     form: Form
-    time_limit: float = inf
+    clock: Clock = field(default_factory=Clock)
     seed: int = 0
     evaluations: int | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
@@ -79,7 +80,6 @@ class Run:
     """An earlier plan to begin from. It may break limits."""
     instance: Instance | None = None
     """Given only to the methods that read it."""
-    began: float = field(default_factory=time.monotonic)
     send: Callable[[str, Any], None] = _discard
     shared: Offer | None = None
     """The latest plan from a method that runs beside this one."""
@@ -97,11 +97,11 @@ class Run:
 
     def seconds(self) -> float:
         """Time spent so far."""
-        return time.monotonic() - self.began
+        return self.clock.seconds()
 
     def time_left(self) -> float:
         """Time until the deadline, and 0 after it."""
-        return max(0.0, self.time_limit - self.seconds())
+        return self.clock.left()
 
     def load(self, load_kernels: Callable[[Callable[[], None]], None]) -> None:
         """Load kernels that not every run needs. Compiling them does not count against the time limit."""
@@ -113,12 +113,13 @@ class Run:
 
         load_kernels(announce)
         if began:
-            self.began += (now := time.time()) - began[0]
+            now = time.time()
+            self.clock.give_back(now - began[0])
             self.send("loaded", (began[0], now))
 
     def offer(self, trips: Ints, evaluations: int | None = None) -> bool:
         """Keep and send a plan if it meets every limit and is the best so far. Returns whether it was."""
-        if self.form.fixed is None:
+        if not isinstance(self.form, FreeForm):
             return self._send(Offer.of(trips), evaluations)
         assert self.cut is not None
         promising = self.form.rank(trips) < self.best_rank[:2] and self.form.allows(trips)
@@ -141,10 +142,10 @@ class Run:
             if kind == "plan" and on_plan:
                 on_plan(content.trips(form))
             elif kind in ("compiling", "loaded"):
-                self.began += content[1] - content[0] if content else 0.0
+                self.clock.give_back(content[1] - content[0] if content else 0.0)
                 self.send(kind, content)
 
-        return Run(form, min(seconds, self.time_left()), self.seed, options=self.options, send=send)
+        return Run(form, self.clock.within(seconds), self.seed, options=self.options, send=send)
 
     def prove(self, bound: float, source: str | None = None) -> None:
         """Send a proved lower bound, if it is the best so far. `source` is by default the method."""

@@ -9,6 +9,7 @@ from instances.plan import Plan
 from instances.result import Check
 from instances.terms import sense
 from minehaul.planning.methods import METHODS
+from models.clock import Clock
 from models.form.dispatch import to_plan
 from models.form.form import build_form
 from models.form.run import Ending, Run
@@ -28,7 +29,8 @@ def solve_here(mine, method, objective="cost", **task):
     entry = METHODS[method]
     member = (entry.members or (entry,))[0]
     module, _, name = (member.function if mine.routing == "fixed" else member.free).partition(":")
-    run = Run(build_form(mine, objective), instance=mine, **task)
+    clock = Clock(task.pop("time_limit", float("inf")))
+    run = Run(build_form(mine, objective), clock, instance=mine, **task)
     ending = getattr(import_module(module), name)(run)
     plan = None if run.best is None else to_plan(mine, run.form.lanes, run.best, run.best_tours)
     return Outcome(ending, run.bound, plan, None if plan is None else check(mine, plan))

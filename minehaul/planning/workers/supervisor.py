@@ -14,7 +14,7 @@ from instances.terms import PROVED_GAP, StopReason, relative_gap, sense
 from minehaul.planning.methods import Method
 from minehaul.planning.workers import pool
 from minehaul.planning.workers.worker import compile_credit
-from models.form.form import Form
+from models.form.form import Form, FreeForm
 from models.form.run import Ending, Offer, Rank
 
 _GRACE = 0.25  # seconds past the deadline in which a method may still finish by itself
@@ -89,7 +89,7 @@ class Supervisor:
                 self._running[-1].worker.wake = wake
             for index, member in enumerate(self._running):
                 function = member.method.function
-                if self.form.fixed is not None and member.method.free:
+                if isinstance(self.form, FreeForm) and member.method.free:
                     member.worker.send("load", function := member.method.free)
                 member.worker.send("task", {**task, "function": function, "priced": priced and not index})
                 if self.found and self.found[-1].offer.tours:  # tours cannot be rebuilt from a start's legs

@@ -16,6 +16,7 @@ from collections.abc import Callable
 from typing import Any
 
 from instances.errors import InputError
+from models.clock import Clock
 
 Send = Callable[[str, Any], None]
 Span = tuple[float, float]  # by the wall clock
@@ -126,7 +127,8 @@ def _perform(task: dict[str, Any], compiled: list[Span], send: Send, current: _C
     sys.path[:], folder = task.pop("place")
     os.chdir(folder)
     spent = max(0.0, time.time() - began - sum(compile_credit(span, began) for span in compiled))
-    run = Run(**task, send=send, began=time.monotonic() - spent)
+    clock = Clock(task.pop("time_limit"), spent)
+    run = Run(**task, clock=clock, send=send)
     current.begin(run)
     if priced:
         from models.diagnosis.bottlenecks import price

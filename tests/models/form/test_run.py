@@ -1,10 +1,10 @@
 """What a run keeps, and what it sends."""
 
-import time
 from math import inf, nan
 
 import numpy as np
 
+from models.clock import Clock
 from models.form.form import build_form
 from models.form.run import Offer, Run
 from tests.support.mines import two_pits, with_type
@@ -55,4 +55,4 @@ def test_a_shared_plan_is_taken_once_and_not_sent_back():
 
 
 def test_no_time_is_left_after_the_deadline():
-    assert Run(build_form(two_pits()), time_limit=1, began=time.monotonic() - 2).time_left() == 0
+    assert Run(build_form(two_pits()), Clock(1, spent=2)).time_left() == 0
