@@ -1,4 +1,4 @@
-"""What the pack and its migration add to `agwo-plus`, at equal time."""
+"""What the pack and its migration add to `annealing`, at equal time."""
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -20,7 +20,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
 
 
 def _cost(instance: minehaul.Instance, seconds: float, options: dict[str, Any], seed: int) -> float:
-    result = minehaul.solve(instance, "agwo-plus", time_limit=seconds, seed=seed, **options)
+    result = minehaul.solve(instance, "annealing", time_limit=seconds, seed=seed, **options)
     return result.cost.total if result.cost else inf
 
 

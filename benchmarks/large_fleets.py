@@ -1,4 +1,4 @@
-"""`agwo-plus` and `auto` against the exact solvers, one run at a time."""
+"""`annealing` and `auto` against the exact solvers, one run at a time."""
 
 import tempfile
 from pathlib import Path
@@ -19,10 +19,10 @@ def main(
 ) -> None:
     """Print each method's cost above the best plan that any run found."""
     warm_up()
-    plus, exact = f"`agwo-plus` {seconds:g} s", f"{exact_seconds:g} s"
+    plus, exact = f"`annealing` {seconds:g} s", f"{exact_seconds:g} s"
     print_head(
         [
-            *("Mine", "Best cost", "`agwo-plus` 1 s", f"{plus}, median", "worst", f"`highs` {exact}"),
+            *("Mine", "Best cost", "`annealing` 1 s", f"{plus}, median", "worst", f"`highs` {exact}"),
             *(
                 f"`cpsat` {exact}",
                 f"`auto` {seconds:g} s",
@@ -34,8 +34,8 @@ def main(
     )
     with tempfile.TemporaryDirectory() as folder:
         for path in mines or [saved(mine(*size), folder) for size in LADDER]:
-            tasks = [("agwo-plus", 1, 0), ("highs", exact_seconds, 0), ("cpsat", exact_seconds, 0)]
-            tasks += [("auto", seconds, 0), *(("agwo-plus", seconds, seed) for seed in range(seeds))]
+            tasks = [("annealing", 1, 0), ("highs", exact_seconds, 0), ("cpsat", exact_seconds, 0)]
+            tasks += [("auto", seconds, 0), *(("annealing", seconds, seed) for seed in range(seeds))]
             runs = [
                 solve(path, "--method", m, "--time-limit", limit, "--seed", seed) for m, limit, seed in tasks
             ]

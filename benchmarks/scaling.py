@@ -38,16 +38,16 @@ def main() -> None:
                 "Mine",
                 "Lanes",
                 "To a first plan",
-                "Memory in 10 s of `agwo-plus`",
+                "Memory in 10 s of `annealing`",
                 "of `auto`",
                 "Certified gap",
             ]
         )
         for instance in (mine(*size) for size in SIZES):
             path = saved(instance, folder)
-            first = solve(path, "--method", "agwo-plus", "--gap", "100%")
+            first = solve(path, "--method", "annealing", "--gap", "100%")
             alone, auto = (
-                solve(path, "--method", method, "--time-limit", 10) for method in ("agwo-plus", "auto")
+                solve(path, "--method", method, "--time-limit", 10) for method in ("annealing", "auto")
             )
             print_row(
                 [

@@ -11,9 +11,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from instances.errors import InputError, figure, suggestion
+from instances.items import Crusher, Group
 from instances.legs import Leg, Network
 from instances.limits import LIMITS, stated
-from instances.mine import Crusher, Group, Instance
+from instances.mine import Instance
 from instances.plan import Plan, Tour
 from instances.result import Check, Cost, Usage, Violation
 from instances.terms import TOLERANCE

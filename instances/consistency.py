@@ -1,15 +1,11 @@
 """Faults between the items of a mine: names that lead nowhere, and figures that others make necessary."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from instances.errors import suggestion
+from instances.items import Crusher, Items, Pit, Road, TruckType
 from instances.record import Fault, Location, likeness, member, members
-
-if TYPE_CHECKING:
-    from instances.mine import Crusher, Instance, Pit, Road, TruckType
 
 SHARED_LABELS = {"material": ("pits", "crushers"), "shovel": ("pits",)}  # text that ties sites together
 _MOST_SUGGESTIONS = 50  # each one compares a name with every site
@@ -29,7 +25,7 @@ def raw_faults(data: object) -> Iterator[Fault]:
                 yield ("fleet", index, field), "a rate by the hour needs a shift; give shift_minutes"
 
 
-def faults(mine: Instance) -> Iterator[Fault]:
+def faults(mine: Items) -> Iterator[Fault]:
     """The faults that show only once every field is valid."""
     yield from _spelling_faults(mine)
     pits = {pit.name: (index, pit) for index, pit in enumerate(mine.pits)}
@@ -65,25 +61,25 @@ def faults(mine: Instance) -> Iterator[Fault]:
                 yield ("pits", pit_index, "grades", element), text
 
 
-def loaded_roads(mine: Instance) -> Iterator[Road]:
+def loaded_roads(mine: Items) -> Iterator[Road]:
     """The roads that can take a load."""
     pits, crushers = {p.name: p.material for p in mine.pits}, {c.name: c.material for c in mine.crushers}
     return (road for road in mine.roads if pits[road.pit] == crushers[road.crusher] and not road.empty_only)
 
 
-def road_without_km(mine: Instance) -> Road | None:
+def road_without_km(mine: Items) -> Road | None:
     """A road whose tonne-km are unknown, if there is one."""
     return next((road for road in loaded_roads(mine) if road.km is None), None)
 
 
-def road_without_minutes(mine: Instance) -> Road | None:
+def road_without_minutes(mine: Items) -> Road | None:
     """A road whose driving time is unknown, if there is one."""
     speeds = all(kind.speed_loaded_kmh and kind.speed_empty_kmh for kind in mine.fleet)
     roads = () if mine.shift_minutes else loaded_roads(mine)
     return next((r for r in roads if r.loaded_minutes is None and (r.km is None or not speeds)), None)
 
 
-def _why_km(mine: Instance, road: Road, kinds: list[TruckType], loaded: bool) -> str | None:
+def _why_km(mine: Items, road: Road, kinds: list[TruckType], loaded: bool) -> str | None:
     for kind in kinds:
         if (loaded and kind.fuel_loaded_per_km) or (road.return_km is None and kind.fuel_empty_per_km):
             return f"{kind.name!r} burns fuel by the km, but this road has no km; give km, or fuel_per_hour"
@@ -190,7 +186,7 @@ def _references(
                     yield (owner, index, field), what, name, table
 
 
-def _spelling_faults(mine: Instance) -> Iterator[Fault]:
+def _spelling_faults(mine: Items) -> Iterator[Fault]:
     """A stray 'Ore' would cut a pit off from its crushers, and a stray 's1' would add a shovel."""
     for field, tables in SHARED_LABELS.items():
         first: dict[str, str] = {}

@@ -6,7 +6,8 @@ The checker, the simulator and the reports work from these. The solvers' form do
 from math import fsum, inf
 from typing import NamedTuple
 
-from instances.mine import Instance, Road
+from instances.items import Road
+from instances.mine import Instance
 from instances.plan import Tour
 
 

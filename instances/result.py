@@ -133,6 +133,17 @@ class Replanned(Record):
     best_value: float
     """The objective of the best plan found, however many trucks it moves."""
     moves: tuple[Move, ...]
+    trip_changes: tuple[Move, ...] = ()
+    """Trucks that keep their route, with more or fewer trips."""
+    start_trips: int | None = None
+    """All the trips of the start plan."""
+    trips_moved: int | None = None
+    """Those of them that their truck no longer makes on their route."""
+
+    @property
+    def changes(self) -> tuple[Move, ...]:
+        """Every truck that must be told of a change."""
+        return self.moves + self.trip_changes
 
 
 class Result(Record):
@@ -141,6 +152,8 @@ class Result(Record):
     instance: str
     """The mine's name."""
     method: str
+    decoder: str | None = None
+    """For the paper's searches, what turned their genes into plans."""
     seed: int = 0
     objective: Objective = "cost"
     routing: Routing = "fixed"

@@ -15,13 +15,14 @@ if TYPE_CHECKING:
     from instances.files import examples, from_frames, read, read_plan
     from instances.files.logs.importer import Imported, import_log
     from instances.generator import generate
-    from instances.mine import Crusher, Group, Instance, Pit, Prices, Road, TruckType
+    from instances.items import Crusher, Group, Pit, Prices, Road, TruckType
+    from instances.mine import Instance
     from instances.plan import Assignment, Plan
     from instances.result import Check, Result
     from minehaul.api import read_result, solve, write
     from minehaul.planning.frontiers.curve import Frontier
     from minehaul.planning.frontiers.stepping import frontier
-    from minehaul.planning.runner import Interrupted
+    from minehaul.planning.solving import Interrupted
     from minehaul.reports.saving import save
     from minehaul.simulator import simulate
     from models.simulation.outcome import Simulation
@@ -66,7 +67,8 @@ _HOMES = {
     "instances.files": ("examples", "from_frames", "read", "read_plan"),
     "instances.files.logs.importer": ("Imported", "import_log"),
     "instances.generator": ("generate",),
-    "instances.mine": ("Crusher", "Group", "Instance", "Pit", "Prices", "Road", "TruckType"),
+    "instances.items": ("Crusher", "Group", "Pit", "Prices", "Road", "TruckType"),
+    "instances.mine": ("Instance",),
     "instances.plan": ("Assignment", "Plan"),
     "instances.result": ("Check", "Result"),
     "minehaul.api": ("read_result", "solve", "write"),
@@ -74,7 +76,7 @@ _HOMES = {
     "minehaul.planning.frontiers.stepping": ("frontier",),
     "minehaul.reports.saving": ("save",),
     "instances.checker": ("check",),
-    "minehaul.planning.runner": ("Interrupted",),
+    "minehaul.planning.solving": ("Interrupted",),
     "heuristics.dispatch.dispatcher": ("Dispatcher", "Order"),
     "models.simulation.outcome": ("Simulation",),
     "minehaul.simulator": ("simulate",),

@@ -12,11 +12,15 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
 from instances.terms import Objective, Routing
-from minehaul.planning.queues import search
+from minehaul.planning import solving
 from minehaul.planning.settings import Settings
 from minehaul.planning.workers.supervisor import Progress
+from models.clock import Clock
 
-COMPILING = "Compiling the search. This does not count against the time limit."
+COMPILING = (
+    "Compiling a search for its first use, which does not count against the time limit. "
+    "`minehaul compile` does them all at once."
+)
 
 
 def solve(
@@ -52,9 +56,26 @@ def solve(
     settings = Settings(
         method, objective, time_limit, seed, evaluations, gap, options, queues, variation, keep_routes
     )
-    return search.run(
-        instance.with_routing(routing), settings, start=start, progress=progress or compile_notice()
-    )
+    return plan(instance.with_routing(routing), settings, start, progress or compile_notice())
+
+
+def plan(
+    instance: Instance,
+    settings: Settings,
+    start: Plan | None,
+    progress: Callable[[Progress], None],
+    spent: float = 0.0,
+) -> Result:
+    """A plain solve, or whichever of its wrappers the settings ask for. `spent` seconds are already gone."""
+    from minehaul.planning.queues.verdict import with_note
+
+    solver: Callable[..., Result] = solving.solve
+    if settings.queues:
+        from minehaul.planning.queues.search import hold_up as solver
+    elif settings.keep_routes is not None:
+        from minehaul.planning.replanning import keep_routes as solver
+    result = solver(instance, settings, start=start, progress=progress, clock=Clock(settings.seconds, spent))
+    return result if settings.queues else with_note(instance, result)
 
 
 def _require_mine(instance: object) -> None:
@@ -79,10 +100,14 @@ def write(instance: Instance, target: files.PathLike, *, objective: Objective | 
     """Write a mine as .json, .xlsx or a folder of CSV files, or its integer program as .lp or .mps."""
     _require_mine(instance)
     if Path(target).suffix.lower() in (".lp", ".mps"):
-        from minehaul.planning.objectives import form_for
+        from minehaul.planning.formulations import formulate
+        from models.diagnosis.unlimited import require_a_limit
         from models.exact.export import write_model
 
-        write_model(instance, Path(target), form_for(instance, Settings(objective=objective).objective))
+        form = formulate(instance, Settings(objective=objective).objective).form
+        if form.objective == "tonnes":
+            require_a_limit(form)
+        write_model(instance, Path(target), form)
     else:
         files.write(instance, target)
 

@@ -67,7 +67,7 @@ def instance_of(mine: Any) -> Instance:
 
 @lru_cache(maxsize=8)
 def _most_tonnes(instance: Instance) -> Plan:
-    return solve(instance, "agwo-plus", objective="tonnes", evaluations=_EVALUATIONS).plan or Plan()
+    return solve(instance, "annealing", objective="tonnes", evaluations=_EVALUATIONS).plan or Plan()
 
 
 class Dispatcher(BaseDispatcher):  # type: ignore[misc]

@@ -1,10 +1,13 @@
-"""How kernels are compiled: cached where possible, and announced when it really happens."""
+"""How kernels are compiled: cached where possible, and off the clock.
+
+The checked cache builds on a class that numba does not document, so `pyproject.toml` caps numba's version.
+"""
 
 import sys
-import threading
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -13,15 +16,45 @@ import numpy as np
 from numba.core import event
 from numba.core.caching import FunctionCache
 
-_BLAS = "scipy.linalg.cython_blas"
+from models import clock
+
 _NOT_KEPT = (
     "note: compiled code cannot be saved, so every run compiles it; set NUMBA_CACHE_DIR to a writable folder"
 )
-_uncached = threading.Event()
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so numba's reference counting is off: it would cost more than their work.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_SHARED_HELPERS = Path(__file__).with_name("draws.py")
+
+
+@cache
+def _say_not_kept() -> None:
+    print(_NOT_KEPT, file=sys.stderr, flush=True)
+
+
+class _ClockStopper(event.Listener):  # type: ignore[misc]
+    """Stops the clocks while one of our kernels is compiled. A host program's own are left alone."""
+
+    def __init__(self) -> None:
+        self.is_cached: dict[Any, bool] = {}
+        self._outermost: Any = None
+
+    def on_start(self, started: Any) -> None:
+        if self._outermost is None and started.data["dispatcher"] in self.is_cached:
+            self._outermost = started.data["dispatcher"]
+            clock.pause()
+
+    def on_end(self, ended: Any) -> None:
+        if ended.data["dispatcher"] is self._outermost:
+            self._outermost = None
+            clock.resume()
+            if not self.is_cached[ended.data["dispatcher"]]:
+                _say_not_kept()
+
+
+_stopper = _ClockStopper()
+event.register("numba:compile", _stopper)
 
 
 class _CheckedCache(FunctionCache):  # type: ignore[misc]
@@ -30,12 +63,14 @@ class _CheckedCache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         stem = f"{Path(function.__code__.co_filename).stem}.{function.__name__}"
-        self._pattern, self._sum_file = f"{stem}-*.nb[ic]", Path(self.cache_path, f"{stem}.crc")
+        beside = Path(function.__code__.co_filename).parent
+        self._compiled_in = [_SHARED_HELPERS, *beside.glob("parameters.py")]
+        self._pattern = f"{stem}-*.nb[ic]"
+        self._sum_file = Path(self.cache_path, f"{stem}.crc")
 
     def _checksum(self) -> str:
-        return str(
-            [zlib.crc32(path.read_bytes()) for path in sorted(Path(self.cache_path).glob(self._pattern))]
-        )
+        paths = [*self._compiled_in, *sorted(Path(self.cache_path).glob(self._pattern))]
+        return str([zlib.crc32(path.read_bytes()) for path in paths])
 
     def load_overload(self, *signature: Any) -> Any:
         with suppress(Exception):
@@ -51,17 +86,19 @@ class _CheckedCache(FunctionCache):  # type: ignore[misc]
             super().save_overload(*compiled)
             self._sum_file.write_text(self._checksum())
         except Exception:  # a full disk, or a damaged index that could not be removed
-            _uncached.set()
+            _say_not_kept()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. numba's cache sees changes only in the function's own file,
-    so a kernel keeps its helpers beside it."""
+    so a kernel keeps its helpers beside it or in `draws.py`,
+    and its constants in the `parameters.py` of its folder."""
     compiled = numba.njit(**_OPTIONS)(function)
     try:
         compiled._cache = _CheckedCache(function)  # what `cache=True` does, with our class for numba's
+        _stopper.is_cached[compiled] = True
     except RuntimeError:  # no folder is writable
-        _uncached.set()
+        _stopper.is_cached[compiled] = False
     return cast(Function, compiled)
 
 
@@ -73,35 +110,3 @@ def helper(function: Function) -> Function:
 def record(floats: str, whole: str) -> np.dtype[Any]:
     """The type of an array whose entries have these named fields."""
     return np.dtype([(n, "f8") for n in floats.split()] + [(n, "i4") for n in whole.split()], align=True)
-
-
-@contextmanager
-def announcing(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` once if anything in the block has to be compiled, not just loaded from the cache."""
-    pending = [announce]
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: Any) -> None:
-            while pending:
-                pending.pop()()
-
-        def on_end(self, _: Any) -> None:
-            """Only the start is of interest."""
-
-    with event.install_listener("numba:compile", Listener()), _without_blas():
-        yield
-    if _uncached.is_set() and not pending:
-        print(_NOT_KEPT, file=sys.stderr, flush=True)
-
-
-@contextmanager
-def _without_blas() -> Iterator[None]:
-    """On first use numba imports SciPy to look for BLAS. That takes 0.3 s, and no kernel of ours needs it."""
-    modules: dict[str, Any] = sys.modules
-    if hidden := _BLAS not in modules:
-        modules[_BLAS] = None
-    try:
-        yield
-    finally:
-        if hidden:
-            del modules[_BLAS]

@@ -35,7 +35,7 @@ def gap_report(
         int | None, Option(metavar="N", help="Runs of each method that has a time limit.")
     ] = None,
     time_limit: Annotated[
-        float | None, Option(metavar="S", help="Seconds for agwo-plus and the exact solvers.")
+        float | None, Option(metavar="S", help="Seconds for annealing and the exact solvers.")
     ] = None,
     evaluations: Annotated[
         int | None, Option(metavar="N", help=f"The budget of each search.  [default: {EVALUATIONS}]")

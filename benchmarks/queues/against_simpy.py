@@ -57,7 +57,7 @@ def main() -> None:
     """Play each plan in both, in turns."""
     print_head(["Mine", "Loads", "Tonnes", "in SimPy", "Waiting, min", "in SimPy", "ms a shift", "in SimPy"])
     for mine in minehaul.read("copper-mine"), minehaul.generate(30, 10, 140, types=4, shift=True, seed=SEED):
-        plan = minehaul.solve(mine, "agwo-plus", evaluations=300).plan
+        plan = minehaul.solve(mine, "annealing", evaluations=300).plan
         assert plan is not None
         minehaul.simulate(mine, plan, runs=RUNS)  # loads the compiled loop
         began = time.perf_counter()

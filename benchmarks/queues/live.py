@@ -20,7 +20,7 @@ def main() -> None:
     columns = [f"{name} at {variation}" for variation in VARIATIONS for name in ("Plan", "live")]
     print_head(["Mine", "Routing", *columns, "Live: cost a tonne", "ms a load"])
     for mine in mines():
-        plan, cells = minehaul.solve(mine, "agwo-plus", evaluations=1000).plan, list[str]()
+        plan, cells = minehaul.solve(mine, "annealing", evaluations=1000).plan, list[str]()
         assert plan is not None
         for variation in VARIATIONS[::-1]:
             followed, began = minehaul.simulate(mine, plan, variation=variation), time.perf_counter()

@@ -1,1 +1,1 @@
-"""`agwo-plus`: wolves that hunt for prices on the limits, and a compiled search that makes plans."""
+"""`annealing`: simulated annealing on trips, guided by the relaxation's prices. Start with `search.py`."""

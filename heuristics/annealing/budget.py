@@ -1,6 +1,5 @@
 """What the search may still spend: moves, time, or both."""
 
-import time
 from math import inf
 
 from models.form.run import Run
@@ -19,9 +18,10 @@ class Budget:
         self.moves = moves
         self._run = run
         self._most_moves = run.evaluations * MOVES_PER_EVALUATION if run.evaluations else inf
-        self._began = time.monotonic()
+        self._began = run.seconds()
+        self._share = share
         late = min(_LEAST_SECONDS, run.clock.limit, run.clock.limit + _MOST_OVERRUN - run.seconds())
-        self._seconds = max(share * run.time_left(), late * (not moves), 0.1)
+        self._least_seconds = max(late * (not moves), 0.1)
 
     @property
     def evaluations(self) -> int:
@@ -29,9 +29,10 @@ class Budget:
         return -(-self.moves // MOVES_PER_EVALUATION)
 
     @property
-    def clock(self) -> float:
+    def time_spent(self) -> float:
         """The share of the time that is spent."""
-        return (time.monotonic() - self._began) / self._seconds
+        spent, allowed = self._seconds()
+        return spent / allowed
 
     @property
     def counted(self) -> bool:
@@ -41,18 +42,27 @@ class Budget:
     @property
     def progress(self) -> float:
         """The share of the budget that is spent."""
-        return min(1.0, self.moves / self._most_moves if self.counted else self.clock)
+        return min(1.0, self.moves / self._most_moves if self.counted else self.time_spent)
 
     @property
     def done(self) -> bool:
         """Whether the budget has run out, or the best plan is proved optimal."""
-        return self.moves >= self._most_moves or self.clock >= 1 or self._run.is_solved()
+        return self.moves >= self._most_moves or self.time_spent >= 1 or self._run.is_solved()
 
-    def moves_left(self) -> float:
-        """The moves that remain; an estimate when time is the limit."""
+    def all_moves(self) -> float:
+        """The moves of the whole budget; an estimate when time is the limit."""
         if self.counted:
-            return self._most_moves - self.moves
-        spent = time.monotonic() - self._began
-        return max(0.0, self._seconds - spent) * (
-            self.moves / spent if self.moves and spent else _FIRST_SPEED
-        )
+            return self._most_moves
+        spent, allowed = self._seconds()
+        return allowed * (self.moves / spent if self.moves and spent else _FIRST_SPEED)
+
+    def moves_until(self, share: float) -> float:
+        """The moves that remain until this share of the budget is spent."""
+        if self.counted:
+            return share * self._most_moves - self.moves
+        return (share - self.progress) * self.all_moves() if share > self.progress else 0.0
+
+    def _seconds(self) -> tuple[float, float]:
+        """Those spent and those allowed, which become fewer if the run has a reserve and finds a plan."""
+        spent = self._run.seconds() - self._began
+        return spent, max(self._share * (spent + self._run.time_left()), self._least_seconds)

@@ -1,27 +1,19 @@
 """The candidate list: the lanes worth searching, laid out for the compiled search."""
 
 from collections import Counter
-from typing import NamedTuple
+from math import inf
 
 import numpy as np
 
 from heuristics.annealing import chains
+from heuristics.annealing.parameters import ANNEALING
+from models import draws
 from models.bounds.relaxation import Relaxed, cheapest_by_site
 from models.form.form import Form
 from models.form.lanes import Flags, Floats, Ints
+from models.form.run import Offer
 
-_ROUTES_PER_PIT = 2  # lanes kept for each truck type, of least reduced cost
-_ROUTES_PER_CRUSHER = 8
-_FEW_LANES = 400  # a mine with no more than this keeps them all
 _MOST_TRIPS = 2**30
-
-
-class SparsePlan(NamedTuple):
-    """A plan that breaks no limit, as the lanes in use and their trips."""
-
-    value: float
-    lanes: Ints
-    counts: Ints
 
 
 def _slots(form: Form, lane: Ints, row: Ints) -> Ints:
@@ -46,8 +38,11 @@ class Candidates:
         self.form, self.relaxed, self.allowed, self.width = form, relaxed, allowed, width
         usable, types = np.flatnonzero(allowed), int(form.lanes.kind.max()) + 1
         score = relaxed.reduced / form.lanes.payload_t
-        if len(usable) > _FEW_LANES:
-            sizes = (width * (routes * types + 2) for routes in (_ROUTES_PER_PIT, _ROUTES_PER_CRUSHER))
+        if form.is_large:
+            sizes = (
+                width * (routes * types + 2)
+                for routes in (ANNEALING.routes_per_pit, ANNEALING.routes_per_crusher)
+            )
             wanted = np.union1d(np.flatnonzero(relaxed.trips), keep)
             usable = np.union1d(cheapest_by_site(form, usable, score, *sizes), wanted[allowed[wanted]])
         self.lanes: Ints = usable
@@ -64,34 +59,40 @@ class Candidates:
         """The worth of a typical decision, between a trip and a truck. It scales heat and penalties."""
         self.rounded: Ints = np.minimum(np.rint(relaxed.trips[usable]), lanes["most"]).astype(np.int64)
         self.fleet_rows = self.search.row_of[share.argsort()[-2 * np.count_nonzero(relaxed.trips) - 1 :], 0]
+        self._set_prices(relaxed.prices)
 
-    def local(self, lanes: Ints, counts: Ints) -> Ints:
+    def local(self, plan: Offer) -> Ints:
         """The part of a plan that lies on these lanes."""
         trips = np.zeros(len(self.lanes), dtype=np.int64)
-        place = np.minimum(np.searchsorted(self.lanes, lanes), len(trips) - 1)
-        here = self.lanes[place] == lanes
-        trips[place[here]] = counts[here]
+        place = np.minimum(np.searchsorted(self.lanes, plan.lanes), len(trips) - 1)
+        here = self.lanes[place] == plan.lanes
+        trips[place[here]] = plan.counts[here]
         return trips.clip(max=self.search.lanes["most"])
 
-    def values(self, trips: Ints) -> Floats:
-        """Each lane's share of the objective."""
-        lanes = self.search.lanes
-        values: Floats = trips * lanes["trip_value"] - (-trips // lanes["per_truck"]) * lanes["truck_value"]
-        return values
-
-    def sums(self, trips: Ints, part: Ints) -> Floats:
-        """What the lanes in `part` add to each row."""
-        search = self.search
-        amounts = trips[part, None] * search.coefficient[part]
-        amounts[:, 0] = -(-trips[part] // search.lanes["per_truck"][part]) * search.coefficient[part, 0]
-        return np.bincount(search.row_of[part].ravel(), amounts.ravel(), len(search.rows)).astype(np.float64)
-
-    def sparse(self, trips: Ints) -> SparsePlan:
+    def offer(self, trips: Ints) -> Offer:
         """A plan on these lanes, in the form's lanes."""
         used = np.flatnonzero(trips)
-        return SparsePlan(float(self.values(trips).sum()), self.lanes[used], trips[used])
+        return Offer(self.lanes[used], trips[used])
 
-    def set_prices(self, prices: Floats) -> None:
+    def value(self, trips: Ints) -> float:
+        """What the search minimises."""
+        lanes = self.search.lanes
+        trucks = -(-trips // lanes["per_truck"])
+        return float(trips @ lanes["trip_value"] + trucks @ lanes["truck_value"])
+
+    def begin(self, trips: Ints, region: chains.Indices, rng: np.random.Generator) -> None:
+        """Set the search at a plan, with the first penalties. Its moves will begin on the rows in `region`."""
+        search = self.search
+        search.region[: len(region)] = region
+        search.tally["region"] = len(region)
+        search.tally["best"] = inf
+        search.random[:] = draws.stream(rng)
+        search.rows["fixed_penalty"] = ANNEALING.first_penalty * self.move_value
+        search.rows["extra"] = ANNEALING.first_penalty * self.move_value / self.row_unit
+        search.rows["least_extra"] = ANNEALING.least_penalty * self.move_value / self.row_unit
+        chains.load(search, trips)
+
+    def _set_prices(self, prices: Floats) -> None:
         """Prices steer repairs and set the least penalties. They cancel out of every plan's objective."""
         search = self.search
         search.rows["price"][:-1] = prices
@@ -143,7 +144,7 @@ class Candidates:
             ranked=lane[order].astype(np.uint32),
             listed=lane[order].astype(np.uint32),
             place=place,
-            chain=np.zeros(chains.LONGEST_CHAIN, np.uint32),
+            chain=np.zeros(ANNEALING.longest_chain, np.uint32),
             touched=np.zeros(len(rows) + 1, np.uint32),
             violated=np.zeros(len(rows), np.uint32),
             region=np.zeros(count + len(rows), np.uint32),

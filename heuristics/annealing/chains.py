@@ -5,13 +5,14 @@ most, samples that row's lanes, and changes the best one. A row's charge rises w
 when it has a price and is left slack. The chain is kept as soon as its total passes the Metropolis test.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from heuristics.annealing.parameters import ANNEALING
 from models.compiling import helper, kernel, record
+from models.draws import Stream, allowed_rise, below, draw, share
 from models.form.lanes import Floats, Ints
 
 Records = NDArray[Any]
@@ -29,13 +30,6 @@ ROW = record(
 )
 TALLY = record("value best", "broken violated region touched")
 _EPSILON = 1e-7
-
-# These were tuned on generated mines. Results change little within a factor of two of any of them.
-LONGEST_CHAIN = 7
-_SAMPLES = 6  # lanes tried for each repair
-_LARGEST_REPAIR = 4.0  # no repair moves more than this many times the tonnes of the first step
-_VIOLATION_WEIGHT = (0.03, 0.3)  # the range of the weight that an estimate gives to new charges
-_EXPECTED_REPAIR = 1.15  # a chain goes on while repairing this many times its charges would let it pass
 
 
 class Search(NamedTuple):
@@ -58,29 +52,7 @@ class Search(NamedTuple):
     region: Indices  # the rows on which moves begin
     best: Ints
     tally: Records
-    random: NDArray[np.uint64]
-
-
-@helper
-def _draw(search: Search) -> int:
-    """62 random bits, by SplitMix64 (Steele, Lea and Flood, 2014)."""
-    bits = search.random[0] + np.uint64(0x9E3779B97F4A7C15)
-    search.random[0] = bits
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(2))  # type: ignore[return-value]
-
-
-@helper
-def _share(bits: int, shift: int) -> float:
-    """A fraction from ten of the bits."""
-    return (((bits >> shift) & 1023) + 0.5) / 1024
-
-
-@helper
-def _below(bits: int, count: int) -> int:
-    """A whole number below `count`, from the lowest 22 bits."""
-    return ((bits & 0x3FFFFF) * count) >> 22
+    random: Stream
 
 
 @helper
@@ -174,10 +146,8 @@ def _keep(search: Search, index: int) -> None:
         if opened and row.count:
             edge, old = row.first + row.used - (opened < 0), search.place[index, slot]
             other = search.listed[edge]
-            search.listed[old], search.place[other, _slot(search, other, search.row_of[index, slot])] = (
-                other,
-                old,
-            )
+            search.listed[old] = other
+            search.place[other, _slot(search, other, search.row_of[index, slot])] = old
             search.listed[edge], search.place[index, slot] = index, edge
             row.used += opened
 
@@ -196,29 +166,29 @@ def _save_best(search: Search) -> None:
 def _pick(search: Search, row: Any, in_use: bool, bits: int) -> int:
     """One of a row's lanes: any that is in use, or any at all with a bias to the cheap ones."""
     if in_use and row.used:
-        return int(search.listed[row.first + _below(bits, row.used)])
-    return int(search.ranked[row.first + _below(bits, int(row.count * _share(bits, 22)) + 1)])
+        return int(search.listed[row.first + below(bits, row.used)])
+    return int(search.ranked[row.first + below(bits, int(row.count * share(bits, 22)) + 1)])
 
 
 @helper
 def _first_step(search: Search) -> tuple[int, int]:
     """The first step: a few trips or a truck more or less, often on a row that is broken."""
-    bits, violated = _draw(search), search.tally[0].violated
-    row = search.rows[search.region[_below(bits, search.tally[0].region)]]
-    if violated and _share(bits, 22) < 0.3:
-        row = search.rows[search.violated[_below(bits, violated)]]
-    index = _pick(search, row, _share(bits, 32) < 0.6, _draw(search))
-    lane, size = search.lanes[index], _share(bits, 42)
-    fewer = lane.trips > 0 and _share(bits, 52) < 0.6
+    bits, violated = draw(search.random), search.tally[0].violated
+    row = search.rows[search.region[below(bits, search.tally[0].region)]]
+    if violated and share(bits, 22) < 0.3:
+        row = search.rows[search.violated[below(bits, violated)]]
+    index = _pick(search, row, share(bits, 32) < 0.6, draw(search.random))
+    lane, size = search.lanes[index], share(bits, 42)
+    fewer = lane.trips > 0 and share(bits, 52) < 0.6
     spare = lane.trucks * lane.per_truck - lane.trips
     if size < 0.35 and lane.trips:
-        trips = 1 + _below(_draw(search), min(lane.per_truck, 3))
+        trips = 1 + below(draw(search.random), min(lane.per_truck, 3))
     else:
         trips = lane.per_truck - spare if fewer else (spare if spare else lane.per_truck)
         if size > 0.85:
-            trips += lane.per_truck * (1 + _below(_draw(search), 2))
+            trips += lane.per_truck * (1 + below(draw(search.random), 2))
         elif not fewer and not spare and size > 0.8:
-            trips = 1 + _below(_draw(search), trips)
+            trips = 1 + below(draw(search.random), trips)
     return index, -min(trips, lane.trips) if fewer else min(trips, lane.most - lane.trips)
 
 
@@ -261,22 +231,23 @@ def _repair(search: Search, worst: int, steps: int, most_tonnes: float) -> tuple
     row = search.rows[worst]
     broken = _is_broken(row, row.sum)
     wanted = (row.lower if (row.sum < row.lower if broken else row.price > 0) else row.upper) - row.sum
-    weight = _VIOLATION_WEIGHT[0] + (_VIOLATION_WEIGHT[1] - _VIOLATION_WEIGHT[0]) * _share(_draw(search), 0)
+    spread = ANNEALING.most_violation_weight - ANNEALING.least_violation_weight
+    weight = ANNEALING.least_violation_weight + spread * share(draw(search.random), 0)
     best_index, best_trips, best = 0, 0, np.inf
-    for _ in range(_SAMPLES):
-        bits, more = _draw(search), _draw(search)
-        near, way = search.chain[_below(more, steps)], _share(more, 22)
+    for _ in range(ANNEALING.samples):
+        bits, more = draw(search.random), draw(search.random)
+        near, way = search.chain[below(more, steps)], share(more, 22)
         source = search.rows[search.row_of[near, 1 + ((more >> 32) & 1)]]
         if way < 0.1:
-            index = search.lanes[near].route_first + _below(bits, search.lanes[near].route_count)
+            index = search.lanes[near].route_first + below(bits, search.lanes[near].route_count)
         else:
             source = source if way < 0.45 and source.count else row
-            index = _pick(search, source, wanted < 0 or _share(more, 42) < 0.2, bits)
+            index = _pick(search, source, wanted < 0 or share(more, 42) < 0.2, bits)
         slot = _slot(search, index, worst)
         lane, coefficient = search.lanes[index], search.coefficient[index, max(slot, 0)]
         if slot < 0 or coefficient == 0:
             continue
-        round_up = broken != (_share(more, 52) < 0.1)
+        round_up = broken != (share(more, 52) < 0.1)
         trips = _amount(lane, wanted / coefficient, row.counts_trucks > 0, round_up, most_tonnes, bits >> 40)
         if trips and lane.trips + trips != lane.kept_trips:
             score = _estimate(search, index, trips, weight)
@@ -288,8 +259,8 @@ def _repair(search: Search, worst: int, steps: int, most_tonnes: float) -> tuple
 @helper
 def _move(search: Search, temperature: float) -> None:
     index, trips = _first_step(search)
-    allowed = -temperature * math.log(_share(_draw(search), 0))
-    most_tonnes = _LARGEST_REPAIR * abs(trips) * search.lanes[index].payload
+    allowed = allowed_rise(search.random, temperature)
+    most_tonnes = ANNEALING.largest_repair * abs(trips) * search.lanes[index].payload
     steps, rise = 0, 0.0
     while trips:
         rise += _change(search, index, trips)
@@ -300,10 +271,13 @@ def _move(search: Search, temperature: float) -> None:
                 _keep(search, search.chain[step])
             _save_best(search)
             break
-        if steps == LONGEST_CHAIN:
+        if steps == ANNEALING.longest_chain:
             break
         worst, repairable = _worst_row(search)
-        if worst < 0 or rise - repairable * (_EXPECTED_REPAIR if steps > 1 else 2.0) > allowed + temperature:
+        if (
+            worst < 0
+            or rise - repairable * (ANNEALING.expected_repair if steps > 1 else 2.0) > allowed + temperature
+        ):
             break
         index, trips = _repair(search, worst, steps, most_tonnes)
     _end_trial(search, steps)
@@ -325,14 +299,13 @@ def _reprice(search: Search, rise: float, fall: float) -> None:
     for index in range(len(search.rows)):
         row = search.rows[index]
         broken = _is_broken(row, row.sum)
-        extra = (
-            min(row.extra * rise, row.least_extra * 1e8) if broken else max(row.extra * fall, row.least_extra)
-        )
-        row.extra, row.weight, row.fixed_penalty = (
-            extra,
-            abs(row.price) + extra,
-            row.fixed_penalty * extra / row.extra,
-        )
+        if broken:
+            extra = min(row.extra * rise, row.least_extra * 1e8)
+        else:
+            extra = max(row.extra * fall, row.least_extra)
+        row.fixed_penalty *= extra / row.extra
+        row.extra = extra
+        row.weight = abs(row.price) + extra
         row.kept_sum = row.sum
         row.charge = row.kept_charge = _charge(row, row.sum)
         tally.broken += broken

@@ -50,7 +50,7 @@ def choose(
     def dive(working: Flags, noise: float) -> tuple[Flags, Relaxed]:
         relaxed, caution = judge(working), 1
         tried = np.zeros(count, dtype=bool)
-        while (surplus := int(working.sum()) - most) > 0 and budget.clock < 1:
+        while (surplus := int(working.sum()) - most) > 0 and budget.time_spent < 1:
             use = np.bincount(shovel, share * relaxed.trips, count) * rng.lognormal(0, noise, count)
             worth = np.bincount(shovel, np.minimum(relaxed.reduced, 1e18), count) / np.bincount(shovel).clip(
                 1
@@ -74,7 +74,7 @@ def choose(
         earlier[spare] = True
         dive(earlier & exists, 0)
     for attempt in range(int(np.clip(_WORK / len(shovel), 20, _MOST_SOLVES))):
-        if budget.clock > (_TIME_SHARE if found and not budget.counted else 1):
+        if budget.time_spent > (_TIME_SHARE if found and not budget.counted else 1):
             break
         if working.sum() > most:
             working, relaxed = dive(exists, min(2.0, 0.3 * (1 + attempt)))

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from instances.items import Crusher, Group
 from instances.legs import Network
-from instances.mine import Crusher, Group
 from instances.terms import TOLERANCE
 
 

@@ -1,12 +1,12 @@
 """A bounded vector function with a budget. Every search spends its evaluations through one of these."""
 
-import time
 from collections.abc import Callable
 from math import inf
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from models.clock import Clock
 from models.form.lanes import Floats
 
 
@@ -40,7 +40,7 @@ class Problem:
         self.best_value = inf
         self.history: list[tuple[int, float, float]] = []
         self._function, self._on_improvement = function, on_improvement
-        self._began, self._time_limit = time.monotonic(), time_limit
+        self._clock = Clock(time_limit)
 
     @property
     def progress(self) -> float:
@@ -50,9 +50,7 @@ class Problem:
     @property
     def done(self) -> bool:
         """Whether the evaluations or the time have run out. The first batch is always allowed."""
-        return self.used >= self.evaluations or (
-            self.used > 0 and time.monotonic() - self._began > self._time_limit
-        )
+        return self.used >= self.evaluations or (self.used > 0 and not self._clock.left())
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         """Positions drawn evenly from the box (equation 10)."""
@@ -77,7 +75,7 @@ class Problem:
             reached, self.used = self.used + winner + 1, self.used + count
             if values[winner] < self.best_value:
                 self.best, self.best_value = batch[winner].copy(), float(values[winner])
-                self.history.append((reached, time.monotonic() - self._began, self.best_value))
+                self.history.append((reached, self._clock.seconds(), self.best_value))
                 if self._on_improvement:
                     self._on_improvement(self.best, reached)
         return values

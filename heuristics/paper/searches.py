@@ -8,17 +8,15 @@ import numpy as np
 from heuristics.paper import rivals, wolves
 from heuristics.paper.decoder import Decoder, PriceDecoder
 from heuristics.paper.problem import Problem
-from models.compiling import announcing
 from models.form.run import Ending, Run
 from models.form.sample import smallest_form
 
 _OF_THE_PROBLEM = ("wolves", "generations", "decoder")
 
 
-def load_kernels(announce: Callable[[], None]) -> None:
+def load_kernels() -> None:
     """Load the decoder from numba's cache, or compile it."""
-    with announcing(announce):
-        Decoder(smallest_form()).fitness(np.zeros((1, 2)))
+    Decoder(smallest_form()).fitness(np.zeros((1, 2)))
 
 
 def decoded_problem(run: Run, kind: type[Problem] = Problem) -> Problem:

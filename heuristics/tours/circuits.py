@@ -6,17 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.tours.parameters import TOURS
 from models.bounds.relaxation import Relaxed, cheapest_by_site
 from models.form.form import Form
 from models.form.lanes import Flags, Floats, Ints, Lanes
 from models.form.legs import Legs
 
 Circuit = tuple[int, ...]  # lanes in driving order: loaded, empty, loaded, empty...
-
-_LEGS_PER_PIT, _LEGS_PER_CRUSHER = 2, 6  # for each truck type, of least reduced cost
-_FEW_LEGS = 150  # a mine with no more loaded legs than this keeps them all
-_PARTNERS = 3  # circuits of two loads that are kept for each loaded leg
-_MOST_PAIRED = 700  # loaded legs of one type
 
 
 def decompose(legs: Legs, flow: Floats | Ints) -> dict[Circuit, float]:
@@ -69,8 +65,8 @@ def promising(form: Form, relaxed: Relaxed, allowed: Flags, width: int) -> set[C
     )
     loads = np.flatnonzero(allowed[: legs.first_empty])
     back = legs.find_empty(legs.crusher, legs.pit, legs.kind)
-    if len(loads) > _FEW_LEGS * width:
-        sizes = _LEGS_PER_PIT * width, _LEGS_PER_CRUSHER * width
+    if len(loads) > TOURS.all_legs * width:
+        sizes = TOURS.legs_per_pit * width, TOURS.legs_per_crusher * width
         best = [
             cheapest_by_site(form, loads, score, *sizes) for score in (reduced, reduced[:-1] + reduced[back])
         ]
@@ -80,7 +76,7 @@ def promising(form: Form, relaxed: Relaxed, allowed: Flags, width: int) -> set[C
     )
     for kind in range(len(legs.working_minutes)):
         own = loads[legs.kind[loads] == kind]
-        own = own[np.argsort(reduced[own], kind="stable")[:_MOST_PAIRED]]
+        own = own[np.argsort(reduced[own], kind="stable")[: TOURS.most_paired]]
         across = legs.find_empty(legs.crusher[own][:, None], legs.pit[own][None, :], np.array(kind))
         empties = reduced[across] + reduced[across.T]
         gaining = empties < reduced[back[own]][:, None] + reduced[back[own]] - 1e-9 * np.abs(
@@ -88,7 +84,7 @@ def promising(form: Form, relaxed: Relaxed, allowed: Flags, width: int) -> set[C
         ).max(initial=0)
         score = np.where(gaining & (across != across.T), empties + reduced[own], np.inf)
         for one, others in enumerate(
-            np.argsort(score, axis=1, kind="stable")[:, : _PARTNERS * width].tolist()
+            np.argsort(score, axis=1, kind="stable")[:, : TOURS.partners * width].tolist()
         ):
             for i, j in (sorted((one, other)) for other in others if np.isfinite(score[one, other])):
                 found.add((int(own[i]), int(across[i, j]), int(own[j]), int(across[j, i])))

@@ -12,17 +12,14 @@ import numpy as np
 from heuristics.tours import exchange
 from heuristics.tours.circuits import Circuit, decompose, ends
 from heuristics.tours.empties import Empties, cheapest, components, join
-from models.compiling import announcing
+from heuristics.tours.parameters import TOURS
+from models import draws
 from models.form.form import Form
 from models.form.lanes import Floats, Ints
 from models.form.legs import Legs, Tours
 from models.form.sample import smallest_legs
 
-_MOVES, _EXTRA_TRUCKS = 15, 25  # a round has so many moves for each truck, as if there were that many more
 _BETWEEN_CLOCKS = 60_000  # moves
-_SECONDS_A_TRUCK = 4e-3  # roughly, at an effort of 1
-_LEG_VALUE = 1000.0  # a typical empty leg, in steps: cost comes first
-_FILL = 0.996  # how full trucks are expected to get
 
 
 def _stage(rounds: int, *spans: tuple[float, float]) -> Floats:
@@ -36,10 +33,9 @@ _FITTING = np.vstack([_stage(100, (0.15, 3), (1, 10), (30, 80)), _stage(40, (3, 
 _SIMPLIFYING = _stage(30, (0.2, 0.03), (1e30, 1e30), (1e30, 1e30))
 
 
-def load_kernels(announce: Callable[[], None]) -> None:
+def load_kernels() -> None:
     """Load the exchanges from numba's cache, or compile them."""
-    with announcing(announce):
-        cut(smallest_legs(), np.ones(3, dtype=np.int64), np.random.default_rng(0), lambda: math.inf)
+    cut(smallest_legs(), np.ones(3, dtype=np.int64), np.random.default_rng(0), lambda: math.inf)
 
 
 def cut(
@@ -49,7 +45,9 @@ def cut(
     legs, parts = form.lanes, []
     assert isinstance(legs, Legs)
     minutes = legs.minutes_by_type(flow)
-    expected = _SECONDS_A_TRUCK * (minutes / legs.working_minutes + _EXTRA_TRUCKS * (minutes > 0)).sum()
+    expected = (
+        TOURS.seconds_a_truck * (minutes / legs.working_minutes + TOURS.extra_trucks * (minutes > 0)).sum()
+    )
     effort = min(effort, max(0.1, 0.6 * time_left() / max(expected, 1e-9)))
     for kind in np.unique(legs.kind[: legs.first_empty][flow[: legs.first_empty] > 0]).tolist():
         later = (
@@ -114,37 +112,39 @@ class _Cutter:
 
     def best(self, flow: Ints) -> Tours | None:
         """Try the fewest trucks that the minutes allow, and then more."""
-        legs, found = self._legs, list[Tours]()
+        legs = self._legs
         flow = cheapest(legs, flow, self._empties, self._truck_value / self._shift)
         shifts = float(flow @ legs.minutes) / self._shift
-        trucks, more = math.ceil(shifts - 1e-12), 1
-        plain = self._split(
-            [euler_walk(legs, self._only(flow, part), self._rng) for part in components(legs, flow)]
-        )
+        plain = self._split(self._walks(flow, components(legs, flow)))
         most = int(flow[: legs.first_empty].sum()) if plain is None else len(plain.first) - 1
-        while trucks <= min(most, self._count) and not found and not self._is_late():
-            tried = math.inf
-            for fill in (
-                max(_FILL, shifts / trucks) ** 0.7,
-                min(_FILL, shifts / trucks),
-            ):  # then with more joined
-                walks = [] if found else self._joined(flow, trucks, fill)
-                if walks and len(walks) < tried and (tours := self._fit(walks, trucks)):
-                    found.append(tours)
-                tried = len(walks) or tried
-            trucks, more = trucks + more, 2 * more - (more == 1 and most - trucks < 8)
-        return min([*found, *([plain] if plain else [])], key=self._rank, default=None)
+        trucks = math.ceil(shifts - 1e-12)
+        more = 1
+        fitted = None
+        while trucks <= min(most, self._count) and fitted is None and not self._is_late():
+            fitted = self._in_trucks(flow, trucks, shifts / trucks)
+            trucks += more
+            if more > 1 or most - trucks >= 7:  # far from the plain cut, the steps double
+                more *= 2
+        return min((tours for tours in (fitted, plain) if tours), key=self._rank, default=None)
+
+    def _in_trucks(self, flow: Ints, trucks: int, fill: float) -> Tours | None:
+        """Tours for so many trucks, which would be this full. If they do not fit, more parts are joined."""
+        fewest_walks = math.inf
+        for expected in (max(TOURS.fill, fill) ** 0.7, min(TOURS.fill, fill)):
+            if walks := self._joined(flow, trucks, expected):
+                if len(walks) < fewest_walks and (tours := self._fit(walks, trucks)):
+                    return tours
+                fewest_walks = len(walks)
+        return None
 
     def _rank(self, tours: Tours) -> tuple[float, float, int]:
         trucks = len(tours.first) - 1
         value = self._values[tours.empty].sum() + trucks * self._truck_value
         return max(trucks - self._count, 0), float(f"{value:.11e}"), tours.steps
 
-    @staticmethod
-    def _only(flow: Ints, part: Ints) -> Ints:
-        own = np.zeros_like(flow)
-        own[part] = flow[part]
-        return own
+    def _walks(self, flow: Ints, parts: list[Ints]) -> list[list[int]]:
+        lanes = np.arange(len(flow))
+        return [euler_walk(self._legs, flow * np.isin(lanes, part), self._rng) for part in parts]
 
     def _split(self, walks: list[list[int]]) -> Tours | None:
         """Begin a new truck wherever the next trip does not fit. None if some trip fits no shift."""
@@ -172,7 +172,7 @@ class _Cutter:
                 return []
             needed = np.ceil(shifts / np.where(shifts > 1, fill, 1))
             if needed.sum() <= trucks or len(parts) == 1:
-                return [euler_walk(legs, self._only(flow, part), self._rng) for part in parts]
+                return self._walks(flow, parts)
             saved = needed[:, None] + needed - np.ceil((shifts[:, None] + shifts) / fill)
             typical = self._values[np.concatenate(parts)][np.concatenate(parts) >= legs.first_empty].mean()
             flow, added = join(legs, flow, self._empties, parts, 0.3 * typical * saved)
@@ -186,11 +186,10 @@ class _Cutter:
         shares = np.ones(len(walks), dtype=np.int64)
         shares += np.minimum(totals / self._shift, sizes - 1).astype(np.int64) * (trucks > len(walks))
         while shares.sum() != trucks and (shares < sizes).any():
-            shares[
-                np.where(shares < sizes, totals / shares, -1).argmax()
-                if shares.sum() < trucks
-                else shares.argmax()
-            ] += np.sign(trucks - shares.sum())
+            if shares.sum() < trucks:
+                shares[np.where(shares < sizes, totals / shares, -1).argmax()] += 1
+            else:
+                shares[shares.argmax()] -= 1
         first = [
             offset
             + np.searchsorted(np.cumsum(c) - c / 2, np.arange(share) * c.sum() / share).clip(max=len(c) - 1)
@@ -205,7 +204,7 @@ class _Cutter:
         return self._tours(fleet)
 
     def _anneal(self, fleet: exchange.Fleet, rounds: Floats, until_fitted: bool) -> None:
-        moves = round(_MOVES * self._effort * (len(fleet.trucks) + _EXTRA_TRUCKS))
+        moves = round(TOURS.moves * self._effort * (len(fleet.trucks) + TOURS.extra_trucks))
         exchange.anneal(fleet, 0, rounds[:1])
         for first in range(0, len(rounds), batch := 1 if until_fitted else max(1, _BETWEEN_CLOCKS // moves)):
             if self._is_late() or (until_fitted and not fleet.late[0]):
@@ -229,13 +228,13 @@ class _Cutter:
             trips=trips,
             trucks=trucks,
             tour=tour,
-            empty_cost=self._empties.value * (_LEG_VALUE / typical),
+            empty_cost=self._empties.value * (TOURS.leg_value / typical),
             empty_minutes=self._empties.minutes,
             site_start=np.append(0, np.cumsum(np.bincount(sites, minlength=pits + crushers))),
             site_trips=np.argsort(sites, kind="stable") % len(loaded),
             late=np.zeros(len(trucks), dtype=np.int64),
             shift=self._shift,
-            random=self._rng.integers(2**63, size=1).astype(np.uint64),
+            random=draws.stream(self._rng),
         )
 
     def _tours(self, fleet: exchange.Fleet) -> Tours:

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
-from heuristics.tours.circuits import ends
+from models import highs
 from models.form.lanes import Flags, Floats, Ints
 from models.form.legs import Legs
+from models.graphs import joined
 
 
 class Empties(NamedTuple):
@@ -35,27 +35,14 @@ def cheapest(legs: Legs, flow: Ints, empties: Empties, minute_value: float) -> I
     )
     crusher, pit = np.nonzero((fed[:, None] > 0) & (dug > 0) & (empties.lane >= 0))
     value = (empties.value + minute_value * empties.minutes)[crusher, pit]
-    lanes, count, none = empties.lane[crusher, pit], len(pit), np.zeros(0, dtype=np.int32)
-    solver, sides = highspy.Highs(), np.append(fed, dug).astype(np.float64)  # type: ignore[no-untyped-call]
-    for option, setting in (("output_flag", False), ("threads", 1), ("presolve", "off")):
-        solver.setOptionValue(option, setting)
-    solver.addRows(len(sides), sides, sides, 0, none, none, np.zeros(0))
-    rows, starts = (
-        np.c_[crusher, len(fed) + pit].ravel().astype(np.int32),
-        np.arange(0, 2 * count, 2, dtype=np.int32),
-    )
-    solver.addCols(
-        count,
-        value / (value.mean() or 1),
-        np.zeros(count),
-        np.full(count, np.inf),
-        2 * count,
-        starts,
-        rows,
-        np.ones(2 * count),
-    )
-    solver.run()
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    lanes = empties.lane[crusher, pit]
+    sides = np.append(fed, dug).astype(np.float64)
+    columns = np.tile(np.arange(len(lanes)), 2)
+    matrix = highs.Matrix.of(np.append(crusher, len(fed) + pit), columns, np.ones(len(columns)), len(sides))
+    unlimited = np.full(len(lanes), np.inf)
+    solver = highs.load_matrix(matrix, sides, sides, unlimited, value / (value.mean() or 1), whole=False)
+    highs.set_option(solver, "presolve", "off")
+    if not highs.solve_linear(solver):
         return flow
     paired = flow.copy()
     paired[lanes] = np.rint(solver.getSolution().col_value)
@@ -67,17 +54,8 @@ def cheapest(legs: Legs, flow: Ints, empties: Empties, minute_value: float) -> I
 def components(legs: Legs, flow: Ints) -> list[Ints]:
     """The legs in use, in sets between which no truck could move."""
     used = np.flatnonzero(flow[: legs.first_truck])
-    tail, head = ends(legs, used.tolist())
-    parent: dict[int, int] = {}
-
-    def root(site: int) -> int:
-        while (above := parent.setdefault(site, site)) != site:
-            site = above
-        return site
-
-    for leg, site in tail.items():
-        parent[root(site)] = root(head[leg])
-    label = np.array([root(site) for site in tail.values()])
+    types = len(legs.working_minutes)
+    label = joined(legs.pit[used] * types + legs.kind[used], legs.crusher[used] * types + legs.kind[used])
     return [used[label == own] for own in dict.fromkeys(label.tolist())]
 
 
@@ -104,8 +82,8 @@ def join(legs: Legs, flow: Ints, empties: Empties, parts: list[Ints], saving: Fl
     one_way = empties.value[crusher[:, None], pit] - empties.value[crusher, pit][:, None]
     added = np.where(owner[:, None] == owner, np.inf, one_way + one_way.T)
     one, other = np.unravel_index((added - saving[owner[:, None], owner]).argmin(), added.shape)
-    joined = flow.copy()
+    swapped = flow.copy()
     if np.isfinite(added[one, other]):
-        joined[lanes[[one, other]]] -= 1
-        joined[empties.lane[crusher[[one, other]], pit[[other, one]]]] += 1
-    return joined, float(added[one, other])
+        swapped[lanes[[one, other]]] -= 1
+        swapped[empties.lane[crusher[[one, other]], pit[[other, one]]]] += 1
+    return swapped, float(added[one, other])

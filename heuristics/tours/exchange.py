@@ -5,27 +5,23 @@ The loads never change. A tour is charged for its empty legs, for minutes past t
 step that its driver must remember: a stretch on one route or on one repeating circuit.
 """
 
-import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from models.compiling import helper, kernel
+from heuristics.tours.parameters import TOURS
+from models.compiling import helper, kernel, record
+from models.draws import Stream, allowed_rise, below, draw, share
 from models.form.lanes import Floats, Ints
 
 Records = NDArray[Any]
 
-TRIP = np.dtype(
-    [("minutes", "f8"), *((n, "i4") for n in ("lane", "pit", "crusher", "truck", "place"))], align=True
-)
-TRUCK = np.dtype(
-    [*((n, "f8") for n in ("minutes", "cost", "steps", "weight")), ("size", "i4"), ("end", "i4")], align=True
-)
+TRIP = record("minutes", "lane pit crusher truck place")
+TRUCK = record("minutes cost steps weight", "size end")
 _whole: Callable[[Any], int] = np.int64  # type: ignore[assignment]  # one type, so that a helper compiles once
 _LONGEST_CIRCUIT = 10
-_CHANGE = 0.02  # the charge for a change of route, as a share of that for a step
 
 
 class Fleet(NamedTuple):
@@ -40,19 +36,17 @@ class Fleet(NamedTuple):
     site_trips: Ints
     late: Ints  # the trucks that were past the shift when the round began, after their number
     shift: float
-    random: NDArray[np.uint64]
+    random: Stream
 
 
 @helper
 def _below(fleet: Fleet, count: int) -> int:
-    """A random whole number, by a linear congruential generator with Knuth's constants."""
-    fleet.random[0] = fleet.random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return int(_whole(fleet.random[0] >> np.uint64(33)) * count) >> 31
+    return below(draw(fleet.random), _whole(count))
 
 
 @helper
 def _chance(fleet: Fleet) -> float:
-    return (_below(fleet, _whole(1 << 20)) + 0.5) / (1 << 20)
+    return share(draw(fleet.random), _whole(0))
 
 
 @helper
@@ -88,7 +82,7 @@ def _count_steps(fleet: Fleet, truck: int) -> None:
                 reach, circuit = last, period
             if reach == own.size:
                 break
-        steps += 1 + _CHANGE * (reach - place) * (circuit > 1)
+        steps += 1 + TOURS.change * (reach - place) * (circuit > 1)
         place = reach
     own.steps = steps
 
@@ -258,7 +252,7 @@ def anneal(fleet: Fleet, moves: int, rounds: Floats) -> None:
             truck = _below(fleet, count)
             if fleet.late[0] and _chance(fleet) < 0.6:
                 truck = fleet.late[1 + _below(fleet, fleet.late[0])]
-            allowed = -temperature * math.log(_chance(fleet))
+            allowed = allowed_rise(fleet.random, temperature)
             if count == 1 or _chance(fleet) < 0.12:
                 _reorder(fleet, truck, allowed)
             else:

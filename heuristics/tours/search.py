@@ -1,12 +1,11 @@
-"""`agwo-plus` under free routing.
+"""`annealing` under free routing.
 
-Each attempt rounds the relaxation's trucks to whole numbers, lets the wolves choose whole laps of promising
+Each attempt rounds the relaxation's trucks to whole numbers, anneals whole laps of promising
 circuits within those trucks' minutes, and cuts the laps into tours. Cutting wastes a little of each shift, so
 a margin of minutes is kept back, which grows where a cut needed more trucks and shrinks where it did not.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -15,43 +14,35 @@ from heuristics.annealing import search, shovels
 from heuristics.annealing.budget import Budget
 from heuristics.tours import cutting
 from heuristics.tours.circuits import decompose, flow_of, on_circuits, promising
+from heuristics.tours.parameters import TOURS
 from models.bounds.relaxation import Relaxed, relax
 from models.form.form import free
 from models.form.lanes import Flags, Floats, Ints
 from models.form.legs import Legs, Tours
 from models.form.run import INFEASIBLE, Ending, Run
 
-_FIRST_MARGIN = 0.016  # of the shift
-_LEAST_RISE = 0.002
-_FIRST_ROUNDING = 1.5  # loads, by which whole laps are expected to pass each least tonnage
-_LONGEST_SEARCHED = 4  # legs; longer circuits are too coarse to search, and keep the relaxation's whole laps
 _TRACE = 1e-4  # the weight of cost beside another objective, which leaves empty legs and trucks unpriced
-_EVALUATIONS_A_SITE = (1, 4, 12, 25)  # for the first attempts, and for the rest
-_EVALUATIONS_A_SECOND = 600
-_MANY_LEGS, _QUICK = 30_000, 60  # and the evaluations for a first plan on fixed routes
-_FEW_TRUCKS = 40
-_FIXED_SHARE = 0.4  # of what is left, for fixed routes, while they may still do better
 
 
-def load_kernels(announce: Callable[[], None]) -> None:
+def load_kernels() -> None:
     """Load both searches from numba's cache, or compile them."""
-    search.load_kernels(announce)
-    cutting.load_kernels(announce)
+    search.load_kernels()
+    cutting.load_kernels()
 
 
 def solve(run: Run, second: bool = False) -> Ending:
     """Search until the budget is spent or a plan meets the bound. A `second` search takes more risks."""
-    used = _first_plan(run) if len(run.form.lanes) > _MANY_LEGS and not second else 0
+    used = _first_plan(run) if len(run.form.lanes) > TOURS.many_legs and not second else 0
     if relax(run) is None:
         return INFEASIBLE
-    attempts = _Attempts(run, _FIRST_MARGIN / (1 + second), used)
+    attempts = _Attempts(run, TOURS.first_margin / (1 + second), used)
     for number in range(2**62):
         run.take_shared()
         if attempts.done:
             break
         attempts.on_circuits(number)
         if not second and (number == 1 or (number == 0 and run.best is None)):
-            attempts.on_fixed_routes(_FIXED_SHARE if number else _FIXED_SHARE / 4)
+            attempts.on_fixed_routes(TOURS.fixed_share if number else TOURS.fixed_share / 4)
     spent = run.evaluations and attempts.used >= run.evaluations
     return Ending(
         "proof" if run.is_solved() else "evaluations" if spent else "time_limit", evaluations=attempts.used
@@ -60,7 +51,9 @@ def solve(run: Run, second: bool = False) -> Ending:
 
 def _first_plan(run: Run) -> int:
     """The relaxation on so many legs takes seconds, and a plan should not wait. Returns the evaluations."""
-    nested = on_fixed_routes(run, math.inf if run.evaluations else 1.0, run.evaluations and _QUICK)
+    nested = on_fixed_routes(
+        run, math.inf if run.evaluations else 1.0, run.evaluations and TOURS.quick_evaluations
+    )
     used = search.solve(nested).evaluations or 0
     cut_afresh(run, nested, 0.1)
     return used
@@ -116,7 +109,7 @@ class _Attempts:
         self._margin, self._carbon = np.full(len(legs.working_minutes), margin), 1.0
         self._failed = 0 * self._margin
         self._sites = len(np.unique(legs.pit)) + len(np.unique(legs.crusher))
-        self._width, self._rounding, self._dive_seconds, self._cut_seconds = 1, _FIRST_ROUNDING, 0.0, 0.0
+        self._width, self._rounding, self._dive_seconds, self._cut_seconds = 1, TOURS.first_rounding, 0.0, 0.0
         loads = relaxed.trips[: legs.first_empty].sum()
         self._rounded_share = np.count_nonzero(form.lower > 0) / max(loads, 1)
 
@@ -156,13 +149,13 @@ class _Attempts:
         elif (flow := self._laps(relaxed, allowed, trucks, number)) is None:
             self._rounding, self._width = 2 * self._rounding + 0.1, min(self._width + 1, 4)
         elif (driven := self._cut(flow, 0.5 if number == 0 else 1.0)) is None:
-            self._margin = 2 * self._margin + _LEAST_RISE
+            self._margin = 2 * self._margin + TOURS.least_rise
         else:
             self._rounding *= 0.8
             short = driven[legs.truck_lanes] > trucks
             self._failed = np.where(short, self._margin, 0.7 * self._failed)
             self._margin = np.where(
-                short, 1.5 * self._margin + _LEAST_RISE, (self._margin + self._failed) / 2
+                short, 1.5 * self._margin + TOURS.least_rise, (self._margin + self._failed) / 2
             ).clip(max=0.5)
             over = (run.form.activity(driven) > run.form.upper)[run.form.rows_of("carbon")].any()
             self._carbon *= min(1.0, float(flow @ legs.co2_kg) / float(driven @ legs.co2_kg)) if over else 1.0
@@ -197,7 +190,7 @@ class _Attempts:
         return most, relaxed
 
     def _laps(self, relaxed: Relaxed, allowed: Flags, trucks: Floats, number: int) -> Ints | None:
-        """The legs of the best whole laps that the wolves find. A first attempt begins from any start."""
+        """The legs of the best whole laps that annealing finds. A first attempt begins from any start."""
         run, legs = self._run, self._legs
         own, earlier = (
             decompose(legs, relaxed.trips),
@@ -207,7 +200,9 @@ class _Attempts:
             {}
             if earlier
             else {
-                c: max(laps - (self._width - 1), 0) for c, laps in own.items() if len(c) > _LONGEST_SEARCHED
+                c: max(laps - (self._width - 1), 0)
+                for c, laps in own.items()
+                if len(c) > TOURS.longest_searched
             }
         )
         if not (
@@ -219,8 +214,10 @@ class _Attempts:
             return None
         minutes = trucks * legs.working_minutes * (1 - self._margin)
         problem = on_circuits(run.form, chosen, flow_of(given, len(legs)), minutes, self._carbon)
-        evaluations = (self._sites + 10) * _EVALUATIONS_A_SITE[min(number, len(_EVALUATIONS_A_SITE) - 1)]
-        seconds = min(evaluations / _EVALUATIONS_A_SECOND, 0.8 * (run.time_left() - self._cut_seconds))
+        evaluations = (self._sites + 10) * TOURS.evaluations_a_site[
+            min(number, len(TOURS.evaluations_a_site) - 1)
+        ]
+        seconds = min(evaluations / TOURS.evaluations_a_second, 0.8 * (run.time_left() - self._cut_seconds))
         nested = run.nested(problem.form, math.inf if run.evaluations else seconds)
         nested.seed = int(self._rng.integers(2**31))
         nested.evaluations = run.evaluations and max(1, min(evaluations, run.evaluations - self.used))
@@ -238,6 +235,6 @@ class _Attempts:
         self._cut_seconds = run.seconds() - began
         if tours is None:
             return None
-        if run.offer_tours(tours, self.used) and len(tours.first) <= _FEW_TRUCKS and effort == 1:
+        if run.offer_tours(tours, self.used) and len(tours.first) <= TOURS.few_trucks and effort == 1:
             self._cut(tours.counts(self._legs), 3)  # the same legs again, for simpler tours
         return tours.counts(self._legs)

@@ -54,8 +54,7 @@ def frontier(
     """Trade cost against CO2, from the cheapest plan to the cleanest."""
     began, outs = time.monotonic(), out or []
     settings = Settings(method, time_limit=time_limit, seed=seed)
-    for member in lookup(method).members or (lookup(method),):
-        pool.prestart(member.function)  # solvers load while the mine is read
+    pool.prestart(lookup(method))  # solvers load while the mine is read
 
     from instances.files.output import make_folder, write_each
     from minehaul.commands.progress import live_progress

@@ -81,14 +81,13 @@ def solve(
         variation,
         parse_share("--keep-routes", keep_routes),
     )
-    for member in lookup(method).members or (lookup(method),):
-        pool.prestart(member.function)  # solvers load while the mine is read
+    pool.prestart(lookup(method))  # solvers load while the mine is read
 
     from instances import files
     from instances.files.output import write_each
+    from minehaul import api
     from minehaul.commands.progress import live_progress
-    from minehaul.planning import runner
-    from minehaul.planning.queues import search
+    from minehaul.planning import solving
     from minehaul.reports import saving
     from minehaul.reports.plan.summary import print_result
 
@@ -106,8 +105,8 @@ def solve(
         settings = replace(settings, time_limit=max(settings.seconds - kept_back, 0.001))
     try:
         with live_progress() as progress:
-            result = search.run(instance, settings, start=earlier, progress=progress, spent=spent)
-    except runner.Interrupted as interruption:
+            result = api.plan(instance, settings, earlier, progress, spent)
+    except solving.Interrupted as interruption:
         result = interruption.result
     with interrupts.held() as pressed:
         try:

@@ -1,54 +1,119 @@
 """A new plan beside an earlier one: which trucks keep their work, and which must be told of a change."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
-from itertools import count
+from typing import NamedTuple
 
+from instances.mine import Instance
 from instances.plan import Plan, Tour
 from instances.result import Move
-from instances.terms import Routing
 
 
-def _work(tour: Tour, routing: Routing) -> Hashable:
-    """What a truck must keep: its route or, under free routing, every trip."""
-    if routing == "fixed":
-        return frozenset((row.pit, row.crusher) for row in tour.rows if row.trips)
+class Matched(NamedTuple):
+    """A plan under an earlier plan's truck names."""
+
+    plan: Plan
+    kept: int
+    moves: tuple[Move, ...]
+    trip_changes: tuple[Move, ...]
+    trips_moved: int
+
+
+def _routes(tour: Tour) -> Hashable:
+    return frozenset(_trips_by_route(tour))
+
+
+def _every_trip(tour: Tour) -> Hashable:
     return tuple(trips[:3] for trips in tour.trips() for _ in range(trips.times))
+
+
+def _trips_by_route(tour: Tour) -> Counter[tuple[str, str]]:
+    trips = Counter[tuple[str, str]]()
+    for row in tour.rows:
+        trips[row.pit, row.crusher] += row.trips
+    return +trips
+
+
+def _working(plan: Plan) -> list[Tour]:
+    return [tour for tour in plan.tours() if _trips_by_route(tour)]
 
 
 def _text(tour: Tour | None) -> str | None:
     return tour and "; ".join(map(str, tour.steps()))
 
 
-def match_trucks(earlier: Plan, plan: Plan, routing: Routing) -> tuple[Plan, int, list[Move]]:
-    """The plan under the earlier trucks' names, how many of them keep their work, and the others' moves."""
-    old = [tour for tour in earlier.tours() if any(row.trips for row in tour.rows)]
-    new, was = plan.tours(), dict[int, int]()
+class _Pairing:
+    """Which earlier truck each new one is. The busiest are paired with the busiest."""
 
-    def pair(key: Callable[[Tour], Hashable]) -> None:
-        spare, taken = defaultdict[Hashable, list[int]](list), set(was.values())
-        for number in sorted({*range(len(old))} - taken, reverse=True):
-            spare[old[number].type, key(old[number])].append(number)
-        for number, tour in enumerate(new):
-            if number not in was and (alike := spare[tour.type, key(tour)]):
-                was[number] = alike.pop()
+    def __init__(self, old: list[Tour], new: list[Tour]) -> None:
+        self._old = old
+        self._new = new
+        self.was: dict[int, int] = {}
 
-    pair(lambda tour: _work(tour, routing))
-    kept = set(was)
-    pair(lambda tour: tour.rows[0].pit)
-    pair(lambda tour: None)
+    def pair(self, key: Callable[[Tour], Hashable]) -> None:
+        """Pair the trucks that are left, where their type and their key agree."""
+        spare = defaultdict[Hashable, list[int]](list)
+        for number in self._busiest_first(self._old, set(self.was.values()))[::-1]:
+            spare[self._old[number].type, key(self._old[number])].append(number)
+        for number in self._busiest_first(self._new, set(self.was)):
+            if alike := spare[self._new[number].type, key(self._new[number])]:
+                self.was[number] = alike.pop()
 
-    names, used = {number: old[own].truck for number, own in was.items()}, {tour.truck for tour in old}
-    moves = []
-    for number, tour in enumerate(new):
-        if number not in names:
-            names[number] = next(name for n in count(1) if (name := f"{tour.type}-{n:02}") not in used)
-            used.add(names[number])
-        if number not in kept:
-            before = _text(old[was[number]] if number in was else None)
-            moves.append(Move(truck=names[number], type=tour.type, before=before, after=_text(tour)))
-    parked = sorted({*range(len(old))} - set(was.values()))
-    moves += [Move(truck=old[n].truck, type=old[n].type, before=_text(old[n]), after=None) for n in parked]
-    order = sorted(range(len(new)), key=lambda number: was.get(number, len(old)))
-    rows = [row.replace(truck=names[number]) for number in order for row in new[number].rows]
-    return Plan(trucks=rows), len(kept), sorted(moves, key=lambda move: (move.type, move.truck))
+    @staticmethod
+    def _busiest_first(tours: list[Tour], taken: set[int]) -> list[int]:
+        left = (number for number in range(len(tours)) if number not in taken)
+        return sorted(left, key=lambda number: -_trips_by_route(tours[number]).total())
+
+
+def match_trucks(instance: Instance, earlier: Plan, plan: Plan) -> Matched:
+    """A truck is kept if its route is or, under free routing, if its every trip is."""
+    old = _working(earlier)
+    new = _working(plan)
+    pairing = _Pairing(old, new)
+    pairing.pair(_every_trip)
+    unchanged = set(pairing.was)
+    if instance.routing == "fixed":
+        pairing.pair(_routes)
+    kept = set(pairing.was)
+    pairing.pair(lambda tour: tour.rows[0].pit)
+    pairing.pair(lambda tour: None)
+
+    before = {number: old[own] for number, own in pairing.was.items()}
+    names = _names(instance, old, new, before)
+    changes = {
+        number: Move(truck=names[number], type=tour.type, before=_text(before.get(number)), after=_text(tour))
+        for number, tour in enumerate(new)
+        if number not in unchanged
+    }
+    parked = [old[number] for number in sorted({*range(len(old))} - set(pairing.was.values()))]
+    moves = [move for number, move in changes.items() if number not in kept]
+    moves += [Move(truck=tour.truck, type=tour.type, before=_text(tour), after=None) for tour in parked]
+    stay = sum(
+        (_trips_by_route(tour) & _trips_by_route(new[number])).total() for number, tour in before.items()
+    )
+    order = sorted(range(len(new)), key=lambda number: pairing.was.get(number, len(old)))
+    return Matched(
+        plan=Plan(trucks=[row.replace(truck=names[number]) for number in order for row in new[number].rows]),
+        kept=len(kept),
+        moves=_by_truck(moves),
+        trip_changes=_by_truck([move for number, move in changes.items() if number in kept]),
+        trips_moved=sum(row.trips for row in earlier.trucks) - stay,
+    )
+
+
+def _by_truck(moves: list[Move]) -> tuple[Move, ...]:
+    return tuple(sorted(moves, key=lambda move: (move.type, move.truck)))
+
+
+def _names(instance: Instance, old: list[Tour], new: list[Tour], before: dict[int, Tour]) -> list[str]:
+    """Each new truck's name: that which it had, or else the first of its type that no earlier truck has."""
+    used = {tour.truck for tour in old}
+    numbers = range(1, len(old) + len(new) + 1)
+    spare = {
+        kind.name: iter([name for name in (f"{kind.name}-{n:02}" for n in numbers) if name not in used])
+        for kind in instance.fleet
+    }
+    return [
+        before[number].truck if number in before else next(spare[tour.type])
+        for number, tour in enumerate(new)
+    ]

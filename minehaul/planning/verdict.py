@@ -1,7 +1,7 @@
 """What a finished run may claim: its best plan that the checker passes, and what is proved about it."""
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 from instances.caveats import rests_on
 from instances.checker import check
@@ -10,82 +10,125 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Result
 from instances.terms import PROVED_GAP, relative_gap, sense
+from minehaul.planning.formulations import Formulation
 from minehaul.planning.settings import Settings
 from minehaul.planning.workers.supervisor import Supervisor
-from models.form.dispatch import to_plan
+from models.form.run import Bottlenecks
 
 _BOUND_NOISE = 1e-7  # a solver's bound may pass its own plan by this fraction, through its tolerances
+_INSTEAD = {"tonne-km": "loaded tonne-km", "truck-minutes": "trucks' minutes"}
+_TIES = "but a plan that ties with it may cost less."
 
 
-def _checked_plan(instance: Instance, supervisor: Supervisor, method: str) -> tuple[Plan, Check, str] | None:
+class _Checked(NamedTuple):
+    plan: Plan
+    account: Check
+    source: str
+
+
+def verdict(
+    formulation: Formulation, settings: Settings, supervisor: Supervisor, warnings: list[str]
+) -> Result:
+    """The result of a run."""
+    instance = formulation.instance
+    objective = formulation.form.objective
+    sign = sense(objective)
+    checked = _best_checked(formulation, supervisor, settings.method)
+    result = Result(
+        instance=instance.name,
+        method=settings.method,
+        decoder=settings.options.get("decoder"),
+        seed=int(settings.seed),
+        objective=objective,
+        routing=instance.routing,
+        status="no_plan",
+        stopped_by=supervisor.stopped_by,
+        bound=None if supervisor.bound is None else sign * supervisor.bound + 0.0,
+        bound_from=supervisor.bound_from,
+        seconds=supervisor.clock.seconds(),
+        evaluations=max(
+            (end.evaluations for end in supervisor.endings if end.evaluations is not None), default=None
+        ),
+        assumed=instance.assumed,
+        warnings=(*warnings, *supervisor.errors),
+        notes=_objective_note(instance, settings),
+    )
+    infeasible = any(end.infeasible for end in supervisor.endings)
+    if checked is None:
+        if infeasible:
+            return result.replace(status="infeasible", stopped_by="proof", bound=None, bound_from=None)
+        return result
+    if infeasible:
+        raise _contradiction(result, "that no plan exists", checked.account)
+
+    result = result.replace(
+        plan_from=checked.source,
+        bottlenecks=(supervisor.latest(Bottlenecks) or Bottlenecks([])).listed,
+        history=[
+            {"seconds": f.offer.seconds, "evaluations": f.offer.evaluations, "value": sign * f.rank[0] + 0.0}
+            for f in supervisor.found
+        ],
+    )
+    if result.bound is None and sign * checked.account.value(objective) == formulation.form.least_value:
+        result = result.replace(bound=0.0)  # no plan has a negative objective
+    result = with_plan(result, instance, checked.plan, checked.account)
+    if result.status == "optimal" and objective != "cost" and supervisor.stopped_by != "proof":
+        best = "are proved most" if sign < 0 else "is proved least"
+        result = result.replace(warnings=(*result.warnings, f"The {objective} {best}, {_TIES}"))
+    if result.status != "optimal" and result.stopped_by == "proof":
+        result = result.replace(stopped_by="finished")
+    return result.replace(seconds=supervisor.clock.seconds())
+
+
+def with_plan(result: Result, instance: Instance, plan: Plan, account: Check) -> Result:
+    """The result with this plan, the checker's figures for it, and the gap that its bound then certifies."""
+    sign = sense(result.objective)
+    value = account.value(result.objective) + 0.0
+    gap = None
+    if result.bound is not None:
+        if sign * (result.bound - value) > _BOUND_NOISE * max(1.0, abs(value)):
+            raise _contradiction(result, f"a bound of {result.bound}", account)
+        gap = relative_gap(sign * value, sign * result.bound)
+    proved = gap is not None and gap <= PROVED_GAP
+    return result.replace(
+        **{name: getattr(account, name) for name in Check.model_fields.keys() & Result.model_fields.keys()},
+        status="optimal" if proved else "feasible",
+        value=value,
+        bound=value if proved else result.bound,
+        gap=0.0 if proved else None if gap == math.inf else gap,
+        plan=plan,
+        rests_on=rests_on(instance, plan),
+        warnings=[text for text in result.warnings if proved or not text.endswith(_TIES)],
+    )
+
+
+def _contradiction(result: Result, claim: str, account: Check) -> SolverError:
+    value = account.value(result.objective)
+    return SolverError(f"{result.instance}: {result.method} claimed {claim}, but a checked plan has {value}")
+
+
+def _best_checked(formulation: Formulation, supervisor: Supervisor, method: str) -> _Checked | None:
     """The best plan that the checker passes. One that it rejects is reported as an error."""
     handed = [(end.plan, method) for end in supervisor.endings if end.plan is not None]
-    offered = (
-        (to_plan(instance, supervisor.form.lanes, f.offer.trips(supervisor.form), f.offer.tours), f.method)
-        for f in supervisor.found[::-1]
-    )
+    offered = ((formulation.plan(found.offer), found.method) for found in supervisor.found[::-1])
     for plan, source in handed or offered:
         try:
-            account = check(instance, plan)
+            account = check(formulation.instance, plan)
             if account.feasible:
-                return plan, account, source
+                return _Checked(plan, account, source)
             fault = account.violations[0].text
         except InputError as error:
             fault = error.problems[0]
         supervisor.errors.append(f"{source} failed: the checker rejected its plan: {fault}")
         del supervisor.found[-1:]
-        supervisor.stopped_by = "interrupted" if supervisor.stopped_by == "interrupted" else "error"
+        if supervisor.stopped_by != "interrupted":
+            supervisor.stopped_by = "error"
     return None
 
 
-def verdict(
-    instance: Instance, settings: Settings, supervisor: Supervisor, warnings: list[str]
-) -> dict[str, Any]:
-    """The fields of a `Result` that follow from the run."""
-    checked = _checked_plan(instance, supervisor, settings.method)
-    objective, sign = supervisor.form.objective, sense(supervisor.form.objective)
-    infeasible = any(end.infeasible for end in supervisor.endings)
-    if checked is None:
-        if infeasible:
-            return {"status": "infeasible", "stopped_by": "proof"}
-        return {
-            "status": "no_plan",
-            "stopped_by": supervisor.stopped_by,
-            "bound": None if supervisor.bound is None else sign * supervisor.bound + 0.0,
-            "bound_from": supervisor.bound_from,
-        }
-
-    plan, account, source = checked
-    value, bound = sign * account.value(objective), supervisor.bound
-    if infeasible or (bound is not None and bound > value + _BOUND_NOISE * max(1.0, abs(value))):
-        claim = "that no plan exists" if infeasible else f"a bound of {sign * (bound or 0)}"
-        raise SolverError(
-            f"{instance.name}: {settings.method} claimed {claim}, but a checked plan has {sign * value}"
-        )
-    if value == supervisor.form.least_value and bound is None:
-        bound = 0.0  # no plan has a negative objective
-    gap = None if bound is None else relative_gap(value, bound)
-    if proved := gap is not None and gap <= PROVED_GAP:
-        bound, gap = value, 0.0
-        if objective != "cost" and supervisor.stopped_by != "proof":
-            best = "are proved most" if sign < 0 else "is proved least"
-            warnings.append(f"The {objective} {best}, but a plan that ties with it may cost less.")
-    return {
-        **{name: getattr(account, name) for name in Check.model_fields.keys() & Result.model_fields.keys()},
-        "status": "optimal" if proved else "feasible",
-        "stopped_by": "finished"
-        if supervisor.stopped_by == "proof" and not proved
-        else supervisor.stopped_by,
-        "value": sign * value + 0.0,
-        "bound": None if bound is None else sign * bound + 0.0,
-        "gap": None if gap == math.inf else gap,
-        "plan": plan,
-        "rests_on": rests_on(instance, plan),
-        "plan_from": source,
-        "bound_from": supervisor.bound_from,
-        "bottlenecks": supervisor.messages.get("bottlenecks", ()),
-        "history": [
-            {"seconds": f.offer.seconds, "evaluations": f.offer.evaluations, "value": sign * f.rank[0] + 0.0}
-            for f in supervisor.found
-        ],
-    }
+def _objective_note(instance: Instance, settings: Settings) -> tuple[str, ...]:
+    """What a result says when the mine has no cost to minimise."""
+    if settings.objective or instance.default_objective == "cost":
+        return ()
+    instead = _INSTEAD[instance.default_objective]
+    return (f"The mine gives no cost, so the plan has the fewest {instead}; ties go to fewer trucks.",)

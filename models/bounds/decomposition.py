@@ -5,9 +5,9 @@ average (`sites`, `master`). The second prices each number of trips on a lane ap
 on the way is a proved bound, so the work can stop at any time.
 """
 
-import time
 from collections.abc import Callable, Iterator
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,31 +15,48 @@ from models.bounds import master
 from models.bounds.options import Options
 from models.bounds.relaxation import Relaxation, Relaxed
 from models.bounds.sites import Prices, Sites
-from models.compiling import announcing
+from models.clock import Clock
 from models.form.run import Run
 from models.form.sample import smallest_form
 
-# These were tuned on generated mines. A penalty is a share of a truck's worth, for one truck too many.
-_PENALTY, _ROW_PENALTY = 0.06, 0.02
-_HALVING = 100  # steps after which the penalties have halved
-_PASSES = 5  # over the blocks, for each round of knapsacks
-_FIRST_STEPS = 5  # in which the mix fills up, and the last prices stay
-_PATTERNS, _TRUCKS = 32, 12  # kept for each block, and lanes in each pattern
-_STEPS = 25  # between looks at the first stage's progress
-_FIRST_SHARE = 0.35  # of the time, at most, for the first stage
-_SWEEPS = 12  # the second stage takes the finest grid that leaves time for this many
-_MOMENTUM = (0.5, 0.75)  # more of it overshoots at first, so it needs sweeps to spare
-_WORTHWHILE = 2e-5  # a smaller rise in the bound is not pursued
+
+class Parameters(NamedTuple):
+    """Tuned on generated mines. A penalty is a share of a truck's worth, for one truck too many."""
+
+    penalty: float = 0.06
+    row_penalty: float = 0.02
+    halving: int = 100
+    """Steps after which the penalties have halved."""
+    passes: int = 5
+    """Over the blocks, for each round of knapsacks."""
+    first_steps: int = 5
+    """In which the mix fills up, and the last prices stay."""
+    patterns: int = 32
+    """Kept for each block."""
+    trucks: int = 12
+    """Lanes in each pattern."""
+    steps: int = 25
+    """Between looks at the first stage's progress."""
+    first_share: float = 0.35
+    """Of the time, at most, for the first stage."""
+    sweeps: int = 12
+    """The second stage takes the finest grid that leaves time for this many."""
+    momentum: tuple[float, float] = (0.5, 0.75)
+    """More of it overshoots at first, so it needs sweeps to spare."""
+    worthwhile: float = 2e-5
+    """A smaller rise in the bound is not pursued."""
 
 
-def load_kernels(announce: Callable[[], None]) -> None:
+DECOMPOSITION = Parameters()
+
+
+def load_kernels() -> None:
     """Load the kernels from numba's cache, or compile them."""
-    with announcing(announce):
-        form = smallest_form()
-        sites = Sites(form, Relaxation(form).solve(capped=False))
-        steps = _first_stage(sites)
-        next(steps), next(steps)
-        Options(sites).sweep()
+    form = smallest_form()
+    sites = Sites(form, Relaxation(form).solve(capped=False))
+    steps = _first_stage(sites)
+    next(steps), next(steps)
+    Options(sites).sweep()
 
 
 def tighten(run: Run, relaxed: Relaxed, seconds: float) -> None:
@@ -49,7 +66,6 @@ def tighten(run: Run, relaxed: Relaxed, seconds: float) -> None:
     """
     if not seconds or not (run.form.most_trips >= 1).any():
         return
-    run.load(load_kernels)
     began, sites = run.seconds(), Sites(run.form, relaxed)
 
     def time_left() -> float:
@@ -63,7 +79,7 @@ def tighten(run: Run, relaxed: Relaxed, seconds: float) -> None:
 
 def bounds(sites: Sites, time_left: Callable[[], float]) -> Iterator[float]:
     """Bounds, from both stages in turn. One is infinite if some site has no pattern at all."""
-    best, best_prices, seen, reserve = -inf, sites.start, [], (1 - _FIRST_SHARE) * time_left()
+    best, best_prices, seen, reserve = -inf, sites.start, [], (1 - DECOMPOSITION.first_share) * time_left()
     for bound, prices in _first_stage(sites):
         if bound > best:
             best, best_prices = bound, Prices(*(part.copy() for part in prices))
@@ -71,7 +87,9 @@ def bounds(sites: Sites, time_left: Callable[[], float]) -> Iterator[float]:
         seen.append(bound)
         if bound == inf or time_left() <= 0:
             return
-        if time_left() < reserve or (len(seen) > 2 * _STEPS and _has_stalled(seen, _STEPS)):
+        if time_left() < reserve or (
+            len(seen) > 2 * DECOMPOSITION.steps and _has_stalled(seen, DECOMPOSITION.steps)
+        ):
             break
     sites.bound(best_prices)
     yield from _second_stage(Options(sites), time_left)
@@ -79,7 +97,7 @@ def bounds(sites: Sites, time_left: Callable[[], float]) -> Iterator[float]:
 
 def _has_stalled(seen: list[float], steps: int) -> bool:
     now, before = max(seen[-steps:]), max(seen[-2 * steps : -steps])
-    return abs(now - before) <= _WORTHWHILE * abs(now) or len(seen) > 40 * _STEPS
+    return abs(now - before) <= DECOMPOSITION.worthwhile * abs(now) or len(seen) > 40 * DECOMPOSITION.steps
 
 
 def _first_stage(sites: Sites) -> Iterator[tuple[float, Prices]]:
@@ -88,10 +106,10 @@ def _first_stage(sites: Sites) -> Iterator[tuple[float, Prices]]:
     while True:
         yield sites.bound(prices), prices
         master.add(mix, sites.knapsacks.full, sites.knapsacks.idle)
-        master.improve(mix, _PASSES, step >= _FIRST_STEPS, prices.full, prices.idle)
+        master.improve(mix, DECOMPOSITION.passes, step >= DECOMPOSITION.first_steps, prices.full, prices.idle)
         prices.rows[:], step = mix.rows["price"][:-1], step + 1
         for records in (mix.lanes, mix.rows):
-            records["penalty"] *= 1 - 1 / (_HALVING + step)
+            records["penalty"] *= 1 - 1 / (DECOMPOSITION.halving + step)
 
 
 def _second_stage(options: Options, time_left: Callable[[], float]) -> Iterator[float]:
@@ -99,12 +117,12 @@ def _second_stage(options: Options, time_left: Callable[[], float]) -> Iterator[
     seen: list[float] = []
     sweeps_left = 0.0
     while time_left() > 0:
-        began = time.monotonic()
-        seen.append(options.sweep(_MOMENTUM[sweeps_left > 8 * _SWEEPS]))
+        sweep = Clock()
+        seen.append(options.sweep(DECOMPOSITION.momentum[sweeps_left > 8 * DECOMPOSITION.sweeps]))
         yield seen[-1]
-        sweeps_left = time_left() / max(time.monotonic() - began, 1e-9)
+        sweeps_left = time_left() / max(sweep.seconds(), 1e-9)
         stalled = len(seen) >= 12 and _has_stalled(seen, 6)
-        if (stalled or sweeps_left > 2 * _SWEEPS or 4.5 < sweeps_left < 6) and options.refine():
+        if (stalled or sweeps_left > 2 * DECOMPOSITION.sweeps or 4.5 < sweeps_left < 6) and options.refine():
             seen.clear()
         elif stalled or sweeps_left < 1:
             return
@@ -118,7 +136,9 @@ def _lay_out(sites: Sites) -> master.Master:
         lanes[name] = getattr(sites, name)
     lanes["full"], lanes["roomy"] = sites.start.full, sites.roomy[0].astype(np.int32) - sites.roomy[1]
     lanes["first"], lanes["last"] = np.searchsorted(sites.entry_lane, np.add.outer([0, 1], np.arange(count)))
-    lanes["penalty"] = _PENALTY * sites.worth * sites.size / np.average(sites.size, weights=sites.used)
+    lanes["penalty"] = (
+        DECOMPOSITION.penalty * sites.worth * sites.size / np.average(sites.size, weights=sites.used)
+    )
 
     rows, shovels = np.zeros(len(form.limits) + 1, master.ROW), form.max_shovels
     rows["lower"] = np.append(np.where(sites.joining, form.lower, -inf), -inf)
@@ -127,15 +147,18 @@ def _lay_out(sites: Sites) -> master.Master:
     weight = sites.used[sites.entry_lane] + 1e-3
     squares = np.bincount(sites.entry_row, weight * sites.entry_value**2, len(rows))
     total = np.bincount(sites.entry_row, weight, len(rows))
-    rows["penalty"] = _ROW_PENALTY * sites.worth * total / np.where(squares > 0, squares, inf)
-    rows["penalty"][-1] = _PENALTY * sites.worth * sites.used.sum() / (shovels or 1)
+    rows["penalty"] = DECOMPOSITION.row_penalty * sites.worth * total / np.where(squares > 0, squares, inf)
+    rows["penalty"][-1] = DECOMPOSITION.penalty * sites.worth * sites.used.sum() / (shovels or 1)
 
     blocks = np.zeros(sites.block.max() + 1, master.BLOCK)
     numbers = np.arange(len(blocks))
     blocks["first"], blocks["last"] = np.searchsorted(sites.block[sites.item_site], [numbers, numbers + 1])
     blocks["sign"], blocks["shovel"] = np.where(blocks["first"] < count, 1, -1), numbers < sites.shovels
-    patterns, standing = np.zeros((len(blocks), _PATTERNS), master.PATTERN), np.flatnonzero(~sites.must_work)
+    patterns, standing = (
+        np.zeros((len(blocks), DECOMPOSITION.patterns), master.PATTERN),
+        np.flatnonzero(~sites.must_work),
+    )
     blocks["count"][standing], patterns["weight"][standing, 0] = 1, 1
-    trucks = np.zeros((*patterns.shape, _TRUCKS * (4 if sites.shovels else 1)), master.TRUCKS)
+    trucks = np.zeros((*patterns.shape, DECOMPOSITION.trucks * (4 if sites.shovels else 1)), master.TRUCKS)
     entries, clock = (sites.entry_row, sites.entry_value), np.zeros(1, np.int64)
     return master.Master(lanes, rows, *entries, blocks, patterns, trucks, sites.copy % count, clock)

@@ -5,19 +5,18 @@ The bound is worked out from those prices over all lanes. By weak duality it hol
 so it rests on no tolerance of the solver, and survives a solve that is cut short.
 """
 
-import time
 from math import inf
 from typing import NamedTuple
 
 import highspy
 import numpy as np
 
-from models.exact.highs import Status, add_shortfalls, solve_linear
-from models.exact.scaling import objective_scale
+from models.clock import Clock
 from models.form.form import Form
 from models.form.lanes import Flags, Floats, Ints
 from models.form.legs import Legs
 from models.form.run import Run
+from models.highs import Status, add_shortfalls, objective_scale, solve_linear
 
 _LANES_PER_SITE = 3  # taken in at each round, for each pit and for each crusher
 _FIRST_LEGS = (3, 6)  # under free routing, for each type at each pit and at each crusher
@@ -98,25 +97,25 @@ class Relaxation:
 
     def solve(self, allowed: Flags | None = None, *, capped: bool = True, seconds: float = inf) -> Relaxed:
         """Solve on the allowed lanes. With `capped`, no lane may pass the whole trips that fit its rows."""
-        deadline = time.monotonic() + seconds
+        clock = Clock(seconds)
         most = self.form.most_trips if allowed is None else np.where(allowed, self.form.most_trips, 0)
         upper = most if capped else np.where(most > 0, inf, 0)
-        relaxed, short = self._sift(self.values, self._shortfall_price, most, upper, deadline)
+        relaxed, short = self._sift(self.values, self._shortfall_price, most, upper, clock)
         if (self._lower > self._upper).any():
             return relaxed._replace(bound=inf)
         if short > _NEGLIGIBLE:
-            shortest, _ = self._sift(np.zeros(len(most)), 1.0, most, upper, deadline)
+            shortest, _ = self._sift(np.zeros(len(most)), 1.0, most, upper, clock)
             noise = 1e-6 + 1e-12 * self._lower[self._lower > 0].sum()
             if shortest.bound > noise:  # even when hauling is free, some tonnes cannot be hauled
                 return shortest._replace(bound=inf)
-            relaxed, _ = self._sift(self.values, self._shortfall_price * 1e4, most, upper, deadline)
+            relaxed, _ = self._sift(self.values, self._shortfall_price * 1e4, most, upper, clock)
         return relaxed
 
     def shortfall(self, seconds: float) -> float | None:
         """The least by which the rows must fall short, whatever the cost. None if time ran out."""
-        deadline, unlimited = time.monotonic() + seconds, np.full(len(self.values), inf)
-        _, short = self._sift(0 * self.values, 1.0, unlimited, unlimited, deadline)
-        solved = self._highs.getModelStatus() == Status.kOptimal and time.monotonic() <= deadline
+        clock, unlimited = Clock(seconds), np.full(len(self.values), inf)
+        _, short = self._sift(0 * self.values, 1.0, unlimited, unlimited, clock)
+        solved = self._highs.getModelStatus() == Status.kOptimal and clock.left()
         return short if solved else None
 
     def move_sides(self, rows: Ints, lower: Floats, upper: Floats) -> None:
@@ -126,7 +125,7 @@ class Relaxation:
             self._highs.changeRowBounds(row, self._lower[row], self._upper[row])
 
     def _sift(
-        self, values: Floats, shortfall_price: float, most: Floats, upper: Floats, deadline: float
+        self, values: Floats, shortfall_price: float, most: Floats, upper: Floats, clock: Clock
     ) -> tuple[Relaxed, float]:
         form, highs, short = self.form, self._highs, self._short
         scale = objective_scale(values)
@@ -147,7 +146,7 @@ class Relaxation:
             reduced = values - used - self._share * prices[-1]
             wanted = (reduced < -_NEGLIGIBLE) & (most > 0)
             wanted[self._active] = False
-            if not wanted.any() or time.monotonic() > deadline:
+            if not wanted.any() or not clock.left():
                 break
             score = reduced / form.lanes.size_t
             self._take(

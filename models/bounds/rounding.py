@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from models.exact import highs
-from models.exact.program import Matrix
-from models.exact.scaling import objective_scale
+from models import highs
 from models.form.lanes import Floats, Ints
+from models.highs import Matrix, objective_scale
 
 
 def rounded_optimum(
@@ -18,8 +17,7 @@ def rounded_optimum(
 ) -> Floats | None:
     """`entries` are rows, columns and values. Before rounding, each row keeps `room` below its upper side."""
     (row, column, value), (lower, upper) = entries, sides
-    order = np.argsort(row, kind="stable")
-    matrix = Matrix(np.searchsorted(row[order], np.arange(len(lower) + 1)), column[order], value[order])
+    matrix = Matrix.of(row, column, value, len(lower))
     solver = highs.load_matrix(matrix, lower, upper - room, most, costs * objective_scale(costs), whole=False)
     if not highs.solve_linear(solver):
         return None

@@ -10,7 +10,7 @@ from instances.limits import LIMITS
 from models.bounds.relaxation import Relaxed, relax
 from models.form.form import Form
 from models.form.rows import Limit, Side
-from models.form.run import Run
+from models.form.run import Bottlenecks, Run
 
 _MOST_LISTED = 5
 _STEP = 0.01  # limits are chosen by what easing each by this fraction would save, and listed by saving
@@ -26,7 +26,7 @@ def price(run: Run) -> bool:
     listed = [
         item for item in found if item.pop("weight") and item["saving"] > 1e-7 * max(abs(relaxed.bound), 1e-9)
     ]
-    run.send("bottlenecks", sorted(listed[:_MOST_LISTED], key=lambda item: -item["saving"]))
+    run.send(Bottlenecks(sorted(listed[:_MOST_LISTED], key=lambda item: -item["saving"])))
     return True
 
 

@@ -16,7 +16,6 @@ from models.form.form import Form
 Question = Callable[[Sequence[Key]], bool | None]  # can these limits all hold? None if time ran out
 READABLE = 12  # limits
 _NAMED = 3
-_FEW_LANES = 500  # on so small a mine each question gets a program of its own
 _NOISE = 1e-8
 
 
@@ -25,7 +24,7 @@ class SplitLoads:
 
     def __init__(self, form: Form, seconds: Callable[[], float]) -> None:
         self._form, self._stated, self._seconds = form, replace(form.as_stated(), max_shovels=None), seconds
-        self._relaxation = Relaxation(self._stated) if len(form.lanes) > _FEW_LANES else None
+        self._relaxation = Relaxation(self._stated) if form.is_large else None
         self._sides = self._stated.lower, self._stated.upper
 
     def __call__(self, keys: Sequence[Key]) -> bool | None:

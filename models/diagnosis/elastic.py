@@ -12,7 +12,7 @@ import numpy as np
 
 from instances.errors import figure
 from instances.limits import LIMITS
-from models.exact import highs
+from models import highs
 from models.exact.program import Program, build_program, plainly_infeasible
 from models.form.form import Form, FreeForm
 from models.form.lanes import Ints
@@ -79,7 +79,7 @@ def is_possible(form: Form, keys: Sequence[Key], *, whole: bool, seconds: float)
     """Whether these limits can all hold; None if time ran out. Without `whole`, loads may be split."""
     kept = keeping(form if whole else form.as_stated(), keys)
     if not whole:
-        kept.__dict__["most_trips"] = np.full(len(form.lanes), math.inf)  # its caps count whole trips
+        kept = replace(kept, caps=np.full(len(form.lanes), math.inf))  # its own count whole trips
     if plainly_infeasible(kept):
         return False
     program = build_program(kept, subtotals=False)
@@ -87,7 +87,7 @@ def is_possible(form: Form, keys: Sequence[Key], *, whole: bool, seconds: float)
         return True
     integer = np.full(len(program.column_upper), whole)
     integer[program.column_groups.get("works", [])] = True
-    solver = highs.load(program, np.zeros(len(integer)), integer)
+    solver = program.load(np.zeros(len(integer)), integer)
     status = highs.run_for(solver, seconds)
     return False if status in highs.NO_SOLUTION else highs.has_solution(solver) or None
 
@@ -141,7 +141,7 @@ def _elastic_solver(form: Form, program: Program, free: Sequence[Key]) -> tuple[
         weights.append(1 / max(side.value, 1) / (typical_feed if kind.mean else 1))
         integer.append(kind.whole)
     objective = np.append(np.zeros(whole), np.array(weights) / max(weights))
-    return highs.load(program, objective, integer), whole
+    return program.load(objective, integer), whole
 
 
 def _change(form: Form, key: Key, trips: Ints) -> dict[str, Any] | None:

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from instances.errors import figure
+from instances.items import Crusher, Group, Road
 from instances.limits import ASKED, LIMITS
-from instances.mine import Crusher, Group, Instance, Road
+from instances.mine import Instance
+from instances.result import Diagnosis
 from models.bounds.relaxation import Relaxation
 from models.diagnosis.conflict import Question, SplitLoads, in_brief, shrink
 from models.diagnosis.elastic import SHOVEL_COUNT, Cut, Key, Repair, is_possible, least_repair, side_of, sides
@@ -21,7 +23,6 @@ from models.form.run import Ending, Run
 
 _MOST_REASONS = 10
 _MOST_REMEDIES = 4
-_LARGE = 500  # lanes; past this HiGHS's remedies are poor in the time that it gets
 _SECONDS_A_QUESTION = 2.0
 _SECONDS_TO_PROVE = 12.0  # for the first remedy, once the rest of the diagnosis is sent
 
@@ -32,7 +33,7 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
     instance, form, every = run.instance, run.form, sides(run.form)
     ranks = sorted({side_of(form, key).field.rank for key in every})
     found: dict[str, Any] = {"reasons": list(dict.fromkeys(_reasons(instance, form)))[:_MOST_REASONS]}
-    run.send("diagnosis", found)
+    run.send(Diagnosis(**found))
 
     def seconds() -> float:
         return min(_SECONDS_A_QUESTION, run.time_left() / 4)
@@ -50,11 +51,11 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
         if repair and (family not in remedies or repair.size <= remedies[family].size):
             remedies[family] = repair
             found["remedies"] = [_remedy(instance, remedies[name]) for name in ranked()[:_MOST_REMEDIES]]
-            run.send("diagnosis", found)
+            run.send(Diagnosis(**found))
 
-    for estimate in estimates(form, seconds()) if search and len(form.lanes) > _LARGE else ():
+    for estimate in estimates(form, seconds()) if search and form.is_large else ():
         found["reasons"] += [estimate.reason] if estimate.reason else []
-        run.send("diagnosis", found)
+        run.send(Diagnosis(**found))
         if search and estimate.keys:
             keep(
                 min(side_of(form, key).field.rank for key in estimate.keys),
@@ -64,7 +65,7 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
 
     split = SplitLoads(form, seconds)
     found["whole_loads"] = whole = bool(split(every))
-    run.send("diagnosis", found)
+    run.send(Diagnosis(**found))
     candidates = every if whole else _candidate_conflict(form, every, split, seconds())
 
     def list_conflict(keys: Sequence[Key], irreducible: bool = False) -> None:
@@ -73,7 +74,7 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
         alike = Counter(side.field for side in stated)
         found["conflict"] = [str(side) for side in sorted(stated, key=lambda side: alike[side.field])]
         found.update(conflict_in_brief=in_brief(form, keys), irreducible=irreducible)
-        run.send("diagnosis", found)
+        run.send(Diagnosis(**found))
 
     list_conflict(candidates)
     for family in ranks:

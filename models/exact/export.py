@@ -12,7 +12,6 @@ from instances.errors import InputError
 from instances.files.output import replacing
 from instances.mine import Instance
 from instances.terms import sense
-from models.exact import highs
 from models.exact.program import Program, build_program
 from models.form.form import Form
 from models.form.lanes import Lanes
@@ -25,7 +24,7 @@ def write_model(instance: Instance, path: Path, form: Form) -> None:
         raise InputError(f"{instance.name}: no truck can work any road, so there is no model to write")
     program = build_program(form, lanes=None if (form.most_trips >= 1).any() else np.arange(len(form.lanes)))
     _split_crossed_rows(program)
-    solver = highs.load(program, sense(form.objective) * program.objective())
+    solver = program.load(sense(form.objective) * program.objective())
     if sense(form.objective) < 0:
         solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
     lanes = form.lanes

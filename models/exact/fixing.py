@@ -6,27 +6,37 @@ bound on the mine. If they do not, it finishes, and leaves its core to a second 
 """
 
 import time
-from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
 from models.bounds.relaxation import Relaxed, relax
-from models.exact import highs, parts, patterns
+from models.exact import parts, patterns
 from models.exact.program import build_program, plainly_infeasible
+from models.exact.proving import prove_program
 from models.form.form import Form
 from models.form.lanes import Ints
 from models.form.run import INFEASIBLE, Ending, Run
 
-_MOST_COLUMNS = 15_000  # HiGHS took 500 MB for 60,000, and had not left its root node in 10 s
-_WAIT_SHARE = 0.4  # of the time; if the heuristic has no plan by then, HiGHS takes the whole mine at any size
-_LONGEST_WAIT = 30.0
-_MOST_MIXED, _LONG_ENOUGH = (
-    600,
-    120.0,
-)  # with mixed payloads, more columns need these seconds to pass our bound
-_FEW_LANES = 100  # HiGHS often proves such a mine before the decomposition has loaded, so it goes first
-_HEAD_START = (0.3, 3.0)  # for this share of the time, and at most these seconds
-_LONGEST_BOUND = 60.0
+
+class Parameters(NamedTuple):
+    """When HiGHS is worth running, and for how long."""
+
+    most_columns: int = 15_000
+    """HiGHS took 500 MB for 60,000, and had not left its root node in 10 s."""
+    most_mixed_columns: int = 600
+    """With mixed payloads, more need `long_enough` seconds to pass the decomposition's bound."""
+    long_enough: float = 120.0
+    wait_share: float = 0.4
+    """If the heuristic has no plan after this share of the time, HiGHS takes the whole mine at any size."""
+    longest_wait: float = 30.0
+    head_start_share: float = 0.3
+    """HiGHS often proves a small mine before the decomposition has loaded, so it goes first."""
+    longest_head_start: float = 3.0
+    longest_bound: float = 60.0
+
+
+FIXING = Parameters()
 
 
 def solve(run: Run) -> Ending:
@@ -35,45 +45,48 @@ def solve(run: Run) -> Ending:
     if plainly_infeasible(form) or (solved := relax(run)) is None:
         return INFEASIBLE
     relaxed = solved[1]
-    give_up = run.seconds() + min(_WAIT_SHARE * run.time_left(), _LONGEST_WAIT)
     run.offer(np.rint(relaxed.trips).astype(np.int64))
     if run.start is not None:
         run.offer(run.start)
-    due = run.seconds() + min(_HEAD_START[0] * run.time_left(), _HEAD_START[1]) * (
-        len(form.lanes) <= _FEW_LANES
+    if run.is_solved():
+        return Ending("proof")
+    waiting = run.clock.within(min(FIXING.wait_share * run.time_left(), FIXING.longest_wait))
+    head_start = run.clock.within(
+        min(FIXING.head_start_share * run.time_left(), FIXING.longest_head_start) if form.is_small else 0.0
     )
+    tightened = False
 
     def tighten_when_due() -> None:
-        nonlocal due
-        if run.seconds() >= due and not run.is_solved():
+        nonlocal tightened
+        if not (tightened or head_start.left() or run.is_solved()):
             from models.bounds.decomposition import tighten
 
-            due = inf
-            tighten(run, relaxed, min(run.time_left(), _LONGEST_BOUND))
+            tightened = True
+            tighten(run, relaxed, min(run.time_left(), FIXING.longest_bound))
 
-    mixed, single = len(np.unique(form.lanes.payload_t)) > 1, (form.lanes.trips_per_truck == 1).all()
-    if len(form.lanes) > _FEW_LANES and mixed and single and form.has_exact_tonnages:
-        patterns.first_plan(run, relaxed, give_up - run.seconds())
-    if len(form.lanes) <= _FEW_LANES and (own := parts.split(form)):
-        parts.prove(run, own, relaxed, lambda: max(0.0, due - run.seconds()))
+    mixed = len(np.unique(form.lanes.payload_t)) > 1
+    one_trip = (form.lanes.trips_per_truck == 1).all()
+    if not form.is_small and mixed and one_trip and form.has_exact_tonnages:
+        patterns.first_plan(run, relaxed, waiting.left())
+    if form.is_small and (own := parts.split(form)):
+        parts.prove(run, own, relaxed, head_start.left)
     tighten_when_due()
 
-    too_soon = mixed and form.objective == "cost" and run.time_left() < _LONG_ENOUGH
-    most_columns = _MOST_MIXED if too_soon else _MOST_COLUMNS
+    too_soon = mixed and form.objective == "cost" and run.time_left() < FIXING.long_enough
     while not run.is_solved():
         run.take_shared()
         lanes = _possible_lanes(form, relaxed, run.best_rank[0])
         columns = len(lanes) + np.count_nonzero(form.lanes.trips_per_truck[lanes] > 1)
-        if not run.time_left() and run.best is not None:
+        if run.best is None:
+            worth_trying = columns <= FIXING.most_columns or not waiting.left()
+        elif not run.time_left():
             return Ending("time_limit")
-        if columns <= (_MOST_COLUMNS if run.best is None else most_columns) or (
-            run.best is None and run.seconds() > give_up
+        elif not (
+            worth_trying := columns <= (FIXING.most_mixed_columns if too_soon else FIXING.most_columns)
         ):
-            program = build_program(form, lanes)
-            meaning = highs.Columns(program.trips, program.solution, program.objective(by_cost=True))
-            return highs.prove(highs.load(program, program.objective()), meaning, run, tighten_when_due)
-        if run.best is not None or not run.time_left():
-            return Ending("finished" if run.time_left() else "time_limit")
+            return Ending("finished")
+        if worth_trying:
+            return prove_program(build_program(form, lanes), run, tighten_when_due)
         time.sleep(0.02)
     return Ending("proof")
 

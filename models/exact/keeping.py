@@ -1,4 +1,7 @@
-"""Re-planning: of the plans within an allowance of the best, the one that keeps most trucks as they were."""
+"""Re-planning: of the plans within an allowance of the best, the one that keeps most trucks as they were.
+
+Such a plan may have more trucks on a lane than its trips need, which no other plan of ours has.
+"""
 
 from collections.abc import Callable
 from math import inf
@@ -6,16 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from models import highs
 from models.bounds.relaxation import Relaxed, cheapest_by_site
-from models.exact import highs
 from models.exact.program import Program, build_program
 from models.form.form import FreeForm
-from models.form.lanes import Ints
+from models.form.lanes import Floats, Ints
 from models.form.run import Run
 
-_FEW_LANES = 600  # a larger mine is re-planned on the lanes of its two plans, and the most promising others
-_PER_PIT, _PER_CRUSHER = 3, 8
-_TIES = 0.9  # the worth, in trucks, of the whole allowance
+_PER_PIT = 3
+_PER_CRUSHER = 8
+_TIES = 0.9  # the worth, in trucks or in trips, of the whole allowance
+_PROVING_SHARE = 0.75  # of the time, before trips are settled
 
 
 class Earlier(NamedTuple):
@@ -39,22 +43,26 @@ class Keeping:
 
     def __init__(self, run: Run, relaxed: Relaxed, earlier: Earlier, most: float) -> None:
         assert run.start is not None
-        form, self._earlier = run.form, earlier
+        form = run.form
         lanes = usable = np.flatnonzero(form.most_trips >= 1)
-        if len(usable) > _FEW_LANES and not isinstance(form, FreeForm):
-            cheap = cheapest_by_site(
-                form, usable, relaxed.reduced / form.lanes.size_t, _PER_PIT, _PER_CRUSHER
-            )
+        if form.is_large and not isinstance(form, FreeForm):
+            score = relaxed.reduced / form.lanes.size_t
+            cheap = cheapest_by_site(form, usable, score, _PER_PIT, _PER_CRUSHER)
             lanes = np.union1d(cheap, np.flatnonzero((run.start > 0) | (relaxed.trips > 0)))
-        self._complete = len(lanes) == len(usable)
+        self._run = run
+        self._earlier = earlier
+        self._complete = bool(np.isin(usable, lanes).all())
         self._program = program = build_program(form, np.union1d(lanes, earlier.lane), subtotals=False)
         self._kept = _add_parts(program, earlier)
-        value, unit = program.objective(), max(most - relaxed.bound, 1e-4 * abs(most)) or 1.0
-        self._allowance, self._most = int(program.add_rows("allowance", 1, -inf, most / unit)[0]), most / unit
-        program.add_entries(self._allowance, np.arange(len(value)), value / unit)
-        self._objective = _TIES * value / unit
+
+        unit = max(most - relaxed.bound, 1e-4 * abs(most)) or 1.0
+        self._value = program.objective() / unit
+        self._most = (most + 1e-9 * abs(most)) / unit
+        self._allowance = int(program.add_rows("allowance", 1, -inf, self._most)[0])
+        program.add_entries(self._allowance, np.arange(len(self._value)), self._value)
+        self._objective = _TIES * self._value
         self._objective[self._kept] = -earlier.trucks
-        self._linear = highs.load(program, self._objective, whole=False)
+        self._linear = program.load(self._objective, whole=False)
         if (works := program.column_groups.get("works")) is not None:  # the best plan's shovels
             chosen = program.solution(run.start)[works]
             self._linear.changeColsBounds(len(works), works.astype(np.int32), chosen, chosen)
@@ -67,33 +75,59 @@ class Keeping:
         whole = np.floor(np.array(self._linear.getSolution().col_value) + 1e-6)
         return self._program.trips(whole), whole[self._kept].astype(np.int64)
 
-    def improve(self, trips: Ints, kept: Ints, seconds: float, found: Callable[[Ints], Any]) -> bool:
-        """Pass on each better plan than this. Returns whether it is proved that none keeps more trucks."""
-        program, solver = self._program, highs.load(self._program, self._objective)
-        start = program.solution(trips)
-        start[self._kept] = kept
-        solver.cbMipImprovingSolution.subscribe(
-            lambda event: found(program.trips(event.data_out.mip_solution))
-        )
+    def keep_more(self, trips: Ints, trucks: Ints, found: Callable[[Ints], object]) -> float:
+        """On fixed routes, pass on each better plan than this. Returns a bound on the trucks that any keeps."""
+        seconds = _PROVING_SHARE * self._run.time_left()
+        bound = self._solve(self._objective, self._solution(trips, trucks), seconds, found)
+        return _TIES * self._most - bound if self._complete else inf
+
+    def keep_trips(self, trips: Ints, trucks: Ints, before: Ints, found: Callable[[Ints], object]) -> None:
+        """Keep as many trucks as this plan does, with the fewest trips beyond those that lanes had `before`."""
+        program = self._program
+        count = len(program.lanes)
+        new = program.add_columns("new_trips", program.column_upper[:count])
+        rows = program.add_rows("trips_beyond", count, -inf, 0)
+        program.row_upper[rows] = before[program.lanes]
+        program.add_entries(rows, np.arange(count), 1)
+        program.add_entries(rows, new, -1)
+        start = self._solution(trips, trucks)
+        start[new] = np.maximum(trips - before, 0)[program.lanes]
+        program.add_entries(program.add_rows("as_many", 1, start[self._kept].sum(), inf), self._kept, 1)
+        self._solve(np.append(_TIES * self._value, np.ones(count)), start, self._run.time_left(), found)
+
+    def _solution(self, trips: Ints, trucks: Ints) -> Floats:
+        values = self._program.solution(trips)
+        values[self._program.trucks] = trucks[self._program.lanes]
+        values[self._kept] = np.minimum(trucks[self._earlier.lane], self._earlier.copies)
+        return values
+
+    def _solve(
+        self, objective: Floats, start: Floats, seconds: float, found: Callable[[Ints], object]
+    ) -> float:
+        """Returns the bound that HiGHS proves."""
+        program = self._program
+        solver = program.load(objective)
+
+        def on_plan(event: Any) -> None:
+            found(program.trips(event.data_out.mip_solution))
+
+        solver.cbMipImprovingSolution.subscribe(on_plan)
         highs.begin_from(solver, start)
         highs.run_for(solver, seconds)
         if not highs.has_solution(solver):
-            return False
-        found(program.trips(solution := np.array(solver.getSolution().col_value)))
-        one_more = np.rint(solution[self._kept]) @ self._earlier.trucks + 1
-        return self._complete and bool(solver.getInfo().mip_dual_bound > _TIES * self._most - one_more + 1e-6)
+            return -inf
+        found(program.trips(solver.getSolution().col_value))
+        return float(solver.getInfo().mip_dual_bound)
 
 
 def _add_parts(program: Program, earlier: Earlier) -> Ints:
-    """A column for each part, which the plan's own trucks or legs must cover."""
-    form, kept = program.form, program.add_columns("kept", earlier.copies.astype(np.float64))
+    """A column for each part, which the plan's own trucks or legs must cover. A kept truck makes a trip."""
+    kept = program.add_columns("kept", earlier.copies.astype(np.float64))
     lanes, row = np.unique(earlier.lane, return_inverse=True)
-    trips, per_truck = np.searchsorted(program.lanes, lanes), form.lanes.trips_per_truck[lanes]
-    covered = program.add_rows("kept_trucks", len(lanes), -inf, 0)
-    program.add_entries(covered[row], kept[earlier.part], earlier.times)
-    program.add_entries(covered, program.trucks[trips], -1)
-    needed = program.add_rows("no_spare_truck", len(lanes), -inf, 0)
-    program.row_upper[needed] = per_truck - 1
-    program.add_entries(needed[row], kept[earlier.part], earlier.times * per_truck[row])
-    program.add_entries(needed, trips, -1)
+    trips = np.searchsorted(program.lanes, lanes)
+    program.column_upper[program.trucks[trips]] = program.column_upper[trips]
+    for name, columns in (("kept_trucks", program.trucks[trips]), ("kept_trips", trips)):
+        covered = program.add_rows(name, len(lanes), -inf, 0)
+        program.add_entries(covered[row], kept[earlier.part], earlier.times)
+        program.add_entries(covered, columns, -1)
     return kept

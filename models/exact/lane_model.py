@@ -5,8 +5,8 @@ from typing import Any
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression
 
-from models.exact.highs import Columns
 from models.exact.program import Program, build_program, plainly_infeasible
+from models.exact.proving import Columns
 from models.exact.pyomo_highs import side, solve_model
 from models.form.run import INFEASIBLE, Ending, Run
 
@@ -36,5 +36,4 @@ def solve(run: Run) -> Ending:
     if plainly_infeasible(run.form):
         return INFEASIBLE
     program = build_program(run.form)
-    columns = Columns(program.trips, program.solution, program.objective(by_cost=True))
-    return solve_model(*build_model(program), columns, run)
+    return solve_model(*build_model(program), Columns.of(program), run)

@@ -13,13 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models import highs
 from models.bounds.relaxation import Relaxed
-from models.exact import highs
 from models.exact.program import build_program
-from models.exact.scaling import objective_scale
 from models.form.form import Form
 from models.form.lanes import Floats, Ints
 from models.form.run import Run
+from models.graphs import joined
+from models.highs import objective_scale
 
 _LEAST_LANES = 12  # HiGHS settles a smaller part at once, even within the whole
 _NOISE = 1e-10
@@ -47,13 +48,8 @@ def split(form: Form) -> list[Ints]:
         return []
     usable = form.most_trips >= 1
     own = ~form.entry_counts_trucks & usable[form.entry_lane]
-    lane, row, label = form.entry_lane[own], form.entry_row[own], np.arange(len(usable))
-    while True:
-        least, before = np.full(len(form.limits), len(label)), label.copy()
-        np.minimum.at(least, row, label[lane])
-        np.minimum.at(label, lane, least[row])
-        if (label == before).all():
-            break
+    label = np.full(len(usable), -1)
+    label[form.entry_lane[own]] = joined(form.entry_lane[own], form.entry_row[own])
     labels, sizes = np.unique(label[usable], return_counts=True)
     large = labels[sizes >= _LEAST_LANES]
     label = np.where(np.isin(label, large), label, large[0] if len(large) else 0)
@@ -72,7 +68,7 @@ class _Part:
             np.flatnonzero(form.rows_of("fleet")).astype(np.int32),
             objective_scale(objective),
         )
-        self._highs = highs.load(self._program, objective * self._scale)
+        self._highs = self._program.load(objective * self._scale)
         for name in _UNHELPFUL:
             highs.set_option(self._highs, name, False)
         highs.set_option(self._highs, "mip_pool_soft_limit", 1)

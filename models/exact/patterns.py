@@ -7,13 +7,13 @@ tonnes, are listed. HiGHS picks one for each site while lanes may be split, and 
 import highspy
 import numpy as np
 
+from models import highs
 from models.bounds.relaxation import Relaxed, cheapest_by_site
-from models.exact import highs
 from models.exact.program import Program, build_program
-from models.exact.scaling import objective_scale
 from models.form.form import SLIP
 from models.form.lanes import Floats, Ints
 from models.form.run import Run
+from models.highs import objective_scale
 
 _MOST_TRIED = 50_000  # mixes, for one site
 _MOST_PATTERNS = 40
@@ -36,7 +36,7 @@ def first_plan(run: Run, relaxed: Relaxed, seconds: float) -> None:
 
     def solver(whole: object) -> highspy.Highs:
         objective = program.objective()
-        return highs.load(program, objective * objective_scale(objective), whole)
+        return program.load(objective * objective_scale(objective), whole)
 
     # Small sites come first, since their few patterns decide what mix is left for the large ones.
     sites = np.flatnonzero(form.rows_of("pit", "crusher") & form.narrow)

@@ -3,23 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from math import inf
-from typing import Any, NamedTuple
+from typing import Any
 
+import highspy
 import numpy as np
 
 from models.form.form import Form
 from models.form.lanes import Floats, Ints
+from models.highs import Matrix, load_matrix
 
 EQUATIONS = {"pit": "eq4_pit", "crusher": "eq5_crusher", "fleet": "eq7_fleet"}
 _UNLIMITED_TRIPS = 1e5  # stands in only when a search for the cause of infeasibility has lifted every cap
-
-
-class Matrix(NamedTuple):
-    """Sparse rows: row r has the entries start[r]:start[r + 1]."""
-
-    start: Ints
-    column: Ints
-    value: Floats
 
 
 @dataclass
@@ -62,10 +56,11 @@ class Program:
     def matrix(self) -> Matrix:
         """The coefficients, by row."""
         row, column, value = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        order = np.argsort(row, kind="stable")
-        order = order[value[order] != 0]
-        start = np.searchsorted(row[order], np.arange(len(self.row_names) + 1))
-        return Matrix(start, column[order], value[order].astype(np.float64))
+        return Matrix.of(row, column, value, len(self.row_names))
+
+    def load(self, objective: Floats, whole: Any = True) -> highspy.Highs:
+        """Hand it to HiGHS. `whole` says which columns must be integers."""
+        return load_matrix(self.matrix(), self.row_lower, self.row_upper, self.column_upper, objective, whole)
 
     def rows(self) -> Iterator[tuple[str, list[int], list[float], float, float]]:
         """Each row that has entries: family, columns, coefficients, lower and upper side."""

@@ -11,9 +11,10 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.repn import generate_standard_repn
 
-from models.exact import highs
-from models.exact.program import Matrix
+from models import highs
+from models.exact.proving import Columns, prove
 from models.form.run import Ending, Run
+from models.highs import Matrix
 
 
 def side(value: float) -> float | None:
@@ -21,7 +22,7 @@ def side(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
-def solve_model(model: Any, variables: Sequence[Any], columns: highs.Columns, run: Run) -> Ending:
+def solve_model(model: Any, variables: Sequence[Any], columns: Columns, run: Run) -> Ending:
     """Solve a linear Pyomo model in non-negative integers. `columns` speaks of `variables` in their order."""
     place = {id(variable): column for column, variable in enumerate(variables)}
 
@@ -44,4 +45,4 @@ def solve_model(model: Any, variables: Sequence[Any], columns: highs.Columns, ru
     )
     objective, (used, values) = np.zeros(len(variables)), terms(model.eq3_objective.expr)
     objective[used] = values
-    return highs.prove(highs.load_matrix(matrix, lower, upper, most, objective), columns, run)
+    return prove(highs.load_matrix(matrix, lower, upper, most, objective), columns, run)

@@ -12,8 +12,8 @@ import numpy as np
 import pyomo.core as pyo
 
 from models import paper
-from models.exact.highs import Columns
 from models.exact.program import EQUATIONS, plainly_infeasible
+from models.exact.proving import Columns
 from models.exact.pyomo_highs import side, solve_model
 from models.form.form import Form
 from models.form.lanes import Floats, Ints

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
@@ -13,13 +13,15 @@ from instances.limits import LIMITS
 from instances.terms import TOLERANCE, WIDENING, Objective
 from models.form.lanes import Flags, Floats, Ints, Lanes, Roads, spans
 from models.form.legs import Legs, build_legs, leg_rows
-from models.form.rows import GRID, Limit, Row, build_rows, on_grid
+from models.form.rows import GRID, MOST_TRUCKS, Limit, Row, build_rows, on_grid
 
 if TYPE_CHECKING:
     from instances.mine import Instance
 
 SLIP = 0.1 * TOLERANCE  # the share of the checker's tolerance that is left for solvers
 _TRACE = 1e-7
+_FEW_LANES = 100
+_MANY_LANES = 500
 _STRUCTURE = ("balance", "minutes")  # rows that hold legs together, and that no user states
 
 
@@ -40,11 +42,23 @@ class Form:
     stated_upper: Floats
     max_shovels: int | None
     """None when it cannot bind."""
+    caps: Floats | None = field(default=None, kw_only=True)
+    """The most trips on each lane, in place of those that the rows allow."""
 
     @cached_property
     def lane_start(self) -> Ints:
         """Lane l's entries are lane_start[l]:lane_start[l + 1]."""
         return np.searchsorted(self.entry_lane, np.arange(len(self.lanes) + 1))
+
+    @property
+    def is_small(self) -> bool:
+        """Whether HiGHS can be expected to settle it in a second or two."""
+        return len(self.lanes) <= _FEW_LANES
+
+    @property
+    def is_large(self) -> bool:
+        """Whether a search or a program does better on its most promising lanes than on them all."""
+        return len(self.lanes) > _MANY_LANES
 
     def rows_of(self, *kinds: str) -> Flags:
         """Which rows are limits of these kinds."""
@@ -54,6 +68,13 @@ class Form:
     def means(self) -> Flags:
         """Which rows limit a mean, and so have entries of both signs."""
         return self.rows_of(*(name for name, kind in LIMITS.items() if kind.mean))
+
+    @cached_property
+    def uncounted(self) -> Flags:
+        """Which rows are those of truck types that have no count."""
+        unstated = [limit.upper is None or limit.upper.field == MOST_TRUCKS for limit in self.limits]
+        uncounted: Flags = self.rows_of("fleet") & np.array(unstated)
+        return uncounted
 
     @cached_property
     def narrow(self) -> Flags:
@@ -82,6 +103,8 @@ class Form:
     @cached_property
     def most_trips(self) -> Floats:
         """The most trips that any one row allows a lane."""
+        if self.caps is not None:
+            return self.caps
         capped = (self.entry_value > 0) & ~(self.means | self.rows_of(*_STRUCTURE))[self.entry_row]
         fit = np.floor(self.upper[self.entry_row[capped]] / self.entry_per_trip[capped] * (1 + 1e-12) + 1e-9)
         most = np.full(len(self.lanes), np.inf)
@@ -197,7 +220,7 @@ class FreeForm(Form):
 
     def uncut(self) -> Form:
         """The same rows, with any legs that meet them taken for a plan."""
-        return Form(*(getattr(self, field.name) for field in fields(Form)))
+        return Form(**{own.name: getattr(self, own.name) for own in fields(Form)})
 
 
 def free(form: Form) -> FreeForm:

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from instances.errors import InputError
 
 if TYPE_CHECKING:
-    from instances.mine import Crusher, Instance, Pit, TruckType
+    from instances.items import Crusher, Pit, TruckType
+    from instances.mine import Instance
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

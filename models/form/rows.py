@@ -14,9 +14,10 @@ from instances.terms import MAX_TRUCKS, WIDENING, Objective
 from models.form.lanes import Floats, Ints, Lanes, positions, shovel_names
 
 if TYPE_CHECKING:
-    from instances.mine import Crusher, Group, Instance, TruckType
+    from instances.items import Crusher, Group, TruckType
+    from instances.mine import Instance
 
-_MOST_TRUCKS = Field("count", "a plan may have at most {value} trucks of type {name}", 1)
+MOST_TRUCKS = Field("count", "a plan may have at most {value} trucks of type {name}", 1)
 GRID = 1000  # numbers of up to three decimals are taken as exact
 
 
@@ -133,7 +134,7 @@ def _fleet_row(kind: TruckType, own: Ints, enough: float) -> Row:
     """Every type has this row, so that every lane is bounded. With no count it allows enough trucks."""
     limit = _limit("fleet", kind.name, kind)
     if limit.upper is None and enough > MAX_TRUCKS:
-        limit = limit._replace(upper=Side(_MOST_TRUCKS, MAX_TRUCKS, kind.name))
+        limit = limit._replace(upper=Side(MOST_TRUCKS, MAX_TRUCKS, kind.name))
     return Row(limit, own, np.ones(len(own)), -inf, limit.upper.value if limit.upper else enough)
 
 

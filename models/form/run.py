@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from math import ceil, inf, isfinite
@@ -63,7 +62,26 @@ class Offer(NamedTuple):
         return trips
 
 
-def _discard(kind: str, content: Any) -> None:
+class Bound(NamedTuple):
+    """A proved lower bound. `source` is None where the method itself proved it."""
+
+    value: float
+    source: str | None = None
+
+
+class Renamed(NamedTuple):
+    """The method goes on as another, whose name its plans then carry."""
+
+    name: str
+
+
+class Bottlenecks(NamedTuple):
+    """The limits that are most worth easing, each with the fields of a `Bottleneck`."""
+
+    listed: list[dict[str, Any]]
+
+
+def _discard(message: object) -> None:
     """Where nobody listens, a run keeps only its best plan and bound."""
 
 
@@ -80,7 +98,10 @@ class Run:
     """An earlier plan to begin from. It may break limits."""
     instance: Instance | None = None
     """Given only to the methods that read it."""
-    send: Callable[[str, Any], None] = _discard
+    send: Callable[[object], None] = _discard
+    """Takes an `Offer`, a `Bound`, or another message, which its type tells apart."""
+    reserve: float = 0.0
+    """Seconds of the limit that the method gives up once it has a plan."""
     shared: Offer | None = None
     """The latest plan from a method that runs beside this one."""
     best: Ints | None = None
@@ -101,21 +122,7 @@ class Run:
 
     def time_left(self) -> float:
         """Time until the deadline, and 0 after it."""
-        return self.clock.left()
-
-    def load(self, load_kernels: Callable[[Callable[[], None]], None]) -> None:
-        """Load kernels that not every run needs. Compiling them does not count against the time limit."""
-        began: list[float] = []
-
-        def announce() -> None:
-            began.append(time.time())
-            self.send("compiling", None)
-
-        load_kernels(announce)
-        if began:
-            now = time.time()
-            self.clock.give_back(now - began[0])
-            self.send("loaded", (began[0], now))
+        return max(0.0, self.clock.left() - (0.0 if self.best is None else self.reserve))
 
     def offer(self, trips: Ints, evaluations: int | None = None) -> bool:
         """Keep and send a plan if it meets every limit and is the best so far. Returns whether it was."""
@@ -138,14 +145,12 @@ class Run:
     def nested(self, form: Form, seconds: float, on_plan: Callable[[Ints], object] | None = None) -> Run:
         """A run on another form, within this one's time. Its plans go to `on_plan`, its bounds nowhere."""
 
-        def send(kind: str, content: Any) -> None:
-            if kind == "plan" and on_plan:
-                on_plan(content.trips(form))
-            elif kind in ("compiling", "loaded"):
-                self.clock.give_back(content[1] - content[0] if content else 0.0)
-                self.send(kind, content)
+        def send(message: object) -> None:
+            if isinstance(message, Offer) and on_plan:
+                on_plan(message.trips(form))
 
-        return Run(form, self.clock.within(seconds), self.seed, options=self.options, send=send)
+        clock = self.clock.within(min(seconds, self.time_left()))
+        return Run(form, clock, self.seed, options=self.options, send=send)
 
     def prove(self, bound: float, source: str | None = None) -> None:
         """Send a proved lower bound, if it is the best so far. `source` is by default the method."""
@@ -153,7 +158,7 @@ class Run:
             bound = ceil(bound / step - 1e-6 - 1e-9 * abs(bound / step)) * step
         if self.bound < bound < inf:
             self.bound = bound
-            self.send("bound", (bound, source))
+            self.send(Bound(bound, source))
 
     def is_solved(self) -> bool:
         """Whether the best plan meets the bound, with no tie left to settle by cost."""
@@ -162,12 +167,14 @@ class Run:
 
     def _send(self, offer: Offer, evaluations: int | None) -> bool:
         if kept := self._keep(offer):
-            self.send("plan", offer._replace(seconds=self.seconds(), evaluations=evaluations))
+            self.send(offer._replace(seconds=self.seconds(), evaluations=evaluations))
         return kept
 
     def _keep(self, offer: Offer) -> bool:
         rank, trips = offer.rank(self.form), offer.trips(self.form)
         if rank >= self.best_rank or not self.form.allows(trips):
             return False
-        self.best, self.best_rank, self.best_tours = trips, rank, offer.tours
+        self.best = trips
+        self.best_rank = rank
+        self.best_tours = offer.tours
         return True

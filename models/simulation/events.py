@@ -80,18 +80,12 @@ def advance(state: State, end: float, once: bool) -> None:
 
 
 @cache
-def _kernel() -> Callable[[State, float, bool], None]:
+def compiled() -> Callable[[State, float, bool], None]:
+    """`advance` for arrays, loaded from numba's cache or compiled."""
     from models.compiling import kernel
 
-    return kernel(advance)
-
-
-def compiled(announce: Callable[[], None] | None = None) -> Callable[[State, float, bool], None]:
-    """`advance` for arrays. With `announce` it is loaded now, and that is called if it must be compiled."""
-    if announce is not None:
-        from models.compiling import announcing
-
-        whole, real = np.zeros(0, dtype=np.int64), np.zeros(0)
-        with announcing(announce):
-            _kernel()(State(whole, real, real, whole, whole, whole, real, real, whole), 0.0, False)
-    return _kernel()
+    loop = kernel(advance)
+    whole = np.zeros(0, dtype=np.int64)
+    real = np.zeros(0)
+    loop(State(whole, real, real, whole, whole, whole, real, real, whole), 0.0, False)
+    return loop

@@ -164,8 +164,6 @@ def play(
     loads = len(schedule.trips)
     if compiled is None:
         compiled = runs * loads > _WORTH_COMPILING
-    if compiled:
-        events.compiled(lambda: None)
     batch = max(1, _BATCH // max(1, loads))
     for done in range(0, runs, batch):
         yield drive(layout, schedule, draw(rng, variation, min(batch, runs - done), loads), compiled)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from instances.mine import Crusher, Group
+from instances.items import Crusher, Group
 from instances.terms import TOLERANCE
 from models.simulation.events import LOADING, NO_STATION, RETURNING, STEPS
 from models.simulation.layout import Floats, Layout, Schedule, sums

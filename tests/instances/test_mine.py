@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from instances import files
 from instances.errors import InputError
-from instances.mine import Pit
+from instances.items import Pit
 from instances.plan import Lane
 from instances.result import Result
 from instances.terms import MAX_LANES, MAX_TRUCKS

@@ -9,9 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from instances.mine import Instance, Prices
-from minehaul.planning.runner import run
+from instances.items import Prices
+from instances.mine import Instance
 from minehaul.planning.settings import Settings
+from minehaul.planning.solving import solve as run
 from tests.instances.saving import noticed, problems, save_csv, save_xlsx
 
 CASES = {

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 from instances import files
 from instances.files.tables.writing.layout import lay_out
-from instances.mine import Crusher, Instance, Pit, TruckType
+from instances.items import Crusher, Pit, TruckType
+from instances.mine import Instance
 from instances.record import composed, likeness
 from tests.instances.saving import PAPER, assert_is_paper, noticed, paper_tables, problems, read_clean
 

@@ -7,8 +7,8 @@ import pytest
 import xlsxwriter
 
 from instances import files
-from minehaul.planning.runner import run
 from minehaul.planning.settings import Settings
+from minehaul.planning.solving import solve as run
 from tests.instances.saving import (
     CRUSHERS,
     OPTIMUM,

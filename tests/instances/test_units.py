@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from instances import files
 from instances.errors import InputError, InputNotice
 from instances.files import headings, units
-from minehaul.planning.runner import run
 from minehaul.planning.settings import Settings
+from minehaul.planning.solving import solve as run
 from tests.instances.saving import PAPER, noticed, paper_tables, problems, save_csv, save_xlsx
 
 MILE, TON, GALLON = 1.609344, 0.90718474, 3.785411784  # by definition

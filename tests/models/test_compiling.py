@@ -7,11 +7,12 @@ import pytest
 from tests.support.processes import python
 
 SCRIPT = """
-from models.compiling import announcing, kernel
+from models.clock import watching
+from models.compiling import kernel
 @kernel
 def twice(x):
     return 2 * x
-with announcing(lambda: print("compiling")):
+with watching(lambda begins: begins and print("compiling")):
     print(twice(21))
 """
 

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 from instances.terms import OBJECTIVES
-from minehaul.planning import explaining
+from minehaul.planning.methods import explaining
 from models.bounds.relaxation import relax
 from models.form.form import build_form
 from models.form.run import Run
@@ -54,7 +54,7 @@ def test_the_search_neither_beats_the_optimum_nor_breaks_a_limit():
     planned = 0
     for seed in SEEDS:
         mine, objective, best = solved(seed)
-        ending, bound, plan, account = solve_here(mine, "agwo-plus", objective, seed=seed, evaluations=30)
+        ending, bound, plan, account = solve_here(mine, "annealing", objective, seed=seed, evaluations=30)
         assert best is None or (not ending.infeasible and bound <= best[0] + 1e-9 * abs(best[0])), seed
         if plan:
             planned += 1

@@ -70,7 +70,7 @@ def test_no_heuristic_beats_the_optimum_or_breaks_a_limit(method):
     planned = 0
     for seed in SEEDS:
         mine, objective, best = solved(seed)
-        evaluations = 8 if method == "agwo-plus" else 300
+        evaluations = 8 if method == "annealing" else 300
         ending, bound, plan, account = solve_here(mine, method, objective, seed=seed, evaluations=evaluations)
         if best is None:
             assert plan is None, seed

@@ -7,5 +7,5 @@ from tests.support.methods import improve_shared
 __all__ = ["improve_shared"]
 
 
-def load_kernels(announce):
+def load_kernels():
     time.sleep(0.7)

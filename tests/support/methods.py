@@ -14,7 +14,7 @@ BEST = np.array([4, 0])  # 4 × (5 + 2) = 28
 def overrun(run):
     run.offer(DEAR)
     run.prove(22)
-    run.send("pid", os.getpid())
+    run.send(os.getpid())
     time.sleep(600)
 
 
@@ -40,7 +40,7 @@ def chatter(run):
 
 def cheat(run):
     run.offer(DEAR)
-    run.send("plan", Offer(np.array([0]), np.array([3])))
+    run.send(Offer(np.array([0]), np.array([3])))
     return Ending("finished")
 
 

@@ -170,7 +170,7 @@ def test_help_loads_nothing_heavy(module):
 
 def test_both_decoders_and_free_routing_are_told_apart(tmp_path):
     files.write(generate(3, 2, 6, routing="free"), free := tmp_path / "free.json")
-    methods = "agwo,random,agwo+prices,random+prices,agwo-plus,highs"
+    methods = "agwo,random,agwo+prices,random+prices,annealing,highs"
     options = ["--methods", methods, "--seeds", "2", "--evaluations", "200", "--time-limit", "0.5"]
     command = [sys.executable, "-m", "validation.gap_report", "paper", free, *options, "--out", tmp_path]
     subprocess.run(command, check=True, capture_output=True)
@@ -182,5 +182,5 @@ def test_both_decoders_and_free_routing_are_told_apart(tmp_path):
     assert set(zip(runs.family, runs.data, strict=True)) == {("uniform", "assumed"), ("free", "synthetic")}
     summary = (tmp_path / "summary.md").read_text("utf-8")
     assert "Median gap under the decoder prices" in summary
-    assert "On the 1 mine with free routing: agwo-plus" in summary
+    assert "On the 1 mine with free routing: annealing" in summary
     assert "too large" not in summary

@@ -11,7 +11,7 @@ from validation.study.report.evidence import Evidence
 from validation.study.report.verdicts import cautions, verdicts
 
 SEARCHES = dict.fromkeys(("agwo", "afoa", "gwo", "ga"), "evaluations")
-TIMED = dict.fromkeys(("agwo-plus", "highs"), "time")
+TIMED = dict.fromkeys(("annealing", "highs"), "time")
 PROOF = {"status": "optimal", "cost": 100, "bound": 100}
 
 
@@ -54,8 +54,8 @@ def test_the_ranking_is_not_judged_on_too_few_mines_or_on_ties():
     [
         ((100, 100, 100), "keep it; it proves every mine tested, up to 1,000 trucks"),
         ((100, 101, 101), "keep it; proofs first fail at 100 trucks"),
-        ((100, 101, 110), "switch to agwo-plus between 100 and 1,000 trucks"),
-        ((100, None, None), "switch to agwo-plus between 10 and 100 trucks"),
+        ((100, 101, 110), "switch to annealing between 100 and 1,000 trucks"),
+        ((100, None, None), "switch to annealing between 10 and 100 trucks"),
         ((110, 110, 110), "already cheaper at 10 trucks"),
         ((100, 110, 101), "no clear crossover"),
     ],
@@ -65,7 +65,7 @@ def test_the_crossover_verdict_follows_the_runs(highs_costs, advice):
         cost = highs_costs[(10, 100, 1000).index(trucks)]
         if method == "highs":
             return PROOF if cost == 100 else cost and {"cost": cost, "bound": 95}
-        return {"cost": 102} if method == "agwo-plus" else None
+        return {"cost": 102} if method == "annealing" else None
 
     assert advice in verdicts(evidence(TIMED, (10, 100, 1000), outcome))[2].answer
 
@@ -98,7 +98,7 @@ def test_runs_without_a_plan_are_counted_and_drawn():
     found = evidence({"agwo": "evaluations", **TIMED}, (10,), outcome, seeds=3)
     row = tables.mine_detail(found, "m10").rows[0]
     assert row[:8] == ["agwo", "1/3", "100.00", "no plan", "no plan", "no plan", "–", "1/3"]
-    assert any("agwo 2, agwo-plus 3" in text for text in cautions(found))
+    assert any("agwo 2, annealing 3" in text for text in cautions(found))
     drawn = [block for part in sections.findings(found) for block in part.blocks if hasattr(block, "svg")]
     assert [figure.file for figure in drawn if "plan<" in figure.svg] == [
         "gaps.svg",

@@ -41,7 +41,7 @@ def test_searches_get_equal_evaluations_and_the_others_equal_time():
         "agwo+prices",
         "random+prices",
     }
-    assert budgets[7, None, False] == {"agwo-plus", "highs", "highs-per-truck", "greedy"}
+    assert budgets[7, None, False] == {"annealing", "highs", "highs-per-truck", "greedy"}
     assert budgets[7, None, True] == {"cpsat"}
 
 

@@ -11,7 +11,7 @@ from heuristics.paper.problem import Problem
 from instances.checker import check
 from instances.errors import SolverError
 from instances.mine import Instance
-from minehaul.planning import runner
+from minehaul.planning import solving
 from minehaul.planning.settings import Settings
 from models.form.dispatch import to_plan
 from models.form.form import build_form
@@ -65,7 +65,7 @@ def with_limits(instance: Instance, pit_t: float | None, crusher_t: float | None
 
 def optimum(instance: Instance) -> float:
     """The proved least cost, and infinity for a mine that is proved infeasible."""
-    result = runner.run(instance, Settings("highs"), explain=False)
+    result = solving.solve(instance, Settings("highs"), explain=False)
     if result.status not in ("optimal", "infeasible"):
         raise SolverError(" ".join([f"{instance.name}: highs gave no proof.", *result.warnings]))
     return math.inf if result.value is None else result.value

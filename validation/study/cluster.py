@@ -15,7 +15,7 @@ from concurrent.futures import CancelledError
 from typing import Any, NamedTuple
 
 from instances.errors import InputError
-from minehaul.planning import custom
+from minehaul.planning.methods import custom
 from validation.study.jobs import Job, Outcome, perform
 from validation.study.provenance import method_version, usable_cores
 

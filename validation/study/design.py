@@ -11,8 +11,7 @@ from instances import files
 from instances.errors import InputError, InputNotice
 from instances.generator import generate
 from instances.mine import Instance
-from minehaul.planning import custom
-from minehaul.planning.methods import lookup
+from minehaul.planning.methods import custom, lookup
 from validation.study.jobs import RELAXATION, Job
 from validation.study.provenance import digest, method_version
 from validation.study.suites import EVALUATIONS, PRICED, Suite, plain

@@ -9,9 +9,11 @@ from instances.errors import InputError, SolverError
 from instances.mine import Instance
 from instances.record import Record
 from instances.terms import Status
-from minehaul.planning import runner
-from minehaul.planning.objectives import form_for
+from minehaul.planning import solving
+from minehaul.planning.formulations import formulate
+from minehaul.planning.methods import lookup
 from minehaul.planning.settings import Settings
+from minehaul.planning.workers import pool
 from validation.study.provenance import hardware
 from validation.study.suites import plain
 
@@ -71,7 +73,7 @@ def perform(job: Job) -> Outcome:
 def _relax(instance: Instance) -> dict[str, Any]:
     from models.bounds.relaxation import Relaxation
 
-    form = form_for(instance, None)
+    form = formulate(instance, None).form
     if not instance.requires_haulage or not len(form.lanes):
         return {"status": "infeasible"} if instance.requires_haulage else {"status": "no_plan", "bound": 0.0}
     bound = float(Relaxation(form).solve(seconds=_RELAXATION_SECONDS).bound)
@@ -79,10 +81,11 @@ def _relax(instance: Instance) -> dict[str, Any]:
 
 
 def _solve(job: Job) -> dict[str, Any]:
-    runner.warm(name := plain(job.method), job.instance.routing)
+    name = plain(job.method)
+    pool.prestart(lookup(name), job.instance.routing, wait=True)
     options = {} if name == job.method else {"decoder": "prices"}
     settings = Settings(name, None, job.time_limit, job.seed, job.evaluations, options=options)
-    result = runner.run(job.instance, settings, explain=False)
+    result = solving.solve(job.instance, settings, explain=False)
     fields = {field: getattr(result, field) for field in ("seconds", "evaluations", "stopped_by")}
     if result.stopped_by == "error":
         return {**fields, "status": "error", "note": " ".join(result.warnings)}

@@ -9,7 +9,7 @@ EVALUATIONS = 10_000  # the paper's 100 wolves for 100 generations
 
 PRICED = "+prices"  # after the name of a search, for that search under the decoder `prices`
 
-_HEURISTICS = (*PAPER_RANKING, "random", "greedy", "agwo-plus")
+_HEURISTICS = (*PAPER_RANKING, "random", "greedy", "annealing")
 _EVERY_SOLVER = (*_HEURISTICS, "highs-per-truck", "highs", "cpsat")
 _EXAMPLES = ("paper", "paper-actual", "iron-mine")
 

@@ -7,7 +7,7 @@ from instances.errors import InputError, figure
 from instances.files.tables.cells.values import Values
 from instances.files.tables.grid import Grid, Report, tidy
 from instances.files.tables.shapes.settings import Settings
-from instances.mine import Prices
+from instances.items import Prices
 
 _MONEY = ("fuel_price", "co2_price", "fixed_cost", "cost_per_hour")
 _BY_KM = ("fuel_loaded_per_km", "fuel_empty_per_km")

@@ -1,7 +1,6 @@
 """Finding the frontier: the cheapest plan, the cleanest, then the cheapest under caps in between."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from numbers import Integral
@@ -12,17 +11,18 @@ from instances.plan import Plan
 from instances.result import Result
 from instances.terms import Objective, Routing
 from minehaul.api import compile_notice
-from minehaul.planning import runner
+from minehaul.planning import solving
 from minehaul.planning.frontiers.curve import Ending, Frontier, Outcome, Solved, at_most, priced, undominated
 from minehaul.planning.settings import DEFAULT_TIME_LIMIT, Settings
 from minehaul.planning.workers.supervisor import Progress
+from models.clock import Clock
 
 MOST_POINTS = 99
 _SHORTEST_SOLVE = 2.0  # seconds; with less for each, a few good points beat many poor ones
 _TOO_LATE = 0.3  # seconds left in which no solve is begun
 
 
-class FrontierInterrupted(runner.Interrupted):
+class FrontierInterrupted(solving.Interrupted):
     """Ctrl-C ended the search. `frontier` holds the points found by then."""
 
     def __init__(self, frontier: Frontier) -> None:
@@ -72,7 +72,7 @@ def trace(
     reserved: float = 0.0,
 ) -> Frontier:
     """Step the cap within the time limit, less the seconds already `spent` and those `reserved` for later."""
-    search = _Search(instance, settings, progress, settings.seconds - reserved, spent)
+    search = _Search(instance, settings, progress, Clock(settings.seconds - reserved, spent))
     try:
         ending = search.run(points)
     except KeyboardInterrupt:
@@ -87,13 +87,12 @@ class _Search:
     instance: Instance
     settings: Settings
     progress: Callable[[Progress], None]
-    seconds: float
-    spent: float
+    clock: Clock
     results: list[Solved] = field(default_factory=list)
 
     @property
     def left(self) -> float:
-        return self.seconds - self.spent
+        return self.clock.left()
 
     def run(self, points: int) -> Ending:
         cheapest = self._solve("cost", 2 / (points + 2))  # the two ends have a double share of the time
@@ -138,22 +137,20 @@ class _Search:
         return plans[0 if objective == "cost" else -1] if plans else None
 
     def _solve(self, objective: Objective, share: float, cap: float | None = None) -> Solved:
-        began = time.monotonic()
         mine = self.instance if cap is None else self.instance.replace(co2_cap_kg=cap)
         seconds = max(min(self.left, max(share * self.left, _SHORTEST_SOLVE)), _TOO_LATE)
         settings = replace(self.settings, objective=objective, time_limit=seconds)
         start = self._start(objective, cap)
+        clock = self.clock.within(seconds)
+        clock.limit = seconds
         try:
-            result = runner.run(
-                mine, settings, start=start, progress=self.progress, spent=time.monotonic() - began
-            )
-        except runner.Interrupted as interruption:
+            result = solving.solve(mine, settings, start=start, progress=self.progress, clock=clock)
+        except solving.Interrupted as interruption:
             self._keep(interruption.result, cap)
             raise
         return self._keep(result, cap)
 
     def _keep(self, result: Result, cap: float | None) -> Solved:
-        self.spent += result.seconds
         self.results.append(Solved(result, self.instance.co2_cap_kg if cap is None else cap))
         return self.results[-1]
 
@@ -168,7 +165,7 @@ class _Search:
             seed=int(self.settings.seed),
             outcome=self._outcome(len(kept)),
             stopped_by=ending,
-            seconds=self.spent,
+            seconds=self.clock.seconds(),
             points=priced([self._with_cap_stated(found) for found in kept]),
             warnings=tuple(dict.fromkeys(text for result in doubtful for text in result.warnings)),
             first=self.results[0].result,

@@ -5,7 +5,6 @@ share or order of trips. It stops as soon as the plan holds up, so that tours st
 """
 
 import math
-import time
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from random import Random
@@ -18,22 +17,14 @@ from instances.plan import Plan
 from instances.terms import Objective
 from minehaul.planning.queues import moves
 from minehaul.planning.queues.forecast import Forecast, Steps
+from minehaul.planning.queues.parameters import QUEUES
 from minehaul.planning.queues.trucks import Truck, plan_of, trucks_of
+from models.clock import Clock
 from models.simulation.layout import Layout
 from models.simulation.outcome import ALLOWED_SHORTFALL
 from models.simulation.shifts import draw, drive
 
-_JUDGING_LOADS = 250_000
-_TRIES = 40  # changes that a late truck looks at in one round
-_LATE_SHARE = 0.12  # of the trucks, changed in one round
-_PATIENCE = 20  # rounds without a gain
-_WORTH_TRYING = 0.75  # the chance of missing an extra load
 _AIM = 0.96 * ALLOWED_SHORTFALL
-
-# What else is weighed against the tonnes lost, in loads.
-_FOR_A_STEP = 0.02
-_FOR_A_TRIP = 0.25  # for each mean trip's worth of the objective
-_FOR_WAITING = 0.15  # for each cycle of it, since it delays others too
 
 
 class Trial(NamedTuple):
@@ -61,7 +52,7 @@ class Arranger:
         """Play a plan for enough shifts to say whether it holds up."""
         layout, schedule = self._layout, self._layout.schedule(plan)
         loads, planned = len(schedule.trips), layout.table.payload_t[schedule.trips].sum() or 1.0
-        runs = min(300, max(3, _JUDGING_LOADS // max(loads, 1))) if self._variation else 1
+        runs = min(300, max(3, QUEUES.judging_loads // max(loads, 1))) if self._variation else 1
         tonnes = drive(layout, schedule, draw(self._rng, self._variation, runs, loads), True).tonnes()
         short = layout.shortfall(layout.delivered(tonnes)) / planned
         holds = short.mean() + 2 * short.std() / runs**0.5 <= _AIM
@@ -73,26 +64,26 @@ class Arranger:
             bool(holds),
         )
 
-    def arrange(self, plan: Plan, most_added: int, deadline: float, found: Callable[[Trial], None]) -> Trial:
+    def arrange(self, plan: Plan, most_added: int, clock: Clock, found: Callable[[Trial], None]) -> Trial:
         """Rearrange until the plan holds up, or gains no more. Then add a truck, and go on.
 
         `found` hears of the best plan before each truck is added, and of the last.
         """
         trucks, added = trucks_of(plan), 0
         if self._objective == "tonnes":
-            trucks = self._filled(trucks, (time.monotonic() + deadline) / 2)
+            trucks = self._filled(trucks, clock.within(clock.left() / 2))
         while True:
-            trucks, trial = self._improve(trucks, deadline)
+            trucks, trial = self._improve(trucks, clock)
             found(trial)
             enough = trial.holds and self._objective != "tonnes"
-            if enough or added >= most_added or time.monotonic() > deadline:
+            if enough or added >= most_added or not clock.left():
                 return trial
             wanted = min(most_added - added, math.ceil(len(trucks) * max(trial.shortfall - _AIM, 1e-9) / 2))
             if not (spares := self._spares(trucks, wanted)):
                 return trial
             trucks, added = trucks + spares, added + len(spares)
 
-    def _improve(self, trucks: list[Truck], deadline: float) -> tuple[list[Truck], Trial]:
+    def _improve(self, trucks: list[Truck], clock: Clock) -> tuple[list[Truck], Trial]:
         best, least, stale, worth_judging = trucks, math.inf, 0, ALLOWED_SHORTFALL
         for number in range(2**31):
             seen = self._forecast(trucks)
@@ -104,10 +95,10 @@ class Arranger:
             stale = 0 if lost < 0.98 * least else stale + 1
             if lost < least:
                 best, least = trucks, lost
-            if not lost or stale > (_PATIENCE if self._free else 3) or time.monotonic() > deadline:
+            if not lost or stale > (QUEUES.patience if self._free else 3) or not clock.left():
                 break
             if number % 8:
-                trucks = self._round(trucks, seen, deadline)
+                trucks = self._round(trucks, seen, clock)
             else:  # at the start the earlier truck loads first, so the most pressed go in front
                 trucks = [trucks[index] for index in np.argsort(seen.first_wait - seen.finish, kind="stable")]
         best = [truck for truck in best if truck.loads]
@@ -116,27 +107,30 @@ class Arranger:
     def _forecast(self, trucks: list[Truck]) -> Forecast:
         return Forecast(self._steps, trucks, self._variation, self._rng)
 
-    def _filled(self, trucks: list[Truck], deadline: float) -> list[Truck]:
+    def _filled(self, trucks: list[Truck], clock: Clock) -> list[Truck]:
         """For the most tonnes, a truck with time to spare repeats a load, wherever the limits allow."""
         instance, trucks, grown = self._layout.instance, trucks[:], True
-        while grown and time.monotonic() < deadline:
+        while grown and clock.left():
             seen, grown = self._forecast(trucks), False
             for index in np.argsort(seen.finish).tolist():
                 truck = trucks[index]
                 old = seen.tour(index, truck)
                 for place in {load: place for place, load in enumerate(truck.loads)}.values():
                     longer = truck._replace(loads=truck.loads[: place + 1] + truck.loads[place:])
-                    if not (old and (new := seen.tour(index, longer))) or time.monotonic() > deadline:
+                    if not (old and (new := seen.tour(index, longer))) or not clock.left():
                         continue
                     finish = seen.finish[index]
-                    if seen.lost(finish + new[0] - old[0], longer) - seen.lost(finish, truck) < _WORTH_TRYING:
+                    if (
+                        seen.lost(finish + new[0] - old[0], longer) - seen.lost(finish, truck)
+                        < QUEUES.worth_trying
+                    ):
                         tried = [*trucks[:index], longer, *trucks[index + 1 :]]
                         if check(instance, plan_of(instance, tried)).feasible:
                             trucks, grown = tried, True
                             break
         return trucks
 
-    def _round(self, trucks: list[Truck], seen: Forecast, deadline: float) -> list[Truck]:
+    def _round(self, trucks: list[Truck], seen: Forecast, clock: Clock) -> list[Truck]:
         """Some late trucks each make their best change. No truck changes twice."""
         trucks, random, changed = trucks[:], self._random, set[int]()
         before = [seen.tour(index, truck) or (0.0, 0.0, 0.0, 0.0) for index, truck in enumerate(trucks)]
@@ -153,7 +147,7 @@ class Arranger:
                     return -math.inf, 0.0
                 later, waited, value, co2_kg = (a - b for a, b in zip(new, before[index], strict=True))
                 total += lost[index] - seen.lost(finish[index] + later, truck)
-                total -= _FOR_A_TRIP * value / trip_value + _FOR_WAITING * waited / cycle
+                total -= QUEUES.for_a_trip * value / trip_value + QUEUES.for_waiting * waited / cycle
                 emitted += co2_kg
             return (total if emitted <= co2_left else -math.inf), emitted
 
@@ -165,12 +159,14 @@ class Arranger:
         late = sorted(
             (i for i in range(len(trucks)) if lost[i] > 0.01), key=lambda i: -lost[i] * random.random()
         )
-        for index in late[: max(2, int(_LATE_SHARE * len(trucks))) if self._free else None]:
+        for index in late[: max(2, int(QUEUES.late_share * len(trucks))) if self._free else None]:
             others = partners[self._fellows(trucks[index])]
-            if index in changed or time.monotonic() > deadline:
+            if index in changed or not clock.left():
                 continue
             tried = []
-            for _ in range(_TRIES * (3 if len(trucks) < 40 else 1) if self._free else 2 * len(others) - 2):
+            for _ in range(
+                QUEUES.tries * (3 if len(trucks) < 40 else 1) if self._free else 2 * len(others) - 2
+            ):
                 other = min(random.choice(others), random.choice(others), key=finish.__getitem__)
                 if self._free or other != index:
                     change = (moves.exchange if self._free else moves.hand_over)(trucks, index, other, random)
@@ -179,8 +175,8 @@ class Arranger:
             for total, emitted, change in sorted(tried, key=lambda option: -option[0])[:6]:
                 if total > best:
                     more = sum(truck.steps() - trucks[i].steps() for i, truck in change.items()) * self._free
-                    if total - _FOR_A_STEP * more > best:
-                        best, chosen = total - _FOR_A_STEP * more, (emitted, change)
+                    if total - QUEUES.for_a_step * more > best:
+                        best, chosen = total - QUEUES.for_a_step * more, (emitted, change)
             if chosen:
                 co2_left -= chosen[0]
                 for i, truck in chosen[1].items():

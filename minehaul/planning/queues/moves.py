@@ -4,13 +4,11 @@ from collections import Counter
 from random import Random
 
 from instances.folding import Route
+from minehaul.planning.queues.parameters import QUEUES
 from minehaul.planning.queues.trucks import Truck
 
 Change = dict[int, Truck]
 Loads = tuple[Route, ...]
-
-_ALONE = 0.25  # how often a truck's own trips are reordered
-_AT_THE_SAME_PIT = 0.85  # how often a cut is made where it adds no empty leg
 
 
 def hand_over(trucks: list[Truck], late: int, other: int, rng: Random) -> Change:
@@ -27,7 +25,7 @@ def exchange(trucks: list[Truck], late: int, other: int, rng: Random) -> Change:
     """Under free routing: two trucks swap stretches (a CROSS exchange), or one reorders its own."""
     first, second = trucks[late], trucks[other]
     a, b = first.loads, second.loads
-    if late == other or rng.random() < _ALONE:
+    if late == other or rng.random() < QUEUES.alone:
         return _balanced(trucks, {late: first._replace(loads=_reordered(a, rng))})
     i = rng.randrange(len(a))
     j = _cut(b, 0, a[i][0], rng)
@@ -45,7 +43,7 @@ def exchange(trucks: list[Truck], late: int, other: int, rng: Random) -> Change:
 
 def _cut(loads: Loads, least: int, pit: str, rng: Random) -> int:
     places = [place for place in range(least, len(loads)) if loads[place][0] == pit]
-    if places and rng.random() < _AT_THE_SAME_PIT:
+    if places and rng.random() < QUEUES.at_the_same_pit:
         return rng.choice(places[:3] if least else places)
     return rng.randint(least, len(loads))
 

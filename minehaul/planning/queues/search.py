@@ -1,7 +1,6 @@
 """Solving with queues in mind: the best plan found that holds up, as an ordinary checked `Result`."""
 
 import math
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -13,25 +12,19 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Improvement, Result
 from instances.terms import VARIATION, Objective, StopReason, relative_gap, sense
-from minehaul.planning import runner
+from minehaul.planning import solving
+from minehaul.planning.methods import lookup
 from minehaul.planning.queues.arranging import Arranger, Trial
+from minehaul.planning.queues.parameters import QUEUES
 from minehaul.planning.queues.slack import Ladder, with_slack
-from minehaul.planning.queues.verdict import confirm, confirming_seconds, verdict, with_note
+from minehaul.planning.queues.verdict import confirm, confirming_seconds, verdict
 from minehaul.planning.settings import Settings
-from minehaul.planning.workers import interrupts
+from minehaul.planning.workers import interrupts, pool
 from minehaul.planning.workers.supervisor import Progress
+from models.clock import Clock, watching
 from models.simulation import events
 from models.simulation.layout import Layout
 from models.simulation.outcome import ALLOWED_SHORTFALL
-
-_PAPER_SHARE = 0.15  # of the time limit
-_ROUND_SHARE = 0.1  # for a solve with slack; twice that in a large mine
-_LEAST_SOLVE = 2.5  # seconds; starting a worker takes a good part of this
-_LARGE = 5000  # loads
-_ARRANGING = 0.5  # of a solve's time
-_ROUNDS = 10
-_REPEATS = 4  # of one value by the solver, after which other slack is unlikely to change it
-_CLOSE_ENOUGH = 0.003  # the gap at which a solve with slack stops
 
 
 class Candidate(NamedTuple):
@@ -41,24 +34,20 @@ class Candidate(NamedTuple):
     trial: Trial
 
 
-def run(
+def hold_up(
     instance: Instance,
     settings: Settings,
     *,
-    start: Plan | None = None,
-    progress: Callable[[Progress], None] | None = None,
-    spent: float = 0.0,
+    start: Plan | None,
+    progress: Callable[[Progress], None],
+    clock: Clock,
 ) -> Result:
-    """`runner.run`, with a note on the queues or, if the settings ask, a plan that holds up against them.
+    """A plan that holds up against queues.
 
     That is found by solving on paper for the bound, and then with more or less slack.
     """
-    if not settings.queues:
-        return with_note(
-            instance, runner.run(instance, settings, start=start, progress=progress, spent=spent)
-        )
     variation = VARIATION if settings.variation is None else float(settings.variation)
-    search = _Search(instance, settings, variation, progress, spent)
+    search = _Search(instance, settings, variation, progress, clock)
     paper = search.on_paper(start)
     if not (paper.plan and paper.plan.trucks):
         return paper
@@ -69,11 +58,12 @@ def run(
     with interrupts.held() as pressed:
         plans = [candidate.trial.plan for candidate in sorted(search.candidates, key=lambda c: c.rank)]
         plan, played = confirm(instance, plans or [paper.plan], variation, settings.seed, search.compiled)
-        fields = verdict(instance, paper, plan, played, search.paper_shortfall)
-        fields["warnings"] += search.errors
-        result = paper.replace(**fields, history=search.history, seconds=search.seconds())
+        result = verdict(instance, paper, plan, played, search.paper_shortfall)
+        result = result.replace(
+            warnings=(*result.warnings, *search.errors), history=search.history, seconds=clock.seconds()
+        )
     if pressed.is_set() or stopped_by == "interrupted":
-        raise runner.Interrupted(result.replace(stopped_by="interrupted"))
+        raise solving.Interrupted(result.replace(stopped_by="interrupted"))
     return result.replace(stopped_by="proof" if result.status == "optimal" else stopped_by)
 
 
@@ -83,12 +73,12 @@ class _Search:
         instance: Instance,
         settings: Settings,
         variation: float,
-        progress: Callable[[Progress], None] | None,
-        spent: float,
+        progress: Callable[[Progress], None],
+        clock: Clock,
     ) -> None:
         self._instance, self._settings, self._variation = instance, settings, variation
-        self._layout, self._progress = Layout(instance), progress or (lambda _: None)
-        self._began, self._kept_back = time.monotonic() - spent, 0.0
+        self._layout, self._progress = Layout(instance), progress
+        self._clock, self._kept_back = clock, 0.0
         self._paper: Result | None = None
         self.candidates: list[Candidate] = []
         self.history: list[Improvement] = []
@@ -96,31 +86,24 @@ class _Search:
         self.paper_shortfall: float | None = None
         self.compiled = False
 
-    def seconds(self) -> float:
-        """Time spent, not counting compilation."""
-        return time.monotonic() - self._began
-
     def _left(self) -> float:
-        return self._settings.seconds - self._kept_back - self.seconds()
+        return self._clock.left() - self._kept_back
 
     def _solve(self, instance: Instance, settings: Settings, seconds: float, start: Plan | None) -> Result:
         def report(state: Progress) -> None:
             if self._paper is None:
-                self._progress(state._replace(seconds=self.seconds(), value=None, gap=None))
+                self._progress(state._replace(seconds=self._clock.seconds(), value=None, gap=None))
             else:
                 self._report(state.compiling)
 
-        if math.isfinite(seconds):
-            settings = replace(settings, time_limit=max(seconds, 0.001))
-        began = time.monotonic()
-        result = runner.run(instance, settings, start=start, explain=self._paper is None, progress=report)
-        self._began += max(0.0, time.monotonic() - began - result.seconds)
-        return result
+        clock = self._clock.within(max(seconds, 0.001))
+        first = self._paper is None
+        return solving.solve(instance, settings, start=start, explain=first, progress=report, clock=clock)
 
     def _report(self, compiling: bool = False) -> None:
         assert self._paper is not None
         value = self.history[-1].value if self.history else None
-        self._progress(Progress(self.seconds(), value, self._paper.bound, self._gap(), compiling))
+        self._progress(Progress(self._clock.seconds(), value, self._paper.bound, self._gap(), compiling))
 
     def _gap(self) -> float | None:
         if not self.history or self._paper is None or self._paper.bound is None:
@@ -130,17 +113,17 @@ class _Search:
 
     def on_paper(self, start: Plan | None) -> Result:
         """The ordinary solve. If its share of the time yields no plan, it gets most of the rest."""
-        share = min(max(_PAPER_SHARE * self._settings.seconds, _LEAST_SOLVE), self._left())
+        share = min(max(QUEUES.paper_share * self._settings.seconds, QUEUES.least_solve), self._left())
         try:
             paper = self._solve(self._instance, self._settings, share, start)
             if paper.status == "no_plan" and paper.stopped_by == "time_limit" and self._left() > 1:
                 enough = replace(self._settings, gap=self._settings.gap or 0.02)
                 paper = self._solve(self._instance, enough, self._left(), start)
-        except runner.Interrupted as interruption:
+        except solving.Interrupted as interruption:
             if not (interruption.result.plan and interruption.result.plan.trucks):
                 raise
             paper = interruption.result
-        return paper.replace(seconds=self.seconds())
+        return paper.replace(seconds=self._clock.seconds())
 
     def improve(self, paper: Result, start: Plan | None) -> StopReason:
         """Gather candidates until the time or the rounds run out."""
@@ -149,9 +132,11 @@ class _Search:
         self._kept_back = confirming_seconds(loads)
         if self._left() < 1 + self._kept_back:
             return "time_limit"
-        seconds = max(_LEAST_SOLVE, _ROUND_SHARE * (1 + (loads > _LARGE)) * settings.seconds)
+        seconds = max(
+            QUEUES.least_solve, QUEUES.round_share * (1 + (loads > QUEUES.large)) * settings.seconds
+        )
         if settings.method == "auto" and not (paper.status == "optimal" and paper.seconds < seconds):
-            settings = replace(settings, method="agwo-plus")  # proofs about a stricter mine are of no use
+            settings = replace(settings, method="annealing")  # proofs about a stricter mine are of no use
         self._prestart(settings)
         self._load_kernel()
         arranger = Arranger(self._layout, paper.objective, self._variation, settings.seed)
@@ -164,13 +149,13 @@ class _Search:
         tonnes = paper.objective == "tonnes"
         if trial.holds and (not tonnes or math.isclose(trial.tipped_t, paper.tonnes or 0)):
             return "finished"
-        brief = _ARRANGING * seconds * (0.3 if self._instance.routing == "free" else 1)
-        arranger.arrange(paper.plan, paper.plan.truck_count, self._deadline(brief), self._keep)
+        brief = QUEUES.arranging * seconds * (0.3 if self._instance.routing == "free" else 1)
+        arranger.arrange(paper.plan, paper.plan.truck_count, self._within(brief), self._keep)
 
         stopped_by = self._climb(arranger, settings, paper.objective, seconds)
         nearest = min(self.candidates, key=lambda candidate: candidate.rank).trial
         if (tonnes or not nearest.holds) and stopped_by != "gap" and self._left() > 0:
-            arranger.arrange(nearest.plan, nearest.plan.truck_count, self._deadline(math.inf), self._keep)
+            arranger.arrange(nearest.plan, nearest.plan.truck_count, self._within(math.inf), self._keep)
         return stopped_by
 
     def _climb(
@@ -180,17 +165,17 @@ class _Search:
         random = Random(settings.seed)
         ladder = Ladder(0.5 + self._variation / 0.3, random)
         values: list[float | None] = []
-        for number in range(_ROUNDS):
+        for number in range(QUEUES.rounds):
             if settings.gap and (gap := self._gap()) is not None and gap <= settings.gap:
                 return "gap"
-            if (left := self._left()) < min(seconds, _LEAST_SOLVE) * 0.8:
+            if (left := self._left()) < min(seconds, QUEUES.least_solve) * 0.8:
                 return "time_limit"
             if objective == "tonnes":  # there is no least slack to find, so the levels are sampled
                 ladder.level = (0.5, 0.25, 0.8)[number] if number < 3 else random.uniform(0.05, 1)
             share = seconds if left >= 2 * seconds else 0.75 * left - 0.3
-            early = settings.method == "agwo-plus" and share > 2 * _LEAST_SOLVE  # it costs a new worker
+            early = settings.method == "annealing" and share > 2 * QUEUES.least_solve  # it costs a new worker
             seeded = replace(
-                settings, seed=(settings.seed + number) % 2**31, gap=_CLOSE_ENOUGH if early else None
+                settings, seed=(settings.seed + number) % 2**31, gap=QUEUES.close_enough if early else None
             )
             solved = self._solve(with_slack(self._instance, ladder.slack()), seeded, share, None)
             self._prestart(settings)
@@ -202,9 +187,9 @@ class _Search:
                 seconds *= 1.3 if solved.status == "no_plan" else 1
                 continue
             values.append(solved.value)
-            trials = self._arrange(arranger, solved.plan, _ARRANGING * seconds)
+            trials = self._arrange(arranger, solved.plan, QUEUES.arranging * seconds)
             ladder.played(trials[0].holds, trials[0].shortfall / ALLOWED_SHORTFALL)
-            if values.count(solved.value) == _REPEATS:
+            if values.count(solved.value) == QUEUES.repeats:
                 break
         return "finished"
 
@@ -220,7 +205,7 @@ class _Search:
             trials.append(trial)
             self._keep(trial)
 
-        arranger.arrange(plan, 1 + plan.truck_count // 30, self._deadline(seconds), found)
+        arranger.arrange(plan, 1 + plan.truck_count // 30, self._within(seconds), found)
         return trials
 
     def _keep(self, trial: Trial) -> None:
@@ -231,24 +216,18 @@ class _Search:
             merit = -trial.tipped_t if objective == "tonnes" else value
             rank = (False, merit, account.cost.total) if trial.holds else (True, trial.shortfall_t, merit)
             if trial.holds and all(rank < other.rank for other in self.candidates):
-                self.history.append(Improvement(seconds=self.seconds(), value=value))
+                self.history.append(Improvement(seconds=self._clock.seconds(), value=value))
             self.candidates.append(Candidate(rank, trial))
         self._report()
 
-    def _deadline(self, seconds: float) -> float:
-        return time.monotonic() + min(seconds, self._left())
+    def _within(self, seconds: float) -> Clock:
+        return self._clock.within(min(seconds, self._left()))
 
     def _prestart(self, settings: Settings) -> None:
         """A worker that was ended at its deadline loads again while plans are arranged."""
-        runner.warm(settings.method, self._instance.routing, wait=False)
+        pool.prestart(lookup(settings.method), self._instance.routing)
 
     def _load_kernel(self) -> None:
-        since: list[float] = []
-
-        def announce() -> None:
-            since.append(time.monotonic())
-            self._report(compiling=True)
-
-        events.compiled(announce)
-        self._began += time.monotonic() - since[0] if since else 0.0
+        with watching(self._report):
+            events.compiled()
         self.compiled = True

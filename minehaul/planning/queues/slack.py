@@ -5,12 +5,7 @@ from random import Random
 from typing import NamedTuple
 
 from instances.mine import Instance
-
-# The slack at level 1, where the search begins at the usual variation.
-_WAITING = 0.35
-_IDLE = 0.14
-_SPARE = 0.015
-_SETTLED = 1.15
+from minehaul.planning.queues.parameters import QUEUES
 
 
 class Slack(NamedTuple):
@@ -57,11 +52,15 @@ class Ladder:
 
     def slack(self) -> Slack:
         """The next to try. Once the level is settled, the mixture is varied."""
-        settled = min(self._enough, self._too_much) < _SETTLED * self._too_little
+        settled = min(self._enough, self._too_much) < QUEUES.settled * self._too_little
         waiting, idle, spare = (
             self.level * (self._rng.uniform(0.7, 1.3) if settled else 1) for _ in range(3)
         )
-        return Slack(_WAITING * waiting, 1 / (1 + _IDLE * idle * self._capped), min(_SPARE * spare, 0.5))
+        return Slack(
+            QUEUES.waiting * waiting,
+            1 / (1 + QUEUES.idle * idle * self._capped),
+            min(QUEUES.spare * spare, 0.5),
+        )
 
     def no_plan(self) -> None:
         """The mine may lack the shovels for this slack, or the trucks. The first is ruled out first."""

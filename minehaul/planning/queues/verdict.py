@@ -1,15 +1,14 @@
 """What may be said of a plan and its queues, on random numbers that no search has seen."""
 
-from typing import Any
-
 import numpy as np
 
 from instances.checker import check
 from instances.errors import SolverError
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.result import Check, Played, Result
+from instances.result import Played, Result
 from instances.terms import PROVED_GAP, VARIATION, relative_gap, sense
+from minehaul.planning.verdict import with_plan
 from minehaul.reports.rendering.formats import amount, counted, percent
 from models.simulation.layout import Layout
 from models.simulation.outcome import ALLOWED_SHORTFALL, Simulation
@@ -48,39 +47,40 @@ def confirm(
 
 def verdict(
     instance: Instance, paper: Result, plan: Plan, played: Simulation, paper_shortfall: float | None
-) -> dict[str, Any]:
-    """The fields in which the result differs from that on paper. The bound stays: queues only take away."""
+) -> Result:
+    """The result on paper, with this plan in place of its own. The bound stays: queues only take away."""
     assert paper.value is not None
-    account, sign = check(instance, plan), sense(paper.objective)
+    account = check(instance, plan)
     if not account.feasible:
         raise SolverError(f"{instance.name}: the checker rejected the plan: {account.violations[0].text}")
-    value = account.value(paper.objective)
-    gap = None if paper.bound is None else relative_gap(sign * value, sign * paper.bound)
-    all_tipped = sign > 0 or relative_gap(-played.tipped_t, -value) <= PROVED_GAP
-    proved = gap is not None and gap <= PROVED_GAP
+    result = with_plan(paper, instance, plan, account)
+    sign = sense(paper.objective)
+    shared = Played.model_fields.keys() & Simulation.model_fields.keys() - {"bottleneck"}
     summary = Played(
-        **{
-            name: getattr(played, name)
-            for name in Played.model_fields.keys() & Simulation.model_fields.keys() - {"bottleneck"}
-        },
+        **{name: getattr(played, name) for name in shared},
         bottleneck=played.bottleneck and played.bottleneck.label,
-        paper_value=sign * min(sign * paper.value, sign * value),
+        paper_value=sign * min(sign * paper.value, sign * account.value(paper.objective)),
         paper_shortfall_t=paper_shortfall,
     )
+    result = result.replace(queues=summary, plan_from=paper.plan_from if plan == paper.plan else "simulation")
+    if paper.objective == "tonnes" and paper.bound is not None:
+        result = _on_tipped_tonnes(result, played, paper.bound)
+    if played.holds:
+        return result
     short = f"{amount(played.shortfall_t, 0)} t short ({percent(played.shortfall_t / played.planned_t)})"
     failure = f"No plan that holds up was found. This, the nearest, falls {short}. "
     failure += played.cause or "No truck waits."
-    kept = [text for text in paper.warnings if plan == paper.plan or "ties with it" not in text]
-    return {
-        **{name: getattr(account, name) for name in Check.model_fields.keys() & Result.model_fields.keys()},
-        "status": "optimal" if proved and played.holds and all_tipped else "feasible",
-        "value": value,
-        "gap": 0.0 if proved else gap,
-        "plan": plan,
-        "plan_from": paper.plan_from if plan == paper.plan else "simulation",
-        "queues": summary,
-        "warnings": [*[failure] * (not played.holds), *kept],
-    }
+    return result.replace(status="feasible", warnings=(failure, *result.warnings))
+
+
+def _on_tipped_tonnes(result: Result, played: Simulation, bound: float) -> Result:
+    """What was sought is the tonnes that are tipped in time, so the value and the gap are theirs."""
+    gap = relative_gap(-played.tipped_t, -bound)
+    if gap <= PROVED_GAP:
+        return result
+    return result.replace(
+        status="feasible", value=played.tipped_t, bound=bound, gap=gap if played.tipped_t else None
+    )
 
 
 def with_note(instance: Instance, result: Result) -> Result:

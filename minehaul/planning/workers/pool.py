@@ -14,38 +14,56 @@ import sys
 import threading
 from collections import deque
 from contextlib import suppress
-from typing import Any
+from pathlib import Path
+
+from instances.terms import Routing
+from minehaul.planning.methods import Method
+from minehaul.planning.workers.messages import Failure, Load, Loaded, Refusal, Share, Task
 
 _MOST_IDLE = 4
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from minehaul.planning.workers.worker import main; main()"
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-class Worker:
-    """A child process that runs the functions of one module."""
+def search_path() -> list[str]:
+    """Where a worker finds modules. It has another working folder, so no entry is relative."""
+    return [str(Path(entry).absolute()) for entry in sys.path]
 
-    def __init__(self, function: str) -> None:
-        self.module = function.partition(":")[0]
+
+class Worker:
+    """A child process that runs the functions of one module, and their twins for free routing."""
+
+    def __init__(self, module: str) -> None:
+        self.module = module
         self.owner = os.getpid()
-        self.loaded = False
-        self.messages: deque[tuple[str, bytes]] = deque()
+        self.messages: deque[object] = deque()
+        self.ready = threading.Event()
+        """Set once it has loaded all that it was asked to, or has failed."""
+        self._asked: set[str] = set()
+        self._loaded: set[str] = set()
         self.wake = threading.Event()
         self.process = subprocess.Popen(
-            [sys.executable, "-c", _BOOT, *sys.path],
+            [sys.executable, "-c", _BOOT, *search_path()],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **_ONE_THREAD},
             start_new_session=True,  # Ctrl-C goes to the parent alone
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        self._outbox: queue.SimpleQueue[tuple[str, bytes] | None] = queue.SimpleQueue()
+        self._outbox: queue.SimpleQueue[Load | Task | Share | None] = queue.SimpleQueue()
         for loop in (self._listen, self._speak):
             threading.Thread(target=loop, daemon=True).start()
-        self.send("load", function)
 
-    def send(self, kind: str, content: Any) -> None:
+    def load(self, function: str) -> None:
+        """Have it import a function and its kernels, unless it has been asked to before."""
+        if function not in self._asked:
+            self._asked.add(function)
+            self.ready.clear()
+            self.send(Load(function))
+
+    def send(self, message: Load | Task | Share) -> None:
         """Queue a message, so that a stuck worker cannot hold up the parent."""
-        self._outbox.put((kind, pickle.dumps(content, pickle.HIGHEST_PROTOCOL)))
+        self._outbox.put(message)
 
     def kill(self) -> None:
         """End the process now, with any that it has started."""
@@ -58,7 +76,7 @@ class Worker:
 
     def _speak(self) -> None:
         assert self.process.stdin is not None
-        with suppress(OSError), self.process.stdin as stream:  # a dead worker shows as a `died` message
+        with suppress(OSError), self.process.stdin as stream:  # a dead worker shows as a `Failure`
             while message := self._outbox.get():
                 pickle.dump(message, stream, pickle.HIGHEST_PROTOCOL)
                 stream.flush()
@@ -67,9 +85,16 @@ class Worker:
         assert self.process.stdout is not None
         with self.process.stdout as stream, suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:
-                self.messages.append(pickle.load(stream))
-                self.wake.set()
-        self.messages.append(("died", pickle.dumps(None)))
+                self._take(pickle.load(stream))
+        self._take(Failure(None))
+
+    def _take(self, message: object) -> None:
+        if isinstance(message, Loaded):
+            self._loaded.add(message.function)
+        else:
+            self.messages.append(message)
+        if isinstance(message, Failure | Refusal) or self._loaded >= self._asked:
+            self.ready.set()
         self.wake.set()
 
 
@@ -77,9 +102,16 @@ _idle: list[Worker] = []
 _lock = threading.Lock()
 
 
-def acquire(function: str) -> Worker:
-    """An idle worker that has this function's module loaded, or else a new one."""
-    module = function.partition(":")[0]
+def acquire(method: Method, routing: Routing = "fixed") -> Worker:
+    """A worker that has this method loaded, or is loading it."""
+    module = method.function.partition(":")[0]
+    worker = _take_idle(module) or Worker(module)
+    worker.load(method.function)
+    worker.load(method.under(routing))
+    return worker
+
+
+def _take_idle(module: str) -> Worker | None:
     with _lock:
         _idle[:] = [worker for worker in _idle if worker.owner == os.getpid()]
         for worker in [worker for worker in _idle if worker.module == module]:
@@ -87,7 +119,7 @@ def acquire(function: str) -> Worker:
             if worker.process.poll() is None:
                 return worker
             worker.kill()
-    return Worker(function)
+    return None
 
 
 def release(worker: Worker) -> None:
@@ -107,19 +139,12 @@ def close() -> None:
                 worker.kill()
 
 
-def prestart(function: str, free: str | None = None, *, wait: bool = False) -> None:
-    """Have a worker load a function, and its `free` twin, ahead of its task. `wait` waits until it has."""
-    worker = acquire(function)
-    if free:
-        worker.send("load", free)
-
-    def is_ready() -> bool:
-        kinds = [kind for kind, _ in list(worker.messages)]
-        return kinds.count("loaded") + worker.loaded > bool(free) or bool({*kinds} - {"loaded", "compiling"})
-
-    try:
-        while wait and not is_ready():
-            worker.wake.wait(0.05)
-            worker.wake.clear()
-    finally:
-        release(worker)
+def prestart(method: Method, routing: Routing = "fixed", *, wait: bool = False) -> None:
+    """Have a method's workers load ahead of their task. With `wait`, the next run times the method alone."""
+    for member in method.team:
+        worker = acquire(member, routing)
+        try:
+            while wait and not worker.ready.wait(0.05):  # on Windows, Ctrl-C would not end a single long wait
+                pass
+        finally:
+            release(worker)

@@ -1,26 +1,27 @@
 """Run methods side by side in workers, keep the best plan and bound, and hold them to the deadline."""
 
-import math
 import pickle
-import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from instances.terms import PROVED_GAP, StopReason, relative_gap, sense
+from instances.errors import InputError
+from instances.terms import PROVED_GAP, Routing, StopReason, relative_gap, sense
 from minehaul.planning.methods import Method
 from minehaul.planning.workers import pool
-from minehaul.planning.workers.worker import compile_credit
-from models.form.form import Form, FreeForm
-from models.form.run import Ending, Offer, Rank
+from minehaul.planning.workers.messages import Compiled, Compiling, Failure, Refusal, Share, Task
+from models.clock import Clock
+from models.form.form import Form
+from models.form.run import Bound, Ending, Offer, Rank, Renamed
 
 _GRACE = 0.25  # seconds past the deadline in which a method may still finish by itself
 _HEURISTIC_GRACE = 0.9  # when a very short limit went on starting its process, and it has yet to finish
-_QUIET_COMPILE = 1.5  # a solve that ends sooner than this never mentions compiling
-_TICK = 0.1
+_QUIET_COMPILE = 1.5  # less compiling than this is never mentioned
+_TICK = 0.05
+Message = TypeVar("Message")
 
 
 class Progress(NamedTuple):
@@ -44,6 +45,7 @@ class Found(NamedTuple):
 @dataclass
 class _Member:
     method: Method
+    name: str
     worker: pool.Worker
     compiling_since: float | None = None
     compile_seconds: float = 0.0
@@ -54,58 +56,44 @@ class Supervisor:
     """One supervised run. Each plan in `found` is better than the one before."""
 
     form: Form
-    began: float
-    """By the wall clock, which processes share."""
-    time_limit: float
+    clock: Clock
+    routing: Routing = "fixed"
     gap: float | None = None
     progress: Callable[[Progress], None] | None = None
+    reserve: float = 0.0
+    """Seconds of the limit that are left unused if there is a plan by then."""
     found: list[Found] = field(default_factory=list)
     bound: float | None = None
     bound_from: str | None = None
     endings: list[Ending] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
-    messages: dict[str, Any] = field(default_factory=dict)
-    """The latest message of each other kind, such as `bottlenecks` or `diagnosis`."""
     stopped_by: StopReason = "time_limit"
-    compile_seconds: float = 0.0
 
     def __post_init__(self) -> None:
-        self._origin = time.monotonic() - (time.time() - self.began)
+        self._began = time.time()
+        self._given_back = 0.0
         self._running: list[_Member] = []
+        self._latest: dict[type, Any] = {}
 
-    def seconds(self) -> float:
-        """Time spent, not counting a finished compilation."""
-        return time.monotonic() - self._origin - self.compile_seconds
+    def latest(self, kind: type[Message]) -> Message | None:
+        """The last message of another kind that a method has sent, such as `Bottlenecks`."""
+        return self._latest.get(kind)
 
-    def run(self, methods: Sequence[Method], priced: bool = False, **task: Any) -> None:
-        """Run to the end. Whatever happens, no worker is still busy afterwards."""
+    def run(self, methods: Sequence[Method], priced: bool = False, **fields: Any) -> None:
+        """Run to the end, with these `fields` of a `Run`. Whatever happens, no worker is busy afterwards."""
         wake = threading.Event()
-        task.update(
-            form=self.form, began=self.began, time_limit=self.time_limit, place=(sys.path, Path.cwd())
-        )
         try:
-            for method in methods:
-                self._running.append(_Member(method, pool.acquire(method.function)))
-                self._running[-1].worker.wake = wake
-            for index, member in enumerate(self._running):
-                function = member.method.function
-                if isinstance(self.form, FreeForm) and member.method.free:
-                    member.worker.send("load", function := member.method.free)
-                member.worker.send("task", {**task, "function": function, "priced": priced and not index})
-                if self.found and self.found[-1].offer.tours:  # tours cannot be rebuilt from a start's legs
-                    member.worker.send("share", self.found[-1].offer)
-            wake.set()
+            self._start(methods, priced, fields, wake)
             while True:
-                wake.wait(_TICK / 2)
                 wake.clear()
                 for member in self._running[:]:
                     while member.worker.messages and member in self._running:
-                        kind, packed = member.worker.messages.popleft()
-                        self._receive(member, kind, pickle.loads(packed))
+                        self._receive(member, member.worker.messages.popleft())
                 if reason := self._reason_to_stop(len(methods) > 1):
                     self.stopped_by = reason
                     return
                 self._report()
+                wake.wait(_TICK)
         except KeyboardInterrupt:
             self.stopped_by = "interrupted"
         finally:
@@ -119,47 +107,74 @@ class Supervisor:
             self.found.append(Found(offer, rank, method))
         return better
 
-    def _receive(self, member: _Member, kind: str, content: Any) -> None:
-        name = member.method.name
-        if kind == "plan":
-            if self.offer(content, name):
-                for other in self._running:
-                    if other is not member:
-                        other.worker.send("share", content)
-        elif kind == "bound":
-            if self.bound is None or content[0] > self.bound:
-                self.bound, self.bound_from = content[0], content[1] or name
-        elif kind == "method":  # it goes on as another method, whose name its plans then carry
-            member.method = replace(member.method, name=content)
-        elif kind == "compiling":
-            member.compiling_since = time.monotonic()
-        elif kind == "loaded":
-            member.compiling_since, member.worker.loaded = None, True
-            member.compile_seconds += compile_credit(content, self.began)
-            self.compile_seconds = max(self.compile_seconds, member.compile_seconds)
-        elif kind == "end":
-            self._running.remove(member)
-            self.endings.append(content)
-            if member.method.family == "custom":
-                member.worker.kill()  # so that the next run imports the researcher's code afresh
-            else:
-                pool.release(member.worker)
-        elif kind in ("error", "died"):
-            self._running.remove(member)
-            member.worker.kill()
-            cause = (
-                content or f"its process ended with code {member.worker.process.returncode} (out of memory?)"
+    def _start(
+        self, methods: Sequence[Method], priced: bool, fields: dict[str, Any], wake: threading.Event
+    ) -> None:
+        for method in methods:
+            self._running.append(_Member(method, method.name, pool.acquire(method, self.routing)))
+            self._running[-1].worker.wake = wake
+        packed = pickle.dumps({**fields, "form": self.form, "reserve": self.reserve}, pickle.HIGHEST_PROTOCOL)
+        self._began = time.time() - self.clock.seconds()
+        for number, member in enumerate(self._running):
+            task = Task(
+                function=member.method.under(self.routing),
+                fields=packed,
+                began=self._began,
+                time_limit=self.clock.limit,
+                priced=priced and not number,
+                path=pool.search_path(),
+                folder=Path.cwd(),
             )
-            self.errors.append(f"{name} failed: {cause}")
-        else:
-            self.messages[kind] = content
+            member.worker.send(task)
+            if self.found and self.found[-1].offer.tours:  # tours cannot be rebuilt from a start's legs
+                member.worker.send(Share(pickle.dumps(self.found[-1].offer)))
+
+    def _receive(self, member: _Member, message: object) -> None:
+        match message:
+            case Offer():
+                if self.offer(message, member.name):
+                    for other in self._running:
+                        if other is not member:
+                            other.worker.send(Share(pickle.dumps(message)))
+            case Bound(value, source):
+                if self.bound is None or value > self.bound:
+                    self.bound = value
+                    self.bound_from = source or member.name
+            case Renamed(name):
+                member.name = name
+            case Compiling(began):
+                member.compiling_since = began
+            case Compiled():
+                self._give_back(member, message)
+            case Ending():
+                self._running.remove(member)
+                self.endings.append(message)
+                if member.method.family == "custom":
+                    member.worker.kill()  # so that the next run imports the researcher's code afresh
+                else:
+                    pool.release(member.worker)
+            case Failure(text):
+                self._running.remove(member)
+                member.worker.kill()
+                died = f"its process ended with code {member.worker.process.returncode} (out of memory?)"
+                self.errors.append(f"{member.name} failed: {text or died}")
+            case Refusal(text):
+                raise InputError(text)
+            case _:
+                self._latest[type(message)] = message
+
+    def _give_back(self, member: _Member, span: Compiled) -> None:
+        """The member that has compiled longest still gets its whole time limit."""
+        member.compiling_since = None
+        member.compile_seconds += span.after(self._began)
+        more = max(0.0, member.compile_seconds - self._given_back)
+        self.clock.give_back(more)
+        self._given_back += more
 
     def _current_gap(self) -> float | None:
-        return (
-            relative_gap(self.found[-1].rank[0], self.bound)
-            if self.found and self.bound is not None
-            else None
-        )
+        if not self.found or self.bound is None:
+            return None
+        return relative_gap(self.found[-1].rank[0], self.bound)
 
     def _reason_to_stop(self, portfolio: bool) -> StopReason | None:
         gap = self._current_gap()
@@ -176,15 +191,18 @@ class Supervisor:
             return None
         families = {member.method.family for member in self._running}
         heuristic = "anytime" in families or (not self.found and families & {"search", "greedy"})
-        overrun = self.seconds() - self.time_limit
+        overrun = self.clock.seconds() - self.clock.limit + (self.reserve if self.found else 0.0)
         return "time_limit" if overrun > (_HEURISTIC_GRACE if heuristic else _GRACE) else None
 
     def _report(self) -> None:
-        if self.progress:
-            since = min((member.compiling_since or math.inf for member in self._running), default=math.inf)
-            value, bound = (
-                None if figure is None else sense(self.form.objective) * figure + 0.0
-                for figure in (self.found[-1].rank[0] if self.found else None, self.bound)
-            )
-            compiling = time.monotonic() - since > _QUIET_COMPILE
-            self.progress(Progress(self.seconds(), value, bound, self._current_gap(), compiling))
+        if not self.progress:
+            return
+        sign = sense(self.form.objective)
+        value = sign * self.found[-1].rank[0] + 0.0 if self.found else None
+        bound = None if self.bound is None else sign * self.bound + 0.0
+        compiling = any(
+            member.compile_seconds + time.time() - member.compiling_since > _QUIET_COMPILE
+            for member in self._running
+            if member.compiling_since
+        )
+        self.progress(Progress(self.clock.seconds(), value, bound, self._current_gap(), compiling))

@@ -1,7 +1,6 @@
-"""The child process in which methods run, so that one which overruns or crashes can be ended.
+"""The child process in which methods run. Messages are pickled on its standard streams.
 
-Messages are pickled (kind, packed content) pairs on the standard streams; the content is unpacked by
-the thread that needs it. The worker leaves when its parent does.
+The worker leaves when its parent does.
 """
 
 import importlib
@@ -9,87 +8,125 @@ import os
 import pickle
 import queue
 import sys
+import tempfile
 import threading
 import time
 import traceback
-from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 from instances.errors import InputError
-from models.clock import Clock
+from minehaul.planning.workers.messages import (
+    Compiled,
+    Compiling,
+    Failure,
+    Load,
+    Loaded,
+    Refusal,
+    Share,
+    Task,
+)
+from models import clock
 
-Send = Callable[[str, Any], None]
-Span = tuple[float, float]  # by the wall clock
+if TYPE_CHECKING:
+    from models.form.run import Ending, Run
 
 
-class _Current:
-    """The task in hand. A plan that is shared while its method still loads is kept until the run begins."""
+class _Server:
+    """Serves one order after another, while a second thread takes in the plans that are shared."""
 
     def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._run: Any = None
-        self._offer: Any = None
+        self._incoming = os.fdopen(os.dup(0), "rb")
+        self._outgoing = os.fdopen(os.dup(1), "wb")
+        self._orders: queue.SimpleQueue[Load | Task] = queue.SimpleQueue()
+        self._sending = threading.Lock()
+        self._sharing = threading.Lock()
+        self._run: Run | None = None
+        self._shared: Share | None = None
+        self._compiling_since = 0.0
+        self._compiled: list[Compiled] = []
 
-    def clear(self) -> None:
-        with self._lock:
-            self._run = self._offer = None
-
-    def begin(self, run: Any) -> None:
-        with self._lock:
-            self._run, run.shared = run, self._offer
-
-    def share(self, offer: Any) -> None:
-        with self._lock:
-            self._offer = offer
-            if self._run is not None:
-                self._run.shared = offer
-
-
-def main() -> None:
-    """Serve tasks until the parent closes the pipe."""
-    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)  # whatever a method prints must not enter the pipe
-    tasks: queue.SimpleQueue[tuple[str, bytes]] = queue.SimpleQueue()
-    current = _Current()
-    lock = threading.Lock()
-
-    def send(kind: str, content: Any) -> None:
-        with lock:
+    def send(self, message: object) -> None:
+        packed = pickle.dumps(message)
+        with self._sending:
             try:
-                pickle.dump((kind, pickle.dumps(content)), outgoing)
-                outgoing.flush()
+                self._outgoing.write(packed)
+                self._outgoing.flush()
             except OSError:
                 os._exit(0)
 
-    def listen() -> None:
+    def listen(self) -> None:
         try:
             while True:
-                kind, packed = pickle.load(incoming)
-                if kind == "share":
-                    current.share(pickle.loads(packed))
-                else:
-                    current.clear()
-                    tasks.put((kind, packed))
+                message = pickle.load(self._incoming)
+                with self._sharing:
+                    if not isinstance(message, Share):
+                        self._shared = None
+                        self._orders.put(message)
+                    elif self._run is None:  # its method is still loading
+                        self._shared = message
+                    else:
+                        self._run.shared = pickle.loads(message.offer)
         finally:
             os._exit(0)
 
-    threading.Thread(target=listen, daemon=True).start()
-    threading.Thread(target=_watch_parent, args=(os.getppid(),), daemon=True).start()
-    compiled: list[Span] = []
-    while True:
-        kind, packed = tasks.get()
+    def report_compiling(self, begins: bool) -> None:
+        if begins:
+            self._compiling_since = time.time()
+            self.send(Compiling(self._compiling_since))
+        else:
+            self._compiled.append(Compiled(self._compiling_since, time.time()))
+            self.send(self._compiled[-1])
+
+    def serve(self) -> None:
+        order = self._orders.get()
         try:
-            if kind == "load":
-                compiled += filter(None, [_load(pickle.loads(packed), send)])
-            else:
-                ending = _perform(pickle.loads(packed), compiled, send, current)
-                current.clear()
-                send("end", ending)
+            self.send(_load(order) if isinstance(order, Load) else self._perform(order))
+        except InputError as error:
+            self.send(Refusal(str(error)))
         except (Exception, SystemExit) as error:
-            if isinstance(error, InputError):
-                send("refusal", str(error))
-            send("error", traceback.format_exception_only(error)[-1].strip())
+            self.send(Failure(traceback.format_exception_only(error)[-1].strip()))
+
+    def _perform(self, task: Task) -> "Ending":
+        from models.form.run import Run
+
+        sys.path[:] = task.path
+        os.chdir(task.folder)
+        fields = pickle.loads(task.fields)
+        spent = time.time() - task.began - sum(span.after(task.began) for span in self._compiled)
+        run = Run(**fields, clock=clock.Clock(task.time_limit, max(spent, 0.0)), send=self.send)
+        with self._sharing:
+            self._run = run
+            run.shared = self._shared and pickle.loads(self._shared.offer)
+        try:
+            return _call(task, run)
+        finally:
+            with self._sharing:
+                self._run = None
+            os.chdir(tempfile.gettempdir())  # on Windows, a process locks its working folder
+
+
+def _load(order: Load) -> Loaded:
+    module = importlib.import_module(order.function.partition(":")[0])
+    if hasattr(module, "load_kernels"):
+        module.load_kernels()
+    return Loaded(order.function)
+
+
+def _call(task: Task, run: "Run") -> "Ending":
+    from models.form.run import INFEASIBLE
+
+    if run.form.objective == "tonnes":
+        from models.diagnosis.unlimited import require_a_limit
+
+        require_a_limit(run.form)
+    if task.priced:
+        from models.diagnosis.bottlenecks import price
+
+        if not price(run):
+            return INFEASIBLE
+    module, _, name = task.function.partition(":")
+    ending: Ending = getattr(importlib.import_module(module), name)(run)
+    return ending
 
 
 def _watch_parent(parent: int) -> None:
@@ -99,41 +136,14 @@ def _watch_parent(parent: int) -> None:
     os._exit(0)
 
 
-def _load(function: str, send: Send) -> Span | None:
-    """Import a method and its kernels. Returns when compiling began and ended, if any was needed."""
-    module = importlib.import_module(function.partition(":")[0])
-    started: list[float] = []
-
-    def announce() -> None:
-        started.append(time.time())
-        send("compiling", None)
-
-    if load_kernels := getattr(module, "load_kernels", None):
-        load_kernels(announce)
-    span = (started[0], time.time()) if started else None
-    send("loaded", span)
-    return span
-
-
-def compile_credit(span: Span | None, began: float) -> float:
-    """The seconds of compiling that fell after `began`. They do not count against the time limit."""
-    return max(0.0, span[1] - max(span[0], began)) if span else 0.0
-
-
-def _perform(task: dict[str, Any], compiled: list[Span], send: Send, current: _Current) -> Any:
-    from models.form.run import INFEASIBLE, Run
-
-    function, priced, began = task.pop("function"), task.pop("priced"), task.pop("began")
-    sys.path[:], folder = task.pop("place")
-    os.chdir(folder)
-    spent = max(0.0, time.time() - began - sum(compile_credit(span, began) for span in compiled))
-    clock = Clock(task.pop("time_limit"), spent)
-    run = Run(**task, clock=clock, send=send)
-    current.begin(run)
-    if priced:
-        from models.diagnosis.bottlenecks import price
-
-        if not price(run):
-            return INFEASIBLE
-    module, _, name = function.partition(":")
-    return getattr(importlib.import_module(module), name)(run)
+def main() -> None:
+    """Serve until the parent closes the pipe."""
+    server = _Server()
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # whatever a method prints must not enter the pipe
+    os.chdir(tempfile.gettempdir())
+    threading.Thread(target=server.listen, daemon=True).start()
+    threading.Thread(target=_watch_parent, args=(os.getppid(),), daemon=True).start()
+    with clock.watching(server.report_compiling):
+        while True:
+            server.serve()

@@ -108,12 +108,15 @@ def kept(instance: Instance, result: Result) -> list[tuple[str, str]]:
     if close.kept < earlier:
         more = "no plan keeps more" if close.proved_most else "a plan may keep more"
         text += f"; within {percent(close.allowance)}, {more}"
-    return [("Kept", text)]
+    if not close.start_trips:
+        return [("Kept", text)]
+    trips = f"{close.trips_moved:,} of the start plan's {counted(close.start_trips, 'trip')}"
+    return [("Kept", text), ("Moved", f"{trips} to another truck or route, or dropped")]
 
 
 def moves(result: Result, most: int | None = None) -> Table:
     """The trucks that must be told of a change."""
-    every = result.replanned.moves if result.replanned else ()
+    every = result.replanned.changes if result.replanned else ()
     rows = [[move.truck, move.before or "added", move.after or "parked"] for move in every[:most]]
     more = f" ({len(rows)} of {len(every):,}; --out plan.xlsx has all)" if len(rows) < len(every) else ""
     return Table(f"Changes from the start plan{more}", ["truck", "was", "now"], rows, align="<<<")

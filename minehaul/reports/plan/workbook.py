@@ -41,9 +41,9 @@ def write_workbook(instance: Instance, result: Result, path: Path, baseline: Pla
             _add_limits(book, result)
             if "cost" not in missing:
                 _add_costs(book, instance, duties, missing)
-        if result.replanned and result.replanned.moves:
+        if result.replanned and result.replanned.changes:
             moves = [
-                (m.truck, m.type, m.before or "added", m.after or "parked") for m in result.replanned.moves
+                (m.truck, m.type, m.before or "added", m.after or "parked") for m in result.replanned.changes
             ]
             book.table("changes", ("truck", "type", "was", "now"), moves)
         if savings := compare(instance, result, baseline)[0]:

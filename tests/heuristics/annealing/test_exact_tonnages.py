@@ -3,8 +3,9 @@
 import numpy as np
 
 import minehaul
-from heuristics.annealing import cycles, search
+from heuristics.annealing import search
 from heuristics.annealing.budget import Budget
+from heuristics.annealing.tonnages import search as tonnages
 from instances.generator import generate_with_plan
 from models.bounds.relaxation import relax
 from models.exact.patterns import first_plan
@@ -27,22 +28,22 @@ def test_a_mine_of_exact_tonnages_gets_a_plan_near_its_bound_and_a_seed_repeats(
     runs = [Run(build_form(mine), evaluations=1200) for _ in range(2)]
     for run in runs:
         search.solve(run)
-    assert cycles.suits(run.form)
+    assert tonnages.suits(run.form)
     assert minehaul.check(mine, to_plan(mine, run.form.lanes, run.best)).feasible
     assert run.best_rank[0] < 1.08 * run.bound
     assert (runs[0].best == runs[1].best).all()
 
 
-def test_a_mine_with_room_or_one_payload_is_left_to_the_wolves():
-    assert not cycles.suits(build_form(minehaul.generate(30, 10, 400, types=4, shift=True)))
-    assert not cycles.suits(build_form(exact(30, 10, 400)[0]))
+def test_a_mine_with_room_or_one_payload_is_left_to_the_search_on_trips():
+    assert not tonnages.suits(build_form(minehaul.generate(30, 10, 400, types=4, shift=True)))
+    assert not tonnages.suits(build_form(exact(30, 10, 400)[0]))
 
 
 def test_polishing_improves_a_plan_within_its_limits():
     mine, plan = generate_with_plan(16, 6, 100, types=3, shift=True, seed=1)
     run = Run(build_form(mine), evaluations=200)
     assert run.offer(to_trips(mine, run.form.lanes, plan)[0])
-    cycles.polish(run, relax(run)[1], Budget(run), np.random.default_rng(0))
+    tonnages.polish(run, relax(run)[1], Budget(run), np.random.default_rng(0))
     account = minehaul.check(mine, to_plan(mine, run.form.lanes, run.best))
     assert account.feasible
     assert account.cost.total < 0.97 * minehaul.check(mine, plan).cost.total

@@ -7,7 +7,7 @@ from minehaul.planning.methods import METHODS
 from tests.support.mines import two_pits, with_type
 from tests.support.reported import crossing
 
-ABLE = ("auto", "highs", "cpsat", "agwo-plus")
+ABLE = ("auto", "highs", "cpsat", "annealing")
 
 
 def backhaul(count=None, **changes):
@@ -21,7 +21,7 @@ def backhaul(count=None, **changes):
 
 
 def solve(mine, method="auto", **options):
-    budget = {"evaluations": 300} if method == "agwo-plus" else {}
+    budget = {"evaluations": 300} if method == "annealing" else {}
     return minehaul.solve(mine, method, **budget, **options)
 
 
@@ -33,7 +33,7 @@ BEST = 600 + 2.25 * (26 * 10 + 39) + 468
 def test_one_truck_drives_a_circuit_with_backhauls(method):
     result = solve(backhaul(), method)
     assert (result.cost.total, result.empty_km) == pytest.approx((BEST, 39))
-    assert result.status == "optimal" or method == "agwo-plus"
+    assert result.status == "optimal" or method == "annealing"
     (tour,) = result.plan.tours()
     assert tour.keeps_one_circuit
     assert [str(step).split(" × ")[0] for step in tour.steps()] == ["13"]
@@ -85,22 +85,22 @@ def test_legs_that_fit_the_fleet_s_minutes_but_no_trucks_are_no_plan(method):
 
 def test_a_seed_and_evaluations_repeat_and_beat_fixed_routes():
     mine = minehaul.generate(8, 4, 30, types=2, routing="free", seed=5)
-    first, again = (solve(mine, "agwo-plus", seed=2) for _ in range(2))
+    first, again = (solve(mine, "annealing", seed=2) for _ in range(2))
     assert first.plan == again.plan
-    assert first.bound <= first.cost.total < solve(mine, "agwo-plus", seed=2, routing="fixed").bound
+    assert first.bound <= first.cost.total < solve(mine, "annealing", seed=2, routing="fixed").bound
 
 
 @pytest.mark.parametrize("routing", ["fixed", "free"])
 def test_a_start_under_either_routing_is_the_plan_to_beat(routing):
     start = solve(backhaul(), "highs", routing=routing)
-    result = minehaul.solve(backhaul(), "agwo-plus", start=start.plan, evaluations=1)
+    result = minehaul.solve(backhaul(), "annealing", start=start.plan, evaluations=1)
     assert (result.warnings, result.history[0].value) == ((), pytest.approx(start.cost.total))
     assert result.cost.total <= start.cost.total + 1e-9
 
 
 def test_a_start_that_no_longer_fits_is_repaired():
     start = solve(backhaul(), "highs").plan
-    result = solve(backhaul(shift_minutes=400), "agwo-plus", start=start)
+    result = solve(backhaul(shift_minutes=400), "annealing", start=start)
     assert "served only as a starting point" in result.warnings[0]
     assert result.plan.truck_count == 2
 
@@ -134,7 +134,7 @@ def test_the_most_tonnes_under_free_routing(method):
     """One truck has 480 minutes: 13 laps of 36, or 12 laps and a 25-minute trip. Nothing makes 27 loads."""
     result = solve(backhaul(1), method, objective="tonnes")
     assert result.value == 2600 <= result.bound
-    assert result.status == "optimal" or method == "agwo-plus"
+    assert result.status == "optimal" or method == "annealing"
 
 
 @pytest.mark.parametrize("routing", ["fixed", "free"])

@@ -38,12 +38,12 @@ def test_trucks_are_added_and_parked_by_name():
 @pytest.mark.parametrize("routing", ["fixed", "free"])
 def test_with_a_shovel_out_most_trucks_keep_their_work(routing):
     mine = minehaul.generate(12, 4, 60, types=2, shift=True, routing=routing, seed=3)
-    before = minehaul.solve(mine, "agwo-plus", evaluations=150).plan
+    before = minehaul.solve(mine, "annealing", evaluations=150).plan
     out = min(
         {row.pit for row in before.trucks}, key=lambda pit: (sum(r.pit == pit for r in before.trucks), pit)
     )
     today = mine.replace(pits=[pit.replace(available_t=0) if pit.name == out else pit for pit in mine.pits])
-    result = minehaul.solve(today, "agwo-plus", evaluations=150, time_limit=4, start=before, keep_routes=0.05)
+    result = minehaul.solve(today, "annealing", evaluations=150, time_limit=4, start=before, keep_routes=0.05)
     assert minehaul.check(today, result.plan).feasible
     assert result.value <= 1.05 * result.replanned.best_value * (1 + 1e-9)
 

@@ -43,8 +43,8 @@ def test_every_fault_is_reported_at_once():
         (Settings(evaluations=5), 60),
         (Settings("agwo"), inf),
         (Settings("agwo", time_limit=np.float32(2), seed=np.int64(1)), 2),
-        (Settings("agwo-plus"), 60),
-        (Settings("agwo-plus", evaluations=5), inf),
+        (Settings("annealing"), 60),
+        (Settings("annealing", evaluations=5), inf),
     ],
 )
 def test_a_counted_search_has_no_time_limit_by_default(settings, seconds):

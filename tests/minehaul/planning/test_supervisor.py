@@ -1,13 +1,12 @@
 """Real workers that overrun, crash and share plans."""
 
-import time
-
 import psutil
 import pytest
 
 from minehaul.planning.methods import Method
 from minehaul.planning.workers import pool
 from minehaul.planning.workers.supervisor import Supervisor
+from models.clock import Clock
 from models.form.form import build_form
 from tests.support.mines import two_pits
 
@@ -15,8 +14,8 @@ from tests.support.mines import two_pits
 def supervisor(*functions, time_limit=120, **more):
     """Supervisor functions of `tests.support`. The first is loaded before the clock starts."""
     methods = [Method(name.split(":")[1], "exact", f"tests.support.{name}", "") for name in functions]
-    pool.prestart(methods[0].function, wait=True)
-    started = Supervisor(build_form(two_pits()), time.time(), time_limit, **more)
+    pool.prestart(methods[0], wait=True)
+    started = Supervisor(build_form(two_pits()), Clock(time_limit), **more)
     started.run(methods)
     return started
 
@@ -28,7 +27,7 @@ def values(finished):
 def test_the_deadline_ends_an_overrunning_method_and_keeps_its_plan():
     finished = supervisor("methods:overrun", time_limit=1)
     assert (finished.stopped_by, values(finished), finished.bound) == ("time_limit", pytest.approx([44]), 22)
-    assert not psutil.pid_exists(finished.messages["pid"])
+    assert not psutil.pid_exists(finished.latest(int))
 
 
 @pytest.mark.parametrize(
@@ -69,7 +68,7 @@ def test_what_a_method_prints_does_not_disturb_its_messages_and_its_worker_is_us
     workers = []
     for _ in range(2):
         assert values(supervisor("methods:chatter")) == pytest.approx([28])
-        workers.append(pool.acquire("tests.support.methods"))
+        workers.append(pool.acquire(Method("chatter", "exact", "tests.support.methods:chatter", "")))
         pool.release(workers[-1])
     assert workers[0] is workers[1]
     workers[0].kill()
@@ -78,7 +77,7 @@ def test_what_a_method_prints_does_not_disturb_its_messages_and_its_worker_is_us
 
 def test_compiling_is_announced_and_does_not_count_against_the_limit():
     states = []
-    finished = Supervisor(build_form(two_pits()), time.time(), 1.5, progress=states.append)
+    finished = Supervisor(build_form(two_pits()), Clock(1.5), progress=states.append)
     finished.run([Method("slow", "anytime", "tests.support.compiling:solve", "")])
     assert (finished.stopped_by, values(finished)) == ("finished", pytest.approx([28]))
     assert any(state.compiling for state in states)

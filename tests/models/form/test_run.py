@@ -12,7 +12,7 @@ from tests.support.mines import two_pits, with_type
 
 def listening(mine, objective="cost"):
     sent = []
-    return Run(build_form(mine, objective), send=lambda _, content: sent.append(content)), sent
+    return Run(build_form(mine, objective), send=sent.append), sent
 
 
 def test_only_a_feasible_and_better_plan_is_kept_and_sent():

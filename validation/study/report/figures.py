@@ -28,7 +28,7 @@ _LOOKS = {  # colours of Okabe and Ito, with a marker each for print
     "ga": ("#CC79A7", "D"),
     "random": ("#808080", "v"),
     "greedy": ("#8c6d31", "p"),
-    "agwo-plus": ("#D55E00", "o"),
+    "annealing": ("#D55E00", "o"),
     "highs": ("#0072B2", "s"),
     "highs-per-truck": ("#CC79A7", "^"),
     "cpsat": ("#009E73", "D"),
@@ -195,7 +195,7 @@ def _crossover(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[
         "the mine."
     )
     if any(crossover(evidence, series) for series in evidence.by_size.values()):
-        note += " Yellow marks the crossover: beyond it agwo-plus has the cheapest plans."
+        note += " Yellow marks the crossover: beyond it annealing has the cheapest plans."
     return "Gap and time against fleet size", note
 
 

@@ -12,7 +12,7 @@ from validation.study.design import takes
 from validation.study.report.evidence import FAMILIES, Evidence, Sample, data_kind
 from validation.study.suites import PAPER_RANKING, PRICED
 
-LARGE_FLEET = "agwo-plus"
+LARGE_FLEET = "annealing"
 _FEW_SEEDS = 10
 _MOST_FAULTS = 5
 _WITHOUT_A_PLAN = {
@@ -202,7 +202,7 @@ def _heuristic_leads(evidence: Evidence, mine: str) -> bool:
 
 
 def crossover(evidence: Evidence, series: list[str]) -> tuple[int, int] | None:
-    """The largest fleet at which an exact solver keeps up, and the next, from which agwo-plus is cheaper."""
+    """The largest fleet at which an exact solver keeps up, and the next, from which annealing is cheaper."""
     if not evidence.study.exact or LARGE_FLEET not in evidence.study.methods:
         return None
     held = [evidence.trucks(mine) for mine in series if not _heuristic_leads(evidence, mine)]

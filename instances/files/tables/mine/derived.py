@@ -8,7 +8,7 @@ from instances.files.tables.cells.values import REFUSED
 from instances.files.tables.grid import Report
 from instances.files.tables.shapes.rows import Row
 from instances.files.units import scaled
-from instances.mine import Road, TruckType
+from instances.items import Road, TruckType
 from instances.terms import MAX_LANES
 
 _SPEEDS = ("speed_loaded_kmh", "speed_empty_kmh")

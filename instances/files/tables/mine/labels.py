@@ -12,7 +12,7 @@ from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import DASHES
 from instances.files.tables.grid import Report
 from instances.files.tables.shapes.rows import Row
-from instances.mine import Pit
+from instances.items import Pit
 from instances.record import likeness
 
 _SEPARATORS = (r"[,;\n，；、|]", r"[,;\n，；、|/+&]| (?:and|or|und|oder|et|ou|y|e) ", r"[,;/+&|\s]")

@@ -21,7 +21,8 @@ from instances.files.tables.shapes.matrix import Matrix
 from instances.files.tables.shapes.rows import Row, enter
 from instances.files.tables.shapes.settings import KEYS, Settings, location
 from instances.files.vocabulary import fold, mentions
-from instances.mine import Crusher, Group, Instance, Pit, Prices, Road, TruckType
+from instances.items import Crusher, Group, Pit, Prices, Road, TruckType
+from instances.mine import Instance
 from instances.record import FORMAT, Record, check_format
 
 KINDS: dict[str, type[Record]] = {

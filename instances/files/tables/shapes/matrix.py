@@ -15,7 +15,7 @@ from instances.files.tables.shapes import axes, captions, columns, settings
 from instances.files.tables.shapes.axes import Axis, Line, Sites
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row
-from instances.mine import Crusher, Pit
+from instances.items import Crusher, Pit
 from instances.record import Location, Record
 
 _KINDS: dict[str, type[Record]] = {"pits": Pit, "crushers": Crusher}

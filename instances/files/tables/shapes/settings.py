@@ -10,7 +10,8 @@ from instances.files.tables.grid import Grid, Merged, Report, View, label
 from instances.files.tables.shapes import columns
 from instances.files.tables.shapes.rows import Row
 from instances.files.vocabulary import fold
-from instances.mine import Instance, Prices
+from instances.items import Prices
+from instances.mine import Instance
 from instances.record import Location
 
 _TABLES = ("pits", "crushers", "fleet", "roads", "groups")

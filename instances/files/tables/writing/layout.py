@@ -12,7 +12,8 @@ from instances.files.tables.csv_text import Guarded
 from instances.files.tables.mine.labels import list_text
 from instances.files.tables.mine.reader import KINDS
 from instances.files.tables.shapes.settings import HEADER, KEYS
-from instances.mine import Crusher, Group, Instance, Prices, Road
+from instances.items import Crusher, Group, Prices, Road
+from instances.mine import Instance
 
 # What most mines need, in the order in which it is written. Other fields follow.
 _COMMON = {

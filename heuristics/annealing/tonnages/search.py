@@ -4,27 +4,18 @@ There hardly any change of single trips leaves the limits whole. So this search 
 which are easy to balance, and looks up the trucks that haul exactly those (`routes`).
 """
 
-from collections.abc import Callable
 from math import inf
 
 import numpy as np
 
 from heuristics.annealing.budget import Budget
-from heuristics.annealing.flows import MOVES, Flows
 from heuristics.annealing.shovels import Choice
+from heuristics.annealing.tonnages.flows import Flows
+from heuristics.annealing.tonnages.parameters import TONNAGES
 from models.bounds.relaxation import Relaxed, relax
-from models.compiling import announcing
 from models.form.form import Form, common_step
 from models.form.run import Run
 from models.form.sample import smallest_form
-
-# These were tuned on generated mines. Heats and charges are shares of a typical truck's worth.
-_HEAT, _POLISHING_HEAT = (0.06, 0.003), (0.003, 0.0005)  # first and last
-_ANNEALS = ((0.15, 1.0), (0.4, 0.4), (0.7, 0.6), (1.0, 0.4))  # when each ends, and its charge
-_POLISHES = 3
-_TABLES = 16  # times that they are made in one anneal
-_FEW_LANES = 100  # on so small a mine the wolves leave nothing to polish
-_CHAIN_MOVES = 20  # of the budget, for each move here
 
 
 def suits(form: Form) -> bool:
@@ -34,7 +25,7 @@ def suits(form: Form) -> bool:
 
 def can_polish(form: Form) -> bool:
     """Whether trucks of different payloads make several trips, which leaves many ways to haul an amount."""
-    return len(form.lanes) > _FEW_LANES and bool((form.lanes.trips_per_truck > 1).any()) and _has_steps(form)
+    return not form.is_small and bool((form.lanes.trips_per_truck > 1).any()) and _has_steps(form)
 
 
 def _has_steps(form: Form) -> bool:
@@ -42,30 +33,29 @@ def _has_steps(form: Form) -> bool:
     return len(payloads) > 1 and common_step(payloads) > 0
 
 
-def load_kernels(announce: Callable[[], None]) -> None:
+def load_kernels() -> None:
     """Load the kernels from numba's cache, or compile them."""
-    with announcing(announce):
-        form = smallest_form()
-        solved = relax(Run(form))
-        assert solved is not None
-        flows = Flows(form, Choice(form.most_trips >= 1, solved[1]))
-        flows.begin(inf)
+    form = smallest_form()
+    solved = relax(Run(form))
+    assert solved is not None
+    flows = Flows(form, Choice(form.most_trips >= 1, solved[1]))
+    flows.begin(inf)
 
 
 def search(run: Run, choice: Choice, budget: Budget, share: float, rng: np.random.Generator) -> None:
     """Anneal several times, within this share of the budget, and offer each better plan."""
     flows = None
-    for until, charge in _ANNEALS:
+    for until, charge in TONNAGES.anneals:
         if flows is None or run.best is not None:  # without a plan it goes on, as its charges have risen
             flows = Flows(run.form, choice, charge)
             if budget.done or not flows.begin(inf if budget.counted else max(run.time_left() / 2, 0.5)):
                 return
-        _anneal(run, flows, budget, share * until, _HEAT, rng)
+        _anneal(run, flows, budget, share * until, TONNAGES.heat, rng)
 
 
 def polish(run: Run, relaxed: Relaxed, budget: Budget, rng: np.random.Generator) -> None:
     """Spend the budget on a few cold anneals, each from the best plan."""
-    for number in range(1, _POLISHES + 1):
+    for number in range(1, TONNAGES.polishes + 1):
         run.take_shared()
         if budget.done or (best := run.best) is None:
             return
@@ -74,19 +64,19 @@ def polish(run: Run, relaxed: Relaxed, budget: Budget, rng: np.random.Generator)
             allowed &= np.isin(shovel, shovel[best > 0])
         flows = Flows(run.form, Choice(allowed, relaxed._replace(trips=best.astype(np.float64))), 0.6)
         if flows.begin(0.0, best):
-            _anneal(run, flows, budget, number / _POLISHES, _POLISHING_HEAT, rng)
+            _anneal(run, flows, budget, number / TONNAGES.polishes, TONNAGES.polishing_heat, rng)
 
 
 def _anneal(
     run: Run, flows: Flows, budget: Budget, until: float, heat: tuple[float, float], rng: np.random.Generator
 ) -> None:
-    began, (hot, cold), tables = budget.progress, heat, _TABLES if heat == _HEAT else 2
+    began, (hot, cold), tables = budget.progress, heat, TONNAGES.tables if heat == TONNAGES.heat else 2
     due = 1 / tables
     while not budget.done and (stage := (budget.progress - began) / max(until - began, 1e-9)) < 1:
         if stage >= due:
             flows.tabulate()
             due = stage + 1 / tables
         flows.anneal(stage, hot * (cold / hot) ** stage, run.best is not None, rng)
-        budget.moves += MOVES * _CHAIN_MOVES
+        budget.moves += TONNAGES.moves * TONNAGES.chain_moves
         if flows.is_plan():
             run.offer(flows.trips(), budget.evaluations)

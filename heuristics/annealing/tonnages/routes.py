@@ -28,7 +28,7 @@ ENTRY = record("value", "row by_truck")
 ROW = record("sum change lower upper price stiffness penalty", "")
 EDGE = record("", "site route")  # a route of -1 joins a site whose total may change to the spare last site
 _ALL_BITS = cast(int, np.int64(-1))  # for a plain integer, numba would compile a kernel afresh
-_CHUNK = 512  # amounts, of which only the tables' best is tried
+CHUNK = 512  # amounts, of which only the tables' best is tried
 _CHANCES = (0.1, 0.85, 0.3)  # that a cycle may use an idle route, one in use, and a site's room
 
 
@@ -247,8 +247,8 @@ def _move(plan: Routes, length: int, span: int, allowed: float, refund: float) -
             (least, min(most, int(bar / slope))) if slope > 0 else (max(least, int(bar / slope)), most)
         )
     best, lowest = 0, bar
-    for start in range(least, most + 1, _CHUNK):
-        shift, score = _best_shift(plan, length, start, min(_CHUNK, most + 1 - start), slope)
+    for start in range(least, most + 1, CHUNK):
+        shift, score = _best_shift(plan, length, start, min(CHUNK, most + 1 - start), slope)
         if score < lowest:
             best, lowest = shift, score
     if best:

@@ -5,21 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from heuristics.annealing import routes
 from heuristics.annealing.shovels import Choice
+from heuristics.annealing.tonnages import routes
+from heuristics.annealing.tonnages.parameters import TONNAGES
 from models.bounds.relaxation import cheapest_by_site
 from models.bounds.rounding import rounded_optimum
 from models.form.form import Form, common_step
 from models.form.lanes import Floats, Ints
 
-MOVES = 300  # in a round, after which the prices and penalties adapt
-# These were tuned on generated mines. Values are shares of a typical truck's worth.
-_STIFFNESS, _PRICE_STEP, _LEAST_PENALTY = 0.005, 0.1, 0.01  # for the rows that depend on truck types
-_ROUTES = 3  # for each pit, and twice that for each crusher
-_SPARE_TRUCKS, _SHIFTED_TRUCKS, _LEAST_STEPS = 3, 2, 1000  # the reach of a table, and of a move
 _MOST_CELLS = 4e7  # of all the tables
 _MOST_TAGS = 2**14
-_ROUNDING_ROOM = 8
 
 
 class Flows:
@@ -29,12 +24,14 @@ class Flows:
     """
 
     def __init__(self, form: Form, choice: Choice, charge: float = 1.0) -> None:
-        (allowed, relaxed), every, self._form = choice, form.lanes, form
+        self._form = form
+        allowed, relaxed = choice
+        every = form.lanes
         key = every.pit * (every.crusher.max() + 1) + every.crusher
         score, usable = relaxed.reduced / every.payload_t, np.flatnonzero(allowed)
         ranked = usable[np.argsort(score[usable], kind="stable")]
         best = ranked[np.unique(key[ranked], return_index=True)[1]]
-        wanted = cheapest_by_site(form, best, score, _ROUTES, 2 * _ROUTES)
+        wanted = cheapest_by_site(form, best, score, TONNAGES.routes, 2 * TONNAGES.routes)
         self._lanes = usable[np.isin(key[usable], key[np.append(wanted, np.flatnonzero(relaxed.trips))])]
         chosen, used = every.part(self._lanes), relaxed.trips[self._lanes].clip(0) + 1e-9
         _, first, self._route = np.unique(key[self._lanes], return_index=True, return_inverse=True)
@@ -56,12 +53,26 @@ class Flows:
         rows, entries = self._lay_out_rows(lanes, table, relaxed.prices)
         ends = np.array([chosen.pit[first], chosen.pit.max() + 1 + chosen.crusher[first]])
         first_edge, edges = self._lay_out_graph(ends, rows, entries)
-        came, queue = np.zeros(len(first_edge), routes.EDGE), np.zeros(len(first_edge) + 12, np.int64)
-        came["site"], mask = -1, 2 ** int((lanes["tag"] + per_truck).max()).bit_length() - 1
-        cycle, signs = np.zeros((2, routes.LONGEST_CYCLE), np.int64)
-        scores = np.zeros(512, np.int32)
-        graph = ends, first_edge, edges, came, queue, cycle, signs
-        self._plan = routes.Routes(lanes, table, rows, entries, scores, mask, 1.0, *graph, scores)
+        came = np.zeros(len(first_edge), routes.EDGE)
+        came["site"] = -1
+        tag_bits = int((lanes["tag"] + per_truck).max()).bit_length()
+        self._plan = routes.Routes(
+            lanes=lanes,
+            routes=table,
+            rows=rows,
+            entries=entries,
+            tables=np.zeros(0, np.int32),
+            tag_mask=2**tag_bits - 1,
+            unit=1.0,
+            ends=ends,
+            first_edge=first_edge,
+            edges=edges,
+            came=came,
+            queue=np.zeros(len(first_edge) + routes.LONGEST_CYCLE, np.int64),
+            cycle=np.zeros(routes.LONGEST_CYCLE, np.int64),
+            signs=np.zeros(routes.LONGEST_CYCLE, np.int64),
+            scores=np.zeros(routes.CHUNK, np.int32),
+        )
 
     def _lay_out_rows(
         self, lanes: routes.Records, table: routes.Records, prices: Floats
@@ -86,7 +97,7 @@ class Flows:
         scale[typed & np.isinf(form.upper)] *= -1
         rows = np.zeros(count, routes.ROW)
         rows["lower"], rows["upper"] = np.sort([form.lower / scale, form.upper / scale], axis=0)
-        rows["price"], rows["stiffness"] = (-prices * scale * typed).clip(0), _STIFFNESS * self._worth
+        rows["price"], rows["stiffness"] = (-prices * scale * typed).clip(0), TONNAGES.stiffness * self._worth
 
         kept, one = np.flatnonzero(typed[row]), one[~typed[row[one]]]
         entries, both = np.zeros(len(kept) + len(one), routes.ENTRY), np.append(kept, one)
@@ -124,7 +135,7 @@ class Flows:
         )
         if plan is not None:
             steps: Any = np.bincount(self._route, plan[self._lanes] * self._plan.lanes["steps"])
-        elif (steps := self._whole_steps(_ROUNDING_ROOM, seconds / 2)) is None:
+        elif (steps := self._whole_steps(TONNAGES.rounding_room, seconds / 2)) is None:
             steps = self._whole_steps(0, seconds / 2)
         if steps is None or self._sizes(steps).sum() > _MOST_CELLS or self._plan.tag_mask > _MOST_TAGS:
             return False
@@ -143,7 +154,9 @@ class Flows:
         return rounded_optimum(matrix, sides, room * largest, self._most, self._rates()[0], seconds)
 
     def _sizes(self, steps: Floats) -> Floats:
-        wanted = np.minimum(steps + max(_SPARE_TRUCKS * self._truck, _LEAST_STEPS), self._most + 1e-6)
+        wanted = np.minimum(
+            steps + max(TONNAGES.spare_trucks * self._truck, TONNAGES.least_steps), self._most + 1e-6
+        )
         sizes: Floats = np.maximum(wanted, steps) + 1
         return sizes
 
@@ -171,11 +184,9 @@ class Flows:
         lanes["trip_loss"], lanes["truck_loss"] = trip * tags, (full - trip * lanes["per_truck"]) * tags
         table["rate"], table["size"] = rates / unit, self._sizes(table["steps"])
         table["start"], cells = np.cumsum(table["size"]) - table["size"], table["size"].sum()
-        tables = (
-            self._plan.tables
-            if len(self._plan.tables) >= cells > 512
-            else np.zeros(int(1.1 * cells) + 1, np.int32)
-        )
+        tables = self._plan.tables
+        if len(tables) < cells:
+            tables = np.zeros(int(1.1 * cells) + 1, np.int32)
         self._plan = plan = self._plan._replace(tables=tables, unit=unit)
         routes.tabulate(plan, *np.zeros((2, table["size"].max()), np.int32))
         every = np.arange(len(table))
@@ -186,14 +197,18 @@ class Flows:
         plan, rows = self._plan, self._plan.rows
         heat = self._worth * heat
         spans = np.ceil(
-            max(_SHIFTED_TRUCKS * self._truck, _LEAST_STEPS) * rng.random(MOVES) ** 2 + 1e-9
+            max(TONNAGES.shifted_trucks * self._truck, TONNAGES.least_steps) * rng.random(TONNAGES.moves) ** 2
+            + 1e-9
         ).astype(np.int64)
         refund = float((rows["penalty"] * (rows["sum"] > rows["upper"] + 1e-9)).max()) + heat
-        starts, allowed = rng.integers(len(plan.routes), size=MOVES), rng.exponential(heat, MOVES)
-        routes.anneal(plan, starts, spans, allowed, refund, rng.random(MOVES + len(plan.edges) + 1))
+        starts, allowed = (
+            rng.integers(len(plan.routes), size=TONNAGES.moves),
+            rng.exponential(heat, TONNAGES.moves),
+        )
+        routes.anneal(plan, starts, spans, allowed, refund, rng.random(TONNAGES.moves + len(plan.edges) + 1))
         excess = np.where(self._typed, rows["sum"] - rows["upper"], 0)
-        rows["price"] = (rows["price"] + _PRICE_STEP * rows["stiffness"] * excess.clip(-3, 3)).clip(0)
-        least = _LEAST_PENALTY * self._worth * stage
+        rows["price"] = (rows["price"] + TONNAGES.price_step * rows["stiffness"] * excess.clip(-3, 3)).clip(0)
+        least = TONNAGES.least_penalty * self._worth * stage
         rise = 1.2 if not planned else 1 + 0.2 * stage**2
         rows["penalty"] = (rows["penalty"] * np.where(excess > 1e-9, rise, 0.97)).clip(
             least, 10 * self._worth

@@ -20,7 +20,7 @@ from models.form.enumeration import all_tours
 from models.form.form import free
 from models.form.lanes import Ints
 from models.form.legs import Legs, Tours
-from models.form.run import INFEASIBLE, Ending, Run
+from models.form.run import INFEASIBLE, Ending, Renamed, Run
 
 Solver = Callable[[Run], Ending]
 _FIRST_SHARE = 0.2  # of the time, for fixed routes, on which a solver finds a good plan far sooner
@@ -86,20 +86,16 @@ def exact_half(run: Run) -> Ending:
         ending = _after_legs(_highs_directly, run)
     if ending.stopped_by == "finished" and not run.evaluations:
         run.seed += 1
-        run.send("method", "agwo-plus")
+        run.send(Renamed("annealing"))
         return search(run, second=True)
     return ending
 
 
 def _highs_directly(run: Run) -> Ending:
-    from models.exact import highs
     from models.exact.program import build_program, plainly_infeasible
+    from models.exact.proving import prove_program
 
-    if plainly_infeasible(run.form):
-        return INFEASIBLE
-    program = build_program(run.form)
-    columns = highs.Columns(program.trips, program.solution, program.objective(by_cost=True))
-    return highs.prove(highs.load(program, program.objective()), columns, run)
+    return INFEASIBLE if plainly_infeasible(run.form) else prove_program(build_program(run.form), run)
 
 
 def _alone(solve: Solver, run: Run) -> Ending:
@@ -160,10 +156,3 @@ def _after_legs(solve: Solver, run: Run) -> Ending:
     run.take_shared()
     _on_fixed_routes(solve, run, 0.5)
     return Ending("finished" if run.time_left() else "time_limit")
-
-
-def explain(run: Run) -> Ending:
-    """The diagnosis, once this module has loaded the search that cuts its remedies into tours."""
-    from minehaul.planning import explaining
-
-    return explaining.explain(run)

@@ -6,9 +6,10 @@ from instances.checker import check
 from instances.errors import InputError, SolverError
 from instances.files import read
 from instances.generator import generate
-from minehaul.planning import runner
+from minehaul.planning import solving
 from minehaul.planning.methods import METHODS, Method
 from minehaul.planning.settings import Settings
+from minehaul.planning.workers import pool
 from tests.support.mines import two_pits
 from tests.support.solving import plan_of
 
@@ -19,8 +20,8 @@ def run_with(monkeypatch):
 
     def run(name, time_limit=None, **more):
         monkeypatch.setitem(METHODS, name, Method(name, "exact", f"tests.support.methods:{name}", ""))
-        runner.warm(name)
-        return runner.run(two_pits(), Settings(name, time_limit=time_limit), explain=False, **more)
+        pool.prestart(METHODS[name], wait=True)
+        return solving.solve(two_pits(), Settings(name, time_limit=time_limit), explain=False, **more)
 
     return run
 
@@ -28,20 +29,20 @@ def run_with(monkeypatch):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("target_t", [None, 0, 1e-7])
 def test_no_tonnage_gives_the_empty_plan_and_says_why(method, target_t):
-    result = runner.run(read("paper").replace(target_t=target_t), Settings(method))
+    result = solving.solve(read("paper").replace(target_t=target_t), Settings(method))
     assert (result.status, result.cost.total, result.bound, result.plan.trucks) == ("optimal", 0, 0, ())
     assert "Nothing obliges a truck to move" in result.warnings[0]
 
 
 def test_a_plan_that_meets_the_relaxations_bound_is_optimal_whoever_found_it():
-    result = runner.run(two_pits(), Settings("greedy"))
+    result = solving.solve(two_pits(), Settings("greedy"))
     assert (result.status, result.gap, result.plan_from, result.bound_from) == (
         "optimal",
         0,
         "greedy",
         "relaxation",
     )
-    alone = runner.run(two_pits(), Settings("greedy"), explain=False)
+    alone = solving.solve(two_pits(), Settings("greedy"), explain=False)
     assert (alone.status, alone.value, alone.bound, alone.gap) == ("feasible", pytest.approx(28), None, None)
 
 
@@ -76,7 +77,7 @@ def test_an_interruption_carries_the_result(run_with):
         if state.gap is not None:
             raise KeyboardInterrupt
 
-    with pytest.raises(runner.Interrupted) as caught:
+    with pytest.raises(solving.Interrupted) as caught:
         run_with("overrun", progress=press_ctrl_c)
     result = caught.value.result
     assert (result.stopped_by, result.value, result.gap) == (
@@ -98,8 +99,8 @@ def test_a_start_is_repaired_after_a_loss(loss):
     crushers = [crusher.replace(grade_min={}, grade_max={}) for crusher in mine.crushers]
     fleet = [kind.replace(count=80) for kind in mine.fleet]
     mine = mine.replace(pits=spare, crushers=crushers, fleet=fleet)  # so that it can bear any one loss
-    settings = Settings("agwo-plus", evaluations=10)
-    earlier = runner.run(mine, settings).plan
+    settings = Settings("annealing", evaluations=10)
+    earlier = solving.solve(mine, settings).plan
     lane = min(earlier.lanes(), key=lambda lane: lane.trips)
     if loss == "truck":
         left = sum(row.type == lane.type for row in earlier.trucks) - 1
@@ -108,9 +109,9 @@ def test_a_start_is_repaired_after_a_loss(loss):
         mine = mine.replace(fleet=[kind for kind in mine.fleet if kind.name != lane.type])
     else:
         mine = mine.replace(roads=[road for road in mine.roads if road.pit != lane.pit])
-    result = runner.run(mine, settings, start=earlier)
+    result = solving.solve(mine, settings, start=earlier)
     assert check(mine, result.plan).feasible
-    assert result.plan_from == "agwo-plus"
+    assert result.plan_from == "annealing"
     assert "breaks a limit" in result.warnings[-1]
     assert ("that is gone" in result.warnings[0]) == (loss != "truck")
 
@@ -119,5 +120,5 @@ def test_the_papers_model_refuses_a_fleet_past_its_size():
     mine = read("paper")
     mine = mine.replace(fleet=[mine.fleet[0].replace(count=5001)])
     with pytest.raises(InputError, match=r"250,050 binaries .* limit of 250,000 for highs-per-truck"):
-        runner.run(mine, Settings("highs-per-truck"))
-    assert runner.run(mine, Settings("highs")).value == pytest.approx(1305.920419)
+        solving.solve(mine, Settings("highs-per-truck"))
+    assert solving.solve(mine, Settings("highs")).value == pytest.approx(1305.920419)

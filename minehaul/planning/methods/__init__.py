@@ -4,10 +4,11 @@ Entries name their function as text, so that reading the table loads no solver.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from instances.errors import InputError, suggestion
+from instances.terms import Routing
 
 Family = Literal["portfolio", "exact", "search", "greedy", "anytime", "custom"]
 
@@ -33,22 +34,55 @@ class Method:
     """Its limit on trucks × routes, if it has one."""
     free: str | None = None
     """Its function under free routing, if it has one."""
+    idle_options: tuple[str, ...] = ()
+    """Those of its `options` that it accepts only because an earlier release did."""
+
+    @property
+    def team(self) -> tuple["Method", ...]:
+        """The methods that run when this one is asked for."""
+        return self.members or (self,)
+
+    def under(self, routing: Routing) -> str:
+        """Its function for this routing."""
+        if routing == "fixed":
+            return self.function
+        if self.free is None:
+            raise fixed_routes_only(self.name)
+        return self.free
 
 
-_AGWO_PLUS = Method(
-    "agwo-plus",
+_ANNEALING = Method(
+    "annealing",
     "anytime",
     "heuristics.annealing.search:solve",
-    "AGWO rebuilt for large fleets",
-    ("wolves", "migration", "equation_22", "pack"),
+    "Simulated annealing, guided by the relaxation's prices",
     free="heuristics.tours.search:solve",
+)
+_OF_THE_PACK = ("wolves", "migration", "equation_22", "pack")
+_FORMER_NAMES = {
+    "agwo-plus": replace(_ANNEALING, name="agwo-plus", options=_OF_THE_PACK, idle_options=_OF_THE_PACK)
+}
+# These two are steps of a solve, which nobody asks for by name.
+EXPLAINER = Method(
+    "the search for a cause",
+    "exact",
+    "minehaul.planning.methods.explaining:explain",
+    "Why a mine is infeasible",
+    free="minehaul.planning.methods.explaining:explain_free",
+)
+KEEPER = Method(
+    "re-planning",
+    "exact",
+    "minehaul.planning.methods.keeping:solve",
+    "The plan that keeps most trucks where they were",
+    free="minehaul.planning.methods.keeping:solve_free",
 )
 _FIXING = Method(
     "highs",
     "exact",
-    "minehaul.planning.fixed:exact_half",
+    "minehaul.planning.methods.fixed:exact_half",
     "HiGHS, given the heuristic's plans",
-    free="minehaul.planning.free:exact_half",
+    free="minehaul.planning.methods.free:exact_half",
 )
 
 METHODS = {
@@ -59,7 +93,7 @@ METHODS = {
             "portfolio",
             "",
             "The best plan and the best bound that the time limit allows",
-            members=(_FIXING, _AGWO_PLUS),
+            members=(_FIXING, _ANNEALING),
             parallel=True,
         ),
         Method(
@@ -67,7 +101,7 @@ METHODS = {
             "exact",
             "models.exact.lane_model:solve",
             "The lane model in Pyomo, solved by HiGHS",
-            free="minehaul.planning.free:highs",
+            free="minehaul.planning.methods.free:highs",
         ),
         Method(
             "highs-per-truck",
@@ -82,7 +116,7 @@ METHODS = {
             "models.exact.cpsat:solve",
             "The lane model in OR-Tools CP-SAT",
             parallel=True,
-            free="minehaul.planning.free:cpsat",
+            free="minehaul.planning.methods.free:cpsat",
         ),
         Method(
             "agwo",
@@ -110,7 +144,7 @@ METHODS = {
             _PACK,
         ),
         Method("greedy", "greedy", "heuristics.paper.searches:greedy", "Control: nearest crusher first"),
-        _AGWO_PLUS,
+        _ANNEALING,
     )
 }
 
@@ -125,11 +159,13 @@ def fixed_routes_only(name: str) -> InputError:
 
 def lookup(name: str) -> Method:
     """The table's entry for a name, or an entry for a researcher's own `module:function`."""
-    if name in METHODS:
-        return METHODS[name]
+    if known := METHODS.get(name) or _FORMER_NAMES.get(name):
+        return known
     if re.fullmatch(r"[\w.]+:\w+", name):
-        function = "minehaul.planning.custom:solve"
-        return Method(name, "custom", function, "A researcher's own method", _PACK, free=function)
+        function = "minehaul.planning.methods.custom:solve"
+        return Method(
+            name, "custom", function, "A researcher's own method", (*_PACK, "parameters"), free=function
+        )
     hint = suggestion(name, METHODS) or "."
     raise InputError(
         f"method: unknown method {name!r}{hint} Choose from {', '.join(METHODS)}, or module:function"

@@ -9,8 +9,9 @@ import importlib
 import inspect
 import random
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import redirect_stdout, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -34,6 +35,13 @@ class Plugin(NamedTuple):
     function: Callable[..., Any]
     is_search: bool
 
+    def __call__(self, *arguments: object) -> Any:
+        """Whatever it raises is its own failure, and no fault of the mine or the settings."""
+        try:
+            return self.function(*arguments)
+        except InputError as error:
+            raise RuntimeError(f"InputError: {error}") from error
+
 
 class _BudgetSpent(BaseException):
     """Ends a search that asks for more. It is no `Exception`, so that a library's handler lets it pass."""
@@ -51,8 +59,8 @@ class _GuardedProblem(Problem):
         return super().evaluate(self.clip(batch) if batch.shape[1:] == self.lower.shape else batch)
 
 
-def load(name: str) -> Plugin:
-    """Import `module:function`, looking in the working directory too."""
+def load(name: str, parameters: Mapping[str, Any] | None = None) -> Plugin:
+    """Import `module:function`, looking in the working directory too. `parameters` are given to it by name."""
     module_name, _, function_name = name.partition(":")
     if (here := str(Path.cwd())) not in sys.path:
         sys.path.append(here)
@@ -66,34 +74,37 @@ def load(name: str) -> Plugin:
     if not callable(function):
         hint = suggestion(function_name, (other for other in dir(module) if other != function_name))
         raise InputError(f"{name}: {module_name} has no function {function_name!r}{hint}")
-    with suppress(KeyError, TypeError, ValueError):
+    try:
         signature = inspect.signature(function)
         first = next(iter(signature.parameters), "")
-        signature.bind(*_PARAMETERS[first])
-        return Plugin(function, is_search=first == "problem")
+        signature.bind(*_PARAMETERS[first], **(parameters or {}))
+        return Plugin(partial(function, **(parameters or {})), is_search=first == "problem")
+    except (KeyError, TypeError, ValueError) as error:
+        if parameters and "keyword" in str(error):
+            raise InputError(f"{name}: {error}") from None
     forms = " or ".join(f"{function_name}({', '.join(names)})" for names in _PARAMETERS.values())
     raise InputError(f"{name}: define it as {forms}; the first parameter's name says what it is given")
 
 
-def load_kernels(announce: Callable[[], None]) -> None:
+def load_kernels() -> None:
     """Load the decoder before the clock starts."""
     from heuristics.paper import searches
 
-    searches.load_kernels(announce)
+    searches.load_kernels()
 
 
 def solve(run: Run) -> Ending:
     """Run the function that `run.options["function"]` names."""
     from heuristics.paper.searches import decoded_problem
 
-    plugin = load(run.options["function"])
+    plugin = load(run.options["function"], run.options.get("parameters"))
     random.seed(run.seed)  # for libraries that draw from the global generators
     np.random.seed(run.seed)
     rng = np.random.default_rng(run.seed)
     if not plugin.is_search:
         if "decoder" in run.options:
             raise InputError(f"{run.options['function']}: takes the whole mine, so it has no decoder")
-        plan = plugin.function(run.instance, rng, run.time_left())
+        plan = plugin(run.instance, rng, run.time_left())
         if not isinstance(plan, Plan | None):
             raise TypeError(f"it returned a {type(plan).__name__}, not a Plan or None")
         return Ending("finished", plan=plan)
@@ -103,7 +114,7 @@ def solve(run: Run) -> Ending:
         return Ending("finished", evaluations=0)
     problem = decoded_problem(run, _GuardedProblem)
     with suppress(_BudgetSpent):
-        plugin.function(problem, rng)
+        plugin(problem, rng)
     if problem.progress >= 1:
         return Ending("evaluations", evaluations=problem.used)
     return Ending("time_limit" if problem.done else "finished", evaluations=problem.used)

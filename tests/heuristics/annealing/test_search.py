@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 import minehaul
-from heuristics.annealing import chains, pack, search
+from heuristics.annealing import chains, search
 from heuristics.annealing.candidates import Candidates
-from heuristics.annealing.crossover import cross
 from models.bounds.relaxation import Relaxation
 from models.form.dispatch import to_plan
 from models.form.form import build_form
@@ -20,7 +19,7 @@ def searched(mine, objective="cost", evaluations=60, **settings):
     return run, ending, account
 
 
-def ground_of(mine):
+def candidates_of(mine):
     form = build_form(mine)
     return Candidates(
         form, Relaxation(form).solve(capped=False), form.most_trips >= 1, np.zeros(0, dtype=int)
@@ -58,11 +57,11 @@ def test_a_budget_of_evaluations_repeats_exactly():
     assert first.best.tolist() == again.best.tolist() != other.best.tolist()
 
 
-def test_each_part_of_the_ablation_changes_the_search(monkeypatch):
-    monkeypatch.setattr(pack, "_CONSTRUCTION_SHARE", 0)  # so that the plan is the hunt's work
-    mine = minehaul.generate(60, 20, 500, types=3, shift=True, seed=2)
-    variants = ({"wolves": 3, "migration": 1}, {"wolves": 3, "migration": 0}, {"pack": False})
-    assert len({searched(mine, evaluations=300, options=o)[0].best.tobytes() for o in variants}) == 3
+def test_the_former_name_and_its_options_still_work():
+    mine = minehaul.generate(12, 5, 60, types=3, seed=1)
+    former = minehaul.solve(mine, "agwo-plus", evaluations=20, wolves=9, migration=0.5, pack=False)
+    assert former.plan == minehaul.solve(mine, "annealing", evaluations=20).plan
+    assert [text.split()[0] for text in former.warnings] == ["migration", "pack", "wolves"]
 
 
 @pytest.mark.parametrize("objective", ["co2", "tonne-km"])
@@ -81,13 +80,9 @@ def test_a_mine_whose_relaxation_is_infeasible_is_proved_so():
 
 @pytest.mark.parametrize("shift", [False, True])
 def test_the_kernels_books_balance_after_many_moves(shift):
-    candidates = ground_of(minehaul.generate(12, 5, 60, types=3, shift=shift, seed=1))
+    candidates = candidates_of(minehaul.generate(12, 5, 60, types=3, shift=shift, seed=1))
     search, form = candidates.search, candidates.form
-    search.rows["extra"] = search.rows["least_extra"] = candidates.move_value / candidates.row_unit
-    search.region[: len(candidates.fleet_rows)] = candidates.fleet_rows
-    search.tally["region"], search.tally["best"] = len(candidates.fleet_rows), np.inf
-    candidates.set_prices(candidates.relaxed.prices)
-    chains.load(search, candidates.rounded)
+    candidates.begin(candidates.rounded, candidates.fleet_rows, np.random.default_rng(0))
     chains.anneal(search, 2000, np.tile([0.05 * candidates.move_value, 1.5, 1.0], (10, 1)))
 
     trips, best = np.zeros((2, len(form.lanes)), dtype=int)
@@ -103,25 +98,6 @@ def test_the_kernels_books_balance_after_many_moves(shift):
         listed = search.listed[row["first"] : row["first"] + row["used"]]
         in_use = (search.row_of == number).any(axis=1) & (search.lanes["trips"] > 0)
         assert sorted(listed) == np.flatnonzero(in_use).tolist()
-
-
-@pytest.mark.parametrize(("small_trucks", "expected"), [(2, [0, 1, 0, 1]), (1, [0, 1, 1, 0])])
-def test_crossing_takes_the_better_half_of_each_plan_if_the_fleet_allows(small_trucks, expected):
-    # Two separate routes need one load each. Lanes: A by dear, A by cheap, B by dear, B by cheap.
-    truck = {"payload_t": 10, "fuel_empty_per_km": 0, "fuel_loaded_per_km": 0}
-    candidates = ground_of(
-        minehaul.Instance(
-            prices={"fuel_price": 0, "co2_price": 0, "co2_kg_per_fuel": 0},
-            pits=[{"name": "A"}, {"name": "B"}],
-            crushers=[{"name": "X", "demand_t": 10}, {"name": "Y", "demand_t": 10}],
-            fleet=[
-                {"name": "dear", "count": 2, "fixed_cost": 5, **truck},
-                {"name": "cheap", "count": small_trucks, "fixed_cost": 3, **truck},
-            ],
-            roads=[{"pit": "A", "crusher": "X", "km": 1}, {"pit": "B", "crusher": "Y", "km": 1}],
-        )
-    )
-    assert cross(candidates, np.array([0, 1, 1, 0]), np.array([1, 0, 0, 1])).tolist() == expected
 
 
 @pytest.mark.parametrize("second_km", [2, 1e9])

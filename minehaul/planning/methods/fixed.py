@@ -1,7 +1,7 @@
 """The exact half of `auto` on fixed routes."""
 
 from models.exact import fixing
-from models.form.run import Ending, Run
+from models.form.run import Ending, Renamed, Run
 
 
 def exact_half(run: Run) -> Ending:
@@ -11,7 +11,7 @@ def exact_half(run: Run) -> Ending:
         return ending
     from heuristics.annealing import search
 
-    run.load(search.load_kernels)
-    run.seed, run.start = run.seed + 1, run.best
-    run.send("method", "agwo-plus")
+    run.seed += 1
+    run.start = run.best
+    run.send(Renamed("annealing"))
     return search.solve(run)

@@ -1,0 +1,60 @@
+"""The annealer's constants."""
+
+from typing import NamedTuple
+
+
+class Parameters(NamedTuple):
+    """Tuned on generated mines. Results change little within a factor of two of any of them."""
+
+    # The candidate list: for each truck type, the lanes of least reduced cost at each site.
+    routes_per_pit: int = 2
+    routes_per_crusher: int = 8
+    widest: int = 16
+    """The most by which those are multiplied while there is no plan."""
+
+    # A move.
+    longest_chain: int = 7
+    samples: int = 6
+    """Lanes tried for each repair."""
+    largest_repair: float = 4.0
+    """No repair moves more than this many times the tonnes of the first step."""
+    least_violation_weight: float = 0.03
+    """With the next, the range of the weight that an estimate gives to new charges."""
+    most_violation_weight: float = 0.3
+    expected_repair: float = 1.15
+    """A chain goes on while repairing this many times its charges would let it pass."""
+
+    # The schedule, in multiples of `Candidates.move_value`.
+    hot: float = 0.05
+    cold: float = 0.008
+    heat_range: float = 3.0
+    """The first temperature of each later anneal is drawn within this factor of `hot`."""
+    first_penalty: float = 0.1
+    """Beyond the row's price, for one trip too many or too few."""
+    least_penalty: float = 0.03
+    broken_share: float = 0.25
+    """Of the rounds for which a row may be broken at first. It falls to none."""
+    repair_stage: float = 0.88
+    """From this share of the way, penalties only rise."""
+
+    # Lengths of anneals, in moves for each pit and crusher that is searched.
+    first_moves: int = 40
+    growth: int = 6
+    longest_moves: int = 30_000
+    part_moves: int = 1000
+    restart_moves: int = 3000
+
+    # Shares of the budget.
+    restart_share: float = 0.02
+    """The search starts afresh now and then, if one start takes no more than this."""
+    restart_chance: float = 0.2
+    construction_share: float = 0.8
+    """On a mine too large for restarts, one long anneal beats many short ones."""
+    exact_share: float = 0.7
+    """For the search on routes' tonnes, in a mine of exact tonnages."""
+    polishing_share: float = 0.12
+    """For the same search on any other shift with mixed payloads, if there are `least_to_polish` seconds."""
+    least_to_polish: float = 5.0
+
+
+ANNEALING = Parameters()

@@ -1,0 +1,1 @@
+"""Annealing on the tonnes of routes, for mines that must be met to the tonne."""

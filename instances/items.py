@@ -1,0 +1,206 @@
+"""The items of a mine, each valid by itself: pits, crushers, trucks, roads, prices and limits."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from instances.record import (
+    Amount,
+    Count,
+    Flag,
+    FrozenDict,
+    Grades,
+    Labels,
+    Name,
+    Positive,
+    Record,
+    Share,
+)
+from instances.terms import Routing
+
+
+class Prices(Record):
+    """What fuel and carbon cost."""
+
+    fuel_price: Amount = 0
+    """Price of one litre of fuel."""
+    co2_price: Amount = 0
+    """Price of one kg of CO2."""
+    co2_kg_per_fuel: Amount = 0
+    """kg of CO2 from one litre of fuel."""
+
+
+class Pit(Record):
+    """A place where trucks load."""
+
+    name: Name
+    """The pit's name."""
+    available_t: Amount | None = None
+    """Most tonnes that may leave the pit."""
+    required_t: Amount | None = None
+    """Fewest tonnes that must leave the pit."""
+    material: Name = "ore"
+    """What it yields. It feeds only crushers of the same material."""
+    grades: Grades = Field(default_factory=FrozenDict)
+    """The grade of each element, in any unit that is the same throughout the mine."""
+    shovel: Name | None = None
+    """The shovel that loads here, which pits may share. By default the pit's own name."""
+    load_rate_tph: Positive | None = None
+    """Tonnes loaded in an hour. By default loading takes no time."""
+    load_minutes: Amount | None = None
+    """Minutes to load one truck, in place of load_rate_tph."""
+    truck_types: tuple[Name, ...] | None = None
+    """The truck types that may load here. By default all."""
+    cost_per_t: Amount = 0
+    """Cost of each tonne that leaves the pit."""
+
+    @property
+    def shovel_name(self) -> str:
+        """The shovel that loads here, with the default applied."""
+        return self.shovel or self.name
+
+
+class Crusher(Record):
+    """A place where trucks tip: a crusher, a dump or a stockpile."""
+
+    name: Name
+    """The crusher's name."""
+    capacity_t: Amount | None = None
+    """Most tonnes that it may receive."""
+    demand_t: Amount | None = None
+    """Fewest tonnes that it must receive."""
+    material: Name = "ore"
+    """What it takes."""
+    grade_min: Grades = Field(default_factory=FrozenDict)
+    """Lowest mean grade of each element in its feed."""
+    grade_max: Grades = Field(default_factory=FrozenDict)
+    """Highest mean grade of each element in its feed."""
+    dump_minutes: Amount = 0
+    """Minutes for one truck to tip."""
+    bays: Count = 1
+    """Trucks that can tip at once. Counts only with a shift."""
+    truck_types: tuple[Name, ...] | None = None
+    """The truck types that may tip here. By default all."""
+    cost_per_t: Amount = 0
+    """Cost of each tonne that it receives."""
+
+
+class Group(Record):
+    """Limits on the sum of several crushers."""
+
+    name: Name
+    """The group's name."""
+    crushers: tuple[Name, ...]
+    """The crushers that it adds up."""
+    demand_t: Amount | None = None
+    """Fewest tonnes that they must receive together."""
+    capacity_t: Amount | None = None
+    """Most tonnes that they may receive together."""
+    grade_min: Grades = Field(default_factory=FrozenDict)
+    """Lowest mean grade of each element in all their feed."""
+    grade_max: Grades = Field(default_factory=FrozenDict)
+    """Highest mean grade of each element in all their feed."""
+    ratio_min: Amount | None = None
+    """Lowest ratio of their tonnes to all other tonnes. For the waste dumps, that is the stripping ratio."""
+    ratio_max: Amount | None = None
+    """Highest ratio of their tonnes to all other tonnes."""
+
+
+class TruckType(Record):
+    """A group of interchangeable trucks."""
+
+    name: Name
+    """The type's name."""
+    count: Count | None = None
+    """Trucks available. By default as many as are needed."""
+    payload_t: Positive
+    """Tonnes in one load."""
+    fixed_cost: Amount = 0
+    """Cost of using one truck, however far it drives."""
+    fuel_empty_per_km: Amount = 0
+    """Litres (kWh for a battery truck) for each km driven empty."""
+    fuel_loaded_per_km: Amount = 0
+    """Litres (kWh for a battery truck) for each km driven loaded."""
+    speed_loaded_kmh: Positive | None = None
+    """Speed when loaded, in km/h. A shift needs it, unless every road gives its minutes."""
+    speed_empty_kmh: Positive | None = None
+    """Speed when empty, in km/h. A shift needs it, unless every road gives its minutes."""
+    fuel_price: Amount | None = None
+    """This type's own price for a litre or kWh. By default the mine's."""
+    co2_kg_per_fuel: Amount | None = None
+    """This type's own kg of CO2 for a litre or kWh. By default the mine's."""
+    cost_per_hour: Amount = 0
+    """Cost of an hour of loading, driving or tipping. Needs a shift."""
+    fuel_per_hour: Amount = 0
+    """Litres (kWh for a battery truck) in such an hour, on top of any by the km. Needs a shift."""
+    availability: Share = 1
+    """The fraction of the shift for which a truck can work."""
+
+
+class Road(Record):
+    """The way from a pit to a crusher, and back."""
+
+    pit: Name
+    """The pit at which it starts."""
+    crusher: Name
+    """The crusher at which it ends."""
+    km: Amount | None = None
+    """Distance driven loaded, in km."""
+    return_km: Amount | None = None
+    """Distance driven back empty, in km. By default the same."""
+    loaded_fuel_factor: Amount = 1
+    """Multiplies the fuel used loaded, as on a climb."""
+    empty_fuel_factor: Amount = 1
+    """Multiplies the fuel used empty."""
+    loaded_minutes: Amount | None = None
+    """Minutes of driving loaded, in place of km and speed."""
+    empty_minutes: Amount | None = None
+    """Minutes of driving back empty. By default loaded_minutes, or else from km and speed."""
+    cost_per_t: Amount = 0
+    """Cost of each tonne that goes this way."""
+    cost_per_trip: Amount = 0
+    """Cost of each loaded trip."""
+    required_t: Amount | None = None
+    """Fewest tonnes that must go this way."""
+    truck_type: Name | None = None
+    """The one truck type for which this row holds, in place of any row for all types."""
+    empty_only: Flag = False
+    """Whether only empty trucks may take it, as they can under free routing."""
+
+    @property
+    def label(self) -> str:
+        """The road's name in a limit."""
+        return f"{self.pit} to {self.crusher}" + (f" by {self.truck_type}" if self.truck_type else "")
+
+
+class Items(Record):
+    """The fields of a mine, before they are checked against each other."""
+
+    format: Literal[1] = 1
+    """Version of the file format."""
+    name: Name = "mine"
+    """The mine's name."""
+    currency: Name | None = None
+    """Label for amounts of money."""
+    source: str | None = None
+    """Where the figures come from."""
+    assumed: str | None = None
+    """Which figures are assumed, not measured. Shown with every result."""
+    prices: Prices = Field(default_factory=Prices)
+    target_t: Amount | None = None
+    """Fewest tonnes to haul in all."""
+    shift_minutes: Positive | None = None
+    """Length of the shift, in minutes. Without it each truck makes one round trip."""
+    routing: Routing = "fixed"
+    """fixed: a truck keeps one route. free: it may change route, which needs a shift."""
+    max_shovels: Count | None = None
+    """Most shovels that may work."""
+    co2_cap_kg: Amount | None = None
+    """Most kg of CO2 that the plan may emit."""
+    grade_units: Labels = Field(default_factory=FrozenDict)
+    """The unit of each element's grades, such as g/t, for reports. By default percent."""
+    pits: tuple[Pit, ...]
+    crushers: tuple[Crusher, ...]
+    fleet: tuple[TruckType, ...]
+    roads: tuple[Road, ...]
+    groups: tuple[Group, ...] = ()

@@ -1,0 +1,67 @@
+"""What a result goes on to say: why a mine is infeasible, and whether free routing is worth a try."""
+
+from instances.errors import InputError
+from instances.result import Diagnosis, Result
+from minehaul.planning.formulations import Formulation, formulate, holds
+from minehaul.planning.methods import EXPLAINER, METHODS
+from minehaul.planning.workers.supervisor import Supervisor
+from models.clock import Clock
+
+_MOST_SECONDS = 20.0
+_LEAST_SECONDS = 1.0  # starting a worker takes a good part of this
+_FREE_TRIAL_SECONDS = 4.0
+_TRY_FREE = "Trucks keep one route here. With --routing free they may change, which may {gain} more."
+
+
+def explained(result: Result, formulation: Formulation, clock: Clock) -> Result:
+    """The result with its diagnosis, or with advice."""
+    if result.status == "infeasible":
+        seconds = min(_MOST_SECONDS, max(clock.left(), _LEAST_SECONDS))
+        return _diagnosed(result, formulation, seconds)
+    if formulation.could_be_freed and result.tonnes:
+        advice = _TRY_FREE.format(gain="haul" if result.objective == "tonnes" else "save")
+        return result.replace(notes=(*result.notes, advice))
+    return result
+
+
+def _diagnosed(result: Result, formulation: Formulation, seconds: float) -> Result:
+    instance = formulation.instance
+    trial = min(_FREE_TRIAL_SECONDS, seconds / 3) if formulation.could_be_freed else 0.0
+    search = Supervisor(formulation.form, Clock(max(seconds - trial, _LEAST_SECONDS)), instance.routing)
+    search.run([EXPLAINER], instance=instance)
+    diagnosis = search.latest(Diagnosis)
+    interrupted = search.stopped_by == "interrupted"
+    result = result.replace(seconds=result.seconds + search.clock.seconds())
+    if trial and diagnosis and _is_short_of_trucks(formulation, diagnosis) and not interrupted:
+        clock = Clock(trial)
+        reasons, interrupted = _try_free_routing(formulation, clock)
+        diagnosis = diagnosis.replace(reasons=(*diagnosis.reasons, *reasons))
+        result = result.replace(seconds=result.seconds + clock.seconds())
+    return result.replace(
+        diagnosis=diagnosis,
+        warnings=(*result.warnings, *search.errors),
+        stopped_by="interrupted" if interrupted else result.stopped_by,
+    )
+
+
+def _is_short_of_trucks(formulation: Formulation, diagnosis: Diagnosis) -> bool:
+    fleet = {str(limit.upper) for limit in formulation.form.limits if limit.kind == "fleet"}
+    return not diagnosis.conflict or not fleet.isdisjoint(diagnosis.conflict)
+
+
+def _try_free_routing(fixed: Formulation, clock: Clock) -> tuple[list[str], bool]:
+    """What a short search under free routing shows, and whether Ctrl-C ended it."""
+    try:
+        freed = formulate(fixed.instance.replace(routing="free"), None)
+    except InputError:  # a road that only empty trucks would take lacks a figure
+        return [], False
+    trial = Supervisor(freed.form, clock, "free")
+    trial.run([METHODS["annealing"]])
+    reasons = []
+    if trial.found and holds(freed.instance, plan := freed.plan(trial.found[-1].offer)):
+        reasons.append(
+            f"if trucks may change route (--routing free), a plan with {plan.truck_count:,} exists"
+        )
+    elif any(end.infeasible for end in trial.endings):
+        reasons.append("letting trucks change route (--routing free) would not be enough")
+    return reasons, trial.stopped_by == "interrupted"

@@ -1,0 +1,107 @@
+"""The two ways to state a mine for the solvers: on fixed routes, and with free routing.
+
+A solve chooses one, here. It turns plans into the solvers' arrays, and their offers back into plans.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from instances.checker import check
+from instances.consistency import road_without_km, road_without_minutes
+from instances.errors import InputError
+from instances.mine import Instance
+from instances.plan import Plan
+from instances.terms import Objective
+from models.form.dispatch import to_plan, to_tours, to_trips
+from models.form.form import Form, FreeForm, build_form
+from models.form.lanes import Ints
+from models.form.run import Offer
+
+
+class Start(NamedTuple):
+    """An earlier plan in the solvers' terms."""
+
+    trips: Ints
+    lost: int
+    """Its trips on lanes that the mine does not have."""
+    offer: Offer | None
+    """None unless it still meets every limit."""
+
+
+class Formulation(Protocol):
+    """A mine and its form."""
+
+    @property
+    def instance(self) -> Instance: ...
+
+    @property
+    def form(self) -> Form: ...
+
+    @property
+    def could_be_freed(self) -> bool:
+        """Whether letting trucks change route might do better."""
+
+    def plan(self, offer: Offer) -> Plan:
+        """The named trucks of an offer."""
+
+    def start(self, plan: Plan) -> Start:
+        """An earlier plan, to begin from."""
+
+
+@dataclass(frozen=True)
+class FixedRoutes:
+    """Each truck keeps one route, as in the paper. A plan is the trips on each lane."""
+
+    instance: Instance
+    form: Form
+
+    @property
+    def could_be_freed(self) -> bool:
+        return bool(self.instance.shift_minutes)
+
+    def plan(self, offer: Offer) -> Plan:
+        return to_plan(self.instance, self.form.lanes, offer.trips(self.form))
+
+    def start(self, plan: Plan) -> Start:
+        trips, lost = to_trips(self.instance, self.form.lanes, plan)
+        return Start(trips, lost, Offer.of(trips) if self.form.allows(trips) else None)
+
+
+@dataclass(frozen=True)
+class FreeRouting:
+    """A truck may go to any pit after tipping. A plan is legs, cut into a tour for each truck."""
+
+    instance: Instance
+    form: FreeForm
+    could_be_freed = False
+
+    def plan(self, offer: Offer) -> Plan:
+        return to_plan(self.instance, self.form.lanes, offer.trips(self.form), offer.tours)
+
+    def start(self, plan: Plan) -> Start:
+        trips, lost = to_trips(self.instance, self.form.lanes, plan)
+        if lost or not self.form.allows(trips) or not holds(self.instance, plan):
+            return Start(trips, lost, None)
+        return Start(trips, lost, Offer.of(trips, to_tours(self.instance, self.form.lanes, plan)))
+
+
+def formulate(instance: Instance, asked: Objective | None) -> Formulation:
+    """The mine under the objective asked for, or else under its own."""
+    objective = asked or instance.default_objective
+    if objective == "tonne-km" and (road := road_without_km(instance)):
+        raise InputError(f"{instance.name}: tonne-km needs the km of every road, and {road.label} has none")
+    if objective == "truck-minutes" and (road := road_without_minutes(instance)):
+        needs = "give it loaded_minutes, or km and the trucks' speeds"
+        if asked is None:
+            needs = "with no cost, km or minutes there is nothing to minimise; give one of them"
+        raise InputError(f"{instance.name}: the road from {road.label} has no driving time: {needs}")
+    form = build_form(instance, objective)
+    return FreeRouting(instance, form) if isinstance(form, FreeForm) else FixedRoutes(instance, form)
+
+
+def holds(instance: Instance, plan: Plan) -> bool:
+    """Whether a plan, which may name things that are gone, keeps every rule of the mine."""
+    try:
+        return check(instance, plan).feasible
+    except InputError:
+        return False

@@ -1,0 +1,277 @@
+"""The second half of a solve with `keep_routes`. It sends each `Plan` that keeps more trucks.
+
+A relaxation picks the trucks to keep, and annealing plans the rest. Where that plan costs too much, the
+relaxation is allowed less, and keeps fewer. On fixed routes HiGHS then goes on from the best plan.
+The run's options are the `earlier` plan, and the `most` that the objective may be.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from heuristics.annealing import search
+from heuristics.annealing.search import load_kernels as load_kernels
+from instances.legs import Network
+from instances.mine import Instance
+from instances.plan import Assignment, Plan, Tour
+from instances.terms import WIDENING
+from models.bounds.relaxation import relax
+from models.exact.keeping import Earlier, Keeping
+from models.form.dispatch import to_plan, to_tours
+from models.form.form import Form, FreeForm, free
+from models.form.lanes import Floats, Ints, positions
+from models.form.legs import Tours
+from models.form.run import Ending, Run
+
+_TRIALS = 5
+_SEARCH_SHARE = 0.4  # of the time, before HiGHS has the rest
+_TRIAL_EVALUATIONS = 8  # for each row of the mine
+
+
+def solve(run: Run) -> Ending:
+    """On fixed routes a truck is kept if its route is."""
+    assert run.start is not None
+    best = _KeptRoutes(run)
+    used = np.flatnonzero(best.earlier_trucks)
+    if not len(used):
+        return Ending("proof")
+    # A type with no count has room for the trucks that its trips need. The kept ones may come on top.
+    run.form = form = replace(run.form, upper=run.form.upper + run.form.uncounted * best.earlier_trucks.sum())
+    solved = relax(run)
+    assert solved is not None
+    ones = np.ones_like(used)
+    earlier = Earlier(np.arange(len(used)), used, ones, ones, best.earlier_trucks[used])
+    keeping = Keeping(run, solved[1], earlier, run.options["most"])
+
+    def complete(trips: Ints, trucks: Ints, seconds: float) -> bool:
+        given = np.zeros_like(trips)
+        given[used] = np.minimum(trips[used], trucks * form.lanes.trips_per_truck[used])
+        taken = form.activity(given)
+        fleet = form.rows_of("fleet")
+        taken[fleet] = np.bincount(form.lanes.kind[used], trucks, fleet.sum())
+        rest = replace(run.nested(_rest(run, taken), seconds), options={})
+        rest.evaluations = _TRIAL_EVALUATIONS * len(form.limits)
+        search.solve(rest)
+        return best.offer(given if rest.best is None else given + rest.best)
+
+    best.offer(run.start)
+    _bisect(run, keeping, _SEARCH_SHARE * run.time_left(), complete)
+    most_kept = keeping.keep_more(best.trips, best.trucks, best.offer)
+    keeping.keep_trips(best.trips, best.trucks, best.earlier_trips, best.offer)
+    if most_kept < best.kept + 1 - 1e-6:
+        return Ending("proof")
+    return Ending("finished" if run.time_left() else "time_limit")
+
+
+class _KeptRoutes:
+    """The plan that keeps most trucks; of those, the one with the fewest new trips, and then the cheapest."""
+
+    def __init__(self, run: Run) -> None:
+        assert run.instance is not None
+        assert run.start is not None
+        self._run = run
+        self._mine = mine = run.instance
+        tours = list(_drivable(mine, run.options["earlier"]))
+        found = run.form.lanes.find(
+            positions(mine.pits, (tour.rows[0].pit for tour in tours)),
+            positions(mine.crushers, (tour.rows[0].crusher for tour in tours)),
+            positions(mine.fleet, (tour.type for tour in tours)),
+        )
+        self._before = defaultdict[int, list[int]](list)  # by lane, the trips of each earlier truck
+        self.earlier_trucks = np.zeros_like(run.start)
+        self.earlier_trips = np.zeros_like(run.start)
+        for lane, tour in zip(found.tolist(), tours, strict=True):
+            if lane >= 0:
+                self._before[lane].append(sum(row.trips for row in tour.rows))
+                self.earlier_trucks[lane] += 1
+                self.earlier_trips[lane] += self._before[lane][-1]
+        self.trips = run.start
+        self.trucks = run.form.lanes.trucks(run.start)
+        self.kept = 0
+        self._rank = (1, inf, inf)
+
+    def offer(self, trips: Ints) -> bool:
+        """Send a plan if it is allowed and the best so far. Returns whether it is allowed."""
+        form = self._run.form
+        room = _allowed(self._run) - form.value(trips)
+        if room < 0 or not form.allows(trips):
+            return False
+        trucks = self._with_spare_trucks(trips, room)
+        kept = int(np.minimum(trucks, self.earlier_trucks).sum())
+        value = float(form.trip_value @ trips + form.truck_value @ trucks)
+        rank = (-kept, float(np.maximum(trips - self.earlier_trips, 0).sum()), value)
+        if rank < self._rank:
+            self._rank = rank
+            self.trips = trips
+            self.trucks = trucks
+            self.kept = kept
+            self._run.send(Plan(trucks=list(self._rows())))
+        return True
+
+    def _with_spare_trucks(self, trips: Ints, room: float) -> Ints:
+        """The fewest trucks, and as many more earlier ones as the fleet and `room` allow, cheapest first."""
+        form = self._run.form
+        trucks = form.lanes.trucks(trips)
+        idle = np.floor((form.upper - form.activity(trips))[form.rows_of("fleet")] + 1e-9)
+        wanted = np.minimum(self.earlier_trucks, trips) - trucks
+        for lane in sorted(np.flatnonzero(wanted > 0), key=lambda lane: form.truck_value[lane]):
+            kind = form.lanes.kind[lane]
+            each = form.truck_value[lane]
+            more = int(min(wanted[lane], idle[kind], room // each if each else inf))
+            trucks[lane] += more
+            idle[kind] -= more
+            room -= more * each
+        return trucks
+
+    def _rows(self) -> Iterator[Assignment]:
+        lanes = self._run.form.lanes
+        for lane in np.flatnonzero(self.trips).tolist():
+            shares = _share_out(
+                self.trips[lane], self.trucks[lane], lanes.trips_per_truck[lane], self._before[lane]
+            )
+            for number, trips in enumerate(shares):
+                yield Assignment(
+                    truck=f"{lane}-{number}",
+                    type=self._mine.fleet[lanes.kind[lane]].name,
+                    pit=self._mine.pits[lanes.pit[lane]].name,
+                    crusher=self._mine.crushers[lanes.crusher[lane]].name,
+                    trips=trips,
+                )
+
+
+def _share_out(trips: int, trucks: int, most: int, before: list[int]) -> list[int]:
+    """A lane's trips among its trucks, each from 1 to `most`, and as near as can be to what they had."""
+    kept = [min(own, int(most)) for own in sorted(before, reverse=True)[:trucks]]
+    shares = kept + [1] * int(trucks - len(kept))
+    while sum(shares) > trips:
+        shares[shares.index(max(shares))] -= 1
+    while sum(shares) < trips:  # trucks that are new to the lane take what they can
+        open_to_more = [number for number, own in enumerate(shares) if own < most]
+        shares[min(open_to_more, key=lambda number: (number < len(kept), shares[number]))] += 1
+    return shares
+
+
+def _allowed(run: Run) -> float:
+    most: float = run.options["most"]
+    return most + 1e-9 * abs(most)
+
+
+def solve_free(run: Run) -> Ending:
+    """Under free routing a truck is kept if its whole tour is."""
+    from heuristics.tours import search as tours_search
+
+    assert run.instance is not None
+    mine = run.instance
+    form = free(run.form)
+    legs = form.lanes
+    sets = [
+        to_tours(mine, legs, plan) for plan in _closed_sets(list(_drivable(mine, run.options["earlier"])))
+    ]
+    parts = [own for own in sets if min(own.loaded.min(), own.empty.min()) >= 0]
+    if not parts or (solved := relax(run)) is None:
+        return Ending("finished")
+    uses = np.array([part.counts(legs) for part in parts])
+    trucks = uses[:, legs.truck_lanes].sum(axis=1)
+    part, leg = np.nonzero(uses)
+    earlier = Earlier(part, leg, uses[part, leg], trucks, np.ones_like(trucks))
+    best = (1, inf)
+
+    def complete(_: Ints, kept: Ints, seconds: float) -> bool:
+        nonlocal best
+        given = [parts[number] for number in np.flatnonzero(kept)]
+        taken = form.activity(kept @ uses) * ~form.rows_of("minutes")  # a kept truck lends no minutes
+        rest = replace(run.nested(_rest(run, taken), seconds), options={})
+        if not form.allows(kept @ uses):
+            tours_search.solve(rest)
+        tours = Tours.joined(given + ([rest.best_tours] if rest.best_tours else []))
+        trips = tours.counts(legs)
+        if not form.allows(trips) or form.value(trips) > _allowed(run):
+            return False
+        if (rank := (-int(kept @ trucks), form.value(trips))) < best:
+            best = rank
+            run.send(to_plan(mine, legs, trips, tours))
+        return True
+
+    _bisect(run, Keeping(run, solved[1], earlier, run.options["most"]), run.time_left(), complete)
+    return Ending("finished" if run.time_left() else "time_limit")
+
+
+def _bisect(
+    run: Run, keeping: Keeping, seconds: float, complete: Callable[[Ints, Ints, float], bool]
+) -> None:
+    """Find how much of the allowance the relaxation may use. `complete` says whether a plan came of it."""
+    clock = run.clock.within(seconds)
+    low, high = 0.0, 1.0
+    share = 0.8
+    tried: dict[bytes, bool] = {}
+    for left in range(_TRIALS, 0, -1):
+        if not (spare := clock.left()):
+            return
+        if (relaxed := keeping.relaxed(share, spare)) is None:
+            low = share
+        else:
+            if (key := relaxed[1].tobytes()) not in tried:
+                tried[key] = complete(*relaxed, spare / left)
+            low, high = (share, high) if tried[key] else (low, share)
+        share = (low + high) / 2
+
+
+def _rest(run: Run, taken: Floats) -> Form:
+    """What is left of the mine once the kept trucks have taken this much of each row."""
+    assert run.start is not None
+    whole = run.form
+    amounts = {limit[:5]: amount for limit, amount in zip(whole.limits, taken, strict=True)}
+    working = whole.lanes.shovel[(run.start > 0) & (whole.lanes.payload_t > 0)]
+
+    def less(form: Form, own: Floats) -> Form:
+        rest = replace(form.less(own), max_shovels=None)
+        if form.max_shovels is None:
+            return rest
+        idle = (form.lanes.payload_t > 0) & ~np.isin(form.lanes.shovel, working)  # in the best plan
+        return replace(rest, caps=np.where(idle, 0, rest.most_trips))
+
+    if not isinstance(whole, FreeForm):
+        return less(whole, taken)
+    own = np.array([amounts.get(limit[:5], 0.0) for limit in whole.fixed.limits])
+    return replace(free(less(whole, taken)), fixed=less(whole.fixed, own))
+
+
+def _drivable(mine: Instance, plan: Plan) -> Iterator[Tour]:
+    """The working trucks whose type and sites still exist and, under free routing, whose trips still fit."""
+    network = Network(mine)
+    for tour in plan.tours():
+        tour = tour._replace(rows=[row for row in tour.rows if row.trips])
+        known = tour.type in network.fleet and all(
+            {row.pit, row.end_pit or row.pit} <= network.pits.keys() and row.crusher in network.crushers
+            for row in tour.rows
+        )
+        if not (known and tour.rows):
+            continue
+        fits = network.minutes(tour) <= network.working_minutes(tour.type) + WIDENING
+        if fits if mine.routing == "free" else not tour.route_changes:
+            yield tour
+
+
+def _closed_sets(tours: list[Tour]) -> Iterator[Plan]:
+    """Small sets of trucks of one type that end where each other began, and so can be kept on their own."""
+    waiting = defaultdict[tuple[str, str], list[Tour]](list)
+    for tour in tours:
+        if tour.end_pit == tour.rows[0].pit:
+            yield Plan(trucks=tour.rows)
+        else:
+            waiting[tour.type, tour.rows[0].pit].append(tour)
+    for (kind, pit), own in list(waiting.items()):
+        path: list[Tour] = []
+        while path or own:
+            if not (onward := waiting[kind, path[-1].end_pit if path else pit]):
+                path.pop()  # no truck is left to begin where this one ends
+                continue
+            began = [tour.rows[0].pit for tour in path] + [onward[0].rows[0].pit]
+            path.append(onward.pop(max(range(len(onward)), key=lambda n: onward[n].end_pit in began)))
+            if path[-1].end_pit in began:
+                first = began.index(path[-1].end_pit)
+                yield Plan(trucks=[row for tour in path[first:] for row in tour.rows])
+                del path[first:]

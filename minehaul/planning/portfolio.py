@@ -1,0 +1,93 @@
+"""Setting a solve's methods to work, side by side."""
+
+from typing import Any
+
+import numpy as np
+
+from instances.errors import InputError
+from instances.plan import Plan
+from minehaul.planning.formulations import Formulation
+from minehaul.planning.methods import Method, lookup
+from minehaul.planning.settings import Settings
+from minehaul.planning.workers.supervisor import Supervisor
+from models.form.form import Form
+from models.form.lanes import Ints
+from models.form.run import Offer
+
+_NOTHING_FITS = "No truck can make a trip within the limits, so the best plan is the empty one."
+_NOTHING_REQUIRED = (
+    "Nothing obliges a truck to move, so the best plan is the empty one, at cost 0. "
+    "Set target_t, a crusher's demand_t or a pit's required_t."
+)
+
+
+def settle(settings: Settings, formulation: Formulation, *, choose_decoder: bool) -> Settings:
+    """The settings as they will be used. A method that cannot take this mine is refused."""
+    method = lookup(settings.method)
+    for member in method.team:
+        member.under(formulation.instance.routing)
+    _refuse_oversized(method, formulation)
+    return settings
+
+
+def run_portfolio(
+    supervisor: Supervisor, formulation: Formulation, settings: Settings, start: Plan | None, priced: bool
+) -> list[str]:
+    """Leave the plans and the bound with the supervisor. Returns the warnings."""
+    form = formulation.form
+    method = lookup(settings.method)
+    nothing = np.zeros(len(form.lanes), dtype=np.int64)
+    if form.allows(nothing):
+        supervisor.offer(Offer.of(nothing), method.name)
+        if not _could_gain(form):
+            supervisor.bound = 0.0
+            supervisor.bound_from = "relaxation"
+            supervisor.stopped_by = "proof"
+            return [_NOTHING_FITS if form.objective == "tonnes" else _NOTHING_REQUIRED]
+
+    options = {name: value for name, value in settings.options.items() if name not in method.idle_options}
+    warnings = [
+        f"{name} has no effect on {method.name}, which is annealing and has no pack of wolves."
+        for name in sorted(settings.options.keys() - options.keys())
+    ]
+    fields: dict[str, Any] = {
+        "seed": int(settings.seed),
+        "evaluations": settings.evaluations,
+        "options": options,
+    }
+    if method.family == "custom":
+        options["function"] = method.name
+    if method.family == "custom" or method.most_binaries:
+        fields["instance"] = formulation.instance
+    if start is not None:
+        fields["start"] = _enter_start(supervisor, formulation, start, warnings)
+    supervisor.run(method.team, priced, **fields)
+    return warnings
+
+
+def _could_gain(form: Form) -> bool:
+    """Whether some trip improves on hauling nothing."""
+    return bool((form.trip_value[form.most_trips >= 1] < 0).any())
+
+
+def _refuse_oversized(method: Method, formulation: Formulation) -> None:
+    form = formulation.form
+    if method.most_binaries is not None:
+        binaries = int(form.upper[form.rows_of("fleet")][form.lanes.kind].sum())
+        if binaries > method.most_binaries:
+            raise InputError(
+                f"{formulation.instance.name}: {binaries:,} binaries (trucks × routes) is past the limit of "
+                f"{method.most_binaries:,} for {method.name}; highs solves the same model at any fleet size"
+            )
+
+
+def _enter_start(supervisor: Supervisor, formulation: Formulation, plan: Plan, warnings: list[str]) -> Ints:
+    """An earlier plan that still holds is the first incumbent. Any other is left to the method to repair."""
+    trips, lost, offer = formulation.start(plan)
+    if lost:
+        warnings.append(f"The start plan has {lost:,} trips by a truck type or on a route that is gone.")
+    if offer is None:
+        warnings.append("The start plan breaks a limit of this mine, so it served only as a starting point.")
+    else:
+        supervisor.offer(offer, "start")
+    return trips

@@ -1,0 +1,69 @@
+"""What a worker and its parent say to each other, besides what a method sends (`models.form.run`).
+
+Importing this loads nothing heavy. What needs NumPy travels as bytes, and is unpacked when it is used.
+"""
+
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Load(NamedTuple):
+    """To a worker: import this `module:function`, and its kernels."""
+
+    function: str
+
+
+class Task(NamedTuple):
+    """To a worker: run this function."""
+
+    function: str
+    fields: bytes
+    """Those of the `Run`, pickled."""
+    began: float
+    """By the wall clock, which processes share."""
+    time_limit: float
+    priced: bool
+    """Whether to send the relaxation's bound and the bottlenecks first."""
+    path: list[str]
+    folder: Path
+
+
+class Share(NamedTuple):
+    """To a worker: another method's plan, as a pickled `Offer`."""
+
+    offer: bytes
+
+
+class Loaded(NamedTuple):
+    """From a worker: it has done a `Load`."""
+
+    function: str
+
+
+class Compiling(NamedTuple):
+    """From a worker: it has begun to compile a kernel."""
+
+    began: float
+
+
+class Compiled(NamedTuple):
+    """From a worker: when it compiled a kernel, by the wall clock."""
+
+    began: float
+    ended: float
+
+    def after(self, moment: float) -> float:
+        """The seconds of it that fell after this moment."""
+        return max(0.0, self.ended - max(self.began, moment))
+
+
+class Failure(NamedTuple):
+    """From a worker: its method raised an error. With no text, its process has ended."""
+
+    text: str | None
+
+
+class Refusal(NamedTuple):
+    """From a worker: what was asked of it is at fault."""
+
+    text: str

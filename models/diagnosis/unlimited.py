@@ -1,0 +1,22 @@
+"""Whether there is a most that a mine can haul."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from instances.errors import InputError
+from models.bounds.relaxation import Relaxation
+from models.form.form import Form
+
+
+def require_a_limit(form: Form) -> None:
+    """A type with no count is held only by the size limit of a plan, which must not decide the tonnes."""
+    if not form.uncounted.any():
+        return
+    doubled = replace(form, upper=np.where(form.uncounted, 2 * form.upper, form.upper))
+    most = Relaxation(form).solve().bound
+    if Relaxation(doubled).solve().bound < most - 1e-6 * abs(most):
+        raise InputError(
+            "objective: nothing limits the tonnes, so there is no most; "
+            "give the trucks a count, the pits available_t, or the crushers capacity_t"
+        )
