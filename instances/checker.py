@@ -11,27 +11,28 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from instances.errors import InputError, figure, suggestion
-from instances.items import Crusher, Group
+from instances.items import Group
 from instances.legs import Leg, Network
 from instances.limits import LIMITS, stated
 from instances.mine import Instance
 from instances.plan import Plan, Tour
 from instances.result import Check, Cost, Usage, Violation
 from instances.terms import TOLERANCE
+from instances.tonnages import ANYWHERE, feeds, places_of, tonnages
 
-_SUMMED = ("km", "minutes", "fuel", "co2_kg", "fuel_cost", "carbon_cost", "other_cost")
+_SUMMED = ("km", "minutes", "fuel", "co2_kg", "fuel_cost", "carbon_cost", "hourly_cost", "charges")
 
 
 @dataclass
 class _Tally:
     """Running totals, under (what, whose) keys. Exact summation keeps large plans within the tolerance."""
 
-    terms: defaultdict[tuple[str, ...], list[float]] = field(default_factory=lambda: defaultdict(list))
+    terms: defaultdict[tuple[str | None, ...], list[float]] = field(default_factory=lambda: defaultdict(list))
 
-    def add(self, amount: float, *key: str) -> None:
+    def add(self, amount: float, *key: str | None) -> None:
         self.terms[key].append(amount)
 
-    def total(self, *key: str) -> float:
+    def total(self, *key: str | None) -> float:
         return math.fsum(self.terms.get(key, ()))
 
 
@@ -65,12 +66,11 @@ def check(instance: Instance, plan: Plan) -> Check:
     usage = tuple(_usage(instance, tally, trucks))
     violations += [violation for use in usage if use.kind != "ratio" for violation in _limit_violations(use)]
     violations += [violation for group in instance.groups for violation in _ratio_violations(group, tally)]
-    parts = {name: tally.total(f"{name}_cost") for name in ("fuel", "carbon", "other")}
     fixed = math.fsum(count * mine.fleet[name].fixed_cost for name, count in trucks.items())
     return Check(
-        cost=Cost(total=sum(parts.values(), fixed), fixed=fixed, **parts),
+        cost=_cost(tally, fixed),
         co2_kg=tally.total("co2_kg"),
-        tonnes=tally.total("tonnes"),
+        tonnes=tally.total(*ANYWHERE),
         tonne_km=tally.total("tonne-km"),
         km=tally.total("km"),
         empty_km=tally.total("empty km"),
@@ -80,6 +80,12 @@ def check(instance: Instance, plan: Plan) -> Check:
         usage=usage,
         violations=violations,
     )
+
+
+def _cost(tally: _Tally, fixed: float) -> Cost:
+    fuel, carbon, hourly, charges = map(tally.total, ("fuel_cost", "carbon_cost", "hourly_cost", "charges"))
+    parts = {"fixed": fixed, "fuel": fuel, "carbon": carbon, "other": hourly + charges}
+    return Cost(total=math.fsum(parts.values()), **parts, hourly=hourly, charges=charges)
 
 
 def _refuse_unknown_names(mine: Network, plan: Plan) -> None:
@@ -116,20 +122,15 @@ def _add_loads(tally: _Tally, mine: Network, pit: str, crusher: str, kind: str, 
         mine.pits[pit].shovel_name,
     )
     _add_leg(tally, leg, trips)
-    for key in (
-        ("tonnes",),
-        ("out", pit),
-        ("in", crusher),
-        ("on", pit, crusher, ""),
-        ("on", pit, crusher, kind),
-    ):
-        tally.add(tonnes, *key)
+    for place in places_of(pit, crusher, kind):
+        tally.add(tonnes, *place)
     tally.add(tonnes * leg.km, "tonne-km")
     tally.add(trips, "loads", shovel)
     tally.add(trips * leg.loading, "loading", shovel)
     tally.add(trips * leg.tipping, "tipping", crusher)
     for element, grade in mine.pits[pit].grades.items():
         tally.add(tonnes * grade, "metal", crusher, element)
+        tally.add(tonnes, "assayed", crusher, element)
 
 
 def _off_route(name: str, trips: int, state: str, why: str) -> Violation:
@@ -186,48 +187,46 @@ def _use(kind: str, name: str, used: float, sides: tuple[Any, Any], **more: str)
     return Usage(kind=kind, name=name, used=used, lower=sides[0], upper=sides[1], **fields)
 
 
-def _feed(instance: Instance, tally: _Tally, site: Crusher | Group) -> Iterator[Usage]:
-    kind, members = ("group", site.crushers) if isinstance(site, Group) else ("crusher", (site.name,))
-    fed, low, high = math.fsum(tally.total("in", name) for name in members), site.grade_min, site.grade_max
-    yield _use(kind, site.name, fed, stated(kind, site))
-    for element in dict.fromkeys([*low, *high]) if fed else ():
-        grade = math.fsum(tally.total("metal", name, element) for name in members) / fed
-        sides, unit = (low.get(element), high.get(element)), instance.grade_unit(element)
-        yield _use("blend", site.name, grade, sides, element=element, unit=unit)
+def _grades(instance: Instance, tally: _Tally) -> Iterator[Usage]:
+    """The mean grade of each feed. One that is not limited is given where every load has that grade."""
+    for name, element, lower, upper, crushers in feeds(instance):
+        fed, assayed = (
+            math.fsum(tally.total(what, crusher, *more) for crusher in crushers)
+            for what, *more in (("to",), ("assayed", element))
+        )
+        if fed and (math.isclose(assayed, fed) or (lower, upper) != (None, None)):
+            grade = math.fsum(tally.total("metal", crusher, element) for crusher in crushers) / fed
+            yield _use(
+                "blend", name, grade, (lower, upper), element=element, unit=instance.grade_unit(element)
+            )
 
 
 def _inside_and_outside(group: Group, tally: _Tally) -> tuple[float, float]:
-    fed = {key[1]: tally.total(*key) for key in tally.terms if key[0] == "in"}
+    fed = {key[1]: tally.total(*key) for key in tally.terms if key[:1] == ("to",)}
     return math.fsum(fed.pop(name, 0) for name in group.crushers), math.fsum(fed.values())
 
 
 def _usage(instance: Instance, tally: _Tally, trucks: Counter[str]) -> Iterator[Usage]:
-    shift = instance.shift_minutes
-    for pit in instance.pits:
-        yield _use("pit", pit.name, tally.total("out", pit.name), stated("pit", pit))
-    for crusher in instance.crushers:
-        yield from _feed(instance, tally, crusher)
-        if shift and crusher.dump_minutes:
-            yield _use(
-                "tipping", crusher.name, tally.total("tipping", crusher.name), (None, shift * crusher.bays)
-            )
+    for kind, name, lower, upper, weights in tonnages(instance):
+        used = math.fsum(weight * tally.total(*place) for place, weight in weights.items())
+        yield _use(kind, name, used, (lower, upper))
+    yield from _grades(instance, tally)
     for group in instance.groups:
-        yield from _feed(instance, tally, group)
         inside, outside = _inside_and_outside(group, tally)
         if outside and stated("ratio", group) != (None, None):
             yield _use("ratio", group.name, inside / outside, stated("ratio", group))
-    for road in instance.roads:
-        if road.required_t:
-            carried = tally.total("on", road.pit, road.crusher, road.truck_type or "")
-            yield _use("road", road.label, carried, stated("road", road))
-    timed = (pit for pit in instance.pits if shift and (pit.load_rate_tph or pit.load_minutes))
-    for shovel in dict.fromkeys(pit.shovel_name for pit in timed):
-        yield _use("shovel", shovel, tally.total("loading", shovel), (None, shift))
+    if shift := instance.shift_minutes:
+        for crusher in instance.crushers:
+            if crusher.dump_minutes:
+                minutes = tally.total("tipping", crusher.name)
+                yield _use("tipping", crusher.name, minutes, (None, shift * crusher.bays))
+        timed = (pit for pit in instance.pits if pit.load_rate_tph or pit.load_minutes)
+        for shovel in dict.fromkeys(pit.shovel_name for pit in timed):
+            yield _use("shovel", shovel, tally.total("loading", shovel), (None, shift))
     for truck in instance.fleet:
         yield _use("fleet", truck.name, trucks[truck.name], stated("fleet", truck))
     working = {pit.shovel_name for pit in instance.pits if tally.total("loads", pit.shovel_name)}
-    whole_mine = {"total": tally.total("tonnes"), "shovels": len(working), "carbon": tally.total("co2_kg")}
-    for kind, used in whole_mine.items():
+    for kind, used in (("shovels", len(working)), ("carbon", tally.total("co2_kg"))):
         if (sides := stated(kind, instance)) != (None, None):
             yield _use(kind, "", used, sides)
 

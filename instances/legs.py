@@ -22,7 +22,9 @@ class Leg(NamedTuple):
     co2_kg: float
     fuel_cost: float
     carbon_cost: float
-    other_cost: float
+    hourly_cost: float
+    charges: float
+    """By the tonne and the trip."""
 
     @property
     def minutes(self) -> float:
@@ -32,7 +34,7 @@ class Leg(NamedTuple):
     @property
     def cost(self) -> float:
         """All but the truck's fixed cost."""
-        return self.fuel_cost + self.carbon_cost + self.other_cost
+        return self.fuel_cost + self.carbon_cost + self.hourly_cost + self.charges
 
 
 class Network:
@@ -128,5 +130,5 @@ class Network:
         fuel += hours * truck.fuel_per_hour
         co2 = fuel * (prices.co2_kg_per_fuel if truck.co2_kg_per_fuel is None else truck.co2_kg_per_fuel)
         fuel_cost = fuel * (prices.fuel_price if truck.fuel_price is None else truck.fuel_price)
-        other = charges + hours * truck.cost_per_hour
-        return Leg(km, loading, driving, tipping, fuel, co2, fuel_cost, co2 * prices.co2_price, other)
+        costs = fuel_cost, co2 * prices.co2_price, hours * truck.cost_per_hour, charges
+        return Leg(km, loading, driving, tipping, fuel, co2, *costs)

@@ -2,9 +2,11 @@
 
 from typing import Any, Literal
 
+from pydantic import Field
+
 from instances.limits import LimitKind
 from instances.plan import Plan
-from instances.record import FORMAT, Record
+from instances.record import FORMAT, FrozenDict, Labels, Record
 from instances.terms import Objective, Routing, Status, StopReason
 
 
@@ -16,7 +18,11 @@ class Cost(Record):
     fuel: float
     carbon: float
     other: float = 0
-    """Charges by the hour, the tonne and the trip."""
+    """The sum of the next two."""
+    hourly: float = 0
+    """The trucks' cost by the hour."""
+    charges: float = 0
+    """Those of pits, crushers and roads, by the tonne and the trip."""
 
 
 class Usage(Record):
@@ -157,6 +163,8 @@ class Result(Record):
     seed: int = 0
     objective: Objective = "cost"
     routing: Routing = "fixed"
+    settings: Labels = Field(default_factory=FrozenDict)
+    """What else it was made under, which the mine's own file does not say."""
     status: Status
     """optimal and infeasible are proved; no_plan means none was found and none ruled out."""
     stopped_by: StopReason

@@ -9,6 +9,7 @@ StopReason = Literal["proof", "gap", "time_limit", "evaluations", "finished", "i
 
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 DECODERS = ("priorities", "prices")  # of the paper's searches; the first is the default
+MADE_UNDER = "made_under"  # the column of a dispatch sheet that holds its settings, a `key=value` to a line
 MAX_LANES = 1_000_000
 MAX_TRUCKS = 100_000
 TOLERANCE = 1e-6  # every limit is held to this, in its own unit

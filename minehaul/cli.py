@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from minehaul.commands.check import check
+from minehaul.commands.compiling import compile_all
 from minehaul.commands.frontier import frontier
 from minehaul.commands.importing import import_log
 from minehaul.commands.mines import convert, generate
@@ -18,6 +19,7 @@ app = typer.Typer(
 for command in (solve, check, simulate, frontier, convert, generate):
     app.command()(command)
 app.command("import")(import_log)
+app.command("compile")(compile_all)
 
 
 def _show_version(asked: bool) -> None:

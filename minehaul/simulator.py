@@ -11,7 +11,7 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.terms import VARIATION
 from models.simulation.layout import Layout
-from models.simulation.outcome import Dispatch, Simulation
+from models.simulation.outcome import ALLOWED_SHORTFALL, Dispatch, Simulation
 from models.simulation.shifts import play, refuse_bad, refuse_other_types
 from models.simulation.tally import figures
 
@@ -56,6 +56,8 @@ def simulate(
         batches = (play_live(layout, plan, float(variation), rng) for _ in range(runs))
     first = next(batches)
     measured = figures(layout, schedule, chain([first], batches))
+    if not instance.requires_haulage:
+        measured["holds"] = bool(measured["tipped_t"] >= (1 - ALLOWED_SHORTFALL) * measured["planned_t"])
     simulation = Simulation(
         **measured,
         instance=instance.name,

@@ -81,7 +81,7 @@ class Candidates:
         return float(trips @ lanes["trip_value"] + trucks @ lanes["truck_value"])
 
     def begin(self, trips: Ints, region: chains.Indices, rng: np.random.Generator) -> None:
-        """Set the search at a plan, with the first penalties. Its moves will begin on the rows in `region`."""
+        """Set the search at a plan, with the first penalties. Moves will begin on the rows in `region`."""
         search = self.search
         search.region[: len(region)] = region
         search.tally["region"] = len(region)

@@ -1,23 +1,29 @@
 """The live dispatcher: it keeps track of the trucks, and asks the rule for their loads."""
 
+import hashlib
+import json
 import math
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
-from numbers import Real
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+from heuristics.dispatch import calls
 from heuristics.dispatch.driving import Way
+from heuristics.dispatch.parameters import DISPATCH
 from heuristics.dispatch.rule import Choice, Rule
 from instances.checker import check
-from instances.errors import InputError, suggestion
+from instances.errors import InputError
 from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Plan
+from instances.record import FORMAT, check_format, member
 from models.simulation.layout import shift_of
 from models.simulation.shifts import refuse_other_types
 
 Stage = Literal["free", "to its pit", "at its pit", "to its crusher", "at its crusher"]
 _STOPPAGE = 1e-6  # minutes
+_CALLS = ("enter", "withdraw", "order", "arrived", "loaded", "down", "up", "roads")
 
 
 class Order(NamedTuple):
@@ -40,6 +46,12 @@ class _Truck:
     """The pit in whose queue it is counted."""
     drive: tuple[Way, float, tuple[float, ...]] | None = None
     """Its road, the minute at which it would arrive on paper, and what was known when it set out."""
+    could_tip_at: float = 0.0
+    """The earliest minute at which it could have tipped its load."""
+
+    @property
+    def is_loaded(self) -> bool:
+        return self.stage in ("to its crusher", "at its crusher")
 
 
 class Dispatcher:
@@ -50,7 +62,10 @@ class Dispatcher:
 
     The plan's trucks begin at their first pits. Times are minutes from the start of the shift. Where a
     shovel stands for several machines, `machines` gives each one's share of its loading rate.
+    A call that is sent twice has its effect once.
     """
+
+    _least_disorder = DISPATCH.least_disorder
 
     def __init__(
         self, instance: Instance, plan: Plan, *, machines: Mapping[str, Sequence[float]] | None = None
@@ -58,38 +73,50 @@ class Dispatcher:
         refuse_other_types(instance, plan)
         check(instance, plan)  # refuses names that the mine lacks
         self._network = Network(instance)
-        for shovel, shares in (machines or {}).items():
-            _known("shovel", shovel, {pit.shovel_name: None for pit in instance.pits})
-            if not len(shares) or not all(0 < share < math.inf for share in shares):
+        self._plan = plan
+        self._machines = {shovel: list(map(float, shares)) for shovel, shares in (machines or {}).items()}
+        for shovel, shares in self._machines.items():
+            calls.known("shovel", shovel, [pit.shovel_name for pit in instance.pits])
+            if not shares or not all(0 < share < math.inf for share in shares):
                 raise InputError(f"machines: the shares of shovel {shovel!r} must be more than 0")
-        self._rule = Rule(self._network, plan, shift_of(instance), machines or {})
+        self._rule = Rule(self._network, plan, shift_of(instance), self._machines)
         self._trucks = {tour.truck: _Truck(tour.type, {tour.rows[0].pit: 0.0}) for tour in plan.tours()}
+        self._withdrawn: set[str] = set()
         self._stoppages = 0
+        self._stamps = calls.Stamps(self._rule.end, max(self._least_disorder, 3 * self._rule.longest_load))
+        self._calls: list[list[Any]] = []
 
     def enter(self, truck: str, type: str, drives: Mapping[str, float]) -> None:
         """Add a truck, or bring one back. `drives` has its minutes to each pit that it can reach."""
-        _known("truck type", type, self._network.fleet)
-        for pit, minutes in drives.items():
-            _known("pit", pit, self._network.pits)
-            _refuse_bad_minute(minutes)
+        calls.known("truck type", type, self._network.fleet)
+        for pit in drives:
+            calls.known("pit", pit, self._network.pits)
+        drives = {pit: calls.amount("minute", minutes) for pit, minutes in drives.items()}
+        self._calls.append(["enter", truck, type, drives])
         if truck in self._trucks:
-            self.withdraw(truck, 0.0)
-        self._trucks[truck] = _Truck(type, dict(drives))
+            self._cancel(truck, self._trucks[truck], 0.0)
+        self._withdrawn.discard(truck)
+        self._trucks[truck] = _Truck(type, drives)
 
     def withdraw(self, truck: str, minute: float) -> None:
-        """Take a truck out of service. A load that it has not tipped is given to another."""
-        state = self._truck(truck, minute)
-        self._end_drive(state, None)
-        if state.expected_at:
-            self._rule.shovels[state.expected_at].leave(truck, minute, served=False)
-        if state.load:
-            self._rule.tips[state.load.route.crusher].leave(truck, minute, served=False)
-            self._rule.give(state.load, -1)
-        del self._trucks[truck]
+        """Take a truck out of service. Another hauls its load, but ore that has left the face stays dug."""
+        if truck not in self._withdrawn:
+            state, minute = self._truck(truck, minute)
+            self._calls.append(["withdraw", truck, minute])
+            self._cancel(truck, state, minute)
+            self._withdrawn.add(truck)
+            del self._trucks[truck]
 
     def order(self, truck: str, minute: float) -> Order | None:
-        """The next load for a truck that is free, or has just tipped. None if there is none for it now."""
-        state, rule = self._truck(truck, minute), self._rule
+        """The next load for a truck that is free, or has just tipped. None if there is none for it now.
+
+        A truck that asks again before it could have tipped gets the same order.
+        """
+        state, minute = self._truck(truck, minute)
+        rule = self._rule
+        if state.load and minute < state.could_tip_at:
+            return Order(*state.load.route[:2])
+        self._calls.append(["order", truck, minute])
         if state.expected_at:
             rule.shovels[state.expected_at].leave(truck, minute, served=False)
         self._end_drive(state, None)
@@ -101,64 +128,143 @@ class Dispatcher:
         rule.refresh(state.type)
         state.load = load = rule.next_load(state.type, state.crusher, state.drives, minute, minute)
         if load is None:
-            state.stage, state.expected_at = "free", None
+            state.stage = "free"
+            state.expected_at = None
             return None
         pit, crusher, kind = load.route
         rule.give(load)
         self._expect(truck, state, load)
-        planned = (
-            state.drives[pit]
-            if state.crusher is None
-            else self._network.empty(state.crusher, pit, kind).driving
-        )
+        if state.crusher is None:
+            planned = state.drives[pit]
+        else:
+            planned = self._network.empty(state.crusher, pit, kind).driving
         self._begin_drive(state, "to its pit", (pit, state.crusher, False), planned, minute)
+        state.could_tip_at = minute + DISPATCH.quickest * (
+            planned + self._network.loaded(*load.route).minutes
+        )
         return Order(pit, crusher)
 
     def arrived(self, truck: str, minute: float, machine: int | None = None) -> None:
         """A truck has joined the queue at its pit or its crusher; at which machine, if that is known."""
-        state = self._truck(truck, minute, "to its pit", "to its crusher")
-        assert state.load is not None
-        route, leg, empty = (
-            state.load.route,
-            self._network.loaded(*state.load.route),
-            state.stage == "to its pit",
-        )
+        state, minute = self._truck(truck, minute)
+        if state.stage == "at its crusher" or (state.stage == "at its pit" and minute < state.could_tip_at):
+            return
+        route = _load_of(truck, state, "to its pit", "to its crusher").route
+        leg = self._network.loaded(*route)
+        empty = state.stage == "to its pit"
         station = self._rule.shovels[route.pit] if empty else self._rule.tips[route.crusher]
         if machine is not None and machine not in range(len(station.speeds)):
             raise InputError(f"machine: must be from 0 to {len(station.speeds) - 1} (got {machine!r})")
+        self._calls.append(["arrived", truck, minute, None if machine is None else int(machine)])
         self._end_drive(state, minute)
         station.arrive(truck, minute, leg.loading if empty else leg.tipping, machine)
         state.stage = "at its pit" if empty else "at its crusher"
+        state.could_tip_at = minute + DISPATCH.quickest * leg.minutes if empty else minute
 
     def loaded(self, truck: str, minute: float) -> Order:
-        """A truck leaves its shovel. Its crusher may change, if the mine asks for no tonnes."""
-        state, rule = self._truck(truck, minute, "to its pit", "at its pit"), self._rule
-        assert state.load is not None
+        """A truck leaves its shovel. Its crusher may change, if that is down or no tonnes are asked for."""
+        state, minute = self._truck(truck, minute)
+        rule = self._rule
+        if state.load and state.is_loaded and state.load.route.crusher not in rule.down:
+            return Order(*state.load.route[:2])
+        load = _load_of(truck, state, "to its pit", "at its pit", "to its crusher", "at its crusher")
+        self._calls.append(["loaded", truck, minute])
         self._end_drive(state, None)
-        if (overrun := rule.shovels[state.load.route.pit].leave(truck, minute)) > _STOPPAGE:
+        if state.is_loaded:
+            self._leave_queues(truck, state, minute)
+        elif (overrun := rule.shovels[load.route.pit].leave(truck, minute)) > _STOPPAGE:
             self._stoppages += 1
             rule.overrun += (overrun - rule.overrun) / self._stoppages
-        state.load, after = rule.redirect(state.load, minute)
+        state.load, after = rule.redirect(load, minute)
         state.expected_at = None
         if after:
             self._expect(truck, state, after)
-        pit, crusher, _ = route = state.load.route
-        self._begin_drive(
-            state, "to its crusher", (pit, crusher, True), self._network.loaded(*route).driving, minute
-        )
+        pit, crusher, _ = state.load.route
+        leg = self._network.loaded(*state.load.route)
+        self._begin_drive(state, "to its crusher", (pit, crusher, True), leg.driving, minute)
+        state.could_tip_at = minute + DISPATCH.quickest * (leg.driving + leg.tipping)
         return Order(pit, crusher)
+
+    def down(self, name: str, minute: float) -> list[str]:
+        """A shovel, pit or crusher stops, and gets no trucks until it is `up`.
+
+        Returns the trucks that were bound for it. Ask `order` again for one that is empty, and `loaded`
+        for one that is loaded, which keeps its crusher only if no other can take the load.
+        """
+        minute = self._site(name, minute)
+        self._calls.append(["down", name, minute])
+        self._rule.down.add(name)
+        affected = []
+        for truck, state in self._trucks.items():
+            if state.load and state.is_loaded:
+                affected += [truck] * (state.load.route.crusher == name)
+            elif state.load and self._rule.is_stopped(state.load.route):
+                self._cancel(truck, state, minute)
+                affected.append(truck)
+        return affected
+
+    def up(self, name: str, minute: float) -> None:
+        """A shovel, pit or crusher is back at work."""
+        self._calls.append(["up", name, self._site(name, minute)])
+        self._rule.down.discard(name)
 
     def roads(self, jams: Mapping[Way, float], works: Mapping[Way, float]) -> None:
         """The jams and roadworks that there now are, by (pit, crusher, loaded). Their delays are learned."""
-        self._rule.times.jams, self._rule.times.works = jams, works
+        times = self._rule.times
+        both = calls.by_way("jams", jams, self._network), calls.by_way("works", works, self._network)
+        if both != (times.jams, times.works):
+            self._calls.append(["roads", *([[*way, value] for way, value in own.items()] for own in both)])
+            times.jams, times.works = both
 
-    def _truck(self, truck: str, minute: float, *stages: Stage) -> _Truck:
-        _known("truck", truck, self._trucks)
-        _refuse_bad_minute(minute)
-        state = self._trucks[truck]
-        if stages and state.stage not in stages:
-            raise InputError(f"truck {truck!r} is {state.stage}, and should be {' or '.join(stages)}")
-        return state
+    def state(self) -> dict[str, Any]:
+        """All that it has been told, as plain data for JSON. `restore` takes it back."""
+        made_for = _fingerprint(self._network.instance, self._plan)
+        return deepcopy({"format": FORMAT, "for": made_for, "machines": self._machines, "calls": self._calls})
+
+    @classmethod
+    def restore(cls, instance: Instance, plan: Plan, state: Mapping[str, Any]) -> "Dispatcher":
+        """The dispatcher that gave this `state`, for the same mine and plan."""
+        refuse_other_types(instance, plan)
+        check_format(member(state, "format"), "state: format")
+        if state.get("for") != _fingerprint(instance, plan):
+            raise InputError("state: was saved for another mine or another plan")
+        try:
+            dispatcher = cls(instance, plan, machines=state["machines"])
+            for name, *arguments in state["calls"]:
+                calls.known("call", name, _CALLS)
+                if name == "roads":
+                    arguments = [{tuple(row[:3]): row[3] for row in rows} for rows in arguments]
+                dispatcher._stamps.recent.clear()  # these stamps were accepted before
+                getattr(dispatcher, name)(*arguments)
+        except (LookupError, TypeError, ValueError) as error:
+            raise InputError(f"state: is damaged: {error}") from None
+        return dispatcher
+
+    def _truck(self, truck: str, minute: float) -> tuple[_Truck, float]:
+        calls.known("truck", truck, self._trucks)
+        return self._trucks[truck], self._stamps.accept(minute)
+
+    def _site(self, name: str, minute: float) -> float:
+        shovels = (pit.shovel_name for pit in self._network.pits.values())
+        calls.known("shovel, pit or crusher", name, [*shovels, *self._network.pits, *self._network.crushers])
+        return self._stamps.accept(minute)
+
+    def _cancel(self, truck: str, state: _Truck, minute: float) -> None:
+        """The truck will not tip the load that it was given."""
+        self._end_drive(state, None)
+        self._leave_queues(truck, state, minute)
+        if state.load and state.is_loaded:
+            self._rule.lose(state.load)
+        elif state.load:
+            self._rule.give(state.load, -1)
+        state.load = state.expected_at = None
+        state.stage = "free"
+
+    def _leave_queues(self, truck: str, state: _Truck, minute: float) -> None:
+        if state.expected_at:
+            self._rule.shovels[state.expected_at].leave(truck, minute, served=False)
+        if state.load:
+            self._rule.tips[state.load.route.crusher].leave(truck, minute, served=False)
 
     def _expect(self, truck: str, state: _Truck, load: Choice) -> None:
         state.expected_at = load.route.pit
@@ -181,11 +287,12 @@ class Dispatcher:
                 self._rule.times.learn(conditions, arrival - due)
 
 
-def _known(what: str, name: str, known: Mapping[str, object]) -> None:
-    if name not in known:
-        raise InputError(f"there is no {what} {name!r}{suggestion(str(name), known)}")
+def _load_of(truck: str, state: _Truck, *stages: Stage) -> Choice:
+    if state.load is None or state.stage not in stages:
+        raise InputError(f"truck {truck!r} is {state.stage}, and should be {' or '.join(stages[:2])}")
+    return state.load
 
 
-def _refuse_bad_minute(minute: float) -> None:
-    if not isinstance(minute, Real) or not 0 <= float(minute) < math.inf:
-        raise InputError(f"minute: must be a number of minutes, at least 0 (got {minute!r})")
+def _fingerprint(instance: Instance, plan: Plan) -> str:
+    rows = [row.model_dump(exclude_defaults=True) for row in plan.trucks]
+    return hashlib.sha256(json.dumps([instance.to_dict(), rows], sort_keys=True).encode()).hexdigest()

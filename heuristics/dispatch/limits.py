@@ -1,12 +1,14 @@
 """What the loads given so far have used of the mine's limits."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from instances.items import Crusher, Group
+from heuristics.dispatch.parameters import DISPATCH
 from instances.legs import Network
 from instances.terms import TOLERANCE
+from instances.tonnages import Feed, Place, Tonnage, feeds, places_of, ratios, tonnages
 
 
 class Route(NamedTuple):
@@ -19,7 +21,6 @@ class Route(NamedTuple):
 
 Key = tuple[str, ...]
 _CO2: Key = ("co2",)
-_LEEWAY_LOADS = 2
 
 
 class Ledger:
@@ -33,6 +34,14 @@ class Ledger:
         self._network, self._used = network, dict[Key, float]()
         self._ceiling: dict[Key, float] = {}
         self._leeway: dict[Key, float] = {}
+        self._tonnages = defaultdict[Place, list[Tonnage]](list)
+        for tonnage in (*tonnages(network.instance), *ratios(network.instance)):
+            for place in tonnage.weights:
+                self._tonnages[place].append(tonnage)
+        self._feeds = defaultdict[str, list[Feed]](list)
+        for feed in feeds(network.instance):
+            for crusher in feed.crushers:
+                self._feeds[crusher].append(feed)
         self._terms = {route: self._enter(route) for route in routes}
         cap = network.instance.co2_cap_kg
         self._ceiling[_CO2], self._used[_CO2] = math.inf if cap is None else cap, 0.0
@@ -41,31 +50,26 @@ class Ledger:
         terms = []
         for key, amount, ceiling in self._limits(route):
             self._ceiling[key], self._used[key] = ceiling or 0.0, 0.0
-            leeway = _LEEWAY_LOADS * abs(amount) if ceiling is None else 0.0
+            leeway = DISPATCH.leeway_loads * abs(amount) if ceiling is None else 0.0
             self._leeway[key] = max(self._leeway.get(key, 0.0), leeway)
             terms.append((key, amount))
         return terms
 
     def _limits(self, route: Route) -> Iterator[tuple[Key, float, float | None]]:
         """Each limit that a load counts in, by how much, and its ceiling: None for a mean."""
-        network = self._network
-        pit, tonnes = network.pits[route.pit], network.fleet[route.type].payload_t
-        if pit.available_t is not None:
-            yield ("pit", pit.name), tonnes, pit.available_t
-        sites: list[Crusher | Group] = [network.crushers[route.crusher]]
-        for group in network.instance.groups:
-            if inside := route.crusher in group.crushers:
-                sites.append(group)
-            for side, ratio, sign in (("min", group.ratio_min, -1), ("max", group.ratio_max, 1)):
-                if ratio is not None:
-                    yield ("ratio", group.name, side), sign * tonnes * (1 if inside else -ratio), None
-        for site in sites:
-            where = (type(site).__name__, site.name)
-            if site.capacity_t is not None:
-                yield where, tonnes, site.capacity_t
-            for side, edges, sign in (("min", site.grade_min, -1), ("max", site.grade_max, 1)):
-                for element, edge in edges.items():
-                    yield (*where, side, element), sign * tonnes * (pit.grades.get(element, 0.0) - edge), None
+        tonnes = self._network.fleet[route.type].payload_t
+        places = places_of(*route)
+        for own in {id(t): t for place in places for t in self._tonnages[place]}.values():
+            amount = tonnes * sum(own.weights.get(place, 0) for place in places)
+            if own.upper is not None:
+                yield (own.kind, own.name, "max"), amount, None if own.kind == "ratio" else own.upper
+            if own.lower is not None and own.kind == "ratio":
+                yield (own.kind, own.name, "min"), -amount, None
+        for name, element, lower, upper, _ in self._feeds[route.crusher]:
+            grade = self._network.pits[route.pit].grades.get(element, 0.0)
+            for side, edge, sign in (("min", lower, -1), ("max", upper, 1)):
+                if edge is not None:
+                    yield ("blend", name, side, element), sign * tonnes * (grade - edge), None
 
     def allows(self, route: Route, co2_kg: float, leeway: float) -> bool:
         """Whether a load keeps to every limit, when this fraction of the leeway is left."""
@@ -78,7 +82,7 @@ class Ledger:
     def correction(self, route: Route) -> float:
         """How far a load would bring back the means that are outside their windows, in loads."""
         return sum(
-            -(_LEEWAY_LOADS**2) * amount * self._used[key] / self._leeway[key] ** 2
+            -(DISPATCH.leeway_loads**2) * amount * self._used[key] / self._leeway[key] ** 2
             for key, amount in self._terms[route]
             if self._leeway[key] and self._used[key] > 0
         )
@@ -88,3 +92,9 @@ class Ledger:
         self._used[_CO2] += loads * co2_kg
         for key, amount in self._terms[route]:
             self._used[key] += loads * amount * (sure or amount > 0)
+
+    def lose(self, route: Route, co2_kg: float) -> None:
+        """Count what a load that is never tipped has used all the same: its pit's tonnes, and its fuel."""
+        self._used[_CO2] += co2_kg
+        for key, amount in self._terms[route]:
+            self._used[key] += amount * (key[0] == "pit")

@@ -23,9 +23,15 @@ from models.simulation.shifts import Shifts, draw
 _PAUSE = 0.01  # of the shift
 
 
+class _Trusting(Dispatcher):
+    """A simulated drive can take any time at all, and its stamp is still true."""
+
+    _least_disorder = math.inf
+
+
 def play_live(layout: Layout, plan: Plan, variation: float, rng: np.random.Generator) -> Shifts:
     """The event loop runs a step at a time, and each truck's steps are written just ahead of it."""
-    dispatcher, tours, end = Dispatcher(layout.instance, plan), plan.tours(), layout.end + TOLERANCE
+    dispatcher, tours, end = _Trusting(layout.instance, plan), plan.tours(), layout.end + TOLERANCE
     count, (first_bay, free_at) = len(tours), layout.bays(len(tours))
     bays = first_bay.tolist(), free_at.tolist()
     state = State([], [], [], [0] * count, [0] * count, *bays, [0.0] * count, list(range(count)))

@@ -14,32 +14,10 @@ from typing import NamedTuple
 from heuristics.dispatch.driving import DriveTimes
 from heuristics.dispatch.goals import Flows, Outlook, chance
 from heuristics.dispatch.limits import Ledger, Route
+from heuristics.dispatch.parameters import DISPATCH
 from heuristics.dispatch.queues import Station
 from instances.legs import Network
 from instances.plan import Plan
-
-_MOST_ROUTES = 40  # for each truck type, beyond the plan's own
-_MOST_PITS = 6  # whose queues are forecast for one order
-_MOST_CRUSHERS = 3
-_MOST_BAYS = 32
-_SPREADS = (-1.0, 0.0, 1.0)  # a truck's arrival is tried this many standard deviations early or late
-_CHANCE_SPREADS = 1.3
-_WORTHWHILE = 0.1  # a load with less chance than this is not given
-_SURE = 0.9
-
-# The weights were chosen on thirty generated mines. The first four are in cycles.
-_FOR_EACH_COMING = 0.11  # for each truck bound for a machine
-_FOR_EACH_PRESENT = 0.21
-_FOR_EACH_BEHIND = 0.1  # for each load by which a route lags the plan, or a blend is out
-_FOR_FIRST_PITS = 0.05  # for each truck that a pit lacks at the start
-_FOR_SIZE = (1.6, 0.45)  # the powers of its payload by which a truck pays less of the first two
-_FOR_BACKLOG = 1.0  # for each minute of work that a shovel has before it
-_FOR_DRIVING = 0.25  # for each minute of the empty drive, during which the queue may change
-_FLUID, _USUAL = 0.22, 0.33  # the parts of the backlog and of the usual wait, beside the order of arrival
-_AHEAD = 0.7  # how far the present queues, and not the usual ones, forecast the load after this
-_LATER_STAYS = 0.72  # of the usual stay at a pit, for later loads, which can choose their moment
-_LAST_LOADS = 2.4  # with fewer to go, a truck harms fewer others
-_CLOSING_CYCLES = 2  # before the end, by which the blends must be inside their windows
 
 
 class Choice(NamedTuple):
@@ -67,11 +45,13 @@ class Rule:
         self.times = DriveTimes(fmean(hauls, list(planned.values())) if planned else 0.0)
         shovels = {p.shovel_name: Station(machines.get(p.shovel_name, (1.0,))) for p in mine.pits}
         self.shovels = {pit.name: shovels[pit.shovel_name] for pit in mine.pits}
-        self.tips = {c.name: Station([1.0] * min(max(c.bays, 1), _MOST_BAYS)) for c in mine.crushers}
+        self.tips = {c.name: Station([1.0] * min(max(c.bays, 1), DISPATCH.most_bays)) for c in mine.crushers}
         payload = fmean(kind.payload_t for kind in mine.fleet)
         self._sizes = {kind.name: kind.payload_t / payload for kind in mine.fleet}
         self.overrun = 0.0
         """The mean length of a shovel's stoppages so far."""
+        self.down: set[str] = set()
+        """The shovels, pits and crushers that have stopped."""
 
         self._left: defaultdict[tuple[str, str], float] = defaultdict(float)
         for route, loads in planned.items():
@@ -79,6 +59,7 @@ class Rule:
         self._routes = {kind: self._open_routes(kind) for kind in network.fleet}
         self._ledger = Ledger(network, {r for routes in self._routes.values() for r in routes} | set(planned))
         self._legs = {route: network.loaded(*route) for routes in self._routes.values() for route in routes}
+        self.longest_load = max((leg.minutes for leg in self._legs.values()), default=0.0)
         self._loading = {(route.pit, route.type): leg.loading for route, leg in self._legs.items()}
         self._outlooks: dict[str, Outlook] = {}
         for kind, routes in self._routes.items():
@@ -102,16 +83,16 @@ class Rule:
 
         others = [route for pair in ends if (route := Route(*pair, kind)) not in own and usable(route)]
         others.sort(key=lambda route: network.loaded(*route).minutes)
-        return [*filter(usable, own), *others[:_MOST_ROUTES]]
+        return [*filter(usable, own), *others[: DISPATCH.most_routes]]
 
     def _stay(self, pit: str, kind: str) -> float:
         return self.shovels[pit].usual(self._loading[pit, kind])
 
     def _later_stay(self, kind: str, pit: str) -> float:
-        return _LATER_STAYS * self._stay(pit, kind)
+        return DISPATCH.later_stays * self._stay(pit, kind)
 
     def _cycle(self, kind: str) -> float:
-        stays = [self._stay(route.pit, kind) for route in self._routes[kind][:_MOST_ROUTES]]
+        stays = [self._stay(route.pit, kind) for route in self._routes[kind][: DISPATCH.most_routes]]
         return 2 * self.times.typical + (fmean(stays) if stays else 0.0)
 
     def refresh(self, kind: str) -> None:
@@ -127,11 +108,21 @@ class Rule:
         self._left[route[:2]] -= loads * self.network.fleet[route.type].payload_t
         self._ledger.add(route, choice.co2_kg, choice.sure, loads)
 
+    def lose(self, choice: Choice) -> None:
+        """A load has left its pit, and will never be tipped."""
+        self.give(choice, -1)
+        self._ledger.lose(choice.route, choice.co2_kg)
+
+    def is_stopped(self, route: Route) -> bool:
+        """Whether a route's shovel, pit or crusher is down."""
+        return not self.down.isdisjoint((self.network.pits[route.pit].shovel_name, *route[:2]))
+
     def next_load(
         self, kind: str, crusher: str | None, drives: Mapping[str, float], minute: float, now: float
     ) -> Choice | None:
         """The best load for a truck that is free at `minute`: at a crusher, or else `drives` from pits."""
-        routes, flows = self._routes[kind], self.flows[kind]
+        routes = [route for route in self._routes[kind] if not (self.down and self.is_stopped(route))]
+        flows = self.flows[kind]
         if kind in self._outlooks:
             return self._best(routes, crusher, drives, minute, now)
         least = self.network.fleet[kind].payload_t / 2
@@ -166,7 +157,7 @@ class Rule:
         for pit in sorted(options, key=lambda pit: max(options[pit]), reverse=True):
             if choice := self._at_pit(sorted(options[pit], reverse=True), *ways[pit], minute, now):
                 choices.append(choice)
-            if len(choices) == _MOST_PITS:
+            if len(choices) == DISPATCH.most_pits:
                 break
         return max(choices, default=None)
 
@@ -185,32 +176,36 @@ class Rule:
         shovel, work, cycle = self.shovels[pit], self._loading[pit, kind], self._cycles[kind]
         # Trucks that set out together, at minute 0, arrive in the order in which they were asked.
         departures, spread = shovel.departures(now, self.overrun), self.times.spread * (arrival > now > 0)
-        arrivals = [max(now, arrival + spread * z) for z in _SPREADS]
+        arrivals = [max(now, arrival + spread * z) for z in DISPATCH.spreads]
         backlog, leaving = shovel.backlog(now, departures), shovel.forecast(now, departures, arrivals, work)
         fluid = max(arrival, now + backlog) + work * len(shovel.speeds) / shovel.capacity
         usual, harm = arrival + shovel.usual(work), 0.0
         if work and self._outlooks:
-            coming, present = (self._sizes[kind] ** -power / len(shovel.speeds) for power in _FOR_SIZE)
-            harm = _FOR_EACH_COMING * coming * len(shovel.coming)
-            harm += _FOR_EACH_PRESENT * present * sum(map(len, departures))
-            harm += (_FOR_BACKLOG * backlog + _FOR_DRIVING * (arrival - minute)) / cycle
+            coming, present = (
+                self._sizes[kind] ** -power / len(shovel.speeds) for power in DISPATCH.for_size
+            )
+            harm = DISPATCH.for_each_coming * coming * len(shovel.coming)
+            harm += DISPATCH.for_each_present * present * sum(map(len, departures))
+            harm += (DISPATCH.for_backlog * backlog + DISPATCH.for_driving * (arrival - minute)) / cycle
         if self._outlooks and not now:  # the shift has shown nothing yet, so the plan spreads the trucks
-            harm -= _FOR_FIRST_PITS * sum(self.flows[kind].behind(route) for _, route, _ in options)
+            harm -= DISPATCH.for_first_pits * sum(self.flows[kind].behind(route) for _, route, _ in options)
         choices = []
         for _, route, haul in options:
             co2 = co2_kg + self._legs[route].co2_kg
-            likely = chance(self.end - leaving[1] - haul, _CHANCE_SPREADS * self.times.spread)
-            if likely >= _WORTHWHILE and self._ledger.allows(
+            likely = chance(self.end - leaving[1] - haul, DISPATCH.chance_spreads * self.times.spread)
+            if likely >= DISPATCH.worthwhile and self._ledger.allows(
                 route, co2, self._leeway(leaving[1] + haul, kind)
             ):
                 worth = (
-                    (1 - _FLUID - _USUAL)
+                    (1 - DISPATCH.fluid - DISPATCH.usual)
                     * sum(self._worth(route, at + haul) for at in leaving)
                     / len(leaving)
                 )
-                worth += _FLUID * self._worth(route, fluid + haul) + _USUAL * self._worth(route, usual + haul)
-                worth += self._pull(route) - min(1.0, worth / _LAST_LOADS) * harm
-                choices.append(Choice(worth, route, arrival, co2, likely >= _SURE))
+                worth += DISPATCH.fluid * self._worth(route, fluid + haul) + DISPATCH.usual * self._worth(
+                    route, usual + haul
+                )
+                worth += self._pull(route) - min(1.0, worth / DISPATCH.last_loads) * harm
+                choices.append(Choice(worth, route, arrival, co2, likely >= DISPATCH.sure))
             if len(choices) == 2:
                 break
         return max(choices, default=None)
@@ -218,24 +213,30 @@ class Rule:
     def redirect(self, given: Choice, now: float) -> tuple[Choice, Choice | None]:
         """The best crusher for a truck that is now loaded, and the load that should follow.
 
-        A load that the plan asks for keeps its crusher.
+        A load that the plan asks for keeps its crusher, unless that is down.
         """
-        pit, _, kind = given.route
-        if (outlook := self._outlooks.get(kind)) is None:
+        pit, crusher, kind = given.route
+        outlook = self._outlooks.get(kind)
+        if outlook is None and crusher not in self.down:
             return given, None
         self.give(given, -1)
-        empty_co2, options = given.co2_kg - self._legs[given.route].co2_kg, []
+        empty_co2 = given.co2_kg - self._legs[given.route].co2_kg
+        options = []
         for route in self._routes[kind]:
-            if route.pit == pit:
-                tipped, co2 = now + self._haul(route), empty_co2 + self._legs[route].co2_kg
+            if route.pit == pit and route.crusher not in self.down:
+                tipped = now + self._haul(route)
+                co2 = empty_co2 + self._legs[route].co2_kg
                 if route == given.route or self._ledger.allows(route, co2, self._leeway(tipped, kind)):
                     options.append((self._worth(route, tipped), -tipped, route, co2))
         found = []
-        for worth, before, route, co2 in sorted(options, reverse=True)[:_MOST_CRUSHERS]:
+        for worth, before, route, co2 in sorted(options, reverse=True)[: DISPATCH.most_crushers]:
             after = self.next_load(kind, route.crusher, {}, -before, now)
-            worth += _AHEAD * ((after.worth if after else 0.0) - outlook.loads_after(route, -before, 0.0))
+            if outlook:
+                worth += DISPATCH.ahead * (
+                    (after.worth if after else 0.0) - outlook.loads_after(route, -before, 0.0)
+                )
             found.append((worth, before, given._replace(route=route, co2_kg=co2), after))
-        _, _, chosen, after = max(found, key=lambda option: option[:2])
+        _, _, chosen, after = max(found, key=lambda option: option[:2], default=(0, 0, given, None))
         self.give(chosen)
         return chosen, after
 
@@ -247,13 +248,13 @@ class Rule:
 
     def _worth(self, route: Route, tipped: float) -> float:
         goal = self._outlooks.get(route.type) or self.flows[route.type]
-        in_time = chance(self.end - tipped, _CHANCE_SPREADS * self.times.spread)
+        in_time = chance(self.end - tipped, DISPATCH.chance_spreads * self.times.spread)
         return in_time + goal.loads_after(route, tipped, self._cycles[route.type])
 
     def _pull(self, route: Route) -> float:
         """Towards the plan's flows, and towards the grade windows."""
         behind = 0.0 if self._outlooks else self.flows[route.type].behind(route)
-        return _FOR_EACH_BEHIND * (behind + self._ledger.correction(route))
+        return DISPATCH.for_each_behind * (behind + self._ledger.correction(route))
 
     def _leeway(self, tipped: float, kind: str) -> float:
-        return min(1.0, max(0.0, (self.end - tipped) / self._cycles[kind] / _CLOSING_CYCLES - 1))
+        return min(1.0, max(0.0, (self.end - tipped) / self._cycles[kind] / DISPATCH.closing_cycles - 1))

@@ -15,6 +15,8 @@ from instances.plan import Plan
 if TYPE_CHECKING:
     import pandas as pd
 
+    from instances.files.tables.grid import Grid
+
 PathLike = str | os.PathLike[str]
 _EXAMPLES = Path(__file__).parent.with_name("examples")
 
@@ -72,21 +74,35 @@ def read_plan(
     *,
     encoding: str | None = None,
     decimal: str | None = None,
+    former_names: bool = False,
 ) -> Plan:
     """Read a plan from JSON, CSV or a workbook.
 
     Given the mine, the plan's names are checked, and a table may omit the columns that the mine decides.
+    With `former_names`, the plan may name sites and truck types that the mine no longer has.
     """
     from instances.files.tables import plan_reader
-    from instances.files.tables.sources import csv_reader, workbook
 
     check_options(encoding, decimal)
-    path, suffix = Path(source), Path(source).suffix.lower()
-    if suffix in workbook.SUFFIXES:
-        return plan_reader.read_plan(workbook.read_plan_grid(path), instance, decimal)
-    if suffix in csv_reader.SUFFIXES:
-        return plan_reader.read_plan(csv_reader.read_grid(path, encoding), instance, decimal)
-    return jsonfile.read_plan(path, instance, encoding)
+    if (grid := _plan_grid(Path(source), encoding)) is None:
+        return jsonfile.read_plan(Path(source), instance, encoding, former_names)
+    return plan_reader.read_plan(grid, instance, decimal, former_names=former_names)
+
+
+def read_plan_settings(source: PathLike, encoding: str | None = None) -> dict[str, str]:
+    """What a plan file says that it was made under, such as `routing` and `variation`."""
+    from instances.files.tables import plan_reader
+
+    grid = _plan_grid(Path(source), encoding)
+    return jsonfile.read_settings(Path(source), encoding) if grid is None else plan_reader.read_settings(grid)
+
+
+def _plan_grid(path: Path, encoding: str | None) -> "Grid | None":
+    from instances.files.tables.sources import csv_reader, workbook
+
+    if path.suffix.lower() in workbook.SUFFIXES:
+        return workbook.read_plan_grid(path)
+    return csv_reader.read_grid(path, encoding) if path.suffix.lower() in csv_reader.SUFFIXES else None
 
 
 def write(instance: Instance, target: PathLike) -> None:

@@ -11,7 +11,7 @@ from instances.files.encoding import decode, encodings, read_bytes
 from instances.files.output import write_text
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.record import Locator, check_format, describe
+from instances.record import Locator, check_format, describe, member
 from instances.result import Result
 
 MAX_JSON_BYTES = 200 * 2**20
@@ -25,7 +25,9 @@ def read_instance(path: Path, encoding: str | None = None) -> Instance:
     return Instance.from_dict({"name": path.stem, **data}, _locator(path, data))
 
 
-def read_plan(path: Path, instance: Instance | None = None, encoding: str | None = None) -> Plan:
+def read_plan(
+    path: Path, instance: Instance | None = None, encoding: str | None = None, former_names: bool = False
+) -> Plan:
     """Read the trucks of a plan file, and none of its claims."""
     from instances.files.tables.grid import Report
     from instances.files.tables.plan_reader import build_plan
@@ -41,7 +43,16 @@ def read_plan(path: Path, instance: Instance | None = None, encoding: str | None
         raise InputError(*faults)
     locate = _locator(path, data)
     report = Report(str(path), origins={("trucks",): lambda rest: locate(("trucks", *rest))})
-    return build_plan(data["trucks"], instance, report)
+    return build_plan(data["trucks"], instance, report, former_names)
+
+
+def read_settings(path: Path, encoding: str | None = None) -> dict[str, str]:
+    """What a plan was made under. A file with no `settings` may still give its routing and variation."""
+    data = _load(path, encoding)
+    found = {"routing": data.get("routing"), "variation": member(data.get("queues"), "variation")}
+    if not isinstance(settings := data.get("settings", {}), dict):
+        raise InputError(f"{path}: settings: must be an object with named fields")
+    return {key: str(value) for key, value in (found | settings).items() if value is not None}
 
 
 def read_result(path: Path) -> Result:

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from instances.errors import InputError
-from minehaul.commands.options import Decimal, Encoding, Mine, RoutingName, read_mine
+from minehaul.commands.options import Decimal, Encoding, Mine, RoutingName, as_planned, made_under, read_mine
 from minehaul.commands.terminal import Exit
 
 
@@ -21,9 +20,7 @@ def check(
     from instances import checker, files
     from minehaul.reports.plan.summary import print_check
 
-    if plan.suffix.lower() in (".html", ".png"):
-        raise InputError(f"{plan}: this is a report for people; check the plan as .json, .csv or .xlsx")
-    instance = read_mine(mine, routing, encoding, decimal)
+    instance = as_planned(read_mine(mine, routing, encoding, decimal), made_under(plan, encoding), routing)
     given = files.read_plan(plan, instance, encoding=encoding, decimal=decimal)
     account = checker.check(instance, given)
     print_check(instance, given, account)

@@ -1,11 +1,13 @@
 """Arguments and options that several commands share."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast, get_args
 
 from typer import Argument, Option
 
 from instances.errors import InputError
 from instances.terms import OBJECTIVES, Routing
+from minehaul.commands.terminal import say
 from minehaul.planning.methods import METHODS
 
 if TYPE_CHECKING:
@@ -51,11 +53,36 @@ def read_mine(mine: str, routing: str | None, encoding: str | None, decimal: str
     return files.read(mine, encoding=encoding, decimal=decimal).with_routing(parse_routing(routing))
 
 
+def made_under(plan: Path | None, encoding: str | None) -> dict[str, str]:
+    """The settings that a plan file carries."""
+    from instances import files
+
+    if plan is not None and plan.suffix.lower() in (".html", ".png"):
+        raise InputError(f"{plan}: this is a report for people; give the plan as .json, .csv or .xlsx")
+    return {} if plan is None else files.read_plan_settings(plan, encoding)
+
+
+def as_planned(instance: "Instance", settings: dict[str, str], routing: str | None) -> "Instance":
+    """The mine under a plan's settings, except where the command line gives its own."""
+    if settings.get("routing") == "free" != instance.routing and routing is None and instance.shift_minutes:
+        say("note", "the plan was made with free routing, which is used here too; --routing overrules that")
+        return instance.with_routing("free")
+    return instance
+
+
 def parse_routing(text: str | None) -> Routing | None:
     """Check `--routing`."""
     if text not in (None, *get_args(Routing)):
         raise InputError(f"--routing: must be fixed or free (got {text!r})")
     return cast(Routing | None, text)
+
+
+def parse_number(what: str, text: str) -> float:
+    """Read a plain number."""
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{what}: must be a number (got {text!r})") from None
 
 
 def parse_share(option: str, text: str | None) -> float | None:

@@ -6,9 +6,18 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from instances.errors import InputError
 from instances.terms import VARIATION
-from minehaul.commands.options import Decimal, Encoding, Mine, Seed
+from minehaul.commands.options import (
+    Decimal,
+    Encoding,
+    Mine,
+    RoutingName,
+    Seed,
+    as_planned,
+    made_under,
+    parse_number,
+    read_mine,
+)
 from minehaul.commands.terminal import Exit, announce
 from minehaul.planning.workers import interrupts
 
@@ -17,8 +26,12 @@ def simulate(
     mine: Mine,
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan as .json, .csv or .xlsx.")],
     variation: Annotated[
-        float, Option(metavar="V", help="The coefficient of variation of each loading, drive and tipping.")
-    ] = VARIATION,
+        float | None,
+        Option(
+            metavar="V",
+            help="How much each loading, drive and tipping varies.  [default: the plan's, or 0.15]",
+        ),
+    ] = None,
     runs: Annotated[
         int | None, Option(metavar="N", help="Shifts to play.  [default: 200, and fewer for a large plan]")
     ] = None,
@@ -32,6 +45,7 @@ def simulate(
     out: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Write the report: .json, .xlsx or .html. Repeatable.")
     ] = None,
+    routing: RoutingName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
@@ -43,9 +57,10 @@ def simulate(
     from minehaul.reports.simulation.summary import print_simulation
     from models.simulation import layout
 
-    if plan.suffix.lower() in (".html", ".png"):
-        raise InputError(f"{plan}: this is a report for people; give the plan as .json, .csv or .xlsx")
-    instance = files.read(mine, encoding=encoding, decimal=decimal)
+    settings = made_under(plan, encoding)
+    instance = as_planned(read_mine(mine, routing, encoding, decimal), settings, routing)
+    if variation is None:
+        variation = parse_number("variation", settings.get("variation", str(VARIATION)))
     layout.shift_of(instance)
     rows = files.read_plan(plan, instance, encoding=encoding, decimal=decimal)
     saving.check_targets(out or [], [Path(mine), plan], saving.SIMULATION_SUFFIXES)

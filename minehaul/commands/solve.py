@@ -18,6 +18,8 @@ from minehaul.commands.options import (
     ObjectiveName,
     RoutingName,
     Seed,
+    as_planned,
+    made_under,
     parse_share,
     read_mine,
 )
@@ -91,8 +93,10 @@ def solve(
     from minehaul.reports import saving
     from minehaul.reports.plan.summary import print_result
 
-    instance = read_mine(mine, routing, encoding, decimal)
-    earlier = None if start is None else files.read_plan(start, encoding=encoding, decimal=decimal)
+    instance = as_planned(read_mine(mine, routing, encoding, decimal), made_under(start, encoding), routing)
+    earlier = start and files.read_plan(
+        start, instance, encoding=encoding, decimal=decimal, former_names=True
+    )
     usual = (
         None if baseline is None else files.read_plan(baseline, instance, encoding=encoding, decimal=decimal)
     )

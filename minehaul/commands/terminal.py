@@ -55,7 +55,7 @@ class _Pipe(io.FileIO):
             return len(data)
 
 
-def run_app(app: Callable[[], Any]) -> None:
+def run_app(app: Callable[..., Any]) -> None:
     """Run a command line."""
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
@@ -76,7 +76,7 @@ def run_app(app: Callable[[], Any]) -> None:
         warnings.simplefilter("always", InputNotice)
         warnings.showwarning = show
         try:
-            app()
+            app(windows_expand_args=False)  # a * or ~ in an argument stays as it was typed
         except (InputError, SolverError) as error:
             say("error", str(error))
             sys.exit(Exit.BAD_INPUT if isinstance(error, InputError) else Exit.UNTRUSTED)

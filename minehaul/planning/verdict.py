@@ -1,11 +1,12 @@
 """What a finished run may claim: its best plan that the checker passes, and what is proved about it."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from instances.caveats import rests_on
 from instances.checker import check
 from instances.errors import InputError, SolverError
+from instances.limits import LIMITS
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Result
@@ -61,9 +62,10 @@ def verdict(
     if infeasible:
         raise _contradiction(result, "that no plan exists", checked.account)
 
+    hints = (supervisor.latest(Bottlenecks) or Bottlenecks([])).listed
     result = result.replace(
         plan_from=checked.source,
-        bottlenecks=(supervisor.latest(Bottlenecks) or Bottlenecks([])).listed,
+        bottlenecks=[item for item in hints if not _has_room(item, checked.account)],
         history=[
             {"seconds": f.offer.seconds, "evaluations": f.offer.evaluations, "value": sign * f.rank[0] + 0.0}
             for f in supervisor.found
@@ -99,6 +101,16 @@ def with_plan(result: Result, instance: Instance, plan: Plan, account: Check) ->
         plan=plan,
         rests_on=rests_on(instance, plan),
         warnings=[text for text in result.warnings if proved or not text.endswith(_TIES)],
+    )
+
+
+def _has_room(hint: dict[str, Any], account: Check) -> bool:
+    """Whether the plan leaves more of a limit unused than the hint would add."""
+    uses = (use for use in account.usage if (use.kind, use.name) == (hint["kind"], hint["name"]))
+    return any(
+        use.upper is not None and use.upper - use.used >= hint["step"] > 0
+        for use in uses
+        if not LIMITS[use.kind].mean
     )
 
 

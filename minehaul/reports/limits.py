@@ -20,8 +20,13 @@ def limited(usage: Iterable[Usage]) -> list[Usage]:
 
 
 def grades(usage: Iterable[Usage]) -> list[Usage]:
-    """The grades delivered to crushers and groups that limit them."""
-    return [use for use in usage if use.kind == "blend"]
+    """The grades delivered to crushers and groups, those with a window first."""
+    return sorted((use for use in usage if use.kind == "blend"), key=lambda use: not has_limit(use))
+
+
+def has_limit(use: Usage) -> bool:
+    """Whether either side is set."""
+    return use.lower is not None or use.upper is not None
 
 
 def label(use: Usage) -> str:
@@ -57,6 +62,8 @@ def state(use: Usage) -> str:
     """How the use stands, in a word or a share. Only a limit that is reached reads as reached."""
     if is_broken(use):
         return "BROKEN"
+    if not has_limit(use):
+        return "no limit"
     if LIMITS[use.kind].mean:
         at_min = use.lower is not None and use.used <= use.lower + TOLERANCE
         return "at max" if is_full(use) else "at min" if at_min else "within"
@@ -69,7 +76,7 @@ def room(use: Usage) -> float:
     """The share of the limit that is left; for a grade or a ratio, the distance to the nearer edge."""
     if LIMITS[use.kind].mean:
         sides = [(side, sign) for side, sign in ((use.lower, 1), (use.upper, -1)) if side is not None]
-        return min(sign * (use.used - side) / (side or 1) for side, sign in sides)
+        return min((sign * (use.used - side) / (side or 1) for side, sign in sides), default=math.inf)
     if is_broken(use):
         return -1
     return 1 - use.used / use.upper if use.upper else 1

@@ -128,7 +128,7 @@ def write_plan(instance: Instance, result: Result, path: Path, baseline: Plan | 
         case ".json":
             jsonfile.write(path, result.to_dict())
         case ".csv":
-            headings, rows = dispatch(instance, duties(instance, result.plan))
+            headings, rows = dispatch(instance, duties(instance, result.plan), result.settings)
             write_csv(path, [headings, *map(rounded, rows)])
         case ".xlsx":
             from minehaul.reports.plan.workbook import write_workbook

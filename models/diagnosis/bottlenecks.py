@@ -1,50 +1,88 @@
-"""What holds a plan back: the limits whose price in the relaxation is highest."""
+"""What holds a plan back: the limits whose easing saves most.
 
+A price in the relaxation only suggests a limit. It may hold for the first tonne alone, or for split loads
+alone. So where that is quick, the mine is solved again with the limit eased.
+"""
+
+import math
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from instances.errors import figure
 from instances.limits import LIMITS
-from models.bounds.relaxation import Relaxed, relax
-from models.form.form import Form
+from models import highs
+from models.bounds.relaxation import Relaxation, Relaxed, relax
+from models.clock import Clock
+from models.exact.program import build_program
+from models.form.form import Form, FreeForm
 from models.form.rows import Limit, Side
 from models.form.run import Bottlenecks, Run
 
 _MOST_LISTED = 5
 _STEP = 0.01  # limits are chosen by what easing each by this fraction would save, and listed by saving
 _MEAN_STEP = 0.1
+_WORTH_SAYING = 5e-4  # of the objective
+_CONFIRMING = (0.1, 0.8)  # the share of the time for solving again in whole loads, and the most seconds
+
+
+class _Easing(NamedTuple):
+    row: int | None
+    """None for the number of shovels."""
+    limit: Limit
+    side: Side
+    step: float
+    saving: float
+
+    @property
+    def worth(self) -> float:
+        """The saving for a change of 1%, so that a whole truck does not outrank everything."""
+        return self.saving * max(abs(self.side.value), 1) * _STEP / abs(self.step)
 
 
 def price(run: Run) -> bool:
     """Send the relaxation's bound and the bottlenecks. Returns False if it proves that no plan exists."""
     if (solved := relax(run)) is None:
         return False
-    relaxed = solved[1]
-    found = sorted(_bottlenecks(run.form, relaxed), key=lambda item: -item["saving"] * item["weight"])
-    listed = [
-        item for item in found if item.pop("weight") and item["saving"] > 1e-7 * max(abs(relaxed.bound), 1e-9)
-    ]
-    run.send(Bottlenecks(sorted(listed[:_MOST_LISTED], key=lambda item: -item["saving"])))
+    form, relaxed = run.form, solved[1]
+
+    def send(easings: list[_Easing]) -> list[_Easing]:
+        least = _WORTH_SAYING * max(abs(relaxed.bound), 1e-9)
+        kept = [easing for easing in easings if easing.saving > least][:_MOST_LISTED]
+        run.send(Bottlenecks([_item(form, easing) for easing in sorted(kept, key=lambda e: -e.saving)]))
+        return kept
+
+    found = sorted(_easings(form, relaxed), key=lambda easing: -easing.worth)
+    if not form.is_large:
+        found = [
+            easing._replace(saving=relaxed.bound - Relaxation(_eased(form, easing)).solve(capped=False).bound)
+            for easing in found[: 2 * _MOST_LISTED]
+        ]
+    if (found := send(found)) and form.is_small and not isinstance(form, FreeForm):
+        send(_in_whole_loads(form, found, Clock(min(_CONFIRMING[0] * run.time_left(), _CONFIRMING[1]))))
     return True
 
 
-def _bottlenecks(form: Form, relaxed: Relaxed) -> Iterator[dict[str, Any]]:
+def _easings(form: Form, relaxed: Relaxed) -> Iterator[_Easing]:
+    loads = np.zeros(len(form.limits))
+    np.maximum.at(loads, form.entry_row, form.entry_value * (relaxed.trips[form.entry_lane] > 0))
     for row in np.flatnonzero(relaxed.prices).tolist():
-        limit, unit_price = form.limits[row], float(relaxed.prices[row])
+        limit = form.limits[row]
+        unit_price = float(relaxed.prices[row])
         side = limit.lower if unit_price > 0 else limit.upper
         if side is None or (unit_price > 0 and _is_the_job(form, row)):
             continue
         if (kind := LIMITS[limit.kind]).mean:
             saving = -unit_price * form.divisor(row, relaxed.trips) * _MEAN_STEP
-            yield _item(form, limit, side, -_MEAN_STEP if side.field == kind.lower else _MEAN_STEP, saving)
-        else:
-            step: float = 1 if kind.whole else max(1, round(side.value * _STEP))
+            yield _Easing(row, limit, side, -_MEAN_STEP if side.field == kind.lower else _MEAN_STEP, saving)
+        else:  # less than a load would change no plan
+            step: float = 1 if kind.whole else max(math.ceil(loads[row]), round(side.value * _STEP), 1)
             step = min(step, side.value) if unit_price > 0 else step
-            yield _item(form, limit, side, -step if unit_price > 0 else step, abs(unit_price) * step)
+            yield _Easing(row, limit, side, -step if unit_price > 0 else step, abs(unit_price) * step)
     if (limit := Limit.of("shovels", "", None, form.max_shovels)).upper:
-        yield _item(form, limit, limit.upper, 1, -float(relaxed.shovel_price))
+        yield _Easing(None, limit, limit.upper, 1, -float(relaxed.shovel_price))
 
 
 def _is_the_job(form: Form, row: int) -> bool:
@@ -52,8 +90,40 @@ def _is_the_job(form: Form, row: int) -> bool:
     return form.limits[row].kind in ("crusher", "group", "road", "total")
 
 
-def _item(form: Form, limit: Limit, side: Side, step: float, saving: float) -> dict[str, Any]:
-    """`weight` scales the saving to a change of 1%, so that a whole truck does not outrank everything."""
+def _eased(form: Form, easing: _Easing) -> Form:
+    if easing.row is None:
+        return replace(form, max_shovels=int(easing.side.value) + 1)
+    own = np.arange(len(form.limits)) == easing.row
+    if easing.limit.over is not None:
+        divides = own[form.entry_row] & np.isin(form.entry_lane, easing.limit.over)
+        change = abs(easing.step) * form.lanes.payload_t[form.entry_lane] * divides
+        return replace(form, entry_value=form.entry_value - change)
+    if easing.step > 0:
+        return replace(form, upper=np.where(own, form.stated_upper + easing.step, form.upper))
+    return replace(form, lower=np.where(own, form.stated_lower + easing.step, form.lower))
+
+
+def _in_whole_loads(form: Form, easings: list[_Easing], clock: Clock) -> list[_Easing]:
+    """Each saving as the difference of two optima. One that is not proved in time stays an estimate."""
+    if (before := _optimum(form, clock.left() / 3)) is None:
+        return easings
+    optima = (_optimum(_eased(form, e), clock.left() / (len(easings) - n)) for n, e in enumerate(easings))
+    return [
+        easing if after is None else easing._replace(saving=before - after)
+        for easing, after in zip(easings, optima, strict=True)
+    ]
+
+
+def _optimum(form: Form, seconds: float) -> float | None:
+    program = build_program(form)
+    scale = highs.objective_scale(objective := program.objective())
+    if highs.run_for(solver := program.load(objective * scale), seconds) != highs.Status.kOptimal:
+        return None
+    return float(solver.getInfo().objective_function_value / scale)
+
+
+def _item(form: Form, easing: _Easing) -> dict[str, Any]:
+    _, limit, side, step, saving = easing
     kind = LIMITS[limit.kind]
     unit = kind.unit[:-1] if kind.whole else {"%": "points", "min": "minutes"}.get(kind.unit, kind.unit)
     change = " ".join(filter(None, (figure(abs(step)), unit, "more" if step > 0 else "less")))
@@ -65,5 +135,4 @@ def _item(form: Form, limit: Limit, side: Side, step: float, saving: float) -> d
         "step": step,
         "saving": saving,
         "text": f"{side}: {change} would {gain} about {figure(float(f'{saving:.3g}'))}",
-        "weight": max(abs(side.value), 1) * _STEP / abs(step),
     }

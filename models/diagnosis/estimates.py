@@ -1,4 +1,4 @@
-"""Remedies for a large infeasible mine, on which HiGHS finds only absurd ones in the time allowed.
+"""Remedies for an infeasible mine on which HiGHS finds only poor ones in the time allowed.
 
 The relaxation says how far a limit must give at the least. A search then looks for a plan with the limit
 eased a little further than that, and the plan's own needs are the remedy.
@@ -19,7 +19,8 @@ from models.form.form import Form
 from models.form.lanes import Floats, Ints
 
 Search = Callable[[Form], Ints | None]
-_MARGINS = (0.04, 0.12, 0.4)  # tried in turn, since whole loads and trucks need more room than fractions
+_MARGINS = (0.02, 0.08, 0.3, 0.7)  # tried in turn, since whole loads and trucks need more room than fractions
+_HALVINGS = 4
 
 
 class Estimate(NamedTuple):
@@ -65,15 +66,31 @@ def _asking_less(form: Form, proof: Relaxed) -> Estimate:
     return Estimate(keys, np.array([min(sums[key.row], form.lower[key.row]) for key in keys]))
 
 
-def confirm(form: Form, estimate: Estimate, search: Search) -> Repair | None:
-    """The changes that a real plan needs, if the search finds one."""
-    for margin in _MARGINS:
-        lower, upper = form.lower.copy(), form.upper.copy()
-        for key, needed in zip(estimate.keys, estimate.needed, strict=True):
-            if key.upper:
-                upper[key.row] = math.ceil(needed * (1 + margin))
-            else:
-                lower[key.row] = needed * (1 - margin)
-        if (lower > 0).any() and (trips := search(replace(form, lower=lower, upper=upper))) is not None:
-            return repair_for(form, estimate.keys, trips, cut_short=True)
-    return None
+def confirm(form: Form, estimate: Estimate, search: Search) -> Iterator[Repair | None]:
+    """The changes that real plans need, as the margin is widened until there is a plan, and then halved."""
+    too_little = 0.0
+    for enough in _MARGINS:
+        if (trips := search(_eased(form, estimate, enough))) is not None:
+            yield repair_for(form, estimate.keys, trips, cut_short=True)
+            break
+        too_little = enough
+    else:
+        return
+    for _ in range(_HALVINGS):
+        margin = (too_little + enough) / 2
+        if (trips := search(_eased(form, estimate, margin))) is None:
+            too_little = margin
+        else:
+            enough = margin
+            yield repair_for(form, estimate.keys, trips, cut_short=True)
+
+
+def _eased(form: Form, estimate: Estimate, margin: float) -> Form:
+    lower = form.lower.copy()
+    upper = form.upper.copy()
+    for key, needed in zip(estimate.keys, estimate.needed, strict=True):
+        if key.upper:
+            upper[key.row] = math.ceil(needed * (1 + margin))
+        else:
+            lower[key.row] = needed * (1 - margin)
+    return replace(form, lower=lower, upper=upper)

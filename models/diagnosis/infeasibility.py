@@ -53,14 +53,18 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
             found["remedies"] = [_remedy(instance, remedies[name]) for name in ranked()[:_MOST_REMEDIES]]
             run.send(Diagnosis(**found))
 
-    for estimate in estimates(form, seconds()) if search and form.is_large else ():
-        found["reasons"] += [estimate.reason] if estimate.reason else []
-        run.send(Diagnosis(**found))
-        if search and estimate.keys:
-            keep(
-                min(side_of(form, key).field.rank for key in estimate.keys),
-                confirm(form, estimate, search),
-            )
+    def try_estimates(search: Search) -> None:
+        for estimate in estimates(form, seconds()):
+            family = min((side_of(form, key).field.rank for key in estimate.keys), default=None)
+            if family is None or (family in remedies and not remedies[family].cut_short):
+                continue
+            found["reasons"] += [estimate.reason] if estimate.reason else []
+            run.send(Diagnosis(**found))
+            for repair in confirm(form, estimate, search):
+                keep(family, repair)
+
+    if search and form.is_large:
+        try_estimates(search)
     searched = set(remedies)
 
     split = SplitLoads(form, seconds)
@@ -83,6 +87,8 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
             try_family(family, seconds())
     if not remedies:
         try_family(0, seconds())  # all fields together
+    if search and not form.is_large and any(repair.cut_short for repair in remedies.values()):
+        try_estimates(search)
 
     def with_whole_loads(keys: Sequence[Key]) -> bool | None:
         return is_possible(form, keys, whole=True, seconds=seconds())

@@ -76,13 +76,13 @@ class Keeping:
         return self._program.trips(whole), whole[self._kept].astype(np.int64)
 
     def keep_more(self, trips: Ints, trucks: Ints, found: Callable[[Ints], object]) -> float:
-        """On fixed routes, pass on each better plan than this. Returns a bound on the trucks that any keeps."""
+        """On fixed routes, pass on each better plan than this. Returns a bound on the trucks kept."""
         seconds = _PROVING_SHARE * self._run.time_left()
         bound = self._solve(self._objective, self._solution(trips, trucks), seconds, found)
         return _TIES * self._most - bound if self._complete else inf
 
     def keep_trips(self, trips: Ints, trucks: Ints, before: Ints, found: Callable[[Ints], object]) -> None:
-        """Keep as many trucks as this plan does, with the fewest trips beyond those that lanes had `before`."""
+        """Keep as many trucks as this plan does, with the fewest trips beyond those of `before`."""
         program = self._program
         count = len(program.lanes)
         new = program.add_columns("new_trips", program.column_upper[:count])

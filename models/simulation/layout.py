@@ -10,6 +10,7 @@ from instances.errors import InputError
 from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Plan
+from instances.tonnages import Place, places_of, tonnages
 from models.simulation.events import NO_STATION, STEPS
 
 Floats = NDArray[np.float64]
@@ -92,7 +93,7 @@ class Layout:
         self.stations += [Station("tip", crusher.name, crusher.bays) for crusher in instance.crushers]
         self._station = {station[:2]: s for s, station in enumerate(self.stations)}
         self.asks: list[Ask] = []
-        self._asking: defaultdict[tuple[str | None, ...], list[int]] = defaultdict(list)
+        self._asking: defaultdict[Place, list[int]] = defaultdict(list)
         self._list_asks()
         self.trips: list[Trip] = []
         self._numbers: dict[Trip, int] = {}
@@ -102,22 +103,11 @@ class Layout:
         self._table: Table | None = None
 
     def _list_asks(self) -> None:
-        def ask(kind: str, name: str, tonnes: float | None, *places: tuple[str | None, ...]) -> None:
-            if tonnes or kind in ("crusher", "group"):
-                for place in places:
+        for kind, name, lower, _, weights in tonnages(self.instance):
+            if lower or kind in ("crusher", "group"):
+                for place in weights:
                     self._asking[place].append(len(self.asks))
-                self.asks.append(Ask(kind, name, tonnes or 0.0))
-
-        for crusher in self.instance.crushers:
-            ask("crusher", crusher.name, crusher.demand_t, ("to", crusher.name))
-        for group in self.instance.groups:
-            ask("group", group.name, group.demand_t, *{("to", name) for name in group.crushers})
-        for pit in self.instance.pits:
-            ask("pit", pit.name, pit.required_t, ("from", pit.name))
-        for road in self.instance.roads:
-            if road.required_t:
-                ask("road", road.label, road.required_t, ("on", road.pit, road.crusher, road.truck_type))
-        ask("total", "", self.instance.target_t, ())
+                self.asks.append(Ask(kind, name, lower or 0.0))
 
     def number(self, trip: Trip) -> int:
         """The trip's line in the table."""
@@ -136,13 +126,7 @@ class Layout:
             standing = (1 / truck.availability - 1) * (out.minutes + back.minutes)
             self.trips.append(trip)
             self.rows.append((minutes, standing, stations, truck.payload_t, out.cost + back.cost))
-            places = (
-                ("to", crusher),
-                ("from", pit),
-                ("on", pit, crusher, None),
-                ("on", pit, crusher, kind),
-                (),
-            )
+            places = places_of(pit, crusher, kind)
             self._counted += [(number, ask) for place in places for ask in self._asking.get(place, ())]
             self._table = None
         return number

@@ -34,7 +34,21 @@ class Grade(Record):
     p5: float
     p95: float
     within: float
-    """The fraction of those shifts that ended inside the window."""
+    """The fraction of those shifts whose mean grade was inside the window."""
+    hours_within: float = 1.0
+    """The same for single hours."""
+    planned_hourly: tuple[float | None, ...] = ()
+    """On paper, for each of the simulation's `hours`. None where nothing is tipped."""
+    hourly: tuple[float | None, ...] = ()
+
+
+class Hour(Record):
+    """The tonnes tipped in one hour. A shift of more than two days is cut into 48 parts instead."""
+
+    minute: float
+    """At which it begins."""
+    planned_t: float
+    tipped_t: float
 
 
 class Queue(Record):
@@ -86,7 +100,8 @@ class Simulation(Record):
     shortfall_error_t: float
     """The standard error of that mean."""
     holds: bool
-    """Whether the shortfall is at most 0.5% of the planned tonnes."""
+    """Whether the shortfall is at most 0.5% of the planned tonnes. In a mine that asks for no tonnes,
+    whether all but 0.5% of them are tipped."""
     waiting_minutes: float
     """Truck-minutes in queues."""
     truck_utilisation: float
@@ -102,10 +117,16 @@ class Simulation(Record):
     grades: tuple[Grade, ...]
     queues: tuple[Queue, ...]
     progress: tuple[Progress, ...]
+    hours: tuple[Hour, ...] = ()
     assumed: str | None = None
     warnings: tuple[str, ...] = ()
     loads: tuple[Load, ...] = ()
     """The first shift, load by load."""
+
+    @property
+    def asks_for_tonnes(self) -> bool:
+        """Whether there is anything to fall short of."""
+        return any(delivery.asked_t for delivery in self.deliveries)
 
     @property
     def cause(self) -> str:

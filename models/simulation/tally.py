@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from instances.items import Crusher, Group
+from instances.clock import hour_marks
 from instances.terms import TOLERANCE
+from instances.tonnages import Feed, feeds
 from models.simulation.events import LOADING, NO_STATION, RETURNING, STEPS
-from models.simulation.layout import Floats, Layout, Schedule, sums
-from models.simulation.outcome import ALLOWED_SHORTFALL, Delivery, Grade, Progress, Queue
+from models.simulation.layout import Flags, Floats, Layout, Schedule, sums
+from models.simulation.outcome import ALLOWED_SHORTFALL, Delivery, Grade, Hour, Progress, Queue
 from models.simulation.shifts import Shifts
 
 _MARKS = 48  # points on the curve of cumulative tonnes
@@ -61,6 +62,12 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
         ],
         "grades": list(_grades(layout, paper, each)),
         "queues": queues,
+        "hours": [
+            Hour(minute=minute, planned_t=due, tipped_t=tipped)
+            for minute, due, tipped in zip(
+                hour_marks(layout.end), paper["hourly"][0], mean["hourly"], strict=True
+            )
+        ],
         "progress": [dict(zip(Progress.model_fields, point, strict=True)) for point in curve],
     }
 
@@ -74,29 +81,48 @@ def _on_paper(layout: Layout, schedule: Schedule) -> Shifts:
     return Shifts(layout, schedule, (clock[:-1].reshape(-1, STEPS) - start[:, None])[None], minutes[None])
 
 
-def _windows(layout: Layout) -> list[tuple[int, Crusher | Group, str]]:
-    """Each grade window, with the number of its site among the asks."""
-    sites: tuple[Crusher | Group, ...] = (*layout.instance.crushers, *layout.instance.groups)
-    return [
-        (ask, site, element)
-        for ask, site in enumerate(sites)
-        for element in dict.fromkeys([*site.grade_min, *site.grade_max])
-    ]
+def _feeds(layout: Layout) -> list[Feed]:
+    """Each grade that is limited, or that every pit of the material has."""
+    mine = layout.instance
+    assayed: dict[str, set[str]] = {}
+    for pit in mine.pits:
+        assayed[pit.material] = assayed.get(pit.material, set(pit.grades)) & set(pit.grades)
+    known = {crusher.name: assayed.get(crusher.material, set()) for crusher in mine.crushers}
+    return [f for f in feeds(mine) if f.is_limited or all(f.element in known[name] for name in f.crushers)]
+
+
+def _by_hour(shifts: Shifts, counts: Flags) -> dict[str, Floats]:
+    """The tonnes of each hour, by shift; and those of each feed and their metal, by shift, hour and feed."""
+    layout, trips = shifts.layout, shifts.schedule.trips
+    marks = hour_marks(layout.end)
+    hour = np.searchsorted(marks[1:], shifts.tipped_at - TOLERANCE)
+    tonnes = counts * layout.table.payload_t[trips]
+    number = {name: index for index, name in enumerate(layout.network.crushers)}
+    crusher = np.array([number[trip.crusher] for trip in layout.trips], dtype=np.int64)[trips]
+    own = _feeds(layout)
+    members = np.zeros((len(number), len(own)))
+    for index, feed in enumerate(own):
+        members[[number[name] for name in feed.crushers], index] = 1
+
+    def by_crusher(amounts: Floats) -> Floats:
+        totals = sums(amounts, hour * len(number) + crusher, len(marks) * len(number))
+        return totals.reshape(len(tonnes), len(marks), len(number))
+
+    fed = by_crusher(tonnes)
+    metal = np.zeros((*fed.shape[:2], len(own)))
+    for element in {feed.element for feed in own}:
+        grade = np.array([layout.network.pits[trip.pit].grades.get(element, 0.0) for trip in layout.trips])
+        metal += by_crusher(tonnes * grade[trips]) @ (members * [feed.element == element for feed in own])
+    return {"hourly": fed.sum(axis=2), "fed": fed @ members, "metal": metal}
 
 
 def _measure(shifts: Shifts, whole: bool = False) -> dict[str, Floats]:
     """Figures with a row for each shift. With `whole`, a load counts however late it is."""
     layout, schedule, began, minutes = shifts
-    table, end, runs, trips = layout.table, layout.end, len(began), schedule.trips
+    table, end, trips = layout.table, layout.end, schedule.trips
     counts = shifts.in_time | whole
     loads = sums(counts.astype(np.float64), trips, len(layout.trips))
     tonnes = loads * table.payload_t
-
-    windows = _windows(layout)
-    metal = {}
-    for element in {element for _, _, element in windows}:
-        grade = [layout.network.pits[trip.pit].grades.get(element, 0.0) for trip in layout.trips]
-        metal[element] = layout.delivered(tonnes * grade)
 
     waited, late = (
         shifts.waited(),
@@ -114,7 +140,7 @@ def _measure(shifts: Shifts, whole: bool = False) -> dict[str, Floats]:
     mark = np.ceil(np.minimum(shifts.tipped_at / end, 1.0) * _MARKS).astype(np.int64)
     return {
         "delivered": layout.delivered(tonnes),
-        "metal": np.array([metal[e][:, ask] for ask, _, e in windows]).reshape(len(windows), runs).T,
+        **_by_hour(shifts, counts),
         "cost": loads @ table.cost,
         "arrivals": by_station((shifts.arrived() <= end).astype(np.float64)),
         "waiting": by_station(waited),
@@ -140,27 +166,35 @@ def _queues(layout: Layout, mean: dict[str, Floats]) -> Iterator[Queue]:
 
 
 def _grades(layout: Layout, paper: dict[str, Floats], each: dict[str, Floats]) -> Iterator[Grade]:
-    for w, (ask, site, element) in enumerate(_windows(layout)):
-        fed, due = each["delivered"][:, ask], paper["delivered"][0, ask]
+    for number, feed in enumerate(_feeds(layout)):
+        metal, fed = each["metal"][..., number], each["fed"][..., number]
         if not fed.any():
             continue
-        grade = each["metal"][fed > 0, w] / fed[fed > 0]
-        lower, upper = site.grade_min.get(element), site.grade_max.get(element)
-        inside = (grade >= (lower or 0) - TOLERANCE) & (
-            grade <= (np.inf if upper is None else upper) + TOLERANCE
-        )
+        planned_metal, due = paper["metal"][0, :, number], paper["fed"][0, :, number]
+        by_shift = _means(metal.sum(axis=1), fed.sum(axis=1))
         yield Grade(
-            name=site.name,
-            element=element,
-            unit=layout.instance.grade_unit(element),
-            lower=lower,
-            upper=upper,
-            planned=paper["metal"][0, w] / due if due else None,
-            mean=grade.mean(),
-            p5=np.percentile(grade, 5),
-            p95=np.percentile(grade, 95),
-            within=inside.mean(),
+            name=feed.name,
+            element=feed.element,
+            unit=layout.instance.grade_unit(feed.element),
+            lower=feed.lower,
+            upper=feed.upper,
+            planned=planned_metal.sum() / due.sum() if due.any() else None,
+            mean=by_shift.mean(),
+            p5=np.percentile(by_shift, 5),
+            p95=np.percentile(by_shift, 95),
+            within=_share_within(feed, by_shift),
+            hours_within=_share_within(feed, _means(metal, fed)),
+            planned_hourly=[m / t if t else None for m, t in zip(planned_metal, due, strict=True)],
+            hourly=[m / t if t else None for m, t in zip(metal.sum(axis=0), fed.sum(axis=0), strict=True)],
         )
+
+
+def _means(metal: Floats, fed: Floats) -> Floats:
+    return metal[fed > 0] / fed[fed > 0]
+
+
+def _share_within(feed: Feed, grades: Floats) -> float:
+    return sum(feed.admits(grade, TOLERANCE) for grade in grades.tolist()) / len(grades)
 
 
 def _match_factor(layout: Layout, schedule: Schedule, trucks: int) -> float | None:

@@ -10,7 +10,7 @@ from models.bounds.relaxation import relax
 from models.form.form import build_form
 from models.form.run import Run
 from tests.support.mines import random_mine
-from tests.support.solving import apply_remedy, best_of, feasible_accounts, minimised, solve_here
+from tests.support.solving import Sent, apply_remedy, best_of, feasible_accounts, minimised, solve_here
 
 SEEDS = range(45)
 
@@ -74,8 +74,8 @@ def test_every_remedy_mends_its_mine():
     mended = 0
     for mine, _, best in map(solved, SEEDS):
         if best is None:
-            explaining.explain(Run(build_form(mine), instance=mine, send=(sent := {}).__setitem__))
-            for remedy in sent["diagnosis"]["remedies"]:
+            explaining.explain(Run(build_form(mine), instance=mine, send=(sent := Sent())))
+            for remedy in sent["Diagnosis"].model_dump()["remedies"]:
                 repair, mended = apply_remedy(mine, remedy["changes"]), mended + 1
                 assert not repair.requires_haulage or solve_here(repair, "highs").plan is not None, remedy
     assert mended >= 10

@@ -146,3 +146,10 @@ def apply_remedy(mine, changes):
         else:
             item[change["field"]] = int(change["new"]) if change["new"] % 1 == 0 else change["new"]
     return type(mine).from_dict(data)
+
+
+class Sent(dict):
+    """The last message of each type that a run has sent."""
+
+    def __call__(self, message):
+        self[type(message).__name__] = message

@@ -41,7 +41,7 @@ def study(tmp_path_factory):
 
 def exit_code(*arguments):
     with pytest.raises(SystemExit) as ending:
-        run_app(lambda: app([*map(str, arguments)]))
+        run_app(lambda **more: app([*map(str, arguments)], **more))
     return ending.value.code
 
 

@@ -1,8 +1,7 @@
 """The rows of a log, from CSV, a workbook or a frame. Only the columns in use are kept in memory."""
 
-import csv
 import io
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain, islice
@@ -16,7 +15,7 @@ import pandas as pd
 from instances.errors import InputError
 from instances.files.encoding import chosen
 from instances.files.tables.grid import Grid, Merged, Unusable, tidy
-from instances.files.tables.sources import workbook
+from instances.files.tables.sources import delimited, workbook
 from instances.files.tables.sources.hidden import sheet_place
 
 MAX_BYTES = 400 * 2**20
@@ -25,7 +24,6 @@ _HEAD = 100  # rows that are searched for the headings, and that show what each 
 _BATCH = 5_000
 _BLOCK = 2**20
 _SHORT_WORKBOOK = 2**20  # bytes; one this small is read with its merged cells
-_DELIMITERS = "\t;|,"
 
 Merit = Callable[[Grid], tuple[int, ...]]
 Cells = np.ndarray[Any, Any]
@@ -137,28 +135,21 @@ def _text(file: BinaryIO, place: str, encoding: str | None, merit: Merit) -> Sou
         raise _too_long(place)
     encoding = chosen(_sample(file, place), place, encoding)
 
-    def rows(delimiter: str) -> Iterator[list[str]]:
+    def lines() -> Iterator[str]:
         file.seek(0)
         text = io.TextIOWrapper(file, "utf-8-sig" if encoding == "utf-8" else encoding, newline="")
         try:
-            yield from _parsed(text, delimiter, place)
+            while block := text.readlines(delimited.START):
+                yield from block
         except UnicodeDecodeError:
             raise InputError(f"{place}: not all of it is {encoding} text; save it as UTF-8") from None
         finally:
             if not file.closed:
                 text.detach()
 
-    def merit_of(delimiter: str) -> tuple[int, ...]:
-        head: list[list[object]] = []
-        try:
-            for row in islice(rows(delimiter), _HEAD):
-                head.append([tidy(cell) for cell in row])
-        except InputError:
-            pass  # it is raised again if this delimiter is the best
-        return merit(Grid(place, head, delimiter))
-
-    delimiter = max(_DELIMITERS, key=merit_of)
-    source = _started(place, rows(delimiter), delimiter)
+    start = "".join(islice(lines(), _HEAD))
+    delimiter = delimited.delimiter_of(start, lambda rows, mark: merit(_started(place, rows, mark).head))
+    source = _started(place, delimited.rows(lines(), delimiter, place), delimiter)
     source.share_read = lambda: file.tell() / size
     return source
 
@@ -168,8 +159,8 @@ def _sample(file: BinaryIO, place: str) -> bytes:
     file.seek(0)
     sample, lines = b"", 0
     while block := file.read(_BLOCK):
-        if not lines and block.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-            raise InputError(f"{place}: this is not text; unpack it or, if it is a workbook, name it .xlsx")
+        if not lines:
+            delimited.refuse_packed(block, place)
         if not lines and b"\0" in block[:100]:  # UTF-16 cannot be cut at a line's end byte
             sample = block[:4000]
         block += file.readline(_BLOCK)
@@ -179,20 +170,3 @@ def _sample(file: BinaryIO, place: str) -> bytes:
         if lines > MAX_ROWS + _HEAD:
             raise _too_long(place)
     return sample
-
-
-def _parsed(lines: Iterable[str], delimiter: str, place: str) -> Iterator[list[str]]:
-    reader, number, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0, 0
-    try:
-        for number, row in enumerate(reader, 1):
-            if reader.line_num > line + 1 and any(_holds_rows(cell, delimiter) for cell in row):
-                raise InputError(f"{place}, row {number}: a quotation mark is never closed")
-            line = reader.line_num
-            yield row
-    except csv.Error:
-        raise InputError(f"{place}, row {number + 1}: broken CSV; is a quotation mark left open?") from None
-
-
-def _holds_rows(cell: str, delimiter: str) -> bool:
-    """Whether a cell has swallowed the rows after it, each of which has four cells or more."""
-    return len(lines := cell.splitlines()) > 1 and any(line.count(delimiter) >= 3 for line in lines)

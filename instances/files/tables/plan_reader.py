@@ -12,13 +12,14 @@ from instances.files.tables.shapes.rows import Row, enter
 from instances.files.vocabulary import fold
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
+from instances.terms import MADE_UNDER
 
 SHEETS = ("dispatch", "plan")
-_COMPUTED = ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "cost", "trucks")
+_COMPUTED = ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "cost", "trucks", MADE_UNDER)
 _MOST_SUGGESTIONS = 50
 
 
-def read_plan(grid: Grid, instance: Instance | None, decimal: str | None) -> Plan:
+def read_plan(grid: Grid, instance: Instance | None, decimal: str | None, former_names: bool = False) -> Plan:
     """Read a table with a row for each truck, for each of its routes in turn, or for each cycle."""
     report, defaults = Report(grid.title), _defaults(instance)
     values = Values(decimal, report)
@@ -39,7 +40,19 @@ def read_plan(grid: Grid, instance: Instance | None, decimal: str | None) -> Pla
         record.update(defaults | record)
     if instance and not named:
         _name_trucks(records)
-    return build_plan(enter("trucks", _in_order(records, table), report), instance, report)
+    return build_plan(enter("trucks", _in_order(records, table), report), instance, report, former_names)
+
+
+def read_settings(grid: Grid) -> dict[str, str]:
+    """What a dispatch sheet was made under. Only one for free routing has a column `end_pit`."""
+    settings = {}
+    for index, heading in grid.filled(0):
+        if heading == "end_pit" and any(cell == "cycle_minutes" for _, cell in grid.filled(0)):
+            settings["routing"] = "free"
+        elif heading == MADE_UNDER:
+            lines = (line for row in grid.below(0) for line in label(grid.cell(row, index)).splitlines())
+            settings |= {key: value for key, _, value in (line.rpartition("=") for line in lines) if key}
+    return settings
 
 
 def holds_plan(grid: Grid) -> bool:
@@ -47,7 +60,7 @@ def holds_plan(grid: Grid) -> bool:
     return find_header(grid, "plan").fields >= {"pit", "crusher"}
 
 
-def build_plan(trucks: object, instance: Instance | None, report: Report) -> Plan:
+def build_plan(trucks: object, instance: Instance | None, report: Report, former_names: bool = False) -> Plan:
     """Validate the rows of a plan, and report each name that the mine lacks."""
     if instance and isinstance(trucks, list):
         for field, items in (
@@ -56,6 +69,9 @@ def build_plan(trucks: object, instance: Instance | None, report: Report) -> Pla
             ("crusher", instance.crushers),
             ("end_pit", instance.pits),
         ):
+            for row in trucks if field == "type" and len(items) == 1 else ():
+                if isinstance(row, dict):
+                    row.setdefault("type", items[0].name)
             names = Names(item.name for item in items)
             for index, row in enumerate(trucks):
                 text = row.get(field) if isinstance(row, dict) else None
@@ -65,7 +81,7 @@ def build_plan(trucks: object, instance: Instance | None, report: Report) -> Pla
                         continue
                     place = report.place(("trucks", index, field))
                     row[field] = names.resolve(text, place, report)
-                    if row[field] not in names.all:
+                    if row[field] not in names.all and not former_names:
                         hint = suggestion(text, names.all) if len(report.problems) < _MOST_SUGGESTIONS else ""
                         report.error(place, f"the mine has no {field.removeprefix('end_')} {text!r}{hint}")
     return report.build(Plan, {"trucks": trucks})

@@ -60,7 +60,7 @@ class _GuardedProblem(Problem):
 
 
 def load(name: str, parameters: Mapping[str, Any] | None = None) -> Plugin:
-    """Import `module:function`, looking in the working directory too. `parameters` are given to it by name."""
+    """Import `module:function`, looking in the working directory too. It gets `parameters` by name."""
     module_name, _, function_name = name.partition(":")
     if (here := str(Path.cwd())) not in sys.path:
         sys.path.append(here)

@@ -63,6 +63,8 @@ def verdict(
         paper_shortfall_t=paper_shortfall,
     )
     result = result.replace(queues=summary, plan_from=paper.plan_from if plan == paper.plan else "simulation")
+    if played.variation != VARIATION:
+        result = result.replace(settings={**result.settings, "variation": f"{played.variation:g}"})
     if paper.objective == "tonnes" and paper.bound is not None:
         result = _on_tipped_tonnes(result, played, paper.bound)
     if played.holds:

@@ -42,6 +42,8 @@ def headline(result: Result) -> str:
     """The verdict in a few words."""
     if result.queues is None:
         return _on_paper(result)
+    if result.objective == "tonnes" and result.queues.holds:
+        return f"tips {amount(result.queues.tipped_t, 0)} t with queues, {_on_paper(result)}"
     if not result.queues.holds:
         return "no plan found holds up against queues"
     return f"holds up against queues, {_on_paper(result)}"
@@ -85,6 +87,8 @@ def queues(instance: Instance, result: Result) -> list[tuple[str, str]]:
     price = f"{_beside_best(instance, result, played.paper_value)} on paper"
     if played.paper_shortfall_t is not None:
         price += f", which is {amount(played.paper_shortfall_t, 0)} t short"
+    if result.objective == "tonnes":
+        return [("Queues", f"tips {amount(played.tipped_t, 0)} t of those hauled, as a mean of {shifts}")]
     return [
         ("Queues", f"{tips}, as a mean of {shifts}"),
         *[("Slack", price)] * (result.value != played.paper_value),
@@ -139,7 +143,10 @@ def _bound(instance: Instance, result: Result) -> str | None:
 
 def cost_parts(cost: Cost) -> dict[str, float]:
     """Every part of a cost by its name, whether or not the plan has it."""
-    return {"trucks": cost.fixed, "fuel": cost.fuel, "carbon": cost.carbon, "other": cost.other}
+    parts = {"trucks": cost.fixed, "fuel": cost.fuel, "carbon": cost.carbon}
+    if cost.other and not (cost.hourly or cost.charges):  # from a file that has only their sum
+        return {**parts, "truck hours and charges": cost.other}
+    return {**parts, "truck hours": cost.hourly, "site and road charges": cost.charges}
 
 
 def totals(instance: Instance, plan: Result | Check, trucks: int) -> list[tuple[str, str]]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from operator import add, attrgetter
 from typing import NamedTuple
@@ -10,13 +10,16 @@ from typing import NamedTuple
 from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
+from instances.terms import MADE_UNDER
 from minehaul.reports.known import unknown
 
 Truck = tuple[str, str]  # its name and its type
 
 _ROW = ("truck", "type", "pit", "crusher", "trips")
 _FIGURES = ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "cost")
-_figures_of_leg = attrgetter("minutes", "km", "fuel", "co2_kg", "fuel_cost", "carbon_cost", "other_cost")
+_figures_of_leg = attrgetter(
+    "minutes", "km", "fuel", "co2_kg", "fuel_cost", "carbon_cost", "hourly_cost", "charges"
+)
 
 
 class Duty(NamedTuple):
@@ -37,7 +40,8 @@ class Duty(NamedTuple):
     co2_kg: float
     fuel_cost: float
     carbon_cost: float
-    other_cost: float
+    hourly_cost: float
+    charges: float
     truck_cost: float
     """The row's share of the truck's fixed cost, by minutes."""
 
@@ -49,7 +53,7 @@ class Duty(NamedTuple):
     @property
     def cost(self) -> float:
         """Every part of the cost."""
-        return self.truck_cost + self.fuel_cost + self.carbon_cost + self.other_cost
+        return self.truck_cost + self.fuel_cost + self.carbon_cost + self.hourly_cost + self.charges
 
 
 class Route(NamedTuple):
@@ -107,10 +111,17 @@ def duties(instance: Instance, plan: Plan | None) -> list[Duty]:
     return [next(by_truck[row.truck, row.type]) for row in plan.trucks]
 
 
-def dispatch(instance: Instance, rows: list[Duty]) -> tuple[list[str], list[list[str | float | None]]]:
+def dispatch(
+    instance: Instance, rows: list[Duty], settings: Mapping[str, str]
+) -> tuple[list[str], list[list[str | float | None]]]:
     """The headings and rows of the dispatch sheet, which the plan reader knows. Unknown figures are blank."""
-    headings, blank = [*_ROW, *["end_pit"] * (instance.routing == "free"), *_FIGURES], unknown(instance)
-    return headings, [[None if name in blank else getattr(row, name) for name in headings] for row in rows]
+    headings = [*_ROW, *["end_pit"] * (instance.routing == "free"), *_FIGURES]
+    blank = unknown(instance)
+    cells = [[None if name in blank else getattr(row, name) for name in headings] for row in rows]
+    if not settings:
+        return headings, cells
+    made_under = "\n".join(f"{key}={value}" for key, value in settings.items())
+    return [*headings, MADE_UNDER], [[*row, None if n else made_under] for n, row in enumerate(cells)]
 
 
 def routes(instance: Instance, rows: list[Duty]) -> list[Route]:

@@ -17,14 +17,14 @@ from minehaul.reports.plan.work import Duty, Route
 from minehaul.reports.rendering.sheets import Book, Cell, writing
 
 _FIGURES = ("tonnes", "km", "co2_kg", "cost")
-_COST_PARTS = ("truck_cost", "fuel_cost", "carbon_cost", "other_cost")
+_COST_PARTS = ("truck_cost", "fuel_cost", "carbon_cost", "hourly_cost", "charges")
 
 
 def write_workbook(instance: Instance, result: Result, path: Path, baseline: Plan | None) -> None:
     """Write the workbook. Without a plan it has the verdict and an empty dispatch sheet."""
     duties = work.duties(instance, result.plan)
     with writing(path, summary(instance, result, baseline), bool(result.assumed)) as book:
-        book.table("dispatch", *work.dispatch(instance, duties))
+        book.table("dispatch", *work.dispatch(instance, duties, result.settings))
         if result.plan is not None:
             routes, missing, free = (
                 work.routes(instance, duties),

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -32,7 +32,8 @@ _NUMBERS = {  # the headings of figures, by their format; any other column holds
             "truck_cost",
             "fuel_cost",
             "carbon_cost",
-            "other_cost",
+            "hourly_cost",
+            "charges",
             "step_cost_per_t",
             "mean_cost_per_t",
         ),
@@ -50,7 +51,7 @@ _NUMBERS = {  # the headings of figures, by their format; any other column holds
         "p95",
     ),
     "#,##0.000": ("cost_per_t",),
-    "0.0%": ("share", "utilisation", "within"),
+    "0.0%": ("share", "utilisation", "within", "hours_within"),
     "[=0]0%;[<0.0001]0.0E+00;0.00%": ("gap",),
 }
 _A4 = 9
@@ -97,14 +98,17 @@ class Book:
         rows: Sequence[Sequence[Cell]],
         total: Sequence[Cell] | None = None,
         lines: str | None = None,
+        formats: Mapping[str, str] | None = None,
     ) -> Any:
         """Add a sheet whose first row is the headings, repeated on each printed page.
 
         The column headed `lines` holds several lines in a cell, and the rows are made tall enough for them.
+        `formats` gives a heading of the user's the number format of one of ours.
         """
         sheet = self._sheet(name)
         for index, heading in enumerate(headings):
-            numbers = next((form for form, names in _NUMBERS.items() if heading in names), None)
+            like = (formats or {}).get(heading, heading)
+            numbers = next((form for form, names in _NUMBERS.items() if like in names), None)
             look: dict[str, object] = {"align": "left", "indent": 1}
             if numbers:
                 look = {"num_format": numbers, "align": "right"}

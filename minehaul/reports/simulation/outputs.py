@@ -12,7 +12,7 @@ from minehaul.reports import TEMPLATES
 from minehaul.reports.rendering.html import write_html
 from minehaul.reports.rendering.sheets import Book, Cell, writing
 from minehaul.reports.simulation import summary
-from models.simulation.outcome import Delivery, Grade, Progress, Queue, Simulation
+from models.simulation.outcome import Delivery, Grade, Hour, Progress, Queue, Simulation
 from models.simulation.shifts import Load
 
 _MOST_ROWS = 60
@@ -41,6 +41,11 @@ def write_workbook(instance: Instance, played: Simulation, path: Path) -> None:
     with writing(path, summary.summary(instance, played), bool(played.assumed)) as book:
         _records(book, "tonnes", Delivery, played.deliveries)
         _records(book, "grades", Grade, played.grades)
+        hourly = [f"{grade.name}, {grade.element}" for grade in played.grades]
+        rows = [
+            [*dict(h).values(), *(g.hourly[n] for g in played.grades)] for n, h in enumerate(played.hours)
+        ]
+        book.table("hours", [*Hour.model_fields, *hourly], rows, formats=dict.fromkeys(hourly, "mean"))
         _records(book, "queues", Queue, played.queues)
         _records(book, "progress", Progress, played.progress)
         name = "one shift" if len(played.loads) <= _MOST_LOADS else f"one shift, first {_MOST_LOADS} loads"
@@ -49,7 +54,8 @@ def write_workbook(instance: Instance, played: Simulation, path: Path) -> None:
 
 def _records(book: Book, name: str, kind: type[Record], items: Sequence[Record]) -> None:
     if items:
-        book.table(name, list(kind.model_fields), [[*dict(item).values()] for item in items])
+        fields = [field for field in kind.model_fields if not field.endswith("hourly")]
+        book.table(name, fields, [[getattr(item, field) for field in fields] for item in items])
 
 
 def _cell(value: Any) -> Cell:

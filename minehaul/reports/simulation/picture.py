@@ -29,7 +29,13 @@ def progress(played: Simulation) -> Figure:
         axes.plot(minutes, planned, "--", color="#555555", linewidth=1.2, label="the plan, on paper")
         axes.plot(minutes, tipped, color=_BLUE, label="tipped, mean")
         axes.fill_between(
-            minutes, low, high, color=_BLUE, alpha=0.25, linewidth=0, label="5th to 95th percentile"
+            minutes,
+            low,
+            high,
+            color=_BLUE,
+            alpha=0.25,
+            linewidth=0,
+            label="5th to 95th percentile, of the assumed variation alone",
         )
         axes.set(
             xlabel="Minutes into the shift", ylabel="Tonnes", xlim=(0, played.shift_minutes), ylim=(0, None)

@@ -6,20 +6,21 @@ from typing import TypeVar
 from instances.errors import figure
 from instances.limits import LIMITS
 from instances.mine import Instance
-from minehaul.reports.rendering.blocks import Block, Cautions, Facts, Table, Verdict
+from instances.terms import TOLERANCE
+from instances.tonnages import Feed
+from minehaul.reports.rendering.blocks import Block, Cautions, Facts, Loss, Table, Verdict
 from minehaul.reports.rendering.formats import amount, counted, percent
 from minehaul.reports.rendering.text import show
 from models.simulation.outcome import ALLOWED_SHORTFALL, Delivery, Grade, Queue, Simulation
 
 Item = TypeVar("Item")
 _MOST_ROWS = 12
+_STEADY = 0.95  # of the hours
 
 
 def verdict(played: Simulation, named: bool = True) -> Verdict:
     """Whether the plan holds up, and why not."""
-    headline = (
-        "the plan holds up" if played.holds else f"the plan falls {amount(played.shortfall_t, 0)} t short"
-    )
+    headline = _headline(played)
     answer = f"It tips {amount(played.tipped_t, 0)} t of the {amount(played.planned_t, 0)} t planned. "
     answer += played.cause or "No truck waits."
     how = "following the plan" if played.dispatch == "plan" else "dispatched live"
@@ -32,14 +33,27 @@ def verdict(played: Simulation, named: bool = True) -> Verdict:
     )
 
 
+def _headline(played: Simulation) -> str:
+    if not played.asks_for_tonnes:
+        share = f", {played.tipped_t / played.planned_t:.1%} of its own" if played.planned_t else ""
+        return f"no tonnes are asked for; the plan tips {amount(played.tipped_t, 0)} t{share}"
+    if not played.holds:
+        return f"the plan falls {amount(played.shortfall_t, 0)} t short"
+    if any(grade.hours_within < _STEADY for grade in played.grades):
+        return "the plan holds up on tonnes, but its grades leave their windows"
+    return "the plan holds up"
+
+
 def facts(instance: Instance, played: Simulation) -> Facts:
     """The figures of the whole mine."""
     spread = f"5th percentile {amount(played.tipped_p5_t, 0)}, 95th {amount(played.tipped_p95_t, 0)}"
     share = f", {percent(played.shortfall_t / played.planned_t)} of the plan" if played.planned_t else ""
+    short = f"{amount(played.shortfall_t, 0)} t{share}; up to {ALLOWED_SHORTFALL:.1%} holds up"
     each = amount(played.waiting_minutes / max(played.trucks, 1), 1)
     rows = [
         ("Tipped", f"{amount(played.tipped_t, 0)} t ({spread})"),
-        ("Shortfall", f"{amount(played.shortfall_t, 0)} t{share}; up to {ALLOWED_SHORTFALL:.1%} holds up"),
+        ("", "That range covers only the assumed variation of times: no breakdown, and no weather."),
+        *[("Shortfall", short)] * played.asks_for_tonnes,
         ("Waiting", f"{amount(played.waiting_minutes, 0)} truck-minutes, {each} for each truck"),
         ("Trucks", f"{played.trucks:,}, at work for {played.truck_utilisation:.0%} of the shift"),
     ]
@@ -73,13 +87,15 @@ def tables(played: Simulation, most: int) -> list[Table]:
         return Table(title, columns, [row(item) for item in items])
 
     used = [item for item in played.deliveries if item.asked_t or item.planned_t or item.tipped_t]
-    feed = ["", "min", "max", "planned", "mean", "5th", "95th", "in window"]
+    feed = ["", "min", "max", "planned", "mean", "shifts in", "hours in"]
+    inside = "The last two are the shares of whole shifts, and of single hours, that were inside the window."
     waits = ["", "loads", "busy", "waiting min", "for each load"]
     return [
         table(
             "Tonnes", ["", "asked", "planned", "tipped", "short"], used, lambda d: d.shortfall_t, _delivery
         ),
-        table("Grades", feed, played.grades, lambda grade: -grade.within, _grade),
+        table("Grades", feed, played.grades, lambda grade: -grade.hours_within, _grade)._replace(note=inside),
+        _hourly(played, most),
         table("Queues", waits, played.queues, lambda queue: queue.waiting_minutes, _queue),
     ]
 
@@ -104,11 +120,33 @@ def _delivery(item: Delivery) -> list[str]:
 
 
 def _grade(grade: Grade) -> list[str]:
-    window = ("" if edge is None else figure(edge) for edge in (grade.lower, grade.upper))
-    found = (
-        "" if value is None else amount(value) for value in (grade.planned, grade.mean, grade.p5, grade.p95)
-    )
-    return [f"{grade.name}, {grade.element} {grade.unit}".strip(), *window, *found, f"{grade.within:.0%}"]
+    window = ["" if edge is None else figure(edge) for edge in (grade.lower, grade.upper)]
+    found = ("" if value is None else amount(value) for value in (grade.planned, grade.mean))
+    inside = (f"{share:.0%}" * any(window) for share in (grade.within, grade.hours_within))
+    return [f"{grade.name}, {grade.element} {grade.unit}".strip(), *window, *found, *inside]
+
+
+def _hourly(played: Simulation, most: int) -> Table:
+    """The tonnes of each hour, with the least steady grades."""
+    grades = sorted(played.grades, key=lambda grade: grade.hours_within)[: most // 4]
+    rows = [
+        [
+            f"{hour.minute:,.0f}",
+            amount(hour.planned_t, 0),
+            amount(hour.tipped_t, 0),
+            *(_hourly_grade(grade, number) for grade in grades),
+        ]
+        for number, hour in enumerate(played.hours)
+    ]
+    columns = ["from minute", "planned t", "tipped t", *(f"{g.name}, {g.element}" for g in grades)]
+    return Table("Hour by hour", columns, rows, "A * marks a mean grade outside its window." * bool(grades))
+
+
+def _hourly_grade(grade: Grade, hour: int) -> str:
+    if (value := grade.hourly[hour]) is None:
+        return ""
+    inside = Feed(grade.name, grade.element, grade.lower, grade.upper, ()).admits(value, TOLERANCE)
+    return amount(value) if inside else Loss(f"*{amount(value)}")
 
 
 def _queue(queue: Queue) -> list[str]:

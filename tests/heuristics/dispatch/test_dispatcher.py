@@ -1,10 +1,13 @@
 """The live dispatcher, asked directly and in simulated shifts."""
 
+import json
+import math
 from collections import Counter
 
 import numpy as np
 import pytest
 
+from heuristics.dispatch import rule
 from heuristics.dispatch.dispatcher import Dispatcher
 from heuristics.dispatch.driving import DriveTimes
 from heuristics.dispatch.queues import Station
@@ -140,3 +143,105 @@ def test_drive_times_are_learned():
 def test_refusals(call, words):
     with pytest.raises(InputError, match=words):
         call(Dispatcher(mine(), plan(("near", 1))))
+
+
+def shift_of_calls(dispatcher, trucks, retry=lambda call, *given: call(*given), until=300):
+    """Each truck's orders, when every load takes its 25 planned minutes and nobody waits."""
+    orders = []
+    for start in range(0, until, 25):
+        given = [(truck, retry(dispatcher.order, truck, start)) for truck in trucks]
+        orders += given
+        for after, call in ((0, dispatcher.arrived), (5, dispatcher.loaded), (15, dispatcher.arrived)):
+            for truck in (truck for truck, order in given if order):
+                retry(call, truck, start + after)
+    return orders
+
+
+def test_calls_that_are_sent_twice_change_nothing():
+    def twice(call, truck, minute):
+        first = call(truck, minute)
+        if first or call.__name__ != "order":
+            assert call(truck, minute + 0.5) == first
+        return first
+
+    instance, rows = mine(mill={"demand_t": 200, "capacity_t": 200}), plan(("near", 10), ("far", 10))
+    once = shift_of_calls(Dispatcher(instance, rows), ["t0", "t1"])
+    assert shift_of_calls(Dispatcher(instance, rows), ["t0", "t1"], twice) == once
+    assert sum(order is not None for _, order in once) == 20
+
+
+def test_ore_that_has_left_the_face_is_not_given_back():
+    for calls, expected in ((["order"], "near"), (["order", "loaded"], None)):
+        dispatcher = Dispatcher(mine(near={"available_t": 10}), plan(("near", 1), ("near", 1)))
+        for call in calls:
+            getattr(dispatcher, call)("t0", 0)
+        dispatcher.withdraw("t0", 6)
+        assert getattr(dispatcher.order("t1", 7), "pit", None) == expected
+
+
+def test_a_shovel_that_is_down_gets_no_trucks_until_it_is_up():
+    dispatcher = Dispatcher(mine(mill={"demand_t": 200}), plan(("near", 10), ("far", 10)))
+    dispatcher.enter("t0", "T", {"near": 1, "far": 9})
+    assert dispatcher.order("t0", 0).pit == "near"
+    assert dispatcher.down("near", 0.5) == ["t0"]
+    assert [dispatcher.order("t0", minute).pit for minute in (1, 40, 70)] == ["far"] * 3
+    dispatcher.up("near", 80)
+    assert dispatcher.order("t0", 100).pit == "near"
+
+
+def test_a_loaded_truck_turns_away_from_a_tip_that_goes_down():
+    roads = [EVEN[0], {"pit": "near", "crusher": "heap", "km": 3}]
+    dispatcher = Dispatcher(
+        mine(crushers=[{"name": "mill"}, {"name": "heap"}], roads=roads), plan(("near", 4))
+    )
+    dispatcher.order("t0", 0)
+    assert dispatcher.loaded("t0", 5).crusher == "mill"
+    assert dispatcher.down("mill", 7) == ["t0"]
+    assert dispatcher.loaded("t0", 7).crusher == "heap"
+
+
+def test_a_saved_state_goes_on_as_the_original_does():
+    instance, rows = mine(mill={"demand_t": 200}), plan(("near", 12), ("far", 8))
+    dispatcher = Dispatcher(instance, rows)
+    dispatcher.roads({("near", "mill", True): 2}, {})
+    shift_of_calls(dispatcher, ["t0", "t1"], until=100)
+    dispatcher.down("far", 95)
+    state = json.loads(json.dumps(dispatcher.state()))
+    again = Dispatcher.restore(instance, rows, state)
+    assert again.order("t1", 100) == dispatcher.order("t1", 100) == ("near", "mill")
+    assert again.state() == dispatcher.state()
+    with pytest.raises(InputError, match="another mine or another plan"):
+        Dispatcher.restore(instance, plan(("near", 1)), state)
+    with pytest.raises(InputError, match="damaged"):
+        Dispatcher.restore(instance, rows, {**state, "calls": [["order"]]})
+
+
+@pytest.mark.parametrize("minute", [3, 290, 1.7e9])
+def test_a_stamp_far_out_of_order_is_refused_and_changes_nothing(minute):
+    dispatcher = Dispatcher(mine(), plan(("near", 9), ("far", 9)))
+    shift_of_calls(dispatcher, ["t0", "t1"], until=150)
+    before = dispatcher.state()
+    with pytest.raises(InputError, match=r"far out of order|long after the shift"):
+        dispatcher.order("t0", minute)
+    assert dispatcher.state() == before
+
+
+@pytest.mark.parametrize(
+    "jams", [None, {("near", "mill", True): math.nan}, {("near", "mill", True): None}, {"near": 1}]
+)
+def test_bad_news_of_roads_is_refused(jams):
+    with pytest.raises(InputError, match="jams"):
+        Dispatcher(mine(), plan(("near", 1))).roads(jams, {})
+
+
+@pytest.mark.parametrize(
+    ("weights", "pit"), [({}, "far"), ({"for_each_coming": 0, "for_backlog": 0}, "near")]
+)
+def test_the_weights_keep_a_truck_from_a_crowded_shovel(monkeypatch, weights, pit):
+    monkeypatch.setattr(rule, "DISPATCH", rule.DISPATCH._replace(**weights))
+    dispatcher = Dispatcher(mine(mill={"demand_t": None}), Plan())
+    for truck in "abc":  # they will arrive after it, so they cost it nothing, and it delays them
+        dispatcher.enter(truck, "T", {"near": 4})
+        dispatcher.order(truck, 0)
+    dispatcher.enter("it", "T", {"near": 0, "far": 3})
+    assert dispatcher.order("it", 0).pit == pit

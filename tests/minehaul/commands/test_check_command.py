@@ -3,8 +3,10 @@
 import pytest
 from typer.testing import CliRunner
 
+import minehaul
 from minehaul import InputError
 from minehaul.cli import app
+from tests.support.reported import TOURS, crossing, result_of
 
 
 @pytest.fixture(autouse=True)
@@ -56,3 +58,18 @@ def test_errors_name_the_plan_file(tmp_path, name, content, cause):
     assert isinstance(error, InputError)
     assert error.problems[0].startswith(name)
     assert cause in error.problems[0]
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_a_plan_carries_the_routing_that_it_was_made_under(tmp_path, monkeypatch, suffix):
+    monkeypatch.chdir(tmp_path)
+    result = result_of(crossing(), TOURS, settings={"variation": "0.3"})
+    minehaul.write(crossing(routing="fixed"), "mine.json")
+    minehaul.save(crossing(), result, plan := f"plan.{suffix}")
+    assert CliRunner().invoke(app, ["check", "mine.json", plan]).exit_code == 0
+    assert CliRunner().invoke(app, ["check", "mine.json", plan, "--routing", "fixed"]).exit_code == 1
+    played = CliRunner().invoke(app, ["simulate", "mine.json", plan, "--runs", "2"]).stdout
+    assert "variation of 0.3" in played
+    assert "no tonnes are asked for" in played
+    assert "holds up" not in played
+    assert "Warning" not in played

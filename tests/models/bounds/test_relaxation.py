@@ -12,12 +12,13 @@ from models.form.form import build_form
 from models.form.run import Run
 from tests.support.limits import CASES
 from tests.support.mines import two_pits
+from tests.support.solving import Sent
 
 
 def bottlenecks(mine):
-    sent = {}
-    assert price(Run(build_form(mine), send=sent.__setitem__))
-    return sent["bottlenecks"]
+    sent = Sent()
+    assert price(Run(build_form(mine), send=sent))
+    return sent["Bottlenecks"].listed
 
 
 def test_a_trucks_cost_is_spread_over_the_trips_that_it_could_make():
@@ -62,15 +63,23 @@ def test_a_solve_that_is_cut_short_rules_out_no_lane_of_the_best_plan():
 @pytest.mark.parametrize(
     ("mine", "field", "step", "saving"),
     [
-        (two_pits(near={"available_t": 20}), "available_t", 1, 0.4),  # a load moves from 11 to 7
-        (two_pits(far={"required_t": 10}), "required_t", -1, 0.4),
+        (two_pits(near={"available_t": 20}), "available_t", 10, 4),  # a load moves from 11 to 7
+        (two_pits(far={"required_t": 10}), "required_t", -10, 4),
         (CASES["count"].limited, "count", 1, 9.6 - 7),
-        (CASES["grade_min"].limited, "grade_min", -0.1, 0.08),  # a load is 5 points, and saves 4
+        (two_pits(mill={"grade_min": {"fe": 30.05}}), "grade_min", -0.1, 4),  # two loads from far then do
     ],
 )
 def test_a_bottleneck_is_priced(mine, field, step, saving):
     (found,) = bottlenecks(mine)
     assert (found["field"], found["step"], found["saving"]) == (field, step, pytest.approx(saving))
+
+
+def test_a_limit_whose_easing_saves_only_in_split_loads_is_no_bottleneck():
+    assert bottlenecks(CASES["grade_min"].limited) == []
+
+
+def test_a_limit_whose_price_holds_for_no_more_than_a_trace_is_no_bottleneck():
+    assert bottlenecks(two_pits(near={"available_t": 40}, truck={"count": 4})) == []
 
 
 def test_the_tonnes_asked_for_are_no_bottleneck():
@@ -80,5 +89,5 @@ def test_the_tonnes_asked_for_are_no_bottleneck():
 @pytest.mark.parametrize("mine", [read("iron-mine"), generate(12, 5, 60, types=3, shift=True, seed=1)])
 def test_bottlenecks_are_listed_by_the_saving_shown(mine):
     savings = [item["saving"] for item in bottlenecks(mine)]
-    assert 2 <= len(savings) <= 5
+    assert 1 <= len(savings) <= 5
     assert savings == sorted(savings, reverse=True)

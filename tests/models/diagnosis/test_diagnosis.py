@@ -5,19 +5,18 @@ from math import inf
 import pytest
 
 from instances.files import read
-from instances.result import Diagnosis
 from models.diagnosis.elastic import least_repair, side_of, sides
 from models.diagnosis.infeasibility import explain
 from models.form.form import build_form
 from models.form.run import Run
 from tests.support.mines import random_mine, two_pits
-from tests.support.solving import apply_remedy, solve_here
+from tests.support.solving import Sent, apply_remedy, solve_here
 
 
 def diagnose(mine):
-    sent = {}
-    explain(Run(build_form(mine), instance=mine, send=sent.__setitem__))
-    return Diagnosis(**sent["diagnosis"])
+    sent = Sent()
+    explain(Run(build_form(mine), instance=mine, send=sent))
+    return sent["Diagnosis"]
 
 
 def changes(remedy):

@@ -16,7 +16,7 @@ from models.form.run import Offer, Run
 from tests.support.limits import CASES
 from tests.support.mines import two_pits, with_type
 from tests.support.processes import python
-from tests.support.solving import EXACT, solve_here
+from tests.support.solving import EXACT, Sent, solve_here
 
 
 def solve_file(path):
@@ -81,17 +81,17 @@ def test_inexact_integers_are_rounded():
 
 @pytest.mark.parametrize("method", EXACT)
 def test_the_plan_and_the_bound_are_sent_out(method):
-    sent = {}
-    solve_here(two_pits(), method, send=sent.__setitem__)
-    assert (sent["plan"].lanes.tolist(), sent["plan"].counts.tolist()) == ([0], [4])
-    assert sent["bound"][0] == pytest.approx(28)
+    sent = Sent()
+    solve_here(two_pits(), method, send=sent)
+    assert (sent["Offer"].lanes.tolist(), sent["Offer"].counts.tolist()) == ([0], [4])
+    assert sent["Bound"][0] == pytest.approx(28)
 
 
 def test_highs_takes_a_plan_shared_by_another_method():
-    sent = {}
-    run = Run(build_form(two_pits()), shared=Offer(np.array([0]), np.array([4])), send=sent.__setitem__)
+    sent = Sent()
+    run = Run(build_form(two_pits()), shared=Offer(np.array([0]), np.array([4])), send=sent)
     assert lane_model.solve(run).stopped_by == "proof"
-    assert (run.best.tolist(), list(sent)) == ([4, 0], ["bound"])
+    assert (run.best.tolist(), list(sent)) == ([4, 0], ["Bound"])
 
 
 @pytest.mark.parametrize("method", EXACT)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from instances.checker import check
 from instances.errors import InputError
 from instances.generator import generate_with_plan
 from instances.plan import Plan
@@ -12,6 +13,7 @@ from minehaul.simulator import simulate
 from models.simulation.layout import Layout
 from models.simulation.shifts import draw, drive, one_shift
 from tests.support.mines import two_pits
+from tests.support.solving import plan_of
 
 
 def plan(*trucks):
@@ -166,3 +168,17 @@ def test_an_empty_plan_falls_short_by_everything():
 def test_refusals(mine, trips, options, words):
     with pytest.raises(InputError, match=words):
         simulate(mine, plan(trips), **options)
+
+
+def test_a_blend_that_holds_for_the_shift_is_also_judged_hour_by_hour():
+    roads = [{"pit": pit, "crusher": "mill", "km": 1} for pit in ("near", "far")]
+    mine = two_pits(shift_minutes=120, routing="free", roads=roads, mill={"grade_min": {"fe": 30}})
+    rows = [{"truck": "a", "type": "T", "pit": pit, "crusher": "mill", "trips": 3} for pit in ("near", "far")]
+    (grade,) = simulate(mine, Plan(trucks=rows), variation=0).grades
+    assert (grade.within, grade.hours_within, grade.hourly) == (1, 0.5, (20, 40))
+
+
+def test_a_grade_that_nothing_limits_is_reported():
+    mine, plan = two_pits(shift_minutes=120), plan_of(("T", "near", "mill", 3), ("T", "far", "mill", 1))
+    assert [grade.mean for grade in simulate(mine, plan, variation=0).grades] == [25]
+    assert [use.used for use in check(mine, plan).usage if use.kind == "blend"] == [25]

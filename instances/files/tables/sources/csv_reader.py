@@ -1,10 +1,9 @@
 """Reading CSV files, with whichever delimiter they were saved."""
 
-import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache, partial
 from itertools import islice
 from pathlib import Path
@@ -16,13 +15,12 @@ from instances.files.tables.mine.choice import Sheet, table_named
 from instances.files.tables.mine.reader import KINDS, read_mine
 from instances.files.tables.shapes.listing import HEADER_WITHIN
 from instances.files.tables.shapes.settings import KEYS
+from instances.files.tables.sources import delimited
 from instances.files.vocabulary import fold
 from instances.mine import Instance
 from instances.plan import Assignment
 
 SUFFIXES = (".csv", ".tsv", ".txt")
-_DELIMITERS = "\t;|,"  # a tie goes to the first: a comma may be a decimal mark
-_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _WORDS = frozenset(
     fold(word)
     for words in (KEYS, Assignment.model_fields, *(kind.model_fields for kind in KINDS.values()))
@@ -80,8 +78,8 @@ def _read_files(
 
     @cache
     def text(path: Path) -> str:
-        return decode(
-            contents.get(path) or read_bytes(path, MAX_FILE_BYTES), str(path), encoding, contents.values()
+        return _text(
+            contents.get(path) or read_bytes(path, MAX_FILE_BYTES), path, encoding, contents.values()
         )
 
     def load(path: Path, names: Iterable[str]) -> Grid:
@@ -93,7 +91,7 @@ def _read_files(
 
 def read_grid(path: Path, encoding: str | None) -> Grid:
     """Read one CSV file."""
-    return _parse(decode(read_bytes(path, MAX_FILE_BYTES), str(path), encoding), str(path))
+    return _parse(_text(read_bytes(path, MAX_FILE_BYTES), path, encoding), str(path))
 
 
 def _title(path: Path) -> str:
@@ -101,57 +99,30 @@ def _title(path: Path) -> str:
     return re.sub(r"(?i)\.csv$", "", path.stem).rpartition(" - ")[2]
 
 
+def _text(data: bytes, path: Path, encoding: str | None, beside: Iterable[bytes] = ()) -> str:
+    delimited.refuse_packed(data, str(path))
+    return decode(data, str(path), encoding, beside).rstrip("\x1a\0")
+
+
 def _parse(text: str, place: str, names: Iterable[str] = ()) -> Grid:
-    text = text.rstrip("\x1a\0")
-    if text.startswith("PK\x03\x04"):
-        raise InputError(f"{place}: this is a workbook, not CSV; give it the extension .xlsx")
-    if declared := _DECLARED.match(text):
-        delimiter, text = declared[1], text[declared.end() :]
-    else:
-        delimiter = _delimiter(text, _WORDS | {fold(name) for name in names if not _is_figure(name)})
+    delimiter = _delimiter(text, _WORDS | {fold(name) for name in names if not _is_figure(name)})
     if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
         raise InputError(f"{place}: the table is past the limit of {MAX_CELLS:,} cells")
-    rows: list[list[object]] = []
-    try:
-        for row in _rows(text, delimiter):
-            rows.append([tidy(cell) for cell in row])
-    except csv.Error as error:
-        raise InputError(f"{place}, row {len(rows) + 1}: broken CSV: {error}") from None
-    _refuse_open_quote(text, delimiter, place, rows)
-    return Grid(place, rows, delimiter)
+    rows = delimited.rows(io.StringIO(text, newline=""), delimiter, place)
+    return Grid(place, [[tidy(cell) for cell in row] for row in rows], delimiter)
 
 
 def _is_figure(text: str) -> bool:
     return not any(map(str.isalpha, text))
 
 
-def _rows(text: str, delimiter: str, strict: bool = False) -> Iterable[list[str]]:
-    return csv.reader(
-        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
-    )
-
-
-def _refuse_open_quote(text: str, delimiter: str, place: str, rows: list[list[object]]) -> None:
-    """A quote that never closes swallows the rows after it, limits and all."""
-    long = (n for n, row in enumerate(rows) for cell in row if isinstance(cell, str) and "\n" in cell)
-    if '"' in text and (first := next(long, None)) is not None:
-        count = 0
-        try:
-            for _ in _rows(text, delimiter, strict=True):
-                count += 1
-        except csv.Error:
-            if count >= first:
-                raise InputError(f"{place}, row {count + 1}: a quotation mark is never closed") from None
-
-
 def _delimiter(text: str, words: frozenset[str]) -> str:
     """The delimiter that frees the most headings; failing that, the one that splits the most rows."""
+    names_alone = bool(re.search(r"(?im)^\W*name\W*$", text[:2000]))
 
-    def merit(delimiter: str) -> tuple[int, int]:
-        rows = list(islice(filter(any, _rows(text[: 2**16], delimiter)), HEADER_WITHIN))
-        split = [row for row in rows if len(row) > 1]
-        return sum(fold(cell) in words for row in split for cell in row[:200]), len(split)
+    def merit(rows: Iterator[list[str]], delimiter: str) -> tuple[int, ...]:
+        split = [row for row in islice(filter(any, rows), HEADER_WITHIN) if len(row) > 1]
+        freed = sum(fold(cell) in words for row in split for cell in row[:200])
+        return freed, names_alone and not freed and delimiter == ",", len(split)
 
-    best = max(_DELIMITERS, key=merit)
-    names_alone = not merit(best)[0] and re.search(r"(?im)^\W*name\W*$", text[:2000])
-    return "," if names_alone else best
+    return delimited.delimiter_of(text, merit)

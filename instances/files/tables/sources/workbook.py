@@ -5,6 +5,7 @@ import warnings
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from datetime import date, datetime, time
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,8 @@ from instances.files.vocabulary import fold
 from instances.mine import Instance
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+_DAY_0 = datetime(1899, 12, 31)
+_FIRST_TRUE_DATE = datetime(1900, 3, 1)
 _DAMAGE = (BadZipFile, ParseError, zlib.error, EOFError, LookupError, OSError, RuntimeError, ValueError)
 
 
@@ -83,6 +86,18 @@ def explained(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: the workbook has a password; save a copy without one") from None
     except (CalamineError, *_DAMAGE) as error:
         raise InputError(f"{path}: not a workbook, or a damaged or locked one ({error})") from None
+    except BaseException as error:  # a panic in calamine's Rust is no Exception
+        if not isinstance(error, OverflowError) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(f"{path}: a cell has a date or time format, but is far too large for one") from None
+
+
+def _moment(cell: object) -> object:
+    """Midnight arrives as a bare date, and a duration past 24:00 as a date early in 1900."""
+    if not isinstance(cell, date):
+        return cell
+    moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+    return moment - _DAY_0 if moment < _FIRST_TRUE_DATE else moment
 
 
 class Book:
@@ -115,7 +130,11 @@ class Book:
         if self._xlsx:
             measure_xlsx(self._xlsx, self.path, name)
         sheet = self._book.get_sheet_by_name(name)
-        return iter(sheet.iter_rows() if sheet.end else ())
+        if not sheet.start:
+            return
+        with explained(self.path):
+            before = [""] * sheet.start[1]  # empty leading columns are left out
+            yield from (before + [*map(_moment, row)] for row in sheet.iter_rows())
 
     def grid(self, name: str) -> Grid:
         """The cells of one sheet."""
@@ -124,7 +143,7 @@ class Book:
         sheet = self._book.get_sheet_by_name(name)
         if sheet.end:
             hidden.reach(*sheet.end)
-        rows = [[tidy(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
+        rows = [[tidy(_moment(cell)) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
         rows += [[] for _ in range(hidden.height - len(rows))]
         for cells in rows:
             cells += [None] * (hidden.width - len(cells))

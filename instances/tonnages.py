@@ -1,0 +1,86 @@
+"""Every limit that is a sum of tonnes, with the loads that it counts.
+
+The checker, the simulator and the dispatcher all read these. The solvers' form states its rows separately.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from instances.items import Crusher, Group
+from instances.limits import LimitKind, stated
+from instances.mine import Instance
+
+Place = tuple[str | None, ...]
+"""Some of the loads: those from a pit, to a crusher, on a road, or anywhere."""
+ANYWHERE: Place = ()
+
+
+def places_of(pit: str, crusher: str, kind: str) -> tuple[Place, ...]:
+    """Every place at which a load counts."""
+    return ("from", pit), ("to", crusher), ("on", pit, crusher, None), ("on", pit, crusher, kind), ANYWHERE
+
+
+class Tonnage(NamedTuple):
+    """lower <= the sum of weight × the tonnes at each place <= upper. A side is None where none is set."""
+
+    kind: LimitKind
+    name: str
+    lower: float | None
+    upper: float | None
+    weights: Mapping[Place, float]
+
+
+class Feed(NamedTuple):
+    """The mean grade of one element in what a crusher or a group receives, and any window for it."""
+
+    name: str
+    element: str
+    lower: float | None
+    upper: float | None
+    crushers: tuple[str, ...]
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether it has a window."""
+        return self.lower is not None or self.upper is not None
+
+    def admits(self, grade: float, tolerance: float) -> bool:
+        """Whether a grade lies within the window."""
+        too_high = self.upper is not None and grade > self.upper + tolerance
+        return grade >= (self.lower or 0) - tolerance and not too_high
+
+
+def tonnages(mine: Instance) -> Iterator[Tonnage]:
+    """Those of every pit, crusher and group, and any others that the mine sets."""
+    for pit in mine.pits:
+        yield Tonnage("pit", pit.name, *stated("pit", pit), {("from", pit.name): 1})
+    for crusher in mine.crushers:
+        yield Tonnage("crusher", crusher.name, *stated("crusher", crusher), {("to", crusher.name): 1})
+    for group in mine.groups:
+        yield Tonnage("group", group.name, *stated("group", group), {("to", c): 1 for c in group.crushers})
+    for road in mine.roads:
+        if road.required_t:
+            place = ("on", road.pit, road.crusher, road.truck_type)
+            yield Tonnage("road", road.label, *stated("road", road), {place: 1})
+    if mine.target_t is not None:
+        yield Tonnage("total", "", *stated("total", mine), {ANYWHERE: 1})
+
+
+def ratios(mine: Instance) -> Iterator[Tonnage]:
+    """Each side of a ratio, as a group's tonnes less so many times all the others."""
+    for group in mine.groups:
+        for ratio, sides in ((group.ratio_min, (0.0, None)), (group.ratio_max, (None, 0.0))):
+            if ratio is not None:
+                inside: dict[Place, float] = {("to", name): 1 + ratio for name in group.crushers}
+                yield Tonnage("ratio", group.name, *sides, {**inside, ANYWHERE: -ratio})
+
+
+def feeds(mine: Instance) -> Iterator[Feed]:
+    """For each crusher and group, every element that it limits or that any pit has."""
+    assayed = [element for pit in mine.pits for element in pit.grades]
+    assayed = list(dict.fromkeys(assayed))
+    sinks: tuple[Crusher | Group, ...] = (*mine.crushers, *mine.groups)
+    for sink in sinks:
+        crushers = sink.crushers if isinstance(sink, Group) else (sink.name,)
+        for element in dict.fromkeys([*sink.grade_min, *sink.grade_max, *assayed]):
+            yield Feed(sink.name, element, sink.grade_min.get(element), sink.grade_max.get(element), crushers)
