@@ -24,7 +24,8 @@ def _ours(form: Form, seed: int) -> int:
 
 
 def _theirs(form: Form, seed: int) -> int:
-    decoder, calls = Decoder(form), 0
+    decoder = Decoder(form)
+    calls = 0
 
     def cost(genes: Floats) -> float:
         nonlocal calls

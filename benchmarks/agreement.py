@@ -136,7 +136,8 @@ def awkward_mine(seed: int) -> Instance:
 def claims(mine: Instance, form: Form, seed: int) -> Iterator[Claim]:
     """Each method in this process. The halves of `auto` take turns: its exact half gets the other's plan."""
     for name in ("cpsat", "highs", "auto"):
-        run, infeasible = Run(form, Clock(_SECONDS), seed, evaluations=2), False
+        run = Run(form, Clock(_SECONDS), seed, evaluations=2)
+        infeasible = False
         for member in METHODS[name].members[::-1] or (METHODS[name],):
             run.memo.clear()
             module, _, function = str(
@@ -168,7 +169,8 @@ def bound_claims(form: Form) -> Iterator[Claim]:
 def compare(seed: int) -> tuple[str, list[str]]:
     """The mine's verdict, and each claim that a checked plan contradicts."""
     objectives: tuple[Objective, ...] = ("cost", "cost", "cost", "cost", "co2", "tonne-km", "tonnes")
-    mine, objective = awkward_mine(seed), objectives[seed % len(objectives)]
+    mine = awkward_mine(seed)
+    objective = objectives[seed % len(objectives)]
     form = build_form(mine, "cost" if objective == "tonnes" and not mine.fleet_size else objective)
     said = list(claims(mine, form, seed))
     best = min((claim.value for claim in said if claim.value is not None), default=None)

@@ -1,58 +1,30 @@
-"""`annealing` and `auto` against the exact solvers, one run at a time."""
-
-import tempfile
-from pathlib import Path
-from statistics import median
-from typing import Annotated
+"""Each method on the library's large mines that nothing was tuned on, one run at a time."""
 
 import typer
 
-from benchmarks.measuring import LADDER, above, mine, print_head, print_row, saved, solve, warm_up
+import minehaul
+from benchmarks.measuring import above, print_head, print_row, solve, warm_up
 from instances.terms import relative_gap
 
+_LEAST_TRUCKS = 100
 
-def main(
-    mines: Annotated[list[Path] | None, typer.Argument(help="By default, six generated mines.")] = None,
-    seeds: int = 5,
-    seconds: float = 10,
-    exact_seconds: float = 60,
-) -> None:
-    """Print each method's cost above the best plan that any run found."""
+
+def main(seconds: float = 10) -> None:
+    """Print each method's cost above the best known plan."""
     warm_up()
-    plus, exact = f"`annealing` {seconds:g} s", f"{exact_seconds:g} s"
+    methods = ("auto", "annealing", "agwo", "highs-core", "highs")
     print_head(
-        [
-            *("Mine", "Best cost", "`annealing` 1 s", f"{plus}, median", "worst", f"`highs` {exact}"),
-            *(
-                f"`cpsat` {exact}",
-                f"`auto` {seconds:g} s",
-                "its certified gap",
-                "its memory",
-                "Longest overrun",
-            ),
-        ]
+        ["Mine", *(f"`{name}`" for name in methods), "`auto`: certified gap", "its memory", "`agwo`: memory"]
     )
-    with tempfile.TemporaryDirectory() as folder:
-        for path in mines or [saved(mine(*size), folder) for size in LADDER]:
-            tasks = [("annealing", 1, 0), ("highs", exact_seconds, 0), ("cpsat", exact_seconds, 0)]
-            tasks += [("auto", seconds, 0), *(("annealing", seconds, seed) for seed in range(seeds))]
-            runs = [
-                solve(path, "--method", m, "--time-limit", limit, "--seed", seed) for m, limit, seed in tasks
-            ]
-            quick, highs, cpsat, auto, *longer = runs
-            best, costs = min(run.cost for run in runs), [run.cost for run in longer]
-            shown = (quick.cost, median(costs), max(costs), highs.cost, cpsat.cost, auto.cost)
-            overrun = max(run.seconds - task[1] for run, task in zip(runs, tasks, strict=True))
-            print_row(
-                [
-                    *(path.stem, f"{best:,.2f}", *(above(cost, best) for cost in shown)),
-                    *(
-                        f"{relative_gap(auto.cost, auto.bound):.2%}",
-                        f"{auto.megabytes:.0f} MB",
-                        f"{overrun:.1f} s",
-                    ),
-                ]
-            )
+    for name, entry in minehaul.library().items():
+        mine = entry.instance
+        if entry.tuned_on or entry.bound == entry.best or mine.routing == "free":
+            continue
+        if (mine.fleet_size or 0) >= _LEAST_TRUCKS:
+            runs = {method: solve(name, "--method", method, "--time-limit", seconds) for method in methods}
+            gap = relative_gap(runs["auto"].cost, runs["auto"].bound)
+            memory = (f"{runs[method].megabytes:.0f} MB" for method in ("auto", "agwo"))
+            print_row([name, *(above(run.cost, entry.best) for run in runs.values()), f"{gap:.2%}", *memory])
 
 
 if __name__ == "__main__":

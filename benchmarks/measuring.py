@@ -15,7 +15,7 @@ import psutil
 import minehaul
 from validation.study.provenance import hardware
 
-SEED = 101  # no mine with this seed was used to tune the search
+SEED = 101
 # pits, crushers, trucks, truck types, and whether it is a shift
 LADDER = (
     (30, 10, 200, 4, False),
@@ -51,22 +51,16 @@ def saved(instance: minehaul.Instance, folder: str) -> Path:
 
 def warm_up() -> None:
     """Compile the kernels now, and say what machine this is."""
-    with tempfile.TemporaryDirectory() as folder:
-        for routing in ("fixed", "free"):
-            solve(
-                saved(mine(*LADDER[3]), folder),
-                "--routing",
-                routing,
-                "--time-limit",
-                6 if routing == "fixed" else 1,
-            )
+    subprocess.run([sys.executable, "-m", "minehaul", "compile"], stdout=subprocess.DEVNULL, check=True)
     print(hardware(), end="\n\n", flush=True)
 
 
 def solve(source: Path | str, *options: object) -> Measured:
     """Run the command as a user would."""
     with tempfile.TemporaryDirectory() as folder:
-        out, began, peak = Path(folder, "plan.json"), time.monotonic(), 0
+        out = Path(folder, "plan.json")
+        began = time.monotonic()
+        peak = 0
         command = [sys.executable, "-m", "minehaul", "solve", source, "--out", out, *options]
         process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL)
         while process.poll() is None:
@@ -76,7 +70,8 @@ def solve(source: Path | str, *options: object) -> Measured:
                 )
             with suppress(psutil.TimeoutExpired):
                 process.wait(0.1)
-        seconds, result = time.monotonic() - began, minehaul.read_result(out)
+        seconds = time.monotonic() - began
+        result = minehaul.read_result(out)
     return Measured(
         result.cost.total if result.cost else inf, result.bound or 0.0, seconds, peak / 1e6, result.plan
     )
@@ -84,7 +79,7 @@ def solve(source: Path | str, *options: object) -> Measured:
 
 def above(cost: float, best: float) -> str:
     """How much a cost exceeds the best."""
-    return "no plan" if cost == inf else f"{cost / best - 1:.2%}"
+    return "no plan" if cost == inf else f"{cost / best - 1:z.2%}"
 
 
 def print_row(cells: Iterable[object]) -> None:

@@ -41,9 +41,12 @@ def check(instance: Instance, plan: Plan) -> Check:
 
     A plan that names a pit, crusher or truck type which the mine lacks raises `InputError`.
     """
-    mine, tally, tours = Network(instance), _Tally(), plan.tours()
+    mine = Network(instance)
+    tally = _Tally()
+    tours = plan.tours()
     _refuse_unknown_names(mine, plan)
-    loaded, empty = Counter[tuple[str, str, str]](), Counter[tuple[str, str, str]]()
+    loaded = Counter[tuple[str, str, str]]()
+    empty = Counter[tuple[str, str, str]]()
     for tour in tours:
         for pit, crusher, next_pit, times in tour.trips():
             loaded[pit, crusher, tour.type] += times
@@ -116,11 +119,9 @@ def _add_leg(tally: _Tally, leg: Leg, trips: int) -> None:
 
 
 def _add_loads(tally: _Tally, mine: Network, pit: str, crusher: str, kind: str, trips: int) -> None:
-    tonnes, leg, shovel = (
-        trips * mine.fleet[kind].payload_t,
-        mine.loaded(pit, crusher, kind),
-        mine.pits[pit].shovel_name,
-    )
+    tonnes = trips * mine.fleet[kind].payload_t
+    leg = mine.loaded(pit, crusher, kind)
+    shovel = mine.pits[pit].shovel_name
     _add_leg(tally, leg, trips)
     for place in places_of(pit, crusher, kind):
         tally.add(tonnes, *place)
@@ -155,7 +156,8 @@ def _truck_violations(mine: Network, tours: list[Tour]) -> Iterator[Violation]:
             continue
         gained[tour.type, tour.rows[0].pit] -= 1
         gained[tour.type, tour.end_pit] += 1
-        minutes, most = mine.minutes(tour), mine.working_minutes(tour.type)
+        minutes = mine.minutes(tour)
+        most = mine.working_minutes(tour.type)
         if minutes > most + TOLERANCE:
             text = f"works {figure(minutes)} minutes, {figure(minutes - most)} more than its {figure(most)}"
             yield _by_truck(tour.truck, minutes - most, "min", text)
@@ -166,7 +168,9 @@ def _truck_violations(mine: Network, tours: list[Tour]) -> Iterator[Violation]:
 
 
 def _fixed_route_violations(mine: Network, tour: Tour) -> Iterator[Violation]:
-    pit, crusher, trips = tour.rows[0].pit, tour.rows[0].crusher, sum(row.trips for row in tour.rows)
+    pit = tour.rows[0].pit
+    crusher = tour.rows[0].crusher
+    trips = sum(row.trips for row in tour.rows)
     if (routes := len({(row.pit, row.crusher) for row in tour.rows}) + (tour.end_pit != pit)) > 1:
         text = f"is listed on {routes} routes, but a truck works one route unless the routing is free"
         yield _by_truck(tour.truck, routes - 1, "routes", text)

@@ -39,7 +39,8 @@ def faults(mine: Items) -> Iterator[Fault]:
     for index, road in enumerate(mine.roads):
         if road.pit not in pits or road.crusher not in crushers:
             continue
-        (pit_index, pit), crusher = pits[road.pit], crushers[road.crusher]
+        (pit_index, pit) = pits[road.pit]
+        crusher = crushers[road.crusher]
         loaded = pit.material == crusher.material and not road.empty_only
         if road.km is None and (loaded or (mine.routing == "free" and road.return_km is None)):
             kinds = [k for k in mine.fleet if road.truck_type in (None, k.name)]
@@ -63,7 +64,8 @@ def faults(mine: Items) -> Iterator[Fault]:
 
 def loaded_roads(mine: Items) -> Iterator[Road]:
     """The roads that can take a load."""
-    pits, crushers = {p.name: p.material for p in mine.pits}, {c.name: c.material for c in mine.crushers}
+    pits = {p.name: p.material for p in mine.pits}
+    crushers = {c.name: c.material for c in mine.crushers}
     return (road for road in mine.roads if pits[road.pit] == crushers[road.crusher] and not road.empty_only)
 
 
@@ -101,7 +103,8 @@ def _takes_no_time(pit: Pit, crusher: Crusher, road: Road) -> bool:
 
 
 def _speed_faults(data: object) -> Iterator[Fault]:
-    fields, fleet = ("speed_loaded_kmh", "speed_empty_kmh"), members(data, "fleet")
+    fields = ("speed_loaded_kmh", "speed_empty_kmh")
+    fleet = members(data, "fleet")
     if all(member(kind, field) is not None for kind in fleet for field in fields):
         return
     rows = [(_ends(road), road) for road in members(data, "roads")]
@@ -128,7 +131,9 @@ def _speed_faults(data: object) -> Iterator[Fault]:
 def _ends(road: Any) -> tuple[str | None, ...]:
     """A road's pit, crusher and truck type, where each is text."""
     get = (road if isinstance(road, dict) else getattr(road, "__dict__", {})).get
-    pit, crusher, kind = get("pit"), get("crusher"), get("truck_type")
+    pit = get("pit")
+    crusher = get("crusher")
+    kind = get("truck_type")
     return (
         pit if isinstance(pit, str) else None,
         crusher if isinstance(crusher, str) else None,
@@ -149,7 +154,8 @@ def _name_faults(data: object) -> Iterator[Fault]:
                 elif table == "groups" and name in known["crushers"]:
                     yield (table, index, "name"), f"{name!r} is a crusher's name; give the group another"
                 names.add(name)
-    count, roads = 0, list(map(_ends, members(data, "roads")))
+    count = 0
+    roads = list(map(_ends, members(data, "roads")))
     for place, what, name, table in _references(data, roads, known):
         if known[table] and name not in known[table]:
             count += 1

@@ -21,7 +21,8 @@ class Step(NamedTuple):
         return self.trips // len(self.routes)
 
     def __str__(self) -> str:
-        lap, rest = self.routes, self.routes[: self.trips % len(self.routes)]
+        lap = self.routes
+        rest = self.routes[: self.trips % len(self.routes)]
         return f"{self.laps} × [{_path(lap)}]" + (f", then {_path(rest)}" if rest else "")
 
 

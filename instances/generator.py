@@ -5,6 +5,7 @@ its pits, crushers, fleet and blends bind.
 """
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ _SHIFT_MINUTES = 480
 _DUMP_MINUTES = 1.5
 _LOAD_MINUTES_AT_MOST = 6.0  # the drawn plan allows this much for loading; no shovel is slower
 _FLEET_USED = 0.8
+_NAME = re.compile(r"(uniform|mixed|shift|free)-(\d{1,9})x(\d{1,9})-(\d{1,9})(?:-t(\d{1,9}))?-s(\d{1,18})")
+_USUAL_TYPES = {"uniform": 1, "mixed": 3, "shift": 3, "free": 3}  # a name gives any other number, as `-t4`
 _Table = list[dict[str, Any]]
 
 
@@ -40,6 +43,25 @@ def generate(
     return generate_with_plan(pits, crushers, trucks, types=types, shift=shift, routing=routing, seed=seed)[0]
 
 
+def generate_named(name: str) -> Instance | None:
+    """The mine of a name such as `mixed-30x10-200-s1`; None for any other name."""
+    if not (found := _NAME.fullmatch(name)):
+        return None
+    family, pits, crushers, trucks, types, seed = found.groups()
+    mine = generate(
+        int(pits),
+        int(crushers),
+        int(trucks),
+        types=int(types or _USUAL_TYPES[family]),
+        shift=family == "shift",
+        routing="free" if family == "free" else "fixed",
+        seed=int(seed),
+    )
+    if not mine.name.startswith(family):
+        raise InputError(f"{name}: a uniform fleet has one truck type, and a mixed one has more")
+    return mine.replace(name=name)
+
+
 def generate_with_plan(
     pits: int,
     crushers: int,
@@ -52,7 +74,8 @@ def generate_with_plan(
 ) -> tuple[Instance, Plan]:
     """Make a mine, with the plan that shows it feasible."""
     _check_sizes(pits, crushers, trucks, types, seed)
-    rng, free = np.random.default_rng(seed), routing == "free"
+    rng = np.random.default_rng(seed)
+    free = routing == "free"
     shift = shift or free
     materials = 2 if shift and min(pits, crushers) > 1 else 1  # site i has material i % materials
     places = rng.uniform(0, 8 if shift else 90, (pits + crushers, 2))
@@ -71,7 +94,8 @@ def generate_with_plan(
         trips = (_SHIFT_MINUTES // cycle).astype(np.int64)
     largest = max(k["payload_t"] for k in fleet)
     tonnes = trips * np.array([k["payload_t"] for k in fleet])[kind]
-    dug, fed = np.bincount(pit, tonnes, pits), np.bincount(crusher, tonnes, crushers)
+    dug = np.bincount(pit, tonnes, pits)
+    fed = np.bincount(crusher, tonnes, crushers)
 
     spare = rng.uniform(0.1, 0.4, pits) * max(dug.mean(), largest)
     pit_rows: _Table = [
@@ -101,8 +125,9 @@ def generate_with_plan(
                     crusher_rows[j]["grade_min"] = {element: round(mean - 0.4, 2)}
 
     family = "free" if free else "shift" if shift else "mixed" if types > 1 else "uniform"
+    unusual = f"-t{types}" * (types != _USUAL_TYPES[family])
     mine = {
-        "name": f"{family}-{pits}x{crushers}-{trucks}-s{seed}",
+        "name": f"{family}-{pits}x{crushers}-{trucks}{unusual}-s{seed}",
         "assumed": SYNTHETIC,
         "prices": {"fuel_price": 7.99, "co2_price": 0.25, "co2_kg_per_fuel": 2.65},
         "shift_minutes": _SHIFT_MINUTES if shift else None,

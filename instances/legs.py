@@ -54,7 +54,9 @@ class Network:
 
     def why_not_loaded(self, pit: str, crusher: str, kind: str) -> list[str]:
         """Each rule that a load from this pit to this crusher would break."""
-        source, sink, road = self.pits[pit], self.crushers[crusher], self.road(pit, crusher, kind)
+        source = self.pits[pit]
+        sink = self.crushers[crusher]
+        road = self.road(pit, crusher, kind)
         rules = [
             (road is None, f"there is no road for {kind}, so their driving is not counted"),
             (road is not None and road.empty_only, "the road is for empty trucks only"),
@@ -88,9 +90,13 @@ class Network:
     def loaded(self, pit: str, crusher: str, kind: str) -> Leg:
         """Loading at the pit, the drive to the crusher, and tipping there."""
         if (key := (True, pit, crusher, kind)) not in self._legs:
-            source, sink, truck = self.pits[pit], self.crushers[crusher], self.fleet[kind]
+            source = self.pits[pit]
+            sink = self.crushers[crusher]
+            truck = self.fleet[kind]
             road = self.road(pit, crusher, kind) or Road(pit=pit, crusher=crusher)
-            km, loading, driving = road.km or 0.0, source.load_minutes, road.loaded_minutes
+            km = road.km or 0.0
+            loading = source.load_minutes
+            driving = road.loaded_minutes
             self._legs[key] = self._priced(
                 kind,
                 km,
@@ -106,7 +112,8 @@ class Network:
     def empty(self, crusher: str, pit: str, kind: str) -> Leg:
         """The drive from the crusher to the pit."""
         if (key := (False, pit, crusher, kind)) not in self._legs:
-            truck, road = self.fleet[kind], self.road(pit, crusher, kind) or Road(pit=pit, crusher=crusher)
+            truck = self.fleet[kind]
+            road = self.road(pit, crusher, kind) or Road(pit=pit, crusher=crusher)
             km = (road.km or 0.0) if road.return_km is None else road.return_km
             driving = road.loaded_minutes if road.empty_minutes is None else road.empty_minutes
             if driving is None:
@@ -126,7 +133,9 @@ class Network:
         fuel: float,
         charges: float,
     ) -> Leg:
-        truck, prices, hours = self.fleet[kind], self.instance.prices, (loading + driving + tipping) / 60
+        truck = self.fleet[kind]
+        prices = self.instance.prices
+        hours = (loading + driving + tipping) / 60
         fuel += hours * truck.fuel_per_hour
         co2 = fuel * (prices.co2_kg_per_fuel if truck.co2_kg_per_fuel is None else truck.co2_kg_per_fuel)
         fuel_cost = fuel * (prices.fuel_price if truck.fuel_price is None else truck.fuel_price)

@@ -176,7 +176,9 @@ _WORDING = {
 
 def _faults(root: type[BaseModel], errors: list[ErrorDetails]) -> Iterator[Fault]:
     for error in errors:
-        location, kind, context = error["loc"], error["type"], error.get("ctx", {})
+        location = error["loc"]
+        kind = error["type"]
+        context = error.get("ctx", {})
         value = error["input"]
         if isinstance(context.get("error"), FaultsError):
             yield from (((*location, *place), text) for place, text in context["error"].faults)

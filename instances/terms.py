@@ -8,7 +8,7 @@ Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 StopReason = Literal["proof", "gap", "time_limit", "evaluations", "finished", "interrupted", "error"]
 
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
-DECODERS = ("priorities", "prices")  # of the paper's searches; the first is the default
+DECODERS = ("priorities", "prices", "rounding")  # of the paper's searches
 MADE_UNDER = "made_under"  # the column of a dispatch sheet that holds its settings, a `key=value` to a line
 MAX_LANES = 1_000_000
 MAX_TRUCKS = 100_000

@@ -69,10 +69,10 @@ def tonnages(mine: Instance) -> Iterator[Tonnage]:
 def ratios(mine: Instance) -> Iterator[Tonnage]:
     """Each side of a ratio, as a group's tonnes less so many times all the others."""
     for group in mine.groups:
-        for ratio, sides in ((group.ratio_min, (0.0, None)), (group.ratio_max, (None, 0.0))):
+        for ratio, lower, upper in ((group.ratio_min, 0.0, None), (group.ratio_max, None, 0.0)):
             if ratio is not None:
                 inside: dict[Place, float] = {("to", name): 1 + ratio for name in group.crushers}
-                yield Tonnage("ratio", group.name, *sides, {**inside, ANYWHERE: -ratio})
+                yield Tonnage("ratio", group.name, lower, upper, {**inside, ANYWHERE: -ratio})
 
 
 def feeds(mine: Instance) -> Iterator[Feed]:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from instances.files.logs.importer import Imported, import_log
     from instances.generator import generate
     from instances.items import Crusher, Group, Pit, Prices, Road, TruckType
+    from instances.library import Benchmark, library
     from instances.mine import Instance
     from instances.plan import Assignment, Plan
     from instances.result import Check, Result
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Assignment",
+    "Benchmark",
     "Check",
     "Crusher",
     "Dispatcher",
@@ -54,6 +56,7 @@ __all__ = [
     "frontier",
     "generate",
     "import_log",
+    "library",
     "read",
     "read_plan",
     "read_result",
@@ -66,6 +69,7 @@ _HOMES = {
     "instances.errors": ("InputError", "InputNotice", "SolverError"),
     "instances.files": ("examples", "from_frames", "read", "read_plan"),
     "instances.files.logs.importer": ("Imported", "import_log"),
+    "instances.library": ("Benchmark", "library"),
     "instances.generator": ("generate",),
     "instances.items": ("Crusher", "Group", "Pit", "Prices", "Road", "TruckType"),
     "instances.mine": ("Instance",),

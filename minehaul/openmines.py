@@ -31,7 +31,8 @@ def _rates(site: Any) -> list[float]:
 
 def instance_of(mine: Any) -> Instance:
     """A load site is a pit and a dump site a crusher, each named by its index. No tonnes are asked for."""
-    counts, examples = Counter(map(type_of, mine.trucks)), {type_of(truck): truck for truck in mine.trucks}
+    counts = Counter(map(type_of, mine.trucks))
+    examples = {type_of(truck): truck for truck in mine.trucks}
     out, back = mine.road.l2d_road_matrix, mine.road.d2l_road_matrix  # both are indexed [load][dump]
     return Instance.from_dict(
         {
@@ -106,7 +107,8 @@ class _ControlRoom:
     """Tells the dispatcher what has happened since the last request."""
 
     def __init__(self, mine: Any, plan: Callable[[Instance], Plan]) -> None:
-        self.mine, instance = mine, instance_of(mine)
+        self.mine = mine
+        instance = instance_of(mine)
         shares = {
             f"P{p}": [r / sum(_rates(site)) for r in _rates(site)] for p, site in enumerate(mine.load_sites)
         }
@@ -125,7 +127,8 @@ class _ControlRoom:
 
     def look(self) -> None:
         """Report the state of the roads, and the trucks that have arrived or are lost."""
-        now, roads = self.mine.env.now, (self.mine.road.road_status or {}).items()
+        now = self.mine.env.now
+        roads = (self.mine.road.road_status or {}).items()
         self._dispatcher.roads(
             *(
                 {self._ways[way]: road[key] for way, road in roads if road[key]}

@@ -87,7 +87,8 @@ def add_shortfalls(highs: highspy.Highs, lower: Floats, prices: Floats) -> None:
     Hauling nothing meets every upper limit, so the LP is then feasible before it has any other column.
     """
     needs = np.flatnonzero(lower > 0).astype(np.int32)
-    count, starts = len(needs), np.arange(len(needs), dtype=np.int32)
+    count = len(needs)
+    starts = np.arange(len(needs), dtype=np.int32)
     sides = np.zeros(count), np.full(count, np.inf)
     highs.addCols(count, prices[needs], *sides, count, starts, needs, np.ones(count))
 

@@ -34,7 +34,8 @@ def covers(instance: Instance) -> bool:
 
 def build_model(instance: Instance) -> Any:
     """The paper's integer program. A truck k is the name of its type and its number within that type."""
-    pits, crushers = {p.name: p for p in instance.pits}, {c.name: c for c in instance.crushers}
+    pits = {p.name: p for p in instance.pits}
+    crushers = {c.name: c for c in instance.crushers}
     trucks = {(kind.name, number): kind for kind in instance.fleet for number in range(kind.count or 0)}
     roads = {
         (r.pit, r.crusher): r for r in instance.roads if pits[r.pit].material == crushers[r.crusher].material
@@ -58,7 +59,8 @@ def build_model(instance: Instance) -> Any:
     m.eq6_return = pyo.Expression(m.eq8_routes, m.trucks, rule=lambda _, *ijk: x[ijk])  # it then drives back
 
     def fuel(i: str, j: str, k: tuple[str, int]) -> Any:  # (y1 + y2) d x
-        road, truck = roads[i, j], trucks[k]
+        road = roads[i, j]
+        truck = trucks[k]
         km = road.km or 0
         back = km if road.return_km is None else road.return_km
         empty = truck.fuel_empty_per_km * road.empty_fuel_factor * back * m.eq6_return[i, j, k]

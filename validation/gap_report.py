@@ -2,7 +2,7 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -18,16 +18,20 @@ app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions
 def gap_report(
     instances: Annotated[
         list[str] | None,
-        Argument(metavar="[INSTANCE]...", help="Files, CSV folders or bundled examples, instead of a suite."),
+        Argument(metavar="[INSTANCE]...", help="Files, CSV folders or mines' names, instead of a suite."),
     ] = None,
     suite: Annotated[
         str | None, Option(metavar="quick|full", help="quick, the default, takes about a minute.")
+    ] = None,
+    study: Annotated[
+        Path | None, Option(metavar="FILE", help="A TOML file of mines, and methods with their parameters.")
     ] = None,
     out: Annotated[Path, Option(metavar="DIR", help="For the report and the saved runs.")] = Path("report"),
     methods: Annotated[
         list[str] | None,
         Option(
-            metavar="A,B", help="Method names, or module:function for your own. A search may end in +prices."
+            metavar="A,B",
+            help="Method names, or module:function for your own. A search may end in +prices or +rounding.",
         ),
     ] = None,
     seeds: Annotated[int | None, Option(metavar="N", help="Runs of each search on each mine.")] = None,
@@ -49,7 +53,9 @@ def gap_report(
     130 interrupted.
     """
     sources = instances or []
-    chosen = _choose_suite(suite, sources)
+    if study is not None and (sources or suite or methods):
+        raise InputError("--study: the file names the mines and the methods, so give no others")
+    chosen = OWN_MINES if study else _choose_suite(suite, sources)
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs: must be at least 1 (got {jobs})")
     if scheduler is not None and not scheduler.strip():
@@ -59,25 +65,32 @@ def gap_report(
     names = [name for group in methods or () for name in group.replace(",", " ").split()]
 
     from validation.study.design import design
+    from validation.study.entrants import Entrant, StudyFile
 
-    study = design(
-        chosen,
-        sources,
-        methods=None if methods is None else names,
-        seeds=seeds,
-        timed_seeds=timed_seeds,
-        time_limit=time_limit,
-        evaluations=evaluations,
-    )
+    budgets: dict[str, Any] = {
+        "seeds": seeds,
+        "timed_seeds": timed_seeds,
+        "time_limit": time_limit,
+        "evaluations": evaluations,
+    }
+    mines = sources
+    entrants = None if methods is None else {name: Entrant.named(name) for name in names}
+    if study is not None:
+        file = StudyFile.read(study)
+        mines = list(file.instances)
+        entrants = file.entrants(study)
+        budgets = {name: getattr(file, name) if given is None else given for name, given in budgets.items()}
+    designed = design(chosen, mines, methods=entrants, **budgets)
 
     from validation.study.execution import execute
     from validation.study.provenance import usable_cores
     from validation.study.report.publish import prepare, publish
 
-    journal = prepare(out, [Path(source) for source in sources])
-    runs = execute(study, journal, processes=jobs or min(chosen.jobs, usable_cores()), scheduler=scheduler)
+    journal = prepare(out, [Path(source) for source in mines])
+    runs = execute(designed, journal, processes=jobs or min(chosen.jobs, usable_cores()), scheduler=scheduler)
     given: dict[str, object] = {
         "suite": suite,
+        "study": study and study.name,
         "methods": ",".join(names),
         "seeds": seeds,
         "timed-seeds": timed_seeds,
@@ -86,7 +99,7 @@ def gap_report(
         "jobs": jobs,
         "scheduler": scheduler and "ADDRESS",
     }
-    evidence = publish(study, runs, out, _command(sources, given), experiments=not sources)
+    evidence = publish(designed, runs, out, _command(sources, given), experiments=not mines)
     if evidence.contradictions:
         raise SolverError("\n".join(evidence.contradictions))
     if all(reference.infeasible for reference in evidence.references.values()):

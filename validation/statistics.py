@@ -58,9 +58,42 @@ class Comparison(NamedTuple):
         return pair.first if pair.effect > 0 else pair.second
 
     @property
+    def critical_difference(self) -> float:
+        """Nemenyi's: mean ranks that are further apart differ significantly."""
+        methods = len(self.mean_ranks)
+        spread = float(stats.studentized_range.ppf(1 - ALPHA, methods, np.inf)) / math.sqrt(2)
+        return spread * math.sqrt(methods * (methods + 1) / (6 * self.mines))
+
+    @property
     def mines_needed(self) -> int:
         """With fewer mines, not even a win on every one could survive Holm's correction."""
         return next(n for n in itertools.count(1) if len(self.pairs) * 2 / 2**n < ALPHA)
+
+
+class AcrossSeeds(NamedTuple):
+    """The Mann-Whitney test of two methods' runs on one mine."""
+
+    first: str
+    second: str
+    superiority: float
+    """Vargha and Delaney's A: the chance that a run of `first` beats one of `second`, with ties as half."""
+    p_holm: float
+
+    @property
+    def winner(self) -> str | None:
+        """The better method, if the difference is significant."""
+        return None if self.p_holm >= ALPHA else self.first if self.superiority > 0.5 else self.second
+
+
+def across_seeds(gaps: Mapping[str, Sequence[float]]) -> list[AcrossSeeds]:
+    """The first method against each other one, with Holm's correction for their number."""
+    (first, own), *others = ((name, np.minimum(runs, 1).round(_DECIMALS)) for name, runs in gaps.items())
+    tests = [stats.mannwhitneyu(runs, own) for _, runs in others]
+    adjusted = holm([1.0 if math.isnan(test.pvalue) else float(test.pvalue) for test in tests])
+    return [
+        AcrossSeeds(first, name, float(test.statistic) / (len(own) * len(runs)), p)
+        for (name, runs), test, p in zip(others, tests, adjusted, strict=True)
+    ]
 
 
 def quantile(values: ArrayLike, share: float) -> Floats:
@@ -113,5 +146,6 @@ def _signed_rank(first: str, second: str, lead: Floats) -> Pair:
         ranks = stats.rankdata(np.abs(decided))
         effect = math.fsum(ranks * np.sign(decided)) / math.fsum(ranks)
         p = float(stats.wilcoxon(decided).pvalue) if len(decided) > 1 else 1.0
-    wins, losses = int((lead > 0).sum()), int((lead < 0).sum())
+    wins = int((lead > 0).sum())
+    losses = int((lead < 0).sum())
     return Pair(first, second, wins, len(lead) - wins - losses, losses, float(np.median(lead)), effect, p)

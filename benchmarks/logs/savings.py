@@ -13,14 +13,16 @@ from benchmarks.measuring import print_head, print_row, warm_up
 def main() -> None:
     """Print a row for each shift. Further arguments, such as --queues, go to `solve`."""
     path, columns = arguments()
-    names, options = read(path, columns)[1], sys.argv[3:]
+    names = read(path, columns)[1]
+    options = sys.argv[3:]
     warm_up()
     titles = ["Shift", "Loads", "As-run tonnes, against the rows' sum", "Empty km as run", "saved"]
     print_head([*titles, "Truck-hours saved", "Trucks", "Gap", "Seconds", *["Shortfall"] * bool(options)])
     for number, name in enumerate(names, 1):
         imported = minehaul.import_log(path, columns=columns, shift=name)
         with tempfile.TemporaryDirectory() as folder:
-            mine, out = Path(folder, "mine.json"), Path(folder, "plan.json")
+            mine = Path(folder, "mine.json")
+            out = Path(folder, "plan.json")
             minehaul.write(imported.instance, mine)
             command = ["-m", "minehaul", "solve", str(mine), "--time-limit", "15", "--out", str(out)]
             subprocess.run([sys.executable, *command, *options], stdout=subprocess.DEVNULL, check=False)

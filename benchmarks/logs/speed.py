@@ -20,7 +20,9 @@ _REPEAT = "from benchmarks.logs.speed import repeat; import sys; repeat(*sys.arg
 def repeat(path: str, columns: str, target: str) -> None:
     """Write a comma-separated log again and again, each time later, and print the name of a shift."""
     headings = pd.read_csv(columns).drop_duplicates("role").set_index("role")["heading"]
-    log, shift, at = pd.read_csv(path, dtype=str), headings["shift"], headings["loaded_at"]
+    log = pd.read_csv(path, dtype=str)
+    shift = headings["shift"]
+    at = headings["loaded_at"]
     times = pd.to_datetime(log[at])
     days = (times.max() - times.min()).ceil("D")
     for number, start in enumerate(range(0, ROWS, len(log))):
@@ -41,7 +43,8 @@ def main() -> None:
     """Print the whole process's time and peak memory for each. It needs Linux."""
     path, columns = arguments()
     with tempfile.TemporaryDirectory() as folder:
-        year, out = Path(folder, "year.csv"), Path(folder, "mine.json")
+        year = Path(folder, "year.csv")
+        out = Path(folder, "mine.json")
         written = subprocess.run(
             [sys.executable, "-c", _REPEAT, path, columns, year], check=True, stdout=subprocess.PIPE
         )

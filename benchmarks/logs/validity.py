@@ -60,7 +60,9 @@ def forecast(log: Log, name: str, others: list[str]) -> Outcome:
 def main() -> None:
     """Print each shift's errors, and their means beside those of simply repeating the other shifts."""
     log, names = read(*arguments())
-    truth, errors, plain = {name: np.array(logged(log, name)) for name in names}, [], []
+    truth = {name: np.array(logged(log, name)) for name in names}
+    errors = []
+    plain = []
     print_head(
         ["Shift", "Cycle, logged", "forecast", "Waiting, logged", "forecast", "Tonnes, logged", "forecast"]
     )

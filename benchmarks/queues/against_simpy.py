@@ -21,7 +21,10 @@ _SIGMA = math.sqrt(math.log1p(VARIATION**2))
 
 def in_simpy(network: Network, tours: list[Tour], rng: random.Random) -> tuple[float, float]:
     """One shift's tonnes tipped, and minutes in queues."""
-    mine, clock, tipped, waits = network.instance, simpy.Environment(), list[float](), list[list[float]]()
+    mine = network.instance
+    clock = simpy.Environment()
+    tipped = list[float]()
+    waits = list[list[float]]()
     shovels = {pit.shovel_name: simpy.Resource(clock) for pit in mine.pits}
     tips = {crusher.name: simpy.Resource(clock, crusher.bays) for crusher in mine.crushers}
 
@@ -38,7 +41,8 @@ def in_simpy(network: Network, tours: list[Tour], rng: random.Random) -> tuple[f
     def truck(tour: Tour) -> Iterator[Any]:
         kind = network.fleet[tour.type]
         for pit, crusher, after, times in tour.trips():
-            out, back = network.loaded(pit, crusher, kind.name), network.empty(crusher, after, kind.name)
+            out = network.loaded(pit, crusher, kind.name)
+            back = network.empty(crusher, after, kind.name)
             for _ in range(times):
                 yield from served(shovels[network.pits[pit].shovel_name], out.loading)
                 yield takes(out.driving)
@@ -62,7 +66,10 @@ def main() -> None:
         minehaul.simulate(mine, plan, runs=RUNS)  # loads the compiled loop
         began = time.perf_counter()
         ours = minehaul.simulate(mine, plan, runs=RUNS)
-        between, network, tours, rng = time.perf_counter(), Network(mine), plan.tours(), random.Random(0)
+        between = time.perf_counter()
+        network = Network(mine)
+        tours = plan.tours()
+        rng = random.Random(0)
         tonnes, waiting = map(fmean, zip(*(in_simpy(network, tours, rng) for _ in range(RUNS)), strict=True))
         seconds = between - began, time.perf_counter() - between
         means = (f"{figure:,.0f}" for figure in (ours.tipped_t, tonnes, ours.waiting_minutes, waiting))

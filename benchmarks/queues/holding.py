@@ -26,12 +26,14 @@ def generated() -> list[minehaul.Instance]:
 
 
 def _row(source: Path, seconds: float, folder: Path) -> list[str]:
-    mine, out = minehaul.read(source), folder / f"{source.stem}.plan.json"
+    mine = minehaul.read(source)
+    out = folder / f"{source.stem}.plan.json"
     measured = solve(source, "--queues", "--time-limit", seconds, "--out", out)
     result = minehaul.read_result(out)
     if not (result.plan and result.queues and result.tonnes):
         return [mine.name, result.status]
-    played, before = minehaul.simulate(mine, result.plan, seed=SEED), result.queues.paper_shortfall_t
+    played = minehaul.simulate(mine, result.plan, seed=SEED)
+    before = result.queues.paper_shortfall_t
     return [
         mine.name,
         "" if before is None else f"{before / result.tonnes:.1%}",

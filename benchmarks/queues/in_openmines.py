@@ -86,7 +86,8 @@ OURS = {"minehaul": openmines.Dispatcher, "its plan alone": PlanAlone, "its rule
 
 def variant(config: Config, number: int) -> Config:
     """The mine with its shovels shuffled, and with other roads and another fleet."""
-    rng, config = np.random.default_rng(number), copy.deepcopy(config)
+    rng = np.random.default_rng(number)
+    config = copy.deepcopy(config)
     out = rng.uniform(2.5, 7) * rng.lognormal(0, 0.55, np.shape(config["road"]["l2d_road_matrix"]))
     config["road"]["l2d_road_matrix"] = out.round(2).tolist()
     config["road"]["d2l_road_matrix"] = (out * rng.lognormal(0, 0.25, out.shape)).round(2).tolist()

@@ -20,10 +20,12 @@ def main() -> None:
     columns = [f"{name} at {variation}" for variation in VARIATIONS for name in ("Plan", "live")]
     print_head(["Mine", "Routing", *columns, "Live: cost a tonne", "ms a load"])
     for mine in mines():
-        plan, cells = minehaul.solve(mine, "annealing", evaluations=1000).plan, list[str]()
+        plan = minehaul.solve(mine, "annealing", evaluations=1000).plan
+        cells = list[str]()
         assert plan is not None
         for variation in VARIATIONS[::-1]:
-            followed, began = minehaul.simulate(mine, plan, variation=variation), time.perf_counter()
+            followed = minehaul.simulate(mine, plan, variation=variation)
+            began = time.perf_counter()
             live = minehaul.simulate(mine, plan, variation=variation, runs=RUNS, dispatch="live")
             seconds = (time.perf_counter() - began) / RUNS / len(live.loads)
             cells[:0] = [f"{played.shortfall_t / played.planned_t:.1%}" for played in (followed, live)]

@@ -13,15 +13,13 @@ _MOST_OVERRUN = 0.4  # unless it would then end later than this
 class Budget:
     """With a budget of evaluations no decision depends on the clock, so the search repeats exactly."""
 
-    def __init__(self, run: Run, share: float = 1.0, moves: int = 0) -> None:
-        """A `share` of the time that is left, with so many `moves` already made."""
-        self.moves = moves
+    def __init__(self, run: Run) -> None:
+        self.moves = 0
         self._run = run
         self._most_moves = run.evaluations * MOVES_PER_EVALUATION if run.evaluations else inf
         self._began = run.seconds()
-        self._share = share
         late = min(_LEAST_SECONDS, run.clock.limit, run.clock.limit + _MOST_OVERRUN - run.seconds())
-        self._least_seconds = max(late * (not moves), 0.1)
+        self._least_seconds = max(late, 0.1)
 
     @property
     def evaluations(self) -> int:
@@ -65,4 +63,4 @@ class Budget:
     def _seconds(self) -> tuple[float, float]:
         """Those spent and those allowed, which become fewer if the run has a reserve and finds a plan."""
         spent = self._run.seconds() - self._began
-        return spent, max(self._share * (spent + self._run.time_left()), self._least_seconds)
+        return spent, max(spent + self._run.time_left(), self._least_seconds)

@@ -25,7 +25,8 @@ def _slots(form: Form, lane: Ints, row: Ints) -> Ints:
         seen[limit.kind, limit.name] += 1
         found.append(ranks.setdefault((limit.kind, seen[limit.kind, limit.name]), len(ranks)))
     order = np.lexsort((rank := np.array(found)[row], lane))
-    lane, slot = lane[order], rank[order]
+    lane = lane[order]
+    slot = rank[order]
     other = (slot > 2) | (np.diff(lane * len(ranks) + slot, prepend=-1) == 0)
     slot[other] = 3 + np.arange(other.sum()) - np.searchsorted(lane[other], lane[other])
     return slot[np.argsort(order)]
@@ -36,7 +37,8 @@ class Candidates:
 
     def __init__(self, form: Form, relaxed: Relaxed, allowed: Flags, keep: Ints, width: int = 1) -> None:
         self.form, self.relaxed, self.allowed, self.width = form, relaxed, allowed, width
-        usable, types = np.flatnonzero(allowed), int(form.lanes.kind.max()) + 1
+        usable = np.flatnonzero(allowed)
+        types = int(form.lanes.kind.max()) + 1
         score = relaxed.reduced / form.lanes.payload_t
         if form.is_large:
             sizes = (
@@ -48,7 +50,8 @@ class Candidates:
         self.lanes: Ints = usable
         self.search, self.row_unit = self._lay_out(score[usable])
 
-        lanes, share = self.search.lanes, relaxed.trips[usable] + 1e-9
+        lanes = self.search.lanes
+        share = relaxed.trips[usable] + 1e-9
         trucks = share / lanes["per_truck"]
         trip = (share @ lanes["trip_value"] + trucks @ lanes["truck_value"]) / share.sum()
         trip = max(
@@ -102,7 +105,9 @@ class Candidates:
 
     def _lay_out(self, score: Floats) -> tuple[chains.Search, Floats]:
         """The search's arrays, and how much a typical trip adds to each row."""
-        form, chosen, count = self.form, self.lanes, len(self.lanes)
+        form = self.form
+        chosen = self.lanes
+        count = len(self.lanes)
         lanes = np.zeros(count, chains.LANE)
         lanes["trip_value"], lanes["truck_value"] = (values[chosen] for values in form.search_values)
         lanes["payload"], lanes["per_truck"] = (
@@ -115,10 +120,13 @@ class Candidates:
         lanes["route_count"] = np.searchsorted(route, route, side="right") - lanes["route_first"]
 
         entries = form.entries(chosen)
-        lane, row = np.repeat(np.arange(count), np.diff(form.lane_start)[chosen]), form.entry_row[entries]
-        rows, slots = np.zeros(len(form.limits) + 1, chains.ROW), _slots(form, lane, row)
+        lane = np.repeat(np.arange(count), np.diff(form.lane_start)[chosen])
+        row = form.entry_row[entries]
+        rows = np.zeros(len(form.limits) + 1, chains.ROW)
+        slots = _slots(form, lane, row)
         lanes["width"] = 3 + np.bincount(lane[slots > 2], minlength=count)
-        rows["lower"], rows["upper"] = np.append(form.lower, -np.inf), np.append(form.upper, np.inf)
+        rows["lower"] = np.append(form.lower, -np.inf)
+        rows["upper"] = np.append(form.upper, np.inf)
         rows["counts_trucks"][:-1], rows["count"] = (
             form.rows_of("fleet"),
             np.bincount(row, minlength=len(rows)),
@@ -128,14 +136,15 @@ class Candidates:
             rows["count"], 1
         )
 
-        shape, cell = (count, lanes["width"].max()), (lane, slots)
-        row_of, coefficient, place = (
-            np.full(shape, len(form.limits), np.uint32),
-            np.zeros(shape),
-            np.zeros(shape, np.uint32),
-        )
+        shape = (count, lanes["width"].max())
+        cell = (lane, slots)
+        row_of = np.full(shape, len(form.limits), np.uint32)
+        coefficient = np.zeros(shape)
+        place = np.zeros(shape, np.uint32)
         order = np.lexsort((score[lane], row))
-        row_of[cell], coefficient[cell], place[cell] = row, form.entry_value[entries], np.argsort(order)
+        row_of[cell] = row
+        coefficient[cell] = form.entry_value[entries]
+        place[cell] = np.argsort(order)
         search = chains.Search(
             lanes=lanes,
             rows=rows,

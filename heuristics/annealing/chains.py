@@ -92,7 +92,8 @@ def _estimate(search: Search, index: int, trips: int, weight: float) -> float:
     """How good a change looks, unmade. New charges are discounted, as later steps may undo them."""
     lane = search.lanes[index]
     trucks = _trucks(lane, lane.trips + trips) - lane.trucks
-    score, amount = trips * lane.trip_reduced + trucks * lane.truck_reduced, float(trucks)
+    score = trips * lane.trip_reduced + trucks * lane.truck_reduced
+    amount = float(trucks)
     for slot in range(lane.width):
         row = search.rows[search.row_of[index, slot]]
         extra = _charge(row, row.sum + amount * search.coefficient[index, slot]) - row.charge
@@ -108,15 +109,19 @@ def _change(search: Search, index: int, trips: int) -> float:
     trucks = _trucks(lane, lane.trips + trips) - lane.trucks
     lane.trips += trips
     lane.trucks += trucks
-    rise, amount = trips * lane.trip_reduced + trucks * lane.truck_reduced, float(trucks)
+    rise = trips * lane.trip_reduced + trucks * lane.truck_reduced
+    amount = float(trucks)
     for slot in range(lane.width):
-        row, tally = search.rows[search.row_of[index, slot]], search.tally[0]
+        row = search.rows[search.row_of[index, slot]]
+        tally = search.tally[0]
         search.touched[np.uint32(tally.touched)] = search.row_of[index, slot]
-        tally.touched, row.touched = tally.touched + 1 - row.touched, 1
+        tally.touched = tally.touched + 1 - row.touched
+        row.touched = 1
         row.sum += amount * search.coefficient[index, slot]
         charge = _charge(row, row.sum)
         rise += charge - row.charge
-        row.charge, amount = charge, float(trips)
+        row.charge = charge
+        amount = float(trips)
     return float(rise)
 
 
@@ -134,7 +139,8 @@ def _end_trial(search: Search, steps: int) -> None:
 
 @helper
 def _keep(search: Search, index: int) -> None:
-    lane, tally = search.lanes[index], search.tally[0]
+    lane = search.lanes[index]
+    tally = search.tally[0]
     tally.value += (lane.trips - lane.kept_trips) * lane.trip_value
     tally.value += (lane.trucks - lane.kept_trucks) * lane.truck_value
     opened = int(lane.trips > 0) - int(lane.kept_trips > 0)
@@ -144,7 +150,8 @@ def _keep(search: Search, index: int) -> None:
         tally.broken += int(_is_broken(row, row.sum)) - int(_is_broken(row, row.kept_sum))
         row.kept_sum, row.kept_charge = row.sum, row.charge
         if opened and row.count:
-            edge, old = row.first + row.used - (opened < 0), search.place[index, slot]
+            edge = row.first + row.used - (opened < 0)
+            old = search.place[index, slot]
             other = search.listed[edge]
             search.listed[old] = other
             search.place[other, _slot(search, other, search.row_of[index, slot])] = old
@@ -173,12 +180,14 @@ def _pick(search: Search, row: Any, in_use: bool, bits: int) -> int:
 @helper
 def _first_step(search: Search) -> tuple[int, int]:
     """The first step: a few trips or a truck more or less, often on a row that is broken."""
-    bits, violated = draw(search.random), search.tally[0].violated
+    bits = draw(search.random)
+    violated = search.tally[0].violated
     row = search.rows[search.region[below(bits, search.tally[0].region)]]
     if violated and share(bits, 22) < 0.3:
         row = search.rows[search.violated[below(bits, violated)]]
     index = _pick(search, row, share(bits, 32) < 0.6, draw(search.random))
-    lane, size = search.lanes[index], share(bits, 42)
+    lane = search.lanes[index]
+    size = share(bits, 42)
     fewer = lane.trips > 0 and share(bits, 52) < 0.6
     spare = lane.trucks * lane.per_truck - lane.trips
     if size < 0.35 and lane.trips:
@@ -200,7 +209,8 @@ def _worst_row(search: Search) -> tuple[int, float]:
         row = search.rows[search.touched[place]]
         added = max(row.charge - row.kept_charge, 0.0)
         worst += (added > most) * (search.touched[place] - worst)
-        most, total = max(most, added), total + added
+        most = max(most, added)
+        total = total + added
     return worst, total
 
 
@@ -235,8 +245,10 @@ def _repair(search: Search, worst: int, steps: int, most_tonnes: float) -> tuple
     weight = ANNEALING.least_violation_weight + spread * share(draw(search.random), 0)
     best_index, best_trips, best = 0, 0, np.inf
     for _ in range(ANNEALING.samples):
-        bits, more = draw(search.random), draw(search.random)
-        near, way = search.chain[below(more, steps)], share(more, 22)
+        bits = draw(search.random)
+        more = draw(search.random)
+        near = search.chain[below(more, steps)]
+        way = share(more, 22)
         source = search.rows[search.row_of[near, 1 + ((more >> 32) & 1)]]
         if way < 0.1:
             index = search.lanes[near].route_first + below(bits, search.lanes[near].route_count)
@@ -244,7 +256,8 @@ def _repair(search: Search, worst: int, steps: int, most_tonnes: float) -> tuple
             source = source if way < 0.45 and source.count else row
             index = _pick(search, source, wanted < 0 or share(more, 42) < 0.2, bits)
         slot = _slot(search, index, worst)
-        lane, coefficient = search.lanes[index], search.coefficient[index, max(slot, 0)]
+        lane = search.lanes[index]
+        coefficient = search.coefficient[index, max(slot, 0)]
         if slot < 0 or coefficient == 0:
             continue
         round_up = broken != (share(more, 52) < 0.1)

@@ -52,9 +52,6 @@ class Parameters(NamedTuple):
     """On a mine too large for restarts, one long anneal beats many short ones."""
     exact_share: float = 0.7
     """For the search on routes' tonnes, in a mine of exact tonnages."""
-    polishing_share: float = 0.12
-    """For the same search on any other shift with mixed payloads, if there are `least_to_polish` seconds."""
-    least_to_polish: float = 5.0
 
 
 ANNEALING = Parameters()

@@ -67,8 +67,10 @@ def _rounds(candidates: Candidates, count: int, heat: float) -> Floats:
 def neighbourhood(candidates: Candidates, trips: Ints, size: int, rng: np.random.Generator) -> chains.Indices:
     """The rows of a few crushers that compete for the same pits, and of the pits that feed them."""
     form, row_of = candidates.form, candidates.search.row_of
-    pit, crusher = form.lanes.pit[candidates.lanes], form.lanes.crusher[candidates.lanes]
-    pull, chosen = np.where(trips > 0, 5.0, 1.0), np.zeros(crusher.max() + 1, dtype=bool)
+    pit = form.lanes.pit[candidates.lanes]
+    crusher = form.lanes.crusher[candidates.lanes]
+    pull = np.where(trips > 0, 5.0, 1.0)
+    chosen = np.zeros(crusher.max() + 1, dtype=bool)
     chosen[rng.choice(crusher[trips > 0] if trips.any() else crusher)] = True
     while (count := int(chosen.sum())) < size:
         ties = np.bincount(crusher, pull * np.bincount(pit, pull * chosen[crusher])[pit]) * ~chosen

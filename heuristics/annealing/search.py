@@ -1,7 +1,5 @@
 """`annealing`: the relaxation for prices and a bound, then the shovels, and then the anneals."""
 
-from math import inf
-
 import numpy as np
 
 from heuristics.annealing import shovels
@@ -21,18 +19,11 @@ def load_kernels() -> None:
 
 def solve(run: Run, by_tonnes: bool = True) -> Ending:
     """Search until the budget is spent or a plan meets the bound. `by_tonnes` lets `tonnages` take part."""
-    if (solved := relax(run)) is None:
+    if relax(run) is None:
         return INFEASIBLE
-    relaxation, relaxed = solved
-    timed = not run.evaluations and ANNEALING.least_to_polish <= run.time_left() < inf
-    polishing = by_tonnes and timed and tonnages.can_polish(run.form)
-    budget = Budget(run, 1 - ANNEALING.polishing_share * polishing)
+    budget = Budget(run)
     rng = np.random.default_rng(run.seed)
-    if run.form.max_shovels is None:
-        choices = [shovels.Choice(run.form.most_trips >= 1, relaxed)]
-    else:
-        choices = shovels.choose(relaxation, run.start, budget, rng)
-    if not (choices := [choice for choice in choices if choice.allowed.any()]):
+    if not (choices := shovels.choices_of(run, budget, rng)):
         return Ending("finished", evaluations=0)
 
     if by_tonnes and tonnages.suits(run.form):
@@ -41,9 +32,6 @@ def solve(run: Run, by_tonnes: bool = True) -> Ending:
     annealer = Annealer(run, choices, budget, rng)
     annealer.construct()
     annealer.improve()
-    if polishing and run.best is not None and not run.is_solved():
-        budget = Budget(run, moves=budget.moves)
-        tonnages.polish(run, relaxed, budget, rng)
     if run.is_solved():
         return Ending("proof", evaluations=budget.evaluations)
     spent = budget.counted and budget.progress >= 1

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.annealing.budget import Budget
-from models.bounds.relaxation import Relaxation, Relaxed, shovel_share
+from models.bounds.relaxation import Relaxation, Relaxed, relax, shovel_share
 from models.form.lanes import Flags, Ints
+from models.form.run import Run
 
 _MOST_SOLVES = 400
 _WORK = 2e6  # lanes × solves, so that a large mine tries fewer choices
@@ -21,7 +22,18 @@ class Choice(NamedTuple):
     relaxed: Relaxed
 
 
-def choose(
+def choices_of(run: Run, budget: Budget, rng: np.random.Generator) -> list[Choice]:
+    """The sets of lanes that may have a plan, the most promising first. Mostly that is one: all of them."""
+    if (solved := relax(run)) is None:
+        return []
+    if run.form.max_shovels is None:
+        choices = [Choice(run.form.most_trips >= 1, solved[1])]
+    else:
+        choices = _choose(solved[0], run.start, budget, rng)
+    return [choice for choice in choices if choice.allowed.any()]
+
+
+def _choose(
     relaxation: Relaxation, start: Ints | None, budget: Budget, rng: np.random.Generator
 ) -> list[Choice]:
     """Sets of shovels that may have a plan, the most promising first.
@@ -30,8 +42,11 @@ def choose(
     """
     form = relaxation.form
     assert form.max_shovels is not None
-    most, shovel, usable = form.max_shovels, form.lanes.shovel, form.most_trips >= 1
-    count, share = shovel.max() + 1, np.maximum(shovel_share(form), 1e-9 * form.lanes.payload_t)
+    most = form.max_shovels
+    shovel = form.lanes.shovel
+    usable = form.most_trips >= 1
+    count = shovel.max() + 1
+    share = np.maximum(shovel_share(form), 1e-9 * form.lanes.payload_t)
     loaded = form.lanes.payload_t > 0
     exists = np.bincount(shovel, usable & loaded, count) > 0
     bounds: dict[bytes, float] = {}
@@ -48,7 +63,8 @@ def choose(
         return relaxed
 
     def dive(working: Flags, noise: float) -> tuple[Flags, Relaxed]:
-        relaxed, caution = judge(working), 1
+        relaxed = judge(working)
+        caution = 1
         tried = np.zeros(count, dtype=bool)
         while (surplus := int(working.sum()) - most) > 0 and budget.time_spent < 1:
             use = np.bincount(shovel, share * relaxed.trips, count) * rng.lognormal(0, noise, count)
@@ -64,7 +80,8 @@ def choose(
             if (after := judge(fewer)).bound < inf:
                 working, relaxed = fewer, after
             else:
-                tried[closing], caution = len(closing) == 1, 2 * caution
+                tried[closing] = len(closing) == 1
+                caution = 2 * caution
         return working, relaxed
 
     working, relaxed = dive(exists, 0)

@@ -42,7 +42,7 @@ def by_way(what: str, given: object, network: Network) -> dict[Way, float]:
 
 
 class Stamps:
-    """Refuses a minute that is far from the latest few. If most of those agree, time has really moved on."""
+    """Refuses a minute that is far from the latest few. If later calls agree with it, time has moved on."""
 
     def __init__(self, shift_minutes: float, disorder: float) -> None:
         self._last_minute = shift_minutes + 2 * disorder
@@ -54,10 +54,14 @@ class Stamps:
         minute = amount("minute", given)
         if minute > self._last_minute:
             raise InputError(f"minute: {figure(minute)} is long after the shift; count from its start")
+        before = list(self.recent)
         self.recent.append(minute)
-        if len(self.recent) == _RECENT and abs(minute - (now := median(self.recent))) > self._disorder:
+        if (
+            len(before) == _RECENT
+            and not median(before) - self._disorder <= minute <= max(before) + self._disorder
+        ):
             raise InputError(
-                f"minute: {figure(minute)} is far out of order, as recent calls are near {figure(now)}; "
-                "if it is right, call again"
+                f"minute: {figure(minute)} is far out of order, as recent calls are near "
+                f"{figure(median(before))}; if it is right, call again"
             )
         return minute

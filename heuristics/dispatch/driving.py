@@ -24,9 +24,11 @@ class DriveTimes:
         self.jams: Mapping[Way, float] = {}
         self.works: Mapping[Way, float] = {}
         self._typical = typical_minutes or 1.0
-        self._gram, self._moment = _PRIOR_DRIVES * np.eye(5), np.zeros(5)
+        self._gram = _PRIOR_DRIVES * np.eye(5)
+        self._moment = np.zeros(5)
         self._weights = [0.0] * 5
-        self._drives, self._squares = _PRIOR_DRIVES, _PRIOR_DRIVES * (_PRIOR_SPREAD * self._typical) ** 2
+        self._drives = _PRIOR_DRIVES
+        self._squares = _PRIOR_DRIVES * (_PRIOR_SPREAD * self._typical) ** 2
         self.spread = _PRIOR_SPREAD * self._typical
         """The standard deviation of a drive about its forecast."""
         self._usual = (1.0, 0.0)
@@ -60,8 +62,6 @@ class DriveTimes:
         self._moment += delay * known
         self._weights = np.linalg.solve(self._gram, self._moment).tolist()
         self.spread = (self._squares / self._drives) ** 0.5
-        (a, b, c, d, e), (_, length, traffic, jams, works) = (
-            self._weights,
-            (self._gram[0] / self._drives).tolist(),
-        )
+        (a, b, c, d, e) = self._weights
+        (_, length, traffic, jams, works) = (self._gram[0] / self._drives).tolist()
         self._usual = 1 + (b + e * works / (length or 1)) / self._typical, a + c * traffic + d * jams

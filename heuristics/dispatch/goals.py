@@ -30,8 +30,11 @@ class Flows:
     """
 
     def __init__(self, network: Network, tours: list[Tour], end: float) -> None:
-        self.planned, self.given, self._end = Counter[Route](), Counter[Route](), end
-        approach, arrivals = defaultdict[str, float](float), Counter[str]()
+        self.planned = Counter[Route]()
+        self.given = Counter[Route]()
+        self._end = end
+        approach = defaultdict[str, float](float)
+        arrivals = Counter[str]()
         for tour in tours:
             for pit, crusher, next_pit, times in tour.trips():
                 self.planned[Route(pit, crusher, tour.type)] += times
@@ -41,7 +44,8 @@ class Flows:
             route: approach[route.pit] / max(arrivals[route.pit], 1) + network.loaded(*route).minutes
             for route in self.planned
         }
-        self._planned_loads, self._given_loads = max(self.planned.total(), 1), 0
+        self._planned_loads = max(self.planned.total(), 1)
+        self._given_loads = 0
 
     def give(self, route: Route, loads: int = 1) -> None:
         """Count a load, or with -1 take it back."""
@@ -65,8 +69,11 @@ class Outlook:
     """
 
     def __init__(self, network: Network, routes: list[Route], times: DriveTimes, end: float) -> None:
-        kind, self._times, self._end = routes[0].type, times, end
-        self._payload, routes = network.fleet[kind].payload_t, sorted(routes)
+        kind = routes[0].type
+        self._times = times
+        self._end = end
+        self._payload = network.fleet[kind].payload_t
+        routes = sorted(routes)
         self.pits = list(dict.fromkeys(route.pit for route in routes))
         self._crushers = {name: row for row, name in enumerate(dict.fromkeys(r.crusher for r in routes))}
         self._minutes = np.linspace(0, end, _MARKS + 1)
@@ -117,5 +124,6 @@ class Outlook:
         """The loads that a truck can still tip, if it has tipped this one then."""
         if minute >= self._end:
             return 0.0
-        row, (mark, part) = self._rows[self._crushers[route.crusher]], divmod(minute / self._end * _MARKS, 1)
+        row = self._rows[self._crushers[route.crusher]]
+        (mark, part) = divmod(minute / self._end * _MARKS, 1)
         return (row[int(mark)] * (1 - part) + row[int(mark) + 1] * part) / self._payload

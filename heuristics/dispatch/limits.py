@@ -31,7 +31,8 @@ class Ledger:
     """
 
     def __init__(self, network: Network, routes: Iterable[Route]) -> None:
-        self._network, self._used = network, dict[Key, float]()
+        self._network = network
+        self._used = dict[Key, float]()
         self._ceiling: dict[Key, float] = {}
         self._leeway: dict[Key, float] = {}
         self._tonnages = defaultdict[Place, list[Tonnage]](list)
@@ -44,12 +45,14 @@ class Ledger:
                 self._feeds[crusher].append(feed)
         self._terms = {route: self._enter(route) for route in routes}
         cap = network.instance.co2_cap_kg
-        self._ceiling[_CO2], self._used[_CO2] = math.inf if cap is None else cap, 0.0
+        self._ceiling[_CO2] = math.inf if cap is None else cap
+        self._used[_CO2] = 0.0
 
     def _enter(self, route: Route) -> list[tuple[Key, float]]:
         terms = []
         for key, amount, ceiling in self._limits(route):
-            self._ceiling[key], self._used[key] = ceiling or 0.0, 0.0
+            self._ceiling[key] = ceiling or 0.0
+            self._used[key] = 0.0
             leeway = DISPATCH.leeway_loads * abs(amount) if ceiling is None else 0.0
             self._leeway[key] = max(self._leeway.get(key, 0.0), leeway)
             terms.append((key, amount))

@@ -31,8 +31,11 @@ class _Trusting(Dispatcher):
 
 def play_live(layout: Layout, plan: Plan, variation: float, rng: np.random.Generator) -> Shifts:
     """The event loop runs a step at a time, and each truck's steps are written just ahead of it."""
-    dispatcher, tours, end = _Trusting(layout.instance, plan), plan.tours(), layout.end + TOLERANCE
-    count, (first_bay, free_at) = len(tours), layout.bays(len(tours))
+    dispatcher = _Trusting(layout.instance, plan)
+    tours = plan.tours()
+    end = layout.end + TOLERANCE
+    count = len(tours)
+    (first_bay, free_at) = layout.bays(len(tours))
     bays = first_bay.tolist(), free_at.tolist()
     state = State([], [], [], [0] * count, [0] * count, *bays, [0.0] * count, list(range(count)))
     trips: list[int] = []
@@ -60,13 +63,16 @@ def play_live(layout: Layout, plan: Plan, variation: float, rng: np.random.Gener
 
     for truck in range(count):  # each begins at the last step of a load that is not its own
         blank()
-        state.step[truck], state.stop[truck] = STEPS * truck + RETURNING, STEPS * (truck + 1)
+        state.step[truck] = STEPS * truck + RETURNING
+        state.stop[truck] = STEPS * (truck + 1)
     while count and (now := state.due[0]) <= end:
         truck = state.trucks[0]
-        name, at = tours[truck].truck, state.step[truck]
+        name = tours[truck].truck
+        at = state.step[truck]
         load, step = divmod(at, STEPS)
         if at == state.stop[truck]:
-            state.step[truck], state.stop[truck] = STEPS * loads[truck][-1], STEPS * (loads[truck][-1] + 1)
+            state.step[truck] = STEPS * loads[truck][-1]
+            state.stop[truck] = STEPS * (loads[truck][-1] + 1)
             dispatcher.arrived(name, now)
         elif step == HAULING:
             write(
@@ -82,7 +88,8 @@ def play_live(layout: Layout, plan: Plan, variation: float, rng: np.random.Gener
         else:  # the truck stands, and asks again
             state.minutes[at] = _PAUSE * end
             advance(state, end, True)
-            state.step[truck], state.minutes[at] = at, layout.rows[trips[load]][1] if loads[truck] else 0.0
+            state.step[truck] = at
+            state.minutes[at] = layout.rows[trips[load]][1] if loads[truck] else 0.0
             continue
         advance(state, end, True)
 

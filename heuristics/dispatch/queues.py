@@ -14,7 +14,8 @@ class Station:
     """
 
     def __init__(self, speeds: Sequence[float]) -> None:
-        self.speeds, self.capacity = speeds, sum(speeds)
+        self.speeds = speeds
+        self.capacity = sum(speeds)
         self.coming: dict[str, tuple[float, float]] = {}
         """Each truck's expected arrival, and its work."""
         self._lines: list[list[tuple[str, float, float]]] = [[] for _ in speeds]
@@ -42,7 +43,8 @@ class Station:
                 del line[place]
                 if place:
                     return 0.0
-                began, self._since[machine] = max(arrival, self._since[machine]), minute
+                began = max(arrival, self._since[machine])
+                self._since[machine] = minute
                 if not served or not work:
                     return 0.0
                 self._trucks = _MEMORY * self._trucks + 1
@@ -79,7 +81,9 @@ class Station:
         self, now: float, departures: list[list[float]], arrivals: list[float], work: float
     ) -> list[float]:
         """When a truck would leave, for each of these times of arrival, in rising order."""
-        lines, leaving, last = [times[::-1] for times in departures], [], arrivals[-1]
+        lines = [times[::-1] for times in departures]
+        leaving = []
+        last = arrivals[-1]
         events = [(max(now, due), False, minutes) for due, minutes in self.coming.values() if due <= last]
         events += [(minute, True, work) for minute in arrivals]
         for arrival, mine, minutes in sorted(events, key=lambda event: event[:2]):

@@ -38,7 +38,10 @@ class Rule:
     def __init__(
         self, network: Network, plan: Plan, end: float, machines: Mapping[str, Sequence[float]]
     ) -> None:
-        self.network, self.end, mine, tours = network, end, network.instance, plan.tours()
+        self.network = network
+        self.end = end
+        mine = network.instance
+        tours = plan.tours()
         self.flows = {k: Flows(network, [t for t in tours if t.type == k], end) for k in network.fleet}
         planned = {route: loads for flows in self.flows.values() for route, loads in flows.planned.items()}
         hauls = [network.loaded(*route).driving for route in planned]
@@ -70,7 +73,9 @@ class Rule:
 
     def _open_routes(self, kind: str) -> list[Route]:
         """The type's own routes in the plan, and the shortest others on which it could help."""
-        network, mine, own = self.network, self.network.instance, self.flows[kind].planned
+        network = self.network
+        mine = self.network.instance
+        own = self.flows[kind].planned
         ends = list(self._left)
         if not mine.requires_haulage:
             manned = {network.pits[pit].shovel_name for pit, _ in ends}
@@ -173,13 +178,18 @@ class Rule:
         pit, _, kind = options[0][1]
         if arrival >= self.end:
             return None
-        shovel, work, cycle = self.shovels[pit], self._loading[pit, kind], self._cycles[kind]
+        shovel = self.shovels[pit]
+        work = self._loading[pit, kind]
+        cycle = self._cycles[kind]
         # Trucks that set out together, at minute 0, arrive in the order in which they were asked.
-        departures, spread = shovel.departures(now, self.overrun), self.times.spread * (arrival > now > 0)
+        departures = shovel.departures(now, self.overrun)
+        spread = self.times.spread * (arrival > now > 0)
         arrivals = [max(now, arrival + spread * z) for z in DISPATCH.spreads]
-        backlog, leaving = shovel.backlog(now, departures), shovel.forecast(now, departures, arrivals, work)
+        backlog = shovel.backlog(now, departures)
+        leaving = shovel.forecast(now, departures, arrivals, work)
         fluid = max(arrival, now + backlog) + work * len(shovel.speeds) / shovel.capacity
-        usual, harm = arrival + shovel.usual(work), 0.0
+        usual = arrival + shovel.usual(work)
+        harm = 0.0
         if work and self._outlooks:
             coming, present = (
                 self._sizes[kind] ** -power / len(shovel.speeds) for power in DISPATCH.for_size

@@ -84,7 +84,8 @@ def _room(mine: Layout, work: Work, lane: int, keep_means: np.int64) -> float:
     if per_truck > 1:
         room += -work.trips[lane] % per_truck
     for entry in range(mine.lane_start[lane], mine.lane_start[lane + 1]):
-        row, value = mine.entry_row[entry], mine.entry_value[entry]
+        row = mine.entry_row[entry]
+        value = mine.entry_value[entry]
         spare = mine.upper[row] - work.activity[row] + _EPSILON / 2
         if value > 0 and value * room > spare and mine.is_mean[row] <= keep_means:
             if spare < value:
@@ -95,7 +96,8 @@ def _room(mine: Layout, work: Work, lane: int, keep_means: np.int64) -> float:
 
 @helper
 def _new_trucks(mine: Layout, work: Work, lane: int, trips: int) -> int:
-    per_truck, old = mine.per_truck[lane], work.trips[lane]
+    per_truck = mine.per_truck[lane]
+    old = work.trips[lane]
     return (
         trips
         if per_truck == 1
@@ -114,8 +116,11 @@ def _add(mine: Layout, work: Work, route: int, lane: int, trips: int) -> None:
     work.working[mine.shovel[lane]] = 1
     for entry in range(mine.lane_start[lane], mine.lane_start[lane + 1]):
         work.activity[mine.entry_row[entry]] += trips * mine.entry_value[entry]
-    tonnes, pit, crusher = trips * mine.payload[lane], mine.route_pit[route], mine.route_crusher[route]
-    from_pit, to_crusher = min(tonnes, work.required[pit]), min(tonnes, work.demand[crusher])
+    tonnes = trips * mine.payload[lane]
+    pit = mine.route_pit[route]
+    crusher = mine.route_crusher[route]
+    from_pit = min(tonnes, work.required[pit])
+    to_crusher = min(tonnes, work.demand[crusher])
     work.required[pit] -= from_pit
     work.demand[crusher] -= to_crusher
     work.free[0] -= tonnes
@@ -193,11 +198,14 @@ def _place(mine: Layout, work: Work, route: int) -> int:
 def _mix(mine: Layout, work: Work, crusher: int, carbon: float) -> None:
     """Meet a blended crusher's demand lot by lot, then mend its grades. Each lot comes from the pit that
     leaves the blend least off; ties go to the route whose turn comes first."""
-    lot, mending = mine.demand[crusher] / _BLEND_STEPS, 0
+    lot = mine.demand[crusher] / _BLEND_STEPS
+    mending = 0
     while True:
-        tonnes, least = min(lot, work.demand[crusher]), np.inf
+        tonnes = min(lot, work.demand[crusher])
+        least = np.inf
         if tonnes <= _EPSILON:
-            least, mending = _off_blend(mine, work, crusher, _ZERO, _ZERO), mending + 1
+            least = _off_blend(mine, work, crusher, _ZERO, _ZERO)
+            mending = mending + 1
             if least == 0 or mending > _BLEND_STEPS:
                 return
             tonnes = least / 4  # enough to mend a quarter of it with ore one point inside the window
@@ -257,7 +265,8 @@ def _turn(mine: Layout, work: Work, ranked: Ints, place: int, preferring: bool) 
     if len(ranked):
         return place, place + 1
     pit = work.order[place]
-    first, last = mine.pit_routes[pit], mine.pit_routes[pit + 1]
+    first = mine.pit_routes[pit]
+    last = mine.pit_routes[pit + 1]
     return (pit, pit + (first < last)) if preferring else (first, last)
 
 
@@ -346,7 +355,8 @@ def _fitness(mine: Layout, work: Work) -> float:
     value, hauled = 0.0, 0.0
     for index in range(work.counts[0]):
         lane = work.used[index]
-        trips, per_truck = work.trips[lane], mine.per_truck[lane]
+        trips = work.trips[lane]
+        per_truck = mine.per_truck[lane]
         trucks = trips if per_truck == 1 else (trips + per_truck - 1) // per_truck
         value += trips * mine.trip_value[lane] + trucks * mine.truck_value[lane]
         hauled += trips * mine.payload[lane]
@@ -369,10 +379,12 @@ def evaluate(layout: Layout, plan: Work, positions: Floats, ranked: Ints, fitnes
     Stage 4 hauls regardless of blends. Roads' needs come before them all, and groups' needs after.
     Each helper is called from one place, so that it is compiled once.
     """
-    mine, work = by_reference(layout), by_reference(plan)
+    mine = by_reference(layout)
+    work = by_reference(plan)
     blended = len(mine.blend_rows) > 0
     for wolf in range(len(positions)):
-        routes, carbon = ranked[wolf], mine.carbon_price * max(positions[wolf, -1], 0.0) ** 4
+        routes = ranked[wolf]
+        carbon = mine.carbon_price * max(positions[wolf, -1], 0.0) ** 4
         _empty(mine, work)
         _read(mine, work, positions[wolf], routes)
         dug = True

@@ -1,4 +1,4 @@
-"""The two decoders that the paper's four searches and the controls share.
+"""The decoders `priorities` and `prices`, which build a whole plan from nothing.
 
 The paper gives no encoding, only a length of 20 for 10 pits. By default we use two genes for each
 pit, both from 0 to 1: its priority (lower goes first) and its preferred crusher. The other decoder has a
@@ -26,7 +26,8 @@ class Decoder:
 
     def __init__(self, form: Form) -> None:
         self._mine = mine = _layout(form)
-        pits, lanes = len(mine.required), len(form.lanes)
+        pits = len(mine.required)
+        lanes = len(form.lanes)
         self.length = 2 * pits + (mine.carbon_price > 0)
 
         def whole(count: int) -> Ints:
@@ -62,7 +63,8 @@ class Decoder:
 
     def nearest_first(self, form: Form) -> Floats:
         """The genes of the greedy plan: pits prefer their nearest crusher, and the nearest go first."""
-        mine, pits = self._mine, len(self._mine.required)
+        mine = self._mine
+        pits = len(self._mine.required)
         genes = np.full(self.length, 0.5)
         served = np.flatnonzero(np.diff(mine.pit_routes))
         route = mine.nearest[mine.pit_routes[served]]
@@ -80,7 +82,8 @@ class PriceDecoder(Decoder):
     def __init__(self, form: Form) -> None:
         super().__init__(form)
         mine, lanes = self._mine, form.lanes
-        pits, none = len(mine.required), np.zeros(0, dtype=np.int64)
+        pits = len(mine.required)
+        none = np.zeros(0, dtype=np.int64)
         self.length = pits + len(mine.demand) + (mine.carbon_price > 0)
         self._work = self._work._replace(order=none, route_place=np.zeros_like(mine.route_pit))
         self._genes = mine.route_pit, pits + mine.route_crusher
@@ -96,7 +99,8 @@ class PriceDecoder(Decoder):
 
     def fitness(self, positions: Floats) -> Floats:
         """The objective of each row's plan, or a penalty above all objectives."""
-        fitness, step = np.empty(len(positions)), max(1, _RANKED_AT_ONCE // len(self._rate))
+        fitness = np.empty(len(positions))
+        step = max(1, _RANKED_AT_ONCE // len(self._rate))
         for first in range(0, len(positions), step):
             genes = np.ascontiguousarray(positions[first : first + step])
             ranked = self._ranked(genes)
@@ -132,16 +136,20 @@ def _starts(owner: Ints, count: int) -> Ints:
 
 def _layout(form: Form) -> construction.Layout:
     lanes = form.lanes
-    pits, crushers = int(lanes.pit.max()) + 1, int(lanes.crusher.max()) + 1
+    pits = int(lanes.pit.max()) + 1
+    crushers = int(lanes.crusher.max()) + 1
     route_lanes = np.append(np.unique(lanes.pit * crushers + lanes.crusher, return_index=True)[1], len(lanes))
-    route_pit, route_crusher = lanes.pit[route_lanes[:-1]], lanes.crusher[route_lanes[:-1]]
+    route_pit = lanes.pit[route_lanes[:-1]]
+    route_crusher = lanes.crusher[route_lanes[:-1]]
 
     def needs(kind: str, owner: Ints, count: int) -> Floats:
-        entries, tonnes = form.rows_of(kind)[form.entry_row], np.zeros(count)
+        entries = form.rows_of(kind)[form.entry_row]
+        tonnes = np.zeros(count)
         tonnes[owner[form.entry_lane[entries]]] = np.maximum(form.lower[form.entry_row[entries]], 0)
         return tonnes
 
-    blend, other = form.rows_of("blend"), form.rows_of("road", "group", "ratio")
+    blend = form.rows_of("blend")
+    other = form.rows_of("road", "group", "ratio")
     cells = np.unique((lanes.crusher[form.entry_lane] * len(blend) + form.entry_row)[blend[form.entry_row]])
     blend_crusher, blend_rows = np.divmod(cells, len(blend))
     tracked = ~form.entry_counts_trucks & (np.isfinite(form.upper) | other)[form.entry_row]

@@ -27,7 +27,8 @@ class Problem:
         time_limit: float = inf,
         on_improvement: Callable[[Floats, int], object] | None = None,
     ) -> None:
-        self.lower, self.upper = np.asarray(lower, dtype=np.float64), np.asarray(upper, dtype=np.float64)
+        self.lower = np.asarray(lower, dtype=np.float64)
+        self.upper = np.asarray(upper, dtype=np.float64)
         if (
             self.lower.ndim != 1
             or self.lower.shape != self.upper.shape
@@ -72,9 +73,11 @@ class Problem:
             values[:count] = self._function(batch[:count])
             values[np.isnan(values)] = inf
             winner = int(values.argmin())
-            reached, self.used = self.used + winner + 1, self.used + count
+            reached = self.used + winner + 1
+            self.used = self.used + count
             if values[winner] < self.best_value:
-                self.best, self.best_value = batch[winner].copy(), float(values[winner])
+                self.best = batch[winner].copy()
+                self.best_value = float(values[winner])
                 self.history.append((reached, self._clock.seconds(), self.best_value))
                 if self._on_improvement:
                     self._on_improvement(self.best, reached)

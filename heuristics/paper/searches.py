@@ -8,6 +8,7 @@ import numpy as np
 from heuristics.paper import rivals, wolves
 from heuristics.paper.decoder import Decoder, PriceDecoder
 from heuristics.paper.problem import Problem
+from heuristics.paper.rounding.decoder import RoundingDecoder, rounding_decoder
 from models.form.run import Ending, Run
 from models.form.sample import smallest_form
 
@@ -15,13 +16,24 @@ _OF_THE_PROBLEM = ("wolves", "generations", "decoder")
 
 
 def load_kernels() -> None:
-    """Load the decoder from numba's cache, or compile it."""
-    Decoder(smallest_form()).fitness(np.zeros((1, 2)))
+    """Load the decoders from numba's cache, or compile them."""
+    for name in ("priorities", "rounding"):
+        greedy(Run(smallest_form(), options={"decoder": name}))
 
 
-def decoded_problem(run: Run, kind: type[Problem] = Problem) -> Problem:
+def _decoder(run: Run) -> Decoder | RoundingDecoder | None:
+    """None where there is nothing to decode: no lanes, or a relaxation with no solution."""
+    if not len(run.form.lanes):
+        return None
+    if (name := run.options.get("decoder")) == "rounding":
+        return rounding_decoder(run)
+    return PriceDecoder(run.form) if name == "prices" else Decoder(run.form)
+
+
+def decoded_problem(run: Run, kind: type[Problem] = Problem) -> Problem | None:
     """The run's mine as a bounded vector function. Each better plan is offered to the run."""
-    decoder = (PriceDecoder if run.options.get("decoder") == "prices" else Decoder)(run.form)
+    if (decoder := _decoder(run)) is None:
+        return None
     pack = run.options.get("wolves", wolves.WOLVES)
     return kind(
         decoder.fitness,
@@ -35,10 +47,9 @@ def decoded_problem(run: Run, kind: type[Problem] = Problem) -> Problem:
 
 def _method(search: Callable[..., None]) -> Callable[[Run], Ending]:
     def solve(run: Run) -> Ending:
-        if not len(run.form.lanes):
+        if (problem := decoded_problem(run)) is None:
             return Ending("finished", evaluations=0)
         options: dict[str, Any] = {k: v for k, v in run.options.items() if k not in _OF_THE_PROBLEM}
-        problem = decoded_problem(run)
         search(problem, np.random.default_rng(run.seed), run.options.get("wolves", wolves.WOLVES), **options)
         return Ending("evaluations" if problem.progress >= 1 else "time_limit", evaluations=problem.used)
 
@@ -53,8 +64,8 @@ random = _method(rivals.random_search)
 
 
 def greedy(run: Run) -> Ending:
-    """One pass of the decoder, nearest crusher first."""
-    if len(run.form.lanes):
-        decoder = Decoder(run.form)
-        run.offer(decoder.trips(decoder.nearest_first(run.form)), 1)
+    """One pass of the decoder, with no search: nearest crusher first or, where genes are prices, all at 0."""
+    if (decoder := _decoder(run)) is not None:
+        genes = decoder.nearest_first(run.form) if type(decoder) is Decoder else np.zeros(decoder.length)
+        run.offer(decoder.trips(genes), 1)
     return Ending("finished", evaluations=1)

@@ -58,12 +58,14 @@ def agwo(
 ) -> None:
     """Spend the problem's budget on the paper's algorithm. The answer is `problem.best`."""
     pack = problem.sample(wolves, rng)
-    leaders, leader_fitness = pack[:0], np.zeros(0)
+    leaders = pack[:0]
+    leader_fitness = np.zeros(0)
     while not problem.done:
         fitness = problem.evaluate(pack)
         known = np.concatenate([leader_fitness, fitness])
         top = known.argsort(kind="stable")[:3]  # alpha, beta and delta: the best three ever seen
-        leaders, leader_fitness = np.concatenate([leaders, pack])[top], known[top]
+        leaders = np.concatenate([leaders, pack])[top]
+        leader_fitness = known[top]
         a = 2 * (1 - problem.progress)
         pack = problem.clip(hunt(pack, leaders, a, rng.random((2, len(leaders), *pack.shape))))
         if migration:

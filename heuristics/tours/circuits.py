@@ -48,10 +48,13 @@ def decompose(legs: Legs, flow: Floats | Ints) -> dict[Circuit, float]:
 
 def ends(legs: Legs, lanes: list[int]) -> tuple[dict[int, int], dict[int, int]]:
     """The sites at which these legs begin and end. Each type has sites of its own."""
-    kind, types = legs.kind[lanes], len(legs.working_minutes)
-    pit, crusher = legs.pit[lanes] * types + kind, -1 - (legs.crusher[lanes] * types + kind)
+    kind = legs.kind[lanes]
+    types = len(legs.working_minutes)
+    pit = legs.pit[lanes] * types + kind
+    crusher = -1 - (legs.crusher[lanes] * types + kind)
     loaded = legs.payload_t[lanes] > 0
-    tail, head = np.where(loaded, pit, crusher).tolist(), np.where(loaded, crusher, pit).tolist()
+    tail = np.where(loaded, pit, crusher).tolist()
+    head = np.where(loaded, crusher, pit).tolist()
     return dict(zip(lanes, tail, strict=True)), dict(zip(lanes, head, strict=True))
 
 
@@ -59,10 +62,8 @@ def promising(form: Form, relaxed: Relaxed, allowed: Flags, width: int) -> set[C
     """The circuits of one or two loads that have the least reduced cost."""
     legs = form.lanes
     assert isinstance(legs, Legs)
-    found, reduced = (
-        set[Circuit](),
-        np.append(np.where(allowed, relaxed.reduced, np.inf), np.inf),
-    )
+    found = set[Circuit]()
+    reduced = np.append(np.where(allowed, relaxed.reduced, np.inf), np.inf)
     loads = np.flatnonzero(allowed[: legs.first_empty])
     back = legs.find_empty(legs.crusher, legs.pit, legs.kind)
     if len(loads) > TOURS.all_legs * width:
@@ -116,9 +117,11 @@ def flow_of(laps: dict[Circuit, float], size: int) -> Ints:
 
 def on_circuits(form: Form, chosen: set[Circuit], given: Ints, minutes: Floats, carbon: float) -> OnCircuits:
     """The trucks are taken as given: each type has `minutes` for its laps. `carbon` scales any cap on CO2."""
-    legs, circuits = form.lanes, sorted(chosen)
+    legs = form.lanes
+    circuits = sorted(chosen)
     sizes = np.array([len(circuit) for circuit in circuits])
-    circuit, leg = np.repeat(np.arange(len(circuits)), sizes), np.concatenate(circuits)
+    circuit = np.repeat(np.arange(len(circuits)), sizes)
+    leg = np.concatenate(circuits)
     first = legs.part(leg[np.cumsum(sizes) - sizes])
     summed = {
         f.name: np.bincount(circuit, getattr(legs, f.name)[leg]) for f in fields(Lanes) if f.type == "Floats"
@@ -129,7 +132,8 @@ def on_circuits(form: Form, chosen: set[Circuit], given: Ints, minutes: Floats, 
     place = np.full(len(form.limits), -1)
     place[kept] = np.arange(len(kept))
     entries = form.entries(leg)
-    owner, row = np.repeat(circuit, np.diff(form.lane_start)[leg]), place[form.entry_row[entries]]
+    owner = np.repeat(circuit, np.diff(form.lane_start)[leg])
+    row = place[form.entry_row[entries]]
     cells, cell = np.unique((owner * len(kept) + row)[row >= 0], return_inverse=True)
     upper = np.where(form.rows_of("carbon"), form.upper * carbon, form.upper)
     upper[form.rows_of("minutes")] = minutes

@@ -42,7 +42,8 @@ def cut(
     form: Form, flow: Ints, rng: np.random.Generator, time_left: Callable[[], float], effort: float = 1.0
 ) -> Tours | None:
     """Tours for the flow's loads. They may need more trucks, or dearer empty legs, than the flow has."""
-    legs, parts = form.lanes, []
+    legs = form.lanes
+    parts = []
     assert isinstance(legs, Legs)
     minutes = legs.minutes_by_type(flow)
     expected = (
@@ -71,7 +72,8 @@ def euler_walk(legs: Legs, flow: Ints, rng: np.random.Generator) -> list[int]:
 
     def drive(circuit: Circuit, site: int) -> Iterator[Iterator[object] | Circuit]:
         """All laps but the last, and then the last, which turns off into each circuit that it meets."""
-        turn, count = [tail[leg] for leg in circuit].index(site), round(laps.pop(circuit))
+        turn = [tail[leg] for leg in circuit].index(site)
+        count = round(laps.pop(circuit))
         circuit = circuit[turn:] + circuit[:turn]
         yield circuit * (count - 1)
         for place, leg in enumerate(circuit, start=1):
@@ -106,7 +108,8 @@ class _Cutter:
     ) -> None:
         self._legs, self._rng, self._effort, self._is_late = legs, rng, effort, is_late
         self._values = form.search_values[0]
-        self._empties, self._shift = Empties.of(legs, kind, self._values), float(legs.working_minutes[kind])
+        self._empties = Empties.of(legs, kind, self._values)
+        self._shift = float(legs.working_minutes[kind])
         self._truck_value = float(self._values[legs.first_truck + kind])
         self._count = float(form.upper[form.rows_of("fleet")][kind])
 
@@ -148,7 +151,8 @@ class _Cutter:
 
     def _split(self, walks: list[list[int]]) -> Tours | None:
         """Begin a new truck wherever the next trip does not fit. None if some trip fits no shift."""
-        first, size = [], 0
+        first = []
+        size = 0
         for walk in walks:
             worked = math.inf
             for minutes in self._legs.minutes[walk].reshape(-1, 2).sum(axis=1).tolist():
@@ -182,7 +186,8 @@ class _Cutter:
     def _fit(self, walks: list[list[int]], trucks: int) -> Tours | None:
         """Cut the walks into so many trucks, exchange trips until none is late, and simplify."""
         cycles = [self._legs.minutes[walk].reshape(-1, 2).sum(axis=1) for walk in walks]
-        totals, sizes = np.array([c.sum() for c in cycles]), np.array([len(c) for c in cycles])
+        totals = np.array([c.sum() for c in cycles])
+        sizes = np.array([len(c) for c in cycles])
         shares = np.ones(len(walks), dtype=np.int64)
         shares += np.minimum(totals / self._shift, sizes - 1).astype(np.int64) * (trucks > len(walks))
         while shares.sum() != trucks and (shares < sizes).any():
@@ -212,13 +217,20 @@ class _Cutter:
             exchange.anneal(fleet, moves, rounds[first : first + batch])
 
     def _fleet(self, walk: Ints, first: Ints) -> exchange.Fleet:
-        legs, loaded, empty, sizes = self._legs, walk[::2], walk[1::2], np.diff(first)
-        trips, trucks = np.zeros(len(loaded), exchange.TRIP), np.zeros(len(sizes) + 2, exchange.TRUCK)
-        trips["lane"], trips["minutes"] = loaded, legs.minutes[loaded]
-        trips["pit"], trips["crusher"] = legs.pit[loaded], legs.crusher[loaded]
+        legs = self._legs
+        loaded = walk[::2]
+        empty = walk[1::2]
+        sizes = np.diff(first)
+        trips = np.zeros(len(loaded), exchange.TRIP)
+        trucks = np.zeros(len(sizes) + 2, exchange.TRUCK)
+        trips["lane"] = loaded
+        trips["minutes"] = legs.minutes[loaded]
+        trips["pit"] = legs.pit[loaded]
+        trips["crusher"] = legs.crusher[loaded]
         trips["truck"] = np.repeat(np.arange(len(sizes)), sizes)
         trips["place"] = np.arange(len(loaded)) - first[trips["truck"]]
-        trucks["size"][:-2], trucks["end"][:-2] = sizes, legs.pit[empty[first[1:] - 1]]
+        trucks["size"][:-2] = sizes
+        trucks["end"][:-2] = legs.pit[empty[first[1:] - 1]]
         tour = np.zeros((len(trucks), 2 * sizes.max() + 8), dtype=np.int32)
         tour[trips["truck"], trips["place"]] = np.arange(len(loaded))
         crushers, pits = self._empties.lane.shape
@@ -240,7 +252,8 @@ class _Cutter:
     def _tours(self, fleet: exchange.Fleet) -> Tours:
         trucks = fleet.trucks[:-2]
         trips = fleet.trips[fleet.tour[:-2][np.arange(fleet.tour.shape[1]) < trucks["size"][:, None]]]
-        first, after = np.append(0, np.cumsum(trucks["size"], dtype=np.int64)), np.roll(trips["pit"], -1)
+        first = np.append(0, np.cumsum(trucks["size"], dtype=np.int64))
+        after = np.roll(trips["pit"], -1)
         after[first[1:] - 1] = trucks["end"]
         empty = self._empties.lane[trips["crusher"], after]
         return Tours(first, trips["lane"].astype(np.int64), empty, round(trucks["steps"].sum()))

@@ -66,7 +66,8 @@ def crossing(legs: Legs, flow: Ints) -> Flags:
     )
     for number, part in enumerate(components(legs, flow)):
         pit[legs.kind[part], legs.pit[part]] = crusher[legs.kind[part], legs.crusher[part]] = number
-    one, other = pit[legs.kind, legs.pit], crusher[legs.kind, legs.crusher]
+    one = pit[legs.kind, legs.pit]
+    other = crusher[legs.kind, legs.crusher]
     across: Flags = (one != other) & (np.minimum(one, other) >= 0) & (np.arange(len(legs)) < legs.first_truck)
     return across
 
@@ -78,7 +79,8 @@ def join(legs: Legs, flow: Ints, empties: Empties, parts: list[Ints], saving: Fl
     """
     lanes = np.concatenate([part[part >= legs.first_empty] for part in parts])
     owner = np.repeat(np.arange(len(parts)), [(part >= legs.first_empty).sum() for part in parts])
-    crusher, pit = legs.crusher[lanes], legs.pit[lanes]
+    crusher = legs.crusher[lanes]
+    pit = legs.pit[lanes]
     one_way = empties.value[crusher[:, None], pit] - empties.value[crusher, pit][:, None]
     added = np.where(owner[:, None] == owner, np.inf, one_way + one_way.T)
     one, other = np.unravel_index((added - saving[owner[:, None], owner]).argmin(), added.shape)

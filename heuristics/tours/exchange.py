@@ -69,9 +69,12 @@ def _measure(fleet: Fleet, truck: int) -> None:
 @helper
 def _count_steps(fleet: Fleet, truck: int) -> None:
     """Each step is the longest stretch that repeats one circuit at least twice, or else a single trip."""
-    own, place, steps = fleet.trucks[truck], 0, 0.0
+    own = fleet.trucks[truck]
+    place = 0
+    steps = 0.0
     while place < own.size:
-        reach, circuit = place + 1, 1
+        reach = place + 1
+        circuit = 1
         for period in range(1, _LONGEST_CIRCUIT + 1):
             last = place + period
             while (
@@ -102,7 +105,8 @@ def _append(fleet: Fleet, target: int, source: int, first: int, last: int) -> No
 
 @helper
 def _adopt(fleet: Fleet, truck: int, trial: int) -> None:
-    own, new = fleet.trucks[truck], fleet.trucks[trial]
+    own = fleet.trucks[truck]
+    new = fleet.trucks[trial]
     own.minutes, own.cost, own.steps, own.size, own.end = new.minutes, new.cost, new.steps, new.size, new.end
     for place in range(new.size):
         fleet.tour[truck, place] = fleet.tour[trial, place]
@@ -113,9 +117,12 @@ def _adopt(fleet: Fleet, truck: int, trial: int) -> None:
 @helper
 def _judge(fleet: Fleet, one: int, other: int, allowed: float) -> None:
     """Keep the trial tours if they pass the Metropolis test. `other` is `one` when only one truck changes."""
-    trial, count, rise = len(fleet.trucks) - 2, 1 + int(one != other), 0.0
+    trial = len(fleet.trucks) - 2
+    count = 1 + int(one != other)
+    rise = 0.0
     for side in range(count):
-        old, new = fleet.trucks[other if side else one], fleet.trucks[trial + side]
+        old = fleet.trucks[other if side else one]
+        new = fleet.trucks[trial + side]
         _measure(fleet, trial + side)
         rise += new.cost - old.cost + 1 - old.steps
         rise += _penalty(fleet, new.minutes, old.weight) - _penalty(fleet, old.minutes, old.weight)
@@ -131,14 +138,16 @@ def _judge(fleet: Fleet, one: int, other: int, allowed: float) -> None:
 @helper
 def _reorder(fleet: Fleet, truck: int, allowed: float) -> None:
     """Swap two neighbouring stretches of one tour."""
-    own, trial = fleet.trucks[truck], len(fleet.trucks) - 2
+    own = fleet.trucks[truck]
+    trial = len(fleet.trucks) - 2
     first = 0 if _chance(fleet) < 0.3 else _below(fleet, own.size)
     last = own.size if _chance(fleet) < 0.5 else first + 1 + _below(fleet, own.size - first)
     middle = first + _below(fleet, last - first)
     fleet.trucks[trial].size = 0
     for start, stop in ((0, first), (middle, last), (first, middle), (last, _whole(own.size))):
         _append(fleet, trial, truck, start, stop)
-    began, begins = _trip(fleet, truck, _whole(0)).pit, _trip(fleet, trial, _whole(0)).pit
+    began = _trip(fleet, truck, _whole(0)).pit
+    begins = _trip(fleet, trial, _whole(0)).pit
     if middle > first and (begins == began or own.end == began):
         fleet.trucks[trial].end = begins if own.end == began else own.end
         _judge(fleet, truck, truck, allowed)
@@ -154,7 +163,8 @@ def _length(fleet: Fleet, most: int) -> int:
 @helper
 def _slide(fleet: Fleet, truck: int, place: int, length: int) -> int:
     """The last place in a repetition at which a stretch is still the same, so that it splits no step."""
-    back, size = 0 if length else 1, fleet.trucks[truck].size
+    back = 0 if length else 1
+    size = fleet.trucks[truck].size
     while back <= place and place + length < size:
         if _trip(fleet, truck, place + length).lane != _trip(fleet, truck, place - back).lane:
             break
@@ -165,9 +175,12 @@ def _slide(fleet: Fleet, truck: int, place: int, length: int) -> int:
 @helper
 def _set_ends(fleet: Fleet, one: int, other: int) -> bool:
     """Give the trial tours ends such that as many trucks end at each pit as begin there, if that can be."""
-    trial, zero = len(fleet.trucks) - 2, _whole(0)
-    a, b = _whole(fleet.trucks[one].end), _whole(fleet.trucks[other].end)
-    c, d = _whole(_trip(fleet, trial, zero).pit), _whole(_trip(fleet, trial + 1, zero).pit)
+    trial = len(fleet.trucks) - 2
+    zero = _whole(0)
+    a = _whole(fleet.trucks[one].end)
+    b = _whole(fleet.trucks[other].end)
+    c = _whole(_trip(fleet, trial, zero).pit)
+    d = _whole(_trip(fleet, trial + 1, zero).pit)
     for truck in (one, other):  # the ends are the old ends and new beginnings, less the old beginnings
         began = _trip(fleet, truck, zero).pit
         if began == a:
@@ -179,8 +192,10 @@ def _set_ends(fleet: Fleet, one: int, other: int) -> bool:
         elif began != d:
             return False
         d = c
-    new, newer = fleet.trucks[trial], fleet.trucks[trial + 1]
-    at, also_at = _trip(fleet, trial, new.size - 1).crusher, _trip(fleet, trial + 1, newer.size - 1).crusher
+    new = fleet.trucks[trial]
+    newer = fleet.trucks[trial + 1]
+    at = _trip(fleet, trial, new.size - 1).crusher
+    also_at = _trip(fleet, trial + 1, newer.size - 1).crusher
     straight = fleet.empty_cost[at, a] + fleet.empty_cost[also_at, b]
     crossed = fleet.empty_cost[at, b] + fleet.empty_cost[also_at, a]
     new.end, newer.end = (b, a) if crossed < straight + (_chance(fleet) - 0.5) * 1e-6 else (a, b)
@@ -190,7 +205,9 @@ def _set_ends(fleet: Fleet, one: int, other: int) -> bool:
 @helper
 def _exchange(fleet: Fleet, one: int, allowed: float) -> None:
     """Swap a stretch with another truck's. Mostly both begin at one site, which costs nothing."""
-    own, pits, way = fleet.trucks[one], fleet.empty_cost.shape[1], _chance(fleet)
+    own = fleet.trucks[one]
+    pits = fleet.empty_cost.shape[1]
+    way = _chance(fleet)
     place = own.size if way < 0.12 else _below(fleet, own.size + 1)
     by_crusher = place > 0 and 0.12 <= way < 0.5
     site = own.end if place == own.size else _trip(fleet, one, place).pit
@@ -199,18 +216,25 @@ def _exchange(fleet: Fleet, one: int, allowed: float) -> None:
         (0, len(fleet.site_trips)) if way > 0.88 else (fleet.site_start[site], fleet.site_start[site + 1])
     )
     partner = fleet.trips[fleet.site_trips[first + _below(fleet, last - first)]]
-    other, at = _whole(partner.truck), _whole(partner.place + by_crusher)
+    other = _whole(partner.truck)
+    at = _whole(partner.place + by_crusher)
     if other == one:
         return
-    size, other_size = _whole(own.size), _whole(fleet.trucks[other].size)
+    size = _whole(own.size)
+    other_size = _whole(fleet.trucks[other].size)
     if way < 0.12:  # move the point at which one truck ends and the other begins
-        at, place = _whole(0), max(size - _below(fleet, size) % 4 * int(way < 0.06), 1)
-        length, other_length = size - place, _length(fleet, other_size) * int(way >= 0.06)
+        at = _whole(0)
+        place = max(size - _below(fleet, size) % 4 * int(way < 0.06), 1)
+        length = size - place
+        other_length = _length(fleet, other_size) * int(way >= 0.06)
     else:
-        length, other_length = _length(fleet, size - place), _length(fleet, other_size - at)
+        length = _length(fleet, size - place)
+        other_length = _length(fleet, other_size - at)
         place = _slide(fleet, one, place, length) if _chance(fleet) < 0.7 else place
         at = _slide(fleet, other, at, other_length) if _chance(fleet) < 0.7 else at
-    gain, room, trial = other_length - length, fleet.tour.shape[1], len(fleet.trucks) - 2
+    gain = other_length - length
+    room = fleet.tour.shape[1]
+    trial = len(fleet.trucks) - 2
     if 1 <= size + gain <= room and 1 <= other_size - gain <= room:
         fleet.trucks[trial].size = fleet.trucks[trial + 1].size = 0
         for target, source, start, stop in (
@@ -239,7 +263,9 @@ def anneal(fleet: Fleet, moves: int, rounds: Floats) -> None:
     for number in range(len(rounds) + 1):
         fleet.late[0] = 0
         row = min(number, len(rounds) - 1)
-        temperature, least, most = rounds[row, 0], rounds[row, 1], rounds[row, 2]
+        temperature = rounds[row, 0]
+        least = rounds[row, 1]
+        most = rounds[row, 2]
         for truck in range(count):
             own = fleet.trucks[truck]
             own.weight = min(max(own.weight * (1.1 if own.minutes > fleet.shift else 0.97), least), most)

@@ -89,10 +89,15 @@ def on_fixed_routes(run: Run, seconds: float, evaluations: int | None = None) ->
 
 class _Attempts:
     def __init__(self, run: Run, margin: float, used: int) -> None:
-        form, legs, solved = run.form, run.form.lanes, relax(run)
+        form = run.form
+        legs = run.form.lanes
+        solved = relax(run)
         assert isinstance(legs, Legs)
         assert solved is not None
-        self._run, self._legs, self._rng, self.used = run, legs, np.random.default_rng(run.seed), used
+        self._run = run
+        self._legs = legs
+        self._rng = np.random.default_rng(run.seed)
+        self.used = used
         self._relaxation, relaxed = solved
         if form.objective != "cost" and legs.trip_cost.any():
             weight = (
@@ -101,12 +106,11 @@ class _Attempts:
                 / (legs.trip_cost @ (relaxed.trips + 1e-9))
             )
             self._relaxation.values = form.trip_value + weight * legs.trip_cost
-        self._choices = [shovels.Choice(form.most_trips >= 1, relaxed)]
-        if form.max_shovels is not None:
-            budget = Budget(replace(run, clock=run.clock.within(run.time_left() / 2)))
-            self._choices = shovels.choose(self._relaxation, run.start, budget, self._rng)
+        budget = Budget(replace(run, clock=run.clock.within(run.time_left() / 2)))
+        self._choices = shovels.choices_of(run, budget, self._rng)
         self._rows = np.append(np.flatnonzero(form.rows_of("fleet")), np.flatnonzero(form.rows_of("minutes")))
-        self._margin, self._carbon = np.full(len(legs.working_minutes), margin), 1.0
+        self._margin = np.full(len(legs.working_minutes), margin)
+        self._carbon = 1.0
         self._failed = 0 * self._margin
         self._sites = len(np.unique(legs.pit)) + len(np.unique(legs.crusher))
         self._width, self._rounding, self._dive_seconds, self._cut_seconds = 1, TOURS.first_rounding, 0.0, 0.0
@@ -145,9 +149,11 @@ class _Attempts:
         trucks, relaxed = self._whole_trucks(allowed, 0.0 if number < 3 else 0.25)
         self._dive_seconds = run.seconds() - began
         if relaxed.bound == math.inf:
-            self._margin, self._rounding = self._margin * rng.random(), self._rounding * rng.random()
+            self._margin = self._margin * rng.random()
+            self._rounding = self._rounding * rng.random()
         elif (flow := self._laps(relaxed, allowed, trucks, number)) is None:
-            self._rounding, self._width = 2 * self._rounding + 0.1, min(self._width + 1, 4)
+            self._rounding = 2 * self._rounding + 0.1
+            self._width = min(self._width + 1, 4)
         elif (driven := self._cut(flow, 0.5 if number == 0 else 1.0)) is None:
             self._margin = 2 * self._margin + TOURS.least_rise
         else:
@@ -165,7 +171,8 @@ class _Attempts:
         """Dive: round one type's trucks after another, each the way that the relaxation likes better."""
         form, legs, rng = self._run.form, self._legs, self._rng
         count = form.upper[form.rows_of("fleet")]
-        least, most = np.zeros(len(count)), count.copy()
+        least = np.zeros(len(count))
+        most = count.copy()
 
         def relaxed_with(least: Floats, most: Floats, expected: Floats) -> Relaxed:
             minutes = np.minimum(expected, most) * legs.working_minutes
@@ -176,7 +183,8 @@ class _Attempts:
 
         relaxed = relaxed_with(least, most, self._choices[0].relaxed.trips[legs.truck_lanes])
         for kind in rng.permutation(len(count)):
-            expected, options = relaxed.trips[legs.truck_lanes], []
+            expected = relaxed.trips[legs.truck_lanes]
+            options = []
             whole = {math.floor(expected[kind] + 1e-6), math.ceil(expected[kind] - 1e-6)}
             for trucks in sorted(
                 {min(max(whole) + 1, int(count[kind]))} if rng.random() < noise / 2 else whole
@@ -192,10 +200,8 @@ class _Attempts:
     def _laps(self, relaxed: Relaxed, allowed: Flags, trucks: Floats, number: int) -> Ints | None:
         """The legs of the best whole laps that annealing finds. A first attempt begins from any start."""
         run, legs = self._run, self._legs
-        own, earlier = (
-            decompose(legs, relaxed.trips),
-            {} if number or run.start is None else decompose(legs, run.start * allowed),
-        )
+        own = decompose(legs, relaxed.trips)
+        earlier = {} if number or run.start is None else decompose(legs, run.start * allowed)
         given = (
             {}
             if earlier
@@ -228,7 +234,8 @@ class _Attempts:
 
     def _cut(self, flow: Ints, effort: float) -> Ints | None:
         """Offer the flow's tours, and return the legs and trucks that they use."""
-        run, began = self._run, self._run.seconds()
+        run = self._run
+        began = self._run.seconds()
         tours = cutting.cut(
             run.form, flow, self._rng, lambda: run.time_left() + 0.3 * (run.best is None), effort
         )

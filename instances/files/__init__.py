@@ -40,17 +40,15 @@ def collector_paused() -> Iterator[None]:
 
 @collector_paused()
 def read(source: PathLike, *, encoding: str | None = None, decimal: str | None = None) -> Instance:
-    """Read a mine from JSON, a workbook, CSV files, or the name of a bundled example.
+    """Read a mine from JSON, a workbook, CSV files, or by its name in the library, or a generated name.
 
     `encoding` and `decimal` ("." or ",") settle what a file itself leaves in doubt.
     """
     check_options(encoding, decimal)
-    path, suffix = Path(source), Path(source).suffix.lower()
+    path = Path(source)
+    suffix = Path(source).suffix.lower()
     if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises on a name that is too long)
-        if str(source) in examples():
-            return jsonfile.read_instance(_EXAMPLES / f"{source}.json")
-        hint = suggestion(str(source), examples()) or f" ({', '.join(examples())})"
-        raise InputError(f"{source}: no such file, folder or bundled example{hint}")
+        return _named(str(source))
     if suffix == ".json" and not path.is_dir():
         return jsonfile.read_instance(path, encoding)
     from instances.files.tables.sources import csv_reader
@@ -66,6 +64,18 @@ def read(source: PathLike, *, encoding: str | None = None, decimal: str | None =
     if suffix in (".csv", ".tsv"):
         return csv_reader.read_file(path, encoding, decimal)
     return jsonfile.read_instance(path, encoding)
+
+
+def _named(name: str) -> Instance:
+    if name in examples():
+        return jsonfile.read_instance(_EXAMPLES / f"{name}.json")
+    from instances.generator import generate_named
+    from instances.library import library
+
+    if mine := library()[name].instance if name in library() else generate_named(name):
+        return mine
+    hint = suggestion(name, [*examples(), *library()]) or f" ({', '.join(examples())})"
+    raise InputError(f"{name}: no such file, folder or bundled example{hint}")
 
 
 def read_plan(
@@ -107,7 +117,8 @@ def _plan_grid(path: Path, encoding: str | None) -> "Grid | None":
 
 def write(instance: Instance, target: PathLike) -> None:
     """Write a mine as .json, as .xlsx or as a folder of CSV files, whole or not at all."""
-    path, suffix = Path(target), Path(target).suffix.lower()
+    path = Path(target)
+    suffix = Path(target).suffix.lower()
     if not suffix or os.path.isdir(path):  # noqa: PTH112 (as above)
         from instances.files.tables.writing.csv_writer import write_folder
 

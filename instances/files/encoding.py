@@ -96,7 +96,8 @@ def _marked(data: bytes) -> str | None:
     for mark, name in _MARKS.items():
         if data.startswith(mark):
             return name
-    even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
+    even = data[:4000:2].count(0)
+    odd = data[1:4000:2].count(0)
     if max(even, odd) * 8 > len(data[:4000]):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None

@@ -111,7 +111,8 @@ def despite_a_word(heading: str, table: str) -> tuple[Meaning, str] | None:
     A word with a digit may name a truck, and one like a known word may be a slip, so neither is passed over.
     """
     for words, unit in units.readings(heading):
-        unknown, known = unknown_words(words, table), [word for word in words if _is_known(word, table)]
+        unknown = unknown_words(words, table)
+        known = [word for word in words if _is_known(word, table)]
         if unit and known and len(unknown) == 1 and unknown[0].isalpha() and not respelt(heading, table):
             found = [meaning for meaning in _matches(known, unit, table) if meaning.target]
             if len(found) == 1 and any(
@@ -164,7 +165,8 @@ def _candidates(heading: str, table: str) -> Iterator[list[Meaning]]:
 def _matches(words: Sequence[str], unit: Unit | None, table: str) -> list[Meaning]:
     if len(words) > 1 and re.fullmatch("[a-z]", words[-1]):  # `Pit A` is a name
         return []
-    senses, found = [vocabulary.senses(word) for word in words], []
+    senses = [vocabulary.senses(word) for word in words]
+    found = []
     for field, patterns in _patterns(table):
         quantity = quantities(table)[field]
         into = target(unit, quantity) if unit else next(iter(targets(quantity)), "")

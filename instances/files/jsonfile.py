@@ -116,7 +116,8 @@ def _load(path: Path, encoding: str | None = None) -> dict[str, Any]:
 
 def _cause(error: json.JSONDecodeError) -> str:
     """Name the slips that are common in a file edited by hand."""
-    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos : error.pos + 2]
+    before = error.doc[: error.pos].rstrip()
+    after = error.doc[error.pos : error.pos + 2]
     if not before and not after:
         return "the file is empty"
     if after.startswith(("//", "/*", "#")):

@@ -36,7 +36,8 @@ def replacing(path: Path) -> Iterator[Path]:
 @contextmanager
 def replacing_files(folder: Path, earlier: Iterable[Path]) -> Iterator[Path]:
     """Yield a scratch folder. Its files enter `folder` and the `earlier` ones leave, all or none."""
-    new, old = _scratch_beside(folder / "new"), _scratch_beside(folder / "old")
+    new = _scratch_beside(folder / "new")
+    old = _scratch_beside(folder / "old")
     try:
         new.mkdir()
         yield new
@@ -62,7 +63,8 @@ def replacing_files(folder: Path, earlier: Iterable[Path]) -> Iterator[Path]:
 
 def write_each(paths: Iterable[Path], write: Callable[[Path], object]) -> list[Path]:
     """Write JSON first, since the rest can be made from it. One failure does not cost the other outputs."""
-    written, faults = [], list[str]()
+    written = []
+    faults = list[str]()
     for path in sorted(paths, key=lambda path: path.suffix.lower() != ".json"):
         try:
             write(path)

@@ -118,7 +118,8 @@ def factor(unit: Unit, target: str, us: bool = False) -> float:
     """What a figure in `unit` is multiplied by to be in `target`, such as "km" or "$/t"."""
     if not fits(unit, target):
         raise mismatch(unit, [target])
-    unit, wanted = settle(unit, us)[0], settle(_target(target), us)[0]
+    unit = settle(unit, us)[0]
+    wanted = settle(_target(target), us)[0]
     ratio = unit.scale / wanted.scale
     for own, other, power in ((unit.above, wanted.above, 1), (unit.below, wanted.below, -1)):
         for (kind, start), (_, end) in zip(sorted(own), sorted(other), strict=False):
@@ -157,11 +158,14 @@ def resembles_unit(word: str) -> bool:
 
 def _in_clause(text: str) -> Iterator[Unit]:
     """A short word is a unit only in brackets, after a word such as "in", or in small letters at the end."""
-    terms, start, inside = spelt_out(text), 0, False
+    terms = spelt_out(text)
+    start = 0
+    inside = False
     ends_small = re.search(r"(?<!['’])\b[a-z]{1,3}\W*$|^\W*[A-Z]{2,3}\W*$", text.replace("_", " "))
     for is_unit, group in groupby(terms, lambda t: t in ("/", "per") or bool(vocabulary.unit_named(t))):
         run = list(group)
-        before, start = terms[start - 1] if start else "", start + len(run)
+        before = terms[start - 1] if start else ""
+        start = start + len(run)
         if not is_unit:
             inside = next((term == "(" for term in reversed(run) if term in ("(", ")")), inside)
             continue

@@ -52,7 +52,8 @@ def frontier(
     decimal: Decimal = None,
 ) -> None:
     """Trade cost against CO2, from the cheapest plan to the cleanest."""
-    began, outs = time.monotonic(), out or []
+    began = time.monotonic()
+    outs = out or []
     settings = Settings(method, time_limit=time_limit, seed=seed)
     pool.prestart(lookup(method))  # solvers load while the mine is read
 

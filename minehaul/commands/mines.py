@@ -1,4 +1,4 @@
-"""`minehaul convert` and `minehaul generate`: the commands that write a mine."""
+"""`minehaul convert`, `generate` and `library`: the commands that write or list mines."""
 
 import sys
 from pathlib import Path
@@ -70,3 +70,21 @@ def generate(
     else:
         write(instance, out)
         announce(out)
+
+
+def library() -> None:
+    """List the mines that ship with minehaul, with their best known plans and proved bounds."""
+    from instances.library import library as entries
+    from minehaul.reports.rendering.blocks import Table
+    from minehaul.reports.rendering.formats import amount
+    from minehaul.reports.rendering.text import show
+
+    def table(title: str, tuned_on: bool) -> Table:
+        rows = [
+            [e.name, e.objective, amount(e.best), "optimal" if e.bound == e.best else amount(e.bound)]
+            for e in entries().values()
+            if e.tuned_on == tuned_on
+        ]
+        return Table(title, ["mine", "objective", "best known", "proved bound"], rows, align="<<")
+
+    show([table("Mines that minehaul was tuned on", True), table("Mines that it was not tuned on", False)])

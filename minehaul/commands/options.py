@@ -13,12 +13,13 @@ from minehaul.planning.methods import METHODS
 if TYPE_CHECKING:
     from instances.mine import Instance
 
+_READING = "Reading files"
 Mine = Annotated[
     str,
     Argument(
         metavar="INSTANCE",
-        help="A .json or .xlsx file, a folder of CSV files, or an example: "
-        "paper, paper-actual, iron-mine, battery-mine, copper-mine.",
+        help="A .json or .xlsx file, a folder of CSV files, a name from `minehaul library` such as paper or "
+        "iron-mine, or a generated mine's name such as mixed-30x10-200-s1.",
     ),
 ]
 MethodName = Annotated[str, Option("--method", metavar="M", help=f"One of {', '.join(METHODS)}.")]
@@ -39,10 +40,22 @@ RoutingName = Annotated[
 ]
 Seed = Annotated[int, Option("--seed", metavar="N", help="Seed of the random numbers.")]
 Encoding = Annotated[
-    str | None, Option("--encoding", metavar="NAME", help="The encoding of text files, if it is ambiguous.")
+    str | None,
+    Option(
+        "--encoding",
+        metavar="NAME",
+        help="The encoding of text files, if it is ambiguous.",
+        rich_help_panel=_READING,
+    ),
 ]
 Decimal = Annotated[
-    str | None, Option("--decimal", metavar=".|,", help="The decimal mark in tables, if it is ambiguous.")
+    str | None,
+    Option(
+        "--decimal",
+        metavar=".|,",
+        help="The decimal mark in tables, if it is ambiguous.",
+        rich_help_panel=_READING,
+    ),
 ]
 
 

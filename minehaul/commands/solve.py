@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, cast
+from typing import Annotated, Any, cast
 
 import typer
 from typer import Option
@@ -32,40 +32,56 @@ _FREE_READING = 0.7  # seconds of loading and reading that do not count against 
 _FREE_WRITING = 0.3
 
 
+def _in(group: str, metavar: str, text: str, *names: str) -> Any:
+    return Option(*names, metavar=metavar, help=text, rich_help_panel=group)
+
+
+_STOPPING = "When to stop"
+_EARLIER = "Earlier plans"
+_QUEUES = "Queues"
+_SEARCHES = "The paper's searches"
+
+
 def solve(
     mine: Mine,
-    method: MethodName = "auto",
-    objective: ObjectiveName = None,
-    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds.  [default: 60]")] = None,
-    gap: Annotated[str | None, Option(metavar="1%", help="Stop once this gap is certified.")] = None,
-    seed: Seed = 0,
-    evaluations: Annotated[int | None, Option(metavar="N", help="A heuristic's budget.")] = None,
     out: Annotated[
         list[Path] | None,
         Option(metavar="FILE", help="Write the plan: .json, .csv, .xlsx or .html. Repeatable."),
     ] = None,
-    start: Annotated[Path | None, Option(metavar="PLAN", help="Begin from an earlier plan.")] = None,
-    keep_routes: Annotated[
-        str | None, Option(metavar="1%", help="With --start, move the fewest trucks within this extra cost.")
-    ] = None,
-    baseline: Annotated[Path | None, Option(metavar="PLAN", help="Show the savings against a plan.")] = None,
-    wolves: Annotated[int | None, Option(metavar="N", help="Size of the pack or population.")] = None,
-    generations: Annotated[int | None, Option(metavar="N", help="Generations of a search.")] = None,
-    migration: Annotated[float | None, Option(metavar="P", help="Standard migration probability.")] = None,
-    equation_22: Annotated[
-        str | None,
-        Option("--equation-22", metavar="described|printed", help="The form of AGWO's equation 22."),
-    ] = None,
-    decoder: Annotated[
-        str | None, Option(metavar="priorities|prices", help="What the genes of the paper's searches mean.")
-    ] = None,
+    method: MethodName = "auto",
+    objective: ObjectiveName = None,
     routing: RoutingName = None,
-    queues: Annotated[bool, Option("--queues", help="Find a plan that holds up once trucks queue.")] = False,
-    variation: Annotated[
-        float | None, Option(metavar="V", help="With --queues, how much times vary.  [default: 0.15]")
+    seed: Seed = 0,
+    time_limit: Annotated[float | None, _in(_STOPPING, "S", "Seconds.  [default: 60]")] = None,
+    gap: Annotated[str | None, _in(_STOPPING, "1%", "Stop once this gap is certified.")] = None,
+    evaluations: Annotated[int | None, _in(_STOPPING, "N", "A heuristic's budget.")] = None,
+    start: Annotated[Path | None, _in(_EARLIER, "PLAN", "Begin from an earlier plan.")] = None,
+    keep_routes: Annotated[
+        str | None, _in(_EARLIER, "1%", "With --start, move the fewest trucks within this extra cost.")
     ] = None,
+    baseline: Annotated[Path | None, _in(_EARLIER, "PLAN", "Show the savings against a plan.")] = None,
+    queues: Annotated[
+        bool, _in(_QUEUES, "", "Find a plan that holds up once trucks queue.", "--queues")
+    ] = False,
+    variation: Annotated[float | None, _in(_QUEUES, "V", "How much times vary.  [default: 0.15]")] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    decoder: Annotated[
+        str | None,
+        _in(
+            _SEARCHES,
+            "NAME",
+            "priorities, prices or rounding.  [default: priorities; on a large mine, rounding]",
+        ),
+    ] = None,
+    wolves: Annotated[int | None, _in(_SEARCHES, "N", "Size of the pack.  [default: 100]")] = None,
+    generations: Annotated[int | None, _in(_SEARCHES, "N", "Generations.  [default: 100]")] = None,
+    migration: Annotated[
+        float | None, _in(_SEARCHES, "P", "AGWO's chance of migration.  [default: 0.25]")
+    ] = None,
+    equation_22: Annotated[
+        str | None, _in(_SEARCHES, "FORM", "AGWO's equation 22 as described, or printed.", "--equation-22")
+    ] = None,
 ) -> None:
     """Plan a mine, and say how far from optimal the plan can be."""
     began = time.monotonic()
@@ -94,9 +110,9 @@ def solve(
     from minehaul.reports.plan.summary import print_result
 
     instance = as_planned(read_mine(mine, routing, encoding, decimal), made_under(start, encoding), routing)
-    earlier = start and files.read_plan(
-        start, instance, encoding=encoding, decimal=decimal, former_names=True
-    )
+    earlier = None
+    if start is not None:
+        earlier = files.read_plan(start, instance, encoding=encoding, decimal=decimal, former_names=True)
     usual = (
         None if baseline is None else files.read_plan(baseline, instance, encoding=encoding, decimal=decimal)
     )

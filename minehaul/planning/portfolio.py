@@ -1,5 +1,6 @@
 """Setting a solve's methods to work, side by side."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from models.form.form import Form
 from models.form.lanes import Ints
 from models.form.run import Offer
 
+_LARGE_FLEET = 200
 _NOTHING_FITS = "No truck can make a trip within the limits, so the best plan is the empty one."
 _NOTHING_REQUIRED = (
     "Nothing obliges a truck to move, so the best plan is the empty one, at cost 0. "
@@ -22,12 +24,20 @@ _NOTHING_REQUIRED = (
 
 
 def settle(settings: Settings, formulation: Formulation, *, choose_decoder: bool) -> Settings:
-    """The settings as they will be used. A method that cannot take this mine is refused."""
+    """The settings as they will be used. A method that cannot take this mine is refused.
+
+    With `choose_decoder`, a search on a large mine gets `rounding`, since the paper's decoder fails there.
+    """
     method = lookup(settings.method)
     for member in method.team:
         member.under(formulation.instance.routing)
     _refuse_oversized(method, formulation)
-    return settings
+    if method.family != "search" or "decoder" in settings.options:
+        return settings
+    form = formulation.form
+    large = form.is_large or (formulation.instance.fleet_size or 0) >= _LARGE_FLEET
+    decoder = "rounding" if choose_decoder and large else "priorities"
+    return replace(settings, options={**settings.options, "decoder": decoder})
 
 
 def run_portfolio(

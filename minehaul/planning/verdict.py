@@ -18,6 +18,10 @@ from models.form.run import Bottlenecks
 
 _BOUND_NOISE = 1e-7  # a solver's bound may pass its own plan by this fraction, through its tolerances
 _INSTEAD = {"tonne-km": "loaded tonne-km", "truck-minutes": "trucks' minutes"}
+_ROUNDING = (
+    "The decoder was rounding, the default on a large mine: the linear relaxation gives most of the plan, "
+    "and the search decides only the rest. --decoder priorities leaves it all to the search."
+)
 _TIES = "but a plan that ties with it may cost less."
 
 
@@ -34,11 +38,12 @@ def verdict(
     instance = formulation.instance
     objective = formulation.form.objective
     sign = sense(objective)
+    decoder = settings.options.get("decoder")
     checked = _best_checked(formulation, supervisor, settings.method)
     result = Result(
         instance=instance.name,
         method=settings.method,
-        decoder=settings.options.get("decoder"),
+        decoder=decoder,
         seed=int(settings.seed),
         objective=objective,
         routing=instance.routing,
@@ -52,7 +57,7 @@ def verdict(
         ),
         assumed=instance.assumed,
         warnings=(*warnings, *supervisor.errors),
-        notes=_objective_note(instance, settings),
+        notes=(*_objective_note(instance, settings), *[_ROUNDING] * (decoder == "rounding")),
     )
     infeasible = any(end.infeasible for end in supervisor.endings)
     if checked is None:

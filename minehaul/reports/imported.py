@@ -16,8 +16,10 @@ from minehaul.reports.rendering.formats import amount, counted
 
 def print_imported(imported: Imported) -> None:
     """The shift, its fleet, the log's faults, and what was assumed."""
-    mine, account = imported.instance, check(imported.instance, imported.as_run)
-    shift, loads = mine.shift_minutes or 0, sum(row.trips for row in imported.as_run.trucks)
+    mine = imported.instance
+    account = check(imported.instance, imported.as_run)
+    shift = mine.shift_minutes or 0
+    loads = sum(row.trips for row in imported.as_run.trucks)
     roads = [road for road in mine.roads if road.truck_type is None]
     empty = sum(road.empty_only for road in roads)
     logged = f"; its rows add up to {amount(imported.logged_t, 0, 't')}" if imported.logged_t else ""

@@ -30,7 +30,9 @@ def check_targets(
     outs: Sequence[Path], inputs: Iterable[Path], suffixes: Collection[str] = PLAN_SUFFIXES
 ) -> None:
     """Raise now, with every fault at once, if an output could not be written after the solve."""
-    sources, seen, faults = list(inputs), set(), []
+    sources = list(inputs)
+    seen = set()
+    faults = []
     for path in outs:
         place = os.path.normcase(os.path.realpath(path))
         if path.suffix.lower() not in suffixes:

@@ -66,7 +66,8 @@ def tighten(run: Run, relaxed: Relaxed, seconds: float) -> None:
     """
     if not seconds or not (run.form.most_trips >= 1).any():
         return
-    began, sites = run.seconds(), Sites(run.form, relaxed)
+    began = run.seconds()
+    sites = Sites(run.form, relaxed)
 
     def time_left() -> float:
         run.take_shared()
@@ -79,10 +80,14 @@ def tighten(run: Run, relaxed: Relaxed, seconds: float) -> None:
 
 def bounds(sites: Sites, time_left: Callable[[], float]) -> Iterator[float]:
     """Bounds, from both stages in turn. One is infinite if some site has no pattern at all."""
-    best, best_prices, seen, reserve = -inf, sites.start, [], (1 - DECOMPOSITION.first_share) * time_left()
+    best = -inf
+    best_prices = sites.start
+    seen = []
+    reserve = (1 - DECOMPOSITION.first_share) * time_left()
     for bound, prices in _first_stage(sites):
         if bound > best:
-            best, best_prices = bound, Prices(*(part.copy() for part in prices))
+            best = bound
+            best_prices = Prices(*(part.copy() for part in prices))
             yield bound
         seen.append(bound)
         if bound == inf or time_left() <= 0:
@@ -96,18 +101,22 @@ def bounds(sites: Sites, time_left: Callable[[], float]) -> Iterator[float]:
 
 
 def _has_stalled(seen: list[float], steps: int) -> bool:
-    now, before = max(seen[-steps:]), max(seen[-2 * steps : -steps])
+    now = max(seen[-steps:])
+    before = max(seen[-2 * steps : -steps])
     return abs(now - before) <= DECOMPOSITION.worthwhile * abs(now) or len(seen) > 40 * DECOMPOSITION.steps
 
 
 def _first_stage(sites: Sites) -> Iterator[tuple[float, Prices]]:
     """Column generation: the knapsacks give a bound and new patterns, and the master gives new prices."""
-    mix, prices, step = _lay_out(sites), Prices(*(part.copy() for part in sites.start)), 0
+    mix = _lay_out(sites)
+    prices = Prices(*(part.copy() for part in sites.start))
+    step = 0
     while True:
         yield sites.bound(prices), prices
         master.add(mix, sites.knapsacks.full, sites.knapsacks.idle)
         master.improve(mix, DECOMPOSITION.passes, step >= DECOMPOSITION.first_steps, prices.full, prices.idle)
-        prices.rows[:], step = mix.rows["price"][:-1], step + 1
+        prices.rows[:] = mix.rows["price"][:-1]
+        step = step + 1
         for records in (mix.lanes, mix.rows):
             records["penalty"] *= 1 - 1 / (DECOMPOSITION.halving + step)
 
@@ -130,17 +139,20 @@ def _second_stage(options: Options, time_left: Callable[[], float]) -> Iterator[
 
 def _lay_out(sites: Sites) -> master.Master:
     """The master's arrays, with no pattern yet but that of a shovel that stands."""
-    form, count = sites.form, len(sites.lanes)
+    form = sites.form
+    count = len(sites.lanes)
     lanes = np.zeros(count, master.LANE)
     for name in ("full_value", "idle_value", "pit_share", "fleet_row"):
         lanes[name] = getattr(sites, name)
-    lanes["full"], lanes["roomy"] = sites.start.full, sites.roomy[0].astype(np.int32) - sites.roomy[1]
+    lanes["full"] = sites.start.full
+    lanes["roomy"] = sites.roomy[0].astype(np.int32) - sites.roomy[1]
     lanes["first"], lanes["last"] = np.searchsorted(sites.entry_lane, np.add.outer([0, 1], np.arange(count)))
     lanes["penalty"] = (
         DECOMPOSITION.penalty * sites.worth * sites.size / np.average(sites.size, weights=sites.used)
     )
 
-    rows, shovels = np.zeros(len(form.limits) + 1, master.ROW), form.max_shovels
+    rows = np.zeros(len(form.limits) + 1, master.ROW)
+    shovels = form.max_shovels
     rows["lower"] = np.append(np.where(sites.joining, form.lower, -inf), -inf)
     rows["upper"] = np.append(np.where(sites.joining, form.upper, inf), inf if shovels is None else shovels)
     rows["last_price"] = np.append(sites.start.rows, sites.shovel_price)
@@ -153,12 +165,12 @@ def _lay_out(sites: Sites) -> master.Master:
     blocks = np.zeros(sites.block.max() + 1, master.BLOCK)
     numbers = np.arange(len(blocks))
     blocks["first"], blocks["last"] = np.searchsorted(sites.block[sites.item_site], [numbers, numbers + 1])
-    blocks["sign"], blocks["shovel"] = np.where(blocks["first"] < count, 1, -1), numbers < sites.shovels
-    patterns, standing = (
-        np.zeros((len(blocks), DECOMPOSITION.patterns), master.PATTERN),
-        np.flatnonzero(~sites.must_work),
-    )
+    blocks["sign"] = np.where(blocks["first"] < count, 1, -1)
+    blocks["shovel"] = numbers < sites.shovels
+    patterns = np.zeros((len(blocks), DECOMPOSITION.patterns), master.PATTERN)
+    standing = np.flatnonzero(~sites.must_work)
     blocks["count"][standing], patterns["weight"][standing, 0] = 1, 1
     trucks = np.zeros((*patterns.shape, DECOMPOSITION.trucks * (4 if sites.shovels else 1)), master.TRUCKS)
-    entries, clock = (sites.entry_row, sites.entry_value), np.zeros(1, np.int64)
+    entries = (sites.entry_row, sites.entry_value)
+    clock = np.zeros(1, np.int64)
     return master.Master(lanes, rows, *entries, blocks, patterns, trucks, sites.copy % count, clock)

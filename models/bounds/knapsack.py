@@ -69,23 +69,33 @@ def _insert(entries: Records, count: int, key: float, index: int) -> None:
 @helper
 def _push(sacks: Knapsacks, parent: int, choice: int) -> None:
     """Queue a node with one more full truck than `parent`, if it could still be the best."""
-    best, heap, base = sacks.best[0], sacks.heap, sacks.nodes[parent]
+    best = sacks.best[0]
+    heap = sacks.heap
+    base = sacks.nodes[parent]
     if choice < best.choices and base.loss + sacks.choices[choice].key < best.loss:
-        node, place = sacks.nodes[best.nodes], best.queued
-        node.parent, node.choice, node.loss = parent, choice, base.loss + sacks.choices[choice].key
+        node = sacks.nodes[best.nodes]
+        place = best.queued
+        node.parent = parent
+        node.choice = choice
+        node.loss = base.loss + sacks.choices[choice].key
         node.tonnes = base.tonnes + sacks.size[sacks.choices[choice].index]
         while place and heap[(place - 1) // 2].key > node.loss:
             _put(heap, place, heap[(place - 1) // 2].key, heap[(place - 1) // 2].index)
             place = (place - 1) // 2
         _put(heap, place, node.loss, best.nodes)
-        best.nodes, best.queued = best.nodes + 1, best.queued + 1
+        best.nodes = best.nodes + 1
+        best.queued = best.queued + 1
 
 
 @helper
 def _pop(sacks: Knapsacks) -> int:
-    best, heap = sacks.best[0], sacks.heap
+    best = sacks.best[0]
+    heap = sacks.heap
     best.queued -= 1
-    first, key, index, place = heap[0].index, heap[best.queued].key, heap[best.queued].index, 0
+    first = heap[0].index
+    key = heap[best.queued].key
+    index = heap[best.queued].index
+    place = 0
     while 2 * place + 1 < best.queued:
         child = 2 * place + 1
         child += child + 1 < best.queued and heap[child + 1].key < heap[child].key
@@ -107,7 +117,8 @@ def _try(sacks: Knapsacks, node: int, top_trucks: float, last: int, share: float
 @helper
 def _finish_full(sacks: Knapsacks, site: Any, index: int) -> None:
     """End a node with top trucks alone."""
-    best, node = sacks.best[0], sacks.nodes[index]
+    best = sacks.best[0]
+    node = sacks.nodes[index]
     unit = sacks.size[best.top]
     fewest = max(0.0, np.ceil((site.least - node.tonnes) / unit))
     most = np.floor((site.most - node.tonnes) / unit)
@@ -122,11 +133,17 @@ def _finish_part(sacks: Knapsacks, site: Any, index: int, last: int) -> None:
 
     The loss is linear in the number of top trucks, so only the fewest and the most need trying.
     """
-    best, node, size = sacks.best[0], sacks.nodes[index], sacks.size[last]
-    unit, cost, idle_cost = sacks.size[best.top], sacks.cost[last], sacks.idle_cost[last]
+    best = sacks.best[0]
+    node = sacks.nodes[index]
+    size = sacks.size[last]
+    unit = sacks.size[best.top]
+    cost = sacks.cost[last]
+    idle_cost = sacks.idle_cost[last]
     side = site.most if cost < idle_cost else site.least
-    left, slope = side - node.tonnes, cost - idle_cost - best.rate * size
-    fewest, most = max(0.0, np.ceil((left - size) / unit)), np.floor(left / unit)
+    left = side - node.tonnes
+    slope = cost - idle_cost - best.rate * size
+    fewest = max(0.0, np.ceil((left - size) / unit))
+    most = np.floor(left / unit)
     if fewest <= most < np.inf:
         count = most if slope > 0 else fewest
         share = (left - count * unit) / size
@@ -137,7 +154,8 @@ def _finish_part(sacks: Knapsacks, site: Any, index: int, last: int) -> None:
 @helper
 def _is_dominated(sacks: Knapsacks, site: Any, index: int) -> bool:
     """Whether an earlier node, with top trucks added, has the same tonnes and is plainly better."""
-    best, node = sacks.best[0], sacks.nodes[index]
+    best = sacks.best[0]
+    node = sacks.nodes[index]
     unit = sacks.size[best.top]
     turns = node.tonnes / unit + 1e-9
     slot = int((turns - np.floor(turns)) * _SLOTS)
@@ -155,11 +173,13 @@ def _is_dominated(sacks: Knapsacks, site: Any, index: int) -> bool:
 @helper
 def _begin(sacks: Knapsacks, site: Any) -> None:
     """Find the top item, and a first pattern whose loss rules out most of the others."""
-    best, root = sacks.best[0], sacks.nodes[0]
+    best = sacks.best[0]
+    root = sacks.nodes[0]
     best.rate, best.loss, best.node, best.nodes, best.queued = np.inf, np.inf, -1, 1, 0
     for item in range(site.first, site.last):
         if sacks.cost[item] < best.rate * sacks.size[item]:
-            best.rate, best.top = sacks.cost[item] / sacks.size[item], item
+            best.rate = sacks.cost[item] / sacks.size[item]
+            best.top = item
     best.ideal = best.rate * (site.most if best.rate < 0 else site.least)
     root.tonnes, root.loss = 0.0, 0.0
     _finish_full(sacks, site, 0)
@@ -170,7 +190,9 @@ def _begin(sacks: Knapsacks, site: Any) -> None:
 @helper
 def _list_items(sacks: Knapsacks, site: Any) -> None:
     """Of the items of one size, only the cheapest is worth a full truck."""
-    best, cheapest, least = sacks.best[0], -1, np.inf
+    best = sacks.best[0]
+    cheapest = -1
+    least = np.inf
     best.choices, best.lasts = 0, 0
     for item in range(site.first, site.last):
         size = sacks.size[item]
@@ -190,7 +212,8 @@ def _list_items(sacks: Knapsacks, site: Any) -> None:
 @helper
 def _search(sacks: Knapsacks, site: Any) -> float:
     """The least loss that any pattern can have. Trucks are added in the order of `choices`."""
-    best, index = sacks.best[0], 0
+    best = sacks.best[0]
+    index = 0
     while True:
         node = sacks.nodes[index]
         if node.tonnes <= site.most and not (index and _is_dominated(sacks, site, index)):

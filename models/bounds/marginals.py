@@ -91,20 +91,22 @@ def _fill(table: Table, cost: int) -> None:
 @helper
 def _backward(options: Options, site: Site, scratch: Scratch) -> int:
     """Fill the tables from the last lane to the first. Returns the cost of the site's best pattern."""
-    count, paid, total = len(site.closing), options.paid[site.end], 0
+    count = len(site.closing)
+    paid = options.paid[site.end]
+    total = 0
     for place in range(len(site.lanes), -1, -1):
         table = scratch.tables[place, : site.width]
         _fill(table, DEAREST)
         if place == len(site.lanes):
             _lower(table, site.closing, 0)
         else:
-            later, lane = scratch.tables[place + 1, : site.width], site.lanes[place]
-            first, last, either = (
-                options.first[lane],
-                options.first[lane + 1],
-                scratch.either[: len(later) - 1],
-            )
-            least, wanted = _least(paid[first:last]), count if place else 1
+            later = scratch.tables[place + 1, : site.width]
+            lane = site.lanes[place]
+            first = options.first[lane]
+            last = options.first[lane + 1]
+            either = scratch.either[: len(later) - 1]
+            least = _least(paid[first:last])
+            wanted = count if place else 1
             _least_of(either, later, later[1:])
             for start in range(0, wanted, _CHUNK):
                 for option in range(first, last):
@@ -123,11 +125,17 @@ def _backward(options: Options, site: Site, scratch: Scratch) -> int:
 @helper
 def _hand_on(options: Options, site: Site, scratch: Scratch, place: int, states: Ints, reach: int) -> int:
     """Leave over half of each option's min-marginal. Returns the least marginal at the new prices."""
-    later, paid, count = scratch.tables[place + 1, : site.width], options.paid[site.end], len(site.closing)
-    first, last = options.first[site.lanes[place]], options.first[site.lanes[place] + 1]
-    marginal, costs = scratch.marginal[: last - first], scratch.costs[place % 2]
+    later = scratch.tables[place + 1, : site.width]
+    paid = options.paid[site.end]
+    count = len(site.closing)
+    first = options.first[site.lanes[place]]
+    last = options.first[site.lanes[place] + 1]
+    marginal = scratch.marginal[: last - first]
+    costs = scratch.costs[place % 2]
     for option in range(first, last):
-        rest, cells, further = FAR, options.cells[option], options.further[option]
+        rest = FAR
+        cells = options.cells[option]
+        further = options.further[option]
         for state in states:
             cell = min(state + cells, count)
             rest = min(rest, costs[state] + min(later[cell], later[min(cell + further, count)]))
@@ -146,17 +154,18 @@ def _hand_on(options: Options, site: Site, scratch: Scratch, place: int, states:
 @helper
 def _advance(options: Options, site: Site, scratch: Scratch, place: int, states: Ints, most: int) -> int:
     """The cells after a lane from which a pattern can still cost less than `most`."""
-    later, paid, count = scratch.tables[place + 1, : site.width], options.paid[site.end], len(site.closing)
-    before, after, reached, found = (
-        scratch.costs[place % 2],
-        scratch.costs[1 - place % 2],
-        scratch.states[1 - place % 2],
-        0,
-    )
+    later = scratch.tables[place + 1, : site.width]
+    paid = options.paid[site.end]
+    count = len(site.closing)
+    before = scratch.costs[place % 2]
+    after = scratch.costs[1 - place % 2]
+    reached = scratch.states[1 - place % 2]
+    found = 0
     for option in range(options.first[site.lanes[place]], options.first[site.lanes[place] + 1]):
         for cells in range(options.cells[option], options.cells[option] + options.further[option] + 1):
             for state in states:
-                cell, cost = min(state + cells, count - site.unlimited), before[state] + paid[option]
+                cell = min(state + cells, count - site.unlimited)
+                cost = before[state] + paid[option]
                 if cost + later[cell] < most and cost < after[cell]:
                     reached[found] = cell
                     found += after[cell] == FAR
@@ -167,10 +176,13 @@ def _advance(options: Options, site: Site, scratch: Scratch, place: int, states:
 @helper
 def _narrow(site: Site, scratch: Scratch, place: int, found: int, most: int) -> int:
     """Of the cells that were found, keep those that pass a stricter test."""
-    costs, reached, kept = scratch.costs[1 - place % 2], scratch.states[1 - place % 2], 0
+    costs = scratch.costs[1 - place % 2]
+    reached = scratch.states[1 - place % 2]
+    kept = 0
     for cell in reached[:found]:
         if costs[cell] + scratch.tables[place + 1, cell] < most:
-            reached[kept], kept = cell, kept + 1
+            reached[kept] = cell
+            kept = kept + 1
         else:
             costs[cell] = FAR
     return kept
@@ -183,7 +195,9 @@ def visit(options: Options, site: Site, scratch: Scratch) -> int:
     That cost is exact. The marginals come from the patterns within `reach` of the best, and stop there.
     Those pass through at most `beam` cells, so that following them takes less time than the tables do.
     """
-    value, reach, beam = _backward(options, site, scratch), _REACH, 30 + len(site.closing) // 300
+    value = _backward(options, site, scratch)
+    reach = _REACH
+    beam = 30 + len(site.closing) // 300
     states = scratch.states[0, :1]
     states[0], scratch.costs[0, 0] = 0, 0
     for place in range(len(site.lanes)):

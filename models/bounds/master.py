@@ -51,7 +51,8 @@ def _reprice(row: Any) -> None:
 @helper
 def _pit_costs(master: Master, lane: Any) -> tuple[float, float, float, float]:
     """A full and an idle truck's cost, and what the pit pays of each."""
-    full, idle = lane.full_value, lane.idle_value - master.rows[lane.fleet_row].price
+    full = lane.full_value
+    idle = lane.idle_value - master.rows[lane.fleet_row].price
     for entry in range(lane.first, lane.last):
         full -= master.entry_value[entry] * master.rows[master.entry_row[entry]].price
     pit_full = lane.pit_share * full + lane.full + lane.penalty * lane.full_gap
@@ -62,7 +63,8 @@ def _pit_costs(master: Master, lane: Any) -> tuple[float, float, float, float]:
 
 @helper
 def _price(master: Master, block: int, slot: int) -> float:
-    pattern, at_pit = master.patterns[block, slot], master.blocks[block].sign > 0
+    pattern = master.patterns[block, slot]
+    at_pit = master.blocks[block].sign > 0
     cost = -pattern.works * master.rows[-1].price
     for place in range(pattern.count):
         trucks = master.trucks[block, slot, place]
@@ -79,20 +81,26 @@ def _price(master: Master, block: int, slot: int) -> float:
 @helper
 def _propose(master: Master, block: int, slot: int, weight: float) -> float:
     """Add a pattern to the step on trial. Returns what that adds to the step's curvature."""
-    pattern, at_pit, curvature = master.patterns[block, slot], master.blocks[block].sign > 0, 0.0
+    pattern = master.patterns[block, slot]
+    at_pit = master.blocks[block].sign > 0
+    curvature = 0.0
     for place in range(pattern.count):
         trucks = master.trucks[block, slot, place]
-        lane, full, idle = master.lanes[trucks.lane], weight * trucks.full, weight * trucks.idle
+        lane = master.lanes[trucks.lane]
+        full = weight * trucks.full
+        idle = weight * trucks.idle
         curvature += lane.penalty * full * (2 * lane.step + full)
         curvature += lane.penalty * idle * (2 * lane.idle_step + idle)
-        lane.step, lane.idle_step = lane.step + full, lane.idle_step + idle
+        lane.step = lane.step + full
+        lane.idle_step = lane.idle_step + idle
         share = lane.pit_share if at_pit else 1 - lane.pit_share
         for entry in range(lane.first, lane.last):
             row = master.rows[master.entry_row[entry]]
             change = master.entry_value[entry] * full + idle * (master.entry_row[entry] == lane.fleet_row)
             curvature += row.penalty * share * change * (2 * row.step + share * change)
             row.step += share * change
-    row, change = master.rows[-1], weight * pattern.works
+    row = master.rows[-1]
+    change = weight * pattern.works
     curvature += row.penalty * change * (2 * row.step + change)
     row.step += change
     return float(curvature)
@@ -100,7 +108,8 @@ def _propose(master: Master, block: int, slot: int, weight: float) -> float:
 
 @helper
 def _move_row(row: Any, length: float) -> None:
-    row.sum, row.step = row.sum + length * row.step, 0.0
+    row.sum = row.sum + length * row.step
+    row.step = 0.0
     _reprice(row)
 
 
@@ -153,7 +162,8 @@ def _is_known(master: Master, block: int, new: int) -> bool:
     for slot in range(master.blocks[block].count):
         same = slot != new and master.patterns[block, slot].count == count
         for place in range(count if same else 0):
-            one, other = master.trucks[block, slot, place], master.trucks[block, new, place]
+            one = master.trucks[block, slot, place]
+            other = master.trucks[block, new, place]
             same = same and one.lane == other.lane and one.full == other.full and one.idle == other.idle
         if same:
             return True
@@ -163,7 +173,8 @@ def _is_known(master: Master, block: int, new: int) -> bool:
 @helper
 def _free_slot(master: Master, block: int) -> int:
     """A new slot, or that of the dearest pattern of least weight. A shovel that may stand keeps its first."""
-    own, patterns = master.blocks[block], master.patterns[block]
+    own = master.blocks[block]
+    patterns = master.patterns[block]
     if own.count < len(patterns):
         return int(own.count)
     worst, heaviest = 1, 0
@@ -181,14 +192,19 @@ def _free_slot(master: Master, block: int) -> int:
 def add(master: Master, full: Floats, idle: Floats) -> None:
     """Give each block the pattern that the knapsacks found for it."""
     for block in range(len(master.blocks)):
-        own, slot, count = master.blocks[block], _free_slot(master, block), 0
+        own = master.blocks[block]
+        slot = _free_slot(master, block)
+        count = 0
         for item in range(own.first, own.last):
             if full[item] > 0 and count < master.trucks.shape[2]:
                 trucks = master.trucks[block, slot, count]
-                trucks.lane, trucks.full, trucks.idle = master.item_lane[item], full[item], idle[item]
+                trucks.lane = master.item_lane[item]
+                trucks.full = full[item]
+                trucks.idle = idle[item]
                 count += 1
         pattern = master.patterns[block, slot]
-        pattern.count, pattern.works = count, own.shovel * (count > 0)
+        pattern.count = count
+        pattern.works = own.shovel * (count > 0)
         if slot == own.count and not _is_known(master, block, slot):
             own.count += 1
             if not slot:
@@ -207,9 +223,11 @@ def improve(master: Master, passes: int, moving: bool, full: Floats, idle: Float
         lane = master.lanes[index]
         if abs(lane.full_gap) + abs(lane.idle_gap) > 1e-12:
             cost, idle_cost, pit_full, pit_idle = _pit_costs(master, lane)
-            full[index], idle[index] = pit_full - lane.pit_share * cost, pit_idle - lane.pit_share * idle_cost
+            full[index] = pit_full - lane.pit_share * cost
+            idle[index] = pit_idle - lane.pit_share * idle_cost
             if moving:
-                lane.full, lane.idle = full[index], idle[index]
+                lane.full = full[index]
+                lane.idle = idle[index]
         else:
             full[index], idle[index] = lane.full, lane.idle
     for row in master.rows:

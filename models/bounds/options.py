@@ -31,7 +31,8 @@ class Options:
     """
 
     def __init__(self, sites: Sites) -> None:
-        sacks, payloads = sites.knapsacks, sites.form.lanes.payload_t[sites.lanes]
+        sacks = sites.knapsacks
+        payloads = sites.form.lanes.payload_t[sites.lanes]
         self._limits = limits = sacks.sites
         self._rate = np.minimum.reduceat(sacks.cost / sacks.size, limits["first"])
         self._rest, self._opening = sites.rest()
@@ -42,7 +43,8 @@ class Options:
         self._unit = float(self._unlisted.mean() / _UNITS)
 
         lane, trips, losses = self._list(sites)
-        self._tonnes, first = trips * payloads[lane], np.searchsorted(lane, np.arange(len(payloads) + 1))
+        self._tonnes = trips * payloads[lane]
+        first = np.searchsorted(lane, np.arange(len(payloads) + 1))
         paid = np.diff(np.floor(np.cumsum(losses / self._unit, axis=0)), axis=0, prepend=0)
         cells, further, left = np.zeros((3, len(lane)), np.int64)
         self._options = marginals.Options(first, cells, further, paid.astype(np.int64, order="C"), left)
@@ -65,7 +67,8 @@ class Options:
 
     def _list(self, sites: Sites) -> tuple[Ints, Ints, Floats]:
         """Each option's lane, trips, and loss at either end."""
-        sacks, count = sites.knapsacks, len(sites.lanes)
+        sacks = sites.knapsacks
+        count = len(sites.lanes)
         both = np.zeros((2, 2 * count))
         both[0, sites.copy] = (sacks.cost - self._rate[sites.item_site] * sacks.size).clip(0)
         both[1, sites.copy] = np.where(np.isinf(sacks.idle_cost), 0, sacks.idle_cost)
@@ -81,7 +84,8 @@ class Options:
             self._unlisted /= 2
         else:
             self._unlisted[:], tried[:] = 0, 1
-        lane, trips = np.repeat(np.arange(count), tried), spans(np.zeros(count, dtype=np.int64), tried)
+        lane = np.repeat(np.arange(count), tried)
+        trips = spans(np.zeros(count, dtype=np.int64), tried)
         share = trips / sites.trips[lane]
         losses = full[:, lane] * share + idle[:, lane] * (np.ceil(share) - share)
         listed = losses.sum(axis=0) < cap[lane]
@@ -92,7 +96,8 @@ class Options:
 
         A pattern's tonnes lie between two cells, and it can reach both. So one of them has to cost no more.
         """
-        site, rate = self._limits[number], self._rate[number]
+        site = self._limits[number]
+        rate = self._rate[number]
         first = ceil(site["least"] / self._grid)
         last = max(first, floor(self._reach[number] / self._grid))
         tonnes = np.arange(last + 1) * self._grid
@@ -106,10 +111,13 @@ class Options:
         return np.floor((costs - least) / self._unit).clip(0, DEAREST).astype(np.int16), least
 
     def _set_grid(self, grid: float) -> None:
-        options, cells, self._grid = self._options, self._tonnes / grid, grid
+        options = self._options
+        cells = self._tonnes / grid
+        self._grid = grid
         options.further[:] = np.abs(cells - np.rint(cells)) > 1e-13 * cells
         options.cells[:] = np.where(options.further, np.floor(cells), np.rint(cells))
-        self._sites, self._base = [], self._rest
+        self._sites = []
+        self._base = self._rest
         for number, lanes in enumerate(self._lanes):
             closing, least = self._closing(number)
             unlimited = bool(self._reach[number] < self._limits[number]["most"])
@@ -137,8 +145,10 @@ class Options:
         Afterwards each option's cost moves on between its ends, by `momentum` times its latest move.
         """
         values = (marginals.visit(self._options, site, self._scratch) for site in self._sites)
-        bound, paid = self._base + self._unit * sum(values), self._options.paid
-        before, self._split = self._split, paid[0] - paid[1]
+        bound = self._base + self._unit * sum(values)
+        paid = self._options.paid
+        before = self._split
+        self._split = paid[0] - paid[1]
         if before is not None:
             paid += np.outer([1, -1], np.rint(momentum * (self._split - before) / 2).astype(np.int64))
         return bound

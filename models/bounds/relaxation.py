@@ -49,10 +49,19 @@ def cheapest_by_site(form: Form, lanes: Ints, score: Floats, per_pit: int, per_c
     return np.sort(ranked[keep])
 
 
+def least_with_a_trip(form: Form, relaxed: Relaxed) -> Floats:
+    """For each lane, a bound on the plans that use it: a trip adds its reduced cost to the relaxation's."""
+    if relaxed.bound > form.least_value:
+        return relaxed.bound + relaxed.reduced
+    return form.spread_value + form.least_value  # prices from a solve that was cut short prove nothing more
+
+
 def shovel_share(form: Form) -> Floats:
     """The least part of its shovel that a trip takes up, in time or in tonnes. A shovel has one to give."""
-    lanes, count = form.lanes, form.lanes.shovel.max(initial=0) + 1
-    tonnes, by_time = np.full(lanes.pit.max(initial=0) + 1, inf), np.zeros(len(lanes))
+    lanes = form.lanes
+    count = form.lanes.shovel.max(initial=0) + 1
+    tonnes = np.full(lanes.pit.max(initial=0) + 1, inf)
+    by_time = np.zeros(len(lanes))
     of_pit, of_shovel = (form.rows_of(kind)[form.entry_row] for kind in ("pit", "shovel"))
     tonnes[lanes.pit[form.entry_lane[of_pit]]] = form.upper[form.entry_row[of_pit]]
     by_time[form.entry_lane[of_shovel]] = form.entry_value[of_shovel] / form.upper[form.entry_row[of_shovel]]
@@ -113,7 +122,8 @@ class Relaxation:
 
     def shortfall(self, seconds: float) -> float | None:
         """The least by which the rows must fall short, whatever the cost. None if time ran out."""
-        clock, unlimited = Clock(seconds), np.full(len(self.values), inf)
+        clock = Clock(seconds)
+        unlimited = np.full(len(self.values), inf)
         _, short = self._sift(0 * self.values, 1.0, unlimited, unlimited, clock)
         solved = self._highs.getModelStatus() == Status.kOptimal and clock.left()
         return short if solved else None
@@ -129,7 +139,8 @@ class Relaxation:
     ) -> tuple[Relaxed, float]:
         form, highs, short = self.form, self._highs, self._short
         scale = objective_scale(values)
-        values, shortfall_price = values * scale, shortfall_price * scale
+        values = values * scale
+        shortfall_price = shortfall_price * scale
         count = short + len(self._active)
         every = np.arange(count, dtype=np.int32)
         highs.changeColsCost(count, every, np.append(np.full(short, shortfall_price), values[self._active]))
@@ -166,7 +177,8 @@ class Relaxation:
         return relaxed, amounts[:short].sum()
 
     def _take(self, lanes: Ints, values: Floats, upper: Floats) -> None:
-        form, entries = self.form, self.form.entries(lanes)
+        form = self.form
+        entries = self.form.entries(lanes)
         ends = np.cumsum(np.diff(form.lane_start)[lanes])
         rows = np.insert(form.entry_row[entries], ends, len(form.limits)).astype(np.int32)
         coefficients = np.insert(form.entry_per_trip[entries], ends, self._share[lanes])

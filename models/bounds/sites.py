@@ -34,7 +34,8 @@ class Sites:
     def __init__(self, form: Form, relaxed: Relaxed) -> None:
         self.form = form
         self.lanes = usable = np.flatnonzero(form.most_trips >= 1)
-        lanes, count = form.lanes.part(usable), len(usable)
+        lanes = form.lanes.part(usable)
+        count = len(usable)
         self.trips = np.minimum(lanes.trips_per_truck, form.most_trips[usable])
         """Of a full truck."""
         self.size = self.trips * lanes.payload_t
@@ -50,12 +51,15 @@ class Sites:
         pit = np.unique(lanes.shovel * (lanes.pit.max() + 1) + lanes.pit, return_inverse=True)[1]
         self.ends = np.array([pit, pit.max() + 1 + np.unique(lanes.crusher, return_inverse=True)[1]])
         entries = form.entries(usable)
-        lane, row = np.repeat(np.arange(count), np.diff(form.lane_start)[usable]), form.entry_row[entries]
+        lane = np.repeat(np.arange(count), np.diff(form.lane_start)[usable])
+        row = form.entry_row[entries]
         by_truck = form.entry_counts_trucks[entries]
         amount = form.entry_value[entries] * np.where(by_truck, 1, self.trips[lane])
         least, most, self.joining = self._own_limits(lane, row, amount)
         kept = self.joining[row]
-        self.entry_lane, self.entry_row, self.entry_value = lane[kept], row[kept], amount[kept]
+        self.entry_lane = lane[kept]
+        self.entry_row = row[kept]
+        self.entry_value = amount[kept]
         self.fleet_row = row[by_truck]
         self._fleet = form.upper[form.rows_of("fleet")].sum()
 
@@ -67,10 +71,12 @@ class Sites:
         self.shovels = 0
         unlimited = roomy.copy()
         if form.max_shovels is not None:  # a pit must be able to earn its shovel
-            pits, shovel = pit.max() + 1, np.unique(lanes.shovel, return_inverse=True)[1]
+            pits = pit.max() + 1
+            shovel = np.unique(lanes.shovel, return_inverse=True)[1]
             self.shovels = int(shovel.max()) + 1
             self.block[pit], self.block[pits:] = shovel, self.block[pits:] - pits + self.shovels
-            roomy[:pits], unlimited[:pits] = False, np.isinf(most[:pits])
+            roomy[:pits] = False
+            unlimited[:pits] = np.isinf(most[:pits])
         self.must_work = np.bincount(self.block, least)[: self.shovels] > 0
         self.roomy = roomy[self.ends]
         """For each end of each lane. Such an end pays no less than nothing, and the other pays the rest."""
@@ -80,9 +86,11 @@ class Sites:
         self.copy = np.lexsort((np.tile(self.size, 2), self.ends.ravel()))
         """For each item of the knapsacks, its place among the pits' copies and then the crushers'."""
         self.item_site = self.ends.ravel()[self.copy]
-        sites, numbers = np.zeros(len(most), knapsack.SITE), np.arange(len(most))
+        sites = np.zeros(len(most), knapsack.SITE)
+        numbers = np.arange(len(most))
         sites["first"], sites["last"] = np.searchsorted(self.item_site, [numbers, numbers + 1])
-        sites["least"], sites["most"] = least * (1 - _WIDER), np.where(unlimited, inf, most * (1 + _WIDER))
+        sites["least"] = least * (1 - _WIDER)
+        sites["most"] = np.where(unlimited, inf, most * (1 + _WIDER))
         self.knapsacks = knapsack.Knapsacks.of(sites, self.size[self.copy % count])
         self._unlimited = np.flatnonzero(unlimited[self.item_site])
         self._most_trucks = (form.most_trips[usable] / self.trips)[self.copy[self._unlimited] % count]
@@ -104,19 +112,23 @@ class Sites:
 
     def _own_limits(self, lane: Ints, row: Ints, amount: Floats) -> tuple[Floats, Floats, Flags]:
         """Each site's least and most tonnes, and the rows that these do not replace."""
-        form, count = self.form, int(self.ends.max()) + 1
+        form = self.form
+        count = int(self.ends.max()) + 1
         own = form.rows_of("pit", "shovel", "crusher")[row]
         lane, row, per_unit = lane[own], row[own], self.size[lane[own]] / amount[own]
         site = self.ends[form.rows_of("crusher")[row].astype(np.int64), lane]
         cells, cell, entries = np.unique(row * count + site, return_inverse=True, return_counts=True)
         row, site = np.divmod(cells, count)
-        high, low = np.zeros(len(cells)), np.full(len(cells), inf)
+        high = np.zeros(len(cells))
+        low = np.full(len(cells), inf)
         np.maximum.at(high, cell, per_unit)
         np.minimum.at(low, cell, per_unit)
         covers = entries == np.bincount(self.ends.ravel())[site]
         # Loading that takes the same minutes for any payload makes a row that is no limit on tonnes.
         whole = covers & (np.bincount(row)[row] == 1) & (low >= high * (1 - 1e-12))
-        least, most, joining = np.zeros(count), np.full(count, inf), np.ones(len(form.limits), dtype=bool)
+        least = np.zeros(count)
+        most = np.full(count, inf)
+        joining = np.ones(len(form.limits), dtype=bool)
         np.minimum.at(most, site[covers], (form.upper[row] * high)[covers])
         np.maximum.at(least, site[whole], (form.lower[row] * low)[whole])
         joining[row[whole]] = False
@@ -146,14 +158,16 @@ class Sites:
 
         # Where nothing limits a site, a lane that pays takes all the trucks that it can hold.
         paying = sacks.cost[self._unlimited] < 0
-        items, trucks = self._unlimited[paying], self._most_trucks[paying]
+        items = self._unlimited[paying]
+        trucks = self._most_trucks[paying]
         earned = np.bincount(self.item_site[items], sacks.cost[items] * trucks, len(sacks.sites))
         largest = np.abs(sacks.cost).max() + np.abs(self.full_value).max() + idle.max()
         sacks.cost[items] = 0
         knapsack.fill(sacks)
         sacks.full[items] += trucks
 
-        self._earned, self._paid = earned, rows[priced] * sides[priced]
+        self._earned = earned
+        self._paid = rows[priced] * sides[priced]
         self._error = _ROUNDING * (np.abs(self._paid).sum() + self._fleet * largest)
         if np.isinf(values := sacks.sites["value"]).any():
             return inf
@@ -166,11 +180,13 @@ class Sites:
 
         A shovel's price is the gain of the best that must stand, shared among its pits by their gains.
         """
-        values, most = self.knapsacks.sites["value"] + self._earned, self.form.max_shovels
+        values = self.knapsacks.sites["value"] + self._earned
+        most = self.form.max_shovels
         rest = self._paid.sum() - self._error - _ROUNDING * np.abs(values).sum()
         if most is None:
             return float(rest + self._earned.sum()), np.zeros(len(values))
-        gains, optional = np.bincount(self.block, -values), np.flatnonzero(~self.must_work)
+        gains = np.bincount(self.block, -values)
+        optional = np.flatnonzero(~self.must_work)
         spare = max(0, most - int(self.must_work.sum()))
         price = max(0.0, np.append(np.sort(gains[optional])[::-1], np.zeros(spare + 1))[spare])
         may_stand = np.isin(self.block, optional)

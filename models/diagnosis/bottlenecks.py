@@ -46,7 +46,8 @@ def price(run: Run) -> bool:
     """Send the relaxation's bound and the bottlenecks. Returns False if it proves that no plan exists."""
     if (solved := relax(run)) is None:
         return False
-    form, relaxed = run.form, solved[1]
+    form = run.form
+    relaxed = solved[1]
 
     def send(easings: list[_Easing]) -> list[_Easing]:
         least = _WORTH_SAYING * max(abs(relaxed.bound), 1e-9)

@@ -23,7 +23,9 @@ class SplitLoads:
     """Asks whether some limits can hold if loads may be split. One relaxation serves, from its last basis."""
 
     def __init__(self, form: Form, seconds: Callable[[], float]) -> None:
-        self._form, self._stated, self._seconds = form, replace(form.as_stated(), max_shovels=None), seconds
+        self._form = form
+        self._stated = replace(form.as_stated(), max_shovels=None)
+        self._seconds = seconds
         self._relaxation = Relaxation(self._stated) if form.is_large else None
         self._sides = self._stated.lower, self._stated.upper
 
@@ -55,14 +57,19 @@ def shrink(form: Form, keys: Sequence[Key], ask: Question) -> Iterator[tuple[lis
             left = rest
         yield left, False
     left = sorted(left, key=lambda key: side_of(form, key).value * (-1 if key.upper else 1))
-    needed, size, certain = list[Key](), 1, True
+    needed = list[Key]()
+    size = 1
+    certain = True
     while left:
         if (answer := ask(needed + left[size:])) is False:
-            left, size = left[size:], 2 * size
+            left = left[size:]
+            size = 2 * size
         elif (size := min(size, len(left))) > 1:
             size //= 2
         else:
-            needed, left, certain = [*needed, left[0]], left[1:], certain and bool(answer)
+            needed = [*needed, left[0]]
+            left = left[1:]
+            certain = certain and bool(answer)
         yield sorted(needed + left), certain and not left
 
 

@@ -66,7 +66,8 @@ def side_of(form: Form, key: Key) -> Side:
 def keeping(form: Form, keys: Sequence[Key]) -> Form:
     """The form with only these of the stated limits."""
     stated = np.array([bool(limit.lower or limit.upper) for limit in form.limits])
-    lower, upper = np.where(stated, -math.inf, form.lower), np.where(stated, math.inf, form.upper)
+    lower = np.where(stated, -math.inf, form.lower)
+    upper = np.where(stated, math.inf, form.upper)
     for key in keys:
         if key != SHOVEL_COUNT:
             (upper if key.upper else lower)[key.row] = (form.upper if key.upper else form.lower)[key.row]
@@ -124,12 +125,15 @@ def repair_for(form: Form, free: Sequence[Key], trips: Ints, *, cut_short: bool)
 def _elastic_solver(form: Form, program: Program, free: Sequence[Key]) -> tuple[Any, int]:
     """Each free side comes back as a row of its own, with a slack that costs its share of the limit."""
     start, column, value = program.matrix()
-    whole, weights = len(program.column_upper), []
+    whole = len(program.column_upper)
+    weights = []
     integer = [True] * whole
     slacks = program.add_columns("slack", np.full(len(free), math.inf))
     typical_feed = max(float(form.lower[form.lower > 0].mean()), 1.0)
     for key, slack in zip(free, slacks, strict=True):
-        kind, side, sign = LIMITS[limit_of(form, key).kind], side_of(form, key), 1 if key.upper else -1
+        kind = LIMITS[limit_of(form, key).kind]
+        side = side_of(form, key)
+        sign = 1 if key.upper else -1
         if key == SHOVEL_COUNT:
             program.add_entries([program.row_names.index("max_shovels")], slack, -1)
         else:
@@ -146,7 +150,8 @@ def _elastic_solver(form: Form, program: Program, free: Sequence[Key]) -> tuple[
 
 def _change(form: Form, key: Key, trips: Ints) -> dict[str, Any] | None:
     """The value that a limit needs in order to admit this plan, rounded so that it still does."""
-    limit, side = limit_of(form, key), side_of(form, key)
+    limit = limit_of(form, key)
+    side = side_of(form, key)
     kind = LIMITS[limit.kind]
     rising = side.field == kind.upper
     needed = float(form.shovels(trips) if key == SHOVEL_COUNT else form.activity(trips)[key.row])

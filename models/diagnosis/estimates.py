@@ -45,7 +45,8 @@ def estimates(form: Form, seconds: float) -> Iterator[Estimate]:
 
 def _raising(form: Form, row: int, seconds: float) -> Estimate | None:
     """Lift one limit, and use as little of it as the others allow."""
-    key, use = Key(row, True), form.entry_per_trip * (form.entry_row == row)
+    key = Key(row, True)
+    use = form.entry_per_trip * (form.entry_row == row)
     values = np.bincount(form.entry_lane, use, len(form.lanes)).astype(np.float64)
     lifted = replace(form, upper=np.where(np.arange(len(form.limits)) == row, math.inf, form.upper))
     relaxed = Relaxation(lifted, values).solve(capped=False, seconds=seconds)

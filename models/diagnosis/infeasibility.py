@@ -30,7 +30,9 @@ _SECONDS_TO_PROVE = 12.0  # for the first remedy, once the rest of the diagnosis
 def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> Ending:
     """Send a diagnosis, and again each time that it grows, since the deadline may come first."""
     assert run.instance is not None
-    instance, form, every = run.instance, run.form, sides(run.form)
+    instance = run.instance
+    form = run.form
+    every = sides(run.form)
     ranks = sorted({side_of(form, key).field.rank for key in every})
     found: dict[str, Any] = {"reasons": list(dict.fromkeys(_reasons(instance, form)))[:_MOST_REASONS]}
     run.send(Diagnosis(**found))
@@ -125,7 +127,8 @@ def _as_fields(instance: Instance, change: dict[str, Any]) -> Iterator[dict[str,
         text = f"{'raise' if new > old else 'lower'} {field} of {name} from {figure(old)} to {figure(new)}"
         return {"kind": kind, "name": name, "field": field, "old": old, "new": new, "text": text}
 
-    name, shift = change["name"], instance.shift_minutes or 1.0
+    name = change["name"]
+    shift = instance.shift_minutes or 1.0
     if change["kind"] == "tipping":
         yield changed("crusher", name, "bays", round(change["old"] / shift), math.ceil(change["new"] / shift))
     elif change["kind"] == "shovel":
@@ -182,7 +185,8 @@ def _reasons(instance: Instance, form: Form) -> Iterator[str]:
 
 
 def _why_no_lane(instance: Instance, limit: Limit) -> str:
-    pits, crushers = {p.name: p for p in instance.pits}, {c.name: c for c in instance.crushers}
+    pits = {p.name: p for p in instance.pits}
+    crushers = {c.name: c for c in instance.crushers}
     members = next((group.crushers for group in instance.groups if group.name == limit.name), ())
 
     def serves(road: Road) -> bool:

@@ -57,7 +57,8 @@ def solve(run: Run) -> Ending:
     if plainly_infeasible(run.form):
         return INFEASIBLE
     program = build_program(run.form)
-    model, most = cp_model.CpModel(), program.column_upper
+    model = cp_model.CpModel()
+    most = program.column_upper
     variables = [model.new_int_var(0, int(upper), "") for upper in most]
     for _, columns, values, lower, upper in program.rows():
         _add_row(model, [variables[c] for c in columns], np.array(values), most[columns], lower, upper)

@@ -52,7 +52,8 @@ def write_model(instance: Instance, path: Path, form: Form) -> None:
 
 
 def _label(instance: Instance, lanes: Lanes, lane: int) -> str:
-    pit, crusher = instance.pits[lanes.pit[lane]].name, instance.crushers[lanes.crusher[lane]].name
+    pit = instance.pits[lanes.pit[lane]].name
+    crusher = instance.crushers[lanes.crusher[lane]].name
     way = f"{pit}_{crusher}"
     if isinstance(lanes, Legs) and lane >= lanes.first_empty:
         way = "trucks" if lane >= lanes.first_truck else f"empty_{crusher}_{pit}"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.bounds.relaxation import Relaxed, relax
+from models.bounds.relaxation import Relaxed, least_with_a_trip, relax
 from models.exact import parts, patterns
 from models.exact.program import build_program, plainly_infeasible
 from models.exact.proving import prove_program
@@ -92,11 +92,6 @@ def solve(run: Run) -> Ending:
 
 
 def _possible_lanes(form: Form, relaxed: Relaxed, value: float) -> Ints:
-    """The lanes that a plan as good as `value` could use. A trip adds its reduced cost to the bound."""
-    # Prices from a solve that was cut short may give a bound so low that it is reported as the trivial one.
-    least = (
-        relaxed.bound + relaxed.reduced
-        if relaxed.bound > form.least_value
-        else form.spread_value + form.least_value
-    )
+    """The lanes that a plan as good as `value` could use."""
+    least = least_with_a_trip(form, relaxed)
     return np.flatnonzero((form.most_trips >= 1) & (least <= value + 1e-6 * abs(value) + 1e-6))

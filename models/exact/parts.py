@@ -64,10 +64,8 @@ class _Part:
         self._program = build_program(replace(form, lower=np.where(inside, form.lower, -inf)), lanes)
         objective = self._program.objective()
         objective[self._program.trucks] += prices[form.lanes.kind[lanes]]
-        self._rows, self._scale = (
-            np.flatnonzero(form.rows_of("fleet")).astype(np.int32),
-            objective_scale(objective),
-        )
+        self._rows = np.flatnonzero(form.rows_of("fleet")).astype(np.int32)
+        self._scale = objective_scale(objective)
         self._highs = self._program.load(objective * self._scale)
         for name in _UNHELPFUL:
             highs.set_option(self._highs, name, False)
@@ -94,12 +92,11 @@ class _Part:
         status = highs.run_for(solver, seconds)
         if status not in (highs.Status.kOptimal, *highs.NO_SOLUTION):
             return None
-        value, solution = solver.getInfo().objective_function_value / self._scale, solver.getSolution()
+        value = solver.getInfo().objective_function_value / self._scale
+        solution = solver.getSolution()
         if status == highs.Status.kOptimal and value < cutoff:
-            trucks, trips = (
-                np.rint(np.array(solution.row_value)[self._rows]),
-                self._program.trips(solution.col_value),
-            )
+            trucks = np.rint(np.array(solution.row_value)[self._rows])
+            trips = self._program.trips(solution.col_value)
             self._solved.append(_Solved(fewest, most, value, trucks, trips))
         else:
             self._solved.append(_Solved(fewest, most, cutoff, fewest, None))
@@ -108,8 +105,11 @@ class _Part:
 
 def prove(run: Run, lanes: list[Ints], relaxed: Relaxed, time_left: Callable[[], float]) -> None:
     """Branch and bound, best first, until the best plan is proved or the time is up."""
-    form, fleet = run.form, run.form.rows_of("fleet")
-    prices, counts, order = (-relaxed.prices[fleet]).clip(0), np.floor(form.upper[fleet]), count()
+    form = run.form
+    fleet = run.form.rows_of("fleet")
+    prices = (-relaxed.prices[fleet]).clip(0)
+    counts = np.floor(form.upper[fleet])
+    order = count()
     parts = [_Part(form, own, prices) for own in lanes]
     nodes = [(run.bound, next(order), np.zeros((len(parts), len(counts))), np.tile(counts, (len(parts), 1)))]
     while nodes and not run.is_solved():
@@ -118,7 +118,8 @@ def prove(run: Run, lanes: list[Ints], relaxed: Relaxed, time_left: Callable[[],
         most = np.minimum(most, counts - fewest.sum(axis=0) + fewest)
         if (most < fewest).any():
             continue
-        available, found = np.minimum(counts, most.sum(axis=0)), []
+        available = np.minimum(counts, most.sum(axis=0))
+        found = []
         values = np.array([part.known(*box) for part, *box in zip(parts, fewest, most, strict=True)])
         for number, part in enumerate(parts):
             run.take_shared()
@@ -155,7 +156,8 @@ def _branch(
     if not over and not excess[kind] * prices[kind]:
         return []
     part = int((trucks - fewest if over else most - trucks)[:, kind].argmax())
-    above, below = fewest.copy(), most.copy()
+    above = fewest.copy()
+    below = most.copy()
     below[part, kind] = trucks[part, kind] - over
     above[part, kind] = below[part, kind] + 1
     return [(fewest, below), (above, most)]

@@ -24,15 +24,19 @@ _CLOSE_ENOUGH = 0.01
 
 def first_plan(run: Run, relaxed: Relaxed, seconds: float) -> None:
     """Offer a plan, if one is found in the time."""
-    form, until = run.form, run.seconds() + seconds
-    usable, types = np.flatnonzero(form.most_trips >= 1), int(form.lanes.kind.max()) + 1
-    score, payloads = relaxed.reduced / form.lanes.payload_t, np.full(types, np.inf)
+    form = run.form
+    until = run.seconds() + seconds
+    usable = np.flatnonzero(form.most_trips >= 1)
+    types = int(form.lanes.kind.max()) + 1
+    score = relaxed.reduced / form.lanes.payload_t
+    payloads = np.full(types, np.inf)
     payloads[form.lanes.kind] = form.lanes.payload_t
     by_type = (usable[form.lanes.kind[usable] == kind] for kind in range(types))
     lanes = np.concatenate([cheapest_by_site(form, own, score, _ROUTES, 3 * _ROUTES) for own in by_type])
     program = build_program(form, np.union1d(lanes, np.flatnonzero(relaxed.trips > 0)), subtotals=False)
     start, column, _ = program.matrix()
-    kind, trips = form.lanes.kind[program.lanes], relaxed.trips[program.lanes]
+    kind = form.lanes.kind[program.lanes]
+    trips = relaxed.trips[program.lanes]
 
     def solver(whole: object) -> highspy.Highs:
         objective = program.objective()
@@ -40,7 +44,8 @@ def first_plan(run: Run, relaxed: Relaxed, seconds: float) -> None:
 
     # Small sites come first, since their few patterns decide what mix is left for the large ones.
     sites = np.flatnonzero(form.rows_of("pit", "crusher") & form.narrow)
-    sites, chosen = sites[np.argsort(form.upper[sites])], list[Ints]()
+    sites = sites[np.argsort(form.upper[sites])]
+    chosen = list[Ints]()
     for part in np.array_split(sites, 4):
         for row in part:
             own = column[start[row] : start[row + 1]]
@@ -55,17 +60,16 @@ def first_plan(run: Run, relaxed: Relaxed, seconds: float) -> None:
     settled = [own[trips[own].argmax()] for own in chosen if trips[own].max() > 1 - 1e-6]
     order = np.random.default_rng(run.seed).permutation(np.array(settled, dtype=np.int32))
     for share in _FIXED_SHARES:
-        split, held = (
-            solver(np.isin(np.arange(len(trips)), picked)),
-            np.sort(order[: int(share * len(order))]),
-        )
+        split = solver(np.isin(np.arange(len(trips)), picked))
+        held = np.sort(order[: int(share * len(order))])
         split.changeColsBounds(len(held), held, np.ones(len(held)), np.ones(len(held)))
         highs.set_option(split, "mip_rel_gap", _CLOSE_ENOUGH)
         highs.run_for(split, (0.3 if share else 0.8) * (until - run.seconds()))
         if highs.has_solution(split):
             break
     if highs.has_solution(split):
-        fixed, whole = np.rint(np.array(split.getSolution().col_value)[picked]), solver(True)
+        fixed = np.rint(np.array(split.getSolution().col_value)[picked])
+        whole = solver(True)
         whole.changeColsBounds(len(picked), picked.astype(np.int32), fixed, fixed)
         highs.set_option(whole, "mip_rel_gap", _CLOSE_ENOUGH / 10)
         highs.run_for(whole, until - run.seconds())

@@ -74,7 +74,8 @@ class Program:
 
     def objective(self, by_cost: bool = False) -> Floats:
         """Each column's share of the form's objective, or of the cost (equation 3)."""
-        form, vector = self.form, np.zeros(len(self.column_upper))
+        form = self.form
+        vector = np.zeros(len(self.column_upper))
         vector[: len(self.lanes)] = (form.lanes.trip_cost if by_cost else form.trip_value)[self.lanes]
         vector[self.trucks] += (form.lanes.truck_cost if by_cost else form.truck_value)[self.lanes]
         return vector
@@ -110,7 +111,8 @@ def build_program(form: Form, lanes: Ints | None = None, *, subtotals: bool = Tr
     lanes = np.flatnonzero(form.most_trips >= 1) if lanes is None else lanes
     program = Program(form, lanes, row_lower=form.lower.copy(), row_upper=form.upper.copy())
     program.row_names = [EQUATIONS.get(limit.kind, limit.kind) for limit in form.limits]
-    most, per_truck = form.most_trips[lanes], form.lanes.trips_per_truck[lanes]
+    most = form.most_trips[lanes]
+    per_truck = form.lanes.trips_per_truck[lanes]
     trips = program.add_columns("trips", most)
 
     cycling = np.flatnonzero(per_truck > 1)
@@ -133,7 +135,8 @@ def build_program(form: Form, lanes: Ints | None = None, *, subtotals: bool = Tr
 
 def _limit_shovels(program: Program, entries: Ints, place: Ints, max_shovels: int) -> None:
     """A lane is used only if its shovel works. Repeating pit and shovel rows so tightens the relaxation."""
-    form, trips = program.form, np.flatnonzero(program.form.lanes.payload_t[program.lanes])
+    form = program.form
+    trips = np.flatnonzero(program.form.lanes.payload_t[program.lanes])
     shovels, shovel = np.unique(form.lanes.shovel[program.lanes[trips]], return_inverse=True)
     works = program.add_columns("works", np.ones(len(shovels)))
     program._sums.append((works, shovel, trips, True))
@@ -152,7 +155,8 @@ def _limit_shovels(program: Program, entries: Ints, place: Ints, max_shovels: in
 
 def _add_subtotals(program: Program) -> None:
     """Name each crusher's trips by each truck type. Branching on these settles its mix of payloads."""
-    form, trips = program.form, np.flatnonzero(program.form.lanes.payload_t[program.lanes])
+    form = program.form
+    trips = np.flatnonzero(program.form.lanes.payload_t[program.lanes])
     lanes = program.lanes[trips]
     key = form.lanes.crusher[lanes] * (form.lanes.kind.max() + 1) + form.lanes.kind[lanes]
     _, group = np.unique(key, return_inverse=True)

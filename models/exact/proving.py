@@ -43,7 +43,8 @@ def prove(
     settling_ties = False
     next_bound = 0.0
     objective = np.array(highs.getLp().col_cost_)
-    every, scale = np.arange(len(objective), dtype=np.int32), objective_scale(objective)
+    every = np.arange(len(objective), dtype=np.int32)
+    scale = objective_scale(objective)
     highs.changeColsCost(len(every), every, objective * scale)
 
     def on_plan(event: Any) -> None:

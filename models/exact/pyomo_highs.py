@@ -43,6 +43,7 @@ def solve_model(model: Any, variables: Sequence[Any], columns: Columns, run: Run
     most = np.array(
         [np.inf if variable.ub is None else variable.ub for variable in variables], dtype=np.float64
     )
-    objective, (used, values) = np.zeros(len(variables)), terms(model.eq3_objective.expr)
+    objective = np.zeros(len(variables))
+    (used, values) = terms(model.eq3_objective.expr)
     objective[used] = values
     return prove(highs.load_matrix(matrix, lower, upper, most, objective), columns, run)

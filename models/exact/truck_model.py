@@ -25,7 +25,8 @@ Pair = tuple[int, int]  # a lane, and a truck of its type
 
 def build_model(form: Form) -> Any:
     """The Pyomo model. Each constraint is named after its equation, or else after its limit."""
-    lanes, per_truck = form.lanes, form.lanes.trips_per_truck.tolist()
+    lanes = form.lanes
+    per_truck = form.lanes.trips_per_truck.tolist()
     counts = form.upper[form.rows_of("fleet")].astype(int)[lanes.kind]
     trucks_on = [
         range(count if most >= 1 else 0) for count, most in zip(counts, form.most_trips, strict=True)
@@ -95,13 +96,16 @@ def _columns(form: Form, pairs: list[Pair], works: list[int]) -> Columns:
         return np.bincount(lane, np.rint(np.asarray(solution)[trips_at]), len(lanes)).astype(np.int64)
 
     def solution(plan: Ints) -> Floats:
-        trucks, first = lanes.trucks(plan), np.zeros(len(lanes), dtype=np.int64)
+        trucks = lanes.trucks(plan)
+        first = np.zeros(len(lanes), dtype=np.int64)
         for own in groups(lanes.kind, int(lanes.kind.max()) + 1):
             first[own] = np.cumsum(trucks[own]) - trucks[own]
-        place, per_truck = truck - first[lane], lanes.trips_per_truck[lane]
+        place = truck - first[lane]
+        per_truck = lanes.trips_per_truck[lane]
         made = np.where(place >= 0, np.clip(plan[lane] - place * per_truck, 0, per_truck), 0)
         values = np.zeros(size)
-        values[: len(lane)], values[trips_at] = made > 0, made
+        values[: len(lane)] = made > 0
+        values[trips_at] = made
         values[size - len(shovels) :] = np.isin(shovels, lanes.shovel[plan > 0])
         return values
 
@@ -120,10 +124,8 @@ def solve(run: Run) -> Ending:
         model = build_model(form)
         variables = [*model.x.values(), *model.trips.values(), *model.works.values()]
         return solve_model(model, variables, _columns(form, list(model.x), list(model.works)), run)
-    model, ends = (
-        paper.build_model(mine),
-        zip(form.lanes.pit, form.lanes.crusher, form.lanes.kind, strict=True),
-    )
+    model = paper.build_model(mine)
+    ends = zip(form.lanes.pit, form.lanes.crusher, form.lanes.kind, strict=True)
     x = {
         (lane, k): model.x[mine.pits[i].name, mine.crushers[j].name, mine.fleet[kind].name, k]
         for lane, (i, j, kind) in enumerate(ends)

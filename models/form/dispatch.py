@@ -15,12 +15,16 @@ def to_plan(instance: Instance, lanes: Lanes, trips: Ints, tours: Tours | None =
     """A row for each truck or, given tours, for each of its stretches on one route."""
     if tours is None:
         lane, counts = lanes.truck_by_truck(trips)
-        truck, end = np.arange(len(lane)), np.full(len(lane), -1)
+        truck = np.arange(len(lane))
+        end = np.full(len(lane), -1)
     else:
         begins = np.union1d(tours.first[:-1], np.flatnonzero(np.diff(tours.loaded)) + 1)
-        lane, counts = tours.loaded[begins], np.diff(begins, append=len(tours.loaded))
-        truck, end = np.searchsorted(tours.first, begins, side="right") - 1, np.full(len(lane), -1)
-        began, ended = lanes.pit[tours.loaded[tours.first[:-1]]], lanes.pit[tours.empty[tours.first[1:] - 1]]
+        lane = tours.loaded[begins]
+        counts = np.diff(begins, append=len(tours.loaded))
+        truck = np.searchsorted(tours.first, begins, side="right") - 1
+        end = np.full(len(lane), -1)
+        began = lanes.pit[tours.loaded[tours.first[:-1]]]
+        ended = lanes.pit[tours.empty[tours.first[1:] - 1]]
         end[np.searchsorted(begins, tours.first[1:]) - 1] = np.where(began == ended, -1, ended)
     kinds = lanes.kind[lane[np.unique(truck, return_index=True)[1]]].tolist()
     names = list(_truck_names(instance, kinds))

@@ -34,7 +34,8 @@ def all_tours(form: FreeForm) -> AllTours | None:
     legs = form.lanes
     if legs.first_truck > _MOST_TOURS // 10 or not (walks := _walks(legs, form.most_trips.tolist())):
         return None
-    kind, count = legs.kind[[walk[0] for walk in walks]], len(legs)
+    kind = legs.kind[[walk[0] for walk in walks]]
+    count = len(legs)
     extra: dict[str, Any] = {
         f.name: np.append(own := getattr(legs, f.name), np.zeros(len(walks), own.dtype))
         for f in fields(Lanes)
@@ -49,7 +50,8 @@ def all_tours(form: FreeForm) -> AllTours | None:
     cells, times = np.unique(np.array(uses), axis=0, return_counts=True)
     lane = np.concatenate([form.entry_lane, np.arange(count), cells[:, 0]])
     row = np.concatenate([form.entry_row, len(form.limits) + np.append(np.arange(count), cells[:, 1])])
-    value, order = np.concatenate([form.entry_value, np.ones(count), -times]), np.argsort(lane, kind="stable")
+    value = np.concatenate([form.entry_value, np.ones(count), -times])
+    order = np.argsort(lane, kind="stable")
     sides: dict[str, Any] = {
         side: np.append(getattr(form, side), np.zeros(count))
         for side in ("lower", "upper", "stated_lower", "stated_upper")
@@ -77,7 +79,8 @@ def _walks(legs: Legs, most: list[float]) -> list[tuple[int, ...]]:
     while pending and len(seen) <= _MOST_TOURS:
         walk, at, own, worked = pending.pop()
         for load, empty in trips.get((at, own), ()):
-            longer, total = (*walk, load, empty), worked + minutes[load] + minutes[empty]
+            longer = (*walk, load, empty)
+            total = worked + minutes[load] + minutes[empty]
             key = (pit[empty], *sorted(longer))
             if total <= legs.working_minutes[own] and longer.count(load) <= most[load] and key not in seen:
                 seen[key] = longer

@@ -70,6 +70,12 @@ class Form:
         return self.rows_of(*(name for name, kind in LIMITS.items() if kind.mean))
 
     @cached_property
+    def two_sided(self) -> Flags:
+        """Which rows can be mended by more trips on either side: means, and any with a negative entry."""
+        negative: Flags = np.bincount(self.entry_row, self.entry_value < 0, len(self.limits)) > 0
+        return self.means | negative
+
+    @cached_property
     def uncounted(self) -> Flags:
         """Which rows are those of truck types that have no count."""
         unstated = [limit.upper is None or limit.upper.field == MOST_TRUCKS for limit in self.limits]
@@ -105,7 +111,7 @@ class Form:
         """The most trips that any one row allows a lane."""
         if self.caps is not None:
             return self.caps
-        capped = (self.entry_value > 0) & ~(self.means | self.rows_of(*_STRUCTURE))[self.entry_row]
+        capped = (self.entry_value > 0) & ~(self.two_sided | self.rows_of(*_STRUCTURE))[self.entry_row]
         fit = np.floor(self.upper[self.entry_row[capped]] / self.entry_per_trip[capped] * (1 + 1e-12) + 1e-9)
         most = np.full(len(self.lanes), np.inf)
         np.minimum.at(most, self.entry_lane[capped], fit)
@@ -189,7 +195,8 @@ class Form:
 
     def allows(self, trips: Ints) -> bool:
         """Whether the plan meets every limit."""
-        activity, slip = self.activity(trips), 2 * SLIP
+        activity = self.activity(trips)
+        slip = 2 * SLIP
         within = (trips >= 0).all() and (
             (activity >= self.lower - slip) & (activity <= self.upper + slip)
         ).all()
@@ -197,9 +204,11 @@ class Form:
 
     def less(self, taken: Floats) -> Self:
         """What is left of each row once this much is taken. A mean that is now broken becomes a demand."""
-        lower, upper = self.lower - taken, self.upper - taken
+        lower = self.lower - taken
+        upper = self.upper - taken
         flip = self.means & (upper < 0)
-        lower, upper = np.where(flip, -upper, lower), np.where(flip, np.inf, np.maximum(upper, 0))
+        lower = np.where(flip, -upper, lower)
+        upper = np.where(flip, np.inf, np.maximum(upper, 0))
         values = np.where(flip[self.entry_row], -self.entry_value, self.entry_value)
         return replace(
             self, entry_value=values, lower=lower, upper=upper, stated_lower=lower, stated_upper=upper
@@ -231,7 +240,8 @@ def free(form: Form) -> FreeForm:
 
 def build_form(instance: Instance, objective: Objective = "cost") -> Form:
     """Turn a mine into arrays."""
-    roads, nominal = Roads(instance), objective != "cost" and not instance.has_costs
+    roads = Roads(instance)
+    nominal = objective != "cost" and not instance.has_costs
     lanes = roads.round_trips()
     if nominal:  # a cost that only settles ties: fewer trucks and then, under free routing, fewer minutes
         lanes = replace(lanes, truck_cost=np.ones(len(lanes)))
@@ -272,7 +282,8 @@ def _reachable_sides(row: Row) -> tuple[float, float]:
     """A sum of whole loads is a multiple of their greatest common divisor, so its limits round inward."""
     if row.limit.over is not None or row.limit.kind in _STRUCTURE:
         return row.lower, row.upper
-    lower, upper = row.lower - WIDENING, row.upper + WIDENING
+    lower = row.lower - WIDENING
+    upper = row.upper + WIDENING
     if step := _step(row.coefficients):
         return np.ceil(lower * GRID / step) * step / GRID, np.floor(upper * GRID / step) * step / GRID
     return lower, upper

@@ -55,7 +55,8 @@ class Lanes:
         used = np.flatnonzero(trips)
         used = used[np.argsort(self.kind[used], kind="stable")]
         trucks = self.trucks(trips)[used]
-        lane, place = np.repeat(used, trucks), spans(0 * trucks, trucks)
+        lane = np.repeat(used, trucks)
+        place = spans(0 * trucks, trucks)
         each, extra = np.divmod(trips[lane], np.repeat(trucks, trucks))
         return lane, each + (place < extra)
 
@@ -107,6 +108,11 @@ def spans(first: Ints, count: Ints) -> Ints:
     return positions
 
 
+def extents(owner: Ints, count: int) -> Ints:
+    """Where each of `count` owners begins in a sorted list of owners, and where it ends."""
+    return np.searchsorted(owner, np.add.outer([0, 1], np.arange(count)))
+
+
 def shovel_names(instance: Instance) -> list[str]:
     """The mine's shovels, in the order that `Lanes.shovel` counts them."""
     return list(dict.fromkeys(pit.shovel_name for pit in instance.pits))
@@ -138,7 +144,10 @@ class Roads:
         crusher = positions(crushers, (road.crusher for road in roads))[row]
         first = np.argsort(only[row] < 0, kind="stable")  # a type's own row overrides the one for all types
         kept = first[np.unique(_key(pit, crusher, kind)[first], return_index=True)[1]]
-        self.row, self.pit, self.crusher, self.kind = row[kept], pit[kept], crusher[kept], kind[kept]
+        self.row = row[kept]
+        self.pit = pit[kept]
+        self.crusher = crusher[kept]
+        self.kind = kind[kept]
 
         material = np.unique(
             [p.material for p in pits] + [c.material for c in crushers], return_inverse=True
@@ -150,7 +159,8 @@ class Roads:
         )
 
         self.km, self.payload_t = self._road("km", 0), self._type("payload_t")
-        back_km, timed = self._road("return_km", self.km), self._road("loaded_minutes")
+        back_km = self._road("return_km", self.km)
+        timed = self._road("loaded_minutes")
         self.loading = column(pits, "load_minutes")[self.pit]
         self.loading = _or(
             self.loading, 60 * self.payload_t / column(pits, "load_rate_tph", np.inf)[self.pit]
@@ -203,7 +213,8 @@ class Roads:
 
     def round_trips(self) -> Lanes:
         """Every lane on which a truck can finish at least one trip (equations 6 and 8)."""
-        lanes, per_truck = self.lanes(), self.loadable.astype(np.float64)
+        lanes = self.lanes()
+        per_truck = self.loadable.astype(np.float64)
         if self.instance.shift_minutes is not None:
             per_truck = np.floor(self.working_minutes / np.where(self.loadable, lanes.minutes, np.inf) + 1e-9)
         if per_truck.max(initial=0) > MAX_TRIPS_PER_TRUCK:

@@ -86,16 +86,20 @@ class Tours(NamedTuple):
         pit, crusher, kind = (
             np.repeat(field[lane], counts) for field in (lanes.pit, lanes.crusher, lanes.kind)
         )
-        loaded, empty = legs.find_loaded(pit, crusher, kind), legs.find_empty(crusher, pit, kind)
+        loaded = legs.find_loaded(pit, crusher, kind)
+        empty = legs.find_empty(crusher, pit, kind)
         return cls(np.append(0, np.cumsum(counts)), loaded, empty, len(lane))
 
 
 def build_legs(roads: Roads) -> Legs:
     """Every leg that can be part of a trip which fits a truck's shift."""
-    mine, types = roads.instance, len(roads.instance.fleet)
-    out, back = roads.lanes(empty=False), roads.lanes(loaded=False)
+    mine = roads.instance
+    types = len(roads.instance.fleet)
+    out = roads.lanes(empty=False)
+    back = roads.lanes(loaded=False)
     working = (mine.shift_minutes or inf) * column(mine.fleet, "availability") + WIDENING
-    at_crusher, at_pit = roads.crusher * types + roads.kind, roads.pit * types + roads.kind
+    at_crusher = roads.crusher * types + roads.kind
+    at_pit = roads.pit * types + roads.kind
 
     def least(site: Ints, minutes: Floats) -> Floats:
         found = np.full(site.max(initial=0) + 1, inf)
@@ -107,7 +111,8 @@ def build_legs(roads: Roads) -> Legs:
     shortest = loading + least(at_crusher, returning), returning + least(at_crusher, loading)
     with np.errstate(divide="ignore"):
         most_out, most_back = (np.floor(working[roads.kind] / minutes) for minutes in shortest)
-    zero, kinds = np.zeros(types), np.arange(types)
+    zero = np.zeros(types)
+    kinds = np.arange(types)
     trucks = Lanes(
         0 * kinds,
         0 * kinds,
@@ -136,7 +141,8 @@ def build_legs(roads: Roads) -> Legs:
 
 def leg_rows(legs: Legs) -> Iterator[Row]:
     """As many trucks leave a site as reach it, and each type's minutes fit its trucks."""
-    types, driven = len(legs.working_minutes), slice(legs.first_truck)
+    types = len(legs.working_minutes)
+    driven = slice(legs.first_truck)
     for site in (legs.pit[driven], legs.crusher[driven]):
         for own in groups(site * types + legs.kind[driven], 0):
             if len(own):

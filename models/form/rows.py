@@ -47,7 +47,8 @@ class Limit(NamedTuple):
     @classmethod
     def of(cls, kind: LimitKind, name: str, lower: float | None, upper: float | None) -> Limit:
         """A limit with the sides that are set. A least of 0 asks nothing."""
-        least, most = LIMITS[kind].lower, LIMITS[kind].upper
+        least = LIMITS[kind].lower
+        most = LIMITS[kind].upper
         return cls(
             kind,
             name,
@@ -68,7 +69,8 @@ class Row(NamedTuple):
 
 def _row(limit: Limit, lanes: Ints, coefficients: Floats) -> Iterator[Row]:
     if limit.lower or limit.upper:
-        lower, upper = limit.lower.value if limit.lower else -inf, limit.upper.value if limit.upper else inf
+        lower = limit.lower.value if limit.lower else -inf
+        upper = limit.upper.value if limit.upper else inf
         yield Row(limit, lanes, coefficients, lower, upper)
 
 
@@ -106,10 +108,8 @@ def _blend_rows(instance: Instance, lanes: Lanes, site: Crusher | Group, own: In
 
 
 def _group_rows(instance: Instance, lanes: Lanes, group: Group, loads: Ints) -> Iterator[Row]:
-    inside, payload = (
-        np.isin(lanes.crusher[loads], positions(instance.crushers, group.crushers)),
-        lanes.payload_t[loads],
-    )
+    inside = np.isin(lanes.crusher[loads], positions(instance.crushers, group.crushers))
+    payload = lanes.payload_t[loads]
     yield from _row(_limit("group", group.name, group), loads[inside], payload[inside])
     yield from _blend_rows(instance, lanes, group, loads[inside])
     ratio = _limit("ratio", group.name, group)
@@ -120,7 +120,8 @@ def _group_rows(instance: Instance, lanes: Lanes, group: Group, loads: Ints) -> 
 
 
 def _road_rows(instance: Instance, lanes: Lanes, loads: Ints) -> Iterator[Row]:
-    roads, width = [road for road in instance.roads if road.required_t], len(instance.crushers)
+    roads = [road for road in instance.roads if road.required_t]
+    width = len(instance.crushers)
     routes = positions(instance.pits, (road.pit for road in roads)) * width
     routes += positions(instance.crushers, (road.crusher for road in roads))
     first, last = np.searchsorted((lanes.pit * width + lanes.crusher)[loads], [routes, routes + 1])

@@ -171,7 +171,8 @@ class Run:
         return kept
 
     def _keep(self, offer: Offer) -> bool:
-        rank, trips = offer.rank(self.form), offer.trips(self.form)
+        rank = offer.rank(self.form)
+        trips = offer.trips(self.form)
         if rank >= self.best_rank or not self.form.allows(trips):
             return False
         self.best = trips

@@ -10,10 +10,12 @@ from models.form.rows import Limit, Row
 
 def smallest_form() -> Form:
     """One truck that must haul one tonne."""
-    zero, one = np.zeros(1, dtype=np.int64), np.ones(1)
+    zero = np.zeros(1, dtype=np.int64)
+    one = np.ones(1)
     lanes = Lanes(zero, zero, zero, zero, one, zero + 1, *[one] * 6)
     limits = (Limit("fleet", "truck", None, None), Limit("total", "", None, None))
-    lower, upper = np.array([-np.inf, 1]), np.array([1, np.inf])
+    lower = np.array([-np.inf, 1])
+    upper = np.array([1, np.inf])
     return Form(
         "cost",
         lanes,
@@ -31,7 +33,8 @@ def smallest_form() -> Form:
 
 def smallest_legs() -> Form:
     """The same truck under free routing: a loaded leg, an empty one, and the truck."""
-    zero, one = np.zeros(3, dtype=np.int64), np.ones(3)
+    zero = np.zeros(3, dtype=np.int64)
+    one = np.ones(3)
     legs = Legs(
         zero,
         zero,

@@ -43,8 +43,10 @@ def advance(state: State, end: float, once: bool) -> None:
     station, minutes, began, step, stop, first_bay, free_at, due, trucks = state
     count = len(due)
     while count and due[0] <= end:
-        now, truck = due[0], trucks[0]
-        at, last = step[truck], stop[truck]
+        now = due[0]
+        truck = trucks[0]
+        at = step[truck]
+        last = stop[truck]
         if at == last:
             now = np.inf
         elif station[at] != NO_STATION:
@@ -72,8 +74,10 @@ def advance(state: State, end: float, once: bool) -> None:
                 child = right
             if now < due[child] or (now == due[child] and truck < trucks[child]):
                 break
-            due[place], trucks[place] = due[child], trucks[child]
-            place, child = child, 2 * child + 1
+            due[place] = due[child]
+            trucks[place] = trucks[child]
+            place = child
+            child = 2 * child + 1
         due[place], trucks[place] = now, truck
         if once:
             return

@@ -87,7 +87,9 @@ class Layout:
     """Trips are numbered as they are met, so a large mine costs no more than its plan."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.network, self.end = instance, Network(instance), shift_of(instance)
+        self.instance = instance
+        self.network = Network(instance)
+        self.end = shift_of(instance)
         shovels = dict.fromkeys(pit.shovel_name for pit in instance.pits)
         self.stations = [Station("shovel", name, 1) for name in shovels]
         self.stations += [Station("tip", crusher.name, crusher.bays) for crusher in instance.crushers]
@@ -114,8 +116,10 @@ class Layout:
         if (number := self._numbers.get(trip)) is None:
             number = self._numbers[trip] = len(self.trips)
             pit, crusher, next_pit, kind = trip
-            out, back = self.network.loaded(pit, crusher, kind), self.network.empty(crusher, next_pit, kind)
-            truck, shovel = self.network.fleet[kind], self.network.pits[pit].shovel_name
+            out = self.network.loaded(pit, crusher, kind)
+            back = self.network.empty(crusher, next_pit, kind)
+            truck = self.network.fleet[kind]
+            shovel = self.network.pits[pit].shovel_name
             stations = (
                 self._station["shovel", shovel] if out.loading else NO_STATION,
                 NO_STATION,

@@ -83,7 +83,8 @@ class Shifts(NamedTuple):
 
     def loads(self, trucks: list[str]) -> list[Load]:
         """The first shift, truck by truck: every load whose truck reached the shovel before the end."""
-        layout, found = self.layout, []
+        layout = self.layout
+        found = []
         times = (array[0].tolist() for array in (self.arrived(), self.began, self.minutes, self.in_time))
         for truck, number, arrived, began, minutes, counts in zip(
             self.schedule.truck.tolist(), self.schedule.trips.tolist(), *times, strict=True
@@ -133,12 +134,15 @@ def draw(rng: np.random.Generator, variation: float, *shape: int) -> Floats:
 def drive(layout: Layout, schedule: Schedule, factors: Floats, compiled: bool, until: float = 0.0) -> Shifts:
     """Play one shift for each row of factors, to its end or on `until` a later minute."""
     end = max(layout.end, until) + TOLERANCE
-    table, trucks = layout.table, len(schedule.loads)
+    table = layout.table
+    trucks = len(schedule.loads)
     minutes = factors * table.minutes[schedule.trips]
     minutes[..., RETURNING] += table.standing[schedule.trips]
     began = np.full(minutes.shape, np.inf)
-    station, stop = table.station[schedule.trips].ravel(), STEPS * np.cumsum(schedule.loads)
-    first, (first_bay, free_at) = stop - STEPS * schedule.loads, layout.bays(trucks)
+    station = table.station[schedule.trips].ravel()
+    stop = STEPS * np.cumsum(schedule.loads)
+    first = stop - STEPS * schedule.loads
+    (first_bay, free_at) = layout.bays(trucks)
     for taken, times in zip(minutes, began, strict=True):
         heap = np.zeros(trucks), np.arange(trucks)
         state = State(

@@ -28,12 +28,14 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
     mean = {name: values.mean(axis=0) for name, values in each.items()}
     paper = _measure(_on_paper(layout, schedule), whole=True)
 
-    table, trucks = layout.table, int(np.count_nonzero(schedule.loads))
+    table = layout.table
+    trucks = int(np.count_nonzero(schedule.loads))
     kinds = [
         layout.trips[trip].type for trip in schedule.trips[np.cumsum(schedule.loads)[schedule.loads > 0] - 1]
     ]
     fixed = math.fsum(layout.network.fleet[kind].fixed_cost for kind in kinds)
-    planned, shortfall = float(table.payload_t[schedule.trips].sum()), layout.shortfall(each["delivered"])
+    planned = float(table.payload_t[schedule.trips].sum())
+    shortfall = layout.shortfall(each["delivered"])
     queues = list(_queues(layout, mean))
     worst = max(queues, key=lambda queue: (queue.late_waiting_minutes, queue.waiting_minutes), default=None)
     low, high = np.percentile(each["progress"], [5, 95], axis=0).tolist()
@@ -124,10 +126,8 @@ def _measure(shifts: Shifts, whole: bool = False) -> dict[str, Floats]:
     loads = sums(counts.astype(np.float64), trips, len(layout.trips))
     tonnes = loads * table.payload_t
 
-    waited, late = (
-        shifts.waited(),
-        sums((~counts).astype(np.float64), schedule.truck, len(schedule.loads)) > 0,
-    )
+    waited = shifts.waited()
+    late = sums((~counts).astype(np.float64), schedule.truck, len(schedule.loads)) > 0
     active = minutes.copy()
     active[..., RETURNING] -= table.standing[trips]
     busy = np.minimum(began + active, end) - np.minimum(began, end)
@@ -167,10 +167,12 @@ def _queues(layout: Layout, mean: dict[str, Floats]) -> Iterator[Queue]:
 
 def _grades(layout: Layout, paper: dict[str, Floats], each: dict[str, Floats]) -> Iterator[Grade]:
     for number, feed in enumerate(_feeds(layout)):
-        metal, fed = each["metal"][..., number], each["fed"][..., number]
+        metal = each["metal"][..., number]
+        fed = each["fed"][..., number]
         if not fed.any():
             continue
-        planned_metal, due = paper["metal"][0, :, number], paper["fed"][0, :, number]
+        planned_metal = paper["metal"][0, :, number]
+        due = paper["fed"][0, :, number]
         by_shift = _means(metal.sum(axis=1), fed.sum(axis=1))
         yield Grade(
             name=feed.name,

@@ -74,7 +74,7 @@ def test_every_remedy_mends_its_mine():
     mended = 0
     for mine, _, best in map(solved, SEEDS):
         if best is None:
-            explaining.explain(Run(build_form(mine), instance=mine, send=(sent := Sent())))
+            explaining.explain_free(Run(build_form(mine), instance=mine, send=(sent := Sent())))
             for remedy in sent["Diagnosis"].model_dump()["remedies"]:
                 repair, mended = apply_remedy(mine, remedy["changes"]), mended + 1
                 assert not repair.requires_haulage or solve_here(repair, "highs").plan is not None, remedy

@@ -14,7 +14,7 @@ from models.form.dispatch import to_plan
 from models.form.form import build_form
 from models.form.run import Ending, Run
 
-EXACT = ("highs", "highs-per-truck", "cpsat")
+EXACT = ("highs", "highs-core", "highs-per-truck", "cpsat")
 
 
 class Outcome(NamedTuple):

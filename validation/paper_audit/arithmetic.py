@@ -39,7 +39,8 @@ def recompute(paper: Instance, row: Row, *, per_tonne: bool = False) -> Row:
 
     Cost is linear in distance, so any plan with these totals costs the same as one on a single road.
     """
-    truck, road = paper.fleet[0], paper.roads[0]
+    truck = paper.fleet[0]
+    road = paper.roads[0]
     factor = truck.payload_t if per_tonne else 1.0
     mean_road = road.replace(km=row.km / row.trucks, loaded_fuel_factor=factor, empty_fuel_factor=factor)
     trucks = [
@@ -63,7 +64,8 @@ def distances(paper: Instance) -> Floats:
 
 def plane_misfit(km: Floats) -> float:
     """The largest error, in km, of the best placing found for the sites as points in a plane."""
-    pits, rng = len(km), np.random.default_rng(0)
+    pits = len(km)
+    rng = np.random.default_rng(0)
 
     def errors(flat: Floats) -> Floats:
         points = flat.reshape(-1, 2)

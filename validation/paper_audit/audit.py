@@ -24,7 +24,8 @@ _CRUSHER_LIMITS = (240.0, 320.0, 480.0, None)
 
 def audit(*, experiments: bool, seeds: int = SEEDS) -> Section:
     """The paper's arithmetic, and with `experiments` the parts that need solvers."""
-    paper, actual = _bundled("paper"), _bundled("paper-actual")
+    paper = _bundled("paper")
+    actual = _bundled("paper-actual")
     blocks: list[Block] = [
         "The paper is Men Fei and Jiang Xin, Industry and Mine Automation 46(12), 2020, 90–94. It gives no "
         "pit or crusher limits and no required tonnage, so ours are assumed. The plans of its Table 2 "
@@ -71,7 +72,8 @@ def _costs(paper: Instance) -> Table:
 
 
 def _findings(paper: Instance, actual: Instance) -> Iterator[tuple[str, str]]:
-    idle, truck = check(paper.replace(target_t=None), Plan()), paper.fleet[0]
+    idle = check(paper.replace(target_t=None), Plan())
+    truck = paper.fleet[0]
     yield (
         "Equations 3–9",
         f"Nothing obliges a truck to move: with no target, the empty plan breaks {len(idle.violations)} "
@@ -121,7 +123,9 @@ def _findings(paper: Instance, actual: Instance) -> Iterator[tuple[str, str]]:
 def _equation_22(mines: list[Instance], seeds: int) -> Table:
     from validation.paper_audit.experiments import migration, optimum
 
-    rows, p_values, effects = [], [], []
+    rows = []
+    p_values = []
+    effects = []
     for mine in mines:
         least = optimum(mine)
         gaps = []

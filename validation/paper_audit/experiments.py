@@ -31,7 +31,8 @@ class Migration(NamedTuple):
 
 def migration(instance: Instance, equation_22: wolves.Equation22, seeds: int) -> Migration:
     """Run AGWO with the paper's settings, and watch the chances that equation 22 gives."""
-    form, found = build_form(instance), Migration([], [], [])
+    form = build_form(instance)
+    found = Migration([], [], [])
     chances: list[tuple[float, float]] = []
 
     class Watched(Problem):
@@ -44,9 +45,9 @@ def migration(instance: Instance, equation_22: wolves.Equation22, seeds: int) ->
     for seed in range(seeds):
         chances.clear()
         run = Run(form, seed=seed)
-        wolves.agwo(
-            searches.decoded_problem(run, Watched), np.random.default_rng(seed), equation_22=equation_22
-        )
+        problem = searches.decoded_problem(run, Watched)
+        assert problem is not None
+        wolves.agwo(problem, np.random.default_rng(seed), equation_22=equation_22)
         account = None if run.best is None else check(instance, to_plan(instance, form.lanes, run.best))
         found.costs.append(account.cost.total if account and account.feasible else math.inf)
         pack, best = np.mean(chances, axis=0)

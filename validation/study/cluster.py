@@ -58,13 +58,14 @@ class _Dispatcher:
     def __init__(self, client: Any, jobs: Sequence[Job]) -> None:
         self._client = client
         self._waiting = deque(sorted(jobs, key=lambda job: job.alone))
-        self._versions = {method: method_version(method) for method in {job.method for job in jobs}}
+        self._versions = {method: method_version(method) for method in {job.entrant.method for job in jobs}}
         self._hosts: dict[str, _Host] = {}
         self._running: dict[str, tuple[Job, Any]] = {}
         self._losses: Counter[str] = Counter()
 
     def outcomes(self) -> Iterator[Outcome]:
-        polled, last_seen = -_POLL_WORKERS, time.monotonic()
+        polled = -_POLL_WORKERS
+        last_seen = time.monotonic()
         while self._waiting or self._running:
             if (now := time.monotonic()) > polled + _POLL_WORKERS:
                 polled = now
@@ -137,7 +138,7 @@ class _Dispatcher:
 def _survey(methods: list[str]) -> tuple[_Host, dict[str, str]]:
     for method in methods:
         if ":" in method:
-            custom.load(method)
+            custom.find(method)
     return _Host(socket.gethostname(), usable_cores()), {method: method_version(method) for method in methods}
 
 

@@ -4,22 +4,23 @@ import json
 import math
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from instances import files
 from instances.errors import InputError, InputNotice
-from instances.generator import generate
+from instances.library import Benchmark, library
 from instances.mine import Instance
 from minehaul.planning.methods import custom, lookup
+from validation.study.entrants import Entrant
 from validation.study.jobs import RELAXATION, Job
 from validation.study.provenance import digest, method_version
-from validation.study.suites import EVALUATIONS, PRICED, Suite, plain
+from validation.study.suites import EVALUATIONS, Suite
 
 Terms = Literal["evaluations", "time", "once"]
 """What a method is given: a budget of evaluations, a time limit, or a single deterministic pass."""
 
-_GENERATOR_SEED = 1
 _MOST_SEEDS = 100_000
 _LEAST_TIMEOUT = 30.0  # seconds, before a researcher's search is taken to be stuck
 
@@ -35,6 +36,25 @@ class Study:
     time_limit: float
     evaluations: int
     provers: Sequence[str] = ("highs",)
+    labelled: Mapping[str, Entrant] = field(default_factory=dict)
+    """The methods whose label is not just their name."""
+
+    def entrant(self, label: str) -> Entrant:
+        """The method behind a label."""
+        return self.labelled.get(label) or Entrant.named(label)
+
+    def takes(self, label: str, instance: Instance) -> bool:
+        """Whether a method can plan under the mine's routing."""
+        entry = lookup(self.entrant(label).method)
+        return instance.routing == "fixed" or (
+            bool(entry.free or entry.members) and self.methods[label] == "time"
+        )
+
+    @cached_property
+    def known(self) -> dict[str, Benchmark]:
+        """The library's entry for each mine that is one of its own, unchanged."""
+        entries = {label: library().get(mine.name) for label, mine in self.mines.items()}
+        return {label: own for label, own in entries.items() if own and own.instance == self.mines[label]}
 
     def on_terms(self, terms: Terms) -> list[str]:
         """The methods that compete on these terms."""
@@ -43,7 +63,7 @@ class Study:
     @property
     def exact(self) -> list[str]:
         """The exact solvers."""
-        return [method for method in self.methods if lookup(plain(method)).family == "exact"]
+        return [method for method in self.methods if lookup(self.entrant(method).method).family == "exact"]
 
     @property
     def heuristics(self) -> list[str]:
@@ -52,16 +72,20 @@ class Study:
 
     def jobs(self) -> list[Job]:
         """Every run. Methods take turns, so that a drift in the machine's speed falls on all alike."""
-        versions = {name: method_version(plain(name)) for name in (*self.methods, RELAXATION, *self.provers)}
+        entrants = {label: self.entrant(label) for label in (*self.methods, RELAXATION, *self.provers)}
+        versions = {label: method_version(entrant.method) for label, entrant in entrants.items()}
         jobs = []
-        for label, instance in self.mines.items():
+        for mine, instance in self.mines.items():
             content = _content(instance)
-            for method, seed, time_limit, evaluations in self._runs():
-                if seed and not takes(method, instance):
+            for label, seed, time_limit, evaluations in self._runs():
+                if seed and not self.takes(label, instance):
                     continue  # one refusal is enough
-                key = digest([content, versions[method], json.dumps([method, seed, time_limit, evaluations])])
-                alone = method != RELAXATION and lookup(plain(method)).parallel
-                jobs.append(Job(key, label, instance, method, seed, time_limit, evaluations, alone))
+                terms = json.dumps([label, entrants[label], seed, time_limit, evaluations], default=str)
+                key = digest([content, versions[label], terms])
+                alone = label != RELAXATION and lookup(entrants[label].method).parallel
+                jobs.append(
+                    Job(key, mine, instance, label, entrants[label], seed, time_limit, evaluations, alone)
+                )
         return jobs
 
     def _runs(self) -> Iterator[tuple[str, int, float | None, int | None]]:
@@ -71,7 +95,7 @@ class Study:
         timeout = max(_LEAST_TIMEOUT, 10 * self.time_limit)
         for seed in range(self.seeds):
             for method in self.on_terms("evaluations"):
-                custom = lookup(plain(method)).family == "custom"
+                custom = lookup(self.entrant(method).method).family == "custom"
                 yield method, seed, timeout if custom else None, self.evaluations
         for seed in range(self.timed_seeds):
             yield from ((method, seed, self.time_limit, None) for method in self.on_terms("time"))
@@ -81,7 +105,7 @@ def design(
     suite: Suite,
     sources: Sequence[str] = (),
     *,
-    methods: Sequence[str] | None = None,
+    methods: Mapping[str, Entrant] | None = None,
     seeds: int | None = None,
     timed_seeds: int | None = None,
     time_limit: float | None = None,
@@ -103,14 +127,10 @@ def design(
         faults.append("--methods: name at least one method")
     if faults:
         raise InputError(*faults)
-    terms = {method: _terms(method) for method in methods or suite.methods}
-    mines = [(source, files.read(source)) for source in (*sources, *suite.examples)]
+    entrants = methods or {name: Entrant.named(name) for name in suite.methods}
+    terms = {label: _terms(entrant) for label, entrant in entrants.items()}
+    mines = [(source, files.read(source)) for source in (*sources, *suite.mines)]
     mines += [(name, files.read(name).replace(name=f"{name}-free", routing="free")) for name in suite.freed]
-    for size in suite.generated:
-        mine = generate(
-            *size[:3], types=size.types, shift=size.shift, routing=size.routing, seed=_GENERATOR_SEED
-        )
-        mines.append((mine.name, mine))
     seeds = seeds or suite.seeds
     return Study(
         _labelled(mines),
@@ -120,21 +140,17 @@ def design(
         float(time_limit or suite.time_limit),
         evaluations or EVALUATIONS,
         suite.provers,
+        entrants,
     )
 
 
-def takes(method: str, instance: Instance) -> bool:
-    """Whether a method can plan under the mine's routing."""
-    entry = lookup(plain(method))
-    return instance.routing == "fixed" or (bool(entry.free or entry.members) and _terms(method) == "time")
-
-
-def _terms(method: str) -> Terms:
-    family = lookup(name := plain(method)).family
-    if family == "search" or (family == "custom" and custom.load(name).is_search):
+def _terms(entrant: Entrant) -> Terms:
+    name, options = entrant
+    family = lookup(name).family
+    if family == "search" or (family == "custom" and custom.load(name, options.get("parameters")).is_search):
         return "evaluations"
-    if name != method:
-        raise InputError(f"--methods: {name} has no decoder, so it takes no {PRICED}")
+    if "decoder" in options and family != "greedy":
+        raise InputError(f"--methods: {name} has no decoder, so it takes no +{entrant.decoder}")
     return "once" if family == "greedy" else "time"
 
 
@@ -147,7 +163,9 @@ def _labelled(mines: Sequence[tuple[str, Instance]]) -> dict[str, Instance]:
     labelled: dict[str, Instance] = {}
     seen: dict[str, str] = {}
     for source, instance in mines:
-        content, label, copy = _content(instance), instance.name, 1
+        content = _content(instance)
+        label = instance.name
+        copy = 1
         if content in seen:
             notice = f"{source}: the same mine as {seen[content]}, so it is studied once"
             warnings.warn(notice, InputNotice, stacklevel=2)

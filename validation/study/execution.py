@@ -15,6 +15,8 @@ from validation.study.design import Study
 from validation.study.jobs import Job, Outcome
 from validation.study.provenance import usable_cores
 
+_MOST_ON_WINDOWS = 61  # processes, since one wait takes at most 63 handles
+
 
 def execute(
     study: Study, path: Path, *, processes: int = 1, scheduler: str | None = None
@@ -29,8 +31,9 @@ def execute(
     waiting = [job for key, job in jobs.items() if key not in done]
     if done:
         say("note", f"{len(done):,} of {len(jobs):,} runs are already saved in {path}")
-    if processes > (cores := usable_cores()):
-        notice = f"--jobs {processes} is more than the cores here and would distort times, so {cores} is used"
+    cores = min(usable_cores(), _MOST_ON_WINDOWS) if sys.platform == "win32" else usable_cores()
+    if processes > cores:
+        notice = f"--jobs {processes} is more than the cores that can be used here, so {cores} is used"
         warnings.warn(notice, InputNotice, stacklevel=2)
     outcomes = (
         local.perform_all(waiting, min(processes, cores))

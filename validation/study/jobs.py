@@ -14,8 +14,8 @@ from minehaul.planning.formulations import formulate
 from minehaul.planning.methods import lookup
 from minehaul.planning.settings import Settings
 from minehaul.planning.workers import pool
+from validation.study.entrants import Entrant
 from validation.study.provenance import hardware
-from validation.study.suites import plain
 
 RELAXATION = "relaxation"  # not a method: it gives every mine a bound, whatever else is run
 _RELAXATION_SECONDS = 60.0
@@ -30,6 +30,8 @@ class Job:
     """The mine's label in the study."""
     instance: Instance
     method: str
+    """Its label."""
+    entrant: Entrant
     seed: int = 0
     time_limit: float | None = None
     evaluations: int | None = None
@@ -81,9 +83,8 @@ def _relax(instance: Instance) -> dict[str, Any]:
 
 
 def _solve(job: Job) -> dict[str, Any]:
-    name = plain(job.method)
+    name, options = job.entrant
     pool.prestart(lookup(name), job.instance.routing, wait=True)
-    options = {} if name == job.method else {"decoder": "prices"}
     settings = Settings(name, None, job.time_limit, job.seed, job.evaluations, options=options)
     result = solving.solve(job.instance, settings, explain=False)
     fields = {field: getattr(result, field) for field in ("seconds", "evaluations", "stopped_by")}

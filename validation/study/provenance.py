@@ -121,7 +121,8 @@ def hardware() -> str:
     with suppress(OSError, StopIteration):
         lines = Path("/proc/cpuinfo").read_text().splitlines()
         processor = next(line for line in lines if line.startswith("model name")).partition(":")[2].strip()
-    cores, memory = usable_cores(), psutil.virtual_memory().total / 2**30
+    cores = usable_cores()
+    memory = psutil.virtual_memory().total / 2**30
     return (
         f"{processor or 'unknown processor'}, {counted(cores, 'usable core')}, {memory:.0f} GiB, "
         f"{platform.system()} {platform.machine()}"

@@ -1,7 +1,6 @@
 """A plan as tonnes on routes, laid out for the compiled moves of `routes`."""
 
 from math import inf
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from heuristics.annealing.tonnages.parameters import TONNAGES
 from models.bounds.relaxation import cheapest_by_site
 from models.bounds.rounding import rounded_optimum
 from models.form.form import Form, common_step
-from models.form.lanes import Floats, Ints
+from models.form.lanes import Floats, Ints, extents
 
 _MOST_CELLS = 4e7  # of all the tables
 _MOST_TAGS = 2**14
@@ -28,22 +27,26 @@ class Flows:
         allowed, relaxed = choice
         every = form.lanes
         key = every.pit * (every.crusher.max() + 1) + every.crusher
-        score, usable = relaxed.reduced / every.payload_t, np.flatnonzero(allowed)
+        score = relaxed.reduced / every.payload_t
+        usable = np.flatnonzero(allowed)
         ranked = usable[np.argsort(score[usable], kind="stable")]
         best = ranked[np.unique(key[ranked], return_index=True)[1]]
         wanted = cheapest_by_site(form, best, score, TONNAGES.routes, 2 * TONNAGES.routes)
         self._lanes = usable[np.isin(key[usable], key[np.append(wanted, np.flatnonzero(relaxed.trips))])]
-        chosen, used = every.part(self._lanes), relaxed.trips[self._lanes].clip(0) + 1e-9
+        chosen = every.part(self._lanes)
+        used = relaxed.trips[self._lanes].clip(0) + 1e-9
         _, first, self._route = np.unique(key[self._lanes], return_index=True, return_inverse=True)
         self._step = step = common_step(np.unique(chosen.payload_t))
 
-        lanes, table = np.zeros(len(chosen), routes.LANE), np.zeros(len(first), routes.ROUTE)
+        lanes = np.zeros(len(chosen), routes.LANE)
+        table = np.zeros(len(first), routes.ROUTE)
         lanes["trip_value"], lanes["truck_value"] = (values[self._lanes] for values in form.search_values)
         lanes["steps"] = np.minimum(np.rint(chosen.payload_t / step), _MOST_CELLS)
         lanes["per_truck"] = per_truck = np.minimum(chosen.trips_per_truck, form.most_trips[self._lanes])
         before = np.cumsum(per_truck) - per_truck
         lanes["tag"] = before - before[first][self._route]
-        table["first"], table["last"] = first, np.append(first[1:], len(lanes))
+        table["first"] = first
+        table["last"] = np.append(first[1:], len(lanes))
         full = per_truck * lanes["trip_value"] + lanes["truck_value"]
         self._worth = float(np.average(np.abs(full), weights=used / per_truck)) or 1.0
         """Of a typical truck."""
@@ -78,10 +81,13 @@ class Flows:
         self, lanes: routes.Records, table: routes.Records, prices: Floats
     ) -> tuple[routes.Records, routes.Records]:
         """The rows and their entries: the lanes' in rows that depend on truck types, and then the routes'."""
-        form, count = self._form, len(self._form.limits)
+        form = self._form
+        count = len(self._form.limits)
         own = form.entries(self._lanes)
         lane = np.repeat(np.arange(len(lanes)), np.diff(form.lane_start)[self._lanes])
-        row, value, by_truck = form.entry_row[own], form.entry_value[own], form.entry_counts_trucks[own]
+        row = form.entry_row[own]
+        value = form.entry_value[own]
+        by_truck = form.entry_counts_trucks[own]
         _, one, cell, size = np.unique(self._route[lane] * count + row, True, True, True)
         by_step = value / lanes["steps"][lane]
         differs = ~np.isclose(by_step, by_step[one][cell], rtol=1e-9, atol=0)
@@ -97,22 +103,28 @@ class Flows:
         scale[typed & np.isinf(form.upper)] *= -1
         rows = np.zeros(count, routes.ROW)
         rows["lower"], rows["upper"] = np.sort([form.lower / scale, form.upper / scale], axis=0)
-        rows["price"], rows["stiffness"] = (-prices * scale * typed).clip(0), TONNAGES.stiffness * self._worth
+        rows["price"] = (-prices * scale * typed).clip(0)
+        rows["stiffness"] = TONNAGES.stiffness * self._worth
 
-        kept, one = np.flatnonzero(typed[row]), one[~typed[row[one]]]
-        entries, both = np.zeros(len(kept) + len(one), routes.ENTRY), np.append(kept, one)
-        entries["row"], entries["by_truck"] = row[both], by_truck[both]
+        kept = np.flatnonzero(typed[row])
+        one = one[~typed[row[one]]]
+        entries = np.zeros(len(kept) + len(one), routes.ENTRY)
+        both = np.append(kept, one)
+        entries["row"] = row[both]
+        entries["by_truck"] = by_truck[both]
         entries["value"] = np.append(value[kept] / scale[row[kept]], by_step[one])
-        self._entry_lane, self._entry_route = lane[kept], self._route[lane[one]]
-        lanes["first"], lanes["last"] = _spans(self._entry_lane, len(lanes))
-        table["first_entry"], table["last_entry"] = len(kept) + _spans(self._entry_route, len(table))
+        self._entry_lane = lane[kept]
+        self._entry_route = self._route[lane[one]]
+        lanes["first"], lanes["last"] = extents(self._entry_lane, len(lanes))
+        table["first_entry"], table["last_entry"] = len(kept) + extents(self._entry_route, len(table))
         return rows, entries
 
     def _lay_out_graph(
         self, ends: Ints, rows: routes.Records, entries: routes.Records
     ) -> tuple[Ints, routes.Records]:
         """Each site's edges: its routes, and one to the spare site unless its total is fixed."""
-        spare, row = ends.max() + 1, entries["row"][len(self._entry_lane) :]
+        spare = ends.max() + 1
+        row = entries["row"][len(self._entry_lane) :]
         fixed = rows["upper"] - rows["lower"] < self._step / 2
         pinned = [
             end[self._entry_route[(fixed & self._form.rows_of(kind))[row]]]
@@ -120,22 +132,23 @@ class Flows:
         ]
         free = np.setdiff1d(ends, np.concatenate(pinned))
         pairs = np.hstack([ends, [free, np.full(len(free), spare)]])
-        order, edges = np.argsort(pairs.ravel(), kind="stable"), np.zeros(pairs.size, routes.EDGE)
+        order = np.argsort(pairs.ravel(), kind="stable")
+        edges = np.zeros(pairs.size, routes.EDGE)
         edges["site"] = pairs[::-1].ravel()[order]
         edges["route"] = np.tile(np.append(np.arange(ends.shape[1]), np.full(len(free), -1)), 2)[order]
         return np.searchsorted(pairs.ravel()[order], np.arange(spare + 2)), edges
 
-    def begin(self, seconds: float, plan: Ints | None = None) -> bool:
-        """Take a plan's steps, or find some that meet the rows on tonnes. Returns whether that worked."""
-        table, rows, entries = self._plan.routes, self._plan.rows, self._plan.entries[len(self._entry_lane) :]
+    def begin(self, seconds: float) -> bool:
+        """Find steps that meet the rows on tonnes. Returns whether that worked."""
+        table = self._plan.routes
+        rows = self._plan.rows
+        entries = self._plan.entries[len(self._entry_lane) :]
         caps = (entries["value"] > 0) & ~self._form.means[entries["row"]]
         self._most = np.full(len(table), inf)
         np.minimum.at(
             self._most, self._entry_route[caps], rows["upper"][entries["row"][caps]] / entries["value"][caps]
         )
-        if plan is not None:
-            steps: Any = np.bincount(self._route, plan[self._lanes] * self._plan.lanes["steps"])
-        elif (steps := self._whole_steps(TONNAGES.rounding_room, seconds / 2)) is None:
+        if (steps := self._whole_steps(TONNAGES.rounding_room, seconds / 2)) is None:
             steps = self._whole_steps(0, seconds / 2)
         if steps is None or self._sizes(steps).sum() > _MOST_CELLS or self._plan.tag_mask > _MOST_TAGS:
             return False
@@ -146,7 +159,8 @@ class Flows:
 
     def _whole_steps(self, room: int, seconds: float) -> Floats | None:
         """The cheapest amounts that leave each mean `room` steps from its limit, each rounded up or down."""
-        rows, entries = self._plan.rows, self._plan.entries[len(self._entry_lane) :]
+        rows = self._plan.rows
+        entries = self._plan.entries[len(self._entry_lane) :]
         sides = np.where(self._typed, -inf, rows["lower"]), np.where(self._typed, inf, rows["upper"])
         largest = np.zeros(len(rows))
         np.maximum.at(largest, entries["row"], np.abs(entries["value"]) * self._form.means[entries["row"]])
@@ -162,7 +176,8 @@ class Flows:
 
     def _rates(self) -> tuple[Floats, Floats, Floats]:
         """Net of the rows' prices: a route's least value for a step, and a lane's for a trip and a truck."""
-        lanes, entries = self._plan.lanes, self._plan.entries[: len(self._entry_lane)]
+        lanes = self._plan.lanes
+        entries = self._plan.entries[: len(self._entry_lane)]
         paid = entries["value"] * self._plan.rows["price"][entries["row"]]
         trip, truck = (
             lanes[name] + np.bincount(self._entry_lane, paid * (entries["by_truck"] == flag), len(lanes))
@@ -173,12 +188,16 @@ class Flows:
 
     def tabulate(self, allowed: float = 0.0) -> None:
         """Make the tables anew, at the present prices and round the present amounts."""
-        lanes, table, tags = self._plan.lanes, self._plan.routes, self._plan.tag_mask + 1
+        lanes = self._plan.lanes
+        table = self._plan.routes
+        tags = self._plan.tag_mask + 1
         if table["unreached"].any() and allowed < inf:
             self._unreached = min(1.5 * self._unreached, 30 * self._worth)
-        (rates, trip, truck), unit = self._rates(), self._unreached / routes.UNREACHED
+        (rates, trip, truck) = self._rates()
+        unit = self._unreached / routes.UNREACHED
         # A truck's loss falls with each trip, to that of a full one. Rounding never makes it negative.
-        loss, most = trip - rates[self._route] * lanes["steps"], 4 * routes.UNREACHED // tags
+        loss = trip - rates[self._route] * lanes["steps"]
+        most = 4 * routes.UNREACHED // tags
         full = np.rint((loss * lanes["per_truck"] + truck) / unit / tags).clip(0, most)
         trip = np.rint(loss / unit / tags).clip(-most // lanes["per_truck"], 0)
         lanes["trip_loss"], lanes["truck_loss"] = trip * tags, (full - trip * lanes["per_truck"]) * tags
@@ -201,10 +220,8 @@ class Flows:
             + 1e-9
         ).astype(np.int64)
         refund = float((rows["penalty"] * (rows["sum"] > rows["upper"] + 1e-9)).max()) + heat
-        starts, allowed = (
-            rng.integers(len(plan.routes), size=TONNAGES.moves),
-            rng.exponential(heat, TONNAGES.moves),
-        )
+        starts = rng.integers(len(plan.routes), size=TONNAGES.moves)
+        allowed = rng.exponential(heat, TONNAGES.moves)
         routes.anneal(plan, starts, spans, allowed, refund, rng.random(TONNAGES.moves + len(plan.edges) + 1))
         excess = np.where(self._typed, rows["sum"] - rows["upper"], 0)
         rows["price"] = (rows["price"] + TONNAGES.price_step * rows["stiffness"] * excess.clip(-3, 3)).clip(0)
@@ -224,8 +241,3 @@ class Flows:
         trips = np.zeros(len(self._form.lanes), dtype=np.int64)
         trips[self._lanes] = self._plan.lanes["trips"]
         return trips
-
-
-def _spans(owner: Ints, count: int) -> Ints:
-    """Where each owner's entries begin and end."""
-    return np.searchsorted(owner, np.add.outer([0, 1], np.arange(count)))

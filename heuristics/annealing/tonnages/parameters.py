@@ -12,8 +12,8 @@ class Parameters(NamedTuple):
     """When each ends, and its charge for an amount that no trucks haul exactly."""
     tables: int = 16
     """Times that they are made in one anneal."""
-    polishing_heat: tuple[float, float] = (0.003, 0.0005)
-    polishes: int = 3
+    patience: float = 0.4
+    """With one trip a truck and no plan by this share, the search on trips gets the rest."""
     moves: int = 300
     """In a round, after which the prices and penalties adapt."""
     chain_moves: int = 20

@@ -73,7 +73,8 @@ def tabulate(plan: Routes, last: Table, copy: Table) -> None:
         _add(table, table, whole + 1, whole + 1 + UNREACHED)
         table[0] = 0
         for lane in plan.lanes[route.first : route.last]:
-            truck, reach = last[: max(0, route.size - lane.steps)], 1
+            truck = last[: max(0, route.size - lane.steps)]
+            reach = 1
             _add(truck, table, untagged, lane.truck_loss + lane.trip_loss + lane.tag + 1)
             while reach < lane.per_truck:
                 more = min(reach, lane.per_truck - reach)
@@ -81,7 +82,8 @@ def tabulate(plan: Routes, last: Table, copy: Table) -> None:
                 _lower(truck[more * lane.steps :], copy, whole, more * (lane.trip_loss + 1))
                 reach += more
             _lower(table[lane.steps :], truck, whole, whole + 1)
-            full, loss = lane.per_truck * lane.steps, lane.truck_loss + lane.per_truck * (lane.trip_loss + 1)
+            full = lane.per_truck * lane.steps
+            loss = lane.truck_loss + lane.per_truck * (lane.trip_loss + 1)
             for start in range(full, route.size, full):
                 _lower(table[start : start + full], table[start - full :], untagged, loss + lane.tag)
 
@@ -89,24 +91,32 @@ def tabulate(plan: Routes, last: Table, copy: Table) -> None:
 @helper
 def _find_cycle(plan: Routes, route: int, draws: Floats) -> int:
     """A short cycle in which this route gains. Returns its length, or 0. Idle routes can only gain."""
-    pit, crusher, came = plan.ends[0, route], plan.ends[1, route], plan.came
+    pit = plan.ends[0, route]
+    crusher = plan.ends[1, route]
+    came = plan.came
     came[crusher].site, plan.queue[0], head, tail = crusher, crusher, 0, 1
     while head < tail and came[pit].site < 0:
-        site, head = plan.queue[head], head + 1
-        first, count = plan.first_edge[site], plan.first_edge[site + 1] - plan.first_edge[site]
+        site = plan.queue[head]
+        head = head + 1
+        first = plan.first_edge[site]
+        count = plan.first_edge[site + 1] - plan.first_edge[site]
         turn = int(draws[first] * 1e6) % max(count, 1)
         for place in range(turn, turn + count):
             place = first + place - count * (place >= count)
-            edge, chance = plan.edges[place], _CHANCES[2]
+            edge = plan.edges[place]
+            chance = _CHANCES[2]
             if edge.route >= 0:
                 chance = _CHANCES[1] if plan.routes[edge.route].steps else _CHANCES[0] * (site < edge.site)
             if draws[place] < chance and came[edge.site].site < 0 and edge.route != route:
                 came[edge.site].site, came[edge.site].route = site, edge.route
-                plan.queue[tail], tail = edge.site, tail + 1
+                plan.queue[tail] = edge.site
+                tail = tail + 1
     plan.cycle[0], plan.signs[0], length, site = route, 1, 1, pit
     while came[site].site >= 0 and site != crusher and length < LONGEST_CYCLE:
-        plan.cycle[length], plan.signs[length] = came[site].route, 1 if came[site].site < site else -1
-        length, site = length + (came[site].route >= 0), came[site].site
+        plan.cycle[length] = came[site].route
+        plan.signs[length] = 1 if came[site].site < site else -1
+        length = length + (came[site].route >= 0)
+        site = came[site].site
     for reached in plan.queue[:tail]:
         came[reached].site = -1
     return length if site == crusher else 0
@@ -115,14 +125,14 @@ def _find_cycle(plan: Routes, route: int, draws: Floats) -> int:
 @helper
 def _range(plan: Routes, length: int, span: int) -> tuple[int, int]:
     """The shifts that keep within the tables and the rows on tonnes."""
-    least, most = -float(span), float(span)
+    least = -float(span)
+    most = float(span)
     for place in range(length):
-        route, sign = plan.routes[plan.cycle[place]], plan.signs[place]
+        route = plan.routes[plan.cycle[place]]
+        sign = plan.signs[place]
         room = route.size - 1 - route.steps
-        least, most = (
-            max(least, -route.steps if sign > 0 else -room),
-            min(most, room if sign > 0 else route.steps),
-        )
+        least = max(least, -route.steps if sign > 0 else -room)
+        most = min(most, room if sign > 0 else route.steps)
         for entry in plan.entries[route.first_entry : route.last_entry]:
             plan.rows[entry.row].change += sign * entry.value
     for place in range(length):
@@ -130,8 +140,10 @@ def _range(plan: Routes, length: int, span: int) -> tuple[int, int]:
         for entry in plan.entries[route.first_entry : route.last_entry]:
             row = plan.rows[entry.row]
             if abs(row.change) > 1e-12:
-                one, other = (row.lower - row.sum) / row.change, (row.upper - row.sum) / row.change
-                least, most = max(least, min(one, other)), min(most, max(one, other))
+                one = (row.lower - row.sum) / row.change
+                other = (row.upper - row.sum) / row.change
+                least = max(least, min(one, other))
+                most = min(most, max(one, other))
             row.change = 0.0
     return math.ceil(min(least, 0.0) - 1e-9), math.floor(max(most, 0.0) + 1e-9)
 
@@ -139,7 +151,8 @@ def _range(plan: Routes, length: int, span: int) -> tuple[int, int]:
 @kernel
 def _best_shift(plan: Routes, length: int, least: int, count: int, slope: float) -> tuple[int, float]:
     """Of `count` shifts from `least` on, that of least loss and rates, and that sum."""
-    scores, steepest = plan.scores[:count], min(UNREACHED, 4 * UNREACHED // count)
+    scores = plan.scores[:count]
+    steepest = min(UNREACHED, 4 * UNREACHED // count)
     step = np.int32(max(-steepest, min(slope, steepest)))
     for amount in range(count):
         scores[amount] = np.int32(amount) * step
@@ -156,7 +169,8 @@ def _best_shift(plan: Routes, length: int, least: int, count: int, slope: float)
                 scores[amount] += falling[np.uint64(count - 1 - amount)]
     if least <= 0 < least + count:
         scores[-least] = 2**31 - 1
-    best, chosen = scores[0], 0
+    best = scores[0]
+    chosen = 0
     for amount in range(count):
         best = min(best, scores[amount])
     while scores[chosen] != best:
@@ -196,7 +210,8 @@ def _look_up(plan: Routes, route: Any, steps: int) -> int:
     for lane in plan.lanes[route.first : route.last]:
         lane.trial = 0
     for _ in range(route.size):
-        tag, index = plan.tables[route.start + steps] & plan.tag_mask, route.last - 1
+        tag = plan.tables[route.start + steps] & plan.tag_mask
+        index = route.last - 1
         if not tag:
             break
         while plan.lanes[index].tag >= tag:
@@ -222,11 +237,13 @@ def _shift(plan: Routes, length: int, shift: int, allowed: float) -> bool:
         rise += _exchange(plan, route)
         rise += _unreached(plan, route, plan.queue[place]) - _unreached(plan, route, int(route.unreached))
     for place in range(length):
-        route, steps = plan.routes[plan.cycle[place]], plan.signs[place] * shift
+        route = plan.routes[plan.cycle[place]]
+        steps = plan.signs[place] * shift
         if rise > allowed:
             _exchange(plan, route)
         else:
-            route.steps, route.unreached = route.steps + steps, plan.queue[place]
+            route.steps = route.steps + steps
+            route.unreached = plan.queue[place]
             for entry in plan.entries[route.first_entry : route.last_entry]:
                 plan.rows[entry.row].sum += steps * entry.value
     return rise <= allowed

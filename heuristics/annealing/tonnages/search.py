@@ -12,7 +12,7 @@ from heuristics.annealing.budget import Budget
 from heuristics.annealing.shovels import Choice
 from heuristics.annealing.tonnages.flows import Flows
 from heuristics.annealing.tonnages.parameters import TONNAGES
-from models.bounds.relaxation import Relaxed, relax
+from models.bounds.relaxation import relax
 from models.form.form import Form, common_step
 from models.form.run import Run
 from models.form.sample import smallest_form
@@ -20,17 +20,8 @@ from models.form.sample import smallest_form
 
 def suits(form: Form) -> bool:
     """Whether the tonnages are exact, and the payloads differ."""
-    return form.has_exact_tonnages and _has_steps(form)
-
-
-def can_polish(form: Form) -> bool:
-    """Whether trucks of different payloads make several trips, which leaves many ways to haul an amount."""
-    return not form.is_small and bool((form.lanes.trips_per_truck > 1).any()) and _has_steps(form)
-
-
-def _has_steps(form: Form) -> bool:
     payloads = np.unique(form.lanes.payload_t)
-    return len(payloads) > 1 and common_step(payloads) > 0
+    return form.has_exact_tonnages and len(payloads) > 1 and common_step(payloads) > 0
 
 
 def load_kernels() -> None:
@@ -50,32 +41,19 @@ def search(run: Run, choice: Choice, budget: Budget, share: float, rng: np.rando
             flows = Flows(run.form, choice, charge)
             if budget.done or not flows.begin(inf if budget.counted else max(run.time_left() / 2, 0.5)):
                 return
-        _anneal(run, flows, budget, share * until, TONNAGES.heat, rng)
-
-
-def polish(run: Run, relaxed: Relaxed, budget: Budget, rng: np.random.Generator) -> None:
-    """Spend the budget on a few cold anneals, each from the best plan."""
-    for number in range(1, TONNAGES.polishes + 1):
-        run.take_shared()
-        if budget.done or (best := run.best) is None:
+        _anneal(run, flows, budget, share * until, rng)
+        if run.best is None and until >= TONNAGES.patience and (run.form.lanes.trips_per_truck == 1).all():
             return
-        shovel, allowed = run.form.lanes.shovel, run.form.most_trips >= 1
-        if run.form.max_shovels is not None:
-            allowed &= np.isin(shovel, shovel[best > 0])
-        flows = Flows(run.form, Choice(allowed, relaxed._replace(trips=best.astype(np.float64))), 0.6)
-        if flows.begin(0.0, best):
-            _anneal(run, flows, budget, number / TONNAGES.polishes, TONNAGES.polishing_heat, rng)
 
 
-def _anneal(
-    run: Run, flows: Flows, budget: Budget, until: float, heat: tuple[float, float], rng: np.random.Generator
-) -> None:
-    began, (hot, cold), tables = budget.progress, heat, TONNAGES.tables if heat == TONNAGES.heat else 2
-    due = 1 / tables
+def _anneal(run: Run, flows: Flows, budget: Budget, until: float, rng: np.random.Generator) -> None:
+    began = budget.progress
+    hot, cold = TONNAGES.heat
+    due = 1 / TONNAGES.tables
     while not budget.done and (stage := (budget.progress - began) / max(until - began, 1e-9)) < 1:
         if stage >= due:
             flows.tabulate()
-            due = stage + 1 / tables
+            due = stage + 1 / TONNAGES.tables
         flows.anneal(stage, hot * (cold / hot) ** stage, run.best is not None, rng)
         budget.moves += TONNAGES.moves * TONNAGES.chain_moves
         if flows.is_plan():

@@ -71,10 +71,13 @@ class Figures:
     def study(self, column: Column, cells: Cells) -> None:
         """Read the plain numbers of a column, and keep the other cells for later."""
         codes, found = distinct(cells)
-        values, others, marked = np.full(len(found), nan), {}, {}
+        values = np.full(len(found), nan)
+        others = {}
+        marked = {}
         for index, cell in enumerate(found):
             if isinstance(cell, str) and (plain := _ONE_READING.fullmatch(cell)):
-                values[index], marked[plain[1]] = float(cell.replace(",", ".")), cell
+                values[index] = float(cell.replace(",", "."))
+                marked[plain[1]] = cell
             elif isinstance(cell, int | float) and not isinstance(cell, bool) and isfinite(cell):
                 values[index] = cell
             elif str(cell := tidy(cell)).casefold() not in _BLANKS:
@@ -85,7 +88,8 @@ class Figures:
     def read(self, column: Column) -> Floats:
         """The figure of each row."""
         codes, values, others = self._studied.pop(column)
-        target, place = TARGETS[QUANTITIES[column.role]], self.grid.place(self.first - 1, column.position)
+        target = TARGETS[QUANTITIES[column.role]]
+        place = self.grid.place(self.first - 1, column.position)
         ratio = units.factor(column.unit, target, self.us) if column.unit else 1
         bare = values[values > 0]
         values *= ratio

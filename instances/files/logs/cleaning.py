@@ -92,8 +92,10 @@ def _refuse_wrong_units(log: Log) -> None:
 
 def _screen_driving(log: Log, leg: str) -> None:
     """A time is judged by its road's other times or, if they are few, by the road's length."""
-    loads, role = log.loads, f"{leg}_time"
-    km, roads = loads[f"{leg}_distance"], pd.MultiIndex.from_frame(loads[LEGS[leg]])
+    loads = log.loads
+    role = f"{leg}_time"
+    km = loads[f"{leg}_distance"]
+    roads = pd.MultiIndex.from_frame(loads[LEGS[leg]])
     usual_speed = (60 * km / loads[role]).dropna().median()
     if usual_speed < _SPEEDS_KMH[0] or usual_speed > _SPEEDS_KMH[1]:
         raise InputError(
@@ -121,7 +123,8 @@ def _sort(log: Log) -> None:
 
 def _drop_repeats(log: Log) -> None:
     """No truck is loaded twice at one moment. Of such rows, the one with the most good figures stays."""
-    loads, key = log.loads, ["truck", "loaded_at"]
+    loads = log.loads
+    key = ["truck", "loaded_at"]
     alike = loads[loads.duplicated(key, keep=False)]
     if alike.empty:
         return
@@ -144,7 +147,8 @@ def _fill_times(log: Log) -> None:
     log.dirt.add("loaded_at blank or wrong", "in the truck's longest pause", loads.index[blank])
     affected = loads[loads["shift"].isin(loads.loc[blank, "shift"])]
     for _, shift in affected.groupby("shift", observed=True):
-        at, truck = shift["loaded_at"].to_numpy(copy=True), shift["truck"].cat.codes.to_numpy()
+        at = shift["loaded_at"].to_numpy(copy=True)
+        truck = shift["truck"].cat.codes.to_numpy()
         if np.isnan(at).all():
             continue
         for index in np.flatnonzero(np.isnan(at)):
@@ -163,9 +167,11 @@ def _fill_trucks(log: Log) -> None:
         return
     affected = loads[loads["shift"].isin(loads.loc[blank, "shift"])]
     for _, shift in affected.groupby("shift", observed=True):
-        at, truck = shift["loaded_at"].to_numpy(), shift["truck"].cat.codes.to_numpy(copy=True)
+        at = shift["loaded_at"].to_numpy()
+        truck = shift["truck"].cat.codes.to_numpy(copy=True)
         for index in np.flatnonzero(truck < 0) if truck.max() >= 0 else ():
-            since, known = at - at[index], truck >= 0
+            since = at - at[index]
+            known = truck >= 0
             before, after = np.full((2, truck.max() + 1), np.inf)
             np.minimum.at(before, truck[known & (since <= 0)], -since[known & (since <= 0)])
             np.minimum.at(after, truck[known & (since > 0)], since[known & (since > 0)])
@@ -194,7 +200,8 @@ def neighbour(loads: pd.DataFrame, role: str, step: int) -> "pd.Series[float]":
 
 def _link(log: Log) -> None:
     """Give each load the empty drive that led to it."""
-    loads, came_from = log.loads, neighbour(log.loads, "crusher", 1)
+    loads = log.loads
+    came_from = neighbour(log.loads, "crusher", 1)
     if not log.has("previous_crusher") and _drives_back(loads, came_from):
         log.notice("each row's empty drive is taken to follow its load, since that fits the roads better")
         for role in EMPTY:

@@ -53,9 +53,12 @@ def entries(grid: Grid) -> list[Entry]:
             break
     else:
         raise InputError(f"{grid.title}: a columns file needs the headings role, heading and unit")
-    found, faults, roles = [], [], {fold(role): role for role in QUANTITIES}
+    found = []
+    faults = []
+    roles = {fold(role): role for role in QUANTITIES}
     for row in grid.below(header):
-        role, heading = label(grid.cell(row, at["role"])), label(grid.cell(row, heading_at))
+        role = label(grid.cell(row, at["role"]))
+        heading = label(grid.cell(row, heading_at))
         unit = label(grid.cell(row, at["unit"])) if "unit" in at else ""
         if role and fold(role) not in roles:
             hint = suggestion(role, QUANTITIES) or f"; the roles are {', '.join(QUANTITIES)}"
@@ -132,7 +135,8 @@ class Header:
 
 def named(header: Header, given: Sequence[Entry]) -> list[Column]:
     """The columns that a columns file names."""
-    found, faults = list[Column](), []
+    found = list[Column]()
+    faults = []
     for role, heading, unit, place in given:
         places = [i for i, text in header.texts.items() if text == heading]
         places = places or [i for i, text in header.texts.items() if fold(text) == fold(heading)]
@@ -140,7 +144,8 @@ def named(header: Header, given: Sequence[Entry]) -> list[Column]:
             hint = "; rename one" if places else suggestion(heading, header.texts.values())
             faults.append(f"{place}: the log has {len(places) or 'no'} columns headed {heading!r}{hint}")
             continue
-        column, target = header.column(role, places[0], unit), TARGETS.get(QUANTITIES[role], "")
+        column = header.column(role, places[0], unit)
+        target = TARGETS.get(QUANTITIES[role], "")
         if target and unit and not column.clock and not (column.unit and column.unit.above):
             faults.append(f"{place}: unknown unit {unit!r}; give one such as {target}")
         elif column.unit and not units.fits(column.unit, target):

@@ -83,7 +83,8 @@ def read(
     """
     rows = len(columns[0][0])
     spellings: dict[str | date | None, int] = {None: 0}
-    day, minute = np.zeros(rows, np.intp), np.full(rows, nan)
+    day = np.zeros(rows, np.intp)
+    minute = np.full(rows, nan)
     for codes, cells in columns:
         days, minutes, zones = _split(cells, spellings)
         if not np.isnan(zones).all():  # a log that spans a change of the clocks keeps its usual zone
@@ -122,12 +123,14 @@ def _split(
 ) -> tuple[NDArray[np.intp], Floats, Floats]:
     """Each cell's date, numbered in `spellings`, its minute and its zone. Each hour is parsed just once."""
     hours: dict[object, int] = {}
-    hour_of, seconds = np.empty(len(cells), np.intp), np.zeros(len(cells))
+    hour_of = np.empty(len(cells), np.intp)
+    seconds = np.zeros(len(cells))
     for index, cell in enumerate(cells):
         if isinstance(cell, str):
             head, _, tail = cell.partition(":")
             if (past := _PAST_THE_HOUR.get(tail[:5])) is not None:
-                cell, seconds[index] = f"{head}:00:00{tail[5:]}", past
+                cell = f"{head}:00:00{tail[5:]}"
+                seconds[index] = past
         hour_of[index] = hours.setdefault(cell, len(hours))
     found = np.empty((len(hours), 3))
     for index, (day, minute, zone) in enumerate(map(_parts, hours)):
@@ -147,7 +150,8 @@ def _order(spellings: list[str | date | None], moments: dict[str, Floats], place
         )
     advice = "pass --dates day-first or --dates month-first"
     if only["dmy"] and only["mdy"]:
-        one, other = only["dmy"][0], only["mdy"][0]
+        one = only["dmy"][0]
+        other = only["mdy"][0]
         raise InputError(f"{place}: {one!r} has its day first, but {other!r} its month; {advice}")
     read = {order: np.isfinite(found).sum() for order, found in moments.items()}
     orders = [order for order in moments if read[order] == max(read.values())]

@@ -38,8 +38,11 @@ class Estimates:
     """What a log shows of the trucks, sites and roads of one shift."""
 
     def __init__(self, log: Log, own: pd.DataFrame) -> None:
-        self.log, self.own, at = log, own, log.loads["loaded_at"]
-        first, last = own["loaded_at"].min(), own["loaded_at"].max()
+        self.log = log
+        self.own = own
+        at = log.loads["loaded_at"]
+        first = own["loaded_at"].min()
+        last = own["loaded_at"].max()
         away = np.maximum(first - at, at - last).clip(lower=0) + DAY * ((at - first) % DAY > last - first)
         loads = log.loads.assign(is_own=log.loads.index.isin(own.index), away=away)
         near = loads["pit"].isin(own["pit"]) | loads["crusher"].isin(own["crusher"])
@@ -59,13 +62,16 @@ class Estimates:
 
     def drives(self) -> tuple[dict[Pair, Drive], dict[Pair, Drive]]:
         """The loaded roads of the shift, and every way back between its sites that is known."""
-        km, minutes, seen = {}, {}, {}
+        km = {}
+        minutes = {}
+        seen = {}
         for leg, ends in LEGS.items():
             times = self.loads[f"{leg}_time"] / self.loads["truck_type"].map(self.pace[leg]).astype(float)
             km[leg] = self.typical(self.loads[f"{leg}_distance"], ends, "median")
             minutes[leg] = self.typical(times, ends)
             seen[leg] = self.typical(times.fillna(self.loads[f"{leg}_distance"]), ends, "size")
-        has_km, usual = any(km.values()), {leg: self.log.loads[f"{leg}_time"].median() for leg in LEGS}
+        has_km = any(km.values())
+        usual = {leg: self.log.loads[f"{leg}_time"].median() for leg in LEGS}
 
         def minutes_a_km(leg: str, other: str) -> float:
             lengths = km[other] | km[leg]
@@ -73,15 +79,18 @@ class Estimates:
             return float(np.median(paces) if paces else usual[leg] / np.median([*lengths.values()] or [1]))
 
         def drive(leg: str, other: str, pair: Pair, pace: float) -> Drive:
-            length, time = km[leg].get(pair, km[other].get(pair)), minutes[leg].get(pair)
+            length = km[leg].get(pair, km[other].get(pair))
+            time = minutes[leg].get(pair)
             if time is None:
                 time = length * pace if length else minutes[other].get(pair, usual[leg])
             return Drive((length or time / pace) if has_km else None, time, seen[leg].get(pair, 0))
 
         hauled = sorted({*zip(self.own["pit"], self.own["crusher"], strict=True)})
-        pits, crushers = set(self.own["pit"]), set(self.own["crusher"])
+        pits = set(self.own["pit"])
+        crushers = set(self.own["crusher"])
         back = sorted({*hauled, *(pair for pair in seen["empty"] if pair[0] in pits and pair[1] in crushers)})
-        out_pace, back_pace = minutes_a_km("loaded", "empty"), minutes_a_km("empty", "loaded")
+        out_pace = minutes_a_km("loaded", "empty")
+        back_pace = minutes_a_km("empty", "loaded")
         return (
             {pair: drive("loaded", "empty", pair, out_pace) for pair in hauled},
             {pair: drive("empty", "loaded", pair, back_pace) for pair in back},
@@ -101,7 +110,8 @@ class Estimates:
 
         by_rate = scatter(a_tonne) < scatter(loads["load_time"]) - 1e-6
         values = a_tonne if by_rate else loads["load_time"]
-        at_face, of_shovel = self.typical(values, keys), self.typical(values, keys[-1:])
+        at_face = self.typical(values, keys)
+        of_shovel = self.typical(values, keys[-1:])
         found = [
             at_face.get(place) or of_shovel.get(place[len(keys) - 1], float(values.mean()))
             for place in places
@@ -111,14 +121,16 @@ class Estimates:
     def tipping(self) -> dict[str, float]:
         """The minutes to tip at each crusher."""
         times = self.loads["dump_time"]
-        found, usual = self.typical(times, ["crusher"]), float(np.nan_to_num(times.mean()))
+        found = self.typical(times, ["crusher"])
+        usual = float(np.nan_to_num(times.mean()))
         return {crusher: found.get(crusher, usual) for crusher in self.own["crusher"].unique()}
 
     def bays(self, crusher: str) -> int:
         """One more than the trucks that were often found tipping by one that did not have to wait."""
         loads = self.loads[self.loads["crusher"] == crusher].dropna(subset=["loaded_time", "dump_time"])
         later = -loads["dump_time"] if self.log.timed_at_tip else loads["loaded_time"]
-        arrives, tips = (loads["loaded_at"] + later).to_numpy(), loads["dump_time"].to_numpy()
+        arrives = (loads["loaded_at"] + later).to_numpy()
+        tips = loads["dump_time"].to_numpy()
         there, gone = (np.sort(arrives + share * tips) for share in (_OVERLAP, 1 - _OVERLAP))
         unhindered = arrives[(loads["queue_time"] == 0) | (not self.log.has("queue_time"))]
         present = 1 + np.searchsorted(there, unhindered) - np.searchsorted(gone, unhindered)
@@ -132,11 +144,13 @@ class Estimates:
 
     def _pace(self, leg: str) -> dict[str, float]:
         """Compare the types on the roads that they share. A difference within its error is none."""
-        loads, kinds = self.loads, self.loads["truck_type"]
+        loads = self.loads
+        kinds = self.loads["truck_type"]
         same = dict.fromkeys(kinds.cat.categories, 1.0)
         if kinds.nunique() == 1:
             return same
-        times, roads = np.log(loads[f"{leg}_time"]), loads.groupby(LEGS[leg], observed=True).ngroup()
+        times = np.log(loads[f"{leg}_time"])
+        roads = loads.groupby(LEGS[leg], observed=True).ngroup()
         mixed = kinds.where(times.notna()).groupby(roads).transform("nunique") > 1
         times, roads, kinds = (column[mixed & times.notna()] for column in (times, roads, kinds))
         shares = pd.get_dummies(kinds, dtype=float).drop(columns=self.own["truck_type"].mode()[0])

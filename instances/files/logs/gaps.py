@@ -55,7 +55,8 @@ def _loaded_share(log: Log, route: pd.DataFrame, rest: "pd.Series[float]") -> "p
             leg: loads.groupby(ends, observed=True)[f"{leg}_distance"].transform("median")
             for leg, ends in LEGS.items()
         }
-        out, back = _SLOWER_LOADED * km["loaded"], _beside(log, loads.assign(km=km["empty"]), "km")
+        out = _SLOWER_LOADED * km["loaded"]
+        back = _beside(log, loads.assign(km=km["empty"]), "km")
         return out / (out + back)
     from scipy.sparse import coo_array
     from scipy.sparse.linalg import lsqr
@@ -64,7 +65,8 @@ def _loaded_share(log: Log, route: pd.DataFrame, rest: "pd.Series[float]") -> "p
     timed = rest.notna()
     ends = np.array([route[end][timed].cat.codes for end in route], np.int64)
     roads = np.unique(ends[::2] * (ends.max() + 1) + ends[1::2], return_inverse=True)[1]
-    roads, cycles = roads.reshape(2, -1), np.tile(np.arange(timed.sum()), 2)
+    roads = roads.reshape(2, -1)
+    cycles = np.tile(np.arange(timed.sum()), 2)
     half = rest.mean() / 2
     uses = coo_array((np.ones(roads.size), (cycles, roads.ravel())))
     minutes = np.maximum(half + lsqr(uses, rest[timed].to_numpy() - 2 * half, damp=0.1)[0], half / 10)

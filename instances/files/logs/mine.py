@@ -101,12 +101,15 @@ class _Draft:
     """The parts of the mine. A face with two shovels is two pits, the second named after its shovel."""
 
     def __init__(self, log: Log, own: pd.DataFrame, minutes: float) -> None:
-        self.log, self.minutes, self.assumed = log, minutes, list[str]()
+        self.log = log
+        self.minutes = minutes
+        self.assumed = list[str]()
         self.estimates = estimates = Estimates(log, own)
         self.payloads = {kind: self._payload(kind) for kind in sorted(set(own["truck_type"]))}
         self.tipping = {name: _rounded(time) or 0.0 for name, time in sorted(estimates.tipping().items())}
         places = list(zip(own["pit"], own["shovel"].astype(object).fillna(""), strict=True))
-        self.pits, self.faces = dict[str, Item](), dict[str, list[str]]()
+        self.pits = dict[str, Item]()
+        self.faces = dict[str, list[str]]()
         names = self._name_pits(Counter(places))
         self.work = own.assign(pit=[names[place] for place in places])
         self.loads = Counter(zip(self.work["pit"], own["crusher"], own["truck_type"], strict=True))
@@ -132,7 +135,8 @@ class _Draft:
         return _rounded(self.estimates.payloads.get(kind, self.log.loads["tonnes"].mean()), 1) or 0.0
 
     def _name_pits(self, loads: Counter[tuple[str, str]]) -> dict[tuple[str, str], str]:
-        places, names = sorted(loads, key=lambda place: (place[0], -loads[place], place[1])), {}
+        places = sorted(loads, key=lambda place: (place[0], -loads[place], place[1]))
+        names = {}
         seen = {role: self.estimates.types_seen(role) for role in ("shovel", "pit")}
         for (face, shovel), loading in zip(places, self.estimates.loading(places), strict=True):
             name = names[face, shovel] = f"{face} ({shovel})"[:200] if face in self.faces else face
@@ -154,7 +158,8 @@ class _Draft:
 
     def _driving(self, leg: str, pit: str, crusher: str, kind: str | None) -> float:
         """A way that the log does not show counts as the mean of those that it does."""
-        ways, pace = self.out if leg == "loaded" else self.back, self.estimates.pace[leg].get(kind or "", 1)
+        ways = self.out if leg == "loaded" else self.back
+        pace = self.estimates.pace[leg].get(kind or "", 1)
         if (pit, crusher) not in ways:
             return math.fsum(way.minutes for way in ways.values()) / len(ways) * pace
         return _rounded(ways[pit, crusher].minutes * pace + self._moved[pit] * (leg == "loaded")) or 0.0
@@ -185,7 +190,8 @@ class _Draft:
 
     def fleet(self, plan: Plan) -> list[Item]:
         """Each truck has the mean of the minutes that its type worked, or what whole loads need."""
-        counts, minutes = {}, {}
+        counts = {}
+        minutes = {}
         for kind in self.payloads:
             own = [tour for tour in plan.tours() if tour.type == kind]
             worked = min(self._worked(kind) / len(own), self.minutes)
@@ -210,7 +216,8 @@ class _Draft:
 
     def fit_shovels(self) -> None:
         """A shovel that loaded for longer than the shift had two trucks beside it, or was really two."""
-        busy, shortest = dict[str, float](), dict[str, float]()
+        busy = dict[str, float]()
+        shortest = dict[str, float]()
         for (pit, _, kind), loads in self.loads.items():
             shovel = self.pits[pit]["shovel"] or pit
             busy[shovel] = busy.get(shovel, 0) + loads * self._loading(pit, kind)
@@ -228,7 +235,8 @@ class _Draft:
 
     def crushers(self) -> list[Item]:
         """Each has the bays that were seen in use, and enough for its loads."""
-        loads, seen = Counter(self.work["crusher"]), self.estimates.types_seen("crusher")
+        loads = Counter(self.work["crusher"])
+        seen = self.estimates.types_seen("crusher")
         return [
             {
                 "name": name,

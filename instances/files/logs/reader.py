@@ -51,7 +51,8 @@ def read_log(
 ) -> Log:
     """Read the loads as they are written. `given` is a columns file, and `order` one of `dates.ORDERS`."""
     with source.opened(log, encoding, partial(columns.merit, given=given)) as opened:
-        grid, header = opened.head, columns.Header(opened.head, given)
+        grid = opened.head
+        header = columns.Header(opened.head, given)
         report = Report(grid.title)
         used = recognition.recognised(header, report) if given is None else columns.named(header, given)
         found = opened.columns(header.row, header.first, [column.position for column in used], progress)
@@ -59,7 +60,8 @@ def read_log(
     del opened, found  # a workbook's cells are large
     index = pd.RangeIndex(header.first + 1, header.first + 1 + len(raw[used[0]]), name="row")
     roles = {role: [column for column in used if column.role == role] for role in columns.QUANTITIES}
-    loads, dirt = pd.DataFrame(index=index), Dirt()
+    loads = pd.DataFrame(index=index)
+    dirt = Dirt()
     is_empty = np.logical_and.reduce([own == "" for own in raw.values()])
     is_header = np.logical_and.reduce([raw[c] == c.heading for c in (*roles["pit"], *roles["truck"])])
 

@@ -37,7 +37,8 @@ class UnclearColumnsError(InputError):
 
 def recognised(header: Header, report: Report) -> list[Column]:
     """The columns that plain headings name. Any doubt raises `UnclearColumnsError`."""
-    roles, doubts = defaultdict[str, list[Column]](list), []
+    roles = defaultdict[str, list[Column]](list)
+    doubts = []
     for index, text in header.texts.items():
         fitting = _roles(header, index, header.full(index))
         if len(fitting) > 1:
@@ -75,7 +76,8 @@ def recognised(header: Header, report: Report) -> list[Column]:
 
 def _roles(header: Header, index: int, text: str) -> list[str]:
     """The roles that a heading can name, and that the cells below it allow."""
-    cells, roles = header.cells(index), [m.field for m in meanings(text) if m.field != "cycle_time"]
+    cells = header.cells(index)
+    roles = [m.field for m in meanings(text) if m.field != "cycle_time"]
     if not cells or "shift" in roles:
         roles = [role for role in roles if role not in STAMPS]
         return roles[-1:] if "loaded_at" in roles else roles
@@ -162,7 +164,8 @@ def _belong_together(header: Header, own: list[Column]) -> bool:
 
 
 def _may_be(header: Header, index: int, role: str) -> bool:
-    words, cells = vocabulary.mentions(header.texts[index]), header.cells(index)
+    words = vocabulary.mentions(header.texts[index])
+    cells = header.cells(index)
     return any(map(looks_numeric, cells)) and bool(header.unit(index, role) or _LEADING[role] in words)
 
 

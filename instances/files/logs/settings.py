@@ -33,7 +33,8 @@ def read(grids: Sequence[Grid], decimal: str | None) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for grid in grids:
         report = Report(grid.title)
-        table, values = Settings(grid, report), Values(decimal, report)
+        table = Settings(grid, report)
+        values = Values(decimal, report)
         table.study(values)
         given = dict(table.values(values))
         values.account()

@@ -110,7 +110,8 @@ def _extent(log: Log) -> str:
 
 def _whole(log: Log) -> tuple[float, float]:
     """A log with no shift column is one shift, if it is short enough."""
-    start, end = log.loads["loaded_at"].min(), log.loads["loaded_at"].max()
+    start = log.loads["loaded_at"].min()
+    end = log.loads["loaded_at"].max()
     if end - start > LONGEST:
         raise InputError(
             f"{log.place}: the log has no shift column, and {_extent(log)}; cut a shift with --from and --to"
@@ -135,7 +136,8 @@ def _part_repeated_names(log: Log) -> None:
     """A name that comes again after a pause, as "Night" does, is put after each shift's date."""
     loads = log.loads
     timed = loads[["shift", "loaded_at"]].dropna().sort_values(["shift", "loaded_at"])
-    name, at = timed["shift"], timed["loaded_at"]
+    name = timed["shift"]
+    at = timed["loaded_at"]
     run = ((at.diff() > _PAUSE) | (name != name.shift())).cumsum()
     by_name = at.groupby(name, observed=True)
     stray = (at - by_name.transform("median")).abs() > 2 * DAY

@@ -41,10 +41,13 @@ class Source:
         self, header: int, first: int, wanted: Sequence[int], progress: Callable[[str], None]
     ) -> list[Cells]:
         """The cells of some columns, from row `first` on."""
-        width, pick = self.head.filled(header)[-1][0] + 1, itemgetter(*wanted)
+        width = self.head.filled(header)[-1][0] + 1
+        pick = itemgetter(*wanted)
         width = max(width, len(self.head.rows[header]))
         kind = np.dtypes.StringDType() if self.head.delimiter else object
-        rows, done, batches = islice(self.rows, first, None), first, list[list[Cells]]()
+        rows = islice(self.rows, first, None)
+        done = first
+        batches = list[list[Cells]]()
         while batch := list(islice(rows, _BATCH)):
             for index, row in enumerate(batch):
                 if len(row) != width:

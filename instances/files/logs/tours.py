@@ -93,13 +93,15 @@ def _cut(stretches: list[list[Trip]], minutes: Callable[[str, str, str], float],
             left = 0.0
             for time in circuit:
                 if time > left:
-                    count, left = count + 1, most
+                    count = count + 1
+                    left = most
                 left -= time
         return count
 
     if len(circuits) > trucks:
         return inf
-    low, high = max(map(max, circuits)), fsum(map(fsum, circuits)) + 1
+    low = max(map(max, circuits))
+    high = fsum(map(fsum, circuits)) + 1
     while high - low > 1e-6:
         middle = (low + high) / 2
         low, high = (low, middle) if shifts(middle) <= trucks else (middle, high)
@@ -113,7 +115,8 @@ def _circuits(stretches: list[list[Trip]]) -> Iterator[list[Trip]]:
         leaving[stretch[0][0]].append(stretch)
     for pit in list(leaving):
         if leaving[pit]:
-            path, circuit = [leaving[pit].pop()], []
+            path = [leaving[pit].pop()]
+            circuit = []
             while path:
                 if onward := leaving[path[-1][-1][2]]:
                     path.append(onward.pop())

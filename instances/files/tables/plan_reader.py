@@ -21,7 +21,8 @@ _MOST_SUGGESTIONS = 50
 
 def read_plan(grid: Grid, instance: Instance | None, decimal: str | None, former_names: bool = False) -> Plan:
     """Read a table with a row for each truck, for each of its routes in turn, or for each cycle."""
-    report, defaults = Report(grid.title), _defaults(instance)
+    report = Report(grid.title)
+    defaults = _defaults(instance)
     values = Values(decimal, report)
     table = Listing(grid, "plan", Assignment, report, ignored=_COMPUTED)
     named = _names_trucks(table)

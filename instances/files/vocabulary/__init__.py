@@ -40,7 +40,8 @@ def sections(file: str) -> dict[str, dict[str, list[str]]]:
 @lru_cache(maxsize=4096)
 def terms(text: str) -> tuple[str, ...]:
     """Cut text into the longest words and phrases that are known. What is unknown stays as it is."""
-    tokens, found = _tokens(text), list[str]()
+    tokens = _tokens(text)
+    found = list[str]()
     while tokens:
         for size in range(min(_LONGEST_PHRASE, len(tokens)), 0, -1):
             if term := _known(" ".join(tokens[:size])):
@@ -120,7 +121,8 @@ def _parts(compound: str) -> tuple[str, ...]:
     """The known words of which a compound is made. Chinese may have unknown characters among them."""
     latin = compound.isascii()
     for size in range(min(len(compound), 20), _SHORTEST_PART - 1 if latin else 0, -1):
-        head, rest = _known(compound[:size]), compound[size:]
+        head = _known(compound[:size])
+        rest = compound[size:]
         if head and (not rest or _parts(rest)):
             return (head, *_parts(rest))
     return () if latin else (compound[0], *_parts(compound[1:]))

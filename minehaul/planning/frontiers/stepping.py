@@ -117,7 +117,8 @@ class _Search:
 
     def _step(self, points: int) -> Ending:
         ends = self._undominated()
-        reached, least = ends[0].co2_kg, ends[-1].co2_kg
+        reached = ends[0].co2_kg
+        least = ends[-1].co2_kg
         for steps in range(points - len(ends), 0, -1):
             if at_most(reached, least):
                 break

@@ -104,6 +104,12 @@ METHODS = {
             free="minehaul.planning.methods.free:highs",
         ),
         Method(
+            "highs-core",
+            "exact",
+            "models.exact.core:solve",
+            "HiGHS on the lanes of least reduced cost, and then on more",
+        ),
+        Method(
             "highs-per-truck",
             "exact",
             "models.exact.truck_model:solve",
@@ -140,10 +146,16 @@ METHODS = {
             "random",
             "search",
             "heuristics.paper.searches:random",
-            "Control: the decoder with no search",
+            "Control: random genes for the decoder",
             _PACK,
         ),
-        Method("greedy", "greedy", "heuristics.paper.searches:greedy", "Control: nearest crusher first"),
+        Method(
+            "greedy",
+            "greedy",
+            "heuristics.paper.searches:greedy",
+            "Control: one pass of the decoder",
+            ("decoder",),
+        ),
         _ANNEALING,
     )
 }

@@ -59,8 +59,8 @@ class _GuardedProblem(Problem):
         return super().evaluate(self.clip(batch) if batch.shape[1:] == self.lower.shape else batch)
 
 
-def load(name: str, parameters: Mapping[str, Any] | None = None) -> Plugin:
-    """Import `module:function`, looking in the working directory too. It gets `parameters` by name."""
+def find(name: str) -> Callable[..., Any]:
+    """Import `module:function`, looking in the working directory too."""
     module_name, _, function_name = name.partition(":")
     if (here := str(Path.cwd())) not in sys.path:
         sys.path.append(here)
@@ -74,6 +74,13 @@ def load(name: str, parameters: Mapping[str, Any] | None = None) -> Plugin:
     if not callable(function):
         hint = suggestion(function_name, (other for other in dir(module) if other != function_name))
         raise InputError(f"{name}: {module_name} has no function {function_name!r}{hint}")
+    return function  # type: ignore[no-any-return]
+
+
+def load(name: str, parameters: Mapping[str, Any] | None = None) -> Plugin:
+    """The function, with these `parameters` given to it by name."""
+    function = find(name)
+    function_name = name.partition(":")[2]
     try:
         signature = inspect.signature(function)
         first = next(iter(signature.parameters), "")
@@ -110,9 +117,8 @@ def solve(run: Run) -> Ending:
         return Ending("finished", plan=plan)
     if isinstance(run.form, FreeForm):
         raise fixed_routes_only(run.options["function"])
-    if not len(run.form.lanes):
+    if (problem := decoded_problem(run, _GuardedProblem)) is None:
         return Ending("finished", evaluations=0)
-    problem = decoded_problem(run, _GuardedProblem)
     with suppress(_BudgetSpent):
         plugin(problem, rng)
     if problem.progress >= 1:

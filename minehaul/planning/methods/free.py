@@ -40,7 +40,9 @@ class Cutter:
     """Cuts the legs that a solver offers. It works harder on those that tie with the best so far."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._rng, self._tries = run, np.random.default_rng(run.seed), Counter[bytes]()
+        self._run = run
+        self._rng = np.random.default_rng(run.seed)
+        self._tries = Counter[bytes]()
         self.best: Ints | None = None
         """The best legs so far, cut or not."""
 
@@ -111,7 +113,9 @@ def _on_legs(solve: Solver, run: Run) -> Ending:
     if ending.infeasible or ending.stopped_by == "time_limit" or run.cut.best is None:
         return ending
     # Other legs may tie with these and be easier to cut. Slightly changed costs find them.
-    form, rng, until = run.form, np.random.default_rng(run.seed), (1 - _TIE_SHARE) * min(run.time_left(), 1e9)
+    form = run.form
+    rng = np.random.default_rng(run.seed)
+    until = (1 - _TIE_SHARE) * min(run.time_left(), 1e9)
     latest = run.cut.best
     assert isinstance(form.lanes, Legs)
     for _ in range(_MOST_TIES if len(run.cut.best) > _FEW_LEGS else 1):

@@ -44,14 +44,17 @@ class Arranger:
 
     def __init__(self, layout: Layout, objective: Objective, variation: float, seed: int) -> None:
         self._layout, self._objective, self._variation = layout, objective, variation
-        self._rng, self._random = np.random.default_rng([seed, 1]), Random(seed)
+        self._rng = np.random.default_rng([seed, 1])
+        self._random = Random(seed)
         self._free = layout.instance.routing == "free"
         self._steps = Steps(layout, objective)
 
     def judge(self, plan: Plan) -> Trial:
         """Play a plan for enough shifts to say whether it holds up."""
-        layout, schedule = self._layout, self._layout.schedule(plan)
-        loads, planned = len(schedule.trips), layout.table.payload_t[schedule.trips].sum() or 1.0
+        layout = self._layout
+        schedule = self._layout.schedule(plan)
+        loads = len(schedule.trips)
+        planned = layout.table.payload_t[schedule.trips].sum() or 1.0
         runs = min(300, max(3, QUEUES.judging_loads // max(loads, 1))) if self._variation else 1
         tonnes = drive(layout, schedule, draw(self._rng, self._variation, runs, loads), True).tonnes()
         short = layout.shortfall(layout.delivered(tonnes)) / planned
@@ -69,7 +72,8 @@ class Arranger:
 
         `found` hears of the best plan before each truck is added, and of the last.
         """
-        trucks, added = trucks_of(plan), 0
+        trucks = trucks_of(plan)
+        added = 0
         if self._objective == "tonnes":
             trucks = self._filled(trucks, clock.within(clock.left() / 2))
         while True:
@@ -81,7 +85,8 @@ class Arranger:
             wanted = min(most_added - added, math.ceil(len(trucks) * max(trial.shortfall - _AIM, 1e-9) / 2))
             if not (spares := self._spares(trucks, wanted)):
                 return trial
-            trucks, added = trucks + spares, added + len(spares)
+            trucks = trucks + spares
+            added = added + len(spares)
 
     def _improve(self, trucks: list[Truck], clock: Clock) -> tuple[list[Truck], Trial]:
         best, least, stale, worth_judging = trucks, math.inf, 0, ALLOWED_SHORTFALL
@@ -109,9 +114,12 @@ class Arranger:
 
     def _filled(self, trucks: list[Truck], clock: Clock) -> list[Truck]:
         """For the most tonnes, a truck with time to spare repeats a load, wherever the limits allow."""
-        instance, trucks, grown = self._layout.instance, trucks[:], True
+        instance = self._layout.instance
+        trucks = trucks[:]
+        grown = True
         while grown and clock.left():
-            seen, grown = self._forecast(trucks), False
+            seen = self._forecast(trucks)
+            grown = False
             for index in np.argsort(seen.finish).tolist():
                 truck = trucks[index]
                 old = seen.tour(index, truck)
@@ -132,11 +140,15 @@ class Arranger:
 
     def _round(self, trucks: list[Truck], seen: Forecast, clock: Clock) -> list[Truck]:
         """Some late trucks each make their best change. No truck changes twice."""
-        trucks, random, changed = trucks[:], self._random, set[int]()
+        trucks = trucks[:]
+        random = self._random
+        changed = set[int]()
         before = [seen.tour(index, truck) or (0.0, 0.0, 0.0, 0.0) for index, truck in enumerate(trucks)]
-        finish, loads = seen.finish.tolist(), sum(len(truck.loads) for truck in trucks)
+        finish = seen.finish.tolist()
+        loads = sum(len(truck.loads) for truck in trucks)
         lost = [seen.lost(minute, truck) for minute, truck in zip(finish, trucks, strict=True)]
-        cycle, trip_value = sum(finish) / loads or 1.0, sum(old[2] for old in before) / loads or 1.0
+        cycle = sum(finish) / loads or 1.0
+        trip_value = sum(old[2] for old in before) / loads or 1.0
         cap = self._layout.instance.co2_cap_kg
         co2_left = math.inf if cap is None else cap - sum(old[3] for old in before)
 
@@ -176,7 +188,8 @@ class Arranger:
                 if total > best:
                     more = sum(truck.steps() - trucks[i].steps() for i, truck in change.items()) * self._free
                     if total - QUEUES.for_a_step * more > best:
-                        best, chosen = total - QUEUES.for_a_step * more, (emitted, change)
+                        best = total - QUEUES.for_a_step * more
+                        chosen = (emitted, change)
             if chosen:
                 co2_left -= chosen[0]
                 for i, truck in chosen[1].items():
@@ -190,9 +203,12 @@ class Arranger:
 
     def _spares(self, trucks: list[Truck], wanted: int) -> list[Truck]:
         """More trucks for the types that lose most, or on fixed routes the lanes, with a first load."""
-        fleet, used = self._layout.network.fleet, Counter(truck.type for truck in trucks)
+        fleet = self._layout.network.fleet
+        used = Counter(truck.type for truck in trucks)
         lost = defaultdict[tuple[object, ...], float](float)
-        seen, latest, spares = self._forecast(trucks), {}, list[Truck]()
+        seen = self._forecast(trucks)
+        latest = {}
+        spares = list[Truck]()
         for index in np.argsort(seen.finish).tolist():
             if len((truck := trucks[index]).loads) > 1:
                 lost[self._fellows(truck)] += fleet[truck.type].payload_t * seen.lost(

@@ -36,10 +36,8 @@ class Steps(dict[tuple[Route, str, str], Step | None]):
 
     def __init__(self, layout: Layout, objective: Objective) -> None:
         priced = "cost" if layout.instance.has_costs else "minutes"
-        self.layout, self._figure = (
-            layout,
-            {"co2": "co2_kg", "truck-minutes": "minutes"}.get(objective, priced),
-        )
+        self.layout = layout
+        self._figure = {"co2": "co2_kg", "truck-minutes": "minutes"}.get(objective, priced)
 
     def __missing__(self, key: tuple[Route, str, str]) -> Step | None:
         (load, next_pit, kind), layout, step = key, self.layout, None
@@ -58,11 +56,14 @@ class Forecast:
 
     def __init__(self, steps: Steps, trucks: list[Truck], variation: float, rng: np.random.Generator) -> None:
         layout, self._steps, self._end = steps.layout, steps, steps.layout.end
-        schedule, latest = schedule_of(layout, trucks), _OVERTIME * layout.end
-        loads, working = len(schedule.trips), schedule.loads > 0
+        schedule = schedule_of(layout, trucks)
+        latest = _OVERTIME * layout.end
+        loads = len(schedule.trips)
+        working = schedule.loads > 0
         runs = min(48, max(6, _LOADS // loads)) if variation else 1
         shifts = drive(layout, schedule, draw(rng, variation, runs, loads), True, latest)
-        tonnes, planned = shifts.tonnes(), layout.table.payload_t[schedule.trips].sum()
+        tonnes = shifts.tonnes()
+        planned = layout.table.payload_t[schedule.trips].sum()
         self.loss = float(1 - tonnes.sum(axis=1).mean() / planned)
         self.shortfall = float(layout.shortfall(layout.delivered(tonnes)).mean() / planned)
         """Like `loss`, a fraction of the planned tonnes."""
@@ -72,11 +73,13 @@ class Forecast:
             np.minimum(times[..., served], latest) for times in (shifts.began, shifts.arrived())
         )
         last = np.cumsum(schedule.loads)[working] - 1
-        first, station = last + 1 - schedule.loads[working], layout.table.station[schedule.trips][:, served]
+        first = last + 1 - schedule.loads[working]
+        station = layout.table.station[schedule.trips][:, served]
         self._waits = self._by_period(station, arrived, began - arrived, first)
         finish = np.minimum(shifts.tipped_at[:, last], latest)
         self.finish, self.first_wait = np.zeros((2, len(trucks)))
-        self.finish[working], self.first_wait[working] = finish.mean(axis=0), began[:, first, 0].mean(axis=0)
+        self.finish[working] = finish.mean(axis=0)
+        self.first_wait[working] = began[:, first, 0].mean(axis=0)
         self._spread = max(float(np.median(finish.std(axis=0))), 0.002 * self._end)
         self._starters: defaultdict[int, list[tuple[int, float]]] = defaultdict(list)
         loading = layout.table.minutes[schedule.trips[first], LOADING]
@@ -86,7 +89,9 @@ class Forecast:
 
     def _by_period(self, station: Ints, arrived: Floats, waits: Floats, first: Ints) -> list[list[float]]:
         """Mean waits after the opening queue, drawn towards each station's own. The last row is for none."""
-        later, width, weight = np.ones(station.shape, dtype=bool), _PERIODS + 1, len(waits) / 2
+        later = np.ones(station.shape, dtype=bool)
+        width = _PERIODS + 1
+        weight = len(waits) / 2
         later[first, 0] = False
         rows = len(self._steps.layout.stations) + 1
         cell = station % rows * width + np.minimum(arrived / self._end * _PERIODS, _PERIODS).astype(np.int64)
@@ -101,7 +106,10 @@ class Forecast:
     def tour(self, index: int, truck: Truck) -> tuple[float, float, float, float] | None:
         """A tour's last tipping, its waiting, its objective and its CO2. None if it breaks a rule."""
         kind, loads, end_pit = truck
-        waits, steps, scale, count = self._waits, self._steps, _PERIODS / self._end, len(loads)
+        waits = self._waits
+        steps = self._steps
+        scale = _PERIODS / self._end
+        count = len(loads)
         clock = waited = worked = value = co2_kg = back = 0.0
         for place, load in enumerate(loads):
             if (step := steps[load, loads[place + 1][0] if place + 1 < count else end_pit, kind]) is None:
@@ -124,7 +132,9 @@ class Forecast:
 
     def lost(self, finish: float, truck: Truck) -> float:
         """The loads that a truck is expected to miss."""
-        lost, cycle, late = 0.0, finish / max(len(truck.loads), 1), finish - self._end
+        lost = 0.0
+        cycle = finish / max(len(truck.loads), 1)
+        late = finish - self._end
         for _ in truck.loads:
             if late < -6 * self._spread:
                 break

@@ -13,7 +13,8 @@ Loads = tuple[Route, ...]
 
 def hand_over(trucks: list[Truck], late: int, other: int, rng: Random) -> Change:
     """Under fixed routing: trips go to another truck of the same route, or to one that has none yet."""
-    giver, taker = trucks[late], trucks[other]
+    giver = trucks[late]
+    taker = trucks[other]
     count = rng.randint(1, max(1, (len(giver.loads) - len(taker.loads)) // 2))
     return {
         late: giver._replace(loads=giver.loads[count:]),
@@ -23,7 +24,8 @@ def hand_over(trucks: list[Truck], late: int, other: int, rng: Random) -> Change
 
 def exchange(trucks: list[Truck], late: int, other: int, rng: Random) -> Change:
     """Under free routing: two trucks swap stretches (a CROSS exchange), or one reorders its own."""
-    first, second = trucks[late], trucks[other]
+    first = trucks[late]
+    second = trucks[other]
     a, b = first.loads, second.loads
     if late == other or rng.random() < QUEUES.alone:
         return _balanced(trucks, {late: first._replace(loads=_reordered(a, rng))})

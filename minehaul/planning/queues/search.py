@@ -77,7 +77,8 @@ class _Search:
         clock: Clock,
     ) -> None:
         self._instance, self._settings, self._variation = instance, settings, variation
-        self._layout, self._progress = Layout(instance), progress
+        self._layout = Layout(instance)
+        self._progress = progress
         self._clock, self._kept_back = clock, 0.0
         self._paper: Result | None = None
         self.candidates: list[Candidate] = []
@@ -128,7 +129,9 @@ class _Search:
     def improve(self, paper: Result, start: Plan | None) -> StopReason:
         """Gather candidates until the time or the rounds run out."""
         assert paper.plan is not None
-        self._paper, settings, loads = paper, self._settings, len(self._layout.schedule(paper.plan).trips)
+        self._paper = paper
+        settings = self._settings
+        loads = len(self._layout.schedule(paper.plan).trips)
         self._kept_back = confirming_seconds(loads)
         if self._left() < 1 + self._kept_back:
             return "time_limit"
@@ -196,7 +199,8 @@ class _Search:
     def _arrange(self, arranger: Arranger, plan: Plan, seconds: float) -> list[Trial]:
         """A plan that cannot beat the best is only judged, which still tells the ladder something."""
         assert self._paper is not None
-        objective, trials = self._paper.objective, list[Trial]()
+        objective = self._paper.objective
+        trials = list[Trial]()
         beaten = self.history and check(self._instance, plan).value(objective) > self.history[-1].value
         if beaten and objective != "tonnes":
             return [arranger.judge(plan)]
@@ -210,7 +214,8 @@ class _Search:
 
     def _keep(self, trial: Trial) -> None:
         assert self._paper is not None
-        objective, account = self._paper.objective, check(self._instance, trial.plan)
+        objective = self._paper.objective
+        account = check(self._instance, trial.plan)
         if account.feasible:
             value = account.value(objective)
             merit = -trial.tipped_t if objective == "tonnes" else value

@@ -43,7 +43,8 @@ def trucks_of(plan: Plan) -> list[Truck]:
 
 def plan_of(instance: Instance, trucks: list[Truck]) -> Plan:
     """The trucks keep their order, since the earlier of two is served first."""
-    rows, numbered = [], Counter[str]()
+    rows = []
+    numbered = Counter[str]()
     digits = {kind.name: max(2, len(str(kind.count or len(trucks)))) for kind in instance.fleet}
     for truck in trucks:
         if truck.loads:

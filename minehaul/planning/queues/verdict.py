@@ -32,9 +32,11 @@ def confirm(
     instance: Instance, plans: list[Plan], variation: float, seed: int, compiled: bool
 ) -> tuple[Plan, Simulation]:
     """The first of the best plans that holds up, or else the one that falls least short."""
-    layout, tried = Layout(instance), []
+    layout = Layout(instance)
+    tried = []
     for number, plan in enumerate(plans[:_MOST_CONFIRMED]):
-        schedule, rng = layout.schedule(plan), np.random.default_rng([seed, 2, number])
+        schedule = layout.schedule(plan)
+        rng = np.random.default_rng([seed, 2, number])
         most = (_CONFIRMING_LOADS if compiled else _PLAIN_LOADS) // len(schedule.trips)
         runs = min(400, max(1 + compiled, most)) if variation else 1
         measured = figures(layout, schedule, play(layout, schedule, variation, runs, rng, compiled))
@@ -93,7 +95,8 @@ def with_note(instance: Instance, result: Result) -> Result:
     if not 0 < loads <= max(_NOTE_LOADS, _NOTE_SHARE * min(result.seconds, 20) * _LOADS_A_SECOND):
         return result
     layout = Layout(instance)
-    schedule, runs = layout.schedule(result.plan), min(20, max(1, _NOTE_LOADS // loads))
+    schedule = layout.schedule(result.plan)
+    runs = min(20, max(1, _NOTE_LOADS // loads))
     shifts = play(layout, schedule, VARIATION, runs, np.random.default_rng(0), compiled=False)
     lost = result.tonnes - float(np.concatenate([batch.tonnes().sum(axis=1) for batch in shifts]).mean())
     basis = f"{counted(runs, 'simulated shift')} at an assumed variation of {VARIATION}"

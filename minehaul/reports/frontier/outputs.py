@@ -32,7 +32,8 @@ def write_page(instance: Instance, frontier: Frontier, path: Path) -> None:
     """Write the page. With one point or none, it has no chart."""
     from minehaul.reports.frontier import picture
 
-    points, table = frontier.points, summary.table(instance, frontier)
+    points = frontier.points
+    table = summary.table(instance, frontier)
     settled = frontier.outcome != "undecided" and all(point.proved for point in points)
     status = frontier.outcome if not points else "optimal" if settled else "feasible"
     headline = summary.headline(frontier).capitalize().replace("co2", "CO2")
@@ -53,7 +54,8 @@ def write_workbook(instance: Instance, frontier: Frontier, path: Path) -> None:
     with writing(path, summary.summary(instance, frontier), bool(instance.assumed)) as book:
         sheet = book.table("frontier", _HEADINGS, [_row(point) for point in frontier.points])
         if (last := len(frontier.points)) > 1:
-            chart, cells = book.workbook.add_chart({"type": "scatter"}), []
+            chart = book.workbook.add_chart({"type": "scatter"})
+            cells = []
             for set_axis, name, field in (
                 (chart.set_x_axis, "CO2 (kg)", "co2_kg"),
                 (chart.set_y_axis, "Cost", "cost"),

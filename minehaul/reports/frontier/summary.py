@@ -42,8 +42,11 @@ def claim(instance: Instance, frontier: Frontier) -> str:
         return "Proved: the cheapest plan is also the cleanest."
     if frontier.outcome == "undecided":
         return "The cheapest plan found is also the cleanest. More time or another method may part them."
-    first, last, money = frontier.points[0], frontier.points[-1], instance.currency
-    extra, found = last.cost - first.cost, "" if last.proved and last.objective == "co2" else " found"
+    first = frontier.points[0]
+    last = frontier.points[-1]
+    money = instance.currency
+    extra = last.cost - first.cost
+    found = "" if last.proved and last.objective == "co2" else " found"
     emits = f"The cleanest plan{found} emits {amount(last.avoided_kg, 1)} kg less CO2"
     costs = f"and costs {amount(extra, 2, money)} more"
     if not _established(first, last):
@@ -97,7 +100,8 @@ def table(instance: Instance, frontier: Frontier) -> Table:
     """A row for each point."""
     cost = f"cost {instance.currency or ''}".strip()
     columns = ["point", "cap kg", "CO2 kg", cost, "trucks", "step per t", "overall per t", "proof"]
-    rows, missing = [*map(_cells, frontier.points)], unknown(instance)
+    rows = [*map(_cells, frontier.points)]
+    missing = unknown(instance)
     whole = Table("", columns, rows, align=">>>>>>><", minor=("cap kg", "trucks", "overall per t"))
     return whole.without(
         *(column for name, column in (("cost", cost), ("co2_kg", "CO2 kg")) if name in missing)

@@ -78,7 +78,9 @@ def compare(instance: Instance, result: Result, baseline: Plan | None) -> tuple[
     """Cost both plans with the checker. Without a plan there are no savings, and a caveat says so."""
     if baseline is None:
         return [], []
-    before, money, missing = check(instance, baseline), instance.currency or "", unknown(instance)
+    before = check(instance, baseline)
+    money = instance.currency or ""
+    missing = unknown(instance)
     caveats = _broken_rules(instance, before)
     if result.plan is None:
         cost = "" if "cost" in missing else f", which costs {amount(before.cost.total, 2, money)}"

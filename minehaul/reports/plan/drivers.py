@@ -58,7 +58,8 @@ def facts(instance: Instance, plan: Plan | None) -> list[tuple[str, str]]:
     if instance.routing != "free" or plan is None or not (tours := plan.tours()):
         return []
     changes = [tour.route_changes for tour in tours]
-    staying, circling = changes.count(0), sum(tour.keeps_one_circuit for tour in tours) - changes.count(0)
+    staying = changes.count(0)
+    circling = sum(tour.keeps_one_circuit for tour in tours) - changes.count(0)
     if staying == len(tours):
         return [("Routing", "free, and every truck keeps one route")]
     kinds = {
@@ -77,12 +78,16 @@ def facts(instance: Instance, plan: Plan | None) -> list[tuple[str, str]]:
 
 def timelines(instance: Instance, plan: Plan, colours: Mapping[str, int]) -> Iterator[Timeline]:
     """Each truck's planned times, with no waiting. `colours` has one for each crusher."""
-    mine, scale = Network(instance), WIDTH / (instance.shift_minutes or 1)
+    mine = Network(instance)
+    scale = WIDTH / (instance.shift_minutes or 1)
     return (_timeline(mine, tour, scale, colours) for tour in plan.tours())
 
 
 def _timeline(mine: Network, tour: Tour, scale: float, colours: Mapping[str, int]) -> Timeline:
-    loads, changes, clock, before = defaultdict[int, str](str), "", 0.0, None
+    loads = defaultdict[int, str](str)
+    changes = ""
+    clock = 0.0
+    before = None
     for pit, crusher, next_pit, times in tour.trips():
         if before not in (None, (pit, crusher)):
             changes += f"M{round(clock)} 0v9"
@@ -90,7 +95,9 @@ def _timeline(mine: Network, tour: Tour, scale: float, colours: Mapping[str, int
         loaded = scale * mine.loaded(pit, crusher, tour.type).minutes
         cycle = loaded + scale * mine.empty(crusher, next_pit, tour.type).minutes
         if cycle < _SHORTEST_DRAWN:
-            loaded, cycle, times = loaded + (times - 1) * cycle, times * cycle, 1
+            loaded = loaded + (times - 1) * cycle
+            cycle = times * cycle
+            times = 1
         for _ in range(times):
             loads[colours[crusher]] += f"M{round(clock)} 6H{round(clock + loaded)}"
             clock += cycle

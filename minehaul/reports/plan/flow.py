@@ -65,8 +65,10 @@ def lay_out(loaded: list[Route], empty: list[Route], crushers: list[str]) -> Flo
     """Place the routes in use. Panels follow the order of `crushers`. All share one scale."""
     if not loaded:
         return Flow([], panels=False)
-    by_pit, by_crusher = _grouped(loaded, lambda r: r.pit), _grouped(loaded, lambda r: r.crusher)
-    to_pit, from_crusher = _grouped(empty, lambda r: r.pit), _grouped(empty, lambda r: r.crusher)
+    by_pit = _grouped(loaded, lambda r: r.pit)
+    by_crusher = _grouped(loaded, lambda r: r.crusher)
+    to_pit = _grouped(empty, lambda r: r.pit)
+    from_crusher = _grouped(empty, lambda r: r.crusher)
     sites = max(len(by_pit), len(by_crusher))
     if sites <= _MOST_SITES and max(len(loaded), len(empty)) <= _MOST_ROUTES:
         scale = min(260, 40 + 24 * sites) / _tonnes(loaded)
@@ -78,7 +80,8 @@ def lay_out(loaded: list[Route], empty: list[Route], crushers: list[str]) -> Flo
         routes.sort(key=lambda route: -route.tonnes)
     pairs: list[tuple[Diagram | None, Diagram | None]] = []
     for name in crushers:
-        there, returns = _panels(name, by_crusher[name], scale), _busiest(from_crusher[name])
+        there = _panels(name, by_crusher[name], scale)
+        returns = _busiest(from_crusher[name])
         pairs += zip_longest(there, _panels(name, returns, scale))
     return Flow(pairs, panels=True)
 
@@ -87,7 +90,8 @@ def _busiest(routes: list[Route]) -> list[Route]:
     """The first of a crusher's empty drives, which are the heaviest, and then the rest as one."""
     if len(routes) <= _PANEL_EMPTY_ROUTES:
         return routes
-    kept, rest = routes[: _PANEL_EMPTY_ROUTES - 1], routes[_PANEL_EMPTY_ROUTES - 1 :]
+    kept = routes[: _PANEL_EMPTY_ROUTES - 1]
+    rest = routes[_PANEL_EMPTY_ROUTES - 1 :]
     sums = sum(route.trips for route in rest), _tonnes(rest), sum(route.km for route in rest)
     return [*kept, Route(f"{len(rest)} other pits", rest[0].crusher, (), *sums)]
 
@@ -144,14 +148,17 @@ def _diagram(pits: _Sites, crushers: _Sites, scale: float, label_height: float) 
 
     def column(sites: _Sites) -> list[Node]:
         gap = (height - sum(slots(sites))) / len(sites)
-        nodes, top = [], gap / 2
+        nodes = []
+        top = gap / 2
         for (name, routes), slot in zip(sites.items(), slots(sites), strict=True):
-            tonnes, trips = _tonnes(routes), sum(route.trips for route in routes)
+            tonnes = _tonnes(routes)
+            trips = sum(route.trips for route in routes)
             nodes.append(Node(name, tonnes, trips, trucks_on(routes), top, slot, scale * tonnes))
             top += slot + gap
         return nodes
 
-    left, right = column(pits), column(crushers)
+    left = column(pits)
+    right = column(crushers)
     leaving, arriving = ({node.name: node.bar_top for node in side} for side in (left, right))
     order = {name: index for index, name in enumerate(crushers)}
     ribbons = []

@@ -45,8 +45,11 @@ class Group(NamedTuple):
 
 def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | None) -> None:
     """Write the page. Without a plan it has the verdict and its causes."""
-    duties, free, missing = work.duties(instance, result.plan), instance.routing == "free", unknown(instance)
-    routes, empty = work.routes(instance, duties), work.empty_routes(instance, duties) if free else []
+    duties = work.duties(instance, result.plan)
+    free = instance.routing == "free"
+    missing = unknown(instance)
+    routes = work.routes(instance, duties)
+    empty = work.empty_routes(instance, duties) if free else []
     picture = flow.lay_out(routes, empty, [crusher.name for crusher in instance.crushers])
     colours, legend = _colours(instance, picture)
     trucks = []
@@ -59,7 +62,8 @@ def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | 
     for use in limits.limited(result.usage):
         kinds.setdefault(limits.GROUPS[use.kind], []).append(use)
     proof = " ".join(f"{name}: {text}." for name, text in wording.proof(instance, result))
-    headline, claim = wording.headline(result).capitalize(), wording.claim(instance, result)
+    headline = wording.headline(result).capitalize()
+    claim = wording.claim(instance, result)
     write_html(
         path,
         TEMPLATES / "plan.html",
@@ -90,7 +94,9 @@ def _tiles(instance: Instance, result: Result, missing: set[str]) -> Iterator[tu
     """The main figures that the mine gives, each as a name, a value, a unit and a remark."""
     if result.plan is None or result.cost is None:
         return
-    tonnes, has_km, fleet = result.tonnes or 0, "km" not in missing, instance.fleet_size
+    tonnes = result.tonnes or 0
+    has_km = "km" not in missing
+    fleet = instance.fleet_size
 
     def a_tonne(total: float, unit: str | None = None) -> str:
         return f"{amount(total / tonnes, 3, unit)} a tonne" if tonnes else ""
@@ -129,12 +135,14 @@ def _group(title: str, uses: list[Usage]) -> Group:
 def _gauge(use: Usage) -> Gauge:
     """The bar of a grade or a ratio spans its window with a margin; any other runs from zero."""
     marks = [mark for mark in (use.used, use.lower, use.upper) if mark is not None]
-    start, end = 0.0, max(marks) or 1.0
+    start = 0.0
+    end = max(marks) or 1.0
     if window := LIMITS[use.kind].mean:
         if use.lower is None or use.upper is None:  # one edge sets no scale, so a near miss would look wide
             marks.append(marks[-1] * (1 - _OPEN_WINDOW if use.lower is None else 1 + _OPEN_WINDOW))
         margin = (max(marks) - min(marks)) / 3 or 1.0
-        start, end = min(marks) - margin, max(marks) + margin
+        start = min(marks) - margin
+        end = max(marks) + margin
 
     def place(value: float | None, default: float) -> float:
         return default if value is None else 100 * (value - start) / (end - start)

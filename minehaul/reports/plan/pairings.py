@@ -43,7 +43,8 @@ class Exchange(NamedTuple):
 
 def re_pairings(instance: Instance, baseline: Plan, plan: Plan) -> Table:
     """The exchanges that save most. With the row for the rest, they add up to the whole saving."""
-    network, unit = Network(instance), "minutes" if "km" in unknown(instance) else "km"
+    network = Network(instance)
+    unit = "minutes" if "km" in unknown(instance) else "km"
     fewer = Counter[Drive]()
     for sign, own in ((1, baseline), (-1, plan)) if instance.routing == "free" else ():
         for tour in own.tours():
@@ -62,11 +63,13 @@ def re_pairings(instance: Instance, baseline: Plan, plan: Plan) -> Table:
             break
         best = max(gains, key=lambda own: gains[own] * own.times(fewer) / len(own.dropped))
         times = best.times(fewer)
-        label, figures = str(number), [f"{times:,}", amount(times * gains[best], 1)]
+        label = str(number)
+        figures = [f"{times:,}", amount(times * gains[best], 1)]
         for dropped, added in zip(best.dropped, best.added, strict=True):
             fewer.update({dropped: -times, added: times})
             rows.append([label, dropped.crusher, dropped.pit, added.pit, *figures])
-            label, figures = "", ["", ""]
+            label = ""
+            figures = ["", ""]
     rest = math.fsum(times * length[drive] for drive, times in fewer.items())
     if rows and any(fewer.values()):
         rows.append(["", "all other changes", "", "", "", amount(rest, 1)])

@@ -67,7 +67,8 @@ def route_table(instance: Instance, title: str, routes: list[work.Route]) -> Tab
     columns = ["pit", "crusher", "trucks", "trips", "tonnes", "km", "CO₂ kg", "cost", "types"]
     rows = []
     for r in routes:
-        counts, totals = map(figure, (r.trucks, r.trips, r.tonnes)), (amount(r.km, 1), amount(r.co2_kg, 1))
+        counts = map(figure, (r.trucks, r.trips, r.tonnes))
+        totals = (amount(r.km, 1), amount(r.co2_kg, 1))
         rows.append([r.pit, r.crusher, *counts, *totals, amount(r.cost), r.fleet])
     missing = unknown(instance)
     table = Table(title, columns, rows, align="<<>>>>>><", minor=("trips", "km", "CO₂ kg", "types"))
@@ -75,7 +76,8 @@ def route_table(instance: Instance, title: str, routes: list[work.Route]) -> Tab
 
 
 def _routes(instance: Instance, plan: Plan | None) -> Table:
-    title, routes = "Routes", work.routes(instance, work.duties(instance, plan))
+    title = "Routes"
+    routes = work.routes(instance, work.duties(instance, plan))
     if len(routes) > _MOST_ROUTES:
         title = f"Routes (the {_MOST_ROUTES} heaviest of {len(routes):,}; --out plan.xlsx has all)"
         routes = sorted(routes, key=lambda route: -route.tonnes)[:_MOST_ROUTES]

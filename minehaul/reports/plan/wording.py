@@ -75,7 +75,10 @@ def claim(instance: Instance, result: Result) -> str:
 def stop(result: Result) -> str:
     """How long the solve ran, and why it ended."""
     cause = ", with the search for a cause" if result.diagnosis else ""
-    return f"{result.method} stopped after {result.seconds:,.1f} s{cause}: {_STOPS[result.stopped_by]}."
+    decoder = f", with the decoder {result.decoder}," if result.decoder else ""
+    return (
+        f"{result.method}{decoder} stopped after {result.seconds:,.1f} s{cause}: {_STOPS[result.stopped_by]}."
+    )
 
 
 def queues(instance: Instance, result: Result) -> list[tuple[str, str]]:
@@ -96,7 +99,8 @@ def queues(instance: Instance, result: Result) -> list[tuple[str, str]]:
 
 
 def _beside_best(instance: Instance, result: Result, best: float) -> str:
-    extra, side = abs((result.value or 0) - best), "under" if sense(result.objective) < 0 else "over"
+    extra = abs((result.value or 0) - best)
+    side = "under" if sense(result.objective) < 0 else "over"
     share = f" ({percent(extra / best)})" if best else ""
     return f"{amount(extra, 2, unit_of(instance, result.objective))}{share} {side} the best plan found"
 
@@ -130,7 +134,9 @@ def _bound(instance: Instance, result: Result) -> str | None:
     """The bound, rounded away from the plan, with enough decimals to tell it from one that is not proved."""
     if result.bound is None:
         return None
-    bound, decimals, upper = result.bound, 2, sense(result.objective) < 0
+    bound = result.bound
+    decimals = 2
+    upper = sense(result.objective) < 0
     if result.status != "optimal":
         while result.value is not None and decimals < 12:
             if amount(bound, decimals) != amount(result.value, decimals):
@@ -155,10 +161,8 @@ def totals(instance: Instance, plan: Result | Check, trucks: int) -> list[tuple[
         return []
     missing = unknown(instance)
     parts = " + ".join(f"{name} {amount(part)}" for name, part in cost_parts(plan.cost).items() if part)
-    hauled, driven = (
-        f"{tonnes(plan.tonnes or 0)} by {counted(trucks, 'truck')}",
-        amount(plan.km or 0, 1, "km"),
-    )
+    hauled = f"{tonnes(plan.tonnes or 0)} by {counted(trucks, 'truck')}"
+    driven = amount(plan.km or 0, 1, "km")
     if "km" not in missing:
         hauled += f", {amount(plan.tonne_km or 0)} loaded tonne-km"
     if instance.routing == "free":

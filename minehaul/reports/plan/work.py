@@ -100,10 +100,12 @@ def duties(instance: Instance, plan: Plan | None) -> list[Duty]:
 
     by_truck = {}
     for tour in plan.tours():
-        kind, next_pits = mine.fleet[tour.type], [*(row.pit for row in tour.rows[1:]), tour.end_pit]
+        kind = mine.fleet[tour.type]
+        next_pits = [*(row.pit for row in tour.rows[1:]), tour.end_pit]
         figures = [*map(sums, tour.rows, next_pits)]
         weights = [minutes or row.trips for row, (minutes, *_) in zip(tour.rows, figures, strict=True)]
-        each, own = kind.fixed_cost / sum(weights), []
+        each = kind.fixed_cost / sum(weights)
+        own = []
         for row, after, summed, weight in zip(tour.rows, next_pits, figures, weights, strict=True):
             given = row.truck, row.type, row.pit, row.crusher, row.trips, row.end_pit
             own.append(Duty._make((*given, after, row.trips * kind.payload_t, *summed, weight * each)))
@@ -139,7 +141,9 @@ def routes(instance: Instance, rows: list[Duty]) -> list[Route]:
 def empty_routes(instance: Instance, rows: list[Duty]) -> list[Route]:
     """The drives from each crusher to each pit, with their own km. `tonnes` is what the trucks could hold."""
     groups: defaultdict[tuple[str, str], list[Duty]] = defaultdict(list)
-    mine, trips, found = Network(instance), defaultdict[tuple[str, str], Counter[str]](Counter), []
+    mine = Network(instance)
+    trips = defaultdict[tuple[str, str], Counter[str]](Counter)
+    found = []
     for row in rows:
         for pit, times in ((row.pit, row.trips - 1), (row.next_pit, 1)):
             if times:

@@ -26,11 +26,9 @@ def write_workbook(instance: Instance, result: Result, path: Path, baseline: Pla
     with writing(path, summary(instance, result, baseline), bool(result.assumed)) as book:
         book.table("dispatch", *work.dispatch(instance, duties, result.settings))
         if result.plan is not None:
-            routes, missing, free = (
-                work.routes(instance, duties),
-                unknown(instance),
-                instance.routing == "free",
-            )
+            routes = work.routes(instance, duties)
+            missing = unknown(instance)
+            free = instance.routing == "free"
             if free:
                 _add_drivers(book, instance, result.plan, missing)
             _add_routes(book, "routes", ("pit", "crusher"), routes, _known(_FIGURES, missing))

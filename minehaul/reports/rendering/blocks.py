@@ -72,6 +72,7 @@ class Figure(NamedTuple):
     title: str
     note: str
     svg: str
+    pdf: bytes = b""
 
 
 class Section(NamedTuple):

@@ -70,6 +70,16 @@ def to_svg(canvas: Canvas) -> str:
     return minified(text.getvalue())
 
 
+def to_pdf(canvas: Canvas) -> bytes:
+    """The drawing as a PDF file, with its fonts embedded as TrueType, which publishers ask for."""
+    content = io.BytesIO()
+    with warnings.catch_warnings(), mpl.rc_context({"pdf.fonttype": 42}):
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        canvas.set_layout_engine("none")  # as it was for the SVG
+        canvas.savefig(content, format="pdf", metadata={"CreationDate": None})
+    return content.getvalue()
+
+
 def minified(svg: str) -> str:
     """Matplotlib's SVG with coordinates to a tenth of a point, and each style stated once."""
     styles: dict[str, int] = {}

@@ -69,7 +69,8 @@ class Book:
     """A workbook being filled. `title` is printed at the top of every page."""
 
     def __init__(self, workbook: Any, title: str, assumed: bool) -> None:
-        self.workbook, self._title = workbook, printable(title)
+        self.workbook = workbook
+        self._title = printable(title)
         self._footnote = "Some of the mine's figures are assumed: see the summary." if assumed else ""
 
     def summary(self, blocks: Sequence[Block]) -> None:

@@ -78,7 +78,8 @@ def _lines(block: Block, console: Console) -> Iterator[Text]:
 
 def _table(table: Table, room: int) -> Iterator[Text]:
     """Words are shortened to fit. Figures never are: columns that still do not fit continue below."""
-    rows, sides = [table.columns, *table.rows], table.sides
+    rows = [table.columns, *table.rows]
+    sides = table.sides
     widths = [max(cell_len(_shown(cell)) for cell in column) for column in zip(*rows, strict=True)]
     while sum(widths) + 2 * len(widths) > room:
         widest = max(range(len(widths)), key=lambda column: widths[column] * (sides[column] == "<"))

@@ -47,7 +47,9 @@ def progress(played: Simulation) -> Figure:
 
 def timeline(played: Simulation) -> Figure:
     """What each truck did in the first shift. Of a large fleet, the trucks that waited longest."""
-    end, waited, loads = played.shift_minutes, Counter[str](), Counter[str]()
+    end = played.shift_minutes
+    waited = Counter[str]()
+    loads = Counter[str]()
     spans = []
     for load in played.loads:
         times = (
@@ -69,7 +71,8 @@ def timeline(played: Simulation) -> Figure:
     bars: dict[str, list[tuple[float, float]]] = {doing: [] for doing in _COLOURS}
     for truck, doing, start, stop in spans:
         if truck in rows and stop > start:
-            top, bottom = rows[truck] - 0.38, rows[truck] + 0.38
+            top = rows[truck] - 0.38
+            bottom = rows[truck] + 0.38
             bars[doing] += [(start, top), (stop, top), (stop, bottom), (start, bottom), (start, top)]
 
     with drawing(10.5, 1.1 + 0.2 * len(rows)) as canvas:

@@ -1,15 +1,12 @@
 """Mines that must be met to the tonne: the search on routes' tonnes, and the sites' patterns."""
 
-import numpy as np
-
 import minehaul
 from heuristics.annealing import search
-from heuristics.annealing.budget import Budget
 from heuristics.annealing.tonnages import search as tonnages
 from instances.generator import generate_with_plan
 from models.bounds.relaxation import relax
 from models.exact.patterns import first_plan
-from models.form.dispatch import to_plan, to_trips
+from models.form.dispatch import to_plan
 from models.form.form import build_form
 from models.form.run import Run
 
@@ -37,16 +34,6 @@ def test_a_mine_of_exact_tonnages_gets_a_plan_near_its_bound_and_a_seed_repeats(
 def test_a_mine_with_room_or_one_payload_is_left_to_the_search_on_trips():
     assert not tonnages.suits(build_form(minehaul.generate(30, 10, 400, types=4, shift=True)))
     assert not tonnages.suits(build_form(exact(30, 10, 400)[0]))
-
-
-def test_polishing_improves_a_plan_within_its_limits():
-    mine, plan = generate_with_plan(16, 6, 100, types=3, shift=True, seed=1)
-    run = Run(build_form(mine), evaluations=200)
-    assert run.offer(to_trips(mine, run.form.lanes, plan)[0])
-    tonnages.polish(run, relax(run)[1], Budget(run), np.random.default_rng(0))
-    account = minehaul.check(mine, to_plan(mine, run.form.lanes, run.best))
-    assert account.feasible
-    assert account.cost.total < 0.97 * minehaul.check(mine, plan).cost.total
 
 
 def test_with_one_trip_a_truck_the_sites_patterns_give_a_plan():

@@ -241,7 +241,7 @@ def test_the_weights_keep_a_truck_from_a_crowded_shovel(monkeypatch, weights, pi
     monkeypatch.setattr(rule, "DISPATCH", rule.DISPATCH._replace(**weights))
     dispatcher = Dispatcher(mine(mill={"demand_t": None}), Plan())
     for truck in "abc":  # they will arrive after it, so they cost it nothing, and it delays them
-        dispatcher.enter(truck, "T", {"near": 4})
+        dispatcher.enter(truck, "T", {"near": 9})
         dispatcher.order(truck, 0)
     dispatcher.enter("it", "T", {"near": 0, "far": 3})
     assert dispatcher.order("it", 0).pit == pit

@@ -18,7 +18,7 @@ def test_streams_that_fail_as_a_closed_pipe_does_on_windows_keep_the_exit_code()
     stream = os.eventfd(0)  # a write of fewer than eight bytes fails with EINVAL
     script = (
         "import sys; from minehaul.commands.terminal import run_app, say\n"
-        "run_app(lambda: (print('a'), say('b', 'c'), sys.exit(3)))"
+        "run_app(lambda **_: (print('a'), say('b', 'c'), sys.exit(3)))"
     )
     code = subprocess.run([sys.executable, "-c", script], stdout=stream, stderr=stream).returncode
     os.close(stream)

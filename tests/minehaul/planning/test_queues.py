@@ -1,7 +1,6 @@
 """Plans that hold up against queues, and the note on those that were not made to."""
 
 import math
-import time
 from random import Random
 
 import pytest
@@ -12,6 +11,7 @@ from minehaul.planning.queues import moves
 from minehaul.planning.queues import trucks as fleet
 from minehaul.planning.queues.arranging import Arranger
 from minehaul.planning.queues.slack import Ladder, Slack, with_slack
+from models.clock import Clock
 from models.simulation.layout import Layout
 from tests.support.mines import two_pits
 from tests.support.processes import python
@@ -163,7 +163,7 @@ def test_trucks_that_all_crowd_one_shovel_and_then_another_are_spread():
     ]
     arranger, crowded = Arranger(Layout(mine), "cost", 0.15, 0), minehaul.Plan(trucks=rows)
     assert arranger.judge(crowded).shortfall > 0.1
-    trial = arranger.arrange(crowded, 0, time.monotonic() + 60, lambda _: None)
+    trial = arranger.arrange(crowded, 0, Clock(60), lambda _: None)
     assert trial.holds
     assert minehaul.check(mine, trial.plan).feasible
     assert sum(len(tour.steps()) for tour in trial.plan.tours()) <= 16

@@ -52,7 +52,7 @@ def test_the_sheets_add_up_and_count_a_truck_once(book):
     totals = {"cost": RESULT.cost.total, "co2_kg": RESULT.co2_kg, "km": RESULT.km, "tonnes": RESULT.tonnes}
     for rows in (sheet_rows(book, "dispatch"), routes, [route_total], types, [total]):
         assert {name: sum(row[name] for row in rows) for name in totals} == pytest.approx(totals)
-    parts = [total[f"{part}_cost"] for part in ("truck", "fuel", "carbon", "other")]
+    parts = [total[f"{part}_cost"] for part in ("truck", "fuel", "carbon", "hourly")]
     assert parts == pytest.approx([2400, RESULT.cost.fuel, RESULT.cost.carbon, 502])
     assert [row["trucks"] for row in (*routes, route_total, total)] == [3, 3, 4, 4]
     assert [row["trucks"] for row in sheet_rows(book, "sites")] == [3, 3, 3, 3]
@@ -69,7 +69,7 @@ def test_the_sheets_add_up_and_count_a_truck_once(book):
 def test_check_says_how_easy_the_plan_is_to_follow(book, tmp_path):
     minehaul.write(MINE, mine := tmp_path / "mine.json")
     out = " ".join(CliRunner().invoke(app, ["check", str(mine), str(book)]).stdout.split())
-    assert "trucks 2,400.00 + fuel 622.00 + carbon 77.75 + other 502.00" in out
+    assert "trucks 2,400.00 + fuel 622.00 + carbon 77.75 + truck hours 502.00" in out
     assert "2,400 t by 4 trucks" in out
     assert "191.0 km, of which 71.0 empty" in out
     assert "2 trucks on one route, 1 on one circuit, 1 on neither 12 changes of route: 3.0 a truck" in out

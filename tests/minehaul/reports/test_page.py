@@ -144,7 +144,7 @@ def test_a_free_plan_shows_its_empty_flows_and_each_trucks_shift(show):
     assert "keeps to one route" not in page.inner_text("footer")
     assert page.locator(".tile", has_text="Trucks").inner_text().split()[1] == "4"
     assert "191 km driven, 71 empty" in page.inner_text(".tiles")
-    assert "Other 502.00" in page.inner_text("#cost")
+    assert "Truck hours 502.00" in page.inner_text("#cost")
     assert "Mill to East: 7 empty trips, 7.0 km" in page.locator(".empty title").all_text_contents()
     loaded, empty = page.locator(".flow").evaluate_all(BOXES)
     assert loaded["y"] == empty["y"]

@@ -9,7 +9,8 @@ import pytest
 from instances.errors import InputError
 from instances.files import read
 from minehaul import write
-from models.exact import cpsat, highs, lane_model
+from models import highs
+from models.exact import cpsat, lane_model
 from models.exact.program import build_program
 from models.form.form import build_form
 from models.form.run import Offer, Run

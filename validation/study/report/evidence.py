@@ -8,12 +8,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from instances.generator import SYNTHETIC
+from instances.library import Benchmark
 from instances.mine import Instance
-from instances.terms import PROVED_GAP, relative_gap
-from validation.statistics import Comparison, compare, median, quantile
+from instances.terms import DECODERS, PROVED_GAP, relative_gap
+from validation.statistics import AcrossSeeds, Comparison, across_seeds, compare, median, quantile
 from validation.study.design import Study
 from validation.study.jobs import Job, Outcome
-from validation.study.suites import plain
 
 TARGET = 0.01  # a run reaches the target when its gap to the study's best plan for the mine is this small
 FAMILIES = {
@@ -32,7 +32,7 @@ class Reference(NamedTuple):
     proved: bool
     """Whether `value` is the optimum."""
     best: float
-    """The cost of the best plan of any run; infinite if there is none."""
+    """The cost of the best plan of any run, or of the library; infinite if there is none."""
     infeasible: bool
 
     @property
@@ -46,6 +46,12 @@ class Reference(NamedTuple):
             return math.inf
         gap = relative_gap(cost, self.value)
         return gap if gap > PROVED_GAP else 0.0
+
+    def excess(self, cost: float | None) -> float:
+        """(cost - reference) / reference: how much more the plan costs. Infinite without a plan."""
+        if not (gap := self.gap(cost)) or math.isinf(gap):
+            return gap
+        return (cost - self.value) / abs(self.value) if cost is not None and self.value else math.inf
 
     def reached(self, outcome: Outcome) -> tuple[float, int | None] | None:
         """The seconds and evaluations after which a run first met the target."""
@@ -73,6 +79,11 @@ class Sample:
     def gap(self, share: float = 0.5) -> float:
         """A quantile of the gaps; by default their median."""
         return float(quantile([self.reference.gap(cost) for cost in self.costs], share))
+
+    @property
+    def excess(self) -> float:
+        """The median excess over the reference."""
+        return median([self.reference.excess(cost) for cost in self.costs])
 
     @property
     def hits(self) -> int:
@@ -112,7 +123,9 @@ class Evidence:
         for job, outcome in runs:
             by_mine[job.mine].append((job, outcome))
             by_method[job.mine, job.method].append(outcome)
-        self.references = {mine: _reference([run for _, run in by_mine[mine]]) for mine in study.mines}
+        self.references = {
+            mine: _reference([run for _, run in by_mine[mine]], study.known.get(mine)) for mine in study.mines
+        }
         self.contradictions = [text for own in by_mine.values() for text in _contradictions(own)]
         self._samples = {key: Sample(own, self.references[key[0]]) for key, own in by_method.items()}
 
@@ -137,9 +150,15 @@ class Evidence:
         """Those of them that have fixed routes, which every method can plan."""
         return [mine for mine in self.mines if self.study.mines[mine].routing == "fixed"]
 
-    def searches(self, priced: bool) -> list[str]:
-        """The methods with equal evaluations under one decoder: `prices`, or the default."""
-        return [name for name in self.study.on_terms("evaluations") if (plain(name) != name) == priced]
+    def under(self, decoder: str, *terms: str) -> list[str]:
+        """The methods that use one decoder: by default the searches, which have equal evaluations."""
+        own = (name for name, given in self.study.methods.items() if given in (terms or ("evaluations",)))
+        return [name for name in own if self.study.entrant(name).decoder == decoder]
+
+    def label(self, method: str, decoder: str) -> str | None:
+        """The label of one of our methods under a decoder, with no other option set, if it was run."""
+        own = ((name, self.study.entrant(name)) for name in self.under(decoder, "evaluations", "once"))
+        return next((name for name, e in own if e.method == method and e.options.keys() <= {"decoder"}), None)
 
     @cached_property
     def by_size(self) -> dict[str, list[str]]:
@@ -157,14 +176,34 @@ class Evidence:
         return self.trucks(mine), len(self.study.mines[mine].roads)
 
     @cached_property
-    def comparison(self) -> Comparison | None:
-        """The tests among the searches under the default decoder, if there is anything to compare."""
-        return self._compare(self.searches(priced=False))
+    def comparisons(self) -> dict[str, Comparison]:
+        """For each decoder under which there is anything to compare, the tests across mines."""
+        return {name: tests for name in DECODERS if (tests := self._compare(self.under(name)))}
 
-    @cached_property
-    def priced_comparison(self) -> Comparison | None:
-        """The same under the decoder `prices`."""
-        return self._compare(self.searches(priced=True))
+    def across_seeds(self, mine: str, searches: list[str]) -> list[AcrossSeeds]:
+        """On one mine, the first of these searches against each other one."""
+        gap = self.references[mine].gap
+        return across_seeds({name: [*map(gap, self.sample(mine, name).costs)] for name in searches})
+
+    def records(self) -> Iterator[str]:
+        """A sentence for each best known plan of the library that a run has beaten."""
+        for mine, known in self.study.known.items():
+            plans = (
+                (r.cost, j.method, j.seed) for j, r in self.runs if j.mine == mine and r.cost is not None
+            )
+            cost, method, seed = min(plans, default=(math.inf, "", 0))
+            if relative_gap(known.best, cost) > PROVED_GAP:
+                yield (
+                    f"{mine}: {method} (seed {seed}) found a checked plan of {cost:,.3f}, "
+                    f"which beats the library's best known {known.best:,.3f}."
+                )
+
+    def traces(self) -> Iterator[Sequence[object]]:
+        """The rows of traces.csv, headings first: each better plan of each run."""
+        yield "instance", "method", "seed", "evaluations", "seconds", "value"
+        for job, run in self.runs:
+            for seconds, evaluations, value in run.history:
+                yield job.mine, job.method, job.seed, evaluations, seconds, value
 
     def _compare(self, searches: list[str]) -> Comparison | None:
         if len(searches) < 2 or not self.fixed:
@@ -176,7 +215,7 @@ class Evidence:
         yield (
             *("instance", "method", "seed", "status", "cost", "bound", "reference", "reference_kind", "gap"),
             *("seconds", "evaluations", "stopped_by", "time_limit", "target_seconds", "target_evaluations"),
-            *("family", "trucks", "note", "data"),
+            *("family", "trucks", "note", "data", "excess"),
         )
         for job, run in self.runs:
             reference = self.references[job.mine]
@@ -186,6 +225,7 @@ class Evidence:
                 *(reference.value, reference.kind, gap, run.seconds, run.evaluations, run.stopped_by),
                 *(job.time_limit, *(reference.reached(run) or (None, None))),
                 *(_family(job.instance), self.trucks(job.mine), run.note, data_kind(job.instance)),
+                None if run.cost is None else reference.excess(run.cost),
             )
 
 
@@ -202,11 +242,16 @@ def _family(instance: Instance) -> str:
     return "shift" if instance.shift_minutes else "mixed" if len(instance.fleet) > 1 else "uniform"
 
 
-def _reference(outcomes: Sequence[Outcome]) -> Reference:
-    best = min((run.cost for run in outcomes if run.cost is not None), default=math.inf)
+def _reference(outcomes: Sequence[Outcome], known: Benchmark | None) -> Reference:
+    costs = [run.cost for run in outcomes if run.cost is not None]
+    bounds = [run.bound for run in outcomes if run.bound is not None]
+    if known:
+        costs.append(known.best)
+        bounds.append(known.bound)
+    best = min(costs, default=math.inf)
     if math.isinf(best) and any(run.status == "infeasible" for run in outcomes):
         return Reference(None, False, best, infeasible=True)
-    bound = max((run.bound for run in outcomes if run.bound is not None), default=0.0)
+    bound = max(bounds, default=0.0)
     proved = math.isfinite(best) and relative_gap(best, bound) <= PROVED_GAP
     return Reference(best if proved else bound, proved, best, infeasible=False)
 

@@ -1,4 +1,4 @@
-"""The study's figures, as SVG. An optimum is always solid or filled, and a bound dashed or hollow."""
+"""The study's figures, as SVG and PDF. An optimum is always solid or filled, and a bound dashed or hollow."""
 
 import math
 import textwrap
@@ -11,15 +11,16 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from instances.errors import printable
+from instances.terms import DECODERS
 from minehaul.reports.rendering.blocks import Figure
-from minehaul.reports.rendering.drawing import drawing, to_svg
+from minehaul.reports.rendering.drawing import drawing, to_pdf, to_svg
 from minehaul.reports.rendering.formats import counted
 from models.form.lanes import Floats
 from validation.statistics import median, quantile
 from validation.study.jobs import Outcome
-from validation.study.report.evidence import FAMILIES, Evidence
+from validation.study.report import anytime
+from validation.study.report.evidence import FAMILIES, TARGET, Evidence
 from validation.study.report.verdicts import crossover
-from validation.study.suites import plain
 
 _LOOKS = {  # colours of Okabe and Ito, with a marker each for print
     "agwo": ("#D55E00", "o"),
@@ -28,12 +29,14 @@ _LOOKS = {  # colours of Okabe and Ito, with a marker each for print
     "ga": ("#CC79A7", "D"),
     "random": ("#808080", "v"),
     "greedy": ("#8c6d31", "p"),
-    "annealing": ("#D55E00", "o"),
-    "highs": ("#0072B2", "s"),
-    "highs-per-truck": ("#CC79A7", "^"),
-    "cpsat": ("#009E73", "D"),
+    "annealing": ("#000000", "o"),
+    "highs": ("#56B4E9", "s"),
+    "highs-core": ("#6a3d9a", "v"),
+    "highs-per-truck": ("#b2182b", "^"),
+    "cpsat": ("#E69F00", "D"),
 }
-_SPARE_LOOKS = (("#E69F00", "P"), ("#56B4E9", "X"), ("#6a3d9a", "h"), ("#444400", "<"))
+_SPARE_LOOKS = (("#1b9e9e", "P"), ("#e7298a", "X"), ("#66a61e", "h"), ("#444400", "<"), ("#7570b3", ">"))
+_LINES = dict(zip(DECODERS, ("-", ":", "--"), strict=True))
 _NO_PLAN = 400.0  # where "no plan" sits on the logarithmic axis of percent gaps
 _LEGEND: dict[str, Any] = {"loc": "outside upper center", "handlelength": 2.4, "columnspacing": 1.4}
 
@@ -45,21 +48,24 @@ def figures(evidence: Evidence) -> dict[str, Figure]:
         "gaps": (_gaps, study.heuristics, evidence.fixed),
         "convergence": (_convergence, study.on_terms("evaluations"), evidence.fixed),
         "crossover": (_crossover, study.on_terms("time"), evidence.mines),
+        "ranks": (_ranks, list(evidence.comparisons), evidence.fixed),
+        "targets": (_targets, list(study.methods), evidence.fixed),
+        "profiles": (_profiles, list(study.methods), evidence.fixed),
     }
     drawn = {}
     for name, (draw, methods, mines) in wanted.items():
         if methods and mines:
             with drawing() as canvas:
                 title, note = draw(canvas, evidence, methods)
-                drawn[name] = Figure(f"{name}.svg", title, note, to_svg(canvas))
+                drawn[name] = Figure(f"{name}.svg", title, note, to_svg(canvas), to_pdf(canvas))
     return drawn
 
 
 def _look(evidence: Evidence, method: str) -> dict[str, Any]:
-    others, method = (
-        [plain(name) for name in evidence.study.methods if plain(name) not in _LOOKS],
-        plain(method),
-    )
+    """A method keeps its colour under every decoder."""
+    names = dict.fromkeys(name.partition("+")[0] for name in evidence.study.methods)
+    others = [name for name in names if name not in _LOOKS]
+    method = method.partition("+")[0]
     colour, marker = _LOOKS.get(method) or _SPARE_LOOKS[others.index(method) % len(_SPARE_LOOKS)]
     return {"color": colour, "marker": marker}
 
@@ -112,8 +118,9 @@ def _best_so_far(run: Outcome, evaluations: Floats) -> Floats:
 
 
 def _curve(evidence: Evidence, method: str) -> dict[str, Any]:
-    """A search keeps its colour under the decoder `prices`, with a dotted line."""
-    return _look(evidence, method) | ({} if plain(method) == method else {"marker": "", "linestyle": ":"})
+    """Its line tells the decoder."""
+    line = _LINES[evidence.study.entrant(method).decoder]
+    return _look(evidence, method) | ({} if line == "-" else {"marker": "", "linestyle": line})
 
 
 def _convergence(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, str]:
@@ -129,7 +136,7 @@ def _convergence(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tupl
             low, middle, high = (np.ma.masked_invalid(quantile(curves, share)) for share in (0.25, 0.5, 0.75))
             look = _curve(evidence, name)
             axes.plot(spent, middle, linewidth=1.3, markersize=3.5, markevery=(4 * turn % 25, 25), **look)
-            if plain(name) == name:
+            if "linestyle" not in look:
                 axes.fill_between(spent, low, high, color=look["color"], alpha=0.12, linewidth=0)
         if not any(run.history for name in methods for run in evidence.sample(mine, name).outcomes):
             axes.text(0.5, 0.75, "no search found a plan", ha="center", transform=axes.transAxes)
@@ -142,7 +149,7 @@ def _convergence(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tupl
     canvas.supylabel("Best cost so far", fontsize=10)
     keys = [_key(name, **_curve(evidence, name)) for name in methods]
     keys += [_key("proved optimum"), _key("proved bound", linestyle="--")]
-    canvas.legend(handles=keys, ncols=len(keys) if len(methods) < 6 else 4, **_LEGEND)
+    canvas.legend(handles=keys, ncols=min(len(keys), 6), **_LEGEND)
     note = (
         f"The counterpart of the paper's Figure 1: the median of {counted(evidence.study.seeds, 'seed')}, "
         "with the quartiles shaded under the default decoder. A curve begins once more than half of the runs "
@@ -213,3 +220,69 @@ def _draw_series(
         upper.plot(size, gap, markersize=5.5, markerfacecolor=face, **look)
     seconds = [max(sample.seconds, 1e-3) for sample in samples.values()]
     lower.plot(sizes, seconds, linewidth=1.3, markersize=5, **look)
+
+
+def _ranks(canvas: Canvas, evidence: Evidence, decoders: list[str]) -> tuple[str, str]:
+    most = max(len(evidence.comparisons[decoder].mean_ranks) for decoder in decoders)
+    canvas.set_figheight(len(decoders) * (1.1 + 0.24 * most))
+    for axes, decoder in zip(canvas.subplots(len(decoders), squeeze=False)[:, 0], decoders, strict=True):
+        tests = evidence.comparisons[decoder]
+        ranks = list(tests.mean_ranks.values())
+        difference = tests.critical_difference
+        for row, (name, rank) in enumerate(tests.mean_ranks.items()):
+            axes.plot([rank, rank], [-0.7, row], color="#bbbbbb", linewidth=0.8)
+            axes.plot(rank, row, **_look(evidence, name))
+        ends = [max(n for n, other in enumerate(ranks) if other - rank <= difference) for rank in ranks]
+        for first, last in enumerate(ends):
+            if last > max([first, *ends[:first]]):
+                axes.hlines(first + 0.35, ranks[first], ranks[last], color="black", linewidth=3)
+        axes.set_yticks(range(len(ranks)), [_label(name) for name in tests.mean_ranks])
+        axes.set(xlim=(0.9, len(ranks) + 0.1), ylim=(len(ranks) - 0.4, -0.7), xticks=range(1, len(ranks) + 1))
+        axes.set_title(f"Mean rank under the decoder {decoder}; the critical difference is {difference:.2f}")
+        axes.xaxis.tick_top()
+        axes.grid(False)
+    note = (
+        "Rank 1 is the best. A bar joins searches that Nemenyi's test cannot tell apart at 0.05. The "
+        "verdicts use the pairwise tests instead, whose outcome does not depend on which other searches were "
+        "run."
+    )
+    return "Critical differences", note
+
+
+def _steps(canvas: Canvas, evidence: Evidence, curves: dict[str, Floats], along: Floats) -> Axes:
+    canvas.set_figheight(max(4.2, 0.19 * len(curves)))
+    axes = canvas.subplots()
+    for turn, (name, shares) in enumerate(curves.items()):
+        look = _curve(evidence, name)
+        axes.step(along, 100 * shares, where="post", markevery=(7 * turn % 30, 30), markersize=4, **look)
+    axes.set(xscale="log", xlim=(along[0], along[-1]), ylim=(-2, 102))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    canvas.legend(
+        handles=[_key(name, **_curve(evidence, name)) for name in curves], loc="outside right upper"
+    )
+    return axes
+
+
+def _targets(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, str]:
+    seconds = np.geomspace(
+        1e-3, max(evidence.study.time_limit, *(r.seconds or 0.01 for _, r in evidence.runs)), 150
+    )
+    curves = {name: anytime.share_of_targets(evidence, name, seconds) for name in methods}
+    _steps(canvas, evidence, curves, seconds).set(xlabel="Seconds", ylabel="Targets reached (%)")
+    targets = ", ".join(f"{100 * target:g}%" for target in anytime.TARGETS)
+    return (
+        "Targets reached over time",
+        f"Each run on each mine has the targets {targets} from the best known plan.",
+    )
+
+
+def _profiles(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, str]:
+    ratios = anytime.time_ratios(evidence, methods)
+    factors = np.geomspace(1, 1.5 * ratios[np.isfinite(ratios)].max(initial=2), 150)
+    curves = {name: (own[:, None] <= factors).mean(axis=0) for name, own in zip(methods, ratios, strict=True)}
+    axes = _steps(canvas, evidence, curves, factors)
+    axes.set(xlabel="Time, as a multiple of the quickest method's", ylabel="Mines (%)")
+    return (
+        "Performance profiles",
+        f"The mines on which the median run comes within {TARGET:.0%} of the best known plan.",
+    )

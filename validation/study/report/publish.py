@@ -14,12 +14,21 @@ from minehaul.reports.rendering.text import show
 from validation.paper_audit.audit import audit
 from validation.study.design import Study
 from validation.study.jobs import Job, Outcome
-from validation.study.report import sections
+from validation.study.report import latex, sections
 from validation.study.report.evidence import Evidence
 
 _TITLE = "minehaul gap report"
 _JOURNAL, _PAGE, _SUMMARY, _RUNS = "runs.jsonl", "report.html", "summary.md", "runs.csv"
-_FILES = (_PAGE, _SUMMARY, _RUNS, "gaps.svg", "convergence.svg", "crossover.svg")
+_TRACES, _TABLES = "traces.csv", "tables.tex"
+_FIGURES = ("gaps", "convergence", "crossover", "ranks", "targets", "profiles")
+_FILES = (
+    _PAGE,
+    _SUMMARY,
+    _RUNS,
+    _TRACES,
+    _TABLES,
+    *(f"{n}.{form}" for n in _FIGURES for form in ("svg", "pdf")),
+)
 
 
 def prepare(out: Path, inputs: Sequence[Path]) -> Path:
@@ -37,14 +46,19 @@ def publish(
     evidence = Evidence(study, runs)
     findings = list(sections.findings(evidence))
     report = [*findings, audit(experiments=experiments), sections.method(evidence, command)]
-    marked = not all(map(str.isascii, study.mines))  # scripts trip on the mark, but Excel then needs it
+    marked = not all(
+        map(str.isascii, (*study.mines, *study.methods))
+    )  # scripts trip on the mark, but Excel then needs it
     with replacing_files(out, [out / name for name in _FILES]) as scratch:
-        write_text(scratch / _RUNS, to_csv(evidence.table()), ENCODING if marked else "utf-8")
+        for name, rows in ((_RUNS, evidence.table()), (_TRACES, evidence.traces())):
+            write_text(scratch / name, to_csv(rows), ENCODING if marked else "utf-8")
+        write_text(scratch / _TABLES, latex.tables(evidence))
         write_text(scratch / _SUMMARY, markdown(_TITLE, report))
         write_html(scratch / _PAGE, title=_TITLE, blocks=report)
         for figure in (block for part in report for block in part.blocks if isinstance(block, Figure)):
             write_text(scratch / figure.file, figure.svg)
+            (scratch / figure.file).with_suffix(".pdf").write_bytes(figure.pdf)
     recap = [sections.recap(evidence)] if sys.stdout.isatty() else []  # the verdicts scroll out of sight
     show([*findings, *recap], wide=True)
-    say("wrote", f"{out / _PAGE}, with {_SUMMARY}, {_RUNS} and the figures beside it")
+    say("wrote", f"{out / _PAGE}, with {_SUMMARY}, {_RUNS}, {_TRACES}, {_TABLES} and the figures beside it")
     return evidence

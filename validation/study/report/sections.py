@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from minehaul.planning.methods import lookup
+from instances.terms import DECODERS
 from minehaul.reports.rendering.blocks import Notes, Section, Table
 from minehaul.reports.rendering.formats import counted, listed
 from validation.study.provenance import code_version, versions
@@ -10,32 +10,52 @@ from validation.study.report import tables
 from validation.study.report.evidence import Evidence, data_kind
 from validation.study.report.figures import figures
 from validation.study.report.verdicts import cautions, verdicts
-from validation.study.suites import plain
 
 
 def findings(evidence: Evidence) -> Iterator[Section]:
     """The verdicts, and then the evidence for each."""
-    study, drawn = evidence.study, figures(evidence)
+    study = evidence.study
+    drawn = figures(evidence)
     if evidence.contradictions:
         yield Section("failed", "This report fails: its figures cannot be trusted", evidence.contradictions)
+    yield Section("about", "What this is", [_opening(evidence), tables.legend(evidence)])
     yield Section("verdicts", "Verdicts", verdicts(evidence))
+    if records := list(evidence.records()):
+        yield Section("records", "New best known plans", [Notes("", records)])
     if notes := list(cautions(evidence)):
         yield Section("cautions", "Read with care", [Notes("", notes)])
     if "gaps" in drawn:
-        yield Section(
-            "gaps",
-            "Distance from optimal",
-            [tables.headline(evidence), tables.priced(evidence), drawn["gaps"]],
-        )
+        yield Section("gaps", "Distance from optimal", [*tables.distances(evidence), drawn["gaps"]])
     if "convergence" in drawn:
-        both = {"": evidence.comparison, ", under the decoder prices": evidence.priced_comparison}
-        tests = [tables.pairwise(comparison, under) for under, comparison in both.items() if comparison]
-        yield Section("ranking", "The searches at equal evaluations", [*tests, drawn["convergence"]])
+        tests: list[Table] = []
+        for decoder, comparison in evidence.comparisons.items():
+            tests.append(
+                tables.pairwise(comparison, f", under the decoder {decoder}" * (decoder != DECODERS[0]))
+            )
+            tests += [tables.across_seeds(evidence, decoder)] if study.seeds > 1 else []
+        pictures = [drawn[name] for name in ("ranks", "convergence") if name in drawn]
+        yield Section("ranking", "The searches at equal evaluations", [*tests, *pictures])
+    if "targets" in drawn:
+        yield Section(
+            "anytime", "Over time", [tables.primal_integrals(evidence), drawn["targets"], drawn["profiles"]]
+        )
     if "crossover" in drawn:
         yield Section("crossover", "Exact or heuristic", [tables.equal_time(evidence), drawn["crossover"]])
     mines = dict.fromkeys([*evidence.mines, *study.mines])
     details = [tables.mine_detail(evidence, mine) for mine in mines]
     yield Section("mines", "Mine by mine", [tables.DETAIL_KEY, *details], detail=True)
+
+
+def _opening(evidence: Evidence) -> str:
+    study = evidence.study
+    proved = sum(reference.proved for reference in evidence.references.values())
+    return (
+        f"This study gave {counted(len(study.mines), 'mine')} to {counted(len(study.methods), 'method')} of "
+        f"planning truck haulage, and had an independent checker cost every plan. Each plan is set beside "
+        f"its mine's reference: the least possible cost, which is proved for {proved:,} of them, or else a "
+        f"proved bound below that. A plan's gap is its distance from the reference as a share of its own "
+        f"cost, and its excess is the same distance as a share of the reference."
+    )
 
 
 def recap(evidence: Evidence) -> Section:
@@ -46,21 +66,6 @@ def recap(evidence: Evidence) -> Section:
 def method(evidence: Evidence, command: str) -> Section:
     """How the study was done, and on what."""
     study = evidence.study
-    budgets = {
-        "evaluations": f"{study.evaluations:,} evaluations, {counted(study.seeds, 'seed')}",
-        "time": f"{study.time_limit:g} s, {counted(study.timed_seeds, 'seed')}",
-        "once": "one pass",
-    }
-    methods = [
-        [
-            name,
-            entry.summary if entry.name == name else f"{entry.name} under the decoder prices",
-            budgets[terms],
-            "all" if entry.parallel else "one",
-        ]
-        for name, terms in study.methods.items()
-        for entry in [lookup(plain(name))]
-    ]
     origins: dict[tuple[str, str, str], list[str]] = {}
     for mine, instance in study.mines.items():
         if instance.source or instance.assumed:
@@ -76,17 +81,12 @@ def method(evidence: Evidence, command: str) -> Section:
     ]
     blocks: list[str | Table] = [
         "Every cost is recomputed from the plan by an independent checker. A mine's reference is the best "
-        f"bound of any run, of {listed(study.provers)} or of the linear relaxation; it is the optimum when a "
+        f"bound of any run, of {listed(study.provers)} or of the linear relaxation, or that in the library; "
+        "it is the optimum when a "
         "checked plan meets it. The searches share a decoder, which the paper does not give, and which may "
         "be unable to express an optimum, so part of their gaps is the decoder's. Times include building the "
         "model, but not starting a process or compiling. The study runs at most one method a core, and one "
         "that uses every core runs alone.",
-        Table(
-            "Methods and their budgets",
-            ["Method", "What it is", "Budget a mine", "Cores"],
-            methods,
-            align="<<<<",
-        ),
     ]
     data = [[listed(mines), *origin] for origin, mines in origins.items()]
     blocks.append(Table("Data", ["Mines", "Data", "Source", "What is assumed"], data, align="<<<<"))

@@ -1,13 +1,19 @@
 """The study's tables."""
 
 import math
+from collections.abc import Iterator
 
+from instances.terms import DECODERS
 from minehaul.reports.rendering.blocks import Best, Table
 from minehaul.reports.rendering.formats import cost_text, counted, duration, gap_text, p_value, percent
 from validation.statistics import Comparison, median
+from validation.study.report.anytime import mean_primal_integral
 from validation.study.report.evidence import TARGET, Evidence, Reference, Sample, data_kind
-from validation.study.suites import PRICED, plain
 
+_DECODERS = {
+    "prices": "Its genes are prices at the pits and crushers, and the cheapest routes are filled first",
+    "rounding": "The linear relaxation is rounded down, and its genes decide only the rest",
+}
 _BOUND_NOTE = "≥ marks a proved bound, not an optimum, and ≤ a gap to one, which the true gap cannot pass."
 
 
@@ -17,12 +23,12 @@ def _reference_text(reference: Reference) -> str:
     return f"{'' if reference.proved else '≥ '}{cost_text(reference.value)}"
 
 
-def _gap_cell(sample: Sample) -> str:
+def _gap_cell(sample: Sample, excess: bool = False) -> str:
     if sample.refused:
         return "fixed routes only" if "fixed routes" in sample.outcomes[0].note else "too large"
     if sample.count("error") == len(sample.outcomes):
         return "failed"
-    return gap_text(sample.gap(), sample.reference.proved)
+    return gap_text(sample.excess if excess else sample.gap(), sample.reference.proved)
 
 
 def _marked(samples: list[Sample], cells: list[str]) -> list[str]:
@@ -33,33 +39,98 @@ def _marked(samples: list[Sample], cells: list[str]) -> list[str]:
     ]
 
 
-def headline(evidence: Evidence) -> Table:
-    """Each heuristic's median gap on each mine."""
-    methods = [name for name in evidence.study.heuristics if plain(name) == name]
-    note = f"Gap = (cost − reference) / cost; a row's least is in bold. {_BOUND_NOTE}"
-    return _gaps(evidence, "Median gap of each heuristic", methods, note)
-
-
-def priced(evidence: Evidence) -> Table:
-    """The same for the searches under the decoder `prices`."""
+def legend(evidence: Evidence) -> Table:
+    """What each name stands for."""
+    study = evidence.study
+    budgets = {
+        "evaluations": f"{study.evaluations:,} evaluations, {counted(study.seeds, 'seed')}",
+        "time": f"{study.time_limit:g} s, {counted(study.timed_seeds, 'seed')}",
+        "once": "one pass",
+    }
+    rows = [
+        [name, study.entrant(name).summary, budgets[terms]]
+        for name, terms in study.methods.items()
+        if "+" not in name or name.partition("+")[0] not in study.methods
+    ]
+    rows += [
+        [f"+{decoder}", text, "as without it"]
+        for decoder, text in _DECODERS.items()
+        if any(name.endswith(f"+{decoder}") for name in study.methods)
+    ]
     note = (
-        f"Elsewhere these are named with {PRICED}. What a search adds to its decoder is its lead over random."
+        "A search varies a list of genes, and a decoder turns each list into a plan. Unless another is "
+        "named, that is priorities: a turn and a preferred crusher for each pit."
     )
-    return _gaps(evidence, "Median gap under the decoder prices", evidence.searches(priced=True), note)
+    return Table("", ["Method", "What it is", "Budget a mine"], rows, note, align="<<<")
 
 
-def _gaps(evidence: Evidence, title: str, methods: list[str], note: str) -> Table:
+def distances(evidence: Evidence) -> Iterator[Table]:
+    """Each heuristic's median gap on each mine, and its excess under each decoder."""
+    study = evidence.study
+    usual = [name for name in study.heuristics if study.entrant(name).decoder == DECODERS[0]]
+    note = f"Gap = (cost − reference) / cost; a row's least is in bold. {_BOUND_NOTE}"
+    yield _by_mine(evidence, "Median gap of each heuristic", usual, note, excess=False)
+    note = "Excess = (cost − reference) / reference. A gap of 50% is an excess of 100%."
+    yield _by_mine(evidence, "Median excess over the reference", usual, note)
+    for decoder in DECODERS[1:]:
+        note = "greedy is this decoder's plan with no search. What a search adds is its lead over random."
+        title = f"Median excess under the decoder {decoder}"
+        yield _by_mine(evidence, title, evidence.under(decoder, "evaluations", "once"), note)
+
+
+def _by_mine(evidence: Evidence, title: str, methods: list[str], note: str, excess: bool = True) -> Table:
     rows = []
     for mine in evidence.fixed if methods else ():
         samples = [evidence.sample(mine, method) for method in methods]
         about = data_kind(evidence.study.mines[mine]), _reference_text(evidence.references[mine])
-        rows.append([mine, *about, *_marked(samples, [_gap_cell(sample) for sample in samples])])
-    return Table(title, ["Mine", "Data", "Optimum or bound", *map(plain, methods)], rows, note, align="<<")
+        rows.append([mine, *about, *_marked(samples, [_gap_cell(sample, excess) for sample in samples])])
+    return Table(title, ["Mine", "Data", "Optimum or bound", *map(_short, methods)], rows, note, align="<<")
+
+
+def _short(label: str) -> str:
+    """A label in a table of one decoder."""
+    method, _, decoder = label.rpartition("+")
+    return method if method and decoder in DECODERS else label
+
+
+def across_seeds(evidence: Evidence, decoder: str) -> Table:
+    """On each mine, the first search against each other one."""
+    searches = evidence.under(decoder)
+    signs = {searches[0]: "+", None: "="}
+    rows = [
+        [
+            mine,
+            *(
+                f"{signs.get(t.winner, '−')} {t.superiority:.2f}"
+                for t in evidence.across_seeds(mine, searches)
+            ),
+        ]
+        for mine in evidence.fixed
+    ]
+    note = (
+        f"Two-sided Mann–Whitney tests of {counted(evidence.study.seeds, 'run')} each, with Holm's "
+        f"correction within a mine. + is significantly better, − significantly worse, and = undecided. The "
+        f"figure is the chance that a run of {searches[0]} beats one of the other."
+    )
+    title = f"{searches[0]} against each other search, on each mine across its seeds"
+    return Table(title, ["Mine", *map(_short, searches[1:])], rows, note)
+
+
+def primal_integrals(evidence: Evidence) -> Table:
+    """Each method's mean gap over the time limit."""
+    means = {name: mean_primal_integral(evidence, name) for name in evidence.study.methods}
+    rows = [[name, percent(means[name])] for name in sorted(means, key=means.__getitem__)]
+    note = (
+        f"The gap to the best known plan, averaged over the first {evidence.study.time_limit:g} s and over "
+        f"the mines with fixed routes. Time with no plan, and a mine that is declined, count as 100%."
+    )
+    return Table("Primal integral, over the time limit", ["Method", "Mean gap"], rows, note)
 
 
 def equal_time(evidence: Evidence) -> Table:
     """The methods with a time limit, side by side."""
-    study, rows = evidence.study, []
+    study = evidence.study
+    rows = []
     methods = study.on_terms("time")
     for mine in evidence.mines:
         samples = [evidence.sample(mine, method) for method in methods]
@@ -107,7 +178,8 @@ def pairwise(tests: Comparison, under: str = "") -> Table:
 
 def mine_detail(evidence: Evidence, mine: str) -> Table:
     """A row for each method on one mine."""
-    reference, instance = evidence.references[mine], evidence.study.mines[mine]
+    reference = evidence.references[mine]
+    instance = evidence.study.mines[mine]
     what = {"optimum": "proved optimum", "bound": "no proved optimum, bound", None: "proved"}[reference.kind]
     currency = f" {instance.currency}" if instance.currency and reference.kind else ""
     columns = [
@@ -133,7 +205,8 @@ def mine_detail(evidence: Evidence, mine: str) -> Table:
 def _detail_cells(sample: Sample) -> list[str]:
     if sample.refused:
         return [_gap_cell(sample), *["–"] * 8]
-    runs, proved = len(sample.outcomes), sample.reference.proved
+    runs = len(sample.outcomes)
+    proved = sample.reference.proved
     plans = f"{sample.count('optimal', 'feasible')}/{runs}"
     if failed := sample.count("error"):
         plans += f", {failed} failed"
@@ -154,6 +227,6 @@ def _detail_cells(sample: Sample) -> list[str]:
 DETAIL_KEY = (
     "Plans: runs that ended with a checked plan; the others count as worse than any plan. Hits: runs that "
     "reached the proved optimum. Time: the median wall time. To target: the runs that came within "
-    f"{percent(TARGET).replace('.00', '')} of the study's best plan for the mine, with the median time if "
+    f"{percent(TARGET).replace('.00', '')} of the best known plan for the mine, with the median time if "
     f"more than half did. {_BOUND_NOTE}"
 )

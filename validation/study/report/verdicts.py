@@ -1,18 +1,19 @@
-"""The answers to the report's three questions. Every sentence is computed from the runs."""
+"""The answers to the report's questions. Every sentence is computed from the runs."""
 
 import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator
 
+from instances.terms import DECODERS
 from minehaul.reports.rendering.blocks import Verdict
 from minehaul.reports.rendering.formats import counted, gap_text, listed, p_value
 from validation.statistics import ALPHA, Comparison, median
-from validation.study.design import takes
 from validation.study.report.evidence import FAMILIES, Evidence, Sample, data_kind
-from validation.study.suites import PAPER_RANKING, PRICED
+from validation.study.suites import PAPER_RANKING
 
 LARGE_FLEET = "annealing"
+_LARGE_TRUCKS = 1000
 _FEW_SEEDS = 10
 _MOST_FAULTS = 5
 _WITHOUT_A_PLAN = {
@@ -29,11 +30,12 @@ _NO_MINE = "This study cannot say: none of its mines both needs hauling and can 
 
 
 def verdicts(evidence: Evidence) -> list[Verdict]:
-    """The three questions with their answers. A study with a contradiction answers none."""
+    """The questions with their answers. A study with a contradiction answers none."""
     questions = {
         "How far from optimal is each heuristic?": _distance,
         "Does the paper's ranking (AGWO, AFOA, GWO, GA) hold in a fair test?": _ranking,
         "At what size should I stop using the exact solver?": _size,
+        f"Does AGWO beat random genes on fleets of {_LARGE_TRUCKS:,} trucks or more?": _large_fleets,
     }
     found = []
     for question, answer in questions.items():
@@ -54,19 +56,19 @@ def _distance(evidence: Evidence) -> Iterator[str]:
     unsolved = [mine for mine in evidence.fixed if mine not in solved]
 
     def typical(mines: list[str], proved: bool) -> str:
-        able = [name for name in heuristics if takes(name, evidence.study.mines[mines[0]])]
-        gaps = {name: median([evidence.sample(mine, name).gap() for mine in mines]) for name in able}
+        able = [name for name in heuristics if evidence.study.takes(name, evidence.study.mines[mines[0]])]
+        gaps = {name: median([evidence.sample(mine, name).excess for mine in mines]) for name in able}
         return ", ".join(
             f"{name} {gap_text(gaps[name], proved)}" for name in sorted(gaps, key=gaps.__getitem__)
         )
 
     if solved:
         mines = counted(len(solved), "mine")
-        yield f"Median gap on the {mines} with a proved optimum: {typical(solved, True)}."
+        yield f"Median cost above the optimum, on the {mines} where that is proved: {typical(solved, True)}."
     if unsolved:
         yield (
-            f"On the {counted(len(unsolved), 'mine')} with only a proved bound, the gap is an upper limit: "
-            f"{typical(unsolved, False)}."
+            f"On the {counted(len(unsolved), 'mine')} with only a proved bound, the cost above it is an "
+            f"upper limit: {typical(unsolved, False)}."
         )
     if free := [mine for mine in evidence.mines if mine not in evidence.fixed]:
         gaps = typical(free, all(evidence.references[mine].proved for mine in free))
@@ -88,9 +90,30 @@ def _distance(evidence: Evidence) -> Iterator[str]:
 
 def _ranking(evidence: Evidence) -> Iterator[str]:
     yield from _default_ranking(evidence)
-    if tests := evidence.priced_comparison:
-        yield f"Under the decoder prices: {_mean_ranks(tests)}."
-        yield from _against_rivals(tests, PRICED) if tests.mines >= tests.mines_needed else ()
+    for decoder, tests in evidence.comparisons.items():
+        if decoder != DECODERS[0]:
+            yield f"Under the decoder {decoder}: {_mean_ranks(tests)}."
+            yield from _against_rivals(evidence, decoder) if tests.mines >= tests.mines_needed else ()
+
+
+def _large_fleets(evidence: Evidence) -> Iterator[str]:
+    mines = [mine for mine in evidence.fixed if evidence.trucks(mine) >= _LARGE_TRUCKS]
+    found = []
+    for decoder in reversed(DECODERS):
+        agwo, control = (evidence.label(name, decoder) for name in ("agwo", "random"))
+        if agwo and control and mines:
+            searches = list(dict.fromkeys([agwo, control, *evidence.under(decoder)]))
+            winners = Counter(evidence.across_seeds(mine, searches)[0].winner for mine in mines)
+            tied = sum(
+                evidence.sample(m, agwo).gap(1) == evidence.sample(m, control).gap(1) == 0 for m in mines
+            )
+            found.append(
+                f"Under the decoder {decoder}, it is significantly better on {winners[agwo]} of "
+                f"{counted(len(mines), 'such mine')}, and worse on {winners[control]}."
+                + f" On {tied}, every run of both is optimal."
+                * bool(tied)
+            )
+    yield from found or ["This study cannot say: it did not run both on such a mine."]
 
 
 def _mean_ranks(tests: Comparison) -> str:
@@ -98,15 +121,15 @@ def _mean_ranks(tests: Comparison) -> str:
     return ranks + (f" (Friedman p = {p_value(tests.friedman[1])})" if tests.friedman else "")
 
 
-def _against_rivals(tests: Comparison, decoder: str = "") -> Iterator[str]:
+def _against_rivals(evidence: Evidence, decoder: str) -> Iterator[str]:
     for rival, what in (("gwo", "Migration, the paper's contribution"), ("random", "Against the control")):
-        if {f"agwo{decoder}", rival + decoder} <= tests.mean_ranks.keys():
-            yield f"{what}: {_head_to_head(tests, f'agwo{decoder}', rival + decoder)}."
+        if (agwo := evidence.label("agwo", decoder)) and (other := evidence.label(rival, decoder)):
+            yield f"{what}: {_head_to_head(evidence.comparisons[decoder], agwo, other)}."
 
 
 def _default_ranking(evidence: Evidence) -> Iterator[str]:
-    tests = evidence.comparison
-    missing = [name for name in PAPER_RANKING if name not in evidence.study.methods]
+    tests = evidence.comparisons.get(DECODERS[0])
+    missing = [name for name in PAPER_RANKING if name not in evidence.under(DECODERS[0])]
     if missing:
         yield f"This study cannot say: it did not run {listed(missing)}."
     elif tests is None:
@@ -129,7 +152,7 @@ def _default_ranking(evidence: Evidence) -> Iterator[str]:
             f"{f' ({_beats(upheld)})' if upheld else ''}, overturn {len(overturned)} and leave "
             f"{len(claims) - len(upheld) - len(overturned)} open."
         )
-    yield from _against_rivals(tests)
+    yield from _against_rivals(evidence, DECODERS[0])
 
 
 def _ranking_answer(tests: Comparison, claims: int, upheld: int, overturned: list[tuple[str, str]]) -> str:
@@ -175,7 +198,9 @@ def _size(evidence: Evidence) -> Iterator[str]:
     advice = (f"{FAMILIES[family]}: {_advice(evidence, own)}." for family, own in evidence.by_size.items())
     yield f"Given {study.time_limit:g} s a run. {' '.join(advice)}"
     for family, series in evidence.by_size.items():
-        able = [name for name in study.exact if takes(name, study.mines[series[0]])] or study.exact
+        able = [
+            name for name in study.exact if evidence.study.takes(name, study.mines[series[0]])
+        ] or study.exact
         reach = ", ".join(f"{name} {_reach(evidence, series, name)}" for name in able)
         unproved = [mine for mine in series if not _proved_in_time(evidence, mine)]
         comparison = (
@@ -262,7 +287,9 @@ def cautions(evidence: Evidence) -> Iterator[str]:
         runs = Counter(
             job.method
             for job, run in evidence.runs
-            if run.status == status and job.mine in evidence.mines and takes(job.method, job.instance)
+            if run.status == status
+            and job.mine in evidence.mines
+            and evidence.study.takes(job.method, job.instance)
         )
         if runs:
             yield f"{what}: {', '.join(f'{m} {n}' for m, n in runs.items())}."

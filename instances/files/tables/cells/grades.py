@@ -91,7 +91,8 @@ class Elements:
         usual = self.units.setdefault(element, unit)
         if unit.casefold().split() == usual.casefold().split():
             return 1
-        (kind, size), (usual_kind, usual_size) = _size(unit), _size(usual)
+        (kind, size) = _size(unit)
+        (usual_kind, usual_size) = _size(usual)
         if not kind or kind != usual_kind:
             raise CellError(f"{element} is in {usual} elsewhere, and {unit} cannot be converted to that")
         return size / usual_size

@@ -94,7 +94,8 @@ class Numbers:
             return used
         if marks == {used} or (len(marks) == 1 and not small):
             return next(iter(marks))
-        decimal, thousands = f"{float(digits.replace(',', '.')):g}", digits.replace(used, "")
+        decimal = f"{float(digits.replace(',', '.')):g}"
+        thousands = digits.replace(used, "")
         raise CellError(
             f"{digits!r} could be {decimal} or {thousands}; for the first, pass --decimal '{used}' "
             f"or write {digits}0; for the second, write {thousands}"

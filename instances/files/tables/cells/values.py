@@ -58,7 +58,9 @@ class Values:
     """Reads the cells of one source. Every column is studied first, since one may settle another's unit."""
 
     def __init__(self, decimal: str | None, report: Report) -> None:
-        self.numbers, self.report, self.elements = Numbers(decimal), report, grades.Elements()
+        self.numbers = Numbers(decimal)
+        self.report = report
+        self.elements = grades.Elements()
         self.shift_minutes: float | None = None
         self.payload_t: float | None = None
         """The payload, if the fleet has only one."""
@@ -159,7 +161,8 @@ class Values:
         assert column.grade is not None
         if text and not units.parse(text):
             raise CellError(f"must be a number (got one followed by {text!r})")
-        element, unit = self.elements.spell(column.grade.element), text or column.grade.unit
+        element = self.elements.spell(column.grade.element)
+        unit = text or column.grade.unit
         ratio = self.elements.factor(element, unit) if unit else 1
         if ratio != 1:
             column.remarks[f"1 {unit} = {ratio:.7g} {self.elements.units[element]}"] = None
@@ -219,10 +222,8 @@ class Values:
             column.remarks["turned into litres for a km"] = None
         settled, doubts = units.settle(unit, self._us)
         column.remarks |= dict.fromkeys(doubts)
-        ratio, into = (
-            units.factor(unit, target, self._us),
-            target.replace("$", "".join(unit.keys("money")) or "$"),
-        )
+        ratio = units.factor(unit, target, self._us)
+        into = target.replace("$", "".join(unit.keys("money")) or "$")
         if target == "%":
             return ratio / 100
         if target.startswith("loads"):
@@ -230,9 +231,11 @@ class Values:
                 raise UnitError(
                     "loads can be turned into tonnes only if all trucks have one payload; give tonnes"
                 )
-            ratio, into = ratio * self.payload_t, "t"
+            ratio = ratio * self.payload_t
+            into = "t"
         if target == "t/h" and column.meaning.quantity == "tonnage" and self.shift_minutes:
-            ratio, into = ratio * self.shift_minutes / 60, "t in the shift"
+            ratio = ratio * self.shift_minutes / 60
+            into = "t in the shift"
         elif unit.keys("period") or (target == "t/h" and column.meaning.quantity == "tonnage"):
             self._check_period(column, unit)
         if ratio != 1:

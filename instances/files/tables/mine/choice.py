@@ -63,7 +63,8 @@ def table_named(name: str) -> str | None:
 
 def choose(sheets: Sequence[Sheet], report: Report) -> Choice:
     """Sort the sheets. A planner's name for one counts unless its content says otherwise."""
-    choice, first = Choice({}, []), dict[str, Sheet]()
+    choice = Choice({}, [])
+    first = dict[str, Sheet]()
     for sheet in sheets:
         if (table := own_table(sheet.name)) and first.setdefault(table, sheet) != sheet:
             report.error(sheet.place, f"{first[table].place} already holds the {table}; keep only one")
@@ -126,7 +127,8 @@ def _count_settings(grid: Grid) -> int:
 
 def _by_content(sheet: Sheet, absent: list[str], has_own_roads: bool) -> str | None:
     """The table that a sheet holds, of those that have no other. Roads may have several."""
-    grid, listed = peek(sheet), _by_columns(sheet)
+    grid = peek(sheet)
+    listed = _by_columns(sheet)
     if "roads" in absent and _is_tableau(grid):
         return "roads"
     if "trips" in upright(grid, "plan")[1].fields:

@@ -81,7 +81,8 @@ def _road(road: Row, waits: bool, report: Report) -> None:
     for whole in ("round_trip_km", "round_trip_minutes", "cycle_minutes"):
         if whole in road:
             there, back = ("km", "return_km") if whole.endswith("km") else ("loaded_minutes", "empty_minutes")
-            total, out = road.pop(whole), road.get(there)
+            total = road.pop(whole)
+            out = road.get(there)
             if REFUSED in (total, out):
                 road[there] = REFUSED
             elif out is None and back not in road:
@@ -95,7 +96,8 @@ def _road(road: Row, waits: bool, report: Report) -> None:
         _SPEEDS, ("loaded_minutes", "empty_minutes"), ("km", "return_km"), strict=True
     ):
         if speed in road:
-            kmh, km = road.pop(speed), road.get(way, road.get("km"))
+            kmh = road.pop(speed)
+            km = road.get(way, road.get("km"))
             if km is None:
                 report.error(road.place(speed), "a speed needs the road's distance; give km")
             elif minutes == "loaded_minutes" and _SPEEDS[1] not in road and "empty_minutes" not in road:
@@ -143,7 +145,8 @@ def _truck_charges(data: dict[str, Any], report: Report) -> None:
             yield road
             return
         for kind, own in zip(fleet, charges, strict=True):
-            name, ends = kind.get("name"), (road.get("pit"), road.get("crusher"))
+            name = kind.get("name")
+            ends = (road.get("pit"), road.get("crusher"))
             if road.get("truck_type") == name or ("truck_type" not in road and (*ends, name) not in taken):
                 _charge(row := road.varied(truck_type=name), own, kind, report)
                 yield row

@@ -16,7 +16,8 @@ def note_doubts(mine: Instance, report: Report) -> None:
 def _note_idle_sites(mine: Instance, report: Report) -> None:
     """Such a site is usually a footnote, one left out of the matrix, or one with a mistyped material."""
     for table, end, others in (("pits", "pit", mine.crushers), ("crushers", "crusher", mine.pits)):
-        reached, materials = {getattr(road, end) for road in mine.roads}, {site.material for site in others}
+        reached = {getattr(road, end) for road in mine.roads}
+        materials = {site.material for site in others}
         for index, site in enumerate(getattr(mine, table)):
             if site.name not in reached:
                 report.notice(report.place((table, index)), f"the {end} {site.name!r} has no road")

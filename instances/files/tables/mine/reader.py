@@ -37,7 +37,8 @@ _ENDS = {"pits": "pit", "crushers": "crusher"}
 
 def read_mine(sheets: Sequence[Sheet], name: str, decimal: str | None, report: Report) -> Instance:
     """Build the mine, or raise every fault at once. `name` serves if the settings give none."""
-    tables, values = _Tables(sheets, report), Values(decimal, report)
+    tables = _Tables(sheets, report)
+    values = Values(decimal, report)
     for shape in tables.shapes():
         shape.study(values)
     given = _settings(tables, values, report)
@@ -106,7 +107,8 @@ class _Tables:
 
     def sites(self, table: str, values: Values) -> list[Row]:
         """The pits or the crushers: those listed, with what margins add, or else those that roads name."""
-        rows, report = self.rows(table, values), self.report
+        rows = self.rows(table, values)
+        report = self.report
         named = {row.get("name"): row for row in rows}
         for row in (row for margin in self.margins[table] for row in margin.records(values)):
             if named.setdefault(row["name"], row) is row:

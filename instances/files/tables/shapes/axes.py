@@ -69,7 +69,8 @@ def find_corner(grid: Grid, sites: Sites, skipped: frozenset[int] = frozenset())
         (r, i) for r, i, cell in cells if (numbered or not _is_plain_figure(cell)) and is_site(cell, sites)
     ]
     counts = Counter(index for _, index in named)
-    side, last = min(counts, default=0), max(counts, default=0)
+    side = min(counts, default=0)
+    last = max(counts, default=0)
     if named and counts[side] == 1 and named[0][1] == side and (named[0][0], last) not in named:
         side = last if counts[last] > 1 else side
     return next(((row, side) for row, index in named if index != side), None)
@@ -87,7 +88,8 @@ def pits_run_down(top: list[Line], side: list[Line], corner: str, sites: Sites) 
         words = sum(table[:-1] in vocabulary.mentions(x.text) for table in axes for x in axes[table])
         return known, sum(map(bool, fields)), {"demand_t"} in fields, {"available_t"} in fields, words
 
-    down, across = evidence(side, top), evidence(top, side)
+    down = evidence(side, top)
+    across = evidence(top, side)
     said = (vocabulary.senses(term) & {"pit", "crusher"} for term in vocabulary.terms(corner))
     if (first := next(filter(None, said), None)) and down[:2] == across[:2]:
         return "pit" in first
@@ -96,7 +98,9 @@ def pits_run_down(top: list[Line], side: list[Line], corner: str, sites: Sites) 
 
 def sort_axis(lines: list[Line], table: str, sites: Sites, what: str, report: Report) -> Axis:
     """Sort the lines of the axis that holds `table`. `what` is "row" or "column"."""
-    axis, names, kind = Axis(), sites[table], table[:-1]
+    axis = Axis()
+    names = sites[table]
+    kind = table[:-1]
     for line in lines:
         try:
             text = "" if line.cell is None or isinstance(line.cell, Merged) else as_text(line.cell)

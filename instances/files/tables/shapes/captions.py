@@ -71,7 +71,8 @@ def _measured(unit: Unit) -> tuple[tuple[str, str], ...]:
 
 def _by_unit(text: str, place: str) -> Meaning | None:
     """The plain field that the units in one text call for. Tonnes there belong to the margins."""
-    stated, said = units.found_in(text), _said(text)
+    stated = units.found_in(text)
+    said = _said(text)
     for word in _unknown_words(" ".join(_AFTER_IN.findall(text))):
         if not stated and units.resembles_unit(word):
             raise CaptionError(place, f"{word!r} is no unit that is read here; give km, m, miles or minutes")

@@ -32,7 +32,8 @@ class Header(NamedTuple):
 
 def find_header(grid: Grid, table: str) -> Header:
     """Look for the header of a section of the vocabulary."""
-    best, most = Header(-1, frozenset()), (0, False)
+    best = Header(-1, frozenset())
+    most = (0, False)
     for row in islice(grid.below(-1), HEADER_WITHIN):
         texts = [label(cell) for _, cell in grid.filled(row)[:_WIDEST]]
         named = {frozenset(columns.fields_named(text, table)) for text in texts} - {frozenset()}
@@ -137,7 +138,8 @@ class Listing:
         self._refuse_repeats()
         records = [Row(self, row) for row in self.rows]
         for index, column in self.columns.items():
-            name, element = column.field, self._elements.get(index)
+            name = column.field
+            element = self._elements.get(index)
             cells = self.grid.column(index, self.rows)
             found = values.read(column, cells, partial(self._nth_place, index))
             for record, value in zip(records, found, strict=True):

@@ -93,11 +93,14 @@ class Matrix:
         """The roads, pit by pit in the order of the site tables, whichever way round the matrix is."""
         if not self.column:
             return []
-        roads, name = [], self.column.field
+        roads = []
+        name = self.column.field
         found = values.read(self.column, self._figures, partial(self.place, location=()))
         for number, (pit, crusher, _, _) in enumerate(self.cells):
             road = Row(self, number)
-            road["pit"], road["crusher"], road[name] = pit, crusher, found[number]
+            road["pit"] = pit
+            road["crusher"] = crusher
+            road[name] = found[number]
             roads.append(road)
         return roads
 
@@ -190,7 +193,8 @@ class Matrix:
             self.report.error(*error.args)
             return
         if in_cells and place == in_cells[0] and not (meaning.unit and meaning.unit.below):
-            meaning, text = meaning._replace(unit=None), self.name
+            meaning = meaning._replace(unit=None)
+            text = self.name
         is_usual = vocabulary.fold(self.name) in ("distance", "distances", "distancematrix")
         in_km = meaning.field == "km" and str(meaning.unit or "km") == "km"
         self.column = Column(
@@ -204,7 +208,8 @@ class Matrix:
     def _refuse_unread_margin(self, found: dict[str, Axis], sites: Sites) -> None:
         """A last line that alone has no demand, where no pit has a supply, is the supply in other words."""
         for table, other in (("pits", "crushers"), ("crushers", "pits")):
-            own, beside = found[table], found[other].margins
+            own = found[table]
+            beside = found[other].margins
             if sites[table] or own.margins or not beside or len(own.sites) < 2:
                 continue
             down = self._pits_down == (table == "pits")
@@ -213,7 +218,8 @@ class Matrix:
             figures = [label(cell) for cell in sites_cells]
             is_sum = all(map(str.isdecimal, figures)) and label(last) == str(sum(map(int, figures)))
             if None not in sites_cells and (last is None or (is_sum and len(figures) > 1)):
-                name, word = list(own.sites)[-1], "Demand" if table == "pits" else "Supply"
+                name = list(own.sites)[-1]
+                word = "Demand" if table == "pits" else "Supply"
                 text = f"if {name!r} is a margin, head it {word!r}; if a site, add an empty margin {word!r}"
                 self.report.error(self.grid.place(*at[-1]), text)
 

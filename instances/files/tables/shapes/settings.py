@@ -40,7 +40,8 @@ class Settings:
     """Making it finds the row of each key; `values()` reads them. The header row is optional."""
 
     def __init__(self, grid: Grid, report: Report) -> None:
-        self.grid, self.report = _upright(grid), report
+        self.grid = _upright(grid)
+        self.report = report
         self.rows: dict[str, int] = {}
         self.columns: dict[str, Column] = {}
         self.header, self.keys_at, self.values_at = self._find_columns()
@@ -119,7 +120,8 @@ class Settings:
     def _unit(self, row: int) -> str:
         """What a column of units says. In a column with no heading, only a unit that is known counts."""
         for index, cell in self.grid.filled(row):
-            text, heading = label(cell), self._heading(index)
+            text = label(cell)
+            heading = self._heading(index)
             is_unit = vocabulary.says(heading, "unit") or (fold(heading) != "meaning" and units.parse(text))
             if is_unit and index not in (self.keys_at, self.values_at) and not looks_numeric(cell):
                 self._units_at.add(index)
@@ -127,8 +129,10 @@ class Settings:
         return ""
 
     def _read_key(self, row: int) -> None:
-        text, value = label(self.grid.cell(row, self.keys_at)), self._value(row)
-        place, found = self.grid.place(row, self.keys_at), meanings(text)
+        text = label(self.grid.cell(row, self.keys_at))
+        value = self._value(row)
+        place = self.grid.place(row, self.keys_at)
+        found = meanings(text)
         unit = self._unit(row)
         counts = len(found) == 1 and found[0].quantity in ("number", "text")
         if unit and not (counts and (found[0].quantity == "text" or not units.parse(unit))):
@@ -164,7 +168,8 @@ class Settings:
         seen = {self.keys_at, self.values_at, *self._units_at}
         for key, row in self.rows.items():
             for index, cell in self.grid.filled(row):
-                heading, place = self._heading(index), self.grid.place(row, index)
+                heading = self._heading(index)
+                place = self.grid.place(row, index)
                 if index in (self.keys_at, self.values_at):
                     continue
                 is_meaning = fold(heading) == "meaning"

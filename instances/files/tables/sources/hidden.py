@@ -36,7 +36,8 @@ class Hidden:
 
     def reach(self, row: int, column: int) -> None:
         """Note a cell in use, and refuse a sheet that it makes too large."""
-        self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
+        self.height = max(self.height, row + 1)
+        self.width = max(self.width, column + 1)
         if self.height * self.width > MAX_CELLS:
             raise InputError(
                 f"{self.place}, row {row + 1}, column {column_letters(column)}: this cell takes the sheet "
@@ -51,12 +52,16 @@ def sheet_place(path: object, sheet: str) -> str:
 
 def scan_xlsx(archive: ZipFile, path: object, sheet: str) -> Hidden:
     """Look through one sheet of an Excel workbook."""
-    book, part = fromstring(archive.read("xl/workbook.xml")), _part(archive, sheet)
+    book = fromstring(archive.read("xl/workbook.xml"))
+    part = _part(archive, sheet)
     # Programs that cannot calculate save 0 for each formula, and ask for a calculation on opening.
     stale = any(calc.get("fullCalcOnLoad") in ("1", "true") for calc in book.iterfind("{*}calcPr"))
-    percent, found, row = _percent_styles(archive), Hidden(sheet_place(path, sheet)), -1
+    percent = _percent_styles(archive)
+    found = Hidden(sheet_place(path, sheet))
+    row = -1
     for element in _elements(archive, part, "row"):
-        row, column = int(element.get("r", row + 2)) - 1, -1
+        row = int(element.get("r", row + 2)) - 1
+        column = -1
         for cell in element:
             address = _ADDRESS.match(cell.get("r", ""))
             column = _column(address[1]) if address else column + 1
@@ -64,7 +69,8 @@ def scan_xlsx(archive: ZipFile, path: object, sheet: str) -> Hidden:
                 continue
             found.reach(row, column)
             parts = {_name(child): child.text for child in cell}
-            value, kind = parts.get("v"), cell.get("t")
+            value = parts.get("v")
+            kind = cell.get("t")
             if kind == "e":
                 found.unusable[row, column] = _error(value)
             elif "f" in parts and ((not value and kind != "str") or (stale and value == "0")):
@@ -76,7 +82,8 @@ def scan_xlsx(archive: ZipFile, path: object, sheet: str) -> Hidden:
 
 def measure_xlsx(archive: ZipFile, path: object, sheet: str) -> None:
     """Refuse a sheet that is too large, in a small part of the time that `scan_xlsx` takes."""
-    found, rest = Hidden(sheet_place(path, sheet)), b""
+    found = Hidden(sheet_place(path, sheet))
+    rest = b""
     with archive.open(_part(archive, sheet)) as content:
         while block := content.read(2**22):
             if cells := _FILLED_CELL.findall(rest + block):
@@ -95,12 +102,14 @@ def _part(archive: ZipFile, sheet: str) -> str:
 def scan_ods(archive: ZipFile, path: object) -> dict[str, Hidden]:
     """Look through every sheet of an OpenDocument workbook."""
     sheets: dict[str, Hidden] = {}
-    found, row = Hidden(str(path)), 0
+    found = Hidden(str(path))
+    row = 0
     with archive.open("content.xml") as content:
         for event, element in iterparse(content, ("start", "end")):
             if event == "start" and _name(element) == "table":
                 name = _attributes(element).get("name", "")
-                found, row = sheets.setdefault(name, Hidden(sheet_place(path, name))), 0
+                found = sheets.setdefault(name, Hidden(sheet_place(path, name)))
+                row = 0
             elif event == "end" and _name(element) == "table-row":
                 rows = range(row, row + int(_attributes(element).get("number-rows-repeated", 1)))
                 _scan_ods_row(element, rows, found)

@@ -134,7 +134,7 @@ class Book:
             return
         with explained(self.path):
             before = [""] * sheet.start[1]  # empty leading columns are left out
-            yield from (before + [*map(_moment, row)] for row in sheet.iter_rows())
+            yield from ([*before, *map(_moment, row)] for row in sheet.iter_rows())
 
     def grid(self, name: str) -> Grid:
         """The cells of one sheet."""

@@ -72,15 +72,18 @@ def listing(table: str, mine: Instance, elements: Mapping[str, str]) -> Table:
     The common columns come first, then others in use. One that has only its default is left empty, except for
     the material, which shows that a site named Total is a site.
     """
-    fields, items = KINDS[table].model_fields, getattr(mine, table)
+    fields = KINDS[table].model_fields
+    items = getattr(mine, table)
     lists = {"truck_types": [k.name for k in mine.fleet], "crushers": [c.name for c in mine.crushers]}
     used = {
         name: any(getattr(item, name) not in (info.default, {}) for item in items)
         for name, info in fields.items()
     }
-    columns, values = [], []
+    columns = []
+    values = []
     for name in dict.fromkeys([*_COMMON[table], *filter(used.get, fields), *fields]):
-        info, meaning = fields[name], fields[name].description or ""
+        info = fields[name]
+        meaning = fields[name].description or ""
         if name in grades.FIELDS:
             for element, spelling in (elements or {"fe": "fe"}).items():
                 text = meaning.replace("each element", element)
@@ -93,7 +96,8 @@ def listing(table: str, mine: Instance, elements: Mapping[str, str]) -> Table:
             cells = [None if cell is None else list_text(cell, names) for cell in cells]
             meaning += " Put commas between names."
         elif info.default is False:
-            cells, meaning = ["yes" if cell else None for cell in cells], f"{meaning} Write yes or no."
+            cells = ["yes" if cell else None for cell in cells]
+            meaning = f"{meaning} Write yes or no."
         elif not info.is_required() and info.default is not None:
             meaning += f" By default {info.default!r}."
         columns.append(Heading(name, meaning, is_text(name, table), info.is_required()))

@@ -70,7 +70,8 @@ def write_workbook(mine: Instance, path: Path) -> None:
             raise InputError(
                 f"{path}: {name} is too long for a cell, which holds {_LONGEST_TEXT:,} characters"
             )
-    tables, content = lay_out(mine), io.BytesIO()
+    tables = lay_out(mine)
+    content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         styles = {name: book.add_format(style) for name, style in _STYLES.items()}
         for name in ("required", "optional"):
@@ -133,7 +134,8 @@ def _write_guide(sheet: Any, mine: Instance, tables: dict[str, Table], styles: d
     for name, table in tables.items():
         if name == "distances":
             rows.append([name, "", "", _MATRIX])
-            name, table = "roads", listing("roads", mine.model_copy(update={"roads": ()}), {})
+            name = "roads"
+            table = listing("roads", mine.model_copy(update={"roads": ()}), {})
         if name == "settings":
             rows.append(
                 [name, "value", "", "The shift, the target and the prices, each explained beside it."]

@@ -1,0 +1,1 @@
+"""The decoder `rounding`: the relaxation is rounded down, and the genes decide how the rest is hauled."""

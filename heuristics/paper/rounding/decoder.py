@@ -1,0 +1,122 @@
+"""From genes to a plan: the relaxation's whole trucks, and then the rest under the genes' prices.
+
+There is a gene for each limit that matters, from -1 to 1. It shifts the relaxation's price on an upper
+limit, scales the penalty on a mean, and sets the turn of a limit that is short. So a position's length does
+not grow with the fleet, and genes of 0 give the plan of the relaxation's own prices.
+"""
+
+import numpy as np
+
+from heuristics.annealing.budget import Budget
+from heuristics.annealing.shovels import Choice, choices_of
+from heuristics.paper.rounding import completion
+from heuristics.paper.rounding.parameters import ROUNDING
+from models.bounds.relaxation import cheapest_by_site
+from models.form.form import Form
+from models.form.lanes import Floats, Ints, extents
+from models.form.rows import groups
+from models.form.run import Run
+
+_TURNS = {"road": 0, "pit": 1, "crusher": 2}  # wider limits come later, and means last
+_LATER, _LAST = 3, 4
+
+
+def rounding_decoder(run: Run) -> "RoundingDecoder | None":
+    """The decoder on the fewest lanes with which genes of 0 give a plan. None if the relaxation has none."""
+    if not (choices := choices_of(run, Budget(run), np.random.default_rng(0))):
+        return None
+    width = 1
+    while True:
+        decoder = RoundingDecoder(run.form, choices[0], width)
+        if width >= ROUNDING.widest or run.form.allows(decoder.trips(np.zeros(decoder.length))):
+            return decoder
+        width *= 4
+
+
+class RoundingDecoder:
+    """Turns genes into plans for one form and its relaxation."""
+
+    lowest = -1.0
+
+    def __init__(self, form: Form, choice: Choice, width: int = 1) -> None:
+        allowed, relaxed = choice
+        types = int(form.lanes.kind.max()) + 1
+        score = relaxed.reduced / form.lanes.payload_t
+        sizes = (width * types * routes for routes in (ROUNDING.routes_per_pit, ROUNDING.routes_per_crusher))
+        cheap = cheapest_by_site(form, np.flatnonzero(allowed), score, *sizes)
+        self._form = form
+        self._lanes = np.union1d(cheap, np.flatnonzero(relaxed.trips > 0))
+        per_truck = form.lanes.trips_per_truck
+        rounded = (np.floor(relaxed.trips / per_truck + 1e-9).clip(0) * per_truck).astype(np.int64)
+        for own in groups(form.lanes.crusher, 0):  # the last few loads must be free to hit the tonnes
+            if len(own) and per_truck[busiest := own[rounded[own].argmax()]] == 1:
+                rounded[busiest] = max(0, rounded[busiest] - ROUNDING.freed_loads)
+        self._plan = plan = _lay_out(form, self._lanes, rounded, score[self._lanes])
+
+        lanes, rows = plan.lanes, plan.rows
+        trucks = relaxed.trips[self._lanes].clip(0) / lanes["per_truck"] + 1e-9
+        full = lanes["trip_value"] * lanes["per_truck"] + lanes["truck_value"]
+        worth = float(np.average(np.abs(full), weights=trucks)) or 1.0
+        use = np.abs(plan.helps) * lanes["per_truck"][plan.helpers]
+        counts = rows["last"] - rows["first"]
+        typical = np.bincount(np.repeat(np.arange(len(rows)), counts), use, len(rows)) / counts.clip(1)
+        self._unit = worth / np.where(form.rows_of("fleet") | (typical == 0), 1, typical)
+        self._prices = relaxed.prices
+        self._turn = np.array([_TURNS.get(limit.kind, _LATER) for limit in form.limits])
+        self._turn[form.two_sided] = _LAST
+        short = rows["rounded_sum"] < rows["lower"]
+        self._served = np.flatnonzero((rows["lower"] > 0) | form.two_sided)
+        self._genes = np.flatnonzero(short | form.two_sided | (relaxed.prices != 0))
+        self.length = max(1, len(self._genes))
+        self._ceiling = 1 + 1.001 * float(np.abs(full).max() * form.upper[form.rows_of("fleet")].sum())
+
+    def fitness(self, positions: Floats) -> Floats:
+        """The objective of each row's plan, or a penalty above all objectives."""
+        genes = np.zeros((len(positions), len(self._prices)))
+        genes[:, self._genes] = positions[:, : len(self._genes)]
+        shifted = self._prices + ROUNDING.price_reach * self._unit * genes
+        prices = np.where(self._prices < 0, np.minimum(shifted, 0), self._prices)
+        penalties = (np.abs(self._prices) + ROUNDING.penalty * self._unit) * ROUNDING.penalty_reach**genes
+        turns = self._served[np.argsort((3 * self._turn + genes)[:, self._served], axis=1, kind="stable")]
+        fitness = np.empty(len(positions))
+        completion.evaluate(
+            self._plan, prices, penalties, np.ascontiguousarray(turns), self._ceiling, fitness
+        )
+        return fitness
+
+    def trips(self, genes: Floats) -> Ints:
+        """The plan that these genes stand for."""
+        self.fitness(genes[None, :])
+        trips = np.zeros(len(self._form.lanes), dtype=np.int64)
+        trips[self._lanes] = self._plan.lanes["trips"]
+        return trips
+
+
+def _lay_out(form: Form, chosen: Ints, rounded: Ints, score: Floats) -> completion.Completion:
+    own = form.entries(chosen)
+    lane = np.repeat(np.arange(len(chosen)), np.diff(form.lane_start)[chosen])
+    own = own[np.lexsort((~form.entry_counts_trucks[own], lane))]
+    entries = np.zeros(len(own), completion.ENTRY)
+    entries["row"] = form.entry_row[own]
+    entries["value"] = form.entry_value[own]
+
+    lanes = np.zeros(len(chosen), completion.LANE)
+    lanes["trip_value"], lanes["truck_value"] = (values[chosen] for values in form.search_values)
+    lanes["per_truck"] = form.lanes.trips_per_truck[chosen]
+    lanes["rounded"] = rounded[chosen]
+    lanes["first"], lanes["last"] = extents(lane, len(chosen))
+
+    by_row = np.lexsort((score[lane], entries["row"]))
+    rows = np.zeros(len(form.limits), completion.ROW)
+    rows["lower"] = form.lower
+    rows["upper"] = form.upper
+    rows["rounded_sum"] = form.activity(rounded)
+    rows["two_sided"] = form.two_sided
+    rows["first"], rows["last"] = extents(entries["row"][by_row], len(rows))
+
+    payloads = np.unique(form.lanes.payload_t[chosen])
+    ranked = np.argsort(score, kind="stable")
+    gaining = ranked[lanes["trip_value"][ranked] < 0]
+    return completion.Completion(
+        lanes, rows, entries, lane[by_row], entries["value"][by_row], payloads, gaining
+    )

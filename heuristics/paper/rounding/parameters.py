@@ -1,0 +1,30 @@
+"""The constants of the decoder `rounding`."""
+
+from typing import NamedTuple
+
+
+class Parameters(NamedTuple):
+    """Tuned on the library's mines for tuning."""
+
+    routes_per_pit: int = 1
+    """With the next, for each truck type, the lanes of least reduced cost that the rest may use."""
+    routes_per_crusher: int = 5
+    widest: int = 16
+    """The most by which those are multiplied while genes of 0 give no plan."""
+    freed_loads: int = 2
+    """With one trip a truck, those of each crusher's busiest lane that are left to the search too."""
+    price_reach: float = 0.25
+    """A gene of 1 shifts a price by this share of a typical truck's worth, for a typical truck's use."""
+    penalty: float = 0.5
+    """For taking a mean past its limit, beyond its price, in the same unit."""
+    penalty_reach: float = 6.0
+    """A mean's gene multiplies or divides its penalty by up to this."""
+    passes: int = 5
+    """Over the limits, since mending one may break another."""
+    most_steps: int = 400
+    """For one limit in one pass."""
+    mending_steps: int = 4
+    """The same for a mean."""
+
+
+ROUNDING = Parameters()
