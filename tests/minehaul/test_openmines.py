@@ -1,7 +1,9 @@
 """Our dispatcher in the real OpenMines simulator, on a small mine of our own."""
 
 import os
+import random
 
+import numpy as np
 import pytest
 
 if not os.environ.get("MINEHAUL_REQUIRE_OPENMINES"):

@@ -77,7 +77,8 @@ def test_namesakes_and_mines_with_nothing_to_compare_keep_their_rows(study):
 
 def test_the_terminal_opens_with_the_verdicts_and_has_no_progress_when_piped(study):
     _, done, _ = study
-    assert done.stdout.splitlines()[1] == "How far from optimal is each heuristic?"
+    assert done.stdout.splitlines()[1].startswith("This study gave 5 mines to 4 methods")
+    assert "How far from optimal is each heuristic?" in done.stdout
     assert "cannot say: it did not run afoa and ga" in done.stdout
     assert "Assumed: the limits" in done.stdout
     assert [line.split(":")[0] for line in done.stderr.splitlines()] == ["note", "wrote"]
@@ -111,9 +112,10 @@ def test_the_page_opens_offline_and_alone(study, page, tmp_path):
     page.goto(alone.as_uri())
     assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]
     assert not errors
-    assert page.locator(".verdict").count() == 3
-    assert page.locator(".verdict p").last.bounding_box()["y"] < page.viewport_size["height"]
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True] * 3
+    assert page.locator(".verdict").count() == 4
+    assert page.locator(".verdict p").first.bounding_box()["y"] < page.viewport_size["height"]
+    drawn = page.evaluate("[...document.images].map(image => image.naturalWidth > 400)")
+    assert drawn == [True] * len(list(study[0].glob("*.svg")))
     assert SHOWN_NAME in page.locator("#gaps td").all_inner_texts()
     assert "5127.821" in page.locator("#audit").inner_text()
     page.set_viewport_size({"width": 390, "height": 800})
@@ -178,9 +180,9 @@ def test_both_decoders_and_free_routing_are_told_apart(tmp_path):
     priced = minehaul.solve(files.read("paper"), "agwo", decoder="prices", evaluations=200).value
     assert runs.loc["paper", "agwo+prices"].cost == pytest.approx(priced)
     assert runs.loc["paper", "agwo"].cost != pytest.approx(priced)
-    assert runs.loc["free-3x2-6-s0"].status.eq("refused").sum() == 4
+    assert runs.loc["free-3x2-6-t1-s0"].status.eq("refused").sum() == 4
     assert set(zip(runs.family, runs.data, strict=True)) == {("uniform", "assumed"), ("free", "synthetic")}
     summary = (tmp_path / "summary.md").read_text("utf-8")
-    assert "Median gap under the decoder prices" in summary
+    assert "Median excess under the decoder prices" in summary
     assert "On the 1 mine with free routing: annealing" in summary
     assert "too large" not in summary

@@ -77,12 +77,14 @@ def test_an_optimum_and_a_bound_never_look_alike():
         return {"cost": 125} if method == "agwo" else {"status": "no_plan", "bound": 90}
 
     found = evidence({"agwo": "evaluations"}, (10, 20), outcome)
-    assert tables.headline(found).rows == [
+    gaps, excesses, *_ = tables.distances(found)
+    assert [row[-1] for row in excesses.rows] == ["25.0%", "≤ 25.0%"]
+    assert gaps.rows == [
         ["m10", "synthetic", "100.00", "20.0%"],
         ["m20", "synthetic", "≥ 100.00", "≤ 20.0%"],
     ]
     assert [row[6:9] for row in found.table()][1:] == [(100, "optimum", 0.2), (100, "bound", 0.2)]
-    assert "upper limit: agwo ≤ 20.0%" in verdicts(found)[0].details[0]
+    assert "upper limit: agwo ≤ 25.0%" in verdicts(found)[0].details[0]
 
 
 def test_a_plan_that_meets_another_runs_bound_is_the_optimum():

@@ -112,7 +112,7 @@ def test_a_killed_study_resumes_where_it_stopped(serial, start, tmp_path):
     assert saved.items() < journal.read(path).items()  # with their times, which no second run would repeat
     log = (tmp_path / "log").read_text()
     assert f"{len(saved)} of 8 runs are already saved" in log
-    assert f"would distort times, so {usable_cores()} is used" in log
+    assert f"can be used here, so {usable_cores()} is used" in log
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")

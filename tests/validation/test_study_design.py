@@ -25,7 +25,7 @@ def test_the_full_suite_spans_three_families_up_to_5000_trucks():
     largest = {name.split("-")[0] for name, m in study.mines.items() if sum(k.count for k in m.fleet) == 5000}
     assert largest == {"uniform", "mixed", "shift"}
     assert len(study.mines) >= 12
-    assert study.seeds == 30
+    assert study.seeds == 15
 
 
 def test_searches_get_equal_evaluations_and_the_others_equal_time():
@@ -38,10 +38,10 @@ def test_searches_get_equal_evaluations_and_the_others_equal_time():
         "gwo",
         "ga",
         "random",
-        "agwo+prices",
-        "random+prices",
+        "agwo+rounding",
+        "random+rounding",
     }
-    assert budgets[7, None, False] == {"annealing", "highs", "highs-per-truck", "greedy"}
+    assert budgets[7, None, False] == {"annealing", "highs", "highs-core", "highs-per-truck", "greedy", "greedy+rounding"}
     assert budgets[7, None, True] == {"cpsat"}
 
 

@@ -105,7 +105,7 @@ def design(
     suite: Suite,
     sources: Sequence[str] = (),
     *,
-    methods: Mapping[str, Entrant] | None = None,
+    methods: Sequence[str] | Mapping[str, Entrant] | None = None,
     seeds: int | None = None,
     timed_seeds: int | None = None,
     time_limit: float | None = None,
@@ -127,7 +127,10 @@ def design(
         faults.append("--methods: name at least one method")
     if faults:
         raise InputError(*faults)
-    entrants = methods or {name: Entrant.named(name) for name in suite.methods}
+    if isinstance(methods, Mapping):
+        entrants = methods
+    else:
+        entrants = {name: Entrant.named(name) for name in methods or suite.methods}
     terms = {label: _terms(entrant) for label, entrant in entrants.items()}
     mines = [(source, files.read(source)) for source in (*sources, *suite.mines)]
     mines += [(name, files.read(name).replace(name=f"{name}-free", routing="free")) for name in suite.freed]

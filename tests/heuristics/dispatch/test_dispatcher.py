@@ -235,7 +235,7 @@ def test_bad_news_of_roads_is_refused(jams):
 
 
 @pytest.mark.parametrize(
-    ("weights", "pit"), [({}, "far"), ({"for_each_coming": 0, "for_backlog": 0}, "near")]
+    ("weights", "pit"), [({}, "far"), ({"for_each_coming": 0, "for_backlog": 0, "fluid": 0}, "near")]
 )
 def test_the_weights_keep_a_truck_from_a_crowded_shovel(monkeypatch, weights, pit):
     monkeypatch.setattr(rule, "DISPATCH", rule.DISPATCH._replace(**weights))

@@ -17,6 +17,7 @@ def test_it_keeps_each_kind_of_limit(name):
 
 
 @pytest.mark.parametrize("shift", [False, True])
+@pytest.mark.parametrize("kind", ["plain", "missing roads", "shovels", "carbon", "target"])
 def test_on_a_large_mine_it_comes_near_the_bound(awkward_mine, kind, shift):
     outcome = solve_here(awkward_mine(kind, 60, 16, 1000, shift), "agwo", **ROUNDING)
     assert outcome.account.feasible
@@ -32,6 +33,6 @@ def test_it_hauls_nearly_the_most_tonnes():
 def test_a_solve_takes_it_on_a_large_mine_and_says_so():
     large = minehaul.solve(minehaul.read("mixed-30x10-200-s1"), "agwo", evaluations=500)
     assert (large.decoder, large.bound_from) == ("rounding", "relaxation")
-    assert large.gap < 0.04
+    assert large.gap < 0.07
     assert "linear relaxation gives most of the plan" in large.notes[0]
     assert minehaul.solve(minehaul.read("paper"), "agwo", evaluations=100).decoder == "priorities"

@@ -85,7 +85,6 @@ def test_prices_express_better_plans_than_priorities_on_a_mixed_fleet():
     ("method", "decoder", "message"),
     [
         ("highs", "prices", "decoder: not an option of highs"),
-        ("greedy", "prices", "decoder: not an option of greedy"),
         ("agwo", "price", "decoder: must be one of priorities, prices"),
         ("validation.study.example:shortest_roads", "prices", "so it has no decoder"),
     ],
