@@ -1,14 +1,126 @@
 """What a plan leans on that its reader may not expect: a result's `rests_on`."""
 
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from instances.clock import hour_marks
+from instances.errors import figure
+from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Plan
+from instances.terms import TOLERANCE
+from instances.tonnages import feeds
+
+_MOST_NAMED = 3
+
+
+class _Load(NamedTuple):
+    """A load on paper, where no truck waits, and how many trucks make it at that moment."""
+
+    loading_from: float
+    tipped_at: float
+    pit: str
+    crusher: str
+    type: str
+    trucks: int
 
 
 def rests_on(instance: Instance, plan: Plan) -> tuple[str, ...]:
     """A sentence for each thing that this plan leans on."""
-    dug = {row.pit for row in plan.trucks if row.trips}
-    return tuple(
-        f"It digs at {crusher.name}, which is both a pit and a crusher. They count as two separate sites."
-        for crusher in instance.crushers
-        if crusher.name in dug
-    )
+    payloads = {kind.name: kind.payload_t for kind in instance.fleet}
+    tonnes: dict[str, dict[str, float]] = {"pits": defaultdict(float), "crushers": defaultdict(float)}
+    for row in plan.trucks:
+        tonnes["pits"][row.pit] += row.trips * payloads[row.type]
+        tonnes["crushers"][row.crusher] += row.trips * payloads[row.type]
+    found = [*_guesses(instance, plan, tonnes), *_namesakes(instance, tonnes["pits"])]
+
+    faces = Counter(pit.shovel_name for pit in instance.pits if tonnes["pits"].get(pit.name))
+    shared = [shovel for shovel, count in faces.items() if count > 1]
+    if instance.shift_minutes and (shared or any(feed.is_limited for feed in feeds(instance))):
+        loads = _on_paper(instance, plan)
+        found += [*_shovel_moves(instance, shared, loads), *_hourly_blends(instance, loads)]
+    return tuple(found)
+
+
+def _guesses(instance: Instance, plan: Plan, tonnes: dict[str, dict[str, float]]) -> Iterator[str]:
+    for text, table, name, field in instance.reading.guesses:
+        if not table:
+            yield text
+        elif not any(item.name == name and getattr(item, field) is None for item in getattr(instance, table)):
+            continue  # the limit has been set since
+        elif table == "fleet":
+            if trucks := len({row.truck for row in plan.trucks if row.type == name}):
+                yield f"It uses {trucks:,} of {name}, {text}."
+        elif used := tonnes[table].get(name):
+            yield f"It {'digs' if table == 'pits' else 'tips'} {figure(used)} t at {name}, {text}."
+
+
+def _namesakes(instance: Instance, dug: dict[str, float]) -> Iterator[str]:
+    for crusher in instance.crushers:
+        if dug.get(crusher.name):
+            yield (
+                f"It digs {figure(dug[crusher.name])} t at {crusher.name}, which is both a pit and a "
+                f"crusher. They count as two sites, so what is dug there need not have been tipped there."
+            )
+
+
+def _on_paper(instance: Instance, plan: Plan) -> list[_Load]:
+    mine = Network(instance)
+    loads = []
+    for (kind, trips), trucks in Counter((tour.type, tuple(tour.trips())) for tour in plan.tours()).items():
+        minute = 0.0
+        for pit, crusher, next_pit, times in trips:
+            out = mine.loaded(pit, crusher, kind).minutes
+            back = mine.empty(crusher, next_pit, kind).minutes
+            for _ in range(times):
+                loads.append(_Load(minute, minute + out, pit, crusher, kind, trucks))
+                minute += out + back
+    return sorted(loads)
+
+
+def _shovel_moves(instance: Instance, shared: list[str], loads: list[_Load]) -> Iterator[str]:
+    shovels = {pit.name: pit.shovel_name for pit in instance.pits}
+    faces = defaultdict[str, list[str]](list)
+    for load in loads:
+        faces[shovels[load.pit]].append(load.pit)
+    moves = {shovel: sum(a != b for a, b in pairwise(faces[shovel])) for shovel in shared}
+    named = [
+        f"{shovel} works {len(set(faces[shovel]))} faces and changes face "
+        + ("once" if moves[shovel] == 1 else f"{moves[shovel]:,} times")
+        for shovel in sorted(moves, key=lambda shovel: -moves[shovel])
+    ]
+    if named:
+        yield f"Shovel {_few(named, 'shovels move too')}. A move takes no time in the model."
+
+
+def _hourly_blends(instance: Instance, loads: list[_Load]) -> Iterator[str]:
+    marks = hour_marks(instance.shift_minutes or 0)
+    grades = {pit.name: pit.grades for pit in instance.pits}
+    payloads = {kind.name: kind.payload_t for kind in instance.fleet}
+    tipped = defaultdict[str, dict[tuple[int, str], float]](lambda: defaultdict(float))
+    for load in loads:
+        hour = bisect_right(marks, load.tipped_at)
+        tipped[load.crusher][hour, load.pit] += load.trucks * payloads[load.type]
+    named = []
+    for feed in (feed for feed in feeds(instance) if feed.is_limited):
+        tonnes = defaultdict[int, float](float)
+        metal = defaultdict[int, float](float)
+        for crusher in feed.crushers:
+            for (hour, pit), amount in tipped[crusher].items():
+                tonnes[hour] += amount
+                metal[hour] += amount * grades[pit].get(feed.element, 0)
+        outside = sum(not feed.admits(metal[hour] / tonnes[hour], TOLERANCE) for hour in tonnes)
+        if outside and feed.admits(sum(metal.values()) / sum(tonnes.values()), TOLERANCE):
+            named.append(
+                f"{feed.element} at {feed.name} is outside its window in {outside} of {len(tonnes)} hours"
+            )
+    if named:
+        yield f"Blends hold over the shift, not hour by hour: on paper, {_few(named, 'leave theirs')}."
+
+
+def _few(clauses: list[str], rest: str) -> str:
+    more = [f"{len(clauses) - _MOST_NAMED:,} more {rest}"] * (len(clauses) > _MOST_NAMED)
+    return "; ".join([*clauses[:_MOST_NAMED], *more])

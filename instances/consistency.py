@@ -28,6 +28,7 @@ def raw_faults(data: object) -> Iterator[Fault]:
 def faults(mine: Items) -> Iterator[Fault]:
     """The faults that show only once every field is valid."""
     yield from _spelling_faults(mine)
+    yield from _unit_number_faults(mine)
     pits = {pit.name: (index, pit) for index, pit in enumerate(mine.pits)}
     crushers = {crusher.name: crusher for crusher in mine.crushers}
     limited = {c.name: dict.fromkeys([*c.grade_min, *c.grade_max], c.name) for c in mine.crushers}
@@ -202,3 +203,14 @@ def _spelling_faults(mine: Items) -> Iterator[Fault]:
                     usual := first.setdefault(likeness(text), text)
                 ) != text:
                     yield (table, index, field), f"{text!r} is spelt {usual!r} elsewhere; use one spelling"
+
+
+def _unit_number_faults(mine: Items) -> Iterator[Fault]:
+    seen = set()
+    for index, kind in enumerate(mine.fleet):
+        if kind.unit_numbers and kind.count is None:
+            yield ("fleet", index, "count"), "is required beside unit_numbers"
+        for name in kind.unit_numbers or ():
+            if name in seen:
+                yield ("fleet", index, "unit_numbers"), f"the truck {name!r} is listed twice"
+            seen.add(name)

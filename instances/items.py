@@ -1,5 +1,7 @@
 """The items of a mine, each valid by itself: pits, crushers, trucks, roads, prices and limits."""
 
+import itertools
+from collections.abc import Iterator
 from typing import Literal
 
 from pydantic import Field
@@ -135,6 +137,15 @@ class TruckType(Record):
     """Litres (kWh for a battery truck) in such an hour, on top of any by the km. Needs a shift."""
     availability: Share = 1
     """The fraction of the shift for which a truck can work."""
+    unit_numbers: tuple[Name, ...] | None = None
+    """The names of its trucks in a plan. By default they are numbered."""
+
+    def truck_names(self, trucks: int = 0) -> Iterator[str]:
+        """Names without end: the unit numbers, and then ours, as wide as its count or `trucks` needs."""
+        own = self.unit_numbers or ()
+        digits = max(2, len(str(self.count or trucks)))
+        numbered = (f"{self.name}-{number:0{digits}}" for number in itertools.count(len(own) + 1))
+        return itertools.chain(own, (name for name in numbered if name not in own))
 
 
 class Road(Record):
@@ -166,6 +177,9 @@ class Road(Record):
     """The one truck type for which this row holds, in place of any row for all types."""
     empty_only: Flag = False
     """Whether only empty trucks may take it, as they can under free routing."""
+    return_assumed: Flag = False
+    """Whether the way back is an estimate. No saving is claimed against a baseline that leans on
+    such roads."""
 
     @property
     def label(self) -> str:

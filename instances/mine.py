@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, Self
 
-from pydantic import model_validator
+from pydantic import PrivateAttr, model_validator
 
 from instances import consistency
 from instances.items import Crusher, Group, Items, Pit, Road, TruckType
+from instances.reading import Reading
 from instances.record import (
     Fault,
     FaultsError,
@@ -18,6 +19,23 @@ from instances.terms import MAX_LANES, MAX_TRUCKS, Objective, Routing
 
 class Instance(Items):
     """A mine and what is asked of it. Read-only: `replace()` makes a what-if."""
+
+    _reading: Reading = PrivateAttr(default=Reading())
+
+    @property
+    def reading(self) -> Reading:
+        """The guesses made in reading it, and the values set since. Neither is saved with it."""
+        return self._reading
+
+    def read_as(self, reading: Reading) -> Self:
+        """The same mine, with this account of its reading."""
+        mine = self.model_copy()
+        mine._reading = reading
+        return mine
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a validated copy with some fields changed."""
+        return super().replace(**changes).read_as(self._reading)
 
     @property
     def requires_haulage(self) -> bool:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from instances.checker import check
     from instances.errors import InputError, InputNotice, SolverError
     from instances.files import examples, from_frames, read, read_plan
+    from instances.files.changes import change
     from instances.files.logs.importer import Imported, import_log
     from instances.generator import generate
     from instances.items import Crusher, Group, Pit, Prices, Road, TruckType
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     from minehaul.planning.frontiers.curve import Frontier
     from minehaul.planning.frontiers.stepping import frontier
     from minehaul.planning.solving import Interrupted
+    from minehaul.reports.description import Description, describe
+    from minehaul.reports.review import Review, review
     from minehaul.reports.saving import save
     from minehaul.simulator import simulate
     from models.simulation.outcome import Simulation
@@ -33,6 +36,7 @@ __all__ = [
     "Benchmark",
     "Check",
     "Crusher",
+    "Description",
     "Dispatcher",
     "Frontier",
     "Group",
@@ -46,11 +50,14 @@ __all__ = [
     "Plan",
     "Prices",
     "Result",
+    "Review",
     "Road",
     "Simulation",
     "SolverError",
     "TruckType",
+    "change",
     "check",
+    "describe",
     "examples",
     "from_frames",
     "frontier",
@@ -60,12 +67,16 @@ __all__ = [
     "read",
     "read_plan",
     "read_result",
+    "review",
     "save",
     "simulate",
     "solve",
     "write",
 ]
 _HOMES = {
+    "instances.files.changes": ("change",),
+    "minehaul.reports.description": ("Description", "describe"),
+    "minehaul.reports.review": ("Review", "review"),
     "instances.errors": ("InputError", "InputNotice", "SolverError"),
     "instances.files": ("examples", "from_frames", "read", "read_plan"),
     "instances.files.logs.importer": ("Imported", "import_log"),

@@ -8,8 +8,8 @@ from minehaul.commands.check import check
 from minehaul.commands.compiling import compile_all
 from minehaul.commands.frontier import frontier
 from minehaul.commands.grouping import Grouped
-from minehaul.commands.importing import import_log
-from minehaul.commands.mines import convert, generate, library
+from minehaul.commands.importing import import_log, review
+from minehaul.commands.mines import convert, describe, generate, library
 from minehaul.commands.simulate import simulate
 from minehaul.commands.solve import solve
 from minehaul.commands.terminal import run_app
@@ -17,7 +17,7 @@ from minehaul.commands.terminal import run_app
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
 )
-for command in (solve, check, simulate, frontier, convert, generate, library):
+for command in (solve, describe, check, simulate, frontier, review, convert, generate, library):
     app.command(cls=Grouped)(command)
 app.command("import")(import_log)
 app.command("compile")(compile_all)

@@ -5,6 +5,7 @@ from itertools import chain
 import numpy as np
 
 from heuristics.dispatch.playing import play_live
+from instances.caveats import rests_on
 from instances.checker import check
 from instances.errors import InputError
 from instances.mine import Instance
@@ -66,6 +67,7 @@ def simulate(
         runs=runs,
         seed=int(seed),
         assumed=instance.assumed,
+        rests_on=rests_on(instance, plan),
         warnings=broken,
     )
     loads = first.loads([tour.truck for tour in plan.tours()])

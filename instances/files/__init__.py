@@ -11,11 +11,14 @@ from instances.errors import InputError, suggestion
 from instances.files import jsonfile
 from instances.mine import Instance
 from instances.plan import Plan
+from instances.record import Locator
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from instances.files.tables.grid import Grid
+    from instances.files.tables.mine.choice import Sheet
+    from instances.files.tables.overrules import Overrule
 
 PathLike = str | os.PathLike[str]
 _EXAMPLES = Path(__file__).parent.with_name("examples")
@@ -38,32 +41,86 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-@collector_paused()
-def read(source: PathLike, *, encoding: str | None = None, decimal: str | None = None) -> Instance:
+def read(
+    source: PathLike,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: PathLike | None = None,
+    changes: Mapping[str, object] | None = None,
+) -> Instance:
     """Read a mine from JSON, a workbook, CSV files, or by its name in the library, or a generated name.
 
-    `encoding` and `decimal` ("." or ",") settle what a file itself leaves in doubt.
+    `encoding` and `decimal` ("." or ",") settle what a file itself leaves in doubt, and a `columns` file says
+    what its headings mean. `changes` are set over the file's values, as `change` does.
     """
+    mine = read_placed(source, encoding, decimal, columns)[0]
+    if changes:
+        from instances.files.changes import change
+
+        return change(mine, changes)
+    return mine
+
+
+@collector_paused()
+def read_placed(
+    source: PathLike, encoding: str | None, decimal: str | None, columns: PathLike | None
+) -> tuple[Instance, Locator | None]:
+    """A mine and, if it came from tables, what words the cell of each of its figures."""
     check_options(encoding, decimal)
     path = Path(source)
-    suffix = Path(source).suffix.lower()
     if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises on a name that is too long)
-        return _named(str(source))
-    if suffix == ".json" and not path.is_dir():
-        return jsonfile.read_instance(path, encoding)
-    from instances.files.tables.sources import csv_reader
+        return _named(str(source)), None
+    if path.suffix.lower() == ".json" and not path.is_dir():
+        return jsonfile.read_instance(path, encoding), None
+    from instances.files.tables.sources import csv_reader, workbook
 
+    name = path.stem
     if path.is_dir():
         if str(source) in examples() and not any(map(csv_reader.table_in, csv_reader.table_files(path))):
-            return jsonfile.read_instance(_EXAMPLES / f"{source}.json")
-        return csv_reader.read_folder(path, encoding, decimal)
-    from instances.files.tables.sources import workbook
+            return _named(str(source)), None
+        name = path.resolve().name or "mine"
+        sheets = csv_reader.folder_sheets(path, encoding)
+        sheets = [
+            sheet
+            for sheet in sheets
+            if columns is None or Path(sheet.place).resolve() != Path(columns).resolve()
+        ]
+    elif path.suffix.lower() in workbook.SUFFIXES:
+        sheets = workbook.mine_sheets(path)
+    elif path.suffix.lower() in (".csv", ".tsv"):
+        sheets = csv_reader.file_sheets(path, encoding)
+    else:
+        return jsonfile.read_instance(path, encoding), None
+    return _from_sheets(sheets, name, str(path), decimal, _overrules(columns, encoding))
 
-    if suffix in workbook.SUFFIXES:
-        return workbook.read_workbook(path, decimal)
-    if suffix in (".csv", ".tsv"):
-        return csv_reader.read_file(path, encoding, decimal)
-    return jsonfile.read_instance(path, encoding)
+
+def _from_sheets(
+    sheets: "list[Sheet]", name: str, source: str, decimal: str | None, rules: "list[Overrule]"
+) -> tuple[Instance, Locator]:
+    from instances.files.tables import overrules
+    from instances.files.tables.grid import Report
+    from instances.files.tables.mine.reader import read_mine
+
+    report = Report(source)
+    return read_mine(overrules.applied(sheets, rules), name, decimal, report), report.place
+
+
+def _overrules(columns: PathLike | None, encoding: str | None) -> "list[Overrule]":
+    from instances.files.tables import overrules
+
+    return [] if columns is None else overrules.read(one_table(Path(columns), "columns", encoding))
+
+
+def one_table(path: Path, sheet: str, encoding: str | None) -> "Grid":
+    """A CSV file, or a workbook's sheet of this name, or else its first."""
+    from instances.files.tables.sources import csv_reader, workbook
+
+    if path.suffix.lower() not in workbook.SUFFIXES:
+        return csv_reader.read_grid(path, encoding)
+    with workbook.explained(path):
+        book = workbook.Book(path)
+        return book.grid(next((name for name in book.sheets if name.casefold() == sheet), book.sheets[0]))
 
 
 def _named(name: str) -> Instance:
@@ -85,17 +142,19 @@ def read_plan(
     encoding: str | None = None,
     decimal: str | None = None,
     former_names: bool = False,
+    columns: PathLike | None = None,
 ) -> Plan:
     """Read a plan from JSON, CSV or a workbook.
 
     Given the mine, the plan's names are checked, and a table may omit the columns that the mine decides.
     With `former_names`, the plan may name sites and truck types that the mine no longer has.
     """
-    from instances.files.tables import plan_reader
+    from instances.files.tables import overrules, plan_reader
 
     check_options(encoding, decimal)
     if (grid := _plan_grid(Path(source), encoding)) is None:
         return jsonfile.read_plan(Path(source), instance, encoding, former_names)
+    grid = overrules.for_plan(grid, _overrules(columns, encoding))
     return plan_reader.read_plan(grid, instance, decimal, former_names=former_names)
 
 
@@ -143,12 +202,14 @@ def from_frames(
     distances: "pd.DataFrame | None" = None,
     groups: "pd.DataFrame | None" = None,
     settings: "Mapping[str, object] | pd.DataFrame | None" = None,
+    columns: PathLike | None = None,
 ) -> Instance:
     """Build a mine from frames laid out as its sheets. Names may be in the index; NaN is an empty cell."""
-    from instances.files.tables.sources.frames import read_frames
+    from instances.files.tables.sources.frames import frame_sheets
 
     sites = {"pits": pits, "crushers": crushers, "fleet": fleet, "groups": groups}
-    return read_frames({"settings": settings, **sites, "roads": roads, "distances": distances})
+    sheets = frame_sheets({"settings": settings, **sites, "roads": roads, "distances": distances})
+    return _from_sheets(sheets, "mine", "the frames", None, _overrules(columns, None))[0]
 
 
 def check_options(encoding: str | None, decimal: str | None) -> None:

@@ -37,6 +37,7 @@ class _Pattern(NamedTuple):
     allowed: frozenset[str]
     needs_unit: bool
     needs_per: bool
+    forbidden: frozenset[str]
 
 
 @cache
@@ -153,7 +154,7 @@ def _candidates(heading: str, table: str) -> Iterator[list[Meaning]]:
     """For each way to part a heading, the fields that its words name."""
     before, bracket, rest = heading.replace("（", "(").replace("[", "(").partition("(")
     field = own_name(before, table) if bracket else None
-    if field and (unit := units.parse(rest.rstrip(" *"))) and (quantity := quantities(table)[field]):
+    if field and (unit := units.parse_multiple(rest.rstrip(" *"))) and (quantity := quantities(table)[field]):
         if not target(unit, quantity) and not unit.below and (usual := targets(quantity)[:1]):
             unit = units.parse(f"{unit}/{usual[0].partition('/')[2]}") or unit  # as in `cost_per_t (USD)`
         yield [Meaning(field, quantity, unit, target(unit, quantity) or "")]
@@ -170,7 +171,9 @@ def _matches(words: Sequence[str], unit: Unit | None, table: str) -> list[Meanin
     for field, patterns in _patterns(table):
         quantity = quantities(table)[field]
         into = target(unit, quantity) if unit else next(iter(targets(quantity)), "")
-        for needed, allowed, needs_unit, needs_per in patterns:
+        for needed, allowed, needs_unit, needs_per, forbidden in patterns:
+            if any(s & forbidden for s in senses):
+                continue
             if (needs_unit and not (unit and unit.above)) or (needs_per and not (unit and unit.below)):
                 continue
             if (needs_unit or needs_per) and not needed and not into and quantity != "any":
@@ -192,9 +195,13 @@ def _patterns(table: str) -> list[tuple[str, list[_Pattern]]]:
     context = {"filler", *"".join(section.get("context", [])).split()}
 
     def pattern(text: str) -> _Pattern:
+        text, *forbidden = text.split(" -")
         slots = text.partition("[")[0].split()
         needed = tuple(frozenset(slot.split("|")) for slot in slots if not slot.isupper())
         allowed = frozenset(context).union(re.findall(r"[a-z0-9]+", text))
-        return _Pattern(needed, allowed, "UNIT" in slots, "PER" in slots)
+        return _Pattern(needed, allowed, "UNIT" in slots, "PER" in slots, frozenset(forbidden))
 
-    return [(f, [pattern(text) for text in section[f"{f} ({q})"]]) for f, q in quantities(table).items()]
+    return [
+        (f, [pattern(text) for text in section[f"{f} ({q})"] if text != "NONE"])
+        for f, q in quantities(table).items()
+    ]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from instances.errors import InputError, suggestion
+from instances.files import foreign
 from instances.files.encoding import decode, encodings, read_bytes
 from instances.files.output import write_text
 from instances.mine import Instance
@@ -97,7 +98,9 @@ def _load(path: Path, encoding: str | None = None) -> dict[str, Any]:
             raise InputError(f"{path}: the field {key!r} is given twice{owner}")
         return item
 
-    text = decode(read_bytes(path, MAX_JSON_BYTES), str(path), encoding)
+    content = read_bytes(path, MAX_JSON_BYTES)
+    foreign.refuse_content(path, content)
+    text = decode(content, str(path), encoding)
     try:
         data = json.loads(text, object_pairs_hook=fields)
     except InputError:
@@ -109,6 +112,7 @@ def _load(path: Path, encoding: str | None = None) -> dict[str, Any]:
         raise InputError(f"{path}: broken JSON: {error}") from None
     if not isinstance(data, dict):
         raise InputError(f"{path}: the file must hold one JSON object")
+    foreign.refuse_fields(path, data)
     check_format(data.get("format"), f"{path}: format")
     data.pop("$schema", None)  # editors find the schema by it
     return data

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from instances.files import vocabulary
 
+_CLOCK = re.compile(r"(?i)\b(?:h+:mm(?::ss)?|mm?:ss|min:sec)\b")
 _COUNTED = ("shift", "truck", "trip")
 _LOADS = ("loads", "truckloads", "truck loads")  # the only counted things that are units without "per"
 _ALSO_WORDS = ("min", "cu")
@@ -61,6 +62,14 @@ def parse(text: str) -> Unit | None:
     return None
 
 
+def parse_multiple(text: str) -> Unit | None:
+    """As `parse`, but also so many of a unit: a bcm of rock may be `2.7 t`."""
+    if (unit := parse(text)) or not (found := re.fullmatch(r"(\d+(?:\.\d+)?) (.+)", text)):
+        return unit
+    unit = parse(found[2])
+    return unit and unit._replace(scale=unit.scale * float(found[1]))
+
+
 def readings(text: str) -> Iterator[tuple[tuple[str, ...], Unit | None]]:
     """The ways to part a heading into words and a unit, the likeliest first.
 
@@ -81,10 +90,15 @@ def found_in(text: str) -> list[Unit]:
     return found
 
 
+def without_clock(text: str) -> str:
+    """A text with `mm:ss` or `h:mm` replaced by the unit of its first figure."""
+    return _CLOCK.sub(lambda form: "h" if form[0][0] in "hH" else "min", text)
+
+
 def spelt_out(text: str) -> list[str]:
     """The terms of a text, with short forms such as `mph` written in full."""
     terms: list[str] = []
-    for term in vocabulary.terms(text):
+    for term in vocabulary.terms(without_clock(text)):
         kind, key = vocabulary.unit_named(term) or ("", "")
         terms += vocabulary.terms(key) if kind == "short" else [term]
     if terms[:3] == ["per", "t", "cost"] and not {"per", "/"}.isdisjoint(terms[3:]):

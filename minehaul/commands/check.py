@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from minehaul.commands.options import Decimal, Encoding, Mine, RoutingName, as_planned, made_under, read_mine
+from minehaul.commands.options import Changes, Columns, Decimal, Encoding, Mine, Reader, RoutingName
 from minehaul.commands.terminal import Exit
 
 
@@ -15,13 +15,16 @@ def check(
     routing: RoutingName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    columns: Columns = None,
+    changes: Changes = None,
 ) -> None:
     """Recompute a plan's cost and CO2, and list the rules that it breaks."""
-    from instances import checker, files
+    from instances import checker
     from minehaul.reports.plan.summary import print_check
 
-    instance = as_planned(read_mine(mine, routing, encoding, decimal), made_under(plan, encoding), routing)
-    given = files.read_plan(plan, instance, encoding=encoding, decimal=decimal)
+    reader = Reader(routing, encoding, decimal, columns, changes)
+    instance = reader.mine(mine, plan)
+    given = reader.plan(plan, instance)
     account = checker.check(instance, given)
     print_check(instance, given, account)
     raise typer.Exit(Exit.DONE if account.feasible else Exit.BROKEN_RULE)

@@ -9,13 +9,15 @@ from typer import Option
 
 from instances.errors import InputError
 from minehaul.commands.options import (
+    Changes,
+    Columns,
     Decimal,
     Encoding,
     MethodName,
     Mine,
+    Reader,
     RoutingName,
     Seed,
-    read_mine,
 )
 from minehaul.commands.terminal import Exit, announce
 from minehaul.planning.methods import lookup
@@ -50,6 +52,8 @@ def frontier(
     routing: RoutingName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    columns: Columns = None,
+    changes: Changes = None,
 ) -> None:
     """Trade cost against CO2, from the cheapest plan to the cleanest."""
     began = time.monotonic()
@@ -66,7 +70,7 @@ def frontier(
     if (suffix := f".{plan_format.lower().removeprefix('.')}") not in saving.PLAN_SUFFIXES:
         raise InputError(f"--plan-format: must be xlsx, csv, json or html (got {plan_format!r})")
     stepping.check_points(points)
-    instance = read_mine(mine, routing, encoding, decimal)
+    instance = Reader(routing, encoding, decimal, columns, changes).mine(mine)
     writing = _PICTURE_SECONDS * any(path.suffix.lower() in (".png", ".html") for path in outs)
     targets = []
     if plans is not None:

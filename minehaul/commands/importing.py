@@ -1,4 +1,4 @@
-"""`minehaul import`."""
+"""`minehaul import` and `review`: the commands that read a cycle log."""
 
 import itertools
 from pathlib import Path
@@ -7,26 +7,72 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from instances.errors import InputError
-from minehaul.commands.options import Decimal, Encoding
-from minehaul.commands.terminal import announce
+from minehaul.commands.options import Decimal, Encoding, Reports, parse_pairs
+from minehaul.commands.terminal import announce, publish
 from minehaul.planning.workers import interrupts
 
 if TYPE_CHECKING:
     from instances.files.logs.recognition import UnclearColumnsError
 
+Log = Annotated[Path, Argument(metavar="LOG", help="A CSV file or a workbook with a row for each load.")]
+Roles = Annotated[
+    Path | None,
+    Option("--columns", metavar="FILE", help="A table of role, heading and unit, if headings are unclear."),
+]
+Dates = Annotated[
+    str | None, Option("--dates", metavar="ORDER", help="day-first or month-first, if dates are ambiguous.")
+]
+
+
+def review(
+    log: Log,
+    out: Reports = None,
+    late: Annotated[
+        float, Option(metavar="MINUTES", help="How much later a load may start than it did.")
+    ] = 0,
+    shifts: Annotated[
+        str | None, Option(metavar="07:00,19:00", help="When shifts begin, if the log does not name them.")
+    ] = None,
+    columns: Roles = None,
+    dates: Dates = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+) -> None:
+    """Show every shift of a cycle log: tonnes, queues, idle shovels, and the empty km that were
+    not needed."""
+    from instances.files.logs.recognition import UnclearColumnsError
+    from minehaul.commands.progress import live_line
+    from minehaul.reports import review as report
+    from minehaul.reports.document import SUFFIXES
+    from minehaul.reports.saving import check_targets
+
+    check_targets(out or [], [log], SUFFIXES)
+    try:
+        with live_line() as progress:
+            found = report.review(
+                log,
+                columns=columns,
+                late=late,
+                shifts=shifts.split(",") if shifts else (),
+                dates=dates,
+                encoding=encoding,
+                decimal=decimal,
+                progress=progress,
+            )
+    except UnclearColumnsError as error:
+        raise _with_guesses(error, (out[0].parent if out else Path()) / f"{log.stem}-columns.csv") from None
+    publish(found, out or [], [log, columns])
+
 
 def import_log(
-    log: Annotated[Path, Argument(metavar="LOG", help="A CSV file or a workbook with a row for each load.")],
+    log: Log,
     out: Annotated[
         Path | None, Option(metavar="MINE", help="Write the mine: .json, .xlsx or a folder for CSV.")
     ] = None,
     as_run: Annotated[
         Path | None, Option(metavar="PLAN", help="Write what the trucks did: .json or .csv.")
     ] = None,
-    columns: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="A table of role, heading and unit, if headings are unclear."),
-    ] = None,
+    columns: Roles = None,
     shift: Annotated[str | None, Option(metavar="ID", help="The shift. Without it they are listed.")] = None,
     start: Annotated[
         str | None, Option("--from", metavar="TIME", help="Cut a shift by time, from '2025-03-01 07:00'.")
@@ -39,9 +85,7 @@ def import_log(
         list[str] | None,
         Option("--set", metavar="KEY=VALUE", help="One setting, such as fuel_price=1.2. Repeatable."),
     ] = None,
-    dates: Annotated[
-        str | None, Option(metavar="ORDER", help="day-first or month-first, if dates are ambiguous.")
-    ] = None,
+    dates: Dates = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
@@ -54,9 +98,7 @@ def import_log(
     from minehaul.reports import imported as report
 
     _check_targets(out, as_run, [path for path in (log, columns, settings) if path])
-    if wrong := [text for text in values or [] if "=" not in text]:
-        raise InputError(f"--set: must be like fuel_price=1.2 (got {wrong[0]!r})")
-    pairs = {key.strip(): value for key, value in (text.split("=", 1) for text in values or [])}
+    pairs = parse_pairs(values)
     try:
         with live_line() as progress:
             imported = importer.import_log(

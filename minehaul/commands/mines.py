@@ -1,4 +1,4 @@
-"""`minehaul convert`, `generate` and `library`: the commands that write or list mines."""
+"""`minehaul describe`, `convert`, `generate` and `library`: the commands that show or write mines."""
 
 import sys
 from pathlib import Path
@@ -8,16 +8,37 @@ from typer import Argument, Option
 
 from instances.terms import Objective
 from minehaul.commands.options import (
+    Changes,
+    Columns,
     Decimal,
     Encoding,
     Mine,
     ObjectiveName,
+    Reader,
+    Reports,
     RoutingName,
     Seed,
+    parse_pairs,
     parse_routing,
-    read_mine,
 )
-from minehaul.commands.terminal import announce
+from minehaul.commands.terminal import announce, publish
+
+
+def describe(
+    mine: Mine,
+    out: Reports = None,
+    routing: RoutingName = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    columns: Columns = None,
+    changes: Changes = None,
+) -> None:
+    """Show a mine as it was read, with each figure's cell, and its supply against its demand."""
+    from minehaul.reports import description
+
+    pairs = parse_pairs(changes) | ({"routing": routing} if parse_routing(routing) else {})
+    found = description.describe(mine, encoding=encoding, decimal=decimal, columns=columns, changes=pairs)
+    publish(found, out or [], [Path(mine), columns])
 
 
 def convert(
@@ -29,12 +50,14 @@ def convert(
     routing: RoutingName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    columns: Columns = None,
+    changes: Changes = None,
 ) -> None:
     """Write a mine in another form, or its integer program for another solver."""
     from instances.files.output import refuse_inputs
     from minehaul.api import write
 
-    instance = read_mine(mine, routing, encoding, decimal)
+    instance = Reader(routing, encoding, decimal, columns, changes).mine(mine)
     refuse_inputs(out, [Path(mine)])
     write(instance, out, objective=cast(Objective | None, objective))
     announce(out)

@@ -1,7 +1,7 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast, get_args
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, cast, get_args
 
 from typer import Argument, Option
 
@@ -12,6 +12,7 @@ from minehaul.planning.methods import METHODS
 
 if TYPE_CHECKING:
     from instances.mine import Instance
+    from instances.plan import Plan
 
 _READING = "Reading files"
 Mine = Annotated[
@@ -38,6 +39,10 @@ RoutingName = Annotated[
         "--routing", metavar="fixed|free", help="Whether a truck may change route, over what the mine says."
     ),
 ]
+Reports = Annotated[
+    list[Path] | None,
+    Option("--out", metavar="FILE", help="Write the report: .json, .xlsx or .html. Repeatable."),
+]
 Seed = Annotated[int, Option("--seed", metavar="N", help="Seed of the random numbers.")]
 Encoding = Annotated[
     str | None,
@@ -57,30 +62,88 @@ Decimal = Annotated[
         rich_help_panel=_READING,
     ),
 ]
+Columns = Annotated[
+    Path | None,
+    Option(
+        "--columns",
+        metavar="FILE",
+        help="Rows of table,heading,field,unit that say what headings mean.",
+        rich_help_panel=_READING,
+    ),
+]
+Changes = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a value, as in shift_minutes=10h or 'fleet.*.count=+2'. Repeatable.",
+        rich_help_panel=_READING,
+    ),
+]
 
 
-def read_mine(mine: str, routing: str | None, encoding: str | None, decimal: str | None) -> "Instance":
-    """The mine that a command names, under the routing that it asks for."""
-    from instances import files
+class Reader(NamedTuple):
+    """Reads a command's mine and plans, under its options."""
 
-    return files.read(mine, encoding=encoding, decimal=decimal).with_routing(parse_routing(routing))
+    routing: str | None
+    encoding: str | None
+    decimal: str | None
+    columns: Path | None
+    changes: list[str] | None
+
+    def mine(self, source: str, plan: Path | None = None) -> "Instance":
+        """The mine under the settings that `plan` was made with, except where the command gives its own."""
+        from instances import files
+
+        mine = files.read(source, encoding=self.encoding, decimal=self.decimal, columns=self.columns)
+        return self.changed(mine, self.made_under(plan))
+
+    def changed(self, mine: "Instance", made_under: dict[str, str]) -> "Instance":
+        """A mine with the command's changes and routing, and any others of a plan's."""
+        given = parse_pairs(self.changes)
+        earlier = {key: value for key, value in made_under.items() if key not in ("routing", "variation")}
+        if given or earlier:
+            from instances.files.changes import change
+
+            mine = change(mine, given)
+            if earlier := {k: v for k, v in earlier.items() if k not in (*given, *mine.reading.changes)}:
+                said = ", ".join(f"{key}={value}" for key, value in earlier.items())
+                say("note", f"the plan was made with {said}, which is used here too; --set overrules that")
+                mine = change(mine, earlier)
+        was_free = made_under.get("routing") == "free" != mine.routing
+        if was_free and self.routing is None and "routing" not in given and mine.shift_minutes:
+            say(
+                "note",
+                "the plan was made with free routing, which is used here too; --routing overrules that",
+            )
+            return mine.with_routing("free")
+        return mine.with_routing(parse_routing(self.routing))
+
+    def made_under(self, plan: Path | None) -> dict[str, str]:
+        """The settings that a plan file carries."""
+        from instances import files
+
+        if plan is not None and plan.suffix.lower() in (".html", ".png"):
+            raise InputError(f"{plan}: this is a report for people; give the plan as .json, .csv or .xlsx")
+        return {} if plan is None else files.read_plan_settings(plan, self.encoding)
+
+    def plan(self, path: Path, mine: "Instance", former_names: bool = False) -> "Plan":
+        """A plan for the mine."""
+        from instances import files
+
+        options: dict[str, Any] = {
+            "encoding": self.encoding,
+            "decimal": self.decimal,
+            "columns": self.columns,
+        }
+        return files.read_plan(path, mine, former_names=former_names, **options)
 
 
-def made_under(plan: Path | None, encoding: str | None) -> dict[str, str]:
-    """The settings that a plan file carries."""
-    from instances import files
-
-    if plan is not None and plan.suffix.lower() in (".html", ".png"):
-        raise InputError(f"{plan}: this is a report for people; give the plan as .json, .csv or .xlsx")
-    return {} if plan is None else files.read_plan_settings(plan, encoding)
-
-
-def as_planned(instance: "Instance", settings: dict[str, str], routing: str | None) -> "Instance":
-    """The mine under a plan's settings, except where the command line gives its own."""
-    if settings.get("routing") == "free" != instance.routing and routing is None and instance.shift_minutes:
-        say("note", "the plan was made with free routing, which is used here too; --routing overrules that")
-        return instance.with_routing("free")
-    return instance
+def parse_pairs(texts: list[str] | None) -> dict[str, str]:
+    """Read each `--set`."""
+    if wrong := [text for text in texts or [] if "=" not in text]:
+        raise InputError(f"--set: must be like fuel_price=1.2 (got {wrong[0]!r})")
+    return {key.strip(): value for key, value in (text.split("=", 1) for text in texts or [])}
 
 
 def parse_routing(text: str | None) -> Routing | None:

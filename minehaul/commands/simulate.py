@@ -8,15 +8,16 @@ from typer import Option
 
 from instances.terms import VARIATION
 from minehaul.commands.options import (
+    Changes,
+    Columns,
     Decimal,
     Encoding,
     Mine,
+    Reader,
+    Reports,
     RoutingName,
     Seed,
-    as_planned,
-    made_under,
     parse_number,
-    read_mine,
 )
 from minehaul.commands.terminal import Exit, announce
 from minehaul.planning.workers import interrupts
@@ -42,27 +43,26 @@ def simulate(
             metavar="plan|live", help="Follow the plan, or give each truck its next load when it is free."
         ),
     ] = "plan",
-    out: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="Write the report: .json, .xlsx or .html. Repeatable.")
-    ] = None,
+    out: Reports = None,
     routing: RoutingName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    columns: Columns = None,
+    changes: Changes = None,
 ) -> None:
     """Play a plan through shifts with queues, and say what it delivers."""
-    from instances import files
     from instances.files.output import write_each
     from minehaul import simulator
     from minehaul.reports import saving
     from minehaul.reports.simulation.summary import print_simulation
     from models.simulation import layout
 
-    settings = made_under(plan, encoding)
-    instance = as_planned(read_mine(mine, routing, encoding, decimal), settings, routing)
+    reader = Reader(routing, encoding, decimal, columns, changes)
+    instance = reader.mine(mine, plan)
     if variation is None:
-        variation = parse_number("variation", settings.get("variation", str(VARIATION)))
+        variation = parse_number("variation", reader.made_under(plan).get("variation", str(VARIATION)))
     layout.shift_of(instance)
-    rows = files.read_plan(plan, instance, encoding=encoding, decimal=decimal)
+    rows = reader.plan(plan, instance)
     saving.check_targets(out or [], [Path(mine), plan], saving.SIMULATION_SUFFIXES)
     options: dict[str, Any] = {"variation": variation, "runs": runs, "seed": seed, "dispatch": dispatch}
     played = simulator.simulate(instance, rows, **options)

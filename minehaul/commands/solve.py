@@ -11,17 +11,17 @@ from typer import Option
 
 from instances.terms import Objective
 from minehaul.commands.options import (
+    Changes,
+    Columns,
     Decimal,
     Encoding,
     MethodName,
     Mine,
     ObjectiveName,
+    Reader,
     RoutingName,
     Seed,
-    as_planned,
-    made_under,
     parse_share,
-    read_mine,
 )
 from minehaul.commands.terminal import Exit, announce
 from minehaul.planning.methods import lookup
@@ -66,6 +66,8 @@ def solve(
     variation: Annotated[float | None, _in(_QUEUES, "V", "How much times vary.  [default: 0.15]")] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    columns: Columns = None,
+    changes: Changes = None,
     decoder: Annotated[
         str | None,
         _in(
@@ -101,7 +103,6 @@ def solve(
     )
     pool.prestart(lookup(method))  # solvers load while the mine is read
 
-    from instances import files
     from instances.files.output import write_each
     from minehaul import api
     from minehaul.commands.progress import live_progress
@@ -109,13 +110,10 @@ def solve(
     from minehaul.reports import saving
     from minehaul.reports.plan.summary import print_result
 
-    instance = as_planned(read_mine(mine, routing, encoding, decimal), made_under(start, encoding), routing)
-    earlier = None
-    if start is not None:
-        earlier = files.read_plan(start, instance, encoding=encoding, decimal=decimal, former_names=True)
-    usual = (
-        None if baseline is None else files.read_plan(baseline, instance, encoding=encoding, decimal=decimal)
-    )
+    reader = Reader(routing, encoding, decimal, columns, changes)
+    instance = reader.mine(mine, start)
+    earlier = None if start is None else reader.plan(start, instance, former_names=True)
+    usual = None if baseline is None else reader.plan(baseline, instance)
     saving.check_targets(out or [], [path for path in (Path(mine), start, baseline) if path])
 
     spent = max(0.0, time.monotonic() - began - _FREE_READING)

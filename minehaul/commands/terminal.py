@@ -7,10 +7,13 @@ import warnings
 from collections.abc import Callable
 from enum import IntEnum
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from instances.errors import InputError, InputNotice, SolverError, printable
 from minehaul.planning.workers import interrupts
+
+if TYPE_CHECKING:
+    from minehaul.reports.document import Document
 
 
 class Exit(IntEnum):
@@ -35,6 +38,18 @@ def announce(*paths: Path) -> None:
     """Say that files were written."""
     for path in paths:
         print(f"Wrote {printable(str(path))}")
+
+
+def publish(report: "Document", outs: list[Path], inputs: list[Path | None]) -> None:
+    """Print a report, and write it to each path that is none of the inputs."""
+    from instances.files.output import write_each
+    from minehaul.reports.document import SUFFIXES
+    from minehaul.reports.saving import check_targets
+
+    check_targets(outs, [path for path in inputs if path], SUFFIXES)
+    with interrupts.held():
+        report.show()
+        announce(*write_each(outs, report.save))
 
 
 def say(label: str, text: str) -> None:

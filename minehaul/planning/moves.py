@@ -108,11 +108,7 @@ def _by_truck(moves: list[Move]) -> tuple[Move, ...]:
 def _names(instance: Instance, old: list[Tour], new: list[Tour], before: dict[int, Tour]) -> list[str]:
     """Each new truck's name: that which it had, or else the first of its type that no earlier truck has."""
     used = {tour.truck for tour in old}
-    numbers = range(1, len(old) + len(new) + 1)
-    spare = {
-        kind.name: iter([name for name in (f"{kind.name}-{n:02}" for n in numbers) if name not in used])
-        for kind in instance.fleet
-    }
+    spare = {kind.name: (name for name in kind.truck_names() if name not in used) for kind in instance.fleet}
     return [
         before[number].truck if number in before else next(spare[tour.type])
         for number, tour in enumerate(new)

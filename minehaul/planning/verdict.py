@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from instances.caveats import rests_on
 from instances.checker import check
 from instances.errors import InputError, SolverError
+from instances.items import Crusher, Group
 from instances.limits import LIMITS
 from instances.mine import Instance
 from instances.plan import Plan
@@ -47,6 +48,7 @@ def verdict(
         seed=int(settings.seed),
         objective=objective,
         routing=instance.routing,
+        settings=instance.reading.changes,
         status="no_plan",
         stopped_by=supervisor.stopped_by,
         bound=None if supervisor.bound is None else sign * supervisor.bound + 0.0,
@@ -56,7 +58,8 @@ def verdict(
             (end.evaluations for end in supervisor.endings if end.evaluations is not None), default=None
         ),
         assumed=instance.assumed,
-        warnings=(*warnings, *supervisor.errors),
+        warnings=(*warnings, *supervisor.errors, *_no_upper_limits(instance, objective)),
+        rests_on=[guess.text for guess in instance.reading.guesses if not guess.table],
         notes=(*_objective_note(instance, settings), *[_ROUNDING] * (decoder == "rounding")),
     )
     infeasible = any(end.infeasible for end in supervisor.endings)
@@ -149,3 +152,15 @@ def _objective_note(instance: Instance, settings: Settings) -> tuple[str, ...]:
         return ()
     instead = _INSTEAD[instance.default_objective]
     return (f"The mine gives no cost, so the plan has the fewest {instead}; ties go to fewer trucks.",)
+
+
+def _no_upper_limits(instance: Instance, objective: str) -> list[str]:
+    """A mine from a log says what was hauled, and not what more there was to haul."""
+    sinks: tuple[Crusher | Group, ...] = (*instance.crushers, *instance.groups)
+    limits = [pit.available_t for pit in instance.pits] + [sink.capacity_t for sink in sinks]
+    if objective != "tonnes" or any(limit is not None for limit in limits):
+        return []
+    return [
+        "No pit or crusher has an upper limit, so any extra tonnes go by the quickest roads, whether or not "
+        "the rock is there or wanted. Give available_t or capacity_t, as with --set."
+    ]

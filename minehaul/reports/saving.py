@@ -15,6 +15,7 @@ from instances.plan import Plan
 from instances.result import Result
 from instances.terms import MAX_TRUCKS
 from minehaul.planning.frontiers.curve import Frontier
+from minehaul.reports.balance import asked_t
 from minehaul.reports.plan.work import dispatch, duties, rounded
 from models.simulation.outcome import Simulation
 
@@ -59,14 +60,7 @@ def _likely_trucks(instance: Instance) -> float:
     """The fleet or, where it is not counted, enough of the smallest trucks for the tonnes asked for."""
     if (counted := instance.fleet_size) is not None:
         return counted
-    asked = max(
-        instance.target_t or 0,
-        sum(pit.required_t or 0 for pit in instance.pits),
-        sum(road.required_t or 0 for road in instance.roads),
-        sum(crusher.demand_t or 0 for crusher in instance.crushers),
-        sum(group.demand_t or 0 for group in instance.groups),
-    )
-    loads = asked / min(kind.payload_t for kind in instance.fleet)
+    loads = asked_t(instance) / min(kind.payload_t for kind in instance.fleet)
     return min(loads / (_TRIPS_A_SHIFT if instance.shift_minutes else 1), MAX_TRUCKS)
 
 

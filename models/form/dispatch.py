@@ -1,8 +1,5 @@
 """Between a solver's arrays and a plan of named trucks."""
 
-from collections import Counter
-from collections.abc import Iterable
-
 import numpy as np
 
 from instances.mine import Instance
@@ -27,7 +24,8 @@ def to_plan(instance: Instance, lanes: Lanes, trips: Ints, tours: Tours | None =
         ended = lanes.pit[tours.empty[tours.first[1:] - 1]]
         end[np.searchsorted(begins, tours.first[1:]) - 1] = np.where(began == ended, -1, ended)
     kinds = lanes.kind[lane[np.unique(truck, return_index=True)[1]]].tolist()
-    names = list(_truck_names(instance, kinds))
+    spare = [kind.truck_names(len(kinds)) for kind in instance.fleet]
+    names = [next(spare[kind]) for kind in kinds]
     rows = [
         {
             "truck": names[own],
@@ -42,14 +40,6 @@ def to_plan(instance: Instance, lanes: Lanes, trips: Ints, tours: Tours | None =
         ].tolist()
     ]
     return Plan.from_dict({"trucks": rows})
-
-
-def _truck_names(instance: Instance, kinds: list[int]) -> Iterable[str]:
-    numbered: Counter[int] = Counter()
-    for kind in kinds:
-        numbered[kind] += 1
-        digits = max(2, len(str(instance.fleet[kind].count or len(kinds))))
-        yield f"{instance.fleet[kind].name}-{numbered[kind]:0{digits}}"
 
 
 def to_trips(instance: Instance, lanes: Lanes, plan: Plan) -> tuple[Ints, int]:

@@ -119,6 +119,8 @@ class Simulation(Record):
     progress: tuple[Progress, ...]
     hours: tuple[Hour, ...] = ()
     assumed: str | None = None
+    rests_on: tuple[str, ...] = ()
+    """What the plan leans on that the reader may not expect."""
     warnings: tuple[str, ...] = ()
     loads: tuple[Load, ...] = ()
     """The first shift, load by load."""

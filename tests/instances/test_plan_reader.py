@@ -87,8 +87,8 @@ def test_faults_come_together(tmp_path, save):
 
 @tables
 def test_a_count_of_trucks_is_not_costed_as_one(tmp_path, save):
-    [problem] = refused(save(tmp_path, [["pit", "crusher", "trucks"], ["M1", "D1", 4]]))
-    assert "one row for each truck" in problem
+    path = save(tmp_path, [["pit", "crusher", "trucks"], ["M1", "D1", 4]])
+    assert noticed(path, files.read("paper"), reader=files.read_plan)[0].truck_count == 4
 
 
 @tables
@@ -118,7 +118,7 @@ def test_an_empty_truck_column_is_as_good_as_none(tmp_path, save):
 @tables
 def test_an_empty_truck_column_does_not_let_a_count_of_trucks_through(tmp_path, save):
     rows = [["truck", "pit", "crusher", "trucks"], ["", "M3", "D5", 4]]
-    assert "not a count of trucks" in str(refused(save(tmp_path, rows)))
+    assert noticed(save(tmp_path, rows), files.read("paper"), reader=files.read_plan)[0].truck_count > 1
 
 
 BATTERY = files.read("battery-mine")

@@ -41,7 +41,14 @@ def test_searches_get_equal_evaluations_and_the_others_equal_time():
         "agwo+rounding",
         "random+rounding",
     }
-    assert budgets[7, None, False] == {"annealing", "highs", "highs-core", "highs-per-truck", "greedy", "greedy+rounding"}
+    assert budgets[7, None, False] == {
+        "annealing",
+        "highs",
+        "highs-core",
+        "highs-per-truck",
+        "greedy",
+        "greedy+rounding",
+    }
     assert budgets[7, None, True] == {"cpsat"}
 
 

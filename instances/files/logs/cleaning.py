@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from instances.errors import InputError, figure
+from instances.files.logs import events
 from instances.files.logs.cells import UNREADABLE
 from instances.files.logs.columns import FIGURES, NAMES
 from instances.files.logs.reader import Log
@@ -28,6 +29,8 @@ def mend_rows(log: Log) -> None:
     _leave_out(log, log.loads["shift"].isna(), "no time and no shift")
     _drop_repeats(log)
     _sort(log)
+    _leave_out(log, events.sent_again(log.loads), "load repeated")
+    _leave_out(log, events.no_time_for(log.loads), "its truck had no time for it")
     _fill_times(log)
     if log.has("previous_crusher") and (blank := log.loads["crusher"].isna()).any():
         log.loads.loc[blank, "crusher"] = neighbour(log.loads, "previous_crusher", -1)[blank]

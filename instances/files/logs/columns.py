@@ -8,17 +8,23 @@ from typing import NamedTuple
 from instances.errors import InputError, suggestion
 from instances.files import headings, units
 from instances.files.logs import dates
+from instances.files.tables.cells import grades
 from instances.files.tables.cells.numbers import looks_numeric, unit_in
 from instances.files.tables.grid import Grid, label
 from instances.files.units import Unit
 from instances.files.vocabulary import fold
 
 QUANTITIES = {role: kind for role, kind in headings.quantities("log").items() if role != "cycle_time"}
+QUANTITIES["grade"] = "text"  # a column for each element, which its heading names
 REQUIRED = ("truck", "pit", "crusher", "loaded_at")
 AT_TIP = ("at_tip", "tipping_from", "tipped_at")
 STAMPS = ("loading_from", "at_shovel", *AT_TIP)  # the times of day besides loaded_at, the nearest first
-NAMES = tuple(r for r, kind in QUANTITIES.items() if kind == "text" and r not in ("loaded_at", *STAMPS))
-FIGURES = tuple(role for role, kind in QUANTITIES.items() if kind != "text")
+NAMES = tuple(
+    r
+    for r, kind in QUANTITIES.items()
+    if kind == "text" and r not in ("loaded_at", "status", "grade", *STAMPS)
+)
+FIGURES = tuple(role for role, kind in QUANTITIES.items() if kind != "text" and role != "tare")
 TARGETS = {"payload": "t", "distance": "km", "duration": "min"}
 _HEADER_WITHIN = 50
 _SAMPLE = 30  # cells that show what a column holds
@@ -119,7 +125,7 @@ class Header:
 
     def column(self, role: str, index: int, unit: str = "") -> Column:
         """A column in a role. A `unit` from a columns file overrides the heading's."""
-        if role not in FIGURES:
+        if QUANTITIES[role] == "text":
             return Column(role, self.texts[index], index)
         if clock := CLOCK.search(unit or self.full(index)):
             return Column(role, self.texts[index], index, None, clock[1].lower())
@@ -164,4 +170,6 @@ def named(header: Header, given: Sequence[Entry]) -> list[Column]:
 
 def meanings(text: str) -> tuple[headings.Meaning, ...]:
     """The roles that a heading's words can name."""
-    return headings.meanings(CLOCK.sub(" (min) ", text).strip(), "log")
+    found = headings.meanings(CLOCK.sub(" (min) ", text).strip(), "log")
+    grade = None if found else grades.parse(text)
+    return (headings.Meaning("grade", "text"),) if grade and grade.field == "grades" else found

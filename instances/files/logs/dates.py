@@ -21,8 +21,8 @@ _EPOCH = datetime(1970, 1, 1)
 _SHEET_EPOCH = 25_569  # a spreadsheet's number for 1 January 1970
 _LONGEST_PAUSE = 4 * 60  # work that resumes within this, across midnight, shows two dates to be neighbours
 _CLOCK = re.compile(
-    r"(?:(?P<half>上午|下午)\s*)?(?<![\d:])(?P<h>\d\d?)[:h时](?P<m>\d\d)(?:[:分](?P<s>\d\d(?:[.,]\d+)?)秒?)?"
-    r"\s*(?:(?P<ampm>[ap])\.?\s?m\b\.?)?\s*(?:z\b|utc|gmt)?\s*(?P<zone>[+-]\d\d(?::?\d\d)?(?![\d/.-]))?",
+    r"(?:(?P<half>上午|下午|午前|午後|오전|오후|(?<![a-z])[ap]\.?m\.?)\s*)?(?<![\d:])(?P<h>\d\d?)[:h时](?P<m>\d\d)(?:[:分](?P<s>\d\d(?:[.,]\d+)?)秒?)?"
+    r"\s*(?:(?P<ampm>[ap])\.?\s?m\b\.?)?\s*(?P<utc>z\b|utc|gmt)?\s*(?P<zone>[+-]\d\d(?::?\d\d)?(?![\d/.-]))?",
     re.IGNORECASE,
 )
 _PAST_THE_HOUR = {f"{second // 60:02}:{second % 60:02}": second for second in range(3600)}
@@ -44,6 +44,22 @@ class _Parts(NamedTuple):
     zone: int | None = None
 
 
+class Zones(NamedTuple):
+    """A log's moments are all in its `usual` zone, which is in minutes east of Greenwich."""
+
+    usual: float
+    since: Floats
+    """The moments at which each of the `offsets` began to hold, in order."""
+    offsets: Floats
+
+    def moment(self, on_clock: float, zone: int | None) -> float:
+        """A time in some zone or, with none, on the mine's own clocks as they then stood."""
+        if zone is None:
+            began = np.flatnonzero(self.since + self.offsets - self.usual <= on_clock)
+            return float(on_clock - self.offsets[began.max(initial=0)] + self.usual)
+        return on_clock - zone + self.usual
+
+
 def is_moment(cell: object) -> bool:
     """Whether a cell holds a date, a time of day, or both."""
     day, minute, _ = _parts(cell)
@@ -63,6 +79,8 @@ def is_day(cell: object) -> bool:
 def is_short(cell: object) -> bool:
     """Whether a cell such as 0:12:30 is more like a duration than a time of day."""
     day, minute, _ = _parts(cell)
+    if isinstance(cell, str) and any(map(str.isalpha, cell.replace("h", ""))):  # as in 1:05 AM
+        return False
     return not day and (minute < 60 or (isinstance(cell, str) and cell.count(":") == 1 and minute < 6 * 60))
 
 
@@ -76,8 +94,8 @@ def read(
     order: str | None,
     place: str,
     report: Report,
-) -> tuple[Floats, bool]:
-    """The moment of each row, or NaN, and whether the rows have dates.
+) -> tuple[Floats, bool, Zones | None]:
+    """The moment of each row, or NaN, whether the rows have dates, and any zones that they name.
 
     Each column is its rows' codes and its distinct cells. Of two columns, one has the date.
     """
@@ -85,37 +103,47 @@ def read(
     spellings: dict[str | date | None, int] = {None: 0}
     day = np.zeros(rows, np.intp)
     minute = np.full(rows, nan)
+    zone = np.full(rows, nan)
+    usual = nan
     for codes, cells in columns:
         days, minutes, zones = _split(cells, spellings)
         if not np.isnan(zones).all():  # a log that spans a change of the clocks keeps its usual zone
-            minutes -= np.nan_to_num(zones - np.nanmedian(zones))
+            zone = zones[codes]
+            usual = float(np.nanquantile(zone, 0.5, method="lower"))
+            minutes -= np.nan_to_num(zones - usual)
         day = np.where(day == 0, days[codes], day)
-        minute = np.where((minute > 0) | np.isnan(minutes[codes]), minute, minutes[codes])
+        minute = np.where((np.nan_to_num(minute) != 0) | np.isnan(minutes[codes]), minute, minutes[codes])
     readings = [_readings(spelling) for spelling in spellings]
     if not any(readings):
-        return np.where(day == 0, minute, nan), False
+        return np.where(day == 0, minute, nan), False, None
     if not np.nan_to_num(minute).any():
         raise InputError(
             f"{place}: these are dates with no time of day; if another column has times such as 19:05, "
             "give both the role loaded_at in a columns file"
         )
     moments = {o: np.array([r.get(o, nan) for r in readings])[day] + minute for o in ORDERS.values()}
-    return moments[ORDERS[order] if order else _order(list(spellings), moments, place, report)], True
+    found = moments[ORDERS[order] if order else _order(list(spellings), moments, place, report)]
+    if not (zoned := np.flatnonzero(np.isfinite(found + zone))).size:
+        return found, True, None
+    zoned = zoned[np.argsort(found[zoned])]
+    changes = zoned[np.diff(zone[zoned], prepend=np.inf) != 0]
+    return found, True, Zones(usual, found[changes], zone[changes])
 
 
-def clock(codes: NDArray[np.intp], cells: Sequence[object]) -> Floats:
+def clock(codes: NDArray[np.intp], cells: Sequence[object], zones: Zones | None) -> Floats:
     """The minute of the day in each row, or NaN."""
-    return _split(cells, {})[1][codes]
+    _, minutes, own = _split(cells, {})
+    return (minutes - np.nan_to_num(own - zones.usual) if zones else minutes)[codes]
 
 
-def moment(cell: object, order: str | None, option: str) -> float:
-    """One moment, as an option gives it."""
-    day, minute, _ = _parts(cell)
+def moment(cell: object, order: str | None, option: str) -> tuple[float, int | None]:
+    """One moment as an option gives it, and its zone."""
+    day, minute, zone = _parts(cell)
     readings = _readings(day)
     found = {readings[o] for o in ([ORDERS[order]] if order else readings) if o in readings}
     if len(found) != 1:
         raise InputError(f"{option}: write a date and time such as '2025-03-01 19:00' (got {cell!r})")
-    return found.pop() + (minute if minute == minute else 0)
+    return found.pop() + (minute if minute == minute else 0), zone
 
 
 def _split(
@@ -195,10 +223,11 @@ def _parts(cell: object) -> _Parts:
             return _counted(float(text.replace(",", ".")))
         text, dotted = _DOTTED_CLOCK.subn(r"\1:\2:\3", text)
         return _parts(text) if dotted else _Parts(text or None, nan)
-    half, hours, minutes, seconds, ampm, offset_text = clock.groups()
-    hour = int(hours) % 12 + 12 * (half == "下午" or ampm in ("p", "P")) if half or ampm else int(hours)
+    half, hours, minutes, seconds, ampm, utc, offset_text = clock.groups()
+    half = (half or ampm or "").lower()
+    hour = int(hours) % 12 + 12 * half.startswith(("p", "下午", "午後", "오후")) if half else int(hours)
     at = hour * 60 + int(minutes) + round(float((seconds or "0").replace(",", "."))) / 60
-    zone = None
+    zone = 0 if utc else None
     if offset_text:
         zone = int(offset_text[:3]) * 60 + int(offset_text[0] + (offset_text[3:].lstrip(":") or "0"))
     day = (text[: clock.start()] + " " + text[clock.end() :]).strip(" ,T")

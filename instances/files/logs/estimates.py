@@ -32,6 +32,8 @@ class Drive:
     """For the commonest truck type."""
     seen: int
     """The logged drives on which it rests."""
+    is_logged: bool
+    """Whether the log gives its length or, with no distances, its time."""
 
 
 class Estimates:
@@ -71,6 +73,7 @@ class Estimates:
             minutes[leg] = self.typical(times, ends)
             seen[leg] = self.typical(times.fillna(self.loads[f"{leg}_distance"]), ends, "size")
         has_km = any(km.values())
+        timed = [leg for leg in LEGS if f"logged_{leg}_time" in self.loads]
         usual = {leg: self.log.loads[f"{leg}_time"].median() for leg in LEGS}
 
         def minutes_a_km(leg: str, other: str) -> float:
@@ -83,7 +86,8 @@ class Estimates:
             time = minutes[leg].get(pair)
             if time is None:
                 time = length * pace if length else minutes[other].get(pair, usual[leg])
-            return Drive((length or time / pace) if has_km else None, time, seen[leg].get(pair, 0))
+            logged = pair in km[leg] if has_km else pair in minutes[leg] and leg in timed
+            return Drive((length or time / pace) if has_km else None, time, seen[leg].get(pair, 0), logged)
 
         hauled = sorted({*zip(self.own["pit"], self.own["crusher"], strict=True)})
         pits = set(self.own["pit"])

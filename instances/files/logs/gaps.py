@@ -18,7 +18,9 @@ def fill_driving_times(log: Log) -> str | None:
     if not lacking:
         return None
     known = [loads[role] for role in ("loaded_time", "dump_time") if log.has(role)]
-    known += [_beside(log, loads, r) for r in ("empty_time", "load_time", "queue_time") if log.has(r)]
+    own = {"at_shovel": ("load_time", "queue_time"), "loading_from": ("load_time",)}.get(log.stamp, ())
+    others = (role for role in ("empty_time", "load_time", "queue_time") if log.has(role))
+    known += [loads[role] if role in own else _beside(log, loads, role) for role in others]
     other = neighbour(loads, "loaded_at", 1 if log.timed_at_tip else -1)
     rest = ((other - loads["loaded_at"]).abs() - sum(known)).round(6)
     back = {f"back_{end}": _beside(log, loads, end) for end in LEGS["empty"]}

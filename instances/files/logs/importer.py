@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from instances.errors import InputError
-from instances.files import PathLike, check_options
+from instances.files import PathLike, check_options, one_table
 from instances.files.logs import cleaning, shifts
 from instances.files.logs.columns import entries
 from instances.files.logs.dates import ORDERS, moment
@@ -21,8 +21,6 @@ from instances.files.logs.settings import grid_of
 from instances.files.logs.settings import read as read_settings
 from instances.files.logs.shifts import Shift
 from instances.files.tables.grid import Grid
-from instances.files.tables.sources import csv_reader, workbook
-from instances.files.vocabulary import fold
 from instances.mine import Instance
 from instances.plan import Plan
 
@@ -40,7 +38,7 @@ class Imported:
     dirt: tuple[Fault, ...]
     """Each kind of fault in the log, what was done about it, and its rows."""
     logged_t: float | None
-    """The sum of the shift's tonnes as they are written, faults and all."""
+    """The sum of its loads' tonnes as they are written, faults and all."""
 
 
 def import_log(
@@ -63,25 +61,43 @@ def import_log(
     `dates` is "day-first", "month-first" or "year-first". `progress` is called with a line of text.
     """
     check_options(encoding, decimal)
+    given = read_settings(_settings_grids(settings, encoding), decimal)
+    ends = _ends(shift, start, end, dates, given.get("shift_minutes"))
+    progress = progress or (lambda _: None)
+    read = open_log(log, columns, dates, encoding, decimal, progress)
+    window = _window(read, ends, given.get("shift_minutes")) if ends else None
+    shifts.label(read, window)
+    chosen = shifts.choose(read, None if shift is None else str(shift), window, given.get("shift_minutes"))
+    progress("Checking the loads")
+    return import_shift(read, chosen, given)
+
+
+def open_log(
+    log: PathLike | pd.DataFrame,
+    columns: PathLike | None,
+    dates: str | None,
+    encoding: str | None,
+    decimal: str | None,
+    progress: Callable[[str], None],
+) -> Log:
+    """Check the options of reading, and read the loads as they are written."""
+    check_options(encoding, decimal)
     if not isinstance(log, str | os.PathLike | pd.DataFrame):
         raise InputError(f"log: must be a path or a pandas DataFrame (got {type(log).__name__})")
-    if dates not in (None, *ORDERS):
-        raise InputError(f"--dates: must be one of {', '.join(ORDERS)} (got {dates!r})")
-    given = read_settings(_settings_grids(settings, encoding), decimal)
-    window = _window(shift, start, end, dates, given.get("shift_minutes"))
-    progress = progress or (lambda _: None)
-    read = read_log(
+    _check_order(dates)
+    return read_log(
         log if isinstance(log, pd.DataFrame) else Path(log),
-        None if columns is None else entries(_grid(Path(columns), "columns", encoding)),
+        None if columns is None else entries(one_table(Path(columns), "columns", encoding)),
         order=dates,
         encoding=encoding,
         decimal=decimal,
         progress=progress,
     )
-    shifts.label(read, window)
-    chosen = shifts.choose(read, None if shift is None else str(shift), window, given.get("shift_minutes"))
-    progress("Checking the loads")
-    return import_shift(read, chosen, given)
+
+
+def _check_order(dates: str | None) -> None:
+    if dates not in (None, *ORDERS):
+        raise InputError(f"--dates: must be one of {', '.join(ORDERS)} (got {dates!r})")
 
 
 def import_shift(log: Log, shift: Shift, given: Mapping[str, Any]) -> Imported:
@@ -96,20 +112,29 @@ def import_shift(log: Log, shift: Shift, given: Mapping[str, Any]) -> Imported:
     if rows := {row for fault in dirt for row in fault.rows}:
         own = {row for fault in dirt for row in fault.in_shift}
         log.notice(f"rows with a fault: {len(rows):,}, of which this shift has {len(own):,}")
+    written = written[written.index.isin(log.loads.index)]
     return Imported(instance, plan, dirt, float(written[written > 0].sum()) or None)
 
 
-def _window(
+def _ends(
     shift: object, start: object, end: object, order: str | None, minutes: float | None
-) -> tuple[float, float] | None:
+) -> list[tuple[float, int | None]]:
+    """The moments of `--from` and `--to`, each with its zone."""
     if start is None and end is None:
-        return None
+        return []
     if shift is not None:
         raise InputError("--shift: name a shift, or cut one with --from and --to, but not both")
     if start is None or (end is None and not minutes):
         raise InputError("--from and --to: give both, or --from and the setting shift_minutes")
-    first = moment(start, order, "--from")
-    last = first + (minutes or 0) if end is None else moment(end, order, "--to")
+    _check_order(order)
+    return [moment(at, order, option) for at, option in ((start, "--from"), (end, "--to")) if at is not None]
+
+
+def _window(log: Log, ends: list[tuple[float, int | None]], minutes: float | None) -> tuple[float, float]:
+    if not log.zones and any(zone is not None for _, zone in ends):
+        log.notice("its times name no zone, so they are taken to be in that of --from and --to")
+    first, *rest = (log.zones.moment(at, zone) if log.zones else at for at, zone in ends)
+    last = rest[0] if rest else first + (minutes or 0)
     if not 0 < last - first <= shifts.LONGEST:
         raise InputError("--to: must be after --from, by at most 24 hours")
     return first, last
@@ -120,16 +145,9 @@ def _settings_grids(settings: Settings | Sequence[Settings], encoding: str | Non
     if not all(isinstance(own, str | os.PathLike | Mapping) for own in each):
         raise InputError(f"settings: must be a mapping or a path (got {settings!r:.60})")
     return [
-        grid_of(own, "the settings") if isinstance(own, Mapping) else _grid(Path(own), "settings", encoding)
+        grid_of(own, "the settings")
+        if isinstance(own, Mapping)
+        else one_table(Path(own), "settings", encoding)
         for own in each
         if own
     ]
-
-
-def _grid(path: Path, sheet: str, encoding: str | None) -> Grid:
-    """A CSV file, or a workbook's sheet of this name, or else its first."""
-    if path.suffix.lower() not in workbook.SUFFIXES:
-        return csv_reader.read_grid(path, encoding)
-    with workbook.explained(path):
-        book = workbook.Book(path)
-        return book.grid(next((name for name in book.sheets if fold(name) == sheet), book.sheets[0]))

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from instances.errors import InputError, figure
-from instances.files.logs import dates, gaps, settings, tours
+from instances.files.logs import contents, dates, gaps, settings, tours
 from instances.files.logs.cleaning import FEW
 from instances.files.logs.estimates import Estimates
 from instances.files.logs.reader import Log
@@ -56,6 +56,8 @@ def build(log: Log, shift: Shift, given: Mapping[str, Any]) -> tuple[Instance, P
         "fleet": fleet,
         "roads": draft.roads(),
     }
+    contents.add_materials(mine, draft.work)
+    contents.add_grades(mine, draft.work, log.grade_units)
     return Instance.from_dict(mine), plan
 
 
@@ -132,7 +134,7 @@ class _Draft:
     def _payload(self, kind: str) -> float:
         if kind not in self.estimates.payloads:
             self.assumed.append(f"the payload of {kind}, which has no good figure")
-        return _rounded(self.estimates.payloads.get(kind, self.log.loads["tonnes"].mean()), 1) or 0.0
+        return _rounded(self.estimates.payloads.get(kind, self.log.loads["tonnes"].mean()), 2) or 0.0
 
     def _name_pits(self, loads: Counter[tuple[str, str]]) -> dict[tuple[str, str], str]:
         places = sorted(loads, key=lambda place: (place[0], -loads[place], place[1]))
@@ -260,9 +262,10 @@ class _Draft:
                 row: Item = {"pit": pit, "crusher": crusher, "truck_type": kind}
                 row["return_km"] = _rounded(self.back[pit, crusher].km)
                 row["empty_minutes"] = self._driving("empty", pit, crusher, kind)
+                row["return_assumed"] = not self.back[pit, crusher].is_logged
                 if (pit, crusher) in tonnes:
                     row["km"] = _rounded(self.out[pit, crusher].km)
                     row["loaded_minutes"] = self._driving("loaded", pit, crusher, kind)
-                    row["required_t"] = None if kind else round(tonnes[pit, crusher], 1)
+                    row["required_t"] = None if kind else round(tonnes[pit, crusher], 2)
                 rows.append(row | {"empty_only": (pit, crusher) not in tonnes})
         return rows

@@ -1,18 +1,20 @@
 """Reading a log into a frame with a row for each load, and a column for each role."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from instances.errors import InputError
-from instances.files import collector_paused
-from instances.files.logs import cells, columns, dates, layout, recognition, source, stamps
+from instances.files import collector_paused, vocabulary
+from instances.files.logs import cells, columns, dates, events, layout, recognition, source, stamps
 from instances.files.logs.columns import AT_TIP, FIGURES, NAMES, STAMPS, Column, Entry
 from instances.files.logs.dirt import Dirt
+from instances.files.tables.cells import grades
 from instances.files.tables.grid import Report
 
 
@@ -25,10 +27,19 @@ class Log:
     dated: bool
     """Whether `loaded_at` has dates, and not just times of day."""
     dirt: Dirt = field(default_factory=Dirt)
-    timed_at_tip: bool = False
-    """Whether `loaded_at` is really when the load was tipped."""
+    stamp: str = "loaded_at"
+    """The moment of a cycle that the column `loaded_at` really holds."""
+    zones: dates.Zones | None = None
+    """Its time zones, if its times name any."""
+    grade_units: Mapping[str, str] = field(default_factory=dict)
+    """The unit of each element that has a column `grade_` and its name."""
     with_waiting: Sequence[str] = ()
     """The durations that were taken between two times of day, with a queue between them."""
+
+    @property
+    def timed_at_tip(self) -> bool:
+        """Whether `loaded_at` is really a time at the tip."""
+        return self.stamp in AT_TIP
 
     def has(self, role: str) -> bool:
         """Whether any load has a value in this role."""
@@ -55,6 +66,7 @@ def read_log(
         header = columns.Header(opened.head, given)
         report = Report(grid.title)
         used = recognition.recognised(header, report) if given is None else columns.named(header, given)
+        used += recognition.states(header, used)
         found = opened.columns(header.row, header.first, [column.position for column in used], progress)
         raw = dict(zip(used, found, strict=True))
     del opened, found  # a workbook's cells are large
@@ -79,30 +91,40 @@ def read_log(
     first = roles["loaded_at"][0]
     place = grid.place(header.row, first.position, first.heading)
     moments = [cells.distinct(raw.pop(column)) for column in roles["loaded_at"]]
-    loads["loaded_at"], dated = dates.read(moments, order, place, report)
+    loads["loaded_at"], dated, zones = dates.read(moments, order, place, report)
     del moments
-    clocks = {c.role: dates.clock(*cells.distinct(raw.pop(c))) for c in used if c.role in STAMPS}
+    clocks = {c.role: dates.clock(*cells.distinct(raw.pop(c)), zones) for c in used if c.role in STAMPS}
     really = next((c.role for c in used if c.role in STAMPS and c.position == clock.position), None)
+    if really is None and (really := _cycle_mark(clock.heading, clocks)):
+        said = "its load was tipped" if really == "tipped_at" else "its truck came to the shovel"
+        report.notice(
+            place, f"a cycle's {'end' if really == 'tipped_at' else 'start'} is taken to be when {said}"
+        )
+        clocks[really] = loads["loaded_at"].to_numpy() % dates.DAY
     if really is None:
         clocks["loaded_at"] = loads["loaded_at"].to_numpy() % dates.DAY
 
+    no_load = np.zeros(len(index), bool)
+    for column in roles["status"]:
+        no_load |= events.by_state(column.heading, raw.pop(column), index, dirt)
+    grade_units = _read_grades(loads, {column: raw.pop(column) for column in roles["grade"]})
     us = any(column.unit and column.unit.is_us for column in used)
     figures = cells.Figures(grid, header.first, decimal, us, report)
     for column in list(raw):
         progress(f"Reading {column.role}")
         figures.study(column, raw.pop(column))
-    for role in FIGURES:
-        loads[role] = cells.total(list(map(figures.read, roles[role]))) if roles[role] else np.nan
+    _read_figures(loads, figures, roles)
     dirt.add("headings repeated", "left out", index[is_header])
     with_waiting = stamps.fill_durations(loads, clocks)
-    loads = loads[~(is_empty | is_header)]
+    loads = loads[~(is_empty | is_header | no_load)]
     for role in columns.REQUIRED:
         if not loads[role].notna().any():
             what = "time such as 19:05" if role == "loaded_at" else "name"
             raise InputError(f"{grid.title}: no {what} could be read under {roles[role][-1].heading!r}")
     is_total = layout.totals(loads)
     dirt.add("not a load (a total?)", "left out", loads.index[is_total])
-    loads = loads[~is_total].copy()
+    loads = loads[~is_total]
+    loads = loads[~events.by_blanks(loads, dirt)].copy()
     for role in ("truck", "pit", "loaded_at"):
         if (blank := loads[role].isna().sum()) > len(loads) / 2:
             raise InputError(
@@ -111,7 +133,48 @@ def read_log(
             )
     if len(roles["loaded_at"]) > 1:
         _settle_date(loads, place, report)
-    return Log(grid.title, loads, dated, dirt, really in AT_TIP, with_waiting)
+    return Log(grid.title, loads, dated, dirt, really or "loaded_at", zones, grade_units, with_waiting)
+
+
+def _cycle_mark(heading: str, clocks: Collection[str]) -> str | None:
+    """The stamp that a heading such as `Cycle end` stands for, if no other column has it."""
+    words = vocabulary.mentions(heading)
+    if words & {"load", "loaded", "shovel", "pit"} or not words & {"start", "started", "end", "ended"}:
+        return None
+    stamp = "tipped_at" if words & {"end", "ended"} else "at_shovel"
+    return None if stamp in clocks else stamp
+
+
+def _read_figures(loads: pd.DataFrame, figures: cells.Figures, roles: dict[str, list[Column]]) -> None:
+    """`tip_queue` is the part of the queueing that was at the tip, where the log tells them apart."""
+    for role in FIGURES:
+        parts = list(map(figures.read, roles[role]))
+        loads[role] = cells.total(parts) if parts else np.nan
+        if role == "queue_time":
+            said = [vocabulary.mentions(column.heading) for column in roles[role]]
+            at_tip = [bool(words & {"unload", "crusher", "loaded"}) for words in said]
+            if len(parts) == 2 and not any(at_tip):
+                at_tip[0 if said[1] & {"load", "shovel", "pit"} else 1] = True
+            placed = any(at_tip) or any(words & {"load", "shovel", "pit", "empty"} for words in said)
+            loads["tip_queue"] = sum(compress(parts, at_tip)) if placed else np.nan
+    for column in roles["tare"]:
+        tare = pd.Series(figures.read(column), loads.index)
+        tare = tare.where(tare > 0)
+        tare = tare.fillna(tare.groupby(loads["truck"], observed=True).transform("median"))
+        loads["tonnes"] = (loads["tonnes"] - tare).where(loads["tonnes"] > 0, loads["tonnes"])
+
+
+def _read_grades(loads: pd.DataFrame, columns: Mapping[Column, source.Cells]) -> dict[str, str]:
+    """Add a column for each element, and return their units. A cell that is no plain number is left blank."""
+    found = {}
+    for column, own in columns.items():
+        grade = grades.parse(column.heading) or grades.Grade("grades", column.heading)
+        texts = pd.Series(own, loads.index).astype(str).str.replace(",", ".").str.removesuffix("%")
+        values = pd.to_numeric(texts, errors="coerce")
+        if (values >= 0).any():
+            loads[f"grade_{grade.element or 'grade'}"] = values.where(values.between(0, 1e9))
+            found[grade.element or "grade"] = grade.unit or "%"
+    return found
 
 
 def _settle_date(loads: pd.DataFrame, place: str, report: Report) -> None:

@@ -27,6 +27,7 @@ from instances.files.vocabulary import fold
 _LEADING = {"tonnes": "tonnage", "loaded_distance": "distance", "empty_distance": "distance"}
 _LEADING |= {"loaded_time": "haul", "empty_time": "empty"}  # roles that no unknown column may be hiding
 _UNMEASURED = re.compile("expected|estimated|est|nominal|rated|standard|design|typical|average|avg|mean")
+_GROSS = frozenset(["gross", "gvm", "gvw"])
 
 
 class UnclearColumnsError(InputError):
@@ -57,6 +58,8 @@ def recognised(header: Header, report: Report) -> list[Column]:
     for column in roles["tonnes"]:
         if not column.unit and "volume" in vocabulary.terms(column.heading):
             doubts.append(f"{column.heading!r} has no unit, and may not be a weight")
+        if _GROSS & vocabulary.mentions(column.heading) and not roles["tare"]:
+            doubts.append(f"{column.heading!r} includes the truck's own weight, and no column gives the tare")
     others = {index: text for index, text in header.texts.items() if index not in used}
     for index, text in others.items():
         if _counts_loads(header, index):
@@ -93,7 +96,11 @@ def _roles(header: Header, index: int, text: str) -> list[str]:
         if not set(roles).intersection(NAMES):  # a bench such as 12-3-24 is no date
             return []
     roles = [role for role in roles if role not in ("loaded_at", *STAMPS)]
-    return [role for role in roles if role in NAMES or any(re.search(r"\d", str(cell)) for cell in cells)]
+    return [
+        role
+        for role in roles
+        if role in (*NAMES, "status") or any(re.search(r"\d", str(cell)) for cell in cells)
+    ]
 
 
 def _most(answers: Iterator[bool]) -> bool:
@@ -108,12 +115,35 @@ def _settle(header: Header, roles: dict[str, list[Column]]) -> None:
             c for c in roles[role] if not any(map(_UNMEASURED.fullmatch, vocabulary.terms(c.heading)))
         ]
         roles[role] = measured or roles[role]
+    if net := [column for column in roles["tonnes"] if _is_net(column.heading, bool(roles["tare"]))]:
+        roles["tonnes"] = net
+        roles["tare"] = []
     roles["pit"] = roles["pit"] or [column._replace(role="pit") for column in roles["shovel"]]
     days = [column for role in ("loaded_at", *STAMPS) for column in roles[role] if is_day(header, column)]
     for role in ("loaded_at", *STAMPS):
         roles[role] = [column for column in roles[role] if column not in days]
     days = [column for column in days if column.role == "loaded_at"] or days[:1]
     roles["loaded_at"] = [column._replace(role="loaded_at") for column in _moment(header, roles, days)]
+
+
+def _is_net(heading: str, beside_tare: bool) -> bool:
+    """Beside a tare, a bare `Weight` is the weighbridge's."""
+    words = vocabulary.mentions(heading)
+    return not words & _GROSS and not (beside_tare and "weight" in words and not words & {"net", "payload"})
+
+
+def states(header: Header, used: Sequence[Column]) -> list[Column]:
+    """Columns that say which rows are loads, whether or not a columns file or their heading names them."""
+    taken = {column.position for column in used}
+    return [
+        header.column("status", index)
+        for index, text in header.texts.items()
+        if index not in taken
+        if any(meaning.field == "status" for meaning in meanings(text))
+        or any(
+            vocabulary.says(str(cell), word) for cell in header.cells(index) for word in ("void", "stoppage")
+        )
+    ]
 
 
 def is_day(header: Header, column: Column) -> bool:
@@ -153,6 +183,8 @@ def _belong_together(header: Header, own: list[Column]) -> bool:
         return True
     words = [vocabulary.mentions(column.heading) for column in own]
     match own[0].role:
+        case "status" | "grade":
+            return True
         case "queue_time":
             return all(w & {"load", "unload", "shovel", "pit", "crusher", "loaded", "empty"} for w in words)
         case "load_time" | "dump_time":

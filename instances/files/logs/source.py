@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from decimal import Decimal
 from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
@@ -103,7 +104,11 @@ def _frame(frame: pd.DataFrame) -> Source:
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
     parts = (frame.iloc[start : start + _BATCH].astype(object) for start in range(0, len(frame), _BATCH))
-    rows = (row for part in parts for row in part.where(part.notna(), "").to_numpy().tolist())
+    rows = (
+        [float(cell) if isinstance(cell, Decimal) else cell for cell in row]
+        for part in parts
+        for row in part.where(part.notna(), "").to_numpy().tolist()
+    )
     return _started("the frame", chain([list(map(str, frame.columns))], rows))
 
 

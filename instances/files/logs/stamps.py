@@ -35,6 +35,7 @@ def fill_durations(loads: pd.DataFrame, clocks: Mapping[str, Floats]) -> list[st
         if "queue_time" in lacking and arrival in clocks and start in clocks:
             so_far = loads["queue_time"] if loads["queue_time"].notna().any() else 0
             loads["queue_time"] = so_far + between(arrival, start)
+            loads["tip_queue"] = between(arrival, start) if arrival == "at_tip" else 0.0
     left = first_of("loaded_at", "loading_from", "at_shovel")
     reached = first_of("at_tip", "tipping_from", "tipped_at")
     if "loaded_time" in lacking and left and reached:

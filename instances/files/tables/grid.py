@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from instances.errors import InputError, InputNotice
 from instances.files.tables.csv_text import unguard
+from instances.reading import Guess
 from instances.record import Location, Locator, Record
 
 MAX_FILE_BYTES = 100 * 2**20
@@ -174,6 +175,7 @@ class Report:
     muted: set[Location] = field(default_factory=set)
     """Values whose fault is already reported."""
     origins: dict[Location, Locator] = field(default_factory=dict)
+    guesses: list[Guess] = field(default_factory=list)
 
     def error(self, place: str, text: str, about: Location | None = None) -> None:
         """Record a fault, so that validation says no more `about` that value."""
@@ -184,6 +186,10 @@ class Report:
     def notice(self, place: str, text: str) -> None:
         """Tell the reader of something ignored or interpreted."""
         warnings.warn(f"{place}: {text}", InputNotice, stacklevel=2)
+
+    def guess(self, text: str, table: str = "", name: str = "", limit: str = "") -> None:
+        """Record something that a result will rest on."""
+        self.guesses.append(Guess(text, table, name, limit))
 
     def place(self, location: Location) -> str:
         """Word where the value at `location` was read."""

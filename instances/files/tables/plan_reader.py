@@ -3,19 +3,18 @@
 from collections import Counter
 from typing import Any
 
-from instances.errors import suggestion
+from instances.errors import InputError, suggestion
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import Values
 from instances.files.tables.grid import Grid, Report, label
 from instances.files.tables.shapes.listing import Listing, find_header
 from instances.files.tables.shapes.rows import Row, enter
-from instances.files.vocabulary import fold
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
-from instances.terms import MADE_UNDER
+from instances.terms import MADE_UNDER, MAX_TRUCKS
 
 SHEETS = ("dispatch", "plan")
-_COMPUTED = ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "cost", "trucks", MADE_UNDER)
+_COMPUTED = ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "cost", MADE_UNDER)
 _MOST_SUGGESTIONS = 50
 
 
@@ -26,11 +25,11 @@ def read_plan(grid: Grid, instance: Instance | None, decimal: str | None, former
     values = Values(decimal, report)
     table = Listing(grid, "plan", Assignment, report, ignored=_COMPUTED)
     named = _names_trucks(table)
-    if table.header >= 0 and not named:
-        _refuse_truck_counts(table)
     table.rows = [row for row in table.rows if _is_working(table, row)]
     table.study(values)
-    records = table.records(values)
+    records = _one_for_each_truck(table.records(values), table, named, "trips" in defaults)
+    if table.has("trips_each") or table.has("total_trips"):
+        defaults["trips"] = 0
     if not table.has("trips") and "trips" not in defaults and named and _is_by_cycle(records):
         defaults["trips"] = 1
         report.notice(grid.title, "there is no column of trips, so each row is read as one trip")
@@ -150,13 +149,33 @@ def _is_working(table: Listing, row: int) -> bool:
     return False
 
 
-def _refuse_truck_counts(table: Listing) -> None:
-    """A row that stands for several trucks must not be costed as one."""
-    for index, cell in table.grid.filled(table.header):
-        word = fold(label(cell))
-        if "trucks" in word or word in ("count", "number", "quantity", "qty"):
-            text = "a plan has one row for each truck, not a count of trucks for each route"
-            table.report.error(table.grid.place(table.header, index, label(cell)), text)
+def _one_for_each_truck(records: list[Row], table: Listing, named: bool, one_trip: bool) -> list[Row]:
+    """A row that stands for several trucks becomes a row for each."""
+    rows: list[Row] = []
+    for record in records:
+        count = record.pop("truck_count", 1)
+        count = int(count) if isinstance(count, int | float) and not named else 1
+        total = record.pop("total_trips", None)
+        if "trips_each" in record:
+            record["trips"] = record.pop("trips_each")
+        elif count > 1 and "trips" in record and one_trip and record["trips"] == count:
+            record["trips"] = 1
+        elif count > 1 and "trips" in record and not one_trip:
+            text = (
+                "these could be each truck's trips, or those of all; head them 'Trips each' or 'Total trips'"
+            )
+            table.report.error(record.place("trips"), text)
+        if len(rows) + count > MAX_TRUCKS and count > 1:
+            raise InputError(
+                f"{record.place('truck_count')}: the plan is past the limit of {MAX_TRUCKS:,} trucks"
+            )
+        for number in range(count):
+            rows.append(record.varied())
+            if total is not None and "trips" not in record:
+                rows[-1]["trips"] = (
+                    (total + number) // count if isinstance(total, int | float) and total % 1 == 0 else total
+                )
+    return rows
 
 
 def _name_trucks(records: list[Row]) -> None:

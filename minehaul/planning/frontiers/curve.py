@@ -86,6 +86,7 @@ class Frontier:
             **{name: value for name, value in vars(self).items() if name not in ("first", "points")},
             "routing": self.first.routing,
             "assumed": self.first.assumed,
+            "rests_on": list(self.first.rests_on),
             "diagnosis": diagnosis and diagnosis.model_dump(mode="json"),
             "points": [point.to_dict() for point in self.points],
         }

@@ -1,6 +1,5 @@
 """A plan as trucks with lists of loads, which is the form in which its trips are rearranged."""
 
-from collections import Counter
 from itertools import groupby
 from typing import NamedTuple
 
@@ -44,12 +43,10 @@ def trucks_of(plan: Plan) -> list[Truck]:
 def plan_of(instance: Instance, trucks: list[Truck]) -> Plan:
     """The trucks keep their order, since the earlier of two is served first."""
     rows = []
-    numbered = Counter[str]()
-    digits = {kind.name: max(2, len(str(kind.count or len(trucks)))) for kind in instance.fleet}
+    names = {kind.name: kind.truck_names(len(trucks)) for kind in instance.fleet}
     for truck in trucks:
         if truck.loads:
-            numbered[truck.type] += 1
-            who = {"truck": f"{truck.type}-{numbered[truck.type]:0{digits[truck.type]}}", "type": truck.type}
+            who = {"truck": next(names[truck.type]), "type": truck.type}
             rows += [{**who, "pit": p, "crusher": c, "trips": trips} for (p, c), trips in truck.runs()]
             if truck.end_pit != truck.loads[0][0]:
                 rows[-1]["end_pit"] = truck.end_pit

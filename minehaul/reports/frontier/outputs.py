@@ -43,7 +43,11 @@ def write_page(instance: Instance, frontier: Frontier, path: Path) -> None:
         subject="Cost against CO₂",
         mine=instance,
         verdict=Verdict(headline, summary.claim(instance, frontier), [summary.stop(frontier)], status),
-        notes=[summary.cautions(instance, frontier), *wording.diagnosis(frontier.first)],
+        notes=[
+            wording.rests_on(frontier.first.rests_on, frontier.first.settings),
+            summary.cautions(instance, frontier),
+            *wording.diagnosis(frontier.first),
+        ],
         charts=picture.charts(instance, points) if len(points) > 1 else (),
         table=table._replace(title="The plans", note=summary.note(instance, frontier)),
     )

@@ -127,6 +127,7 @@ def summary(instance: Instance, frontier: Frontier, *tables: Table) -> list[Bloc
     """The outcome, how to read the points or why there are none, and the cautions."""
     return [
         Verdict(f"{instance.name}: {headline(frontier)}", claim(instance, frontier), [stop(frontier)]),
+        wording.rests_on(frontier.first.rests_on, frontier.first.settings),
         *tables,
         note(instance, frontier),
         *wording.diagnosis(frontier.first),

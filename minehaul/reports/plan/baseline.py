@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from instances.checker import check
+from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Result, Violation
@@ -17,6 +18,7 @@ from minehaul.reports.rendering.formats import amount, counted
 _COLUMNS = ("", "baseline", "plan", "saved", "share")
 _MOST_RULES = 3
 _MOST_RUNS = 100
+_MOST_ASSUMED = 0.1
 _PLAYED_LOADS = 25_000  # of each plan, which takes well under a second
 
 
@@ -67,7 +69,7 @@ def against(instance: Instance, result: Result, baseline: Plan | None) -> list[B
     blocks: list[Block] = [
         Table("Against the baseline", _COLUMNS, [saving.cells() for saving in savings], note if rests else "")
     ]
-    if baseline is not None and result.plan is not None:
+    if savings and baseline is not None and result.plan is not None:
         blocks.append(re_pairings(instance, baseline, result.plan))
         if result.queues and baseline.trucks and result.plan.trucks:
             blocks.append(_with_queues(instance, baseline, result.plan, result.queues.variation))
@@ -86,6 +88,13 @@ def compare(instance: Instance, result: Result, baseline: Plan | None) -> tuple[
         cost = "" if "cost" in missing else f", which costs {amount(before.cost.total, 2, money)}"
         holds = " It meets every limit, so --start can begin from it." if before.feasible else ""
         return [], [f"There is no plan to compare with the baseline{cost}.{holds}", *caveats]
+    if (share := _assumed_share(instance, baseline)) > _MOST_ASSUMED:
+        text = (
+            f"No saving is claimed: {share:.0%} of the baseline's empty drives are on roads whose way back "
+            f"is our estimate, so the difference would be ours too. Give the log's empty distances, or "
+            f"correct those roads and clear return_assumed."
+        )
+        return [], [text]
     after = check(instance, result.plan)
     cost_of = ("cost", Saving("Cost", money, before.cost.total, after.cost.total, 2))
     trucks = ("", Saving("Trucks", "", before.trucks, after.trucks, 0))
@@ -112,6 +121,20 @@ def compare(instance: Instance, result: Result, baseline: Plan | None) -> tuple[
             each = before.cost.total / before.tonnes, after.cost.total / after.tonnes
             savings.append(Saving("Cost per tonne", money, *each, 3))
     return savings, caveats
+
+
+def _assumed_share(instance: Instance, baseline: Plan) -> float:
+    """The share of a baseline's empty drives whose length nobody measured."""
+    if not any(road.return_assumed for road in instance.roads):
+        return 0.0
+    network = Network(instance)
+    drives = [
+        (network.road(trips.next_pit, trips.crusher, tour.type), trips.times)
+        for tour in baseline.tours()
+        for trips in tour.trips()
+    ]
+    assumed = sum(times for road, times in drives if road is None or road.return_assumed)
+    return assumed / max(1, sum(times for _, times in drives))
 
 
 def _overworked(account: Check) -> list[Violation]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from instances.caveats import rests_on
 from instances.errors import figure
 from instances.mine import Instance
 from instances.plan import Plan
@@ -30,6 +31,7 @@ def summary(instance: Instance, result: Result, baseline: Plan | None, *tables: 
     title = f"{instance.name}: {wording.headline(result)}"
     return [
         Verdict(title, wording.claim(instance, result), [wording.stop(result)]),
+        wording.rests_on(result.rests_on, result.settings),
         *wording.diagnosis(result),
         Facts("", totals + wording.proof(instance, result)),
         *against(instance, result, baseline),
@@ -54,7 +56,8 @@ def print_check(instance: Instance, plan: Plan, account: Check) -> None:
     heading = f"{instance.name}: the plan {'' if account.trucks else 'lists no trucks, and '}{verdict}"
     rules = _shortened(Notes(heading, broken), _MOST_VIOLATIONS) if broken else heading
     totals = Facts("", wording.totals(instance, account, account.trucks) + drivers.facts(instance, plan))
-    show([rules, totals, *_usage(account.usage), wording.cautions((), instance.assumed)])
+    leans = wording.rests_on(rests_on(instance, plan), instance.reading.changes)
+    show([rules, leans, totals, *_usage(account.usage), wording.cautions((), instance.assumed)])
 
 
 def _shortened(notes: Notes, most: int) -> Notes:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from instances.errors import figure
@@ -202,6 +202,12 @@ def bottlenecks(instance: Instance, result: Result) -> Notes:
     unit = unit_of(instance, result.objective)
     title = "What holds the plan back (estimates: solve again to confirm one)"
     return Notes(title, [f"{item.text} {unit}".strip() for item in result.bottlenecks])
+
+
+def rests_on(sentences: Sequence[str], settings: Mapping[str, str] | None = None) -> Cautions:
+    """What stands directly under a verdict: what it leans on, and any values set over the mine's own."""
+    changed = ", ".join(f"{key}={value}" for key, value in (settings or {}).items() if key != "variation")
+    return Cautions([*(("Rests on", text) for text in sentences), *[("Set", changed)] * bool(changed)])
 
 
 def cautions(warnings: Sequence[str], assumed: str | None, notes: Sequence[str] = ()) -> Cautions:

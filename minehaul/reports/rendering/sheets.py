@@ -25,6 +25,15 @@ _NUMBERS = {  # the headings of figures, by their format; any other column holds
         *("asked_t", "planned_t", "tipped_t", "shortfall_t", "p5_t", "p95_t", "loads", "minute"),
         *("waiting_minutes", "late_waiting_minutes", "at_shovel", "loading_from", "loaded_at", "at_tip"),
         *("tipping_from", "tipped_at", "back_at"),
+        *("available_t", "required_t", "demand_t", "capacity_t", "least_t", "most_t"),
+        *(
+            "quickest_minutes",
+            "slowest_minutes",
+            "queue_hours",
+            "idle_hours",
+            "saved_empty_km",
+            "saved_hours",
+        ),
     ),
     "#,##0.00": (
         *(
@@ -50,6 +59,7 @@ _NUMBERS = {  # the headings of figures, by their format; any other column holds
         "p5",
         "p95",
     ),
+    "General": ("value",),
     "#,##0.000": ("cost_per_t",),
     "0.0%": ("share", "utilisation", "within", "hours_within"),
     "[=0]0%;[<0.0001]0.0E+00;0.00%": ("gap",),

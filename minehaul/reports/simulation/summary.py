@@ -68,7 +68,8 @@ def facts(instance: Instance, played: Simulation) -> Facts:
 def cautions(played: Simulation) -> Cautions:
     """The rules that the plan breaks, and which figures are assumed."""
     assumed = [("Assumed", played.assumed)] if played.assumed else []
-    return Cautions([*(("Warning", text) for text in played.warnings), *assumed])
+    leans = [("Rests on", text) for text in played.rests_on]
+    return Cautions([*leans, *(("Warning", text) for text in played.warnings), *assumed])
 
 
 def tables(played: Simulation, most: int) -> list[Table]:

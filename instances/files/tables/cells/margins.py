@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Collection
 
-from instances.files import units, vocabulary
+from instances.files import headings, units, vocabulary
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.cells.values import DASHES
 from instances.files.tables.grid import Grid, Merged, Report, View, label
@@ -14,11 +14,13 @@ _PLAIN = re.compile(r"\d+(\.\d+)?(e[+-]?\d+)?", re.ASCII)
 _IN_UNITS = re.compile(r"\w (in|en|em) \S")  # as in "All distances in miles"
 
 
-def note_rows_above(grid: Grid, header: int, report: Report) -> None:
+def note_row_above(grid: Grid, row: int, report: Report) -> None:
     """A title goes unremarked, but figures above the header might have been meant as data."""
-    for row in range(header):
-        if any(looks_numeric(cell) for _, cell in grid.filled(row)):
-            report.notice(grid.place(row), "ignored, because it is above the header")
+    cells = [cell for _, cell in grid.filled(row)]
+    if any(map(looks_numeric, cells)):
+        report.notice(grid.place(row), "ignored, because it is above the header")
+        if any(headings.looks_binding(label(cell)) for cell in cells):
+            report.guess(f"The row {' '.join(map(label, cells))[:150]!r}, above a header, was not read.")
 
 
 def refuse_split_numbers(grid: Grid, header: int, report: Report) -> None:

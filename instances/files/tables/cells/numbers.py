@@ -114,7 +114,7 @@ def looks_numeric(cell: object) -> bool:
 
 def unit_in(cell: object) -> str:
     """The text before or after the number in a cell, such as `km` or `$`."""
-    if isinstance(cell, str) and not (cell[:1].isdigit() and cell[-1:].isascii() and cell[-1:].isdigit()):
+    if isinstance(cell, str) and not _SIMPLE.fullmatch(cell):
         return (_split(cell) or ("", ""))[1]
     return "%" if isinstance(cell, Percentage) else ""
 

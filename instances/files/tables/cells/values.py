@@ -7,18 +7,21 @@ from dataclasses import dataclass, field
 from instances.errors import figure
 from instances.files import headings, units, vocabulary
 from instances.files.headings import Meaning
-from instances.files.tables.cells import grades
+from instances.files.tables.cells import durations, grades
 from instances.files.tables.cells.numbers import Numbers, Size, unit_in
 from instances.files.tables.grid import CellError, Grid, Percentage, Report, as_text, label, refusal
 from instances.files.units import Unit, UnitError
 
 REFUSED = object()  # the value of a cell whose fault has been reported
 DASHES = ("-", "–", "—", "--")
-_LIMITS = ("available_t", "capacity_t", "count", "max_shovels", "co2_cap_kg", "grade_max", "ratio_max")
+LIMITS = ("available_t", "capacity_t", "count", "max_shovels", "co2_cap_kg", "grade_max", "ratio_max")
 _SMALL = ("speed", "payload", "duration", "driving time", "share", "emission factor", "fuel by distance")
 _FOLLOWERS = ("tonnage", "payload", "distance")  # without a unit, these take the one that their fellows state
 _IN_DOUBT_BESIDE_US = ("distance", "speed", "fuel by distance", "fuel by time", "fuel price", "payload")
 _LONGEST_SHIFT_HOURS = 24
+_DURATIONS = ("duration", "driving time", "shift")
+_COUNTED = frozenset(["truck", "unit", "shovel", "bay"])
+_QUALIFIED = re.compile(r"[+<>~?*=±≈&]|-(?![a-z])")  # beside a unit, these make a figure a range or a doubt
 
 
 @dataclass(eq=False)
@@ -35,6 +38,8 @@ class Column:
     is_plain: bool = False
     """Whether the heading needs no explaining."""
     remarks: dict[str, None] = field(default_factory=dict)
+    guesses: dict[str, None] = field(default_factory=dict)
+    """Those of the remarks that a result rests on."""
     scales: dict[str, tuple[float, Size] | None] = field(default_factory=dict)
     """For each unit found in a cell, the factor; None once it has been refused."""
     cell_units: set[str] = field(default_factory=set)
@@ -48,6 +53,11 @@ class Column:
     def is_numeric(self) -> bool:
         """Whether its cells hold numbers."""
         return self.meaning.quantity not in headings.WORDED
+
+    def guess(self, remark: str) -> None:
+        """Note a reading that its owner may not have meant."""
+        self.remarks[remark] = None
+        self.guesses[remark] = None
 
 
 class _ReportedError(Exception):
@@ -105,13 +115,19 @@ class Values:
             return _flag(cell) if column.meaning.quantity == "flag" else as_text(cell)
         if column.field.startswith("ratio") and isinstance(cell, str):
             cell = re.sub(r"\s*:\s*1$", "", cell)
+        if column.field == "shift_minutes" and (span := durations.span(cell)):
+            return span[1]
+        if column.meaning.quantity in _DURATIONS and durations.is_duration(cell):
+            return durations.minutes(cell, _clock_unit(column))
         try:
             ratio, size = self._scale(column, unit_in(cell) if column.cell_units else "")
             value = self.numbers.read(column.grid, cell, size)[0]
         except UnitError as error:
             raise CellError(str(error)) from None
         except CellError:
-            if cell in DASHES or (column.field in _LIMITS and vocabulary.says(label(cell), "unlimited")):
+            if unit_in(cell) and units.parse(unit_in(cell)) is None:
+                raise CellError(f"must be one number, with at most its unit (got {cell!r})") from None
+            if cell in DASHES or (column.field in LIMITS and vocabulary.says(label(cell), "unlimited")):
                 column.remarks[f"{cell!r} is taken as an empty cell"] = None
                 return None
             raise
@@ -133,6 +149,8 @@ class Values:
                     name = grades.prefix(name) + self.elements.spell(column.grade.element)
                 how = f" ({'; '.join(column.remarks)})" if column.remarks else ""
                 said.setdefault(column.grid.title, []).append(f"{column.heading!r} as {name}{how}")
+                for guess in column.guesses:
+                    self.report.guess(f"{column.heading!r} was read as {name}: {guess}.")
         for title, parts in said.items():
             self.report.notice(title, f"read {', '.join(parts)}")
         money = {key: c for c, unit in self._stated for key in unit.keys("money") if key != "money"}
@@ -171,9 +189,9 @@ class Values:
     def _for(self, column: Column, text: str) -> tuple[float, Size]:
         _, quantity, unit, target = column.meaning
         if text:
-            if quantity == "number" and vocabulary.mentions(text) & {"truck", "unit", "shovel", "bay"}:
+            if quantity == "number" and any(vocabulary.says(text, word) for word in _COUNTED):
                 return 1, ""
-            if (own := units.parse(text)) is None:
+            if (own := units.parse(text)) is None or _QUALIFIED.search(text):
                 raise refusal(f"... {text}", "a number")
             if unit is None or own.below or own.keys("money") != [k for _, k in own.above]:
                 below = unit.below if unit and not own.below else own.below
@@ -185,6 +203,8 @@ class Values:
         elif unit is None and not column.is_own:
             unit = self._unit_left_out(column)
             target = (unit and headings.target(unit, quantity)) or target
+        if quantity == "carbon price" and not (unit and unit.below):
+            _carbon_price_without_unit(column)
         ratio = self._convert(column, unit, target) if unit else 1
         if quantity == "distance":
             return ratio, "km" if ratio > 0.1 else "large"
@@ -204,7 +224,10 @@ class Values:
             fellows = {u: c for c, u in self._stated if _tons(u)}
         if len(fellows) == 1 and quantity in _FOLLOWERS:
             [(unit, fellow)] = fellows.items()
-            column.remarks[f"taken to be in {unit}, as {fellow.heading!r} is"] = None
+            remark = f"taken to be in {unit}, as {fellow.heading!r} is"
+            column.remarks[remark] = None
+            if str(unit) != usual:
+                column.guess(remark)
             return unit
         others = [unit for unit in fellows if str(unit) != usual]
         others += [u for _, u in self._stated if u.is_us and quantity in _IN_DOUBT_BESIDE_US]
@@ -222,6 +245,9 @@ class Values:
             column.remarks["turned into litres for a km"] = None
         settled, doubts = units.settle(unit, self._us)
         column.remarks |= dict.fromkeys(doubts)
+        masses = {key for _, stated in self._stated for key in stated.keys("mass")}
+        if self._us or len(masses - {"kilogram"}) > 1:  # in one unit throughout, its size changes no plan
+            column.guesses |= dict.fromkeys(doubts)
         ratio = units.factor(unit, target, self._us)
         into = target.replace("$", "".join(unit.keys("money")) or "$")
         if target == "%":
@@ -259,6 +285,26 @@ class Values:
                 f"this is for each {period}, but the plan is for {shift} minutes; give it for one shift"
             )
         column.remarks[f"so the plan covers one {period}"] = None
+
+
+def _clock_unit(column: Column) -> str:
+    """What the first figure of a cell such as 3:45 counts."""
+    stated = column.meaning.unit.keys("time") if column.meaning.unit else ["minute"] * column.is_own
+    if column.meaning.quantity == "shift":
+        is_length = stated or {"distance", "duration"} & vocabulary.mentions(column.heading)
+        return "h" if is_length else ""
+    return {"hour": "h", "minute": "min"}.get("".join(stated), "")
+
+
+def _carbon_price_without_unit(column: Column) -> None:
+    """Ours is by the kg, and most people's by the tonne."""
+    if not column.is_own:
+        heading = column.heading.partition("(")[0].strip()
+        raise UnitError(
+            f"this could be for a kg or a tonne of CO2; write '{heading} ($/t)' or '{heading} ($/kg)'"
+        )
+    if "_" not in column.heading and "price" in column.heading:
+        column.guess("the price of a kg, not of a tonne")
 
 
 def _period(unit: Unit) -> str:

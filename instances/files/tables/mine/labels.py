@@ -21,7 +21,7 @@ _SEPARATORS = (r"[,;\n，；、|]", r"[,;\n，；、|/+&]| (?:and|or|und|oder|et
 def list_text(items: Sequence[str], names: Names) -> str:
     """Write names in one cell: with commas where that reads back exactly, or else as a JSON list."""
     text = ", ".join(items)
-    exact = text.strip() and _split(text, names) == list(items)
+    exact = text.strip() and split_list(text, names) == list(items)
     return text if exact else json.dumps(list(items), ensure_ascii=False)
 
 
@@ -29,7 +29,7 @@ def read_lists(rows: list[Row], field: str, names: Names, report: Report) -> Non
     """Turn each cell such as `T100, T200` into its names. `all` is the same as an empty cell."""
     for row in rows:
         if isinstance(text := row.get(field), str):
-            items = _split(text, names)
+            items = split_list(text, names)
             if items is not None:
                 row[field] = [names.resolve(item, row.place(field), report) for item in items]
             elif field == "crushers":
@@ -53,7 +53,7 @@ def unify(data: dict[str, Any], report: Report) -> None:
                 report.notice(site.place(field), f"{text!r} is taken to mean {spelling!r}")
 
 
-def _split(text: str, names: Names) -> list[str] | None:
+def split_list(text: str, names: Names) -> list[str] | None:
     """The names in a cell; None for all of them."""
     if text.startswith("[") and text not in names.all:
         try:

@@ -17,6 +17,7 @@ from instances.files.tables.shapes.rows import Row
 _WIDEST_LIST = 50
 _KEYS = ("pit", "crusher", "truck_type")
 _SPARSE = ("return_km", "empty_minutes", "speed_empty_kmh")  # an empty cell of theirs is the usual way back
+_WAY_BACK = {"km": "return_km", "loaded_minutes": "empty_minutes", "speed_kmh": "speed_empty_kmh"}
 
 
 def is_list(grid: Grid, sites: axes.Sites) -> bool:
@@ -54,6 +55,7 @@ def roads(
     fields = Counter(shape.column.field for shape in shapes if isinstance(shape, Matrix) and shape.column)
     for shape, rows in zip(shapes, tables, strict=True):
         if isinstance(shape, Listing):
+            rows[:] = _with_ways_back(rows, names, report)
             _resolve(rows, names, report)
         elif shape.column and (kind := _truck_type(shape, names["truck_type"])):
             if fields[shape.column.field] > 1:
@@ -80,6 +82,41 @@ def roads(
 def _names_both_ends(grid: Grid, row: int, sites: axes.Sites) -> bool:
     texts = [cell for _, cell in grid.filled(row) if isinstance(cell, str) and not looks_numeric(cell)]
     return len(texts) > 1 and all(names and any(map(names.find, texts)) for names in sites.values())
+
+
+def has_both_directions(listing: Listing) -> bool:
+    """Whether a list goes from A to B and from B on. Pits and crushers that are both numbered do not."""
+    ends = set(zip(listing.texts("pit"), listing.texts("crusher"), strict=False))
+    return any((end, start) in ends for start, end in ends) and not any(start == end for start, end in ends)
+
+
+def _with_ways_back(rows: list[Row], names: dict[str, Names], report: Report) -> list[Row]:
+    """A row from a crusher to a pit is the way back of the road between them."""
+
+    def ends(row: Row, first: str, second: str) -> tuple[object, ...]:
+        pit = names["pit"].find(str(row.get(first)))
+        return pit, names["crusher"].find(str(row.get(second))), row.get("truck_type")
+
+    back = [r for r in rows if not all(ends(r, "pit", "crusher")[:2]) and all(ends(r, "crusher", "pit")[:2])]
+    if not back or len(back) == len(rows):
+        return rows
+    turned = set(map(id, back))
+    rows = [row for row in rows if id(row) not in turned]
+    out = {ends(row, "pit", "crusher"): row for row in rows}
+    for row in back:
+        key = ends(row, "crusher", "pit")
+        if key not in out:
+            out[key] = Row(*row.sources[0]).varied(pit=key[0], crusher=key[1], empty_only=True)
+            out[key].update({"truck_type": key[2]} if key[2] else {})
+            rows.append(out[key])
+        for field in row.keys() - _KEYS:
+            own = _WAY_BACK.get(field, field)
+            if own in _WAY_BACK.values() and own not in out[key]:
+                out[key][own] = row[field]
+            elif row[field]:
+                report.error(row.place(field), f"this row is the way back, which takes no further {field}")
+    report.notice(back[0].place(), "this and other rows from a crusher to a pit are read as the way back")
+    return rows
 
 
 def _resolve(rows: list[Row], names: dict[str, Names], report: Report) -> None:

@@ -10,19 +10,20 @@ from instances.errors import InputError
 from instances.files import headings
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import REFUSED, Values
-from instances.files.tables.grid import Grid, Report
-from instances.files.tables.mine import labels, network
-from instances.files.tables.mine.choice import Sheet, choose, own_table
+from instances.files.tables.grid import Grid, Report, label
+from instances.files.tables.mine import labels, network, roster
+from instances.files.tables.mine.choice import Sheet, choose, own_table, peek, table_named
 from instances.files.tables.mine.derived import derive
 from instances.files.tables.mine.doubts import note_doubts
-from instances.files.tables.shapes import axes
+from instances.files.tables.shapes import axes, columns
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.matrix import Matrix
 from instances.files.tables.shapes.rows import Row, enter
 from instances.files.tables.shapes.settings import KEYS, Settings, location
-from instances.files.vocabulary import fold, mentions
+from instances.files.vocabulary import fold, mentions, terms
 from instances.items import Crusher, Group, Pit, Prices, Road, TruckType
 from instances.mine import Instance
+from instances.reading import Reading
 from instances.record import FORMAT, Record, check_format
 
 KINDS: dict[str, type[Record]] = {
@@ -45,7 +46,7 @@ def read_mine(sheets: Sequence[Sheet], name: str, decimal: str | None, report: R
     data: dict[str, Any] = {"name": name, **_top_level(given, report)}
     check_format(data.pop("format", FORMAT), report.place(("format",)))
 
-    data["fleet"] = _fleet(tables.rows("fleet", values), given, report)
+    data["fleet"] = _fleet(tables.fleet(values, counted="count" in (given or ())), given, report)
     payloads = {kind.get("payload_t") for kind in data["fleet"]}
     values.payload_t = next(iter(payloads)) if len(payloads - {None, REFUSED}) == len(payloads) == 1 else None
     data |= {table: tables.sites(table, values) for table in _ENDS}
@@ -58,8 +59,9 @@ def read_mine(sheets: Sequence[Sheet], name: str, decimal: str | None, report: R
 
     labels.read_lists([*data["pits"], *data["crushers"]], "truck_types", names["fleet"], report)
     labels.read_lists(data["groups"], "crushers", names["crushers"], report)
+    labels.read_lists(data["fleet"], "unit_numbers", Names(()), report)
     labels.unify(data, report)
-    _refuse_target_of_one_material(tables.settings, data["pits"], report)
+    _refuse_target_of_a_part(tables.settings, data, report)
     derive(data, _only(given, ("ratio_min", "ratio_max")), report)
     if isinstance(units := data.get("grade_units", {}), dict):
         data["grade_units"] = values.elements.labels() | units
@@ -67,7 +69,7 @@ def read_mine(sheets: Sequence[Sheet], name: str, decimal: str | None, report: R
         enter(table, data[table], report)
     mine = report.build(Instance, data)
     note_doubts(mine, report)
-    return mine
+    return mine.read_as(Reading(tuple(dict.fromkeys(report.guesses))))
 
 
 class _Tables:
@@ -91,6 +93,13 @@ class _Tables:
         for sheet in self.left:
             text = "this is none of a mine's tables, so the plan ignores it, and any limit or cost in it"
             report.notice(sheet.place, text)
+            top = (label(cell) for row in peek(sheet).rows[:3] for cell in row[:20])
+            if any(map(headings.looks_binding, (sheet.name, *top))):
+                report.guess(f"The table {sheet.name!r} was not read, so the plan may go against it.")
+        for table in ("pits", "shovels"):
+            for sheet, listing in zip(self.sheets.get(table, ()), self.listings[table], strict=False):
+                if table_named(sheet.name) == "shovels":
+                    _refuse_capacity_of_shovels(listing, report)
         if not self.roads and ("roads",) not in report.muted:
             report.error(report.source, "the table 'roads' or 'distances' is missing", ("roads",))
 
@@ -105,6 +114,14 @@ class _Tables:
         """The items of one table, from all the sheets that list some."""
         return [row for listing in self.listings[table] for row in listing.records(values)]
 
+    def fleet(self, values: Values, counted: bool) -> list[Row]:
+        """The truck types. `counted`: a setting gives the number of trucks."""
+        return [
+            kind
+            for listing in self.listings["fleet"]
+            for kind in roster.as_types(listing, listing.records(values), counted, self.report)
+        ]
+
     def sites(self, table: str, values: Values) -> list[Row]:
         """The pits or the crushers: those listed, with what margins add, or else those that roads name."""
         rows = self.rows(table, values)
@@ -118,6 +135,11 @@ class _Tables:
         if self.listings[table] or (table,) in report.muted:
             return rows
         for shape in (shape for shape in self.roads if isinstance(shape, Listing)):
+            if network.has_both_directions(shape):
+                text = (
+                    f"the roads run both ways, so nothing says which sites are {table}; list them in a table"
+                )
+                report.error(shape.grid.title, text, (table,))
             for name in shape.texts(_ENDS[table]):
                 if name not in named:
                     named[name] = Row(shape, shape.header).varied(name=name)
@@ -178,14 +200,29 @@ def _settings(tables: _Tables, values: Values, report: Report) -> Row | None:
     return rows[0] if rows else None
 
 
-def _refuse_target_of_one_material(settings: list[Settings], pits: list[Row], report: Report) -> None:
-    """The target counts every tonne, so `Ore target` would be met with waste."""
+def _refuse_target_of_a_part(settings: list[Settings], data: dict[str, Any], report: Report) -> None:
+    """The target counts every tonne, so `Ore target` or `Mill demand` would be met with waste."""
     for column in (table.columns["target_t"] for table in settings if table.has("target_t")):
-        if "ore" in mentions(column.heading) and len({pit.get("material", "ore") for pit in pits}) > 1:
-            advice = "give it as the demand_t of a crusher, or of a group"
-            report.error(
-                column.place, f"{column.heading!r} is for one material, and target_t for all; {advice}"
-            )
+        words = mentions(column.heading)
+        materials = {pit.get("material", "ore") for pit in data["pits"]}
+        named = any(set(terms(str(c.get("name")))) & words - {"to"} for c in data["crushers"])
+        at_crusher = any("crusher" in mentions(term) for term in terms(column.heading) if term != "to")
+        if ("ore" in words or at_crusher) and len(materials) > 1:
+            part = "one material"
+        elif named and at_crusher and "total" not in words and len(data["crushers"]) > 1:
+            part = "one crusher"
+        else:
+            continue
+        advice = "give it as the demand_t of a crusher, or of a group"
+        report.error(column.place, f"{column.heading!r} is for {part}, and target_t for all; {advice}")
+
+
+def _refuse_capacity_of_shovels(listing: Listing, report: Report) -> None:
+    for column in listing.columns.values():
+        is_bare = not (column.meaning.unit and column.meaning.unit.below)
+        if column.field == "available_t" and is_bare and "capacity" in mentions(column.heading):
+            text = f"{column.heading!r} could be the bucket's, an hour's or the shift's; write t/h or t/shift"
+            report.error(column.place, f"{text}. {columns.settling('shovels', column.heading, ['ignore'])}")
 
 
 def _only(given: Row | None, keys: Iterable[str]) -> Row | None:

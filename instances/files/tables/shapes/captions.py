@@ -31,7 +31,7 @@ def meaning(
 
     `name` is that of its sheet or file, which counts for least. `captions` are by their places.
     """
-    texts = {**captions, "": name}
+    texts = {place: units.without_clock(text) for place, text in {**captions, "": name}.items()}
     found = {place: one for place, text in texts.items() if (one := _by_unit(text, place or corner))}
     kinds = {
         (m.field, m.unit and units.settle(m.unit)[0]._replace(above=_measured(m.unit)))
@@ -41,6 +41,11 @@ def meaning(
         (_, first), *_, (place, last) = found.items()
         text = f"the matrix is said to be in {first.unit} and in {last.unit}; keep one of them"
         raise CaptionError(place or corner, text)
+    for place, text in texts.items():
+        if (said := vocabulary.mentions(text)) & {"revenue"} and "cost" not in said:
+            raise CaptionError(
+                place or corner, f"{text!r} is something earned, and a matrix holds only costs"
+            )
     words = frozenset().union(*map(vocabulary.mentions, captions.values()))
     if words.isdisjoint(("oneway", "round", "cycle", "loaded", "empty")):
         words |= vocabulary.mentions(name)

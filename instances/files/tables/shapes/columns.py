@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from instances.files import headings, units, vocabulary
@@ -91,37 +90,43 @@ def grade_column(head: Head, grid: Grid, table: str) -> Column | None:
     return Column(Meaning(grade.field, "grade"), head.text, grid, head.place, grade.is_own, grade, is_plain)
 
 
-def with_title_unit(column: Column, titles: Iterable[str]) -> Column:
-    """Give a column without a unit the one that a title or a footnote states, as in "Tonnages in kt"."""
-    if column.is_numeric and not (column.grade or column.is_own or column.meaning.unit):
-        for title in titles:
-            for unit in units.found_in(title):
-                if unit.above and (target := headings.target(unit, column.meaning.quantity)):
-                    meaning = column.meaning._replace(unit=unit, target=target)
-                    return replace(column, meaning=meaning, remarks={f"in {unit}, as {title!r} says": None})
-    return column
-
-
-def title_conflict(title: str, columns: Collection[Column]) -> str | None:
-    """What is wrong if a title states a unit that none of the columns of its kind has."""
-    for unit in units.found_in(title):
-        fitting = [c for c in columns if unit.above and headings.target(unit, c.meaning.quantity)]
-        stated = {str(c.meaning.unit or c.meaning.target) for c in fitting}
-        if fitting and not unit.keys("money") and stated.isdisjoint(map(str, (unit, units.settle(unit)[0]))):
-            return f"this says {unit}, but {fitting[0].heading!r} says otherwise; put the unit in the heading"
-    return None
-
-
 def doubt(text: str, found: Sequence[Meaning]) -> str:
     """Put a heading of two meanings to the user."""
     return f"{text!r} could be {' or '.join(m.field for m in found)}; write the one that you mean"
 
 
+def settling(table: str, text: str, fields: Sequence[str] = ()) -> str:
+    """The line of a columns file that settles a heading."""
+    unit = next(units.readings(text))[1]
+    own = headings.quantities(table.replace("shovels", "pits"))
+    fits = unit and any(headings.target(unit, own.get(field, "")) for field in fields)
+    heading = '"' + text.replace('"', '""') + '"' if re.search('[,"]', text) else text
+    lines = [f"{table},{heading},{field},{unit if fits else ''}" for field in fields[:2] or ["FIELD"]]
+    return f"Or settle it in a columns file (--columns), with the line {' or '.join(lines)}"
+
+
+def mistakable(text: str, table: str) -> tuple[str, list[str]] | None:
+    """For a heading that is often taken for a field and is something else: why not, and that field."""
+    words = vocabulary.mentions(text)
+    unit = next(units.readings(text))[1]
+    if table == "fleet" and words & {"weight", "gross", "tare"}:
+        return "could be the truck's own weight, or its payload", ["payload_t"]
+    if table in ("pits", "crushers") and (
+        words & {"price", "revenue"}
+        or (unit and unit.keys("money") and not words - {"(", ")", "/", "$", "t"})
+    ):
+        return "could be earned, or paid", ["cost_per_t"]
+    if table == "pits" and {"min", "stock"} <= words:
+        return "could be tonnes that must be left, or that must be dug", ["required_t"]
+    return None
+
+
 def why_unknown(text: str, table: str, choices: Iterable[str], what: str = "column") -> tuple[str, list[str]]:
     """Why a heading is refused, and the fields that it was probably meant for."""
-    if wrong := headings.misfits(text, table):
-        unit = wrong[0].unit
-        assert unit is not None
+    if mistake := mistakable(text, table):
+        return f"{text!r} {mistake[0]}; if the second, head it {mistake[1][0]!r}", mistake[1]
+    wrong = headings.misfits(text, table)
+    if wrong and (unit := wrong[0].unit):
         wanted = [
             target for m in wrong if m.quantity != "number" for target in headings.targets(m.quantity)[:1]
         ]

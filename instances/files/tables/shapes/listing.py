@@ -11,9 +11,9 @@ from instances.files import headings
 from instances.files.tables.cells import grades, margins
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.numbers import looks_numeric
-from instances.files.tables.cells.values import REFUSED, Column, Values
+from instances.files.tables.cells.values import DASHES, LIMITS, REFUSED, Column, Values
 from instances.files.tables.grid import EVERY, CellError, Grid, Merged, Report, View, as_text, label
-from instances.files.tables.shapes import columns, matching
+from instances.files.tables.shapes import columns, matching, titles
 from instances.files.tables.shapes.columns import Head
 from instances.files.tables.shapes.rows import Row
 from instances.files.vocabulary import fold
@@ -91,7 +91,8 @@ class Listing:
             self.report.error(grid.title, text, (self._key,))
             return
         self.rows = [row for row in grid.below(self.header) if not self._repeats_header(row)]
-        margins.note_rows_above(grid, self.header, self.report)
+        for row in range(self.header):
+            margins.note_row_above(grid, row, self.report)
         margins.refuse_split_numbers(grid, self.header, self.report)
         notes = {row for row in self.rows if margins.is_footnote(grid, row)}
         ignored = set(map(fold, self.ignored))
@@ -147,7 +148,18 @@ class Listing:
                     record[name] = value
                 elif value is not None and record.get(name) is not REFUSED:
                     record.setdefault(name, {})[element] = value
+        self._note_dashes(records)
         return records
+
+    def _note_dashes(self, records: list[Row]) -> None:
+        """A dash for a limit has always been read as no limit, but may mean none."""
+        for index, column in self.columns.items():
+            if column.field in LIMITS and not column.grade and self.table in ("pits", "crushers", "fleet"):
+                what = "count was" if column.field == "count" else "tonnes were"
+                for record, cell in zip(records, self.grid.column(index, self.rows), strict=True):
+                    if cell in DASHES:
+                        text = f"whose {what} {cell!r}, read as no limit"
+                        self.report.guess(text, self.table, str(record.get("name")), column.field)
 
     def place(self, number: int, location: Location) -> str:
         """Word where a field of the row `number` is, or would be."""
@@ -205,13 +217,18 @@ class Listing:
         return text
 
     def _apply_titles(self, rows: list[int]) -> None:
-        titles = {
+        texts = {
             self.grid.place(r, i): label(cell) for r in rows for i, cell in self.grid.filled(r)[:_WIDEST]
         }
-        self.columns = {i: columns.with_title_unit(c, titles.values()) for i, c in self.columns.items()}
-        for place, title in titles.items() if self.table != "plan" else ():
-            if conflict := columns.title_conflict(title, self.columns.values()):
-                self.report.error(place, conflict)
+        spanning = [
+            text
+            for text in texts.values()
+            if any(c.heading.startswith(f"{text} ") for c in self.columns.values())
+        ]
+        if self.table != "plan":
+            self.columns = titles.apply(
+                {p: t for p, t in texts.items() if t not in spanning}, self.columns, self.report
+            )
 
     def _drop_margins(self, notes: Collection[int]) -> None:
         worded = {index for index, column in self.columns.items() if not column.is_numeric}
@@ -259,6 +276,11 @@ class Listing:
             self.report.error(head.place, text)
         else:
             self.report.notice(head.place, columns.ignored(head))
+            if columns.may_restrict(head) and not headings.is_note(head.text):
+                self.report.guess(
+                    f"The column {head.text!r} of the {self.table} was not read, so the plan may go against "
+                    f"it."
+                )
         return meant
 
     def _refuse_repeats(self) -> None:

@@ -1,15 +1,21 @@
 """Giving each column of a listing its field, where that depends on the other columns and the other tables."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from instances.files import headings
+from instances.files import headings, vocabulary
 from instances.files.headings import Meaning
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import Column
 from instances.files.tables.grid import Grid, Report, label
 from instances.files.tables.shapes import columns
 from instances.files.tables.shapes.columns import Head
+
+_UNIT_NUMBER = re.compile(
+    r"(?i)(truck|unit|vehicle|fleet|asset|equipment|plant)\W*(no|nr|number|id|#)\W*|unit|rego"
+)
+_TRUCK_COUNT = frozenset(["count", "qty", "quantity", "of", "how many", "total", "anzahl", "数量"])
 
 
 @dataclass
@@ -46,7 +52,13 @@ class Matching:
         self.unknown.pop(index, None)
 
     def _match(self, index: int, head: Head) -> None:
-        if index == min(self.heads) and (
+        if self.table == "fleet" and self._lists_units(head):
+            self._take(index, headings.own("unit_numbers", self.table))
+        elif self.table == "plan" and _counts_trucks(head):
+            self._take(index, headings.own("truck_count", self.table))
+        elif self.table == "plan" and (field := _trips_of_several(head.text)):
+            self._take(index, headings.own(field, self.table))
+        elif index == min(self.heads) and (
             self.is_margin or (self.table == "fleet" and columns.names_truck(head))
         ):
             self._take(index, headings.own("name", self.table))
@@ -58,6 +70,21 @@ class Matching:
             self.columns[index] = column
         else:
             self.unknown[index] = head
+
+    def _lists_units(self, head: Head) -> bool:
+        """Whether a column such as `Truck No` names single trucks. Small numbers there may be counts."""
+        texts = [label(cell) for cell in head.cells]
+        if not _UNIT_NUMBER.fullmatch(head.text) or len(set(texts)) < max(2, len(texts)):
+            return False
+        others = [other for other in self.heads.values() if other is not head]
+        if any("count" in columns.fields_named(other.text, "fleet") for other in others):
+            return False
+        names = [
+            [*map(label, other.cells)]
+            for other in others
+            if columns.fields_named(other.text, "fleet") == {"name"}
+        ]
+        return not all(map(str.isdecimal, texts)) or all(len(set(own)) < len(own) for own in names)
 
     def _narrowed(self, found: list[Meaning]) -> list[Meaning]:
         """A tableau's output is its supply. Elsewhere a capacity by the hour is any missing loading rate."""
@@ -87,7 +114,7 @@ class Matching:
         guess = headings.despite_a_word(head.text, self.table) if self.table != "plan" else None
         if guess and not self.has(guess[0].field):
             self._take(index, guess[0])
-            self.columns[index].remarks[f"the word {guess[1]!r} is not known, and changes nothing"] = None
+            self.columns[index].guess(f"the word {guess[1]!r} is not known, and changes nothing")
 
     def _choose_name(self) -> None:
         """Of `Pit` and `Bench`, the first whose cells all differ. Failing any, a shovel or the first text."""
@@ -98,15 +125,50 @@ class Matching:
             for index in set(named) - {best}:
                 head = self.heads[index]
                 del self.columns[index]
-                if columns.restricts(head, ()):
+                if (
+                    self.table == "fleet"
+                    and not self.has("roster_type")
+                    and vocabulary.mentions(head.text) & {"type"}
+                ):
+                    self._take(index, headings.own("roster_type", self.table))
+                elif columns.restricts(head, ()):
                     self.unknown[index] = head
                 else:
                     self.report.notice(head.place, columns.ignored(head))
-        elif not named:
+        elif not named and not self.has("unit_numbers"):
             first = next((i for i, head in self.heads.items() if not headings.is_note(head.text)), None)
             stand_ins = [first] if first in self.unknown and not self.unknown[first].has_figures else []
             for index in [*stand_ins, *(i for i, c in self.columns.items() if c.field == "shovel")][:1]:
                 self._take(index, headings.own("name", self.table))
+
+
+def _counts_trucks(head: Head) -> bool:
+    """In a plan, `Number of trucks` and `Trucks` over figures count them, and `Truck number` names one."""
+    words = vocabulary.mentions(head.text)
+    known = all(
+        vocabulary.senses(term) & {"truck", "count", "filler", "total", "working", "allowed"}
+        for term in vocabulary.terms(head.text)
+    )
+    plural = re.search(r"(?i)(truck|lorrie|camion|vehicle|unit)e?s\b", head.text)
+    counts = (
+        plural
+        or not _TRUCK_COUNT.isdisjoint(vocabulary.terms(head.text))
+        or (
+            "count" in words
+            and "truck" not in words
+            and head.text.isalpha()
+            and not headings.is_note(head.text)
+        )
+    )
+    return bool(head.text and known and counts) and all(label(cell).isdecimal() for cell in head.cells)
+
+
+def _trips_of_several(text: str) -> str | None:
+    """The field of a heading that says whether trips are each truck's, or those of all in the row."""
+    words = vocabulary.mentions(text)
+    if "trips" in words and re.search(r"(?i)\beach\b|(per |/ ?)truck", text):
+        return "trips_each"
+    return "total_trips" if {"trips", "total"} <= words else None
 
 
 def refusal(
@@ -116,7 +178,8 @@ def refusal(
     if headings.is_note(head.text):
         return "", []
     if len(found := columns.candidates(head, table)) > 1:
-        return columns.doubt(head.text, found), [meaning.field for meaning in found]
+        meant = [meaning.field for meaning in found]
+        return f"{columns.doubt(head.text, found)}. {columns.settling(table, head.text, meant)}", meant
     text, meant = columns.why_unknown(head.text, table, choices)
     if table == "plan":
         binding = "did you mean" in text and any(name in choices for name in meant)
@@ -125,4 +188,5 @@ def refusal(
     if table in ("pits", "crushers") and not head.has_figures and not meant and binding:
         text += " To admit only some trucks, list their types in a column 'truck_types'."
     stop = "" if text.endswith((".", "?")) else "."
-    return (f"{text}{stop} {columns.KEEP_AS_NOTE}", meant) if binding else ("", [])
+    advice = f"{columns.KEEP_AS_NOTE}. {columns.settling(table, head.text, meant)}"
+    return (f"{text}{stop} {advice}", meant) if binding else ("", [])

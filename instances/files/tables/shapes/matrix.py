@@ -7,11 +7,11 @@ from collections.abc import Collection, Iterator
 from functools import partial
 
 from instances.files import units, vocabulary
-from instances.files.tables.cells import margins
+from instances.files.tables.cells import durations, margins
 from instances.files.tables.cells.numbers import looks_numeric, unit_in
 from instances.files.tables.cells.values import DASHES, Column, Values
 from instances.files.tables.grid import Grid, Merged, Report, View, label
-from instances.files.tables.shapes import axes, captions, columns, settings
+from instances.files.tables.shapes import axes, captions, columns, settings, titles
 from instances.files.tables.shapes.axes import Axis, Line, Sites
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row
@@ -33,6 +33,10 @@ def setting_rows(grid: Grid, sites: Sites) -> frozenset[int]:
         return bool(settings.meanings(text)) and not is_margin
 
     return frozenset(filter(is_setting, grid.below(-1)))
+
+
+def _is_figure(cell: object) -> bool:
+    return looks_numeric(cell) or durations.is_duration(cell)
 
 
 class Matrix:
@@ -122,9 +126,8 @@ class Matrix:
             self._units = None
         for row in (row for row in range(header) if row not in apart):
             self._caption(row, range(len(grid.rows[row])))
-            if any(looks_numeric(cell) for _, cell in grid.filled(row)):
-                self.report.notice(grid.place(row), "ignored, because it is above the header")
-        figures = {r: any(i != side and looks_numeric(c) for i, c in enumerate(grid.rows[r])) for r in body}
+            margins.note_row_above(grid, row, self.report)
+        figures = {r: any(i != side and _is_figure(c) for i, c in enumerate(grid.rows[r])) for r in body}
         for row in [
             row for row in body if not figures[row] and not axes.is_site(grid.cell(row, side), sites)
         ]:
@@ -134,7 +137,7 @@ class Matrix:
                     self.report.notice(grid.place(row), "read as a note")
                     body.remove(row)
         used = set(grid.used([header, *body])) - {side}
-        with_figures = {i for i in used if any(looks_numeric(grid.cell(row, i)) for row in body)}
+        with_figures = {i for i in used if any(_is_figure(grid.cell(row, i)) for row in body)}
         names_first = any(axes.is_site(cell, sites) for cell in grid.rows[header][side + 1 :])
         names_first = names_first or (not any(sites.values()) and side < max(used, default=0))
         top = [
@@ -195,6 +198,9 @@ class Matrix:
         if in_cells and place == in_cells[0] and not (meaning.unit and meaning.unit.below):
             meaning = meaning._replace(unit=None)
             text = self.name
+        for caption in self.captions.values():
+            if "round" not in vocabulary.mentions(caption):
+                titles.note_unread(caption, self.report)
         is_usual = vocabulary.fold(self.name) in ("distance", "distances", "distancematrix")
         in_km = meaning.field == "km" and str(meaning.unit or "km") == "km"
         self.column = Column(
@@ -247,8 +253,8 @@ class Matrix:
                 line.place, f"if {line.text!r} is the {word.lower()}, write {word!r}; if not, delete it"
             )
         listing = Listing(view, table, _KINDS[table], self.report, is_margin=True)
-        titles = [
+        masses = [
             text for text in self.captions.values() if any(u.keys("mass") for u in units.found_in(text))
         ]
-        listing.columns = {i: columns.with_title_unit(c, titles) for i, c in listing.columns.items()}
+        listing.columns = {i: titles.with_unit(c, masses) for i, c in listing.columns.items()}
         return listing

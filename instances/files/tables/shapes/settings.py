@@ -4,10 +4,11 @@ from functools import partial
 
 from instances.files import headings, units, vocabulary
 from instances.files.headings import Meaning
+from instances.files.tables.cells import durations
 from instances.files.tables.cells.numbers import looks_numeric, unit_in
 from instances.files.tables.cells.values import DASHES, Column, Values
 from instances.files.tables.grid import Grid, Merged, Report, View, label
-from instances.files.tables.shapes import columns
+from instances.files.tables.shapes import columns, titles
 from instances.files.tables.shapes.rows import Row
 from instances.files.vocabulary import fold
 from instances.items import Prices
@@ -33,7 +34,9 @@ def meanings(text: str) -> tuple[Meaning, ...]:
     vague = ("name", *(() if of_trucks else ("payload_t", "count", "availability")))
     vague = vague[:3] if vocabulary.says(text.partition("(")[0], "availability") else vague
     found = headings.meanings(text, "fleet")
-    return tuple(m for m in found if m.field not in vague) if not vocabulary.says(text, "truck") else ()
+    if vocabulary.says(text, "truck"):  # `Truck` may name one
+        return (headings.own("count", "fleet"),) if fold(text).endswith(("s", "fleet")) else ()
+    return tuple(m for m in found if m.field not in vague)
 
 
 class Settings:
@@ -137,6 +140,8 @@ class Settings:
         counts = len(found) == 1 and found[0].quantity in ("number", "text")
         if unit and not (counts and (found[0].quantity == "text" or not units.parse(unit))):
             found = meanings(text := f"{text} ({unit})")
+        elif not found and durations.span(value):
+            found = meanings(f"{text} (min)")
         elif len(found) != 1 and units.parse(unit_in(value)):
             found = meanings(f"{text} ({unit_in(value)})") or found
         if len(found) == 1:
@@ -152,8 +157,10 @@ class Settings:
                 self.report.error(place, f"{text!r}: the key and its value need a cell each")
             elif text and self.rows:
                 self.report.notice(place, f"{text!r} is ignored: it is not a setting, and has no value")
+            titles.note_unread(text, self.report)
         elif found:
-            self.report.error(place, columns.doubt(text, found))
+            line = columns.settling("settings", text, [meaning.field for meaning in found])
+            self.report.error(place, f"{columns.doubt(text, found)}. {line}")
         elif headings.is_note(text):
             self.report.notice(place, f"the setting {text!r} is ignored")
         else:
@@ -161,7 +168,8 @@ class Settings:
             if not meant and (of_fleet := columns.why_unknown(text, "fleet", KEYS, "setting"))[1]:
                 why, meant = of_fleet
             if self.rows or 0 <= self.header < row or looks_numeric(value) or meant:
-                self.report.error(place, why.removesuffix("."))
+                stop = "" if why.endswith((".", "?")) else "."
+                self.report.error(place, f"{why}{stop} {columns.settling('settings', text, meant)}")
                 self.report.muted |= set(map(location, meant))
 
     def _judge_other_columns(self) -> None:

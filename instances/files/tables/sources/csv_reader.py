@@ -10,14 +10,13 @@ from pathlib import Path
 
 from instances.errors import InputError
 from instances.files.encoding import decode, read_bytes
-from instances.files.tables.grid import MAX_CELLS, MAX_FILE_BYTES, Grid, Report, tidy
+from instances.files.tables.grid import MAX_CELLS, MAX_FILE_BYTES, Grid, tidy
 from instances.files.tables.mine.choice import Sheet, table_named
-from instances.files.tables.mine.reader import KINDS, read_mine
+from instances.files.tables.mine.reader import KINDS
 from instances.files.tables.shapes.listing import HEADER_WITHIN
 from instances.files.tables.shapes.settings import KEYS
 from instances.files.tables.sources import delimited
 from instances.files.vocabulary import fold
-from instances.mine import Instance
 from instances.plan import Assignment
 
 SUFFIXES = (".csv", ".tsv", ".txt")
@@ -47,31 +46,29 @@ def table_in(path: Path) -> str | None:
     return table_named(_title(path))
 
 
-def read_folder(folder: Path, encoding: str | None, decimal: str | None) -> Instance:
-    """Read a mine from a CSV file for each table."""
+def folder_sheets(folder: Path, encoding: str | None) -> list[Sheet]:
+    """The tables of a mine that has a CSV file for each."""
     titles = {path: _title(path) for path in table_files(folder)}
     if not any(map(table_named, titles.values())):  # LibreOffice exports a sheet as `Book-pits.csv`
         prefixes = Counter(t[: mark.end()] for t in titles.values() for mark in re.finditer("[-_]", t))
         prefix = max(prefixes, key=lambda prefix: (prefixes[prefix], len(prefix)), default="")
         if prefixes[prefix] > 1:
             titles = {path: title.removeprefix(prefix) for path, title in titles.items()}
-    return _read_files(titles, folder, folder.resolve().name or "mine", encoding, decimal)
+    return _sheets(titles, encoding)
 
 
-def read_file(path: Path, encoding: str | None, decimal: str | None) -> Instance:
-    """Read a mine that is whole in one file, as a textbook's tableau with a payload is."""
+def file_sheets(path: Path, encoding: str | None) -> list[Sheet]:
+    """The table of a mine that is whole in one file, as a textbook's tableau with a payload is."""
     if table_in(path) not in (None, "roads", "distances") or any(
         table_in(other) in ("pits", "crushers", "fleet", "settings") for other in table_files(path.parent)
     ):
         raise InputError(
             f"{path}: this mine is several CSV files; pass their folder, {path.absolute().parent}"
         )
-    return _read_files({path: _title(path)}, path, path.stem, encoding, decimal)
+    return _sheets({path: _title(path)}, encoding)
 
 
-def _read_files(
-    titles: dict[Path, str], source: Path, name: str, encoding: str | None, decimal: str | None
-) -> Instance:
+def _sheets(titles: dict[Path, str], encoding: str | None) -> list[Sheet]:
     contents = {
         path: read_bytes(path, MAX_FILE_BYTES) for path, title in titles.items() if table_named(title)
     }
@@ -85,8 +82,7 @@ def _read_files(
     def load(path: Path, names: Iterable[str]) -> Grid:
         return _parse(text(path), str(path), names)
 
-    sheets = [Sheet(title, str(path), partial(load, path)) for path, title in titles.items()]
-    return read_mine(sheets, name, decimal, Report(str(source)))
+    return [Sheet(title, str(path), partial(load, path)) for path, title in titles.items()]
 
 
 def read_grid(path: Path, encoding: str | None) -> Grid:

@@ -10,21 +10,17 @@ import pandas as pd
 
 from instances.errors import InputError
 from instances.files import headings
-from instances.files.tables.grid import Grid, Report, label, tidy
+from instances.files.tables.grid import Grid, label, tidy
 from instances.files.tables.mine.choice import Sheet
-from instances.files.tables.mine.reader import read_mine
 from instances.files.vocabulary import fold
-from instances.mine import Instance
 
 # What the levels of an index without a name stand for.
 _INDEXES = {"roads": ["pit", "crusher"], "settings": ["key"], "distances": [""]}
 
 
-def read_frames(frames: Mapping[str, object]) -> Instance:
-    """Read a mine from a frame for each table, or None for one that is absent."""
-    grids = {table: _grid(table, frame) for table, frame in frames.items() if frame is not None}
-    sheets = [Sheet.holding(table, grid) for table, grid in grids.items()]
-    return read_mine(sheets, "mine", None, Report("the frames"))
+def frame_sheets(frames: Mapping[str, object]) -> list[Sheet]:
+    """A sheet for each frame. None stands for a table that is absent."""
+    return [Sheet.holding(table, _grid(table, frame)) for table, frame in frames.items() if frame is not None]
 
 
 def _grid(table: str, frame: object) -> Grid:

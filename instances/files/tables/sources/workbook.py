@@ -21,14 +21,11 @@ from instances.files.tables.grid import (
     Grid,
     Merged,
     Percentage,
-    Report,
     tidy,
 )
 from instances.files.tables.mine.choice import Sheet, own_table
-from instances.files.tables.mine.reader import read_mine
 from instances.files.tables.sources.hidden import Hidden, measure_xlsx, scan_ods, scan_xlsx, sheet_place
 from instances.files.vocabulary import fold
-from instances.mine import Instance
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 _DAY_0 = datetime(1899, 12, 31)
@@ -36,8 +33,8 @@ _FIRST_TRUE_DATE = datetime(1900, 3, 1)
 _DAMAGE = (BadZipFile, ParseError, zlib.error, EOFError, LookupError, OSError, RuntimeError, ValueError)
 
 
-def read_workbook(path: Path, decimal: str | None) -> Instance:
-    """Read a mine from a sheet for each table."""
+def mine_sheets(path: Path) -> list[Sheet]:
+    """The sheets of a mine's workbook."""
     with explained(path):
         book = Book(path)
         if any(fold(name) == plan_reader.SHEETS[0] for name in book.sheets) and not any(
@@ -53,8 +50,7 @@ def read_workbook(path: Path, decimal: str | None) -> Instance:
     def load(name: str, _: Iterable[str]) -> Grid:
         return grid(name)
 
-    sheets = [Sheet(name, sheet_place(path, name), partial(load, name)) for name in book.sheets]
-    return read_mine(sheets, path.stem, decimal, Report(str(path)))
+    return [Sheet(name, sheet_place(path, name), partial(load, name)) for name in book.sheets]
 
 
 def read_plan_grid(path: Path) -> Grid:

@@ -75,6 +75,7 @@ def listing(table: str, mine: Instance, elements: Mapping[str, str]) -> Table:
     fields = KINDS[table].model_fields
     items = getattr(mine, table)
     lists = {"truck_types": [k.name for k in mine.fleet], "crushers": [c.name for c in mine.crushers]}
+    lists["unit_numbers"] = []
     used = {
         name: any(getattr(item, name) not in (info.default, {}) for item in items)
         for name, info in fields.items()

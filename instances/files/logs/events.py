@@ -1,0 +1,93 @@
+"""Rows that are no loads: cancelled, stoppages, cycles still open, and loads that a truck had no time for."""
+
+import numpy as np
+import pandas as pd
+
+from instances.files import vocabulary
+from instances.files.logs import cells
+from instances.files.logs.dates import DAY
+from instances.files.logs.dirt import Dirt
+from instances.files.logs.source import Cells
+
+_STATES = {"void": "cancelled or void", "stoppage": "a delay or refuelling", "unfinished": "cycle still open"}
+_MOMENT = 1.0  # minutes within which a second load of a truck is the first, sent again
+_TOO_SOON = 0.6  # of a cycle's usual minutes
+_NO_ROOM = 0.8  # the same, for the two cycles around a load
+_MOST_HURRIED = 0.25  # of all loads: more show a wrong unit, or an hour that the clocks repeat
+_CLOCKS_CHANGE = 4 * 60  # before this minute of the day
+_PASSES = 3
+
+
+def by_state(heading: str, states: Cells, index: pd.Index, dirt: Dirt) -> "pd.Series[bool]":
+    """The rows that a column such as `Status`, or `Cancelled` over yes and no, says are no loads."""
+    codes, found = cells.distinct(states)
+    about = vocabulary.mentions(heading)
+    kinds = []
+    for text in map(str, found):
+        words = vocabulary.mentions(text)
+        is_yes = text in ("1", "1.0") or vocabulary.says(text, "yes")
+        is_no = text in ("0", "0.0") or vocabulary.says(text, "nope")
+        flagged = ("void" in about and is_yes) or ("valid" in about and is_no) or {"not", "valid"} <= words
+        said = () if words & {"not", "nope"} else (state for state in _STATES if state in words)
+        kinds.append("void" if flagged else next(iter(said), ""))
+    each = pd.Series(np.array(kinds, dtype=object)[codes], index)
+    for state, what in _STATES.items():
+        dirt.add(what, "left out", index[each == state])
+    return each != ""
+
+
+def by_blanks(loads: pd.DataFrame, dirt: Dirt) -> "pd.Series[bool]":
+    """The rows with no haul in them. One that merely lacks a name or a figure is still a load."""
+    after = [role for role in ("loaded_time", "dump_time") if (loads[role] > 0).any()]
+    not_hauled = ~(loads[after] > 0).any(axis=1)
+    nothing = not_hauled & ~(loads[["tonnes", "loaded_distance"]] > 0).any(axis=1)
+    is_event = nothing & loads["pit"].isna()
+    if (loads[["tonnes", *after]] > 0).any(axis=None):
+        places = [name for name in loads["crusher"].cat.categories if "stoppage" in vocabulary.mentions(name)]
+        is_event |= nothing & loads["crusher"].isin(places)
+    else:
+        is_event &= loads["crusher"].isna()
+    is_last = loads["loaded_at"] == loads.groupby("truck", observed=True)["loaded_at"].transform("max")
+    untipped = loads["crusher"].isna() & not_hauled
+    is_open = ~is_event & (
+        (untipped & nothing & bool(after)) | (is_last & (untipped | (not_hauled & bool(after))))
+    )
+    dirt.add(_STATES["stoppage"], "left out", loads.index[is_event])
+    dirt.add(_STATES["unfinished"], "left out", loads.index[is_open])
+    return is_event | is_open
+
+
+def sent_again(loads: pd.DataFrame) -> "pd.Series[bool]":
+    """The loads within a minute of their truck's last. They are in order of time."""
+    return loads.groupby("truck", observed=True)["loaded_at"].diff() < _MOMENT
+
+
+def no_time_for(loads: pd.DataFrame) -> "pd.Series[bool]":
+    """The loads that come far too soon after their truck's last, and leave no room before its next either."""
+
+    def quickest(role: str, *alike: str) -> "pd.Series[float]":
+        logged = loads[role].where(loads[role] > 0)
+        usual = logged.groupby([loads[key] for key in alike], observed=True).transform("median")
+        return pd.Series(np.fmin(logged, usual)).fillna(0)
+
+    steps = loads[["truck", "loaded_at"]].assign(
+        out=quickest("loaded_time", "pit", "crusher") + quickest("dump_time", "crusher"),
+        back=quickest("empty_time", "pit"),
+        loading=quickest("load_time", "pit"),
+    )
+    found = pd.Series(False, loads.index)
+    for _ in range(_PASSES):
+        own = steps[~found].dropna()
+        by_truck = own.groupby("truck", observed=True)
+        last = by_truck.shift()
+        gap = own["loaded_at"] - last["loaded_at"]
+        need = np.fmin(last["out"], own["out"]) + np.fmin(last["back"], own["back"]) + own["loading"]
+        ahead = own.assign(gap=gap, need=need).groupby("truck", observed=True)[["gap", "need"]].shift(-1)
+        hurried = (gap < _TOO_SOON * need) & ~(gap + ahead["gap"] >= _NO_ROOM * (need + ahead["need"]))
+        hurried &= ~hurried.groupby(own["truck"], observed=True).shift(fill_value=False)
+        crowded = hurried.groupby(own["loaded_at"] // 60).transform("mean") > _MOST_HURRIED
+        hurried &= ~(crowded & (own["loaded_at"] % DAY < _CLOCKS_CHANGE))
+        if not hurried.any() or hurried.mean() > _MOST_HURRIED:
+            break
+        found[hurried.index[hurried]] = True
+    return found

@@ -1,0 +1,144 @@
+"""What every shift of a log did, and where its trucks and shovels lost time."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from instances.errors import InputError
+from instances.files.logs import cleaning, dates, pairing, shifts
+from instances.files.logs.cleaning import LEGS
+from instances.files.logs.reader import Log
+
+_STEPS = ("at_shovel", "loading_from", "loaded_at", "at_tip", "tipping_from", "tipped_at")
+_ALIKE = {  # a bad figure is estimated from loads that are alike in these
+    "tonnes": ["truck_type"],
+    "load_time": ["machine"],
+    "dump_time": ["crusher"],
+    "loaded_time": LEGS["loaded"],
+    "empty_time": LEGS["empty"],
+    "empty_distance": LEGS["empty"],
+}
+
+
+class ShiftFigures(NamedTuple):
+    """One shift. A figure that the log cannot give is None."""
+
+    shift: str
+    start: str
+    trucks: int
+    loads: int
+    tonnes: float | None
+    empty_km: float | None
+    queue_hours: float | None
+    idle_hours: float | None
+    """Of the shovels, between each one's first load and its last."""
+    saved_empty_km: float | None
+    saved_hours: float | None
+
+
+class SiteFigures(NamedTuple):
+    """One shovel or tip in one shift."""
+
+    shift: str
+    kind: str
+    name: str
+    loads: int
+    tonnes: float | None
+    queue_hours: float | None
+    idle_hours: float | None
+
+
+def measure(
+    log: Log, starts: Sequence[float], late: float, progress: Callable[[str], None]
+) -> tuple[list[ShiftFigures], list[SiteFigures]]:
+    """Mend the log, and sum each shift. `starts` are the minutes of the day at which shifts begin."""
+    progress("Checking the loads")
+    _label(log, starts)
+    cleaning.mend_rows(log)
+    cleaning.screen_figures(log)
+    loads = log.loads
+    loads["machine"] = loads["shovel" if log.has("shovel") else "pit"]
+    can_pair = all(log.has(role) for role in ("empty_distance", "empty_time", "loaded_time"))
+    roads = pairing.roads_of(loads)
+    _complete(log)
+    sites = _sites(log)
+    idle = sites.groupby("shift", observed=True)["idle_hours"].sum(min_count=1)
+    by_shift = loads.groupby("shift", observed=True)
+    order = by_shift["loaded_at"].min().sort_values() if log.dated else by_shift["loaded_at"].min()
+    rows = []
+    for number, (name, first) in enumerate(order.items(), 1):
+        progress(f"Pairing shift {number:,} of {len(order):,}")
+        own = by_shift.get_group(name)
+        sums = own[["tonnes", "empty_distance", "queue_time"]].sum(min_count=1) / [1, 1, 60]
+        saved = pairing.saved(own.sort_values("loading_from"), roads, late) if can_pair else (np.nan, np.nan)
+        figures = map(_known, (*sums, idle[str(name)], *saved))
+        rows.append(
+            ShiftFigures(str(name), dates.spell(first, log.dated), own["truck"].nunique(), len(own), *figures)
+        )
+    return rows, [
+        SiteFigures(str(shift), kind, str(name), count, *map(_known, figures))
+        for shift, kind, name, count, *figures in sites.itertuples(index=False)
+    ]
+
+
+def _known(value: float) -> float | None:
+    return None if np.isnan(value) else round(float(value), 2) + 0.0
+
+
+def _label(log: Log, starts: Sequence[float]) -> None:
+    at = log.loads["loaded_at"]
+    if not starts and (log.has("shift") or not log.dated or at.max() - at.min() <= shifts.LONGEST):
+        shifts.label(log, None)
+        return
+    if not log.dated:
+        raise InputError(f"{log.place}: the log has no dates, so --shifts cannot cut it")
+    if not starts:
+        log.notice("there is no shift column, so each day is one shift; --shifts 07:00,19:00 cuts others")
+    began = at - np.min([(at - start) % dates.DAY for start in starts or [0]], axis=0)
+    began = began.round()
+    log.loads["shift"] = began.map({own: dates.spell(own) for own in began.dropna().unique()}).astype(
+        "category"
+    )
+
+
+def _complete(log: Log) -> None:
+    """Estimate the bad figures, and work out when each loading began and each tipping ended."""
+    loads = log.loads
+    for role, alike in _ALIKE.items():
+        usual = loads.groupby(alike, observed=True)[role].transform("median")
+        loads[role] = loads[role].fillna(usual)
+        if role not in cleaning.EMPTY and log.has(role):
+            loads[role] = loads[role].fillna(loads[role].median())
+    loads["tip_queue"] = loads["tip_queue"].where(loads["tip_queue"].between(0, loads["queue_time"]))
+    at_shovel = loads["queue_time"] - loads["tip_queue"].fillna(0)
+    steps = [at_shovel, loads["load_time"], loads["loaded_time"], loads["tip_queue"], loads["dump_time"]]
+    after = np.nan_to_num(np.array([np.zeros(len(loads)), *steps])).cumsum(axis=0)
+    began = loads["loaded_at"] - after[_STEPS.index(log.stamp)]
+    loads["shovel_queue"] = at_shovel
+    loads["loading_from"] = began + after[_STEPS.index("loading_from")]
+    loads["loading_to"] = began + after[_STEPS.index("loaded_at")]
+    loads["tipped_at"] = began + after[-1]
+
+
+def _sites(log: Log) -> pd.DataFrame:
+    loads = log.loads
+    ordered = loads[["shift", "machine", "loading_from", "loading_to"]].sort_values("loading_from")
+    at_shovel = [ordered["shift"], ordered["machine"]]
+    busy_until = ordered["loading_to"].groupby(at_shovel, observed=True).cummax()
+    pause = (ordered["loading_from"] - busy_until.groupby(at_shovel, observed=True).shift()).clip(lower=0)
+    loads["pause"] = pause.fillna(0) if log.has("load_time") else np.nan
+    frames = []
+    for kind, site, queue in (("shovel", "machine", "shovel_queue"), ("tip", "crusher", "tip_queue")):
+        groups = loads.groupby(["shift", site], observed=True)
+        sums = groups[["tonnes", queue, "pause"]].sum(min_count=1) / [
+            1,
+            60,
+            60 if kind == "shovel" else np.nan,
+        ]
+        sums.columns = pd.Index(SiteFigures._fields[-3:])
+        frames.append(
+            sums.assign(kind=kind, loads=groups.size()).rename_axis(["shift", "name"]).reset_index()
+        )
+    return pd.concat([frame.astype({"name": object}) for frame in frames])[list(SiteFigures._fields)]

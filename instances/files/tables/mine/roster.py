@@ -1,0 +1,66 @@
+"""A fleet that has a row for each truck. Alike trucks become a type, and keep their unit numbers."""
+
+from collections import Counter
+
+from instances.files.tables.grid import Report
+from instances.files.tables.shapes.listing import Listing
+from instances.files.tables.shapes.rows import Row
+
+_NAMES = ("name", "roster_type", "unit_numbers")
+
+
+def as_types(listing: Listing, rows: list[Row], counted: bool, report: Report) -> list[Row]:
+    """The truck types of one table. `counted`: a setting gives the number of trucks."""
+    if counted or listing.has("count"):
+        for row in rows:
+            row.pop("roster_type", None)
+        return rows
+    if listing.has("unit_numbers") or listing.has("roster_type") or _repeats_a_truck(listing, rows):
+        types = _grouped(rows, by_name=not listing.has("unit_numbers"))
+        said = ", ".join(f"{kind['count']} × {kind['name']}" for kind in types)
+        report.notice(listing.grid.title, f"each row is read as one truck, which makes {said}")
+        return types
+    if len(rows) > 1 and not _is_headed_as_types(listing):
+        for row in rows:
+            text = "whose row gives no count, read as a type with any number of trucks"
+            report.guess(text, "fleet", str(row.get("name")), "count")
+    return rows
+
+
+def _figures(row: Row) -> str:
+    return repr(sorted((field, value) for field, value in row.items() if field not in _NAMES))
+
+
+def _is_headed_as_types(listing: Listing) -> bool:
+    named = (column for column in listing.columns.values() if column.field == "name")
+    return any(
+        c.is_own or any(word in c.heading.casefold() for word in ("type", "model", "class")) for c in named
+    )
+
+
+def _repeats_a_truck(listing: Listing, rows: list[Row]) -> bool:
+    """Nobody lists one type twice, each time without limit."""
+    return len(set(map(_figures, rows))) < len(rows) and all("name" in row for row in rows)
+
+
+def _grouped(rows: list[Row], by_name: bool) -> list[Row]:
+    alike: dict[tuple[object, str], list[Row]] = {}
+    for row in rows:
+        if by_name:
+            row["unit_numbers"] = row.pop("name", None)
+        else:
+            row["roster_type"] = row.get("roster_type") or row.get("name")
+        alike.setdefault((row.get("roster_type"), _figures(row)), []).append(row)
+    types = []
+    names = Counter[str]()
+    for (model, _), own in alike.items():
+        numbers = [row.get("unit_numbers") for row in own]
+        name = str(
+            model or (numbers[0] if len(own) == 1 else f"{own[0].get('payload_t')} t".replace(".0 ", " "))
+        )
+        names[name] += 1
+        kind = own[0].varied(name=name if names[name] == 1 else f"{name} ({names[name]})", count=len(own))
+        kind["unit_numbers"] = numbers
+        kind.pop("roster_type", None)
+        types.append(kind)
+    return types

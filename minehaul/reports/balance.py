@@ -1,0 +1,145 @@
+"""Supply against demand, and what the fleet can haul: the sums in which a wrong unit shows before a solve."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from instances.consistency import loaded_roads
+from instances.legs import Network
+from instances.mine import Instance
+from minehaul.reports.rendering.blocks import Table
+from minehaul.reports.rendering.formats import amount
+
+_FAR = 50  # times as much as is needed, which suggests a wrong unit
+_MOST_ROADS = 20_000
+
+
+class Material(NamedTuple):
+    """The sums of one material. None is no limit."""
+
+    material: str
+    available_t: float | None
+    required_t: float
+    demand_t: float
+    capacity_t: float | None
+
+
+class Reach(NamedTuple):
+    """What one truck type could haul with no waiting, all on its slowest road or all on its quickest."""
+
+    type: str
+    trucks: int | None
+    quickest_minutes: float
+    slowest_minutes: float
+    least_t: float | None
+    most_t: float | None
+
+
+def _limit(figures: Iterable[float | None]) -> float | None:
+    total = math.fsum(math.inf if figure is None else figure for figure in figures)
+    return None if total == math.inf else total
+
+
+def materials(mine: Instance) -> list[Material]:
+    """Each material's supply and demand."""
+    rows = []
+    for name in dict.fromkeys([*(p.material for p in mine.pits), *(c.material for c in mine.crushers)]):
+        pits = [pit for pit in mine.pits if pit.material == name]
+        crushers = [crusher for crusher in mine.crushers if crusher.material == name]
+        required = math.fsum(pit.required_t or 0 for pit in pits)
+        demand = math.fsum(crusher.demand_t or 0 for crusher in crushers)
+        supply = _limit(pit.available_t for pit in pits)
+        rows.append(Material(name, supply, required, demand, _limit(c.capacity_t for c in crushers)))
+    return rows
+
+
+def reach(mine: Instance) -> list[Reach]:
+    """Each truck type's cycles and tonnes."""
+    network = Network(mine)
+    ends = list(dict.fromkeys((road.pit, road.crusher) for road in loaded_roads(mine)))[:_MOST_ROADS]
+    rows = []
+    for kind in mine.fleet:
+        cycles = [
+            network.loaded(pit, crusher, kind.name).minutes + network.empty(crusher, pit, kind.name).minutes
+            for pit, crusher in ends
+            if not network.why_not_loaded(pit, crusher, kind.name)
+        ]
+        span = min(cycles, default=0), max(cycles, default=0)
+        minutes = network.working_minutes(kind.name)
+        trips = [bool(cycles) and (minutes // cycle if mine.shift_minutes else 1) for cycle in span]
+        most, least = (None if kind.count is None else kind.count * kind.payload_t * own for own in trips)
+        rows.append(Reach(kind.name, kind.count, *span, least, most))
+    return rows
+
+
+def asked_t(mine: Instance) -> float:
+    """Tonnes that any plan must haul, at least."""
+    by_material = math.fsum(max(row.required_t, row.demand_t) for row in materials(mine))
+    by_road = math.fsum(road.required_t or 0 for road in mine.roads)
+    return max(mine.target_t or 0, by_material, by_road, *(group.demand_t or 0 for group in mine.groups))
+
+
+def warnings(mine: Instance) -> list[str]:
+    """Sums that cannot be met, or that are out of all proportion."""
+    found = []
+    for row in materials(mine):
+        if row.available_t is not None and row.demand_t > row.available_t:
+            found.append(
+                f"Crushers need {_tonnes(row.demand_t)} t of {row.material}, but pits hold "
+                f"{_tonnes(row.available_t)} t."
+            )
+        if row.capacity_t is not None and row.required_t > row.capacity_t:
+            found.append(
+                f"Pits must give {_tonnes(row.required_t)} t of {row.material}, but crushers take "
+                f"{_tonnes(row.capacity_t)} t."
+            )
+    asked = asked_t(mine)
+    fleet = reach(mine)
+    most = _limit(row.most_t for row in fleet)
+    if not mine.requires_haulage:
+        found.append("No tonnes are asked for, so the cheapest plan hauls none.")
+    elif most is not None and (asked > most or most > _FAR * asked):
+        found.append(
+            f"{_tonnes(asked)} t are asked for, and the fleet's reach is {_tonnes(most)} t. Is a unit wrong?"
+        )
+    for kind in fleet if mine.shift_minutes else ():
+        if kind.quickest_minutes > (mine.shift_minutes or 0):
+            found.append(
+                f"The quickest cycle of {kind.type} is {kind.quickest_minutes:,.0f} minutes, which is longer "
+                f"than the shift."
+            )
+    return found
+
+
+def tables(mine: Instance) -> list[Table]:
+    """Both sums, for a report."""
+    supply = [[row.material, *map(_tonnes, row[1:])] for row in materials(mine)]
+    fleet = [
+        [
+            row.type,
+            _tonnes(row.trucks),
+            f"{row.quickest_minutes:,.1f} to {row.slowest_minutes:,.1f}" * bool(row.slowest_minutes),
+            _tonnes(row.least_t),
+            _tonnes(row.most_t),
+        ]
+        for row in reach(mine)
+    ]
+    note = (
+        f"At least {_tonnes(asked_t(mine))} t are asked for. The reach leaves out waiting and every other "
+        f"limit."
+    )
+    return [
+        Table(
+            "Supply against demand (t)", ["", "pits hold", "must give", "crushers need", "can take"], supply
+        ),
+        Table(
+            "The fleet's reach",
+            ["", "trucks", "cycle (min)", "t, slowest road", "t, quickest road"],
+            fleet,
+            note,
+        ),
+    ]
+
+
+def _tonnes(value: float | None) -> str:
+    return "no limit" if value is None else amount(value, 0)

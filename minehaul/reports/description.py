@@ -1,0 +1,178 @@
+"""A mine as it was read: every figure in our units with its cell, and whether its sizes fit together."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from instances import files
+from instances.errors import figure
+from instances.files.changes import change, label_of
+from instances.files.tables.mine.reader import KINDS
+from instances.files.tables.shapes.settings import KEYS, location
+from instances.limits import LIMITS
+from instances.mine import Instance
+from instances.record import Location, Locator
+from minehaul.reports import balance
+from minehaul.reports.document import Document, Rows
+from minehaul.reports.plan.wording import cautions, rests_on
+from minehaul.reports.rendering.blocks import Block, Cautions, Table, Verdict
+from minehaul.reports.rendering.formats import counted
+
+_NO_LIMIT = "no limit"
+_UPPER = {kind.upper.name for kind in LIMITS.values() if kind.upper}
+_ALWAYS = ("available_t", "demand_t", "capacity_t", "count", "shift_minutes")
+_NAMING = ("name", "pit", "crusher", "truck_type", "start", "end", "format", "source", "assumed")
+_CELL = re.compile(r"(.*), row (\d+), column ([A-Z]+)\b")
+_MOST_ROWS = {False: 20, True: 500}  # on the terminal, and on a page
+
+
+class Entry(NamedTuple):
+    """One figure of the mine."""
+
+    table: str
+    name: str
+    field: str
+    value: Any
+    origin: str
+    """Its cell, or else "given", "set", "worked out", "default" or "no limit"."""
+
+
+@dataclass(frozen=True, repr=False)
+class Description(Document):
+    """A mine as it was read."""
+
+    instance: Instance
+    _locate: Locator | None = None
+
+    @cached_property
+    def figures(self) -> list[Entry]:
+        """Every field that any item of its table gives, and the limits that none does."""
+        data = self.instance.model_dump(mode="json")
+        found: list[Entry] = []
+        for key, info in KEYS.items():
+            value = data["prices"].get(key, data.get(key))
+            if key not in _NAMING and (value or key in _ALWAYS or info.default):
+                found += self._entries("settings", "", key, value, info.default, location(key))
+        for table, kind in KINDS.items():
+            fields = {
+                field: info.default
+                for field, info in kind.model_fields.items()
+                if field not in _NAMING
+                and (
+                    (field in _ALWAYS and table in ("pits", "crushers", "fleet"))
+                    or any(item[field] not in (info.default, {}) for item in data[table])
+                )
+            }
+            for index, item in enumerate(data[table]):
+                for field, default in fields.items():
+                    found += self._entries(
+                        table, label_of(item), field, item[field], default, (table, index, field)
+                    )
+        return found
+
+    def _entries(
+        self, table: str, name: str, field: str, value: Any, default: Any, at: Location
+    ) -> Iterator[Entry]:
+        if isinstance(value, dict):
+            for element, own in value.items():
+                yield from self._entries(table, name, f"{field}.{element}", own, None, (*at, element))
+            return
+        place = self._locate(at) if self._locate else "given"
+        key = ".".join(map(str, at)) if table == "settings" else f"{table}.{name}.{field}"
+        if key in self.instance.reading.changes:
+            place = "set"
+        elif value is None:
+            place = _NO_LIMIT if field in _UPPER else "default"
+        elif not _CELL.match(place) and (value == default or self._locate):
+            place = "default" if value == default else "worked out"
+        yield Entry(table, name, field, ", ".join(value) if isinstance(value, list) else value, place)
+
+    @property
+    def guesses(self) -> list[str]:
+        """What a plan for this mine may rest on."""
+        return [
+            f"{guess.name}, {guess.text}." if guess.table else guess.text
+            for guess in self.instance.reading.guesses
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The mine, each figure with its origin, and supply against demand."""
+        return {
+            "instance": self.instance.name,
+            "rests_on": self.guesses,
+            "warnings": balance.warnings(self.instance),
+            "materials": [row._asdict() for row in balance.materials(self.instance)],
+            "reach": [row._asdict() for row in balance.reach(self.instance)],
+            "figures": [entry._asdict() for entry in self.figures],
+            "mine": self.instance.to_dict(),
+        }
+
+    def _blocks(self, page: bool) -> list[Block]:
+        mine = self.instance
+        sizes = [counted(len(mine.pits), "pit"), counted(len(mine.crushers), "crusher")]
+        sizes += [counted(len(mine.fleet), "truck type"), counted(len(mine.roads), "road")]
+        period = "Each truck makes one trip."
+        if mine.shift_minutes:
+            period = f"The shift is {figure(mine.shift_minutes)} minutes, with {mine.routing} routing."
+        return [
+            Verdict(f"{mine.name}: as it was read", f"{', '.join(sizes)}. {period}", status="feasible"),
+            rests_on(self.guesses, mine.reading.changes),
+            Cautions([("Warning", text) for text in balance.warnings(mine)]),
+            *balance.tables(mine),
+            *(self._table(table, _MOST_ROWS[page]) for table in ("settings", *KINDS)),
+            cautions((), mine.assumed),
+        ]
+
+    def _table(self, table: str, most: int) -> Table:
+        own = [entry for entry in self.figures if entry.table == table]
+        sheets = dict.fromkeys(found[1] for entry in own if (found := _CELL.match(entry.origin)))
+        note = f"In brackets, the cell of {' and '.join(sheets)}." if sheets else ""
+        if table == "settings":
+            return Table("Settings", ["key", "value"], [[e.field, _shown(e)] for e in own], note, "<<")
+        fields = list(dict.fromkeys(entry.field for entry in own))
+        items: dict[str, dict[str, str]] = {}
+        for entry in own:
+            items.setdefault(entry.name, {})[entry.field] = _shown(entry)
+        rows = [[name, *(cells.get(field, "") for field in fields)] for name, cells in items.items()]
+        stems = {field.partition(".")[0] for field in fields}
+        if absent := [field for field in KINDS[table].model_fields if field not in (*stems, *_NAMING)]:
+            note += f" Not given, so at their defaults: {', '.join(absent)}."
+        more = f" ({most} of {len(rows):,}; --out mine.xlsx has all)" * (len(rows) > most)
+        return Table(table.capitalize() + more, ["", *fields], rows[:most], note.strip())
+
+    def _sheets(self) -> Iterator[Rows]:
+        yield Rows("materials", balance.Material._fields, balance.materials(self.instance))
+        yield Rows("reach", balance.Reach._fields, balance.reach(self.instance))
+        rows = [
+            (*e[:3], str(e.value) if isinstance(e.value, bool) else e.value, e.origin) for e in self.figures
+        ]
+        yield Rows("figures", Entry._fields, rows)
+
+
+def _shown(entry: Entry) -> str:
+    if entry.value is None:
+        return entry.origin if entry.origin == _NO_LIMIT else "none"
+    is_number = isinstance(entry.value, int | float) and not isinstance(entry.value, bool)
+    text = figure(entry.value) if is_number else str(entry.value)
+    if cell := _CELL.match(entry.origin):
+        return f"{text} [{cell[3]}{cell[2]}]"
+    return text if entry.origin == "given" else f"{text} [{entry.origin}]"
+
+
+def describe(
+    source: files.PathLike | Instance,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: files.PathLike | None = None,
+    changes: Mapping[str, object] | None = None,
+) -> Description:
+    """Read a mine as `read` does, and say what was read from where. `show()` prints it, and `save()` writes
+    it."""
+    if isinstance(source, Instance):
+        mine, locate = source, None
+    else:
+        mine, locate = files.read_placed(source, encoding, decimal, columns)
+    return Description(change(mine, changes) if changes else mine, locate)

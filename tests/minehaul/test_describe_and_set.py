@@ -1,0 +1,91 @@
+"""Seeing a mine as it was read, and setting values over it."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+import minehaul
+from tests.support.tables import changed, read, saved
+
+
+def run(*arguments):
+    command = [sys.executable, "-m", "minehaul", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, encoding="utf-8", check=False)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "found", "expected"),
+    [
+        ("shift_minutes", "10h", lambda m: m.shift_minutes, 600),
+        ("prices.co2_price", "80 $/t", lambda m: m.prices.co2_price, 0.08),
+        ("crushers.mill.demand_t", "+10%", lambda m: m.crushers[0].demand_t, 4400),
+        ("pits.*.available_t", "-1 kt", lambda m: m.pits[1].available_t, 6000),
+        ("pits.East.available_t", "none", lambda m: m.pits[0].available_t, None),
+        ("pits.East.grades.fe", "61.5", lambda m: m.pits[0].grades["fe"], 61.5),
+        ("fleet.*.count", "+2", lambda m: m.fleet[0].count, 8),
+        ("fleet.Small.availability", "85%", lambda m: m.fleet[0].availability, 0.85),
+        ("roads.East..Pad.km", "800 m", lambda m: m.roads[1].km, 0.8),
+    ],
+)
+def test_a_change(tmp_path, key, value, found, expected):
+    mine = minehaul.change(read(tmp_path), {key: value})
+    assert found(mine) == expected
+    assert minehaul.change(mine, mine.reading.changes) == mine
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "words"),
+    [
+        ("shift_minute", "1", "did you mean 'shift_minutes'"),
+        ("availability", "1", r"fleet\.\*\.availability"),
+        ("pits.Eastt.available_t", "1", "did you mean 'East'"),
+        ("pits.East.available_t", "3 km", "a unit of length"),
+        ("crushers.Mill.capacity_t", "+5%", "no value to change"),
+        ("fleet.Small.count", "-9", "must not be negative"),
+    ],
+)
+def test_a_wrong_change(tmp_path, key, value, words):
+    with pytest.raises(minehaul.InputError, match=words):
+        minehaul.change(read(tmp_path), {key: value})
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
+def test_a_plan_is_checked_under_the_values_that_it_was_made_with(tmp_path, suffix):
+    mine = saved(tmp_path, **changed("pits", "West,7000", "West,-"))
+    plan = tmp_path / f"plan{suffix}"
+    solved = run("solve", mine, "--method", "highs", "--set", "crushers.Mill.demand_t=-50%", "--out", plan)
+    assert solved.stdout.split("\n\n")[1].startswith("Rests on: It digs")
+    assert "Set: crushers.Mill.demand_t=2000" in solved.stdout
+    assert run("check", mine, plan).returncode == 0
+    assert run("check", mine, plan, "--set", "crushers.Mill.demand_t=4000").returncode == 1
+
+
+def test_describe_gives_each_figure_its_cell(tmp_path):
+    mine = saved(tmp_path, **changed("crushers", "demand_t", "Demand (kt)"))
+    outs = [tmp_path / f"mine{suffix}" for suffix in (".json", ".html", ".xlsx")]
+    done = run("describe", mine, *(f"--out={out}" for out in outs))
+    assert "4,000,000 [B2]" in done.stdout
+    assert "Crushers need 6,000,000 t of ore, but pits hold 14,000 t." in done.stdout
+    found = json.loads(outs[0].read_text("utf-8"))
+    origins = {(f["name"], f["field"]): f["origin"] for f in found["figures"]}
+    assert origins["Mill", "capacity_t"] == "no limit"
+    assert "pits.csv, row 3, column C" in origins["West", "load_rate_tph"]
+    cycle = 60 * 90 / 1600 + 60 * 1.5 / 20 + 1.5 + 60 * 1.5 / 30
+    assert found["reach"][0]["most_t"] == 6 * 90 * (480 // cycle)
+    assert all(out.stat().st_size for out in outs)
+
+
+def test_a_shovels_moves_and_an_hourly_blend_are_named(tmp_path):
+    mine = read(
+        tmp_path,
+        pits="name,shovel,load_minutes,grade_fe\nEast,S1,2,70\nWest,S1,2,50",
+        crushers="name,demand_t,grade_min_fe,grade_max_fe\nMill,,59,61\nPad,,,",
+    ).with_routing("free")
+    rows = [
+        {"truck": "T", "type": "Small", "pit": pit, "crusher": "Mill", "trips": 5} for pit in ("East", "West")
+    ]
+    moves, blend = minehaul.simulate(mine, minehaul.Plan(trucks=rows), runs=1).rests_on
+    assert "S1 works 2 faces and changes face once" in moves
+    assert "fe at Mill is outside its window in 3 of 3 hours" in blend
