@@ -10,6 +10,7 @@ from instances.clock import hour_marks
 from instances.errors import figure
 from instances.legs import Network
 from instances.mine import Instance
+from instances.network.faults import cut_off, steep_ramps
 from instances.plan import Plan
 from instances.terms import TOLERANCE
 from instances.tonnages import feeds
@@ -35,7 +36,7 @@ def rests_on(instance: Instance, plan: Plan) -> tuple[str, ...]:
     for row in plan.trucks:
         tonnes["pits"][row.pit] += row.trips * payloads[row.type]
         tonnes["crushers"][row.crusher] += row.trips * payloads[row.type]
-    found = [*_guesses(instance, plan, tonnes), *_namesakes(instance, tonnes["pits"])]
+    found = [*_guesses(instance, plan, tonnes), *_namesakes(instance, tonnes["pits"]), *of_network(instance)]
 
     faces = Counter(pit.shovel_name for pit in instance.pits if tonnes["pits"].get(pit.name))
     shared = [shovel for shovel, count in faces.items() if count > 1]
@@ -43,6 +44,14 @@ def rests_on(instance: Instance, plan: Plan) -> tuple[str, ...]:
         loads = _on_paper(instance, plan)
         found += [*_shovel_moves(instance, shared, loads), *_hourly_blends(instance, loads)]
     return tuple(found)
+
+
+def of_network(instance: Instance) -> Iterator[str]:
+    """What any plan over these segments rests on."""
+    if instance.segments and (doubt := steep_ramps(instance)):
+        yield doubt
+    if instance.segments and (sites := cut_off(instance)):
+        yield f"Closed segments cut off {', '.join(sites[:10])}{' and more' * (len(sites) > 10)}."
 
 
 def _guesses(instance: Instance, plan: Plan, tonnes: dict[str, dict[str, float]]) -> Iterator[str]:

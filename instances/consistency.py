@@ -15,7 +15,7 @@ def raw_faults(data: object) -> Iterator[Fault]:
     """The faults that show in plain data, even while some of its fields are invalid."""
     yield from _name_faults(data)
     if member(data, "shift_minutes") is not None:
-        yield from _speed_faults(data)
+        yield from () if members(data, "segments") else _speed_faults(data)
         return
     if member(data, "routing") == "free":
         yield ("routing",), "free routing needs a shift; give shift_minutes"
@@ -43,6 +43,8 @@ def faults(mine: Items) -> Iterator[Fault]:
         (pit_index, pit) = pits[road.pit]
         crusher = crushers[road.crusher]
         loaded = pit.material == crusher.material and not road.empty_only
+        if mine.segments:
+            continue  # its figures may come from them, and the network's own faults say if they cannot
         if road.km is None and (loaded or (mine.routing == "free" and road.return_km is None)):
             kinds = [k for k in mine.fleet if road.truck_type in (None, k.name)]
             kinds = [k for k in kinds if road.truck_type or (road.pit, road.crusher, k.name) not in own_rows]
@@ -56,14 +58,33 @@ def faults(mine: Items) -> Iterator[Fault]:
                 ("roads", index, "km"),
                 "a cycle takes zero minutes: give a distance, or a time to load or tip",
             )
-        for element, site in limited[crusher.name].items():
+    for pit_name, crusher_name in hauls(mine) if any(limited.values()) else ():
+        pit_index, pit = pits[pit_name]
+        for element, site in limited[crusher_name].items():
             if element not in pit.grades and (pit.name, element) not in reported:
                 reported.add((pit.name, element))
                 text = f"has no grade for {element!r}, but can feed {site!r}, which limits it"
                 yield ("pits", pit_index, "grades", element), text
+    if not mine.segments and not any(road.loaded_kwh is not None for road in mine.roads):
+        for index, kind in enumerate(mine.fleet):
+            if kind.fuel_per_kwh:
+                yield (
+                    ("fleet", index, "fuel_per_kwh"),
+                    "a rate by the kWh needs segments; give those, or a rate by the km",
+                )
 
 
-def loaded_roads(mine: Items) -> Iterator[Road]:
+def hauls(mine: Items) -> list[tuple[str, str]]:
+    """The pits and crushers between which loads may go, if a truck can drive it."""
+    pits = {p.name: p.material for p in mine.pits}
+    crushers = {c.name: c.material for c in mine.crushers}
+    if mine.segments and not mine.roads:
+        return [(pit, crusher) for pit in pits for crusher in crushers if pits[pit] == crushers[crusher]]
+    roads = (road for road in mine.roads if not road.empty_only and road.pit in pits)
+    return list(dict.fromkeys((r.pit, r.crusher) for r in roads if pits[r.pit] == crushers.get(r.crusher)))
+
+
+def _loaded_roads(mine: Items) -> Iterator[Road]:
     """The roads that can take a load."""
     pits = {p.name: p.material for p in mine.pits}
     crushers = {c.name: c.material for c in mine.crushers}
@@ -72,13 +93,20 @@ def loaded_roads(mine: Items) -> Iterator[Road]:
 
 def road_without_km(mine: Items) -> Road | None:
     """A road whose tonne-km are unknown, if there is one."""
-    return next((road for road in loaded_roads(mine) if road.km is None), None)
+    roads = () if mine.segments else _loaded_roads(mine)
+    return next((road for road in roads if road.km is None), None)
 
 
 def road_without_minutes(mine: Items) -> Road | None:
     """A road whose driving time is unknown, if there is one."""
     speeds = all(kind.speed_loaded_kmh and kind.speed_empty_kmh for kind in mine.fleet)
-    roads = () if mine.shift_minutes else loaded_roads(mine)
+    if (
+        mine.segments
+        and not (speeds or mine.shift_minutes)
+        and any(s.loaded_minutes is None for s in mine.segments)
+    ):
+        return Road(pit=mine.pits[0].name, crusher=mine.crushers[0].name)
+    roads = () if mine.shift_minutes or mine.segments else _loaded_roads(mine)
     return next((r for r in roads if r.loaded_minutes is None and (r.km is None or not speeds)), None)
 
 
@@ -144,9 +172,9 @@ def _ends(road: Any) -> tuple[str | None, ...]:
 
 def _name_faults(data: object) -> Iterator[Fault]:
     known: dict[str, set[str]] = {}
-    for table in ("pits", "crushers", "fleet", "groups"):
+    for table in ("pits", "crushers", "fleet", "groups", "nodes"):
         names = known[table] = set()
-        if table != "groups" and member(data, table) in ([], ()):
+        if table not in ("groups", "nodes") and member(data, table) in ([], ()):
             yield (table,), "must have at least one entry"
         for index, item in enumerate(members(data, table)):
             if isinstance(name := member(item, "name"), str):

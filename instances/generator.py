@@ -11,7 +11,10 @@ from typing import Any
 import numpy as np
 
 from instances.errors import InputError
+from instances.items import Node, Segment, TruckType
 from instances.mine import Instance
+from instances.network import pit as open_pit
+from instances.network.ways import Ways, total
 from instances.plan import Plan
 from instances.terms import MAX_LANES, MAX_TRUCKS, Routing
 
@@ -21,8 +24,16 @@ _SHIFT_MINUTES = 480
 _DUMP_MINUTES = 1.5
 _LOAD_MINUTES_AT_MOST = 6.0  # the drawn plan allows this much for loading; no shovel is slower
 _FLEET_USED = 0.8
-_NAME = re.compile(r"(uniform|mixed|shift|free)-(\d{1,9})x(\d{1,9})-(\d{1,9})(?:-t(\d{1,9}))?-s(\d{1,18})")
-_USUAL_TYPES = {"uniform": 1, "mixed": 3, "shift": 3, "free": 3}  # a name gives any other number, as `-t4`
+_NAME = re.compile(
+    r"(uniform|mixed|shift|free|ramps)-(\d{1,9})x(\d{1,9})-(\d{1,9})(?:-t(\d{1,9}))?-s(\d{1,18})"
+)
+_USUAL_TYPES = {
+    "uniform": 1,
+    "mixed": 3,
+    "shift": 3,
+    "free": 3,
+    "ramps": 3,
+}  # a name gives any other number, as `-t4`
 _Table = list[dict[str, Any]]
 
 
@@ -34,13 +45,17 @@ def generate(
     types: int = 1,
     shift: bool = False,
     routing: Routing = "fixed",
+    ramps: bool = False,
     seed: int = 0,
 ) -> Instance:
     """Make a feasible mine. `types` mixes the fleet; `shift` adds cycles, ore and waste, and blends.
 
     Free `routing` makes a shift with a road between every pit and crusher, for empty trucks to take.
+    `ramps` makes a shift whose roads are the segments of an open pit.
     """
-    return generate_with_plan(pits, crushers, trucks, types=types, shift=shift, routing=routing, seed=seed)[0]
+    return generate_with_plan(
+        pits, crushers, trucks, types=types, shift=shift, routing=routing, ramps=ramps, seed=seed
+    )[0]
 
 
 def generate_named(name: str) -> Instance | None:
@@ -55,6 +70,7 @@ def generate_named(name: str) -> Instance | None:
         types=int(types or _USUAL_TYPES[family]),
         shift=family == "shift",
         routing="free" if family == "free" else "fixed",
+        ramps=family == "ramps",
         seed=int(seed),
     )
     if not mine.name.startswith(family):
@@ -70,17 +86,20 @@ def generate_with_plan(
     types: int = 1,
     shift: bool = False,
     routing: Routing = "fixed",
+    ramps: bool = False,
     seed: int = 0,
 ) -> tuple[Instance, Plan]:
     """Make a mine, with the plan that shows it feasible."""
     _check_sizes(pits, crushers, trucks, types, seed)
     rng = np.random.default_rng(seed)
     free = routing == "free"
-    shift = shift or free
+    shift = shift or free or ramps
     materials = 2 if shift and min(pits, crushers) > 1 else 1  # site i has material i % materials
     places = rng.uniform(0, 8 if shift else 90, (pits + crushers, 2))
     km = np.round(0.5 + np.linalg.norm(places[:pits, None] - places[None, pits:], axis=2), 3)
     fleet = _fleet(rng, trucks, types, shift)
+    network = open_pit.lay_out(rng, pits, crushers) if ramps else {}
+    fleet = list(map(open_pit.powered, fleet)) if ramps else fleet
 
     kind = np.repeat(np.arange(types), [math.ceil(_FLEET_USED * k["count"]) for k in fleet])
     size = rng.uniform(1, 3, crushers)
@@ -90,7 +109,8 @@ def generate_with_plan(
     trips = np.ones(len(kind), dtype=np.int64)
     if shift:
         pace = np.array([60 / k["speed_loaded_kmh"] + 60 / k["speed_empty_kmh"] for k in fleet])
-        cycle = km[pit, crusher] * pace[kind] + _LOAD_MINUTES_AT_MOST + _DUMP_MINUTES
+        driving = _round_trips(network, fleet, pit, crusher, kind) if ramps else km[pit, crusher] * pace[kind]
+        cycle = driving + _LOAD_MINUTES_AT_MOST + _DUMP_MINUTES
         trips = (_SHIFT_MINUTES // cycle).astype(np.int64)
     largest = max(k["payload_t"] for k in fleet)
     tonnes = trips * np.array([k["payload_t"] for k in fleet])[kind]
@@ -124,7 +144,9 @@ def generate_with_plan(
                 if element == "fe":
                     crusher_rows[j]["grade_min"] = {element: round(mean - 0.4, 2)}
 
-    family = "free" if free else "shift" if shift else "mixed" if types > 1 else "uniform"
+    family = (
+        "ramps" if ramps else "free" if free else "shift" if shift else "mixed" if types > 1 else "uniform"
+    )
     unusual = f"-t{types}" * (types != _USUAL_TYPES[family])
     mine = {
         "name": f"{family}-{pits}x{crushers}-{trucks}{unusual}-s{seed}",
@@ -139,14 +161,29 @@ def generate_with_plan(
             {"pit": f"P{i + 1}", "crusher": f"C{j + 1}", "km": float(km[i, j])}
             for i in range(pits)
             for j in range(crushers)
-            if free or i % materials == j % materials
+            if not ramps and (free or i % materials == j % materials)
         ],
+        **network,
     }
     rows = [
         {"truck": str(n), "type": fleet[k]["name"], "pit": f"P{i + 1}", "crusher": f"C{j + 1}", "trips": t}
         for n, (k, i, j, t) in enumerate(zip(kind, pit, crusher, trips, strict=True))
     ]
     return Instance.from_dict(mine), Plan.from_dict({"trucks": rows})
+
+
+def _round_trips(network: dict[str, _Table], fleet: _Table, *lanes: Any) -> Any:
+    """The minutes of driving for each pit, crusher and truck type, which are given by their numbers."""
+    ways = Ways(map(Node.from_dict, network["nodes"]), map(Segment.from_dict, network["segments"]), 2, True)
+    kinds = [TruckType.from_dict(kind) for kind in fleet]
+
+    def minutes(pit: int, crusher: int, kind: int, loaded: bool) -> float:
+        path = ways.path(f"P{pit + 1}", f"C{crusher + 1}", kinds[kind], loaded)
+        return total(path or (), kinds[kind], loaded).minutes
+
+    return np.array(
+        [minutes(p, c, k, True) + minutes(p, c, k, False) for p, c, k in zip(*lanes, strict=True)]
+    )
 
 
 def _fleet(rng: np.random.Generator, trucks: int, types: int, shift: bool) -> _Table:

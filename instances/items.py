@@ -17,8 +17,11 @@ from instances.record import (
     Positive,
     Record,
     Share,
+    Signed,
 )
 from instances.terms import Routing
+
+SIGNED = ("x_m", "y_m", "z_m", "gradient_pct")  # the only figures that may be negative
 
 
 class Prices(Record):
@@ -55,6 +58,8 @@ class Pit(Record):
     """The truck types that may load here. By default all."""
     cost_per_t: Amount = 0
     """Cost of each tonne that leaves the pit."""
+    node: Name | None = None
+    """Where it lies among the segments. By default the node of its own name."""
 
     @property
     def shovel_name(self) -> str:
@@ -85,6 +90,8 @@ class Crusher(Record):
     """The truck types that may tip here. By default all."""
     cost_per_t: Amount = 0
     """Cost of each tonne that it receives."""
+    node: Name | None = None
+    """Where it lies among the segments. By default the node of its own name."""
 
 
 class Group(Record):
@@ -137,6 +144,14 @@ class TruckType(Record):
     """Litres (kWh for a battery truck) in such an hour, on top of any by the km. Needs a shift."""
     availability: Share = 1
     """The fraction of the shift for which a truck can work."""
+    empty_t: Amount = 0
+    """Its own weight, which counts on segments."""
+    power_kw: Positive | None = None
+    """Power at the wheels, which limits its speed uphill. By default nothing does."""
+    retarder_kw: Positive | None = None
+    """Braking power at the wheels, which limits its speed downhill. By default power_kw."""
+    fuel_per_kwh: Amount = 0
+    """Litres (kWh for a battery truck) for each kWh at the wheels, on top of any by the km or the hour."""
     unit_numbers: tuple[Name, ...] | None = None
     """The names of its trucks in a plan. By default they are numbered."""
 
@@ -173,6 +188,12 @@ class Road(Record):
     """Cost of each loaded trip."""
     required_t: Amount | None = None
     """Fewest tonnes that must go this way."""
+    capacity_t: Amount | None = None
+    """Most tonnes that may go this way."""
+    loaded_kwh: Amount | None = None
+    """Energy at the wheels for the loaded drive. By default that of its path over the segments."""
+    empty_kwh: Amount | None = None
+    """The same for the drive back."""
     truck_type: Name | None = None
     """The one truck type for which this row holds, in place of any row for all types."""
     empty_only: Flag = False
@@ -185,6 +206,54 @@ class Road(Record):
     def label(self) -> str:
         """The road's name in a limit."""
         return f"{self.pit} to {self.crusher}" + (f" by {self.truck_type}" if self.truck_type else "")
+
+
+class Node(Record):
+    """A point of the road network."""
+
+    name: Name
+    """The node's name."""
+    x_m: Signed | None = None
+    """Its easting, in metres."""
+    y_m: Signed | None = None
+    """Its northing, in metres."""
+    z_m: Signed | None = None
+    """Its height, in metres."""
+
+
+class Segment(Record):
+    """A stretch of road. It runs both ways, unless it is one-way or the way back has its own row."""
+
+    start: Name
+    """The node at which it starts."""
+    end: Name
+    """The node at which it ends."""
+    km: Amount | None = None
+    """Its length. By default the straight line between its nodes."""
+    gradient_pct: Signed | None = None
+    """Rise over length, from start to end, in percent. By default from the nodes' heights, or 0."""
+    rolling_resistance_pct: Amount | None = None
+    """As a percentage of a truck's weight. By default the mine's."""
+    speed_limit_kmh: Positive | None = None
+    """The highest speed allowed."""
+    loaded_minutes: Amount | None = None
+    """Measured minutes for a loaded truck, in place of its speed."""
+    empty_minutes: Amount | None = None
+    """The same for an empty truck."""
+    one_way: Flag = False
+    """Whether it runs only from start to end."""
+    closed: Flag = False
+    """Whether no truck may take it."""
+
+    @property
+    def label(self) -> str:
+        """The segment's name in a report or a key."""
+        return f"{self.start}..{self.end}"
+
+
+def node_of(site: Pit | Crusher) -> str:
+    """Where a site lies among the segments."""
+    return site.node or site.name
 
 
 class Items(Record):
@@ -213,8 +282,13 @@ class Items(Record):
     """Most kg of CO2 that the plan may emit."""
     grade_units: Labels = Field(default_factory=FrozenDict)
     """The unit of each element's grades, such as g/t, for reports. By default percent."""
+    rolling_resistance_pct: Amount = 2
+    """That of any segment without its own, as a percentage of a truck's weight."""
     pits: tuple[Pit, ...]
     crushers: tuple[Crusher, ...]
     fleet: tuple[TruckType, ...]
-    roads: tuple[Road, ...]
+    roads: tuple[Road, ...] = ()
+    """Required unless there are segments. If both are given, only these take loads."""
     groups: tuple[Group, ...] = ()
+    nodes: tuple[Node, ...] = ()
+    segments: tuple[Segment, ...] = ()

@@ -4,10 +4,11 @@ The checker, the simulator and the reports work from these. The solvers' form do
 """
 
 from math import fsum, inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from instances.items import Road
+from instances.items import Road, node_of
 from instances.mine import Instance
+from instances.network.ways import Way, total, ways_of
 from instances.plan import Tour
 
 
@@ -47,10 +48,40 @@ class Network:
         self.fleet = {kind.name: kind for kind in instance.fleet}
         self._roads = {(road.pit, road.crusher, road.truck_type): road for road in instance.roads}
         self._legs: dict[tuple[bool, str, str, str], Leg] = {}
+        self._ways = ways_of(instance) if instance.segments else None
+        self._driven: dict[tuple[str, str, str], Road | None] = {}
+
+    def listed(self, pit: str, crusher: str, kind: str) -> Road | None:
+        """The mine's row for this truck type: its own, or else the one for all types."""
+        return self._roads.get((pit, crusher, kind)) or self._roads.get((pit, crusher, None))
 
     def road(self, pit: str, crusher: str, kind: str) -> Road | None:
-        """The row that holds for this truck type: its own, or else the one for all types."""
-        return self._roads.get((pit, crusher, kind)) or self._roads.get((pit, crusher, None))
+        """The row that holds for this truck type, with whatever it leaves to the segments filled in."""
+        listed = self.listed(pit, crusher, kind)
+        if self._ways is None:
+            return listed
+        if (key := (pit, crusher, kind)) not in self._driven:
+            self._driven[key] = self._over_segments(*key, listed)
+        return self._driven[key]
+
+    def path(self, pit: str, crusher: str, kind: str, loaded: bool) -> list[Way] | None:
+        """The ways that a truck takes to the crusher if `loaded`, or else back to the pit."""
+        nodes = node_of(self.pits[pit]), node_of(self.crushers[crusher])
+        return self._ways.path(*nodes, self.fleet[kind], loaded) if self._ways else None
+
+    def _over_segments(self, pit: str, crusher: str, kind: str, listed: Road | None) -> Road | None:
+        own = {} if listed is None else listed.model_dump(exclude_defaults=True)
+        if (back := self.path(pit, crusher, kind, loaded=False)) is None:
+            return listed if own.keys() & {"km", "return_km", "loaded_minutes", "empty_minutes"} else None
+        truck = self.fleet[kind]
+        fields: dict[str, Any] = {"pit": pit, "crusher": crusher}
+        fields.update(
+            zip(("empty_minutes", "return_km", "empty_kwh"), total(back, truck, False), strict=True)
+        )
+        if (out := self.path(pit, crusher, kind, loaded=True)) is not None:
+            fields.update(zip(("loaded_minutes", "km", "loaded_kwh"), total(out, truck, True), strict=True))
+        fields["empty_only"] = out is None or (listed is None and bool(self._roads))
+        return Road.from_dict(fields | own)
 
     def why_not_loaded(self, pit: str, crusher: str, kind: str) -> list[str]:
         """Each rule that a load from this pit to this crusher would break."""
@@ -103,7 +134,8 @@ class Network:
                 truck.payload_t / (source.load_rate_tph or inf) * 60 if loading is None else loading,
                 km / (truck.speed_loaded_kmh or inf) * 60 if driving is None else driving,
                 sink.dump_minutes,
-                fuel=km * road.loaded_fuel_factor * truck.fuel_loaded_per_km,
+                fuel=km * road.loaded_fuel_factor * truck.fuel_loaded_per_km
+                + (road.loaded_kwh or 0) * truck.fuel_per_kwh,
                 charges=road.cost_per_trip
                 + truck.payload_t * (source.cost_per_t + sink.cost_per_t + road.cost_per_t),
             )
@@ -119,6 +151,7 @@ class Network:
             if driving is None:
                 driving = km / (truck.speed_empty_kmh or inf) * 60
             fuel = km * road.empty_fuel_factor * truck.fuel_empty_per_km
+            fuel += (road.empty_kwh or 0) * truck.fuel_per_kwh
             self._legs[key] = self._priced(kind, km, 0.0, driving, 0.0, fuel=fuel, charges=0.0)
         return self._legs[key]
 

@@ -101,7 +101,8 @@ LIMITS = {
         "Roads",
         "t",
         "the road from {name} carries {used}",
-        lower=Field("required_t", "the road from {name} must carry {value} t", ASKED),
+        Field("required_t", "the road from {name} must carry {value} t", ASKED),
+        Field("capacity_t", "the road from {name} takes at most {value} t", 6),
     ),
     "pit": Kind(
         "pit {name}",

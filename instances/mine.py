@@ -14,7 +14,7 @@ from instances.record import (
     member,
     members,
 )
-from instances.terms import MAX_LANES, MAX_TRUCKS, Objective, Routing
+from instances.terms import MAX_LANES, MAX_SEGMENTS, MAX_TRUCKS, Objective, Routing
 
 
 class Instance(Items):
@@ -63,7 +63,7 @@ class Instance(Items):
     def _is_priced(self, kind: TruckType) -> bool:
         price = self.prices.fuel_price if kind.fuel_price is None else kind.fuel_price
         co2 = self.prices.co2_kg_per_fuel if kind.co2_kg_per_fuel is None else kind.co2_kg_per_fuel
-        burns = kind.fuel_empty_per_km or kind.fuel_loaded_per_km or kind.fuel_per_hour
+        burns = kind.fuel_empty_per_km or kind.fuel_loaded_per_km or kind.fuel_per_hour or kind.fuel_per_kwh
         return bool(
             kind.fixed_cost or kind.cost_per_hour or (burns and (price or co2 * self.prices.co2_price))
         )
@@ -90,6 +90,7 @@ class Instance(Items):
             "format": self.format,
             "name": self.name,
             **self.model_dump(mode="json", exclude_defaults=True),
+            **({} if self.roads or self.segments else {"roads": []}),
         }
 
     def __repr_args__(self) -> Iterator[tuple[str, Any]]:
@@ -102,6 +103,13 @@ class Instance(Items):
         """Refuse an oversized mine before its roads are validated one by one."""
         fleet = members(data, "fleet")
         lanes = len(members(data, "roads")) * max(1, len(fleet))
+        for table in ("segments", "nodes"):
+            if (size := len(members(data, table))) > MAX_SEGMENTS:
+                raise FaultsError([((table,), f"{size:,} {table} is past the limit of {MAX_SEGMENTS:,}")])
+        if members(data, "segments"):
+            lanes = len(members(data, "pits")) * len(members(data, "crushers")) * len(fleet)
+        elif isinstance(data, dict) and "roads" not in data:
+            data = {**data, "roads": None}  # so that it is reported beside any other fault
         counts = (member(kind, "count") for kind in fleet)
         trucks = sum(count for count in counts if isinstance(count, int | float) and 0 < count < 1e300)
         if lanes > MAX_LANES:
@@ -116,6 +124,11 @@ class Instance(Items):
     def _consistent(self) -> Self:
         if faults := [*self._raw_faults(self), *consistency.faults(self)]:
             raise FaultsError(faults)
+        if self.segments:
+            from instances.network.faults import faults as network_faults
+
+            if faults := list(network_faults(self)):
+                raise FaultsError(faults)
         return self
 
     @classmethod

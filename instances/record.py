@@ -69,6 +69,7 @@ Name = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_filled
 Text = Annotated[str, AfterValidator(composed)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST_NUMBER, allow_inf_nan=False)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST_NUMBER, allow_inf_nan=False)]
+Signed = Annotated[float, Field(strict=True, ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, allow_inf_nan=False)]
 Count = Annotated[int, Field(strict=True, ge=0, le=int(LARGEST_NUMBER)), BeforeValidator(_whole)]
 Share = Annotated[float, Field(strict=True, gt=0, le=1, allow_inf_nan=False)]
 Flag = Annotated[bool, Field(strict=True)]
@@ -148,6 +149,7 @@ def describe(data: object, location: Location) -> str:
         if isinstance(key, int):
             label = member(data, "name") or member(data, "truck")
             ends = member(data, "pit"), member(data, "crusher")
+            ends = ends if any(ends) else (member(data, "start"), member(data, "end"))
             words += f"[{key}]"
             words += f" {_short(label)}" if label else " to ".join(f" {_short(e)}" for e in ends if e)
         else:
@@ -184,7 +186,7 @@ def _faults(root: type[BaseModel], errors: list[ErrorDetails]) -> Iterator[Fault
             yield from (((*location, *place), text) for place, text in context["error"].faults)
         elif kind == "extra_forbidden":
             yield location, _unknown_field(root, location)
-        elif kind == "missing":
+        elif kind == "missing" or (location == ("roads",) and value is None):
             yield location, "this required field is missing"
         else:
             if isinstance(value, float) and value - value != 0 and kind != "int_type":

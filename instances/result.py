@@ -152,6 +152,36 @@ class Replanned(Record):
         return self.moves + self.trip_changes
 
 
+class SegmentUse(Record):
+    """A plan's driving on one segment, in both directions."""
+
+    segment: str
+    km: float
+    gradient_pct: float
+    tonnes: float
+    trucks: int
+    """Passes, loaded and empty."""
+    trucks_an_hour: float | None
+    fuel: float
+    co2_kg: float
+    graded_co2_kg: float
+    """What one point less of rolling resistance would save, with the same trips on the same paths."""
+    graded_cost: float
+
+
+class Traffic(Record):
+    """Where on the segments a plan's CO2 comes from. The four parts add up to all of it."""
+
+    lifting_kg: float
+    rolling_kg: float
+    idling_kg: float
+    """From the rate by the hour."""
+    other_kg: float
+    """From rates by the km, and on roads that have their own kWh."""
+    segments: tuple[SegmentUse, ...]
+    """Those that are driven, the most CO2 first."""
+
+
 class Result(Record):
     """The outcome of a solve. The figures of the plan are the checker's; they are None without a plan."""
 
@@ -204,6 +234,8 @@ class Result(Record):
     """Only when the plan was made to hold up against queues."""
     replanned: Replanned | None = None
     """Only when trucks were to keep their routes."""
+    traffic: Traffic | None = None
+    """Only for a mine with segments."""
     diagnosis: Diagnosis | None = None
     bottlenecks: tuple[Bottleneck, ...] = ()
     usage: tuple[Usage, ...] = ()

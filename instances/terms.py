@@ -11,6 +11,7 @@ OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 DECODERS = ("priorities", "prices", "rounding")  # of the paper's searches
 MADE_UNDER = "made_under"  # the column of a dispatch sheet that holds its settings, a `key=value` to a line
 MAX_LANES = 1_000_000
+MAX_SEGMENTS = 250_000
 MAX_TRUCKS = 100_000
 TOLERANCE = 1e-6  # every limit is held to this, in its own unit
 WIDENING = 0.8 * TOLERANCE  # the share of that by which a model widens each limit

@@ -59,7 +59,7 @@ def tonnages(mine: Instance) -> Iterator[Tonnage]:
     for group in mine.groups:
         yield Tonnage("group", group.name, *stated("group", group), {("to", c): 1 for c in group.crushers})
     for road in mine.roads:
-        if road.required_t:
+        if road.required_t or road.capacity_t is not None:
             place = ("on", road.pit, road.crusher, road.truck_type)
             yield Tonnage("road", road.label, *stated("road", road), {place: 1})
     if mine.target_t is not None:

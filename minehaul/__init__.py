@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from instances.files.changes import change
     from instances.files.logs.importer import Imported, import_log
     from instances.generator import generate
-    from instances.items import Crusher, Group, Pit, Prices, Road, TruckType
+    from instances.items import Crusher, Group, Node, Pit, Prices, Road, Segment, TruckType
     from instances.library import Benchmark, library
     from instances.mine import Instance
     from instances.plan import Assignment, Plan
@@ -45,6 +45,7 @@ __all__ = [
     "InputNotice",
     "Instance",
     "Interrupted",
+    "Node",
     "Order",
     "Pit",
     "Plan",
@@ -52,6 +53,7 @@ __all__ = [
     "Result",
     "Review",
     "Road",
+    "Segment",
     "Simulation",
     "SolverError",
     "TruckType",
@@ -82,7 +84,7 @@ _HOMES = {
     "instances.files.logs.importer": ("Imported", "import_log"),
     "instances.library": ("Benchmark", "library"),
     "instances.generator": ("generate",),
-    "instances.items": ("Crusher", "Group", "Pit", "Prices", "Road", "TruckType"),
+    "instances.items": ("Crusher", "Group", "Node", "Pit", "Prices", "Road", "Segment", "TruckType"),
     "instances.mine": ("Instance",),
     "instances.plan": ("Assignment", "Plan"),
     "instances.result": ("Check", "Result"),

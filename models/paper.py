@@ -27,7 +27,9 @@ def covers(instance: Instance) -> bool:
     data = instance.model_dump(exclude_defaults=True)
     data["mine"] = [dict(data)]
     plain = all(
-        item.keys() <= set(fields.split()) for table, fields in _FIELDS.items() for item in data[table]
+        item.keys() <= set(fields.split())
+        for table, fields in _FIELDS.items()
+        for item in data.get(table, ())
     )
     return plain and all(kind.count is not None for kind in instance.fleet)
 

@@ -16,6 +16,7 @@ from heuristics.dispatch.goals import Flows, Outlook, chance
 from heuristics.dispatch.limits import Ledger, Route
 from heuristics.dispatch.parameters import DISPATCH
 from heuristics.dispatch.queues import Station
+from instances.consistency import hauls
 from instances.legs import Network
 from instances.plan import Plan
 
@@ -79,7 +80,7 @@ class Rule:
         ends = list(self._left)
         if not mine.requires_haulage:
             manned = {network.pits[pit].shovel_name for pit, _ in ends}
-            ends = list(dict.fromkeys((road.pit, road.crusher) for road in mine.roads))
+            ends = hauls(mine)
             ends = [e for e in ends if mine.max_shovels is None or network.pits[e[0]].shovel_name in manned]
 
         def usable(route: Route) -> bool:

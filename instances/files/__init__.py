@@ -2,7 +2,7 @@
 
 import gc
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -48,13 +48,15 @@ def read(
     decimal: str | None = None,
     columns: PathLike | None = None,
     changes: Mapping[str, object] | None = None,
+    network: Sequence[PathLike] = (),
 ) -> Instance:
     """Read a mine from JSON, a workbook, CSV files, or by its name in the library, or a generated name.
 
     `encoding` and `decimal` ("." or ",") settle what a file itself leaves in doubt, and a `columns` file says
-    what its headings mean. `changes` are set over the file's values, as `change` does.
+    what its headings mean. `changes` are set over the file's values, as `change` does. `network` are files of
+    nodes and segments that a mine's tables leave out: GeoJSON, CSV or workbooks.
     """
-    mine = read_placed(source, encoding, decimal, columns)[0]
+    mine = read_placed(source, encoding, decimal, columns, network)[0]
     if changes:
         from instances.files.changes import change
 
@@ -64,11 +66,19 @@ def read(
 
 @collector_paused()
 def read_placed(
-    source: PathLike, encoding: str | None, decimal: str | None, columns: PathLike | None
+    source: PathLike,
+    encoding: str | None,
+    decimal: str | None,
+    columns: PathLike | None,
+    network: Sequence[PathLike] = (),
 ) -> tuple[Instance, Locator | None]:
     """A mine and, if it came from tables, what words the cell of each of its figures."""
     check_options(encoding, decimal)
     path = Path(source)
+    if network and (path.suffix.lower() == ".json" or not path.exists()):
+        raise InputError(
+            f"{source}: a network is added to a mine's tables; convert this mine to a workbook first"
+        )
     if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises on a name that is too long)
         return _named(str(source)), None
     if path.suffix.lower() == ".json" and not path.is_dir():
@@ -86,13 +96,31 @@ def read_placed(
             for sheet in sheets
             if columns is None or Path(sheet.place).resolve() != Path(columns).resolve()
         ]
+        network = [*sorted(path.glob("*.[gG][eE][oO][jJ][sS][oO][nN]")), *network]
     elif path.suffix.lower() in workbook.SUFFIXES:
         sheets = workbook.mine_sheets(path)
     elif path.suffix.lower() in (".csv", ".tsv"):
         sheets = csv_reader.file_sheets(path, encoding)
     else:
         return jsonfile.read_instance(path, encoding), None
-    return _from_sheets(sheets, name, str(path), decimal, _overrules(columns, encoding))
+    sheets += network_sheets(network, encoding) if network else []
+    return _from_sheets(sheets, name, str(path), decimal, read_overrules(columns, encoding))
+
+
+def network_sheets(paths: Sequence[PathLike], encoding: str | None) -> "list[Sheet]":
+    """The tables in some files of nodes and segments."""
+    from instances.files.tables.mine.choice import Sheet
+    from instances.files.tables.sources import csv_reader, geojson, workbook
+
+    sheets = []
+    for path in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
+        if path.suffix.lower() in (geojson.SUFFIX, ".json"):
+            sheets += geojson.sheets(path, encoding)
+        elif path.suffix.lower() in workbook.SUFFIXES:
+            sheets += workbook.mine_sheets(path)
+        else:
+            sheets.append(Sheet.holding(path.stem, csv_reader.read_grid(path, encoding)))
+    return sheets
 
 
 def _from_sheets(
@@ -106,7 +134,8 @@ def _from_sheets(
     return read_mine(overrules.applied(sheets, rules), name, decimal, report), report.place
 
 
-def _overrules(columns: PathLike | None, encoding: str | None) -> "list[Overrule]":
+def read_overrules(columns: PathLike | None, encoding: str | None) -> "list[Overrule]":
+    """The rows of a mine's columns file, if there is one."""
     from instances.files.tables import overrules
 
     return [] if columns is None else overrules.read(one_table(Path(columns), "columns", encoding))
@@ -154,7 +183,7 @@ def read_plan(
     check_options(encoding, decimal)
     if (grid := _plan_grid(Path(source), encoding)) is None:
         return jsonfile.read_plan(Path(source), instance, encoding, former_names)
-    grid = overrules.for_plan(grid, _overrules(columns, encoding))
+    grid = overrules.for_table(grid, "plan", read_overrules(columns, encoding))
     return plan_reader.read_plan(grid, instance, decimal, former_names=former_names)
 
 
@@ -201,15 +230,24 @@ def from_frames(
     roads: "pd.DataFrame | None" = None,
     distances: "pd.DataFrame | None" = None,
     groups: "pd.DataFrame | None" = None,
+    nodes: "pd.DataFrame | None" = None,
+    segments: "pd.DataFrame | None" = None,
     settings: "Mapping[str, object] | pd.DataFrame | None" = None,
     columns: PathLike | None = None,
 ) -> Instance:
     """Build a mine from frames laid out as its sheets. Names may be in the index; NaN is an empty cell."""
     from instances.files.tables.sources.frames import frame_sheets
 
-    sites = {"pits": pits, "crushers": crushers, "fleet": fleet, "groups": groups}
+    sites = {
+        "pits": pits,
+        "crushers": crushers,
+        "fleet": fleet,
+        "groups": groups,
+        "nodes": nodes,
+        "segments": segments,
+    }
     sheets = frame_sheets({"settings": settings, **sites, "roads": roads, "distances": distances})
-    return _from_sheets(sheets, "mine", "the frames", None, _overrules(columns, None))[0]
+    return _from_sheets(sheets, "mine", "the frames", None, read_overrules(columns, None))[0]
 
 
 def check_options(encoding: str | None, decimal: str | None) -> None:

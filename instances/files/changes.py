@@ -12,7 +12,7 @@ from instances.files.tables.grid import Grid, Report
 from instances.files.tables.mine.labels import split_list
 from instances.files.tables.mine.reader import KINDS
 from instances.files.tables.shapes.settings import KEYS
-from instances.items import Prices
+from instances.items import SIGNED, Prices
 from instances.mine import Instance
 from instances.reading import Reading
 from instances.record import describe
@@ -108,6 +108,9 @@ def _targets(data: Item, key: str) -> Iterator[_Target]:
         raise InputError(f"{key}: must be like {table}.NAME.FIELD{hint}")
     labels = [label_of(item) for item in data[table]]
     wanted = name if name == "*" else Names(labels).find(name) or Names(labels).find(name.replace(".", ".."))
+    if wanted is None and table == "segments":  # one that runs both ways may be named from either end
+        both_ways = (label_of(item) for item in data[table] if not item.get("one_way"))
+        wanted = Names(both_ways).find("..".join(name.split("..")[::-1])) if field != "gradient_pct" else None
     if wanted is None or not labels:
         raise InputError(f"{key}: {table} has no {name!r}{suggestion(name, labels[:5000])}")
     for text, item in zip(labels, data[table], strict=True):
@@ -128,7 +131,11 @@ def _value(target: _Target, given: object, data: Item, place: str) -> object:
         return split_list(
             text, Names(item["name"] for table in ("fleet", "crushers", "pits") for item in data[table])
         )
-    sign = text[0] if text[0] in "+-−" and meaning.quantity not in headings.WORDED else ""
+    sign = (
+        text[0]
+        if text[0] in "+-−" and meaning.quantity not in headings.WORDED and target.field not in SIGNED
+        else ""
+    )
     text = text.removeprefix(sign).strip()
     by_share = bool(sign) and text.endswith("%")
     if by_share or target.element:

@@ -29,7 +29,11 @@ _SUFFIXES = {
     ".yml": "YAML",
     ".toml": "TOML",
 }
-_FIELDS = {"load_sites": "a mine of OpenMines", "features": "GeoJSON", "cells": "a notebook"}
+_FIELDS = {
+    "load_sites": "a mine of OpenMines",
+    "features": "GeoJSON, which may stand in a mine's folder as roads.geojson",
+    "cells": "a notebook",
+}
 _WANTED = "minehaul reads its own JSON, workbooks and CSV files; export the tables as one of those"
 
 

@@ -18,7 +18,7 @@ from instances.files.vocabulary import fold
 
 WORDED = ("text", "list", "flag")  # the quantities that are not numbers
 _NOTE = re.compile(r"\s*(#|(no|nr|id|s/?n)\.?$|unnamed: \d)", re.IGNORECASE)
-_NAMED_UNIT = re.compile(r"(?:^|_)(per_(?:km|hour|t|trip)|t|tph|kmh|km|minutes|kg)$")
+_NAMED_UNIT = re.compile(r"(?:^|_)(per_(?:km|hour|t|trip)|t|tph|kmh|km|minutes|kg|pct|kw|m)$")
 
 
 class Meaning(NamedTuple):
@@ -164,7 +164,7 @@ def _candidates(heading: str, table: str) -> Iterator[list[Meaning]]:
 
 
 def _matches(words: Sequence[str], unit: Unit | None, table: str) -> list[Meaning]:
-    if len(words) > 1 and re.fullmatch("[a-z]", words[-1]):  # `Pit A` is a name
+    if len(words) > 1 and re.fullmatch("[a-z]", words[-1]) and table != "nodes":  # `Pit A` is a name
         return []
     senses = [vocabulary.senses(word) for word in words]
     found = []

@@ -22,7 +22,7 @@ _BEFORE_UNITS = frozenset(["in", "en", "em", "unit", "distance", "time", "cost",
 _PLAIN = ("per", "km", "kt", "ft")  # short, but never anything else
 _CLAUSES = re.compile(r"[;:：，–—]|[.,]\s|\s-\s")
 _LONGEST_TITLE = 1000
-_MEASURED = ("length", "time", "mass", "volume", "bulk", "energy", "share")
+_MEASURED = ("length", "time", "mass", "volume", "bulk", "energy", "power", "share")
 _US = frozenset(["mile", "foot", "yard", "short_ton", "pound", "gallon", "gal"])
 _KIND_NAMES = {"bulk": "volume", "share": "percentage", "trip": "loads"}
 

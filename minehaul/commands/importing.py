@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from instances.errors import InputError
-from minehaul.commands.options import Decimal, Encoding, Reports, parse_pairs
+from minehaul.commands.options import Decimal, Encoding, NetworkFiles, Reports, parse_pairs
 from minehaul.commands.terminal import announce, publish
 from minehaul.planning.workers import interrupts
 
@@ -85,6 +85,14 @@ def import_log(
         list[str] | None,
         Option("--set", metavar="KEY=VALUE", help="One setting, such as fuel_price=1.2. Repeatable."),
     ] = None,
+    network: NetworkFiles = None,
+    refuelling: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Each truck's litres in the same shifts, to fit its fuel to."),
+    ] = None,
+    network_columns: Annotated[
+        Path | None, Option(metavar="FILE", help="Rows of table,heading,field,unit for those files.")
+    ] = None,
     dates: Dates = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -97,7 +105,11 @@ def import_log(
     from minehaul.commands.progress import live_line
     from minehaul.reports import imported as report
 
-    _check_targets(out, as_run, [path for path in (log, columns, settings) if path])
+    _check_targets(
+        out,
+        as_run,
+        [path for path in (log, columns, settings, refuelling, network_columns, *(network or ())) if path],
+    )
     pairs = parse_pairs(values)
     try:
         with live_line() as progress:
@@ -108,6 +120,9 @@ def import_log(
                 start=start,
                 end=end,
                 settings=[settings or {}, pairs],
+                network=network or (),
+                refuelling=refuelling,
+                network_columns=network_columns,
                 dates=dates,
                 encoding=encoding,
                 decimal=decimal,

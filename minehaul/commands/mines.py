@@ -13,6 +13,7 @@ from minehaul.commands.options import (
     Decimal,
     Encoding,
     Mine,
+    NetworkFiles,
     ObjectiveName,
     Reader,
     Reports,
@@ -47,6 +48,7 @@ def convert(
         Path, Argument(metavar="OUT", help=".json, .xlsx, a folder for CSV; .lp or .mps for the model.")
     ],
     objective: ObjectiveName = None,
+    network: NetworkFiles = None,
     routing: RoutingName = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -57,7 +59,7 @@ def convert(
     from instances.files.output import refuse_inputs
     from minehaul.api import write
 
-    instance = Reader(routing, encoding, decimal, columns, changes).mine(mine)
+    instance = Reader(routing, encoding, decimal, columns, changes, network).mine(mine)
     refuse_inputs(out, [Path(mine)])
     write(instance, out, objective=cast(Objective | None, objective))
     announce(out)
@@ -74,6 +76,9 @@ def generate(
     routing: Annotated[
         str, Option(metavar="fixed|free", help="free makes a shift in which trucks may change route.")
     ] = "fixed",
+    ramps: Annotated[
+        bool, Option("--ramps", help="A shift in a pit with a spiral ramp, as segments.")
+    ] = False,
     seed: Seed = 0,
     out: Annotated[
         Path | None,
@@ -86,7 +91,14 @@ def generate(
     from minehaul.api import write
 
     instance = generator.generate(
-        pits, crushers, trucks, types=types, shift=shift, routing=parse_routing(routing) or "fixed", seed=seed
+        pits,
+        crushers,
+        trucks,
+        types=types,
+        shift=shift,
+        routing=parse_routing(routing) or "fixed",
+        ramps=ramps,
+        seed=seed,
     )
     if out is None:
         sys.stdout.write(jsonfile.dumps(instance.to_dict()))

@@ -71,6 +71,10 @@ Columns = Annotated[
         rich_help_panel=_READING,
     ),
 ]
+NetworkFiles = Annotated[
+    list[Path] | None,
+    Option("--network", metavar="FILE", help="Nodes and segments: GeoJSON, CSV or a workbook. Repeatable."),
+]
 Changes = Annotated[
     list[str] | None,
     Option(
@@ -90,12 +94,19 @@ class Reader(NamedTuple):
     decimal: str | None
     columns: Path | None
     changes: list[str] | None
+    network: list[Path] | None = None
 
     def mine(self, source: str, plan: Path | None = None) -> "Instance":
         """The mine under the settings that `plan` was made with, except where the command gives its own."""
         from instances import files
 
-        mine = files.read(source, encoding=self.encoding, decimal=self.decimal, columns=self.columns)
+        mine = files.read(
+            source,
+            encoding=self.encoding,
+            decimal=self.decimal,
+            columns=self.columns,
+            network=self.network or (),
+        )
         return self.changed(mine, self.made_under(plan))
 
     def changed(self, mine: "Instance", made_under: dict[str, str]) -> "Instance":

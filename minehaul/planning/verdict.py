@@ -9,6 +9,7 @@ from instances.errors import InputError, SolverError
 from instances.items import Crusher, Group
 from instances.limits import LIMITS
 from instances.mine import Instance
+from instances.network.traffic import traffic
 from instances.plan import Plan
 from instances.result import Check, Result
 from instances.terms import PROVED_GAP, relative_gap, sense
@@ -108,6 +109,7 @@ def with_plan(result: Result, instance: Instance, plan: Plan, account: Check) ->
         gap=0.0 if proved else None if gap == math.inf else gap,
         plan=plan,
         rests_on=rests_on(instance, plan),
+        traffic=traffic(instance, plan, account) if instance.segments else None,
         warnings=[text for text in result.warnings if proved or not text.endswith(_TIES)],
     )
 

@@ -4,14 +4,15 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from instances.consistency import loaded_roads
+from instances.caveats import of_network
+from instances.consistency import hauls
 from instances.legs import Network
 from instances.mine import Instance
 from minehaul.reports.rendering.blocks import Table
 from minehaul.reports.rendering.formats import amount
 
 _FAR = 50  # times as much as is needed, which suggests a wrong unit
-_MOST_ROADS = 20_000
+_MOST_ROADS = 2_000
 
 
 class Material(NamedTuple):
@@ -56,7 +57,8 @@ def materials(mine: Instance) -> list[Material]:
 def reach(mine: Instance) -> list[Reach]:
     """Each truck type's cycles and tonnes."""
     network = Network(mine)
-    ends = list(dict.fromkeys((road.pit, road.crusher) for road in loaded_roads(mine)))[:_MOST_ROADS]
+    ends = hauls(mine)
+    ends = ends[:: 1 + len(ends) // _MOST_ROADS]  # a large mine is sampled
     rows = []
     for kind in mine.fleet:
         cycles = [
@@ -93,6 +95,7 @@ def warnings(mine: Instance) -> list[str]:
                 f"Pits must give {_tonnes(row.required_t)} t of {row.material}, but crushers take "
                 f"{_tonnes(row.capacity_t)} t."
             )
+    found += of_network(mine)
     asked = asked_t(mine)
     fleet = reach(mine)
     most = _limit(row.most_t for row in fleet)

@@ -53,7 +53,11 @@ class Description(Document):
         found: list[Entry] = []
         for key, info in KEYS.items():
             value = data["prices"].get(key, data.get(key))
-            if key not in _NAMING and (value or key in _ALWAYS or info.default):
+            if (
+                key not in _NAMING
+                and (value or key in _ALWAYS)
+                and (key != "rolling_resistance_pct" or data["segments"])
+            ):
                 found += self._entries("settings", "", key, value, info.default, location(key))
         for table, kind in KINDS.items():
             fields = {
@@ -112,7 +116,10 @@ class Description(Document):
     def _blocks(self, page: bool) -> list[Block]:
         mine = self.instance
         sizes = [counted(len(mine.pits), "pit"), counted(len(mine.crushers), "crusher")]
-        sizes += [counted(len(mine.fleet), "truck type"), counted(len(mine.roads), "road")]
+        sizes += [
+            counted(len(mine.fleet), "truck type"),
+            counted(len(mine.segments), "segment") if mine.segments else counted(len(mine.roads), "road"),
+        ]
         period = "Each truck makes one trip."
         if mine.shift_minutes:
             period = f"The shift is {figure(mine.shift_minutes)} minutes, with {mine.routing} routing."
@@ -121,9 +128,16 @@ class Description(Document):
             rests_on(self.guesses, mine.reading.changes),
             Cautions([("Warning", text) for text in balance.warnings(mine)]),
             *balance.tables(mine),
+            *(self._map() if page else ()),
             *(self._table(table, _MOST_ROWS[page]) for table in ("settings", *KINDS)),
             cautions((), mine.assumed),
         ]
+
+    def _map(self) -> Iterator[Block]:
+        if self.instance.segments:
+            from minehaul.reports.network.drawing import network_map
+
+            yield network_map(self.instance)
 
     def _table(self, table: str, most: int) -> Table:
         own = [entry for entry in self.figures if entry.table == table]

@@ -37,6 +37,15 @@ def print_imported(imported: Imported) -> None:
             for kind in mine.fleet
         ),
     ]
+    facts += [
+        (
+            "Fitted",
+            f"{k.name}: {k.power_kw:,.0f} kW, a retarder of {k.retarder_kw:,.0f} kW, top speeds of "
+            f"{k.speed_loaded_kmh:g} km/h loaded and {k.speed_empty_kmh:g} empty, {k.fuel_per_kwh:g} L/kWh",
+        )
+        for k in mine.fleet
+        if mine.segments
+    ]
     dirt = Table(
         "Faults in the log",
         ["fault", "handling", "shift", "log", "as in row"],

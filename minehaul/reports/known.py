@@ -6,8 +6,12 @@ from instances.mine import Instance
 
 def unknown(instance: Instance) -> set[str]:
     """Those of `cost`, `co2_kg`, `fuel`, `km` and `cycle_minutes` whose sums would mean nothing."""
-    burning = [k for k in instance.fleet if k.fuel_loaded_per_km or k.fuel_empty_per_km or k.fuel_per_hour]
-    backhauls = instance.roads if instance.routing == "free" else ()
+    burning = [
+        k
+        for k in instance.fleet
+        if k.fuel_loaded_per_km or k.fuel_empty_per_km or k.fuel_per_hour or k.fuel_per_kwh
+    ]
+    backhauls = instance.roads if instance.routing == "free" and not instance.segments else ()
     known = {
         "cost": instance.has_costs,
         "co2_kg": any(

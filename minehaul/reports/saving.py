@@ -21,6 +21,7 @@ from models.simulation.outcome import Simulation
 
 _SECONDS_A_TRUCK = {".json": 2e-5, ".csv": 3e-5, ".xlsx": 1.5e-4, ".html": 6e-5}
 _SECONDS_A_FREE_TRUCK = {".json": 3e-4, ".csv": 8e-4, ".xlsx": 4.5e-3, ".html": 2e-3}  # of up to 25 rows
+_SECONDS_A_MAP = 2.0
 _TRIPS_A_SHIFT = 10  # to guess the trucks of a type that has no count
 PLAN_SUFFIXES = tuple(_SECONDS_A_TRUCK)
 FRONTIER_SUFFIXES = (*PLAN_SUFFIXES, ".png")
@@ -53,7 +54,9 @@ def check_targets(
 def writing_seconds(instance: Instance, outs: Iterable[Path]) -> float:
     """Roughly how long these plans will take to write, so that a command can keep that time back."""
     seconds = _SECONDS_A_FREE_TRUCK if instance.routing == "free" else _SECONDS_A_TRUCK
-    return _likely_trucks(instance) * sum(seconds[path.suffix.lower()] for path in outs)
+    suffixes = [path.suffix.lower() for path in outs]
+    drawing = _SECONDS_A_MAP * bool(instance.segments) * suffixes.count(".html")
+    return drawing + _likely_trucks(instance) * sum(seconds[suffix] for suffix in suffixes)
 
 
 def _likely_trucks(instance: Instance) -> float:

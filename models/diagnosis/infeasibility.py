@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from instances.consistency import hauls
 from instances.errors import figure
 from instances.items import Crusher, Group, Road
+from instances.legs import Network
 from instances.limits import ASKED, LIMITS
 from instances.mine import Instance
 from instances.result import Diagnosis
@@ -197,8 +199,19 @@ def _why_no_lane(instance: Instance, limit: Limit) -> str:
         lists = pits[road.pit].truck_types, crushers[road.crusher].truck_types
         return road.truck_type in (None, kind) and all(own is None or kind in own for own in lists)
 
-    if not (roads := [road for road in instance.roads if serves(road)]):
+    roads = [
+        road
+        for road in instance.roads or (Road(pit=p, crusher=c) for p, c in hauls(instance))
+        if serves(road)
+    ]
+    if not roads:
         return "no road serves it"
+    if instance.segments:
+        network = Network(instance)
+        if not any(
+            network.road(road.pit, road.crusher, kind.name) for road in roads for kind in instance.fleet
+        ):
+            return "closed segments cut off all its roads"
     if not (roads := [road for road in roads if not road.empty_only]):
         return "its roads are for empty trucks only"
     if not (roads := [road for road in roads if pits[road.pit].material == crushers[road.crusher].material]):

@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from instances.errors import InputError
+from instances.items import Road
+from models.form.paths import best_paths
 
 if TYPE_CHECKING:
     from instances.items import Crusher, Pit, TruckType
@@ -136,24 +138,27 @@ class Roads:
     """Every road with every truck type that it holds for, sorted by pit, crusher and type."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, pits, crushers, fleet = instance, instance.pits, instance.crushers, instance.fleet
-        roads = instance.roads
+        self.instance = instance
+        pits, crushers, fleet = instance.pits, instance.crushers, instance.fleet
+        roads = self._listed = instance.roads
         only = positions(fleet, (road.truck_type for road in roads))
         row, kind = np.nonzero((only[:, None] < 0) | (only[:, None] == np.arange(len(fleet))))
         pit = positions(pits, (road.pit for road in roads))[row]
         crusher = positions(crushers, (road.crusher for road in roads))[row]
         first = np.argsort(only[row] < 0, kind="stable")  # a type's own row overrides the one for all types
         kept = first[np.unique(_key(pit, crusher, kind)[first], return_index=True)[1]]
-        self.row = row[kept]
+        self._row = row[kept]
         self.pit = pit[kept]
         self.crusher = crusher[kept]
         self.kind = kind[kept]
+        self._driven: dict[str, Floats] = {}
+        takes_loads = self._add_paths() if instance.segments else True
 
         material = np.unique(
             [p.material for p in pits] + [c.material for c in crushers], return_inverse=True
         )[1]
         self.loadable = material[self.pit] == material[len(pits) + self.crusher]
-        self.loadable &= self._road("empty_only") == 0
+        self.loadable &= takes_loads & (self._road("empty_only") == 0)
         self.loadable &= (
             _admits(pits, fleet)[self.pit, self.kind] & _admits(crushers, fleet)[self.crusher, self.kind]
         )
@@ -168,14 +173,39 @@ class Roads:
         out = _or(timed, 60 * self.km / self._type("speed_loaded_kmh", np.inf))
         out += self.loading + column(crushers, "dump_minutes")[self.crusher]
         back = self._road("empty_minutes", _or(timed, 60 * back_km / self._type("speed_empty_kmh", np.inf)))
-        self.loaded = Drive(
-            self.km * self._type("fuel_loaded_per_km") * self._road("loaded_fuel_factor"), out
-        )
-        self.empty = Drive(back_km * self._type("fuel_empty_per_km") * self._road("empty_fuel_factor"), back)
+        by_kwh = self._type("fuel_per_kwh")
+        fuel = self.km * self._type("fuel_loaded_per_km") * self._road("loaded_fuel_factor")
+        self.loaded = Drive(fuel + by_kwh * self._road("loaded_kwh", 0), out)
+        fuel = back_km * self._type("fuel_empty_per_km") * self._road("empty_fuel_factor")
+        self.empty = Drive(fuel + by_kwh * self._road("empty_kwh", 0), back)
         self.working_minutes = (instance.shift_minutes or np.inf) * self._type("availability")
 
+    def _add_paths(self) -> Flags:
+        """Add every road that the segments give, and say which may take loads."""
+        mine = self.instance
+        shape = len(mine.pits), len(mine.crushers), len(mine.fleet)
+        self._listed = (*mine.roads, Road(pit="unlisted", crusher="unlisted"))
+        row = np.full(shape, -1)
+        row[self.pit, self.crusher, self.kind] = self._row
+        own = [
+            column(self._listed, field) for field in ("km", "return_km", "loaded_minutes", "empty_minutes")
+        ]
+        paths = best_paths(mine)
+        has_way_back = ~np.isnan(paths["return_km"])
+        kept = np.flatnonzero(has_way_back | ~np.isnan(own)[:, row.ravel()].all(axis=0))
+        self._row = row.ravel()[kept]
+        self.pit, self.crusher, self.kind = np.unravel_index(kept, shape)
+        self._driven = {
+            field: np.where(has_way_back, values, np.nan)[kept] for field, values in paths.items()
+        }
+        has_way_out = ~np.isnan(self._driven["km"]) | ~has_way_back[kept]
+        takes_loads: Flags = has_way_out & ((self._row >= 0) | (not mine.roads))
+        return takes_loads
+
     def _road(self, field: str, default: Floats | float = np.nan) -> Floats:
-        return _or(column(self.instance.roads, field)[self.row], default)
+        """A road's own figure, or else that of its path, or else the default."""
+        values = column(self._listed, field)[self._row]
+        return _or(_or(values, self._driven[field]) if field in self._driven else values, default)
 
     def _type(self, field: str, default: float = np.nan) -> Floats:
         return column(self.instance.fleet, field, default)[self.kind]
@@ -216,11 +246,13 @@ class Roads:
         lanes = self.lanes()
         per_truck = self.loadable.astype(np.float64)
         if self.instance.shift_minutes is not None:
-            per_truck = np.floor(self.working_minutes / np.where(self.loadable, lanes.minutes, np.inf) + 1e-9)
+            cycle = np.where(self.loadable, lanes.minutes.clip(1e-9), np.inf)
+            per_truck = np.floor(self.working_minutes / cycle + 1e-9)
         if per_truck.max(initial=0) > MAX_TRIPS_PER_TRUCK:
-            road = self.instance.roads[self.row[per_truck.argmax()]]
+            pit = self.instance.pits[self.pit[per_truck.argmax()]]
+            crusher = self.instance.crushers[self.crusher[per_truck.argmax()]]
             raise InputError(
-                f"{self.instance.name}: the cycle from {road.pit!r} to {road.crusher!r} is so short that "
+                f"{self.instance.name}: the cycle from {pit.name!r} to {crusher.name!r} is so short that "
                 f"a truck would pass the limit of {MAX_TRIPS_PER_TRUCK:,} trips in a shift; check the units"
             )
         return replace(lanes, trips_per_truck=per_truck.astype(np.int64)).part(per_truck >= 1)

@@ -120,7 +120,7 @@ def _group_rows(instance: Instance, lanes: Lanes, group: Group, loads: Ints) -> 
 
 
 def _road_rows(instance: Instance, lanes: Lanes, loads: Ints) -> Iterator[Row]:
-    roads = [road for road in instance.roads if road.required_t]
+    roads = [road for road in instance.roads if road.required_t or road.capacity_t is not None]
     width = len(instance.crushers)
     routes = positions(instance.pits, (road.pit for road in roads)) * width
     routes += positions(instance.crushers, (road.crusher for road in roads))

@@ -172,7 +172,7 @@ def test_a_title_without_a_unit(title):
         ("crushers", "Capacity (m3)"),
         ("crushers", "Demand (km)"),
         ("fleet", "Idle fuel (L/h)"),
-        ("fleet", "Empty weight (t)"),
+        ("fleet", "Operating weight (t)"),
         ("fleet", "Top speed (km/h)"),
         ("fleet", "Utilisation (%)"),
         ("fleet", "Cost ($)"),

@@ -11,7 +11,7 @@ import pandas as pd
 
 from instances.errors import InputError
 from instances.files import PathLike, check_options, one_table
-from instances.files.logs import cleaning, shifts
+from instances.files.logs import cleaning, shifts, survey
 from instances.files.logs.columns import entries
 from instances.files.logs.dates import ORDERS, moment
 from instances.files.logs.dirt import Fault
@@ -49,6 +49,9 @@ def import_log(
     start: str | datetime | None = None,
     end: str | datetime | None = None,
     settings: Settings | Sequence[Settings] = (),
+    network: Sequence[PathLike] = (),
+    refuelling: PathLike | None = None,
+    network_columns: PathLike | None = None,
     dates: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -58,18 +61,21 @@ def import_log(
 
     `columns` is a columns file. `shift` names the shift, or `start` and `end` cut one by time. `settings`
     has prices and fuel rates: a mapping, a settings table's path, or a list in which the later override.
+    `network` are files of nodes and segments, over which the trucks are fitted to the log, and their fuel to
+    the `refuelling` records. `network_columns` is a mine's columns file for those.
     `dates` is "day-first", "month-first" or "year-first". `progress` is called with a line of text.
     """
     check_options(encoding, decimal)
     given = read_settings(_settings_grids(settings, encoding), decimal)
     ends = _ends(shift, start, end, dates, given.get("shift_minutes"))
     progress = progress or (lambda _: None)
+    beside = survey.read(network, refuelling, network_columns, encoding, decimal)
     read = open_log(log, columns, dates, encoding, decimal, progress)
     window = _window(read, ends, given.get("shift_minutes")) if ends else None
     shifts.label(read, window)
     chosen = shifts.choose(read, None if shift is None else str(shift), window, given.get("shift_minutes"))
     progress("Checking the loads")
-    return import_shift(read, chosen, given)
+    return import_shift(read, chosen, given, beside)
 
 
 def open_log(
@@ -100,14 +106,16 @@ def _check_order(dates: str | None) -> None:
         raise InputError(f"--dates: must be one of {', '.join(ORDERS)} (got {dates!r})")
 
 
-def import_shift(log: Log, shift: Shift, given: Mapping[str, Any]) -> Imported:
+def import_shift(
+    log: Log, shift: Shift, given: Mapping[str, Any], beside: survey.Beside | None = None
+) -> Imported:
     """Import one shift of a log that has been read and labelled. The log is mended in place."""
     written = log.loads.loc[log.loads["shift"] == shift.name, "tonnes"]
     cleaning.mend_rows(log)
     cleaning.screen_figures(log)
     if not (log.loads["shift"] == shift.name).any():
         raise InputError(f"{log.place}: shift {shift.name} has no load with a truck, a pit and a crusher")
-    instance, plan = build(log, shift, given)
+    instance, plan = build(log, shift, given, beside)
     dirt = log.dirt.faults(written.index)
     if rows := {row for fault in dirt for row in fault.rows}:
         own = {row for fault in dirt for row in fault.in_shift}

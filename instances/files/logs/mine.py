@@ -13,8 +13,10 @@ from instances.errors import InputError, figure
 from instances.files.logs import contents, dates, gaps, settings, tours
 from instances.files.logs.cleaning import FEW
 from instances.files.logs.estimates import Estimates
+from instances.files.logs.fitting import Fitted
 from instances.files.logs.reader import Log
 from instances.files.logs.shifts import Shift
+from instances.files.logs.survey import Beside
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.terms import MAX_LANES
@@ -27,16 +29,21 @@ _TIMES = ("load_time", "loaded_time", "dump_time", "empty_time", "queue_time")
 Item = dict[str, Any]
 
 
-def build(log: Log, shift: Shift, given: Mapping[str, Any]) -> tuple[Instance, Plan]:
+def build(
+    log: Log, shift: Shift, given: Mapping[str, Any], beside: Beside | None = None
+) -> tuple[Instance, Plan]:
     """The mine, and what its trucks did. `given` are the settings."""
     _refuse_oversized(log, shift)
     assumed = _stand_ins(log, given)
     own = log.loads[log.loads["shift"] == shift.name]
     draft = _Draft(log, own, shift.minutes)
+    if beside:
+        draft.network = Fitted(beside.survey, log.loads, draft.payloads)
+        assumed.append(draft.network.fit_fuel(beside.refuelling))
     plan = tours.as_run(draft.work, {ends: way.km or way.minutes for ends, way in draft.back.items()})
     fleet = draft.fleet(plan)
     draft.fit_shovels()
-    prices, rates = settings.priced(given, fleet, draft.has_km)
+    prices, rates = settings.priced(given, fleet, draft.has_km, by_kwh=beside is not None)
     if draft.minutes > shift.minutes:
         assumed.append(f"a shift of {figure(draft.minutes)} minutes, so that every last cycle ends within it")
     elif shift.is_inferred:
@@ -56,9 +63,43 @@ def build(log: Log, shift: Shift, given: Mapping[str, Any]) -> tuple[Instance, P
         "fleet": fleet,
         "roads": draft.roads(),
     }
+    if draft.network:
+        _add_network(mine, draft, draft.network, given)
     contents.add_materials(mine, draft.work)
     contents.add_grades(mine, draft.work, log.grade_units)
     return Instance.from_dict(mine), plan
+
+
+def _add_network(mine: Item, draft: "_Draft", network: Fitted, given: Mapping[str, Any]) -> None:
+    """A road that the network has gives up its logged figures. Any other keeps them, with its usual kWh."""
+    mine |= {"nodes": network.survey.nodes, "segments": network.survey.segments}
+    for kind in mine["fleet"]:
+        fitted = network.trucks[kind["name"]].model_dump(exclude_defaults=True)
+        kind |= {field: value for field, value in fitted.items() if field not in given}
+    faces = {pit: face for face, pits in draft.faces.items() for pit in pits}
+    for pit in mine["pits"]:
+        pit["node"] = faces[pit["name"]] if faces[pit["name"]] != pit["name"] else None
+    usual = {leg: network.kwh_a_minute(leg) for leg in ("loaded", "empty")}
+    kept = set()
+    for road in mine["roads"]:
+        kind = road["truck_type"] or next(iter(network.trucks))
+        for leg, km in (("loaded", "km"), ("empty", "return_km")):
+            if f"{leg}_minutes" not in road:
+                continue
+            if network.drive(leg, faces[road["pit"]], road["crusher"], kind) is None:
+                road[f"{leg}_kwh"] = round(road[f"{leg}_minutes"] * usual[leg][kind], 1)
+                kept.add((road["pit"], road["crusher"], leg))
+                continue
+            del road[km]
+            if leg == "empty" or not draft.moved[road["pit"]]:
+                del road[f"{leg}_minutes"]
+            road["return_assumed"] &= leg != "empty"
+    if loaded := sorted({pit for pit, _, leg in kept if leg == "loaded"}):
+        hauls = {(road["pit"], road["crusher"]) for road in mine["roads"] if not road["empty_only"]}
+        count = sum(leg == "loaded" for _, _, leg in kept)
+        text = f"the logged figures and the usual kWh a minute for {count} of the {len(hauls)} loaded roads, "
+        text += f"which the network lacks or has at another length (from {', '.join(loaded)})"
+        mine["assumed"] += f"; {text}"
 
 
 def _refuse_oversized(log: Log, shift: Shift) -> None:
@@ -106,6 +147,7 @@ class _Draft:
         self.log = log
         self.minutes = minutes
         self.assumed = list[str]()
+        self.network: Fitted | None = None
         self.estimates = estimates = Estimates(log, own)
         self.payloads = {kind: self._payload(kind) for kind in sorted(set(own["truck_type"]))}
         self.tipping = {name: _rounded(time) or 0.0 for name, time in sorted(estimates.tipping().items())}
@@ -121,7 +163,7 @@ class _Draft:
             for ways in (out, back)
         )
         self.has_km = any(way.km for way in out.values())
-        self._moved = dict.fromkeys(self.pits, 0.0)  # minutes of loading that count as driving
+        self.moved = dict.fromkeys(self.pits, 0.0)  # minutes of loading that count as driving
         if count := sum(not way.seen for way in out.values()):
             self.assumed.append(f"the figures of {count} of the loaded roads, whose own are all bad")
         if count := sum(not way.seen for way in back.values()):
@@ -160,11 +202,16 @@ class _Draft:
 
     def _driving(self, leg: str, pit: str, crusher: str, kind: str | None) -> float:
         """A way that the log does not show counts as the mean of those that it does."""
+        face = next(face for face, pits in self.faces.items() if pit in pits) if self.network else pit
+        if self.network and (
+            drive := self.network.drive(leg, face, crusher, kind or next(iter(self.payloads)))
+        ):
+            return drive.minutes + self.moved[pit] * (leg == "loaded")
         ways = self.out if leg == "loaded" else self.back
         pace = self.estimates.pace[leg].get(kind or "", 1)
         if (pit, crusher) not in ways:
             return math.fsum(way.minutes for way in ways.values()) / len(ways) * pace
-        return _rounded(ways[pit, crusher].minutes * pace + self._moved[pit] * (leg == "loaded")) or 0.0
+        return _rounded(ways[pit, crusher].minutes * pace + self.moved[pit] * (leg == "loaded")) or 0.0
 
     def _trip(self, kind: str, pit: str, crusher: str, next_pit: str) -> float:
         driving = self._driving("loaded", pit, crusher, kind) + self._driving(
@@ -226,7 +273,7 @@ class _Draft:
             shortest[pit] = min(shortest.get(pit, math.inf), self._loading(pit, kind))
         for pit, site in self.pits.items():
             if (share := self.minutes / max(busy[site["shovel"] or pit], 1)) < 1:
-                self._moved[pit] = max(0, shortest[pit] * (1 - share) - 1e-3)
+                self.moved[pit] = max(0, shortest[pit] * (1 - share) - 1e-3)
                 if "load_minutes" in site:
                     site["load_minutes"] = math.floor(1e3 * site["load_minutes"] * share) / 1e3
                 else:
@@ -255,7 +302,14 @@ class _Draft:
         for (pit, crusher, kind), loads in sorted(self.loads.items()):
             tonnes[pit, crusher] = tonnes.get((pit, crusher), 0) + loads * self.payloads[kind]
         paces = self.estimates.pace.values()
-        kinds = [None, *(kind for kind in self.payloads if any(pace[kind] != 1 for pace in paces))]
+        kinds = [
+            None,
+            *(
+                kind
+                for kind in self.payloads
+                if any(pace[kind] != 1 for pace in paces) or (self.network and len(self.payloads) > 1)
+            ),
+        ]
         rows = []
         for pit, crusher in sorted(self.back, key=lambda ends: (ends not in tonnes, ends)):
             for kind in kinds:

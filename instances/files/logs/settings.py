@@ -51,7 +51,9 @@ def read(grids: Sequence[Grid], decimal: str | None) -> dict[str, Any]:
     return found
 
 
-def priced(given: Mapping[str, Any], fleet: list[dict[str, Any]], has_km: bool) -> tuple[Prices, list[str]]:
+def priced(
+    given: Mapping[str, Any], fleet: list[dict[str, Any]], has_km: bool, by_kwh: bool = False
+) -> tuple[Prices, list[str]]:
     """Give the truck types their rates. Return the prices, and words for whatever was assumed.
 
     No assumed price is put beside a given one, which may be in any currency.
@@ -60,6 +62,7 @@ def priced(given: Mapping[str, Any], fleet: list[dict[str, Any]], has_km: bool) 
     if by_km and not has_km:
         raise InputError(f"{by_km[0]}: the log has no distances; give fuel_per_hour instead")
     burns = _BY_KM if by_km else () if "fuel_per_hour" in given else _BY_KM if has_km else ("fuel_per_hour",)
+    burns = () if by_kwh else burns
     costs = () if any(key in given for key in _MONEY) else ("fuel_price", "cost_per_hour")
     assumed = [key for key in (*burns, "co2_kg_per_fuel", *costs) if key not in given]
     for kind in fleet:

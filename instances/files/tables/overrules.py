@@ -17,6 +17,8 @@ from instances.files.tables.shapes.columns import GRADE_FIELDS
 from instances.files.vocabulary import fold
 
 IGNORE = "ignore"
+_REST = "*"  # as a heading: every column that no other rule names
+_APART = ("plan", "refuelling")  # tables that are no part of a mine
 _SECTIONS = {"distances": "roads", "shovels": "pits"}
 _LONGEST_SEARCH = 200  # rows at each end of a table in which a heading or a note is looked for
 
@@ -53,16 +55,15 @@ def read(grid: Grid) -> list[Overrule]:
 
 def applied(sheets: Sequence[Sheet], rules: Sequence[Overrule]) -> list[Sheet]:
     """The sheets with their headings reworded. One that only the rules identify is named for its table."""
-    rules = [rule for rule in rules if rule.table != "plan"]
+    rules = [rule for rule in rules if rule.table not in _APART]
     faults = []
     kept = list(sheets)
     for table in dict.fromkeys(rule.table for rule in rules):
         own = [rule for rule in rules if rule.table == table]
-        named = [
-            s for s in kept if fold(s.name) == fold(table) or _section(table_named(s.name)) == _section(table)
-        ]
+        alike = ("roads", "distances") if table in ("roads", "distances") else (table,)
+        named = [s for s in kept if fold(s.name) == fold(table) or table_named(s.name) in alike]
         holding = [s for s in kept if not any(_absent(peek(s), own))] if not named else []
-        if any(rule.heading == "*" and rule.field == IGNORE for rule in own) and named:
+        if named and all((rule.heading, rule.field) == (_REST, IGNORE) for rule in own):
             kept = [sheet for sheet in kept if sheet not in named]
             continue
         if not named and len(holding) != 1:
@@ -85,10 +86,10 @@ def applied(sheets: Sequence[Sheet], rules: Sequence[Overrule]) -> list[Sheet]:
     return kept
 
 
-def for_plan(grid: Grid, rules: Sequence[Overrule]) -> Grid:
-    """A plan's table, under the rules for the table `plan`. One file may serve plans that lack a heading."""
-    own = [rule for rule in rules if rule.table == "plan"]
-    if faults := [f"{rule.place}: {fault}" for rule in own if (fault := _fault(rule, "plan"))]:
+def for_table(grid: Grid, table: str, rules: Sequence[Overrule]) -> Grid:
+    """A plan or refuelling records, under their rules. One file may serve tables that lack a heading."""
+    own = [rule for rule in rules if rule.table == table]
+    if faults := [f"{rule.place}: {fault}" for rule in own if (fault := _fault(rule, table))]:
         raise InputError(*faults)
     return _reworded(grid, own) if own else grid
 
@@ -114,11 +115,15 @@ def _positions(grid: Grid, heading: str) -> list[tuple[int, int]]:
 
 
 def _absent(grid: Grid, rules: Sequence[Overrule]) -> list[bool]:
-    return [not _positions(grid, rule.heading) for rule in rules]
+    return [rule.heading != _REST and not _positions(grid, rule.heading) for rule in rules]
 
 
 def _reworded(grid: Grid, rules: Sequence[Overrule]) -> Grid:
     rows = list(grid.rows)
+    named = [at for rule in rules if rule.field != IGNORE for at in _positions(grid, rule.heading)]
+    if named and any(rule.heading == _REST for rule in rules):
+        kept = {index for _, index in named}
+        rows = [[cell if index in kept else None for index, cell in enumerate(row)] for row in rows]
     for rule in rules:
         for row, index in _positions(grid, rule.heading):
             text: str | None = f"{rule.field} ({rule.unit})" if rule.unit else _with_own_unit(rule)

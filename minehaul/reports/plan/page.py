@@ -11,10 +11,11 @@ from instances.plan import Plan
 from instances.result import Result, Usage
 from minehaul.reports import TEMPLATES, limits
 from minehaul.reports.known import unknown
+from minehaul.reports.network import carbon
 from minehaul.reports.plan import drivers, flow, wording, work
 from minehaul.reports.plan.baseline import against
 from minehaul.reports.plan.summary import route_table
-from minehaul.reports.rendering.blocks import Verdict
+from minehaul.reports.rendering.blocks import Block, Verdict
 from minehaul.reports.rendering.formats import amount
 from minehaul.reports.rendering.html import write_html
 
@@ -72,6 +73,7 @@ def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | 
         mine=instance,
         result=result,
         comparison=against(instance, result, baseline),
+        network=_network(instance, result),
         flow=picture,
         colours=colours,
         legend=legend,
@@ -88,6 +90,20 @@ def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | 
         limits=limits,
         wording=wording,
     )
+
+
+def _network(instance: Instance, result: Result) -> list[Block]:
+    """The map, the CO2 by its causes, the profiles and the segments."""
+    if result.traffic is None or result.plan is None:
+        return []
+    from minehaul.reports.network import drawing
+
+    return [
+        drawing.network_map(instance, result.traffic),
+        *carbon.blocks(instance, result.traffic),
+        *drawing.profiles(instance, result.plan),
+        carbon.table(result.traffic, _MOST_ROUTES),
+    ]
 
 
 def _tiles(instance: Instance, result: Result, missing: set[str]) -> Iterator[tuple[str, str, str, str]]:

@@ -9,6 +9,7 @@ from instances.plan import Plan
 from instances.result import Check, Result, Usage
 from minehaul.reports import limits
 from minehaul.reports.known import unknown
+from minehaul.reports.network import carbon
 from minehaul.reports.plan import drivers, wording, work
 from minehaul.reports.plan.baseline import against
 from minehaul.reports.rendering.blocks import Block, Facts, Notes, Table, Verdict
@@ -36,6 +37,7 @@ def summary(instance: Instance, result: Result, baseline: Plan | None, *tables: 
         Facts("", totals + wording.proof(instance, result)),
         *against(instance, result, baseline),
         *tables,
+        *carbon.blocks(instance, result.traffic),
         wording.bottlenecks(instance, result),
         wording.cautions(result.warnings, result.assumed, result.notes),
     ]

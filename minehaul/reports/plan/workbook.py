@@ -7,7 +7,7 @@ from pathlib import Path
 from instances.errors import printable
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.result import Result
+from instances.result import Result, SegmentUse
 from minehaul.reports import limits
 from minehaul.reports.known import unknown
 from minehaul.reports.plan import drivers, work
@@ -35,6 +35,9 @@ def write_workbook(instance: Instance, result: Result, path: Path, baseline: Pla
             if free:
                 empty = work.empty_routes(instance, duties)
                 _add_routes(book, "empty", ("crusher", "pit"), empty, _known(["km"], missing))
+            if result.traffic:
+                uses = [list(dict(use).values()) for use in result.traffic.segments]
+                book.table("segments", list(SegmentUse.model_fields), uses)
             _add_sites(book, instance, result, routes)
             _add_limits(book, result)
             if "cost" not in missing:

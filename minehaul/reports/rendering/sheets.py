@@ -25,6 +25,7 @@ _NUMBERS = {  # the headings of figures, by their format; any other column holds
         *("asked_t", "planned_t", "tipped_t", "shortfall_t", "p5_t", "p95_t", "loads", "minute"),
         *("waiting_minutes", "late_waiting_minutes", "at_shovel", "loading_from", "loaded_at", "at_tip"),
         *("tipping_from", "tipped_at", "back_at"),
+        *("gradient_pct", "trucks_an_hour", "graded_co2_kg", "graded_cost"),
         *("available_t", "required_t", "demand_t", "capacity_t", "least_t", "most_t"),
         *(
             "quickest_minutes",

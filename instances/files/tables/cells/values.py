@@ -17,7 +17,17 @@ DASHES = ("-", "–", "—", "--")
 LIMITS = ("available_t", "capacity_t", "count", "max_shovels", "co2_cap_kg", "grade_max", "ratio_max")
 _SMALL = ("speed", "payload", "duration", "driving time", "share", "emission factor", "fuel by distance")
 _FOLLOWERS = ("tonnage", "payload", "distance")  # without a unit, these take the one that their fellows state
-_IN_DOUBT_BESIDE_US = ("distance", "speed", "fuel by distance", "fuel by time", "fuel price", "payload")
+_IN_DOUBT_BESIDE_US = (
+    "distance",
+    "speed",
+    "fuel by distance",
+    "fuel by time",
+    "fuel price",
+    "payload",
+    "coordinate",
+    "power",
+    "own weight",
+)
 _LONGEST_SHIFT_HOURS = 24
 _DURATIONS = ("duration", "driving time", "shift")
 _COUNTED = frozenset(["truck", "unit", "shovel", "bay"])
@@ -250,7 +260,7 @@ class Values:
             column.guesses |= dict.fromkeys(doubts)
         ratio = units.factor(unit, target, self._us)
         into = target.replace("$", "".join(unit.keys("money")) or "$")
-        if target == "%":
+        if column.meaning.quantity == "share":
             return ratio / 100
         if target.startswith("loads"):
             if self.payload_t is None:

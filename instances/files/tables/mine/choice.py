@@ -13,7 +13,7 @@ from instances.files.tables.shapes import axes, columns, settings
 from instances.files.tables.shapes.listing import find_header, upright
 from instances.files.vocabulary import fold
 
-TABLES = ("settings", "pits", "crushers", "fleet", "groups", "roads", "distances")
+TABLES = ("settings", "pits", "crushers", "fleet", "groups", "nodes", "segments", "roads", "distances")
 GUIDE = "guide"  # the sheet that explains a written workbook
 # The fields without which a sheet is not taken for a listing.
 _LISTINGS: dict[str, set[str]] = {
@@ -22,6 +22,7 @@ _LISTINGS: dict[str, set[str]] = {
     "fleet": {"payload_t"},
     "groups": {"name", "crushers"},
     "roads": {"pit", "crusher"},
+    "nodes": {"x_m", "y_m"},
 }
 _WORDED = {"name", "shovel", "truck_types"}
 _NO_SITES: axes.Sites = {"pits": None, "crushers": None}
@@ -83,7 +84,7 @@ def choose(sheets: Sequence[Sheet], report: Report) -> Choice:
         if blocks := _blocks(sheet):
             for table, block in blocks:
                 choice.tables.setdefault(table, []).append(block)
-        elif near := get_close_matches(fold(sheet.name), absent, n=1, cutoff=0.8):
+        elif near := get_close_matches(fold(sheet.name), set(absent) - {"nodes"}, n=1, cutoff=0.8):
             about = (near[0].replace("distances", "roads"),)
             report.error(sheet.place, f"unknown table; did you mean {near[0]!r}?", about)
         elif table := _by_content(sheet, absent, has_own_roads=not first.keys().isdisjoint(TABLES[-2:])):
@@ -133,7 +134,9 @@ def _by_content(sheet: Sheet, absent: list[str], has_own_roads: bool) -> str | N
         return "roads"
     if "trips" in upright(grid, "plan")[1].fields:
         return None
-    if listed in absent:
+    if listed in absent and (
+        listed != "nodes" or not vocabulary.mentions(sheet.name) & {"pit", "crusher", "shovel"}
+    ):
         return listed
     if "settings" in absent and not listed and _count_settings(grid):
         return "settings"

@@ -19,7 +19,7 @@ def _note_idle_sites(mine: Instance, report: Report) -> None:
         reached = {getattr(road, end) for road in mine.roads}
         materials = {site.material for site in others}
         for index, site in enumerate(getattr(mine, table)):
-            if site.name not in reached:
+            if site.name not in reached and not mine.segments:
                 report.notice(report.place((table, index)), f"the {end} {site.name!r} has no road")
             elif site.material not in materials:
                 text = f"the {end} {site.name!r} is idle: nothing it could work with has {site.material!r}"

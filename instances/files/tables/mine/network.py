@@ -47,11 +47,50 @@ def is_list(grid: Grid, sites: axes.Sites) -> bool:
     return holds_names("pit") and holds_names("crusher")
 
 
+def is_network(grid: Grid, sites: axes.Sites) -> bool:
+    """Whether a list of roads has gradients, or junctions: places that lie between others and are no site."""
+    header = find_header(grid, "segments")
+    if not (header.fields >= {"start", "end"} and all(sites.values())):
+        return False
+    if header.fields & {"gradient_pct", "rolling_resistance_pct"}:
+        return True
+    cells = grid.filled(header.row)
+    at = [
+        next(i for i, c in cells if end in columns.fields_named(label(c), "segments"))
+        for end in ("start", "end")
+    ]
+    rows = list(grid.below(header.row))
+    pairs = set(zip(*(map(label, grid.column(index, rows)) for index in at), strict=True))
+    kinds = {
+        name: {t for t, own in sites.items() if own and own.find(name)}
+        for name in {n for pair in pairs for n in pair}
+    }
+    beside: dict[str, set[str]] = {}
+    for pair in pairs:
+        for name, other in (pair, pair[::-1]):
+            if name and not kinds[name]:
+                beside.setdefault(name, set()).update(kinds[other] or [other])
+    return any(len(others) > 1 for others in beside.values())
+
+
+def segments(nodes: list[Row], rows: list[Row], sites: list[Row], report: Report) -> None:
+    """Spell each segment's ends as the nodes and sites do. An end may also be a node's `key`."""
+    keys = {node.pop("key"): node.get("name") for node in nodes if "key" in node}
+    names = Names(
+        [*(node.get("name") for node in nodes), *(site.get("node", site.get("name")) for site in sites)]
+    )
+    for row in rows:
+        for end in ("start", "end"):
+            if isinstance(text := row.get(end), str) and (text in keys or text not in names.all):
+                row[end] = keys.get(text) or names.resolve(text, row.place(end), report)
+
+
 def roads(
     shapes: Sequence[Listing | Matrix], names: dict[str, Names], values: Values, report: Report
 ) -> list[Row]:
     """Every road. `names` has the known names for each of pit, crusher and truck_type."""
-    tables = [shape.records(values) for shape in shapes]
+    if not (tables := [shape.records(values) for shape in shapes]):
+        return []
     fields = Counter(shape.column.field for shape in shapes if isinstance(shape, Matrix) and shape.column)
     for shape, rows in zip(shapes, tables, strict=True):
         if isinstance(shape, Listing):

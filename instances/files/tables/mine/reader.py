@@ -21,7 +21,7 @@ from instances.files.tables.shapes.matrix import Matrix
 from instances.files.tables.shapes.rows import Row, enter
 from instances.files.tables.shapes.settings import KEYS, Settings, location
 from instances.files.vocabulary import fold, mentions, terms
-from instances.items import Crusher, Group, Pit, Prices, Road, TruckType
+from instances.items import Crusher, Group, Node, Pit, Prices, Road, Segment, TruckType
 from instances.mine import Instance
 from instances.reading import Reading
 from instances.record import FORMAT, Record, check_format
@@ -32,6 +32,8 @@ KINDS: dict[str, type[Record]] = {
     "fleet": TruckType,
     "roads": Road,
     "groups": Group,
+    "nodes": Node,
+    "segments": Segment,
 }
 _ENDS = {"pits": "pit", "crushers": "crusher"}
 
@@ -54,6 +56,8 @@ def read_mine(sheets: Sequence[Sheet], name: str, decimal: str | None, report: R
     names = {table: Names(row.get("name") for row in data[table]) for table in ("pits", "crushers", "fleet")}
     ends = {"pit": names["pits"], "crusher": names["crushers"], "truck_type": names["fleet"]}
     data["roads"] = network.roads(tables.roads, ends, values, report)
+    data |= {table: tables.rows(table, values) for table in ("nodes", "segments")}
+    network.segments(data["nodes"], data["segments"], [*data["pits"], *data["crushers"]], report)
     _join_shovels(data["pits"], tables.rows("shovels", values), report)
     values.account()
 
@@ -81,7 +85,7 @@ class _Tables:
         self.settings = [Settings(grid, report) for _, grid in self._grids("settings")]
         self.listings = {
             table: [self._listing(grid, table) for _, grid in self._grids(table)]
-            for table in ("pits", "shovels", "crushers", "fleet", "groups")
+            for table in ("pits", "shovels", "crushers", "fleet", "groups", "nodes", "segments")
         }
         self.roads: list[Listing | Matrix] = []
         self.margins: dict[str, list[Listing]] = {table: [] for table in _ENDS}
@@ -100,7 +104,7 @@ class _Tables:
             for sheet, listing in zip(self.sheets.get(table, ()), self.listings[table], strict=False):
                 if table_named(sheet.name) == "shovels":
                     _refuse_capacity_of_shovels(listing, report)
-        if not self.roads and ("roads",) not in report.muted:
+        if not (self.roads or self.listings["segments"]) and ("roads",) not in report.muted:
             report.error(report.source, "the table 'roads' or 'distances' is missing", ("roads",))
 
     def shapes(self) -> Iterator[Settings | Listing | Matrix]:
@@ -175,6 +179,12 @@ class _Tables:
             names = {table: Names(self._names(table)) for table in _ENDS}
             sites: axes.Sites = {table: known if known.all else None for table, known in names.items()}
             ends = {_ENDS[table]: known for table, known in names.items()}
+            if not self.sheets.get("segments") and network.is_network(grid, sites):
+                self.report.notice(
+                    grid.title, "read as the segments of a network, as it has junctions or gradients"
+                )
+                self.listings["segments"].append(self._listing(grid, "segments"))
+                continue
             is_list = network.is_list(grid, sites)
             is_only = own_table(sheet.name) == "distances"
             is_matrix = not is_list and (is_only or axes.find_corner(grid, sites) is not None)

@@ -37,7 +37,7 @@ def find_header(grid: Grid, table: str) -> Header:
     for row in islice(grid.below(-1), HEADER_WITHIN):
         texts = [label(cell) for _, cell in grid.filled(row)[:_WIDEST]]
         named = {frozenset(columns.fields_named(text, table)) for text in texts} - {frozenset()}
-        names_items = len(named) > 1 and any(fields & {"name", "pit"} for fields in named)
+        names_items = len(named) > 1 and any(fields & {"name", "pit", "start"} for fields in named)
         score = len(named) + 2 * names_items, len(texts) > 1 or "name" in map(fold, texts)
         if named and score > most:
             best = Header(row, frozenset().union(*named))

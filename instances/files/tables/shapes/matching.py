@@ -62,7 +62,7 @@ class Matching:
             self.is_margin or (self.table == "fleet" and columns.names_truck(head))
         ):
             self._take(index, headings.own("name", self.table))
-        elif headings.is_note(head.text):
+        elif headings.is_note(head.text) and not (self.table == "nodes" and _is_coordinate(head)):
             self.unknown[index] = head
         elif len(found := self._narrowed(columns.candidates(head, self.table))) == 1:
             self._take(index, found[0])
@@ -142,6 +142,11 @@ class Matching:
                 self._take(index, headings.own("name", self.table))
 
 
+def _is_coordinate(head: Head) -> bool:
+    """Elsewhere, an easting only describes an item."""
+    return "#" not in head.text and bool(columns.fields_named(head.text, "nodes") - {"name"})
+
+
 def _counts_trucks(head: Head) -> bool:
     """In a plan, `Number of trucks` and `Trucks` over figures count them, and `Truck number` names one."""
     words = vocabulary.mentions(head.text)
@@ -175,7 +180,14 @@ def refusal(
     head: Head, table: str, choices: Collection[str], names: Collection[str]
 ) -> tuple[str, list[str]]:
     """Why an unknown column stops the reading, and the fields that it may be meant for. Empty for a note."""
-    if headings.is_note(head.text):
+    if table == "nodes" and vocabulary.mentions(head.text) & {"latitude", "longitude", "lat", "lon", "long"}:
+        return (
+            f"{head.text!r} is in degrees; give metres, as a mine grid or UTM does. {columns.KEEP_AS_NOTE}",
+            [],
+        )
+    if headings.is_note(head.text) or (
+        table == "segments" and vocabulary.mentions(head.text) <= {"segment", "road", "name", "count"}
+    ):
         return "", []
     if len(found := columns.candidates(head, table)) > 1:
         meant = [meaning.field for meaning in found]

@@ -15,7 +15,7 @@ from instances.items import Prices
 from instances.mine import Instance
 from instances.record import Location
 
-_TABLES = ("pits", "crushers", "fleet", "roads", "groups")
+_TABLES = ("pits", "crushers", "fleet", "roads", "groups", "nodes", "segments")
 KEYS = {
     name: info
     for top, field in Instance.model_fields.items()

@@ -15,7 +15,7 @@ from instances.files.tables.mine.choice import Sheet
 from instances.files.vocabulary import fold
 
 # What the levels of an index without a name stand for.
-_INDEXES = {"roads": ["pit", "crusher"], "settings": ["key"], "distances": [""]}
+_INDEXES = {"roads": ["pit", "crusher"], "segments": ["start", "end"], "settings": ["key"], "distances": [""]}
 
 
 def frame_sheets(frames: Mapping[str, object]) -> list[Sheet]:

@@ -22,6 +22,8 @@ _COMMON = {
     "fleet": ("name", "payload_t", "count", "speed_loaded_kmh", "speed_empty_kmh"),
     "roads": ("pit", "crusher", "km"),
     "groups": ("name", "crushers"),
+    "nodes": ("name", "x_m", "y_m", "z_m"),
+    "segments": ("start", "end", "km", "gradient_pct"),
     "settings": ("name", "shift_minutes", "target_t", "currency", *Prices.model_fields),
 }
 _WIDEST_MATRIX = 500
@@ -59,7 +61,9 @@ def lay_out(mine: Instance) -> dict[str, Table]:
             elements[element] += f" ({apart.pop(element)})"
     tables = {}
     for table in KINDS:
-        if table == "roads" and _fits_matrix(mine):
+        if table in ("nodes", "segments") and not (mine.segments or mine.nodes):
+            continue
+        if table == "roads" and not mine.segments and _fits_matrix(mine):
             tables["distances"] = _matrix(mine)
         else:
             tables[table] = listing(table, mine, elements)

@@ -15,6 +15,7 @@ from instances.files.tables.csv_text import Guarded, guard
 from instances.files.tables.grid import tidy
 from instances.files.tables.mine.choice import GUIDE
 from instances.files.tables.writing.layout import Heading, Table, is_text, lay_out, listing
+from instances.items import SIGNED
 from instances.mine import Instance
 
 _LONGEST_TEXT = 32_767  # in one cell
@@ -99,7 +100,7 @@ def _write_table(sheet: Any, table: Table, styles: dict[str, Any]) -> None:
         width = max(_width(cell) for cell in (column.text, *cells[:1000]))
         sheet.set_column(index, index, min(max(width + 4, 11), 45), style)
         _write_heading(sheet, 0, index, column, styles)
-        if not column.is_text:
+        if not (column.is_text or column.text in SIGNED):
             sheet.data_validation(1, index, _LAST_ROW, index, _NUMBERS_ONLY)
         for row, cell in enumerate(cells, start=1):
             _write_cell(sheet, row, index, cell, style)

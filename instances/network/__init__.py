@@ -1,0 +1,1 @@
+"""Haul roads as segments between nodes: paths, faults, and a plan's traffic."""
