@@ -1,13 +1,16 @@
 """The exact methods against each other, on small mines that are drawn to be awkward."""
 
+import itertools
 import random
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from importlib import import_module
 from math import inf, isclose
 from typing import Any, NamedTuple
 
+import numpy as np
 import typer
 
 from instances.checker import check
@@ -24,6 +27,7 @@ from models.form.run import Run
 
 _SECONDS = 5.0
 _BOUND_SECONDS = 0.03
+_MOST_PLANS = 150
 _NOISE = 1e-7
 _Table = list[dict[str, Any]]
 
@@ -155,13 +159,74 @@ def claims(mine: Instance, form: Form, seed: int) -> Iterator[Claim]:
         yield Claim(name, infeasible, run.bound, value)
 
 
+def with_decisions(mine: Instance, seed: int) -> Instance:
+    """The mine with some of: shovels to place, goals, prices, a stockpile, and limits on roads."""
+    rng = random.Random(-seed)
+    data = mine.to_dict()
+    load = max(kind.payload_t for kind in mine.fleet)
+    money = rng.choice([0.1, 1, 10]) * mine.prices.fuel_price / load
+
+    def number(low: float, high: float, unit: float = 1) -> float:
+        return round(rng.uniform(low, high) * unit, rng.choice([1, 2, 3, 15]))
+
+    def some(chance: float, **fields: Any) -> dict[str, Any]:
+        return {name: value for name, value in fields.items() if rng.random() < chance}
+
+    free = [pit.name for pit in mine.pits if pit.shovel is None]
+    if free and rng.random() < 0.5:
+        data["shovels"] = [
+            {"name": f"E{n}"}
+            | some(
+                0.4,
+                min_t=number(0.5, 2, load),
+                capacity_t=number(2, 7, load),
+                fixed_cost=number(0, 9, money * load),
+            )
+            | some(0.3, pits=rng.sample(free, rng.randint(1, len(free))), load_minutes=number(1, 9))
+            for n in range(rng.randint(1, 3))
+        ]
+    priced = rng.random() < 0.4
+    for sink in (*data["crushers"], *data.get("groups", ())):
+        target = min(sink.get("demand_t", 0) + number(0, 3, load), sink.get("capacity_t", inf))
+        if rng.random() < 0.4 and target >= sink.get("demand_t", 0):
+            sink |= {"target_t": target} | some(
+                0.7, under_cost_per_t=number(0, 9, money), over_cost_per_t=number(0, 3, money)
+            )
+        if rng.random() < 0.3 and "fe" not in sink.get("grade_min", {}) | sink.get("grade_max", {}):
+            sink |= {"grade_target": {"fe": number(25, 55)}, "grade_cost": {"fe": number(0, 1, money)}}
+        sink |= some(0.7 * priced * ("crushers" not in sink), price_per_t=number(0, 9, money))
+    if rng.random() < 0.3:
+        ends = {"pit": rng.choice(mine.pits).name, "crusher": rng.choice(mine.crushers).name}
+        sizes = sorted(number(0, 4, load) for _ in range(3))
+        data["stockpiles"] = [
+            {"name": "Pile", "opening_t": sizes[1], **ends} | some(0.6, min_t=sizes[0], max_t=sizes[2])
+        ]
+    for road in data["roads"]:
+        road |= some(0.1, capacity_t=number(0, 4, load))
+    return Instance.from_dict(data)
+
+
+def by_brute_force(mine: Instance, form: Form) -> Iterator[Claim]:
+    """Every plan of a tiny mine on fixed routes, as the checker alone judges it."""
+    most = np.minimum(form.most_trips, 30).astype(int)
+    if isinstance(form, FreeForm) or np.prod(most + 1.0) > _MOST_PLANS:
+        return
+    values = []
+    for trips in itertools.product(*(range(own + 1) for own in most)):
+        with suppress(StopIteration):  # more shovels of one kind than there are
+            account = check(mine, to_plan(mine, form.lanes, np.array(trips, dtype=np.int64)))
+            values += [sense(form.objective) * account.value(form.objective)] * account.feasible
+    if values:
+        yield Claim("brute force", False, -inf, min(values))
+
+
 def bound_claims(form: Form) -> Iterator[Claim]:
     """The relaxation and the decomposition alone. On so small a mine, `auto` is done before it needs them."""
     if len(form.lanes):
         run = Run(form)
         solved = relax(run)
         yield Claim("relaxation", solved is None, run.bound, None)
-        if solved and not isinstance(form, FreeForm) and (form.most_trips >= 1).any():
+        if solved and form.is_plain and not isinstance(form, FreeForm) and (form.most_trips >= 1).any():
             best = max(bounds(Sites(form, solved[1]), Clock(_BOUND_SECONDS).left))
             yield Claim("decomposition", best == inf, best, None)
 
@@ -171,9 +236,13 @@ def compare(seed: int) -> tuple[str, list[str]]:
     objectives: tuple[Objective, ...] = ("cost", "cost", "cost", "cost", "co2", "tonne-km", "tonnes")
     mine = awkward_mine(seed)
     objective = objectives[seed % len(objectives)]
-    form = build_form(mine, "cost" if objective == "tonnes" and not mine.fleet_size else objective)
+    if seed % 3:
+        mine = with_decisions(mine, seed)
+        objective = "profit" if objective == "cost" and mine.has_prices else objective
+    form = build_form(mine, "cost" if sense(objective) < 0 and not mine.fleet_size else objective)
     said = list(claims(mine, form, seed))
-    best = min((claim.value for claim in said if claim.value is not None), default=None)
+    tried = list(by_brute_force(mine, form))
+    best = min((claim.value for claim in (*said, *tried) if claim.value is not None), default=None)
     false = [
         f"mine {seed}: {claim}, but a plan has {best}"
         for claim in (*said, *bound_claims(form))
@@ -182,7 +251,11 @@ def compare(seed: int) -> tuple[str, list[str]]:
     ]
     if unproved := [claim.method for claim in said if not claim.proved]:
         return f"{mine.routing} routing: left open by {', '.join(unproved)}", false
-    return f"{mine.routing} routing: {'infeasible' if best is None else 'optimal'} by all", false
+    return (
+        f"{mine.routing} routing: {'infeasible' if best is None else 'optimal'} by "
+        f"all{', with brute force' * bool(tried)}",
+        false,
+    )
 
 
 def main(mines: int = 20_000, first_seed: int = 0, jobs: int = 2) -> None:

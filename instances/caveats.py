@@ -31,12 +31,14 @@ class _Load(NamedTuple):
 
 def rests_on(instance: Instance, plan: Plan) -> tuple[str, ...]:
     """A sentence for each thing that this plan leans on."""
+    instance = instance.placed(plan)
     payloads = {kind.name: kind.payload_t for kind in instance.fleet}
     tonnes: dict[str, dict[str, float]] = {"pits": defaultdict(float), "crushers": defaultdict(float)}
     for row in plan.trucks:
         tonnes["pits"][row.pit] += row.trips * payloads[row.type]
         tonnes["crushers"][row.crusher] += row.trips * payloads[row.type]
     found = [*_guesses(instance, plan, tonnes), *_namesakes(instance, tonnes["pits"]), *of_network(instance)]
+    found += _pile_grades(instance, plan, tonnes["pits"])
 
     faces = Counter(pit.shovel_name for pit in instance.pits if tonnes["pits"].get(pit.name))
     shared = [shovel for shovel, count in faces.items() if count > 1]
@@ -68,11 +70,37 @@ def _guesses(instance: Instance, plan: Plan, tonnes: dict[str, dict[str, float]]
 
 
 def _namesakes(instance: Instance, dug: dict[str, float]) -> Iterator[str]:
+    piles = {pile.pit_name for pile in instance.stockpiles}
     for crusher in instance.crushers:
-        if dug.get(crusher.name):
+        if dug.get(crusher.name) and crusher.name not in piles:
             yield (
                 f"It digs {figure(dug[crusher.name])} t at {crusher.name}, which is both a pit and a "
-                f"crusher. They count as two sites, so what is dug there need not have been tipped there."
+                f"crusher. They count as two sites, so what is dug there need not have been tipped there. If "
+                f"they are one heap, list it under stockpiles."
+            )
+
+
+def _pile_grades(instance: Instance, plan: Plan, dug: dict[str, float]) -> Iterator[str]:
+    grades = {pit.name: pit.grades for pit in instance.pits}
+    payloads = {kind.name: kind.payload_t for kind in instance.fleet}
+    for pile in (pile for pile in instance.stockpiles if dug.get(pile.pit_name)):
+        fed = [
+            (row.pit, row.trips * payloads[row.type])
+            for row in plan.trucks
+            if row.crusher == pile.crusher_name
+        ]
+        clauses = []
+        for element, grade in grades[pile.pit_name].items():
+            assayed = [(grades[pit][element], tonnes) for pit, tonnes in fed if element in grades[pit]]
+            if total := sum(tonnes for _, tonnes in assayed):
+                mean = sum(own * tonnes for own, tonnes in assayed) / total
+                clauses += [f"{element} of {figure(grade)} against {figure(mean)}"] * (
+                    figure(grade) != figure(mean)
+                )
+        if clauses:
+            yield (
+                f"Stockpile {pile.name} is reclaimed at other grades than it is fed: "
+                f"{_few(clauses, 'differ')}."
             )
 
 

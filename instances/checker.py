@@ -11,14 +11,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from instances.errors import InputError, figure, suggestion
-from instances.items import Group
+from instances.items import Group, Shovel, Stockpile
 from instances.legs import Leg, Network
 from instances.limits import LIMITS, stated
 from instances.mine import Instance
 from instances.plan import Plan, Tour
-from instances.result import Check, Cost, Usage, Violation
+from instances.result import Balance, Check, Cost, Goal, Usage, Violation
 from instances.terms import TOLERANCE
-from instances.tonnages import ANYWHERE, feeds, places_of, tonnages
+from instances.tonnages import feeds, fresh, places_of, tonnages
 
 _SUMMED = ("km", "minutes", "fuel", "co2_kg", "fuel_cost", "carbon_cost", "hourly_cost", "charges")
 
@@ -41,10 +41,11 @@ def check(instance: Instance, plan: Plan) -> Check:
 
     A plan that names a pit, crusher or truck type which the mine lacks raises `InputError`.
     """
-    mine = Network(instance)
+    mine = Network(instance, plan)
     tally = _Tally()
     tours = plan.tours()
     _refuse_unknown_names(mine, plan)
+    shovels = _placed_shovels(instance, plan)
     loaded = Counter[tuple[str, str, str]]()
     empty = Counter[tuple[str, str, str]]()
     for tour in tours:
@@ -52,7 +53,7 @@ def check(instance: Instance, plan: Plan) -> Check:
             loaded[pit, crusher, tour.type] += times
             empty[crusher, next_pit if instance.routing == "free" else pit, tour.type] += times
 
-    violations = list(_truck_violations(mine, tours))
+    violations = [*_truck_violations(mine, tours), *_placing_violations(instance, plan, shovels)]
     for (pit, crusher, kind), trips in loaded.items():
         _add_loads(tally, mine, pit, crusher, kind, trips)
         for why in mine.why_not_loaded(pit, crusher, kind):
@@ -66,14 +67,23 @@ def check(instance: Instance, plan: Plan) -> Check:
             )
 
     trucks = Counter(tour.type for tour in tours)
-    usage = tuple(_usage(instance, tally, trucks))
+    usage = tuple(_usage(instance, mine.instance, tally, trucks))
+    usage += tuple(
+        _use("placed", own.shovel, tally.total("from", own.pit), stated("placed", shovel))
+        for own, shovel in zip(plan.shovels, shovels, strict=True)
+    )
+    goals = list(_goals(instance, tally))
     violations += [violation for use in usage if use.kind != "ratio" for violation in _limit_violations(use)]
     violations += [violation for group in instance.groups for violation in _ratio_violations(group, tally)]
     fixed = math.fsum(count * mine.fleet[name].fixed_cost for name, count in trucks.items())
     return Check(
-        cost=_cost(tally, fixed),
+        cost=_cost(tally, fixed, math.fsum(shovel.fixed_cost for shovel in shovels), goals),
         co2_kg=tally.total("co2_kg"),
-        tonnes=tally.total(*ANYWHERE),
+        tonnes=math.fsum(weight * tally.total(*place) for place, weight in fresh(instance).items()),
+        revenue=math.fsum(c.price_per_t * tally.total("to", c.name) for c in instance.crushers),
+        rehandled_t=math.fsum(tally.total("from", pile.pit_name) for pile in instance.stockpiles),
+        goals=goals,
+        stockpiles=[_balance(pile, tally) for pile in instance.stockpiles],
         tonne_km=tally.total("tonne-km"),
         km=tally.total("km"),
         empty_km=tally.total("empty km"),
@@ -85,10 +95,67 @@ def check(instance: Instance, plan: Plan) -> Check:
     )
 
 
-def _cost(tally: _Tally, fixed: float) -> Cost:
+def _cost(tally: _Tally, fixed: float, shovels: float, goals: list[Goal]) -> Cost:
     fuel, carbon, hourly, charges = map(tally.total, ("fuel_cost", "carbon_cost", "hourly_cost", "charges"))
     parts = {"fixed": fixed, "fuel": fuel, "carbon": carbon, "other": hourly + charges}
+    parts |= {"shovels": shovels, "penalty": math.fsum(goal.cost for goal in goals)}
     return Cost(total=math.fsum(parts.values()), **parts, hourly=hourly, charges=charges)
+
+
+def _goals(instance: Instance, tally: _Tally) -> Iterator[Goal]:
+    for sink in instance.sinks:
+        crushers = sink.crushers if isinstance(sink, Group) else (sink.name,)
+        fed = math.fsum(tally.total("to", crusher) for crusher in crushers)
+        if (target := sink.target_t) is not None:
+            cost = max(sink.under_cost_per_t * (target - fed), sink.over_cost_per_t * (fed - target), 0.0)
+            yield Goal(name=sink.name, target=target, planned=fed, unit="t", cost=cost)
+        for element, target in sink.grade_target.items():
+            metal = math.fsum(tally.total("metal", crusher, element) for crusher in crushers)
+            yield Goal(
+                name=sink.name,
+                element=element,
+                target=target,
+                planned=metal / fed if fed else None,
+                unit=instance.grade_unit(element),
+                cost=sink.grade_cost[element] * abs(round(metal - target * fed, 9)),
+            )
+
+
+def _balance(pile: Stockpile, tally: _Tally) -> Balance:
+    tipped = tally.total("to", pile.crusher_name)
+    reclaimed = tally.total("from", pile.pit_name)
+    closing = pile.opening_t + tipped - reclaimed
+    return Balance(
+        name=pile.name, opening_t=pile.opening_t, tipped_t=tipped, reclaimed_t=reclaimed, closing_t=closing
+    )
+
+
+def _placed_shovels(instance: Instance, plan: Plan) -> list[Shovel]:
+    """The shovel of each of the plan's placings."""
+    shovels = {shovel.name: shovel for shovel in instance.shovels}
+    pits = {pit.name for pit in instance.pits} if plan.shovels else set()
+    for own in plan.shovels:
+        for what, name, known in (("shovel to place", own.shovel, shovels), ("pit", own.pit, pits)):
+            if name not in known:
+                raise InputError(f"shovels: the mine has no {what} {name!r}{suggestion(name, known)}")
+    return [shovels[own.shovel] for own in plan.shovels]
+
+
+def _placing_violations(instance: Instance, plan: Plan, shovels: list[Shovel]) -> Iterator[Violation]:
+    def broken(name: str, amount: int, text: str) -> Violation:
+        return Violation(kind="placed", name=name, amount=amount, unit="shovels", text=text)
+
+    for own, shovel in zip(plan.shovels, shovels, strict=True):
+        if all(pit.name != own.pit for pit in instance.pits_for(shovel)):
+            yield broken(own.shovel, 1, f"shovel {own.shovel} may not stand at {own.pit}")
+    for name, count in Counter(own.shovel for own in plan.shovels).items():
+        if count > 1:
+            yield broken(
+                name, count - 1, f"shovel {name} stands at {count} pits, but has one for the whole shift"
+            )
+    for name, count in Counter(own.pit for own in plan.shovels).items():
+        if count > 1:
+            yield broken(name, count - 1, f"{count} shovels stand at {name}, which has room for one")
 
 
 def _refuse_unknown_names(mine: Network, plan: Plan) -> None:
@@ -210,9 +277,10 @@ def _inside_and_outside(group: Group, tally: _Tally) -> tuple[float, float]:
     return math.fsum(fed.pop(name, 0) for name in group.crushers), math.fsum(fed.values())
 
 
-def _usage(instance: Instance, tally: _Tally, trucks: Counter[str]) -> Iterator[Usage]:
-    for kind, name, lower, upper, weights in tonnages(instance):
-        used = math.fsum(weight * tally.total(*place) for place, weight in weights.items())
+def _usage(instance: Instance, placed: Instance, tally: _Tally, trucks: Counter[str]) -> Iterator[Usage]:
+    """`placed` is the mine with the plan's shovels at their pits."""
+    for kind, name, lower, upper, weights, opening in tonnages(instance):
+        used = opening + math.fsum(weight * tally.total(*place) for place, weight in weights.items())
         yield _use(kind, name, used, (lower, upper))
     yield from _grades(instance, tally)
     for group in instance.groups:
@@ -224,12 +292,12 @@ def _usage(instance: Instance, tally: _Tally, trucks: Counter[str]) -> Iterator[
             if crusher.dump_minutes:
                 minutes = tally.total("tipping", crusher.name)
                 yield _use("tipping", crusher.name, minutes, (None, shift * crusher.bays))
-        timed = (pit for pit in instance.pits if pit.load_rate_tph or pit.load_minutes)
+        timed = (pit for pit in placed.pits if pit.load_rate_tph or pit.load_minutes)
         for shovel in dict.fromkeys(pit.shovel_name for pit in timed):
             yield _use("shovel", shovel, tally.total("loading", shovel), (None, shift))
     for truck in instance.fleet:
         yield _use("fleet", truck.name, trucks[truck.name], stated("fleet", truck))
-    working = {pit.shovel_name for pit in instance.pits if tally.total("loads", pit.shovel_name)}
+    working = {pit.shovel_name for pit in placed.pits if tally.total("loads", pit.shovel_name)}
     for kind, used in (("shovels", len(working)), ("carbon", tally.total("co2_kg"))):
         if (sides := stated(kind, instance)) != (None, None):
             yield _use(kind, "", used, sides)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from instances.errors import suggestion
+from instances.errors import figure, suggestion
 from instances.items import Crusher, Items, Pit, Road, TruckType
 from instances.record import Fault, Location, likeness, member, members
 
@@ -29,12 +29,17 @@ def faults(mine: Items) -> Iterator[Fault]:
     """The faults that show only once every field is valid."""
     yield from _spelling_faults(mine)
     yield from _unit_number_faults(mine)
+    yield from (*_shovel_faults(mine), *_goal_faults(mine), *_stockpile_faults(mine))
     pits = {pit.name: (index, pit) for index, pit in enumerate(mine.pits)}
     crushers = {crusher.name: crusher for crusher in mine.crushers}
-    limited = {c.name: dict.fromkeys([*c.grade_min, *c.grade_max], c.name) for c in mine.crushers}
+    limited = {
+        c.name: dict.fromkeys([*c.grade_min, *c.grade_max, *c.grade_target], c.name) for c in mine.crushers
+    }
     for group in mine.groups:
         for name in limited.keys() & group.crushers:
-            limited[name] |= dict.fromkeys([*group.grade_min, *group.grade_max], group.name)
+            limited[name] |= dict.fromkeys(
+                [*group.grade_min, *group.grade_max, *group.grade_target], group.name
+            )
     own_rows = {(road.pit, road.crusher, road.truck_type) for road in mine.roads if road.truck_type}
     reported = set()
     for index, road in enumerate(mine.roads):
@@ -53,7 +58,7 @@ def faults(mine: Items) -> Iterator[Fault]:
                 continue
         if not loaded:
             continue
-        if mine.shift_minutes and _takes_no_time(pit, crusher, road):
+        if mine.shift_minutes and not mine.shovels and _takes_no_time(pit, crusher, road):
             yield (
                 ("roads", index, "km"),
                 "a cycle takes zero minutes: give a distance, or a time to load or tip",
@@ -172,9 +177,9 @@ def _ends(road: Any) -> tuple[str | None, ...]:
 
 def _name_faults(data: object) -> Iterator[Fault]:
     known: dict[str, set[str]] = {}
-    for table in ("pits", "crushers", "fleet", "groups", "nodes"):
+    for table in ("pits", "crushers", "fleet", "groups", "nodes", "shovels", "stockpiles"):
         names = known[table] = set()
-        if table not in ("groups", "nodes") and member(data, table) in ([], ()):
+        if table in ("pits", "crushers", "fleet") and member(data, table) in ([], ()):
             yield (table,), "must have at least one entry"
         for index, item in enumerate(members(data, table)):
             if isinstance(name := member(item, "name"), str):
@@ -214,6 +219,8 @@ def _references(
         ("pits", "truck_types", "truck type", "fleet"),
         ("crushers", "truck_types", "truck type", "fleet"),
         ("groups", "crushers", "crusher", "crushers"),
+        ("shovels", "truck_types", "truck type", "fleet"),
+        ("shovels", "pits", "pit", "pits"),
     ):
         for index, item in enumerate(members(data, owner)):
             for name in members(item, field):
@@ -242,3 +249,70 @@ def _unit_number_faults(mine: Items) -> Iterator[Fault]:
             if name in seen:
                 yield ("fleet", index, "unit_numbers"), f"the truck {name!r} is listed twice"
             seen.add(name)
+
+
+def _shovel_faults(mine: Items) -> Iterator[Fault]:
+    named = {pit.shovel: pit.name for pit in mine.pits}
+    for index, shovel in enumerate(mine.shovels):
+        pits = [shovel.at(pit) for pit in mine.pits_for(shovel)]
+        if shovel.name in named:
+            text = (
+                f"the pit {named[shovel.name]!r} names this shovel, so it is not to be placed; keep one of "
+                f"the two"
+            )
+            yield ("shovels", index, "name"), text
+        elif not pits:
+            yield (
+                ("shovels", index, "pits"),
+                "it has no possible pit: one that names its own shovel takes no other",
+            )
+        elif all(pit.truck_types == () for pit in pits):
+            yield (
+                ("shovels", index, "truck_types"),
+                "it has no possible pit: none admits a truck that it can load",
+            )
+        if shovel.capacity_t is not None and (shovel.min_t or 0) > shovel.capacity_t:
+            yield ("shovels", index, "min_t"), f"is more than its capacity_t ({figure(shovel.capacity_t)})"
+
+
+def _outside(value: float, least: float | None, most: float | None) -> str | None:
+    if least is not None and value < least:
+        return f"{figure(value)} is below its least, {figure(least)}"
+    return f"{figure(value)} is above its most, {figure(most)}" if most is not None and value > most else None
+
+
+def _goal_faults(mine: Items) -> Iterator[Fault]:
+    for table in ("crushers", "groups"):
+        for index, sink in enumerate(getattr(mine, table)):
+            if sink.target_t is None:
+                if sink.under_cost_per_t or sink.over_cost_per_t:
+                    yield (table, index, "target_t"), "is required beside a cost for missing it"
+            elif text := _outside(sink.target_t, sink.demand_t, sink.capacity_t):
+                yield (table, index, "target_t"), f"a target must lie within demand_t and capacity_t: {text}"
+            for element, target in sink.grade_target.items():
+                if element not in sink.grade_cost:
+                    yield (table, index, "grade_cost", element), "is required beside a grade_target"
+                if text := _outside(target, sink.grade_min.get(element), sink.grade_max.get(element)):
+                    yield (
+                        (table, index, "grade_target", element),
+                        f"a target must lie within its window: {text}",
+                    )
+            for element in sink.grade_cost.keys() - sink.grade_target.keys():
+                yield (table, index, "grade_target", element), "is required beside a grade_cost"
+
+
+def _stockpile_faults(mine: Items) -> Iterator[Fault]:
+    taken = set()
+    for index, pile in enumerate(mine.stockpiles):
+        for end, name, sites in (
+            ("pit", pile.pit_name, mine.pits),
+            ("crusher", pile.crusher_name, mine.crushers),
+        ):
+            if name not in (names := [site.name for site in sites]):
+                hint = suggestion(name, names) or f"; a stockpile is listed among the {end}s too"
+                yield ("stockpiles", index, end), f"unknown {end} {name!r}{hint}"
+            elif (end, name) in taken:
+                yield ("stockpiles", index, end), f"the {end} {name!r} belongs to another stockpile"
+            taken.add((end, name))
+        if text := _outside(pile.opening_t, pile.min_t, pile.max_t):
+            yield ("stockpiles", index, "opening_t"), f"a stockpile must open within min_t and max_t: {text}"

@@ -90,6 +90,18 @@ class Crusher(Record):
     """The truck types that may tip here. By default all."""
     cost_per_t: Amount = 0
     """Cost of each tonne that it receives."""
+    price_per_t: Amount = 0
+    """Earned for each tonne that it receives."""
+    target_t: Amount | None = None
+    """Tonnes to aim at, inside any hard limits."""
+    under_cost_per_t: Amount = 0
+    """Cost of each tonne short of the target."""
+    over_cost_per_t: Amount = 0
+    """Cost of each tonne past the target."""
+    grade_target: Grades = Field(default_factory=FrozenDict)
+    """Mean grade of each element to aim at."""
+    grade_cost: Grades = Field(default_factory=FrozenDict)
+    """Cost of each tonne fed, for each unit by which the mean of each element misses its target."""
     node: Name | None = None
     """Where it lies among the segments. By default the node of its own name."""
 
@@ -113,6 +125,73 @@ class Group(Record):
     """Lowest ratio of their tonnes to all other tonnes. For the waste dumps, that is the stripping ratio."""
     ratio_max: Amount | None = None
     """Highest ratio of their tonnes to all other tonnes."""
+    target_t: Amount | None = None
+    """Tonnes to aim at, inside any hard limits."""
+    under_cost_per_t: Amount = 0
+    """Cost of each tonne short of the target."""
+    over_cost_per_t: Amount = 0
+    """Cost of each tonne past the target."""
+    grade_target: Grades = Field(default_factory=FrozenDict)
+    """Mean grade of each element to aim at."""
+    grade_cost: Grades = Field(default_factory=FrozenDict)
+    """Cost of each tonne fed, for each unit by which the mean of each element misses its target."""
+
+
+class Shovel(Record):
+    """A shovel to be placed. It stands at one pit for the whole shift, or idles."""
+
+    name: Name
+    """The shovel's name."""
+    pits: tuple[Name, ...] | None = None
+    """The pits at which it may stand. By default all that name no shovel of their own."""
+    truck_types: tuple[Name, ...] | None = None
+    """The truck types that it can load. By default all."""
+    load_rate_tph: Positive | None = None
+    """Tonnes loaded in an hour, in place of the pit's."""
+    load_minutes: Amount | None = None
+    """Minutes to load one truck, in place of load_rate_tph."""
+    min_t: Amount | None = None
+    """Fewest tonnes that it must load, if it works at all."""
+    capacity_t: Amount | None = None
+    """Most tonnes that it can load."""
+    fixed_cost: Amount = 0
+    """Cost of working it."""
+
+    def at(self, pit: Pit) -> Pit:
+        """A pit with this shovel standing at it."""
+        kinds = pit.truck_types if self.truck_types is None else self.truck_types
+        if kinds is not None and pit.truck_types is not None:
+            kinds = tuple(kind for kind in kinds if kind in pit.truck_types)
+        pace = self if (self.load_rate_tph, self.load_minutes) != (None, None) else pit
+        fields = {"load_rate_tph": pace.load_rate_tph, "load_minutes": pace.load_minutes}
+        return pit.model_copy(update={"shovel": self.name, "truck_types": kinds, **fields})
+
+
+class Stockpile(Record):
+    """A crusher and a pit that are one heap: what is reclaimed was there, or has been tipped there."""
+
+    name: Name
+    """The stockpile's name."""
+    pit: Name | None = None
+    """The pit at which it is reclaimed, whose grades it has. By default that of its own name."""
+    crusher: Name | None = None
+    """The crusher at which it is fed. By default that of its own name."""
+    opening_t: Amount = 0
+    """Tonnes on it when the shift begins."""
+    min_t: Amount = 0
+    """Fewest tonnes on it when the shift ends."""
+    max_t: Amount | None = None
+    """Most tonnes on it when the shift ends."""
+
+    @property
+    def pit_name(self) -> str:
+        """Its pit, with the default applied."""
+        return self.pit or self.name
+
+    @property
+    def crusher_name(self) -> str:
+        """Its crusher, with the default applied."""
+        return self.crusher or self.name
 
 
 class TruckType(Record):
@@ -292,3 +371,15 @@ class Items(Record):
     groups: tuple[Group, ...] = ()
     nodes: tuple[Node, ...] = ()
     segments: tuple[Segment, ...] = ()
+    shovels: tuple[Shovel, ...] = ()
+    """Once any are listed, a pit that names no shovel gives nothing unless one of these stands there."""
+    stockpiles: tuple[Stockpile, ...] = ()
+
+    @property
+    def sinks(self) -> tuple[Crusher | Group, ...]:
+        """The crushers, and then the groups."""
+        return (*self.crushers, *self.groups)
+
+    def pits_for(self, shovel: Shovel) -> list[Pit]:
+        """The pits at which a shovel may stand."""
+        return [p for p in self.pits if p.shovel is None and (shovel.pits is None or p.name in shovel.pits)]

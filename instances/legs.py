@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from instances.items import Road, node_of
 from instances.mine import Instance
 from instances.network.ways import Way, total, ways_of
-from instances.plan import Tour
+from instances.plan import Plan, Tour
 
 
 class Leg(NamedTuple):
@@ -39,10 +39,10 @@ class Leg(NamedTuple):
 
 
 class Network:
-    """A mine's sites and truck types by name, and the legs between them."""
+    """A mine's sites and truck types by name, and the legs between them. A `plan` places its shovels."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, plan: Plan | None = None) -> None:
+        self.instance = instance = instance.placed(plan)
         self.pits = {pit.name: pit for pit in instance.pits}
         self.crushers = {crusher.name: crusher for crusher in instance.crushers}
         self.fleet = {kind.name: kind for kind in instance.fleet}
@@ -97,7 +97,9 @@ class Network:
             ),
             (
                 source.truck_types is not None and kind not in source.truck_types,
-                f"{kind} cannot load at {pit}",
+                f"{kind} cannot load at {pit}"
+                if source.truck_types or source.shovel
+                else f"no truck can load at {pit}: has it a shovel?",
             ),
             (
                 sink.truck_types is not None and kind not in sink.truck_types,

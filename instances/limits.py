@@ -112,6 +112,22 @@ LIMITS = {
         Field("required_t", "pit {name} must give {value} t", ASKED),
         Field("available_t", "pit {name} holds only {value} t", 5),
     ),
+    "stockpile": Kind(
+        "stockpile {name}",
+        "Stockpiles, at the end of the shift",
+        "t",
+        "stockpile {name} closes at {used}",
+        Field("min_t", "stockpile {name} must keep {value} t", 10),
+        Field("max_t", "stockpile {name} holds at most {value} t", 6),
+    ),
+    "placed": Kind(
+        "shovel {name}",
+        "Shovels' tonnes",
+        "t",
+        "shovel {name} loads {used}",
+        Field("min_t", "shovel {name} must load {value} t if it works", 10),
+        Field("capacity_t", "shovel {name} can load only {value} t", 7),
+    ),
     "shovel": Kind(
         "shovel {name}",
         "Shovel time",

@@ -6,7 +6,8 @@ from typing import Any, Self
 from pydantic import PrivateAttr, model_validator
 
 from instances import consistency
-from instances.items import Crusher, Group, Items, Pit, Road, TruckType
+from instances.items import Crusher, Items, Pit, Road, TruckType
+from instances.plan import Plan
 from instances.reading import Reading
 from instances.record import (
     Fault,
@@ -41,7 +42,7 @@ class Instance(Items):
     def requires_haulage(self) -> bool:
         """Whether any tonnage is asked for. If none is, the best plan is the empty one."""
         sources: tuple[Pit | Road, ...] = (*self.pits, *self.roads)
-        sinks: tuple[Crusher | Group, ...] = (*self.crushers, *self.groups)
+        sinks = self.sinks
         return bool(self.target_t or any(x.required_t for x in sources) or any(x.demand_t for x in sinks))
 
     @property
@@ -58,7 +59,44 @@ class Instance(Items):
             any(self._is_priced(kind) for kind in self.fleet)
             or any(item.cost_per_t for item in charged)
             or any(road.cost_per_trip for road in self.roads)
+            or any(shovel.fixed_cost for shovel in self.shovels)
+            or self.has_goals
         )
+
+    @property
+    def has_goals(self) -> bool:
+        """Whether missing some target has a cost."""
+        return any(
+            (sink.target_t is not None and (sink.under_cost_per_t or sink.over_cost_per_t))
+            or any(sink.grade_cost.get(element) for element in sink.grade_target)
+            for sink in self.sinks
+        )
+
+    @property
+    def has_prices(self) -> bool:
+        """Whether any tonne earns something."""
+        return any(crusher.price_per_t for crusher in self.crushers)
+
+    @property
+    def wants_haulage(self) -> bool:
+        """Whether any tonnage is asked for, aimed at or paid for."""
+        return self.requires_haulage or self.has_prices or any(sink.target_t for sink in self.sinks)
+
+    def placed(self, plan: Plan | None) -> Self:
+        """The mine with a plan's shovels at their pits, and none left to place. No truck loads at
+        the rest."""
+        if not self.shovels or plan is None:
+            return self
+        shovels = {shovel.name: shovel for shovel in self.shovels}
+        standing = {own.pit: shovels[own.shovel] for own in plan.shovels if own.shovel in shovels}
+        pits = []
+        for pit in self.pits:
+            if pit.shovel is None and (shovel := standing.get(pit.name)):
+                most = [tonnes for tonnes in (pit.available_t, shovel.capacity_t) if tonnes is not None]
+                pits.append(shovel.at(pit).model_copy(update={"available_t": min(most, default=None)}))
+            else:
+                pits.append(pit if pit.shovel else pit.model_copy(update={"truck_types": ()}))
+        return self.model_copy(update={"pits": tuple(pits), "shovels": ()})
 
     def _is_priced(self, kind: TruckType) -> bool:
         price = self.prices.fuel_price if kind.fuel_price is None else kind.fuel_price
@@ -70,7 +108,9 @@ class Instance(Items):
 
     @property
     def default_objective(self) -> Objective:
-        """The cost; without one, loaded tonne-km; and without distances, the trucks' minutes."""
+        """The profit, or else the cost; without one, loaded tonne-km; and without distances, the minutes."""
+        if self.has_prices:
+            return "profit"
         if self.has_costs:
             return "cost"
         return "truck-minutes" if consistency.road_without_km(self) else "tonne-km"
@@ -112,8 +152,12 @@ class Instance(Items):
             data = {**data, "roads": None}  # so that it is reported beside any other fault
         counts = (member(kind, "count") for kind in fleet)
         trucks = sum(count for count in counts if isinstance(count, int | float) and 0 < count < 1e300)
+        lanes *= max(1, len(members(data, "shovels")))
         if lanes > MAX_LANES:
-            text = f"{lanes:,} lanes (roads × truck types) is past the limit of {MAX_LANES:,}"
+            text = (
+                f"{lanes:,} lanes (roads × truck types{' × shovels' * bool(members(data, 'shovels'))}) is "
+                f"past the limit of {MAX_LANES:,}"
+            )
             raise FaultsError([(("roads",), text)])
         if trucks > MAX_TRUCKS:
             text = f"a total count of {trucks:,.0f} trucks is past the limit of {MAX_TRUCKS:,}"

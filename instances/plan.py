@@ -28,6 +28,13 @@ class Assignment(Record):
     """On a truck's last row, the pit at which it ends the shift. By default the pit where it began."""
 
 
+class Placing(Record):
+    """Where one shovel stands."""
+
+    shovel: Name
+    pit: Name
+
+
 class Trips(NamedTuple):
     """Consecutive trips that are alike: loaded from `pit` to `crusher`, then empty to `next_pit`."""
 
@@ -86,11 +93,18 @@ class Plan(Record):
     """The rows of a dispatch sheet. A plan makes no claim: the checker says what it costs and breaks."""
 
     trucks: tuple[Assignment, ...] = ()
+    shovels: tuple[Placing, ...] = ()
+    """Where the mine's shovels stand. One that is left out idles."""
 
     @property
     def truck_count(self) -> int:
         """The trucks that work."""
         return len({(row.truck, row.type) for row in self.trucks})
+
+    def with_shovels_of(self, other: "Plan") -> "Plan":
+        """These trucks, with another plan's shovels at the pits where they load."""
+        dug = {row.pit for row in self.trucks} if other.shovels else ()
+        return self.model_copy(update={"shovels": tuple(own for own in other.shovels if own.pit in dug)})
 
     def tours(self) -> list[Tour]:
         """Each truck's work, in order of first appearance."""

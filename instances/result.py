@@ -23,6 +23,54 @@ class Cost(Record):
     """The trucks' cost by the hour."""
     charges: float = 0
     """Those of pits, crushers and roads, by the tonne and the trip."""
+    shovels: float = 0
+    """The fixed costs of those that are placed."""
+    penalty: float = 0
+    """For missing goals."""
+
+
+class Goal(Record):
+    """A target, and what a plan makes of it."""
+
+    name: str
+    """The crusher or group."""
+    element: str | None = None
+    """None for tonnes."""
+    target: float
+    planned: float | None
+    """None for the grade of no feed."""
+    unit: str
+    cost: float
+    """Of the miss."""
+
+
+class Balance(Record):
+    """A stockpile over the shift."""
+
+    name: str
+    opening_t: float
+    tipped_t: float
+    reclaimed_t: float
+    closing_t: float
+
+
+class Worth(Record):
+    """What one more tonne of a site's limit adds to the profit, by the relaxation's prices."""
+
+    kind: LimitKind
+    name: str
+    per_t: float
+    """Negative where tonnes are forced on the plan."""
+
+
+class Alternative(Record):
+    """The next best face for a placed shovel, with the others where they are. An estimate."""
+
+    shovel: str
+    pit: str | None
+    """None if no other face that was tried admits a plan."""
+    extra: float | None
+    """By how much the objective would be worse."""
 
 
 class Usage(Record):
@@ -199,9 +247,9 @@ class Result(Record):
     """optimal and infeasible are proved; no_plan means none was found and none ruled out."""
     stopped_by: StopReason
     value: float | None = None
-    """The plan's objective: its cost, kg of CO2, loaded tonne-km, tonnes or truck-minutes."""
+    """The plan's objective: its cost, kg of CO2, loaded tonne-km, tonnes, truck-minutes or profit."""
     bound: float | None = None
-    """A proved bound on the objective: an upper one on tonnes, and a lower one on the rest."""
+    """A proved bound on the objective: an upper one on tonnes and profit, and a lower one on the rest."""
     gap: float | None = None
     """The distance from the value to the bound, over the value."""
     seconds: float
@@ -219,6 +267,13 @@ class Result(Record):
     """Minutes of loading, driving and tipping, as far as the mine gives them."""
     fuel: float | None = None
     """Litres, and kWh for battery trucks."""
+    revenue: float = 0
+    rehandled_t: float = 0
+    """Reclaimed from stockpiles, and not among `tonnes`."""
+    goals: tuple[Goal, ...] = ()
+    stockpiles: tuple[Balance, ...] = ()
+    worth: tuple[Worth, ...] = ()
+    alternatives: tuple[Alternative, ...] = ()
     plan_from: str | None = None
     """The method that found the plan."""
     bound_from: str | None = None
@@ -227,6 +282,8 @@ class Result(Record):
     """Which of the mine's figures are assumed."""
     rests_on: tuple[str, ...] = ()
     """What this plan leans on that the reader may not expect."""
+    misses: tuple[str, ...] = ()
+    """For a nearest plan, the limits that could not be kept. `settings` has those that it keeps instead."""
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     """What else a planner may want to know or try."""
@@ -247,7 +304,7 @@ class Result(Record):
         data = self.model_dump(mode="json")
         plan = data.pop("plan")
         rows = [{k: v for k, v in row.items() if v is not None} for row in (plan["trucks"] if plan else ())]
-        return {"format": FORMAT, **data, "trucks": rows}
+        return {"format": FORMAT, **data, "shovels": plan["shovels"] if plan else [], "trucks": rows}
 
     def __repr_args__(self) -> list[tuple[str, Any]]:
         shown = ("instance", "method", "objective", "status", "value", "bound", "gap")
@@ -277,6 +334,11 @@ class Check(Record):
     empty_km: float = 0
     truck_minutes: float = 0
     fuel: float = 0
+    revenue: float = 0
+    rehandled_t: float = 0
+    """Reclaimed from stockpiles, and not among `tonnes`."""
+    goals: tuple[Goal, ...] = ()
+    stockpiles: tuple[Balance, ...] = ()
     trucks: int
     usage: tuple[Usage, ...]
     violations: tuple[Violation, ...]
@@ -289,6 +351,7 @@ class Check(Record):
     def value(self, objective: Objective) -> float:
         """The plan's figure for an objective."""
         figures = {"cost": self.cost.total, "co2": self.co2_kg, "tonne-km": self.tonne_km}
+        figures["profit"] = self.revenue - self.cost.total
         return {**figures, "tonnes": self.tonnes, "truck-minutes": self.truck_minutes}[objective]
 
     def __repr_args__(self) -> list[tuple[str, Any]]:

@@ -23,8 +23,8 @@ def plan_schema() -> dict[str, Any]:
     """The schema of `Result.to_dict()`, in which the plan's trucks stand at the top level."""
     schema = Result.model_json_schema()
     del schema["properties"]["plan"]
-    trucks = schema["$defs"].pop("Plan")["properties"]["trucks"]
-    schema["properties"]["trucks"] = {key: value for key, value in trucks.items() if key != "default"}
+    for name, own in schema["$defs"].pop("Plan")["properties"].items():
+        schema["properties"][name] = {key: value for key, value in own.items() if key != "default"}
     schema["required"].append("trucks")
     return _as_file(schema, "minehaul plan", "A plan, its checked figures, and what is proved about it.")
 

@@ -2,7 +2,7 @@
 
 from typing import Literal, get_args
 
-Objective = Literal["cost", "co2", "tonne-km", "tonnes", "truck-minutes"]
+Objective = Literal["cost", "co2", "tonne-km", "tonnes", "truck-minutes", "profit"]
 Routing = Literal["fixed", "free"]
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 StopReason = Literal["proof", "gap", "time_limit", "evaluations", "finished", "interrupted", "error"]
@@ -20,8 +20,14 @@ PROVED_GAP = 1e-9  # a gap this small counts as zero
 
 
 def sense(objective: Objective) -> int:
-    """1 for an objective that is minimised, and -1 for tonnes. Methods minimise the objective times this."""
-    return -1 if objective == "tonnes" else 1
+    """1 for an objective that is minimised, and -1 for tonnes and profit. Methods minimise the objective
+    times this."""
+    return -1 if objective in ("tonnes", "profit") else 1
+
+
+def counts_cost(objective: Objective) -> bool:
+    """Whether the cost is part of an objective. Under any other it only settles ties."""
+    return objective in ("cost", "profit")
 
 
 def relative_gap(value: float, bound: float) -> float:

@@ -6,7 +6,7 @@ The checker, the simulator and the dispatcher all read these. The solvers' form 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from instances.items import Crusher, Group
+from instances.items import Group
 from instances.limits import LimitKind, stated
 from instances.mine import Instance
 
@@ -28,6 +28,8 @@ class Tonnage(NamedTuple):
     lower: float | None
     upper: float | None
     weights: Mapping[Place, float]
+    opening: float = 0
+    """What the sum begins at."""
 
 
 class Feed(NamedTuple):
@@ -62,8 +64,16 @@ def tonnages(mine: Instance) -> Iterator[Tonnage]:
         if road.required_t or road.capacity_t is not None:
             place = ("on", road.pit, road.crusher, road.truck_type)
             yield Tonnage("road", road.label, *stated("road", road), {place: 1})
+    for pile in mine.stockpiles:
+        moved: dict[Place, float] = {("to", pile.crusher_name): 1, ("from", pile.pit_name): -1}
+        yield Tonnage("stockpile", pile.name, *stated("stockpile", pile), moved, pile.opening_t)
     if mine.target_t is not None:
-        yield Tonnage("total", "", *stated("total", mine), {ANYWHERE: 1})
+        yield Tonnage("total", "", *stated("total", mine), fresh(mine))
+
+
+def fresh(mine: Instance) -> dict[Place, float]:
+    """The weights of all tonnes but those reclaimed from a stockpile."""
+    return {ANYWHERE: 1, **{("from", pile.pit_name): -1 for pile in mine.stockpiles}}
 
 
 def ratios(mine: Instance) -> Iterator[Tonnage]:
@@ -79,7 +89,7 @@ def feeds(mine: Instance) -> Iterator[Feed]:
     """For each crusher and group, every element that it limits or that any pit has."""
     assayed = [element for pit in mine.pits for element in pit.grades]
     assayed = list(dict.fromkeys(assayed))
-    sinks: tuple[Crusher | Group, ...] = (*mine.crushers, *mine.groups)
+    sinks = mine.sinks
     for sink in sinks:
         crushers = sink.crushers if isinstance(sink, Group) else (sink.name,)
         for element in dict.fromkeys([*sink.grade_min, *sink.grade_max, *assayed]):

@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from instances.files.changes import change
     from instances.files.logs.importer import Imported, import_log
     from instances.generator import generate
-    from instances.items import Crusher, Group, Node, Pit, Prices, Road, Segment, TruckType
+    from instances.items import Crusher, Group, Node, Pit, Prices, Road, Segment, Shovel, Stockpile, TruckType
     from instances.library import Benchmark, library
     from instances.mine import Instance
-    from instances.plan import Assignment, Plan
+    from instances.plan import Assignment, Placing, Plan
     from instances.result import Check, Result
     from minehaul.api import read_result, solve, write
     from minehaul.planning.frontiers.curve import Frontier
@@ -48,14 +48,17 @@ __all__ = [
     "Node",
     "Order",
     "Pit",
+    "Placing",
     "Plan",
     "Prices",
     "Result",
     "Review",
     "Road",
     "Segment",
+    "Shovel",
     "Simulation",
     "SolverError",
+    "Stockpile",
     "TruckType",
     "change",
     "check",
@@ -84,9 +87,20 @@ _HOMES = {
     "instances.files.logs.importer": ("Imported", "import_log"),
     "instances.library": ("Benchmark", "library"),
     "instances.generator": ("generate",),
-    "instances.items": ("Crusher", "Group", "Node", "Pit", "Prices", "Road", "Segment", "TruckType"),
+    "instances.items": (
+        "Crusher",
+        "Group",
+        "Node",
+        "Pit",
+        "Prices",
+        "Road",
+        "Segment",
+        "Shovel",
+        "Stockpile",
+        "TruckType",
+    ),
     "instances.mine": ("Instance",),
-    "instances.plan": ("Assignment", "Plan"),
+    "instances.plan": ("Assignment", "Placing", "Plan"),
     "instances.result": ("Check", "Result"),
     "minehaul.api": ("read_result", "solve", "write"),
     "minehaul.planning.frontiers.curve": ("Frontier",),

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,7 @@ def solve(
     gap: float | None = None,
     start: Plan | None = None,
     keep_routes: float | None = None,
+    nearest: bool = False,
     progress: Callable[[Progress], None] | None = None,
     **options: Any,
 ) -> Result:
@@ -48,13 +50,24 @@ def solve(
     `time_limit` is in seconds, 60 by default. `gap` is a fraction: the solve stops once that much is
     certified. `start` is an earlier plan to begin from. `keep_routes` is the fraction of the objective that
     may be given up to keep its trucks on their routes. `progress` is called several times a second.
+    With `nearest`, an infeasible mine gets the plan that comes nearest, and `misses` says what is lost.
     `options` are the method's own, such as `wolves`. Ctrl-C raises `Interrupted`, which holds the result.
     """
     _require_mine(instance)
     if not isinstance(start, Plan | None):
         raise InputError(f"start: must be a Plan, such as result.plan (got {type(start).__name__})")
     settings = Settings(
-        method, objective, time_limit, seed, evaluations, gap, options, queues, variation, keep_routes
+        method,
+        objective,
+        time_limit,
+        seed,
+        evaluations,
+        gap,
+        options,
+        queues,
+        variation,
+        keep_routes,
+        bool(nearest),
     )
     return plan(instance.with_routing(routing), settings, start, progress or compile_notice())
 
@@ -74,6 +87,10 @@ def plan(
         from minehaul.planning.queues.search import hold_up as solver
     elif settings.keep_routes is not None:
         from minehaul.planning.replanning import keep_routes as solver
+    if settings.nearest:
+        from minehaul.planning.nearest import solve_nearest
+
+        solver = partial(solve_nearest, solver=solver)
     result = solver(instance, settings, start=start, progress=progress, clock=Clock(settings.seconds, spent))
     return result if settings.queues else with_note(instance, result)
 
@@ -105,7 +122,7 @@ def write(instance: Instance, target: files.PathLike, *, objective: Objective | 
         from models.exact.export import write_model
 
         form = formulate(instance, Settings(objective=objective).objective).form
-        if form.objective == "tonnes":
+        if form.least_value < 0:
             require_a_limit(form)
         write_model(instance, Path(target), form)
     else:

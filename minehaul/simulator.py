@@ -41,7 +41,7 @@ def simulate(
     if dispatch not in ("plan", "live"):
         raise InputError(f"dispatch: must be plan or live (got {dispatch!r})")
     refuse_bad(variation=variation, seed=seed, runs=1 if runs is None else runs)
-    layout = Layout(instance)
+    layout = Layout(instance, plan)
     broken = [f"On paper, {violation.text}." for violation in check(instance, plan).violations]
     if len(broken) > _MOST_WARNINGS:
         broken[_MOST_WARNINGS:] = [f"The plan breaks {len(broken)} rules in all; `check` lists them."]

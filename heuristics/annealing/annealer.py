@@ -8,7 +8,7 @@ from heuristics.annealing.budget import Budget
 from heuristics.annealing.candidates import Candidates
 from heuristics.annealing.parameters import ANNEALING
 from heuristics.annealing.schedule import anneal, neighbourhood
-from heuristics.annealing.shovels import Choice
+from heuristics.annealing.shovels import Choice, placed
 from models.form.lanes import Ints
 from models.form.run import Offer, Run
 
@@ -100,20 +100,20 @@ class Annealer:
 
     def _candidates_of(self, choice: int, keep: Ints | None = None, widen: bool = False) -> Candidates:
         """The candidates under a choice of shovels, with any lane to `keep` added. None is ever dropped."""
-        allowed, relaxed = self._choices[choice]
+        allowed, relaxed, form = self._choices[choice]
         keep = np.zeros(0, dtype=np.int64) if keep is None else keep[allowed[keep]]
         if (old := self._candidates.get(choice)) is None:
-            self._candidates[choice] = Candidates(self._run.form, relaxed, allowed, keep)
+            self._candidates[choice] = Candidates(form, relaxed, allowed, keep)
         elif (widen and old.width < ANNEALING.widest) or not np.isin(keep, old.lanes).all():
             keep = np.union1d(old.lanes, keep)
             width = old.width * (2 if widen else 1)
-            self._candidates[choice] = Candidates(self._run.form, relaxed, allowed, keep, width)
+            self._candidates[choice] = Candidates(form, relaxed, allowed, keep, width)
         return self._candidates[choice]
 
     def _project(self, trips: Ints) -> tuple[int, Ints]:
         """The choice of shovels that keeps the most of a plan, and what is kept."""
         plan = Offer.of(trips)
-        choice = int(np.argmax([plan.counts @ allowed[plan.lanes] for allowed, _ in self._choices]))
+        choice = int(np.argmax([plan.counts @ allowed[plan.lanes] for allowed, *_ in self._choices]))
         return choice, self._candidates_of(choice, plan.lanes).local(plan)
 
     def _repair(self, start: Ints) -> None:
@@ -128,6 +128,9 @@ class Annealer:
     def _take_shared(self) -> None:
         """Follow a better plan from a method that runs alongside."""
         if self._run.take_shared() and (shared := self._run.best) is not None:
+            form = self._run.form
+            if form.placings and not any(own.allowed[shared > 0].all() for own in self._choices):
+                self._choices.append(placed(form, form.dug(shared) > 0))
             choice, trips = self._project(shared)
             if trips.sum() == shared.sum():
                 self._keep(choice, trips)

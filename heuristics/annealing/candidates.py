@@ -81,7 +81,10 @@ class Candidates:
         """What the search minimises."""
         lanes = self.search.lanes
         trucks = -(-trips // lanes["per_truck"])
-        return float(trips @ lanes["trip_value"] + trucks @ lanes["truck_value"])
+        value = float(trips @ lanes["trip_value"] + trucks @ lanes["truck_value"])
+        if self.form.is_plain or not self.form.counts_cost:
+            return value
+        return value + self.form.fixed_and_missed(self.offer(trips).trips(self.form))
 
     def begin(self, trips: Ints, region: chains.Indices, rng: np.random.Generator) -> None:
         """Set the search at a plan, with the first penalties. Moves will begin on the rows in `region`."""
@@ -121,6 +124,9 @@ class Candidates:
 
         entries = form.entries(chosen)
         lane = np.repeat(np.arange(count), np.diff(form.lane_start)[chosen])
+        binding = ~form.rows_of("share")[form.entry_row[entries]]
+        entries = entries[binding]
+        lane = lane[binding]
         row = form.entry_row[entries]
         rows = np.zeros(len(form.limits) + 1, chains.ROW)
         slots = _slots(form, lane, row)
@@ -131,6 +137,9 @@ class Candidates:
             form.rows_of("fleet"),
             np.bincount(row, minlength=len(rows)),
         )
+        goals = form.priced_goals
+        for name in ("target", "under", "over"):
+            rows[name][goals.rows] = getattr(goals, name)
         rows["first"] = np.cumsum(rows["count"]) - rows["count"]
         unit = np.bincount(row, np.abs(form.entry_per_trip[entries]), len(rows)) / np.maximum(
             rows["count"], 1

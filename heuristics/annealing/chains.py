@@ -25,7 +25,8 @@ LANE = record(
     "trips trucks kept_trips kept_trucks per_truck most width route_first route_count",
 )
 ROW = record(
-    "sum charge lower upper price weight fixed_penalty kept_sum kept_charge extra least_extra",
+    "sum charge lower upper price weight fixed_penalty kept_sum kept_charge extra least_extra target under "
+    "over",
     "first count used counts_trucks touched",
 )
 TALLY = record("value best", "broken violated region touched")
@@ -61,11 +62,19 @@ def _is_broken(row: Any, total: float) -> bool:
 
 
 @helper
+def _missed(row: Any, total: float) -> float:
+    """The cost of missing a goal. Any other row has none."""
+    return float(max(row.over * (total - row.target), row.under * (row.target - total)))
+
+
+@helper
 def _charge(row: Any, total: float) -> float:
-    """What a row adds to the reduced costs: the price of its sum, and a penalty if it is broken."""
+    """What a row adds to the reduced costs: the price of its sum, and a penalty if it is broken or missed."""
     excess = max(row.lower - total, total - row.upper)
     return float(
-        row.price * total + (excess > _EPSILON) * (row.weight * max(excess, 0.0) + row.fixed_penalty)
+        row.price * total
+        + _missed(row, total)
+        + (excess > _EPSILON) * (row.weight * max(excess, 0.0) + row.fixed_penalty)
     )
 
 
@@ -148,6 +157,7 @@ def _keep(search: Search, index: int) -> None:
     for slot in range(lane.width):
         row = search.rows[search.row_of[index, slot]]
         tally.broken += int(_is_broken(row, row.sum)) - int(_is_broken(row, row.kept_sum))
+        tally.value += _missed(row, row.sum) - _missed(row, row.kept_sum)
         row.kept_sum, row.kept_charge = row.sum, row.charge
         if opened and row.count:
             edge = row.first + row.used - (opened < 0)
@@ -241,6 +251,8 @@ def _repair(search: Search, worst: int, steps: int, most_tonnes: float) -> tuple
     row = search.rows[worst]
     broken = _is_broken(row, row.sum)
     wanted = (row.lower if (row.sum < row.lower if broken else row.price > 0) else row.upper) - row.sum
+    if row.under + row.over > 0:
+        wanted = row.target - row.sum
     spread = ANNEALING.most_violation_weight - ANNEALING.least_violation_weight
     weight = ANNEALING.least_violation_weight + spread * share(draw(search.random), 0)
     best_index, best_trips, best = 0, 0, np.inf
@@ -258,9 +270,9 @@ def _repair(search: Search, worst: int, steps: int, most_tonnes: float) -> tuple
         slot = _slot(search, index, worst)
         lane = search.lanes[index]
         coefficient = search.coefficient[index, max(slot, 0)]
-        if slot < 0 or coefficient == 0:
+        if slot < 0 or coefficient == 0 or not np.isfinite(wanted):
             continue
-        round_up = broken != (share(more, 52) < 0.1)
+        round_up = broken != (share(more, 52) < (0.5 if row.under + row.over > 0 else 0.1))
         trips = _amount(lane, wanted / coefficient, row.counts_trucks > 0, round_up, most_tonnes, bits >> 40)
         if trips and lane.trips + trips != lane.kept_trips:
             score = _estimate(search, index, trips, weight)
@@ -321,6 +333,7 @@ def _reprice(search: Search, rise: float, fall: float) -> None:
         row.weight = abs(row.price) + extra
         row.kept_sum = row.sum
         row.charge = row.kept_charge = _charge(row, row.sum)
+        tally.value += _missed(row, row.sum)
         tally.broken += broken
         if broken and row.count:
             search.violated[tally.violated] = index

@@ -56,7 +56,7 @@ def _rounds(candidates: Candidates, count: int, heat: float) -> Floats:
     stage = (np.arange(count) + 1) / count
     hot = max(ANNEALING.hot * heat * candidates.trips_per_truck**0.25, ANNEALING.cold)
     temperature = candidates.move_value * hot * (ANNEALING.cold / hot) ** stage
-    if candidates.form.objective != "cost":
+    if not candidates.form.counts_cost:
         temperature[stage > 0.93] *= _TIE_COOLING
     rise = 1 + min(1.0, 6 / count**0.7)
     broken = ANNEALING.broken_share * np.maximum(0, 1 - stage / ANNEALING.repair_stage) ** 2

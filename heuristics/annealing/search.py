@@ -24,7 +24,7 @@ def solve(run: Run, by_tonnes: bool = True) -> Ending:
     budget = Budget(run)
     rng = np.random.default_rng(run.seed)
     if not (choices := shovels.choices_of(run, budget, rng)):
-        return Ending("finished", evaluations=0)
+        return Ending("finished", evaluations=0) if relax(run) else INFEASIBLE
 
     if by_tonnes and tonnages.suits(run.form):
         tonnages.search(run, choices[0], budget, ANNEALING.exact_share, rng)

@@ -1,4 +1,4 @@
-"""Which shovels work, where `max_shovels` binds. Each choice is judged by the relaxation."""
+"""Which shovels work, and where. Each choice is judged by the relaxation."""
 
 from math import inf
 from typing import NamedTuple
@@ -7,12 +7,16 @@ import numpy as np
 
 from heuristics.annealing.budget import Budget
 from models.bounds.relaxation import Relaxation, Relaxed, relax, shovel_share
+from models.exact import placing
+from models.form.form import Form, FreeForm
 from models.form.lanes import Flags, Ints
 from models.form.run import Run
 
 _MOST_SOLVES = 400
 _WORK = 2e6  # lanes × solves, so that a large mine tries fewer choices
 _TIME_SHARE = 0.35
+_PLACING_SHARE = (0.6, 0.75)  # in a search for plans, and in one for a bound
+_MOST_PLACINGS = 6
 
 
 class Choice(NamedTuple):
@@ -20,14 +24,48 @@ class Choice(NamedTuple):
 
     allowed: Flags
     relaxed: Relaxed
+    form: Form
+    """With what is asked of those shovels."""
+
+
+def placed(form: Form, working: Flags) -> Choice:
+    """The choice in which these stands work. Its bound includes their cost."""
+    assert form.placings is not None
+    own = form.standing(working)
+    allowed = (form.most_trips >= 1) & (working[form.lanes.shovel] | (form.lanes.payload_t == 0))
+    relaxed = Relaxation(own).solve(allowed, capped=False)
+    return Choice(
+        allowed,
+        relaxed._replace(bound=relaxed.bound + form.counts_cost * float(form.placings.cost @ working)),
+        own,
+    )
+
+
+def _placings(run: Run, budget: Budget, rng: np.random.Generator) -> list[Choice]:
+    for_bound = bool(run.memo.get("for bound"))
+    clock = (
+        None
+        if budget.counted
+        else run.clock.within(
+            _PLACING_SHARE[for_bound] * run.time_left() / (1 + isinstance(run.form, FreeForm))
+        )
+    )
+    if (found := placing.promising(run, clock, rng, for_bound)) is None:
+        run.memo["relaxation"] = None
+        return []
+    earlier = [run.form.dug(trips) > 0 for trips in (run.start,) if trips is not None]
+    choices = [placed(run.form, working) for working in (*found[:_MOST_PLACINGS], *earlier)]
+    return sorted((own for own in choices if own.relaxed.bound < inf), key=lambda own: own.relaxed.bound)
 
 
 def choices_of(run: Run, budget: Budget, rng: np.random.Generator) -> list[Choice]:
     """The sets of lanes that may have a plan, the most promising first. Mostly that is one: all of them."""
     if (solved := relax(run)) is None:
         return []
-    if run.form.max_shovels is None:
-        choices = [Choice(run.form.most_trips >= 1, solved[1])]
+    if run.form.placings:
+        choices = _placings(run, budget, rng)
+    elif run.form.max_shovels is None:
+        choices = [Choice(run.form.most_trips >= 1, solved[1], run.form)]
     else:
         choices = _choose(solved[0], run.start, budget, rng)
     return [choice for choice in choices if choice.allowed.any()]
@@ -56,7 +94,7 @@ def _choose(
         allowed = usable & (working[shovel] | ~loaded)
         relaxed = relaxation.solve(allowed, capped=False)
         if working.tobytes() not in bounds and working.sum() <= most and relaxed.bound < inf:
-            found.append(Choice(allowed, relaxed))
+            found.append(Choice(allowed, relaxed, form))
             found.sort(key=lambda choice: choice.relaxed.bound)
             del found[12:]
         bounds[working.tobytes()] = relaxed.bound

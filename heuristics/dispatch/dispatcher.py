@@ -72,11 +72,11 @@ class Dispatcher:
     ) -> None:
         refuse_other_types(instance, plan)
         check(instance, plan)  # refuses names that the mine lacks
-        self._network = Network(instance)
+        self._network = Network(instance, plan)
         self._plan = plan
         self._machines = {shovel: list(map(float, shares)) for shovel, shares in (machines or {}).items()}
         for shovel, shares in self._machines.items():
-            calls.known("shovel", shovel, [pit.shovel_name for pit in instance.pits])
+            calls.known("shovel", shovel, [pit.shovel_name for pit in self._network.pits.values()])
             if not shares or not all(0 < share < math.inf for share in shares):
                 raise InputError(f"machines: the shares of shovel {shovel!r} must be more than 0")
         self._rule = Rule(self._network, plan, shift_of(instance), self._machines)

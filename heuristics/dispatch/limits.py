@@ -65,7 +65,13 @@ class Ledger:
         for own in {id(t): t for place in places for t in self._tonnages[place]}.values():
             amount = tonnes * sum(own.weights.get(place, 0) for place in places)
             if own.upper is not None:
-                yield (own.kind, own.name, "max"), amount, None if own.kind == "ratio" else own.upper
+                yield (
+                    (own.kind, own.name, "max"),
+                    amount,
+                    None if own.kind == "ratio" else own.upper - own.opening,
+                )
+            if own.kind == "stockpile":
+                yield (own.kind, own.name, "min"), -amount, own.opening - (own.lower or 0)
             if own.lower is not None and own.kind == "ratio":
                 yield (own.kind, own.name, "min"), -amount, None
         for name, element, lower, upper, _ in self._feeds[route.crusher]:

@@ -10,6 +10,7 @@ from instances.terms import TOLERANCE
 from models.simulation.events import (
     HAULING,
     LOADING,
+    NO_PILE,
     NO_STATION,
     RETURNING,
     STEPS,
@@ -31,13 +32,25 @@ class _Trusting(Dispatcher):
 
 def play_live(layout: Layout, plan: Plan, variation: float, rng: np.random.Generator) -> Shifts:
     """The event loop runs a step at a time, and each truck's steps are written just ahead of it."""
-    dispatcher = _Trusting(layout.instance, plan)
+    dispatcher = _Trusting(layout.instance, Plan(trucks=plan.trucks))
     tours = plan.tours()
     end = layout.end + TOLERANCE
     count = len(tours)
     (first_bay, free_at) = layout.bays(len(tours))
     bays = first_bay.tolist(), free_at.tolist()
-    state = State([], [], [], [0] * count, [0] * count, *bays, [0.0] * count, list(range(count)))
+    state = State(
+        [],
+        [],
+        [],
+        [0] * count,
+        [0] * count,
+        *bays,
+        [0.0] * count,
+        list(range(count)),
+        layout.stocks().tolist(),
+        [],
+        [],
+    )
     trips: list[int] = []
     factors: list[list[float]] = []
     loads: list[list[int]] = [[] for _ in tours]
@@ -45,18 +58,21 @@ def play_live(layout: Layout, plan: Plan, variation: float, rng: np.random.Gener
     def write(load: int, trip: Trip, first: int) -> None:
         """Set a load's steps from `first` on."""
         trips[load] = layout.number(trip)
-        planned, standing, stations, _, _ = layout.rows[trips[load]]
+        planned, standing, stations, state.payload[load], _ = layout.rows[trips[load]]
         for step in range(first, STEPS):
             state.minutes[STEPS * load + step] = planned[step] * factors[load][step] + standing * (
                 step == RETURNING
             )
             state.station[STEPS * load + step] = stations[step]
+            state.pile[STEPS * load + step] = layout.piles[trips[load]][step]
 
     def blank() -> int:
         """Make room for one more load."""
         trips.append(0)
         factors.append(draw(rng, variation).tolist())
         state.station.extend([NO_STATION] * STEPS)
+        state.pile.extend([NO_PILE] * STEPS)
+        state.payload.append(0.0)
         state.minutes.extend([0.0] * STEPS)
         state.began.extend([math.inf] * STEPS)
         return len(trips) - 1
@@ -74,6 +90,8 @@ def play_live(layout: Layout, plan: Plan, variation: float, rng: np.random.Gener
             state.step[truck] = STEPS * loads[truck][-1]
             state.stop[truck] = STEPS * (loads[truck][-1] + 1)
             dispatcher.arrived(name, now)
+        elif step == LOADING:  # it has waited at an empty stockpile
+            pass
         elif step == HAULING:
             write(
                 load, layout.trips[trips[load]]._replace(crusher=dispatcher.loaded(name, now).crusher), step

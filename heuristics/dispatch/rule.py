@@ -67,7 +67,7 @@ class Rule:
         self._loading = {(route.pit, route.type): leg.loading for route, leg in self._legs.items()}
         self._outlooks: dict[str, Outlook] = {}
         for kind, routes in self._routes.items():
-            if routes and not mine.requires_haulage:
+            if routes and not mine.wants_haulage:
                 self._outlooks[kind] = Outlook(network, routes, self.times, end)
                 self._outlooks[kind].settle(partial(self._later_stay, kind))
         self._cycles = {kind: self._cycle(kind) for kind in network.fleet}
@@ -78,7 +78,7 @@ class Rule:
         mine = self.network.instance
         own = self.flows[kind].planned
         ends = list(self._left)
-        if not mine.requires_haulage:
+        if not mine.wants_haulage:
             manned = {network.pits[pit].shovel_name for pit, _ in ends}
             ends = hauls(mine)
             ends = [e for e in ends if mine.max_shovels is None or network.pits[e[0]].shovel_name in manned]

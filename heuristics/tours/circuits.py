@@ -1,14 +1,14 @@
 """Circuits: closed walks of loaded and empty legs. The balanced flows are exactly their sums."""
 
 from collections import deque
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from heuristics.tours.parameters import TOURS
 from models.bounds.relaxation import Relaxed, cheapest_by_site
-from models.form.form import Form
+from models.form.form import Form, Goals
 from models.form.lanes import Flags, Floats, Ints, Lanes
 from models.form.legs import Legs
 
@@ -143,4 +143,11 @@ def on_circuits(form: Form, chosen: set[Circuit], given: Ints, minutes: Floats, 
     values = np.bincount(cell, form.entry_value[entries[row >= 0]]).astype(np.float64)
     sides = form.lower[kept], upper[kept]
     whole = Form(form.objective, lanes, limits, *np.divmod(cells, len(kept)), values, *sides, *sides, None)
+    goals = form.goals._replace(rows=place[form.goals.rows])
+    whole = replace(whole, goals=goals)
+    if form.objective == "tonnes" and form.reclaiming:  # a lap may mix fresh tonnes with reclaimed ones
+        laps = replace(
+            lanes, trip_cost=np.bincount(circuit, form.search_values[0][leg]) + 0.0, revenue=0 * lanes.revenue
+        )
+        whole = replace(whole, objective="profit", lanes=laps, goals=Goals())
     return OnCircuits(whole.less(form.activity(given)[kept]), circuits, given)

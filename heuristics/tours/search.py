@@ -15,7 +15,7 @@ from heuristics.annealing.budget import Budget
 from heuristics.tours import cutting
 from heuristics.tours.circuits import decompose, flow_of, on_circuits, promising
 from heuristics.tours.parameters import TOURS
-from models.bounds.relaxation import Relaxed, relax
+from models.bounds.relaxation import Relaxation, Relaxed, relax
 from models.form.form import free
 from models.form.lanes import Flags, Floats, Ints
 from models.form.legs import Legs, Tours
@@ -36,6 +36,8 @@ def solve(run: Run, second: bool = False) -> Ending:
     if relax(run) is None:
         return INFEASIBLE
     attempts = _Attempts(run, TOURS.first_margin / (1 + second), used)
+    if relax(run) is None:  # no placing of the shovels will do
+        return INFEASIBLE
     for number in range(2**62):
         run.take_shared()
         if attempts.done:
@@ -95,11 +97,12 @@ class _Attempts:
         assert isinstance(legs, Legs)
         assert solved is not None
         self._run = run
+        self._form = form
         self._legs = legs
         self._rng = np.random.default_rng(run.seed)
         self.used = used
         self._relaxation, relaxed = solved
-        if form.objective != "cost" and legs.trip_cost.any():
+        if not form.counts_cost and legs.trip_cost.any():
             weight = (
                 _TRACE
                 * (abs(form.trip_value @ relaxed.trips) or 1)
@@ -144,7 +147,11 @@ class _Attempts:
         better = sum(bool(choice.relaxed.bound < run.best_rank[0]) for choice in self._choices)
         if not self._choices:
             return self.on_fixed_routes(1.0)
-        allowed = self._choices[int(better * rng.random() ** 2) if number else 0].allowed
+        self._follow_shared()
+        allowed, _, form = self._choices[int(better * rng.random() ** 2) if number else 0]
+        if form is not self._form:
+            self._form = form
+            self._relaxation = Relaxation(form, None if form.counts_cost else self._relaxation.values)
         began = run.seconds()
         trucks, relaxed = self._whole_trucks(allowed, 0.0 if number < 3 else 0.25)
         self._dive_seconds = run.seconds() - began
@@ -166,6 +173,16 @@ class _Attempts:
             over = (run.form.activity(driven) > run.form.upper)[run.form.rows_of("carbon")].any()
             self._carbon *= min(1.0, float(flow @ legs.co2_kg) / float(driven @ legs.co2_kg)) if over else 1.0
         return None
+
+    def _follow_shared(self) -> None:
+        """The placing of the best plan, whoever found it, is the first to try."""
+        form, best = self._run.form, self._run.best
+        if (
+            form.placings
+            and best is not None
+            and not any(own.allowed[best > 0].all() for own in self._choices)
+        ):
+            self._choices.insert(0, shovels.placed(form, form.dug(best) > 0))
 
     def _whole_trucks(self, allowed: Flags, noise: float) -> tuple[Floats, Relaxed]:
         """Dive: round one type's trucks after another, each the way that the relaxation likes better."""
@@ -219,7 +236,7 @@ class _Attempts:
         ):
             return None
         minutes = trucks * legs.working_minutes * (1 - self._margin)
-        problem = on_circuits(run.form, chosen, flow_of(given, len(legs)), minutes, self._carbon)
+        problem = on_circuits(self._form, chosen, flow_of(given, len(legs)), minutes, self._carbon)
         evaluations = (self._sites + 10) * TOURS.evaluations_a_site[
             min(number, len(TOURS.evaluations_a_site) - 1)
         ]

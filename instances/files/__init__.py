@@ -230,6 +230,8 @@ def from_frames(
     roads: "pd.DataFrame | None" = None,
     distances: "pd.DataFrame | None" = None,
     groups: "pd.DataFrame | None" = None,
+    shovels: "pd.DataFrame | None" = None,
+    stockpiles: "pd.DataFrame | None" = None,
     nodes: "pd.DataFrame | None" = None,
     segments: "pd.DataFrame | None" = None,
     settings: "Mapping[str, object] | pd.DataFrame | None" = None,
@@ -245,6 +247,8 @@ def from_frames(
         "groups": groups,
         "nodes": nodes,
         "segments": segments,
+        "shovels": shovels,
+        "stockpiles": stockpiles,
     }
     sheets = frame_sheets({"settings": settings, **sites, "roads": roads, "distances": distances})
     return _from_sheets(sheets, "mine", "the frames", None, read_overrules(columns, None))[0]

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from instances.files.encoding import decode, encodings, read_bytes
 from instances.files.output import write_text
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.record import Locator, check_format, describe, member
+from instances.record import Location, Locator, check_format, describe, member
 from instances.result import Result
 
 MAX_JSON_BYTES = 200 * 2**20
@@ -36,15 +37,19 @@ def read_plan(
     data = _load(path, encoding)
     if "pits" in data and "trucks" not in data:
         raise InputError(f"{path}: this is a mine, not a plan file")
-    known = {*Result.model_fields, "format", "trucks"} - {"plan"}
+    known = {*Result.model_fields, "format", "trucks", "shovels"} - {"plan"}
     faults = [f"{path}: {key}: unknown field{suggestion(key, known)}" for key in data if key not in known]
     if "trucks" not in data:
         faults.append(f"{path}: trucks: this required field is missing")
     if faults:
         raise InputError(*faults)
     locate = _locator(path, data)
-    report = Report(str(path), origins={("trucks",): lambda rest: locate(("trucks", *rest))})
-    return build_plan(data["trucks"], instance, report, former_names)
+    report = Report(str(path), origins={(key,): partial(_within, locate, key) for key in Plan.model_fields})
+    return build_plan(data["trucks"], instance, report, former_names, data.get("shovels") or ())
+
+
+def _within(locate: Locator, key: str, rest: Location) -> str:
+    return locate((key, *rest))
 
 
 def read_settings(path: Path, encoding: str | None = None) -> dict[str, str]:
@@ -59,9 +64,11 @@ def read_settings(path: Path, encoding: str | None = None) -> dict[str, str]:
 def read_result(path: Path) -> Result:
     """Read a whole plan file, as a solve wrote it."""
     data = _load(path)
-    fields = {key: value for key, value in data.items() if key not in ("format", "trucks")}
+    fields = {key: value for key, value in data.items() if key not in ("format", *Plan.model_fields)}
     if data.get("status") in ("optimal", "feasible"):
-        fields["plan"] = Plan.from_dict({"trucks": data.get("trucks")}, _locator(path, data))
+        fields["plan"] = Plan.from_dict(
+            {"trucks": data.get("trucks"), "shovels": data.get("shovels", ())}, _locator(path, data)
+        )
     return Result.from_dict(fields, _locator(path, data))
 
 

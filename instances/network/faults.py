@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from statistics import median
 from typing import Any
 
-
 from instances.errors import figure, suggestion
 from instances.items import Crusher, Items, Node, Pit, Road, node_of
 from instances.network.ways import Way, Ways, drive, ways_of

@@ -22,7 +22,7 @@ def drives(instance: Instance, plan: Plan) -> Counter[tuple[str, str, str, bool]
 
 def traffic(instance: Instance, plan: Plan, account: Check) -> Traffic:
     """`account` is the checker's, for the same plan."""
-    network = Network(instance)
+    network = Network(instance, plan)
     passes = Counter[tuple[str, str, str, bool]]()
     idling = 0.0
     for (pit, crusher, kind, loaded), count in drives(instance, plan).items():

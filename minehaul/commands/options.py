@@ -29,8 +29,8 @@ ObjectiveName = Annotated[
     Option(
         "--objective",
         metavar="NAME",
-        help=f"One of {', '.join(OBJECTIVES)}. It seeks the most tonnes, or the least of any other; "
-        "ties go to the cheaper plan.  [default: cost, if the mine has any]",
+        help=f"One of {', '.join(OBJECTIVES)}. The most tonnes or profit, or the least of any other; "
+        "ties go to the cheaper plan.  [default: profit if the mine has a price, or else cost]",
     ),
 ]
 RoutingName = Annotated[

@@ -51,6 +51,9 @@ def solve(
     method: MethodName = "auto",
     objective: ObjectiveName = None,
     routing: RoutingName = None,
+    nearest: Annotated[
+        bool, Option("--nearest", help="If no plan keeps every limit, give the nearest.")
+    ] = False,
     seed: Seed = 0,
     time_limit: Annotated[float | None, _in(_STOPPING, "S", "Seconds.  [default: 60]")] = None,
     gap: Annotated[str | None, _in(_STOPPING, "1%", "Stop once this gap is certified.")] = None,
@@ -100,6 +103,7 @@ def solve(
         queues,
         variation,
         parse_share("--keep-routes", keep_routes),
+        nearest,
     )
     pool.prestart(lookup(method))  # solvers load while the mine is read
 

@@ -10,6 +10,8 @@ from models.clock import Clock
 _MOST_SECONDS = 20.0
 _LEAST_SECONDS = 1.0  # starting a worker takes a good part of this
 _FREE_TRIAL_SECONDS = 4.0
+_ESTIMATING_SECONDS = 0.7
+_NEAREST = "--nearest gives the plan that comes nearest to these limits, and says what it misses."
 _TRY_FREE = "Trucks keep one route here. With --routing free they may change, which may {gain} more."
 
 
@@ -18,8 +20,16 @@ def explained(result: Result, formulation: Formulation, clock: Clock) -> Result:
     if result.status == "infeasible":
         seconds = min(_MOST_SECONDS, max(clock.left(), _LEAST_SECONDS))
         return _diagnosed(result, formulation, seconds)
+    if result.plan and result.plan.trucks and (result.plan.shovels or result.objective == "profit"):
+        from models.diagnosis.worth import estimates
+
+        trips = formulation.start(result.plan).trips
+        found = estimates(
+            formulation.instance, formulation.form, result.plan, trips, Clock(_ESTIMATING_SECONDS)
+        )
+        result = result.replace(**found)
     if formulation.could_be_freed and result.tonnes:
-        advice = _TRY_FREE.format(gain="haul" if result.objective == "tonnes" else "save")
+        advice = _TRY_FREE.format(gain={"tonnes": "haul", "profit": "earn"}.get(result.objective, "save"))
         return result.replace(notes=(*result.notes, advice))
     return result
 
@@ -39,6 +49,7 @@ def _diagnosed(result: Result, formulation: Formulation, seconds: float) -> Resu
         result = result.replace(seconds=result.seconds + clock.seconds())
     return result.replace(
         diagnosis=diagnosis,
+        notes=(*result.notes, _NEAREST),
         warnings=(*result.warnings, *search.errors),
         stopped_by="interrupted" if interrupted else result.stopped_by,
     )

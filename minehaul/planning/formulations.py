@@ -85,8 +85,8 @@ class FreeRouting:
         return Start(trips, lost, Offer.of(trips, to_tours(self.instance, self.form.lanes, plan)))
 
 
-def formulate(instance: Instance, asked: Objective | None) -> Formulation:
-    """The mine under the objective asked for, or else under its own."""
+def formulate(instance: Instance, asked: Objective | None, *, nearest: bool = False) -> Formulation:
+    """The mine under the objective asked for, or else under its own. For `nearest`, see `build_form`."""
     objective = asked or instance.default_objective
     if objective == "tonne-km" and (road := road_without_km(instance)):
         raise InputError(f"{instance.name}: tonne-km needs the km of every road, and {road.label} has none")
@@ -95,7 +95,7 @@ def formulate(instance: Instance, asked: Objective | None) -> Formulation:
         if asked is None:
             needs = "with no cost, km or minutes there is nothing to minimise; give one of them"
         raise InputError(f"{instance.name}: the road from {road.label} has no driving time: {needs}")
-    form = build_form(instance, objective)
+    form = build_form(instance, objective, nearest=nearest)
     return FreeRouting(instance, form) if isinstance(form, FreeForm) else FixedRoutes(instance, form)
 
 

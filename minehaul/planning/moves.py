@@ -93,7 +93,10 @@ def match_trucks(instance: Instance, earlier: Plan, plan: Plan) -> Matched:
     )
     order = sorted(range(len(new)), key=lambda number: pairing.was.get(number, len(old)))
     return Matched(
-        plan=Plan(trucks=[row.replace(truck=names[number]) for number in order for row in new[number].rows]),
+        plan=Plan(
+            trucks=[row.replace(truck=names[number]) for number in order for row in new[number].rows],
+            shovels=plan.shovels,
+        ),
         kept=len(kept),
         moves=_by_truck(moves),
         trip_changes=_by_truck([move for number, move in changes.items() if number in kept]),

@@ -17,6 +17,7 @@ from models.form.run import Offer
 
 _LARGE_FLEET = 200
 _NOTHING_FITS = "No truck can make a trip within the limits, so the best plan is the empty one."
+_NOTHING_PAYS = "No trip earns what it costs, so the best plan is the empty one."
 _NOTHING_REQUIRED = (
     "Nothing obliges a truck to move, so the best plan is the empty one, at cost 0. "
     "Set target_t, a crusher's demand_t or a pit's required_t."
@@ -32,9 +33,13 @@ def settle(settings: Settings, formulation: Formulation, *, choose_decoder: bool
     for member in method.team:
         member.under(formulation.instance.routing)
     _refuse_oversized(method, formulation)
+    form = formulation.form
+    aims = bool(len(form.priced_goals.rows)) or form.objective == "profit"
+    _refuse_unknown_rules(method, formulation, aims, settings.options.get("decoder", "rounding"))
+    if aims and method.family in ("search", "greedy"):
+        return replace(settings, options={**settings.options, "decoder": "rounding"})
     if method.family != "search" or "decoder" in settings.options:
         return settings
-    form = formulation.form
     large = form.is_large or (formulation.instance.fleet_size or 0) >= _LARGE_FLEET
     decoder = "rounding" if choose_decoder and large else "priorities"
     return replace(settings, options={**settings.options, "decoder": decoder})
@@ -50,10 +55,16 @@ def run_portfolio(
     if form.allows(nothing):
         supervisor.offer(Offer.of(nothing), method.name)
         if not _could_gain(form):
-            supervisor.bound = 0.0
+            supervisor.bound = form.value(nothing)
             supervisor.bound_from = "relaxation"
             supervisor.stopped_by = "proof"
-            return [_NOTHING_FITS if form.objective == "tonnes" else _NOTHING_REQUIRED]
+            if form.objective == "profit":
+                return [_NOTHING_PAYS]
+            return [
+                _NOTHING_FITS
+                if form.objective == "tonnes" or (form.value(nothing) and not len(form.lanes))
+                else _NOTHING_REQUIRED
+            ]
 
     options = {name: value for name, value in settings.options.items() if name not in method.idle_options}
     warnings = [
@@ -77,7 +88,23 @@ def run_portfolio(
 
 def _could_gain(form: Form) -> bool:
     """Whether some trip improves on hauling nothing."""
-    return bool((form.trip_value[form.most_trips >= 1] < 0).any())
+    missed = form.priced_goals.cost(np.zeros(len(form.limits)))
+    return len(form.lanes) > 0 and bool((form.trip_value[form.most_trips >= 1] < 0).any() or missed)
+
+
+def _refuse_unknown_rules(method: Method, formulation: Formulation, aims: bool, decoder: str) -> None:
+    mine = formulation.instance
+    rules: dict[str, object] = {"shovels to place": mine.shovels, "stockpiles": mine.stockpiles}
+    if method.most_binaries:
+        rules["goals or profit"] = aims or mine.has_goals
+    elif method.family not in ("search", "greedy"):
+        return
+    elif aims and decoder != "rounding":
+        raise InputError(f"decoder: {decoder} takes no goals or prices; use rounding")
+    if refused := [name for name, present in rules.items() if present]:
+        raise InputError(
+            f"{method.name}: takes no {' or '.join(refused)}; use auto, highs, cpsat or annealing"
+        )
 
 
 def _refuse_oversized(method: Method, formulation: Formulation) -> None:

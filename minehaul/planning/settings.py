@@ -50,6 +50,8 @@ class Settings:
     variation: float | None = None
     keep_routes: float | None = None
     """The fraction of the objective that may be given up, to keep trucks on the routes of a start plan."""
+    nearest: bool = False
+    """Whether to ease the limits that cannot be kept."""
 
     def __post_init__(self) -> None:
         if faults := list(self._faults()):

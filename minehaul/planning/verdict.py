@@ -6,13 +6,12 @@ from typing import Any, NamedTuple
 from instances.caveats import rests_on
 from instances.checker import check
 from instances.errors import InputError, SolverError
-from instances.items import Crusher, Group
 from instances.limits import LIMITS
 from instances.mine import Instance
 from instances.network.traffic import traffic
 from instances.plan import Plan
 from instances.result import Check, Result
-from instances.terms import PROVED_GAP, relative_gap, sense
+from instances.terms import PROVED_GAP, counts_cost, relative_gap, sense
 from minehaul.planning.formulations import Formulation
 from minehaul.planning.settings import Settings
 from minehaul.planning.workers.supervisor import Supervisor
@@ -21,8 +20,9 @@ from models.form.run import Bottlenecks
 _BOUND_NOISE = 1e-7  # a solver's bound may pass its own plan by this fraction, through its tolerances
 _INSTEAD = {"tonne-km": "loaded tonne-km", "truck-minutes": "trucks' minutes"}
 _ROUNDING = (
-    "The decoder was rounding, the default on a large mine: the linear relaxation gives most of the plan, "
-    "and the search decides only the rest. --decoder priorities leaves it all to the search."
+    "The decoder was rounding, the default on a large mine or one with goals or prices: the linear "
+    "relaxation gives most of the plan, and the search decides only the rest. --decoder priorities leaves it "
+    "all to the search."
 )
 _TIES = "but a plan that ties with it may cost less."
 
@@ -83,7 +83,7 @@ def verdict(
     if result.bound is None and sign * checked.account.value(objective) == formulation.form.least_value:
         result = result.replace(bound=0.0)  # no plan has a negative objective
     result = with_plan(result, instance, checked.plan, checked.account)
-    if result.status == "optimal" and objective != "cost" and supervisor.stopped_by != "proof":
+    if result.status == "optimal" and not counts_cost(objective) and supervisor.stopped_by != "proof":
         best = "are proved most" if sign < 0 else "is proved least"
         result = result.replace(warnings=(*result.warnings, f"The {objective} {best}, {_TIES}"))
     if result.status != "optimal" and result.stopped_by == "proof":
@@ -150,7 +150,7 @@ def _best_checked(formulation: Formulation, supervisor: Supervisor, method: str)
 
 def _objective_note(instance: Instance, settings: Settings) -> tuple[str, ...]:
     """What a result says when the mine has no cost to minimise."""
-    if settings.objective or instance.default_objective == "cost":
+    if settings.objective or counts_cost(instance.default_objective):
         return ()
     instead = _INSTEAD[instance.default_objective]
     return (f"The mine gives no cost, so the plan has the fewest {instead}; ties go to fewer trucks.",)
@@ -158,7 +158,7 @@ def _objective_note(instance: Instance, settings: Settings) -> tuple[str, ...]:
 
 def _no_upper_limits(instance: Instance, objective: str) -> list[str]:
     """A mine from a log says what was hauled, and not what more there was to haul."""
-    sinks: tuple[Crusher | Group, ...] = (*instance.crushers, *instance.groups)
+    sinks = instance.sinks
     limits = [pit.available_t for pit in instance.pits] + [sink.capacity_t for sink in sinks]
     if objective != "tonnes" or any(limit is not None for limit in limits):
         return []

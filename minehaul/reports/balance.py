@@ -99,7 +99,7 @@ def warnings(mine: Instance) -> list[str]:
     asked = asked_t(mine)
     fleet = reach(mine)
     most = _limit(row.most_t for row in fleet)
-    if not mine.requires_haulage:
+    if not mine.wants_haulage:
         found.append("No tonnes are asked for, so the cheapest plan hauls none.")
     elif most is not None and (asked > most or most > _FAR * asked):
         found.append(

@@ -16,7 +16,7 @@ from instances.result import Result
 from instances.terms import MAX_TRUCKS
 from minehaul.planning.frontiers.curve import Frontier
 from minehaul.reports.balance import asked_t
-from minehaul.reports.plan.work import dispatch, duties, rounded
+from minehaul.reports.plan.work import dispatch, rounded
 from models.simulation.outcome import Simulation
 
 _SECONDS_A_TRUCK = {".json": 2e-5, ".csv": 3e-5, ".xlsx": 1.5e-4, ".html": 6e-5}
@@ -127,7 +127,7 @@ def write_plan(instance: Instance, result: Result, path: Path, baseline: Plan | 
         case ".json":
             jsonfile.write(path, result.to_dict())
         case ".csv":
-            headings, rows = dispatch(instance, duties(instance, result.plan), result.settings)
+            headings, rows = dispatch(instance, result)
             write_csv(path, [headings, *map(rounded, rows)])
         case ".xlsx":
             from minehaul.reports.plan.workbook import write_workbook

@@ -60,6 +60,8 @@ def shovel_share(form: Form) -> Floats:
     """The least part of its shovel that a trip takes up, in time or in tonnes. A shovel has one to give."""
     lanes = form.lanes
     count = form.lanes.shovel.max(initial=0) + 1
+    if form.placings:  # a pit has several stands, whose own rows say more
+        return np.zeros(len(lanes))
     tonnes = np.full(lanes.pit.max(initial=0) + 1, inf)
     by_time = np.zeros(len(lanes))
     of_pit, of_shovel = (form.rows_of(kind)[form.entry_row] for kind in ("pit", "shovel"))
@@ -84,6 +86,9 @@ class Relaxation:
         self._share = np.zeros(len(form.lanes)) if shovels is None else np.minimum(shovel_share(form), 1e6)
         self._lower = np.append(form.lower, -inf)
         self._upper = np.append(form.upper, inf if shovels is None else shovels)
+        self._goals = goals = form.priced_goals
+        needs = self._lower.copy()
+        self._lower[goals.rows] = self._upper[goals.rows] = goals.target
         self._active = np.zeros(0, dtype=np.int64)
         self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in (("output_flag", False), ("presolve", "off"), ("threads", 1)):
@@ -92,8 +97,10 @@ class Relaxation:
         highs.addRows(
             len(self._upper), np.minimum(self._lower, self._upper), self._upper, 0, none, none, np.zeros(0)
         )
-        add_shortfalls(highs, self._lower, np.zeros(len(self._lower)))
+        add_shortfalls(highs, needs, np.zeros(len(needs)))
         self._short = highs.getNumCol()
+        for row, sign in ((row, sign) for sign in (1.0, -1.0) for row in goals.rows):  # under, and then over
+            highs.addCol(0.0, 0.0, inf, 1, np.array([row], dtype=np.int32), np.array([sign]))
         dearest = (np.abs(self.values) / form.lanes.size_t)[form.lanes.payload_t > 0].max(initial=0)
         if isinstance(legs := form.lanes, Legs):  # a load also needs an empty leg and a part of a truck
             dearest += self.values[legs.first_empty :].max() / legs.size_t[: legs.first_empty].min(
@@ -102,6 +109,7 @@ class Relaxation:
             # Legs pay only in circuits, which first prices cannot see, so each site begins with its shortest.
             nearest = cheapest_by_site(form, np.arange(legs.first_truck), legs.minutes, *_FIRST_LEGS)
             self._take(np.append(nearest, legs.truck_lanes), self.values, form.most_trips)
+        dearest += max(goals.under.max(initial=0), goals.over.max(initial=0))
         self._shortfall_price = _SHORTFALL_PRICE * (dearest or 1e-6)
 
     def solve(self, allowed: Flags | None = None, *, capped: bool = True, seconds: float = inf) -> Relaxed:
@@ -113,7 +121,7 @@ class Relaxation:
         if (self._lower > self._upper).any():
             return relaxed._replace(bound=inf)
         if short > _NEGLIGIBLE:
-            shortest, _ = self._sift(np.zeros(len(most)), 1.0, most, upper, clock)
+            shortest, _ = self._sift(None, 1.0, most, upper, clock)
             noise = 1e-6 + 1e-12 * self._lower[self._lower > 0].sum()
             if shortest.bound > noise:  # even when hauling is free, some tonnes cannot be hauled
                 return shortest._replace(bound=inf)
@@ -124,7 +132,7 @@ class Relaxation:
         """The least by which the rows must fall short, whatever the cost. None if time ran out."""
         clock = Clock(seconds)
         unlimited = np.full(len(self.values), inf)
-        _, short = self._sift(0 * self.values, 1.0, unlimited, unlimited, clock)
+        _, short = self._sift(None, 1.0, unlimited, unlimited, clock)
         solved = self._highs.getModelStatus() == Status.kOptimal and clock.left()
         return short if solved else None
 
@@ -135,22 +143,26 @@ class Relaxation:
             self._highs.changeRowBounds(row, self._lower[row], self._upper[row])
 
     def _sift(
-        self, values: Floats, shortfall_price: float, most: Floats, upper: Floats, clock: Clock
+        self, values: Floats | None, shortfall_price: float, most: Floats, upper: Floats, clock: Clock
     ) -> tuple[Relaxed, float]:
-        form, highs, short = self.form, self._highs, self._short
-        scale = objective_scale(values)
+        """With no `values`, only shortfalls cost anything."""
+        form, highs, short, goals = self.form, self._highs, self._short, self._goals
+        under, over = (cost * (values is not None) for cost in (goals.under, goals.over))
+        values = np.zeros(len(most)) if values is None else values
+        scale = objective_scale(np.r_[values, under, over])
         values = values * scale
-        shortfall_price = shortfall_price * scale
-        count = short + len(self._active)
+        others = np.r_[np.full(short, shortfall_price), under, over] * scale
+        count = len(others) + len(self._active)
         every = np.arange(count, dtype=np.int32)
-        highs.changeColsCost(count, every, np.append(np.full(short, shortfall_price), values[self._active]))
+        highs.changeColsCost(count, every, np.append(others, values[self._active]))
         highs.changeColsBounds(
-            count, every, np.zeros(count), np.append(np.full(short, inf), upper[self._active])
+            count, every, np.zeros(count), np.append(np.full(len(others), inf), upper[self._active])
         )
         while True:
             solve_linear(highs)
             solution = highs.getSolution()
             prices = np.array(solution.row_dual) if solution.dual_valid else np.zeros(len(self._upper))
+            prices[goals.rows] = prices[goals.rows].clip(-over * scale, under * scale)
             sides = np.where(prices > 0, self._lower, self._upper)
             prices[~np.isfinite(sides)] = 0
             used = np.bincount(form.entry_lane, form.entry_per_trip * prices[form.entry_row], len(values))
@@ -166,10 +178,12 @@ class Relaxation:
         gaining = reduced < 0
         bound = prices @ np.where(prices != 0, sides, 0) + reduced[gaining] @ np.minimum(most[gaining], 1e12)
         amounts = (
-            np.array(solution.col_value) if solution.value_valid else np.zeros(short + len(self._active))
+            np.array(solution.col_value)
+            if solution.value_valid
+            else np.zeros(len(others) + len(self._active))
         )
         trips = np.zeros(len(values))
-        trips[self._active] = amounts[short:]
+        trips[self._active] = amounts[len(others) :]
         prices /= scale
         relaxed = Relaxed(
             max(form.least_value, bound / scale), trips, prices[:-1], reduced / scale, prices[-1]

@@ -55,6 +55,8 @@ def price(run: Run) -> bool:
         run.send(Bottlenecks([_item(form, easing) for easing in sorted(kept, key=lambda e: -e.saving)]))
         return kept
 
+    if form.placings:  # prices of fractional placings say little about a plan; its next best faces do
+        return True
     found = sorted(_easings(form, relaxed), key=lambda easing: -easing.worth)
     if not form.is_large:
         found = [
@@ -73,7 +75,7 @@ def _easings(form: Form, relaxed: Relaxed) -> Iterator[_Easing]:
         limit = form.limits[row]
         unit_price = float(relaxed.prices[row])
         side = limit.lower if unit_price > 0 else limit.upper
-        if side is None or (unit_price > 0 and _is_the_job(form, row)):
+        if side is None or (unit_price > 0 and (_is_the_job(form, row) or not side.value)):
             continue
         if (kind := LIMITS[limit.kind]).mean:
             saving = -unit_price * form.divisor(row, relaxed.trips) * _MEAN_STEP
@@ -128,7 +130,7 @@ def _item(form: Form, easing: _Easing) -> dict[str, Any]:
     kind = LIMITS[limit.kind]
     unit = kind.unit[:-1] if kind.whole else {"%": "points", "min": "minutes"}.get(kind.unit, kind.unit)
     change = " ".join(filter(None, (figure(abs(step)), unit, "more" if step > 0 else "less")))
-    gain = "add" if form.objective == "tonnes" else "save"
+    gain = "add" if form.least_value < 0 else "save"
     return {
         "kind": limit.kind,
         "name": limit.name,

@@ -155,6 +155,7 @@ def _change(form: Form, key: Key, trips: Ints) -> dict[str, Any] | None:
     kind = LIMITS[limit.kind]
     rising = side.field == kind.upper
     needed = float(form.shovels(trips) if key == SHOVEL_COUNT else form.activity(trips)[key.row])
+    needed += limit.opening
     noise = 1e-6
     if kind.mean:
         fed = form.divisor(key.row, trips)
@@ -164,8 +165,10 @@ def _change(form: Form, key: Key, trips: Ints) -> dict[str, Any] | None:
         )
     if (needed - side.value) * (1 if rising else -1) <= noise:
         return None
-    if math.isinf(needed):
-        return {"new": needed}
+    if math.isinf(needed) or (
+        limit.kind == "stockpile" and needed < 0
+    ):  # no stockpile can close below nothing
+        return {"new": math.inf}
     new = (
         math.ceil(needed * 1000 - 100 * noise) if rising else math.floor(needed * 1000 + 100 * noise)
     ) / 1000

@@ -9,7 +9,7 @@ import numpy as np
 
 from instances.consistency import hauls
 from instances.errors import figure
-from instances.items import Crusher, Group, Road
+from instances.items import Road
 from instances.legs import Network
 from instances.limits import ASKED, LIMITS
 from instances.mine import Instance
@@ -33,8 +33,8 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
     """Send a diagnosis, and again each time that it grows, since the deadline may come first."""
     assert run.instance is not None
     instance = run.instance
-    form = run.form
-    every = sides(run.form)
+    form = run.form = run.form.limits_alone()
+    every = sides(form)
     ranks = sorted({side_of(form, key).field.rank for key in every})
     found: dict[str, Any] = {"reasons": list(dict.fromkeys(_reasons(instance, form)))[:_MOST_REASONS]}
     run.send(Diagnosis(**found))
@@ -134,6 +134,23 @@ def _as_fields(instance: Instance, change: dict[str, Any]) -> Iterator[dict[str,
     if change["kind"] == "tipping":
         yield changed("crusher", name, "bays", round(change["old"] / shift), math.ceil(change["new"] / shift))
     elif change["kind"] == "shovel":
+        for shovel in (shovel for shovel in instance.shovels if shovel.name == name):
+            if minutes := shovel.load_minutes:
+                yield changed(
+                    "placed",
+                    name,
+                    "load_minutes",
+                    minutes,
+                    math.floor(minutes * shift / change["new"] * 1000) / 1000,
+                )
+            elif rate := shovel.load_rate_tph:
+                yield changed(
+                    "placed",
+                    name,
+                    "load_rate_tph",
+                    rate,
+                    math.ceil(rate * change["new"] / shift * 1000) / 1000,
+                )
         for pit in instance.pits:
             if pit.shovel_name == name and (minutes := pit.load_minutes):
                 shorter = math.floor(minutes * shift / change["new"] * 1000) / 1000
@@ -158,6 +175,12 @@ def _candidate_conflict(form: Form, every: list[Key], split: Question, seconds: 
 
 def _reasons(instance: Instance, form: Form) -> Iterator[str]:
     """Causes that one site shows alone."""
+    if instance.shovels:
+        manned = len(instance.shovels)
+        yield (
+            f"each shovel to be placed stands at one pit for the whole shift, and there "
+            f"{'is' if manned == 1 else 'are'} {manned}"
+        )
     reached = np.bincount(form.entry_row, minlength=len(form.limits))
     for row, limit in enumerate(form.limits):
         if limit.lower and not reached[row]:
@@ -166,7 +189,7 @@ def _reasons(instance: Instance, form: Form) -> Iterator[str]:
             yield f"{limit.lower}, but {limit.upper}"
         elif limit.lower and limit.upper and form.lower[row] > form.upper[row]:
             yield f"{limit.lower} and {limit.upper}: no sum of whole truckloads lies between"
-    sinks: tuple[Crusher | Group, ...] = (*instance.crushers, *instance.groups)
+    sinks = instance.sinks
     for crusher in sinks:
         fed = np.isin(
             form.lanes.crusher, positions(instance.crushers, getattr(crusher, "crushers", [crusher.name]))
@@ -218,4 +241,6 @@ def _why_no_lane(instance: Instance, limit: Limit) -> str:
         return "none of its roads joins a pit and a crusher of the same material"
     if not any(admits(road, kind.name) for road in roads for kind in instance.fleet):
         return "no truck type may use both ends of any of its roads"
+    if instance.shovels:
+        return "no shovel can load a truck that could finish a cycle on its roads"
     return "no truck can finish a cycle on its roads within the shift"

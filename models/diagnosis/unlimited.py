@@ -17,6 +17,6 @@ def require_a_limit(form: Form) -> None:
     most = Relaxation(form).solve().bound
     if Relaxation(doubled).solve().bound < most - 1e-6 * abs(most):
         raise InputError(
-            "objective: nothing limits the tonnes, so there is no most; "
+            f"objective: nothing limits the {form.objective}, so there is no most; "
             "give the trucks a count, the pits available_t, or the crushers capacity_t"
         )

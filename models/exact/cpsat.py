@@ -56,7 +56,7 @@ def solve(run: Run) -> Ending:
     """Minimise the objective and then, if that is not the cost, the cost among the plans that tie."""
     if plainly_infeasible(run.form):
         return INFEASIBLE
-    program = build_program(run.form)
+    program = build_program(run.form, all_whole=True)
     model = cp_model.CpModel()
     most = program.column_upper
     variables = [model.new_int_var(0, int(upper), "") for upper in most]
@@ -94,7 +94,7 @@ def solve(run: Run) -> Ending:
     status = minimise(program.objective(), report_bounds=True)
     if status == cp_model.INFEASIBLE:
         return INFEASIBLE
-    if status == cp_model.OPTIMAL and run.form.objective != "cost" and run.best is not None:
+    if status == cp_model.OPTIMAL and not run.form.counts_cost and run.best is not None:
         least = run.form.value(run.best)
         _add_row(model, variables, program.objective(), most, -math.inf, least + 1e-12 * abs(least))
         status = minimise(program.objective(by_cost=True), report_bounds=False)

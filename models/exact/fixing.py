@@ -50,6 +50,8 @@ def solve(run: Run) -> Ending:
         run.offer(run.start)
     if run.is_solved():
         return Ending("proof")
+    if form.placings and form.is_large:
+        return Ending("finished")  # the search for placings proves more than the whole program would
     waiting = run.clock.within(min(FIXING.wait_share * run.time_left(), FIXING.longest_wait))
     head_start = run.clock.within(
         min(FIXING.head_start_share * run.time_left(), FIXING.longest_head_start) if form.is_small else 0.0
@@ -58,7 +60,7 @@ def solve(run: Run) -> Ending:
 
     def tighten_when_due() -> None:
         nonlocal tightened
-        if not (tightened or head_start.left() or run.is_solved()):
+        if form.is_plain and not (tightened or head_start.left() or run.is_solved()):
             from models.bounds.decomposition import tighten
 
             tightened = True
@@ -66,13 +68,13 @@ def solve(run: Run) -> Ending:
 
     mixed = len(np.unique(form.lanes.payload_t)) > 1
     one_trip = (form.lanes.trips_per_truck == 1).all()
-    if not form.is_small and mixed and one_trip and form.has_exact_tonnages:
+    if form.is_plain and not form.is_small and mixed and one_trip and form.has_exact_tonnages:
         patterns.first_plan(run, relaxed, waiting.left())
     if form.is_small and (own := parts.split(form)):
         parts.prove(run, own, relaxed, head_start.left)
     tighten_when_due()
 
-    too_soon = mixed and form.objective == "cost" and run.time_left() < FIXING.long_enough
+    too_soon = mixed and form.counts_cost and form.is_plain and run.time_left() < FIXING.long_enough
     while not run.is_solved():
         run.take_shared()
         lanes = _possible_lanes(form, relaxed, run.best_rank[0])

@@ -1,5 +1,6 @@
 """`highs`: the lane model in Pyomo. Its size does not grow with the fleet."""
 
+from math import inf
 from typing import Any
 
 import pyomo.core as pyo
@@ -16,12 +17,15 @@ def build_model(program: Program) -> tuple[Any, list[Any]]:
     model = pyo.ConcreteModel()
     variables: list[Any] = []
     for name, columns in program.column_groups.items():
-        family = pyo.Var(range(len(columns)), domain=pyo.NonNegativeIntegers)
+        domain = pyo.NonNegativeIntegers if program.whole[columns].all() else pyo.NonNegativeReals
+        family = pyo.Var(range(len(columns)), domain=domain)
         model.add_component(name, family)
         for variable, upper in zip(family.values(), program.column_upper[columns].tolist(), strict=True):
             variable.setub(upper)
             variables.append(variable)
     for name, columns_of_row, values, lower, upper in program.rows():
+        if lower == -inf and upper == inf:
+            continue
         if model.component(name) is None:
             model.add_component(name, pyo.ConstraintList())
         total = LinearExpression(linear_coefs=values, linear_vars=[variables[c] for c in columns_of_row])

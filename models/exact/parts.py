@@ -44,7 +44,7 @@ class _Solved(NamedTuple):
 
 def split(form: Form) -> list[Ints]:
     """The lanes of each part; nothing unless that helps."""
-    if form.objective != "cost" or form.max_shovels is not None:
+    if form.objective != "cost" or not form.is_plain or form.max_shovels is not None:
         return []
     usable = form.most_trips >= 1
     own = ~form.entry_counts_trucks & usable[form.entry_lane]

@@ -1,24 +1,28 @@
 """The lane model as a plain matrix, which Pyomo, CP-SAT, HiGHS and the exported files all start from."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from math import inf
 from typing import Any
 
 import highspy
 import numpy as np
 
+from instances.terms import WIDENING
 from models.form.form import Form
-from models.form.lanes import Floats, Ints
+from models.form.lanes import Flags, Floats, Ints
+from models.form.legs import Legs
 from models.highs import Matrix, load_matrix
 
 EQUATIONS = {"pit": "eq4_pit", "crusher": "eq5_crusher", "fleet": "eq7_fleet"}
+_FEW_TRIPS = 7
 _UNLIMITED_TRIPS = 1e5  # stands in only when a search for the cause of infeasibility has lifted every cap
 
 
 @dataclass
 class Program:
-    """Minimise a linear objective over non-negative whole numbers.
+    """Minimise a linear objective over non-negative numbers, all whole but the misses of goals.
 
     The first columns are the trips on `lanes`, and the first rows are the form's limits, in its order.
     """
@@ -33,13 +37,19 @@ class Program:
     """Each row's family, such as `eq4_pit`."""
     trucks: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     """The column of each lane's trucks. Where a truck makes one trip, that is the column of its trips."""
+    whole: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    _costs: list[tuple[Ints, Floats]] = field(default_factory=list)
+    """Columns that are no lane's, and have a cost."""
+    _derived: list[Callable[[Floats, Ints], None]] = field(default_factory=list)
+    """Each fills in some columns of a plan's solution."""
     _entries: list[tuple[Any, ...]] = field(default_factory=list)
     _sums: list[tuple[Ints, Ints, Ints, bool]] = field(default_factory=list)
 
-    def add_columns(self, name: str, upper: Floats) -> Ints:
+    def add_columns(self, name: str, upper: Floats, whole: bool = True) -> Ints:
         """Add a family of columns, and return their indices."""
         added = self.column_groups[name] = len(self.column_upper) + np.arange(len(upper))
         self.column_upper = np.concatenate([self.column_upper, upper])
+        self.whole = np.append(self.whole, np.full(len(upper), whole))
         return added
 
     def add_rows(self, name: str, count: int, lower: float, upper: float) -> Ints:
@@ -51,15 +61,16 @@ class Program:
 
     def add_entries(self, rows: Any, columns: Any, values: Any) -> None:
         """Add coefficients. The three arguments are broadcast together."""
-        self._entries.append(tuple(np.broadcast_arrays(rows, columns, values)))
+        self._entries.append(tuple(own.ravel() for own in np.broadcast_arrays(rows, columns, values)))
 
     def matrix(self) -> Matrix:
         """The coefficients, by row."""
         row, column, value = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         return Matrix.of(row, column, value, len(self.row_names))
 
-    def load(self, objective: Floats, whole: Any = True) -> highspy.Highs:
-        """Hand it to HiGHS. `whole` says which columns must be integers."""
+    def load(self, objective: Floats, whole: Any = None) -> highspy.Highs:
+        """Hand it to HiGHS. `whole` overrules which columns must be integers."""
+        whole = self.whole if whole is None else whole
         return load_matrix(self.matrix(), self.row_lower, self.row_upper, self.column_upper, objective, whole)
 
     def rows(self) -> Iterator[tuple[str, list[int], list[float], float, float]]:
@@ -78,6 +89,8 @@ class Program:
         vector = np.zeros(len(self.column_upper))
         vector[: len(self.lanes)] = (form.lanes.trip_cost if by_cost else form.trip_value)[self.lanes]
         vector[self.trucks] += (form.lanes.truck_cost if by_cost else form.truck_value)[self.lanes]
+        for columns, costs in self._costs if by_cost or form.counts_cost else ():
+            vector[columns] = costs
         return vector
 
     def trips(self, solution: Any) -> Ints:
@@ -94,6 +107,8 @@ class Program:
         for columns, group, parts, as_flag in self._sums:
             totals = np.bincount(group, values[parts], len(columns))
             values[columns] = totals > 0 if as_flag else totals
+        for fill in self._derived:
+            fill(values, trips)
         return values
 
 
@@ -106,8 +121,13 @@ def plainly_infeasible(form: Form) -> bool:
     return bool((np.minimum(form.upper, reach * (1 + 1e-9)) < form.lower).any())
 
 
-def build_program(form: Form, lanes: Ints | None = None, *, subtotals: bool = True) -> Program:
-    """The lane model on the given lanes; by default on all that can take a trip."""
+def build_program(
+    form: Form, lanes: Ints | None = None, *, subtotals: bool = True, all_whole: bool = False
+) -> Program:
+    """The lane model on the given lanes; by default on all that can take a trip.
+
+    With `all_whole`, the misses of goals are counted in small whole units.
+    """
     lanes = np.flatnonzero(form.most_trips >= 1) if lanes is None else lanes
     program = Program(form, lanes, row_lower=form.lower.copy(), row_upper=form.upper.copy())
     program.row_names = [EQUATIONS.get(limit.kind, limit.kind) for limit in form.limits]
@@ -126,31 +146,144 @@ def build_program(form: Form, lanes: Ints | None = None, *, subtotals: bool = Tr
     place = np.repeat(trips, np.diff(form.lane_start)[lanes])
     columns = np.where(form.entry_counts_trucks[entries], program.trucks[place], place)
     program.add_entries(form.entry_row[entries], columns, form.entry_value[entries])
-    if form.max_shovels is not None:
-        _limit_shovels(program, entries, place, form.max_shovels)
+    if form.choices is not None:
+        _choose_stands(program, entries, place)
+    if len(form.goals.rows):
+        _add_goals(program, entries, place, all_whole)
+    if subtotals and isinstance(form.lanes, Legs):
+        _count_full_trucks(program, form.lanes)
     if subtotals and len(set(form.lanes.kind[lanes].tolist())) > 1:
         _add_subtotals(program)
     return program
 
 
-def _limit_shovels(program: Program, entries: Ints, place: Ints, max_shovels: int) -> None:
-    """A lane is used only if its shovel works. Repeating pit and shovel rows so tightens the relaxation."""
+def _choose_stands(program: Program, entries: Ints, place: Ints) -> None:
+    """A lane is used only if its stand works. Repeating the stands' own rows so tightens the relaxation."""
     form = program.form
-    trips = np.flatnonzero(program.form.lanes.payload_t[program.lanes])
-    shovels, shovel = np.unique(form.lanes.shovel[program.lanes[trips]], return_inverse=True)
-    works = program.add_columns("works", np.ones(len(shovels)))
-    program._sums.append((works, shovel, trips, True))
-    program.add_entries(program.add_rows("max_shovels", 1, -inf, max_shovels), works, 1)
-    linked = program.add_rows("lane_needs_shovel", len(trips), -inf, 0)
-    program.add_entries(linked, trips, 1)
+    choices = form.choices
+    assert choices is not None
+    trips = np.flatnonzero(form.lanes.payload_t[program.lanes])
+    stands, stand = np.unique(form.lanes.shovel[program.lanes[trips]], return_inverse=True)
+    works = program.add_columns("works", np.ones(len(stands)))
+    program._sums.append((works, stand, trips, True))
+    program._costs.append((works, choices.cost[stands]))
+    for number, (members, most) in enumerate(zip(choices.members, choices.most, strict=True)):
+        name = "max_shovels" if form.max_shovels is not None and not number else "one_place_each"
+        program.add_entries(program.add_rows(name, 1, -inf, most), works[members[stands]], 1)
     most = form.most_trips[program.lanes[trips]]
-    program.add_entries(linked, works[shovel], -np.where(np.isfinite(most), most, _UNLIMITED_TRIPS))
+    most = np.where(np.isfinite(most), most, _UNLIMITED_TRIPS)
 
-    own = (form.rows_of("pit", "shovel") & np.isfinite(form.upper))[form.entry_row[entries]]
-    rows, first, row = np.unique(form.entry_row[entries[own]], return_index=True, return_inverse=True)
-    copies = program.add_rows("limit_needs_shovel", len(rows), -inf, 0)
+    own = (form.rows_of("pit", "shovel", "placed") & np.isfinite(form.upper))[form.entry_row[entries]]
+    own_stand = stand[place[own]]
+    pairs, first, row = np.unique(
+        form.entry_row[entries[own]] * len(stands) + own_stand, return_index=True, return_inverse=True
+    )
+    copies = program.add_rows("limit_needs_shovel", len(pairs), -inf, 0)
     program.add_entries(copies[row], place[own], form.entry_value[entries[own]])
-    program.add_entries(copies, works[shovel[place[own][first]]], -form.upper[rows])
+    program.add_entries(copies, works[own_stand[first]], -form.upper[pairs // len(stands)])
+
+    # Placings are many, so a lane of theirs that some row above ties to its stand gets no row of its own.
+    loose = np.flatnonzero(~np.isin(trips, place[own]) | (form.placings is None))
+    linked = program.add_rows("lane_needs_shovel", len(loose), -inf, 0)
+    program.add_entries(linked, trips[loose], 1)
+    program.add_entries(linked, works[stand[loose]], -most[loose])
+    if choices.min_t.any():
+        least = program.add_rows("shovel_loads_enough", len(stands), 0, inf)
+        program.add_entries(least[stand], trips, form.lanes.payload_t[program.lanes[trips]])
+        program.add_entries(least, works, -(choices.min_t[stands] - WIDENING).clip(0))
+
+
+def _add_goals(program: Program, entries: Ints, place: Ints, all_whole: bool) -> None:
+    """Each goal's row comes twice more, each time less a column for its miss."""
+    form = program.form
+    goals = form.goals
+    most = np.minimum(form.most_trips[program.lanes], 1e7)
+    units = np.ones(len(goals.rows))
+    reach = np.zeros(len(goals.rows))
+    rows = []
+    for number, (row, target) in enumerate(zip(goals.rows, goals.target, strict=True)):
+        own = form.entry_row[entries] == row
+        values = form.entry_value[entries[own]]
+        reach[number] = np.abs(values) @ most[place[own]] + abs(target) + 1
+        units[number], lost = _unit(np.append(values, target)) if all_whole else (1.0, 0.0)
+        under = program.add_rows("goal_under", 1, target - lost, inf)
+        over = program.add_rows("goal_over", 1, -inf, target + lost)
+        program.add_entries(np.array([under, over]), place[own], values)
+        rows.append((under[0], over[0]))
+    for name, sign, own_rows, cost in zip(
+        ("under", "over"), (1, -1), np.array(rows).T, (goals.under, goals.over), strict=True
+    ):
+        misses = program.add_columns(name, np.ceil(reach / units), all_whole)
+        program.add_entries(own_rows, misses, sign * units)
+        program._costs.append((misses, cost * units))
+
+        def fill(values: Floats, trips: Ints, misses: Ints = misses, sign: int = sign) -> None:
+            missed = (sign * (goals.target - form.activity(trips)[goals.rows])).clip(0) / units
+            values[misses] = np.ceil(missed - 1e-6) if all_whole else missed
+
+        program._derived.append(fill)
+
+
+def _unit(figures: Floats) -> tuple[float, float]:
+    """The largest power of ten of which all are multiples. Failing one, a small one, which
+    rounding may lose."""
+    for unit in (10.0**-digits for digits in range(7)):
+        if np.allclose(np.rint(figures / unit), figures / unit, rtol=1e-13, atol=0):
+            return unit, 0.0
+    return 1e-6, 1e-6
+
+
+def _count_full_trucks(program: Program, legs: Legs) -> None:
+    """Where a truck makes few trips, pooled minutes overstate what it can do.
+
+    So the trucks that make the most loads possible are counted apart, and only the shorter loads fit those.
+    """
+    lanes = program.lanes
+    back = np.full((legs.crusher.max() + 1, len(legs.working_minutes)), inf)
+    empty = slice(legs.first_empty, legs.first_truck)
+    np.minimum.at(back, (legs.crusher[empty], legs.kind[empty]), legs.minutes[empty])
+    for kind, working in enumerate(legs.working_minutes):
+        loads = np.flatnonzero((lanes < legs.first_empty) & (legs.kind[lanes] == kind))
+        trucks = np.flatnonzero(lanes == legs.truck_lanes[kind])
+        minutes, size = np.unique(
+            legs.minutes[lanes[loads]] + back[legs.crusher[lanes[loads]], kind], return_inverse=True
+        )
+        if not (len(loads) and len(trucks)) or working >= (_FEW_TRIPS + 1) * minutes[0]:
+            continue
+        most = working // minutes[0]
+        full = program.add_columns(f"full_trucks_{kind}", program.column_upper[trucks])
+        taken = program.add_columns(
+            f"full_loads_{kind}", np.full(len(minutes), most * program.column_upper[trucks[0]])
+        )
+        rows = program.add_rows("full_loads", len(minutes), -inf, 0)
+        program.add_entries(rows, taken, 1)
+        program.add_entries(rows[size], loads, -1)
+        count = program.add_rows("full_count", 1, 0, 0)
+        fit, rest, rest_fit, among = program.add_rows("full_trucks", 4, -inf, 0)
+        for row, of_taken, of_full, of_loads, of_trucks in (
+            (count, 1, -most, 0, 0),
+            (fit, minutes, -working, 0, 0),
+            (rest, -1, most - 1, 1, 1 - most),
+            (rest_fit, -minutes, working, minutes[size], -working),
+            (among, 0, 1, 0, -1),
+        ):
+            for columns, values in (
+                (taken, of_taken),
+                (full, of_full),
+                (loads, of_loads),
+                (trucks, of_trucks),
+            ):
+                program.add_entries(row, columns, values)
+        program._derived.append(partial(_fill_full_trucks, loads, trucks, size, full, taken, most))
+
+
+def _fill_full_trucks(
+    loads: Ints, trucks: Ints, size: Ints, full: Ints, taken: Ints, most: float, values: Floats, _: Ints
+) -> None:
+    """The fewest full trucks, with the shortest loads."""
+    counts = np.bincount(size, values[loads], len(taken))
+    values[full] = max(0, counts.sum() - (most - 1) * values[trucks[0]])
+    values[taken] = np.diff(np.minimum(np.cumsum(counts), most * values[full]), prepend=0)
 
 
 def _add_subtotals(program: Program) -> None:

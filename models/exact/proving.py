@@ -91,7 +91,7 @@ def prove(
 
     least = run.form.value(run.best)
     run.prove(least)
-    if run.form.objective != "cost":
+    if not run.form.counts_cost:
         settling_ties = True
         highs.addRow(
             -highspy.kHighsInf, (least + 1e-12 * abs(least)) * scale, len(every), every, objective * scale

@@ -23,7 +23,7 @@ def side(value: float) -> float | None:
 
 
 def solve_model(model: Any, variables: Sequence[Any], columns: Columns, run: Run) -> Ending:
-    """Solve a linear Pyomo model in non-negative integers. `columns` speaks of `variables` in their order."""
+    """Solve a linear Pyomo model in non-negative numbers. `columns` speaks of `variables` in their order."""
     place = {id(variable): column for column, variable in enumerate(variables)}
 
     def terms(expression: Any) -> tuple[list[int], list[float]]:
@@ -46,4 +46,5 @@ def solve_model(model: Any, variables: Sequence[Any], columns: Columns, run: Run
     objective = np.zeros(len(variables))
     (used, values) = terms(model.eq3_objective.expr)
     objective[used] = values
-    return prove(highs.load_matrix(matrix, lower, upper, most, objective), columns, run)
+    whole = [variable.is_integer() for variable in variables]
+    return prove(highs.load_matrix(matrix, lower, upper, most, objective, whole), columns, run)

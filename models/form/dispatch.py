@@ -6,6 +6,7 @@ from instances.mine import Instance
 from instances.plan import Plan
 from models.form.lanes import Ints, Lanes, positions
 from models.form.legs import Legs, Tours
+from models.form.stands import stands_of
 
 
 def to_plan(instance: Instance, lanes: Lanes, trips: Ints, tours: Tours | None = None) -> Plan:
@@ -39,7 +40,29 @@ def to_plan(instance: Instance, lanes: Lanes, trips: Ints, tours: Tours | None =
             truck, lanes.pit[lane], lanes.crusher[lane], counts, end
         ].tolist()
     ]
-    return Plan.from_dict({"trucks": rows})
+    return Plan.from_dict({"trucks": rows, "shovels": placings_of(instance, lanes.shovel[lane])})
+
+
+def placings_of(instance: Instance, working: Ints) -> list[dict[str, str]]:
+    """Alike shovels take their stands in order."""
+    stands = stands_of(instance) if instance.shovels else []
+    idle = {stand.name: iter(stand.alike) for stand in stands}
+    placed = [stands[number] for number in np.unique(working) if stands and stands[number].alike]
+    pits = {next(idle[stand.name]).name: next(iter(stand.pits.values())).name for stand in placed}
+    return [{"shovel": own.name, "pit": pits[own.name]} for own in instance.shovels if own.name in pits]
+
+
+def stands_at(instance: Instance, plan: Plan, pit: Ints) -> Ints | None:
+    """The stand at which the plan loads at each of these pits; -1 where it has none."""
+    if not instance.shovels:
+        return None
+    placed = {(own.shovel, own.pit) for own in plan.shovels}
+    standing = np.full(len(instance.pits) + 1, -1)
+    for number, stand in enumerate(stands_of(instance)):
+        for place, face in stand.pits.items():
+            if not stand.alike or any((shovel.name, face.name) in placed for shovel in stand.alike):
+                standing[place] = number
+    return standing[pit]
 
 
 def to_trips(instance: Instance, lanes: Lanes, plan: Plan) -> tuple[Ints, int]:
@@ -75,6 +98,12 @@ def _legs_of(instance: Instance, lanes: Lanes, plan: Plan) -> tuple[Ints, Ints, 
         )
     )
     times, truck = (np.array([row[field] for row in rows], dtype=np.int64) for field in (5, 1))
+    shovel = stands_at(instance, plan, pit)
     if isinstance(lanes, Legs):
-        return lanes.find_loaded(pit, crusher, kind), lanes.find_empty(crusher, after, kind), times, truck
-    return lanes.find(pit, crusher, kind), after, times, truck
+        return (
+            lanes.find_loaded(pit, crusher, kind, shovel),
+            lanes.find_empty(crusher, after, kind),
+            times,
+            truck,
+        )
+    return lanes.find(pit, crusher, kind, shovel), after, times, truck

@@ -58,7 +58,7 @@ def all_tours(form: FreeForm) -> AllTours | None:
     }
     sides["limits"] = (*form.limits, *[Limit("balance", "", None, None)] * count)
     tied = replace(form.uncut(), lanes=lanes, entry_lane=lane[order], entry_row=row[order], **sides)
-    tied = replace(tied, entry_value=value[order].astype(np.float64))
+    tied = replace(tied, entry_value=value[order].astype(np.float64), spread_cost=0.0)
     return AllTours(tied, walks)
 
 

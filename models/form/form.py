@@ -5,15 +5,27 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
 from instances.limits import LIMITS
-from instances.terms import TOLERANCE, WIDENING, Objective
+from instances.terms import TOLERANCE, WIDENING, Objective, counts_cost, sense
 from models.form.lanes import Flags, Floats, Ints, Lanes, Roads, spans
 from models.form.legs import Legs, build_legs, leg_rows
-from models.form.rows import GRID, MOST_TRUCKS, Limit, Row, build_rows, on_grid
+from models.form.rows import (
+    GRID,
+    MOST_TRUCKS,
+    Limit,
+    Row,
+    as_goals,
+    build_rows,
+    on_grid,
+    reclaiming,
+    share_rows,
+    stand_shares,
+)
+from models.form.stands import Choices
 
 if TYPE_CHECKING:
     from instances.mine import Instance
@@ -22,7 +34,22 @@ SLIP = 0.1 * TOLERANCE  # the share of the checker's tolerance that is left for 
 _TRACE = 1e-7
 _FEW_LANES = 100
 _MANY_LANES = 500
-_STRUCTURE = ("balance", "minutes")  # rows that hold legs together, and that no user states
+_STRUCTURE = ("balance", "minutes", "share")  # rows that no user states
+_DEAR = 1000  # times the dearest tonne: what a tonne costs that the nearest plan misses
+
+
+class Goals(NamedTuple):
+    """Rows with a target, and the cost of each unit under it and over it."""
+
+    rows: Ints = np.zeros(0, dtype=np.int64)
+    target: Floats = np.zeros(0)
+    under: Floats = np.zeros(0)
+    over: Floats = np.zeros(0)
+
+    def cost(self, activity: Floats) -> float:
+        """Of missing them, given each row's sum."""
+        past = activity[self.rows] - self.target
+        return float(np.maximum(self.over * past, -self.under * past).sum())
 
 
 @dataclass(frozen=True)
@@ -44,6 +71,66 @@ class Form:
     """None when it cannot bind."""
     caps: Floats | None = field(default=None, kw_only=True)
     """The most trips on each lane, in place of those that the rows allow."""
+    goals: Goals = field(default=Goals(), kw_only=True)
+    placings: Choices | None = field(default=None, kw_only=True)
+    """None unless shovels are to be placed."""
+    spread_cost: Floats | float = field(default=0.0, kw_only=True)
+    """The least part of a placed shovel's fixed cost that a trip on each lane bears."""
+    reclaiming: tuple[int, ...] = field(default=(), kw_only=True)
+    """The pits whose tonnes do not count as hauled."""
+
+    @property
+    def counts_cost(self) -> bool:
+        """Whether the cost is part of the objective, so that no tie is left to settle."""
+        return counts_cost(self.objective)
+
+    @property
+    def priced_goals(self) -> Goals:
+        """The goals whose misses are part of the objective."""
+        return self.goals if self.counts_cost else Goals()
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has no goals, placings or stockpiles, as the searches for special cases require."""
+        return not (len(self.goals.rows) or self.placings or self.reclaiming)
+
+    @cached_property
+    def choices(self) -> Choices | None:
+        """Which stands may work together, by the placings and `max_shovels` alike. None if all may."""
+        if self.placings is None and self.max_shovels is None:
+            return None
+        choices = self.placings or Choices.unlimited(int(self.lanes.shovel.max(initial=0)) + 1)
+        return choices.at_most(self.max_shovels)
+
+    def dug(self, trips: Ints) -> Floats:
+        """The tonnes of each stand. Only for a form with `choices`."""
+        assert self.choices is not None
+        return np.bincount(self.lanes.shovel, trips * self.lanes.payload_t, len(self.choices.cost)).astype(
+            float
+        )
+
+    def fixed_and_missed(self, trips: Ints) -> float:
+        """The part of a plan's cost that is on no lane: its placed shovels, and its missed goals."""
+        missed = self.goals.cost(self.activity(trips)) if len(self.goals.rows) else 0.0
+        return missed + (float(self.placings.cost @ (self.dug(trips) > 0)) if self.placings else 0.0)
+
+    def standing(self, working: Flags) -> Self:
+        """The form in which just these stands work, so that each must load its least. Their cost is sunk."""
+        if self.placings is None:
+            return self
+        lower = self.lower.copy()
+        for row, limit in enumerate(self.limits):
+            if limit.stand is not None and working[limit.stand] and self.placings.min_t[limit.stand]:
+                lower[row] = self.placings.min_t[limit.stand] - WIDENING
+        upper = np.where(self.rows_of("share"), np.inf, self.upper)
+        return replace(self, lower=lower, upper=upper, spread_cost=0.0)
+
+    def limits_alone(self) -> Self:
+        """Only what decides whether a plan exists, with no row that is derived from the limits."""
+        upper, stated = (
+            np.where(self.rows_of("share"), np.inf, own) for own in (self.upper, self.stated_upper)
+        )
+        return replace(self, upper=upper, stated_upper=stated, goals=Goals(), spread_cost=0.0)
 
     @cached_property
     def lane_start(self) -> Ints:
@@ -122,14 +209,17 @@ class Form:
         """What one trip adds to the objective."""
         lanes = self.lanes
         if self.objective == "tonnes":
-            return -lanes.payload_t
+            return -lanes.payload_t * ~np.isin(lanes.pit, self.reclaiming)
+        if self.objective == "profit":
+            return lanes.trip_cost - lanes.revenue
         values = {"cost": lanes.trip_cost, "co2": lanes.co2_kg, "tonne-km": lanes.tonne_km}
         return {**values, "truck-minutes": lanes.minutes}[self.objective]
 
     @property
     def least_value(self) -> float:
-        """A bound that needs no proof. Only tonnes, which are negated to be minimised, go below 0."""
-        return -math.inf if self.objective == "tonnes" else 0.0
+        """A bound that needs no proof. Only tonnes and profit, which are negated to be minimised,
+        go below 0."""
+        return -math.inf if sense(self.objective) < 0 else 0.0
 
     @cached_property
     def value_step(self) -> float:
@@ -139,12 +229,13 @@ class Form:
     @property
     def truck_value(self) -> Floats:
         """What one truck adds to the objective."""
-        return self.lanes.truck_cost if self.objective == "cost" else np.zeros(len(self.lanes))
+        return self.lanes.truck_cost if self.counts_cost else np.zeros(len(self.lanes))
 
     @cached_property
     def spread_value(self) -> Floats:
-        """What one trip adds to the objective when its truck is fully used."""
-        return self.trip_value + self.truck_value / self.lanes.trips_per_truck
+        """What one trip adds to the objective when its truck and its shovel are fully used."""
+        spread = self.truck_value / self.lanes.trips_per_truck + self.spread_cost * self.counts_cost
+        return self.trip_value + spread
 
     @cached_property
     def search_values(self) -> tuple[Floats, Floats]:
@@ -153,18 +244,20 @@ class Form:
         total_cost = lanes.trip_cost.sum() + lanes.truck_cost.sum()
         trace = (
             0.0
-            if self.objective == "cost" or not total_cost
+            if self.counts_cost or not total_cost
             else _TRACE * (abs(self.trip_value.sum()) or 1) / total_cost
         )
         return self.trip_value + trace * lanes.trip_cost, self.truck_value + trace * lanes.truck_cost
 
     def value(self, trips: Ints) -> float:
         """The plan's objective."""
-        return float(self.trip_value @ trips + self.truck_value @ self.lanes.trucks(trips))
+        on_lanes = float(self.trip_value @ trips + self.truck_value @ self.lanes.trucks(trips))
+        return on_lanes + (self.fixed_and_missed(trips) if self.counts_cost else 0.0)
 
     def cost(self, trips: Ints) -> float:
         """The plan's cost, whatever the objective."""
-        return float(self.lanes.trip_cost @ trips + self.lanes.truck_cost @ self.lanes.trucks(trips))
+        on_lanes = float(self.lanes.trip_cost @ trips + self.lanes.truck_cost @ self.lanes.trucks(trips))
+        return on_lanes + self.fixed_and_missed(trips)
 
     def rank(self, trips: Ints) -> tuple[float, float]:
         """A sort key: the objective without its rounding noise, then the cost, which settles ties."""
@@ -200,7 +293,11 @@ class Form:
         within = (trips >= 0).all() and (
             (activity >= self.lower - slip) & (activity <= self.upper + slip)
         ).all()
-        return bool(within) and (self.max_shovels is None or self.shovels(trips) <= self.max_shovels)
+        if not within or (choices := self.choices) is None:
+            return bool(within)
+        dug = self.dug(trips)
+        fit = (choices.members @ (dug > 0).astype(float) <= choices.most).all()
+        return bool(fit and (dug >= choices.min_t - WIDENING)[dug > 0].all())
 
     def less(self, taken: Floats) -> Self:
         """What is left of each row once this much is taken. A mean that is now broken becomes a demand."""
@@ -210,8 +307,15 @@ class Form:
         lower = np.where(flip, -upper, lower)
         upper = np.where(flip, np.inf, np.maximum(upper, 0))
         values = np.where(flip[self.entry_row], -self.entry_value, self.entry_value)
+        goals = self.goals._replace(target=self.goals.target - taken[self.goals.rows])
         return replace(
-            self, entry_value=values, lower=lower, upper=upper, stated_lower=lower, stated_upper=upper
+            self,
+            entry_value=values,
+            lower=lower,
+            upper=upper,
+            stated_lower=lower,
+            stated_upper=upper,
+            goals=goals,
         )
 
     def as_stated(self) -> Self:
@@ -238,14 +342,29 @@ def free(form: Form) -> FreeForm:
     return form
 
 
-def build_form(instance: Instance, objective: Objective = "cost") -> Form:
-    """Turn a mine into arrays."""
+def build_form(instance: Instance, objective: Objective = "cost", *, nearest: bool = False) -> Form:
+    """Turn a mine into arrays. For the `nearest` plan, what it asks for becomes goals."""
     roads = Roads(instance)
-    nominal = objective != "cost" and not instance.has_costs
+    placings = Choices.of(roads.stands)
+
+    def form_of(lanes: Lanes, rows: list[Row]) -> Form:
+        if nearest:
+            by_tonne = np.abs(lanes.trip_cost + lanes.truck_cost + lanes.revenue) / lanes.payload_t.max(
+                initial=1
+            )
+            rows = as_goals(rows, _DEAR * max(1.0, by_tonne.max(initial=0)))
+        fields: dict[str, Any] = {"placings": placings, "reclaiming": tuple(reclaiming(instance).tolist())}
+        if placings:
+            shares = stand_shares(instance, lanes, roads.stands)
+            rows = [*rows, *share_rows(lanes, placings, shares)]
+            fields["spread_cost"] = shares * placings.cost[lanes.shovel]
+        return replace(assemble(objective, lanes, rows, instance.max_shovels), **fields)
+
+    nominal = not (counts_cost(objective) or instance.has_costs)
     lanes = roads.round_trips()
     if nominal:  # a cost that only settles ties: fewer trucks and then, under free routing, fewer minutes
         lanes = replace(lanes, truck_cost=np.ones(len(lanes)))
-    fixed = assemble(objective, lanes, build_rows(instance, lanes, objective), instance.max_shovels)
+    fixed = form_of(lanes, build_rows(instance, lanes, objective))
     if instance.routing == "fixed":
         return fixed
     legs = build_legs(roads)
@@ -253,7 +372,7 @@ def build_form(instance: Instance, objective: Objective = "cost") -> Form:
         trucks = np.arange(len(legs)) >= legs.first_truck
         legs = replace(legs, trip_cost=trucks + 1e-3 * legs.minutes / legs.working_minutes[legs.kind])
     rows = [*build_rows(instance, legs, objective, legs.truck_lanes), *leg_rows(legs)]
-    return FreeForm(**vars(assemble(objective, legs, rows, instance.max_shovels)), fixed=fixed)
+    return FreeForm(**vars(form_of(legs, rows)), fixed=fixed)
 
 
 def assemble(objective: Objective, lanes: Lanes, rows: list[Row], most: int | None) -> Form:
@@ -261,7 +380,11 @@ def assemble(objective: Objective, lanes: Lanes, rows: list[Row], most: int | No
     lane = np.concatenate([row.lanes for row in rows])
     order = np.argsort(lane, kind="stable")
     lower, upper = np.array([_reachable_sides(row) for row in rows]).T.copy()
+    aims = (
+        np.array([(n, *row.aim) for n, row in enumerate(rows) if row.aim], dtype=np.float64).reshape(-1, 4).T
+    )
     return Form(
+        goals=Goals(aims[0].astype(np.int64), *aims[1:]),
         objective=objective,
         lanes=lanes,
         limits=tuple(row.limit for row in rows),

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from instances.errors import InputError
 from instances.items import Road
 from models.form.paths import best_paths
+from models.form.stands import stands_of
 
 if TYPE_CHECKING:
     from instances.items import Crusher, Pit, TruckType
@@ -26,7 +27,7 @@ MAX_TRIPS_PER_TRUCK = 100_000
 
 @dataclass(frozen=True)
 class Lanes:
-    """One entry for each lane, sorted by pit, crusher and type. Figures are for one round trip."""
+    """One entry for each lane, sorted by pit, crusher, type and stand. Figures are for one round trip."""
 
     pit: Ints
     crusher: Ints
@@ -40,6 +41,7 @@ class Lanes:
     tonne_km: Floats
     loading_minutes: Floats
     minutes: Floats
+    revenue: Floats
 
     def __len__(self) -> int:
         return len(self.pit)
@@ -76,11 +78,16 @@ class Lanes:
         """Some of the lanes."""
         return Lanes(*(getattr(self, field.name)[index] for field in fields(Lanes)))
 
-    def find(self, pit: Ints, crusher: Ints, kind: Ints) -> Ints:
-        """Where these lanes stand; -1 for one that does not exist."""
+    def find(self, pit: Ints, crusher: Ints, kind: Ints, shovel: Ints | None = None) -> Ints:
+        """Where these lanes are; -1 for one that does not exist. With no `shovel`, any stand will do."""
         own, wanted = (_key(*ends) for ends in ((self.pit, self.crusher, self.kind), (pit, crusher, kind)))
         place = np.searchsorted(own, wanted)
         found = (np.append(own, -1)[place] == wanted) & (pit >= 0) & (crusher >= 0) & (kind >= 0)
+        if shovel is not None:
+            own = np.searchsorted(own, own) << 21 | self.shovel
+            wanted = place << 21 | shovel
+            place = np.searchsorted(own, wanted)
+            found &= (np.append(own, -2)[place] == wanted) & (shovel >= 0)
         return np.where(found, place, -1)
 
 
@@ -115,11 +122,6 @@ def extents(owner: Ints, count: int) -> Ints:
     return np.searchsorted(owner, np.add.outer([0, 1], np.arange(count)))
 
 
-def shovel_names(instance: Instance) -> list[str]:
-    """The mine's shovels, in the order that `Lanes.shovel` counts them."""
-    return list(dict.fromkeys(pit.shovel_name for pit in instance.pits))
-
-
 def positions(items: Sequence[Pit | Crusher | TruckType], names: Iterable[str | None]) -> Ints:
     """The place of each name among the items; -1 for one that is not there."""
     place: dict[str | None, int] = {item.name: index for index, item in enumerate(items)}
@@ -152,7 +154,8 @@ class Roads:
         self.crusher = crusher[kept]
         self.kind = kind[kept]
         self._driven: dict[str, Floats] = {}
-        takes_loads = self._add_paths() if instance.segments else True
+        takes_loads = self._add_paths() if instance.segments else np.ones(len(self.pit), dtype=bool)
+        faces, face, takes_loads = self._add_stands(takes_loads)
 
         material = np.unique(
             [p.material for p in pits] + [c.material for c in crushers], return_inverse=True
@@ -160,16 +163,14 @@ class Roads:
         self.loadable = material[self.pit] == material[len(pits) + self.crusher]
         self.loadable &= takes_loads & (self._road("empty_only") == 0)
         self.loadable &= (
-            _admits(pits, fleet)[self.pit, self.kind] & _admits(crushers, fleet)[self.crusher, self.kind]
+            _admits(faces, fleet)[face, self.kind] & _admits(crushers, fleet)[self.crusher, self.kind]
         )
 
         self.km, self.payload_t = self._road("km", 0), self._type("payload_t")
         back_km = self._road("return_km", self.km)
         timed = self._road("loaded_minutes")
-        self.loading = column(pits, "load_minutes")[self.pit]
-        self.loading = _or(
-            self.loading, 60 * self.payload_t / column(pits, "load_rate_tph", np.inf)[self.pit]
-        )
+        by_rate = 60 * self.payload_t / column(faces, "load_rate_tph", np.inf)[face]
+        self.loading = _or(column(faces, "load_minutes")[face], by_rate)
         out = _or(timed, 60 * self.km / self._type("speed_loaded_kmh", np.inf))
         out += self.loading + column(crushers, "dump_minutes")[self.crusher]
         back = self._road("empty_minutes", _or(timed, 60 * back_km / self._type("speed_empty_kmh", np.inf)))
@@ -179,6 +180,30 @@ class Roads:
         fuel = back_km * self._type("fuel_empty_per_km") * self._road("empty_fuel_factor")
         self.empty = Drive(fuel + by_kwh * self._road("empty_kwh", 0), back)
         self.working_minutes = (instance.shift_minutes or np.inf) * self._type("availability")
+
+    def _add_stands(self, takes_loads: Flags) -> tuple[list[Pit], Ints, Flags]:
+        """Repeat each road for each stand at its pit. A face is a pit with a shovel, or with none."""
+        self.stands = stands_of(self.instance)
+        at = [
+            (pit, number, face)
+            for number, stand in enumerate(self.stands)
+            for pit, face in stand.pits.items()
+        ]
+        manned = {pit for pit, _, _ in at}
+        at += [(pit, -1, face) for pit, face in enumerate(self.instance.pits) if pit not in manned]
+        at.sort(key=lambda own: own[:2])
+        pit, stand = np.array([own[:2] for own in at]).T
+        first, last = extents(pit, len(self.instance.pits))[:, self.pit]
+        face = spans(first, last - first)
+        road = np.repeat(np.arange(len(first)), last - first)
+        self.is_first = face == first[road]
+        """Whether each is its road's first copy. An empty truck needs no more."""
+        self.shovel = stand[face].clip(0)
+        self._row, self.pit, self.crusher, self.kind = (
+            own[road] for own in (self._row, self.pit, self.crusher, self.kind)
+        )
+        self._driven = {field: values[road] for field, values in self._driven.items()}
+        return [own[2] for own in at], face, takes_loads[road] & (stand[face] >= 0)
 
     def _add_paths(self) -> Flags:
         """Add every road that the segments give, and say which may take loads."""
@@ -225,12 +250,11 @@ class Roads:
             self._road("cost_per_trip") + self.payload_t * (by_tonne + self._road("cost_per_t"))
         )
         charges += minutes / 60 * self._type("cost_per_hour")
-        shovel = {name: index for index, name in enumerate(shovel_names(mine))}
         return Lanes(
             pit=self.pit,
             crusher=self.crusher,
             kind=self.kind,
-            shovel=np.array([shovel[pit.shovel_name] for pit in mine.pits])[self.pit],
+            shovel=self.shovel,
             payload_t=loaded * self.payload_t,
             trips_per_truck=np.ones(len(self.pit), dtype=np.int64),
             truck_cost=self._type("fixed_cost"),
@@ -239,6 +263,7 @@ class Roads:
             tonne_km=loaded * self.km * self.payload_t,
             loading_minutes=loaded * self.loading,
             minutes=minutes,
+            revenue=loaded * self.payload_t * column(mine.crushers, "price_per_t")[self.crusher],
         )
 
     def round_trips(self) -> Lanes:

@@ -43,9 +43,9 @@ class Legs(Lanes):
         """A leg is in no fleet's row, but cannot be driven more often than all its type's trucks could."""
         return np.minimum(most, most[self.truck_lanes][self.kind] * self.per_shift)
 
-    def find_loaded(self, pit: Ints, crusher: Ints, kind: Ints) -> Ints:
+    def find_loaded(self, pit: Ints, crusher: Ints, kind: Ints, shovel: Ints | None = None) -> Ints:
         """Where these loaded legs stand; -1 for one that does not exist."""
-        return self.part(slice(self.first_empty)).find(pit, crusher, kind)
+        return self.part(slice(self.first_empty)).find(pit, crusher, kind, shovel)
 
     def find_empty(self, crusher: Ints, pit: Ints, kind: Ints) -> Ints:
         """Where these empty legs stand; -1 for one that does not exist."""
@@ -86,7 +86,7 @@ class Tours(NamedTuple):
         pit, crusher, kind = (
             np.repeat(field[lane], counts) for field in (lanes.pit, lanes.crusher, lanes.kind)
         )
-        loaded = legs.find_loaded(pit, crusher, kind)
+        loaded = legs.find_loaded(pit, crusher, kind, np.repeat(lanes.shovel[lane], counts))
         empty = legs.find_empty(crusher, pit, kind)
         return cls(np.append(0, np.cumsum(counts)), loaded, empty, len(lane))
 
@@ -111,6 +111,7 @@ def build_legs(roads: Roads) -> Legs:
     shortest = loading + least(at_crusher, returning), returning + least(at_crusher, loading)
     with np.errstate(divide="ignore"):
         most_out, most_back = (np.floor(working[roads.kind] / minutes) for minutes in shortest)
+    most_back[~roads.is_first] = 0
     zero = np.zeros(types)
     kinds = np.arange(types)
     trucks = Lanes(
@@ -122,7 +123,7 @@ def build_legs(roads: Roads) -> Legs:
         0 * kinds + 1,
         zero,
         column(mine.fleet, "fixed_cost"),
-        *[zero] * 4,
+        *[zero] * 5,
     )
     parts = [
         replace(p, truck_cost=0 * p.truck_cost).part(n >= 1) for p, n in ((out, most_out), (back, most_back))

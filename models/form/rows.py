@@ -10,8 +10,9 @@ import numpy as np
 
 from instances.errors import figure
 from instances.limits import LIMITS, Field, LimitKind, stated
-from instances.terms import MAX_TRUCKS, WIDENING, Objective
-from models.form.lanes import Floats, Ints, Lanes, positions, shovel_names
+from instances.terms import MAX_TRUCKS, WIDENING, Objective, sense
+from models.form.lanes import Floats, Ints, Lanes, positions
+from models.form.stands import Choices, Stand, stands_of
 
 if TYPE_CHECKING:
     from instances.items import Crusher, Group, TruckType
@@ -43,6 +44,10 @@ class Limit(NamedTuple):
     element: str | None = None
     over: Ints | None = None
     """For a mean, the lanes whose tonnes divide its sum."""
+    opening: float = 0
+    """What a stockpile's sum begins at. The row's own sides are less by this."""
+    stand: int | None = None
+    """For the tonnes of a placed shovel, its stand."""
 
     @classmethod
     def of(cls, kind: LimitKind, name: str, lower: float | None, upper: float | None) -> Limit:
@@ -65,6 +70,8 @@ class Row(NamedTuple):
     coefficients: Floats
     lower: float
     upper: float
+    aim: tuple[float, float, float] | None = None
+    """For a goal, which has no sides: its target, and the cost of a unit under it and of one over."""
 
 
 def _row(limit: Limit, lanes: Ints, coefficients: Floats) -> Iterator[Row]:
@@ -107,11 +114,80 @@ def _blend_rows(instance: Instance, lanes: Lanes, site: Crusher | Group, own: In
             yield Row(limit, own, _blend_excess(lanes.payload_t[own], sign * (grades - grade)), -inf, 0.0)
 
 
+def _goal(name: str, lanes: Ints, coefficients: Floats, *aim: float) -> Iterator[Row]:
+    target, under, over = aim
+    if under or over:
+        yield Row(Limit("goal", name, None, None), lanes, coefficients, -inf, inf, (target, under, over))
+
+
+def _goal_rows(instance: Instance, lanes: Lanes, site: Crusher | Group, own: Ints) -> Iterator[Row]:
+    payload = lanes.payload_t[own]
+    if site.target_t is not None:
+        yield from _goal(site.name, own, payload, site.target_t, site.under_cost_per_t, site.over_cost_per_t)
+    for element, target in site.grade_target.items():
+        grades = np.array([pit.grades.get(element, 0.0) for pit in instance.pits])[lanes.pit[own]]
+        cost = site.grade_cost[element]
+        yield from _goal(site.name, own, np.round(payload * np.round(grades - target, 12), 11), 0, cost, cost)
+
+
+def as_goals(rows: list[Row], cost_per_t: float) -> list[Row]:
+    """The rows with every least tonnage and every mean as a goal, which is dear to miss.
+
+    A mean is missed by so many tonnes as would mend it at the most that a load differs from its limit.
+    """
+    soft: list[Row] = []
+    for row in rows:
+        limit, lanes, coefficients, lower, _, aim = row
+        if aim is None and limit.over is not None:
+            a_tonne = 100 / (np.abs(coefficients).max(initial=0) or 1)
+            soft += _goal(limit.name, lanes, coefficients, 0, 0, cost_per_t * a_tonne)
+        elif aim is None and lower > 0:
+            soft.append(row._replace(limit=limit._replace(lower=None), lower=-inf))
+            soft += _goal(limit.name, lanes, coefficients, lower, cost_per_t, 0)
+        else:
+            soft.append(row)
+    return soft
+
+
+def _stockpile_rows(instance: Instance, lanes: Lanes, loads: Ints) -> Iterator[Row]:
+    for pile in instance.stockpiles:
+        moved = (lanes.crusher[loads] == positions(instance.crushers, [pile.crusher_name])).astype(float)
+        moved -= lanes.pit[loads] == positions(instance.pits, [pile.pit_name])
+        limit = Limit.of("stockpile", pile.name, 1, pile.max_t)
+        assert limit.lower is not None
+        limit = limit._replace(lower=limit.lower._replace(value=pile.min_t), opening=pile.opening_t)
+        if len(own := loads[moved != 0]):
+            sides = pile.min_t - pile.opening_t, inf if pile.max_t is None else pile.max_t - pile.opening_t
+            yield Row(limit, own, moved[moved != 0] * lanes.payload_t[own], *sides)
+
+
+def stand_shares(instance: Instance, lanes: Lanes, stands: list[Stand]) -> Floats:
+    """The least part of its stand that a trip takes up, in time or in tonnes. A stand has one to give."""
+    most = np.full(len(stands), inf)
+    for number, stand in enumerate(stands):
+        limits = (
+            (stand.alike[0].capacity_t, *(p.available_t for p in stand.pits.values())) if stand.alike else ()
+        )
+        most[number] = min((limit for limit in limits if limit is not None), default=inf)
+    by_tonnes = lanes.payload_t / (most[lanes.shovel] + 1e-3)
+    by_time = lanes.loading_minutes / ((instance.shift_minutes or inf) + 1e-3)
+    timed = np.bincount(lanes.shovel, by_time - by_tonnes, len(stands)) > 0
+    return np.where(timed[lanes.shovel], by_time, by_tonnes).clip(max=1)
+
+
+def share_rows(lanes: Lanes, choices: Choices, shares: Floats) -> Iterator[Row]:
+    """What the choice of stands implies for trips. These rows only tighten the relaxation."""
+    for members, most in zip(choices.members, choices.most, strict=True):
+        own = np.flatnonzero(members[lanes.shovel] & (shares > 0))
+        yield Row(Limit("share", "", None, None), own, shares[own], -inf, most)
+
+
 def _group_rows(instance: Instance, lanes: Lanes, group: Group, loads: Ints) -> Iterator[Row]:
     inside = np.isin(lanes.crusher[loads], positions(instance.crushers, group.crushers))
     payload = lanes.payload_t[loads]
     yield from _row(_limit("group", group.name, group), loads[inside], payload[inside])
     yield from _blend_rows(instance, lanes, group, loads[inside])
+    yield from _goal_rows(instance, lanes, group, loads[inside])
     ratio = _limit("ratio", group.name, group)
     for side, sign in ((ratio.lower, -1), (ratio.upper, 1)):
         if side:
@@ -139,25 +215,31 @@ def _fleet_row(kind: TruckType, own: Ints, enough: float) -> Row:
     return Row(limit, own, np.ones(len(own)), -inf, limit.upper.value if limit.upper else enough)
 
 
+def reclaiming(instance: Instance) -> Ints:
+    """The pits whose tonnes come from a stockpile."""
+    return positions(instance.pits, (pile.pit_name for pile in instance.stockpiles))
+
+
 def build_rows(
     instance: Instance, lanes: Lanes, objective: Objective, trucks: Ints | None = None
 ) -> list[Row]:
-    """The rows of every limit that the mine sets. `max_shovels` is the one limit that is not a row.
+    """The rows of every limit that the mine sets. Which shovels may work together is not a row.
 
     `trucks` are the lanes that count each type's trucks, where the others are legs.
     """
     loads = np.flatnonzero(lanes.payload_t)
     rows = [*_site_rows(instance, lanes, loads)]
+    mined = loads[~np.isin(lanes.pit[loads], reclaiming(instance))]
     last = [
-        *_row(_limit("total", "", instance), loads, lanes.payload_t[loads]),
+        *_row(_limit("total", "", instance), mined, lanes.payload_t[mined]),
+        *_stockpile_rows(instance, lanes, loads),
         *_row(_limit("carbon", "", instance), np.arange(len(lanes)), lanes.co2_kg),
         *(row for group in instance.groups for row in _group_rows(instance, lanes, group, loads)),
         *_road_rows(instance, lanes, loads),
     ]
     # Unless a mean, a tour or the objective needs more, each trip of some best plan serves a least tonnage.
-    spare = (
-        trucks is not None or objective == "tonnes" or any(row.limit.over is not None for row in rows + last)
-    )
+    spare = trucks is not None or sense(objective) < 0 or bool(instance.stockpiles or instance.shovels)
+    spare = spare or any(row.limit.over is not None or row.aim for row in rows + last)
     asked = np.array([row.lower for row in rows + last if row.lower > 0])
     counted = groups(lanes.kind, len(instance.fleet)) if trucks is None else list(trucks[:, None])
     for kind, own in zip(instance.fleet, counted, strict=True):  # equation 7
@@ -173,11 +255,15 @@ def _site_rows(instance: Instance, lanes: Lanes, loads: Ints) -> Iterator[Row]:
     for crusher, own in zip(crushers, groups(lanes.crusher[loads], len(crushers)), strict=True):
         yield from _row(_limit("crusher", crusher.name, crusher), own, lanes.payload_t[own])  # equation 5
         yield from _blend_rows(instance, lanes, crusher, own)
+        yield from _goal_rows(instance, lanes, crusher, own)
         if shift and crusher.dump_minutes:
             limit = Limit.of("tipping", crusher.name, None, shift * crusher.bays)
             yield from _row(limit, own, np.full(len(own), crusher.dump_minutes))
 
-    shovels = shovel_names(instance)
-    for name, own in zip(shovels, groups(lanes.shovel[loads], len(shovels)), strict=True):
+    stands = stands_of(instance)
+    for number, (stand, own) in enumerate(zip(stands, groups(lanes.shovel[loads], len(stands)), strict=True)):
         if shift and len(timed := own[lanes.loading_minutes[own] > 0]):
-            yield from _row(Limit.of("shovel", name, None, shift), timed, lanes.loading_minutes[timed])
+            yield from _row(Limit.of("shovel", stand.name, None, shift), timed, lanes.loading_minutes[timed])
+        if stand.alike and len(own) and (stand.alike[0].min_t or stand.alike[0].capacity_t is not None):
+            limit = Limit.of("placed", stand.name, None, stand.alike[0].capacity_t)._replace(stand=number)
+            yield Row(limit, own, lanes.payload_t[own], -inf, limit.upper.value if limit.upper else inf)

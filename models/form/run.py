@@ -163,7 +163,7 @@ class Run:
     def is_solved(self) -> bool:
         """Whether the best plan meets the bound, with no tie left to settle by cost."""
         closed = self.best is not None and relative_gap(self.best_rank[0], self.bound) <= PROVED_GAP / 2
-        return closed and self.form.objective == "cost"
+        return closed and self.form.counts_cost
 
     def _send(self, offer: Offer, evaluations: int | None) -> bool:
         if kept := self._keep(offer):

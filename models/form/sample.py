@@ -12,7 +12,7 @@ def smallest_form() -> Form:
     """One truck that must haul one tonne."""
     zero = np.zeros(1, dtype=np.int64)
     one = np.ones(1)
-    lanes = Lanes(zero, zero, zero, zero, one, zero + 1, *[one] * 6)
+    lanes = Lanes(zero, zero, zero, zero, one, zero + 1, *[one] * 7)
     limits = (Limit("fleet", "truck", None, None), Limit("total", "", None, None))
     lower = np.array([-np.inf, 1])
     upper = np.array([1, np.inf])
@@ -48,6 +48,7 @@ def smallest_legs() -> Form:
         one,
         one,
         one,
+        0 * one,
         1,
         2,
         np.array([9.0]),

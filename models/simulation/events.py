@@ -13,7 +13,8 @@ import numpy as np
 
 LOADING, HAULING, TIPPING, RETURNING = range(4)
 STEPS = 4
-NO_STATION = -1
+NO_STATION = NO_PILE = -1
+_LOOK_AGAIN = 0.5  # minutes after which a truck at an empty stockpile looks again
 
 
 class State(NamedTuple):
@@ -36,11 +37,17 @@ class State(NamedTuple):
     due: Any
     """With `trucks`, a binary heap of the minutes at which trucks reach their next steps."""
     trucks: Any
+    stock: Any
+    """The tonnes on each stockpile. With none, the next two are not used."""
+    pile: Any
+    """For each step."""
+    payload: Any
+    """For each load."""
 
 
 def advance(state: State, end: float, once: bool) -> None:
     """Play until minute `end`, or with `once` only the next step. A tie goes to the earlier truck."""
-    station, minutes, began, step, stop, first_bay, free_at, due, trucks = state
+    station, minutes, began, step, stop, first_bay, free_at, due, trucks, stock, pile, payload = state
     count = len(due)
     while count and due[0] <= end:
         now = due[0]
@@ -49,6 +56,14 @@ def advance(state: State, end: float, once: bool) -> None:
         last = stop[truck]
         if at == last:
             now = np.inf
+        elif (
+            len(stock)
+            and at % STEPS == LOADING
+            and pile[at] != NO_PILE
+            and stock[pile[at]] < payload[at // STEPS] - 1e-6
+        ):
+            now += _LOOK_AGAIN
+            last = at
         elif station[at] != NO_STATION:
             bay = first_bay[station[at]]
             for other in range(bay + 1, first_bay[station[at] + 1]):
@@ -59,9 +74,11 @@ def advance(state: State, end: float, once: bool) -> None:
             free_at[bay] = now + minutes[at]
         while at < last:
             began[at] = now
+            if len(stock) and pile[at] != NO_PILE:
+                stock[pile[at]] += payload[at // STEPS] * (1 if at % STEPS == TIPPING else -1)
             now += minutes[at]
             at += 1
-            if once or at == last or station[at] != NO_STATION:
+            if once or at == last or station[at] != NO_STATION or (len(stock) and pile[at] != NO_PILE):
                 break
         step[truck] = at
 
@@ -91,5 +108,5 @@ def compiled() -> Callable[[State, float, bool], None]:
     loop = kernel(advance)
     whole = np.zeros(0, dtype=np.int64)
     real = np.zeros(0)
-    loop(State(whole, real, real, whole, whole, whole, real, real, whole), 0.0, False)
+    loop(State(whole, real, real, whole, whole, whole, real, real, whole, real, whole, real), 0.0, False)
     return loop

@@ -11,7 +11,7 @@ from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.tonnages import Place, places_of, tonnages
-from models.simulation.events import NO_STATION, STEPS
+from models.simulation.events import NO_PILE, NO_STATION, STEPS
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -58,6 +58,13 @@ class Table(NamedTuple):
     cost: Floats
     counted: Ints
     """Pairs of a trip and an ask that it counts towards."""
+    pile: Ints
+    """For each step."""
+
+    @property
+    def fresh_t(self) -> Floats:
+        """The payload, or 0 for a load that is reclaimed."""
+        return np.where(self.pile[:, 0] == NO_PILE, self.payload_t, 0)
 
 
 class Schedule(NamedTuple):
@@ -86,8 +93,16 @@ def shift_of(instance: Instance) -> float:
 class Layout:
     """Trips are numbered as they are met, so a large mine costs no more than its plan."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, plan: Plan | None = None) -> None:
+        """A `plan` places the mine's shovels."""
+        placed = {own.shovel for own in plan.shovels} if plan else set()
+        self.shovel_cost = sum(shovel.fixed_cost for shovel in instance.shovels if shovel.name in placed)
+        self.instance = instance = instance.placed(plan)
+        self._piles = {
+            (end, name): number
+            for number, pile in enumerate(instance.stockpiles)
+            for end, name in (("pit", pile.pit_name), ("crusher", pile.crusher_name))
+        }
         self.network = Network(instance)
         self.end = shift_of(instance)
         shovels = dict.fromkeys(pit.shovel_name for pit in instance.pits)
@@ -95,20 +110,22 @@ class Layout:
         self.stations += [Station("tip", crusher.name, crusher.bays) for crusher in instance.crushers]
         self._station = {station[:2]: s for s, station in enumerate(self.stations)}
         self.asks: list[Ask] = []
-        self._asking: defaultdict[Place, list[int]] = defaultdict(list)
+        self._asking: defaultdict[Place, list[tuple[int, float]]] = defaultdict(list)
         self._list_asks()
         self.trips: list[Trip] = []
         self._numbers: dict[Trip, int] = {}
         self.rows: list[tuple[tuple[float, ...], float, tuple[int, ...], float, float]] = []
         """The lines of `table`."""
+        self.piles: list[tuple[int, ...]] = []
+        """For each trip and step, the stockpile that it takes from or adds to."""
         self._counted: list[tuple[int, int]] = []
         self._table: Table | None = None
 
     def _list_asks(self) -> None:
-        for kind, name, lower, _, weights in tonnages(self.instance):
-            if lower or kind in ("crusher", "group"):
-                for place in weights:
-                    self._asking[place].append(len(self.asks))
+        for kind, name, lower, _, weights, _ in tonnages(self.instance):
+            if (lower and kind != "stockpile") or kind in ("crusher", "group"):
+                for place, weight in weights.items():
+                    self._asking[place].append((len(self.asks), weight))
                 self.asks.append(Ask(kind, name, lower or 0.0))
 
     def number(self, trip: Trip) -> int:
@@ -130,8 +147,20 @@ class Layout:
             standing = (1 / truck.availability - 1) * (out.minutes + back.minutes)
             self.trips.append(trip)
             self.rows.append((minutes, standing, stations, truck.payload_t, out.cost + back.cost))
-            places = places_of(pit, crusher, kind)
-            self._counted += [(number, ask) for place in places for ask in self._asking.get(place, ())]
+            weights = defaultdict[int, float](float)
+            for ask, weight in (
+                own for place in places_of(pit, crusher, kind) for own in self._asking.get(place, ())
+            ):
+                weights[ask] += weight
+            self._counted += [(number, ask) for ask, weight in weights.items() if weight > 0]
+            self.piles.append(
+                (
+                    self._piles.get(("pit", pit), NO_PILE),
+                    NO_PILE,
+                    self._piles.get(("crusher", crusher), NO_PILE),
+                    NO_PILE,
+                )
+            )
             self._table = None
         return number
 
@@ -147,6 +176,7 @@ class Layout:
                 np.array(payload, dtype=np.float64),
                 np.array(cost, dtype=np.float64),
                 np.array(self._counted, dtype=np.int64).reshape(-1, 2),
+                np.array(self.piles, dtype=np.int64).reshape(-1, STEPS),
             )
         return self._table
 
@@ -167,6 +197,10 @@ class Layout:
         stated = np.array([station.bays for station in self.stations], dtype=np.int64)
         bays = np.clip(stated, 1, max(trucks, 1))
         return np.concatenate([[0], np.cumsum(bays)]), np.repeat(np.where(stated, 0.0, np.inf), bays)
+
+    def stocks(self) -> Floats:
+        """The tonnes on each stockpile when the shift begins."""
+        return np.array([pile.opening_t for pile in self.instance.stockpiles], dtype=np.float64)
 
     def delivered(self, tonnes: Floats) -> Floats:
         """From the tonnes of each trip to those of each ask, with a row for each shift."""

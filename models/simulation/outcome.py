@@ -81,6 +81,20 @@ class Progress(Record):
     p95_t: float
 
 
+class Aim(Record):
+    """A goal on paper and with queues."""
+
+    name: str
+    element: str | None
+    unit: str
+    target: float
+    planned: float | None
+    delivered: float | None
+    planned_cost: float
+    cost: float
+    """Of the miss, as a mean over the shifts."""
+
+
 class Simulation(Record):
     """A plan played through many shifts. Figures are means for one shift, unless they name a percentile."""
 
@@ -118,6 +132,11 @@ class Simulation(Record):
     queues: tuple[Queue, ...]
     progress: tuple[Progress, ...]
     hours: tuple[Hour, ...] = ()
+    planned_revenue: float = 0
+    revenue: float = 0
+    rehandled_t: float = 0
+    """Reclaimed from stockpiles and tipped in time. It is not among `tipped_t`."""
+    goals: tuple[Aim, ...] = ()
     assumed: str | None = None
     rests_on: tuple[str, ...] = ()
     """What the plan leans on that the reader may not expect."""

@@ -143,10 +143,22 @@ def drive(layout: Layout, schedule: Schedule, factors: Floats, compiled: bool, u
     stop = STEPS * np.cumsum(schedule.loads)
     first = stop - STEPS * schedule.loads
     (first_bay, free_at) = layout.bays(trucks)
+    stocks = layout.stocks()
+    moved = schedule.trips if len(stocks) else schedule.trips[:0]
+    piles = table.pile[moved].ravel(), table.payload_t[moved]
     for taken, times in zip(minutes, began, strict=True):
         heap = np.zeros(trucks), np.arange(trucks)
         state = State(
-            station, taken.ravel(), times.ravel(), first.copy(), stop, first_bay, free_at.copy(), *heap
+            station,
+            taken.ravel(),
+            times.ravel(),
+            first.copy(),
+            stop,
+            first_bay,
+            free_at.copy(),
+            *heap,
+            stocks.copy(),
+            *piles,
         )
         if compiled:
             events.compiled()(state, end, False)
@@ -176,7 +188,7 @@ def play(
 def one_shift(instance: Instance, plan: Plan, *, variation: float = VARIATION, seed: int = 0) -> list[Load]:
     """One shift of any plan, load by load. It may break limits; an unlisted road takes no time."""
     refuse_bad(variation=variation, seed=seed)
-    layout = Layout(instance)
+    layout = Layout(instance, plan)
     check(instance, plan)  # refuses names that the mine lacks
     shifts = next(play(layout, layout.schedule(plan), variation, 1, np.random.default_rng(seed)))
     return shifts.loads([tour.truck for tour in plan.tours()])

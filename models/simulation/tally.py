@@ -12,7 +12,7 @@ from instances.terms import TOLERANCE
 from instances.tonnages import Feed, feeds
 from models.simulation.events import LOADING, NO_STATION, RETURNING, STEPS
 from models.simulation.layout import Flags, Floats, Layout, Schedule, sums
-from models.simulation.outcome import ALLOWED_SHORTFALL, Delivery, Grade, Hour, Progress, Queue
+from models.simulation.outcome import ALLOWED_SHORTFALL, Aim, Delivery, Grade, Hour, Progress, Queue
 from models.simulation.shifts import Shifts
 
 _MARKS = 48  # points on the curve of cumulative tonnes
@@ -33,9 +33,10 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
     kinds = [
         layout.trips[trip].type for trip in schedule.trips[np.cumsum(schedule.loads)[schedule.loads > 0] - 1]
     ]
-    fixed = math.fsum(layout.network.fleet[kind].fixed_cost for kind in kinds)
-    planned = float(table.payload_t[schedule.trips].sum())
+    fixed = math.fsum(layout.network.fleet[kind].fixed_cost for kind in kinds) + layout.shovel_cost
+    planned = float(table.fresh_t[schedule.trips].sum())
     shortfall = layout.shortfall(each["delivered"])
+    goals = list(_goals(layout, paper, each))
     queues = list(_queues(layout, mean))
     worst = max(queues, key=lambda queue: (queue.late_waiting_minutes, queue.waiting_minutes), default=None)
     low, high = np.percentile(each["progress"], [5, 95], axis=0).tolist()
@@ -55,8 +56,12 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
         "waiting_minutes": mean["waiting"].sum(),
         "truck_utilisation": mean["working"] / (max(trucks, 1) * layout.end),
         "match_factor": _match_factor(layout, schedule, trucks),
-        "planned_cost": fixed + paper["cost"][0],
-        "cost": fixed + mean["cost"],
+        "planned_cost": fixed + paper["cost"][0] + sum(goal.planned_cost for goal in goals),
+        "cost": fixed + mean["cost"] + sum(goal.cost for goal in goals),
+        "planned_revenue": paper["revenue"][0],
+        "revenue": mean["revenue"],
+        "rehandled_t": mean["rehandled"],
+        "goals": goals,
         "bottleneck": worst if worst and worst.waiting_minutes else None,
         "deliveries": [
             Delivery(kind=kind, name=name, asked_t=tonnes, planned_t=due, tipped_t=tipped, shortfall_t=short)
@@ -89,8 +94,15 @@ def _feeds(layout: Layout) -> list[Feed]:
     assayed: dict[str, set[str]] = {}
     for pit in mine.pits:
         assayed[pit.material] = assayed.get(pit.material, set(pit.grades)) & set(pit.grades)
+    aimed = {(sink.name, element) for sink in mine.sinks for element in sink.grade_target}
     known = {crusher.name: assayed.get(crusher.material, set()) for crusher in mine.crushers}
-    return [f for f in feeds(mine) if f.is_limited or all(f.element in known[name] for name in f.crushers)]
+    return [
+        f
+        for f in feeds(mine)
+        if f.is_limited
+        or (f.name, f.element) in aimed
+        or all(f.element in known[name] for name in f.crushers)
+    ]
 
 
 def _by_hour(shifts: Shifts, counts: Flags) -> dict[str, Floats]:
@@ -115,7 +127,11 @@ def _by_hour(shifts: Shifts, counts: Flags) -> dict[str, Floats]:
     for element in {feed.element for feed in own}:
         grade = np.array([layout.network.pits[trip.pit].grades.get(element, 0.0) for trip in layout.trips])
         metal += by_crusher(tonnes * grade[trips]) @ (members * [feed.element == element for feed in own])
-    return {"hourly": fed.sum(axis=2), "fed": fed @ members, "metal": metal}
+    return {
+        "hourly": by_crusher(counts * layout.table.fresh_t[trips]).sum(axis=2),
+        "fed": fed @ members,
+        "metal": metal,
+    }
 
 
 def _measure(shifts: Shifts, whole: bool = False) -> dict[str, Floats]:
@@ -142,12 +158,15 @@ def _measure(shifts: Shifts, whole: bool = False) -> dict[str, Floats]:
         "delivered": layout.delivered(tonnes),
         **_by_hour(shifts, counts),
         "cost": loads @ table.cost,
+        "revenue": tonnes
+        @ np.array([layout.network.crushers[trip.crusher].price_per_t for trip in layout.trips]),
+        "rehandled": loads @ (table.payload_t - table.fresh_t),
         "arrivals": by_station((shifts.arrived() <= end).astype(np.float64)),
         "waiting": by_station(waited),
         "late waiting": by_station(waited * late[:, schedule.truck, None]),
         "busy": by_station(busy),
         "working": busy.sum(axis=(1, 2)),
-        "progress": sums(shifts.in_time * table.payload_t[trips], mark, _MARKS + 1).cumsum(axis=1),
+        "progress": sums(shifts.in_time * table.fresh_t[trips], mark, _MARKS + 1).cumsum(axis=1),
     }
 
 
@@ -189,6 +208,41 @@ def _grades(layout: Layout, paper: dict[str, Floats], each: dict[str, Floats]) -
             planned_hourly=[m / t if t else None for m, t in zip(planned_metal, due, strict=True)],
             hourly=[m / t if t else None for m, t in zip(metal.sum(axis=0), fed.sum(axis=0), strict=True)],
         )
+
+
+def _goals(layout: Layout, paper: dict[str, Floats], each: dict[str, Floats]) -> Iterator[Aim]:
+    asks = {ask.name: number for number, ask in enumerate(layout.asks) if ask.kind in ("crusher", "group")}
+    grades = {(feed.name, feed.element): number for number, feed in enumerate(_feeds(layout))}
+    for sink in layout.instance.sinks:
+        fed = [own["delivered"][:, asks[sink.name]] for own in (paper, each)]
+        if (target := sink.target_t) is not None:
+            costs = [
+                np.maximum(sink.under_cost_per_t * (target - t), sink.over_cost_per_t * (t - target))
+                for t in fed
+            ]
+            yield _aim(sink.name, None, "t", target, [tonnes.mean() for tonnes in fed], costs)
+        for element, target in sink.grade_target.items():
+            metal = [own["metal"][..., grades[sink.name, element]].sum(axis=1) for own in (paper, each)]
+            pairs = list(zip(metal, fed, strict=True))
+            costs = [sink.grade_cost[element] * np.abs(m - target * t) for m, t in pairs]
+            means = [m.sum() / t.sum() if t.any() else None for m, t in pairs]
+            yield _aim(sink.name, element, layout.instance.grade_unit(element), target, means, costs)
+
+
+def _aim(
+    name: str, element: str | None, unit: str, target: float, reached: list[Any], costs: list[Floats]
+) -> Aim:
+    """`reached` and `costs` are each on paper, and then as played."""
+    return Aim(
+        name=name,
+        element=element,
+        unit=unit,
+        target=target,
+        planned=reached[0],
+        delivered=reached[1],
+        planned_cost=costs[0].mean() + 0.0,
+        cost=costs[1].mean() + 0.0,
+    )
 
 
 def _means(metal: Floats, fed: Floats) -> Floats:

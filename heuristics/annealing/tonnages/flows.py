@@ -24,7 +24,7 @@ class Flows:
 
     def __init__(self, form: Form, choice: Choice, charge: float = 1.0) -> None:
         self._form = form
-        allowed, relaxed = choice
+        allowed, relaxed, _ = choice
         every = form.lanes
         key = every.pit * (every.crusher.max() + 1) + every.crusher
         score = relaxed.reduced / every.payload_t

@@ -21,7 +21,7 @@ from models.form.sample import smallest_form
 def suits(form: Form) -> bool:
     """Whether the tonnages are exact, and the payloads differ."""
     payloads = np.unique(form.lanes.payload_t)
-    return form.has_exact_tonnages and len(payloads) > 1 and common_step(payloads) > 0
+    return form.is_plain and form.has_exact_tonnages and len(payloads) > 1 and common_step(payloads) > 0
 
 
 def load_kernels() -> None:
@@ -29,7 +29,7 @@ def load_kernels() -> None:
     form = smallest_form()
     solved = relax(Run(form))
     assert solved is not None
-    flows = Flows(form, Choice(form.most_trips >= 1, solved[1]))
+    flows = Flows(form, Choice(form.most_trips >= 1, solved[1], form))
     flows.begin(inf)
 
 

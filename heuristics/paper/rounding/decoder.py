@@ -5,6 +5,8 @@ limit, scales the penalty on a mean, and sets the turn of a limit that is short.
 not grow with the fleet, and genes of 0 give the plan of the relaxation's own prices.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from heuristics.annealing.budget import Budget
@@ -26,8 +28,9 @@ def rounding_decoder(run: Run) -> "RoundingDecoder | None":
     if not (choices := choices_of(run, Budget(run), np.random.default_rng(0))):
         return None
     width = 1
+    kind = AimingDecoder if len(run.form.priced_goals.rows) else RoundingDecoder
     while True:
-        decoder = RoundingDecoder(run.form, choices[0], width)
+        decoder = kind(run.form, choices[0], width)
         if width >= ROUNDING.widest or run.form.allows(decoder.trips(np.zeros(decoder.length))):
             return decoder
         width *= 4
@@ -39,7 +42,7 @@ class RoundingDecoder:
     lowest = -1.0
 
     def __init__(self, form: Form, choice: Choice, width: int = 1) -> None:
-        allowed, relaxed = choice
+        allowed, relaxed, _ = choice
         types = int(form.lanes.kind.max()) + 1
         score = relaxed.reduced / form.lanes.payload_t
         sizes = (width * types * routes for routes in (ROUNDING.routes_per_pit, ROUNDING.routes_per_crusher))
@@ -87,6 +90,51 @@ class RoundingDecoder:
     def trips(self, genes: Floats) -> Ints:
         """The plan that these genes stand for."""
         self.fitness(genes[None, :])
+        trips = np.zeros(len(self._form.lanes), dtype=np.int64)
+        trips[self._lanes] = self._plan.lanes["trips"]
+        return trips
+
+
+class AimingDecoder(RoundingDecoder):
+    """For a mine with goals. Each tonnage is filled to what the relaxation gives it, or a gene's
+    load less."""
+
+    def __init__(self, form: Form, choice: Choice, width: int = 1) -> None:
+        goals = form.goals
+        reached = np.bincount(
+            form.entry_row, form.entry_value * choice.relaxed.trips[form.entry_lane], len(form.limits)
+        )
+        self._aimed = goals.rows[(goals.target > 0) & (goals.under > 0)]
+        self._reached = np.minimum(reached[goals.rows], goals.target)[np.isin(goals.rows, self._aimed)]
+        lower = form.lower.copy()
+        lower[self._aimed] = self._reached
+        prices = choice.relaxed.prices.copy()
+        prices[np.setdiff1d(goals.rows, self._aimed)] = 0
+        super().__init__(
+            replace(form, lower=lower), choice._replace(relaxed=choice.relaxed._replace(prices=prices)), width
+        )
+        self._real = form
+        self._load = float(form.lanes.payload_t.max())
+        self._worst = (
+            self._ceiling
+            + goals.cost(np.zeros(len(reached)))
+            + abs(form.value(np.minimum(form.most_trips, 1e6).astype(np.int64)))
+        )
+        self.length += len(self._aimed)
+
+    def fitness(self, positions: Floats) -> Floats:
+        """The true objective, misses included, of each plan that keeps the limits."""
+        found = np.empty(len(positions))
+        for number, genes in enumerate(positions):
+            trips = self.trips(genes)
+            found[number] = self._real.value(trips) if self._real.allows(trips) else self._worst + self._last
+        return found
+
+    def trips(self, genes: Floats) -> Ints:
+        """The plan that these genes stand for."""
+        less = self._load * np.abs(genes[len(genes) - len(self._aimed) :])
+        self._plan.rows["lower"][self._aimed] = self._reached - less
+        self._last = abs(float(super().fitness(genes[None, :])[0]))
         trips = np.zeros(len(self._form.lanes), dtype=np.int64)
         trips[self._lanes] = self._plan.lanes["trips"]
         return trips

@@ -19,7 +19,8 @@ from instances.files.vocabulary import fold
 IGNORE = "ignore"
 _REST = "*"  # as a heading: every column that no other rule names
 _APART = ("plan", "refuelling")  # tables that are no part of a mine
-_SECTIONS = {"distances": "roads", "shovels": "pits"}
+_ALSO = {"settings": ["fleet"], "shovels": ["pits"], "crushers": ["stockpiles"], "roads": ["segments"]}
+_SECTIONS = {"distances": "roads"}
 _LONGEST_SEARCH = 200  # rows at each end of a table in which a heading or a note is looked for
 
 
@@ -141,7 +142,7 @@ def _with_own_unit(rule: Overrule) -> str:
 
 def _fault(rule: Overrule, section: str | None) -> str | None:
     sections = [section] if section else [table for table in TABLES if table not in _SECTIONS]
-    sections += ["fleet"] * (section == "settings")
+    sections += _ALSO.get(section or "", [])
     fields = {field: table for table in sections for field in headings.quantities(table)}
     if rule.field == IGNORE or (
         GRADE_FIELDS.keys() & sections and rule.field.startswith("grade_") and grades.parse(rule.field)

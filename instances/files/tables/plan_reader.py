@@ -40,7 +40,18 @@ def read_plan(grid: Grid, instance: Instance | None, decimal: str | None, former
         record.update(defaults | record)
     if instance and not named:
         _name_trucks(records)
-    return build_plan(enter("trucks", _in_order(records, table), report), instance, report, former_names)
+    rows = _in_order(records, table)
+    standing = [row.pop("shovel", None) for row in rows]
+    plan = build_plan(enter("trucks", rows, report), instance, report, former_names)
+    return plan.replace(shovels=_placings(plan, standing, instance))
+
+
+def _placings(plan: Plan, shovels: list[Any], instance: Instance | None) -> list[dict[str, str]]:
+    """Where the column `shovel` puts the shovels that the mine leaves to be placed."""
+    names = Names(shovel.name for shovel in instance.shovels) if instance else None
+    pairs = zip(shovels, (row.pit for row in plan.trucks), strict=True)
+    placed = {(names.find(shovel) if names else shovel, pit): None for shovel, pit in pairs if shovel}
+    return [{"shovel": shovel, "pit": pit} for shovel, pit in placed if shovel]
 
 
 def read_settings(grid: Grid) -> dict[str, str]:
@@ -60,7 +71,13 @@ def holds_plan(grid: Grid) -> bool:
     return find_header(grid, "plan").fields >= {"pit", "crusher"}
 
 
-def build_plan(trucks: object, instance: Instance | None, report: Report, former_names: bool = False) -> Plan:
+def build_plan(
+    trucks: object,
+    instance: Instance | None,
+    report: Report,
+    former_names: bool = False,
+    shovels: object = (),
+) -> Plan:
     """Validate the rows of a plan, and report each name that the mine lacks."""
     if instance and isinstance(trucks, list):
         for field, items in (
@@ -84,7 +101,7 @@ def build_plan(trucks: object, instance: Instance | None, report: Report, former
                     if row[field] not in names.all and not former_names:
                         hint = suggestion(text, names.all) if len(report.problems) < _MOST_SUGGESTIONS else ""
                         report.error(place, f"the mine has no {field.removeprefix('end_')} {text!r}{hint}")
-    return report.build(Plan, {"trucks": trucks})
+    return report.build(Plan, {"trucks": trucks, "shovels": shovels})
 
 
 def _defaults(instance: Instance | None) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from instances.plan import Assignment, Plan, Tour
 from instances.terms import WIDENING
 from models.bounds.relaxation import relax
 from models.exact.keeping import Earlier, Keeping
-from models.form.dispatch import to_plan, to_tours
+from models.form.dispatch import placings_of, stands_at, to_plan, to_tours
 from models.form.form import Form, FreeForm, free
 from models.form.lanes import Floats, Ints, positions
 from models.form.legs import Tours
@@ -76,9 +76,10 @@ class _KeptRoutes:
         self._mine = mine = run.instance
         tours = list(_drivable(mine, run.options["earlier"]))
         found = run.form.lanes.find(
-            positions(mine.pits, (tour.rows[0].pit for tour in tours)),
+            pits := positions(mine.pits, (tour.rows[0].pit for tour in tours)),
             positions(mine.crushers, (tour.rows[0].crusher for tour in tours)),
             positions(mine.fleet, (tour.type for tour in tours)),
+            stands_at(mine, run.options["earlier"], pits),
         )
         self._before = defaultdict[int, list[int]](list)  # by lane, the trips of each earlier truck
         self.earlier_trucks = np.zeros_like(run.start)
@@ -102,13 +103,16 @@ class _KeptRoutes:
         trucks = self._with_spare_trucks(trips, room)
         kept = int(np.minimum(trucks, self.earlier_trucks).sum())
         value = float(form.trip_value @ trips + form.truck_value @ trucks)
+        value += form.counts_cost * form.fixed_and_missed(trips)
         rank = (-kept, float(np.maximum(trips - self.earlier_trips, 0).sum()), value)
         if rank < self._rank:
             self._rank = rank
             self.trips = trips
             self.trucks = trucks
             self.kept = kept
-            self._run.send(Plan(trucks=list(self._rows())))
+            self._run.send(
+                Plan(trucks=list(self._rows()), shovels=placings_of(self._mine, form.lanes.shovel[trips > 0]))
+            )
         return True
 
     def _with_spare_trucks(self, trips: Ints, room: float) -> Ints:
@@ -168,7 +172,8 @@ def solve_free(run: Run) -> Ending:
     form = free(run.form)
     legs = form.lanes
     sets = [
-        to_tours(mine, legs, plan) for plan in _closed_sets(list(_drivable(mine, run.options["earlier"])))
+        to_tours(mine, legs, plan.with_shovels_of(run.options["earlier"]))
+        for plan in _closed_sets(list(_drivable(mine, run.options["earlier"])))
     ]
     parts = [own for own in sets if min(own.loaded.min(), own.empty.min()) >= 0]
     if not parts or (solved := relax(run)) is None:
@@ -227,8 +232,8 @@ def _rest(run: Run, taken: Floats) -> Form:
     working = whole.lanes.shovel[(run.start > 0) & (whole.lanes.payload_t > 0)]
 
     def less(form: Form, own: Floats) -> Form:
-        rest = replace(form.less(own), max_shovels=None)
-        if form.max_shovels is None:
+        rest = replace(form.less(own), max_shovels=None, placings=None)
+        if form.choices is None:
             return rest
         idle = (form.lanes.payload_t > 0) & ~np.isin(form.lanes.shovel, working)  # in the best plan
         return replace(rest, caps=np.where(idle, 0, rest.most_trips))
@@ -241,7 +246,7 @@ def _rest(run: Run, taken: Floats) -> Form:
 
 def _drivable(mine: Instance, plan: Plan) -> Iterator[Tour]:
     """The working trucks whose type and sites still exist and, under free routing, whose trips still fit."""
-    network = Network(mine)
+    network = Network(mine, plan)
     for tour in plan.tours():
         tour = tour._replace(rows=[row for row in tour.rows if row.trips])
         known = tour.type in network.fleet and all(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from instances.checker import check
 from instances.mine import Instance
-from instances.plan import Plan
+from instances.plan import Placing, Plan
 from instances.result import Improvement, Result
 from instances.terms import VARIATION, Objective, StopReason, relative_gap, sense
 from minehaul.planning import solving
@@ -23,7 +23,7 @@ from minehaul.planning.workers import interrupts, pool
 from minehaul.planning.workers.supervisor import Progress
 from models.clock import Clock, watching
 from models.simulation import events
-from models.simulation.layout import Layout
+from models.simulation.layout import Layout, shift_of
 from models.simulation.outcome import ALLOWED_SHORTFALL
 
 
@@ -67,6 +67,29 @@ def hold_up(
     return result.replace(stopped_by="proof" if result.status == "optimal" else stopped_by)
 
 
+class _Arrangers:
+    """An arranger for each placing of the shovels, which the plans that it finds keep."""
+
+    def __init__(self, instance: Instance, objective: Objective, variation: float, seed: int) -> None:
+        self._instance = instance
+        self._terms = objective, variation, seed
+        self._made: dict[tuple[Placing, ...], Arranger] = {}
+
+    def _of(self, plan: Plan) -> Arranger:
+        if plan.shovels not in self._made:
+            self._made[plan.shovels] = Arranger(Layout(self._instance, plan), *self._terms)
+        return self._made[plan.shovels]
+
+    def judge(self, plan: Plan) -> Trial:
+        return self._of(plan).judge(plan)
+
+    def arrange(self, plan: Plan, trucks: int, clock: Clock, found: Callable[[Trial], None]) -> None:
+        def placed(trial: Trial) -> None:
+            found(trial._replace(plan=trial.plan.with_shovels_of(plan)))
+
+        self._of(plan).arrange(plan, trucks, clock, placed)
+
+
 class _Search:
     def __init__(
         self,
@@ -77,7 +100,7 @@ class _Search:
         clock: Clock,
     ) -> None:
         self._instance, self._settings, self._variation = instance, settings, variation
-        self._layout = Layout(instance)
+        shift_of(instance)
         self._progress = progress
         self._clock, self._kept_back = clock, 0.0
         self._paper: Result | None = None
@@ -131,7 +154,7 @@ class _Search:
         assert paper.plan is not None
         self._paper = paper
         settings = self._settings
-        loads = len(self._layout.schedule(paper.plan).trips)
+        loads = len(Layout(self._instance, paper.plan).schedule(paper.plan).trips)
         self._kept_back = confirming_seconds(loads)
         if self._left() < 1 + self._kept_back:
             return "time_limit"
@@ -142,7 +165,7 @@ class _Search:
             settings = replace(settings, method="annealing")  # proofs about a stricter mine are of no use
         self._prestart(settings)
         self._load_kernel()
-        arranger = Arranger(self._layout, paper.objective, self._variation, settings.seed)
+        arranger = _Arrangers(self._instance, paper.objective, self._variation, settings.seed)
         self._keep(trial := arranger.judge(paper.plan))
         self.paper_shortfall = trial.shortfall_t
         if start is not None and start.trucks and paper.objective != "tonnes":
@@ -162,7 +185,7 @@ class _Search:
         return stopped_by
 
     def _climb(
-        self, arranger: Arranger, settings: Settings, objective: Objective, seconds: float
+        self, arranger: _Arrangers, settings: Settings, objective: Objective, seconds: float
     ) -> StopReason:
         """Solve with more or less slack, for about so many seconds each time."""
         random = Random(settings.seed)
@@ -196,12 +219,15 @@ class _Search:
                 break
         return "finished"
 
-    def _arrange(self, arranger: Arranger, plan: Plan, seconds: float) -> list[Trial]:
+    def _arrange(self, arranger: _Arrangers, plan: Plan, seconds: float) -> list[Trial]:
         """A plan that cannot beat the best is only judged, which still tells the ladder something."""
         assert self._paper is not None
         objective = self._paper.objective
         trials = list[Trial]()
-        beaten = self.history and check(self._instance, plan).value(objective) > self.history[-1].value
+        beaten = (
+            self.history
+            and sense(objective) * (check(self._instance, plan).value(objective) - self.history[-1].value) > 0
+        )
         if beaten and objective != "tonnes":
             return [arranger.judge(plan)]
 
@@ -218,7 +244,7 @@ class _Search:
         account = check(self._instance, trial.plan)
         if account.feasible:
             value = account.value(objective)
-            merit = -trial.tipped_t if objective == "tonnes" else value
+            merit = -trial.tipped_t if objective == "tonnes" else sense(objective) * value
             rank = (False, merit, account.cost.total) if trial.holds else (True, trial.shortfall_t, merit)
             if trial.holds and all(rank < other.rank for other in self.candidates):
                 self.history.append(Improvement(seconds=self._clock.seconds(), value=value))

@@ -4,6 +4,7 @@ import math
 from random import Random
 from typing import NamedTuple
 
+from instances.items import Pit, Shovel
 from instances.mine import Instance
 from minehaul.planning.queues.parameters import QUEUES
 
@@ -25,16 +26,15 @@ def with_slack(instance: Instance, slack: Slack) -> Instance:
     assert instance.shift_minutes is not None
     slower = 1 + slack.waiting
     longer = max(1.0, slower * slack.busiest)
-    pits = [
-        pit.replace(
-            load_rate_tph=pit.load_rate_tph and pit.load_rate_tph / slower,
-            load_minutes=pit.load_minutes and pit.load_minutes * slower,
-        )
-        for pit in instance.pits
-    ]
+
+    def slowed(site: Pit | Shovel) -> Pit | Shovel:
+        rate = site.load_rate_tph and site.load_rate_tph / slower
+        return site.replace(load_rate_tph=rate, load_minutes=site.load_minutes and site.load_minutes * slower)
+
     return instance.replace(
         shift_minutes=instance.shift_minutes * longer,
-        pits=pits,
+        pits=list(map(slowed, instance.pits)),
+        shovels=list(map(slowed, instance.shovels)),
         crushers=[
             crusher.replace(dump_minutes=crusher.dump_minutes * slower) for crusher in instance.crushers
         ],

@@ -32,9 +32,9 @@ def confirm(
     instance: Instance, plans: list[Plan], variation: float, seed: int, compiled: bool
 ) -> tuple[Plan, Simulation]:
     """The first of the best plans that holds up, or else the one that falls least short."""
-    layout = Layout(instance)
     tried = []
     for number, plan in enumerate(plans[:_MOST_CONFIRMED]):
+        layout = Layout(instance, plan)
         schedule = layout.schedule(plan)
         rng = np.random.default_rng([seed, 2, number])
         most = (_CONFIRMING_LOADS if compiled else _PLAIN_LOADS) // len(schedule.trips)
@@ -69,6 +69,20 @@ def verdict(
         result = result.replace(settings={**result.settings, "variation": f"{played.variation:g}"})
     if paper.objective == "tonnes" and paper.bound is not None:
         result = _on_tipped_tonnes(result, played, paper.bound)
+    lost = played.cost - played.planned_cost + played.planned_revenue - played.revenue
+    if (played.goals or played.revenue) and lost > 0:
+        text = (
+            "Holding up covers only the tonnes that are required. With queues, missed targets and lost "
+            "revenue"
+        )
+        result = result.replace(
+            warnings=(
+                *result.warnings,
+                f"{text} cost {amount(lost, 0, instance.currency)} more than on paper.",
+            )
+        )
+    if paper.plan and plan.shovels != paper.plan.shovels:
+        result = result.replace(alternatives=())
     if played.holds:
         return result
     short = f"{amount(played.shortfall_t, 0)} t short ({percent(played.shortfall_t / played.planned_t)})"
@@ -94,15 +108,16 @@ def with_note(instance: Instance, result: Result) -> Result:
     loads = sum(row.trips for row in result.plan.trucks)
     if not 0 < loads <= max(_NOTE_LOADS, _NOTE_SHARE * min(result.seconds, 20) * _LOADS_A_SECOND):
         return result
-    layout = Layout(instance)
+    layout = Layout(instance, result.plan)
     schedule = layout.schedule(result.plan)
     runs = min(20, max(1, _NOTE_LOADS // loads))
     shifts = play(layout, schedule, VARIATION, runs, np.random.default_rng(0), compiled=False)
-    lost = result.tonnes - float(np.concatenate([batch.tonnes().sum(axis=1) for batch in shifts]).mean())
+    hauled = result.tonnes + result.rehandled_t
+    lost = hauled - float(np.concatenate([batch.tonnes().sum(axis=1) for batch in shifts]).mean())
     basis = f"{counted(runs, 'simulated shift')} at an assumed variation of {VARIATION}"
     if lost <= 1e-9 * result.tonnes:
         note = f"Queues should take nothing from this plan ({basis})."
     else:
-        size = f"{amount(float(f'{lost:.2g}'), 0 if lost >= 10 else 1)} t, or {lost / result.tonnes:.1%},"
+        size = f"{amount(float(f'{lost:.2g}'), 0 if lost >= 10 else 1)} t, or {lost / hauled:.1%},"
         note = f"Queues should take about {size} from this plan ({basis}); --queues plans for them."
     return result.model_copy(update={"notes": (*result.notes, note)})

@@ -181,7 +181,7 @@ class Supervisor:
         closed = gap is not None and gap <= PROVED_GAP
         if any(end.stopped_by == "proof" for end in self.endings):
             return "proof"
-        if portfolio and closed and self.form.objective == "cost":
+        if portfolio and closed and self.form.counts_cost:
             return "proof"
         if not self._running:
             return self.endings[-1].stopped_by if self.endings else "error"

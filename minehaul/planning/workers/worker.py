@@ -115,7 +115,7 @@ def _load(order: Load) -> Loaded:
 def _call(task: Task, run: "Run") -> "Ending":
     from models.form.run import INFEASIBLE
 
-    if run.form.objective == "tonnes":
+    if run.form.least_value < 0:
         from models.diagnosis.unlimited import require_a_limit
 
         require_a_limit(run.form)

@@ -111,6 +111,9 @@ def compare(instance: Instance, result: Result, baseline: Plan | None) -> tuple[
         fuel = ("fuel", Saving("Fuel", unit, before.fuel, after.fuel, 0))
         measures = [empty, hours, trucks, distance, fuel, co2, cost_of]
         caveats += _fuller_shifts(before, after)
+    if instance.has_prices:
+        profits = (amount(own.value("profit"), 2, money) for own in (before, after))
+        caveats.append("The baseline's profit is {}, and this plan's {}.".format(*profits))
     savings = [saving for needs, saving in measures if needs not in missing]
     if not math.isclose(before.tonnes, after.tonnes):
         caveats.append(

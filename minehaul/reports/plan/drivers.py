@@ -37,7 +37,7 @@ class Timeline(NamedTuple):
 
 def shifts(instance: Instance, plan: Plan) -> list[Shift]:
     """A row for each truck."""
-    mine = Network(instance)
+    mine = Network(instance, plan)
     return [
         Shift(
             tour.truck,
@@ -78,7 +78,7 @@ def facts(instance: Instance, plan: Plan | None) -> list[tuple[str, str]]:
 
 def timelines(instance: Instance, plan: Plan, colours: Mapping[str, int]) -> Iterator[Timeline]:
     """Each truck's planned times, with no waiting. `colours` has one for each crusher."""
-    mine = Network(instance)
+    mine = Network(instance, plan)
     scale = WIDTH / (instance.shift_minutes or 1)
     return (_timeline(mine, tour, scale, colours) for tour in plan.tours())
 

@@ -12,7 +12,7 @@ from instances.result import Result, Usage
 from minehaul.reports import TEMPLATES, limits
 from minehaul.reports.known import unknown
 from minehaul.reports.network import carbon
-from minehaul.reports.plan import drivers, flow, wording, work
+from minehaul.reports.plan import decisions, drivers, flow, wording, work
 from minehaul.reports.plan.baseline import against
 from minehaul.reports.plan.summary import route_table
 from minehaul.reports.rendering.blocks import Block, Verdict
@@ -74,6 +74,7 @@ def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | 
         result=result,
         comparison=against(instance, result, baseline),
         network=_network(instance, result),
+        decided=decisions.tables(instance, result, result.plan),
         flow=picture,
         colours=colours,
         legend=legend,
@@ -117,11 +118,16 @@ def _tiles(instance: Instance, result: Result, missing: set[str]) -> Iterator[tu
     def a_tonne(total: float, unit: str | None = None) -> str:
         return f"{amount(total / tonnes, 3, unit)} a tonne" if tonnes else ""
 
+    if instance.has_prices:
+        revenue = f"from a revenue of {amount(result.revenue, 0)}"
+        yield "Profit", amount(result.revenue - result.cost.total), instance.currency or "", revenue
     if "cost" not in missing:
         yield "Cost", amount(result.cost.total), instance.currency or "", a_tonne(result.cost.total)
     if "co2_kg" not in missing:
         yield "CO₂", amount(result.co2_kg or 0, 1), "kg", a_tonne(result.co2_kg or 0, "kg")
     yield "Hauled", figure(tonnes), "t", amount(result.tonne_km or 0, 0, "loaded tonne-km") * has_km
+    if result.rehandled_t:
+        yield "Rehandled", figure(result.rehandled_t), "t", "from stockpiles"
     driven = amount(result.km or 0, 0, "km driven")
     if instance.routing == "free":
         driven += f", {amount(result.empty_km or 0, 0)} empty"

@@ -10,7 +10,7 @@ from instances.result import Check, Result, Usage
 from minehaul.reports import limits
 from minehaul.reports.known import unknown
 from minehaul.reports.network import carbon
-from minehaul.reports.plan import drivers, wording, work
+from minehaul.reports.plan import decisions, drivers, wording, work
 from minehaul.reports.plan.baseline import against
 from minehaul.reports.rendering.blocks import Block, Facts, Notes, Table, Verdict
 from minehaul.reports.rendering.formats import amount, counted
@@ -30,11 +30,14 @@ def summary(instance: Instance, result: Result, baseline: Plan | None, *tables: 
     trucks = result.plan.truck_count if result.plan else 0
     totals = wording.totals(instance, result, trucks) + drivers.facts(instance, result.plan)
     title = f"{instance.name}: {wording.headline(result)}"
+    shovels, *decided = decisions.tables(instance, result, result.plan) or [Table("", [], [])]
     return [
         Verdict(title, wording.claim(instance, result), [wording.stop(result)]),
         wording.rests_on(result.rests_on, result.settings),
         *wording.diagnosis(result),
+        shovels,
         Facts("", totals + wording.proof(instance, result)),
+        *decided,
         *against(instance, result, baseline),
         *tables,
         *carbon.blocks(instance, result.traffic),
@@ -59,7 +62,16 @@ def print_check(instance: Instance, plan: Plan, account: Check) -> None:
     rules = _shortened(Notes(heading, broken), _MOST_VIOLATIONS) if broken else heading
     totals = Facts("", wording.totals(instance, account, account.trucks) + drivers.facts(instance, plan))
     leans = wording.rests_on(rests_on(instance, plan), instance.reading.changes)
-    show([rules, leans, totals, *_usage(account.usage), wording.cautions((), instance.assumed)])
+    show(
+        [
+            rules,
+            leans,
+            totals,
+            *decisions.tables(instance, account, plan),
+            *_usage(account.usage),
+            wording.cautions((), instance.assumed),
+        ]
+    )
 
 
 def _shortened(notes: Notes, most: int) -> Notes:

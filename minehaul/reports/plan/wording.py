@@ -19,9 +19,17 @@ _BETTER = {
     "co2": "emits less CO2",
     "tonne-km": "hauls fewer loaded tonne-km",
     "tonnes": "hauls more",
+    "profit": "earns more",
     "truck-minutes": "takes fewer truck-minutes",
 }
-_BY = {"cost": "save", "co2": "avoid", "tonne-km": "save", "tonnes": "add", "truck-minutes": "save"}
+_BY = {
+    "cost": "save",
+    "co2": "avoid",
+    "tonne-km": "save",
+    "tonnes": "add",
+    "profit": "add",
+    "truck-minutes": "save",
+}
 _STOPS: dict[StopReason, str] = {
     "proof": "the proof was complete",
     "gap": "the gap asked for was reached",
@@ -35,11 +43,18 @@ _STOPS: dict[StopReason, str] = {
 
 def unit_of(instance: Instance, objective: Objective) -> str:
     """The unit of the objective. Empty for cost in a mine that names no currency."""
-    return {"cost": instance.currency or "", "co2": "kg CO2", "tonnes": "t"}.get(objective, objective)
+    return {
+        "cost": instance.currency or "",
+        "profit": instance.currency or "",
+        "co2": "kg CO2",
+        "tonnes": "t",
+    }.get(objective, objective)
 
 
 def headline(result: Result) -> str:
     """The verdict in a few words."""
+    if result.misses:
+        return f"the nearest plan, which misses {counted(len(result.misses), 'limit')}"
     if result.queues is None:
         return _on_paper(result)
     if result.objective == "tonnes" and result.queues.holds:
@@ -59,6 +74,12 @@ def _on_paper(result: Result) -> str:
 
 def claim(instance: Instance, result: Result) -> str:
     """What is proved, and what is not."""
+    if result.misses:
+        lost = "; ".join(result.misses[:_MOST_CHANGES]) + "; and more" * (len(result.misses) > _MOST_CHANGES)
+        return (
+            f"No plan was found that keeps every limit, so they were eased to the nearest one, in which "
+            f"{lost}. The bound is for the eased limits."
+        )
     if result.status == "optimal":
         return f"Proved: no plan that meets the limits {_BETTER[result.objective]}."
     if result.status == "infeasible":
@@ -150,6 +171,7 @@ def _bound(instance: Instance, result: Result) -> str | None:
 def cost_parts(cost: Cost) -> dict[str, float]:
     """Every part of a cost by its name, whether or not the plan has it."""
     parts = {"trucks": cost.fixed, "fuel": cost.fuel, "carbon": cost.carbon}
+    parts |= {"shovels": cost.shovels, "missed goals": cost.penalty}
     if cost.other and not (cost.hourly or cost.charges):  # from a file that has only their sum
         return {**parts, "truck hours and charges": cost.other}
     return {**parts, "truck hours": cost.hourly, "site and road charges": cost.charges}
@@ -170,8 +192,11 @@ def totals(instance: Instance, plan: Result | Check, trucks: int) -> list[tuple[
     facts = [
         ("cost", "Cost", amount(plan.cost.total, 2, instance.currency)),
         ("cost", "", parts),
+        ("", "Revenue", amount(plan.revenue, 2, instance.currency) * instance.has_prices),
+        ("", "Profit", amount(plan.revenue - plan.cost.total, 2, instance.currency) * instance.has_prices),
         ("co2_kg", "CO2", f"{amount(plan.co2_kg or 0)} kg"),
         ("tonnes", "Hauled", hauled),
+        ("", "", f"and {tonnes(plan.rehandled_t)} rehandled from stockpiles" * bool(plan.rehandled_t)),
         ("km", "Driven", driven),
     ]
     if shows_minutes(missing, plan):

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from operator import add, attrgetter
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from typing import NamedTuple
 from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
+from instances.result import Result
 from instances.terms import MADE_UNDER
 from minehaul.reports.known import unknown
 
@@ -84,7 +85,7 @@ def duties(instance: Instance, plan: Plan | None) -> list[Duty]:
     """Each row's work, in the plan's order, for a plan that the checker has passed."""
     if plan is None:
         return []
-    mine = Network(instance)
+    mine = Network(instance, plan)
 
     @cache
     def trip(pit: str, crusher: str, next_pit: str, kind: str) -> list[float]:
@@ -113,13 +114,18 @@ def duties(instance: Instance, plan: Plan | None) -> list[Duty]:
     return [next(by_truck[row.truck, row.type]) for row in plan.trucks]
 
 
-def dispatch(
-    instance: Instance, rows: list[Duty], settings: Mapping[str, str]
-) -> tuple[list[str], list[list[str | float | None]]]:
+def dispatch(instance: Instance, result: Result) -> tuple[list[str], list[list[str | float | None]]]:
     """The headings and rows of the dispatch sheet, which the plan reader knows. Unknown figures are blank."""
     headings = [*_ROW, *["end_pit"] * (instance.routing == "free"), *_FIGURES]
     blank = unknown(instance)
+    rows = duties(instance, result.plan)
     cells = [[None if name in blank else getattr(row, name) for name in headings] for row in rows]
+    if instance.shovels:
+        shovels = {pit.name: pit.shovel for pit in instance.placed(result.plan).pits}
+        headings.insert(len(_ROW), "shovel")
+        for row, own in zip(rows, cells, strict=True):
+            own.insert(len(_ROW), shovels[row.pit])
+    settings = result.settings
     if not settings:
         return headings, cells
     made_under = "\n".join(f"{key}={value}" for key, value in settings.items())

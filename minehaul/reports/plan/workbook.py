@@ -24,7 +24,7 @@ def write_workbook(instance: Instance, result: Result, path: Path, baseline: Pla
     """Write the workbook. Without a plan it has the verdict and an empty dispatch sheet."""
     duties = work.duties(instance, result.plan)
     with writing(path, summary(instance, result, baseline), bool(result.assumed)) as book:
-        book.table("dispatch", *work.dispatch(instance, duties, result.settings))
+        book.table("dispatch", *work.dispatch(instance, result))
         if result.plan is not None:
             routes = work.routes(instance, duties)
             missing = unknown(instance)

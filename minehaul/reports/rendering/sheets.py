@@ -60,7 +60,7 @@ _NUMBERS = {  # the headings of figures, by their format; any other column holds
         "p5",
         "p95",
     ),
-    "General": ("value",),
+    "General": ("value", "target", "delivered", "planned_cost"),
     "#,##0.000": ("cost_per_t",),
     "0.0%": ("share", "utilisation", "within", "hours_within"),
     "[=0]0%;[<0.0001]0.0E+00;0.00%": ("gap",),

@@ -12,7 +12,7 @@ from minehaul.reports import TEMPLATES
 from minehaul.reports.rendering.html import write_html
 from minehaul.reports.rendering.sheets import Book, Cell, writing
 from minehaul.reports.simulation import summary
-from models.simulation.outcome import Delivery, Grade, Hour, Progress, Queue, Simulation
+from models.simulation.outcome import Aim, Delivery, Grade, Hour, Progress, Queue, Simulation
 from models.simulation.shifts import Load
 
 _MOST_ROWS = 60
@@ -41,6 +41,7 @@ def write_workbook(instance: Instance, played: Simulation, path: Path) -> None:
     with writing(path, summary.summary(instance, played), bool(played.assumed)) as book:
         _records(book, "tonnes", Delivery, played.deliveries)
         _records(book, "grades", Grade, played.grades)
+        _records(book, "goals", Aim, played.goals)
         hourly = [f"{grade.name}, {grade.element}" for grade in played.grades]
         rows = [
             [*dict(h).values(), *(g.hourly[n] for g in played.grades)] for n, h in enumerate(played.hours)

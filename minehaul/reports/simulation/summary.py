@@ -8,10 +8,11 @@ from instances.limits import LIMITS
 from instances.mine import Instance
 from instances.terms import TOLERANCE
 from instances.tonnages import Feed
+from minehaul.reports.plan.decisions import with_unit
 from minehaul.reports.rendering.blocks import Block, Cautions, Facts, Loss, Table, Verdict
 from minehaul.reports.rendering.formats import amount, counted, percent
 from minehaul.reports.rendering.text import show
-from models.simulation.outcome import ALLOWED_SHORTFALL, Delivery, Grade, Queue, Simulation
+from models.simulation.outcome import ALLOWED_SHORTFALL, Aim, Delivery, Grade, Queue, Simulation
 
 Item = TypeVar("Item")
 _MOST_ROWS = 12
@@ -39,6 +40,11 @@ def _headline(played: Simulation) -> str:
         return f"no tonnes are asked for; the plan tips {amount(played.tipped_t, 0)} t{share}"
     if not played.holds:
         return f"the plan falls {amount(played.shortfall_t, 0)} t short"
+    if (played.goals or played.revenue) and played.tipped_t < (1 - ALLOWED_SHORTFALL) * played.planned_t:
+        return (
+            f"the plan holds up on the tonnes required, but tips "
+            f"{1 - played.tipped_t / played.planned_t:.1%} less than planned"
+        )
     if any(grade.hours_within < _STEADY for grade in played.grades):
         return "the plan holds up on tonnes, but its grades leave their windows"
     return "the plan holds up"
@@ -57,6 +63,14 @@ def facts(instance: Instance, played: Simulation) -> Facts:
         ("Waiting", f"{amount(played.waiting_minutes, 0)} truck-minutes, {each} for each truck"),
         ("Trucks", f"{played.trucks:,}, at work for {played.truck_utilisation:.0%} of the shift"),
     ]
+    if played.rehandled_t:
+        rows.append(("Rehandled", f"{amount(played.rehandled_t, 0)} t from stockpiles, besides"))
+    if instance.has_prices:
+        revenue = (
+            f"{amount(played.revenue, 0, instance.currency)}, against {amount(played.planned_revenue, 0)} on "
+            f"paper"
+        )
+        rows += [("Revenue", revenue), ("Profit", amount(played.revenue - played.cost, 0, instance.currency))]
     if played.match_factor is not None:
         rows.append(("Match factor", f"{played.match_factor:.2f} (above 1, there are too few shovels)"))
     if played.planned_cost:
@@ -96,6 +110,13 @@ def tables(played: Simulation, most: int) -> list[Table]:
             "Tonnes", ["", "asked", "planned", "tipped", "short"], used, lambda d: d.shortfall_t, _delivery
         ),
         table("Grades", feed, played.grades, lambda grade: -grade.hours_within, _grade)._replace(note=inside),
+        table(
+            "Goals",
+            ["", "target", "planned", "delivered", "the miss costs", "on paper"],
+            played.goals,
+            lambda goal: goal.cost,
+            _goal,
+        ),
         _hourly(played, most),
         table("Queues", waits, played.queues, lambda queue: queue.waiting_minutes, _queue),
     ]
@@ -103,12 +124,22 @@ def tables(played: Simulation, most: int) -> list[Table]:
 
 def summary(instance: Instance, played: Simulation, *more: Table) -> list[Block]:
     """The verdict and the figures, with any tables."""
-    return [verdict(played), facts(instance, played), *more, cautions(played)]
+    return [verdict(played), cautions(played), facts(instance, played), *more]
 
 
 def print_simulation(instance: Instance, played: Simulation) -> None:
     """Print a few dozen lines, at any size."""
     show(summary(instance, played, *tables(played, _MOST_ROWS)))
+
+
+def _goal(goal: Aim) -> list[str]:
+    figures = (with_unit(value, goal.unit) for value in (goal.target, goal.planned, goal.delivered))
+    return [
+        f"{goal.name}, {goal.element or 'tonnes'}",
+        *figures,
+        amount(goal.cost),
+        amount(goal.planned_cost),
+    ]
 
 
 def _delivery(item: Delivery) -> list[str]:

@@ -7,11 +7,13 @@ from typing import NamedTuple
 from instances.files import units, vocabulary
 from instances.files.tables.grid import CellError
 
-FIELDS = ("grades", "grade_min", "grade_max")
-_OWN = re.compile(r"grade_(?:(min|max)_)?(.+?)(?:\s*[(\[]([^()\[\]]+)[)\]]|\s+(%))?", re.DOTALL)
+FIELDS = ("grades", "grade_min", "grade_max", "grade_target", "grade_cost")
+_OWN = re.compile(r"grade_(?:(min|max|target|cost)_)?(.+?)(?:\s*[(\[]([^()\[\]]+)[)\]]|\s+(%))?", re.DOTALL)
 _PIECES = re.compile(r"[(\[（][^()\[\]（）]*[)\]）]|[%％]|[^\s_,()\[\]（）%％]+")
 _OXIDE = re.compile(r"[a-z]{1,2}\d?o\d|(ca|mg|mn|fe|k2|na2|li2)o")
-_AROUND = frozenset(["min", "max", "grade", "filler", "feed", "group", "ore", "required", "allowed"])
+_AROUND = frozenset(
+    ["min", "max", "grade", "filler", "feed", "group", "ore", "required", "allowed", "target"]
+)
 _UNNAMED = "grade"
 
 
@@ -56,7 +58,15 @@ def parse(heading: str) -> Grade | None:
         or {"min", "max"} <= senses
     ):
         return None
-    name = "grade_min" if "min" in senses else "grade_max" if "max" in senses else "grades"
+    name = (
+        "grade_min"
+        if "min" in senses
+        else "grade_max"
+        if "max" in senses
+        else "grade_target"
+        if "target" in senses
+        else "grades"
+    )
     return Grade(name, "".join(rest), unit)
 
 

@@ -116,7 +116,10 @@ def _could_hold(sheet: Sheet, table: str) -> bool:
         return len(fields) > 3
     if table == "roads":
         return axes.find_corner(grid, _NO_SITES) is not None or _count_settings(grid) == 0
+    if table == "crushers" and "opening_t" in find_header(grid, "stockpiles").fields:
+        return True
     fields = upright(grid, "pits" if table == "shovels" else table)[1].fields
+    fields |= upright(grid, table)[1].fields
     return len(fields) > 1 or "payload_t" in fields
 
 

@@ -11,17 +11,17 @@ from instances.files import headings
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import REFUSED, Values
 from instances.files.tables.grid import Grid, Report, label
-from instances.files.tables.mine import labels, network, roster
+from instances.files.tables.mine import labels, network, roster, shovels
 from instances.files.tables.mine.choice import Sheet, choose, own_table, peek, table_named
 from instances.files.tables.mine.derived import derive
 from instances.files.tables.mine.doubts import note_doubts
 from instances.files.tables.shapes import axes, columns
-from instances.files.tables.shapes.listing import Listing
+from instances.files.tables.shapes.listing import Listing, find_header
 from instances.files.tables.shapes.matrix import Matrix
 from instances.files.tables.shapes.rows import Row, enter
 from instances.files.tables.shapes.settings import KEYS, Settings, location
 from instances.files.vocabulary import fold, mentions, terms
-from instances.items import Crusher, Group, Node, Pit, Prices, Road, Segment, TruckType
+from instances.items import Crusher, Group, Node, Pit, Prices, Road, Segment, Shovel, Stockpile, TruckType
 from instances.mine import Instance
 from instances.reading import Reading
 from instances.record import FORMAT, Record, check_format
@@ -32,6 +32,8 @@ KINDS: dict[str, type[Record]] = {
     "fleet": TruckType,
     "roads": Road,
     "groups": Group,
+    "shovels": Shovel,
+    "stockpiles": Stockpile,
     "nodes": Node,
     "segments": Segment,
 }
@@ -58,12 +60,16 @@ def read_mine(sheets: Sequence[Sheet], name: str, decimal: str | None, report: R
     data["roads"] = network.roads(tables.roads, ends, values, report)
     data |= {table: tables.rows(table, values) for table in ("nodes", "segments")}
     network.segments(data["nodes"], data["segments"], [*data["pits"], *data["crushers"]], report)
-    _join_shovels(data["pits"], tables.rows("shovels", values), report)
+    data["stockpiles"] = tables.rows("stockpiles", values)
+    data["shovels"] = shovels.to_place(data["pits"], tables.listings["shovels"], values, report)
     values.account()
 
-    labels.read_lists([*data["pits"], *data["crushers"]], "truck_types", names["fleet"], report)
+    labels.read_lists(
+        [*data["pits"], *data["crushers"], *data["shovels"]], "truck_types", names["fleet"], report
+    )
     labels.read_lists(data["groups"], "crushers", names["crushers"], report)
     labels.read_lists(data["fleet"], "unit_numbers", Names(()), report)
+    labels.read_lists(data["shovels"], "pits", names["pits"], report)
     labels.unify(data, report)
     _refuse_target_of_a_part(tables.settings, data, report)
     derive(data, _only(given, ("ratio_min", "ratio_max")), report)
@@ -83,10 +89,12 @@ class _Tables:
         self.report = report
         self.sheets, self.left = choose(sheets, report)
         self.settings = [Settings(grid, report) for _, grid in self._grids("settings")]
-        self.listings = {
-            table: [self._listing(grid, table) for _, grid in self._grids(table)]
-            for table in ("pits", "shovels", "crushers", "fleet", "groups", "nodes", "segments")
-        }
+        self.listings: dict[str, list[Listing]] = {table: [] for table in KINDS if table != "roads"}
+        for table in ("pits", "shovels", "crushers", "fleet", "groups", "nodes", "segments"):
+            for _, grid in self._grids(table):
+                is_pile = table == "crushers" and "opening_t" in find_header(grid, "stockpiles").fields
+                own = "stockpiles" if is_pile else table
+                self.listings[own].append(self._listing(grid, own))
         self.roads: list[Listing | Matrix] = []
         self.margins: dict[str, list[Listing]] = {table: [] for table in _ENDS}
         self._find_roads()
@@ -163,7 +171,8 @@ class _Tables:
                 self.report.muted.add((table,))
 
     def _listing(self, grid: Grid, table: str) -> Listing:
-        table = "pits" if table == "shovels" else table
+        if table == "shovels" and not shovels.has_one_to_place(grid, self.listings["pits"]):
+            table = "pits"
         optional = ["name", *(key for s in self.settings for key in s.rows)] if table == "fleet" else []
         return Listing(grid, table, KINDS[table], self.report, optional)
 
@@ -275,23 +284,3 @@ def _fleet(fleet: list[Row], given: Row | None, report: Report) -> list[Row]:
         text = "the table 'fleet' is missing, or empty; the least that will do is a setting 'payload_t'"
         report.error(report.source, text, ("fleet",))
     return fleet
-
-
-def _join_shovels(pits: list[Row], shovels: list[Row], report: Report) -> None:
-    """What a table of shovels says holds at each pit where they load."""
-    names = Names(pit.get("shovel", pit.get("name")) for pit in pits)
-    places = Names(pit.get("name") for pit in pits)
-    for shovel in shovels:
-        name = str(shovel.get("name"))
-        if "shovel" in shovel:  # the table names the pit too
-            own = [pit for pit in pits if pit.get("name") == places.find(name)]
-        else:
-            own = [pit for pit in pits if pit.get("shovel", pit.get("name")) == names.find(name)]
-        if not own:
-            report.error(
-                shovel.place("name"), f"no pit has the shovel {name!r}; name it in the pits' column 'shovel'"
-            )
-        elif len(own) > 1 and (shared := shovel.keys() & {"available_t", "required_t"}):
-            report.error(shovel.place(min(shared)), "tonnes cannot be shared between pits; give each its own")
-        for pit in own:
-            pit.absorb(shovel, ["name"], report)

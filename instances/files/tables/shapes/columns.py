@@ -98,7 +98,7 @@ def doubt(text: str, found: Sequence[Meaning]) -> str:
 def settling(table: str, text: str, fields: Sequence[str] = ()) -> str:
     """The line of a columns file that settles a heading."""
     unit = next(units.readings(text))[1]
-    own = headings.quantities(table.replace("shovels", "pits"))
+    own = headings.quantities(table)
     fits = unit and any(headings.target(unit, own.get(field, "")) for field in fields)
     heading = '"' + text.replace('"', '""') + '"' if re.search('[,"]', text) else text
     lines = [f"{table},{heading},{field},{unit if fits else ''}" for field in fields[:2] or ["FIELD"]]
@@ -115,7 +115,9 @@ def mistakable(text: str, table: str) -> tuple[str, list[str]] | None:
         words & {"price", "revenue"}
         or (unit and unit.keys("money") and not words - {"(", ")", "/", "$", "t"})
     ):
-        return "could be earned, or paid", ["cost_per_t"]
+        return "could be earned, or paid", ["cost_per_t", *["price_per_t"] * (table == "crushers")]
+    if table == "shovels" and "capacity" in words:
+        return "could be its bucket's, or its tonnes for the shift", ["capacity_t"]
     if table == "pits" and {"min", "stock"} <= words:
         return "could be tonnes that must be left, or that must be dug", ["required_t"]
     return None
@@ -140,7 +142,7 @@ def why_unknown(text: str, table: str, choices: Iterable[str], what: str = "colu
         names = [repr(m.field if same else f"{headings.stem(m.field)} ({unit})") for m in near]
         return f"{unknown}; did you mean {' or '.join(names)}?", [m.field for m in near]
     if table in GRADE_FIELDS and (grade := grades.parse(text)):
-        names = [repr(grades.prefix(name) + (grade.element or "fe")) for name in GRADE_FIELDS[table]]
+        names = [repr(grades.prefix(name) + (grade.element or "fe")) for name in GRADE_FIELDS[table][:2]]
         return f"{unknown}; a grade in this table is headed {' or '.join(names)}.", []
     homes = [other for other in _ELSEWHERE if other != table and fields_named(text, other) - {"name"}]
     if homes and table != "plan":

@@ -39,6 +39,8 @@ class Matching:
             self._match_again(index, head)
         if "name" in headings.quantities(self.table):
             self._choose_name()
+        if self.table in ("crushers", "groups"):
+            self._settle_target()
         self.columns = dict(sorted(self.columns.items()))
 
     def has(self, name: str) -> bool:
@@ -70,6 +72,18 @@ class Matching:
             self.columns[index] = column
         else:
             self.unknown[index] = head
+
+    def _settle_target(self) -> None:
+        """A target is a goal beside a cost for missing it, and otherwise a demand."""
+        is_priced = self.has("under_cost_per_t") or self.has("over_cost_per_t")
+        was, now = ("demand_t", "target_t") if is_priced else ("target_t", "demand_t")
+        aims = [
+            i
+            for i, c in self.columns.items()
+            if c.field == was and "target" in vocabulary.mentions(c.heading)
+        ]
+        if aims and not self.has(now):
+            self._take(aims[0], self.columns[aims[0]].meaning._replace(field=now))
 
     def _lists_units(self, head: Head) -> bool:
         """Whether a column such as `Truck No` names single trucks. Small numbers there may be counts."""

@@ -15,7 +15,7 @@ from instances.items import Prices
 from instances.mine import Instance
 from instances.record import Location
 
-_TABLES = ("pits", "crushers", "fleet", "roads", "groups", "nodes", "segments")
+_TABLES = ("pits", "crushers", "fleet", "roads", "groups", "nodes", "segments", "shovels", "stockpiles")
 KEYS = {
     name: info
     for top, field in Instance.model_fields.items()

@@ -39,7 +39,7 @@ def _replace_tables(folder: Path, texts: dict[Path, str]) -> None:
     earlier = [path for path in table_files(folder) if table_in(path)]
     for path in (*texts, *earlier):
         check_writable(path)
-        if path.name.casefold() != f"{table_in(path)}.csv":
+        if path.name.casefold() not in (f"{table_in(path)}.csv", "stockpiles.csv"):
             raise InputError(f"{path}: this file would clash with the new tables; choose another folder")
     with replacing_files(folder, earlier) as scratch:
         for path, text in texts.items():

@@ -12,7 +12,7 @@ from instances.files.tables.csv_text import Guarded
 from instances.files.tables.mine.labels import list_text
 from instances.files.tables.mine.reader import KINDS
 from instances.files.tables.shapes.settings import HEADER, KEYS
-from instances.items import Crusher, Group, Prices, Road
+from instances.items import Prices, Road
 from instances.mine import Instance
 
 # What most mines need, in the order in which it is written. Other fields follow.
@@ -22,6 +22,8 @@ _COMMON = {
     "fleet": ("name", "payload_t", "count", "speed_loaded_kmh", "speed_empty_kmh"),
     "roads": ("pit", "crusher", "km"),
     "groups": ("name", "crushers"),
+    "shovels": ("name", "pits", "load_rate_tph"),
+    "stockpiles": ("name", "opening_t", "min_t", "max_t"),
     "nodes": ("name", "x_m", "y_m", "z_m"),
     "segments": ("start", "end", "km", "gradient_pct"),
     "settings": ("name", "shift_minutes", "target_t", "currency", *Prices.model_fields),
@@ -48,9 +50,9 @@ class Table(NamedTuple):
 
 def lay_out(mine: Instance) -> dict[str, Table]:
     """Every table of a mine, with its optional columns and settings too."""
-    sinks: tuple[Crusher | Group, ...] = (*mine.crushers, *mine.groups)
+    sinks = mine.sinks
     spellings = {element for pit in mine.pits for element in pit.grades}
-    spellings |= {e for site in sinks for e in (*site.grade_min, *site.grade_max)}
+    spellings |= {e for site in sinks for e in (*site.grade_min, *site.grade_max, *site.grade_target)}
     alike = Counter(map(grades.identity, spellings))
     elements = {
         element: _spelling(element, alike[grades.identity(element)] > 1) for element in sorted(spellings)
@@ -62,6 +64,8 @@ def lay_out(mine: Instance) -> dict[str, Table]:
     tables = {}
     for table in KINDS:
         if table in ("nodes", "segments") and not (mine.segments or mine.nodes):
+            continue
+        if table in ("shovels", "stockpiles") and not getattr(mine, table):
             continue
         if table == "roads" and not mine.segments and _fits_matrix(mine):
             tables["distances"] = _matrix(mine)
@@ -79,7 +83,7 @@ def listing(table: str, mine: Instance, elements: Mapping[str, str]) -> Table:
     fields = KINDS[table].model_fields
     items = getattr(mine, table)
     lists = {"truck_types": [k.name for k in mine.fleet], "crushers": [c.name for c in mine.crushers]}
-    lists["unit_numbers"] = []
+    lists |= {"unit_numbers": [], "pits": [pit.name for pit in mine.pits]}
     used = {
         name: any(getattr(item, name) not in (info.default, {}) for item in items)
         for name, info in fields.items()
@@ -90,7 +94,12 @@ def listing(table: str, mine: Instance, elements: Mapping[str, str]) -> Table:
         info = fields[name]
         meaning = fields[name].description or ""
         if name in grades.FIELDS:
-            for element, spelling in (elements or {"fe": "fe"}).items():
+            shown = (
+                elements
+                if used[name] or name not in ("grade_target", "grade_cost")
+                else dict(list(elements.items())[:1])
+            )
+            for element, spelling in (shown or {"fe": "fe"}).items():
                 text = meaning.replace("each element", element)
                 columns.append(Heading(grades.prefix(name) + spelling, text, False, False))
                 values.append([getattr(item, name).get(element) for item in items])

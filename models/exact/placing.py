@@ -1,0 +1,81 @@
+"""Where to place the shovels: the program with whole placings and fractional trips.
+
+Its optimum bounds every plan, and its solutions are the placings worth searching. If HiGHS does not finish,
+the best placing is improved by solving again with only a few of its shovels free to move.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from models import highs
+from models.clock import Clock
+from models.exact.program import build_program
+from models.form.lanes import Flags
+from models.form.run import Run
+
+
+class Parameters(NamedTuple):
+    """How the time is shared."""
+
+    first_share: tuple[float, float] = (0.3, 0.9)
+    """For the whole program, in a search for plans and in one for a bound."""
+    moved: int = 4
+    """Shovels that are freed at first. More are while that is quick, and fewer once it is not."""
+    seconds_a_part: float = 0.8
+    nodes: int = 200
+    """In place of the clock, where a search must repeat."""
+
+
+PLACING = Parameters()
+
+
+def promising(
+    run: Run, clock: Clock | None, rng: np.random.Generator, for_bound: bool = False
+) -> list[Flags] | None:
+    """The stands that work in each solution, the best first. None if it is proved that there is none."""
+    form = run.form
+    assert form.choices is not None
+    count = len(form.choices.cost)
+    program = build_program(form, subtotals=False)
+    works = program.column_groups["works"]
+    if not len(works):
+        return []
+    stands = np.unique(form.lanes.shovel[program.lanes][form.lanes.payload_t[program.lanes] > 0])
+    objective = program.objective()
+    scale = highs.objective_scale(objective)
+    solver = program.load(objective * scale, np.isin(np.arange(len(objective)), works))
+    highs.set_option(solver, "mip_rel_gap", 1e-4)
+    highs.set_option(solver, "random_seed", run.seed)
+    found: dict[bytes, tuple[float, Flags]] = {}
+
+    def keep(event: Any) -> None:
+        working = np.zeros(count, dtype=bool)
+        working[stands] = np.asarray(event.data_out.mip_solution)[works] > 0.5
+        found[working.tobytes()] = event.data_out.objective_function_value, working
+
+    solver.cbMipImprovingSolution.subscribe(keep)
+    if clock is None:
+        highs.set_option(solver, "mip_max_nodes", PLACING.nodes)
+    status = highs.run_for(
+        solver, clock.left() * PLACING.first_share[for_bound] if clock else run.time_left()
+    )
+    if not found and status == highs.Status.kTimeLimit and run.time_left():
+        highs.set_option(solver, "mip_max_improving_sols", 1)
+        status = highs.run_for(solver, run.time_left())
+        highs.set_option(solver, "mip_max_improving_sols", 2**31 - 1)
+    if status in highs.NO_SOLUTION:
+        return None
+    bound = solver.getInfo().mip_dual_bound / scale
+    run.prove(bound - 1e-7 * abs(bound), "whole placings")
+
+    moved = float(PLACING.moved)
+    while clock and found and clock.left() and status != highs.Status.kOptimal:
+        best = min(found.values(), key=lambda own: own[0])[1][stands]
+        freed = rng.permutation(np.flatnonzero(best))[: round(moved)]
+        held = best & ~np.isin(np.arange(len(best)), freed)
+        solver.changeColsBounds(len(works), works.astype(np.int32), held.astype(float), np.ones(len(works)))
+        solver.setSolution(len(works), works.astype(np.int32), best.astype(float))
+        solved = highs.run_for(solver, min(PLACING.seconds_a_part, clock.left())) == highs.Status.kOptimal
+        moved = max(2.0, moved * (1.1 if solved else 0.8))
+    return [working for _, working in sorted(found.values(), key=lambda own: own[0])]

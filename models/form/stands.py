@@ -1,0 +1,85 @@
+"""Where shovels may stand. A stand is a shovel that some pits name, or one of a kind of shovel at one pit."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from instances.items import Pit, Shovel
+    from instances.mine import Instance
+
+
+class Stand(NamedTuple):
+    """`Lanes.shovel` counts these."""
+
+    name: str
+    pits: dict[int, Pit]
+    """By their numbers, as they are with this shovel at them."""
+    alike: tuple[Shovel, ...] = ()
+    """For a shovel that is placed, those that are interchangeable."""
+
+
+def stands_of(instance: Instance) -> list[Stand]:
+    """The shovels that pits name, and then each place for each kind of shovel."""
+    named: dict[str, dict[int, Pit]] = {}
+    for number, pit in enumerate(instance.pits):
+        if pit.shovel or not instance.shovels:
+            named.setdefault(pit.shovel_name, {})[number] = pit
+    kinds: dict[str, list[Shovel]] = {}
+    for shovel in instance.shovels:
+        kinds.setdefault(shovel.model_dump_json(exclude={"name"}), []).append(shovel)
+    numbers = {pit.name: number for number, pit in enumerate(instance.pits)}
+    return [Stand(name, pits) for name, pits in named.items()] + [
+        Stand(alike[0].name, {numbers[pit.name]: alike[0].at(pit)}, tuple(alike))
+        for alike in kinds.values()
+        for pit in instance.pits_for(alike[0])
+    ]
+
+
+class Choices(NamedTuple):
+    """Which stands may work together, and what working asks of each."""
+
+    members: NDArray[np.bool_]
+    """A row for each set of stands: all of them, those of one kind of shovel, or those at one pit."""
+    most: NDArray[np.float64]
+    """How many of each set may work."""
+    cost: NDArray[np.float64]
+    min_t: NDArray[np.float64]
+
+    @classmethod
+    def of(cls, stands: list[Stand]) -> Choices | None:
+        """None unless shovels are to be placed."""
+        placed = {number: stand for number, stand in enumerate(stands) if stand.alike}
+        sets: dict[tuple[object, int], list[int]] = {}
+        for number, stand in placed.items():
+            sets.setdefault((stand.name, len(stand.alike)), []).append(number)
+            sets.setdefault((next(iter(stand.pits)), 1), []).append(number)
+        members = np.zeros((len(sets), len(stands)), dtype=bool)
+        for row, own in enumerate(sets.values()):
+            members[row, own] = True
+        cost, min_t = np.zeros((2, len(stands)))
+        for number, stand in placed.items():
+            cost[number] = stand.alike[0].fixed_cost
+            min_t[number] = stand.alike[0].min_t or 0
+        return (
+            cls(members, np.array([most for _, most in sets], dtype=np.float64), cost, min_t)
+            if placed
+            else None
+        )
+
+    def at_most(self, working: int | None) -> Choices:
+        """These, and a limit on all the stands that work."""
+        if working is None:
+            return self
+        everything = np.ones((1, len(self.cost)), dtype=bool)
+        return self._replace(
+            members=np.vstack([everything, self.members]), most=np.append(working, self.most)
+        )
+
+    @classmethod
+    def unlimited(cls, stands: int) -> Choices:
+        """Any may work, at no cost."""
+        return cls(np.zeros((0, stands), dtype=bool), np.zeros(0), np.zeros(stands), np.zeros(stands))
