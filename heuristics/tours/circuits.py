@@ -146,8 +146,7 @@ def on_circuits(form: Form, chosen: set[Circuit], given: Ints, minutes: Floats, 
     goals = form.goals._replace(rows=place[form.goals.rows])
     whole = replace(whole, goals=goals)
     if form.objective == "tonnes" and form.reclaiming:  # a lap may mix fresh tonnes with reclaimed ones
-        laps = replace(
-            lanes, trip_cost=np.bincount(circuit, form.search_values[0][leg]) + 0.0, revenue=0 * lanes.revenue
-        )
+        lap_cost = np.bincount(circuit, form.search_values[0][leg]).astype(np.float64)
+        laps = replace(lanes, trip_cost=lap_cost, revenue=0 * lanes.revenue)
         whole = replace(whole, objective="profit", lanes=laps, goals=Goals())
     return OnCircuits(whole.less(form.activity(given)[kept]), circuits, given)
