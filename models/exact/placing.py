@@ -4,13 +4,14 @@ Its optimum bounds every plan, and its solutions are the placings worth searchin
 the best placing is improved by solving again with only a few of its shovels free to move.
 """
 
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from models import highs
 from models.clock import Clock
-from models.exact.program import build_program
+from models.exact.program import Program, build_program
 from models.form.lanes import Flags
 from models.form.run import Run
 
@@ -79,3 +80,37 @@ def promising(
         solved = highs.run_for(solver, min(PLACING.seconds_a_part, clock.left())) == highs.Status.kOptimal
         moved = max(2.0, moved * (1.1 if solved else 0.8))
     return [working for _, working in sorted(found.values(), key=lambda own: own[0])]
+
+
+def improve(program: Program, run: Run) -> None:
+    """Until the time is up, solve for whole trips again with only a few of the best plan's shovels free.
+
+    In turn the other shovels keep just their places, and their trips too.
+    """
+    form = run.form
+    rng = np.random.default_rng(run.seed)
+    objective = program.objective()
+    solver = program.load(objective * highs.objective_scale(objective))
+    solver.cbMipImprovingSolution.subscribe(
+        lambda event: run.offer(program.trips(event.data_out.mip_solution))
+    )
+    loaded = np.flatnonzero(form.lanes.payload_t[program.lanes])
+    stand = np.unique(form.lanes.shovel[program.lanes[loaded]], return_inverse=True)[1]
+    works = program.column_groups["works"]
+    every = np.arange(len(objective), dtype=np.int32)
+    moved = {False: 1.0, True: float(PLACING.moved)}
+    for keep_trips in cycle(moved):
+        run.take_shared()
+        if run.best is None or run.is_solved() or not run.time_left():
+            return
+        best = program.solution(run.best)
+        held = rng.permutation(np.flatnonzero(best[works]))[round(moved[keep_trips]) :]
+        columns = np.append(works[held], loaded[np.isin(stand, held) & keep_trips])
+        lower = np.zeros(len(best))
+        upper = program.column_upper.copy()
+        lower[columns] = upper[columns] = best[columns]
+        solver.changeColsBounds(len(every), every, lower, upper)
+        highs.set_option(solver, "random_seed", int(rng.integers(2**31)))
+        highs.begin_from(solver, best)
+        solved = highs.run_for(solver, min(PLACING.seconds_a_part, run.time_left())) == highs.Status.kOptimal
+        moved[keep_trips] = max(1.0, moved[keep_trips] * (1.1 if solved else 0.8))

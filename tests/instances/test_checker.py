@@ -19,7 +19,7 @@ def breaches(mine, plan):
 def test_the_figures_of_a_plan():
     # 3 × 2 + 6 = 12 km and litres: fuel 9.6, and 24 kg of CO2 at 0.1.
     account = check(two_pits(mill={"grade_min": {"fe": 25}}), plan_of(NEAR, NEAR, NEAR, FAR))
-    assert account.cost.model_dump(exclude={"hourly", "charges"}) == pytest.approx(
+    assert account.cost.model_dump(include={"total", "fixed", "fuel", "carbon", "other"}) == pytest.approx(
         {"total": 32, "fixed": 20, "fuel": 9.6, "carbon": 2.4, "other": 0}
     )
     assert (account.co2_kg, account.km, account.tonnes, account.tonne_km) == pytest.approx((24, 12, 40, 60))

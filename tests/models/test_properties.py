@@ -38,7 +38,7 @@ def test_the_mines_cover_every_limit_and_both_verdicts():
     assert 20 <= len(feasible) <= len(SEEDS) - 10
     forms = [build_form(mine) for mine in feasible]
     kinds = {limit.kind for form in forms for limit in form.limits}
-    assert kinds == LIMITS.keys() - {"shovels"}
+    assert kinds == LIMITS.keys() - {"shovels", "placed", "stockpile"}  # test_agreement.py draws the last two
     assert any(form.max_shovels for form in forms)
 
 

@@ -49,11 +49,7 @@ class RoundingDecoder:
         cheap = cheapest_by_site(form, np.flatnonzero(allowed), score, *sizes)
         self._form = form
         self._lanes = np.union1d(cheap, np.flatnonzero(relaxed.trips > 0))
-        per_truck = form.lanes.trips_per_truck
-        rounded = (np.floor(relaxed.trips / per_truck + 1e-9).clip(0) * per_truck).astype(np.int64)
-        for own in groups(form.lanes.crusher, 0):  # the last few loads must be free to hit the tonnes
-            if len(own) and per_truck[busiest := own[rounded[own].argmax()]] == 1:
-                rounded[busiest] = max(0, rounded[busiest] - ROUNDING.freed_loads)
+        rounded = self._rounded(form, relaxed.trips)
         self._plan = plan = _lay_out(form, self._lanes, rounded, score[self._lanes])
 
         lanes, rows = plan.lanes, plan.rows
@@ -72,6 +68,15 @@ class RoundingDecoder:
         self._genes = np.flatnonzero(short | form.two_sided | (relaxed.prices != 0))
         self.length = max(1, len(self._genes))
         self._ceiling = 1 + 1.001 * float(np.abs(full).max() * form.upper[form.rows_of("fleet")].sum())
+
+    def _rounded(self, form: Form, trips: Floats) -> Ints:
+        """Whole trucks."""
+        per_truck = form.lanes.trips_per_truck
+        rounded: Ints = (np.floor(trips / per_truck + 1e-9).clip(0) * per_truck).astype(np.int64)
+        for own in groups(form.lanes.crusher, 0):  # the last few loads must be free to hit the tonnes
+            if len(own) and per_truck[busiest := own[rounded[own].argmax()]] == 1:
+                rounded[busiest] = max(0, rounded[busiest] - ROUNDING.freed_loads)
+        return rounded
 
     def fitness(self, positions: Floats) -> Floats:
         """The objective of each row's plan, or a penalty above all objectives."""
@@ -96,8 +101,11 @@ class RoundingDecoder:
 
 
 class AimingDecoder(RoundingDecoder):
-    """For a mine with goals. Each tonnage is filled to what the relaxation gives it, or a gene's
-    load less."""
+    """For a mine with goals, which it treats as limits near what the relaxation reaches.
+
+    A tonnage is filled to that, or up to a load less. A grade is held to within a few loads' effect on it.
+    Each goal has a gene that says how much.
+    """
 
     def __init__(self, form: Form, choice: Choice, width: int = 1) -> None:
         goals = form.goals
@@ -120,7 +128,19 @@ class AimingDecoder(RoundingDecoder):
             + goals.cost(np.zeros(len(reached)))
             + abs(form.value(np.minimum(form.most_trips, 1e6).astype(np.int64)))
         )
-        self.length += len(self._aimed)
+        self._graded = goals.rows[form.two_sided[goals.rows]]
+        self._grade_reached = reached[self._graded]
+        self._effect = np.array(
+            [np.abs(form.entry_value[form.entry_row == row]).max(initial=0) for row in self._graded]
+        )
+        self._own_genes = self.length
+        self.length += len(self._aimed) + len(self._graded)
+
+    def _rounded(self, form: Form, trips: Floats) -> Ints:
+        """Whole trips if there are the trucks for them, since those keep the relaxation's blends."""
+        whole: Ints = np.floor(trips + 1e-9).clip(0).astype(np.int64)
+        fits = (form.activity(whole) <= form.upper) | form.two_sided
+        return whole if fits.all() else super()._rounded(form, trips)
 
     def fitness(self, positions: Floats) -> Floats:
         """The true objective, misses included, of each plan that keeps the limits."""
@@ -132,8 +152,12 @@ class AimingDecoder(RoundingDecoder):
 
     def trips(self, genes: Floats) -> Ints:
         """The plan that these genes stand for."""
-        less = self._load * np.abs(genes[len(genes) - len(self._aimed) :])
-        self._plan.rows["lower"][self._aimed] = self._reached - less
+        less, looser = np.split(np.abs(genes[self._own_genes :]), [len(self._aimed)])
+        rows = self._plan.rows
+        rows["lower"][self._aimed] = self._reached - self._load * less
+        band = self._effect * (0.5 + ROUNDING.grade_loads * looser)
+        rows["lower"][self._graded] = self._grade_reached - band
+        rows["upper"][self._graded] = self._grade_reached + band
         self._last = abs(float(super().fitness(genes[None, :])[0]))
         trips = np.zeros(len(self._form.lanes), dtype=np.int64)
         trips[self._lanes] = self._plan.lanes["trips"]

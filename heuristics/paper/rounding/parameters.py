@@ -19,6 +19,8 @@ class Parameters(NamedTuple):
     """For taking a mean past its limit, beyond its price, in the same unit."""
     penalty_reach: float = 6.0
     """A mean's gene multiplies or divides its penalty by up to this."""
+    grade_loads: float = 2.0
+    """A gene of 1 lets a grade stray from its goal by the effect of so many more loads."""
     passes: int = 5
     """Over the limits, since mending one may break another."""
     most_steps: int = 400

@@ -93,7 +93,7 @@ METHODS = {
             "portfolio",
             "",
             "The best plan and the best bound that the time limit allows",
-            members=(_FIXING, _ANNEALING),
+            members=(_FIXING, replace(_ANNEALING, free="minehaul.planning.methods.few_trips:search_half")),
             parallel=True,
         ),
         Method(

@@ -33,7 +33,7 @@ _PERTURBATION, _JOINING = (
 )  # legs that would join separate circuits are favoured by so many perturbations
 _MOST_TIES, _TIE_SHARE = 12, 0.6  # other best legs that are tried, and the share of the time for them
 _FEW_LEGS = 40  # so small a mine is sooner solved on all its tours
-_MOST_LEGS = 1500  # past this HiGHS adds under 0.01% to the bound in 10 s, so `auto` searches on both cores
+MOST_LEGS = 1500  # past this HiGHS adds under 0.01% to the bound in 10 s, so `auto` searches on both cores
 
 
 class Cutter:
@@ -82,7 +82,7 @@ def cpsat(run: Run) -> Ending:
 def exact_half(run: Run) -> Ending:
     """The exact half of `auto`. With nothing left to prove or try, it searches as the other half does."""
     run.cut = Cutter(run)
-    small = len(run.form.lanes) <= _MOST_LEGS or run.evaluations
+    small = len(run.form.lanes) <= MOST_LEGS or run.evaluations
     ending = _on_legs(_highs_directly, run) if small else Ending("finished")
     if ending.stopped_by == "finished" and run.cut.best is not None:
         ending = _after_legs(_highs_directly, run)

@@ -178,8 +178,8 @@ def test_the_plan_is_played_and_reported(build, dispatch, tmp_path):
 def test_an_empty_pile_gives_nothing_until_it_is_fed():
     mine = minehaul.change(piled(), {"stockpiles.Pad.min_t": 0, "stockpiles.Pad.opening_t": 0})
     loads = minehaul.simulate(mine, minehaul.solve(mine, "highs").plan, variation=0).loads
-    fed = sorted(load.tipped for load in loads if load.crusher == "Pad")
-    taken = sorted(load.loading for load in loads if load.pit == "Pad")
+    fed = sorted(load.tipped_at for load in loads if load.crusher == "Pad")
+    taken = sorted(load.loading_from for load in loads if load.pit == "Pad")
     assert len(taken) == 5
     assert all(start >= tipped for start, tipped in zip(taken, fed, strict=True))
 

@@ -42,7 +42,7 @@ def test_one_trucks_figures_are_as_worked_by_hand(battery):
     # It takes 60 × 4.6 × (1/22 + 1/34) + 4 + 2 = 26.663 minutes.
     # Ten cost 1100 + 301.76 × 7.99 + 799.664 × 0.1 = 3591.0288.
     row = minehaul.Assignment(truck="a", type="Diesel", pit="Deep", crusher="Primary", trips=10)
-    _, (duty,) = work.dispatch(battery[0], work.duties(battery[0], minehaul.Plan(trucks=[row])), {})
+    _, (duty,) = work.dispatch(battery[0], battery[1].replace(plan=minehaul.Plan(trucks=[row])))
     assert duty[5:] == pytest.approx((1000, 92, 26.6631, 301.76, 799.664, 3591.0288))
 
 

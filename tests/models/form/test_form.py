@@ -66,7 +66,7 @@ def test_the_form_and_the_checker_agree_on_random_plans():
             account = check(mine, to_plan(mine, form.lanes, trips))
             assert form.value(trips) == pytest.approx(minimised(account, objective))
             assert form.cost(trips) == pytest.approx(
-                account.cost.total if mine.has_costs or objective == "cost" else account.trucks
+                account.cost.total if mine.has_costs or objective in ("cost", "profit") else account.trucks
             )
             assert form.allows(trips) == account.feasible, seed
             verdicts.append(account.feasible)
