@@ -1,4 +1,4 @@
-"""The time and memory that a year of cycles takes to import, beside pandas merely reading the file."""
+"""The time and memory that a year of cycles takes to import and to review, beside pandas merely reading the file."""
 
 import os
 import subprocess
@@ -53,6 +53,7 @@ def main() -> None:
         print_head(["Command", "Time", "Memory"])
         command = ["-m", "minehaul", "import", year, "--columns", columns, "--shift", shift, "--out", out]
         print_row(["`minehaul import`", *_measured(*command)])
+        print_row(["`minehaul review`", *_measured("-m", "minehaul", "review", year, "--columns", columns)])
         print_row(["`pandas.read_csv`", *_measured("-c", f"import pandas; pandas.read_csv({str(year)!r})")])
 
 

@@ -91,9 +91,11 @@ def improve(program: Program, run: Run) -> None:
     rng = np.random.default_rng(run.seed)
     objective = program.objective()
     solver = program.load(objective * highs.objective_scale(objective))
-    solver.cbMipImprovingSolution.subscribe(
-        lambda event: run.offer(program.trips(event.data_out.mip_solution))
-    )
+
+    def offer(event: Any) -> None:
+        run.offer(program.trips(event.data_out.mip_solution))
+
+    solver.cbMipImprovingSolution.subscribe(offer)
     loaded = np.flatnonzero(form.lanes.payload_t[program.lanes])
     stand = np.unique(form.lanes.shovel[program.lanes[loaded]], return_inverse=True)[1]
     works = program.column_groups["works"]

@@ -58,6 +58,9 @@ BLEMISHES = {
     "no route": lambda: with_rows(later(log()[:3][BARE], 15)),
     "sent again": lambda: with_rows(later(log()[:8], 0.05)),
     "no time": lambda: with_rows(later(log()[2:3], 12)),
+    "no time, but logged as quick": lambda: with_rows(
+        later(log()[2:3], 4, **{"Haul time (min)": 1.0, "Empty time (min)": 0.1, "Load time (min)": 0.1})
+    ),
     "open": lambda: with_rows(later(log()[9:10][[*BARE, "Face", "Destination"]], 30)),
     "tare": lambda: (
         log()

@@ -62,22 +62,42 @@ def sent_again(loads: pd.DataFrame) -> "pd.Series[bool]":
     return loads.groupby("truck", observed=True)["loaded_at"].diff() < _MOMENT
 
 
-def no_time_for(loads: pd.DataFrame) -> "pd.Series[bool]":
-    """The loads that come far too soon after their truck's last, and leave no room before its next either."""
+def _steps(loads: pd.DataFrame, believed: bool) -> pd.DataFrame:
+    """The usual minutes of each load's steps or, where they are `believed` and less, the logged ones."""
 
-    def quickest(role: str, *alike: str) -> "pd.Series[float]":
+    def minutes(role: str, *alike: str) -> "pd.Series[float]":
         logged = loads[role].where(loads[role] > 0)
         usual = logged.groupby([loads[key] for key in alike], observed=True).transform("median")
-        return pd.Series(np.fmin(logged, usual)).fillna(0)
+        return pd.Series(np.fmin(logged, usual) if believed else usual).fillna(0)
 
-    steps = loads[["truck", "loaded_at"]].assign(
-        out=quickest("loaded_time", "pit", "crusher") + quickest("dump_time", "crusher"),
-        back=quickest("empty_time", "pit"),
-        loading=quickest("load_time", "pit"),
+    return pd.DataFrame(
+        {
+            "out": minutes("loaded_time", "pit", "crusher") + minutes("dump_time", "crusher"),
+            "back": minutes("empty_time", "pit"),
+            "loading": minutes("load_time", "pit"),
+        }
     )
+
+
+def _overfull(loads: pd.DataFrame, usual: pd.DataFrame) -> "pd.Series[bool]":
+    """The loads of a truck whose usual cycles could not all have fitted between its first load and its last."""
+    cycles = loads.assign(cycle=usual.sum(axis=1)).groupby(["truck", "shift"], observed=True)
+    span = cycles["loaded_at"].transform("max") - cycles["loaded_at"].transform("min")
+    return cycles["cycle"].transform("sum") - cycles["cycle"].transform("max") > span
+
+
+def no_time_for(loads: pd.DataFrame) -> "pd.Series[bool]":
+    """The loads that come far too soon after their truck's last, and leave no room before its next either.
+
+    A quick logged drive excuses that, unless the truck has more loads than its whole shift had time for.
+    """
+    quickest = _steps(loads, believed=True)
+    usual = _steps(loads, believed=False)
+    timed = loads[["truck", "shift", "loaded_at"]].dropna()
     found = pd.Series(False, loads.index)
     for _ in range(_PASSES):
-        own = steps[~found].dropna()
+        own = timed[~found[timed.index]]
+        own = own.join(quickest.loc[own.index].mask(_overfull(own, usual), usual, axis=0))
         by_truck = own.groupby("truck", observed=True)
         last = by_truck.shift()
         gap = own["loaded_at"] - last["loaded_at"]
