@@ -1,4 +1,5 @@
-"""The time and memory that a year of cycles takes to import and to review, beside pandas merely reading the file."""
+"""The time and memory that a year of cycles takes to import and to review, beside pandas merely reading the
+file."""
 
 import os
 import subprocess

@@ -19,6 +19,7 @@ from models.form.run import INFEASIBLE, Ending, Run
 _FEWEST_WORKERS = 8  # CP-SAT leaves out most of its strategies below this, however few the cores
 _LARGEST_SUM = 2.0**60
 _TYPICAL_COEFFICIENT = 1e11
+_WIDEST_PRESOLVED = 1e7
 _FLOAT_NOISE = 2e-15  # any wider, and a long decimal would pass for a short one
 
 
@@ -80,6 +81,8 @@ def solve(run: Run) -> Ending:
         solver.parameters.absolute_gap_limit = 0
         # With large coefficients this step of presolve drops feasible plans (google/or-tools#5293).
         solver.parameters.presolve_inclusion_work_limit = 0
+        # Probing does too, beside a column of so many units as a goal's miss can have.
+        solver.parameters.cp_model_presolve = bool(most.max(initial=0) <= _WIDEST_PRESOLVED)
         if report_bounds:
             solver.best_bound_callback = lambda bound: run.prove(bound / scale)
         status = solver.solve(model, _Listener(program, run))

@@ -1,5 +1,6 @@
 """Haul roads as segments."""
 
+import csv
 import json
 import random
 
@@ -224,3 +225,13 @@ def test_a_truck_is_fitted_to_its_log(tmp_path):
     assert minehaul.check(imported.instance, imported.as_run).fuel == pytest.approx(litres, rel=0.04)
     assert "(from New face)" in imported.instance.assumed
     assert {road.pit for road in imported.instance.roads if road.km} == {"New face"}
+
+
+@pytest.mark.parametrize("table", ["segments", "nodes", "pits", "crushers", "fleet"])
+def test_columns_may_stand_in_any_order(table, tmp_path):
+    minehaul.write(minehaul.read("ramp-pit"), folder := tmp_path / "tables")
+    path = folder / f"{table}.csv"
+    rows = list(csv.reader(path.read_text(encoding="utf-8-sig").splitlines()))
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows(row[::-1] for row in rows)
+    assert minehaul.read(folder) == minehaul.read("ramp-pit")

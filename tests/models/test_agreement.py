@@ -47,3 +47,7 @@ def test_cpsat_keeps_the_plans_that_its_presolve_can_drop(data, optimum):
     prices = {"fuel_price": 7.99, "co2_price": 0.25, "co2_kg_per_fuel": 2.65}
     outcome = solve_here(Instance.from_dict({**data, "prices": prices}), "cpsat")
     assert (outcome.account.cost.total, outcome.bound) == pytest.approx((optimum, optimum))
+
+
+def test_cpsat_keeps_the_best_plan_beside_a_goal_of_long_decimals():
+    assert compare(8176)[1] == []

@@ -9,7 +9,8 @@ import pytest
 
 import validation
 from instances import files
-from instances.errors import InputNotice
+from instances.errors import InputError, InputNotice
+from instances.files.changes import change
 from validation.study import journal
 from validation.study.design import design
 from validation.study.jobs import Outcome, perform
@@ -100,3 +101,10 @@ def test_a_torn_record_loses_only_itself(tmp_path):
     path.write_bytes(b"\xff\x00\n[]\n" + path.read_bytes()[:-20])
     journal.append(path, job, outcomes[2])
     assert journal.read(path) == {"a": outcomes[0], "c": outcomes[2]}
+
+
+def test_a_mine_that_seeks_profit_is_refused(tmp_path):
+    mine = change(files.read("paper"), {"crushers.*.price_per_t": 3})
+    files.write(mine, path := tmp_path / "priced.json")
+    with pytest.raises(InputError, match="seeks profit"):
+        design(OWN_MINES, [str(path)])

@@ -134,6 +134,10 @@ def design(
     terms = {label: _terms(entrant) for label, entrant in entrants.items()}
     mines = [(source, files.read(source)) for source in (*sources, *suite.mines)]
     mines += [(name, files.read(name).replace(name=f"{name}-free", routing="free")) for name in suite.freed]
+    if priced := [source for source, mine in mines if mine.has_prices]:
+        raise InputError(
+            f"{priced[0]}: a study compares costs, and this mine seeks profit; leave out its prices"
+        )
     seeds = seeds or suite.seeds
     return Study(
         _labelled(mines),

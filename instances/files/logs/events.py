@@ -80,7 +80,8 @@ def _steps(loads: pd.DataFrame, believed: bool) -> pd.DataFrame:
 
 
 def _overfull(loads: pd.DataFrame, usual: pd.DataFrame) -> "pd.Series[bool]":
-    """The loads of a truck whose usual cycles could not all have fitted between its first load and its last."""
+    """The loads of a truck whose usual cycles could not all have fitted between its first load
+    and its last."""
     cycles = loads.assign(cycle=usual.sum(axis=1)).groupby(["truck", "shift"], observed=True)
     span = cycles["loaded_at"].transform("max") - cycles["loaded_at"].transform("min")
     return cycles["cycle"].transform("sum") - cycles["cycle"].transform("max") > span

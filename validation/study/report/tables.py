@@ -25,7 +25,10 @@ def _reference_text(reference: Reference) -> str:
 
 def _gap_cell(sample: Sample, excess: bool = False) -> str:
     if sample.refused:
-        return "fixed routes only" if "fixed routes" in sample.outcomes[0].note else "too large"
+        note = sample.outcomes[0].note
+        if "takes no" in note:
+            return "lacks a rule"
+        return "fixed routes only" if "fixed routes" in note else "too large"
     if sample.count("error") == len(sample.outcomes):
         return "failed"
     return gap_text(sample.excess if excess else sample.gap(), sample.reference.proved)

@@ -19,7 +19,7 @@ _MOST_FAULTS = 5
 _WITHOUT_A_PLAN = {
     "no_plan": "Runs with no plan, counted as worse than any plan",
     "error": "Failed runs, counted as worse than any plan",
-    "refused": "Runs declined because the model would be too large",
+    "refused": "Runs declined because the model would be too large, or has a rule that the method lacks",
 }
 _DATA = {
     "real": "from a real log, with some figures assumed",

@@ -20,6 +20,7 @@ from instances.files.vocabulary import fold
 from instances.record import Location, Record
 
 HEADER_WITHIN = 50  # rows that are not empty
+_NAMING = frozenset({"name", "pit", "start"})  # fields that every item's row fills
 _WIDEST = 200  # cells of a row that may be headings
 
 
@@ -37,7 +38,7 @@ def find_header(grid: Grid, table: str) -> Header:
     for row in islice(grid.below(-1), HEADER_WITHIN):
         texts = [label(cell) for _, cell in grid.filled(row)[:_WIDEST]]
         named = {frozenset(columns.fields_named(text, table)) for text in texts} - {frozenset()}
-        names_items = len(named) > 1 and any(fields & {"name", "pit", "start"} for fields in named)
+        names_items = len(named) > 1 and any(fields & _NAMING for fields in named)
         score = len(named) + 2 * names_items, len(texts) > 1 or "name" in map(fold, texts)
         if named and score > most:
             best = Header(row, frozenset().union(*named))
@@ -187,6 +188,7 @@ class Listing:
             for index, text in texts.items()
             if (found := headings.meanings(text, self.table)) and found[0].quantity in headings.WORDED
         ]
+        worded.sort(key=lambda index: _NAMING.isdisjoint(columns.fields_named(texts[index], self.table)))
         stated = margins.units_row(grid, self.rows[0], worded[:1]) if self.rows else None
         if stated is not None and (stated or not worded or grid.cell(self.rows[0], worded[0]) is None):
             self.report.notice(grid.place(self.rows.pop(0)), "read as a row of units")
