@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from minehaul.planning.frontiers.curve import Frontier
     from minehaul.planning.frontiers.stepping import frontier
     from minehaul.planning.solving import Interrupted
+    from minehaul.reports.comparison import Comparison, compare
     from minehaul.reports.description import Description, describe
     from minehaul.reports.review import Review, review
     from minehaul.reports.saving import save
@@ -35,6 +36,7 @@ __all__ = [
     "Assignment",
     "Benchmark",
     "Check",
+    "Comparison",
     "Crusher",
     "Description",
     "Dispatcher",
@@ -62,6 +64,7 @@ __all__ = [
     "TruckType",
     "change",
     "check",
+    "compare",
     "describe",
     "examples",
     "from_frames",
@@ -80,6 +83,7 @@ __all__ = [
 ]
 _HOMES = {
     "instances.files.changes": ("change",),
+    "minehaul.reports.comparison": ("Comparison", "compare"),
     "minehaul.reports.description": ("Description", "describe"),
     "minehaul.reports.review": ("Review", "review"),
     "instances.errors": ("InputError", "InputNotice", "SolverError"),

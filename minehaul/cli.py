@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from minehaul.commands.check import check
+from minehaul.commands.compare import compare
 from minehaul.commands.compiling import compile_all
 from minehaul.commands.frontier import frontier
 from minehaul.commands.grouping import Grouped
@@ -17,7 +18,7 @@ from minehaul.commands.terminal import run_app
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
 )
-for command in (solve, describe, check, simulate, frontier, review, convert, generate, library):
+for command in (solve, describe, check, simulate, compare, frontier, review, convert, generate, library):
     app.command(cls=Grouped)(command)
 app.command("import")(import_log)
 app.command("compile")(compile_all)

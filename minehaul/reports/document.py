@@ -21,7 +21,7 @@ class Rows(NamedTuple):
 
 
 class Document(ABC):
-    """What `describe` and `review` return."""
+    """What `describe`, `review` and `compare` return."""
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:

@@ -1,0 +1,95 @@
+"""Cases side by side."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+import minehaul
+from minehaul.planning.comparing import Case
+
+pytestmark = pytest.mark.filterwarnings("ignore::minehaul.InputNotice")
+
+
+def mine(**rest):
+    """A truck makes 10 loads a shift, at 5 each, and the shovel can load 30."""
+    return minehaul.Instance.from_dict(
+        {
+            "name": "small",
+            "shift_minutes": 120,
+            "pits": [{"name": "Face", "load_minutes": 4}],
+            "crushers": [{"name": "Mill", "demand_t": 1500}],
+            "fleet": [{"name": "T", "payload_t": 100, "count": 2}],
+            "roads": [{"pit": "Face", "crusher": "Mill", "loaded_minutes": 4, "cost_per_trip": 5}],
+            **rest,
+        }
+    )
+
+
+def column(comparison, name):
+    return [case[name] for case in comparison.to_dict()["cases"]]
+
+
+def test_each_case_is_set_against_the_first_with_a_plan():
+    found = minehaul.compare(
+        mine(), {"crushers.Mill.demand_t": [2100, 1500, 1450, 1000, 2000]}, method="highs"
+    )
+    assert column(found, "status") == ["infeasible", *["optimal"] * 4]
+    assert column(found, "value") == [None, 75, 75, 50, 100]
+    assert column(found, "against_base") == [None, None, "tie", "better", "worse"]
+
+
+def test_a_difference_within_the_gap_is_a_tie():
+    result = minehaul.solve(mine(), "highs")
+    cheaper = Case("cheaper", mine(), result.replace(value=70, bound=70))
+    assert cheaper.against(Case("proved", mine(), result)) == "better"
+    assert cheaper.against(Case("open", mine(), result.replace(bound=69))) == "tie"
+    assert cheaper.against(Case("no bound", mine(), result.replace(bound=None))) == "tie"
+
+
+def test_the_knee_is_where_the_shovel_is_full(tmp_path):
+    found = minehaul.compare(mine(), {"fleet.T.count": [2, 3, 4, 6]}, objective="tonnes", method="highs")
+    assert column(found, "value") == [2000, 3000, 3000, 3000]
+    assert column(found, "against_base") == [None, "better", "better", "better"]
+    assert found.knee.name == "fleet.T.count=3"
+    found.save(tmp_path / "fleets.html")
+    assert "the knee is at 3 trucks" in (tmp_path / "fleets.html").read_text()
+
+
+def test_a_straight_line_has_no_knee():
+    quick = minehaul.change(mine(), {"pits.Face.load_minutes": 1})
+    assert minehaul.compare(quick, {"fleet.T.count": [2, 3, 4]}, objective="tonnes").knee is None
+
+
+def test_with_queues_the_tonnes_are_those_tipped(tmp_path):
+    found = minehaul.compare([mine(), mine()], objective="tonnes", queues=True, time_limit=3)
+    assert column(found, "name") == ["small (1)", "small (2)"]
+    assert column(found, "value") == column(found, "tipped_t")
+    assert all(1500 < tipped < 2000 for tipped in column(found, "tipped_t"))
+    assert column(found, "against_base") == [None, "tie"]
+    for suffix in ("html", "xlsx"):
+        found.save(tmp_path / f"cases.{suffix}")
+
+
+@pytest.mark.parametrize(
+    ("mines", "vary", "cause"),
+    [
+        ([mine()], {}, "2 to 100 cases"),
+        ([mine()], {"fleet.T.count": range(1, 200)}, "2 to 100 cases"),
+        ([mine()], {"fleet.T.count": "12"}, "list of values"),
+        ([mine(currency="USD"), mine(currency="EUR")], {}, "EUR and USD"),
+        ([mine()], {"crushers.Mill.price_per_t": [None, 2]}, "cost and profit"),
+    ],
+)
+def test_what_cannot_be_compared_is_refused(mines, vary, cause):
+    with pytest.raises(minehaul.InputError, match=cause):
+        minehaul.compare(mines, vary)
+
+
+def test_the_command_ends_well_with_an_infeasible_case(tmp_path):
+    minehaul.write(mine(), path := tmp_path / "mine.json")
+    command = ["compare", path, "--vary", "fleet.T.count=1,2", "--out", out := tmp_path / "cases.json"]
+    subprocess.run([sys.executable, "-m", "minehaul", *command], check=True, capture_output=True)
+    cases = json.loads(out.read_text())["cases"]
+    assert [(case["status"], case["value"]) for case in cases] == [("infeasible", None), ("optimal", 75)]
