@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from instances.clock import hour_marks
+from instances.clock import finish, hour_marks, open_minutes, shovel_names, stoppages
 from instances.errors import figure
 from instances.legs import Network
 from instances.mine import Instance
@@ -39,6 +39,7 @@ def rests_on(instance: Instance, plan: Plan) -> tuple[str, ...]:
         tonnes["crushers"][row.crusher] += row.trips * payloads[row.type]
     found = [*_guesses(instance, plan, tonnes), *_namesakes(instance, tonnes["pits"]), *of_network(instance)]
     found += _pile_grades(instance, plan, tonnes["pits"])
+    found += _stopped_sites(instance, plan)
 
     faces = Counter(pit.shovel_name for pit in instance.pits if tonnes["pits"].get(pit.name))
     shared = [shovel for shovel, count in faces.items() if count > 1]
@@ -104,17 +105,39 @@ def _pile_grades(instance: Instance, plan: Plan, dug: dict[str, float]) -> Itera
             )
 
 
+def _stopped_sites(instance: Instance, plan: Plan) -> Iterator[str]:
+    """A delay at a site takes that site's minutes, and none from the trucks that would wait there."""
+    shovels = {pit.name: pit.shovel_name for pit in instance.pits}
+    clauses = []
+    for delay in (delay for delay in instance.delays if delay.stops and delay.minutes):
+        alone = instance.model_copy(update={"delays": (delay,)})
+        stopped = {pit for pit in shovels if stoppages(alone, *shovel_names(instance, shovels[pit]))}
+        rows = (row for row in plan.trucks if row.pit in stopped or row.crusher in (delay.stops or ()))
+        trucks = {(row.truck, row.type) for row in rows}
+        kinds = {kind for _, kind in trucks}
+        if any(
+            open_minutes(instance, kind, *delay.stops or ()) < open_minutes(instance, kind) for kind in kinds
+        ):
+            clauses.append(f"{delay.name} at {delay.start} ({len(trucks):,} truck{'s' * (len(trucks) > 1)})")
+    if clauses:
+        yield (
+            f"On paper, trucks lose no time while their shovel or tip is stopped: {_few(clauses, 'delays')}. "
+            f"In the simulator they wait."
+        )
+
+
 def _on_paper(instance: Instance, plan: Plan) -> list[_Load]:
     mine = Network(instance)
     loads = []
     for (kind, trips), trucks in Counter((tour.type, tuple(tour.trips())) for tour in plan.tours()).items():
+        stopped = stoppages(instance, kind)
         minute = 0.0
         for pit, crusher, next_pit, times in trips:
             out = mine.loaded(pit, crusher, kind).minutes
             back = mine.empty(crusher, next_pit, kind).minutes
             for _ in range(times):
-                loads.append(_Load(minute, minute + out, pit, crusher, kind, trucks))
-                minute += out + back
+                loads.append(_Load(minute, finish(stopped, minute, out), pit, crusher, kind, trucks))
+                minute = finish(stopped, minute, out + back)
     return sorted(loads)
 
 

@@ -10,7 +10,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from instances.clock import open_minutes, shovel_names
 from instances.errors import InputError, figure, suggestion
+from instances.folding import lap_of
 from instances.items import Group, Shovel, Stockpile
 from instances.legs import Leg, Network
 from instances.limits import LIMITS, stated
@@ -20,6 +22,7 @@ from instances.result import Balance, Check, Cost, Goal, Usage, Violation
 from instances.terms import TOLERANCE
 from instances.tonnages import feeds, fresh, places_of, tonnages
 
+_MOST_LISTED = 1_000_000  # loads of one truck
 _SUMMED = ("km", "minutes", "fuel", "co2_kg", "fuel_cost", "carbon_cost", "hourly_cost", "charges")
 
 
@@ -221,6 +224,8 @@ def _truck_violations(mine: Network, tours: list[Tour]) -> Iterator[Violation]:
         if mine.instance.routing == "fixed":
             yield from _fixed_route_violations(mine, tour)
             continue
+        if mine.instance.circuit_loads:
+            yield from _circuit_violations(mine.instance.circuit_loads, tour)
         gained[tour.type, tour.rows[0].pit] -= 1
         gained[tour.type, tour.end_pit] += 1
         minutes = mine.minutes(tour)
@@ -232,6 +237,18 @@ def _truck_violations(mine: Network, tours: list[Tour]) -> Iterator[Violation]:
         if count > 0:
             text = f"{count} more trucks of type {kind} end at {pit} than began there; see end_pit"
             yield Violation(kind="route", name=pit, amount=count, unit="trucks", text=text)
+
+
+def _circuit_violations(most: int, tour: Tour) -> Iterator[Violation]:
+    one_route = not tour.route_changes  # its trips may be too many to list
+    if tour.end_pit != tour.rows[0].pit:
+        yield _by_truck(tour.truck, 1, "routes", f"ends at {tour.end_pit}, and not where its circuit began")
+    elif not one_route and (
+        sum(row.trips for row in tour.rows) > _MOST_LISTED or len(lap_of(tour.loads())) > most
+    ):
+        yield _by_truck(
+            tour.truck, 1, "routes", f"does not drive whole laps of one circuit of up to {most} loads"
+        )
 
 
 def _fixed_route_violations(mine: Network, tour: Tour) -> Iterator[Violation]:
@@ -287,14 +304,16 @@ def _usage(instance: Instance, placed: Instance, tally: _Tally, trucks: Counter[
         inside, outside = _inside_and_outside(group, tally)
         if outside and stated("ratio", group) != (None, None):
             yield _use("ratio", group.name, inside / outside, stated("ratio", group))
-    if shift := instance.shift_minutes:
+    if instance.shift_minutes:
         for crusher in instance.crushers:
             if crusher.dump_minutes:
                 minutes = tally.total("tipping", crusher.name)
-                yield _use("tipping", crusher.name, minutes, (None, shift * crusher.bays))
+                most = open_minutes(instance, crusher.name) * crusher.bays
+                yield _use("tipping", crusher.name, minutes, (None, most))
         timed = (pit for pit in placed.pits if pit.load_rate_tph or pit.load_minutes)
         for shovel in dict.fromkeys(pit.shovel_name for pit in timed):
-            yield _use("shovel", shovel, tally.total("loading", shovel), (None, shift))
+            most = open_minutes(instance, *shovel_names(placed, shovel))
+            yield _use("shovel", shovel, tally.total("loading", shovel), (None, most))
     for truck in instance.fleet:
         yield _use("fleet", truck.name, trucks[truck.name], stated("fleet", truck))
     working = {pit.shovel_name for pit in placed.pits if tally.total("loads", pit.shovel_name)}

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+from instances.clock import minute_at, span
 from instances.errors import figure, suggestion
 from instances.items import Crusher, Items, Pit, Road, TruckType
 from instances.record import Fault, Location, likeness, member, members
+from instances.terms import MAX_CIRCUIT_LOADS
 
 SHARED_LABELS = {"material": ("pits", "crushers"), "shovel": ("pits",)}  # text that ties sites together
 _MOST_SUGGESTIONS = 50  # each one compares a name with every site
@@ -19,6 +21,8 @@ def raw_faults(data: object) -> Iterator[Fault]:
         return
     if member(data, "routing") == "free":
         yield ("routing",), "free routing needs a shift; give shift_minutes"
+    if members(data, "delays"):
+        yield ("delays",), "delays need a shift; give shift_minutes"
     for index, kind in enumerate(members(data, "fleet")):
         for field in ("cost_per_hour", "fuel_per_hour"):
             if member(kind, field):
@@ -29,7 +33,9 @@ def faults(mine: Items) -> Iterator[Fault]:
     """The faults that show only once every field is valid."""
     yield from _spelling_faults(mine)
     yield from _unit_number_faults(mine)
-    yield from (*_shovel_faults(mine), *_goal_faults(mine), *_stockpile_faults(mine))
+    yield from (*_shovel_faults(mine), *_goal_faults(mine), *_stockpile_faults(mine), *_delay_faults(mine))
+    if mine.circuit_loads is not None and not 1 <= mine.circuit_loads <= MAX_CIRCUIT_LOADS:
+        yield ("circuit_loads",), f"must be from 1 to {MAX_CIRCUIT_LOADS} (got {mine.circuit_loads})"
     pits = {pit.name: (index, pit) for index, pit in enumerate(mine.pits)}
     crushers = {crusher.name: crusher for crusher in mine.crushers}
     limited = {
@@ -316,3 +322,16 @@ def _stockpile_faults(mine: Items) -> Iterator[Fault]:
             taken.add((end, name))
         if text := _outside(pile.opening_t, pile.min_t, pile.max_t):
             yield ("stockpiles", index, "opening_t"), f"a stockpile must open within min_t and max_t: {text}"
+
+
+def _delay_faults(mine: Items) -> Iterator[Fault]:
+    known = {item.name for table in (mine.pits, mine.crushers, mine.fleet, mine.shovels) for item in table}
+    known |= {pit.shovel_name for pit in mine.pits}
+    for index, delay in enumerate(mine.delays):
+        if mine.shift_minutes and minute_at(mine.shift_start, delay.start) >= mine.shift_minutes:
+            hint = "; give shift_start" * (mine.shift_start == "00:00")
+            shift = span(mine.shift_start, mine.shift_minutes)
+            yield ("delays", index, "start"), f"{delay.start} is outside the shift, {shift}{hint}"
+        for name in (name for name in delay.stops or () if name not in known):
+            hint = suggestion(name, sorted(known)) if index < _MOST_SUGGESTIONS else ""
+            yield ("delays", index, "stops"), f"unknown shovel, pit, crusher or truck type {name!r}{hint}"

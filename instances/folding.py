@@ -1,10 +1,10 @@
 """A truck's trips, folded into the few steps that a driver reads: `6 × [North → Mill → East → Dump]`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, groupby
 from typing import NamedTuple
 
-LONGEST_CIRCUIT = 12  # trips; nobody keeps a longer one in mind
+from instances.terms import MAX_CIRCUIT_LOADS
 
 Route = tuple[str, str]
 
@@ -36,7 +36,7 @@ def fold(runs: Iterable[tuple[Route, int]]) -> list[Step]:
     if circuit := _circuit(merged):
         return [circuit]
     steps: list[Step] = []
-    for long, part in groupby(merged, key=lambda step: step.trips > LONGEST_CIRCUIT):
+    for long, part in groupby(merged, key=lambda step: step.trips > MAX_CIRCUIT_LOADS):
         stretch = list(part)
         steps += stretch if long else _shortest(_trips(stretch))
     return steps
@@ -45,6 +45,12 @@ def fold(runs: Iterable[tuple[Route, int]]) -> list[Step]:
 def is_one_circuit(runs: Iterable[tuple[Route, int]]) -> bool:
     """Whether the trips are all on one route, or go at least twice round one circuit."""
     return _circuit(_merged(runs)) is not None
+
+
+def lap_of(loads: Sequence[Route]) -> Sequence[Route]:
+    """The shortest circuit of which these loads are whole laps."""
+    sizes = (size for size in range(1, len(loads)) if len(loads) % size == 0)
+    return next((loads[:size] for size in sizes if loads[size:] == loads[:-size]), loads)
 
 
 def _merged(runs: Iterable[tuple[Route, int]]) -> list[Step]:
@@ -59,8 +65,8 @@ def _trips(runs: Iterable[Step]) -> list[Route]:
 def _circuit(runs: list[Step]) -> Step | None:
     if len(runs) == 1:
         return runs[0]
-    trips = _trips(runs) if all(run.trips < LONGEST_CIRCUIT for run in runs) else []
-    sizes = range(2, min(len(trips) // 2, LONGEST_CIRCUIT) + 1)
+    trips = _trips(runs) if all(run.trips < MAX_CIRCUIT_LOADS for run in runs) else []
+    sizes = range(2, min(len(trips) // 2, MAX_CIRCUIT_LOADS) + 1)
     return next((Step(tuple(trips[:n]), len(trips)) for n in sizes if trips[n:] == trips[:-n]), None)
 
 
@@ -87,7 +93,7 @@ def _shortest(trips: list[Route]) -> Iterator[Step]:
 
 def _repeats(trips: list[Route], start: int) -> Iterator[tuple[int, int]]:
     """Every step of two or more whole laps that begins here, as the trips in a lap and where it ends."""
-    for lap in range(1, min((len(trips) - start) // 2, LONGEST_CIRCUIT) + 1):
+    for lap in range(1, min((len(trips) - start) // 2, MAX_CIRCUIT_LOADS) + 1):
         if trips[start + lap] == trips[start]:
             end = start + lap
             while trips[end : end + lap] == trips[start : start + lap]:

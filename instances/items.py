@@ -18,6 +18,7 @@ from instances.record import (
     Record,
     Share,
     Signed,
+    TimeOfDay,
 )
 from instances.terms import Routing
 
@@ -330,6 +331,19 @@ class Segment(Record):
         return f"{self.start}..{self.end}"
 
 
+class Delay(Record):
+    """A stretch of the shift in which some of the mine stands still: a meal break, a blast, a service."""
+
+    name: Name
+    """What it is. Several may have one name."""
+    start: TimeOfDay
+    """The time of day at which it begins, such as 02:00."""
+    minutes: Amount
+    """How long it lasts."""
+    stops: tuple[Name, ...] | None = None
+    """The shovels, pits, crushers and truck types that it stops. By default everything."""
+
+
 def node_of(site: Pit | Crusher) -> str:
     """Where a site lies among the segments."""
     return site.node or site.name
@@ -353,8 +367,12 @@ class Items(Record):
     """Fewest tonnes to haul in all."""
     shift_minutes: Positive | None = None
     """Length of the shift, in minutes. Without it each truck makes one round trip."""
+    shift_start: TimeOfDay = "00:00"
+    """The time of day at which the shift begins. It may pass midnight."""
     routing: Routing = "fixed"
     """fixed: a truck keeps one route. free: it may change route, which needs a shift."""
+    circuit_loads: Count | None = None
+    """Under free routing, each truck repeats one circuit of at most so many loads."""
     max_shovels: Count | None = None
     """Most shovels that may work."""
     co2_cap_kg: Amount | None = None
@@ -374,6 +392,7 @@ class Items(Record):
     shovels: tuple[Shovel, ...] = ()
     """Once any are listed, a pit that names no shovel gives nothing unless one of these stands there."""
     stockpiles: tuple[Stockpile, ...] = ()
+    delays: tuple[Delay, ...] = ()
 
     @property
     def sinks(self) -> tuple[Crusher | Group, ...]:

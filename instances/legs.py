@@ -6,6 +6,7 @@ The checker, the simulator and the reports work from these. The solvers' form do
 from math import fsum, inf
 from typing import Any, NamedTuple
 
+from instances.clock import open_minutes
 from instances.items import Road, node_of
 from instances.mine import Instance
 from instances.network.ways import Way, total, ways_of
@@ -46,6 +47,7 @@ class Network:
         self.pits = {pit.name: pit for pit in instance.pits}
         self.crushers = {crusher.name: crusher for crusher in instance.crushers}
         self.fleet = {kind.name: kind for kind in instance.fleet}
+        self._open = {kind: open_minutes(instance, kind) for kind in self.fleet}
         self._roads = {(road.pit, road.crusher, road.truck_type): road for road in instance.roads}
         self._legs: dict[tuple[bool, str, str, str], Leg] = {}
         self._ways = ways_of(instance) if instance.segments else None
@@ -110,7 +112,7 @@ class Network:
 
     def working_minutes(self, kind: str) -> float:
         """The minutes that one truck has."""
-        return (self.instance.shift_minutes or inf) * self.fleet[kind].availability
+        return self._open[kind] * self.fleet[kind].availability
 
     def minutes(self, tour: Tour) -> float:
         """A truck's minutes over all its legs."""

@@ -15,7 +15,7 @@ from instances.record import (
     member,
     members,
 )
-from instances.terms import MAX_LANES, MAX_SEGMENTS, MAX_TRUCKS, Objective, Routing
+from instances.terms import MAX_DELAYS, MAX_LANES, MAX_SEGMENTS, MAX_TRUCKS, Movement, Objective, Routing
 
 
 class Instance(Items):
@@ -115,6 +115,11 @@ class Instance(Items):
             return "cost"
         return "truck-minutes" if consistency.road_without_km(self) else "tonne-km"
 
+    @property
+    def movement(self) -> Movement:
+        """How its trucks may move: each on one route, each on one circuit, or freely."""
+        return "circuits" if self.routing == "free" and self.circuit_loads else self.routing
+
     def with_routing(self, routing: Routing | None) -> Self:
         """The mine under another routing; None keeps its own."""
         return self if routing in (None, self.routing) else self.replace(routing=routing)
@@ -143,9 +148,9 @@ class Instance(Items):
         """Refuse an oversized mine before its roads are validated one by one."""
         fleet = members(data, "fleet")
         lanes = len(members(data, "roads")) * max(1, len(fleet))
-        for table in ("segments", "nodes"):
-            if (size := len(members(data, table))) > MAX_SEGMENTS:
-                raise FaultsError([((table,), f"{size:,} {table} is past the limit of {MAX_SEGMENTS:,}")])
+        for table, most in (("segments", MAX_SEGMENTS), ("nodes", MAX_SEGMENTS), ("delays", MAX_DELAYS)):
+            if (size := len(members(data, table))) > most:
+                raise FaultsError([((table,), f"{size:,} {table} is past the limit of {most:,}")])
         if members(data, "segments"):
             lanes = len(members(data, "pits")) * len(members(data, "crushers")) * len(fleet)
         elif isinstance(data, dict) and "roads" not in data:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from instances.folding import Step, fold, is_one_circuit
+from instances.folding import Route, Step, fold, is_one_circuit
 from instances.record import Count, Name, Record, Text
 
 if TYPE_CHECKING:
@@ -60,6 +60,10 @@ class Tour(NamedTuple):
     def route_changes(self) -> int:
         """How often a trip is on another route than the trip before."""
         return sum(a != b for a, b in pairwise((row.pit, row.crusher) for row in self.rows if row.trips))
+
+    def loads(self) -> tuple[Route, ...]:
+        """The pit and the crusher of every load, in driving order."""
+        return tuple((row.pit, row.crusher) for row in self.rows for _ in range(row.trips))
 
     def steps(self) -> list[Step]:
         """The trips with their repeats folded. Each step prints as a line for the driver."""

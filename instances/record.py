@@ -65,6 +65,14 @@ def likeness(name: str) -> str:
     return re.sub(r"(?<=\w)[\s_–-]+(?=\w)", " ", plain) or name
 
 
+def _time_of_day(text: str) -> str:
+    found = re.fullmatch(r"([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)(?::00)?", text.strip())
+    if not found:
+        raise ValueError("must be a time of day, such as 07:00 or 19:30")
+    return f"{int(found[1]) % 24:02}:{int(found[2]):02}"
+
+
+TimeOfDay = Annotated[str, Field(strict=True), AfterValidator(_time_of_day)]
 Name = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_filled)]
 Text = Annotated[str, AfterValidator(composed)]
 Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST_NUMBER, allow_inf_nan=False)]

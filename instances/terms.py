@@ -4,12 +4,15 @@ from typing import Literal, get_args
 
 Objective = Literal["cost", "co2", "tonne-km", "tonnes", "truck-minutes", "profit"]
 Routing = Literal["fixed", "free"]
+Movement = Literal["fixed", "circuits", "free"]
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 StopReason = Literal["proof", "gap", "time_limit", "evaluations", "finished", "interrupted", "error"]
 
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 DECODERS = ("priorities", "prices", "rounding")  # of the paper's searches
 MADE_UNDER = "made_under"  # the column of a dispatch sheet that holds its settings, a `key=value` to a line
+MAX_CIRCUIT_LOADS = 12  # nobody keeps a longer circuit in mind
+MAX_DELAYS = 1000
 MAX_LANES = 1_000_000
 MAX_SEGMENTS = 250_000
 MAX_TRUCKS = 100_000

@@ -16,7 +16,19 @@ if TYPE_CHECKING:
     from instances.files.changes import change
     from instances.files.logs.importer import Imported, import_log
     from instances.generator import generate
-    from instances.items import Crusher, Group, Node, Pit, Prices, Road, Segment, Shovel, Stockpile, TruckType
+    from instances.items import (
+        Crusher,
+        Delay,
+        Group,
+        Node,
+        Pit,
+        Prices,
+        Road,
+        Segment,
+        Shovel,
+        Stockpile,
+        TruckType,
+    )
     from instances.library import Benchmark, library
     from instances.mine import Instance
     from instances.plan import Assignment, Placing, Plan
@@ -38,6 +50,7 @@ __all__ = [
     "Check",
     "Comparison",
     "Crusher",
+    "Delay",
     "Description",
     "Dispatcher",
     "Frontier",
@@ -93,6 +106,7 @@ _HOMES = {
     "instances.generator": ("generate",),
     "instances.items": (
         "Crusher",
+        "Delay",
         "Group",
         "Node",
         "Pit",

@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple
 from heuristics.dispatch import calls
 from heuristics.dispatch.driving import Way
 from heuristics.dispatch.parameters import DISPATCH
+from heuristics.dispatch.pauses import Pauses
 from heuristics.dispatch.rule import Choice, Rule
 from instances.checker import check
 from instances.errors import InputError
@@ -62,6 +63,7 @@ class Dispatcher:
 
     The plan's trucks begin at their first pits. Times are minutes from the start of the shift. Where a
     shovel stands for several machines, `machines` gives each one's share of its loading rate.
+    It knows the mine's delays, and steers trucks away from a site that will be stopped when they get there.
     A call that is sent twice has its effect once.
     """
 
@@ -79,11 +81,14 @@ class Dispatcher:
             calls.known("shovel", shovel, [pit.shovel_name for pit in self._network.pits.values()])
             if not shares or not all(0 < share < math.inf for share in shares):
                 raise InputError(f"machines: the shares of shovel {shovel!r} must be more than 0")
-        self._rule = Rule(self._network, plan, shift_of(instance), self._machines)
+        self._pauses = Pauses(self._network.instance)
+        self._rule = Rule(self._network, plan, self._pauses, self._machines)
         self._trucks = {tour.truck: _Truck(tour.type, {tour.rows[0].pit: 0.0}) for tour in plan.tours()}
         self._withdrawn: set[str] = set()
         self._stoppages = 0
-        self._stamps = calls.Stamps(self._rule.end, max(self._least_disorder, 3 * self._rule.longest_load))
+        disorder = max(self._least_disorder, 3 * self._rule.longest_load)
+        longest_delay = max((delay.minutes for delay in instance.delays), default=0)
+        self._stamps = calls.Stamps(shift_of(instance), disorder + longest_delay)
         self._calls: list[list[Any]] = []
 
     def enter(self, truck: str, type: str, drives: Mapping[str, float]) -> None:
@@ -101,8 +106,8 @@ class Dispatcher:
     def withdraw(self, truck: str, minute: float) -> None:
         """Take a truck out of service. Another hauls its load, but ore that has left the face stays dug."""
         if truck not in self._withdrawn:
-            state, minute = self._truck(truck, minute)
-            self._calls.append(["withdraw", truck, minute])
+            state, stamp, minute = self._truck(truck, minute)
+            self._calls.append(["withdraw", truck, stamp])
             self._cancel(truck, state, minute)
             self._withdrawn.add(truck)
             del self._trucks[truck]
@@ -112,11 +117,11 @@ class Dispatcher:
 
         A truck that asks again before it could have tipped gets the same order.
         """
-        state, minute = self._truck(truck, minute)
+        state, stamp, minute = self._truck(truck, minute)
         rule = self._rule
         if state.load and minute < state.could_tip_at:
             return Order(*state.load.route[:2])
-        self._calls.append(["order", truck, minute])
+        self._calls.append(["order", truck, stamp])
         if state.expected_at:
             rule.shovels[state.expected_at].leave(truck, minute, served=False)
         self._end_drive(state, None)
@@ -146,7 +151,7 @@ class Dispatcher:
 
     def arrived(self, truck: str, minute: float, machine: int | None = None) -> None:
         """A truck has joined the queue at its pit or its crusher; at which machine, if that is known."""
-        state, minute = self._truck(truck, minute)
+        state, stamp, minute = self._truck(truck, minute)
         if state.stage == "at its crusher" or (state.stage == "at its pit" and minute < state.could_tip_at):
             return
         route = _load_of(truck, state, "to its pit", "to its crusher").route
@@ -155,7 +160,7 @@ class Dispatcher:
         station = self._rule.shovels[route.pit] if empty else self._rule.tips[route.crusher]
         if machine is not None and machine not in range(len(station.speeds)):
             raise InputError(f"machine: must be from 0 to {len(station.speeds) - 1} (got {machine!r})")
-        self._calls.append(["arrived", truck, minute, None if machine is None else int(machine)])
+        self._calls.append(["arrived", truck, stamp, None if machine is None else int(machine)])
         self._end_drive(state, minute)
         station.arrive(truck, minute, leg.loading if empty else leg.tipping, machine)
         state.stage = "at its pit" if empty else "at its crusher"
@@ -163,12 +168,12 @@ class Dispatcher:
 
     def loaded(self, truck: str, minute: float) -> Order:
         """A truck leaves its shovel. Its crusher may change, if that is down or no tonnes are asked for."""
-        state, minute = self._truck(truck, minute)
+        state, stamp, minute = self._truck(truck, minute)
         rule = self._rule
         if state.load and state.is_loaded and state.load.route.crusher not in rule.down:
             return Order(*state.load.route[:2])
         load = _load_of(truck, state, "to its pit", "at its pit", "to its crusher", "at its crusher")
-        self._calls.append(["loaded", truck, minute])
+        self._calls.append(["loaded", truck, stamp])
         self._end_drive(state, None)
         if state.is_loaded:
             self._leave_queues(truck, state, minute)
@@ -199,7 +204,7 @@ class Dispatcher:
             if state.load and state.is_loaded:
                 affected += [truck] * (state.load.route.crusher == name)
             elif state.load and self._rule.is_stopped(state.load.route):
-                self._cancel(truck, state, minute)
+                self._cancel(truck, state, self._pauses.worked(minute))
                 affected.append(truck)
         return affected
 
@@ -240,9 +245,11 @@ class Dispatcher:
             raise InputError(f"state: is damaged: {error}") from None
         return dispatcher
 
-    def _truck(self, truck: str, minute: float) -> tuple[_Truck, float]:
+    def _truck(self, truck: str, minute: float) -> tuple[_Truck, float, float]:
+        """The truck, the minute of the shift, and that minute as the rule counts."""
         calls.known("truck", truck, self._trucks)
-        return self._trucks[truck], self._stamps.accept(minute)
+        stamp = self._stamps.accept(minute)
+        return self._trucks[truck], stamp, self._pauses.worked(stamp)
 
     def _site(self, name: str, minute: float) -> float:
         shovels = (pit.shovel_name for pit in self._network.pits.values())
@@ -276,7 +283,11 @@ class Dispatcher:
     def _begin_drive(self, state: _Truck, stage: Stage, way: Way, planned: float, minute: float) -> None:
         times, state.stage = self._rule.times, stage
         if planned:
-            state.drive = way, minute + planned, times.conditions(way, planned)
+            state.drive = (
+                way,
+                self._pauses.finish(state.type, minute, planned),
+                times.conditions(way, planned),
+            )
             times.traffic[way] += 1
 
     def _end_drive(self, state: _Truck, arrival: float | None) -> None:

@@ -50,7 +50,11 @@ def play_live(layout: Layout, plan: Plan, variation: float, rng: np.random.Gener
         layout.stocks().tolist(),
         [],
         [],
+        [],
+        layout.stoppages,
     )
+    idle = layout.calendar()  # a truck with no load yet pauses only when everything does
+    work: list[float] = []
     trips: list[int] = []
     factors: list[list[float]] = []
     loads: list[list[int]] = [[] for _ in tours]
@@ -60,11 +64,13 @@ def play_live(layout: Layout, plan: Plan, variation: float, rng: np.random.Gener
         trips[load] = layout.number(trip)
         planned, standing, stations, state.payload[load], _ = layout.rows[trips[load]]
         for step in range(first, STEPS):
-            state.minutes[STEPS * load + step] = planned[step] * factors[load][step] + standing * (
+            at = STEPS * load + step
+            state.minutes[at] = work[at] = planned[step] * factors[load][step] + standing * (
                 step == RETURNING
             )
-            state.station[STEPS * load + step] = stations[step]
-            state.pile[STEPS * load + step] = layout.piles[trips[load]][step]
+            state.station[at] = stations[step]
+            state.pile[at] = layout.piles[trips[load]][step]
+            state.calendar[at] = layout.calendars[trips[load]][step]
 
     def blank() -> int:
         """Make room for one more load."""
@@ -74,6 +80,8 @@ def play_live(layout: Layout, plan: Plan, variation: float, rng: np.random.Gener
         state.pile.extend([NO_PILE] * STEPS)
         state.payload.append(0.0)
         state.minutes.extend([0.0] * STEPS)
+        work.extend([0.0] * STEPS)
+        state.calendar.extend([idle] * STEPS)
         state.began.extend([math.inf] * STEPS)
         return len(trips) - 1
 
@@ -113,5 +121,5 @@ def play_live(layout: Layout, plan: Plan, variation: float, rng: np.random.Gener
 
     driven = np.array([load for own in loads for load in own], dtype=np.int64)
     schedule = Schedule(np.array(trips, dtype=np.int64)[driven], np.array([*map(len, loads)], dtype=np.int64))
-    began, minutes = (np.reshape(steps, (1, -1, STEPS))[:, driven] for steps in (state.began, state.minutes))
-    return Shifts(layout, schedule, began, minutes)
+    times = (np.reshape(steps, (1, -1, STEPS))[:, driven] for steps in (state.began, state.minutes, work))
+    return Shifts(layout, schedule, *times)

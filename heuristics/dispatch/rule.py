@@ -15,6 +15,7 @@ from heuristics.dispatch.driving import DriveTimes
 from heuristics.dispatch.goals import Flows, Outlook, chance
 from heuristics.dispatch.limits import Ledger, Route
 from heuristics.dispatch.parameters import DISPATCH
+from heuristics.dispatch.pauses import Pauses
 from heuristics.dispatch.queues import Station
 from instances.consistency import hauls
 from instances.legs import Network
@@ -37,10 +38,11 @@ class Rule:
     """The state of the shovels, roads and limits, and the choices that follow from it."""
 
     def __init__(
-        self, network: Network, plan: Plan, end: float, machines: Mapping[str, Sequence[float]]
+        self, network: Network, plan: Plan, pauses: Pauses, machines: Mapping[str, Sequence[float]]
     ) -> None:
         self.network = network
-        self.end = end
+        self._pauses = pauses
+        self.end = end = pauses.end
         mine = network.instance
         tours = plan.tours()
         self.flows = {k: Flows(network, [t for t in tours if t.type == k], end) for k in network.fleet}
@@ -157,6 +159,11 @@ class Rule:
                 else:
                     continue
             haul = self._haul(route)
+            unhindered = ways[pit][0] + self._stay(pit, kind) + haul
+            haul += (
+                self._pauses.tipped(pit, route.crusher, ways[pit][0], self._stay(pit, kind), haul)
+                - unhindered
+            )
             worth = self._worth(route, ways[pit][0] + self._stay(pit, kind) + haul) + self._pull(route)
             options[pit].append((worth, route, haul))
         choices = []
@@ -235,7 +242,7 @@ class Rule:
         options = []
         for route in self._routes[kind]:
             if route.pit == pit and route.crusher not in self.down:
-                tipped = now + self._haul(route)
+                tipped = self._pauses.at_tip(route.crusher, now + self._haul(route))
                 co2 = empty_co2 + self._legs[route].co2_kg
                 if route == given.route or self._ledger.allows(route, co2, self._leeway(tipped, kind)):
                     options.append((self._worth(route, tipped), -tipped, route, co2))

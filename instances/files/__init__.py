@@ -234,6 +234,7 @@ def from_frames(
     stockpiles: "pd.DataFrame | None" = None,
     nodes: "pd.DataFrame | None" = None,
     segments: "pd.DataFrame | None" = None,
+    delays: "pd.DataFrame | None" = None,
     settings: "Mapping[str, object] | pd.DataFrame | None" = None,
     columns: PathLike | None = None,
 ) -> Instance:
@@ -249,6 +250,7 @@ def from_frames(
         "segments": segments,
         "shovels": shovels,
         "stockpiles": stockpiles,
+        "delays": delays,
     }
     sheets = frame_sheets({"settings": settings, **sites, "roads": roads, "distances": distances})
     return _from_sheets(sheets, "mine", "the frames", None, read_overrules(columns, None))[0]

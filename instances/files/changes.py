@@ -9,6 +9,7 @@ from instances.files.tables.cells import grades
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import Column, Values
 from instances.files.tables.grid import Grid, Report
+from instances.files.tables.mine.delays import stoppable
 from instances.files.tables.mine.labels import split_list
 from instances.files.tables.mine.reader import KINDS
 from instances.files.tables.shapes.settings import KEYS
@@ -128,9 +129,7 @@ def _value(target: _Target, given: object, data: Item, place: str) -> object:
     if text.casefold() in (UNSET, ""):
         return None
     if meaning.quantity == "list":
-        return split_list(
-            text, Names(item["name"] for table in ("fleet", "crushers", "pits") for item in data[table])
-        )
+        return split_list(text, stoppable(data))
     sign = (
         text[0]
         if text[0] in "+-−" and meaning.quantity not in headings.WORDED and target.field not in SIGNED

@@ -16,7 +16,7 @@ from instances.files import units, vocabulary
 from instances.files.units import Unit
 from instances.files.vocabulary import fold
 
-WORDED = ("text", "list", "flag")  # the quantities that are not numbers
+WORDED = ("text", "list", "flag", "clock")  # the quantities that are not numbers
 _NOTE = re.compile(r"\s*(#|(no|nr|id|s/?n)\.?$|unnamed: \d)", re.IGNORECASE)
 _NAMED_UNIT = re.compile(r"(?:^|_)(per_(?:km|hour|t|trip)|t|tph|kmh|km|minutes|kg|pct|kw|m)$")
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from instances.caveats import rests_on
 from instances.checker import check
+from instances.clock import idle_delays
 from instances.errors import InputError, SolverError
 from instances.limits import LIMITS
 from instances.mine import Instance
@@ -59,7 +60,12 @@ def verdict(
             (end.evaluations for end in supervisor.endings if end.evaluations is not None), default=None
         ),
         assumed=instance.assumed,
-        warnings=(*warnings, *supervisor.errors, *_no_upper_limits(instance, objective)),
+        warnings=(
+            *warnings,
+            *supervisor.errors,
+            *_no_upper_limits(instance, objective),
+            *idle_delays(instance),
+        ),
         rests_on=[guess.text for guess in instance.reading.guesses if not guess.table],
         notes=(*_objective_note(instance, settings), *[_ROUNDING] * (decoder == "rounding")),
     )

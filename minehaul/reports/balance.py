@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from instances.caveats import of_network
+from instances.clock import idle_delays
 from instances.consistency import hauls
 from instances.legs import Network
 from instances.mine import Instance
@@ -95,7 +96,7 @@ def warnings(mine: Instance) -> list[str]:
                 f"Pits must give {_tonnes(row.required_t)} t of {row.material}, but crushers take "
                 f"{_tonnes(row.capacity_t)} t."
             )
-    found += of_network(mine)
+    found += [*of_network(mine), *idle_delays(mine)]
     asked = asked_t(mine)
     fleet = reach(mine)
     most = _limit(row.most_t for row in fleet)

@@ -66,7 +66,9 @@ def shovel_share(form: Form) -> Floats:
     by_time = np.zeros(len(lanes))
     of_pit, of_shovel = (form.rows_of(kind)[form.entry_row] for kind in ("pit", "shovel"))
     tonnes[lanes.pit[form.entry_lane[of_pit]]] = form.upper[form.entry_row[of_pit]]
-    by_time[form.entry_lane[of_shovel]] = form.entry_value[of_shovel] / form.upper[form.entry_row[of_shovel]]
+    by_time[form.entry_lane[of_shovel]] = form.entry_value[of_shovel] / form.upper[
+        form.entry_row[of_shovel]
+    ].clip(1e-9)
     pits, first = np.unique(lanes.pit[lanes.payload_t > 0], return_index=True)
     by_tonnes = (
         lanes.payload_t

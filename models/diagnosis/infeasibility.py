@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from instances.clock import open_minutes
 from instances.consistency import hauls
 from instances.errors import figure
-from instances.items import Road
+from instances.items import Pit, Road, Shovel
 from instances.legs import Network
 from instances.limits import ASKED, LIMITS
 from instances.mine import Instance
@@ -52,6 +53,8 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
         keep(family, least_repair(form, free, seconds, cut) if run.time_left() else None)
 
     def keep(family: int, repair: Repair | None) -> None:
+        if repair and not all(any(_as_fields(instance, change)) for change in repair.changes):
+            return  # no pace mends a site that is stopped for the whole shift
         if repair and (family not in remedies or repair.size <= remedies[family].size):
             remedies[family] = repair
             found["remedies"] = [_remedy(instance, remedies[name]) for name in ranked()[:_MOST_REMEDIES]]
@@ -130,34 +133,24 @@ def _as_fields(instance: Instance, change: dict[str, Any]) -> Iterator[dict[str,
         return {"kind": kind, "name": name, "field": field, "old": old, "new": new, "text": text}
 
     name = change["name"]
-    shift = instance.shift_minutes or 1.0
     if change["kind"] == "tipping":
-        yield changed("crusher", name, "bays", round(change["old"] / shift), math.ceil(change["new"] / shift))
+        if minutes := open_minutes(instance, name):
+            yield changed(
+                "crusher", name, "bays", round(change["old"] / minutes), math.ceil(change["new"] / minutes)
+            )
     elif change["kind"] == "shovel":
-        for shovel in (shovel for shovel in instance.shovels if shovel.name == name):
-            if minutes := shovel.load_minutes:
+        share = change["old"] / change["new"]
+        sites: list[tuple[str, Pit | Shovel]] = [
+            ("placed", own) for own in instance.shovels if own.name == name
+        ]
+        sites += [("pit", pit) for pit in instance.pits if pit.shovel_name == name]
+        for kind, site in sites if share else ():
+            if minutes := site.load_minutes or 0:
                 yield changed(
-                    "placed",
-                    name,
-                    "load_minutes",
-                    minutes,
-                    math.floor(minutes * shift / change["new"] * 1000) / 1000,
+                    kind, site.name, "load_minutes", minutes, math.floor(minutes * share * 1000) / 1000
                 )
-            elif rate := shovel.load_rate_tph:
-                yield changed(
-                    "placed",
-                    name,
-                    "load_rate_tph",
-                    rate,
-                    math.ceil(rate * change["new"] / shift * 1000) / 1000,
-                )
-        for pit in instance.pits:
-            if pit.shovel_name == name and (minutes := pit.load_minutes):
-                shorter = math.floor(minutes * shift / change["new"] * 1000) / 1000
-                yield changed("pit", pit.name, "load_minutes", minutes, shorter)
-            elif pit.shovel_name == name and pit.load_minutes is None and (rate := pit.load_rate_tph):
-                faster = math.ceil(rate * change["new"] / shift * 1000) / 1000
-                yield changed("pit", pit.name, "load_rate_tph", rate, faster)
+            elif site.load_minutes is None and (rate := site.load_rate_tph):
+                yield changed(kind, site.name, "load_rate_tph", rate, math.ceil(rate / share * 1000) / 1000)
     else:
         yield change
 

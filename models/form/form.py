@@ -330,6 +330,8 @@ class FreeForm(Form):
     lanes: Legs
     fixed: Form
     """The same mine on fixed routes."""
+    circuit_loads: int | None = None
+    """If set, each tour must be whole laps of one circuit of at most so many loads."""
 
     def uncut(self) -> Form:
         """The same rows, with any legs that meet them taken for a plan."""
@@ -342,9 +344,12 @@ def free(form: Form) -> FreeForm:
     return form
 
 
-def build_form(instance: Instance, objective: Objective = "cost", *, nearest: bool = False) -> Form:
-    """Turn a mine into arrays. For the `nearest` plan, what it asks for becomes goals."""
-    roads = Roads(instance)
+def build_form(
+    instance: Instance, objective: Objective = "cost", *, nearest: bool = False, waiting: bool = False
+) -> Form:
+    """Turn a mine into arrays. For the `nearest` plan, what it asks for becomes goals. For `waiting`, see
+    `Roads`."""
+    roads = Roads(instance, waiting)
     placings = Choices.of(roads.stands)
 
     def form_of(lanes: Lanes, rows: list[Row]) -> Form:
@@ -372,7 +377,7 @@ def build_form(instance: Instance, objective: Objective = "cost", *, nearest: bo
         trucks = np.arange(len(legs)) >= legs.first_truck
         legs = replace(legs, trip_cost=trucks + 1e-3 * legs.minutes / legs.working_minutes[legs.kind])
     rows = [*build_rows(instance, legs, objective, legs.truck_lanes), *leg_rows(legs)]
-    return FreeForm(**vars(form_of(legs, rows)), fixed=fixed)
+    return FreeForm(**vars(form_of(legs, rows)), fixed=fixed, circuit_loads=instance.circuit_loads)
 
 
 def assemble(objective: Objective, lanes: Lanes, rows: list[Row], most: int | None) -> Form:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from instances.errors import InputError
 from instances.items import Road
+from models.form.calendar import Calendar
 from models.form.paths import best_paths
 from models.form.stands import stands_of
 
@@ -139,7 +140,8 @@ def _admits(sites: Sequence[Pit | Crusher], fleet: Sequence[TruckType]) -> Flags
 class Roads:
     """Every road with every truck type that it holds for, sorted by pit, crusher and type."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, waiting: bool = False) -> None:
+        """With `waiting`, a truck also loses the minutes for which its shovel or its tip is stopped."""
         self.instance = instance
         pits, crushers, fleet = instance.pits, instance.crushers, instance.fleet
         roads = self._listed = instance.roads
@@ -179,7 +181,25 @@ class Roads:
         self.loaded = Drive(fuel + by_kwh * self._road("loaded_kwh", 0), out)
         fuel = back_km * self._type("fuel_empty_per_km") * self._road("empty_fuel_factor")
         self.empty = Drive(fuel + by_kwh * self._road("empty_kwh", 0), back)
-        self.working_minutes = (instance.shift_minutes or np.inf) * self._type("availability")
+        calendar = Calendar(instance)
+        self.working_minutes = np.array([calendar.open(own.name) * own.availability for own in fleet])
+        """For each type, the minutes that one truck has."""
+        self.waiting = self._waiting(calendar) if waiting and self.stands else np.zeros(len(self.pit))
+        """The part of those that it loses if it loads on this road."""
+
+    def _waiting(self, calendar: Calendar) -> Floats:
+        fleet = self.instance.fleet
+
+        def lost(*names: str) -> list[float]:
+            return [
+                own.availability * (calendar.open(own.name) - calendar.open(own.name, *names))
+                for own in fleet
+            ]
+
+        at_shovel = np.array([lost(*stand.names) for stand in self.stands])
+        at_tip = np.array([lost(crusher.name) for crusher in self.instance.crushers])
+        waiting: Floats = at_shovel[self.shovel, self.kind] + at_tip[self.crusher, self.kind]
+        return waiting
 
     def _add_stands(self, takes_loads: Flags) -> tuple[list[Pit], Ints, Flags]:
         """Repeat each road for each stand at its pit. A face is a pit with a shovel, or with none."""
@@ -272,7 +292,7 @@ class Roads:
         per_truck = self.loadable.astype(np.float64)
         if self.instance.shift_minutes is not None:
             cycle = np.where(self.loadable, lanes.minutes.clip(1e-9), np.inf)
-            per_truck = np.floor(self.working_minutes / cycle + 1e-9)
+            per_truck = np.floor((self.working_minutes[self.kind] - self.waiting) / cycle + 1e-9)
         if per_truck.max(initial=0) > MAX_TRIPS_PER_TRUCK:
             pit = self.instance.pits[self.pit[per_truck.argmax()]]
             crusher = self.instance.crushers[self.crusher[per_truck.argmax()]]

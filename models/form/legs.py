@@ -27,6 +27,8 @@ class Legs(Lanes):
     """For each type, the minutes that one truck has."""
     per_shift: Floats
     """The most that one truck can do of each lane."""
+    waiting: Floats
+    """For each loaded leg, the minutes of its shift that a truck on a circuit loses to delays there."""
 
     @property
     def truck_lanes(self) -> Ints:
@@ -97,7 +99,7 @@ def build_legs(roads: Roads) -> Legs:
     types = len(roads.instance.fleet)
     out = roads.lanes(empty=False)
     back = roads.lanes(loaded=False)
-    working = (mine.shift_minutes or inf) * column(mine.fleet, "availability") + WIDENING
+    working = roads.working_minutes + WIDENING
     at_crusher = roads.crusher * types + roads.kind
     at_pit = roads.pit * types + roads.kind
 
@@ -137,6 +139,7 @@ def build_legs(roads: Roads) -> Legs:
         first_truck=len(parts[0]) + len(parts[1]),
         working_minutes=working,
         per_shift=np.concatenate([most_out[most_out >= 1], most_back[most_back >= 1], zero + 1]),
+        waiting=roads.waiting[most_out >= 1],
     )
 
 

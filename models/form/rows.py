@@ -11,6 +11,7 @@ import numpy as np
 from instances.errors import figure
 from instances.limits import LIMITS, Field, LimitKind, stated
 from instances.terms import MAX_TRUCKS, WIDENING, Objective, sense
+from models.form.calendar import Calendar
 from models.form.lanes import Floats, Ints, Lanes, positions
 from models.form.stands import Choices, Stand, stands_of
 
@@ -170,9 +171,12 @@ def stand_shares(instance: Instance, lanes: Lanes, stands: list[Stand]) -> Float
         )
         most[number] = min((limit for limit in limits if limit is not None), default=inf)
     by_tonnes = lanes.payload_t / (most[lanes.shovel] + 1e-3)
-    by_time = lanes.loading_minutes / ((instance.shift_minutes or inf) + 1e-3)
+    calendar = Calendar(instance)
+    minutes = np.array([calendar.open(*stand.names) for stand in stands])
+    by_time = lanes.loading_minutes / (minutes[lanes.shovel] + 1e-3)
     timed = np.bincount(lanes.shovel, by_time - by_tonnes, len(stands)) > 0
-    return np.where(timed[lanes.shovel], by_time, by_tonnes).clip(max=1)
+    shares: Floats = np.where(timed[lanes.shovel], by_time, by_tonnes).clip(max=1)
+    return shares
 
 
 def share_rows(lanes: Lanes, choices: Choices, shares: Floats) -> Iterator[Row]:
@@ -249,6 +253,7 @@ def build_rows(
 
 def _site_rows(instance: Instance, lanes: Lanes, loads: Ints) -> Iterator[Row]:
     shift, pits, crushers = instance.shift_minutes, instance.pits, instance.crushers
+    calendar = Calendar(instance)
     for pit, own in zip(pits, groups(lanes.pit[loads], len(pits)), strict=True):  # equation 4
         yield from _row(_limit("pit", pit.name, pit), own, lanes.payload_t[own])
 
@@ -257,13 +262,14 @@ def _site_rows(instance: Instance, lanes: Lanes, loads: Ints) -> Iterator[Row]:
         yield from _blend_rows(instance, lanes, crusher, own)
         yield from _goal_rows(instance, lanes, crusher, own)
         if shift and crusher.dump_minutes:
-            limit = Limit.of("tipping", crusher.name, None, shift * crusher.bays)
+            limit = Limit.of("tipping", crusher.name, None, calendar.open(crusher.name) * crusher.bays)
             yield from _row(limit, own, np.full(len(own), crusher.dump_minutes))
 
     stands = stands_of(instance)
     for number, (stand, own) in enumerate(zip(stands, groups(lanes.shovel[loads], len(stands)), strict=True)):
         if shift and len(timed := own[lanes.loading_minutes[own] > 0]):
-            yield from _row(Limit.of("shovel", stand.name, None, shift), timed, lanes.loading_minutes[timed])
+            limit = Limit.of("shovel", stand.name, None, calendar.open(*stand.names))
+            yield from _row(limit, timed, lanes.loading_minutes[timed])
         if stand.alike and len(own) and (stand.alike[0].min_t or stand.alike[0].capacity_t is not None):
             limit = Limit.of("placed", stand.name, None, stand.alike[0].capacity_t)._replace(stand=number)
             yield Row(limit, own, lanes.payload_t[own], -inf, limit.upper.value if limit.upper else inf)

@@ -53,6 +53,7 @@ def smallest_legs() -> Form:
         2,
         np.array([9.0]),
         one,
+        np.zeros(1),
     )
     return assemble(
         "cost", legs, [Row(Limit("fleet", "truck", None, None), zero[:1] + 2, one[:1], 0, 1)], None

@@ -21,6 +21,11 @@ class Stand(NamedTuple):
     alike: tuple[Shovel, ...] = ()
     """For a shovel that is placed, those that are interchangeable."""
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Those by which a delay stops it."""
+        return self.name, *(pit.name for pit in self.pits.values())
+
 
 def stands_of(instance: Instance) -> list[Stand]:
     """The shovels that pits name, and then each place for each kind of shovel."""
@@ -30,7 +35,10 @@ def stands_of(instance: Instance) -> list[Stand]:
             named.setdefault(pit.shovel_name, {})[number] = pit
     kinds: dict[str, list[Shovel]] = {}
     for shovel in instance.shovels:
-        kinds.setdefault(shovel.model_dump_json(exclude={"name"}), []).append(shovel)
+        delays = [
+            number for number, delay in enumerate(instance.delays) if shovel.name in (delay.stops or ())
+        ]
+        kinds.setdefault(f"{shovel.model_dump_json(exclude={'name'})}{delays}", []).append(shovel)
     numbers = {pit.name: number for number, pit in enumerate(instance.pits)}
     return [Stand(name, pits) for name, pits in named.items()] + [
         Stand(alike[0].name, {numbers[pit.name]: alike[0].at(pit)}, tuple(alike))

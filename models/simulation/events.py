@@ -23,7 +23,7 @@ class State(NamedTuple):
     station: Any
     """For each step."""
     minutes: Any
-    """For each step."""
+    """For each step. The loop adds any pause for a delay."""
     began: Any
     """For each step, after any waiting. The loop leaves a step that is never reached as it was."""
     step: Any
@@ -43,17 +43,23 @@ class State(NamedTuple):
     """For each step."""
     payload: Any
     """For each load."""
+    calendar: Any
+    """For each step, where its stoppages begin in the next. With no delays, neither is used."""
+    stoppages: Any
+    """The minutes at which each begins and ends, in order. Infinity closes each calendar."""
 
 
 def advance(state: State, end: float, once: bool) -> None:
     """Play until minute `end`, or with `once` only the next step. A tie goes to the earlier truck."""
-    station, minutes, began, step, stop, first_bay, free_at, due, trucks, stock, pile, payload = state
+    station, minutes, began, step, stop, first_bay, free_at, due, trucks, stock, pile, payload = state[:12]
+    calendar, stoppages = state[12:]
     count = len(due)
     while count and due[0] <= end:
         now = due[0]
         truck = trucks[0]
         at = step[truck]
         last = stop[truck]
+        bay = NO_STATION
         if at == last:
             now = np.inf
         elif (
@@ -71,12 +77,19 @@ def advance(state: State, end: float, once: bool) -> None:
                     bay = other
             if free_at[bay] > now:
                 now = free_at[bay]
-            free_at[bay] = now + minutes[at]
         while at < last:
             began[at] = now
             if len(stock) and pile[at] != NO_PILE:
                 stock[pile[at]] += payload[at // STEPS] * (1 if at % STEPS == TIPPING else -1)
+            if len(stoppages):
+                pause = calendar[at]
+                while now + minutes[at] > stoppages[pause]:
+                    minutes[at] += max(stoppages[pause + 1] - max(stoppages[pause], now), 0.0)
+                    pause += 2
             now += minutes[at]
+            if bay != NO_STATION:
+                free_at[bay] = now
+                bay = NO_STATION
             at += 1
             if once or at == last or station[at] != NO_STATION or (len(stock) and pile[at] != NO_PILE):
                 break
@@ -108,5 +121,9 @@ def compiled() -> Callable[[State, float, bool], None]:
     loop = kernel(advance)
     whole = np.zeros(0, dtype=np.int64)
     real = np.zeros(0)
-    loop(State(whole, real, real, whole, whole, whole, real, real, whole, real, whole, real), 0.0, False)
+    loop(
+        State(whole, real, real, whole, whole, whole, real, real, whole, real, whole, real, whole, real),
+        0.0,
+        False,
+    )
     return loop

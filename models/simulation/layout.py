@@ -1,11 +1,14 @@
 """A mine as the simulator sees it: stations, what is asked for, and a table of the trips that are driven."""
 
 from collections import defaultdict
+from collections.abc import Mapping
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from instances.clock import shovel_names, stoppages
 from instances.errors import InputError
 from instances.legs import Network
 from instances.mine import Instance
@@ -60,6 +63,8 @@ class Table(NamedTuple):
     """Pairs of a trip and an ask that it counts towards."""
     pile: Ints
     """For each step."""
+    calendar: Ints
+    """For each step, its place in `Layout.stoppages`."""
 
     @property
     def fresh_t(self) -> Floats:
@@ -73,6 +78,8 @@ class Schedule(NamedTuple):
     trips: Ints
     loads: Ints
     """How many of them each truck has."""
+    ready: Floats | float = 0.0
+    """The minute at which each truck reaches its first pit."""
 
     @property
     def truck(self) -> Ints:
@@ -93,8 +100,11 @@ def shift_of(instance: Instance) -> float:
 class Layout:
     """Trips are numbered as they are met, so a large mine costs no more than its plan."""
 
-    def __init__(self, instance: Instance, plan: Plan | None = None) -> None:
-        """A `plan` places the mine's shovels."""
+    def __init__(
+        self, instance: Instance, plan: Plan | None = None, ready: Mapping[str, float] | None = None
+    ) -> None:
+        """A `plan` places the mine's shovels. `ready` has the minute at which any late truck reaches its pit."""
+        self._ready = ready or {}
         placed = {own.shovel for own in plan.shovels} if plan else set()
         self.shovel_cost = sum(shovel.fixed_cost for shovel in instance.shovels if shovel.name in placed)
         self.instance = instance = instance.placed(plan)
@@ -118,6 +128,11 @@ class Layout:
         """The lines of `table`."""
         self.piles: list[tuple[int, ...]] = []
         """For each trip and step, the stockpile that it takes from or adds to."""
+        self.calendars: list[tuple[int, ...]] = []
+        """For each trip and step, its place in the next."""
+        self.stoppages: list[float] = []
+        """As the event loop takes them."""
+        self._calendars: dict[tuple[str, ...], int] = {}
         self._counted: list[tuple[int, int]] = []
         self._table: Table | None = None
 
@@ -127,6 +142,16 @@ class Layout:
                 for place, weight in weights.items():
                     self._asking[place].append((len(self.asks), weight))
                 self.asks.append(Ask(kind, name, lower or 0.0))
+
+    def calendar(self, *names: str) -> int:
+        """That of work which pauses while any of these is stopped."""
+        if self.instance.delays and names not in self._calendars:
+            self._calendars[names] = len(self.stoppages)
+            self.stoppages += [
+                *(float(minute) for own in stoppages(self.instance, *names) for minute in own),
+                inf,
+            ]
+        return self._calendars.get(names, 0)
 
     def number(self, trip: Trip) -> int:
         """The trip's line in the table."""
@@ -161,6 +186,8 @@ class Layout:
                     NO_PILE,
                 )
             )
+            stopping = (shovel_names(self.instance, shovel), (), (crusher,), ())
+            self.calendars.append(tuple(self.calendar(kind, *names) for names in stopping))
             self._table = None
         return number
 
@@ -177,6 +204,7 @@ class Layout:
                 np.array(cost, dtype=np.float64),
                 np.array(self._counted, dtype=np.int64).reshape(-1, 2),
                 np.array(self.piles, dtype=np.int64).reshape(-1, STEPS),
+                np.array(self.calendars, dtype=np.int64).reshape(-1, STEPS),
             )
         return self._table
 
@@ -190,7 +218,8 @@ class Layout:
         alike = [(self.number(Trip(*t[:3], tour.type)), t.times) for tour in tours for t in tour.trips()]
         numbers, times = np.array(alike, dtype=np.int64).reshape(-1, 2).T
         counts = [sum(row.trips for row in tour.rows) for tour in tours]
-        return Schedule(np.repeat(numbers, times), np.array(counts, dtype=np.int64))
+        ready = np.array([self._ready.get(tour.truck, 0.0) for tour in tours])
+        return Schedule(np.repeat(numbers, times), np.array(counts, dtype=np.int64), ready)
 
     def bays(self, trucks: int) -> tuple[Ints, Floats]:
         """Each station's first bay, and when each bay is first free. A tip with no bay never is."""

@@ -103,6 +103,7 @@ class Simulation(Record):
     variation: float
     runs: int
     seed: int
+    shift_start: str = "00:00"
     shift_minutes: float
     trucks: int
     planned_t: float

@@ -52,6 +52,8 @@ class Shifts(NamedTuple):
     """After any waiting; infinite for a step that was never reached."""
     minutes: Floats
     """The drive back includes the standing after it."""
+    work: Floats | None = None
+    """The same without the pauses for delays, if there are any."""
 
     @property
     def tipped_at(self) -> Floats:
@@ -73,7 +75,9 @@ class Shifts(NamedTuple):
         ended = (self.began + self.minutes).reshape(len(self.began), -1)
         arrived = np.roll(ended, 1, axis=1).reshape(self.began.shape)
         loads = self.schedule.loads
-        arrived[:, (np.cumsum(loads) - loads)[loads > 0], LOADING] = 0.0
+        arrived[:, (np.cumsum(loads) - loads)[loads > 0], LOADING] = np.broadcast_to(
+            self.schedule.ready, len(loads)
+        )[loads > 0]
         return arrived
 
     def waited(self) -> Floats:
@@ -146,8 +150,14 @@ def drive(layout: Layout, schedule: Schedule, factors: Floats, compiled: bool, u
     stocks = layout.stocks()
     moved = schedule.trips if len(stocks) else schedule.trips[:0]
     piles = table.pile[moved].ravel(), table.payload_t[moved]
+    delays = (
+        table.calendar[schedule.trips if layout.stoppages else moved[:0]].ravel(),
+        np.array(layout.stoppages),
+    )
+    work = minutes.copy() if layout.stoppages else None
+    ready = np.zeros(trucks) + schedule.ready
     for taken, times in zip(minutes, began, strict=True):
-        heap = np.zeros(trucks), np.arange(trucks)
+        heap = np.sort(ready), np.argsort(ready, kind="stable")
         state = State(
             station,
             taken.ravel(),
@@ -159,13 +169,15 @@ def drive(layout: Layout, schedule: Schedule, factors: Floats, compiled: bool, u
             *heap,
             stocks.copy(),
             *piles,
+            *delays,
         )
         if compiled:
             events.compiled()(state, end, False)
         else:
             events.advance(lists := State(*(array.tolist() for array in state)), end, False)
             state.began[:] = lists.began
-    return Shifts(layout, schedule, began, minutes)
+            state.minutes[:] = lists.minutes
+    return Shifts(layout, schedule, began, minutes, work)
 
 
 def play(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from instances.clock import hour_marks
+from instances.clock import hour_marks, stoppages
 from instances.terms import TOLERANCE
 from instances.tonnages import Feed, feeds
 from models.simulation.events import LOADING, NO_STATION, RETURNING, STEPS
@@ -44,6 +44,7 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
     curve = zip(marks, paper["progress"][0].tolist(), mean["progress"].tolist(), low, high, strict=True)
     asked = (paper["delivered"][0], mean["delivered"], layout.missing(each["delivered"]).mean(axis=0))
     return {
+        "shift_start": layout.instance.shift_start,
         "shift_minutes": layout.end,
         "trucks": trucks,
         "planned_t": planned,
@@ -80,12 +81,21 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
 
 
 def _on_paper(layout: Layout, schedule: Schedule) -> Shifts:
-    """The shift with no queues and no variation."""
+    """The shift with no queues and no variation. A truck pauses only for the delays that stop its type."""
     minutes = layout.table.minutes[schedule.trips]
     minutes[:, RETURNING] += layout.table.standing[schedule.trips]
     clock = np.concatenate([[0.0], np.cumsum(minutes)])
     start = clock[STEPS * (np.cumsum(schedule.loads) - schedule.loads)][schedule.truck]
-    return Shifts(layout, schedule, (clock[:-1].reshape(-1, STEPS) - start[:, None])[None], minutes[None])
+    began = clock[:-1].reshape(-1, STEPS) - start[:, None]
+    ended = began + minutes
+    kinds = np.array([trip.type for trip in layout.trips])[schedule.trips]
+    for kind in layout.network.fleet if layout.instance.delays else ():
+        own = (kinds == kind)[:, None]
+        for begins, ends in stoppages(layout.instance, kind):
+            for times in (began, ended):
+                times += (ends - begins) * (own & (times > begins))
+        minutes = ended - began
+    return Shifts(layout, schedule, began[None], minutes[None])
 
 
 def _feeds(layout: Layout) -> list[Feed]:
@@ -136,7 +146,7 @@ def _by_hour(shifts: Shifts, counts: Flags) -> dict[str, Floats]:
 
 def _measure(shifts: Shifts, whole: bool = False) -> dict[str, Floats]:
     """Figures with a row for each shift. With `whole`, a load counts however late it is."""
-    layout, schedule, began, minutes = shifts
+    layout, schedule, began, minutes, work = shifts
     table, end, trips = layout.table, layout.end, schedule.trips
     counts = shifts.in_time | whole
     loads = sums(counts.astype(np.float64), trips, len(layout.trips))
@@ -144,7 +154,7 @@ def _measure(shifts: Shifts, whole: bool = False) -> dict[str, Floats]:
 
     waited = shifts.waited()
     late = sums((~counts).astype(np.float64), schedule.truck, len(schedule.loads)) > 0
-    active = minutes.copy()
+    active = (minutes if work is None else work).copy()
     active[..., RETURNING] -= table.standing[trips]
     busy = np.minimum(began + active, end) - np.minimum(began, end)
     station = table.station[trips]

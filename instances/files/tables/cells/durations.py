@@ -1,11 +1,11 @@
 """Durations as people write them: 3:45, 7h30, and a shift by the clock, such as 07:00-19:00."""
 
 import re
-from datetime import time, timedelta
+from datetime import datetime, time, timedelta
 
-from instances.files.tables.grid import CellError
+from instances.clock import DAY, time_at
+from instances.files.tables.grid import CellError, refusal
 
-DAY = 24 * 60
 _COLONS = re.compile(
     r"(\d{1,3}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?:\s*(h|min)(?:ou)?r?s?)?", re.IGNORECASE
 )
@@ -54,10 +54,27 @@ def span(cell: object) -> tuple[int, int] | None:
     """The minute of the day at which a shift such as 19:00-07:00 starts, and its length."""
     if not (isinstance(cell, str) and (found := _SPAN.fullmatch(cell))):
         return None
-    ends = []
-    for hour, minute, *halves in (found.groups()[:4], found.groups()[4:]):
-        half = "".join(filter(None, halves)).lower()
-        if int(hour) > (12 if half else 24):
-            return None
-        ends.append(60 * (int(hour) % 12 + 12 * (half == "p") if half else int(hour)) + int(minute or 0))
-    return ends[0] % DAY, (ends[1] - ends[0]) % DAY or DAY
+    start = _minute_of_day(*found.groups()[:4])
+    end = _minute_of_day(*found.groups()[4:])
+    return None if start is None or end is None else (start, (end - start) % DAY or DAY)
+
+
+def time_of_day(cell: object) -> str:
+    """A cell such as 7:00 PM, 19h30 or a spreadsheet's own time, as HH:MM."""
+    minute: float | None = None
+    if isinstance(cell, datetime | time):
+        minute = 60 * cell.hour + cell.minute + cell.second / 60
+    elif isinstance(cell, timedelta):
+        minute = cell.total_seconds() / 60
+    elif isinstance(cell, str) and (found := re.fullmatch(_TIME, cell, re.IGNORECASE)):
+        minute = _minute_of_day(*found.groups())
+    if minute is None:
+        raise refusal(cell, "a time of day, such as 07:00 or 7:00 PM")
+    return time_at("00:00", minute)
+
+
+def _minute_of_day(hour: str, minute: str | None, *halves: str | None) -> int | None:
+    half = "".join(filter(None, halves)).lower()
+    if int(hour) > (12 if half else 24):
+        return None
+    return (60 * (int(hour) % 12 + 12 * (half == "p") if half else int(hour)) + int(minute or 0)) % DAY

@@ -121,6 +121,8 @@ class Values:
         return found
 
     def _value(self, column: Column, cell: object) -> object:
+        if column.meaning.quantity == "clock":
+            return durations.time_of_day(cell)
         if not column.is_numeric:
             return _flag(cell) if column.meaning.quantity == "flag" else as_text(cell)
         if column.field.startswith("ratio") and isinstance(cell, str):
@@ -300,6 +302,8 @@ class Values:
 def _clock_unit(column: Column) -> str:
     """What the first figure of a cell such as 3:45 counts."""
     stated = column.meaning.unit.keys("time") if column.meaning.unit else ["minute"] * column.is_own
+    if column.field == "minutes" and stated != ["hour"]:  # a delay of 0:30 is hardly 30 seconds
+        return ""
     if column.meaning.quantity == "shift":
         is_length = stated or {"distance", "duration"} & vocabulary.mentions(column.heading)
         return "h" if is_length else ""

@@ -13,7 +13,18 @@ from instances.files.tables.shapes import axes, columns, settings
 from instances.files.tables.shapes.listing import find_header, upright
 from instances.files.vocabulary import fold
 
-TABLES = ("settings", "pits", "crushers", "fleet", "groups", "nodes", "segments", "roads", "distances")
+TABLES = (
+    "settings",
+    "pits",
+    "crushers",
+    "fleet",
+    "groups",
+    "nodes",
+    "segments",
+    "delays",
+    "roads",
+    "distances",
+)
 GUIDE = "guide"  # the sheet that explains a written workbook
 # The fields without which a sheet is not taken for a listing.
 _LISTINGS: dict[str, set[str]] = {

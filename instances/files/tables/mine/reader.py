@@ -11,7 +11,7 @@ from instances.files import headings
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import REFUSED, Values
 from instances.files.tables.grid import Grid, Report, label
-from instances.files.tables.mine import labels, network, roster, shovels
+from instances.files.tables.mine import delays, labels, network, roster, shovels
 from instances.files.tables.mine.choice import Sheet, choose, own_table, peek, table_named
 from instances.files.tables.mine.derived import derive
 from instances.files.tables.mine.doubts import note_doubts
@@ -21,7 +21,19 @@ from instances.files.tables.shapes.matrix import Matrix
 from instances.files.tables.shapes.rows import Row, enter
 from instances.files.tables.shapes.settings import KEYS, Settings, location
 from instances.files.vocabulary import fold, mentions, terms
-from instances.items import Crusher, Group, Node, Pit, Prices, Road, Segment, Shovel, Stockpile, TruckType
+from instances.items import (
+    Crusher,
+    Delay,
+    Group,
+    Node,
+    Pit,
+    Prices,
+    Road,
+    Segment,
+    Shovel,
+    Stockpile,
+    TruckType,
+)
 from instances.mine import Instance
 from instances.reading import Reading
 from instances.record import FORMAT, Record, check_format
@@ -36,6 +48,7 @@ KINDS: dict[str, type[Record]] = {
     "stockpiles": Stockpile,
     "nodes": Node,
     "segments": Segment,
+    "delays": Delay,
 }
 _ENDS = {"pits": "pit", "crushers": "crusher"}
 
@@ -62,7 +75,9 @@ def read_mine(sheets: Sequence[Sheet], name: str, decimal: str | None, report: R
     network.segments(data["nodes"], data["segments"], [*data["pits"], *data["crushers"]], report)
     data["stockpiles"] = tables.rows("stockpiles", values)
     data["shovels"] = shovels.to_place(data["pits"], tables.listings["shovels"], values, report)
+    data["delays"] = tables.rows("delays", values)
     values.account()
+    delays.complete(data, report)
 
     labels.read_lists(
         [*data["pits"], *data["crushers"], *data["shovels"]], "truck_types", names["fleet"], report
@@ -90,7 +105,7 @@ class _Tables:
         self.sheets, self.left = choose(sheets, report)
         self.settings = [Settings(grid, report) for _, grid in self._grids("settings")]
         self.listings: dict[str, list[Listing]] = {table: [] for table in KINDS if table != "roads"}
-        for table in ("pits", "shovels", "crushers", "fleet", "groups", "nodes", "segments"):
+        for table in ("pits", "shovels", "crushers", "fleet", "groups", "nodes", "segments", "delays"):
             for _, grid in self._grids(table):
                 is_pile = table == "crushers" and "opening_t" in find_header(grid, "stockpiles").fields
                 own = "stockpiles" if is_pile else table
@@ -174,6 +189,7 @@ class _Tables:
         if table == "shovels" and not shovels.has_one_to_place(grid, self.listings["pits"]):
             table = "pits"
         optional = ["name", *(key for s in self.settings for key in s.rows)] if table == "fleet" else []
+        optional = ["minutes"] if table == "delays" else optional  # an end may stand for them
         return Listing(grid, table, KINDS[table], self.report, optional)
 
     def _names(self, table: str) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from instances.clock import time_at
 from instances.files import headings, units, vocabulary
 from instances.files.headings import Meaning
 from instances.files.tables.cells import durations
@@ -15,7 +16,18 @@ from instances.items import Prices
 from instances.mine import Instance
 from instances.record import Location
 
-_TABLES = ("pits", "crushers", "fleet", "roads", "groups", "nodes", "segments", "shovels", "stockpiles")
+_TABLES = (
+    "pits",
+    "crushers",
+    "fleet",
+    "roads",
+    "groups",
+    "nodes",
+    "segments",
+    "shovels",
+    "stockpiles",
+    "delays",
+)
 KEYS = {
     name: info
     for top, field in Instance.model_fields.items()
@@ -79,6 +91,12 @@ class Settings:
                 data[key] = value
             if key == "shift_minutes" and isinstance(data.get(key), int | float):
                 values.shift_minutes = data[key]
+        if "shift_minutes" in self.rows and (span := durations.span(self._value(self.rows["shift_minutes"]))):
+            start = time_at("00:00", span[0])
+            if data.setdefault("shift_start", start) != start:
+                self.report.error(
+                    self._place("shift_start"), f"the shift's hours say that it starts at {start}"
+                )
         return data
 
     def _value(self, row: int) -> object:

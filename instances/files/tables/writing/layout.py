@@ -26,7 +26,8 @@ _COMMON = {
     "stockpiles": ("name", "opening_t", "min_t", "max_t"),
     "nodes": ("name", "x_m", "y_m", "z_m"),
     "segments": ("start", "end", "km", "gradient_pct"),
-    "settings": ("name", "shift_minutes", "target_t", "currency", *Prices.model_fields),
+    "delays": ("name", "start", "minutes", "stops"),
+    "settings": ("name", "shift_minutes", "shift_start", "target_t", "currency", *Prices.model_fields),
 }
 _WIDEST_MATRIX = 500
 _LARGEST_MATRIX = 1_000_000
@@ -65,7 +66,7 @@ def lay_out(mine: Instance) -> dict[str, Table]:
     for table in KINDS:
         if table in ("nodes", "segments") and not (mine.segments or mine.nodes):
             continue
-        if table in ("shovels", "stockpiles") and not getattr(mine, table):
+        if table in ("shovels", "stockpiles", "delays") and not getattr(mine, table):
             continue
         if table == "roads" and not mine.segments and _fits_matrix(mine):
             tables["distances"] = _matrix(mine)
@@ -84,6 +85,9 @@ def listing(table: str, mine: Instance, elements: Mapping[str, str]) -> Table:
     items = getattr(mine, table)
     lists = {"truck_types": [k.name for k in mine.fleet], "crushers": [c.name for c in mine.crushers]}
     lists |= {"unit_numbers": [], "pits": [pit.name for pit in mine.pits]}
+    if table == "delays":
+        shovels = [*(own.name for own in mine.shovels), *(pit.shovel_name for pit in mine.pits)]
+        lists["stops"] = [*lists["pits"], *lists["crushers"], *lists["truck_types"], *shovels]
     used = {
         name: any(getattr(item, name) not in (info.default, {}) for item in items)
         for name, info in fields.items()
