@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, groupby
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from instances.terms import MAX_CIRCUIT_LOADS
 
 Route = tuple[str, str]
+Load = TypeVar("Load")
 
 
 class Step(NamedTuple):
@@ -47,7 +48,7 @@ def is_one_circuit(runs: Iterable[tuple[Route, int]]) -> bool:
     return _circuit(_merged(runs)) is not None
 
 
-def lap_of(loads: Sequence[Route]) -> Sequence[Route]:
+def lap_of(loads: Sequence[Load]) -> Sequence[Load]:
     """The shortest circuit of which these loads are whole laps."""
     sizes = (size for size in range(1, len(loads)) if len(loads) % size == 0)
     return next((loads[:size] for size in sizes if loads[size:] == loads[:-size]), loads)

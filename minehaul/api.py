@@ -14,6 +14,7 @@ from instances.plan import Plan
 from instances.result import Result
 from instances.terms import Objective, Routing
 from minehaul.planning import solving
+from minehaul.planning.explanation import with_advice_on_driving
 from minehaul.planning.settings import Settings
 from minehaul.planning.workers.supervisor import Progress
 from models.clock import Clock
@@ -30,6 +31,7 @@ def solve(
     *,
     objective: Objective | None = None,
     routing: Routing | None = None,
+    circuit_loads: int | None = None,
     queues: bool = False,
     variation: float | None = None,
     time_limit: float | None = None,
@@ -45,7 +47,8 @@ def solve(
     """Plan a mine, and return the checked plan with what is proved about it.
 
     `objective` is by default the cost or, in a mine that has none, loaded tonne-km.
-    `routing`, "fixed" or "free", overrides the mine's own.
+    `routing`, "fixed" or "free", overrides the mine's own. With `circuit_loads`, each truck repeats one
+    circuit of up to so many loads.
     `queues` asks for a plan that holds up once trucks queue and times vary by `variation` (0.15).
     `time_limit` is in seconds, 60 by default. `gap` is a fraction: the solve stops once that much is
     certified. `start` is an earlier plan to begin from. `keep_routes` is the fraction of the objective that
@@ -69,6 +72,10 @@ def solve(
         keep_routes,
         bool(nearest),
     )
+    if circuit_loads is not None:
+        from instances.files.changes import on_circuits
+
+        instance = on_circuits(instance, circuit_loads, routing)
     return plan(instance.with_routing(routing), settings, start, progress or compile_notice())
 
 
@@ -92,6 +99,7 @@ def plan(
 
         solver = partial(solve_nearest, solver=solver)
     result = solver(instance, settings, start=start, progress=progress, clock=Clock(settings.seconds, spent))
+    result = with_advice_on_driving(instance, result)
     return result if settings.queues else with_note(instance, result)
 
 

@@ -1,15 +1,16 @@
 """Circuits: closed walks of loaded and empty legs. The balanced flows are exactly their sums."""
 
 from collections import deque
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from heuristics.tours.parameters import TOURS
 from models.bounds.relaxation import Relaxed, cheapest_by_site
-from models.form.form import Form, Goals
-from models.form.lanes import Flags, Floats, Ints, Lanes
+from models.form.form import Form
+from models.form.lanes import Flags, Floats, Ints
+from models.form.laps import summed, walks_of
 from models.form.legs import Legs
 
 Circuit = tuple[int, ...]  # lanes in driving order: loaded, empty, loaded, empty...
@@ -115,38 +116,18 @@ def flow_of(laps: dict[Circuit, float], size: int) -> Ints:
     return flow
 
 
-def on_circuits(form: Form, chosen: set[Circuit], given: Ints, minutes: Floats, carbon: float) -> OnCircuits:
+def within_minutes(
+    form: Form, chosen: set[Circuit], given: Ints, minutes: Floats, carbon: float
+) -> OnCircuits:
     """The trucks are taken as given: each type has `minutes` for its laps. `carbon` scales any cap on CO2."""
-    legs = form.lanes
     circuits = sorted(chosen)
-    sizes = np.array([len(circuit) for circuit in circuits])
-    circuit = np.repeat(np.arange(len(circuits)), sizes)
-    leg = np.concatenate(circuits)
-    first = legs.part(leg[np.cumsum(sizes) - sizes])
-    summed = {
-        f.name: np.bincount(circuit, getattr(legs, f.name)[leg]) for f in fields(Lanes) if f.type == "Floats"
-    }
-    lanes = Lanes(**{**vars(first), **summed})
-
-    kept = np.flatnonzero(~form.rows_of("balance", "fleet"))
-    place = np.full(len(form.limits), -1)
-    place[kept] = np.arange(len(kept))
-    entries = form.entries(leg)
-    owner = np.repeat(circuit, np.diff(form.lane_start)[leg])
-    row = place[form.entry_row[entries]]
-    cells, cell = np.unique((owner * len(kept) + row)[row >= 0], return_inverse=True)
-    upper = np.where(form.rows_of("carbon"), form.upper * carbon, form.upper)
-    upper[form.rows_of("minutes")] = minutes
+    kept = ~form.rows_of("balance", "fleet")
+    whole = summed(form, walks_of(circuits), kept)
+    upper = np.where(whole.rows_of("carbon"), whole.upper * carbon, whole.upper)
+    upper[whole.rows_of("minutes")] = minutes
     limits = tuple(
-        x._replace(kind="fleet", name=str(n)) if (x := form.limits[n]).kind == "minutes" else x for n in kept
+        limit._replace(kind="fleet", name=str(row)) if limit.kind == "minutes" else limit
+        for row, limit in enumerate(whole.limits)
     )
-    values = np.bincount(cell, form.entry_value[entries[row >= 0]]).astype(np.float64)
-    sides = form.lower[kept], upper[kept]
-    whole = Form(form.objective, lanes, limits, *np.divmod(cells, len(kept)), values, *sides, *sides, None)
-    goals = form.goals._replace(rows=place[form.goals.rows])
-    whole = replace(whole, goals=goals)
-    if form.objective == "tonnes" and form.reclaiming:  # a lap may mix fresh tonnes with reclaimed ones
-        lap_cost = np.bincount(circuit, form.search_values[0][leg]).astype(np.float64)
-        laps = replace(lanes, trip_cost=lap_cost, revenue=0 * lanes.revenue)
-        whole = replace(whole, objective="profit", lanes=laps, goals=Goals())
+    whole = replace(whole, limits=limits, upper=upper, spread_cost=0.0)
     return OnCircuits(whole.less(form.activity(given)[kept]), circuits, given)

@@ -49,5 +49,15 @@ class Parameters(NamedTuple):
     change: float = 0.02
     """The charge for a change of route, in the same steps."""
 
+    # With `circuit_loads`.
+    pricing_share: float = 0.25
+    """The most of the time that the relaxation may take."""
+    circuits_a_load: float = 2.0
+    """That are searched, for each loaded leg."""
+    lap_shares: tuple[float, ...] = (0.05, 0.5, 1.0)
+    """Of the time that is left, for each anneal in turn."""
+    choice_share: float = 0.2
+    """The same where shovels are chosen."""
+
 
 TOURS = Parameters()

@@ -13,7 +13,7 @@ import numpy as np
 from heuristics.annealing import search, shovels
 from heuristics.annealing.budget import Budget
 from heuristics.tours import cutting
-from heuristics.tours.circuits import decompose, flow_of, on_circuits, promising
+from heuristics.tours.circuits import decompose, flow_of, promising, within_minutes
 from heuristics.tours.parameters import TOURS
 from models.bounds.relaxation import Relaxation, Relaxed, relax
 from models.form.form import free
@@ -236,7 +236,7 @@ class _Attempts:
         ):
             return None
         minutes = trucks * legs.working_minutes * (1 - self._margin)
-        problem = on_circuits(self._form, chosen, flow_of(given, len(legs)), minutes, self._carbon)
+        problem = within_minutes(self._form, chosen, flow_of(given, len(legs)), minutes, self._carbon)
         evaluations = (self._sites + 10) * TOURS.evaluations_a_site[
             min(number, len(TOURS.evaluations_a_site) - 1)
         ]

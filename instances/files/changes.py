@@ -62,6 +62,15 @@ def change(instance: Instance, changes: Mapping[str, object]) -> Instance:
     return mine.read_as(Reading(instance.reading.guesses, made))
 
 
+def on_circuits(instance: Instance, loads: int, routing: str | None) -> Instance:
+    """The mine with each truck on one circuit of up to so many loads. That is a kind of free routing."""
+    if routing == "fixed":
+        raise InputError(
+            "circuit_loads: cannot be combined with fixed routing, in which a circuit has one load"
+        )
+    return change(instance, {"circuit_loads": loads}).with_routing("free")
+
+
 def _text(value: object) -> str:
     if isinstance(value, list | tuple):
         return ", ".join(map(str, value)) or "[]"

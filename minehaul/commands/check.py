@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from minehaul.commands.options import Changes, Columns, Decimal, Encoding, Mine, Reader, RoutingName
+from minehaul.commands.options import (
+    Changes,
+    CircuitLoads,
+    Columns,
+    Decimal,
+    Encoding,
+    Mine,
+    Reader,
+    RoutingName,
+)
 from minehaul.commands.terminal import Exit
 
 
@@ -13,6 +22,7 @@ def check(
     mine: Mine,
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan as .json, .csv or .xlsx.")],
     routing: RoutingName = None,
+    circuit_loads: CircuitLoads = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
     columns: Columns = None,
@@ -22,7 +32,7 @@ def check(
     from instances import checker
     from minehaul.reports.plan.summary import print_check
 
-    reader = Reader(routing, encoding, decimal, columns, changes)
+    reader = Reader(routing, encoding, decimal, columns, changes, circuit_loads=circuit_loads)
     instance = reader.mine(mine, plan)
     given = reader.plan(plan, instance)
     account = checker.check(instance, given)

@@ -9,6 +9,7 @@ from instances.errors import InputError
 from instances.terms import Objective
 from minehaul.commands.options import (
     Changes,
+    CircuitLoads,
     Columns,
     Decimal,
     Encoding,
@@ -35,6 +36,7 @@ def compare(
     time_limit: Annotated[float, Option(metavar="S", help="Seconds for each case.")] = 10,
     seed: Seed = 0,
     routing: RoutingName = None,
+    circuit_loads: CircuitLoads = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
     columns: Columns = None,
@@ -49,7 +51,7 @@ def compare(
     inputs = [*map(Path, mines), *filter(None, [columns])]
     check_targets(out or [], inputs, SUFFIXES)
     values = _parse_values(vary or [])
-    reader = Reader(routing, encoding, decimal, columns, changes)
+    reader = Reader(routing, encoding, decimal, columns, changes, circuit_loads=circuit_loads)
     instances = [reader.mine(mine) for mine in mines]
     with live_line() as progress:
         found = comparison.compare(

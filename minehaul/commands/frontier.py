@@ -10,6 +10,7 @@ from typer import Option
 from instances.errors import InputError
 from minehaul.commands.options import (
     Changes,
+    CircuitLoads,
     Columns,
     Decimal,
     Encoding,
@@ -50,6 +51,7 @@ def frontier(
         str, Option(metavar="xlsx|csv|json|html", help="The form of those plans.")
     ] = "xlsx",
     routing: RoutingName = None,
+    circuit_loads: CircuitLoads = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
     columns: Columns = None,
@@ -70,7 +72,7 @@ def frontier(
     if (suffix := f".{plan_format.lower().removeprefix('.')}") not in saving.PLAN_SUFFIXES:
         raise InputError(f"--plan-format: must be xlsx, csv, json or html (got {plan_format!r})")
     stepping.check_points(points)
-    instance = Reader(routing, encoding, decimal, columns, changes).mine(mine)
+    instance = Reader(routing, encoding, decimal, columns, changes, circuit_loads=circuit_loads).mine(mine)
     writing = _PICTURE_SECONDS * any(path.suffix.lower() in (".png", ".html") for path in outs)
     targets = []
     if plans is not None:

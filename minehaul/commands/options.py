@@ -39,6 +39,10 @@ RoutingName = Annotated[
         "--routing", metavar="fixed|free", help="Whether a truck may change route, over what the mine says."
     ),
 ]
+CircuitLoads = Annotated[
+    int | None,
+    Option("--circuit-loads", metavar="N", help="Each truck repeats one circuit of up to N loads."),
+]
 Reports = Annotated[
     list[Path] | None,
     Option("--out", metavar="FILE", help="Write the report: .json, .xlsx or .html. Repeatable."),
@@ -95,6 +99,7 @@ class Reader(NamedTuple):
     columns: Path | None
     changes: list[str] | None
     network: list[Path] | None = None
+    circuit_loads: int | None = None
 
     def mine(self, source: str, plan: Path | None = None) -> "Instance":
         """The mine under the settings that `plan` was made with, except where the command gives its own."""
@@ -112,6 +117,10 @@ class Reader(NamedTuple):
     def changed(self, mine: "Instance", made_under: dict[str, str]) -> "Instance":
         """A mine with the command's changes and routing, and any others of a plan's."""
         given = parse_pairs(self.changes)
+        if self.circuit_loads is not None:
+            from instances.files.changes import on_circuits
+
+            mine = on_circuits(mine, self.circuit_loads, self.routing)
         earlier = {key: value for key, value in made_under.items() if key not in ("routing", "variation")}
         if given or earlier:
             from instances.files.changes import change

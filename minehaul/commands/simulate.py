@@ -9,6 +9,7 @@ from typer import Option
 from instances.terms import VARIATION
 from minehaul.commands.options import (
     Changes,
+    CircuitLoads,
     Columns,
     Decimal,
     Encoding,
@@ -45,6 +46,7 @@ def simulate(
     ] = "plan",
     out: Reports = None,
     routing: RoutingName = None,
+    circuit_loads: CircuitLoads = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
     columns: Columns = None,
@@ -57,7 +59,7 @@ def simulate(
     from minehaul.reports.simulation.summary import print_simulation
     from models.simulation import layout
 
-    reader = Reader(routing, encoding, decimal, columns, changes)
+    reader = Reader(routing, encoding, decimal, columns, changes, circuit_loads=circuit_loads)
     instance = reader.mine(mine, plan)
     if variation is None:
         variation = parse_number("variation", reader.made_under(plan).get("variation", str(VARIATION)))

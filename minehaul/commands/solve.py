@@ -12,6 +12,7 @@ from typer import Option
 from instances.terms import Objective
 from minehaul.commands.options import (
     Changes,
+    CircuitLoads,
     Columns,
     Decimal,
     Encoding,
@@ -51,6 +52,7 @@ def solve(
     method: MethodName = "auto",
     objective: ObjectiveName = None,
     routing: RoutingName = None,
+    circuit_loads: CircuitLoads = None,
     nearest: Annotated[
         bool, Option("--nearest", help="If no plan keeps every limit, give the nearest.")
     ] = False,
@@ -114,7 +116,7 @@ def solve(
     from minehaul.reports import saving
     from minehaul.reports.plan.summary import print_result
 
-    reader = Reader(routing, encoding, decimal, columns, changes)
+    reader = Reader(routing, encoding, decimal, columns, changes, circuit_loads=circuit_loads)
     instance = reader.mine(mine, start)
     earlier = None if start is None else reader.plan(start, instance, former_names=True)
     usual = None if baseline is None else reader.plan(baseline, instance)

@@ -1,6 +1,7 @@
 """What a result goes on to say: why a mine is infeasible, and whether free routing is worth a try."""
 
 from instances.errors import InputError
+from instances.mine import Instance
 from instances.result import Diagnosis, Result
 from minehaul.planning.formulations import Formulation, formulate, holds
 from minehaul.planning.methods import EXPLAINER, METHODS
@@ -12,7 +13,11 @@ _LEAST_SECONDS = 1.0  # starting a worker takes a good part of this
 _FREE_TRIAL_SECONDS = 4.0
 _ESTIMATING_SECONDS = 0.7
 _NEAREST = "--nearest gives the plan that comes nearest to these limits, and says what it misses."
-_TRY_FREE = "Trucks keep one route here. With --routing free they may change, which may {gain} more."
+_TRY_FREE = (
+    "Trucks keep one route here. With --circuit-loads 2 each may repeat a circuit of two loads, and with "
+    "--routing free change at will, which may {gain} more."
+)
+_HARD_TO_DRIVE = 3  # routes that a driver must keep in mind
 
 
 def explained(result: Result, formulation: Formulation, clock: Clock) -> Result:
@@ -28,16 +33,37 @@ def explained(result: Result, formulation: Formulation, clock: Clock) -> Result:
             formulation.instance, formulation.form, result.plan, trips, Clock(_ESTIMATING_SECONDS)
         )
         result = result.replace(**found)
-    if formulation.could_be_freed and result.tonnes:
+    if formulation.could_be_freed and result.tonnes and result.routing == "fixed":
         advice = _TRY_FREE.format(gain={"tonnes": "haul", "profit": "earn"}.get(result.objective, "save"))
         return result.replace(notes=(*result.notes, advice))
     return result
 
 
+def with_advice_on_driving(instance: Instance, result: Result) -> Result:
+    """Say so if a free plan is hard to drive."""
+    if instance.movement != "free" or result.plan is None:
+        return result
+    tours = [tour for tour in result.plan.tours() if tour.route_changes]
+    hard = [
+        tour
+        for tour in tours
+        if len({(row.pit, row.crusher) for row in tour.rows}) > _HARD_TO_DRIVE
+        or (tour.route_changes >= _HARD_TO_DRIVE and not tour.keeps_one_circuit)
+    ]
+    if not hard:
+        return result
+    note = (
+        f"This plan is hard to drive: {len(hard):,} of its {result.plan.truck_count:,} trucks keep to no "
+        f"short circuit, and one changes route {max(tour.route_changes for tour in hard):,} times. With "
+        f"--circuit-loads 2, each repeats one circuit of up to two loads."
+    )
+    return result.model_copy(update={"notes": (*result.notes, note)})
+
+
 def _diagnosed(result: Result, formulation: Formulation, seconds: float) -> Result:
     instance = formulation.instance
     trial = min(_FREE_TRIAL_SECONDS, seconds / 3) if formulation.could_be_freed else 0.0
-    search = Supervisor(formulation.form, Clock(max(seconds - trial, _LEAST_SECONDS)), instance.routing)
+    search = Supervisor(formulation.form, Clock(max(seconds - trial, _LEAST_SECONDS)), instance.movement)
     search.run([EXPLAINER], instance=instance)
     diagnosis = search.latest(Diagnosis)
     interrupted = search.stopped_by == "interrupted"
@@ -63,16 +89,17 @@ def _is_short_of_trucks(formulation: Formulation, diagnosis: Diagnosis) -> bool:
 def _try_free_routing(fixed: Formulation, clock: Clock) -> tuple[list[str], bool]:
     """What a short search under free routing shows, and whether Ctrl-C ended it."""
     try:
-        freed = formulate(fixed.instance.replace(routing="free"), None)
+        freed = formulate(fixed.instance.replace(routing="free", circuit_loads=None), None)
     except InputError:  # a road that only empty trucks would take lacks a figure
         return [], False
     trial = Supervisor(freed.form, clock, "free")
     trial.run([METHODS["annealing"]])
     reasons = []
+    how = "change route (--routing free)"
+    if fixed.instance.circuit_loads:
+        how = "change route at will (--routing free --set circuit_loads=none)"
     if trial.found and holds(freed.instance, plan := freed.plan(trial.found[-1].offer)):
-        reasons.append(
-            f"if trucks may change route (--routing free), a plan with {plan.truck_count:,} exists"
-        )
+        reasons.append(f"if trucks may {how}, a plan with {plan.truck_count:,} exists")
     elif any(end.infeasible for end in trial.endings):
-        reasons.append("letting trucks change route (--routing free) would not be enough")
+        reasons.append(f"letting trucks {how} would not be enough")
     return reasons, trial.stopped_by == "interrupted"

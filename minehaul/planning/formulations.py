@@ -3,12 +3,14 @@
 A solve chooses one, here. It turns plans into the solvers' arrays, and their offers back into plans.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from instances.checker import check
 from instances.consistency import road_without_km, road_without_minutes
 from instances.errors import InputError
+from instances.items import Delay
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.terms import Objective
@@ -39,7 +41,7 @@ class Formulation(Protocol):
 
     @property
     def could_be_freed(self) -> bool:
-        """Whether letting trucks change route might do better."""
+        """Whether letting trucks change route at will might do better."""
 
     def plan(self, offer: Offer) -> Plan:
         """The named trucks of an offer."""
@@ -73,7 +75,10 @@ class FreeRouting:
 
     instance: Instance
     form: FreeForm
-    could_be_freed = False
+
+    @property
+    def could_be_freed(self) -> bool:
+        return bool(self.instance.circuit_loads)
 
     def plan(self, offer: Offer) -> Plan:
         return to_plan(self.instance, self.form.lanes, offer.trips(self.form), offer.tours)
@@ -85,8 +90,10 @@ class FreeRouting:
         return Start(trips, lost, Offer.of(trips, to_tours(self.instance, self.form.lanes, plan)))
 
 
-def formulate(instance: Instance, asked: Objective | None, *, nearest: bool = False) -> Formulation:
-    """The mine under the objective asked for, or else under its own. For `nearest`, see `build_form`."""
+def formulate(
+    instance: Instance, asked: Objective | None, *, nearest: bool = False, waiting: Sequence[Delay] = ()
+) -> Formulation:
+    """The mine under the objective asked for, or else under its own. For the rest, see `build_form`."""
     objective = asked or instance.default_objective
     if objective == "tonne-km" and (road := road_without_km(instance)):
         raise InputError(f"{instance.name}: tonne-km needs the km of every road, and {road.label} has none")
@@ -95,7 +102,7 @@ def formulate(instance: Instance, asked: Objective | None, *, nearest: bool = Fa
         if asked is None:
             needs = "with no cost, km or minutes there is nothing to minimise; give one of them"
         raise InputError(f"{instance.name}: the road from {road.label} has no driving time: {needs}")
-    form = build_form(instance, objective, nearest=nearest)
+    form = build_form(instance, objective, nearest=nearest, waiting=waiting)
     return FreeRouting(instance, form) if isinstance(form, FreeForm) else FixedRoutes(instance, form)
 
 

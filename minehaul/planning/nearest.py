@@ -49,7 +49,7 @@ def within_reach(
         return instance, trial.plan, []
     soft = formulate(instance, "profit" if trial.objective == "profit" else "cost", nearest=True)
     share = _NEAREST_SHARE * min(clock.left(), seconds)
-    search = Supervisor(soft.form, clock.within(share), instance.routing, _CLOSE_ENOUGH)
+    search = Supervisor(soft.form, clock.within(share), instance.movement, _CLOSE_ENOUGH)
     search.run(METHODS["auto"].team, seed=int(settings.seed))
     plan = soft.plan(search.found[-1].offer) if search.found else Plan()
     account = check(instance, plan)

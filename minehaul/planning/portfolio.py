@@ -31,7 +31,7 @@ def settle(settings: Settings, formulation: Formulation, *, choose_decoder: bool
     """
     method = lookup(settings.method)
     for member in method.team:
-        member.under(formulation.instance.routing)
+        member.under(formulation.instance.movement)
     _refuse_oversized(method, formulation)
     form = formulation.form
     aims = bool(len(form.priced_goals.rows)) or form.objective == "profit"

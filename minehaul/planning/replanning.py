@@ -35,7 +35,7 @@ def keep_routes(
     if start is None:
         raise InputError("keep_routes: needs a start plan, whose routes are to be kept")
     assert settings.keep_routes is not None
-    pool.prestart(KEEPER, instance.routing)
+    pool.prestart(KEEPER, instance.movement)
     timed = clock.limit < float("inf")  # a search that counts evaluations has no limit of its own
     reserve = _KEEPING_SHARE * clock.limit if timed else 0.0
     try:
@@ -92,7 +92,7 @@ def _keep_most(
     """The result so far, the plan that keeps most, and whether it is proved that none keeps more."""
     assert best.plan is not None
     formulation = formulate(instance, best.objective)
-    keeper = Supervisor(formulation.form, clock, instance.routing, progress=progress)
+    keeper = Supervisor(formulation.form, clock, instance.movement, progress=progress)
     keeper.run(
         [KEEPER],
         instance=instance,

@@ -3,8 +3,9 @@
 Planning for queues, re-planning and frontiers are each made of such solves.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from instances.items import Delay
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
@@ -35,18 +36,20 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     clock: Clock | None = None,
     reserve: float = 0.0,
+    waiting: Sequence[Delay] = (),
 ) -> Result:
     """Run a method within its time limit, or else until `clock` runs out.
 
     With `explain`, the result also has the relaxation's bound, the bottlenecks, and the cause of an
     infeasibility. Without it, the result is the method's own work, as a comparison needs.
-    The last `reserve` seconds are used only if there is no plan by then.
+    The last `reserve` seconds are used only if there is no plan by then. For the delays in `waiting`, a truck on
+    a route or a circuit also loses the minutes that its sites do.
     """
     clock = clock or Clock(settings.seconds)
-    formulation = formulate(instance, settings.objective)
+    formulation = formulate(instance, settings.objective, waiting=waiting)
     settings = settle(settings, formulation, choose_decoder=explain)
 
-    supervisor = Supervisor(formulation.form, clock, instance.routing, settings.gap, progress, reserve)
+    supervisor = Supervisor(formulation.form, clock, instance.movement, settings.gap, progress, reserve)
     warnings = run_portfolio(supervisor, formulation, settings, start, priced=explain)
 
     with interrupts.held() as pressed:

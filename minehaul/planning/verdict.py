@@ -25,6 +25,7 @@ _ROUNDING = (
     "relaxation gives most of the plan, and the search decides only the rest. --decoder priorities leaves it "
     "all to the search."
 )
+_NO_CIRCUITS = "The routing is fixed, so circuit_loads has no effect. It applies under free routing."
 _TIES = "but a plan that ties with it may cost less."
 
 
@@ -42,6 +43,7 @@ def verdict(
     objective = formulation.form.objective
     sign = sense(objective)
     decoder = settings.options.get("decoder")
+    ignores_circuits = instance.routing == "fixed" and (instance.circuit_loads or 1) > 1
     checked = _best_checked(formulation, supervisor, settings.method)
     result = Result(
         instance=instance.name,
@@ -67,7 +69,11 @@ def verdict(
             *idle_delays(instance),
         ),
         rests_on=[guess.text for guess in instance.reading.guesses if not guess.table],
-        notes=(*_objective_note(instance, settings), *[_ROUNDING] * (decoder == "rounding")),
+        notes=(
+            *_objective_note(instance, settings),
+            *[_ROUNDING] * (decoder == "rounding"),
+            *[_NO_CIRCUITS] * ignores_circuits,
+        ),
     )
     infeasible = any(end.infeasible for end in supervisor.endings)
     if checked is None:

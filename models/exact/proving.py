@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from models.exact.program import Program
+from models.exact.program import Program, build_program, plainly_infeasible
 from models.form.form import SLIP
 from models.form.lanes import Floats, Ints
 from models.form.run import INFEASIBLE, Ending, Run
@@ -26,6 +26,11 @@ class Columns(NamedTuple):
     def of(cls, program: Program) -> "Columns":
         """Those of the lane model."""
         return cls(program.trips, program.solution, program.objective(by_cost=True))
+
+
+def prove_form(run: Run) -> Ending:
+    """`prove`, for the whole of a run's form."""
+    return INFEASIBLE if plainly_infeasible(run.form) else prove_program(build_program(run.form), run)
 
 
 def prove_program(program: Program, run: Run, meanwhile: Callable[[], None] | None = None) -> Ending:

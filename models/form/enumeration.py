@@ -1,4 +1,4 @@
-"""The exact model of free routing for tiny mines: a lane for every tour that one truck could drive."""
+"""Exact models of free routing: each leg is tied to the walks that drive it, so no cutting is needed."""
 
 from dataclasses import fields, replace
 from typing import Any, NamedTuple
@@ -7,47 +7,53 @@ import numpy as np
 
 from models.form.form import Form, FreeForm
 from models.form.lanes import Ints, Lanes
+from models.form.laps import NO_LEG, Laps, Walks, trips_of, walks_of
 from models.form.legs import Legs, Tours
 from models.form.rows import Limit
 
 _MOST_TOURS = 6000
 
 
-class AllTours(NamedTuple):
-    """The form on legs, with each leg tied to the tours that drive it. So its plans need no cutting."""
+class Tied(NamedTuple):
+    """The form on legs, with a lane more for each walk. Unlike a form of laps, it can choose shovels."""
 
     form: Form
-    walks: list[tuple[int, ...]]
+    laps: Laps
+    """Its last lanes."""
+    legs: Legs
 
     def tours(self, trips: Ints) -> Tours:
-        """A truck for each use of a tour."""
-        counts = trips[len(trips) - len(self.walks) :].tolist()
-        walks = [walk for walk, count in zip(self.walks, counts, strict=True) for _ in range(count)]
-        driven = np.array([leg for walk in walks for leg in walk], dtype=np.int64)
-        first = np.cumsum([0, *(len(walk) // 2 for walk in walks)])
-        changes = np.union1d(first[:-1], np.flatnonzero(np.diff(driven[::2])) + 1)
-        return Tours(first, driven[::2], driven[1::2], len(changes))
+        """The trucks of a plan."""
+        return self.laps.tours(trips[len(self.legs) :])
+
+    def trips(self, tours: Tours) -> Ints:
+        """The plan of trucks that each repeat one of the walks."""
+        return np.append(tours.counts(self.legs), trips_of(tours, self.laps.walks))
 
 
-def all_tours(form: FreeForm) -> AllTours | None:
-    """None if the mine has too many tours to list."""
+def all_tours(form: FreeForm) -> Tied | None:
+    """A walk for every tour that one truck could drive. None if the mine has too many to list."""
     legs = form.lanes
     if legs.first_truck > _MOST_TOURS // 10 or not (walks := _walks(legs, form.most_trips.tolist())):
         return None
-    kind = legs.kind[[walk[0] for walk in walks]]
+    return tie(form, walks_of(walks), np.ones(len(walks), dtype=np.int64))
+
+
+def tie(form: FreeForm, walks: Walks, laps: Ints) -> Tied:
+    """A truck drives up to so many `laps` of one walk."""
+    legs = form.lanes
     count = len(legs)
+    kind = legs.kind[walks[:, 0]]
     extra: dict[str, Any] = {
-        f.name: np.append(own := getattr(legs, f.name), np.zeros(len(walks), own.dtype))
-        for f in fields(Lanes)
+        own.name: np.zeros(len(walks), getattr(legs, own.name).dtype) for own in fields(Lanes)
     }
-    extra["kind"][count:], extra["trips_per_truck"][count:] = kind, 1
-    lanes = replace(legs, **extra, per_shift=np.append(legs.per_shift, np.ones(len(walks))))
-    uses = [
-        (count + tour, leg)
-        for tour, walk in enumerate(walks)
-        for leg in (*walk, legs.truck_lanes[kind[tour]])
-    ]
-    cells, times = np.unique(np.array(uses), axis=0, return_counts=True)
+    extra |= {"kind": kind, "trips_per_truck": laps}
+    joined: dict[str, Any] = {name: np.append(getattr(legs, name), own) for name, own in extra.items()}
+    lanes = replace(legs, **joined, per_shift=np.append(legs.per_shift, laps))
+
+    driven = np.c_[walks, legs.truck_lanes[kind]]
+    walk, step = np.nonzero(driven != NO_LEG)
+    cells, times = np.unique(np.c_[count + walk, driven[walk, step]], axis=0, return_counts=True)
     lane = np.concatenate([form.entry_lane, np.arange(count), cells[:, 0]])
     row = np.concatenate([form.entry_row, len(form.limits) + np.append(np.arange(count), cells[:, 1])])
     value = np.concatenate([form.entry_value, np.ones(count), -times])
@@ -56,10 +62,15 @@ def all_tours(form: FreeForm) -> AllTours | None:
         side: np.append(getattr(form, side), np.zeros(count))
         for side in ("lower", "upper", "stated_lower", "stated_upper")
     }
-    sides["limits"] = (*form.limits, *[Limit("balance", "", None, None)] * count)
+    sides["upper"][len(form.limits) + legs.truck_lanes] = (
+        np.inf
+    )  # a solver may count more trucks than it needs
+    ties = [Limit("balance" if leg < legs.first_truck else "fleet", "", None, None) for leg in range(count)]
     tied = replace(form.uncut(), lanes=lanes, entry_lane=lane[order], entry_row=row[order], **sides)
-    tied = replace(tied, entry_value=value[order].astype(np.float64), spread_cost=0.0)
-    return AllTours(tied, walks)
+    tied = replace(
+        tied, limits=(*form.limits, *ties), entry_value=value[order].astype(np.float64), spread_cost=0.0
+    )
+    return Tied(tied, Laps(**extra, walks=walks), legs)
 
 
 def _walks(legs: Legs, most: list[float]) -> list[tuple[int, ...]]:

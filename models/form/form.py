@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
+from instances.items import Delay
 from instances.limits import LIMITS
 from instances.terms import TOLERANCE, WIDENING, Objective, counts_cost, sense
 from models.form.lanes import Flags, Floats, Ints, Lanes, Roads, spans
@@ -78,6 +80,8 @@ class Form:
     """The least part of a placed shovel's fixed cost that a trip on each lane bears."""
     reclaiming: tuple[int, ...] = field(default=(), kw_only=True)
     """The pits whose tonnes do not count as hauled."""
+    hauled_t: Floats | None = field(default=None, kw_only=True)
+    """Where a trip has several loads, the tonnes of those that count."""
 
     @property
     def counts_cost(self) -> bool:
@@ -205,11 +209,18 @@ class Form:
         return self.lanes.within_fleet(most)
 
     @property
+    def fresh_t(self) -> Floats:
+        """The tonnes of a trip that count as hauled."""
+        if self.hauled_t is not None:
+            return self.hauled_t
+        return self.lanes.payload_t * ~np.isin(self.lanes.pit, self.reclaiming)
+
+    @property
     def trip_value(self) -> Floats:
         """What one trip adds to the objective."""
         lanes = self.lanes
         if self.objective == "tonnes":
-            return -lanes.payload_t * ~np.isin(lanes.pit, self.reclaiming)
+            return -self.fresh_t
         if self.objective == "profit":
             return lanes.trip_cost - lanes.revenue
         values = {"cost": lanes.trip_cost, "co2": lanes.co2_kg, "tonne-km": lanes.tonne_km}
@@ -224,7 +235,7 @@ class Form:
     @cached_property
     def value_step(self) -> float:
         """A number of which every plan's objective is a multiple; 0 if none is known."""
-        return common_step(np.unique(self.lanes.payload_t)) if self.objective == "tonnes" else 0.0
+        return common_step(np.unique(self.fresh_t)) if self.objective == "tonnes" else 0.0
 
     @property
     def truck_value(self) -> Floats:
@@ -345,7 +356,7 @@ def free(form: Form) -> FreeForm:
 
 
 def build_form(
-    instance: Instance, objective: Objective = "cost", *, nearest: bool = False, waiting: bool = False
+    instance: Instance, objective: Objective = "cost", *, nearest: bool = False, waiting: Sequence[Delay] = ()
 ) -> Form:
     """Turn a mine into arrays. For the `nearest` plan, what it asks for becomes goals. For `waiting`, see
     `Roads`."""

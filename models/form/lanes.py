@@ -16,7 +16,7 @@ from models.form.paths import best_paths
 from models.form.stands import stands_of
 
 if TYPE_CHECKING:
-    from instances.items import Crusher, Pit, TruckType
+    from instances.items import Crusher, Delay, Pit, TruckType
     from instances.mine import Instance
 
 Floats = NDArray[np.float64]
@@ -140,8 +140,8 @@ def _admits(sites: Sequence[Pit | Crusher], fleet: Sequence[TruckType]) -> Flags
 class Roads:
     """Every road with every truck type that it holds for, sorted by pit, crusher and type."""
 
-    def __init__(self, instance: Instance, waiting: bool = False) -> None:
-        """With `waiting`, a truck also loses the minutes for which its shovel or its tip is stopped."""
+    def __init__(self, instance: Instance, waiting: Sequence[Delay] = ()) -> None:
+        """For the delays in `waiting`, a truck also loses the minutes that its shovel or its tip does."""
         self.instance = instance
         pits, crushers, fleet = instance.pits, instance.crushers, instance.fleet
         roads = self._listed = instance.roads
@@ -184,11 +184,13 @@ class Roads:
         calendar = Calendar(instance)
         self.working_minutes = np.array([calendar.open(own.name) * own.availability for own in fleet])
         """For each type, the minutes that one truck has."""
-        self.waiting = self._waiting(calendar) if waiting and self.stands else np.zeros(len(self.pit))
+        self.waiting = self._waiting(waiting) if waiting and self.stands else np.zeros(len(self.pit))
         """The part of those that it loses if it loads on this road."""
 
-    def _waiting(self, calendar: Calendar) -> Floats:
+    def _waiting(self, delays: Sequence[Delay]) -> Floats:
         fleet = self.instance.fleet
+        for_all = [delay for delay in self.instance.delays if delay.stops is None]
+        calendar = Calendar(self.instance.model_copy(update={"delays": (*for_all, *delays)}))
 
         def lost(*names: str) -> list[float]:
             return [

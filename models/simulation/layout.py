@@ -103,7 +103,7 @@ class Layout:
     def __init__(
         self, instance: Instance, plan: Plan | None = None, ready: Mapping[str, float] | None = None
     ) -> None:
-        """A `plan` places the mine's shovels. `ready` has the minute at which any late truck reaches its pit."""
+        """A `plan` places the mine's shovels. `ready` says when any late truck reaches its pit."""
         self._ready = ready or {}
         placed = {own.shovel for own in plan.shovels} if plan else set()
         self.shovel_cost = sum(shovel.fixed_cost for shovel in instance.shovels if shovel.name in placed)

@@ -84,7 +84,7 @@ def _relax(instance: Instance) -> dict[str, Any]:
 
 def _solve(job: Job) -> dict[str, Any]:
     name, options = job.entrant
-    pool.prestart(lookup(name), job.instance.routing, wait=True)
+    pool.prestart(lookup(name), job.instance.movement, wait=True)
     settings = Settings(name, None, job.time_limit, job.seed, job.evaluations, options=options)
     result = solving.solve(job.instance, settings, explain=False)
     fields = {field: getattr(result, field) for field in ("seconds", "evaluations", "stopped_by")}

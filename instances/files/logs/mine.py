@@ -48,6 +48,10 @@ def build(
         assumed.append(f"a shift of {figure(draft.minutes)} minutes, so that every last cycle ends within it")
     elif shift.is_inferred:
         assumed.append(f"a shift of {figure(shift.minutes)} minutes, from the times of the loads")
+    start = shift.start
+    if start is None:
+        start = own["loaded_at"].min() // 30 * 30
+        assumed.append(f"a start at {dates.spell(start, dated=False)}, before the first load")
     assumed += draft.assumed
     first, last = (dates.spell(at, log.dated) for at in own["loaded_at"].agg(["min", "max"]))
     mine = {
@@ -57,6 +61,7 @@ def build(
         "assumed": "; ".join([*([", ".join(rates)] if rates else []), *assumed]) or None,
         "prices": prices,
         "shift_minutes": draft.minutes,
+        "shift_start": dates.spell(start, dated=False),
         "routing": "free",
         "pits": list(draft.pits.values()),
         "crushers": draft.crushers(),

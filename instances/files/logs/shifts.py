@@ -27,6 +27,8 @@ class Shift(NamedTuple):
     minutes: float
     is_inferred: bool
     """Whether its length comes from the times of the loads."""
+    start: float | None = None
+    """The moment at which it began, if that was given."""
 
 
 def label(log: Log, window: tuple[float, float] | None) -> None:
@@ -72,7 +74,7 @@ def choose(log: Log, wanted: str | None, window: tuple[float, float] | None, min
     if window:
         if not names:
             raise InputError(f"{log.place}: no load lies between --from and --to; {_extent(log)}")
-        return Shift(names[0], minutes or window[1] - window[0], False)
+        return Shift(names[0], minutes or window[1] - window[0], False, window[0])
     found = names if wanted is None else [n for n in names if likeness(n) == likeness(wanted)]
     if len(found) != 1:
         problem = f"the log has {len(names):,} shifts; choose one with --shift"

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from instances.errors import InputError, suggestion
-from instances.terms import Routing
+from instances.terms import Movement
 
 Family = Literal["portfolio", "exact", "search", "greedy", "anytime", "custom"]
 
@@ -34,6 +34,8 @@ class Method:
     """Its limit on trucks × routes, if it has one."""
     free: str | None = None
     """Its function under free routing, if it has one."""
+    circuits: str | None = None
+    """The same with `circuit_loads`, where that differs."""
     idle_options: tuple[str, ...] = ()
     """Those of its `options` that it accepts only because an earlier release did."""
 
@@ -42,13 +44,13 @@ class Method:
         """The methods that run when this one is asked for."""
         return self.members or (self,)
 
-    def under(self, routing: Routing) -> str:
-        """Its function for this routing."""
-        if routing == "fixed":
+    def under(self, movement: Movement) -> str:
+        """Its function for trucks that may move so."""
+        if movement == "fixed":
             return self.function
         if self.free is None:
             raise fixed_routes_only(self.name)
-        return self.free
+        return self.circuits if movement == "circuits" and self.circuits else self.free
 
 
 _ANNEALING = Method(
@@ -57,6 +59,7 @@ _ANNEALING = Method(
     "heuristics.annealing.search:solve",
     "Simulated annealing, guided by the relaxation's prices",
     free="heuristics.tours.search:solve",
+    circuits="heuristics.tours.laps:solve",
 )
 _OF_THE_PACK = ("wolves", "migration", "equation_22", "pack")
 _FORMER_NAMES = {
@@ -83,6 +86,7 @@ _FIXING = Method(
     "minehaul.planning.methods.fixed:exact_half",
     "HiGHS, given the heuristic's plans",
     free="minehaul.planning.methods.free:exact_half",
+    circuits="minehaul.planning.methods.circuits:exact_half",
 )
 
 METHODS = {
@@ -102,6 +106,7 @@ METHODS = {
             "models.exact.lane_model:solve",
             "The lane model in Pyomo, solved by HiGHS",
             free="minehaul.planning.methods.free:highs",
+            circuits="minehaul.planning.methods.circuits:highs",
         ),
         Method(
             "highs-core",
@@ -123,6 +128,7 @@ METHODS = {
             "The lane model in OR-Tools CP-SAT",
             parallel=True,
             free="minehaul.planning.methods.free:cpsat",
+            circuits="minehaul.planning.methods.circuits:cpsat",
         ),
         Method(
             "agwo",

@@ -1,5 +1,6 @@
 """The search for why a mine is infeasible, with the heuristics lent to it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -27,8 +28,10 @@ def explain(run: Run) -> Ending:
 
 def explain_free(run: Run) -> Ending:
     """The same under free routing, where a remedy's legs must also be cut into tours."""
-    from heuristics.tours import cutting
-    from heuristics.tours.search import solve
+    from heuristics.tours import cutting, laps
+    from heuristics.tours import search as tours_search
+
+    solve: Callable[[Run], Ending] = laps.solve if free(run.form).circuit_loads else tours_search.solve
 
     def search(form: Form) -> Ints | None:
         trial = Run(form, run.clock, evaluations=_EVALUATIONS)
@@ -38,7 +41,10 @@ def explain_free(run: Run) -> Ending:
     def cut(flow: Ints) -> Ints | None:
         form = free(run.form)
         unlimited = replace(form, upper=np.where(form.rows_of("fleet"), np.inf, form.upper))
-        tours = cutting.cut(unlimited, flow, np.random.default_rng(0), run.time_left, effort=2)
+        if form.circuit_loads:
+            tours = laps.cut(form, flow)
+        else:
+            tours = cutting.cut(unlimited, flow, np.random.default_rng(0), run.time_left, effort=2)
         return None if tours is None else tours.counts(form.lanes)
 
     return infeasibility.explain(run, search, cut)

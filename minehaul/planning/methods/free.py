@@ -81,23 +81,18 @@ def cpsat(run: Run) -> Ending:
 
 def exact_half(run: Run) -> Ending:
     """The exact half of `auto`. With nothing left to prove or try, it searches as the other half does."""
+    from models.exact.proving import prove_form
+
     run.cut = Cutter(run)
     small = len(run.form.lanes) <= MOST_LEGS or run.evaluations
-    ending = _on_legs(_highs_directly, run) if small else Ending("finished")
+    ending = _on_legs(prove_form, run) if small else Ending("finished")
     if ending.stopped_by == "finished" and run.cut.best is not None:
-        ending = _after_legs(_highs_directly, run)
+        ending = _after_legs(prove_form, run)
     if ending.stopped_by == "finished" and not run.evaluations:
         run.seed += 1
         run.send(Renamed("annealing"))
         return search(run, second=True)
     return ending
-
-
-def _highs_directly(run: Run) -> Ending:
-    from models.exact.program import build_program, plainly_infeasible
-    from models.exact.proving import prove_program
-
-    return INFEASIBLE if plainly_infeasible(run.form) else prove_program(build_program(run.form), run)
 
 
 def _alone(solve: Solver, run: Run) -> Ending:

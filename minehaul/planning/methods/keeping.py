@@ -14,6 +14,7 @@ import numpy as np
 
 from heuristics.annealing import search
 from heuristics.annealing.search import load_kernels as load_kernels
+from instances.folding import lap_of
 from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Assignment, Plan, Tour
@@ -165,6 +166,7 @@ def _allowed(run: Run) -> float:
 
 def solve_free(run: Run) -> Ending:
     """Under free routing a truck is kept if its whole tour is."""
+    from heuristics.tours import laps
     from heuristics.tours import search as tours_search
 
     assert run.instance is not None
@@ -190,7 +192,7 @@ def solve_free(run: Run) -> Ending:
         taken = form.activity(kept @ uses) * ~form.rows_of("minutes")  # a kept truck lends no minutes
         rest = replace(run.nested(_rest(run, taken), seconds), options={})
         if not form.allows(kept @ uses):
-            tours_search.solve(rest)
+            (laps if form.circuit_loads else tours_search).solve(rest)
         tours = Tours.joined(given + ([rest.best_tours] if rest.best_tours else []))
         trips = tours.counts(legs)
         if not form.allows(trips) or form.value(trips) > _allowed(run):
@@ -256,6 +258,12 @@ def _drivable(mine: Instance, plan: Plan) -> Iterator[Tour]:
         if not (known and tour.rows):
             continue
         fits = network.minutes(tour) <= network.working_minutes(tour.type) + WIDENING
+        if mine.movement == "circuits":
+            fits = (
+                fits
+                and tour.end_pit == tour.rows[0].pit
+                and len(lap_of(tour.loads())) <= (mine.circuit_loads or 0)
+            )
         if fits if mine.routing == "free" else not tour.route_changes:
             yield tour
 

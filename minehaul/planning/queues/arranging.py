@@ -46,7 +46,7 @@ class Arranger:
         self._layout, self._objective, self._variation = layout, objective, variation
         self._rng = np.random.default_rng([seed, 1])
         self._random = Random(seed)
-        self._free = layout.instance.routing == "free"
+        self._free = layout.instance.movement == "free"
         self._steps = Steps(layout, objective)
 
     def judge(self, plan: Plan) -> Trial:
@@ -124,7 +124,10 @@ class Arranger:
                 truck = trucks[index]
                 old = seen.tour(index, truck)
                 for place in {load: place for place, load in enumerate(truck.loads)}.values():
-                    longer = truck._replace(loads=truck.loads[: place + 1] + truck.loads[place:])
+                    extra = truck.loads[place : place + 1] if self._free else truck.lap
+                    longer = truck._replace(
+                        loads=truck.loads[: place * self._free] + extra + truck.loads[place * self._free :]
+                    )
                     if not (old and (new := seen.tour(index, longer))) or not clock.left():
                         continue
                     finish = seen.finish[index]
@@ -176,11 +179,14 @@ class Arranger:
             if index in changed or not clock.left():
                 continue
             tried = []
+            turns = not self._free and len(trucks[index].lap) > 1
             for _ in range(
-                QUEUES.tries * (3 if len(trucks) < 40 else 1) if self._free else 2 * len(others) - 2
+                QUEUES.tries * (3 if len(trucks) < 40 else 1)
+                if self._free
+                else 2 * len(others) - 2 + 2 * turns
             ):
                 other = min(random.choice(others), random.choice(others), key=finish.__getitem__)
-                if self._free or other != index:
+                if self._free or other != index or turns:
                     change = (moves.exchange if self._free else moves.hand_over)(trucks, index, other, random)
                     tried.append((*gain(change), change))
             best, chosen = 0.005, None
@@ -199,7 +205,8 @@ class Arranger:
 
     def _fellows(self, truck: Truck) -> tuple[object, ...]:
         """Trucks that agree in this can share trips."""
-        return (truck.type,) if self._free else (truck.type, truck.loads[:1])
+        lap = () if self._free else truck.lap
+        return truck.type, min((lap[turn:] + lap[:turn] for turn in range(len(lap))), default=())
 
     def _spares(self, trucks: list[Truck], wanted: int) -> list[Truck]:
         """More trucks for the types that lose most, or on fixed routes the lanes, with a first load."""
@@ -210,7 +217,7 @@ class Arranger:
         latest = {}
         spares = list[Truck]()
         for index in np.argsort(seen.finish).tolist():
-            if len((truck := trucks[index]).loads) > 1:
+            if len((truck := trucks[index]).loads) > (1 if self._free else len(truck.lap)):
                 lost[self._fellows(truck)] += fleet[truck.type].payload_t * seen.lost(
                     seen.finish[index], truck
                 )
@@ -223,6 +230,6 @@ class Arranger:
                 if self._free:
                     spares.append(Truck(truck.type, (), truck.end_pit))
                 else:
-                    trucks[latest[fellows]] = truck._replace(loads=truck.loads[1:])
-                    spares.append(truck._replace(loads=truck.loads[:1]))
+                    trucks[latest[fellows]] = truck._replace(loads=truck.loads[len(truck.lap) :])
+                    spares.append(truck._replace(loads=truck.lap))
         return spares

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from instances.clock import finish as paused
+from instances.clock import stoppages
 from instances.folding import Route
 from instances.terms import TOLERANCE, Objective
 from minehaul.planning.queues.trucks import Truck, schedule_of
 from models.simulation.events import LOADING, NO_STATION, TIPPING
 from models.simulation.layout import Floats, Ints, Layout, Trip
-from models.simulation.shifts import draw, drive
+from models.simulation.shifts import Shifts, draw, drive
 
 _LOADS = 30_000  # simulated for one forecast
 _PERIODS = 16  # of the shift, each with its own waits
@@ -37,6 +39,7 @@ class Steps(dict[tuple[Route, str, str], Step | None]):
     def __init__(self, layout: Layout, objective: Objective) -> None:
         priced = "cost" if layout.instance.has_costs else "minutes"
         self.layout = layout
+        self.stoppages = {kind: stoppages(layout.instance, kind) for kind in layout.network.fleet}
         self._figure = {"co2": "co2_kg", "truck-minutes": "minutes"}.get(objective, priced)
 
     def __missing__(self, key: tuple[Route, str, str]) -> Step | None:
@@ -75,17 +78,27 @@ class Forecast:
         last = np.cumsum(schedule.loads)[working] - 1
         first = last + 1 - schedule.loads[working]
         station = layout.table.station[schedule.trips][:, served]
-        self._waits = self._by_period(station, arrived, began - arrived, first)
-        finish = np.minimum(shifts.tipped_at[:, last], latest)
+        waits = self._without_pauses(shifts, arrived, np.minimum(began + shifts.minutes[..., served], latest))
+        self._waits = self._by_period(station, arrived, began - arrived if waits is None else waits, first)
+        ending = np.minimum(shifts.tipped_at[:, last], latest)
         self.finish, self.first_wait = np.zeros((2, len(trucks)))
-        self.finish[working] = finish.mean(axis=0)
+        self.finish[working] = ending.mean(axis=0)
         self.first_wait[working] = began[:, first, 0].mean(axis=0)
-        self._spread = max(float(np.median(finish.std(axis=0))), 0.002 * self._end)
+        self._spread = max(float(np.median(ending.std(axis=0))), 0.002 * self._end)
         self._starters: defaultdict[int, list[tuple[int, float]]] = defaultdict(list)
         loading = layout.table.minutes[schedule.trips[first], LOADING]
         for index, shovel, minutes in zip(np.flatnonzero(working), station[first, 0], loading, strict=True):
             if shovel != NO_STATION:
                 self._starters[int(shovel)].append((int(index), float(minutes)))
+
+    def _without_pauses(self, shifts: Shifts, arrived: Floats, left: Floats) -> Floats | None:
+        """With delays, a truck's wait is its whole stay, less the work and what stops everything."""
+        if shifts.work is None:
+            return None
+        waits = left - arrived - shifts.work[..., [LOADING, TIPPING]]
+        for begins, ends in stoppages(shifts.layout.instance):
+            waits -= left.clip(begins, ends) - arrived.clip(begins, ends)
+        return waits.clip(0)
 
     def _by_period(self, station: Ints, arrived: Floats, waits: Floats, first: Ints) -> list[list[float]]:
         """Mean waits after the opening queue, drawn towards each station's own. The last row is for none."""
@@ -110,6 +123,7 @@ class Forecast:
         steps = self._steps
         scale = _PERIODS / self._end
         count = len(loads)
+        stopped = steps.stoppages[kind]
         clock = waited = worked = value = co2_kg = back = 0.0
         for place, load in enumerate(loads):
             if (step := steps[load, loads[place + 1][0] if place + 1 < count else end_pit, kind]) is None:
@@ -122,7 +136,8 @@ class Forecast:
                 wait = sum(loading for other, loading in self._starters[shovel] if other < index)
             period = int((clock + wait + to_tip) * scale)
             wait += waits[tip][period if period < _PERIODS else _PERIODS]
-            clock += wait + to_tip + tipping + back
+            spent = wait + to_tip + tipping + back
+            clock = paused(stopped, clock, spent) if stopped else clock + spent
             waited += wait
             worked += minutes
             value += figure

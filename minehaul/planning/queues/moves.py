@@ -12,13 +12,16 @@ Loads = tuple[Route, ...]
 
 
 def hand_over(trucks: list[Truck], late: int, other: int, rng: Random) -> Change:
-    """Under fixed routing: trips go to another truck of the same route, or to one that has none yet."""
+    """Laps go to another truck of the same route or circuit. Or else a circuit is begun at its next load."""
     giver = trucks[late]
     taker = trucks[other]
-    count = rng.randint(1, max(1, (len(giver.loads) - len(taker.loads)) // 2))
+    lap = giver.lap
+    if late == other:
+        return {late: giver.driving(lap[1:] + lap[:1], len(giver.loads))}
+    count = len(lap) * rng.randint(1, max(1, (len(giver.loads) - len(taker.loads)) // (2 * len(lap))))
     return {
-        late: giver._replace(loads=giver.loads[count:]),
-        other: giver._replace(loads=taker.loads + giver.loads[:count]),
+        late: giver.driving(lap, len(giver.loads) - count),
+        other: taker.driving(taker.lap or lap, len(taker.loads) + count),
     }
 
 

@@ -122,7 +122,15 @@ class _Search:
 
         clock = self._clock.within(max(seconds, 0.001))
         first = self._paper is None
-        return solving.solve(instance, settings, start=start, explain=first, progress=report, clock=clock)
+        return solving.solve(
+            instance,
+            settings,
+            start=start,
+            explain=first,
+            progress=report,
+            clock=clock,
+            waiting=() if first else instance.delays,
+        )
 
     def _report(self, compiling: bool = False) -> None:
         assert self._paper is not None
@@ -175,7 +183,7 @@ class _Search:
         tonnes = paper.objective == "tonnes"
         if trial.holds and (not tonnes or math.isclose(trial.tipped_t, paper.tonnes or 0)):
             return "finished"
-        brief = QUEUES.arranging * seconds * (0.3 if self._instance.routing == "free" else 1)
+        brief = QUEUES.arranging * seconds * (0.3 if self._instance.movement == "free" else 1)
         arranger.arrange(paper.plan, paper.plan.truck_count, self._within(brief), self._keep)
 
         stopped_by = self._climb(arranger, settings, paper.objective, seconds)
@@ -256,7 +264,7 @@ class _Search:
 
     def _prestart(self, settings: Settings) -> None:
         """A worker that was ended at its deadline loads again while plans are arranged."""
-        pool.prestart(lookup(settings.method), self._instance.routing)
+        pool.prestart(lookup(settings.method), self._instance.movement)
 
     def _load_kernel(self) -> None:
         with watching(self._report):

@@ -4,7 +4,8 @@ import math
 from random import Random
 from typing import NamedTuple
 
-from instances.items import Pit, Shovel
+from instances.clock import open_minutes, stoppage_of
+from instances.items import Pit, Shovel, TruckType
 from instances.mine import Instance
 from minehaul.planning.queues.parameters import QUEUES
 
@@ -25,21 +26,31 @@ def with_slack(instance: Instance, slack: Slack) -> Instance:
     and the trucks' availability brings theirs back."""
     assert instance.shift_minutes is not None
     slower = 1 + slack.waiting
-    longer = max(1.0, slower * slack.busiest)
+    added = max(0.0, slower * slack.busiest - 1) * open_minutes(instance)
+    within = [stoppage_of(instance, delay) for delay in instance.delays]
+    delays = [
+        own.replace(minutes=ends - begins)
+        for own, (begins, ends) in zip(instance.delays, within, strict=True)
+    ]
+
+    def hurried(kind: TruckType) -> TruckType:
+        minutes = open_minutes(instance, kind.name)
+        share = (1 - slack.spare) * minutes / (minutes + added) if minutes else 1e-9
+        return kind.replace(availability=kind.availability * share)
 
     def slowed(site: Pit | Shovel) -> Pit | Shovel:
         rate = site.load_rate_tph and site.load_rate_tph / slower
         return site.replace(load_rate_tph=rate, load_minutes=site.load_minutes and site.load_minutes * slower)
 
-    return instance.replace(
-        shift_minutes=instance.shift_minutes * longer,
-        pits=list(map(slowed, instance.pits)),
-        shovels=list(map(slowed, instance.shovels)),
-        crushers=[
-            crusher.replace(dump_minutes=crusher.dump_minutes * slower) for crusher in instance.crushers
-        ],
-        fleet=[k.replace(availability=k.availability * (1 - slack.spare) / longer) for k in instance.fleet],
-    )
+    changed = {
+        "shift_minutes": instance.shift_minutes + added,
+        "delays": tuple(delays),
+        "pits": tuple(map(slowed, instance.pits)),
+        "shovels": tuple(map(slowed, instance.shovels)),
+        "crushers": tuple(own.replace(dump_minutes=own.dump_minutes * slower) for own in instance.crushers),
+        "fleet": tuple(map(hurried, instance.fleet)),
+    }
+    return instance.model_copy(update=changed)
 
 
 class Ladder:

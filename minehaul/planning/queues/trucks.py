@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.folding import Route, fold
+from instances.folding import Route, fold, lap_of
 from instances.mine import Instance
 from instances.plan import Plan
 from models.simulation.layout import Layout, Schedule, Trip
@@ -23,6 +23,15 @@ class Truck(NamedTuple):
         after = [*(pit for pit, _ in self.loads[1:]), self.end_pit]
         return [Trip(*load, pit, self.type) for load, pit in zip(self.loads, after, strict=False)]
 
+    @property
+    def lap(self) -> tuple[Route, ...]:
+        """Its route, or the circuit that it repeats."""
+        return tuple(lap_of(self.loads))
+
+    def driving(self, lap: tuple[Route, ...], loads: int) -> "Truck":
+        """The truck with so many loads round this circuit."""
+        return Truck(self.type, lap * (loads // len(lap)), lap[0][0])
+
     def runs(self) -> list[tuple[Route, int]]:
         """Its rows: each route, and how many trips in a row."""
         return [(route, len(list(same))) for route, same in groupby(self.loads)]
@@ -34,10 +43,7 @@ class Truck(NamedTuple):
 
 def trucks_of(plan: Plan) -> list[Truck]:
     """The plan's trucks, in its order."""
-    return [
-        Truck(tour.type, tuple((r.pit, r.crusher) for r in tour.rows for _ in range(r.trips)), tour.end_pit)
-        for tour in plan.tours()
-    ]
+    return [Truck(tour.type, tour.loads(), tour.end_pit) for tour in plan.tours()]
 
 
 def plan_of(instance: Instance, trucks: list[Truck]) -> Plan:

@@ -16,7 +16,7 @@ from collections import deque
 from contextlib import suppress
 from pathlib import Path
 
-from instances.terms import Routing
+from instances.terms import Movement
 from minehaul.planning.methods import Method
 from minehaul.planning.workers.messages import Failure, Load, Loaded, Refusal, Share, Task
 
@@ -31,7 +31,7 @@ def search_path() -> list[str]:
 
 
 class Worker:
-    """A child process that runs the functions of one module, and their twins for free routing."""
+    """A child process that runs the functions of one module, and their twins for free movement."""
 
     def __init__(self, module: str) -> None:
         self.module = module
@@ -102,12 +102,12 @@ _idle: list[Worker] = []
 _lock = threading.Lock()
 
 
-def acquire(method: Method, routing: Routing = "fixed") -> Worker:
+def acquire(method: Method, movement: Movement = "fixed") -> Worker:
     """A worker that has this method loaded, or is loading it."""
     module = method.function.partition(":")[0]
     worker = _take_idle(module) or Worker(module)
     worker.load(method.function)
-    worker.load(method.under(routing))
+    worker.load(method.under(movement))
     return worker
 
 
@@ -139,10 +139,10 @@ def close() -> None:
                 worker.kill()
 
 
-def prestart(method: Method, routing: Routing = "fixed", *, wait: bool = False) -> None:
+def prestart(method: Method, movement: Movement = "fixed", *, wait: bool = False) -> None:
     """Have a method's workers load ahead of their task. With `wait`, the next run times the method alone."""
     for member in method.team:
-        worker = acquire(member, routing)
+        worker = acquire(member, movement)
         try:
             while wait and not worker.ready.wait(0.05):  # on Windows, Ctrl-C would not end a single long wait
                 pass

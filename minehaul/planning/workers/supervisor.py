@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from instances.errors import InputError
-from instances.terms import PROVED_GAP, Routing, StopReason, relative_gap, sense
+from instances.terms import PROVED_GAP, Movement, StopReason, relative_gap, sense
 from minehaul.planning.methods import Method
 from minehaul.planning.workers import pool
 from minehaul.planning.workers.messages import Compiled, Compiling, Failure, Refusal, Share, Task
@@ -57,7 +57,7 @@ class Supervisor:
 
     form: Form
     clock: Clock
-    routing: Routing = "fixed"
+    movement: Movement = "fixed"
     gap: float | None = None
     progress: Callable[[Progress], None] | None = None
     reserve: float = 0.0
@@ -111,13 +111,13 @@ class Supervisor:
         self, methods: Sequence[Method], priced: bool, fields: dict[str, Any], wake: threading.Event
     ) -> None:
         for method in methods:
-            self._running.append(_Member(method, method.name, pool.acquire(method, self.routing)))
+            self._running.append(_Member(method, method.name, pool.acquire(method, self.movement)))
             self._running[-1].worker.wake = wake
         packed = pickle.dumps({**fields, "form": self.form, "reserve": self.reserve}, pickle.HIGHEST_PROTOCOL)
         self._began = time.time() - self.clock.seconds()
         for number, member in enumerate(self._running):
             task = Task(
-                function=member.method.under(self.routing),
+                function=member.method.under(self.movement),
                 fields=packed,
                 began=self._began,
                 time_limit=self.clock.limit,

@@ -1,0 +1,184 @@
+"""The relaxation on circuits, by column generation.
+
+A mine has too many circuits to list, so the linear program has a few, and takes in those that its prices
+favour. Every circuit is priced, or ruled out by a bound on its price, so the result bounds the whole mine.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from models.bounds.relaxation import Relaxation, Relaxed
+from models.clock import Clock
+from models.form.form import FreeForm
+from models.form.lanes import Flags, Floats, Ints
+from models.form.laps import NO_LEG, Walks, laps_a_truck, on_circuits, places, total
+from models.form.legs import Legs
+
+_TAKEN = 400  # circuits of each type, in each round
+_CELLS = 3_000_000  # paths × loads, priced at once
+_NEGLIGIBLE = 1e-7
+
+
+class Prices(NamedTuple):
+    """What a leg and a truck cost, beyond the price of what they use and deliver."""
+
+    leg: Floats
+    """Infinite for one that is not allowed."""
+    truck: Floats
+
+    @classmethod
+    def of(cls, form: FreeForm, allowed: Flags, relaxed: Relaxed) -> "Prices":
+        """From the relaxation of `on_circuits`. Where that has no plan, only shortfalls cost anything."""
+        fleet = form.rows_of("fleet")
+        others = ~form.rows_of("balance", "minutes", "fleet")
+        prices = np.zeros(len(form.limits))
+        prices[others], prices[fleet] = np.split(relaxed.prices, [others.sum()])
+        used = np.bincount(form.entry_lane, form.entry_value * prices[form.entry_row], len(form.lanes))
+        reduced = form.spread_value * (relaxed.bound < inf) - used
+        return cls(np.where(allowed, reduced, inf), reduced[form.lanes.truck_lanes])
+
+    def of_laps(self, legs: Legs, circuits: Walks) -> Floats:
+        """For a lap of each circuit, with its share of a truck. Infinite if none fits."""
+        laps = laps_a_truck(legs, circuits)
+        share = self.truck[legs.kind[circuits[:, 0]]] / laps.clip(1)
+        return np.where(laps > 0, total(self.leg, circuits) + share, inf)
+
+
+class Listed(NamedTuple):
+    """Some circuits, and a bound on the reduced cost of a lap of any other."""
+
+    circuits: Walks
+    others: float
+
+
+class Priced(NamedTuple):
+    """A solved relaxation. `bound` holds for all circuits, and is infinite if no plan exists."""
+
+    bound: float
+    prices: Prices
+    needed: Walks
+    """The circuits that its solution drives."""
+
+
+def relax_circuits(form: FreeForm, allowed: Flags, on_legs: Relaxed, clock: Clock) -> Priced:
+    """Begin with the circuits that the relaxation on legs favours."""
+    legs = form.lanes
+    prices = Prices(np.where(allowed, on_legs.reduced, inf), np.zeros(len(legs.working_minutes)))
+    pool = np.unique(np.r_[round_trips(form, allowed), cheapest(form, prices, _TAKEN).circuits], axis=0)
+    most_laps = float(form.most_trips[: legs.first_empty].clip(max=1e12).sum())
+    while True:
+        relaxed = Relaxation(on_circuits(form, pool)).solve(capped=False, seconds=max(clock.left(), 0.2))
+        prices = Prices.of(form, allowed, relaxed)
+        listed = cheapest(form, prices, _TAKEN)
+        new = listed.circuits[places(pool, listed.circuits) < 0]
+        reduced = prices.of_laps(legs, new)
+        if not (reduced < -_NEGLIGIBLE).any() or not clock.left():
+            break
+        pool = np.unique(np.r_[pool, new], axis=0)
+    least = min(listed.others, reduced.min(initial=0))
+    if relaxed.bound == inf:
+        return Priced(inf if least > -1e-12 else -inf, prices, pool[relaxed.trips > 0])
+    return Priced(relaxed.bound + least * most_laps, prices, pool[relaxed.trips > 0])
+
+
+def round_trips(form: FreeForm, allowed: Flags) -> Walks:
+    """The circuits of one load."""
+    legs = form.lanes
+    loads = np.flatnonzero(allowed[: legs.first_empty])
+    circuits = np.full((len(loads), 2 * (form.circuit_loads or 1)), NO_LEG)
+    circuits[:, :2] = np.c_[loads, legs.find_empty(legs.crusher[loads], legs.pit[loads], legs.kind[loads])]
+    circuits = circuits[circuits[:, 1] != NO_LEG]
+    fitting: Walks = circuits[laps_a_truck(legs, circuits) > 0]
+    return fitting
+
+
+def cheapest(form: FreeForm, prices: Prices, count: int) -> Listed:
+    """For each truck type, so many circuits of least reduced cost."""
+    found = [_Search(form, prices, kind, count).listed() for kind in range(len(prices.truck))]
+    return Listed(np.concatenate([own.circuits for own in found]), min(own.others for own in found))
+
+
+class _Search:
+    """Paths of one type grow by a load at a time. Each begins with its lowest load.
+
+    A lap's share of a truck is at least that of its minutes, so a sum over legs bounds its reduced cost.
+    """
+
+    def __init__(self, form: FreeForm, prices: Prices, kind: int, count: int) -> None:
+        self._legs = legs = form.lanes
+        self._prices = prices
+        self._count = count
+        self._most = form.circuit_loads or 1
+        self._weight = prices.leg + max(prices.truck[kind], 0) * legs.minutes / legs.working_minutes[kind]
+        usable = (legs.kind == kind) & np.isfinite(self._weight)
+        self._loads = np.flatnonzero(usable[: legs.first_empty])
+        empties = legs.first_empty + np.flatnonzero(usable[legs.first_empty : legs.first_truck])
+        self._empty = np.full((legs.crusher.max() + 1, legs.pit.max() + 1), NO_LEG)
+        self._empty[legs.crusher[empties], legs.pit[empties]] = empties
+        self._ways_back = self._least_ways_back()
+        self._found = np.zeros((0, 2 * self._most), dtype=np.int64)
+        self._others = inf
+
+    def _least_ways_back(self) -> list[Floats]:
+        """For each number of further loads, the least weight from a crusher to a pit."""
+        legs = self._legs
+        direct = np.append(self._weight, inf)[self._empty]
+        loading = np.full(direct.shape, inf)
+        np.minimum.at(loading, (legs.crusher[self._loads], legs.pit[self._loads]), self._weight[self._loads])
+        onward = np.array([(loading + row).min(axis=1) for row in direct])
+        ways = [direct]
+        while len(ways) < self._most:
+            ways.append(np.minimum(direct, [(row[:, None] + ways[-1]).min(axis=0) for row in onward]))
+        return ways
+
+    def listed(self) -> Listed:
+        """The cheapest circuits."""
+        legs = self._legs
+        paths = self._loads[:, None]
+        weight = self._weight[self._loads]
+        for more in reversed(range(self._most)):
+            ends = legs.crusher[paths[:, -1]], legs.pit[paths[:, 0]]
+            self._close(paths, weight + self._ways_back[0][ends])
+            if more:
+                kept = self._lowest(
+                    weight + self._ways_back[more][ends], max(1, _CELLS // max(len(self._loads), 1))
+                )
+                paths, weight = self._longer(paths[kept], weight[kept], more - 1)
+        return Listed(self._found, self._others)
+
+    def _lowest(self, bounds: Floats, count: int) -> Ints:
+        """The places of the lowest bounds that could still matter. The rest count among the others."""
+        kept = np.flatnonzero(bounds < self._others)
+        if len(kept) > count:
+            order = kept[np.argpartition(bounds[kept], count)]
+            self._others = float(bounds[order[count]])
+            kept = np.sort(order[:count])
+        return kept
+
+    def _longer(self, paths: Ints, weight: Floats, more: int) -> tuple[Ints, Floats]:
+        legs, loads = self._legs, self._loads
+        tip = legs.crusher[paths[:, -1]]
+        weights = weight[:, None] + (self._ways_back[0][:, legs.pit[loads]] + self._weight[loads])[tip]
+        bounds = weights + self._ways_back[more][legs.crusher[loads]].T[legs.pit[paths[:, 0]]]
+        bounds[loads < paths[:, :1]] = inf
+        path, load = np.divmod(self._lowest(bounds.ravel(), _CELLS // 10), max(len(loads), 1))
+        return np.c_[paths[path], self._empty[tip[path], legs.pit[loads[load]]], loads[load]], weights[
+            path, load
+        ]
+
+    def _close(self, paths: Ints, bounds: Floats) -> None:
+        """Take in these paths' circuits, but none that repeats a shorter one, or is another's rotation."""
+        legs = self._legs
+        paths = paths[bounds < self._others]
+        loads = paths[:, ::2]
+        for turn in range(1, loads.shape[1]):
+            steps = np.roll(loads, -turn, axis=1) - loads
+            is_lowest = steps[np.arange(len(steps)), (steps != 0).argmax(axis=1)] > 0
+            paths, loads = paths[is_lowest], loads[is_lowest]
+        circuits = np.full((len(paths), 2 * self._most), NO_LEG)
+        back = self._empty[legs.crusher[paths[:, -1]], legs.pit[paths[:, 0]]]
+        circuits[:, : paths.shape[1] + 1] = np.c_[paths, back]
+        circuits = np.r_[self._found, circuits]
+        self._found = circuits[self._lowest(self._prices.of_laps(legs, circuits), self._count)]
