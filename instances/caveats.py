@@ -12,6 +12,7 @@ from instances.legs import Network
 from instances.mine import Instance
 from instances.network.faults import cut_off, steep_ramps
 from instances.plan import Plan
+from instances.situation import Situation
 from instances.terms import TOLERANCE
 from instances.tonnages import feeds
 
@@ -47,6 +48,27 @@ def rests_on(instance: Instance, plan: Plan) -> tuple[str, ...]:
         loads = _on_paper(instance, plan)
         found += [*_shovel_moves(instance, shared, loads), *_hourly_blends(instance, loads)]
     return tuple(found)
+
+
+def rest_rests_on(situation: Situation, plan: Plan) -> tuple[str, ...]:
+    """The same for a plan for the rest of a shift."""
+    mine = situation.mine(plan.shovels)
+    found = [
+        f"At {situation.rest.at} each truck is taken to be empty where it last tipped. One that has tipped "
+        f"nothing may begin at any pit at once."
+    ]
+    closed = {own.label for own in mine.segments if own.closed}
+    for name in (name for name, minutes in situation.back.items() if minutes < situation.left):
+        if {name, "..".join(name.split("..")[::-1])} & closed:
+            found.append(f"Trucks go round {name} for the rest of the shift. Plan again once it is open.")
+    planned = [
+        own for own in mine.delays if own not in (*situation.stoppages, *situation.moves(plan.shovels))
+    ]
+    whole_only: dict[str, object] = {"delays": tuple(planned), "groups": ()}
+    whole_only["crushers"] = tuple(own.replace(grade_min={}, grade_max={}) for own in mine.crushers)
+    if any(feed.is_limited for feed in feeds(mine)):
+        found.append("Blends are held over the whole shift, so the rest may make up for what is done.")
+    return (*found, *rests_on(mine.model_copy(update=whole_only), plan))
 
 
 def of_network(instance: Instance) -> Iterator[str]:

@@ -19,6 +19,7 @@ from instances.limits import LIMITS, stated
 from instances.mine import Instance
 from instances.plan import Plan, Tour
 from instances.result import Balance, Check, Cost, Goal, Usage, Violation
+from instances.situation import Situation
 from instances.terms import TOLERANCE
 from instances.tonnages import feeds, fresh, places_of, tonnages
 
@@ -49,14 +50,65 @@ def check(instance: Instance, plan: Plan) -> Check:
     tours = plan.tours()
     _refuse_unknown_names(mine, plan)
     shovels = _placed_shovels(instance, plan)
+    violations = [*_truck_violations(mine, tours), *_unbalanced(mine, tours)]
+    violations += [*_placing_violations(instance, plan, shovels), *_add_tours(tally, mine, tours)]
+    dug = [(shovel, tally.total("from", own.pit)) for own, shovel in zip(plan.shovels, shovels, strict=True)]
+    return _account(instance, mine, tally, Counter(tour.type for tour in tours), dug, violations)
+
+
+def check_rest(situation: Situation, plan: Plan) -> Check:
+    """The same for the loads that are still to do. The figures and the limits are those of the whole shift.
+
+    Each truck first drives from where it last tipped, and need not end where another began.
+    """
+    instance = situation.mine(plan.shovels)
+    mine = Network(instance, plan)
+    _refuse_unknown_names(mine, plan)
+    tally = _Tally()
+    done = situation.rest.done.tours()
+    _add_tours(tally, situation.before, done, last_drive=False)
+    for key in [key for key in tally.terms if key[:1] in (("loading",), ("tipping",))]:
+        del tally.terms[key]  # the minutes that are left are held against the loads to do alone
+
+    tours = plan.tours()
+    violations = [*_truck_violations(mine, tours), *_add_tours(tally, mine, tours)]
+    violations += _placing_violations(instance, plan, _placed_shovels(instance, plan))
+    for tour in tours:
+        violations += _add_first_drive(tally, situation, mine, tour)
+    worked = {own.shovel for own in (*situation.rest.done.shovels, *plan.shovels)}
+    dug = [(shovel, tally.total("dug", shovel.name)) for shovel in instance.shovels if shovel.name in worked]
+    trucks = Counter(kind for _, kind in {tour[:2] for tour in (*done, *tours)})
+    return _account(instance, mine, tally, trucks, [own for own in dug if own[1]], violations)
+
+
+def _add_first_drive(tally: _Tally, situation: Situation, mine: Network, tour: Tour) -> list[Violation]:
+    truck, kind, rows = tour
+    minutes = mine.minutes(tour) + situation.out_of_service(mine.instance, truck, kind)
+    if leg := situation.first_drive(mine, truck, kind, rows[0].pit):
+        _add_leg(tally, leg, 1)
+        tally.add(leg.km, "empty km")
+        minutes += leg.minutes
+        if mine.road(rows[0].pit, tip := situation.last_tips[truck], kind) is None:
+            return [_by_truck(truck, 1, "trips", f"has no road from {tip} to {rows[0].pit}")]
+    excess = minutes - mine.working_minutes(kind)
+    return [_by_truck(truck, excess, "min", f"needs {figure(excess)} minutes more than are left")] * (
+        excess > TOLERANCE
+    )
+
+
+def _add_tours(tally: _Tally, mine: Network, tours: list[Tour], last_drive: bool = True) -> list[Violation]:
+    """Add every leg, and return the violations of those that may not be driven."""
     loaded = Counter[tuple[str, str, str]]()
     empty = Counter[tuple[str, str, str]]()
+    is_free = mine.instance.routing == "free" or not last_drive
     for tour in tours:
         for pit, crusher, next_pit, times in tour.trips():
             loaded[pit, crusher, tour.type] += times
-            empty[crusher, next_pit if instance.routing == "free" else pit, tour.type] += times
+            empty[crusher, next_pit if is_free else pit, tour.type] += times
+        if not last_drive:
+            empty[tour.rows[-1].crusher, tour.end_pit, tour.type] -= 1
 
-    violations = [*_truck_violations(mine, tours), *_placing_violations(instance, plan, shovels)]
+    violations = []
     for (pit, crusher, kind), trips in loaded.items():
         _add_loads(tally, mine, pit, crusher, kind, trips)
         for why in mine.why_not_loaded(pit, crusher, kind):
@@ -68,19 +120,26 @@ def check(instance: Instance, plan: Plan) -> Check:
             violations.append(
                 _off_route(f"{crusher} to {pit}", trips, "empty", f"there is no road for {kind}")
             )
+    return violations
 
-    trucks = Counter(tour.type for tour in tours)
+
+def _account(
+    instance: Instance,
+    mine: Network,
+    tally: _Tally,
+    trucks: Counter[str],
+    dug: list[tuple[Shovel, float]],
+    violations: list[Violation],
+) -> Check:
+    """Hold the totals against the limits. `dug` has the tonnes of each placed shovel."""
     usage = tuple(_usage(instance, mine.instance, tally, trucks))
-    usage += tuple(
-        _use("placed", own.shovel, tally.total("from", own.pit), stated("placed", shovel))
-        for own, shovel in zip(plan.shovels, shovels, strict=True)
-    )
+    usage += tuple(_use("placed", shovel.name, tonnes, stated("placed", shovel)) for shovel, tonnes in dug)
     goals = list(_goals(instance, tally))
     violations += [violation for use in usage if use.kind != "ratio" for violation in _limit_violations(use)]
     violations += [violation for group in instance.groups for violation in _ratio_violations(group, tally)]
     fixed = math.fsum(count * mine.fleet[name].fixed_cost for name, count in trucks.items())
     return Check(
-        cost=_cost(tally, fixed, math.fsum(shovel.fixed_cost for shovel in shovels), goals),
+        cost=_cost(tally, fixed, math.fsum(shovel.fixed_cost for shovel, _ in dug), goals),
         co2_kg=tally.total("co2_kg"),
         tonnes=math.fsum(weight * tally.total(*place) for place, weight in fresh(instance).items()),
         revenue=math.fsum(c.price_per_t * tally.total("to", c.name) for c in instance.crushers),
@@ -197,6 +256,7 @@ def _add_loads(tally: _Tally, mine: Network, pit: str, crusher: str, kind: str, 
         tally.add(tonnes, *place)
     tally.add(tonnes * leg.km, "tonne-km")
     tally.add(trips, "loads", shovel)
+    tally.add(tonnes, "dug", shovel)
     tally.add(trips * leg.loading, "loading", shovel)
     tally.add(trips * leg.tipping, "tipping", crusher)
     for element, grade in mine.pits[pit].grades.items():
@@ -217,7 +277,6 @@ def _truck_violations(mine: Network, tours: list[Tour]) -> Iterator[Violation]:
     for name, types in Counter(tour.truck for tour in tours).items():
         if types > 1:
             yield _by_truck(name, types - 1, "types", f"is listed under {types} types")
-    gained = Counter[tuple[str, str]]()
     for tour in tours:
         if not all(row.trips for row in tour.rows):
             yield _by_truck(tour.truck, 1, "trips", "is listed with no trips; leave an idle truck out")
@@ -226,13 +285,18 @@ def _truck_violations(mine: Network, tours: list[Tour]) -> Iterator[Violation]:
             continue
         if mine.instance.circuit_loads:
             yield from _circuit_violations(mine.instance.circuit_loads, tour)
-        gained[tour.type, tour.rows[0].pit] -= 1
-        gained[tour.type, tour.end_pit] += 1
         minutes = mine.minutes(tour)
         most = mine.working_minutes(tour.type)
         if minutes > most + TOLERANCE:
             text = f"works {figure(minutes)} minutes, {figure(minutes - most)} more than its {figure(most)}"
             yield _by_truck(tour.truck, minutes - most, "min", text)
+
+
+def _unbalanced(mine: Network, tours: list[Tour]) -> Iterator[Violation]:
+    gained = Counter[tuple[str, str]]()
+    for tour in tours if mine.instance.routing == "free" else ():
+        gained[tour.type, tour.rows[0].pit] -= 1
+        gained[tour.type, tour.end_pit] += 1
     for (kind, pit), count in gained.items():
         if count > 0:
             text = f"{count} more trucks of type {kind} end at {pit} than began there; see end_pit"
@@ -316,7 +380,7 @@ def _usage(instance: Instance, placed: Instance, tally: _Tally, trucks: Counter[
             yield _use("shovel", shovel, tally.total("loading", shovel), (None, most))
     for truck in instance.fleet:
         yield _use("fleet", truck.name, trucks[truck.name], stated("fleet", truck))
-    working = {pit.shovel_name for pit in placed.pits if tally.total("loads", pit.shovel_name)}
+    working = {key for key in tally.terms if key[:1] == ("loads",) and tally.total(*key)}
     for kind, used in (("shovels", len(working)), ("carbon", tally.total("co2_kg"))):
         if (sides := stated(kind, instance)) != (None, None):
             yield _use(kind, "", used, sides)

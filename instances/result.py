@@ -6,7 +6,7 @@ from pydantic import Field
 
 from instances.limits import LimitKind
 from instances.plan import Plan
-from instances.record import FORMAT, FrozenDict, Labels, Record
+from instances.record import FORMAT, FrozenDict, Grades, Labels, Record, TimeOfDay
 from instances.terms import Objective, Routing, Status, StopReason
 
 
@@ -200,6 +200,26 @@ class Replanned(Record):
         return self.moves + self.trip_changes
 
 
+class Rest(Record):
+    """How the shift stood when its rest was planned. The plan then has only the loads still to do."""
+
+    at: TimeOfDay
+    down: tuple[str, ...] = ()
+    """Each name, with `=HH:MM` if it will be back."""
+    done: Plan = Plan()
+    """The loads tipped by then, and where the shovels stood."""
+    move_minutes: float | None = None
+    """How long a shovel takes to move, if one may."""
+    ready: Grades = Field(default_factory=FrozenDict)
+    """For each truck, the minutes from then until it is at its first pit."""
+    calls: tuple[str, ...] = ()
+    """What to tell the drivers and the shovels."""
+    done_t: float = 0
+    to_do_t: float = 0
+    lost_t: float = 0
+    """Missing from what the crushers, groups, pits, roads or target ask for, whichever is most."""
+
+
 class SegmentUse(Record):
     """A plan's driving on one segment, in both directions."""
 
@@ -291,6 +311,8 @@ class Result(Record):
     """Only when the plan was made to hold up against queues."""
     replanned: Replanned | None = None
     """Only when trucks were to keep their routes."""
+    rest: Rest | None = None
+    """Only from `replan`. The other figures are then the whole shift's, done and to do together."""
     traffic: Traffic | None = None
     """Only for a mine with segments."""
     diagnosis: Diagnosis | None = None

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from instances.errors import InputError, InputNotice, SolverError
     from instances.files import examples, from_frames, read, read_plan
     from instances.files.changes import change
+    from instances.files.done import read_done
     from instances.files.logs.importer import Imported, import_log
     from instances.generator import generate
     from instances.items import (
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from minehaul.planning.frontiers.curve import Frontier
     from minehaul.planning.frontiers.stepping import frontier
     from minehaul.planning.solving import Interrupted
+    from minehaul.replanner import replan
     from minehaul.reports.comparison import Comparison, compare
     from minehaul.reports.description import Description, describe
     from minehaul.reports.review import Review, review
@@ -86,8 +88,10 @@ __all__ = [
     "import_log",
     "library",
     "read",
+    "read_done",
     "read_plan",
     "read_result",
+    "replan",
     "review",
     "save",
     "simulate",
@@ -95,6 +99,8 @@ __all__ = [
     "write",
 ]
 _HOMES = {
+    "instances.files.done": ("read_done",),
+    "minehaul.replanner": ("replan",),
     "instances.files.changes": ("change",),
     "minehaul.reports.comparison": ("Comparison", "compare"),
     "minehaul.reports.description": ("Description", "describe"),

@@ -11,6 +11,7 @@ from minehaul.commands.frontier import frontier
 from minehaul.commands.grouping import Grouped
 from minehaul.commands.importing import import_log, review
 from minehaul.commands.mines import convert, describe, generate, library
+from minehaul.commands.replan import replan
 from minehaul.commands.simulate import simulate
 from minehaul.commands.solve import solve
 from minehaul.commands.terminal import run_app
@@ -18,7 +19,19 @@ from minehaul.commands.terminal import run_app
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
 )
-for command in (solve, describe, check, simulate, compare, frontier, review, convert, generate, library):
+for command in (
+    solve,
+    describe,
+    replan,
+    check,
+    simulate,
+    compare,
+    frontier,
+    review,
+    convert,
+    generate,
+    library,
+):
     app.command(cls=Grouped)(command)
 app.command("import")(import_log)
 app.command("compile")(compile_all)

@@ -5,11 +5,13 @@ from itertools import chain
 import numpy as np
 
 from heuristics.dispatch.playing import play_live
-from instances.caveats import rests_on
-from instances.checker import check
+from instances.caveats import rest_rests_on, rests_on
+from instances.checker import check, check_rest
 from instances.errors import InputError
 from instances.mine import Instance
 from instances.plan import Plan
+from instances.result import Rest
+from instances.situation import Situation
 from instances.terms import VARIATION
 from models.simulation.layout import Layout
 from models.simulation.outcome import ALLOWED_SHORTFALL, Dispatch, Simulation
@@ -30,19 +32,25 @@ def simulate(
     runs: int | None = None,
     seed: int = 0,
     dispatch: Dispatch = "plan",
+    rest: Rest | None = None,
 ) -> Simulation:
     """Play a plan through many shifts in which trucks queue, and say what it delivers.
 
     `variation` is the coefficient of variation of every loading, drive and tipping. `runs` is 200 by
     default, and fewer for a large plan. With `dispatch="live"`, a `Dispatcher` gives each truck its next
-    load. The plan may break limits: it is played all the same, with a warning.
+    load. The plan may break limits: it is played all the same, with a warning. For a plan from `replan`,
+    give its result's `rest`: only the rest of the shift is then played, against what is still asked for.
     """
     refuse_other_types(instance, plan)
     if dispatch not in ("plan", "live"):
         raise InputError(f"dispatch: must be plan or live (got {dispatch!r})")
     refuse_bad(variation=variation, seed=seed, runs=1 if runs is None else runs)
-    layout = Layout(instance, plan)
-    broken = [f"On paper, {violation.text}." for violation in check(instance, plan).violations]
+    situation = Situation(instance, rest) if rest else None
+    if situation and dispatch == "live":
+        raise InputError("dispatch: live takes a plan for a whole shift, and this is for the rest of one")
+    layout = Layout(situation.mine(plan.shovels) if situation else instance, plan, rest)
+    account = check_rest(situation, plan) if situation else check(instance, plan)
+    broken = [f"On paper, {violation.text}." for violation in account.violations]
     if len(broken) > _MOST_WARNINGS:
         broken[_MOST_WARNINGS:] = [f"The plan breaks {len(broken)} rules in all; `check` lists them."]
     schedule = layout.schedule(plan)
@@ -67,7 +75,7 @@ def simulate(
         runs=runs,
         seed=int(seed),
         assumed=instance.assumed,
-        rests_on=rests_on(instance, plan),
+        rests_on=rest_rests_on(situation, plan) if situation else rests_on(instance, plan),
         warnings=broken,
     )
     loads = first.loads([tour.truck for tour in plan.tours()])

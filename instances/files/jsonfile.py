@@ -61,6 +61,11 @@ def read_settings(path: Path, encoding: str | None = None) -> dict[str, str]:
     return {key: str(value) for key, value in (found | settings).items() if value is not None}
 
 
+def saved_result(path: Path, encoding: str | None) -> Result | None:
+    """A plan file whole, unless it was written by hand."""
+    return read_result(path) if {"status", "stopped_by", "method"} <= _load(path, encoding).keys() else None
+
+
 def read_result(path: Path) -> Result:
     """Read a whole plan file, as a solve wrote it."""
     data = _load(path)

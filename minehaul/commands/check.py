@@ -30,11 +30,15 @@ def check(
 ) -> None:
     """Recompute a plan's cost and CO2, and list the rules that it breaks."""
     from instances import checker
+    from instances.situation import Situation
     from minehaul.reports.plan.summary import print_check
 
-    reader = Reader(routing, encoding, decimal, columns, changes, circuit_loads=circuit_loads)
+    reader = Reader(
+        routing, encoding, decimal, columns, changes, circuit_loads=circuit_loads, takes_rest=True
+    )
     instance = reader.mine(mine, plan)
     given = reader.plan(plan, instance)
-    account = checker.check(instance, given)
-    print_check(instance, given, account)
+    rest = reader.rest(plan)
+    account = checker.check_rest(Situation(instance, rest), given) if rest else checker.check(instance, given)
+    print_check(instance, given, account, rest)
     raise typer.Exit(Exit.DONE if account.feasible else Exit.BROKEN_RULE)

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, cast, get_args
 from typer import Argument, Option
 
 from instances.errors import InputError
-from instances.terms import OBJECTIVES, Routing
+from instances.terms import AT, OBJECTIVES, Routing
 from minehaul.commands.terminal import say
 from minehaul.planning.methods import METHODS
 
 if TYPE_CHECKING:
     from instances.mine import Instance
     from instances.plan import Plan
+    from instances.result import Rest, Result
 
 _READING = "Reading files"
 Mine = Annotated[
@@ -100,6 +101,8 @@ class Reader(NamedTuple):
     changes: list[str] | None
     network: list[Path] | None = None
     circuit_loads: int | None = None
+    takes_rest: bool = False
+    """Whether a plan may be one for the rest of a shift."""
 
     def mine(self, source: str, plan: Path | None = None) -> "Instance":
         """The mine under the settings that `plan` was made with, except where the command gives its own."""
@@ -121,7 +124,7 @@ class Reader(NamedTuple):
             from instances.files.changes import on_circuits
 
             mine = on_circuits(mine, self.circuit_loads, self.routing)
-        earlier = {key: value for key, value in made_under.items() if key not in ("routing", "variation")}
+        earlier = {key: value for key, value in made_under.items() if key not in ("routing", "variation", AT)}
         if given or earlier:
             from instances.files.changes import change
 
@@ -145,7 +148,23 @@ class Reader(NamedTuple):
 
         if plan is not None and plan.suffix.lower() in (".html", ".png"):
             raise InputError(f"{plan}: this is a report for people; give the plan as .json, .csv or .xlsx")
-        return {} if plan is None else files.read_plan_settings(plan, self.encoding)
+        settings = {} if plan is None else files.read_plan_settings(plan, self.encoding)
+        if AT in settings and not (self.takes_rest and plan and plan.suffix.lower() == ".json"):
+            raise InputError(
+                f"{plan}: this has only the loads after {settings[AT]}; check, simulate and replan take "
+                f"such a plan as .json, which also has the done loads"
+            )
+        return settings
+
+    def result(self, path: Path) -> "Result | None":
+        """The whole of a plan file that a solve wrote; None for any other."""
+        from instances.files import jsonfile
+
+        return jsonfile.saved_result(path, self.encoding) if path.suffix.lower() == ".json" else None
+
+    def rest(self, path: Path) -> "Rest | None":
+        """How the shift stood, if a plan is for its rest."""
+        return result.rest if AT in self.made_under(path) and (result := self.result(path)) else None
 
     def plan(self, path: Path, mine: "Instance", former_names: bool = False) -> "Plan":
         """A plan for the mine."""

@@ -59,7 +59,9 @@ def simulate(
     from minehaul.reports.simulation.summary import print_simulation
     from models.simulation import layout
 
-    reader = Reader(routing, encoding, decimal, columns, changes, circuit_loads=circuit_loads)
+    reader = Reader(
+        routing, encoding, decimal, columns, changes, circuit_loads=circuit_loads, takes_rest=True
+    )
     instance = reader.mine(mine, plan)
     if variation is None:
         variation = parse_number("variation", reader.made_under(plan).get("variation", str(VARIATION)))
@@ -67,7 +69,7 @@ def simulate(
     rows = reader.plan(plan, instance)
     saving.check_targets(out or [], [Path(mine), plan], saving.SIMULATION_SUFFIXES)
     options: dict[str, Any] = {"variation": variation, "runs": runs, "seed": seed, "dispatch": dispatch}
-    played = simulator.simulate(instance, rows, **options)
+    played = simulator.simulate(instance, rows, rest=reader.rest(plan), **options)
     with interrupts.held() as pressed:
         try:
             written = write_each(out or [], lambda path: saving.write_simulation(instance, played, path))

@@ -18,6 +18,7 @@ from minehaul.planning.verdict import with_plan
 from minehaul.planning.workers import interrupts, pool
 from minehaul.planning.workers.supervisor import Progress, Supervisor
 from models.clock import Clock
+from models.form.earlier import Shares, by_lane, plan_of
 
 _KEEPING_SHARE = 0.5  # of the time limit
 _LEAST_SECONDS = 1.0  # starting a worker takes a good part of this
@@ -92,18 +93,20 @@ def _keep_most(
     """The result so far, the plan that keeps most, and whether it is proved that none keeps more."""
     assert best.plan is not None
     formulation = formulate(instance, best.objective)
-    keeper = Supervisor(formulation.form, clock, instance.movement, progress=progress)
+    form = formulation.form
+    earlier = start if instance.routing == "free" else by_lane(instance, form, start)
+    keeper = Supervisor(form, clock, instance.movement, progress=progress)
     keeper.run(
         [KEEPER],
         instance=instance,
         start=formulation.start(best.plan).trips,
-        options={"earlier": start, "most": most},
+        options={"earlier": earlier, "most": most},
         seed=best.seed,
     )
     result = best.replace(seconds=clock.seconds(), warnings=(*best.warnings, *keeper.errors))
     if keeper.stopped_by in ("interrupted", "time_limit"):
         result = result.replace(stopped_by=keeper.stopped_by)
-    plan = keeper.latest(Plan)
+    plan = plan_of(instance, form, shares) if (shares := keeper.latest(Shares)) else keeper.latest(Plan)
     if (
         plan is None
         or match_trucks(instance, start, plan).kept < match_trucks(instance, start, best.plan).kept

@@ -42,8 +42,8 @@ def solve(
 
     With `explain`, the result also has the relaxation's bound, the bottlenecks, and the cause of an
     infeasibility. Without it, the result is the method's own work, as a comparison needs.
-    The last `reserve` seconds are used only if there is no plan by then. For the delays in `waiting`, a truck on
-    a route or a circuit also loses the minutes that its sites do.
+    The last `reserve` seconds are used only if there is no plan by then. For the delays in `waiting`,
+    a truck on a route or a circuit also loses the minutes that its sites do.
     """
     clock = clock or Clock(settings.seconds)
     formulation = formulate(instance, settings.objective, waiting=waiting)

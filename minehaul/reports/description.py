@@ -1,12 +1,14 @@
 """A mine as it was read: every figure in our units with its cell, and whether its sizes fit together."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from instances import files
+from instances.clock import span
 from instances.errors import figure
 from instances.files.changes import change, label_of
 from instances.files.tables.mine.reader import KINDS
@@ -56,6 +58,7 @@ class Description(Document):
             if (
                 key not in _NAMING
                 and (value or key in _ALWAYS)
+                and (key != "shift_start" or data["shift_minutes"])
                 and (key != "rolling_resistance_pct" or data["segments"])
             ):
                 found += self._entries("settings", "", key, value, info.default, location(key))
@@ -63,17 +66,18 @@ class Description(Document):
             fields = {
                 field: info.default
                 for field, info in kind.model_fields.items()
-                if field not in _NAMING
+                if (field not in _NAMING or (table, field) == ("delays", "start"))
                 and (
                     (field in _ALWAYS and table in ("pits", "crushers", "fleet"))
                     or any(item[field] not in (info.default, {}) for item in data[table])
                 )
             }
+            seen = Counter[str]()
             for index, item in enumerate(data[table]):
+                seen[name := label_of(item)] += 1
+                name += f" ({seen[name]})" * (seen[name] > 1)  # only delays may share a name
                 for field, default in fields.items():
-                    found += self._entries(
-                        table, label_of(item), field, item[field], default, (table, index, field)
-                    )
+                    found += self._entries(table, name, field, item[field], default, (table, index, field))
         return found
 
     def _entries(
@@ -122,7 +126,10 @@ class Description(Document):
         ]
         period = "Each truck makes one trip."
         if mine.shift_minutes:
-            period = f"The shift is {figure(mine.shift_minutes)} minutes, with {mine.routing} routing."
+            hours = span(mine.shift_start, mine.shift_minutes)
+            period = (
+                f"The shift is {figure(mine.shift_minutes)} minutes, {hours}, with {mine.routing} routing."
+            )
         return [
             Verdict(f"{mine.name}: as it was read", f"{', '.join(sizes)}. {period}", status="feasible"),
             rests_on(self.guesses, mine.reading.changes),

@@ -2,6 +2,8 @@
 
 from instances.consistency import road_without_km, road_without_minutes
 from instances.mine import Instance
+from instances.result import Result
+from instances.situation import Situation
 
 
 def unknown(instance: Instance) -> set[str]:
@@ -22,3 +24,17 @@ def unknown(instance: Instance) -> set[str]:
         "cycle_minutes": not road_without_minutes(instance),
     }
     return {name for name, given in known.items() if not given}
+
+
+def as_solved(instance: Instance, result: Result) -> Instance:
+    """The mine under the routing that a solve was given."""
+    mine = instance.with_routing(result.routing)
+    loads = result.settings.get("circuit_loads", "")
+    return mine.model_copy(update={"circuit_loads": int(loads)}) if loads.isdecimal() else mine
+
+
+def to_do(instance: Instance, result: Result) -> Instance:
+    """The mine in which a result's trucks drive: for a plan from `replan`, the rest of the shift."""
+    if result.rest is None or result.plan is None:
+        return instance
+    return Situation(instance, result.rest).mine(result.plan.shovels)

@@ -5,7 +5,8 @@ import os
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
-from instances.checker import check
+from instances.checker import check, check_rest
+from instances.clock import DAY, minute_at
 from instances.errors import InputError
 from instances.files import PathLike, jsonfile
 from instances.files.output import check_writable, replacing_files
@@ -13,9 +14,11 @@ from instances.files.tables.csv_text import write_csv
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
+from instances.situation import Situation
 from instances.terms import MAX_TRUCKS
 from minehaul.planning.frontiers.curve import Frontier
 from minehaul.reports.balance import asked_t
+from minehaul.reports.known import as_solved
 from minehaul.reports.plan.work import dispatch, rounded
 from models.simulation.outcome import Simulation
 
@@ -95,7 +98,7 @@ def save(
     if isinstance(result, Simulation):
         if baseline is not None:
             raise InputError("baseline: applies to what minehaul.solve() returns")
-        if (result.instance, result.shift_minutes) != (instance.name, instance.shift_minutes):
+        if (result.instance, _end(result)) != (instance.name, _end(instance)):
             raise InputError(f"result: was not simulated for this version of {instance.name}")
         check_targets([path], (), SIMULATION_SUFFIXES)
         write_simulation(instance, result, path)
@@ -111,18 +114,27 @@ def save(
         write_plan(instance, result, path, baseline)
 
 
+def _end(shift: Instance | Simulation) -> float:
+    """The minute of the day at which it ends, which the rest of a shift shares with the whole."""
+    return (minute_at("00:00", shift.shift_start) + (shift.shift_minutes or math.nan)) % DAY
+
+
 def _refuse_another_mine(instance: Instance, result: Result) -> None:
     """A report joins the result's totals to the mine's roads and prices, so the two must agree."""
     if result.plan is not None and result.cost is not None:
-        account = check(instance.with_routing(result.routing), result.plan)
-        if account.violations or not math.isclose(account.cost.total, result.cost.total):
-            fault = account.violations[0].text if account.violations else "its plan costs another amount here"
+        mine = as_solved(instance, result)
+        account = (
+            check_rest(Situation(mine, result.rest), result.plan) if result.rest else check(mine, result.plan)
+        )
+        broken = [own.text for own in account.violations if own.text not in result.misses]
+        if broken or not math.isclose(account.cost.total, result.cost.total):
+            fault = broken[0] if broken else "its plan costs another amount here"
             raise InputError(f"result: was not solved for this version of {instance.name}: {fault}")
 
 
 def write_plan(instance: Instance, result: Result, path: Path, baseline: Plan | None = None) -> None:
     """A result with no plan is written too, so that no older plan is taken for it."""
-    instance = instance.with_routing(result.routing)
+    instance = as_solved(instance, result)
     match path.suffix.lower():
         case ".json":
             jsonfile.write(path, result.to_dict())

@@ -22,6 +22,7 @@ from models.form.rows import (
     Row,
     as_goals,
     build_rows,
+    less_done,
     on_grid,
     reclaiming,
     share_rows,
@@ -356,19 +357,26 @@ def free(form: Form) -> FreeForm:
 
 
 def build_form(
-    instance: Instance, objective: Objective = "cost", *, nearest: bool = False, waiting: Sequence[Delay] = ()
+    instance: Instance,
+    objective: Objective = "cost",
+    *,
+    nearest: bool = False,
+    waiting: Sequence[Delay] = (),
+    done: Lanes | None = None,
 ) -> Form:
     """Turn a mine into arrays. For the `nearest` plan, what it asks for becomes goals. For `waiting`, see
-    `Roads`."""
+    `Roads`. `done` has a lane for each load that is tipped already, and counts towards the limits."""
     roads = Roads(instance, waiting)
     placings = Choices.of(roads.stands)
 
     def form_of(lanes: Lanes, rows: list[Row]) -> Form:
+        if done is not None:
+            rows = less_done(rows, build_rows(instance, done, objective))
         if nearest:
             by_tonne = np.abs(lanes.trip_cost + lanes.truck_cost + lanes.revenue) / lanes.payload_t.max(
                 initial=1
             )
-            rows = as_goals(rows, _DEAR * max(1.0, by_tonne.max(initial=0)))
+            rows = as_goals(rows, _DEAR * max(1.0, by_tonne.max(initial=0)), means_first=done is not None)
         fields: dict[str, Any] = {"placings": placings, "reclaiming": tuple(reclaiming(instance).tolist())}
         if placings:
             shares = stand_shares(instance, lanes, roads.stands)

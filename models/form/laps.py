@@ -25,15 +25,20 @@ def walks_of(listed: Sequence[Sequence[int]], width: int = 0) -> Walks:
     return walks
 
 
+def widened(walks: Walks, width: int) -> Walks:
+    """The same walks, in so many columns."""
+    return np.pad(walks, ((0, 0), (0, width - walks.shape[1])), constant_values=NO_LEG)
+
+
 def total(of_legs: Floats, walks: Walks) -> Floats:
     """A figure of the legs, summed along each walk."""
     sums: Floats = np.append(of_legs, 0)[walks].sum(axis=1)
     return sums
 
 
-def laps_a_truck(legs: Legs, walks: Walks) -> Ints:
-    """The whole laps of each walk that fit one truck's shift."""
-    waiting = np.append(legs.waiting, 0)[walks[:, ::2]].max(axis=1)
+def laps_a_truck(legs: Legs, walks: Walks, lost: Floats | float = 0.0) -> Ints:
+    """The whole laps of each walk that fit one truck's shift, less the minutes that are `lost`."""
+    waiting = lost + np.append(legs.waiting, 0)[walks[:, ::2]].max(axis=1)
     laps: Floats = (legs.working_minutes[legs.kind[walks[:, 0]]] - waiting) / total(legs.minutes, walks).clip(
         1e-3
     )
@@ -90,7 +95,7 @@ class Laps(Lanes):
         return Tours(np.append(0, np.cumsum(loads)), driven[::2], driven[1::2], int((loads // laps).sum()))
 
 
-class Crew(NamedTuple):
+class Fleet(NamedTuple):
     """Trucks that are alike, in sets, and what a truck of its set does on each walk."""
 
     limits: Sequence[Limit]
@@ -102,26 +107,31 @@ class Crew(NamedTuple):
     cost: Floats
 
 
-def with_crew(form: Form, walks: Walks, crew: Crew) -> Form:
+def with_fleet(form: Form, walks: Walks, fleet: Fleet) -> Form:
     """The form of these walks, on which each truck drives whole laps of one."""
     alone = summed(form, walks, ~form.rows_of("balance", "minutes", "fleet"))
     lanes = Laps(
-        **{**vars(alone.lanes), "kind": crew.member, "trips_per_truck": crew.laps, "truck_cost": crew.cost},
+        **{
+            **vars(alone.lanes),
+            "kind": fleet.member,
+            "trips_per_truck": fleet.laps,
+            "truck_cost": fleet.cost,
+        },
         walks=walks,
     )
     at = alone.lane_start[1:]
-    none = np.full(len(crew.most), -np.inf)
+    none = np.full(len(fleet.most), -np.inf)
     return replace(
         alone,
         lanes=lanes,
-        limits=(*alone.limits, *crew.limits),
+        limits=(*alone.limits, *fleet.limits),
         entry_lane=np.insert(alone.entry_lane, at, np.arange(len(walks))),
-        entry_row=np.insert(alone.entry_row, at, len(alone.limits) + crew.member),
+        entry_row=np.insert(alone.entry_row, at, len(alone.limits) + fleet.member),
         entry_value=np.insert(alone.entry_value, at, 1.0),
         lower=np.append(alone.lower, none),
-        upper=np.append(alone.upper, crew.most),
+        upper=np.append(alone.upper, fleet.most),
         stated_lower=np.append(alone.stated_lower, none),
-        stated_upper=np.append(alone.stated_upper, crew.most),
+        stated_upper=np.append(alone.stated_upper, fleet.most),
     )
 
 
@@ -133,8 +143,8 @@ def on_circuits(form: Form, circuits: Walks) -> Form:
     kind = legs.kind[circuits[:, 0]]
     limits = [form.limits[row] for row in fleet]
     cost = legs.trip_cost[legs.truck_lanes][kind]
-    return with_crew(
-        form, circuits, Crew(limits, form.upper[fleet], kind, laps_a_truck(legs, circuits), cost)
+    return with_fleet(
+        form, circuits, Fleet(limits, form.upper[fleet], kind, laps_a_truck(legs, circuits), cost)
     )
 
 

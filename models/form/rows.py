@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from math import inf
 from typing import TYPE_CHECKING, NamedTuple
@@ -131,23 +132,40 @@ def _goal_rows(instance: Instance, lanes: Lanes, site: Crusher | Group, own: Int
         yield from _goal(site.name, own, np.round(payload * np.round(grades - target, 12), 11), 0, cost, cost)
 
 
-def as_goals(rows: list[Row], cost_per_t: float) -> list[Row]:
+def as_goals(rows: list[Row], cost_per_t: float, means_first: bool = False) -> list[Row]:
     """The rows with every least tonnage and every mean as a goal, which is dear to miss.
 
-    A mean is missed by so many tonnes as would mend it at the most that a load differs from its limit.
+    A mean is missed by so many tonnes as would mend it at the most that a load differs from its limit. With
+    `means_first`, it stays a limit unless it is broken already, and is then far dearer than tonnes.
     """
     soft: list[Row] = []
     for row in rows:
-        limit, lanes, coefficients, lower, _, aim = row
-        if aim is None and limit.over is not None:
-            a_tonne = 100 / (np.abs(coefficients).max(initial=0) or 1)
-            soft += _goal(limit.name, lanes, coefficients, 0, 0, cost_per_t * a_tonne)
+        limit, lanes, coefficients, lower, upper, aim = row
+        if aim is None and limit.over is not None and (upper < -WIDENING or not means_first):
+            a_tonne = (3000 if means_first else 100) / (np.abs(coefficients).max(initial=0) or 1)
+            soft += _goal(limit.name, lanes, coefficients, upper, 0, cost_per_t * a_tonne)
         elif aim is None and lower > 0:
             soft.append(row._replace(limit=limit._replace(lower=None), lower=-inf))
             soft += _goal(limit.name, lanes, coefficients, lower, cost_per_t, 0)
         else:
             soft.append(row)
     return soft
+
+
+def less_done(rows: list[Row], done: list[Row]) -> list[Row]:
+    """What is left of each row. `done` are the same mine's rows, with a lane for each load that is tipped."""
+    taken = defaultdict[tuple[str, str], list[float]](list)
+    for row in done[::-1]:
+        if row.limit.kind not in ("fleet", "tipping"):
+            taken[row.limit[:2]].append(float(row.coefficients.sum()))
+    left = []
+    for row in rows:
+        amount = own.pop() if (own := taken[row.limit[:2]]) else 0.0
+        upper = row.upper - amount
+        upper = upper if row.limit.over is not None and upper < -WIDENING else max(upper, 0)
+        aim = row.aim and (row.aim[0] - amount, *row.aim[1:])
+        left.append(row._replace(lower=row.lower - amount, upper=upper, aim=aim))
+    return left
 
 
 def _stockpile_rows(instance: Instance, lanes: Lanes, loads: Ints) -> Iterator[Row]:

@@ -1,7 +1,6 @@
 """A mine as the simulator sees it: stations, what is asked for, and a table of the trips that are driven."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from math import inf
 from typing import NamedTuple
 
@@ -13,8 +12,9 @@ from instances.errors import InputError
 from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Plan
+from instances.result import Rest
 from instances.tonnages import Place, places_of, tonnages
-from models.simulation.events import NO_PILE, NO_STATION, STEPS
+from models.simulation.events import LOADING, NO_PILE, NO_STATION, STEPS, TIPPING
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -97,17 +97,25 @@ def shift_of(instance: Instance) -> float:
     return instance.shift_minutes
 
 
+def _for_the_rest(instance: Instance) -> Instance:
+    """Goals and blends are the whole shift's, so they say nothing of its rest alone."""
+    cleared: dict[str, object] = {"target_t": None, "grade_target": {}, "grade_min": {}, "grade_max": {}}
+    sinks = {
+        name: tuple(own.replace(**cleared) for own in getattr(instance, name))
+        for name in ("crushers", "groups")
+    }
+    return instance.model_copy(update=sinks)
+
+
 class Layout:
     """Trips are numbered as they are met, so a large mine costs no more than its plan."""
 
-    def __init__(
-        self, instance: Instance, plan: Plan | None = None, ready: Mapping[str, float] | None = None
-    ) -> None:
-        """A `plan` places the mine's shovels. `ready` says when any late truck reaches its pit."""
-        self._ready = ready or {}
+    def __init__(self, instance: Instance, plan: Plan | None = None, rest: Rest | None = None) -> None:
+        """A `plan` places the mine's shovels. With `rest`, the mine is what is left of a shift."""
+        self._ready = rest.ready if rest else {}
         placed = {own.shovel for own in plan.shovels} if plan else set()
         self.shovel_cost = sum(shovel.fixed_cost for shovel in instance.shovels if shovel.name in placed)
-        self.instance = instance = instance.placed(plan)
+        self.instance = instance = _for_the_rest(instance.placed(plan)) if rest else instance.placed(plan)
         self._piles = {
             (end, name): number
             for number, pile in enumerate(instance.stockpiles)
@@ -135,6 +143,20 @@ class Layout:
         self._calendars: dict[tuple[str, ...], int] = {}
         self._counted: list[tuple[int, int]] = []
         self._table: Table | None = None
+        self._stocks = np.array([pile.opening_t for pile in instance.stockpiles], dtype=np.float64)
+        if rest:
+            self._take_done(rest.done)
+
+    def _take_done(self, done: Plan) -> None:
+        """Loads that are tipped already need not be asked for, and have changed the stockpiles."""
+        trips = self.schedule(done).trips
+        tonnes = np.bincount(trips, minlength=len(self.trips)) * self.table.payload_t
+        missing = self.missing(self.delivered(tonnes[None]))[0]
+        self.asks = [ask._replace(tonnes=own) for ask, own in zip(self.asks, missing.tolist(), strict=True)]
+        for step, sign in ((LOADING, -1), (TIPPING, 1)):
+            self._stocks += (
+                sign * np.bincount(self.table.pile[:, step] + 1, tonnes, len(self._stocks) + 1)[1:]
+            )
 
     def _list_asks(self) -> None:
         for kind, name, lower, _, weights, _ in tonnages(self.instance):
@@ -229,7 +251,7 @@ class Layout:
 
     def stocks(self) -> Floats:
         """The tonnes on each stockpile when the shift begins."""
-        return np.array([pile.opening_t for pile in self.instance.stockpiles], dtype=np.float64)
+        return self._stocks.copy()
 
     def delivered(self, tonnes: Floats) -> Floats:
         """From the tonnes of each trip to those of each ask, with a row for each shift."""

@@ -86,14 +86,15 @@ def _on_paper(layout: Layout, schedule: Schedule) -> Shifts:
     minutes[:, RETURNING] += layout.table.standing[schedule.trips]
     clock = np.concatenate([[0.0], np.cumsum(minutes)])
     start = clock[STEPS * (np.cumsum(schedule.loads) - schedule.loads)][schedule.truck]
-    began = clock[:-1].reshape(-1, STEPS) - start[:, None]
+    ready = np.broadcast_to(schedule.ready, len(schedule.loads))[schedule.truck]
+    began = clock[:-1].reshape(-1, STEPS) + (ready - start)[:, None]
     ended = began + minutes
     kinds = np.array([trip.type for trip in layout.trips])[schedule.trips]
     for kind in layout.network.fleet if layout.instance.delays else ():
         own = (kinds == kind)[:, None]
         for begins, ends in stoppages(layout.instance, kind):
-            for times in (began, ended):
-                times += (ends - begins) * (own & (times > begins))
+            for times in (began, ended):  # a truck's first drive has had its pauses
+                times += (ends - begins) * (own & (times > begins) & (ready <= begins)[:, None])
         minutes = ended - began
     return Shifts(layout, schedule, began[None], minutes[None])
 

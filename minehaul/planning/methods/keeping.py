@@ -1,12 +1,13 @@
-"""The second half of a solve with `keep_routes`. It sends each `Plan` that keeps more trucks.
+"""The second half of a solve with `keep_routes`. It sends each plan that keeps more trucks.
 
 A relaxation picks the trucks to keep, and annealing plans the rest. Where that plan costs too much, the
 relaxation is allowed less, and keeps fewer. On fixed routes HiGHS then goes on from the best plan.
-The run's options are the `earlier` plan, and the `most` that the objective may be.
+The run's options are the `most` that the objective may be, and what is `earlier`: under free routing a plan,
+and otherwise the trips of each earlier truck, by lane.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from math import inf
 
@@ -14,16 +15,13 @@ import numpy as np
 
 from heuristics.annealing import search
 from heuristics.annealing.search import load_kernels as load_kernels
-from instances.folding import lap_of
-from instances.legs import Network
-from instances.mine import Instance
-from instances.plan import Assignment, Plan, Tour
-from instances.terms import WIDENING
+from instances.plan import Plan, Tour
 from models.bounds.relaxation import relax
 from models.exact.keeping import Earlier, Keeping
-from models.form.dispatch import placings_of, stands_at, to_plan, to_tours
+from models.form.dispatch import to_plan, to_tours
+from models.form.earlier import drivable, share_out
 from models.form.form import Form, FreeForm, free
-from models.form.lanes import Floats, Ints, positions
+from models.form.lanes import Floats, Ints
 from models.form.legs import Tours
 from models.form.run import Ending, Run
 
@@ -71,25 +69,14 @@ class _KeptRoutes:
     """The plan that keeps most trucks; of those, the one with the fewest new trips, and then the cheapest."""
 
     def __init__(self, run: Run) -> None:
-        assert run.instance is not None
         assert run.start is not None
         self._run = run
-        self._mine = mine = run.instance
-        tours = list(_drivable(mine, run.options["earlier"]))
-        found = run.form.lanes.find(
-            pits := positions(mine.pits, (tour.rows[0].pit for tour in tours)),
-            positions(mine.crushers, (tour.rows[0].crusher for tour in tours)),
-            positions(mine.fleet, (tour.type for tour in tours)),
-            stands_at(mine, run.options["earlier"], pits),
-        )
-        self._before = defaultdict[int, list[int]](list)  # by lane, the trips of each earlier truck
+        self._before: Mapping[int, list[int]] = run.options["earlier"]
         self.earlier_trucks = np.zeros_like(run.start)
         self.earlier_trips = np.zeros_like(run.start)
-        for lane, tour in zip(found.tolist(), tours, strict=True):
-            if lane >= 0:
-                self._before[lane].append(sum(row.trips for row in tour.rows))
-                self.earlier_trucks[lane] += 1
-                self.earlier_trips[lane] += self._before[lane][-1]
+        for lane, trips in self._before.items():
+            self.earlier_trucks[lane] = len(trips)
+            self.earlier_trips[lane] = sum(trips)
         self.trips = run.start
         self.trucks = run.form.lanes.trucks(run.start)
         self.kept = 0
@@ -111,9 +98,7 @@ class _KeptRoutes:
             self.trips = trips
             self.trucks = trucks
             self.kept = kept
-            self._run.send(
-                Plan(trucks=list(self._rows()), shovels=placings_of(self._mine, form.lanes.shovel[trips > 0]))
-            )
+            self._run.send(share_out(form, trips, trucks, self._before))
         return True
 
     def _with_spare_trucks(self, trips: Ints, room: float) -> Ints:
@@ -130,33 +115,6 @@ class _KeptRoutes:
             idle[kind] -= more
             room -= more * each
         return trucks
-
-    def _rows(self) -> Iterator[Assignment]:
-        lanes = self._run.form.lanes
-        for lane in np.flatnonzero(self.trips).tolist():
-            shares = _share_out(
-                self.trips[lane], self.trucks[lane], lanes.trips_per_truck[lane], self._before[lane]
-            )
-            for number, trips in enumerate(shares):
-                yield Assignment(
-                    truck=f"{lane}-{number}",
-                    type=self._mine.fleet[lanes.kind[lane]].name,
-                    pit=self._mine.pits[lanes.pit[lane]].name,
-                    crusher=self._mine.crushers[lanes.crusher[lane]].name,
-                    trips=trips,
-                )
-
-
-def _share_out(trips: int, trucks: int, most: int, before: list[int]) -> list[int]:
-    """A lane's trips among its trucks, each from 1 to `most`, and as near as can be to what they had."""
-    kept = [min(own, int(most)) for own in sorted(before, reverse=True)[:trucks]]
-    shares = kept + [1] * int(trucks - len(kept))
-    while sum(shares) > trips:
-        shares[shares.index(max(shares))] -= 1
-    while sum(shares) < trips:  # trucks that are new to the lane take what they can
-        open_to_more = [number for number, own in enumerate(shares) if own < most]
-        shares[min(open_to_more, key=lambda number: (number < len(kept), shares[number]))] += 1
-    return shares
 
 
 def _allowed(run: Run) -> float:
@@ -175,7 +133,7 @@ def solve_free(run: Run) -> Ending:
     legs = form.lanes
     sets = [
         to_tours(mine, legs, plan.with_shovels_of(run.options["earlier"]))
-        for plan in _closed_sets(list(_drivable(mine, run.options["earlier"])))
+        for plan in _closed_sets(list(drivable(mine, run.options["earlier"])))
     ]
     parts = [own for own in sets if min(own.loaded.min(), own.empty.min()) >= 0]
     if not parts or (solved := relax(run)) is None:
@@ -244,28 +202,6 @@ def _rest(run: Run, taken: Floats) -> Form:
         return less(whole, taken)
     own = np.array([amounts.get(limit[:5], 0.0) for limit in whole.fixed.limits])
     return replace(free(less(whole, taken)), fixed=less(whole.fixed, own))
-
-
-def _drivable(mine: Instance, plan: Plan) -> Iterator[Tour]:
-    """The working trucks whose type and sites still exist and, under free routing, whose trips still fit."""
-    network = Network(mine, plan)
-    for tour in plan.tours():
-        tour = tour._replace(rows=[row for row in tour.rows if row.trips])
-        known = tour.type in network.fleet and all(
-            {row.pit, row.end_pit or row.pit} <= network.pits.keys() and row.crusher in network.crushers
-            for row in tour.rows
-        )
-        if not (known and tour.rows):
-            continue
-        fits = network.minutes(tour) <= network.working_minutes(tour.type) + WIDENING
-        if mine.movement == "circuits":
-            fits = (
-                fits
-                and tour.end_pit == tour.rows[0].pit
-                and len(lap_of(tour.loads())) <= (mine.circuit_loads or 0)
-            )
-        if fits if mine.routing == "free" else not tour.route_changes:
-            yield tour
 
 
 def _closed_sets(tours: list[Tour]) -> Iterator[Plan]:

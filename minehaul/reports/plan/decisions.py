@@ -31,14 +31,15 @@ def _shovels(instance: Instance, account: Result | Check, plan: Plan) -> Table:
     dug = {use.name: use.used for use in account.usage if use.kind == "placed"}
     materials = {pit.name: pit.material for pit in instance.pits}
     others = {own.shovel: own for own in account.alternatives} if isinstance(account, Result) else {}
+    down = account.rest.down if isinstance(account, Result) and account.rest else ()
     rows = []
     for shovel in instance.shovels:
         pit = standing.get(shovel.name)
         row = [
             shovel.name,
-            pit or "idle",
+            pit or ("down" if shovel.name in down else "idle"),
             materials.get(pit or "", ""),
-            figure(dug[shovel.name]) if pit else "",
+            figure(dug[shovel.name]) if shovel.name in dug else "",
         ]
         other = others.get(shovel.name)
         if other is None or other.extra is None:

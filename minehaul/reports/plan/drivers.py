@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from instances.clock import finish, stoppages
 from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Plan, Tour
@@ -33,6 +34,8 @@ class Timeline(NamedTuple):
     """By colour, the stretches from the start of loading to the end of tipping."""
     changes: str
     end: int
+    pauses: str
+    """For the delays that stop its type."""
 
 
 def shifts(instance: Instance, plan: Plan) -> list[Shift]:
@@ -60,8 +63,16 @@ def facts(instance: Instance, plan: Plan | None) -> list[tuple[str, str]]:
     changes = [tour.route_changes for tour in tours]
     staying = changes.count(0)
     circling = sum(tour.keeps_one_circuit for tour in tours) - changes.count(0)
+    routing = f"circuits of up to {counted(most, 'load')}" if (most := instance.circuit_loads) else "free"
     if staying == len(tours):
-        return [("Routing", "free, and every truck keeps one route")]
+        return [("Routing", f"{routing}, and every truck keeps one route")]
+    if most:
+        return [
+            (
+                "Routing",
+                f"{routing}: {counted(staying, 'truck')} on one route, {len(tours) - staying:,} on a circuit",
+            )
+        ]
     kinds = {
         "on one route": staying,
         "on one circuit": circling,
@@ -86,19 +97,25 @@ def timelines(instance: Instance, plan: Plan, colours: Mapping[str, int]) -> Ite
 def _timeline(mine: Network, tour: Tour, scale: float, colours: Mapping[str, int]) -> Timeline:
     loads = defaultdict[int, str](str)
     changes = ""
-    clock = 0.0
+    worked = 0.0
     before = None
+    stopped = stoppages(mine.instance, tour.type)
+
+    def place(minutes: float) -> int:
+        return round(scale * finish(stopped, 0.0, minutes + 1e-9))
+
     for pit, crusher, next_pit, times in tour.trips():
         if before not in (None, (pit, crusher)):
-            changes += f"M{round(clock)} 0v9"
+            changes += f"M{place(worked)} 0v9"
         before = pit, crusher
-        loaded = scale * mine.loaded(pit, crusher, tour.type).minutes
-        cycle = loaded + scale * mine.empty(crusher, next_pit, tour.type).minutes
-        if cycle < _SHORTEST_DRAWN:
+        loaded = mine.loaded(pit, crusher, tour.type).minutes
+        cycle = loaded + mine.empty(crusher, next_pit, tour.type).minutes
+        if scale * cycle < _SHORTEST_DRAWN:
             loaded = loaded + (times - 1) * cycle
             cycle = times * cycle
             times = 1
         for _ in range(times):
-            loads[colours[crusher]] += f"M{round(clock)} 6H{round(clock + loaded)}"
-            clock += cycle
-    return Timeline(loads, changes, round(clock))
+            loads[colours[crusher]] += f"M{place(worked)} 6H{place(worked + loaded)}"
+            worked += cycle
+    pauses = "".join(f"M{round(scale * begins)} 6H{round(scale * ends)}" for begins, ends in stopped)
+    return Timeline(loads, changes, place(worked - 2e-9), pauses)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from instances.clock import time_at
 from instances.errors import figure
 from instances.limits import LIMITS
 from instances.mine import Instance
@@ -14,8 +15,9 @@ from minehaul.reports.known import unknown
 from minehaul.reports.network import carbon
 from minehaul.reports.plan import decisions, drivers, flow, wording, work
 from minehaul.reports.plan.baseline import against
-from minehaul.reports.plan.summary import route_table
-from minehaul.reports.rendering.blocks import Block, Verdict
+from minehaul.reports.plan.lineup import line_up
+from minehaul.reports.plan.summary import route_table, summary, usage
+from minehaul.reports.rendering.blocks import Block, Cautions, Facts, Table, Verdict
 from minehaul.reports.rendering.formats import amount
 from minehaul.reports.rendering.html import write_html
 
@@ -46,6 +48,9 @@ class Group(NamedTuple):
 
 def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | None) -> None:
     """Write the page. Without a plan it has the verdict and its causes."""
+    if result.rest:
+        _write_rest(instance, result, path)
+        return
     duties = work.duties(instance, result.plan)
     free = instance.routing == "free"
     missing = unknown(instance)
@@ -83,6 +88,8 @@ def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | 
         routing=drivers.facts(instance, result.plan),
         trucks=trucks[:_MOST_TRUCKS],
         folded_trucks=trucks[_MOST_TRUCKS:],
+        line_up=line_up(instance, result),
+        marks=[time_at(instance.shift_start, (instance.shift_minutes or 0) * part / 4) for part in range(5)],
         timeline_width=drivers.WIDTH,
         routes=route_table(instance, "", routes[:_MOST_ROUTES]),
         folded_routes=route_table(instance, "", routes[_MOST_ROUTES:]),
@@ -90,6 +97,24 @@ def write_page(instance: Instance, result: Result, path: Path, baseline: Plan | 
         grades=_group("Grades", limits.grades(result.usage)),
         limits=limits,
         wording=wording,
+    )
+
+
+def _write_rest(instance: Instance, result: Result, path: Path) -> None:
+    verdict, *blocks = summary(instance, result, None, *usage(result.usage))
+    assert isinstance(verdict, Verdict)
+    write_html(
+        path,
+        TEMPLATES / "rest.html",
+        subject="The rest of the shift",
+        verdict=verdict._replace(
+            title=wording.headline(result).capitalize(), status="no_plan" * bool(result.misses)
+        ),
+        mine=instance,
+        result=result,
+        cautions=[block for block in blocks if isinstance(block, Cautions)],
+        line_up=line_up(instance, result),
+        figures=[block for block in blocks if isinstance(block, Facts | Table)],
     )
 
 

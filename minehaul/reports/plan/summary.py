@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 
-from instances.caveats import rests_on
+from instances.caveats import rest_rests_on, rests_on
+from instances.clock import idle_delays
 from instances.errors import figure
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.result import Check, Result, Usage
+from instances.result import Check, Rest, Result, Usage
+from instances.situation import Situation
 from minehaul.reports import limits
-from minehaul.reports.known import unknown
+from minehaul.reports.known import as_solved, to_do, unknown
 from minehaul.reports.network import carbon
 from minehaul.reports.plan import decisions, drivers, wording, work
 from minehaul.reports.plan.baseline import against
+from minehaul.reports.plan.lineup import line_up
 from minehaul.reports.rendering.blocks import Block, Facts, Notes, Table, Verdict
 from minehaul.reports.rendering.formats import amount, counted
 from minehaul.reports.rendering.text import show
@@ -20,6 +23,8 @@ _MOST_ROUTES = 16
 _MOST_LIMITS = 12
 _MOST_GRADES = 6
 _MOST_NOTES = 12
+_MOST_CALLS = 60
+_MOST_LOADS = 10_000  # of a plan whose hours are printed
 _MOST_VIOLATIONS = 200
 _LONGEST_NOTE = 600
 _ROUTE_FIGURES = {"km": "km", "co2_kg": "CO₂ kg", "cost": "cost"}
@@ -27,14 +32,19 @@ _ROUTE_FIGURES = {"km": "km", "co2_kg": "CO₂ kg", "cost": "cost"}
 
 def summary(instance: Instance, result: Result, baseline: Plan | None, *tables: Table) -> list[Block]:
     """The verdict, the figures and what holds the plan back, with the savings against `baseline`."""
-    trucks = result.plan.truck_count if result.plan else 0
-    totals = wording.totals(instance, result, trucks) + drivers.facts(instance, result.plan)
+    trucks = round(sum(use.used for use in result.usage if use.kind == "fleet"))
+    totals = (
+        wording.shift(instance, result)
+        + wording.totals(instance, result, trucks)
+        + drivers.facts(instance, result.plan)
+    )
     title = f"{instance.name}: {wording.headline(result)}"
     shovels, *decided = decisions.tables(instance, result, result.plan) or [Table("", [], [])]
     return [
         Verdict(title, wording.claim(instance, result), [wording.stop(result)]),
         wording.rests_on(result.rests_on, result.settings),
         *wording.diagnosis(result),
+        Notes("Radio calls", result.rest.calls or ["None: every truck carries on."]) if result.rest else "",
         shovels,
         Facts("", totals + wording.proof(instance, result)),
         *decided,
@@ -48,28 +58,39 @@ def summary(instance: Instance, result: Result, baseline: Plan | None, *tables: 
 
 def print_result(instance: Instance, result: Result, baseline: Plan | None = None) -> None:
     """Print the summary, with the routes and the tightest limits."""
-    instance = instance.with_routing(result.routing)
-    tables = wording.moves(result, _MOST_ROUTES), _routes(instance, result.plan), *_usage(result.usage)
+    instance = as_solved(instance, result)
+    tables = [_routes(to_do(instance, result), result.plan), *usage(result.usage)]
+    if result.rest:
+        tables[0] = tables[0]._replace(title=tables[0].title.replace("Routes", "Routes still to do"))
+    else:
+        tables.insert(0, wording.moves(result, _MOST_ROUTES))
+    if (instance.delays or instance.shift_start != "00:00") and (
+        sheet := line_up(instance, result, _MOST_LOADS)
+    ):
+        tables.append(sheet.hours(most_grades=2))
     blocks = summary(instance, result, baseline, *tables)
-    show([_shortened(block, _MOST_NOTES) if isinstance(block, Notes) else block for block in blocks])
+    most = _MOST_CALLS if result.rest else _MOST_NOTES
+    show([_shortened(block, most) if isinstance(block, Notes) else block for block in blocks])
 
 
-def print_check(instance: Instance, plan: Plan, account: Check) -> None:
+def print_check(instance: Instance, plan: Plan, account: Check, rest: Rest | None = None) -> None:
     """Print the rules that a plan breaks, and its figures."""
     broken = [violation.text for violation in account.violations]
     verdict = f"breaks {counted(len(broken), 'rule')}" if broken else "meets every limit"
+    verdict += f", with the loads done by {rest.at}" if rest else ""
     heading = f"{instance.name}: the plan {'' if account.trucks else 'lists no trucks, and '}{verdict}"
     rules = _shortened(Notes(heading, broken), _MOST_VIOLATIONS) if broken else heading
     totals = Facts("", wording.totals(instance, account, account.trucks) + drivers.facts(instance, plan))
-    leans = wording.rests_on(rests_on(instance, plan), instance.reading.changes)
+    sentences = rest_rests_on(Situation(instance, rest), plan) if rest else rests_on(instance, plan)
+    leans = wording.rests_on(sentences, instance.reading.changes)
     show(
         [
             rules,
             leans,
             totals,
             *decisions.tables(instance, account, plan),
-            *_usage(account.usage),
-            wording.cautions((), instance.assumed),
+            *usage(account.usage),
+            wording.cautions(list(idle_delays(instance)), instance.assumed),
         ]
     )
 
@@ -104,11 +125,11 @@ def _routes(instance: Instance, plan: Plan | None) -> Table:
     return table.without(*_ROUTE_FIGURES.values(), "types" * (len(instance.fleet) == 1))
 
 
-def _usage(usage: Sequence[Usage]) -> Iterator[Table]:
+def usage(every: Sequence[Usage]) -> Iterator[Table]:
     """The tightest limits, and the tightest grades."""
     for title, uses, most, columns, align in (
-        ("Limits", limits.limited(usage), _MOST_LIMITS, ["", "used", ""], "<><"),
-        ("Grades", limits.grades(usage), _MOST_GRADES, ["feed of", "element", "grade", ""], "<<><"),
+        ("Limits", limits.limited(every), _MOST_LIMITS, ["", "used", ""], "<><"),
+        ("Grades", limits.grades(every), _MOST_GRADES, ["feed of", "element", "grade", ""], "<<><"),
     ):
         tightest = f" (the {most} tightest of {len(uses):,})" if len(uses) > most else ""
         rows = [*map(_usage_row, limits.tightest(uses, most))]

@@ -5,10 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
+from instances.clock import span
 from instances.errors import figure
 from instances.mine import Instance
 from instances.result import Change, Check, Cost, Diagnosis, Result
-from instances.terms import Objective, StopReason, sense
+from instances.terms import AT, Objective, StopReason, sense
 from minehaul.reports.known import unknown
 from minehaul.reports.rendering.blocks import Cautions, Notes, Table
 from minehaul.reports.rendering.formats import amount, counted, percent, percent_gap
@@ -53,6 +54,8 @@ def unit_of(instance: Instance, objective: Objective) -> str:
 
 def headline(result: Result) -> str:
     """The verdict in a few words."""
+    if result.rest:
+        return f"the rest of the shift, from {result.rest.at}, {_of_the_rest(result)}"
     if result.misses:
         return f"the nearest plan, which misses {counted(len(result.misses), 'limit')}"
     if result.queues is None:
@@ -62,6 +65,17 @@ def headline(result: Result) -> str:
     if not result.queues.holds:
         return "no plan found holds up against queues"
     return f"holds up against queues, {_on_paper(result)}"
+
+
+def _of_the_rest(result: Result) -> str:
+    assert result.rest is not None
+    if result.queues and not result.queues.holds:
+        return f"falls {amount(result.queues.shortfall_t, 0)} t short with queues"
+    if result.rest.lost_t:
+        return f"loses {amount(result.rest.lost_t, 0)} t"
+    if result.misses:
+        return f"misses {counted(len(result.misses), 'limit')}"
+    return "holds up against queues" if result.queues else "keeps every limit on paper"
 
 
 def _on_paper(result: Result) -> str:
@@ -74,8 +88,12 @@ def _on_paper(result: Result) -> str:
 
 def claim(instance: Instance, result: Result) -> str:
     """What is proved, and what is not."""
+    lost = "; ".join(result.misses[:_MOST_CHANGES]) + "; and more" * (len(result.misses) > _MOST_CHANGES)
+    if result.rest and result.misses:
+        return f"No plan was found that keeps every limit. In this, the nearest, {lost}."
+    if result.rest:
+        return "The loads that are done and those to do meet every limit together. No bound is proved."
     if result.misses:
-        lost = "; ".join(result.misses[:_MOST_CHANGES]) + "; and more" * (len(result.misses) > _MOST_CHANGES)
         return (
             f"No plan was found that keeps every limit, so they were eased to the nearest one, in which "
             f"{lost}. The bound is for the eased limits."
@@ -111,6 +129,8 @@ def queues(instance: Instance, result: Result) -> list[tuple[str, str]]:
     price = f"{_beside_best(instance, result, played.paper_value)} on paper"
     if played.paper_shortfall_t is not None:
         price += f", which is {amount(played.paper_shortfall_t, 0)} t short"
+    if result.rest:
+        return [("Queues", f"the rest {tips}, as a mean of {shifts}")]
     if result.objective == "tonnes":
         return [("Queues", f"tips {amount(played.tipped_t, 0)} t of those hauled, as a mean of {shifts}")]
     return [
@@ -131,6 +151,15 @@ def kept(instance: Instance, result: Result) -> list[tuple[str, str]]:
     if (close := result.replanned) is None:
         return []
     earlier = close.kept + sum(move.before is not None for move in close.moves)
+    if result.rest:
+        added = len(close.moves) + close.kept - earlier
+        return [
+            (
+                "Kept",
+                f"{close.kept:,} of {counted(earlier, 'working truck')} on their orders"
+                + f", and {added:,} more put to work" * bool(added),
+            )
+        ]
     same = "tour" if result.routing == "free" else "route"
     text = f"{close.kept:,} of {counted(earlier, 'truck')} on the same {same}, "
     text += f"at {_beside_best(instance, result, close.best_value)}"
@@ -204,6 +233,23 @@ def totals(instance: Instance, plan: Result | Check, trucks: int) -> list[tuple[
     return [(label, text) for needs, label, text in facts if text and needs not in missing]
 
 
+def shift(instance: Instance, result: Result) -> list[tuple[str, str]]:
+    """The hours of the shift and, for its rest, how it stood."""
+    if instance.shift_minutes is None:
+        return []
+    delays = f", with {counted(len(instance.delays), 'delay')}" * bool(instance.delays)
+    facts = [("Shift", span(instance.shift_start, instance.shift_minutes) + delays)]
+    if rest := result.rest:
+        facts += [("Down", ", ".join(text.replace("=", " until ") for text in rest.down))] * bool(rest.down)
+        facts.append(
+            (
+                "Done",
+                f"{tonnes(rest.done_t)} by {rest.at}, and {tonnes(rest.to_do_t)} to do. The whole shift:",
+            )
+        )
+    return facts
+
+
 def shows_minutes(missing: set[str], plan: Result | Check) -> bool:
     """Whether the trucks' minutes are a main figure: they are the objective, or stand in for km."""
     asked = isinstance(plan, Result) and plan.objective == "truck-minutes"
@@ -212,7 +258,11 @@ def shows_minutes(missing: set[str], plan: Result | Check) -> bool:
 
 def proof(instance: Instance, result: Result) -> list[tuple[str, str]]:
     """The plan's objective, the bound and the gap, with the method that each came from."""
-    value = None if result.value is None else amount(result.value, 2, unit_of(instance, result.objective))
+    value = (
+        None
+        if result.value is None or result.rest
+        else amount(result.value, 2, unit_of(instance, result.objective))
+    )
     facts = [
         ("Plan", value, result.plan_from),
         ("Bound", _bound(instance, result), result.bound_from),
@@ -231,7 +281,9 @@ def bottlenecks(instance: Instance, result: Result) -> Notes:
 
 def rests_on(sentences: Sequence[str], settings: Mapping[str, str] | None = None) -> Cautions:
     """What stands directly under a verdict: what it leans on, and any values set over the mine's own."""
-    changed = ", ".join(f"{key}={value}" for key, value in (settings or {}).items() if key != "variation")
+    changed = ", ".join(
+        f"{key}={value}" for key, value in (settings or {}).items() if key not in ("variation", AT)
+    )
     return Cautions([*(("Rests on", text) for text in sentences), *[("Set", changed)] * bool(changed)])
 
 

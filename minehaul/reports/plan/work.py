@@ -12,7 +12,7 @@ from instances.mine import Instance
 from instances.plan import Assignment, Plan
 from instances.result import Result
 from instances.terms import MADE_UNDER
-from minehaul.reports.known import unknown
+from minehaul.reports.known import to_do, unknown
 
 Truck = tuple[str, str]  # its name and its type
 
@@ -118,7 +118,7 @@ def dispatch(instance: Instance, result: Result) -> tuple[list[str], list[list[s
     """The headings and rows of the dispatch sheet, which the plan reader knows. Unknown figures are blank."""
     headings = [*_ROW, *["end_pit"] * (instance.routing == "free"), *_FIGURES]
     blank = unknown(instance)
-    rows = duties(instance, result.plan)
+    rows = duties(to_do(instance, result), result.plan)
     cells = [[None if name in blank else getattr(row, name) for name in headings] for row in rows]
     if instance.shovels:
         shovels = {pit.name: pit.shovel for pit in instance.placed(result.plan).pits}

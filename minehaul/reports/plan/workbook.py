@@ -1,4 +1,4 @@
-"""A plan as a workbook: the verdict, a dispatch sheet, and sheets for routes, sites, limits and costs."""
+"""A plan as a workbook: the line-up and its cards, the verdict, a dispatch sheet, and its figures."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,14 +6,16 @@ from pathlib import Path
 
 from instances.errors import printable
 from instances.mine import Instance
-from instances.plan import Plan
+from instances.plan import Assignment, Plan
 from instances.result import Result, SegmentUse
 from minehaul.reports import limits
 from minehaul.reports.known import unknown
 from minehaul.reports.plan import drivers, work
 from minehaul.reports.plan.baseline import compare
+from minehaul.reports.plan.lineup import line_up
 from minehaul.reports.plan.summary import summary
 from minehaul.reports.plan.work import Duty, Route
+from minehaul.reports.rendering import handout
 from minehaul.reports.rendering.sheets import Book, Cell, writing
 
 _FIGURES = ("tonnes", "km", "co2_kg", "cost")
@@ -22,10 +24,21 @@ _COST_PARTS = ("truck_cost", "fuel_cost", "carbon_cost", "hourly_cost", "charges
 
 def write_workbook(instance: Instance, result: Result, path: Path, baseline: Plan | None) -> None:
     """Write the workbook. Without a plan it has the verdict and an empty dispatch sheet."""
-    duties = work.duties(instance, result.plan)
-    with writing(path, summary(instance, result, baseline), bool(result.assumed)) as book:
+    sheet = line_up(instance, result)
+
+    def to_hand_out(book: Book) -> None:
+        if sheet:
+            handout.add_blocks(book, "line-up", f"Line-up, {sheet.shift}", sheet.blocks())
+            handout.add_cards(book, "cards", [(f"{c.truck}  ({c.type})", c.lines) for c in sheet.cards()])
+
+    with writing(path, summary(instance, result, baseline), bool(result.assumed), to_hand_out) as book:
         book.table("dispatch", *work.dispatch(instance, result))
-        if result.plan is not None:
+        if result.rest:
+            done = [list(dict(row).values())[:5] for row in result.rest.done.trucks]
+            book.table("done", list(Assignment.model_fields)[:5], done)
+            _add_limits(book, result)
+        elif result.plan is not None:
+            duties = work.duties(instance, result.plan)
             routes = work.routes(instance, duties)
             missing = unknown(instance)
             free = instance.routing == "free"

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -66,7 +66,7 @@ _NUMBERS = {  # the headings of figures, by their format; any other column holds
     "[=0]0%;[<0.0001]0.0E+00;0.00%": ("gap",),
 }
 _A4 = 9
-_NAVY = "#1F3A5F"
+NAVY = "#1F3A5F"
 _WIDEST = 48
 _LONGEST_HEADER = 240  # of 255 characters, with room for our own codes
 _PROSE_WIDTH = 84
@@ -81,23 +81,23 @@ class Book:
 
     def __init__(self, workbook: Any, title: str, assumed: bool) -> None:
         self.workbook = workbook
-        self._title = printable(title)
+        self.title = printable(title)
         self._footnote = "Some of the mine's figures are assumed: see the summary." if assumed else ""
 
     def summary(self, blocks: Sequence[Block]) -> None:
         """Add a sheet of the blocks as labelled sentences."""
         facts = [fact for block in filled(blocks) for fact in (("", ""), *_sentences(block))]
-        sheet = self._sheet("summary")
+        sheet = self.sheet("summary")
         sheet.set_portrait()
         sheet.set_column(0, 0, 22)
         sheet.set_column(1, 1, _PROSE_WIDTH)
-        _write_text(sheet, 0, 0, self._title, self._style(bold=True, font_size=15, font_color=_NAVY))
+        write_text(sheet, 0, 0, self.title, self.style(bold=True, font_size=15, font_color=NAVY))
         sheet.set_row(0, 24)
-        bold = self._style(bold=True, valign="top", text_wrap=True)
-        prose = self._style(valign="top", text_wrap=True)
+        bold = self.style(bold=True, valign="top", text_wrap=True)
+        prose = self.style(valign="top", text_wrap=True)
         for row, (label, text) in enumerate(facts, start=1):
-            _write_text(sheet, row, 0, printable(label), bold)
-            _write_text(sheet, row, 1, printable(text), prose)
+            write_text(sheet, row, 0, printable(label), bold)
+            write_text(sheet, row, 1, printable(text), prose)
             lines = 1 + max(
                 cell_len(text) // _PROSE_WIDTH, cell_len(label) // 22
             )  # Excel does not fit rows itself
@@ -117,7 +117,7 @@ class Book:
         The column headed `lines` holds several lines in a cell, and the rows are made tall enough for them.
         `formats` gives a heading of the user's the number format of one of ours.
         """
-        sheet = self._sheet(name)
+        sheet = self.sheet(name)
         for index, heading in enumerate(headings):
             like = (formats or {}).get(heading, heading)
             numbers = next((form for form, names in _NUMBERS.items() if like in names), None)
@@ -129,15 +129,15 @@ class Book:
             sheet.set_column(
                 index, index, _fit_lines(sheet, cells) if heading == lines else min(size, _WIDEST)
             )
-            head = self._style(**look, bold=True, bg_color=_NAVY, font_color="#FFFFFF", valign="top")
-            _write_text(sheet, 0, index, heading, head)
+            head = self.style(**look, bold=True, bg_color=NAVY, font_color="#FFFFFF", valign="top")
+            write_text(sheet, 0, index, heading, head)
             look |= {"valign": "top"} if lines else {}
             wrapped = size > _WIDEST or heading == lines
-            body = self._style(**look, bottom=1, bottom_color="#D5DBE3", text_wrap=wrapped)
+            body = self.style(**look, bottom=1, bottom_color="#D5DBE3", text_wrap=wrapped)
             for row, cell in enumerate(cells[: len(rows)], start=1):
                 _write(sheet, row, index, cell, body)
             if total:  # after a blank row, so that sorting and filtering leave it alone
-                _write(sheet, len(rows) + 2, index, total[index], self._style(**look, bold=True, top=1))
+                _write(sheet, len(rows) + 2, index, total[index], self.style(**look, bold=True, top=1))
         if rows:
             sheet.autofilter(0, 0, len(rows), len(headings) - 1)
         sheet.set_row(0, 2 * _LINE_POINTS)  # the filter buttons sit below the headings
@@ -145,27 +145,33 @@ class Book:
         sheet.repeat_rows(0)
         return sheet
 
-    def _sheet(self, name: str) -> Any:
+    def sheet(self, name: str) -> Any:
+        """Add an empty sheet that prints on A4."""
         sheet = self.workbook.add_worksheet(name)
         sheet.hide_gridlines(2)
         sheet.set_paper(_A4)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
-        sheet.set_header(f"&L{_header_text(self._title)}&R&A")
+        sheet.set_header(f"&L{_header_text(self.title)}&R&A")
         sheet.set_footer(f"&L{self._footnote}&RPage &P of &N")
         return sheet
 
-    def _style(self, **look: object) -> Any:
+    def style(self, **look: object) -> Any:
+        """A format for cells."""
         return self.workbook.add_format(look)
 
 
 @contextmanager
-def writing(path: Path, summary: Sequence[Block], assumed: bool) -> Iterator[Book]:
-    """Yield a book that opens with the `summary`, under its verdict's title. Write it whole or not at all."""
+def writing(
+    path: Path, summary: Sequence[Block], assumed: bool, first: Callable[[Book], None] | None = None
+) -> Iterator[Book]:
+    """Yield a book with the `summary`, after any sheets that `first` adds. Write it whole or not at all."""
     title = next(block.title for block in summary if isinstance(block, Verdict))
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         book = Book(workbook, title, assumed)
+        if first:
+            first(book)
         book.summary(summary)
         yield book
     with replacing(path) as scratch:
@@ -213,12 +219,13 @@ def _write(sheet: Any, row: int, column: int, cell: Cell, style: Any) -> None:
     if cell is None:
         sheet.write_blank(row, column, None, style)
     elif isinstance(cell, str):  # a name that the reader would trim is guarded, so that it reads back
-        _write_text(sheet, row, column, cell if not cell or tidy(cell) == cell else guard(cell), style)
+        write_text(sheet, row, column, cell if not cell or tidy(cell) == cell else guard(cell), style)
     else:
         sheet.write_number(row, column, cell, style)
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    """Write text as text, whatever it looks like."""
     if text.startswith("<r>"):  # XlsxWriter would take this for its own markup
         sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
     else:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from instances.clock import time_at
 from instances.mine import Instance
 from instances.record import Record
 from instances.terms import MAX_TRUCKS
@@ -43,14 +44,25 @@ def write_workbook(instance: Instance, played: Simulation, path: Path) -> None:
         _records(book, "grades", Grade, played.grades)
         _records(book, "goals", Aim, played.goals)
         hourly = [f"{grade.name}, {grade.element}" for grade in played.grades]
+        hourly += [f"{heading}, planned" for heading in hourly]
+        grades = [*(own.hourly for own in played.grades), *(own.planned_hourly for own in played.grades)]
         rows = [
-            [*dict(h).values(), *(g.hourly[n] for g in played.grades)] for n, h in enumerate(played.hours)
+            [*dict(hour).values(), *(own[n] for own in grades), time_at(played.shift_start, hour.minute)]
+            for n, hour in enumerate(played.hours)
         ]
-        book.table("hours", [*Hour.model_fields, *hourly], rows, formats=dict.fromkeys(hourly, "mean"))
+        book.table(
+            "hours", [*Hour.model_fields, *hourly, "from"], rows, formats=dict.fromkeys(hourly, "mean")
+        )
         _records(book, "queues", Queue, played.queues)
         _records(book, "progress", Progress, played.progress)
         name = "one shift" if len(played.loads) <= _MOST_LOADS else f"one shift, first {_MOST_LOADS} loads"
-        book.table(name, Load._fields, [[*map(_cell, load)] for load in played.loads[:_MOST_LOADS]])
+        book.table(
+            name, [*Load._fields, "tipped"], [_load(played, load) for load in played.loads[:_MOST_LOADS]]
+        )
+
+
+def _load(played: Simulation, load: Load) -> list[Cell]:
+    return [*map(_cell, load), time_at(played.shift_start, load.tipped_at) if load.counts else None]
 
 
 def _records(book: Book, name: str, kind: type[Record], items: Sequence[Record]) -> None:

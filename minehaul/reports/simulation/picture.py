@@ -3,9 +3,11 @@
 from collections import Counter
 from itertools import pairwise
 
+from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
+from instances.clock import hour_marks, time_at
 from instances.errors import figure, printable
 from minehaul.reports.rendering.blocks import Figure
 from minehaul.reports.rendering.drawing import drawing, to_svg
@@ -17,6 +19,13 @@ _COLOURS = {"waiting": _RED, "loading": _NAVY, "loaded": "#7fa9d6", "tipping": "
 _DOING = ("waiting", "loading", "loaded", "waiting", "tipping", "empty")
 _MOST_TRUCKS = 40
 _MOST_LOADS = 4000
+
+
+def _by_the_clock(axes: Axes, played: Simulation) -> None:
+    marks = [*hour_marks(played.shift_minutes), played.shift_minutes]
+    marks = marks[:: 1 + len(marks) // 14]
+    axes.set_xticks(marks, [time_at(played.shift_start, minute) for minute in marks])
+    axes.set(xlabel="Time of day", xlim=(0, played.shift_minutes))
 
 
 def progress(played: Simulation) -> Figure:
@@ -37,9 +46,8 @@ def progress(played: Simulation) -> Figure:
             linewidth=0,
             label="5th to 95th percentile, of the assumed variation alone",
         )
-        axes.set(
-            xlabel="Minutes into the shift", ylabel="Tonnes", xlim=(0, played.shift_minutes), ylim=(0, None)
-        )
+        axes.set(ylabel="Tonnes", ylim=(0, None))
+        _by_the_clock(axes, played)
         axes.yaxis.set_major_formatter(lambda value, _: figure(value))
         axes.legend(loc="upper left")
         return Figure("", "Cumulative tonnes", "On paper no truck waits, and no time varies.", to_svg(canvas))
@@ -84,11 +92,15 @@ def timeline(played: Simulation) -> Figure:
                     PathPatch(Outline(corners, codes), color=_COLOURS[doing], linewidth=0, label=doing)
                 )
         axes.set_yticks(range(len(rows)), [clip(printable(truck), 24) for truck in rows])
-        axes.set(xlabel="Minutes into the shift", xlim=(0, end), ylim=(len(rows) - 0.5, -0.5))
+        axes.set(ylim=(len(rows) - 0.5, -0.5))
+        _by_the_clock(axes, played)
         axes.grid(False)
         if any(bars.values()):
             canvas.legend(loc="outside upper center", ncols=len(_COLOURS))
         some = f"The {len(rows)} trucks of {len(loads):,} that waited longest. " * (len(rows) < len(loads))
         return Figure(
-            "", "One shift", f"{some}A gap is a truck that stands, or has finished.", to_svg(canvas)
+            "",
+            "One shift",
+            f"{some}A gap is a truck that stands, or has finished. A delay lengthens whatever it interrupts.",
+            to_svg(canvas),
         )

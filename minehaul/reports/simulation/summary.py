@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+from instances.clock import span, time_at
 from instances.errors import figure
 from instances.limits import LIMITS
 from instances.mine import Instance
@@ -57,6 +58,7 @@ def facts(instance: Instance, played: Simulation) -> Facts:
     short = f"{amount(played.shortfall_t, 0)} t{share}; up to {ALLOWED_SHORTFALL:.1%} holds up"
     each = amount(played.waiting_minutes / max(played.trucks, 1), 1)
     rows = [
+        ("Shift", span(played.shift_start, played.shift_minutes)),
         ("Tipped", f"{amount(played.tipped_t, 0)} t ({spread})"),
         ("", "That range covers only the assumed variation of times: no breakdown, and no weather."),
         *[("Shortfall", short)] * played.asks_for_tonnes,
@@ -117,7 +119,7 @@ def tables(played: Simulation, most: int) -> list[Table]:
             lambda goal: goal.cost,
             _goal,
         ),
-        _hourly(played, most),
+        hourly(played, most // 4),
         table("Queues", waits, played.queues, lambda queue: queue.waiting_minutes, _queue),
     ]
 
@@ -158,27 +160,30 @@ def _grade(grade: Grade) -> list[str]:
     return [f"{grade.name}, {grade.element} {grade.unit}".strip(), *window, *found, *inside]
 
 
-def _hourly(played: Simulation, most: int) -> Table:
+def hourly(played: Simulation, most_grades: int) -> Table:
     """The tonnes of each hour, with the least steady grades."""
-    grades = sorted(played.grades, key=lambda grade: grade.hours_within)[: most // 4]
+    grades = sorted(played.grades, key=lambda grade: grade.hours_within)[:most_grades]
     rows = [
         [
-            f"{hour.minute:,.0f}",
+            time_at(played.shift_start, hour.minute),
             amount(hour.planned_t, 0),
             amount(hour.tipped_t, 0),
             *(_hourly_grade(grade, number) for grade in grades),
         ]
         for number, hour in enumerate(played.hours)
     ]
-    columns = ["from minute", "planned t", "tipped t", *(f"{g.name}, {g.element}" for g in grades)]
-    return Table("Hour by hour", columns, rows, "A * marks a mean grade outside its window." * bool(grades))
+    columns = ["from", "planned t", "tipped t", *(f"{g.name}, {g.element}" for g in grades)]
+    note = "Each grade is as tipped, and (as planned)." * bool(grades)
+    note += " A * marks one outside its window." * any(cell[:1] == "*" for row in rows for cell in row)
+    return Table("Hour by hour", columns, rows, note)
 
 
 def _hourly_grade(grade: Grade, hour: int) -> str:
+    planned = "" if (due := grade.planned_hourly[hour]) is None else f" ({amount(due)})"
     if (value := grade.hourly[hour]) is None:
-        return ""
+        return planned.strip()
     inside = Feed(grade.name, grade.element, grade.lower, grade.upper, ()).admits(value, TOLERANCE)
-    return amount(value) if inside else Loss(f"*{amount(value)}")
+    return amount(value) + planned if inside else Loss(f"*{amount(value)}{planned}")
 
 
 def _queue(queue: Queue) -> list[str]:

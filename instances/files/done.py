@@ -1,0 +1,112 @@
+"""The loads tipped so far in a shift: a plan's table, or a cycle log."""
+
+from collections import Counter
+from itertools import groupby
+from pathlib import Path
+
+from instances import files
+from instances.clock import DAY, minute_at, span
+from instances.errors import InputError, suggestion
+from instances.files.tables.cells.names import Names
+from instances.files.tables.grid import Report
+from instances.files.tables.plan_reader import SHEETS
+from instances.files.tables.shapes.listing import find_header
+from instances.mine import Instance
+from instances.plan import Assignment, Plan
+
+_EARLY = 15  # minutes before the shift in which a load still counts as its own
+
+
+def read_done(
+    source: files.PathLike,
+    instance: Instance,
+    plan: Plan,
+    at: str,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: files.PathLike | None = None,
+    dates: str | None = None,
+) -> Plan:
+    """Read the loads that a shift has tipped by a time of day, for `replan`.
+
+    A table with times of day is a cycle log, whose `columns` file and order of `dates` are as for
+    `import_log`. The plan gives its trucks' types, and the pit of a load that names only its shovel.
+    """
+    path = Path(source)
+    files.check_options(encoding, decimal)
+    if columns is None and not _is_log(path, encoding):
+        return files.read_plan(path, instance, encoding=encoding, decimal=decimal)
+
+    from instances.files.logs import cleaning, shifts
+    from instances.files.logs.importer import open_log
+
+    log = open_log(path, columns, dates, encoding, decimal, lambda _: None)
+    if log.dated and log.loads["loaded_at"].max() - log.loads["loaded_at"].min() > DAY - _EARLY:
+        raise InputError(f"{path}: this log covers more than a day; give only the shift that is under way")
+    shifts.label(log, None)
+    cleaning.mend_rows(log)
+    until = minute_at(instance.shift_start, at)
+    minute = (log.loads["loaded_at"] + minute_at(instance.shift_start, "00:00") + _EARLY) % DAY - _EARLY
+    loads = log.loads[minute <= until].assign(minute=minute).sort_values(["truck", "minute"], kind="stable")
+    so_far = span(instance.shift_start, until)
+    if loads.empty:
+        raise InputError(f"{path}: none of its loads lies in {so_far}; is shift_start right?")
+    if others := len(log.loads) - len(loads):
+        log.notice(f"{others:,} of its loads lie outside {so_far}, and are left out")
+    log.notice(f"{len(loads):,} loads are taken as tipped, each at its truck type's payload")
+
+    names = _Resolver(instance, plan, Report(str(path)))
+    rows = loads[["truck", "truck_type", "pit", "crusher"]].astype(object).itertuples(index=False)
+    runs = groupby(names.row(*row) for row in rows)
+    return Plan(trucks=[row.replace(trips=len(list(same))) for row, same in runs])
+
+
+def _is_log(path: Path, encoding: str | None) -> bool:
+    if path.suffix.lower() == ".json":
+        return False
+    grid = files.one_table(path, SHEETS[0], encoding)
+    is_timed = any(
+        role.endswith(("_at", "_from")) or role.startswith("at_") for role in find_header(grid, "log").fields
+    )
+    return is_timed and "trips" not in find_header(grid, "plan").fields
+
+
+class _Resolver:
+    """From a log's names to the mine's."""
+
+    def __init__(self, instance: Instance, plan: Plan, report: Report) -> None:
+        self._report = report
+        self._types = {name: kind.name for kind in instance.fleet for name in kind.unit_numbers or ()}
+        self._types |= {row.truck: row.type for row in plan.trucks}
+        self._trucks = Names(self._types)
+        self._fleet = Names(kind.name for kind in instance.fleet)
+        self._crushers = Names(crusher.name for crusher in instance.crushers)
+        pits = instance.placed(plan).pits
+        shovels = Counter(pit.shovel for pit in pits)
+        self._faces = {pit.shovel: pit.name for pit in pits if pit.shovel and shovels[pit.shovel] == 1}
+        self._faces |= {pit.name: pit.name for pit in pits}
+        self._pits = Names(self._faces)
+
+    def row(self, truck: str, kind: object, pit: str, crusher: str) -> Assignment:
+        """One load."""
+        truck = self._trucks.find(truck) or truck
+        if truck not in self._types and len(self._fleet.all) > 1 and not isinstance(kind, str):
+            hint = suggestion(truck, self._trucks.all) or "; give the log a column of truck types"
+            raise InputError(f"{self._report.source}: the plan has no truck {truck!r}{hint}")
+        if truck not in self._types:
+            only = len(self._fleet.all) == 1
+            self._types[truck] = (
+                next(iter(self._fleet.all)) if only else self._known("truck type", str(kind), self._fleet)
+            )
+        pit = self._faces[self._known("pit", pit, self._pits)]
+        crusher = self._known("crusher", crusher, self._crushers)
+        return Assignment(truck=truck, type=self._types[truck], pit=pit, crusher=crusher, trips=1)
+
+    def _known(self, what: str, text: str, names: Names) -> str:
+        name = names.resolve(text, self._report.source, self._report)
+        if name not in names.all:
+            raise InputError(
+                f"{self._report.source}: the mine has no {what} {text!r}{suggestion(text, names.all)}"
+            )
+        return name

@@ -1,0 +1,174 @@
+"""A shift in progress: what has been tipped, what is down, and the mine that is left to plan."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from instances import clock
+from instances.errors import InputError, figure, suggestion
+from instances.items import Crusher, Delay, Pit, Segment
+from instances.legs import Leg, Network
+from instances.mine import Instance
+from instances.network.faults import cut_off
+from instances.plan import Placing
+from instances.result import Rest
+
+_QUICK = 1.1  # times the minutes that there were: past this, done loads are remarkable
+_IMPOSSIBLE = 1.5
+_MOST_NAMED = 5
+
+
+def minute_of(instance: Instance, time: str, option: str) -> int:
+    """How far into the shift a time of day is, or a refusal."""
+    if instance.shift_minutes is None:
+        raise InputError(f"{instance.name}: this needs a shift, and the mine has none; set shift_minutes")
+    minute = clock.minute_at(instance.shift_start, time)
+    if minute >= instance.shift_minutes:
+        hint = "; set shift_start" * (instance.shift_start == "00:00")
+        shift = clock.span(instance.shift_start, instance.shift_minutes)
+        raise InputError(f"{option}: {time} is outside the shift, {shift}{hint}")
+    return minute
+
+
+class Situation:
+    """A mine, and how its shift stood at a time of day."""
+
+    def __init__(self, instance: Instance, rest: Rest) -> None:
+        self.instance = instance
+        self.rest = rest
+        self.minute = minute_of(instance, rest.at, "at")
+        self.left = (instance.shift_minutes or 0) - self.minute
+        self.before = Network(instance, rest.done)
+        """The mine in which the done loads were hauled."""
+        self.last_tips = {tour.truck: tour.rows[-1].crusher for tour in rest.done.tours()}
+        self.back = dict(map(self._until, rest.down))
+        """For each name that is down, the minutes until it is back. Infinite if not in this shift."""
+        self._segments, cut = self._closed()
+        sites = {
+            own.name for table in ("pits", "crushers", "fleet", "shovels") for own in getattr(instance, table)
+        }
+        sites |= {pit.shovel_name for pit in instance.pits}
+        self.stoppages = [
+            Delay(name="Down", start=rest.at, minutes=min(minutes, self.left), stops=(name,))
+            for name, minutes in (self.back | cut).items()
+            if name in sites and (minutes < math.inf or name in self.before.fleet)
+        ]
+        """Of what will be back."""
+
+    def _until(self, text: str) -> tuple[str, float]:
+        name, _, time = text.rpartition("=")
+        if not name or len(time) != len("00:00") or time[2] != ":":
+            return text, math.inf
+        return name, clock.minute_at(self.rest.at, time)
+
+    def _closed(self) -> tuple[tuple[Segment, ...], dict[str, float]]:
+        """Roads do not change within a plan. So a segment stays closed, unless it will be back and there is
+        no way round it: the sites behind it then wait."""
+        segments = self.instance.segments
+        waiting: dict[str, float] = {}
+        for name, minutes in self.back.items():
+            closed = tuple(
+                own.replace(closed=True) if name in (own.label, f"{own.end}..{own.start}") else own
+                for own in segments
+            )
+            behind: set[str] = set()
+            if closed != segments and minutes < math.inf:
+                behind = {*cut_off(self.instance.model_copy(update={"segments": closed}))}
+                behind -= {*cut_off(self.instance.model_copy(update={"segments": segments}))}
+            waiting |= dict.fromkeys(sorted(behind), minutes)
+            segments = segments if behind else closed
+        return segments, waiting
+
+    def is_gone(self, *names: str) -> bool:
+        """Whether any of these is down for the rest of the shift."""
+        return any(self.back.get(name) == math.inf for name in names)
+
+    def moves(self, shovels: tuple[Placing, ...]) -> list[Delay]:
+        """A delay for each of these shovels that has moved."""
+        moved = (own for own in shovels if own not in self.rest.done.shovels)
+        minutes = self.rest.move_minutes or 0
+        return [Delay(name="Move", start=self.rest.at, minutes=minutes, stops=(own.shovel,)) for own in moved]
+
+    def mine(self, shovels: tuple[Placing, ...]) -> Instance:
+        """The rest of the shift, with these shovels. Its limits on tonnes are still the whole shift's."""
+        mine = self.instance
+        delays = [*self.stoppages, *self.moves(shovels)]
+        for delay in mine.delays:
+            begins, ends = clock.stoppage_of(mine, delay)
+            if ends > (begins := max(begins, self.minute)):
+                delays.append(
+                    delay.replace(start=clock.time_at(mine.shift_start, begins), minutes=ends - begins)
+                )
+
+        def unless_gone(site: Pit | Crusher, *names: str) -> Pit | Crusher:
+            return site.replace(truck_types=()) if self.is_gone(site.name, *names) else site
+
+        changed = {
+            "shift_start": self.rest.at,
+            "shift_minutes": self.left,
+            "delays": tuple(delays),
+            "segments": self._segments,
+            "pits": tuple(unless_gone(pit, pit.shovel_name) for pit in mine.pits),
+            "crushers": tuple(map(unless_gone, mine.crushers)),
+        }
+        return mine.model_copy(update=changed)
+
+    def first_drive(self, mine: Network, truck: str, kind: str, pit: str) -> Leg | None:
+        """From where a truck last tipped. None if it has not yet, and may begin at any pit."""
+        return mine.empty(self.last_tips[truck], pit, kind) if truck in self.last_tips else None
+
+    def out_of_service(self, mine: Instance, truck: str, kind: str) -> float:
+        """The working minutes that a truck loses before it is back."""
+        until = min(self.back.get(truck, 0), self.left)
+        return clock.worked(clock.stoppages(mine, kind), until) * self.before.fleet[kind].availability
+
+    def warnings(self) -> list[str]:
+        """What is remarkable in the done loads. Any that the mine cannot have hauled are refused."""
+        tours = self.rest.done.tours()
+        faults = [
+            f"done: truck {row.truck} cannot have hauled from {row.pit} to {row.crusher}: {why}"
+            for row in self.rest.done.trucks
+            for why in self.before.why_not_loaded(row.pit, row.crusher, row.type)[:1]
+        ]
+        for kind, trucks in Counter(tour.type for tour in tours).items():
+            if (count := self.before.fleet[kind].count) is not None and trucks > count:
+                faults.append(
+                    f"done: {trucks:,} trucks of type {kind} have hauled, but the fleet has {count:,}"
+                )
+        quick = [] if faults else sorted(self._paces(), reverse=True)
+        faults += [f"done: {text}" for pace, text in quick if pace > _IMPOSSIBLE]
+        if faults:
+            raise InputError(*faults)
+        return [f"Check the done loads: {text}." for pace, text in quick[:_MOST_NAMED] if pace > _QUICK]
+
+    def _paces(self) -> Iterator[tuple[float, str]]:
+        """For each truck and shovel, the minutes that its loads take over those that there were."""
+        mine = self.before
+        worked = Counter[tuple[str, str]]()
+        for tour in self.rest.done.tours():
+            last = mine.empty(tour.rows[-1].crusher, tour.end_pit, tour.type)
+            worked["truck", tour.truck] += round(mine.minutes(tour) - last.minutes)
+            for row in tour.rows:
+                loading = mine.loaded(row.pit, row.crusher, row.type).loading
+                worked["shovel", mine.pits[row.pit].shovel_name] += round(row.trips * loading)
+        for (what, name), minutes in worked.items():
+            text = f"those of {what} {name} take {figure(minutes)} minutes, "
+            text += f"and {self.rest.at} is {self.minute:,} into the shift"
+            yield minutes / max(self.minute, 1e-9), text
+
+
+def parse_down(instance: Instance, trucks: set[str], at: str, text: str, back: str | None) -> str:
+    """A name that is down, and when it will be back, as a `Rest` holds them."""
+    tables = (instance.pits, instance.crushers, instance.fleet, instance.shovels)
+    known = (
+        {own.name for table in tables for own in table} | {pit.shovel_name for pit in instance.pits} | trucks
+    )
+    known |= {label for own in instance.segments for label in (own.label, f"{own.end}..{own.start}")}
+    if text not in known:
+        hint = suggestion(text, sorted(known)[:5000])
+        raise InputError(f"down: the mine has no shovel, pit, crusher, truck or segment {text!r}{hint}")
+    if back is None:
+        return text
+    if minute_of(instance, back, f"down: {text}") <= minute_of(instance, at, "at"):
+        raise InputError(f"down: {text} would be back at {back}, which is not after {at}")
+    return f"{text}={back}"

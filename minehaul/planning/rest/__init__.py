@@ -1,0 +1,1 @@
+"""`replan`: the rest of a shift that is under way."""

@@ -1,0 +1,75 @@
+"""The changes to a shift in progress, as a supervisor would give them over the radio."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from instances.clock import time_at
+from instances.plan import Plan, Tour
+from instances.result import Move
+from instances.situation import Situation
+from minehaul.planning.rest.crews import Crew
+from minehaul.reports.rendering.formats import counted, listed
+
+
+class Changes(NamedTuple):
+    """How the plan for the rest differs from what the trucks had been told."""
+
+    kept: int
+    moves: tuple[Move, ...]
+    trip_changes: tuple[Move, ...]
+    calls: tuple[str, ...]
+
+
+def changes(situation: Situation, crews: dict[Crew, dict[str, int]], plan: Plan, kept: set[str]) -> Changes:
+    """`kept` are the trucks that keep their orders. Those that get the same call are called together."""
+    tours = {tour.truck: tour for tour in plan.tours()}
+    shovels = {pit.name: pit.shovel_name for pit in situation.instance.placed(plan).pits}
+    moves: list[Move] = []
+    trip_changes: list[Move] = []
+    calls: dict[tuple[int, str], list[str]] = {}
+    staying = 0
+    trucks = sorted(
+        (crew.type, truck, crew, left) for crew, own in crews.items() for truck, left in own.items()
+    )
+    for kind, truck, crew, left in trucks:
+        tour = tours.get(truck)
+        loads = len(tour.loads()) if tour else 0
+        stays = truck in kept and left > 0
+        staying += stays
+        if loads == left and (stays or not loads):
+            continue
+        route = " → ".join(site for load in crew.orders.loads[:2] for site in load) + " …" * (
+            len(crew.orders.loads) > 2
+        )
+        before = f"{counted(left, 'load')} of [{route}]" if left else None
+        move = Move(truck=truck, type=kind, before=before, after=tour and "; ".join(map(str, tour.steps())))
+        (trip_changes if stays else moves).append(move)
+        if tour is None:
+            call = 1, "park."
+        elif truck in kept:
+            call = 2, f"stay on {route} for {counted(loads, 'more load')}."
+        else:
+            call = 0, _new_orders(situation, crew, tour, shovels[tour.rows[0].pit])
+        calls.setdefault(call, []).append(truck)
+    said = [f"{listed(own)}: {text}" for (_, text), own in sorted(calls.items(), key=lambda call: call[0][0])]
+    return Changes(staying, tuple(moves), tuple(trip_changes), (*_to_shovels(situation, plan), *said))
+
+
+def _new_orders(situation: Situation, crew: Crew, tour: Tour, shovel: str) -> str:
+    first = tour.rows[0]
+    when = f"at {time_at(situation.rest.at, crew.back)}, " * bool(crew.back)
+    start = "start up and " if crew.is_spare else f"from {crew.tip}, " * bool(crew.tip)
+    place = first.pit if shovel == first.pit else f"{shovel} at {first.pit}"
+    work = "; ".join(map(str, tour.steps()))
+    if not tour.route_changes:
+        work = f"{counted(first.trips, 'load')} to {first.crusher}"
+    return f"{when}{start}go to {place}, and haul {work}."
+
+
+def _to_shovels(situation: Situation, plan: Plan) -> Iterator[str]:
+    rest = situation.rest
+    before = {own.shovel: own.pit for own in rest.done.shovels}
+    for own in (own for own in plan.shovels if own not in rest.done.shovels):
+        start = f"from {before[own.shovel]} " if own.shovel in before else ""
+        ready = time_at(rest.at, rest.move_minutes or 0)
+        yield f"Shovel {own.shovel}: move {start}to {own.pit}, and be ready to load at {ready}."

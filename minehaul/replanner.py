@@ -1,0 +1,169 @@
+"""From a mine, its plan and what has happened to a plan for the rest of the shift."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from datetime import time
+from itertools import groupby, islice
+from numbers import Real
+
+import numpy as np
+
+from instances.checker import check
+from instances.errors import InputError
+from instances.files.tables.cells.durations import time_of_day
+from instances.files.tables.grid import CellError
+from instances.mine import Instance
+from instances.plan import Assignment, Plan
+from instances.result import Rest, Result
+from instances.situation import Situation, minute_of, parse_down
+from instances.terms import MAX_TRUCKS, TOLERANCE, Objective
+from minehaul.api import compile_notice
+from minehaul.planning.rest import solving
+from minehaul.planning.settings import Settings
+from minehaul.planning.workers.supervisor import Progress
+from models.clock import Clock
+from models.simulation.layout import Layout
+from models.simulation.shifts import play, refuse_other_types
+
+ALLOWANCE = 0.05
+_SECONDS = (2.5, 7.0, 30.0)  # for a small fleet, for a large one, and with queues
+_SMALL_FLEET = 50
+_SIMULATED = (
+    "No done loads were given, so they are those that the plan tips by {at} with queues and no variation."
+)
+
+
+def replan(
+    instance: Instance,
+    plan: Plan | Result,
+    at: str | time,
+    *,
+    done: Plan | None = None,
+    down: Sequence[str] = (),
+    move_minutes: float | None = None,
+    keep_routes: float = ALLOWANCE,
+    objective: Objective | None = None,
+    queues: bool = False,
+    variation: float | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Plan the rest of a shift from a time of day, and move as few trucks as can be found.
+
+    `plan` is the shift's plan, or its result, or that of an earlier `replan`. `done` has the loads tipped so
+    far; by default, those that the plan would have tipped. Each of `down` is a shovel, pit, crusher or truck,
+    or a segment as "A..B", and may end in "=HH:MM", when it will be back. A placed shovel may move only if
+    `move_minutes` says how long that takes. `keep_routes` is the fraction of the rest's objective that may be
+    given up to move fewer trucks.
+
+    The result's plan has only the loads still to do, and `rest.calls` the changes. The limits hold for the
+    whole shift; `misses` has any that could not be kept.
+    """
+    earlier = plan.rest if isinstance(plan, Result) else None
+    if isinstance(plan, Result):
+        if plan.plan is None:
+            raise InputError(f"plan: this result has no plan to go on from; its status is {plan.status}")
+        instance = instance.with_routing(plan.routing) if isinstance(instance, Instance) else instance
+        objective = objective or plan.objective
+        plan = plan.plan
+    refuse_other_types(instance, plan)
+    if not isinstance(done, Plan | None):
+        raise InputError(f"done: must be a Plan, as minehaul.read_done() returns (got {type(done).__name__})")
+    if move_minutes is not None and not (isinstance(move_minutes, Real) and 0 <= move_minutes < math.inf):
+        raise InputError(f"move_minutes: must be a number of at least 0 (got {move_minutes!r})")
+    if time_limit is None:
+        time_limit = _SECONDS[2 if queues else plan.truck_count > _SMALL_FLEET]
+    settings = Settings("auto", objective, time_limit, seed, queues=queues, variation=variation)
+    allowance = Settings(keep_routes=keep_routes).keep_routes or 0.0
+    clock = Clock(settings.seconds)
+
+    situation, orders = situation_of(instance, plan, earlier, parse_time(at, "at"), done, down, move_minutes)
+    warnings = situation.warnings()
+    if move_minutes is not None and not instance.shovels:
+        warnings.append("No shovel can move: the mine lists none to be placed.")
+    result = solving.replan(situation, orders, settings, allowance, progress or compile_notice(), clock)
+    simulated = [_SIMULATED.format(at=situation.rest.at)] * (done is None and situation.minute > 0)
+    return result.replace(warnings=(*warnings, *result.warnings), rests_on=(*simulated, *result.rests_on))
+
+
+def parse_time(given: object, option: str) -> str:
+    """A time of day as HH:MM."""
+    try:
+        return time_of_day(given.strip() if isinstance(given, str) else given)
+    except CellError as error:
+        raise InputError(f"{option}: {error}") from None
+
+
+def situation_of(
+    instance: Instance,
+    plan: Plan,
+    earlier: Rest | None,
+    at: str,
+    done: Plan | None,
+    down: Sequence[str],
+    move_minutes: float | None = None,
+) -> tuple[Situation, Plan]:
+    """How the shift stands, and the whole shift's orders. What an `earlier` plan had down, still is."""
+    minute = minute_of(instance, at, "at")
+    if earlier and minute < minute_of(instance, earlier.at, "at"):
+        raise InputError(f"at: this plan begins at {earlier.at}, which is after {at}")
+    for own in filter(None, (plan, done)):
+        check(instance, own)  # refuses names that the mine lacks
+    before = earlier.done if earlier else Plan()
+    orders = plan.replace(trucks=before.trucks + plan.trucks) if earlier else plan
+    if done is None:
+        done = Plan(trucks=before.trucks + _tipped(instance, plan, earlier, minute))
+    types = {row.truck: row.type for row in orders.trucks}
+    for row in (row for row in done.trucks if types.setdefault(row.truck, row.type) != row.type):
+        raise InputError(
+            f"done: truck {row.truck} is of type {row.type} here, and {types[row.truck]} elsewhere"
+        )
+
+    trucks = {
+        *types,
+        *(
+            name
+            for kind in instance.fleet
+            for name in islice(kind.truck_names(), min(kind.count or 0, MAX_TRUCKS))
+        ),
+    }
+    names = {}
+    for text in earlier.down if earlier else ():
+        name, back = _split(text)
+        if back is None or minute_of(instance, back, "down") > minute:
+            names[name] = text
+    for text in [down] if isinstance(down, str) else down:
+        name, back = _split(str(text))
+        names[name] = parse_down(instance, trucks, at, name, back)
+    moved = {own.pit for own in plan.shovels}
+    shovels = (*(own for own in before.shovels if own.pit not in moved), *plan.shovels)
+    tipped = Plan(trucks=[row.replace(end_pit=None) for row in done.trucks if row.trips], shovels=shovels)
+    rest = Rest(at=at, down=list(names.values()), done=tipped, move_minutes=move_minutes)
+    return Situation(instance, rest), orders
+
+
+def _split(text: str) -> tuple[str, str | None]:
+    name, _, back = text.rpartition("=")
+    if name and re.match(r"\s*\d", back):
+        return name.strip(), parse_time(back, f"down: {name}")
+    return text.strip(), None
+
+
+def _tipped(instance: Instance, plan: Plan, earlier: Rest | None, minute: float) -> tuple[Assignment, ...]:
+    """The loads that a plan tips by a minute of the shift, with queues and no variation."""
+    if earlier:
+        situation = Situation(instance, earlier)
+        instance = situation.mine(plan.shovels)
+        minute -= situation.minute
+    layout = Layout(instance, plan, earlier)
+    shift = next(play(layout, layout.schedule(plan), 0.0, 1, np.random.default_rng(0)))
+    loads = shift.loads([tour.truck for tour in plan.tours()])
+    runs = groupby(
+        (own.truck, own.type, own.pit, own.crusher) for own in loads if own.tipped_at <= minute + TOLERANCE
+    )
+    return tuple(
+        Assignment(truck=truck, type=kind, pit=pit, crusher=crusher, trips=len(list(same)))
+        for (truck, kind, pit, crusher), same in runs
+    )

@@ -1,0 +1,98 @@
+"""An earlier plan in a form's terms, truck by truck, and back."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.folding import lap_of
+from instances.legs import Network
+from instances.mine import Instance
+from instances.plan import Assignment, Plan, Tour
+from instances.terms import WIDENING
+from models.form.dispatch import placings_of, stands_at
+from models.form.form import Form
+from models.form.lanes import Ints, positions
+
+
+class Shares(NamedTuple):
+    """A plan that may have more trucks on a lane than its trips need."""
+
+    trips: dict[int, list[int]]
+    """By lane, those of each truck."""
+
+
+def share_out(form: Form, trips: Ints, trucks: Ints, before: Mapping[int, list[int]]) -> Shares:
+    """Each lane's trips among its trucks."""
+    most = form.lanes.trips_per_truck
+    used = np.flatnonzero(trips).tolist()
+    return Shares(
+        {lane: _share_out(trips[lane], trucks[lane], most[lane], before.get(lane, [])) for lane in used}
+    )
+
+
+def by_lane(mine: Instance, form: Form, plan: Plan) -> dict[int, list[int]]:
+    """The trips of each truck of a plan on fixed routes, by its lane."""
+    tours = list(drivable(mine, plan))
+    found = form.lanes.find(
+        pits := positions(mine.pits, (tour.rows[0].pit for tour in tours)),
+        positions(mine.crushers, (tour.rows[0].crusher for tour in tours)),
+        positions(mine.fleet, (tour.type for tour in tours)),
+        stands_at(mine, plan, pits),
+    )
+    trips: dict[int, list[int]] = {}
+    for lane, tour in zip(found.tolist(), tours, strict=True):
+        if lane >= 0:
+            trips.setdefault(lane, []).append(sum(row.trips for row in tour.rows))
+    return trips
+
+
+def plan_of(mine: Instance, form: Form, shares: Shares) -> Plan:
+    """The same the other way. Its trucks have yet to be named."""
+    lanes = form.lanes
+    rows = [
+        Assignment(
+            truck=f"{lane}-{number}",
+            type=mine.fleet[lanes.kind[lane]].name,
+            pit=mine.pits[lanes.pit[lane]].name,
+            crusher=mine.crushers[lanes.crusher[lane]].name,
+            trips=trips,
+        )
+        for lane, own in shares.trips.items()
+        for number, trips in enumerate(own)
+    ]
+    return Plan(trucks=rows, shovels=placings_of(mine, lanes.shovel[list(shares.trips)]))
+
+
+def _share_out(trips: int, trucks: int, most: int, before: list[int]) -> list[int]:
+    """A lane's trips among its trucks, each from 1 to `most`, and as near as can be to what they had."""
+    kept = [min(own, int(most)) for own in sorted(before, reverse=True)[:trucks]]
+    shares = kept + [1] * int(trucks - len(kept))
+    while sum(shares) > trips:
+        shares[shares.index(max(shares))] -= 1
+    while sum(shares) < trips:  # trucks that are new to the lane take what they can
+        open_to_more = [number for number, own in enumerate(shares) if own < most]
+        shares[min(open_to_more, key=lambda number: (number < len(kept), shares[number]))] += 1
+    return shares
+
+
+def drivable(mine: Instance, plan: Plan) -> Iterator[Tour]:
+    """The working trucks whose type and sites still exist and, under free routing, whose trips still fit."""
+    network = Network(mine, plan)
+    for tour in plan.tours():
+        tour = tour._replace(rows=[row for row in tour.rows if row.trips])
+        known = tour.type in network.fleet and all(
+            {row.pit, row.end_pit or row.pit} <= network.pits.keys() and row.crusher in network.crushers
+            for row in tour.rows
+        )
+        if not (known and tour.rows):
+            continue
+        fits = network.minutes(tour) <= network.working_minutes(tour.type) + WIDENING
+        if mine.movement == "circuits":
+            fits = (
+                fits
+                and tour.end_pit == tour.rows[0].pit
+                and len(lap_of(tour.loads())) <= (mine.circuit_loads or 0)
+            )
+        if fits if mine.routing == "free" else not tour.route_changes:
+            yield tour
