@@ -82,7 +82,7 @@ class Candidates:
         lanes = self.search.lanes
         trucks = -(-trips // lanes["per_truck"])
         value = float(trips @ lanes["trip_value"] + trucks @ lanes["truck_value"])
-        if self.form.is_plain or not self.form.counts_cost:
+        if not (self.form.counts_cost and (len(self.form.goals.rows) or self.form.placings)):
             return value
         return value + self.form.fixed_and_missed(self.offer(trips).trips(self.form))
 

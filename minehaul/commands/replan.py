@@ -21,7 +21,7 @@ from minehaul.commands.options import (
     parse_share,
 )
 from minehaul.commands.terminal import Exit, announce
-from minehaul.planning.methods import KEEPER, METHODS
+from minehaul.planning.methods import KEEPER
 from minehaul.planning.workers import interrupts, pool
 
 
@@ -58,7 +58,8 @@ def replan(
         Option(metavar="FILE", help="Write the rest: .json, .csv, .xlsx or .html. Repeatable."),
     ] = None,
     time_limit: Annotated[
-        float | None, Option(metavar="S", help="Seconds.  [default: 2.5; 7 past 50 trucks; 30 with --queues]")
+        float | None,
+        Option(metavar="S", help="Seconds.  [default: 2.5; 6.5 past 50 trucks; 30 with --queues]"),
     ] = None,
     objective: ObjectiveName = None,
     routing: RoutingName = None,
@@ -76,8 +77,7 @@ def replan(
     changes: Changes = None,
 ) -> None:
     """Plan the rest of a shift, and list the changes as radio calls."""
-    for method in (METHODS["auto"], KEEPER):
-        pool.prestart(method)  # solvers load while the mine is read
+    pool.prestart(KEEPER)  # it loads while the mine is read
 
     from instances.files.done import read_done
     from instances.files.output import write_each

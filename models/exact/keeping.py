@@ -13,7 +13,7 @@ from models import highs
 from models.bounds.relaxation import Relaxed, cheapest_by_site
 from models.exact.program import Program, build_program
 from models.form.form import FreeForm
-from models.form.lanes import Floats, Ints
+from models.form.lanes import Flags, Floats, Ints
 from models.form.run import Run
 
 _PER_PIT = 3
@@ -38,10 +38,12 @@ class Earlier(NamedTuple):
 class Keeping:
     """The program that keeps most of `earlier`, at an objective of at most `most`.
 
-    `run.start` is the best plan known.
+    `run.start` is the best plan known. A truck on a lane that is `called_up` counts against one that is kept.
     """
 
-    def __init__(self, run: Run, relaxed: Relaxed, earlier: Earlier, most: float) -> None:
+    def __init__(
+        self, run: Run, relaxed: Relaxed, earlier: Earlier, most: float, called_up: Flags | None = None
+    ) -> None:
         assert run.start is not None
         form = run.form
         lanes = usable = np.flatnonzero(form.most_trips >= 1)
@@ -60,8 +62,10 @@ class Keeping:
         self._most = (most + 1e-9 * abs(most)) / unit
         self._allowance = int(program.add_rows("allowance", 1, -inf, self._most)[0])
         program.add_entries(self._allowance, np.arange(len(self._value)), self._value)
-        self._objective = _TIES * self._value
-        self._objective[self._kept] = -earlier.trucks
+        self._calls = np.zeros(len(self._value))
+        self._calls[program.trucks] = 0 if called_up is None else called_up[program.lanes]
+        self._calls[self._kept] = -earlier.trucks
+        self._objective = _TIES * self._value + self._calls
         self._linear = program.load(self._objective, whole=False)
         if (works := program.column_groups.get("works")) is not None:  # the best plan's shovels
             chosen = program.solution(run.start)[works]
@@ -92,7 +96,8 @@ class Keeping:
         program.add_entries(rows, new, -1)
         start = self._solution(trips, trucks)
         start[new] = np.maximum(trips - before, 0)[program.lanes]
-        program.add_entries(program.add_rows("as_many", 1, start[self._kept].sum(), inf), self._kept, 1)
+        as_many = program.add_rows("as_many", 1, -inf, float(self._calls @ start[: len(self._calls)]))
+        program.add_entries(as_many, np.arange(len(self._calls)), self._calls)
         self._solve(np.append(_TIES * self._value, np.ones(count)), start, self._run.time_left(), found)
 
     def _solution(self, trips: Ints, trucks: Ints) -> Floats:

@@ -96,8 +96,8 @@ class Form:
 
     @property
     def is_plain(self) -> bool:
-        """Whether it has no goals, placings or stockpiles, as the searches for special cases require."""
-        return not (len(self.goals.rows) or self.placings or self.reclaiming)
+        """Whether it has no goals, placings, stockpiles or laps, as the searches for special cases need."""
+        return not (len(self.goals.rows) or self.placings or self.reclaiming) and self.hauled_t is None
 
     @cached_property
     def choices(self) -> Choices | None:

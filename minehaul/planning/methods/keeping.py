@@ -3,7 +3,7 @@
 A relaxation picks the trucks to keep, and annealing plans the rest. Where that plan costs too much, the
 relaxation is allowed less, and keeps fewer. On fixed routes HiGHS then goes on from the best plan.
 The run's options are the `most` that the objective may be, and what is `earlier`: under free routing a plan,
-and otherwise the trips of each earlier truck, by lane.
+and otherwise the trips of each earlier truck, by lane. Lanes that are `called up` have spare trucks.
 """
 
 from collections import defaultdict
@@ -21,7 +21,7 @@ from models.exact.keeping import Earlier, Keeping
 from models.form.dispatch import to_plan, to_tours
 from models.form.earlier import drivable, share_out
 from models.form.form import Form, FreeForm, free
-from models.form.lanes import Floats, Ints
+from models.form.lanes import Flags, Floats, Ints
 from models.form.legs import Tours
 from models.form.run import Ending, Run
 
@@ -43,7 +43,7 @@ def solve(run: Run) -> Ending:
     assert solved is not None
     ones = np.ones_like(used)
     earlier = Earlier(np.arange(len(used)), used, ones, ones, best.earlier_trucks[used])
-    keeping = Keeping(run, solved[1], earlier, run.options["most"])
+    keeping = Keeping(run, solved[1], earlier, run.options["most"], best.called_up)
 
     def complete(trips: Ints, trucks: Ints, seconds: float) -> bool:
         given = np.zeros_like(trips)
@@ -77,10 +77,11 @@ class _KeptRoutes:
         for lane, trips in self._before.items():
             self.earlier_trucks[lane] = len(trips)
             self.earlier_trips[lane] = sum(trips)
+        self.called_up: Flags = run.options.get("called up", np.zeros(len(run.start), dtype=bool))
         self.trips = run.start
         self.trucks = run.form.lanes.trucks(run.start)
         self.kept = 0
-        self._rank = (1, inf, inf)
+        self._rank = (inf, inf, inf)
 
     def offer(self, trips: Ints) -> bool:
         """Send a plan if it is allowed and the best so far. Returns whether it is allowed."""
@@ -92,7 +93,11 @@ class _KeptRoutes:
         kept = int(np.minimum(trucks, self.earlier_trucks).sum())
         value = float(form.trip_value @ trips + form.truck_value @ trucks)
         value += form.counts_cost * form.fixed_and_missed(trips)
-        rank = (-kept, float(np.maximum(trips - self.earlier_trips, 0).sum()), value)
+        rank = (
+            float(trucks @ self.called_up - kept),
+            float(np.maximum(trips - self.earlier_trips, 0).sum()),
+            value,
+        )
         if rank < self._rank:
             self._rank = rank
             self.trips = trips

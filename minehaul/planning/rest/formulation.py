@@ -32,7 +32,7 @@ from models.form.rows import Limit
 _MOST_LANES = 20_000  # past this, each crew is offered only the cheapest routes
 _CIRCUITS = 40  # offered to each type, where routing is free
 _LEANING = 0.1
-_DROPPED = 2  # loads that a tour may lose at its end, and still be the same orders
+_ENDINGS = 5  # the places at which a tour may stop short, before the last that it has time for
 
 
 class Remaining:
@@ -131,6 +131,8 @@ class Duties:
         self._walks, self._laps, self._drive, self._is_kept, self._member = (
             own[order] for own in (walks, per_truck, drive, is_kept, member)
         )
+        self.called_up: Flags = np.array([crew.is_spare for crew in crews], dtype=bool)[self._member]
+        """The lanes of trucks that were not at work."""
         farthest = np.zeros(len(crews))
         np.maximum.at(farthest, self._member, np.append(legs.co2_kg, 0)[self._drive])
         self._sizes = np.array([len(trucks) for trucks in crews.values()], dtype=np.float64)
@@ -149,9 +151,8 @@ class Duties:
                 ),
             )
         legs = form.lanes
-        is_spare = np.array([crew.is_spare for crew in self._crews], dtype=bool)[self._member]
         cost = np.append(legs.trip_cost, 0)[self._drive]
-        cost += is_spare * legs.trip_cost[legs.truck_lanes][legs.kind[self._walks[:, 0]]]
+        cost += self.called_up * legs.trip_cost[legs.truck_lanes][legs.kind[self._walks[:, 0]]]
         limits = [Limit.of("fleet", str(number), None, size) for number, size in enumerate(self._sizes)]
         return laps.with_fleet(
             form, self._walks, laps.Fleet(limits, self._sizes, self._member, self._laps, cost)
@@ -245,7 +246,7 @@ class Duties:
         first = laps.walks_of([walk for walk, _ in own], others.shape[1])
         others = laps.widened(others, first.shape[1])
         walks = np.r_[first, others[laps.places(first, others) < 0]]
-        is_kept = np.arange(len(walks)) < sum(kept for _, kept in own)
+        is_kept = np.isin(np.arange(len(walks)), np.flatnonzero([kept for _, kept in own]))
 
         drive = np.full(len(walks), NO_LEG)
         if crew.tip is not None:
@@ -260,7 +261,7 @@ class Duties:
         return _Offered(*(part[count > 0] for part in (walks, count, drive, is_kept)))
 
     def _of_orders(self, crew: Crew, kind: Ints) -> Iterator[tuple[list[int], bool]]:
-        """The walks of a crew's own orders, each with whether it keeps them. Those that do come first.
+        """The walks of a crew's own orders, each with whether it keeps them.
 
         A tour may stop short, or leave out the loads that can no longer be had.
         """
@@ -268,7 +269,8 @@ class Duties:
         possible = [load for load, leg in zip(loads, self._loaded(loads, kind), strict=True) if leg != NO_LEG]
         if repeats and len(possible) < len(loads):
             return
-        for count in range(len(possible), 0, -1)[: 1 if repeats else 2 * _DROPPED + 1]:
+        fitting = 0
+        for count in range(len(possible), 0, -1)[: 1 if repeats else None]:
             after = [pit for pit, _ in possible[1 : count + 1]] + [end_pit]
             tips = positions(self._mine.crushers, (crusher for _, crusher in possible[:count]))
             empty = self._legs.find_empty(tips, positions(self._mine.pits, after[:count]), kind)
@@ -276,9 +278,10 @@ class Duties:
                 empty[-1:] = self._legs.find_empty(
                     tips[-1:], positions(self._mine.pits, [possible[count - 1][0]]), kind
                 )
-            if (empty != NO_LEG).all():
-                walk = np.c_[self._loaded(possible[:count], kind), empty].ravel().tolist()
-                yield walk, len(possible) == len(loads) and count >= len(loads) - _DROPPED
+            walk = np.c_[self._loaded(possible[:count], kind), empty].ravel()
+            if fitting < _ENDINGS and (walk != NO_LEG).all() and laps.laps_a_truck(self._legs, walk[None])[0]:
+                fitting += 1
+                yield walk.tolist(), tuple(possible[:count]) == loads[:count]
 
     def _loaded(self, loads: Sequence[Route], kind: Ints) -> Ints:
         pits = positions(self._mine.pits, (pit for pit, _ in loads))

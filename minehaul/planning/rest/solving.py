@@ -43,6 +43,8 @@ from models.simulation.tally import figures
 class Parameters(NamedTuple):
     """How the time is shared. Shares are of what is left."""
 
+    small_fleet: int = 50
+    """On fixed routes, HiGHS plans so few trucks before the annealer has loaded."""
     shovels_share: float = 0.2
     best_share: float = 0.45
     nearest_share: float = 0.6
@@ -89,7 +91,9 @@ class _Search:
         progress: Callable[[Progress], None],
         clock: Clock,
     ) -> None:
-        for method in (METHODS["auto"], KEEPER):
+        is_small = situation.instance.routing == "fixed" and plan.truck_count <= REST.small_fleet
+        self._method = METHODS["highs-core" if is_small else "auto"]
+        for method in (self._method, KEEPER):
             pool.prestart(method)
         self._situation = situation
         self._plan = plan
@@ -118,7 +122,10 @@ class _Search:
             most = form.value(best) + self._allowance * abs(form.value(best))
             keeper = self._supervisor(form, clock, 1.0)
             keeper.run(
-                [KEEPER], start=best, options={"earlier": earlier, "most": most}, seed=self._settings.seed
+                [KEEPER],
+                start=best,
+                options={"earlier": earlier, "most": most, "called up": duties.called_up},
+                seed=self._settings.seed,
             )
             self._note(keeper)
             shares = keeper.latest(Shares) or shares
@@ -148,7 +155,7 @@ class _Search:
         for trips in (trips for trips in (nothing, start) if trips is not None and form.allows(trips)):
             search.offer(Offer.of(trips), "start")
         if (form.most_trips >= 1).any() and self.stopped_by != "interrupted":
-            search.run(METHODS["auto"].team, seed=self._settings.seed, start=start)
+            search.run(self._method.team, seed=self._settings.seed, start=start)
             self._note(search)
         return search.found[-1].offer.trips(form) if search.found else None
 
