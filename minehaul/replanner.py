@@ -28,6 +28,7 @@ from models.simulation.shifts import play, refuse_other_types
 
 ALLOWANCE = 0.05
 _SECONDS = (2.5, 6.5, 30.0)  # for a small fleet, for a large one, and with queues
+_SMALL_FLEET = 50
 _SIMULATED = (
     "No done loads were given, so they are those that the plan tips by {at} with queues and no variation."
 )
@@ -73,7 +74,7 @@ def replan(
     if move_minutes is not None and not (isinstance(move_minutes, Real) and 0 <= move_minutes < math.inf):
         raise InputError(f"move_minutes: must be a number of at least 0 (got {move_minutes!r})")
     if time_limit is None:
-        time_limit = _SECONDS[2 if queues else plan.truck_count > solving.REST.small_fleet]
+        time_limit = _SECONDS[2 if queues else plan.truck_count > _SMALL_FLEET]
     settings = Settings("auto", objective, time_limit, seed, queues=queues, variation=variation)
     allowance = Settings(keep_routes=keep_routes).keep_routes or 0.0
     clock = Clock(settings.seconds)

@@ -21,7 +21,7 @@ from minehaul.commands.options import (
     parse_share,
 )
 from minehaul.commands.terminal import Exit, announce
-from minehaul.planning.methods import KEEPER
+from minehaul.planning.methods import METHODS
 from minehaul.planning.workers import interrupts, pool
 
 
@@ -77,7 +77,7 @@ def replan(
     changes: Changes = None,
 ) -> None:
     """Plan the rest of a shift, and list the changes as radio calls."""
-    pool.prestart(KEEPER)  # it loads while the mine is read
+    pool.prestart(METHODS["auto"])  # solvers load while the mine is read
 
     from instances.files.done import read_done
     from instances.files.output import write_each

@@ -50,7 +50,10 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
 
     def try_family(family: int, seconds: float) -> None:
         free = _of_family(form, every, family) if family else every
-        keep(family, least_repair(form, free, seconds, cut) if run.time_left() else None)
+        keep(family, repair := least_repair(form, free, seconds, cut) if run.time_left() else None)
+        at_fault = [key for key in free if key in candidates]
+        if repair and repair.cut_short and len(repair.changes) > len(at_fault) > 0 and run.time_left():
+            keep(family, least_repair(form, at_fault, seconds, cut))  # the other changes may be needless
 
     def keep(family: int, repair: Repair | None) -> None:
         if repair and not all(any(_as_fields(instance, change)) for change in repair.changes):

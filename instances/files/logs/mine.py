@@ -48,10 +48,7 @@ def build(
         assumed.append(f"a shift of {figure(draft.minutes)} minutes, so that every last cycle ends within it")
     elif shift.is_inferred:
         assumed.append(f"a shift of {figure(shift.minutes)} minutes, from the times of the loads")
-    start = shift.start
-    if start is None:
-        start = own["loaded_at"].min() // 30 * 30
-        assumed.append(f"a start at {dates.spell(start, dated=False)}, before the first load")
+    start = own["loaded_at"].min() // 30 * 30 if shift.start is None else shift.start
     assumed += draft.assumed
     first, last = (dates.spell(at, log.dated) for at in own["loaded_at"].agg(["min", "max"]))
     mine = {

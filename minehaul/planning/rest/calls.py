@@ -45,7 +45,7 @@ def changes(situation: Situation, crews: dict[Crew, dict[str, int]], plan: Plan,
         move = Move(truck=truck, type=kind, before=before, after=tour and "; ".join(map(str, tour.steps())))
         (trip_changes if stays else moves).append(move)
         if tour is None:
-            call = 1, "park."
+            call = 1, "tip any load on board, and park."
         elif truck in kept:
             call = 2, f"stay on {route} for {counted(loads, 'more load')}."
         else:

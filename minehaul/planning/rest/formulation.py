@@ -24,7 +24,7 @@ from models.bounds.pricing import Prices, cheapest, round_trips
 from models.bounds.relaxation import Relaxation, Relaxed, cheapest_by_site
 from models.form import laps
 from models.form.earlier import Shares
-from models.form.form import SLIP, Form, FreeForm, build_form, free
+from models.form.form import SLIP, Form, FreeForm, Goals, build_form, free
 from models.form.lanes import Flags, Floats, Ints, Lanes, column, positions
 from models.form.laps import NO_LEG, Walks
 from models.form.rows import Limit
@@ -296,11 +296,18 @@ def _sums(form: Form, trips: Floats) -> Floats:
 
 
 def eased(form: Form, trips: Ints, allowance: float) -> Form:
-    """The form with its limits given way so far that it has this plan. Tonnes that are lost anyway may be
-    lost by the allowance more."""
+    """The form with its limits given way so far that it has this plan.
+
+    Tonnes that are lost anyway may be lost by the allowance more, but never just to save their cost.
+    """
     sums = form.activity(trips)
-    lower = np.where(sums < form.lower - SLIP, sums - allowance * (form.lower - sums).clip(0), form.lower)
-    return as_demands(replace(form, lower=lower, upper=np.maximum(form.upper, sums)))
+    short = np.flatnonzero(sums < form.lower - SLIP)
+    lower = form.lower.copy()
+    lower[short] = sums[short] - allowance * (lower - sums)[short]
+    dearest = 2 * np.abs(form.spread_value / form.lanes.payload_t).max(initial=0)
+    more = Goals(short, sums[short], np.full(len(short), dearest), np.zeros(len(short)))
+    goals = Goals(*map(np.append, form.goals, more))
+    return as_demands(replace(form, lower=lower, upper=np.maximum(form.upper, sums), goals=goals))
 
 
 def as_demands(form: Form) -> Form:

@@ -43,8 +43,6 @@ from models.simulation.tally import figures
 class Parameters(NamedTuple):
     """How the time is shared. Shares are of what is left."""
 
-    small_fleet: int = 50
-    """On fixed routes, HiGHS plans so few trucks before the annealer has loaded."""
     shovels_share: float = 0.2
     best_share: float = 0.45
     nearest_share: float = 0.6
@@ -91,9 +89,7 @@ class _Search:
         progress: Callable[[Progress], None],
         clock: Clock,
     ) -> None:
-        is_small = situation.instance.routing == "fixed" and plan.truck_count <= REST.small_fleet
-        self._method = METHODS["highs-core" if is_small else "auto"]
-        for method in (self._method, KEEPER):
+        for method in (METHODS["auto"], KEEPER):
             pool.prestart(method)
         self._situation = situation
         self._plan = plan
@@ -155,7 +151,7 @@ class _Search:
         for trips in (trips for trips in (nothing, start) if trips is not None and form.allows(trips)):
             search.offer(Offer.of(trips), "start")
         if (form.most_trips >= 1).any() and self.stopped_by != "interrupted":
-            search.run(self._method.team, seed=self._settings.seed, start=start)
+            search.run(METHODS["auto"].team, seed=self._settings.seed, start=start)
             self._note(search)
         return search.found[-1].offer.trips(form) if search.found else None
 
@@ -176,35 +172,38 @@ class _Search:
         """Of plans with more or less slack, the best that holds up, or else the least short."""
         variation = VARIATION if self._settings.variation is None else float(self._settings.variation)
         ladder = Ladder(0.5 + variation / 0.3, Random(self._settings.seed))
-        tried: list[tuple[tuple[int, float], Result, Simulation]] = []
+        tried: list[tuple[Result, Simulation]] = []
         for left in range(REST.rounds, 0, -1):
             slack = ladder.slack() if tried else Slack()
             result = self.result(self.attempt(slack, self._clock.within(self._clock.left() / left)))
-            played = self._played(result, variation, 0)
-            assert result.replanned is not None
-            moved = len(result.replanned.moves)
-            merit = -played.tipped_t if self._objective == "tonnes" else moved
-            tried.append(((0, merit) if played.holds else (1, played.shortfall_t), result, played))
+            tried.append((result, played := self._played(result, variation, 0)))
+            if len(tried) == 1 and played.holds and self._objective != "tonnes":
+                break
+            if self.stopped_by == "interrupted" or not self._clock.left():
+                break
             if len(tried) > 1 and result.misses and not played.holds:
                 ladder.no_plan()
             elif len(tried) > 1:
                 ladder.played(played.holds, played.shortfall_t / (ALLOWED_SHORTFALL * played.planned_t or 1))
-            if (
-                (len(tried) == 1 and played.holds and self._objective != "tonnes")
-                or self.stopped_by == "interrupted"
-                or not self._clock.left()
-            ):
-                break
-        result = min(tried, key=lambda own: own[0])[1]
+        result = self._chosen(tried)
         played = self._played(result, variation, 1)
         shared = Played.model_fields.keys() & Simulation.model_fields.keys() - {"bottleneck"}
         summary = Played(
             **{name: getattr(played, name) for name in shared},
             bottleneck=played.bottleneck and played.bottleneck.label,
-            paper_value=tried[0][1].value,
-            paper_shortfall_t=tried[0][2].shortfall_t,
+            paper_value=tried[0][0].value,
+            paper_shortfall_t=tried[0][1].shortfall_t,
         )
         return result.replace(queues=summary)
+
+    def _chosen(self, tried: list[tuple[Result, Simulation]]) -> Result:
+        """Of those that hold up, or else that lose within the allowance of the least, the fewest moves."""
+        least = min(played.shortfall_t for _, played in tried)
+        good = [own for own in tried if own[1].holds]
+        good = good or [own for own in tried if own[1].shortfall_t <= (1 + self._allowance) * least]
+        if self._objective == "tonnes":
+            return max(good, key=lambda own: own[1].tipped_t)[0]
+        return min(good, key=lambda own: len(own[0].replanned.moves if own[0].replanned else ()))[0]
 
     def _played(self, result: Result, variation: float, stream: int) -> Simulation:
         """Every plan meets the same random numbers, and the one that is chosen fresh ones."""

@@ -163,7 +163,7 @@ class LineUp:
             return Table("", [], [])
         table = hourly(played, most_grades)
         late = played.planned_t - played.tipped_t
-        note = "Tipped is with queues and delays, and no variation."
+        note = "Planned is on paper. Tipped is with queues and delays, and no variation."
         if late > 0.5:
             note += (
                 f" Of the plan, {amount(late, 0)} t are then not tipped by {self._time(self._layout.end)}."

@@ -90,7 +90,8 @@ def claim(instance: Instance, result: Result) -> str:
     """What is proved, and what is not."""
     lost = "; ".join(result.misses[:_MOST_CHANGES]) + "; and more" * (len(result.misses) > _MOST_CHANGES)
     if result.rest and result.misses:
-        return f"No plan was found that keeps every limit. In this, the nearest, {lost}."
+        how = " once trucks queue. On paper" if result.queues else ". In this, the nearest"
+        return f"No plan was found that keeps every limit{how}, {lost}."
     if result.rest:
         return "The loads that are done and those to do meet every limit together. No bound is proved."
     if result.misses:

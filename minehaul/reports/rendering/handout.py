@@ -114,7 +114,7 @@ def add_cards(book: Book, name: str, cards: Sequence[tuple[str, Sequence[str]]])
     sheet.set_portrait()
     sheet.set_margins(left=0.4, right=0.4)
     sheet.set_column(0, _CARDS_ACROSS - 1, _CARD_LETTERS - 3)
-    edge = {"left": 1, "right": 1, "valign": "top", "indent": 1}
+    edge = {"left": 1, "right": 1, "align": "left", "valign": "top", "indent": 1}
     head = book.style(**edge, top=1, bold=True, font_size=12)
     body = book.style(**edge, font_size=_FONT_SIZE, text_wrap=True)
     foot = book.style(top=1)

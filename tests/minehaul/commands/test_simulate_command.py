@@ -47,7 +47,8 @@ def test_every_form_tells_of_the_same_shift(tmp_path, page):
     book = openpyxl.load_workbook("s.xlsx")
     assert list(book["tonnes"].values)[1] == ("crusher", "mill", 60, 60, 50, 10)
     assert (book["queues"]["B2"].value, book["queues"]["B2"].data_type) == (NAME, "s")
-    assert [row[-1] for row in book["one shift"].values] == ["counts", *["yes"] * 5, "no"]
+    assert [row[-2] for row in book["one shift"].values] == ["counts", *["yes"] * 5, "no"]
+    assert [row[-1] for row in book["one shift"].values][:3:2] == ["tipped", "00:27"]
 
     page.goto((tmp_path / "s.html").as_uri())
     assert page.inner_text("h1") == NAME

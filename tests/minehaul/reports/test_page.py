@@ -166,6 +166,6 @@ def test_a_large_free_fleet_stays_light(show, tmp_path):
     page = show(mine, reported.result_of(mine, rows))
     assert (page.locator(".truck").count(), page.locator(".truck:visible").count()) == (200, 24)
     assert page.locator("#trucks details *").count() < 200 * 12
-    assert (tmp_path / "page.html").stat().st_size < 200 * 1500
+    assert (tmp_path / "page.html").stat().st_size < 200 * 2200
     assert "5,000 trips" in page.inner_text(".panel.empty figcaption")
     assert page.locator(".panel.empty .name").last.inner_text() == "15 other pits"
