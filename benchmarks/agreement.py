@@ -14,6 +14,7 @@ import numpy as np
 import typer
 
 from instances.checker import check
+from instances.clock import time_at
 from instances.mine import Instance
 from instances.terms import PROVED_GAP, Objective, relative_gap, sense
 from minehaul.planning.methods import METHODS
@@ -144,9 +145,7 @@ def claims(mine: Instance, form: Form, seed: int) -> Iterator[Claim]:
         infeasible = False
         for member in METHODS[name].members[::-1] or (METHODS[name],):
             run.memo.clear()
-            module, _, function = str(
-                member.function if not isinstance(form, FreeForm) else member.free
-            ).partition(":")
+            module, _, function = member.under(mine.movement).partition(":")
             try:
                 infeasible |= getattr(import_module(module), function)(run).infeasible
             except Exception as error:
@@ -206,6 +205,24 @@ def with_decisions(mine: Instance, seed: int) -> Instance:
     return Instance.from_dict(data)
 
 
+def with_clock(mine: Instance, seed: int) -> Instance:
+    """A shift with some delays and, two times in three, with circuits."""
+    rng = random.Random(f"clock {seed}")
+    names = [item.name for table in (mine.pits, mine.crushers, mine.fleet, mine.shovels) for item in table]
+    delays = [
+        {
+            "name": "Delay",
+            "start": time_at("23:50", rng.randrange(25)),
+            "minutes": rng.uniform(0, 12),
+            "stops": rng.choice([None, rng.sample(names, 1), rng.sample(names, 2)]),
+        }
+        for _ in range(rng.randint(1, 3))
+    ]
+    mine = mine.replace(shift_minutes=(mine.shift_minutes or 60) + 30, shift_start="23:50", delays=delays)
+    loads = rng.randint(1, 3)
+    return mine.replace(routing="free", circuit_loads=loads) if rng.random() < 2 / 3 else mine
+
+
 def by_brute_force(mine: Instance, form: Form) -> Iterator[Claim]:
     """Every plan of a tiny mine on fixed routes, as the checker alone judges it."""
     most = np.minimum(form.most_trips, 30).astype(int)
@@ -239,9 +256,13 @@ def compare(seed: int) -> tuple[str, list[str]]:
     if seed % 3:
         mine = with_decisions(mine, seed)
         objective = "profit" if objective == "cost" and mine.has_prices else objective
+    if seed % 5 == 2:
+        mine = with_clock(mine, seed)
     form = build_form(mine, "cost" if sense(objective) < 0 and not mine.fleet_size else objective)
     said = list(claims(mine, form, seed))
     tried = list(by_brute_force(mine, form))
+    if isinstance(form, FreeForm):  # a plan on fixed routes is a free one, and one of circuits
+        tried += by_brute_force(mine.replace(routing="fixed"), form.fixed)
     best = min((claim.value for claim in (*said, *tried) if claim.value is not None), default=None)
     false = [
         f"mine {seed}: {claim}, but a plan has {best}"
@@ -250,10 +271,10 @@ def compare(seed: int) -> tuple[str, list[str]]:
         and (claim.infeasible or (claim.bound > best and not isclose(claim.bound, best, rel_tol=_NOISE)))
     ]
     if unproved := [claim.method for claim in said if not claim.proved]:
-        return f"{mine.routing} routing: left open by {', '.join(unproved)}", false
+        return f"{mine.movement} routing: left open by {', '.join(unproved)}", false
     return (
-        f"{mine.routing} routing: {'infeasible' if best is None else 'optimal'} by "
-        f"all{', with brute force' * bool(tried)}",
+        f"{mine.movement} routing: {'infeasible' if best is None else 'optimal'} by "
+        f"all{', with brute force' * bool(tried and mine.routing == 'fixed')}",
         false,
     )
 

@@ -17,7 +17,7 @@ from instances.mine import Instance
 from instances.plan import Assignment, Plan
 from instances.result import Rest, Result
 from instances.situation import Situation, minute_of, parse_down
-from instances.terms import MAX_TRUCKS, TOLERANCE, Objective
+from instances.terms import MAX_TRUCKS, TOLERANCE, Objective, sense
 from minehaul.api import compile_notice
 from minehaul.planning.rest import solving
 from minehaul.planning.settings import Settings
@@ -26,7 +26,7 @@ from models.clock import Clock
 from models.simulation.layout import Layout
 from models.simulation.shifts import play, refuse_other_types
 
-ALLOWANCE = 0.05
+_ALLOWANCE = (1.0, 0.05)  # where the objective is only a cost, and where it also counts tonnes
 _SECONDS = (2.5, 6.5, 30.0)  # for a small fleet, for a large one, and with queues
 _SMALL_FLEET = 50
 _SIMULATED = (
@@ -42,7 +42,7 @@ def replan(
     done: Plan | None = None,
     down: Sequence[str] = (),
     move_minutes: float | None = None,
-    keep_routes: float = ALLOWANCE,
+    keep_routes: float | None = None,
     objective: Objective | None = None,
     queues: bool = False,
     variation: float | None = None,
@@ -56,7 +56,7 @@ def replan(
     far; by default, those that the plan would have tipped. Each of `down` is a shovel, pit, crusher or truck,
     or a segment as "A..B", and may end in "=HH:MM", when it will be back. A placed shovel may move only if
     `move_minutes` says how long that takes. `keep_routes` is the fraction of the rest's objective that may be
-    given up to move fewer trucks.
+    given up to move fewer trucks: by default all of a cost, and 0.05 with goals, prices or for most tonnes.
 
     The result's plan has only the loads still to do, and `rest.calls` the changes. The limits hold for the
     whole shift; `misses` has any that could not be kept.
@@ -76,7 +76,9 @@ def replan(
     if time_limit is None:
         time_limit = _SECONDS[2 if queues else plan.truck_count > _SMALL_FLEET]
     settings = Settings("auto", objective, time_limit, seed, queues=queues, variation=variation)
-    allowance = Settings(keep_routes=keep_routes).keep_routes or 0.0
+    allowance = Settings(keep_routes=keep_routes).keep_routes
+    if allowance is None:
+        allowance = _ALLOWANCE[instance.has_goals or sense(objective or instance.default_objective) < 0]
     clock = Clock(settings.seconds)
 
     situation, orders = situation_of(instance, plan, earlier, parse_time(at, "at"), done, down, move_minutes)

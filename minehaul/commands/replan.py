@@ -47,8 +47,12 @@ def replan(
         float | None, Option(metavar="N", help="Let placed shovels move, which takes this long.")
     ] = None,
     keep_routes: Annotated[
-        str, Option(metavar="5%", help="The extra cost that is allowed, to move fewer trucks.")
-    ] = "5%",
+        str | None,
+        Option(
+            metavar="5%",
+            help="What may be given up to move fewer trucks.  [default: 100%; 5% with goals or prices]",
+        ),
+    ] = None,
     queues: Annotated[bool, Option("--queues", help="Find a plan that holds up once trucks queue.")] = False,
     variation: Annotated[
         float | None, Option(metavar="V", help="How much times vary.  [default: 0.15]")
@@ -111,7 +115,7 @@ def replan(
                 done=tipped,
                 down=down or (),
                 move_minutes=move_minutes,
-                keep_routes=parse_share("--keep-routes", keep_routes) or 0.0,
+                keep_routes=parse_share("--keep-routes", keep_routes),
                 objective=cast(Objective | None, objective),
                 queues=queues,
                 variation=variation,

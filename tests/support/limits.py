@@ -53,6 +53,9 @@ def _cases():
     whole, cut = two_pits(shift_minutes=80), two_pits(shift_minutes=79)
     yield "shift_minutes", Case(whole, cut, 5 + 4 * 2, 2 * 5 + 4 * 2, "truck", 1)
 
+    crib = whole.replace(delays=[{"name": "Crib", "start": "00:30", "minutes": 1}])
+    yield "delays", Case(whole, crib, 5 + 4 * 2, 2 * 5 + 4 * 2, "truck", 1)
+
     # A load takes 30 minutes, so the shovel fills three in 100, and a truck makes two 50-minute cycles.
     # Two trucks could haul all four, but one load must come from `far`.
     slow = {"load_rate_tph": 20}

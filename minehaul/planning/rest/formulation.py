@@ -306,7 +306,7 @@ def eased(form: Form, trips: Ints, allowance: float) -> Form:
     lower[short] = sums[short] - allowance * (lower - sums)[short]
     dearest = 2 * np.abs(form.spread_value / form.lanes.payload_t).max(initial=0)
     more = Goals(short, sums[short], np.full(len(short), dearest), np.zeros(len(short)))
-    goals = Goals(*map(np.append, form.goals, more))
+    goals = Goals._make(map(np.append, form.goals, more))
     return as_demands(replace(form, lower=lower, upper=np.maximum(form.upper, sums), goals=goals))
 
 

@@ -49,6 +49,8 @@ class Parameters(NamedTuple):
     close_enough: float = 0.01
     """The gap at which the search for the best plan stops."""
     near_enough: float = 1e-3
+    more_lost: float = 0.05
+    """The most by which a loss of tonnes may grow, to move fewer trucks."""
     least_seconds: float = 0.6
     rounds: int = 6
     """With queues, the plans that are tried."""
@@ -98,6 +100,7 @@ class _Search:
         self._clock = clock
         self._objective: Objective = settings.objective or situation.instance.default_objective
         self._allowance = allowance
+        self._more_lost = min(allowance, REST.more_lost)
         self._crews = crews_of(situation, plan)
         moving = clock.within(REST.shovels_share * clock.left())
         self._shovels = shovels.placings(situation, plan.shovels, self._objective, self._allowance, moving)
@@ -138,7 +141,7 @@ class _Search:
         soft = duties.form("profit" if self._objective == "profit" else "cost", nearest=True)
         nearest = self._best(soft, clock, REST.nearest_share, REST.near_enough)
         assert nearest is not None
-        form = eased(whole, nearest, self._allowance)
+        form = eased(whole, nearest, self._more_lost)
         if not counts_cost(self._objective):
             best = self._best(form, clock, REST.best_share, REST.close_enough, nearest)
         return form, nearest if best is None else best
@@ -200,7 +203,7 @@ class _Search:
         """Of those that hold up, or else that lose within the allowance of the least, the fewest moves."""
         least = min(played.shortfall_t for _, played in tried)
         good = [own for own in tried if own[1].holds]
-        good = good or [own for own in tried if own[1].shortfall_t <= (1 + self._allowance) * least]
+        good = good or [own for own in tried if own[1].shortfall_t <= (1 + self._more_lost) * least]
         if self._objective == "tonnes":
             return max(good, key=lambda own: own[1].tipped_t)[0]
         return min(good, key=lambda own: len(own[0].replanned.moves if own[0].replanned else ()))[0]

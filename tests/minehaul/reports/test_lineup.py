@@ -1,0 +1,67 @@
+"""The line-up and its cards, in the workbook and on paper."""
+
+import openpyxl
+import pytest
+
+import minehaul
+
+HOSTILE = "=1+1<b>"
+
+
+@pytest.fixture(scope="module")
+def solved():
+    mine = minehaul.Instance(
+        shift_minutes=130,
+        shift_start="23:00",
+        target_t=600,
+        delays=[
+            {"name": "Pre-start", "start": "23:00", "minutes": 10},
+            {"name": "Blast", "start": "00:50", "minutes": 20, "stops": ["Far"]},
+        ],
+        pits=[{"name": "Near", "grades": {"fe": 31}}, {"name": "Far", "grades": {"fe": 20}}],
+        shovels=[{"name": HOSTILE, "load_minutes": 4}],
+        crushers=[{"name": "Mill", "demand_t": 600, "grade_min": {"fe": 30}}],
+        fleet=[{"name": "T", "payload_t": 100, "count": 1, "unit_numbers": ["DT7"], "fixed_cost": 9}],
+        roads=[{"pit": pit, "crusher": "Mill", "loaded_minutes": 8} for pit in ("Near", "Far")],
+    )
+    return mine, minehaul.solve(mine, "highs")
+
+
+def test_the_workbook_opens_with_the_line_up(solved, tmp_path):
+    minehaul.save(*solved, tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert book.sheetnames[:4] == ["line-up", "cards", "summary", "dispatch"]
+    rows = [[cell for cell in row if cell not in (None, "")] for row in book["line-up"].values]
+    assert rows[0] == ["Line-up, 23:00–01:10"]
+    assert [HOSTILE, "Near", "ore", "Mill", "DT7", "23:10", 3.0, 300, 6, 600] in rows
+    assert ["Blast", "Far", "00:50", "01:10"] in rows
+    assert ["Mill", "min 600", "fe 31% (min 30)", 600] in rows
+    assert ["23:00", 200, 200, "31.00 (31.00)"] in rows
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
+    card = [row[0] for row in book["cards"].values if row[0]]
+    assert card[1:] == [
+        f"Start at Near ({HOSTILE}), first load 23:10",
+        f"6 × [Near ({HOSTILE}) → Mill]",
+        "6 loads, 600 t. End at Near",
+        "23:00–23:10 Pre-start",
+    ]
+    assert minehaul.read_plan(tmp_path / "plan.xlsx", solved[0]) == solved[1].plan
+
+
+def test_the_page_prints_the_line_up_and_then_the_cards(solved, tmp_path, page):
+    minehaul.save(*solved, tmp_path / "plan.html")
+    page.goto((tmp_path / "plan.html").as_uri())
+    assert HOSTILE in page.inner_text("#line-up")
+    assert not page.is_visible("#cards")
+    page.click("text=Show a card for each truck")
+    assert "DT7" in page.inner_text("#cards")
+    page.goto((tmp_path / "plan.html").as_uri())
+    page.emulate_media(media="print")
+    assert page.is_visible(".card")
+    assert b"/MediaBox [0 0 594.9" in page.pdf(prefer_css_page_size=True)
+
+
+def test_a_mine_with_no_shift_has_no_line_up(tmp_path):
+    mine = minehaul.read("paper")
+    minehaul.save(mine, minehaul.solve(mine, "greedy"), tmp_path / "plan.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames[0] == "summary"
