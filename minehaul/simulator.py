@@ -15,7 +15,7 @@ from instances.situation import Situation
 from instances.terms import VARIATION
 from models.simulation.layout import Layout
 from models.simulation.outcome import ALLOWED_SHORTFALL, Dispatch, Simulation
-from models.simulation.shifts import play, refuse_bad, refuse_other_types
+from models.simulation.shifts import play, play_by_truck, refuse_bad, refuse_other_types
 from models.simulation.tally import figures
 
 _RUNS = 200
@@ -33,6 +33,7 @@ def simulate(
     seed: int = 0,
     dispatch: Dispatch = "plan",
     rest: Rest | None = None,
+    by_truck: bool = False,
 ) -> Simulation:
     """Play a plan through many shifts in which trucks queue, and say what it delivers.
 
@@ -40,6 +41,7 @@ def simulate(
     default, and fewer for a large plan. With `dispatch="live"`, a `Dispatcher` gives each truck its next
     load. The plan may break limits: it is played all the same, with a warning. For a plan from `replan`,
     give its result's `rest`: only the rest of the shift is then played, against what is still asked for.
+    With `by_truck`, a truck that follows its plan meets the same random numbers in any plan that names it.
     """
     refuse_other_types(instance, plan)
     if dispatch not in ("plan", "live"):
@@ -59,7 +61,10 @@ def simulate(
     runs = int(runs) if variation else 1
 
     rng = np.random.default_rng(seed)
-    if dispatch == "plan":
+    trucks = [tour.truck for tour in plan.tours()]
+    if dispatch == "plan" and by_truck:
+        batches = play_by_truck(layout, schedule, trucks, float(variation), runs, int(seed))
+    elif dispatch == "plan":
         batches = play(layout, schedule, float(variation), runs, rng)
     else:
         batches = (play_live(layout, plan, float(variation), rng) for _ in range(runs))
@@ -78,5 +83,5 @@ def simulate(
         rests_on=rest_rests_on(situation, plan) if situation else rests_on(instance, plan),
         warnings=broken,
     )
-    loads = first.loads([tour.truck for tour in plan.tours()])
+    loads = first.loads(trucks)
     return simulation.model_copy(update={"loads": tuple(loads)})

@@ -26,7 +26,7 @@ class Case(NamedTuple):
     instance: Instance
     result: Result
     simulation: Simulation | None = None
-    """With queues, its plan played on the seed that all cases share."""
+    """With queues, its plan played on the random numbers that all cases share."""
 
     @property
     def value(self) -> float | None:

@@ -159,7 +159,7 @@ def compare(
 ) -> Comparison:
     """Solve each mine under each combination of the values in `vary`, whose keys are those of `change`.
 
-    `time_limit` is for each case. With `queues`, each plan must hold up, and all are played on one seed.
+    `time_limit` is for each case. With `queues`, each plan must hold up, and all meet the same random numbers.
     """
     mines = [mines] if isinstance(mines, Instance) else list(mines)
     if not all(isinstance(mine, Instance) for mine in mines):
@@ -172,7 +172,9 @@ def compare(
         if progress:
             progress(f"Solving case {number} of {len(named)}")
         result = solve(mine, method, objective=objective, queues=queues, time_limit=time_limit, seed=seed)
-        played = simulate(mine, result.plan, seed=seed) if result.queues and result.plan else None
+        played = (
+            simulate(mine, result.plan, seed=seed, by_truck=True) if result.queues and result.plan else None
+        )
         cases.append(Case(name, mine, result, played))
     counts = [key.startswith("fleet.") and key.endswith(".count") for key in vary]
     return Comparison(objective, tuple(cases), objective == "tonnes" and len(mines) == 1 and counts == [True])

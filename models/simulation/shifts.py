@@ -1,6 +1,7 @@
 """Playing a schedule through shifts, and the times that come of it."""
 
 import math
+import zlib
 from collections.abc import Iterator
 from numbers import Integral, Real
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ from models.simulation.layout import Flags, Floats, Layout, Schedule, sums
 
 _RANGES = {"variation": (0, 2, Real), "runs": (1, 100_000, Integral), "seed": (0, 2**31 - 1, Integral)}
 _WORTH_COMPILING = 120_000  # loads; fewer take less time than numba takes to load
+_COMMON_BATCH = 20  # shifts
 _BATCH = 100_000  # loads in memory at once
 
 
@@ -195,6 +197,19 @@ def play(
     batch = max(1, _BATCH // max(1, loads))
     for done in range(0, runs, batch):
         yield drive(layout, schedule, draw(rng, variation, min(batch, runs - done), loads), compiled)
+
+
+def play_by_truck(
+    layout: Layout, schedule: Schedule, trucks: list[str], variation: float, runs: int, seed: int
+) -> Iterator[Shifts]:
+    """The same on common random numbers: a truck's nth load of a shift varies alike in every plan."""
+    compiled = runs * len(schedule.trips) > _WORTH_COMPILING
+    for done in range(0, runs, _COMMON_BATCH):
+        factors = [np.zeros((0, _COMMON_BATCH, STEPS))]
+        for truck, loads in zip(trucks, schedule.loads.tolist(), strict=True):
+            rng = np.random.default_rng([seed, done, zlib.crc32(truck.encode(errors="replace"))])
+            factors.append(draw(rng, variation, loads, _COMMON_BATCH))
+        yield drive(layout, schedule, np.concatenate(factors).swapaxes(0, 1)[: runs - done].copy(), compiled)
 
 
 def one_shift(instance: Instance, plan: Plan, *, variation: float = VARIATION, seed: int = 0) -> list[Load]:

@@ -75,3 +75,14 @@ def test_a_break_does_not_mislead_the_dispatcher():
     live = minehaul.simulate(stopped, plan("North", "South"), variation=0, dispatch="live")
     assert live.tipped_t == 1000
     assert not any(30 < load.tipped_at < 55 for load in live.loads)
+
+
+def test_by_truck_a_truck_meets_the_same_numbers_in_any_plan():
+    def tipped(trucks, **options):
+        apart = mine(trucks=2).replace(crushers=[{"name": "Mill"}])
+        loads = minehaul.simulate(apart, minehaul.Plan(trucks=trucks), runs=30, **options).loads
+        return [load.tipped_at for load in loads if load.truck == "T1"][:3]
+
+    first, second = plan("North", "South").trucks
+    assert tipped([first, second], by_truck=True) == tipped([second.replace(trips=3)], by_truck=True)
+    assert tipped([first, second]) != tipped([second.replace(trips=3)])
