@@ -159,7 +159,8 @@ def compare(
 ) -> Comparison:
     """Solve each mine under each combination of the values in `vary`, whose keys are those of `change`.
 
-    `time_limit` is for each case. With `queues`, each plan must hold up, and all meet the same random numbers.
+    `time_limit` is for each case. With `queues`, each plan must hold up, and all are played on the same
+    random numbers.
     """
     mines = [mines] if isinstance(mines, Instance) else list(mines)
     if not all(isinstance(mine, Instance) for mine in mines):
