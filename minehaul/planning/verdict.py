@@ -43,7 +43,8 @@ def verdict(
     objective = formulation.form.objective
     sign = sense(objective)
     decoder = settings.options.get("decoder")
-    ignores_circuits = instance.routing == "fixed" and (instance.circuit_loads or 1) > 1
+    if instance.routing == "fixed" and (instance.circuit_loads or 1) > 1:
+        warnings = [*warnings, _NO_CIRCUITS]
     checked = _best_checked(formulation, supervisor, settings.method)
     result = Result(
         instance=instance.name,
@@ -69,11 +70,7 @@ def verdict(
             *idle_delays(instance),
         ),
         rests_on=[guess.text for guess in instance.reading.guesses if not guess.table],
-        notes=(
-            *_objective_note(instance, settings),
-            *[_ROUNDING] * (decoder == "rounding"),
-            *[_NO_CIRCUITS] * ignores_circuits,
-        ),
+        notes=(*_objective_note(instance, settings), *[_ROUNDING] * (decoder == "rounding")),
     )
     infeasible = any(end.infeasible for end in supervisor.endings)
     if checked is None:

@@ -98,8 +98,12 @@ class Comparison(Document):
         note = "A tie is a difference that the gaps, or the noise of the simulation, could explain."
         table = Table("Cases", [*columns, "tipped t"], [*map(self._row, self.cases)], note, "<<<")
         played = any(case.simulation for case in self.cases)
-        first = {text: case.name for case in self.cases[::-1] for text in case.result.rests_on}
-        cautions = [("Rests on", f"{text} (As in {name}.)") for text, name in reversed(first.items())]
+        first: dict[tuple[str, str], str] = {}
+        for case in self.cases:
+            for label, texts in (("Warning", case.result.warnings), ("Rests on", case.result.rests_on)):
+                for text in texts:
+                    first.setdefault((label, text), case.name)
+        cautions = [(label, f"{text} (As in {name}.)") for (label, text), name in first.items()]
         cautions += [("Assumed", case.result.assumed) for case in self.cases if case.result.assumed]
         cautions += [("Note", "On paper no truck waits; --queues compares with queues.")] * (not played)
         return [

@@ -31,6 +31,11 @@ def column(comparison, name):
     return [case[name] for case in comparison.to_dict()["cases"]]
 
 
+def test_a_tie_from_a_setting_without_effect_says_so(capsys):
+    minehaul.compare(mine(), {"circuit_loads": [1, 2]}, method="highs").show()
+    assert "circuit_loads has no effect" in " ".join(capsys.readouterr().out.split())
+
+
 def test_each_case_is_set_against_the_first_with_a_plan():
     found = minehaul.compare(
         mine(), {"crushers.Mill.demand_t": [2100, 1500, 1450, 1000, 2000]}, method="highs"

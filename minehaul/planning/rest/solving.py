@@ -19,7 +19,7 @@ from instances.limits import LIMITS
 from instances.plan import Plan
 from instances.result import Check, Played, Replanned, Result
 from instances.situation import Situation
-from instances.terms import AT, VARIATION, Objective, StopReason, counts_cost, sense
+from instances.terms import AT, TOLERANCE, VARIATION, Objective, StopReason, counts_cost, sense
 from minehaul.planning.methods import KEEPER, METHODS
 from minehaul.planning.queues.slack import Ladder, Slack, with_slack
 from minehaul.planning.rest import calls, shovels
@@ -258,6 +258,7 @@ class _Search:
             rests_on=rest_rests_on(situation, plan),
             misses=[violation.text for violation in account.violations],
             warnings=list(dict.fromkeys(self._errors)),
+            notes=_advice(situation, account) if rest.lost_t else (),
             replanned=Replanned(
                 kept=changes.kept,
                 proved_most=all(move.before is None for move in changes.moves),
@@ -285,6 +286,21 @@ def _lost(account: Check) -> float:
     for use in (use for use in account.usage if use.kind in short):
         short[use.kind] += max((use.lower or 0) - use.used, 0)
     return round(max(short.values()), 6)
+
+
+def _advice(situation: Situation, account: Check) -> list[str]:
+    """What the supervisor could allow, that may win tonnes back."""
+    short = {use.name for use in account.usage if use.unit == "t" and use.used < (use.lower or 0) - TOLERANCE}
+    instance = situation.instance
+    sites = instance.crushers + instance.groups
+    blended = [site.name for site in sites if site.name in short and (site.grade_min or site.grade_max)]
+    advice = []
+    if blended:
+        where = ", ".join(blended[:3]) + ", …" * (len(blended) > 3)
+        advice.append(f"Blends are kept before tonnes. A wider window at {where} (--set) may lose less.")
+    if instance.shovels and situation.rest.move_minutes is None:
+        advice.append("No shovel was allowed to move. With --move-minutes one may, which may lose less.")
+    return advice
 
 
 def _ready(situation: Situation, plan: Plan) -> dict[str, float]:

@@ -74,6 +74,7 @@ def test_a_blend_holds_for_the_whole_shift_and_is_kept_before_tonnes():
     blended = mine(crushers=[{"name": "Mill", "demand_t": 2400, "grade_max": {"fe": 34}}])
     result = minehaul.replan(blended, PLAN, "00:00", done=DONE, down=["North"], keep_routes=0)
     assert (result.rest.to_do_t, len(result.misses)) == (400, 1)
+    assert "A wider window at Mill" in result.notes[0]
     rich = minehaul.replan(blended, PLAN, "00:00", done=plan("T-03 South 4", "T-02 South 4"))
     assert next(use.used for use in rich.usage if use.kind == "blend") <= 34 + 1e-6
     assert not any("fe" in text for text in rich.misses)
@@ -105,8 +106,9 @@ def test_a_placed_shovel_moves_only_if_told_how_long_that_takes():
     given = plan("T-01 North 10", shovels=[{"shovel": "EX", "pit": "North"}])
     stuck = minehaul.replan(placing, given, "23:00", down=["North"])
     assert (stuck.rest.to_do_t, stuck.rest.lost_t) == (0, 700)
+    assert "--move-minutes" in stuck.notes[0]
     moved = minehaul.replan(placing, given, "23:00", down=["North"], move_minutes=40)
-    assert (moved.plan.shovels[0].pit, moved.misses) == ("South", ())
+    assert (moved.plan.shovels[0].pit, moved.misses, moved.notes) == ("South", (), ())
     assert moved.rest.calls[0] == "Shovel EX: move from North to South, and be ready to load at 23:40."
     assert minehaul.simulate(placing, moved.plan, rest=moved.rest, variation=0).loads[0].loaded_at >= 41
 
