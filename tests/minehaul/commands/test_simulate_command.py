@@ -48,7 +48,8 @@ def test_every_form_tells_of_the_same_shift(tmp_path, page):
     assert list(book["tonnes"].values)[1] == ("crusher", "mill", 60, 60, 50, 10)
     assert (book["queues"]["B2"].value, book["queues"]["B2"].data_type) == (NAME, "s")
     assert [row[-2] for row in book["one shift"].values] == ["counts", *["yes"] * 5, "no"]
-    assert [row[-1] for row in book["one shift"].values][:3:2] == ["tipped", "00:27"]
+    tipped = [row[-1] for row in book["one shift"].values]
+    assert tipped == ["tipped", "00:17", "00:44", "00:22", "00:49", "00:27", None]
 
     page.goto((tmp_path / "s.html").as_uri())
     assert page.inner_text("h1") == NAME
