@@ -1,5 +1,6 @@
 """Cases side by side, as a table and a chart."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -98,12 +99,7 @@ class Comparison(Document):
         note = "A tie is a difference that the gaps, or the noise of the simulation, could explain."
         table = Table("Cases", [*columns, "tipped t"], [*map(self._row, self.cases)], note, "<<<")
         played = any(case.simulation for case in self.cases)
-        first: dict[tuple[str, str], str] = {}
-        for case in self.cases:
-            for label, texts in (("Warning", case.result.warnings), ("Rests on", case.result.rests_on)):
-                for text in texts:
-                    first.setdefault((label, text), case.name)
-        cautions = [(label, f"{text} (As in {name}.)") for (label, text), name in first.items()]
+        cautions = self._cautions()
         cautions += [("Assumed", case.result.assumed) for case in self.cases if case.result.assumed]
         cautions += [("Note", "On paper no truck waits; --queues compares with queues.")] * (not played)
         return [
@@ -112,6 +108,17 @@ class Comparison(Document):
             *([self._chart()] if page and self.base.span else []),
             Cautions(list(dict.fromkeys(cautions))),
         ]
+
+    def _cautions(self) -> list[tuple[str, str]]:
+        """Of those that differ between cases only in their figures, the first case's."""
+        first: dict[str, str] = {}
+        found = []
+        for case in self.cases:
+            for label, texts in (("Warning", case.result.warnings), ("Rests on", case.result.rests_on)):
+                for text in texts:
+                    if first.setdefault(re.sub(r"\d", "", text), case.name) == case.name:
+                        found.append((label, f"{text} (As in {case.name}.)"))
+        return found
 
     def _measure(self) -> str:
         unit = unit_of(self.base.instance, self.objective)
