@@ -6,6 +6,9 @@ Importing this loads nothing heavy. What needs NumPy travels as bytes, and is un
 from pathlib import Path
 from typing import NamedTuple
 
+LEAST_WORK = 1.0
+"""Seconds that a method still gets, or its whole limit if that is less, when starting it took the rest."""
+
 
 class Load(NamedTuple):
     """To a worker: import this `module:function`, and its kernels."""
@@ -38,6 +41,10 @@ class Loaded(NamedTuple):
     """From a worker: it has done a `Load`."""
 
     function: str
+
+
+class Started(NamedTuple):
+    """From a worker: it has loaded its method, and begins the task."""
 
 
 class Compiling(NamedTuple):

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -12,7 +13,16 @@ from instances.errors import InputError
 from instances.terms import PROVED_GAP, Movement, StopReason, relative_gap, sense
 from minehaul.planning.methods import Method
 from minehaul.planning.workers import pool
-from minehaul.planning.workers.messages import Compiled, Compiling, Failure, Refusal, Share, Task
+from minehaul.planning.workers.messages import (
+    LEAST_WORK,
+    Compiled,
+    Compiling,
+    Failure,
+    Refusal,
+    Share,
+    Started,
+    Task,
+)
 from models.clock import Clock
 from models.form.form import Form
 from models.form.run import Bound, Ending, Offer, Rank, Renamed
@@ -49,6 +59,8 @@ class _Member:
     worker: pool.Worker
     compiling_since: float | None = None
     compile_seconds: float = 0.0
+    started: float = inf
+    """By the supervisor's clock."""
 
 
 @dataclass
@@ -142,6 +154,8 @@ class Supervisor:
                     self.bound_from = source or member.name
             case Renamed(name):
                 member.name = name
+            case Started():
+                member.started = self.clock.seconds()
             case Compiling(began):
                 member.compiling_since = began
             case Compiled():
@@ -188,6 +202,9 @@ class Supervisor:
         if self.gap and gap is not None and gap <= self.gap:
             return "gap"
         if any(member.compiling_since for member in self._running):
+            return None
+        worked = self.clock.seconds() - max(member.started for member in self._running)
+        if worked < min(LEAST_WORK, self.clock.limit) + _GRACE:
             return None
         families = {member.method.family for member in self._running}
         heuristic = "anytime" in families or (not self.found and families & {"search", "greedy"})

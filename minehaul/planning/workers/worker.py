@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 
 from instances.errors import InputError
 from minehaul.planning.workers.messages import (
+    LEAST_WORK,
     Compiled,
     Compiling,
     Failure,
@@ -23,6 +24,7 @@ from minehaul.planning.workers.messages import (
     Loaded,
     Refusal,
     Share,
+    Started,
     Task,
 )
 from models import clock
@@ -93,7 +95,9 @@ class _Server:
         os.chdir(task.folder)
         fields = pickle.loads(task.fields)
         spent = time.time() - task.began - sum(span.after(task.began) for span in self._compiled)
+        spent = min(spent, task.time_limit - LEAST_WORK)
         run = Run(**fields, clock=clock.Clock(task.time_limit, max(spent, 0.0)), send=self.send)
+        self.send(Started())
         with self._sharing:
             self._run = run
             run.shared = self._shared and pickle.loads(self._shared.offer)

@@ -81,3 +81,10 @@ def test_compiling_is_announced_and_does_not_count_against_the_limit():
     finished.run([Method("slow", "anytime", "tests.support.compiling:solve", "")])
     assert (finished.stopped_by, values(finished)) == ("finished", pytest.approx([28]))
     assert any(state.compiling for state in states)
+
+
+def test_a_method_whose_loading_took_its_whole_limit_still_gets_to_work():
+    pool.close()
+    finished = Supervisor(build_form(two_pits()), Clock(0.5))
+    finished.run([Method("late", "exact", "tests.support.late:if_there_is_time", "")])
+    assert (finished.stopped_by, values(finished)) == ("finished", pytest.approx([28]))
