@@ -55,3 +55,25 @@ class Parameters(NamedTuple):
 
 
 ANNEALING = Parameters()
+
+
+class Relocation(NamedTuple):
+    """Those of the anneals that move shovels. Tuned on the library's OPMOP mines."""
+
+    swaps: float = 0.15
+    """With the next, shares of the moves. The rest hand over a trip."""
+    new_faces: float = 0.45
+    one_sided: float = 0.075
+    """The share of those that only add a trip, and again of those that only drop one."""
+    heat_range: float = 1.6
+    """The first temperature is drawn within this factor of the gap."""
+    cooling: float = 0.25
+    """The last temperature over the first."""
+    penalty: float = 5.0
+    """For one trip past a limit, in multiples of the temperature and of all that a trip can gain."""
+    moves: int = 500_000
+    patience: int = 3
+    """Anneals without a gain, after which the trucks get the time."""
+
+
+RELOCATION = Relocation()

@@ -6,16 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.annealing.budget import Budget
+from heuristics.annealing.parameters import RELOCATION
+from heuristics.annealing.relocation import relocated
 from models.bounds.relaxation import Relaxation, Relaxed, relax, shovel_share
+from models.clock import Clock
 from models.exact import placing
 from models.form.form import Form, FreeForm
-from models.form.lanes import Flags, Ints
+from models.form.lanes import Flags, Floats, Ints
 from models.form.run import Run
 
 _MOST_SOLVES = 400
 _WORK = 2e6  # lanes × solves, so that a large mine tries fewer choices
 _TIME_SHARE = 0.35
 _PLACING_SHARE = (0.6, 0.75)  # in a search for plans, and in one for a bound
+_RELOCATING_SHARE = 0.4  # of what is then left
+_ROUNDINGS = 8
 _MOST_PLACINGS = 6
 
 
@@ -41,21 +46,71 @@ def placed(form: Form, working: Flags) -> Choice:
     )
 
 
-def _placings(run: Run, budget: Budget, rng: np.random.Generator) -> list[Choice]:
+def _placings(run: Run, relaxed: Relaxed, budget: Budget, rng: np.random.Generator) -> list[Choice]:
+    """Round the relaxation, let HiGHS go on from there, and then anneal its best placing."""
     for_bound = bool(run.memo.get("for bound"))
-    clock = (
-        None
-        if budget.counted
-        else run.clock.within(
-            _PLACING_SHARE[for_bound] * run.time_left() / (1 + isinstance(run.form, FreeForm))
-        )
-    )
-    if (found := placing.promising(run, clock, rng, for_bound)) is None:
+    seconds = _PLACING_SHARE[for_bound] * run.time_left() / (1 + isinstance(run.form, FreeForm))
+    clock = run.clock.within(inf if budget.counted else seconds)
+    dearness = _dearness(run.form, relaxed)
+    start = _rounded(run.form, relaxed, dearness, clock, rng)
+    found = placing.promising(run, None if budget.counted else clock, rng, start, dearness, for_bound)
+    if found is None:
         run.memo["relaxation"] = None
         return []
     earlier = [run.form.dug(trips) > 0 for trips in (run.start,) if trips is not None]
     choices = [placed(run.form, working) for working in (*found[:_MOST_PLACINGS], *earlier)]
-    return sorted((own for own in choices if own.relaxed.bound < inf), key=lambda own: own.relaxed.bound)
+    choices = sorted((own for own in choices if own.relaxed.bound < inf), key=lambda own: own.relaxed.bound)
+    if choices and not for_bound and run.form.two_sided[run.form.priced_goals.rows].any():
+        clock = run.clock.within(inf if budget.counted else _RELOCATING_SHARE * run.time_left())
+        choices = [*_relocations(run, choices[0], clock, rng), *choices]
+    return choices
+
+
+def _dearness(form: Form, relaxed: Relaxed) -> Floats:
+    """Each stand's least reduced cost a tonne. Infinite for one that can load nothing."""
+    assert form.choices is not None
+    loads = np.flatnonzero((form.most_trips >= 1) & (form.lanes.payload_t > 0))
+    dearness = np.full(len(form.choices.cost), inf)
+    np.minimum.at(dearness, form.lanes.shovel[loads], relaxed.reduced[loads] / form.lanes.payload_t[loads])
+    return dearness
+
+
+def _rounded(
+    form: Form, relaxed: Relaxed, dearness: Floats, clock: Clock, rng: np.random.Generator
+) -> placing.Placed | None:
+    """Take the stands that dig most, and then the cheapest, while they fit. None if no try has a plan."""
+    choices = form.choices
+    assert choices is not None
+    dug = np.bincount(form.lanes.shovel, relaxed.trips * form.lanes.payload_t, len(choices.cost))
+    tries = []
+    for number in range(_ROUNDINGS):
+        order = np.lexsort((dearness, -dug * rng.lognormal(0, 0.5 * bool(number), len(dug))))
+        room = choices.most.copy()
+        working = np.zeros(len(dug), dtype=bool)
+        for own in order[dearness[order] < inf]:
+            working[own] = (room[choices.members[:, own]] >= 1).all()
+            room -= working[own] * choices.members[:, own]
+        tries.append(placing.Placed(placed(form, working).relaxed.bound, working))
+        if not clock.left():
+            break
+    return min((own for own in tries if own.value < inf), key=lambda own: own.value, default=None)
+
+
+def _relocations(run: Run, best: Choice, clock: Clock, rng: np.random.Generator) -> list[Choice]:
+    """Each better placing that annealing finds, the best first."""
+    better: list[Choice] = []
+    failures = 0
+    while failures < RELOCATION.patience and clock.left():
+        least_gain = placing.PLACING.least_gain * abs(best.relaxed.bound)
+        if (gap := best.relaxed.bound - run.bound) <= least_gain:
+            break
+        trips = np.rint(best.relaxed.trips).astype(np.int64)
+        working = relocated(run.form, trips, gap, RELOCATION.moves, rng)
+        failures += 1
+        if (choice := placed(run.form, working)).relaxed.bound < best.relaxed.bound - least_gain:
+            better.insert(0, best := choice)
+            failures = 0
+    return better
 
 
 def choices_of(run: Run, budget: Budget, rng: np.random.Generator) -> list[Choice]:
@@ -63,7 +118,7 @@ def choices_of(run: Run, budget: Budget, rng: np.random.Generator) -> list[Choic
     if (solved := relax(run)) is None:
         return []
     if run.form.placings:
-        choices = _placings(run, budget, rng)
+        choices = _placings(run, solved[1], budget, rng)
     elif run.form.max_shovels is None:
         choices = [Choice(run.form.most_trips >= 1, solved[1], run.form)]
     else:

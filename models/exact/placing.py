@@ -4,7 +4,9 @@ Its optimum bounds every plan, and its solutions are the placings worth searchin
 the best placing is improved by solving again with only a few of its shovels free to move.
 """
 
+from collections.abc import Callable
 from itertools import cycle
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,18 +14,31 @@ import numpy as np
 from models import highs
 from models.clock import Clock
 from models.exact.program import Program, build_program
-from models.form.lanes import Flags
+from models.form.lanes import Flags, Floats, Ints
 from models.form.run import Run
 
 
 class Parameters(NamedTuple):
-    """How the time is shared."""
+    """How the time is shared. Shares are of what is left."""
 
-    first_share: tuple[float, float] = (0.3, 0.9)
+    pits_share: float = 0.6
+    """For choosing only which pits are manned, in a search for a bound."""
+    whole_share: tuple[float, float] = (0.3, 0.9)
     """For the whole program, in a search for plans and in one for a bound."""
+    most_lanes: int = 3000
+    """On more, a search for plans that has a placing does better on the cheapest stands alone."""
+    core_share: float = 0.6
     moved: int = 4
     """Shovels that are freed at first. More are while that is quick, and fewer once it is not."""
+    stands_offered: int = 4
+    """Of the cheapest, to each shovel that is free and at each vacant pit."""
+    patience: int = 12
+    """Parts without a gain."""
+    least_gain: float = 5e-4
+    """A smaller share of the objective is lost anyway, once trips are whole."""
     seconds_a_part: float = 0.8
+    seconds_proposing: tuple[float, float] = (0.1, 2.0)
+    """Between two parts: if the last gain was not a proposal's, and if it was."""
     nodes: int = 200
     """In place of the clock, where a search must repeat."""
 
@@ -31,61 +46,164 @@ class Parameters(NamedTuple):
 PLACING = Parameters()
 
 
+class Placed(NamedTuple):
+    """The stands that work, and the least objective with fractional trips."""
+
+    value: float
+    working: Flags
+
+
 def promising(
-    run: Run, clock: Clock | None, rng: np.random.Generator, for_bound: bool = False
+    run: Run,
+    clock: Clock | None,
+    rng: np.random.Generator,
+    start: Placed | None,
+    dearness: Floats,
+    for_bound: bool = False,
 ) -> list[Flags] | None:
-    """The stands that work in each solution, the best first. None if it is proved that there is none."""
-    form = run.form
-    assert form.choices is not None
-    count = len(form.choices.cost)
-    program = build_program(form, subtotals=False)
-    works = program.column_groups["works"]
-    if not len(works):
+    """The stands that work in each solution, the best first. None if it is proved that there is none.
+
+    `dearness` is each stand's least reduced cost a tonne, and infinite for one that can load nothing.
+    """
+    usable = dearness < inf
+    if not usable.any():
         return []
-    stands = np.unique(form.lanes.shovel[program.lanes][form.lanes.payload_t[program.lanes] > 0])
-    objective = program.objective()
-    scale = highs.objective_scale(objective)
-    solver = program.load(objective * scale, np.isin(np.arange(len(objective)), works))
-    highs.set_option(solver, "mip_rel_gap", 1e-4)
-    highs.set_option(solver, "random_seed", run.seed)
-    found: dict[bytes, tuple[float, Flags]] = {}
-
-    def keep(event: Any) -> None:
-        working = np.zeros(count, dtype=bool)
-        working[stands] = np.asarray(event.data_out.mip_solution)[works] > 0.5
-        found[working.tobytes()] = event.data_out.objective_function_value, working
-
-    solver.cbMipImprovingSolution.subscribe(keep)
-    if clock is None:
-        highs.set_option(solver, "mip_max_nodes", PLACING.nodes)
-    status = highs.run_for(
-        solver, clock.left() * PLACING.first_share[for_bound] if clock else run.time_left()
-    )
-    if not found and status == highs.Status.kTimeLimit and run.time_left():
-        highs.set_option(solver, "mip_max_improving_sols", 1)
-        status = highs.run_for(solver, run.time_left())
-        highs.set_option(solver, "mip_max_improving_sols", 2**31 - 1)
+    search = _Search(run, usable, start)
+    worth_solving = start is None or len(run.form.lanes) <= PLACING.most_lanes
+    if clock and for_bound:
+        worth_solving = search.pits_first(clock)
+    status = None
+    if worth_solving and clock:
+        status = search.solve(usable, clock.left() * PLACING.whole_share[for_bound])
+    elif worth_solving:
+        status = search.solve(usable, run.time_left(), mip_max_nodes=PLACING.nodes)
+    if not search.found and status in (None, highs.Status.kTimeLimit) and run.time_left():
+        status = search.solve(usable, run.time_left(), mip_max_improving_sols=1)
     if status in highs.NO_SOLUTION:
         return None
-    bound = solver.getInfo().mip_dual_bound / scale
-    run.prove(bound - 1e-7 * abs(bound), "whole placings")
-
-    moved = float(PLACING.moved)
-    while clock and found and clock.left() and status != highs.Status.kOptimal:
-        best = min(found.values(), key=lambda own: own[0])[1][stands]
-        freed = rng.permutation(np.flatnonzero(best))[: round(moved)]
-        held = best & ~np.isin(np.arange(len(best)), freed)
-        solver.changeColsBounds(len(works), works.astype(np.int32), held.astype(float), np.ones(len(works)))
-        solver.setSolution(len(works), works.astype(np.int32), best.astype(float))
-        solved = highs.run_for(solver, min(PLACING.seconds_a_part, clock.left())) == highs.Status.kOptimal
-        moved = max(2.0, moved * (1.1 if solved else 0.8))
-    return [working for _, working in sorted(found.values(), key=lambda own: own[0])]
+    if clock and search.found and status != highs.Status.kOptimal:
+        if not (for_bound or worth_solving):
+            search.solve(search.cheapest(usable, dearness), PLACING.core_share * clock.left())
+        search.in_parts(clock, dearness, rng)
+    return [own.working for own in sorted(search.found.values(), key=lambda own: own.value)]
 
 
-def improve(program: Program, run: Run) -> None:
+class _Search:
+    """Each solve has a program of its own, on the lanes of the stands that it may use."""
+
+    def __init__(self, run: Run, usable: Flags, start: Placed | None) -> None:
+        assert run.form.choices is not None
+        self._run = run
+        self._choices = run.form.choices
+        self._usable = usable
+        self.found = {} if start is None else {start.working.tobytes(): start}
+
+    def _best(self) -> Placed:
+        return min(self.found.values(), key=lambda own: own.value)
+
+    def _program(self, allowed: Flags) -> tuple[Program, Ints]:
+        """With the stand of each column of `works`."""
+        form = self._run.form
+        loaded = form.lanes.payload_t > 0
+        lanes = np.flatnonzero((form.most_trips >= 1) & (allowed[form.lanes.shovel] | ~loaded))
+        program = build_program(form, lanes, subtotals=False, fractional=True)
+        return program, np.unique(form.lanes.shovel[lanes[loaded[lanes]]])
+
+    def _load(self, program: Program, whole: Ints) -> tuple[Any, float]:
+        """With the scale of its objective."""
+        objective = program.objective()
+        scale = highs.objective_scale(objective)
+        solver = program.load(objective * scale, np.isin(np.arange(len(objective)), whole))
+        highs.set_option(solver, "mip_rel_gap", 1e-4)
+        highs.set_option(solver, "random_seed", self._run.seed)
+        return solver, scale
+
+    def _prove(self, bound: float) -> None:
+        self._run.prove(bound - 1e-7 * abs(bound), "whole placings")
+
+    def solve(
+        self, allowed: Flags, seconds: float, held: Flags | None = None, **options: int
+    ) -> highs.Status:
+        """Only a solve that may use every stand, and holds none, proves a bound."""
+        program, stands = self._program(allowed)
+        works = program.column_groups["works"].astype(np.int32)
+        solver, scale = self._load(program, program.column_groups["works"])
+        for name, value in options.items():
+            highs.set_option(solver, name, value)
+        if held is not None:
+            solver.changeColsBounds(len(works), works, held[stands].astype(float), np.ones(len(works)))
+        if self.found and allowed[self._best().working].all():
+            solver.setSolution(len(works), works, self._best().working[stands].astype(float))
+
+        def keep(event: Any) -> None:
+            working = np.zeros(len(allowed), dtype=bool)
+            working[stands] = np.asarray(event.data_out.mip_solution)[works] > 0.5
+            self.found[working.tobytes()] = Placed(event.data_out.objective_function_value / scale, working)
+
+        solver.cbMipImprovingSolution.subscribe(keep)
+        status = highs.run_for(solver, seconds)
+        if held is None and allowed[self._usable].all() and status not in highs.NO_SOLUTION:
+            self._prove(solver.getInfo().mip_dual_bound / scale)
+        return status
+
+    def pits_first(self, clock: Clock) -> bool:
+        """Choose whole pits with fractions of shovels at them, and then whole shovels for those pits.
+
+        With far fewer choices, that raises the bound sooner. Returns whether it can raise it no further.
+        """
+        lanes = self._run.form.lanes
+        pit_of = np.zeros(len(self._usable), dtype=np.int64)
+        pit_of[lanes.shovel[lanes.payload_t > 0]] = lanes.pit[lanes.payload_t > 0]
+        program, stands = self._program(self._usable)
+        is_placed = self._choices.kind[stands] >= 0
+        works = program.column_groups["works"]
+        pits, place = np.unique(pit_of[stands[is_placed]], return_inverse=True)
+        manned = program.add_columns("manned", np.ones(len(pits)))
+        rows = program.add_rows("manned", len(pits), 0, 0)
+        program.add_entries(rows[place], works[is_placed], 1)
+        program.add_entries(rows, manned, -1)
+        solver, scale = self._load(program, np.append(manned, works[~is_placed]))
+        status = highs.run_for(solver, PLACING.pits_share * clock.left())
+        if status in highs.NO_SOLUTION:
+            return True
+        self._prove(solver.getInfo().mip_dual_bound / scale)
+        if highs.has_solution(solver):
+            chosen = pits[np.asarray(solver.getSolution().col_value)[manned] > 0.5]
+            allowed = self._usable & (np.isin(pit_of, chosen) | (self._choices.kind < 0))
+            if allowed.any():
+                self.solve(allowed, PLACING.whole_share[True] * clock.left())
+        return bool(status == highs.Status.kOptimal)
+
+    def cheapest(self, vacant: Flags, dearness: Floats) -> Flags:
+        """The stands of the best placing, those of shovels that are not placed, and the cheapest vacant."""
+        order = np.argsort(dearness)
+        allowed: Flags = self._best().working | (self._usable & (self._choices.kind < 0))
+        for own in self._choices.members & vacant:
+            allowed[order[own[order]][: PLACING.stands_offered]] = True
+        return allowed
+
+    def in_parts(self, clock: Clock, dearness: Floats, rng: np.random.Generator) -> None:
+        """Free a few shovels of the best placing at a time, and offer them the cheapest stands."""
+        members = self._choices.members
+        moved = float(PLACING.moved)
+        failures = 0
+        while clock.left() and failures < PLACING.patience:
+            best = self._best()
+            held = best.working.copy()
+            held[rng.permutation(np.flatnonzero(held))[: round(moved)]] = False
+            vacant = self._usable & ~members[members @ held.astype(float) >= self._choices.most].any(axis=0)
+            allowed = self.cheapest(vacant, (dearness.clip(0) + 1e-9) * rng.lognormal(0, 0.5, len(dearness)))
+            status = self.solve(allowed, min(PLACING.seconds_a_part, clock.left()), held)
+            moved = max(2.0, moved * (1.1 if status == highs.Status.kOptimal else 0.8))
+            has_gained = best.value - self._best().value > PLACING.least_gain * abs(best.value)
+            failures = 0 if has_gained else failures + 1
+
+
+def improve(program: Program, run: Run, propose: Callable[[Ints], Flags]) -> None:
     """Until the time is up, solve for whole trips again with only a few of the best plan's shovels free.
 
-    In turn the other shovels keep just their places, and their trips too.
+    In turn the other shovels keep just their places, and their trips too. Between those solves come others,
+    on the stands that `propose` makes of the best plan.
     """
     form = run.form
     rng = np.random.default_rng(run.seed)
@@ -97,14 +215,26 @@ def improve(program: Program, run: Run) -> None:
 
     solver.cbMipImprovingSolution.subscribe(offer)
     loaded = np.flatnonzero(form.lanes.payload_t[program.lanes])
-    stand = np.unique(form.lanes.shovel[program.lanes[loaded]], return_inverse=True)[1]
+    stands, stand = np.unique(form.lanes.shovel[program.lanes[loaded]], return_inverse=True)
     works = program.column_groups["works"]
     every = np.arange(len(objective), dtype=np.int32)
     moved = {False: 1.0, True: float(PLACING.moved)}
+    are_proposals_ahead = True
+    after_proposing = run.best_rank
     for keep_trips in cycle(moved):
         run.take_shared()
         if run.best is None or run.is_solved() or not run.time_left():
             return
+        are_proposals_ahead &= run.best_rank == after_proposing
+        before = run.best_rank
+        proposing = run.clock.within(PLACING.seconds_proposing[are_proposals_ahead])
+        while proposing.left():
+            upper = program.column_upper.copy()
+            upper[works] = propose(run.best)[stands]
+            solver.changeColsBounds(len(every), every, np.zeros(len(every)), upper)
+            highs.run_for(solver, min(PLACING.seconds_a_part, run.time_left()))
+        after_proposing = run.best_rank
+        are_proposals_ahead |= after_proposing < before
         best = program.solution(run.best)
         held = rng.permutation(np.flatnonzero(best[works]))[round(moved[keep_trips]) :]
         columns = np.append(works[held], loaded[np.isin(stand, held) & keep_trips])

@@ -38,6 +38,8 @@ class Program:
     trucks: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     """The column of each lane's trucks. Where a truck makes one trip, that is the column of its trips."""
     whole: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    fractional: bool = False
+    """Whether trips are taken as fractions, each with its share of a truck, which then has no column."""
     _costs: list[tuple[Ints, Floats]] = field(default_factory=list)
     """Columns that are no lane's, and have a cost."""
     _derived: list[Callable[[Floats, Ints], None]] = field(default_factory=list)
@@ -88,7 +90,8 @@ class Program:
         form = self.form
         vector = np.zeros(len(self.column_upper))
         vector[: len(self.lanes)] = (form.lanes.trip_cost if by_cost else form.trip_value)[self.lanes]
-        vector[self.trucks] += (form.lanes.truck_cost if by_cost else form.truck_value)[self.lanes]
+        truck = form.lanes.truck_cost if by_cost else form.truck_value
+        vector[self.trucks] += (truck / form.lanes.trips_per_truck if self.fractional else truck)[self.lanes]
         for columns, costs in self._costs if by_cost or form.counts_cost else ():
             vector[columns] = costs
         return vector
@@ -122,20 +125,27 @@ def plainly_infeasible(form: Form) -> bool:
 
 
 def build_program(
-    form: Form, lanes: Ints | None = None, *, subtotals: bool = True, all_whole: bool = False
+    form: Form,
+    lanes: Ints | None = None,
+    *,
+    subtotals: bool = True,
+    all_whole: bool = False,
+    fractional: bool = False,
 ) -> Program:
     """The lane model on the given lanes; by default on all that can take a trip.
 
-    With `all_whole`, the misses of goals are counted in small whole units.
+    With `all_whole`, the misses of goals are counted in small whole units. For `fractional`, see `Program`.
     """
     lanes = np.flatnonzero(form.most_trips >= 1) if lanes is None else lanes
-    program = Program(form, lanes, row_lower=form.lower.copy(), row_upper=form.upper.copy())
+    program = Program(
+        form, lanes, row_lower=form.lower.copy(), row_upper=form.upper.copy(), fractional=fractional
+    )
     program.row_names = [EQUATIONS.get(limit.kind, limit.kind) for limit in form.limits]
     most = form.most_trips[lanes]
     per_truck = form.lanes.trips_per_truck[lanes]
     trips = program.add_columns("trips", most)
 
-    cycling = np.flatnonzero(per_truck > 1)
+    cycling = np.flatnonzero((per_truck > 1) & (not fractional))
     program.trucks = trips.copy()
     program.trucks[cycling] = program.add_columns("trucks", np.ceil(most / per_truck)[cycling])
     enough = program.add_rows("trips_per_truck", len(cycling), -inf, 0)
@@ -145,7 +155,8 @@ def build_program(
     entries = form.entries(lanes)
     place = np.repeat(trips, np.diff(form.lane_start)[lanes])
     columns = np.where(form.entry_counts_trucks[entries], program.trucks[place], place)
-    program.add_entries(form.entry_row[entries], columns, form.entry_value[entries])
+    values = form.entry_per_trip if fractional else form.entry_value
+    program.add_entries(form.entry_row[entries], columns, values[entries])
     if form.choices is not None:
         _choose_stands(program, entries, place)
     if len(form.goals.rows):

@@ -56,6 +56,8 @@ class Choices(NamedTuple):
     """How many of each set may work."""
     cost: NDArray[np.float64]
     min_t: NDArray[np.float64]
+    kind: NDArray[np.int64]
+    """Stands of interchangeable shovels have one number. It is -1 for a shovel that is not placed."""
 
     @classmethod
     def of(cls, stands: list[Stand]) -> Choices | None:
@@ -69,14 +71,14 @@ class Choices(NamedTuple):
         for row, own in enumerate(sets.values()):
             members[row, own] = True
         cost, min_t = np.zeros((2, len(stands)))
+        kind = np.full(len(stands), -1)
+        kinds: dict[str, int] = {}
         for number, stand in placed.items():
+            kind[number] = kinds.setdefault(stand.name, len(kinds))
             cost[number] = stand.alike[0].fixed_cost
             min_t[number] = stand.alike[0].min_t or 0
-        return (
-            cls(members, np.array([most for _, most in sets], dtype=np.float64), cost, min_t)
-            if placed
-            else None
-        )
+        most = np.array([most for _, most in sets], dtype=np.float64)
+        return cls(members, most, cost, min_t, kind) if placed else None
 
     def at_most(self, working: int | None) -> Choices:
         """These, and a limit on all the stands that work."""
@@ -90,4 +92,5 @@ class Choices(NamedTuple):
     @classmethod
     def unlimited(cls, stands: int) -> Choices:
         """Any may work, at no cost."""
-        return cls(np.zeros((0, stands), dtype=bool), np.zeros(0), np.zeros(stands), np.zeros(stands))
+        no_sets = np.zeros((0, stands), dtype=bool)
+        return cls(no_sets, np.zeros(0), np.zeros(stands), np.zeros(stands), np.full(stands, -1))

@@ -1,12 +1,18 @@
 """The searching half of `auto` under free routing.
 
 Where shovels are placed and a truck makes few trips, one load more or less decides which placing is best, and
-fractional trips cannot tell. So annealing gives most of its time to HiGHS, on a few shovels at a time.
+fractional trips cannot tell. So annealing gives most of its time to HiGHS, on a few shovels at a time
+and on the placings that it proposes.
 """
 
+import numpy as np
+
+from heuristics.annealing.parameters import RELOCATION
+from heuristics.annealing.relocation import relocated
 from heuristics.tours import search
 from heuristics.tours.search import load_kernels as load_kernels
 from minehaul.planning.methods.free import MOST_LEGS, Cutter
+from models.form.lanes import Flags, Ints
 from models.form.run import Ending, Renamed, Run
 
 _ANNEALING_SHARE = 0.2
@@ -30,5 +36,10 @@ def search_half(run: Run) -> Ending:
         return ending
     run.cut = Cutter(run)
     run.send(Renamed("highs"))
-    placing.improve(program, run)
+    rng = np.random.default_rng(run.seed)
+
+    def propose(best: Ints) -> Flags:
+        return relocated(run.form, best, run.best_rank[0] - run.bound, RELOCATION.moves, rng)
+
+    placing.improve(program, run, propose)
     return Ending("proof" if run.is_solved() else "time_limit")
