@@ -10,7 +10,7 @@ from instances.clock import finish, hour_marks, open_minutes, shovel_names, stop
 from instances.errors import figure
 from instances.legs import Network
 from instances.mine import Instance
-from instances.network.faults import cut_off, steep_ramps
+from instances.network.faults import cut_off, steep_ramps, without_heights
 from instances.plan import Plan
 from instances.situation import Situation
 from instances.terms import TOLERANCE
@@ -73,8 +73,8 @@ def rest_rests_on(situation: Situation, plan: Plan) -> tuple[str, ...]:
 
 def of_network(instance: Instance) -> Iterator[str]:
     """What any plan over these segments rests on."""
-    if instance.segments and (doubt := steep_ramps(instance)):
-        yield doubt
+    if instance.segments:
+        yield from filter(None, (steep_ramps(instance), without_heights(instance)))
     if instance.segments and (sites := cut_off(instance)):
         yield f"Closed segments cut off {', '.join(sites[:10])}{' and more' * (len(sites) > 10)}."
 

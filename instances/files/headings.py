@@ -18,6 +18,7 @@ from instances.files.vocabulary import fold
 
 WORDED = ("text", "list", "flag", "clock")  # the quantities that are not numbers
 _NOTE = re.compile(r"\s*(#|(no|nr|id|s/?n)\.?$|unnamed: \d)", re.IGNORECASE)
+_CENTS = re.compile(r"c|cts?|cents?|p|pence")
 _NAMED_UNIT = re.compile(r"(?:^|_)(per_(?:km|hour|t|trip)|t|tph|kmh|km|minutes|kg|pct|kw|m)$")
 
 
@@ -113,6 +114,8 @@ def despite_a_word(heading: str, table: str) -> tuple[Meaning, str] | None:
     """
     for words, unit in units.readings(heading):
         unknown = unknown_words(words, table)
+        if any(map(_CENTS.fullmatch, unknown)):
+            continue
         known = [word for word in words if _is_known(word, table)]
         if unit and known and len(unknown) == 1 and unknown[0].isalpha() and not respelt(heading, table):
             found = [meaning for meaning in _matches(known, unit, table) if meaning.target]

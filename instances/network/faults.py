@@ -99,6 +99,18 @@ def steep_ramps(mine: Items) -> str | None:
     return None
 
 
+def without_heights(mine: Items) -> str | None:
+    """A doubt about segments that count as flat because only one of their ends has a height."""
+    heights = {node.name for node in mine.nodes if node.z_m is not None}
+    lacking = dict.fromkeys(
+        own.end if own.start in heights else own.start
+        for own in mine.segments
+        if own.gradient_pct is None and own.km and (own.start in heights) != (own.end in heights)
+    )
+    names = ", ".join(list(lacking)[:5]) + ", …" * (len(lacking) > 5)
+    return f"No height is given for {names}, so the segments there count as flat." if lacking else None
+
+
 def _of_trucks(mine: Items) -> Iterator[Fault]:
     ways = [way for way in ways_of(mine).open if way.km]
     untimed = [way for way in ways if way.segment.loaded_minutes is None]

@@ -23,6 +23,7 @@ from minehaul.reports.rendering.blocks import Block, Cautions, Table, Verdict
 from minehaul.reports.rendering.formats import counted
 
 _NO_LIMIT = "no limit"
+_UNSET = {"stops": "everything", "truck_types": "all", "pits": "all"}
 _UPPER = {kind.upper.name for kind in LIMITS.values() if kind.upper}
 _ALWAYS = ("available_t", "demand_t", "capacity_t", "count", "shift_minutes")
 _NAMING = ("name", "pit", "crusher", "truck_type", "start", "end", "format", "source", "assumed")
@@ -174,7 +175,7 @@ class Description(Document):
 
 def _shown(entry: Entry) -> str:
     if entry.value is None:
-        return entry.origin if entry.origin == _NO_LIMIT else "none"
+        return entry.origin if entry.origin == _NO_LIMIT else _UNSET.get(entry.field, "not given")
     is_number = isinstance(entry.value, int | float) and not isinstance(entry.value, bool)
     text = figure(entry.value) if is_number else str(entry.value)
     if cell := _CELL.match(entry.origin):

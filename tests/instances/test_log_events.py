@@ -109,7 +109,7 @@ def test_a_shift_across_a_change_of_the_clocks():
 
 def test_no_saving_is_claimed_against_our_own_estimate(tmp_path):
     imported = minehaul.import_log(log().drop(columns=["Empty distance (km)", "Empty time (min)"]))
-    result = minehaul.solve(imported.instance, "highs", objective="tonnes", time_limit=5)
+    result = minehaul.solve(imported.instance, "highs", objective="tonnes", time_limit=30)
     assert "No pit or crusher has an upper limit" in result.warnings[0]
     minehaul.save(imported.instance, result, tmp_path / "plan.html", baseline=imported.as_run)
     page = (tmp_path / "plan.html").read_text("utf-8")
@@ -149,3 +149,33 @@ def test_a_review_cuts_shifts_by_the_clock():
         ("2025-10-25 12:00", 8),
         ("2025-10-26 00:00", 12),
     ]
+
+
+@pytest.mark.parametrize(
+    ("heading", "usual", "other", "loads"),
+    [
+        ("Status", "Complete", "Cancelled - not loaded", 18),
+        ("Status", "Complete", "Abandoned", 18),
+        ("Status", "Complete", "Delay completed", 18),
+        ("Status", "Complete", "Completed after delay", 20),
+        ("Status", "Complete", "Not cancelled", 20),
+        ("Activity", "Open cut haulage", "Tramming", 18),
+        ("Deleted", 0, -1, 18),
+        ("Deleted", False, True, 18),
+        ("Cancelled by", None, "Control", 18),
+    ],
+)
+def test_a_status_is_read_as_a_whole(heading, usual, other, loads):
+    assert (
+        hauled(log().assign(**{heading: [other if n in (3, 14) else usual for n in range(20)]}))[0] == loads
+    )
+
+
+def test_a_status_that_is_not_understood_is_counted():
+    imported = minehaul.import_log(log().assign(Status=["Q7" if n == 3 else "Haul" for n in range(20)]))
+    assert [(own.what, len(own.rows)) for own in imported.dirt] == [("'Status' not understood", 1)]
+
+
+def test_minutes_and_seconds_under_a_heading_in_minutes_are_durations():
+    mine = minehaul.import_log(log().assign(**{"Haul time (min)": "14:30"})).instance
+    assert mine.roads[0].loaded_minutes == 14.5

@@ -177,7 +177,7 @@ def test_several_shifts_are_listed(saved):
     lines = refusal(saved()).splitlines()
     assert "the log has 3 shifts; choose one with --shift" in lines[0]
     assert lines[2].startswith("  N2: 2025-03-05 03:0")
-    assert lines[2].endswith(f"{(LOG['Shift'] == 'N2').sum()} loads, 6 trucks")
+    assert lines[2].endswith(f"{(LOG['Shift'] == 'N2').sum()} rows, 6 trucks")
 
 
 def test_a_name_that_comes_every_day_is_dated(usual):

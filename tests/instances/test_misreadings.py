@@ -272,3 +272,119 @@ def test_damage_gives_the_same_mine_a_refusal_or_a_caveat(tmp_path, seed):
         except InputError:
             continue
         assert mine == whole or mine.reading.guesses, (table, row)
+
+
+def guesses(mine):
+    return " ".join(guess.text for guess in mine.reading.guesses)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Return trip distances",
+        "Up and back km",
+        "Total cycle distance",
+        "RT km",
+        "Distances to and from the tip",
+        "North circuit haul distances",
+        "Round trip = twice these distances",
+    ],
+)
+def test_a_title_that_may_count_the_way_back_is_refused(tmp_path, title):
+    with pytest.raises(InputError, match="one way or there and back"):
+        read(tmp_path, roads=f"{title},,\n{TABLES['roads']}")
+
+
+@pytest.mark.parametrize("title", ["Haul roads (all two-way)", "Double these for the round trip"])
+def test_a_title_about_something_else_halves_nothing(tmp_path, title):
+    mine = read(tmp_path, roads=f"{title},,\n{TABLES['roads']}")
+    assert mine.roads[0].km == 2
+    assert title in guesses(mine)
+
+
+def test_a_matrix_is_halved_only_if_its_title_says_so(tmp_path):
+    matrix = "km,Mill,Pad\nEast,2,4\nWest,3,1.5"
+    assert read(tmp_path, roads=None, distances=f"Two-way distances,,\n{matrix}").roads[0].km == 1
+    with pytest.raises(InputError, match="one way or there and back"):
+        read(tmp_path, roads=None, distances=f"All roads are two-way,,\n{matrix}")
+
+
+@pytest.mark.parametrize(
+    "heads", ["name,Processing price ($/t)", "name,Price (c/t)", "What we pay,\nname,Price ($/t)"]
+)
+def test_a_price_that_may_be_paid_is_refused(tmp_path, heads):
+    with pytest.raises(InputError, match="paid"):
+        read(tmp_path, crushers=f"{heads}\nMill,9\nPad,7")
+
+
+def test_a_bare_price_is_said_to_be_taken_as_earned(tmp_path):
+    assert "earned" in guesses(read(tmp_path, crushers="name,Price ($/t)\nMill,9\nPad,7"))
+    assert not guesses(read(tmp_path, crushers="name,Sale price ($/t)\nMill,9\nPad,7"))
+
+
+@pytest.mark.parametrize("name", ["6 x CAT 777", "CAT 777 (x6)", "DT01-DT06", "DT01 to DT06"])
+def test_a_name_that_is_several_trucks_is_refused(tmp_path, name):
+    with pytest.raises(InputError, match="several trucks"):
+        read(tmp_path, fleet=f"Truck,Payload (t),Speed (km/h)\n{name},90,30")
+
+
+def test_fleet_numbers_are_no_counts(tmp_path):
+    rows = "Model,Payload (t),Speed (km/h)\n101,777,90,30\n103,789,180,30"
+    assert [kind.count for kind in read(tmp_path, fleet=f"Fleet No,{rows}").fleet] == [1, 1]
+    assert "taken to count trucks" in guesses(read(tmp_path, fleet=f"Number,{rows}"))
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Can work at", "East; West"), ("Face", "East or West")])
+def test_a_shovel_with_a_choice_of_faces_is_placed(tmp_path, heading, cell):
+    mine = read(tmp_path, pits="name\nEast\nWest", shovels=f"Loader,Dig rate (t/h),{heading}\nEX,1800,{cell}")
+    assert mine.shovels[0].pits == ("East", "West")
+
+
+def test_a_face_that_no_shovel_has_is_named_if_it_is_dug(tmp_path):
+    mine = read(tmp_path, pits="name\nEast\nWest", shovels="Loader,Dig rate (t/h),Face\nEX,1800,West")
+    assert "at East, whose shovel is in no table" in leans(mine)
+
+
+@pytest.mark.parametrize("heading", ["Current stock (t)", "On hand (t)", "Tonnes at start of shift"])
+def test_what_a_pile_holds_is_its_opening(tmp_path, heading):
+    crushers = "name\nMill\nPad\nWest"
+    assert (
+        read(tmp_path, crushers=crushers, stockpiles=f"Stockpile,{heading}\nWest,300").stockpiles[0].opening_t
+        == 300
+    )
+
+
+def test_delays_keep_to_the_clock(tmp_path):
+    with pytest.raises(InputError, match="795 minutes; use the 24-hour clock"):
+        read(tmp_path, delays="Delay,Start,End\nCrib,11:45,1:00")
+    assert "begin at 00:00" in guesses(read(tmp_path, delays="Delay,Start,End\nCrib,04:00,04:30"))
+    mine = read(tmp_path, settings="key,value\nShift,0600-1800")
+    assert (mine.shift_start, mine.shift_minutes) == ("06:00", 720)
+
+
+SEGMENTS = "From,To,km\nEast,Ramp top,1\nWest,Ramp top,1\nRamp Top,Mill,1\nRamp top,Pad,1"
+
+
+def test_a_junction_in_two_spellings_is_one(tmp_path):
+    assert {own.start for own in read(tmp_path, roads=None, segments=SEGMENTS).segments[2:]} == {"Ramp top"}
+
+
+def test_a_missing_height_is_said_to_flatten_its_ramps(tmp_path):
+    nodes = "Node,Easting (mE),Northing (mN),RL (mRL)\nEast,0,0,300\nMill,2000,0,400"
+    assert "No height is given for Ramp top" in leans(
+        read(tmp_path, roads=None, segments=SEGMENTS, nodes=nodes)
+    )
+
+
+def test_gradients_that_may_be_fractions_are_refused(tmp_path):
+    rows = "\nEast,Mill,1,0.08\nWest,Mill,1,0.1\nMill,Pad,1,0"
+    with pytest.raises(InputError, match="could be fractions"):
+        read(tmp_path, roads=None, segments=f"From,To,km,Gradient{rows}")
+    assert (
+        read(tmp_path, roads=None, segments=f"From,To,km,Gradient (%){rows}").segments[0].gradient_pct == 0.08
+    )
+
+
+def test_a_weight_limit_is_no_limit_on_a_shifts_tonnes(tmp_path):
+    with pytest.raises(InputError, match="Weight limit"):
+        read(tmp_path, roads="From,To,km,Weight limit (t)\nEast,Mill,2,150\nWest,Pad,3,")

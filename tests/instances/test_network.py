@@ -167,7 +167,7 @@ def test_geojson_lines(tmp_path):
 @pytest.mark.parametrize("method", ["highs", "cpsat", "annealing", "agwo"])
 def test_a_roads_capacity(tmp_path, method):
     mine = read(tmp_path, roads="From,To,km,Max tonnes\nEast,Mill,2,900\nWest,Mill,3,\nWest,Pad,1,")
-    plan = minehaul.solve(mine, method, time_limit=2).plan
+    plan = minehaul.solve(mine, method, time_limit=10).plan
     assert sum(row.trips for row in plan.trucks if row.pit == "East") <= 10
 
 

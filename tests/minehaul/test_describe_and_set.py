@@ -89,3 +89,8 @@ def test_a_shovels_moves_and_an_hourly_blend_are_named(tmp_path):
     moves, blend = minehaul.simulate(mine, minehaul.Plan(trucks=rows), runs=1).rests_on
     assert "S1 works 2 faces and changes face once" in moves
     assert "fe at Mill is outside its window in 3 of 3 hours" in blend
+
+
+def test_a_delay_that_lists_nothing_is_shown_to_stop_everything(capsys):
+    minehaul.describe("day-shift").show()
+    assert "everything" in next(line for line in capsys.readouterr().out.splitlines() if "Crib" in line)

@@ -8,8 +8,11 @@ from instances.files.logs import cells
 from instances.files.logs.dates import DAY
 from instances.files.logs.dirt import Dirt
 from instances.files.logs.source import Cells
+from instances.files.tables.cells.values import DASHES
 
 _STATES = {"void": "cancelled or void", "stoppage": "a delay or refuelling", "unfinished": "cycle still open"}
+_UNKNOWN = "unknown"
+_BESIDE_UNFINISHED = frozenset(["unfinished", "cycle", "trip", "load", "unload", "haul", "filler", "still"])
 _MOMENT = 1.0  # minutes within which a second load of a truck is the first, sent again
 _TOO_SOON = 0.6  # of a cycle's usual minutes
 _NO_ROOM = 0.8  # the same, for the two cycles around a load
@@ -22,18 +25,38 @@ def by_state(heading: str, states: Cells, index: pd.Index, dirt: Dirt) -> "pd.Se
     """The rows that a column such as `Status`, or `Cancelled` over yes and no, says are no loads."""
     codes, found = cells.distinct(states)
     about = vocabulary.mentions(heading)
-    kinds = []
-    for text in map(str, found):
-        words = vocabulary.mentions(text)
-        is_yes = text in ("1", "1.0") or vocabulary.says(text, "yes")
-        is_no = text in ("0", "0.0") or vocabulary.says(text, "nope")
-        flagged = ("void" in about and is_yes) or ("valid" in about and is_no) or {"not", "valid"} <= words
-        said = () if words & {"not", "nope"} else (state for state in _STATES if state in words)
-        kinds.append("void" if flagged else next(iter(said), ""))
-    each = pd.Series(np.array(kinds, dtype=object)[codes], index)
+    kinds = np.array([_state(cell, about) for cell in found], dtype=object)
+    unknown = np.flatnonzero(kinds == _UNKNOWN)
+    if "void" in about and "" in kinds:  # as under `Cancelled by`, where most cells are blank
+        kinds[unknown] = "void"
+    elif len(unknown) and "done" not in kinds:  # the commonest value is then how this log says it
+        kinds[unknown[np.bincount(codes, minlength=len(kinds))[unknown].argmax()]] = "done"
+    each = pd.Series(kinds[codes], index)
     for state, what in _STATES.items():
         dirt.add(what, "left out", index[each == state])
-    return each != ""
+    dirt.add(f"{heading!r} not understood", "taken as a load", index[each == _UNKNOWN])
+    return each.isin(list(_STATES))
+
+
+def _state(cell: object, about: frozenset[str]) -> str:
+    """What a cell says, under a heading that is `about` these words. Empty for a blank."""
+    text = "" if cell is None or cell != cell else str(cell).strip().removesuffix(".0")
+    if not text or text in DASHES:
+        return ""
+    is_yes = text in ("1", "-1") or vocabulary.says(text, "yes")
+    if (is_yes or text == "0" or vocabulary.says(text, "nope")) and about & {"void", "valid"}:
+        return "void" if is_yes == ("void" in about) else "done"
+    senses = [vocabulary.senses(term) for term in vocabulary.terms(text)]
+    negated = [False, *(bool(own & {"not", "nope"}) for own in senses)]
+    said = [own for own, is_negated in zip(senses, negated, strict=False) if not is_negated]
+    denied = frozenset().union(*senses).difference(*said)
+    if any("void" in own for own in said) or "valid" in denied:
+        return "void"
+    if any("unfinished" in own for own in said) and all(own & _BESIDE_UNFINISHED for own in senses):
+        return "unfinished"
+    # The first decides between `Completed after delay` and `Delay completed`.
+    first = (state for own in said for state in ("done", "stoppage") if state in own)
+    return next(first, "done" if denied & {"void", "stoppage"} else _UNKNOWN)
 
 
 def by_blanks(loads: pd.DataFrame, dirt: Dirt) -> "pd.Series[bool]":

@@ -84,7 +84,10 @@ def _roles(header: Header, index: int, text: str) -> list[str]:
     if not cells or "shift" in roles:
         roles = [role for role in roles if role not in STAMPS]
         return roles[-1:] if "loaded_at" in roles else roles
-    is_duration = not set(roles).isdisjoint(FIGURES) and _most(map(dates.is_short, cells))
+    in_minutes = any(m.unit and str(m.unit) == "min" for m in meanings(text)) and not any(
+        map(dates.has_day, cells)
+    )
+    is_duration = not set(roles).isdisjoint(FIGURES) and (in_minutes or _most(map(dates.is_short, cells)))
     if _most(map(dates.is_moment, cells)) and not is_duration:
         plain = {m.field for m in meanings(re.sub(r"[(\[].*", "", text))}
         if stamps := [role for role in STAMPS if role in plain]:

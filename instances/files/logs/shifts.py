@@ -96,7 +96,7 @@ def choose(log: Log, wanted: str | None, window: tuple[float, float] | None, min
 
 def _listing(spans: pd.DataFrame, dated: bool) -> list[str]:
     lines = [
-        f"  {name}: {spell(first, dated)} to {spell(last, False)}, {loads:,} loads, {trucks:,} trucks"
+        f"  {name}: {spell(first, dated)} to {spell(last, False)}, {loads:,} rows, {trucks:,} trucks"
         for name, first, last, loads, trucks in spans.itertuples()
     ]
     if len(lines) > 2 * _MOST_LISTED:

@@ -52,6 +52,8 @@ def minutes(cell: object, unit: str) -> float:
 
 def span(cell: object) -> tuple[int, int] | None:
     """The minute of the day at which a shift such as 19:00-07:00 starts, and its length."""
+    if isinstance(cell, str) and re.search(r"\b0\d{3}\b", cell):  # as in 0600-1800
+        cell = re.sub(r"\b(\d\d)(\d\d)\b", r"\1:\2", cell)
     if not (isinstance(cell, str) and (found := _SPAN.fullmatch(cell))):
         return None
     start = _minute_of_day(*found.groups()[:4])

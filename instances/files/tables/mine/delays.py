@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from instances.clock import minute_at
+from instances.clock import DAY, minute_at
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import DASHES, REFUSED
 from instances.files.tables.grid import Report
@@ -23,6 +23,11 @@ def complete(data: dict[str, Any], report: Report) -> None:
         end = row.pop("end", None)
         if isinstance(end, str) and isinstance(row.get("start"), str):
             minutes = minute_at(row["start"], end)
+            if "minutes" not in row and end < row["start"] and minutes > DAY / 2:
+                text = f"from {row['start']} to {end} is {minutes} minutes"
+                report.error(row.place("end"), f"{text}; use the 24-hour clock, or give the minutes")
             if row.setdefault("minutes", minutes) not in (minutes, REFUSED):
                 report.error(row.place("minutes"), f"from {row['start']} to {end} is {minutes} minutes")
+    if data["delays"] and "shift_start" not in data:
+        report.guess("The mine has delays and no shift_start, so the shift is taken to begin at 00:00.")
     read_lists(data["delays"], "stops", stoppable(data), report)

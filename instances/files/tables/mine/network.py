@@ -15,6 +15,7 @@ from instances.files.tables.shapes.matrix import Matrix
 from instances.files.tables.shapes.rows import Row
 
 _WIDEST_LIST = 50
+_LARGEST_FRACTION = 0.3
 _KEYS = ("pit", "crusher", "truck_type")
 _SPARSE = ("return_km", "empty_minutes", "speed_empty_kmh")  # an empty cell of theirs is the usual way back
 _WAY_BACK = {"km": "return_km", "loaded_minutes": "empty_minutes", "speed_kmh": "speed_empty_kmh"}
@@ -79,10 +80,25 @@ def segments(nodes: list[Row], rows: list[Row], sites: list[Row], report: Report
     names = Names(
         [*(node.get("name") for node in nodes), *(site.get("node", site.get("name")) for site in sites)]
     )
-    for row in rows:
-        for end in ("start", "end"):
-            if isinstance(text := row.get(end), str) and (text in keys or text not in names.all):
-                row[end] = keys.get(text) or names.resolve(text, row.place(end), report)
+    junctions: dict[str, str] = {}
+    for row, end in product(rows, ("start", "end")):
+        if isinstance(text := row.get(end), str) and (text in keys or text not in names.all):
+            row[end] = keys.get(text) or names.resolve(text, row.place(end), report)
+            if row[end] not in names.all:
+                row[end] = junctions.setdefault("".join(text.casefold().split()), text)
+                if row[end] != text:
+                    report.notice(row.place(end), f"{text!r} is taken to mean {row[end]!r}")
+
+
+def refuse_fractions(listings: list[Listing], rows: list[Row], report: Report) -> None:
+    """Gradients that have no unit and are all tiny may be 0.08 for 8%."""
+    for column in (column for listing in listings for column in listing.columns.values()):
+        has_unit = column.is_own or column.meaning.unit or column.cell_units
+        if column.meaning.quantity == "percentage" and not has_unit:
+            sizes = [abs(own) for row in rows if isinstance(own := row.get(column.field), int | float)]
+            if 0 < max(sizes, default=0) <= _LARGEST_FRACTION:
+                text = f"these could be fractions; give percentages, headed '{column.heading} (%)'"
+                report.error(column.place, text)
 
 
 def roads(

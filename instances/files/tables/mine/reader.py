@@ -73,6 +73,7 @@ def read_mine(sheets: Sequence[Sheet], name: str, decimal: str | None, report: R
     data["roads"] = network.roads(tables.roads, ends, values, report)
     data |= {table: tables.rows(table, values) for table in ("nodes", "segments")}
     network.segments(data["nodes"], data["segments"], [*data["pits"], *data["crushers"]], report)
+    network.refuse_fractions(tables.listings["segments"], data["segments"], report)
     data["stockpiles"] = tables.rows("stockpiles", values)
     data["shovels"] = shovels.to_place(data["pits"], tables.listings["shovels"], values, report)
     data["delays"] = tables.rows("delays", values)

@@ -1,12 +1,17 @@
 """A fleet that has a row for each truck. Alike trucks become a type, and keep their unit numbers."""
 
+import re
 from collections import Counter
 
 from instances.files.tables.grid import Report
 from instances.files.tables.shapes.listing import Listing
+from instances.files.tables.shapes.matching import LIST_OF_TRUCKS
 from instances.files.tables.shapes.rows import Row
 
 _NAMES = ("name", "roster_type", "unit_numbers")
+_SEVERAL = re.compile(
+    r"(?i)^\d+ ?[x×] [^\W\d]|[ (][x×] ?\d+\)?$|^([a-z]{1,4})[- ]?\d+ ?(?:[-–]|to) ?\1[- ]?\d+$"
+)
 
 
 def as_types(listing: Listing, rows: list[Row], counted: bool, report: Report) -> list[Row]:
@@ -15,6 +20,9 @@ def as_types(listing: Listing, rows: list[Row], counted: bool, report: Report) -
         for row in rows:
             row.pop("roster_type", None)
         return rows
+    for row, field in ((row, field) for row in rows for field in _NAMES):
+        if isinstance(text := row.get(field), str) and _SEVERAL.search(text) and not _is_own(listing, field):
+            report.error(row.place(field), f"{text!r} seems to be several trucks; {LIST_OF_TRUCKS}")
     if listing.has("unit_numbers") or listing.has("roster_type") or _repeats_a_truck(listing, rows):
         types = _grouped(rows, by_name=not listing.has("unit_numbers"))
         said = ", ".join(f"{kind['count']} × {kind['name']}" for kind in types)
@@ -29,6 +37,10 @@ def as_types(listing: Listing, rows: list[Row], counted: bool, report: Report) -
 
 def _figures(row: Row) -> str:
     return repr(sorted((field, value) for field, value in row.items() if field not in _NAMES))
+
+
+def _is_own(listing: Listing, field: str) -> bool:
+    return any(column.field == field and column.heading == field for column in listing.columns.values())
 
 
 def _is_headed_as_types(listing: Listing) -> bool:

@@ -17,6 +17,9 @@ _COSTS = ("cost_per_t", "cost_per_trip", "cost_per_tkm")
 _WORDS = {"km": "distance", "loaded_minutes": "time", "speed_kmh": "speed"} | dict.fromkeys(_COSTS, "cost")
 _OTHER_MATTERS = frozenset(["burn", "fuel", "co2", "capacity", "max", "min", "required", "allowed", "grade"])
 _EXAMPLES = "write one of 'km', 'minutes', 'cost per tonne' or 'cost per trip' in the corner"
+_OF_A_ROUND_TRIP = frozenset(["round", "cycle", "distance", "time", "haul", "table", "filler", "total"])
+ONE_WAY_OR_BOTH = "this could be one way or there and back; write 'one way' or 'round trip'"
+_MULTIPLIES = re.compile(r"(?i)\b(double[ds]?|twice|multiply|half|halve|[x×] ?2|2 ?[x×])(?!\w)")
 _AFTER_IN = re.compile(r"(?:[(\[（]|\b(?:in|en|em) )\s*([^\W\d_]{2,})")
 
 
@@ -53,8 +56,26 @@ def meaning(
         place, plain = next(iter(found.items()))
     else:
         place, plain = _by_words(texts, corner, is_tableau)
+    if _WORDS[plain.field] != "cost":
+        for where, text in captions.items():
+            if (
+                "round" in (said := vocabulary.mentions(text))
+                and "oneway" not in said
+                and not is_round_trip(text)
+            ):
+                raise CaptionError(where, ONE_WAY_OR_BOTH)
     field = _by_leg(plain.field, words, texts.values(), place or corner)
     return plain._replace(field=field), texts[place], place or corner
+
+
+def is_round_trip(text: str) -> bool:
+    """Whether a title says that its figures are round trips. `Double these for the round trip` does not,
+    and nor does `Two-way roads`."""
+    words = vocabulary.mentions(text)
+    if "round" not in words or words & {"oneway", "not", "nope"} or _MULTIPLIES.search(text):
+        return False
+    others = (term for term in vocabulary.terms(text) if term.isalpha() and not vocabulary.unit_named(term))
+    return "loop" not in words or all(vocabulary.senses(term) & _OF_A_ROUND_TRIP for term in others)
 
 
 def is_odd(corner: str) -> bool:
@@ -156,7 +177,7 @@ def _by_leg(field: str, words: frozenset[str], texts: Iterable[str], place: str)
     if "oneway" not in words and words & {"round", "cycle"}:
         return "cycle_minutes" if "cycle" in words and field == "loaded_minutes" else both
     if "oneway" in words or per_trip or {"return", "trip"} <= words:
-        raise CaptionError(place, "this could be one way or there and back; write 'one way' or 'round trip'")
+        raise CaptionError(place, ONE_WAY_OR_BOTH)
     if field == "speed_kmh" and "loaded" in words and "empty" not in words:
         return "speed_loaded_kmh"
     return empty if "empty" in words and "loaded" not in words else plain

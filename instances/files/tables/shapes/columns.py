@@ -164,7 +164,7 @@ def restricts(head: Head, names: Collection[str]) -> bool:
 
 def may_restrict(head: Head) -> bool:
     """Whether a column of words looks like a restriction, by its heading or by what it holds."""
-    marks = ("yes", "nope", "ore", "waste", "restricts")
+    marks = ("yes", "nope", "ore", "waste", "restricts", "oneway")
     return bool(texts := _texts(head)) and (
         headings.looks_binding(head.text) or any(vocabulary.says(x, mark) for x in texts for mark in marks)
     )

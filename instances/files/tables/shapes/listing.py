@@ -229,7 +229,7 @@ class Listing:
         ]
         if self.table != "plan":
             self.columns = titles.apply(
-                {p: t for p, t in texts.items() if t not in spanning}, self.columns, self.report
+                {p: t for p, t in texts.items() if t not in spanning}, self.columns, self.table, self.report
             )
 
     def _drop_margins(self, notes: Collection[int]) -> None:

@@ -13,8 +13,10 @@ from instances.files.tables.shapes import columns
 from instances.files.tables.shapes.columns import Head
 
 _UNIT_NUMBER = re.compile(
-    r"(?i)(truck|unit|vehicle|fleet|asset|equipment|plant)\W*(no|nr|number|id|#)\W*|unit|rego"
+    r"(?i)(truck|unit|vehicle|fleet|asset|equipment|plant)\W*(no|nr|number|id|#)\W*|unit|rego|asset"
 )
+LIST_OF_TRUCKS = "give their number in a column 'count', and any names in a column 'unit_numbers'"
+_LARGE_COUNT = 100  # from here on, a number beside each truck model is more likely its name
 _TRUCK_COUNT = frozenset(["count", "qty", "quantity", "of", "how many", "total", "anzahl", "数量"])
 
 
@@ -41,6 +43,7 @@ class Matching:
             self._choose_name()
         if self.table in ("crushers", "groups"):
             self._settle_target()
+        self._note_guesses()
         self.columns = dict(sorted(self.columns.items()))
 
     def has(self, name: str) -> bool:
@@ -73,14 +76,27 @@ class Matching:
         else:
             self.unknown[index] = head
 
+    def _note_guesses(self) -> None:
+        for index, column in self.columns.items():
+            if column.is_own:
+                continue
+            if column.field == "price_per_t" and "revenue" not in vocabulary.mentions(column.heading):
+                column.guess("taken to be earned, and not paid")
+            if column.field == "count" and (
+                _UNIT_NUMBER.fullmatch(column.heading)
+                or (vocabulary.says(column.heading, "count") and _are_large(self.heads[index]))
+            ):
+                column.guess("taken to count trucks, and not to name one")
+
     def _settle_target(self) -> None:
         """A target is a goal beside a cost for missing it, and otherwise a demand."""
         is_priced = self.has("under_cost_per_t") or self.has("over_cost_per_t")
         was, now = ("demand_t", "target_t") if is_priced else ("target_t", "demand_t")
+        words = {"target", "demand"} if self.has("under_cost_per_t") else {"target"}
         aims = [
             i
             for i, c in self.columns.items()
-            if c.field == was and "target" in vocabulary.mentions(c.heading)
+            if c.field == was and words & vocabulary.mentions(c.heading) and not (is_priced and c.is_own)
         ]
         if aims and not self.has(now):
             self._take(aims[0], self.columns[aims[0]].meaning._replace(field=now))
@@ -98,7 +114,8 @@ class Matching:
             for other in others
             if columns.fields_named(other.text, "fleet") == {"name"}
         ]
-        return not all(map(str.isdecimal, texts)) or all(len(set(own)) < len(own) for own in names)
+        repeats_a_model = all(len(set(own)) < len(own) for own in names)
+        return not all(map(str.isdecimal, texts)) or repeats_a_model or _are_large(head)
 
     def _narrowed(self, found: list[Meaning]) -> list[Meaning]:
         """A tableau's output is its supply. Elsewhere a capacity by the hour is any missing loading rate."""
@@ -145,6 +162,8 @@ class Matching:
                     and vocabulary.mentions(head.text) & {"type"}
                 ):
                     self._take(index, headings.own("roster_type", self.table))
+                elif self.table == "fleet" and not self.has("count") and _lists_numbers(head):
+                    self.report.error(head.place, f"{head.text!r} lists trucks; {LIST_OF_TRUCKS}")
                 elif columns.restricts(head, ()):
                     self.unknown[index] = head
                 else:
@@ -154,6 +173,15 @@ class Matching:
             stand_ins = [first] if first in self.unknown and not self.unknown[first].has_figures else []
             for index in [*stand_ins, *(i for i, c in self.columns.items() if c.field == "shovel")][:1]:
                 self._take(index, headings.own("name", self.table))
+
+
+def _are_large(head: Head) -> bool:
+    texts = list(map(label, head.cells))
+    return len(set(texts)) == len(texts) > 1 and all(t.isdecimal() and int(t) >= _LARGE_COUNT for t in texts)
+
+
+def _lists_numbers(head: Head) -> bool:
+    return any(re.search(r"\d[,;] *\w*\d", label(cell)) for cell in head.cells)
 
 
 def _is_coordinate(head: Head) -> bool:
@@ -199,6 +227,9 @@ def refusal(
             f"{head.text!r} is in degrees; give metres, as a mine grid or UTM does. {columns.KEEP_AS_NOTE}",
             [],
         )
+    if table == "segments" and columns.fields_named(head.text, "roads") == {"capacity_t"}:
+        text = "a segment has no limit on tonnes; only a road from a pit to a crusher has"
+        return f"{head.text!r}: {text}. {columns.KEEP_AS_NOTE}", []
     if headings.is_note(head.text) or (
         table == "segments" and vocabulary.mentions(head.text) <= {"segment", "road", "name", "count"}
     ):

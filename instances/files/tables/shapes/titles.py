@@ -7,24 +7,32 @@ from dataclasses import replace
 from instances.files import headings, units, vocabulary
 from instances.files.tables.cells.values import Column
 from instances.files.tables.grid import Report
+from instances.files.tables.shapes.captions import ONE_WAY_OR_BOTH, is_round_trip
 
 _ROUND_TRIPS = {"km": "round_trip_km", "loaded_minutes": "round_trip_minutes"}
 _BINDING = frozenset(["changes", "restricts", "revenue", "round"])
+_OF_THE_WAY_BACK = frozenset(["round", "twofold", "cycle", "empty"])
 _IN_NOTES = frozenset(["max", "min", "only", "must", "cannot", "nope", "allowed", "required", "capacity"])
 _TONNES = ("tonnage", "loading rate", "payload")
 _SCALE = re.compile(r"(?i)['’]000\b|\b000'?s\b|\bx ?1,?000\b|thousands?|millions?|万")
 _SETTLE = "To pass over it, give it the field ignore in a columns file"
 
 
-def apply(titles: Mapping[str, str], columns: dict[int, Column], report: Report) -> dict[int, Column]:
+def apply(
+    titles: Mapping[str, str], columns: dict[int, Column], table: str, report: Report
+) -> dict[int, Column]:
     """The columns as the titles, which are by their places, have them."""
     columns = {index: with_unit(column, titles.values()) for index, column in columns.items()}
     for place, title in titles.items():
-        words = vocabulary.mentions(title)
+        has_one_way = _has_one_way_figures(columns.values())
         if conflict := _conflict(title, columns.values()):
             report.error(place, f"{conflict}. {_SETTLE}")
-        elif "round" in words and _has_one_way_figures(columns.values()) and not words & {"oneway", "not"}:
+        elif has_one_way and is_round_trip(title) and table == "segments":
+            report.error(place, f"a segment's figures are one way; halve any that are not. {_SETTLE}")
+        elif has_one_way and is_round_trip(title):
             columns = {index: _as_round_trip(column, title) for index, column in columns.items()}
+        elif has_one_way and _may_count_the_way_back(title):
+            report.error(place, f"{ONE_WAY_OR_BOTH}. {_SETTLE}")
         else:
             note_unread(title, report, _has_period(title, columns.values()))
     return columns
@@ -73,12 +81,20 @@ def _conflict(title: str, columns: Collection[Column]) -> str | None:
             return (
                 f"this makes {column.heading!r} the truck's own weight, perhaps; head it 'payload_t' if not"
             )
+        if column.field == "price_per_t" and words & {"cost", "paid"} and "revenue" not in said | words:
+            return f"this makes {column.heading!r} something paid, perhaps; head it 'price_per_t' if not"
         if column.field.startswith("cost") and "revenue" in words and "cost" not in said:
             return (
                 f"this makes {column.heading!r} something earned, perhaps; head it {column.field!r} if it is "
                 f"paid"
             )
     return None
+
+
+def _may_count_the_way_back(title: str) -> bool:
+    words = vocabulary.mentions(title)
+    measures = words & {"distance", "time"} or any(unit.keys("length") for unit in units.found_in(title))
+    return bool(measures and words & _OF_THE_WAY_BACK) and "oneway" not in words
 
 
 def _has_period(title: str, columns: Collection[Column]) -> bool:

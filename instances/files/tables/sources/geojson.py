@@ -15,6 +15,7 @@ from instances.files import headings
 from instances.files.encoding import decode, read_bytes
 from instances.files.tables.grid import MAX_FILE_BYTES, Grid, Report, label, tidy
 from instances.files.tables.mine.choice import Sheet
+from instances.files.tables.shapes.columns import Head, may_restrict
 from instances.network.faults import in_degrees
 from instances.terms import MAX_SEGMENTS
 
@@ -44,7 +45,10 @@ def sheets(path: Path, encoding: str | None) -> list[Sheet]:
     keys = dict.fromkeys(key for _, properties in lines for key in properties)
     fields = {key: found[0].field for key in keys if len(found := headings.meanings(key, "segments")) == 1}
     columns = [key for key, field in fields.items() if field not in ("start", "end", "km")]
-    if unused := [key for key in keys if fields.get(key, "km") == "km"]:
+    columns += [
+        key for key in keys if key not in fields and _may_restrict(key, lines)
+    ]  # judged as columns are
+    if unused := [key for key in keys if fields.get(key, "km") == "km" and key not in columns]:
         report.notice(str(path), f"the properties {', '.join(map(repr, unused))} are ignored")
 
     names = {number: f"vertex {number + 1}" for number in node}
@@ -60,7 +64,7 @@ def sheets(path: Path, encoding: str | None) -> list[Sheet]:
         for ends, length in zip(pairwise(own), lengths, strict=True):
             if length:
                 rows[ends] = [
-                    _share(properties.get(key), fields[key], length / sum(lengths)) for key in columns
+                    _share(properties.get(key), fields.get(key, ""), length / sum(lengths)) for key in columns
                 ]
     links = _name_points(points, vertices, node, names, report)
 
@@ -76,6 +80,11 @@ def sheets(path: Path, encoding: str | None) -> list[Sheet]:
         Sheet.holding(name, Grid(f"{path}, {name}", own))
         for name, own in (("nodes", nodes), ("segments", segments))
     ]
+
+
+def _may_restrict(key: str, lines: list[Feature]) -> bool:
+    head = Head(key, "", [own[key] for _, own in lines if isinstance(own.get(key), str | bool)])
+    return may_restrict(head) and not head.has_figures
 
 
 def _share(value: object, field: str, share: float) -> object:
