@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 
 from instances import clock
 from instances.errors import InputError, figure, suggestion
@@ -10,8 +11,9 @@ from instances.items import Crusher, Delay, Pit, Segment
 from instances.legs import Leg, Network
 from instances.mine import Instance
 from instances.network.faults import cut_off
-from instances.plan import Placing
+from instances.plan import Placing, Plan
 from instances.result import Rest
+from instances.terms import TOLERANCE
 
 _QUICK = 1.1  # times the minutes that there were: past this, done loads are remarkable
 _IMPOSSIBLE = 1.5
@@ -79,6 +81,13 @@ class Situation:
             segments = segments if behind else closed
         return segments, waiting
 
+    def is_driven_round(self, name: str) -> bool:
+        """Whether a name that is down is a segment, which the plan never uses."""
+        ends = tuple(name.split(".."))
+        return any(
+            own.closed and ends in ((own.start, own.end), (own.end, own.start)) for own in self._segments
+        )
+
     def is_gone(self, *names: str) -> bool:
         """Whether any of these is down for the rest of the shift."""
         return any(self.back.get(name) == math.inf for name in names)
@@ -122,7 +131,7 @@ class Situation:
         until = min(self.back.get(truck, 0), self.left)
         return clock.worked(clock.stoppages(mine, kind), until) * self.before.fleet[kind].availability
 
-    def warnings(self) -> list[str]:
+    def warnings(self, orders: Plan) -> list[str]:
         """What is remarkable in the done loads. Any that the mine cannot have hauled are refused."""
         tours = self.rest.done.tours()
         faults = [
@@ -135,11 +144,53 @@ class Situation:
                 faults.append(
                     f"done: {trucks:,} trucks of type {kind} have hauled, but the fleet has {count:,}"
                 )
+        faults = faults or list(self._unknown_trucks(orders))
         quick = [] if faults else sorted(self._paces(), reverse=True)
         faults += [f"done: {text}" for pace, text in quick if pace > _IMPOSSIBLE]
         if faults:
             raise InputError(*faults)
-        return [f"Check the done loads: {text}." for pace, text in quick[:_MOST_NAMED] if pace > _QUICK]
+        remarks = [text for pace, text in quick[:_MOST_NAMED] if pace > _QUICK]
+        if strangers := [truck for own in self._strangers(orders).values() for truck in own]:
+            remarks.append(
+                f"the plan has no truck {', '.join(strangers[:_MOST_NAMED])}; it counts as a spare"
+            )
+        return [f"Check the done loads: {text}." for text in (*remarks, *self._overdrawn_piles())]
+
+    def _strangers(self, orders: Plan) -> dict[str, list[str]]:
+        """By type, the trucks that have hauled, and that neither the plan nor the fleet names."""
+        planned = {row.truck for row in orders.trucks}
+        found: dict[str, list[str]] = {}
+        for truck, kind, _ in self.rest.done.tours():
+            fleet = self.before.fleet[kind]
+            if truck not in planned and truck not in islice(fleet.truck_names(), fleet.count or 0):
+                found.setdefault(kind, []).append(truck)
+        return found
+
+    def _unknown_trucks(self, orders: Plan) -> Iterator[str]:
+        """Those for which the fleet has no room."""
+        trucks = {(row.type, row.truck) for row in (*orders.trucks, *self.rest.done.trucks)}
+        for name, strangers in self._strangers(orders).items():
+            kind = self.before.fleet[name]
+            known = kind.unit_numbers or ()
+            if kind.count is not None and len(known) >= kind.count:
+                yield from (
+                    f"done: the fleet has no truck {own!r}{suggestion(own, known)}" for own in strangers
+                )
+            elif kind.count is not None and sum(own == name for own, _ in trucks) > kind.count:
+                named = ", ".join(strangers[:_MOST_NAMED])
+                yield (
+                    f"done: the plan has no truck {named}, and the fleet has too few spares of type {name}; "
+                    "use the plan's names, or give the fleet its unit_numbers"
+                )
+
+    def _overdrawn_piles(self) -> Iterator[str]:
+        for pile in self.instance.stockpiles:
+            left_t = pile.opening_t
+            for row in self.rest.done.trucks:
+                sign = (row.crusher == pile.crusher_name) - (row.pit == pile.pit_name)
+                left_t += sign * row.trips * self.before.fleet[row.type].payload_t
+            if left_t < -TOLERANCE:
+                yield f"they take {figure(-left_t)} t more from {pile.name} than it held"
 
     def _paces(self) -> Iterator[tuple[float, str]]:
         """For each truck and shovel, the minutes that its loads take over those that there were."""

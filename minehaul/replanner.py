@@ -10,6 +10,7 @@ from numbers import Real
 import numpy as np
 
 from instances.checker import check
+from instances.clock import time_at
 from instances.errors import InputError
 from instances.files.tables.cells.durations import time_of_day
 from instances.files.tables.grid import CellError
@@ -82,12 +83,21 @@ def replan(
     clock = Clock(settings.seconds)
 
     situation, orders = situation_of(instance, plan, earlier, parse_time(at, "at"), done, down, move_minutes)
-    warnings = situation.warnings()
+    warnings = situation.warnings(orders)
+    if earlier and (fewer := _loads(earlier.done) - _loads(situation.rest.done)) > 0:
+        warnings.append(
+            f"The done loads are {fewer:,} fewer than those done by {earlier.at}. They must be all that "
+            "the shift has tipped, and not only those since then."
+        )
     if move_minutes is not None and not instance.shovels:
         warnings.append("No shovel can move: the mine lists none to be placed.")
     result = solving.replan(situation, orders, settings, allowance, progress or compile_notice(), clock)
     simulated = [_SIMULATED.format(at=situation.rest.at)] * (done is None and situation.minute > 0)
     return result.replace(warnings=(*warnings, *result.warnings), rests_on=(*simulated, *result.rests_on))
+
+
+def _loads(plan: Plan) -> int:
+    return sum(row.trips for row in plan.trucks)
 
 
 def parse_time(given: object, option: str) -> str:
@@ -132,7 +142,7 @@ def situation_of(
         ),
     }
     names = {}
-    for text in earlier.down if earlier else ():
+    for text in (*_still_moving(instance, plan, earlier), *earlier.down) if earlier else ():
         name, back = _split(text)
         if back is None or minute_of(instance, back, "down") > minute:
             names[name] = text
@@ -144,6 +154,13 @@ def situation_of(
     tipped = Plan(trucks=[row.replace(end_pit=None) for row in done.trucks if row.trips], shovels=shovels)
     rest = Rest(at=at, down=list(names.values()), done=tipped, move_minutes=move_minutes)
     return Situation(instance, rest), orders
+
+
+def _still_moving(instance: Instance, plan: Plan, earlier: Rest) -> list[str]:
+    """A shovel that an earlier plan moved is down until it is ready."""
+    ready = minute_of(instance, earlier.at, "at") + math.ceil(earlier.move_minutes or 0)
+    until = f"={time_at(instance.shift_start, ready)}" * (ready < (instance.shift_minutes or 0))
+    return [own.shovel + until for own in plan.shovels if own not in earlier.done.shovels]
 
 
 def _split(text: str) -> tuple[str, str | None]:

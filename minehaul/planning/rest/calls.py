@@ -1,6 +1,7 @@
 """The changes to a shift in progress, as a supervisor would give them over the radio."""
 
 from collections.abc import Iterator
+from math import inf
 from typing import NamedTuple
 
 from instances.clock import time_at
@@ -9,6 +10,8 @@ from instances.result import Move
 from instances.situation import Situation
 from minehaul.planning.rest.crews import Crew
 from minehaul.reports.rendering.formats import counted, listed
+
+_PARK = "tip any load on board, and park."
 
 
 class Changes(NamedTuple):
@@ -45,25 +48,42 @@ def changes(situation: Situation, crews: dict[Crew, dict[str, int]], plan: Plan,
         move = Move(truck=truck, type=kind, before=before, after=tour and "; ".join(map(str, tour.steps())))
         (trip_changes if stays else moves).append(move)
         if tour is None:
-            call = 1, "tip any load on board, and park."
+            stopped = [tip for _, tip in crew.orders.loads if situation.is_gone(tip)]
+            call = 1, f"park, and keep any load for {stopped[0]} on board." if stopped else _PARK
         elif truck in kept:
-            call = 2, f"stay on {route} for {counted(loads, 'more load')}."
+            call = 2, f"{_when(situation, crew)}stay on {route} for {counted(loads, 'more load')}."
         else:
             call = 0, _new_orders(situation, crew, tour, shovels[tour.rows[0].pit])
         calls.setdefault(call, []).append(truck)
     said = [f"{listed(own)}: {text}" for (_, text), own in sorted(calls.items(), key=lambda call: call[0][0])]
-    return Changes(staying, tuple(moves), tuple(trip_changes), (*_to_shovels(situation, plan), *said))
+    said = [*_to_all(situation), *_to_shovels(situation, plan), *said]
+    return Changes(staying, tuple(moves), tuple(trip_changes), tuple(said))
+
+
+def _when(situation: Situation, crew: Crew) -> str:
+    return f"at {time_at(situation.rest.at, crew.back)}, " * bool(crew.back)
+
+
+def _to_all(situation: Situation) -> Iterator[str]:
+    """What is down. A truck that only has to wait, or go round, gets no other call."""
+    for name, minutes in situation.back.items():
+        until = (
+            f"until {time_at(situation.rest.at, minutes)}" if minutes < inf else "for the rest of the shift"
+        )
+        if situation.is_driven_round(name):
+            yield f"All trucks: the road {name} is closed. Keep off it."
+        else:
+            yield f"All trucks: {name} is down {until}."
 
 
 def _new_orders(situation: Situation, crew: Crew, tour: Tour, shovel: str) -> str:
     first = tour.rows[0]
-    when = f"at {time_at(situation.rest.at, crew.back)}, " * bool(crew.back)
     start = "start up and " if crew.is_spare else f"from {crew.tip}, " * bool(crew.tip)
     place = first.pit if shovel == first.pit else f"{shovel} at {first.pit}"
     work = "; ".join(map(str, tour.steps()))
     if not tour.route_changes:
         work = f"{counted(first.trips, 'load')} to {first.crusher}"
-    return f"{when}{start}go to {place}, and haul {work}."
+    return f"{_when(situation, crew)}{start}go to {place}, and haul {work}."
 
 
 def _to_shovels(situation: Situation, plan: Plan) -> Iterator[str]:

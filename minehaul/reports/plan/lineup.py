@@ -24,6 +24,7 @@ from models.simulation.shifts import play
 from models.simulation.tally import figures
 
 _MOST_LOADS = 60_000  # a larger plan is given no times
+_OF_A_STOPPAGE = {"Down": "is down", "Move": "is moving"}
 _MOST_GRADES = 4
 _MOST_DELAYS = 6  # on a card
 
@@ -198,7 +199,16 @@ class LineUp:
             if delay.stops is None or not {tour.type, *sites}.isdisjoint(delay.stops)
         ]
         for delay in own[:_MOST_DELAYS]:
-            yield f"{'–'.join(map(self._time, stoppage_of(self._mine, delay)))} {delay.name}"
+            what = delay.name
+            if delay.stops and delay.name in _OF_A_STOPPAGE:
+                what = f"{', '.join(delay.stops)} {_OF_A_STOPPAGE[delay.name]}"
+            yield f"{'–'.join(map(self._time, stoppage_of(self._mine, delay)))} {what}"
+        down = self._result.rest.down if self._result.rest else ()
+        for name, _, back in (text.partition("=") for text in down):
+            if name == tour.truck:
+                yield f"Out of service until {back}"
+            elif ".." in name and self._mine.segments:
+                yield f"Road {name} is closed: see the radio calls"
         if len(own) > _MOST_DELAYS:
             yield "More delays are on the line-up"
 

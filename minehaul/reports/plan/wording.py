@@ -8,6 +8,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from instances.clock import span
 from instances.errors import figure
 from instances.mine import Instance
+from instances.plan import Plan
 from instances.result import Change, Check, Cost, Diagnosis, Result
 from instances.terms import AT, Objective, StopReason, sense
 from minehaul.reports.known import unknown
@@ -242,13 +243,19 @@ def shift(instance: Instance, result: Result) -> list[tuple[str, str]]:
     facts = [("Shift", span(instance.shift_start, instance.shift_minutes) + delays)]
     if rest := result.rest:
         facts += [("Down", ", ".join(text.replace("=", " until ") for text in rest.down))] * bool(rest.down)
-        facts.append(
-            (
-                "Done",
-                f"{tonnes(rest.done_t)} by {rest.at}, and {tonnes(rest.to_do_t)} to do. The whole shift:",
-            )
-        )
+        text = f"{tonnes(rest.done_t)} by {rest.at}, and {tonnes(rest.to_do_t)} to do."
+        if result.rehandled_t:
+            done_t = _reclaimed_t(instance, rest.done)
+            to_do_t = result.rehandled_t - done_t
+            text += f" Besides, {tonnes(done_t)} were reclaimed, and {tonnes(to_do_t)} will be."
+        facts.append(("Done", f"{text} The whole shift:"))
     return facts
+
+
+def _reclaimed_t(instance: Instance, plan: Plan) -> float:
+    piles = {pile.pit_name for pile in instance.stockpiles}
+    payloads = {kind.name: kind.payload_t for kind in instance.fleet}
+    return sum(row.trips * payloads[row.type] for row in plan.trucks if row.pit in piles)
 
 
 def shows_minutes(missing: set[str], plan: Result | Check) -> bool:

@@ -1,9 +1,11 @@
 """Filling the page templates. Every value is escaped, and its control characters are spelt out."""
 
 import base64
+import re
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
 
 from instances.errors import figure, printable
 from instances.files.output import write_text
@@ -11,6 +13,7 @@ from minehaul.reports.rendering.blocks import filled
 from minehaul.reports.rendering.formats import amount, counted
 
 _BASE = Path(__file__).with_name("templates") / "base.html"
+_NAME = re.compile(r"(?=.*[-_])\S{3,24}")
 
 
 def write_html(path: Path, template: Path = _BASE, **content: object) -> None:
@@ -23,10 +26,18 @@ def write_html(path: Path, template: Path = _BASE, **content: object) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters.update(amount=amount, figure=figure, counted=counted, filled=filled)
+    pages.filters.update(amount=amount, figure=figure, counted=counted, filled=filled, unbroken=_unbroken)
     pages.filters["kind"] = lambda value: type(value).__name__.lower()
     pages.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
     write_text(path, pages.get_template(template.name).render(content))
+
+
+def _unbroken(text: str) -> Markup:
+    """Keep a name such as T181-09 on one line, unless it is too long for a column."""
+    return Markup(" ").join(
+        Markup('<span class="unbroken">{}</span>').format(word) if _NAME.fullmatch(word) else word
+        for word in printable(text).split(" ")
+    )
 
 
 def _shown(value: object) -> object:

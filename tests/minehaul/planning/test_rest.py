@@ -9,6 +9,8 @@ import minehaul
 from instances.checker import check_rest
 from instances.result import Rest
 from instances.situation import Situation
+from minehaul.reports.plan import wording
+from minehaul.reports.plan.lineup import line_up
 from tests.support.processes import run_command
 
 
@@ -55,6 +57,7 @@ def test_trucks_leave_a_pit_that_is_down_and_first_drive_to_the_next():
     result = minehaul.replan(mine(2500), PLAN, "00:00", done=DONE, down=["North"])
     assert loads(result) == {(truck, "South"): 3 for truck in ("T-01", "T-02", "T-03")}
     assert result.rest.calls == (
+        "All trucks: North is down for the rest of the shift.",
         "T-01 and T-02: from Mill, go to South, and haul 3 loads to Mill.",
         "T-03: stay on South → Mill for 3 more loads.",
     )
@@ -109,7 +112,7 @@ def test_a_placed_shovel_moves_only_if_told_how_long_that_takes():
     assert "--move-minutes" in stuck.notes[0]
     moved = minehaul.replan(placing, given, "23:00", down=["North"], move_minutes=40)
     assert (moved.plan.shovels[0].pit, moved.misses, moved.notes) == ("South", (), ())
-    assert moved.rest.calls[0] == "Shovel EX: move from North to South, and be ready to load at 23:40."
+    assert moved.rest.calls[1] == "Shovel EX: move from North to South, and be ready to load at 23:40."
     assert minehaul.simulate(placing, moved.plan, rest=moved.rest, variation=0).loads[0].loaded_at >= 41
 
 
@@ -125,6 +128,7 @@ def test_a_closed_segment_is_driven_round():
     result = minehaul.replan(network, plan("T-01 North 5"), "23:00", down=["Mill..North=23:30"])
     assert result.km == pytest.approx(5 + 2 + 2 * 4)
     assert any("go round Mill..North" in text for text in result.rests_on)
+    assert result.rest.calls[0] == "All trucks: the road Mill..North is closed. Keep off it."
 
 
 def test_a_free_tour_goes_on_from_where_it_is():
@@ -145,6 +149,48 @@ def test_a_second_replan_keeps_what_the_first_knew():
     assert (second.rest.down, second.rest.done_t, second.tonnes) == (("North",), 1900, 2500)
     with pytest.raises(minehaul.InputError, match="begins at 00:00"):
         minehaul.replan(mine(2500), first, "23:00")
+
+
+def test_a_second_replan_knows_that_a_shovel_is_still_moving():
+    placing = mine(1000, shovels=[{"name": "EX", "load_minutes": 1}])
+    given = plan("T-01 North 10", shovels=[{"shovel": "EX", "pit": "North"}])
+    first = minehaul.replan(placing, given, "23:00", down=["North"], move_minutes=45)
+    assert "23:00–23:45 EX is moving" in line_up(placing, first).cards()[0].lines
+    assert "EX=23:45" in minehaul.replan(placing, first, "23:15").rest.down
+    assert minehaul.replan(placing, first, "23:50").rest.down == ("North",)
+
+
+def test_done_loads_that_leave_out_an_earlier_replans_draw_a_warning():
+    first = minehaul.replan(mine(2500), PLAN, "00:00", done=DONE)
+    second = minehaul.replan(mine(2500), first, "00:30", done=plan("T-01 North 1"))
+    assert "15 fewer than those done by 00:00" in second.warnings[0]
+
+
+def test_a_truck_that_the_fleet_lacks_is_refused_or_remarked():
+    named = mine(fleet=[{"name": "T", "payload_t": 100, "count": 2, "unit_numbers": ["DT11", "DT12"]}])
+    with pytest.raises(minehaul.InputError, match="no truck 'DT122'; did you mean 'DT12'"):
+        minehaul.replan(named, plan("DT11 North 9"), "23:00", done=plan("DT122 North 1"))
+    result = minehaul.replan(mine(), PLAN, "23:00", done=plan("Hire North 1"))
+    assert "no truck Hire; it counts as a spare" in result.warnings[0]
+
+
+def test_the_calls_and_cards_say_what_is_down():
+    result = minehaul.replan(mine(2000), plan("T-01 North 10", "T-02 North 10"), "23:00", down=["T-01=23:20"])
+    assert result.rest.calls[0] == "All trucks: T-01 is down until 23:20."
+    assert "Out of service until 23:20" in line_up(mine(2000), result).cards()[0].lines
+    stopped = minehaul.replan(mine(), plan("T-01 North 10"), "23:00", down=["Mill"])
+    assert stopped.rest.calls[1] == "T-01: park, and keep any load for Mill on board."
+
+
+def test_reclaimed_loads_are_told_apart_and_cannot_overdraw_a_pile_unremarked():
+    piled = mine(
+        600,
+        crushers=[{"name": "Mill", "demand_t": 600}, {"name": "North"}],
+        stockpiles=[{"name": "North", "opening_t": 200}],
+    )
+    result = minehaul.replan(piled, PLAN, "23:00", done=plan("T-01 North 3"))
+    assert "they take 100 t more from North than it held" in result.warnings[0]
+    assert "Besides, 300 t were reclaimed, and 0 t will be." in dict(wording.shift(piled, result))["Done"]
 
 
 def test_with_queues_the_rest_holds_up():
@@ -171,6 +217,7 @@ def test_the_checker_counts_the_first_drive():
         ({"down": ["North=05:00"]}, "05:00 is outside the shift"),
         ({"done": plan("T-01 North 9")}, "take 170 minutes, and 23:00 is 60 into the shift"),
         ({"done": plan(*(f"X{n} North 1" for n in range(5)))}, "5 trucks of type T have hauled"),
+        ({"done": plan("DT1 North 1", "DT2 North 1")}, "no truck DT1, DT2, and the fleet has too few spares"),
         ({"done": plan("T-01 West 1")}, "no pit 'West'"),
         ({"move_minutes": -1}, "at least 0"),
     ],
