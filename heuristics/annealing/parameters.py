@@ -65,8 +65,8 @@ class Relocation(NamedTuple):
     new_faces: float = 0.45
     one_sided: float = 0.075
     """The share of those that only add a trip, and again of those that only drop one."""
-    heat_range: float = 1.6
-    """The first temperature is drawn within this factor of the gap."""
+    heat: tuple[float, float] = (1.0, 8.0)
+    """The first temperature is drawn between these multiples of the gap."""
     cooling: float = 0.25
     """The last temperature over the first."""
     penalty: float = 5.0

@@ -187,7 +187,7 @@ def relocated(form: Form, trips: Ints, gap: float, moves: int, rng: np.random.Ge
     lane_at[kinds[lanes.shovel[own]], lanes.pit[own], haul] = own
     pit_of = np.zeros(len(kinds), dtype=np.int64)
     pit_of[lanes.shovel] = lanes.pit
-    hot = gap * RELOCATION.heat_range ** rng.uniform(-1, 1)
+    hot = gap * float(np.exp(rng.uniform(*np.log(RELOCATION.heat))))
     counted = _may_matter(routes)[routes.entry_row]
     search = _Search(
         rows=_rows(routes, on_routes, hot),
