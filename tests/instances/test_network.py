@@ -145,7 +145,7 @@ def test_a_network_in_its_owners_words(tmp_path):
     assert Network(plain).road("West", "Mill", "Small").km == 5
 
 
-def test_geojson_lines(tmp_path):
+def surveyed(tmp_path, system):
     def feature(kind, coordinates, **properties):
         return {"geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
 
@@ -158,8 +158,25 @@ def test_geojson_lines(tmp_path):
         ),
     ]
     folder = saved(tmp_path, roads=None)
-    (folder / "roads.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
-    network = Network(minehaul.read(folder))
+    crs = system and {"type": "name", "properties": {"name": f"urn:ogc:def:crs:{system}"}}
+    (folder / "roads.geojson").write_text(json.dumps({"crs": crs, "features": features}))
+    return folder
+
+
+def test_geojson_in_a_system_that_may_not_be_metres(tmp_path):
+    with pytest.warns(minehaul.InputNotice, match="EPSG::2223' is taken to be in metres"):
+        minehaul.read(surveyed(tmp_path, "EPSG::2223"))
+
+
+def test_geojson_in_web_mercator_is_refused(tmp_path):
+    with pytest.raises(minehaul.InputError, match="Web Mercator"):
+        minehaul.read(surveyed(tmp_path, "EPSG::3857"))
+
+
+@pytest.mark.parametrize("system", [None, "EPSG::32719"])
+def test_geojson_lines(tmp_path, system, recwarn):
+    network = Network(minehaul.read(surveyed(tmp_path, system)))
+    assert not any("coordinate system" in str(notice.message) for notice in recwarn)
     assert network.road("West", "Pad", "Small").km == pytest.approx(0.8 + np.hypot(0.6, 0.045))
     assert network.road("East", "Mill", "Small").empty_minutes == pytest.approx(60 * 1.201685 / 25)
 

@@ -3,6 +3,7 @@ the sites."""
 
 import json
 import math
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -22,6 +23,8 @@ from instances.terms import MAX_SEGMENTS
 SUFFIX = ".geojson"
 _SAME_M = 0.5  # vertices this near are one node
 _NEAR_M = 50  # a point names the nearest vertex within this
+_UTM = re.compile(r"\b32[67]\d\d$")  # the EPSG codes of its zones, on WGS 84
+_WEB_MERCATOR = re.compile(r"\b(3857|3785|900913|102100)$")
 _TIMES = ("loaded_minutes", "empty_minutes")
 
 Feature = tuple[list[list[float]], dict[str, Any]]
@@ -29,7 +32,7 @@ Feature = tuple[list[list[float]], dict[str, Any]]
 
 def sheets(path: Path, encoding: str | None) -> list[Sheet]:
     """A node for each vertex, and a segment between each two. Lines join where they share a vertex."""
-    lines, points = _features(path, encoding)
+    lines, points, system = _features(path, encoding)
     vertices = np.array([[*vertex, math.nan][:3] for line, _ in lines for vertex in line])
     if in_degrees(vertices[:, :2].tolist()):
         raise InputError(
@@ -42,6 +45,7 @@ def sheets(path: Path, encoding: str | None) -> list[Sheet]:
     tree = KDTree(np.nan_to_num(vertices))
     node = [int(np.min(near)) for near in tree.query_ball_point(tree.data, _SAME_M)]
     report = Report(str(path))
+    _check_system(system, report)
     keys = dict.fromkeys(key for _, properties in lines for key in properties)
     fields = {key: found[0].field for key in keys if len(found := headings.meanings(key, "segments")) == 1}
     columns = [key for key, field in fields.items() if field not in ("start", "end", "km")]
@@ -82,6 +86,20 @@ def sheets(path: Path, encoding: str | None) -> list[Sheet]:
     ]
 
 
+def _check_system(system: str, report: Report) -> None:
+    """Many coordinate systems are in feet, and a file gives only its system's name."""
+    if _WEB_MERCATOR.search(system):
+        raise InputError(
+            f"{report.source}: the coordinates are Web Mercator, which stretches lengths away from the "
+            "equator; export them on the mine grid or UTM"
+        )
+    if system and not _UTM.search(system):
+        report.notice(
+            report.source,
+            f"its coordinate system {system!r} is taken to be in metres; if it is in feet, export it again",
+        )
+
+
 def _may_restrict(key: str, lines: list[Feature]) -> bool:
     head = Head(key, "", [own[key] for _, own in lines if isinstance(own.get(key), str | bool)])
     return may_restrict(head) and not head.has_figures
@@ -116,15 +134,25 @@ def _name_points(
     return links
 
 
-def _features(path: Path, encoding: str | None) -> tuple[list[Feature], list[Feature]]:
+def _features(path: Path, encoding: str | None) -> tuple[list[Feature], list[Feature], str]:
+    """The lines, the points, and the name of the coordinate system if the file gives one."""
     text = decode(read_bytes(path, MAX_FILE_BYTES), str(path), encoding)
     try:
-        found = list(_parts(json.loads(text)))
+        data = json.loads(text)
+        found = list(_parts(data))
+        system = _system(data.get("crs"))
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(f"{path}: this is not a GeoJSON collection of features ({error})") from None
     if not (lines := [feature for feature in found if len(feature[0]) > 1]):
         raise InputError(f"{path}: it has no LineString; export the roads' centre lines")
-    return lines, [feature for feature in found if len(feature[0]) == 1]
+    return lines, [feature for feature in found if len(feature[0]) == 1], system
+
+
+def _system(crs: Any) -> str:
+    if not isinstance(crs, dict):
+        return str(crs or "")
+    properties = crs.get("properties") or {}
+    return str(properties.get("name") or properties.get("code") or "")
 
 
 def _parts(data: Any) -> Iterator[Feature]:
