@@ -83,8 +83,8 @@ def _guesses(instance: Instance, plan: Plan, tonnes: dict[str, dict[str, float]]
     for text, table, name, field in instance.reading.guesses:
         if not table:
             yield text
-        elif not any(item.name == name and getattr(item, field) is None for item in getattr(instance, table)):
-            continue  # the limit has been set since
+        elif not any(item.name == name and not getattr(item, field) for item in getattr(instance, table)):
+            continue  # the figure has been set since
         elif table == "fleet":
             if trucks := len({row.truck for row in plan.trucks if row.type == name}):
                 yield f"It uses {trucks:,} of {name}, {text}."

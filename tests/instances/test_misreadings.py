@@ -109,6 +109,22 @@ def test_a_result_rests_on_a_guess(tmp_path, tables, words):
     assert words in leans(read(tmp_path, **tables))
 
 
+@pytest.mark.parametrize("field", ["fixed_cost", "cost_per_hour", "fuel_empty_per_km", "fuel_per_hour"])
+def test_a_result_rests_on_a_trucks_blank_cost(tmp_path, field):
+    def fleet(cell):
+        rows = f"name,count,payload_t,speed_loaded_kmh,speed_empty_kmh,{field}\nA,6,90,20,30,{cell}"
+        return read(tmp_path, fleet=rows + "\nB,4,180,20,30,5")
+
+    assert f"It uses 1 of A, whose {field!r} was blank, read as 0." in leans(fleet(""))
+    assert not leans(fleet("0"))
+    assert not leans(minehaul.change(fleet(""), {f"fleet.A.{field}": 3}))
+
+
+def test_a_blank_cost_in_a_list_of_trucks(tmp_path):
+    fleet = "Truck,Model,Payload (t),Fixed cost\nH1,777,90,\nH2,789,180,900\nH3,789,180,900"
+    assert "of 777, whose 'Fixed cost' was blank" in leans(read(tmp_path, fleet=fleet, settings=None))
+
+
 def test_only_what_the_plan_leans_on_is_named(tmp_path):
     assert not leans(read(tmp_path))
     dashed = read(tmp_path, **changed("pits", "East,7000", "East,-"))

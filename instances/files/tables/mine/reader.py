@@ -144,11 +144,12 @@ class _Tables:
 
     def fleet(self, values: Values, counted: bool) -> list[Row]:
         """The truck types. `counted`: a setting gives the number of trucks."""
-        return [
-            kind
-            for listing in self.listings["fleet"]
-            for kind in roster.as_types(listing, listing.records(values), counted, self.report)
-        ]
+        fleet = []
+        for listing in self.listings["fleet"]:
+            types = roster.as_types(listing, listing.records(values), counted, self.report)
+            roster.note_blank_costs(listing, types, self.report)
+            fleet += types
+        return fleet
 
     def sites(self, table: str, values: Values) -> list[Row]:
         """The pits or the crushers: those listed, with what margins add, or else those that roads name."""

@@ -9,6 +9,7 @@ from instances.files.tables.shapes.matching import LIST_OF_TRUCKS
 from instances.files.tables.shapes.rows import Row
 
 _NAMES = ("name", "roster_type", "unit_numbers")
+_COSTS = ("fixed_cost", "cost_per_hour", "fuel_empty_per_km", "fuel_loaded_per_km", "fuel_per_hour")
 _SEVERAL = re.compile(
     r"(?i)^\d+ ?[x×] [^\W\d]|[ (][x×] ?\d+\)?$|^([a-z]{1,4})[- ]?\d+ ?(?:[-–]|to) ?\1[- ]?\d+$"
 )
@@ -33,6 +34,15 @@ def as_types(listing: Listing, rows: list[Row], counted: bool, report: Report) -
             text = "whose row gives no count, read as a type with any number of trucks"
             report.guess(text, "fleet", str(row.get("name")), "count")
     return rows
+
+
+def note_blank_costs(listing: Listing, types: list[Row], report: Report) -> None:
+    """A blank among the other trucks' figures may mean unknown, and makes its truck look cheap."""
+    for column in listing.columns.values():
+        if column.field in _COSTS and any(kind.get(column.field) for kind in types):
+            for kind in (kind for kind in types if column.field not in kind):
+                text = f"whose {column.heading!r} was blank, read as 0"
+                report.guess(text, "fleet", str(kind.get("name")), column.field)
 
 
 def _figures(row: Row) -> str:
