@@ -57,9 +57,8 @@ def rest_rests_on(situation: Situation, plan: Plan) -> tuple[str, ...]:
         f"At {situation.rest.at} each truck is taken to be empty where it last tipped. One that has tipped "
         f"nothing may begin at any pit at once."
     ]
-    closed = {own.label for own in mine.segments if own.closed}
     for name in (name for name, minutes in situation.back.items() if minutes < situation.left):
-        if {name, "..".join(name.split("..")[::-1])} & closed:
+        if situation.is_driven_round(name):
             found.append(f"Trucks go round {name} for the rest of the shift. Plan again once it is open.")
     planned = [
         own for own in mine.delays if own not in (*situation.stoppages, *situation.moves(plan.shovels))
@@ -73,9 +72,10 @@ def rest_rests_on(situation: Situation, plan: Plan) -> tuple[str, ...]:
 
 def of_network(instance: Instance) -> Iterator[str]:
     """What any plan over these segments rests on."""
-    if instance.segments:
-        yield from filter(None, (steep_ramps(instance), without_heights(instance)))
-    if instance.segments and (sites := cut_off(instance)):
+    if not instance.segments:
+        return
+    yield from filter(None, (steep_ramps(instance), without_heights(instance)))
+    if sites := cut_off(instance):
         yield f"Closed segments cut off {', '.join(sites[:10])}{' and more' * (len(sites) > 10)}."
 
 

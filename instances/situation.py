@@ -32,6 +32,11 @@ def minute_of(instance: Instance, time: str, option: str) -> int:
     return minute
 
 
+def _is_called(segment: Segment, name: str) -> bool:
+    """A segment is named by its ends, in either order."""
+    return name in (segment.label, f"{segment.end}..{segment.start}")
+
+
 class Situation:
     """A mine, and how its shift stood at a time of day."""
 
@@ -69,10 +74,7 @@ class Situation:
         segments = self.instance.segments
         waiting: dict[str, float] = {}
         for name, minutes in self.back.items():
-            closed = tuple(
-                own.replace(closed=True) if name in (own.label, f"{own.end}..{own.start}") else own
-                for own in segments
-            )
+            closed = tuple(own.replace(closed=True) if _is_called(own, name) else own for own in segments)
             behind: set[str] = set()
             if closed != segments and minutes < math.inf:
                 behind = {*cut_off(self.instance.model_copy(update={"segments": closed}))}
@@ -83,10 +85,7 @@ class Situation:
 
     def is_driven_round(self, name: str) -> bool:
         """Whether a name that is down is a segment, which the plan never uses."""
-        ends = tuple(name.split(".."))
-        return any(
-            own.closed and ends in ((own.start, own.end), (own.end, own.start)) for own in self._segments
-        )
+        return any(own.closed and _is_called(own, name) for own in self._segments)
 
     def is_gone(self, *names: str) -> bool:
         """Whether any of these is down for the rest of the shift."""
@@ -144,16 +143,15 @@ class Situation:
                 faults.append(
                     f"done: {trucks:,} trucks of type {kind} have hauled, but the fleet has {count:,}"
                 )
-        faults = faults or list(self._unknown_trucks(orders))
+        strangers = self._strangers(orders)
+        faults = faults or list(self._unknown_trucks(orders, strangers))
         quick = [] if faults else sorted(self._paces(), reverse=True)
         faults += [f"done: {text}" for pace, text in quick if pace > _IMPOSSIBLE]
         if faults:
             raise InputError(*faults)
         remarks = [text for pace, text in quick[:_MOST_NAMED] if pace > _QUICK]
-        if strangers := [truck for own in self._strangers(orders).values() for truck in own]:
-            remarks.append(
-                f"the plan has no truck {', '.join(strangers[:_MOST_NAMED])}; it counts as a spare"
-            )
+        if spares := [truck for own in strangers.values() for truck in own]:
+            remarks.append(f"the plan has no truck {', '.join(spares[:_MOST_NAMED])}; it counts as a spare")
         return [f"Check the done loads: {text}." for text in (*remarks, *self._overdrawn_piles())]
 
     def _strangers(self, orders: Plan) -> dict[str, list[str]]:
@@ -166,10 +164,10 @@ class Situation:
                 found.setdefault(kind, []).append(truck)
         return found
 
-    def _unknown_trucks(self, orders: Plan) -> Iterator[str]:
-        """Those for which the fleet has no room."""
+    def _unknown_trucks(self, orders: Plan, by_type: dict[str, list[str]]) -> Iterator[str]:
+        """Those of the strangers for which the fleet has no room."""
         trucks = {(row.type, row.truck) for row in (*orders.trucks, *self.rest.done.trucks)}
-        for name, strangers in self._strangers(orders).items():
+        for name, strangers in by_type.items():
             kind = self.before.fleet[name]
             known = kind.unit_numbers or ()
             if kind.count is not None and len(known) >= kind.count:

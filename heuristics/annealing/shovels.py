@@ -81,7 +81,7 @@ def _rounded(
     """Take the stands that dig most, and then the cheapest, while they fit. None if no try has a plan."""
     choices = form.choices
     assert choices is not None
-    dug = np.bincount(form.lanes.shovel, relaxed.trips * form.lanes.payload_t, len(choices.cost))
+    dug = form.dug(relaxed.trips)
     tries = []
     for number in range(_ROUNDINGS):
         order = np.lexsort((dearness, -dug * rng.lognormal(0, 0.5 * bool(number), len(dug))))

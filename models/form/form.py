@@ -107,7 +107,7 @@ class Form:
         choices = self.placings or Choices.unlimited(int(self.lanes.shovel.max(initial=0)) + 1)
         return choices.at_most(self.max_shovels)
 
-    def dug(self, trips: Ints) -> Floats:
+    def dug(self, trips: Ints | Floats) -> Floats:
         """The tonnes of each stand. Only for a form with `choices`."""
         assert self.choices is not None
         return np.bincount(self.lanes.shovel, trips * self.lanes.payload_t, len(self.choices.cost)).astype(

@@ -49,9 +49,7 @@ def sheets(path: Path, encoding: str | None) -> list[Sheet]:
     keys = dict.fromkeys(key for _, properties in lines for key in properties)
     fields = {key: found[0].field for key in keys if len(found := headings.meanings(key, "segments")) == 1}
     columns = [key for key, field in fields.items() if field not in ("start", "end", "km")]
-    columns += [
-        key for key in keys if key not in fields and _may_restrict(key, lines)
-    ]  # judged as columns are
+    columns += [key for key in keys if key not in fields and _may_restrict(key, lines)]
     if unused := [key for key in keys if fields.get(key, "km") == "km" and key not in columns]:
         report.notice(str(path), f"the properties {', '.join(map(repr, unused))} are ignored")
 
@@ -101,6 +99,7 @@ def _check_system(system: str, report: Report) -> None:
 
 
 def _may_restrict(key: str, lines: list[Feature]) -> bool:
+    """Such a property is kept, to be judged as a table's column is."""
     head = Head(key, "", [own[key] for _, own in lines if isinstance(own.get(key), str | bool)])
     return may_restrict(head) and not head.has_figures
 
