@@ -21,7 +21,7 @@ from instances.plan import Plan, Tour
 from instances.result import Balance, Check, Cost, Goal, Usage, Violation
 from instances.situation import Situation
 from instances.terms import TOLERANCE
-from instances.tonnages import feeds, fresh, places_of, tonnages
+from instances.tonnages import Place, feeds, fresh, places_of, tonnages
 
 _MOST_LISTED = 1_000_000  # loads of one truck
 _SUMMED = ("km", "minutes", "fuel", "co2_kg", "fuel_cost", "carbon_cost", "hourly_cost", "charges")
@@ -32,6 +32,8 @@ class _Tally:
     """Running totals, under (what, whose) keys. Exact summation keeps large plans within the tolerance."""
 
     terms: defaultdict[tuple[str | None, ...], list[float]] = field(default_factory=lambda: defaultdict(list))
+    visitors: defaultdict[Place, set[tuple[str, str]]] = field(default_factory=lambda: defaultdict(set))
+    """The trucks that take any load to each place."""
 
     def add(self, amount: float, *key: str | None) -> None:
         self.terms[key].append(amount)
@@ -99,11 +101,13 @@ def _add_first_drive(tally: _Tally, situation: Situation, mine: Network, tour: T
 def _add_tours(tally: _Tally, mine: Network, tours: list[Tour], last_drive: bool = True) -> list[Violation]:
     """Add every leg, and return the violations of those that may not be driven."""
     loaded = Counter[tuple[str, str, str]]()
+    trucks = defaultdict[tuple[str, str, str], set[tuple[str, str]]](set)
     empty = Counter[tuple[str, str, str]]()
     is_free = mine.instance.routing == "free" or not last_drive
     for tour in tours:
         for pit, crusher, next_pit, times in tour.trips():
             loaded[pit, crusher, tour.type] += times
+            trucks[pit, crusher, tour.type].add((tour.truck, tour.type))
             empty[crusher, next_pit if is_free else pit, tour.type] += times
         if not last_drive:
             empty[tour.rows[-1].crusher, tour.end_pit, tour.type] -= 1
@@ -111,6 +115,9 @@ def _add_tours(tally: _Tally, mine: Network, tours: list[Tour], last_drive: bool
     violations = []
     for (pit, crusher, kind), trips in loaded.items():
         _add_loads(tally, mine, pit, crusher, kind, trips)
+        for place in places_of(mine.instance, mine.pits[pit], crusher, kind):
+            tally.add(trips * mine.fleet[kind].payload_t, *place)
+            tally.visitors[place] |= trucks[pit, crusher, kind]
         for why in mine.why_not_loaded(pit, crusher, kind):
             violations.append(_off_route(f"{pit} to {crusher}", trips, "loaded", why))
     for (crusher, pit, kind), trips in empty.items():
@@ -252,8 +259,6 @@ def _add_loads(tally: _Tally, mine: Network, pit: str, crusher: str, kind: str, 
     leg = mine.loaded(pit, crusher, kind)
     shovel = mine.pits[pit].shovel_name
     _add_leg(tally, leg, trips)
-    for place in places_of(pit, crusher, kind):
-        tally.add(tonnes, *place)
     tally.add(tonnes * leg.km, "tonne-km")
     tally.add(trips, "loads", shovel)
     tally.add(tonnes, "dug", shovel)
@@ -360,9 +365,12 @@ def _inside_and_outside(group: Group, tally: _Tally) -> tuple[float, float]:
 
 def _usage(instance: Instance, placed: Instance, tally: _Tally, trucks: Counter[str]) -> Iterator[Usage]:
     """`placed` is the mine with the plan's shovels at their pits."""
-    for kind, name, lower, upper, weights, opening in tonnages(instance):
-        used = opening + math.fsum(weight * tally.total(*place) for place, weight in weights.items())
-        yield _use(kind, name, used, (lower, upper))
+    for kind, name, lower, upper, weights, opening, counts_trucks in tonnages(instance):
+        if counts_trucks:
+            used: float = len({truck for place in weights for truck in tally.visitors[place]})
+        else:
+            used = opening + math.fsum(weight * tally.total(*place) for place, weight in weights.items())
+        yield _use(kind, name, round(used) if LIMITS[kind].whole else used, (lower, upper))
     yield from _grades(instance, tally)
     for group in instance.groups:
         inside, outside = _inside_and_outside(group, tally)

@@ -34,6 +34,7 @@ def faults(mine: Items) -> Iterator[Fault]:
     yield from _spelling_faults(mine)
     yield from _unit_number_faults(mine)
     yield from (*_shovel_faults(mine), *_goal_faults(mine), *_stockpile_faults(mine), *_delay_faults(mine))
+    yield from _limit_faults(mine)
     if mine.circuit_loads is not None and not 1 <= mine.circuit_loads <= MAX_CIRCUIT_LOADS:
         yield ("circuit_loads",), f"must be from 1 to {MAX_CIRCUIT_LOADS} (got {mine.circuit_loads})"
     pits = {pit.name: (index, pit) for index, pit in enumerate(mine.pits)}
@@ -183,7 +184,7 @@ def _ends(road: Any) -> tuple[str | None, ...]:
 
 def _name_faults(data: object) -> Iterator[Fault]:
     known: dict[str, set[str]] = {}
-    for table in ("pits", "crushers", "fleet", "groups", "nodes", "shovels", "stockpiles"):
+    for table in ("pits", "crushers", "fleet", "groups", "nodes", "shovels", "stockpiles", "limits"):
         names = known[table] = set()
         if table in ("pits", "crushers", "fleet") and member(data, table) in ([], ()):
             yield (table,), "must have at least one entry"
@@ -227,6 +228,9 @@ def _references(
         ("groups", "crushers", "crusher", "crushers"),
         ("shovels", "truck_types", "truck type", "fleet"),
         ("shovels", "pits", "pit", "pits"),
+        ("limits", "pits", "pit", "pits"),
+        ("limits", "crushers", "crusher", "crushers"),
+        ("limits", "truck_types", "truck type", "fleet"),
     ):
         for index, item in enumerate(members(data, owner)):
             for name in members(item, field):
@@ -322,6 +326,28 @@ def _stockpile_faults(mine: Items) -> Iterator[Fault]:
             taken.add((end, name))
         if text := _outside(pile.opening_t, pile.min_t, pile.max_t):
             yield ("stockpiles", index, "opening_t"), f"a stockpile must open within min_t and max_t: {text}"
+
+
+def _limit_faults(mine: Items) -> Iterator[Fault]:
+    shovels = {shovel.name for shovel in mine.shovels}
+    shovels |= {pit.shovel_name for pit in mine.pits if pit.shovel or not mine.shovels}
+    for index, limit in enumerate(mine.limits):
+        if limit.min is None and limit.max is None:
+            yield ("limits", index, "max"), "a limit needs a min, a max or both"
+        elif limit.min is not None and limit.of == "trucks":
+            yield ("limits", index, "min"), "a limit on trucks has no min; ask for loads or tonnes instead"
+        elif limit.min is not None and limit.max is not None and limit.min > limit.max:
+            yield ("limits", index, "min"), f"is more than its max ({figure(limit.max)})"
+        for side, value in (("min", limit.min), ("max", limit.max)):
+            if limit.of != "tonnes" and value is not None and value % 1:
+                yield ("limits", index, side), f"must be a whole number of {limit.of} (got {figure(value)})"
+        for field in ("pits", "crushers", "truck_types", "shovels"):
+            if getattr(limit, field) == ():
+                yield ("limits", index, field), "is empty, so no load would count; leave it out to count all"
+        for name in limit.shovels or ():
+            if name not in shovels:
+                hint = suggestion(name, sorted(shovels)) if index < _MOST_SUGGESTIONS else ""
+                yield ("limits", index, "shovels"), f"unknown shovel {name!r}{hint}"
 
 
 def _delay_faults(mine: Items) -> Iterator[Fault]:

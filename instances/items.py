@@ -20,7 +20,7 @@ from instances.record import (
     Signed,
     TimeOfDay,
 )
-from instances.terms import Routing
+from instances.terms import Counted, Routing
 
 SIGNED = ("x_m", "y_m", "z_m", "gradient_pct")  # the only figures that may be negative
 
@@ -344,6 +344,27 @@ class Delay(Record):
     """The shovels, pits, crushers and truck types that it stops. By default everything."""
 
 
+class Limit(Record):
+    """A limit of the user's own, on any choice of the loads."""
+
+    name: Name
+    """The limit's name."""
+    of: Counted = "tonnes"
+    """What it counts: the tonnes, the loads, or the trucks that take any such load."""
+    min: Amount | None = None
+    """The least that it allows. A limit on trucks has none."""
+    max: Amount | None = None
+    """The most that it allows."""
+    pits: tuple[Name, ...] | None = None
+    """It counts the loads from these pits. By default from all."""
+    crushers: tuple[Name, ...] | None = None
+    """It counts the loads to these crushers. By default to all."""
+    truck_types: tuple[Name, ...] | None = None
+    """It counts the loads in trucks of these types. By default of all."""
+    shovels: tuple[Name, ...] | None = None
+    """It counts the loads of these shovels. By default of all."""
+
+
 def node_of(site: Pit | Crusher) -> str:
     """Where a site lies among the segments."""
     return site.node or site.name
@@ -393,6 +414,7 @@ class Items(Record):
     """Once any are listed, a pit that names no shovel gives nothing unless one of these stands there."""
     stockpiles: tuple[Stockpile, ...] = ()
     delays: tuple[Delay, ...] = ()
+    limits: tuple[Limit, ...] = ()
 
     @property
     def sinks(self) -> tuple[Crusher | Group, ...]:

@@ -37,8 +37,8 @@ class Kind(NamedTuple):
 
     @property
     def whole(self) -> bool:
-        """Whether it counts machines."""
-        return self.unit in ("trucks", "shovels")
+        """Whether it counts machines or loads."""
+        return self.unit in ("trucks", "shovels", "loads")
 
 
 # In the order of the reports.
@@ -103,6 +103,29 @@ LIMITS = {
         "the road from {name} carries {used}",
         Field("required_t", "the road from {name} must carry {value} t", ASKED),
         Field("capacity_t", "the road from {name} takes at most {value} t", 6),
+    ),
+    "limit_tonnes": Kind(
+        "limit {name}",
+        "Your own limits",
+        "t",
+        "the limit {name} counts {used}",
+        Field("min", "the limit {name} asks for {value} t", ASKED),
+        Field("max", "the limit {name} allows only {value} t", 6),
+    ),
+    "limit_loads": Kind(
+        "limit {name}",
+        "Your own limits",
+        "loads",
+        "the limit {name} counts {used}",
+        Field("min", "the limit {name} asks for {value} loads", ASKED),
+        Field("max", "the limit {name} allows only {value} loads", 6),
+    ),
+    "limit_trucks": Kind(
+        "limit {name}",
+        "Your own limits",
+        "trucks",
+        "the limit {name} counts {used}",
+        upper=Field("max", "the limit {name} allows only {value} trucks", 6),
     ),
     "pit": Kind(
         "pit {name}",

@@ -15,7 +15,18 @@ from instances.record import (
     member,
     members,
 )
-from instances.terms import MAX_DELAYS, MAX_LANES, MAX_SEGMENTS, MAX_TRUCKS, Movement, Objective, Routing
+from instances.terms import (
+    MAX_DELAYS,
+    MAX_LANES,
+    MAX_LIMITS,
+    MAX_SEGMENTS,
+    MAX_TRUCKS,
+    Movement,
+    Objective,
+    Routing,
+)
+
+_LONGEST = {"segments": MAX_SEGMENTS, "nodes": MAX_SEGMENTS, "delays": MAX_DELAYS, "limits": MAX_LIMITS}
 
 
 class Instance(Items):
@@ -42,8 +53,12 @@ class Instance(Items):
     def requires_haulage(self) -> bool:
         """Whether any tonnage is asked for. If none is, the best plan is the empty one."""
         sources: tuple[Pit | Road, ...] = (*self.pits, *self.roads)
-        sinks = self.sinks
-        return bool(self.target_t or any(x.required_t for x in sources) or any(x.demand_t for x in sinks))
+        return bool(
+            self.target_t
+            or any(source.required_t for source in sources)
+            or any(sink.demand_t for sink in self.sinks)
+            or any(limit.min for limit in self.limits)
+        )
 
     @property
     def fleet_size(self) -> int | None:
@@ -148,7 +163,7 @@ class Instance(Items):
         """Refuse an oversized mine before its roads are validated one by one."""
         fleet = members(data, "fleet")
         lanes = len(members(data, "roads")) * max(1, len(fleet))
-        for table, most in (("segments", MAX_SEGMENTS), ("nodes", MAX_SEGMENTS), ("delays", MAX_DELAYS)):
+        for table, most in _LONGEST.items():
             if (size := len(members(data, table))) > most:
                 raise FaultsError([((table,), f"{size:,} {table} is past the limit of {most:,}")])
         if members(data, "segments"):

@@ -5,6 +5,7 @@ from typing import Literal, get_args
 Objective = Literal["cost", "co2", "tonne-km", "tonnes", "truck-minutes", "profit"]
 Routing = Literal["fixed", "free"]
 Movement = Literal["fixed", "circuits", "free"]
+Counted = Literal["tonnes", "loads", "trucks"]
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 StopReason = Literal["proof", "gap", "time_limit", "evaluations", "finished", "interrupted", "error"]
 
@@ -15,6 +16,7 @@ MADE_UNDER = "made_under"  # the column of a dispatch sheet that holds its setti
 MAX_CIRCUIT_LOADS = 12  # nobody keeps a longer circuit in mind
 MAX_DELAYS = 1000
 MAX_LANES = 1_000_000
+MAX_LIMITS = 1000
 MAX_SEGMENTS = 250_000
 MAX_TRUCKS = 100_000
 TOLERANCE = 1e-6  # every limit is held to this, in its own unit

@@ -1,4 +1,4 @@
-"""Every limit that is a sum of tonnes, with the loads that it counts.
+"""Every limit that is a sum over loads, with the loads that it counts.
 
 The checker, the simulator and the dispatcher all read these. The solvers' form states its rows separately.
 """
@@ -6,7 +6,7 @@ The checker, the simulator and the dispatcher all read these. The solvers' form 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from instances.items import Group
+from instances.items import Group, Limit, Pit
 from instances.limits import LimitKind, stated
 from instances.mine import Instance
 
@@ -15,9 +15,17 @@ Place = tuple[str | None, ...]
 ANYWHERE: Place = ()
 
 
-def places_of(pit: str, crusher: str, kind: str) -> tuple[Place, ...]:
-    """Every place at which a load counts."""
-    return ("from", pit), ("to", crusher), ("on", pit, crusher, None), ("on", pit, crusher, kind), ANYWHERE
+def places_of(mine: Instance, pit: Pit, crusher: str, kind: str) -> tuple[Place, ...]:
+    """Every place at which a load counts. The pit has its shovel standing at it."""
+    chosen = (("chosen", limit.name, kind) for limit in mine.limits if _counts(limit, pit, crusher, kind))
+    road = ("on", pit.name, crusher)
+    return ("from", pit.name), ("to", crusher), (*road, None), (*road, kind), ANYWHERE, *chosen
+
+
+def _counts(limit: Limit, pit: Pit, crusher: str, kind: str) -> bool:
+    choices = (limit.pits, limit.crushers, limit.truck_types, limit.shovels)
+    names = (pit.name, crusher, kind, pit.shovel_name)
+    return all(chosen is None or name in chosen for chosen, name in zip(choices, names, strict=True))
 
 
 class Tonnage(NamedTuple):
@@ -30,6 +38,8 @@ class Tonnage(NamedTuple):
     weights: Mapping[Place, float]
     opening: float = 0
     """What the sum begins at."""
+    counts_trucks: bool = False
+    """Whether the sum is instead the number of trucks that take any load to one of the places."""
 
 
 class Feed(NamedTuple):
@@ -67,6 +77,12 @@ def tonnages(mine: Instance) -> Iterator[Tonnage]:
     for pile in mine.stockpiles:
         moved: dict[Place, float] = {("to", pile.crusher_name): 1, ("from", pile.pit_name): -1}
         yield Tonnage("stockpile", pile.name, *stated("stockpile", pile), moved, pile.opening_t)
+    for limit in mine.limits:
+        weights: dict[Place, float] = {
+            ("chosen", limit.name, kind.name): 1 / kind.payload_t if limit.of == "loads" else 1
+            for kind in mine.fleet
+        }
+        yield Tonnage(f"limit_{limit.of}", limit.name, limit.min, limit.max, weights, 0, limit.of == "trucks")
     if mine.target_t is not None:
         yield Tonnage("total", "", *stated("total", mine), fresh(mine))
 

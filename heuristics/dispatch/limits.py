@@ -61,7 +61,7 @@ class Ledger:
     def _limits(self, route: Route) -> Iterator[tuple[Key, float, float | None]]:
         """Each limit that a load counts in, by how much, and its ceiling: None for a mean."""
         tonnes = self._network.fleet[route.type].payload_t
-        places = places_of(*route)
+        places = places_of(self._network.instance, self._network.pits[route.pit], route.crusher, route.type)
         for own in {id(t): t for place in places for t in self._tonnages[place]}.values():
             amount = tonnes * sum(own.weights.get(place, 0) for place in places)
             if own.upper is not None:

@@ -110,8 +110,8 @@ def generate(
 def library() -> None:
     """List the mines that ship with minehaul, with their best known plans and proved bounds."""
     from instances.library import library as entries
+    from minehaul.formats import amount
     from minehaul.reports.rendering.blocks import Table
-    from minehaul.reports.rendering.formats import amount
     from minehaul.reports.rendering.text import show
 
     def table(title: str, tuned_on: bool) -> Table:

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from minehaul.api import COMPILING, compile_notice
+from minehaul.formats import percent_gap
 from minehaul.planning.workers.supervisor import Progress
-from minehaul.reports.rendering.formats import percent_gap
 
 _PIPED_EVERY = 3  # seconds
 

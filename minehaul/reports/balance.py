@@ -9,8 +9,8 @@ from instances.clock import idle_delays
 from instances.consistency import hauls
 from instances.legs import Network
 from instances.mine import Instance
+from minehaul.formats import amount
 from minehaul.reports.rendering.blocks import Table
-from minehaul.reports.rendering.formats import amount
 
 _FAR = 50  # times as much as is needed, which suggests a wrong unit
 _MOST_ROADS = 2_000

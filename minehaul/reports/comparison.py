@@ -9,11 +9,11 @@ from instances.errors import InputError
 from instances.mine import Instance
 from instances.terms import Objective
 from minehaul.api import solve
+from minehaul.formats import amount, counted, percent_gap
 from minehaul.planning.comparing import Case, knee, named_mines, shared_objective
 from minehaul.reports.document import Document, Rows
 from minehaul.reports.plan.wording import unit_of
 from minehaul.reports.rendering.blocks import Block, Cautions, Figure, Table, Verdict
-from minehaul.reports.rendering.formats import amount, counted, percent_gap
 from minehaul.simulator import simulate
 
 

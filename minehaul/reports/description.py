@@ -16,11 +16,11 @@ from instances.files.tables.shapes.settings import KEYS, location
 from instances.limits import LIMITS
 from instances.mine import Instance
 from instances.record import Location, Locator
+from minehaul.formats import counted
 from minehaul.reports import balance
 from minehaul.reports.document import Document, Rows
 from minehaul.reports.plan.wording import cautions, rests_on
 from minehaul.reports.rendering.blocks import Block, Cautions, Table, Verdict
-from minehaul.reports.rendering.formats import counted
 
 _NO_LIMIT = "no limit"
 _UNSET = {"stops": "everything", "truck_types": "all", "pits": "all"}

@@ -9,9 +9,9 @@ from instances.files.logs.importer import Imported
 from instances.files.tables.csv_text import write_csv
 from instances.plan import Assignment
 from instances.record import FORMAT
+from minehaul.formats import amount, counted
 from minehaul.reports.rendering import text
 from minehaul.reports.rendering.blocks import Cautions, Facts, Table
-from minehaul.reports.rendering.formats import amount, counted
 
 
 def print_imported(imported: Imported) -> None:

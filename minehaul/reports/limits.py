@@ -7,7 +7,7 @@ from instances.errors import figure
 from instances.limits import LIMITS
 from instances.result import Usage
 from instances.terms import TOLERANCE
-from minehaul.reports.rendering.formats import amount
+from minehaul.formats import amount
 
 GROUPS = {name: kind.heading for name, kind in LIMITS.items()}
 

@@ -13,9 +13,9 @@ from instances.files import PathLike
 from instances.files.logs.dirt import Fault
 from instances.files.logs.importer import open_log
 from instances.files.logs.shift_figures import ShiftFigures, SiteFigures, measure
+from minehaul.formats import amount, counted
 from minehaul.reports.document import Document, Rows
 from minehaul.reports.rendering.blocks import Block, Cautions, Figure, Notes, Table, Verdict
-from minehaul.reports.rendering.formats import amount, counted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -159,7 +159,7 @@ class Layout:
             )
 
     def _list_asks(self) -> None:
-        for kind, name, lower, _, weights, _ in tonnages(self.instance):
+        for kind, name, lower, _, weights, *_ in tonnages(self.instance):
             if (lower and kind != "stockpile") or kind in ("crusher", "group"):
                 for place, weight in weights.items():
                     self._asking[place].append((len(self.asks), weight))
@@ -195,9 +195,8 @@ class Layout:
             self.trips.append(trip)
             self.rows.append((minutes, standing, stations, truck.payload_t, out.cost + back.cost))
             weights = defaultdict[int, float](float)
-            for ask, weight in (
-                own for place in places_of(pit, crusher, kind) for own in self._asking.get(place, ())
-            ):
+            places = places_of(self.instance, self.network.pits[pit], crusher, kind)
+            for ask, weight in (own for place in places for own in self._asking.get(place, ())):
                 weights[ask] += weight
             self._counted += [(number, ask) for ask, weight in weights.items() if weight > 0]
             self.piles.append(

@@ -4,7 +4,7 @@ from math import exp, inf
 
 import pytest
 
-from minehaul.reports.rendering.formats import gap_text, percent
+from minehaul.formats import gap_text, percent
 from validation.statistics import compare, holm, median, quantile
 
 

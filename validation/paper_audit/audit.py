@@ -11,8 +11,8 @@ from instances.files import read
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.terms import PROVED_GAP, relative_gap
+from minehaul.formats import cost_text, counted, gap_text, listed, p_value
 from minehaul.reports.rendering.blocks import Best, Block, Facts, Section, Table
-from minehaul.reports.rendering.formats import cost_text, counted, gap_text, listed, p_value
 from validation.paper_audit import SEEDS, arithmetic
 from validation.paper_audit.arithmetic import MINE, TABLE_2, recompute
 from validation.statistics import ALPHA, holm, median, quantile

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psutil
 
-from minehaul.reports.rendering.formats import counted
+from minehaul.formats import counted
 
 _HOME = Path(__file__).resolve().parents[2]
 _PACKAGES = ("instances", "models", "heuristics", "minehaul", "validation")

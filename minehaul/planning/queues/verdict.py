@@ -8,8 +8,8 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Played, Result
 from instances.terms import PROVED_GAP, VARIATION, relative_gap, sense
+from minehaul.formats import amount, counted, percent
 from minehaul.planning.verdict import with_plan
-from minehaul.reports.rendering.formats import amount, counted, percent
 from models.simulation.layout import Layout
 from models.simulation.outcome import ALLOWED_SHORTFALL, Simulation
 from models.simulation.shifts import play

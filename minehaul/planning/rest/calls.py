@@ -8,8 +8,8 @@ from instances.clock import time_at
 from instances.plan import Plan, Tour
 from instances.result import Move
 from instances.situation import Situation
+from minehaul.formats import counted, listed
 from minehaul.planning.rest.crews import Crew
-from minehaul.reports.rendering.formats import counted, listed
 
 _PARK = "tip any load on board, and park."
 

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 
 from instances.errors import figure, printable
 from instances.mine import Instance
+from minehaul.formats import amount
 from minehaul.planning.frontiers.curve import Frontier, Point
 from minehaul.reports.frontier import summary
 from minehaul.reports.rendering.blocks import Figure
 from minehaul.reports.rendering.drawing import drawing, to_svg, write_png
-from minehaul.reports.rendering.formats import amount
 from minehaul.reports.rendering.text import clip
 
 _BLUE, _AMBER, _NAVY = "#2f6fb0", "#b35c00", "#1f3a5f"

@@ -1,12 +1,12 @@
 """A frontier in words, and as a table for the terminal."""
 
 from instances.mine import Instance
+from minehaul.formats import amount, counted, percent_gap
 from minehaul.planning.frontiers.curve import Frontier, Point
 from minehaul.reports.known import unknown
 from minehaul.reports.plan import wording
 from minehaul.reports.plan.summary import print_result
 from minehaul.reports.rendering.blocks import Block, Cautions, Table, Verdict
-from minehaul.reports.rendering.formats import amount, counted, percent_gap
 from minehaul.reports.rendering.text import show
 
 _LACKING = {

@@ -2,8 +2,8 @@
 
 from instances.mine import Instance
 from instances.result import Traffic
+from minehaul.formats import amount
 from minehaul.reports.rendering.blocks import Block, Facts, Notes, Table
-from minehaul.reports.rendering.formats import amount
 
 _MOST_ADVISED = 3
 _BATTERY = "A battery truck uses the same kWh at the wheels. Charging and regeneration are not modelled."

@@ -9,11 +9,11 @@ from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Result, Violation
+from minehaul.formats import amount, counted
 from minehaul.reports.known import unknown
 from minehaul.reports.plan.pairings import re_pairings
 from minehaul.reports.plan.wording import tonnes
 from minehaul.reports.rendering.blocks import Best, Block, Cautions, Loss, Table, filled
-from minehaul.reports.rendering.formats import amount, counted
 
 _COLUMNS = ("", "baseline", "plan", "saved", "share")
 _MOST_RULES = 3

@@ -4,8 +4,8 @@ from instances.errors import figure
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Result
+from minehaul.formats import amount
 from minehaul.reports.rendering.blocks import Table
-from minehaul.reports.rendering.formats import amount
 
 _MOST_ROWS = 40
 

@@ -8,7 +8,7 @@ from instances.clock import finish, stoppages
 from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Plan, Tour
-from minehaul.reports.rendering.formats import amount, counted
+from minehaul.formats import amount, counted
 
 WIDTH = 1000  # of a timeline, which spans the shift
 _SHORTEST_DRAWN = 5  # repeated trips that are narrower are drawn as one stretch

@@ -12,11 +12,11 @@ from instances.errors import figure
 from instances.mine import Instance
 from instances.plan import Plan, Tour
 from instances.result import Result, Usage
+from minehaul.formats import amount, counted
 from minehaul.reports import limits
 from minehaul.reports.known import to_do
 from minehaul.reports.plan.decisions import with_unit
 from minehaul.reports.rendering.blocks import Notes, Table
-from minehaul.reports.rendering.formats import amount, counted
 from minehaul.reports.simulation.summary import hourly
 from models.simulation.layout import Layout
 from models.simulation.outcome import Simulation

@@ -10,6 +10,7 @@ from instances.limits import LIMITS
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result, Usage
+from minehaul.formats import amount
 from minehaul.reports import TEMPLATES, limits
 from minehaul.reports.known import unknown
 from minehaul.reports.network import carbon
@@ -18,7 +19,6 @@ from minehaul.reports.plan.baseline import against
 from minehaul.reports.plan.lineup import line_up
 from minehaul.reports.plan.summary import route_table, summary, usage
 from minehaul.reports.rendering.blocks import Block, Cautions, Facts, Table, Verdict
-from minehaul.reports.rendering.formats import amount
 from minehaul.reports.rendering.html import write_html
 
 _MOST_OPEN = 12  # of a longer list of limits, the tightest are shown and the rest are folded away

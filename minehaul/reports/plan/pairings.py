@@ -8,9 +8,9 @@ from typing import NamedTuple
 from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Plan
+from minehaul.formats import amount
 from minehaul.reports.known import unknown
 from minehaul.reports.rendering.blocks import Table
-from minehaul.reports.rendering.formats import amount
 
 _MOST_SHOWN = 6
 _MOST_DROPPED = 60  # of the drives that the plan makes less often, those among which exchanges are sought

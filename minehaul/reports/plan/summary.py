@@ -9,6 +9,7 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Rest, Result, Usage
 from instances.situation import Situation
+from minehaul.formats import amount, counted
 from minehaul.reports import limits
 from minehaul.reports.known import as_solved, to_do, unknown
 from minehaul.reports.network import carbon
@@ -16,7 +17,6 @@ from minehaul.reports.plan import decisions, drivers, wording, work
 from minehaul.reports.plan.baseline import against
 from minehaul.reports.plan.lineup import line_up
 from minehaul.reports.rendering.blocks import Block, Facts, Notes, Table, Verdict
-from minehaul.reports.rendering.formats import amount, counted
 from minehaul.reports.rendering.text import show
 
 _MOST_ROUTES = 16

@@ -11,9 +11,9 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Change, Check, Cost, Diagnosis, Result
 from instances.terms import AT, Objective, StopReason, sense
+from minehaul.formats import amount, counted, percent, percent_gap
 from minehaul.reports.known import unknown
 from minehaul.reports.rendering.blocks import Cautions, Notes, Table
-from minehaul.reports.rendering.formats import amount, counted, percent, percent_gap
 
 _MOST_CHANGES = 6
 _BETTER = {

@@ -9,8 +9,8 @@ from markupsafe import Markup
 
 from instances.errors import figure, printable
 from instances.files.output import write_text
+from minehaul.formats import amount, counted
 from minehaul.reports.rendering.blocks import filled
-from minehaul.reports.rendering.formats import amount, counted
 
 _BASE = Path(__file__).with_name("templates") / "base.html"
 _NAME = re.compile(r"(?=.*[-_])\S{3,24}")

@@ -9,9 +9,9 @@ from instances.limits import LIMITS
 from instances.mine import Instance
 from instances.terms import TOLERANCE
 from instances.tonnages import Feed
+from minehaul.formats import amount, counted, percent
 from minehaul.reports.plan.decisions import with_unit
 from minehaul.reports.rendering.blocks import Block, Cautions, Facts, Loss, Table, Verdict
-from minehaul.reports.rendering.formats import amount, counted, percent
 from minehaul.reports.rendering.text import show
 from models.simulation.outcome import ALLOWED_SHORTFALL, Aim, Delivery, Grade, Queue, Simulation
 

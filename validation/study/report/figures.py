@@ -12,9 +12,9 @@ from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocat
 
 from instances.errors import printable
 from instances.terms import DECODERS
+from minehaul.formats import counted
 from minehaul.reports.rendering.blocks import Figure
 from minehaul.reports.rendering.drawing import drawing, to_pdf, to_svg
-from minehaul.reports.rendering.formats import counted
 from models.form.lanes import Floats
 from validation.statistics import median, quantile
 from validation.study.jobs import Outcome

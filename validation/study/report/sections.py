@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from instances.terms import DECODERS
+from minehaul.formats import counted, listed
 from minehaul.reports.rendering.blocks import Notes, Section, Table
-from minehaul.reports.rendering.formats import counted, listed
 from validation.study.provenance import code_version, versions
 from validation.study.report import tables
 from validation.study.report.evidence import Evidence, data_kind

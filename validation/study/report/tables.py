@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from instances.terms import DECODERS
+from minehaul.formats import cost_text, counted, duration, gap_text, p_value, percent
 from minehaul.reports.rendering.blocks import Best, Table
-from minehaul.reports.rendering.formats import cost_text, counted, duration, gap_text, p_value, percent
 from validation.statistics import Comparison, median
 from validation.study.report.anytime import mean_primal_integral
 from validation.study.report.evidence import TARGET, Evidence, Reference, Sample, data_kind

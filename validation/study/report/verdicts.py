@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from instances.terms import DECODERS
+from minehaul.formats import counted, gap_text, listed, p_value
 from minehaul.reports.rendering.blocks import Verdict
-from minehaul.reports.rendering.formats import counted, gap_text, listed, p_value
 from validation.statistics import ALPHA, Comparison, median
 from validation.study.report.evidence import FAMILIES, Evidence, Sample, data_kind
 from validation.study.suites import PAPER_RANKING

@@ -1,4 +1,4 @@
-"""How numbers are written in every report."""
+"""How numbers are written in every message and report."""
 
 import math
 from collections.abc import Iterable
