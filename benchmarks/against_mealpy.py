@@ -12,7 +12,8 @@ from heuristics.paper import searches
 from heuristics.paper.decoder import Decoder
 from heuristics.paper.wolves import GENERATIONS, WOLVES
 from instances.files import read
-from models.form.form import Form, build_form
+from models.form.building import build_form
+from models.form.form import Form
 from models.form.lanes import Floats
 from models.form.run import Run
 

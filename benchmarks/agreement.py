@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from importlib import import_module
 from math import inf, isclose
 from typing import Any, NamedTuple
@@ -22,8 +23,9 @@ from models.bounds.decomposition import bounds
 from models.bounds.relaxation import relax
 from models.bounds.sites import Sites
 from models.clock import Clock
-from models.form.dispatch import to_plan
-from models.form.form import Form, FreeForm, build_form
+from models.form.building import build_form
+from models.form.form import Form, FreeForm
+from models.form.plans import to_plan
 from models.form.run import Run
 
 _SECONDS = 5.0
@@ -144,7 +146,7 @@ def claims(mine: Instance, form: Form, seed: int) -> Iterator[Claim]:
         run = Run(form, Clock(_SECONDS), seed, evaluations=2)
         infeasible = False
         for member in METHODS[name].members[::-1] or (METHODS[name],):
-            run.memo.clear()
+            run = replace(run, _results={})
             module, _, function = member.under(mine.movement).partition(":")
             try:
                 infeasible |= getattr(import_module(module), function)(run).infeasible

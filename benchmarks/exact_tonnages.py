@@ -12,7 +12,8 @@ from instances.generator import generate_with_plan
 from models.bounds.relaxation import relax
 from models.clock import Clock
 from models.exact import patterns
-from models.form.form import Form, build_form
+from models.form.building import build_form
+from models.form.form import Form
 from models.form.run import Run
 
 # pits, crushers, trucks, truck types, and whether it is a shift

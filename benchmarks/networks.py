@@ -10,7 +10,7 @@ import minehaul
 from benchmarks.measuring import print_head, print_row
 from instances.legs import Network
 from instances.network.pit import powered
-from models.form.lanes import Roads
+from models.form.roads import Roads
 
 
 def grid(segments: int) -> dict[str, object]:

@@ -7,7 +7,7 @@ import time
 from statistics import median
 
 from benchmarks.measuring import mine, print_head, print_row, saved, solve, warm_up
-from models.form.lanes import Roads
+from models.form.roads import Roads
 
 SIZES = (
     (200, 50, 5000, 6, False),

@@ -34,6 +34,8 @@ class Kind(NamedTuple):
     upper: Field | None = None
     mean: bool = False
     """Whether it limits one sum divided by another. Each side is then a row of its own, `sum <= 0`."""
+    tables: tuple[str, ...] = ()
+    """Those whose items have its fields. With none, the mine itself has them, or nothing does."""
 
     @property
     def whole(self) -> bool:
@@ -70,6 +72,7 @@ LIMITS = {
         "trucks",
         "the plan uses {used} of type {name}",
         upper=Field("count", "the fleet has only {value} trucks of type {name}", 1),
+        tables=("fleet",),
     ),
     "crusher": Kind(
         "crusher {name}",
@@ -78,6 +81,7 @@ LIMITS = {
         "crusher {name} receives {used}",
         Field("demand_t", "{name} needs {value} t", ASKED),
         Field("capacity_t", "{name} takes at most {value} t", 6),
+        tables=("crushers",),
     ),
     "group": Kind(
         "group {name}",
@@ -86,6 +90,7 @@ LIMITS = {
         "group {name} receives {used}",
         Field("demand_t", "group {name} needs {value} t", ASKED),
         Field("capacity_t", "group {name} takes at most {value} t", 6),
+        tables=("groups",),
     ),
     "ratio": Kind(
         "ratio of {name}",
@@ -95,6 +100,7 @@ LIMITS = {
         Field("ratio_min", "{name} needs a ratio of at least {value}", 9),
         Field("ratio_max", "{name} needs a ratio of at most {value}", 9),
         mean=True,
+        tables=("groups",),
     ),
     "road": Kind(
         "road {name}",
@@ -103,6 +109,7 @@ LIMITS = {
         "the road from {name} carries {used}",
         Field("required_t", "the road from {name} must carry {value} t", ASKED),
         Field("capacity_t", "the road from {name} takes at most {value} t", 6),
+        tables=("roads",),
     ),
     "limit_tonnes": Kind(
         "limit {name}",
@@ -111,6 +118,7 @@ LIMITS = {
         "the limit {name} counts {used}",
         Field("min", "the limit {name} asks for {value} t", ASKED),
         Field("max", "the limit {name} allows only {value} t", 6),
+        tables=("limits",),
     ),
     "limit_loads": Kind(
         "limit {name}",
@@ -119,6 +127,7 @@ LIMITS = {
         "the limit {name} counts {used}",
         Field("min", "the limit {name} asks for {value} loads", ASKED),
         Field("max", "the limit {name} allows only {value} loads", 6),
+        tables=("limits",),
     ),
     "limit_trucks": Kind(
         "limit {name}",
@@ -126,6 +135,7 @@ LIMITS = {
         "trucks",
         "the limit {name} counts {used}",
         upper=Field("max", "the limit {name} allows only {value} trucks", 6),
+        tables=("limits",),
     ),
     "pit": Kind(
         "pit {name}",
@@ -134,6 +144,7 @@ LIMITS = {
         "pit {name} gives {used}",
         Field("required_t", "pit {name} must give {value} t", ASKED),
         Field("available_t", "pit {name} holds only {value} t", 5),
+        tables=("pits",),
     ),
     "stockpile": Kind(
         "stockpile {name}",
@@ -142,6 +153,7 @@ LIMITS = {
         "stockpile {name} closes at {used}",
         Field("min_t", "stockpile {name} must keep {value} t", 10),
         Field("max_t", "stockpile {name} holds at most {value} t", 6),
+        tables=("stockpiles",),
     ),
     "placed": Kind(
         "shovel {name}",
@@ -150,6 +162,7 @@ LIMITS = {
         "shovel {name} loads {used}",
         Field("min_t", "shovel {name} must load {value} t if it works", 10),
         Field("capacity_t", "shovel {name} can load only {value} t", 7),
+        tables=("shovels",),
     ),
     "shovel": Kind(
         "shovel {name}",
@@ -173,6 +186,7 @@ LIMITS = {
         Field("grade_min", "{name} needs {element} of at least {value}", 3),
         Field("grade_max", "{name} needs {element} of at most {value}", 3),
         mean=True,
+        tables=("crushers", "groups"),
     ),
 }
 

@@ -81,6 +81,7 @@ def tonnages(mine: Instance) -> Iterator[Tonnage]:
         weights: dict[Place, float] = {
             ("chosen", limit.name, kind.name): 1 / kind.payload_t if limit.of == "loads" else 1
             for kind in mine.fleet
+            if limit.truck_types is None or kind.name in limit.truck_types
         }
         yield Tonnage(f"limit_{limit.of}", limit.name, limit.min, limit.max, weights, 0, limit.of == "trucks")
     if mine.target_t is not None:

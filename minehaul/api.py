@@ -1,6 +1,5 @@
 """The functions of the Python interface that join the layers."""
 
-import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -15,14 +14,11 @@ from instances.result import Result
 from instances.terms import Objective, Routing
 from minehaul.planning import solving
 from minehaul.planning.explanation import with_advice_on_driving
+from minehaul.planning.progress import COMPILING as COMPILING
+from minehaul.planning.progress import compile_notice as compile_notice
 from minehaul.planning.settings import Settings
 from minehaul.planning.workers.supervisor import Progress
 from models.clock import Clock
-
-COMPILING = (
-    "Compiling a search for its first use, which does not count against the time limit. "
-    "`minehaul compile` does them all at once."
-)
 
 
 def solve(
@@ -108,17 +104,6 @@ def _require_mine(instance: object) -> None:
         hint = "; minehaul.save() writes a result" if isinstance(instance, Result) else ""
         got = type(instance).__name__
         raise InputError(f"instance: must be an Instance, as minehaul.read() returns (got {got}){hint}")
-
-
-def compile_notice() -> Callable[[Progress], None]:
-    """A progress callback that says nothing, except once that the kernels are being compiled."""
-    pending = [COMPILING]
-
-    def notice(state: Progress) -> None:
-        if state.compiling and pending:
-            print(pending.pop(), file=sys.stderr, flush=True)
-
-    return notice
 
 
 def write(instance: Instance, target: files.PathLike, *, objective: Objective | None = None) -> None:

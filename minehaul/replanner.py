@@ -19,7 +19,7 @@ from instances.plan import Assignment, Plan
 from instances.result import Rest, Result
 from instances.situation import Situation, minute_of, parse_down
 from instances.terms import MAX_TRUCKS, TOLERANCE, Objective, sense
-from minehaul.api import compile_notice
+from minehaul.planning.progress import compile_notice
 from minehaul.planning.rest import solving
 from minehaul.planning.settings import Settings
 from minehaul.planning.workers.supervisor import Progress

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,31 +10,37 @@ from math import inf
 
 
 class _Pauses:
-    """The time that this process has spent on compiling, and who is told when it begins and ends."""
+    """The time for which this process has waited for kernels, and who is told when a wait begins and ends."""
 
     def __init__(self) -> None:
         self.total = 0.0
         self.since: float | None = None
+        self.reasons = 0
         self.watchers: list[Callable[[bool], None]] = []
+        self.lock = threading.Lock()
 
 
 _pauses = _Pauses()
 
 
 def pause() -> None:
-    """Stop every clock of this process."""
-    _pauses.since = time.monotonic()
+    """Stop every clock of this process, until `resume` has been called as often as this."""
+    with _pauses.lock:
+        _pauses.reasons += 1
+        _pauses.since = _pauses.since or time.monotonic()
     for watcher in _pauses.watchers:
         watcher(True)
 
 
 def resume() -> None:
     """Start them again."""
-    if _pauses.since is not None:
-        _pauses.total += time.monotonic() - _pauses.since
-        _pauses.since = None
-        for watcher in _pauses.watchers:
-            watcher(False)
+    with _pauses.lock:
+        _pauses.reasons -= 1
+        if _pauses.since is not None and not _pauses.reasons:
+            _pauses.total += time.monotonic() - _pauses.since
+            _pauses.since = None
+    for watcher in _pauses.watchers:
+        watcher(False)
 
 
 @contextmanager
@@ -47,23 +54,20 @@ def watching(watcher: Callable[[bool], None]) -> Iterator[None]:
 
 
 def _working_seconds() -> float:
-    return (_pauses.since or time.monotonic()) - _pauses.total
+    with _pauses.lock:
+        return (_pauses.since or time.monotonic()) - _pauses.total
 
 
 class Clock:
     """A time limit, and how much of it is spent."""
 
-    def __init__(
-        self, limit: float = inf, spent: float = 0.0, now: Callable[[], float] = _working_seconds
-    ) -> None:
+    def __init__(self, limit: float = inf, spent: float = 0.0) -> None:
         self.limit = limit
-        self._now = now
-        self._origin = now() - spent
-        self._outermost = self
+        self._origin = _working_seconds() - spent
 
     def seconds(self) -> float:
         """Time spent so far."""
-        return self._now() - self._origin
+        return _working_seconds() - self._origin
 
     def left(self) -> float:
         """Time until the limit, and 0 after it."""
@@ -71,10 +75,4 @@ class Clock:
 
     def within(self, seconds: float) -> Clock:
         """A clock for one step, which starts now and ends no later than this one."""
-        inner = Clock(min(seconds, self.left()), now=self.seconds)
-        inner._outermost = self._outermost
-        return inner
-
-    def give_back(self, seconds: float) -> None:
-        """Take time that another process spent on compiling off this clock, and those in and around it."""
-        self._outermost._origin += seconds
+        return Clock(min(seconds, self.left()))

@@ -1,6 +1,7 @@
 """The calls to HiGHS that the bounds, the exact methods and the heuristics' small programs share."""
 
 import math
+import os
 from typing import Any, NamedTuple
 
 import highspy
@@ -14,6 +15,10 @@ NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # no objectiv
 _PRIMAL_SIMPLEX = 4
 _COMFORTABLE = (1.0, 1e5)  # sizes of coefficients
 _TYPICAL = 100.0
+# A process's first solve fixes its threads, and another number is then an error. The caller may have used
+# HiGHS, so only our own workers set this. At 0, HiGHS keeps what it has.
+_THREADS = int(os.environ.get("MINEHAUL_HIGHS_THREADS", "0"))
+_NOT_SOLVED = (Status.kNotset, Status.kLoadError, Status.kModelError)
 _LARGEST = 1e12
 
 
@@ -46,7 +51,7 @@ def objective_scale(values: Floats) -> float:
 
 def configure(highs: highspy.Highs) -> highspy.Highs:
     """Ask for true proofs: by default HiGHS calls a plan optimal within 0.01%."""
-    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+    options = {"output_flag": False, "threads": _THREADS, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
     for name, value in {**options, "mip_feasibility_tolerance": SLIP}.items():
         set_option(highs, name, value)
     return highs
@@ -77,7 +82,13 @@ def run_for(highs: highspy.Highs, seconds: float) -> Status:
     """Solve once more, for at most this long. An LP's clock runs on across solves; a MIP's starts afresh."""
     is_mip = any(kind == highspy.HighsVarType.kInteger for kind in highs.getLp().integrality_)
     set_option(highs, "time_limit", max(seconds, 0.01) + (0 if is_mip else highs.getRunTime()))
-    highs.run()
+    return _run(highs)
+
+
+def _run(highs: highspy.Highs) -> Status:
+    """HiGHS only returns an error; we raise, unless it is one of arithmetic, which its status tells."""
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() in _NOT_SOLVED:
+        raise RuntimeError("HiGHS could not begin to solve; are the mine's numbers of extreme size?")
     return highs.getModelStatus()
 
 
@@ -102,7 +113,7 @@ def solve_linear(highs: highspy.Highs) -> bool:
     if highs.getModelStatus() != Status.kOptimal:
         highs.clearSolver()
         set_option(highs, "simplex_strategy", _PRIMAL_SIMPLEX)
-        highs.run()
+        _run(highs)
     return bool(highs.getModelStatus() == Status.kOptimal)
 
 

@@ -8,34 +8,45 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from instances.errors import InputError
 from instances.mine import Instance
 from instances.terms import WIDENING
 
 # The fields that the paper's model can hold. Speeds, grades and the like have no effect without a limit.
 _FIELDS = {
-    "mine": "name currency source assumed prices target_t pits crushers fleet roads",
-    "pits": "name available_t required_t material grades shovel load_rate_tph",
-    "crushers": "name capacity_t demand_t material dump_minutes bays",
+    "mine": "name currency source assumed prices target_t pits crushers fleet roads shift_start time_zone "
+    "grade_units rolling_resistance_pct nodes",
+    "pits": "name available_t required_t material grades shovel load_rate_tph load_minutes node",
+    "crushers": "name capacity_t demand_t material dump_minutes bays node",
     "fleet": "name count payload_t fixed_cost fuel_empty_per_km fuel_loaded_per_km fuel_price "
-    "co2_kg_per_fuel speed_loaded_kmh speed_empty_kmh",
-    "roads": "pit crusher km return_km loaded_fuel_factor empty_fuel_factor",
+    "co2_kg_per_fuel speed_loaded_kmh speed_empty_kmh availability empty_t power_kw retarder_kw unit_numbers",
+    "roads": "pit crusher km return_km loaded_fuel_factor empty_fuel_factor loaded_minutes empty_minutes "
+    "return_assumed",
 }
 
 
-def covers(instance: Instance) -> bool:
-    """Whether the mine is within the paper's model: one round trip for each truck, and limits on tonnes."""
+def lacks(instance: Instance) -> list[str]:
+    """The mine's rules that the paper's model has no place for. It has one round trip for each truck, and
+    limits on tonnes."""
     data = instance.model_dump(exclude_defaults=True)
     data["mine"] = [dict(data)]
-    plain = all(
-        item.keys() <= set(fields.split())
-        for table, fields in _FIELDS.items()
-        for item in data.get(table, ())
-    )
-    return plain and all(kind.count is not None for kind in instance.fleet)
+    rules = [
+        field if table == "mine" else f"{table}.{field}"
+        for table, known in _FIELDS.items()
+        for field in sorted({field for item in data.get(table, ()) for field in item} - set(known.split()))
+    ]
+    if instance.fleet_size is None:
+        rules.append("a truck type with no count")
+    return rules
 
 
 def build_model(instance: Instance) -> Any:
     """The paper's integer program. A truck k is the name of its type and its number within that type."""
+    if rules := lacks(instance):
+        raise InputError(
+            f"{instance.name}: the paper's model cannot hold {', '.join(rules)}. "
+            "minehaul.solve() holds every rule, and so does the model that minehaul.write() exports."
+        )
     pits = {p.name: p for p in instance.pits}
     crushers = {c.name: c for c in instance.crushers}
     trucks = {(kind.name, number): kind for kind in instance.fleet for number in range(kind.count or 0)}

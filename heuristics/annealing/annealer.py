@@ -8,7 +8,7 @@ from heuristics.annealing.budget import Budget
 from heuristics.annealing.candidates import Candidates
 from heuristics.annealing.parameters import ANNEALING
 from heuristics.annealing.schedule import anneal, neighbourhood
-from heuristics.annealing.shovels import Choice, placed
+from heuristics.annealing.shovels import Choice, of_plan
 from models.form.lanes import Ints
 from models.form.run import Offer, Run
 
@@ -128,9 +128,7 @@ class Annealer:
     def _take_shared(self) -> None:
         """Follow a better plan from a method that runs alongside."""
         if self._run.take_shared() and (shared := self._run.best) is not None:
-            form = self._run.form
-            if form.placings and not any(own.allowed[shared > 0].all() for own in self._choices):
-                self._choices.append(placed(form, form.dug(shared) > 0))
+            self._choices += of_plan(self._run.form, shared, self._choices)
             choice, trips = self._project(shared)
             if trips.sum() == shared.sum():
                 self._keep(choice, trips)

@@ -1,6 +1,5 @@
 """The candidate list: the lanes worth searching, laid out for the compiled search."""
 
-from collections import Counter
 from math import inf
 
 import numpy as np
@@ -18,16 +17,12 @@ _MOST_TRIPS = 2**30
 
 def _slots(form: Form, lane: Ints, row: Ints) -> Ints:
     """Each entry's slot: a lane's fleet, pit and crusher take the first three, and its other rows follow."""
-    ranks = {("fleet", 1): 0, ("pit", 1): 1, ("crusher", 1): 2}
-    seen: Counter[tuple[str, str]] = Counter()
-    found = []
-    for limit in form.limits:
-        seen[limit.kind, limit.name] += 1
-        found.append(ranks.setdefault((limit.kind, seen[limit.kind, limit.name]), len(ranks)))
-    order = np.lexsort((rank := np.array(found)[row], lane))
+    firsts = (form.is_fleet, form.summing("tonnes", "pit"), form.summing("tonnes", "crusher"))
+    rank = np.select(firsts, [0, 1, 2], 3)[row]
+    order = np.lexsort((rank, lane))
     lane = lane[order]
     slot = rank[order]
-    other = (slot > 2) | (np.diff(lane * len(ranks) + slot, prepend=-1) == 0)
+    other = (slot > 2) | (np.diff(lane * 4 + slot, prepend=-1) == 0)
     slot[other] = 3 + np.arange(other.sum()) - np.searchsorted(lane[other], lane[other])
     return slot[np.argsort(order)]
 
@@ -103,8 +98,9 @@ class Candidates:
         search = self.search
         search.rows["price"][:-1] = prices
         priced = np.append(prices, 0)[search.row_of] * search.coefficient
-        search.lanes["truck_reduced"] = search.lanes["truck_value"] - priced[:, 0]
-        search.lanes["trip_reduced"] = search.lanes["trip_value"] - priced[:, 1:].sum(axis=1)
+        by_truck = search.rows["counts_trucks"][search.row_of] > 0
+        search.lanes["truck_reduced"] = search.lanes["truck_value"] - priced.sum(axis=1, where=by_truck)
+        search.lanes["trip_reduced"] = search.lanes["trip_value"] - priced.sum(axis=1, where=~by_truck)
 
     def _lay_out(self, score: Floats) -> tuple[chains.Search, Floats]:
         """The search's arrays, and how much a typical trip adds to each row."""
@@ -124,19 +120,17 @@ class Candidates:
 
         entries = form.entries(chosen)
         lane = np.repeat(np.arange(count), np.diff(form.lane_start)[chosen])
-        binding = ~form.rows_of("share")[form.entry_row[entries]]
+        binding = (form.is_fleet | form.may_matter)[form.entry_row[entries]]
         entries = entries[binding]
         lane = lane[binding]
         row = form.entry_row[entries]
-        rows = np.zeros(len(form.limits) + 1, chains.ROW)
+        rows = np.zeros(len(form.constraints) + 1, chains.ROW)
         slots = _slots(form, lane, row)
         lanes["width"] = 3 + np.bincount(lane[slots > 2], minlength=count)
         rows["lower"] = np.append(form.lower, -np.inf)
         rows["upper"] = np.append(form.upper, np.inf)
-        rows["counts_trucks"][:-1], rows["count"] = (
-            form.rows_of("fleet"),
-            np.bincount(row, minlength=len(rows)),
-        )
+        rows["counts_trucks"][:-1] = form.counts_trucks
+        rows["count"] = np.bincount(row, minlength=len(rows))
         goals = form.priced_goals
         for name in ("target", "under", "over"):
             rows[name][goals.rows] = getattr(goals, name)
@@ -147,7 +141,7 @@ class Candidates:
 
         shape = (count, lanes["width"].max())
         cell = (lane, slots)
-        row_of = np.full(shape, len(form.limits), np.uint32)
+        row_of = np.full(shape, len(form.constraints), np.uint32)
         coefficient = np.zeros(shape)
         place = np.zeros(shape, np.uint32)
         order = np.lexsort((score[lane], row))

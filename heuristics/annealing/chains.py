@@ -36,8 +36,8 @@ _EPSILON = 1e-7
 class Search(NamedTuple):
     """A plan on the candidate lanes, and all that is needed to change it.
 
-    A lane has one row in each of its `width` slots. Slot 0 is its fleet, which counts trucks. Slots 1 and 2
-    are its pit and its crusher, or the spare last row where those have no limit.
+    A lane has one row in each of its `width` slots. Slot 0 is its fleet. Slots 1 and 2 are its pit and
+    its crusher, or the spare last row where those have no limit.
     """
 
     lanes: Records
@@ -102,12 +102,11 @@ def _estimate(search: Search, index: int, trips: int, weight: float) -> float:
     lane = search.lanes[index]
     trucks = _trucks(lane, lane.trips + trips) - lane.trucks
     score = trips * lane.trip_reduced + trucks * lane.truck_reduced
-    amount = float(trucks)
     for slot in range(lane.width):
         row = search.rows[search.row_of[index, slot]]
+        amount = trucks if row.counts_trucks else trips
         extra = _charge(row, row.sum + amount * search.coefficient[index, slot]) - row.charge
         score += min(extra, weight * extra)
-        amount = float(trips)
     return float(score)
 
 
@@ -119,9 +118,9 @@ def _change(search: Search, index: int, trips: int) -> float:
     lane.trips += trips
     lane.trucks += trucks
     rise = trips * lane.trip_reduced + trucks * lane.truck_reduced
-    amount = float(trucks)
     for slot in range(lane.width):
         row = search.rows[search.row_of[index, slot]]
+        amount = trucks if row.counts_trucks else trips
         tally = search.tally[0]
         search.touched[np.uint32(tally.touched)] = search.row_of[index, slot]
         tally.touched = tally.touched + 1 - row.touched
@@ -130,7 +129,6 @@ def _change(search: Search, index: int, trips: int) -> float:
         charge = _charge(row, row.sum)
         rise += charge - row.charge
         row.charge = charge
-        amount = float(trips)
     return float(rise)
 
 
@@ -319,8 +317,8 @@ def _reprice(search: Search, rise: float, fall: float) -> None:
         lane = search.lanes[index]
         tally.value += lane.trips * lane.trip_value + lane.trucks * lane.truck_value
         for slot in range(lane.width if lane.trips else 0):
-            amount = lane.trips if slot else lane.trucks
-            search.rows[search.row_of[index, slot]].sum += amount * search.coefficient[index, slot]
+            row = search.rows[search.row_of[index, slot]]
+            row.sum += (lane.trucks if row.counts_trucks else lane.trips) * search.coefficient[index, slot]
     for index in range(len(search.rows)):
         row = search.rows[index]
         broken = _is_broken(row, row.sum)

@@ -16,7 +16,7 @@ from models.draws import Stream, allowed_rise, below, draw, share, stream
 from models.form.form import Form, FreeForm
 from models.form.lanes import Flags, Floats, Ints
 from models.form.sample import smallest_form
-from models.form.stands import Choices
+from models.form.stands import Placings
 
 _ROW = record("sum lower upper weight target under over", "")
 _NO_LANE = -1
@@ -163,7 +163,7 @@ def load_kernels() -> None:
     """Load the kernel from numba's cache, or compile it."""
     form = smallest_form()
     one = np.ones(1)
-    placings = Choices(one[None] > 0, one, one, one, np.zeros(1, dtype=np.int64))
+    placings = Placings(one[None] > 0, one, one, one, np.zeros(1, dtype=np.int64))
     relocated(replace(form, placings=placings), np.ones(1, dtype=np.int64), 1.0, 1, np.random.default_rng(0))
 
 
@@ -188,7 +188,7 @@ def relocated(form: Form, trips: Ints, gap: float, moves: int, rng: np.random.Ge
     pit_of = np.zeros(len(kinds), dtype=np.int64)
     pit_of[lanes.shovel] = lanes.pit
     hot = gap * float(np.exp(rng.uniform(*np.log(RELOCATION.heat))))
-    counted = _may_matter(routes)[routes.entry_row]
+    counted = routes.may_matter[routes.entry_row]
     search = _Search(
         rows=_rows(routes, on_routes, hot),
         lane_start=np.searchsorted(routes.entry_lane[counted], np.arange(len(lanes) + 1)),
@@ -220,19 +220,10 @@ def _on_routes(form: Form, routes: Form, trips: Ints) -> Ints:
     return moved
 
 
-def _may_matter(form: Form) -> Flags:
-    """The rows that have a goal, or that some plan could break."""
-    rises = np.bincount(form.entry_row, form.entry_value > 0, len(form.limits)) > 0
-    may_fall_short = (form.lower > 0) | (form.two_sided & (form.lower > -np.inf))
-    matters: Flags = may_fall_short | (rises & (form.upper < np.inf))
-    matters[form.priced_goals.rows] = True
-    return matters & ~form.rows_of("share")
-
-
 def _rows(form: Form, trips: Ints, hot: float) -> np.ndarray:
     """A limit that the start breaks is held where the start has it."""
-    rows = np.zeros(len(form.limits), _ROW)
-    rows["sum"] = np.bincount(form.entry_row, form.entry_per_trip * trips[form.entry_lane], len(rows))
+    rows = np.zeros(len(form.constraints), _ROW)
+    rows["sum"] = form.spread_activity(trips.astype(np.float64))
     rows["lower"] = np.minimum(form.lower, rows["sum"])
     rows["upper"] = np.maximum(form.upper, rows["sum"])
     largest = np.full(len(rows), 1e-9)

@@ -14,17 +14,20 @@ from models.form.sample import smallest_form
 
 def load_kernels() -> None:
     """Load the search from numba's cache, or compile it."""
-    solve(Run(smallest_form(), evaluations=1), by_tonnes=False)
+    solve(Run(smallest_form(), evaluations=1))
 
 
-def solve(run: Run, by_tonnes: bool = True) -> Ending:
-    """Search until the budget is spent or a plan meets the bound. `by_tonnes` lets `tonnages` take part."""
+def solve(run: Run, *, by_tonnes: bool = True, for_bound: bool = False) -> Ending:
+    """Search until the budget is spent or a plan meets the bound. `by_tonnes` lets `tonnages` take part.
+
+    A search `for_bound` runs beside another, and chooses its shovels so as to raise the bound.
+    """
     if relax(run) is None:
         return INFEASIBLE
     budget = Budget(run)
     rng = np.random.default_rng(run.seed)
-    if not (choices := shovels.choices_of(run, budget, rng)):
-        return Ending("finished", evaluations=0) if relax(run) else INFEASIBLE
+    if not (choices := shovels.choices_of(run, budget, rng, for_bound=for_bound)):
+        return INFEASIBLE if choices is None else Ending("finished", evaluations=0)
 
     if by_tonnes and tonnages.suits(run.form):
         tonnages.search(run, choices[0], budget, ANNEALING.exact_share, rng)

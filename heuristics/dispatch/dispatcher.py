@@ -12,7 +12,7 @@ from heuristics.dispatch import calls
 from heuristics.dispatch.driving import Way
 from heuristics.dispatch.parameters import DISPATCH
 from heuristics.dispatch.pauses import Pauses
-from heuristics.dispatch.rule import Choice, Rule
+from heuristics.dispatch.rule import Load, Rule
 from instances.checker import check
 from instances.errors import InputError
 from instances.legs import Network
@@ -42,7 +42,7 @@ class _Truck:
     crusher: str | None = None
     """Where it last tipped."""
     stage: Stage = "free"
-    load: Choice | None = None
+    load: Load | None = None
     expected_at: str | None = None
     """The pit in whose queue it is counted."""
     drive: tuple[Way, float, tuple[float, ...]] | None = None
@@ -131,13 +131,13 @@ class Dispatcher:
             rule.give(load._replace(sure=True))
             state.crusher = load.route.crusher
         rule.refresh(state.type)
-        state.load = load = rule.next_load(state.type, state.crusher, state.drives, minute, minute)
+        state.load = load = rule.next_load(truck, state.type, state.crusher, state.drives, minute, minute)
         if load is None:
             state.stage = "free"
             state.expected_at = None
             return None
         pit, crusher, kind = load.route
-        rule.give(load)
+        rule.assign(truck, load)
         self._expect(truck, state, load)
         if state.crusher is None:
             planned = state.drives[pit]
@@ -180,7 +180,7 @@ class Dispatcher:
         elif (overrun := rule.shovels[load.route.pit].leave(truck, minute)) > _STOPPAGE:
             self._stoppages += 1
             rule.overrun += (overrun - rule.overrun) / self._stoppages
-        state.load, after = rule.redirect(load, minute)
+        state.load, after = rule.redirect(truck, load, minute)
         state.expected_at = None
         if after:
             self._expect(truck, state, after)
@@ -273,7 +273,7 @@ class Dispatcher:
         if state.load:
             self._rule.tips[state.load.route.crusher].leave(truck, minute, served=False)
 
-    def _expect(self, truck: str, state: _Truck, load: Choice) -> None:
+    def _expect(self, truck: str, state: _Truck, load: Load) -> None:
         state.expected_at = load.route.pit
         self._rule.shovels[load.route.pit].coming[truck] = (
             load.arrival,
@@ -298,7 +298,7 @@ class Dispatcher:
                 self._rule.times.learn(conditions, arrival - due)
 
 
-def _load_of(truck: str, state: _Truck, *stages: Stage) -> Choice:
+def _load_of(truck: str, state: _Truck, *stages: Stage) -> Load:
     if state.load is None or state.stage not in stages:
         raise InputError(f"truck {truck!r} is {state.stage}, and should be {' or '.join(stages[:2])}")
     return state.load

@@ -43,6 +43,9 @@ class Ledger:
         for feed in feeds(network.instance):
             for crusher in feed.crushers:
                 self._feeds[crusher].append(feed)
+        self._trucks: dict[Key, set[str]] = {}
+        """For each limit on trucks, those that it counts."""
+        self._counting = defaultdict[Route, list[Key]](list)
         self._terms = {route: self._enter(route) for route in routes}
         cap = network.instance.co2_cap_kg
         self._ceiling[_CO2] = math.inf if cap is None else cap
@@ -63,6 +66,11 @@ class Ledger:
         tonnes = self._network.fleet[route.type].payload_t
         places = places_of(self._network.instance, self._network.pits[route.pit], route.crusher, route.type)
         for own in {id(t): t for place in places for t in self._tonnages[place]}.values():
+            if own.counts_trucks and own.upper is not None:
+                self._counting[route].append(key := (own.kind, own.name))
+                self._trucks[key] = set()
+                self._ceiling[key] = own.upper
+                continue
             amount = tonnes * sum(own.weights.get(place, 0) for place in places)
             if own.upper is not None:
                 yield (
@@ -87,6 +95,22 @@ class Ledger:
             amount <= 0 or used[key] + amount <= ceiling[key] + leeway * self._leeway[key] + TOLERANCE
             for key, amount in self._terms[route]
         )
+
+    def admitting(self, truck: str, routes: list[Route]) -> list[Route]:
+        """Those of the loads that no limit on trucks forbids to this one."""
+        return [route for route in routes if self._admits(truck, route)] if self._trucks else routes
+
+    def _admits(self, truck: str, route: Route) -> bool:
+        """Whether each limit on the trucks that take this load has counted this one, or has room for it."""
+        return all(
+            truck in self._trucks[key] or len(self._trucks[key]) < self._ceiling[key]
+            for key in self._counting[route]
+        )
+
+    def enlist(self, truck: str, route: Route) -> None:
+        """Count a truck that is to take this load, if there is room for it."""
+        for key in self._counting[route] if self._admits(truck, route) else ():
+            self._trucks[key].add(truck)
 
     def correction(self, route: Route) -> float:
         """How far a load would bring back the means that are outside their windows, in loads."""

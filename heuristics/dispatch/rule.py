@@ -22,7 +22,7 @@ from instances.legs import Network
 from instances.plan import Plan
 
 
-class Choice(NamedTuple):
+class Load(NamedTuple):
     """A load for a truck."""
 
     worth: float
@@ -64,6 +64,9 @@ class Rule:
             self._left[route[:2]] += loads * network.fleet[route.type].payload_t
         self._routes = {kind: self._open_routes(kind) for kind in network.fleet}
         self._ledger = Ledger(network, {r for routes in self._routes.values() for r in routes} | set(planned))
+        for tour in tours:  # the plan's own trucks have the first claim on a limit that counts trucks
+            for row in (row for row in tour.rows if row.trips):
+                self._ledger.enlist(tour.truck, Route(row.pit, row.crusher, tour.type))
         self._legs = {route: network.loaded(*route) for routes in self._routes.values() for route in routes}
         self.longest_load = max((leg.minutes for leg in self._legs.values()), default=0.0)
         self._loading = {(route.pit, route.type): leg.loading for route, leg in self._legs.items()}
@@ -93,6 +96,9 @@ class Rule:
         others.sort(key=lambda route: network.loaded(*route).minutes)
         return [*filter(usable, own), *others[: DISPATCH.most_routes]]
 
+    def _open_to(self, truck: str, kind: str) -> list[Route]:
+        return self._ledger.admitting(truck, self._routes[kind])
+
     def _stay(self, pit: str, kind: str) -> float:
         return self.shovels[pit].usual(self._loading[pit, kind])
 
@@ -109,14 +115,19 @@ class Rule:
         if outlook := self._outlooks.get(kind):
             outlook.sweep(partial(self._later_stay, kind))
 
-    def give(self, choice: Choice, loads: int = 1) -> None:
+    def assign(self, truck: str, choice: Load) -> None:
+        """A truck is to take a load."""
+        self._ledger.enlist(truck, choice.route)
+        self.give(choice)
+
+    def give(self, choice: Load, loads: int = 1) -> None:
         """Count a load, or with -1 take it back."""
         route = choice.route
         self.flows[route.type].give(route, loads)
         self._left[route[:2]] -= loads * self.network.fleet[route.type].payload_t
         self._ledger.add(route, choice.co2_kg, choice.sure, loads)
 
-    def lose(self, choice: Choice) -> None:
+    def lose(self, choice: Load) -> None:
         """A load has left its pit, and will never be tipped."""
         self.give(choice, -1)
         self._ledger.lose(choice.route, choice.co2_kg)
@@ -126,10 +137,16 @@ class Rule:
         return not self.down.isdisjoint((self.network.pits[route.pit].shovel_name, *route[:2]))
 
     def next_load(
-        self, kind: str, crusher: str | None, drives: Mapping[str, float], minute: float, now: float
-    ) -> Choice | None:
+        self,
+        truck: str,
+        kind: str,
+        crusher: str | None,
+        drives: Mapping[str, float],
+        minute: float,
+        now: float,
+    ) -> Load | None:
         """The best load for a truck that is free at `minute`: at a crusher, or else `drives` from pits."""
-        routes = [route for route in self._routes[kind] if not (self.down and self.is_stopped(route))]
+        routes = [route for route in self._open_to(truck, kind) if not (self.down and self.is_stopped(route))]
         flows = self.flows[kind]
         if kind in self._outlooks:
             return self._best(routes, crusher, drives, minute, now)
@@ -142,7 +159,7 @@ class Rule:
 
     def _best(
         self, routes: list[Route], crusher: str | None, drives: Mapping[str, float], minute: float, now: float
-    ) -> Choice | None:
+    ) -> Load | None:
         ways: dict[str, tuple[float, float]] = {}
         options: defaultdict[str, list[tuple[float, Route, float]]] = defaultdict(list)
         for route in routes:
@@ -181,7 +198,7 @@ class Rule:
         co2_kg: float,
         minute: float,
         now: float,
-    ) -> Choice | None:
+    ) -> Load | None:
         """The best load from one pit, at the queue that the truck would find."""
         pit, _, kind = options[0][1]
         if arrival >= self.end:
@@ -223,12 +240,12 @@ class Rule:
                     route, usual + haul
                 )
                 worth += self._pull(route) - min(1.0, worth / DISPATCH.last_loads) * harm
-                choices.append(Choice(worth, route, arrival, co2, likely >= DISPATCH.sure))
+                choices.append(Load(worth, route, arrival, co2, likely >= DISPATCH.sure))
             if len(choices) == 2:
                 break
         return max(choices, default=None)
 
-    def redirect(self, given: Choice, now: float) -> tuple[Choice, Choice | None]:
+    def redirect(self, truck: str, given: Load, now: float) -> tuple[Load, Load | None]:
         """The best crusher for a truck that is now loaded, and the load that should follow.
 
         A load that the plan asks for keeps its crusher, unless that is down.
@@ -240,7 +257,7 @@ class Rule:
         self.give(given, -1)
         empty_co2 = given.co2_kg - self._legs[given.route].co2_kg
         options = []
-        for route in self._routes[kind]:
+        for route in self._open_to(truck, kind):
             if route.pit == pit and route.crusher not in self.down:
                 tipped = self._pauses.at_tip(route.crusher, now + self._haul(route))
                 co2 = empty_co2 + self._legs[route].co2_kg
@@ -248,14 +265,14 @@ class Rule:
                     options.append((self._worth(route, tipped), -tipped, route, co2))
         found = []
         for worth, before, route, co2 in sorted(options, reverse=True)[: DISPATCH.most_crushers]:
-            after = self.next_load(kind, route.crusher, {}, -before, now)
+            after = self.next_load(truck, kind, route.crusher, {}, -before, now)
             if outlook:
                 worth += DISPATCH.ahead * (
                     (after.worth if after else 0.0) - outlook.loads_after(route, -before, 0.0)
                 )
             found.append((worth, before, given._replace(route=route, co2_kg=co2), after))
         _, _, chosen, after = max(found, key=lambda option: option[:2], default=(0, 0, given, None))
-        self.give(chosen)
+        self.assign(truck, chosen)
         return chosen, after
 
     def _haul(self, route: Route) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from heuristics.paper.references import by_reference
 from models.compiling import helper, kernel
-from models.form.lanes import Floats, Ints
+from models.form.lanes import Flags, Floats, Ints
 
 _EPSILON = 1e-7  # tonnes, or row units, that count as none
 # For each plain integer that a helper may be given, numba would compile it afresh.
@@ -27,10 +27,11 @@ class Layout(NamedTuple):
     crusher_routes: Ints
     blend_start: Ints  # crusher c's blend rows are blend_rows[blend_start[c]:blend_start[c + 1]]
     blend_rows: Ints
-    lane_start: Ints  # the entries of rows over trips
+    lane_start: Ints  # the entries of all rows but the fleet's
     entry_row: Ints
     entry_value: Floats
     is_mean: Ints  # 1 for a blend, and 2 for a ratio
+    counts_trucks: Flags
     upper: Floats
     need_start: Ints  # where the lanes of each other row that calls for trips begin in `need_lanes`
     need_lanes: Ints
@@ -87,7 +88,9 @@ def _room(mine: Layout, work: Work, lane: int, keep_means: np.int64) -> float:
         row = mine.entry_row[entry]
         value = mine.entry_value[entry]
         spare = mine.upper[row] - work.activity[row] + _EPSILON / 2
-        if value > 0 and value * room > spare and mine.is_mean[row] <= keep_means:
+        if mine.counts_trucks[row]:
+            room = min(room, float(int(spare) * per_truck + -work.trips[lane] % per_truck))
+        elif value > 0 and value * room > spare and mine.is_mean[row] <= keep_means:
             if spare < value:
                 return 0.0
             room = float(int(spare / value))
@@ -107,7 +110,8 @@ def _new_trucks(mine: Layout, work: Work, lane: int, trips: int) -> int:
 
 @helper
 def _add(mine: Layout, work: Work, route: int, lane: int, trips: int) -> None:
-    work.fleet[mine.kind[lane]] -= _new_trucks(mine, work, lane, trips)
+    trucks = _new_trucks(mine, work, lane, trips)
+    work.fleet[mine.kind[lane]] -= trucks
     if not work.trips[lane]:
         work.used[work.counts[0]] = lane
         work.counts[0] += 1
@@ -115,7 +119,8 @@ def _add(mine: Layout, work: Work, route: int, lane: int, trips: int) -> None:
     work.counts[1] += 1 - work.working[mine.shovel[lane]]
     work.working[mine.shovel[lane]] = 1
     for entry in range(mine.lane_start[lane], mine.lane_start[lane + 1]):
-        work.activity[mine.entry_row[entry]] += trips * mine.entry_value[entry]
+        row = mine.entry_row[entry]
+        work.activity[row] += (trucks if mine.counts_trucks[row] else trips) * mine.entry_value[entry]
     tonnes = trips * mine.payload[lane]
     pit = mine.route_pit[route]
     crusher = mine.route_crusher[route]

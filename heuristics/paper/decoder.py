@@ -12,6 +12,7 @@ import numpy as np
 from heuristics.paper import construction
 from models.form.form import Form
 from models.form.lanes import Floats, Ints
+from models.form.rows import Site
 
 _CARBON_REACH = 100.0  # at its highest the carbon gene makes CO2 this many times the objective
 _PRICE_REACH = 2.0  # a gene of 1 adds this many standard deviations of the routes' costs a tonne
@@ -37,7 +38,7 @@ class Decoder:
             trips=whole(lanes),
             used=whole(lanes),
             counts=whole(2),
-            activity=np.zeros(len(form.limits)),
+            activity=np.zeros(len(form.constraints)),
             required=np.zeros(pits),
             demand=np.zeros(len(mine.demand)),
             free=np.zeros(3),
@@ -93,7 +94,7 @@ class PriceDecoder(Decoder):
             value = mine.trip_value + mine.truck_value / lanes.trips_per_truck
         self._rate, self._co2 = (
             np.minimum.reduceat(figure / lanes.payload_t, mine.route_lanes[:-1])
-            for figure in (value, lanes.co2_kg)
+            for figure in (value, lanes.use("co2_kg"))
         )
         self._reach = _PRICE_REACH * float(self._rate.std() or self._rate.max() or 1.0)
 
@@ -126,7 +127,7 @@ class PriceDecoder(Decoder):
 def _route_km(form: Form, route_lanes: Ints) -> Floats:
     """Each route's length; in a mine without distances, its minutes or else its cost."""
     lanes = form.lanes
-    lengths = (lanes.tonne_km / lanes.payload_t, lanes.minutes, lanes.trip_cost / lanes.payload_t)
+    lengths = (lanes.use("tonne_km") / lanes.payload_t, lanes.minutes, lanes.trip_cost / lanes.payload_t)
     return next((length for length in lengths if length.any()), lengths[0])[route_lanes[:-1]]
 
 
@@ -142,28 +143,29 @@ def _layout(form: Form) -> construction.Layout:
     route_pit = lanes.pit[route_lanes[:-1]]
     route_crusher = lanes.crusher[route_lanes[:-1]]
 
-    def needs(kind: str, owner: Ints, count: int) -> Floats:
-        entries = form.rows_of(kind)[form.entry_row]
+    def needs(site: Site, owner: Ints, count: int) -> Floats:
+        entries = form.summing("tonnes", site)[form.entry_row]
         tonnes = np.zeros(count)
         tonnes[owner[form.entry_lane[entries]]] = np.maximum(form.lower[form.entry_row[entries]], 0)
         return tonnes
 
-    blend = form.rows_of("blend")
-    other = form.rows_of("road", "group", "ratio")
+    blend = form.is_mean & form.rows_where(lambda row: row.element)
+    on_a_road = form.summing("tonnes", "road")
+    other = form.rows_where(lambda row: row.role == "limit" and row.site in (None, "road")) & ~blend
     cells = np.unique((lanes.crusher[form.entry_lane] * len(blend) + form.entry_row)[blend[form.entry_row]])
     blend_crusher, blend_rows = np.divmod(cells, len(blend))
-    tracked = ~form.entry_counts_trucks & (np.isfinite(form.upper) | other)[form.entry_row]
-    need_rows = np.flatnonzero(other & (form.means | (form.lower > 0)))
-    need_rows = need_rows[np.argsort(~form.rows_of("road")[need_rows], kind="stable")]
+    tracked = (~form.is_fleet & (np.isfinite(form.upper) | other))[form.entry_row]
+    need_rows = np.flatnonzero(other & (form.is_mean | (form.lower > 0)))
+    need_rows = need_rows[np.argsort(~on_a_road[need_rows], kind="stable")]
     need = np.full(len(blend), -1)
     need[need_rows] = np.arange(len(need_rows))
-    gain = np.where(form.means[form.entry_row], -form.entry_value, form.entry_value)
+    gain = np.where(form.is_mean[form.entry_row], -form.entry_value, form.entry_value)
     helping = np.flatnonzero((need[form.entry_row] >= 0) & (gain > 0))
     helping = helping[np.argsort(need[form.entry_row[helping]], kind="stable")]
-    fleet = form.upper[form.rows_of("fleet")].astype(np.int64)
+    fleet = form.upper[form.is_fleet].astype(np.int64)
     dearest = np.zeros(len(fleet))
     np.maximum.at(dearest, lanes.kind, np.abs(form.spread_value) * lanes.trips_per_truck)
-    capped = form.rows_of("carbon").any() and lanes.co2_kg.any()
+    capped = form.summing("co2_kg", "mine").any() and lanes.use("co2_kg").any()
     return construction.Layout(
         pit_routes=_starts(route_pit, pits),
         nearest=np.lexsort((_route_km(form, route_lanes), route_pit)),
@@ -177,13 +179,14 @@ def _layout(form: Form) -> construction.Layout:
         lane_start=_starts(form.entry_lane[tracked], len(lanes)),
         entry_row=form.entry_row[tracked],
         entry_value=form.entry_value[tracked],
-        is_mean=np.where(blend, 1, 2 * form.means),
+        is_mean=np.where(blend, 1, 2 * form.is_mean),
+        counts_trucks=form.counts_trucks,
         need_start=_starts(need[form.entry_row[helping]], len(need_rows)),
         need_lanes=form.entry_lane[helping],
         need_values=gain[helping],
         need_rows=need_rows,
         need_sides=np.maximum(form.lower[need_rows], 0),
-        early_needs=int(form.rows_of("road")[need_rows].sum()),
+        early_needs=int(on_a_road[need_rows].sum()),
         lane_route=np.repeat(np.arange(len(route_pit)), np.diff(route_lanes)),
         most_tonnes=form.objective == "tonnes",
         upper=form.upper.copy(),
@@ -196,10 +199,10 @@ def _layout(form: Form) -> construction.Layout:
         payload=lanes.payload_t.copy(),
         trip_value=form.search_values[0],
         truck_value=form.search_values[1],
-        co2=lanes.co2_kg.copy(),
-        target=float(form.lower[form.rows_of("total")].sum()),
+        co2=lanes.use("co2_kg").copy(),
+        target=float(form.lower[form.summing("hauled_t", "mine")].sum()),
         max_shovels=len(lanes) if form.max_shovels is None else form.max_shovels,
-        carbon_price=float(_CARBON_REACH * (abs(form.spread_value.sum()) + 1e-9) / lanes.co2_kg.sum())
+        carbon_price=float(_CARBON_REACH * (abs(form.spread_value.sum()) + 1e-9) / lanes.use("co2_kg").sum())
         if capped
         else 0.0,
         ceiling=float(1.001 * dearest @ fleet + 1),

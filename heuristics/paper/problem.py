@@ -37,6 +37,8 @@ class Problem:
             raise ValueError("lower and upper must be vectors of one length, with lower <= upper")
         self.evaluations = evaluations
         self.used = 0
+        self.is_timed = False
+        """Whether time is a budget too, by which a search may pace itself."""
         self.best = self.lower.copy()
         self.best_value = inf
         self.history: list[tuple[int, float, float]] = []
@@ -45,8 +47,9 @@ class Problem:
 
     @property
     def progress(self) -> float:
-        """The share of the evaluations that is spent."""
-        return self.used / self.evaluations
+        """The share of the budget that is spent."""
+        by_time = min(1.0, self._clock.seconds() / (self._clock.limit or 1e-9)) if self.is_timed else 0.0
+        return max(self.used / self.evaluations, by_time)
 
     @property
     def done(self) -> bool:

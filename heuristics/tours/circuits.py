@@ -2,15 +2,14 @@
 
 from collections import deque
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from heuristics.tours.parameters import TOURS
 from models.bounds.relaxation import Relaxed, cheapest_by_site
-from models.form.form import Form
+from models.form.duties import Duties, DutyForm, on_duties, walks_of
+from models.form.form import Form, FreeForm
 from models.form.lanes import Flags, Floats, Ints
-from models.form.laps import summed, walks_of
 from models.form.legs import Legs
 
 Circuit = tuple[int, ...]  # lanes in driving order: loaded, empty, loaded, empty...
@@ -93,21 +92,6 @@ def promising(form: Form, relaxed: Relaxed, allowed: Flags, width: int) -> set[C
     return found
 
 
-class OnCircuits(NamedTuple):
-    """A form whose lanes are circuits and whose trips are laps, so that every plan of it balances."""
-
-    form: Form
-    circuits: list[Circuit]
-    given: Ints
-    """The legs that are driven in any case."""
-
-    def flow(self, laps: Ints) -> Ints:
-        """The legs that are driven with these laps."""
-        return self.given + flow_of(
-            {self.circuits[lane]: laps[lane] for lane in np.flatnonzero(laps)}, len(self.given)
-        )
-
-
 def flow_of(laps: dict[Circuit, float], size: int) -> Ints:
     """The legs of these circuits' whole laps."""
     flow = np.zeros(size, dtype=np.int64)
@@ -116,18 +100,20 @@ def flow_of(laps: dict[Circuit, float], size: int) -> Ints:
     return flow
 
 
-def within_minutes(
-    form: Form, chosen: set[Circuit], given: Ints, minutes: Floats, carbon: float
-) -> OnCircuits:
-    """The trucks are taken as given: each type has `minutes` for its laps. `carbon` scales any cap on CO2."""
-    circuits = sorted(chosen)
-    kept = ~form.rows_of("balance", "fleet")
-    whole = summed(form, walks_of(circuits), kept)
-    upper = np.where(whole.rows_of("carbon"), whole.upper * carbon, whole.upper)
-    upper[whole.rows_of("minutes")] = minutes
-    limits = tuple(
-        limit._replace(kind="fleet", name=str(row)) if limit.kind == "minutes" else limit
-        for row, limit in enumerate(whole.limits)
+def within_minutes(form: FreeForm, circuits: list[Circuit], given: Ints, minutes: Floats) -> DutyForm:
+    """The form of laps whose trucks are taken as given: each type has `minutes`, and they cost nothing more.
+
+    The `given` legs are driven in any case.
+    """
+    legs = form.lanes
+    duties = Duties.of(legs, walks_of(circuits))._replace(laps=np.ones(len(circuits), dtype=np.int64))
+    laps = on_duties(form.less(form.activity(given)), duties)
+    upper = laps.sides.upper.copy()
+    upper[laps.is_fleet] = (minutes - legs.minutes_by_type(given)).clip(0)
+    return replace(
+        laps.with_sides(upper=upper),
+        lanes=replace(laps.lanes, truck_cost=np.zeros(len(circuits))),
+        entry_value=np.where(
+            laps.is_fleet[laps.entry_row], laps.lanes.minutes[laps.entry_lane], laps.entry_value
+        ),
     )
-    whole = replace(whole, limits=limits, upper=upper, spread_cost=0.0)
-    return OnCircuits(whole.less(form.activity(given)[kept]), circuits, given)

@@ -111,7 +111,7 @@ class _Cutter:
         self._empties = Empties.of(legs, kind, self._values)
         self._shift = float(legs.working_minutes[kind])
         self._truck_value = float(self._values[legs.first_truck + kind])
-        self._count = float(form.upper[form.rows_of("fleet")][kind])
+        self._count = float(form.upper[form.is_fleet][kind])
 
     def best(self, flow: Ints) -> Tours | None:
         """Try the fewest trucks that the minutes allow, and then more."""

@@ -48,7 +48,11 @@ def cheapest(legs: Legs, flow: Ints, empties: Empties, minute_value: float) -> I
     paired[lanes] = np.rint(solver.getSolution().col_value)
     change = (paired - flow)[lanes]
     better = change @ value < -1e-9 * value.mean() and change @ empties.value[crusher, pit] <= 0
-    return paired if better and max(change @ legs.minutes[lanes], change @ legs.co2_kg[lanes]) <= 0 else flow
+    return (
+        paired
+        if better and max(change @ legs.minutes[lanes], change @ legs.use("co2_kg")[lanes]) <= 0
+        else flow
+    )
 
 
 def components(legs: Legs, flow: Ints) -> list[Ints]:

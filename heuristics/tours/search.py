@@ -21,7 +21,7 @@ from models.form.lanes import Flags, Floats, Ints
 from models.form.legs import Legs, Tours
 from models.form.run import INFEASIBLE, Ending, Run
 
-_TRACE = 1e-4  # the weight of cost beside another objective, which leaves empty legs and trucks unpriced
+_TRACE = 1e-4
 
 
 def load_kernels() -> None:
@@ -35,9 +35,12 @@ def solve(run: Run, second: bool = False) -> Ending:
     used = _first_plan(run) if len(run.form.lanes) > TOURS.many_legs and not second else 0
     if relax(run) is None:
         return INFEASIBLE
-    attempts = _Attempts(run, TOURS.first_margin / (1 + second), used)
-    if relax(run) is None:  # no placing of the shovels will do
+    rng = np.random.default_rng(run.seed)
+    _weigh_cost(run)
+    budget = Budget(replace(run, clock=run.clock.within(run.time_left() / 2)))
+    if (choices := shovels.choices_of(run, budget, rng)) is None:
         return INFEASIBLE
+    attempts = _Attempts(run, choices, rng, TOURS.first_margin / (1 + second), used)
     for number in range(2**62):
         run.take_shared()
         if attempts.done:
@@ -73,10 +76,24 @@ def cut_afresh(run: Run, fixed: Run, effort: float = 1.0) -> None:
 
 def fixed_routes_may_win(run: Run) -> bool:
     """Whether the relaxation on fixed routes leaves room for a plan as good as the best free one."""
-    if "fixed bound" not in run.memo:
-        trial = run.nested(free(run.form).fixed, run.time_left() / 2)
-        run.memo["fixed bound"] = trial.bound if len(trial.form.lanes) and relax(trial) else math.inf
-    return bool(run.memo["fixed bound"] < run.best_rank[0])
+    return run.once(_fixed_bound) < run.best_rank[0]
+
+
+def _fixed_bound(run: Run) -> float:
+    trial = run.nested(free(run.form).fixed, run.time_left() / 2)
+    return trial.bound if len(trial.form.lanes) and relax(trial) else math.inf
+
+
+def _weigh_cost(run: Run) -> None:
+    """Give the relaxation a trace of cost beside another objective, which leaves empty legs unpriced."""
+    form = run.form
+    solved = relax(run)
+    assert solved is not None
+    relaxation, relaxed = solved
+    cost = form.lanes.trip_cost
+    if not form.counts_cost and cost.any():
+        weight = _TRACE * (abs(form.trip_value @ relaxed.trips) or 1) / (cost @ (relaxed.trips + 1e-9))
+        relaxation.values = form.trip_value + weight * cost
 
 
 def on_fixed_routes(run: Run, seconds: float, evaluations: int | None = None) -> Run:
@@ -90,30 +107,24 @@ def on_fixed_routes(run: Run, seconds: float, evaluations: int | None = None) ->
 
 
 class _Attempts:
-    def __init__(self, run: Run, margin: float, used: int) -> None:
-        form = run.form
-        legs = run.form.lanes
+    def __init__(
+        self, run: Run, choices: list[shovels.Choice], rng: np.random.Generator, margin: float, used: int
+    ) -> None:
+        form = free(run.form)
+        legs = form.lanes
         solved = relax(run)
-        assert isinstance(legs, Legs)
         assert solved is not None
         self._run = run
         self._form = form
         self._legs = legs
-        self._rng = np.random.default_rng(run.seed)
+        self._choices = choices
+        self._rng = rng
         self.used = used
         self._relaxation, relaxed = solved
-        if not form.counts_cost and legs.trip_cost.any():
-            weight = (
-                _TRACE
-                * (abs(form.trip_value @ relaxed.trips) or 1)
-                / (legs.trip_cost @ (relaxed.trips + 1e-9))
-            )
-            self._relaxation.values = form.trip_value + weight * legs.trip_cost
-        budget = Budget(replace(run, clock=run.clock.within(run.time_left() / 2)))
-        self._choices = shovels.choices_of(run, budget, self._rng)
-        self._rows = np.append(np.flatnonzero(form.rows_of("fleet")), np.flatnonzero(form.rows_of("minutes")))
+        self._rows = np.append(np.flatnonzero(form.is_fleet), np.flatnonzero(form.serving("fit")))
         self._margin = np.full(len(legs.working_minutes), margin)
-        self._carbon = 1.0
+        self._usable = np.ones(len(form.constraints))
+        """The share of each upper side that the laps may use."""
         self._failed = 0 * self._margin
         self._sites = len(np.unique(legs.pit)) + len(np.unique(legs.crusher))
         self._width, self._rounding, self._dive_seconds, self._cut_seconds = 1, TOURS.first_rounding, 0.0, 0.0
@@ -142,52 +153,53 @@ class _Attempts:
 
     def on_circuits(self, number: int) -> None:
         """One attempt. Later ones are longer, and more ready to round the trucks another way."""
-        run, legs, rng = self._run, self._legs, self._rng
         self.used += 1
-        better = sum(bool(choice.relaxed.bound < run.best_rank[0]) for choice in self._choices)
         if not self._choices:
-            return self.on_fixed_routes(1.0)
-        self._follow_shared()
-        allowed, _, form = self._choices[int(better * rng.random() ** 2) if number else 0]
-        if form is not self._form:
-            self._form = form
-            self._relaxation = Relaxation(form, None if form.counts_cost else self._relaxation.values)
-        began = run.seconds()
+            self.on_fixed_routes(1.0)
+            return
+        allowed = self._choose_shovels(number)
+        began = self._run.seconds()
         trucks, relaxed = self._whole_trucks(allowed, 0.0 if number < 3 else 0.25)
-        self._dive_seconds = run.seconds() - began
-        if relaxed.bound == math.inf:
-            self._margin = self._margin * rng.random()
-            self._rounding = self._rounding * rng.random()
-        elif (flow := self._laps(relaxed, allowed, trucks, number)) is None:
+        self._dive_seconds = self._run.seconds() - began
+        if relaxed.bound == math.inf:  # too much was kept back
+            self._margin = self._margin * self._rng.random()
+            self._rounding = self._rounding * self._rng.random()
+        elif (flow := self._laps(relaxed, allowed, trucks, number)) is None:  # whole laps need more room
             self._rounding = 2 * self._rounding + 0.1
             self._width = min(self._width + 1, 4)
-        elif (driven := self._cut(flow, 0.5 if number == 0 else 1.0)) is None:
+        elif (driven := self._cut(flow, 0.5 if number == 0 else 1.0)) is None:  # cutting needs more room
             self._margin = 2 * self._margin + TOURS.least_rise
         else:
-            self._rounding *= 0.8
-            short = driven[legs.truck_lanes] > trucks
-            self._failed = np.where(short, self._margin, 0.7 * self._failed)
-            self._margin = np.where(
-                short, 1.5 * self._margin + TOURS.least_rise, (self._margin + self._failed) / 2
-            ).clip(max=0.5)
-            over = (run.form.activity(driven) > run.form.upper)[run.form.rows_of("carbon")].any()
-            self._carbon *= min(1.0, float(flow @ legs.co2_kg) / float(driven @ legs.co2_kg)) if over else 1.0
-        return None
+            self._learn(trucks, flow, driven)
 
-    def _follow_shared(self) -> None:
-        """The placing of the best plan, whoever found it, is the first to try."""
-        form, best = self._run.form, self._run.best
-        if (
-            form.placings
-            and best is not None
-            and not any(own.allowed[best > 0].all() for own in self._choices)
-        ):
-            self._choices.insert(0, shovels.placed(form, form.dug(best) > 0))
+    def _choose_shovels(self, number: int) -> Flags:
+        """The lanes of a promising choice. That of the best plan, whoever found it, is the first to try."""
+        run = self._run
+        better = sum(bool(choice.relaxed.bound < run.best_rank[0]) for choice in self._choices)
+        if run.best is not None:
+            self._choices[:0] = shovels.of_plan(run.form, run.best, self._choices)
+        allowed, _, form = self._choices[int(better * self._rng.random() ** 2) if number else 0]
+        if form is not self._form:
+            self._form = free(form)
+            self._relaxation = Relaxation(form, None if form.counts_cost else self._relaxation.values)
+        return allowed
+
+    def _learn(self, trucks: Floats, flow: Ints, driven: Ints) -> None:
+        """Keep back more of what the cut took too much of, and less of the other types' minutes."""
+        form = self._run.form
+        self._rounding *= 0.8
+        short = driven[self._legs.truck_lanes] > trucks
+        self._failed = np.where(short, self._margin, 0.7 * self._failed)
+        more = 1.5 * self._margin + TOURS.least_rise
+        self._margin = np.where(short, more, (self._margin + self._failed) / 2).clip(max=0.5)
+        used = form.activity(driven)
+        passed = (used > form.upper) & form.serving("limit") & ~form.two_sided  # by other empty legs
+        self._usable[passed] *= (form.activity(flow)[passed] / used[passed]).clip(max=1)
 
     def _whole_trucks(self, allowed: Flags, noise: float) -> tuple[Floats, Relaxed]:
         """Dive: round one type's trucks after another, each the way that the relaxation likes better."""
         form, legs, rng = self._run.form, self._legs, self._rng
-        count = form.upper[form.rows_of("fleet")]
+        count = form.upper[form.is_fleet]
         least = np.zeros(len(count))
         most = count.copy()
 
@@ -219,35 +231,27 @@ class _Attempts:
         run, legs = self._run, self._legs
         own = decompose(legs, relaxed.trips)
         earlier = {} if number or run.start is None else decompose(legs, run.start * allowed)
-        given = (
-            {}
-            if earlier
-            else {
-                c: max(laps - (self._width - 1), 0)
-                for c, laps in own.items()
-                if len(c) > TOURS.longest_searched
-            }
-        )
-        if not (
-            chosen := promising(run.form, relaxed, allowed, self._width)
-            | {*earlier}
-            | (own.keys() - given.keys())
-            or {*own}
-        ):
+        too_long = [] if earlier else [circuit for circuit in own if len(circuit) > TOURS.longest_searched]
+        given = {circuit: max(own[circuit] - (self._width - 1), 0) for circuit in too_long}
+        chosen = promising(run.form, relaxed, allowed, self._width) | {*earlier} | (own.keys() - given.keys())
+        if not (chosen := chosen or {*own}):
             return None
         minutes = trucks * legs.working_minutes * (1 - self._margin)
-        problem = within_minutes(self._form, chosen, flow_of(given, len(legs)), minutes, self._carbon)
+        circuits = sorted(chosen)
+        settled = flow_of(given, len(legs))
+        form = self._form.with_sides(upper=self._form.sides.upper * self._usable)
+        laps = within_minutes(form, circuits, settled, minutes)
         evaluations = (self._sites + 10) * TOURS.evaluations_a_site[
             min(number, len(TOURS.evaluations_a_site) - 1)
         ]
         seconds = min(evaluations / TOURS.evaluations_a_second, 0.8 * (run.time_left() - self._cut_seconds))
-        nested = run.nested(problem.form, math.inf if run.evaluations else seconds)
+        nested = run.nested(laps, math.inf if run.evaluations else seconds)
         nested.seed = int(self._rng.integers(2**31))
         nested.evaluations = run.evaluations and max(1, min(evaluations, run.evaluations - self.used))
         if earlier:
-            nested.start = np.array([earlier.get(circuit, 0) for circuit in problem.circuits], dtype=np.int64)
-        self.used += search.solve(nested, by_tonnes=False).evaluations or 0
-        return None if nested.best is None else problem.flow(nested.best)
+            nested.start = np.array([earlier.get(circuit, 0) for circuit in circuits], dtype=np.int64)
+        self.used += search.solve(nested).evaluations or 0
+        return None if nested.best is None else settled + laps.flow(nested.best).astype(np.int64)
 
     def _cut(self, flow: Ints, effort: float) -> Ints | None:
         """Offer the flow's tours, and return the legs and trucks that they use."""

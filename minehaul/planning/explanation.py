@@ -82,7 +82,7 @@ def _diagnosed(result: Result, formulation: Formulation, seconds: float) -> Resu
 
 
 def _is_short_of_trucks(formulation: Formulation, diagnosis: Diagnosis) -> bool:
-    fleet = {str(limit.upper) for limit in formulation.form.limits if limit.kind == "fleet"}
+    fleet = {str(limit.upper) for limit in formulation.form.constraints if limit.kind == "fleet"}
     return not diagnosis.conflict or not fleet.isdisjoint(diagnosis.conflict)
 
 

@@ -14,9 +14,10 @@ from instances.items import Delay
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.terms import Objective
-from models.form.dispatch import to_plan, to_tours, to_trips
-from models.form.form import Form, FreeForm, build_form
+from models.form.building import build_form
+from models.form.form import Form, FreeForm
 from models.form.lanes import Ints
+from models.form.plans import to_plan, to_tours, to_trips
 from models.form.run import Offer
 
 
@@ -90,10 +91,8 @@ class FreeRouting:
         return Start(trips, lost, Offer.of(trips, to_tours(self.instance, self.form.lanes, plan)))
 
 
-def formulate(
-    instance: Instance, asked: Objective | None, *, nearest: bool = False, waiting: Sequence[Delay] = ()
-) -> Formulation:
-    """The mine under the objective asked for, or else under its own. For the rest, see `build_form`."""
+def formulate(instance: Instance, asked: Objective | None, *, waiting: Sequence[Delay] = ()) -> Formulation:
+    """The mine under the objective asked for, or else under its own. For `waiting`, see `Roads`."""
     objective = asked or instance.default_objective
     if objective == "tonne-km" and (road := road_without_km(instance)):
         raise InputError(f"{instance.name}: tonne-km needs the km of every road, and {road.label} has none")
@@ -102,7 +101,13 @@ def formulate(
         if asked is None:
             needs = "with no cost, km or minutes there is nothing to minimise; give one of them"
         raise InputError(f"{instance.name}: the road from {road.label} has no driving time: {needs}")
-    form = build_form(instance, objective, nearest=nearest, waiting=waiting)
+    form = build_form(instance, objective, waiting=waiting)
+    counted = [row.name for row in form.constraints if row.counts_trucks and row.role != "fleet"]
+    if counted and instance.movement == "free":
+        raise InputError(
+            f"{instance.name}: the limit {counted[0]!r} counts trucks, which free routing cannot hold. "
+            "Use --circuit-loads 2, or --routing fixed."
+        )
     return FreeRouting(instance, form) if isinstance(form, FreeForm) else FixedRoutes(instance, form)
 
 

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
+from instances.folding import lap_of
 from instances.mine import Instance
 from instances.plan import Plan, Tour
 from instances.result import Move
@@ -19,8 +20,10 @@ class Matched(NamedTuple):
     trips_moved: int
 
 
-def _routes(tour: Tour) -> Hashable:
-    return frozenset(_trips_by_route(tour))
+def _circuit(tour: Tour) -> Hashable:
+    """Its route or its circuit, wherever on it the truck begins."""
+    lap = tuple(lap_of(tour.loads())) if tour.route_changes else tuple(_trips_by_route(tour))
+    return min(lap[turn:] + lap[:turn] for turn in range(len(lap)))
 
 
 def _every_trip(tour: Tour) -> Hashable:
@@ -66,14 +69,14 @@ class _Pairing:
 
 
 def match_trucks(instance: Instance, earlier: Plan, plan: Plan) -> Matched:
-    """A truck is kept if its route is or, under free routing, if its every trip is."""
+    """A truck is kept if its orders are: its route, its circuit or, with free movement, its every trip."""
     old = _working(earlier)
     new = _working(plan)
     pairing = _Pairing(old, new)
     pairing.pair(_every_trip)
     unchanged = set(pairing.was)
-    if instance.routing == "fixed":
-        pairing.pair(_routes)
+    if instance.movement != "free":
+        pairing.pair(_circuit)
     kept = set(pairing.was)
     pairing.pair(lambda tour: tour.rows[0].pit)
     pairing.pair(lambda tour: None)

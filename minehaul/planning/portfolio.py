@@ -15,7 +15,6 @@ from models.form.form import Form
 from models.form.lanes import Ints
 from models.form.run import Offer
 
-_LARGE_FLEET = 200
 _NOTHING_FITS = "No truck can make a trip within the limits, so the best plan is the empty one."
 _NOTHING_PAYS = "No trip earns what it costs, so the best plan is the empty one."
 _NOTHING_REQUIRED = (
@@ -24,25 +23,19 @@ _NOTHING_REQUIRED = (
 )
 
 
-def settle(settings: Settings, formulation: Formulation, *, choose_decoder: bool) -> Settings:
-    """The settings as they will be used. A method that cannot take this mine is refused.
-
-    With `choose_decoder`, a search on a large mine gets `rounding`, since the paper's decoder fails there.
-    """
+def settle(settings: Settings, formulation: Formulation) -> Settings:
+    """The settings as they will be used. A method that cannot take this mine is refused."""
     method = lookup(settings.method)
     for member in method.team:
         member.under(formulation.instance.movement)
     _refuse_oversized(method, formulation)
     form = formulation.form
     aims = bool(len(form.priced_goals.rows)) or form.objective == "profit"
-    _refuse_unknown_rules(method, formulation, aims, settings.options.get("decoder", "rounding"))
-    if aims and method.family in ("search", "greedy"):
-        return replace(settings, options={**settings.options, "decoder": "rounding"})
-    if method.family != "search" or "decoder" in settings.options:
-        return settings
-    large = form.is_large or (formulation.instance.fleet_size or 0) >= _LARGE_FLEET
-    decoder = "rounding" if choose_decoder and large else "priorities"
-    return replace(settings, options={**settings.options, "decoder": decoder})
+    named = settings.options.get("decoder")
+    _refuse_unknown_rules(method, formulation, aims, named or "rounding")
+    if named:
+        return replace(settings, decoders=(named,))
+    return replace(settings, decoders=("rounding",)) if aims else settings
 
 
 def run_portfolio(
@@ -76,6 +69,8 @@ def run_portfolio(
         "evaluations": settings.evaluations,
         "options": options,
     }
+    if "decoder" in method.options:
+        options["decoders"] = settings.decoders
     if method.family == "custom":
         options["function"] = method.name
     if method.family == "custom" or method.most_binaries:
@@ -88,7 +83,7 @@ def run_portfolio(
 
 def _could_gain(form: Form) -> bool:
     """Whether some trip improves on hauling nothing."""
-    missed = form.priced_goals.cost(np.zeros(len(form.limits)))
+    missed = form.priced_goals.cost(np.zeros(len(form.constraints)))
     return len(form.lanes) > 0 and bool((form.trip_value[form.most_trips >= 1] < 0).any() or missed)
 
 
@@ -110,7 +105,7 @@ def _refuse_unknown_rules(method: Method, formulation: Formulation, aims: bool, 
 def _refuse_oversized(method: Method, formulation: Formulation) -> None:
     form = formulation.form
     if method.most_binaries is not None:
-        binaries = int(form.upper[form.rows_of("fleet")][form.lanes.kind].sum())
+        binaries = int(form.upper[form.is_fleet][form.lanes.kind].sum())
         if binaries > method.most_binaries:
             raise InputError(
                 f"{formulation.instance.name}: {binaries:,} binaries (trucks × routes) is past the limit of "

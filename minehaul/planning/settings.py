@@ -52,6 +52,8 @@ class Settings:
     """The fraction of the objective that may be given up, to keep trucks on the routes of a start plan."""
     nearest: bool = False
     """Whether to ease the limits that cannot be kept."""
+    decoders: tuple[str, ...] = ("rounding", "prices", "priorities")
+    """Those that a search tries in turn while it has no plan, unless its options name one."""
 
     def __post_init__(self) -> None:
         if faults := list(self._faults()):

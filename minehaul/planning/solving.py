@@ -47,13 +47,13 @@ def solve(
     """
     clock = clock or Clock(settings.seconds)
     formulation = formulate(instance, settings.objective, waiting=waiting)
-    settings = settle(settings, formulation, choose_decoder=explain)
+    settings = settle(settings, formulation)
 
     supervisor = Supervisor(formulation.form, clock, instance.movement, settings.gap, progress, reserve)
     warnings = run_portfolio(supervisor, formulation, settings, start, priced=explain)
 
     with interrupts.held() as pressed:
-        result = verdict(formulation, settings, supervisor, warnings)
+        result = verdict(formulation, settings, supervisor, warnings, start)
     if pressed.is_set():
         result = result.replace(stopped_by="interrupted")
 

@@ -16,15 +16,16 @@ from instances.terms import PROVED_GAP, counts_cost, relative_gap, sense
 from minehaul.planning.formulations import Formulation
 from minehaul.planning.settings import Settings
 from minehaul.planning.workers.supervisor import Supervisor
-from models.form.run import Bottlenecks
+from models.form.plans import with_places_kept
+from models.form.run import Bottlenecks, Decoding
 
 _BOUND_NOISE = 1e-7  # a solver's bound may pass its own plan by this fraction, through its tolerances
 _INSTEAD = {"tonne-km": "loaded tonne-km", "truck-minutes": "trucks' minutes"}
 _ROUNDING = (
-    "The decoder was rounding, the default on a large mine or one with goals or prices: the linear "
-    "relaxation gives most of the plan, and the search decides only the rest. --decoder priorities leaves it "
-    "all to the search."
+    "The decoder was rounding: the linear relaxation gives most of the plan, and the search decides only the "
+    "rest. --decoder priorities leaves it all to the search."
 )
+_FALLEN_BACK = "The decoder was {decoder}, because rounding found no plan, or none as good."
 _NO_CIRCUITS = "The routing is fixed, so circuit_loads has no effect. It applies under free routing."
 _TIES = "but a plan that ties with it may cost less."
 
@@ -36,16 +37,20 @@ class _Checked(NamedTuple):
 
 
 def verdict(
-    formulation: Formulation, settings: Settings, supervisor: Supervisor, warnings: list[str]
+    formulation: Formulation,
+    settings: Settings,
+    supervisor: Supervisor,
+    warnings: list[str],
+    start: Plan | None,
 ) -> Result:
-    """The result of a run."""
+    """The result of a run. Alike shovels stay where any `start` had them."""
     instance = formulation.instance
     objective = formulation.form.objective
     sign = sense(objective)
-    decoder = settings.options.get("decoder")
+    decoder = own.name if (own := supervisor.latest(Decoding)) else None
     if instance.routing == "fixed" and (instance.circuit_loads or 1) > 1:
         warnings = [*warnings, _NO_CIRCUITS]
-    checked = _best_checked(formulation, supervisor, settings.method)
+    checked = _best_checked(formulation, supervisor, settings.method, start)
     result = Result(
         instance=instance.name,
         method=settings.method,
@@ -70,7 +75,7 @@ def verdict(
             *idle_delays(instance),
         ),
         rests_on=[guess.text for guess in instance.reading.guesses if not guess.table],
-        notes=(*_objective_note(instance, settings), *[_ROUNDING] * (decoder == "rounding")),
+        notes=(*_objective_note(instance, settings), *_decoder_note(decoder, settings)),
     )
     infeasible = any(end.infeasible for end in supervisor.endings)
     if checked is None:
@@ -138,10 +143,15 @@ def _contradiction(result: Result, claim: str, account: Check) -> SolverError:
     return SolverError(f"{result.instance}: {result.method} claimed {claim}, but a checked plan has {value}")
 
 
-def _best_checked(formulation: Formulation, supervisor: Supervisor, method: str) -> _Checked | None:
+def _best_checked(
+    formulation: Formulation, supervisor: Supervisor, method: str, start: Plan | None
+) -> _Checked | None:
     """The best plan that the checker passes. One that it rejects is reported as an error."""
     handed = [(end.plan, method) for end in supervisor.endings if end.plan is not None]
-    offered = ((formulation.plan(found.offer), found.method) for found in supervisor.found[::-1])
+    offered = (
+        (with_places_kept(formulation.instance, formulation.plan(found.offer), start), found.method)
+        for found in supervisor.found[::-1]
+    )
     for plan, source in handed or offered:
         try:
             account = check(formulation.instance, plan)
@@ -155,6 +165,12 @@ def _best_checked(formulation: Formulation, supervisor: Supervisor, method: str)
         if supervisor.stopped_by != "interrupted":
             supervisor.stopped_by = "error"
     return None
+
+
+def _decoder_note(decoder: str | None, settings: Settings) -> tuple[str, ...]:
+    if decoder is None or (decoder != "rounding" and decoder == settings.decoders[0]):
+        return ()
+    return (_ROUNDING if decoder == "rounding" else _FALLEN_BACK.format(decoder=decoder),)
 
 
 def _objective_note(instance: Instance, settings: Settings) -> tuple[str, ...]:

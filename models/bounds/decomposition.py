@@ -14,7 +14,7 @@ import numpy as np
 from models.bounds import master
 from models.bounds.options import Options
 from models.bounds.relaxation import Relaxation, Relaxed
-from models.bounds.sites import Prices, Sites
+from models.bounds.sites import Multipliers, Sites
 from models.clock import Clock
 from models.form.run import Run
 from models.form.sample import smallest_form
@@ -87,7 +87,7 @@ def bounds(sites: Sites, time_left: Callable[[], float]) -> Iterator[float]:
     for bound, prices in _first_stage(sites):
         if bound > best:
             best = bound
-            best_prices = Prices(*(part.copy() for part in prices))
+            best_prices = Multipliers(*(part.copy() for part in prices))
             yield bound
         seen.append(bound)
         if bound == inf or time_left() <= 0:
@@ -106,10 +106,10 @@ def _has_stalled(seen: list[float], steps: int) -> bool:
     return abs(now - before) <= DECOMPOSITION.worthwhile * abs(now) or len(seen) > 40 * DECOMPOSITION.steps
 
 
-def _first_stage(sites: Sites) -> Iterator[tuple[float, Prices]]:
+def _first_stage(sites: Sites) -> Iterator[tuple[float, Multipliers]]:
     """Column generation: the knapsacks give a bound and new patterns, and the master gives new prices."""
     mix = _lay_out(sites)
-    prices = Prices(*(part.copy() for part in sites.start))
+    prices = Multipliers(*(part.copy() for part in sites.start))
     step = 0
     while True:
         yield sites.bound(prices), prices
@@ -151,7 +151,7 @@ def _lay_out(sites: Sites) -> master.Master:
         DECOMPOSITION.penalty * sites.worth * sites.size / np.average(sites.size, weights=sites.used)
     )
 
-    rows = np.zeros(len(form.limits) + 1, master.ROW)
+    rows = np.zeros(len(form.constraints) + 1, master.ROW)
     shovels = form.max_shovels
     rows["lower"] = np.append(np.where(sites.joining, form.lower, -inf), -inf)
     rows["upper"] = np.append(np.where(sites.joining, form.upper, inf), inf if shovels is None else shovels)

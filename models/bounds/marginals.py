@@ -21,7 +21,7 @@ _REACH = 200
 _CHUNK = 4096  # cells that are worked on together, so that they stay in the processor's cache
 
 
-class Options(NamedTuple):
+class OptionArrays(NamedTuple):
     """Lane l has the options first[l]:first[l + 1], the first of which is no trip at all."""
 
     first: Ints
@@ -89,7 +89,7 @@ def _fill(table: Table, cost: int) -> None:
 
 
 @helper
-def _backward(options: Options, site: Site, scratch: Scratch) -> int:
+def _backward(options: OptionArrays, site: Site, scratch: Scratch) -> int:
     """Fill the tables from the last lane to the first. Returns the cost of the site's best pattern."""
     count = len(site.closing)
     paid = options.paid[site.end]
@@ -123,7 +123,9 @@ def _backward(options: Options, site: Site, scratch: Scratch) -> int:
 
 
 @helper
-def _hand_on(options: Options, site: Site, scratch: Scratch, place: int, states: Ints, reach: int) -> int:
+def _hand_on(
+    options: OptionArrays, site: Site, scratch: Scratch, place: int, states: Ints, reach: int
+) -> int:
     """Leave over half of each option's min-marginal. Returns the least marginal at the new prices."""
     later = scratch.tables[place + 1, : site.width]
     paid = options.paid[site.end]
@@ -152,7 +154,7 @@ def _hand_on(options: Options, site: Site, scratch: Scratch, place: int, states:
 
 
 @helper
-def _advance(options: Options, site: Site, scratch: Scratch, place: int, states: Ints, most: int) -> int:
+def _advance(options: OptionArrays, site: Site, scratch: Scratch, place: int, states: Ints, most: int) -> int:
     """The cells after a lane from which a pattern can still cost less than `most`."""
     later = scratch.tables[place + 1, : site.width]
     paid = options.paid[site.end]
@@ -189,7 +191,7 @@ def _narrow(site: Site, scratch: Scratch, place: int, found: int, most: int) -> 
 
 
 @kernel
-def visit(options: Options, site: Site, scratch: Scratch) -> int:
+def visit(options: OptionArrays, site: Site, scratch: Scratch) -> int:
     """Pass on a site's messages. Returns a cost, at its old prices, that none of its patterns is below.
 
     That cost is exact. The marginals come from the patterns within `reach` of the best, and stop there.

@@ -11,9 +11,8 @@ import numpy as np
 from models.bounds import marginals
 from models.bounds.marginals import DEAREST, Table
 from models.bounds.sites import Sites
-from models.form.form import common_step
-from models.form.lanes import Floats, Ints, spans
-from models.form.rows import groups
+from models.form.lanes import Floats, Ints, groups, spans
+from models.form.rows import common_step
 
 _MOST_OPTIONS = 2_000_000
 _FEW_SITES = 50
@@ -47,7 +46,7 @@ class Options:
         first = np.searchsorted(lane, np.arange(len(payloads) + 1))
         paid = np.diff(np.floor(np.cumsum(losses / self._unit, axis=0)), axis=0, prepend=0)
         cells, further, left = np.zeros((3, len(lane)), np.int64)
-        self._options = marginals.Options(first, cells, further, paid.astype(np.int64, order="C"), left)
+        self._options = marginals.OptionArrays(first, cells, further, paid.astype(np.int64, order="C"), left)
         # A site's first lane costs no work, so that is the one with the most options.
         counts = np.diff(first)
         live = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts > 1)]

@@ -4,6 +4,7 @@ A mine has too many circuits to list, so the linear program has a few, and takes
 favour. Every circuit is priced, or ruled out by a bound on its price, so the result bounds the whole mine.
 """
 
+from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -11,38 +12,54 @@ import numpy as np
 
 from models.bounds.relaxation import Relaxation, Relaxed
 from models.clock import Clock
+from models.form.duties import (
+    NO_LEG,
+    DutyForm,
+    Walks,
+    circuits_in,
+    counters_of,
+    laps_a_truck,
+    on_walks,
+    places,
+    stacked,
+    total,
+)
 from models.form.form import FreeForm
 from models.form.lanes import Flags, Floats, Ints
-from models.form.laps import NO_LEG, Walks, laps_a_truck, on_circuits, places, total
-from models.form.legs import Legs
+from models.form.legs import Legs, Tours
 
 _TAKEN = 400  # circuits of each type, in each round
 _CELLS = 3_000_000  # paths × loads, priced at once
 _NEGLIGIBLE = 1e-7
 
 
-class Prices(NamedTuple):
+class LegPrices(NamedTuple):
     """What a leg and a truck cost, beyond the price of what they use and deliver."""
 
     leg: Floats
     """Infinite for one that is not allowed."""
     truck: Floats
+    """For each counter that counts it."""
 
     @classmethod
-    def of(cls, form: FreeForm, allowed: Flags, relaxed: Relaxed) -> "Prices":
-        """From the relaxation of `on_circuits`. Where that has no plan, only shortfalls cost anything."""
-        fleet = form.rows_of("fleet")
-        others = ~form.rows_of("balance", "minutes", "fleet")
-        prices = np.zeros(len(form.limits))
-        prices[others], prices[fleet] = np.split(relaxed.prices, [others.sum()])
-        used = np.bincount(form.entry_lane, form.entry_value * prices[form.entry_row], len(form.lanes))
-        reduced = form.spread_value * (relaxed.bound < inf) - used
-        return cls(np.where(allowed, reduced, inf), reduced[form.lanes.truck_lanes])
+    def of(cls, form: DutyForm, allowed: Flags, relaxed: Relaxed) -> "LegPrices":
+        """From the relaxation on duties. Where that has no plan, only shortfalls cost anything."""
+        whole = form.on_legs
+        prices = np.zeros(len(whole.constraints))
+        prices[form.leg_rows] = relaxed.prices
+        used = np.bincount(whole.entry_lane, whole.entry_value * prices[whole.entry_row], len(whole.lanes))
+        reduced = whole.spread_value * (relaxed.bound < inf) - used
+        return cls(np.where(allowed, reduced, inf), reduced[whole.lanes.first_truck :])
+
+    @classmethod
+    def on_legs(cls, legs: Legs, allowed: Flags, relaxed: Relaxed) -> "LegPrices":
+        """From the relaxation on legs, whose reduced costs include each leg's share of a truck."""
+        return cls(np.where(allowed, relaxed.reduced, inf), np.zeros(len(legs.counted)))
 
     def of_laps(self, legs: Legs, circuits: Walks) -> Floats:
         """For a lap of each circuit, with its share of a truck. Infinite if none fits."""
         laps = laps_a_truck(legs, circuits)
-        share = self.truck[legs.kind[circuits[:, 0]]] / laps.clip(1)
+        share = counters_of(legs, circuits) @ self.truck / laps.clip(1)
         return np.where(laps > 0, total(self.leg, circuits) + share, inf)
 
 
@@ -53,24 +70,25 @@ class Listed(NamedTuple):
     others: float
 
 
-class Priced(NamedTuple):
+class CircuitBound(NamedTuple):
     """A solved relaxation. `bound` holds for all circuits, and is infinite if no plan exists."""
 
     bound: float
-    prices: Prices
+    prices: LegPrices
     needed: Walks
     """The circuits that its solution drives."""
 
 
-def relax_circuits(form: FreeForm, allowed: Flags, on_legs: Relaxed, clock: Clock) -> Priced:
+def relax_circuits(form: FreeForm, allowed: Flags, on_legs: Relaxed, clock: Clock) -> CircuitBound:
     """Begin with the circuits that the relaxation on legs favours."""
     legs = form.lanes
-    prices = Prices(np.where(allowed, on_legs.reduced, inf), np.zeros(len(legs.working_minutes)))
+    prices = LegPrices.on_legs(legs, allowed, on_legs)
     pool = np.unique(np.r_[round_trips(form, allowed), cheapest(form, prices, _TAKEN).circuits], axis=0)
     most_laps = float(form.most_trips[: legs.first_empty].clip(max=1e12).sum())
     while True:
-        relaxed = Relaxation(on_circuits(form, pool)).solve(capped=False, seconds=max(clock.left(), 0.2))
-        prices = Prices.of(form, allowed, relaxed)
+        on_pool = on_walks(form, pool)
+        relaxed = Relaxation(on_pool).solve(capped=False, seconds=max(clock.left(), 0.2))
+        prices = LegPrices.of(on_pool, allowed, relaxed)
         listed = cheapest(form, prices, _TAKEN)
         new = listed.circuits[places(pool, listed.circuits) < 0]
         reduced = prices.of_laps(legs, new)
@@ -79,8 +97,15 @@ def relax_circuits(form: FreeForm, allowed: Flags, on_legs: Relaxed, clock: Cloc
         pool = np.unique(np.r_[pool, new], axis=0)
     least = min(listed.others, reduced.min(initial=0))
     if relaxed.bound == inf:
-        return Priced(inf if least > -1e-12 else -inf, prices, pool[relaxed.trips > 0])
-    return Priced(relaxed.bound + least * most_laps, prices, pool[relaxed.trips > 0])
+        return CircuitBound(inf if least > -1e-12 else -inf, prices, pool[relaxed.trips > 0])
+    return CircuitBound(relaxed.bound + least * most_laps, prices, pool[relaxed.trips > 0])
+
+
+def on_circuits(form: FreeForm, allowed: Flags, listed: Sequence[Walks], tours: Tours | None) -> DutyForm:
+    """The form on the listed circuits, those of one load, and those that a plan's tours drive."""
+    routes = round_trips(form, allowed)
+    driven = [circuits_in(tours, routes.shape[1])[0]] if tours else []
+    return on_walks(form, np.unique(stacked(routes, *listed, *driven), axis=0))
 
 
 def round_trips(form: FreeForm, allowed: Flags) -> Walks:
@@ -94,9 +119,9 @@ def round_trips(form: FreeForm, allowed: Flags) -> Walks:
     return fitting
 
 
-def cheapest(form: FreeForm, prices: Prices, count: int) -> Listed:
+def cheapest(form: FreeForm, prices: LegPrices, count: int) -> Listed:
     """For each truck type, so many circuits of least reduced cost."""
-    found = [_Search(form, prices, kind, count).listed() for kind in range(len(prices.truck))]
+    found = [_Search(form, prices, kind, count).listed() for kind in range(len(form.lanes.truck_lanes))]
     return Listed(np.concatenate([own.circuits for own in found]), min(own.others for own in found))
 
 
@@ -106,12 +131,16 @@ class _Search:
     A lap's share of a truck is at least that of its minutes, so a sum over legs bounds its reduced cost.
     """
 
-    def __init__(self, form: FreeForm, prices: Prices, kind: int, count: int) -> None:
+    def __init__(self, form: FreeForm, prices: LegPrices, kind: int, count: int) -> None:
         self._legs = legs = form.lanes
         self._prices = prices
         self._count = count
         self._most = form.circuit_loads or 1
         self._weight = prices.leg + max(prices.truck[kind], 0) * legs.minutes / legs.working_minutes[kind]
+        others = slice(len(legs.truck_lanes), None)
+        self._weight[: legs.first_empty] += (
+            prices.truck[others].clip(0) @ legs.counted[others] * legs.least_share[: legs.first_empty]
+        )
         usable = (legs.kind == kind) & np.isfinite(self._weight)
         self._loads = np.flatnonzero(usable[: legs.first_empty])
         empties = legs.first_empty + np.flatnonzero(usable[legs.first_empty : legs.first_truck])

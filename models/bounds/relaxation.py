@@ -16,7 +16,7 @@ from models.form.form import Form
 from models.form.lanes import Flags, Floats, Ints
 from models.form.legs import Legs
 from models.form.run import Run
-from models.highs import Status, add_shortfalls, objective_scale, solve_linear
+from models.highs import Status, add_shortfalls, configure, objective_scale, set_option, solve_linear
 
 _LANES_PER_SITE = 3  # taken in at each round, for each pit and for each crusher
 _FIRST_LEGS = (3, 6)  # under free routing, for each type at each pit and at each crusher
@@ -42,7 +42,7 @@ def cheapest_by_site(form: Form, lanes: Ints, score: Floats, per_pit: int, per_c
     """Of `lanes`, those among the lowest scores of their pit or of their crusher."""
     ranked = lanes[np.argsort(score[lanes], kind="stable")]
     keep = np.zeros(len(ranked), dtype=bool)
-    for site, count in zip((end[ranked] for end in form.lanes.sites), (per_pit, per_crusher), strict=True):
+    for site, count in zip((end[ranked] for end in form.sites), (per_pit, per_crusher), strict=True):
         order = np.argsort(site.astype(np.min_scalar_type(site.max(initial=0))), kind="stable")
         place = np.arange(len(order)) - np.searchsorted(site[order], site[order])
         keep[order[place < count]] = True
@@ -64,7 +64,8 @@ def shovel_share(form: Form) -> Floats:
         return np.zeros(len(lanes))
     tonnes = np.full(lanes.pit.max(initial=0) + 1, inf)
     by_time = np.zeros(len(lanes))
-    of_pit, of_shovel = (form.rows_of(kind)[form.entry_row] for kind in ("pit", "shovel"))
+    of_pit = form.summing("tonnes", "pit")[form.entry_row]
+    of_shovel = form.summing("loading_minutes", "shovel")[form.entry_row]
     tonnes[lanes.pit[form.entry_lane[of_pit]]] = form.upper[form.entry_row[of_pit]]
     by_time[form.entry_lane[of_shovel]] = form.entry_value[of_shovel] / form.upper[
         form.entry_row[of_shovel]
@@ -92,9 +93,8 @@ class Relaxation:
         needs = self._lower.copy()
         self._lower[goals.rows] = self._upper[goals.rows] = goals.target
         self._active = np.zeros(0, dtype=np.int64)
-        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in (("output_flag", False), ("presolve", "off"), ("threads", 1)):
-            highs.setOptionValue(name, value)
+        self._highs = highs = configure(highspy.Highs())  # type: ignore[no-untyped-call]
+        set_option(highs, "presolve", "off")
         none = np.zeros(0, dtype=np.int32)
         highs.addRows(
             len(self._upper), np.minimum(self._lower, self._upper), self._upper, 0, none, none, np.zeros(0)
@@ -110,7 +110,9 @@ class Relaxation:
             )
             # Legs pay only in circuits, which first prices cannot see, so each site begins with its shortest.
             nearest = cheapest_by_site(form, np.arange(legs.first_truck), legs.minutes, *_FIRST_LEGS)
-            self._take(np.append(nearest, legs.truck_lanes), self.values, form.most_trips)
+            self._take(
+                np.append(nearest, np.arange(legs.first_truck, len(legs))), self.values, form.most_trips
+            )
         dearest += max(goals.under.max(initial=0), goals.over.max(initial=0))
         self._shortfall_price = _SHORTFALL_PRICE * (dearest or 1e-6)
 
@@ -196,7 +198,7 @@ class Relaxation:
         form = self.form
         entries = self.form.entries(lanes)
         ends = np.cumsum(np.diff(form.lane_start)[lanes])
-        rows = np.insert(form.entry_row[entries], ends, len(form.limits)).astype(np.int32)
+        rows = np.insert(form.entry_row[entries], ends, len(form.constraints)).astype(np.int32)
         coefficients = np.insert(form.entry_per_trip[entries], ends, self._share[lanes])
         starts = (np.append(0, ends[:-1]) + np.arange(len(lanes))).astype(np.int32)
         lower = np.zeros(len(lanes))
@@ -213,13 +215,14 @@ def relax(run: Run) -> tuple[Relaxation, Relaxed] | None:
 
     The solution returned has no caps on lanes, so that all its prices fall on rows.
     """
-    if "relaxation" not in run.memo:
-        relaxation = Relaxation(run.form)
-        relaxed = relaxation.solve(capped=False, seconds=max(run.time_left() / 2, _LEAST_SECONDS))
-        bound = relaxed.bound
-        if bound < inf and (relaxed.trips > run.form.most_trips).any():
-            bound = max(bound, relaxation.solve(seconds=run.time_left() / 10).bound)
-        run.prove(bound, "relaxation")
-        run.memo["relaxation"] = (relaxation, relaxed) if bound < inf else None
-    found: tuple[Relaxation, Relaxed] | None = run.memo["relaxation"]
-    return found
+    return run.once(_relax)
+
+
+def _relax(run: Run) -> tuple[Relaxation, Relaxed] | None:
+    relaxation = Relaxation(run.form)
+    relaxed = relaxation.solve(capped=False, seconds=max(run.time_left() / 2, _LEAST_SECONDS))
+    bound = relaxed.bound
+    if bound < inf and (relaxed.trips > run.form.most_trips).any():
+        bound = max(bound, relaxation.solve(seconds=run.time_left() / 10).bound)
+    run.prove(bound, "relaxation")
+    return (relaxation, relaxed) if bound < inf else None

@@ -20,7 +20,7 @@ _WIDER = 1e-9  # each site's sides move out by this share, which is more than it
 _ROUNDING = 1e-12
 
 
-class Prices(NamedTuple):
+class Multipliers(NamedTuple):
     """Any figures give a valid bound. `full` and `idle` are what a lane's pit pays beyond its share."""
 
     rows: Floats
@@ -53,15 +53,15 @@ class Sites:
         entries = form.entries(usable)
         lane = np.repeat(np.arange(count), np.diff(form.lane_start)[usable])
         row = form.entry_row[entries]
-        by_truck = form.entry_counts_trucks[entries]
-        amount = form.entry_value[entries] * np.where(by_truck, 1, self.trips[lane])
+        # Only the fleet is charged for an idle truck. In another row of trucks that errs on the safe side.
+        amount = form.entry_value[entries] * np.where(form.counts_trucks[row], 1, self.trips[lane])
         least, most, self.joining = self._own_limits(lane, row, amount)
         kept = self.joining[row]
         self.entry_lane = lane[kept]
         self.entry_row = row[kept]
         self.entry_value = amount[kept]
-        self.fleet_row = row[by_truck]
-        self._fleet = form.upper[form.rows_of("fleet")].sum()
+        self.fleet_row = row[form.is_fleet[row]]
+        self._fleet = form.upper[form.is_fleet].sum()
 
         largest = np.zeros(len(most))
         np.maximum.at(largest, self.ends.ravel(), np.tile(self.size, 2))
@@ -97,14 +97,14 @@ class Sites:
         self._divisible = np.flatnonzero(self.trips[self.copy % count] > 1)
         self.knapsacks.idle_cost[:] = inf
 
-        own = np.where(form.rows_of("crusher"), relaxed.prices, 0)
+        own = np.where(form.summing("tonnes", "crusher"), relaxed.prices, 0)
         paid = np.bincount(lane, amount * own[row], count)
         rows = np.where(self.joining, relaxed.prices, 0)
         full = self.lane_costs(rows)[0]
         reduced = full - np.bincount(lane, amount * (relaxed.prices - rows)[row], count)
         if form.max_shovels is not None:
             reduced = relaxed.reduced[usable] * self.trips
-        self.start = Prices(rows, (1 - self.pit_share) * (full - reduced) - paid, np.zeros(count))
+        self.start = Multipliers(rows, (1 - self.pit_share) * (full - reduced) - paid, np.zeros(count))
         """The relaxation's prices, with each lane's reduced cost shared between its ends."""
 
     def _by_site(self, values: Floats) -> Floats:
@@ -114,9 +114,10 @@ class Sites:
         """Each site's least and most tonnes, and the rows that these do not replace."""
         form = self.form
         count = int(self.ends.max()) + 1
-        own = form.rows_of("pit", "shovel", "crusher")[row]
+        at_crusher = form.summing("tonnes", "crusher")
+        own = (at_crusher | form.rows_where(lambda row: row.site in ("pit", "shovel")))[row]
         lane, row, per_unit = lane[own], row[own], self.size[lane[own]] / amount[own]
-        site = self.ends[form.rows_of("crusher")[row].astype(np.int64), lane]
+        site = self.ends[at_crusher[row].astype(np.int64), lane]
         cells, cell, entries = np.unique(row * count + site, return_inverse=True, return_counts=True)
         row, site = np.divmod(cells, count)
         high = np.zeros(len(cells))
@@ -128,7 +129,7 @@ class Sites:
         whole = covers & (np.bincount(row)[row] == 1) & (low >= high * (1 - 1e-12))
         least = np.zeros(count)
         most = np.full(count, inf)
-        joining = np.ones(len(form.limits), dtype=bool)
+        joining = np.ones(len(form.constraints), dtype=bool)
         np.minimum.at(most, site[covers], (form.upper[row] * high)[covers])
         np.maximum.at(least, site[whole], (form.lower[row] * low)[whole])
         joining[row[whole]] = False
@@ -139,7 +140,7 @@ class Sites:
         paid = np.bincount(self.entry_lane, self.entry_value * rows[self.entry_row], len(self.lanes))
         return self.full_value - paid, self.idle_value - rows[self.fleet_row]
 
-    def bound(self, prices: Prices) -> float:
+    def bound(self, prices: Multipliers) -> float:
         """The bound under these prices. The sites' best patterns are left in `knapsacks`."""
         form, sacks = self.form, self.knapsacks
         sides = np.where(prices.rows > 0, form.lower, form.upper)

@@ -6,20 +6,20 @@ alone. So where that is quick, the mine is solved again with the limit eased.
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from instances.errors import figure
-from instances.limits import LIMITS
+from instances.limits import ASKED, LIMITS
 from models import highs
 from models.bounds.relaxation import Relaxation, Relaxed, relax
 from models.clock import Clock
-from models.exact.program import build_program
+from models.form.easing import SHOVEL_COUNT, Key, eased
 from models.form.form import Form, FreeForm
-from models.form.rows import Limit, Side
+from models.form.rows import Constraint, Side
 from models.form.run import Bottlenecks, Run
+from models.program import build_program
 
 _MOST_LISTED = 5
 _STEP = 0.01  # limits are chosen by what easing each by this fraction would save, and listed by saving
@@ -29,9 +29,8 @@ _CONFIRMING = (0.1, 0.8)  # the share of the time for solving again in whole loa
 
 
 class _Easing(NamedTuple):
-    row: int | None
-    """None for the number of shovels."""
-    limit: Limit
+    key: Key
+    limit: Constraint
     side: Side
     step: float
     saving: float
@@ -69,41 +68,30 @@ def price(run: Run) -> bool:
 
 
 def _easings(form: Form, relaxed: Relaxed) -> Iterator[_Easing]:
-    loads = np.zeros(len(form.limits))
+    loads = np.zeros(len(form.constraints))
     np.maximum.at(loads, form.entry_row, form.entry_value * (relaxed.trips[form.entry_lane] > 0))
     for row in np.flatnonzero(relaxed.prices).tolist():
-        limit = form.limits[row]
+        limit = form.constraints[row]
         unit_price = float(relaxed.prices[row])
         side = limit.lower if unit_price > 0 else limit.upper
-        if side is None or (unit_price > 0 and (_is_the_job(form, row) or not side.value)):
+        # Hauling less always saves, so tonnes that are asked for are the job and not what holds it back.
+        is_the_job = side and side.field.rank == ASKED and limit.site != "pit"
+        if side is None or (unit_price > 0 and (is_the_job or not side.value)):
             continue
+        key = Key(row, unit_price < 0)
         if (kind := LIMITS[limit.kind]).mean:
             saving = -unit_price * form.divisor(row, relaxed.trips) * _MEAN_STEP
-            yield _Easing(row, limit, side, -_MEAN_STEP if side.field == kind.lower else _MEAN_STEP, saving)
+            yield _Easing(key, limit, side, -_MEAN_STEP if side.field == kind.lower else _MEAN_STEP, saving)
         else:  # less than a load would change no plan
             step: float = 1 if kind.whole else max(math.ceil(loads[row]), round(side.value * _STEP), 1)
             step = min(step, side.value) if unit_price > 0 else step
-            yield _Easing(row, limit, side, -step if unit_price > 0 else step, abs(unit_price) * step)
-    if (limit := Limit.of("shovels", "", None, form.max_shovels)).upper:
-        yield _Easing(None, limit, limit.upper, 1, -float(relaxed.shovel_price))
-
-
-def _is_the_job(form: Form, row: int) -> bool:
-    """Hauling less always saves, so tonnes that are asked for are the job and not what holds it back."""
-    return form.limits[row].kind in ("crusher", "group", "road", "total")
+            yield _Easing(key, limit, side, -step if unit_price > 0 else step, abs(unit_price) * step)
+    if (limit := Constraint.of("shovels", "", None, form.max_shovels)).upper:
+        yield _Easing(SHOVEL_COUNT, limit, limit.upper, 1, -float(relaxed.shovel_price))
 
 
 def _eased(form: Form, easing: _Easing) -> Form:
-    if easing.row is None:
-        return replace(form, max_shovels=int(easing.side.value) + 1)
-    own = np.arange(len(form.limits)) == easing.row
-    if easing.limit.over is not None:
-        divides = own[form.entry_row] & np.isin(form.entry_lane, easing.limit.over)
-        change = abs(easing.step) * form.lanes.payload_t[form.entry_lane] * divides
-        return replace(form, entry_value=form.entry_value - change)
-    if easing.step > 0:
-        return replace(form, upper=np.where(own, form.stated_upper + easing.step, form.upper))
-    return replace(form, lower=np.where(own, form.stated_lower + easing.step, form.lower))
+    return eased(form, {easing.key: abs(easing.step)})
 
 
 def _in_whole_loads(form: Form, easings: list[_Easing], clock: Clock) -> list[_Easing]:

@@ -10,7 +10,8 @@ import numpy as np
 from instances.errors import figure
 from instances.limits import LIMITS
 from models.bounds.relaxation import Relaxation
-from models.diagnosis.elastic import SHOVEL_COUNT, Key, is_possible, keeping, limit_of, side_of
+from models.diagnosis.elastic import is_possible
+from models.form.easing import SHOVEL_COUNT, Key, constraint_of, keeping, side_of
 from models.form.form import Form
 
 Question = Callable[[Sequence[Key]], bool | None]  # can these limits all hold? None if time ran out
@@ -79,9 +80,9 @@ def in_brief(form: Form, keys: Sequence[Key]) -> list[str]:
         return []
     fields = defaultdict[tuple[str, str, str | None], list[Key]](list)
     for key in keys:
-        fields[limit_of(form, key).kind, side_of(form, key).field.name, side_of(form, key).element].append(
-            key
-        )
+        fields[
+            constraint_of(form, key).kind, side_of(form, key).field.name, side_of(form, key).element
+        ].append(key)
     lines: list[str] = []
     for (kind, field, element), own in sorted(fields.items(), key=lambda item: len(item[1])):
         sides = sorted((side_of(form, key) for key in own), key=lambda side: -side.value)

@@ -13,17 +13,10 @@ import numpy as np
 from instances.errors import figure
 from instances.limits import LIMITS
 from models import highs
-from models.exact.program import Program, build_program, plainly_infeasible
+from models.form.easing import SHOVEL_COUNT, Key, constraint_of, fined, keeping, rises, side_of, stated_sides
 from models.form.form import Form, FreeForm
 from models.form.lanes import Ints
-from models.form.rows import Limit, Side
-
-
-class Key(NamedTuple):
-    """One side of one row."""
-
-    row: int
-    upper: bool
+from models.program import build_program, plainly_infeasible
 
 
 class Repair(NamedTuple):
@@ -35,45 +28,6 @@ class Repair(NamedTuple):
 
 
 Cut = Callable[[Ints], Ints | None]  # under free routing, from legs to the legs and trucks of real tours
-SHOVEL_COUNT = Key(-1, True)
-
-
-def sides(form: Form) -> list[Key]:
-    """Every limit that the mine states."""
-    keys = [
-        Key(row, upper)
-        for row, limit in enumerate(form.limits)
-        for upper in (False, True)
-        if limit[2 + upper]
-    ]
-    return keys + [SHOVEL_COUNT] * (form.max_shovels is not None)
-
-
-def limit_of(form: Form, key: Key) -> Limit:
-    if key == SHOVEL_COUNT:
-        return Limit.of("shovels", "", None, form.max_shovels)
-    return form.limits[key.row]
-
-
-def side_of(form: Form, key: Key) -> Side:
-    """The limit as the user stated it."""
-    limit = limit_of(form, key)
-    side = limit.upper if key.upper else limit.lower
-    assert side is not None
-    return side
-
-
-def keeping(form: Form, keys: Sequence[Key]) -> Form:
-    """The form with only these of the stated limits."""
-    stated = np.array([bool(limit.lower or limit.upper) for limit in form.limits])
-    lower = np.where(stated, -math.inf, form.lower)
-    upper = np.where(stated, math.inf, form.upper)
-    for key in keys:
-        if key != SHOVEL_COUNT:
-            (upper if key.upper else lower)[key.row] = (form.upper if key.upper else form.lower)[key.row]
-    return replace(
-        form, lower=lower, upper=upper, max_shovels=form.max_shovels if SHOVEL_COUNT in keys else None
-    )
 
 
 def is_possible(form: Form, keys: Sequence[Key], *, whole: bool, seconds: float) -> bool | None:
@@ -95,21 +49,32 @@ def is_possible(form: Form, keys: Sequence[Key], *, whole: bool, seconds: float)
 
 def least_repair(form: Form, free: Sequence[Key], seconds: float, cut: Cut | None = None) -> Repair | None:
     """The least relative change to the `free` limits that admits a plan; None if none is found."""
-    loose = set(free)
-    kept = keeping(form, [key for key in sides(form) if key not in loose])
-    if plainly_infeasible(kept):
+    fines = _fines(form, free)
+    a_shovel = fines.pop(SHOVEL_COUNT, None)
+    soft = fined(form, fines)
+    if plainly_infeasible(soft):
         return None
-    program = build_program(replace(kept, max_shovels=form.max_shovels), subtotals=False)
-    solver, whole = _elastic_solver(form, program, free)
+    program = build_program(soft, subtotals=False)
+    objective = program.fixed_and_fines()
+    objective[program.column_groups.get("works", [])] = 0
+    if a_shovel is not None:
+        more = program.add_columns("more_shovels", np.full(1, math.inf))
+        program.add_entries([program.row_names.index("max_shovels")], more, -1)
+        objective = np.append(objective, a_shovel)
+    solver = program.load(objective)
     status = highs.run_for(solver, seconds)
     if not highs.has_solution(solver) or status in highs.NO_SOLUTION:
         return None
-    trips = program.trips(solver.getSolution().col_value[:whole])
+    trips = program.trips(solver.getSolution().col_value)
     least = repair_for(form, free, trips, cut_short=status != highs.Status.kOptimal)
     if not isinstance(form, FreeForm):
         return least
     assert cut is not None
-    real = None if (driven := cut(trips)) is None else repair_for(form, sides(form), driven, cut_short=True)
+    real = (
+        None
+        if (driven := cut(trips)) is None
+        else repair_for(form, stated_sides(form), driven, cut_short=True)
+    )
     return least if least and real and real.changes == least.changes else real
 
 
@@ -122,52 +87,35 @@ def repair_for(form: Form, free: Sequence[Key], trips: Ints, *, cut_short: bool)
     return Repair(changes, size, cut_short)
 
 
-def _elastic_solver(form: Form, program: Program, free: Sequence[Key]) -> tuple[Any, int]:
-    """Each free side comes back as a row of its own, with a slack that costs its share of the limit."""
-    start, column, value = program.matrix()
-    whole = len(program.column_upper)
-    weights = []
-    integer = [True] * whole
-    slacks = program.add_columns("slack", np.full(len(free), math.inf))
+def _fines(form: Form, free: Sequence[Key]) -> dict[Key, float]:
+    """Passing a side costs its share of the limit. The dearest costs 1 a unit."""
     typical_feed = max(float(form.lower[form.lower > 0].mean()), 1.0)
-    for key, slack in zip(free, slacks, strict=True):
-        kind = LIMITS[limit_of(form, key).kind]
-        side = side_of(form, key)
-        sign = 1 if key.upper else -1
-        if key == SHOVEL_COUNT:
-            program.add_entries([program.row_names.index("max_shovels")], slack, -1)
-        else:
-            own = slice(start[key.row], start[key.row + 1])
-            limit = (form.stated_upper if key.upper else form.stated_lower)[key.row]
-            row = program.add_rows("elastic", 1, -math.inf, sign * limit)
-            program.add_entries(row, column[own], sign * value[own])
-            program.add_entries(row, slack, -1)
-        weights.append(1 / max(side.value, 1) / (typical_feed if kind.mean else 1))
-        integer.append(kind.whole)
-    objective = np.append(np.zeros(whole), np.array(weights) / max(weights))
-    return program.load(objective, integer), whole
+    weights = {
+        key: 1 / max(side_of(form, key).value, 1) / (typical_feed if constraint_of(form, key).is_mean else 1)
+        for key in free
+    }
+    dearest = max(weights.values())
+    return {key: weight / dearest for key, weight in weights.items()}
 
 
 def _change(form: Form, key: Key, trips: Ints) -> dict[str, Any] | None:
     """The value that a limit needs in order to admit this plan, rounded so that it still does."""
-    limit = limit_of(form, key)
+    limit = constraint_of(form, key)
     side = side_of(form, key)
     kind = LIMITS[limit.kind]
-    rising = side.field == kind.upper
+    rising = rises(form, key)
     needed = float(form.shovels(trips) if key == SHOVEL_COUNT else form.activity(trips)[key.row])
     needed += limit.opening
     noise = 1e-6
     if kind.mean:
         fed = form.divisor(key.row, trips)
-        noise /= max(fed, 1) if limit.kind == "ratio" else 1  # a ratio is held in tonnes
+        noise /= max(fed, 1) if limit.element is None else 1  # a ratio is held in tonnes
         needed = side.value + (needed / fed if fed else math.inf if needed > noise else 0) * (
             1 if rising else -1
         )
     if (needed - side.value) * (1 if rising else -1) <= noise:
         return None
-    if math.isinf(needed) or (
-        limit.kind == "stockpile" and needed < 0
-    ):  # no stockpile can close below nothing
+    if math.isinf(needed) or (needed < 0 and not kind.mean):  # no stockpile can close below nothing
         return {"new": math.inf}
     new = (
         math.ceil(needed * 1000 - 100 * noise) if rising else math.floor(needed * 1000 + 100 * noise)
@@ -176,7 +124,9 @@ def _change(form: Form, key: Key, trips: Ints) -> dict[str, Any] | None:
     what = " ".join(filter(None, (side.field.name, limit.element, limit.name and f"of {limit.name}")))
     text = f"{'raise' if rising else 'lower'} {what} from {figure(side.value)} to {figure(new)}"
     if kind.whole:
-        things = kind.unit.removesuffix("s" * (amount == "1")) + (limit.name and f" of type {limit.name}")
-        text = f"{amount} more {things} ({text})"
+        things = kind.unit.removesuffix("s") if amount == "1" else kind.unit
+        if limit.role == "fleet":
+            things += f" of type {limit.name}"
+        text = f"{amount} {'more' if rising else 'fewer'} {things} ({text})"
     place = {"kind": limit.kind, "name": limit.name, "element": limit.element, "field": side.field.name}
     return {**place, "old": side.value, "new": new, "text": text}

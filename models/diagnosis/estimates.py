@@ -6,15 +6,15 @@ eased a little further than that, and the plan's own needs are the remedy.
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from instances.errors import figure
-from instances.limits import LIMITS
+from instances.limits import LIMITS, Field
 from models.bounds.relaxation import Relaxation, Relaxed
-from models.diagnosis.elastic import Key, Repair, repair_for, side_of, sides
+from models.diagnosis.elastic import Repair, repair_for
+from models.form.easing import Key, eased, side_of, stated_sides
 from models.form.form import Form
 from models.form.lanes import Floats, Ints
 
@@ -32,13 +32,17 @@ class Estimate(NamedTuple):
 
 
 def estimates(form: Form, seconds: float) -> Iterator[Estimate]:
-    """More of the truck type that helps most, a higher carbon cap, and fewer tonnes asked for."""
+    """Of each kind of upper limit, more of the one that helps most; and then fewer tonnes asked for."""
     proof = Relaxation(form).solve(capped=False, seconds=seconds)
     if proof.bound < math.inf:
         return
-    for kind in ("fleet", "carbon"):
-        relief = np.where(form.rows_of(kind) & [bool(limit.upper) for limit in form.limits], -proof.prices, 0)
-        if relief.max() > 1e-9 and (estimate := _raising(form, int(relief.argmax()), seconds)):
+    spanning = form.rows_where(lambda row: row.upper and row.site in (None, "mine")) & ~form.two_sided
+    best: dict[Field, int] = {}
+    for row in np.argsort(proof.prices, kind="stable").tolist():
+        if spanning[row] and proof.prices[row] < -1e-9:
+            best.setdefault(side_of(form, Key(row, True)).field, row)
+    for field in sorted(best, key=lambda field: field.rank):
+        if estimate := _raising(form, best[field], seconds):
             yield estimate
     yield _asking_less(form, proof)
 
@@ -48,13 +52,14 @@ def _raising(form: Form, row: int, seconds: float) -> Estimate | None:
     key = Key(row, True)
     use = form.entry_per_trip * (form.entry_row == row)
     values = np.bincount(form.entry_lane, use, len(form.lanes)).astype(np.float64)
-    lifted = replace(form, upper=np.where(np.arange(len(form.limits)) == row, math.inf, form.upper))
-    relaxed = Relaxation(lifted, values).solve(capped=False, seconds=seconds)
+    relaxed = Relaxation(eased(form, {key: math.inf}), values).solve(capped=False, seconds=seconds)
     if relaxed.bound == math.inf:
         return None
     side = side_of(form, key)
     least = (
-        math.ceil(relaxed.bound - 1e-6) if LIMITS[form.limits[row].kind].whole else math.floor(relaxed.bound)
+        math.ceil(relaxed.bound - 1e-6)
+        if LIMITS[form.constraints[row].kind].whole
+        else math.floor(relaxed.bound)
     )
     reason = f"{side}, but the other limits call for at least {figure(least)}" if least > side.value else None
     return Estimate([key], np.array([max(values @ relaxed.trips, side.value)]), reason)
@@ -62,8 +67,8 @@ def _raising(form: Form, row: int, seconds: float) -> Estimate | None:
 
 def _asking_less(form: Form, proof: Relaxed) -> Estimate:
     """The tonnes that the relaxation delivers when it hauls all that it can, at the sites that compete."""
-    sums = np.bincount(form.entry_row, form.entry_per_trip * proof.trips[form.entry_lane], len(form.limits))
-    keys = [key for key in sides(form) if not key.upper and proof.prices[key.row] > 1e-9]
+    sums = form.spread_activity(proof.trips)
+    keys = [key for key in stated_sides(form) if not key.upper and proof.prices[key.row] > 1e-9]
     return Estimate(keys, np.array([min(sums[key.row], form.lower[key.row]) for key in keys]))
 
 
@@ -87,11 +92,10 @@ def confirm(form: Form, estimate: Estimate, search: Search) -> Iterator[Repair |
 
 
 def _eased(form: Form, estimate: Estimate, margin: float) -> Form:
-    lower = form.lower.copy()
-    upper = form.upper.copy()
+    amounts = {}
     for key, needed in zip(estimate.keys, estimate.needed, strict=True):
         if key.upper:
-            upper[key.row] = math.ceil(needed * (1 + margin))
+            amounts[key] = math.ceil(needed * (1 + margin)) - form.sides.upper[key.row]
         else:
-            lower[key.row] = needed * (1 - margin)
-    return replace(form, lower=lower, upper=upper)
+            amounts[key] = form.sides.lower[key.row] - needed * (1 - margin)
+    return eased(form, amounts)

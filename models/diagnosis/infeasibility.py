@@ -17,11 +17,12 @@ from instances.mine import Instance
 from instances.result import Diagnosis
 from models.bounds.relaxation import Relaxation
 from models.diagnosis.conflict import Question, SplitLoads, in_brief, shrink
-from models.diagnosis.elastic import SHOVEL_COUNT, Cut, Key, Repair, is_possible, least_repair, side_of, sides
+from models.diagnosis.elastic import Cut, Repair, is_possible, least_repair
 from models.diagnosis.estimates import Search, confirm, estimates
+from models.form.easing import SHOVEL_COUNT, Key, side_of, stated_sides
 from models.form.form import Form
 from models.form.lanes import positions
-from models.form.rows import Limit
+from models.form.rows import Constraint
 from models.form.run import Ending, Run
 
 _MOST_REASONS = 10
@@ -35,7 +36,7 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
     assert run.instance is not None
     instance = run.instance
     form = run.form = run.form.limits_alone()
-    every = sides(form)
+    every = stated_sides(form)
     ranks = sorted({side_of(form, key).field.rank for key in every})
     found: dict[str, Any] = {"reasons": list(dict.fromkeys(_reasons(instance, form)))[:_MOST_REASONS]}
     run.send(Diagnosis(**found))
@@ -177,8 +178,8 @@ def _reasons(instance: Instance, form: Form) -> Iterator[str]:
             f"each shovel to be placed stands at one pit for the whole shift, and there "
             f"{'is' if manned == 1 else 'are'} {manned}"
         )
-    reached = np.bincount(form.entry_row, minlength=len(form.limits))
-    for row, limit in enumerate(form.limits):
+    reached = np.bincount(form.entry_row, minlength=len(form.constraints))
+    for row, limit in enumerate(form.constraints):
         if limit.lower and not reached[row]:
             yield f"{limit.lower}, but {_why_no_lane(instance, limit)}"
         elif limit.lower and limit.upper and limit.lower.value > limit.upper.value:
@@ -205,14 +206,17 @@ def _reasons(instance: Instance, form: Form) -> Iterator[str]:
                 yield f"{needs}; the leanest pit that reaches it has {figure(leanest)}"
 
 
-def _why_no_lane(instance: Instance, limit: Limit) -> str:
+def _why_no_lane(instance: Instance, limit: Constraint) -> str:
     pits = {p.name: p for p in instance.pits}
     crushers = {c.name: c for c in instance.crushers}
     members = next((group.crushers for group in instance.groups if group.name == limit.name), ())
 
+    if limit.site is None and not members:
+        return "no truck can take any load that it counts"
+
     def serves(road: Road) -> bool:
-        own = {"pit": road.pit, "crusher": road.crusher, "road": road.label}.get(limit.kind, "")
-        return road.crusher in members if limit.kind == "group" else own == limit.name
+        own = {"pit": road.pit, "crusher": road.crusher, "road": road.label}.get(limit.site or "", "")
+        return road.crusher in members if limit.site is None else own == limit.name
 
     def admits(road: Road, kind: str) -> bool:
         lists = pits[road.pit].truck_types, crushers[road.crusher].truck_types

@@ -1,7 +1,5 @@
 """Whether there is a most that a mine can haul."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from instances.errors import InputError
@@ -13,7 +11,7 @@ def require_a_limit(form: Form) -> None:
     """A type with no count is held only by the size limit of a plan, which must not decide the tonnes."""
     if not form.uncounted.any():
         return
-    doubled = replace(form, upper=np.where(form.uncounted, 2 * form.upper, form.upper))
+    doubled = form.with_sides(upper=np.where(form.uncounted, 2, 1) * form.sides.upper)
     most = Relaxation(form).solve().bound
     if Relaxation(doubled).solve().bound < most - 1e-6 * abs(most):
         raise InputError(

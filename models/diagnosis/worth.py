@@ -20,14 +20,11 @@ from models.form.stands import stands_of
 
 def estimates(instance: Instance, form: Form, plan: Plan, trips: Ints, clock: Clock) -> dict[str, Any]:
     """The `worth` and the `alternatives` of a result, as far as there is time for them."""
-    working = (
-        form.dug(trips) > 0 if form.choices else np.ones(form.lanes.shovel.max(initial=0) + 1, dtype=bool)
-    )
+    working = form.dug(trips) > 0 if form.choices else np.ones(form.stands, dtype=bool)
     relaxation = Relaxation(form.standing(np.zeros_like(working)))
 
     def solve(working: Flags) -> Relaxed:
-        allowed = working[form.lanes.shovel] | (form.lanes.payload_t == 0)
-        return relaxation.solve(allowed, capped=False, seconds=clock.left())
+        return relaxation.solve(form.lanes_of(working), capped=False, seconds=clock.left())
 
     relaxed = solve(working)
     if not clock.left() or relaxed.bound == inf:
@@ -71,7 +68,7 @@ def _worth(instance: Instance, form: Form, relaxed: Relaxed) -> list[Worth]:
     """A site with no limit that binds is worth nothing more. For a stockpile, it is a tonne more at the
     start."""
     prices = {
-        (limit.kind, limit.name): price for limit, price in zip(form.limits, relaxed.prices, strict=True)
+        (limit.kind, limit.name): price for limit, price in zip(form.constraints, relaxed.prices, strict=True)
     }
     tables: dict[str, Any] = {
         "pit": instance.pits,

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from models.exact.program import Program, build_program, plainly_infeasible
 from models.form.lanes import Floats, Ints
 from models.form.run import INFEASIBLE, Ending, Run
+from models.program import Program, build_program, plainly_infeasible
 
 _FEWEST_WORKERS = 8  # CP-SAT leaves out most of its strategies below this, however few the cores
 _LARGEST_SUM = 2.0**60

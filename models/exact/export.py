@@ -11,22 +11,25 @@ import numpy as np
 from instances.errors import InputError
 from instances.files.output import replacing
 from instances.mine import Instance
-from instances.terms import sense
-from models.exact.program import Program, build_program
 from models.form.form import Form
 from models.form.lanes import Lanes
 from models.form.legs import Legs
+from models.program import Program, build_program
+
+_SECTIONS = {"bin": "binary", "gen": "general"}
 
 
 def write_model(instance: Instance, path: Path, form: Form) -> None:
-    """Write the integer program. Names keep their ASCII letters and digits; a number keeps them apart."""
+    """Write the integer program. Names keep their ASCII letters and digits; a number keeps them apart.
+
+    Tonnes and profit are written negated, as a minimum: CBC ignores the mark of a maximum in an MPS file, and
+    GLPK refuses it.
+    """
     if not len(form.lanes):
         raise InputError(f"{instance.name}: no truck can work any road, so there is no model to write")
     program = build_program(form, lanes=None if (form.most_trips >= 1).any() else np.arange(len(form.lanes)))
     _split_crossed_rows(program)
-    solver = program.load(sense(form.objective) * program.objective())
-    if sense(form.objective) < 0:
-        solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    solver = program.load(program.objective())
     lanes = form.lanes
     labels = {
         column: _label(instance, lanes, lane)
@@ -38,7 +41,7 @@ def write_model(instance: Instance, path: Path, form: Form) -> None:
             solver.passColName(column, _name(family, number, labels.get(column, "")))
     numbers: Counter[str] = Counter()
     for row, family in enumerate(program.row_names):
-        label = form.limits[row].name if row < len(form.limits) else ""
+        label = form.constraints[row].name if row < len(form.constraints) else ""
         # An LP name may not begin with e.
         solver.passRowName(row, _name(f"r_{family}", numbers[family], label))
         numbers[family] += 1
@@ -49,6 +52,14 @@ def write_model(instance: Instance, path: Path, form: Form) -> None:
             status = solver.writeModel(str(scratch) if plain else scratch.name)
         if status == highspy.HighsStatus.kError or not _is_complete(scratch):
             raise OSError("HiGHS could not write all of it (is the disk full?)")
+        if path.suffix.lower() == ".lp":
+            scratch.write_text(_in_common_words(scratch.read_text()))
+
+
+def _in_common_words(text: str) -> str:
+    """HiGHS shortens the names of an LP file's sections, and CBC takes the short ones for variables."""
+    text = re.sub(r"(?m)^(bin|gen|semi)\n(?! )", "", text)  # GLPK refuses a section that it does not know
+    return re.sub(r"(?m)^(bin|gen)$", lambda found: _SECTIONS[found[0]], text)
 
 
 def _label(instance: Instance, lanes: Lanes, lane: int) -> str:

@@ -11,10 +11,10 @@ import numpy as np
 
 from models import highs
 from models.bounds.relaxation import Relaxed, cheapest_by_site
-from models.exact.program import Program, build_program
 from models.form.form import FreeForm
 from models.form.lanes import Flags, Floats, Ints
 from models.form.run import Run
+from models.program import Program, build_program
 
 _PER_PIT = 3
 _PER_CRUSHER = 8

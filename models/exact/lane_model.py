@@ -6,10 +6,10 @@ from typing import Any
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression
 
-from models.exact.program import Program, build_program, plainly_infeasible
 from models.exact.proving import Columns
 from models.exact.pyomo_highs import side, solve_model
 from models.form.run import INFEASIBLE, Ending, Run
+from models.program import Program, build_program, plainly_infeasible
 
 
 def build_model(program: Program) -> tuple[Any, list[Any]]:

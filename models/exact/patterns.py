@@ -9,11 +9,11 @@ import numpy as np
 
 from models import highs
 from models.bounds.relaxation import Relaxed, cheapest_by_site
-from models.exact.program import Program, build_program
 from models.form.form import SLIP
 from models.form.lanes import Floats, Ints
 from models.form.run import Run
 from models.highs import objective_scale
+from models.program import Program, build_program
 
 _MOST_TRIED = 50_000  # mixes, for one site
 _MOST_PATTERNS = 40
@@ -43,7 +43,7 @@ def first_plan(run: Run, relaxed: Relaxed, seconds: float) -> None:
         return program.load(objective * objective_scale(objective), whole)
 
     # Small sites come first, since their few patterns decide what mix is left for the large ones.
-    sites = np.flatnonzero(form.rows_of("pit", "crusher") & form.narrow)
+    sites = np.flatnonzero((form.summing("tonnes", "pit") | form.summing("tonnes", "crusher")) & form.narrow)
     sites = sites[np.argsort(form.upper[sites])]
     chosen = list[Ints]()
     for part in np.array_split(sites, 4):

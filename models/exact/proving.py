@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from models.exact.program import Program, build_program, plainly_infeasible
 from models.form.form import SLIP
 from models.form.lanes import Floats, Ints
 from models.form.run import INFEASIBLE, Ending, Run
 from models.highs import NO_SOLUTION, Status, begin_from, has_solution, objective_scale, run_for, set_option
+from models.program import Program, build_program, plainly_infeasible
 
 _BOUND_INTERVAL = 0.05
 
@@ -45,6 +45,8 @@ def prove(
 
     `meanwhile` is called now and then, while HiGHS waits.
     """
+    if not highs.getNumCol():
+        return _without_trips(run)
     settling_ties = False
     next_bound = 0.0
     objective = np.array(highs.getLp().col_cost_)
@@ -106,6 +108,16 @@ def prove(
     if status == Status.kOptimal:
         return Ending("proof")
     return Ending("time_limit" if status == Status.kTimeLimit else "finished")
+
+
+def _without_trips(run: Run) -> Ending:
+    """HiGHS solves no program that has no columns. Hauling nothing is then the only plan."""
+    nothing = np.zeros(len(run.form.lanes), dtype=np.int64)
+    if not run.form.allows(nothing):
+        return INFEASIBLE
+    run.offer(nothing)
+    run.prove(run.form.value(nothing))
+    return Ending("proof")
 
 
 def _reached(highs: highspy.Highs, run: Run, scale: float) -> bool:

@@ -12,13 +12,12 @@ import numpy as np
 import pyomo.core as pyo
 
 from models import paper
-from models.exact.program import EQUATIONS, plainly_infeasible
 from models.exact.proving import Columns
 from models.exact.pyomo_highs import side, solve_model
 from models.form.form import Form
-from models.form.lanes import Floats, Ints
-from models.form.rows import groups
+from models.form.lanes import Floats, Ints, groups
 from models.form.run import INFEASIBLE, Ending, Run
+from models.program import EQUATIONS, plainly_infeasible
 
 Pair = tuple[int, int]  # a lane, and a truck of its type
 
@@ -27,7 +26,7 @@ def build_model(form: Form) -> Any:
     """The Pyomo model. Each constraint is named after its equation, or else after its limit."""
     lanes = form.lanes
     per_truck = form.lanes.trips_per_truck.tolist()
-    counts = form.upper[form.rows_of("fleet")].astype(int)[lanes.kind]
+    counts = form.upper[form.is_fleet].astype(int)[lanes.kind]
     trucks_on = [
         range(count if most >= 1 else 0) for count, most in zip(counts, form.most_trips, strict=True)
     ]
@@ -56,10 +55,10 @@ def build_model(form: Form) -> Any:
         expr=weighted(form.trip_value, made) + weighted(form.truck_value, used)
     )
 
-    for row, entries in enumerate(groups(form.entry_row, len(form.limits))):
-        kind = form.limits[row].kind
+    for row, entries in enumerate(groups(form.entry_row, len(form.constraints))):
+        kind = form.constraints[row].kind
         entries = entries[form.entry_value[entries] != 0]
-        variables = [(used if kind == "fleet" else made)[lane] for lane in form.entry_lane[entries]]
+        variables = [(used if form.counts_trucks[row] else made)[lane] for lane in form.entry_lane[entries]]
         if any(variables):
             if model.component(name := EQUATIONS.get(kind, kind)) is None:
                 model.add_component(name, pyo.ConstraintList())
@@ -120,7 +119,7 @@ def solve(run: Run) -> Ending:
     if plainly_infeasible(run.form):
         return INFEASIBLE
     form, mine = run.form, run.instance
-    if mine is None or not paper.covers(mine):
+    if mine is None or paper.lacks(mine):
         model = build_model(form)
         variables = [*model.x.values(), *model.trips.values(), *model.works.values()]
         return solve_model(model, variables, _columns(form, list(model.x), list(model.works)), run)

@@ -1,6 +1,6 @@
 """An earlier plan in a form's terms, truck by truck, and back."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +10,9 @@ from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Assignment, Plan, Tour
 from instances.terms import WIDENING
-from models.form.dispatch import placings_of, stands_at
 from models.form.form import Form
-from models.form.lanes import Ints, positions
+from models.form.lanes import Ints, lane_key, positions
+from models.form.plans import placings_of
 
 
 class Shares(NamedTuple):
@@ -20,6 +20,18 @@ class Shares(NamedTuple):
 
     trips: dict[int, list[int]]
     """By lane, those of each truck."""
+
+
+class Keep(NamedTuple):
+    """The orders that a search is to keep, and the `most` that the objective may be."""
+
+    most: float
+    trips: Mapping[int, list[int]] = {}
+    """For each lane that keeps some trucks' orders, the trips that each of them had."""
+    called_up: Sequence[int] = ()
+    """The lanes of trucks that were not at work. Each such truck counts against one that is kept."""
+    plan: Plan = Plan()
+    """In place of `trips`, where whole tours are kept."""
 
 
 def share_out(form: Form, trips: Ints, trucks: Ints, before: Mapping[int, list[int]]) -> Shares:
@@ -32,17 +44,21 @@ def share_out(form: Form, trips: Ints, trucks: Ints, before: Mapping[int, list[i
 
 
 def by_lane(mine: Instance, form: Form, plan: Plan) -> dict[int, list[int]]:
-    """The trips of each truck of a plan on fixed routes, by its lane."""
+    """The trips of each truck of a plan on fixed routes, by its lane.
+
+    A truck keeps its route under any shovel, so it is listed at each stand. Only one of those can work.
+    """
     tours = list(drivable(mine, plan))
-    found = form.lanes.find(
-        pits := positions(mine.pits, (tour.rows[0].pit for tour in tours)),
+    routes = lane_key(
+        positions(mine.pits, (tour.rows[0].pit for tour in tours)),
         positions(mine.crushers, (tour.rows[0].crusher for tour in tours)),
         positions(mine.fleet, (tour.type for tour in tours)),
-        stands_at(mine, plan, pits),
     )
+    lanes = form.lanes
+    spans = np.searchsorted(lane_key(lanes.pit, lanes.crusher, lanes.kind), [routes, routes + 1])
     trips: dict[int, list[int]] = {}
-    for lane, tour in zip(found.tolist(), tours, strict=True):
-        if lane >= 0:
+    for (first, last), tour in zip(spans.T.tolist(), tours, strict=True):
+        for lane in range(first, last):
             trips.setdefault(lane, []).append(sum(row.trips for row in tour.rows))
     return trips
 

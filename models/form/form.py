@@ -1,44 +1,34 @@
-"""The numeric form that every solver shares: lanes, named rows and an objective."""
+"""The numeric form that every solver shares: lanes, rows and an objective."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from instances.items import Delay
-from instances.limits import LIMITS
 from instances.terms import TOLERANCE, WIDENING, Objective, counts_cost, sense
-from models.form.lanes import Flags, Floats, Ints, Lanes, Roads, spans
-from models.form.legs import Legs, build_legs, leg_rows
-from models.form.rows import (
-    GRID,
-    MOST_TRUCKS,
-    Limit,
-    Row,
-    as_goals,
-    build_rows,
-    less_done,
-    on_grid,
-    reclaiming,
-    share_rows,
-    stand_shares,
-)
-from models.form.stands import Choices
-
-if TYPE_CHECKING:
-    from instances.mine import Instance
+from models.form.lanes import Flags, Floats, Ints, Lanes, Resource, spans
+from models.form.legs import Legs
+from models.form.limits import MOST_TRUCKS
+from models.form.rows import GRID, Constraint, Role, Row, Site, common_step
+from models.form.stands import Placings
 
 SLIP = 0.1 * TOLERANCE  # the share of the checker's tolerance that is left for solvers
 _TRACE = 1e-7
 _FEW_LANES = 100
 _MANY_LANES = 500
-_STRUCTURE = ("balance", "minutes", "share")  # rows that no user states
-_DEAR = 1000  # times the dearest tonne: what a tonne costs that the nearest plan misses
+_OBJECTIVES: dict[Objective, dict[Resource, int]] = {  # what is minimised, in resources
+    "cost": {"cost": 1},
+    "profit": {"cost": 1, "revenue": -1},
+    "co2": {"co2_kg": 1},
+    "tonne-km": {"tonne_km": 1},
+    "truck-minutes": {"minutes": 1},
+    "tonnes": {"hauled_t": -1},
+}
 
 
 class Goals(NamedTuple):
@@ -55,34 +45,114 @@ class Goals(NamedTuple):
         return float(np.maximum(self.over * past, -self.under * past).sum())
 
 
+class Sides(NamedTuple):
+    """Each row's sides as they were stated, and how they are moved to what whole loads can reach."""
+
+    lower: Floats = np.zeros(0)
+    upper: Floats = np.zeros(0)
+    widening: Floats = np.zeros(0)
+    step: Floats = np.zeros(0)
+    """A sum of whole loads is a multiple of this, in thousandths, so its sides round inward. Or else 0."""
+
+    def reachable(self, side: Floats, outward: int) -> Floats:
+        """The lower sides, with `outward` -1, or the upper ones with 1."""
+        widened = side + outward * self.widening
+        step = self.step.clip(1)
+        rounded = outward * np.floor(outward * widened * GRID / step) * step / GRID
+        return np.where(self.step > 0, rounded, widened)
+
+
 @dataclass(frozen=True)
 class Form:
     """A plan is a vector of trips, one entry for each lane. The rows' entries are sorted by lane."""
 
     objective: Objective
     lanes: Lanes
-    limits: tuple[Limit, ...]
+    constraints: tuple[Constraint, ...]
     entry_lane: Ints
     entry_row: Ints
     entry_value: Floats
-    lower: Floats
-    """Each row's sides, moved in to what whole loads can reach."""
-    upper: Floats
-    stated_lower: Floats
-    stated_upper: Floats
-    max_shovels: int | None
-    """None when it cannot bind."""
+    sides: Sides = field(default=Sides(), kw_only=True)
+    goals: Goals = field(default=Goals(), kw_only=True)
     caps: Floats | None = field(default=None, kw_only=True)
     """The most trips on each lane, in place of those that the rows allow."""
-    goals: Goals = field(default=Goals(), kw_only=True)
-    placings: Choices | None = field(default=None, kw_only=True)
+    placings: Placings | None = field(default=None, kw_only=True)
     """None unless shovels are to be placed."""
-    spread_cost: Floats | float = field(default=0.0, kw_only=True)
-    """The least part of a placed shovel's fixed cost that a trip on each lane bears."""
-    reclaiming: tuple[int, ...] = field(default=(), kw_only=True)
-    """The pits whose tonnes do not count as hauled."""
-    hauled_t: Floats | None = field(default=None, kw_only=True)
-    """Where a trip has several loads, the tonnes of those that count."""
+    max_shovels: int | None = field(default=None, kw_only=True)
+    """None when it cannot bind."""
+
+    @staticmethod
+    def without_rows(objective: Objective, lanes: Lanes) -> Form:
+        """A form to add rows to."""
+        none = np.zeros(0, dtype=np.int64)
+        return Form(objective, lanes, (), none, none, np.zeros(0))
+
+    def fields(self) -> dict[str, Any]:
+        """Those that every kind of form has."""
+        return {own.name: getattr(self, own.name) for own in fields(Form)}
+
+    def with_rows(self, rows: Sequence[Row]) -> Self:
+        """The form with these rows after its own."""
+        numbers = len(self.constraints) + np.arange(len(rows))
+        lane = np.concatenate([self.entry_lane, *(row.lanes for row in rows)])
+        sizes = np.array([len(row.lanes) for row in rows], dtype=np.int64)
+        order = np.argsort(lane, kind="stable")
+        sides = [(row.lower, row.upper, WIDENING * row.is_sum_of_loads, row.step) for row in rows]
+        fines = [(number, *row.fines) for number, row in zip(numbers, rows, strict=True) if row.fines]
+        goals = Goals._make(map(np.append, self.goals, np.array(fines).reshape(-1, 4).T))
+        return replace(
+            self,
+            constraints=(*self.constraints, *(row.constraint for row in rows)),
+            entry_lane=lane[order],
+            entry_row=np.append(self.entry_row, np.repeat(numbers, sizes))[order],
+            entry_value=np.concatenate([self.entry_value, *(row.coefficients for row in rows)])[order],
+            sides=Sides._make(map(np.append, self.sides, np.array(sides).reshape(-1, 4).T)),
+            goals=goals._replace(rows=goals.rows.astype(np.int64)),
+        )
+
+    def with_sides(self, lower: Floats | None = None, upper: Floats | None = None) -> Self:
+        """The form with other stated sides."""
+        lower = self.sides.lower if lower is None else lower
+        upper = self.sides.upper if upper is None else upper
+        return replace(self, sides=self.sides._replace(lower=lower, upper=upper))
+
+    def as_stated(self) -> Self:
+        """The same rows, not rounded to whole loads."""
+        zero = np.zeros(len(self.constraints))
+        return replace(self, sides=self.sides._replace(widening=zero, step=zero))
+
+    def only(self, lanes: Ints | Flags) -> Self:
+        """The form in which no other lane takes a trip."""
+        caps = np.zeros(len(self.lanes))
+        caps[lanes] = self.most_trips[lanes]
+        return replace(self, caps=caps)
+
+    def of_same_limits(self, constraints: Sequence[Constraint], amounts: Iterable[float]) -> Floats:
+        """For each row, the amount that stands for the same limit in another form of the mine, or else 0."""
+        known = {own.identity: amount for own, amount in zip(constraints, amounts, strict=True)}
+        return np.array([known.get(own.identity, 0.0) for own in self.constraints])
+
+    def less(self, taken: Floats) -> Self:
+        """What is left of each row once this much is taken. A mean that is now broken becomes a demand."""
+        lower = self.sides.lower - taken
+        upper = self.sides.upper - taken
+        flip = self.is_mean & (upper < -WIDENING)
+        left = self.with_sides(np.where(flip, -upper, lower), np.where(flip, np.inf, upper.clip(0)))
+        return replace(
+            left,
+            entry_value=np.where(flip[self.entry_row], -self.entry_value, self.entry_value),
+            goals=self.goals._replace(target=self.goals.target - taken[self.goals.rows]),
+        )
+
+    @cached_property
+    def lower(self) -> Floats:
+        """Each row's lower side, moved in to what whole loads can reach."""
+        return self.sides.reachable(self.sides.lower, -1)
+
+    @cached_property
+    def upper(self) -> Floats:
+        """The same for its upper side."""
+        return self.sides.reachable(self.sides.upper, 1)
 
     @property
     def counts_cost(self) -> bool:
@@ -96,23 +166,35 @@ class Form:
 
     @property
     def is_plain(self) -> bool:
-        """Whether it has no goals, placings, stockpiles or laps, as the searches for special cases need."""
-        return not (len(self.goals.rows) or self.placings or self.reclaiming) and self.hauled_t is None
+        """Whether its lanes are routes, with no goal, placing or stockpile, as the special searches need."""
+        return not (len(self.goals.rows) or self.placings or (self.two_sided & ~self.is_mean).any())
 
     @cached_property
-    def choices(self) -> Choices | None:
+    def choices(self) -> Placings | None:
         """Which stands may work together, by the placings and `max_shovels` alike. None if all may."""
         if self.placings is None and self.max_shovels is None:
             return None
-        choices = self.placings or Choices.unlimited(int(self.lanes.shovel.max(initial=0)) + 1)
+        choices = self.placings or Placings.unlimited(self.stands)
         return choices.at_most(self.max_shovels)
 
+    @property
+    def stands(self) -> int:
+        """How many stands its lanes know of."""
+        return len(self.placings.cost) if self.placings else int(self.lanes.shovel.max(initial=0)) + 1
+
+    @property
+    def sites(self) -> tuple[Ints, Ints]:
+        """The two ends at which each lane competes with others."""
+        return self.lanes.pit, self.lanes.crusher
+
     def dug(self, trips: Ints | Floats) -> Floats:
-        """The tonnes of each stand. Only for a form with `choices`."""
-        assert self.choices is not None
-        return np.bincount(self.lanes.shovel, trips * self.lanes.payload_t, len(self.choices.cost)).astype(
-            float
-        )
+        """The tonnes of each stand."""
+        return np.bincount(self.lanes.shovel, trips * self.lanes.payload_t, self.stands).astype(float)
+
+    def lanes_of(self, working: Flags) -> Flags:
+        """The lanes that can take a trip while just these stands work."""
+        usable: Flags = (self.most_trips >= 1) & (working[self.lanes.shovel] | (self.lanes.payload_t == 0))
+        return usable
 
     def fixed_and_missed(self, trips: Ints) -> float:
         """The part of a plan's cost that is on no lane: its placed shovels, and its missed goals."""
@@ -123,19 +205,19 @@ class Form:
         """The form in which just these stands work, so that each must load its least. Their cost is sunk."""
         if self.placings is None:
             return self
-        lower = self.lower.copy()
-        for row, limit in enumerate(self.limits):
-            if limit.stand is not None and working[limit.stand] and self.placings.min_t[limit.stand]:
-                lower[row] = self.placings.min_t[limit.stand] - WIDENING
-        upper = np.where(self.rows_of("share"), np.inf, self.upper)
-        return replace(self, lower=lower, upper=upper, spread_cost=0.0)
+        lower = self.sides.lower.copy()
+        for row, own in enumerate(self.constraints):
+            if own.stand is not None and working[own.stand] and self.placings.min_t[own.stand]:
+                lower[row] = self.placings.min_t[own.stand]
+        return self._without_cuts().with_sides(lower)
 
     def limits_alone(self) -> Self:
         """Only what decides whether a plan exists, with no row that is derived from the limits."""
-        upper, stated = (
-            np.where(self.rows_of("share"), np.inf, own) for own in (self.upper, self.stated_upper)
-        )
-        return replace(self, upper=upper, stated_upper=stated, goals=Goals(), spread_cost=0.0)
+        return replace(self._without_cuts(), goals=Goals())
+
+    def _without_cuts(self) -> Self:
+        form = self.with_sides(upper=np.where(self.serving("cut"), np.inf, self.sides.upper))
+        return replace(form, lanes=self.lanes.using("shovel_cost", np.zeros(len(self.lanes))))
 
     @cached_property
     def lane_start(self) -> Ints:
@@ -152,27 +234,50 @@ class Form:
         """Whether a search or a program does better on its most promising lanes than on them all."""
         return len(self.lanes) > _MANY_LANES
 
-    def rows_of(self, *kinds: str) -> Flags:
-        """Which rows are limits of these kinds."""
-        return np.array([limit.kind in kinds for limit in self.limits])
+    def rows_where(self, test: Callable[[Constraint], object]) -> Flags:
+        """Which rows pass a test of their attributes."""
+        return np.array([bool(test(own)) for own in self.constraints], dtype=bool)
+
+    def serving(self, *roles: Role) -> Flags:
+        """Which rows have one of these roles."""
+        return self.rows_where(lambda own: own.role in roles)
+
+    def summing(self, resource: Resource, site: Site) -> Flags:
+        """Which rows hold all that one such site uses of a resource."""
+        return self.rows_where(lambda own: own.resource == resource and own.site == site)
 
     @cached_property
-    def means(self) -> Flags:
+    def is_fleet(self) -> Flags:
+        """Which rows hold the trucks of a crew. They stand in the order of the crews."""
+        return self.serving("fleet")
+
+    @cached_property
+    def counts_trucks(self) -> Flags:
+        """Which rows multiply a lane's trucks instead of its trips. They have only an upper side."""
+        return self.rows_where(lambda own: own.counts_trucks)
+
+    @cached_property
+    def is_mean(self) -> Flags:
         """Which rows limit a mean, and so have entries of both signs."""
-        return self.rows_of(*(name for name, kind in LIMITS.items() if kind.mean))
+        return self.rows_where(lambda own: own.is_mean)
 
     @cached_property
     def two_sided(self) -> Flags:
         """Which rows can be mended by more trips on either side: means, and any with a negative entry."""
-        negative: Flags = np.bincount(self.entry_row, self.entry_value < 0, len(self.limits)) > 0
-        return self.means | negative
+        negative: Flags = np.bincount(self.entry_row, self.entry_value < 0, len(self.constraints)) > 0
+        return self.is_mean | negative
+
+    @cached_property
+    def may_matter(self) -> Flags:
+        """Which rows a search must watch: those with a side or with fines that count, but no cut."""
+        matters: Flags = (np.isfinite(self.lower) | np.isfinite(self.upper)) & ~self.serving("cut")
+        matters[self.priced_goals.rows] = True
+        return matters
 
     @cached_property
     def uncounted(self) -> Flags:
         """Which rows are those of truck types that have no count."""
-        unstated = [limit.upper is None or limit.upper.field == MOST_TRUCKS for limit in self.limits]
-        uncounted: Flags = self.rows_of("fleet") & np.array(unstated)
-        return uncounted
+        return self.is_fleet & self.rows_where(lambda own: not own.upper or own.upper.field == MOST_TRUCKS)
 
     @cached_property
     def narrow(self) -> Flags:
@@ -183,13 +288,13 @@ class Form:
     @cached_property
     def has_exact_tonnages(self) -> bool:
         """Whether most pits and most crushers are narrow."""
-        ends = (self.rows_of(kind) & (self.upper > 0) for kind in ("pit", "crusher"))
+        ends = np.array([self.summing("tonnes", "pit"), self.summing("tonnes", "crusher")]) & (self.upper > 0)
         return all(2 * (self.narrow & rows).sum() > rows.sum() for rows in ends)
 
     @cached_property
     def entry_counts_trucks(self) -> Flags:
         """Which entries multiply a lane's trucks instead of its trips."""
-        return self.rows_of("fleet")[self.entry_row]
+        return self.counts_trucks[self.entry_row]
 
     @cached_property
     def entry_per_trip(self) -> Floats:
@@ -203,29 +308,20 @@ class Form:
         """The most trips that any one row allows a lane."""
         if self.caps is not None:
             return self.caps
-        capped = (self.entry_value > 0) & ~(self.two_sided | self.rows_of(*_STRUCTURE))[self.entry_row]
+        capped = (self.entry_value > 0) & ~(self.two_sided | self.serving("cut", "balance", "fit"))[
+            self.entry_row
+        ]
         fit = np.floor(self.upper[self.entry_row[capped]] / self.entry_per_trip[capped] * (1 + 1e-12) + 1e-9)
         most = np.full(len(self.lanes), np.inf)
         np.minimum.at(most, self.entry_lane[capped], fit)
         return self.lanes.within_fleet(most)
 
-    @property
-    def fresh_t(self) -> Floats:
-        """The tonnes of a trip that count as hauled."""
-        if self.hauled_t is not None:
-            return self.hauled_t
-        return self.lanes.payload_t * ~np.isin(self.lanes.pit, self.reclaiming)
-
-    @property
+    @cached_property
     def trip_value(self) -> Floats:
         """What one trip adds to the objective."""
-        lanes = self.lanes
-        if self.objective == "tonnes":
-            return -self.fresh_t
-        if self.objective == "profit":
-            return lanes.trip_cost - lanes.revenue
-        values = {"cost": lanes.trip_cost, "co2": lanes.co2_kg, "tonne-km": lanes.tonne_km}
-        return {**values, "truck-minutes": lanes.minutes}[self.objective]
+        terms = [sign * self.lanes.use(name) for name, sign in _OBJECTIVES[self.objective].items()]
+        values: Floats = np.sum(terms, axis=0)
+        return values
 
     @property
     def least_value(self) -> float:
@@ -236,7 +332,7 @@ class Form:
     @cached_property
     def value_step(self) -> float:
         """A number of which every plan's objective is a multiple; 0 if none is known."""
-        return common_step(np.unique(self.fresh_t)) if self.objective == "tonnes" else 0.0
+        return common_step(np.unique(self.lanes.use("hauled_t"))) if self.objective == "tonnes" else 0.0
 
     @property
     def truck_value(self) -> Floats:
@@ -246,7 +342,9 @@ class Form:
     @cached_property
     def spread_value(self) -> Floats:
         """What one trip adds to the objective when its truck and its shovel are fully used."""
-        spread = self.truck_value / self.lanes.trips_per_truck + self.spread_cost * self.counts_cost
+        spread = self.truck_value / self.lanes.trips_per_truck
+        if self.counts_cost:
+            spread += self.lanes.use("shovel_cost")
         return self.trip_value + spread
 
     @cached_property
@@ -281,22 +379,28 @@ class Form:
         first = self.lane_start[lanes]
         return spans(first, self.lane_start[lanes + 1] - first)
 
-    def activity(self, trips: Ints) -> Floats:
-        """Each row's sum."""
+    def activity(self, trips: Ints, trucks: Ints | None = None) -> Floats:
+        """Each row's sum. By default the trips are made by the fewest trucks."""
+        trucks = self.lanes.trucks(trips) if trucks is None else trucks
         entries = self.entries(np.flatnonzero(trips))
         lane = self.entry_lane[entries]
-        amount = np.where(self.entry_counts_trucks[entries], self.lanes.trucks(trips)[lane], trips[lane])
-        sums = np.bincount(self.entry_row[entries], self.entry_value[entries] * amount, len(self.limits))
+        amount = np.where(self.entry_counts_trucks[entries], trucks[lane], trips[lane])
+        sums = np.bincount(self.entry_row[entries], self.entry_value[entries] * amount, len(self.constraints))
         return sums.astype(np.float64)
+
+    def spread_activity(self, trips: Floats) -> Floats:
+        """The same where trips and trucks may be fractions."""
+        amounts = self.entry_per_trip * trips[self.entry_lane]
+        return np.bincount(self.entry_row, amounts, len(self.constraints)).astype(np.float64)
 
     def divisor(self, row: int, trips: Ints | Floats) -> float:
         """The tonnes over which a row's mean is taken."""
-        own = self.limits[row].over
+        own = self.constraints[row].over
         return float(self.lanes.payload_t[own] @ trips[own])
 
     def shovels(self, trips: Ints) -> int:
         """How many shovels the plan works."""
-        return len(np.unique(self.lanes.shovel[(trips > 0) & (self.lanes.payload_t > 0)]))
+        return int(np.count_nonzero(self.dug(trips)))
 
     def allows(self, trips: Ints) -> bool:
         """Whether the plan meets every limit."""
@@ -311,29 +415,6 @@ class Form:
         fit = (choices.members @ (dug > 0).astype(float) <= choices.most).all()
         return bool(fit and (dug >= choices.min_t - WIDENING)[dug > 0].all())
 
-    def less(self, taken: Floats) -> Self:
-        """What is left of each row once this much is taken. A mean that is now broken becomes a demand."""
-        lower = self.lower - taken
-        upper = self.upper - taken
-        flip = self.means & (upper < 0)
-        lower = np.where(flip, -upper, lower)
-        upper = np.where(flip, np.inf, np.maximum(upper, 0))
-        values = np.where(flip[self.entry_row], -self.entry_value, self.entry_value)
-        goals = self.goals._replace(target=self.goals.target - taken[self.goals.rows])
-        return replace(
-            self,
-            entry_value=values,
-            lower=lower,
-            upper=upper,
-            stated_lower=lower,
-            stated_upper=upper,
-            goals=goals,
-        )
-
-    def as_stated(self) -> Self:
-        """The same rows, not rounded to whole loads."""
-        return replace(self, lower=self.stated_lower, upper=self.stated_upper)
-
 
 @dataclass(frozen=True)
 class FreeForm(Form):
@@ -345,104 +426,16 @@ class FreeForm(Form):
     circuit_loads: int | None = None
     """If set, each tour must be whole laps of one circuit of at most so many loads."""
 
+    @property
+    def sites(self) -> tuple[Ints, Ints]:
+        return self.lanes.sites
+
     def uncut(self) -> Form:
         """The same rows, with any legs that meet them taken for a plan."""
-        return Form(**{own.name: getattr(self, own.name) for own in fields(Form)})
+        return Form(**self.fields())
 
 
 def free(form: Form) -> FreeForm:
     """The form of a method that is chosen only for free routing."""
     assert isinstance(form, FreeForm)
     return form
-
-
-def build_form(
-    instance: Instance,
-    objective: Objective = "cost",
-    *,
-    nearest: bool = False,
-    waiting: Sequence[Delay] = (),
-    done: Lanes | None = None,
-) -> Form:
-    """Turn a mine into arrays. For the `nearest` plan, what it asks for becomes goals. For `waiting`, see
-    `Roads`. `done` has a lane for each load that is tipped already, and counts towards the limits."""
-    roads = Roads(instance, waiting)
-    placings = Choices.of(roads.stands)
-
-    def form_of(lanes: Lanes, rows: list[Row]) -> Form:
-        if done is not None:
-            rows = less_done(rows, build_rows(instance, done, objective))
-        if nearest:
-            by_tonne = np.abs(lanes.trip_cost + lanes.truck_cost + lanes.revenue) / lanes.payload_t.max(
-                initial=1
-            )
-            rows = as_goals(rows, _DEAR * max(1.0, by_tonne.max(initial=0)), means_first=done is not None)
-        fields: dict[str, Any] = {"placings": placings, "reclaiming": tuple(reclaiming(instance).tolist())}
-        if placings:
-            shares = stand_shares(instance, lanes, roads.stands)
-            rows = [*rows, *share_rows(lanes, placings, shares)]
-            fields["spread_cost"] = shares * placings.cost[lanes.shovel]
-        return replace(assemble(objective, lanes, rows, instance.max_shovels), **fields)
-
-    nominal = not (counts_cost(objective) or instance.has_costs)
-    lanes = roads.round_trips()
-    if nominal:  # a cost that only settles ties: fewer trucks and then, under free routing, fewer minutes
-        lanes = replace(lanes, truck_cost=np.ones(len(lanes)))
-    fixed = form_of(lanes, build_rows(instance, lanes, objective))
-    if instance.routing == "fixed":
-        return fixed
-    legs = build_legs(roads)
-    if nominal:
-        trucks = np.arange(len(legs)) >= legs.first_truck
-        legs = replace(legs, trip_cost=trucks + 1e-3 * legs.minutes / legs.working_minutes[legs.kind])
-    rows = [*build_rows(instance, legs, objective, legs.truck_lanes), *leg_rows(legs)]
-    return FreeForm(**vars(form_of(legs, rows)), fixed=fixed, circuit_loads=instance.circuit_loads)
-
-
-def assemble(objective: Objective, lanes: Lanes, rows: list[Row], most: int | None) -> Form:
-    """The form of these lanes and rows, with at most `most` shovels."""
-    lane = np.concatenate([row.lanes for row in rows])
-    order = np.argsort(lane, kind="stable")
-    lower, upper = np.array([_reachable_sides(row) for row in rows]).T.copy()
-    aims = (
-        np.array([(n, *row.aim) for n, row in enumerate(rows) if row.aim], dtype=np.float64).reshape(-1, 4).T
-    )
-    return Form(
-        goals=Goals(aims[0].astype(np.int64), *aims[1:]),
-        objective=objective,
-        lanes=lanes,
-        limits=tuple(row.limit for row in rows),
-        entry_lane=lane[order],
-        entry_row=np.repeat(np.arange(len(rows)), [len(row.lanes) for row in rows])[order],
-        entry_value=np.concatenate([row.coefficients for row in rows])[order],
-        lower=lower,
-        upper=upper,
-        stated_lower=np.array([row.lower for row in rows], dtype=np.float64),
-        stated_upper=np.array([row.upper for row in rows], dtype=np.float64),
-        max_shovels=most
-        if most is not None and most < len(np.unique(lanes.shovel[lanes.payload_t > 0]))
-        else None,
-    )
-
-
-def _reachable_sides(row: Row) -> tuple[float, float]:
-    """A sum of whole loads is a multiple of their greatest common divisor, so its limits round inward."""
-    if row.limit.over is not None or row.limit.kind in _STRUCTURE:
-        return row.lower, row.upper
-    lower = row.lower - WIDENING
-    upper = row.upper + WIDENING
-    if step := _step(row.coefficients):
-        return np.ceil(lower * GRID / step) * step / GRID, np.floor(upper * GRID / step) * step / GRID
-    return lower, upper
-
-
-def common_step(values: Floats) -> float:
-    """The largest number of which all are multiples; 0 unless all are short decimals."""
-    return _step(values) / GRID
-
-
-def _step(values: Floats) -> int:
-    """The greatest common divisor in thousandths; 0 unless all are short decimals."""
-    scaled = np.rint(values * GRID)
-    exact = scaled.any() and scaled.max() < 2**53 and on_grid(values)
-    return int(np.gcd.reduce(scaled.astype(np.int64))) if exact else 0

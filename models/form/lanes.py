@@ -1,48 +1,89 @@
-"""A mine's lanes as arrays. A lane is a pit, a crusher and a truck type that can work together."""
+"""A mine's lanes as arrays. A lane is what one truck does in a shift: it repeats one trip, on one route.
+
+Lanes are the columns of every model. Each says how much of each named resource one of its trips uses.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from instances.errors import InputError
-from instances.items import Road
-from models.form.calendar import Calendar
-from models.form.paths import best_paths
-from models.form.stands import stands_of
-
 if TYPE_CHECKING:
-    from instances.items import Crusher, Delay, Pit, TruckType
-    from instances.mine import Instance
+    from instances.items import Crusher, Pit, TruckType
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-MAX_TRIPS_PER_TRUCK = 100_000
+Resource = Literal[
+    "tonnes",
+    "hauled_t",  # the tonnes that do not come from a stockpile
+    "loads",
+    "cost",
+    "revenue",
+    "shovel_cost",  # the least part of a placed shovel's fixed cost that the trip bears
+    "co2_kg",
+    "tonne_km",
+    "minutes",
+    "loading_minutes",
+]
+_ARRAYS = ("pit", "crusher", "kind", "shovel", "trips_per_truck", "truck_cost")
 
 
 @dataclass(frozen=True)
 class Lanes:
-    """One entry for each lane, sorted by pit, crusher, type and stand. Figures are for one round trip."""
+    """One entry for each lane, sorted by pit, crusher, crew and stand."""
 
     pit: Ints
     crusher: Ints
     kind: Ints
+    """Its crew: the trucks that are alike. Before the shift has begun, that is a truck type."""
     shovel: Ints
-    payload_t: Floats
     trips_per_truck: Ints
     truck_cost: Floats
-    trip_cost: Floats
-    co2_kg: Floats
-    tonne_km: Floats
-    loading_minutes: Floats
-    minutes: Floats
-    revenue: Floats
+    uses: Mapping[Resource, Floats]
+    """For one trip. No lane uses a resource that is left out."""
+
+    @staticmethod
+    def idle(kind: Ints) -> Lanes:
+        """Lanes of these crews that go nowhere and use nothing."""
+        zero = np.zeros_like(kind)
+        return Lanes(zero, zero, kind, zero, zero + 1, np.zeros(len(kind)), {})
+
+    @staticmethod
+    def joined(*parts: Lanes) -> Lanes:
+        """Several sets of lanes, one after another."""
+        resources = dict.fromkeys(resource for part in parts for resource in part.uses)
+        arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS}
+        uses = {name: np.concatenate([part.use(name) for part in parts]) for name in resources}
+        return Lanes(**arrays, uses=uses)
+
+    def use(self, resource: Resource) -> Floats:
+        """How much of it a trip on each lane uses."""
+        return self.uses[resource] if resource in self.uses else np.zeros(len(self))
+
+    def using(self, resource: Resource, amounts: Floats) -> Self:
+        """The same lanes, with another use of one resource."""
+        return replace(self, uses={**self.uses, resource: amounts})
+
+    @property
+    def payload_t(self) -> Floats:
+        """The tonnes of a trip."""
+        return self.use("tonnes")
+
+    @property
+    def trip_cost(self) -> Floats:
+        """The cost of a trip, without that of its truck."""
+        return self.use("cost")
+
+    @property
+    def minutes(self) -> Floats:
+        """The minutes of a trip."""
+        return self.use("minutes")
 
     def __len__(self) -> int:
         return len(self.pit)
@@ -66,22 +107,20 @@ class Lanes:
         return lane, each + (place < extra)
 
     @property
-    def sites(self) -> tuple[Ints, Ints]:
-        """The two ends at which each lane competes with others."""
-        return self.pit, self.crusher
-
-    @property
     def size_t(self) -> Floats:
         """What makes lanes comparable: the payload, or 1 where nothing is carried."""
         return np.where(self.payload_t > 0, self.payload_t, 1)
 
     def part(self, index: Ints | Flags | slice) -> Lanes:
         """Some of the lanes."""
-        return Lanes(*(getattr(self, field.name)[index] for field in fields(Lanes)))
+        arrays = {name: getattr(self, name)[index] for name in _ARRAYS}
+        return Lanes(**arrays, uses={name: amounts[index] for name, amounts in self.uses.items()})
 
     def find(self, pit: Ints, crusher: Ints, kind: Ints, shovel: Ints | None = None) -> Ints:
         """Where these lanes are; -1 for one that does not exist. With no `shovel`, any stand will do."""
-        own, wanted = (_key(*ends) for ends in ((self.pit, self.crusher, self.kind), (pit, crusher, kind)))
+        own, wanted = (
+            lane_key(*ends) for ends in ((self.pit, self.crusher, self.kind), (pit, crusher, kind))
+        )
         place = np.searchsorted(own, wanted)
         found = (np.append(own, -1)[place] == wanted) & (pit >= 0) & (crusher >= 0) & (kind >= 0)
         if shovel is not None:
@@ -92,23 +131,18 @@ class Lanes:
         return np.where(found, place, -1)
 
 
-class Drive(NamedTuple):
-    """One direction of each road, for each truck type."""
-
-    fuel: Floats
-    minutes: Floats
-
-
-def _key(pit: Ints, crusher: Ints, kind: Ints) -> Ints:
+def lane_key(pit: Ints, crusher: Ints, kind: Ints) -> Ints:
+    """One number that sorts as the lanes do."""
     return pit << 42 | crusher << 21 | kind
 
 
 def column(items: Iterable[object], field: str, default: float = np.nan) -> Floats:
     """One field of every item, with `default` where it is not set."""
-    return _or(np.array([getattr(item, field) for item in items], dtype=np.float64), default)
+    return or_else(np.array([getattr(item, field) for item in items], dtype=np.float64), default)
 
 
-def _or(values: Floats, default: Floats | float) -> Floats:
+def or_else(values: Floats, default: Floats | float) -> Floats:
+    """The values, with the default wherever one is not set."""
     return np.where(np.isnan(values), default, values)
 
 
@@ -116,6 +150,11 @@ def spans(first: Ints, count: Ints) -> Ints:
     """The positions first[i]:first[i] + count[i], one span after another."""
     positions: Ints = np.repeat(first - np.cumsum(count) + count, count) + np.arange(count.sum())
     return positions
+
+
+def groups(owner: Ints, count: int) -> list[Ints]:
+    """For each of `count` owners, the positions at which it appears."""
+    return np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner, minlength=count))[:-1])
 
 
 def extents(owner: Ints, count: int) -> Ints:
@@ -127,179 +166,3 @@ def positions(items: Sequence[Pit | Crusher | TruckType], names: Iterable[str | 
     """The place of each name among the items; -1 for one that is not there."""
     place: dict[str | None, int] = {item.name: index for index, item in enumerate(items)}
     return np.array([place.get(name, -1) for name in names], dtype=np.int64)
-
-
-def _admits(sites: Sequence[Pit | Crusher], fleet: Sequence[TruckType]) -> Flags:
-    admits = np.ones((len(sites), len(fleet)), dtype=bool)
-    for index, site in enumerate(sites):
-        if site.truck_types is not None:
-            admits[index] = [kind.name in site.truck_types for kind in fleet]
-    return admits
-
-
-class Roads:
-    """Every road with every truck type that it holds for, sorted by pit, crusher and type."""
-
-    def __init__(self, instance: Instance, waiting: Sequence[Delay] = ()) -> None:
-        """For the delays in `waiting`, a truck also loses the minutes that its shovel or its tip does."""
-        self.instance = instance
-        pits, crushers, fleet = instance.pits, instance.crushers, instance.fleet
-        roads = self._listed = instance.roads
-        only = positions(fleet, (road.truck_type for road in roads))
-        row, kind = np.nonzero((only[:, None] < 0) | (only[:, None] == np.arange(len(fleet))))
-        pit = positions(pits, (road.pit for road in roads))[row]
-        crusher = positions(crushers, (road.crusher for road in roads))[row]
-        first = np.argsort(only[row] < 0, kind="stable")  # a type's own row overrides the one for all types
-        kept = first[np.unique(_key(pit, crusher, kind)[first], return_index=True)[1]]
-        self._row = row[kept]
-        self.pit = pit[kept]
-        self.crusher = crusher[kept]
-        self.kind = kind[kept]
-        self._driven: dict[str, Floats] = {}
-        takes_loads = self._add_paths() if instance.segments else np.ones(len(self.pit), dtype=bool)
-        faces, face, takes_loads = self._add_stands(takes_loads)
-
-        material = np.unique(
-            [p.material for p in pits] + [c.material for c in crushers], return_inverse=True
-        )[1]
-        self.loadable = material[self.pit] == material[len(pits) + self.crusher]
-        self.loadable &= takes_loads & (self._road("empty_only") == 0)
-        self.loadable &= (
-            _admits(faces, fleet)[face, self.kind] & _admits(crushers, fleet)[self.crusher, self.kind]
-        )
-
-        self.km, self.payload_t = self._road("km", 0), self._type("payload_t")
-        back_km = self._road("return_km", self.km)
-        timed = self._road("loaded_minutes")
-        by_rate = 60 * self.payload_t / column(faces, "load_rate_tph", np.inf)[face]
-        self.loading = _or(column(faces, "load_minutes")[face], by_rate)
-        out = _or(timed, 60 * self.km / self._type("speed_loaded_kmh", np.inf))
-        out += self.loading + column(crushers, "dump_minutes")[self.crusher]
-        back = self._road("empty_minutes", _or(timed, 60 * back_km / self._type("speed_empty_kmh", np.inf)))
-        by_kwh = self._type("fuel_per_kwh")
-        fuel = self.km * self._type("fuel_loaded_per_km") * self._road("loaded_fuel_factor")
-        self.loaded = Drive(fuel + by_kwh * self._road("loaded_kwh", 0), out)
-        fuel = back_km * self._type("fuel_empty_per_km") * self._road("empty_fuel_factor")
-        self.empty = Drive(fuel + by_kwh * self._road("empty_kwh", 0), back)
-        calendar = Calendar(instance)
-        self.working_minutes = np.array([calendar.open(own.name) * own.availability for own in fleet])
-        """For each type, the minutes that one truck has."""
-        self.waiting = self._waiting(waiting) if waiting and self.stands else np.zeros(len(self.pit))
-        """The part of those that it loses if it loads on this road."""
-
-    def _waiting(self, delays: Sequence[Delay]) -> Floats:
-        fleet = self.instance.fleet
-        for_all = [delay for delay in self.instance.delays if delay.stops is None]
-        calendar = Calendar(self.instance.model_copy(update={"delays": (*for_all, *delays)}))
-
-        def lost(*names: str) -> list[float]:
-            return [
-                own.availability * (calendar.open(own.name) - calendar.open(own.name, *names))
-                for own in fleet
-            ]
-
-        at_shovel = np.array([lost(*stand.names) for stand in self.stands])
-        at_tip = np.array([lost(crusher.name) for crusher in self.instance.crushers])
-        waiting: Floats = at_shovel[self.shovel, self.kind] + at_tip[self.crusher, self.kind]
-        return waiting
-
-    def _add_stands(self, takes_loads: Flags) -> tuple[list[Pit], Ints, Flags]:
-        """Repeat each road for each stand at its pit. A face is a pit with a shovel, or with none."""
-        self.stands = stands_of(self.instance)
-        at = [
-            (pit, number, face)
-            for number, stand in enumerate(self.stands)
-            for pit, face in stand.pits.items()
-        ]
-        manned = {pit for pit, _, _ in at}
-        at += [(pit, -1, face) for pit, face in enumerate(self.instance.pits) if pit not in manned]
-        at.sort(key=lambda own: own[:2])
-        pit, stand = np.array([own[:2] for own in at]).T
-        first, last = extents(pit, len(self.instance.pits))[:, self.pit]
-        face = spans(first, last - first)
-        road = np.repeat(np.arange(len(first)), last - first)
-        self.is_first = face == first[road]
-        """Whether each is its road's first copy. An empty truck needs no more."""
-        self.shovel = stand[face].clip(0)
-        self._row, self.pit, self.crusher, self.kind = (
-            own[road] for own in (self._row, self.pit, self.crusher, self.kind)
-        )
-        self._driven = {field: values[road] for field, values in self._driven.items()}
-        return [own[2] for own in at], face, takes_loads[road] & (stand[face] >= 0)
-
-    def _add_paths(self) -> Flags:
-        """Add every road that the segments give, and say which may take loads."""
-        mine = self.instance
-        shape = len(mine.pits), len(mine.crushers), len(mine.fleet)
-        self._listed = (*mine.roads, Road(pit="unlisted", crusher="unlisted"))
-        row = np.full(shape, -1)
-        row[self.pit, self.crusher, self.kind] = self._row
-        own = [
-            column(self._listed, field) for field in ("km", "return_km", "loaded_minutes", "empty_minutes")
-        ]
-        paths = best_paths(mine)
-        has_way_back = ~np.isnan(paths["return_km"])
-        kept = np.flatnonzero(has_way_back | ~np.isnan(own)[:, row.ravel()].all(axis=0))
-        self._row = row.ravel()[kept]
-        self.pit, self.crusher, self.kind = np.unravel_index(kept, shape)
-        self._driven = {
-            field: np.where(has_way_back, values, np.nan)[kept] for field, values in paths.items()
-        }
-        has_way_out = ~np.isnan(self._driven["km"]) | ~has_way_back[kept]
-        takes_loads: Flags = has_way_out & ((self._row >= 0) | (not mine.roads))
-        return takes_loads
-
-    def _road(self, field: str, default: Floats | float = np.nan) -> Floats:
-        """A road's own figure, or else that of its path, or else the default."""
-        values = column(self._listed, field)[self._row]
-        return _or(_or(values, self._driven[field]) if field in self._driven else values, default)
-
-    def _type(self, field: str, default: float = np.nan) -> Floats:
-        return column(self.instance.fleet, field, default)[self.kind]
-
-    def lanes(self, *, loaded: bool = True, empty: bool = True) -> Lanes:
-        """A round trip on each road, or one of its two legs (equations 1 and 2)."""
-        mine, prices = self.instance, self.instance.prices
-        minutes = loaded * self.loaded.minutes + empty * self.empty.minutes
-        fuel = (
-            loaded * self.loaded.fuel + empty * self.empty.fuel + minutes / 60 * self._type("fuel_per_hour")
-        )
-        co2 = fuel * self._type("co2_kg_per_fuel", prices.co2_kg_per_fuel)
-        by_tonne = (
-            column(mine.pits, "cost_per_t")[self.pit] + column(mine.crushers, "cost_per_t")[self.crusher]
-        )
-        charges = loaded * (
-            self._road("cost_per_trip") + self.payload_t * (by_tonne + self._road("cost_per_t"))
-        )
-        charges += minutes / 60 * self._type("cost_per_hour")
-        return Lanes(
-            pit=self.pit,
-            crusher=self.crusher,
-            kind=self.kind,
-            shovel=self.shovel,
-            payload_t=loaded * self.payload_t,
-            trips_per_truck=np.ones(len(self.pit), dtype=np.int64),
-            truck_cost=self._type("fixed_cost"),
-            trip_cost=fuel * self._type("fuel_price", prices.fuel_price) + co2 * prices.co2_price + charges,
-            co2_kg=co2,
-            tonne_km=loaded * self.km * self.payload_t,
-            loading_minutes=loaded * self.loading,
-            minutes=minutes,
-            revenue=loaded * self.payload_t * column(mine.crushers, "price_per_t")[self.crusher],
-        )
-
-    def round_trips(self) -> Lanes:
-        """Every lane on which a truck can finish at least one trip (equations 6 and 8)."""
-        lanes = self.lanes()
-        per_truck = self.loadable.astype(np.float64)
-        if self.instance.shift_minutes is not None:
-            cycle = np.where(self.loadable, lanes.minutes.clip(1e-9), np.inf)
-            per_truck = np.floor((self.working_minutes[self.kind] - self.waiting) / cycle + 1e-9)
-        if per_truck.max(initial=0) > MAX_TRIPS_PER_TRUCK:
-            pit = self.instance.pits[self.pit[per_truck.argmax()]]
-            crusher = self.instance.crushers[self.crusher[per_truck.argmax()]]
-            raise InputError(
-                f"{self.instance.name}: the cycle from {pit.name!r} to {crusher.name!r} is so short that "
-                f"a truck would pass the limit of {MAX_TRIPS_PER_TRUCK:,} trips in a shift; check the units"
-            )
-        return replace(lanes, trips_per_truck=per_truck.astype(np.int64)).part(per_truck >= 1)

@@ -6,29 +6,36 @@ legs are a plan only once they have been cut into tours, one for each truck.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from instances.terms import WIDENING
-from models.form.lanes import Floats, Ints, Lanes, Roads, column
-from models.form.rows import Limit, Row, groups
+from models.form.lanes import Flags, Floats, Ints, Lanes, column, groups
+from models.form.roads import Roads
+from models.form.rows import Constraint, Row
 
 
 @dataclass(frozen=True)
 class Legs(Lanes):
-    """The loaded legs, then the empty ones, then for each type a lane that counts its trucks."""
+    """The loaded legs, then the empty ones, and then the counters.
+
+    A counter is a lane whose trips are a number of trucks: one for each type, and then one for each other row
+    that counts trucks.
+    """
 
     first_empty: int
     first_truck: int
     working_minutes: Floats
     """For each type, the minutes that one truck has."""
-    per_shift: Floats
-    """The most that one truck can do of each lane."""
+    least_share: Floats
+    """For each leg, the part of a truck's minutes that the shortest trip with it takes."""
     waiting: Floats
     """For each loaded leg, the minutes of its shift that a truck on a circuit loses to delays there."""
+    counted: Flags
+    """By counter and loaded leg: whether it counts a truck that drives that leg."""
 
     @property
     def truck_lanes(self) -> Ints:
@@ -43,7 +50,9 @@ class Legs(Lanes):
 
     def within_fleet(self, most: Floats) -> Floats:
         """A leg is in no fleet's row, but cannot be driven more often than all its type's trucks could."""
-        return np.minimum(most, most[self.truck_lanes][self.kind] * self.per_shift)
+        driven = slice(self.first_truck)
+        reach = most[self.truck_lanes][self.kind[driven]] * np.floor(1 / self.least_share)
+        return np.append(np.minimum(most[driven], reach), most[self.first_truck :])
 
     def find_loaded(self, pit: Ints, crusher: Ints, kind: Ints, shovel: Ints | None = None) -> Ints:
         """Where these loaded legs stand; -1 for one that does not exist."""
@@ -70,8 +79,9 @@ class Tours(NamedTuple):
 
     def counts(self, legs: Legs) -> Ints:
         """How often each lane is used."""
-        trucks = legs.first_truck + legs.kind[self.loaded[self.first[:-1]]]
-        return np.bincount(np.concatenate([self.loaded, self.empty, trucks]), minlength=len(legs))
+        driven = np.bincount(np.append(self.loaded, self.empty), minlength=legs.first_truck)
+        so_far = np.pad(legs.counted[:, self.loaded].cumsum(axis=1), ((0, 0), (1, 0)))
+        return np.append(driven, np.count_nonzero(np.diff(so_far[:, self.first], axis=1), axis=1))
 
     @classmethod
     def joined(cls, parts: list[Tours]) -> Tours:
@@ -111,48 +121,54 @@ def build_legs(roads: Roads) -> Legs:
     loading = np.where(roads.loadable, out.minutes, inf)
     returning = np.where(np.isfinite(least(at_pit, loading)), back.minutes, inf)  # only to a pit that loads
     shortest = loading + least(at_crusher, returning), returning + least(at_crusher, loading)
-    with np.errstate(divide="ignore"):
-        most_out, most_back = (np.floor(working[roads.kind] / minutes) for minutes in shortest)
-    most_back[~roads.is_first] = 0
-    zero = np.zeros(types)
+    share_out, share_back = (minutes.clip(1e-9) / working[roads.kind] for minutes in shortest)
+    loaded = share_out <= 1
+    empty = (share_back <= 1) & roads.is_first
     kinds = np.arange(types)
-    trucks = Lanes(
-        0 * kinds,
-        0 * kinds,
-        kinds,
-        0 * kinds,
-        zero,
-        0 * kinds + 1,
-        zero,
-        column(mine.fleet, "fixed_cost"),
-        *[zero] * 5,
-    )
-    parts = [
-        replace(p, truck_cost=0 * p.truck_cost).part(n >= 1) for p, n in ((out, most_out), (back, most_back))
-    ]
-    joined: dict[str, Any] = {
-        f.name: np.concatenate([getattr(p, f.name) for p in (*parts, trucks)]) for f in fields(Lanes)
-    }
+    trucks = Lanes.idle(kinds).using("cost", column(mine.fleet, "fixed_cost"))
+    lanes = Lanes.joined(out.part(loaded), back.part(empty), trucks)
     return Legs(
-        **joined,
-        first_empty=len(parts[0]),
-        first_truck=len(parts[0]) + len(parts[1]),
+        **vars(replace(lanes, truck_cost=np.zeros(len(lanes)))),
+        first_empty=int(loaded.sum()),
+        first_truck=len(lanes) - types,
         working_minutes=working,
-        per_shift=np.concatenate([most_out[most_out >= 1], most_back[most_back >= 1], zero + 1]),
-        waiting=roads.waiting[most_out >= 1],
+        least_share=np.append(share_out[loaded], share_back[empty]),
+        waiting=roads.waiting[loaded],
+        counted=roads.kind[loaded] == kinds[:, None],
     )
 
 
-def leg_rows(legs: Legs) -> Iterator[Row]:
+def on_legs(legs: Legs, rows: list[Row]) -> tuple[Legs, list[Row]]:
+    """The mine's rows, with each that counts trucks put on a counter, and then the rows of free routing."""
+    moved = []
+    fits = []
+    counted = list(legs.counted)
+    for row in rows:
+        if row.constraint.role == "fleet":
+            row = row._replace(lanes=row.lanes[-1:], coefficients=np.ones(1))
+        elif row.constraint.counts_trucks:
+            counter = np.array([legs.first_truck + len(counted)])
+            counted.append(np.isin(np.arange(legs.first_empty), row.lanes))
+            fits.append(_fit(np.append(row.lanes, counter), np.append(legs.least_share[row.lanes], -1)))
+            row = row._replace(lanes=counter, coefficients=np.ones(1))
+        moved.append(row)
+    counters = Lanes.idle(np.zeros(len(fits), dtype=np.int64))
+    longer = replace(legs, **vars(Lanes.joined(legs, counters)), counted=np.array(counted))
+    return longer, [*moved, *_flow_rows(legs), *fits]
+
+
+def _fit(lanes: Ints, coefficients: Floats) -> Row:
+    return Row(Constraint("minutes", resource="minutes", role="fit"), lanes, coefficients, upper=0)
+
+
+def _flow_rows(legs: Legs) -> Iterator[Row]:
     """As many trucks leave a site as reach it, and each type's minutes fit its trucks."""
     types = len(legs.working_minutes)
     driven = slice(legs.first_truck)
+    balance = Constraint("balance", resource="loads", role="balance")
     for site in (legs.pit[driven], legs.crusher[driven]):
         for own in groups(site * types + legs.kind[driven], 0):
             if len(own):
-                yield Row(
-                    Limit("balance", "", None, None), own, np.where(own < legs.first_empty, 1.0, -1.0), 0, 0
-                )
+                yield Row(balance, own, np.where(own < legs.first_empty, 1.0, -1.0), 0, 0)
     for kind, own in enumerate(groups(legs.kind, types)):
-        minutes = np.append(legs.minutes[own[:-1]], -legs.working_minutes[kind])
-        yield Row(Limit("minutes", "", None, None), own, minutes, -inf, 0)
+        yield _fit(own, np.append(legs.minutes[own[:-1]], -legs.working_minutes[kind]))

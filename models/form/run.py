@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from math import ceil, inf, isfinite
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 
 Rank = tuple[float, float, int]
+Found = TypeVar("Found")
 
 
 class Ending(NamedTuple):
@@ -75,6 +76,12 @@ class Renamed(NamedTuple):
     name: str
 
 
+class Decoding(NamedTuple):
+    """The decoder that made the search's best plan or, while it has none, the first that it tried."""
+
+    name: str
+
+
 class Bottlenecks(NamedTuple):
     """The limits that are most worth easing, each with the fields of a `Bottleneck`."""
 
@@ -85,11 +92,44 @@ def _discard(message: object) -> None:
     """Where nobody listens, a run keeps only its best plan and bound."""
 
 
+def _nothing() -> None:
+    """Where no other method runs, no plan comes in."""
+
+
 @dataclass
-class Run:
-    """One method's task. Plans and bounds are sent out when found, as the run may be ended at any time."""
+class Incumbent:
+    """The best plan known for a form, and the best bound."""
 
     form: Form
+    best: Ints | None = field(default=None, kw_only=True)
+    best_rank: Rank = field(default=(inf, inf, 0), kw_only=True)
+    best_tours: Tours | None = field(default=None, kw_only=True)
+    bound: float = field(default=-inf, kw_only=True)
+
+    def __post_init__(self) -> None:
+        self.bound = max(self.bound, self.form.least_value)
+
+    def keep(self, offer: Offer) -> bool:
+        """Keep a plan if it meets every limit and is the best so far. Returns whether it was."""
+        rank = offer.rank(self.form)
+        trips = offer.trips(self.form)
+        if rank >= self.best_rank or not self.form.allows(trips):
+            return False
+        self.best = trips
+        self.best_rank = rank
+        self.best_tours = offer.tours
+        return True
+
+    def is_solved(self) -> bool:
+        """Whether the best plan meets the bound, with no tie left to settle by cost."""
+        closed = self.best is not None and relative_gap(self.best_rank[0], self.bound) <= PROVED_GAP / 2
+        return closed and self.form.counts_cost
+
+
+@dataclass
+class Run(Incumbent):
+    """One method's task. Plans and bounds are sent out when found, as the run may be ended at any time."""
+
     clock: Clock = field(default_factory=Clock)
     seed: int = 0
     evaluations: int | None = None
@@ -98,23 +138,22 @@ class Run:
     """An earlier plan to begin from. It may break limits."""
     instance: Instance | None = None
     """Given only to the methods that read it."""
-    send: Callable[[object], None] = _discard
-    """Takes an `Offer`, a `Bound`, or another message, which its type tells apart."""
     reserve: float = 0.0
     """Seconds of the limit that the method gives up once it has a plan."""
-    shared: Offer | None = None
-    """The latest plan from a method that runs beside this one."""
-    best: Ints | None = None
-    best_rank: Rank = (inf, inf, 0)
-    best_tours: Tours | None = None
+    send: Callable[[object], None] = _discard
+    """Takes an `Offer`, a `Bound`, or another message, which its type tells apart."""
+    receive: Callable[[], Offer | None] = _nothing
+    """Gives the latest plan from a method that runs beside this one, once."""
     cut: Callable[[Ints], Tours | None] | None = None
     """Under free routing, what makes tours of the legs that are offered."""
-    bound: float = -inf
-    memo: dict[str, Any] = field(default_factory=dict)
-    """Work that several steps of the run need, such as the relaxation."""
+    _results: dict[object, Any] = field(default_factory=dict)
 
-    def __post_init__(self) -> None:
-        self.bound = max(self.bound, self.form.least_value)
+    def once(self, work: Callable[[Run], Found]) -> Found:
+        """The result of work that several steps of the run need, such as the relaxation."""
+        if work not in self._results:
+            self._results[work] = work(self)
+        found: Found = self._results[work]
+        return found
 
     def seconds(self) -> float:
         """Time spent so far."""
@@ -139,8 +178,8 @@ class Run:
 
     def take_shared(self) -> bool:
         """Adopt the other method's latest plan if it is the best so far. Returns whether it was."""
-        offer, self.shared = self.shared, None
-        return offer is not None and self._keep(offer)
+        offer = self.receive()
+        return offer is not None and self.keep(offer)
 
     def nested(self, form: Form, seconds: float, on_plan: Callable[[Ints], object] | None = None) -> Run:
         """A run on another form, within this one's time. Its plans go to `on_plan`, its bounds nowhere."""
@@ -160,22 +199,7 @@ class Run:
             self.bound = bound
             self.send(Bound(bound, source))
 
-    def is_solved(self) -> bool:
-        """Whether the best plan meets the bound, with no tie left to settle by cost."""
-        closed = self.best is not None and relative_gap(self.best_rank[0], self.bound) <= PROVED_GAP / 2
-        return closed and self.form.counts_cost
-
     def _send(self, offer: Offer, evaluations: int | None) -> bool:
-        if kept := self._keep(offer):
+        if kept := self.keep(offer):
             self.send(offer._replace(seconds=self.seconds(), evaluations=evaluations))
         return kept
-
-    def _keep(self, offer: Offer) -> bool:
-        rank = offer.rank(self.form)
-        trips = offer.trips(self.form)
-        if rank >= self.best_rank or not self.form.allows(trips):
-            return False
-        self.best = trips
-        self.best_rank = rank
-        self.best_tours = offer.tours
-        return True

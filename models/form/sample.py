@@ -2,59 +2,39 @@
 
 import numpy as np
 
-from models.form.form import Form, assemble
-from models.form.lanes import Lanes
+from models.form.form import Form
+from models.form.lanes import Floats, Lanes, Resource
 from models.form.legs import Legs
-from models.form.rows import Limit, Row
+from models.form.rows import Constraint, Row
+
+_FLEET = Constraint("fleet", resource="trucks", role="fleet")
+_USED: tuple[Resource, ...] = ("cost", "minutes", "tonne_km")
+
+
+def _lanes(payload_t: Floats) -> Lanes:
+    lanes = Lanes.idle(np.zeros(len(payload_t), dtype=np.int64)).using("tonnes", payload_t)
+    for resource in _USED:
+        lanes = lanes.using(resource, np.ones(len(payload_t)))
+    return lanes
 
 
 def smallest_form() -> Form:
     """One truck that must haul one tonne."""
-    zero = np.zeros(1, dtype=np.int64)
+    lane = np.zeros(1, dtype=np.int64)
     one = np.ones(1)
-    lanes = Lanes(zero, zero, zero, zero, one, zero + 1, *[one] * 7)
-    limits = (Limit("fleet", "truck", None, None), Limit("total", "", None, None))
-    lower = np.array([-np.inf, 1])
-    upper = np.array([1, np.inf])
-    return Form(
-        "cost",
-        lanes,
-        limits,
-        np.zeros(2, np.int64),
-        np.arange(2),
-        np.ones(2),
-        lower,
-        upper,
-        lower,
-        upper,
-        None,
-    )
+    rows = [Row(_FLEET, lane, one, upper=1), Row(Constraint("total", site="mine"), lane, one, lower=1)]
+    return Form.without_rows("cost", _lanes(one)).with_rows(rows)
 
 
 def smallest_legs() -> Form:
     """The same truck under free routing: a loaded leg, an empty one, and the truck."""
-    zero = np.zeros(3, dtype=np.int64)
-    one = np.ones(3)
     legs = Legs(
-        zero,
-        zero,
-        zero,
-        zero,
-        np.eye(3)[0],
-        zero + 1,
-        one,
-        one,
-        one,
-        one,
-        one,
-        one,
-        0 * one,
-        1,
-        2,
-        np.array([9.0]),
-        one,
-        np.zeros(1),
+        **vars(_lanes(np.eye(3)[0])),
+        first_empty=1,
+        first_truck=2,
+        working_minutes=np.array([9.0]),
+        least_share=np.ones(2),
+        waiting=np.zeros(1),
+        counted=np.ones((1, 1), dtype=bool),
     )
-    return assemble(
-        "cost", legs, [Row(Limit("fleet", "truck", None, None), zero[:1] + 2, one[:1], 0, 1)], None
-    )
+    return Form.without_rows("cost", legs).with_rows([Row(_FLEET, np.array([2]), np.ones(1), upper=1)])

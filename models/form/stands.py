@@ -38,7 +38,8 @@ def stands_of(instance: Instance) -> list[Stand]:
         delays = [
             number for number, delay in enumerate(instance.delays) if shovel.name in (delay.stops or ())
         ]
-        kinds.setdefault(f"{shovel.model_dump_json(exclude={'name'})}{delays}", []).append(shovel)
+        limits = [limit.name for limit in instance.limits if shovel.name in (limit.shovels or ())]
+        kinds.setdefault(f"{shovel.model_dump_json(exclude={'name'})}{delays}{limits}", []).append(shovel)
     numbers = {pit.name: number for number, pit in enumerate(instance.pits)}
     return [Stand(name, pits) for name, pits in named.items()] + [
         Stand(alike[0].name, {numbers[pit.name]: alike[0].at(pit)}, tuple(alike))
@@ -47,7 +48,7 @@ def stands_of(instance: Instance) -> list[Stand]:
     ]
 
 
-class Choices(NamedTuple):
+class Placings(NamedTuple):
     """Which stands may work together, and what working asks of each."""
 
     members: NDArray[np.bool_]
@@ -60,7 +61,7 @@ class Choices(NamedTuple):
     """Stands of interchangeable shovels have one number. It is -1 for a shovel that is not placed."""
 
     @classmethod
-    def of(cls, stands: list[Stand]) -> Choices | None:
+    def of(cls, stands: list[Stand]) -> Placings | None:
         """None unless shovels are to be placed."""
         placed = {number: stand for number, stand in enumerate(stands) if stand.alike}
         sets: dict[tuple[object, int], list[int]] = {}
@@ -80,7 +81,7 @@ class Choices(NamedTuple):
         most = np.array([most for _, most in sets], dtype=np.float64)
         return cls(members, most, cost, min_t, kind) if placed else None
 
-    def at_most(self, working: int | None) -> Choices:
+    def at_most(self, working: int | None) -> Placings:
         """These, and a limit on all the stands that work."""
         if working is None:
             return self
@@ -90,7 +91,7 @@ class Choices(NamedTuple):
         )
 
     @classmethod
-    def unlimited(cls, stands: int) -> Choices:
+    def unlimited(cls, stands: int) -> Placings:
         """Any may work, at no cost."""
         no_sets = np.zeros((0, stands), dtype=bool)
         return cls(no_sets, np.zeros(0), np.zeros(stands), np.zeros(stands), np.full(stands, -1))

@@ -41,7 +41,7 @@ class Station(NamedTuple):
 
 
 class Ask(NamedTuple):
-    """A crusher or group, or a pit, road or target that asks for tonnes."""
+    """A crusher or group, or any other limit that asks for tonnes. A load counts as one of the largest."""
 
     kind: str
     name: str
@@ -61,6 +61,8 @@ class Table(NamedTuple):
     cost: Floats
     counted: Ints
     """Pairs of a trip and an ask that it counts towards."""
+    weight: Floats
+    """For each pair, what a tonne counts as."""
     pile: Ints
     """For each step."""
     calendar: Ints
@@ -141,7 +143,7 @@ class Layout:
         self.stoppages: list[float] = []
         """As the event loop takes them."""
         self._calendars: dict[tuple[str, ...], int] = {}
-        self._counted: list[tuple[int, int]] = []
+        self._counted: list[tuple[int, int, float]] = []
         self._table: Table | None = None
         self._stocks = np.array([pile.opening_t for pile in instance.stockpiles], dtype=np.float64)
         if rest:
@@ -161,9 +163,10 @@ class Layout:
     def _list_asks(self) -> None:
         for kind, name, lower, _, weights, *_ in tonnages(self.instance):
             if (lower and kind != "stockpile") or kind in ("crusher", "group"):
+                a_tonne = min(weight for weight in weights.values() if weight > 0)
                 for place, weight in weights.items():
-                    self._asking[place].append((len(self.asks), weight))
-                self.asks.append(Ask(kind, name, lower or 0.0))
+                    self._asking[place].append((len(self.asks), weight / a_tonne))
+                self.asks.append(Ask(kind, name, (lower or 0.0) / a_tonne))
 
     def calendar(self, *names: str) -> int:
         """That of work which pauses while any of these is stopped."""
@@ -198,7 +201,7 @@ class Layout:
             places = places_of(self.instance, self.network.pits[pit], crusher, kind)
             for ask, weight in (own for place in places for own in self._asking.get(place, ())):
                 weights[ask] += weight
-            self._counted += [(number, ask) for ask, weight in weights.items() if weight > 0]
+            self._counted += [(number, ask, weight) for ask, weight in weights.items() if weight > 0]
             self.piles.append(
                 (
                     self._piles.get(("pit", pit), NO_PILE),
@@ -223,7 +226,8 @@ class Layout:
                 np.array(station, dtype=np.int64).reshape(-1, STEPS),
                 np.array(payload, dtype=np.float64),
                 np.array(cost, dtype=np.float64),
-                np.array(self._counted, dtype=np.int64).reshape(-1, 2),
+                np.array([own[:2] for own in self._counted], dtype=np.int64).reshape(-1, 2),
+                np.array([own[2] for own in self._counted], dtype=np.float64),
                 np.array(self.piles, dtype=np.int64).reshape(-1, STEPS),
                 np.array(self.calendars, dtype=np.int64).reshape(-1, STEPS),
             )
@@ -255,7 +259,7 @@ class Layout:
     def delivered(self, tonnes: Floats) -> Floats:
         """From the tonnes of each trip to those of each ask, with a row for each shift."""
         trip, ask = self.table.counted.T
-        return sums(tonnes[:, trip], ask, len(self.asks))
+        return sums(tonnes[:, trip] * self.table.weight, ask, len(self.asks))
 
     def missing(self, delivered: Floats) -> Floats:
         """The tonnes that each ask lacks."""

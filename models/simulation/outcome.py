@@ -168,3 +168,9 @@ class Simulation(Record):
     def __repr_args__(self) -> list[tuple[str, Any]]:
         shown = ("instance", "dispatch", "planned_t", "tipped_t", "shortfall_t", "waiting_minutes", "holds")
         return [(field, getattr(self, field)) for field in shown]
+
+
+def share_short(played: Simulation) -> float:
+    """The shortfall as a share of the planned tonnes or, where all come from stockpiles, of those."""
+    tonnes = played.planned_t or played.rehandled_t + played.shortfall_t
+    return played.shortfall_t / tonnes if tonnes else 0.0

@@ -35,6 +35,7 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
     ]
     fixed = math.fsum(layout.network.fleet[kind].fixed_cost for kind in kinds) + layout.shovel_cost
     planned = float(table.fresh_t[schedule.trips].sum())
+    hauled = float(table.payload_t[schedule.trips].sum())
     shortfall = layout.shortfall(each["delivered"])
     goals = list(_goals(layout, paper, each))
     queues = list(_queues(layout, mean))
@@ -53,7 +54,7 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
         "tipped_p95_t": high[-1],
         "shortfall_t": shortfall.mean(),
         "shortfall_error_t": shortfall.std(ddof=1) / len(shortfall) ** 0.5 if len(shortfall) > 1 else 0.0,
-        "holds": bool(shortfall.mean() <= ALLOWED_SHORTFALL * planned + TOLERANCE),
+        "holds": bool(shortfall.mean() <= ALLOWED_SHORTFALL * (planned or hauled) + TOLERANCE),
         "waiting_minutes": mean["waiting"].sum(),
         "truck_utilisation": mean["working"] / (max(trucks, 1) * layout.end),
         "match_factor": _match_factor(layout, schedule, trucks),

@@ -11,7 +11,7 @@ import pytest
 import minehaul
 from instances.legs import Network
 from minehaul import InputError, Instance
-from models.form.lanes import Roads
+from models.form.roads import Roads
 from tests.support.tables import read, saved
 
 pytestmark = pytest.mark.filterwarnings("ignore::minehaul.InputNotice")

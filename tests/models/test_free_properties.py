@@ -7,7 +7,7 @@ import pytest
 from instances.terms import OBJECTIVES
 from minehaul.planning.methods import explaining
 from models.bounds.relaxation import relax
-from models.form.form import build_form
+from models.form.building import build_form
 from models.form.run import Run
 from tests.support.mines import random_mine
 from tests.support.solving import Sent, apply_remedy, best_of, feasible_accounts, minimised, solve_here

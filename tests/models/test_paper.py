@@ -4,6 +4,7 @@ import pyomo.environ as pyo
 import pytest
 from pyomo.contrib.solver.solvers.highs import Highs
 
+from instances.errors import InputError
 from instances.files import read
 from models import paper
 from tests.support.limits import CASES
@@ -31,7 +32,7 @@ def test_the_equations_have_the_lane_models_optimum():
     accounts = [solve_here(mine, "highs").account for mine in mines]
     assert 25 <= sum(map(bool, accounts)) <= len(mines) - 10
     for mine, account in zip(mines, accounts, strict=True):
-        assert paper.covers(mine)
+        assert not paper.lacks(mine)
         assert optimum(mine) == (account and pytest.approx(account.cost.total, abs=1e-6))
 
 
@@ -44,7 +45,10 @@ def test_each_equation_has_its_name_and_its_value():
     assert (pyo.value(model.eq1_carbon), pyo.value(model.eq2_transport)) == pytest.approx((1.6, 26.4))
 
 
-def test_the_papers_mine_is_covered_and_further_limits_are_not():
-    assert paper.covers(read("paper"))
-    for limit in ("grade_min", "co2_cap_kg", "max_shovels", "shift_minutes"):
-        assert not paper.covers(CASES[limit].limited)
+def test_the_papers_mine_is_held_and_further_rules_are_refused_by_name():
+    assert not paper.lacks(read("paper"))
+    for limit in ("grade_min", "co2_cap_kg", "max_shovels", "shift_minutes", "cost_per_trip"):
+        with pytest.raises(InputError, match=f"the paper's model cannot hold .*{limit}"):
+            paper.build_model(CASES[limit].limited)
+    with pytest.raises(InputError, match="a truck type with no count"):
+        paper.build_model(two_pits(truck={"count": None}))

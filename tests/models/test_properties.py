@@ -11,7 +11,7 @@ from instances.limits import LIMITS
 from instances.terms import OBJECTIVES, sense
 from minehaul.planning.methods import METHODS
 from models.bounds.relaxation import relax
-from models.form.form import build_form
+from models.form.building import build_form
 from models.form.run import Run
 from tests.support.bounds import bounds_at_shaken_prices
 from tests.support.mines import random_mine
@@ -37,8 +37,9 @@ def test_the_mines_cover_every_limit_and_both_verdicts():
     feasible = [mine for mine, _, best in map(solved, SEEDS) if best]
     assert 20 <= len(feasible) <= len(SEEDS) - 10
     forms = [build_form(mine) for mine in feasible]
-    kinds = {limit.kind for form in forms for limit in form.limits}
-    assert kinds == LIMITS.keys() - {"shovels", "placed", "stockpile"}  # test_agreement.py draws the last two
+    kinds = {limit.kind for form in forms for limit in form.constraints}
+    in_test_agreement = {"placed", "stockpile", "limit_tonnes", "limit_loads", "limit_trucks"}
+    assert kinds == LIMITS.keys() - {"shovels"} - in_test_agreement
     assert any(form.max_shovels for form in forms)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from models.bounds.decomposition import bounds
 from models.bounds.options import Options
 from models.bounds.relaxation import relax
-from models.bounds.sites import Prices, Sites
+from models.bounds.sites import Multipliers, Sites
 from models.form.run import Run
 
 
@@ -20,7 +20,7 @@ def bounds_at_shaken_prices(form, rng):
         shaken = (
             p + spread * size * rng.normal(size=len(p)) for p, size in zip(sites.start, sizes, strict=True)
         )
-        found.append(sites.bound(Prices(*shaken)))
+        found.append(sites.bound(Multipliers(*shaken)))
         options = Options(sites)
         found += [options.sweep() for _ in range(4)]
     return found

@@ -118,5 +118,15 @@ def _cases():
     yield "ratio_min", Case(yard, grouped("yard", ratio_min=1), 28, 2 * 7 + 2 * 9, "ratio", 40)
     yield "ratio_max", Case(yard, grouped("mill", ratio_max=3), 28, 3 * 7 + 9, "ratio", 40)
 
+    def limited(mine, **fields):
+        return mine.replace(limits=[{"name": "Own", **fields}])
+
+    yield "limit of tonnes", Case(base, limited(base, pits=["near"], max=25), 28, 36, "limit_tonnes", 15)
+    loads = limited(base, of="loads", shovels=["far"], min=1)
+    yield "limit of loads", Case(base, loads, 28, 3 * 7 + 11, "limit_loads", 1)
+    # One truck makes three trips from `near` in 79 minutes, and another the fourth from `far`.
+    trucks = limited(cut, of="trucks", pits=["near"], max=1)
+    yield "limit of trucks", Case(cut, trucks, 18, 2 * 5 + 3 * 2 + 6, "limit_trucks", 1)
+
 
 CASES = dict(_cases())

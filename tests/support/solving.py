@@ -10,8 +10,8 @@ from instances.result import Check
 from instances.terms import sense
 from minehaul.planning.methods import METHODS
 from models.clock import Clock
-from models.form.dispatch import to_plan
-from models.form.form import build_form
+from models.form.building import build_form
+from models.form.plans import to_plan
 from models.form.run import Ending, Run
 
 EXACT = ("highs", "highs-core", "highs-per-truck", "cpsat")
@@ -28,7 +28,7 @@ def solve_here(mine, method, objective="cost", **task):
     """One method with no worker process. Of `auto`, the exact half. A bound on tonnes is negated."""
     entry = METHODS[method]
     member = (entry.members or (entry,))[0]
-    module, _, name = (member.function if mine.routing == "fixed" else member.free).partition(":")
+    module, _, name = member.under(mine.movement).partition(":")
     clock = Clock(task.pop("time_limit", float("inf")))
     run = Run(build_form(mine, objective), clock, instance=mine, **task)
     ending = getattr(import_module(module), name)(run)

@@ -6,16 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heuristics.paper import searches, wolves
+from heuristics.paper import wolves
+from heuristics.paper.hunts import Hunts
 from heuristics.paper.problem import Problem
 from instances.checker import check
 from instances.errors import SolverError
 from instances.mine import Instance
 from minehaul.planning import solving
 from minehaul.planning.settings import Settings
-from models.form.dispatch import to_plan
-from models.form.form import build_form
+from models.form.building import build_form
 from models.form.lanes import Floats
+from models.form.plans import to_plan
 from models.form.run import Run
 
 
@@ -45,9 +46,8 @@ def migration(instance: Instance, equation_22: wolves.Equation22, seeds: int) ->
     for seed in range(seeds):
         chances.clear()
         run = Run(form, seed=seed)
-        problem = searches.decoded_problem(run, Watched)
-        assert problem is not None
-        wolves.agwo(problem, np.random.default_rng(seed), equation_22=equation_22)
+        for problem in Hunts(run, Watched).problems():
+            wolves.agwo(problem, np.random.default_rng(seed), equation_22=equation_22)
         account = None if run.best is None else check(instance, to_plan(instance, form.lanes, run.best))
         found.costs.append(account.cost.total if account and account.feasible else math.inf)
         pack, best = np.mean(chances, axis=0)

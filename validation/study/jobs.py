@@ -85,7 +85,15 @@ def _relax(instance: Instance) -> dict[str, Any]:
 def _solve(job: Job) -> dict[str, Any]:
     name, options = job.entrant
     pool.prestart(lookup(name), job.instance.movement, wait=True)
-    settings = Settings(name, None, job.time_limit, job.seed, job.evaluations, options=options)
+    settings = Settings(
+        name,
+        None,
+        job.time_limit,
+        job.seed,
+        job.evaluations,
+        options=options,
+        decoders=(job.entrant.decoder,),
+    )
     result = solving.solve(job.instance, settings, explain=False)
     fields = {field: getattr(result, field) for field in ("seconds", "evaluations", "stopped_by")}
     if result.stopped_by == "error":

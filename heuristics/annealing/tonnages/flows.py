@@ -9,11 +9,13 @@ from heuristics.annealing.tonnages import routes
 from heuristics.annealing.tonnages.parameters import TONNAGES
 from models.bounds.relaxation import cheapest_by_site
 from models.bounds.rounding import rounded_optimum
-from models.form.form import Form, common_step
+from models.form.form import Form
 from models.form.lanes import Floats, Ints, extents
+from models.form.rows import Site, common_step
 
 _MOST_CELLS = 4e7  # of all the tables
 _MOST_TAGS = 2**14
+_ENDS: tuple[Site, Site] = ("pit", "crusher")
 
 
 class Flows:
@@ -82,7 +84,7 @@ class Flows:
     ) -> tuple[routes.Records, routes.Records]:
         """The rows and their entries: the lanes' in rows that depend on truck types, and then the routes'."""
         form = self._form
-        count = len(self._form.limits)
+        count = len(self._form.constraints)
         own = form.entries(self._lanes)
         lane = np.repeat(np.arange(len(lanes)), np.diff(form.lane_start)[self._lanes])
         row = form.entry_row[own]
@@ -93,14 +95,14 @@ class Flows:
         differs = ~np.isclose(by_step, by_step[one][cell], rtol=1e-9, atol=0)
         differs |= by_truck | (size[cell] < np.bincount(self._route)[self._route[lane]])
         self._typed = typed = np.bincount(row, differs, count) > 0
-        self._fleet = form.rows_of("fleet")[typed]
+        self._fleet = form.is_fleet[typed]
 
-        # A typed row has only one side. It becomes an upper one, counted in full trucks.
+        # A typed row keeps only the side that binds. It becomes an upper one, counted in full trucks.
         scale = np.where(typed, 1e-300, 1.0)
         np.maximum.at(
             scale, row, typed[row] * np.abs(value) * np.where(by_truck, 1, lanes["per_truck"][lane])
         )
-        scale[typed & np.isinf(form.upper)] *= -1
+        scale[typed & (np.isinf(form.upper) | (prices > 0))] *= -1
         rows = np.zeros(count, routes.ROW)
         rows["lower"], rows["upper"] = np.sort([form.lower / scale, form.upper / scale], axis=0)
         rows["price"] = (-prices * scale * typed).clip(0)
@@ -127,8 +129,8 @@ class Flows:
         row = entries["row"][len(self._entry_lane) :]
         fixed = rows["upper"] - rows["lower"] < self._step / 2
         pinned = [
-            end[self._entry_route[(fixed & self._form.rows_of(kind))[row]]]
-            for end, kind in zip(ends, ("pit", "crusher"), strict=True)
+            end[self._entry_route[(fixed & self._form.summing("tonnes", site))[row]]]
+            for end, site in zip(ends, _ENDS, strict=True)
         ]
         free = np.setdiff1d(ends, np.concatenate(pinned))
         pairs = np.hstack([ends, [free, np.full(len(free), spare)]])
@@ -143,7 +145,7 @@ class Flows:
         table = self._plan.routes
         rows = self._plan.rows
         entries = self._plan.entries[len(self._entry_lane) :]
-        caps = (entries["value"] > 0) & ~self._form.means[entries["row"]]
+        caps = (entries["value"] > 0) & ~self._form.is_mean[entries["row"]]
         self._most = np.full(len(table), inf)
         np.minimum.at(
             self._most, self._entry_route[caps], rows["upper"][entries["row"][caps]] / entries["value"][caps]
@@ -163,7 +165,7 @@ class Flows:
         entries = self._plan.entries[len(self._entry_lane) :]
         sides = np.where(self._typed, -inf, rows["lower"]), np.where(self._typed, inf, rows["upper"])
         largest = np.zeros(len(rows))
-        np.maximum.at(largest, entries["row"], np.abs(entries["value"]) * self._form.means[entries["row"]])
+        np.maximum.at(largest, entries["row"], np.abs(entries["value"]) * self._form.is_mean[entries["row"]])
         matrix = entries["row"], self._entry_route, entries["value"]
         return rounded_optimum(matrix, sides, room * largest, self._most, self._rates()[0], seconds)
 

@@ -13,7 +13,8 @@ from heuristics.annealing.shovels import Choice
 from heuristics.annealing.tonnages.flows import Flows
 from heuristics.annealing.tonnages.parameters import TONNAGES
 from models.bounds.relaxation import relax
-from models.form.form import Form, common_step
+from models.form.form import Form
+from models.form.rows import common_step
 from models.form.run import Run
 from models.form.sample import smallest_form
 

@@ -17,7 +17,9 @@ Records = NDArray[Any]
 
 # A lane's entries are first:last, and the first is its fleet's. A row's lanes are `helpers[first:last]`.
 LANE = record("trip_value truck_value", "trips rounded per_truck first last")
-ROW = record("lower upper sum rounded_sum price penalty", "first last two_sided")
+ROW = record(
+    "lower upper sum rounded_sum price penalty target under over", "first last two_sided counts_trucks"
+)
 ENTRY = record("value", "row")
 _EPSILON = 1e-7
 
@@ -40,19 +42,41 @@ def _excess(row: Any, total: float) -> float:
 
 
 @helper
+def _fine(row: Any, total: float) -> float:
+    """For missing a goal. Any other row has none."""
+    return float(max(row.under * (row.target - total), row.over * (total - row.target)))
+
+
+@helper
+def _sides(row: Any) -> tuple[float, float]:
+    """The least and the most that the row's sum can be without a breach or a fine."""
+    return row.target if row.under else row.lower, row.target if row.over else row.upper
+
+
+@helper
+def _lacking(row: Any) -> float:
+    """What must be added to the row's sum to bring it between its sides. It is negative above them."""
+    least, most = _sides(row)
+    return float(max(least - row.sum, 0.0) - max(row.sum - most, 0.0))
+
+
+@helper
 def _trucks(lane: Any, trips: int) -> int:
     return int((trips + lane.per_truck - 1) // lane.per_truck)
 
 
 @helper
 def _room(plan: Completion, lane: Any, mean_too: bool) -> int:
-    """The most trips that the lane can still take."""
-    fleet = plan.rows[plan.entries[lane.first].row]
-    room = (np.floor(fleet.upper - fleet.sum + _EPSILON) + _trucks(lane, lane.trips)) * lane.per_truck
-    room = min(room - lane.trips, 1e9)
-    for entry in plan.entries[lane.first + 1 : lane.last]:
+    """The most trips that the lane can still take. With `mean_too`, they worsen no mean and no goal."""
+    room = 1e9
+    for entry in plan.entries[lane.first : lane.last]:
         row = plan.rows[entry.row]
-        spare = (row.upper - row.sum if entry.value > 0 else row.sum - row.lower) + _EPSILON
+        if row.counts_trucks:
+            trucks = np.floor(row.upper - row.sum + _EPSILON) + _trucks(lane, lane.trips)
+            room = min(room, trucks * lane.per_truck - lane.trips)
+            continue
+        least, most = _sides(row) if mean_too else (row.lower, row.upper)
+        spare = (most - row.sum if entry.value > 0 else row.sum - least) + _EPSILON
         if abs(entry.value) * room > spare and (mean_too or not row.two_sided):
             room = spare / abs(entry.value)
     return int(max(room, 0.0))
@@ -63,14 +87,14 @@ def _cost(plan: Completion, lane: Any, trips: int, served: int) -> float:
     """What these trips add to the objective, and what they take of or do for the other rows."""
     trucks = _trucks(lane, lane.trips + trips) - _trucks(lane, lane.trips)
     cost = trips * lane.trip_value + trucks * lane.truck_value
-    amount = trucks
     for entry in plan.entries[lane.first : lane.last]:
         row = plan.rows[entry.row]
-        change = amount * entry.value
-        amount = trips
+        change = (trucks if row.counts_trucks else trips) * entry.value
         if entry.row == served:
             continue
-        if row.two_sided:
+        if row.under or row.over:
+            cost += _fine(row, row.sum + change) - _fine(row, row.sum)
+        elif row.two_sided:
             cost += row.penalty * (_excess(row, row.sum + change) - _excess(row, row.sum))
         elif row.price > 0:
             cost -= row.price * (max(row.lower - row.sum, 0.0) - max(row.lower - row.sum - change, 0.0))
@@ -81,11 +105,11 @@ def _cost(plan: Completion, lane: Any, trips: int, served: int) -> float:
 
 @helper
 def _add(plan: Completion, lane: Any, trips: int) -> None:
-    amount = _trucks(lane, lane.trips + trips) - _trucks(lane, lane.trips)
+    trucks = _trucks(lane, lane.trips + trips) - _trucks(lane, lane.trips)
     lane.trips += trips
     for entry in plan.entries[lane.first : lane.last]:
-        plan.rows[entry.row].sum += amount * entry.value
-        amount = trips
+        row = plan.rows[entry.row]
+        row.sum += (trucks if row.counts_trucks else trips) * entry.value
 
 
 @helper
@@ -101,9 +125,10 @@ def _overshoot(plan: Completion, tonnes: float) -> float:
 def _serve(plan: Completion, served: int, may_drop: bool) -> bool:
     """Change one truck's trips, in the best way for a row that is broken. Returns whether there was a way."""
     row = plan.rows[served]
-    lacking = _excess(row, row.sum)
-    direction = 1.0 if row.sum < row.lower else -1.0
-    best = np.inf
+    lacking = abs(_lacking(row))
+    direction = np.sign(_lacking(row))
+    is_goal = row.under > 0 or row.over > 0
+    best = 0.0 if is_goal else np.inf  # a goal is served only while that pays
     best_lane = 0
     best_trips = 0
     for place in range(row.first, row.last):
@@ -118,7 +143,9 @@ def _serve(plan: Completion, served: int, may_drop: bool) -> bool:
             continue
         if trips:
             cost = _cost(plan, lane, trips, served)
-            if not row.two_sided:
+            if is_goal:
+                cost += _fine(row, row.sum + trips * plan.helps[place]) - _fine(row, row.sum)
+            elif not row.two_sided:
                 cost += max(row.price, 0.0) * _overshoot(plan, lacking - trips * each)
             rate = cost / min(trips * each, lacking)
             if rate < best:
@@ -135,7 +162,8 @@ def _spare(plan: Completion, lane: Any) -> int:
     spare = float(lane.trips)
     for entry in plan.entries[lane.first + 1 : lane.last]:
         row = plan.rows[entry.row]
-        slack = (row.sum - row.lower if entry.value > 0 else row.upper - row.sum) + _EPSILON
+        least, most = _sides(row)
+        slack = (row.sum - least if entry.value > 0 else most - row.sum) + _EPSILON
         if abs(entry.value) * spare > slack:
             spare = slack / abs(entry.value)
     return int(max(spare, 0.0))
@@ -151,6 +179,8 @@ def _fitness(plan: Completion, ceiling: float) -> float:
     if missed:
         return ceiling * (1 + np.log1p(missed))  # type: ignore[no-any-return]
     value = 0.0
+    for row in plan.rows:
+        value += _fine(row, row.sum)
     for lane in plan.lanes:
         if lane.trips:
             value += lane.trips * lane.trip_value + _trucks(lane, lane.trips) * lane.truck_value
@@ -174,7 +204,7 @@ def evaluate(
             for served in turns[wolf]:
                 row = plan.rows[served]
                 for _ in range(ROUNDING.mending_steps if row.two_sided else ROUNDING.most_steps):
-                    if _excess(row, row.sum) <= _EPSILON or not _serve(plan, served, passes_left > 1):
+                    if abs(_lacking(row)) <= _EPSILON or not _serve(plan, served, passes_left > 1):
                         break
         for lane in plan.lanes:
             if lane.trips and lane.trip_value > 0:

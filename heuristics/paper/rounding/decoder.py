@@ -5,8 +5,6 @@ limit, scales the penalty on a mean, and sets the turn of a limit that is short.
 not grow with the fleet, and genes of 0 give the plan of the relaxation's own prices.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from heuristics.annealing.budget import Budget
@@ -15,11 +13,15 @@ from heuristics.paper.rounding import completion
 from heuristics.paper.rounding.parameters import ROUNDING
 from models.bounds.relaxation import cheapest_by_site
 from models.form.form import Form
-from models.form.lanes import Floats, Ints, extents
-from models.form.rows import groups
+from models.form.lanes import Floats, Ints, extents, groups
+from models.form.rows import Site
 from models.form.run import Run
 
-_TURNS = {"road": 0, "pit": 1, "crusher": 2}  # wider limits come later, and means last
+_TURNS: dict[Site | None, int] = {
+    "road": 0,
+    "pit": 1,
+    "crusher": 2,
+}  # wider limits come later, and means last
 _LATER, _LAST = 3, 4
 
 
@@ -41,7 +43,10 @@ class RoundingDecoder:
 
     lowest = -1.0
 
-    def __init__(self, form: Form, choice: Choice, width: int = 1) -> None:
+    def __init__(self, form: Form, choice: Choice, width: int = 1, also: Ints | None = None) -> None:
+        """The lanes of least reduced cost are `width` times as many as usual. Those of `also` are added."""
+        self.choice = choice
+        self.width = width
         allowed, relaxed, _ = choice
         types = int(form.lanes.kind.max()) + 1
         score = relaxed.reduced / form.lanes.payload_t
@@ -49,6 +54,8 @@ class RoundingDecoder:
         cheap = cheapest_by_site(form, np.flatnonzero(allowed), score, *sizes)
         self._form = form
         self._lanes = np.union1d(cheap, np.flatnonzero(relaxed.trips > 0))
+        if also is not None:
+            self._lanes = np.union1d(self._lanes, also)
         rounded = self._rounded(form, relaxed.trips)
         self._plan = plan = _lay_out(form, self._lanes, rounded, score[self._lanes])
 
@@ -59,15 +66,18 @@ class RoundingDecoder:
         use = np.abs(plan.helps) * lanes["per_truck"][plan.helpers]
         counts = rows["last"] - rows["first"]
         typical = np.bincount(np.repeat(np.arange(len(rows)), counts), use, len(rows)) / counts.clip(1)
-        self._unit = worth / np.where(form.rows_of("fleet") | (typical == 0), 1, typical)
+        self._unit = worth / np.where(form.counts_trucks | (typical == 0), 1, typical)
         self._prices = relaxed.prices
-        self._turn = np.array([_TURNS.get(limit.kind, _LATER) for limit in form.limits])
+        self._is_shifted = relaxed.prices < 0
+        self._worth = worth
+        """Of a typical truck."""
+        self._turn = np.array([_TURNS.get(row.site, _LATER) for row in form.constraints])
         self._turn[form.two_sided] = _LAST
         short = rows["rounded_sum"] < rows["lower"]
         self._served = np.flatnonzero((rows["lower"] > 0) | form.two_sided)
         self._genes = np.flatnonzero(short | form.two_sided | (relaxed.prices != 0))
         self.length = max(1, len(self._genes))
-        self._ceiling = 1 + 1.001 * float(np.abs(full).max() * form.upper[form.rows_of("fleet")].sum())
+        self._ceiling = 1 + 1.001 * float(np.abs(full).max() * form.upper[form.is_fleet].sum())
 
     def _rounded(self, form: Form, trips: Floats) -> Ints:
         """Whole trucks."""
@@ -80,12 +90,16 @@ class RoundingDecoder:
 
     def fitness(self, positions: Floats) -> Floats:
         """The objective of each row's plan, or a penalty above all objectives."""
+        own = self._genes
         genes = np.zeros((len(positions), len(self._prices)))
-        genes[:, self._genes] = positions[:, : len(self._genes)]
-        shifted = self._prices + ROUNDING.price_reach * self._unit * genes
-        prices = np.where(self._prices < 0, np.minimum(shifted, 0), self._prices)
-        penalties = (np.abs(self._prices) + ROUNDING.penalty * self._unit) * ROUNDING.penalty_reach**genes
-        turns = self._served[np.argsort((3 * self._turn + genes)[:, self._served], axis=1, kind="stable")]
+        genes[:, own] = positions[:, : len(own)]
+        prices = np.tile(self._prices, (len(positions), 1))
+        shifted = self._prices[own] + ROUNDING.price_reach * self._unit[own] * genes[:, own]
+        prices[:, own] = np.where(self._is_shifted[own], np.minimum(shifted, 0), self._prices[own])
+        penalties = np.tile(np.abs(self._prices) + ROUNDING.penalty * self._unit, (len(positions), 1))
+        penalties[:, own] *= ROUNDING.penalty_reach ** genes[:, own]
+        order = 3 * self._turn[self._served] + genes[:, self._served]
+        turns = self._served[np.argsort(order, axis=1, kind="stable")]
         fitness = np.empty(len(positions))
         completion.evaluate(
             self._plan, prices, penalties, np.ascontiguousarray(turns), self._ceiling, fitness
@@ -110,16 +124,16 @@ class AimingDecoder(RoundingDecoder):
     def __init__(self, form: Form, choice: Choice, width: int = 1) -> None:
         goals = form.goals
         reached = np.bincount(
-            form.entry_row, form.entry_value * choice.relaxed.trips[form.entry_lane], len(form.limits)
+            form.entry_row, form.entry_value * choice.relaxed.trips[form.entry_lane], len(form.constraints)
         )
         self._aimed = goals.rows[(goals.target > 0) & (goals.under > 0)]
         self._reached = np.minimum(reached[goals.rows], goals.target)[np.isin(goals.rows, self._aimed)]
-        lower = form.lower.copy()
+        lower = form.sides.lower.copy()
         lower[self._aimed] = self._reached
         prices = choice.relaxed.prices.copy()
         prices[np.setdiff1d(goals.rows, self._aimed)] = 0
         super().__init__(
-            replace(form, lower=lower), choice._replace(relaxed=choice.relaxed._replace(prices=prices)), width
+            form.with_sides(lower), choice._replace(relaxed=choice.relaxed._replace(prices=prices)), width
         )
         self._real = form
         self._load = float(form.lanes.payload_t.max())
@@ -167,7 +181,7 @@ class AimingDecoder(RoundingDecoder):
 def _lay_out(form: Form, chosen: Ints, rounded: Ints, score: Floats) -> completion.Completion:
     own = form.entries(chosen)
     lane = np.repeat(np.arange(len(chosen)), np.diff(form.lane_start)[chosen])
-    own = own[np.lexsort((~form.entry_counts_trucks[own], lane))]
+    own = own[np.lexsort((~form.is_fleet[form.entry_row[own]], lane))]
     entries = np.zeros(len(own), completion.ENTRY)
     entries["row"] = form.entry_row[own]
     entries["value"] = form.entry_value[own]
@@ -179,11 +193,12 @@ def _lay_out(form: Form, chosen: Ints, rounded: Ints, score: Floats) -> completi
     lanes["first"], lanes["last"] = extents(lane, len(chosen))
 
     by_row = np.lexsort((score[lane], entries["row"]))
-    rows = np.zeros(len(form.limits), completion.ROW)
+    rows = np.zeros(len(form.constraints), completion.ROW)
     rows["lower"] = form.lower
     rows["upper"] = form.upper
     rows["rounded_sum"] = form.activity(rounded)
     rows["two_sided"] = form.two_sided
+    rows["counts_trucks"] = form.counts_trucks
     rows["first"], rows["last"] = extents(entries["row"][by_row], len(rows))
 
     payloads = np.unique(form.lanes.payload_t[chosen])

@@ -28,5 +28,17 @@ class Parameters(NamedTuple):
     mending_steps: int = 4
     """The same for a mean."""
 
+    # With a time limit, and no budget of evaluations.
+    first_share: float = 0.2
+    """The most of the time that the first hunt may take."""
+    later_wolves: int = 12
+    later_generations: int = 4
+    later_width: int = 2
+    """The least by which the routes are multiplied in later hunts."""
+    most_freed: int = 12
+    """Lanes that give up trucks before a later hunt."""
+    heat: float = 0.02
+    """A later hunt's plan is built on if it is worse by about this share of a truck's worth, at first."""
+
 
 ROUNDING = Parameters()

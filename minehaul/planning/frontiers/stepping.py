@@ -10,9 +10,9 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
 from instances.terms import Objective, Routing
-from minehaul.api import compile_notice
 from minehaul.planning import solving
 from minehaul.planning.frontiers.curve import Ending, Frontier, Outcome, Solved, at_most, priced, undominated
+from minehaul.planning.progress import compile_notice
 from minehaul.planning.settings import DEFAULT_TIME_LIMIT, Settings
 from minehaul.planning.workers.supervisor import Progress
 from models.clock import Clock

@@ -102,7 +102,7 @@ def load_kernels() -> None:
 
 def solve(run: Run) -> Ending:
     """Run the function that `run.options["function"]` names."""
-    from heuristics.paper.searches import decoded_problem
+    from heuristics.paper.hunts import Hunts
 
     plugin = load(run.options["function"], run.options.get("parameters"))
     random.seed(run.seed)  # for libraries that draw from the global generators
@@ -117,10 +117,8 @@ def solve(run: Run) -> Ending:
         return Ending("finished", plan=plan)
     if isinstance(run.form, FreeForm):
         raise fixed_routes_only(run.options["function"])
-    if (problem := decoded_problem(run, _GuardedProblem)) is None:
-        return Ending("finished", evaluations=0)
-    with suppress(_BudgetSpent):
-        plugin(problem, rng)
-    if problem.progress >= 1:
-        return Ending("evaluations", evaluations=problem.used)
-    return Ending("time_limit" if problem.done else "finished", evaluations=problem.used)
+    hunts = Hunts(run, _GuardedProblem)
+    for problem in hunts.problems():
+        with suppress(_BudgetSpent):
+            plugin(problem, rng)
+    return hunts.ending()

@@ -1,7 +1,6 @@
 """The search for why a mine is infeasible, with the heuristics lent to it."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -40,7 +39,7 @@ def explain_free(run: Run) -> Ending:
 
     def cut(flow: Ints) -> Ints | None:
         form = free(run.form)
-        unlimited = replace(form, upper=np.where(form.rows_of("fleet"), np.inf, form.upper))
+        unlimited = form.with_sides(upper=np.where(form.is_fleet, np.inf, form.sides.upper))
         if form.circuit_loads:
             tours = laps.cut(form, flow)
         else:

@@ -22,8 +22,8 @@ def search_half(run: Run) -> Ending:
     """`annealing`, unless the mine is of that kind."""
     if not run.form.placings or run.evaluations or len(run.form.lanes) > MOST_LEGS:
         return search.solve(run)
-    from models.exact import placing
-    from models.exact.program import build_program
+    from models.exact import few_shovels
+    from models.program import build_program
 
     program = build_program(run.form)
     if "full_trucks" not in program.row_names:
@@ -41,5 +41,5 @@ def search_half(run: Run) -> Ending:
     def propose(best: Ints) -> Flags:
         return relocated(run.form, best, run.best_rank[0] - run.bound, RELOCATION.moves, rng)
 
-    placing.improve(program, run, propose)
+    few_shovels.improve(program, run, propose)
     return Ending("proof" if run.is_solved() else "time_limit")

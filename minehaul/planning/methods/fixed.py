@@ -11,8 +11,7 @@ def exact_half(run: Run) -> Ending:
         return ending
     from heuristics.annealing import search
 
-    run.memo["for bound"] = True
     run.seed += 1
     run.start = run.best
     run.send(Renamed("annealing"))
-    return search.solve(run)
+    return search.solve(run, for_bound=True)

@@ -5,9 +5,8 @@ Any other is solved again with minutes kept back, and on fixed routes, which yie
 """
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
-from math import isclose
+from math import inf, isclose
 
 import numpy as np
 
@@ -16,13 +15,13 @@ from heuristics.tours.cutting import load_kernels as load_kernels
 from heuristics.tours.empties import crossing
 from heuristics.tours.search import cut_afresh, fixed_routes_may_win, on_fixed_routes
 from heuristics.tours.search import solve as search
+from models.exact.widening import Restriction, Solver, widen
 from models.form.enumeration import all_tours
 from models.form.form import free
 from models.form.lanes import Ints
 from models.form.legs import Legs, Tours
-from models.form.run import INFEASIBLE, Ending, Renamed, Run
+from models.form.run import Ending, Renamed, Run
 
-Solver = Callable[[Run], Ending]
 _FIRST_SHARE = 0.2  # of the time, for fixed routes, on which a solver finds a good plan far sooner
 _MARGINS = (0.003, 0.01, 0.03, 0.08, 0.2)  # of the shift
 _QUICK_EFFORT = 0.3
@@ -118,7 +117,7 @@ def _on_legs(solve: Solver, run: Run) -> Ending:
         if run.cut.has_kept_up() or run.time_left() <= until:
             break
         change = rng.random(len(form.lanes)) - _JOINING * crossing(form.lanes, latest)
-        perturbed = replace(form.lanes, trip_cost=form.lanes.trip_cost * (1 + _PERTURBATION * change))
+        perturbed = form.lanes.using("cost", form.lanes.trip_cost * (1 + _PERTURBATION * change))
         solve(nested := run.nested(replace(free(form).uncut(), lanes=perturbed), run.time_left() - until))
         if nested.best is not None:
             run.offer(latest := nested.best)
@@ -135,15 +134,10 @@ def _on_fixed_routes(solve: Solver, run: Run, share: float) -> None:
 def _after_legs(solve: Solver, run: Run) -> Ending:
     form = free(run.form)
     if listed := all_tours(form):
-        exact = run.nested(
-            listed.form, run.time_left() / 2, lambda trips: run.offer_tours(listed.tours(trips))
-        )
-        if (ending := solve(exact)).infeasible:
-            return INFEASIBLE
-        run.prove(exact.bound)
+        ending = widen(run, [Restriction.to_duties(run, listed, inf)], solve, share=0.5)
         if ending.stopped_by == "proof":
             return ending
-    trucks = form.rows_of("minutes")[form.entry_row] & (form.entry_value < 0)
+    trucks = form.serving("fit")[form.entry_row] & (form.entry_value < 0)
     for margin in _MARGINS:
         shorter = replace(form.uncut(), entry_value=form.entry_value * (1 - margin * trucks))
         if not run.time_left() or solve(nested := run.nested(shorter, run.time_left() / 4)).infeasible:

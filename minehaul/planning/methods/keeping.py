@@ -1,13 +1,12 @@
-"""The second half of a solve with `keep_routes`. It sends each plan that keeps more trucks.
+"""The search for the plan that keeps most trucks on their orders. It sends each plan that keeps more.
 
 A relaxation picks the trucks to keep, and annealing plans the rest. Where that plan costs too much, the
-relaxation is allowed less, and keeps fewer. On fixed routes HiGHS then goes on from the best plan.
-The run's options are the `most` that the objective may be, and what is `earlier`: under free routing a plan,
-and otherwise the trips of each earlier truck, by lane. Lanes that are `called up` have spare trucks.
+relaxation is allowed less, and keeps fewer. Where lanes are routes or duties, HiGHS goes on from the best
+plan. The run's one option is `keep`, which holds a `Keep`.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from math import inf
 
@@ -18,11 +17,11 @@ from heuristics.annealing.search import load_kernels as load_kernels
 from instances.plan import Plan, Tour
 from models.bounds.relaxation import relax
 from models.exact.keeping import Earlier, Keeping
-from models.form.dispatch import to_plan, to_tours
-from models.form.earlier import drivable, share_out
+from models.form.earlier import Keep, drivable, share_out
 from models.form.form import Form, FreeForm, free
-from models.form.lanes import Flags, Floats, Ints
+from models.form.lanes import Floats, Ints
 from models.form.legs import Tours
+from models.form.plans import to_plan, to_tours
 from models.form.run import Ending, Run
 
 _TRIALS = 5
@@ -31,28 +30,29 @@ _TRIAL_EVALUATIONS = 8  # for each row of the mine
 
 
 def solve(run: Run) -> Ending:
-    """On fixed routes a truck is kept if its route is."""
+    """A truck is kept if it stays on its lane."""
     assert run.start is not None
     best = _KeptRoutes(run)
     used = np.flatnonzero(best.earlier_trucks)
     if not len(used):
         return Ending("proof")
     # A type with no count has room for the trucks that its trips need. The kept ones may come on top.
-    run.form = form = replace(run.form, upper=run.form.upper + run.form.uncounted * best.earlier_trucks.sum())
+    run.form = form = run.form.with_sides(
+        upper=run.form.sides.upper + run.form.uncounted * best.earlier_trucks.sum()
+    )
     solved = relax(run)
     assert solved is not None
     ones = np.ones_like(used)
     earlier = Earlier(np.arange(len(used)), used, ones, ones, best.earlier_trucks[used])
-    keeping = Keeping(run, solved[1], earlier, run.options["most"], best.called_up)
+    keeping = Keeping(run, solved[1], earlier, _keep(run).most, best.called_up)
 
     def complete(trips: Ints, trucks: Ints, seconds: float) -> bool:
         given = np.zeros_like(trips)
         given[used] = np.minimum(trips[used], trucks * form.lanes.trips_per_truck[used])
-        taken = form.activity(given)
-        fleet = form.rows_of("fleet")
-        taken[fleet] = np.bincount(form.lanes.kind[used], trucks, fleet.sum())
-        rest = replace(run.nested(_rest(run, taken), seconds), options={})
-        rest.evaluations = _TRIAL_EVALUATIONS * len(form.limits)
+        kept = np.zeros_like(trips)
+        kept[used] = trucks
+        rest = replace(run.nested(_rest(run, form.activity(given, kept)), seconds), options={})
+        rest.evaluations = _TRIAL_EVALUATIONS * len(form.constraints)
         search.solve(rest)
         return best.offer(given if rest.best is None else given + rest.best)
 
@@ -71,13 +71,13 @@ class _KeptRoutes:
     def __init__(self, run: Run) -> None:
         assert run.start is not None
         self._run = run
-        self._before: Mapping[int, list[int]] = run.options["earlier"]
+        self._before = _keep(run).trips
         self.earlier_trucks = np.zeros_like(run.start)
         self.earlier_trips = np.zeros_like(run.start)
         for lane, trips in self._before.items():
             self.earlier_trucks[lane] = len(trips)
             self.earlier_trips[lane] = sum(trips)
-        self.called_up: Flags = run.options.get("called up", np.zeros(len(run.start), dtype=bool))
+        self.called_up = np.isin(np.arange(len(run.start)), _keep(run).called_up)
         self.trips = run.start
         self.trucks = run.form.lanes.trucks(run.start)
         self.kept = 0
@@ -107,39 +107,42 @@ class _KeptRoutes:
         return True
 
     def _with_spare_trucks(self, trips: Ints, room: float) -> Ints:
-        """The fewest trucks, and as many more earlier ones as the fleet and `room` allow, cheapest first."""
+        """The fewest trucks, and as many more earlier ones as the limits and `room` allow, cheapest first."""
         form = self._run.form
         trucks = form.lanes.trucks(trips)
-        idle = np.floor((form.upper - form.activity(trips))[form.rows_of("fleet")] + 1e-9)
+        spare = np.where(form.counts_trucks, np.floor(form.upper - form.activity(trips) + 1e-9), inf)
         wanted = np.minimum(self.earlier_trucks, trips) - trucks
         for lane in sorted(np.flatnonzero(wanted > 0), key=lambda lane: form.truck_value[lane]):
-            kind = form.lanes.kind[lane]
+            rows = form.entry_row[form.lane_start[lane] : form.lane_start[lane + 1]]
             each = form.truck_value[lane]
-            more = int(min(wanted[lane], idle[kind], room // each if each else inf))
+            more = int(min(wanted[lane], spare[rows].min(), room // each if each else inf))
             trucks[lane] += more
-            idle[kind] -= more
+            spare[rows] -= more
             room -= more * each
         return trucks
 
 
+def _keep(run: Run) -> Keep:
+    keep: Keep = run.options["keep"]
+    return keep
+
+
 def _allowed(run: Run) -> float:
-    most: float = run.options["most"]
+    most = _keep(run).most
     return most + 1e-9 * abs(most)
 
 
 def solve_free(run: Run) -> Ending:
-    """Under free routing a truck is kept if its whole tour is."""
-    from heuristics.tours import laps
+    """With no circuits to hold to, a truck is kept if its whole tour is."""
     from heuristics.tours import search as tours_search
 
     assert run.instance is not None
     mine = run.instance
     form = free(run.form)
     legs = form.lanes
-    sets = [
-        to_tours(mine, legs, plan.with_shovels_of(run.options["earlier"]))
-        for plan in _closed_sets(list(drivable(mine, run.options["earlier"])))
-    ]
+    orders = _keep(run).plan
+    closed = _closed_sets(list(drivable(mine, orders)))
+    sets = [to_tours(mine, legs, plan.with_shovels_of(orders)) for plan in closed]
     parts = [own for own in sets if min(own.loaded.min(), own.empty.min()) >= 0]
     if not parts or (solved := relax(run)) is None:
         return Ending("finished")
@@ -152,10 +155,10 @@ def solve_free(run: Run) -> Ending:
     def complete(_: Ints, kept: Ints, seconds: float) -> bool:
         nonlocal best
         given = [parts[number] for number in np.flatnonzero(kept)]
-        taken = form.activity(kept @ uses) * ~form.rows_of("minutes")  # a kept truck lends no minutes
+        taken = form.activity(kept @ uses) * ~form.serving("fit")  # a kept truck lends no minutes
         rest = replace(run.nested(_rest(run, taken), seconds), options={})
         if not form.allows(kept @ uses):
-            (laps if form.circuit_loads else tours_search).solve(rest)
+            tours_search.solve(rest)
         tours = Tours.joined(given + ([rest.best_tours] if rest.best_tours else []))
         trips = tours.counts(legs)
         if not form.allows(trips) or form.value(trips) > _allowed(run):
@@ -165,7 +168,7 @@ def solve_free(run: Run) -> Ending:
             run.send(to_plan(mine, legs, trips, tours))
         return True
 
-    _bisect(run, Keeping(run, solved[1], earlier, run.options["most"]), run.time_left(), complete)
+    _bisect(run, Keeping(run, solved[1], earlier, _keep(run).most), run.time_left(), complete)
     return Ending("finished" if run.time_left() else "time_limit")
 
 
@@ -193,20 +196,16 @@ def _rest(run: Run, taken: Floats) -> Form:
     """What is left of the mine once the kept trucks have taken this much of each row."""
     assert run.start is not None
     whole = run.form
-    amounts = {limit[:5]: amount for limit, amount in zip(whole.limits, taken, strict=True)}
-    working = whole.lanes.shovel[(run.start > 0) & (whole.lanes.payload_t > 0)]
+    working = whole.dug(run.start) > 0  # in the best plan
 
     def less(form: Form, own: Floats) -> Form:
         rest = replace(form.less(own), max_shovels=None, placings=None)
-        if form.choices is None:
-            return rest
-        idle = (form.lanes.payload_t > 0) & ~np.isin(form.lanes.shovel, working)  # in the best plan
-        return replace(rest, caps=np.where(idle, 0, rest.most_trips))
+        return rest if form.choices is None else rest.only(rest.lanes_of(working))
 
     if not isinstance(whole, FreeForm):
         return less(whole, taken)
-    own = np.array([amounts.get(limit[:5], 0.0) for limit in whole.fixed.limits])
-    return replace(free(less(whole, taken)), fixed=less(whole.fixed, own))
+    fixed = less(whole.fixed, whole.fixed.of_same_limits(whole.constraints, taken))
+    return replace(free(less(whole, taken)), fixed=fixed)
 
 
 def _closed_sets(tours: list[Tour]) -> Iterator[Plan]:

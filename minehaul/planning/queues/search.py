@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from random import Random
 from typing import NamedTuple
 
 from instances.checker import check
@@ -16,7 +15,7 @@ from minehaul.planning import solving
 from minehaul.planning.methods import lookup
 from minehaul.planning.queues.arranging import Arranger, Trial
 from minehaul.planning.queues.parameters import QUEUES
-from minehaul.planning.queues.slack import Ladder, with_slack
+from minehaul.planning.queues.slack import Shortfall, Slack, climb, with_slack
 from minehaul.planning.queues.verdict import confirm, confirming_seconds, verdict
 from minehaul.planning.settings import Settings
 from minehaul.planning.workers import interrupts, pool
@@ -24,7 +23,6 @@ from minehaul.planning.workers.supervisor import Progress
 from models.clock import Clock, watching
 from models.simulation import events
 from models.simulation.layout import Layout, shift_of
-from models.simulation.outcome import ALLOWED_SHORTFALL
 
 
 class Candidate(NamedTuple):
@@ -196,34 +194,33 @@ class _Search:
         self, arranger: _Arrangers, settings: Settings, objective: Objective, seconds: float
     ) -> StopReason:
         """Solve with more or less slack, for about so many seconds each time."""
-        random = Random(settings.seed)
-        ladder = Ladder(0.5 + self._variation / 0.3, random)
-        values: list[float | None] = []
-        for number in range(QUEUES.rounds):
+        solves: list[Result] = []
+
+        def attempt(slack: Slack) -> Shortfall | None:
+            nonlocal seconds
+            share = seconds if self._left() >= 2 * seconds else 0.75 * self._left() - 0.3
+            early = settings.method == "annealing" and share > 2 * QUEUES.least_solve  # it costs a new worker
+            seed = (settings.seed + len(solves)) % 2**31
+            seeded = replace(settings, seed=seed, gap=QUEUES.close_enough if early else None)
+            solves.append(solved := self._solve(with_slack(self._instance, slack), seeded, share, None))
+            self._prestart(settings)
+            if not (solved.plan and solved.plan.trucks):
+                seconds *= 1.3 if solved.status == "no_plan" else 1
+                return None
+            trial = self._arrange(arranger, solved.plan, QUEUES.arranging * seconds)[0]
+            return Shortfall(trial.holds, trial.shortfall)
+
+        attempts = climb(attempt, objective, self._variation, settings.seed)
+        for _ in range(QUEUES.rounds):
             if settings.gap and (gap := self._gap()) is not None and gap <= settings.gap:
                 return "gap"
-            if (left := self._left()) < min(seconds, QUEUES.least_solve) * 0.8:
+            if self._left() < min(seconds, QUEUES.least_solve) * 0.8:
                 return "time_limit"
-            if objective == "tonnes":  # there is no least slack to find, so the levels are sampled
-                ladder.level = (0.5, 0.25, 0.8)[number] if number < 3 else random.uniform(0.05, 1)
-            share = seconds if left >= 2 * seconds else 0.75 * left - 0.3
-            early = settings.method == "annealing" and share > 2 * QUEUES.least_solve  # it costs a new worker
-            seeded = replace(
-                settings, seed=(settings.seed + number) % 2**31, gap=QUEUES.close_enough if early else None
-            )
-            solved = self._solve(with_slack(self._instance, ladder.slack()), seeded, share, None)
-            self._prestart(settings)
-            if solved.stopped_by == "error":
-                self.errors += solved.warnings
+            played = next(attempts)
+            if solves[-1].stopped_by == "error":
+                self.errors += solves[-1].warnings
                 return "error"
-            if not (solved.plan and solved.plan.trucks):
-                ladder.no_plan()
-                seconds *= 1.3 if solved.status == "no_plan" else 1
-                continue
-            values.append(solved.value)
-            trials = self._arrange(arranger, solved.plan, QUEUES.arranging * seconds)
-            ladder.played(trials[0].holds, trials[0].shortfall / ALLOWED_SHORTFALL)
-            if values.count(solved.value) == QUEUES.repeats:
+            if played and sum(own.value == solves[-1].value for own in solves) == QUEUES.repeats:
                 break
         return "finished"
 

@@ -1,13 +1,19 @@
 """A stricter mine, whose plans leave room for queues and are all plans of the real one."""
 
 import math
+from collections.abc import Callable, Iterator
+from itertools import count
 from random import Random
 from typing import NamedTuple
 
 from instances.clock import open_minutes, stoppage_of
 from instances.items import Pit, Shovel, TruckType
 from instances.mine import Instance
+from instances.terms import Objective
 from minehaul.planning.queues.parameters import QUEUES
+from models.simulation.outcome import ALLOWED_SHORTFALL
+
+_LEVELS = (0.5, 0.25, 0.8)
 
 
 class Slack(NamedTuple):
@@ -51,6 +57,30 @@ def with_slack(instance: Instance, slack: Slack) -> Instance:
         "fleet": tuple(map(hurried, instance.fleet)),
     }
     return instance.model_copy(update=changed)
+
+
+class Shortfall(NamedTuple):
+    """How a plan fared in the simulator."""
+
+    holds: bool
+    share: float
+    """Of its planned tonnes."""
+
+
+def climb(
+    attempt: Callable[[Slack], Shortfall | None], objective: Objective, variation: float, seed: int
+) -> Iterator[Shortfall | None]:
+    """Attempts with more or less slack, for as long as the caller goes on. One with no plan gives None."""
+    rng = Random(seed)
+    ladder = Ladder(0.5 + variation / 0.3, rng)
+    for number in count():
+        if objective == "tonnes":  # there is no least slack to find, so the levels are sampled
+            ladder.level = _LEVELS[number] if number < len(_LEVELS) else rng.uniform(0.05, 1)
+        if (played := attempt(ladder.slack())) is None:
+            ladder.no_plan()
+        else:
+            ladder.played(played.holds, played.share / ALLOWED_SHORTFALL)
+        yield played
 
 
 class Ladder:

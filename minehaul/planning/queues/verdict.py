@@ -10,8 +10,8 @@ from instances.result import Played, Result
 from instances.terms import PROVED_GAP, VARIATION, relative_gap, sense
 from minehaul.formats import amount, counted, percent
 from minehaul.planning.verdict import with_plan
-from models.simulation.layout import Layout
-from models.simulation.outcome import ALLOWED_SHORTFALL, Simulation
+from models.simulation.layout import Layout, Schedule
+from models.simulation.outcome import ALLOWED_SHORTFALL, Simulation, share_short
 from models.simulation.shifts import play
 from models.simulation.tally import figures
 
@@ -39,12 +39,36 @@ def confirm(
         rng = np.random.default_rng([seed, 2, number])
         most = (_CONFIRMING_LOADS if compiled else _PLAIN_LOADS) // len(schedule.trips)
         runs = min(400, max(1 + compiled, most)) if variation else 1
-        measured = figures(layout, schedule, play(layout, schedule, variation, runs, rng, compiled))
-        how = {"dispatch": "plan", "variation": variation, "runs": runs, "seed": int(seed)}
-        tried.append((plan, played := Simulation(**measured, **how, instance=instance.name)))
-        if played.holds or played.shortfall_t > 1.5 * ALLOWED_SHORTFALL * played.planned_t:
+        tried.append((plan, played := simulated(layout, schedule, variation, runs, seed, rng, compiled)))
+        if played.holds or share_short(played) > 1.5 * ALLOWED_SHORTFALL:
             break
     return min(tried, key=lambda pair: (not pair[1].holds, pair[1].shortfall_t))
+
+
+def simulated(
+    layout: Layout,
+    schedule: Schedule,
+    variation: float,
+    runs: int,
+    seed: int,
+    rng: np.random.Generator,
+    compiled: bool | None = None,
+) -> Simulation:
+    """The figures of a plan over so many shifts."""
+    measured = figures(layout, schedule, play(layout, schedule, variation, runs, rng, compiled))
+    how = {"dispatch": "plan", "variation": variation, "runs": runs, "seed": int(seed)}
+    return Simulation(**measured, **how, instance=layout.instance.name)
+
+
+def summary_of(played: Simulation, paper_value: float | None, paper_shortfall_t: float | None) -> Played:
+    """What a result keeps of a simulation, beside the figures of the best plan without queues."""
+    shared = Played.model_fields.keys() & Simulation.model_fields.keys() - {"bottleneck"}
+    return Played(
+        **{name: getattr(played, name) for name in shared},
+        bottleneck=played.bottleneck and played.bottleneck.label,
+        paper_value=paper_value,
+        paper_shortfall_t=paper_shortfall_t,
+    )
 
 
 def verdict(
@@ -57,13 +81,8 @@ def verdict(
         raise SolverError(f"{instance.name}: the checker rejected the plan: {account.violations[0].text}")
     result = with_plan(paper, instance, plan, account)
     sign = sense(paper.objective)
-    shared = Played.model_fields.keys() & Simulation.model_fields.keys() - {"bottleneck"}
-    summary = Played(
-        **{name: getattr(played, name) for name in shared},
-        bottleneck=played.bottleneck and played.bottleneck.label,
-        paper_value=sign * min(sign * paper.value, sign * account.value(paper.objective)),
-        paper_shortfall_t=paper_shortfall,
-    )
+    paper_value = sign * min(sign * paper.value, sign * account.value(paper.objective))
+    summary = summary_of(played, paper_value, paper_shortfall)
     result = result.replace(queues=summary, plan_from=paper.plan_from if plan == paper.plan else "simulation")
     if played.variation != VARIATION:
         result = result.replace(settings={**result.settings, "variation": f"{played.variation:g}"})
@@ -85,7 +104,7 @@ def verdict(
         result = result.replace(alternatives=())
     if played.holds:
         return result
-    short = f"{amount(played.shortfall_t, 0)} t short ({percent(played.shortfall_t / played.planned_t)})"
+    short = f"{amount(played.shortfall_t, 0)} t short ({percent(share_short(played))})"
     failure = f"No plan that holds up was found. This, the nearest, falls {short}. "
     failure += played.cause or "No truck waits."
     return result.replace(status="feasible", warnings=(failure, *result.warnings))

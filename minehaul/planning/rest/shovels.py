@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from instances.plan import Placing
 from instances.situation import Situation
 from instances.terms import Objective
-from minehaul.planning.rest.formulation import Remaining
+from minehaul.planning.rest.remaining import Remaining
 from models.bounds.relaxation import Relaxation
 from models.clock import Clock
+from models.form.easing import nearest
 
 Placings = tuple[Placing, ...]
 
@@ -26,7 +27,7 @@ def placings(
         """The objective with all that is missed, and the size of its part that is on the roads."""
         mine = situation.mine(shovels)
         asked = objective if objective in ("profit", "tonnes") else "cost"
-        form = Remaining(situation, mine, shovels, situation.stoppages).legs(asked, nearest=True)
+        form = nearest(Remaining(situation, mine, shovels, situation.stoppages).legs(asked), means_first=True)
         relaxed = Relaxation(form).solve(capped=False)
         added = form.counts_cost * sum(fixed_costs[own.shovel] for own in shovels if own.shovel not in paid)
         return relaxed.bound + added, abs(float(form.spread_value @ relaxed.trips))

@@ -4,8 +4,8 @@ It is `--keep-routes` on a form of what is left: first the best plan, or the nea
 then the plan within an allowance of it that keeps most trucks on their orders.
 """
 
+from collections import defaultdict
 from collections.abc import Callable
-from random import Random
 from typing import NamedTuple
 
 import numpy as np
@@ -15,29 +15,31 @@ from instances.caveats import rest_rests_on
 from instances.checker import check_rest
 from instances.errors import SolverError
 from instances.legs import Network
-from instances.limits import LIMITS
+from instances.limits import ASKED, LIMITS
 from instances.plan import Plan
-from instances.result import Check, Played, Replanned, Result
+from instances.result import Check, Replanned, Result
 from instances.situation import Situation
 from instances.terms import AT, TOLERANCE, VARIATION, Objective, StopReason, counts_cost, sense
 from minehaul.planning.methods import KEEPER, METHODS
-from minehaul.planning.queues.slack import Ladder, Slack, with_slack
+from minehaul.planning.queues.slack import Shortfall, Slack, climb, with_slack
+from minehaul.planning.queues.verdict import simulated, summary_of
+from minehaul.planning.replanning import keep_most
 from minehaul.planning.rest import calls, shovels
 from minehaul.planning.rest.crews import crews_of
-from minehaul.planning.rest.formulation import Duties, Remaining, as_demands, eased
+from minehaul.planning.rest.formulation import Redeployment
+from minehaul.planning.rest.remaining import Remaining
 from minehaul.planning.settings import Settings
 from minehaul.planning.solving import unless_interrupted
 from minehaul.planning.workers import pool
 from minehaul.planning.workers.supervisor import Progress, Supervisor
 from models.clock import Clock
+from models.form import easing
 from models.form.earlier import Shares, share_out
 from models.form.form import Form
 from models.form.lanes import Ints
 from models.form.run import Offer
 from models.simulation.layout import Layout
-from models.simulation.outcome import ALLOWED_SHORTFALL, Simulation
-from models.simulation.shifts import play
-from models.simulation.tally import figures
+from models.simulation.outcome import Simulation, share_short
 
 
 class Parameters(NamedTuple):
@@ -113,45 +115,37 @@ class _Search:
         mine = situation.mine(self._shovels)
         waiting = mine.delays if slack != Slack() else [*situation.stoppages, *situation.moves(self._shovels)]
         remaining = Remaining(situation, with_slack(mine, slack), self._shovels, waiting)
-        duties = Duties(remaining, self._crews, self._objective, self._plan)
-        form, best = self._best_or_nearest(duties, clock)
-        earlier = duties.earlier()
-        shares = share_out(form, best, form.lanes.trucks(best), earlier)
-        if earlier and self.stopped_by != "interrupted":
-            most = form.value(best) + self._allowance * abs(form.value(best))
+        options = Redeployment(remaining, self._crews, self._objective, self._plan)
+        form, best = self._best_or_nearest(options, clock)
+        keep = options.keep(form.value(best) + self._allowance * abs(form.value(best)))
+        shares = share_out(form, best, form.lanes.trucks(best), keep.trips)
+        if keep.trips and self.stopped_by != "interrupted":
             keeper = self._supervisor(form, clock, 1.0)
-            keeper.run(
-                [KEEPER],
-                start=best,
-                options={"earlier": earlier, "most": most, "called up": duties.called_up},
-                seed=self._settings.seed,
-            )
+            if isinstance(found := keep_most(keeper, best, keep, self._settings.seed), Shares):
+                shares = found
             self._note(keeper)
-            shares = keeper.latest(Shares) or shares
         trips = np.zeros_like(best)
         trips[list(shares.trips)] = list(map(sum, shares.trips.values()))
-        return _Attempt(*duties.plan(shares), max(form.value(trips) - form.value(best), 0))
+        return _Attempt(*options.plan(shares), max(form.value(trips) - form.value(best), 0))
 
-    def _best_or_nearest(self, duties: Duties, clock: Clock) -> tuple[Form, Ints]:
-        """A form that has a plan, and its best."""
-        whole = duties.form(self._objective)
-        best = self._best(as_demands(whole), clock, REST.best_share, REST.close_enough)
+    def _best_or_nearest(self, options: Redeployment, clock: Clock) -> tuple[Form, Ints]:
+        """A form that has a plan, and its best. Every search has carrying on to beat."""
+        whole = options.form(self._objective)
+        carrying_on = easing.trimmed(whole, options.carrying_on())
+        best = self._best(whole, clock, REST.best_share, REST.close_enough, carrying_on)
         if best is not None:
-            return as_demands(whole), best
-        soft = duties.form("profit" if self._objective == "profit" else "cost", nearest=True)
-        nearest = self._best(soft, clock, REST.nearest_share, REST.near_enough)
+            return whole, best
+        soft = options.form("profit" if self._objective == "profit" else "cost", nearest=True)
+        nearest = self._best(soft, clock, REST.nearest_share, REST.near_enough, carrying_on)
         assert nearest is not None
-        form = eased(whole, nearest, self._more_lost)
+        form = easing.admitting(whole, nearest, self._more_lost)
         if not counts_cost(self._objective):
             best = self._best(form, clock, REST.best_share, REST.close_enough, nearest)
         return form, nearest if best is None else best
 
-    def _best(
-        self, form: Form, clock: Clock, share: float, gap: float, start: Ints | None = None
-    ) -> Ints | None:
-        nothing = np.zeros(len(form.lanes), dtype=np.int64)
+    def _best(self, form: Form, clock: Clock, share: float, gap: float, start: Ints) -> Ints | None:
         search = self._supervisor(form, clock, share, gap)
-        for trips in (trips for trips in (nothing, start) if trips is not None and form.allows(trips)):
+        for trips in filter(form.allows, (np.zeros_like(start), start)):
             search.offer(Offer.of(trips), "start")
         if (form.most_trips >= 1).any() and self.stopped_by != "interrupted":
             search.run(METHODS["auto"].team, seed=self._settings.seed, start=start)
@@ -174,30 +168,29 @@ class _Search:
     def with_queues(self) -> Result:
         """Of plans with more or less slack, the best that holds up, or else the least short."""
         variation = VARIATION if self._settings.variation is None else float(self._settings.variation)
-        ladder = Ladder(0.5 + variation / 0.3, Random(self._settings.seed))
         tried: list[tuple[Result, Simulation]] = []
-        for left in range(REST.rounds, 0, -1):
-            slack = ladder.slack() if tried else Slack()
-            result = self.result(self.attempt(slack, self._clock.within(self._clock.left() / left)))
+
+        def attempt(slack: Slack) -> Shortfall | None:
+            clock = self._clock.within(self._clock.left() / (REST.rounds - len(tried)))
+            result = self.result(self.attempt(slack, clock))
             tried.append((result, played := self._played(result, variation, 0)))
-            if len(tried) == 1 and played.holds and self._objective != "tonnes":
-                break
-            if self.stopped_by == "interrupted" or not self._clock.left():
-                break
-            if len(tried) > 1 and result.misses and not played.holds:
-                ladder.no_plan()
-            elif len(tried) > 1:
-                ladder.played(played.holds, played.shortfall_t / (ALLOWED_SHORTFALL * played.planned_t or 1))
+            return (
+                None if result.misses and not played.holds else Shortfall(played.holds, share_short(played))
+            )
+
+        attempt(Slack())
+        is_enough = tried[0][1].holds and self._objective != "tonnes"
+        attempts = climb(attempt, self._objective, variation, self._settings.seed)
+        while (
+            not is_enough
+            and len(tried) < REST.rounds
+            and self.stopped_by != "interrupted"
+            and self._clock.left()
+        ):
+            next(attempts)
         result = self._chosen(tried)
         played = self._played(result, variation, 1)
-        shared = Played.model_fields.keys() & Simulation.model_fields.keys() - {"bottleneck"}
-        summary = Played(
-            **{name: getattr(played, name) for name in shared},
-            bottleneck=played.bottleneck and played.bottleneck.label,
-            paper_value=tried[0][0].value,
-            paper_shortfall_t=tried[0][1].shortfall_t,
-        )
-        return result.replace(queues=summary)
+        return result.replace(queues=summary_of(played, tried[0][0].value, tried[0][1].shortfall_t))
 
     def _chosen(self, tried: list[tuple[Result, Simulation]]) -> Result:
         """Of those that hold up, or else that lose within the allowance of the least, the fewest moves."""
@@ -215,9 +208,7 @@ class _Search:
         schedule = layout.schedule(result.plan)
         runs = min(200, max(3, REST.played_loads // max(len(schedule.trips), 1))) if variation else 1
         rng = np.random.default_rng([self._settings.seed, stream])
-        measured = figures(layout, schedule, play(layout, schedule, variation, runs, rng))
-        how = {"dispatch": "plan", "variation": variation, "runs": runs, "seed": self._settings.seed}
-        return Simulation(**measured, **how, instance=layout.instance.name)
+        return simulated(layout, schedule, variation, runs, self._settings.seed, rng)
 
     def result(self, attempt: _Attempt) -> Result:
         """A plan that misses only tonnes and grades, with the checker's figures."""
@@ -276,16 +267,17 @@ def _refuse_broken_rules(situation: Situation, account: Check) -> None:
     """Tonnes and grades may be missed. No other rule may be broken, unless the done loads broke it."""
     already = {(own.kind, own.name) for own in check_rest(situation, Plan()).violations}
     for own in account.violations:
-        is_tonnage = own.kind in LIMITS and (own.unit == "t" or LIMITS[own.kind].mean)
+        is_tonnage = own.kind in LIMITS and (own.unit in ("t", "loads") or LIMITS[own.kind].mean)
         if not is_tonnage and (own.kind, own.name) not in already:
             raise SolverError(f"{situation.instance.name}: the checker rejected the plan: {own.text}")
 
 
 def _lost(account: Check) -> float:
-    short = dict.fromkeys(("crusher", "group", "pit", "road", "total"), 0.0)
-    for use in (use for use in account.usage if use.kind in short):
-        short[use.kind] += max((use.lower or 0) - use.used, 0)
-    return round(max(short.values()), 6)
+    short = defaultdict[str, float](float)
+    for use in account.usage:
+        if use.unit == "t" and (asked := LIMITS[use.kind].lower) and asked.rank == ASKED:
+            short[use.kind] += max((use.lower or 0) - use.used, 0)
+    return round(max(short.values(), default=0.0), 6)
 
 
 def _advice(situation: Situation, account: Check) -> list[str]:

@@ -48,20 +48,9 @@ class Started(NamedTuple):
 
 
 class Compiling(NamedTuple):
-    """From a worker: it has begun to compile a kernel."""
+    """From a worker: it has begun to compile a kernel, or has finished."""
 
-    began: float
-
-
-class Compiled(NamedTuple):
-    """From a worker: when it compiled a kernel, by the wall clock."""
-
-    began: float
-    ended: float
-
-    def after(self, moment: float) -> float:
-        """The seconds of it that fell after this moment."""
-        return max(0.0, self.ended - max(self.began, moment))
+    begins: bool
 
 
 class Failure(NamedTuple):

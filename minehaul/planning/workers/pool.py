@@ -22,7 +22,8 @@ from minehaul.planning.workers.messages import Failure, Load, Loaded, Refusal, S
 
 _MOST_IDLE = 4
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from minehaul.planning.workers.worker import main; main()"
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "MINEHAUL_HIGHS_THREADS")
+_ONE_THREAD = dict.fromkeys(_THREADS, "1")
 
 
 def search_path() -> list[str]:

@@ -15,7 +15,6 @@ from minehaul.planning.methods import Method
 from minehaul.planning.workers import pool
 from minehaul.planning.workers.messages import (
     LEAST_WORK,
-    Compiled,
     Compiling,
     Failure,
     Refusal,
@@ -23,7 +22,7 @@ from minehaul.planning.workers.messages import (
     Started,
     Task,
 )
-from models.clock import Clock
+from models.clock import Clock, pause, resume
 from models.form.form import Form
 from models.form.run import Bound, Ending, Offer, Rank, Renamed
 
@@ -57,8 +56,7 @@ class _Member:
     method: Method
     name: str
     worker: pool.Worker
-    compiling_since: float | None = None
-    compile_seconds: float = 0.0
+    is_compiling: bool = False
     started: float = inf
     """By the supervisor's clock."""
 
@@ -82,8 +80,7 @@ class Supervisor:
     stopped_by: StopReason = "time_limit"
 
     def __post_init__(self) -> None:
-        self._began = time.time()
-        self._given_back = 0.0
+        self._began = time.monotonic() - self.clock.seconds()
         self._running: list[_Member] = []
         self._latest: dict[type, Any] = {}
 
@@ -110,7 +107,7 @@ class Supervisor:
             self.stopped_by = "interrupted"
         finally:
             while self._running:
-                self._running.pop().worker.kill()
+                self._dismiss(self._running[-1]).kill()
 
     def offer(self, offer: Offer, method: str) -> bool:
         """Keep a plan if it is the best so far. Returns whether it was."""
@@ -126,12 +123,12 @@ class Supervisor:
             self._running.append(_Member(method, method.name, pool.acquire(method, self.movement)))
             self._running[-1].worker.wake = wake
         packed = pickle.dumps({**fields, "form": self.form, "reserve": self.reserve}, pickle.HIGHEST_PROTOCOL)
-        self._began = time.time() - self.clock.seconds()
+        began = time.time() - self.clock.seconds()
         for number, member in enumerate(self._running):
             task = Task(
                 function=member.method.under(self.movement),
                 fields=packed,
-                began=self._began,
+                began=began,
                 time_limit=self.clock.limit,
                 priced=priced and not number,
                 path=pool.search_path(),
@@ -156,20 +153,17 @@ class Supervisor:
                 member.name = name
             case Started():
                 member.started = self.clock.seconds()
-            case Compiling(began):
-                member.compiling_since = began
-            case Compiled():
-                self._give_back(member, message)
+            case Compiling(begins):
+                self._wait_for_kernel(member, begins)
             case Ending():
-                self._running.remove(member)
+                self._dismiss(member)
                 self.endings.append(message)
                 if member.method.family == "custom":
                     member.worker.kill()  # so that the next run imports the researcher's code afresh
                 else:
                     pool.release(member.worker)
             case Failure(text):
-                self._running.remove(member)
-                member.worker.kill()
+                self._dismiss(member).kill()
                 died = f"its process ended with code {member.worker.process.returncode} (out of memory?)"
                 self.errors.append(f"{member.name} failed: {text or died}")
             case Refusal(text):
@@ -177,13 +171,16 @@ class Supervisor:
             case _:
                 self._latest[type(message)] = message
 
-    def _give_back(self, member: _Member, span: Compiled) -> None:
-        """The member that has compiled longest still gets its whole time limit."""
-        member.compiling_since = None
-        member.compile_seconds += span.after(self._began)
-        more = max(0.0, member.compile_seconds - self._given_back)
-        self.clock.give_back(more)
-        self._given_back += more
+    def _wait_for_kernel(self, member: _Member, is_compiling: bool) -> None:
+        """While a worker compiles, the clocks here stand still as its own do."""
+        if is_compiling != member.is_compiling:
+            member.is_compiling = is_compiling
+            (pause if is_compiling else resume)()
+
+    def _dismiss(self, member: _Member) -> pool.Worker:
+        self._running.remove(member)
+        self._wait_for_kernel(member, False)
+        return member.worker
 
     def _current_gap(self) -> float | None:
         if not self.found or self.bound is None:
@@ -201,7 +198,7 @@ class Supervisor:
             return self.endings[-1].stopped_by if self.endings else "error"
         if self.gap and gap is not None and gap <= self.gap:
             return "gap"
-        if any(member.compiling_since for member in self._running):
+        if any(member.is_compiling for member in self._running):
             return None
         worked = self.clock.seconds() - max(member.started for member in self._running)
         if worked < min(LEAST_WORK, self.clock.limit) + _GRACE:
@@ -217,9 +214,6 @@ class Supervisor:
         sign = sense(self.form.objective)
         value = sign * self.found[-1].rank[0] + 0.0 if self.found else None
         bound = None if self.bound is None else sign * self.bound + 0.0
-        compiling = any(
-            member.compile_seconds + time.time() - member.compiling_since > _QUIET_COMPILE
-            for member in self._running
-            if member.compiling_since
-        )
+        paused = time.monotonic() - self._began - self.clock.seconds()
+        compiling = paused > _QUIET_COMPILE and any(member.is_compiling for member in self._running)
         self.progress(Progress(self.clock.seconds(), value, bound, self._current_gap(), compiling))

@@ -12,12 +12,12 @@ import tempfile
 import threading
 import time
 import traceback
+from collections import deque
 from typing import TYPE_CHECKING
 
 from instances.errors import InputError
 from minehaul.planning.workers.messages import (
     LEAST_WORK,
-    Compiled,
     Compiling,
     Failure,
     Load,
@@ -27,10 +27,10 @@ from minehaul.planning.workers.messages import (
     Started,
     Task,
 )
-from models import clock
+from models.clock import Clock, watching
 
 if TYPE_CHECKING:
-    from models.form.run import Ending, Run
+    from models.form.run import Ending, Offer, Run
 
 
 class _Server:
@@ -39,13 +39,9 @@ class _Server:
     def __init__(self) -> None:
         self._incoming = os.fdopen(os.dup(0), "rb")
         self._outgoing = os.fdopen(os.dup(1), "wb")
-        self._orders: queue.SimpleQueue[Load | Task] = queue.SimpleQueue()
+        self._orders: queue.SimpleQueue[tuple[Load | Task, Clock]] = queue.SimpleQueue()
         self._sending = threading.Lock()
-        self._sharing = threading.Lock()
-        self._run: Run | None = None
-        self._shared: Share | None = None
-        self._compiling_since = 0.0
-        self._compiled: list[Compiled] = []
+        self._shared = deque[Share](maxlen=1)
 
     def send(self, message: object) -> None:
         packed = pickle.dumps(message)
@@ -60,52 +56,42 @@ class _Server:
         try:
             while True:
                 message = pickle.load(self._incoming)
-                with self._sharing:
-                    if not isinstance(message, Share):
-                        self._shared = None
-                        self._orders.put(message)
-                    elif self._run is None:  # its method is still loading
-                        self._shared = message
-                    else:
-                        self._run.shared = pickle.loads(message.offer)
+                if isinstance(message, Share):
+                    self._shared.append(message)
+                else:  # a task's time runs from now, while its method may still be loading
+                    self._shared.clear()
+                    self._orders.put((message, Clock(spent=time.time() - getattr(message, "began", 0))))
         finally:
             os._exit(0)
 
-    def report_compiling(self, begins: bool) -> None:
-        if begins:
-            self._compiling_since = time.time()
-            self.send(Compiling(self._compiling_since))
-        else:
-            self._compiled.append(Compiled(self._compiling_since, time.time()))
-            self.send(self._compiled[-1])
+    def receive(self) -> "Offer | None":
+        try:
+            offer: Offer = pickle.loads(self._shared.pop().offer)
+        except IndexError:
+            return None
+        return offer
 
     def serve(self) -> None:
-        order = self._orders.get()
+        order, waiting = self._orders.get()
         try:
-            self.send(_load(order) if isinstance(order, Load) else self._perform(order))
+            self.send(_load(order) if isinstance(order, Load) else self._perform(order, waiting))
         except InputError as error:
             self.send(Refusal(str(error)))
         except (Exception, SystemExit) as error:
             self.send(Failure(traceback.format_exception_only(error)[-1].strip()))
 
-    def _perform(self, task: Task) -> "Ending":
+    def _perform(self, task: Task, waiting: Clock) -> "Ending":
         from models.form.run import Run
 
         sys.path[:] = task.path
         os.chdir(task.folder)
         fields = pickle.loads(task.fields)
-        spent = time.time() - task.began - sum(span.after(task.began) for span in self._compiled)
-        spent = min(spent, task.time_limit - LEAST_WORK)
-        run = Run(**fields, clock=clock.Clock(task.time_limit, max(spent, 0.0)), send=self.send)
+        spent = max(0.0, min(waiting.seconds(), task.time_limit - LEAST_WORK))
+        run = Run(**fields, clock=Clock(task.time_limit, spent), send=self.send, receive=self.receive)
         self.send(Started())
-        with self._sharing:
-            self._run = run
-            run.shared = self._shared and pickle.loads(self._shared.offer)
         try:
             return _call(task, run)
         finally:
-            with self._sharing:
-                self._run = None
             os.chdir(tempfile.gettempdir())  # on Windows, a process locks its working folder
 
 
@@ -148,6 +134,6 @@ def main() -> None:
     os.chdir(tempfile.gettempdir())
     threading.Thread(target=server.listen, daemon=True).start()
     threading.Thread(target=_watch_parent, args=(os.getppid(),), daemon=True).start()
-    with clock.watching(server.report_compiling):
+    with watching(lambda begins: server.send(Compiling(begins))):
         while True:
             server.serve()

@@ -6,8 +6,8 @@ from heuristics.annealing.tonnages import search as tonnages
 from instances.generator import generate_with_plan
 from models.bounds.relaxation import relax
 from models.exact.patterns import first_plan
-from models.form.dispatch import to_plan
-from models.form.form import build_form
+from models.form.building import build_form
+from models.form.plans import to_plan
 from models.form.run import Run
 
 

@@ -10,9 +10,9 @@ from heuristics.annealing import shovels
 from heuristics.annealing.relocation import relocated
 from instances.checker import check
 from minehaul.planning.formulations import formulate
+from models.bounds import placing
 from models.bounds.relaxation import relax
 from models.clock import Clock
-from models.exact import placing
 from models.form.run import Run
 
 GRADES = np.random.default_rng(5).integers(10, 90, (9, 3)).tolist()

@@ -5,8 +5,8 @@ import minehaul
 from heuristics.annealing import chains, search
 from heuristics.annealing.candidates import Candidates
 from models.bounds.relaxation import Relaxation
-from models.form.dispatch import to_plan
-from models.form.form import build_form
+from models.form.building import build_form
+from models.form.plans import to_plan
 from models.form.run import Run
 
 

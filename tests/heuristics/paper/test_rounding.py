@@ -1,10 +1,13 @@
 """The decoder that rounds the relaxation down."""
 
+import numpy as np
 import pytest
 
 import minehaul
+from heuristics.paper.rounding.decoder import RoundingDecoder
 from tests.support.limits import CASES
-from tests.support.solving import solve_here
+from tests.support.mines import two_pits
+from tests.support.solving import Sent, solve_here
 
 ROUNDING = {"options": {"decoder": "rounding", "wolves": 20}, "evaluations": 300}
 
@@ -30,9 +33,33 @@ def test_it_hauls_nearly_the_most_tonnes():
     assert outcome.account.tonnes > 0.97 * -outcome.bound
 
 
-def test_a_solve_takes_it_on_a_large_mine_and_says_so():
+def test_a_solve_takes_it_at_every_size_and_says_so():
     large = minehaul.solve(minehaul.read("mixed-30x10-200-s1"), "agwo", evaluations=500)
     assert (large.decoder, large.bound_from) == ("rounding", "relaxation")
     assert large.gap < 0.07
     assert "linear relaxation gives most of the plan" in large.notes[0]
-    assert minehaul.solve(minehaul.read("paper"), "agwo", evaluations=100).decoder == "priorities"
+    assert minehaul.solve(minehaul.read("paper"), "agwo", evaluations=100).decoder == "rounding"
+
+
+def test_a_time_limit_is_spent_on_later_hunts_which_improve_the_plan():
+    mine = minehaul.read("shift-10x4-30-t2-s1")
+    one_hunt = minehaul.solve(mine, "agwo")
+    timed = minehaul.solve(mine, "agwo", time_limit=2)
+    assert (one_hunt.stopped_by, one_hunt.evaluations, timed.stopped_by) == (
+        "evaluations",
+        10_000,
+        "time_limit",
+    )
+    assert timed.value < one_hunt.value
+    assert minehaul.solve(mine, "agwo", time_limit=60, evaluations=300).evaluations == 300
+
+
+@pytest.mark.parametrize("method", ["agwo", "greedy"])
+def test_another_decoder_is_tried_only_where_rounding_finds_no_plan(monkeypatch, method):
+    sent = Sent()
+    options = {"decoders": ("rounding", "prices")}
+    solve_here(two_pits(), method, evaluations=100, options=options, send=sent)
+    assert sent["Decoding"].name == "rounding"
+    monkeypatch.setattr(RoundingDecoder, "trips", lambda *_: np.zeros(2, dtype=np.int64))
+    found = solve_here(two_pits(), method, evaluations=100, options=options, send=sent)
+    assert (sent["Decoding"].name, found.account.cost.total) == ("prices", pytest.approx(28))

@@ -6,8 +6,8 @@ from heuristics.paper import searches
 from heuristics.paper.decoder import Decoder, PriceDecoder
 from instances.checker import check
 from instances.files import read
-from models.form.dispatch import to_plan
-from models.form.form import build_form
+from models.form.building import build_form
+from models.form.plans import to_plan
 from models.form.run import Run
 from tests.support.mines import two_pits
 

@@ -9,8 +9,8 @@ from heuristics.tours import cutting
 from heuristics.tours.circuits import decompose, flow_of
 from instances.checker import check
 from instances.generator import generate_with_plan
-from models.form.dispatch import to_plan, to_tours
-from models.form.form import build_form
+from models.form.building import build_form
+from models.form.plans import to_plan, to_tours
 
 
 def drawn(seed):

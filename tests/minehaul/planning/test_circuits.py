@@ -10,8 +10,8 @@ import minehaul
 from instances.folding import lap_of
 from instances.legs import Network
 from models.bounds import pricing
-from models.form.form import build_form
-from models.form.laps import walks_of
+from models.form.building import build_form
+from models.form.duties import walks_of
 
 
 def crossing(seed=0, loads=2, **fields):
@@ -118,7 +118,7 @@ def test_no_circuit_is_cheaper_than_the_pricing_says(monkeypatch, loads, cells):
     form = build_form(mine)
     legs = form.lanes
     rng = np.random.default_rng(0)
-    prices = pricing.Prices(rng.normal(size=len(legs)), np.full(len(mine.fleet), 9.0))
+    prices = pricing.LegPrices(rng.normal(size=len(legs)), np.full(len(mine.fleet), 9.0))
     every = {
         min(lap[n:] + lap[:n] for n in range(size))
         for size in range(1, loads + 1)

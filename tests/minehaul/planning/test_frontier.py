@@ -17,7 +17,9 @@ from typer.testing import CliRunner
 import minehaul
 from minehaul import InputError
 from minehaul.cli import app
+from minehaul.planning.frontiers import stepping
 from minehaul.planning.frontiers.curve import Solved, priced, undominated
+from minehaul.planning.settings import Settings
 from minehaul.reports.frontier import summary
 
 TRUCK = {"payload_t": 50, "fuel_empty_per_km": 1, "fuel_loaded_per_km": 1}
@@ -99,7 +101,8 @@ def test_beaten_and_repeated_plans_are_dropped_and_gaps_are_shown(found):
 
 
 def test_a_heuristic_cannot_rule_a_trade_off_out():
-    rough = minehaul.frontier(minehaul.read("paper-actual"), "greedy")
+    settings = Settings("greedy", time_limit=60, decoders=("priorities",))
+    rough = stepping.trace(minehaul.read("paper-actual"), settings, 8, lambda _: None)
     assert rough.outcome == "undecided"
     assert summary.proof(rough.points[0]).startswith(("gap", "CO2 gap"))
 

@@ -9,6 +9,7 @@ import minehaul
 from instances.checker import check_rest
 from instances.result import Rest
 from instances.situation import Situation
+from minehaul.planning.workers.supervisor import Supervisor
 from minehaul.reports.plan import wording
 from minehaul.reports.plan.lineup import line_up
 from tests.support.processes import run_command
@@ -267,3 +268,10 @@ def test_the_command_writes_the_rest_and_loses_no_file(tmp_path):
     for wrong in (f"{start} --at 09:00", f"{start} --at 00:00 --out plan.csv"):
         assert run_command(wrong, tmp_path).returncode == 2
     assert (tmp_path / "rest.json").read_text() == saved
+
+
+def test_a_search_that_finds_nothing_in_its_time_leaves_the_trucks_at_work(monkeypatch):
+    monkeypatch.setattr(Supervisor, "run", lambda *_, **__: None)
+    for demand_t in (2000, 9000):  # carrying on meets the first, and nothing meets the second
+        result = minehaul.replan(mine(demand_t), plan("T-01 North 10", "T-02 North 10"), "23:00")
+        assert (loads(result), result.rest.calls) == ({("T-01", "North"): 7, ("T-02", "North"): 7}, ())

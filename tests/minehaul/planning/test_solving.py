@@ -42,7 +42,7 @@ def test_a_plan_that_meets_the_relaxations_bound_is_optimal_whoever_found_it():
         "greedy",
         "relaxation",
     )
-    alone = solving.solve(two_pits(), Settings("greedy"), explain=False)
+    alone = solving.solve(two_pits(), Settings("greedy", decoders=("priorities",)), explain=False)
     assert (alone.status, alone.value, alone.bound, alone.gap) == ("feasible", pytest.approx(28), None, None)
 
 

@@ -7,7 +7,7 @@ from minehaul.planning.methods import Method
 from minehaul.planning.workers import pool
 from minehaul.planning.workers.supervisor import Supervisor
 from models.clock import Clock
-from models.form.form import build_form
+from models.form.building import build_form
 from tests.support.mines import two_pits
 
 

@@ -10,7 +10,7 @@ from models.bounds import decomposition, knapsack
 from models.bounds.decomposition import tighten
 from models.bounds.relaxation import relax
 from models.bounds.sites import Sites
-from models.form.form import build_form
+from models.form.building import build_form
 from models.form.run import Run
 from tests.support.mines import two_pits, with_type
 from tests.support.solving import solve_here

@@ -8,7 +8,7 @@ from instances.generator import generate
 from models.bounds.relaxation import Relaxation, relax
 from models.diagnosis.bottlenecks import price
 from models.exact.fixing import _possible_lanes
-from models.form.form import build_form
+from models.form.building import build_form
 from models.form.run import Run
 from tests.support.limits import CASES
 from tests.support.mines import two_pits
@@ -52,8 +52,7 @@ def test_a_mine_on_which_the_dual_simplex_method_gives_up_still_gets_its_bound()
 def test_a_solve_that_is_cut_short_rules_out_no_lane_of_the_best_plan():
     form = build_form(read("paper"))
     run = Run(form)
-    relax(run)
-    best = np.rint(run.memo["relaxation"][1].trips).astype(np.int64)
+    best = np.rint(relax(run)[1].trips).astype(np.int64)
     assert (form.allows(best), form.value(best)) == (True, pytest.approx(1305.920419))
     hurried = Relaxation(form).solve(capped=False, seconds=-1)
     assert hurried.bound < 1305.92

@@ -2,15 +2,16 @@
 
 from instances.generator import generate
 from models.diagnosis.conflict import SplitLoads, in_brief, shrink
-from models.diagnosis.elastic import is_possible, side_of, sides
-from models.form.form import build_form
+from models.diagnosis.elastic import is_possible
+from models.form.building import build_form
+from models.form.easing import side_of, stated_sides
 
 MINE = generate(60, 20, 500, types=2, shift=True, seed=2)
 
 
 def shrunk(mine):
     form = build_form(mine)
-    *_, (conflict, irreducible) = shrink(form, sides(form), SplitLoads(form, lambda: 30))
+    *_, (conflict, irreducible) = shrink(form, stated_sides(form), SplitLoads(form, lambda: 30))
     assert irreducible
     assert is_possible(form, conflict, whole=False, seconds=30) is False
     return form, conflict
@@ -20,7 +21,7 @@ def test_hundreds_of_limits_shrink_to_the_few_at_fault():
     roads = [road for road in MINE.roads if road.crusher != "C2" or road.pit in ("P2", "P4")]
     pits = [pit.replace(available_t=1000) if pit.name in ("P2", "P4") else pit for pit in MINE.pits]
     form, conflict = shrunk(MINE.replace(roads=roads, pits=pits))
-    assert len(sides(form)) > 200
+    assert len(stated_sides(form)) > 200
     assert sorted(side_of(form, key).name for key in conflict) == ["C2", "P2", "P4"]
     assert in_brief(form, conflict) == []
 

@@ -5,9 +5,10 @@ from math import inf
 import pytest
 
 from instances.files import read
-from models.diagnosis.elastic import least_repair, side_of, sides
+from models.diagnosis.elastic import least_repair
 from models.diagnosis.infeasibility import explain
-from models.form.form import build_form
+from models.form.building import build_form
+from models.form.easing import side_of, stated_sides
 from models.form.run import Run
 from tests.support.mines import random_mine, two_pits
 from tests.support.solving import Sent, apply_remedy, solve_here
@@ -40,7 +41,9 @@ def test_too_few_trucks():
 def test_the_iron_mine_is_proved_to_need_16_trucks():
     mine = read("iron-mine")
     form = build_form(mine.replace(fleet=[mine.fleet[0].replace(count=5)]))
-    repair = least_repair(form, [key for key in sides(form) if side_of(form, key).field.name == "count"], inf)
+    repair = least_repair(
+        form, [key for key in stated_sides(form) if side_of(form, key).field.name == "count"], inf
+    )
     assert (repair.changes[0]["new"], repair.cut_short) == (16, False)
 
 

@@ -6,8 +6,8 @@ import pytest
 from instances.files import read
 from instances.generator import generate
 from models.exact import lane_model, truck_model
-from models.exact.program import build_program
-from models.form.form import build_form
+from models.form.building import build_form
+from models.program import build_program
 from tests.support.limits import CASES
 from tests.support.mines import random_mine, two_pits, with_type
 from tests.support.solving import EXACT, best_of, feasible_accounts, solve_here

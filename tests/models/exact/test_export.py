@@ -1,5 +1,9 @@
 """Model files are written whole, wherever they go."""
 
+import os
+import re
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -7,6 +11,8 @@ import highspy
 import pytest
 
 import minehaul
+from instances.terms import sense
+from tests.support.mines import two_pits
 from tests.support.processes import python
 
 
@@ -35,3 +41,32 @@ def test_highs_is_handed_only_ascii(tmp_path, monkeypatch, suffix):
     assert [path.isascii() for path in handed] == [True, True]
     assert paths[0].read_bytes() == paths[1].read_bytes()
     assert Path.cwd() == here
+
+
+def by_cbc(path):
+    said = subprocess.run(["cbc", path, "solve"], capture_output=True, text=True, check=True).stdout
+    assert "Optimal solution found" in said
+    return float(re.search(r"Objective value: +(\S+)", said)[1])
+
+
+def by_glpsol(path):
+    out = path.with_suffix(".txt")
+    kind = "--lp" if path.suffix == ".lp" else "--freemps"
+    subprocess.run(["glpsol", kind, path, "-o", out], capture_output=True, check=True)
+    assert "INTEGER OPTIMAL" in out.read_text()
+    return float(re.search(r"Objective: +\S+ = (\S+)", out.read_text())[1])
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+@pytest.mark.parametrize("objective", ["cost", "tonnes", "profit"])
+@pytest.mark.parametrize("solver", [by_cbc, by_glpsol])
+def test_other_solvers_reach_our_optimum(tmp_path, solver, objective, suffix):
+    if not shutil.which(program := solver.__name__.removeprefix("by_")):
+        assert not os.environ.get("MINEHAUL_REQUIRE_OTHER_SOLVERS")
+        pytest.skip(f"needs {program}")
+    # Whole trucks, a choice of shovels and a window each make the relaxation differ from the optimum.
+    mill = {"demand_t": 41, "capacity_t": 95, "price_per_t": 0.5 * (objective == "profit")}
+    mine = two_pits(near={"available_t": 75}, mill=mill, shift_minutes=79, max_shovels=1)
+    minehaul.write(mine, path := tmp_path / f"model{suffix}", objective=objective)
+    best = minehaul.solve(mine, "highs", objective=objective)
+    assert (best.status, solver(path)) == ("optimal", pytest.approx(sense(objective) * best.value))

@@ -11,9 +11,10 @@ from instances.files import read
 from minehaul import write
 from models import highs
 from models.exact import cpsat, lane_model
-from models.exact.program import build_program
-from models.form.form import build_form
+from models.exact.proving import prove_program
+from models.form.building import build_form
 from models.form.run import Offer, Run
+from models.program import build_program
 from tests.support.limits import CASES
 from tests.support.mines import two_pits, with_type
 from tests.support.processes import python
@@ -65,10 +66,41 @@ def test_highs_and_ortools_load_together(modules):
     assert python("-c", f"import {modules}").returncode == 0
 
 
-def test_highs_is_asked_for_a_gap_of_zero_on_one_thread():
+def test_highs_is_asked_for_a_gap_of_zero_and_keeps_the_callers_threads():
     assert highspy.Highs().getOptions().mip_rel_gap > 0
     options = highs.configure(highspy.Highs()).getOptions()
-    assert (options.mip_rel_gap, options.mip_abs_gap, options.threads) == (0, 0, 1)
+    assert (options.mip_rel_gap, options.mip_abs_gap, options.threads) == (0, 0, 0)
+
+
+def test_a_relaxation_is_solved_after_the_callers_own_run_on_several_threads():
+    script = (
+        "import highspy, minehaul\n"
+        "from models.bounds.relaxation import Relaxation\n"
+        "from models.form.building import build_form\n"
+        "own = highspy.Highs(); own.silent(); own.setOptionValue('threads', 3); own.addVar(0, 1); own.run()\n"
+        "print(Relaxation(build_form(minehaul.read('paper'))).solve().bound)"
+    )
+    assert float(python("-c", script).stdout) == pytest.approx(1305.920419)
+
+
+def test_a_solve_that_cannot_begin_raises():
+    script = (
+        "import highspy\n"
+        "from models import highs\n"
+        "def solver(threads):\n"
+        "    own = highspy.Highs(); own.silent(); own.setOptionValue('threads', threads); own.addVar(0, 1)\n"
+        "    return own\n"
+        "solver(3).run(); highs.run_for(solver(1), 1)"
+    )
+    assert "RuntimeError: HiGHS could not begin to solve" in python("-c", script).stderr
+
+
+@pytest.mark.parametrize("demand_t", [0, 40])
+def test_a_program_with_no_columns_has_only_the_empty_plan(demand_t):
+    form = build_form(two_pits(mill={"demand_t": demand_t})).only([])
+    run = Run(form)
+    ending = prove_program(build_program(form), run)
+    assert (ending.stopped_by, ending.infeasible, run.is_solved()) == ("proof", demand_t > 0, demand_t == 0)
 
 
 def test_a_misspelt_option_raises():
@@ -90,7 +122,7 @@ def test_the_plan_and_the_bound_are_sent_out(method):
 
 def test_highs_takes_a_plan_shared_by_another_method():
     sent = Sent()
-    run = Run(build_form(two_pits()), shared=Offer(np.array([0]), np.array([4])), send=sent)
+    run = Run(build_form(two_pits()), receive=lambda: Offer(np.array([0]), np.array([4])), send=sent)
     assert lane_model.solve(run).stopped_by == "proof"
     assert (run.best.tolist(), list(sent)) == ([4, 0], ["Bound"])
 

@@ -6,8 +6,8 @@ import pytest
 from instances.checker import check
 from instances.errors import InputError
 from instances.terms import OBJECTIVES
-from models.form.dispatch import to_plan
-from models.form.form import build_form
+from models.form.building import build_form
+from models.form.plans import to_plan
 from tests.support.mines import random_mine, two_pits, with_type
 from tests.support.solving import minimised
 
@@ -15,8 +15,8 @@ from tests.support.solving import minimised
 def test_the_figures_of_each_lane():
     lanes = build_form(two_pits(shift_minutes=130)).lanes
     assert lanes.trip_cost == pytest.approx([2, 6])
-    assert lanes.co2_kg == pytest.approx([4, 12])
-    assert lanes.tonne_km == pytest.approx([10, 30])
+    assert lanes.use("co2_kg") == pytest.approx([4, 12])
+    assert lanes.use("tonne_km") == pytest.approx([10, 30])
     assert lanes.trips_per_truck.tolist() == [6, 2]
     assert lanes.trucks(np.array([7, 2])).tolist() == [2, 1]
 
@@ -38,10 +38,10 @@ def test_an_absurdly_short_cycle_is_refused():
 
 def test_rows_round_inward_to_whole_loads():
     form = build_form(with_type(two_pits(mill={"demand_t": 41, "capacity_t": 54}), name="U", payload_t=12.5))
-    (row,) = np.flatnonzero(form.rows_of("crusher"))  # every sum is a multiple of 2.5 t
+    (row,) = np.flatnonzero(form.summing("tonnes", "crusher"))  # every sum is a multiple of 2.5 t
     assert (form.lower[row], form.upper[row]) == (42.5, 52.5)
     assert (form.as_stated().lower[row], form.as_stated().upper[row]) == (41, 54)
-    assert str(form.limits[row].lower) == "mill needs 41 t"
+    assert str(form.constraints[row].lower) == "mill needs 41 t"
 
 
 def test_a_lanes_trips_are_capped_by_its_tightest_row():

@@ -5,7 +5,7 @@ from math import inf, nan
 import numpy as np
 
 from models.clock import Clock
-from models.form.form import build_form
+from models.form.building import build_form
 from models.form.run import Offer, Run
 from tests.support.mines import two_pits, with_type
 
@@ -49,7 +49,7 @@ def test_only_a_finite_and_better_bound_is_sent():
 
 def test_a_shared_plan_is_taken_once_and_not_sent_back():
     run, sent = listening(two_pits())
-    run.shared = Offer(np.array([1]), np.array([4]))
+    run.receive = iter([Offer(np.array([1]), np.array([4])), None]).__next__
     assert [run.take_shared(), run.take_shared()] == [True, False]
     assert (run.best.tolist(), sent) == ([0, 4], [])
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from models.form.dispatch import to_plan, to_trips
-from models.form.lanes import Roads
+from models.form.plans import to_plan, to_trips
+from models.form.roads import Roads
 from tests.support.mines import two_pits, with_type
 from tests.support.solving import plan_of
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from instances.mine import Instance
-from instances.plan import Plan
+from instances.plan import Placing, Plan
 from models.form.lanes import Ints, Lanes, positions
 from models.form.legs import Legs, Tours
 from models.form.stands import stands_of
@@ -52,6 +52,22 @@ def placings_of(instance: Instance, working: Ints) -> list[dict[str, str]]:
     return [{"shovel": own.name, "pit": pits[own.name]} for own in instance.shovels if own.name in pits]
 
 
+def with_places_kept(instance: Instance, plan: Plan, earlier: Plan | None) -> Plan:
+    """The plan with alike shovels exchanged, so that as many as can stand where an earlier plan had them."""
+    if earlier is None or not (plan.shovels and earlier.shovels):
+        return plan
+    before = {own.shovel: own.pit for own in earlier.shovels}
+    now = {own.shovel: own.pit for own in plan.shovels}
+    placed: dict[str, str] = {}
+    for alike in {stand.name: [own.name for own in stand.alike] for stand in stands_of(instance)}.values():
+        pits = [now[name] for name in alike if name in now]
+        staying = {before[name]: name for name in alike if before.get(name) in pits}
+        others = (name for name in alike if name not in staying.values())
+        placed |= {staying.get(pit) or next(others): pit for pit in pits}
+    order = (own.name for own in instance.shovels if own.name in placed)
+    return plan.model_copy(update={"shovels": tuple(Placing(shovel=own, pit=placed[own]) for own in order)})
+
+
 def stands_at(instance: Instance, plan: Plan, pit: Ints) -> Ints | None:
     """The stand at which the plan loads at each of these pits; -1 where it has none."""
     if not instance.shovels:
@@ -67,14 +83,15 @@ def stands_at(instance: Instance, plan: Plan, pit: Ints) -> Ints | None:
 
 def to_trips(instance: Instance, lanes: Lanes, plan: Plan) -> tuple[Ints, int]:
     """The plan's trips on each lane, and how many of its trips are on lanes that the mine does not have."""
-    loaded, empty, times, _ = _legs_of(instance, lanes, plan)
+    loaded, empty, times, truck = _legs_of(instance, lanes, plan)
     trips = np.zeros(len(lanes) + 1, dtype=np.int64)
     np.add.at(trips, loaded, times)
     lost = int(trips[-1])
     if isinstance(lanes, Legs):
         np.add.at(trips, empty, times)
-        kinds = positions(instance.fleet, (tour.type for tour in plan.tours()))
-        np.add.at(trips, lanes.truck_lanes[kinds[kinds >= 0]], 1)
+        counted = np.zeros((len(lanes.counted), truck.max(initial=-1) + 1), dtype=bool)
+        np.logical_or.at(counted.T, truck[loaded >= 0], lanes.counted.T[loaded[loaded >= 0]])
+        trips[lanes.first_truck : -1] = counted.sum(axis=1)
     return trips[:-1], lost
 
 

@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
 from instances.terms import WIDENING
+from models.form.duties import NO_LEG, DutyForm, counters_of
 from models.form.form import Form
-from models.form.lanes import Flags, Floats, Ints
+from models.form.lanes import Flags, Floats, Ints, groups
 from models.form.legs import Legs
 from models.highs import Matrix, load_matrix
 
@@ -92,7 +93,12 @@ class Program:
         vector[: len(self.lanes)] = (form.lanes.trip_cost if by_cost else form.trip_value)[self.lanes]
         truck = form.lanes.truck_cost if by_cost else form.truck_value
         vector[self.trucks] += (truck / form.lanes.trips_per_truck if self.fractional else truck)[self.lanes]
-        for columns, costs in self._costs if by_cost or form.counts_cost else ():
+        return vector + self.fixed_and_fines() if by_cost or form.counts_cost else vector
+
+    def fixed_and_fines(self) -> Floats:
+        """Each column's share of the cost that is on no lane."""
+        vector = np.zeros(len(self.column_upper))
+        for columns, costs in self._costs:
             vector[columns] = costs
         return vector
 
@@ -115,12 +121,20 @@ class Program:
         return values
 
 
+class _Loads(NamedTuple):
+    """The columns that count the loads of single routes, and the form and the lanes of those routes."""
+
+    form: Form
+    lanes: Ints
+    columns: Ints
+
+
 def plainly_infeasible(form: Form) -> bool:
     """Whether some row cannot be met even alone, which solvers would not see in a row with no entries."""
     gain = np.where(
         form.entry_value > 0, form.entry_per_trip * np.minimum(form.most_trips, 1e18)[form.entry_lane], 0
     )
-    reach = np.bincount(form.entry_row, gain, len(form.limits))
+    reach = np.bincount(form.entry_row, gain, len(form.constraints))
     return bool((np.minimum(form.upper, reach * (1 + 1e-9)) < form.lower).any())
 
 
@@ -140,7 +154,7 @@ def build_program(
     program = Program(
         form, lanes, row_lower=form.lower.copy(), row_upper=form.upper.copy(), fractional=fractional
     )
-    program.row_names = [EQUATIONS.get(limit.kind, limit.kind) for limit in form.limits]
+    program.row_names = [EQUATIONS.get(limit.kind, limit.kind) for limit in form.constraints]
     most = form.most_trips[lanes]
     per_truck = form.lanes.trips_per_truck[lanes]
     trips = program.add_columns("trips", most)
@@ -157,69 +171,98 @@ def build_program(
     columns = np.where(form.entry_counts_trucks[entries], program.trucks[place], place)
     values = form.entry_per_trip if fractional else form.entry_value
     program.add_entries(form.entry_row[entries], columns, values[entries])
+    loaded = np.flatnonzero(form.lanes.payload_t[lanes])
+    loads = _Loads(form, lanes[loaded], loaded)
+    if isinstance(form, DutyForm) and (subtotals or form.choices):
+        loads = _add_legs(program, form)
     if form.choices is not None:
-        _choose_stands(program, entries, place)
+        _choose_stands(program, loads)
     if len(form.goals.rows):
-        _add_goals(program, entries, place, all_whole)
+        _add_goals(program, form.entry_row[entries], columns, values[entries], all_whole)
     if subtotals and isinstance(form.lanes, Legs):
         _count_full_trucks(program, form.lanes)
-    if subtotals and len(set(form.lanes.kind[lanes].tolist())) > 1:
-        _add_subtotals(program)
+    if subtotals and len(set(loads.form.lanes.kind[loads.lanes].tolist())) > 1:
+        _add_subtotals(program, loads)
     return program
 
 
-def _choose_stands(program: Program, entries: Ints, place: Ints) -> None:
+def _add_totals(program: Program, name: str, key: Ints, parts: Ints) -> tuple[Ints, Ints]:
+    """A column for each key, which is the sum of its `parts`. Returns the keys, and their columns."""
+    keys, group = np.unique(key, return_inverse=True)
+    totals = program.add_columns(name, np.bincount(group, program.column_upper[parts]).astype(np.float64))
+    program._sums.append((totals, group, parts, False))
+    rows = program.add_rows(f"sum_of_{name}", len(totals), 0, 0)
+    cells, times = np.unique(np.c_[rows[group], parts], axis=0, return_counts=True)
+    program.add_entries(cells[:, 0], cells[:, 1], times)
+    program.add_entries(rows, totals, -1)
+    return keys, totals
+
+
+def _add_legs(program: Program, form: DutyForm) -> _Loads:
+    """Name the loads on each leg and the trucks of each type. Many duties share one, so they branch well."""
+    walks = form.duties.walks[program.lanes]
+    duty, counter = np.nonzero(counters_of(form.on_legs.lanes, walks))
+    _add_totals(program, "fleet_trucks", counter, program.trucks[duty])
+    duty, step = np.nonzero(walks[:, ::2] != NO_LEG)
+    legs, columns = _add_totals(program, "legs", walks[duty, 2 * step], duty)
+    program.column_upper[columns] = np.minimum(program.column_upper[columns], form.on_legs.most_trips[legs])
+    return _Loads(form.on_legs, legs, columns)
+
+
+def _choose_stands(program: Program, loads: _Loads) -> None:
     """A lane is used only if its stand works. Repeating the stands' own rows so tightens the relaxation."""
-    form = program.form
-    choices = form.choices
+    form, lanes, trips = loads
+    choices = program.form.choices
     assert choices is not None
-    trips = np.flatnonzero(form.lanes.payload_t[program.lanes])
-    stands, stand = np.unique(form.lanes.shovel[program.lanes[trips]], return_inverse=True)
+    stands, stand = np.unique(form.lanes.shovel[lanes], return_inverse=True)
     works = program.add_columns("works", np.ones(len(stands)))
     program._sums.append((works, stand, trips, True))
     program._costs.append((works, choices.cost[stands]))
     for number, (members, most) in enumerate(zip(choices.members, choices.most, strict=True)):
         name = "max_shovels" if form.max_shovels is not None and not number else "one_place_each"
         program.add_entries(program.add_rows(name, 1, -inf, most), works[members[stands]], 1)
-    most = form.most_trips[program.lanes[trips]]
+    most = form.most_trips[lanes]
     most = np.where(np.isfinite(most), most, _UNLIMITED_TRIPS)
 
-    own = (form.rows_of("pit", "shovel", "placed") & np.isfinite(form.upper))[form.entry_row[entries]]
+    entries = form.entries(lanes)
+    place = np.repeat(np.arange(len(lanes)), np.diff(form.lane_start)[lanes])
+    of_a_stand = form.rows_where(lambda row: row.site in ("pit", "shovel")) & np.isfinite(form.upper)
+    own = of_a_stand[form.entry_row[entries]]
     own_stand = stand[place[own]]
     pairs, first, row = np.unique(
         form.entry_row[entries[own]] * len(stands) + own_stand, return_index=True, return_inverse=True
     )
     copies = program.add_rows("limit_needs_shovel", len(pairs), -inf, 0)
-    program.add_entries(copies[row], place[own], form.entry_value[entries[own]])
+    program.add_entries(copies[row], trips[place[own]], form.entry_value[entries[own]])
     program.add_entries(copies, works[own_stand[first]], -form.upper[pairs // len(stands)])
 
     # Placings are many, so a lane of theirs that some row above ties to its stand gets no row of its own.
-    loose = np.flatnonzero(~np.isin(trips, place[own]) | (form.placings is None))
+    loose = np.flatnonzero(~np.isin(np.arange(len(lanes)), place[own]) | (form.placings is None))
     linked = program.add_rows("lane_needs_shovel", len(loose), -inf, 0)
     program.add_entries(linked, trips[loose], 1)
     program.add_entries(linked, works[stand[loose]], -most[loose])
     if choices.min_t.any():
         least = program.add_rows("shovel_loads_enough", len(stands), 0, inf)
-        program.add_entries(least[stand], trips, form.lanes.payload_t[program.lanes[trips]])
+        program.add_entries(least[stand], trips, form.lanes.payload_t[lanes])
         program.add_entries(least, works, -(choices.min_t[stands] - WIDENING).clip(0))
 
 
-def _add_goals(program: Program, entries: Ints, place: Ints, all_whole: bool) -> None:
+def _add_goals(program: Program, entry_row: Ints, columns: Ints, entries: Floats, all_whole: bool) -> None:
     """Each goal's row comes twice more, each time less a column for its miss."""
     form = program.form
     goals = form.goals
-    most = np.minimum(form.most_trips[program.lanes], 1e7)
+    most = np.minimum(program.column_upper, 1e7)
     units = np.ones(len(goals.rows))
     reach = np.zeros(len(goals.rows))
     rows = []
+    by_row = groups(entry_row, len(form.constraints))
     for number, (row, target) in enumerate(zip(goals.rows, goals.target, strict=True)):
-        own = form.entry_row[entries] == row
-        values = form.entry_value[entries[own]]
-        reach[number] = np.abs(values) @ most[place[own]] + abs(target) + 1
-        units[number], lost = _unit(np.append(values, target)) if all_whole else (1.0, 0.0)
+        own = by_row[row]
+        reach[number] = np.abs(entries[own]) @ most[columns[own]] + abs(target) + 1
+        units[number], lost = _unit(np.append(entries[own], target)) if all_whole else (1.0, 0.0)
         under = program.add_rows("goal_under", 1, target - lost, inf)
         over = program.add_rows("goal_over", 1, -inf, target + lost)
-        program.add_entries(np.array([under, over]), place[own], values)
+        program.add_entries(np.array([under, over]), columns[own], entries[own])
         rows.append((under[0], over[0]))
     for name, sign, own_rows, cost in zip(
         ("under", "over"), (1, -1), np.array(rows).T, (goals.under, goals.over), strict=True
@@ -297,15 +340,8 @@ def _fill_full_trucks(
     values[taken] = np.diff(np.minimum(np.cumsum(counts), most * values[full]), prepend=0)
 
 
-def _add_subtotals(program: Program) -> None:
+def _add_subtotals(program: Program, loads: _Loads) -> None:
     """Name each crusher's trips by each truck type. Branching on these settles its mix of payloads."""
-    form = program.form
-    trips = np.flatnonzero(program.form.lanes.payload_t[program.lanes])
-    lanes = program.lanes[trips]
-    key = form.lanes.crusher[lanes] * (form.lanes.kind.max() + 1) + form.lanes.kind[lanes]
-    _, group = np.unique(key, return_inverse=True)
-    totals = program.add_columns("loads", np.bincount(group, form.most_trips[lanes]).astype(np.float64))
-    program._sums.append((totals, group, trips, False))
-    rows = program.add_rows("loads_by_type", len(totals), 0, 0)
-    program.add_entries(rows[group], trips, 1)
-    program.add_entries(rows, totals, -1)
+    lanes = loads.form.lanes
+    key = lanes.crusher[loads.lanes] * (lanes.kind.max() + 1) + lanes.kind[loads.lanes]
+    _add_totals(program, "loads", key, loads.columns)

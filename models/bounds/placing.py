@@ -5,7 +5,6 @@ the best placing is improved by solving again with only a few of its shovels fre
 """
 
 from collections.abc import Callable
-from itertools import cycle
 from math import inf
 from typing import Any, NamedTuple
 
@@ -13,9 +12,9 @@ import numpy as np
 
 from models import highs
 from models.clock import Clock
-from models.exact.program import Program, build_program
 from models.form.lanes import Flags, Floats, Ints
 from models.form.run import Run
+from models.program import Program, build_program
 
 
 class Parameters(NamedTuple):
@@ -37,8 +36,6 @@ class Parameters(NamedTuple):
     least_gain: float = 5e-4
     """A smaller share of the objective is lost anyway, once trips are whole."""
     seconds_a_part: float = 0.8
-    seconds_proposing: tuple[float, float] = (0.1, 2.0)
-    """Between two parts: if the last gain was not a proposal's, and if it was."""
     nodes: int = 200
     """In place of the clock, where a search must repeat."""
 
@@ -51,6 +48,27 @@ class Placed(NamedTuple):
 
     value: float
     working: Flags
+
+
+class FixAndOptimise:
+    """Solves again and again with all but a few shovels held. It frees more while that is quick.
+
+    `solve` takes the stands that are held, and says whether it finished in its time.
+    """
+
+    def __init__(
+        self, solve: Callable[[Flags], bool], freed: float, rng: np.random.Generator, fewest: int = 1
+    ) -> None:
+        self._solve = solve
+        self._freed = freed
+        self._fewest = fewest
+        self._rng = rng
+
+    def step(self, working: Flags) -> None:
+        """Solve once, from a plan in which these stands work."""
+        held = working.copy()
+        held[self._rng.permutation(np.flatnonzero(working))[: round(self._freed)]] = False
+        self._freed = max(self._fewest, self._freed * (1.1 if self._solve(held) else 0.8))
 
 
 def promising(
@@ -105,7 +123,7 @@ class _Search:
         """With the stand of each column of `works`."""
         form = self._run.form
         loaded = form.lanes.payload_t > 0
-        lanes = np.flatnonzero((form.most_trips >= 1) & (allowed[form.lanes.shovel] | ~loaded))
+        lanes = np.flatnonzero(form.lanes_of(allowed))
         program = build_program(form, lanes, subtotals=False, fractional=True)
         return program, np.unique(form.lanes.shovel[lanes[loaded[lanes]]])
 
@@ -185,64 +203,18 @@ class _Search:
     def in_parts(self, clock: Clock, dearness: Floats, rng: np.random.Generator) -> None:
         """Free a few shovels of the best placing at a time, and offer them the cheapest stands."""
         members = self._choices.members
-        moved = float(PLACING.moved)
+
+        def solve(held: Flags) -> bool:
+            vacant = self._usable & ~members[members @ held.astype(float) >= self._choices.most].any(axis=0)
+            allowed = self.cheapest(vacant, (dearness.clip(0) + 1e-9) * rng.lognormal(0, 0.5, len(dearness)))
+            return (
+                self.solve(allowed, min(PLACING.seconds_a_part, clock.left()), held) == highs.Status.kOptimal
+            )
+
+        search = FixAndOptimise(solve, PLACING.moved, rng, fewest=2)
         failures = 0
         while clock.left() and failures < PLACING.patience:
             best = self._best()
-            held = best.working.copy()
-            held[rng.permutation(np.flatnonzero(held))[: round(moved)]] = False
-            vacant = self._usable & ~members[members @ held.astype(float) >= self._choices.most].any(axis=0)
-            allowed = self.cheapest(vacant, (dearness.clip(0) + 1e-9) * rng.lognormal(0, 0.5, len(dearness)))
-            status = self.solve(allowed, min(PLACING.seconds_a_part, clock.left()), held)
-            moved = max(2.0, moved * (1.1 if status == highs.Status.kOptimal else 0.8))
+            search.step(best.working)
             has_gained = best.value - self._best().value > PLACING.least_gain * abs(best.value)
             failures = 0 if has_gained else failures + 1
-
-
-def improve(program: Program, run: Run, propose: Callable[[Ints], Flags]) -> None:
-    """Until the time is up, solve for whole trips again with only a few of the best plan's shovels free.
-
-    In turn the other shovels keep just their places, and their trips too. Between those solves come others,
-    on the stands that `propose` makes of the best plan.
-    """
-    form = run.form
-    rng = np.random.default_rng(run.seed)
-    objective = program.objective()
-    solver = program.load(objective * highs.objective_scale(objective))
-
-    def offer(event: Any) -> None:
-        run.offer(program.trips(event.data_out.mip_solution))
-
-    solver.cbMipImprovingSolution.subscribe(offer)
-    loaded = np.flatnonzero(form.lanes.payload_t[program.lanes])
-    stands, stand = np.unique(form.lanes.shovel[program.lanes[loaded]], return_inverse=True)
-    works = program.column_groups["works"]
-    every = np.arange(len(objective), dtype=np.int32)
-    moved = {False: 1.0, True: float(PLACING.moved)}
-    are_proposals_ahead = True
-    after_proposing = run.best_rank
-    for keep_trips in cycle(moved):
-        run.take_shared()
-        if run.best is None or run.is_solved() or not run.time_left():
-            return
-        are_proposals_ahead &= run.best_rank == after_proposing
-        before = run.best_rank
-        proposing = run.clock.within(PLACING.seconds_proposing[are_proposals_ahead])
-        while proposing.left():
-            upper = program.column_upper.copy()
-            upper[works] = propose(run.best)[stands]
-            solver.changeColsBounds(len(every), every, np.zeros(len(every)), upper)
-            highs.run_for(solver, min(PLACING.seconds_a_part, run.time_left()))
-        after_proposing = run.best_rank
-        are_proposals_ahead |= after_proposing < before
-        best = program.solution(run.best)
-        held = rng.permutation(np.flatnonzero(best[works]))[round(moved[keep_trips]) :]
-        columns = np.append(works[held], loaded[np.isin(stand, held) & keep_trips])
-        lower = np.zeros(len(best))
-        upper = program.column_upper.copy()
-        lower[columns] = upper[columns] = best[columns]
-        solver.changeColsBounds(len(every), every, lower, upper)
-        highs.set_option(solver, "random_seed", int(rng.integers(2**31)))
-        highs.begin_from(solver, best)
-        solved = highs.run_for(solver, min(PLACING.seconds_a_part, run.time_left())) == highs.Status.kOptimal
-        moved[keep_trips] = max(1.0, moved[keep_trips] * (1.1 if solved else 0.8))

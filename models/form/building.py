@@ -1,0 +1,52 @@
+"""From a mine to its form."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from instances.terms import Objective, counts_cost, sense
+from models.form.form import Form, FreeForm
+from models.form.lanes import Lanes
+from models.form.legs import build_legs, on_legs
+from models.form.limits import build_rows, share_rows, stand_shares
+from models.form.roads import Roads
+from models.form.rows import Row
+from models.form.stands import Placings
+
+if TYPE_CHECKING:
+    from instances.items import Delay
+    from instances.mine import Instance
+
+
+def build_form(instance: Instance, objective: Objective = "cost", *, waiting: Sequence[Delay] = ()) -> Form:
+    """Turn a mine into arrays. For `waiting`, see `Roads`."""
+    roads = Roads(instance, waiting)
+    placings = Placings.of(roads.stands)
+
+    def form_of(lanes: Lanes, rows: list[Row]) -> Form:
+        if placings:
+            shares = stand_shares(instance, lanes, roads.stands)
+            rows = [*rows, *share_rows(lanes, placings, shares)]
+            lanes = lanes.using("shovel_cost", shares * placings.cost[lanes.shovel])
+        most = instance.max_shovels
+        can_bind = most is not None and most < len(np.unique(lanes.shovel[lanes.payload_t > 0]))
+        form = Form.without_rows(objective, lanes).with_rows(rows)
+        return replace(form, placings=placings, max_shovels=most if can_bind else None)
+
+    nominal = not (counts_cost(objective) or instance.has_costs)
+    lanes = roads.round_trips()
+    if nominal:  # a cost that only settles ties: fewer trucks and then, under free routing, fewer minutes
+        lanes = replace(lanes, truck_cost=np.ones(len(lanes)))
+    fixed = form_of(lanes, build_rows(instance, lanes, roads.stands, may_gain=sense(objective) < 0))
+    if instance.routing == "fixed":
+        return fixed
+    legs = build_legs(roads)
+    if nominal:
+        trucks = np.arange(len(legs)) >= legs.first_truck
+        legs = legs.using("cost", trucks + 1e-3 * legs.minutes / legs.working_minutes[legs.kind])
+    form = form_of(*on_legs(legs, build_rows(instance, legs, roads.stands)))
+    return FreeForm(**form.fields(), fixed=fixed, circuit_loads=instance.circuit_loads)
