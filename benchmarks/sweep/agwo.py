@@ -1,0 +1,79 @@
+"""AGWO against annealing at the same time limit, on drawn mines with the features that AGWO takes.
+
+python -m benchmarks.sweep.agwo [--seed 1] [--journal FILE] [--out FILE]
+"""
+
+from statistics import median
+from typing import Annotated
+
+import typer
+
+from benchmarks.sweep import sweeping
+from benchmarks.sweep.answers import Answer, by_mine, excess
+from benchmarks.sweep.journal import Journal, Settings
+from benchmarks.sweep.mines.drawing import FEATURES, name_of
+from benchmarks.sweep.report import fault_tables, heading, table
+
+REFUSED = ("free-routing", "placed-shovels", "stockpiles")
+_METHODS = ["agwo", "annealing"]
+_FEWEST_TRUCKS = 20
+
+
+def report(settings: Settings, answers: list[Answer]) -> str:
+    """The median and the worst excess over annealing, and then each mine."""
+    excesses = {}
+    rows = []
+    for name, own in by_mine(answers).items():
+        runs = {answer.task: answer for answer in own}
+        if not runs.keys() >= set(_METHODS):
+            continue
+        agwo = runs["agwo"]
+        annealing = runs["annealing"]
+        cell = f"agwo: {agwo.outcome}; annealing: {annealing.outcome}"
+        if agwo.value is not None and annealing.value is not None:
+            excesses[name] = excess(agwo.objective, agwo.value, annealing.value)
+            cell = f"{excesses[name]:z.2%}"
+        rows.append([name, cell, f"{agwo.seconds:.1f} s", ", ".join(agwo.labels)])
+    summary = []
+    if excesses:
+        worst = max(excesses, key=excesses.__getitem__)
+        summary.append([f"Median excess, on {len(excesses)} mines", f"{median(excesses.values()):z.2%}"])
+        summary.append(["Worst excess", f"{excesses[worst]:z.2%} on {worst}"])
+    for method in _METHODS:
+        failed = [answer.mine for answer in answers if answer.task == method and answer.value is None]
+        summary.append([f"Mines on which `{method}` has no plan", ", ".join(failed) or "none"])
+    if used := [answer.seconds for answer in answers if answer.task == "agwo"]:
+        spread = f"{min(used):.1f}, {median(used):.1f} and {max(used):.1f}"
+        summary.append(["Seconds that `agwo` used: least, median and most", spread])
+    parts = [
+        heading(settings, answers),
+        table(["`agwo` against `annealing`", "Result"], summary),
+        table(["Mine", "Excess", "`agwo` used", "Shapes and features"], rows),
+        *fault_tables(answers),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def main(
+    seed: sweeping.Seed = 1,
+    mines: sweeping.Mines = 30,
+    first: sweeping.First = 0,
+    seconds: sweeping.Seconds = 5,
+    jobs: Annotated[int, typer.Option(min=1, help="Runs at once. Each uses one core.")] = 2,
+    without: sweeping.Without = None,
+    journal: sweeping.JournalPath = None,
+    out: sweeping.Out = None,
+) -> None:
+    """Report by how much AGWO is worse than annealing, on mines of 20 to 2,000 trucks."""
+    with sweeping.plain_errors():
+        left_out = sweeping.known_names("--without", [*REFUSED, *(without or ())], FEATURES)
+        kept = Journal(Settings(seed=seed, seconds=seconds, without=left_out), journal)
+        names = [name_of(seed, number, _FEWEST_TRUCKS) for number in range(first, first + mines)]
+        if names:
+            sweeping.compile_kernels()
+        sweeping.sweep(kept, names, lambda mine: _METHODS, jobs)
+    sweeping.publish(report(kept.settings, kept.answers), out)
+
+
+if __name__ == "__main__":
+    typer.run(main)
