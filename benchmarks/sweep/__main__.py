@@ -17,7 +17,7 @@ _RUN = f"A task to run on every mine, in place of a few in turn: all, {', '.join
 
 def main(
     seed: sweeping.Seed = 1,
-    mines: sweeping.Mines = 24,
+    mines: sweeping.Mines = 20,
     first: sweeping.First = 0,
     seconds: sweeping.Seconds = 3,
     most_trucks: Annotated[int, typer.Option(min=FEWEST_TRUCKS)] = MOST_TRUCKS,

@@ -67,7 +67,7 @@ def groups(draft: Draft, rng: Random) -> None:
     for number in range(rng.randint(1, 3)):
         crushers = [crusher["name"] for crusher in some(draft.fed_crushers(), 0.55, rng)]
         tonnes = draft.tonnes(crusher=crushers)
-        group = {"name": f"G{number}", "crushers": crushers}
+        group: Item = {"name": f"G{number}", "crushers": crushers}
         group |= {"demand_t": draft.below(tonnes, rng), "capacity_t": draft.above(tonnes, rng)}
         if rng.random() < 0.4:
             group |= _window(draft, crushers, rng)
@@ -137,7 +137,7 @@ def truck_type_bans(draft: Draft, rng: Random) -> None:
 
 def shared_shovels(draft: Draft, rng: Random) -> None:
     """Pairs of pits have one shovel, where it has the time for both."""
-    shift = draft.data.get("shift_minutes", math.inf)
+    shift: float = draft.data.get("shift_minutes", math.inf)
     spare = {use.name: (use.upper or 0) - use.used for use in draft.account.usage if use.kind == "shovel"}
     pits = rng.sample(draft.data["pits"], len(draft.data["pits"]))
     for first, second in zip(pits[::3], pits[1::3], strict=False):
@@ -154,7 +154,7 @@ def placed_shovels(draft: Draft, rng: Random) -> None:
         if pit["name"] not in places:
             pit["shovel"] = pit["name"]
     shovels = [{"name": "Spare", "pits": some(places, 0.5, rng)}]
-    placings = []
+    placings: list[minehaul.Placing] = []
     for pit in places:
         if tonnes := draft.tonnes(pit=[pit]):
             shovel: Item = {"name": f"E{len(placings)}", "capacity_t": draft.above(tonnes, rng)}
