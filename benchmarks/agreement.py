@@ -223,6 +223,37 @@ def with_clock(mine: Instance, seed: int) -> Instance:
     return mine.replace(routing="free", circuit_loads=loads) if rng.random() < 2 / 3 else mine
 
 
+def with_limits(mine: Instance, seed: int) -> Instance:
+    """The mine with some limits of the user's own. Free routing takes one on trucks only with circuits."""
+    rng = random.Random(f"limits {seed}")
+    load = max(kind.payload_t for kind in mine.fleet)
+    manned = (pit.shovel_name for pit in mine.pits if pit.shovel or not mine.shovels)
+    choices = {
+        "pits": [pit.name for pit in mine.pits],
+        "crushers": [crusher.name for crusher in mine.crushers],
+        "truck_types": [kind.name for kind in mine.fleet],
+        "shovels": sorted({*manned, *(shovel.name for shovel in mine.shovels)}),
+    }
+    kinds = ["tonnes", "loads"] if mine.movement == "free" else ["tonnes", "loads", "trucks"]
+    limits = []
+    for number in range(rng.randint(1, 3)):
+        kind = rng.choice(kinds)
+        if kind == "tonnes":
+            least, most = sorted(round(rng.uniform(0, 5) * load, rng.choice([0, 2, 15])) for _ in range(2))
+        else:
+            least, most = sorted(rng.randint(0, 5) for _ in range(2))
+        sides = [{"max": most}]
+        if kind != "trucks":
+            sides += [{"min": least}, {"min": least, "max": most}]
+        chosen = {
+            field: rng.sample(names, rng.randint(1, len(names)))
+            for field, names in choices.items()
+            if rng.random() < 0.35
+        }
+        limits.append({"name": f"L{number}", "of": kind, **rng.choice(sides), **chosen})
+    return mine.replace(limits=limits)
+
+
 def by_brute_force(mine: Instance, form: Form) -> Iterator[Claim]:
     """Every plan of a tiny mine on fixed routes, as the checker alone judges it."""
     most = np.minimum(form.most_trips, 30).astype(int)
@@ -248,7 +279,7 @@ def bound_claims(form: Form) -> Iterator[Claim]:
             yield Claim("decomposition", best == inf, best, None)
 
 
-def compare(seed: int) -> tuple[str, list[str]]:
+def compare(seed: int, limits: bool = True) -> tuple[str, list[str]]:
     """The mine's verdict, and each claim that a checked plan contradicts."""
     objectives: tuple[Objective, ...] = ("cost", "cost", "cost", "cost", "co2", "tonne-km", "tonnes")
     mine = awkward_mine(seed)
@@ -258,6 +289,8 @@ def compare(seed: int) -> tuple[str, list[str]]:
         objective = "profit" if objective == "cost" and mine.has_prices else objective
     if seed % 5 == 2:
         mine = with_clock(mine, seed)
+    if limits and seed % 4 == 1:
+        mine = with_limits(mine, seed)
     form = build_form(mine, "cost" if sense(objective) < 0 and not mine.fleet_size else objective)
     said = list(claims(mine, form, seed))
     tried = list(by_brute_force(mine, form))
