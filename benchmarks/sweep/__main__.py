@@ -1,5 +1,6 @@
 """python -m benchmarks.sweep [--seed 1] [--journal FILE] [--out FILE]"""
 
+import json
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -52,7 +53,8 @@ def main(
 def _save(mine: Mine) -> None:
     name = mine.instance.name
     minehaul.write(mine.instance, f"{name}.json")
-    Path(f"{name}-witness.json").write_text(mine.witness.model_dump_json(indent=1), encoding="utf-8")
+    plan = {"format": mine.instance.format, **mine.witness.model_dump(mode="json")}
+    Path(f"{name}-witness.json").write_text(json.dumps(plan, indent=1), encoding="utf-8")
     print(f"Wrote {name}.json and {name}-witness.json. The sweep's objective for it is {mine.objective}.")
     print(f"It has: {', '.join(mine.labels)}.")
 

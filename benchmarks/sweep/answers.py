@@ -48,6 +48,8 @@ class Answer(BaseModel):
     """For the rest of a shift, the tonnes that are planned."""
     lost_t: float | None = None
     """For the rest of a shift, the tonnes that are asked for and not planned."""
+    holds_up: bool | None = None
+    """For a plan that was to hold up against queues, whether it does."""
     best_value: float | None = None
     """Where routes were to be kept, the objective from which the allowance counts."""
 

@@ -10,13 +10,26 @@ from benchmarks.sweep.relations import RELATIONS, faults
 from benchmarks.sweep.tasks import KEEP_ROUTES, TASKS
 
 _LONGEST_CELL = 200
+_TITLES = (
+    "Task",
+    "Runs",
+    "Median",
+    "Worst",
+    "Worst mine",
+    "Widest gap",
+    "No plan",
+    "Refused",
+    "Crashed",
+    "Longest",
+)
 _LEGEND = f"""\
 The median and the worst are of the runs that gave a plan. They are the excess over the best plan known
 for the mine, which may be the witness. That of `queues` includes the price of holding up, and that of
 `keep-routes` its allowance of {KEEP_ROUTES:.0%}. `frontier` is judged by its cheapest plan.
 `nearest-too-much` is asked for more than the mine can haul, and is judged by its tonnes. For `replan`,
 they are the share that is lost of the tonnes still asked for. The last three tasks are `auto` on the
-mine with more freedom, which may beat the best plan."""
+mine with more freedom, which may beat the best plan. The best plan known is often a run's own, so the
+table also has the widest gap that any run proved."""
 
 
 def table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -78,13 +91,16 @@ def report(settings: Settings, answers: list[Answer]) -> str:
             worst = max(figures, key=figures.__getitem__)
             named.add(worst)
             ranking = [f"{median(figures.values()):z.2%}", f"{figures[worst]:z.2%}", worst]
+        gaps = [gap for run in runs for plan in run.plans if (gap := plan.printed.get("gap")) is not None]
+        ranking.append(f"{max(gaps):.2%}" if gaps else "")
         outcomes = Counter(run.outcome for run in runs)
         failures = [outcomes["no plan"] + outcomes["infeasible"], outcomes["refused"], outcomes["crashed"]]
         rows.append(
             [f"`{task}`", len(runs), *ranking, *failures, f"{max(run.seconds for run in runs):.1f} s"]
         )
-    titles = ["Task", "Runs", "Median", "Worst", "Worst mine", "No plan", "Refused", "Crashed", "Longest"]
-    parts = [heading(settings, answers), table(titles, rows), _LEGEND, *fault_tables(answers)]
+    parts = [heading(settings, answers), table(_TITLES, rows), _LEGEND, *fault_tables(answers)]
+    if short := [answer.mine for answer in answers if answer.holds_up is False]:
+        parts.append(f"`queues` found no plan that holds up on {', '.join(short)}. There may be none.")
     if refusals := Counter(answer.note[:_LONGEST_CELL] for answer in answers if answer.outcome == "refused"):
         parts.append(table(["Refusal", "Runs"], refusals.most_common()))
     features = ([name, ", ".join(own[0].labels)] for name, own in mines.items() if name in named)

@@ -59,6 +59,8 @@ def findings(
         fields["outcome"] = "infeasible" if result.status == "infeasible" else "no plan"
     if not plans and not result.misses:
         fields["bound"] = result.bound
+    if result.queues is not None:
+        fields["holds_up"] = result.queues.holds
     if result.rest is not None:
         fields |= {"to_do_t": result.rest.to_do_t, "lost_t": result.rest.lost_t}
     elif result.replanned is not None:

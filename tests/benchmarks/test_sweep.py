@@ -26,10 +26,12 @@ def command(*arguments):
 
 
 def test_no_answer_on_a_small_mine_has_a_fault():
+    names = ["auto", *(task.name for task in TASKS.values() if task.kind == "command"), "more-trucks"]
     journal = Journal(SETTINGS)
-    sweep(journal, [SMALL], lambda mine: list(TASKS))
-    assert [answer.task for answer in journal.answers if answer.plans] == ["witness", *TASKS]
+    sweep(journal, [SMALL], lambda mine: names)
+    assert [answer.task for answer in journal.answers if answer.plans] == ["witness", *names]
     assert faults(journal.answers) == []
+    assert [answer.task for answer in journal.answers if answer.holds_up is not None] == ["queues"]
 
 
 def test_a_result_is_held_against_the_checker():
