@@ -281,7 +281,7 @@ def bound_claims(form: Form) -> Iterator[Claim]:
             yield Claim("decomposition", best == inf, best, None)
 
 
-def compare(seed: int, limits: bool = True) -> tuple[str, list[str]]:
+def compare(seed: int) -> tuple[str, list[str]]:
     """The mine's verdict, and each claim that a checked plan contradicts."""
     objectives: tuple[Objective, ...] = ("cost", "cost", "cost", "cost", "co2", "tonne-km", "tonnes")
     mine = awkward_mine(seed)
@@ -291,7 +291,7 @@ def compare(seed: int, limits: bool = True) -> tuple[str, list[str]]:
         objective = "profit" if objective == "cost" and mine.has_prices else objective
     if seed % 5 == 2:
         mine = with_clock(mine, seed)
-    if limits and seed % 4 == 1:
+    if seed % 4 == 1:
         mine = with_limits(mine, seed)
     form = build_form(mine, "cost" if sense(objective) < 0 and not mine.fleet_size else objective)
     said = list(claims(mine, form, seed))

@@ -1,9 +1,11 @@
 """A shift in progress: what has been tipped, what is down, and the mine that is left to plan."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from instances import clock
 from instances.errors import InputError, figure, suggestion
@@ -37,6 +39,24 @@ def _is_called(segment: Segment, name: str) -> bool:
     return name in (segment.label, f"{segment.end}..{segment.start}")
 
 
+class Down(NamedTuple):
+    """Something that is out of service."""
+
+    name: str
+    back: str | None = None
+    """The time of day at which it is back. None if not in this shift."""
+
+    def __str__(self) -> str:
+        """As a `Rest` saves it."""
+        return self.name if self.back is None else f"{self.name}={self.back}"
+
+
+def downs(rest: Rest) -> list[Down]:
+    """What a plan for the rest of a shift has down."""
+    found = (re.fullmatch(r"(.+?)(?:=(\d\d:\d\d))?", text, re.DOTALL) for text in rest.down)
+    return [Down(own[1], own[2]) for own in found if own]
+
+
 class Situation:
     """A mine, and how its shift stood at a time of day."""
 
@@ -48,7 +68,7 @@ class Situation:
         self.before = Network(instance, rest.done)
         """The mine in which the done loads were hauled."""
         self.last_tips = {tour.truck: tour.rows[-1].crusher for tour in rest.done.tours()}
-        self.back = dict(map(self._until, rest.down))
+        self.back = {name: clock.minute_at(rest.at, back) if back else math.inf for name, back in downs(rest)}
         """For each name that is down, the minutes until it is back. Infinite if not in this shift."""
         self._segments, cut = self._closed()
         sites = {
@@ -61,12 +81,6 @@ class Situation:
             if name in sites and (minutes < math.inf or name in self.before.fleet)
         ]
         """Of what will be back."""
-
-    def _until(self, text: str) -> tuple[str, float]:
-        name, _, time = text.rpartition("=")
-        if not name or len(time) != len("00:00") or time[2] != ":":
-            return text, math.inf
-        return name, clock.minute_at(self.rest.at, time)
 
     def _closed(self) -> tuple[tuple[Segment, ...], dict[str, float]]:
         """Roads do not change within a plan. So a segment stays closed, unless it will be back and there is
@@ -206,18 +220,16 @@ class Situation:
             yield minutes / max(self.minute, 1e-9), text
 
 
-def parse_down(instance: Instance, trucks: set[str], at: str, text: str, back: str | None) -> str:
-    """A name that is down, and when it will be back, as a `Rest` holds them."""
+def check_down(instance: Instance, trucks: set[str], at: str, down: Down) -> None:
+    """Refuse a name that the mine lacks, and a time of return that is not still to come."""
+    name, back = down
     tables = (instance.pits, instance.crushers, instance.fleet, instance.shovels)
     known = (
         {own.name for table in tables for own in table} | {pit.shovel_name for pit in instance.pits} | trucks
     )
     known |= {label for own in instance.segments for label in (own.label, f"{own.end}..{own.start}")}
-    if text not in known:
-        hint = suggestion(text, sorted(known)[:5000])
-        raise InputError(f"down: the mine has no shovel, pit, crusher, truck or segment {text!r}{hint}")
-    if back is None:
-        return text
-    if minute_of(instance, back, f"down: {text}") <= minute_of(instance, at, "at"):
-        raise InputError(f"down: {text} would be back at {back}, which is not after {at}")
-    return f"{text}={back}"
+    if name not in known:
+        hint = suggestion(name, sorted(known)[:5000])
+        raise InputError(f"down: the mine has no shovel, pit, crusher, truck or segment {name!r}{hint}")
+    if back is not None and minute_of(instance, back, f"down: {name}") <= minute_of(instance, at, "at"):
+        raise InputError(f"down: {name} would be back at {back}, which is not after {at}")

@@ -17,7 +17,7 @@ from instances.files.tables.grid import CellError
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
 from instances.result import Rest, Result
-from instances.situation import Situation, minute_of, parse_down
+from instances.situation import Down, Situation, check_down, downs, minute_of
 from instances.terms import MAX_TRUCKS, TOLERANCE, Objective, sense
 from minehaul.planning.progress import compile_notice
 from minehaul.planning.rest import solving
@@ -141,33 +141,32 @@ def situation_of(
             for name in islice(kind.truck_names(), min(kind.count or 0, MAX_TRUCKS))
         ),
     }
-    names = {}
-    for text in (*_still_moving(instance, plan, earlier), *earlier.down) if earlier else ():
-        name, back = _split(text)
-        if back is None or minute_of(instance, back, "down") > minute:
-            names[name] = text
+    still = (*_still_moving(instance, plan, earlier), *downs(earlier)) if earlier else ()
+    names = {
+        own.name: own for own in still if own.back is None or minute_of(instance, own.back, "down") > minute
+    }
     for text in [down] if isinstance(down, str) else down:
-        name, back = _split(str(text))
-        names[name] = parse_down(instance, trucks, at, name, back)
+        check_down(instance, trucks, at, own := _parse_down(str(text)))
+        names[own.name] = own
     moved = {own.pit for own in plan.shovels}
     shovels = (*(own for own in before.shovels if own.pit not in moved), *plan.shovels)
     tipped = Plan(trucks=[row.replace(end_pit=None) for row in done.trucks if row.trips], shovels=shovels)
-    rest = Rest(at=at, down=list(names.values()), done=tipped, move_minutes=move_minutes)
+    rest = Rest(at=at, down=list(map(str, names.values())), done=tipped, move_minutes=move_minutes)
     return Situation(instance, rest), orders
 
 
-def _still_moving(instance: Instance, plan: Plan, earlier: Rest) -> list[str]:
+def _still_moving(instance: Instance, plan: Plan, earlier: Rest) -> list[Down]:
     """A shovel that an earlier plan moved is down until it is ready."""
     ready = minute_of(instance, earlier.at, "at") + math.ceil(earlier.move_minutes or 0)
-    until = f"={time_at(instance.shift_start, ready)}" * (ready < (instance.shift_minutes or 0))
-    return [own.shovel + until for own in plan.shovels if own not in earlier.done.shovels]
+    back = time_at(instance.shift_start, ready) if ready < (instance.shift_minutes or 0) else None
+    return [Down(own.shovel, back) for own in plan.shovels if own not in earlier.done.shovels]
 
 
-def _split(text: str) -> tuple[str, str | None]:
+def _parse_down(text: str) -> Down:
     name, _, back = text.rpartition("=")
     if name and re.match(r"\s*\d", back):
-        return name.strip(), parse_time(back, f"down: {name}")
-    return text.strip(), None
+        return Down(name.strip(), parse_time(back, f"down: {name}"))
+    return Down(text.strip())
 
 
 def _tipped(instance: Instance, plan: Plan, earlier: Rest | None, minute: float) -> tuple[Assignment, ...]:

@@ -14,8 +14,7 @@ from benchmarks.sweep.running import findings, witness_answer
 from benchmarks.sweep.sweeping import sweep
 from benchmarks.sweep.tasks import TASKS
 
-LEFT_OUT = ["limits"]  # empty this once the solvers take the user's own limits
-SETTINGS = Settings(seed=7, seconds=3, without=LEFT_OUT)
+SETTINGS = Settings(seed=7, seconds=3)
 SMALL = "s7-m1-t12"
 
 
@@ -35,7 +34,7 @@ def test_no_answer_on_a_small_mine_has_a_fault():
 
 
 def test_a_result_is_held_against_the_checker():
-    mine = draw(SMALL, frozenset(LEFT_OUT))
+    mine = draw(SMALL)
     result = minehaul.solve(mine.instance, gap=1)
     halved = result.plan.replace(trucks=result.plan.trucks[:1])
     fields = findings(result.replace(plan=halved), mine.instance, mine.instance)
@@ -51,7 +50,7 @@ def test_a_journal_resumes_after_a_line_that_was_cut_short(tmp_path):
     with path.open("a") as file:
         file.write('{"mine": "s7-')
     sweep(Journal(SETTINGS, path), [SMALL, "s7-m0-t14"], lambda mine: [])
-    expected = [witness_answer(draw(name, frozenset(LEFT_OUT))) for name in (SMALL, "s7-m0-t14")]
+    expected = [witness_answer(draw(name)) for name in (SMALL, "s7-m0-t14")]
     assert Journal(SETTINGS, path).answers == expected
 
 

@@ -8,11 +8,9 @@ from benchmarks.agreement import compare
 from instances.mine import Instance
 from tests.support.solving import solve_here
 
-WITH_LIMITS = False  # set this once the solvers take the user's own limits
-
 
 def test_no_method_contradicts_another():
-    outcomes = [compare(seed, WITH_LIMITS) for seed in range(60)]
+    outcomes = [compare(seed) for seed in range(60)]
     assert [claim for _, false in outcomes for claim in false] == []
     verdicts = Counter(verdict for verdict, _ in outcomes)
     assert min(verdicts["fixed routing: optimal by all"], verdicts["fixed routing: infeasible by all"]) >= 10
