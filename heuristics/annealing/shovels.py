@@ -115,10 +115,21 @@ def _rounded(
         for own in order[dearness[order] < inf]:
             working[own] = (room[choices.members[:, own]] >= 1).all()
             room -= working[own] * choices.members[:, own]
-        tries.append(placing.Placed(placed(form, working).relaxed.bound, working))
+        if (value := placed(form, working).relaxed.bound) == inf and choices.min_t.any():
+            working = _with_enough_work(form, working)
+            value = placed(form, working).relaxed.bound
+        tries.append(placing.Placed(value, working))
         if not clock.left():
             break
     return min((own for own in tries if own.value < inf), key=lambda own: own.value, default=None)
+
+
+def _with_enough_work(form: Form, working: Flags) -> Flags:
+    """Those of the stands that would load their least even if nothing obliged them to."""
+    assert form.choices is not None
+    unobliged = form.standing(np.zeros_like(working))
+    relaxed = Relaxation(unobliged).solve(form.lanes_of(working), capped=False)
+    return working & (form.dug(relaxed.trips) >= form.choices.min_t)
 
 
 def _relocations(run: Run, best: Choice, clock: Clock, rng: np.random.Generator) -> list[Choice]:

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from heuristics.tours.parameters import TOURS
+from models.bounds.pricing import LegPrices, cheapest, round_trips
 from models.bounds.relaxation import Relaxed, cheapest_by_site
-from models.form.duties import Duties, DutyForm, on_duties, walks_of
-from models.form.form import Form, FreeForm
+from models.form.duties import NO_LEG, Duties, DutyForm, on_duties, walks_of
+from models.form.form import FreeForm
 from models.form.lanes import Flags, Floats, Ints
 from models.form.legs import Legs
 
@@ -58,38 +59,21 @@ def ends(legs: Legs, lanes: list[int]) -> tuple[dict[int, int], dict[int, int]]:
     return dict(zip(lanes, tail, strict=True)), dict(zip(lanes, head, strict=True))
 
 
-def promising(form: Form, relaxed: Relaxed, allowed: Flags, width: int) -> set[Circuit]:
-    """The circuits of one or two loads that have the least reduced cost."""
+def promising(form: FreeForm, relaxed: Relaxed, allowed: Flags, width: int) -> set[Circuit]:
+    """The round trips of each site's cheapest loads, and the pairs of those loads of least reduced cost."""
     legs = form.lanes
-    assert isinstance(legs, Legs)
-    found = set[Circuit]()
-    reduced = np.append(np.where(allowed, relaxed.reduced, np.inf), np.inf)
+    form = replace(form, circuit_loads=2)
     loads = np.flatnonzero(allowed[: legs.first_empty])
-    back = legs.find_empty(legs.crusher, legs.pit, legs.kind)
     if len(loads) > TOURS.all_legs * width:
+        back = np.append(relaxed.reduced, np.inf)[legs.find_empty(legs.crusher, legs.pit, legs.kind)]
         sizes = TOURS.legs_per_pit * width, TOURS.legs_per_crusher * width
-        best = [
-            cheapest_by_site(form, loads, score, *sizes) for score in (reduced, reduced[:-1] + reduced[back])
-        ]
+        best = [cheapest_by_site(form, loads, relaxed.reduced + more, *sizes) for more in (0, back)]
         loads = np.union1d(np.concatenate(best), np.flatnonzero(relaxed.trips[: legs.first_empty]))
-    found.update(
-        (load, empty) for load, empty in np.c_[loads, back[loads]].tolist() if np.isfinite(reduced[empty])
-    )
-    for kind in range(len(legs.working_minutes)):
-        own = loads[legs.kind[loads] == kind]
-        own = own[np.argsort(reduced[own], kind="stable")[: TOURS.most_paired]]
-        across = legs.find_empty(legs.crusher[own][:, None], legs.pit[own][None, :], np.array(kind))
-        empties = reduced[across] + reduced[across.T]
-        gaining = empties < reduced[back[own]][:, None] + reduced[back[own]] - 1e-9 * np.abs(
-            reduced[own]
-        ).max(initial=0)
-        score = np.where(gaining & (across != across.T), empties + reduced[own], np.inf)
-        for one, others in enumerate(
-            np.argsort(score, axis=1, kind="stable")[:, : TOURS.partners * width].tolist()
-        ):
-            for i, j in (sorted((one, other)) for other in others if np.isfinite(score[one, other])):
-                found.add((int(own[i]), int(across[i, j]), int(own[j]), int(across[j, i])))
-    return found
+    allowed = allowed & ((legs.payload_t == 0) | np.isin(np.arange(len(legs)), loads))
+    count = 1 + TOURS.partners * width * len(loads) // len(legs.truck_lanes)
+    pairs = cheapest(form, LegPrices.on_legs(legs, allowed, relaxed), count).circuits
+    walks = np.concatenate([round_trips(form, allowed), pairs]).tolist()
+    return {tuple(leg for leg in walk if leg != NO_LEG) for walk in walks}
 
 
 def flow_of(laps: dict[Circuit, float], size: int) -> Ints:

@@ -32,7 +32,7 @@ def load_kernels() -> None:
 
 def solve(run: Run, second: bool = False) -> Ending:
     """Search until the budget is spent or a plan meets the bound. A `second` search takes more risks."""
-    used = _first_plan(run) if len(run.form.lanes) > TOURS.many_legs and not second else 0
+    used = _first_plan(run) if not second and _is_slow_to_plan(run) else 0
     if relax(run) is None:
         return INFEASIBLE
     rng = np.random.default_rng(run.seed)
@@ -54,10 +54,22 @@ def solve(run: Run, second: bool = False) -> Ending:
     )
 
 
+def _is_slow_to_plan(run: Run) -> bool:
+    """Whether the relaxation on so many legs, or cutting so many trucks, would take much of the time."""
+    legs = free(run.form).lanes
+    if len(legs) > TOURS.many_legs:
+        return True
+    if run.evaluations or (solved := relax(run)) is None:
+        return False
+    return bool(TOURS.seconds_a_truck * solved[1].trips[legs.truck_lanes].sum() > run.time_left() / 2)
+
+
 def _first_plan(run: Run) -> int:
-    """The relaxation on so many legs takes seconds, and a plan should not wait. Returns the evaluations."""
+    """A quick plan on fixed routes, so that the user need not wait for one. Returns the evaluations."""
     nested = on_fixed_routes(
-        run, math.inf if run.evaluations else 1.0, run.evaluations and TOURS.quick_evaluations
+        run,
+        math.inf if run.evaluations else min(1.0, run.time_left() / 3),
+        run.evaluations and TOURS.quick_evaluations,
     )
     used = search.solve(nested).evaluations or 0
     cut_afresh(run, nested, 0.1)
@@ -233,7 +245,9 @@ class _Attempts:
         earlier = {} if number or run.start is None else decompose(legs, run.start * allowed)
         too_long = [] if earlier else [circuit for circuit in own if len(circuit) > TOURS.longest_searched]
         given = {circuit: max(own[circuit] - (self._width - 1), 0) for circuit in too_long}
-        chosen = promising(run.form, relaxed, allowed, self._width) | {*earlier} | (own.keys() - given.keys())
+        chosen = (
+            promising(self._form, relaxed, allowed, self._width) | {*earlier} | (own.keys() - given.keys())
+        )
         if not (chosen := chosen or {*own}):
             return None
         minutes = trucks * legs.working_minutes * (1 - self._margin)

@@ -15,9 +15,9 @@ import numpy as np
 from instances.checker import check
 from instances.plan import Plan
 from instances.terms import Objective
-from minehaul.planning.queues import moves
 from minehaul.planning.queues.forecast import Forecast, Steps
 from minehaul.planning.queues.parameters import QUEUES
+from minehaul.planning.queues.rounds import Round
 from minehaul.planning.queues.trucks import Truck, plan_of, trucks_of
 from models.clock import Clock
 from models.simulation.layout import Layout
@@ -25,6 +25,7 @@ from models.simulation.outcome import ALLOWED_SHORTFALL
 from models.simulation.shifts import draw, drive
 
 _AIM = 0.96 * ALLOWED_SHORTFALL
+_SPARE_CHANCES = 5  # a truck with no loads is drawn as a partner so many times as often
 
 
 class Trial(NamedTuple):
@@ -143,65 +144,16 @@ class Arranger:
 
     def _round(self, trucks: list[Truck], seen: Forecast, clock: Clock) -> list[Truck]:
         """Some late trucks each make their best change. No truck changes twice."""
-        trucks = trucks[:]
-        random = self._random
-        changed = set[int]()
-        before = [seen.tour(index, truck) or (0.0, 0.0, 0.0, 0.0) for index, truck in enumerate(trucks)]
-        finish = seen.finish.tolist()
-        loads = sum(len(truck.loads) for truck in trucks)
-        lost = [seen.lost(minute, truck) for minute, truck in zip(finish, trucks, strict=True)]
-        cycle = sum(finish) / loads or 1.0
-        trip_value = sum(old[2] for old in before) / loads or 1.0
-        cap = self._layout.instance.co2_cap_kg
-        co2_left = math.inf if cap is None else cap - sum(old[3] for old in before)
-
-        def gain(change: moves.Change) -> tuple[float, float]:
-            total = emitted = 0.0
-            for index, truck in change.items():
-                if index in changed or (new := seen.tour(index, truck)) is None:
-                    return -math.inf, 0.0
-                later, waited, value, co2_kg = (a - b for a, b in zip(new, before[index], strict=True))
-                total += lost[index] - seen.lost(finish[index] + later, truck)
-                total -= QUEUES.for_a_trip * value / trip_value + QUEUES.for_waiting * waited / cycle
-                emitted += co2_kg
-            return (total if emitted <= co2_left else -math.inf), emitted
-
+        changes = Round(trucks, seen, self._layout.instance, self._random)
         partners = defaultdict(list)
         for index, truck in enumerate(trucks):
-            partners[self._fellows(truck)].append(index)
-            if not truck.loads and self._free:
-                partners[self._fellows(truck)] += [index] * 4
-        late = sorted(
-            (i for i in range(len(trucks)) if lost[i] > 0.01), key=lambda i: -lost[i] * random.random()
-        )
-        for index in late[: max(2, int(QUEUES.late_share * len(trucks))) if self._free else None]:
-            others = partners[self._fellows(trucks[index])]
-            if index in changed or not clock.left():
-                continue
-            tried = []
-            turns = not self._free and len(trucks[index].lap) > 1
-            for _ in range(
-                QUEUES.tries * (3 if len(trucks) < 40 else 1)
-                if self._free
-                else 2 * len(others) - 2 + 2 * turns
-            ):
-                other = min(random.choice(others), random.choice(others), key=finish.__getitem__)
-                if self._free or other != index or turns:
-                    change = (moves.exchange if self._free else moves.hand_over)(trucks, index, other, random)
-                    tried.append((*gain(change), change))
-            best, chosen = 0.005, None
-            for total, emitted, change in sorted(tried, key=lambda option: -option[0])[:6]:
-                if total > best:
-                    more = sum(truck.steps() - trucks[i].steps() for i, truck in change.items()) * self._free
-                    if total - QUEUES.for_a_step * more > best:
-                        best = total - QUEUES.for_a_step * more
-                        chosen = (emitted, change)
-            if chosen:
-                co2_left -= chosen[0]
-                for i, truck in chosen[1].items():
-                    trucks[i] = truck
-                    changed.add(i)
-        return trucks
+            partners[self._fellows(truck)] += [index] * (
+                _SPARE_CHANCES if self._free and not truck.loads else 1
+            )
+        for index in changes.late():
+            if clock.left():
+                changes.improve(index, partners[self._fellows(changes.trucks[index])])
+        return changes.trucks
 
     def _fellows(self, truck: Truck) -> tuple[object, ...]:
         """Trucks that agree in this can share trips."""
