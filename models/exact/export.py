@@ -11,25 +11,31 @@ import numpy as np
 from instances.errors import InputError
 from instances.files.output import replacing
 from instances.mine import Instance
+from instances.terms import sense
 from models.form.form import Form
 from models.form.lanes import Lanes
 from models.form.legs import Legs
 from models.program import Program, build_program
 
+_NEGATED = "* The objective is minus the {objective}. Change the sign of the optimum.\n"
 _SECTIONS = {"bin": "binary", "gen": "general"}
 
 
 def write_model(instance: Instance, path: Path, form: Form) -> None:
     """Write the integer program. Names keep their ASCII letters and digits; a number keeps them apart.
 
-    Tonnes and profit are written negated, as a minimum: CBC ignores the mark of a maximum in an MPS file, and
+    An MPS file has tonnes and profit negated, as a minimum: CBC ignores the mark of a maximum there, and
     GLPK refuses it.
     """
     if not len(form.lanes):
         raise InputError(f"{instance.name}: no truck can work any road, so there is no model to write")
     program = build_program(form, lanes=None if (form.most_trips >= 1).any() else np.arange(len(form.lanes)))
     _split_crossed_rows(program)
-    solver = program.load(program.objective())
+    is_lp = path.suffix.lower() == ".lp"
+    sign = sense(form.objective) if is_lp else 1
+    solver = program.load(sign * program.objective())
+    if sign < 0:
+        solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
     lanes = form.lanes
     labels = {
         column: _label(instance, lanes, lane)
@@ -52,8 +58,10 @@ def write_model(instance: Instance, path: Path, form: Form) -> None:
             status = solver.writeModel(str(scratch) if plain else scratch.name)
         if status == highspy.HighsStatus.kError or not _is_complete(scratch):
             raise OSError("HiGHS could not write all of it (is the disk full?)")
-        if path.suffix.lower() == ".lp":
+        if is_lp:
             scratch.write_text(_in_common_words(scratch.read_text()))
+        elif sense(form.objective) < 0:
+            scratch.write_text(_NEGATED.format(objective=form.objective) + scratch.read_text())
 
 
 def _in_common_words(text: str) -> str:

@@ -69,4 +69,5 @@ def test_other_solvers_reach_our_optimum(tmp_path, solver, objective, suffix):
     mine = two_pits(near={"available_t": 75}, mill=mill, shift_minutes=79, max_shovels=1)
     minehaul.write(mine, path := tmp_path / f"model{suffix}", objective=objective)
     best = minehaul.solve(mine, "highs", objective=objective)
-    assert (best.status, solver(path)) == ("optimal", pytest.approx(sense(objective) * best.value))
+    sign = sense(objective) if suffix == ".mps" else 1
+    assert (best.status, solver(path)) == ("optimal", pytest.approx(sign * best.value))
