@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from minehaul.reports.description import Description, describe
     from minehaul.reports.review import Review, review
     from minehaul.reports.saving import save
+    from minehaul.researcher import agwo, plan_of, problem, pyomo_model
     from minehaul.simulator import simulate
     from models.simulation.outcome import Simulation
 
@@ -79,6 +80,7 @@ __all__ = [
     "SolverError",
     "Stockpile",
     "TruckType",
+    "agwo",
     "change",
     "check",
     "compare",
@@ -89,6 +91,9 @@ __all__ = [
     "generate",
     "import_log",
     "library",
+    "plan_of",
+    "problem",
+    "pyomo_model",
     "read",
     "read_done",
     "read_plan",
@@ -137,6 +142,7 @@ _HOMES = {
     "minehaul.planning.solving": ("Interrupted",),
     "heuristics.dispatch.dispatcher": ("Dispatcher", "Order"),
     "models.simulation.outcome": ("Simulation",),
+    "minehaul.researcher": ("agwo", "plan_of", "problem", "pyomo_model"),
     "minehaul.simulator": ("simulate",),
 }
 

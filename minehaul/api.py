@@ -14,6 +14,7 @@ from instances.result import Result
 from instances.terms import Objective, Routing
 from minehaul.planning import solving
 from minehaul.planning.explanation import with_advice_on_driving
+from minehaul.planning.methods import name_of
 from minehaul.planning.progress import COMPILING as COMPILING
 from minehaul.planning.progress import compile_notice as compile_notice
 from minehaul.planning.settings import Settings
@@ -23,7 +24,7 @@ from models.clock import Clock
 
 def solve(
     instance: Instance,
-    method: str = "auto",
+    method: str | Callable[..., Any] = "auto",
     *,
     objective: Objective | None = None,
     routing: Routing | None = None,
@@ -42,6 +43,7 @@ def solve(
 ) -> Result:
     """Plan a mine, and return the checked plan with what is proved about it.
 
+    `method` is a name, or your own function: `search(problem, rng)` or `planner(instance, rng, seconds)`.
     `objective` is by default the cost or, in a mine that has none, loaded tonne-km.
     `routing`, "fixed" or "free", overrides the mine's own. With `circuit_loads`, each truck repeats one
     circuit of up to so many loads.
@@ -52,11 +54,11 @@ def solve(
     With `nearest`, an infeasible mine gets the plan that comes nearest, and `misses` says what is lost.
     `options` are the method's own, such as `wolves`. Ctrl-C raises `Interrupted`, which holds the result.
     """
-    _require_mine(instance)
+    require_mine(instance)
     if not isinstance(start, Plan | None):
         raise InputError(f"start: must be a Plan, such as result.plan (got {type(start).__name__})")
     settings = Settings(
-        method,
+        name_of(method) if callable(method) else method,
         objective,
         time_limit,
         seed,
@@ -67,6 +69,7 @@ def solve(
         variation,
         keep_routes,
         bool(nearest),
+        function=method if callable(method) else None,
     )
     if circuit_loads is not None:
         from instances.files.changes import on_circuits
@@ -99,7 +102,8 @@ def plan(
     return result if settings.queues else with_note(instance, result)
 
 
-def _require_mine(instance: object) -> None:
+def require_mine(instance: object) -> None:
+    """Refuse anything but a mine."""
     if not isinstance(instance, Instance):
         hint = "; minehaul.save() writes a result" if isinstance(instance, Result) else ""
         got = type(instance).__name__
@@ -108,7 +112,7 @@ def _require_mine(instance: object) -> None:
 
 def write(instance: Instance, target: files.PathLike, *, objective: Objective | None = None) -> None:
     """Write a mine as .json, .xlsx or a folder of CSV files, or its integer program as .lp or .mps."""
-    _require_mine(instance)
+    require_mine(instance)
     if Path(target).suffix.lower() in (".lp", ".mps"):
         from minehaul.planning.formulations import formulate
         from models.diagnosis.unlimited import require_a_limit

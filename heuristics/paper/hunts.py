@@ -11,6 +11,7 @@ from math import inf
 import numpy as np
 
 from heuristics.paper import wolves
+from heuristics.paper.decoded import DecodedProblem
 from heuristics.paper.decoder import Decoder, PriceDecoder
 from heuristics.paper.problem import Problem
 from heuristics.paper.rounding.decoder import RoundingDecoder, rounding_decoder
@@ -34,7 +35,7 @@ def decoders(run: Run) -> Iterator[tuple[str, Decoder | RoundingDecoder]]:
 class Hunts:
     """The problems that one run gives its search. Each better plan is offered to the run."""
 
-    def __init__(self, run: Run, kind: type[Problem] = Problem) -> None:
+    def __init__(self, run: Run, kind: type[DecodedProblem] = DecodedProblem) -> None:
         self.pack: int = run.options.get("wolves", wolves.WOLVES)
         self._run = run
         self._kind = kind
@@ -99,10 +100,7 @@ class Hunts:
             if is_promising and run.offer(decoder.trips(genes), before + used):
                 run.send(Decoding(name))
 
-        box = np.full(decoder.length, decoder.lowest), np.ones(decoder.length)
-        self._last = problem = self._kind(
-            decoder.fitness, *box, evaluations, time_limit=seconds, on_improvement=offer
-        )
+        self._last = problem = self._kind(run, decoder, evaluations, seconds, offer)
         problem.is_timed = self._is_timed
         yield problem
         self._used += problem.used

@@ -77,7 +77,11 @@ def run_portfolio(
         fields["instance"] = formulation.instance
     if start is not None:
         fields["start"] = _enter_start(supervisor, formulation, start, warnings)
-    supervisor.run(method.team, priced, **fields)
+    if settings.function:
+        options["callable"] = settings.function
+        supervisor.run_here(method, priced, **fields)
+    else:
+        supervisor.run(method.team, priced, **fields)
     return warnings
 
 

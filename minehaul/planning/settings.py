@@ -1,7 +1,7 @@
 """The settings of one solve, checked once."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
@@ -54,6 +54,8 @@ class Settings:
     """Whether to ease the limits that cannot be kept."""
     decoders: tuple[str, ...] = ("rounding", "prices", "priorities")
     """Those that a search tries in turn while it has no plan, unless its options name one."""
+    function: Callable[..., Any] | None = None
+    """A researcher's own method, given as it is. It runs in the caller's process."""
 
     def __post_init__(self) -> None:
         if faults := list(self._faults()):
@@ -71,7 +73,7 @@ class Settings:
     def _faults(self) -> Iterator[str]:
         method = lookup(str(self.method))
         for name in self.options:
-            if name not in method.options:
+            if name not in method.options and method.family != "custom":
                 yield f"{name}: not an option of {method.name}{suggestion(name, method.options)}"
         if self.evaluations is not None and "generations" in self.options:
             yield "evaluations and generations both set the budget: give only one"

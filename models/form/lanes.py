@@ -96,11 +96,11 @@ class Lanes:
         """The most trips on each lane, given what its own rows allow. Those count its trucks already."""
         return most
 
-    def truck_by_truck(self, trips: Ints) -> tuple[Ints, Ints]:
-        """Each truck's lane and trips, by type. A lane's trips are spread over its fewest trucks."""
+    def truck_by_truck(self, trips: Ints, trucks: Ints | None = None) -> tuple[Ints, Ints]:
+        """Each truck's lane and trips, by type. Trips are spread over the `trucks`, or the fewest."""
         used = np.flatnonzero(trips)
         used = used[np.argsort(self.kind[used], kind="stable")]
-        trucks = self.trucks(trips)[used]
+        trucks = (self.trucks(trips) if trucks is None else trucks)[used]
         lane = np.repeat(used, trucks)
         place = spans(0 * trucks, trucks)
         each, extra = np.divmod(trips[lane], np.repeat(trucks, trucks))

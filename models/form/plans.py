@@ -9,10 +9,12 @@ from models.form.legs import Legs, Tours
 from models.form.stands import stands_of
 
 
-def to_plan(instance: Instance, lanes: Lanes, trips: Ints, tours: Tours | None = None) -> Plan:
+def to_plan(
+    instance: Instance, lanes: Lanes, trips: Ints, tours: Tours | None = None, trucks: Ints | None = None
+) -> Plan:
     """A row for each truck or, given tours, for each of its stretches on one route."""
     if tours is None:
-        lane, counts = lanes.truck_by_truck(trips)
+        lane, counts = lanes.truck_by_truck(trips, trucks)
         truck = np.arange(len(lane))
         end = np.full(len(lane), -1)
     else:

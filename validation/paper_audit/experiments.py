@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from heuristics.paper import wolves
+from heuristics.paper.decoded import DecodedProblem
 from heuristics.paper.hunts import Hunts
-from heuristics.paper.problem import Problem
 from instances.checker import check
 from instances.errors import SolverError
 from instances.mine import Instance
@@ -36,7 +36,7 @@ def migration(instance: Instance, equation_22: wolves.Equation22, seeds: int) ->
     found = Migration([], [], [])
     chances: list[tuple[float, float]] = []
 
-    class Watched(Problem):
+    class Watched(DecodedProblem):
         def evaluate(self, positions: ArrayLike) -> Floats:
             fitness = super().evaluate(positions)
             chance = np.minimum(wolves.migration_chance(fitness, wolves.MIGRATION, equation_22), 1)

@@ -175,6 +175,14 @@ def fixed_routes_only(name: str) -> InputError:
     )
 
 
+def name_of(function: object) -> str:
+    """A researcher's own function as `module:function`, which is its name in a result."""
+    function = getattr(function, "func", function)  # of a partial
+    name = getattr(function, "__name__", type(function).__name__)
+    module = getattr(function, "__module__", None) or "__main__"
+    return ":".join(re.sub(r"[^\w.]", "", part) for part in (module, name.replace(".", "_")))
+
+
 def lookup(name: str) -> Method:
     """The table's entry for a name, or an entry for a researcher's own `module:function`."""
     if known := METHODS.get(name) or _FORMER_NAMES.get(name):

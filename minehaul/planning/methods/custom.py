@@ -1,16 +1,18 @@
-"""A researcher's own method, named as `module:function`. Its first parameter says what it is given.
+"""A researcher's own method: a function, or `module:function`. Its first parameter says what it is given.
 
 - `search(problem, rng)` gets the decoded objective under the budget of the paper's searches. Its answer
   is the best position that it evaluated.
 - `planner(instance, rng, seconds)` gets the whole mine and a time limit. It returns a `Plan`, or None.
+
+Any other option of the solve is given to it by name.
 """
 
 import importlib
 import inspect
 import random
 import sys
-from collections.abc import Callable, Mapping
-from contextlib import redirect_stdout, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from heuristics.paper.problem import Problem
+from heuristics.paper.decoded import DecodedProblem
 from instances.errors import InputError, suggestion
 from instances.plan import Plan
 from minehaul.planning.methods import fixed_routes_only
@@ -26,6 +28,9 @@ from models.form.form import FreeForm
 from models.form.lanes import Floats
 from models.form.run import Ending, Run
 
+Function = Callable[..., Any]
+_OURS = ("function", "callable", "parameters", "decoder", "decoders")
+_OF_A_PACK = {"wolves", "generations"}
 _PARAMETERS = {"problem": ("problem", "rng"), "instance": ("instance", "rng", "seconds")}
 
 
@@ -47,16 +52,13 @@ class _BudgetSpent(BaseException):
     """Ends a search that asks for more. It is no `Exception`, so that a library's handler lets it pass."""
 
 
-class _GuardedProblem(Problem):
-    """The decoder is compiled without bounds checks, and another's search may not watch the budget."""
+class _GuardedProblem(DecodedProblem):
+    """Another's search may not watch the budget."""
 
     def evaluate(self, positions: ArrayLike) -> Floats:
         if self.done:
             raise _BudgetSpent
-        batch = np.atleast_2d(np.asarray(positions, dtype=np.float64))
-        if np.isnan(batch).any():
-            raise ValueError("a position holds NaN")
-        return super().evaluate(self.clip(batch) if batch.shape[1:] == self.lower.shape else batch)
+        return super().evaluate(positions)
 
 
 def find(name: str) -> Callable[..., Any]:
@@ -77,9 +79,9 @@ def find(name: str) -> Callable[..., Any]:
     return function  # type: ignore[no-any-return]
 
 
-def load(name: str, parameters: Mapping[str, Any] | None = None) -> Plugin:
+def load(name: str, parameters: Mapping[str, Any] | None = None, function: Function | None = None) -> Plugin:
     """The function, with these `parameters` given to it by name."""
-    function = find(name)
+    function = function or find(name)
     function_name = name.partition(":")[2]
     try:
         signature = inspect.signature(function)
@@ -93,6 +95,32 @@ def load(name: str, parameters: Mapping[str, Any] | None = None) -> Plugin:
     raise InputError(f"{name}: define it as {forms}; the first parameter's name says what it is given")
 
 
+def _parameters(options: Mapping[str, Any], function: Function) -> dict[str, Any]:
+    """The options that are the function's. It gets those of a pack only if it asks for them."""
+    own = {name: value for name, value in options.items() if name not in _OURS}
+    try:
+        takes = inspect.signature(function).parameters
+    except ValueError:  # it has no signature, which `load` says
+        return own
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in takes.values()):
+        for name in own.keys() & _OF_A_PACK - takes.keys():
+            del own[name]
+    return own | dict(options.get("parameters") or {})
+
+
+@contextmanager
+def _seeded(seed: int) -> Iterator[None]:
+    """Seed the global generators, from which some libraries draw, and then give the caller's back."""
+    before = random.getstate(), np.random.get_state()
+    random.seed(seed)
+    np.random.seed(seed)
+    try:
+        yield
+    finally:
+        random.setstate(before[0])
+        np.random.set_state(before[1])
+
+
 def load_kernels() -> None:
     """Load the decoder before the clock starts."""
     from heuristics.paper import searches
@@ -102,11 +130,18 @@ def load_kernels() -> None:
 
 def solve(run: Run) -> Ending:
     """Run the function that `run.options["function"]` names."""
+    name = run.options["function"]
+    function = run.options.get("callable") or find(name)
+    plugin = load(name, _parameters(run.options, function), function)
+    if "generations" not in run.options:  # the two together state a budget, but a pack's size alone does not
+        run.options = {key: value for key, value in run.options.items() if key != "wolves"}
+    with _seeded(run.seed):
+        return _call(plugin, run)
+
+
+def _call(plugin: Plugin, run: Run) -> Ending:
     from heuristics.paper.hunts import Hunts
 
-    plugin = load(run.options["function"], run.options.get("parameters"))
-    random.seed(run.seed)  # for libraries that draw from the global generators
-    np.random.seed(run.seed)
     rng = np.random.default_rng(run.seed)
     if not plugin.is_search:
         if "decoder" in run.options:

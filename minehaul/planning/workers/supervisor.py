@@ -22,9 +22,10 @@ from minehaul.planning.workers.messages import (
     Started,
     Task,
 )
+from minehaul.planning.workers.worker import call
 from models.clock import Clock, pause, resume
 from models.form.form import Form
-from models.form.run import Bound, Ending, Offer, Rank, Renamed
+from models.form.run import Bound, Ending, Offer, Rank, Renamed, Run
 
 _GRACE = 0.25  # seconds past the deadline in which a method may still finish by itself
 _HEURISTIC_GRACE = 0.9  # when a very short limit went on starting its process, and it has yet to finish
@@ -109,6 +110,20 @@ class Supervisor:
             while self._running:
                 self._dismiss(self._running[-1]).kill()
 
+    def run_here(self, method: Method, priced: bool = False, **fields: Any) -> None:
+        """The same for a method that cannot be sent to a worker. It must keep to the deadline by itself."""
+
+        def send(message: object) -> None:
+            self._note(message, method.name)
+            self._report()
+
+        run = Run(self.form, self.clock, reserve=self.reserve, send=send, **fields)
+        try:
+            self.endings.append(call(method.under(self.movement), run, priced))
+            self.stopped_by = self.endings[-1].stopped_by
+        except KeyboardInterrupt:
+            self.stopped_by = "interrupted"
+
     def offer(self, offer: Offer, method: str) -> bool:
         """Keep a plan if it is the best so far. Returns whether it was."""
         rank = offer.rank(self.form)
@@ -145,10 +160,6 @@ class Supervisor:
                     for other in self._running:
                         if other is not member:
                             other.worker.send(Share(pickle.dumps(message)))
-            case Bound(value, source):
-                if self.bound is None or value > self.bound:
-                    self.bound = value
-                    self.bound_from = source or member.name
             case Renamed(name):
                 member.name = name
             case Started():
@@ -168,6 +179,18 @@ class Supervisor:
                 self.errors.append(f"{member.name} failed: {text or died}")
             case Refusal(text):
                 raise InputError(text)
+            case _:
+                self._note(message, member.name)
+
+    def _note(self, message: object, method: str) -> None:
+        """Take in what a method has found."""
+        match message:
+            case Offer():
+                self.offer(message, method)
+            case Bound(value, source):
+                if self.bound is None or value > self.bound:
+                    self.bound = value
+                    self.bound_from = source or method
             case _:
                 self._latest[type(message)] = message
 

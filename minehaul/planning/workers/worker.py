@@ -90,7 +90,7 @@ class _Server:
         run = Run(**fields, clock=Clock(task.time_limit, spent), send=self.send, receive=self.receive)
         self.send(Started())
         try:
-            return _call(task, run)
+            return call(task.function, run, task.priced)
         finally:
             os.chdir(tempfile.gettempdir())  # on Windows, a process locks its working folder
 
@@ -102,19 +102,20 @@ def _load(order: Load) -> Loaded:
     return Loaded(order.function)
 
 
-def _call(task: Task, run: "Run") -> "Ending":
+def call(function: str, run: "Run", priced: bool) -> "Ending":
+    """Run `module:function`. With `priced`, the relaxation's bound and the bottlenecks are sent first."""
     from models.form.run import INFEASIBLE
 
     if run.form.least_value < 0:
         from models.diagnosis.unlimited import require_a_limit
 
         require_a_limit(run.form)
-    if task.priced:
+    if priced:
         from models.diagnosis.bottlenecks import price
 
         if not price(run):
             return INFEASIBLE
-    module, _, name = task.function.partition(":")
+    module, _, name = function.partition(":")
     ending: Ending = getattr(importlib.import_module(module), name)(run)
     return ending
 
