@@ -12,7 +12,7 @@ class Parameters(NamedTuple):
     legs_per_crusher: int = 6
     all_legs: int = 150
     """A mine with no more loaded legs than this keeps them all."""
-    partners: int = 2
+    partners: int = 3
     """Circuits of two loads that are kept for each loaded leg."""
     longest_searched: int = 4
     """Legs. Longer circuits are too coarse to search, and keep the relaxation's whole laps."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.bounds.relaxation import Relaxed, least_with_a_trip, relax
-from models.exact import patterns
+from models.exact import parts, patterns
 from models.exact.proving import prove_program
 from models.form.form import Form
 from models.form.lanes import Ints
@@ -70,6 +70,8 @@ def solve(run: Run) -> Ending:
     one_trip = (form.lanes.trips_per_truck == 1).all()
     if form.is_plain and not form.is_small and mixed and one_trip and form.has_exact_tonnages:
         patterns.first_plan(run, relaxed, waiting.left())
+    if form.is_small and (own := parts.split(form)):
+        parts.prove(run, own, relaxed, head_start.left)
     tighten_when_due()
 
     too_soon = mixed and form.counts_cost and form.is_plain and run.time_left() < FIXING.long_enough
