@@ -40,8 +40,10 @@ def build_model(mine: Instance, form: Form) -> Any:
         total = LinearExpression(
             linear_coefs=value[own] or [0], linear_vars=[variables[each] for each in column[own] or [0]]
         )
-        index = _row_index(form.constraints[row]) if row < len(form.constraints) else ()
-        rows[index if index and index not in rows else (*index, len(rows))] = side(lower), total, side(upper)
+        index: tuple[object, ...] = _row_index(form.constraints[row]) if row < len(form.constraints) else ()
+        if not index or _key(index) in rows:
+            index = (*index, len(rows))
+        rows[_key(index)] = side(lower), total, side(upper)
     sign = sense(form.objective)
     total = LinearExpression(linear_coefs=(sign * program.objective()).tolist(), linear_vars=variables)
     model.objective = pyo.Objective(expr=total, sense=pyo.minimize if sign > 0 else pyo.maximize)
@@ -111,6 +113,10 @@ def _add_variables(model: Any, mine: Instance, program: Program) -> list[Any]:
             for column, variable in zip(columns.tolist(), family.values(), strict=True):
                 variables[column] = variable
     return variables
+
+
+def _key(index: tuple[object, ...]) -> object:
+    return index[0] if len(index) == 1 else index
 
 
 def _row_index(row: Constraint) -> Index:
