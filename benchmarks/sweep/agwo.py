@@ -15,13 +15,14 @@ from benchmarks.sweep.mines.drawing import FEATURES, name_of
 from benchmarks.sweep.report import fault_tables, heading, table
 
 REFUSED = ("free-routing", "placed-shovels", "stockpiles")
-_METHODS = ["agwo", "annealing"]
+_METHODS = ["agwo", "annealing", "random"]  # the last shows how much is the search itself
 _FEWEST_TRUCKS = 20
 
 
 def report(settings: Settings, answers: list[Answer]) -> str:
     """The median and the worst excess over annealing, and then each mine."""
     excesses = {}
+    controls = []
     rows = []
     for name, own in by_mine(answers).items():
         runs = {answer.task: answer for answer in own}
@@ -33,12 +34,16 @@ def report(settings: Settings, answers: list[Answer]) -> str:
         if agwo.value is not None and annealing.value is not None:
             excesses[name] = excess(agwo.objective, agwo.value, annealing.value)
             cell = f"{excesses[name]:z.2%}"
+        if (control := runs["random"].value) is not None and annealing.value is not None:
+            controls.append(excess(agwo.objective, control, annealing.value))
         rows.append([name, cell, f"{agwo.seconds:.1f} s", ", ".join(agwo.labels)])
     summary = []
     if excesses:
         worst = max(excesses, key=excesses.__getitem__)
         summary.append([f"Median excess, on {len(excesses)} mines", f"{median(excesses.values()):z.2%}"])
         summary.append(["Worst excess", f"{excesses[worst]:z.2%} on {worst}"])
+    if controls:
+        summary.append(["Median and worst of `random`", f"{median(controls):z.2%} and {max(controls):z.2%}"])
     for method in _METHODS:
         failed = [answer.mine for answer in answers if answer.task == method and answer.value is None]
         summary.append([f"Mines on which `{method}` has no plan", ", ".join(failed) or "none"])

@@ -31,7 +31,7 @@ class Task(NamedTuple):
     """One row of the report."""
 
     name: str
-    kind: Literal["method", "command", "freedom"]
+    kind: Literal["method", "control", "command", "freedom"]
     call: Callable[[minehaul.Instance, Mine, float], minehaul.Result | minehaul.Frontier]
     """From the mine that is asked about, the drawn mine and the time limit."""
     asked: Callable[[Mine], minehaul.Instance] = _as_drawn
@@ -114,6 +114,7 @@ TASKS = {
             Task(method, "method", partial(_solve, method=method))
             for method in ("auto", "annealing", "highs", "agwo", "cpsat")
         ),
+        Task("random", "control", partial(_solve, method="random")),
         Task("queues", "command", partial(_solve, queues=True), suits=_has_shift),
         Task("nearest", "command", partial(_solve, nearest=True)),
         Task("keep-routes", "command", _keep_routes),
