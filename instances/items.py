@@ -19,6 +19,7 @@ from instances.record import (
     Share,
     Signed,
     TimeOfDay,
+    TimeZone,
 )
 from instances.terms import Counted, Routing
 
@@ -390,6 +391,8 @@ class Items(Record):
     """Length of the shift, in minutes. Without it each truck makes one round trip."""
     shift_start: TimeOfDay = "00:00"
     """The time of day at which the shift begins. It may pass midnight."""
+    time_zone: TimeZone | None = None
+    """The IANA name of the mine's time zone, such as Australia/Perth. A log's stamps are put on its clock."""
     routing: Routing = "fixed"
     """fixed: a truck keeps one route. free: it may change route, which needs a shift."""
     circuit_loads: Count | None = None

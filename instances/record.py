@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn, Self, cast, get_args
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
-from instances.errors import InputError, field_hint
+from instances.errors import InputError, field_hint, suggestion
 
 FORMAT = 1
 LARGEST_NUMBER = 1e12  # solvers treat much larger numbers as infinite
@@ -72,6 +72,19 @@ def _time_of_day(text: str) -> str:
     return f"{int(found[1]) % 24:02}:{int(found[2]):02}"
 
 
+def _time_zone(text: str) -> str:
+    from zoneinfo import available_timezones
+
+    known = available_timezones() - {"localtime"}  # which differs from one computer to the next
+    if found := {name.casefold(): name for name in known}.get(text.strip().casefold()):
+        return found
+    by_city = {name.rpartition("/")[2].casefold(): name for name in sorted(known)}
+    city = by_city.get(text.strip().casefold().replace(" ", "_"))
+    hint = suggestion(city or text, known).replace("; did", ". Did")
+    raise ValueError(f"must be the IANA name of a time zone, such as Australia/Perth{hint}")
+
+
+TimeZone = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_time_zone)]
 TimeOfDay = Annotated[str, Field(strict=True), AfterValidator(_time_of_day)]
 Name = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_filled)]
 Text = Annotated[str, AfterValidator(composed)]
