@@ -23,6 +23,11 @@ class InputError(ValueError):
 class InputNotice(UserWarning):
     """Something in a file was ignored or interpreted, and the reader should know."""
 
+    def __init__(self, text: str = "", could_change_plan: bool = True) -> None:
+        super().__init__(text)
+        self.could_change_plan = could_change_plan
+        """False for a routine account, such as that of a known heading or an ignored note."""
+
 
 class SolverError(RuntimeError):
     """A method contradicted the checker, so its answer cannot be trusted."""

@@ -5,6 +5,22 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
+class Cell(str):
+    """The words for a cell's place, such as `pits.csv, row 4, column B`, with their parts."""
+
+    sheet: str
+    address: str
+    """As a spreadsheet shows it, such as B4."""
+
+    @classmethod
+    def at(cls, sheet: str, row: int, column: str, heading: str = "") -> "Cell":
+        """The cell in a row that is counted from 1, and a column that is given by its letters."""
+        cell = cls(f"{sheet}, row {row}, column {column}" + (f" ({heading})" if heading else ""))
+        cell.sheet = sheet
+        cell.address = f"{column}{row}"
+        return cell
+
+
 class Guess(NamedTuple):
     """Something that a file left open, and how it was taken."""
 

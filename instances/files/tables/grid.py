@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from instances.errors import InputError, InputNotice
 from instances.files.tables.csv_text import unguard
-from instances.reading import Guess
+from instances.reading import Cell, Guess
 from instances.record import Location, Locator, Record
 
 MAX_FILE_BYTES = 100 * 2**20
@@ -86,10 +86,9 @@ class Grid:
         if self.labels is not None:
             words = self.title + (f", row {self.labels[row - 1]!r}" if row else "")
             return words if column is None else f"{words}, column {heading or self.cell(0, column)!r}"
-        words = f"{self.title}, row {row + 1}"
-        if column is not None:
-            words += f", column {column_letters(column)}" + (f" ({heading})" if heading else "")
-        return words
+        if column is None:
+            return f"{self.title}, row {row + 1}"
+        return Cell.at(self.title, row + 1, column_letters(column), heading)
 
 
 @dataclass
@@ -184,8 +183,12 @@ class Report:
             self.muted.add(about)
 
     def notice(self, place: str, text: str) -> None:
-        """Tell the reader of something ignored or interpreted."""
-        warnings.warn(f"{place}: {text}", InputNotice, stacklevel=2)
+        """Tell the reader of something ignored or interpreted that could change the plan."""
+        warnings.warn(InputNotice(f"{place}: {text}"), stacklevel=2)
+
+    def remark(self, place: str, text: str) -> None:
+        """Give a routine account of a reading, which only `describe` shows."""
+        warnings.warn(InputNotice(f"{place}: {text}", could_change_plan=False), stacklevel=2)
 
     def guess(self, text: str, table: str = "", name: str = "", limit: str = "") -> None:
         """Record something that a result will rest on."""

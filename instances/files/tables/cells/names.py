@@ -31,7 +31,7 @@ class Names:
         name = self.find(text) or text
         if name != text and text not in self._noticed:
             self._noticed.add(text)
-            report.notice(place, f"{text!r} is taken to mean {name!r}")
+            report.remark(place, f"{text!r} is taken to mean {name!r}")
         return name
 
 

@@ -152,19 +152,21 @@ class Values:
         return units.scaled(value, ratio)
 
     def account(self) -> None:
-        """Say how each heading was read, in one notice for each table."""
-        said: dict[str, list[str]] = {}
+        """Say how each heading was read, table by table, with those that needed a guess apart."""
+        said: dict[tuple[str, bool], list[str]] = {}
         for column in self._columns:
             if column.remarks or not (column.is_own or column.is_plain):
                 name = column.field
                 if column.grade:
                     name = grades.prefix(name) + self.elements.spell(column.grade.element)
                 how = f" ({'; '.join(column.remarks)})" if column.remarks else ""
-                said.setdefault(column.grid.title, []).append(f"{column.heading!r} as {name}{how}")
+                parts = said.setdefault((column.grid.title, bool(column.guesses)), [])
+                parts.append(f"{column.heading!r} as {name}{how}")
                 for guess in column.guesses:
                     self.report.guess(f"{column.heading!r} was read as {name}: {guess}.")
-        for title, parts in said.items():
-            self.report.notice(title, f"read {', '.join(parts)}")
+        for (title, is_guessed), parts in said.items():
+            tell = self.report.notice if is_guessed else self.report.remark
+            tell(title, f"read {', '.join(parts)}")
         money = {key: c for c, unit in self._stated for key in unit.keys("money") if key != "money"}
         if len(money) > 1:
             (first, one), (second, other) = list(money.items())[:2]
