@@ -1,6 +1,5 @@
 """A mine as it was read: every figure in our units with its cell, and whether its sizes fit together."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from instances.files.tables.mine.reader import KINDS
 from instances.files.tables.shapes.settings import KEYS, location
 from instances.limits import LIMITS
 from instances.mine import Instance
+from instances.reading import Cell
 from instances.record import Location, Locator
 from minehaul.formats import counted
 from minehaul.reports import balance
@@ -27,7 +27,6 @@ _UNSET = {"stops": "everything", "truck_types": "all", "pits": "all"}
 _UPPER = {kind.upper.name for kind in LIMITS.values() if kind.upper}
 _ALWAYS = ("available_t", "demand_t", "capacity_t", "count", "shift_minutes")
 _NAMING = ("name", "pit", "crusher", "truck_type", "start", "end", "format", "source", "assumed")
-_CELL = re.compile(r"(.*), row (\d+), column ([A-Z]+)\b")
 _MOST_ROWS = {False: 20, True: 500}  # on the terminal, and on a page
 
 
@@ -94,7 +93,7 @@ class Description(Document):
             place = "set"
         elif value is None:
             place = _NO_LIMIT if field in _UPPER else "default"
-        elif not _CELL.match(place) and (value == default or self._locate):
+        elif not isinstance(place, Cell) and (value == default or self._locate):
             place = "default" if value == default else "worked out"
         yield Entry(table, name, field, ", ".join(value) if isinstance(value, list) else value, place)
 
@@ -149,7 +148,7 @@ class Description(Document):
 
     def _table(self, table: str, most: int) -> Table:
         own = [entry for entry in self.figures if entry.table == table]
-        sheets = dict.fromkeys(found[1] for entry in own if (found := _CELL.match(entry.origin)))
+        sheets = dict.fromkeys(entry.origin.sheet for entry in own if isinstance(entry.origin, Cell))
         note = f"In brackets, the cell of {' and '.join(sheets)}." if sheets else ""
         if table == "settings":
             return Table("Settings", ["key", "value"], [[e.field, _shown(e)] for e in own], note, "<<")
@@ -178,8 +177,8 @@ def _shown(entry: Entry) -> str:
         return entry.origin if entry.origin == _NO_LIMIT else _UNSET.get(entry.field, "not given")
     is_number = isinstance(entry.value, int | float) and not isinstance(entry.value, bool)
     text = figure(entry.value) if is_number else str(entry.value)
-    if cell := _CELL.match(entry.origin):
-        return f"{text} [{cell[3]}{cell[2]}]"
+    if isinstance(entry.origin, Cell):
+        return f"{text} [{entry.origin.address}]"
     return text if entry.origin == "given" else f"{text} [{entry.origin}]"
 
 
