@@ -1,5 +1,6 @@
-"""What a plan leans on that its reader may not expect: a result's `rests_on`."""
+"""The assumptions of a plan that its reader may not expect: a result's `rests_on`."""
 
+import re
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -8,19 +9,23 @@ from typing import NamedTuple
 
 from instances.clock import finish, hour_marks, open_minutes, shovel_names, stoppages
 from instances.errors import figure
+from instances.fields import TABLES, column
 from instances.legs import Network
 from instances.mine import Instance
 from instances.network.faults import cut_off, steep_ramps, without_heights
 from instances.plan import Plan
+from instances.record import Location, likeness
 from instances.situation import Situation
 from instances.terms import TOLERANCE
 from instances.tonnages import feeds
 
 _MOST_NAMED = 3
+_BETWEEN_MATERIALS = re.compile(r"(?i)\s*[,;/+&|，、]\s*|\s+(?:and|or)\s+")
+_EVERY_MATERIAL = ("all", "any", "both", "either")
 
 
 class _Load(NamedTuple):
-    """A load on paper, where no truck waits, and how many trucks make it at that moment."""
+    """A load in a shift without queues, and how many trucks make it at that moment."""
 
     loading_from: float
     tipped_at: float
@@ -31,7 +36,61 @@ class _Load(NamedTuple):
 
 
 def rests_on(instance: Instance, plan: Plan) -> tuple[str, ...]:
-    """A sentence for each thing that this plan leans on."""
+    """A sentence for each assumption of this plan."""
+    odd = [f"{text[0].upper()}{text[1:]}." for _, text in oddities(instance)]
+    return (*odd[:_MOST_NAMED], *_of_plan(instance, plan))
+
+
+def oddities(instance: Instance) -> Iterator[tuple[Location, str]]:
+    """Figures that shut a site out, though their owner can hardly have meant that, each with its place."""
+    yield from _limits_below_a_load(instance)
+    yield from _lists_of_materials(instance)
+
+
+def _limits_below_a_load(instance: Instance) -> Iterator[tuple[Location, str]]:
+    payload = min(kind.payload_t for kind in instance.fleet)
+    for table in TABLES.values():
+        items = getattr(instance, table.name)
+        fields = (f.name for f in table.fields.values() if f.is_upper_limit and f.quantity == "tonnage")
+        for field in fields:
+            for index, tonnes in enumerate(column(instance, table.name, field)):
+                if (
+                    tonnes
+                    and tonnes < payload - TOLERANCE
+                    and getattr(items[index], "of", "tonnes") == "tonnes"
+                ):
+                    text = (
+                        f"the {field} of the {table.noun} {table.label(items[index])!r} is {figure(tonnes)} t"
+                    )
+                    yield (
+                        (table.name, index, field),
+                        f"{text}, which is less than one load ({figure(payload)} t)",
+                    )
+
+
+def _lists_of_materials(instance: Instance) -> Iterator[tuple[Location, str]]:
+    known = {
+        likeness(material)
+        for table in ("pits", "crushers")
+        for material in column(instance, table, "material")
+    }
+    for table, other in (("pits", "crushers"), ("crushers", "pits")):
+        matched = set(column(instance, other, "material"))
+        for index, site in enumerate(getattr(instance, table)):
+            parts = [likeness(part) for part in _BETWEEN_MATERIALS.split(site.material) if part]
+            is_list = len(parts) > 1 and (site.material not in matched or not known.isdisjoint(parts))
+            if is_list or (site.material.casefold() in _EVERY_MATERIAL and site.material not in matched):
+                noun = TABLES[table].noun
+                text = (
+                    f"the material of the {noun} {site.name!r} is {site.material!r}, which counts as one name"
+                )
+                yield (
+                    (table, index, "material"),
+                    f"{text}. For several materials, list the {noun} once for each",
+                )
+
+
+def _of_plan(instance: Instance, plan: Plan) -> tuple[str, ...]:
     instance = instance.placed(plan)
     payloads = {kind.name: kind.payload_t for kind in instance.fleet}
     tonnes: dict[str, dict[str, float]] = {"pits": defaultdict(float), "crushers": defaultdict(float)}
@@ -45,7 +104,7 @@ def rests_on(instance: Instance, plan: Plan) -> tuple[str, ...]:
     faces = Counter(pit.shovel_name for pit in instance.pits if tonnes["pits"].get(pit.name))
     shared = [shovel for shovel, count in faces.items() if count > 1]
     if instance.shift_minutes and (shared or any(feed.is_limited for feed in feeds(instance))):
-        loads = _on_paper(instance, plan)
+        loads = _without_queues(instance, plan)
         found += [*_shovel_moves(instance, shared, loads), *_hourly_blends(instance, loads)]
     return tuple(found)
 
@@ -55,7 +114,7 @@ def rest_rests_on(situation: Situation, plan: Plan) -> tuple[str, ...]:
     mine = situation.mine(plan.shovels)
     found = [
         f"At {situation.rest.at} each truck is taken to be empty where it last tipped. One that has tipped "
-        f"nothing may begin at any pit at once."
+        f"nothing may begin at any face at once."
     ]
     for name in (name for name, minutes in situation.back.items() if minutes < situation.left):
         if situation.is_driven_round(name):
@@ -67,16 +126,17 @@ def rest_rests_on(situation: Situation, plan: Plan) -> tuple[str, ...]:
     whole_only["crushers"] = tuple(own.replace(grade_min={}, grade_max={}) for own in mine.crushers)
     if any(feed.is_limited for feed in feeds(mine)):
         found.append("Blends are held over the whole shift, so the rest may make up for what is done.")
-    return (*found, *rests_on(mine.model_copy(update=whole_only), plan))
+    return (*found, *_of_plan(mine.model_copy(update=whole_only), plan))
 
 
 def of_network(instance: Instance) -> Iterator[str]:
-    """What any plan over these segments rests on."""
+    """The assumptions of any plan over these segments."""
     if not instance.segments:
         return
     yield from filter(None, (steep_ramps(instance), without_heights(instance)))
     if sites := cut_off(instance):
-        yield f"Closed segments cut off {', '.join(sites[:10])}{' and more' * (len(sites) > 10)}."
+        more = " and more" if len(sites) > 10 else ""
+        yield f"Closed segments cut off {', '.join(sites[:10])}{more}."
 
 
 def _guesses(instance: Instance, plan: Plan, tonnes: dict[str, dict[str, float]]) -> Iterator[str]:
@@ -87,9 +147,9 @@ def _guesses(instance: Instance, plan: Plan, tonnes: dict[str, dict[str, float]]
             continue  # the figure has been set since
         elif table == "fleet":
             if trucks := len({row.truck for row in plan.trucks if row.type == name}):
-                yield f"It uses {trucks:,} of {name}, {text}."
+                yield f"The plan uses {trucks:,} of {name}, {text}."
         elif used := tonnes[table].get(name):
-            yield f"It {'digs' if table == 'pits' else 'tips'} {figure(used)} t at {name}, {text}."
+            yield f"The plan {'digs' if table == 'pits' else 'tips'} {figure(used)} t at {name}, {text}."
 
 
 def _namesakes(instance: Instance, dug: dict[str, float]) -> Iterator[str]:
@@ -97,9 +157,9 @@ def _namesakes(instance: Instance, dug: dict[str, float]) -> Iterator[str]:
     for crusher in instance.crushers:
         if dug.get(crusher.name) and crusher.name not in piles:
             yield (
-                f"It digs {figure(dug[crusher.name])} t at {crusher.name}, which is both a pit and a "
-                f"crusher. They count as two sites, so what is dug there need not have been tipped there. If "
-                f"they are one heap, list it under stockpiles."
+                f"The plan digs {figure(dug[crusher.name])} t at {crusher.name}, which is both a face and a "
+                "destination. They count as two sites, so what is dug there need not have been tipped there. "
+                "If they are one heap, list it under stockpiles."
             )
 
 
@@ -117,9 +177,8 @@ def _pile_grades(instance: Instance, plan: Plan, dug: dict[str, float]) -> Itera
             assayed = [(grades[pit][element], tonnes) for pit, tonnes in fed if element in grades[pit]]
             if total := sum(tonnes for _, tonnes in assayed):
                 mean = sum(own * tonnes for own, tonnes in assayed) / total
-                clauses += [f"{element} of {figure(grade)} against {figure(mean)}"] * (
-                    figure(grade) != figure(mean)
-                )
+                if figure(grade) != figure(mean):
+                    clauses.append(f"{element} of {figure(grade)} against {figure(mean)}")
         if clauses:
             yield (
                 f"Stockpile {pile.name} is reclaimed at other grades than it is fed: "
@@ -140,15 +199,16 @@ def _stopped_sites(instance: Instance, plan: Plan) -> Iterator[str]:
         if any(
             open_minutes(instance, kind, *delay.stops or ()) < open_minutes(instance, kind) for kind in kinds
         ):
-            clauses.append(f"{delay.name} at {delay.start} ({len(trucks):,} truck{'s' * (len(trucks) > 1)})")
+            waiting = "1 truck" if len(trucks) == 1 else f"{len(trucks):,} trucks"
+            clauses.append(f"{delay.name} at {delay.start} ({waiting})")
     if clauses:
         yield (
-            f"On paper, trucks lose no time while their shovel or tip is stopped: {_few(clauses, 'delays')}. "
-            f"In the simulator they wait."
+            "Without queues, trucks lose no time while their shovel or destination is stopped: "
+            f"{_few(clauses, 'delays')}. In the simulator they wait."
         )
 
 
-def _on_paper(instance: Instance, plan: Plan) -> list[_Load]:
+def _without_queues(instance: Instance, plan: Plan) -> list[_Load]:
     mine = Network(instance)
     loads = []
     for (kind, trips), trucks in Counter((tour.type, tuple(tour.trips())) for tour in plan.tours()).items():
@@ -200,9 +260,10 @@ def _hourly_blends(instance: Instance, loads: list[_Load]) -> Iterator[str]:
                 f"{feed.element} at {feed.name} is outside its window in {outside} of {len(tonnes)} hours"
             )
     if named:
-        yield f"Blends hold over the shift, not hour by hour: on paper, {_few(named, 'leave theirs')}."
+        clauses = _few(named, "leave theirs")
+        yield f"Blends hold over the whole shift, not in every hour. Without queues, {clauses}."
 
 
 def _few(clauses: list[str], rest: str) -> str:
-    more = [f"{len(clauses) - _MOST_NAMED:,} more {rest}"] * (len(clauses) > _MOST_NAMED)
-    return "; ".join([*clauses[:_MOST_NAMED], *more])
+    named = "; ".join(clauses[:_MOST_NAMED])
+    return f"{named}; {len(clauses) - _MOST_NAMED:,} more {rest}" if len(clauses) > _MOST_NAMED else named

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from instances.clock import minute_at, span
-from instances.errors import figure, suggestion
+from instances.errors import either, figure, suggestion
+from instances.fields import TABLES, Field, column, names_in
 from instances.items import Crusher, Items, Pit, Road, TruckType
 from instances.record import Fault, Location, likeness, member, members
 from instances.terms import MAX_CIRCUIT_LOADS
@@ -183,59 +184,49 @@ def _ends(road: Any) -> tuple[str | None, ...]:
 
 
 def _name_faults(data: object) -> Iterator[Fault]:
-    known: dict[str, set[str]] = {}
-    for table in ("pits", "crushers", "fleet", "groups", "nodes", "shovels", "stockpiles", "limits"):
-        names = known[table] = set()
-        if table in ("pits", "crushers", "fleet") and member(data, table) in ([], ()):
-            yield (table,), "must have at least one entry"
-        for index, item in enumerate(members(data, table)):
-            if isinstance(name := member(item, "name"), str):
-                if name in names:
-                    yield (table, index, "name"), f"the name {name!r} is repeated"
-                elif table == "groups" and name in known["crushers"]:
-                    yield (table, index, "name"), f"{name!r} is a crusher's name; give the group another"
-                names.add(name)
-    count = 0
+    for table in TABLES.values():
+        if table.required and member(data, table.name) in ([], ()):
+            yield (table.name,), "must have at least one entry"
+        if "name" in table.fields and not table.kind.listed.repeats:
+            yield from _repeated_names(data, table.name)
+    crushers = set(names_in(data, ("crushers",)))
+    for index, group in enumerate(members(data, "groups")):
+        if isinstance(name := member(group, "name"), str) and name in crushers:
+            yield ("groups", index, "name"), f"{name!r} is a destination's name; give the group another"
+        listed = [str(name) for name in members(group, "crushers")]
+        if member(group, "crushers") in ([], ()) or len(set(listed)) < len(listed):
+            yield ("groups", index, "crushers"), "must name at least one destination, and none twice"
+    for count, (place, field, name, known) in enumerate(_unknown_names(data)):
+        hint = suggestion(name, sorted(known)) if count < _MOST_SUGGESTIONS else ""
+        yield place, f"unknown {either(TABLES[table].noun for table in field.refers)} {name!r}{hint}"
     roads = list(map(_ends, members(data, "roads")))
-    for place, what, name, table in _references(data, roads, known):
-        if known[table] and name not in known[table]:
-            count += 1
-            hint = suggestion(name, sorted(known[table])) if count <= _MOST_SUGGESTIONS else ""
-            yield place, f"unknown {what} {name!r}{hint}"
     seen = set()
     for index, ends in enumerate(roads if len(set(roads)) < len(roads) else ()):
         if ends in seen and ends[0] and ends[1]:
             yield ("roads", index), f"the road from {ends[0]!r} to {ends[1]!r} is repeated"
         seen.add(ends)
-    for index, group in enumerate(members(data, "groups")):
-        listed = [str(name) for name in members(group, "crushers")]
-        if member(group, "crushers") in ([], ()) or len(set(listed)) < len(listed):
-            yield ("groups", index, "crushers"), "must name at least one crusher, and none twice"
 
 
-def _references(
-    data: object, roads: list[tuple[str | None, ...]], known: dict[str, set[str]]
-) -> Iterator[tuple[Location, str, str, str]]:
-    """Names that must stand in another table: the place, the kind of thing, the name and that table."""
-    ends = (("pit", "pits"), ("crusher", "crushers"), ("truck_type", "fleet"))
-    for (field, table), names in zip(ends, zip(*roads, strict=True), strict=False):
-        for index, name in enumerate(names if set(names) - {None} - known[table] else ()):
-            if name is not None and name not in known[table]:
-                yield ("roads", index, field), field.replace("_", " "), name, table
-    for owner, field, what, table in (
-        ("pits", "truck_types", "truck type", "fleet"),
-        ("crushers", "truck_types", "truck type", "fleet"),
-        ("groups", "crushers", "crusher", "crushers"),
-        ("shovels", "truck_types", "truck type", "fleet"),
-        ("shovels", "pits", "pit", "pits"),
-        ("limits", "pits", "pit", "pits"),
-        ("limits", "crushers", "crusher", "crushers"),
-        ("limits", "truck_types", "truck type", "fleet"),
-    ):
-        for index, item in enumerate(members(data, owner)):
-            for name in members(item, field):
-                if isinstance(name, str):
-                    yield (owner, index, field), what, name, table
+def _repeated_names(data: object, table: str) -> Iterator[Fault]:
+    seen = set()
+    for index, name in enumerate(column(data, table, "name")):
+        if isinstance(name, str):
+            if name in seen:
+                yield (table, index, "name"), f"the name {name!r} is repeated"
+            seen.add(name)
+
+
+def _unknown_names(data: object) -> Iterator[tuple[Location, Field, str, set[str]]]:
+    """Each name that is not in the tables to which its field refers, with the names that are."""
+    references = ((table, field) for table in TABLES.values() for field in table.fields.values())
+    for table, field in ((table, field) for table, field in references if field.refers):
+        known = set(names_in(data, field.refers))
+        if not known and all(TABLES[other].required for other in field.refers):
+            continue  # the missing table is the fault
+        for index, value in enumerate(column(data, table.name, field.name)):
+            for name in value if isinstance(value, list | tuple) else (value,):
+                if isinstance(name, str) and name not in known:
+                    yield (table.name, index, field.name), field, name, known
 
 
 def _spelling_faults(mine: Items) -> Iterator[Fault]:
@@ -266,20 +257,18 @@ def _shovel_faults(mine: Items) -> Iterator[Fault]:
     for index, shovel in enumerate(mine.shovels):
         pits = [shovel.at(pit) for pit in mine.pits_for(shovel)]
         if shovel.name in named:
-            text = (
-                f"the pit {named[shovel.name]!r} names this shovel, so it is not to be placed; keep one of "
-                f"the two"
-            )
+            text = f"the face {named[shovel.name]!r} names this shovel, so it cannot also be placed"
+            text += "; remove it there or here"
             yield ("shovels", index, "name"), text
         elif not pits:
             yield (
                 ("shovels", index, "pits"),
-                "it has no possible pit: one that names its own shovel takes no other",
+                "it has no possible face, because a face that names its own shovel takes no other",
             )
         elif all(pit.truck_types == () for pit in pits):
             yield (
                 ("shovels", index, "truck_types"),
-                "it has no possible pit: none admits a truck that it can load",
+                "it has no possible face, because none admits a truck that it can load",
             )
         if shovel.capacity_t is not None and (shovel.min_t or 0) > shovel.capacity_t:
             yield ("shovels", index, "min_t"), f"is more than its capacity_t ({figure(shovel.capacity_t)})"
@@ -287,8 +276,10 @@ def _shovel_faults(mine: Items) -> Iterator[Fault]:
 
 def _outside(value: float, least: float | None, most: float | None) -> str | None:
     if least is not None and value < least:
-        return f"{figure(value)} is below its least, {figure(least)}"
-    return f"{figure(value)} is above its most, {figure(most)}" if most is not None and value > most else None
+        return f"{figure(value)} is below the minimum, {figure(least)}"
+    return (
+        f"{figure(value)} is above the maximum, {figure(most)}" if most is not None and value > most else None
+    )
 
 
 def _goal_faults(mine: Items) -> Iterator[Fault]:
@@ -305,7 +296,7 @@ def _goal_faults(mine: Items) -> Iterator[Fault]:
                 if text := _outside(target, sink.grade_min.get(element), sink.grade_max.get(element)):
                     yield (
                         (table, index, "grade_target", element),
-                        f"a target must lie within its window: {text}",
+                        f"a target must lie within grade_min and grade_max: {text}",
                     )
             for element in sink.grade_cost.keys() - sink.grade_target.keys():
                 yield (table, index, "grade_target", element), "is required beside a grade_cost"
@@ -314,23 +305,20 @@ def _goal_faults(mine: Items) -> Iterator[Fault]:
 def _stockpile_faults(mine: Items) -> Iterator[Fault]:
     taken = set()
     for index, pile in enumerate(mine.stockpiles):
-        for end, name, sites in (
-            ("pit", pile.pit_name, mine.pits),
-            ("crusher", pile.crusher_name, mine.crushers),
-        ):
-            if name not in (names := [site.name for site in sites]):
-                hint = suggestion(name, names) or f"; a stockpile is listed among the {end}s too"
-                yield ("stockpiles", index, end), f"unknown {end} {name!r}{hint}"
+        for end, name, table in (("pit", pile.pit_name, "pits"), ("crusher", pile.crusher_name, "crushers")):
+            noun = TABLES[table].noun
+            names = names_in(mine, (table,))
+            if name not in names and getattr(pile, end) is None:
+                hint = suggestion(name, names) or f"; a stockpile is listed in the table of {table} too"
+                yield ("stockpiles", index, end), f"unknown {noun} {name!r}{hint}"
             elif (end, name) in taken:
-                yield ("stockpiles", index, end), f"the {end} {name!r} belongs to another stockpile"
+                yield ("stockpiles", index, end), f"the {noun} {name!r} belongs to another stockpile"
             taken.add((end, name))
         if text := _outside(pile.opening_t, pile.min_t, pile.max_t):
             yield ("stockpiles", index, "opening_t"), f"a stockpile must open within min_t and max_t: {text}"
 
 
 def _limit_faults(mine: Items) -> Iterator[Fault]:
-    shovels = {shovel.name for shovel in mine.shovels}
-    shovels |= {pit.shovel_name for pit in mine.pits if pit.shovel or not mine.shovels}
     for index, limit in enumerate(mine.limits):
         if limit.min is None and limit.max is None:
             yield ("limits", index, "max"), "a limit needs a min, a max or both"
@@ -344,20 +332,11 @@ def _limit_faults(mine: Items) -> Iterator[Fault]:
         for field in ("pits", "crushers", "truck_types", "shovels"):
             if getattr(limit, field) == ():
                 yield ("limits", index, field), "is empty, so no load would count; leave it out to count all"
-        for name in limit.shovels or ():
-            if name not in shovels:
-                hint = suggestion(name, sorted(shovels)) if index < _MOST_SUGGESTIONS else ""
-                yield ("limits", index, "shovels"), f"unknown shovel {name!r}{hint}"
 
 
 def _delay_faults(mine: Items) -> Iterator[Fault]:
-    known = {item.name for table in (mine.pits, mine.crushers, mine.fleet, mine.shovels) for item in table}
-    known |= {pit.shovel_name for pit in mine.pits}
     for index, delay in enumerate(mine.delays):
         if mine.shift_minutes and minute_at(mine.shift_start, delay.start) >= mine.shift_minutes:
-            hint = "; give shift_start" * (mine.shift_start == "00:00")
+            hint = "; give shift_start" if mine.shift_start == "00:00" else ""
             shift = span(mine.shift_start, mine.shift_minutes)
             yield ("delays", index, "start"), f"{delay.start} is outside the shift, {shift}{hint}"
-        for name in (name for name in delay.stops or () if name not in known):
-            hint = suggestion(name, sorted(known)) if index < _MOST_SUGGESTIONS else ""
-            yield ("delays", index, "stops"), f"unknown shovel, pit, crusher or truck type {name!r}{hint}"

@@ -40,6 +40,12 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"; did you mean {folded[near[0]]!r}?" if near else ""
 
 
+def either(words: Iterable[str]) -> str:
+    """Join words as in "a, b or c"."""
+    *others, last = words
+    return f"{', '.join(others)} or {last}" if others else last
+
+
 def field_hint(name: str, fields: Collection[str]) -> str:
     """As `suggestion`, for a field's name. It mends slips of typing, but never changes a word or a unit."""
     words = re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name[:80]).casefold())

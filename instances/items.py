@@ -1,11 +1,45 @@
-"""The items of a mine, each valid by itself: pits, crushers, trucks, roads, prices and limits."""
+"""The items of a mine, each valid by itself: faces, destinations, trucks, roads, prices and limits.
+
+Each field is declared here and nowhere else: its type says its unit or the table that it refers to, and its
+docstring is its description. A table is an `Item`, and a field of `Items`.
+"""
 
 import itertools
 from collections.abc import Iterator
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
+from instances.declarations import (
+    NO_LIMIT,
+    Clock,
+    Coordinate,
+    CostPerTonne,
+    CrusherName,
+    DrivingMinutes,
+    EmissionFactor,
+    Factor,
+    FixedCost,
+    FuelPerKm,
+    FuelPrice,
+    Item,
+    Km,
+    Kmh,
+    Kw,
+    Kwh,
+    Listed,
+    Minutes,
+    MostTonnes,
+    Percent,
+    PitName,
+    Quantity,
+    Refers,
+    ShovelName,
+    Tonnes,
+    TonnesAnHour,
+    TruckTypeName,
+    Unset,
+)
 from instances.record import (
     Amount,
     Count,
@@ -18,48 +52,49 @@ from instances.record import (
     Record,
     Share,
     Signed,
-    TimeOfDay,
     TimeZone,
 )
-from instances.terms import Counted, Routing
+from instances.terms import MAX_DELAYS, MAX_LIMITS, MAX_SEGMENTS, Counted, Routing
 
-SIGNED = ("x_m", "y_m", "z_m", "gradient_pct")  # the only figures that may be negative
+_STOPPABLE = ("shovels", "pits", "crushers", "fleet")
 
 
 class Prices(Record):
     """What fuel and carbon cost."""
 
-    fuel_price: Amount = 0
+    fuel_price: FuelPrice = 0
     """Price of one litre of fuel."""
-    co2_price: Amount = 0
+    co2_price: Annotated[Amount, Quantity("carbon price")] = 0
     """Price of one kg of CO2."""
-    co2_kg_per_fuel: Amount = 0
+    co2_kg_per_fuel: EmissionFactor = 0
     """kg of CO2 from one litre of fuel."""
 
 
-class Pit(Record):
-    """A place where trucks load."""
+class Pit(Item):
+    """A face: a place where trucks load."""
+
+    listed = Listed(noun="face", first=("name", "available_t", "material", "grades", "load_rate_tph"))
 
     name: Name
-    """The pit's name."""
-    available_t: Amount | None = None
-    """Most tonnes that may leave the pit."""
-    required_t: Amount | None = None
-    """Fewest tonnes that must leave the pit."""
+    """The face's name."""
+    available_t: MostTonnes | None = None
+    """Most tonnes that may leave the face."""
+    required_t: Tonnes | None = None
+    """Fewest tonnes that must leave the face."""
     material: Name = "ore"
-    """What it yields. It feeds only crushers of the same material."""
+    """What it yields. It feeds only destinations of the same material."""
     grades: Grades = Field(default_factory=FrozenDict)
     """The grade of each element, in any unit that is the same throughout the mine."""
     shovel: Name | None = None
-    """The shovel that loads here, which pits may share. By default the pit's own name."""
-    load_rate_tph: Positive | None = None
+    """The shovel that loads here, which faces may share. By default the face's own name."""
+    load_rate_tph: TonnesAnHour | None = None
     """Tonnes loaded in an hour. By default loading takes no time."""
-    load_minutes: Amount | None = None
+    load_minutes: Minutes | None = None
     """Minutes to load one truck, in place of load_rate_tph."""
-    truck_types: tuple[Name, ...] | None = None
+    truck_types: tuple[TruckTypeName, ...] | None = None
     """The truck types that may load here. By default all."""
-    cost_per_t: Amount = 0
-    """Cost of each tonne that leaves the pit."""
+    cost_per_t: CostPerTonne = 0
+    """Cost of each tonne that leaves the face."""
     node: Name | None = None
     """Where it lies among the segments. By default the node of its own name."""
 
@@ -69,36 +104,41 @@ class Pit(Record):
         return self.shovel or self.name
 
 
-class Crusher(Record):
-    """A place where trucks tip: a crusher, a dump or a stockpile."""
+class Crusher(Item):
+    """A destination, where trucks tip: a crusher, a dump or a stockpile."""
+
+    listed = Listed(
+        noun="destination",
+        first=("name", "demand_t", "capacity_t", "material", "grade_min", "grade_max", "dump_minutes"),
+    )
 
     name: Name
-    """The crusher's name."""
-    capacity_t: Amount | None = None
+    """The destination's name."""
+    capacity_t: MostTonnes | None = None
     """Most tonnes that it may receive."""
-    demand_t: Amount | None = None
+    demand_t: Tonnes | None = None
     """Fewest tonnes that it must receive."""
     material: Name = "ore"
     """What it takes."""
     grade_min: Grades = Field(default_factory=FrozenDict)
     """Lowest mean grade of each element in its feed."""
-    grade_max: Grades = Field(default_factory=FrozenDict)
+    grade_max: Annotated[Grades, NO_LIMIT] = Field(default_factory=FrozenDict)
     """Highest mean grade of each element in its feed."""
-    dump_minutes: Amount = 0
+    dump_minutes: Minutes = 0
     """Minutes for one truck to tip."""
     bays: Count = 1
     """Trucks that can tip at once. Counts only with a shift."""
-    truck_types: tuple[Name, ...] | None = None
+    truck_types: tuple[TruckTypeName, ...] | None = None
     """The truck types that may tip here. By default all."""
-    cost_per_t: Amount = 0
+    cost_per_t: CostPerTonne = 0
     """Cost of each tonne that it receives."""
-    price_per_t: Amount = 0
+    price_per_t: CostPerTonne = 0
     """Earned for each tonne that it receives."""
-    target_t: Amount | None = None
+    target_t: Tonnes | None = None
     """Tonnes to aim at, inside any hard limits."""
-    under_cost_per_t: Amount = 0
+    under_cost_per_t: CostPerTonne = 0
     """Cost of each tonne short of the target."""
-    over_cost_per_t: Amount = 0
+    over_cost_per_t: CostPerTonne = 0
     """Cost of each tonne past the target."""
     grade_target: Grades = Field(default_factory=FrozenDict)
     """Mean grade of each element to aim at."""
@@ -108,30 +148,32 @@ class Crusher(Record):
     """Where it lies among the segments. By default the node of its own name."""
 
 
-class Group(Record):
-    """Limits on the sum of several crushers."""
+class Group(Item):
+    """Limits on the sum of several destinations."""
+
+    listed = Listed(first=("name", "crushers"))
 
     name: Name
     """The group's name."""
-    crushers: tuple[Name, ...]
-    """The crushers that it adds up."""
-    demand_t: Amount | None = None
+    crushers: tuple[CrusherName, ...]
+    """The destinations that it adds up."""
+    demand_t: Tonnes | None = None
     """Fewest tonnes that they must receive together."""
-    capacity_t: Amount | None = None
+    capacity_t: MostTonnes | None = None
     """Most tonnes that they may receive together."""
     grade_min: Grades = Field(default_factory=FrozenDict)
     """Lowest mean grade of each element in all their feed."""
-    grade_max: Grades = Field(default_factory=FrozenDict)
+    grade_max: Annotated[Grades, NO_LIMIT] = Field(default_factory=FrozenDict)
     """Highest mean grade of each element in all their feed."""
     ratio_min: Amount | None = None
     """Lowest ratio of their tonnes to all other tonnes. For the waste dumps, that is the stripping ratio."""
-    ratio_max: Amount | None = None
+    ratio_max: Annotated[Amount, NO_LIMIT] | None = None
     """Highest ratio of their tonnes to all other tonnes."""
-    target_t: Amount | None = None
+    target_t: Tonnes | None = None
     """Tonnes to aim at, inside any hard limits."""
-    under_cost_per_t: Amount = 0
+    under_cost_per_t: CostPerTonne = 0
     """Cost of each tonne short of the target."""
-    over_cost_per_t: Amount = 0
+    over_cost_per_t: CostPerTonne = 0
     """Cost of each tonne past the target."""
     grade_target: Grades = Field(default_factory=FrozenDict)
     """Mean grade of each element to aim at."""
@@ -139,24 +181,26 @@ class Group(Record):
     """Cost of each tonne fed, for each unit by which the mean of each element misses its target."""
 
 
-class Shovel(Record):
-    """A shovel to be placed. It stands at one pit for the whole shift, or idles."""
+class Shovel(Item):
+    """A shovel to be placed. It stands at one face for the whole shift, or idles."""
+
+    listed = Listed(first=("name", "pits", "load_rate_tph"))
 
     name: Name
     """The shovel's name."""
-    pits: tuple[Name, ...] | None = None
-    """The pits at which it may stand. By default all that name no shovel of their own."""
-    truck_types: tuple[Name, ...] | None = None
+    pits: tuple[PitName, ...] | None = None
+    """The faces at which it may stand. By default all that name no shovel of their own."""
+    truck_types: tuple[TruckTypeName, ...] | None = None
     """The truck types that it can load. By default all."""
-    load_rate_tph: Positive | None = None
-    """Tonnes loaded in an hour, in place of the pit's."""
-    load_minutes: Amount | None = None
+    load_rate_tph: TonnesAnHour | None = None
+    """Tonnes loaded in an hour, in place of the face's."""
+    load_minutes: Minutes | None = None
     """Minutes to load one truck, in place of load_rate_tph."""
-    min_t: Amount | None = None
+    min_t: Tonnes | None = None
     """Fewest tonnes that it must load, if it works at all."""
-    capacity_t: Amount | None = None
+    capacity_t: MostTonnes | None = None
     """Most tonnes that it can load."""
-    fixed_cost: Amount = 0
+    fixed_cost: FixedCost = 0
     """Cost of working it."""
 
     def at(self, pit: Pit) -> Pit:
@@ -169,20 +213,22 @@ class Shovel(Record):
         return pit.model_copy(update={"shovel": self.name, "truck_types": kinds, **fields})
 
 
-class Stockpile(Record):
-    """A crusher and a pit that are one heap: what is reclaimed was there, or has been tipped there."""
+class Stockpile(Item):
+    """A destination and a face that are one heap: what is reclaimed was there, or has been tipped there."""
+
+    listed = Listed(first=("name", "opening_t", "min_t", "max_t"))
 
     name: Name
     """The stockpile's name."""
-    pit: Name | None = None
-    """The pit at which it is reclaimed, whose grades it has. By default that of its own name."""
-    crusher: Name | None = None
-    """The crusher at which it is fed. By default that of its own name."""
-    opening_t: Amount = 0
+    pit: PitName | None = None
+    """The face at which it is reclaimed, whose grades it has. By default that of its own name."""
+    crusher: CrusherName | None = None
+    """The destination at which it is fed. By default that of its own name."""
+    opening_t: Tonnes = 0
     """Tonnes on it when the shift begins."""
-    min_t: Amount = 0
+    min_t: Tonnes = 0
     """Fewest tonnes on it when the shift ends."""
-    max_t: Amount | None = None
+    max_t: MostTonnes | None = None
     """Most tonnes on it when the shift ends."""
 
     @property
@@ -196,42 +242,46 @@ class Stockpile(Record):
         return self.crusher or self.name
 
 
-class TruckType(Record):
+class TruckType(Item):
     """A group of interchangeable trucks."""
+
+    listed = Listed(
+        noun="truck type", first=("name", "payload_t", "count", "speed_loaded_kmh", "speed_empty_kmh")
+    )
 
     name: Name
     """The type's name."""
-    count: Count | None = None
+    count: Annotated[Count, NO_LIMIT] | None = None
     """Trucks available. By default as many as are needed."""
-    payload_t: Positive
+    payload_t: Annotated[Positive, Quantity("payload")]
     """Tonnes in one load."""
-    fixed_cost: Amount = 0
+    fixed_cost: FixedCost = 0
     """Cost of using one truck, however far it drives."""
-    fuel_empty_per_km: Amount = 0
+    fuel_empty_per_km: FuelPerKm = 0
     """Litres (kWh for a battery truck) for each km driven empty."""
-    fuel_loaded_per_km: Amount = 0
+    fuel_loaded_per_km: FuelPerKm = 0
     """Litres (kWh for a battery truck) for each km driven loaded."""
-    speed_loaded_kmh: Positive | None = None
+    speed_loaded_kmh: Kmh | None = None
     """Speed when loaded, in km/h. A shift needs it, unless every road gives its minutes."""
-    speed_empty_kmh: Positive | None = None
+    speed_empty_kmh: Kmh | None = None
     """Speed when empty, in km/h. A shift needs it, unless every road gives its minutes."""
-    fuel_price: Amount | None = None
+    fuel_price: FuelPrice | None = None
     """This type's own price for a litre or kWh. By default the mine's."""
-    co2_kg_per_fuel: Amount | None = None
+    co2_kg_per_fuel: EmissionFactor | None = None
     """This type's own kg of CO2 for a litre or kWh. By default the mine's."""
-    cost_per_hour: Amount = 0
+    cost_per_hour: Annotated[Amount, Quantity("cost by time")] = 0
     """Cost of an hour of loading, driving or tipping. Needs a shift."""
-    fuel_per_hour: Amount = 0
+    fuel_per_hour: Annotated[Amount, Quantity("fuel by time")] = 0
     """Litres (kWh for a battery truck) in such an hour, on top of any by the km. Needs a shift."""
-    availability: Share = 1
+    availability: Annotated[Share, Quantity("share")] = 1
     """The fraction of the shift for which a truck can work."""
-    empty_t: Amount = 0
+    empty_t: Annotated[Amount, Quantity("own weight")] = 0
     """Its own weight, which counts on segments."""
-    power_kw: Positive | None = None
+    power_kw: Kw | None = None
     """Power at the wheels, which limits its speed uphill. By default nothing does."""
-    retarder_kw: Positive | None = None
+    retarder_kw: Kw | None = None
     """Braking power at the wheels, which limits its speed downhill. By default power_kw."""
-    fuel_per_kwh: Amount = 0
+    fuel_per_kwh: Annotated[Amount, Quantity("fuel by energy")] = 0
     """Litres (kWh for a battery truck) for each kWh at the wheels, on top of any by the km or the hour."""
     unit_numbers: tuple[Name, ...] | None = None
     """The names of its trucks in a plan. By default they are numbered."""
@@ -244,43 +294,45 @@ class TruckType(Record):
         return itertools.chain(own, (name for name in numbered if name not in own))
 
 
-class Road(Record):
-    """The way from a pit to a crusher, and back."""
+class Road(Item):
+    """The way from a face to a destination, and back."""
 
-    pit: Name
-    """The pit at which it starts."""
-    crusher: Name
-    """The crusher at which it ends."""
-    km: Amount | None = None
+    listed = Listed(key=("pit", "crusher", "truck_type"), first=("pit", "crusher", "km"))
+
+    pit: PitName
+    """The face at which it starts."""
+    crusher: CrusherName
+    """The destination at which it ends."""
+    km: Km | None = None
     """Distance driven loaded, in km."""
-    return_km: Amount | None = None
+    return_km: Km | None = None
     """Distance driven back empty, in km. By default the same."""
-    loaded_fuel_factor: Amount = 1
+    loaded_fuel_factor: Factor = 1
     """Multiplies the fuel used loaded, as on a climb."""
-    empty_fuel_factor: Amount = 1
+    empty_fuel_factor: Factor = 1
     """Multiplies the fuel used empty."""
-    loaded_minutes: Amount | None = None
+    loaded_minutes: DrivingMinutes | None = None
     """Minutes of driving loaded, in place of km and speed."""
-    empty_minutes: Amount | None = None
+    empty_minutes: DrivingMinutes | None = None
     """Minutes of driving back empty. By default loaded_minutes, or else from km and speed."""
-    cost_per_t: Amount = 0
+    cost_per_t: CostPerTonne = 0
     """Cost of each tonne that goes this way."""
-    cost_per_trip: Amount = 0
+    cost_per_trip: Annotated[Amount, Quantity("cost by truckload")] = 0
     """Cost of each loaded trip."""
-    required_t: Amount | None = None
+    required_t: Tonnes | None = None
     """Fewest tonnes that must go this way."""
-    capacity_t: Amount | None = None
+    capacity_t: MostTonnes | None = None
     """Most tonnes that may go this way."""
-    loaded_kwh: Amount | None = None
+    loaded_kwh: Kwh | None = None
     """Energy at the wheels for the loaded drive. By default that of its path over the segments."""
-    empty_kwh: Amount | None = None
+    empty_kwh: Kwh | None = None
     """The same for the drive back."""
-    truck_type: Name | None = None
+    truck_type: TruckTypeName | None = None
     """The one truck type for which this row holds, in place of any row for all types."""
     empty_only: Flag = False
     """Whether only empty trucks may take it, as they can under free routing."""
     return_assumed: Flag = False
-    """Whether the way back is an estimate. No saving is claimed against a baseline that leans on
+    """Whether the way back is an estimate. No saving is claimed against a baseline that uses
     such roads."""
 
     @property
@@ -289,37 +341,41 @@ class Road(Record):
         return f"{self.pit} to {self.crusher}" + (f" by {self.truck_type}" if self.truck_type else "")
 
 
-class Node(Record):
+class Node(Item):
     """A point of the road network."""
+
+    listed = Listed(most=MAX_SEGMENTS)
 
     name: Name
     """The node's name."""
-    x_m: Signed | None = None
+    x_m: Coordinate | None = None
     """Its easting, in metres."""
-    y_m: Signed | None = None
+    y_m: Coordinate | None = None
     """Its northing, in metres."""
-    z_m: Signed | None = None
+    z_m: Coordinate | None = None
     """Its height, in metres."""
 
 
-class Segment(Record):
+class Segment(Item):
     """A stretch of road. It runs both ways, unless it is one-way or the way back has its own row."""
+
+    listed = Listed(key=("start", "end"), first=("start", "end", "km", "gradient_pct"), most=MAX_SEGMENTS)
 
     start: Name
     """The node at which it starts."""
     end: Name
     """The node at which it ends."""
-    km: Amount | None = None
+    km: Km | None = None
     """Its length. By default the straight line between its nodes."""
-    gradient_pct: Signed | None = None
+    gradient_pct: Annotated[Signed, Quantity("percentage")] | None = None
     """Rise over length, from start to end, in percent. By default from the nodes' heights, or 0."""
-    rolling_resistance_pct: Amount | None = None
+    rolling_resistance_pct: Percent | None = None
     """As a percentage of a truck's weight. By default the mine's."""
-    speed_limit_kmh: Positive | None = None
+    speed_limit_kmh: Kmh | None = None
     """The highest speed allowed."""
-    loaded_minutes: Amount | None = None
+    loaded_minutes: DrivingMinutes | None = None
     """Measured minutes for a loaded truck, in place of its speed."""
-    empty_minutes: Amount | None = None
+    empty_minutes: DrivingMinutes | None = None
     """The same for an empty truck."""
     one_way: Flag = False
     """Whether it runs only from start to end."""
@@ -332,37 +388,41 @@ class Segment(Record):
         return f"{self.start}..{self.end}"
 
 
-class Delay(Record):
+class Delay(Item):
     """A stretch of the shift in which some of the mine stands still: a meal break, a blast, a service."""
+
+    listed = Listed(repeats=True, most=MAX_DELAYS)
 
     name: Name
     """What it is. Several may have one name."""
-    start: TimeOfDay
+    start: Clock
     """The time of day at which it begins, such as 02:00."""
-    minutes: Amount
+    minutes: Minutes
     """How long it lasts."""
-    stops: tuple[Name, ...] | None = None
-    """The shovels, pits, crushers and truck types that it stops. By default everything."""
+    stops: Annotated[tuple[Name, ...], Refers(_STOPPABLE), Unset("everything")] | None = None
+    """The shovels, faces, destinations and truck types that it stops. By default everything."""
 
 
-class Limit(Record):
+class Limit(Item):
     """A limit of the user's own, on any choice of the loads."""
+
+    listed = Listed(most=MAX_LIMITS)
 
     name: Name
     """The limit's name."""
     of: Counted = "tonnes"
     """What it counts: the tonnes, the loads, or the trucks that take any such load."""
-    min: Amount | None = None
-    """The least that it allows. A limit on trucks has none."""
-    max: Amount | None = None
-    """The most that it allows."""
-    pits: tuple[Name, ...] | None = None
-    """It counts the loads from these pits. By default from all."""
-    crushers: tuple[Name, ...] | None = None
-    """It counts the loads to these crushers. By default to all."""
-    truck_types: tuple[Name, ...] | None = None
+    min: Tonnes | None = None
+    """The least that it allows, in tonnes or loads. A limit on trucks has none."""
+    max: MostTonnes | None = None
+    """The most that it allows, in tonnes, loads or trucks."""
+    pits: tuple[PitName, ...] | None = None
+    """It counts the loads from these faces. By default from all."""
+    crushers: tuple[CrusherName, ...] | None = None
+    """It counts the loads to these destinations. By default to all."""
+    truck_types: tuple[TruckTypeName, ...] | None = None
     """It counts the loads in trucks of these types. By default of all."""
-    shovels: tuple[Name, ...] | None = None
+    shovels: tuple[ShovelName, ...] | None = None
     """It counts the loads of these shovels. By default of all."""
 
 
@@ -374,7 +434,7 @@ def node_of(site: Pit | Crusher) -> str:
 class Items(Record):
     """The fields of a mine, before they are checked against each other."""
 
-    format: Literal[1] = 1
+    format: Annotated[Literal[1], Quantity("number")] = 1
     """Version of the file format."""
     name: Name = "mine"
     """The mine's name."""
@@ -385,11 +445,11 @@ class Items(Record):
     assumed: str | None = None
     """Which figures are assumed, not measured. Shown with every result."""
     prices: Prices = Field(default_factory=Prices)
-    target_t: Amount | None = None
+    target_t: Tonnes | None = None
     """Fewest tonnes to haul in all."""
-    shift_minutes: Positive | None = None
+    shift_minutes: Annotated[Positive, Quantity("shift")] | None = None
     """Length of the shift, in minutes. Without it each truck makes one round trip."""
-    shift_start: TimeOfDay = "00:00"
+    shift_start: Clock = "00:00"
     """The time of day at which the shift begins. It may pass midnight."""
     time_zone: TimeZone | None = None
     """The IANA name of the mine's time zone, such as Australia/Perth. A log's stamps are put on its clock."""
@@ -397,13 +457,13 @@ class Items(Record):
     """fixed: a truck keeps one route. free: it may change route, which needs a shift."""
     circuit_loads: Count | None = None
     """Under free routing, each truck repeats one circuit of at most so many loads."""
-    max_shovels: Count | None = None
+    max_shovels: Annotated[Count, NO_LIMIT] | None = None
     """Most shovels that may work."""
-    co2_cap_kg: Amount | None = None
+    co2_cap_kg: Annotated[Amount, Quantity("carbon"), NO_LIMIT] | None = None
     """Most kg of CO2 that the plan may emit."""
     grade_units: Labels = Field(default_factory=FrozenDict)
     """The unit of each element's grades, such as g/t, for reports. By default percent."""
-    rolling_resistance_pct: Amount = 2
+    rolling_resistance_pct: Percent = 2
     """That of any segment without its own, as a percentage of a truck's weight."""
     pits: tuple[Pit, ...]
     crushers: tuple[Crusher, ...]
@@ -414,7 +474,7 @@ class Items(Record):
     nodes: tuple[Node, ...] = ()
     segments: tuple[Segment, ...] = ()
     shovels: tuple[Shovel, ...] = ()
-    """Once any are listed, a pit that names no shovel gives nothing unless one of these stands there."""
+    """Once any are listed, a face that names no shovel gives nothing unless one of these stands there."""
     stockpiles: tuple[Stockpile, ...] = ()
     delays: tuple[Delay, ...] = ()
     limits: tuple[Limit, ...] = ()

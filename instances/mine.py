@@ -6,6 +6,7 @@ from typing import Any, Self
 from pydantic import PrivateAttr, model_validator
 
 from instances import consistency
+from instances.fields import TABLES
 from instances.items import Crusher, Items, Pit, Road, TruckType
 from instances.plan import Plan
 from instances.reading import Reading
@@ -16,17 +17,12 @@ from instances.record import (
     members,
 )
 from instances.terms import (
-    MAX_DELAYS,
     MAX_LANES,
-    MAX_LIMITS,
-    MAX_SEGMENTS,
     MAX_TRUCKS,
     Movement,
     Objective,
     Routing,
 )
-
-_LONGEST = {"segments": MAX_SEGMENTS, "nodes": MAX_SEGMENTS, "delays": MAX_DELAYS, "limits": MAX_LIMITS}
 
 
 class Instance(Items):
@@ -163,9 +159,10 @@ class Instance(Items):
         """Refuse an oversized mine before its roads are validated one by one."""
         fleet = members(data, "fleet")
         lanes = len(members(data, "roads")) * max(1, len(fleet))
-        for table, most in _LONGEST.items():
-            if (size := len(members(data, table))) > most:
-                raise FaultsError([((table,), f"{size:,} {table} is past the limit of {most:,}")])
+        for name, table in TABLES.items():
+            size = len(members(data, name))
+            if (most := table.kind.listed.most) and size > most:
+                raise FaultsError([((name,), f"{size:,} {name} is past the limit of {most:,}")])
         if members(data, "segments"):
             lanes = len(members(data, "pits")) * len(members(data, "crushers")) * len(fleet)
         elif isinstance(data, dict) and "roads" not in data:
@@ -174,10 +171,8 @@ class Instance(Items):
         trucks = sum(count for count in counts if isinstance(count, int | float) and 0 < count < 1e300)
         lanes *= max(1, len(members(data, "shovels")))
         if lanes > MAX_LANES:
-            text = (
-                f"{lanes:,} lanes (roads × truck types{' × shovels' * bool(members(data, 'shovels'))}) is "
-                f"past the limit of {MAX_LANES:,}"
-            )
+            product = "roads × truck types × shovels" if members(data, "shovels") else "roads × truck types"
+            text = f"{lanes:,} lanes ({product}) is past the limit of {MAX_LANES:,}"
             raise FaultsError([(("roads",), text)])
         if trucks > MAX_TRUCKS:
             text = f"a total count of {trucks:,.0f} trucks is past the limit of {MAX_TRUCKS:,}"

@@ -2,12 +2,15 @@
 
 import gc
 import os
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from instances.errors import InputError, suggestion
+from instances.fields import TABLES
 from instances.files import jsonfile
 from instances.mine import Instance
 from instances.plan import Plan
@@ -56,7 +59,7 @@ def read(
     what its headings mean. `changes` are set over the file's values, as `change` does. `network` are files of
     nodes and segments that a mine's tables leave out: GeoJSON, CSV or workbooks.
     """
-    mine = read_placed(source, encoding, decimal, columns, network)[0]
+    mine = read_placed(source, encoding, decimal, columns, network, changes)[0]
     if changes:
         from instances.files.changes import change
 
@@ -71,9 +74,37 @@ def read_placed(
     decimal: str | None,
     columns: PathLike | None,
     network: Sequence[PathLike] = (),
+    changes: Mapping[str, object] | None = None,
 ) -> tuple[Instance, Locator | None]:
-    """A mine and, if it came from tables, what words the cell of each of its figures."""
+    """A mine and, if it came from tables, what words the cell of each of its figures.
+
+    The caller makes the `changes`. Here they are used only if the file is no valid mine without them.
+    """
     check_options(encoding, decimal)
+    reading = partial(_read_placed, source, encoding, decimal, columns, network)
+    if not changes or not isinstance(changes, Mapping):
+        return reading({})
+    with warnings.catch_warnings(record=True) as notices:
+        warnings.simplefilter("always")
+        try:
+            found = reading({})
+        except InputError:
+            found = None
+    if found is None:
+        return reading(changes)
+    for notice in notices:
+        warnings.warn(notice.message, stacklevel=2)
+    return found
+
+
+def _read_placed(
+    source: PathLike,
+    encoding: str | None,
+    decimal: str | None,
+    columns: PathLike | None,
+    network: Sequence[PathLike],
+    changes: Mapping[str, object],
+) -> tuple[Instance, Locator | None]:
     path = Path(source)
     if network and (path.suffix.lower() == ".json" or not path.exists()):
         raise InputError(
@@ -82,7 +113,7 @@ def read_placed(
     if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises on a name that is too long)
         return _named(str(source)), None
     if path.suffix.lower() == ".json" and not path.is_dir():
-        return jsonfile.read_instance(path, encoding), None
+        return jsonfile.read_instance(path, encoding, changes), None
     from instances.files.tables.sources import csv_reader, workbook
 
     name = path.stem
@@ -102,9 +133,9 @@ def read_placed(
     elif path.suffix.lower() in (".csv", ".tsv"):
         sheets = csv_reader.file_sheets(path, encoding)
     else:
-        return jsonfile.read_instance(path, encoding), None
+        return jsonfile.read_instance(path, encoding, changes), None
     sheets += network_sheets(network, encoding) if network else []
-    return _from_sheets(sheets, name, str(path), decimal, read_overrules(columns, encoding))
+    return _from_sheets(sheets, name, str(path), decimal, read_overrules(columns, encoding), changes)
 
 
 def network_sheets(paths: Sequence[PathLike], encoding: str | None) -> "list[Sheet]":
@@ -124,14 +155,19 @@ def network_sheets(paths: Sequence[PathLike], encoding: str | None) -> "list[She
 
 
 def _from_sheets(
-    sheets: "list[Sheet]", name: str, source: str, decimal: str | None, rules: "list[Overrule]"
+    sheets: "list[Sheet]",
+    name: str,
+    source: str,
+    decimal: str | None,
+    rules: "list[Overrule]",
+    changes: Mapping[str, object],
 ) -> tuple[Instance, Locator]:
     from instances.files.tables import overrules
     from instances.files.tables.grid import Report
     from instances.files.tables.mine.reader import read_mine
 
     report = Report(source)
-    return read_mine(overrules.applied(sheets, rules), name, decimal, report), report.place
+    return read_mine(overrules.applied(sheets, rules), name, decimal, report, changes), report.place
 
 
 def read_overrules(columns: PathLike | None, encoding: str | None) -> "list[Overrule]":
@@ -224,36 +260,21 @@ def write(instance: Instance, target: PathLike) -> None:
 
 def from_frames(
     *,
-    pits: "pd.DataFrame | None" = None,
-    crushers: "pd.DataFrame | None" = None,
-    fleet: "pd.DataFrame | None" = None,
-    roads: "pd.DataFrame | None" = None,
-    distances: "pd.DataFrame | None" = None,
-    groups: "pd.DataFrame | None" = None,
-    shovels: "pd.DataFrame | None" = None,
-    stockpiles: "pd.DataFrame | None" = None,
-    nodes: "pd.DataFrame | None" = None,
-    segments: "pd.DataFrame | None" = None,
-    delays: "pd.DataFrame | None" = None,
     settings: "Mapping[str, object] | pd.DataFrame | None" = None,
     columns: PathLike | None = None,
+    **tables: "pd.DataFrame | None",
 ) -> Instance:
-    """Build a mine from frames laid out as its sheets. Names may be in the index; NaN is an empty cell."""
+    """Build a mine from frames laid out as its sheets. Names may be in the index; NaN is an empty cell.
+
+    The `tables` are `pits`, `crushers`, `fleet`, `roads` or `distances`, and any other by its name.
+    """
     from instances.files.tables.sources.frames import frame_sheets
 
-    sites = {
-        "pits": pits,
-        "crushers": crushers,
-        "fleet": fleet,
-        "groups": groups,
-        "nodes": nodes,
-        "segments": segments,
-        "shovels": shovels,
-        "stockpiles": stockpiles,
-        "delays": delays,
-    }
-    sheets = frame_sheets({"settings": settings, **sites, "roads": roads, "distances": distances})
-    return _from_sheets(sheets, "mine", "the frames", None, read_overrules(columns, None))[0]
+    known = [*TABLES, "distances"]
+    if unknown := [name for name in tables if name not in known]:
+        raise TypeError(f"from_frames() has no table {unknown[0]!r}{suggestion(unknown[0], known)}")
+    sheets = frame_sheets({"settings": settings, **{name: tables.get(name) for name in known}})
+    return _from_sheets(sheets, "mine", "the frames", None, read_overrules(columns, None), {})[0]
 
 
 def check_options(encoding: str | None, decimal: str | None) -> None:

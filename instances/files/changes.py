@@ -1,22 +1,21 @@
 """Values that are set over a mine's own, each at a key such as `crushers.Primary.demand_t`."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from instances.errors import InputError, suggestion
+from instances.fields import SETTINGS, TABLES, Field, location, names_in
 from instances.files import headings
-from instances.files.tables.cells import grades
+from instances.files.headings import Meaning
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import Column, Values
 from instances.files.tables.grid import Grid, Report
-from instances.files.tables.mine.delays import stoppable
+from instances.files.tables.mine import limits
 from instances.files.tables.mine.labels import split_list
-from instances.files.tables.mine.reader import KINDS
-from instances.files.tables.shapes.settings import KEYS
-from instances.items import SIGNED, Prices
 from instances.mine import Instance
 from instances.reading import Reading
-from instances.record import describe
+from instances.record import describe, member, members
 
 UNSET = "none"
 _MOST_RESOLVED = 50  # past this many values, a key with * is remembered as it was given
@@ -30,8 +29,25 @@ class _Target(NamedTuple):
     key: str
     table: str
     owner: Item
-    field: str
+    field: Field
     element: str = ""
+
+    @property
+    def holder(self) -> Item:
+        """The item or, for a grade, its figures by element."""
+        return self.owner.setdefault(self.field.name, {}) if self.element else self.owner
+
+    @property
+    def slot(self) -> str:
+        """The value's key in its holder."""
+        return self.element or self.field.name
+
+    def put(self, value: object) -> None:
+        """Set the value. None leaves it to its default."""
+        if value is None:
+            self.holder.pop(self.slot, None)
+        else:
+            self.holder[self.slot] = value
 
 
 def change(instance: Instance, changes: Mapping[str, object]) -> Instance:
@@ -39,27 +55,39 @@ def change(instance: Instance, changes: Mapping[str, object]) -> Instance:
 
     A key is a path, such as `shift_minutes`, `prices.fuel_price`, `pits.North.grades.fe`,
     `roads.North..Primary.km` or `fleet.*.availability`. A value is a number, text with a unit ("6 kt"), a
-    relative change ("+10%", "-2"), or None or "none" for the field's default.
+    relative change ("+10%", "-2"), or None or "none" for the field's default. A field of the fleet alone,
+    such as `payload_t`, is set for every truck type.
     """
     if not isinstance(instance, Instance) or not isinstance(changes, Mapping):
         raise InputError("change: takes an Instance, and a mapping of keys to values")
     data = instance.model_dump(mode="json")
     made = dict(instance.reading.changes)
     for key, given in changes.items():
-        targets = list(_targets(data, str(key).strip()))
+        targets = _targets(data, str(key).strip())
         values = [_value(target, given, data, f"{key}={given}") for target in targets]
         for target, value in zip(targets, values, strict=True):
-            owner = target.owner[target.field] if target.element else target.owner
-            if value is None:
-                owner.pop(target.element or target.field, None)
-            else:
-                owner[target.element or target.field] = value
+            target.put(value)
         if len(targets) > _MOST_RESOLVED:
             made[key] = _text(given)
         else:
             made |= {target.key: _text(value) for target, value in zip(targets, values, strict=True)}
+    if "circuit_loads" in changes and data.get("circuit_loads") is not None and "routing" not in changes:
+        data["routing"] = "free"  # of which circuits are a kind
     mine = Instance.from_dict(data, lambda location: f"after the changes, {describe(data, location)}")
     return mine.read_as(Reading(instance.reading.guesses, made))
+
+
+def supply(data: Item, changes: Mapping[str, object]) -> None:
+    """Set the values that are given whole in a mine that is not yet valid, and may need them to be so."""
+    for key, given in changes.items():
+        with suppress(InputError):  # `change` reports it, once there is a mine
+            for target in _targets(data, str(key).strip()):
+                if (
+                    isinstance(target.owner, dict)
+                    and isinstance(target.holder, dict)
+                    and not _is_relative(target, given)
+                ):
+                    target.put(_value(target, given, data, key))
 
 
 def on_circuits(instance: Instance, loads: int, routing: str | None) -> Instance:
@@ -68,7 +96,7 @@ def on_circuits(instance: Instance, loads: int, routing: str | None) -> Instance
         raise InputError(
             "circuit_loads: cannot be combined with fixed routing, in which a circuit has one load"
         )
-    return change(instance, {"circuit_loads": loads}).with_routing("free")
+    return change(instance, {"circuit_loads": loads})
 
 
 def _text(value: object) -> str:
@@ -81,95 +109,104 @@ def _text(value: object) -> str:
     )
 
 
-def label_of(item: Item) -> str:
-    """How a key names an item: by its name, or by its ends."""
-    if "name" in item:
-        return str(item["name"])
-    ends = ("pit", "crusher", "truck_type", "start", "end")
-    return "..".join(item[end] for end in ends if item.get(end))
-
-
-def _targets(data: Item, key: str) -> Iterator[_Target]:
+def _targets(data: Item, key: str) -> list[_Target]:
     table, _, rest = key.partition(".")
-    if table not in KINDS:
-        field = key.removeprefix("prices.")
-        if field not in KEYS or field in ("format", "grade_units"):
-            known = [
-                *KEYS,
-                *(f"{table}.*.{field}" for table, kind in KINDS.items() for field in kind.model_fields),
-            ]
-            owned = next((path for path in known if path.endswith(f".{field}")), None)
-            hint = f"; did you mean {owned!r}?" if owned else suggestion(key, known)
-            raise InputError(
-                f"{key}: unknown key{hint or '; one is like shift_minutes or pits.NAME.available_t'}"
-            )
-        is_price = field in Prices.model_fields
-        yield _Target("prices." * is_price + field, "settings", data["prices"] if is_price else data, field)
-        return
-    name, _, field = rest.rpartition(".")
+    if table in TABLES:
+        return list(_of_items(data, key, table, rest))
+    name = key.removeprefix("prices.")
+    if name in SETTINGS and name not in ("format", "grade_units"):
+        path = location(name)
+        owner = data.setdefault("prices", {}) if len(path) > 1 else data
+        return [_Target(".".join(map(str, path)), "settings", owner, SETTINGS[name])]
+    if key in TABLES["fleet"].fields and key != "unit_numbers":  # as in a table of settings
+        if key == "count" and len(members(data, "fleet")) > 1:
+            raise InputError("count: there are several truck types; set fleet.NAME.count for each")
+        return list(_of_items(data, key, "fleet", f"*.{key}"))
+    known = [*SETTINGS, *(f"{table.name}.*.{field}" for table in TABLES.values() for field in table.fields)]
+    owned = next((path for path in known if path.endswith(f".{name}")), None)
+    hint = f"; did you mean {owned!r}?" if owned else suggestion(key, known)
+    raise InputError(f"{key}: unknown key{hint or '; one is like shift_minutes or pits.NAME.available_t'}")
+
+
+def _of_items(data: Item, key: str, table: str, path: str) -> Iterator[_Target]:
+    fields = TABLES[table].fields
+    name, _, last = path.rpartition(".")
     element = ""
-    if name.rpartition(".")[2] in grades.FIELDS:
-        element = field
-        name, _, field = name.rpartition(".")
-    fields = KINDS[table].model_fields
-    if field not in fields or not name or (field in grades.FIELDS) != bool(element):
-        choices = [f"{own}.fe" if own in grades.FIELDS else own for own in fields]
-        hint = (name and suggestion(field, choices)) or f"; the fields are {', '.join(choices)}"
+    if (outer := fields.get(name.rpartition(".")[2])) and outer.by_element:
+        element = last
+        name, _, last = name.rpartition(".")
+    if last not in fields or not name or fields[last].by_element != bool(element):
+        choices = [f"{own.name}.fe" if own.by_element else own.name for own in fields.values()]
+        hint = (name and suggestion(last, choices)) or f"; the fields are {', '.join(choices)}"
         raise InputError(f"{key}: must be like {table}.NAME.FIELD{hint}")
-    labels = [label_of(item) for item in data[table]]
+    items = [item for item in members(data, table) if isinstance(item, dict)]
+    labels = list(map(TABLES[table].label, items))
     wanted = name if name == "*" else Names(labels).find(name) or Names(labels).find(name.replace(".", ".."))
     if wanted is None and table == "segments":  # one that runs both ways may be named from either end
-        both_ways = (label_of(item) for item in data[table] if not item.get("one_way"))
-        wanted = Names(both_ways).find("..".join(name.split("..")[::-1])) if field != "gradient_pct" else None
+        both_ways = (text for text, item in zip(labels, items, strict=True) if not item.get("one_way"))
+        wanted = Names(both_ways).find("..".join(name.split("..")[::-1])) if last != "gradient_pct" else None
     if wanted is None or not labels:
-        raise InputError(f"{key}: {table} has no {name!r}{suggestion(name, labels[:5000])}")
-    for text, item in zip(labels, data[table], strict=True):
+        raise InputError(
+            f"{key}: the mine has no {TABLES[table].noun} {name!r}{suggestion(name, labels[:5000])}"
+        )
+    for text, item in zip(labels, items, strict=True):
         if wanted in ("*", text):
-            yield _Target(f"{table}.{text}.{field}.{element}".removesuffix("."), table, item, field, element)
+            own = f"{table}.{text}.{last}.{element}".removesuffix(".")
+            yield _Target(own, table, item, fields[last], element)
 
 
 def _value(target: _Target, given: object, data: Item, place: str) -> object:
     if not isinstance(given, str):
         return given
+    field = target.field
     text = given.strip()
-    meaning = (
-        headings.own("ratio_min", "groups") if target.element else headings.own(target.field, target.table)
-    )
     if text.casefold() in (UNSET, ""):
         return None
-    if meaning.quantity == "list":
-        return split_list(text, stoppable(data))
-    sign = (
-        text[0]
-        if text[0] in "+-−" and meaning.quantity not in headings.WORDED and target.field not in SIGNED
-        else ""
-    )
+    if field.quantity == "list":
+        names = Names(names_in(data, field.refers))
+        if (items := split_list(text, names)) is None:
+            return list(names.all) if field.required else None
+        return [names.find(item) or item for item in items]
+    sign = text[0] if _is_relative(target, text) else ""
     text = text.removeprefix(sign).strip()
     by_share = bool(sign) and text.endswith("%")
     if by_share or target.element:
-        meaning = headings.own("ratio_min", "groups")
+        meaning = Meaning(field.name, "number")
         text = text.removesuffix("%")
-    value = _read(Column(meaning, target.field, Grid(place, [], ","), place, is_own=True), text, data)
+    elif target.table == "limits" and field.name in limits.SIDES:
+        meaning = limits.meaning(field.name, target.owner.get("of", ""))
+        text = limits.without_count(text, target.owner.get("of", ""), place)
+    else:
+        meaning = headings.own(field.name, target.table)
+    value = _read(Column(meaning, field.name, Grid(place, [], ","), place, is_own=True), text, data)
     if not sign:
-        return value
-    old = target.owner[target.field].get(target.element) if target.element else target.owner.get(target.field)
-    if old is None and "*" not in place:
-        raise InputError(f"{place}: {target.key} has no value to change; give the whole value")
-    if old is None:
+        return value.casefold() if field.choices else value
+    if (old := target.holder.get(target.slot)) is None:
+        if "*" not in place:
+            raise InputError(f"{place}: {target.key} has no value to change; give the whole value")
         return None
     step = (1 if sign == "+" else -1) * (old * value / 100 if by_share else value)
     return round(old + step) if isinstance(old, int) and by_share else float(f"{old + step:.14g}")
+
+
+def _is_relative(target: _Target, given: object) -> bool:
+    has_sign = isinstance(given, str) and given.strip().startswith(("+", "-", "−"))
+    return has_sign and not (target.field.is_text or target.field.may_be_negative)
 
 
 def _read(column: Column, text: str, data: Item) -> Any:
     """A value is read as a table's cell is."""
     report = Report(column.place)
     values = Values(None, report)
-    values.shift_minutes = data.get("shift_minutes")
-    payloads = {kind.get("payload_t") for kind in data["fleet"]}
+    values.shift_minutes = _figure(data.get("shift_minutes"))
+    payloads = {_figure(member(kind, "payload_t")) for kind in members(data, "fleet")}
     values.payload_t = payloads.pop() if len(payloads) == 1 else None
     values.study(column, [text])
     [value] = values.read(column, [text], lambda _: column.place)
     if report.problems:
         raise InputError(*report.problems)
     return value
+
+
+def _figure(value: object) -> float | None:
+    return value if isinstance(value, int | float) else None

@@ -2,24 +2,25 @@
 
     meanings("Dump time (s)", "crushers")   # [Meaning("dump_minutes", "duration", <s>, "min")]
 
-A table is a section of `vocabulary/headings.ini`. One meaning is an answer, and two are a doubt to put to
-the user. With none, `misfits` tells a unit of the wrong kind from words that are unknown.
+A table is one of a mine's, or another section of `vocabulary/headings.ini`. One meaning is an answer, and two
+are a doubt to put to the user. With none, `misfits` tells a unit of the wrong kind from unknown words.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+from instances.fields import SETTINGS, TABLES, Field, units_of
+from instances.fields import WORDED as WORDED
 from instances.files import units, vocabulary
 from instances.files.units import Unit
 from instances.files.vocabulary import fold
 
-WORDED = ("text", "list", "flag", "clock")  # the quantities that are not numbers
 _NOTE = re.compile(r"\s*(#|(no|nr|id|s/?n)\.?$|unnamed: \d)", re.IGNORECASE)
 _CENTS = re.compile(r"c|cts?|cents?|p|pence")
-_NAMED_UNIT = re.compile(r"(?:^|_)(per_(?:km|hour|t|trip)|t|tph|kmh|km|minutes|kg|pct|kw|m)$")
+_NAMED_UNIT = re.compile(r"(?:^|_)(per_(?:km|hour|t|trip)|t|tph|kmh|km|minutes|kg|pct|kwh|kw|m)$")
 
 
 class Meaning(NamedTuple):
@@ -42,15 +43,22 @@ class _Pattern(NamedTuple):
 
 
 @cache
+def declared(table: str) -> Mapping[str, Field]:
+    """The fields that a mine itself has in a table, but for its grades."""
+    own = SETTINGS if table == "settings" else TABLES[table].fields if table in TABLES else {}
+    return {name: field for name, field in own.items() if not field.by_element}
+
+
+@cache
 def quantities(table: str) -> dict[str, str]:
-    """The fields of a table, each with its quantity."""
-    keys = (key.removesuffix(")").partition(" (") for key in vocabulary.sections("headings")[table])
-    return {field: quantity for field, _, quantity in keys if quantity}
+    """The columns that a table can have, each with its quantity."""
+    found = {name: quantity or declared(table)[name].quantity for name, quantity, _ in _lines(table)}
+    return found | {name: field.quantity for name, field in declared(table).items()}
 
 
 def targets(quantity: str) -> list[str]:
     """The units in which a quantity may be wanted. The first is the usual one."""
-    return vocabulary.sections("headings")["quantities"].get(quantity, [])
+    return list(units_of(quantity))
 
 
 def target(unit: Unit, quantity: str) -> str | None:
@@ -138,6 +146,12 @@ def is_note(heading: str) -> bool:
     return bool(_NOTE.match(heading)) or describes or any("note" in sense for sense in senses[:1])
 
 
+def is_label(heading: str) -> bool:
+    """Whether a heading, such as `Road name` or `Link ID`, only names or numbers the items."""
+    senses = [vocabulary.senses(term) for term in vocabulary.terms(heading)]
+    return all(sense & {"segment", "road", "name", "count"} for sense in senses)
+
+
 def looks_binding(heading: str) -> bool:
     """Whether a heading speaks of a limit, a cost or a restriction."""
     binding = vocabulary.sections("headings")["binding"]["words"]
@@ -164,11 +178,16 @@ def _candidates(heading: str, table: str) -> Iterator[list[Meaning]]:
         return
     for words, unit in units.readings(heading):
         yield _matches(words, unit, table)
+    stems = (name for name in declared(table) if name != stem(name) and fold(stem(name)) == fold(before))
+    if bracket and (unit := units.parse(rest.rstrip(" *"))):  # as in `Battery (MWh)`, for battery_kwh
+        meant = (own(name, table) for name in stems)
+        yield [m._replace(unit=unit, target=into) for m in meant if (into := target(unit, m.quantity))]
 
 
 def _matches(words: Sequence[str], unit: Unit | None, table: str) -> list[Meaning]:
-    if len(words) > 1 and re.fullmatch("[a-z]", words[-1]) and table != "nodes":  # `Pit A` is a name
-        return []
+    ends_with_letter = len(words) > 1 and re.fullmatch("[a-z]", words[-1])
+    if ends_with_letter and not any(words[-1] in _naming(table, name) for name, _ in _patterns(table)):
+        return []  # `Pit A` is a name
     senses = [vocabulary.senses(word) for word in words]
     found = []
     for field, patterns in _patterns(table):
@@ -192,9 +211,19 @@ def _folded(table: str) -> dict[str, str]:
     return {fold(field): field for field in quantities(table)}
 
 
+def _lines(table: str) -> Iterator[tuple[str, str, list[str]]]:
+    """Each column that the vocabulary lists for a table: its name, any quantity, and its patterns."""
+    for key, patterns in vocabulary.sections("headings").get(table, {}).items():
+        if key == "also":
+            yield from (line for section in patterns for line in _lines(section))
+        elif key != "context":
+            name, _, quantity = key.removesuffix(")").partition(" (")
+            yield name, quantity, [text for text in patterns if text != "NONE"]
+
+
 @cache
 def _patterns(table: str) -> list[tuple[str, list[_Pattern]]]:
-    section = vocabulary.sections("headings")[table]
+    section = vocabulary.sections("headings").get(table, {})
     context = {"filler", *"".join(section.get("context", [])).split()}
 
     def pattern(text: str) -> _Pattern:
@@ -204,7 +233,4 @@ def _patterns(table: str) -> list[tuple[str, list[_Pattern]]]:
         allowed = frozenset(context).union(re.findall(r"[a-z0-9]+", text))
         return _Pattern(needed, allowed, "UNIT" in slots, "PER" in slots, frozenset(forbidden))
 
-    return [
-        (f, [pattern(text) for text in section[f"{f} ({q})"] if text != "NONE"])
-        for f, q in quantities(table).items()
-    ]
+    return [(name, list(map(pattern, patterns))) for name, _, patterns in _lines(table)]

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,11 +20,17 @@ from instances.result import Result
 MAX_JSON_BYTES = 200 * 2**20
 
 
-def read_instance(path: Path, encoding: str | None = None) -> Instance:
-    """Read an instance file. Without a `name`, the mine takes the file's."""
+def read_instance(
+    path: Path, encoding: str | None = None, changes: Mapping[str, object] | None = None
+) -> Instance:
+    """Read an instance file, with any `changes` that it needs. Without a `name`, it takes the file's."""
     data = _load(path, encoding)
     if "trucks" in data and "pits" not in data:
         raise InputError(f"{path}: this is a plan file, not a mine")
+    if changes:
+        from instances.files.changes import supply
+
+        supply(data, changes)
     return Instance.from_dict({"name": path.stem, **data}, _locator(path, data))
 
 

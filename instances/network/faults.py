@@ -107,7 +107,7 @@ def without_heights(mine: Items) -> str | None:
         for own in mine.segments
         if own.gradient_pct is None and own.km and (own.start in heights) != (own.end in heights)
     )
-    names = ", ".join(list(lacking)[:5]) + ", …" * (len(lacking) > 5)
+    names = ", ".join(list(lacking)[:5]) + (", …" if len(lacking) > 5 else "")
     return f"No height is given for {names}, so the segments there count as flat." if lacking else None
 
 
@@ -180,7 +180,7 @@ def _of_sites(mine: Items) -> Iterator[Fault]:
             hint = suggestion(node, ways.names[:5000]) or "; add one, or give the site's node"
             yield (table, index, "node"), f"no segment starts or ends at {node!r}{hint}"
         else:
-            other = "crusher" if table == "pits" else "pit"
+            other = "destination" if table == "pits" else "face"
             yield (
                 (table, index),
                 f"no truck can go from {site.name!r} to any {other} and back: {_break(ways, parts, node)}",
@@ -208,7 +208,8 @@ def _break(ways: Ways, parts: dict[str, int], node: str) -> str:
     inside, outside = ([n for n in placed if (parts[n.name] == parts[node]) == own] for own in (True, False))
     if not (inside and outside):
         ends = [name for name in ways.names if parts[name] == parts[node]]
-        return f"its segments reach only {', '.join(map(repr, ends[:6]))}{' and more' * (len(ends) > 6)}"
+        more = " and more" if len(ends) > 6 else ""
+        return f"its segments reach only {', '.join(map(repr, ends[:6]))}{more}"
     import numpy as np
     from scipy.spatial import KDTree
 

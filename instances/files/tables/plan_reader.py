@@ -4,6 +4,7 @@ from collections import Counter
 from typing import Any
 
 from instances.errors import InputError, suggestion
+from instances.fields import TABLES
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import Values
 from instances.files.tables.grid import Grid, Report, label
@@ -15,6 +16,7 @@ from instances.terms import MADE_UNDER, MAX_TRUCKS
 
 SHEETS = ("dispatch", "plan")
 _COMPUTED = ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "cost", MADE_UNDER)
+_REFERS = {"type": "fleet", "pit": "pits", "crusher": "crushers", "end_pit": "pits"}
 _MOST_SUGGESTIONS = 50
 
 
@@ -23,7 +25,7 @@ def read_plan(grid: Grid, instance: Instance | None, decimal: str | None, former
     report = Report(grid.title)
     defaults = _defaults(instance)
     values = Values(decimal, report)
-    table = Listing(grid, "plan", Assignment, report, ignored=_COMPUTED)
+    table = Listing(grid, "plan", Assignment, report, ignored=_COMPUTED, key="trucks")
     named = _names_trucks(table)
     table.rows = [row for row in table.rows if _is_working(table, row)]
     table.study(values)
@@ -80,12 +82,8 @@ def build_plan(
 ) -> Plan:
     """Validate the rows of a plan, and report each name that the mine lacks."""
     if instance and isinstance(trucks, list):
-        for field, items in (
-            ("type", instance.fleet),
-            ("pit", instance.pits),
-            ("crusher", instance.crushers),
-            ("end_pit", instance.pits),
-        ):
+        for field, table in _REFERS.items():
+            items = getattr(instance, table)
             for row in trucks if field == "type" and len(items) == 1 else ():
                 if isinstance(row, dict):
                     row.setdefault("type", items[0].name)
@@ -100,7 +98,7 @@ def build_plan(
                     row[field] = names.resolve(text, place, report)
                     if row[field] not in names.all and not former_names:
                         hint = suggestion(text, names.all) if len(report.problems) < _MOST_SUGGESTIONS else ""
-                        report.error(place, f"the mine has no {field.removeprefix('end_')} {text!r}{hint}")
+                        report.error(place, f"the mine has no {TABLES[table].noun} {text!r}{hint}")
     return report.build(Plan, {"trucks": trucks, "shovels": shovels})
 
 
@@ -136,7 +134,7 @@ def _in_order(records: list[Row], table: Listing) -> list[Row]:
         all(isinstance(n, int | float) for n in own) and len(set(own)) == len(own) for own in numbers
     )
     if usable and any(own != sorted(own) for own in numbers):
-        table.report.notice(table.grid.title, "each truck's rows are taken in the order of their numbers")
+        table.report.remark(table.grid.title, "each truck's rows are taken in the order of their numbers")
         first = {truck: n for n, truck in enumerate(dict.fromkeys(record.get("truck") for record in records))}
         records = sorted(records, key=lambda record: (first[record.get("truck")], record["order"]))
     elif not table.has("trips") and any(
@@ -162,7 +160,7 @@ def _is_working(table: Listing, row: int) -> bool:
     if has_route or cells.get("trips") not in (None, "-", "0", 0):
         return True
     truck = label(cells.get("truck")) or "the truck"
-    table.report.notice(table.grid.place(row), f"{truck} is idle, and is left out")
+    table.report.remark(table.grid.place(row), f"{truck} is idle, and is left out")
     return False
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from instances import fields
 from instances.errors import InputError
 from instances.files import headings, units, vocabulary
 from instances.files.tables.cells.numbers import looks_numeric
@@ -13,18 +14,8 @@ from instances.files.tables.shapes import axes, columns, settings
 from instances.files.tables.shapes.listing import find_header, upright
 from instances.files.vocabulary import fold
 
-TABLES = (
-    "settings",
-    "pits",
-    "crushers",
-    "fleet",
-    "groups",
-    "nodes",
-    "segments",
-    "delays",
-    "roads",
-    "distances",
-)
+# A sheet named stockpiles may list destinations, so its content decides.
+TABLES = ("settings", *(table for table in fields.TABLES if table != "stockpiles"), "distances")
 GUIDE = "guide"  # the sheet that explains a written workbook
 # The fields without which a sheet is not taken for a listing.
 _LISTINGS: dict[str, set[str]] = {
@@ -35,6 +26,7 @@ _LISTINGS: dict[str, set[str]] = {
     "roads": {"pit", "crusher"},
     "nodes": {"x_m", "y_m"},
 }
+_VAGUE = ("limits",)  # tables whose names also stand over settings, or over prose
 _WORDED = {"name", "shovel", "truck_types"}
 _NO_SITES: axes.Sites = {"pits": None, "crushers": None}
 
@@ -77,12 +69,14 @@ def choose(sheets: Sequence[Sheet], report: Report) -> Choice:
     """Sort the sheets. A planner's name for one counts unless its content says otherwise."""
     choice = Choice({}, [])
     first = dict[str, Sheet]()
+    misnamed = [s for s in sheets if (table := table_named(s.name)) in _VAGUE and not _could_hold(s, table)]
+    sheets = [sheet for sheet in sheets if sheet not in misnamed]
     for sheet in sheets:
         if (table := own_table(sheet.name)) and first.setdefault(table, sheet) != sheet:
             report.error(sheet.place, f"{first[table].place} already holds the {table}; keep only one")
     for table, sheet in first.items():
         choice.tables.setdefault("roads" if table == "distances" else table, []).append(sheet)
-    unnamed = []
+    unnamed = misnamed
     for sheet in (s for s in sheets if not own_table(s.name) and fold(s.name) != GUIDE):
         table = table_named(sheet.name)
         is_extra = (table or "").replace("shovels", "pits") in choice.tables
@@ -95,12 +89,14 @@ def choose(sheets: Sequence[Sheet], report: Report) -> Choice:
         if blocks := _blocks(sheet):
             for table, block in blocks:
                 choice.tables.setdefault(table, []).append(block)
-        elif near := get_close_matches(fold(sheet.name), set(absent) - {"nodes"}, n=1, cutoff=0.8):
+        elif near := get_close_matches(fold(sheet.name), set(absent) - {"nodes", *_VAGUE}, n=1, cutoff=0.8):
             about = (near[0].replace("distances", "roads"),)
             report.error(sheet.place, f"unknown table; did you mean {near[0]!r}?", about)
-        elif table := _by_content(sheet, absent, has_own_roads=not first.keys().isdisjoint(TABLES[-2:])):
+        elif table := _by_content(
+            sheet, absent, has_own_roads=not first.keys().isdisjoint(("roads", "distances"))
+        ):
             choice.tables.setdefault(table, []).append(sheet)
-            report.notice(sheet.place, f"read as the table of {table}, from what it holds")
+            report.remark(sheet.place, f"read as the table of {table}, from what it holds")
         else:
             choice.left.append(sheet)
     if "pits" not in choice.tables and "shovels" in choice.tables:
@@ -123,15 +119,18 @@ def _could_hold(sheet: Sheet, table: str) -> bool:
     grid = peek(sheet)
     if table == "settings":
         return _count_settings(grid) > 0
-    if table == "roads" and (fields := find_header(grid, table).fields) >= _LISTINGS[table] | {"truck_type"}:
-        return len(fields) > 3
+    if table == "roads" and (named := find_header(grid, table).fields) >= _LISTINGS[table] | {"truck_type"}:
+        return len(named) > 3
     if table == "roads":
         return axes.find_corner(grid, _NO_SITES) is not None or _count_settings(grid) == 0
     if table == "crushers" and "opening_t" in find_header(grid, "stockpiles").fields:
         return True
-    fields = upright(grid, "pits" if table == "shovels" else table)[1].fields
-    fields |= upright(grid, table)[1].fields
-    return len(fields) > 1 or "payload_t" in fields
+    named = upright(grid, table)[1].fields
+    if table == "limits":
+        return len(named) > 1 and any(name.startswith(("min", "max")) for name in named)
+    if table == "shovels":
+        named |= upright(grid, "pits")[1].fields
+    return len(named) > 1 or "payload_t" in named
 
 
 def _count_settings(grid: Grid) -> int:

@@ -3,20 +3,12 @@
 from typing import Any
 
 from instances.clock import DAY, minute_at
-from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import DASHES, REFUSED
 from instances.files.tables.grid import Report
-from instances.files.tables.mine.labels import read_lists
-
-
-def stoppable(data: dict[str, Any]) -> Names:
-    """The names that a delay may list."""
-    names = [item.get("name") for table in ("pits", "crushers", "fleet", "shovels") for item in data[table]]
-    return Names([*names, *(pit.get("shovel") for pit in data["pits"])])
 
 
 def complete(data: dict[str, Any], report: Report) -> None:
-    """Turn each end into minutes, and each cell of what is stopped into names."""
+    """Turn each end into minutes."""
     for row in data["delays"]:
         if row.get("stops") in DASHES:
             report.error(row.place("stops"), "a dash could mean everything or nothing; write all, or names")
@@ -30,4 +22,3 @@ def complete(data: dict[str, Any], report: Report) -> None:
                 report.error(row.place("minutes"), f"from {row['start']} to {end} is {minutes} minutes")
     if data["delays"] and "shift_start" not in data:
         report.guess("The mine has delays and no shift_start, so the shift is taken to begin at 00:00.")
-    read_lists(data["delays"], "stops", stoppable(data), report)

@@ -3,29 +3,36 @@
 from collections.abc import Iterator
 from typing import Any
 
+from instances.fields import TABLES
 from instances.files import headings, vocabulary
 from instances.files.tables.cells.values import REFUSED
 from instances.files.tables.grid import Report
+from instances.files.tables.mine import loading
 from instances.files.tables.shapes.rows import Row
 from instances.files.units import scaled
-from instances.items import Road, TruckType
 from instances.terms import MAX_LANES
 
 _SPEEDS = ("speed_loaded_kmh", "speed_empty_kmh")
 _BOTH_WAYS = {"speed_kmh": _SPEEDS, "fuel_per_km": ("fuel_loaded_per_km", "fuel_empty_per_km")}
+_AT_THE_WHEELS = 0.85  # the usual share of an engine's rated power
 _CHARGES = ("cost_per_t", "cost_per_trip", "cost_per_km", "cost_per_tkm")
 
 
 def derive(data: dict[str, Any], ratios: Row | None, report: Report) -> None:
     """Leave in `data` only the fields that a mine has."""
+    loading.derive(data, report)
     for kind in data["fleet"]:
         _check_signs(kind, "fleet", report)
         _both_ways(kind, report)
+        _power_at_wheels(kind, report)
+    for shovel in data["shovels"]:
+        _check_signs(shovel, "shovels", report)
+        _cost_of_the_shift(shovel, data.get("shift_minutes"), report)
     for table, name in (("pits", "load_minutes"), ("crushers", "dump_minutes")):
         _site_minutes(data["fleet"], data[table], name, report)
     waits = any(p.get("load_minutes") or p.get("load_rate_tph") for p in data["pits"])
     waits = waits or any(crusher.get("dump_minutes") for crusher in data["crushers"])
-    own = Road.model_fields.keys()
+    own = TABLES["roads"].fields.keys()
     for road in data["roads"]:
         if not road.keys() <= own:
             _check_signs(road, "roads", report)
@@ -37,7 +44,7 @@ def derive(data: dict[str, Any], ratios: Row | None, report: Report) -> None:
 
 def _check_signs(row: Row, table: str, report: Report) -> None:
     """Validation never sees these figures, so they are checked here."""
-    own = (TruckType if table == "fleet" else Road).model_fields
+    own = TABLES[table].fields
     for name in [name for name in row if name not in own and name in headings.quantities(table)]:
         if row[name] is not REFUSED and not (row[name] > 0 or (row[name] == 0 and "speed" not in name)):
             report.error(row.place(name), f"must be more than 0 (got {row[name]:g})")
@@ -59,12 +66,36 @@ def _both_ways(row: Row, report: Report) -> None:
             row.update(dict.fromkeys([own for own in both if own not in row], row.pop(name)))
 
 
+def _power_at_wheels(kind: Row, report: Report) -> None:
+    """A data sheet gives the engine's power. Of its two figures, the net is preferred to the gross."""
+    engines = [kind.pop(name) for name in ("engine_kw", "gross_engine_kw") if name in kind]
+    if engines and "power_kw" not in kind:
+        kind["power_kw"] = REFUSED if engines[0] is REFUSED else scaled(engines[0], _AT_THE_WHEELS)
+        report.guess(
+            f"The trucks' power is given at the engine, and {_AT_THE_WHEELS:.0%} of it is taken to reach the "
+            "wheels. If you know the power at the wheels, give it as power_kw."
+        )
+
+
+def _cost_of_the_shift(shovel: Row, shift_minutes: float | None, report: Report) -> None:
+    """A shovel that is placed works the whole shift."""
+    if (rate := shovel.pop("cost_per_hour", REFUSED)) is REFUSED:
+        return
+    if shift_minutes is None:
+        report.error(shovel.place("cost_per_hour"), "a rate by the hour needs a shift; give shift_minutes")
+    elif shovel.get("fixed_cost") is not REFUSED:
+        shovel["fixed_cost"] = shovel.get("fixed_cost", 0) + scaled(rate, shift_minutes / 60)
+        report.guess("A shovel's cost by the hour is paid for the whole shift, if it works at all.")
+
+
 def _site_minutes(fleet: list[Row], sites: list[Row], name: str, report: Report) -> None:
     """A time to load or tip that is given for the trucks holds at every site without one."""
     given = [kind for kind in fleet if name in kind]
     minutes = {kind.pop(name, None) for kind in fleet}
     if len(minutes) > 1:
-        advice = "give each pit a load_rate_tph" if name == "load_minutes" else "give it for each crusher"
+        advice = (
+            "give each face a load_rate_tph" if name == "load_minutes" else "give it for each destination"
+        )
         report.error(given[-1].place(name), f"{name} cannot differ between truck types; {advice} instead")
     elif given:
         bare = [site for site in sites if name not in site and "load_rate_tph" not in site]
@@ -164,5 +195,5 @@ def _stripping_ratio(data: dict[str, Any], ratios: Row, report: Report) -> None:
     if dumps:
         data["groups"].append(ratios.varied(name="all waste", crushers=dumps))
     else:
-        text = "a stripping ratio needs crushers whose material is waste; or give it in a table of groups"
+        text = "a stripping ratio needs destinations whose material is waste; or give it in a table of groups"
         report.error(ratios.place(next(iter(ratios))), text)

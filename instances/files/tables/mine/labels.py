@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from instances.consistency import SHARED_LABELS
+from instances.fields import TABLES, Field, names_in
 from instances.files import vocabulary
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import DASHES
 from instances.files.tables.grid import Report
 from instances.files.tables.shapes.rows import Row
-from instances.items import Pit
 from instances.record import likeness
 
 _SEPARATORS = (r"[,;\n，；、|]", r"[,;\n，；、|/+&]| (?:and|or|und|oder|et|ou|y|e) ", r"[,;/+&|\s]")
@@ -25,24 +25,37 @@ def list_text(items: Sequence[str], names: Names) -> str:
     return text if exact else json.dumps(list(items), ensure_ascii=False)
 
 
-def read_lists(rows: list[Row], field: str, names: Names, report: Report) -> None:
-    """Turn each cell such as `T100, T200` into its names. `all` is the same as an empty cell."""
-    for row in rows:
-        if isinstance(text := row.get(field), str):
-            items = split_list(text, names)
-            if items is not None:
-                row[field] = [names.resolve(item, row.place(field), report) for item in items]
-            elif field == "crushers":
-                row[field] = list(names.all)
-            else:
-                del row[field]
+def read_names(data: dict[str, Any], report: Report) -> None:
+    """Spell each name of another table's item as it is spelt there, and turn `T100, T200` into a list."""
+    for table in TABLES.values():
+        for field in table.fields.values():
+            if data[table.name] and (field.refers or field.quantity == "list"):
+                names = Names(names_in(data, field.refers))
+                for row in data[table.name]:
+                    _read_cell(row, field, names, report)
+
+
+def _read_cell(row: Row, field: Field, names: Names, report: Report) -> None:
+    """In a list, `all` is the same as an empty cell."""
+    text = row.get(field.name)
+    if not isinstance(text, str) or (text in names.all and field.quantity != "list"):
+        return
+    place = row.place(field.name)
+    if field.quantity != "list":
+        row[field.name] = names.resolve(text, place, report)
+    elif (items := split_list(text, names)) is not None:
+        row[field.name] = [names.resolve(item, place, report) for item in items]
+    elif field.required:
+        row[field.name] = list(names.all)
+    else:
+        del row[field.name]
 
 
 def unify(data: dict[str, Any], report: Report) -> None:
     """Give each material and shovel its commonest spelling."""
     for field, tables in SHARED_LABELS.items():
         sites = [site for table in tables for site in data[table]]
-        default = Pit.model_fields[field].default
+        default = TABLES["pits"].fields[field].default
         texts = [(site, text) for site in sites if isinstance(text := site.get(field, default), str)]
         usual: dict[str, str] = {}
         for text, _ in Counter(text for _, text in texts).most_common():
@@ -50,7 +63,7 @@ def unify(data: dict[str, Any], report: Report) -> None:
         for site, text in texts:
             if (spelling := usual[likeness(text)]) != text:
                 site[field] = spelling
-                report.notice(site.place(field), f"{text!r} is taken to mean {spelling!r}")
+                report.remark(site.place(field), f"{text!r} is taken to mean {spelling!r}")
 
 
 def split_list(text: str, names: Names) -> list[str] | None:

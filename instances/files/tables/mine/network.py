@@ -7,7 +7,7 @@ from itertools import islice, product
 from instances.files import vocabulary
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.numbers import looks_numeric
-from instances.files.tables.cells.values import DASHES, Values
+from instances.files.tables.cells.values import DASHES, REFUSED, Values
 from instances.files.tables.grid import Grid, Report, label
 from instances.files.tables.shapes import axes, columns
 from instances.files.tables.shapes.listing import Listing, find_header
@@ -16,7 +16,7 @@ from instances.files.tables.shapes.rows import Row
 
 _WIDEST_LIST = 50
 _LARGEST_FRACTION = 0.3
-_KEYS = ("pit", "crusher", "truck_type")
+KEYS = ("pit", "crusher", "truck_type")
 _SPARSE = ("return_km", "empty_minutes", "speed_empty_kmh")  # an empty cell of theirs is the usual way back
 _WAY_BACK = {"km": "return_km", "loaded_minutes": "empty_minutes", "speed_kmh": "speed_empty_kmh"}
 
@@ -80,6 +80,7 @@ def segments(nodes: list[Row], rows: list[Row], sites: list[Row], report: Report
     names = Names(
         [*(node.get("name") for node in nodes), *(site.get("node", site.get("name")) for site in sites)]
     )
+    _read_directions(rows, report)
     junctions: dict[str, str] = {}
     for row, end in product(rows, ("start", "end")):
         if isinstance(text := row.get(end), str) and (text in keys or text not in names.all):
@@ -87,7 +88,31 @@ def segments(nodes: list[Row], rows: list[Row], sites: list[Row], report: Report
             if row[end] not in names.all:
                 row[end] = junctions.setdefault("".join(text.casefold().split()), text)
                 if row[end] != text:
-                    report.notice(row.place(end), f"{text!r} is taken to mean {row[end]!r}")
+                    report.remark(row.place(end), f"{text!r} is taken to mean {row[end]!r}")
+
+
+def _read_directions(rows: list[Row], report: Report) -> None:
+    """Turn `two_way`, and a `direction` in words, into `one_way`."""
+    marks = {row.get("two_way") for row in rows if row.sources[0][0].has("two_way")}
+    for row in rows:
+        if marks == {True, None} and row.sources[0][0].has("two_way") and "two_way" not in row:
+            report.error(
+                row.place("two_way"), "an empty cell could mean one way or both ways; write yes or no"
+            )
+        for name in ("two_way", "direction"):
+            if (value := row.pop(name, REFUSED)) is REFUSED:
+                continue
+            one_way = not value if name == "two_way" else _is_one_way(value)
+            if one_way is None:
+                report.error(row.place(name), f"must be 'one way' or 'both ways' (got {value!r})")
+            elif row.setdefault("one_way", one_way) != one_way:
+                report.error(row.place(name), "another column of this row says the opposite; keep only one")
+
+
+def _is_one_way(direction: str) -> bool | None:
+    if vocabulary.says(direction, "oneway") or vocabulary.says(direction, "forward"):
+        return True
+    return False if any(vocabulary.says(direction, word) for word in ("twoway", "any")) else None
 
 
 def refuse_fractions(listings: list[Listing], rows: list[Row], report: Report) -> None:
@@ -164,13 +189,15 @@ def _with_ways_back(rows: list[Row], names: dict[str, Names], report: Report) ->
             out[key] = Row(*row.sources[0]).varied(pit=key[0], crusher=key[1], empty_only=True)
             out[key].update({"truck_type": key[2]} if key[2] else {})
             rows.append(out[key])
-        for field in row.keys() - _KEYS:
+        for field in row.keys() - KEYS:
             own = _WAY_BACK.get(field, field)
             if own in _WAY_BACK.values() and own not in out[key]:
                 out[key][own] = row[field]
             elif row[field]:
                 report.error(row.place(field), f"this row is the way back, which takes no further {field}")
-    report.notice(back[0].place(), "this and other rows from a crusher to a pit are read as the way back")
+    report.remark(
+        back[0].place(), "this and other rows from a destination to a face are read as the way back"
+    )
     return rows
 
 
@@ -211,11 +238,11 @@ def _merged(tables: list[list[Row]], report: Report) -> list[Row]:
     found: dict[tuple[object, ...], Row] = {}
     repeated = []
     for row in (row for rows in tables for row in rows):
-        first = found.setdefault(tuple(map(row.get, _KEYS)), row)
+        first = found.setdefault(tuple(map(row.get, KEYS)), row)
         if first is not row and any(shape is row.sources[0][0] for shape, _ in first.sources):
             repeated.append(row)
         elif first is not row:
-            first.absorb(row, _KEYS, report)
+            first.absorb(row, KEYS, report)
     for (pit, crusher, kind), row in found.items():
         if kind and (shared := found.get((pit, crusher, None))):
             own = [shape for shape, _ in row.sources]

@@ -1,61 +1,45 @@
 """Assembling a mine from its tables, wherever they came from."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import Any
 
 from instances.errors import InputError
+from instances.fields import SETTINGS, TABLES, location, names_in
 from instances.files import headings
+from instances.files.changes import supply
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import REFUSED, Values
-from instances.files.tables.grid import Grid, Report, label
-from instances.files.tables.mine import delays, labels, network, roster, shovels
+from instances.files.tables.grid import Grid, Report, label, tidy
+from instances.files.tables.mine import delays, doubts, labels, network, roster, shovels
 from instances.files.tables.mine.choice import Sheet, choose, own_table, peek, table_named
 from instances.files.tables.mine.derived import derive
-from instances.files.tables.mine.doubts import note_doubts
-from instances.files.tables.shapes import axes, columns
+from instances.files.tables.mine.limits import Limits
+from instances.files.tables.shapes import axes
 from instances.files.tables.shapes.listing import Listing, find_header
 from instances.files.tables.shapes.matrix import Matrix
 from instances.files.tables.shapes.rows import Row, enter
-from instances.files.tables.shapes.settings import KEYS, Settings, location
+from instances.files.tables.shapes.settings import Settings
 from instances.files.vocabulary import fold, mentions, terms
-from instances.items import (
-    Crusher,
-    Delay,
-    Group,
-    Node,
-    Pit,
-    Prices,
-    Road,
-    Segment,
-    Shovel,
-    Stockpile,
-    TruckType,
-)
 from instances.mine import Instance
 from instances.reading import Reading
-from instances.record import FORMAT, Record, check_format
+from instances.record import FORMAT, check_format
 
-KINDS: dict[str, type[Record]] = {
-    "pits": Pit,
-    "crushers": Crusher,
-    "fleet": TruckType,
-    "roads": Road,
-    "groups": Group,
-    "shovels": Shovel,
-    "stockpiles": Stockpile,
-    "nodes": Node,
-    "segments": Segment,
-    "delays": Delay,
-}
 _ENDS = {"pits": "pit", "crushers": "crusher"}
+_ONLY_TYPE = "truck"  # the name of a truck type that has none
 
 
-def read_mine(sheets: Sequence[Sheet], name: str, decimal: str | None, report: Report) -> Instance:
-    """Build the mine, or raise every fault at once. `name` serves if the settings give none."""
+def read_mine(
+    sheets: Sequence[Sheet], name: str, decimal: str | None, report: Report, changes: Mapping[str, object]
+) -> Instance:
+    """Build the mine, or raise every fault at once.
+
+    `name` serves if the settings give none. `changes` are values from `--set` that the tables need.
+    """
     tables = _Tables(sheets, report)
+    tables.add_settings(changes)
     values = Values(decimal, report)
     for shape in tables.shapes():
         shape.study(values)
@@ -67,34 +51,27 @@ def read_mine(sheets: Sequence[Sheet], name: str, decimal: str | None, report: R
     payloads = {kind.get("payload_t") for kind in data["fleet"]}
     values.payload_t = next(iter(payloads)) if len(payloads - {None, REFUSED}) == len(payloads) == 1 else None
     data |= {table: tables.sites(table, values) for table in _ENDS}
-    data["groups"] = tables.rows("groups", values)
-    names = {table: Names(row.get("name") for row in data[table]) for table in ("pits", "crushers", "fleet")}
-    ends = {"pit": names["pits"], "crusher": names["crushers"], "truck_type": names["fleet"]}
+    ends = {end: Names(names_in(data, TABLES["roads"].fields[end].refers)) for end in network.KEYS}
     data["roads"] = network.roads(tables.roads, ends, values, report)
-    data |= {table: tables.rows(table, values) for table in ("nodes", "segments")}
+    data["shovels"] = shovels.to_place(data["pits"], tables.listings["shovels"], values, report)
+    data |= {table: tables.rows(table, values) for table in TABLES if table not in data}
+    values.account()
+
     network.segments(data["nodes"], data["segments"], [*data["pits"], *data["crushers"]], report)
     network.refuse_fractions(tables.listings["segments"], data["segments"], report)
-    data["stockpiles"] = tables.rows("stockpiles", values)
-    data["shovels"] = shovels.to_place(data["pits"], tables.listings["shovels"], values, report)
-    data["delays"] = tables.rows("delays", values)
-    values.account()
     delays.complete(data, report)
-
-    labels.read_lists(
-        [*data["pits"], *data["crushers"], *data["shovels"]], "truck_types", names["fleet"], report
-    )
-    labels.read_lists(data["groups"], "crushers", names["crushers"], report)
-    labels.read_lists(data["fleet"], "unit_numbers", Names(()), report)
-    labels.read_lists(data["shovels"], "pits", names["pits"], report)
     labels.unify(data, report)
+    labels.read_names(data, report)
     _refuse_target_of_a_part(tables.settings, data, report)
+    doubts.refuse_tiny_capacities(tables.listings, data, report)
     derive(data, _only(given, ("ratio_min", "ratio_max")), report)
     if isinstance(units := data.get("grade_units", {}), dict):
         data["grade_units"] = values.elements.labels() | units
-    for table in KINDS:
+    supply(data, changes)
+    for table in TABLES:
         enter(table, data[table], report)
     mine = report.build(Instance, data)
-    note_doubts(mine, report)
+    doubts.note_doubts(mine, report)
     return mine.read_as(Reading(tuple(dict.fromkeys(report.guesses))))
 
 
@@ -105,8 +82,8 @@ class _Tables:
         self.report = report
         self.sheets, self.left = choose(sheets, report)
         self.settings = [Settings(grid, report) for _, grid in self._grids("settings")]
-        self.listings: dict[str, list[Listing]] = {table: [] for table in KINDS if table != "roads"}
-        for table in ("pits", "shovels", "crushers", "fleet", "groups", "nodes", "segments", "delays"):
+        self.listings: dict[str, list[Listing]] = {table: [] for table in TABLES if table != "roads"}
+        for table in self.listings:
             for _, grid in self._grids(table):
                 is_pile = table == "crushers" and "opening_t" in find_header(grid, "stockpiles").fields
                 own = "stockpiles" if is_pile else table
@@ -120,16 +97,34 @@ class _Tables:
                 shape.judge(known)
         for sheet in self.left:
             text = "this is none of a mine's tables, so the plan ignores it, and any limit or cost in it"
-            report.notice(sheet.place, text)
             top = (label(cell) for row in peek(sheet).rows[:3] for cell in row[:20])
             if any(map(headings.looks_binding, (sheet.name, *top))):
+                report.notice(sheet.place, text)
                 report.guess(f"The table {sheet.name!r} was not read, so the plan may go against it.")
+            else:
+                report.remark(sheet.place, text)
         for table in ("pits", "shovels"):
             for sheet, listing in zip(self.sheets.get(table, ()), self.listings[table], strict=False):
                 if table_named(sheet.name) == "shovels":
-                    _refuse_capacity_of_shovels(listing, report)
+                    doubts.refuse_capacity_of_shovels(listing, report)
         if not (self.roads or self.listings["segments"]) and ("roads",) not in report.muted:
             report.error(report.source, "the table 'roads' or 'distances' is missing", ("roads",))
+
+    def add_settings(self, changes: Mapping[str, object]) -> None:
+        """Take from `--set` the settings that the tables lack, since other figures depend on them."""
+        wanted = {"shift_minutes": "shift_minutes"}
+        if not self.listings["fleet"]:
+            for name in TABLES["fleet"].fields.keys() - SETTINGS.keys():
+                wanted |= dict.fromkeys((name, f"fleet.*.{name}", f"fleet.{_ONLY_TYPE}.{name}"), name)
+        given = {wanted[key]: tidy(value) for key, value in changes.items() if key in wanted}
+        rows = [[key, value] for key, value in given.items() if not any(s.has(key) for s in self.settings)]
+        if rows:
+            self.settings.append(
+                Settings(
+                    Grid("--set", [["key", "value"], *rows], ",", labels=[key for key, _ in rows]),
+                    self.report,
+                )
+            )
 
     def shapes(self) -> Iterator[Settings | Listing | Matrix]:
         """Every table. Pits come before crushers, so that a grade keeps the unit that the pits give it."""
@@ -155,6 +150,7 @@ class _Tables:
         """The pits or the crushers: those listed, with what margins add, or else those that roads name."""
         rows = self.rows(table, values)
         report = self.report
+        noun = TABLES[table].noun
         named = {row.get("name"): row for row in rows}
         for row in (row for margin in self.margins[table] for row in margin.records(values)):
             if named.setdefault(row["name"], row) is row:
@@ -166,7 +162,7 @@ class _Tables:
         for shape in (shape for shape in self.roads if isinstance(shape, Listing)):
             if network.has_both_directions(shape):
                 text = (
-                    f"the roads run both ways, so nothing says which sites are {table}; list them in a table"
+                    f"the roads run both ways, so nothing says which sites are {noun}s; list them in a table"
                 )
                 report.error(shape.grid.title, text, (table,))
             for name in shape.texts(_ENDS[table]):
@@ -176,7 +172,7 @@ class _Tables:
         if not rows or (self.left and all(len(row) == 1 for row in rows)):
             report.error(report.source, f"the table {table!r} is missing", (table,))
         elif all(len(row) == 1 for row in rows):
-            report.notice(report.source, f"there is no table of {table}, so they have no limits")
+            report.notice(report.source, f"there is no table of {noun}s, so they have no limits")
         return rows
 
     def _grids(self, table: str, names: Iterable[str] = ()) -> Iterator[tuple[Sheet, Grid]]:
@@ -188,11 +184,15 @@ class _Tables:
                 self.report.muted.add((table,))
 
     def _listing(self, grid: Grid, table: str) -> Listing:
-        if table == "shovels" and not shovels.has_one_to_place(grid, self.listings["pits"]):
-            table = "pits"
-        optional = ["name", *(key for s in self.settings for key in s.rows)] if table == "fleet" else []
-        optional = ["minutes"] if table == "delays" else optional  # an end may stand for them
-        return Listing(grid, table, KINDS[table], self.report, optional)
+        optional = {
+            "fleet": ["name", *(key for settings in self.settings for key in settings.rows)],
+            "delays": ["minutes"],  # an end may stand for them
+            "limits": ["name"],
+        }.get(table, [])
+        if table == "shovels":
+            return shovels.listing(grid, self.listings["pits"], self.report)
+        shape = Limits if table == "limits" else Listing
+        return shape(grid, table, TABLES[table].kind, self.report, optional)
 
     def _names(self, table: str) -> Iterator[str]:
         listings = (*self.listings[table], *self.margins.get(table, ()))
@@ -207,7 +207,7 @@ class _Tables:
             sites: axes.Sites = {table: known if known.all else None for table, known in names.items()}
             ends = {_ENDS[table]: known for table, known in names.items()}
             if not self.sheets.get("segments") and network.is_network(grid, sites):
-                self.report.notice(
+                self.report.remark(
                     grid.title, "read as the segments of a network, as it has junctions or gradients"
                 )
                 self.listings["segments"].append(self._listing(grid, "segments"))
@@ -218,7 +218,7 @@ class _Tables:
             if not is_list and not is_matrix and not own_table(sheet.name) and len(grids) > 1:
                 self.left.append(sheet)
             elif is_list or (not is_matrix and own_table(sheet.name) == "roads"):
-                self.roads.append(Listing(grid, "roads", Road, self.report, sites=ends))
+                self.roads.append(Listing(grid, "roads", TABLES["roads"].kind, self.report, known=ends))
             elif any(not sites[t] and (self.listings[t] or (t,) in self.report.muted) for t in _ENDS):
                 self.report.muted.add(("roads",))  # its sites are at fault
             else:
@@ -247,19 +247,11 @@ def _refuse_target_of_a_part(settings: list[Settings], data: dict[str, Any], rep
         if ("ore" in words or at_crusher) and len(materials) > 1:
             part = "one material"
         elif named and at_crusher and "total" not in words and len(data["crushers"]) > 1:
-            part = "one crusher"
+            part = "one destination"
         else:
             continue
-        advice = "give it as the demand_t of a crusher, or of a group"
+        advice = "give it as the demand_t of a destination, or of a group"
         report.error(column.place, f"{column.heading!r} is for {part}, and target_t for all; {advice}")
-
-
-def _refuse_capacity_of_shovels(listing: Listing, report: Report) -> None:
-    for column in listing.columns.values():
-        is_bare = not (column.meaning.unit and column.meaning.unit.below)
-        if column.field == "available_t" and is_bare and "capacity" in mentions(column.heading):
-            text = f"{column.heading!r} could be the bucket's, an hour's or the shift's; write t/h or t/shift"
-            report.error(column.place, f"{text}. {columns.settling('shovels', column.heading, ['ignore'])}")
 
 
 def _only(given: Row | None, keys: Iterable[str]) -> Row | None:
@@ -274,13 +266,12 @@ def _only(given: Row | None, keys: Iterable[str]) -> Row | None:
 
 def _top_level(given: Row | None, report: Report) -> dict[str, Any]:
     data: dict[str, Any] = {"prices": {}}
-    for key, value in (_only(given, KEYS) or {}).items():
+    for key, value in (_only(given, SETTINGS) or {}).items():
         if value is REFUSED:
             report.muted.add(location(key))
         else:
-            (data["prices"] if key in Prices.model_fields else data)[key] = value
-    if "routing" in data:
-        data["routing"] = data["routing"].casefold()
+            owner = data["prices"] if location(key)[0] == "prices" else data
+            owner[key] = value.casefold() if SETTINGS[key].choices else value
     with suppress(KeyError, ValueError, RecursionError):
         data["grade_units"] = json.loads(data["grade_units"])
     return data
@@ -288,7 +279,7 @@ def _top_level(given: Row | None, report: Report) -> dict[str, Any]:
 
 def _fleet(fleet: list[Row], given: Row | None, report: Report) -> list[Row]:
     """The truck types, with what the settings say of them all. A payload there is a fleet by itself."""
-    shared = _only(given, headings.quantities("fleet").keys() - KEYS.keys())
+    shared = _only(given, headings.quantities("fleet").keys() - SETTINGS.keys())
     if shared and "count" in shared and len(fleet) > 1:
         report.error(shared.place("count"), "there are several truck types; give each its count in the fleet")
     if shared and not fleet and "payload_t" in shared:
@@ -297,8 +288,9 @@ def _fleet(fleet: list[Row], given: Row | None, report: Report) -> list[Row]:
         for kind in fleet:
             kind.absorb(shared, (), report)
     if len(fleet) == 1:
-        fleet[0].setdefault("name", "truck")
+        fleet[0].setdefault("name", _ONLY_TYPE)
     if not fleet and ("fleet",) not in report.muted:
-        text = "the table 'fleet' is missing, or empty; the least that will do is a setting 'payload_t'"
+        text = "the table 'fleet' is missing, or empty. Add it, or give the tonnes in one load as a setting "
+        text += "'payload_t', or with --set payload_t=TONNES"
         report.error(report.source, text, ("fleet",))
     return fleet

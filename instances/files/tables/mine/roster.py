@@ -5,7 +5,7 @@ from collections import Counter
 
 from instances.files.tables.grid import Report
 from instances.files.tables.shapes.listing import Listing
-from instances.files.tables.shapes.matching import LIST_OF_TRUCKS
+from instances.files.tables.shapes.particulars import LIST_OF_TRUCKS
 from instances.files.tables.shapes.rows import Row
 
 _NAMES = ("name", "roster_type", "unit_numbers")

@@ -3,6 +3,8 @@
 import re
 import warnings
 
+from instances.errors import suggestion
+from instances.files import headings
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import DASHES, Values
 from instances.files.tables.grid import Grid, Report
@@ -11,20 +13,30 @@ from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row
 from instances.items import Pit, Shovel
 
+_OF_A_SHOVEL = ("shovel", "load_rate_tph", "load_minutes", "pass_minutes")
 _NO_ONE_SHOVEL = re.compile(r"(?i) or |\d ?[/,;&+] ?[a-z]+\d|^(none|nil|no shovel|tba|tbc|n/?a)$")
 
 
-def has_one_to_place(grid: Grid, pits: list[Listing]) -> bool:
-    """Whether some row is no pit's shovel. A column `Pit`, in the singular, says where each stands."""
+def listing(grid: Grid, pits: list[Listing], report: Report) -> Listing:
+    """The table as one of shovels or, if each row is some face's shovel, as more columns of the faces."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        listing = Listing(grid, "shovels", Shovel, Report(""))
+        trial = Listing(grid, "shovels", Shovel, Report(""))
+    if _has_one_to_place(trial, pits):
+        return Listing(grid, "shovels", Shovel, report)
+    return Listing(grid, "pits", Pit, report, known={"shovel": Names(trial.texts("name"))})
+
+
+def _has_one_to_place(listing: Listing, pits: list[Listing]) -> bool:
+    """Whether some row is no face's shovel. A column `Pit`, in the singular, says where each stands."""
     faces = [column.heading for column in listing.columns.values() if column.field == "pits"]
     named = Names(name for own in pits for name in own.texts("shovel"))
     places = Names(name for own in pits for name in own.texts("name"))
     has_choice = any(len(split_list(text, places) or ()) > 1 for text in listing.texts("pits"))
     if faces and not (has_choice or re.search(r"(?i)s\b|allowed|can |may ", faces[0])):
         return False
+    if not listing.has("name"):
+        return True
     return any(not (named.find(name) or (places.find(name) and not faces)) for name in listing.texts("name"))
 
 
@@ -37,7 +49,12 @@ def to_place(pits: list[Row], listings: list[Listing], values: Values, report: R
         names = Names(homes)
         places = Names(pit.get("name") for pit in pits)
         for shovel in listing.records(values):
-            name = str(shovel.get("name"))
+            if not isinstance(name := shovel.get("name"), str):
+                if is_open:
+                    left.append(shovel)  # to be refused by validation
+                elif name is None and listing.has("name"):
+                    report.error(shovel.place("name"), "this row needs a name")
+                continue
             if "shovel" in shovel:  # the table names the pit too
                 own = [pit for pit in pits if pit.get("name") == places.find(name)]
             else:
@@ -49,16 +66,18 @@ def to_place(pits: list[Row], listings: list[Listing], values: Values, report: R
             elif not own:
                 report.error(
                     shovel.place("name"),
-                    f"no pit has the shovel {name!r}; name it in the pits' column 'shovel'",
+                    f"there is no face {name!r}{suggestion(name, places.all)}"
+                    if "shovel" in shovel
+                    else f"no face has the shovel {name!r}; name it in the faces' column 'shovel'",
                 )
             elif len(own) > 1 and (shared := shovel.keys() & {"available_t", "required_t"}):
                 report.error(
-                    shovel.place(min(shared)), "tonnes cannot be shared between pits; give each its own"
+                    shovel.place(min(shared)), "tonnes cannot be shared between faces; give each its own"
                 )
-            elif extra := shovel.keys() - Pit.model_fields.keys():
+            elif extra := shovel.keys() - headings.quantities("pits").keys() - {"grades"}:
                 report.error(
                     shovel.place(min(extra)),
-                    f"this is only for a shovel to be placed, and a pit names {name!r}",
+                    f"this is only for a shovel to be placed, and a face names {name!r}",
                 )
             else:
                 for pit in own:
@@ -66,7 +85,7 @@ def to_place(pits: list[Row], listings: list[Listing], values: Values, report: R
     if listings and not left:
         _note_unmanned(pits, report)
     for row in (row for row in left if row.get("pits") in DASHES):
-        report.error(row.place("pits"), "a dash could mean every pit or none; write all, or names")
+        report.error(row.place("pits"), "a dash could mean every face or none; write all, or names")
     for pit in pits:
         if isinstance(cell := pit.get("shovel"), str) and _NO_ONE_SHOVEL.search(cell):
             report.guess(
@@ -76,6 +95,6 @@ def to_place(pits: list[Row], listings: list[Listing], values: Values, report: R
 
 
 def _note_unmanned(pits: list[Row], report: Report) -> None:
-    for pit in (pit for pit in pits if pit.keys().isdisjoint(("shovel", "load_rate_tph", "load_minutes"))):
+    for pit in (pit for pit in pits if pit.keys().isdisjoint(_OF_A_SHOVEL)):
         text = "whose shovel is in no table, read as one that loads at once"
         report.guess(text, "pits", str(pit.get("name")), "load_rate_tph")

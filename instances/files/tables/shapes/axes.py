@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from instances.errors import suggestion
+from instances.fields import TABLES
 from instances.files import headings, units, vocabulary
 from instances.files.tables.cells import margins
 from instances.files.tables.cells.names import Names
@@ -100,7 +101,6 @@ def sort_axis(lines: list[Line], table: str, sites: Sites, what: str, report: Re
     """Sort the lines of the axis that holds `table`. `what` is "row" or "column"."""
     axis = Axis()
     names = sites[table]
-    kind = table[:-1]
     for line in lines:
         try:
             text = "" if line.cell is None or isinstance(line.cell, Merged) else as_text(line.cell)
@@ -114,14 +114,15 @@ def sort_axis(lines: list[Line], table: str, sites: Sites, what: str, report: Re
         aside = headings.is_note(text) or margins.is_total(text) or not line.has_figures
         if name is None and aside and (names or not text or _is_aside(text)):
             axis.totals += [line] if margins.is_total(text) else []
-            report.notice(line.place, f"the {what} {text!r} is ignored".replace(" ''", ""))
+            tell = report.notice if line.has_figures and not margins.is_total(text) else report.remark
+            tell(line.place, f"the {what} {text!r} is ignored".replace(" ''", ""))
             continue
         parts = None if names and names.find(text) else _with_unit(text)
         if parts and (name or not (names or headings.looks_binding(parts[0]))):
             text, axis.units[line.place] = parts
         if names and name:
             name = names.resolve(text, line.place, report)
-        if fault := _fault(name or text, kind, names, axis, len(report.problems)):
+        if fault := _fault(name or text, table, names, axis, len(report.problems)):
             report.error(line.place, fault)
         else:
             axis.sites[name or text] = line.index
@@ -135,12 +136,13 @@ def _is_aside(text: str) -> bool:
     return headings.is_note(text) or margins.is_total(text) or len(text.split()) > 3 or text.endswith(":")
 
 
-def _fault(name: str, kind: str, names: Names | None, axis: Axis, faults: int) -> str | None:
+def _fault(name: str, table: str, names: Names | None, axis: Axis, faults: int) -> str | None:
+    kind = TABLES[table].noun
     if name in axis.sites:
         return f"the {kind} {name!r} is repeated"
     if not name:
         return f"these figures need the name of a {kind}"
-    other = _OTHER[f"{kind}s"]
+    other = _OTHER[table]
     if (names is None or name not in names.all) and _looks_like_margin(name, other):
         why = columns.why_unknown(name, other, ["supply", "demand", "capacity", "required"], "margin")[0]
         advice = f"If it is a {kind}, list it in a table of {kind}s"
@@ -165,7 +167,7 @@ def margin_words() -> list[str]:
 
 def _margin_fields(text: str, table: str, has_figures: bool = True) -> set[str]:
     """The fields of `table` that a label names. `Shovel`, `Gold` and `Price` over distances are sites."""
-    if table == "pits" and vocabulary.says(text, "availability"):
+    if vocabulary.says(text, "availability") and "available_t" in headings.quantities(table):
         return {"available_t"}
     fields = columns.fields_named(text, table) - {"name"}
     if not (headings.own_name(text, table) or units.found_in(text) or len(vocabulary.terms(text)) > 1):

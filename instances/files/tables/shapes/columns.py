@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
+from instances.fields import TABLES
 from instances.files import headings, units, vocabulary
 from instances.files.headings import Meaning
 from instances.files.tables.cells import grades
@@ -12,11 +13,37 @@ from instances.files.tables.cells.values import DASHES, Column
 from instances.files.tables.grid import Grid, label
 from instances.files.vocabulary import fold
 
-GRADE_FIELDS = {"pits": grades.FIELDS[:1], "crushers": grades.FIELDS[1:], "groups": grades.FIELDS[1:]}
+GRADE_FIELDS = {
+    name: own
+    for name, table in TABLES.items()
+    if (own := [f.name for f in table.fields.values() if f.by_element])
+}
 KEEP_AS_NOTE = "To keep it as a note, which the plan ignores, start its heading with #"
 _PLAIN = ("pit", "crusher", "type", "trucktype", "pitname", "crushername", "truckid", "distancekm")
 _LETTER = re.compile(r"[^\W\d_]|[$€£¥]")
 _ELSEWHERE = ("pits", "crushers", "fleet", "roads", "groups", "settings")
+_FEW_KINDS = 8
+_MOST_WORDS = 4  # in the name of a kind
+
+
+class _Mistake(NamedTuple):
+    """A heading that is often taken for a field, and is something else."""
+
+    table: str
+    words: str
+    doubt: str
+    fields: tuple[str, ...]
+
+
+_MISTAKES = (
+    _Mistake(
+        "fleet", "weight|gross|tare", "the truck's own weight, or its payload", ("payload_t", "empty_t")
+    ),
+    _Mistake("pits", "price|revenue", "earned, or paid", ("cost_per_t",)),
+    _Mistake("pits", "min stock", "tonnes that must be left, or that must be dug", ("required_t",)),
+    _Mistake("crushers", "price|revenue", "earned, or paid", ("cost_per_t", "price_per_t")),
+    _Mistake("shovels", "capacity", "its bucket's, or its tonnes for the shift", ("capacity_t", "bucket_t")),
+)
 
 
 class Head(NamedTuple):
@@ -26,6 +53,13 @@ class Head(NamedTuple):
     """Its heading, with any unit from the row below."""
     place: str
     cells: Sequence[object]
+    """Those that are not empty."""
+    has_blanks: bool = False
+
+    @property
+    def texts(self) -> set[str]:
+        """The different words in its first cells."""
+        return {str(cell) if isinstance(cell, bool) else label(cell) for cell in self.cells[:200]}
 
     @property
     def has_figures(self) -> bool:
@@ -59,18 +93,7 @@ def candidates(head: Head, table: str) -> list[Meaning]:
     if len(found) > 1 and any(m.quantity in headings.WORDED for m in found):
         figures = all(looks_numeric(cell) or cell in DASHES for cell in head.cells)
         found = [m for m in found if (m.quantity not in headings.WORDED) == figures] or found
-    is_either = {m.field for m in found} == {"material", "truck_types"}
-    if is_either or (not found and table in ("pits", "crushers") and vocabulary.says(head.text, "type")):
-        kinds = [vocabulary.mentions(label(cell)) for cell in head.cells]
-        if kinds and all(kind & {"ore", "waste"} and "crusher" not in kind for kind in kinds):
-            return [headings.own("material", table)]
-        return [m for m in found if m.field == "truck_types"]
     return found
-
-
-def names_truck(head: Head) -> bool:
-    """Whether a first column names truck types, even such as 793. `Trucks` over numbers counts them."""
-    return vocabulary.says(head.text, "truck") and not head.text.casefold().endswith("s")
 
 
 def column_for(meaning: Meaning, text: str, grid: Grid, place: str, table: str) -> Column:
@@ -99,34 +122,28 @@ def settling(table: str, text: str, fields: Sequence[str] = ()) -> str:
     """The line of a columns file that settles a heading."""
     unit = next(units.readings(text))[1]
     own = headings.quantities(table)
-    fits = unit and any(headings.target(unit, own.get(field, "")) for field in fields)
+    fits = unit and any(headings.target(unit, own.get(field, "any")) for field in fields)
     heading = '"' + text.replace('"', '""') + '"' if re.search('[,"]', text) else text
     lines = [f"{table},{heading},{field},{unit if fits else ''}" for field in fields[:2] or ["FIELD"]]
     return f"Or settle it in a columns file (--columns), with the line {' or '.join(lines)}"
 
 
-def mistakable(text: str, table: str) -> tuple[str, list[str]] | None:
-    """For a heading that is often taken for a field and is something else: why not, and that field."""
+def _mistake(text: str, table: str) -> _Mistake | None:
     words = vocabulary.mentions(text)
     unit = next(units.readings(text))[1]
-    if table == "fleet" and words & {"weight", "gross", "tare"}:
-        return "could be the truck's own weight, or its payload", ["payload_t"]
-    if table in ("pits", "crushers") and (
-        words & {"price", "revenue"}
-        or (unit and unit.keys("money") and not words - {"(", ")", "/", "$", "t"})
-    ):
-        return "could be earned, or paid", ["cost_per_t", *["price_per_t"] * (table == "crushers")]
-    if table == "shovels" and "capacity" in words:
-        return "could be its bucket's, or its tonnes for the shift", ["capacity_t"]
-    if table == "pits" and {"min", "stock"} <= words:
-        return "could be tonnes that must be left, or that must be dug", ["required_t"]
-    return None
+    if unit and unit.keys("money") and words <= {"(", ")", "/", "$", "t"}:
+        words |= {"price"}
+    own = (mistake for mistake in _MISTAKES if mistake.table == table)
+    return next(
+        (m for m in own if all(words.intersection(slot.split("|")) for slot in m.words.split())), None
+    )
 
 
 def why_unknown(text: str, table: str, choices: Iterable[str], what: str = "column") -> tuple[str, list[str]]:
     """Why a heading is refused, and the fields that it was probably meant for."""
-    if mistake := mistakable(text, table):
-        return f"{text!r} {mistake[0]}; if the second, head it {mistake[1][0]!r}", mistake[1]
+    if mistake := _mistake(text, table):
+        advice = f"if it is the second, head it {mistake.fields[0]!r}"
+        return f"{text!r} could be {mistake.doubt}; {advice}", list(mistake.fields)
     wrong = headings.misfits(text, table)
     if wrong and (unit := wrong[0].unit):
         wanted = [
@@ -145,7 +162,7 @@ def why_unknown(text: str, table: str, choices: Iterable[str], what: str = "colu
         names = [repr(grades.prefix(name) + (grade.element or "fe")) for name in GRADE_FIELDS[table][:2]]
         return f"{unknown}; a grade in this table is headed {' or '.join(names)}.", []
     homes = [other for other in _ELSEWHERE if other != table and fields_named(text, other) - {"name"}]
-    if homes and table != "plan":
+    if homes and (table in TABLES or table in _ELSEWHERE):
         return f"{unknown}; it belongs in the table {' or '.join(map(repr, homes))}.", []
     words = next(units.readings(text))[0]
     if 0 < len(odd := headings.unknown_words(words, table)) < len(words):
@@ -155,7 +172,7 @@ def why_unknown(text: str, table: str, choices: Iterable[str], what: str = "colu
 
 def restricts(head: Head, names: Collection[str]) -> bool:
     """Whether a column of words surely binds the plan: it names trucks or sites, or holds only units."""
-    texts = _texts(head)
+    texts = head.texts
     parts = {fold(part) for text in texts for part in (text, *re.split(r"[,;/|&+ ]+", text))} - {""}
     return bool(texts) and (
         any(part in names for part in (fold(head.text), *parts)) or all(map(units.parse, texts))
@@ -165,20 +182,16 @@ def restricts(head: Head, names: Collection[str]) -> bool:
 def may_restrict(head: Head) -> bool:
     """Whether a column of words looks like a restriction, by its heading or by what it holds."""
     marks = ("yes", "nope", "ore", "waste", "restricts", "oneway")
-    return bool(texts := _texts(head)) and (
+    return bool(texts := head.texts) and (
         headings.looks_binding(head.text) or any(vocabulary.says(x, mark) for x in texts for mark in marks)
     )
 
 
-def ignored(head: Head) -> str:
-    """The notice for a column that is passed over."""
-    if headings.is_note(head.text) or not may_restrict(head):
-        return f"the column {head.text!r} is ignored"
+def sorts_rows(head: Head) -> bool:
+    """Whether a column of words sorts the rows into a few kinds. Codes that all differ only name them."""
+    kinds = head.texts
+    are_codes = len(kinds) == len(head.cells) and all(re.search(r"\d", text) for text in kinds)
+    are_short = all(len(text.split()) <= _MOST_WORDS for text in kinds)
     return (
-        f"THE PLAN IGNORES the column {head.text!r}, which looks like a limit, a cost or a restriction, "
-        "and so may break it. If it is only a note, start its heading with #"
+        1 < len(kinds) + head.has_blanks <= _FEW_KINDS and are_short and not (are_codes or head.has_figures)
     )
-
-
-def _texts(head: Head) -> set[str]:
-    return {str(cell) if isinstance(cell, bool) else label(cell) for cell in head.cells[:200]}

@@ -1,4 +1,4 @@
-"""Tables with a header row and one item a row: pits, crushers, fleet, groups, roads and plans."""
+"""Tables with a header row and one item a row: those of a mine, and plans."""
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
@@ -7,14 +7,17 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
+from instances.fields import UPPER_LIMITS
 from instances.files import headings
 from instances.files.tables.cells import grades, margins
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.numbers import looks_numeric
-from instances.files.tables.cells.values import DASHES, LIMITS, REFUSED, Column, Values
+from instances.files.tables.cells.values import DASHES, REFUSED, Column, Values
 from instances.files.tables.grid import EVERY, CellError, Grid, Merged, Report, View, as_text, label
-from instances.files.tables.shapes import columns, matching, titles
+from instances.files.tables.shapes import columns, titles
 from instances.files.tables.shapes.columns import Head
+from instances.files.tables.shapes.matching import Matching
+from instances.files.tables.shapes.particulars import PARTICULARS
 from instances.files.tables.shapes.rows import Row
 from instances.files.vocabulary import fold
 from instances.record import Location, Record
@@ -75,14 +78,16 @@ class Listing:
     """Columns that are passed over in silence."""
     is_margin: bool = False
     """Whether it is the margin of a matrix, with the names in its first column."""
-    sites: Mapping[str, Names] = field(default_factory=dict)
-    """For a list of roads, the known names of each end."""
+    known: Mapping[str, Names] = field(default_factory=dict)
+    """For some fields, the names that show which column is theirs."""
+    key: str = ""
+    """The field that holds its items, if that is not the table's name."""
 
     def __post_init__(self) -> None:
         self.columns: dict[int, Column] = {}
         self.rows: list[int] = []
         self.unknown: dict[int, Head] = {}
-        self._key = "trucks" if self.table == "plan" else self.table
+        self._key = self.key or self.table
         self.grid, (self.header, _) = (
             (self.grid, (0, None)) if self.is_margin else upright(self.grid, self.table)
         )
@@ -98,8 +103,10 @@ class Listing:
         notes = {row for row in self.rows if margins.is_footnote(grid, row)}
         ignored = set(map(fold, self.ignored))
         heads = {i: head for i, head in self._heads(notes).items() if fold(head.text) not in ignored}
-        matched = matching.Matching(heads, grid, self.table, self.report, self.is_margin, self.sites)
-        self.columns, self.unknown = matched.columns, matched.unknown
+        matching = PARTICULARS.get(self.table, Matching)
+        self._matching = matching(heads, grid, self.table, self.report, self.is_margin, self.known)
+        self.columns = self._matching.columns
+        self.unknown = self._matching.unknown
         lines = zip(self.rows, *(grid.column(index, self.rows) for index in self.columns), strict=True)
         self.rows = [line[0] for line in lines if line.count(None) < len(self.columns)]
         self._apply_titles([*range(self.header), *sorted(notes)])
@@ -155,7 +162,7 @@ class Listing:
     def _note_dashes(self, records: list[Row]) -> None:
         """A dash for a limit has always been read as no limit, but may mean none."""
         for index, column in self.columns.items():
-            if column.field in LIMITS and not column.grade and self.table in ("pits", "crushers", "fleet"):
+            if column.field in UPPER_LIMITS and not column.grade and self._matching.dash_may_be_zero:
                 what = "count was" if column.field == "count" else "tonnes were"
                 for record, cell in zip(records, self.grid.column(index, self.rows), strict=True):
                     if cell in DASHES:
@@ -191,17 +198,16 @@ class Listing:
         worded.sort(key=lambda index: _NAMING.isdisjoint(columns.fields_named(texts[index], self.table)))
         stated = margins.units_row(grid, self.rows[0], worded[:1]) if self.rows else None
         if stated is not None and (stated or not worded or grid.cell(self.rows[0], worded[0]) is None):
-            self.report.notice(grid.place(self.rows.pop(0)), "read as a row of units")
+            self.report.remark(grid.place(self.rows.pop(0)), "read as a row of units")
             texts |= {
                 i: f"{texts[i]} ({unit})" for i, unit in stated.items() if not headings.is_note(texts[i])
             }
         rows = [row for row in self.rows if row not in notes]
-        return {
-            i: Head(
-                text, grid.place(self.header, i), [cell for cell in grid.column(i, rows) if cell is not None]
-            )
-            for i, text in texts.items()
-        }
+        heads = {}
+        for index, text in texts.items():
+            cells = [cell for cell in grid.column(index, rows) if cell is not None]
+            heads[index] = Head(text, grid.place(self.header, index), cells, len(cells) < len(rows))
+        return heads
 
     def _heading(self, index: int) -> str:
         """A heading, with any that spans it from above, as Speed spans Loaded and Empty."""
@@ -227,7 +233,7 @@ class Listing:
             for text in texts.values()
             if any(c.heading.startswith(f"{text} ") for c in self.columns.values())
         ]
-        if self.table != "plan":
+        if self._matching.sets_limits:
             self.columns = titles.apply(
                 {p: t for p, t in texts.items() if t not in spanning}, self.columns, self.table, self.report
             )
@@ -253,7 +259,7 @@ class Listing:
         asides = dict.fromkeys(() if self.is_margin else totals, "a row of totals")
         asides |= {row: "a note" for row in self.rows if row in notes}
         for row, what in asides.items():
-            self.report.notice(self.grid.place(row), f"ignored, because it is {what}")
+            self.report.remark(self.grid.place(row), f"ignored, because it is {what}")
         self.rows = [row for row in self.rows if row not in asides]
 
     def _judge(self, index: int, head: Head, names: Collection[str]) -> list[str]:
@@ -263,26 +269,23 @@ class Listing:
                 row = next(r for r in self.grid.below(self.header) if looks_numeric(self.grid.cell(r, index)))
                 self.report.error(self.grid.place(row, index), "this number is under no heading")
             elif (
-                self.table != "plan"
+                self._matching.sets_limits
                 and not head.has_figures
                 and (columns.restricts(head, names) or columns.may_restrict(head))
             ):
                 self.report.error(head.place, "this column looks like a restriction, but has no heading")
             else:
-                self.report.notice(head.place, "ignored, because the column has no heading")
+                tell = self.report.notice if columns.sorts_rows(head) else self.report.remark
+                tell(head.place, "ignored, because the column has no heading")
             return []
-        fields = [name for name in self.kind.model_fields if self.table != "plan" or not self.has(name)]
-        choices = [f"{grades.prefix(name)}fe" if name in grades.FIELDS else name for name in fields]
-        text, meant = matching.refusal(head, self.table, choices, names)
-        if text:
-            self.report.error(head.place, text)
-        else:
-            self.report.notice(head.place, columns.ignored(head))
-            if columns.may_restrict(head) and not headings.is_note(head.text):
-                self.report.guess(
-                    f"The column {head.text!r} of the {self.table} was not read, so the plan may go against "
-                    f"it."
-                )
+        choices = [f"{grades.prefix(n)}fe" if n in grades.FIELDS else n for n in self.kind.model_fields]
+        if (objection := self._matching.objection(head, choices, names)) is None:
+            self._matching.pass_over(head)
+            return []
+        text, meant = objection
+        stop = "" if text.endswith((".", "?")) else "."
+        line = columns.settling(self.table, head.text, meant)
+        self.report.error(head.place, f"{text}{stop} {columns.KEEP_AS_NOTE}. {line}")
         return meant
 
     def _refuse_repeats(self) -> None:

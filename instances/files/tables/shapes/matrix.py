@@ -6,6 +6,7 @@ Its margins may hold supply and demand, as in a textbook, and rows above or belo
 from collections.abc import Collection, Iterator
 from functools import partial
 
+from instances.fields import TABLES
 from instances.files import units, vocabulary
 from instances.files.tables.cells import durations, margins
 from instances.files.tables.cells.numbers import looks_numeric, unit_in
@@ -15,10 +16,9 @@ from instances.files.tables.shapes import axes, captions, columns, settings, tit
 from instances.files.tables.shapes.axes import Axis, Line, Sites
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row
-from instances.items import Crusher, Pit
-from instances.record import Location, Record
+from instances.record import Location
 
-_KINDS: dict[str, type[Record]] = {"pits": Pit, "crushers": Crusher}
+_MARGINS = {"pits": "Supply", "crushers": "Demand"}  # the usual margin of each axis
 
 
 def setting_rows(grid: Grid, sites: Sites) -> frozenset[int]:
@@ -29,7 +29,7 @@ def setting_rows(grid: Grid, sites: Sites) -> frozenset[int]:
         if not 2 <= len(cells) <= 3 or axes.is_site(cells[0], sites) or not looks_numeric(cells[1]):
             return False
         text = " ".join([label(cells[0]), *(f"({label(cell)})" for cell in cells[2:])])
-        is_margin = any(columns.fields_named(text, table) for table in _KINDS)
+        is_margin = any(columns.fields_named(text, table) for table in _MARGINS)
         return bool(settings.meanings(text)) and not is_margin
 
     return frozenset(filter(is_setting, grid.below(-1)))
@@ -56,7 +56,7 @@ class Matrix:
         )
         corner = axes.find_corner(grid, sites, apart)
         if corner is None:
-            text = "the names of the pits and of the crushers should run along the top and down the side"
+            text = "the names of the faces and of the destinations should run along the top and down the side"
             report.error(grid.title, text + (", spelt as in their own tables" if any(sites.values()) else ""))
             return
         self.header, self.side = corner
@@ -67,9 +67,10 @@ class Matrix:
         if down is None:
             report.error(
                 self._corner,
-                "write 'pit' or 'crusher' in this corner, to say which of them run down the side",
+                "write 'face' or 'destination' in this corner, to say which of them run down the side",
             )
             return
+        self._down = "pits" if down else "crushers"
         self._pits_down = down
         found = {
             "pits": axes.sort_axis(side if down else top, "pits", sites, "row" if down else "column", report),
@@ -121,7 +122,7 @@ class Matrix:
         self._units = margins.units_row(grid, body[0], [side]) if body else None
         if self._units and any(map(units.parse, self._units.values())):
             self._units_row = body.pop(0)
-            self.report.notice(grid.place(self._units_row), "read as a row of units")
+            self.report.remark(grid.place(self._units_row), "read as a row of units")
         else:
             self._units = None
         for row in (row for row in range(header) if row not in apart):
@@ -134,7 +135,7 @@ class Matrix:
             if len(cells := grid.filled(row)) == 1:
                 self._caption(row, [cells[0][0]])
                 if margins.is_footnote(grid, row):
-                    self.report.notice(grid.place(row), "read as a note")
+                    self.report.remark(grid.place(row), "read as a note")
                     body.remove(row)
         used = set(grid.used([header, *body])) - {side}
         with_figures = {i for i in used if any(_is_figure(grid.cell(row, i)) for row in body)}
@@ -153,7 +154,7 @@ class Matrix:
         cell = self.grid.cell(self.header, index)
         if self.header and (cell is None or isinstance(cell, Merged)):
             above = self.grid.cell(self.header - 1, index)
-            if any(columns.fields_named(label(above), table) - {"name"} for table in _KINDS):
+            if any(columns.fields_named(label(above), table) - {"name"} for table in _MARGINS):
                 self.captions.pop(self.grid.place(self.header - 1, index), None)
                 return above
         return cell
@@ -178,7 +179,7 @@ class Matrix:
                     self.cells.append((pit, crusher, row, column))
                     self._figures.append(cell)
         for mark in sorted(marks):
-            self.report.notice(self.grid.title, f"{mark!r} is taken to mean that there is no road")
+            self.report.remark(self.grid.title, f"{mark!r} is taken to mean that there is no road")
 
     def _find_column(self, found: dict[str, Axis]) -> None:
         across = found["crushers" if self._pits_down else "pits"].sites.values()
@@ -218,14 +219,14 @@ class Matrix:
             beside = found[other].margins
             if sites[table] or own.margins or not beside or len(own.sites) < 2:
                 continue
-            down = self._pits_down == (table == "pits")
+            down = table == self._down
             at = [(line, beside[0]) if down else (beside[0], line) for line in own.sites.values()]
             *sites_cells, last = (self.grid.cell(*position) for position in at)
             figures = [label(cell) for cell in sites_cells]
             is_sum = all(map(str.isdecimal, figures)) and label(last) == str(sum(map(int, figures)))
             if None not in sites_cells and (last is None or (is_sum and len(figures) > 1)):
                 name = list(own.sites)[-1]
-                word = "Demand" if table == "pits" else "Supply"
+                word = _MARGINS[other]
                 text = f"if {name!r} is a margin, head it {word!r}; if a site, add an empty margin {word!r}"
                 self.report.error(self.grid.place(*at[-1]), text)
 
@@ -236,7 +237,7 @@ class Matrix:
 
     def _margin(self, table: str, own: Axis, other: Axis) -> Listing:
         """The names on one axis and the margins beside them, as a table of their own."""
-        down = self._pits_down == (table == "pits")
+        down = table == self._down
         lines = [self.header if down else self.side, *own.sites.values()]
         across = [self.side if down else self.header, *other.margins]
         view = View.of(self.grid, *((lines, across) if down else (across, lines)), turned=not down)
@@ -248,11 +249,11 @@ class Matrix:
             unit = (self._units or {}).get(index) if down else None
             view.rows[0][number] = f"{text} ({unit})" if unit else text
         for line in other.totals if not other.margins else ():
-            word = "Supply" if table == "pits" else "Demand"
+            word = _MARGINS[table]
             self.report.error(
                 line.place, f"if {line.text!r} is the {word.lower()}, write {word!r}; if not, delete it"
             )
-        listing = Listing(view, table, _KINDS[table], self.report, is_margin=True)
+        listing = Listing(view, table, TABLES[table].kind, self.report, is_margin=True)
         masses = [
             text for text in self.captions.values() if any(u.keys("mass") for u in units.found_in(text))
         ]

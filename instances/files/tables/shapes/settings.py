@@ -3,6 +3,7 @@
 from functools import partial
 
 from instances.clock import time_at
+from instances.fields import SETTINGS, location
 from instances.files import headings, units, vocabulary
 from instances.files.headings import Meaning
 from instances.files.tables.cells import durations
@@ -12,28 +13,8 @@ from instances.files.tables.grid import Grid, Merged, Report, View, label
 from instances.files.tables.shapes import columns, titles
 from instances.files.tables.shapes.rows import Row
 from instances.files.vocabulary import fold
-from instances.items import Prices
-from instances.mine import Instance
 from instances.record import Location
 
-_TABLES = (
-    "pits",
-    "crushers",
-    "fleet",
-    "roads",
-    "groups",
-    "nodes",
-    "segments",
-    "shovels",
-    "stockpiles",
-    "delays",
-)
-KEYS = {
-    name: info
-    for top, field in Instance.model_fields.items()
-    if top not in _TABLES
-    for name, info in (Prices.model_fields.items() if top == "prices" else [(top, field)])
-}
 HEADER = ("key", "value", "meaning")
 
 
@@ -65,7 +46,7 @@ class Settings:
             if row != self.header:
                 self._read_key(row)
         self._judge_other_columns()
-        for key in KEYS:
+        for key in SETTINGS:
             if key in self.rows or location(key) not in report.origins:
                 report.origins[location(key)] = partial(self._place, key)
 
@@ -174,16 +155,16 @@ class Settings:
             if len(words) == 2 and meanings(words[0]) and looks_numeric(words[1]):
                 self.report.error(place, f"{text!r}: the key and its value need a cell each")
             elif text and self.rows:
-                self.report.notice(place, f"{text!r} is ignored: it is not a setting, and has no value")
+                self.report.remark(place, f"{text!r} is ignored: it is not a setting, and has no value")
             titles.note_unread(text, self.report)
         elif found:
             line = columns.settling("settings", text, [meaning.field for meaning in found])
             self.report.error(place, f"{columns.doubt(text, found)}. {line}")
         elif headings.is_note(text):
-            self.report.notice(place, f"the setting {text!r} is ignored")
+            self.report.remark(place, f"the setting {text!r} is ignored")
         else:
-            why, meant = columns.why_unknown(text, "settings", KEYS, "setting")
-            if not meant and (of_fleet := columns.why_unknown(text, "fleet", KEYS, "setting"))[1]:
+            why, meant = columns.why_unknown(text, "settings", SETTINGS, "setting")
+            if not meant and (of_fleet := columns.why_unknown(text, "fleet", SETTINGS, "setting"))[1]:
                 why, meant = of_fleet
             if self.rows or 0 <= self.header < row or looks_numeric(value) or meant:
                 stop = "" if why.endswith((".", "?")) else "."
@@ -205,7 +186,7 @@ class Settings:
                     self.report.error(place, text)
                 elif index not in seen and not is_meaning:
                     seen.add(index)
-                    self.report.notice(place, f"the column {heading!r} is ignored".replace(" ''", ""))
+                    self.report.remark(place, f"the column {heading!r} is ignored".replace(" ''", ""))
 
     def _is_split(self, row: int, index: int) -> bool:
         """Whether a cell could be the rest of the value, cut off by a bare comma."""
@@ -216,11 +197,6 @@ class Settings:
         if key not in self.rows:
             return f"{self.grid.title}, setting {key!r}"
         return self.grid.place(self.rows[key], self.values_at, "" if self.grid.labels else key)
-
-
-def location(key: str) -> Location:
-    """Where a setting stands in a mine."""
-    return ("prices", key) if key in Prices.model_fields else (key,)
 
 
 def _upright(grid: Grid) -> Grid:

@@ -27,7 +27,7 @@ def apply(
         has_one_way = _has_one_way_figures(columns.values())
         if conflict := _conflict(title, columns.values()):
             report.error(place, f"{conflict}. {_SETTLE}")
-        elif has_one_way and is_round_trip(title) and table == "segments":
+        elif has_one_way and is_round_trip(title) and "round_trip_km" not in headings.quantities(table):
             report.error(place, f"a segment's figures are one way; halve any that are not. {_SETTLE}")
         elif has_one_way and is_round_trip(title):
             columns = {index: _as_round_trip(column, title) for index, column in columns.items()}
@@ -39,7 +39,7 @@ def apply(
 
 
 def note_unread(title: str, report: Report, binds: bool = False) -> None:
-    """A result rests on a title or a note that may bind the plan, since it is not read."""
+    """A title or a note that may bind the plan is among its assumptions, since it is not read."""
     words = vocabulary.mentions(title)
     is_note = headings.is_note(title) or title.startswith("*") or len(title.split()) > 5
     has_figure = re.search(r"\d\s*(%|(t|tonnes|tons|trucks|min|h)\b)", title)

@@ -17,7 +17,7 @@ def write_folder(mine: Instance, folder: Path) -> None:
     texts = {
         folder / f"{name}.csv": to_csv([[column.text for column in table.columns], *table.rows])
         for name, table in lay_out(mine).items()
-        if table.rows or name not in ("groups", "nodes", *["roads"] * bool(mine.segments))
+        if table.rows or name == "segments" or (name in ("roads", "distances") and not mine.segments)
     }
     is_new = not os.path.isdir(folder)  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
     try:

@@ -3,32 +3,19 @@
 import json
 from collections import Counter
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from instances.files import headings
+from instances.fields import SETTINGS, TABLES, Field, names_in
 from instances.files.tables.cells import grades
 from instances.files.tables.cells.names import Names
 from instances.files.tables.csv_text import Guarded
 from instances.files.tables.mine.labels import list_text
-from instances.files.tables.mine.reader import KINDS
-from instances.files.tables.shapes.settings import HEADER, KEYS
-from instances.items import Prices, Road
+from instances.files.tables.shapes.settings import HEADER
+from instances.items import Prices
 from instances.mine import Instance
 
-# What most mines need, in the order in which it is written. Other fields follow.
-_COMMON = {
-    "pits": ("name", "available_t", "material", "grades", "load_rate_tph"),
-    "crushers": ("name", "demand_t", "capacity_t", "material", "grade_min", "grade_max", "dump_minutes"),
-    "fleet": ("name", "payload_t", "count", "speed_loaded_kmh", "speed_empty_kmh"),
-    "roads": ("pit", "crusher", "km"),
-    "groups": ("name", "crushers"),
-    "shovels": ("name", "pits", "load_rate_tph"),
-    "stockpiles": ("name", "opening_t", "min_t", "max_t"),
-    "nodes": ("name", "x_m", "y_m", "z_m"),
-    "segments": ("start", "end", "km", "gradient_pct"),
-    "delays": ("name", "start", "minutes", "stops"),
-    "settings": ("name", "shift_minutes", "shift_start", "target_t", "currency", *Prices.model_fields),
-}
+# The settings that most mines need. Others follow.
+_FIRST_SETTINGS = ("name", "shift_minutes", "shift_start", "target_t", "currency", *Prices.model_fields)
 _WIDEST_MATRIX = 500
 _LARGEST_MATRIX = 1_000_000
 
@@ -40,6 +27,7 @@ class Heading(NamedTuple):
     meaning: str = ""
     is_text: bool = True
     required: bool = True
+    may_be_negative: bool = False
 
 
 class Table(NamedTuple):
@@ -63,11 +51,10 @@ def lay_out(mine: Instance) -> dict[str, Table]:
         if element in elements and _reads_back(elements[element], unit) and not grades.is_percent(unit):
             elements[element] += f" ({apart.pop(element)})"
     tables = {}
-    for table in KINDS:
-        if table in ("nodes", "segments") and not (mine.segments or mine.nodes):
-            continue
-        if table in ("shovels", "stockpiles", "delays") and not getattr(mine, table):
-            continue
+    offered = ["roads", "groups"]  # even if they are empty
+    if mine.segments or mine.nodes:
+        offered += ["nodes", "segments"]
+    for table in (table for table in TABLES if getattr(mine, table) or table in offered):
         if table == "roads" and not mine.segments and _fits_matrix(mine):
             tables["distances"] = _matrix(mine)
         else:
@@ -81,51 +68,47 @@ def listing(table: str, mine: Instance, elements: Mapping[str, str]) -> Table:
     The common columns come first, then others in use. One that has only its default is left empty, except for
     the material, which shows that a site named Total is a site.
     """
-    fields = KINDS[table].model_fields
+    fields = TABLES[table].fields
     items = getattr(mine, table)
-    lists = {"truck_types": [k.name for k in mine.fleet], "crushers": [c.name for c in mine.crushers]}
-    lists |= {"unit_numbers": [], "pits": [pit.name for pit in mine.pits]}
-    if table == "delays":
-        shovels = [*(own.name for own in mine.shovels), *(pit.shovel_name for pit in mine.pits)]
-        lists["stops"] = [*lists["pits"], *lists["crushers"], *lists["truck_types"], *shovels]
-    used = {
-        name: any(getattr(item, name) not in (info.default, {}) for item in items)
-        for name, info in fields.items()
-    }
+    used = [name for name, own in fields.items() if any(getattr(item, name) != own.default for item in items)]
     columns = []
     values = []
-    for name in dict.fromkeys([*_COMMON[table], *filter(used.get, fields), *fields]):
-        info = fields[name]
-        meaning = fields[name].description or ""
-        if name in grades.FIELDS:
-            shown = (
-                elements
-                if used[name] or name not in ("grade_target", "grade_cost")
-                else dict(list(elements.items())[:1])
-            )
-            for element, spelling in (shown or {"fe": "fe"}).items():
-                text = meaning.replace("each element", element)
+    for name in dict.fromkeys([*(TABLES[table].kind.listed.first or fields), *used, *fields]):
+        field = fields[name]
+        if field.by_element:
+            shown = list(elements.items()) or [("fe", "fe")]
+            if name in ("grade_target", "grade_cost") and name not in used:
+                shown = shown[:1]
+            for element, spelling in shown:
+                text = field.description.replace("each element", element)
                 columns.append(Heading(grades.prefix(name) + spelling, text, False, False))
                 values.append([getattr(item, name).get(element) for item in items])
-            continue
-        cells = [getattr(item, name) if used[name] or name == "material" else None for item in items]
-        if name in lists:
-            names = Names(lists[name])
-            cells = [None if cell is None else list_text(cell, names) for cell in cells]
-            meaning += " Put commas between names."
-        elif info.default is False:
-            cells = ["yes" if cell else None for cell in cells]
-            meaning = f"{meaning} Write yes or no."
-        elif not info.is_required() and info.default is not None:
-            meaning += f" By default {info.default!r}."
-        columns.append(Heading(name, meaning, is_text(name, table), info.is_required()))
-        values.append(cells)
+        else:
+            columns.append(
+                Heading(name, _advice(field), field.is_text, field.required, field.may_be_negative)
+            )
+            is_shown = name in used or name == "material" or bool(field.choices)
+            values.append(_cells(field, [getattr(item, name) if is_shown else None for item in items], mine))
     return Table(columns, [list(row) for row in zip(*values, strict=True)])
 
 
-def is_text(name: str, table: str) -> bool:
-    """Whether a field is written as text."""
-    return headings.quantities(table).get(name) in headings.WORDED
+def _advice(field: Field) -> str:
+    if field.quantity == "list":
+        return f"{field.description} Put commas between names."
+    if field.quantity == "flag":
+        return f"{field.description} Write yes or no."
+    if field.default is not None:
+        return f"{field.description} By default {field.default!r}."
+    return field.description
+
+
+def _cells(field: Field, values: list[Any], mine: Instance) -> list[Any]:
+    if field.quantity == "list":
+        names = Names(names_in(mine, field.refers))
+        return [None if value is None else list_text(value, names) for value in values]
+    if field.quantity == "flag":
+        return [None if value in (None, field.default) else "yes" if value else "no" for value in values]
+    return values
 
 
 def _spelling(element: str, has_twin: bool) -> str:
@@ -141,13 +124,13 @@ def _reads_back(spelling: str, unit: str = "") -> bool:
 
 def _settings(mine: Instance, grade_units: Mapping[str, str]) -> Table:
     rows: list[list[object]] = []
-    for key in dict.fromkeys([*_COMMON["settings"], *(key for key in KEYS if key != "format"), "format"]):
+    for key in dict.fromkeys([*_FIRST_SETTINGS, *(key for key in SETTINGS if key != "format"), "format"]):
         value = getattr(mine.prices if key in Prices.model_fields else mine, key)
         if key == "grade_units":
             if not grade_units:
                 continue
             value = json.dumps(grade_units, ensure_ascii=False)
-        rows.append([key, Guarded("'") if value == "" else value, KEYS[key].description or ""])
+        rows.append([key, Guarded("'") if value == "" else value, SETTINGS[key].description])
     return Table([Heading(text, is_text=text != "value") for text in HEADER], rows)
 
 
@@ -156,7 +139,7 @@ def _fits_matrix(mine: Instance) -> bool:
     pits = {pit.name: n for n, pit in enumerate(mine.pits)}
     crushers = {crusher.name: n for n, crusher in enumerate(mine.crushers)}
     order = [(pits[road.pit], crushers[road.crusher]) for road in mine.roads]
-    extras = [(name, info.default) for name, info in Road.model_fields.items() if not info.is_required()]
+    extras = [(name, field.default) for name, field in TABLES["roads"].fields.items() if not field.required]
     return (
         len(crushers) <= _WIDEST_MATRIX
         and len(pits) * len(crushers) <= _LARGEST_MATRIX

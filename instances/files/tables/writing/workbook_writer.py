@@ -10,12 +10,12 @@ from typing import Any
 import xlsxwriter
 
 from instances.errors import InputError, printable
+from instances.fields import SETTINGS
 from instances.files.output import replacing
 from instances.files.tables.csv_text import Guarded, guard
 from instances.files.tables.grid import tidy
 from instances.files.tables.mine.choice import GUIDE
-from instances.files.tables.writing.layout import Heading, Table, is_text, lay_out, listing
-from instances.items import SIGNED
+from instances.files.tables.writing.layout import Heading, Table, lay_out, listing
 from instances.mine import Instance
 
 _LONGEST_TEXT = 32_767  # in one cell
@@ -29,15 +29,15 @@ _ADVICE = [
     "A column whose heading starts with # is yours, and is not read.",
 ]
 _SMALLEST = [
-    ["pits", "name, available_t", "Where trucks load, and the tonnes there."],
-    ["crushers", "name, demand_t", "Where they tip, and the tonnes wanted."],
+    ["pits", "name, available_t", "The faces where trucks load, and the tonnes there."],
+    ["crushers", "name, demand_t", "The destinations where they tip, and the tonnes wanted."],
     ["fleet", "name, payload_t", "The tonnes in one load."],
-    ["distances", "a figure for each road", "The km from each pit to each crusher."],
+    ["distances", "a figure for each road", "The km from each face to each destination."],
     ["settings", "shift_minutes", "Optional. Without it each truck makes one trip; with it, give speeds."],
 ]
 _MATRIX = (
-    "km from each pit to each crusher, the same both ways. An empty cell means no road. Its corner may say "
-    "miles, minutes or cost per tonne instead. For more, replace it with a sheet named roads, as below."
+    "km from each face to each destination, the same both ways. An empty cell means no road. Its corner may "
+    "say miles, minutes or cost per tonne instead. For more, replace it with a sheet named roads, as below."
 )
 _HEADER = {"bold": True, "bottom": 1, "num_format": "@", "align": "left", "indent": 1, "valign": "vcenter"}
 _CELL = {"align": "left", "indent": 1, "valign": "top"}
@@ -100,7 +100,7 @@ def _write_table(sheet: Any, table: Table, styles: dict[str, Any]) -> None:
         width = max(_width(cell) for cell in (column.text, *cells[:1000]))
         sheet.set_column(index, index, min(max(width + 4, 11), 45), style)
         _write_heading(sheet, 0, index, column, styles)
-        if not (column.is_text or column.text in SIGNED):
+        if not (column.is_text or column.may_be_negative):
             sheet.data_validation(1, index, _LAST_ROW, index, _NUMBERS_ONLY)
         for row, cell in enumerate(cells, start=1):
             _write_cell(sheet, row, index, cell, style)
@@ -115,7 +115,7 @@ def _write_settings(sheet: Any, table: Table, styles: dict[str, Any]) -> None:
     for row, cells in enumerate(table.rows, start=1):
         _fit_row(sheet, row, cells, _SETTINGS_WIDTHS)
         for index, cell in enumerate(cells):
-            is_prose = index != 1 or is_text(str(cells[0]), "settings")
+            is_prose = index != 1 or SETTINGS[str(cells[0])].is_text
             _write_cell(sheet, row, index, cell, styles["prose" if is_prose else "value"])
     sheet.freeze_panes(1, 0)
 
