@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from instances.checker import check
-from instances.files.changes import change, label_of
+from instances.fields import TABLES
+from instances.files.changes import change
 from instances.limits import LIMITS
 from instances.mine import Instance
 from instances.plan import Plan
@@ -82,7 +83,7 @@ def _eased(instance: Instance, use: Usage) -> list[tuple[str, float | None]]:
         else f"{use.kind}s"
     )
     if use.kind == "road":
-        name = next(label_of(road.model_dump()) for road in instance.roads if road.label == name)
+        name = next(TABLES["roads"].label(road) for road in instance.roads if road.label == name)
     key = f"{table.replace('blends', 'crushers')}.{name}.{field.name}"
     return [(f"{key}.{use.element}" if use.element else key, value)]
 

@@ -9,10 +9,8 @@ from typing import Any, NamedTuple
 from instances import files
 from instances.clock import span
 from instances.errors import figure
-from instances.files.changes import change, label_of
-from instances.files.tables.mine.reader import KINDS
-from instances.files.tables.shapes.settings import KEYS, location
-from instances.limits import LIMITS
+from instances.fields import SETTINGS, TABLES, UPPER_LIMITS, location
+from instances.files.changes import change
 from instances.mine import Instance
 from instances.reading import Cell
 from instances.record import Location, Locator
@@ -23,8 +21,6 @@ from minehaul.reports.plan.wording import cautions, rests_on
 from minehaul.reports.rendering.blocks import Block, Cautions, Table, Verdict
 
 _NO_LIMIT = "no limit"
-_UNSET = {"stops": "everything", "truck_types": "all", "pits": "all"}
-_UPPER = {kind.upper.name for kind in LIMITS.values() if kind.upper}
 _ALWAYS = ("available_t", "demand_t", "capacity_t", "count", "shift_minutes")
 _NAMING = ("name", "pit", "crusher", "truck_type", "start", "end", "format", "source", "assumed")
 _MOST_ROWS = {False: 20, True: 500}  # on the terminal, and on a page
@@ -53,7 +49,7 @@ class Description(Document):
         """Every field that any item of its table gives, and the limits that none does."""
         data = self.instance.model_dump(mode="json")
         found: list[Entry] = []
-        for key, info in KEYS.items():
+        for key, info in SETTINGS.items():
             value = data["prices"].get(key, data.get(key))
             if (
                 key not in _NAMING
@@ -62,10 +58,10 @@ class Description(Document):
                 and (key != "rolling_resistance_pct" or data["segments"])
             ):
                 found += self._entries("settings", "", key, value, info.default, location(key))
-        for table, kind in KINDS.items():
+        for table, kind in TABLES.items():
             fields = {
                 field: info.default
-                for field, info in kind.model_fields.items()
+                for field, info in kind.fields.items()
                 if (field not in _NAMING or (table, field) == ("delays", "start"))
                 and (
                     (field in _ALWAYS and table in ("pits", "crushers", "fleet"))
@@ -74,7 +70,7 @@ class Description(Document):
             }
             seen = Counter[str]()
             for index, item in enumerate(data[table]):
-                seen[name := label_of(item)] += 1
+                seen[name := kind.label(item)] += 1
                 name += f" ({seen[name]})" * (seen[name] > 1)  # only delays may share a name
                 for field, default in fields.items():
                     found += self._entries(table, name, field, item[field], default, (table, index, field))
@@ -92,7 +88,7 @@ class Description(Document):
         if key in self.instance.reading.changes:
             place = "set"
         elif value is None:
-            place = _NO_LIMIT if field in _UPPER else "default"
+            place = _NO_LIMIT if field in UPPER_LIMITS else "default"
         elif not isinstance(place, Cell) and (value == default or self._locate):
             place = "default" if value == default else "worked out"
         yield Entry(table, name, field, ", ".join(value) if isinstance(value, list) else value, place)
@@ -136,7 +132,7 @@ class Description(Document):
             Cautions([("Warning", text) for text in balance.warnings(mine)]),
             *balance.tables(mine),
             *(self._map() if page else ()),
-            *(self._table(table, _MOST_ROWS[page]) for table in ("settings", *KINDS)),
+            *(self._table(table, _MOST_ROWS[page]) for table in ("settings", *TABLES)),
             cautions((), mine.assumed),
         ]
 
@@ -158,7 +154,7 @@ class Description(Document):
             items.setdefault(entry.name, {})[entry.field] = _shown(entry)
         rows = [[name, *(cells.get(field, "") for field in fields)] for name, cells in items.items()]
         stems = {field.partition(".")[0] for field in fields}
-        if absent := [field for field in KINDS[table].model_fields if field not in (*stems, *_NAMING)]:
+        if absent := [field for field in TABLES[table].fields if field not in (*stems, *_NAMING)]:
             note += f" Not given, so at their defaults: {', '.join(absent)}."
         more = f" ({most} of {len(rows):,}; --out mine.xlsx has all)" * (len(rows) > most)
         return Table(table.capitalize() + more, ["", *fields], rows[:most], note.strip())
@@ -174,7 +170,8 @@ class Description(Document):
 
 def _shown(entry: Entry) -> str:
     if entry.value is None:
-        return entry.origin if entry.origin == _NO_LIMIT else _UNSET.get(entry.field, "not given")
+        fields = TABLES[entry.table].fields if entry.table in TABLES else SETTINGS
+        return fields[entry.field].unset or "not given"
     is_number = isinstance(entry.value, int | float) and not isinstance(entry.value, bool)
     text = figure(entry.value) if is_number else str(entry.value)
     if isinstance(entry.origin, Cell):
@@ -195,5 +192,5 @@ def describe(
     if isinstance(source, Instance):
         mine, locate = source, None
     else:
-        mine, locate = files.read_placed(source, encoding, decimal, columns)
+        mine, locate = files.read_placed(source, encoding, decimal, columns, changes=changes)
     return Description(change(mine, changes) if changes else mine, locate)

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from instances.errors import InputError
+from instances.fields import TABLES
 from instances.files import PathLike, network_sheets, one_table, read_overrules
 from instances.files.tables import overrules
 from instances.files.tables.cells.values import Values
 from instances.files.tables.grid import Report
 from instances.files.tables.mine import network
 from instances.files.tables.mine.choice import peek, table_named
-from instances.files.tables.mine.reader import KINDS
 from instances.files.tables.shapes.listing import Listing, find_header
 from instances.files.tables.shapes.rows import Row, enter
 from instances.items import Node, Segment
@@ -61,7 +61,7 @@ def read(
         is_segments = find_header(grid, "segments").fields >= {"start", "end"}
         if is_segments or table_named(sheet.name) == "nodes" or len(find_header(grid, "nodes").fields) > 1:
             table = "segments" if is_segments else "nodes"
-            listings.append(Listing(grid, table, KINDS[table], report))
+            listings.append(Listing(grid, table, TABLES[table].kind, report))
             listings[-1].judge()
             listings[-1].study(values)
         else:

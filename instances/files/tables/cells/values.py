@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from instances.errors import figure
+from instances.fields import UPPER_LIMITS
 from instances.files import headings, units, vocabulary
 from instances.files.headings import Meaning
 from instances.files.tables.cells import durations, grades
@@ -14,7 +15,6 @@ from instances.files.units import Unit, UnitError
 
 REFUSED = object()  # the value of a cell whose fault has been reported
 DASHES = ("-", "–", "—", "--")
-LIMITS = ("available_t", "capacity_t", "count", "max_shovels", "co2_cap_kg", "grade_max", "ratio_max")
 _SMALL = ("speed", "payload", "duration", "driving time", "share", "emission factor", "fuel by distance")
 _FOLLOWERS = ("tonnage", "payload", "distance")  # without a unit, these take the one that their fellows state
 _IN_DOUBT_BESIDE_US = (
@@ -139,7 +139,7 @@ class Values:
         except CellError:
             if unit_in(cell) and units.parse(unit_in(cell)) is None:
                 raise CellError(f"must be one number, with at most its unit (got {cell!r})") from None
-            if cell in DASHES or (column.field in LIMITS and vocabulary.says(label(cell), "unlimited")):
+            if cell in DASHES or (column.field in UPPER_LIMITS and vocabulary.says(label(cell), "unlimited")):
                 column.remarks[f"{cell!r} is taken as an empty cell"] = None
                 return None
             raise

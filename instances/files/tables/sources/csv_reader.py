@@ -9,12 +9,11 @@ from itertools import islice
 from pathlib import Path
 
 from instances.errors import InputError
+from instances.fields import SETTINGS, TABLES
 from instances.files.encoding import decode, read_bytes
 from instances.files.tables.grid import MAX_CELLS, MAX_FILE_BYTES, Grid, tidy
 from instances.files.tables.mine.choice import Sheet, table_named
-from instances.files.tables.mine.reader import KINDS
 from instances.files.tables.shapes.listing import HEADER_WITHIN
-from instances.files.tables.shapes.settings import KEYS
 from instances.files.tables.sources import delimited
 from instances.files.vocabulary import fold
 from instances.plan import Assignment
@@ -22,7 +21,7 @@ from instances.plan import Assignment
 SUFFIXES = (".csv", ".tsv", ".txt")
 _WORDS = frozenset(
     fold(word)
-    for words in (KEYS, Assignment.model_fields, *(kind.model_fields for kind in KINDS.values()))
+    for words in (SETTINGS, Assignment.model_fields, *(table.fields for table in TABLES.values()))
     for word in words
 )
 
