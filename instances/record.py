@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn, Self, cast, get_args
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
 
+from instances import times
 from instances.errors import InputError, field_hint
 
 FORMAT = 1
@@ -66,10 +67,9 @@ def likeness(name: str) -> str:
 
 
 def _time_of_day(text: str) -> str:
-    found = re.fullmatch(r"([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)(?::00)?", text.strip())
-    if not found:
+    if (minute := times.minute_of_day(text)) is None:
         raise ValueError("must be a time of day, such as 07:00 or 19:30")
-    return f"{int(found[1]) % 24:02}:{int(found[2]):02}"
+    return times.spell(minute)
 
 
 TimeOfDay = Annotated[str, Field(strict=True), AfterValidator(_time_of_day)]

@@ -16,9 +16,9 @@ from instances.record import Locator
 if TYPE_CHECKING:
     import pandas as pd
 
+    from instances.files.tables.columns_file import Line
     from instances.files.tables.grid import Grid
     from instances.files.tables.mine.choice import Sheet
-    from instances.files.tables.overrules import Overrule
 
 PathLike = str | os.PathLike[str]
 _EXAMPLES = Path(__file__).parent.with_name("examples")
@@ -124,7 +124,7 @@ def network_sheets(paths: Sequence[PathLike], encoding: str | None) -> "list[She
 
 
 def _from_sheets(
-    sheets: "list[Sheet]", name: str, source: str, decimal: str | None, rules: "list[Overrule]"
+    sheets: "list[Sheet]", name: str, source: str, decimal: str | None, rules: "list[Line]"
 ) -> tuple[Instance, Locator]:
     from instances.files.tables import overrules
     from instances.files.tables.grid import Report
@@ -134,11 +134,11 @@ def _from_sheets(
     return read_mine(overrules.applied(sheets, rules), name, decimal, report), report.place
 
 
-def read_overrules(columns: PathLike | None, encoding: str | None) -> "list[Overrule]":
+def read_overrules(columns: PathLike | None, encoding: str | None) -> "list[Line]":
     """The rows of a mine's columns file, if there is one."""
-    from instances.files.tables import overrules
+    from instances.files.tables import columns_file
 
-    return [] if columns is None else overrules.read(one_table(Path(columns), "columns", encoding))
+    return [] if columns is None else columns_file.read(one_table(Path(columns), "columns", encoding))
 
 
 def one_table(path: Path, sheet: str, encoding: str | None) -> "Grid":

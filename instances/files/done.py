@@ -9,8 +9,8 @@ from instances.clock import DAY, minute_at, span
 from instances.errors import InputError, suggestion
 from instances.files.tables.cells.names import Names
 from instances.files.tables.grid import Report
+from instances.files.tables.header import find_header
 from instances.files.tables.plan_reader import SHEETS
-from instances.files.tables.shapes.listing import find_header
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
 

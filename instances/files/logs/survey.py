@@ -11,10 +11,11 @@ from instances.files import PathLike, network_sheets, one_table, read_overrules
 from instances.files.tables import overrules
 from instances.files.tables.cells.values import Values
 from instances.files.tables.grid import Report
+from instances.files.tables.header import find_header
 from instances.files.tables.mine import network
 from instances.files.tables.mine.choice import peek, table_named
 from instances.files.tables.mine.reader import KINDS
-from instances.files.tables.shapes.listing import Listing, find_header
+from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row, enter
 from instances.items import Node, Segment
 from instances.record import Amount, Record

@@ -43,6 +43,10 @@ class CellError(ValueError):
     """Why one cell cannot be read."""
 
 
+class AmbiguousCellError(CellError):
+    """A cell has two readings."""
+
+
 @dataclass
 class Grid:
     """Rows of cells, from the first row and column of a sheet. An empty cell is None."""
@@ -126,6 +130,11 @@ class View(Grid):
 def column_letters(column: int) -> str:
     """A, B, ... Z, AA, for a column counted from 0."""
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def column_number(letters: str) -> int:
+    """The column, counted from 0, that some capital letters name."""
+    return sum((ord(letter) - ord("A") + 1) * 26**n for n, letter in enumerate(reversed(letters))) - 1
 
 
 def tidy(cell: object) -> object:

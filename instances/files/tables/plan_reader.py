@@ -7,7 +7,8 @@ from instances.errors import InputError, suggestion
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import Values
 from instances.files.tables.grid import Grid, Report, label
-from instances.files.tables.shapes.listing import Listing, find_header
+from instances.files.tables.header import find_header
+from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row, enter
 from instances.mine import Instance
 from instances.plan import Assignment, Plan

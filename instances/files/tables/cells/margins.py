@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection
 
+from instances import times
 from instances.files import headings, units, vocabulary
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.cells.values import DASHES
@@ -41,7 +42,7 @@ def units_row(grid: Grid, row: int, worded: Collection[int]) -> dict[int, str] |
     """The unit of each column, if that is all that a row gives. The columns `worded` hold names."""
     texts = {index: label(cell) for index, cell in grid.filled(row)}
     figures = [text for text in texts.values() if looks_numeric(text) and not (worded and _is_scaled(text))]
-    if not texts or not all(texts.values()) or figures:
+    if not texts or not all(texts.values()) or figures or any(map(times.find, texts.values())):
         return None
     texts = {i: re.sub(r"^[(\[](.*)[)\]]$", r"\1", text).strip() for i, text in texts.items()}
     texts = {i: text for i, text in texts.items() if text not in DASHES and not _is_no_unit(text)}

@@ -9,8 +9,9 @@ from instances.errors import InputError
 from instances.files import headings, units, vocabulary
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.grid import Grid, Report, View, label
+from instances.files.tables.header import find_header
 from instances.files.tables.shapes import axes, columns, settings
-from instances.files.tables.shapes.listing import find_header, upright
+from instances.files.tables.shapes.listing import upright
 from instances.files.vocabulary import fold
 
 TABLES = (

@@ -9,8 +9,9 @@ from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.cells.values import DASHES, Values
 from instances.files.tables.grid import Grid, Report, label
+from instances.files.tables.header import find_header
 from instances.files.tables.shapes import axes, columns
-from instances.files.tables.shapes.listing import Listing, find_header
+from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.matrix import Matrix
 from instances.files.tables.shapes.rows import Row
 

@@ -11,12 +11,13 @@ from instances.files import headings
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import REFUSED, Values
 from instances.files.tables.grid import Grid, Report, label
+from instances.files.tables.header import find_header
 from instances.files.tables.mine import delays, labels, network, roster, shovels
 from instances.files.tables.mine.choice import Sheet, choose, own_table, peek, table_named
 from instances.files.tables.mine.derived import derive
 from instances.files.tables.mine.doubts import note_doubts
 from instances.files.tables.shapes import axes, columns
-from instances.files.tables.shapes.listing import Listing, find_header
+from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.matrix import Matrix
 from instances.files.tables.shapes.rows import Row, enter
 from instances.files.tables.shapes.settings import KEYS, Settings, location

@@ -11,8 +11,8 @@ from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.cells.values import DASHES
 from instances.files.tables.grid import CellError, Grid, Merged, Report, as_text, label
+from instances.files.tables.header import HEADER_WITHIN
 from instances.files.tables.shapes import columns
-from instances.files.tables.shapes.listing import HEADER_WITHIN
 
 Sites = dict[str, Names | None]  # the names of the "pits" and the "crushers"; None if they have no table
 _OTHER = {"pits": "crushers", "crushers": "pits"}

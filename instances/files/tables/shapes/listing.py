@@ -4,8 +4,6 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice
-from typing import NamedTuple
 
 from instances.files import headings
 from instances.files.tables.cells import grades, margins
@@ -13,39 +11,12 @@ from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.cells.values import DASHES, LIMITS, REFUSED, Column, Values
 from instances.files.tables.grid import EVERY, CellError, Grid, Merged, Report, View, as_text, label
+from instances.files.tables.header import HEADER_WITHIN, NAMING, WIDEST, Header, find_header
 from instances.files.tables.shapes import columns, matching, titles
 from instances.files.tables.shapes.columns import Head
 from instances.files.tables.shapes.rows import Row
 from instances.files.vocabulary import fold
 from instances.record import Location, Record
-
-HEADER_WITHIN = 50  # rows that are not empty
-_NAMING = frozenset({"name", "pit", "start"})  # fields that every item's row fills
-_WIDEST = 200  # cells of a row that may be headings
-
-
-class Header(NamedTuple):
-    """The row that names the most fields of a table; -1 if none names any."""
-
-    row: int
-    fields: frozenset[str]
-
-
-def find_header(grid: Grid, table: str) -> Header:
-    """Look for the header of a section of the vocabulary."""
-    best = Header(-1, frozenset())
-    most = (0, False)
-    for row in islice(grid.below(-1), HEADER_WITHIN):
-        texts = [label(cell) for _, cell in grid.filled(row)[:_WIDEST]]
-        named = {frozenset(columns.fields_named(text, table)) for text in texts} - {frozenset()}
-        names_items = len(named) > 1 and any(fields & _NAMING for fields in named)
-        score = len(named) + 2 * names_items, len(texts) > 1 or "name" in map(fold, texts)
-        if named and score > most:
-            best = Header(row, frozenset().union(*named))
-            most = score
-        if names_items and len(named) == len(texts):
-            break
-    return best
 
 
 def upright(grid: Grid, table: str) -> tuple[Grid, Header]:
@@ -188,7 +159,7 @@ class Listing:
             for index, text in texts.items()
             if (found := headings.meanings(text, self.table)) and found[0].quantity in headings.WORDED
         ]
-        worded.sort(key=lambda index: _NAMING.isdisjoint(columns.fields_named(texts[index], self.table)))
+        worded.sort(key=lambda index: NAMING.isdisjoint(columns.fields_named(texts[index], self.table)))
         stated = margins.units_row(grid, self.rows[0], worded[:1]) if self.rows else None
         if stated is not None and (stated or not worded or grid.cell(self.rows[0], worded[0]) is None):
             self.report.notice(grid.place(self.rows.pop(0)), "read as a row of units")
@@ -219,9 +190,7 @@ class Listing:
         return text
 
     def _apply_titles(self, rows: list[int]) -> None:
-        texts = {
-            self.grid.place(r, i): label(cell) for r in rows for i, cell in self.grid.filled(r)[:_WIDEST]
-        }
+        texts = {self.grid.place(r, i): label(cell) for r in rows for i, cell in self.grid.filled(r)[:WIDEST]}
         spanning = [
             text
             for text in texts.values()

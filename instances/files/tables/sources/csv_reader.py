@@ -11,9 +11,9 @@ from pathlib import Path
 from instances.errors import InputError
 from instances.files.encoding import decode, read_bytes
 from instances.files.tables.grid import MAX_CELLS, MAX_FILE_BYTES, Grid, tidy
+from instances.files.tables.header import HEADER_WITHIN
 from instances.files.tables.mine.choice import Sheet, table_named
 from instances.files.tables.mine.reader import KINDS
-from instances.files.tables.shapes.listing import HEADER_WITHIN
 from instances.files.tables.shapes.settings import KEYS
 from instances.files.tables.sources import delimited
 from instances.files.vocabulary import fold

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
 from instances.errors import InputError
-from instances.files.tables.grid import MAX_CELLS, Unusable, column_letters
+from instances.files.tables.grid import MAX_CELLS, Unusable, column_letters, column_number
 
 _UNSAVED = Unusable("this formula has no saved value; open the file in a spreadsheet, recalculate and save")
 _PERCENT_FORMATS = ("9", "10")  # built into every workbook
@@ -64,7 +64,7 @@ def scan_xlsx(archive: ZipFile, path: object, sheet: str) -> Hidden:
         column = -1
         for cell in element:
             address = _ADDRESS.match(cell.get("r", ""))
-            column = _column(address[1]) if address else column + 1
+            column = column_number(address[1]) if address else column + 1
             if not len(cell):
                 continue
             found.reach(row, column)
@@ -88,7 +88,9 @@ def measure_xlsx(archive: ZipFile, path: object, sheet: str) -> None:
         while block := content.read(2**22):
             if cells := _FILLED_CELL.findall(rest + block):
                 columns = {letters for letters, _ in cells}
-                found.reach(int(cells[-1][1]) - 1, max(_column(letters.decode()) for letters in columns))
+                found.reach(
+                    int(cells[-1][1]) - 1, max(column_number(letters.decode()) for letters in columns)
+                )
             rest = block[-200:]
 
 
@@ -170,7 +172,3 @@ def _name(element: Element) -> str:
 
 def _attributes(element: Element) -> dict[str, str]:
     return {key.rpartition("}")[2]: value for key, value in element.items()}
-
-
-def _column(letters: str) -> int:
-    return sum((ord(letter) - ord("A") + 1) * 26**n for n, letter in enumerate(reversed(letters))) - 1
