@@ -11,11 +11,11 @@ from minehaul import shadowing  # noqa: F401
 if TYPE_CHECKING:
     from heuristics.dispatch.dispatcher import Dispatcher, Order
     from instances.checker import check
+    from instances.cycles.importer import Imported, import_log
     from instances.errors import InputError, InputNotice, SolverError
     from instances.files import examples, from_frames, read, read_plan
     from instances.files.changes import change
     from instances.files.done import read_done
-    from instances.files.logs.importer import Imported, import_log
     from instances.generator import generate
     from instances.items import (
         Crusher,
@@ -109,7 +109,7 @@ _HOMES = {
     "minehaul.reports.review": ("Review", "review"),
     "instances.errors": ("InputError", "InputNotice", "SolverError"),
     "instances.files": ("examples", "from_frames", "read", "read_plan"),
-    "instances.files.logs.importer": ("Imported", "import_log"),
+    "instances.cycles.importer": ("Imported", "import_log"),
     "instances.library": ("Benchmark", "library"),
     "instances.generator": ("generate",),
     "instances.items": (

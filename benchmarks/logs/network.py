@@ -8,9 +8,9 @@ import numpy as np
 import typer
 
 from benchmarks.measuring import print_head, print_row
+from instances.cycles.estimation.fitting import Fitted
+from instances.cycles.importer import open_log
 from instances.files.logs import cleaning, shifts, survey
-from instances.files.logs.fitting import Fitted
-from instances.files.logs.importer import open_log
 
 COLUMNS = Path(__file__).with_name("copper-network-columns.csv")
 

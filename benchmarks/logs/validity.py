@@ -12,9 +12,9 @@ import numpy as np
 
 from benchmarks.logs.shifts import arguments, read
 from benchmarks.measuring import print_head, print_row
+from instances.cycles.importer import Imported, import_shift
 from instances.files.logs import cleaning, shifts
 from instances.files.logs.columns import FIGURES
-from instances.files.logs.importer import Imported, import_shift
 from instances.files.logs.reader import Log
 from models.simulation.shifts import one_shift
 

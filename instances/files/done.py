@@ -38,8 +38,8 @@ def read_done(
     if columns is None and not _is_log(path, encoding):
         return files.read_plan(path, instance, encoding=encoding, decimal=decimal)
 
+    from instances.cycles.importer import open_log
     from instances.files.logs import cleaning, shifts
-    from instances.files.logs.importer import open_log
 
     log = open_log(path, columns, dates, encoding, decimal, lambda _: None)
     if log.dated and log.loads["loaded_at"].max() - log.loads["loaded_at"].min() > DAY - _EARLY:

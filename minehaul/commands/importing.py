@@ -99,7 +99,7 @@ def import_log(
 ) -> None:
     """Make a mine, and the plan that it ran, from one shift of a cycle log."""
     from instances import files
-    from instances.files.logs import importer
+    from instances.cycles import importer
     from instances.files.logs.recognition import UnclearColumnsError
     from instances.files.output import write_each
     from minehaul.commands.progress import live_line

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from instances.checker import check
+from instances.cycles.importer import Imported
 from instances.files import jsonfile
-from instances.files.logs.dirt import Fault
-from instances.files.logs.importer import Imported
+from instances.files.logs.problems import Fault
 from instances.files.tables.csv_text import write_csv
 from instances.plan import Assignment
 from instances.record import FORMAT

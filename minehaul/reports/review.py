@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from instances.cycles.importer import open_log
+from instances.cycles.shift_figures import ShiftFigures, SiteFigures, measure
 from instances.errors import InputError
 from instances.files import PathLike
-from instances.files.logs.dirt import Fault
-from instances.files.logs.importer import open_log
-from instances.files.logs.shift_figures import ShiftFigures, SiteFigures, measure
+from instances.files.logs.problems import Fault
 from minehaul.formats import amount, counted
 from minehaul.reports.document import Document, Rows
 from minehaul.reports.rendering.blocks import Block, Cautions, Figure, Notes, Table, Verdict
@@ -230,4 +230,4 @@ def review(
         notes.append("The log does not say where trucks queued, so all of it is shown at the shovels.")
     notes += ["The log names no shovels, so each pit stands for one."] * (not read.has("shovel"))
     name = re.split(r"[/\\]", read.place)[-1]
-    return Review(name, float(late), tuple(rows), tuple(sites), read.dirt.faults(()), tuple(notes))
+    return Review(name, float(late), tuple(rows), tuple(sites), read.problems.faults(()), tuple(notes))

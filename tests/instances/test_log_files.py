@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
+from instances.cycles.importer import import_log
 from instances.errors import InputError, InputNotice
 from instances.files.logs import source
-from instances.files.logs.importer import import_log
 from instances.files.logs.reader import read_log
 from instances.files.logs.recognition import UnclearColumnsError
 from tests.support.logs import three_shifts

@@ -8,8 +8,8 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from instances.checker import check
+from instances.cycles.importer import import_log
 from instances.errors import InputError, InputNotice
-from instances.files.logs.importer import import_log
 from instances.legs import Network
 from instances.plan import Assignment, Plan
 from tests.support.logs import SHIFT, known_mine, log_of, three_shifts, wandering

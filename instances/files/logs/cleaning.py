@@ -34,7 +34,7 @@ def mend_rows(log: Log) -> None:
     _fill_times(log)
     if log.has("previous_crusher") and (blank := log.loads["crusher"].isna()).any():
         log.loads.loc[blank, "crusher"] = neighbour(log.loads, "previous_crusher", -1)[blank]
-        log.dirt.add(
+        log.problems.add(
             "crusher blank", "from the next load", log.loads.index[blank & log.loads["crusher"].notna()]
         )
     _fill(log, "crusher", ["pit"], ["shovel"], ["truck"])
@@ -58,24 +58,24 @@ def screen_figures(log: Log) -> None:
     for role in FIGURES:
         values = loads[role]
         if not (values > 0).any():
-            log.dirt.add(f"{role} not a number", "not used", loads.index[values < 0])
+            log.problems.add(f"{role} not a number", "not used", loads.index[values < 0])
             loads[role] = 0.0 if role in ("load_time", "dump_time") and (values == 0).any() else np.nan
             continue
         applies = loads["previous_crusher"].notna() | (role not in EMPTY)
-        _spoil(log, role, values.isna() & applies, "blank")
-        _spoil(log, role, values == UNREADABLE, "not a number")
-        _spoil(log, role, loads[role] < 0, "negative")
+        _discard(log, role, values.isna() & applies, "blank")
+        _discard(log, role, values == UNREADABLE, "not a number")
+        _discard(log, role, loads[role] < 0, "negative")
         loads[role] = loads[f"logged_{role}"] = loads[role].where(applies)
         if role != "queue_time":
-            _spoil(log, role, loads[role] == 0, "zero")
+            _discard(log, role, loads[role] == 0, "zero")
     _refuse_wrong_units(log)
-    _spoil(log, "queue_time", loads["queue_time"] > _LONGEST_QUEUE, "over two hours")
+    _discard(log, "queue_time", loads["queue_time"] > _LONGEST_QUEUE, "over two hours")
     _type_trucks(log)
-    _spoil_far(log, "tonnes", _usual(loads, "tonnes", ["truck_type"]), _FAR_TONNES)
-    _spoil_far(log, "load_time", _usual(loads, "load_time", ["shovel"], ["pit"], []), _FAR)
-    _spoil_far(log, "dump_time", _usual(loads, "dump_time", ["crusher"], []), _FAR)
+    _discard_far(log, "tonnes", _usual(loads, "tonnes", ["truck_type"]), _FAR_TONNES)
+    _discard_far(log, "load_time", _usual(loads, "load_time", ["shovel"], ["pit"], []), _FAR)
+    _discard_far(log, "dump_time", _usual(loads, "dump_time", ["crusher"], []), _FAR)
     for leg, ends in LEGS.items():
-        _spoil_far(log, f"{leg}_distance", _usual(loads, f"{leg}_distance", ends), _FAR)
+        _discard_far(log, f"{leg}_distance", _usual(loads, f"{leg}_distance", ends), _FAR)
     for leg in LEGS:
         _screen_driving(log, leg)
 
@@ -109,12 +109,12 @@ def _screen_driving(log: Log, leg: str) -> None:
         lengths = loads.groupby(LEGS[way], observed=True)[f"{way}_distance"].median()
         km = km.fillna(lengths.reindex(roads).set_axis(loads.index))
     speed = 60 * km / loads[role]
-    _spoil(log, role, speed > _SPEEDS_KMH[1], "too short to drive")
-    _spoil_far(log, role, _usual(loads, role, LEGS[leg]).fillna(60 * km / speed.dropna().median()), _FAR)
+    _discard(log, role, speed > _SPEEDS_KMH[1], "too short to drive")
+    _discard_far(log, role, _usual(loads, role, LEGS[leg]).fillna(60 * km / speed.dropna().median()), _FAR)
 
 
 def _leave_out(log: Log, rows: "pd.Series[bool]", what: str) -> None:
-    log.dirt.add(what, "left out", log.loads.index[rows])
+    log.problems.add(what, "left out", log.loads.index[rows])
     if rows.any():
         log.loads = log.loads[~rows].copy()
 
@@ -147,7 +147,7 @@ def _fill_times(log: Log) -> None:
     loads = log.loads
     if not (blank := loads["loaded_at"].isna()).any():
         return
-    log.dirt.add("loaded_at blank or wrong", "in the truck's longest pause", loads.index[blank])
+    log.problems.add("loaded_at blank or wrong", "in the truck's longest pause", loads.index[blank])
     affected = loads[loads["shift"].isin(loads.loc[blank, "shift"])]
     for _, shift in affected.groupby("shift", observed=True):
         at = shift["loaded_at"].to_numpy(copy=True)
@@ -181,7 +181,7 @@ def _fill_trucks(log: Log) -> None:
             pause = np.nan_to_num(np.minimum(before, after), posinf=-1)
             truck[index] = np.lexsort([pause, np.isfinite(before + after) & (pause > 0)])[-1]
         loads.loc[shift.index, "truck"] = np.append(loads["truck"].cat.categories, np.array([None]))[truck]
-    log.dirt.add("truck blank", "a truck that was free", loads.index[blank & loads["truck"].notna()])
+    log.problems.add("truck blank", "a truck that was free", loads.index[blank & loads["truck"].notna()])
     _leave_out(log, loads["truck"].isna(), "no truck in the whole shift")
 
 
@@ -192,7 +192,7 @@ def _fill(log: Log, role: str, *alike: list[str]) -> None:
         for roles in alike:
             if (wanted := loads[role].isna()).any():
                 loads.loc[wanted, role] = nearest(loads, wanted, role, roles)
-        log.dirt.add(f"{role} blank", "from a like load", loads.index[blank & loads[role].notna()])
+        log.problems.add(f"{role} blank", "from a like load", loads.index[blank & loads[role].notna()])
 
 
 def neighbour(loads: pd.DataFrame, role: str, step: int) -> "pd.Series[float]":
@@ -210,7 +210,7 @@ def _link(log: Log) -> None:
         for role in EMPTY:
             loads[role] = neighbour(loads, role, 1)
     differs = came_from.notna() & loads["previous_crusher"].notna() & (came_from != loads["previous_crusher"])
-    log.dirt.add("previous_crusher not the last tip", "taken as logged", loads.index[differs])
+    log.problems.add("previous_crusher not the last tip", "taken as logged", loads.index[differs])
     loads["previous_crusher"] = loads["previous_crusher"].fillna(came_from)
 
 
@@ -233,7 +233,9 @@ def _type_trucks(log: Log) -> None:
         counts = loads.groupby(["truck", "truck_type"], observed=True).size().sort_values(kind="stable")
         types = dict(counts.index.tolist())
         usual = loads["truck"].map(types).astype(object)
-        log.dirt.add("truck_type unusual", "the truck's usual one", loads.index[usual != loads["truck_type"]])
+        log.problems.add(
+            "truck_type unusual", "the truck's usual one", loads.index[usual != loads["truck_type"]]
+        )
     else:
         by_truck = loads.groupby("truck", observed=True)["tonnes"]
         typical = by_truck.median().dropna().sort_values()
@@ -255,13 +257,13 @@ def _usual(loads: pd.DataFrame, role: str, *groupings: list[str]) -> "pd.Series[
     return usual
 
 
-def _spoil_far(log: Log, role: str, usual: "pd.Series[float]", factor: float) -> None:
+def _discard_far(log: Log, role: str, usual: "pd.Series[float]", factor: float) -> None:
     values = log.loads[role]
-    _spoil(log, role, (values > usual * factor) | (values < usual / factor), "far from usual")
+    _discard(log, role, (values > usual * factor) | (values < usual / factor), "far from usual")
 
 
-def _spoil(log: Log, role: str, rows: "pd.Series[bool]", what: str) -> None:
-    log.dirt.add(
+def _discard(log: Log, role: str, rows: "pd.Series[bool]", what: str) -> None:
+    log.problems.add(
         f"{role} {what}", "taken as 0" if role == "queue_time" else "estimated", log.loads.index[rows]
     )
     if rows.any():

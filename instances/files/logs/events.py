@@ -6,7 +6,7 @@ import pandas as pd
 from instances.files import vocabulary
 from instances.files.logs import cells
 from instances.files.logs.dates import DAY
-from instances.files.logs.dirt import Dirt
+from instances.files.logs.problems import Problems
 from instances.files.logs.source import Cells
 from instances.files.tables.cells.values import DASHES
 
@@ -21,7 +21,7 @@ _CLOCKS_CHANGE = 4 * 60  # before this minute of the day
 _PASSES = 3
 
 
-def by_state(heading: str, states: Cells, index: pd.Index, dirt: Dirt) -> "pd.Series[bool]":
+def by_state(heading: str, states: Cells, index: pd.Index, problems: Problems) -> "pd.Series[bool]":
     """The rows that a column such as `Status`, or `Cancelled` over yes and no, says are no loads."""
     codes, found = cells.distinct(states)
     about = vocabulary.mentions(heading)
@@ -33,8 +33,8 @@ def by_state(heading: str, states: Cells, index: pd.Index, dirt: Dirt) -> "pd.Se
         kinds[unknown[np.bincount(codes, minlength=len(kinds))[unknown].argmax()]] = "done"
     each = pd.Series(kinds[codes], index)
     for state, what in _STATES.items():
-        dirt.add(what, "left out", index[each == state])
-    dirt.add(f"{heading!r} not understood", "taken as a load", index[each == _UNKNOWN])
+        problems.add(what, "left out", index[each == state])
+    problems.add(f"{heading!r} not understood", "taken as a load", index[each == _UNKNOWN])
     return each.isin(list(_STATES))
 
 
@@ -59,7 +59,7 @@ def _state(cell: object, about: frozenset[str]) -> str:
     return next(first, "done" if denied & {"void", "stoppage"} else _UNKNOWN)
 
 
-def by_blanks(loads: pd.DataFrame, dirt: Dirt) -> "pd.Series[bool]":
+def by_blanks(loads: pd.DataFrame, problems: Problems) -> "pd.Series[bool]":
     """The rows with no haul in them. One that merely lacks a name or a figure is still a load."""
     after = [role for role in ("loaded_time", "dump_time") if (loads[role] > 0).any()]
     not_hauled = ~(loads[after] > 0).any(axis=1)
@@ -75,8 +75,8 @@ def by_blanks(loads: pd.DataFrame, dirt: Dirt) -> "pd.Series[bool]":
     is_open = ~is_event & (
         (untipped & nothing & bool(after)) | (is_last & (untipped | (not_hauled & bool(after))))
     )
-    dirt.add(_STATES["stoppage"], "left out", loads.index[is_event])
-    dirt.add(_STATES["unfinished"], "left out", loads.index[is_open])
+    problems.add(_STATES["stoppage"], "left out", loads.index[is_event])
+    problems.add(_STATES["unfinished"], "left out", loads.index[is_open])
     return is_event | is_open
 
 

@@ -13,7 +13,7 @@ from instances.errors import InputError
 from instances.files import collector_paused, vocabulary
 from instances.files.logs import cells, columns, dates, events, layout, recognition, source, stamps
 from instances.files.logs.columns import AT_TIP, FIGURES, NAMES, STAMPS, Column, Entry
-from instances.files.logs.dirt import Dirt
+from instances.files.logs.problems import Problems
 from instances.files.tables.cells import grades
 from instances.files.tables.grid import Report
 
@@ -26,7 +26,7 @@ class Log:
     loads: pd.DataFrame
     dated: bool
     """Whether `loaded_at` has dates, and not just times of day."""
-    dirt: Dirt = field(default_factory=Dirt)
+    problems: Problems = field(default_factory=Problems)
     stamp: str = "loaded_at"
     """The moment of a cycle that the column `loaded_at` really holds."""
     zones: dates.Zones | None = None
@@ -73,7 +73,7 @@ def read_log(
     index = pd.RangeIndex(header.first + 1, header.first + 1 + len(raw[used[0]]), name="row")
     roles = {role: [column for column in used if column.role == role] for role in columns.QUANTITIES}
     loads = pd.DataFrame(index=index)
-    dirt = Dirt()
+    problems = Problems()
     is_empty = np.logical_and.reduce([own == "" for own in raw.values()])
     is_header = np.logical_and.reduce([raw[c] == c.heading for c in (*roles["pit"], *roles["truck"])])
 
@@ -82,12 +82,12 @@ def read_log(
     timed = np.asarray(raw[clock] != "")
     for column in used:
         if column.role in (*NAMES, "loaded_at") and column.role != "previous_crusher":
-            dirt.add(
+            problems.add(
                 f"{column.role} blank", "from the row above", index[layout.fill_down(raw[column], timed)]
             )
     for role in NAMES:
         if role != "previous_crusher":
-            _read_names(loads, dirt, raw, roles, role)
+            _read_names(loads, problems, raw, roles, role)
     first = roles["loaded_at"][0]
     place = grid.place(header.row, first.position, first.heading)
     moments = [cells.distinct(raw.pop(column)) for column in roles["loaded_at"]]
@@ -106,7 +106,7 @@ def read_log(
 
     no_load = np.zeros(len(index), bool)
     for column in roles["status"]:
-        no_load |= events.by_state(column.heading, raw.pop(column), index, dirt)
+        no_load |= events.by_state(column.heading, raw.pop(column), index, problems)
     grade_units = _read_grades(loads, {column: raw.pop(column) for column in roles["grade"]})
     us = any(column.unit and column.unit.is_us for column in used)
     figures = cells.Figures(grid, header.first, decimal, us, report)
@@ -114,7 +114,7 @@ def read_log(
         progress(f"Reading {column.role}")
         figures.study(column, raw.pop(column))
     _read_figures(loads, figures, roles)
-    dirt.add("headings repeated", "left out", index[is_header])
+    problems.add("headings repeated", "left out", index[is_header])
     with_waiting = stamps.fill_durations(loads, clocks)
     loads = loads[~(is_empty | is_header | no_load)]
     for role in columns.REQUIRED:
@@ -122,9 +122,9 @@ def read_log(
             what = "time such as 19:05" if role == "loaded_at" else "name"
             raise InputError(f"{grid.title}: no {what} could be read under {roles[role][-1].heading!r}")
     is_total = layout.totals(loads)
-    dirt.add("not a load (a total?)", "left out", loads.index[is_total])
+    problems.add("not a load (a total?)", "left out", loads.index[is_total])
     loads = loads[~is_total]
-    loads = loads[~events.by_blanks(loads, dirt)].copy()
+    loads = loads[~events.by_blanks(loads, problems)].copy()
     for role in ("truck", "pit", "loaded_at"):
         if (blank := loads[role].isna().sum()) > len(loads) / 2:
             raise InputError(
@@ -133,7 +133,7 @@ def read_log(
             )
     if len(roles["loaded_at"]) > 1:
         _settle_date(loads, place, report)
-    return Log(grid.title, loads, dated, dirt, really or "loaded_at", zones, grade_units, with_waiting)
+    return Log(grid.title, loads, dated, problems, really or "loaded_at", zones, grade_units, with_waiting)
 
 
 def _cycle_mark(heading: str, clocks: Collection[str]) -> str | None:
@@ -190,7 +190,7 @@ def _settle_date(loads: pd.DataFrame, place: str, report: Report) -> None:
 
 def _read_names(
     loads: pd.DataFrame,
-    dirt: Dirt,
+    problems: Problems,
     raw: dict[Column, source.Cells],
     roles: dict[str, list[Column]],
     role: str,
@@ -208,4 +208,4 @@ def _read_names(
     kind = pd.CategoricalDtype(sorted(set(names) - {None}))
     for each, part, changed in zip(own, np.split(names, len(own)), np.split(respelt, len(own)), strict=True):
         loads[each] = pd.Categorical(part, dtype=kind)
-        dirt.add(f"{each} spelt in another way", "usual spelling", loads.index[changed])
+        problems.add(f"{each} spelt in another way", "usual spelling", loads.index[changed])

@@ -49,7 +49,7 @@ def label(log: Log, window: tuple[float, float] | None) -> None:
     blank = loads["shift"].isna() & loads["loaded_at"].notna()
     if blank.any():
         loads.loc[blank, "shift"] = nearest(loads, blank, "shift", [])
-        log.dirt.add("shift blank", "from the time", loads.index[blank])
+        log.problems.add("shift blank", "from the time", loads.index[blank])
 
 
 def nearest(loads: pd.DataFrame, wanted: "pd.Series[bool]", role: str, alike: list[str]) -> "pd.Series[str]":

@@ -34,7 +34,7 @@ class _Refuelling(Record):
     shift: str | None = None
 
 
-class Beside(NamedTuple):
+class Records(NamedTuple):
     """The network, and a frame of `truck`, `litres` and `shift` if there are records."""
 
     survey: Survey
@@ -47,7 +47,7 @@ def read(
     columns: PathLike | None,
     encoding: str | None,
     decimal: str | None,
-) -> Beside | None:
+) -> Records | None:
     """`columns` is a mine's columns file, for the tables nodes, segments and refuelling."""
     if not paths:
         if refuelling is not None:
@@ -75,7 +75,7 @@ def read(
     network.segments(tables["nodes"], tables["segments"], [], report)
     values.account()
     survey = report.build(Survey, {table: enter(table, rows, report) for table, rows in tables.items()})
-    return Beside(
+    return Records(
         survey, None if refuelling is None else _refuelling(Path(refuelling), rules, encoding, decimal)
     )
 

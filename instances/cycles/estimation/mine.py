@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from instances.cycles.estimation import contents, gaps, prices, tours
+from instances.cycles.estimation.estimates import Estimates
+from instances.cycles.estimation.fitting import Fitted
 from instances.errors import InputError, figure
-from instances.files.logs import contents, dates, gaps, settings, tours
+from instances.files.logs import dates
 from instances.files.logs.cleaning import FEW
-from instances.files.logs.estimates import Estimates
-from instances.files.logs.fitting import Fitted
 from instances.files.logs.reader import Log
+from instances.files.logs.settings import IN_PLACE_OF
 from instances.files.logs.shifts import Shift
-from instances.files.logs.survey import Beside
+from instances.files.logs.survey import Records
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.terms import MAX_LANES
@@ -30,20 +32,20 @@ Item = dict[str, Any]
 
 
 def build(
-    log: Log, shift: Shift, given: Mapping[str, Any], beside: Beside | None = None
+    log: Log, shift: Shift, given: Mapping[str, Any], records: Records | None = None
 ) -> tuple[Instance, Plan]:
     """The mine, and what its trucks did. `given` are the settings."""
     _refuse_oversized(log, shift)
     assumed = _stand_ins(log, given)
     own = log.loads[log.loads["shift"] == shift.name]
     draft = _Draft(log, own, shift.minutes)
-    if beside:
-        draft.network = Fitted(beside.survey, log.loads, draft.payloads)
-        assumed.append(draft.network.fit_fuel(beside.refuelling))
+    if records:
+        draft.network = Fitted(records.survey, log.loads, draft.payloads)
+        assumed.append(draft.network.fit_fuel(records.refuelling))
     plan = tours.as_run(draft.work, {ends: way.km or way.minutes for ends, way in draft.back.items()})
     fleet = draft.fleet(plan)
     draft.fit_shovels()
-    prices, rates = settings.priced(given, fleet, draft.has_km, by_kwh=beside is not None)
+    priced, rates = prices.priced(given, fleet, draft.has_km, by_kwh=records is not None)
     if draft.minutes > shift.minutes:
         assumed.append(f"a shift of {figure(draft.minutes)} minutes, so that every last cycle ends within it")
     elif shift.is_inferred:
@@ -56,7 +58,7 @@ def build(
         "currency": given.get("currency"),
         "source": f"A cycle log: {len(own):,} loads, from {first} to {last}",
         "assumed": "; ".join([*([", ".join(rates)] if rates else []), *assumed]) or None,
-        "prices": prices,
+        "prices": priced,
         "shift_minutes": draft.minutes,
         "shift_start": dates.spell(start, dated=False),
         "routing": "free",
@@ -119,7 +121,7 @@ def _refuse_oversized(log: Log, shift: Shift) -> None:
 def _stand_ins(log: Log, given: Mapping[str, Any]) -> list[str]:
     """Fill the roles that the log lacks, and say what that assumes."""
     assumed = []
-    for key, role in settings.IN_PLACE_OF.items():
+    for key, role in IN_PLACE_OF.items():
         if key in given and (log.loads[role] > 0).any():
             log.notice(f"the setting {key} is not used, since the log has {role}")
         elif key in given:
@@ -266,7 +268,7 @@ class _Draft:
         ]
 
     def fit_shovels(self) -> None:
-        """A shovel that loaded for longer than the shift had two trucks beside it, or was really two."""
+        """A shovel that loaded for longer than the shift had two trucks records it, or was really two."""
         busy = dict[str, float]()
         shortest = dict[str, float]()
         for (pit, _, kind), loads in self.loads.items():

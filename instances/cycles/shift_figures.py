@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from instances.cycles import pairing
 from instances.errors import InputError
-from instances.files.logs import cleaning, dates, pairing, shifts
+from instances.files.logs import cleaning, dates, shifts
 from instances.files.logs.cleaning import LEGS
 from instances.files.logs.reader import Log
 

@@ -15,7 +15,7 @@ class Fault(NamedTuple):
     """Those of the shift that was imported."""
 
 
-class Dirt:
+class Problems:
     """Collects the faults as they are found."""
 
     def __init__(self) -> None:

@@ -9,13 +9,13 @@ from typing import Any
 
 import pandas as pd
 
+from instances.cycles.estimation.mine import build
 from instances.errors import InputError
 from instances.files import PathLike, check_options, one_table
 from instances.files.logs import cleaning, shifts, survey
 from instances.files.logs.columns import entries
 from instances.files.logs.dates import ORDERS, moment
-from instances.files.logs.dirt import Fault
-from instances.files.logs.mine import build
+from instances.files.logs.problems import Fault
 from instances.files.logs.reader import Log, read_log
 from instances.files.logs.settings import grid_of
 from instances.files.logs.settings import read as read_settings
@@ -69,13 +69,13 @@ def import_log(
     given = read_settings(_settings_grids(settings, encoding), decimal)
     ends = _ends(shift, start, end, dates, given.get("shift_minutes"))
     progress = progress or (lambda _: None)
-    beside = survey.read(network, refuelling, network_columns, encoding, decimal)
+    records = survey.read(network, refuelling, network_columns, encoding, decimal)
     read = open_log(log, columns, dates, encoding, decimal, progress)
     window = _window(read, ends, given.get("shift_minutes")) if ends else None
     shifts.label(read, window)
     chosen = shifts.choose(read, None if shift is None else str(shift), window, given.get("shift_minutes"))
     progress("Checking the loads")
-    return import_shift(read, chosen, given, beside)
+    return import_shift(read, chosen, given, records)
 
 
 def open_log(
@@ -107,7 +107,7 @@ def _check_order(dates: str | None) -> None:
 
 
 def import_shift(
-    log: Log, shift: Shift, given: Mapping[str, Any], beside: survey.Beside | None = None
+    log: Log, shift: Shift, given: Mapping[str, Any], records: survey.Records | None = None
 ) -> Imported:
     """Import one shift of a log that has been read and labelled. The log is mended in place."""
     written = log.loads.loc[log.loads["shift"] == shift.name, "tonnes"]
@@ -115,8 +115,8 @@ def import_shift(
     cleaning.screen_figures(log)
     if not (log.loads["shift"] == shift.name).any():
         raise InputError(f"{log.place}: shift {shift.name} has no load with a truck, a pit and a crusher")
-    instance, plan = build(log, shift, given, beside)
-    dirt = log.dirt.faults(written.index)
+    instance, plan = build(log, shift, given, records)
+    dirt = log.problems.faults(written.index)
     if rows := {row for fault in dirt for row in fault.rows}:
         own = {row for fault in dirt for row in fault.in_shift}
         log.notice(f"rows with a fault: {len(rows):,}, of which this shift has {len(own):,}")

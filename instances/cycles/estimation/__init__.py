@@ -1,0 +1,1 @@
+"""Estimating a mine, and the plan that its trucks ran, from one shift of a log."""
