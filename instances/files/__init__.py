@@ -19,9 +19,9 @@ from instances.record import Locator
 if TYPE_CHECKING:
     import pandas as pd
 
+    from instances.files.tables.columns_file import Line
     from instances.files.tables.grid import Grid
     from instances.files.tables.mine.choice import Sheet
-    from instances.files.tables.overrules import Overrule
 
 PathLike = str | os.PathLike[str]
 _EXAMPLES = Path(__file__).parent.with_name("examples")
@@ -159,7 +159,7 @@ def _from_sheets(
     name: str,
     source: str,
     decimal: str | None,
-    rules: "list[Overrule]",
+    rules: "list[Line]",
     changes: Mapping[str, object],
 ) -> tuple[Instance, Locator]:
     from instances.files.tables import overrules
@@ -170,11 +170,11 @@ def _from_sheets(
     return read_mine(overrules.applied(sheets, rules), name, decimal, report, changes), report.place
 
 
-def read_overrules(columns: PathLike | None, encoding: str | None) -> "list[Overrule]":
+def read_overrules(columns: PathLike | None, encoding: str | None) -> "list[Line]":
     """The rows of a mine's columns file, if there is one."""
-    from instances.files.tables import overrules
+    from instances.files.tables import columns_file
 
-    return [] if columns is None else overrules.read(one_table(Path(columns), "columns", encoding))
+    return [] if columns is None else columns_file.read(one_table(Path(columns), "columns", encoding))
 
 
 def one_table(path: Path, sheet: str, encoding: str | None) -> "Grid":

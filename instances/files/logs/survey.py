@@ -12,9 +12,10 @@ from instances.files import PathLike, network_sheets, one_table, read_overrules
 from instances.files.tables import overrules
 from instances.files.tables.cells.values import Values
 from instances.files.tables.grid import Report
+from instances.files.tables.header import find_header
 from instances.files.tables.mine import network
 from instances.files.tables.mine.choice import peek, table_named
-from instances.files.tables.shapes.listing import Listing, find_header
+from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row, enter
 from instances.items import Node, Segment
 from instances.record import Amount, Record
@@ -33,7 +34,7 @@ class _Refuelling(Record):
     shift: str | None = None
 
 
-class Beside(NamedTuple):
+class Records(NamedTuple):
     """The network, and a frame of `truck`, `litres` and `shift` if there are records."""
 
     survey: Survey
@@ -46,7 +47,7 @@ def read(
     columns: PathLike | None,
     encoding: str | None,
     decimal: str | None,
-) -> Beside | None:
+) -> Records | None:
     """`columns` is a mine's columns file, for the tables nodes, segments and refuelling."""
     if not paths:
         if refuelling is not None:
@@ -74,7 +75,7 @@ def read(
     network.segments(tables["nodes"], tables["segments"], [], report)
     values.account()
     survey = report.build(Survey, {table: enter(table, rows, report) for table, rows in tables.items()})
-    return Beside(
+    return Records(
         survey, None if refuelling is None else _refuelling(Path(refuelling), rules, encoding, decimal)
     )
 

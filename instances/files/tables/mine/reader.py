@@ -13,12 +13,13 @@ from instances.files.changes import supply
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import REFUSED, Values
 from instances.files.tables.grid import Grid, Report, label, tidy
+from instances.files.tables.header import find_header
 from instances.files.tables.mine import delays, doubts, labels, network, roster, shovels
 from instances.files.tables.mine.choice import Sheet, choose, own_table, peek, table_named
 from instances.files.tables.mine.derived import derive
 from instances.files.tables.mine.limits import Limits
 from instances.files.tables.shapes import axes
-from instances.files.tables.shapes.listing import Listing, find_header
+from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.matrix import Matrix
 from instances.files.tables.shapes.rows import Row, enter
 from instances.files.tables.shapes.settings import Settings
