@@ -184,6 +184,8 @@ class Report:
     """Values whose fault is already reported."""
     origins: dict[Location, Locator] = field(default_factory=dict)
     guesses: list[Guess] = field(default_factory=list)
+    sheet_names: dict[str, str] = field(default_factory=dict)
+    """What a columns file calls each sheet or file, by its place."""
 
     def error(self, place: str, text: str, about: Location | None = None) -> None:
         """Record a fault, so that validation says no more `about` that value."""

@@ -19,7 +19,8 @@ from instances.files.tables.shapes.listing import upright
 from instances.files.vocabulary import fold
 
 _APART = ("plan", "refuelling", LOG)  # tables that are no part of a mine
-_ALSO = {"settings": ["fleet"], "shovels": ["pits"], "crushers": ["stockpiles"], "roads": ["segments"]}
+_ALSO = {"settings": ["fleet"], "shovels": ["pits"], "crushers": ["stockpiles"]}
+_ALSO["roads"] = ["segments", "pits", "crushers", "settings", "fleet"]  # a matrix has margins and settings
 _SECTIONS = {"distances": "roads"}
 _LONGEST_SEARCH = 200  # rows at each end of a table in which a heading or a note is looked for
 
@@ -183,7 +184,7 @@ def _heading(rule: Line, written: str) -> str:
 def _fault(rule: Line, section: str | None) -> str | None:
     sections = [section] if section else [table for table in TABLES if table not in _SECTIONS]
     sections += _ALSO.get(section or "", [])
-    fields = {field: table for table in sections for field in headings.quantities(table)}
+    fields = {field: table for table in reversed(sections) for field in headings.quantities(table)}
     if rule.field == IGNORE or (
         GRADE_FIELDS.keys() & sections and rule.field.startswith("grade_") and grades.parse(rule.field)
     ):
