@@ -40,7 +40,7 @@ def test_a_result_survives_its_file(tmp_path):
     assert jsonfile.read_result(tmp_path / "plan.json") == result
 
 
-@pytest.mark.parametrize("name", ["instance.schema.json", "plan.schema.json"])
+@pytest.mark.parametrize("name", ["instance.schema.json", "plan.schema.json", "fields.md"])
 def test_the_committed_schemas_are_current(tmp_path, name):
     schema.save(tmp_path)
     assert load(DOCS / name) == load(tmp_path / name), "run: python -m instances.schema docs"

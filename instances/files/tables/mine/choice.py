@@ -27,7 +27,6 @@ _LISTINGS: dict[str, set[str]] = {
     "roads": {"pit", "crusher"},
     "nodes": {"x_m", "y_m"},
 }
-_VAGUE = ("limits",)  # tables whose names also stand over settings, or over prose
 _WORDED = {"name", "shovel", "truck_types"}
 _NO_SITES: axes.Sites = {"pits": None, "crushers": None}
 
@@ -70,7 +69,7 @@ def choose(sheets: Sequence[Sheet], report: Report) -> Choice:
     """Sort the sheets. A planner's name for one counts unless its content says otherwise."""
     choice = Choice({}, [])
     first = dict[str, Sheet]()
-    misnamed = [s for s in sheets if (table := table_named(s.name)) in _VAGUE and not _could_hold(s, table)]
+    misnamed = list(filter(_is_misnamed, sheets))
     sheets = [sheet for sheet in sheets if sheet not in misnamed]
     for sheet in sheets:
         if (table := own_table(sheet.name)) and first.setdefault(table, sheet) != sheet:
@@ -90,7 +89,9 @@ def choose(sheets: Sequence[Sheet], report: Report) -> Choice:
         if blocks := _blocks(sheet):
             for table, block in blocks:
                 choice.tables.setdefault(table, []).append(block)
-        elif near := get_close_matches(fold(sheet.name), set(absent) - {"nodes", *_VAGUE}, n=1, cutoff=0.8):
+        elif near := get_close_matches(
+            fold(sheet.name), set(absent) - {"nodes", "limits", "shovels"}, n=1, cutoff=0.8
+        ):
             about = (near[0].replace("distances", "roads"),)
             report.error(sheet.place, f"unknown table; did you mean {near[0]!r}?", about)
         elif table := _by_content(
@@ -116,6 +117,17 @@ def peek(sheet: Sheet) -> Grid:
         return Grid(sheet.place, [])
 
 
+def _is_misnamed(sheet: Sheet) -> bool:
+    """`Limits` also stands over settings or prose, and `Shovels` over a mere list of makes and buckets."""
+    if table_named(sheet.name) == "limits":
+        named = upright(peek(sheet), "limits")[1].fields
+        return not any(name.startswith(("min", "max")) for name in named) or len(named) < 2
+    if own_table(sheet.name) == "shovels":
+        named = upright(peek(sheet), "shovels")[1].fields | upright(peek(sheet), "pits")[1].fields
+        return named <= {"bucket_t", "bucket_m3"}
+    return False
+
+
 def _could_hold(sheet: Sheet, table: str) -> bool:
     grid = peek(sheet)
     if table == "settings":
@@ -127,8 +139,6 @@ def _could_hold(sheet: Sheet, table: str) -> bool:
     if table == "crushers" and "opening_t" in find_header(grid, "stockpiles").fields:
         return True
     named = upright(grid, table)[1].fields
-    if table == "limits":
-        return len(named) > 1 and any(name.startswith(("min", "max")) for name in named)
     if table == "shovels":
         named |= upright(grid, "pits")[1].fields
     return len(named) > 1 or "payload_t" in named

@@ -1,57 +1,49 @@
 """Figures that are valid, but probably not what their owner meant."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from instances.caveats import oddities
 from instances.errors import figure
-from instances.fields import TABLES
+from instances.fields import TABLES, UPPER_LIMITS
 from instances.files import headings
+from instances.files.tables.columns_file import IGNORE
 from instances.files.tables.grid import Report
-from instances.files.tables.shapes import columns
 from instances.files.tables.shapes.listing import Listing
+from instances.files.tables.shapes.rows import Row
 from instances.files.vocabulary import mentions
 from instances.mine import Instance
 
 _LONG_KM = 1000
 _SHORT_KM = 0.02
+_OF_TRUCKS = ("bays", "max_trucks")  # what a small capacity may be instead
 
 
-def refuse_capacity_of_shovels(listing: Listing, report: Report) -> None:
+def refuse_capacity_of_shovels(listing: Listing) -> None:
     """In a table of shovels, a capacity is seldom the tonnes at a face."""
-    for column in listing.columns.values():
+    for index, column in listing.columns.items():
         is_bare = not (column.meaning.unit and column.meaning.unit.below)
         if column.field == "available_t" and is_bare and "capacity" in mentions(column.heading):
             text = f"{column.heading!r} could be the bucket's, an hour's or the shift's; write t/h or t/shift"
-            report.error(column.place, f"{text}. {columns.settling('shovels', column.heading, ['ignore'])}")
+            listing.refuse(index, text, [IGNORE])
 
 
-def refuse_tiny_capacities(
-    listings: Mapping[str, list[Listing]], data: dict[str, Any], report: Report
-) -> None:
-    """Limits that state no unit, and of which none would admit one load, are not in tonnes."""
-    payloads = [tonnes for kind in data["fleet"] if isinstance(tonnes := kind.get("payload_t"), int | float)]
-    for table, listing in ((table, listing) for table, own in listings.items() for listing in own):
-        for column in listing.columns.values():
-            if (
-                column.meaning.quantity != "tonnage"
-                or not TABLES[listing.table].fields[column.field].is_upper_limit
-            ):
-                continue
-            is_bare = not (column.is_own or column.meaning.unit or column.cell_units)
-            rows = (row for row in data[table] if any(shape is listing for shape, _ in row.sources))
+def refuse_tiny_limits(listing: Listing, rows: list[Row], fleet: list[Row]) -> None:
+    """Upper limits that state no unit, and of which none would admit one load, are hardly in tonnes."""
+    payloads = [tonnes for kind in fleet if isinstance(tonnes := kind.get("payload_t"), int | float)]
+    rows = [row for row in rows if any(shape is listing for shape, _ in row.sources)]
+    rows = [row for row in rows if row.get("of", "tonnes") == "tonnes"]
+    for index, column in listing.columns.items():
+        is_bare = not (column.is_own or column.meaning.unit or column.cell_units)
+        if is_bare and column.meaning.quantity == "tonnage" and column.field in UPPER_LIMITS:
             figures = [own for row in rows if isinstance(own := row.get(column.field), int | float)]
-            in_tonnes = all(row.get("of", "tonnes") == "tonnes" for row in data[table])
-            if is_bare and in_tonnes and 0 < max(figures, default=0) < min(payloads, default=0):
-                others = [
-                    name for name in ("bays", "max_trucks") if name in headings.quantities(listing.table)
-                ]
-                text = f"in tonnes, {column.heading!r} would be less than one load in every row"
-                advice = (
-                    "If it counts trucks, write (trucks) after the heading" if others else "Give its unit"
+            if 0 < max(figures, default=0) < min(payloads, default=0):
+                counts = [name for name in _OF_TRUCKS if name in headings.quantities(listing.table)]
+                counts = [name for name in counts if not (listing.has(name) or any(f % 1 for f in figures))]
+                text = f"in tonnes, {column.heading!r} would be less than one load in every row; "
+                text += (
+                    "write its unit after it, such as (trucks) or (kt)"
+                    if counts
+                    else "write its unit after it"
                 )
-                line = columns.settling(listing.table, column.heading, [*others, column.field])
-                report.error(column.place, f"{text}. {advice}. {line}")
+                listing.refuse(index, text, [*counts, column.field])
 
 
 def note_doubts(mine: Instance, report: Report) -> None:

@@ -6,7 +6,9 @@ from typing import Any
 from instances.errors import figure
 from instances.files import headings
 from instances.files.tables.cells.values import REFUSED
+from instances.files.tables.columns_file import IGNORE
 from instances.files.tables.grid import Report
+from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row
 from instances.files.units import scaled
 
@@ -32,7 +34,8 @@ def derive(data: dict[str, Any], report: Report) -> None:
         return
     densities = {own.get("density") for _, own in faces}
     usual = {"density": density} if len(densities) == 1 and (density := densities.pop()) else {}
-    is_used = False
+    timed = []
+    untimed = []
     for site, own in (*faces, *shovels):
         allowed = site.get("truck_types")
         trucks = [
@@ -45,13 +48,25 @@ def derive(data: dict[str, Any], report: Report) -> None:
             _keep_own_time(site, given, own, report)
         elif trucks and all(_passes(kind, figures) and "pass_minutes" in figures for kind, figures in trucks):
             _set_time(site, trucks, report)
-            is_used = True
+            timed.append(site)
         elif given:
-            report.error(site.place(given[0]), _NEEDED)
-    if not is_used and (unused := next((own for _, own in fleet if own), None)):
+            untimed.append((site, given))
+    for site, given in untimed:
+        _refuse(site, given, report, whole_columns=not timed)
+    if not timed and (unused := next((own for _, own in fleet if own), None)):
         report.guess(
             f"The trucks' figures for loading ({', '.join(unused)}) were not used in any loading time."
         )
+
+
+def _refuse(site: Row, given: list[str], report: Report, whole_columns: bool) -> None:
+    """Where other sites have all that is needed, the fault is in this site's row."""
+    if not whole_columns:
+        report.error(site.place(given[0]), _NEEDED)
+        return
+    for listing in (shape for shape, _ in site.sources if isinstance(shape, Listing)):
+        for index in (index for index, column in listing.columns.items() if column.field in given):
+            listing.refuse(index, _NEEDED, [IGNORE])
 
 
 def _taken(row: Row, report: Report) -> Figures:

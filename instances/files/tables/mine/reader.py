@@ -64,7 +64,9 @@ def read_mine(
     labels.unify(data, report)
     labels.read_names(data, report)
     _refuse_target_of_a_part(tables.settings, data, report)
-    doubts.refuse_tiny_capacities(tables.listings, data, report)
+    for table, listings in tables.listings.items():
+        for listing in (*listings, *tables.margins.get(table, ())):
+            doubts.refuse_tiny_limits(listing, data[table], data["fleet"])
     derive(data, _only(given, ("ratio_min", "ratio_max")), report)
     if isinstance(units := data.get("grade_units", {}), dict):
         data["grade_units"] = values.elements.labels() | units
@@ -81,6 +83,7 @@ class _Tables:
 
     def __init__(self, sheets: Sequence[Sheet], report: Report) -> None:
         self.report = report
+        report.sheet_names |= {sheet.place: sheet.name for sheet in sheets}
         self.sheets, self.left = choose(sheets, report)
         self.settings = [Settings(grid, report) for _, grid in self._grids("settings")]
         self.listings: dict[str, list[Listing]] = {table: [] for table in TABLES if table != "roads"}
@@ -107,7 +110,7 @@ class _Tables:
         for table in ("pits", "shovels"):
             for sheet, listing in zip(self.sheets.get(table, ()), self.listings[table], strict=False):
                 if table_named(sheet.name) == "shovels":
-                    doubts.refuse_capacity_of_shovels(listing, report)
+                    doubts.refuse_capacity_of_shovels(listing)
         if not (self.roads or self.listings["segments"]) and ("roads",) not in report.muted:
             report.error(report.source, "the table 'roads' or 'distances' is missing", ("roads",))
 

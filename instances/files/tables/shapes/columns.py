@@ -113,19 +113,14 @@ def grade_column(head: Head, grid: Grid, table: str) -> Column | None:
     return Column(Meaning(grade.field, "grade"), head.text, grid, head.place, grade.is_own, grade, is_plain)
 
 
+def sentence(text: str) -> str:
+    """A text with a full stop, unless it has ended already."""
+    return text if text.endswith((".", "?")) else f"{text}."
+
+
 def doubt(text: str, found: Sequence[Meaning]) -> str:
     """Put a heading of two meanings to the user."""
     return f"{text!r} could be {' or '.join(m.field for m in found)}; write the one that you mean"
-
-
-def settling(table: str, text: str, fields: Sequence[str] = ()) -> str:
-    """The line of a columns file that settles a heading."""
-    unit = next(units.readings(text))[1]
-    own = headings.quantities(table)
-    fits = unit and any(headings.target(unit, own.get(field, "any")) for field in fields)
-    heading = '"' + text.replace('"', '""') + '"' if re.search('[,"]', text) else text
-    lines = [f"{table},{heading},{field},{unit if fits else ''}" for field in fields[:2] or ["FIELD"]]
-    return f"Or settle it in a columns file (--columns), with the line {' or '.join(lines)}"
 
 
 def _mistake(text: str, table: str) -> _Mistake | None:

@@ -1,6 +1,6 @@
 """Tables with a header row and one item a row: those of a mine, and plans."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -11,9 +11,10 @@ from instances.files.tables.cells import grades, margins
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.cells.values import DASHES, REFUSED, Column, Values
+from instances.files.tables.columns_file import IGNORE
 from instances.files.tables.grid import EVERY, CellError, Grid, Merged, Report, View, as_text, label
 from instances.files.tables.header import HEADER_WITHIN, NAMING, WIDEST, Header, find_header
-from instances.files.tables.shapes import columns, titles
+from instances.files.tables.shapes import columns, settling, titles
 from instances.files.tables.shapes.columns import Head
 from instances.files.tables.shapes.matching import Matching
 from instances.files.tables.shapes.particulars import PARTICULARS
@@ -104,6 +105,11 @@ class Listing:
         for name in missing:
             if name not in meant:
                 self.report.error(self.grid.place(self.header), f"the column {name!r} is missing")
+
+    def refuse(self, index: int, text: str, fields: Sequence[str]) -> None:
+        """Report a column's fault, with the lines of a columns file that would make it one of `fields`."""
+        advice = settling.advice(self.grid, (self.header, index), self.table, fields, self.report)
+        self.report.error(self.grid.place(self.header, index), columns.sentence(text) + advice)
 
     def study(self, values: Values) -> None:
         """Show every column to the reader of values."""
@@ -196,16 +202,11 @@ class Listing:
         return text
 
     def _apply_titles(self, rows: list[int]) -> None:
-        texts = {self.grid.place(r, i): label(cell) for r in rows for i, cell in self.grid.filled(r)[:WIDEST]}
-        spanning = [
-            text
-            for text in texts.values()
-            if any(c.heading.startswith(f"{text} ") for c in self.columns.values())
-        ]
+        texts = {(r, i): label(cell) for r in rows for i, cell in self.grid.filled(r)[:WIDEST]}
+        taken = [column.heading for column in self.columns.values()]
+        own = {at: text for at, text in texts.items() if not any(t.startswith(f"{text} ") for t in taken)}
         if self._matching.sets_limits:
-            self.columns = titles.apply(
-                {p: t for p, t in texts.items() if t not in spanning}, self.columns, self.table, self.report
-            )
+            self.columns = titles.apply(own, self.columns, self.grid, self.table, self.report)
 
     def _drop_margins(self, notes: Collection[int]) -> None:
         worded = {index for index, column in self.columns.items() if not column.is_numeric}
@@ -252,9 +253,13 @@ class Listing:
             self._matching.pass_over(head)
             return []
         text, meant = objection
-        stop = "" if text.endswith((".", "?")) else "."
-        line = columns.settling(self.table, head.text, meant)
-        self.report.error(head.place, f"{text}{stop} {columns.KEEP_AS_NOTE}. {line}")
+        free = [name for name in meant if not self.has(name) and self._matching.is_usable(name)]
+        needed = [name for name in free if name in self._required()]
+        fields = settling.possible(head.text, self.table, needed or free, head.has_figures)
+        if needed:
+            self.refuse(index, text, fields)
+        else:
+            self.refuse(index, f"{columns.sentence(text)} {columns.KEEP_AS_NOTE}", fields or [IGNORE])
         return meant
 
     def _refuse_repeats(self) -> None:

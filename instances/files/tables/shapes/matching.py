@@ -74,6 +74,10 @@ class Matching:
         """Deal with a column that could name the items, though another does. False leaves it unread."""
         return False
 
+    def is_usable(self, name: str) -> bool:
+        """Whether a column for this field would be of use beside the others."""
+        return True
+
     def settle(self) -> None:
         """Revise the columns, once each has been looked at."""
 

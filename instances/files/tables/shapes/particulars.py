@@ -33,6 +33,14 @@ class _Loaders(Matching):
                 return [*found, found[0]._replace(field="pass_minutes")]
         return found
 
+    def is_usable(self, name: str) -> bool:
+        """A bucket needs the time of a pass, and that needs a bucket or the passes."""
+        if name == "pass_minutes":
+            return any(map(self.has, _OF_PASSES))
+        if name == "bucket_m3" and not (self.has("density") or self.has("passes")):
+            return False
+        return name not in _OF_PASSES or self.has("pass_minutes")
+
     def _named(self, head: Head) -> set[str]:
         return columns.fields_named(head.text, self.table)
 

@@ -9,8 +9,9 @@ from instances.files.headings import Meaning
 from instances.files.tables.cells import durations
 from instances.files.tables.cells.numbers import looks_numeric, unit_in
 from instances.files.tables.cells.values import DASHES, Column, Values
+from instances.files.tables.columns_file import IGNORE
 from instances.files.tables.grid import Grid, Merged, Report, View, label
-from instances.files.tables.shapes import columns, titles
+from instances.files.tables.shapes import columns, settling, titles
 from instances.files.tables.shapes.rows import Row
 from instances.files.vocabulary import fold
 from instances.record import Location
@@ -42,9 +43,12 @@ class Settings:
         self.columns: dict[str, Column] = {}
         self.header, self.keys_at, self.values_at = self._find_columns()
         self._units_at: set[int] = set()
+        self._refusals: list[tuple[int, str, str, list[str]]] = []
         for row in self.grid.below(-1):
             if row != self.header:
                 self._read_key(row)
+        for refusal in self._refusals:
+            self._refuse(*refusal)
         self._judge_other_columns()
         for key in SETTINGS:
             if key in self.rows or location(key) not in report.origins:
@@ -158,8 +162,7 @@ class Settings:
                 self.report.remark(place, f"{text!r} is ignored: it is not a setting, and has no value")
             titles.note_unread(text, self.report)
         elif found:
-            line = columns.settling("settings", text, [meaning.field for meaning in found])
-            self.report.error(place, f"{columns.doubt(text, found)}. {line}")
+            self._refusals.append((row, text, columns.doubt(text, found), [m.field for m in found]))
         elif headings.is_note(text):
             self.report.remark(place, f"the setting {text!r} is ignored")
         else:
@@ -167,9 +170,16 @@ class Settings:
             if not meant and (of_fleet := columns.why_unknown(text, "fleet", SETTINGS, "setting"))[1]:
                 why, meant = of_fleet
             if self.rows or 0 <= self.header < row or looks_numeric(value) or meant:
-                stop = "" if why.endswith((".", "?")) else "."
-                self.report.error(place, f"{why}{stop} {columns.settling('settings', text, meant)}")
+                self._refusals.append((row, text, why, meant))
                 self.report.muted |= set(map(location, meant))
+
+    def _refuse(self, row: int, text: str, why: str, meant: list[str]) -> None:
+        """Refuse a key, once it is known which settings the other rows give."""
+        table = "settings" if headings.quantities("settings").keys() >= set(meant) else "fleet"
+        free = [key for key in meant if key not in self.rows and key in headings.quantities(table)]
+        fields = settling.possible(text, table, free, looks_numeric(self._value(row))) or [IGNORE]
+        advice = settling.advice(self.grid, (row, self.keys_at), table, fields, self.report)
+        self.report.error(self.grid.place(row, self.keys_at), columns.sentence(why) + advice)
 
     def _judge_other_columns(self) -> None:
         seen = {self.keys_at, self.values_at, *self._units_at}

@@ -6,7 +6,9 @@ from dataclasses import replace
 
 from instances.files import headings, units, vocabulary
 from instances.files.tables.cells.values import Column
-from instances.files.tables.grid import Report
+from instances.files.tables.columns_file import IGNORE
+from instances.files.tables.grid import Grid, Report
+from instances.files.tables.shapes import settling
 from instances.files.tables.shapes.captions import ONE_WAY_OR_BOTH, is_round_trip
 
 _ROUND_TRIPS = {"km": "round_trip_km", "loaded_minutes": "round_trip_minutes"}
@@ -15,24 +17,25 @@ _OF_THE_WAY_BACK = frozenset(["round", "twofold", "cycle", "empty"])
 _IN_NOTES = frozenset(["max", "min", "only", "must", "cannot", "nope", "allowed", "required", "capacity"])
 _TONNES = ("tonnage", "loading rate", "payload")
 _SCALE = re.compile(r"(?i)['’]000\b|\b000'?s\b|\bx ?1,?000\b|thousands?|millions?|万")
-_SETTLE = "To pass over it, give it the field ignore in a columns file"
 
 
 def apply(
-    titles: Mapping[str, str], columns: dict[int, Column], table: str, report: Report
+    titles: Mapping[tuple[int, int], str], columns: dict[int, Column], grid: Grid, table: str, report: Report
 ) -> dict[int, Column]:
-    """The columns as the titles, which are by their places, have them."""
+    """The columns as the titles, which are by their rows and columns, have them."""
     columns = {index: with_unit(column, titles.values()) for index, column in columns.items()}
-    for place, title in titles.items():
+    for at, title in titles.items():
         has_one_way = _has_one_way_figures(columns.values())
-        if conflict := _conflict(title, columns.values()):
-            report.error(place, f"{conflict}. {_SETTLE}")
-        elif has_one_way and is_round_trip(title) and "round_trip_km" not in headings.quantities(table):
-            report.error(place, f"a segment's figures are one way; halve any that are not. {_SETTLE}")
-        elif has_one_way and is_round_trip(title):
-            columns = {index: _as_round_trip(column, title) for index, column in columns.items()}
-        elif has_one_way and _may_count_the_way_back(title):
-            report.error(place, f"{ONE_WAY_OR_BOTH}. {_SETTLE}")
+        fault = _conflict(title, columns.values())
+        if not fault and has_one_way and is_round_trip(title):
+            if "round_trip_km" in headings.quantities(table):
+                columns = {index: _as_round_trip(column, title) for index, column in columns.items()}
+                continue
+            fault = "a segment's figures are one way; halve any that are not"
+        elif not fault and has_one_way and _may_count_the_way_back(title):
+            fault = ONE_WAY_OR_BOTH
+        if fault:
+            report.error(grid.place(*at), f"{fault}.{settling.advice(grid, at, table, [IGNORE], report)}")
         else:
             note_unread(title, report, _has_period(title, columns.values()))
     return columns

@@ -1,0 +1,71 @@
+"""The lines of a columns file that would settle a refusal. Only lines that will be accepted are offered."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+from instances.files import headings, units
+from instances.files.tables.columns_file import IGNORE, Line
+from instances.files.tables.grid import Grid, Report, View, column_letters, label
+from instances.files.units import Unit
+
+_DENSITY = "2.7 t"  # an example of what a cubic metre weighs
+_MOST_LINES = 3
+
+
+def advice(grid: Grid, at: tuple[int, int], table: str, fields: Sequence[str], report: Report) -> str:
+    """A sentence with a line for each field, for the heading `at` a row and a column. It may be empty."""
+    if (heading := _heading(grid, *at)) is None:
+        return ""
+    unit = next(units.readings(label(grid.cell(*at))))[1]
+    sheet = report.sheet_names.get(grid.title, table)
+    lines = [_csv([sheet, heading, field, _unit(field, table, unit)]) for field in fields[:_MOST_LINES]]
+    if not lines:
+        return ""
+    if list(fields) == [IGNORE]:
+        return f" To pass over it, use a columns file (--columns) with the line {lines[0]}"
+    if lines[0].endswith(_DENSITY):
+        return f" If one weighs {_DENSITY}, settle it in a columns file (--columns), with the line {lines[0]}"
+    return f" Or settle it in a columns file (--columns), with the line {' or '.join(lines)}"
+
+
+def possible(text: str, table: str, fields: Sequence[str], has_figures: bool) -> list[str]:
+    """Those of some fields that a column with this heading could fill."""
+    unit = next(units.readings(text))[1]
+    quantities = headings.quantities(table)
+    return [
+        field
+        for field in fields
+        if (quantities[field] in headings.WORDED or has_figures)
+        and (not (unit and unit.above) or _unit(field, table, unit))
+    ]
+
+
+def _unit(field: str, table: str, unit: Unit | None) -> str:
+    """The unit of a line: the heading's own, if it suits the field."""
+    quantity = headings.quantities(table).get(field, "any")
+    if unit and headings.target(unit, quantity):
+        return str(unit)
+    is_volume = unit and unit.keys("bulk") == ["stere"] and unit.scale == 1 and not unit.below
+    return _DENSITY if is_volume and quantity in ("tonnage", "payload") else ""
+
+
+def _heading(grid: Grid, row: int, column: int) -> str | None:
+    """A heading's own words or, if those would find another cell, its column. None if neither will do."""
+    text = label(grid.cell(row, column))
+    whole = grid
+    while isinstance(whole, View) and whole.whole is not None:
+        whole = whole.whole
+    places = [
+        (r, i) for r in range(len(whole.rows))[:200] for i, cell in whole.filled(r) if label(cell) == text
+    ]
+    is_first = not places or whole.place(*places[0]) == grid.place(row, column)
+    if text and Line("", text, "", "", "").is_text and is_first:
+        return text
+    return f"@{column_letters(column)}" if whole is grid and len(grid.filled(row)) > 1 else None
+
+
+def _csv(cells: list[str]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerow(cells)
+    return text.getvalue().removesuffix("\r\n")
