@@ -36,14 +36,16 @@ if TYPE_CHECKING:
     from instances.plan import Assignment, Placing, Plan
     from instances.result import Check, Result
     from minehaul.api import read_result, solve, write
+    from minehaul.comparer import compare
     from minehaul.planning.frontiers.curve import Frontier
     from minehaul.planning.frontiers.stepping import frontier
     from minehaul.planning.solving import Interrupted
     from minehaul.replanner import replan
-    from minehaul.reports.comparison import Comparison, compare
+    from minehaul.reports.comparison import Comparison
     from minehaul.reports.description import Description, describe
-    from minehaul.reports.review import Review, review
+    from minehaul.reports.review import Review
     from minehaul.reports.saving import save
+    from minehaul.reviewer import review
     from minehaul.simulator import simulate
     from models.simulation.outcome import Simulation
 
@@ -104,9 +106,11 @@ _HOMES = {
     "instances.files.done": ("read_done",),
     "minehaul.replanner": ("replan",),
     "instances.files.changes": ("change",),
-    "minehaul.reports.comparison": ("Comparison", "compare"),
+    "minehaul.reports.comparison": ("Comparison",),
+    "minehaul.comparer": ("compare",),
     "minehaul.reports.description": ("Description", "describe"),
-    "minehaul.reports.review": ("Review", "review"),
+    "minehaul.reports.review": ("Review",),
+    "minehaul.reviewer": ("review",),
     "instances.errors": ("InputError", "InputNotice", "SolverError"),
     "instances.files": ("examples", "from_frames", "read", "read_plan"),
     "instances.files.logs.importer": ("Imported", "import_log"),

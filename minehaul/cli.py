@@ -12,6 +12,7 @@ from minehaul.commands.grouping import Grouped
 from minehaul.commands.importing import import_log, review
 from minehaul.commands.mines import convert, describe, generate, library
 from minehaul.commands.replan import replan
+from minehaul.commands.running import runnable
 from minehaul.commands.simulate import simulate
 from minehaul.commands.solve import solve
 from minehaul.commands.terminal import run_app
@@ -32,8 +33,8 @@ for command in (
     generate,
     library,
 ):
-    app.command(cls=Grouped)(command)
-app.command("import")(import_log)
+    app.command(cls=Grouped)(runnable(command))
+app.command("import")(runnable(import_log))
 app.command("compile")(compile_all)
 
 

@@ -12,6 +12,11 @@ def amount(value: float, decimals: int = 2, unit: str | None = None) -> str:
     return f"{value:z,.{decimals}f} {unit or ''}".strip()
 
 
+def beside_unit(number: str, unit: str) -> str:
+    """`31%`, `1.2 g/t`."""
+    return f"{number}%" if unit == "%" else f"{number} {unit}".strip()
+
+
 def percent_gap(gap: float) -> str:
     """A certified gap, rounded up, so that it never claims more than was proved."""
     if gap <= 0:
@@ -50,7 +55,7 @@ def p_value(p: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     """A count with its noun."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def listed(words: Iterable[str]) -> str:

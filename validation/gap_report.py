@@ -86,7 +86,7 @@ def gap_report(
     from validation.study.provenance import usable_cores
     from validation.study.report.publish import prepare, publish
 
-    journal = prepare(out, [Path(source) for source in mines])
+    journal = prepare(out, [Path(source) for source in (*mines, study) if source])
     runs = execute(designed, journal, processes=jobs or min(chosen.jobs, usable_cores()), scheduler=scheduler)
     given: dict[str, object] = {
         "suite": suite,

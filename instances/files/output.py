@@ -1,14 +1,33 @@
-"""Writing files whole or not at all."""
+"""Writing files whole or not at all, and never over a file that was read."""
 
 import itertools
 import os
 import shutil
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from instances.errors import InputError
+
+_inputs = ContextVar[set[Path] | None]("inputs", default=None)
+
+
+@contextmanager
+def guarding_inputs() -> Iterator[None]:
+    """Within the block, every path that a reader opens is refused as an output."""
+    token = _inputs.set(set())
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def note_input(path: Path) -> None:
+    """Readers call this with each file or folder that they open."""
+    if (inputs := _inputs.get()) is not None:
+        inputs.add(path)
 
 
 @contextmanager
@@ -93,10 +112,10 @@ def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
         scratch.write_text(text, encoding=encoding, newline="")
 
 
-def refuse_inputs(path: Path, inputs: Iterable[Path]) -> None:
-    """Raise if `path` is one of the inputs, or would become part of one."""
+def refuse_inputs(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Raise if `path` is one of these inputs or of those opened so far, or would become part of one."""
     with suppress(OSError):  # a path that cannot be looked at is reported when it is written
-        for source in filter(Path.exists, inputs):
+        for source in filter(Path.exists, [*inputs, *(_inputs.get() or ())]):
             if path.exists() and path.samefile(source):
                 raise InputError(f"{path}: this is an input, and an output never overwrites one")
             in_folder = source.is_dir() and path.parent.is_dir() and path.parent.samefile(source)
@@ -117,6 +136,26 @@ def check_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
         probe.unlink()
     except OSError as error:
         raise _unwritable(path, error) from None
+
+
+def check_outputs(paths: Iterable[Path], suffixes: Collection[str], inputs: Collection[Path] = ()) -> None:
+    """Raise now, with every fault at once, if an output could not be written once the work is done."""
+    seen = set()
+    faults = []
+    for path in paths:
+        place = os.path.normcase(os.path.realpath(path))
+        if path.suffix.lower() not in suffixes:
+            faults.append(f"{path}: the extension chooses the form, and must be one of {', '.join(suffixes)}")
+        elif place in seen:
+            faults.append(f"{path}: this output is named twice")
+        else:
+            try:
+                check_writable(path, inputs)
+            except InputError as error:
+                faults += error.problems
+        seen.add(place)
+    if faults:
+        raise InputError(*faults)
 
 
 def _move_all(moves: list[tuple[Path, Path]]) -> None:

@@ -1,26 +1,14 @@
 """`minehaul compare`."""
 
-from pathlib import Path
 from typing import Annotated, cast
 
 from typer import Argument, Option
 
 from instances.errors import InputError
 from instances.terms import Objective
-from minehaul.commands.options import (
-    Changes,
-    CircuitLoads,
-    Columns,
-    Decimal,
-    Encoding,
-    MethodName,
-    ObjectiveName,
-    Reader,
-    Reports,
-    RoutingName,
-    Seed,
-)
-from minehaul.commands.terminal import publish
+from minehaul.commands.options import MethodName, ObjectiveName, Reports, Seed
+from minehaul.commands.reading import Reader
+from minehaul.commands.running import publish
 
 
 def compare(
@@ -35,36 +23,33 @@ def compare(
     objective: ObjectiveName = None,
     time_limit: Annotated[float, Option(metavar="S", help="Seconds for each case.")] = 10,
     seed: Seed = 0,
-    routing: RoutingName = None,
-    circuit_loads: CircuitLoads = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    columns: Columns = None,
-    changes: Changes = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Set mines, or values of one mine, side by side."""
+    from instances.files.output import check_outputs
+    from minehaul import comparer
     from minehaul.commands.progress import live_line
-    from minehaul.reports import comparison
-    from minehaul.reports.document import SUFFIXES
-    from minehaul.reports.saving import check_targets
+    from minehaul.reports.report import SUFFIXES, report_of
 
-    inputs = [*map(Path, mines), *filter(None, [columns])]
-    check_targets(out or [], inputs, SUFFIXES)
     values = _parse_values(vary or [])
-    reader = Reader(routing, encoding, decimal, columns, changes, circuit_loads=circuit_loads)
     instances = [reader.mine(mine) for mine in mines]
-    with live_line() as progress:
-        found = comparison.compare(
-            instances,
-            values,
-            method=method,
-            objective=cast(Objective | None, objective),
-            queues=queues,
-            time_limit=time_limit,
-            seed=seed,
-            progress=progress,
-        )
-    publish(found, out or [], [*inputs])
+    check_outputs(out or (), SUFFIXES)
+    try:
+        with live_line() as progress:
+            found = comparer.compare(
+                instances,
+                values,
+                method=method,
+                objective=cast(Objective | None, objective),
+                queues=queues,
+                time_limit=time_limit,
+                seed=seed,
+                progress=progress,
+            )
+    except comparer.ComparisonInterrupted as interruption:
+        found = interruption.comparison
+    publish(report_of(found), out, interrupted=found.unfinished > 0)
 
 
 def _parse_values(texts: list[str]) -> dict[str, list[str]]:

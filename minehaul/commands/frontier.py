@@ -4,26 +4,15 @@ import time
 from pathlib import Path
 from typing import Annotated
 
-import typer
 from typer import Option
 
 from instances.errors import InputError
-from minehaul.commands.options import (
-    Changes,
-    CircuitLoads,
-    Columns,
-    Decimal,
-    Encoding,
-    MethodName,
-    Mine,
-    Reader,
-    RoutingName,
-    Seed,
-)
-from minehaul.commands.terminal import Exit, announce
+from minehaul.commands.options import MethodName, Mine, Seed
+from minehaul.commands.reading import Reader
+from minehaul.commands.running import publish
 from minehaul.planning.methods import lookup
 from minehaul.planning.settings import DEFAULT_TIME_LIMIT, Settings
-from minehaul.planning.workers import interrupts, pool
+from minehaul.planning.workers import pool
 
 _FREE_READING = 0.5  # seconds of loading and reading that do not count against the time limit
 _PICTURE_SECONDS = 2.0
@@ -50,12 +39,8 @@ def frontier(
     plan_format: Annotated[
         str, Option(metavar="xlsx|csv|json|html", help="The form of those plans.")
     ] = "xlsx",
-    routing: RoutingName = None,
-    circuit_loads: CircuitLoads = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    columns: Columns = None,
-    changes: Changes = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Trade cost against CO2, from the cheapest plan to the cleanest."""
     began = time.monotonic()
@@ -63,23 +48,24 @@ def frontier(
     settings = Settings(method, time_limit=time_limit, seed=seed)
     pool.prestart(lookup(method))  # solvers load while the mine is read
 
-    from instances.files.output import make_folder, write_each
+    from instances.files.output import check_outputs, make_folder
     from minehaul.commands.progress import live_progress
     from minehaul.planning.frontiers import stepping
     from minehaul.reports import saving
-    from minehaul.reports.frontier.summary import print_frontier
+    from minehaul.reports.frontier.report import frontier_report
+    from minehaul.reports.report import FRONTIER_SUFFIXES, PLAN_SUFFIXES
 
-    if (suffix := f".{plan_format.lower().removeprefix('.')}") not in saving.PLAN_SUFFIXES:
+    if (suffix := f".{plan_format.lower().removeprefix('.')}") not in PLAN_SUFFIXES:
         raise InputError(f"--plan-format: must be xlsx, csv, json or html (got {plan_format!r})")
     stepping.check_points(points)
-    instance = Reader(routing, encoding, decimal, columns, changes, circuit_loads=circuit_loads).mine(mine)
-    writing = _PICTURE_SECONDS * any(path.suffix.lower() in (".png", ".html") for path in outs)
+    instance = reader.mine(mine)
+    writing = _PICTURE_SECONDS if any(path.suffix.lower() in (".png", ".html") for path in outs) else 0.0
     targets = []
     if plans is not None:
         make_folder(plans)
         targets = saving.plan_paths(plans, suffix, points)
         writing += saving.writing_seconds(instance, targets[:points])
-    saving.check_targets([*outs, *targets], [Path(mine)], saving.FRONTIER_SUFFIXES)
+    check_outputs([*outs, *targets], FRONTIER_SUFFIXES)
 
     spent = max(0.0, time.monotonic() - began - _FREE_READING)
     try:
@@ -87,18 +73,5 @@ def frontier(
             found = stepping.trace(instance, settings, points, progress, spent, min(writing, time_limit / 2))
     except stepping.FrontierInterrupted as interruption:
         found = interruption.frontier
-
-    def write(path: Path) -> None:
-        if path == plans:
-            saving.write_plans(instance, found, path, suffix)
-        else:
-            saving.write_frontier(instance, found, path)
-
-    with interrupts.held() as pressed:
-        try:
-            written = write_each([*outs, plans] if plans else outs, write)
-        finally:
-            print_frontier(instance, found)
-        for path in written:
-            announce(*saving.plan_paths(path, suffix, len(found.points)) if path == plans else [path])
-    raise typer.Exit(Exit.after(found.outcome, pressed.is_set() or found.stopped_by == "interrupted"))
+    folders = {plans: lambda: saving.write_plans(instance, found, plans, suffix)} if plans else {}
+    publish(frontier_report(instance, found), outs, found.outcome, found.stopped_by == "interrupted", folders)

@@ -8,38 +8,41 @@ from typer import Argument, Option
 
 from instances.terms import Objective
 from minehaul.commands.options import (
-    Changes,
-    Columns,
-    Decimal,
-    Encoding,
     Mine,
     NetworkFiles,
     ObjectiveName,
-    Reader,
     Reports,
-    RoutingName,
     Seed,
     parse_pairs,
     parse_routing,
 )
-from minehaul.commands.terminal import announce, publish
+from minehaul.commands.reading import Reader
+from minehaul.commands.running import publish
+from minehaul.commands.terminal import announce
 
 
 def describe(
     mine: Mine,
     out: Reports = None,
-    routing: RoutingName = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    columns: Columns = None,
-    changes: Changes = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Show a mine as it was read, with each figure's cell, and its supply against its demand."""
+    from instances.files.output import check_outputs, note_input
     from minehaul.reports import description
+    from minehaul.reports.report import SUFFIXES, report_of
 
-    pairs = parse_pairs(changes) | ({"routing": routing} if parse_routing(routing) else {})
-    found = description.describe(mine, encoding=encoding, decimal=decimal, columns=columns, changes=pairs)
-    publish(found, out or [], [Path(mine), columns])
+    changes: dict[str, object] = {**parse_pairs(reader.changes)}
+    if parse_routing(reader.routing):
+        changes["routing"] = reader.routing
+    if reader.circuit_loads is not None:
+        changes["circuit_loads"] = reader.circuit_loads
+    note_input(Path(mine))
+    found = description.describe(
+        mine, encoding=reader.encoding, decimal=reader.decimal, columns=reader.columns, changes=changes
+    )
+    check_outputs(out or (), SUFFIXES)
+    publish(report_of(found), out)
 
 
 def convert(
@@ -49,18 +52,15 @@ def convert(
     ],
     objective: ObjectiveName = None,
     network: NetworkFiles = None,
-    routing: RoutingName = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    columns: Columns = None,
-    changes: Changes = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Write a mine in another form, or its integer program for another solver."""
     from instances.files.output import refuse_inputs
     from minehaul.api import write
 
-    instance = Reader(routing, encoding, decimal, columns, changes, network).mine(mine)
-    refuse_inputs(out, [Path(mine)])
+    instance = reader.mine(mine, network=network or ())
+    refuse_inputs(out)
     write(instance, out, objective=cast(Objective | None, objective))
     announce(out)
 
@@ -110,16 +110,17 @@ def generate(
 def library() -> None:
     """List the mines that ship with minehaul, with their best known plans and proved bounds."""
     from instances.library import library as entries
-    from minehaul.formats import amount
-    from minehaul.reports.rendering.blocks import Table
+    from minehaul.reports.rendering.tables import MONEY, Column, Table
     from minehaul.reports.rendering.text import show
 
-    def table(title: str, tuned_on: bool) -> Table:
-        rows = [
-            [e.name, e.objective, amount(e.best), "optimal" if e.bound == e.best else amount(e.bound)]
-            for e in entries().values()
-            if e.tuned_on == tuned_on
-        ]
-        return Table(title, ["mine", "objective", "best known", "proved bound"], rows, align="<<")
-
-    show([table("Mines that minehaul was tuned on", True), table("Mines that it was not tuned on", False)])
+    columns = [
+        Column("name", "mine"),
+        Column("objective", "objective"),
+        Column("best", "best known", MONEY),
+        Column("bound", "proved bound", MONEY, lambda own: "optimal" if own.bound == own.best else own.bound),
+    ]
+    titles = {True: "Mines that minehaul was tuned on", False: "Mines that it was not tuned on"}
+    show(
+        Table(title, columns, [entry for entry in entries().values() if entry.tuned_on == tuned_on])
+        for tuned_on, title in titles.items()
+    )

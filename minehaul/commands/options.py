@@ -1,19 +1,13 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, cast, get_args
+from typing import Annotated, cast, get_args
 
 from typer import Argument, Option
 
 from instances.errors import InputError
-from instances.terms import AT, OBJECTIVES, Routing
-from minehaul.commands.terminal import say
+from instances.terms import OBJECTIVES, Routing
 from minehaul.planning.methods import METHODS
-
-if TYPE_CHECKING:
-    from instances.mine import Instance
-    from instances.plan import Plan
-    from instances.result import Rest, Result
 
 _READING = "Reading files"
 Mine = Annotated[
@@ -24,6 +18,7 @@ Mine = Annotated[
         "iron-mine, or a generated mine's name such as mixed-30x10-200-s1.",
     ),
 ]
+PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan as .json, .csv or .xlsx.")]
 MethodName = Annotated[str, Option("--method", metavar="M", help=f"One of {', '.join(METHODS)}.")]
 ObjectiveName = Annotated[
     str | None,
@@ -89,93 +84,6 @@ Changes = Annotated[
         rich_help_panel=_READING,
     ),
 ]
-
-
-class Reader(NamedTuple):
-    """Reads a command's mine and plans, under its options."""
-
-    routing: str | None
-    encoding: str | None
-    decimal: str | None
-    columns: Path | None
-    changes: list[str] | None
-    network: list[Path] | None = None
-    circuit_loads: int | None = None
-    takes_rest: bool = False
-    """Whether a plan may be one for the rest of a shift."""
-
-    def mine(self, source: str, plan: Path | None = None) -> "Instance":
-        """The mine under the settings that `plan` was made with, except where the command gives its own."""
-        from instances import files
-
-        mine = files.read(
-            source,
-            encoding=self.encoding,
-            decimal=self.decimal,
-            columns=self.columns,
-            network=self.network or (),
-        )
-        return self.changed(mine, self.made_under(plan))
-
-    def changed(self, mine: "Instance", made_under: dict[str, str]) -> "Instance":
-        """A mine with the command's changes and routing, and any others of a plan's."""
-        given = parse_pairs(self.changes)
-        if self.circuit_loads is not None:
-            from instances.files.changes import on_circuits
-
-            mine = on_circuits(mine, self.circuit_loads, self.routing)
-        earlier = {key: value for key, value in made_under.items() if key not in ("routing", "variation", AT)}
-        if given or earlier:
-            from instances.files.changes import change
-
-            mine = change(mine, given)
-            if earlier := {k: v for k, v in earlier.items() if k not in (*given, *mine.reading.changes)}:
-                said = ", ".join(f"{key}={value}" for key, value in earlier.items())
-                say("note", f"the plan was made with {said}, which is used here too; --set overrules that")
-                mine = change(mine, earlier)
-        was_free = made_under.get("routing") == "free" != mine.routing
-        if was_free and self.routing is None and "routing" not in given and mine.shift_minutes:
-            say(
-                "note",
-                "the plan was made with free routing, which is used here too; --routing overrules that",
-            )
-            return mine.with_routing("free")
-        return mine.with_routing(parse_routing(self.routing))
-
-    def made_under(self, plan: Path | None) -> dict[str, str]:
-        """The settings that a plan file carries."""
-        from instances import files
-
-        if plan is not None and plan.suffix.lower() in (".html", ".png"):
-            raise InputError(f"{plan}: this is a report for people; give the plan as .json, .csv or .xlsx")
-        settings = {} if plan is None else files.read_plan_settings(plan, self.encoding)
-        if AT in settings and not (self.takes_rest and plan and plan.suffix.lower() == ".json"):
-            raise InputError(
-                f"{plan}: this has only the loads after {settings[AT]}; check, simulate and replan take "
-                f"such a plan as .json, which also has the done loads"
-            )
-        return settings
-
-    def result(self, path: Path) -> "Result | None":
-        """The whole of a plan file that a solve wrote; None for any other."""
-        from instances.files import jsonfile
-
-        return jsonfile.saved_result(path, self.encoding) if path.suffix.lower() == ".json" else None
-
-    def rest(self, path: Path) -> "Rest | None":
-        """How the shift stood, if a plan is for its rest."""
-        return result.rest if AT in self.made_under(path) and (result := self.result(path)) else None
-
-    def plan(self, path: Path, mine: "Instance", former_names: bool = False) -> "Plan":
-        """A plan for the mine."""
-        from instances import files
-
-        options: dict[str, Any] = {
-            "encoding": self.encoding,
-            "decimal": self.decimal,
-            "columns": self.columns,
-        }
-        return files.read_plan(path, mine, former_names=former_names, **options)
 
 
 def parse_pairs(texts: list[str] | None) -> dict[str, str]:

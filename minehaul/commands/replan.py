@@ -7,22 +7,11 @@ import typer
 from typer import Option
 
 from instances.terms import Objective
-from minehaul.commands.options import (
-    Changes,
-    CircuitLoads,
-    Columns,
-    Decimal,
-    Encoding,
-    Mine,
-    ObjectiveName,
-    Reader,
-    RoutingName,
-    Seed,
-    parse_share,
-)
-from minehaul.commands.terminal import Exit, announce
+from minehaul.commands.options import Mine, ObjectiveName, Seed, parse_share
+from minehaul.commands.reading import Reader
+from minehaul.commands.running import publish
 from minehaul.planning.methods import METHODS
-from minehaul.planning.workers import interrupts, pool
+from minehaul.planning.workers import pool
 
 
 def replan(
@@ -40,7 +29,8 @@ def replan(
         list[str] | None,
         Option(
             metavar="NAME[=HH:MM]",
-            help="A shovel, pit, crusher, truck or segment A..B that is down, and until when. Repeatable.",
+            help="A shovel, face, destination, truck or segment A..B that is down, and until when. "
+            "Repeatable.",
         ),
     ] = None,
     move_minutes: Annotated[
@@ -59,15 +49,13 @@ def replan(
     ] = None,
     out: Annotated[
         list[Path] | None,
-        Option(metavar="FILE", help="Write the rest: .json, .csv, .xlsx or .html. Repeatable."),
+        Option(metavar="FILE", help="Write the plan: .json, .csv, .xlsx or .html. Repeatable."),
     ] = None,
     time_limit: Annotated[
         float | None,
         Option(metavar="S", help="Seconds.  [default: 2.5; 6.5 past 50 trucks; 30 with --queues]"),
     ] = None,
     objective: ObjectiveName = None,
-    routing: RoutingName = None,
-    circuit_loads: CircuitLoads = None,
     seed: Seed = 0,
     log_columns: Annotated[
         Path | None, Option(metavar="FILE", help="The columns file of a cycle log given as --done.")
@@ -75,37 +63,29 @@ def replan(
     dates: Annotated[
         str | None, Option(metavar="ORDER", help="For that log: day-first, month-first or year-first.")
     ] = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    columns: Columns = None,
-    changes: Changes = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Plan the rest of a shift, and list the changes as radio calls."""
     pool.prestart(METHODS["auto"])  # solvers load while the mine is read
 
     from instances.files.done import read_done
-    from instances.files.output import write_each
+    from instances.files.output import check_outputs
     from minehaul import replanner
     from minehaul.commands.progress import live_progress
     from minehaul.planning.solving import Interrupted
-    from minehaul.reports import saving
-    from minehaul.reports.plan.summary import print_result
+    from minehaul.reports.plan.report import plan_report
+    from minehaul.reports.report import PLAN_SUFFIXES
 
-    reader = Reader(
-        routing, encoding, decimal, columns, changes, circuit_loads=circuit_loads, takes_rest=True
-    )
-    instance = reader.mine(mine, plan)
+    instance = reader.mine(mine, plan, takes_rest=True)
     given = reader.plan(plan, instance)
     earlier = reader.result(plan)
     at = replanner.parse_time(at, "at")
-    options: dict[str, Any] = {
-        "encoding": encoding,
-        "decimal": decimal,
-        "columns": log_columns,
-        "dates": dates,
-    }
-    tipped = None if done is None else read_done(done, instance, given, at, **options)
-    saving.check_targets(out or [], [path for path in (Path(mine), plan, done, log_columns) if path])
+    tipped = None
+    if done is not None:
+        marks: dict[str, Any] = {"encoding": reader.encoding, "decimal": reader.decimal}
+        tipped = read_done(done, instance, given, at, columns=log_columns, dates=dates, **marks)
+    check_outputs(out or (), PLAN_SUFFIXES)
     try:
         with live_progress() as progress:
             result = replanner.replan(
@@ -125,10 +105,4 @@ def replan(
             )
     except Interrupted as interruption:
         result = interruption.result
-    with interrupts.held() as pressed:
-        try:
-            written = write_each(out or [], lambda path: saving.write_plan(instance, result, path))
-        finally:
-            print_result(instance, result)
-        announce(*written)
-    raise typer.Exit(Exit.after(result.status, pressed.is_set() or result.stopped_by == "interrupted"))
+    publish(plan_report(instance, result), out, result.status, result.stopped_by == "interrupted")

@@ -1,32 +1,18 @@
 """`minehaul simulate`."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
-import typer
 from typer import Option
 
 from instances.terms import VARIATION
-from minehaul.commands.options import (
-    Changes,
-    CircuitLoads,
-    Columns,
-    Decimal,
-    Encoding,
-    Mine,
-    Reader,
-    Reports,
-    RoutingName,
-    Seed,
-    parse_number,
-)
-from minehaul.commands.terminal import Exit, announce
-from minehaul.planning.workers import interrupts
+from minehaul.commands.options import Mine, PlanFile, Reports, Seed, parse_number
+from minehaul.commands.reading import Reader
+from minehaul.commands.running import publish
 
 
 def simulate(
     mine: Mine,
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan as .json, .csv or .xlsx.")],
+    plan: PlanFile,
     variation: Annotated[
         float | None,
         Option(
@@ -45,35 +31,22 @@ def simulate(
         ),
     ] = "plan",
     out: Reports = None,
-    routing: RoutingName = None,
-    circuit_loads: CircuitLoads = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    columns: Columns = None,
-    changes: Changes = None,
+    *,
+    reader: Reader,
 ) -> None:
     """Play a plan through shifts with queues, and say what it delivers."""
-    from instances.files.output import write_each
+    from instances.files.output import check_outputs
     from minehaul import simulator
-    from minehaul.reports import saving
-    from minehaul.reports.simulation.summary import print_simulation
+    from minehaul.reports.report import SUFFIXES
+    from minehaul.reports.simulation.report import simulation_report
     from models.simulation import layout
 
-    reader = Reader(
-        routing, encoding, decimal, columns, changes, circuit_loads=circuit_loads, takes_rest=True
-    )
-    instance = reader.mine(mine, plan)
+    instance = reader.mine(mine, plan, takes_rest=True)
     if variation is None:
         variation = parse_number("variation", reader.made_under(plan).get("variation", str(VARIATION)))
     layout.shift_of(instance)
     rows = reader.plan(plan, instance)
-    saving.check_targets(out or [], [Path(mine), plan], saving.SIMULATION_SUFFIXES)
+    check_outputs(out or (), SUFFIXES)
     options: dict[str, Any] = {"variation": variation, "runs": runs, "seed": seed, "dispatch": dispatch}
     played = simulator.simulate(instance, rows, rest=reader.rest(plan), **options)
-    with interrupts.held() as pressed:
-        try:
-            written = write_each(out or [], lambda path: saving.write_simulation(instance, played, path))
-        finally:
-            print_simulation(instance, played)
-        announce(*written)
-    raise typer.Exit(Exit.INTERRUPTED if pressed.is_set() else Exit.DONE)
+    publish(simulation_report(instance, played), out)

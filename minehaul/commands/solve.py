@@ -6,28 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, cast
 
-import typer
 from typer import Option
 
 from instances.terms import Objective
-from minehaul.commands.options import (
-    Changes,
-    CircuitLoads,
-    Columns,
-    Decimal,
-    Encoding,
-    MethodName,
-    Mine,
-    ObjectiveName,
-    Reader,
-    RoutingName,
-    Seed,
-    parse_share,
-)
-from minehaul.commands.terminal import Exit, announce
+from minehaul.commands.options import MethodName, Mine, ObjectiveName, Seed, parse_share
+from minehaul.commands.reading import Reader
+from minehaul.commands.running import publish
 from minehaul.planning.methods import lookup
 from minehaul.planning.settings import Settings
-from minehaul.planning.workers import interrupts, pool
+from minehaul.planning.workers import pool
 
 _FREE_READING = 0.7  # seconds of loading and reading that do not count against the time limit
 _FREE_WRITING = 0.3
@@ -51,8 +38,8 @@ def solve(
     ] = None,
     method: MethodName = "auto",
     objective: ObjectiveName = None,
-    routing: RoutingName = None,
-    circuit_loads: CircuitLoads = None,
+    *,
+    reader: Reader,
     nearest: Annotated[
         bool, Option("--nearest", help="If no plan keeps every limit, give the nearest.")
     ] = False,
@@ -69,10 +56,6 @@ def solve(
         bool, _in(_QUEUES, "", "Find a plan that holds up once trucks queue.", "--queues")
     ] = False,
     variation: Annotated[float | None, _in(_QUEUES, "V", "How much times vary.  [default: 0.15]")] = None,
-    encoding: Encoding = None,
-    decimal: Decimal = None,
-    columns: Columns = None,
-    changes: Changes = None,
     decoder: Annotated[
         str | None,
         _in(
@@ -109,18 +92,18 @@ def solve(
     )
     pool.prestart(lookup(method))  # solvers load while the mine is read
 
-    from instances.files.output import write_each
+    from instances.files.output import check_outputs
     from minehaul import api
     from minehaul.commands.progress import live_progress
     from minehaul.planning import solving
     from minehaul.reports import saving
-    from minehaul.reports.plan.summary import print_result
+    from minehaul.reports.plan.report import plan_report
+    from minehaul.reports.report import PLAN_SUFFIXES
 
-    reader = Reader(routing, encoding, decimal, columns, changes, circuit_loads=circuit_loads)
     instance = reader.mine(mine, start)
     earlier = None if start is None else reader.plan(start, instance, former_names=True)
     usual = None if baseline is None else reader.plan(baseline, instance)
-    saving.check_targets(out or [], [path for path in (Path(mine), start, baseline) if path])
+    check_outputs(out or (), PLAN_SUFFIXES)
 
     spent = max(0.0, time.monotonic() - began - _FREE_READING)
     writing = saving.writing_seconds(instance, out or [])
@@ -132,10 +115,4 @@ def solve(
             result = api.plan(instance, settings, earlier, progress, spent)
     except solving.Interrupted as interruption:
         result = interruption.result
-    with interrupts.held() as pressed:
-        try:
-            written = write_each(out or [], lambda path: saving.write_plan(instance, result, path, usual))
-        finally:
-            print_result(instance, result, baseline=usual)
-        announce(*written)
-    raise typer.Exit(Exit.after(result.status, pressed.is_set() or result.stopped_by == "interrupted"))
+    publish(plan_report(instance, result, usual), out, result.status, result.stopped_by == "interrupted")

@@ -4,16 +4,15 @@ import errno
 import io
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from enum import IntEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from instances.errors import InputError, InputNotice, SolverError, printable
+from minehaul.formats import counted
 from minehaul.planning.workers import interrupts
-
-if TYPE_CHECKING:
-    from minehaul.reports.document import Document
 
 
 class Exit(IntEnum):
@@ -40,22 +39,37 @@ def announce(*paths: Path) -> None:
         print(f"Wrote {printable(str(path))}")
 
 
-def publish(report: "Document", outs: list[Path], inputs: list[Path | None]) -> None:
-    """Print a report, and write it to each path that is none of the inputs."""
-    from instances.files.output import write_each
-    from minehaul.reports.document import SUFFIXES
-    from minehaul.reports.saving import check_targets
-
-    check_targets(outs, [path for path in inputs if path], SUFFIXES)
-    with interrupts.held():
-        report.show()
-        announce(*write_each(outs, report.save))
-
-
 def say(label: str, text: str) -> None:
     """Write lines to standard error. The text stays text, whatever a user's file put in it."""
     for line in text.split("\n"):
         print(f"{label}: {printable(line)}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def routine_notices_held(source: str, hold: bool = True) -> Iterator[None]:
+    """Of the notices on reading a mine, pass on those that could change the plan, and count the rest.
+
+    If the mine is refused, all are shown, since any may tell why.
+    """
+    show = warnings.showwarning
+    held: list[tuple[Any, ...]] = []
+
+    def sort_out(message: Warning | str, *place: Any) -> None:
+        if hold and isinstance(message, InputNotice) and not message.could_change_plan:
+            held.append((message, *place))
+        else:
+            show(message, *place)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = sort_out  # type: ignore[assignment]
+        try:
+            yield
+        except InputError:
+            for notice in held:
+                show(*notice)
+            raise
+    if held:
+        say("note", f"{source}: `minehaul describe` has {counted(len(held), 'more note')} on how it was read")
 
 
 class _Pipe(io.FileIO):

@@ -1,7 +1,7 @@
 """Supply against demand, and what the fleet can haul: the sums in which a wrong unit shows before a solve."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from instances.caveats import of_network
@@ -9,8 +9,9 @@ from instances.clock import idle_delays
 from instances.consistency import hauls
 from instances.legs import Network
 from instances.mine import Instance
+from instances.plan import Placing, Plan
 from minehaul.formats import amount
-from minehaul.reports.rendering.blocks import Table
+from minehaul.reports.rendering.tables import TENTHS, TEXT, WHOLE, Cell, Column, Table, stored
 
 _FAR = 50  # times as much as is needed, which suggests a wrong unit
 _MOST_ROADS = 2_000
@@ -55,21 +56,32 @@ def materials(mine: Instance) -> list[Material]:
     return rows
 
 
+def _placings(mine: Instance) -> Iterator[Network]:
+    """The mine with each shovel in turn at every face where it may stand, since loading depends on which."""
+    if not mine.shovels:
+        yield Network(mine)
+    for shovel in mine.shovels:
+        faces = [pit.name for pit in mine.pits] if shovel.pits is None else shovel.pits
+        everywhere = tuple(Placing(shovel=shovel.name, pit=face) for face in faces)
+        yield Network(mine, Plan.model_construct(shovels=everywhere))
+
+
 def reach(mine: Instance) -> list[Reach]:
     """Each truck type's cycles and tonnes."""
-    network = Network(mine)
+    networks = list(_placings(mine))
     ends = hauls(mine)
     ends = ends[:: 1 + len(ends) // _MOST_ROADS]  # a large mine is sampled
     rows = []
     for kind in mine.fleet:
         cycles = [
             network.loaded(pit, crusher, kind.name).minutes + network.empty(crusher, pit, kind.name).minutes
+            for network in networks
             for pit, crusher in ends
             if not network.why_not_loaded(pit, crusher, kind.name)
         ]
         span = min(cycles, default=0), max(cycles, default=0)
-        minutes = network.working_minutes(kind.name)
-        trips = [bool(cycles) and (minutes // cycle if mine.shift_minutes else 1) for cycle in span]
+        minutes = networks[0].working_minutes(kind.name)
+        trips = [minutes // cycle if mine.shift_minutes else 1 for cycle in span] if cycles else [0, 0]
         most, least = (None if kind.count is None else kind.count * kind.payload_t * own for own in trips)
         rows.append(Reach(kind.name, kind.count, *span, least, most))
     return rows
@@ -79,7 +91,10 @@ def asked_t(mine: Instance) -> float:
     """Tonnes that any plan must haul, at least."""
     by_material = math.fsum(max(row.required_t, row.demand_t) for row in materials(mine))
     by_road = math.fsum(road.required_t or 0 for road in mine.roads)
-    return max(mine.target_t or 0, by_material, by_road, *(group.demand_t or 0 for group in mine.groups))
+    by_group = (group.demand_t or 0 for group in mine.groups)
+    least_load = min(kind.payload_t for kind in mine.fleet)
+    by_limit = ((limit.min or 0) * (least_load if limit.of == "loads" else 1) for limit in mine.limits)
+    return max(mine.target_t or 0, by_material, by_road, *by_group, *by_limit)
 
 
 def warnings(mine: Instance) -> list[str]:
@@ -88,21 +103,22 @@ def warnings(mine: Instance) -> list[str]:
     for row in materials(mine):
         if row.available_t is not None and row.demand_t > row.available_t:
             found.append(
-                f"Crushers need {_tonnes(row.demand_t)} t of {row.material}, but pits hold "
+                f"Destinations need {_tonnes(row.demand_t)} t of {row.material}, but faces hold "
                 f"{_tonnes(row.available_t)} t."
             )
         if row.capacity_t is not None and row.required_t > row.capacity_t:
             found.append(
-                f"Pits must give {_tonnes(row.required_t)} t of {row.material}, but crushers take "
+                f"Faces must give {_tonnes(row.required_t)} t of {row.material}, but destinations take "
                 f"{_tonnes(row.capacity_t)} t."
             )
     found += [*of_network(mine), *idle_delays(mine)]
     asked = asked_t(mine)
     fleet = reach(mine)
     most = _limit(row.most_t for row in fleet)
+    has_reason_for_more = mine.has_prices or any(sink.target_t for sink in mine.sinks)
     if not mine.wants_haulage:
         found.append("No tonnes are asked for, so the cheapest plan hauls none.")
-    elif most is not None and (asked > most or most > _FAR * asked):
+    elif most is not None and (asked > most or (most > _FAR * asked and not has_reason_for_more)):
         found.append(
             f"{_tonnes(asked)} t are asked for, and the fleet's reach is {_tonnes(most)} t. Is a unit wrong?"
         )
@@ -115,34 +131,36 @@ def warnings(mine: Instance) -> list[str]:
     return found
 
 
-def tables(mine: Instance) -> list[Table]:
+def tables(mine: Instance) -> Iterator[Table]:
     """Both sums, for a report."""
-    supply = [[row.material, *map(_tonnes, row[1:])] for row in materials(mine)]
-    fleet = [
-        [
-            row.type,
-            _tonnes(row.trucks),
-            f"{row.quickest_minutes:,.1f} to {row.slowest_minutes:,.1f}" * bool(row.slowest_minutes),
-            _tonnes(row.least_t),
-            _tonnes(row.most_t),
-        ]
-        for row in reach(mine)
+    columns = [
+        Column("material"),
+        _limit_column("available_t", "faces hold"),
+        Column("required_t", "must give", WHOLE),
+        Column("demand_t", "destinations need", WHOLE),
+        _limit_column("capacity_t", "can take"),
     ]
-    note = (
-        f"At least {_tonnes(asked_t(mine))} t are asked for. The reach leaves out waiting and every other "
-        f"limit."
-    )
-    return [
-        Table(
-            "Supply against demand (t)", ["", "pits hold", "must give", "crushers need", "can take"], supply
-        ),
-        Table(
-            "The fleet's reach",
-            ["", "trucks", "cycle (min)", "t, slowest road", "t, quickest road"],
-            fleet,
-            note,
-        ),
+    yield Table("Supply against demand (t)", columns, materials(mine), sheet="materials")
+    columns = [
+        Column("type"),
+        _limit_column("trucks", "trucks"),
+        Column("cycle", "cycle (min)", TENTHS, _cycle, TEXT),
+        *stored(TENTHS, "quickest_minutes", "slowest_minutes"),
+        _limit_column("least_t", "t, slowest road"),
+        _limit_column("most_t", "t, quickest road"),
     ]
+    note = "The reach leaves out waiting and every other limit."
+    if asked := asked_t(mine):
+        note = f"At least {_tonnes(asked)} t are asked for. {note}"
+    yield Table("The fleet's reach", columns, reach(mine), note, "reach")
+
+
+def _limit_column(key: str, label: str) -> Column:
+    return Column(key, label, WHOLE, lambda row: Cell(value := getattr(row, key), _tonnes(value)))
+
+
+def _cycle(row: Reach) -> str:
+    return f"{row.quickest_minutes:,.1f} to {row.slowest_minutes:,.1f}" if row.slowest_minutes else ""
 
 
 def _tonnes(value: float | None) -> str:

@@ -1,20 +1,29 @@
 """Cases side by side, as a table and a chart."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from instances.errors import InputError
-from instances.mine import Instance
 from instances.terms import Objective
-from minehaul.api import solve
-from minehaul.formats import amount, counted, percent_gap
-from minehaul.planning.comparing import Case, knee, named_mines, shared_objective
-from minehaul.reports.document import Document, Rows
+from minehaul.formats import counted, percent_gap
+from minehaul.planning.comparing import Case, knee
 from minehaul.reports.plan.wording import unit_of
-from minehaul.reports.rendering.blocks import Block, Cautions, Figure, Table, Verdict
-from minehaul.simulator import simulate
+from minehaul.reports.rendering.blocks import Block, Cautions, Figure, Verdict, only
+from minehaul.reports.rendering.tables import (
+    EVERYWHERE,
+    MONEY,
+    PAGE,
+    PLAIN,
+    TEXT,
+    WHOLE,
+    WORKBOOK,
+    Cell,
+    Column,
+    Format,
+    Table,
+)
+from minehaul.reports.report import Document
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,8 @@ class Comparison(Document):
     cases: tuple[Case, ...] = field(repr=False)
     over_fleets: bool = False
     """Whether the cases are the tonnes of one mine, under several counts of one truck type."""
+    unfinished: int = 0
+    """How many more cases there would have been, but for Ctrl-C."""
 
     @property
     def base(self) -> Case:
@@ -42,33 +53,22 @@ class Comparison(Document):
             "objective": self.objective,
             "base": self.base.name,
             "knee": self.knee and self.knee.name,
-            "cases": [self._figures(case) for case in self.cases],
+            "unfinished": self.unfinished,
+            "cases": self._table().records(),
         }
 
-    def _figures(self, case: Case) -> dict[str, Any]:
-        result, played = case.result, case.simulation
-        return {
-            "name": case.name,
-            "status": result.status,
-            "value": case.value,
-            "bound": result.bound,
-            "against_base": None if case is self.base else case.against(self.base),
-            "trucks": result.plan and result.plan.truck_count,
-            "tonnes": result.tonnes,
-            "tipped_t": played and played.tipped_t,
-            "shortfall_t": played and played.shortfall_t,
-            "holds": played and played.holds,
-            "rests_on": " ".join(result.rests_on),
-        }
+    def _heading(self) -> tuple[str, Verdict]:
+        return "Comparison", self._verdict()
 
     def _verdict(self) -> Verdict:
-        title = f"Comparison: {counted(len(self.cases), 'case')}, by {self.objective}"
+        title = f"{counted(len(self.cases), 'case')}, by {self.objective}"
         if self.base.span is None:
             return Verdict(title, "No case has a plan to compare.", status="no_plan")
         standings = [case.against(self.base) for case in self.cases if case is not self.base]
         counts = [f"{standings.count(own)} {own}" for own in ("better", "worse")]
         counts += [counted(standings.count("tie"), "tie")]
-        counts += [f"{standings.count(None)} with no plan to compare"] * (None in standings)
+        if None in standings:
+            counts.append(f"{standings.count(None)} with no plan to compare")
         details = []
         if self.knee:
             trucks = self.knee.instance.fleet_size
@@ -77,44 +77,69 @@ class Comparison(Document):
             details = ["The fleets tried show no knee."]
         return Verdict(title, f"Against {self.base.name}: {', '.join(counts)}.", details, "feasible")
 
-    def _row(self, case: Case) -> list[str]:
-        result, played = case.result, case.simulation
-        if case.value is None or result.plan is None:
-            return [case.name, result.status.replace("_", " "), *[""] * 7]
-        standing = "" if case is self.base else case.against(self.base) or ""
-        return [
-            case.name,
-            result.status if case.span else "falls short",
-            standing,
-            amount(case.value),
-            f"{case.value - (self.base.value or 0):+z,.2f}" if standing else "",
-            "" if result.gap is None else percent_gap(result.gap),
-            f"{result.plan.truck_count:,}",
-            amount(result.tonnes or 0, 0),
-            amount(played.tipped_t, 0) if played else "",
-        ]
-
-    def _blocks(self, page: bool) -> list[Block]:
-        columns = ["case", "status", "verdict", self._measure(), "difference", "gap", "trucks", "planned t"]
-        note = "A tie is a difference that the gaps, or the noise of the simulation, could explain."
-        table = Table("Cases", [*columns, "tipped t"], [*map(self._row, self.cases)], note, "<<<")
-        played = any(case.simulation for case in self.cases)
+    def _sections(self) -> Iterator[Block]:
         cautions = self._cautions()
+        if self.unfinished:
+            left_out = counted(self.unfinished, "unfinished case")
+            cautions.insert(0, ("Warning", f"The comparison was interrupted, and leaves out {left_out}."))
         cautions += [("Assumed", case.result.assumed) for case in self.cases if case.result.assumed]
-        cautions += [("Note", "On paper no truck waits; --queues compares with queues.")] * (not played)
-        return [
-            self._verdict(),
-            table if played else table.without("tipped t"),
-            *([self._chart()] if page and self.base.span else []),
-            Cautions(list(dict.fromkeys(cautions))),
+        if not self._has_queues:
+            cautions.append(("Note", "These figures are without queues. Add --queues to compare with them."))
+        yield self._table()
+        yield only(PAGE, self._chart())
+        yield Cautions(list(dict.fromkeys(cautions)))
+
+    @property
+    def _has_queues(self) -> bool:
+        return any(case.simulation for case in self.cases)
+
+    def _table(self) -> Table:
+        base = self.base
+
+        def status(case: Case) -> Cell:
+            falls_short = case.value is not None and case.span is None
+            return Cell(
+                case.result.status, "falls short" if falls_short else case.result.status.replace("_", " ")
+            )
+
+        def standing(case: Case) -> str | None:
+            return None if case is base else case.against(base)
+
+        def difference(case: Case) -> float | None:
+            return (case.value or 0) - (base.value or 0) if standing(case) else None
+
+        def simulated(key: str, label: str = "", form: Format = WHOLE) -> Column:
+            media = EVERYWHERE if label and self._has_queues else WORKBOOK
+            return Column(
+                key, label, form, lambda case: case.simulation and getattr(case.simulation, key), media
+            )
+
+        columns = [
+            Column("name", "case"),
+            Column("status", "status", value=status),
+            Column("verdict", "verdict", value=standing, media=TEXT),
+            Column("value", self._measure(), MONEY),
+            Column("difference", "difference", Format("{:+z,.2f}".format), difference, TEXT),
+            Column("gap", "gap", Format(percent_gap), lambda case: case.result.gap, TEXT),
+            Column("bound", "", MONEY, lambda case: case.result.bound, WORKBOOK),
+            Column("against_base", value=standing, media=WORKBOOK),
+            Column("trucks", "trucks", WHOLE, lambda case: case.result.plan and case.result.plan.truck_count),
+            Column("tonnes", "planned t", WHOLE, lambda case: case.result.tonnes),
+            simulated("tipped_t", "tipped t"),
+            simulated("shortfall_t"),
+            simulated("holds", form=PLAIN),
+            Column("rests_on", value=lambda case: " ".join(case.result.rests_on), media=WORKBOOK),
         ]
+        noise = ", or than the noise of the simulation," if self._has_queues else ""
+        note = f"A difference that is smaller than the solver's gap{noise} is shown as a tie."
+        return Table("Cases", columns, self.cases, note, "cases")
 
     def _cautions(self) -> list[tuple[str, str]]:
         """Of those that differ between cases only in their figures, the first case's."""
         first: dict[str, str] = {}
         found = []
         for case in self.cases:
-            for label, texts in (("Warning", case.result.warnings), ("Rests on", case.result.rests_on)):
+            for label, texts in (("Warning", case.result.warnings), ("Assumption", case.result.rests_on)):
                 for text in texts:
                     if first.setdefault(re.sub(r"\d", "", text), case.name) == case.name:
                         found.append((label, f"{text} (As in {case.name}.)"))
@@ -124,11 +149,13 @@ class Comparison(Document):
         unit = unit_of(self.base.instance, self.objective)
         return self.objective if unit in ("", self.objective) else f"{self.objective} ({unit})"
 
-    def _chart(self) -> Figure:
+    def _chart(self) -> Iterator[Figure]:
         from minehaul.reports.rendering.drawing import drawing, to_svg
         from minehaul.reports.rendering.text import clip
 
-        shown = [case for case in self.cases if case.span]
+        if not (shown := [case for case in self.cases if case.span]):
+            return
+        caption = "Each dot is a plan."
         with drawing(height=4 if self.over_fleets else 1.2 + 0.35 * len(shown)) as canvas:
             axes = canvas.subplots()
             if self.over_fleets:
@@ -147,46 +174,6 @@ class Comparison(Document):
                 axes.set_yticks(range(len(shown)), [clip(case.name, 40) for case in shown])
                 axes.set(xlabel=self._measure(), ylim=(len(shown) - 0.5, -0.5))
                 axes.xaxis.set_major_formatter("{x:,.10g}")
-            caption = "Each dot is a plan." + " A bar shows where the best one can lie." * (
-                not self.over_fleets
-            )
-            return Figure("cases.svg", "The cases with a plan", caption, to_svg(canvas))
-
-    def _sheets(self) -> Iterator[Rows]:
-        rows = [self._figures(case) for case in self.cases]
-        yield Rows("cases", list(rows[0]), [list(row.values()) for row in rows])
-
-
-def compare(
-    mines: Instance | Sequence[Instance],
-    vary: Mapping[str, Sequence[object]] | None = None,
-    *,
-    method: str = "auto",
-    objective: Objective | None = None,
-    queues: bool = False,
-    time_limit: float = 10,
-    seed: int = 0,
-    progress: Callable[[str], None] | None = None,
-) -> Comparison:
-    """Solve each mine under each combination of the values in `vary`, whose keys are those of `change`.
-
-    `time_limit` is for each case. With `queues`, each plan must hold up, and all are played on the same
-    random numbers.
-    """
-    mines = [mines] if isinstance(mines, Instance) else list(mines)
-    if not all(isinstance(mine, Instance) for mine in mines):
-        raise InputError("compare: takes mines, as minehaul.read() returns them")
-    vary = vary or {}
-    named = named_mines(mines, vary)
-    objective = shared_objective([mine for _, mine in named], objective)
-    cases = []
-    for number, (name, mine) in enumerate(named, 1):
-        if progress:
-            progress(f"Solving case {number} of {len(named)}")
-        result = solve(mine, method, objective=objective, queues=queues, time_limit=time_limit, seed=seed)
-        played = (
-            simulate(mine, result.plan, seed=seed, by_truck=True) if result.queues and result.plan else None
-        )
-        cases.append(Case(name, mine, result, played))
-    counts = [key.startswith("fleet.") and key.endswith(".count") for key in vary]
-    return Comparison(objective, tuple(cases), objective == "tonnes" and len(mines) == 1 and counts == [True])
+                caption += " A bar shows where the best one can lie."
+            svg = to_svg(canvas)
+        yield Figure("cases.svg", "The cases with a plan", caption, svg)

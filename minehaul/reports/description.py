@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
-from instances import files
+from instances import files, reading
 from instances.clock import span
 from instances.errors import figure
 from instances.files.changes import change, label_of
@@ -14,20 +14,31 @@ from instances.files.tables.mine.reader import KINDS
 from instances.files.tables.shapes.settings import KEYS, location
 from instances.limits import LIMITS
 from instances.mine import Instance
-from instances.reading import Cell
 from instances.record import Location, Locator
 from minehaul.formats import counted
 from minehaul.reports import balance
-from minehaul.reports.document import Document, Rows
-from minehaul.reports.plan.wording import cautions, rests_on
-from minehaul.reports.rendering.blocks import Block, Cautions, Table, Verdict
+from minehaul.reports.plan.wording import assumptions, cautions
+from minehaul.reports.rendering.blocks import Block, Verdict, only
+from minehaul.reports.rendering.tables import (
+    PAGE,
+    PLAIN,
+    TEXT,
+    WORDS,
+    WORKBOOK,
+    Cell,
+    Column,
+    Cut,
+    Table,
+    stored,
+)
+from minehaul.reports.report import Document
 
 _NO_LIMIT = "no limit"
 _UNSET = {"stops": "everything", "truck_types": "all", "pits": "all"}
 _UPPER = {kind.upper.name for kind in LIMITS.values() if kind.upper}
 _ALWAYS = ("available_t", "demand_t", "capacity_t", "count", "shift_minutes")
 _NAMING = ("name", "pit", "crusher", "truck_type", "start", "end", "format", "source", "assumed")
-_MOST_ROWS = {False: 20, True: 500}  # on the terminal, and on a page
+_CUT = Cut(20, 500, advice="--out mine.xlsx has all")
 
 
 class Entry(NamedTuple):
@@ -75,7 +86,8 @@ class Description(Document):
             seen = Counter[str]()
             for index, item in enumerate(data[table]):
                 seen[name := label_of(item)] += 1
-                name += f" ({seen[name]})" * (seen[name] > 1)  # only delays may share a name
+                if seen[name] > 1:  # only delays may share a name
+                    name += f" ({seen[name]})"
                 for field, default in fields.items():
                     found += self._entries(table, name, field, item[field], default, (table, index, field))
         return found
@@ -93,13 +105,13 @@ class Description(Document):
             place = "set"
         elif value is None:
             place = _NO_LIMIT if field in _UPPER else "default"
-        elif not isinstance(place, Cell) and (value == default or self._locate):
+        elif not isinstance(place, reading.Cell) and (value == default or self._locate):
             place = "default" if value == default else "worked out"
         yield Entry(table, name, field, ", ".join(value) if isinstance(value, list) else value, place)
 
     @property
     def guesses(self) -> list[str]:
-        """What a plan for this mine may rest on."""
+        """The assumptions that a plan for this mine may depend on."""
         return [
             f"{guess.name}, {guess.text}." if guess.table else guess.text
             for guess in self.instance.reading.guesses
@@ -117,9 +129,9 @@ class Description(Document):
             "mine": self.instance.to_dict(),
         }
 
-    def _blocks(self, page: bool) -> list[Block]:
+    def _heading(self) -> tuple[str, Verdict]:
         mine = self.instance
-        sizes = [counted(len(mine.pits), "pit"), counted(len(mine.crushers), "crusher")]
+        sizes = [counted(len(mine.pits), "face"), counted(len(mine.crushers), "destination")]
         sizes += [
             counted(len(mine.fleet), "truck type"),
             counted(len(mine.segments), "segment") if mine.segments else counted(len(mine.roads), "road"),
@@ -130,15 +142,22 @@ class Description(Document):
             period = (
                 f"The shift is {figure(mine.shift_minutes)} minutes, {hours}, with {mine.routing} routing."
             )
-        return [
-            Verdict(f"{mine.name}: as it was read", f"{', '.join(sizes)}. {period}", status="feasible"),
-            rests_on(self.guesses, mine.reading.changes),
-            Cautions([("Warning", text) for text in balance.warnings(mine)]),
-            *balance.tables(mine),
-            *(self._map() if page else ()),
-            *(self._table(table, _MOST_ROWS[page]) for table in ("settings", *KINDS)),
-            cautions((), mine.assumed),
+        return mine.name, Verdict("as it was read", f"{', '.join(sizes)}. {period}", status="feasible")
+
+    def _sections(self) -> Iterator[Block]:
+        mine = self.instance
+        yield assumptions(self.guesses, mine.reading.changes)
+        yield cautions(balance.warnings(mine), None)
+        yield from balance.tables(mine)
+        yield only(PAGE, self._map())
+        yield only(TEXT, map(self._table, ("settings", *KINDS)))
+        columns = [
+            *stored(WORDS, "table", "name", "field"),
+            Column("value", "", PLAIN, _value),
+            Column("origin"),
         ]
+        yield Table("Figures", columns, self.figures, sheet="figures", media=WORKBOOK)
+        yield cautions((), mine.assumed)
 
     def _map(self) -> Iterator[Block]:
         if self.instance.segments:
@@ -146,30 +165,38 @@ class Description(Document):
 
             yield network_map(self.instance)
 
-    def _table(self, table: str, most: int) -> Table:
+    def _table(self, table: str) -> Table:
         own = [entry for entry in self.figures if entry.table == table]
-        sheets = dict.fromkeys(entry.origin.sheet for entry in own if isinstance(entry.origin, Cell))
+        sheets = dict.fromkeys(entry.origin.sheet for entry in own if isinstance(entry.origin, reading.Cell))
         note = f"In brackets, the cell of {' and '.join(sheets)}." if sheets else ""
         if table == "settings":
-            return Table("Settings", ["key", "value"], [[e.field, _shown(e)] for e in own], note, "<<")
+            return Table(
+                "Settings", [Column("field", "key"), Column("value", "value", value=_cell)], own, note
+            )
         fields = list(dict.fromkeys(entry.field for entry in own))
-        items: dict[str, dict[str, str]] = {}
+        items: dict[str, dict[str, Entry]] = {}
         for entry in own:
-            items.setdefault(entry.name, {})[entry.field] = _shown(entry)
-        rows = [[name, *(cells.get(field, "") for field in fields)] for name, cells in items.items()]
+            items.setdefault(entry.name, {})[entry.field] = entry
+
+        def cell(field: str, name: str) -> Cell | None:
+            return _cell(items[name][field]) if field in items[name] else None
+
+        columns = [
+            Column("name", value=str),
+            *(Column(key, key, PLAIN, partial(cell, key)) for key in fields),
+        ]
         stems = {field.partition(".")[0] for field in fields}
         if absent := [field for field in KINDS[table].model_fields if field not in (*stems, *_NAMING)]:
             note += f" Not given, so at their defaults: {', '.join(absent)}."
-        more = f" ({most} of {len(rows):,}; --out mine.xlsx has all)" * (len(rows) > most)
-        return Table(table.capitalize() + more, ["", *fields], rows[:most], note.strip())
+        return Table(table.capitalize(), columns, list(items), note.strip(), cut=_CUT)
 
-    def _sheets(self) -> Iterator[Rows]:
-        yield Rows("materials", balance.Material._fields, balance.materials(self.instance))
-        yield Rows("reach", balance.Reach._fields, balance.reach(self.instance))
-        rows = [
-            (*e[:3], str(e.value) if isinstance(e.value, bool) else e.value, e.origin) for e in self.figures
-        ]
-        yield Rows("figures", Entry._fields, rows)
+
+def _value(entry: Entry) -> Any:
+    return str(entry.value) if isinstance(entry.value, bool) else entry.value
+
+
+def _cell(entry: Entry) -> Cell:
+    return Cell(entry.value, _shown(entry))
 
 
 def _shown(entry: Entry) -> str:
@@ -177,7 +204,7 @@ def _shown(entry: Entry) -> str:
         return entry.origin if entry.origin == _NO_LIMIT else _UNSET.get(entry.field, "not given")
     is_number = isinstance(entry.value, int | float) and not isinstance(entry.value, bool)
     text = figure(entry.value) if is_number else str(entry.value)
-    if isinstance(entry.origin, Cell):
+    if isinstance(entry.origin, reading.Cell):
         return f"{text} [{entry.origin.address}]"
     return text if entry.origin == "given" else f"{text} [{entry.origin}]"
 

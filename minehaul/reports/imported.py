@@ -4,18 +4,18 @@ from pathlib import Path
 
 from instances.checker import check
 from instances.files import jsonfile
-from instances.files.logs.dirt import Fault
 from instances.files.logs.importer import Imported
 from instances.files.tables.csv_text import write_csv
 from instances.plan import Assignment
 from instances.record import FORMAT
 from minehaul.formats import amount, counted
 from minehaul.reports.rendering import text
-from minehaul.reports.rendering.blocks import Cautions, Facts, Table
+from minehaul.reports.rendering.blocks import Cautions, Facts
+from minehaul.reports.rendering.tables import PLAIN, WHOLE, Column, Table
 
 
 def print_imported(imported: Imported) -> None:
-    """The shift, its fleet, the log's faults, and what was assumed."""
+    """The shift, its fleet, the log's data problems, and what was assumed."""
     mine = imported.instance
     account = check(imported.instance, imported.as_run)
     shift = mine.shift_minutes or 0
@@ -23,10 +23,11 @@ def print_imported(imported: Imported) -> None:
     roads = [road for road in mine.roads if road.truck_type is None]
     empty = sum(road.empty_only for road in roads)
     logged = f"; its rows add up to {amount(imported.logged_t, 0, 't')}" if imported.logged_t else ""
+    faces = counted(len(mine.pits), "face")
     shovels = counted(len({pit.shovel_name for pit in mine.pits}), "shovel")
     facts = [
         ("Hauled", f"{counted(loads, 'load')}, {amount(account.tonnes, 0, 't')}{logged}"),
-        ("Sites", f"{counted(len(mine.pits), 'pit')}, {shovels}, {counted(len(mine.crushers), 'crusher')}"),
+        ("Sites", f"{faces}, {shovels}, {counted(len(mine.crushers), 'destination')}"),
         ("Roads", f"{len(roads) - empty:,} for loads, and {empty:,} for empty trucks only"),
         *(
             (
@@ -46,23 +47,20 @@ def print_imported(imported: Imported) -> None:
         for k in mine.fleet
         if mine.segments
     ]
-    dirt = Table(
-        "Faults in the log",
-        ["fault", "handling", "shift", "log", "as in row"],
-        [_fault(fault) for fault in imported.dirt],
-        "A load with a bad figure is still a load. Rows are counted in this shift and in the whole log.",
-        "<<",
-    )
+    columns = [
+        Column("what", "problem"),
+        Column("action", "handling"),
+        Column("shift", "shift", WHOLE, lambda fault: len(fault.in_shift)),
+        Column("log", "log", WHOLE, lambda fault: len(fault.rows)),
+        Column("example", "as in row", PLAIN, lambda fault: (fault.in_shift or fault.rows)[0]),
+    ]
+    note = "A load with a bad figure is still a load. Rows are counted in this shift and in the whole log."
+    problems = Table("Data problems in the log", columns, imported.dirt, note)
     cautions = [("Assumed", mine.assumed)] if mine.assumed else []
     if account.violations:
         rules = counted(len(account.violations), "rule")
         cautions.append(("Note", f"The as-run plan is a record, and breaks {rules} made from averages."))
-    text.show([Facts(mine.name, facts), dirt, Cautions(cautions)])
-
-
-def _fault(fault: Fault) -> list[str]:
-    counts = (f"{len(rows):,}" for rows in (fault.in_shift, fault.rows))
-    return [fault.what, fault.action, *counts, str((fault.in_shift or fault.rows)[0])]
+    text.show([Facts(mine.name, facts), problems, Cautions(cautions)])
 
 
 def write_as_run(imported: Imported, path: Path) -> None:

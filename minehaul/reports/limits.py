@@ -1,15 +1,18 @@
 """A plan's use of each limit, named and ranked for a reader."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from operator import attrgetter
+from typing import get_args
 
 from instances.errors import figure
 from instances.limits import LIMITS
 from instances.result import Usage
-from instances.terms import TOLERANCE
+from instances.terms import TOLERANCE, Counted
 from minehaul.formats import amount
+from minehaul.reports.rendering.tables import GRADE, TEXT, WORKBOOK, Cell, Column, Cut, Format, Table
 
-GROUPS = {name: kind.heading for name, kind in LIMITS.items()}
+_USERS_OWN = {f"limit_{counted}" for counted in get_args(Counted)}
 
 
 def limited(usage: Iterable[Usage]) -> list[Usage]:
@@ -47,6 +50,22 @@ def edge(limit: float | None) -> str:
     return "" if limit is None else f"{limit:.9f}".rstrip("0") if 1e-9 <= limit < 0.9999 else figure(limit)
 
 
+def window(use: Usage) -> str:
+    """`30 to 32`, `min 29`, `max 5,000`, or nothing."""
+    lower = edge(use.lower)
+    upper = edge(use.upper)
+    if lower and upper:
+        return f"{lower} to {upper}"
+    if lower:
+        return f"min {lower}"
+    return f"max {upper}" if upper else ""
+
+
+def is_users_own(use: Usage) -> bool:
+    """Whether it is a row of the mine's table of limits."""
+    return use.kind in _USERS_OWN
+
+
 def is_broken(use: Usage) -> bool:
     """Whether the use lies outside its limits."""
     under = use.lower is not None and use.lower - use.used > TOLERANCE
@@ -58,6 +77,12 @@ def is_full(use: Usage) -> bool:
     return use.upper is not None and use.used >= use.upper - TOLERANCE
 
 
+def is_reached(use: Usage) -> bool:
+    """Whether the use stands at its upper limit or, for a grade or a ratio, at either."""
+    at_min = LIMITS[use.kind].mean and use.lower is not None and use.used <= use.lower + TOLERANCE
+    return (at_min or is_full(use)) and not is_broken(use)
+
+
 def state(use: Usage) -> str:
     """How the use stands, in a word or a share. Only a limit that is reached reads as reached."""
     if is_broken(use):
@@ -65,8 +90,7 @@ def state(use: Usage) -> str:
     if not has_limit(use):
         return "no limit"
     if LIMITS[use.kind].mean:
-        at_min = use.lower is not None and use.used <= use.lower + TOLERANCE
-        return "at max" if is_full(use) else "at min" if at_min else "within"
+        return "at max" if is_full(use) else "at min" if is_reached(use) else "within"
     if use.upper is None:
         return "met"
     return "full" if is_full(use) else f"{math.floor(100 * use.used / use.upper + 1e-9)}%"
@@ -82,11 +106,29 @@ def room(use: Usage) -> float:
     return 1 - use.used / use.upper if use.upper else 1
 
 
-def tightest(uses: list[Usage], most: int) -> list[Usage]:
-    """At most so many uses, in their given order. Broken limits, the fleet and the whole mine go first."""
+def _rank(use: Usage) -> tuple[bool, bool, float]:
+    """Broken limits go first, and then those of the whole mine, the fleet and the user's own."""
+    is_site = bool(use.name) and use.kind != "fleet" and not is_users_own(use)
+    return not is_broken(use), is_site, room(use)
 
-    def rank(index: int) -> tuple[bool, bool, float]:
-        use = uses[index]
-        return not is_broken(use), bool(use.name) and use.kind != "fleet", room(use)
 
-    return [uses[index] for index in sorted(sorted(range(len(uses)), key=rank)[:most])]
+TIGHTEST = Cut(12, 12, "tightest", _rank, keeps_order=True)
+_EDGE = Format(edge, GRADE.sheet)
+_USED = Column("used", "used", GRADE, lambda use: Cell(use.used, used(use)))
+_SIDES = [
+    Column("min", "min", _EDGE, attrgetter("lower")),
+    Column("max", "max", _EDGE, attrgetter("upper")),
+    Column("state", "", GRADE, state),
+]
+COLUMNS = [Column("limit", value=label), _USED, Column("unit"), *_SIDES]
+
+
+def tables(usage: Sequence[Usage]) -> Iterator[Table]:
+    """The limits and the grades. In a workbook they are one sheet."""
+    yield Table("Limits", COLUMNS, limited(usage), media=TEXT, cut=TIGHTEST)
+    columns = [Column("name", "feed of"), Column("element", "element"), _USED._replace(label="grade")]
+    columns += [Column("unit"), *_SIDES]
+    yield Table("Grades", columns, grades(usage), media=TEXT, cut=TIGHTEST._replace(terminal=6, page=6))
+    unit = Column("unit", value=lambda use: f"{use.unit} {use.element or ''}".strip())
+    columns = [COLUMNS[0], unit, _USED, *_SIDES]
+    yield Table("Limits", columns, [*grades(usage), *limited(usage)], sheet="limits", media=WORKBOOK)

@@ -2,25 +2,32 @@
 saved."""
 
 import math
-import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from instances.errors import InputError
-from instances.files import PathLike
 from instances.files.logs.dirt import Fault
-from instances.files.logs.importer import open_log
-from instances.files.logs.shift_figures import ShiftFigures, SiteFigures, measure
+from instances.files.logs.shift_figures import ShiftFigures, SiteFigures
 from minehaul.formats import amount, counted
-from minehaul.reports.document import Document, Rows
-from minehaul.reports.rendering.blocks import Block, Cautions, Figure, Notes, Table, Verdict
+from minehaul.reports.rendering.blocks import Block, Cautions, Figure, Notes, Verdict, only
+from minehaul.reports.rendering.tables import (
+    PAGE,
+    PLAIN,
+    TENTHS,
+    TEXT,
+    WHOLE,
+    WORDS,
+    WORKBOOK,
+    Column,
+    Cut,
+    Table,
+    percentage,
+    stored,
+)
+from minehaul.reports.report import Document
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_MOST_ROWS = {False: 14, True: 120}  # on the terminal, and on a page
+_CUT = Cut(14, 120)
 _TRENDS = {
     "tonnes": "Tonnes",
     "queue_hours": "Queue hours",
@@ -45,13 +52,13 @@ class Review(Document):
     @property
     def causes(self) -> list[str]:
         """The three that cost trucks the most hours."""
-        lost = {f"Queues at {kind} {name}": own[2] for (kind, name), own in self._by_site().items()}
+        lost = {f"Queues at {site.kind} {site.name}": site.queue_hours for site in self._by_site()}
         lost["Empty drives that another pairing would have spared"] = self._total("saved_hours")
         worst = sorted(((hours, cause) for cause, hours in lost.items() if hours and hours > 0), reverse=True)
         return [f"{cause}: {amount(hours, 1)} truck-hours" for hours, cause in worst[:3]]
 
     def to_dict(self) -> dict[str, Any]:
-        """The shifts, each shovel and tip in each, the worst causes, and the log's faults."""
+        """The shifts, each shovel and tip in each, the worst causes, and the log's data problems."""
         return {
             "log": self.log,
             "late_minutes": self.late,
@@ -67,14 +74,16 @@ class Review(Document):
     def _total(self, name: str) -> float | None:
         return _sum(getattr(shift, name) for shift in self.shifts)
 
-    def _by_site(self) -> dict[tuple[str, str], list[float | None]]:
-        """Loads, tonnes, queue hours and idle hours over all shifts."""
+    def _by_site(self) -> list[SiteFigures]:
+        """Each shovel and tip over all shifts."""
         rows = defaultdict[tuple[str, str], list[Any]](list)
         for site in self.sites:
             rows[site.kind, site.name].append(site[3:])
-        return {site: [*map(_sum, zip(*own, strict=True))] for site, own in rows.items()}
+        return [
+            SiteFigures._make(("", *site, *map(_sum, zip(*own, strict=True)))) for site, own in rows.items()
+        ]
 
-    def _verdict(self) -> Verdict:
+    def _heading(self) -> tuple[str, Verdict]:
         hauled = counted(sum(shift.loads for shift in self.shifts), "load")
         if tonnes := self._total("tonnes"):
             hauled += f" and {amount(tonnes, 0, 't')}"
@@ -88,9 +97,7 @@ class Review(Document):
                 f"({saved / (self._total('empty_km') or 1):.1%}) could have been saved by sending trucks to "
                 f"other shovels, with no load starting {when} than it did."
             )
-        return Verdict(
-            f"{self.log}: {counted(len(self.shifts), 'shift')}, {hauled}", answer, status="feasible"
-        )
+        return self.log, Verdict(f"{counted(len(self.shifts), 'shift')}, {hauled}", answer, status="feasible")
 
     def _trends(self) -> Iterator[str]:
         *earlier, last = self.shifts
@@ -99,65 +106,70 @@ class Review(Document):
             if mean and (value := getattr(last, name)) is not None:
                 yield f"{label}: {amount(value, 0)}, {value / mean - 1:+z.0%}"
 
-    def _blocks(self, page: bool) -> list[Block]:
-        most = _MOST_ROWS[page]
-        faults = [
-            [fault.what, fault.action, f"{len(fault.rows):,}", str(fault.rows[0])] for fault in self.dirt
+    def _sections(self) -> Iterator[Block]:
+        yield Notes("The worst causes of lost time", self.causes)
+        yield Notes("The last shift, against the mean of those before", list(self._trends()))
+        if len(self.shifts) > 1:
+            yield only(PAGE, self._chart())
+        yield self._shift_table()
+        yield self._site_table("shovel")
+        yield self._site_table("tip").without("idle_hours")
+        columns = [*stored(WORDS, "shift", "kind", "name"), *stored(WHOLE, "loads")]
+        columns += stored(TENTHS, "tonnes", "queue_hours", "idle_hours")
+        yield Table("Sites", columns, self.sites, sheet="sites", media=WORKBOOK)
+        columns = [
+            Column("fault", "problem", value=lambda fault: fault.what),
+            Column("handling", "handling", value=lambda fault: fault.action),
+            Column("loads", "rows", WHOLE, lambda fault: len(fault.rows)),
+            Column("example", "as in row", PLAIN, lambda fault: fault.rows[0], TEXT),
         ]
-        return [
-            self._verdict(),
-            Notes("The worst causes of lost time", self.causes),
-            Notes("The last shift, against the mean of those before", list(self._trends())),
-            *([self._chart()] if page and len(self.shifts) > 1 else []),
-            self._shift_table(most),
-            self._site_table("shovel", most),
-            self._site_table("tip", most),
-            Table("Faults in the log", ["fault", "handling", "rows", "as in row"], faults, align="<<"),
-            Cautions([("Note", text) for text in self.notes]),
-        ]
+        yield Table("Data problems in the log", columns, self.dirt, sheet="faults")
+        yield Cautions([("Note", text) for text in self.notes])
 
-    def _shift_table(self, most: int) -> Table:
-        rows = [
-            [
-                shift.shift,
-                shift.start,
-                *(_cell(value) for value in shift[2:6]),
-                *(_cell(value, 1) for value in shift[6:8]),
-                _cell(shift.saved_empty_km),
-                "" if shift.saved_empty_km is None else f"{shift.saved_empty_km / (shift.empty_km or 1):.1%}",
-            ]
-            for shift in self.shifts[-most:]
+    def _shift_table(self) -> Table:
+        def share(shift: ShiftFigures) -> float | None:
+            return None if shift.saved_empty_km is None else shift.saved_empty_km / (shift.empty_km or 1)
+
+        columns = [
+            Column("shift", "shift"),
+            Column("start", "first load", minor=True),
+            Column("trucks", "trucks", WHOLE, minor=True),
+            Column("loads", "loads", WHOLE),
+            Column("tonnes", "tonnes", WHOLE),
+            Column("empty_km", "empty km", WHOLE),
+            Column("queue_hours", "queue h", TENTHS),
+            Column("idle_hours", "idle h", TENTHS),
+            Column("saved_empty_km", "km to save", WHOLE),
+            Column("share", "share", percentage(1), share, TEXT),
+            *stored(TENTHS, "saved_hours"),
         ]
-        columns = ["shift", "first load", "trucks", "loads", "tonnes", "empty km", "queue h", "idle h"]
-        more = f" (the last {most} of {len(self.shifts):,}; --out review.xlsx has all)" * (
-            len(self.shifts) > most
-        )
         note = (
             "Queues are in truck-hours. Idle hours are the shovels', between each one's first load and its "
             "last."
         )
-        return Table(f"Shifts{more}", [*columns, "km to save", "share"], rows, note, "<<", minor=columns[1:3])
+        ages = {shift: -number for number, shift in enumerate(self.shifts)}
+        cut = _CUT._replace(
+            which="latest", rank=ages.get, keeps_order=True, advice="--out review.xlsx has all"
+        )
+        return Table("Shifts", columns, self.shifts, note, "shifts", cut=cut)
 
-    def _site_table(self, kind: str, most: int) -> Table:
-        own = [(name, sums) for (what, name), sums in self._by_site().items() if what == kind]
-        own.sort(key=lambda site: (-(site[1][2] or 0), -(site[1][0] or 0)))
-        rows = [
-            [
-                name,
-                _cell(loads),
-                _cell(tonnes),
-                _cell(queue, 1),
-                _cell(None if queue is None else 60 * queue / (loads or 1), 1),
-                _cell(idle, 1),
-            ]
-            for name, (loads, tonnes, queue, idle) in own[:most]
+    def _site_table(self, kind: str) -> Table:
+        def each(site: SiteFigures) -> float | None:
+            return None if site.queue_hours is None else 60 * site.queue_hours / (site.loads or 1)
+
+        sites = [site for site in self._by_site() if site.kind == kind]
+        sites.sort(key=lambda site: (-(site.queue_hours or 0), -site.loads))
+        columns = [
+            Column("name", kind),
+            Column("loads", "loads", WHOLE),
+            Column("tonnes", "tonnes", WHOLE),
+            Column("queue_hours", "queue h", TENTHS),
+            Column("queue_minutes", "queue min a load", TENTHS, each),
+            Column("idle_hours", "idle h", TENTHS),
         ]
-        more = f" ({most} of {len(own):,})" * (len(own) > most)
-        columns = [kind, "loads", "tonnes", "queue h", "queue min a load", "idle h"]
-        table = Table(f"{kind.capitalize()}s, the longest queues first{more}", columns, rows)
-        return table.without("idle h") if kind == "tip" else table
+        return Table(f"{kind.capitalize()}s, the longest queues first", columns, sites, media=TEXT, cut=_CUT)
 
-    def _chart(self) -> Figure:
+    def _chart(self) -> Iterator[Figure]:
         from minehaul.reports.rendering.drawing import drawing, to_svg
         from minehaul.reports.rendering.text import clip
 
@@ -176,58 +188,10 @@ class Review(Document):
                 axes.set_title(_TRENDS.get(name, "Loads"), loc="left")
                 axes.yaxis.set_major_formatter("{x:,g}")
             panels[-1].set_xticks(marks, [clip(self.shifts[mark].shift, 18) for mark in marks])
-            return Figure(
-                "trends.svg",
-                "Shift by shift",
-                "The first and last may be only partly logged.",
-                to_svg(canvas),
-            )
-
-    def _sheets(self) -> Iterator[Rows]:
-        yield Rows("shifts", ShiftFigures._fields, self.shifts)
-        yield Rows("sites", SiteFigures._fields, self.sites)
-        yield Rows(
-            "faults", ("fault", "handling", "loads"), [(f.what, f.action, len(f.rows)) for f in self.dirt]
-        )
+            svg = to_svg(canvas)
+        yield Figure("trends.svg", "Shift by shift", "The first and last may be only partly logged.", svg)
 
 
 def _sum(values: Iterable[float | None]) -> float | None:
     known = [value for value in values if value is not None]
     return math.fsum(known) if known else None
-
-
-def _cell(value: float | None, decimals: int = 0) -> str:
-    return "" if value is None else amount(value, decimals)
-
-
-def review(
-    log: "PathLike | pd.DataFrame",
-    *,
-    columns: PathLike | None = None,
-    late: float = 0,
-    shifts: Sequence[str] = (),
-    dates: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    progress: Callable[[str], None] | None = None,
-) -> Review:
-    """Sum every shift of a cycle log, and find the empty km that another pairing of trucks would have saved.
-
-    No load may start more than `late` minutes after it really did. `shifts`, such as ("07:00", "19:00"), cut
-    the log at those times of day. The other options are those of `import_log`.
-    """
-    if not isinstance(late, int | float) or not 0 <= late <= 24 * 60:
-        raise InputError(f"--late: must be from 0 to 1,440 minutes (got {late!r})")
-    starts = [re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", str(start).strip()) for start in shifts]
-    if not all(starts):
-        raise InputError(f"--shifts: must be times of day, such as 07:00,19:00 (got {shifts!r})")
-    progress = progress or (lambda _: None)
-    read = open_log(log, columns, dates, encoding, decimal, progress)
-    rows, sites = measure(read, [60 * int(at[1]) + int(at[2]) for at in starts if at], late, progress)
-    notes = ["The saving knows the whole shift in advance, and counts a truck's breaks as free time."]
-    notes *= rows[0].saved_empty_km is not None
-    if read.has("queue_time") and not read.has("tip_queue"):
-        notes.append("The log does not say where trucks queued, so all of it is shown at the shovels.")
-    notes += ["The log names no shovels, so each pit stands for one."] * (not read.has("shovel"))
-    name = re.split(r"[/\\]", read.place)[-1]
-    return Review(name, float(late), tuple(rows), tuple(sites), read.dirt.faults(()), tuple(notes))

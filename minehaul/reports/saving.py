@@ -1,16 +1,14 @@
-"""Writing a result in the form that a path's extension names. Each writer loads its library when used."""
+"""Writing a result in the form that a path's extension names."""
 
 import math
-import os
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
 from instances.checker import check, check_rest
 from instances.clock import DAY, minute_at
 from instances.errors import InputError
-from instances.files import PathLike, jsonfile
-from instances.files.output import check_writable, replacing_files
-from instances.files.tables.csv_text import write_csv
+from instances.files import PathLike
+from instances.files.output import replacing_files
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
@@ -18,47 +16,23 @@ from instances.situation import Situation
 from instances.terms import MAX_TRUCKS
 from minehaul.planning.frontiers.curve import Frontier
 from minehaul.reports.balance import asked_t
+from minehaul.reports.frontier.report import frontier_report
 from minehaul.reports.known import as_solved
-from minehaul.reports.plan.work import dispatch, rounded
+from minehaul.reports.plan.report import plan_report
+from minehaul.reports.simulation.report import simulation_report
 from models.simulation.outcome import Simulation
 
 _SECONDS_A_TRUCK = {".json": 2e-5, ".csv": 3e-5, ".xlsx": 1.5e-4, ".html": 6e-5}
 _SECONDS_A_FREE_TRUCK = {".json": 3e-4, ".csv": 8e-4, ".xlsx": 4.5e-3, ".html": 2e-3}  # of up to 25 rows
 _SECONDS_A_MAP = 2.0
 _TRIPS_A_SHIFT = 10  # to guess the trucks of a type that has no count
-PLAN_SUFFIXES = tuple(_SECONDS_A_TRUCK)
-FRONTIER_SUFFIXES = (*PLAN_SUFFIXES, ".png")
-SIMULATION_SUFFIXES = (".json", ".xlsx", ".html")
-
-
-def check_targets(
-    outs: Sequence[Path], inputs: Iterable[Path], suffixes: Collection[str] = PLAN_SUFFIXES
-) -> None:
-    """Raise now, with every fault at once, if an output could not be written after the solve."""
-    sources = list(inputs)
-    seen = set()
-    faults = []
-    for path in outs:
-        place = os.path.normcase(os.path.realpath(path))
-        if path.suffix.lower() not in suffixes:
-            faults.append(f"{path}: the extension chooses the form, and must be one of {', '.join(suffixes)}")
-        elif place in seen:
-            faults.append(f"{path}: this output is named twice")
-        else:
-            try:
-                check_writable(path, sources)
-            except InputError as error:
-                faults += error.problems
-        seen.add(place)
-    if faults:
-        raise InputError(*faults)
 
 
 def writing_seconds(instance: Instance, outs: Iterable[Path]) -> float:
     """Roughly how long these plans will take to write, so that a command can keep that time back."""
     seconds = _SECONDS_A_FREE_TRUCK if instance.routing == "free" else _SECONDS_A_TRUCK
     suffixes = [path.suffix.lower() for path in outs]
-    drawing = _SECONDS_A_MAP * bool(instance.segments) * suffixes.count(".html")
+    drawing = _SECONDS_A_MAP * suffixes.count(".html") if instance.segments else 0.0
     return drawing + _likely_trucks(instance) * sum(seconds[suffix] for suffix in suffixes)
 
 
@@ -94,24 +68,20 @@ def save(
     ):
         if not isinstance(value, kinds):
             raise InputError(f"{name}: must be {wanted} (got {type(value).__name__})")
-    path = Path(target)
     if isinstance(result, Simulation):
         if baseline is not None:
             raise InputError("baseline: applies to what minehaul.solve() returns")
         if (result.instance, _end(result)) != (instance.name, _end(instance)):
             raise InputError(f"result: was not simulated for this version of {instance.name}")
-        check_targets([path], (), SIMULATION_SUFFIXES)
-        write_simulation(instance, result, path)
+        simulation_report(instance, result).save(target)
     elif isinstance(result, Frontier):
         if baseline is not None:
             raise InputError("baseline: applies to one plan, such as frontier.points[0].result")
         _refuse_another_mine(instance, result.first)
-        check_targets([path], (), FRONTIER_SUFFIXES)
-        write_frontier(instance, result, path)
+        frontier_report(instance, result).save(target)
     else:
         _refuse_another_mine(instance, result)
-        check_targets([path], ())
-        write_plan(instance, result, path, baseline)
+        plan_report(instance, result, baseline).save(target)
 
 
 def _end(shift: Instance | Simulation) -> float:
@@ -132,64 +102,16 @@ def _refuse_another_mine(instance: Instance, result: Result) -> None:
             raise InputError(f"result: was not solved for this version of {instance.name}: {fault}")
 
 
-def write_plan(instance: Instance, result: Result, path: Path, baseline: Plan | None = None) -> None:
-    """A result with no plan is written too, so that no older plan is taken for it."""
-    instance = as_solved(instance, result)
-    match path.suffix.lower():
-        case ".json":
-            jsonfile.write(path, result.to_dict())
-        case ".csv":
-            headings, rows = dispatch(instance, result)
-            write_csv(path, [headings, *map(rounded, rows)])
-        case ".xlsx":
-            from minehaul.reports.plan.workbook import write_workbook
-
-            write_workbook(instance, result, path, baseline)
-        case _:
-            from minehaul.reports.plan.page import write_page
-
-            write_page(instance, result, path, baseline)
-
-
-def write_frontier(instance: Instance, frontier: Frontier, path: Path) -> None:
-    """Write the points, without their plans."""
-    from minehaul.reports.frontier import outputs
-
-    instance = instance.with_routing(frontier.first.routing)
-    match path.suffix.lower():
-        case ".json":
-            jsonfile.write(path, frontier.to_dict())
-        case ".csv":
-            write_csv(path, outputs.csv_rows(frontier))
-        case ".xlsx":
-            outputs.write_workbook(instance, frontier, path)
-        case ".png":
-            from minehaul.reports.frontier.picture import write_picture
-
-            write_picture(instance, frontier, path)
-        case _:
-            outputs.write_page(instance, frontier, path)
-
-
-def write_simulation(instance: Instance, played: Simulation, path: Path) -> None:
-    """Write what the shifts came to."""
-    if (suffix := path.suffix.lower()) == ".json":
-        jsonfile.write(path, played.to_dict())
-    else:
-        from minehaul.reports.simulation import outputs
-
-        (outputs.write_workbook if suffix == ".xlsx" else outputs.write_page)(instance, played, path)
-
-
 def plan_paths(folder: Path, suffix: str, points: int) -> list[Path]:
     """Where the plans of so many points go, and then any others that an earlier frontier left."""
     paths = [folder / f"point-{number:02}{suffix}" for number in range(1, points + 1)]
     return list(dict.fromkeys([*paths, *sorted(folder.glob(f"point-[0-9][0-9]{suffix}"))]))
 
 
-def write_plans(instance: Instance, frontier: Frontier, folder: Path, suffix: str) -> None:
+def write_plans(instance: Instance, frontier: Frontier, folder: Path, suffix: str) -> list[Path]:
     """Write every point's plan or none, in place of an earlier frontier's, which would pass for these."""
     paths = plan_paths(folder, suffix, len(frontier.points))
     with replacing_files(folder, paths) as scratch:
         for path, point in zip(paths, frontier.points, strict=False):
-            write_plan(instance, point.result, scratch / path.name)
+            plan_report(instance, point.result).write(scratch / path.name)
+    return paths[: len(frontier.points)]

@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from validation.study.report.latex import escaped
 
 import minehaul
 from tests.support.processes import python
@@ -11,7 +12,6 @@ from validation.study.entrants import StudyFile
 from validation.study.jobs import Outcome
 from validation.study.report.anytime import primal_integral
 from validation.study.report.evidence import Evidence
-from validation.study.report.latex import escaped
 
 STUDY = """
 instances = ["paper", "mixed-6x3-20-s1"]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from importlib.resources import as_file, files
 
 from scipy import stats
@@ -12,7 +13,8 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.terms import PROVED_GAP, relative_gap
 from minehaul.formats import cost_text, counted, gap_text, listed, p_value
-from minehaul.reports.rendering.blocks import Best, Block, Facts, Section, Table
+from minehaul.reports.rendering.blocks import Block, Facts, Section
+from minehaul.reports.rendering.tables import PLAIN, Cell, Column, Format, Medium, Table, percentage
 from validation.paper_audit import SEEDS, arithmetic
 from validation.paper_audit.arithmetic import MINE, TABLE_2, recompute
 from validation.statistics import ALPHA, holm, median, quantile
@@ -37,7 +39,7 @@ def audit(*, experiments: bool, seeds: int = SEEDS) -> Section:
         blocks += [_equation_22([paper, actual], seeds), _limits(paper), _limits(actual)]
     else:
         blocks.append("python -m validation.paper_audit adds experiments on equation 22 and on the limits.")
-    return Section("audit", "Paper audit", blocks, detail=True)
+    return Section("audit", "Paper audit", blocks, ~Medium.MARKDOWN)
 
 
 def _bundled(name: str) -> Instance:
@@ -47,28 +49,26 @@ def _bundled(name: str) -> Instance:
 
 
 def _costs(paper: Instance) -> Table:
-    rows = []
-    for name, printed in {**TABLE_2, "The mine": MINE}.items():
-        cells = [name, f"{printed.km:.3f}", str(printed.trucks)]
-        for theirs, ours in zip(printed[2:], recompute(paper, printed)[2:], strict=True):
-            cells += [
-                f"{theirs:.3f}",
-                f"{ours:.3f}" if abs(theirs - ours) < _ROUNDING else Best(f"* {ours:.3f}"),
-            ]
-        rows.append(cells)
+    printed = {**TABLE_2, "The mine": MINE}
+    as_printed = Format("{:.3f}".format)
+
+    def theirs(key: str, name: str) -> float:
+        return float(getattr(printed[name], key))
+
+    def ours(key: str, name: str) -> Cell | float:
+        cost = float(getattr(recompute(paper, printed[name]), key))
+        return cost if abs(theirs(key, name) - cost) < _ROUNDING else Cell(cost, f"* {cost:.3f}", "best")
+
     columns = [
-        "Plan",
-        "km",
-        "Trucks",
-        "Transport",
-        "recomputed",
-        "Carbon",
-        "recomputed",
-        "Total",
-        "recomputed",
+        Column("plan", "Plan", value=str),
+        Column("km", "km", as_printed, partial(theirs, "km")),
+        Column("trucks", "Trucks", PLAIN, lambda name: printed[name].trucks),
     ]
+    for key in ("transport", "carbon", "total"):
+        columns.append(Column(key, key.capitalize(), as_printed, partial(theirs, key)))
+        columns.append(Column(f"{key}_recomputed", "recomputed", as_printed, partial(ours, key)))
     note = "In yuan: as printed, and by our checker from the km and trucks. * differs beyond rounding."
-    return Table("Table 2 and the mine's own costs", columns, rows, note)
+    return Table("Table 2 and the mine's own costs", columns, list(printed), note)
 
 
 def _findings(paper: Instance, actual: Instance) -> Iterator[tuple[str, str]]:
@@ -134,11 +134,16 @@ def _equation_22(mines: list[Instance], seeds: int) -> Table:
             own = [round(relative_gap(cost, least), 9) if cost < math.inf else cost for cost in found.costs]
             gaps.append(own)
             low, high = (gap_text(float(quantile(own, share)), True) for share in (0.25, 0.75))
-            hits = f"{sum(gap <= PROVED_GAP for gap in own)}/{seeds}"
-            chances = (f"{median(chance):.0%}" for chance in (found.pack_chance, found.best_chance))
-            rows.append(
-                [mine.name, f"as {form}", gap_text(median(own), True), f"{low} – {high}", hits, *chances]
-            )
+            row = {
+                "mine": mine.name,
+                "form": f"as {form}",
+                "gap": median(own),
+                "quartiles": f"{low} – {high}",
+                "hits": f"{sum(gap <= PROVED_GAP for gap in own)}/{seeds}",
+                "pack": median(found.pack_chance),
+                "best": median(found.best_chance),
+            }
+            rows.append(row)
         test = stats.mannwhitneyu(gaps[1], gaps[0])
         p_values.append(float(test.pvalue))
         effects.append(float(test.statistic) / seeds**2)
@@ -159,17 +164,15 @@ def _equation_22(mines: list[Instance], seeds: int) -> Table:
         "The limits are assumed."
     )
     columns = [
-        "Mine",
-        "Equation 22",
-        "Median gap",
-        "Quartiles",
-        "Hits",
-        "Pack migrates",
-        "Best wolf migrates",
+        Column("mine", "Mine"),
+        Column("form", "Equation 22"),
+        Column("gap", "Median gap", Format(partial(gap_text, proved=True))),
+        Column("quartiles", "Quartiles", PLAIN),
+        Column("hits", "Hits", PLAIN),
+        Column("pack", "Pack migrates", percentage(0)),
+        Column("best", "Best wolf migrates", percentage(0)),
     ]
-    return Table(
-        f"Equation 22 as described and as printed, {counted(seeds, 'seed')}", columns, rows, note, align="<<"
-    )
+    return Table(f"Equation 22 as described and as printed, {counted(seeds, 'seed')}", columns, rows, note)
 
 
 def _limits(mine: Instance) -> Table:
@@ -178,18 +181,23 @@ def _limits(mine: Instance) -> Table:
     assumed = mine.pits[0].available_t, mine.crushers[0].capacity_t
     costs = {(p, c): optimum(with_limits(mine, p, c)) for p in _PIT_LIMITS for c in _CRUSHER_LIMITS}
 
-    def cell(limits: tuple[float | None, float | None]) -> str:
-        text = "infeasible" if math.isinf(costs[limits]) else cost_text(costs[limits])
-        return Best(f"* {text}") if limits == assumed else text
+    def cell(crusher: float | None, pit: float | None) -> Cell:
+        cost = costs[pit, crusher]
+        text = "infeasible" if math.isinf(cost) else cost_text(cost)
+        return Cell(cost, f"* {text}", "best") if (pit, crusher) == assumed else Cell(cost, text)
 
     def tonnes(limit: float | None, site: str) -> str:
         return f"no {site} limit" if limit is None else f"{limit:g} t a {site}"
 
+    columns = [Column("pit", "Limits", value=partial(tonnes, site="pit"))]
+    columns += [
+        Column(str(own), tonnes(own, "crusher"), PLAIN, partial(cell, own)) for own in _CRUSHER_LIMITS
+    ]
     finite = list(filter(math.isfinite, costs.values()))
     return Table(
         f"The proved optimum of {mine.name} ({mine.target_t:g} t) under other assumed limits",
-        ["Limits", *(tonnes(limit, "crusher") for limit in _CRUSHER_LIMITS)],
-        [[tonnes(p, "pit"), *(cell((p, c)) for c in _CRUSHER_LIMITS)] for p in _PIT_LIMITS],
+        columns,
+        _PIT_LIMITS,
         f"* is our assumption. These limits alone move the optimum from {cost_text(min(finite))} to "
         f"{cost_text(max(finite))} yuan.",
     )

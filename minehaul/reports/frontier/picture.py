@@ -24,10 +24,9 @@ def write_picture(instance: Instance, frontier: Frontier, path: Path) -> None:
     drawn = len(frontier.points) > 1
     with drawing(11, 5.6 if drawn else 1.6) as canvas:
         title = f"{clip(printable(instance.name), 50)}: {summary.headline(frontier)}"
-        lines = [
-            summary.claim(instance, frontier),
-            *([f"Assumed: {instance.assumed}"] * bool(instance.assumed)),
-        ]
+        lines = [summary.claim(instance, frontier)]
+        if instance.assumed:
+            lines.append(f"Assumed: {instance.assumed}")
         text = "\n".join(textwrap.fill(printable(line), 140, max_lines=2) for line in lines)
         inch = 1 / canvas.get_figheight()
         canvas.text(0.02, 1 - 0.2 * inch, title, size=15, color=_NAVY, va="top")

@@ -1,13 +1,10 @@
-"""A frontier in words, and as a table for the terminal."""
+"""A frontier in words."""
 
 from instances.mine import Instance
 from minehaul.formats import amount, counted, percent_gap
 from minehaul.planning.frontiers.curve import Frontier, Point
 from minehaul.reports.known import unknown
 from minehaul.reports.plan import wording
-from minehaul.reports.plan.summary import print_result
-from minehaul.reports.rendering.blocks import Block, Cautions, Table, Verdict
-from minehaul.reports.rendering.text import show
 
 _LACKING = {
     "cost": "no cost (such as fixed_cost or fuel_price)",
@@ -89,59 +86,12 @@ def note(instance: Instance, frontier: Frontier) -> str:
     lines = [
         "Each plan is the cheapest found under its cap on CO2. The cost of a tonne avoided is given against "
         "the point before (step) and against point 1 (overall).",
-        *([f"Costs already include the carbon price of {charge} a tonne."] * bool(instance.prices.co2_price)),
     ]
+    if instance.prices.co2_price:
+        lines.append(f"Costs already include the carbon price of {charge} a tonne.")
     if unproved := sum(not point.proved for point in frontier.points):
         lines.append(f"With {counted(unproved, 'point')} not proved, the costs of a tonne are estimates.")
     return " ".join(lines)
-
-
-def table(instance: Instance, frontier: Frontier) -> Table:
-    """A row for each point."""
-    cost = f"cost {instance.currency or ''}".strip()
-    columns = ["point", "cap kg", "CO2 kg", cost, "trucks", "step per t", "overall per t", "proof"]
-    rows = [*map(_cells, frontier.points)]
-    missing = unknown(instance)
-    whole = Table("", columns, rows, align=">>>>>>><", minor=("cap kg", "trucks", "overall per t"))
-    return whole.without(
-        *(column for name, column in (("cost", cost), ("co2_kg", "CO2 kg")) if name in missing)
-    )
-
-
-def cautions(instance: Instance, frontier: Frontier) -> Cautions:
-    """The warnings and the assumed figures, and whether trucks may change route."""
-    free = ["Routing is free: a truck may change route during its shift."] * (
-        frontier.first.routing == "free"
-    )
-    return wording.cautions(frontier.warnings, instance.assumed, [*free, *frontier.first.notes])
-
-
-def _cells(point: Point) -> list[str]:
-    figures = (point.cap_kg, 1), (point.co2_kg, 1), (point.cost, 2), (point.trucks, 0)
-    prices = (point.step_cost_per_t, 2), (point.mean_cost_per_t, 2)
-    shown = ["" if value is None else amount(value, decimals) for value, decimals in (*figures, *prices)]
-    return [str(point.number), *shown, proof(point)]
-
-
-def summary(instance: Instance, frontier: Frontier, *tables: Table) -> list[Block]:
-    """The outcome, how to read the points or why there are none, and the cautions."""
-    return [
-        Verdict(f"{instance.name}: {headline(frontier)}", claim(instance, frontier), [stop(frontier)]),
-        wording.rests_on(frontier.first.rests_on, frontier.first.settings),
-        *tables,
-        note(instance, frontier),
-        *wording.diagnosis(frontier.first),
-        cautions(instance, frontier),
-    ]
-
-
-def print_frontier(instance: Instance, frontier: Frontier) -> None:
-    """Print the outcome and a row for each point; without points, why there are none."""
-    if frontier.points:
-        unused = ("cap kg",) if len(frontier.points) > 1 else ("cap kg", "step per t", "overall per t")
-        show(summary(instance, frontier, table(instance, frontier).without(*unused)))
-    else:
-        print_result(instance, frontier.first)
 
 
 def _share(fraction: float) -> str:

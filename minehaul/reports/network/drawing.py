@@ -25,7 +25,7 @@ _WIDEST = 9.0  # points
 _MOST_SEGMENTS = 6000  # past this many, only the busiest are drawn
 _MOST_NAMES = 50
 _MOST_PROFILES = 6
-_MARKS = {"pit": ("v", "#1F3A5F"), "tip": ("s", "#2E8B57")}
+_MARKS = {"face": ("v", "#1F3A5F"), "destination": ("s", "#2E8B57")}
 
 Places = dict[str, tuple[float, float]]
 
@@ -35,7 +35,7 @@ def network_map(mine: Instance, traffic: Traffic | None = None) -> Figure:
     with drawing(9, 7) as canvas:
         to_scale = draw_map(canvas, mine, traffic)
         note = "To scale, in metres." if to_scale else "A schematic, since not every node has coordinates."
-        note += " Line width is tonnes." * (traffic is not None) + " Colour is gradient."
+        note += " Line width is tonnes, and colour is gradient." if traffic else " Colour is gradient."
         if len(mine.segments) > _MOST_SEGMENTS:
             note += f" Only {_MOST_SEGMENTS:,} of the {len(mine.segments):,} segments are drawn."
         return Figure("map.svg", "The haul roads", note, to_svg(canvas))
@@ -64,7 +64,8 @@ def draw_map(canvas: Any, mine: Instance, traffic: Traffic | None) -> bool:
             )
         axes.add_collection(lines)
     keys = _mark_sites(axes, mine, {name: places[name] for name in ways.names})
-    keys += [Line2D([], [], color="#888888", linestyle=":", label="closed")] * any(s.closed for s in segments)
+    if any(segment.closed for segment in segments):
+        keys.append(Line2D([], [], color="#888888", linestyle=":", label="closed"))
     if tonnes:
         keys.append(Line2D([], [], color="#7FA6CC", linewidth=0.9 + _WIDEST, label=f"{most:,.0f} t"))
     canvas.legend(handles=keys, loc="outside lower center", ncols=len(keys))
@@ -81,9 +82,9 @@ def draw_map(canvas: Any, mine: Instance, traffic: Traffic | None) -> bool:
 
 def _mark_sites(axes: Any, mine: Instance, places: Places) -> list[Any]:
     """Each site's mark and name. A name goes above or below its mark, wherever no other is yet."""
-    named = [(node_of(crusher), "tip", crusher.name) for crusher in mine.crushers]
+    named = [(node_of(crusher), "destination", crusher.name) for crusher in mine.crushers]
     named += [
-        (node_of(p), "pit", f"{p.name} ({p.shovel})" if p.shovel and p.shovel not in p.name else p.name)
+        (node_of(p), "face", f"{p.name} ({p.shovel})" if p.shovel and p.shovel not in p.name else p.name)
         for p in mine.pits
     ]
     sites = [(places[node], kind, name) for node, kind, name in named if node in places]
@@ -166,6 +167,6 @@ def profiles(mine: Instance, plan: Plan) -> list[Figure]:
                 speeds.grid(False)
         for axes in panels[len(main) :]:
             axes.set_axis_off()
-        canvas.supxlabel("km from the pit", size=9)
-        note = "Grey is the height above the pit, and red a loaded truck's speed."
+        canvas.supxlabel("km from the face", size=9)
+        note = "Grey is the height above the face, and red a loaded truck's speed."
         return [Figure("profiles.svg", "The main hauls", note, to_svg(canvas))]

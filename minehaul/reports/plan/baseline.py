@@ -1,21 +1,25 @@
 """What a plan saves against the planner's own, or against the record of a shift."""
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 from instances.checker import check
 from instances.legs import Network
 from instances.mine import Instance
+from instances.network.traffic import drives
 from instances.plan import Plan
 from instances.result import Check, Result, Violation
 from minehaul.formats import amount, counted
 from minehaul.reports.known import unknown
 from minehaul.reports.plan.pairings import re_pairings
+from minehaul.reports.plan.playing import played
 from minehaul.reports.plan.wording import tonnes
-from minehaul.reports.rendering.blocks import Best, Block, Cautions, Loss, Table, filled
+from minehaul.reports.rendering.blocks import Block, Cautions
+from minehaul.reports.rendering.tables import MONEY, WORKBOOK, Cell, Column, Mark, Table, percentage
+from models.simulation.layout import Layout
 
-_COLUMNS = ("", "baseline", "plan", "saved", "share")
 _MOST_RULES = 3
 _MOST_RUNS = 100
 _MOST_ASSUMED = 0.1
@@ -30,60 +34,67 @@ class Saving(NamedTuple):
     baseline: float
     plan: float
     decimals: int
+    like_for_like: bool = True
+    """Whether the difference is a saving."""
 
     @property
     def label(self) -> str:
         """The measure, with its unit."""
         return f"{self.measure} ({self.unit})" if self.unit else self.measure
 
+    def cell(self, value: float, mark: Mark = "") -> Cell:
+        """A figure of this measure."""
+        return Cell(value, amount(value, self.decimals), mark)
+
     @property
-    def saved(self) -> float:
+    def saved(self) -> Cell | None:
         """Negative where the plan needs more than the baseline."""
-        return self.baseline - self.plan
+        saved = self.baseline - self.plan
+        mark: Mark = "loss" if round(saved, self.decimals) < 0 else "best" if saved > 1e-6 else ""
+        return self.cell(saved, mark) if self.like_for_like else None
 
     @property
-    def share(self) -> float | None:
+    def share(self) -> Cell | None:
         """The saving as a fraction of the baseline."""
-        return self.saved / self.baseline if self.baseline else None
-
-    def cells(self) -> list[str]:
-        """The label, both figures, the saving and its share."""
-        before, now, saved = (
-            amount(value, self.decimals) for value in (self.baseline, self.plan, self.saved)
-        )
-        mark = Loss if saved.startswith("-") else Best if self.saved > 1e-6 else str
-        return [
-            self.label,
-            before,
-            now,
-            mark(saved),
-            mark("" if self.share is None else f"{self.share:z.1%}"),
-        ]
+        if self.saved is None or not self.baseline:
+            return None
+        share = (self.baseline - self.plan) / self.baseline
+        return Cell(share, f"{share:z.1%}", self.saved.mark)
 
 
-def against(instance: Instance, result: Result, baseline: Plan | None) -> list[Block]:
+_COLUMNS = [
+    Column("measure", value=lambda row: row.label),
+    Column("baseline", "baseline", MONEY, lambda row: row.cell(row.baseline)),
+    Column("plan", "plan", MONEY, lambda row: row.cell(row.plan)),
+    Column("saved", "saved", MONEY),
+    Column("share", "share", percentage(1)),
+]
+
+
+def against(instance: Instance, result: Result, baseline: Plan | None) -> Iterator[Block]:
     """The savings, where they come from, and whatever makes them less than like for like."""
-    savings, caveats = compare(instance, result, baseline)
-    rests = instance.routing == "free" and instance.assumed and not unknown(instance) >= {"cost", "fuel"}
-    note = "Only fuel, CO2 and cost rest on prices and fuel rates: see what is assumed."
-    blocks: list[Block] = [
-        Table("Against the baseline", _COLUMNS, [saving.cells() for saving in savings], note if rests else "")
-    ]
-    if savings and baseline is not None and result.plan is not None:
-        blocks.append(re_pairings(instance, baseline, result.plan))
-        if result.queues and baseline.trucks and result.plan.trucks:
-            blocks.append(_with_queues(instance, baseline, result.plan, result.queues.variation))
-    return filled([*blocks, Cautions([("Note", text) for text in caveats])])
-
-
-def compare(instance: Instance, result: Result, baseline: Plan | None) -> tuple[list[Saving], list[str]]:
-    """Cost both plans with the checker. Without a plan there are no savings, and a caveat says so."""
     if baseline is None:
-        return [], []
+        return
+    savings, caveats = _compare(instance, result, baseline)
+    if savings and result.plan is not None:
+        table = Table("Against the baseline", _COLUMNS, savings)
+        if instance.routing == "free" and instance.assumed and not unknown(instance) >= {"cost", "fuel"}:
+            note = "Only fuel, CO2 and cost depend on prices and fuel rates: see what is assumed."
+            table = table._replace(note=note)
+        yield table
+        yield table._replace(sheet="savings", media=WORKBOOK)  # besides its lines in the summary
+        yield re_pairings(instance, baseline, result.plan)
+        if result.queues and baseline.trucks and result.plan.trucks:
+            yield _with_queues(instance, baseline, result.plan, result.queues.variation)
+    yield Cautions([("Note", text) for text in caveats])
+
+
+def _compare(instance: Instance, result: Result, baseline: Plan) -> tuple[list[Saving], list[str]]:
+    """Cost both plans with the checker. Without a plan there are no savings, and a caveat says so."""
     before = check(instance, baseline)
     money = instance.currency or ""
     missing = unknown(instance)
-    caveats = _broken_rules(instance, before)
+    caveats = _broken_rules(instance, baseline, before)
     if result.plan is None:
         cost = "" if "cost" in missing else f", which costs {amount(before.cost.total, 2, money)}"
         holds = " It meets every limit, so --start can begin from it." if before.feasible else ""
@@ -131,20 +142,20 @@ def _assumed_share(instance: Instance, baseline: Plan) -> float:
     if not any(road.return_assumed for road in instance.roads):
         return 0.0
     network = Network(instance)
-    drives = [
+    empty = [
         (network.road(trips.next_pit, trips.crusher, tour.type), trips.times)
         for tour in baseline.tours()
         for trips in tour.trips()
     ]
-    assumed = sum(times for road, times in drives if road is None or road.return_assumed)
-    return assumed / max(1, sum(times for _, times in drives))
+    assumed = sum(times for road, times in empty if road is None or road.return_assumed)
+    return assumed / max(1, sum(times for _, times in empty))
 
 
 def _overworked(account: Check) -> list[Violation]:
     return [broken for broken in account.violations if (broken.kind, broken.unit) == ("truck", "min")]
 
 
-def _broken_rules(instance: Instance, before: Check) -> list[str]:
+def _broken_rules(instance: Instance, baseline: Plan, before: Check) -> list[str]:
     if before.feasible:
         return []
     long_hours = _overworked(before)
@@ -158,7 +169,8 @@ def _broken_rules(instance: Instance, before: Check) -> list[str]:
     text = f"The baseline breaks {counted(len(before.violations), 'rule')}: {shown}{rest}."
     if instance.routing == "free":
         text += " It is accepted as it stands, since a record of a shift may break limits made from averages."
-    if any("there is no road" in violation.text for violation in before.violations):
+    network = Network(instance)
+    if any(network.road(pit, crusher, kind) is None for pit, crusher, kind, _ in drives(instance, baseline)):
         text += " A drive with no road counts as nothing, which understates the savings."
     return [text]
 
@@ -181,26 +193,26 @@ def _fuller_shifts(before: Check, after: Check) -> list[str]:
 @lru_cache(maxsize=1)  # the terminal, the workbook and the page each ask for it
 def _with_queues(instance: Instance, baseline: Plan, plan: Plan, variation: float) -> Table:
     """Both plans in the same simulator. Only figures for each tonne are like for like."""
-    from minehaul.simulator import simulate
-
     loads = max(sum(row.trips for row in own.trucks) for own in (baseline, plan))
     runs = min(_MOST_RUNS, max(1, _PLAYED_LOADS // max(1, loads)))
-    both = [simulate(instance, own, variation=variation, runs=runs) for own in (baseline, plan)]
+    before, after = both = [
+        played(Layout(instance, own), own, variation, runs)[0] for own in (baseline, plan)
+    ]
     hours = [(s.truck_utilisation * s.trucks * s.shift_minutes + s.waiting_minutes) / 60 for s in both]
     rows = [
-        ["Tipped (t)", *(amount(played.tipped_t, 0) for played in both), "", ""],
-        ["Waiting (h)", *(amount(played.waiting_minutes / 60, 1) for played in both), "", ""],
-        ["Truck-hours, with waiting", *(amount(own, 1) for own in hours), "", ""],
+        Saving("Tipped", "t", before.tipped_t, after.tipped_t, 0, False),
+        Saving("Waiting", "h", before.waiting_minutes / 60, after.waiting_minutes / 60, 1, False),
+        Saving("Truck-hours, with waiting", "", hours[0], hours[1], 1, False),
     ]
-    if all(played.tipped_t for played in both):
-        before, after = (played.tipped_t for played in both)
-        rows.append(
-            Saving("Those per 1,000 t", "", 1e3 * hours[0] / before, 1e3 * hours[1] / after, 3).cells()
-        )
+    if before.tipped_t and after.tipped_t:
+        each = 1e3 * hours[0] / before.tipped_t, 1e3 * hours[1] / after.tipped_t
+        rows.append(Saving("Those per 1,000 t", "", *each, 3))
         if instance.has_costs:
-            each = both[0].cost / before, both[1].cost / after
-            rows.append(Saving("Cost per tonne", instance.currency or "", *each, 3).cells())
-    note = f"Means of {counted(both[0].runs, 'simulated shift')} at a variation of {variation:g}."
+            each = before.cost / before.tipped_t, after.cost / after.tipped_t
+            rows.append(Saving("Cost per tonne", instance.currency or "", *each, 3))
+    note = (
+        f"These are the means of {counted(before.runs, 'simulated shift')} at a variation of {variation:g}."
+    )
     if _overworked(check(instance, baseline)):
         note += (
             " The simulator gives a type's trucks equal hours, so the baseline's busiest lose loads."

@@ -1,88 +1,86 @@
 """What a plan decides besides its trucks: where shovels stand, how near goals come, and the stockpiles."""
 
-from instances.errors import figure
+from collections.abc import Iterator
+
+from instances.items import Shovel
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Result
-from minehaul.formats import amount
-from minehaul.reports.rendering.blocks import Table
+from minehaul.formats import amount, beside_unit
+from minehaul.reports.rendering.tables import AS_GIVEN, GRADE, MONEY, WHOLE, Cell, Column, Cut, Table
 
 _MOST_ROWS = 40
+_SITES = {"pit": "face", "crusher": "destination"}
 
 
-def tables(instance: Instance, account: Result | Check, plan: Plan | None) -> list[Table]:
-    """Each is empty where the mine has no such thing."""
-    return (
-        [_shovels(instance, account, plan), _goals(account), _stockpiles(account), _worth(account)]
-        if plan
-        else []
-    )
-
-
-def with_unit(value: float | None, unit: str) -> str:
+def with_unit(value: float | None, unit: str) -> Cell:
     """Tonnes or a grade, with its unit."""
     if value is None:
-        return ""
-    return amount(value, 0, unit) if unit == "t" else f"{float(f'{value:.4g}'):g}{' ' * (unit != '%')}{unit}"
+        return Cell(None, "")
+    return Cell(value, beside_unit(amount(value, 0) if unit == "t" else f"{float(f'{value:.4g}'):g}", unit))
 
 
-def _shovels(instance: Instance, account: Result | Check, plan: Plan) -> Table:
-    standing = {own.shovel: own.pit for own in plan.shovels}
+def shovels(instance: Instance, account: Result | Check, plan: Plan | None) -> Table:
+    """Where each shovel stands, and for a solve's result where else it could."""
+    standing = {own.shovel: own.pit for own in plan.shovels} if plan else {}
     dug = {use.name: use.used for use in account.usage if use.kind == "placed"}
     materials = {pit.name: pit.material for pit in instance.pits}
     others = {own.shovel: own for own in account.alternatives} if isinstance(account, Result) else {}
     down = account.rest.down if isinstance(account, Result) and account.rest else ()
-    rows = []
-    for shovel in instance.shovels:
+
+    def row(shovel: Shovel) -> dict[str, object]:
         pit = standing.get(shovel.name)
-        row = [
-            shovel.name,
-            pit or ("down" if shovel.name in down else "idle"),
-            materials.get(pit or "", ""),
-            figure(dug[shovel.name]) if shovel.name in dug else "",
-        ]
         other = others.get(shovel.name)
-        if other is None or other.extra is None:
-            rows.append([*row, "none found" * bool(other), ""])
-        else:
-            rows.append([*row, other.pit or "", amount(max(other.extra, 0), 0)])
-    note = "The last column is an estimate, with the other shovels where they are."
-    columns = ["shovel", "stands at", "material", "tonnes", "next best face", "worse by"]
-    table = Table("Shovels", columns, rows, note * bool(others), "<<<><")
-    return table if others else table.without(*columns[-2:])
+        return {
+            "shovel": shovel.name,
+            "pit": pit or ("down" if shovel.name in down else "idle"),
+            "material": materials.get(pit or ""),
+            "tonnes": dug.get(shovel.name),
+            "next_pit": other and ("none found" if other.extra is None else other.pit),
+            "worse_by": None if other is None or other.extra is None else max(other.extra, 0),
+        }
 
-
-def _goals(account: Result | Check) -> Table:
-    goals = (
-        sorted(account.goals, key=lambda goal: -goal.cost)[:_MOST_ROWS]
-        if len(account.goals) > _MOST_ROWS
-        else account.goals
-    )
-    rows = [
-        [
-            g.name,
-            g.element or "tonnes",
-            with_unit(g.target, g.unit),
-            with_unit(g.planned, g.unit),
-            amount(g.cost),
-        ]
-        for g in goals
+    columns = [
+        Column("shovel", "shovel"),
+        Column("pit", "stands at"),
+        Column("material", "material"),
+        Column("tonnes", "tonnes", AS_GIVEN),
     ]
-    more = f" (the {len(goals)} dearest of {len(account.goals):,})" * (len(goals) < len(account.goals))
-    return Table(f"Goals{more}", ["feed of", "", "target", "planned", "the miss costs"], rows, align="<<")
+    note = ""
+    if others:
+        columns += [Column("next_pit", "next best face"), Column("worse_by", "worse by", WHOLE)]
+        note = "The last column is an estimate, with the other shovels where they are."
+    return Table("Shovels", columns, [*map(row, instance.shovels)] if plan else [], note)
 
 
-def _stockpiles(account: Result | Check) -> Table:
-    rows = [[pile.name, *map(figure, list(dict(pile).values())[1:])] for pile in account.stockpiles]
-    return Table("Stockpiles (t)", ["", "opening", "tipped", "reclaimed", "closing"], rows)
+def tables(account: Result | Check) -> Iterator[Table]:
+    """Each is empty where the mine has no such thing."""
+    columns = [
+        Column("name", "feed of"),
+        Column("element", value=lambda goal: goal.element or "tonnes"),
+        Column("target", "target", GRADE, lambda goal: with_unit(goal.target, goal.unit)),
+        Column("planned", "planned", GRADE, lambda goal: with_unit(goal.planned, goal.unit)),
+        Column("cost", "the miss costs", MONEY),
+    ]
+    cut = Cut(_MOST_ROWS, _MOST_ROWS, "dearest", lambda goal: -goal.cost)
+    yield Table("Goals", columns, account.goals, cut=cut)
 
+    steps = ("opening", "tipped", "reclaimed", "closing")
+    columns = [Column("name"), *(Column(f"{step}_t", step, AS_GIVEN) for step in steps)]
+    yield Table("Stockpiles (t)", columns, account.stockpiles)
 
-def _worth(account: Result | Check) -> Table:
-    worth = [own for own in account.worth if abs(own.per_t) >= 0.005] if isinstance(account, Result) else []
-    worth.sort(key=lambda own: -abs(own.per_t))
-    rows = [[f"{own.kind} {own.name}", amount(own.per_t)] for own in worth[:_MOST_ROWS]]
-    note = (
-        "Estimates, for a tonne more in a pit, of a crusher's limit, or on a stockpile at the start. "
-        "A loss is a tonne that the plan is made to haul. At other sites one more is worth nothing."
-    )
-    return Table("The worth of one more tonne", ["", "profit"], rows, note)
+    if isinstance(account, Result):
+        worth = [own for own in account.worth if abs(own.per_t) >= 0.005]
+        worth.sort(key=lambda own: -abs(own.per_t))
+        columns = [
+            Column("site", value=lambda own: f"{_SITES.get(own.kind, own.kind)} {own.name}"),
+            Column("per_t", "profit", MONEY),
+        ]
+        note = (
+            "These are estimates, for one more tonne at a face, in a destination's limit, or on a stockpile "
+            "at the start. A loss is a tonne that the plan is made to haul. At other sites, one more tonne "
+            "is worth nothing."
+        )
+        yield Table(
+            "The worth of one more tonne", columns, worth, note, cut=Cut(_MOST_ROWS, _MOST_ROWS, "largest")
+        )

@@ -15,7 +15,7 @@ _SHORTEST_DRAWN = 5  # repeated trips that are narrower are drawn as one stretch
 
 
 class Shift(NamedTuple):
-    """What one driver needs. The field names head the workbook's sheet."""
+    """What one driver needs."""
 
     truck: str
     type: str
@@ -67,12 +67,8 @@ def facts(instance: Instance, plan: Plan | None) -> list[tuple[str, str]]:
     if staying == len(tours):
         return [("Routing", f"{routing}, and every truck keeps one route")]
     if most:
-        return [
-            (
-                "Routing",
-                f"{routing}: {counted(staying, 'truck')} on one route, {len(tours) - staying:,} on a circuit",
-            )
-        ]
+        kept = f"{counted(staying, 'truck')} on one route, {len(tours) - staying:,} on a circuit"
+        return [("Routing", f"{routing}: {kept}")]
     kinds = {
         "on one route": staying,
         "on one circuit": circling,

@@ -93,7 +93,7 @@ def _busiest(routes: list[Route]) -> list[Route]:
     kept = routes[: _PANEL_EMPTY_ROUTES - 1]
     rest = routes[_PANEL_EMPTY_ROUTES - 1 :]
     sums = sum(route.trips for route in rest), _tonnes(rest), sum(route.km for route in rest)
-    return [*kept, Route(f"{len(rest)} other pits", rest[0].crusher, (), *sums)]
+    return [*kept, Route(f"{len(rest)} other faces", rest[0].crusher, (), *sums)]
 
 
 def _panels(crusher: str, routes: list[Route], scale: float) -> list[Diagram]:

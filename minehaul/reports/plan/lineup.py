@@ -5,10 +5,7 @@ from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
-import numpy as np
-
 from instances.clock import open_minutes, shovel_names, span, stoppage_of, time_at
-from instances.errors import figure
 from instances.mine import Instance
 from instances.plan import Plan, Tour
 from instances.result import Result, Usage
@@ -16,25 +13,39 @@ from minehaul.formats import amount, counted
 from minehaul.reports import limits
 from minehaul.reports.known import to_do
 from minehaul.reports.plan.decisions import with_unit
-from minehaul.reports.rendering.blocks import Notes, Table
-from minehaul.reports.simulation.summary import hourly
+from minehaul.reports.plan.playing import played
+from minehaul.reports.rendering.blocks import Block, Card, Cards, Fragment, Notes, Section
+from minehaul.reports.rendering.tables import TENTHS, WHOLE, Column, Table
+from minehaul.reports.simulation.hours import hourly
 from models.simulation.layout import Layout
 from models.simulation.outcome import Simulation
-from models.simulation.shifts import play
-from models.simulation.tally import figures
 
 _MOST_LOADS = 60_000  # a larger plan is given no times
+_MOST_PRINTED_LOADS = 10_000  # of a plan whose hours the terminal shows
 _OF_A_STOPPAGE = {"Down": "is down", "Move": "is moving"}
 _MOST_GRADES = 4
 _MOST_DELAYS = 6  # on a card
 
 
-class Card(NamedTuple):
-    """What one driver needs."""
+class _Haul(NamedTuple):
+    """The work on one route."""
 
-    truck: str
-    type: str
-    lines: list[str]
+    shovel: str
+    face: str
+    material: str
+    destination: str
+    trucks: str
+    first_load: str
+    loads: int
+    tonnes: float
+    hours: float
+
+
+class _Stop(NamedTuple):
+    delay: str
+    stops: str
+    start: str
+    end: str
 
 
 class LineUp:
@@ -55,11 +66,8 @@ class LineUp:
 
     def _play(self) -> None:
         layout = self._layout
-        schedule = layout.schedule(self._plan)
-        shift = next(play(layout, schedule, 0.0, 1, np.random.default_rng(0), compiled=False))
-        how = {"dispatch": "plan", "variation": 0, "runs": 1, "seed": 0, "instance": self._mine.name}
-        self._played = Simulation(**figures(layout, schedule, [shift]), **how)
-        for load in shift.loads([tour.truck for tour in self._plan.tours()]):
+        self._played, loads = played(layout, self._plan)
+        for load in loads:
             begins = load.loaded_at - layout.network.loaded(load.pit, load.crusher, load.type).loading
             for key in (load.truck, (load.pit, load.crusher)):
                 self._first[key] = min(self._first.get(key, inf), begins if begins < layout.end else inf)
@@ -67,18 +75,20 @@ class LineUp:
     def _time(self, minute: float) -> str:
         return time_at(self._mine.shift_start, minute) if minute < inf else ""
 
-    def blocks(self) -> list[Notes | Table]:
-        """Any radio calls, the shovels, the delays, the targets, the hours, and what the plan rests on."""
+    def blocks(self) -> Iterator[Block]:
+        """Any radio calls, the shovels, the delays, the targets, the hours, and the assumptions."""
         result = self._result
-        assumed = [f"Assumed: {result.assumed}."] * bool(result.assumed)
-        return [
-            Notes("Radio calls", result.rest.calls if result.rest else ()),
-            self._shovels(),
-            self._delays(),
-            self._targets(),
-            self.hours(),
-            Notes("What the plan rests on", [*result.rests_on, *result.warnings, *assumed]),
-        ]
+        yield Notes("Radio calls", result.rest.calls if result.rest else ())
+        yield self._shovels()
+        yield self._delays()
+        yield self._targets()
+        yield Table("Your own limits", limits.COLUMNS, [*filter(limits.is_users_own, result.usage)])
+        yield from self.hours()
+        assumptions = [*result.rests_on, *result.warnings]
+        if result.assumed:
+            assumptions.append(f"Assumed: {result.assumed}.")
+        yield Section("", "", [Notes("Assumptions", assumptions)], style="on-paper")
+        yield Fragment("cards-link.html", {})
 
     def _shovels(self) -> Table:
         pits = self._layout.network.pits
@@ -101,75 +111,79 @@ class LineUp:
         for route in sorted(trucks, key=lambda route: (order[pits[route[0]].shovel_name], route)):
             pit = pits[route[0]]
             hours = open_minutes(self._mine, *shovel_names(self._mine, pit.shovel_name)) / 60 or inf
-            names = ", ".join(truck + "*" * (len(routes[truck]) > 1) for truck in sorted(trucks[route]))
-            rates = amount(loads[route] / hours, 1), amount(tonnes[route] / hours, 0)
-            totals = figure(loads[route]), amount(tonnes[route], 0)
+            names = ", ".join(f"{own}*" if len(routes[own]) > 1 else own for own in sorted(trucks[route]))
+            sites = pit.shovel_name, pit.name, pit.material, route[1]
             first = self._time(self._first.get(route, inf))
-            rows.append([pit.shovel_name, pit.name, pit.material, route[1], names, first, *rates, *totals])
-        columns = ["shovel", "face", "material", "destination", "trucks", "first load"]
-        columns += ["loads an hour", "tonnes an hour", "loads", "tonnes"]
+            rows.append(_Haul(*sites, names, first, loads[route], tonnes[route], hours))
+        columns = [
+            *(Column(key, key) for key in ("shovel", "face", "material", "destination", "trucks")),
+            Column("first_load", "first load", WHOLE),
+            Column("loads_an_hour", "loads an hour", TENTHS, lambda haul: haul.loads / haul.hours),
+            Column("tonnes_an_hour", "tonnes an hour", WHOLE, lambda haul: haul.tonnes / haul.hours),
+            Column("loads", "loads", WHOLE),
+            Column("tonnes", "tonnes", WHOLE),
+        ]
         note = "Rates are for the hours in which the shovel is not stopped."
-        note += " A truck with * has other loads too: see its card." * any(
-            len(own) > 1 for own in routes.values()
-        )
-        return Table("Shovels and trucks", columns, rows, note, "<<<<<")
+        if any(len(own) > 1 for own in routes.values()):
+            note += " A truck with * has other loads too: see its card."
+        return Table("Shovels and trucks", columns, rows, note)
 
     def _delays(self) -> Table:
         mine = self._mine
         rows = [
-            [
+            _Stop(
                 delay.name,
                 "everything" if delay.stops is None else ", ".join(delay.stops),
                 *map(self._time, stoppage_of(mine, delay)),
-            ]
+            )
             for delay in sorted(mine.delays, key=lambda delay: stoppage_of(mine, delay))
         ]
         down = self._result.rest.down if self._result.rest else ()
         listed = {name for delay in mine.delays if delay.name == "Down" for name in delay.stops or ()}
         for name, _, back in (text.partition("=") for text in down):
-            rows += [["Down", name, self._time(0), back or self._time(self._layout.end)]] * (
-                name not in listed
-            )
-        return Table("Delays", ["delay", "stops", "from", "to"], rows, align="<<")
+            if name not in listed:
+                rows.append(_Stop("Down", name, self._time(0), back or self._time(self._layout.end)))
+        columns = [Column("delay", "delay"), Column("stops", "stops")]
+        columns += [Column("start", "from", WHOLE), Column("end", "to", WHOLE)]
+        return Table("Delays", columns, rows)
 
     def _targets(self) -> Table:
         """For each crusher and group, its tonnes and its grades. They are those of the whole shift."""
-        aims = {(goal.name, goal.element): with_unit(goal.target, goal.unit) for goal in self._result.goals}
+        aims = {(own.name, own.element): with_unit(own.target, own.unit).text for own in self._result.goals}
         grades = defaultdict[str, list[str]](list)
         for use in self._result.usage:
             if use.kind == "blend" and (wanted := _wanted(use, aims.get((use.name, use.element)))):
-                grades[use.name].append(f"{use.element} {with_unit(use.used, use.unit)} ({wanted})")
+                grades[use.name].append(f"{use.element} {with_unit(use.used, use.unit).text} ({wanted})")
         rows = [
-            [
-                use.name or "All",
-                _wanted(use, aims.get((use.name, None))),
-                "; ".join(grades[use.name]),
-                amount(use.used, 0),
-            ]
+            use
             for use in self._result.usage
             if use.kind in ("crusher", "group", "total") and (use.used or use.lower)
         ]
+        columns = [
+            Column("name", "destination", value=lambda use: use.name or "All"),
+            Column("wanted", "tonnes wanted", value=lambda use: _wanted(use, aims.get((use.name, None)))),
+            Column(
+                "grades", "grades planned (wanted)", value=lambda use: "; ".join(grades.get(use.name, ()))
+            ),
+            Column("used", "tonnes planned", WHOLE),
+        ]
         title = "Targets for the whole shift, done and to do" if self._result.rest else "Targets"
-        table = Table(
-            title,
-            ["destination", "tonnes wanted", "grades planned (wanted)", "tonnes planned"],
-            rows,
-            align="<<<",
-        )
-        return table if grades else table.without(table.columns[2])
+        table = Table(title, columns, rows)
+        return table if grades else table.without("grades")
 
-    def hours(self, most_grades: int = _MOST_GRADES) -> Table:
-        """The tonnes and the grades of each hour."""
-        if (played := self._played) is None:
-            return Table("", [], [])
-        table = hourly(played, most_grades)
-        late = played.planned_t - played.tipped_t
-        note = "Planned is on paper. Tipped is with queues and delays, and no variation."
-        if late > 0.5:
+    def hours(self, most_grades: int = _MOST_GRADES) -> Iterator[Table]:
+        """The tonnes and the grades of each hour, unless the plan is too large to be given times."""
+        if (shift := self._played) is None:
+            return
+        table = hourly(shift, most_grades)
+        note = (
+            "Planned tonnes are without queues. Tipped tonnes are with queues and delays, and no variation."
+        )
+        if (late := shift.planned_t - shift.tipped_t) > 0.5:
             note += (
                 f" Of the plan, {amount(late, 0)} t are then not tipped by {self._time(self._layout.end)}."
             )
-        return table._replace(note=f"{note} {table.note}".strip())
+        yield table._replace(note=f"{note} {table.note}".strip())
 
     def cards(self) -> list[Card]:
         """In order of name."""
@@ -186,7 +200,8 @@ class LineUp:
             return pit if pits[pit] == pit else f"{pit} ({pits[pit]})"
 
         first = self._time(self._first.get(tour.truck, inf))
-        yield f"Start at {face(tour.rows[0].pit)}" + f", first load {first}" * bool(first)
+        start = f"Start at {face(tour.rows[0].pit)}"
+        yield f"{start}, first load {first}" if first else start
         for step in tour.steps():
             yield str(step._replace(routes=tuple((face(pit), crusher) for pit, crusher in step.routes)))
         loads = sum(row.trips for row in tour.rows)
@@ -214,21 +229,28 @@ class LineUp:
 
 
 def _wanted(use: Usage, aim: str | None) -> str:
-    lower, upper = limits.edge(use.lower), limits.edge(use.upper)
-    window = (
-        f"{lower} to {upper}"
-        if lower and upper
-        else f"min {lower}"
-        if lower
-        else f"max {upper}" * bool(upper)
-    )
-    return ", ".join(filter(None, [aim and f"aim {aim}", window]))
+    return ", ".join(filter(None, [aim and f"aim {aim}", limits.window(use)]))
+
+
+def has_line_up(instance: Instance, result: Result) -> bool:
+    """Whether there is a plan for a shift."""
+    return bool(instance.shift_minutes and result.plan and (result.plan.trucks or result.rest))
 
 
 def line_up(instance: Instance, result: Result, most_loads: int = _MOST_LOADS) -> LineUp | None:
     """None unless there is a plan for a shift."""
-    return (
-        LineUp(instance, result, most_loads)
-        if instance.shift_minutes and result.plan and (result.plan.trucks or result.rest)
-        else None
-    )
+    return LineUp(instance, result, most_loads) if has_line_up(instance, result) else None
+
+
+def handouts(instance: Instance, result: Result) -> Iterator[Section]:
+    """On paper the line-up comes first and the cards behind it. On a screen the cards wait behind a link."""
+    if sheet := line_up(instance, result):
+        yield Section("line-up", f"Line-up, {sheet.shift}", sheet.blocks(), handout=True)
+        yield Section("cards", "Cards", [Cards(sheet.cards())], handout=True)
+
+
+def hours(instance: Instance, result: Result) -> Iterator[Table]:
+    """For the terminal, the hours of a shift that is told by the clock."""
+    has_clock = instance.delays or instance.shift_start != "00:00"
+    if has_clock and (sheet := line_up(instance, result, _MOST_PRINTED_LOADS)):
+        yield from sheet.hours(most_grades=2)

@@ -2,15 +2,14 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Plan
-from minehaul.formats import amount
 from minehaul.reports.known import unknown
-from minehaul.reports.rendering.blocks import Table
+from minehaul.reports.rendering.tables import TENTHS, WHOLE, Column, Table
 
 _MOST_SHOWN = 6
 _MOST_DROPPED = 60  # of the drives that the plan makes less often, those among which exchanges are sought
@@ -41,6 +40,17 @@ class Exchange(NamedTuple):
         return min(*(fewer[drive] for drive in self.dropped), *(-fewer[drive] for drive in self.added))
 
 
+class Row(NamedTuple):
+    """One drive of an exchange. The first has the exchange's number and figures."""
+
+    crusher: str
+    was_to: str = ""
+    now_to: str = ""
+    number: str = ""
+    times: int | None = None
+    saved: float | None = None
+
+
 def re_pairings(instance: Instance, baseline: Plan, plan: Plan) -> Table:
     """The exchanges that save most. With the row for the rest, they add up to the whole saving."""
     network = Network(instance)
@@ -56,31 +66,35 @@ def re_pairings(instance: Instance, baseline: Plan, plan: Plan) -> Table:
         - math.fsum(map(length.__getitem__, exchange.added))
         for exchange in _exchanges(fewer)
     }
-    rows = list[Sequence[str]]()
+    rows = list[Row]()
     for number in range(1, _MOST_SHOWN + 1):
         gains = {own: gain for own, gain in gains.items() if gain > 1e-6 and own.times(fewer)}
         if not gains:
             break
         best = max(gains, key=lambda own: gains[own] * own.times(fewer) / len(own.dropped))
         times = best.times(fewer)
-        label = str(number)
-        figures = [f"{times:,}", amount(times * gains[best], 1)]
         for dropped, added in zip(best.dropped, best.added, strict=True):
             fewer.update({dropped: -times, added: times})
-            rows.append([label, dropped.crusher, dropped.pit, added.pit, *figures])
-            label = ""
-            figures = ["", ""]
-    rest = math.fsum(times * length[drive] for drive, times in fewer.items())
+            row = Row(dropped.crusher, dropped.pit, added.pit)
+            if dropped == best.dropped[0]:
+                row = row._replace(number=str(number), times=times, saved=times * gains[best])
+            rows.append(row)
     if rows and any(fewer.values()):
-        rows.append(["", "all other changes", "", "", "", amount(rest, 1)])
-    return Table(
-        "Empty drives that are paired anew",
-        ["", "from", "baseline to", "plan to", "times", f"{unit} saved"],
-        rows,
-        "In each exchange, trucks swap the pits that they drive to. The plan takes every pit and crusher "
-        "to be open all shift. If they took turns, less can be saved.",
-        "<<<<",
+        others = math.fsum(times * length[drive] for drive, times in fewer.items())
+        rows.append(Row("all other changes", saved=others))
+    columns = [
+        Column("number"),
+        Column("crusher", "from"),
+        Column("was_to", "baseline to"),
+        Column("now_to", "plan to"),
+        Column("times", "times", WHOLE),
+        Column("saved", f"{unit} saved", TENTHS),
+    ]
+    note = (
+        "In each exchange, trucks swap the faces that they drive to. The plan takes every face and "
+        "destination to be open all shift. If they took turns, less can be saved."
     )
+    return Table("Empty drives that are paired anew", columns, rows, note)
 
 
 def _exchanges(fewer: Counter[Drive]) -> Iterator[Exchange]:

@@ -13,9 +13,10 @@ from instances.result import Change, Check, Cost, Diagnosis, Result
 from instances.terms import AT, Objective, StopReason, sense
 from minehaul.formats import amount, counted, percent, percent_gap
 from minehaul.reports.known import unknown
-from minehaul.reports.rendering.blocks import Cautions, Notes, Table
+from minehaul.reports.rendering.blocks import Cautions, Notes
 
 _MOST_CHANGES = 6
+_MOST_NOTES = 12
 _BETTER = {
     "cost": "costs less",
     "co2": "emits less CO2",
@@ -60,12 +61,12 @@ def headline(result: Result) -> str:
     if result.misses:
         return f"the nearest plan, which misses {counted(len(result.misses), 'limit')}"
     if result.queues is None:
-        return _on_paper(result)
+        return _status(result)
     if result.objective == "tonnes" and result.queues.holds:
-        return f"tips {amount(result.queues.tipped_t, 0)} t with queues, {_on_paper(result)}"
+        return f"tips {amount(result.queues.tipped_t, 0)} t with queues, {_status(result)}"
     if not result.queues.holds:
-        return "no plan found holds up against queues"
-    return f"holds up against queues, {_on_paper(result)}"
+        return "no plan was found that holds up against queues"
+    return f"holds up against queues, {_status(result)}"
 
 
 def _of_the_rest(result: Result) -> str:
@@ -76,10 +77,10 @@ def _of_the_rest(result: Result) -> str:
         return f"loses {amount(result.rest.lost_t, 0)} t"
     if result.misses:
         return f"misses {counted(len(result.misses), 'limit')}"
-    return "holds up against queues" if result.queues else "keeps every limit on paper"
+    return "holds up against queues" if result.queues else "keeps every limit without queues"
 
 
-def _on_paper(result: Result) -> str:
+def _status(result: Result) -> str:
     if result.status != "feasible":
         return {"optimal": "optimal", "infeasible": "infeasible", "no_plan": "no plan found"}[result.status]
     if result.gap is None:
@@ -87,11 +88,29 @@ def _on_paper(result: Result) -> str:
     return f"within {percent_gap(result.gap)} of optimal"
 
 
+def falls_short(result: Result) -> bool:
+    """Whether there is a plan, but it misses a limit or does not hold up against queues."""
+    return bool(result.misses) or (result.queues is not None and not result.queues.holds)
+
+
 def claim(instance: Instance, result: Result) -> str:
-    """What is proved, and what is not."""
-    lost = "; ".join(result.misses[:_MOST_CHANGES]) + "; and more" * (len(result.misses) > _MOST_CHANGES)
+    """What to expect of a plan that queues hold back, and then what is proved and what is not."""
+    proved = _proved(instance, result)
+    if result.queues is None or result.queues.holds:
+        return proved
+    tipped = amount(result.queues.tipped_t, 0, "t") + (" more" if result.rest else "")
+    expected = f"Expect {tipped}, which is {amount(result.queues.shortfall_t, 0, 't')} under the target."
+    if result.misses:
+        return f"{expected} {proved}"
+    return f"{expected} Only without queues does the plan meet every limit."
+
+
+def _proved(instance: Instance, result: Result) -> str:
+    lost = "; ".join(result.misses[:_MOST_CHANGES])
+    if len(result.misses) > _MOST_CHANGES:
+        lost += "; and more"
     if result.rest and result.misses:
-        how = " once trucks queue. On paper" if result.queues else ". In this, the nearest"
+        how = " once trucks queue. Without queues" if result.queues else ". In the nearest plan"
         return f"No plan was found that keeps every limit{how}, {lost}."
     if result.rest:
         return "The loads that are done and those to do meet every limit together. No bound is proved."
@@ -128,17 +147,17 @@ def queues(instance: Instance, result: Result) -> list[tuple[str, str]]:
         return []
     shifts = f"{counted(played.runs, 'shift')} at a variation of {played.variation:g}"
     tips = f"tips {amount(played.tipped_t, 0)} t and is {amount(played.shortfall_t, 0)} t short"
-    price = f"{_beside_best(instance, result, played.paper_value)} on paper"
+    price = f"{_beside_best(instance, result, played.paper_value)} without queues"
     if played.paper_shortfall_t is not None:
         price += f", which is {amount(played.paper_shortfall_t, 0)} t short"
     if result.rest:
         return [("Queues", f"the rest {tips}, as a mean of {shifts}")]
     if result.objective == "tonnes":
         return [("Queues", f"tips {amount(played.tipped_t, 0)} t of those hauled, as a mean of {shifts}")]
-    return [
-        ("Queues", f"{tips}, as a mean of {shifts}"),
-        *[("Slack", price)] * (result.value != played.paper_value),
-    ]
+    facts = [("Queues", f"{tips}, as a mean of {shifts}")]
+    if result.value != played.paper_value:
+        facts.append(("Slack", price))
+    return facts
 
 
 def _beside_best(instance: Instance, result: Result, best: float) -> str:
@@ -154,14 +173,10 @@ def kept(instance: Instance, result: Result) -> list[tuple[str, str]]:
         return []
     earlier = close.kept + sum(move.before is not None for move in close.moves)
     if result.rest:
-        added = len(close.moves) + close.kept - earlier
-        return [
-            (
-                "Kept",
-                f"{close.kept:,} of {counted(earlier, 'working truck')} on their orders"
-                + f", and {added:,} more put to work" * bool(added),
-            )
-        ]
+        text = f"{close.kept:,} of {counted(earlier, 'working truck')} on their orders"
+        if added := len(close.moves) + close.kept - earlier:
+            text += f", and {added:,} more put to work"
+        return [("Kept", text)]
     same = "tour" if result.routing == "free" else "route"
     text = f"{close.kept:,} of {counted(earlier, 'truck')} on the same {same}, "
     text += f"at {_beside_best(instance, result, close.best_value)}"
@@ -172,14 +187,6 @@ def kept(instance: Instance, result: Result) -> list[tuple[str, str]]:
         return [("Kept", text)]
     trips = f"{close.trips_moved:,} of the start plan's {counted(close.start_trips, 'trip')}"
     return [("Kept", text), ("Moved", f"{trips} to another truck or route, or dropped")]
-
-
-def moves(result: Result, most: int | None = None) -> Table:
-    """The trucks that must be told of a change."""
-    every = result.replanned.changes if result.replanned else ()
-    rows = [[move.truck, move.before or "added", move.after or "parked"] for move in every[:most]]
-    more = f" ({len(rows)} of {len(every):,}; --out plan.xlsx has all)" if len(rows) < len(every) else ""
-    return Table(f"Changes from the start plan{more}", ["truck", "was", "now"], rows, align="<<<")
 
 
 def _bound(instance: Instance, result: Result) -> str | None:
@@ -196,7 +203,8 @@ def _bound(instance: Instance, result: Result) -> str | None:
             decimals += 1
         digits = Decimal(repr(bound)).scaleb(decimals)
         bound = float(digits.to_integral_value(ROUND_CEILING if upper else ROUND_FLOOR).scaleb(-decimals))
-    return "at most " * upper + amount(bound, decimals, unit_of(instance, result.objective))
+    text = amount(bound, decimals, unit_of(instance, result.objective))
+    return f"at most {text}" if upper else text
 
 
 def cost_parts(cost: Cost) -> dict[str, float]:
@@ -220,29 +228,33 @@ def totals(instance: Instance, plan: Result | Check, trucks: int) -> list[tuple[
         hauled += f", {amount(plan.tonne_km or 0)} loaded tonne-km"
     if instance.routing == "free":
         driven += f", of which {amount(plan.empty_km or 0, 1)} empty"
-    facts = [
-        ("cost", "Cost", amount(plan.cost.total, 2, instance.currency)),
-        ("cost", "", parts),
-        ("", "Revenue", amount(plan.revenue, 2, instance.currency) * instance.has_prices),
-        ("", "Profit", amount(plan.revenue - plan.cost.total, 2, instance.currency) * instance.has_prices),
-        ("co2_kg", "CO2", f"{amount(plan.co2_kg or 0)} kg"),
-        ("tonnes", "Hauled", hauled),
-        ("", "", f"and {tonnes(plan.rehandled_t)} rehandled from stockpiles" * bool(plan.rehandled_t)),
-        ("km", "Driven", driven),
-    ]
+    facts = []
+    if "cost" not in missing:
+        facts += [("Cost", amount(plan.cost.total, 2, instance.currency)), ("", parts)]
+    if instance.has_prices:
+        facts.append(("Revenue", amount(plan.revenue, 2, instance.currency)))
+        facts.append(("Profit", amount(plan.revenue - plan.cost.total, 2, instance.currency)))
+    if "co2_kg" not in missing:
+        facts.append(("CO2", f"{amount(plan.co2_kg or 0)} kg"))
+    facts.append(("Hauled", hauled))
+    if plan.rehandled_t:
+        facts.append(("", f"and {tonnes(plan.rehandled_t)} rehandled from stockpiles"))
+    if "km" not in missing:
+        facts.append(("Driven", driven))
     if shows_minutes(missing, plan):
-        facts.append(("cycle_minutes", "Worked", amount(plan.truck_minutes or 0, 1, "truck-minutes")))
-    return [(label, text) for needs, label, text in facts if text and needs not in missing]
+        facts.append(("Worked", amount(plan.truck_minutes or 0, 1, "truck-minutes")))
+    return [(label, text) for label, text in facts if text]
 
 
 def shift(instance: Instance, result: Result) -> list[tuple[str, str]]:
     """The hours of the shift and, for its rest, how it stood."""
     if instance.shift_minutes is None:
         return []
-    delays = f", with {counted(len(instance.delays), 'delay')}" * bool(instance.delays)
+    delays = f", with {counted(len(instance.delays), 'delay')}" if instance.delays else ""
     facts = [("Shift", span(instance.shift_start, instance.shift_minutes) + delays)]
     if rest := result.rest:
-        facts += [("Down", ", ".join(text.replace("=", " until ") for text in rest.down))] * bool(rest.down)
+        if rest.down:
+            facts.append(("Down", ", ".join(text.replace("=", " until ") for text in rest.down)))
         text = f"{tonnes(rest.done_t)} by {rest.at}, and {tonnes(rest.to_do_t)} to do."
         if result.rehandled_t:
             done_t = _reclaimed_t(instance, rest.done)
@@ -284,15 +296,18 @@ def bottlenecks(instance: Instance, result: Result) -> Notes:
     """The limits most worth relaxing, each with its estimated saving."""
     unit = unit_of(instance, result.objective)
     title = "What holds the plan back (estimates: solve again to confirm one)"
-    return Notes(title, [f"{item.text} {unit}".strip() for item in result.bottlenecks])
+    return Notes(title, [f"{item.text} {unit}".strip() for item in result.bottlenecks], _MOST_NOTES)
 
 
-def rests_on(sentences: Sequence[str], settings: Mapping[str, str] | None = None) -> Cautions:
-    """What stands directly under a verdict: what it leans on, and any values set over the mine's own."""
+def assumptions(sentences: Sequence[str], settings: Mapping[str, str] | None = None) -> Cautions:
+    """What stands directly under a verdict: what it assumes, and any values set over the mine's own."""
     changed = ", ".join(
         f"{key}={value}" for key, value in (settings or {}).items() if key not in ("variation", AT)
     )
-    return Cautions([*(("Rests on", text) for text in sentences), *[("Set", changed)] * bool(changed)])
+    rows = [("Assumption", text) for text in sentences]
+    if changed:
+        rows.append(("Set", changed))
+    return Cautions(rows)
 
 
 def cautions(warnings: Sequence[str], assumed: str | None, notes: Sequence[str] = ()) -> Cautions:
@@ -319,7 +334,7 @@ def diagnosis(result: Result) -> list[Notes]:
         Notes("Any one of these would mend it" if len(remedies) > 1 else "This would mend it", remedies),
     ]
     unexplained = Notes("Why", ["The cause was not found in the time left. Allow more time."])
-    return [note for note in notes if note.rows] or [unexplained]
+    return [note._replace(most=_MOST_NOTES) for note in notes if note.rows] or [unexplained]
 
 
 def _changes(changes: Sequence[Change]) -> Iterator[str]:
@@ -337,6 +352,22 @@ def _changes(changes: Sequence[Change]) -> Iterator[str]:
         verb = "raise" if rising else "lower"
         detail = f"the largest: {largest.text}; --out plan.json has each"
         yield f"{verb} {len(own):,} {kind} limits on {field}{by} ({detail})"
+
+
+def how_checked(instance: Instance, result: Result) -> str:
+    """What the figures of a solve allow for."""
+    queued = "Queues were simulated" if result.queues else "The plan allows no time for queues"
+    moving = "may change route during its shift" if instance.routing == "free" else "keeps to one route"
+    return (
+        "A checker that is independent of the solvers costed each plan and held it against every limit. "
+        f"{queued}, and a truck {moving}."
+    )
+
+
+def footer(instance: Instance, method: str) -> list[str]:
+    """The foot of a page: where the mine's figures come from, and how ours were made."""
+    source = [f"Source of the mine's figures: {instance.source}"] if instance.source else []
+    return [*source, f"Made by minehaul. {method}"]
 
 
 def tonnes(value: float) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, cached_property
 from operator import add, attrgetter
 from typing import NamedTuple
 
@@ -11,13 +11,10 @@ from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
 from instances.result import Result
-from instances.terms import MADE_UNDER
 from minehaul.reports.known import to_do, unknown
 
 Truck = tuple[str, str]  # its name and its type
 
-_ROW = ("truck", "type", "pit", "crusher", "trips")
-_FIGURES = ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "cost")
 _figures_of_leg = attrgetter(
     "minutes", "km", "fuel", "co2_kg", "fuel_cost", "carbon_cost", "hourly_cost", "charges"
 )
@@ -81,7 +78,26 @@ class Route(NamedTuple):
         return ", ".join(f"{count} × {kind}" for kind, count in Counter(t for _, t in self.crew).items())
 
 
-def duties(instance: Instance, plan: Plan | None) -> list[Duty]:
+class Work:
+    """What a result's trucks have to do. Each list is worked out once, when a report first needs it."""
+
+    def __init__(self, instance: Instance, result: Result) -> None:
+        self.mine = to_do(instance, result)
+        self.result = result
+        self.unknown = unknown(instance)
+
+    @cached_property
+    def duties(self) -> list[Duty]:
+        """One for each row of the plan."""
+        return _duties(self.mine, self.result.plan)
+
+    @cached_property
+    def routes(self) -> list[Route]:
+        """Those in use, in the order in which the mine lists its pits and crushers."""
+        return _routes(self.mine, self.duties)
+
+
+def _duties(instance: Instance, plan: Plan | None) -> list[Duty]:
     """Each row's work, in the plan's order, for a plan that the checker has passed."""
     if plan is None:
         return []
@@ -114,26 +130,7 @@ def duties(instance: Instance, plan: Plan | None) -> list[Duty]:
     return [next(by_truck[row.truck, row.type]) for row in plan.trucks]
 
 
-def dispatch(instance: Instance, result: Result) -> tuple[list[str], list[list[str | float | None]]]:
-    """The headings and rows of the dispatch sheet, which the plan reader knows. Unknown figures are blank."""
-    headings = [*_ROW, *["end_pit"] * (instance.routing == "free"), *_FIGURES]
-    blank = unknown(instance)
-    rows = duties(to_do(instance, result), result.plan)
-    cells = [[None if name in blank else getattr(row, name) for name in headings] for row in rows]
-    if instance.shovels:
-        shovels = {pit.name: pit.shovel for pit in instance.placed(result.plan).pits}
-        headings.insert(len(_ROW), "shovel")
-        for row, own in zip(rows, cells, strict=True):
-            own.insert(len(_ROW), shovels[row.pit])
-    settings = result.settings
-    if not settings:
-        return headings, cells
-    made_under = "\n".join(f"{key}={value}" for key, value in settings.items())
-    return [*headings, MADE_UNDER], [[*row, None if n else made_under] for n, row in enumerate(cells)]
-
-
-def routes(instance: Instance, rows: list[Duty]) -> list[Route]:
-    """The routes in use, in the order in which the mine lists its pits and crushers."""
+def _routes(instance: Instance, rows: list[Duty]) -> list[Route]:
     groups: defaultdict[tuple[str, str], list[Duty]] = defaultdict(list)
     for row in rows:
         groups[row.pit, row.crusher].append(row)
@@ -183,8 +180,3 @@ def trucks_on(some: Iterable[Route]) -> int:
 def total(rows: Iterable[Duty | Route], name: str) -> float:
     """The sum of one figure."""
     return math.fsum(getattr(row, name) for row in rows)
-
-
-def rounded(row: Iterable[object]) -> list[object]:
-    """A row without the noise of floating point, for a file that people read."""
-    return [round(cell, 6) if isinstance(cell, float) else cell for cell in row]

@@ -1,1 +1,1 @@
-"""What every report shares. A report is a list of `blocks`, for `text`, `html`, `markdown` or `sheets`."""
+"""What every report shares: its `blocks` and `tables`, and a module for each medium that shows them."""

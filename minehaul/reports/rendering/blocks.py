@@ -1,16 +1,11 @@
-"""The parts of a report as plain text, so that the terminal, the page and the workbook say the same."""
+"""The parts of a report. The terminal, the page and the workbook show the same ones, and so agree."""
 
-from collections.abc import Sequence
-from itertools import compress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from minehaul.reports.rendering.tables import EVERYWHERE, PAGE, TERMINAL, WORKBOOK, Medium, Table
 
-class Best(str):
-    """A cell that stands out: the best of its row, or a gain."""
-
-
-class Loss(str):
-    """A cell that shows a change for the worse."""
+_LONGEST_NOTE = 600
 
 
 class Verdict(NamedTuple):
@@ -23,10 +18,12 @@ class Verdict(NamedTuple):
 
 
 class Notes(NamedTuple):
-    """A list of sentences. Like `Facts`, `Cautions` and `Table`, it is left out when it has no rows."""
+    """A list of sentences. Like every block that has rows, it is left out when there are none."""
 
     title: str
     rows: Sequence[str]
+    most: int | None = None
+    """How many the terminal shows."""
 
 
 class Facts(NamedTuple):
@@ -42,27 +39,18 @@ class Cautions(NamedTuple):
     rows: Sequence[tuple[str, str]]
 
 
-class Table(NamedTuple):
-    """Rows of text. `align` has `<` for a column of words and `>` for figures, which any others are."""
+class Card(NamedTuple):
+    """What one driver needs."""
 
-    title: str
-    columns: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    note: str = ""
-    align: str = "<"
-    minor: Sequence[str] = ()
-    """The columns that a page leaves out on a phone."""
+    truck: str
+    type: str
+    lines: Sequence[str]
 
-    @property
-    def sides(self) -> str:
-        """The alignment of every column."""
-        return self.align.ljust(len(self.columns), ">")
 
-    def without(self, *columns: str) -> "Table":
-        """The table less some columns, for a narrow place."""
-        kept = [name not in columns for name in self.columns]
-        head, sides, *rows = ([*compress(row, kept)] for row in (self.columns, self.sides, *self.rows))
-        return self._replace(columns=head, rows=rows, align="".join(sides))
+class Cards(NamedTuple):
+    """Cards to print and cut out, from a page or a workbook."""
+
+    rows: Sequence[Card]
 
 
 class Figure(NamedTuple):
@@ -75,19 +63,66 @@ class Figure(NamedTuple):
     pdf: bytes = b""
 
 
+class Fragment(NamedTuple):
+    """A part of a page that one of the `templates` draws."""
+
+    template: str
+    values: Mapping[str, object]
+
+
 class Section(NamedTuple):
-    """A heading and what follows it."""
+    """Some blocks, perhaps under a heading. If a generator gives them, it runs only for the `media` named."""
 
     anchor: str
     title: str
-    blocks: Sequence["Block"]
-    detail: bool = False
-    """Whether the compact summary leaves it out."""
+    blocks: Iterable["Block"]
+    media: Medium = EVERYWHERE
+    style: str = ""
+    """Its class in the page's style sheet."""
+    handout: bool = False
+    """Whether a workbook sets it out for paper, on a first sheet that is named by the anchor."""
 
 
-Block = str | Verdict | Notes | Facts | Cautions | Table | Figure | Section  # a string is a paragraph
+Block = str | Verdict | Notes | Facts | Cautions | Cards | Table | Figure | Fragment | Section
+"""A string is a paragraph."""
 
 
-def filled(blocks: Sequence[Block]) -> list[Block]:
-    """The blocks that have something to show."""
-    return [block for block in blocks if getattr(block, "rows", block)]
+def only(media: Medium, blocks: Iterable[Block]) -> Section:
+    """Blocks that only some media show."""
+    return Section("", "", blocks, media)
+
+
+def laid_out(blocks: Iterable[Block], medium: Medium) -> Iterator[Block]:
+    """The blocks that have something to show in one medium, each cut to its size."""
+    for block in blocks:
+        match block:
+            case Section() | Table() if medium not in block.media:
+                pass
+            case Section():
+                inner = list(laid_out(block.blocks, PAGE if block.handout else medium))
+                if inner and (block.anchor or block.style):
+                    yield block._replace(blocks=inner)
+                else:
+                    yield from inner
+            case Table() if block.rows or (block.sheet and medium is WORKBOOK):
+                yield block.laid_out(medium)
+            case Notes(_, rows, int(most)) if rows and medium is TERMINAL:
+                yield block._replace(rows=_shortened(rows, most))
+            case _ if getattr(block, "rows", block):
+                yield block
+
+
+def flattened(blocks: Iterable[Block]) -> Iterator[Block]:
+    """The blocks, with those of each section in its place. A handout stays whole."""
+    for block in blocks:
+        if isinstance(block, Section) and not block.handout:
+            yield from flattened(block.blocks)
+        else:
+            yield block
+
+
+def _shortened(notes: Sequence[str], most: int) -> list[str]:
+    shown = [note if len(note) <= _LONGEST_NOTE else f"{note[:_LONGEST_NOTE]} ..." for note in notes[:most]]
+    if len(notes) > most:
+        shown.append(f"... and {len(notes) - most:,} more")
+    return shown

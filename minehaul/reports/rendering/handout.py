@@ -1,16 +1,17 @@
 """Worksheets that are for paper alone: several tables down one page, and cards."""
 
 import math
-import re
-from collections.abc import Sequence
-from itertools import accumulate
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import accumulate, zip_longest
 from typing import Any
 
 from rich.cells import cell_len
 
 from instances.errors import printable
-from minehaul.reports.rendering.blocks import Notes, Table
+from minehaul.reports.rendering.blocks import Card, Cards, Notes, Section, flattened
 from minehaul.reports.rendering.sheets import NAVY, Book, write_text
+from minehaul.reports.rendering.tables import Cell, Column, Table
 
 _COLUMNS = 56  # narrow ones, which each table joins as it needs
 _LETTERS = 2.0  # in one of them
@@ -20,21 +21,28 @@ _FONT_SIZE = 9
 _WIDEST = 44
 _CARDS_ACROSS = 3
 _CARD_LETTERS = 36
-_PAGE_POINTS = 760
-_NUMBER = re.compile(r"\d{1,3}(?:,\d{3})*(\.\d+)?")
+_CARD_SCALE = 92  # percent: fitting to the page's width would override our page breaks
+_PAGE_POINTS = 770  # A4 has 734 within its margins, which is 798 at that scale; printers round rows up
+_TITLE_POINTS = 18.0
+_FOOT_POINTS = 8.0
 
 
-def add_blocks(book: Book, name: str, title: str, blocks: Sequence[Notes | Table]) -> None:
-    """Add a sheet of tables and notes, one below another."""
-    page = _Page(book, name)
-    page.line(title, bold=True, font_size=15, font_color=NAVY)
+def add_handout(book: Book, section: Section) -> None:
+    """Add a sheet of cards, or one of tables and notes, one below another."""
+    blocks = list(flattened(section.blocks))
+    if isinstance(blocks[0], Cards):
+        _add_cards(book, section.anchor, blocks[0].rows)
+        return
+    page = _Page(book, section.anchor)
+    page.line(section.title, bold=True, font_size=15, font_color=NAVY)
     page.line(book.title)
-    for block in (block for block in blocks if block.rows):
-        page.line("")
-        page.line(block.title, bold=True, font_size=11, font_color=NAVY)
+    for block in blocks:
+        if isinstance(block, Table | Notes):
+            page.line("")
+            page.line(block.title, bold=True, font_size=11, font_color=NAVY)
         if isinstance(block, Table):
             page.table(block)
-        else:
+        elif isinstance(block, Notes):
             for text in block.rows:
                 page.line(text)
 
@@ -50,44 +58,55 @@ class _Page:
         self._styles: dict[str, Any] = {}
 
     def line(self, text: str, **look: Any) -> None:
-        self._cells([text], [_COLUMNS], "<", **look)
+        self._cells([Column("")], [Cell(text, text)], [_COLUMNS], **look)
 
     def table(self, table: Table) -> None:
-        spans = _spans(table)
-        self._cells(table.columns, spans, table.sides, bold=True, bg_color=NAVY, font_color="#FFFFFF")
-        for row in table.rows:
-            self._cells(row, spans, table.sides, bottom=1, bottom_color="#D5DBE3")
+        rows = [table.cells(row) for row in table.rows]
+        spans = _spans(table.columns, rows)
+        labels = [Cell(column.label, column.label) for column in table.columns]
+        self._cells(table.columns, labels, spans, bold=True, bg_color=NAVY, font_color="#FFFFFF")
+        for row in rows:
+            self._cells(table.columns, row, spans, bottom=1, bottom_color="#D5DBE3")
         if table.note:
             self.line(table.note, font_color="#5A6675")
 
-    def _cells(self, texts: Sequence[str], spans: Sequence[int], sides: str, **look: Any) -> None:
+    def _cells(
+        self, columns: Sequence[Column], cells: Sequence[Cell], spans: Sequence[int], **look: Any
+    ) -> None:
         look = {"font_size": _FONT_SIZE, "valign": "top", "text_wrap": True, **look}
         lines = 1
-        for text, span, after, side in zip(texts, spans, accumulate(spans), sides, strict=True):
-            number = _NUMBER.fullmatch(text) if side == ">" else None
-            own = {**look, "align": "left" if side == "<" else "right"}
-            own |= {"num_format": "#,##0" + re.sub(r"\d", "0", number[1] or "")} if number else {}
+        for column, cell, span, after in zip(columns, cells, spans, accumulate(spans), strict=True):
+            own = {**look, "align": "left" if column.has_words else "right"}
+            number = _number(column, cell)
+            if number is not None:
+                own["num_format"] = column.format.sheet
             if (style := self._styles.get(repr(own))) is None:
                 style = self._styles[repr(own)] = self._book.style(**own)
             self._sheet.merge_range(self._row, after - span, self._row, after - 1, "", style)
-            if number:
-                self._sheet.write_number(self._row, after - span, float(text.replace(",", "")), style)
+            if number is not None:
+                self._sheet.write_number(self._row, after - span, number, style)
             else:
-                write_text(self._sheet, self._row, after - span, printable(text)[:32_000], style)
-            lines = max(lines, _lines(text, span * _LETTERS))
+                write_text(self._sheet, self._row, after - span, printable(cell.text)[:32_000], style)
+            lines = max(lines, _lines(cell.text, span * _LETTERS))
         self._sheet.set_row(
             self._row, min(lines, _MOST_LINES) * _LINE_POINTS * look["font_size"] / _FONT_SIZE + 1
         )
         self._row += 1
 
 
-def _spans(table: Table) -> list[int]:
+def _number(column: Column, cell: Cell) -> float | None:
+    """A cell that is only a figure, rounded as on the page. A spreadsheet would round a half another way."""
+    if not isinstance(cell.value, int | float) or cell.text != column.format.text(cell.value):
+        return None
+    return None if column.format.decimals is None else round(cell.value, column.format.decimals)
+
+
+def _spans(columns: Sequence[Column], rows: Sequence[Sequence[Cell]]) -> list[int]:
     """The narrow columns that each of a table's takes. The widest gives or takes what is over."""
-    wanted = [
-        min(_WIDEST, max(*map(cell_len, heading.split() or [""]), *(cell_len(row[n]) for row in table.rows)))
-        + 2
-        for n, heading in enumerate(table.columns)
-    ]
+    wanted = []
+    for column, cells in zip(columns, zip(*rows, strict=True), strict=True):
+        texts = [*column.label.split(), *(cell.text for cell in cells)]
+        wanted.append(min(_WIDEST, max(map(cell_len, texts))) + 2)
     spans = [max(2, math.ceil(letters / _LETTERS)) for letters in wanted]
     while sum(spans) > _COLUMNS:
         spans[spans.index(max(spans))] -= 1
@@ -97,50 +116,89 @@ def _spans(table: Table) -> list[int]:
     return spans
 
 
+@lru_cache(maxsize=4096)
 def _lines(text: str, letters: float) -> int:
     """The lines that a text wraps to. A spreadsheet does not fit the row of a merged cell itself."""
-    lines, used = 1, 0.0
+    lines = 1
+    used = 0.0
     for word in text.split():
         if used and used + cell_len(word) > letters:
-            lines, used = lines + 1, 0.0
+            lines += 1
+            used = 0.0
         lines += int(cell_len(word) // (letters + 1))
         used += cell_len(word) % (letters + 1) + 1
     return lines
 
 
-def add_cards(book: Book, name: str, cards: Sequence[tuple[str, Sequence[str]]]) -> None:
-    """Add a sheet of cards, each a title and its lines. No page ends within a card."""
-    sheet = book.sheet(name)
+def _add_cards(book: Book, name: str, cards: Sequence[Card]) -> None:
+    """No page ends within a card."""
+    sheet = book.sheet(name, _CARD_SCALE)
     sheet.set_portrait()
     sheet.set_margins(left=0.4, right=0.4)
     sheet.set_column(0, _CARDS_ACROSS - 1, _CARD_LETTERS - 3)
     edge = {"left": 1, "right": 1, "align": "left", "valign": "top", "indent": 1}
-    head = book.style(**edge, top=1, bold=True, font_size=12)
+    head = book.style(**edge, top=1, bold=True, font_size=12, shrink=True)
     body = book.style(**edge, font_size=_FONT_SIZE, text_wrap=True)
     foot = book.style(top=1)
-    row, points, breaks = 0, 0.0, []
-    for first in range(0, len(cards), _CARDS_ACROSS):
-        across = cards[first : first + _CARDS_ACROSS]
-        texts = [
-            [lines[n] if n < len(lines) else "" for _, lines in across]
-            for n in range(max(len(own) for _, own in across))
-        ]
-        heights = [
-            _LINE_POINTS * min(_MOST_LINES, max(_lines(text, _CARD_LETTERS) for text in line))
-            for line in texts
-        ]
+    row = 0
+    points = 0.0
+    breaks = []
+    for band in _bands(cards):
+        titles, *lines = zip_longest(*band, fillvalue="")
         rows = [
-            ([title for title, _ in across], head, 18.0),
-            *((line, body, high) for line, high in zip(texts, heights, strict=True)),
-            ([""] * len(across), foot, 8.0),
+            (titles, head, _TITLE_POINTS),
+            *((texts, body, max(map(_card_points, texts))) for texts in lines),
+            ([""] * len(band), foot, _FOOT_POINTS),
         ]
-        if points and points + sum(own[2] for own in rows) > _PAGE_POINTS:
+        height = sum(own for _, _, own in rows)
+        if points and points + height > _PAGE_POINTS:
             breaks.append(row)
             points = 0.0
-        for line, style, height in rows:
-            for column, text in enumerate(line):
+        points += height
+        for texts, style, own in rows:
+            for column, text in enumerate(texts):
                 write_text(sheet, row, column, printable(text), style)
-            sheet.set_row(row, height)
+            sheet.set_row(row, own)
             row += 1
-            points += height
     sheet.set_h_pagebreaks(breaks)
+
+
+def _card_points(text: str) -> float:
+    return _LINE_POINTS * min(_MOST_LINES, _lines(text, _CARD_LETTERS))
+
+
+def _fits_a_page(band: Sequence[Sequence[str]]) -> bool:
+    """Whether some columns, each a title and its lines, fit side by side on one page."""
+    lines = list(zip_longest(*band, fillvalue=""))[1:]
+    height = _TITLE_POINTS + sum(max(map(_card_points, texts)) for texts in lines) + _FOOT_POINTS
+    return len(band) <= _CARDS_ACROSS and height <= _PAGE_POINTS
+
+
+def _columns_of(card: Card) -> list[list[str]]:
+    """A card that is too tall for a page goes on in the next columns."""
+    for count in range(1, len(card.lines) + 1):
+        size = math.ceil(len(card.lines) / count)
+        columns = [
+            [
+                f"{card.truck}, continued" if first else f"{card.truck}  ({card.type})",
+                *card.lines[first:][:size],
+            ]
+            for first in range(0, len(card.lines), size)
+        ]
+        if all(_fits_a_page(columns[first:][:_CARDS_ACROSS]) for first in range(0, count, _CARDS_ACROSS)):
+            break
+    return columns
+
+
+def _bands(cards: Sequence[Card]) -> Iterator[list[list[str]]]:
+    """The columns that stand side by side. Only a card that fills more than a page is in two bands."""
+    band: list[list[str]] = []
+    for columns in map(_columns_of, cards):
+        if band and not _fits_a_page([*band, *columns]):
+            yield band
+            band = []
+        band += columns
+        while len(band) > _CARDS_ACROSS:
+            yield band[:_CARDS_ACROSS]
+            band = band[_CARDS_ACROSS:]
+    yield band

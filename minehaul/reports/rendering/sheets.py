@@ -1,70 +1,19 @@
 """Worksheets that print well, in which a user's text is never taken for a formula."""
 
-import io
+import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
-import xlsxwriter
 from rich.cells import cell_len
 
 from instances.errors import printable
-from instances.files.output import replacing
 from instances.files.tables.csv_text import guard
 from instances.files.tables.grid import tidy
-from minehaul.reports.rendering.blocks import Block, Cautions, Facts, Notes, Table, Verdict, filled
+from minehaul.reports.rendering.blocks import Block, Cautions, Facts, Notes, Verdict
+from minehaul.reports.rendering.tables import Table, Value
 from minehaul.reports.rendering.text import clip
 
-_NUMBERS = {  # the headings of figures, by their format; any other column holds text
-    "#,##0": ("point", "trucks", "trips", "route_changes", "bays"),
-    "#,##0.0": (
-        *("tonnes", "km", "empty_km", "minutes", "cycle_minutes", "fuel", "co2_kg"),
-        *("min_t", "max_t", "cap_kg", "avoided_kg"),
-        *("asked_t", "planned_t", "tipped_t", "shortfall_t", "p5_t", "p95_t", "loads", "minute"),
-        *("waiting_minutes", "late_waiting_minutes", "at_shovel", "loading_from", "loaded_at", "at_tip"),
-        *("tipping_from", "tipped_at", "back_at"),
-        *("gradient_pct", "trucks_an_hour", "graded_co2_kg", "graded_cost"),
-        *("available_t", "required_t", "demand_t", "capacity_t", "least_t", "most_t"),
-        *(
-            "quickest_minutes",
-            "slowest_minutes",
-            "queue_hours",
-            "idle_hours",
-            "saved_empty_km",
-            "saved_hours",
-        ),
-    ),
-    "#,##0.00": (
-        *(
-            "cost",
-            "truck_cost",
-            "fuel_cost",
-            "carbon_cost",
-            "hourly_cost",
-            "charges",
-            "step_cost_per_t",
-            "mean_cost_per_t",
-        ),
-        *("bound", "baseline", "plan", "saved"),
-    ),
-    "[<0.1]0.0######;[<100]0.0##;#,##0.0": (
-        "used",
-        "min",
-        "max",
-        "lower",
-        "upper",
-        "planned",
-        "mean",
-        "p5",
-        "p95",
-    ),
-    "General": ("value", "target", "delivered", "planned_cost"),
-    "#,##0.000": ("cost_per_t",),
-    "0.0%": ("share", "utilisation", "within", "hours_within"),
-    "[=0]0%;[<0.0001]0.0E+00;0.00%": ("gap",),
-}
 _A4 = 9
 NAVY = "#1F3A5F"
 _WIDEST = 48
@@ -72,8 +21,6 @@ _LONGEST_HEADER = 240  # of 255 characters, with room for our own codes
 _PROSE_WIDTH = 84
 _LINE_POINTS = 15
 _TALLEST = 409  # points, the most that a row may have
-
-Cell = str | float | None
 
 
 class Book:
@@ -86,7 +33,7 @@ class Book:
 
     def summary(self, blocks: Sequence[Block]) -> None:
         """Add a sheet of the blocks as labelled sentences."""
-        facts = [fact for block in filled(blocks) for fact in (("", ""), *_sentences(block))]
+        facts = [fact for block in blocks for fact in (("", ""), *_sentences(block))]
         sheet = self.sheet("summary")
         sheet.set_portrait()
         sheet.set_column(0, 0, 22)
@@ -103,55 +50,67 @@ class Book:
             )  # Excel does not fit rows itself
             sheet.set_row(row, min(_TALLEST, _LINE_POINTS * lines))
 
-    def table(
-        self,
-        name: str,
-        headings: Sequence[str],
-        rows: Sequence[Sequence[Cell]],
-        total: Sequence[Cell] | None = None,
-        lines: str | None = None,
-        formats: Mapping[str, str] | None = None,
-    ) -> Any:
-        """Add a sheet whose first row is the headings, repeated on each printed page.
-
-        The column headed `lines` holds several lines in a cell, and the rows are made tall enough for them.
-        `formats` gives a heading of the user's the number format of one of ours.
-        """
-        sheet = self.sheet(name)
-        for index, heading in enumerate(headings):
-            like = (formats or {}).get(heading, heading)
-            numbers = next((form for form, names in _NUMBERS.items() if like in names), None)
+    def table(self, table: Table) -> None:
+        """Add a sheet whose first row is the columns' keys, repeated on each printed page."""
+        sheet = self.sheet(table.sheet)
+        rows = [table.values(row) for row in table.rows]
+        is_tall = any(column.has_lines for column in table.columns)
+        for index, column in enumerate(table.columns):
+            numbers = column.format.sheet
             look: dict[str, object] = {"align": "left", "indent": 1}
             if numbers:
                 look = {"num_format": numbers, "align": "right"}
-            cells = [row[index] for row in (*rows, *([total] if total else ()))]
-            size = max(cell_len(heading), _longest(cells, numbers)) + (2 if numbers else 4)
-            sheet.set_column(
-                index, index, _fit_lines(sheet, cells) if heading == lines else min(size, _WIDEST)
-            )
+            cells = [row[index] for row in rows]
+            total = table.total.get(column.key) if table.total else None
+            size = max(cell_len(column.key), _longest([*cells, total], numbers)) + (2 if numbers else 4)
+            width = _fit_lines(sheet, cells) if column.has_lines else min(size, _WIDEST)
+            sheet.set_column(index, index, width)
             head = self.style(**look, bold=True, bg_color=NAVY, font_color="#FFFFFF", valign="top")
-            write_text(sheet, 0, index, heading, head)
-            look |= {"valign": "top"} if lines else {}
-            wrapped = size > _WIDEST or heading == lines
+            write_text(sheet, 0, index, column.key, head)
+            if is_tall:
+                look["valign"] = "top"
+            wrapped = size > _WIDEST or column.has_lines
             body = self.style(**look, bottom=1, bottom_color="#D5DBE3", text_wrap=wrapped)
-            for row, cell in enumerate(cells[: len(rows)], start=1):
+            for row, cell in enumerate(cells, start=1):
                 _write(sheet, row, index, cell, body)
-            if total:  # after a blank row, so that sorting and filtering leave it alone
-                _write(sheet, len(rows) + 2, index, total[index], self.style(**look, bold=True, top=1))
+            if table.total:  # after a blank row, so that sorting and filtering leave it alone
+                _write(sheet, len(rows) + 2, index, total, self.style(**look, bold=True, top=1))
         if rows:
-            sheet.autofilter(0, 0, len(rows), len(headings) - 1)
+            sheet.autofilter(0, 0, len(rows), len(table.columns) - 1)
         sheet.set_row(0, 2 * _LINE_POINTS)  # the filter buttons sit below the headings
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
-        return sheet
+        if table.chart and len(rows) > 1:
+            sheet.insert_chart(len(rows) + 2, 0, self._chart(table, table.chart))
 
-    def sheet(self, name: str) -> Any:
-        """Add an empty sheet that prints on A4."""
+    def _chart(self, table: Table, keys: tuple[str, str]) -> Any:
+        chart = self.workbook.add_chart({"type": "scatter"})
+        grid = {"visible": True, "line": {"color": "#D9DEE5"}}
+        cells = []
+        for set_axis, key in zip((chart.set_x_axis, chart.set_y_axis), keys, strict=True):
+            index = [column.key for column in table.columns].index(key)
+            column = table.columns[index]
+            cells.append([table.sheet, 1, index, len(table.rows), index])
+            ends = _axis_ends([column.of(row) for row in table.rows])
+            set_axis(
+                {"name": printable(column.label), "major_gridlines": grid, "num_format": "#,##0", **ends}
+            )
+        marker = {"type": "circle", "size": 8, "fill": {"color": "#2F6FB0"}, "border": {"none": True}}
+        chart.add_series({"categories": cells[0], "values": cells[1], "marker": marker})
+        chart.set_legend({"none": True})
+        chart.set_size({"width": 820, "height": 380})
+        return chart
+
+    def sheet(self, name: str, print_scale: int | None = None) -> Any:
+        """Add an empty sheet that prints on A4, at a scale in percent or else fitted to the page's width."""
         sheet = self.workbook.add_worksheet(name)
         sheet.hide_gridlines(2)
         sheet.set_paper(_A4)
         sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
+        if print_scale:
+            sheet.set_print_scale(print_scale)
+        else:
+            sheet.fit_to_pages(1, 0)
         sheet.set_header(f"&L{_header_text(self.title)}&R&A")
         sheet.set_footer(f"&L{self._footnote}&RPage &P of &N")
         return sheet
@@ -161,21 +120,10 @@ class Book:
         return self.workbook.add_format(look)
 
 
-@contextmanager
-def writing(
-    path: Path, summary: Sequence[Block], assumed: bool, first: Callable[[Book], None] | None = None
-) -> Iterator[Book]:
-    """Yield a book with the `summary`, after any sheets that `first` adds. Write it whole or not at all."""
-    title = next(block.title for block in summary if isinstance(block, Verdict))
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
-        book = Book(workbook, title, assumed)
-        if first:
-            first(book)
-        book.summary(summary)
-        yield book
-    with replacing(path) as scratch:
-        scratch.write_bytes(content.getvalue())
+def _axis_ends(values: list[float]) -> dict[str, float]:
+    """Round ends for an axis, which a spreadsheet would otherwise start at zero."""
+    step = 10 ** math.floor(math.log10(max(values) - min(values) or 1))
+    return {"min": step * math.floor(min(values) / step), "max": step * math.ceil(max(values) / step)}
 
 
 def _sentences(block: Block) -> Sequence[tuple[str, str]]:
@@ -186,13 +134,16 @@ def _sentences(block: Block) -> Sequence[tuple[str, str]]:
             return block.rows
         case Notes(title, notes):
             return [("" if index else title, note) for index, note in enumerate(notes)]
-        case Table(title, (_, *columns), rows):
-            named = (zip(columns, row[1:], strict=True) for row in rows)
-            texts = (", ".join(f"{column} {cell}" for column, cell in pairs if cell) for pairs in named)
-            return _sentences(
-                Notes(title, [f"{row[0]}: {text}" for row, text in zip(rows, texts, strict=True)])
-            )
+        case Table():
+            return _sentences(Notes(block.title, [_row_in_words(block, row) for row in block.rows]))
     return [("", block)] if isinstance(block, str) else []
+
+
+def _row_in_words(table: Table, row: object) -> str:
+    first, *others = zip(table.columns, table.cells(row), strict=True)
+    return f"{first[1].text}: " + ", ".join(
+        f"{column.label} {cell.text}" for column, cell in others if cell.text
+    )
 
 
 def _header_text(text: str, most: int = 110) -> str:
@@ -201,7 +152,7 @@ def _header_text(text: str, most: int = 110) -> str:
     return coded if len(coded.encode("utf-16")) < 2 * _LONGEST_HEADER else _header_text(text[:most], most - 1)
 
 
-def _fit_lines(sheet: Any, cells: list[Cell]) -> int:
+def _fit_lines(sheet: Any, cells: list[Value]) -> int:
     """Make each row tall enough for its cell's lines, and return the width that the column needs."""
     lengths = [[*map(cell_len, str(cell).split("\n"))] for cell in cells]
     for row, own in enumerate(lengths, start=1):
@@ -209,14 +160,16 @@ def _fit_lines(sheet: Any, cells: list[Cell]) -> int:
     return min(max(map(max, lengths), default=0), _PROSE_WIDTH) + 4
 
 
-def _longest(cells: list[Cell], numbers: str | None) -> int:
+def _longest(cells: list[Value], numbers: str | None) -> int:
     texts = max((cell_len(cell) for cell in cells if isinstance(cell, str)), default=0)
-    largest = max((abs(cell) for cell in cells if isinstance(cell, int | float)), default=0)
+    largest = max(
+        (abs(cell) for cell in cells if isinstance(cell, int | float) and cell < math.inf), default=0
+    )
     return max(texts, len(f"{largest:,.0f}") + min(len((numbers or "").partition(".")[2]), 4) + 2)
 
 
-def _write(sheet: Any, row: int, column: int, cell: Cell, style: Any) -> None:
-    if cell is None:
+def _write(sheet: Any, row: int, column: int, cell: Value, style: Any) -> None:
+    if cell is None or cell == math.inf:
         sheet.write_blank(row, column, None, style)
     elif isinstance(cell, str):  # a name that the reader would trim is guarded, so that it reads back
         write_text(sheet, row, column, cell if not cell or tidy(cell) == cell else guard(cell), style)

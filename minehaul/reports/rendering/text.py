@@ -3,24 +3,15 @@
 import itertools
 import shutil
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from rich.cells import cell_len, chop_cells
 from rich.console import Console
 from rich.text import Text
 
 from instances.errors import printable
-from minehaul.reports.rendering.blocks import (
-    Best,
-    Block,
-    Cautions,
-    Facts,
-    Notes,
-    Section,
-    Table,
-    Verdict,
-    filled,
-)
+from minehaul.reports.rendering.blocks import Block, Cautions, Facts, Notes, Section, Verdict, laid_out
+from minehaul.reports.rendering.tables import TERMINAL, Cell, Table
 
 _NARROWEST = 15
 _PLAIN_SIGNS = str.maketrans(
@@ -28,11 +19,11 @@ _PLAIN_SIGNS = str.maketrans(
 )
 
 
-def show(blocks: Sequence[Block], *, wide: bool = False) -> None:
+def show(blocks: Iterable[Block], *, wide: bool = False) -> None:
     """Print everything but the figures, in 80 columns or, if `wide`, in as many as the terminal has."""
     room = shutil.get_terminal_size((132, 0)).columns if wide else 80
     console = Console(width=max(room, 40), force_jupyter=False)
-    console.print(_joined(blocks, console), soft_wrap=True)
+    console.print(_joined(laid_out(blocks, TERMINAL), console), soft_wrap=True)
 
 
 def clip(text: str, most: int) -> str:
@@ -43,8 +34,8 @@ def clip(text: str, most: int) -> str:
     return f"{head}..{chop_cells(text[::-1], most - 2 - cell_len(head))[0][::-1]}"
 
 
-def _joined(blocks: Sequence[Block], console: Console) -> Text:
-    parts = (Text("\n").join(_lines(block, console)) for block in filled(blocks))
+def _joined(blocks: Iterable[Block], console: Console) -> Text:
+    parts = (Text("\n").join(_lines(block, console)) for block in blocks)
     return Text("\n\n").join(filter(None, parts))
 
 
@@ -78,12 +69,12 @@ def _lines(block: Block, console: Console) -> Iterator[Text]:
 
 def _table(table: Table, room: int) -> Iterator[Text]:
     """Words are shortened to fit. Figures never are: columns that still do not fit continue below."""
-    rows = [table.columns, *table.rows]
-    sides = table.sides
-    widths = [max(cell_len(_shown(cell)) for cell in column) for column in zip(*rows, strict=True)]
-    while sum(widths) + 2 * len(widths) > room:
-        widest = max(range(len(widths)), key=lambda column: widths[column] * (sides[column] == "<"))
-        if widths[widest] <= _NARROWEST or sides[widest] != "<":
+    rows = [[Cell(None, column.label) for column in table.columns], *map(table.cells, table.rows)]
+    widths = [max(cell_len(_shown(cell.text)) for cell in column) for column in zip(*rows, strict=True)]
+    words = [index for index, column in enumerate(table.columns) if column.has_words]
+    while words and sum(widths) + 2 * len(widths) > room:
+        widest = max(words, key=widths.__getitem__)
+        if widths[widest] <= _NARROWEST:
             break
         widths[widest] -= 1
     groups = [[0]]
@@ -92,14 +83,14 @@ def _table(table: Table, room: int) -> Iterator[Text]:
             groups.append([0])
         groups[-1].append(column)
     for group, row in itertools.product(groups, rows):
-        line = Text().join(_padded(row[column], widths[column], sides[column]) for column in group)
+        line = Text().join(_padded(row[column], widths[column], column in words) for column in group)
         line.rstrip()
         yield line
 
 
-def _padded(cell: str, size: int, side: str) -> Text:
-    text = Text(clip(_shown(cell), size), "bold" if isinstance(cell, Best) else "")
-    text.align("left" if side == "<" else "right", size)
+def _padded(cell: Cell, size: int, is_left: bool) -> Text:
+    text = Text(clip(_shown(cell.text), size), "bold" if cell.mark == "best" else "")
+    text.align("left" if is_left else "right", size)
     return Text.assemble("  ", text)
 
 

@@ -35,7 +35,7 @@ def progress(played: Simulation) -> Figure:
     )
     with drawing(10.5, 3.6) as canvas:
         axes = canvas.subplots()
-        axes.plot(minutes, planned, "--", color="#555555", linewidth=1.2, label="the plan, on paper")
+        axes.plot(minutes, planned, "--", color="#555555", linewidth=1.2, label="the plan, without queues")
         axes.plot(minutes, tipped, color=_BLUE, label="tipped, mean")
         axes.fill_between(
             minutes,
@@ -50,7 +50,9 @@ def progress(played: Simulation) -> Figure:
         _by_the_clock(axes, played)
         axes.yaxis.set_major_formatter(lambda value, _: figure(value))
         axes.legend(loc="upper left")
-        return Figure("", "Cumulative tonnes", "On paper no truck waits, and no time varies.", to_svg(canvas))
+        return Figure(
+            "", "Cumulative tonnes", "In the plan no truck waits, and no time varies.", to_svg(canvas)
+        )
 
 
 def timeline(played: Simulation) -> Figure:
@@ -97,7 +99,9 @@ def timeline(played: Simulation) -> Figure:
         axes.grid(False)
         if any(bars.values()):
             canvas.legend(loc="outside upper center", ncols=len(_COLOURS))
-        some = f"The {len(rows)} trucks of {len(loads):,} that waited longest. " * (len(rows) < len(loads))
+        some = ""
+        if len(rows) < len(loads):
+            some = f"These are the {len(rows)} trucks of {len(loads):,} that waited longest. "
         return Figure(
             "",
             "One shift",

@@ -2,10 +2,10 @@
 
 import openpyxl
 import pytest
+from minehaul.reports.plan.summary import print_result
 
 import minehaul
 from minehaul.reports.frontier.summary import print_frontier
-from minehaul.reports.plan.summary import print_result
 from tests.support.reported import BARE_ROWS, bare, result_of, sheet_rows
 
 MINE = bare()

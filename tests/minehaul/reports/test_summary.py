@@ -1,12 +1,12 @@
 """What `solve` and `check` print."""
 
 import pytest
+from minehaul.reports.plan.summary import print_result
 from rich.cells import cell_len
 
 import minehaul
 from instances.result import Diagnosis
 from minehaul import formats
-from minehaul.reports.plan.summary import print_result
 from minehaul.reports.rendering import text
 from minehaul.reports.rendering.blocks import Table
 

@@ -178,7 +178,8 @@ def _crossover(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[
         lower.set_xlim(sizes[0] / spread**0.1, sizes[-1] * spread**0.1)
         ticks = sizes[:1]
         for size in sizes:  # more panels are narrower, and have room for fewer labels
-            ticks += [size] * (size > ticks[-1] * spread ** (0.028 * len(evidence.by_size)))
+            if size > ticks[-1] * spread ** (0.028 * len(evidence.by_size)):
+                ticks.append(size)
         lower.set_xticks(ticks, [f"{size:,}" for size in ticks])
         lower.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
         lower.yaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))

@@ -7,14 +7,15 @@ from pathlib import Path
 from instances.files.output import check_writable, make_folder, replacing_files, write_text
 from instances.files.tables.csv_text import ENCODING, to_csv
 from minehaul.commands.terminal import say
-from minehaul.reports.rendering.blocks import Figure
+from minehaul.reports.rendering.blocks import Figure, flattened
 from minehaul.reports.rendering.html import write_html
+from minehaul.reports.rendering.latex import latex
 from minehaul.reports.rendering.markdown import markdown
 from minehaul.reports.rendering.text import show
 from validation.paper_audit.audit import audit
 from validation.study.design import Study
 from validation.study.jobs import Job, Outcome
-from validation.study.report import latex, sections
+from validation.study.report import sections, tables
 from validation.study.report.evidence import Evidence
 
 _TITLE = "minehaul gap report"
@@ -52,10 +53,10 @@ def publish(
     with replacing_files(out, [out / name for name in _FILES]) as scratch:
         for name, rows in ((_RUNS, evidence.table()), (_TRACES, evidence.traces())):
             write_text(scratch / name, to_csv(rows), ENCODING if marked else "utf-8")
-        write_text(scratch / _TABLES, latex.tables(evidence))
+        write_text(scratch / _TABLES, latex(tables.for_a_paper(evidence)))
         write_text(scratch / _SUMMARY, markdown(_TITLE, report))
-        write_html(scratch / _PAGE, title=_TITLE, blocks=report)
-        for figure in (block for part in report for block in part.blocks if isinstance(block, Figure)):
+        write_html(scratch / _PAGE, _TITLE, report)
+        for figure in (block for block in flattened(report) if isinstance(block, Figure)):
             write_text(scratch / figure.file, figure.svg)
             (scratch / figure.file).with_suffix(".pdf").write_bytes(figure.pdf)
     recap = [sections.recap(evidence)] if sys.stdout.isatty() else []  # the verdicts scroll out of sight

@@ -1,10 +1,12 @@
 """The order and the prose of the report."""
 
 from collections.abc import Iterator
+from operator import itemgetter
 
 from instances.terms import DECODERS
 from minehaul.formats import counted, listed
-from minehaul.reports.rendering.blocks import Notes, Section, Table
+from minehaul.reports.rendering.blocks import Block, Notes, Section
+from minehaul.reports.rendering.tables import Column, Medium, Table
 from validation.study.provenance import code_version, versions
 from validation.study.report import tables
 from validation.study.report.evidence import Evidence, data_kind
@@ -29,9 +31,8 @@ def findings(evidence: Evidence) -> Iterator[Section]:
     if "convergence" in drawn:
         tests: list[Table] = []
         for decoder, comparison in evidence.comparisons.items():
-            tests.append(
-                tables.pairwise(comparison, f", under the decoder {decoder}" * (decoder != DECODERS[0]))
-            )
+            under = "" if decoder == DECODERS[0] else f", under the decoder {decoder}"
+            tests.append(tables.pairwise(comparison, under))
             tests += [tables.across_seeds(evidence, decoder)] if study.seeds > 1 else []
         pictures = [drawn[name] for name in ("ranks", "convergence") if name in drawn]
         yield Section("ranking", "The searches at equal evaluations", [*tests, *pictures])
@@ -43,7 +44,7 @@ def findings(evidence: Evidence) -> Iterator[Section]:
         yield Section("crossover", "Exact or heuristic", [tables.equal_time(evidence), drawn["crossover"]])
     mines = dict.fromkeys([*evidence.mines, *study.mines])
     details = [tables.mine_detail(evidence, mine) for mine in mines]
-    yield Section("mines", "Mine by mine", [tables.DETAIL_KEY, *details], detail=True)
+    yield Section("mines", "Mine by mine", [tables.DETAIL_KEY, *details], ~Medium.MARKDOWN)
 
 
 def _opening(evidence: Evidence) -> str:
@@ -79,7 +80,7 @@ def method(evidence: Evidence, command: str) -> Section:
         ["Versions", ", ".join(f"{name} {number}" for name, number in versions().items())],
         ["Code hash", code_version()],
     ]
-    blocks: list[str | Table] = [
+    blocks: list[Block] = [
         "Every cost is recomputed from the plan by an independent checker. A mine's reference is the best "
         f"bound of any run, of {listed(study.provers)} or of the linear relaxation, or that in the library; "
         "it is the optimum when a "
@@ -88,6 +89,8 @@ def method(evidence: Evidence, command: str) -> Section:
         "model, but not starting a process or compiling. The study runs at most one method a core, and one "
         "that uses every core runs alone.",
     ]
-    data = [[listed(mines), *origin] for origin, mines in origins.items()]
-    blocks.append(Table("Data", ["Mines", "Data", "Source", "What is assumed"], data, align="<<<<"))
-    return Section("method", "Method", [*blocks, Table("Record", ["Item", "Value"], record, align="<<")])
+    keys = ("Mines", "Data", "Source", "What is assumed")
+    data = [dict(zip(keys, (listed(mines), *origin), strict=True)) for origin, mines in origins.items()]
+    blocks.append(Table("Data", [Column(key, key) for key in keys], data))
+    columns = [Column("item", "Item", value=itemgetter(0)), Column("value", "Value", value=itemgetter(1))]
+    return Section("method", "Method", [*blocks, Table("Record", columns, record)])

@@ -1,12 +1,16 @@
 """The study's tables."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from statistics import fmean, stdev
+from typing import NamedTuple
 
 from instances.terms import DECODERS
-from minehaul.formats import cost_text, counted, duration, gap_text, p_value, percent
-from minehaul.reports.rendering.blocks import Best, Table
-from validation.statistics import Comparison, median
+from minehaul.formats import amount, cost_text, counted, duration, gap_text, p_value, percent
+from minehaul.reports.rendering.blocks import Block
+from minehaul.reports.rendering.tables import MONEY, PLAIN, WHOLE, Cell, Column, Format, Table
+from validation.statistics import Comparison, Pair, median
 from validation.study.report.anytime import mean_primal_integral
 from validation.study.report.evidence import TARGET, Evidence, Reference, Sample, data_kind
 
@@ -17,28 +21,70 @@ _DECODERS = {
 _BOUND_NOTE = "≥ marks a proved bound, not an optimum, and ≤ a gap to one, which the true gap cannot pass."
 
 
-def _reference_text(reference: Reference) -> str:
+class _Run(NamedTuple):
+    """One method on one mine."""
+
+    method: str
+    sample: Sample
+    takes_routing: bool
+
+
+def _runs(evidence: Evidence, mine: str, methods: Sequence[str]) -> list[_Run]:
+    instance = evidence.study.mines[mine]
+    return [_Run(name, evidence.sample(mine, name), evidence.study.takes(name, instance)) for name in methods]
+
+
+def _reference(reference: Reference) -> Cell:
     if reference.value is None:
-        return "infeasible"
-    return f"{'' if reference.proved else '≥ '}{cost_text(reference.value)}"
+        return Cell(None, "infeasible")
+    text = cost_text(reference.value)
+    return Cell(reference.value, text) if reference.proved else Cell(reference.value, f"≥ {text}", "bound")
 
 
-def _gap_cell(sample: Sample, excess: bool = False) -> str:
+def _distance(run: _Run, distance: float) -> Cell:
+    """A gap or an excess, or why there is none."""
+    sample = run.sample
     if sample.refused:
-        note = sample.outcomes[0].note
-        if "takes no" in note:
-            return "lacks a rule"
-        return "fixed routes only" if "fixed routes" in note else "too large"
+        return Cell(None, "declined" if run.takes_routing else "fixed routes only")
     if sample.count("error") == len(sample.outcomes):
-        return "failed"
-    return gap_text(sample.excess if excess else sample.gap(), sample.reference.proved)
+        return Cell(None, "failed")
+    is_bound = math.isfinite(distance) and not sample.reference.proved
+    return Cell(distance, gap_text(distance, sample.reference.proved), "bound" if is_bound else "")
 
 
-def _marked(samples: list[Sample], cells: list[str]) -> list[str]:
-    least = min(sample.gap() for sample in samples)
+def _gap(run: _Run) -> Cell:
+    return _distance(run, run.sample.gap())
+
+
+def _excess(run: _Run) -> Cell:
+    return _distance(run, run.sample.excess)
+
+
+def _proof_or_gap(run: _Run) -> Cell:
+    seconds = run.sample.seconds
+    return Cell(seconds, f"proved, {duration(seconds)}") if run.sample.proves else _gap(run)
+
+
+def _side_by_side(
+    evidence: Evidence,
+    methods: Sequence[str],
+    about: Column,
+    measure: Callable[[_Run], Cell],
+    label: Callable[[str], str] = str,
+) -> list[Column]:
+    """For rows that are mines, a column for each method. The least gap of a row stands out."""
+
+    def cell(index: int, mine: str) -> Cell:
+        runs = _runs(evidence, mine, methods)
+        least = min(run.sample.gap() for run in runs)
+        is_least = math.isfinite(least) and runs[index].sample.gap() <= least + 1e-9
+        return measure(runs[index])._replace(mark="best") if is_least else measure(runs[index])
+
     return [
-        Best(cell) if math.isfinite(least) and sample.gap() <= least + 1e-9 else cell
-        for sample, cell in zip(samples, cells, strict=True)
+        Column("mine", "Mine", value=str),
+        Column("data", "Data", value=lambda mine: data_kind(evidence.study.mines[mine])),
+        about,
+        *(Column(name, label(name), PLAIN, partial(cell, index)) for index, name in enumerate(methods)),
     ]
 
 
@@ -51,12 +97,12 @@ def legend(evidence: Evidence) -> Table:
         "once": "one pass",
     }
     rows = [
-        [name, study.entrant(name).summary, budgets[terms]]
+        {"name": name, "text": study.entrant(name).summary, "budget": budgets[terms]}
         for name, terms in study.methods.items()
         if "+" not in name or name.partition("+")[0] not in study.methods
     ]
     rows += [
-        [f"+{decoder}", text, "as without it"]
+        {"name": f"+{decoder}", "text": text, "budget": "as without it"}
         for decoder, text in _DECODERS.items()
         if any(name.endswith(f"+{decoder}") for name in study.methods)
     ]
@@ -64,7 +110,8 @@ def legend(evidence: Evidence) -> Table:
         "A search varies a list of genes, and a decoder turns each list into a plan. Unless another is "
         "named, that is priorities: a turn and a preferred crusher for each pit."
     )
-    return Table("", ["Method", "What it is", "Budget a mine"], rows, note, align="<<<")
+    columns = [Column("name", "Method"), Column("text", "What it is"), Column("budget", "Budget a mine")]
+    return Table("", columns, rows, note)
 
 
 def distances(evidence: Evidence) -> Iterator[Table]:
@@ -72,7 +119,7 @@ def distances(evidence: Evidence) -> Iterator[Table]:
     study = evidence.study
     usual = [name for name in study.heuristics if study.entrant(name).decoder == DECODERS[0]]
     note = f"Gap = (cost − reference) / cost; a row's least is in bold. {_BOUND_NOTE}"
-    yield _by_mine(evidence, "Median gap of each heuristic", usual, note, excess=False)
+    yield _by_mine(evidence, "Median gap of each heuristic", usual, note, _gap)
     note = "Excess = (cost − reference) / reference. A gap of 50% is an excess of 100%."
     yield _by_mine(evidence, "Median excess over the reference", usual, note)
     for decoder in DECODERS[1:]:
@@ -81,13 +128,16 @@ def distances(evidence: Evidence) -> Iterator[Table]:
         yield _by_mine(evidence, title, evidence.under(decoder, "evaluations", "once"), note)
 
 
-def _by_mine(evidence: Evidence, title: str, methods: list[str], note: str, excess: bool = True) -> Table:
-    rows = []
-    for mine in evidence.fixed if methods else ():
-        samples = [evidence.sample(mine, method) for method in methods]
-        about = data_kind(evidence.study.mines[mine]), _reference_text(evidence.references[mine])
-        rows.append([mine, *about, *_marked(samples, [_gap_cell(sample, excess) for sample in samples])])
-    return Table(title, ["Mine", "Data", "Optimum or bound", *map(_short, methods)], rows, note, align="<<")
+def _by_mine(
+    evidence: Evidence, title: str, methods: list[str], note: str, measure: Callable[[_Run], Cell] = _excess
+) -> Table:
+    about = Column("reference", "Optimum or bound", MONEY, lambda mine: _reference(evidence.references[mine]))
+    return Table(
+        title,
+        _side_by_side(evidence, methods, about, measure, _short),
+        evidence.fixed if methods else (),
+        note,
+    )
 
 
 def _short(label: str) -> str:
@@ -100,70 +150,68 @@ def across_seeds(evidence: Evidence, decoder: str) -> Table:
     """On each mine, the first search against each other one."""
     searches = evidence.under(decoder)
     signs = {searches[0]: "+", None: "="}
-    rows = [
-        [
-            mine,
-            *(
-                f"{signs.get(t.winner, '−')} {t.superiority:.2f}"
-                for t in evidence.across_seeds(mine, searches)
-            ),
-        ]
-        for mine in evidence.fixed
-    ]
+    tests = {mine: evidence.across_seeds(mine, searches) for mine in evidence.fixed}
+
+    def cell(index: int, mine: str) -> Cell:
+        test = tests[mine][index]
+        return Cell(test.superiority, f"{signs.get(test.winner, '−')} {test.superiority:.2f}")
+
+    columns = [Column("mine", "Mine", value=str)]
+    columns += [Column(name, _short(name), PLAIN, partial(cell, n)) for n, name in enumerate(searches[1:])]
     note = (
         f"Two-sided Mann–Whitney tests of {counted(evidence.study.seeds, 'run')} each, with Holm's "
         f"correction within a mine. + is significantly better, − significantly worse, and = undecided. The "
         f"figure is the chance that a run of {searches[0]} beats one of the other."
     )
     title = f"{searches[0]} against each other search, on each mine across its seeds"
-    return Table(title, ["Mine", *map(_short, searches[1:])], rows, note)
+    return Table(title, columns, evidence.fixed, note)
 
 
 def primal_integrals(evidence: Evidence) -> Table:
     """Each method's mean gap over the time limit."""
     means = {name: mean_primal_integral(evidence, name) for name in evidence.study.methods}
-    rows = [[name, percent(means[name])] for name in sorted(means, key=means.__getitem__)]
+    columns = [Column("method", "Method", value=str), Column("gap", "Mean gap", Format(percent), means.get)]
     note = (
         f"The gap to the best known plan, averaged over the first {evidence.study.time_limit:g} s and over "
         f"the mines with fixed routes. Time with no plan, and a mine that is declined, count as 100%."
     )
-    return Table("Primal integral, over the time limit", ["Method", "Mean gap"], rows, note)
+    return Table("Primal integral, over the time limit", columns, sorted(means, key=means.__getitem__), note)
 
 
 def equal_time(evidence: Evidence) -> Table:
     """The methods with a time limit, side by side."""
     study = evidence.study
-    rows = []
     methods = study.on_terms("time")
-    for mine in evidence.mines:
-        samples = [evidence.sample(mine, method) for method in methods]
-        cells = [f"proved, {duration(s.seconds)}" if s.proves else _gap_cell(s) for s in samples]
-        rows.append(
-            [mine, data_kind(study.mines[mine]), f"{evidence.trucks(mine):,}", *_marked(samples, cells)]
-        )
+    columns = _side_by_side(
+        evidence, methods, Column("trucks", "Trucks", WHOLE, evidence.trucks), _proof_or_gap
+    )
     note = (
         "The median time to a proof where most runs gave one, and otherwise the median gap at the limit. "
         "≤ marks a gap to a bound; a row's least gap is in bold."
     )
-    if any("too large" in row for row in rows):
-        note += " Too large: the method declines a model of that size."
+    runs = (run for mine in evidence.mines for run in _runs(evidence, mine, methods))
+    if any(run.sample.refused and run.takes_routing for run in runs):
+        note += " Declined: the model is too large for the method, or has a rule that the method lacks."
     title = f"At equal wall time: {study.time_limit:g} s, {counted(study.timed_seeds, 'run')} each"
-    return Table(title, ["Mine", "Data", "Trucks", *methods], rows, note, align="<<")
+    return Table(title, columns, evidence.mines, note)
 
 
 def pairwise(tests: Comparison, under: str = "") -> Table:
     """Wilcoxon's test for each pair of searches."""
-    rows = [
-        [
-            f"{pair.first} vs {pair.second}",
-            f"{pair.wins}–{pair.ties}–{pair.losses}",
-            f"{100 * pair.difference:+.2f}",
-            f"{pair.effect:+.2f}",
-            p_value(pair.p),
-            p_value(pair.p_holm),
-            Best(winner) if (winner := tests.winner(pair.first, pair.second)) else "undecided",
-        ]
-        for pair in tests.pairs
+
+    def better(pair: Pair) -> Cell | str:
+        winner = tests.winner(pair.first, pair.second)
+        return Cell(winner, winner, "best") if winner else "undecided"
+
+    signed = Format("{:+.2f}".format)
+    columns = [
+        Column("pair", "Pair", value=lambda pair: f"{pair.first} vs {pair.second}"),
+        Column("record", "Won–tied–lost", PLAIN, lambda pair: f"{pair.wins}–{pair.ties}–{pair.losses}"),
+        Column("lead", "Lead", signed, lambda pair: 100 * pair.difference),
+        Column("effect", "Effect", signed),
+        Column("p", "p", Format(p_value)),
+        Column("p_holm", "Holm p", Format(p_value)),
+        Column("better", "Better", PLAIN, better),
     ]
     note = (
         "Two-sided Wilcoxon signed-rank tests on the mines' median gaps. Lead: the median difference in gap, "
@@ -175,8 +223,7 @@ def pairwise(tests: Comparison, under: str = "") -> Table:
             f" Friedman χ² = {statistic:.1f} on {len(tests.mean_ranks) - 1} degrees of freedom, "
             f"p = {p_value(p)}, Kendall's W = {agreement:.2f}."
         )
-    columns = ["Pair", "Won–tied–lost", "Lead", "Effect", "p", "Holm p", "Better"]
-    return Table(f"Pairwise tests across {counted(tests.mines, 'mine')}{under}", columns, rows, note)
+    return Table(f"Pairwise tests across {counted(tests.mines, 'mine')}{under}", columns, tests.pairs, note)
 
 
 def mine_detail(evidence: Evidence, mine: str) -> Table:
@@ -185,46 +232,84 @@ def mine_detail(evidence: Evidence, mine: str) -> Table:
     instance = evidence.study.mines[mine]
     what = {"optimum": "proved optimum", "bound": "no proved optimum, bound", None: "proved"}[reference.kind]
     currency = f" {instance.currency}" if instance.currency and reference.kind else ""
+    cost = Format(cost_text)
     columns = [
-        "Method",
-        "Plans",
-        "Best",
-        "Median",
-        "Worst",
-        "Median gap",
-        "Quartiles",
-        "Hits",
-        "Time",
-        "To target",
+        Column("method", "Method"),
+        Column("plans", "Plans", PLAIN, _plans),
+        _if_run("best", "Best", cost, lambda sample: sample.costs[0]),
+        _if_run("median", "Median", cost, lambda sample: median(sample.costs)),
+        _if_run("worst", "Worst", cost, lambda sample: sample.costs[-1]),
+        Column("gap", "Median gap", PLAIN, lambda run: "–" if run.sample.refused else _gap(run)),
+        _if_run("quartiles", "Quartiles", PLAIN, _quartiles),
+        _if_run(
+            "hits", "Hits", PLAIN, lambda own: f"{own.hits}/{len(own.outcomes)}" if reference.proved else "–"
+        ),
+        _if_run("seconds", "Time", Format(duration), lambda sample: sample.seconds),
+        _if_run("to_target", "To target", PLAIN, _to_target),
     ]
-    return Table(
-        f"{mine}: {what} {_reference_text(reference)}{currency}",
-        columns,
-        [[method, *_detail_cells(evidence.sample(mine, method))] for method in evidence.study.methods],
-        f"Assumed: {instance.assumed}." if instance.assumed else "",
-    )
+    title = f"{mine}: {what} {_reference(reference).text}{currency}"
+    note = f"Assumed: {instance.assumed}." if instance.assumed else ""
+    return Table(title, columns, _runs(evidence, mine, list(evidence.study.methods)), note)
 
 
-def _detail_cells(sample: Sample) -> list[str]:
-    if sample.refused:
-        return [_gap_cell(sample), *["–"] * 8]
-    runs = len(sample.outcomes)
-    proved = sample.reference.proved
-    plans = f"{sample.count('optimal', 'feasible')}/{runs}"
-    if failed := sample.count("error"):
-        plans += f", {failed} failed"
+def _if_run(key: str, label: str, form: Format, value: Callable[[Sample], float | str]) -> Column:
+    return Column(key, label, form, lambda run: "–" if run.sample.refused else value(run.sample))
+
+
+def _plans(run: _Run) -> Cell | str:
+    if run.sample.refused:
+        return _gap(run)
+    plans = f"{run.sample.count('optimal', 'feasible')}/{len(run.sample.outcomes)}"
+    return f"{plans}, {failed} failed" if (failed := run.sample.count("error")) else plans
+
+
+def _quartiles(sample: Sample) -> str:
+    if len(sample.outcomes) == 1 or math.isinf(sample.gap(0.25)):
+        return "–"
+    return f"{gap_text(sample.gap(0.25), sample.reference.proved)} – {gap_text(sample.gap(0.75), True)}"
+
+
+def _to_target(sample: Sample) -> str:
     times = sample.target_seconds
-    reached = f"{sum(map(math.isfinite, times))}/{runs}"
-    quartiles = f"{gap_text(sample.gap(0.25), proved)} – {gap_text(sample.gap(0.75), True)}"
-    return [
-        plans,
-        *map(cost_text, (sample.costs[0], median(sample.costs), sample.costs[-1])),
-        _gap_cell(sample),
-        quartiles if runs > 1 and math.isfinite(sample.gap(0.25)) else "–",
-        f"{sample.hits}/{runs}" if proved else "–",
-        duration(sample.seconds),
-        f"{duration(median(times))}, {reached}" if math.isfinite(median(times)) else reached,
+    reached = f"{sum(map(math.isfinite, times))}/{len(times)}"
+    return f"{duration(median(times))}, {reached}" if math.isfinite(median(times)) else reached
+
+
+def for_a_paper(evidence: Evidence) -> list[Block]:
+    """A table for each mine: best, mean and standard deviation, median and time."""
+    return [_for_a_paper(evidence, mine) for mine in evidence.mines] or ["No mine was compared."]
+
+
+def _for_a_paper(evidence: Evidence, mine: str) -> Table:
+    runs = _runs(evidence, mine, list(evidence.study.methods))
+    least = amount(min(median(run.sample.costs) for run in runs))
+
+    def found(run: _Run) -> list[float]:
+        return [cost for cost in run.sample.costs if math.isfinite(cost)]
+
+    def mean(run: _Run) -> Cell | float | None:
+        if len(costs := found(run)) < 2:
+            return min(costs, default=None)
+        return Cell(fmean(costs), f"{amount(fmean(costs))} ± {amount(stdev(costs))}")
+
+    def middle(run: _Run) -> Cell | None:
+        cost = median(run.sample.costs)
+        return (
+            Cell(cost, amount(cost), "best" if amount(cost) == least else "") if math.isfinite(cost) else None
+        )
+
+    columns = [
+        Column("method", "Method"),
+        Column("plans", "Plans", PLAIN, lambda run: f"{len(found(run))}/{len(run.sample.costs)}"),
+        Column("best", "Best", MONEY, lambda run: min(found(run), default=None)),
+        Column("mean", "Mean ± SD", MONEY, mean),
+        Column("median", "Median", MONEY, middle),
+        Column("seconds", "Time (s)", MONEY, lambda run: run.sample.seconds),
     ]
+    reference = evidence.references[mine]
+    title = f"{mine}: proved {reference.kind} {amount(reference.value or 0.0)}"
+    note = "The mean and its standard deviation are over the runs that found a plan."
+    return Table(title, columns, [run for run in runs if not run.sample.refused], note)
 
 
 DETAIL_KEY = (

@@ -107,12 +107,11 @@ def _large_fleets(evidence: Evidence) -> Iterator[str]:
             tied = sum(
                 evidence.sample(m, agwo).gap(1) == evidence.sample(m, control).gap(1) == 0 for m in mines
             )
-            found.append(
+            text = (
                 f"Under the decoder {decoder}, it is significantly better on {winners[agwo]} of "
                 f"{counted(len(mines), 'such mine')}, and worse on {winners[control]}."
-                + f" On {tied}, every run of both is optimal."
-                * bool(tied)
             )
+            found.append(f"{text} On {tied}, every run of both is optimal." if tied else text)
     yield from found or ["This study cannot say: it did not run both on such a mine."]
 
 

@@ -1,0 +1,100 @@
+"""The sections of a plan's report, and of a check's. At any size they are a few dozen lines in a terminal."""
+
+from collections.abc import Iterator
+
+from instances.caveats import rest_rests_on, rests_on
+from instances.clock import idle_delays
+from instances.mine import Instance
+from instances.plan import Plan
+from instances.result import Check, Rest, Result
+from instances.situation import Situation
+from minehaul.formats import counted
+from minehaul.reports import limits
+from minehaul.reports.known import as_solved
+from minehaul.reports.network import carbon
+from minehaul.reports.plan import decisions, drivers, graphics, lineup, tables, wording
+from minehaul.reports.plan.baseline import against
+from minehaul.reports.plan.work import Work
+from minehaul.reports.rendering.blocks import Block, Facts, Notes, Section, Verdict, only
+from minehaul.reports.rendering.tables import EVERYWHERE, PAGE, TERMINAL, WORKBOOK
+from minehaul.reports.report import Report
+
+_MOST_CALLS = 60
+_MOST_VIOLATIONS = 200
+
+
+def plan_report(instance: Instance, result: Result, baseline: Plan | None = None) -> Report:
+    """A result with no plan has a report too, so that no older file is taken for it."""
+    mine = as_solved(instance, result)
+    work = Work(mine, result)
+    status = "no_plan" if wording.falls_short(result) else result.status
+    return Report(
+        mine.name,
+        Verdict(wording.headline(result), wording.claim(mine, result), [wording.stop(result)], status),
+        lambda: _sections(mine, result, work, baseline),
+        result.to_dict,
+        csv=lambda: tables.dispatch(work),
+        subject="The rest of the shift" if result.rest else "Haulage plan",
+        footer=wording.footer(mine, wording.how_checked(mine, result)),
+        assumed=bool(result.assumed),
+    )
+
+
+def _sections(mine: Instance, result: Result, work: Work, baseline: Plan | None) -> Iterator[Block]:
+    is_drawn = result.plan is not None and result.rest is None
+    in_words = ~PAGE if is_drawn else EVERYWHERE  # a page draws a whole shift's totals and limits
+    cautions = wording.cautions(result.warnings, result.assumed, result.notes)
+    opening: list[Block] = [wording.assumptions(result.rests_on, result.settings), only(PAGE, [cautions])]
+    yield Section("", "", opening, style="on-screen" if lineup.has_line_up(mine, result) else "")
+    yield from wording.diagnosis(result)
+    yield only(PAGE | WORKBOOK, lineup.handouts(mine, result))
+    if result.rest:
+        calls = result.rest.calls or ["None: every truck carries on."]
+        yield only(~PAGE, [Notes("Radio calls", calls, _MOST_CALLS)])
+    yield only(WORKBOOK, tables.loads(work))
+
+    trucks = round(sum(use.used for use in result.usage if use.kind == "fleet"))
+    totals = [*wording.shift(mine, result), *wording.totals(mine, result, trucks)]
+    totals += drivers.facts(mine, result.plan)
+    proof = wording.proof(mine, result)
+    shovels = decisions.shovels(mine, result, result.plan)
+    yield only(in_words, [shovels, Facts("", totals + proof)])
+    if is_drawn:
+        yield Section("totals", "", [graphics.totals(mine, result), Facts("", proof), shovels], PAGE)
+    yield Section("decisions", "", decisions.tables(result))
+    yield Section("baseline", "", against(mine, result, baseline), style="whole")
+    yield Section("moves", "", tables.moves(result))
+
+    bottlenecks = wording.bottlenecks(mine, result)
+    if is_drawn and work.routes:
+        yield only(PAGE, graphics.sections(work, bottlenecks))
+    if result.plan is not None:
+        yield Section("routes", "", tables.routes(work))
+        if is_drawn:
+            yield only(WORKBOOK, tables.sites(work))
+        yield only(in_words, limits.tables(result.usage))
+    if is_drawn:
+        yield only(WORKBOOK, tables.costs(work))
+    yield only(TERMINAL, lineup.hours(mine, result))
+    if result.traffic and result.plan:
+        yield carbon.section(mine, result.plan, result.traffic)
+    yield only(~PAGE, [bottlenecks, cautions])
+
+
+def check_sections(mine: Instance, plan: Plan, account: Check, rest: Rest | None = None) -> Iterator[Block]:
+    """The rules that a plan breaks, and its figures."""
+    broken = [violation.text for violation in account.violations]
+    verdict = f"breaks {counted(len(broken), 'rule')}" if broken else "meets every limit"
+    if not account.trucks:
+        verdict = f"lists no trucks, and {verdict}"
+    if rest:
+        verdict += f", with the loads done by {rest.at}"
+    heading = f"{mine.name}: the plan {verdict}"
+    yield Notes(heading, broken, _MOST_VIOLATIONS) if broken else heading
+    sentences = rest_rests_on(Situation(mine, rest), plan) if rest else rests_on(mine, plan)
+    yield wording.assumptions(sentences, mine.reading.changes)
+    yield Facts("", wording.totals(mine, account, account.trucks) + drivers.facts(mine, plan))
+    yield decisions.shovels(mine, account, plan)
+    yield from decisions.tables(account)
+    yield from limits.tables(account.usage)
+    yield wording.cautions(list(idle_delays(mine)), mine.assumed)
