@@ -13,6 +13,7 @@ from itertools import islice
 from pathlib import Path
 
 from instances.errors import InputError, InputNotice
+from instances.files.output import note_input
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -34,6 +35,7 @@ _KOREAN_LETTERS = 16  # half the common Chinese characters share their bytes wit
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """The content of a file of at most `limit` bytes."""
+    note_input(path)
     try:
         with path.open("rb") as file:
             data = b"" if (large := path.stat().st_size > limit) else file.read(limit + 1)

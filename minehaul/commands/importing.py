@@ -8,7 +8,8 @@ from typer import Argument, Option
 
 from instances.errors import InputError
 from minehaul.commands.options import Decimal, Encoding, NetworkFiles, Reports, parse_pairs
-from minehaul.commands.terminal import announce, publish
+from minehaul.commands.running import publish
+from minehaul.commands.terminal import announce
 from minehaul.planning.workers import interrupts
 
 if TYPE_CHECKING:
@@ -41,15 +42,15 @@ def review(
     """Show every shift of a cycle log: tonnes, queues, idle shovels, and the empty km that were
     not needed."""
     from instances.files.logs.recognition import UnclearColumnsError
+    from instances.files.output import check_outputs
+    from minehaul import reviewer
     from minehaul.commands.progress import live_line
-    from minehaul.reports import review as report
-    from minehaul.reports.document import SUFFIXES
-    from minehaul.reports.saving import check_targets
+    from minehaul.reports.report import SUFFIXES, report_of
 
-    check_targets(out or [], [log], SUFFIXES)
+    check_outputs(out or [], SUFFIXES, [log])
     try:
         with live_line() as progress:
-            found = report.review(
+            found = reviewer.review(
                 log,
                 columns=columns,
                 late=late,
@@ -61,7 +62,7 @@ def review(
             )
     except UnclearColumnsError as error:
         raise _with_guesses(error, (out[0].parent if out else Path()) / f"{log.stem}-columns.csv") from None
-    publish(found, out or [], [log, columns])
+    publish(report_of(found), out)
 
 
 def import_log(
@@ -145,17 +146,16 @@ def import_log(
 
 
 def _check_targets(out: Path | None, as_run: Path | None, inputs: list[Path]) -> None:
-    from instances.files.output import refuse_inputs
-    from minehaul.reports.saving import check_targets
+    from instances.files.output import check_outputs, refuse_inputs
 
     if out and (not out.suffix or out.is_dir()):
         if any(path.parent.resolve() == out.resolve() and path.suffix.lower() == ".csv" for path in inputs):
             raise InputError(f"{out}: this folder holds an input; give the mine's CSV files their own")
         refuse_inputs(out, inputs)
     elif out:
-        check_targets([out], inputs, (".json", ".xlsx"))
+        check_outputs([out], (".json", ".xlsx"), inputs)
     if as_run:
-        check_targets([as_run], inputs, (".json", ".csv"))
+        check_outputs([as_run], (".json", ".csv"), inputs)
         if out and out.resolve() in (as_run.resolve(), as_run.resolve().parent):
             raise InputError(f"{as_run}: the as-run plan needs a place apart from the mine's")
 

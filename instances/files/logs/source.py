@@ -15,6 +15,7 @@ import pandas as pd
 
 from instances.errors import InputError
 from instances.files.encoding import chosen
+from instances.files.output import note_input
 from instances.files.tables.grid import Grid, Merged, Unusable, tidy
 from instances.files.tables.sources import delimited, workbook
 from instances.files.tables.sources.hidden import sheet_place
@@ -81,6 +82,7 @@ def opened(log: Path | pd.DataFrame, encoding: str | None, merit: Merit) -> Iter
         yield _sheet(log, merit)
     else:
         try:
+            note_input(log)
             with log.open("rb") as file:
                 yield _text(file, str(log), encoding, merit)
         except OSError as error:
