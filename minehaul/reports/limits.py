@@ -112,7 +112,7 @@ def _rank(use: Usage) -> tuple[bool, bool, float]:
     return not is_broken(use), is_site, room(use)
 
 
-TIGHTEST = Cut(12, 12, "tightest", _rank, keeps_order=True)
+TIGHTEST = Cut(12, 12, "the {} tightest", _rank, keeps_order=True)
 _EDGE = Format(edge, GRADE.sheet)
 _USED = Column("used", "used", GRADE, lambda use: Cell(use.used, used(use)))
 _SIDES = [

@@ -149,7 +149,7 @@ class Review(Document):
         )
         ages = {shift: -number for number, shift in enumerate(self.shifts)}
         cut = _CUT._replace(
-            which="latest", rank=ages.get, keeps_order=True, advice="--out review.xlsx has all"
+            which="the last {}", rank=ages.get, keeps_order=True, advice="--out review.xlsx has all"
         )
         return Table("Shifts", columns, self.shifts, note, "shifts", cut=cut)
 

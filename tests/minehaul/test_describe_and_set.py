@@ -56,7 +56,7 @@ def test_a_plan_is_checked_under_the_values_that_it_was_made_with(tmp_path, suff
     mine = saved(tmp_path, **changed("pits", "West,7000", "West,-"))
     plan = tmp_path / f"plan{suffix}"
     solved = run("solve", mine, "--method", "highs", "--set", "crushers.Mill.demand_t=-50%", "--out", plan)
-    assert solved.stdout.split("\n\n")[1].startswith("Rests on: It digs")
+    assert solved.stdout.split("\n\n")[1].startswith("Assumption: It digs")
     assert "Set: crushers.Mill.demand_t=2000" in solved.stdout
     assert run("check", mine, plan).returncode == 0
     assert run("check", mine, plan, "--set", "crushers.Mill.demand_t=4000").returncode == 1
@@ -67,7 +67,7 @@ def test_describe_gives_each_figure_its_cell(tmp_path):
     outs = [tmp_path / f"mine{suffix}" for suffix in (".json", ".html", ".xlsx")]
     done = run("describe", mine, *(f"--out={out}" for out in outs))
     assert "4,000,000 [B2]" in done.stdout
-    assert "Crushers need 6,000,000 t of ore, but pits hold 14,000 t." in done.stdout
+    assert "Destinations need 6,000,000 t of ore, but faces hold 14,000 t." in done.stdout
     found = json.loads(outs[0].read_text("utf-8"))
     origins = {(f["name"], f["field"]): f["origin"] for f in found["figures"]}
     assert origins["Mill", "capacity_t"] == "no limit"

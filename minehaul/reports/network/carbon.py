@@ -38,7 +38,7 @@ _COLUMNS = [
 def section(instance: Instance, plan: Plan, traffic: Traffic) -> Section:
     """The parts of the CO2, the advice, the drawings and the segments."""
     note = "Both directions are counted together. Loading and tipping are on no segment."
-    cut = Cut(30, 30, "that emit most")
+    cut = Cut(30, 30, "the {} that emit most")
     blocks: list[Block] = [
         Facts("", list(_parts(instance, traffic))),
         _advice(instance, traffic),

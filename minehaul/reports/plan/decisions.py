@@ -62,7 +62,7 @@ def tables(account: Result | Check) -> Iterator[Table]:
         Column("planned", "planned", GRADE, lambda goal: with_unit(goal.planned, goal.unit)),
         Column("cost", "the miss costs", MONEY),
     ]
-    cut = Cut(_MOST_ROWS, _MOST_ROWS, "dearest", lambda goal: -goal.cost)
+    cut = Cut(_MOST_ROWS, _MOST_ROWS, "the {} dearest", lambda goal: -goal.cost)
     yield Table("Goals", columns, account.goals, cut=cut)
 
     steps = ("opening", "tipped", "reclaimed", "closing")
@@ -82,5 +82,9 @@ def tables(account: Result | Check) -> Iterator[Table]:
             "is worth nothing."
         )
         yield Table(
-            "The worth of one more tonne", columns, worth, note, cut=Cut(_MOST_ROWS, _MOST_ROWS, "largest")
+            "The worth of one more tonne",
+            columns,
+            worth,
+            note,
+            cut=Cut(_MOST_ROWS, _MOST_ROWS, "the {} largest"),
         )

@@ -16,6 +16,7 @@ from minehaul.reports.rendering.tables import (
     PAGE,
     TENTHS,
     TERMINAL,
+    TEXT,
     WHOLE,
     WORDS,
     WORKBOOK,
@@ -109,11 +110,11 @@ def routes(work: Work) -> Iterator[Block]:
     note = ""
     if sum(route.trucks for route in work.routes) > trucks_on(work.routes):
         note = "A truck counts on each route that it drives."
-    cut = Cut(16, 30, "heaviest", lambda route: -route.tonnes, advice=_ADVICE, folds=True)
+    cut = Cut(16, 30, "the {} heaviest", lambda route: -route.tonnes, advice=_ADVICE, folds=True)
     table = Table("Routes", columns, work.routes, note, "routes", cut=cut, total=_total("pit", work.routes))
     table = table.without(*work.unknown)
     if work.result.rest:
-        yield table._replace(title="Routes still to do", media=~WORKBOOK)
+        yield table._replace(title="Routes still to do", media=TEXT).without("km", "co2_kg", "cost")
     else:
         yield table
     if work.mine.routing == "free" and work.routes:

@@ -116,8 +116,8 @@ class Cut(NamedTuple):
 
     terminal: int
     page: int
-    which: str = "first"
-    """As in "the 16 heaviest of 40"."""
+    which: str = "the first {}"
+    """For the title, with their number, such as "the {} heaviest"."""
     rank: Callable[[Any], Any] | None = None
     """The rows of least rank are shown. By default, the first."""
     keeps_order: bool = False
@@ -169,7 +169,7 @@ class Table(NamedTuple):
         if cut.folds and medium is PAGE:
             return table._replace(rows=shown, folded=others)
         advice = f"; {cut.advice}" if cut.advice else ""
-        title = f"{self.title} (the {most} {cut.which} of {len(self.rows):,}{advice})"
+        title = f"{self.title} ({cut.which.format(most)} of {len(self.rows):,}{advice})"
         return table._replace(title=title, rows=shown)
 
     def cells(self, row: Any) -> list[Cell]:

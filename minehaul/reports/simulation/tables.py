@@ -55,7 +55,7 @@ def tables(played: Simulation) -> Iterator[Table]:
 
 
 def _worst(harm: Callable[[Any], float]) -> Cut:
-    return Cut(12, 60, "worst", lambda row: -harm(row), advice="--out shift.xlsx has all")
+    return Cut(12, 60, "the {} worst", lambda row: -harm(row), advice="--out shift.xlsx has all")
 
 
 def _deliveries(played: Simulation) -> Table:

@@ -2,10 +2,10 @@
 
 import openpyxl
 import pytest
-from minehaul.reports.plan.summary import print_result
 
 import minehaul
-from minehaul.reports.frontier.summary import print_frontier
+from minehaul.reports.frontier.report import frontier_report
+from minehaul.reports.plan.report import plan_report
 from tests.support.reported import BARE_ROWS, bare, result_of, sheet_rows
 
 MINE = bare()
@@ -13,7 +13,7 @@ RESULT = result_of(MINE, BARE_ROWS, objective="truck-minutes", notes=["Try a shi
 
 
 def printed(capsys, result):
-    print_result(MINE, result)
+    plan_report(MINE, result).show()
     return " ".join(capsys.readouterr().out.split())
 
 
@@ -56,7 +56,7 @@ def test_the_workbook_leaves_unknown_figures_out(tmp_path):
 
 
 def test_a_frontier_without_cost_or_co2_says_what_it_lacks(capsys):
-    print_frontier(MINE, minehaul.frontier(MINE, "highs"))
+    frontier_report(MINE, minehaul.frontier(MINE, "highs")).show()
     out = " ".join(capsys.readouterr().out.split())
     assert "nothing to trade: the mine gives no cost" in out
     assert "0.00" not in out

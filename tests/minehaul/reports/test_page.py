@@ -168,4 +168,4 @@ def test_a_large_free_fleet_stays_light(show, tmp_path):
     assert page.locator("#trucks details *").count() < 200 * 12
     assert (tmp_path / "page.html").stat().st_size < 200 * 2200
     assert "5,000 trips" in page.inner_text(".panel.empty figcaption")
-    assert page.locator(".panel.empty .name").last.inner_text() == "15 other pits"
+    assert page.locator(".panel.empty .name").last.inner_text() == "15 other faces"

@@ -3,17 +3,16 @@
 import json
 import re
 import zipfile
-from functools import partial
 from xml.etree import ElementTree
 
 import openpyxl
 import pytest
 
 import minehaul
-from instances.files.output import write_each
+from instances.files.output import check_outputs, write_each
 from minehaul import InputError
-from minehaul.reports import saving
-from minehaul.reports.plan import work
+from minehaul.reports.plan.report import plan_report
+from minehaul.reports.report import PLAN_SUFFIXES
 from tests.support.reported import sheet_rows
 
 FORMS = ["plan.json", "plan.csv", "plan.xlsx"]
@@ -42,7 +41,7 @@ def test_one_trucks_figures_are_as_worked_by_hand(battery):
     # It takes 60 × 4.6 × (1/22 + 1/34) + 4 + 2 = 26.663 minutes.
     # Ten cost 1100 + 301.76 × 7.99 + 799.664 × 0.1 = 3591.0288.
     row = minehaul.Assignment(truck="a", type="Diesel", pit="Deep", crusher="Primary", trips=10)
-    _, (duty,) = work.dispatch(battery[0], battery[1].replace(plan=minehaul.Plan(trucks=[row])))
+    _, duty = plan_report(battery[0], battery[1].replace(plan=minehaul.Plan(trucks=[row]))).csv().csv_rows()
     assert duty[5:] == pytest.approx((1000, 92, 26.6631, 301.76, 799.664, 3591.0288))
 
 
@@ -99,7 +98,7 @@ def test_every_bad_target_is_reported_at_once(tmp_path):
     (tmp_path / "folder.csv").mkdir()
     names = ["a.pdf", "mine.xlsx", "none/a.csv", "folder.csv", "a.JSON", "folder.csv/../a.JSON"]
     with pytest.raises(InputError) as caught:
-        saving.check_targets([tmp_path / name for name in names], [source])
+        check_outputs([tmp_path / name for name in names], PLAN_SUFFIXES, [source])
     causes = [".xlsx, .html", "is an input", "folder does not exist", "is a folder", "named twice"]
     for problem, cause in zip(caught.value.problems, causes, strict=True):
         assert cause in problem
@@ -108,7 +107,7 @@ def test_every_bad_target_is_reported_at_once(tmp_path):
 
 def test_json_goes_first_and_one_failure_spares_the_rest(battery, tmp_path):
     page, data, sheet = tmp_path / "a.html", tmp_path / "a.json", tmp_path / "b.csv"
-    write = partial(saving.write_plan, *battery)
+    write = plan_report(*battery).write
     assert write_each([page, data], write) == [data, page]
     with pytest.raises(InputError, match=r"(?s)a\.xlsx: cannot be written.*b\.csv was written"):
         write_each([tmp_path / "gone" / "a.xlsx", sheet], write)

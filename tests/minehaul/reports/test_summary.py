@@ -1,14 +1,14 @@
 """What `solve` and `check` print."""
 
 import pytest
-from minehaul.reports.plan.summary import print_result
 from rich.cells import cell_len
 
 import minehaul
 from instances.result import Diagnosis
 from minehaul import formats
+from minehaul.reports.plan.report import plan_report
 from minehaul.reports.rendering import text
-from minehaul.reports.rendering.blocks import Table
+from minehaul.reports.rendering.tables import WHOLE, Column, Table
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +22,7 @@ def printed(capsys):
     """The summary as one line, once it is known to fit 80 columns."""
 
     def flat(mine, result):
-        print_result(mine, result)
+        plan_report(mine, result).show()
         lines = capsys.readouterr().out.splitlines()
         assert max(map(cell_len, lines)) <= 80
         assert len(lines) < 70
@@ -120,7 +120,10 @@ def test_names_stay_text_and_columns_stay_aligned(paper, printed, capsys):
     mine, result = paper
     out = printed(mine.replace(name="[red]矿\x1b[2J" + "山" * 150), result)
     assert out.startswith("[red]矿\\x1b[2J山")
-    text.show([Table("", ["北采场", "1"], [["x" * 120 + "-east", "1,000"], ["é", "20"]])])
+    columns = [Column("name", "北采场"), Column("tonnes", "1", WHOLE)]
+    text.show(
+        [Table("", columns, [{"name": "x" * 120 + "-east", "tonnes": 1000}, {"name": "é", "tonnes": 20}])]
+    )
     rows = capsys.readouterr().out.splitlines()
     assert set(map(cell_len, rows)) == {80}
     assert rows[1].endswith("-east  1,000")
