@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
+from instances.cycles.importer import open_log
+from instances.cycles.shift_figures import measure
 from instances.errors import InputError
 from instances.files import PathLike
-from instances.files.logs.importer import open_log
-from instances.files.logs.shift_figures import measure
 from minehaul.reports.review import Review
 
 if TYPE_CHECKING:
@@ -46,4 +46,4 @@ def review(
     if not read.has("shovel"):
         notes.append("The log names no shovels, so each face stands for one.")
     name = re.split(r"[/\\]", read.place)[-1]
-    return Review(name, float(late), tuple(rows), tuple(sites), read.dirt.faults(()), tuple(notes))
+    return Review(name, float(late), tuple(rows), tuple(sites), read.problems.faults(()), tuple(notes))

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from instances.checker import check
+from instances.cycles.importer import Imported
 from instances.files import jsonfile
-from instances.files.logs.importer import Imported
 from instances.files.tables.csv_text import write_csv
 from instances.plan import Assignment
 from instances.record import FORMAT

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from instances.files.logs.dirt import Fault
-from instances.files.logs.shift_figures import ShiftFigures, SiteFigures
+from instances.cycles.shift_figures import ShiftFigures, SiteFigures
+from instances.files.logs.problems import Fault
 from minehaul.formats import amount, counted
 from minehaul.reports.rendering.blocks import Block, Cautions, Figure, Notes, Verdict, only
 from minehaul.reports.rendering.tables import (

@@ -43,6 +43,10 @@ class CellError(ValueError):
     """Why one cell cannot be read."""
 
 
+class AmbiguousCellError(CellError):
+    """A cell has two readings."""
+
+
 @dataclass
 class Grid:
     """Rows of cells, from the first row and column of a sheet. An empty cell is None."""
@@ -127,6 +131,11 @@ def column_letters(column: int) -> str:
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
+def column_number(letters: str) -> int:
+    """The column, counted from 0, that some capital letters name."""
+    return sum((ord(letter) - ord("A") + 1) * 26**n for n, letter in enumerate(reversed(letters))) - 1
+
+
 def tidy(cell: object) -> object:
     """A cell as a `Grid` holds it: text trimmed, and None if there is nothing in it."""
     if not isinstance(cell, str):
@@ -175,6 +184,8 @@ class Report:
     """Values whose fault is already reported."""
     origins: dict[Location, Locator] = field(default_factory=dict)
     guesses: list[Guess] = field(default_factory=list)
+    sheet_names: dict[str, str] = field(default_factory=dict)
+    """What a columns file calls each sheet or file, by its place."""
 
     def error(self, place: str, text: str, about: Location | None = None) -> None:
         """Record a fault, so that validation says no more `about` that value."""

@@ -92,7 +92,7 @@ def test_solve_says_what_holding_up_costs_and_its_files_keep_the_order_of_trucks
     minehaul.write(mine, "mine.json")
     done = run("solve mine.json --method highs --queues --out p.json --out p.xlsx --out p.csv --out p.html")
     assert done.stdout.startswith("two-pits: holds up against queues")
-    assert "5.00 (5.75%) over the best plan found on paper" in done.stdout
+    assert "5.00 (5.75%) over the best plan found without queues" in done.stdout
     result = minehaul.read_result("p.json")
     assert result.queues.holds
     assert minehaul.read_plan("p.xlsx", mine) == minehaul.read_plan("p.csv", mine) == result.plan

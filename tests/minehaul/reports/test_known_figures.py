@@ -60,3 +60,12 @@ def test_a_frontier_without_cost_or_co2_says_what_it_lacks(capsys):
     out = " ".join(capsys.readouterr().out.split())
     assert "nothing to trade: the mine gives no cost" in out
     assert "0.00" not in out
+
+
+@pytest.mark.parametrize(("per_kwh", "words"), [(0.27, "idling"), (0, "CO2 from fuel by the hour")])
+def test_a_rate_by_the_hour_is_idling_only_beside_a_rate_for_driving(capsys, per_kwh, words):
+    mine = minehaul.change(minehaul.read("ramp-pit"), {"fleet.*.fuel_per_kwh": per_kwh})
+    plan_report(mine, minehaul.solve(mine, "highs", gap=0.4)).show()
+    out = " ".join(capsys.readouterr().out.split())
+    assert words in out
+    assert ("idling" in out) == bool(per_kwh)
