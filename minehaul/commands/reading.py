@@ -37,11 +37,10 @@ class Reader(NamedTuple):
         from instances.files.output import note_input
 
         note_input(Path(source))
-        with routine_notices_held(source, hold=not network):  # `describe` takes no network
-            mine = files.read(
-                source, encoding=self.encoding, decimal=self.decimal, columns=self.columns, network=network
-            )
         settings = {} if plan is None else self.made_under(plan)
+        changes = settings | parse_pairs(self.changes)
+        with routine_notices_held(source, hold=not network):  # `describe` takes no network
+            mine, _ = files.read_placed(source, self.encoding, self.decimal, self.columns, network, changes)
         if AT in settings and plan and not (takes_rest and plan.suffix.lower() == ".json"):
             raise InputError(
                 f"{plan}: this has only the loads after {settings[AT]}; check, simulate and replan take "
@@ -51,20 +50,20 @@ class Reader(NamedTuple):
 
     def _changed(self, mine: "Instance", made_under: dict[str, str]) -> "Instance":
         """A mine with the command's changes and routing, and any others of a plan's."""
+        from instances.files.changes import change, on_circuits
+
         given = parse_pairs(self.changes)
         if self.circuit_loads is not None:
-            from instances.files.changes import on_circuits
-
             mine = on_circuits(mine, self.circuit_loads, self.routing)
         earlier = {key: value for key, value in made_under.items() if key not in ("routing", "variation", AT)}
         if given or earlier:
-            from instances.files.changes import change
-
             mine = change(mine, given)
+            if mine.circuit_loads and "circuit_loads" in given and "routing" not in given:
+                mine = on_circuits(mine, mine.circuit_loads, self.routing)
             if earlier := {k: v for k, v in earlier.items() if k not in (*given, *mine.reading.changes)}:
                 said = ", ".join(f"{key}={value}" for key, value in earlier.items())
                 say("note", f"the plan was made with {said}, which is used here too; --set overrules that")
-                mine = change(mine, earlier)
+                mine = change(mine, earlier).with_routing(mine.routing)
         was_free = made_under.get("routing") == "free" != mine.routing
         if was_free and self.routing is None and "routing" not in given and mine.shift_minutes:
             say(
