@@ -212,6 +212,8 @@ def _faults(root: type[BaseModel], errors: list[ErrorDetails]) -> Iterator[Fault
         else:
             if isinstance(value, float) and value - value != 0 and kind != "int_type":
                 text = _WORDING["finite_number"]
+            elif kind == "literal_error":
+                text = f"must be {context['expected']}"
             elif kind == "less_than_equal":
                 text = f"must be at most {context['le']:g}"
             else:

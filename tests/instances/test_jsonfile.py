@@ -26,7 +26,7 @@ def path(tmp_path):
         ),
         (
             lambda d: d["roads"][0].update(pit="M100"),
-            "roads[0] 'M100' to 'D1', pit: unknown pit 'M100'; did you mean 'M10'?",
+            "roads[0] 'M100' to 'D1', pit: unknown face 'M100'; did you mean 'M10'?",
         ),
         (lambda d: d["pits"].append({"name": "M1"}), "pits[10] 'M1', name: the name 'M1' is repeated"),
         (

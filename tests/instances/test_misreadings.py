@@ -13,7 +13,7 @@ from tests.support.tables import TABLES, changed, read
 pytestmark = pytest.mark.filterwarnings("ignore::minehaul.InputNotice")
 
 
-def leans(mine, pit="East", trucks=1):
+def assumptions(mine, pit="East", trucks=1):
     kind = mine.fleet[0].name
     rows = [
         {"truck": f"T{n}", "type": kind, "pit": pit, "crusher": "Mill", "trips": 2} for n in range(trucks)
@@ -82,7 +82,7 @@ def test_a_matrix_of_clock_times(tmp_path):
         ({"shovels": "Shovel,Capacity (t)\nEast,30\nWest,30"}, "bucket"),
         ({"settings": "key,value\nCarbon price,85"}, "a kg or a tonne"),
         ({"settings": "key,value\nCarbon tax ($),85"}, "Carbon tax"),
-        ({"settings": "key,value\nMill demand (t),4000"}, "one crusher"),
+        ({"settings": "key,value\nMill demand (t),4000"}, "one destination"),
         ({"roads": None, "costs": "Revenue ($/t),Mill,Pad\nEast,1,2\nWest,3,4"}, "earned"),
         ({"pits": None, "crushers": None, "roads": "From,To,km\nA,B,1\nB,A,2"}, "both ways"),
     ],
@@ -96,9 +96,9 @@ def test_what_could_be_something_else_is_refused(tmp_path, tables, words):
 @pytest.mark.parametrize(
     ("tables", "words"),
     [
-        (changed("pits", "East,7000", "East,-"), "It digs 180 t at East, whose tonnes were '-'"),
+        (changed("pits", "East,7000", "East,-"), "The plan digs 180 t at East, whose tonnes were '-'"),
         (changed("fleet", "fixed_cost", "Tyre cost ($/h)"), "'tyre' is not known"),
-        ({"pits": "name,Status\nEast,closed\nWest,open"}, "'Status' of the pits was not read"),
+        ({"pits": "name,Status\nEast,closed\nWest,open"}, "'Status' of the faces was not read"),
         ({"pits": TABLES["pits"] + "\nNote: East is closed after noon"}, "East is closed"),
         ({"Closures": "Road,Closed from\nRamp,noon"}, "'Closures' was not read"),
         ({"pits": "Monthly plan,\nname,Supply\nEast,7000\nWest,7000"}, "Monthly plan"),
@@ -106,7 +106,7 @@ def test_what_could_be_something_else_is_refused(tmp_path, tables, words):
     ],
 )
 def test_a_result_rests_on_a_guess(tmp_path, tables, words):
-    assert words in leans(read(tmp_path, **tables))
+    assert words in assumptions(read(tmp_path, **tables))
 
 
 @pytest.mark.parametrize("field", ["fixed_cost", "cost_per_hour", "fuel_empty_per_km", "fuel_per_hour"])
@@ -115,21 +115,21 @@ def test_a_result_rests_on_a_trucks_blank_cost(tmp_path, field):
         rows = f"name,count,payload_t,speed_loaded_kmh,speed_empty_kmh,{field}\nA,6,90,20,30,{cell}"
         return read(tmp_path, fleet=rows + "\nB,4,180,20,30,5")
 
-    assert f"It uses 1 of A, whose {field!r} was blank, read as 0." in leans(fleet(""))
-    assert not leans(fleet("0"))
-    assert not leans(minehaul.change(fleet(""), {f"fleet.A.{field}": 3}))
+    assert f"The plan uses 1 of A, whose {field!r} was blank, read as 0." in assumptions(fleet(""))
+    assert not assumptions(fleet("0"))
+    assert not assumptions(minehaul.change(fleet(""), {f"fleet.A.{field}": 3}))
 
 
 def test_a_blank_cost_in_a_list_of_trucks(tmp_path):
     fleet = "Truck,Model,Payload (t),Fixed cost\nH1,777,90,\nH2,789,180,900\nH3,789,180,900"
-    assert "of 777, whose 'Fixed cost' was blank" in leans(read(tmp_path, fleet=fleet, settings=None))
+    assert "of 777, whose 'Fixed cost' was blank" in assumptions(read(tmp_path, fleet=fleet, settings=None))
 
 
-def test_only_what_the_plan_leans_on_is_named(tmp_path):
-    assert not leans(read(tmp_path))
+def test_only_what_the_plan_depends_on_is_named(tmp_path):
+    assert not assumptions(read(tmp_path))
     dashed = read(tmp_path, **changed("pits", "East,7000", "East,-"))
-    assert not leans(dashed, pit="West")
-    assert not leans(minehaul.change(dashed, {"pits.East.available_t": 500}))
+    assert not assumptions(dashed, pit="West")
+    assert not assumptions(minehaul.change(dashed, {"pits.East.available_t": 500}))
     assert dashed == read(tmp_path, **changed("pits", "East,7000", "East,"))
 
 
@@ -154,7 +154,7 @@ def test_a_row_for_each_truck(tmp_path, fleet, names):
 
 def test_trucks_that_all_differ_may_be_types(tmp_path):
     mine = read(tmp_path, fleet="Truck,Payload (t)\nH1,90\nH2,180", settings=None)
-    assert "It uses 3 of H1, whose row gives no count" in leans(mine, trucks=3)
+    assert "The plan uses 3 of H1, whose row gives no count" in assumptions(mine, trucks=3)
 
 
 def test_ordinary_shapes(tmp_path):
@@ -358,7 +358,7 @@ def test_a_shovel_with_a_choice_of_faces_is_placed(tmp_path, heading, cell):
 
 def test_a_face_that_no_shovel_has_is_named_if_it_is_dug(tmp_path):
     mine = read(tmp_path, pits="name\nEast\nWest", shovels="Loader,Dig rate (t/h),Face\nEX,1800,West")
-    assert "at East, whose shovel is in no table" in leans(mine)
+    assert "at East, whose shovel is in no table" in assumptions(mine)
 
 
 @pytest.mark.parametrize("heading", ["Current stock (t)", "On hand (t)", "Tonnes at start of shift"])
@@ -387,7 +387,7 @@ def test_a_junction_in_two_spellings_is_one(tmp_path):
 
 def test_a_missing_height_is_said_to_flatten_its_ramps(tmp_path):
     nodes = "Node,Easting (mE),Northing (mN),RL (mRL)\nEast,0,0,300\nMill,2000,0,400"
-    assert "No height is given for Ramp top" in leans(
+    assert "No height is given for Ramp top" in assumptions(
         read(tmp_path, roads=None, segments=SEGMENTS, nodes=nodes)
     )
 

@@ -81,7 +81,7 @@ def test_faults_come_together(tmp_path, save):
     rows[1][2], rows[2][4] = "M22", -1
     unknown, negative = refused(save(tmp_path, rows))
     assert ("trucks[0] 'T40-01', pit" if save is as_json else "row 2, column C (pit)") in unknown
-    assert "the mine has no pit 'M22'; did you mean 'M2'?" in unknown
+    assert "the mine has no face 'M22'; did you mean 'M2'?" in unknown
     assert "must not be negative" in negative
 
 
@@ -143,7 +143,7 @@ def test_a_trucks_rows_keep_their_order_and_its_end(tmp_path, save):
 def test_an_unknown_end(tmp_path, save):
     [problem] = refused(save(tmp_path, [TOURS[0], [*TOURS[1][:5], "Nowhere"]]), BATTERY)
     assert "end_pit" in problem
-    assert "the mine has no pit 'Nowhere'" in problem
+    assert "the mine has no face 'Nowhere'" in problem
 
 
 @tables

@@ -62,8 +62,8 @@ def mines(draw):
         **dict.fromkeys(["fixed_cost", "fuel_empty_per_km", "fuel_price", "cost_per_hour"], amounts),
     )
     more = dict.fromkeys(["return_km", "loaded_minutes", "cost_per_trip", "required_t"], amounts)
-    more |= {"truck_type": st.sampled_from(fleet), "empty_only": st.booleans()}
-    road = record({"km": amounts}, **(more if draw(st.booleans()) else {}))
+    more |= {"truck_type": st.sampled_from(fleet), "empty_only": st.booassumptions()}
+    road = record({"km": amounts}, **(more if draw(st.booassumptions()) else {}))
     top = record(
         {"name": names, "shift_minutes": positives},
         prices=record({}, fuel_price=amounts, co2_price=amounts, co2_kg_per_fuel=amounts),

@@ -41,7 +41,7 @@ def test_every_fault_comes_at_once_with_its_cell(tmp_path, save):
         f"{at('crushers')}, row 7, column A (name): the name 'D1' is repeated",
         f"{at('fleet')}, row 2, column B (count): must be a whole number (got 2.5)",
         f"{at('distances')}, row 3, column D (M2 to D3): must be a number (got 'NaN')",
-        f"{at('distances')}, row 11, column A: unknown pit 'M100'; did you mean 'M10'?",
+        f"{at('distances')}, row 11, column A: unknown face 'M100'; did you mean 'M10'?",
     }
 
 
@@ -115,7 +115,7 @@ def test_a_material_that_nothing_takes_is_noticed(tmp_path):
     tables = paper_tables()
     tables["pits"][0].append("material")
     tables["pits"][1].append("oer")
-    assert "row 2, column C (material): the pit 'M1' is idle" in noticed(save_csv(tmp_path, tables))[1]
+    assert "row 2, column C (material): the face 'M1' is idle" in noticed(save_csv(tmp_path, tables))[1]
 
 
 @pytest.mark.parametrize(

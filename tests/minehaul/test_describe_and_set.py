@@ -39,7 +39,7 @@ def test_a_change(tmp_path, key, value, found, expected):
     ("key", "value", "words"),
     [
         ("shift_minute", "1", "did you mean 'shift_minutes'"),
-        ("availability", "1", r"fleet\.\*\.availability"),
+        ("available_t", "1", r"pits\.\*\.available_t"),
         ("pits.Eastt.available_t", "1", "did you mean 'East'"),
         ("pits.East.available_t", "3 km", "a unit of length"),
         ("crushers.Mill.capacity_t", "+5%", "no value to change"),
@@ -56,7 +56,7 @@ def test_a_plan_is_checked_under_the_values_that_it_was_made_with(tmp_path, suff
     mine = saved(tmp_path, **changed("pits", "West,7000", "West,-"))
     plan = tmp_path / f"plan{suffix}"
     solved = run("solve", mine, "--method", "highs", "--set", "crushers.Mill.demand_t=-50%", "--out", plan)
-    assert solved.stdout.split("\n\n")[1].startswith("Assumption: It digs")
+    assert solved.stdout.split("\n\n")[1].startswith("Assumption: The plan digs")
     assert "Set: crushers.Mill.demand_t=2000" in solved.stdout
     assert run("check", mine, plan).returncode == 0
     assert run("check", mine, plan, "--set", "crushers.Mill.demand_t=4000").returncode == 1
@@ -143,3 +143,56 @@ def test_a_note_that_could_change_the_plan_is_never_held_back(tmp_path):
     solved = run("solve", saved(tmp_path, pits=pits), "--method", "greedy")
     assert "zorbs" in solved.stderr
     assert "Reserves" not in solved.stderr
+
+
+@pytest.mark.filterwarnings("ignore::minehaul.InputNotice")
+@pytest.mark.parametrize(
+    ("tables", "changes", "found", "expected"),
+    [
+        ({"fleet": None, "settings": None}, {"payload_t": "50"}, lambda m: m.fleet[0].payload_t, 50),
+        ({"fleet": "name\nA\nB", "settings": None}, {"payload_t": 50}, lambda m: m.fleet[1].payload_t, 50),
+        (
+            {"crushers": "name,Capacity (t/h),demand_t\nMill,600,900\nPad,,", "settings": None},
+            {"shift_minutes": "8h"},
+            lambda m: m.crushers[0].capacity_t,
+            4800,
+        ),
+        (
+            changed("fleet", ",20,30", ",,30"),
+            {"fleet.*.speed_loaded_kmh": "25", "fleet.Small.count": "+1"},
+            lambda m: (m.fleet[0].speed_loaded_kmh, m.fleet[0].count),
+            (25, 7),
+        ),
+    ],
+)
+def test_a_change_may_give_what_the_tables_lack(tmp_path, tables, changes, found, expected):
+    folder = saved(tmp_path, **tables)
+    with pytest.raises(minehaul.InputError):
+        minehaul.read(folder)
+    mine = minehaul.read(folder, changes=changes)
+    assert found(mine) == expected
+    assert minehaul.read(folder, changes=mine.reading.changes) == mine
+
+
+def test_a_change_may_give_what_a_json_file_lacks(tmp_path):
+    mine = read(tmp_path).with_routing("free")
+    data = mine.to_dict()
+    del data["shift_minutes"]
+    (tmp_path / "mine.json").write_text(json.dumps(data))
+    assert minehaul.read(tmp_path / "mine.json", changes={"shift_minutes": "8h"}) == mine
+
+
+def test_a_plan_remembers_the_payload_that_its_mine_lacks(tmp_path):
+    mine = saved(tmp_path, fleet=None, settings=None)
+    plan = tmp_path / "plan.json"
+    assert run("solve", mine, "--method", "highs", "--set", "payload_t=1000", "--out", plan).returncode == 0
+    assert json.loads(plan.read_text("utf-8"))["value"] == 4000 * 2 + 2000 * 1.5
+    assert run("check", mine, plan).returncode == 0
+
+
+def test_setting_circuit_loads_does_what_its_flag_does(tmp_path):
+    mine = saved(tmp_path)
+    for name, option in (("set", "--set=circuit_loads=2"), ("flag", "--circuit-loads=2")):
+        assert run("convert", mine, tmp_path / f"{name}.json", option).returncode == 0
+        assert minehaul.read(tmp_path / f"{name}.json").movement == "circuits"
+        assert "cannot be combined" in run("solve", mine, option, "--routing", "fixed").stderr

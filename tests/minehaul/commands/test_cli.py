@@ -108,7 +108,7 @@ def test_no_plan_exits_4(command):
     [
         ('"pits"', "pits", ["line"]),
         ('"payload_t"', '"payload"', ["T", "payload", "did you mean 'payload_t'"]),
-        ('"pit": "far"', '"pit": "fra"', ["roads", "unknown pit 'fra'"]),
+        ('"pit": "far"', '"pit": "fra"', ["roads", "unknown face 'fra'"]),
         ('"name": "far"', '"name": "near"', ["pits", "'near' is repeated"]),
         ('"demand_t": 40', '"demand_t": -40', ["mill", "demand_t", "negative"]),
         ('"demand_t": 40', '"demand_t": NaN', ["mill", "demand_t"]),

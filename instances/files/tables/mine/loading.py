@@ -65,8 +65,9 @@ def _refuse(site: Row, given: list[str], report: Report, whole_columns: bool) ->
         report.error(site.place(given[0]), _NEEDED)
         return
     for listing in (shape for shape, _ in site.sources if isinstance(shape, Listing)):
-        for index in (index for index, column in listing.columns.items() if column.field in given):
-            listing.refuse(index, _NEEDED, [IGNORE])
+        for index, column in listing.columns.items():
+            if column.field in given:
+                listing.refuse(index, f"{column.heading!r} is not enough: {_NEEDED}", [IGNORE])
 
 
 def _taken(row: Row, report: Report) -> Figures:

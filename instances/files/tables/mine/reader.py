@@ -64,9 +64,9 @@ def read_mine(
     labels.unify(data, report)
     labels.read_names(data, report)
     _refuse_target_of_a_part(tables.settings, data, report)
-    for table, listings in tables.listings.items():
-        for listing in (*listings, *tables.margins.get(table, ())):
-            doubts.refuse_tiny_limits(listing, data[table], data["fleet"])
+    for shape in tables.shapes():
+        if isinstance(shape, Listing):
+            doubts.refuse_tiny_limits(shape, data[shape.table], data["fleet"])
     derive(data, _only(given, ("ratio_min", "ratio_max")), report)
     if isinstance(units := data.get("grade_units", {}), dict):
         data["grade_units"] = values.elements.labels() | units
