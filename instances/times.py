@@ -9,7 +9,7 @@ DAY = 24 * 60
 _TIME = re.compile(
     r"""(?:(?P<before>上午|下午|午前|午後|오전|오후|(?<![a-z])[ap]\.?m\.?)\s*)?
     (?<![\d:])(?P<hour>\d\d?)
-    (?:[:h时](?P<minute>\d\d)(?:[:分](?P<second>\d\d(?:[.,]\d+)?)秒?)?|(?=\s*[ap]\.?\s?m\b))
+    (?:[:h时](?P<minute>\d\d)(?:[:分](?P<second>\d\d(?:[.,]\d+)?)秒?)?|(?=\s*[ap]\.?\s?m\.?$))
     \s*(?:(?P<after>[ap])\.?\s?m\b\.?)?
     \s*(?P<utc>z\b|utc|gmt)?
     \s*(?P<offset>[+-]\d\d(?::?\d\d)?(?![\d/.-])|(?<=utc|gmt)[+-]\d$)?""",

@@ -9,8 +9,8 @@ import typer
 
 from benchmarks.measuring import print_head, print_row
 from instances.cycles.estimation.fitting import Fitted
-from instances.cycles.importer import open_log
 from instances.files.logs import cleaning, shifts, survey
+from instances.files.logs.reader import read_log
 
 COLUMNS = Path(__file__).with_name("copper-network-columns.csv")
 
@@ -21,7 +21,7 @@ def main(log: Path, columns: Path, refuelling: Path, network: list[Path]) -> Non
     beside = survey.read(network, refuelling, COLUMNS, None, None)
     assert beside is not None
     assert beside.refuelling is not None
-    read = open_log(log, columns, None, None, None, lambda _: None)
+    read = read_log(log, columns=columns)
     shifts.label(read, None)
     cleaning.mend_rows(read)
     cleaning.screen_figures(read)

@@ -6,9 +6,7 @@ from pathlib import Path
 
 from instances.errors import InputNotice
 from instances.files.logs import shifts
-from instances.files.logs.columns import entries
 from instances.files.logs.reader import Log, read_log
-from instances.files.tables.sources.csv_reader import read_grid
 
 
 def arguments() -> tuple[Path, Path]:
@@ -21,6 +19,6 @@ def arguments() -> tuple[Path, Path]:
 
 def read(path: Path, columns: Path) -> tuple[Log, list[str]]:
     """The log with nothing mended, and the names of its shifts."""
-    log = read_log(path, entries(read_grid(columns, None)))
+    log = read_log(path, columns=columns)
     shifts.label(log, None)
     return log, [str(name) for name in log.loads["shift"].cat.categories]

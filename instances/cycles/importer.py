@@ -7,17 +7,17 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from instances.cycles.estimation.mine import build
 from instances.errors import InputError
 from instances.files import PathLike, check_options, one_table
 from instances.files.logs import cleaning, shifts, survey
-from instances.files.logs.columns import entries
-from instances.files.logs.dates import ORDERS, moment
+from instances.files.logs.dates import moment
 from instances.files.logs.problems import Fault
 from instances.files.logs.reader import Log, read_log
-from instances.files.logs.settings import grid_of
+from instances.files.logs.settings import check_order, grid_of
 from instances.files.logs.settings import read as read_settings
 from instances.files.logs.shifts import Shift
 from instances.files.tables.grid import Grid
@@ -53,6 +53,7 @@ def import_log(
     refuelling: PathLike | None = None,
     network_columns: PathLike | None = None,
     dates: str | None = None,
+    day_starts: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     progress: Callable[[str], None] | None = None,
@@ -63,47 +64,29 @@ def import_log(
     has prices and fuel rates: a mapping, a settings table's path, or a list in which the later override.
     `network` are files of nodes and segments, over which the trucks are fitted to the log, and their fuel to
     the `refuelling` records. `network_columns` is a mine's columns file for those.
-    `dates` is "day-first", "month-first" or "year-first". `progress` is called with a line of text.
+    `dates` is "day-first", "month-first" or "year-first". `day_starts`, such as "22:00", says that the log's
+    date is a report day, which begins at that time. `progress` is called with a line of text.
     """
     check_options(encoding, decimal)
     given = read_settings(_settings_grids(settings, encoding), decimal)
     ends = _ends(shift, start, end, dates, given.get("shift_minutes"))
     progress = progress or (lambda _: None)
     records = survey.read(network, refuelling, network_columns, encoding, decimal)
-    read = open_log(log, columns, dates, encoding, decimal, progress)
+    read = read_log(
+        log,
+        columns=columns,
+        dates=dates,
+        day_starts=day_starts,
+        time_zone=given.get("time_zone"),
+        encoding=encoding,
+        decimal=decimal,
+        progress=progress,
+    )
     window = _window(read, ends, given.get("shift_minutes")) if ends else None
     shifts.label(read, window)
     chosen = shifts.choose(read, None if shift is None else str(shift), window, given.get("shift_minutes"))
     progress("Checking the loads")
     return import_shift(read, chosen, given, records)
-
-
-def open_log(
-    log: PathLike | pd.DataFrame,
-    columns: PathLike | None,
-    dates: str | None,
-    encoding: str | None,
-    decimal: str | None,
-    progress: Callable[[str], None],
-) -> Log:
-    """Check the options of reading, and read the loads as they are written."""
-    check_options(encoding, decimal)
-    if not isinstance(log, str | os.PathLike | pd.DataFrame):
-        raise InputError(f"log: must be a path or a pandas DataFrame (got {type(log).__name__})")
-    _check_order(dates)
-    return read_log(
-        log if isinstance(log, pd.DataFrame) else Path(log),
-        None if columns is None else entries(one_table(Path(columns), "columns", encoding)),
-        order=dates,
-        encoding=encoding,
-        decimal=decimal,
-        progress=progress,
-    )
-
-
-def _check_order(dates: str | None) -> None:
-    if dates not in (None, *ORDERS):
-        raise InputError(f"--dates: must be one of {', '.join(ORDERS)} (got {dates!r})")
 
 
 def import_shift(
@@ -116,12 +99,12 @@ def import_shift(
     if not (log.loads["shift"] == shift.name).any():
         raise InputError(f"{log.place}: shift {shift.name} has no load with a truck, a pit and a crusher")
     instance, plan = build(log, shift, given, records)
-    dirt = log.problems.faults(written.index)
-    if rows := {row for fault in dirt for row in fault.rows}:
-        own = {row for fault in dirt for row in fault.in_shift}
+    faults = log.problems.faults(written.index)
+    if rows := {row for fault in faults for row in fault.rows}:
+        own = {row for fault in faults for row in fault.in_shift}
         log.notice(f"rows with a fault: {len(rows):,}, of which this shift has {len(own):,}")
     written = written[written.index.isin(log.loads.index)]
-    return Imported(instance, plan, dirt, float(written[written > 0].sum()) or None)
+    return Imported(instance, plan, faults, float(written[written > 0].sum()) or None)
 
 
 def _ends(
@@ -134,14 +117,23 @@ def _ends(
         raise InputError("--shift: name a shift, or cut one with --from and --to, but not both")
     if start is None or (end is None and not minutes):
         raise InputError("--from and --to: give both, or --from and the setting shift_minutes")
-    _check_order(order)
+    check_order(order)
     return [moment(at, order, option) for at, option in ((start, "--from"), (end, "--to")) if at is not None]
 
 
 def _window(log: Log, ends: list[tuple[float, int | None]], minutes: float | None) -> tuple[float, float]:
-    if not log.zones and any(zone is not None for _, zone in ends):
-        log.notice("its times name no zone, so they are taken to be in that of --from and --to")
-    first, *rest = (log.zones.moment(at, zone) if log.zones else at for at, zone in ends)
+    zones = log.zones
+    moments = []
+    for at, zone in ends:
+        if zone is None:
+            log.refuse_utc("--from and --to", "--set time_zone=Australia/Perth")
+        elif zones and zones.source != "loads":
+            moments.append(at - zone + zones.usual)
+            continue
+        elif not moments:
+            log.notice("its times name no zone, so they are taken to be in that of --from and --to")
+        moments.append(float(zones.moments(np.array(at))) if zones else at)
+    first, *rest = moments
     last = rest[0] if rest else first + (minutes or 0)
     if not 0 < last - first <= shifts.LONGEST:
         raise InputError("--to: must be after --from, by at most 24 hours")

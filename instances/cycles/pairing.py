@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
-from instances.files.logs.cleaning import LEGS
-from instances.files.logs.dates import Floats
+from instances.files.logs.cleaning import LEGS, road_numbers
+from instances.files.logs.zones import Floats
 
 _MOST_AT_ONCE = 2000  # drives in one assignment; a larger shift is paired in parts, by time
 _MOST_REPAIRS = 40
@@ -29,7 +29,7 @@ class Saved(NamedTuple):
 
 def roads_of(loads: pd.DataFrame) -> pd.DataFrame:
     """The usual km and minutes of each road that was driven empty."""
-    return loads.groupby(LEGS["empty"], observed=True)[["empty_distance", "empty_time"]].median()
+    return loads[["empty_distance", "empty_time"]].groupby(road_numbers(loads, "empty")).median()
 
 
 def saved(shift: pd.DataFrame, usual: pd.DataFrame, late: float) -> Saved:
@@ -38,7 +38,9 @@ def saved(shift: pd.DataFrame, usual: pd.DataFrame, late: float) -> Saved:
     shift = shift.reset_index(drop=True)
     pits, pit_names = pd.factorize(shift["pit"])
     tips, tip_names = pd.factorize(shift["crusher"])
-    ends = pd.MultiIndex.from_product([pit_names, tip_names])
+    ends = road_numbers(
+        pd.MultiIndex.from_product([pit_names, tip_names], names=LEGS["loaded"]).to_frame(), "loaded"
+    )
     roads = roads_of(shift).reindex(ends).fillna(usual.reindex(ends))
     km, minutes = (roads[role].to_numpy().reshape(len(pit_names), -1).T for role in roads)
 

@@ -11,6 +11,7 @@ from instances.errors import InputError
 from instances.files.logs import cleaning, dates, shifts
 from instances.files.logs.cleaning import LEGS
 from instances.files.logs.reader import Log
+from instances.times import DAY
 
 _STEPS = ("at_shovel", "loading_from", "loaded_at", "at_tip", "tipping_from", "tipped_at")
 _ALIKE = {  # a bad figure is estimated from loads that are alike in these
@@ -61,7 +62,9 @@ def measure(
     cleaning.screen_figures(log)
     loads = log.loads
     loads["machine"] = loads["shovel" if log.has("shovel") else "pit"]
-    can_pair = all(log.has(role) for role in ("empty_distance", "empty_time", "loaded_time"))
+    can_pair = all(
+        log.has(role) for role in ("pit", "crusher", "empty_distance", "empty_time", "loaded_time")
+    )
     roads = pairing.roads_of(loads)
     _complete(log)
     sites = _sites(log)
@@ -74,10 +77,8 @@ def measure(
         own = by_shift.get_group(name)
         sums = own[["tonnes", "empty_distance", "queue_time"]].sum(min_count=1) / [1, 1, 60]
         saved = pairing.saved(own.sort_values("loading_from"), roads, late) if can_pair else (np.nan, np.nan)
-        figures = map(_known, (*sums, idle[str(name)], *saved))
-        rows.append(
-            ShiftFigures(str(name), dates.spell(first, log.dated), own["truck"].nunique(), len(own), *figures)
-        )
+        figures = map(_known, (*sums, idle.get(str(name), np.nan), *saved))
+        rows.append(ShiftFigures(str(name), log.spell(first), own["truck"].nunique(), len(own), *figures))
     return rows, [
         SiteFigures(str(shift), kind, str(name), count, *map(_known, figures))
         for shift, kind, name, count, *figures in sites.itertuples(index=False)
@@ -95,13 +96,15 @@ def _label(log: Log, starts: Sequence[float]) -> None:
         return
     if not log.dated:
         raise InputError(f"{log.place}: the log has no dates, so --shifts cannot cut it")
-    if not starts:
+    if starts:
+        log.refuse_utc("--shifts", "--time-zone Australia/Perth")
+    else:
         log.notice("there is no shift column, so each day is one shift; --shifts 07:00,19:00 cuts others")
-    began = at - np.min([(at - start) % dates.DAY for start in starts or [0]], axis=0)
+    at = log.on_clock(at)
+    began = at - np.min([(at - start) % DAY for start in starts or [log.day_starts or 0]], axis=0)
     began = began.round()
-    log.loads["shift"] = began.map({own: dates.spell(own) for own in began.dropna().unique()}).astype(
-        "category"
-    )
+    names = {own: dates.spell(own) for own in began.dropna().unique()}
+    log.loads["shift"] = began.map(names).astype("category")
 
 
 def _complete(log: Log) -> None:
@@ -132,6 +135,8 @@ def _sites(log: Log) -> pd.DataFrame:
     loads["pause"] = pause.fillna(0) if log.has("load_time") else np.nan
     frames = []
     for kind, site, queue in (("shovel", "machine", "shovel_queue"), ("tip", "crusher", "tip_queue")):
+        if not (log.has("crusher") if kind == "tip" else log.has("shovel") or log.has("pit")):
+            continue
         groups = loads.groupby(["shift", site], observed=True)
         sums = groups[["tonnes", queue, "pause"]].sum(min_count=1) / [
             1,

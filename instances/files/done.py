@@ -38,17 +38,27 @@ def read_done(
     if columns is None and not _is_log(path, encoding):
         return files.read_plan(path, instance, encoding=encoding, decimal=decimal)
 
-    from instances.cycles.importer import open_log
     from instances.files.logs import cleaning, shifts
+    from instances.files.logs.reader import read_log
 
-    log = open_log(path, columns, dates, encoding, decimal, lambda _: None)
+    zone = instance.time_zone
+    log = read_log(
+        path, "done", columns=columns, dates=dates, time_zone=zone, encoding=encoding, decimal=decimal
+    )
+    if log.zones and log.zones.source == "stamps":
+        raise InputError(
+            f"{path}: its times name a time zone, but the mine names none, so they cannot be compared with "
+            "the times of its shift. Give the mine a time_zone, as in --set time_zone=Australia/Perth"
+        )
     if log.dated and log.loads["loaded_at"].max() - log.loads["loaded_at"].min() > DAY - _EARLY:
         raise InputError(f"{path}: this log covers more than a day; give only the shift that is under way")
     shifts.label(log, None)
     cleaning.mend_rows(log)
     until = minute_at(instance.shift_start, at)
-    minute = (log.loads["loaded_at"] + minute_at(instance.shift_start, "00:00") + _EARLY) % DAY - _EARLY
-    loads = log.loads[minute <= until].assign(minute=minute).sort_values(["truck", "minute"], kind="stable")
+    minute = (
+        log.on_clock(log.loads["loaded_at"]) + minute_at(instance.shift_start, "00:00") + _EARLY
+    ) % DAY - _EARLY
+    loads = log.loads[minute <= until].sort_values(["truck", "loaded_at"], kind="stable")
     so_far = span(instance.shift_start, until)
     if loads.empty:
         raise InputError(f"{path}: none of its loads lies in {so_far}; is shift_start right?")

@@ -45,12 +45,12 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def decode(data: bytes, place: str, encoding: str | None = None, beside: Iterable[bytes] = ()) -> str:
-    """Decode a file. Doubt is settled by `encoding`, then by the files `beside` it, and never silently."""
-    return _decode_as(data, place, chosen(data, place, encoding, beside))
+    """Decode a whole file."""
+    return decode_as(data, place, chosen(data, place, encoding, beside))
 
 
 def chosen(data: bytes, place: str, encoding: str | None = None, beside: Iterable[bytes] = ()) -> str:
-    """The encoding in which `decode` reads `data`."""
+    """The encoding. Doubt is settled by `encoding`, then by the files `beside` it, and never silently."""
     choices = encodings(data)
     if encoding is not None and not _marked(data) and choices != [_UTF8]:
         return encoding
@@ -59,7 +59,7 @@ def chosen(data: bytes, place: str, encoding: str | None = None, beside: Iterabl
         choices = [choice for choice in choices if choice in sure - {_UTF8}] or choices
     if not choices or (len(choices) > 1 and _UTF8 not in choices):
         raise _undecided(data, place, choices)
-    text = _decode_as(data, place, choices[0])
+    text = decode_as(data, place, choices[0])
     lone_letters = len(choices) > 1 and all(len(word) == 1 and word.isalpha() for word in _words(text))
     if choices[0] in (_GBK, _WESTERN) or lone_letters:
         found = f"read as {_TITLES[choices[0]]}, which gives {_words(text)[0]!r}"
@@ -161,7 +161,8 @@ def _odd_western(word: str) -> float:
     return 0.3 if foreign > 1 and foreign * 2 > len(word) else 0
 
 
-def _decode_as(data: bytes, place: str, encoding: str) -> str:
+def decode_as(data: bytes, place: str, encoding: str) -> str:
+    """Decode a file whose encoding is known."""
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:

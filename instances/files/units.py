@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from instances.files import vocabulary
 
-_CLOCK = re.compile(r"(?i)\b(?:h+:mm(?::ss)?|mm?:ss|min:sec)\b")
+CLOCK = re.compile(r"(?i)\b(?:h+:mm(?::ss)?|mm?:ss|min:sec)\b")
 _COUNTED = ("shift", "truck", "trip")
 _LOADS = ("loads", "truckloads", "truck loads")  # the only counted things that are units without "per"
 _ALSO_WORDS = ("min", "cu")
@@ -92,7 +92,7 @@ def found_in(text: str) -> list[Unit]:
 
 def without_clock(text: str) -> str:
     """A text with `mm:ss` or `h:mm` replaced by the unit of its first figure."""
-    return _CLOCK.sub(lambda form: "h" if form[0][0] in "hH" else "min", text)
+    return CLOCK.sub(lambda form: "h" if form[0][0] in "hH" else "min", text)
 
 
 def spelt_out(text: str) -> list[str]:

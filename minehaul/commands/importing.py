@@ -22,6 +22,13 @@ Roles = Annotated[
 Dates = Annotated[
     str | None, Option("--dates", metavar="ORDER", help="day-first or month-first, if dates are ambiguous.")
 ]
+DayStarts = Annotated[
+    str | None,
+    Option(
+        metavar="HH:MM",
+        help="The log's date is a report day, which begins at this time, as at 22:00 on the evening before.",
+    ),
+]
 
 
 def review(
@@ -35,6 +42,10 @@ def review(
     ] = None,
     columns: Roles = None,
     dates: Dates = None,
+    day_starts: DayStarts = None,
+    time_zone: Annotated[
+        str | None, Option(metavar="NAME", help="The mine's time zone, such as Australia/Perth.")
+    ] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
@@ -55,6 +66,8 @@ def review(
                 late=late,
                 shifts=shifts.split(",") if shifts else (),
                 dates=dates,
+                day_starts=day_starts,
+                time_zone=time_zone,
                 encoding=encoding,
                 decimal=decimal,
                 progress=progress,
@@ -94,6 +107,7 @@ def import_log(
         Path | None, Option(metavar="FILE", help="Rows of table,heading,field,unit for those files.")
     ] = None,
     dates: Dates = None,
+    day_starts: DayStarts = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
@@ -124,6 +138,7 @@ def import_log(
                 refuelling=refuelling,
                 network_columns=network_columns,
                 dates=dates,
+                day_starts=day_starts,
                 encoding=encoding,
                 decimal=decimal,
                 progress=progress,

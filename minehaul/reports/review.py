@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from instances.cycles.importer import open_log
 from instances.cycles.shift_figures import ShiftFigures, SiteFigures, measure
 from instances.errors import InputError
 from instances.files import PathLike
 from instances.files.logs.problems import Fault
+from instances.files.logs.reader import read_log
+from instances.files.logs.settings import minute_of_day
 from minehaul.formats import amount, counted
 from minehaul.reports.document import Document, Rows
 from minehaul.reports.rendering.blocks import Block, Cautions, Figure, Notes, Table, Verdict
@@ -207,6 +208,8 @@ def review(
     late: float = 0,
     shifts: Sequence[str] = (),
     dates: str | None = None,
+    day_starts: str | None = None,
+    time_zone: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     progress: Callable[[str], None] | None = None,
@@ -214,16 +217,25 @@ def review(
     """Sum every shift of a cycle log, and find the empty km that another pairing of trucks would have saved.
 
     No load may start more than `late` minutes after it really did. `shifts`, such as ("07:00", "19:00"), cut
-    the log at those times of day. The other options are those of `import_log`.
+    the log at those times of day. `time_zone` is the IANA name of the mine's.
+    The other options are those of `import_log`.
     """
     if not isinstance(late, int | float) or not 0 <= late <= 24 * 60:
         raise InputError(f"--late: must be from 0 to 1,440 minutes (got {late!r})")
-    starts = [re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", str(start).strip()) for start in shifts]
-    if not all(starts):
-        raise InputError(f"--shifts: must be times of day, such as 07:00,19:00 (got {shifts!r})")
+    starts = [minute_of_day(start, "--shifts") for start in shifts]
     progress = progress or (lambda _: None)
-    read = open_log(log, columns, dates, encoding, decimal, progress)
-    rows, sites = measure(read, [60 * int(at[1]) + int(at[2]) for at in starts if at], late, progress)
+    read = read_log(
+        log,
+        "review",
+        columns=columns,
+        dates=dates,
+        day_starts=day_starts,
+        time_zone=time_zone,
+        encoding=encoding,
+        decimal=decimal,
+        progress=progress,
+    )
+    rows, sites = measure(read, starts, late, progress)
     notes = ["The saving knows the whole shift in advance, and counts a truck's breaks as free time."]
     notes *= rows[0].saved_empty_km is not None
     if read.has("queue_time") and not read.has("tip_queue"):

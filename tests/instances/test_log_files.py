@@ -8,6 +8,7 @@ from instances.errors import InputError, InputNotice
 from instances.files.logs import source
 from instances.files.logs.reader import read_log
 from instances.files.logs.recognition import UnclearColumnsError
+from instances.files.tables.sources import workbook
 from tests.support.logs import three_shifts
 
 pytestmark = pytest.mark.filterwarnings("ignore::instances.errors.InputNotice")
@@ -79,7 +80,7 @@ SPELLINGS += ["%Y-%m-%dT%H:%M:%S.000+08:00", "%Y%m%d%H%M%S", "%Y年%m月%d日 %H
     ],
 )
 def test_other_forms_of_the_time(saved, columns):
-    log = read_log(saved(LOG[["Truck ID", "Source", "Destination"]].assign(**columns)), None)
+    log = read_log(saved(LOG[["Truck ID", "Source", "Destination"]].assign(**columns)))
     minutes = (AT - pd.Timestamp("1970-01-01")) / pd.Timedelta(minutes=1)
     assert log.loads["loaded_at"].tolist() == pytest.approx(minutes.tolist(), abs=1e-6)
 
@@ -95,7 +96,7 @@ def test_times_of_day_run_on_through_midnight(saved, usual):
 
 @pytest.mark.parametrize("streamed", [False, True])
 def test_a_workbook_with_a_cover_sheet(tmp_path, usual, monkeypatch, streamed):
-    monkeypatch.setattr(source, "_SHORT_WORKBOOK", 0 if streamed else 2**20)
+    monkeypatch.setattr(workbook, "_LONG", 0 if streamed else 2**20)
     with pd.ExcelWriter(tmp_path / "log.xlsx") as book:
         pd.DataFrame({"Report": ["Cycles"]}).to_excel(book, sheet_name="Cover")
         LOG.to_excel(book, sheet_name="Cycles", startrow=3, startcol=1, index=False)
@@ -233,7 +234,7 @@ def test_a_log_past_the_limits_is_refused_before_it_is_read(tmp_path):
 
 
 def test_a_stray_cell_cannot_exhaust_memory(tmp_path, monkeypatch):
-    monkeypatch.setattr(source, "_SHORT_WORKBOOK", 0)
+    monkeypatch.setattr(workbook, "_LONG", 0)
     with pd.ExcelWriter(tmp_path / "log.xlsx", engine="xlsxwriter") as book:
         LOG[:5].to_excel(book, sheet_name="Cycles")
         book.sheets["Cycles"].write(1_000_000, 16_000, "x")

@@ -93,3 +93,22 @@ def three_shifts():
     """The log that most tests spoil in some way."""
     mine = known_mine(1)
     return log_of(mine, [wandering(mine, seed) for seed in range(3)], variation=0.1)
+
+
+def plain_log(start="2025-03-04 07:00", cycles=8, minutes=30):
+    """Three trucks that haul 90 t from one face to the mill, again and again."""
+    rows = [
+        {
+            "Truck": f"T{truck}",
+            "Source": "North",
+            "Destination": "Mill",
+            "Loaded at": pd.Timestamp(start) + pd.Timedelta(minutes=minutes * cycle + 4 * truck),
+            "Payload (t)": 90,
+            "Haul distance (km)": 4,
+            "Haul time (min)": 12.5,
+            "Empty time (min)": 8,
+        }
+        for cycle in range(cycles)
+        for truck in range(3)
+    ]
+    return pd.DataFrame(rows)

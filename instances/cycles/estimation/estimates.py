@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from instances.files.logs.cleaning import FEW, LEGS
-from instances.files.logs.dates import DAY
 from instances.files.logs.reader import Log
+from instances.times import DAY
 
 _ENOUGH = 12  # figures for one estimate
 _SAME_PACE = 0.02  # truck types whose times differ by less than this share one row of each road

@@ -13,7 +13,6 @@ from instances.cycles.estimation import contents, gaps, prices, tours
 from instances.cycles.estimation.estimates import Estimates
 from instances.cycles.estimation.fitting import Fitted
 from instances.errors import InputError, figure
-from instances.files.logs import dates
 from instances.files.logs.cleaning import FEW
 from instances.files.logs.reader import Log
 from instances.files.logs.settings import IN_PLACE_OF
@@ -52,7 +51,9 @@ def build(
         assumed.append(f"a shift of {figure(shift.minutes)} minutes, from the times of the loads")
     start = own["loaded_at"].min() // 30 * 30 if shift.start is None else shift.start
     assumed += draft.assumed
-    first, last = (dates.spell(at, log.dated) for at in own["loaded_at"].agg(["min", "max"]))
+    if log.zones and log.zones.may_be_foreign:
+        assumed.append("times of day in UTC, as in the log, since no time_zone was set")
+    first, last = (log.spell(at) for at in own["loaded_at"].agg(["min", "max"]))
     mine = {
         "name": given.get("name", f"shift {shift.name}"),
         "currency": given.get("currency"),
@@ -60,7 +61,8 @@ def build(
         "assumed": "; ".join([*([", ".join(rates)] if rates else []), *assumed]) or None,
         "prices": priced,
         "shift_minutes": draft.minutes,
-        "shift_start": dates.spell(start, dated=False),
+        "shift_start": log.spell(start, dated=False),
+        "time_zone": given.get("time_zone"),
         "routing": "free",
         "pits": list(draft.pits.values()),
         "crushers": draft.crushers(),

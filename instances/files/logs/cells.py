@@ -1,9 +1,8 @@
-"""From a column's cells to names or figures. Each distinct cell is read once."""
+"""From a column's cells to names or figures. Each distinct cell is read once, by the parsers of a table."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
-from datetime import datetime, time, timedelta
 from math import isfinite, nan
 
 import numpy as np
@@ -11,12 +10,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from instances.errors import InputError
-from instances.files import units
-from instances.files.logs.columns import QUANTITIES, TARGETS, Column
-from instances.files.logs.dates import Floats
+from instances.files import headings, units
+from instances.files.headings import Meaning
+from instances.files.logs.columns import HEAVIEST_LOAD_T, QUANTITIES, TARGETS, Column, Header, settling
 from instances.files.logs.source import Cells
-from instances.files.tables.cells.numbers import Numbers, looks_numeric, unit_in
-from instances.files.tables.grid import CellError, Grid, Report, label, tidy
+from instances.files.logs.zones import Floats
+from instances.files.tables.cells import durations, grades, values
+from instances.files.tables.cells.numbers import looks_numeric, unit_in
+from instances.files.tables.grid import AmbiguousCellError, CellError, Report, Unusable, label, tidy
 from instances.record import composed, likeness
 
 UNREADABLE = -np.inf
@@ -25,13 +26,13 @@ _BLANKS = frozenset(
     ["", "-", "--", "–", "—", "?", "null", "none", "nan", "nat", "n/a", "#n/a", "\\n", "\x1a"]
 )
 _ONE_READING = re.compile(r"-?\d{1,15}(?:([.,])(?:\d\d?|\d{4,20}))?", re.ASCII)
-_DURATION = re.compile(r"(-?)(?:(\d+) days? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _WHOLE = re.compile(r"^(\d+)[.,]0$")  # as a column of numbered trucks is saved once it has a blank
 _INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\ufeff"))
-_HEAVIEST_LOAD_T = 1000
 _LONGEST_NAME = 150
+_STRAY = 0.01  # the share of the loads whose figure may have two readings, and is then estimated
 
 Codes = NDArray[np.intp]
+Flags = NDArray[np.bool_]
 
 
 def distinct(cells: Cells) -> tuple[Codes, list[object]]:
@@ -40,7 +41,7 @@ def distinct(cells: Cells) -> tuple[Codes, list[object]]:
     return codes, found.tolist()
 
 
-def names(cells: Cells) -> tuple[NDArray[np.object_], NDArray[np.bool_]]:
+def names(cells: Cells) -> tuple[NDArray[np.object_], Flags]:
     """Each row's name in its commonest spelling, or None, and whether it was spelt in another way."""
     codes, found = distinct(cells)
     texts = [_name(cell) for cell in found]
@@ -55,7 +56,9 @@ def names(cells: Cells) -> tuple[NDArray[np.object_], NDArray[np.bool_]]:
 
 def _name(cell: object) -> str:
     cell = tidy(cell)
-    text = label(cell) or ("" if cell is None else str(cell).removesuffix(" 00:00:00"))
+    if cell is None or isinstance(cell, Unusable):
+        return ""
+    text = label(cell) or str(cell).removesuffix(" 00:00:00")
     text = _WHOLE.sub(r"\1", text.translate(_INVISIBLE))
     return "" if text.casefold() in _BLANKS else composed(" ".join(text.split()))[:_LONGEST_NAME]
 
@@ -63,81 +66,92 @@ def _name(cell: object) -> str:
 class Figures:
     """Reads a log's figures in tonnes, km and minutes. All are studied first, for the decimal mark."""
 
-    def __init__(self, grid: Grid, first: int, decimal: str | None, us: bool, report: Report) -> None:
-        self.grid, self.first, self.us, self.report = grid, first, us, report
-        self.numbers = Numbers(decimal)
-        self._studied: dict[Column, tuple[Codes, Floats, dict[int, object]]] = {}
+    def __init__(self, header: Header, timed: Flags, decimal: str | None, report: Report) -> None:
+        self.header = header
+        self.timed = timed
+        """The rows that have a time. The others may be totals, whose figures decide nothing."""
+        self.report = report
+        self.values = values.Values(decimal, report)
+        self._studied: dict[Column, tuple[values.Column, Codes, Floats, dict[int, object]]] = {}
 
     def study(self, column: Column, cells: Cells) -> None:
-        """Read the plain numbers of a column, and keep the other cells for later."""
+        """Convert the plain numbers of a column at once, which is quick, and keep the other cells."""
         codes, found = distinct(cells)
-        values = np.full(len(found), nan)
+        numbers = np.full(len(found), nan)
         others = {}
         marked = {}
         for index, cell in enumerate(found):
             if isinstance(cell, str) and (plain := _ONE_READING.fullmatch(cell)):
-                values[index] = float(cell.replace(",", "."))
+                numbers[index] = float(cell.replace(",", "."))
                 marked[plain[1]] = cell
             elif isinstance(cell, int | float) and not isinstance(cell, bool) and isfinite(cell):
-                values[index] = cell
+                numbers[index] = cell
             elif str(cell := tidy(cell)).casefold() not in _BLANKS:
                 others[index] = cell
-        self.numbers.study(self.grid, [*marked.values(), *others.values()])
-        self._studied[column] = codes, values, others
+        own = self._as_in_a_table(column)
+        self.values.study(own, [*marked.values(), *others.values()])
+        self._studied[column] = own, codes, numbers, others
+
+    def _as_in_a_table(self, column: Column) -> values.Column:
+        place = self.header.place(self.header.row, column.position)
+        if column.role == "grade":
+            meaning = Meaning("grades", "grade")
+        else:
+            quantity = headings.quantities("log")[column.role]
+            target = TARGETS[quantity]
+            meaning = Meaning(column.role, quantity, column.unit or units.parse(target), target)
+        return values.Column(
+            meaning, column.heading, self.header.grid, place, grade=grades.parse(column.form)
+        )
 
     def read(self, column: Column) -> Floats:
         """The figure of each row."""
-        codes, values, others = self._studied.pop(column)
-        target = TARGETS[QUANTITIES[column.role]]
-        place = self.grid.place(self.first - 1, column.position)
-        ratio = units.factor(column.unit, target, self.us) if column.unit else 1
-        bare = values[values > 0]
-        values *= ratio
+        own, codes, numbers, others = self._studied.pop(column)
+        is_bare = numbers > 0
+        numbers *= self.values.factor(own)
+        doubts = {}
         for index, cell in others.items():
             try:
-                values[index] = self._other(column, cell, ratio, target)
+                numbers[index] = self._other(column, own, cell)
+                is_bare[index] = looks_numeric(cell) and not unit_in(cell) and numbers[index] > 0
             except CellError as error:
-                row = self.first + int(np.argmax(codes == index))
-                raise InputError(
-                    f"{self.grid.place(row, column.position, column.heading)}: {error}"
-                ) from None
-        for doubt in units.settle(column.unit, self.us)[1] if column.unit else ():
-            self.report.notice(place, doubt)
-        if column.unit is None and bare.size:
-            if target != "t" or np.median(bare) > _HEAVIEST_LOAD_T:
-                raise InputError(f"{place}: {column.heading!r} needs a unit, such as {target}")
-            self.report.notice(place, f"{column.heading!r} has no unit, and is taken to be in tonnes")
-        return values[codes]
+                numbers[index] = UNREADABLE
+                if isinstance(error, AmbiguousCellError):
+                    doubts[index] = error
+        rows = np.flatnonzero(np.isin(codes, list(doubts)) & self.timed) if doubts else np.zeros(0, int)
+        if len(rows) > _STRAY * self.timed.sum():
+            cell = codes[rows[0]]
+            place = self.header.place(self.header.first + int(rows[0]), column.position)
+            raise InputError(f"{place}: {self._doubt(column, others[cell], doubts[cell])}")
+        for remark in units.settle(column.unit, self.values.is_us)[1] if column.unit else ():
+            self.report.notice(own.place, remark)
+        if column.role != "grade" and (column.form or not column.unit) and is_bare.any():
+            self._without_unit(column, own.place, float(np.median(numbers[is_bare])))
+        return numbers[codes]
 
-    def _other(self, column: Column, cell: object, ratio: float, target: str) -> float:
-        if target == "min" and (minutes := _duration(column, cell, ratio)) is not None:
-            return minutes
-        if not looks_numeric(cell):
-            return UNREADABLE
-        if text := unit_in(cell):
-            unit = units.parse(text)
-            if not (unit and unit.above and units.fits(unit, target)):
-                return UNREADABLE
-            ratio = units.factor(unit, target, self.us)
-        return self.numbers.read(self.grid, cell, "large" if ratio < 0.1 else "")[0] * ratio
+    def _other(self, column: Column, own: values.Column, cell: object) -> float:
+        if own.meaning.quantity == "duration" and (
+            durations.is_duration(cell) or durations.is_in_words(cell)
+        ):
+            if not isinstance(cell, str) or str(column.unit) == "h":  # no one types a log's cells
+                return durations.minutes(cell, "h")
+            return durations.minutes(cell, "min" if column.unit else "")
+        value = self.values.value(own, cell)
+        return value if isinstance(value, int | float) else nan
 
+    def _doubt(self, column: Column, cell: object, error: CellError) -> str:
+        if not durations.is_duration(cell):
+            return str(error)
+        lines = (self.header.line(column.role, column.position, form) for form in ("mm:ss", "h:mm"))
+        return f"{cell!r} could be minutes and seconds, or hours and minutes. {settling(*lines)}"
 
-def _duration(column: Column, cell: object, ratio: float) -> float | None:
-    """The minutes in a cell such as 0:12:30."""
-    if isinstance(cell, datetime) and cell.year <= 1904:  # a spreadsheet's day zero
-        cell = cell.time()
-    if isinstance(cell, time):
-        cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second + cell.microsecond / 1e6)
-    if isinstance(cell, timedelta):
-        return cell.total_seconds() / 60
-    if not (isinstance(cell, str) and (found := _DURATION.fullmatch(cell))):
-        return None
-    days, first, second, third = (float((part or "0").replace(",", ".")) for part in found.groups()[1:])
-    in_hours = bool(found[5]) or column.clock in ("h:mm", "hh:mm") or ratio == 60
-    if not (in_hours or column.unit or column.clock.startswith("m")):
-        raise CellError(f"{cell!r} could be hours or minutes; give the unit as h:mm or mm:ss")
-    minutes = (days * 24 + first) * 60 + second + third / 60 if in_hours else first + second / 60
-    return -minutes if found[1] else minutes
+    def _without_unit(self, column: Column, place: str, usual: float) -> None:
+        shown = self.header.shown(column.position)
+        if QUANTITIES[column.role] != "payload" or usual > HEAVIEST_LOAD_T:
+            unit = self.header.likely_unit(column._replace(unit=None, form=""))
+            line = self.header.line(column.role, column.position, unit)
+            raise InputError(f"{place}: the numbers under {shown} have no unit. {settling(line)}")
+        self.report.notice(place, f"{shown} has no unit, and is taken to be in tonnes")
 
 
 def total(parts: Sequence[Floats]) -> Floats:

@@ -93,12 +93,19 @@ def _refuse_wrong_units(log: Log) -> None:
             )
 
 
+def road_numbers(loads: pd.DataFrame, leg: str) -> "pd.Series[float]":
+    """A number for the road of each load's loaded or empty drive, which is the same both ways."""
+    face, tip = (loads[end].cat for end in LEGS[leg])
+    numbers = face.codes.astype(float) * len(tip.categories) + tip.codes
+    return pd.Series(numbers.where(tip.codes >= 0))
+
+
 def _screen_driving(log: Log, leg: str) -> None:
     """A time is judged by its road's other times or, if they are few, by the road's length."""
     loads = log.loads
     role = f"{leg}_time"
     km = loads[f"{leg}_distance"]
-    roads = pd.MultiIndex.from_frame(loads[LEGS[leg]])
+    roads = road_numbers(loads, leg)
     usual_speed = (60 * km / loads[role]).dropna().median()
     if usual_speed < _SPEEDS_KMH[0] or usual_speed > _SPEEDS_KMH[1]:
         raise InputError(
@@ -106,8 +113,8 @@ def _screen_driving(log: Log, leg: str) -> None:
             "check their units"
         )
     for way in (leg, *(other for other in LEGS if other != leg)):
-        lengths = loads.groupby(LEGS[way], observed=True)[f"{way}_distance"].median()
-        km = km.fillna(lengths.reindex(roads).set_axis(loads.index))
+        lengths = loads[f"{way}_distance"].groupby(road_numbers(loads, way)).median()
+        km = km.fillna(roads.map(lengths))
     speed = 60 * km / loads[role]
     _discard(log, role, speed > _SPEEDS_KMH[1], "too short to drive")
     _discard_far(log, role, _usual(loads, role, LEGS[leg]).fillna(60 * km / speed.dropna().median()), _FAR)

@@ -12,29 +12,26 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from instances import times
 from instances.errors import InputError
+from instances.files.logs.zones import Floats, Zones, of_stamps
 from instances.files.tables.grid import Report
+from instances.times import DAY
 
-DAY = 24 * 60
 ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
 _EPOCH = datetime(1970, 1, 1)
 _SHEET_EPOCH = 25_569  # a spreadsheet's number for 1 January 1970
+_NOON = 12 * 60  # a report day that begins after this begins on the date before
 _LONGEST_PAUSE = 4 * 60  # work that resumes within this, across midnight, shows two dates to be neighbours
-_CLOCK = re.compile(
-    r"(?:(?P<half>上午|下午|午前|午後|오전|오후|(?<![a-z])[ap]\.?m\.?)\s*)?(?<![\d:])(?P<h>\d\d?)[:h时](?P<m>\d\d)(?:[:分](?P<s>\d\d(?:[.,]\d+)?)秒?)?"
-    r"\s*(?:(?P<ampm>[ap])\.?\s?m\b\.?)?\s*(?P<utc>z\b|utc|gmt)?\s*(?P<zone>[+-]\d\d(?::?\d\d)?(?![\d/.-]))?",
-    re.IGNORECASE,
-)
 _PAST_THE_HOUR = {f"{second // 60:02}:{second % 60:02}": second for second in range(3600)}
 _DOTTED_CLOCK = re.compile(r"(?<=\s)(\d\d?)\.(\d\d)\.(\d\d)$")
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[T _]?(\d\d)(\d\d)(\d\d)?Z?)?")
 _NUMBER = re.compile(r"\d{5}(?:[.,]\d+)?|\d{10}(?:[.,]\d+)?|\d{13}")
+_FRACTION = re.compile(r"0[.,]\d{3,}|0[.,](25|5|75)")  # of a day, as a spreadsheet counts a time
 _MONTHS = (  # how their names begin, in English, Spanish, Portuguese, French and German
     *("jan|ene", "feb|fev", "mar|mrz", "apr|abr|avr", "may|mai", "jun|juin", "jul|juil", "aug|ago|aou"),
     *("sep|set", "oct|out|okt", "nov", "dec|dic|dez"),
 )
-
-Floats = NDArray[np.float64]
 
 
 class _Parts(NamedTuple):
@@ -44,26 +41,25 @@ class _Parts(NamedTuple):
     zone: int | None = None
 
 
-class Zones(NamedTuple):
-    """A log's moments are all in its `usual` zone, which is in minutes east of Greenwich."""
+class Written(NamedTuple):
+    """A column of dates or times."""
 
-    usual: float
-    since: Floats
-    """The moments at which each of the `offsets` began to hold, in order."""
-    offsets: Floats
-
-    def moment(self, on_clock: float, zone: int | None) -> float:
-        """A time in some zone or, with none, on the mine's own clocks as they then stood."""
-        if zone is None:
-            began = np.flatnonzero(self.since + self.offsets - self.usual <= on_clock)
-            return float(on_clock - self.offsets[began.max(initial=0)] + self.usual)
-        return on_clock - zone + self.usual
+    codes: NDArray[np.intp]
+    """Which of the distinct `cells` each row has."""
+    cells: Sequence[object]
+    is_utc: bool
+    """Whether it is said to be in UTC."""
 
 
 def is_moment(cell: object) -> bool:
     """Whether a cell holds a date, a time of day, or both."""
     day, minute, _ = _parts(cell)
     return has_day(cell) or (not day and minute == minute)
+
+
+def minute_of_day(cell: object) -> float:
+    """The minutes since midnight of a cell with or without a date, or NaN."""
+    return _parts(cell).minute
 
 
 def has_day(cell: object) -> bool:
@@ -90,50 +86,59 @@ def spell(minute: float, dated: bool = True) -> str:
 
 
 def read(
-    columns: Sequence[tuple[NDArray[np.intp], Sequence[object]]],
+    columns: Sequence[Written],
+    since: Floats | None,
     order: str | None,
+    day_starts: float | None,
     place: str,
     report: Report,
 ) -> tuple[Floats, bool, Zones | None]:
     """The moment of each row, or NaN, whether the rows have dates, and any zones that they name.
 
-    Each column is its rows' codes and its distinct cells. Of two columns, one has the date.
+    Of two columns, one has the date. `since` are minutes to add. With `day_starts`, dates are report days.
     """
-    rows = len(columns[0][0])
+    rows = len(columns[0].codes if since is None else since)
     spellings: dict[str | date | None, int] = {None: 0}
     day = np.zeros(rows, np.intp)
     minute = np.full(rows, nan)
     zone = np.full(rows, nan)
     usual = nan
-    for codes, cells in columns:
-        days, minutes, zones = _split(cells, spellings)
+    for column in columns:
+        days, minutes, zones = _split(column, spellings)
+        codes = column.codes
         if not np.isnan(zones).all():  # a log that spans a change of the clocks keeps its usual zone
             zone = zones[codes]
             usual = float(np.nanquantile(zone, 0.5, method="lower"))
             minutes -= np.nan_to_num(zones - usual)
         day = np.where(day == 0, days[codes], day)
         minute = np.where((np.nan_to_num(minute) != 0) | np.isnan(minutes[codes]), minute, minutes[codes])
+    if since is not None:
+        minute = np.nan_to_num(minute) + since
     readings = [_readings(spelling) for spelling in spellings]
-    if not any(readings):
-        return np.where(day == 0, minute, nan), False, None
-    if not np.nan_to_num(minute).any():
+    dated = any(readings)
+    if day_starts is not None:
+        if not dated or usual == usual:
+            why = "its times name their zone, so their dates are true" if dated else "it has no dates"
+            raise InputError(f"{place}: --day-starts is for a log that is dated by the report day, but {why}")
+        minute = minute + DAY * ((minute < day_starts) - float(day_starts >= _NOON))
+    if not dated:
+        found = np.where(day == 0, minute if since is None else minute % DAY, nan)
+    elif not np.nan_to_num(minute).any():
         raise InputError(
             f"{place}: these are dates with no time of day; if another column has times such as 19:05, "
             "give both the role loaded_at in a columns file"
         )
-    moments = {o: np.array([r.get(o, nan) for r in readings])[day] + minute for o in ORDERS.values()}
-    found = moments[ORDERS[order] if order else _order(list(spellings), moments, place, report)]
-    if not (zoned := np.flatnonzero(np.isfinite(found + zone))).size:
-        return found, True, None
-    zoned = zoned[np.argsort(found[zoned])]
-    changes = zoned[np.diff(zone[zoned], prepend=np.inf) != 0]
-    return found, True, Zones(usual, found[changes], zone[changes])
+    else:
+        moments = {o: np.array([r.get(o, nan) for r in readings])[day] + minute for o in ORDERS.values()}
+        found = moments[ORDERS[order] if order else _order(list(spellings), moments, place, report)]
+    zoned = np.isfinite(found + zone)
+    return found, dated, of_stamps(usual, found[zoned], zone[zoned]) if zoned.any() else None
 
 
-def clock(codes: NDArray[np.intp], cells: Sequence[object], zones: Zones | None) -> Floats:
+def clock(column: Written, zones: Zones | None) -> Floats:
     """The minute of the day in each row, or NaN."""
-    _, minutes, own = _split(cells, {})
-    return (minutes - np.nan_to_num(own - zones.usual) if zones else minutes)[codes]
+    _, minutes, own = _split(column, {})
+    return (minutes - np.nan_to_num(own - zones.usual) if zones else minutes)[column.codes]
 
 
 def moment(cell: object, order: str | None, option: str) -> tuple[float, int | None]:
@@ -147,9 +152,10 @@ def moment(cell: object, order: str | None, option: str) -> tuple[float, int | N
 
 
 def _split(
-    cells: Sequence[object], spellings: dict[str | date | None, int]
+    column: Written, spellings: dict[str | date | None, int]
 ) -> tuple[NDArray[np.intp], Floats, Floats]:
     """Each cell's date, numbered in `spellings`, its minute and its zone. Each hour is parsed just once."""
+    cells = column.cells
     hours: dict[object, int] = {}
     hour_of = np.empty(len(cells), np.intp)
     seconds = np.zeros(len(cells))
@@ -161,8 +167,13 @@ def _split(
                 seconds[index] = past
         hour_of[index] = hours.setdefault(cell, len(hours))
     found = np.empty((len(hours), 3))
-    for index, (day, minute, zone) in enumerate(map(_parts, hours)):
-        found[index] = spellings.setdefault(day, len(spellings)), minute, nan if zone is None else zone
+    unstated = 0 if column.is_utc else nan
+    for index, cell in enumerate(hours):
+        day, minute, zone = _parts(cell)
+        if isinstance(day, str) and _FRACTION.fullmatch(day):
+            minute = DAY * float(day.replace(",", "."))
+            day = None
+        found[index] = spellings.setdefault(day, len(spellings)), minute, unstated if zone is None else zone
     days, minutes, zones = found[hour_of].T
     return days.astype(np.intp), np.round(60 * minutes + seconds) / 60, zones
 
@@ -209,29 +220,19 @@ def _parts(cell: object) -> _Parts:
         return _Parts(cell.date(), _parts(cell.time()).minute, zone)
     if isinstance(cell, date):
         return _Parts(cell, nan)
-    if isinstance(cell, time):
-        return _Parts(None, cell.hour * 60 + cell.minute + round(cell.second + cell.microsecond / 1e6) / 60)
-    if isinstance(cell, timedelta):
-        return _Parts(None, cell.total_seconds() / 60)
+    if isinstance(cell, time | timedelta):
+        return _Parts(None, times.minute_of_day(cell) or 0)
     text = str(cell).strip(" '\t").removesuffix(".0")[:80]
-    if not (clock := _CLOCK.search(text)):
+    if not (found := times.find(text)):
         if compact := _COMPACT.fullmatch(text):
             hour, minute, second = (int(part or 0) for part in compact.groups()[3:])
             at = hour * 60 + minute + second / 60 if compact[4] else nan
-            return _Parts("-".join(compact.groups()[:3]), at)
+            return _Parts("-".join(compact.groups()[:3]), at, 0 if text.endswith("Z") else None)
         if _NUMBER.fullmatch(text):
             return _counted(float(text.replace(",", ".")))
         text, dotted = _DOTTED_CLOCK.subn(r"\1:\2:\3", text)
         return _parts(text) if dotted else _Parts(text or None, nan)
-    half, hours, minutes, seconds, ampm, utc, offset_text = clock.groups()
-    half = (half or ampm or "").lower()
-    hour = int(hours) % 12 + 12 * half.startswith(("p", "下午", "午後", "오후")) if half else int(hours)
-    at = hour * 60 + int(minutes) + round(float((seconds or "0").replace(",", "."))) / 60
-    zone = 0 if utc else None
-    if offset_text:
-        zone = int(offset_text[:3]) * 60 + int(offset_text[0] + (offset_text[3:].lstrip(":") or "0"))
-    day = (text[: clock.start()] + " " + text[clock.end() :]).strip(" ,T")
-    return _Parts(day or None, at if at <= DAY and int(minutes) < 60 else nan, zone)
+    return _Parts(found.rest or None, found.minute, found.zone)
 
 
 def _counted(number: float) -> _Parts:
@@ -239,7 +240,7 @@ def _counted(number: float) -> _Parts:
     seconds = (number - _SHEET_EPOCH) * 86_400 if number < 1e5 else number / (1000 if number > 1e11 else 1)
     if not 30 * 365 * 86_400 < seconds < 80 * 365 * 86_400:  # from 2000 to 2050
         return _Parts(None, nan)
-    return _parts(_EPOCH + timedelta(seconds=round(seconds)))
+    return _parts(_EPOCH + timedelta(seconds=round(seconds)))._replace(zone=None if number < 1e5 else 0)
 
 
 @lru_cache(maxsize=4096)

@@ -1,31 +1,44 @@
 """Rows that are no loads: cancelled, stoppages, cycles still open, and loads that a truck had no time for."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
+from instances.errors import InputError
 from instances.files import vocabulary
 from instances.files.logs import cells
-from instances.files.logs.dates import DAY
+from instances.files.logs.columns import Column
 from instances.files.logs.problems import Problems
 from instances.files.logs.source import Cells
 from instances.files.tables.cells.values import DASHES
+from instances.files.tables.grid import column_letters
+from instances.record import likeness
 
 _STATES = {"void": "cancelled or void", "stoppage": "a delay or refuelling", "unfinished": "cycle still open"}
 _UNKNOWN = "unknown"
 _BESIDE_UNFINISHED = frozenset(["unfinished", "cycle", "trip", "load", "unload", "haul", "filler", "still"])
+_IS = re.compile("^is", re.IGNORECASE)  # as in IsDeleted
+_ASKED = frozenset(["done", "unfinished", "valid", "void"])
+_IN_A_QUESTION = _ASKED | _BESIDE_UNFINISHED | {"state", "not", "yes", "nope", "flag", "record", "was", "has"}
+_OF_THE_RECORD = frozenset(
+    ["ok", "okay", "approved", "confirmed", "normal"]
+)  # without these, it is still a load
 _MOMENT = 1.0  # minutes within which a second load of a truck is the first, sent again
 _TOO_SOON = 0.6  # of a cycle's usual minutes
 _NO_ROOM = 0.8  # the same, for the two cycles around a load
-_MOST_HURRIED = 0.25  # of all loads: more show a wrong unit, or an hour that the clocks repeat
-_CLOCKS_CHANGE = 4 * 60  # before this minute of the day
+_MOST_HURRIED = 0.25  # of all loads: more show a wrong unit
 _PASSES = 3
 
 
-def by_state(heading: str, states: Cells, index: pd.Index, problems: Problems) -> "pd.Series[bool]":
+def by_state(column: Column, states: Cells, index: pd.Index, problems: Problems) -> cells.Flags:
     """The rows that a column such as `Status`, or `Cancelled` over yes and no, says are no loads."""
+    heading = column.heading or column_letters(column.position)
+    if column.form:
+        return _not_among(column.form, heading, states, index, problems)
     codes, found = cells.distinct(states)
     about = vocabulary.mentions(heading)
-    kinds = np.array([_state(cell, about) for cell in found], dtype=object)
+    kinds = np.array([_state(cell, _yes_and_no(heading)) for cell in found], dtype=object)
     unknown = np.flatnonzero(kinds == _UNKNOWN)
     if "void" in about and "" in kinds:  # as under `Cancelled by`, where most cells are blank
         kinds[unknown] = "void"
@@ -35,17 +48,63 @@ def by_state(heading: str, states: Cells, index: pd.Index, problems: Problems) -
     for state, what in _STATES.items():
         problems.add(what, "left out", index[each == state])
     problems.add(f"{heading!r} not understood", "taken as a load", index[each == _UNKNOWN])
-    return each.isin(list(_STATES))
+    return each.isin(list(_STATES)).to_numpy()
 
 
-def _state(cell: object, about: frozenset[str]) -> str:
-    """What a cell says, under a heading that is `about` these words. Empty for a blank."""
-    text = "" if cell is None or cell != cell else str(cell).strip().removesuffix(".0")
+def _not_among(listed: str, heading: str, states: Cells, index: pd.Index, problems: Problems) -> cells.Flags:
+    """The rows whose status is none of those that a columns file lists for loads."""
+    wanted = {likeness(word.strip()) for word in re.split("[;,|]", listed)}
+    codes, found = cells.distinct(states)
+    is_other = np.array([likeness(_text(cell)) not in wanted for cell in found])[codes]
+    if is_other.all():
+        raise InputError(
+            f"the columns file says that loads have {listed!r} under {heading!r}, but no row has"
+        )
+    problems.add(f"{heading!r} is not {listed}", "left out", index[is_other & (states != "")])
+    problems.add(f"{heading!r} blank", "taken as a load", index[states == ""])
+    return np.asarray(is_other & (states != ""))
+
+
+def is_flag(cell: object) -> bool:
+    """Whether a cell says just yes or no."""
+    return _is_yes(_text(cell)) is not None
+
+
+def asks_if_load(heading: str) -> bool:
+    """Whether a heading such as `Cycle completed?` asks about the whole cycle, and not about one figure."""
+    senses = [vocabulary.senses(term) for term in vocabulary.terms(_IS.sub("", heading)) if term not in "()/"]
+    return all(own & _IN_A_QUESTION for own in senses) and any(own & _ASKED for own in senses)
+
+
+def _yes_and_no(heading: str) -> tuple[str, str] | None:
+    """The states that yes and no stand for under a heading."""
+    about = vocabulary.mentions(_IS.sub("", heading))
+    if about & {"void", "valid"}:
+        states = ("void", "done") if "void" in about else ("done", "void")
+    elif asks_if_load(heading) and about.isdisjoint(_OF_THE_RECORD):
+        states = ("unfinished", "done") if "unfinished" in about else ("done", "unfinished")
+    else:
+        return None
+    return (states[1], states[0]) if "not" in about else states
+
+
+def _text(cell: object) -> str:
+    return "" if cell is None or cell != cell else str(cell).strip().removesuffix(".0")
+
+
+def _is_yes(text: str) -> bool | None:
+    if text in ("1", "-1", "T", "t") or vocabulary.says(text, "yes"):
+        return True
+    return False if text in ("0", "F", "f") or vocabulary.says(text, "nope") else None
+
+
+def _state(cell: object, yes_and_no: tuple[str, str] | None) -> str:
+    """What a cell says. Empty for a blank."""
+    text = _text(cell)
     if not text or text in DASHES:
         return ""
-    is_yes = text in ("1", "-1") or vocabulary.says(text, "yes")
-    if (is_yes or text == "0" or vocabulary.says(text, "nope")) and about & {"void", "valid"}:
-        return "void" if is_yes == ("void" in about) else "done"
+    if yes_and_no and (is_yes := _is_yes(text)) is not None:
+        return yes_and_no[0] if is_yes else yes_and_no[1]
     senses = [vocabulary.senses(term) for term in vocabulary.terms(text)]
     negated = [False, *(bool(own & {"not", "nope"}) for own in senses)]
     said = [own for own, is_negated in zip(senses, negated, strict=False) if not is_negated]
@@ -53,6 +112,8 @@ def _state(cell: object, about: frozenset[str]) -> str:
     if any("void" in own for own in said) or "valid" in denied:
         return "void"
     if any("unfinished" in own for own in said) and all(own & _BESIDE_UNFINISHED for own in senses):
+        return "unfinished"
+    if "done" in denied and denied.isdisjoint(_OF_THE_RECORD) and not any("done" in own for own in said):
         return "unfinished"
     # The first decides between `Completed after delay` and `Delay completed`.
     first = (state for own in said for state in ("done", "stoppage") if state in own)
@@ -129,8 +190,7 @@ def no_time_for(loads: pd.DataFrame) -> "pd.Series[bool]":
         ahead = own.assign(gap=gap, need=need).groupby("truck", observed=True)[["gap", "need"]].shift(-1)
         hurried = (gap < _TOO_SOON * need) & ~(gap + ahead["gap"] >= _NO_ROOM * (need + ahead["need"]))
         hurried &= ~hurried.groupby(own["truck"], observed=True).shift(fill_value=False)
-        crowded = hurried.groupby(own["loaded_at"] // 60).transform("mean") > _MOST_HURRIED
-        hurried &= ~(crowded & (own["loaded_at"] % DAY < _CLOCKS_CHANGE))
+        hurried &= ~loads.loc[own.index, "clocks_went_back"]  # their order may not be known
         if not hurried.any() or hurried.mean() > _MOST_HURRIED:
             break
         found[hurried.index[hurried]] = True

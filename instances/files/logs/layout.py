@@ -2,18 +2,16 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from instances.files import vocabulary
+from instances.files.logs.cells import Flags
 from instances.files.logs.columns import NAMES
-from instances.files.logs.dates import DAY
 from instances.files.logs.source import Cells
+from instances.times import DAY
 
 _GROUPED = 1 / 3  # the least share of blanks in a column whose names head groups of rows
 _SELDOM = 0.1
 _NEXT_LOAD = 3 * 60  # minutes within which a working truck is loaded again
-
-Flags = NDArray[np.bool_]
 
 
 def fill_down(cells: Cells, timed: Flags) -> Flags:

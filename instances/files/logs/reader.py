@@ -1,21 +1,40 @@
 """Reading a log into a frame with a row for each load, and a column for each role."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+import os
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import partial
 from itertools import compress
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from instances.errors import InputError
-from instances.files import collector_paused, vocabulary
-from instances.files.logs import cells, columns, dates, events, layout, recognition, source, stamps
-from instances.files.logs.columns import AT_TIP, FIGURES, NAMES, STAMPS, Column, Entry
+from instances.files import PathLike, check_options, collector_paused, read_overrules, vocabulary
+from instances.files.logs import (
+    cells,
+    columns,
+    dates,
+    events,
+    layout,
+    recognition,
+    settings,
+    source,
+    stamps,
+    zones,
+)
+from instances.files.logs.columns import AT_TIP, FIGURES, NAMES, TIMES, Column, Header
 from instances.files.logs.problems import Problems
+from instances.files.logs.source import Cells
 from instances.files.tables.cells import grades
+from instances.files.tables.columns_file import LOG
 from instances.files.tables.grid import Report
+from instances.times import DAY
+
+NOT_LOGGED = "not logged"
 
 
 @dataclass
@@ -24,17 +43,21 @@ class Log:
 
     place: str
     loads: pd.DataFrame
-    dated: bool
+    dated: bool = False
     """Whether `loaded_at` has dates, and not just times of day."""
     problems: Problems = field(default_factory=Problems)
     stamp: str = "loaded_at"
     """The moment of a cycle that the column `loaded_at` really holds."""
-    zones: dates.Zones | None = None
-    """Its time zones, if its times name any."""
-    grade_units: Mapping[str, str] = field(default_factory=dict)
+    zones: "zones.Zones | None" = None
+    """Its time zones, if any is known."""
+    day_starts: float | None = None
+    """The minute of the day at which its report day begins, if that was given."""
+    grade_units: dict[str, str] = field(default_factory=dict)
     """The unit of each element that has a column `grade_` and its name."""
     with_waiting: Sequence[str] = ()
     """The durations that were taken between two times of day, with a queue between them."""
+    unnamed: str | None = None
+    """The end of the haul, `pit` or `crusher`, for which it has no column."""
 
     @property
     def timed_at_tip(self) -> bool:
@@ -43,7 +66,28 @@ class Log:
 
     def has(self, role: str) -> bool:
         """Whether any load has a value in this role."""
-        return bool(self.loads[role].notna().any())
+        return role != self.unnamed and bool(self.loads[role].notna().any())
+
+    def on_clock(self, moments: "pd.Series[float]") -> "pd.Series[float]":
+        """What the clocks showed at some moments."""
+        return (
+            pd.Series(self.zones.on_clock(np.asarray(moments, float)), moments.index)
+            if self.zones
+            else moments
+        )
+
+    def spell(self, moment: float, dated: bool = True) -> str:
+        """A moment as the clocks showed it, with its date if it is wanted and the log has one."""
+        shown = float(self.zones.on_clock(np.array(moment))) if self.zones else moment
+        return dates.spell(shown, dated and self.dated)
+
+    def refuse_utc(self, option: str, remedy: str) -> None:
+        """Raise if an option's times cannot be compared with the log's."""
+        if self.zones and self.zones.may_be_foreign:
+            raise InputError(
+                f"{self.place}: its times are in UTC, so they cannot be compared with {option}. "
+                f"Give the mine's time zone, as in {remedy}"
+            )
 
     def notice(self, text: str) -> None:
         """Tell the reader of something that was interpreted."""
@@ -52,160 +96,271 @@ class Log:
 
 @collector_paused()
 def read_log(
-    log: Path | pd.DataFrame,
-    given: Sequence[Entry] | None,
+    given: PathLike | pd.DataFrame,
+    purpose: Literal["import", "review", "done"] = "import",
     *,
-    order: str | None = None,
+    columns: PathLike | None = None,
+    dates: str | None = None,
+    day_starts: str | None = None,
+    time_zone: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     progress: Callable[[str], None] = lambda _: None,
 ) -> Log:
-    """Read the loads as they are written. `given` is a columns file, and `order` one of `dates.ORDERS`."""
-    with source.opened(log, encoding, partial(columns.merit, given=given)) as opened:
-        grid = opened.head
-        header = columns.Header(opened.head, given)
-        report = Report(grid.title)
-        used = recognition.recognised(header, report) if given is None else columns.named(header, given)
-        used += recognition.states(header, used)
-        found = opened.columns(header.row, header.first, [column.position for column in used], progress)
-        raw = dict(zip(used, found, strict=True))
-    del opened, found  # a workbook's cells are large
-    index = pd.RangeIndex(header.first + 1, header.first + 1 + len(raw[used[0]]), name="row")
-    roles = {role: [column for column in used if column.role == role] for role in columns.QUANTITIES}
-    loads = pd.DataFrame(index=index)
-    problems = Problems()
-    is_empty = np.logical_and.reduce([own == "" for own in raw.values()])
-    is_header = np.logical_and.reduce([raw[c] == c.heading for c in (*roles["pit"], *roles["truck"])])
+    """Read the loads as they are written. The options are those of `import_log`.
 
+    A review can do without the face or the destination. Only an import needs grades and driving times.
+    """
+    check_options(encoding, decimal)
+    if not isinstance(given, str | os.PathLike | pd.DataFrame):
+        raise InputError(f"log: must be a path or a pandas DataFrame (got {type(given).__name__})")
+    settings.check_order(dates)
+    first_minute = None if day_starts is None else settings.minute_of_day(day_starts, "--day-starts")
+    zone = settings.time_zone(time_zone)
+    header, raw = _columns(given, purpose, columns, encoding, progress)
+    rows = len(next(iter(raw.values())))
+    log = Log(
+        header.grid.title,
+        pd.DataFrame(index=pd.RangeIndex(header.first + 1, header.first + 1 + rows, name="row")),
+    )
+    log.day_starts = first_minute
+    reader = _Reader(header, raw, log)
     progress("Reading the names and dates")
-    clock = min(roles["loaded_at"], key=lambda column: recognition.is_day(header, column))
-    timed = np.asarray(raw[clock] != "")
-    for column in used:
-        if column.role in (*NAMES, "loaded_at") and column.role != "previous_crusher":
-            problems.add(
-                f"{column.role} blank", "from the row above", index[layout.fill_down(raw[column], timed)]
-            )
-    for role in NAMES:
-        if role != "previous_crusher":
-            _read_names(loads, problems, raw, roles, role)
-    first = roles["loaded_at"][0]
-    place = grid.place(header.row, first.position, first.heading)
-    moments = [cells.distinct(raw.pop(column)) for column in roles["loaded_at"]]
-    loads["loaded_at"], dated, zones = dates.read(moments, order, place, report)
-    del moments
-    clocks = {c.role: dates.clock(*cells.distinct(raw.pop(c)), zones) for c in used if c.role in STAMPS}
-    really = next((c.role for c in used if c.role in STAMPS and c.position == clock.position), None)
-    if really is None and (really := _cycle_mark(clock.heading, clocks)):
-        said = "its load was tipped" if really == "tipped_at" else "its truck came to the shovel"
-        report.notice(
-            place, f"a cycle's {'end' if really == 'tipped_at' else 'start'} is taken to be when {said}"
-        )
-        clocks[really] = loads["loaded_at"].to_numpy() % dates.DAY
-    if really is None:
-        clocks["loaded_at"] = loads["loaded_at"].to_numpy() % dates.DAY
+    reader.read(purpose == "import", dates, decimal, progress)
+    _put_on_the_mines_clock(log, zone)
+    return log
 
-    no_load = np.zeros(len(index), bool)
-    for column in roles["status"]:
-        no_load |= events.by_state(column.heading, raw.pop(column), index, problems)
-    grade_units = _read_grades(loads, {column: raw.pop(column) for column in roles["grade"]})
-    us = any(column.unit and column.unit.is_us for column in used)
-    figures = cells.Figures(grid, header.first, decimal, us, report)
-    for column in list(raw):
-        progress(f"Reading {column.role}")
-        figures.study(column, raw.pop(column))
-    _read_figures(loads, figures, roles)
-    problems.add("headings repeated", "left out", index[is_header])
-    with_waiting = stamps.fill_durations(loads, clocks)
-    loads = loads[~(is_empty | is_header | no_load)]
-    for role in columns.REQUIRED:
-        if not loads[role].notna().any():
-            what = "time such as 19:05" if role == "loaded_at" else "name"
-            raise InputError(f"{grid.title}: no {what} could be read under {roles[role][-1].heading!r}")
-    is_total = layout.totals(loads)
-    problems.add("not a load (a total?)", "left out", loads.index[is_total])
-    loads = loads[~is_total]
-    loads = loads[~events.by_blanks(loads, problems)].copy()
-    for role in ("truck", "pit", "loaded_at"):
-        if (blank := loads[role].isna().sum()) > len(loads) / 2:
+
+def _columns(
+    given: PathLike | pd.DataFrame,
+    purpose: str,
+    file: PathLike | None,
+    encoding: str | None,
+    progress: Callable[[str], None],
+) -> tuple[Header, dict[Column, Cells]]:
+    """The header, and the cells of each column that is in the file and has a role."""
+    lines = [line for line in read_overrules(file, encoding) if line.table == LOG]
+    if file is not None and not lines:
+        raise InputError(
+            f"{file}: no line is for the log; head the file role,heading,unit, or use the table 'log'"
+        )
+    path = given if isinstance(given, pd.DataFrame) else Path(given)
+    with source.opened(path, encoding, partial(columns.likelihood, lines=lines)) as opened:
+        header = Header(opened.head, lines)
+        used = recognition.chosen(header, lines, purpose, Report(opened.head.title))
+        real = [column for column in used if column.position not in header.constants]
+        if not any(column.role == "loaded_at" for column in real):
+            raise InputError(f"{file}: loaded_at needs a column of the log, with the time of each load")
+        found = opened.columns(header.row, header.first, [column.position for column in real], progress)
+    raw = dict(zip(real, found, strict=True))
+    return header, {column: raw.get(column, np.full(len(found[0]), "", object)) for column in used}
+
+
+class _Reader:
+    """Turns the cells into loads. Each column's cells are let go once they are read, since they are large."""
+
+    def __init__(self, header: Header, raw: dict[Column, Cells], log: Log) -> None:
+        self.header = header
+        self.raw = raw
+        self.log = log
+        self.report = Report(log.place)
+        self.roles = {role: [c for c in raw if c.role == role] for role in columns.QUANTITIES}
+
+    def read(
+        self, for_mine: bool, order: str | None, decimal: str | None, progress: Callable[[str], None]
+    ) -> None:
+        """Fill the log."""
+        log = self.log
+        no_load = self._blank_rows_and_headings()
+        timed = self._fill_blanks()
+        figures = cells.Figures(self.header, timed, decimal, self.report)
+        clocks = self._read_times(figures, order)
+        for role in NAMES:
+            if role != "previous_crusher":
+                self._read_names(role)
+        for column in self.roles["status"]:
+            no_load |= events.by_state(column, self.raw.pop(column), log.loads.index, log.problems)
+        for column in list(self.raw):
+            progress(f"Reading {column.role}")
+            figures.study(column, self.raw.pop(column))
+        self._read_figures(figures, for_mine)
+        log.with_waiting = stamps.fill_durations(log.loads, clocks)
+        log.loads = log.loads[~no_load]
+        self._keep_loads()
+        if len(self.roles["loaded_at"]) > 1 and log.day_starts is None:
+            self._settle_date()
+
+    def _blank_rows_and_headings(self) -> cells.Flags:
+        real = {c: own for c, own in self.raw.items() if c.position not in self.header.constants}
+        is_empty = np.logical_and.reduce([own == "" for own in real.values()])
+        marks = [own == c.heading for c, own in real.items() if c.role in ("pit", "truck", "loaded_at")]
+        is_header = np.logical_and.reduce(marks) & ~is_empty
+        self.log.problems.add("headings repeated", "left out", self.log.loads.index[is_header])
+        return np.asarray(is_empty | is_header)
+
+    def _fill_blanks(self) -> cells.Flags:
+        """Write out the names that head groups of rows, and the constants. Return the rows with a time."""
+        constants = {
+            c: self.header.constants[c.position] for c in self.raw if c.position in self.header.constants
+        }
+        own = (column for column in self.roles["loaded_at"] if column not in constants)
+        timed = np.asarray(self.raw[min(own, key=partial(recognition.is_day, self.header))] != "")
+        for column in self.raw:
+            if column.role in (*NAMES, "loaded_at") and column.role != "previous_crusher":
+                filled = self.log.loads.index[layout.fill_down(self.raw[column], timed)]
+                self.log.problems.add(f"{column.role} blank", "from the row above", filled)
+        ends = [self.raw[c] != "" for c in (*self.roles["pit"], *self.roles["crusher"]) if c not in constants]
+        is_haul = timed & np.logical_or.reduce(ends) if ends else timed  # and no total or stoppage
+        for column, value in constants.items():
+            self.raw[column][timed if column.role in TIMES else is_haul] = value
+        for role in ("pit", "crusher"):
+            if not self.roles[role]:
+                self.log.unnamed = role
+                self.roles[role] = [Column(role, NOT_LOGGED, -1)]
+                self.raw[self.roles[role][0]] = np.array(["", NOT_LOGGED], object)[is_haul.astype(int)]
+        return timed
+
+    def _read_times(self, figures: cells.Figures, order: str | None) -> Mapping[str, zones.Floats]:
+        log = self.log
+        raw = {column: self.raw.pop(column) for role in TIMES for column in self.roles[role]}
+        counts = {}
+        for column in list(raw):
+            if figure := stamps.counted(self.header, column):
+                figures.study(figure, raw.pop(column))
+                minutes = figures.read(figure)
+                counts[column] = np.where(minutes >= 0, minutes, np.nan)
+        day_starts = log.day_starts
+        days = [column for column in self.roles["shift"] if recognition.is_day(self.header, column)]
+        if days and day_starts is not None:
+            if any(any(map(dates.has_day, self.header.cells(c.position))) for c in self.roles["loaded_at"]):
+                day_starts = None  # the report day is in the shift's column, and these dates are true
+            else:
+                raw[days[0]._replace(role="loaded_at")] = self.raw[days[0]]
+        found = stamps.read(self.header, raw, counts, order, day_starts, self.report)
+        log.loads["loaded_at"] = found.moments
+        log.dated = found.dated
+        log.zones = found.zones
+        log.stamp = found.stamp
+        return found.clocks
+
+    def _read_names(self, role: str) -> None:
+        """A name in several columns is their cells joined. Both roles of a destination share one spelling."""
+        loads = self.log.loads
+        own = [role, "previous_crusher"] if role == "crusher" else [role]
+        joined = []
+        for each in own:
+            parts = [self.raw.pop(c) for c in self.roles[each]] or [np.full(len(loads), "", dtype=object)]
+            if len(parts) > 1:
+                texts = [pd.Series(cells.names(part)[0], dtype=object) for part in parts]
+                parts = [texts[0].str.cat(pd.concat(texts[1:], axis=1), " ").fillna("").to_numpy(object)]
+            joined.append(parts[0].astype(object))
+        names, respelt = cells.names(np.concatenate(joined))
+        kind = pd.CategoricalDtype(sorted(set(names) - {None}))
+        for each, part, changed in zip(
+            own, np.split(names, len(own)), np.split(respelt, len(own)), strict=True
+        ):
+            loads[each] = pd.Categorical(part, dtype=kind)
+            self.log.problems.add(f"{each} spelt in another way", "usual spelling", loads.index[changed])
+
+    def _read_figures(self, figures: cells.Figures, for_mine: bool) -> None:
+        def read(column: Column) -> zones.Floats:
+            found = figures.read(column)
+            unreadable = (found == cells.UNREADABLE) & figures.timed
+            if for_mine and column.role != "grade" and unreadable.sum() > max(2, (found >= 0).sum()):
+                place = self.header.place(self.header.first + int(unreadable.argmax()), column.position)
+                advice = columns.settling(self.header.line("ignore", column.position))
+                raise InputError(
+                    f"{place}: this cell cannot be read as {column.role}, and nor can most others of its "
+                    f"column. Correct them, or go without the column. {advice}"
+                )
+            return found
+
+        loads = self.log.loads
+        for role in FIGURES:
+            parts = list(map(read, self.roles[role]))
+            loads[role] = cells.total(parts) if parts else np.nan
+            if role == "queue_time":
+                loads["tip_queue"] = _at_the_tip(self.roles[role], parts)
+        for column in self.roles["tare"]:
+            tare = pd.Series(read(column), loads.index)
+            tare = tare.where(tare > 0)
+            tare = tare.fillna(tare.groupby(loads["truck"], observed=True).transform("median"))
+            loads["tonnes"] = (loads["tonnes"] - tare).where(loads["tonnes"] > 0, loads["tonnes"])
+        for column in self.roles["grade"]:
+            found = pd.Series(read(column), loads.index)
+            grade = grades.parse(column.form) or grades.Grade("grades", "")
+            element = figures.values.elements.spell(grade.element)
+            unreadable = loads.index[(found == cells.UNREADABLE) & figures.timed]
+            self.log.problems.add(f"grade_{element} not a number", "not used", unreadable)
+            if (found >= 0).any():
+                loads[f"grade_{element}"] = found.where(found.between(0, 1e9))
+                self.log.grade_units[element] = figures.values.elements.units.get(element, "%")
+
+    def _keep_loads(self) -> None:
+        """Leave out the totals and the rows with no haul, and refuse a log that has too little left."""
+        log = self.log
+        for role in columns.REQUIRED:
+            if not log.loads[role].notna().any():
+                what = "time such as 19:05" if role == "loaded_at" else "name"
+                raise InputError(f"{log.place}: no {what} could be read under {self._shown(role)}")
+        is_total = layout.totals(log.loads)
+        log.problems.add("not a load (a total?)", "left out", log.loads.index[is_total])
+        log.loads = log.loads[~is_total]
+        log.loads = loads = log.loads[~events.by_blanks(log.loads, log.problems)].copy()
+        for role in ("truck", "pit", "loaded_at"):
+            if (blank := loads[role].isna().sum()) > len(loads) / 2:
+                raise InputError(
+                    f"{log.place}: {blank:,} of {len(loads):,} loads have nothing that can be read under "
+                    f"{self._shown(role)}, as in row {loads[role].isna().idxmax()}; fill it in"
+                )
+
+    def _shown(self, role: str) -> str:
+        named = role if role != self.log.unnamed else {"pit": "crusher", "crusher": "pit"}[role]
+        return self.header.shown(self.roles[named][-1].position)
+
+    def _settle_date(self) -> None:
+        """A date in a column of its own may be the load's, or that on which its shift began."""
+        loads = self.log.loads
+        place = self.header.place(self.header.row, self.roles["loaded_at"][0].position)
+        advice = "If it is a report day, pass --day-starts with the time at which that day begins"
+        if (late := layout.dated_by_shift(loads)).any():
+            loads.loc[late, "loaded_at"] += DAY
+            text = "a shift runs past midnight under one date, which is taken as the date on which it began"
+            self.report.notice(place, f"{text}. {advice}")
+        elif (loads["loaded_at"] % DAY < 60).any():
+            self.report.notice(place, f"this is taken as each load's own date. {advice}")
+
+
+def _at_the_tip(queues: Sequence[Column], parts: Sequence[zones.Floats]) -> zones.Floats | float:
+    """The part of the queueing that was at the tip, where the log tells that."""
+    said = [vocabulary.mentions(column.heading) for column in queues]
+    at_tip = [bool(words & {"unload", "crusher", "loaded"}) for words in said]
+    if len(parts) == 2 and not any(at_tip):
+        at_tip[0 if said[1] & {"load", "shovel", "pit"} else 1] = True
+    placed = any(at_tip) or any(words & {"load", "shovel", "pit", "empty"} for words in said)
+    return sum(compress(parts, at_tip)) if placed else np.nan
+
+
+def _put_on_the_mines_clock(log: Log, name: str | None) -> None:
+    """`name` is the mine's time zone, if it is known."""
+
+    def tell(start: float) -> None:
+        log.notice(
+            f"the clocks are taken to have gone back in the hour from {dates.spell(start)}, since it has the "
+            "loads of two hours. If that is wrong, give the mine's time zone"
+        )
+
+    loads = log.loads
+    loads["clocks_went_back"] = False
+    if log.zones is None:
+        log.zones = zones.from_the_clock(loads, name, tell) if log.dated and len(loads) else None
+    elif name:
+        utc = loads["loaded_at"].to_numpy() - log.zones.usual
+        this_year = (date.today().toordinal() - date(1970, 1, 1).toordinal() - np.arange(0, 365, 30.0)) * DAY
+        own = zones.named(name, utc if log.dated else this_year)
+        if not log.dated and len(own.offsets) > 1:
             raise InputError(
-                f"{grid.title}: {blank:,} of {len(loads):,} loads have nothing that can be read under "
-                f"{roles[role][-1].heading!r}, as in row {loads[role].isna().idxmax()}; fill it in"
+                f"{log.place}: its times have no dates, which are needed to put them on the clock of {name}"
             )
-    if len(roles["loaded_at"]) > 1:
-        _settle_date(loads, place, report)
-    return Log(grid.title, loads, dated, problems, really or "loaded_at", zones, grade_units, with_waiting)
-
-
-def _cycle_mark(heading: str, clocks: Collection[str]) -> str | None:
-    """The stamp that a heading such as `Cycle end` stands for, if no other column has it."""
-    words = vocabulary.mentions(heading)
-    if words & {"load", "loaded", "shovel", "pit"} or not words & {"start", "started", "end", "ended"}:
-        return None
-    stamp = "tipped_at" if words & {"end", "ended"} else "at_shovel"
-    return None if stamp in clocks else stamp
-
-
-def _read_figures(loads: pd.DataFrame, figures: cells.Figures, roles: dict[str, list[Column]]) -> None:
-    """`tip_queue` is the part of the queueing that was at the tip, where the log tells them apart."""
-    for role in FIGURES:
-        parts = list(map(figures.read, roles[role]))
-        loads[role] = cells.total(parts) if parts else np.nan
-        if role == "queue_time":
-            said = [vocabulary.mentions(column.heading) for column in roles[role]]
-            at_tip = [bool(words & {"unload", "crusher", "loaded"}) for words in said]
-            if len(parts) == 2 and not any(at_tip):
-                at_tip[0 if said[1] & {"load", "shovel", "pit"} else 1] = True
-            placed = any(at_tip) or any(words & {"load", "shovel", "pit", "empty"} for words in said)
-            loads["tip_queue"] = sum(compress(parts, at_tip)) if placed else np.nan
-    for column in roles["tare"]:
-        tare = pd.Series(figures.read(column), loads.index)
-        tare = tare.where(tare > 0)
-        tare = tare.fillna(tare.groupby(loads["truck"], observed=True).transform("median"))
-        loads["tonnes"] = (loads["tonnes"] - tare).where(loads["tonnes"] > 0, loads["tonnes"])
-
-
-def _read_grades(loads: pd.DataFrame, columns: Mapping[Column, source.Cells]) -> dict[str, str]:
-    """Add a column for each element, and return their units. A cell that is no plain number is left blank."""
-    found = {}
-    for column, own in columns.items():
-        grade = grades.parse(column.heading) or grades.Grade("grades", column.heading)
-        texts = pd.Series(own, loads.index).astype(str).str.replace(",", ".").str.removesuffix("%")
-        values = pd.to_numeric(texts, errors="coerce")
-        if (values >= 0).any():
-            loads[f"grade_{grade.element or 'grade'}"] = values.where(values.between(0, 1e9))
-            found[grade.element or "grade"] = grade.unit or "%"
-    return found
-
-
-def _settle_date(loads: pd.DataFrame, place: str, report: Report) -> None:
-    """A date in a column of its own may be the load's, or that on which its shift began."""
-    if (late := layout.dated_by_shift(loads)).any():
-        loads.loc[late, "loaded_at"] += dates.DAY
-        report.notice(place, "this is taken as the date on which the shift began, as it runs past midnight")
-    elif (loads["loaded_at"] % dates.DAY < 60).any():
-        report.notice(
-            place, "this is taken as each load's own date; if it is its shift's, head it 'Shift date'"
-        )
-
-
-def _read_names(
-    loads: pd.DataFrame,
-    problems: Problems,
-    raw: dict[Column, source.Cells],
-    roles: dict[str, list[Column]],
-    role: str,
-) -> None:
-    """A name in several columns is their cells joined. Both roles of a crusher share one spelling."""
-    own = [role, "previous_crusher"] if role == "crusher" else [role]
-    joined = []
-    for each in own:
-        parts = [raw.pop(column) for column in roles[each]] or [np.full(len(loads), "", dtype=object)]
-        if len(parts) > 1:
-            texts = [pd.Series(cells.names(part)[0], dtype=object) for part in parts]
-            parts = [texts[0].str.cat(pd.concat(texts[1:], axis=1), " ").fillna("").to_numpy(object)]
-        joined.append(parts[0].astype(object))
-    names, respelt = cells.names(np.concatenate(joined))
-    kind = pd.CategoricalDtype(sorted(set(names) - {None}))
-    for each, part, changed in zip(own, np.split(names, len(own)), np.split(respelt, len(own)), strict=True):
-        loads[each] = pd.Categorical(part, dtype=kind)
-        problems.add(f"{each} spelt in another way", "usual spelling", loads.index[changed])
+        loads["loaded_at"] = utc + own.usual if log.dated else (utc + own.usual) % DAY
+        log.zones = own

@@ -3,17 +3,24 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from instances import times
 from instances.errors import InputError
+from instances.files.logs.dates import ORDERS
 from instances.files.tables.cells.values import Values
 from instances.files.tables.grid import Grid, Report, tidy
 from instances.files.tables.shapes.settings import Settings
 from instances.items import Prices
+from instances.record import Record, TimeZone
 
 BY_KM = ("fuel_loaded_per_km", "fuel_empty_per_km")
 OF_TRUCKS = ("fixed_cost", "cost_per_hour", "fuel_per_hour", *BY_KM)
 _POSITIVE = ("shift_minutes", "payload_t")
 IN_PLACE_OF = {"payload_t": "tonnes", "load_minutes": "load_time", "dump_minutes": "dump_time"}
-KEYS = ("name", "currency", "shift_minutes", *Prices.model_fields, *OF_TRUCKS, *IN_PLACE_OF)
+KEYS = ("name", "currency", "shift_minutes", "time_zone", *Prices.model_fields, *OF_TRUCKS, *IN_PLACE_OF)
+
+
+class _Zone(Record):
+    time_zone: TimeZone
 
 
 def grid_of(settings: Mapping[str, object], title: str) -> Grid:
@@ -43,3 +50,21 @@ def read(grids: Sequence[Grid], decimal: str | None) -> dict[str, Any]:
             raise InputError(*report.problems)
         found |= given
     return found
+
+
+def check_order(dates: str | None) -> None:
+    """Raise unless this is an order of dates, or None."""
+    if dates not in (None, *ORDERS):
+        raise InputError(f"--dates: must be one of {', '.join(ORDERS)} (got {dates!r})")
+
+
+def minute_of_day(given: object, option: str) -> float:
+    """The minutes since midnight of a time of day that an option gives."""
+    if (minute := times.minute_of_day(given)) is None:
+        raise InputError(f"{option}: must be a time of day, such as 07:00 or 19:00 (got {given!r})")
+    return minute % times.DAY
+
+
+def time_zone(given: object) -> str | None:
+    """The IANA name of a time zone that was given, as it is properly spelt."""
+    return None if given is None else _Zone.from_dict({"time_zone": given}).time_zone

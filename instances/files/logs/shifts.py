@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from instances.errors import InputError, suggestion
-from instances.files.logs.dates import DAY, spell
 from instances.files.logs.reader import Log
 from instances.record import likeness
+from instances.times import DAY
 
 LONGEST = DAY
 _PAUSE = 6 * 60  # minutes without a load, after which a name such as "Night" means another shift
@@ -41,7 +41,7 @@ def label(log: Log, window: tuple[float, float] | None) -> None:
     at = loads["loaded_at"]
     if window or not log.has("shift"):
         start, end = window or _whole(log)
-        names = np.array(["before", spell(start, log.dated), "after", None], dtype=object)
+        names = np.array(["before", log.spell(start), "after", None], dtype=object)
         part = np.where(at.isna(), 3 if window else 1, np.searchsorted([start, end], at, side="right"))
         loads["shift"] = pd.Categorical(names[part])
         return
@@ -80,7 +80,7 @@ def choose(log: Log, wanted: str | None, window: tuple[float, float] | None, min
         problem = f"the log has {len(names):,} shifts; choose one with --shift"
         if wanted is not None:
             problem = f"there is no shift {wanted!r}" + (suggestion(wanted, names) or "; choose one of these")
-        raise InputError(f"{log.place}: {problem}", *_listing(spans, log.dated))
+        raise InputError(f"{log.place}: {problem}", *_listing(log, spans))
     span = float((spans["last"] - spans["first"])[found[0]])
     if minutes and minutes < _LEAST_FILLED * span:
         raise InputError(
@@ -94,9 +94,9 @@ def choose(log: Log, wanted: str | None, window: tuple[float, float] | None, min
     return Shift(found[0], period if fits else 60 * max(1, math.ceil(span / 60)), True)
 
 
-def _listing(spans: pd.DataFrame, dated: bool) -> list[str]:
+def _listing(log: Log, spans: pd.DataFrame) -> list[str]:
     lines = [
-        f"  {name}: {spell(first, dated)} to {spell(last, False)}, {loads:,} rows, {trucks:,} trucks"
+        f"  {name}: {log.spell(first)} to {log.spell(last, dated=False)}, {loads:,} rows, {trucks:,} trucks"
         for name, first, last, loads, trucks in spans.itertuples()
     ]
     if len(lines) > 2 * _MOST_LISTED:
@@ -105,9 +105,8 @@ def _listing(spans: pd.DataFrame, dated: bool) -> list[str]:
 
 
 def _extent(log: Log) -> str:
-    return (
-        f"its loads run from {spell(log.loads['loaded_at'].min())} to {spell(log.loads['loaded_at'].max())}"
-    )
+    at = log.loads["loaded_at"]
+    return f"its loads run from {log.spell(at.min())} to {log.spell(at.max())}"
 
 
 def _whole(log: Log) -> tuple[float, float]:
@@ -156,7 +155,7 @@ def _part_repeated_names(log: Log) -> None:
     repeats = alike["last"].transform("max") - alike["first"].transform("min") > _LONGEST_WITH_A_PAUSE
     if (repeats := repeats & runs["name"].duplicated(keep=False)).any():
         days, hours = (
-            runs["first"].map(spell).str[:size] + " " + runs["name"].astype(str) for size in (10, 16)
+            runs["first"].map(log.spell).str[:size] + " " + runs["name"].astype(str) for size in (10, 16)
         )
         dated = days.mask(days.duplicated(keep=False), hours).where(repeats, runs["name"].astype(str))
         once = loads["shift"].astype(object).mask(loads["shift"].isin(runs.loc[repeats, "name"]))

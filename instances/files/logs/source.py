@@ -14,19 +14,15 @@ import numpy as np
 import pandas as pd
 
 from instances.errors import InputError
-from instances.files.encoding import chosen
-from instances.files.tables.grid import Grid, Merged, Unusable, tidy
+from instances.files.tables.grid import Grid, Merged, tidy
 from instances.files.tables.sources import delimited, workbook
+from instances.files.tables.sources.delimited import HEAD, Score
 from instances.files.tables.sources.hidden import sheet_place
 
 MAX_BYTES = 400 * 2**20
 MAX_ROWS = 1_000_000
-_HEAD = 100  # rows that are searched for the headings, and that show what each column holds
 _BATCH = 5_000
-_BLOCK = 2**20
-_SHORT_WORKBOOK = 2**20  # bytes; one this small is read with its merged cells
 
-Merit = Callable[[Grid], tuple[int, ...]]
 Cells = np.ndarray[Any, Any]
 
 
@@ -42,10 +38,8 @@ class Source:
         self, header: int, first: int, wanted: Sequence[int], progress: Callable[[str], None]
     ) -> list[Cells]:
         """The cells of some columns, from row `first` on."""
-        width = self.head.filled(header)[-1][0] + 1
-        pick = itemgetter(*wanted)
-        width = max(width, len(self.head.rows[header]))
-        kind = np.dtypes.StringDType() if self.head.delimiter else object
+        width = max(len(self.head.rows[header]), max(wanted) + 1)
+        pick = itemgetter(*wanted) if len(wanted) > 1 else lambda row: (row[wanted[0]],)
         rows = islice(self.rows, first, None)
         done = first
         batches = list[list[Cells]]()
@@ -53,7 +47,7 @@ class Source:
             for index, row in enumerate(batch):
                 if len(row) != width:
                     batch[index] = self._fitted(row, width, done + index)
-            batches.append([np.array(cells, dtype=kind) for cells in zip(*map(pick, batch), strict=True)])
+            batches.append([self._array(cells) for cells in zip(*map(pick, batch), strict=True)])
             done += len(batch)
             if done - first > MAX_ROWS:
                 raise _too_long(self.head.title)
@@ -62,6 +56,11 @@ class Source:
         if not batches:
             raise InputError(f"{self.head.title}: there are no loads under the headings")
         return [np.concatenate(parts) for parts in zip(*batches, strict=True)]
+
+    def _array(self, cells: Sequence[Any]) -> Cells:
+        if self.head.delimiter:
+            return np.array(cells, dtype=np.dtypes.StringDType())
+        return np.fromiter((c.value if isinstance(c, Merged) else c for c in cells), object, len(cells))
 
     def _fitted(self, row: Sequence[Any], width: int, number: int) -> Sequence[Any]:
         if self.head.delimiter and any(cell.strip() for cell in row[width:]):
@@ -73,16 +72,16 @@ class Source:
 
 
 @contextmanager
-def opened(log: Path | pd.DataFrame, encoding: str | None, merit: Merit) -> Iterator[Source]:
-    """Open a log. Of several sheets or delimiters, the one whose first rows have most `merit` is taken."""
+def opened(log: Path | pd.DataFrame, encoding: str | None, score: Score) -> Iterator[Source]:
+    """Open a log. Of several sheets or delimiters, the one whose first rows `score` best is taken."""
     if isinstance(log, pd.DataFrame):
         yield _frame(log)
     elif log.suffix.lower() in workbook.SUFFIXES:
-        yield _sheet(log, merit)
+        yield _sheet(log, score)
     else:
         try:
             with log.open("rb") as file:
-                yield _text(file, str(log), encoding, merit)
+                yield _text(file, str(log), encoding, score)
         except OSError as error:
             raise InputError(f"{log}: cannot be read: {error.strerror}") from None
 
@@ -93,7 +92,7 @@ def _too_long(place: str) -> InputError:
 
 
 def _started(title: str, rows: Iterator[Sequence[Any]], delimiter: str | None = None) -> Source:
-    head = list(islice(rows, _HEAD))
+    head = list(islice(rows, HEAD))
     return Source(Grid(title, [[tidy(cell) for cell in row] for row in head], delimiter), chain(head, rows))
 
 
@@ -112,69 +111,34 @@ def _frame(frame: pd.DataFrame) -> Source:
     return _started("the frame", chain([list(map(str, frame.columns))], rows))
 
 
-def _sheet(path: Path, merit: Merit) -> Source:
-    def bare(cell: object) -> object:
-        cell = cell.value if isinstance(cell, Merged) else cell
-        return "" if cell is None or isinstance(cell, Unusable) else cell
-
-    def rows(name: str) -> Iterator[Sequence[Any]]:
-        if path.stat().st_size > _SHORT_WORKBOOK:
-            return book.rows(name)
-        return ([bare(cell) for cell in row] for row in book.grid(name).rows)
-
+def _sheet(path: Path, score: Score) -> Source:
     with workbook.explained(path):
         book = workbook.Book(path)
-        sheets = {name: _started(sheet_place(path, name), rows(name)) for name in book.sheets}
+        sheets = {
+            name: _started(sheet_place(path, name), book.rows(name, in_haste=True)) for name in book.sheets
+        }
         if not sheets:
             raise InputError(f"{path}: the workbook has no sheet of cells")
-    best = max(sheets.values(), key=lambda sheet: merit(sheet.head))
-    alike = [name for name, sheet in sheets.items() if merit(sheet.head) == merit(best.head)]
-    if len(alike) > 1 and merit(best.head)[0]:
+    scores = {name: score(sheet.head) for name, sheet in sheets.items()}
+    best = max(scores, key=scores.__getitem__)
+    alike = [name for name, own in scores.items() if own == scores[best]]
+    if len(alike) > 1 and any(scores[best][:2]):
         names = ", ".join(map(repr, alike))
         raise InputError(f"{path}: the sheets {names} each look like a log; put the loads in one sheet")
-    return best
+    return sheets[best]
 
 
-def _text(file: BinaryIO, place: str, encoding: str | None, merit: Merit) -> Source:
+def _text(file: BinaryIO, place: str, encoding: str | None, score: Score) -> Source:
     if not file.seekable():
         file = io.BytesIO(file.read(MAX_BYTES + 1))
     size = file.seek(0, io.SEEK_END)
     if size > MAX_BYTES:
         raise _too_long(place)
-    encoding = chosen(_sample(file, place), place, encoding)
-
-    def lines() -> Iterator[str]:
-        file.seek(0)
-        text = io.TextIOWrapper(file, "utf-8-sig" if encoding == "utf-8" else encoding, newline="")
-        try:
-            while block := text.readlines(delimited.START):
-                yield from block
-        except UnicodeDecodeError:
-            raise InputError(f"{place}: not all of it is {encoding} text; save it as UTF-8") from None
-        finally:
-            if not file.closed:
-                text.detach()
-
-    start = "".join(islice(lines(), _HEAD))
-    delimiter = delimited.delimiter_of(start, lambda rows, mark: merit(_started(place, rows, mark).head))
-    source = _started(place, delimited.rows(lines(), delimiter, place), delimiter)
+    file.seek(0)
+    ends = (block.count(b"\n") or block.count(b"\r") for block in iter(lambda: file.read(2**20), b""))
+    if sum(ends) > MAX_ROWS + HEAD:
+        raise _too_long(place)
+    delimiter, rows = delimited.read(file, place, delimited.encoding_of(file, place, encoding), score)
+    source = _started(place, rows, delimiter)
     source.share_read = lambda: file.tell() / size
     return source
-
-
-def _sample(file: BinaryIO, place: str) -> bytes:
-    """Enough of a file to tell its encoding by, on the same lines. A file of too many lines is refused."""
-    file.seek(0)
-    sample, lines = b"", 0
-    while block := file.read(_BLOCK):
-        if not lines:
-            delimited.refuse_packed(block, place)
-        if not lines and b"\0" in block[:100]:  # UTF-16 cannot be cut at a line's end byte
-            sample = block[:4000]
-        block += file.readline(_BLOCK)
-        if not sample and not block.isascii():
-            sample = b"\n" * lines + block
-        lines += block.count(b"\n") or block.count(b"\r")
-        if lines > MAX_ROWS + _HEAD:
-            raise _too_long(place)
-    return sample

@@ -1,11 +1,106 @@
-"""Durations for a log that has times of day in their place: when loading began, when tipping ended."""
+"""When each load happened, and the durations that follow from its times of day."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from instances.files.logs.dates import DAY, Floats
+from instances.errors import InputError
+from instances.files import units, vocabulary
+from instances.files.logs import cells, dates
+from instances.files.logs.columns import STAMPS, Column, Header
+from instances.files.logs.recognition import is_day
+from instances.files.logs.source import Cells
+from instances.files.logs.zones import Floats, Zones
+from instances.files.tables.grid import Report, label
+from instances.times import DAY
+
+_DIGITS = re.compile(r"h?h(\.?)mm(ss)?", re.IGNORECASE)
+
+
+class Times(NamedTuple):
+    """The times of a log's rows."""
+
+    moments: Floats
+    dated: bool
+    zones: Zones | None
+    stamp: str
+    """The step of the cycle that the `moments` mark."""
+    clocks: dict[str, Floats]
+    """The minute of the day at each step that is logged."""
+
+
+def counted(header: Header, column: Column) -> Column | None:
+    """For a time that is given as seconds or minutes since the shift or the day began, that figure."""
+    unit = units.parse(column.form)
+    if not (unit and unit.above and units.fits(unit, "min")) or units.CLOCK.search(column.form):
+        return None
+    if any(map(dates.is_moment, header.cells(column.position))):
+        return None
+    return column._replace(role="cycle_time", unit=unit, form="")
+
+
+def read(
+    header: Header,
+    raw: Mapping[Column, Cells],
+    counts: Mapping[Column, Floats],
+    order: str | None,
+    day_starts: float | None,
+    report: Report,
+) -> Times:
+    """Read the columns that hold times. Those of `counts` are minutes since the other columns' time."""
+    own = [column for column in (*raw, *counts) if column.role == "loaded_at"]
+    clock = min(own, key=lambda column: (column not in counts, is_day(header, column)))
+    place = header.place(header.row, own[0].position)
+    since = np.sum([counts[c] for c in own if c in counts], axis=0) if clock in counts else None
+    written = [_written(column, raw[column]) for column in own if column in raw]
+    moments, dated, zones = dates.read(written, since, order, day_starts, place, report)
+    del written
+    clocks = {c.role: dates.clock(_written(c, raw[c]), zones) for c in raw if c.role in STAMPS}
+    for column in (column for column in counts if column.role in STAMPS):
+        if since is None:
+            raise InputError(
+                f"{place}: {header.shown(column.position)} counts from a start, so this must too"
+            )
+        clocks[column.role] = (moments - since + counts[column]) % DAY
+    stamp = next((c.role for c in (*raw, *counts) if c.role in STAMPS and c.position == clock.position), None)
+    if stamp is None:
+        stamp = _cycle_mark(clock.heading, clocks)
+        clocks[stamp] = moments % DAY
+        if stamp == "tipped_at":
+            report.notice(place, "a cycle's end is taken to be when its load was tipped")
+        elif stamp == "at_shovel":
+            report.notice(place, "a cycle's start is taken to be when its truck came to the shovel")
+    return Times(moments, dated, zones, stamp, clocks)
+
+
+def _written(column: Column, own: Cells) -> dates.Written:
+    """A columns file may say that 705 or 7.05 is a time of day."""
+    codes, found = cells.distinct(own)
+    if form := _DIGITS.fullmatch(column.form):
+        found = [_with_colons(label(cell).strip(), bool(form[1]), bool(form[2])) or cell for cell in found]
+    return dates.Written(codes, found, column.form == "UTC")
+
+
+def _with_colons(text: str, has_point: bool, has_seconds: bool) -> str | None:
+    hours, _, minutes = text.replace(",", ".").partition(".")
+    if not (hours + minutes).isdecimal():
+        return None
+    if has_point:
+        return f"{hours}:{minutes:0<2}"
+    digits = hours.zfill(6 if has_seconds else 4)
+    return ":".join(re.findall("..", digits))
+
+
+def _cycle_mark(heading: str, clocks: Collection[str]) -> str:
+    """The step that a heading such as `Cycle end` stands for, if no other column has it."""
+    words = vocabulary.mentions(heading)
+    if words & {"load", "loaded", "shovel", "pit"} or not words & {"start", "started", "end", "ended"}:
+        return "loaded_at"
+    stamp = "tipped_at" if words & {"end", "ended"} else "at_shovel"
+    return "loaded_at" if stamp in clocks else stamp
 
 
 def fill_durations(loads: pd.DataFrame, clocks: Mapping[str, Floats]) -> list[str]:

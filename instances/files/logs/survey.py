@@ -73,6 +73,7 @@ def read(
     if not tables["segments"]:
         raise InputError(*report.problems, "--network: no file has segments, with a start and an end")
     network.segments(tables["nodes"], tables["segments"], [], report)
+    network.refuse_fractions(listings, tables["segments"], report)
     values.account()
     survey = report.build(Survey, {table: enter(table, rows, report) for table, rows in tables.items()})
     return Records(

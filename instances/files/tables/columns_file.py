@@ -50,7 +50,7 @@ class Line(NamedTuple):
 
 
 def read(grid: Grid) -> list[Line]:
-    """The lines that name a field. In a log's own file, a heading with no role is a column to ignore."""
+    """The lines that name a field. For a log, a heading with no role is a column that is not used."""
     for header in grid.below(-1):
         words = {fold(label(cell)).removesuffix("s"): index for index, cell in grid.filled(header)}
         at = {_SYNONYMS[word]: index for word, index in words.items() if word in _SYNONYMS} | words
@@ -72,7 +72,6 @@ def read(grid: Grid) -> list[Line]:
         )
         if "table" not in at:
             table = LOG
-            field = field or IGNORE
-        if field and (heading or table != LOG):
+        if heading if table == LOG else field:
             found.append(Line(table, heading, field, unit, grid.place(row)))
     return found

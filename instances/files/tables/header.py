@@ -1,11 +1,11 @@
 """Finding the row of headings, in a mine's tables, plans and logs alike."""
 
+import re
 from collections.abc import Collection
 from datetime import date, time, timedelta
 from itertools import islice, takewhile
 from typing import NamedTuple
 
-from instances import times
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.grid import Grid, label
 from instances.files.tables.shapes import columns
@@ -14,6 +14,7 @@ from instances.files.vocabulary import fold
 HEADER_WITHIN = 50  # rows that are not empty
 NAMING = frozenset({"name", "pit", "start"})  # fields that every item's row fills
 WIDEST = 200  # cells of a row that may be headings
+_MOMENT = re.compile(r"\d[:h时]\d\d|\d[-/.]\d+[-/.]\d")
 _SURE = 4  # a row that names this many fields is no row of data
 
 
@@ -54,13 +55,13 @@ def top_row(grid: Grid, table: str | None, given: Collection[str] = ()) -> tuple
     found = {row: len(wanted.intersection(map(fold, _texts(grid, row)))) for row in rows}
     sizes = {row: len(grid.filled(row)) for row in rows}
     if any(found.values()):
-        return max(rows, key=lambda row: (found[row], not _has_figures(grid, row), sizes[row])), True
+        return max(rows, key=lambda row: (found[row], not has_figures(grid, row), sizes[row])), True
     known = find_header(grid, table) if table else None
-    if known and len(known.fields) >= _SURE - 1 + _has_figures(grid, known.row):
+    if known and len(known.fields) >= _SURE - 1 + has_figures(grid, known.row):
         return known.row, True
     full = [row for row in rows if 2 * sizes[row] > max(sizes.values())] or rows
-    worded = list(takewhile(lambda row: not _has_figures(grid, row), full))
-    worded = worded or [r for r in full if sizes[r] == max(sizes.values()) and not _has_figures(grid, r)]
+    worded = list(takewhile(lambda row: not has_figures(grid, row), full))
+    worded = worded or [r for r in full if sizes[r] == max(sizes.values()) and not has_figures(grid, r)]
     return (max(worded, key=sizes.__getitem__), True) if worded else (full[0], False)
 
 
@@ -68,8 +69,9 @@ def _texts(grid: Grid, row: int) -> list[str]:
     return [label(cell) for _, cell in grid.filled(row)[:WIDEST]]
 
 
-def _has_figures(grid: Grid, row: int) -> bool:
+def has_figures(grid: Grid, row: int) -> bool:
+    """Whether a row has a number, a date or a time in it."""
     return any(
-        looks_numeric(cell) or isinstance(cell, date | time | timedelta) or times.find(label(cell))
+        looks_numeric(cell) or isinstance(cell, date | time | timedelta) or _MOMENT.search(label(cell))
         for _, cell in grid.filled(row)[:WIDEST]
     )

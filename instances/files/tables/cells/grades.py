@@ -117,6 +117,12 @@ def is_percent(unit: str) -> bool:
     return unit == "%" or units.parse(unit) == units.parse("%")
 
 
+def is_in_thousands(unit: str) -> bool:
+    """Whether grades in a unit run to thousands, as those of coal do in kcal/kg or Btu/lb."""
+    kind, size = _size(unit)
+    return kind == "heat" and size < 0.01
+
+
 def _elements() -> set[str]:
     return set(vocabulary.sections("words")["elements"])
 

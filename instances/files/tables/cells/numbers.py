@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Literal
 
 from instances.files import units
-from instances.files.tables.grid import CellError, Grid, Merged, Percentage, refusal
+from instances.files.tables.grid import AmbiguousCellError, CellError, Grid, Merged, Percentage, refusal
 
 _PLAIN = str.maketrans("０１２３４５６７８９．，％−\u00a0\u202f\u2009’", "0123456789.,%-   '")
 _PARTS = re.compile(
@@ -59,7 +59,7 @@ class Numbers:
         """The number in a cell, and any text beside it. The caller must convert that unit, or refuse it."""
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             if cell >= 1000 and size == "km" and cell % 1 == 0 and grid.title in self._half_converted:
-                raise CellError(_LOST_MARK.format(cell, cell / 1000))
+                raise AmbiguousCellError(_LOST_MARK.format(cell, cell / 1000))
             return cell, ""
         if isinstance(cell, str) and self._marks.get(grid.title) == {"."} and _SIMPLE.fullmatch(cell):
             return float(cell), ""
@@ -96,7 +96,7 @@ class Numbers:
             return next(iter(marks))
         decimal = f"{float(digits.replace(',', '.')):g}"
         thousands = digits.replace(used, "")
-        raise CellError(
+        raise AmbiguousCellError(
             f"{digits!r} could be {decimal} or {thousands}; for the first, pass --decimal '{used}' "
             f"or write {digits}0; for the second, write {thousands}"
         )

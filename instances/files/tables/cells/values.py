@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from instances.errors import figure
+from instances.errors import InputError, figure
 from instances.files import headings, units, vocabulary
 from instances.files.headings import Meaning
 from instances.files.tables.cells import durations, grades
@@ -16,6 +16,7 @@ REFUSED = object()  # the value of a cell whose fault has been reported
 DASHES = ("-", "–", "—", "--")
 LIMITS = ("available_t", "capacity_t", "count", "max_shovels", "co2_cap_kg", "grade_max", "ratio_max")
 _SMALL = ("speed", "payload", "duration", "driving time", "share", "emission factor", "fuel by distance")
+_LARGE = ("tonnage", "loading rate", "payload", "duration", "driving time")  # the last three in kg or seconds
 _FOLLOWERS = ("tonnage", "payload", "distance")  # without a unit, these take the one that their fellows state
 _IN_DOUBT_BESIDE_US = (
     "distance",
@@ -86,7 +87,7 @@ class Values:
         """The payload, if the fleet has only one."""
         self._columns: list[Column] = []
         self._stated: list[tuple[Column, Unit]] = []
-        self._us = False
+        self.is_us = False
 
     def study(self, column: Column, cells: Iterable[object]) -> None:
         """Note a column's unit, and what its cells show of units and decimal marks."""
@@ -101,7 +102,7 @@ class Values:
         else:
             stated = [column.meaning.unit, *map(units.parse, sorted(column.cell_units))]
             self._stated += [(column, unit) for unit in stated if unit]
-            self._us = self._us or any(unit and unit.is_us for unit in stated)
+            self.is_us = self.is_us or any(unit and unit.is_us for unit in stated)
 
     def read(self, column: Column, cells: Iterable[object], place: Callable[[int], str]) -> list[object]:
         """The value of each cell: None for none, and `REFUSED` once its fault is reported at `place`."""
@@ -111,7 +112,7 @@ class Values:
             key = cell if cell is None or type(cell) in (str, float) else (number,)  # as True equals 1
             if key not in known:
                 try:
-                    known[key] = self._value(column, cell)
+                    known[key] = self.value(column, cell)
                 except (CellError, _ReportedError) as error:
                     if isinstance(error, CellError):
                         self.report.error(place(number), str(error))
@@ -120,7 +121,15 @@ class Values:
             found.append(known[key])
         return found
 
-    def _value(self, column: Column, cell: object) -> object:
+    def factor(self, column: Column) -> float:
+        """What a number with no unit of its own is multiplied by."""
+        try:
+            return self._scale(column, "")[0]
+        except _ReportedError:
+            raise InputError(*self.report.problems) from None
+
+    def value(self, column: Column, cell: object) -> object:
+        """The value of one cell, or None for none."""
         if column.meaning.quantity == "clock":
             return durations.time_of_day(cell)
         if not column.is_numeric:
@@ -198,7 +207,10 @@ class Values:
         ratio = self.elements.factor(element, unit) if unit else 1
         if ratio != 1:
             column.remarks[f"1 {unit} = {ratio:.7g} {self.elements.units[element]}"] = None
-        return ratio, "small" if grades.is_percent(unit or self.elements.units.get(element, "%")) else ""
+        unit = unit or self.elements.units.get(element, "%")
+        if grades.is_in_thousands(unit):
+            return ratio, "large"
+        return ratio, "small" if grades.is_percent(unit) else ""
 
     def _for(self, column: Column, text: str) -> tuple[float, Size]:
         _, quantity, unit, target = column.meaning
@@ -222,7 +234,7 @@ class Values:
         ratio = self._convert(column, unit, target) if unit else 1
         if quantity == "distance":
             return ratio, "km" if ratio > 0.1 else "large"
-        if (quantity == "payload" and ratio < 0.1) or (quantity in ("tonnage", "loading rate") and ratio < 2):
+        if ratio < (2 if quantity in ("tonnage", "loading rate") else 0.1) and quantity in _LARGE:
             return ratio, "large"
         return ratio, "small" if quantity in _SMALL and ratio > 0.5 else ""
 
@@ -257,12 +269,12 @@ class Values:
             if unit != column.meaning.unit or column.cell_units:
                 raise UnitError(f"put {unit} in the heading, and only numbers in the cells")
             column.remarks["turned into litres for a km"] = None
-        settled, doubts = units.settle(unit, self._us)
+        settled, doubts = units.settle(unit, self.is_us)
         column.remarks |= dict.fromkeys(doubts)
         masses = {key for _, stated in self._stated for key in stated.keys("mass")}
-        if self._us or len(masses - {"kilogram"}) > 1:  # in one unit throughout, its size changes no plan
+        if self.is_us or len(masses - {"kilogram"}) > 1:  # in one unit throughout, its size changes no plan
             column.guesses |= dict.fromkeys(doubts)
-        ratio = units.factor(unit, target, self._us)
+        ratio = units.factor(unit, target, self.is_us)
         into = target.replace("$", "".join(unit.keys("money")) or "$")
         if column.meaning.quantity == "share":
             return ratio / 100

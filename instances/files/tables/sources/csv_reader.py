@@ -3,15 +3,15 @@
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 
 from instances.errors import InputError
-from instances.files.encoding import decode, read_bytes
-from instances.files.tables.grid import MAX_CELLS, MAX_FILE_BYTES, Grid, tidy
-from instances.files.tables.header import HEADER_WITHIN
+from instances.files.encoding import read_bytes
+from instances.files.tables.grid import MAX_CELLS, MAX_FILE_BYTES, Grid, label, tidy
+from instances.files.tables.header import HEADER_WITHIN, WIDEST
 from instances.files.tables.mine.choice import Sheet, table_named
 from instances.files.tables.mine.reader import KINDS
 from instances.files.tables.shapes.settings import KEYS
@@ -74,20 +74,19 @@ def _sheets(titles: dict[Path, str], encoding: str | None) -> list[Sheet]:
     }
 
     @cache
-    def text(path: Path) -> str:
-        return _text(
-            contents.get(path) or read_bytes(path, MAX_FILE_BYTES), path, encoding, contents.values()
-        )
+    def opened(path: Path) -> tuple[bytes, str]:
+        data = contents.get(path) or read_bytes(path, MAX_FILE_BYTES)
+        return data, delimited.encoding_of(io.BytesIO(data), str(path), encoding, contents.values())
 
     def load(path: Path, names: Iterable[str]) -> Grid:
-        return _parse(text(path), str(path), names)
+        return _parse(*opened(path), str(path), names)
 
     return [Sheet(title, str(path), partial(load, path)) for path, title in titles.items()]
 
 
 def read_grid(path: Path, encoding: str | None) -> Grid:
     """Read one CSV file."""
-    return _parse(_text(read_bytes(path, MAX_FILE_BYTES), path, encoding), str(path))
+    return _sheets({path: ""}, encoding)[0].load(())
 
 
 def _title(path: Path) -> str:
@@ -95,30 +94,18 @@ def _title(path: Path) -> str:
     return re.sub(r"(?i)\.csv$", "", path.stem).rpartition(" - ")[2]
 
 
-def _text(data: bytes, path: Path, encoding: str | None, beside: Iterable[bytes] = ()) -> str:
-    delimited.refuse_packed(data, str(path))
-    return decode(data, str(path), encoding, beside).rstrip("\x1a\0")
-
-
-def _parse(text: str, place: str, names: Iterable[str] = ()) -> Grid:
-    delimiter = _delimiter(text, _WORDS | {fold(name) for name in names if not _is_figure(name)})
-    if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
+def _parse(data: bytes, encoding: str, place: str, names: Iterable[str]) -> Grid:
+    words = _WORDS | {fold(name) for name in names if any(map(str.isalpha, name))}
+    delimiter, rows = delimited.read(io.BytesIO(data), place, encoding, partial(_score, words))
+    if data.count(delimiter.encode()) + max(data.count(b"\n"), data.count(b"\r")) > MAX_CELLS:
         raise InputError(f"{place}: the table is past the limit of {MAX_CELLS:,} cells")
-    rows = delimited.rows(io.StringIO(text, newline=""), delimiter, place)
     return Grid(place, [[tidy(cell) for cell in row] for row in rows], delimiter)
 
 
-def _is_figure(text: str) -> bool:
-    return not any(map(str.isalpha, text))
-
-
-def _delimiter(text: str, words: frozenset[str]) -> str:
-    """The delimiter that frees the most headings; failing that, the one that splits the most rows."""
-    names_alone = bool(re.search(r"(?im)^\W*name\W*$", text[:2000]))
-
-    def merit(rows: Iterator[list[str]], delimiter: str) -> tuple[int, ...]:
-        split = [row for row in islice(filter(any, rows), HEADER_WITHIN) if len(row) > 1]
-        freed = sum(fold(cell) in words for row in split for cell in row[:200])
-        return freed, names_alone and not freed and delimiter == ",", len(split)
-
-    return delimited.delimiter_of(text, merit)
+def _score(words: frozenset[str], grid: Grid) -> tuple[int, ...]:
+    """The best delimiter frees the most headings or, failing that, splits the most rows."""
+    rows = [grid.rows[row] for row in islice(grid.below(-1), HEADER_WITHIN)]
+    split = [row for row in rows if len(row) > 1]
+    freed = sum(fold(label(cell)) in words for row in split for cell in row[:WIDEST])
+    names_alone = any(fold(label(row[0])) == "name" for row in rows if len(row) == 1)
+    return freed, names_alone and not freed and grid.delimiter == ",", len(split)

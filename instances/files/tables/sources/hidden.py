@@ -8,11 +8,12 @@ import posixpath
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import product
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
 from instances.errors import InputError
-from instances.files.tables.grid import MAX_CELLS, Unusable, column_letters, column_number
+from instances.files.tables.grid import MAX_CELLS, Percentage, Unusable, column_letters, column_number
 
 _UNSAVED = Unusable("this formula has no saved value; open the file in a spreadsheet, recalculate and save")
 _PERCENT_FORMATS = ("9", "10")  # built into every workbook
@@ -28,11 +29,23 @@ class Hidden:
     """The findings in one sheet, by row and column from 0."""
 
     place: str
-    unusable: dict[Position, Unusable] = field(default_factory=dict)
-    percent: set[Position] = field(default_factory=set)
+    cells: dict[int, dict[int, Unusable | None]] = field(default_factory=dict)
+    """The cells of each row that are unusable or, with None, that have a percent format."""
     merged: list[tuple[Position, Position]] = field(default_factory=list)
     height: int = 0
     width: int = 0
+
+    def note(self, row: int, column: int, unusable: Unusable | None = None) -> None:
+        """Note a cell that is unusable, or else has a percent format."""
+        self.cells.setdefault(row, {})[column] = unusable
+
+    def restore(self, row: int, cells: list[object]) -> None:
+        """Put the findings into the cells of a row."""
+        for column, unusable in self.cells.get(row, {}).items():
+            if unusable:
+                cells[column] = unusable
+            elif isinstance(value := cells[column], int | float):
+                cells[column] = Percentage(value)
 
     def reach(self, row: int, column: int) -> None:
         """Note a cell in use, and refuse a sheet that it makes too large."""
@@ -50,14 +63,16 @@ def sheet_place(path: object, sheet: str) -> str:
     return f"{path}, sheet {sheet!r}"
 
 
-def scan_xlsx(archive: ZipFile, path: object, sheet: str) -> Hidden:
-    """Look through one sheet of an Excel workbook."""
+def scan_xlsx(archive: ZipFile, path: object, sheet: str, in_haste: bool) -> Hidden:
+    """Look through a sheet of an Excel workbook. `in_haste`, just measure one that has no percentages."""
     book = fromstring(archive.read("xl/workbook.xml"))
     part = _part(archive, sheet)
     # Programs that cannot calculate save 0 for each formula, and ask for a calculation on opening.
     stale = any(calc.get("fullCalcOnLoad") in ("1", "true") for calc in book.iterfind("{*}calcPr"))
     percent = _percent_styles(archive)
     found = Hidden(sheet_place(path, sheet))
+    if in_haste and not percent and _measure(archive, part, found):
+        return found
     row = -1
     for element in _elements(archive, part, "row"):
         row = int(element.get("r", row + 2)) - 1
@@ -72,19 +87,18 @@ def scan_xlsx(archive: ZipFile, path: object, sheet: str) -> Hidden:
             value = parts.get("v")
             kind = cell.get("t")
             if kind == "e":
-                found.unusable[row, column] = _error(value)
+                found.note(row, column, _error(value))
             elif "f" in parts and ((not value and kind != "str") or (stale and value == "0")):
-                found.unusable[row, column] = _UNSAVED
+                found.note(row, column, _UNSAVED)
             elif cell.get("s") in percent:
-                found.percent.add((row, column))
+                found.note(row, column)
     return found
 
 
-def measure_xlsx(archive: ZipFile, path: object, sheet: str) -> None:
-    """Refuse a sheet that is too large, in a small part of the time that `scan_xlsx` takes."""
-    found = Hidden(sheet_place(path, sheet))
+def _measure(archive: ZipFile, part: str, found: Hidden) -> bool:
+    """Find a sheet's size, in a small part of the time that parsing it takes. Return whether that worked."""
     rest = b""
-    with archive.open(_part(archive, sheet)) as content:
+    with archive.open(part) as content:
         while block := content.read(2**22):
             if cells := _FILLED_CELL.findall(rest + block):
                 columns = {letters for letters, _ in cells}
@@ -92,6 +106,7 @@ def measure_xlsx(archive: ZipFile, path: object, sheet: str) -> None:
                     int(cells[-1][1]) - 1, max(column_number(letters.decode()) for letters in columns)
                 )
             rest = block[-200:]
+    return found.height > 0
 
 
 def _part(archive: ZipFile, sheet: str) -> str:
@@ -132,13 +147,10 @@ def _scan_ods_row(element: Element, rows: range, found: Hidden) -> None:
         down, across = (int(about.get(f"number-{axis}-spanned", 1)) - 1 for axis in ("rows", "columns"))
         if down or across:
             found.merged.append(((rows[0], columns[0]), (rows[0] + down, columns[0] + across)))
-        cells = ((row, column) for row in rows for column in columns)
-        if kind == "percentage":
-            found.percent.update(cells)
-        elif kind == "error":
-            found.unusable |= dict.fromkeys(cells, _error("".join(cell.itertext())))
-        elif not kind and not len(cell):
-            found.unusable |= dict.fromkeys(cells, _UNSAVED)
+        unusable = _error("".join(cell.itertext())) if kind == "error" else None if kind else _UNSAVED
+        if kind in ("percentage", "error") or not (kind or len(cell)):
+            for row, column in product(rows, columns):
+                found.note(row, column, unusable)
 
 
 def _error(shown: str | None) -> Unusable:

@@ -20,14 +20,14 @@ from instances.files.tables.grid import (
     MAX_UNPACKED_BYTES,
     Grid,
     Merged,
-    Percentage,
     tidy,
 )
 from instances.files.tables.mine.choice import Sheet, own_table
-from instances.files.tables.sources.hidden import Hidden, measure_xlsx, scan_ods, scan_xlsx, sheet_place
+from instances.files.tables.sources.hidden import Hidden, scan_ods, scan_xlsx, sheet_place
 from instances.files.vocabulary import fold
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+_LONG = 2**20  # bytes
 _DAY_0 = datetime(1899, 12, 31)
 _FIRST_TRUE_DATE = datetime(1900, 3, 1)
 _DAMAGE = (BadZipFile, ParseError, zlib.error, EOFError, LookupError, OSError, RuntimeError, ValueError)
@@ -104,6 +104,7 @@ class Book:
 
         self.path = path
         data = read_bytes(path, MAX_FILE_BYTES)
+        self._is_long = len(data) > _LONG
         self._xlsx: ZipFile | None = None
         self._ods: dict[str, Hidden] = {}
         if data.startswith(b"PK"):
@@ -121,36 +122,34 @@ class Book:
             text = "in this format an error cell reads as empty, and 30% as 0.3; saving as .xlsx avoids that"
             warnings.warn(f"{path}: {text}", InputNotice, stacklevel=2)
 
-    def rows(self, name: str) -> Iterator[list[Any]]:
-        """The bare cells of a long sheet, row by row. An error cell reads as empty."""
-        if self._xlsx:
-            measure_xlsx(self._xlsx, self.path, name)
-        sheet = self._book.get_sheet_by_name(name)
-        if not sheet.start:
-            return
-        with explained(self.path):
-            before = [""] * sheet.start[1]  # empty leading columns are left out
-            yield from ([*before, *map(_moment, row)] for row in sheet.iter_rows())
-
     def grid(self, name: str) -> Grid:
         """The cells of one sheet."""
-        place = sheet_place(self.path, name)
-        hidden = scan_xlsx(self._xlsx, self.path, name) if self._xlsx else self._ods.get(name, Hidden(place))
-        sheet = self._book.get_sheet_by_name(name)
-        if sheet.end:
-            hidden.reach(*sheet.end)
-        rows = [[tidy(_moment(cell)) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
-        rows += [[] for _ in range(hidden.height - len(rows))]
-        for cells in rows:
-            cells += [None] * (hidden.width - len(cells))
-        for (row, column), cell in hidden.unusable.items():
-            rows[row][column] = cell
-        for row, column in hidden.percent:
-            if isinstance(value := rows[row][column], int | float):
-                rows[row][column] = Percentage(value)
-        for (top, left), (bottom, right) in hidden.merged or sheet.merged_cell_ranges or ():
-            for row in range(top, min(bottom + 1, hidden.height)):
-                for column in range(left, min(right + 1, hidden.width)):
-                    if rows[row][column] is None and rows[top][left] is not None:
-                        rows[row][column] = Merged(rows[top][left])
-        return Grid(place, rows)
+        return Grid(sheet_place(self.path, name), [list(map(tidy, row)) for row in self.rows(name)])
+
+    def rows(self, name: str, in_haste: bool = False) -> Iterator[list[Any]]:
+        """The cells of a sheet, row by row. `in_haste`, an error in a long sheet may read as empty."""
+        with explained(self.path):
+            hidden = self._ods.get(name, Hidden(sheet_place(self.path, name)))
+            if self._xlsx:
+                hidden = scan_xlsx(self._xlsx, self.path, name, in_haste and self._is_long)
+            sheet = self._book.get_sheet_by_name(name)
+            if sheet.end:
+                hidden.reach(*sheet.end)
+            merged = sorted(hidden.merged or sheet.merged_cell_ranges or (), reverse=True)
+            covering: list[tuple[range, int, Merged]] = []
+            before = [""] * (sheet.start[1] if sheet.start else 0)  # empty leading columns are left out
+            lines = sheet.iter_rows() if sheet.start else iter(())
+            for row in range(hidden.height):
+                cells: list[Any] = [*before, *map(_moment, next(lines, ()))]
+                cells += [""] * (hidden.width - len(cells))
+                hidden.restore(row, cells)
+                while merged and merged[-1][0][0] == row:
+                    (_, left), (bottom, right) = merged.pop()
+                    if left < hidden.width and (value := tidy(cells[left])) is not None:
+                        covering.append((range(left, min(right + 1, hidden.width)), bottom, Merged(value)))
+                covering = [area for area in covering if area[1] >= row]
+                for columns, _, cover in covering:
+                    cells[columns.start : columns.stop] = [
+                        cover if tidy(cells[i]) is None else cells[i] for i in columns
+                    ]
+                yield cells
