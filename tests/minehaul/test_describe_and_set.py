@@ -56,7 +56,7 @@ def test_a_plan_is_checked_under_the_values_that_it_was_made_with(tmp_path, suff
     mine = saved(tmp_path, **changed("pits", "West,7000", "West,-"))
     plan = tmp_path / f"plan{suffix}"
     solved = run("solve", mine, "--method", "highs", "--set", "crushers.Mill.demand_t=-50%", "--out", plan)
-    assert solved.stdout.split("\n\n")[1].startswith("Rests on: It digs")
+    assert solved.stdout.split("\n\n")[1].startswith("Assumption: It digs")
     assert "Set: crushers.Mill.demand_t=2000" in solved.stdout
     assert run("check", mine, plan).returncode == 0
     assert run("check", mine, plan, "--set", "crushers.Mill.demand_t=4000").returncode == 1
@@ -67,7 +67,7 @@ def test_describe_gives_each_figure_its_cell(tmp_path):
     outs = [tmp_path / f"mine{suffix}" for suffix in (".json", ".html", ".xlsx")]
     done = run("describe", mine, *(f"--out={out}" for out in outs))
     assert "4,000,000 [B2]" in done.stdout
-    assert "Crushers need 6,000,000 t of ore, but pits hold 14,000 t." in done.stdout
+    assert "Destinations need 6,000,000 t of ore, but faces hold 14,000 t." in done.stdout
     found = json.loads(outs[0].read_text("utf-8"))
     origins = {(f["name"], f["field"]): f["origin"] for f in found["figures"]}
     assert origins["Mill", "capacity_t"] == "no limit"
@@ -94,3 +94,52 @@ def test_a_shovels_moves_and_an_hourly_blend_are_named(tmp_path):
 def test_a_delay_that_lists_nothing_is_shown_to_stop_everything(capsys):
     minehaul.describe("day-shift").show()
     assert "everything" in next(line for line in capsys.readouterr().out.splitlines() if "Crib" in line)
+
+
+def test_a_placed_shovels_loading_is_part_of_the_cycle():
+    mine = minehaul.Instance(
+        shift_minutes=120,
+        target_t=500,
+        pits=[{"name": "Near"}, {"name": "Far"}],
+        shovels=[{"name": "Big", "load_minutes": 2}, {"name": "Old", "load_minutes": 10, "pits": ["Near"]}],
+        crushers=[{"name": "Mill"}],
+        fleet=[{"name": "T", "payload_t": 100, "count": 1}],
+        roads=[
+            {"pit": "Near", "crusher": "Mill", "loaded_minutes": 4},
+            {"pit": "Far", "crusher": "Mill", "loaded_minutes": 6},
+        ],
+    )
+    (reach,) = minehaul.describe(mine).to_dict()["reach"]
+    # Big at Near takes 2 + 4 + 4 minutes, and Old there 10 + 4 + 4. Old may not stand at Far.
+    assert (reach["quickest_minutes"], reach["slowest_minutes"]) == (10, 18)
+    assert (reach["least_t"], reach["most_t"]) == (600, 1200)
+
+
+@pytest.mark.parametrize(
+    ("crushers", "suspected"),
+    [
+        ("name,price_per_t\nMill,9\nPad,9", False),
+        ("name,price_per_t,demand_t\nMill,9,90\nPad,9,", False),
+        ("name,target_t,under_cost_per_t\nMill,4000,2\nPad,,", False),
+        ("name,demand_t\nMill,90\nPad,", True),
+        ("name,price_per_t,demand_t\nMill,9,9000000\nPad,9,", True),
+    ],
+)
+def test_units_are_suspected_only_where_the_fleet_has_no_other_work(tmp_path, crushers, suspected):
+    warnings = minehaul.describe(read(tmp_path, crushers=crushers)).to_dict()["warnings"]
+    assert any("Is a unit wrong?" in text for text in warnings) == suspected
+
+
+def test_only_describe_repeats_the_routine_notes_on_reading(tmp_path):
+    mine = saved(tmp_path, **changed("pits", "available_t", "Reserves (t)"))
+    assert "Reserves" in run("describe", mine).stderr
+    solved = run("solve", mine, "--method", "greedy")
+    assert "Reserves" not in solved.stderr
+    assert "`minehaul describe` has 1 more note" in solved.stderr
+
+
+def test_a_note_that_could_change_the_plan_is_never_held_back(tmp_path):
+    pits = "name,Reserves (t),load_rate_tph,zorbs\nEast,7000,2000,3\nWest,7000,1600,4"
+    solved = run("solve", saved(tmp_path, pits=pits), "--method", "greedy")
+    assert "zorbs" in solved.stderr
+    assert "Reserves" not in solved.stderr

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from instances.errors import InputError
+from instances.files.output import note_input
 from instances.files.tables.grid import Grid, Merged, tidy
 from instances.files.tables.sources import delimited, workbook
 from instances.files.tables.sources.delimited import HEAD, Score
@@ -80,6 +81,7 @@ def opened(log: Path | pd.DataFrame, encoding: str | None, score: Score) -> Iter
         yield _sheet(log, score)
     else:
         try:
+            note_input(log)
             with log.open("rb") as file:
                 yield _text(file, str(log), encoding, score)
         except OSError as error:
