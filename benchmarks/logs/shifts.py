@@ -6,7 +6,8 @@ from pathlib import Path
 
 from instances.errors import InputNotice
 from instances.files.logs import shifts
-from instances.files.logs.reader import Log, read_log
+from instances.files.logs.log import Log
+from instances.files.logs.reader import read_log
 
 
 def arguments() -> tuple[Path, Path]:

@@ -15,7 +15,7 @@ from benchmarks.measuring import print_head, print_row
 from instances.cycles.importer import Imported, import_shift
 from instances.files.logs import cleaning, shifts
 from instances.files.logs.columns import FIGURES
-from instances.files.logs.reader import Log
+from instances.files.logs.log import Log
 from models.simulation.shifts import one_shift
 
 RUNS = 30

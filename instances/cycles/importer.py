@@ -15,8 +15,9 @@ from instances.errors import InputError
 from instances.files import PathLike, check_options, one_table
 from instances.files.logs import cleaning, shifts, survey
 from instances.files.logs.dates import moment
+from instances.files.logs.log import Log
 from instances.files.logs.problems import Fault
-from instances.files.logs.reader import Log, read_log
+from instances.files.logs.reader import read_log
 from instances.files.logs.settings import check_order, grid_of
 from instances.files.logs.settings import read as read_settings
 from instances.files.logs.shifts import Shift
@@ -97,12 +98,14 @@ def import_shift(
     cleaning.mend_rows(log)
     cleaning.screen_figures(log)
     if not (log.loads["shift"] == shift.name).any():
-        raise InputError(f"{log.place}: shift {shift.name} has no load with a truck, a pit and a crusher")
+        raise InputError(
+            f"{log.place}: shift {shift.name} has no load with a truck, a face and a destination"
+        )
     instance, plan = build(log, shift, given, records)
     faults = log.problems.faults(written.index)
     if rows := {row for fault in faults for row in fault.rows}:
         own = {row for fault in faults for row in fault.in_shift}
-        log.notice(f"rows with a fault: {len(rows):,}, of which this shift has {len(own):,}")
+        log.notice(f"rows with a data problem: {len(rows):,}, of which this shift has {len(own):,}")
     written = written[written.index.isin(log.loads.index)]
     return Imported(instance, plan, faults, float(written[written > 0].sum()) or None)
 

@@ -10,7 +10,7 @@ from instances.cycles import pairing
 from instances.errors import InputError
 from instances.files.logs import cleaning, dates, shifts
 from instances.files.logs.cleaning import LEGS
-from instances.files.logs.reader import Log
+from instances.files.logs.log import Log
 from instances.times import DAY
 
 _STEPS = ("at_shovel", "loading_from", "loaded_at", "at_tip", "tipping_from", "tipped_at")

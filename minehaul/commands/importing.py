@@ -13,7 +13,7 @@ from minehaul.commands.terminal import announce
 from minehaul.planning.workers import interrupts
 
 if TYPE_CHECKING:
-    from instances.files.logs.recognition import UnclearColumnsError
+    from instances.files.logs.choice import UnclearColumnsError
 
 Log = Annotated[Path, Argument(metavar="LOG", help="A CSV file or a workbook with a row for each load.")]
 Roles = Annotated[
@@ -52,7 +52,7 @@ def review(
 ) -> None:
     """Show every shift of a cycle log: tonnes, queues, idle shovels, and the empty km that were
     not needed."""
-    from instances.files.logs.recognition import UnclearColumnsError
+    from instances.files.logs.choice import UnclearColumnsError
     from instances.files.output import check_outputs
     from minehaul import reviewer
     from minehaul.commands.progress import live_line
@@ -115,7 +115,7 @@ def import_log(
     """Make a mine, and the plan that it ran, from one shift of a cycle log."""
     from instances import files
     from instances.cycles import importer
-    from instances.files.logs.recognition import UnclearColumnsError
+    from instances.files.logs.choice import UnclearColumnsError
     from instances.files.output import write_each
     from minehaul.commands.progress import live_line
     from minehaul.reports import imported as report

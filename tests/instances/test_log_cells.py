@@ -133,6 +133,15 @@ def test_the_time_of_tipping_gives_the_haul(heading):
     assert minehaul.import_log(log).instance.roads[0].loaded_minutes == 20
 
 
+def test_times_of_day_in_other_languages():
+    stamps = {
+        "Hora lleno": AT.dt.strftime("%H:%M hrs"),
+        "Hora vacío": (AT + pd.Timedelta(minutes=20)).dt.time,
+    }
+    log = LOG.drop(columns=["Loaded at", "Haul time (min)"]).assign(**stamps)
+    assert minehaul.import_log(log).instance.roads[0].loaded_minutes == 20
+
+
 def test_the_start_and_the_end_of_loading_and_of_tipping():
     minutes = {"TimeLoad": -3, "TimeFull": 0, "TimeDump": 12, "TimeEmpty": 13}
     stamps = {heading: AT + pd.Timedelta(minutes=after) for heading, after in minutes.items()}

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import minehaul
-from instances.files.logs.recognition import UnclearColumnsError
+from instances.files.logs.choice import UnclearColumnsError
 from instances.files.tables.csv_text import write_csv
 from tests.support.logs import plain_log
 
@@ -80,6 +80,17 @@ def test_a_time_may_be_a_number(imported, cells, lines):
     assert imported(LOG.drop(columns="Loaded at").assign(Q=cells), *lines).instance == USUAL
 
 
+def test_each_part_of_a_date_and_a_time_may_have_a_column(imported):
+    log = LOG.drop(columns="Loaded at").assign(M=AT.dt.month, D=AT.dt.day, H=AT.dt.hour, N=AT.dt.minute)
+    parts = {"=2025": "year", "M": "month", "D": "day", "H": "h", "N": "min"}
+    assert imported(log, *(f"loaded_at,{name},{unit}" for name, unit in parts.items())).instance == USUAL
+
+
+def test_a_line_for_one_part_of_the_loading_keeps_the_other(imported):
+    log = LOG.assign(**{"Spot time (s)": 30, "Load time": 2})
+    assert imported(log, "load_time,Load time,min").instance.pits[0].load_minutes == 2.5
+
+
 def test_every_step_may_be_counted_from_the_start_of_the_shift(imported):
     log = LOG.drop(columns=["Loaded at", "Haul time (min)"]).assign(A=SECONDS, B=SECONDS + 750)
     assert imported(log, "loaded_at,=2025-03-04 07:00,", "loaded_at,A,s", "at_tip,B,s").instance == USUAL
@@ -103,7 +114,7 @@ def test_a_columns_file_gives_a_grade_its_element_and_a_volume_its_density(impor
 
 
 def test_a_whole_columns_file_that_leaves_out_the_tonnes_is_remarked(imported):
-    with pytest.warns(minehaul.InputNotice, match=r"does not name 'Payload \(t\)'"):
+    with pytest.warns(minehaul.InputNotice, match=r"does not name them: 'Payload \(t\)'"):
         imported(LOG, *BY_PLACE[:4])
 
 
@@ -113,6 +124,14 @@ DOUBTS = {
     "no destination": (LOG.drop(columns="Destination"), []),
     "no time": (renamed("Loaded at", "Q"), []),
     "no time but a date": (renamed("Loaded at", "Q").assign(Q=AT.dt.time, Date=AT.dt.date), []),
+    "a time in digits": (LOG.assign(**{"Loaded at": AT.dt.strftime("%H%M")}), []),
+    "a time in seconds": (LOG.assign(**{"Loaded at": SECONDS}), []),
+    "an unknown stamp before": (
+        renamed("Loaded at", "Q")
+        .drop(columns="Haul time (min)")
+        .assign(Tipped=AT + pd.Timedelta(minutes=12)),
+        [],
+    ),
     "no heading": (renamed("Truck", ""), []),
     "a heading like a formula": (renamed("Truck", "=Q"), []),
     "two faces": (LOG.assign(Bench="B1"), []),

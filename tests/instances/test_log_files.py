@@ -6,8 +6,8 @@ import pytest
 from instances.cycles.importer import import_log
 from instances.errors import InputError, InputNotice
 from instances.files.logs import source
+from instances.files.logs.choice import UnclearColumnsError
 from instances.files.logs.reader import read_log
-from instances.files.logs.recognition import UnclearColumnsError
 from instances.files.tables.sources import workbook
 from tests.support.logs import three_shifts
 

@@ -192,7 +192,7 @@ def test_repeats_totals_and_spellings_change_nothing(log, usual):
     again = log.loc[rows[:3]].assign(**{"Haul time (min)": [0, *log.loc[rows[1:3], "Haul time (min)"]]})
     log.loc[rows[5], "Source"] = log.loc[rows[5], "Source"].upper() + " "
     total = pd.DataFrame({"Shift": ["Total"], "Payload (t)": [log["Payload (t)"].sum()]})
-    with pytest.warns(InputNotice, match="rows with a fault: 5, of which this shift has 4"):
+    with pytest.warns(InputNotice, match="rows with a data problem: 5, of which this shift has 4"):
         found = imported(pd.concat([again, log, total], ignore_index=True))
     assert found.instance == usual.instance
     counts = {fault.what: len(fault.rows) for fault in found.dirt}

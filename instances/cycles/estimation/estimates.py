@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from instances.files.logs.cleaning import FEW, LEGS
-from instances.files.logs.reader import Log
+from instances.files.logs.log import Log
 from instances.times import DAY
 
 _ENOUGH = 12  # figures for one estimate

@@ -5,7 +5,7 @@ import pandas as pd
 
 from instances.errors import InputError
 from instances.files.logs.cleaning import LEGS, neighbour
-from instances.files.logs.reader import Log
+from instances.files.logs.log import Log
 
 _SLOWER_LOADED = 1.5  # minutes for a loaded km, over those for an empty one
 _WITH_A_STOP = 1.5  # a gap this many times its route's median has a stop in it

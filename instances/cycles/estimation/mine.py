@@ -14,7 +14,7 @@ from instances.cycles.estimation.estimates import Estimates
 from instances.cycles.estimation.fitting import Fitted
 from instances.errors import InputError, figure
 from instances.files.logs.cleaning import FEW
-from instances.files.logs.reader import Log
+from instances.files.logs.log import Log
 from instances.files.logs.settings import IN_PLACE_OF
 from instances.files.logs.shifts import Shift
 from instances.files.logs.survey import Records
@@ -114,7 +114,7 @@ def _refuse_oversized(log: Log, shift: Shift) -> None:
     for count, most, what in (
         (len(own), MAX_LOADS, "loads"),
         (own["truck"].nunique(), MAX_TRUCKS, "trucks"),
-        (sites * own["truck_type"].nunique(), MAX_LANES, "lanes (pits × crushers × truck types)"),
+        (sites * own["truck_type"].nunique(), MAX_LANES, "routes (faces × destinations × truck types)"),
     ):
         if count > most:
             raise InputError(f"{log.place}: {count:,} {what} in one shift is past the limit of {most:,}")
@@ -177,7 +177,9 @@ class _Draft:
         if self.has_km and not (log.has("loaded_distance") and log.has("empty_distance")):
             self.assumed.append("the same length for both ways of a road, or else a length from its time")
         if count := sum(0 < way.seen < FEW for way in back.values()):
-            log.notice(f"{count} of the {len(back)} empty roads rest on only one or two logged drives")
+            log.notice(
+                f"{count} of the {len(back)} empty roads are estimated from only one or two logged drives"
+            )
 
     def _payload(self, kind: str) -> float:
         if kind not in self.estimates.payloads:

@@ -7,7 +7,7 @@ from instances.errors import InputError, figure
 from instances.files.logs import events
 from instances.files.logs.cells import UNREADABLE
 from instances.files.logs.columns import FIGURES, NAMES
-from instances.files.logs.reader import Log
+from instances.files.logs.log import Log
 from instances.files.logs.shifts import nearest
 
 EMPTY = ("empty_distance", "empty_time")
@@ -44,7 +44,7 @@ def mend_rows(log: Log) -> None:
     _fill(log, "shovel", ["pit"])
     _fill(log, "truck_type", ["truck"], [])
     if log.loads.empty:
-        raise InputError(f"{log.place}: no row has a truck, a pit, a crusher and a time")
+        raise InputError(f"{log.place}: no row has a truck, a face, a destination and a time")
     _sort(log)
     _link(log)
 

@@ -27,6 +27,7 @@ _PAST_THE_HOUR = {f"{second // 60:02}:{second % 60:02}": second for second in ra
 _DOTTED_CLOCK = re.compile(r"(?<=\s)(\d\d?)\.(\d\d)\.(\d\d)$")
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[T _]?(\d\d)(\d\d)(\d\d)?Z?)?")
 _NUMBER = re.compile(r"\d{5}(?:[.,]\d+)?|\d{10}(?:[.,]\d+)?|\d{13}")
+_AFTER_A_TIME = re.compile(r"|(?i:uhr|hr?s\.?)|[A-Z]{2,3}T")  # as in 19:05 Uhr or 19:05 AEST
 _FRACTION = re.compile(r"0[.,]\d{3,}|0[.,](25|5|75)")  # of a day, as a spreadsheet counts a time
 _MONTHS = (  # how their names begin, in English, Spanish, Portuguese, French and German
     *("jan|ene", "feb|fev", "mar|mrz", "apr|abr|avr", "may|mai", "jun|juin", "jul|juil", "aug|ago|aou"),
@@ -232,7 +233,7 @@ def _parts(cell: object) -> _Parts:
             return _counted(float(text.replace(",", ".")))
         text, dotted = _DOTTED_CLOCK.subn(r"\1:\2:\3", text)
         return _parts(text) if dotted else _Parts(text or None, nan)
-    return _Parts(found.rest or None, found.minute, found.zone)
+    return _Parts(None if _AFTER_A_TIME.fullmatch(found.rest) else found.rest, found.minute, found.zone)
 
 
 def _counted(number: float) -> _Parts:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 from itertools import compress
@@ -16,6 +15,7 @@ from instances.errors import InputError
 from instances.files import PathLike, check_options, collector_paused, read_overrules, vocabulary
 from instances.files.logs import (
     cells,
+    choice,
     columns,
     dates,
     events,
@@ -26,72 +26,15 @@ from instances.files.logs import (
     stamps,
     zones,
 )
-from instances.files.logs.columns import AT_TIP, FIGURES, NAMES, TIMES, Column, Header
-from instances.files.logs.problems import Problems
+from instances.files.logs.columns import FIGURES, NAMES, TIMES, Column, Header
+from instances.files.logs.log import Log
 from instances.files.logs.source import Cells
 from instances.files.tables.cells import grades
 from instances.files.tables.columns_file import LOG
 from instances.files.tables.grid import Report
 from instances.times import DAY
 
-NOT_LOGGED = "not logged"
-
-
-@dataclass
-class Log:
-    """A log's loads, under their row numbers, in tonnes, km and minutes. What is not known is NaN."""
-
-    place: str
-    loads: pd.DataFrame
-    dated: bool = False
-    """Whether `loaded_at` has dates, and not just times of day."""
-    problems: Problems = field(default_factory=Problems)
-    stamp: str = "loaded_at"
-    """The moment of a cycle that the column `loaded_at` really holds."""
-    zones: "zones.Zones | None" = None
-    """Its time zones, if any is known."""
-    day_starts: float | None = None
-    """The minute of the day at which its report day begins, if that was given."""
-    grade_units: dict[str, str] = field(default_factory=dict)
-    """The unit of each element that has a column `grade_` and its name."""
-    with_waiting: Sequence[str] = ()
-    """The durations that were taken between two times of day, with a queue between them."""
-    unnamed: str | None = None
-    """The end of the haul, `pit` or `crusher`, for which it has no column."""
-
-    @property
-    def timed_at_tip(self) -> bool:
-        """Whether `loaded_at` is really a time at the tip."""
-        return self.stamp in AT_TIP
-
-    def has(self, role: str) -> bool:
-        """Whether any load has a value in this role."""
-        return role != self.unnamed and bool(self.loads[role].notna().any())
-
-    def on_clock(self, moments: "pd.Series[float]") -> "pd.Series[float]":
-        """What the clocks showed at some moments."""
-        return (
-            pd.Series(self.zones.on_clock(np.asarray(moments, float)), moments.index)
-            if self.zones
-            else moments
-        )
-
-    def spell(self, moment: float, dated: bool = True) -> str:
-        """A moment as the clocks showed it, with its date if it is wanted and the log has one."""
-        shown = float(self.zones.on_clock(np.array(moment))) if self.zones else moment
-        return dates.spell(shown, dated and self.dated)
-
-    def refuse_utc(self, option: str, remedy: str) -> None:
-        """Raise if an option's times cannot be compared with the log's."""
-        if self.zones and self.zones.may_be_foreign:
-            raise InputError(
-                f"{self.place}: its times are in UTC, so they cannot be compared with {option}. "
-                f"Give the mine's time zone, as in {remedy}"
-            )
-
-    def notice(self, text: str) -> None:
-        """Tell the reader of something that was interpreted."""
-        Report(self.place).notice(self.place, text)
+_NOT_LOGGED = "not logged"
 
 
 @collector_paused()
@@ -147,7 +90,7 @@ def _columns(
     path = given if isinstance(given, pd.DataFrame) else Path(given)
     with source.opened(path, encoding, partial(columns.likelihood, lines=lines)) as opened:
         header = Header(opened.head, lines)
-        used = recognition.chosen(header, lines, purpose, Report(opened.head.title))
+        used = choice.chosen(header, lines, purpose, Report(opened.head.title))
         real = [column for column in used if column.position not in header.constants]
         if not any(column.role == "loaded_at" for column in real):
             raise InputError(f"{file}: loaded_at needs a column of the log, with the time of each load")
@@ -187,7 +130,7 @@ class _Reader:
         log.with_waiting = stamps.fill_durations(log.loads, clocks)
         log.loads = log.loads[~no_load]
         self._keep_loads()
-        if len(self.roles["loaded_at"]) > 1 and log.day_starts is None:
+        if len(self.roles["loaded_at"]) > 1 and log.dated and log.day_starts is None:
             self._settle_date()
 
     def _blank_rows_and_headings(self) -> cells.Flags:
@@ -216,8 +159,8 @@ class _Reader:
         for role in ("pit", "crusher"):
             if not self.roles[role]:
                 self.log.unnamed = role
-                self.roles[role] = [Column(role, NOT_LOGGED, -1)]
-                self.raw[self.roles[role][0]] = np.array(["", NOT_LOGGED], object)[is_haul.astype(int)]
+                self.roles[role] = [Column(role, _NOT_LOGGED, -1)]
+                self.raw[self.roles[role][0]] = np.array(["", _NOT_LOGGED], object)[is_haul.astype(int)]
         return timed
 
     def _read_times(self, figures: cells.Figures, order: str | None) -> Mapping[str, zones.Floats]:

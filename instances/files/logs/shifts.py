@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from instances.errors import InputError, suggestion
-from instances.files.logs.reader import Log
+from instances.files.logs.log import Log
 from instances.record import likeness
 from instances.times import DAY
 

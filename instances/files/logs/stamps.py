@@ -17,6 +17,7 @@ from instances.files.logs.zones import Floats, Zones
 from instances.files.tables.grid import Report, label
 from instances.times import DAY
 
+_PARTS_OF_A_DATE = ("year", "month", "day")
 _DIGITS = re.compile(r"h?h(\.?)mm(ss)?", re.IGNORECASE)
 
 
@@ -55,7 +56,10 @@ def read(
     clock = min(own, key=lambda column: (column not in counts, is_day(header, column)))
     place = header.place(header.row, own[0].position)
     since = np.sum([counts[c] for c in own if c in counts], axis=0) if clock in counts else None
-    written = [_written(column, raw[column]) for column in own if column in raw]
+    parts = {column.form.lower(): raw[column] for column in own if column.form.lower() in _PARTS_OF_A_DATE}
+    written = [_written(c, raw[c]) for c in own if c in raw and c.form.lower() not in parts]
+    if parts:
+        written.append(_joined(parts, place))
     moments, dated, zones = dates.read(written, since, order, day_starts, place, report)
     del written
     clocks = {c.role: dates.clock(_written(c, raw[c]), zones) for c in raw if c.role in STAMPS}
@@ -82,6 +86,14 @@ def _written(column: Column, own: Cells) -> dates.Written:
     if form := _DIGITS.fullmatch(column.form):
         found = [_with_colons(label(cell).strip(), bool(form[1]), bool(form[2])) or cell for cell in found]
     return dates.Written(codes, found, column.form == "UTC")
+
+
+def _joined(parts: Mapping[str, Cells], place: str) -> dates.Written:
+    """A date whose year, month and day each have a column."""
+    if missing := [part for part in _PARTS_OF_A_DATE if part not in parts]:
+        raise InputError(f"{place}: give loaded_at a column or a value with the unit {missing[0]} too")
+    year, month, day = (cells.names(parts[part])[0].astype(str) for part in _PARTS_OF_A_DATE)
+    return dates.Written(*cells.distinct(year + "-" + month + "-" + day), is_utc=False)
 
 
 def _with_colons(text: str, has_point: bool, has_seconds: bool) -> str | None:
