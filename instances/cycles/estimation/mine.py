@@ -13,9 +13,8 @@ from instances.cycles.estimation import contents, gaps, prices, tours
 from instances.cycles.estimation.estimates import Estimates
 from instances.cycles.estimation.fitting import Fitted
 from instances.errors import InputError, figure
-from instances.files.logs import dates
 from instances.files.logs.cleaning import FEW
-from instances.files.logs.reader import Log
+from instances.files.logs.log import Log
 from instances.files.logs.settings import IN_PLACE_OF
 from instances.files.logs.shifts import Shift
 from instances.files.logs.survey import Records
@@ -52,7 +51,9 @@ def build(
         assumed.append(f"a shift of {figure(shift.minutes)} minutes, from the times of the loads")
     start = own["loaded_at"].min() // 30 * 30 if shift.start is None else shift.start
     assumed += draft.assumed
-    first, last = (dates.spell(at, log.dated) for at in own["loaded_at"].agg(["min", "max"]))
+    if log.zones and log.zones.may_be_foreign:
+        assumed.append("times of day in UTC, as in the log, since no time_zone was set")
+    first, last = (log.spell(at) for at in own["loaded_at"].agg(["min", "max"]))
     mine = {
         "name": given.get("name", f"shift {shift.name}"),
         "currency": given.get("currency"),
@@ -60,7 +61,8 @@ def build(
         "assumed": "; ".join([*([", ".join(rates)] if rates else []), *assumed]) or None,
         "prices": priced,
         "shift_minutes": draft.minutes,
-        "shift_start": dates.spell(start, dated=False),
+        "shift_start": log.spell(start, dated=False),
+        "time_zone": given.get("time_zone"),
         "routing": "free",
         "pits": list(draft.pits.values()),
         "crushers": draft.crushers(),
@@ -112,7 +114,7 @@ def _refuse_oversized(log: Log, shift: Shift) -> None:
     for count, most, what in (
         (len(own), MAX_LOADS, "loads"),
         (own["truck"].nunique(), MAX_TRUCKS, "trucks"),
-        (sites * own["truck_type"].nunique(), MAX_LANES, "lanes (pits × crushers × truck types)"),
+        (sites * own["truck_type"].nunique(), MAX_LANES, "routes (faces × destinations × truck types)"),
     ):
         if count > most:
             raise InputError(f"{log.place}: {count:,} {what} in one shift is past the limit of {most:,}")
@@ -175,7 +177,9 @@ class _Draft:
         if self.has_km and not (log.has("loaded_distance") and log.has("empty_distance")):
             self.assumed.append("the same length for both ways of a road, or else a length from its time")
         if count := sum(0 < way.seen < FEW for way in back.values()):
-            log.notice(f"{count} of the {len(back)} empty roads rest on only one or two logged drives")
+            log.notice(
+                f"{count} of the {len(back)} empty roads are estimated from only one or two logged drives"
+            )
 
     def _payload(self, kind: str) -> float:
         if kind not in self.estimates.payloads:
