@@ -17,6 +17,10 @@ REST = "*"  # as a heading: every column that no other line names
 _SYNONYMS = {"role": "field", "column": "heading"}
 
 
+class Ignored(str):
+    """What stands in the place of a heading or a title that a line tells the reader to pass over."""
+
+
 class Line(NamedTuple):
     """A row of a columns file."""
 

@@ -10,7 +10,7 @@ from functools import partial
 from instances.errors import InputError, suggestion
 from instances.files import headings, units
 from instances.files.tables.cells import grades, margins
-from instances.files.tables.columns_file import IGNORE, LOG, REST, Line
+from instances.files.tables.columns_file import IGNORE, LOG, REST, Ignored, Line
 from instances.files.tables.grid import Grid, View, column_letters, label
 from instances.files.tables.header import top_row
 from instances.files.tables.mine.choice import TABLES, Sheet, peek, table_named
@@ -117,7 +117,9 @@ def _reworded(grid: Grid, table: str | None, rules: Sequence[Line]) -> Grid:
         text: str | None = _heading(rule, heading)
         if rule.field == IGNORE:
             text = (
-                f"Note: {heading or rule.heading}" if len(grid.filled(row)) > 1 or not rule.is_text else None
+                Ignored(f"Note: {heading or rule.heading}")
+                if len(grid.filled(row)) > 1 or not rule.is_text
+                else None
             )
         elif fields.setdefault((row, index), rule.field) != rule.field:  # one column fills two fields
             for below in range(row, len(rows)):
