@@ -38,3 +38,5 @@ class Reading:
 
     guesses: tuple[Guess, ...] = field(default=(), compare=False)
     changes: Mapping[str, str] = field(default_factory=dict, compare=False)
+    hourly: tuple[str, ...] = field(default=(), compare=False)
+    """The headings of tonnes by the hour, which were turned into tonnes for the file's own shift."""

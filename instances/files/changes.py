@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from instances.errors import InputError, suggestion
+from instances.errors import InputError, figure, suggestion
 from instances.fields import SETTINGS, TABLES, Field, location, names_in
 from instances.files import headings
 from instances.files.headings import Meaning
@@ -14,7 +15,7 @@ from instances.files.tables.grid import Grid, Report
 from instances.files.tables.mine import limits
 from instances.files.tables.mine.labels import split_list
 from instances.mine import Instance
-from instances.reading import Reading
+from instances.reading import Guess
 from instances.record import describe, member, members
 
 UNSET = "none"
@@ -74,7 +75,15 @@ def change(instance: Instance, changes: Mapping[str, object]) -> Instance:
     if "circuit_loads" in changes and data.get("circuit_loads") is not None and "routing" not in changes:
         data["routing"] = "free"  # of which circuits are a kind
     mine = Instance.from_dict(data, lambda location: f"after the changes, {describe(data, location)}")
-    return mine.read_as(Reading(instance.reading.guesses, made))
+    reading = replace(instance.reading, changes=made)
+    if reading.hourly and mine.shift_minutes != instance.shift_minutes:
+        text = (
+            f"The tonnes under {', '.join(map(repr, reading.hourly))} are still those for "
+            f"{figure(instance.shift_minutes or 60)} minutes. "
+            "To have them follow the shift, change it in the file."
+        )
+        reading = replace(reading, guesses=(*reading.guesses, Guess(text)), hourly=())
+    return mine.read_as(reading)
 
 
 def supply(data: Item, changes: Mapping[str, object]) -> None:

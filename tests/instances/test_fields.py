@@ -1,6 +1,5 @@
 """A field, and a table, is declared in `items.py` alone."""
 
-import os
 import shutil
 import subprocess
 import sys
@@ -75,18 +74,18 @@ assert "| `crushers` | names from `crushers` | all | The destinations from" in s
 
 
 def test_a_new_field_and_a_new_table_take_one_file(tmp_path):
-    source = Path(instances.__file__).parent
-    shutil.copytree(source, tmp_path / "instances", ignore=shutil.ignore_patterns("__pycache__", "library"))
-    text = (source / "items.py").read_text("utf-8")
+    unneeded = shutil.ignore_patterns("__pycache__", "library")
+    root = Path(instances.__file__).parent.parent
+    for package in ("instances", "models", "heuristics", "minehaul", "validation"):
+        shutil.copytree(root / package, tmp_path / package, ignore=unneeded)
+    text = (root / "instances" / "items.py").read_text("utf-8")
     text = text.replace("\n    def truck_names(", f"{NEW_FIELD}\n    def truck_names(")
     text = text.replace("\nclass Items(", f"{NEW_TABLE}\n\nclass Items(")
     text = text.replace("\n    limits: ", "\n    chargers: tuple[Charger, ...] = ()\n    limits: ")
     (tmp_path / "instances" / "items.py").write_text(text, "utf-8")
-    paths = os.pathsep.join([str(tmp_path), str(Path(minehaul.__file__).parent.parent)])
     done = subprocess.run(
         [sys.executable, "-c", USE],
         cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": paths},
         capture_output=True,
         text=True,
         check=False,

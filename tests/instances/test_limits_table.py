@@ -30,7 +30,8 @@ def test_limits_survive_every_form(tmp_path, target):
 @pytest.mark.parametrize(
     "table",
     [
-        "Limit,Counts,At least,At most,Faces,Destinations\nA,Trucks,,4,east,\nB,t,900,2500,all,Mill\nC,trips,3,60,,",
+        "Limit,Counts,At least,At most,Faces,Destinations\n"
+        "A,Trucks,,4,east,\nB,t,900,2500,all,Mill\nC,trips,3,60,,",
         "Rule,Min,Max,From,To\nA,,4 trucks,East,\nB,0.9 kt,2500 t,,Mill\nC,3 loads,60 loads,,",
         "Constraint,Face,Tip,Min (kt),Max (kt),Max trucks,Min loads,Max loads\n"
         "A,East,,,,4,,\nB,,Mill,0.9,2.5,,,\nC,,,,,,3,60",
@@ -69,7 +70,7 @@ def test_a_row_that_limits_two_things_is_two_limits(tmp_path):
         ("name,of,max (t)\nA,loads,400", "this says 'loads', but the figure counts tonnes"),
         ("name,max\nA,4 trucks/h", "row 2, column B"),
         ("name,of,max\nA,trucks,2.5", r"column C \(max\): must be a whole number of trucks"),
-        ("name,max,pits\nA,400,Eest", r"column C \(pits\): unknown face 'Eest'; did you mean 'East'"),
+        ("name,max,pits\nA,400,Easst", r"column C \(pits\): unknown face 'Easst'; did you mean 'East'"),
         ("name,max,shovels\nA,400,EX9", "unknown shovel 'EX9'"),
         ("name,min,max\nA,,", "a limit needs a min, a max or both"),
         ("Face,At most\nEast,4\nWest,3", "less than one load in every row"),

@@ -110,7 +110,7 @@ def test_one_odd_setting(tmp_path):
         {"roads": f"Return trip distances,,\n{TABLES['roads']}"},
         {"roads": f"Return trip distances,,March\n{TABLES['roads']}"},
         {"roads": None, "segments": f"Round trip distances,,\n{SEGMENTS}"},
-        {"pits": None, "roads": None, "km": "km,Mill,Pad,Supply,Tonnes (km)\nEast,1,2,900,3\nWest,2,1,900,3"},
+        {"crushers": None, "roads": None, "distances": "km,Mill,Pad\nEast,1,2\nWest,2,1\nFeed (t),900,900"},
         {"pits": PLAIN_PITS, "shovels": "Shovel,Capacity (t)\nEast,3000\nWest,3000"},
         {"pits": None, "fleet": None, "All": f"Pits\nname,Hoard\nEast,1\nWest,2\n\nFleet\n{TABLES['fleet']}"},
     ],

@@ -152,7 +152,7 @@ def test_a_note_that_could_change_the_plan_is_never_held_back(tmp_path):
         ({"fleet": None, "settings": None}, {"payload_t": "50"}, lambda m: m.fleet[0].payload_t, 50),
         ({"fleet": "name\nA\nB", "settings": None}, {"payload_t": 50}, lambda m: m.fleet[1].payload_t, 50),
         (
-            {"crushers": "name,Capacity (t/h),demand_t\nMill,600,900\nPad,,", "settings": None},
+            {"crushers": "name,Capacity (t/h),Demand (t/shift)\nMill,600,900\nPad,,", "settings": None},
             {"shift_minutes": "8h"},
             lambda m: m.crushers[0].capacity_t,
             4800,
@@ -172,6 +172,13 @@ def test_a_change_may_give_what_the_tables_lack(tmp_path, tables, changes, found
     mine = minehaul.read(folder, changes=changes)
     assert found(mine) == expected
     assert minehaul.read(folder, changes=mine.reading.changes) == mine
+
+
+def test_tonnes_by_the_hour_are_said_not_to_follow_a_changed_shift(tmp_path):
+    mine = read(tmp_path, crushers="name,Capacity (t/h)\nMill,600\nPad,")
+    assert not minehaul.change(mine, {"fuel_price": 2}).reading.guesses
+    [guess] = minehaul.change(mine, {"shift_minutes": "10h"}).reading.guesses
+    assert "'Capacity (t/h)' are still those for 480 minutes" in guess.text
 
 
 def test_a_change_may_give_what_a_json_file_lacks(tmp_path):

@@ -63,10 +63,10 @@ class Limits(Listing):
     def records(self, values: Values) -> list[Row]:
         """A limit for each row, or one for each thing that the row limits."""
         rows = dict(zip(self.rows, super().records(values), strict=True))
-        for row, index, column, cell in self._counts:
-            [value] = values.read(column, [cell], partial(self._count_place, row, index))
+        for number, index, column, cell in self._counts:
+            [value] = values.read(column, [cell], partial(self._count_place, number, index))
             if value is not None:
-                rows[row][column.field] = value
+                rows[number][column.field] = value
         limits = []
         for count, (number, row) in enumerate(rows.items(), start=1):
             row.setdefault("name", f"limit {count}")

@@ -8,7 +8,7 @@ from typing import Any
 
 from instances.errors import InputError
 from instances.fields import SETTINGS, TABLES, location, names_in
-from instances.files import headings
+from instances.files import headings, units
 from instances.files.changes import supply
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import REFUSED, Values
@@ -19,7 +19,7 @@ from instances.files.tables.mine.choice import Sheet, choose, own_table, peek, t
 from instances.files.tables.mine.derived import derive
 from instances.files.tables.mine.limits import Limits
 from instances.files.tables.shapes import axes
-from instances.files.tables.shapes.listing import Listing
+from instances.files.tables.shapes.listing import Listing, upright
 from instances.files.tables.shapes.matrix import Matrix
 from instances.files.tables.shapes.rows import Row, enter
 from instances.files.tables.shapes.settings import Settings
@@ -39,8 +39,7 @@ def read_mine(
 
     `name` serves if the settings give none. `changes` are values from `--set` that the tables need.
     """
-    tables = _Tables(sheets, report)
-    tables.add_settings(changes)
+    tables = _Tables(sheets, report, changes)
     values = Values(decimal, report)
     for shape in tables.shapes():
         shape.study(values)
@@ -68,24 +67,27 @@ def read_mine(
         if isinstance(shape, Listing):
             doubts.refuse_tiny_limits(shape, data[shape.table], data["fleet"])
     derive(data, _only(given, ("ratio_min", "ratio_max")), report)
-    if isinstance(units := data.get("grade_units", {}), dict):
-        data["grade_units"] = values.elements.labels() | units
+    if isinstance(grade_units := data.get("grade_units", {}), dict):
+        data["grade_units"] = values.elements.labels() | grade_units
     supply(data, changes)
     for table in TABLES:
         enter(table, data[table], report)
     mine = report.build(Instance, data)
     doubts.note_doubts(mine, report)
-    return mine.read_as(Reading(tuple(dict.fromkeys(report.guesses))))
+    return mine.read_as(Reading(tuple(dict.fromkeys(report.guesses)), hourly=tables.hourly_headings()))
 
 
 class _Tables:
     """The shape of every table, with its columns understood and its cells still unread."""
 
-    def __init__(self, sheets: Sequence[Sheet], report: Report) -> None:
+    def __init__(self, sheets: Sequence[Sheet], report: Report, changes: Mapping[str, object]) -> None:
         self.report = report
+        self.changes = changes
         report.sheet_names |= {sheet.place: sheet.name for sheet in sheets}
         self.sheets, self.left = choose(sheets, report)
-        self.settings = [Settings(grid, report) for _, grid in self._grids("settings")]
+        fleets = (upright(peek(sheet), "fleet")[1] for sheet in self.sheets.get("fleet", ()))
+        of_fleet = {field for header in fleets for field in header.fields}
+        self.settings = [Settings(grid, report, of_fleet) for _, grid in self._grids("settings")]
         self.listings: dict[str, list[Listing]] = {table: [] for table in TABLES if table != "roads"}
         for table in self.listings:
             for _, grid in self._grids(table):
@@ -95,6 +97,7 @@ class _Tables:
         self.roads: list[Listing | Matrix] = []
         self.margins: dict[str, list[Listing]] = {table: [] for table in _ENDS}
         self._find_roads()
+        self._add_settings()
         known = {fold(name) for table in ("pits", "crushers", "fleet") for name in self._names(table)}
         for shape in self.shapes():
             if isinstance(shape, Listing):
@@ -114,13 +117,13 @@ class _Tables:
         if not (self.roads or self.listings["segments"]) and ("roads",) not in report.muted:
             report.error(report.source, "the table 'roads' or 'distances' is missing", ("roads",))
 
-    def add_settings(self, changes: Mapping[str, object]) -> None:
+    def _add_settings(self) -> None:
         """Take from `--set` the settings that the tables lack, since other figures depend on them."""
         wanted = {"shift_minutes": "shift_minutes"}
         if not self.listings["fleet"]:
             for name in TABLES["fleet"].fields.keys() - SETTINGS.keys():
                 wanted |= dict.fromkeys((name, f"fleet.*.{name}", f"fleet.{_ONLY_TYPE}.{name}"), name)
-        given = {wanted[key]: tidy(value) for key, value in changes.items() if key in wanted}
+        given = {wanted[key]: tidy(value) for key, value in self.changes.items() if key in wanted}
         rows = [[key, value] for key, value in given.items() if not any(s.has(key) for s in self.settings)]
         if rows:
             self.settings.append(
@@ -136,6 +139,18 @@ class _Tables:
         for table, listings in self.listings.items():
             yield from (*listings, *self.margins.get(table, ()))
         yield from self.roads
+
+    def hourly_headings(self) -> tuple[str, ...]:
+        """The columns that gave by the hour what the mine holds for the whole shift."""
+        columns = (
+            c for shape in self.shapes() if not isinstance(shape, Matrix) for c in shape.columns.values()
+        )
+        found = []
+        for column in (column for column in columns if column.meaning.quantity == "tonnage"):
+            stated = (column.meaning.unit, *map(units.parse, column.cell_units))
+            if any(unit and unit.keys("time") for unit in stated):
+                found.append(column.heading)
+        return tuple(found)
 
     def rows(self, table: str, values: Values) -> list[Row]:
         """The items of one table, from all the sheets that list some."""
@@ -188,8 +203,9 @@ class _Tables:
                 self.report.muted.add((table,))
 
     def _listing(self, grid: Grid, table: str) -> Listing:
+        shared = [key for settings in self.settings for key in settings.rows]
         optional = {
-            "fleet": ["name", *(key for settings in self.settings for key in settings.rows)],
+            "fleet": ["name", *shared, *(str(key).rpartition(".")[2] for key in self.changes)],
             "delays": ["minutes"],  # an end may stand for them
             "limits": ["name"],
         }.get(table, [])

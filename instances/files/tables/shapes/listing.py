@@ -11,7 +11,7 @@ from instances.files.tables.cells import grades, margins
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.cells.values import DASHES, REFUSED, Column, Values
-from instances.files.tables.columns_file import IGNORE
+from instances.files.tables.columns_file import IGNORE, Ignored
 from instances.files.tables.grid import EVERY, CellError, Grid, Merged, Report, View, as_text, label
 from instances.files.tables.header import HEADER_WITHIN, NAMING, WIDEST, Header, find_header
 from instances.files.tables.shapes import columns, settling, titles
@@ -108,7 +108,9 @@ class Listing:
 
     def refuse(self, index: int, text: str, fields: Sequence[str]) -> None:
         """Report a column's fault, with the lines of a columns file that would make it one of `fields`."""
-        advice = settling.advice(self.grid, (self.header, index), self.table, fields, self.report)
+        advice = settling.advice(
+            self.grid, (self.header, index), self.table, fields, self.report, heads_column=True
+        )
         self.report.error(self.grid.place(self.header, index), columns.sentence(text) + advice)
 
     def study(self, values: Values) -> None:
@@ -203,6 +205,7 @@ class Listing:
 
     def _apply_titles(self, rows: list[int]) -> None:
         texts = {(r, i): label(cell) for r in rows for i, cell in self.grid.filled(r)[:WIDEST]}
+        texts = {at: text for at, text in texts.items() if not isinstance(text, Ignored)}
         taken = [column.heading for column in self.columns.values()]
         own = {at: text for at, text in texts.items() if not any(t.startswith(f"{text} ") for t in taken)}
         if self._matching.sets_limits:

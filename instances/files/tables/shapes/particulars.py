@@ -22,7 +22,7 @@ Objection = tuple[str, list[str]] | None
 
 
 class _Loaders(Matching):
-    """The shovels, or the faces at which they load."""
+    """A table that may give a loading time: that of the shovels, the faces or the trucks."""
 
     def candidates(self, head: Head) -> list[Meaning]:
         """Beside a bucket, a loading cycle may be one pass."""
@@ -113,7 +113,7 @@ class _Destinations(_Sites, _Groups):
                 column.guess("taken to be earned, and not paid")
 
 
-class _Fleet(Matching):
+class _Fleet(_Loaders):
     dash_may_be_zero = True
 
     def field_by_content(self, index: int, head: Head) -> str | None:

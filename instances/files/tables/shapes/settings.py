@@ -1,5 +1,6 @@
 """The `settings` table: single values, prices, and anything that all trucks share, one to a row."""
 
+from collections.abc import Collection
 from functools import partial
 
 from instances.clock import time_at
@@ -36,7 +37,8 @@ def meanings(text: str) -> tuple[Meaning, ...]:
 class Settings:
     """Making it finds the row of each key; `values()` reads them. The header row is optional."""
 
-    def __init__(self, grid: Grid, report: Report) -> None:
+    def __init__(self, grid: Grid, report: Report, elsewhere: Collection[str] = ()) -> None:
+        """`elsewhere` are the fields that the fleet's own table gives."""
         self.grid = _upright(grid)
         self.report = report
         self.rows: dict[str, int] = {}
@@ -48,7 +50,7 @@ class Settings:
             if row != self.header:
                 self._read_key(row)
         for refusal in self._refusals:
-            self._refuse(*refusal)
+            self._refuse(*refusal, taken={*self.rows, *elsewhere})
         self._judge_other_columns()
         for key in SETTINGS:
             if key in self.rows or location(key) not in report.origins:
@@ -173,10 +175,11 @@ class Settings:
                 self._refusals.append((row, text, why, meant))
                 self.report.muted |= set(map(location, meant))
 
-    def _refuse(self, row: int, text: str, why: str, meant: list[str]) -> None:
+    def _refuse(self, row: int, text: str, why: str, meant: list[str], taken: Collection[str]) -> None:
         """Refuse a key, once it is known which settings the other rows give."""
         table = "settings" if headings.quantities("settings").keys() >= set(meant) else "fleet"
-        free = [key for key in meant if key not in self.rows and key in headings.quantities(table)]
+        free = [key for key in meant if key not in taken and key in headings.quantities(table)]
+        free = [key for key in free if key not in headings.quantities("loading") or "pass_minutes" in taken]
         fields = settling.possible(text, table, free, looks_numeric(self._value(row))) or [IGNORE]
         advice = settling.advice(self.grid, (row, self.keys_at), table, fields, self.report)
         self.report.error(self.grid.place(row, self.keys_at), columns.sentence(why) + advice)

@@ -13,9 +13,20 @@ _DENSITY = "2.7 t"  # an example of what a cubic metre weighs
 _MOST_LINES = 3
 
 
-def advice(grid: Grid, at: tuple[int, int], table: str, fields: Sequence[str], report: Report) -> str:
-    """A sentence with a line for each field, for the heading `at` a row and a column. It may be empty."""
-    if (heading := _heading(grid, *at)) is None:
+def advice(
+    grid: Grid,
+    at: tuple[int, int],
+    table: str,
+    fields: Sequence[str],
+    report: Report,
+    heads_column: bool = False,
+) -> str:
+    """A sentence with a line for each field, for the words `at` a row and a column. It may be empty."""
+    if _is_found(grid, *at):
+        heading = label(grid.cell(*at))
+    elif heads_column and not isinstance(grid, View):
+        heading = f"@{column_letters(at[1])}"
+    else:
         return ""
     unit = next(units.readings(label(grid.cell(*at))))[1]
     sheet = report.sheet_names.get(grid.title, table)
@@ -50,8 +61,8 @@ def _unit(field: str, table: str, unit: Unit | None) -> str:
     return _DENSITY if is_volume and quantity in ("tonnage", "payload") else ""
 
 
-def _heading(grid: Grid, row: int, column: int) -> str | None:
-    """A heading's own words or, if those would find another cell, its column. None if neither will do."""
+def _is_found(grid: Grid, row: int, column: int) -> bool:
+    """Whether a line with a cell's words would find that cell, and no earlier one."""
     text = label(grid.cell(row, column))
     whole = grid
     while isinstance(whole, View) and whole.whole is not None:
@@ -60,9 +71,7 @@ def _heading(grid: Grid, row: int, column: int) -> str | None:
         (r, i) for r in range(len(whole.rows))[:200] for i, cell in whole.filled(r) if label(cell) == text
     ]
     is_first = not places or whole.place(*places[0]) == grid.place(row, column)
-    if text and Line("", text, "", "", "").is_text and is_first:
-        return text
-    return f"@{column_letters(column)}" if whole is grid and len(grid.filled(row)) > 1 else None
+    return bool(text) and Line("", text, "", "", "").is_text and is_first
 
 
 def _csv(cells: list[str]) -> str:

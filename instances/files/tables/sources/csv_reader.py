@@ -21,7 +21,7 @@ from instances.plan import Assignment
 SUFFIXES = (".csv", ".tsv", ".txt")
 _WORDS = frozenset(
     fold(word)
-    for words in (SETTINGS, Assignment.model_fields, *(table.fields for table in TABLES.values()))
+    for words in ([*SETTINGS, *Assignment.model_fields], *(list(table.fields) for table in TABLES.values()))
     for word in words
 )
 

@@ -128,10 +128,10 @@ def _add(
     back = pieces.get((ends[1], ends[0]))
     if old:
         pair = f"the features {old.feature} and {new.feature} overlap"
-        for key, value in old.cells.items():
+        for key, value in ((key, value) for key, value in old.cells.items() if key not in closings):
             if new.cells[key] is None:
                 new.cells[key] = value
-            elif value is not None and key not in closings and not _agree(value, new.cells[key]):
+            elif value is not None and not _agree(value, new.cells[key]):
                 said.append(f"{pair}, and differ in {key!r}; there, that of the later one is used")
     for other in (old, back):
         if other is None or (other is back and _is_one_way(back, fields) and _is_one_way(new, fields)):

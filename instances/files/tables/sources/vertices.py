@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -107,7 +108,8 @@ class Vertices:
         tree = KDTree(self._xyz[:, :2])
         nodes = list(range(len(self._all)))
         bridges = []
-        for number, near in enumerate(tree.query_ball_point(tree.data, _SAME_M, return_sorted=True)):
+        neighbours: Any = tree.query_ball_point(tree.data, _SAME_M)
+        for number, near in enumerate(neighbours):
             heights = {other: self._all[other][2] for other in near if not math.isnan(self._all[other][2])}
             low = min(heights.values(), default=0)
             high = max(heights.values(), default=0)
