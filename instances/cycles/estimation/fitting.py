@@ -84,8 +84,8 @@ class Fitted:
                         routes.append((path, leg == "loaded", minutes, count))
             if not routes:
                 raise InputError(
-                    f"--network: it joins none of the faces and destinations that {name!r} drove between, at their "
-                    f"logged distances; its nodes must be named as the log names those sites"
+                    f"--network: it joins none of the faces and destinations that {name!r} drove between, "
+                    "at their logged distances; its nodes must be named as the log names those sites"
                 )
             logs = least_squares(misses, logs, args=(routes,), loss="soft_l1", bounds=(-2, 2)).x
         fitted = truck(logs)

@@ -1,4 +1,4 @@
-"""Choosing the columns of a log, or else refusing it with the lines of a columns file that would settle it."""
+"""Choosing the columns of a log, or refusing it with the lines of a columns file that would settle it."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence

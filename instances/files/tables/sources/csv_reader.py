@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from functools import cache, partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from instances.errors import InputError
@@ -21,8 +21,7 @@ from instances.plan import Assignment
 SUFFIXES = (".csv", ".tsv", ".txt")
 _WORDS = frozenset(
     fold(word)
-    for words in (SETTINGS, Assignment.model_fields, *(table.fields for table in TABLES.values()))
-    for word in words
+    for word in chain(SETTINGS, Assignment.model_fields, *(table.fields for table in TABLES.values()))
 )
 
 
