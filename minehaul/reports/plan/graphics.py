@@ -82,7 +82,9 @@ def sections(work: Work, bottlenecks: Notes) -> Iterator[Section]:
     is_free = mine.routing == "free"
     if bottlenecks.rows or not is_free:
         none = "No estimate shows a saving of 0.05% from easing a single limit."
-        yield Section("bottlenecks", "", [bottlenecks if bottlenecks.rows else none], style="whole")
+        yield Section(
+            "bottlenecks", "", [bottlenecks._replace(rows=bottlenecks.rows or [none])], style="whole"
+        )
 
     empty = empty_routes(mine, work.duties) if is_free else []
     picture = flow.lay_out(work.routes, empty, [crusher.name for crusher in mine.crushers])
@@ -97,9 +99,9 @@ def sections(work: Work, bottlenecks: Notes) -> Iterator[Section]:
         key.append("An empty flow is as wide as the tonnes that its trucks could hold.")
     drawn = Fragment("flow.html", {"flow": picture, "colours": colours, "paired": is_free, "has_km": has_km})
     title = "From faces to destinations, and back" if is_free else "From faces to destinations"
-    yield Section("flow", title, [" ".join(key), drawn], style="drawn")
+    yield Section("flow", title, [" ".join(key), drawn], style="keyed")
     if is_free and plan is not None:
-        yield Section("trucks", "Each truck's shift", _shifts(mine, plan, colours, legend), style="drawn")
+        yield Section("trucks", "Each truck's shift", _shifts(mine, plan, colours, legend), style="keyed")
     yield from _limits(work.result.usage)
 
 
@@ -132,14 +134,14 @@ def _colours(instance: Instance, picture: flow.Flow) -> tuple[dict[str, int], di
 def _limits(usage: tuple[Usage, ...]) -> Iterator[Section]:
     if grades := limits.grades(usage):
         key = "The dot is the mean grade over the whole shift, and the band is what is accepted."
-        yield Section("grades", "Grades against their windows", [key, _gauges(grades)], style="drawn whole")
+        yield Section("grades", "Grades against their windows", [key, _gauges(grades)], style="keyed whole")
     kinds: dict[str, list[Usage]] = {}
     for use in limits.limited(usage):
         kinds.setdefault(LIMITS[use.kind].heading, []).append(use)
     groups = [Section("", title, [_gauges(uses)], style="whole") for title, uses in kinds.items()]
     key = "A bar ends at the most allowed, where there is one. A tick marks the least required."
     if groups:
-        yield Section("limits", "Use of each limit", [key, *groups], style="drawn")
+        yield Section("limits", "Use of each limit", [key, *groups], style="keyed")
 
 
 def _gauges(uses: list[Usage]) -> Fragment:

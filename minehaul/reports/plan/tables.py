@@ -9,7 +9,7 @@ from instances.result import Result
 from instances.terms import MADE_UNDER
 from minehaul.reports.plan import drivers
 from minehaul.reports.plan.work import Duty, Route, Work, crew, empty_routes, total, trucks_on
-from minehaul.reports.rendering.blocks import Block, only
+from minehaul.reports.rendering.blocks import Block, Section
 from minehaul.reports.rendering.tables import (
     AS_GIVEN,
     MONEY,
@@ -118,7 +118,7 @@ def routes(work: Work) -> Iterator[Block]:
     else:
         yield table
     if work.mine.routing == "free" and work.routes:
-        yield only(PAGE, [_FREE_ROUTES])
+        yield Section("", "", [_FREE_ROUTES], PAGE, style="keyed")
 
 
 def _total(first: str, some: Sequence[Route]) -> dict[str, Value]:

@@ -16,13 +16,17 @@ from minehaul.reports.rendering.tables import Cell, Column, Table
 _COLUMNS = 56  # narrow ones, which each table joins as it needs
 _LETTERS = 2.0  # in one of them
 _LINE_POINTS = 12.5
-_MOST_LINES = 32  # that one row can hold
+_MOST_LINES = 30  # that one row can hold
 _FONT_SIZE = 9
 _WIDEST = 44
 _CARDS_ACROSS = 3
-_CARD_LETTERS = 36
-_CARD_SCALE = 92  # percent: fitting to the page's width would override our page breaks
-_PAGE_POINTS = 770  # A4 has 734 within its margins, which is 798 at that scale; printers round rows up
+_CARD_LETTERS = 35
+_CARD_FONT_SIZE = 10
+_CARD_LINE_POINTS = 13.5
+# Fitting to the page's width would override our page breaks. At this percentage three cards fit across even
+# where Calibri is missing, and a wider font takes its place.
+_CARD_SCALE = 83
+_PAGE_POINTS = 855  # A4 has 734 within its margins, which is 884 at that scale; printers round rows up
 _TITLE_POINTS = 18.0
 _FOOT_POINTS = 8.0
 
@@ -135,10 +139,10 @@ def _add_cards(book: Book, name: str, cards: Sequence[Card]) -> None:
     sheet = book.sheet(name, _CARD_SCALE)
     sheet.set_portrait()
     sheet.set_margins(left=0.4, right=0.4)
-    sheet.set_column(0, _CARDS_ACROSS - 1, _CARD_LETTERS - 3)
+    sheet.set_column(0, _CARDS_ACROSS - 1, _CARD_LETTERS - 2)
     edge = {"left": 1, "right": 1, "align": "left", "valign": "top", "indent": 1}
     head = book.style(**edge, top=1, bold=True, font_size=12, shrink=True)
-    body = book.style(**edge, font_size=_FONT_SIZE, text_wrap=True)
+    body = book.style(**edge, font_size=_CARD_FONT_SIZE, text_wrap=True)
     foot = book.style(top=1)
     row = 0
     points = 0.0
@@ -164,7 +168,7 @@ def _add_cards(book: Book, name: str, cards: Sequence[Card]) -> None:
 
 
 def _card_points(text: str) -> float:
-    return _LINE_POINTS * min(_MOST_LINES, _lines(text, _CARD_LETTERS))
+    return _CARD_LINE_POINTS * min(_MOST_LINES, _lines(text, _CARD_LETTERS))
 
 
 def _fits_a_page(band: Sequence[Sequence[str]]) -> bool:

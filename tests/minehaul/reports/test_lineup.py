@@ -83,7 +83,7 @@ def many_cards():
 def test_no_card_of_a_workbook_is_split_between_printed_pages(tmp_path):
     minehaul.save(*many_cards(), tmp_path / "plan.xlsx")
     sheet = openpyxl.load_workbook(tmp_path / "plan.xlsx")["cards"]
-    assert not sheet.sheet_properties.pageSetUpPr  # fitting to pages would override the breaks
+    assert not sheet.sheet_properties.pageSetUpPr.fitToPage  # fitting to pages would override the breaks
     ends = [0, *(own.id for own in sheet.row_breaks.brk), sheet.max_row]
     pages_of = {}
     for number, (start, end) in enumerate(pairwise(ends)):
