@@ -13,7 +13,7 @@ from minehaul.commands.terminal import announce
 from minehaul.planning.workers import interrupts
 
 if TYPE_CHECKING:
-    from instances.files.logs.recognition import UnclearColumnsError
+    from instances.files.logs.choice import UnclearColumnsError
 
 Log = Annotated[Path, Argument(metavar="LOG", help="A CSV file or a workbook with a row for each load.")]
 Roles = Annotated[
@@ -22,6 +22,13 @@ Roles = Annotated[
 ]
 Dates = Annotated[
     str | None, Option("--dates", metavar="ORDER", help="day-first or month-first, if dates are ambiguous.")
+]
+DayStarts = Annotated[
+    str | None,
+    Option(
+        metavar="HH:MM",
+        help="The log's date is a report day, which begins at this time, as at 22:00 on the evening before.",
+    ),
 ]
 
 
@@ -36,12 +43,16 @@ def review(
     ] = None,
     columns: Roles = None,
     dates: Dates = None,
+    day_starts: DayStarts = None,
+    time_zone: Annotated[
+        str | None, Option(metavar="NAME", help="The mine's time zone, such as Australia/Perth.")
+    ] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
     """Show every shift of a cycle log: tonnes, queues, idle shovels, and the empty km that were
     not needed."""
-    from instances.files.logs.recognition import UnclearColumnsError
+    from instances.files.logs.choice import UnclearColumnsError
     from instances.files.output import check_outputs
     from minehaul import reviewer
     from minehaul.commands.progress import live_line
@@ -56,6 +67,8 @@ def review(
                 late=late,
                 shifts=shifts.split(",") if shifts else (),
                 dates=dates,
+                day_starts=day_starts,
+                time_zone=time_zone,
                 encoding=encoding,
                 decimal=decimal,
                 progress=progress,
@@ -95,13 +108,14 @@ def import_log(
         Path | None, Option(metavar="FILE", help="Rows of table,heading,field,unit for those files.")
     ] = None,
     dates: Dates = None,
+    day_starts: DayStarts = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
 ) -> None:
     """Make a mine, and the plan that it ran, from one shift of a cycle log."""
     from instances import files
     from instances.cycles import importer
-    from instances.files.logs.recognition import UnclearColumnsError
+    from instances.files.logs.choice import UnclearColumnsError
     from instances.files.output import write_each
     from minehaul.commands.progress import live_line
     from minehaul.reports import imported as report
@@ -125,6 +139,7 @@ def import_log(
                 refuelling=refuelling,
                 network_columns=network_columns,
                 dates=dates,
+                day_starts=day_starts,
                 encoding=encoding,
                 decimal=decimal,
                 progress=progress,
