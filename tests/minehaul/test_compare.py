@@ -35,9 +35,9 @@ def column(comparison, name):
     return [case[name] for case in comparison.to_dict()["cases"]]
 
 
-def test_a_tie_from_a_setting_without_effect_says_so(capsys):
-    minehaul.compare(mine(), {"circuit_loads": [1, 2]}, method="highs").show()
-    assert "circuit_loads has no effect" in " ".join(capsys.readouterr().out.split())
+def test_a_warning_that_the_cases_share_is_given_once(capsys):
+    minehaul.compare(mine(circuit_loads=2), {"fleet.T.count": [2, 3]}, method="highs").show()
+    assert " ".join(capsys.readouterr().out.split()).count("circuit_loads has no effect") == 1
 
 
 def test_each_case_is_set_against_the_first_with_a_plan():

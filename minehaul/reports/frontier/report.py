@@ -65,7 +65,7 @@ def _sections(mine: Instance, frontier: Frontier) -> Iterator[Block]:
     if not frontier.points:
         yield Facts("", wording.proof(mine, first))
     yield Section("chart", "", _charts(mine, frontier), PAGE, style="pair")
-    yield Section("points", "", [_points(mine, frontier), summary.note(mine, frontier)], style="whole")
+    yield Section("points", "", [_points(mine, frontier), summary.note(mine, frontier)], style="keyed whole")
     yield only(~PAGE, [cautions])
 
 

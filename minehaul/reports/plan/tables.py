@@ -68,7 +68,7 @@ def loads(work: Work) -> Iterator[Table]:
     elif result.plan is not None and work.mine.routing == "free":
         columns = [
             *stored(WORDS, "truck", "type"),
-            Column("drive", value=lambda shift: "\n".join(map(printable, shift.drive)), has_lines=True),
+            Column("drive", value=lambda shift: "\n".join(map(printable, shift.drive))),
             Column("end_pit"),
             *stored(WHOLE, "trips", "route_changes"),
             *stored(TENTHS, "minutes", "empty_km"),

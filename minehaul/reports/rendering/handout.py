@@ -20,13 +20,13 @@ _MOST_LINES = 30  # that one row can hold
 _FONT_SIZE = 9
 _WIDEST = 44
 _CARDS_ACROSS = 3
-_CARD_LETTERS = 35
+_CARD_LETTERS = 32
 _CARD_FONT_SIZE = 10
 _CARD_LINE_POINTS = 13.5
 # Fitting to the page's width would override our page breaks. At this percentage three cards fit across even
 # where Calibri is missing, and a wider font takes its place.
-_CARD_SCALE = 83
-_PAGE_POINTS = 855  # A4 has 734 within its margins, which is 884 at that scale; printers round rows up
+_CARD_SCALE = 80
+_PAGE_POINTS = 885  # A4 has 734 within its margins, which is 917 at that scale; printers round rows up
 _TITLE_POINTS = 18.0
 _FOOT_POINTS = 8.0
 

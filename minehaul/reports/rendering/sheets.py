@@ -16,7 +16,7 @@ from minehaul.reports.rendering.text import clip
 
 _A4 = 9
 NAVY = "#1F3A5F"
-_WIDEST = 48
+_WIDEST = 64
 _LONGEST_HEADER = 240  # of 255 characters, with room for our own codes
 _PROSE_WIDTH = 84
 _LINE_POINTS = 15
@@ -54,27 +54,34 @@ class Book:
         """Add a sheet whose first row is the columns' keys, repeated on each printed page."""
         sheet = self.sheet(table.sheet)
         rows = [table.values(row) for row in table.rows]
-        is_tall = any(column.has_lines for column in table.columns)
+        lines = [1] * len(rows)
         for index, column in enumerate(table.columns):
             numbers = column.format.sheet
-            look: dict[str, object] = {"align": "left", "indent": 1}
+            look: dict[str, object] = {"align": "left", "valign": "top", "indent": 1}
             if numbers:
-                look = {"num_format": numbers, "align": "right"}
+                look = {"num_format": numbers, "align": "right", "valign": "top"}
             cells = [row[index] for row in rows]
             total = table.total.get(column.key) if table.total else None
             size = max(cell_len(column.key), _longest([*cells, total], numbers)) + (2 if numbers else 4)
-            width = _fit_lines(sheet, cells) if column.has_lines else min(size, _WIDEST)
-            sheet.set_column(index, index, width)
-            head = self.style(**look, bold=True, bg_color=NAVY, font_color="#FFFFFF", valign="top")
-            write_text(sheet, 0, index, column.key, head)
-            if is_tall:
-                look["valign"] = "top"
-            wrapped = size > _WIDEST or column.has_lines
+            sheet.set_column(index, index, min(size, _WIDEST))
+            write_text(
+                sheet,
+                0,
+                index,
+                column.key,
+                self.style(**look, bold=True, bg_color=NAVY, font_color="#FFFFFF"),
+            )
+            wrapped = size > _WIDEST or any(isinstance(cell, str) and "\n" in cell for cell in cells)
+            if wrapped:
+                lines = [max(most, _lines(cell)) for most, cell in zip(lines, cells, strict=True)]
             body = self.style(**look, bottom=1, bottom_color="#D5DBE3", text_wrap=wrapped)
             for row, cell in enumerate(cells, start=1):
                 _write(sheet, row, index, cell, body)
             if table.total:  # after a blank row, so that sorting and filtering leave it alone
                 _write(sheet, len(rows) + 2, index, total, self.style(**look, bold=True, top=1))
+        for row, count in enumerate(lines, start=1):
+            if count > 1:  # a spreadsheet does not always fit rows itself
+                sheet.set_row(row, min(_TALLEST, _LINE_POINTS * count))
         if rows:
             sheet.autofilter(0, 0, len(rows), len(table.columns) - 1)
         sheet.set_row(0, 2 * _LINE_POINTS)  # the filter buttons sit below the headings
@@ -140,10 +147,13 @@ def _sentences(block: Block) -> Sequence[tuple[str, str]]:
 
 
 def _row_in_words(table: Table, row: object) -> str:
-    first, *others = zip(table.columns, table.cells(row), strict=True)
-    return f"{first[1].text}: " + ", ".join(
-        f"{column.label} {cell.text}" for column, cell in others if cell.text
+    first, *others = table.cells(row)
+    named = (
+        f"{column.label} {own.text}"
+        for column, own in zip(table.columns[1:], others, strict=True)
+        if own.text
     )
+    return ": ".join(filter(None, [first.text, ", ".join(named)]))
 
 
 def _header_text(text: str, most: int = 110) -> str:
@@ -152,16 +162,14 @@ def _header_text(text: str, most: int = 110) -> str:
     return coded if len(coded.encode("utf-16")) < 2 * _LONGEST_HEADER else _header_text(text[:most], most - 1)
 
 
-def _fit_lines(sheet: Any, cells: list[Value]) -> int:
-    """Make each row tall enough for its cell's lines, and return the width that the column needs."""
-    lengths = [[*map(cell_len, str(cell).split("\n"))] for cell in cells]
-    for row, own in enumerate(lengths, start=1):
-        sheet.set_row(row, min(_TALLEST, _LINE_POINTS * sum(1 + n // _PROSE_WIDTH for n in own)))
-    return min(max(map(max, lengths), default=0), _PROSE_WIDTH) + 4
+def _lines(cell: Value) -> int:
+    """Those that a cell takes in the widest column."""
+    return sum(1 + cell_len(line) // (_WIDEST - 4) for line in str(cell).split("\n"))
 
 
 def _longest(cells: list[Value], numbers: str | None) -> int:
-    texts = max((cell_len(cell) for cell in cells if isinstance(cell, str)), default=0)
+    lines = {line for cell in cells if isinstance(cell, str) for line in cell.split("\n")}
+    texts = max(map(cell_len, lines), default=0)
     largest = max(
         (abs(cell) for cell in cells if isinstance(cell, int | float) and cell < math.inf), default=0
     )

@@ -26,8 +26,8 @@ TEXT = ~WORKBOOK
 EVERYWHERE = TEXT | WORKBOOK
 
 Value = str | float | None
-Mark = Literal["", "best", "loss", "bound"]
-"""The best of its row, or a gain; a change for the worse; or a figure that is only a bound."""
+Mark = Literal["", "best", "loss"]
+"""The best of its row, or a gain; or a change for the worse."""
 
 
 class Format(NamedTuple):
@@ -67,6 +67,8 @@ class Cell(NamedTuple):
     value: Value
     text: str
     mark: Mark = ""
+    is_bound: bool = False
+    """Whether the true figure is only known to lie on one side of it."""
 
 
 class Column(NamedTuple):
@@ -82,8 +84,6 @@ class Column(NamedTuple):
     media: Medium = EVERYWHERE
     minor: bool = False
     """Whether a page leaves it out on a phone."""
-    has_lines: bool = False
-    """Whether a cell holds several lines, for which a workbook makes its row taller."""
 
     @property
     def has_words(self) -> bool:

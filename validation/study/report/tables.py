@@ -38,7 +38,9 @@ def _reference(reference: Reference) -> Cell:
     if reference.value is None:
         return Cell(None, "infeasible")
     text = cost_text(reference.value)
-    return Cell(reference.value, text) if reference.proved else Cell(reference.value, f"≥ {text}", "bound")
+    return (
+        Cell(reference.value, text) if reference.proved else Cell(reference.value, f"≥ {text}", is_bound=True)
+    )
 
 
 def _distance(run: _Run, distance: float) -> Cell:
@@ -49,7 +51,7 @@ def _distance(run: _Run, distance: float) -> Cell:
     if sample.count("error") == len(sample.outcomes):
         return Cell(None, "failed")
     is_bound = math.isfinite(distance) and not sample.reference.proved
-    return Cell(distance, gap_text(distance, sample.reference.proved), "bound" if is_bound else "")
+    return Cell(distance, gap_text(distance, sample.reference.proved), is_bound=is_bound)
 
 
 def _gap(run: _Run) -> Cell:
