@@ -164,10 +164,12 @@ def _from_sheets(
 ) -> tuple[Instance, Locator]:
     from instances.files.tables import overrules
     from instances.files.tables.grid import Report
+    from instances.files.tables.mine import sharing
     from instances.files.tables.mine.reader import read_mine
 
     report = Report(source)
-    return read_mine(overrules.applied(sheets, rules), name, decimal, report, changes), report.place
+    sheets = overrules.applied(sharing.split(sheets, rules), rules)
+    return read_mine(sheets, name, decimal, report, changes), report.place
 
 
 def read_overrules(columns: PathLike | None, encoding: str | None) -> "list[Line]":

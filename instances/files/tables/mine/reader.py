@@ -83,7 +83,7 @@ class _Tables:
     def __init__(self, sheets: Sequence[Sheet], report: Report, changes: Mapping[str, object]) -> None:
         self.report = report
         self.changes = changes
-        report.sheet_names |= {sheet.place: sheet.name for sheet in sheets}
+        report.sheet_names |= {sheet.place: sheet.name for sheet in reversed(sheets)}
         self.sheets, self.left = choose(sheets, report)
         fleets = (upright(peek(sheet), "fleet")[1] for sheet in self.sheets.get("fleet", ()))
         of_fleet = {field for header in fleets for field in header.fields}

@@ -62,7 +62,9 @@ def _is_headed_as_types(listing: Listing) -> bool:
 
 def _repeats_a_truck(listing: Listing, rows: list[Row]) -> bool:
     """Nobody lists one type twice, each time without limit."""
-    return len(set(map(_figures, rows))) < len(rows) and all(row.keys() >= {"name", "payload_t"} for row in rows)
+    return len(set(map(_figures, rows))) < len(rows) and all(
+        row.keys() >= {"name", "payload_t"} for row in rows
+    )
 
 
 def _grouped(rows: list[Row], by_name: bool) -> list[Row]:
