@@ -39,12 +39,17 @@ def read_done(
         return files.read_plan(path, instance, encoding=encoding, decimal=decimal)
 
     from instances.files.logs import cleaning, shifts
+    from instances.files.logs.choice import UnclearColumnsError
     from instances.files.logs.reader import read_log
 
     zone = instance.time_zone
-    log = read_log(
-        path, "done", columns=columns, dates=dates, time_zone=zone, encoding=encoding, decimal=decimal
-    )
+    try:
+        log = read_log(
+            path, "done", columns=columns, dates=dates, time_zone=zone, encoding=encoding, decimal=decimal
+        )
+    except UnclearColumnsError as error:
+        advice = "Head that file role,heading,unit. For the loads done, pass it as --log-columns"
+        raise InputError(*error.problems, advice) from None
     if log.zones and log.zones.source == "stamps":
         raise InputError(
             f"{path}: its times name a time zone, but the mine names none, so they cannot be compared with "

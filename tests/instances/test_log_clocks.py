@@ -1,5 +1,7 @@
 """Time zones, the hour that the clocks repeat, and report days."""
 
+import warnings
+
 import pandas as pd
 import pytest
 
@@ -10,7 +12,8 @@ from tests.support.logs import plain_log
 pytestmark = pytest.mark.filterwarnings("ignore::minehaul.InputNotice")
 LOG = plain_log()
 AT = LOG["Loaded at"]
-MINE = minehaul.import_log(LOG)
+with warnings.catch_warnings(action="ignore"):
+    MINE = minehaul.import_log(LOG)
 PERTH = "Australia/Perth"
 UTC = AT - pd.Timedelta(hours=8)
 IN_UTC = {
@@ -48,7 +51,9 @@ def test_stamps_with_a_zone_are_put_on_the_mines_clock(log):
     ]
 
 
-@pytest.mark.parametrize("log", [IN_UTC["Z"], ELSEWHERE, UNDATED], ids=["Z", "+02:00", "no date"])
+@pytest.mark.parametrize(
+    "log", [IN_UTC["Z"], IN_UTC["heading"], ELSEWHERE, UNDATED], ids=["Z", "heading", "+02:00", "no date"]
+)
 def test_the_loads_done_need_the_mines_zone(log, tmp_path):
     log.to_csv(tmp_path / "log.csv", index=False)
     done = minehaul.read_done(

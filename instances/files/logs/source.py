@@ -110,7 +110,8 @@ def _frame(frame: pd.DataFrame) -> Source:
         for part in parts
         for row in part.where(part.notna(), "").to_numpy().tolist()
     )
-    return _started("the frame", chain([list(map(str, frame.columns))], rows))
+    is_numbered = list(frame.columns) == list(range(frame.shape[1]))
+    return _started("the frame", chain([[] if is_numbered else list(map(str, frame.columns))], rows))
 
 
 def _sheet(path: Path, score: Score) -> Source:
