@@ -15,7 +15,7 @@ from instances.files.headings import Meaning
 from instances.files.logs.columns import HEAVIEST_LOAD_T, QUANTITIES, TARGETS, Column, Header, settling
 from instances.files.logs.source import Cells
 from instances.files.logs.zones import Floats
-from instances.files.tables.cells import durations, grades, values
+from instances.files.tables.cells import durations, values
 from instances.files.tables.cells.numbers import looks_numeric, unit_in
 from instances.files.tables.grid import AmbiguousCellError, CellError, Report, Unusable, label, tidy
 from instances.record import composed, likeness
@@ -27,6 +27,7 @@ _BLANKS = frozenset(
 )
 _ONE_READING = re.compile(r"-?\d{1,15}(?:([.,])(?:\d\d?|\d{4,20}))?", re.ASCII)
 _WHOLE = re.compile(r"^(\d+)[.,]0$")  # as a column of numbered trucks is saved once it has a blank
+_WHOLE_MINUTES = re.compile(r"\d+ ?[m']")  # as beside 12m 30s; in a table, that could be metres
 _INVISIBLE = dict.fromkeys(map(ord, "\0\u200b\ufeff"))
 _LONGEST_NAME = 150
 _STRAY = 0.01  # the share of the loads whose figure may have two readings, and is then estimated
@@ -94,15 +95,13 @@ class Figures:
 
     def _as_in_a_table(self, column: Column) -> values.Column:
         place = self.header.place(self.header.row, column.position)
-        if column.role == "grade":
+        if column.grade:
             meaning = Meaning("grades", "grade")
         else:
             quantity = headings.quantities("log")[column.role]
             target = TARGETS[quantity]
             meaning = Meaning(column.role, quantity, column.unit or units.parse(target), target)
-        return values.Column(
-            meaning, column.heading, self.header.grid, place, grade=grades.parse(column.form)
-        )
+        return values.Column(meaning, column.heading, self.header.grid, place, grade=column.grade)
 
     def read(self, column: Column) -> Floats:
         """The figure of each row."""
@@ -125,14 +124,13 @@ class Figures:
             raise InputError(f"{place}: {self._doubt(column, others[cell], doubts[cell])}")
         for remark in units.settle(column.unit, self.values.is_us)[1] if column.unit else ():
             self.report.notice(own.place, remark)
-        if column.role != "grade" and (column.form or not column.unit) and is_bare.any():
+        if not column.grade and (column.form or not column.unit) and is_bare.any():
             self._without_unit(column, own.place, float(np.median(numbers[is_bare])))
         return numbers[codes]
 
     def _other(self, column: Column, own: values.Column, cell: object) -> float:
-        if own.meaning.quantity == "duration" and (
-            durations.is_duration(cell) or durations.is_in_words(cell)
-        ):
+        is_duration = durations.is_duration(cell) or _WHOLE_MINUTES.fullmatch(label(cell))
+        if own.meaning.quantity == "duration" and is_duration:
             if not isinstance(cell, str) or str(column.unit) == "h":  # no one types a log's cells
                 return durations.minutes(cell, "h")
             return durations.minutes(cell, "min" if column.unit else "")

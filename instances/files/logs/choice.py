@@ -11,7 +11,6 @@ from instances.files.logs.columns import (
     FIGURES,
     QUANTITIES,
     REQUIRED,
-    UTC,
     Column,
     Header,
     meanings,
@@ -196,9 +195,7 @@ def _guesses(
     """A row for every column: those with a likely role first, and the rest with none."""
     likely: dict[str, list[tuple[int, Column]]] = {role: [] for role in QUANTITIES}
     for index in sorted(header.texts.keys() - {column.position for column in given} - set(ignored)):
-        terms = vocabulary.terms(
-            units.without_clock(re.sub(r"_[xy\d]\b", "", UTC.sub(" ", header.full(index))))
-        )
+        terms = vocabulary.terms(units.without_clock(re.sub(r"_[xy\d]\b", "", header.full(index))))
         known = [term for term in terms if vocabulary.is_word(term) or vocabulary.unit_named(term)]
         plain = roles_of(header, index, header.full(index))
         for role in (plain or roles_of(header, index, " ".join(known)))[:1]:

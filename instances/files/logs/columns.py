@@ -27,9 +27,7 @@ NAMES = tuple(r for r, kind in QUANTITIES.items() if kind == "text" and r not in
 FIGURES = tuple(role for role, kind in QUANTITIES.items() if kind != "text" and role != "tare")
 TARGETS = {"payload": "t", "distance": "km", "duration": "min"}
 HEAVIEST_LOAD_T = 1000
-UTC = re.compile(
-    r"(?i)[\W_]*(?<![a-z])(utc|gmt|zulu)(?![a-z]|\s*[+-]\s*0?[1-9])\W*|(?-i:(?<=[a-z])(UTC|Utc)$)"
-)
+UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z]|\s*[+-]\s*0?[1-9])|(?-i:(?<=[a-z])(UTC|Utc)$)")
 _SAMPLE = 30  # cells that show what a column holds
 
 
@@ -42,6 +40,13 @@ class Column(NamedTuple):
     unit: Unit | None = None
     form: str = ""
     """Whatever else is stated of its cells: `mm:ss`, `UTC`, a grade's heading, or the statuses of loads."""
+
+    @property
+    def grade(self) -> grades.Grade | None:
+        """The element and the unit of a column of grades."""
+        if self.role != "grade":
+            return None
+        return grades.parse(self.form) or grades.Grade("grades", self.heading)
 
 
 def likelihood(grid: Grid, lines: Sequence[Line]) -> tuple[int, int, int]:
@@ -70,7 +75,8 @@ class Header:
         self._units: dict[int, str] = {}
         if self.first < len(grid.rows) and not has_figures(grid, self.first):
             self._units = margins.units_row(grid, self.first, []) or {}
-            if self._units or 2 * len(grid.filled(self.first)) > len(used):  # or a second row of headings
+            words = [c for _, c in grid.filled(self.first) if not any(map(str.isdigit, label(c)))]
+            if self._units or len(words) == len(grid.filled(self.first)) > len(used) / 2:  # or more headings
                 self.first += 1
 
     def add_constant(self, value: str) -> int:
@@ -139,8 +145,8 @@ class Header:
 
     def likely_unit(self, column: Column) -> str:
         """The stated unit, or else the one in which the figures are of a believable size."""
-        if column.role == "grade":
-            return column.form.partition(" (")[2].removesuffix(")")
+        if column.grade:
+            return column.grade.unit
         if column.unit or column.form or QUANTITIES[column.role] == "text":
             return column.form or str(column.unit or "")
         digits = (
@@ -228,6 +234,6 @@ def _fault(header: Header, column: Column, line: Line, columns: Sequence[Column]
 
 def meanings(text: str) -> tuple[headings.Meaning, ...]:
     """The roles that a heading's words can name."""
-    found = headings.meanings(units.CLOCK.sub("min", UTC.sub(" ", text)).strip(), "log")
+    found = headings.meanings(units.CLOCK.sub("min", text), "log")
     grade = None if found else grades.parse(text)
     return (headings.Meaning("grade", "text"),) if grade and grade.field == "grades" else found

@@ -29,7 +29,6 @@ from instances.files.logs import (
 from instances.files.logs.columns import FIGURES, NAMES, TIMES, Column, Header
 from instances.files.logs.log import Log
 from instances.files.logs.source import Cells
-from instances.files.tables.cells import grades
 from instances.files.tables.columns_file import LOG
 from instances.files.tables.grid import Report
 from instances.times import DAY
@@ -231,8 +230,8 @@ class _Reader:
             loads["tonnes"] = (loads["tonnes"] - tare).where(loads["tonnes"] > 0, loads["tonnes"])
         for column in self.roles["grade"]:
             found = pd.Series(read(column), loads.index)
-            grade = grades.parse(column.form) or grades.Grade("grades", "")
-            element = figures.values.elements.spell(grade.element)
+            assert column.grade is not None
+            element = figures.values.elements.spell(column.grade.element)
             unreadable = loads.index[(found == cells.UNREADABLE) & figures.timed]
             self.log.problems.add(f"grade_{element} not a number", "not used", unreadable)
             if (found >= 0).any():

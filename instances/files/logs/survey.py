@@ -67,6 +67,8 @@ def read(
             listings[-1].study(values)
         else:
             report.notice(sheet.place, "ignored, as it holds neither nodes nor segments")
+    if report.problems:
+        raise InputError(*report.problems, "The columns file of a network is given as --network-columns")
     tables: dict[str, list[Row]] = {"nodes": [], "segments": []}
     for listing in listings:
         tables[listing.table] += listing.records(values)

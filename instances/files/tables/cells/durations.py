@@ -17,7 +17,7 @@ _WORDS = re.compile(
     r"""(?P<iso>P(?:0D)?T)?
     (?:(?P<hours>\d+)\s*(?:h|hrs?|hours?|horas?|std|小时|时)[\s.,:]*)?
     (?:(?P<minutes>\d+)\s*(?:m|mn|mins?|minut[eo][sn]?|分钟?|['′’]|(?(hours)(?<!\d{3})$|(?!)))[\s.,:]*)?
-    (?:(?P<seconds>\d+(?:[.,]\d+)?)\s*(?:s|se[cgk]s?|seconds?|segundos?|秒|["″”]|''|(?<!\d{3})$)\.?)?""",
+    (?:(?P<seconds>\d+(?:[.,]\d+)?)\s*(?:s|se[cgk]s?|seconds?|segundos?|秒|["″”]|''|(?(minutes)(?<!\d{3})$|(?!)))\.?)?""",
     re.IGNORECASE | re.VERBOSE,
 )
 _PARTS = ("hours", "minutes", "seconds")
@@ -33,15 +33,6 @@ def is_duration(cell: object) -> bool:
     if isinstance(cell, datetime):
         return cell.year <= _LAST_YEAR_OF_DAY_0
     return isinstance(cell, time | timedelta)
-
-
-def is_in_words(cell: object) -> bool:
-    """Whether a cell is a duration such as `12m 30s`, or such as the `13m` that may stand beside it."""
-    return (
-        isinstance(cell, str)
-        and not cell.replace(",", "").replace(".", "").isdecimal()
-        and bool(_WORDS.fullmatch(cell))
-    )
 
 
 def minutes(cell: object, unit: str) -> float:
