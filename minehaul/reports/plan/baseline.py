@@ -142,11 +142,8 @@ def _assumed_share(instance: Instance, baseline: Plan) -> float:
     if not any(road.return_assumed for road in instance.roads):
         return 0.0
     network = Network(instance)
-    empty = [
-        (network.road(trips.next_pit, trips.crusher, tour.type), trips.times)
-        for tour in baseline.tours()
-        for trips in tour.trips()
-    ]
+    every = drives(instance, baseline).items()
+    empty = [(network.road(*ends), times) for (*ends, is_loaded), times in every if not is_loaded]
     assumed = sum(times for road, times in empty if road is None or road.return_assumed)
     return assumed / max(1, sum(times for _, times in empty))
 

@@ -1,6 +1,6 @@
 """The line-up that a supervisor hands out, and a card for each truck, for the page and the workbook."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
@@ -8,12 +8,12 @@ from typing import NamedTuple
 from instances.clock import open_minutes, shovel_names, span, stoppage_of, time_at
 from instances.mine import Instance
 from instances.plan import Plan, Tour
-from instances.result import Result, Usage
+from instances.result import Usage
 from minehaul.formats import amount, counted
 from minehaul.reports import limits
-from minehaul.reports.known import to_do
 from minehaul.reports.plan.decisions import with_unit
 from minehaul.reports.plan.playing import played
+from minehaul.reports.plan.work import Route, Work
 from minehaul.reports.rendering.blocks import Block, Card, Cards, Fragment, Notes, Section
 from minehaul.reports.rendering.tables import TENTHS, WHOLE, Column, Table
 from minehaul.reports.simulation.hours import hourly
@@ -23,22 +23,7 @@ from models.simulation.outcome import Simulation
 _MOST_LOADS = 60_000  # a larger plan is given no times
 _MOST_PRINTED_LOADS = 10_000  # of a plan whose hours the terminal shows
 _OF_A_STOPPAGE = {"Down": "is down", "Move": "is moving"}
-_MOST_GRADES = 4
 _MOST_DELAYS = 6  # on a card
-
-
-class _Haul(NamedTuple):
-    """The work on one route."""
-
-    shovel: str
-    face: str
-    material: str
-    destination: str
-    trucks: str
-    first_load: str
-    loads: int
-    tonnes: float
-    hours: float
 
 
 class _Stop(NamedTuple):
@@ -51,14 +36,14 @@ class _Stop(NamedTuple):
 class LineUp:
     """A plan for a shift. Its times are those of one simulated shift, with queues and no variation."""
 
-    def __init__(self, instance: Instance, result: Result, most_loads: int) -> None:
-        assert result.plan is not None
-        self._result = result
-        self._plan: Plan = result.plan
-        mine = to_do(instance, result)
-        self._layout = layout = Layout(mine, self._plan, result.rest)
+    def __init__(self, work: Work, most_loads: int = _MOST_LOADS) -> None:
+        assert work.result.plan is not None
+        self._work = work
+        self._result = work.result
+        self._plan: Plan = work.result.plan
+        self._layout = layout = Layout(work.mine, self._plan, work.result.rest)
         self._mine = layout.instance
-        self.shift = span(mine.shift_start, layout.end)
+        self.shift = span(work.mine.shift_start, layout.end)
         self._played: Simulation | None = None
         self._first: dict[object, float] = {}
         if 0 < sum(row.trips for row in self._plan.trucks) <= most_loads:
@@ -92,39 +77,40 @@ class LineUp:
 
     def _shovels(self) -> Table:
         pits = self._layout.network.pits
-        fleet = self._layout.network.fleet
-        trucks = defaultdict[tuple[str, str], dict[str, None]](dict)
-        loads = defaultdict[tuple[str, str], int](int)
-        tonnes = defaultdict[tuple[str, str], float](float)
-        routes = defaultdict[str, set[tuple[str, str]]](set)
-        for row in self._plan.trucks:
-            route = row.pit, row.crusher
-            trucks[route][row.truck] = None
-            loads[route] += row.trips
-            tonnes[route] += row.trips * fleet[row.type].payload_t
-            routes[row.truck].add(route)
+        routes_of = Counter(truck for route in self._work.routes for truck, _ in route.crew)
         shovels = dict.fromkeys(
             [*(own.shovel for own in self._plan.shovels), *(pit.shovel_name for pit in pits.values())]
         )
         order = {shovel: number for number, shovel in enumerate(shovels)}
-        rows = []
-        for route in sorted(trucks, key=lambda route: (order[pits[route[0]].shovel_name], route)):
-            pit = pits[route[0]]
-            hours = open_minutes(self._mine, *shovel_names(self._mine, pit.shovel_name)) / 60 or inf
-            names = ", ".join(f"{own}*" if len(routes[own]) > 1 else own for own in sorted(trucks[route]))
-            sites = pit.shovel_name, pit.name, pit.material, route[1]
-            first = self._time(self._first.get(route, inf))
-            rows.append(_Haul(*sites, names, first, loads[route], tonnes[route], hours))
+        rows = sorted(
+            self._work.routes, key=lambda own: (order[pits[own.pit].shovel_name], own.pit, own.crusher)
+        )
+
+        def trucks(route: Route) -> str:
+            return ", ".join(f"{own}*" if routes_of[own] > 1 else own for own, _ in sorted(route.crew))
+
+        def first_load(route: Route) -> str:
+            return self._time(self._first.get((route.pit, route.crusher), inf))
+
+        def hours(route: Route) -> float:
+            return (
+                open_minutes(self._mine, *shovel_names(self._mine, pits[route.pit].shovel_name)) / 60 or inf
+            )
+
         columns = [
-            *(Column(key, key) for key in ("shovel", "face", "material", "destination", "trucks")),
-            Column("first_load", "first load", WHOLE),
-            Column("loads_an_hour", "loads an hour", TENTHS, lambda haul: haul.loads / haul.hours),
-            Column("tonnes_an_hour", "tonnes an hour", WHOLE, lambda haul: haul.tonnes / haul.hours),
-            Column("loads", "loads", WHOLE),
+            Column("shovel", "shovel", value=lambda route: pits[route.pit].shovel_name),
+            Column("pit", "face"),
+            Column("material", "material", value=lambda route: pits[route.pit].material),
+            Column("crusher", "destination"),
+            Column("trucks", "trucks", value=trucks),
+            Column("first_load", "first load", WHOLE, first_load),
+            Column("loads_an_hour", "loads an hour", TENTHS, lambda route: route.trips / hours(route)),
+            Column("tonnes_an_hour", "tonnes an hour", WHOLE, lambda route: route.tonnes / hours(route)),
+            Column("trips", "loads", WHOLE),
             Column("tonnes", "tonnes", WHOLE),
         ]
         note = "Rates are for the hours in which the shovel is not stopped."
-        if any(len(own) > 1 for own in routes.values()):
+        if max(routes_of.values(), default=0) > 1:
             note += " A truck with * has other loads too: see its card."
         return Table("Shovels and trucks", columns, rows, note)
 
@@ -171,11 +157,11 @@ class LineUp:
         table = Table(title, columns, rows)
         return table if grades else table.without("grades")
 
-    def hours(self, most_grades: int = _MOST_GRADES) -> Iterator[Table]:
+    def hours(self, most_grades: int = 4) -> Iterator[Table]:
         """The tonnes and the grades of each hour, unless the plan is too large to be given times."""
         if (shift := self._played) is None:
             return
-        table = hourly(shift, most_grades)
+        table = hourly(shift, most_grades, most_grades)
         note = (
             "Planned tonnes are without queues. Tipped tonnes are with queues and delays, and no variation."
         )
@@ -232,25 +218,20 @@ def _wanted(use: Usage, aim: str | None) -> str:
     return ", ".join(filter(None, [aim and f"aim {aim}", limits.window(use)]))
 
 
-def has_line_up(instance: Instance, result: Result) -> bool:
+def has_line_up(work: Work) -> bool:
     """Whether there is a plan for a shift."""
-    return bool(instance.shift_minutes and result.plan and (result.plan.trucks or result.rest))
+    plan = work.result.plan
+    return bool(work.mine.shift_minutes and plan and (plan.trucks or work.result.rest))
 
 
-def line_up(instance: Instance, result: Result, most_loads: int = _MOST_LOADS) -> LineUp | None:
-    """None unless there is a plan for a shift."""
-    return LineUp(instance, result, most_loads) if has_line_up(instance, result) else None
-
-
-def handouts(instance: Instance, result: Result) -> Iterator[Section]:
+def handouts(work: Work) -> Iterator[Section]:
     """On paper the line-up comes first and the cards behind it. On a screen the cards wait behind a link."""
-    if sheet := line_up(instance, result):
-        yield Section("line-up", f"Line-up, {sheet.shift}", sheet.blocks(), handout=True)
-        yield Section("cards", "Cards", [Cards(sheet.cards())], handout=True)
+    sheet = LineUp(work)
+    yield Section("line-up", f"Line-up, {sheet.shift}", sheet.blocks(), handout=True)
+    yield Section("cards", "Cards", [Cards(sheet.cards())], handout=True)
 
 
-def hours(instance: Instance, result: Result) -> Iterator[Table]:
+def hours(instance: Instance, work: Work) -> Iterator[Table]:
     """For the terminal, the hours of a shift that is told by the clock."""
-    has_clock = instance.delays or instance.shift_start != "00:00"
-    if has_clock and (sheet := line_up(instance, result, _MOST_PRINTED_LOADS)):
-        yield from sheet.hours(most_grades=2)
+    if has_line_up(work) and (instance.delays or instance.shift_start != "00:00"):
+        yield from LineUp(work, _MOST_PRINTED_LOADS).hours(most_grades=2)

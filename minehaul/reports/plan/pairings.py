@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from instances.legs import Network
 from instances.mine import Instance
+from instances.network.traffic import drives
 from instances.plan import Plan
 from minehaul.reports.known import unknown
 from minehaul.reports.rendering.tables import TENTHS, WHOLE, Column, Table
@@ -57,9 +58,9 @@ def re_pairings(instance: Instance, baseline: Plan, plan: Plan) -> Table:
     unit = "minutes" if "km" in unknown(instance) else "km"
     fewer = Counter[Drive]()
     for sign, own in ((1, baseline), (-1, plan)) if instance.routing == "free" else ():
-        for tour in own.tours():
-            for _, crusher, pit, times in tour.trips():
-                fewer[Drive(crusher, pit, tour.type)] += sign * times
+        for (pit, crusher, kind, is_loaded), times in drives(instance, own).items():
+            if not is_loaded:
+                fewer[Drive(crusher, pit, kind)] += sign * times
     length = {drive: float(getattr(network.empty(*drive), unit)) for drive in fewer}
     gains = {
         exchange: math.fsum(map(length.__getitem__, exchange.dropped))

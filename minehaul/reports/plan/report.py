@@ -45,9 +45,10 @@ def _sections(mine: Instance, result: Result, work: Work, baseline: Plan | None)
     in_words = ~PAGE if is_drawn else EVERYWHERE  # a page draws a whole shift's totals and limits
     cautions = wording.cautions(result.warnings, result.assumed, result.notes)
     opening: list[Block] = [wording.assumptions(result.rests_on, result.settings), only(PAGE, [cautions])]
-    yield Section("", "", opening, style="on-screen" if lineup.has_line_up(mine, result) else "")
+    yield Section("", "", opening, style="on-screen" if lineup.has_line_up(work) else "")
     yield from wording.diagnosis(result)
-    yield only(PAGE | WORKBOOK, lineup.handouts(mine, result))
+    if lineup.has_line_up(work):
+        yield only(PAGE | WORKBOOK, lineup.handouts(work))
     if result.rest:
         calls = result.rest.calls or ["None: every truck carries on."]
         yield only(~PAGE, [Notes("Radio calls", calls, _MOST_CALLS)])
@@ -75,7 +76,7 @@ def _sections(mine: Instance, result: Result, work: Work, baseline: Plan | None)
         yield only(in_words, limits.tables(result.usage))
     if is_drawn:
         yield only(WORKBOOK, tables.costs(work))
-    yield only(TERMINAL, lineup.hours(mine, result))
+    yield only(TERMINAL, lineup.hours(mine, work))
     if result.traffic and result.plan:
         yield carbon.section(mine, result.plan, result.traffic)
     yield only(~PAGE, [bottlenecks, cautions])

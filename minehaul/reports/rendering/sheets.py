@@ -99,9 +99,7 @@ class Book:
             column = table.columns[index]
             cells.append([table.sheet, 1, index, len(table.rows), index])
             ends = _axis_ends([column.of(row) for row in table.rows])
-            set_axis(
-                {"name": printable(column.label), "major_gridlines": grid, "num_format": "#,##0", **ends}
-            )
+            set_axis({"name": key, "major_gridlines": grid, "num_format": "#,##0", **ends})
         marker = {"type": "circle", "size": 8, "fill": {"color": "#2F6FB0"}, "border": {"none": True}}
         chart.add_series({"categories": cells[0], "values": cells[1], "marker": marker})
         chart.set_legend({"none": True})

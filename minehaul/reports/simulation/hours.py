@@ -6,41 +6,43 @@ from instances.clock import time_at
 from instances.terms import TOLERANCE
 from instances.tonnages import Feed
 from minehaul.formats import amount
-from minehaul.reports.rendering.tables import GRADE, TENTHS, WHOLE, Cell, Column, Table, decimals
+from minehaul.reports.rendering.tables import (
+    GRADE,
+    PAGE,
+    TENTHS,
+    TEXT,
+    WHOLE,
+    WORKBOOK,
+    Cell,
+    Column,
+    Table,
+    decimals,
+)
 from models.simulation.outcome import Grade, Simulation
 
 
-def hourly(played: Simulation, most_grades: int) -> Table:
-    """The tonnes of each hour, with the least steady grades."""
-    grades = sorted(played.grades, key=lambda grade: grade.hours_within)[:most_grades]
-    columns = [_from(played), *_tonnes(played)]
-    columns += [Column(_name(grade), _name(grade), decimals(2), partial(_grade, grade)) for grade in grades]
-    hours = range(len(played.hours))
-    note = "Each grade is as tipped, and (as planned)." if grades else ""
-    if any(_grade(grade, hour).mark for grade in grades for hour in hours):
+def hourly(played: Simulation, in_terminal: int, on_page: int) -> Table:
+    """The tonnes of each hour, with so many of the least steady grades. A workbook has every grade."""
+    hours = played.hours
+    start = Column("from", "from", value=lambda hour: time_at(played.shift_start, hours[hour].minute))
+    columns = [
+        start._replace(media=TEXT),
+        Column("minute", "", TENTHS, lambda hour: hours[hour].minute, WORKBOOK),
+        Column("planned_t", "planned t", WHOLE, lambda hour: hours[hour].planned_t),
+        Column("tipped_t", "tipped t", WHOLE, lambda hour: hours[hour].tipped_t),
+    ]
+    shown = sorted(played.grades, key=lambda grade: grade.hours_within)[:on_page]
+    for rank, grade in enumerate(shown):
+        media = TEXT if rank < in_terminal else PAGE
+        columns.append(Column(_name(grade), _name(grade), decimals(2), partial(_grade, grade), media))
+    columns += [Column(_name(own), "", GRADE, own.hourly.__getitem__, WORKBOOK) for own in played.grades]
+    for own in played.grades:
+        columns.append(Column(f"{_name(own)}, planned", "", GRADE, own.planned_hourly.__getitem__, WORKBOOK))
+    columns.append(start._replace(media=WORKBOOK))
+    note = "Each grade is as tipped, and (as planned)." if shown else ""
+    if any(_grade(grade, hour).mark for grade in shown for hour in range(len(hours))):
         note += " A * marks one outside its window."
-    return Table("Hour by hour", columns, hours, note)
-
-
-def sheet(played: Simulation) -> Table:
-    """The same with every grade, as tipped and then as planned."""
-    columns = [Column("minute", "", TENTHS, lambda hour: played.hours[hour].minute), *_tonnes(played)]
-    columns += [Column(_name(own), "", GRADE, own.hourly.__getitem__) for own in played.grades]
-    columns += [
-        Column(f"{_name(own)}, planned", "", GRADE, own.planned_hourly.__getitem__) for own in played.grades
-    ]
-    return Table("Hour by hour", [*columns, _from(played)], range(len(played.hours)), sheet="hours")
-
-
-def _from(played: Simulation) -> Column:
-    return Column("from", "from", value=lambda hour: time_at(played.shift_start, played.hours[hour].minute))
-
-
-def _tonnes(played: Simulation) -> list[Column]:
-    return [
-        Column("planned_t", "planned t", WHOLE, lambda hour: played.hours[hour].planned_t),
-        Column("tipped_t", "tipped t", WHOLE, lambda hour: played.hours[hour].tipped_t),
-    ]
+    return Table("Hour by hour", columns, range(len(hours)), note, "hours")
 
 
 def _name(grade: Grade) -> str:

@@ -11,9 +11,7 @@ from minehaul.reports.rendering.tables import (
     AS_GIVEN,
     GRADE,
     MONEY,
-    PAGE,
     TENTHS,
-    TERMINAL,
     TEXT,
     WHOLE,
     WORDS,
@@ -25,7 +23,7 @@ from minehaul.reports.rendering.tables import (
     percentage,
     stored,
 )
-from minehaul.reports.simulation import hours
+from minehaul.reports.simulation.hours import hourly
 from models.simulation.outcome import Delivery, Grade, Simulation
 
 _MOST_LOADS = MAX_TRUCKS  # rows of the workbook's last sheet
@@ -39,16 +37,9 @@ def tables(played: Simulation) -> Iterator[Table]:
     deliveries = _deliveries(played)
     used = [item for item in played.deliveries if item.asked_t or item.planned_t or item.tipped_t]
     yield deliveries._replace(rows=used, media=TEXT)
-    every = [
-        deliveries._replace(media=WORKBOOK),
-        _grades(played),
-        _goals(played),
-        hours.hourly(played, 3)._replace(media=TERMINAL),
-        hours.hourly(played, 15)._replace(media=PAGE),
-        hours.sheet(played)._replace(media=WORKBOOK),
-        _queues(played),
-    ]
-    yield from (table for table in every if table.rows)
+    yield deliveries._replace(media=WORKBOOK)
+    others = _grades(played), _goals(played), hourly(played, in_terminal=3, on_page=15), _queues(played)
+    yield from (table for table in others if table.rows)
     columns = stored(TENTHS, "minute", "planned_t", "tipped_t", "p5_t", "p95_t")
     yield Table("Progress", columns, played.progress, sheet="progress", media=WORKBOOK)
     yield _loads(played)

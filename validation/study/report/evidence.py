@@ -64,8 +64,11 @@ class Reference(NamedTuple):
 class Sample:
     """One method's runs on one mine. A run without a plan counts with infinite cost."""
 
+    method: str
     outcomes: Sequence[Outcome]
     reference: Reference
+    takes_routing: bool
+    """Whether the method can plan under the mine's routing."""
 
     @cached_property
     def costs(self) -> list[float]:
@@ -127,7 +130,11 @@ class Evidence:
             mine: _reference([run for _, run in by_mine[mine]], study.known.get(mine)) for mine in study.mines
         }
         self.contradictions = [text for own in by_mine.values() for text in _contradictions(own)]
-        self._samples = {key: Sample(own, self.references[key[0]]) for key, own in by_method.items()}
+        self._samples = {
+            (mine, name): Sample(name, own, self.references[mine], study.takes(name, study.mines[mine]))
+            for (mine, name), own in by_method.items()
+            if name in study.methods
+        }
 
     def sample(self, mine: str, method: str) -> Sample:
         """A method's runs on a mine."""

@@ -1,10 +1,9 @@
 """The study's tables."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from statistics import fmean, stdev
-from typing import NamedTuple
 
 from instances.terms import DECODERS
 from minehaul.formats import amount, cost_text, counted, duration, gap_text, p_value, percent
@@ -21,17 +20,8 @@ _DECODERS = {
 _BOUND_NOTE = "≥ marks a proved bound, not an optimum, and ≤ a gap to one, which the true gap cannot pass."
 
 
-class _Run(NamedTuple):
-    """One method on one mine."""
-
-    method: str
-    sample: Sample
-    takes_routing: bool
-
-
-def _runs(evidence: Evidence, mine: str, methods: Sequence[str]) -> list[_Run]:
-    instance = evidence.study.mines[mine]
-    return [_Run(name, evidence.sample(mine, name), evidence.study.takes(name, instance)) for name in methods]
+def _samples(evidence: Evidence, mine: str, methods: Iterable[str]) -> list[Sample]:
+    return [evidence.sample(mine, method) for method in methods]
 
 
 def _reference(reference: Reference) -> Cell:
@@ -43,44 +33,43 @@ def _reference(reference: Reference) -> Cell:
     )
 
 
-def _distance(run: _Run, distance: float) -> Cell:
+def _distance(sample: Sample, distance: float) -> Cell:
     """A gap or an excess, or why there is none."""
-    sample = run.sample
     if sample.refused:
-        return Cell(None, "declined" if run.takes_routing else "fixed routes only")
+        return Cell(None, "declined" if sample.takes_routing else "fixed routes only")
     if sample.count("error") == len(sample.outcomes):
         return Cell(None, "failed")
     is_bound = math.isfinite(distance) and not sample.reference.proved
     return Cell(distance, gap_text(distance, sample.reference.proved), is_bound=is_bound)
 
 
-def _gap(run: _Run) -> Cell:
-    return _distance(run, run.sample.gap())
+def _gap(sample: Sample) -> Cell:
+    return _distance(sample, sample.gap())
 
 
-def _excess(run: _Run) -> Cell:
-    return _distance(run, run.sample.excess)
+def _excess(sample: Sample) -> Cell:
+    return _distance(sample, sample.excess)
 
 
-def _proof_or_gap(run: _Run) -> Cell:
-    seconds = run.sample.seconds
-    return Cell(seconds, f"proved, {duration(seconds)}") if run.sample.proves else _gap(run)
+def _proof_or_gap(sample: Sample) -> Cell:
+    seconds = sample.seconds
+    return Cell(seconds, f"proved, {duration(seconds)}") if sample.proves else _gap(sample)
 
 
 def _side_by_side(
     evidence: Evidence,
     methods: Sequence[str],
     about: Column,
-    measure: Callable[[_Run], Cell],
+    measure: Callable[[Sample], Cell],
     label: Callable[[str], str] = str,
 ) -> list[Column]:
     """For rows that are mines, a column for each method. The least gap of a row stands out."""
 
     def cell(index: int, mine: str) -> Cell:
-        runs = _runs(evidence, mine, methods)
-        least = min(run.sample.gap() for run in runs)
-        is_least = math.isfinite(least) and runs[index].sample.gap() <= least + 1e-9
-        return measure(runs[index])._replace(mark="best") if is_least else measure(runs[index])
+        samples = _samples(evidence, mine, methods)
+        least = min(sample.gap() for sample in samples)
+        is_least = math.isfinite(least) and samples[index].gap() <= least + 1e-9
+        return measure(samples[index])._replace(mark="best") if is_least else measure(samples[index])
 
     return [
         Column("mine", "Mine", value=str),
@@ -131,7 +120,7 @@ def distances(evidence: Evidence) -> Iterator[Table]:
 
 
 def _by_mine(
-    evidence: Evidence, title: str, methods: list[str], note: str, measure: Callable[[_Run], Cell] = _excess
+    evidence: Evidence, title: str, methods: list[str], note: str, measure: Callable[[Sample], Cell] = _excess
 ) -> Table:
     about = Column("reference", "Optimum or bound", MONEY, lambda mine: _reference(evidence.references[mine]))
     return Table(
@@ -191,8 +180,8 @@ def equal_time(evidence: Evidence) -> Table:
         "The median time to a proof where most runs gave one, and otherwise the median gap at the limit. "
         "≤ marks a gap to a bound; a row's least gap is in bold."
     )
-    runs = (run for mine in evidence.mines for run in _runs(evidence, mine, methods))
-    if any(run.sample.refused and run.takes_routing for run in runs):
+    samples = (sample for mine in evidence.mines for sample in _samples(evidence, mine, methods))
+    if any(sample.refused and sample.takes_routing for sample in samples):
         note += " Declined: the model is too large for the method, or has a rule that the method lacks."
     title = f"At equal wall time: {study.time_limit:g} s, {counted(study.timed_seeds, 'run')} each"
     return Table(title, columns, evidence.mines, note)
@@ -241,7 +230,7 @@ def mine_detail(evidence: Evidence, mine: str) -> Table:
         _if_run("best", "Best", cost, lambda sample: sample.costs[0]),
         _if_run("median", "Median", cost, lambda sample: median(sample.costs)),
         _if_run("worst", "Worst", cost, lambda sample: sample.costs[-1]),
-        Column("gap", "Median gap", PLAIN, lambda run: "–" if run.sample.refused else _gap(run)),
+        Column("gap", "Median gap", PLAIN, lambda sample: "–" if sample.refused else _gap(sample)),
         _if_run("quartiles", "Quartiles", PLAIN, _quartiles),
         _if_run(
             "hits", "Hits", PLAIN, lambda own: f"{own.hits}/{len(own.outcomes)}" if reference.proved else "–"
@@ -251,18 +240,18 @@ def mine_detail(evidence: Evidence, mine: str) -> Table:
     ]
     title = f"{mine}: {what} {_reference(reference).text}{currency}"
     note = f"Assumed: {instance.assumed}." if instance.assumed else ""
-    return Table(title, columns, _runs(evidence, mine, list(evidence.study.methods)), note)
+    return Table(title, columns, _samples(evidence, mine, evidence.study.methods), note)
 
 
 def _if_run(key: str, label: str, form: Format, value: Callable[[Sample], float | str]) -> Column:
-    return Column(key, label, form, lambda run: "–" if run.sample.refused else value(run.sample))
+    return Column(key, label, form, lambda sample: "–" if sample.refused else value(sample))
 
 
-def _plans(run: _Run) -> Cell | str:
-    if run.sample.refused:
-        return _gap(run)
-    plans = f"{run.sample.count('optimal', 'feasible')}/{len(run.sample.outcomes)}"
-    return f"{plans}, {failed} failed" if (failed := run.sample.count("error")) else plans
+def _plans(sample: Sample) -> Cell | str:
+    if sample.refused:
+        return _gap(sample)
+    plans = f"{sample.count('optimal', 'feasible')}/{len(sample.outcomes)}"
+    return f"{plans}, {failed} failed" if (failed := sample.count("error")) else plans
 
 
 def _quartiles(sample: Sample) -> str:
@@ -283,35 +272,35 @@ def for_a_paper(evidence: Evidence) -> list[Block]:
 
 
 def _for_a_paper(evidence: Evidence, mine: str) -> Table:
-    runs = _runs(evidence, mine, list(evidence.study.methods))
-    least = amount(min(median(run.sample.costs) for run in runs))
+    samples = _samples(evidence, mine, evidence.study.methods)
+    least = amount(min(median(sample.costs) for sample in samples))
 
-    def found(run: _Run) -> list[float]:
-        return [cost for cost in run.sample.costs if math.isfinite(cost)]
+    def found(sample: Sample) -> list[float]:
+        return [cost for cost in sample.costs if math.isfinite(cost)]
 
-    def mean(run: _Run) -> Cell | float | None:
-        if len(costs := found(run)) < 2:
+    def mean(sample: Sample) -> Cell | float | None:
+        if len(costs := found(sample)) < 2:
             return min(costs, default=None)
         return Cell(fmean(costs), f"{amount(fmean(costs))} ± {amount(stdev(costs))}")
 
-    def middle(run: _Run) -> Cell | None:
-        cost = median(run.sample.costs)
+    def middle(sample: Sample) -> Cell | None:
+        cost = median(sample.costs)
         return (
             Cell(cost, amount(cost), "best" if amount(cost) == least else "") if math.isfinite(cost) else None
         )
 
     columns = [
         Column("method", "Method"),
-        Column("plans", "Plans", PLAIN, lambda run: f"{len(found(run))}/{len(run.sample.costs)}"),
-        Column("best", "Best", MONEY, lambda run: min(found(run), default=None)),
+        Column("plans", "Plans", PLAIN, lambda sample: f"{len(found(sample))}/{len(sample.costs)}"),
+        Column("best", "Best", MONEY, lambda sample: min(found(sample), default=None)),
         Column("mean", "Mean ± SD", MONEY, mean),
         Column("median", "Median", MONEY, middle),
-        Column("seconds", "Time (s)", MONEY, lambda run: run.sample.seconds),
+        Column("seconds", "Time (s)", MONEY, lambda sample: sample.seconds),
     ]
     reference = evidence.references[mine]
     title = f"{mine}: proved {reference.kind} {amount(reference.value or 0.0)}"
     note = "The mean and its standard deviation are over the runs that found a plan."
-    return Table(title, columns, [run for run in runs if not run.sample.refused], note)
+    return Table(title, columns, [sample for sample in samples if not sample.refused], note)
 
 
 DETAIL_KEY = (
