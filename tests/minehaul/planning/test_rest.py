@@ -11,7 +11,8 @@ from instances.result import Rest
 from instances.situation import Situation
 from minehaul.planning.workers.supervisor import Supervisor
 from minehaul.reports.plan import wording
-from minehaul.reports.plan.lineup import line_up
+from minehaul.reports.plan.lineup import LineUp
+from minehaul.reports.plan.work import Work
 from tests.support.processes import run_command
 
 
@@ -156,7 +157,7 @@ def test_a_second_replan_knows_that_a_shovel_is_still_moving():
     placing = mine(1000, shovels=[{"name": "EX", "load_minutes": 1}])
     given = plan("T-01 North 10", shovels=[{"shovel": "EX", "pit": "North"}])
     first = minehaul.replan(placing, given, "23:00", down=["North"], move_minutes=45)
-    assert "23:00–23:45 EX is moving" in line_up(placing, first).cards()[0].lines
+    assert "23:00–23:45 EX is moving" in LineUp(Work(placing, first)).cards()[0].lines
     assert "EX=23:45" in minehaul.replan(placing, first, "23:15").rest.down
     assert minehaul.replan(placing, first, "23:50").rest.down == ("North",)
 
@@ -178,7 +179,7 @@ def test_a_truck_that_the_fleet_lacks_is_refused_or_remarked():
 def test_the_calls_and_cards_say_what_is_down():
     result = minehaul.replan(mine(2000), plan("T-01 North 10", "T-02 North 10"), "23:00", down=["T-01=23:20"])
     assert result.rest.calls[0] == "All trucks: T-01 is down until 23:20."
-    assert "Out of service until 23:20" in line_up(mine(2000), result).cards()[0].lines
+    assert "Out of service until 23:20" in LineUp(Work(mine(2000), result)).cards()[0].lines
     stopped = minehaul.replan(mine(), plan("T-01 North 10"), "23:00", down=["Mill"])
     assert stopped.rest.calls[1] == "T-01: park, and keep any load for Mill on board."
 
@@ -254,7 +255,7 @@ def test_the_command_writes_the_rest_and_loses_no_file(tmp_path):
         rows.to_frame().to_csv(tmp_path / f"{name}.csv", index=False)
     start = "replan mine.json plan.csv --done done.csv --down North --out rest.json"
     said = run_command(f"{start} --at 00:00 --out rest.xlsx --out rest.html --out rest.csv", tmp_path)
-    assert said.stdout.startswith("mine: the rest of the shift, from 00:00, keeps every limit on paper")
+    assert said.stdout.startswith("mine: the rest of the shift, from 00:00, keeps every limit without queues")
     saved = (tmp_path / "rest.json").read_text()
     assert sum(row["trips"] for row in json.loads(saved)["trucks"]) == 9
     assert openpyxl.load_workbook(tmp_path / "rest.xlsx").sheetnames[:2] == ["line-up", "cards"]
