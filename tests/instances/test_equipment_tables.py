@@ -65,6 +65,7 @@ def test_a_rate_that_is_given_stands(tmp_path):
 @pytest.mark.parametrize(
     ("headings", "cells", "words"),
     [
+        ("Cycle time (min)", "2.5", "unknown column"),
         ("Passes", "4", "needs the time of one pass"),
         ("Bucket (m3),Pass time (s)", "12,30", "loose density"),
         ("Passes,Pass time", "4,30", "30 is too large for pass_minutes"),

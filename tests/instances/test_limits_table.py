@@ -130,3 +130,13 @@ def test_a_limit_from_a_table_is_checked(tmp_path):
     row = {"truck": "T", "type": "Small", "pit": "East", "crusher": "Mill"}
     assert minehaul.check(mine, minehaul.Plan(trucks=[row | {"trips": 5}])).feasible
     assert not minehaul.check(mine, minehaul.Plan(trucks=[row | {"trips": 6}])).feasible
+
+
+def test_writing_a_folder_spares_notes_that_are_named_limits(tmp_path):
+    mine = read(tmp_path)
+    notes = tmp_path / "mine" / "limits.csv"
+    notes.write_text("Mind the cattle\n")
+    minehaul.write(mine, tmp_path / "mine")
+    with pytest.raises(InputError, match="would clash"):
+        minehaul.write(mine.replace(limits=LIMITS), tmp_path / "mine")
+    assert notes.read_text() == "Mind the cattle\n"

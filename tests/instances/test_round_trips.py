@@ -62,8 +62,14 @@ def mines(draw):
         **dict.fromkeys(["fixed_cost", "fuel_empty_per_km", "fuel_price", "cost_per_hour"], amounts),
     )
     more = dict.fromkeys(["return_km", "loaded_minutes", "cost_per_trip", "required_t"], amounts)
-    more |= {"truck_type": st.sampled_from(fleet), "empty_only": st.booassumptions()}
-    road = record({"km": amounts}, **(more if draw(st.booassumptions()) else {}))
+    more |= {"truck_type": st.sampled_from(fleet), "empty_only": st.booleans()}
+    road = record({"km": amounts}, **(more if draw(st.booleans()) else {}))
+    limit = record(
+        {"max": st.integers(0, 10**6)},
+        of=st.sampled_from(["tonnes", "loads", "trucks"]),
+        pits=st.lists(st.sampled_from(pits), min_size=1, max_size=2),
+        crushers=members,
+    )
     top = record(
         {"name": names, "shift_minutes": positives},
         prices=record({}, fuel_price=amounts, co2_price=amounts, co2_kg_per_fuel=amounts),
@@ -82,6 +88,7 @@ def mines(draw):
             {"pit": p, "crusher": c, **draw(road)} for p in pits for c in crushers if draw(st.integers(0, 4))
         ],
         groups=[{"name": name, **draw(group)} for name in some() if name not in crushers],
+        limits=[{"name": name, **draw(limit)} for name in some()],
     )
 
 
@@ -103,6 +110,7 @@ def test_every_awkward_name(tmp_path, target):
         crushers=[Crusher(name=name) for name in AWKWARD],
         fleet=[PAPER.fleet[0].replace(name=name) for name in AWKWARD],
         roads=[{"pit": name, "crusher": name, "km": 7} for name in AWKWARD],
+        limits=[{"name": name, "max": 900, "pits": [name], "shovels": [name]} for name in AWKWARD],
     )
     files.write(mine, tmp_path / target)
     assert read_clean(tmp_path / target) == mine

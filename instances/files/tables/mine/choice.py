@@ -27,6 +27,7 @@ _LISTINGS: dict[str, set[str]] = {
     "roads": {"pit", "crusher"},
     "nodes": {"x_m", "y_m"},
 }
+_BUCKETS = {"bucket_t", "bucket_m3"}  # any list of equipment may have these
 _WORDED = {"name", "shovel", "truck_types"}
 _NO_SITES: axes.Sites = {"pits": None, "crushers": None}
 
@@ -69,7 +70,7 @@ def choose(sheets: Sequence[Sheet], report: Report) -> Choice:
     """Sort the sheets. A planner's name for one counts unless its content says otherwise."""
     choice = Choice({}, [])
     first = dict[str, Sheet]()
-    misnamed = list(filter(_is_misnamed, sheets))
+    misnamed = list(filter(is_misnamed, sheets))
     sheets = [sheet for sheet in sheets if sheet not in misnamed]
     for sheet in sheets:
         if (table := own_table(sheet.name)) and first.setdefault(table, sheet) != sheet:
@@ -117,14 +118,14 @@ def peek(sheet: Sheet) -> Grid:
         return Grid(sheet.place, [])
 
 
-def _is_misnamed(sheet: Sheet) -> bool:
+def is_misnamed(sheet: Sheet) -> bool:
     """`Limits` also stands over settings or prose, and `Shovels` over a mere list of makes and buckets."""
     if table_named(sheet.name) == "limits":
         named = upright(peek(sheet), "limits")[1].fields
         return not any(name.startswith(("min", "max")) for name in named) or len(named) < 2
     if own_table(sheet.name) == "shovels":
         named = upright(peek(sheet), "shovels")[1].fields | upright(peek(sheet), "pits")[1].fields
-        return named <= {"bucket_t", "bucket_m3"}
+        return named <= _BUCKETS
     return False
 
 
@@ -141,6 +142,7 @@ def _could_hold(sheet: Sheet, table: str) -> bool:
     named = upright(grid, table)[1].fields
     if table == "shovels":
         named |= upright(grid, "pits")[1].fields
+    named -= _BUCKETS
     return len(named) > 1 or "payload_t" in named
 
 

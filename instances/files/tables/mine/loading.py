@@ -53,6 +53,10 @@ def derive(data: dict[str, Any], report: Report) -> None:
             untimed.append((site, given))
     for site, given in untimed:
         _refuse(site, given, report, whole_columns=not timed)
+    if not timed and (site := next((site for site, own in (*faces, *shovels) if "density" in own), None)):
+        report.remark(
+            site.place("density"), "the density is ignored, as there is no bucket that it would fill"
+        )
     if not timed and (unused := next((own for _, own in fleet if own), None)):
         report.guess(
             f"The trucks' figures for loading ({', '.join(unused)}) were not used in any loading time."

@@ -108,6 +108,8 @@ class _Tables:
             if any(map(headings.looks_binding, (sheet.name, *top))):
                 report.notice(sheet.place, text)
                 report.guess(f"The table {sheet.name!r} was not read, so the plan may go against it.")
+            elif any(fold(label(cell)) in known for row in peek(sheet).rows[:20] for cell in row[:20]):
+                report.notice(sheet.place, text)
             else:
                 report.remark(sheet.place, text)
         for table in ("pits", "shovels"):

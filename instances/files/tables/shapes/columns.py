@@ -139,7 +139,7 @@ def why_unknown(text: str, table: str, choices: Iterable[str], what: str = "colu
     if mistake := _mistake(text, table):
         advice = f"if it is the second, head it {mistake.fields[0]!r}"
         return f"{text!r} could be {mistake.doubt}; {advice}", list(mistake.fields)
-    wrong = headings.misfits(text, table)
+    wrong = [meaning for meaning in headings.misfits(text, table) if not meaning.target]
     if wrong and (unit := wrong[0].unit):
         wanted = [
             target for m in wrong if m.quantity != "number" for target in headings.targets(m.quantity)[:1]

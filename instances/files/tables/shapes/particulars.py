@@ -25,12 +25,16 @@ class _Loaders(Matching):
     """A table that may give a loading time: that of the shovels, the faces or the trucks."""
 
     def candidates(self, head: Head) -> list[Meaning]:
-        """Beside a bucket, a loading cycle may be one pass."""
+        """Only beside a bucket or its passes can a cycle be one pass. There, a loading cycle may be one too."""
         found = super().candidates(head)
-        if [m.field for m in found] == ["load_minutes"] and "cycle" in vocabulary.mentions(head.text):
-            named = {name for other in self.heads.values() for name in self._named(other)}
-            if named & _OF_PASSES and "pass_minutes" not in named:
-                return [*found, found[0]._replace(field="pass_minutes")]
+        words = vocabulary.mentions(head.text)
+        if "cycle" not in words or words & {"pass", "bucket"}:
+            return found
+        named = {name for other in self.heads.values() for name in self._named(other)}
+        if named.isdisjoint(_OF_PASSES):
+            return [meaning for meaning in found if meaning.field != "pass_minutes"]
+        if [meaning.field for meaning in found] == ["load_minutes"] and "pass_minutes" not in named:
+            return [*found, found[0]._replace(field="pass_minutes")]
         return found
 
     def is_usable(self, name: str) -> bool:

@@ -28,6 +28,8 @@ def meanings(text: str) -> tuple[Meaning, ...]:
     of_trucks = vocabulary.mentions(text) & {"truck", "payload", "load"} or headings.own_name(text, "fleet")
     vague = ("name", *(() if of_trucks else ("payload_t", "count", "availability")))
     vague = vague[:3] if vocabulary.says(text.partition("(")[0], "availability") else vague
+    if vocabulary.mentions(text).isdisjoint(("pass", "bucket")):
+        vague = (*vague, "pass_minutes")  # a bare `Cycle time` is a truck's
     found = headings.meanings(text, "fleet")
     if vocabulary.says(text, "truck"):  # `Truck` may name one
         return (headings.own("count", "fleet"),) if fold(text).endswith(("s", "fleet")) else ()

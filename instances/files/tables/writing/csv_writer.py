@@ -7,7 +7,8 @@ from pathlib import Path
 from instances.errors import InputError
 from instances.files.output import check_writable, replacing_files
 from instances.files.tables.csv_text import ENCODING, to_csv
-from instances.files.tables.sources.csv_reader import table_files, table_in
+from instances.files.tables.mine.choice import is_misnamed
+from instances.files.tables.sources.csv_reader import folder_sheets, table_files, table_in
 from instances.files.tables.writing.layout import lay_out
 from instances.mine import Instance
 
@@ -36,10 +37,11 @@ def write_folder(mine: Instance, folder: Path) -> None:
 
 
 def _replace_tables(folder: Path, texts: dict[Path, str]) -> None:
-    earlier = [path for path in table_files(folder) if table_in(path)]
+    others = {Path(sheet.place) for sheet in folder_sheets(folder, None) if is_misnamed(sheet)}
+    earlier = [path for path in table_files(folder) if table_in(path) and path not in others]
     for path in (*texts, *earlier):
         check_writable(path)
-        if path.name.casefold() not in (f"{table_in(path)}.csv", "stockpiles.csv"):
+        if path in others or path.name.casefold() not in (f"{table_in(path)}.csv", "stockpiles.csv"):
             raise InputError(f"{path}: this file would clash with the new tables; choose another folder")
     with replacing_files(folder, earlier) as scratch:
         for path, text in texts.items():
