@@ -12,7 +12,6 @@ from minehaul.commands.reading import Reader
 from minehaul.commands.running import publish
 from minehaul.planning.methods import lookup
 from minehaul.planning.settings import DEFAULT_TIME_LIMIT, Settings
-from minehaul.planning.workers import pool
 
 _FREE_READING = 0.5  # seconds of loading and reading that do not count against the time limit
 _PICTURE_SECONDS = 2.0
@@ -43,6 +42,8 @@ def frontier(
     reader: Reader,
 ) -> None:
     """Trade cost against CO2, from the cheapest plan to the cleanest."""
+    from minehaul.planning.workers import pool
+
     began = time.monotonic()
     outs = out or []
     settings = Settings(method, time_limit=time_limit, seed=seed)

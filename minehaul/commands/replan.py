@@ -11,7 +11,6 @@ from minehaul.commands.options import Mine, ObjectiveName, Seed, parse_share
 from minehaul.commands.reading import Reader
 from minehaul.commands.running import publish
 from minehaul.planning.methods import METHODS
-from minehaul.planning.workers import pool
 
 
 def replan(
@@ -67,6 +66,8 @@ def replan(
     reader: Reader,
 ) -> None:
     """Plan the rest of a shift, and list the changes as radio calls."""
+    from minehaul.planning.workers import pool
+
     pool.prestart(METHODS["auto"])  # solvers load while the mine is read
 
     from instances.files.done import read_done

@@ -15,6 +15,8 @@ from minehaul.planning.workers import interrupts
 if TYPE_CHECKING:
     from minehaul.reports.report import Report
 
+_READER_OPTIONS = inspect.signature(Reader).parameters.values()
+
 
 def runnable(command: Callable[..., None]) -> Callable[..., None]:
     """A command for Typer. No output of it replaces a file that it has opened.
@@ -25,9 +27,7 @@ def runnable(command: Callable[..., None]) -> Callable[..., None]:
     parameters = []
     for own in signature.parameters.values():
         if own.name == "reader":
-            parameters += [
-                field.replace(kind=own.kind) for field in inspect.signature(Reader).parameters.values()
-            ]
+            parameters += [field.replace(kind=own.kind) for field in _READER_OPTIONS]
         else:
             parameters.append(own)
 

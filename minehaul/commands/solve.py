@@ -14,7 +14,6 @@ from minehaul.commands.reading import Reader
 from minehaul.commands.running import publish
 from minehaul.planning.methods import lookup
 from minehaul.planning.settings import Settings
-from minehaul.planning.workers import pool
 
 _FREE_READING = 0.7  # seconds of loading and reading that do not count against the time limit
 _FREE_WRITING = 0.3
@@ -74,6 +73,8 @@ def solve(
     ] = None,
 ) -> None:
     """Plan a mine, and say how far from optimal the plan can be."""
+    from minehaul.planning.workers import pool
+
     began = time.monotonic()
     given = {"wolves": wolves, "generations": generations, "migration": migration, "equation_22": equation_22}
     options = {name: value for name, value in {**given, "decoder": decoder}.items() if value is not None}

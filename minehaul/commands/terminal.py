@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from instances.errors import InputError, InputNotice, SolverError, printable
-from minehaul.formats import counted
 from minehaul.planning.workers import interrupts
 
 
@@ -51,6 +50,8 @@ def routine_notices_held(source: str, hold: bool = True) -> Iterator[None]:
 
     If the mine is refused, all are shown, since any may tell why.
     """
+    from minehaul.formats import counted
+
     show = warnings.showwarning
     held: list[tuple[Any, ...]] = []
 

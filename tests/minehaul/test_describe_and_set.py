@@ -139,8 +139,8 @@ def test_only_describe_repeats_the_routine_notes_on_reading(tmp_path):
 
 
 def test_a_note_that_could_change_the_plan_is_never_held_back(tmp_path):
-    pits = "name,Reserves (t),load_rate_tph\nEast,7000,2000\nWest,7000,1600"
-    solved = run("solve", saved(tmp_path, pits=pits, zorbs="a,b\n1,2"), "--method", "greedy")
+    pits = "name,Reserves (t),load_rate_tph\nEast,7000,2000\nWest,7000,1600\nzorbs,500,900"
+    solved = run("solve", saved(tmp_path, pits=pits), "--method", "greedy")
     assert solved.returncode == 0
     assert "zorbs" in solved.stderr
     assert "Reserves" not in solved.stderr

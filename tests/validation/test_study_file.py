@@ -2,9 +2,9 @@
 
 import pandas as pd
 import pytest
-from validation.study.report.latex import escaped
 
 import minehaul
+from minehaul.reports.rendering.latex import escaped
 from tests.support.processes import python
 from validation.statistics import across_seeds, compare
 from validation.study.design import Study

@@ -46,7 +46,7 @@ def test_an_empty_plan_is_called_empty(tmp_path):
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
-        ("own.csv", "pit,crusher\nM99,D1\n", "no pit 'M99'"),
+        ("own.csv", "pit,crusher\nM99,D1\n", "no face 'M99'"),
         ("own.json", '{"format": 1, "trucks": [{"truck": "a"}]}', "missing"),
         ("own.xlsx", "text", "not a workbook"),
         ("own.html", "<p>", "a report for people"),
