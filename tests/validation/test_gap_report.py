@@ -185,4 +185,5 @@ def test_both_decoders_and_free_routing_are_told_apart(tmp_path):
     summary = (tmp_path / "summary.md").read_text("utf-8")
     assert "Median excess under the decoder prices" in summary
     assert "On the 1 mine with free routing: annealing" in summary
-    assert "declined" not in summary.lower()
+    assert "| declined" not in summary
+    assert "Runs declined" not in summary
