@@ -56,6 +56,14 @@ def test_trucks_that_need_different_passes_get_the_mean_rate(tmp_path):
     assert "mean rate" in assumptions(mine)
 
 
+@pytest.mark.parametrize("cell", ["", "n/a"])
+def test_a_missing_bucket_is_one_fault_at_its_cell(tmp_path, cell):
+    with pytest.raises(InputError) as refusal:
+        read(tmp_path, pits=f"Face,Pass time (s),Bucket (t)\nEast,30,{cell}\nWest,30,20")
+    [problem] = refusal.value.problems
+    assert "row 2, column C" in problem
+
+
 def test_a_rate_that_is_given_stands(tmp_path):
     mine = read(tmp_path, pits=with_columns("Dig rate (t/h),Bucket (t)", "1800,30"))
     assert (mine.pits[0].load_rate_tph, mine.pits[0].load_minutes) == (1800, None)

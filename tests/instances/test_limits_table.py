@@ -34,7 +34,7 @@ def test_limits_survive_every_form(tmp_path, target):
         "A,Trucks,,4,east,\nB,t,900,2500,all,Mill\nC,trips,3,60,,",
         "Rule,Min,Max,From,To\nA,,4 trucks,East,\nB,0.9 kt,2500 t,,Mill\nC,3 loads,60 loads,,",
         "Constraint,Face,Tip,Min (kt),Max (kt),Max trucks,Min loads,Max loads\n"
-        "A,East,,,,4,,\nB,,Mill,0.9,2.5,,,\nC,,,,,,3,60",
+        "A,East,,,,4,,\nB,,Mill,0.9,2.5,no limit,,\nC,,,,,,3,60",
         "Name,Unit,Minimum,Maximum,Pit,Dump\nA,trucks,-,4,East,-\nB,tonnes per shift,900,2500,-,Mill\n"
         "C,loads/shift,3,60,-,-",
     ],
@@ -52,6 +52,13 @@ def test_limits_in_a_planners_words(tmp_path, sheet, table):
 def test_loads_in_a_heading_stay_loads(tmp_path):
     mine = read(tmp_path, limits="Face,Max (loads)\nEast,20")
     assert mine.limits == (Limit(name="limit 1", of="loads", max=20, pits=["East"]),)
+
+
+def test_a_column_headed_limit_holds_names_or_figures(tmp_path):
+    assert read(tmp_path, limits="Face,Limit (t)\nEast,900").limits[0].max == 900
+    assert read(tmp_path, limits="Face,Limit\nEast,900").limits[0].max == 900
+    assert read(tmp_path, limits="Limit,Face,At most\n,East,900").limits[0].max == 900
+    assert not read(tmp_path, limits="Limit,Face,At most").limits
 
 
 def test_a_row_that_limits_two_things_is_two_limits(tmp_path):

@@ -381,8 +381,10 @@ def test_delays_keep_to_the_clock(tmp_path):
 SEGMENTS = "From,To,km\nEast,Ramp top,1\nWest,Ramp top,1\nRamp Top,Mill,1\nRamp top,Pad,1"
 
 
-def test_a_junction_in_two_spellings_is_one(tmp_path):
-    assert {own.start for own in read(tmp_path, roads=None, segments=SEGMENTS).segments[2:]} == {"Ramp top"}
+@pytest.mark.parametrize("spelling", ["Ramp Top", "Ramp top.", "Ｒamp top"])
+def test_a_junction_in_two_spellings_is_one(tmp_path, spelling):
+    mine = read(tmp_path, roads=None, segments=SEGMENTS.replace("Ramp Top", spelling))
+    assert {own.start for own in mine.segments[2:]} == {"Ramp top"}
 
 
 def test_a_missing_height_is_said_to_flatten_its_ramps(tmp_path):

@@ -57,6 +57,9 @@ class Limits(Listing):
         self._counts: list[tuple[int, int, Column, object]] = []
         """The loads and trucks that stood among the tonnes, each with its row and column."""
         for index, column in self.columns.items():
+            for row in self.rows if column.field.startswith("max") else ():
+                if vocabulary.says(label(self.grid.cell(row, index)), "unlimited"):
+                    self.grid.rows[row][index] = None
             if column.field in SIDES:
                 self._set_counts_apart(index, column)
 

@@ -25,12 +25,13 @@ Figures = dict[str, float]
 def derive(data: dict[str, Any], report: Report) -> None:
     """Give each face and shovel the time that its figures make. Those of a truck type hold at every site."""
     faults = len(report.problems)
+    rows = [*data["fleet"], *data["pits"], *data["shovels"]]
+    is_readable = not any(row.get(name) is REFUSED for row in rows for name in FIGURES)
+    is_readable &= all(isinstance(kind.get("payload_t"), int | float) for kind in data["fleet"])
     fleet = [(kind, _taken(kind, report)) for kind in data["fleet"]]
     faces = [(pit, _taken(pit, report)) for pit in data["pits"]]
     shovels = [(shovel, _taken(shovel, report)) for shovel in data["shovels"]]
-    if len(report.problems) > faults or not all(
-        isinstance(k.get("payload_t"), float | int) for k, _ in fleet
-    ):
+    if len(report.problems) > faults or not is_readable:
         return
     densities = {own.get("density") for _, own in faces}
     usual = {"density": density} if len(densities) == 1 and (density := densities.pop()) else {}
@@ -66,7 +67,8 @@ def derive(data: dict[str, Any], report: Report) -> None:
 def _refuse(site: Row, given: list[str], report: Report, whole_columns: bool) -> None:
     """Where other sites have all that is needed, the fault is in this site's row."""
     if not whole_columns:
-        report.error(site.place(given[0]), _NEEDED)
+        blanks = [n for n in FIGURES if n not in given and any(shape.has(n) for shape, _ in site.sources)]
+        report.error(site.place((blanks or given)[0]), _NEEDED)
         return
     for listing in (shape for shape, _ in site.sources if isinstance(shape, Listing)):
         for index, column in listing.columns.items():
@@ -121,6 +123,8 @@ def _set_time(site: Row, trucks: list[tuple[Row, Figures]], report: Report) -> N
         report.guess(
             "Loading times come from the size of the buckets. A last, partly full pass counts in full."
         )
+    if any(figures.keys().isdisjoint(("passes", "bucket_t", "bucket_fill")) for _, figures in trucks):
+        report.guess("A bucket with no fill factor is taken to be filled to its whole volume.")
     if len(set(minutes)) == 1:
         site["load_minutes"] = minutes[0]
         said = f"{figure(minutes[0])} minutes for each truck"

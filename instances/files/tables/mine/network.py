@@ -1,5 +1,6 @@
 """The roads of a mine, from a list, from matrices, or from both."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from itertools import islice, product
@@ -87,9 +88,14 @@ def segments(nodes: list[Row], rows: list[Row], sites: list[Row], report: Report
         if isinstance(text := row.get(end), str) and (text in keys or text not in names.all):
             row[end] = keys.get(text) or names.resolve(text, row.place(end), report)
             if row[end] not in names.all:
-                row[end] = junctions.setdefault("".join(text.casefold().split()), text)
+                row[end] = junctions.setdefault(_plain(text), text)
                 if row[end] != text:
                     report.remark(row.place(end), f"{text!r} is taken to mean {row[end]!r}")
+
+
+def _plain(name: str) -> str:
+    """A junction's name without its case, its spaces, its letters' width and any full stop."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().removesuffix(".").split())
 
 
 def _read_directions(rows: list[Row], report: Report) -> None:

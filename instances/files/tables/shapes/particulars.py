@@ -163,6 +163,12 @@ class _Fleet(_Loaders):
         return not all(map(str.isdecimal, texts)) or repeats_a_model or _are_large(head)
 
 
+class _Limits(Matching):
+    def field_by_content(self, index: int, head: Head) -> str | None:
+        """`Limit` is the most that is allowed only if it stands over figures."""
+        return "name" if vocabulary.says(head.text, "rule") and not head.has_figures else None
+
+
 class _Nodes(Matching):
     def is_note(self, head: Head) -> bool:
         """Elsewhere, an easting only describes an item."""
@@ -214,6 +220,7 @@ PARTICULARS: dict[str, type[Matching]] = {
     "groups": _Groups,
     "shovels": _Loaders,
     "fleet": _Fleet,
+    "limits": _Limits,
     "nodes": _Nodes,
     "segments": _Segments,
     "plan": _Plan,
