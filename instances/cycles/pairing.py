@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
-from instances.files.logs.cleaning import LEGS, road_numbers
+from instances.files.logs.cleaning import road_numbers
 from instances.files.logs.zones import Floats
 
 _MOST_AT_ONCE = 2000  # drives in one assignment; a larger shift is paired in parts, by time
@@ -29,7 +29,8 @@ class Saved(NamedTuple):
 
 def roads_of(loads: pd.DataFrame) -> pd.DataFrame:
     """The usual km and minutes of each road that was driven empty."""
-    return loads[["empty_distance", "empty_time"]].groupby(road_numbers(loads, "empty")).median()
+    roads = road_numbers(loads["pit"], loads["previous_crusher"])
+    return loads[["empty_distance", "empty_time"]].groupby(roads).median()
 
 
 def saved(shift: pd.DataFrame, usual: pd.DataFrame, late: float) -> Saved:
@@ -38,9 +39,8 @@ def saved(shift: pd.DataFrame, usual: pd.DataFrame, late: float) -> Saved:
     shift = shift.reset_index(drop=True)
     pits, pit_names = pd.factorize(shift["pit"])
     tips, tip_names = pd.factorize(shift["crusher"])
-    ends = road_numbers(
-        pd.MultiIndex.from_product([pit_names, tip_names], names=LEGS["loaded"]).to_frame(), "loaded"
-    )
+    pit_of, tip_of = np.indices((len(pit_names), len(tip_names))).reshape(2, -1)
+    ends = road_numbers(pd.Series(pit_names[pit_of]), pd.Series(tip_names[tip_of]))
     roads = roads_of(shift).reindex(ends).fillna(usual.reindex(ends))
     km, minutes = (roads[role].to_numpy().reshape(len(pit_names), -1).T for role in roads)
 

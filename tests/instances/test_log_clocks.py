@@ -116,6 +116,13 @@ def test_a_repeat_in_that_night_is_still_a_repeat_where_clocks_do_not_change():
     assert (found.logged_t, found.instance.shift_minutes) == (90 * len(log), 480)
 
 
+def test_a_few_short_cycles_in_that_night_show_no_change_of_the_clocks():
+    log = on_the_clock("America/Lima", "2025-10-25 23:00")
+    log.loc[21:23, "Loaded at"] -= pd.Timedelta(minutes=14)
+    assert minehaul.import_log(log).instance.source.endswith("2025-10-26 06:38")
+    assert minehaul.import_log(log).instance.shift_minutes == 480
+
+
 def test_the_hour_that_the_clocks_skip_is_no_pause():
     log = on_the_clock("Europe/Madrid", "2025-03-29 23:00")
     assert minehaul.import_log(log, settings={"time_zone": "Europe/Madrid"}).instance.shift_minutes == 480

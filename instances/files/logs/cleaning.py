@@ -9,6 +9,7 @@ from instances.files.logs.cells import UNREADABLE
 from instances.files.logs.columns import FIGURES, NAMES
 from instances.files.logs.log import Log
 from instances.files.logs.shifts import nearest
+from instances.files.logs.zones import Floats
 
 EMPTY = ("empty_distance", "empty_time")
 LEGS = {"loaded": ["pit", "crusher"], "empty": ["pit", "previous_crusher"]}
@@ -93,11 +94,10 @@ def _refuse_wrong_units(log: Log) -> None:
             )
 
 
-def road_numbers(loads: pd.DataFrame, leg: str) -> "pd.Series[float]":
-    """A number for the road of each load's loaded or empty drive, which is the same both ways."""
-    face, tip = (loads[end].cat for end in LEGS[leg])
-    numbers = face.codes.astype(float) * len(tip.categories) + tip.codes
-    return pd.Series(numbers.where(tip.codes >= 0))
+def road_numbers(faces: "pd.Series[str]", tips: "pd.Series[str]") -> Floats:
+    """A number for the road between each face and each destination beside it, or NaN if there is none."""
+    ends = np.array([faces.cat.codes, tips.cat.codes], float)
+    return np.where(ends[1] >= 0, ends[0] * len(tips.cat.categories) + ends[1], np.nan)
 
 
 def _screen_driving(log: Log, leg: str) -> None:
@@ -105,7 +105,7 @@ def _screen_driving(log: Log, leg: str) -> None:
     loads = log.loads
     role = f"{leg}_time"
     km = loads[f"{leg}_distance"]
-    roads = road_numbers(loads, leg)
+    roads = pd.Series(road_numbers(*(loads[end] for end in LEGS[leg])), loads.index)
     usual_speed = (60 * km / loads[role]).dropna().median()
     if usual_speed < _SPEEDS_KMH[0] or usual_speed > _SPEEDS_KMH[1]:
         raise InputError(
@@ -113,7 +113,7 @@ def _screen_driving(log: Log, leg: str) -> None:
             "check their units"
         )
     for way in (leg, *(other for other in LEGS if other != leg)):
-        lengths = loads[f"{way}_distance"].groupby(road_numbers(loads, way)).median()
+        lengths = loads[f"{way}_distance"].groupby(road_numbers(*(loads[end] for end in LEGS[way]))).median()
         km = km.fillna(roads.map(lengths))
     speed = 60 * km / loads[role]
     _discard(log, role, speed > _SPEEDS_KMH[1], "too short to drive")

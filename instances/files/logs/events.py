@@ -190,7 +190,7 @@ def no_time_for(loads: pd.DataFrame) -> "pd.Series[bool]":
         ahead = own.assign(gap=gap, need=need).groupby("truck", observed=True)[["gap", "need"]].shift(-1)
         hurried = (gap < _TOO_SOON * need) & ~(gap + ahead["gap"] >= _NO_ROOM * (need + ahead["need"]))
         hurried &= ~hurried.groupby(own["truck"], observed=True).shift(fill_value=False)
-        hurried &= ~loads.loc[own.index, "clocks_went_back"]  # their order may not be known
+        hurried &= ~loads.loc[own.index, "clocks_may_repeat"]  # their order may not be known
         if not hurried.any() or hurried.mean() > _MOST_HURRIED:
             break
         found[hurried.index[hurried]] = True

@@ -95,7 +95,9 @@ def _columns(
             raise InputError(f"{file}: loaded_at needs a column of the log, with the time of each load")
         found = opened.columns(header.row, header.first, [column.position for column in real], progress)
     raw = dict(zip(real, found, strict=True))
-    return header, {column: raw.get(column, np.full(len(found[0]), "", object)) for column in used}
+    return header, {
+        column: raw[column] if column in raw else np.full(len(found[0]), "", object) for column in used
+    }
 
 
 class _Reader:
@@ -293,7 +295,7 @@ def _put_on_the_mines_clock(log: Log, name: str | None) -> None:
         )
 
     loads = log.loads
-    loads["clocks_went_back"] = False
+    loads["clocks_may_repeat"] = False
     if log.zones is None:
         log.zones = zones.from_the_clock(loads, name, tell) if log.dated and len(loads) else None
     elif name:

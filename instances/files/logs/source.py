@@ -43,20 +43,21 @@ class Source:
         pick = itemgetter(*wanted) if len(wanted) > 1 else lambda row: (row[wanted[0]],)
         rows = islice(self.rows, first, None)
         done = first
-        batches = list[list[Cells]]()
+        parts: list[list[Cells]] = [[] for _ in wanted]
         while batch := list(islice(rows, _BATCH)):
             for index, row in enumerate(batch):
                 if len(row) != width:
                     batch[index] = self._fitted(row, width, done + index)
-            batches.append([self._array(cells) for cells in zip(*map(pick, batch), strict=True)])
+            for own, cells in zip(parts, zip(*map(pick, batch), strict=True), strict=True):
+                own.append(self._array(cells))
             done += len(batch)
             if done - first > MAX_ROWS:
                 raise _too_long(self.head.title)
             share = self.share_read()
             progress(f"Read {done - first:,} rows" + (f" ({share:.0%})" if share else ""))
-        if not batches:
+        if done == first:
             raise InputError(f"{self.head.title}: there are no loads under the headings")
-        return [np.concatenate(parts) for parts in zip(*batches, strict=True)]
+        return [np.concatenate(parts.pop(0)) for _ in wanted]  # so that only one column is ever held twice
 
     def _array(self, cells: Sequence[Any]) -> Cells:
         if self.head.delimiter:

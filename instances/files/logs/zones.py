@@ -20,7 +20,8 @@ _CHANGING = (
     *("America/Santiago", "America/Asuncion", "America/Sao_Paulo", "Australia/Sydney", "Africa/Cairo"),
 )
 _AROUND = 3 * 60  # minutes on each side of a repeated hour, which show how often a truck is loaded
-_CROWDED = 0.6  # of that usual time
+_TOO_SOON = 0.6  # of that usual time
+_CROWDED = 1.5  # times the loads of the busiest hours around it
 
 
 class Zones(NamedTuple):
@@ -78,16 +79,20 @@ def named(name: str, moments: Floats) -> Zones:
 def from_the_clock(loads: pd.DataFrame, name: str | None, tell: Callable[[float], None]) -> Zones | None:
     """Make the times of `loads`, which name no zone, steady. Their rows are in the order of the file.
 
-    Without the `name` of their zone, an hour is taken to be repeated only if some zone repeats it and most
-    trucks have too many loads in it. `tell` is then called with its start.
+    Without the `name` of their zone, an hour is taken to be repeated only if some zone repeats it and the
+    log has the loads of two hours in it. `tell` is then called with its start.
     """
     at = loads["loaded_at"].to_numpy()
     if name:
         zones = named(name, at)
+        hours = set(zones.repeated())
     else:
         days = np.unique(at // DAY) * DAY
         hours = {own for zone in _CHANGING for own in named(zone, days).repeated()}
-        starts = np.array(sorted(own[0] for own in hours if _second_time(loads, *own)[1] > 0.5))
+    for start, minutes in hours:
+        loads["clocks_may_repeat"] |= loads["loaded_at"].between(start, start + 2 * minutes)
+    if not name:
+        starts = np.array(sorted(own[0] for own in hours if _second_time(loads, *own)[1]))
         if not starts.size:
             return None
         offsets = np.arange(0, -starts.size - 1, -1, dtype=np.float64) * 60
@@ -97,32 +102,34 @@ def from_the_clock(loads: pd.DataFrame, name: str | None, tell: Callable[[float]
     moments = pd.Series(zones.moments(at), loads.index)
     for start, minutes in zones.repeated():
         moments[_second_time(loads, start, minutes)[0]] += minutes
-        loads["clocks_went_back"] |= loads["loaded_at"].between(start, start + 2 * minutes)
     loads["loaded_at"] = moments
     return zones
 
 
-def _second_time(loads: pd.DataFrame, start: float, minutes: float) -> tuple[pd.Index, float]:
-    """The rows of a repeated hour that belong to its second time, and the share of trucks that show it.
+def _second_time(loads: pd.DataFrame, start: float, minutes: float) -> tuple[pd.Index, bool]:
+    """The rows of a repeated hour that belong to its second time, and whether the log itself shows two.
 
     Where the file has a truck's rows in order, its times step back. Otherwise its loads are taken in turn.
     """
-    near = loads.loc[loads["loaded_at"].between(start - _AROUND, start + _AROUND), ["truck", "loaded_at"]]
-    is_inside = near["loaded_at"].between(start, start + minutes, inclusive="left")
-    steps = near.groupby("truck", observed=True)["loaded_at"].diff()[~is_inside]
+    since = loads["loaded_at"] - start
+    near = loads.loc[since.between(-_AROUND, minutes + _AROUND, inclusive="left"), ["truck", "loaded_at"]]
+    hour = since[near.index] // minutes
+    steps = near.groupby("truck", observed=True)["loaded_at"].diff()[hour != 0]
     if (steps < 0).sum() > (steps > 0).sum():  # the latest loads are at the top
         near = near[::-1]
     is_ordered = not ((steps < 0).any() and (steps > 0).any())
     gaps = near.sort_values("loaded_at").groupby("truck", observed=True)["loaded_at"].diff()
-    usual = gaps[~is_inside].dropna().median()
+    usual = gaps[hour != 0].dropna().median()
+    trucks = near[hour[near.index] == 0].groupby("truck", observed=True)["loaded_at"]
     second = []
-    shown = []
-    for _, times in near.loc[is_inside[near.index]].groupby("truck", observed=True)["loaded_at"]:
+    in_order = 0
+    for _, times in trucks:
         stepped_back = (times.diff() < 0).cummax()
         if is_ordered and stepped_back.any():
             second += list(times.index[stepped_back])
-            shown.append(True)
-        elif len(times) > 1:
-            shown.append(times.sort_values().diff().min() < _CROWDED * usual)
-            second += list(times.sort_values(kind="stable").index[1::2]) if shown[-1] else []
-    return pd.Index(second, dtype=int), float(np.mean(shown or [False]))
+            in_order += 1
+        elif times.sort_values().diff().min() < _TOO_SOON * usual:
+            second += list(times.sort_values(kind="stable").index[1::2])
+    busiest = hour[hour != 0].value_counts().nlargest(3).mean()
+    is_shown = in_order > max(1, trucks.ngroups / 4) or (hour == 0).sum() >= _CROWDED * busiest
+    return pd.Index(second, dtype=int), bool(is_shown and second)
