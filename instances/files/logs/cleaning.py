@@ -123,7 +123,7 @@ def _screen_driving(log: Log, leg: str) -> None:
 def _leave_out(log: Log, rows: "pd.Series[bool]", what: str) -> None:
     log.problems.add(what, "left out", log.loads.index[rows])
     if rows.any():
-        log.loads = log.loads[~rows].copy()
+        log.loads = log.loads.take(np.flatnonzero(~rows))
 
 
 def _sort(log: Log) -> None:

@@ -60,8 +60,8 @@ class Source:
         return [np.concatenate(parts.pop(0)) for _ in wanted]  # so that only one column is ever held twice
 
     def _array(self, cells: Sequence[Any]) -> Cells:
-        if self.head.delimiter:
-            return np.array(cells, dtype=np.dtypes.StringDType())
+        if self.head.delimiter:  # equal texts share one object, which saves most of their memory
+            return np.fromiter(map(dict[str, str]().setdefault, cells, cells), object, len(cells))
         return np.fromiter((c.value if isinstance(c, Merged) else c for c in cells), object, len(cells))
 
     def _fitted(self, row: Sequence[Any], width: int, number: int) -> Sequence[Any]:
