@@ -1,6 +1,7 @@
 """Any log that holds the facts can be read with a columns file, and each line that is offered works."""
 
 import re
+import warnings
 
 import pandas as pd
 import pytest
@@ -13,7 +14,8 @@ from tests.support.logs import plain_log
 pytestmark = pytest.mark.filterwarnings("ignore::minehaul.InputNotice")
 LOG = plain_log()
 AT = LOG["Loaded at"]
-USUAL = minehaul.import_log(LOG).instance
+with warnings.catch_warnings(action="ignore"):
+    USUAL = minehaul.import_log(LOG).instance
 BY_PLACE = ["truck,@A,", "pit,@B,", "crusher,@C,", "loaded_at,@D,", "tonnes,@E,t", "loaded_distance,@F,km"]
 BY_PLACE += ["loaded_time,@G,min", "empty_time,@H,min"]
 
@@ -43,6 +45,12 @@ def test_columns_are_named_by_their_places(imported, above, heading):
 @pytest.mark.parametrize("above", ["", "Cycle report\n\n"])
 def test_a_log_with_no_headings_keeps_its_first_load(imported, above):
     assert imported(LOG, *BY_PLACE, above=above, header=False).instance == USUAL
+
+
+def test_a_frame_with_numbered_columns_has_no_headings(tmp_path):
+    (tmp_path / "columns.csv").write_text("\n".join(["role,heading,unit", *BY_PLACE]))
+    frame = LOG.set_axis(range(8), axis=1)
+    assert minehaul.import_log(frame, columns=tmp_path / "columns.csv").instance == USUAL
 
 
 def test_a_second_row_of_headings_is_no_load(imported):

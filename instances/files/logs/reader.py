@@ -29,7 +29,6 @@ from instances.files.logs import (
 from instances.files.logs.columns import FIGURES, NAMES, TIMES, Column, Header
 from instances.files.logs.log import Log
 from instances.files.logs.source import Cells
-from instances.files.tables.cells import grades
 from instances.files.tables.columns_file import LOG
 from instances.files.tables.grid import Report
 from instances.times import DAY
@@ -96,7 +95,9 @@ def _columns(
             raise InputError(f"{file}: loaded_at needs a column of the log, with the time of each load")
         found = opened.columns(header.row, header.first, [column.position for column in real], progress)
     raw = dict(zip(real, found, strict=True))
-    return header, {column: raw.get(column, np.full(len(found[0]), "", object)) for column in used}
+    return header, {
+        column: raw[column] if column in raw else np.full(len(found[0]), "", object) for column in used
+    }
 
 
 class _Reader:
@@ -231,8 +232,8 @@ class _Reader:
             loads["tonnes"] = (loads["tonnes"] - tare).where(loads["tonnes"] > 0, loads["tonnes"])
         for column in self.roles["grade"]:
             found = pd.Series(read(column), loads.index)
-            grade = grades.parse(column.form) or grades.Grade("grades", "")
-            element = figures.values.elements.spell(grade.element)
+            assert column.grade is not None
+            element = figures.values.elements.spell(column.grade.element)
             unreadable = loads.index[(found == cells.UNREADABLE) & figures.timed]
             self.log.problems.add(f"grade_{element} not a number", "not used", unreadable)
             if (found >= 0).any():
@@ -294,7 +295,7 @@ def _put_on_the_mines_clock(log: Log, name: str | None) -> None:
         )
 
     loads = log.loads
-    loads["clocks_went_back"] = False
+    loads["clocks_may_repeat"] = False
     if log.zones is None:
         log.zones = zones.from_the_clock(loads, name, tell) if log.dated and len(loads) else None
     elif name:
