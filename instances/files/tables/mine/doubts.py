@@ -1,14 +1,18 @@
 """Figures that are valid, but probably not what their owner meant."""
 
+from collections.abc import Collection
+from itertools import chain
+
 from instances.caveats import oddities
 from instances.errors import figure
 from instances.fields import TABLES, UPPER_LIMITS
 from instances.files import headings
 from instances.files.tables.columns_file import IGNORE
-from instances.files.tables.grid import Report
+from instances.files.tables.grid import Report, label
+from instances.files.tables.mine.choice import Sheet, peek
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row
-from instances.files.vocabulary import mentions
+from instances.files.vocabulary import fold, mentions
 from instances.mine import Instance
 
 _LONG_KM = 1000
@@ -44,6 +48,17 @@ def refuse_tiny_limits(listing: Listing, rows: list[Row], fleet: list[Row]) -> N
                     else "write its unit after it"
                 )
                 listing.refuse(index, text, [*counts, column.field])
+
+
+def note_unread(sheet: Sheet, names: Collection[str], report: Report) -> None:
+    """A sheet that is not read matters if it speaks of limits, or has some of the mine's `names`."""
+    rows = [[label(cell) for cell in row[:20]] for row in peek(sheet).rows[:20]]
+    could_bind = any(map(headings.looks_binding, chain([sheet.name], *rows[:3])))
+    if could_bind:
+        report.guess(f"The table {sheet.name!r} was not read, so the plan may go against it.")
+    has_names = any(fold(text) in names for text in chain(*rows))
+    tell = report.notice if could_bind or has_names else report.remark
+    tell(sheet.place, "this is none of a mine's tables, so the plan ignores it, and any limit or cost in it")
 
 
 def note_doubts(mine: Instance, report: Report) -> None:

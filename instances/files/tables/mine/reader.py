@@ -12,7 +12,7 @@ from instances.files import headings, units
 from instances.files.changes import supply
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import REFUSED, Values
-from instances.files.tables.grid import Grid, Report, label, tidy
+from instances.files.tables.grid import Grid, Report, tidy
 from instances.files.tables.header import find_header
 from instances.files.tables.mine import delays, doubts, labels, network, roster, shovels
 from instances.files.tables.mine.choice import Sheet, choose, own_table, peek, table_named
@@ -103,15 +103,7 @@ class _Tables:
             if isinstance(shape, Listing):
                 shape.judge(known)
         for sheet in self.left:
-            text = "this is none of a mine's tables, so the plan ignores it, and any limit or cost in it"
-            top = (label(cell) for row in peek(sheet).rows[:3] for cell in row[:20])
-            if any(map(headings.looks_binding, (sheet.name, *top))):
-                report.notice(sheet.place, text)
-                report.guess(f"The table {sheet.name!r} was not read, so the plan may go against it.")
-            elif any(fold(label(cell)) in known for row in peek(sheet).rows[:20] for cell in row[:20]):
-                report.notice(sheet.place, text)
-            else:
-                report.remark(sheet.place, text)
+            doubts.note_unread(sheet, known, report)
         for table in ("pits", "shovels"):
             for sheet, listing in zip(self.sheets.get(table, ()), self.listings[table], strict=False):
                 if table_named(sheet.name) == "shovels":
@@ -128,12 +120,8 @@ class _Tables:
         given = {wanted[key]: tidy(value) for key, value in self.changes.items() if key in wanted}
         rows = [[key, value] for key, value in given.items() if not any(s.has(key) for s in self.settings)]
         if rows:
-            self.settings.append(
-                Settings(
-                    Grid("--set", [["key", "value"], *rows], ",", labels=[key for key, _ in rows]),
-                    self.report,
-                )
-            )
+            grid = Grid("--set", [["key", "value"], *rows], ",", labels=[key for key, _ in rows])
+            self.settings.append(Settings(grid, self.report))
 
     def shapes(self) -> Iterator[Settings | Listing | Matrix]:
         """Every table. Pits come before crushers, so that a grade keeps the unit that the pits give it."""

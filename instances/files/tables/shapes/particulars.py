@@ -25,7 +25,7 @@ class _Loaders(Matching):
     """A table that may give a loading time: that of the shovels, the faces or the trucks."""
 
     def candidates(self, head: Head) -> list[Meaning]:
-        """Only beside a bucket or its passes can a cycle be one pass. There, a loading cycle may be one too."""
+        """A cycle, or a loading cycle, can be one pass only in a table that has a bucket or its passes."""
         found = super().candidates(head)
         words = vocabulary.mentions(head.text)
         if "cycle" not in words or words & {"pass", "bucket"}:
