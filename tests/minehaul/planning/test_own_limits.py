@@ -140,7 +140,7 @@ def test_keeping_routes_keeps_no_more_trucks_than_it_allows(circuit_loads):
         ({"min": 5, "max": 4}, "is more than its max"),
         ({"of": "loads", "max": 2.5}, "must be a whole number of loads"),
         ({"max": 1, "pits": []}, "is empty, so no load would count"),
-        ({"max": 1, "pits": ["Nort"]}, "unknown pit 'Nort'"),
+        ({"max": 1, "pits": ["Nort"]}, "unknown face 'Nort'"),
         ({"max": 1, "shovels": ["South"]}, "unknown shovel 'South'"),
     ],
 )
