@@ -61,6 +61,11 @@ def test_a_column_headed_limit_holds_names_or_figures(tmp_path):
     assert not read(tmp_path, limits="Limit,Face,At most").limits
 
 
+def test_a_limit_in_tonnes_does_not_follow_the_unit_of_other_tables(tmp_path):
+    limits = "Face,Counts,At most\nEast,tonnes,900"
+    assert read(tmp_path, pits="name,Supply (kt)\nEast,7\nWest,7", limits=limits).limits[0].max == 900
+
+
 def test_a_row_that_limits_two_things_is_two_limits(tmp_path):
     mine = read(tmp_path, limits="Limit,Face,Max tonnes,Max trucks\nRamp,East,3000,2")
     found = [(own.name, own.of, own.max, own.pits) for own in mine.limits]

@@ -108,6 +108,8 @@ class Limits(Listing):
         if column.meaning.target.startswith("loads"):
             column.meaning = headings.own(column.field, self.table)
             column.is_own = True
+        elif self.has("of") and not (unit or column.is_own):  # tonnes, even if other tables are in kt
+            column.meaning = column.meaning._replace(unit=units.parse("t"))
 
     def _split(self, row: Row, number: int) -> list[Row]:
         sides: dict[str, dict[str, object]] = {}
