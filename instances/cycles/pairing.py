@@ -41,13 +41,14 @@ def saved(shift: pd.DataFrame, usual: pd.DataFrame, late: float) -> Saved:
     tips, tip_names = pd.factorize(shift["crusher"])
     pit_of, tip_of = np.indices((len(pit_names), len(tip_names))).reshape(2, -1)
     ends = road_numbers(pd.Series(pit_names[pit_of]), pd.Series(tip_names[tip_of]))
-    roads = roads_of(shift).reindex(ends).fillna(usual.reindex(ends))
-    km, minutes = (roads[role].to_numpy().reshape(len(pit_names), -1).T for role in roads)
+    roads = roads_of(shift).reindex(ends).to_numpy()
+    roads = np.where(np.isnan(roads), usual.reindex(ends).to_numpy(), roads)
+    km, minutes = roads.reshape(len(pit_names), len(tip_names), 2).T
 
     last = shift.index.to_series().groupby(shift["truck"], observed=True).shift().dropna().astype(int)
     load = last.index.to_numpy()
     tipping = last.to_numpy()
-    is_real = shift["crusher"].to_numpy()[tipping] == shift["previous_crusher"].to_numpy()[load]
+    is_real = shift["crusher"].array[tipping] == shift["previous_crusher"].array[load]
     is_real &= np.isfinite((km + minutes)[tips[tipping], pits[load]])
     kinds = shift["truck_type"].cat.codes.to_numpy()[load]
     total = np.zeros(2)

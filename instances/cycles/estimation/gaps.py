@@ -20,10 +20,10 @@ def fill_driving_times(log: Log) -> str | None:
     known = [loads[role] for role in ("loaded_time", "dump_time") if log.has(role)]
     own = {"at_shovel": ("load_time", "queue_time"), "loading_from": ("load_time",)}.get(log.stamp, ())
     others = (role for role in ("empty_time", "load_time", "queue_time") if log.has(role))
-    known += [loads[role] if role in own else _beside(log, loads, role) for role in others]
+    known += [loads[role] if role in own else _in_same_gap(log, loads, role) for role in others]
     other = neighbour(loads, "loaded_at", 1 if log.timed_at_tip else -1)
     rest = ((other - loads["loaded_at"]).abs() - sum(known)).round(6)
-    back = {f"back_{end}": _beside(log, loads, end) for end in LEGS["empty"]}
+    back = {f"back_{end}": _in_same_gap(log, loads, end) for end in LEGS["empty"]}
     route = loads[["pit", "crusher"]].assign(**back)
     rest = rest.where(rest > 0)
     usual = rest.groupby([route[end] for end in route], observed=True).transform("median")
@@ -44,7 +44,7 @@ def fill_driving_times(log: Log) -> str | None:
     return f"{what}, from the time between loads, with any waiting that is not logged"
 
 
-def _beside(log: Log, loads: pd.DataFrame, role: str) -> "pd.Series[float]":
+def _in_same_gap(log: Log, loads: pd.DataFrame, role: str) -> "pd.Series[float]":
     """A role of the load whose empty drive lies in one gap with each load's haul: the next, or its own."""
     return loads[role] if log.timed_at_tip else neighbour(loads, role, -1)
 
@@ -58,7 +58,7 @@ def _loaded_share(log: Log, route: pd.DataFrame, rest: "pd.Series[float]") -> "p
             for leg, ends in LEGS.items()
         }
         out = _SLOWER_LOADED * km["loaded"]
-        back = _beside(log, loads.assign(km=km["empty"]), "km")
+        back = _in_same_gap(log, loads.assign(km=km["empty"]), "km")
         return out / (out + back)
     from scipy.sparse import coo_array
     from scipy.sparse.linalg import lsqr

@@ -9,7 +9,6 @@ from instances.files.logs.cells import UNREADABLE
 from instances.files.logs.columns import FIGURES, NAMES
 from instances.files.logs.log import Log
 from instances.files.logs.shifts import nearest
-from instances.files.logs.zones import Floats
 
 EMPTY = ("empty_distance", "empty_time")
 LEGS = {"loaded": ["pit", "crusher"], "empty": ["pit", "previous_crusher"]}
@@ -94,10 +93,11 @@ def _refuse_wrong_units(log: Log) -> None:
             )
 
 
-def road_numbers(faces: "pd.Series[str]", tips: "pd.Series[str]") -> Floats:
+def road_numbers(faces: "pd.Series[str]", tips: "pd.Series[str]") -> "pd.Series[float]":
     """A number for the road between each face and each destination beside it, or NaN if there is none."""
     ends = np.array([faces.cat.codes, tips.cat.codes], float)
-    return np.where(ends[1] >= 0, ends[0] * len(tips.cat.categories) + ends[1], np.nan)
+    numbers = ends[0] * len(tips.cat.categories) + ends[1]
+    return pd.Series(np.where(ends[1] >= 0, numbers, np.nan), faces.index)
 
 
 def _screen_driving(log: Log, leg: str) -> None:
@@ -105,7 +105,7 @@ def _screen_driving(log: Log, leg: str) -> None:
     loads = log.loads
     role = f"{leg}_time"
     km = loads[f"{leg}_distance"]
-    roads = pd.Series(road_numbers(*(loads[end] for end in LEGS[leg])), loads.index)
+    roads = road_numbers(*(loads[end] for end in LEGS[leg]))
     usual_speed = (60 * km / loads[role]).dropna().median()
     if usual_speed < _SPEEDS_KMH[0] or usual_speed > _SPEEDS_KMH[1]:
         raise InputError(
