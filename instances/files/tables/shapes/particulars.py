@@ -25,12 +25,16 @@ class _Loaders(Matching):
     """A table that may give a loading time: that of the shovels, the faces or the trucks."""
 
     def candidates(self, head: Head) -> list[Meaning]:
-        """Beside a bucket, a loading cycle may be one pass."""
+        """A cycle, or a loading cycle, can be one pass only in a table that has a bucket or its passes."""
         found = super().candidates(head)
-        if [m.field for m in found] == ["load_minutes"] and "cycle" in vocabulary.mentions(head.text):
-            named = {name for other in self.heads.values() for name in self._named(other)}
-            if named & _OF_PASSES and "pass_minutes" not in named:
-                return [*found, found[0]._replace(field="pass_minutes")]
+        words = vocabulary.mentions(head.text)
+        if "cycle" not in words or words & {"pass", "bucket"}:
+            return found
+        named = {name for other in self.heads.values() for name in self._named(other)}
+        if named.isdisjoint(_OF_PASSES):
+            return [meaning for meaning in found if meaning.field != "pass_minutes"]
+        if [meaning.field for meaning in found] == ["load_minutes"] and "pass_minutes" not in named:
+            return [*found, found[0]._replace(field="pass_minutes")]
         return found
 
     def is_usable(self, name: str) -> bool:
@@ -159,6 +163,12 @@ class _Fleet(_Loaders):
         return not all(map(str.isdecimal, texts)) or repeats_a_model or _are_large(head)
 
 
+class _Limits(Matching):
+    def field_by_content(self, index: int, head: Head) -> str | None:
+        """`Limit` is the most that is allowed only if it stands over figures."""
+        return "name" if vocabulary.says(head.text, "rule") and not head.has_figures else None
+
+
 class _Nodes(Matching):
     def is_note(self, head: Head) -> bool:
         """Elsewhere, an easting only describes an item."""
@@ -210,6 +220,7 @@ PARTICULARS: dict[str, type[Matching]] = {
     "groups": _Groups,
     "shovels": _Loaders,
     "fleet": _Fleet,
+    "limits": _Limits,
     "nodes": _Nodes,
     "segments": _Segments,
     "plan": _Plan,
