@@ -3,7 +3,6 @@
 from instances.consistency import road_without_km, road_without_minutes
 from instances.mine import Instance
 from instances.result import Result
-from instances.situation import Situation
 
 
 def unknown(instance: Instance) -> set[str]:
@@ -31,10 +30,3 @@ def as_solved(instance: Instance, result: Result) -> Instance:
     mine = instance.with_routing(result.routing)
     loads = result.settings.get("circuit_loads", "")
     return mine.model_copy(update={"circuit_loads": int(loads)}) if loads.isdecimal() else mine
-
-
-def to_do(instance: Instance, result: Result) -> Instance:
-    """The mine in which a result's trucks drive: for a plan from `replan`, the rest of the shift."""
-    if result.rest is None or result.plan is None:
-        return instance
-    return Situation(instance, result.rest).mine(result.plan.shovels)

@@ -51,7 +51,9 @@ def test_a_study_file_runs_its_sweeps_and_leaves_traces_tables_and_figures(tmp_p
     keys = ["instance", "method", "seed"]
     costs = runs.set_index(keys).cost.dropna().to_dict()
     assert traces.groupby(keys).value.last().to_dict() == pytest.approx(costs)
-    alone = minehaul.solve(minehaul.read("paper"), "agwo", migration=0.5, evaluations=200, seed=1)
+    alone = minehaul.solve(
+        minehaul.read("paper"), "agwo", decoder="priorities", migration=0.5, evaluations=200, seed=1
+    )
     assert costs["paper", "agwo migration=0.5", 1] == pytest.approx(alone.value)
     assert list(runs.excess) == pytest.approx(list(runs.cost / runs.reference - 1), abs=1e-8, nan_ok=True)
     assert r"Base\_line \& 50\% &" in (tmp_path / "report" / "tables.tex").read_text()

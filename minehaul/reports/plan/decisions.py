@@ -6,6 +6,7 @@ from instances.items import Shovel
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Result
+from instances.situation import Down, downs
 from minehaul.formats import amount, beside_unit
 from minehaul.reports.rendering.tables import AS_GIVEN, GRADE, MONEY, WHOLE, Cell, Column, Cut, Table
 
@@ -26,14 +27,14 @@ def shovels(instance: Instance, account: Result | Check, plan: Plan | None) -> T
     dug = {use.name: use.used for use in account.usage if use.kind == "placed"}
     materials = {pit.name: pit.material for pit in instance.pits}
     others = {own.shovel: own for own in account.alternatives} if isinstance(account, Result) else {}
-    down = account.rest.down if isinstance(account, Result) and account.rest else ()
+    down = downs(account.rest) if isinstance(account, Result) and account.rest else []
 
     def row(shovel: Shovel) -> dict[str, object]:
         pit = standing.get(shovel.name)
         other = others.get(shovel.name)
         return {
             "shovel": shovel.name,
-            "pit": pit or ("down" if shovel.name in down else "idle"),
+            "pit": pit or ("down" if Down(shovel.name) in down else "idle"),
             "material": materials.get(pit or ""),
             "tonnes": dug.get(shovel.name),
             "next_pit": other and ("none found" if other.extra is None else other.pit),

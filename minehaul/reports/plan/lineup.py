@@ -9,6 +9,7 @@ from instances.clock import open_minutes, shovel_names, span, stoppage_of, time_
 from instances.mine import Instance
 from instances.plan import Plan, Tour
 from instances.result import Usage
+from instances.situation import downs
 from minehaul.formats import amount, counted
 from minehaul.reports import limits
 from minehaul.reports.plan.decisions import with_unit
@@ -22,7 +23,6 @@ from models.simulation.outcome import Simulation
 
 _MOST_LOADS = 60_000  # a larger plan is given no times
 _MOST_PRINTED_LOADS = 10_000  # of a plan whose hours the terminal shows
-_OF_A_STOPPAGE = {"Down": "is down", "Move": "is moving"}
 _MOST_DELAYS = 6  # on a card
 
 
@@ -44,6 +44,10 @@ class LineUp:
         self._layout = layout = Layout(work.mine, self._plan, work.result.rest)
         self._mine = layout.instance
         self.shift = span(work.mine.shift_start, layout.end)
+        self._down = downs(work.result.rest) if work.result.rest else []
+        self._stoppages = work.situation.stoppages if work.situation else []
+        self._moves = work.situation.moves(self._plan.shovels) if work.situation else []
+        self._roads = {name for own in self._mine.segments for name in (own.label, f"{own.end}..{own.start}")}
         self._played: Simulation | None = None
         self._first: dict[object, float] = {}
         if 0 < sum(row.trips for row in self._plan.trucks) <= most_loads:
@@ -124,9 +128,8 @@ class LineUp:
             )
             for delay in sorted(mine.delays, key=lambda delay: stoppage_of(mine, delay))
         ]
-        down = self._result.rest.down if self._result.rest else ()
-        listed = {name for delay in mine.delays if delay.name == "Down" for name in delay.stops or ()}
-        for name, _, back in (text.partition("=") for text in down):
+        listed = {name for delay in self._stoppages for name in delay.stops or ()}
+        for name, back in self._down:
             if name not in listed:
                 rows.append(_Stop("Down", name, self._time(0), back or self._time(self._layout.end)))
         columns = [Column("delay", "delay"), Column("stops", "stops")]
@@ -201,14 +204,15 @@ class LineUp:
         ]
         for delay in own[:_MOST_DELAYS]:
             what = delay.name
-            if delay.stops and delay.name in _OF_A_STOPPAGE:
-                what = f"{', '.join(delay.stops)} {_OF_A_STOPPAGE[delay.name]}"
+            if delay in self._stoppages:
+                what = f"{', '.join(delay.stops or ())} is down"
+            elif delay in self._moves:
+                what = f"{', '.join(delay.stops or ())} is moving"
             yield f"{'–'.join(map(self._time, stoppage_of(self._mine, delay)))} {what}"
-        down = self._result.rest.down if self._result.rest else ()
-        for name, _, back in (text.partition("=") for text in down):
+        for name, back in self._down:
             if name == tour.truck:
                 yield f"Out of service until {back}"
-            elif ".." in name and self._mine.segments:
+            elif name in self._roads:
                 yield f"Road {name} is closed: see the radio calls"
         if len(own) > _MOST_DELAYS:
             yield "More delays are on the line-up"

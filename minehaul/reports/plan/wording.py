@@ -10,6 +10,7 @@ from instances.errors import figure
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Change, Check, Cost, Diagnosis, Result
+from instances.situation import downs
 from instances.terms import AT, Objective, StopReason, sense
 from minehaul.formats import amount, counted, percent, percent_gap
 from minehaul.reports.known import unknown
@@ -254,7 +255,8 @@ def shift(instance: Instance, result: Result) -> list[tuple[str, str]]:
     facts = [("Shift", span(instance.shift_start, instance.shift_minutes) + delays)]
     if rest := result.rest:
         if rest.down:
-            facts.append(("Down", ", ".join(text.replace("=", " until ") for text in rest.down)))
+            down = (f"{name} until {back}" if back else name for name, back in downs(rest))
+            facts.append(("Down", ", ".join(down)))
         text = f"{tonnes(rest.done_t)} by {rest.at}, and {tonnes(rest.to_do_t)} to do."
         if result.rehandled_t:
             done_t = _reclaimed_t(instance, rest.done)

@@ -11,7 +11,8 @@ from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
 from instances.result import Result
-from minehaul.reports.known import to_do, unknown
+from instances.situation import Situation
+from minehaul.reports.known import unknown
 
 Truck = tuple[str, str]  # its name and its type
 
@@ -82,7 +83,9 @@ class Work:
     """What a result's trucks have to do. Each list is worked out once, when a report first needs it."""
 
     def __init__(self, instance: Instance, result: Result) -> None:
-        self.mine = to_do(instance, result)
+        self.situation = Situation(instance, result.rest) if result.rest else None
+        self.mine = self.situation.mine(result.plan.shovels) if self.situation and result.plan else instance
+        """The mine in which they drive. For a plan from `replan`, that is the rest of the shift."""
         self.result = result
         self.unknown = unknown(instance)
 

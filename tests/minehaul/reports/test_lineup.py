@@ -70,6 +70,12 @@ def test_a_mine_with_no_shift_has_no_line_up(tmp_path):
     assert openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames[0] == "summary"
 
 
+def test_a_delay_of_the_mines_own_keeps_its_name_on_a_card(tmp_path):
+    mine = crossing(delays=[{"name": "Move", "start": "02:00", "minutes": 10, "stops": ["North"]}])
+    minehaul.save(mine, result_of(mine, ["a North Mill 2"]), tmp_path / "plan.xlsx")
+    assert ("02:00–02:10 Move",) in openpyxl.load_workbook(tmp_path / "plan.xlsx")["cards"].values
+
+
 def many_cards():
     """Forty trucks with cards of many lengths. The last has more lines than one column of a page can hold."""
     pits = [{"name": f"P{n}"} for n in range(97)]
