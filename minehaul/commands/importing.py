@@ -27,7 +27,7 @@ DayStarts = Annotated[
     str | None,
     Option(
         metavar="HH:MM",
-        help="The log's date is a report day, which begins at this time, as at 22:00 on the evening before.",
+        help="When the log's report day begins, such as 22:00 on the evening before its date.",
     ),
 ]
 

@@ -111,7 +111,7 @@ def _frame(frame: pd.DataFrame) -> Source:
         for part in parts
         for row in part.where(part.notna(), "").to_numpy().tolist()
     )
-    is_numbered = list(frame.columns) == list(range(frame.shape[1]))
+    is_numbered = frame.columns.equals(pd.RangeIndex(frame.shape[1]))
     return _started("the frame", chain([[] if is_numbered else list(map(str, frame.columns))], rows))
 
 

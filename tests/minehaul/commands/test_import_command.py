@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 import minehaul
 from minehaul.cli import app
-from tests.support.logs import known_mine, log_of, wandering
+from tests.support.logs import known_mine, log_of, plain_log, wandering
 
 pytestmark = pytest.mark.filterwarnings("ignore::instances.errors.InputNotice")
 MINE = known_mine(5)
@@ -39,9 +39,19 @@ def test_the_files_hold_what_python_returns(run, mine, plan):
     assert f"Hauled {len(LOG)} loads, {LOG['Payload (t)'].sum():,.0f} t" in out
 
 
-def test_dirt_is_shown_with_its_row(run):
+def test_a_data_problem_is_shown_with_its_row(run):
     LOG.assign(**{"Payload (t)": LOG["Payload (t)"].mask(LOG.index == 7, 0)}).to_csv("log.csv", index=False)
     assert "tonnes zero estimated 1 1 9" in run("import log.csv --out mine.json")
+
+
+def test_a_report_day_and_a_time_zone_are_options(run):
+    log = plain_log("2025-03-04 22:00")
+    at = log["Loaded at"]
+    log.assign(**{"Date": "2025-03-05", "Loaded at": at.dt.time}).to_csv("log.csv", index=False)
+    assert "2025-03-04 22:00 3 24" in run("review log.csv --day-starts 22:00")
+    assert "shift 2025-03-04 22:00" in run("import log.csv --day-starts 22:00")
+    log.assign(**{"Loaded at": at.dt.tz_localize("UTC")}).to_csv("log.csv", index=False)
+    assert "2025-03-05 06:00 3 24" in run("review log.csv --time-zone Australia/Perth")
 
 
 def test_guesses_are_written_and_never_replace_finished_ones(run, tmp_path):
