@@ -23,6 +23,11 @@ class InputError(ValueError):
 class InputNotice(UserWarning):
     """Something in a file was ignored or interpreted, and the reader should know."""
 
+    def __init__(self, text: str = "", could_change_plan: bool = True) -> None:
+        super().__init__(text)
+        self.could_change_plan = could_change_plan
+        """False for a routine account, such as that of a known heading or an ignored note."""
+
 
 class SolverError(RuntimeError):
     """A method contradicted the checker, so its answer cannot be trusted."""
@@ -33,6 +38,12 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     folded = {name.casefold(): name for name in known}
     near = get_close_matches(word[:80].casefold(), folded, n=1)
     return f"; did you mean {folded[near[0]]!r}?" if near else ""
+
+
+def either(words: Iterable[str]) -> str:
+    """Join words as in "a, b or c"."""
+    *others, last = words
+    return f"{', '.join(others)} or {last}" if others else last
 
 
 def field_hint(name: str, fields: Collection[str]) -> str:

@@ -11,11 +11,11 @@ from minehaul import shadowing  # noqa: F401
 if TYPE_CHECKING:
     from heuristics.dispatch.dispatcher import Dispatcher, Order
     from instances.checker import check
+    from instances.cycles.importer import Imported, import_log
     from instances.errors import InputError, InputNotice, SolverError
     from instances.files import examples, from_frames, read, read_plan
     from instances.files.changes import change
     from instances.files.done import read_done
-    from instances.files.logs.importer import Imported, import_log
     from instances.generator import generate
     from instances.items import (
         Crusher,
@@ -36,15 +36,17 @@ if TYPE_CHECKING:
     from instances.plan import Assignment, Placing, Plan
     from instances.result import Check, Result
     from minehaul.api import read_result, solve, write
+    from minehaul.comparer import compare
     from minehaul.planning.frontiers.curve import Frontier
     from minehaul.planning.frontiers.stepping import frontier
     from minehaul.planning.solving import Interrupted
     from minehaul.replanner import replan
-    from minehaul.reports.comparison import Comparison, compare
+    from minehaul.reports.comparison import Comparison
     from minehaul.reports.description import Description, describe
-    from minehaul.reports.review import Review, review
+    from minehaul.reports.review import Review
     from minehaul.reports.saving import save
     from minehaul.researcher import agwo, plan_of, problem, pyomo_model
+    from minehaul.reviewer import review
     from minehaul.simulator import simulate
     from models.simulation.outcome import Simulation
 
@@ -109,12 +111,14 @@ _HOMES = {
     "instances.files.done": ("read_done",),
     "minehaul.replanner": ("replan",),
     "instances.files.changes": ("change",),
-    "minehaul.reports.comparison": ("Comparison", "compare"),
+    "minehaul.reports.comparison": ("Comparison",),
+    "minehaul.comparer": ("compare",),
     "minehaul.reports.description": ("Description", "describe"),
-    "minehaul.reports.review": ("Review", "review"),
+    "minehaul.reports.review": ("Review",),
+    "minehaul.reviewer": ("review",),
     "instances.errors": ("InputError", "InputNotice", "SolverError"),
     "instances.files": ("examples", "from_frames", "read", "read_plan"),
-    "instances.files.logs.importer": ("Imported", "import_log"),
+    "instances.cycles.importer": ("Imported", "import_log"),
     "instances.library": ("Benchmark", "library"),
     "instances.generator": ("generate",),
     "instances.items": (

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from instances.checker import check
-from instances.files.changes import label_of
+from instances.fields import TABLES
 from instances.limits import LIMITS
 from instances.mine import Instance
 from instances.plan import Plan
@@ -121,5 +121,5 @@ def _owner(instance: Instance, data: dict[str, Any], kind: str, name: str) -> tu
     for table in LIMITS[kind].tables:
         for record, item in zip(getattr(instance, table), data[table], strict=True):
             if name == (item.get("name") or record.label):
-                return item, (table, label_of(item))
+                return item, (table, TABLES[table].label(item))
     return data, ()

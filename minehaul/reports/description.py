@@ -1,34 +1,40 @@
 """A mine as it was read: every figure in our units with its cell, and whether its sizes fit together."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
-from instances import files
+from instances import files, reading
 from instances.clock import span
 from instances.errors import figure
-from instances.files.changes import change, label_of
-from instances.files.tables.mine.reader import KINDS
-from instances.files.tables.shapes.settings import KEYS, location
-from instances.limits import LIMITS
+from instances.fields import SETTINGS, TABLES, UPPER_LIMITS, location
+from instances.files.changes import change
 from instances.mine import Instance
 from instances.record import Location, Locator
 from minehaul.formats import counted
 from minehaul.reports import balance
-from minehaul.reports.document import Document, Rows
-from minehaul.reports.plan.wording import cautions, rests_on
-from minehaul.reports.rendering.blocks import Block, Cautions, Table, Verdict
+from minehaul.reports.plan.wording import assumptions, cautions
+from minehaul.reports.rendering.blocks import Block, Verdict, only
+from minehaul.reports.rendering.tables import (
+    PAGE,
+    PLAIN,
+    TEXT,
+    WORDS,
+    WORKBOOK,
+    Cell,
+    Column,
+    Cut,
+    Table,
+    stored,
+)
+from minehaul.reports.report import Document
 
 _NO_LIMIT = "no limit"
-_UNSET = {"stops": "everything", "truck_types": "all", "pits": "all"}
-_UPPER = {kind.upper.name for kind in LIMITS.values() if kind.upper}
 _ALWAYS = ("available_t", "demand_t", "capacity_t", "count", "shift_minutes")
 _NAMING = ("name", "pit", "crusher", "truck_type", "start", "end", "format", "source", "assumed")
-_CELL = re.compile(r"(.*), row (\d+), column ([A-Z]+)\b")
-_MOST_ROWS = {False: 20, True: 500}  # on the terminal, and on a page
+_CUT = Cut(20, 500, advice="--out mine.xlsx has all")
 
 
 class Entry(NamedTuple):
@@ -54,7 +60,7 @@ class Description(Document):
         """Every field that any item of its table gives, and the limits that none does."""
         data = self.instance.model_dump(mode="json")
         found: list[Entry] = []
-        for key, info in KEYS.items():
+        for key, info in SETTINGS.items():
             value = data["prices"].get(key, data.get(key))
             if (
                 key not in _NAMING
@@ -63,10 +69,10 @@ class Description(Document):
                 and (key != "rolling_resistance_pct" or data["segments"])
             ):
                 found += self._entries("settings", "", key, value, info.default, location(key))
-        for table, kind in KINDS.items():
+        for table, kind in TABLES.items():
             fields = {
                 field: info.default
-                for field, info in kind.model_fields.items()
+                for field, info in kind.fields.items()
                 if (field not in _NAMING or (table, field) == ("delays", "start"))
                 and (
                     (field in _ALWAYS and table in ("pits", "crushers", "fleet"))
@@ -75,8 +81,9 @@ class Description(Document):
             }
             seen = Counter[str]()
             for index, item in enumerate(data[table]):
-                seen[name := label_of(item)] += 1
-                name += f" ({seen[name]})" * (seen[name] > 1)  # only delays may share a name
+                seen[name := kind.label(item)] += 1
+                if seen[name] > 1:  # only delays may share a name
+                    name += f" ({seen[name]})"
                 for field, default in fields.items():
                     found += self._entries(table, name, field, item[field], default, (table, index, field))
         return found
@@ -93,14 +100,14 @@ class Description(Document):
         if key in self.instance.reading.changes:
             place = "set"
         elif value is None:
-            place = _NO_LIMIT if field in _UPPER else "default"
-        elif not _CELL.match(place) and (value == default or self._locate):
+            place = _NO_LIMIT if field in UPPER_LIMITS else "default"
+        elif not isinstance(place, reading.Cell) and (value == default or self._locate):
             place = "default" if value == default else "worked out"
         yield Entry(table, name, field, ", ".join(value) if isinstance(value, list) else value, place)
 
     @property
     def guesses(self) -> list[str]:
-        """What a plan for this mine may rest on."""
+        """The assumptions that a plan for this mine may depend on."""
         return [
             f"{guess.name}, {guess.text}." if guess.table else guess.text
             for guess in self.instance.reading.guesses
@@ -118,9 +125,9 @@ class Description(Document):
             "mine": self.instance.to_dict(),
         }
 
-    def _blocks(self, page: bool) -> list[Block]:
+    def _heading(self) -> tuple[str, Verdict]:
         mine = self.instance
-        sizes = [counted(len(mine.pits), "pit"), counted(len(mine.crushers), "crusher")]
+        sizes = [counted(len(mine.pits), "face"), counted(len(mine.crushers), "destination")]
         sizes += [
             counted(len(mine.fleet), "truck type"),
             counted(len(mine.segments), "segment") if mine.segments else counted(len(mine.roads), "road"),
@@ -131,15 +138,22 @@ class Description(Document):
             period = (
                 f"The shift is {figure(mine.shift_minutes)} minutes, {hours}, with {mine.routing} routing."
             )
-        return [
-            Verdict(f"{mine.name}: as it was read", f"{', '.join(sizes)}. {period}", status="feasible"),
-            rests_on(self.guesses, mine.reading.changes),
-            Cautions([("Warning", text) for text in balance.warnings(mine)]),
-            *balance.tables(mine),
-            *(self._map() if page else ()),
-            *(self._table(table, _MOST_ROWS[page]) for table in ("settings", *KINDS)),
-            cautions((), mine.assumed),
+        return mine.name, Verdict("as it was read", f"{', '.join(sizes)}. {period}", status="feasible")
+
+    def _sections(self) -> Iterator[Block]:
+        mine = self.instance
+        yield assumptions(self.guesses, mine.reading.changes)
+        yield cautions(balance.warnings(mine), None)
+        yield from balance.tables(mine)
+        yield only(PAGE, self._map())
+        yield only(TEXT, map(self._table, ("settings", *TABLES)))
+        columns = [
+            *stored(WORDS, "table", "name", "field"),
+            Column("value", "", PLAIN, _value),
+            Column("origin"),
         ]
+        yield Table("Figures", columns, self.figures, sheet="figures", media=WORKBOOK)
+        yield cautions((), mine.assumed)
 
     def _map(self) -> Iterator[Block]:
         if self.instance.segments:
@@ -147,39 +161,48 @@ class Description(Document):
 
             yield network_map(self.instance)
 
-    def _table(self, table: str, most: int) -> Table:
+    def _table(self, table: str) -> Table:
         own = [entry for entry in self.figures if entry.table == table]
-        sheets = dict.fromkeys(found[1] for entry in own if (found := _CELL.match(entry.origin)))
+        sheets = dict.fromkeys(entry.origin.sheet for entry in own if isinstance(entry.origin, reading.Cell))
         note = f"In brackets, the cell of {' and '.join(sheets)}." if sheets else ""
         if table == "settings":
-            return Table("Settings", ["key", "value"], [[e.field, _shown(e)] for e in own], note, "<<")
+            return Table(
+                "Settings", [Column("field", "key"), Column("value", "value", value=_cell)], own, note
+            )
         fields = list(dict.fromkeys(entry.field for entry in own))
-        items: dict[str, dict[str, str]] = {}
+        items: dict[str, dict[str, Entry]] = {}
         for entry in own:
-            items.setdefault(entry.name, {})[entry.field] = _shown(entry)
-        rows = [[name, *(cells.get(field, "") for field in fields)] for name, cells in items.items()]
-        stems = {field.partition(".")[0] for field in fields}
-        if absent := [field for field in KINDS[table].model_fields if field not in (*stems, *_NAMING)]:
-            note += f" Not given, so at their defaults: {', '.join(absent)}."
-        more = f" ({most} of {len(rows):,}; --out mine.xlsx has all)" * (len(rows) > most)
-        return Table(table.capitalize() + more, ["", *fields], rows[:most], note.strip())
+            items.setdefault(entry.name, {})[entry.field] = entry
 
-    def _sheets(self) -> Iterator[Rows]:
-        yield Rows("materials", balance.Material._fields, balance.materials(self.instance))
-        yield Rows("reach", balance.Reach._fields, balance.reach(self.instance))
-        rows = [
-            (*e[:3], str(e.value) if isinstance(e.value, bool) else e.value, e.origin) for e in self.figures
+        def cell(field: str, name: str) -> Cell | None:
+            return _cell(items[name][field]) if field in items[name] else None
+
+        columns = [
+            Column("name", value=str),
+            *(Column(key, key, PLAIN, partial(cell, key)) for key in fields),
         ]
-        yield Rows("figures", Entry._fields, rows)
+        stems = {field.partition(".")[0] for field in fields}
+        if absent := [field for field in TABLES[table].fields if field not in (*stems, *_NAMING)]:
+            note += f" Not given, so at their defaults: {', '.join(absent)}."
+        return Table(table.capitalize(), columns, list(items), note.strip(), cut=_CUT)
+
+
+def _value(entry: Entry) -> Any:
+    return str(entry.value) if isinstance(entry.value, bool) else entry.value
+
+
+def _cell(entry: Entry) -> Cell:
+    return Cell(entry.value, _shown(entry))
 
 
 def _shown(entry: Entry) -> str:
     if entry.value is None:
-        return entry.origin if entry.origin == _NO_LIMIT else _UNSET.get(entry.field, "not given")
+        fields = TABLES[entry.table].fields if entry.table in TABLES else SETTINGS
+        return fields[entry.field].unset or "not given"
     is_number = isinstance(entry.value, int | float) and not isinstance(entry.value, bool)
     text = figure(entry.value) if is_number else str(entry.value)
-    if cell := _CELL.match(entry.origin):
-        return f"{text} [{cell[3]}{cell[2]}]"
+    if isinstance(entry.origin, reading.Cell):
+        return f"{text} [{entry.origin.address}]"
     return text if entry.origin == "given" else f"{text} [{entry.origin}]"
 
 
@@ -196,5 +219,5 @@ def describe(
     if isinstance(source, Instance):
         mine, locate = source, None
     else:
-        mine, locate = files.read_placed(source, encoding, decimal, columns)
+        mine, locate = files.read_placed(source, encoding, decimal, columns, changes=changes)
     return Description(change(mine, changes) if changes else mine, locate)

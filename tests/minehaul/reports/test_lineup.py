@@ -1,9 +1,12 @@
 """The line-up and its cards, in the workbook and on paper."""
 
+from itertools import pairwise
+
 import openpyxl
 import pytest
 
 import minehaul
+from tests.support.reported import crossing, result_of
 
 HOSTILE = "=1+1<b>"
 
@@ -65,3 +68,43 @@ def test_a_mine_with_no_shift_has_no_line_up(tmp_path):
     mine = minehaul.read("paper")
     minehaul.save(mine, minehaul.solve(mine, "greedy"), tmp_path / "plan.xlsx")
     assert openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames[0] == "summary"
+
+
+def test_a_delay_of_the_mines_own_keeps_its_name_on_a_card(tmp_path):
+    mine = crossing(delays=[{"name": "Move", "start": "02:00", "minutes": 10, "stops": ["North"]}])
+    minehaul.save(mine, result_of(mine, ["a North Mill 2"]), tmp_path / "plan.xlsx")
+    assert ("02:00–02:10 Move",) in openpyxl.load_workbook(tmp_path / "plan.xlsx")["cards"].values
+
+
+def many_cards():
+    """Forty trucks with cards of many lengths. The last has more lines than one column of a page can hold."""
+    pits = [{"name": f"P{n}"} for n in range(97)]
+    roads = [{"pit": pit["name"], "crusher": "Mill", "km": 0.1} for pit in pits]
+    mine = crossing(pits=pits, crushers=[{"name": "Mill"}], roads=roads)
+    steps = [*(1 + 7 * truck % 23 for truck in range(39)), 90]
+    rows = [f"T{n:02} P{step} Mill {2 + step % 2}" for n, own in enumerate(steps) for step in range(own)]
+    return mine, result_of(mine, rows)
+
+
+def test_no_card_of_a_workbook_is_split_between_printed_pages(tmp_path):
+    minehaul.save(*many_cards(), tmp_path / "plan.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "plan.xlsx")["cards"]
+    assert not sheet.sheet_properties.pageSetUpPr.fitToPage  # fitting to pages would override the breaks
+    ends = [0, *(own.id for own in sheet.row_breaks.brk), sheet.max_row]
+    pages_of = {}
+    for number, (start, end) in enumerate(pairwise(ends)):
+        points = sum(sheet.row_dimensions[row].height for row in range(start + 1, end + 1))
+        assert points * sheet.page_setup.scale / 100 <= 734  # A4, within the margins
+        assert sheet.cell(start + 1, 1).font.bold
+        for cell in (cell for row in sheet[start + 1 : end] for cell in row if cell.font.bold):
+            pages_of.setdefault(cell.value[:3], set()).add(number)
+    assert len(ends) > 4
+    assert [len(pages) for pages in pages_of.values()] == [1] * 40
+
+
+def test_a_long_card_of_a_page_fits_on_one_sheet(tmp_path, page):
+    minehaul.save(*many_cards(), tmp_path / "plan.html")
+    page.set_viewport_size({"width": 688, "height": 1016})  # A4, within the margins
+    page.emulate_media(media="print")
+    page.goto((tmp_path / "plan.html").as_uri())
+    assert max(page.locator(".card").evaluate_all("cards => cards.map(card => card.offsetHeight)")) < 1016

@@ -1,39 +1,22 @@
 """The `settings` table: single values, prices, and anything that all trucks share, one to a row."""
 
+from collections.abc import Collection
 from functools import partial
 
 from instances.clock import time_at
+from instances.fields import SETTINGS, location
 from instances.files import headings, units, vocabulary
 from instances.files.headings import Meaning
 from instances.files.tables.cells import durations
 from instances.files.tables.cells.numbers import looks_numeric, unit_in
 from instances.files.tables.cells.values import DASHES, Column, Values
+from instances.files.tables.columns_file import IGNORE
 from instances.files.tables.grid import Grid, Merged, Report, View, label
-from instances.files.tables.shapes import columns, titles
+from instances.files.tables.shapes import columns, settling, titles
 from instances.files.tables.shapes.rows import Row
 from instances.files.vocabulary import fold
-from instances.items import Prices
-from instances.mine import Instance
 from instances.record import Location
 
-_TABLES = (
-    "pits",
-    "crushers",
-    "fleet",
-    "roads",
-    "groups",
-    "nodes",
-    "segments",
-    "shovels",
-    "stockpiles",
-    "delays",
-)
-KEYS = {
-    name: info
-    for top, field in Instance.model_fields.items()
-    if top not in _TABLES
-    for name, info in (Prices.model_fields.items() if top == "prices" else [(top, field)])
-}
 HEADER = ("key", "value", "meaning")
 
 
@@ -45,6 +28,8 @@ def meanings(text: str) -> tuple[Meaning, ...]:
     of_trucks = vocabulary.mentions(text) & {"truck", "payload", "load"} or headings.own_name(text, "fleet")
     vague = ("name", *(() if of_trucks else ("payload_t", "count", "availability")))
     vague = vague[:3] if vocabulary.says(text.partition("(")[0], "availability") else vague
+    if vocabulary.mentions(text).isdisjoint(("pass", "bucket")):
+        vague = (*vague, "pass_minutes")  # a bare `Cycle time` is a truck's
     found = headings.meanings(text, "fleet")
     if vocabulary.says(text, "truck"):  # `Truck` may name one
         return (headings.own("count", "fleet"),) if fold(text).endswith(("s", "fleet")) else ()
@@ -54,18 +39,22 @@ def meanings(text: str) -> tuple[Meaning, ...]:
 class Settings:
     """Making it finds the row of each key; `values()` reads them. The header row is optional."""
 
-    def __init__(self, grid: Grid, report: Report) -> None:
+    def __init__(self, grid: Grid, report: Report, elsewhere: Collection[str] = ()) -> None:
+        """`elsewhere` are the fields that the fleet's own table gives."""
         self.grid = _upright(grid)
         self.report = report
         self.rows: dict[str, int] = {}
         self.columns: dict[str, Column] = {}
         self.header, self.keys_at, self.values_at = self._find_columns()
         self._units_at: set[int] = set()
+        self._refusals: list[tuple[int, str, str, list[str]]] = []
         for row in self.grid.below(-1):
             if row != self.header:
                 self._read_key(row)
+        for refusal in self._refusals:
+            self._refuse(*refusal, taken={*self.rows, *elsewhere})
         self._judge_other_columns()
-        for key in KEYS:
+        for key in SETTINGS:
             if key in self.rows or location(key) not in report.origins:
                 report.origins[location(key)] = partial(self._place, key)
 
@@ -174,21 +163,28 @@ class Settings:
             if len(words) == 2 and meanings(words[0]) and looks_numeric(words[1]):
                 self.report.error(place, f"{text!r}: the key and its value need a cell each")
             elif text and self.rows:
-                self.report.notice(place, f"{text!r} is ignored: it is not a setting, and has no value")
+                self.report.remark(place, f"{text!r} is ignored: it is not a setting, and has no value")
             titles.note_unread(text, self.report)
         elif found:
-            line = columns.settling("settings", text, [meaning.field for meaning in found])
-            self.report.error(place, f"{columns.doubt(text, found)}. {line}")
+            self._refusals.append((row, text, columns.doubt(text, found), [m.field for m in found]))
         elif headings.is_note(text):
-            self.report.notice(place, f"the setting {text!r} is ignored")
+            self.report.remark(place, f"the setting {text!r} is ignored")
         else:
-            why, meant = columns.why_unknown(text, "settings", KEYS, "setting")
-            if not meant and (of_fleet := columns.why_unknown(text, "fleet", KEYS, "setting"))[1]:
+            why, meant = columns.why_unknown(text, "settings", SETTINGS, "setting")
+            if not meant and (of_fleet := columns.why_unknown(text, "fleet", SETTINGS, "setting"))[1]:
                 why, meant = of_fleet
             if self.rows or 0 <= self.header < row or looks_numeric(value) or meant:
-                stop = "" if why.endswith((".", "?")) else "."
-                self.report.error(place, f"{why}{stop} {columns.settling('settings', text, meant)}")
+                self._refusals.append((row, text, why, meant))
                 self.report.muted |= set(map(location, meant))
+
+    def _refuse(self, row: int, text: str, why: str, meant: list[str], taken: Collection[str]) -> None:
+        """Refuse a key, once it is known which settings the other rows give."""
+        table = "settings" if headings.quantities("settings").keys() >= set(meant) else "fleet"
+        free = [key for key in meant if key not in taken and key in headings.quantities(table)]
+        free = [key for key in free if key not in headings.quantities("loading") or "pass_minutes" in taken]
+        fields = settling.possible(text, table, free, looks_numeric(self._value(row))) or [IGNORE]
+        advice = settling.advice(self.grid, (row, self.keys_at), table, fields, self.report)
+        self.report.error(self.grid.place(row, self.keys_at), columns.sentence(why) + advice)
 
     def _judge_other_columns(self) -> None:
         seen = {self.keys_at, self.values_at, *self._units_at}
@@ -205,7 +201,7 @@ class Settings:
                     self.report.error(place, text)
                 elif index not in seen and not is_meaning:
                     seen.add(index)
-                    self.report.notice(place, f"the column {heading!r} is ignored".replace(" ''", ""))
+                    self.report.remark(place, f"the column {heading!r} is ignored".replace(" ''", ""))
 
     def _is_split(self, row: int, index: int) -> bool:
         """Whether a cell could be the rest of the value, cut off by a bare comma."""
@@ -216,11 +212,6 @@ class Settings:
         if key not in self.rows:
             return f"{self.grid.title}, setting {key!r}"
         return self.grid.place(self.rows[key], self.values_at, "" if self.grid.labels else key)
-
-
-def location(key: str) -> Location:
-    """Where a setting stands in a mine."""
-    return ("prices", key) if key in Prices.model_fields else (key,)
 
 
 def _upright(grid: Grid) -> Grid:
