@@ -47,6 +47,12 @@ def test_the_committed_schemas_are_current(tmp_path, name):
     Draft202012Validator.check_schema(load(DOCS / name))
 
 
+def test_the_page_of_fields_is_current():
+    assert (DOCS / "fields.md").read_text("utf-8") == schema.fields_page(), (
+        "run: python -m instances.schema docs"
+    )
+
+
 def test_the_examples_and_samples_meet_the_schemas():
     mines, plans = (Draft202012Validator(load(DOCS / f"{kind}.schema.json")) for kind in ("instance", "plan"))
     examples = Path(files.__file__).with_name("examples").glob("*.json")

@@ -1,12 +1,16 @@
 """Cases side by side."""
 
 import json
+import signal
 import subprocess
 import sys
 
 import pytest
+from typer.testing import CliRunner
 
 import minehaul
+from minehaul import comparer
+from minehaul.cli import app
 from minehaul.planning.comparing import Case
 
 pytestmark = pytest.mark.filterwarnings("ignore::minehaul.InputNotice")
@@ -31,9 +35,9 @@ def column(comparison, name):
     return [case[name] for case in comparison.to_dict()["cases"]]
 
 
-def test_a_tie_from_a_setting_without_effect_says_so(capsys):
-    minehaul.compare(mine(), {"circuit_loads": [1, 2]}, method="highs").show()
-    assert "circuit_loads has no effect" in " ".join(capsys.readouterr().out.split())
+def test_a_warning_that_the_cases_share_is_given_once(capsys):
+    minehaul.compare(mine(circuit_loads=2), {"fleet.T.count": [2, 3]}, method="highs").show()
+    assert " ".join(capsys.readouterr().out.split()).count("circuit_loads has no effect") == 1
 
 
 def test_each_case_is_set_against_the_first_with_a_plan():
@@ -98,3 +102,30 @@ def test_the_command_ends_well_with_an_infeasible_case(tmp_path):
     subprocess.run([sys.executable, "-m", "minehaul", *command], check=True, capture_output=True)
     cases = json.loads(out.read_text())["cases"]
     assert [(case["status"], case["value"]) for case in cases] == [("infeasible", None), ("optimal", 75)]
+
+
+@pytest.fixture
+def ctrl_c_in_the_third_case(monkeypatch):
+    def solve(instance, *arguments, **options):
+        if instance.fleet_size == 4:
+            options["progress"] = lambda _: signal.raise_signal(signal.SIGINT)
+        return minehaul.solve(instance, *arguments, **options)
+
+    monkeypatch.setattr(comparer, "solve", solve)
+
+
+@pytest.mark.usefixtures("ctrl_c_in_the_third_case")
+def test_ctrl_c_keeps_the_finished_cases(tmp_path):
+    with pytest.raises(minehaul.Interrupted) as caught:
+        minehaul.compare(mine(), {"fleet.T.count": [2, 3, 4, 5]}, method="highs")
+    assert column(caught.value.comparison, "value") == [75, 75]
+
+    minehaul.write(mine(), path := tmp_path / "mine.json")
+    out = tmp_path / "cases.json"
+    run = CliRunner().invoke(
+        app, ["compare", str(path), "--vary", "fleet.T.count=2,3,4,5", "--out", str(out)]
+    )
+    assert run.exit_code == 130
+    assert "interrupted, and leaves out 2 unfinished cases" in run.stdout
+    saved = json.loads(out.read_text())
+    assert (len(saved["cases"]), saved["unfinished"]) == (2, 2)

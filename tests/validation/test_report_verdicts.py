@@ -35,6 +35,10 @@ def ranked(order, mines):
     return verdicts(evidence(SEARCHES, range(2, 2 + mines), outcome))[1]
 
 
+def texts(table):
+    return [[cell.text for cell in table.cells(row)] for row in table.rows]
+
+
 def test_the_ranking_verdict_follows_the_runs():
     assert ranked(["agwo", "afoa", "gwo", "ga"], 9).answer.startswith("Yes.")
     upset = ranked(["ga", "agwo", "afoa", "gwo"], 9)
@@ -78,8 +82,8 @@ def test_an_optimum_and_a_bound_never_look_alike():
 
     found = evidence({"agwo": "evaluations"}, (10, 20), outcome)
     gaps, excesses, *_ = tables.distances(found)
-    assert [row[-1] for row in excesses.rows] == ["25.0%", "≤ 25.0%"]
-    assert gaps.rows == [
+    assert [row[-1] for row in texts(excesses)] == ["25.0%", "≤ 25.0%"]
+    assert texts(gaps) == [
         ["m10", "synthetic", "100.00", "20.0%"],
         ["m20", "synthetic", "≥ 100.00", "≤ 20.0%"],
     ]
@@ -98,7 +102,7 @@ def test_runs_without_a_plan_are_counted_and_drawn():
         return PROOF if method == "highs" else {"cost": 100} if (method, seed) == ("agwo", 0) else None
 
     found = evidence({"agwo": "evaluations", **TIMED}, (10,), outcome, seeds=3)
-    row = tables.mine_detail(found, "m10").rows[0]
+    row = texts(tables.mine_detail(found, "m10"))[0]
     assert row[:8] == ["agwo", "1/3", "100.00", "no plan", "no plan", "no plan", "–", "1/3"]
     assert any("agwo 2, annealing 3" in text for text in cautions(found))
     drawn = [block for part in sections.findings(found) for block in part.blocks if hasattr(block, "svg")]
@@ -133,4 +137,12 @@ def test_a_narrow_terminal_cuts_no_figure_short(capsys, monkeypatch):
     show([table], wide=True)
     printed = capsys.readouterr().out
     assert printed.count("12,345,678.90") == 3
-    assert all(column in printed for column in table.columns)
+    assert all(column.label in printed for column in table.columns)
+
+
+def test_a_refusal_is_told_by_the_mine_and_not_by_its_words():
+    def outcome(method, trucks, seed):
+        return PROOF if method == "highs" else {"status": "refused", "note": "takes no fixed routes"}
+
+    gaps, *_ = tables.distances(evidence({"agwo": "evaluations"}, (10,), outcome))
+    assert texts(gaps)[0][-1] == "declined"

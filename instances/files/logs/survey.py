@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from instances.errors import InputError
+from instances.fields import TABLES
 from instances.files import PathLike, network_sheets, one_table, read_overrules
 from instances.files.tables import overrules
 from instances.files.tables.cells.values import Values
 from instances.files.tables.grid import Report
+from instances.files.tables.header import find_header
 from instances.files.tables.mine import network
 from instances.files.tables.mine.choice import peek, table_named
-from instances.files.tables.mine.reader import KINDS
-from instances.files.tables.shapes.listing import Listing, find_header
+from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row, enter
 from instances.items import Node, Segment
 from instances.record import Amount, Record
@@ -33,7 +34,7 @@ class _Refuelling(Record):
     shift: str | None = None
 
 
-class Beside(NamedTuple):
+class Records(NamedTuple):
     """The network, and a frame of `truck`, `litres` and `shift` if there are records."""
 
     survey: Survey
@@ -46,7 +47,7 @@ def read(
     columns: PathLike | None,
     encoding: str | None,
     decimal: str | None,
-) -> Beside | None:
+) -> Records | None:
     """`columns` is a mine's columns file, for the tables nodes, segments and refuelling."""
     if not paths:
         if refuelling is not None:
@@ -61,20 +62,23 @@ def read(
         is_segments = find_header(grid, "segments").fields >= {"start", "end"}
         if is_segments or table_named(sheet.name) == "nodes" or len(find_header(grid, "nodes").fields) > 1:
             table = "segments" if is_segments else "nodes"
-            listings.append(Listing(grid, table, KINDS[table], report))
+            listings.append(Listing(grid, table, TABLES[table].kind, report))
             listings[-1].judge()
             listings[-1].study(values)
         else:
             report.notice(sheet.place, "ignored, as it holds neither nodes nor segments")
+    if report.problems:
+        raise InputError(*report.problems, "The columns file of a network is given as --network-columns")
     tables: dict[str, list[Row]] = {"nodes": [], "segments": []}
     for listing in listings:
         tables[listing.table] += listing.records(values)
     if not tables["segments"]:
         raise InputError(*report.problems, "--network: no file has segments, with a start and an end")
     network.segments(tables["nodes"], tables["segments"], [], report)
+    network.refuse_fractions(listings, tables["segments"], report)
     values.account()
     survey = report.build(Survey, {table: enter(table, rows, report) for table, rows in tables.items()})
-    return Beside(
+    return Records(
         survey, None if refuelling is None else _refuelling(Path(refuelling), rules, encoding, decimal)
     )
 

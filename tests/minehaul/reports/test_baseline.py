@@ -74,3 +74,8 @@ def test_an_infeasible_mine_has_no_savings(against):
 def test_a_mine_without_prices_compares_only_what_it_knows(against):
     out = against("Near", "Far", prices={}, fleet=[{"name": "T", "payload_t": 50}])
     assert "share Trucks 2 2 0 0.0% Distance (km) 12.0 4.0 8.0 66.7% Routes" in out
+
+
+def test_a_drive_with_no_road_is_said_to_understate_the_savings(against):
+    assert "A drive with no road counts as nothing" in against("Near", "Far", roads=MINE["roads"][:1])
+    assert "no road" not in against("Near")

@@ -4,8 +4,8 @@ import openpyxl
 import pytest
 
 import minehaul
-from minehaul.reports.frontier.summary import print_frontier
-from minehaul.reports.plan.summary import print_result
+from minehaul.reports.frontier.report import frontier_report
+from minehaul.reports.plan.report import plan_report
 from tests.support.reported import BARE_ROWS, bare, result_of, sheet_rows
 
 MINE = bare()
@@ -13,7 +13,7 @@ RESULT = result_of(MINE, BARE_ROWS, objective="truck-minutes", notes=["Try a shi
 
 
 def printed(capsys, result):
-    print_result(MINE, result)
+    plan_report(MINE, result).show()
     return " ".join(capsys.readouterr().out.split())
 
 
@@ -56,7 +56,16 @@ def test_the_workbook_leaves_unknown_figures_out(tmp_path):
 
 
 def test_a_frontier_without_cost_or_co2_says_what_it_lacks(capsys):
-    print_frontier(MINE, minehaul.frontier(MINE, "highs"))
+    frontier_report(MINE, minehaul.frontier(MINE, "highs")).show()
     out = " ".join(capsys.readouterr().out.split())
     assert "nothing to trade: the mine gives no cost" in out
     assert "0.00" not in out
+
+
+@pytest.mark.parametrize(("per_kwh", "words"), [(0.27, "idling"), (0, "CO2 from fuel by the hour")])
+def test_a_rate_by_the_hour_is_idling_only_beside_a_rate_for_driving(capsys, per_kwh, words):
+    mine = minehaul.change(minehaul.read("ramp-pit"), {"fleet.*.fuel_per_kwh": per_kwh})
+    plan_report(mine, minehaul.solve(mine, "highs", gap=0.4)).show()
+    out = " ".join(capsys.readouterr().out.split())
+    assert words in out
+    assert ("idling" in out) == bool(per_kwh)
