@@ -24,6 +24,7 @@ from instances.terms import TOLERANCE
 from instances.tonnages import Place, feeds, fresh, places_of, tonnages
 
 _MOST_LISTED = 1_000_000  # loads of one truck
+_WORDS = {"pit": "face", "crusher": "destination", "type": "truck type"}
 _SUMMED = ("km", "minutes", "fuel", "co2_kg", "fuel_cost", "carbon_cost", "hourly_cost", "charges")
 
 
@@ -93,9 +94,9 @@ def _add_first_drive(tally: _Tally, situation: Situation, mine: Network, tour: T
         if mine.road(rows[0].pit, tip := situation.last_tips[truck], kind) is None:
             return [_by_truck(truck, 1, "trips", f"has no road from {tip} to {rows[0].pit}")]
     excess = minutes - mine.working_minutes(kind)
-    return [_by_truck(truck, excess, "min", f"needs {figure(excess)} minutes more than are left")] * (
-        excess > TOLERANCE
-    )
+    if excess <= TOLERANCE:
+        return []
+    return [_by_truck(truck, excess, "min", f"needs {figure(excess)} minutes more than are left")]
 
 
 def _add_tours(tally: _Tally, mine: Network, tours: list[Tour], last_drive: bool = True) -> list[Violation]:
@@ -204,7 +205,7 @@ def _placed_shovels(instance: Instance, plan: Plan) -> list[Shovel]:
     shovels = {shovel.name: shovel for shovel in instance.shovels}
     pits = {pit.name for pit in instance.pits} if plan.shovels else set()
     for own in plan.shovels:
-        for what, name, known in (("shovel to place", own.shovel, shovels), ("pit", own.pit, pits)):
+        for what, name, known in (("shovel to place", own.shovel, shovels), ("face", own.pit, pits)):
             if name not in known:
                 raise InputError(f"shovels: the mine has no {what} {name!r}{suggestion(name, known)}")
     return [shovels[own.shovel] for own in plan.shovels]
@@ -220,7 +221,7 @@ def _placing_violations(instance: Instance, plan: Plan, shovels: list[Shovel]) -
     for name, count in Counter(own.shovel for own in plan.shovels).items():
         if count > 1:
             yield broken(
-                name, count - 1, f"shovel {name} stands at {count} pits, but has one for the whole shift"
+                name, count - 1, f"shovel {name} stands at {count} faces, but has one for the whole shift"
             )
     for name, count in Counter(own.pit for own in plan.shovels).items():
         if count > 1:
@@ -242,7 +243,7 @@ def _refuse_unknown_names(mine: Network, plan: Plan) -> None:
     if unknown:
         raise InputError(
             *(
-                f"truck {truck!r}, {what}: the mine has no {what} {name!r}"
+                f"truck {truck!r}, {what}: the mine has no {_WORDS[what]} {name!r}"
                 + (suggestion(name, known[what]) if index < 50 else "")
                 for index, ((what, name), truck) in enumerate(unknown.items())
             )

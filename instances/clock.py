@@ -97,6 +97,6 @@ def idle_delays(mine: Items) -> Iterator[str]:
             yield f"The delay {delay.name} at {delay.start} stops nothing: {why}."
         elif delay.stops and timed.isdisjoint(delay.stops):
             yield (
-                f"The delay {delay.name} at {delay.start} stops nothing on paper: loading or tipping takes "
-                f"no time at {', '.join(delay.stops)}. Only the simulator and --queues allow for it."
+                f"The delay {delay.name} at {delay.start} stops nothing without queues: loading or tipping "
+                f"takes no time at {', '.join(delay.stops)}. Only the simulator and --queues allow for it."
             )

@@ -147,7 +147,7 @@ def generate_with_plan(
     family = (
         "ramps" if ramps else "free" if free else "shift" if shift else "mixed" if types > 1 else "uniform"
     )
-    unusual = f"-t{types}" * (types != _USUAL_TYPES[family])
+    unusual = f"-t{types}" if types != _USUAL_TYPES[family] else ""
     mine = {
         "name": f"{family}-{pits}x{crushers}-{trucks}{unusual}-s{seed}",
         "assumed": SYNTHETIC,

@@ -24,7 +24,7 @@ class Kind(NamedTuple):
     """A kind of limit."""
 
     label: str
-    """One limit in a table, such as `pit {name}`."""
+    """One limit in a table, such as `face {name}`."""
     heading: str
     """The part of a report in which it stands."""
     unit: str
@@ -75,17 +75,17 @@ LIMITS = {
         tables=("fleet",),
     ),
     "crusher": Kind(
-        "crusher {name}",
-        "Crushers",
+        "destination {name}",
+        "Destinations",
         "t",
-        "crusher {name} receives {used}",
+        "destination {name} receives {used}",
         Field("demand_t", "{name} needs {value} t", ASKED),
         Field("capacity_t", "{name} takes at most {value} t", 6),
         tables=("crushers",),
     ),
     "group": Kind(
         "group {name}",
-        "Groups of crushers",
+        "Groups of destinations",
         "t",
         "group {name} receives {used}",
         Field("demand_t", "group {name} needs {value} t", ASKED),
@@ -94,7 +94,7 @@ LIMITS = {
     ),
     "ratio": Kind(
         "ratio of {name}",
-        "Groups of crushers",
+        "Groups of destinations",
         "",
         "group {name} receives {used} times all other tonnes",
         Field("ratio_min", "{name} needs a ratio of at least {value}", 9),
@@ -138,12 +138,12 @@ LIMITS = {
         tables=("limits",),
     ),
     "pit": Kind(
-        "pit {name}",
-        "Pits",
+        "face {name}",
+        "Faces",
         "t",
-        "pit {name} gives {used}",
-        Field("required_t", "pit {name} must give {value} t", ASKED),
-        Field("available_t", "pit {name} holds only {value} t", 5),
+        "face {name} gives {used}",
+        Field("required_t", "face {name} must give {value} t", ASKED),
+        Field("available_t", "face {name} holds only {value} t", 5),
         tables=("pits",),
     ),
     "stockpile": Kind(

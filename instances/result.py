@@ -301,7 +301,7 @@ class Result(Record):
     assumed: str | None = None
     """Which of the mine's figures are assumed."""
     rests_on: tuple[str, ...] = ()
-    """What this plan leans on that the reader may not expect."""
+    """The assumptions behind this plan that the reader may not expect."""
     misses: tuple[str, ...] = ()
     """For a nearest plan, the limits that could not be kept. `settings` has those that it keeps instead."""
     warnings: tuple[str, ...] = ()

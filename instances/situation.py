@@ -28,7 +28,7 @@ def minute_of(instance: Instance, time: str, option: str) -> int:
         raise InputError(f"{instance.name}: this needs a shift, and the mine has none; set shift_minutes")
     minute = clock.minute_at(instance.shift_start, time)
     if minute >= instance.shift_minutes:
-        hint = "; set shift_start" * (instance.shift_start == "00:00")
+        hint = "; set shift_start" if instance.shift_start == "00:00" else ""
         shift = clock.span(instance.shift_start, instance.shift_minutes)
         raise InputError(f"{option}: {time} is outside the shift, {shift}{hint}")
     return minute
@@ -230,6 +230,6 @@ def check_down(instance: Instance, trucks: set[str], at: str, down: Down) -> Non
     known |= {label for own in instance.segments for label in (own.label, f"{own.end}..{own.start}")}
     if name not in known:
         hint = suggestion(name, sorted(known)[:5000])
-        raise InputError(f"down: the mine has no shovel, pit, crusher, truck or segment {name!r}{hint}")
+        raise InputError(f"down: the mine has no shovel, face, destination, truck or segment {name!r}{hint}")
     if back is not None and minute_of(instance, back, f"down: {name}") <= minute_of(instance, at, "at"):
         raise InputError(f"down: {name} would be back at {back}, which is not after {at}")

@@ -92,7 +92,7 @@ def replan(
     if move_minutes is not None and not instance.shovels:
         warnings.append("No shovel can move: the mine lists none to be placed.")
     result = solving.replan(situation, orders, settings, allowance, progress or compile_notice(), clock)
-    simulated = [_SIMULATED.format(at=situation.rest.at)] * (done is None and situation.minute > 0)
+    simulated = [_SIMULATED.format(at=situation.rest.at)] if done is None and situation.minute > 0 else []
     return result.replace(warnings=(*warnings, *result.warnings), rests_on=(*simulated, *result.rests_on))
 
 
@@ -146,8 +146,9 @@ def situation_of(
         own.name: own for own in still if own.back is None or minute_of(instance, own.back, "down") > minute
     }
     for text in [down] if isinstance(down, str) else down:
-        check_down(instance, trucks, at, own := _parse_down(str(text)))
-        names[own.name] = own
+        given = _parse_down(str(text))
+        check_down(instance, trucks, at, given)
+        names[given.name] = given
     moved = {own.pit for own in plan.shovels}
     shovels = (*(own for own in before.shovels if own.pit not in moved), *plan.shovels)
     tipped = Plan(trucks=[row.replace(end_pit=None) for row in done.trucks if row.trips], shovels=shovels)

@@ -52,7 +52,7 @@ def simulate(
         raise InputError("dispatch: live takes a plan for a whole shift, and this is for the rest of one")
     layout = Layout(situation.mine(plan.shovels) if situation else instance, plan, rest)
     account = check_rest(situation, plan) if situation else check(instance, plan)
-    broken = [f"On paper, {violation.text}." for violation in account.violations]
+    broken = [f"Even without queues, {violation.text}." for violation in account.violations]
     if len(broken) > _MOST_WARNINGS:
         broken[_MOST_WARNINGS:] = [f"The plan breaks {len(broken)} rules in all; `check` lists them."]
     schedule = layout.schedule(plan)

@@ -53,7 +53,17 @@ def main() -> None:
     parser.add_argument("--keep", type=Path, help="a folder for the generated mines and the plans")
     args = parser.parse_args()
     warm_up()
-    print_head(["Mine", "Short, plan on paper", "Short", "Cost", "Over paper", "Over the bound", "Seconds"])
+    print_head(
+        [
+            "Mine",
+            "Short, plan without queues",
+            "Short",
+            "Cost",
+            "Over the plan without queues",
+            "Over the bound",
+            "Seconds",
+        ]
+    )
     with tempfile.TemporaryDirectory() as scratch:
         folder = args.keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)

@@ -202,7 +202,8 @@ class Dispatcher:
         affected = []
         for truck, state in self._trucks.items():
             if state.load and state.is_loaded:
-                affected += [truck] * (state.load.route.crusher == name)
+                if state.load.route.crusher == name:
+                    affected.append(truck)
             elif state.load and self._rule.is_stopped(state.load.route):
                 self._cancel(truck, state, self._pauses.worked(minute))
                 affected.append(truck)

@@ -81,7 +81,7 @@ def named_mines(
         label = mine.name if names.count(mine.name) == 1 else f"{mine.name} ({number})"
         for values in itertools.product(*vary.values()):
             changes = dict(zip(vary, values, strict=True))
-            words = [label] * (len(mines) > 1) + [f"{key}={value}" for key, value in changes.items()]
+            words = ([label] if len(mines) > 1 else []) + [f"{key}={value}" for key, value in changes.items()]
             named.append((", ".join(words), change(mine, changes) if changes else mine))
     return named
 

@@ -19,7 +19,7 @@ _NOTHING_FITS = "No truck can make a trip within the limits, so the best plan is
 _NOTHING_PAYS = "No trip earns what it costs, so the best plan is the empty one."
 _NOTHING_REQUIRED = (
     "Nothing obliges a truck to move, so the best plan is the empty one, at cost 0. "
-    "Set target_t, a crusher's demand_t or a pit's required_t."
+    "Set target_t, a destination's demand_t or a face's required_t."
 )
 
 

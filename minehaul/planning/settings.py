@@ -98,4 +98,5 @@ class Settings:
                 numeric = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
                 if not numeric or not least <= number <= most:
                     span = f"from {least:,} to {most:,}" if most < math.inf else f"of at least {least}"
-                    yield f"{name}: must be a {'whole ' * whole}number {span} (got {value!r})"
+                    kind = "whole number" if whole else "number"
+                    yield f"{name}: must be a {kind} {span} (got {value!r})"

@@ -188,6 +188,6 @@ def _no_upper_limits(instance: Instance, objective: str) -> list[str]:
     if objective != "tonnes" or any(limit is not None for limit in limits):
         return []
     return [
-        "No pit or crusher has an upper limit, so any extra tonnes go by the quickest roads, whether or not "
-        "the rock is there or wanted. Give available_t or capacity_t, as with --set."
+        "No face or destination has an upper limit, so any extra tonnes go by the quickest roads, whether or "
+        "not the rock is there or wanted. Give available_t or capacity_t, as with --set."
     ]

@@ -175,7 +175,7 @@ def _reasons(instance: Instance, form: Form) -> Iterator[str]:
     if instance.shovels:
         manned = len(instance.shovels)
         yield (
-            f"each shovel to be placed stands at one pit for the whole shift, and there "
+            f"each shovel to be placed stands at one face for the whole shift, and there "
             f"{'is' if manned == 1 else 'are'} {manned}"
         )
     reached = np.bincount(form.entry_row, minlength=len(form.constraints))
@@ -197,13 +197,13 @@ def _reasons(instance: Instance, form: Form) -> Iterator[str]:
         for element, least in crusher.grade_min.items():
             needs = f"{crusher.name} needs {element} of at least {figure(least)}"
             if (richest := max(pit.grades[element] for pit in pits)) < least:
-                yield f"{needs}; the richest pit that reaches it has {figure(richest)}"
+                yield f"{needs}; the richest face that reaches it has {figure(richest)}"
             if least > crusher.grade_max.get(element, least):
                 yield f"{needs}, but also of at most {figure(crusher.grade_max[element])}"
         for element, most in crusher.grade_max.items():
             if (leanest := min(pit.grades[element] for pit in pits)) > most:
                 needs = f"{crusher.name} needs {element} of at most {figure(most)}"
-                yield f"{needs}; the leanest pit that reaches it has {figure(leanest)}"
+                yield f"{needs}; the leanest face that reaches it has {figure(leanest)}"
 
 
 def _why_no_lane(instance: Instance, limit: Constraint) -> str:
@@ -238,7 +238,7 @@ def _why_no_lane(instance: Instance, limit: Constraint) -> str:
     if not (roads := [road for road in roads if not road.empty_only]):
         return "its roads are for empty trucks only"
     if not (roads := [road for road in roads if pits[road.pit].material == crushers[road.crusher].material]):
-        return "none of its roads joins a pit and a crusher of the same material"
+        return "none of its roads joins a face and a destination of the same material"
     if not any(admits(road, kind.name) for road in roads for kind in instance.fleet):
         return "no truck type may use both ends of any of its roads"
     if instance.shovels:

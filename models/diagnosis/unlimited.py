@@ -16,5 +16,5 @@ def require_a_limit(form: Form) -> None:
     if Relaxation(doubled).solve().bound < most - 1e-6 * abs(most):
         raise InputError(
             f"objective: nothing limits the {form.objective}, so there is no most; "
-            "give the trucks a count, the pits available_t, or the crushers capacity_t"
+            "give the trucks a count, the faces available_t, or the destinations capacity_t"
         )

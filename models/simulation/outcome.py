@@ -140,7 +140,7 @@ class Simulation(Record):
     goals: tuple[Aim, ...] = ()
     assumed: str | None = None
     rests_on: tuple[str, ...] = ()
-    """What the plan leans on that the reader may not expect."""
+    """The assumptions behind the plan that the reader may not expect."""
     warnings: tuple[str, ...] = ()
     loads: tuple[Load, ...] = ()
     """The first shift, load by load."""

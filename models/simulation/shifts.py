@@ -125,7 +125,7 @@ def refuse_bad(**settings: Any) -> None:
         number: Any = value
         if isinstance(value, bool) or not isinstance(value, kind) or not least <= number <= most:
             hint = "; 0.15 is 15%" if name == "variation" else ""
-            whole = "whole " * (kind is Integral)
+            whole = "whole " if kind is Integral else ""
             faults.append(f"{name}: must be a {whole}number from {least} to {most:,} (got {value!r}){hint}")
     if faults:
         raise InputError(*faults)

@@ -79,7 +79,7 @@ def test_a_truck_s_rows_on_one_route_add_up():
 
 def test_a_breach_is_worded_in_mine_terms():
     (violation,) = check(two_pits(near={"available_t": 25}), plan_of(*[NEAR] * 4)).violations
-    assert violation.text == "pit near gives 40 t: 15 over available_t (25)"
+    assert violation.text == "face near gives 40 t: 15 over available_t (25)"
 
 
 @pytest.mark.parametrize(("demand_t", "feasible"), [(40.0000009, True), (40.0000011, False)])
@@ -115,5 +115,5 @@ def test_a_crusher_that_gets_nothing_has_no_blend_to_break():
 
 
 def test_an_unknown_name_is_bad_input():
-    with pytest.raises(InputError, match="truck 't0', pit: the mine has no pit 'naer'; did you mean 'near'"):
+    with pytest.raises(InputError, match="truck 't0', pit: the mine has no face 'naer'; did you mean 'near'"):
         check(two_pits(), plan_of(("T", "naer", "mill", 1)))

@@ -110,7 +110,7 @@ def test_a_shift_across_a_change_of_the_clocks():
 def test_no_saving_is_claimed_against_our_own_estimate(tmp_path):
     imported = minehaul.import_log(log().drop(columns=["Empty distance (km)", "Empty time (min)"]))
     result = minehaul.solve(imported.instance, "highs", objective="tonnes", time_limit=30)
-    assert "No pit or crusher has an upper limit" in result.warnings[0]
+    assert "No face or destination has an upper limit" in result.warnings[0]
     minehaul.save(imported.instance, result, tmp_path / "plan.html", baseline=imported.as_run)
     page = (tmp_path / "plan.html").read_text("utf-8")
     assert "No saving is claimed" in page

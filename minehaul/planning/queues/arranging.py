@@ -145,7 +145,7 @@ class Arranger:
     def _round(self, trucks: list[Truck], seen: Forecast, clock: Clock) -> list[Truck]:
         """Some late trucks each make their best change. No truck changes twice."""
         changes = Round(trucks, seen, self._layout.instance, self._random)
-        partners = defaultdict(list)
+        partners = defaultdict[tuple[object, ...], list[int]](list)
         for index, truck in enumerate(trucks):
             partners[self._fellows(truck)] += [index] * (
                 _SPARE_CHANCES if self._free and not truck.loads else 1

@@ -249,8 +249,8 @@ class _Search:
         account = check(self._instance, trial.plan)
         if account.feasible:
             value = account.value(objective)
-            merit = -trial.tipped_t if objective == "tonnes" else sense(objective) * value
-            rank = (False, merit, account.cost.total) if trial.holds else (True, trial.shortfall_t, merit)
+            sought = -trial.tipped_t if objective == "tonnes" else sense(objective) * value
+            rank = (False, sought, account.cost.total) if trial.holds else (True, trial.shortfall_t, sought)
             if trial.holds and all(rank < other.rank for other in self.candidates):
                 self.history.append(Improvement(seconds=self._clock.seconds(), value=value))
             self.candidates.append(Candidate(rank, trial))

@@ -97,7 +97,7 @@ def verdict(
         result = result.replace(
             warnings=(
                 *result.warnings,
-                f"{text} cost {amount(lost, 0, instance.currency)} more than on paper.",
+                f"{text} cost {amount(lost, 0, instance.currency)} more than without them.",
             )
         )
     if paper.plan and plan.shovels != paper.plan.shovels:

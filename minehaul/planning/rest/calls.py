@@ -41,9 +41,9 @@ def changes(situation: Situation, crews: dict[Crew, dict[str, int]], plan: Plan,
         staying += stays
         if loads == left and (stays or not loads):
             continue
-        route = " → ".join(site for load in crew.orders.loads[:2] for site in load) + " …" * (
-            len(crew.orders.loads) > 2
-        )
+        route = " → ".join(site for load in crew.orders.loads[:2] for site in load)
+        if len(crew.orders.loads) > 2:
+            route += " …"
         before = f"{counted(left, 'load')} of [{route}]" if left else None
         move = Move(truck=truck, type=kind, before=before, after=tour and "; ".join(map(str, tour.steps())))
         (trip_changes if stays else moves).append(move)
@@ -61,7 +61,7 @@ def changes(situation: Situation, crews: dict[Crew, dict[str, int]], plan: Plan,
 
 
 def _when(situation: Situation, crew: Crew) -> str:
-    return f"at {time_at(situation.rest.at, crew.back)}, " * bool(crew.back)
+    return f"at {time_at(situation.rest.at, crew.back)}, " if crew.back else ""
 
 
 def _to_all(situation: Situation) -> Iterator[str]:
@@ -78,7 +78,9 @@ def _to_all(situation: Situation) -> Iterator[str]:
 
 def _new_orders(situation: Situation, crew: Crew, tour: Tour, shovel: str) -> str:
     first = tour.rows[0]
-    start = "start up and " if crew.is_spare else f"from {crew.tip}, " * bool(crew.tip)
+    start = f"from {crew.tip}, " if crew.tip else ""
+    if crew.is_spare:
+        start = "start up and "
     place = first.pit if shovel == first.pit else f"{shovel} at {first.pit}"
     work = "; ".join(map(str, tour.steps()))
     if not tour.route_changes:

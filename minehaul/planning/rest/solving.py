@@ -288,7 +288,7 @@ def _advice(situation: Situation, account: Check) -> list[str]:
     blended = [site.name for site in sites if site.name in short and (site.grade_min or site.grade_max)]
     advice = []
     if blended:
-        where = ", ".join(blended[:3]) + ", …" * (len(blended) > 3)
+        where = ", ".join(blended[:3]) + (", …" if len(blended) > 3 else "")
         advice.append(f"Blends are kept before tonnes. A wider window at {where} (--set) may lose less.")
     if instance.shovels and situation.rest.move_minutes is None:
         advice.append("No shovel was allowed to move. With --move-minutes one may, which may lose less.")

@@ -32,7 +32,7 @@ def test_each_broken_rule_is_listed_with_its_size(tmp_path):
     assert checked.exit_code == 1
     assert checked.stdout.splitlines()[:3] == [
         "paper: the plan breaks 2 rules",
-        "  - pit M1 gives 200 t: 40 over available_t (160)",
+        "  - face M1 gives 200 t: 40 over available_t (160)",
         "  - the plan hauls 200 t: 840 under target_t (1,040)",
     ]
     assert checked.stdout.count("BROKEN") == 2

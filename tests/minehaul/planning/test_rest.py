@@ -214,13 +214,13 @@ def test_the_checker_counts_the_first_drive():
     [
         ({"at": "03:00"}, "03:00 is outside the shift, 22:00–02:00"),
         ({"at": "ten"}, "must be a time of day"),
-        ({"down": ["Nroth"]}, "no shovel, pit, crusher, truck or segment 'Nroth'; did you mean 'North'"),
+        ({"down": ["Nroth"]}, "no shovel, face, destination, truck or segment 'Nroth'; did you mean 'North'"),
         ({"down": ["North=22:30"]}, "not after 23:00"),
         ({"down": ["North=05:00"]}, "05:00 is outside the shift"),
         ({"done": plan("T-01 North 9")}, "take 170 minutes, and 23:00 is 60 into the shift"),
         ({"done": plan(*(f"X{n} North 1" for n in range(5)))}, "5 trucks of type T have hauled"),
         ({"done": plan("DT1 North 1", "DT2 North 1")}, "no truck DT1, DT2, and the fleet has too few spares"),
-        ({"done": plan("T-01 West 1")}, "no pit 'West'"),
+        ({"done": plan("T-01 West 1")}, "no face 'West'"),
         ({"move_minutes": -1}, "at least 0"),
     ],
 )

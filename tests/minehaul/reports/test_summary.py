@@ -37,7 +37,7 @@ def test_an_optimal_plan_shows_its_figures_routes_and_assumptions(paper, printed
     assert "Cost 1,305.92 CNY trucks 520.00 + fuel 725.74 + carbon 60.18 CO2 240.70 kg" in out
     assert "Plan 1,305.92 CNY, from highs Bound 1,305.92 CNY, from " in out
     assert "M3 D5 4 4 160" in out
-    assert "pit M3 160 t 160 full" in out
+    assert "face M3 160 t 160 full" in out
     assert "(estimates" in out
     assert "Assumed: the limits" in out
 

@@ -67,8 +67,8 @@ def test_whole_loads_miss_a_narrow_blend():
         (two_pits(mill={"material": "waste"}), "of the same material"),
         (two_pits(shift_minutes=19), "no truck can finish a cycle"),
         (two_pits(mill={"capacity_t": 30}), "mill needs 40 t, but mill takes at most 30 t"),
-        (two_pits(mill={"grade_min": {"fe": 41}}), "the richest pit that reaches it has 40"),
-        (two_pits(mill={"grade_max": {"fe": 19}}), "the leanest pit that reaches it has 20"),
+        (two_pits(mill={"grade_min": {"fe": 41}}), "the richest face that reaches it has 40"),
+        (two_pits(mill={"grade_max": {"fe": 19}}), "the leanest face that reaches it has 20"),
         (two_pits(mill={"grade_min": {"fe": 31}, "grade_max": {"fe": 30}}), "but also of at most 30"),
     ],
 )
