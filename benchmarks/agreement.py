@@ -256,6 +256,18 @@ def with_limits(mine: Instance, seed: int) -> Instance:
     return mine.replace(limits=limits)
 
 
+def with_fixed_costs(mine: Instance, seed: int) -> Instance:
+    """The mine with a cost for using some of its roads at all, from slight to dominant."""
+    rng = random.Random(f"fixed costs {seed}")
+    size = 10 ** rng.uniform(-1, 3)
+    costs = (
+        round(size * rng.random(), rng.choice([0, 2, 15])) if rng.random() < 0.6 else 0 for _ in mine.roads
+    )
+    return mine.replace(
+        roads=[road.replace(fixed_cost=own) for road, own in zip(mine.roads, costs, strict=True)]
+    )
+
+
 def by_brute_force(mine: Instance, form: Form) -> Iterator[Claim]:
     """Every plan of a tiny mine on fixed routes, as the checker alone judges it."""
     most = np.minimum(form.most_trips, 30).astype(int)
@@ -293,6 +305,8 @@ def compare(seed: int) -> tuple[str, list[str]]:
         mine = with_clock(mine, seed)
     if seed % 4 == 1:
         mine = with_limits(mine, seed)
+    if seed % 7 < 2:
+        mine = with_fixed_costs(mine, seed)
     form = build_form(mine, "cost" if sense(objective) < 0 and not mine.fleet_size else objective)
     said = list(claims(mine, form, seed))
     tried = list(by_brute_force(mine, form))

@@ -145,6 +145,9 @@ def _account(
     goals = list(_goals(instance, tally))
     violations += [violation for use in usage if use.kind != "ratio" for violation in _limit_violations(use)]
     violations += [violation for group in instance.groups for violation in _ratio_violations(group, tally)]
+    for road in instance.roads:
+        if road.fixed_cost and tally.total("on", road.pit, road.crusher, road.truck_type):
+            tally.add(road.fixed_cost, "charges")
     fixed = math.fsum(count * mine.fleet[name].fixed_cost for name, count in trucks.items())
     return Check(
         cost=_cost(tally, fixed, math.fsum(shovel.fixed_cost for shovel, _ in dug), goals),

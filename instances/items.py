@@ -319,6 +319,8 @@ class Road(Item):
     """Cost of each tonne that goes this way."""
     cost_per_trip: Annotated[Amount, Quantity("cost by truckload")] = 0
     """Cost of each loaded trip."""
+    fixed_cost: FixedCost = 0
+    """Paid once if the road takes any load, as for watering and grading it."""
     required_t: Tonnes | None = None
     """Fewest tonnes that must go this way."""
     capacity_t: MostTonnes | None = None

@@ -69,7 +69,7 @@ class Instance(Items):
         return (
             any(self._is_priced(kind) for kind in self.fleet)
             or any(item.cost_per_t for item in charged)
-            or any(road.cost_per_trip for road in self.roads)
+            or any(road.cost_per_trip or road.fixed_cost for road in self.roads)
             or any(shovel.fixed_cost for shovel in self.shovels)
             or self.has_goals
         )

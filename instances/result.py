@@ -22,7 +22,7 @@ class Cost(Record):
     hourly: float = 0
     """The trucks' cost by the hour."""
     charges: float = 0
-    """Those of pits, crushers and roads, by the tonne and the trip."""
+    """Those of pits, crushers and roads, by the tonne and the trip, and the roads' fixed costs."""
     shovels: float = 0
     """The fixed costs of those that are placed."""
     penalty: float = 0

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from heuristics.paper import wolves as grey_wolves
 from heuristics.paper.decoded import DecodedProblem
-from heuristics.paper.hunts import decoders
+from heuristics.paper.hunts import decoders, on_lanes
 from heuristics.paper.problem import Problem
 from instances.checker import check
 from instances.errors import InputError
@@ -96,9 +96,11 @@ def problem(
     evaluations: int = _EVALUATIONS,
 ) -> DecodedProblem:
     """The mine as a function of a position, as a study gives it to a search."""
-    formulation = _on_fixed_routes(instance, objective, "problem")
+    formulation = _formulated(instance, objective)
     settle(Settings("agwo", evaluations=evaluations, options={"decoder": decoder}), formulation)
-    run = Run(formulation.form, evaluations=evaluations, options={"decoder": decoder}, instance=instance)
+    run = on_lanes(
+        Run(formulation.form, evaluations=evaluations, options={"decoder": decoder}, instance=instance)
+    )
     for _, own in decoders(run):
         return DecodedProblem(run, own, evaluations)
     raise InputError(
@@ -110,6 +112,11 @@ def _on_fixed_routes(instance: Instance, objective: Objective | None, caller: st
     require_mine(instance)
     if instance.routing != "fixed":
         raise InputError(f'{caller}: takes no free routing or circuits; give it mine.with_routing("fixed")')
+    return _formulated(instance, objective)
+
+
+def _formulated(instance: Instance, objective: Objective | None) -> Formulation:
+    require_mine(instance)
     formulation = formulate(instance, Settings(objective=objective).objective)
     if not len(formulation.form.lanes):
         raise InputError(f"{instance.name}: no truck can work any road, so there is nothing to decide")

@@ -179,6 +179,8 @@ def build_program(
         _choose_stands(program, loads)
     if len(form.goals.rows):
         _add_goals(program, form.entry_row[entries], columns, values[entries], all_whole)
+    if form.fixed_costs.any():
+        _add_charges(program, form.entry_row[entries], columns, values[entries])
     if subtotals and isinstance(form.lanes, Legs):
         _count_full_trucks(program, form.lanes)
     if subtotals and len(set(loads.form.lanes.kind[loads.lanes].tolist())) > 1:
@@ -276,6 +278,19 @@ def _add_goals(program: Program, entry_row: Ints, columns: Ints, entries: Floats
             values[misses] = np.ceil(missed - 1e-6) if all_whole else missed
 
         program._derived.append(fill)
+
+
+def _add_charges(program: Program, entry_row: Ints, columns: Ints, entries: Floats) -> None:
+    """A row with a fixed cost comes once more, with a sum of 0 unless that is paid."""
+    form = program.form
+    own = form.fixed_costs[entry_row] > 0
+    rows, row = np.unique(entry_row[own], return_inverse=True)
+    paid = program.add_columns("paid", np.ones(len(rows)))
+    program._sums.append((paid, row, columns[own], True))
+    program._costs.append((paid, form.fixed_costs[rows]))
+    copies = program.add_rows("road_needs_paying", len(rows), -inf, 0)
+    program.add_entries(copies[row], columns[own], entries[own])
+    program.add_entries(copies, paid, -form.reach[rows])
 
 
 def _unit(figures: Floats) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""AGWO against annealing at the same time limit, on drawn mines with the features that AGWO takes.
+"""AGWO against annealing at the same time limit, on drawn mines with fixed routes and shovels, and no stockpiles.
 
 python -m benchmarks.sweep.agwo [--seed 1] [--journal FILE] [--out FILE]
 """
@@ -14,7 +14,7 @@ from benchmarks.sweep.journal import Journal, Settings
 from benchmarks.sweep.mines.drawing import FEATURES, name_of
 from benchmarks.sweep.report import fault_tables, heading, table
 
-REFUSED = ("free-routing", "placed-shovels", "stockpiles")
+LEFT_OUT = ("free-routing", "placed-shovels", "stockpiles")
 _METHODS = ["agwo", "annealing", "random"]  # the last shows how much is the search itself
 _FEWEST_TRUCKS = 20
 
@@ -71,7 +71,7 @@ def main(
 ) -> None:
     """Report by how much AGWO is worse than annealing, on mines of 20 to 2,000 trucks."""
     with sweeping.plain_errors():
-        left_out = sweeping.known_names("--without", [*REFUSED, *(without or ())], FEATURES)
+        left_out = sweeping.known_names("--without", [*LEFT_OUT, *(without or ())], FEATURES)
         kept = Journal(Settings(seed=seed, seconds=seconds, without=left_out), journal)
         names = [name_of(seed, number, _FEWEST_TRUCKS) for number in range(first, first + mines)]
         if names:

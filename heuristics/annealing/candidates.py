@@ -52,6 +52,7 @@ class Candidates:
         trip = max(
             abs(trip), 0.02 * abs((lanes["trip_value"] + lanes["truck_value"] / lanes["per_truck"]).mean())
         )
+        trip += form.priced_fixed_costs @ (form.spread_activity(relaxed.trips) > 0) / share.sum()
         self.trips_per_truck = float(share.sum() / trucks.sum())
         self.move_value = float((trip or 1.0) * self.trips_per_truck**0.7)
         """The worth of a typical decision, between a trip and a truck. It scales heat and penalties."""
@@ -77,7 +78,7 @@ class Candidates:
         lanes = self.search.lanes
         trucks = -(-trips // lanes["per_truck"])
         value = float(trips @ lanes["trip_value"] + trucks @ lanes["truck_value"])
-        if not (self.form.counts_cost and (len(self.form.goals.rows) or self.form.placings)):
+        if self.form.is_linear or not self.form.counts_cost:
             return value
         return value + self.form.fixed_and_missed(self.offer(trips).trips(self.form))
 
@@ -131,6 +132,7 @@ class Candidates:
         rows["upper"] = np.append(form.upper, np.inf)
         rows["counts_trucks"][:-1] = form.counts_trucks
         rows["count"] = np.bincount(row, minlength=len(rows))
+        rows["fixed_cost"][:-1] = form.priced_fixed_costs
         goals = form.priced_goals
         for name in ("target", "under", "over"):
             rows[name][goals.rows] = getattr(goals, name)

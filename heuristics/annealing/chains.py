@@ -26,7 +26,7 @@ LANE = record(
 )
 ROW = record(
     "sum charge lower upper price weight fixed_penalty kept_sum kept_charge extra least_extra target under "
-    "over",
+    "over fixed_cost",
     "first count used counts_trucks touched",
 )
 TALLY = record("value best", "broken violated region touched")
@@ -63,8 +63,9 @@ def _is_broken(row: Any, total: float) -> bool:
 
 @helper
 def _missed(row: Any, total: float) -> float:
-    """The cost of missing a goal. Any other row has none."""
-    return float(max(row.over * (total - row.target), row.under * (row.target - total)))
+    """The cost of missing a goal, and any fixed cost."""
+    fine = max(row.over * (total - row.target), row.under * (row.target - total))
+    return float(fine + row.fixed_cost * (total > _EPSILON))
 
 
 @helper
@@ -249,7 +250,7 @@ def _repair(search: Search, worst: int, steps: int, most_tonnes: float) -> tuple
     row = search.rows[worst]
     broken = _is_broken(row, row.sum)
     wanted = (row.lower if (row.sum < row.lower if broken else row.price > 0) else row.upper) - row.sum
-    if row.under + row.over > 0:
+    if row.under + row.over + row.fixed_cost > 0:
         wanted = row.target - row.sum
     spread = ANNEALING.most_violation_weight - ANNEALING.least_violation_weight
     weight = ANNEALING.least_violation_weight + spread * share(draw(search.random), 0)

@@ -77,3 +77,35 @@ class Relocation(NamedTuple):
 
 
 RELOCATION = Relocation()
+
+
+class Pivots(NamedTuple):
+    """Those of the search for roads with fixed costs. Heat and fines are in multiples of a road's cost.
+
+    Tuned on three mines of the public benchmark, of 30 and of 120 pits.
+    """
+
+    roads_a_site: int = 10
+    fixed_weight: float = 0.5
+    """Roads are chosen by their reduced cost when full, plus this share of their fixed cost."""
+    hot: float = 0.2
+    cold: float = 0.07
+    slack_share: float = 0.1
+    """Of the moves, those that bring in an unused tonne or an unmet one."""
+    first_fine: float = 0.3
+    """For each load that a crusher lacks."""
+    fine_rise: float = 1.01
+    """After each round, for a crusher that lacks any."""
+    unmet_share: float = 0.3
+    """So many crushers lack a load at a time, in the mean."""
+    moves_a_round: int = 4
+    """For each road that is searched."""
+    moves_an_anneal: int = 3000
+    """For each road that is searched, and each crusher."""
+    first_share: float = 0.002
+    """Of the budget, for a first anneal, which measures the speed."""
+    patience: float = 0.3
+    """Of the budget, without any plan."""
+
+
+PIVOTS = Pivots()

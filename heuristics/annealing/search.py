@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.annealing import shovels
+from heuristics.annealing import pivots, shovels
 from heuristics.annealing.annealer import Annealer
 from heuristics.annealing.budget import Budget
 from heuristics.annealing.parameters import ANNEALING
@@ -34,6 +34,8 @@ def solve(run: Run, *, by_tonnes: bool = True, for_bound: bool = False) -> Endin
     if by_tonnes and tonnages.suits(run.form):
         tonnages.search(run, choices[0], budget, ANNEALING.exact_share, rng)
         run.start = run.start if run.best is None else run.best
+    if (network := pivots.Transportation.of(run.form, choices[0].relaxed)) is not None:
+        network.search(run, budget, rng)
     annealer = Annealer(run, choices, budget, rng)
     annealer.construct()
     annealer.improve()

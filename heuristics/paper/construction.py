@@ -33,6 +33,8 @@ class Layout(NamedTuple):
     is_mean: Ints  # 1 for a blend, and 2 for a ratio
     counts_trucks: Flags
     upper: Floats
+    charged_rows: Ints
+    fixed_costs: Floats  # by row
     need_start: Ints  # where the lanes of each other row that calls for trips begin in `need_lanes`
     need_lanes: Ints
     need_values: Floats  # what a trip on each of those lanes does for the row
@@ -365,6 +367,9 @@ def _fitness(mine: Layout, work: Work) -> float:
         trucks = trips if per_truck == 1 else (trips + per_truck - 1) // per_truck
         value += trips * mine.trip_value[lane] + trucks * mine.truck_value[lane]
         hauled += trips * mine.payload[lane]
+    for index in range(len(mine.charged_rows)):
+        row = mine.charged_rows[index]
+        value += mine.fixed_costs[row] * (work.activity[row] > _EPSILON)
     missed = max(work.free[0], 0.0) + work.free[1] + work.free[2] if _unfinished(work) else 0.0
     for index in range(len(mine.blend_rows)):
         activity = work.activity[mine.blend_rows[index]]

@@ -11,6 +11,7 @@ from heuristics.paper.problem import Problem
 from instances.checker import check
 from instances.plan import Plan
 from instances.result import Check
+from models.form.duties import DutyForm
 from models.form.lanes import Floats, Ints
 from models.form.plans import to_plan
 from models.form.run import Run
@@ -76,6 +77,11 @@ class DecodedProblem(Problem):
         genes = np.asarray(position, dtype=np.float64)
         if genes.shape != self.lower.shape:
             raise ValueError(f"a position must have {len(self.lower)} numbers (got the shape {genes.shape})")
-        plan = to_plan(mine, self._run.form.lanes, self._decoder.trips(self._inside(genes)))
+        form = self._run.form
+        trips = self._decoder.trips(self._inside(genes))
+        if isinstance(form, DutyForm):
+            plan = to_plan(mine, form.on_legs.lanes, trips, form.tours(trips))
+        else:
+            plan = to_plan(mine, form.lanes, trips)
         account = check(mine, plan)
         return (plan, account) if account.feasible else (None, None)

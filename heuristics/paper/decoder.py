@@ -154,7 +154,7 @@ def _layout(form: Form) -> construction.Layout:
     other = form.rows_where(lambda row: row.role == "limit" and row.site in (None, "road")) & ~blend
     cells = np.unique((lanes.crusher[form.entry_lane] * len(blend) + form.entry_row)[blend[form.entry_row]])
     blend_crusher, blend_rows = np.divmod(cells, len(blend))
-    tracked = (~form.is_fleet & (np.isfinite(form.upper) | other))[form.entry_row]
+    tracked = (~form.is_fleet & (np.isfinite(form.upper) | other | (form.fixed_costs > 0)))[form.entry_row]
     need_rows = np.flatnonzero(other & (form.is_mean | (form.lower > 0)))
     need_rows = need_rows[np.argsort(~on_a_road[need_rows], kind="stable")]
     need = np.full(len(blend), -1)
@@ -181,6 +181,8 @@ def _layout(form: Form) -> construction.Layout:
         entry_value=form.entry_value[tracked],
         is_mean=np.where(blend, 1, 2 * form.is_mean),
         counts_trucks=form.counts_trucks,
+        charged_rows=np.flatnonzero(form.priced_fixed_costs),
+        fixed_costs=form.priced_fixed_costs,
         need_start=_starts(need[form.entry_row[helping]], len(need_rows)),
         need_lanes=form.entry_lane[helping],
         need_values=gain[helping],
@@ -205,5 +207,5 @@ def _layout(form: Form) -> construction.Layout:
         carbon_price=float(_CARBON_REACH * (abs(form.spread_value.sum()) + 1e-9) / lanes.use("co2_kg").sum())
         if capped
         else 0.0,
-        ceiling=float(1.001 * dearest @ fleet + 1),
+        ceiling=float(1.001 * dearest @ fleet + 1 + form.priced_fixed_costs.sum()),
     )

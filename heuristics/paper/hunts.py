@@ -17,6 +17,8 @@ from heuristics.paper.problem import Problem
 from heuristics.paper.rounding.decoder import RoundingDecoder, rounding_decoder
 from heuristics.paper.rounding.parameters import ROUNDING
 from heuristics.paper.rounding.parts import Parts
+from instances.terms import StopReason
+from models.form.form import Form, FreeForm
 from models.form.lanes import Floats
 from models.form.run import Decoding, Ending, Run
 
@@ -32,12 +34,24 @@ def decoders(run: Run) -> Iterator[tuple[str, Decoder | RoundingDecoder]]:
             yield name, decoder
 
 
+def on_lanes(run: Run) -> Run:
+    """The run itself on fixed routes. With circuits, one whose lanes are the most promising of them."""
+    if not isinstance(run.form, FreeForm):
+        return run
+    from heuristics.tours.laps import on_best_circuits
+
+    run.send(Decoding("rounding"))
+    nothing = Form.without_rows(run.form.objective, run.form.lanes.part(slice(0)))
+    return on_best_circuits(run) or Run(nothing, run.clock, options=run.options)
+
+
 class Hunts:
     """The problems that one run gives its search. Each better plan is offered to the run."""
 
     def __init__(self, run: Run, kind: type[DecodedProblem] = DecodedProblem) -> None:
         self.pack: int = run.options.get("wolves", wolves.WOLVES)
-        self._run = run
+        self._run = on_lanes(run)
+        self._whole = run
         self._kind = kind
         self._budget: int = run.evaluations or self.pack * run.options.get("generations", wolves.GENERATIONS)
         self._used = 0
@@ -65,7 +79,8 @@ class Hunts:
         if self._last is None:
             return Ending("finished", evaluations=0)
         if self._is_timed:
-            return Ending("proof" if self._run.is_solved() else "time_limit", evaluations=self._used)
+            stopped_by: StopReason = "finished" if self._run.is_solved() else "time_limit"
+            return Ending("proof" if self._whole.is_solved() else stopped_by, evaluations=self._used)
         if self._last.used >= self._last.evaluations:
             return Ending("evaluations", evaluations=self._used)
         return Ending("time_limit" if self._last.done else "finished", evaluations=self._used)

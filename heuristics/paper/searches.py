@@ -7,7 +7,7 @@ import numpy as np
 
 from heuristics.paper import rivals, wolves
 from heuristics.paper.decoder import Decoder
-from heuristics.paper.hunts import Hunts, decoders
+from heuristics.paper.hunts import Hunts, decoders, on_lanes
 from models.form.run import Decoding, Ending, Run
 from models.form.sample import smallest_form
 
@@ -41,6 +41,7 @@ random = _method(rivals.random_search)
 
 def greedy(run: Run) -> Ending:
     """One pass of the decoder, with no search: nearest crusher first or, where genes are prices, all at 0."""
+    run = on_lanes(run)
     for name, decoder in decoders(run):
         genes = decoder.nearest_first(run.form) if type(decoder) is Decoder else np.zeros(decoder.length)
         if run.offer(decoder.trips(genes), 1):

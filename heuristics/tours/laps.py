@@ -84,6 +84,24 @@ def solve(run: Run) -> Ending:
     )
 
 
+def on_best_circuits(run: Run) -> Run | None:
+    """A run on the cheapest circuits of the best choice of shovels, whose plans go to this one.
+
+    None if there is no choice that may have a plan.
+    """
+    if price_all(run) is None:
+        return None
+    rng = np.random.default_rng(0)
+    counted = run.evaluations or (1 if run.clock.limit == math.inf else None)
+    budget = Budget(replace(run, clock=run.clock.within(run.time_left() / 2), evaluations=counted))
+    options = [_priced(run, own) for own in shovels.choices_of(run, budget, rng) or ()]
+    best = min(options, key=lambda own: own.bound, default=None)
+    if best is None or best.bound == math.inf:
+        return None
+    nested = _nested(run, best, math.inf, rng)
+    return replace(nested, seed=run.seed, evaluations=run.evaluations, instance=run.instance)
+
+
 def _priced(run: Run, choice: shovels.Choice) -> _PricedChoice:
     form = run.form
     if form.choices is None and (whole := price_all(run)):

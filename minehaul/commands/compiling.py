@@ -5,6 +5,7 @@ from importlib import import_module
 _KERNELS = {
     "annealing": "heuristics.annealing.search:load_kernels",
     "exact tonnages": "heuristics.annealing.tonnages.search:load_kernels",
+    "roads' fixed costs": "heuristics.annealing.pivots:load_kernels",
     "placing shovels": "heuristics.annealing.relocation:load_kernels",
     "the paper's decoders": "heuristics.paper.searches:load_kernels",
     "free routing": "heuristics.tours.cutting:load_kernels",

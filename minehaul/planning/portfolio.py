@@ -29,13 +29,12 @@ def settle(settings: Settings, formulation: Formulation) -> Settings:
     for member in method.team:
         member.under(formulation.instance.movement)
     _refuse_oversized(method, formulation)
-    form = formulation.form
-    aims = bool(len(form.priced_goals.rows)) or form.objective == "profit"
+    _refuse_unknown_rules(method, formulation)
     named = settings.options.get("decoder")
-    _refuse_unknown_rules(method, formulation, aims, named or "rounding")
-    if named:
-        return replace(settings, decoders=(named,))
-    return replace(settings, decoders=("rounding",)) if aims else settings
+    rules = _beyond_the_papers_decoders(formulation)
+    if named not in (None, "rounding") and rules:
+        raise InputError(f"decoder: {named} takes no {' or '.join(rules)}; use rounding")
+    return replace(settings, decoders=(named or "rounding",)) if named or rules else settings
 
 
 def run_portfolio(
@@ -91,16 +90,29 @@ def _could_gain(form: Form) -> bool:
     return len(form.lanes) > 0 and bool((form.trip_value[form.most_trips >= 1] < 0).any() or missed)
 
 
-def _refuse_unknown_rules(method: Method, formulation: Formulation, aims: bool, decoder: str) -> None:
+def _beyond_the_papers_decoders(formulation: Formulation) -> list[str]:
+    """The rules that only `rounding` takes."""
     mine = formulation.instance
-    rules: dict[str, object] = {"shovels to place": mine.shovels, "stockpiles": mine.stockpiles}
-    if method.most_binaries:
-        rules["goals or profit"] = aims or mine.has_goals
-    elif method.family not in ("search", "greedy"):
-        return
-    elif aims and decoder != "rounding":
-        raise InputError(f"decoder: {decoder} takes no goals or prices; use rounding")
-    if refused := [name for name, present in rules.items() if present]:
+    form = formulation.form
+    rules: dict[str, object] = {
+        "goals or prices": len(form.priced_goals.rows) or form.objective == "profit",
+        "shovels to place": mine.shovels,
+        "stockpiles": mine.stockpiles,
+        "circuits": mine.movement == "circuits",
+    }
+    return [name for name, present in rules.items() if present]
+
+
+def _refuse_unknown_rules(method: Method, formulation: Formulation) -> None:
+    """The model with a binary for each truck has only rows and costs on lanes."""
+    mine = formulation.instance
+    rules: dict[str, object] = {
+        "shovels to place": mine.shovels,
+        "stockpiles": mine.stockpiles,
+        "goals or profit": mine.has_goals or formulation.form.objective == "profit",
+        "fixed costs of roads": formulation.form.fixed_costs.any(),
+    }
+    if method.most_binaries and (refused := [name for name, present in rules.items() if present]):
         raise InputError(
             f"{method.name}: takes no {' or '.join(refused)}; use auto, highs, cpsat or annealing"
         )

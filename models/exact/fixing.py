@@ -79,6 +79,7 @@ def solve(run: Run) -> Ending:
         run.take_shared()
         lanes = _possible_lanes(form, relaxed, run.best_rank[0])
         columns = len(lanes) + np.count_nonzero(form.lanes.trips_per_truck[lanes] > 1)
+        columns += min(len(lanes), int(np.count_nonzero(form.fixed_costs)))
         if run.best is None:
             worth_trying = columns <= FIXING.most_columns or not waiting.left()
         elif not run.time_left():

@@ -122,10 +122,6 @@ class DutyForm(Form):
     """For each of its first rows, the row of `on_legs` that it sums. Those of any crews follow."""
 
     @property
-    def is_plain(self) -> bool:
-        return False
-
-    @property
     def stands(self) -> int:
         return self.on_legs.stands
 

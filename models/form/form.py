@@ -19,6 +19,7 @@ from models.form.stands import Placings
 
 SLIP = 0.1 * TOLERANCE  # the share of the checker's tolerance that is left for solvers
 _TRACE = 1e-7
+_MOST_COUNTED = 1e7  # trips on a lane that nothing limits
 _FEW_LANES = 100
 _MANY_LANES = 500
 _OBJECTIVES: dict[Objective, dict[Resource, int]] = {  # what is minimised, in resources
@@ -142,7 +143,34 @@ class Form:
             left,
             entry_value=np.where(flip[self.entry_row], -self.entry_value, self.entry_value),
             goals=self.goals._replace(target=self.goals.target - taken[self.goals.rows]),
+            constraints=self._with_paid(taken > 0),
         )
+
+    def _with_paid(self, paid: Flags) -> tuple[Constraint, ...]:
+        rows = zip(self.constraints, (paid & (self.fixed_costs > 0)).tolist(), strict=True)
+        return tuple(own._replace(fixed_cost=0) if is_paid else own for own, is_paid in rows)
+
+    @cached_property
+    def fixed_costs(self) -> Floats:
+        """What each row costs once its sum is more than 0."""
+        return np.array([own.fixed_cost for own in self.constraints], dtype=np.float64)
+
+    @property
+    def priced_fixed_costs(self) -> Floats:
+        """The same, where they are part of the objective."""
+        return self.fixed_costs * self.counts_cost
+
+    @cached_property
+    def reach(self) -> Floats:
+        """The most that the sum of each row with a fixed cost can be."""
+        most = np.minimum(self.most_trips, _MOST_COUNTED)[self.entry_lane]
+        by_lanes = np.bincount(self.entry_row, self.entry_value.clip(0) * most, len(self.constraints))
+        return np.minimum([own.reach for own in self.constraints], by_lanes)
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether all of a plan's cost is on its lanes."""
+        return not (len(self.goals.rows) or self.placings or self.fixed_costs.any())
 
     @cached_property
     def lower(self) -> Floats:
@@ -165,9 +193,14 @@ class Form:
         return self.goals if self.counts_cost else Goals()
 
     @property
+    def is_on_routes(self) -> bool:
+        """Whether each lane is a round trip on one route."""
+        return type(self) is Form and type(self.lanes) is Lanes
+
+    @property
     def is_plain(self) -> bool:
-        """Whether its lanes are routes, with no goal, placing or stockpile, as the special searches need."""
-        return not (len(self.goals.rows) or self.placings or (self.two_sided & ~self.is_mean).any())
+        """Whether its lanes are routes, with all the cost and no stockpile, as special searches need."""
+        return self.is_on_routes and self.is_linear and not (self.two_sided & ~self.is_mean).any()
 
     @cached_property
     def choices(self) -> Placings | None:
@@ -197,8 +230,11 @@ class Form:
         return usable
 
     def fixed_and_missed(self, trips: Ints) -> float:
-        """The part of a plan's cost that is on no lane: its placed shovels, and its missed goals."""
-        missed = self.goals.cost(self.activity(trips)) if len(self.goals.rows) else 0.0
+        """The part of a plan's cost that is on no lane: its shovels, its roads, and its missed goals."""
+        if self.is_linear:
+            return 0.0
+        activity = self.activity(trips)
+        missed = self.goals.cost(activity) + float(self.fixed_costs @ (activity > 0))
         return missed + (float(self.placings.cost @ (self.dug(trips) > 0)) if self.placings else 0.0)
 
     def standing(self, working: Flags) -> Self:
@@ -213,7 +249,7 @@ class Form:
 
     def limits_alone(self) -> Self:
         """Only what decides whether a plan exists, with no row that is derived from the limits."""
-        return replace(self._without_cuts(), goals=Goals())
+        return replace(self._without_cuts(), goals=Goals(), constraints=self._with_paid(self.fixed_costs > 0))
 
     def _without_cuts(self) -> Self:
         form = self.with_sides(upper=np.where(self.serving("cut"), np.inf, self.sides.upper))
@@ -269,9 +305,10 @@ class Form:
 
     @cached_property
     def may_matter(self) -> Flags:
-        """Which rows a search must watch: those with a side or with fines that count, but no cut."""
+        """Which rows a search must watch: those with a side, or with fines or a cost that count, but no cut."""
         matters: Flags = (np.isfinite(self.lower) | np.isfinite(self.upper)) & ~self.serving("cut")
         matters[self.priced_goals.rows] = True
+        matters |= self.priced_fixed_costs > 0
         return matters
 
     @cached_property
@@ -341,10 +378,13 @@ class Form:
 
     @cached_property
     def spread_value(self) -> Floats:
-        """What one trip adds to the objective when its truck and its shovel are fully used."""
+        """What one trip adds to the objective when its truck, its shovel and its road are fully used."""
         spread = self.truck_value / self.lanes.trips_per_truck
         if self.counts_cost:
             spread += self.lanes.use("shovel_cost")
+        if self.priced_fixed_costs.any():
+            a_unit = (self.fixed_costs / self.reach.clip(1e-9))[self.entry_row]
+            spread += np.bincount(self.entry_lane, a_unit * self.entry_value, len(self.lanes))
         return self.trip_value + spread
 
     @cached_property

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from instances.limits import LIMITS, Field, LimitKind, stated
-from instances.terms import MAX_TRUCKS, WIDENING
+from instances.terms import MAX_TRUCKS, TOLERANCE, WIDENING
 from models.form.calendar import Calendar
-from models.form.lanes import Floats, Ints, Lanes, Resource, groups, positions
+from models.form.lanes import Floats, Ints, Lanes, Resource, column, groups, positions
 from models.form.rows import Constraint, Fines, Row, Side, Site, on_grid
 from models.form.stands import Placings, Stand
 
@@ -150,15 +150,30 @@ def _group_rows(mine: Instance, lanes: Lanes, group: Group, loads: Ints) -> Iter
 
 
 def _road_rows(mine: Instance, lanes: Lanes, loads: Ints) -> Iterator[Row]:
-    roads = [road for road in mine.roads if road.required_t or road.capacity_t is not None]
+    roads = [road for road in mine.roads if road.required_t or road.capacity_t is not None or road.fixed_cost]
+    pits = positions(mine.pits, (road.pit for road in roads))
+    crushers = positions(mine.crushers, (road.crusher for road in roads))
+    reach = np.minimum(column(mine.pits, "available_t", inf)[pits], _most_received(mine)[crushers])
+    reach = np.minimum(reach, column(roads, "capacity_t", inf))
     width = len(mine.crushers)
-    routes = positions(mine.pits, (road.pit for road in roads)) * width
-    routes += positions(mine.crushers, (road.crusher for road in roads))
+    routes = pits * width + crushers
     first, last = np.searchsorted((lanes.pit * width + lanes.crusher)[loads], [routes, routes + 1])
     for index, only in enumerate(positions(mine.fleet, (road.truck_type for road in roads))):
+        road = roads[index]
         own = loads[first[index] : last[index]]
         own = own if only < 0 else own[lanes.kind[own] == only]
-        yield from _sum(_limit("road", roads[index].label, roads[index]), lanes, own, "tonnes", "road")
+        yield from _sum(_limit("road", road.label, road), lanes, own, "tonnes", "road")
+        if road.fixed_cost and len(own):
+            most = reach[index] + (1 + len(mine.pits) + width) * TOLERANCE
+            charge = Constraint("charge", road.label, role="charge", fixed_cost=road.fixed_cost, reach=most)
+            yield Row(charge, own, lanes.payload_t[own])
+
+
+def _most_received(mine: Instance) -> Floats:
+    """The most tonnes that each crusher can get: its capacity, and what the others' demands leave."""
+    demand = column(mine.crushers, "demand_t", 0)
+    spare = max(column(mine.pits, "available_t", inf).sum() - demand.sum(), 0)
+    return np.minimum(column(mine.crushers, "capacity_t", inf), demand + spare)
 
 
 def _own_rows(

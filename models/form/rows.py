@@ -21,6 +21,7 @@ Role = Literal[
     "limit",  # the mine sets it
     "fleet",  # the trucks of one crew. Every lane that counts trucks is in exactly one such row
     "goal",  # it has fines and no sides
+    "charge",  # it has a fixed cost and no sides
     "cut",  # other rows imply it, and it only tightens the relaxation
     "balance",  # as many legs leave a site as reach it
     "fit",  # legs fit the minutes of the trucks that are counted for them
@@ -61,6 +62,10 @@ class Constraint(NamedTuple):
     """What the sum begins at. The row's own sides are less by this."""
     stand: int | None = None
     """For the tonnes of a placed shovel, its stand."""
+    fixed_cost: float = 0
+    """Paid once if the row's sum is more than 0."""
+    reach: float = inf
+    """With a fixed cost, the most that the sum can be."""
 
     @classmethod
     def of(cls, kind: LimitKind, name: str, lower: float | None, upper: float | None) -> Constraint:

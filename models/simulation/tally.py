@@ -34,6 +34,7 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
         layout.trips[trip].type for trip in schedule.trips[np.cumsum(schedule.loads)[schedule.loads > 0] - 1]
     ]
     fixed = math.fsum(layout.network.fleet[kind].fixed_cost for kind in kinds) + layout.shovel_cost
+    fixed += _of_roads(layout, schedule)
     planned = float(table.fresh_t[schedule.trips].sum())
     hauled = float(table.payload_t[schedule.trips].sum())
     shortfall = layout.shortfall(each["delivered"])
@@ -79,6 +80,14 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
         ],
         "progress": [dict(zip(Progress.model_fields, point, strict=True)) for point in curve],
     }
+
+
+def _of_roads(layout: Layout, schedule: Schedule) -> float:
+    """The fixed costs of the roads that the plan uses."""
+    trips = [layout.trips[trip] for trip in np.unique(schedule.trips)]
+    used = {(trip.pit, trip.crusher, only) for trip in trips for only in (None, trip.type)}
+    roads = layout.instance.roads
+    return math.fsum(road.fixed_cost for road in roads if (road.pit, road.crusher, road.truck_type) in used)
 
 
 def _on_paper(layout: Layout, schedule: Schedule) -> Shifts:

@@ -73,7 +73,7 @@ def test_what_is_no_plan_of_the_mine_is_refused_by_its_cause():
     with pytest.raises(minehaul.InputError, match="was not made by"):
         minehaul.plan_of(minehaul.read("paper"), model)
     model.eq5_crusher["mill"].deactivate()
-    with pytest.raises(minehaul.InputError, match="crusher mill receives 0 t"):
+    with pytest.raises(minehaul.InputError, match="destination mill receives 0 t"):
         minehaul.plan_of(mine, solved(model))
     model.trips["near", "mill", "T"].set_value(3.5, skip_validation=True)
     with pytest.raises(minehaul.InputError, match="not whole numbers"):

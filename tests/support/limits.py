@@ -77,6 +77,7 @@ def _cases():
     yield "pit cost_per_t", Case(base, two_pits(near={"cost_per_t": 0.5}), 28, 4 * 11)
     yield "road cost_per_t", Case(base, near_road(base, cost_per_t=0.5), 28, 4 * 11)
     yield "cost_per_trip", Case(base, near_road(base, cost_per_trip=5), 28, 4 * 11)
+    yield "road fixed_cost", Case(base, near_road(base, fixed_cost=17), 28, 4 * 11)
     charged = yard.replace(crushers=[yard.crushers[0].replace(cost_per_t=0.3), yard.crushers[1]])
     yield "crusher cost_per_t", Case(yard, charged, 28, 4 * 9)
 

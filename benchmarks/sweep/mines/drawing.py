@@ -68,6 +68,7 @@ RULES = (
     Feature(rules.uncounted_trucks, 0.1, "pit-limits"),
     Feature(rules.other_objective, 0.15),
     Feature(rules.limits, 0.35),
+    Feature(rules.road_costs, 0.2),
 )
 FEATURES = tuple(feature.name for feature in (*LAYOUT, *RULES))
 

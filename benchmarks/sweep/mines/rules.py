@@ -113,6 +113,13 @@ def charges(draft: Draft, rng: Random) -> None:
         road["cost_per_trip"] = round(draft.cost_per_t * rng.uniform(0, 20), 2)
 
 
+def road_costs(draft: Draft, rng: Random) -> None:
+    """Most roads cost something to use at all: as much as hauling from one load to thirty."""
+    usual = 100 * draft.cost_per_t * 30 ** rng.random()
+    for road in some(draft.data["roads"], 0.8, rng):
+        road["fixed_cost"] = round(usual * rng.uniform(0.5, 1.5), 2)
+
+
 def stockpiles(draft: Draft, rng: Random) -> None:
     """A pit and a crusher of one material are one heap."""
     row = rng.choice(draft.rows())

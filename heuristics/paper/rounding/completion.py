@@ -18,7 +18,8 @@ Records = NDArray[Any]
 # A lane's entries are first:last, and the first is its fleet's. A row's lanes are `helpers[first:last]`.
 LANE = record("trip_value truck_value", "trips rounded per_truck first last")
 ROW = record(
-    "lower upper sum rounded_sum price penalty target under over", "first last two_sided counts_trucks"
+    "lower upper sum rounded_sum price penalty target under over fixed_cost",
+    "first last two_sided counts_trucks",
 )
 ENTRY = record("value", "row")
 _EPSILON = 1e-7
@@ -43,8 +44,9 @@ def _excess(row: Any, total: float) -> float:
 
 @helper
 def _fine(row: Any, total: float) -> float:
-    """For missing a goal. Any other row has none."""
-    return float(max(row.under * (row.target - total), row.over * (total - row.target)))
+    """For missing a goal, and any fixed cost."""
+    fine = max(row.under * (row.target - total), row.over * (total - row.target))
+    return float(fine + row.fixed_cost * (total > _EPSILON))
 
 
 @helper
@@ -92,7 +94,7 @@ def _cost(plan: Completion, lane: Any, trips: int, served: int) -> float:
         change = (trucks if row.counts_trucks else trips) * entry.value
         if entry.row == served:
             continue
-        if row.under or row.over:
+        if row.under or row.over or row.fixed_cost:
             cost += _fine(row, row.sum + change) - _fine(row, row.sum)
         elif row.two_sided:
             cost += row.penalty * (_excess(row, row.sum + change) - _excess(row, row.sum))

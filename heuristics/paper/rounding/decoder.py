@@ -5,6 +5,9 @@ limit, scales the penalty on a mean, and sets the turn of a limit that is short.
 not grow with the fleet, and genes of 0 give the plan of the relaxation's own prices.
 """
 
+from dataclasses import replace
+from math import inf
+
 import numpy as np
 
 from heuristics.annealing.budget import Budget
@@ -27,12 +30,13 @@ _LATER, _LAST = 3, 4
 
 def rounding_decoder(run: Run) -> "RoundingDecoder | None":
     """The decoder on the fewest lanes with which genes of 0 give a plan. None if the relaxation has none."""
-    if not (choices := choices_of(run, Budget(run), np.random.default_rng(0))):
+    budget = Budget(run if run.clock.limit < inf else replace(run, evaluations=run.evaluations or 1))
+    if not (choices := choices_of(run, budget, np.random.default_rng(0))):
         return None
     width = 1
     kind = AimingDecoder if len(run.form.priced_goals.rows) else RoundingDecoder
     while True:
-        decoder = kind(run.form, choices[0], width)
+        decoder = kind(choices[0].form, choices[0], width)
         if width >= ROUNDING.widest or run.form.allows(decoder.trips(np.zeros(decoder.length))):
             return decoder
         width *= 4
@@ -78,6 +82,7 @@ class RoundingDecoder:
         self._genes = np.flatnonzero(short | form.two_sided | (relaxed.prices != 0))
         self.length = max(1, len(self._genes))
         self._ceiling = 1 + 1.001 * float(np.abs(full).max() * form.upper[form.is_fleet].sum())
+        self._ceiling += form.priced_fixed_costs.sum()
 
     def _rounded(self, form: Form, trips: Floats) -> Ints:
         """Whole trucks."""
@@ -199,6 +204,7 @@ def _lay_out(form: Form, chosen: Ints, rounded: Ints, score: Floats) -> completi
     rows["rounded_sum"] = form.activity(rounded)
     rows["two_sided"] = form.two_sided
     rows["counts_trucks"] = form.counts_trucks
+    rows["fixed_cost"] = form.priced_fixed_costs
     rows["first"], rows["last"] = extents(entries["row"][by_row], len(rows))
 
     payloads = np.unique(form.lanes.payload_t[chosen])

@@ -14,6 +14,7 @@ class Parts(RoundingDecoder):
 
     def __init__(self, form: Form, first: RoundingDecoder, trips: Ints, rng: np.random.Generator) -> None:
         choice = [first.choice, *shovels.of_plan(form, trips, [first.choice])][-1]
+        form = choice.form
         super().__init__(form, choice, max(first.width, ROUNDING.later_width), np.flatnonzero(trips))
         self._rng = rng
         self._trips = trips[self._lanes]

@@ -48,8 +48,10 @@ class Method:
         """Its function for trucks that may move so."""
         if movement == "fixed":
             return self.function
+        if movement == "circuits" and self.family in ("search", "greedy"):
+            return self.function
         if self.free is None:
-            raise fixed_routes_only(self.name)
+            raise refusal_of_free_routing(self.name, self.family in ("search", "greedy"))
         return self.circuits if movement == "circuits" and self.circuits else self.free
 
 
@@ -167,9 +169,14 @@ METHODS = {
 }
 
 
-def fixed_routes_only(name: str) -> InputError:
-    """The refusal of a method that knows only fixed routes."""
+def refusal_of_free_routing(name: str, takes_circuits: bool) -> InputError:
+    """For a method that needs each truck to repeat one route or, if it `takes_circuits`, one circuit."""
     able = ", ".join(method.name for method in METHODS.values() if method.free or method.members)
+    if takes_circuits:
+        return InputError(
+            f"{name}: plans only fixed routes and circuits; pass --circuit-loads 2, or for free routing use "
+            f"{able}"
+        )
     return InputError(
         f"{name}: plans only fixed routes; for free routing use {able}, or else pass --routing fixed"
     )

@@ -23,7 +23,7 @@ from numpy.typing import ArrayLike
 from heuristics.paper.decoded import DecodedProblem
 from instances.errors import InputError, suggestion
 from instances.plan import Plan
-from minehaul.planning.methods import fixed_routes_only
+from minehaul.planning.methods import refusal_of_free_routing
 from models.form.form import FreeForm
 from models.form.lanes import Floats
 from models.form.run import Ending, Run
@@ -150,8 +150,8 @@ def _call(plugin: Plugin, run: Run) -> Ending:
         if not isinstance(plan, Plan | None):
             raise TypeError(f"it returned a {type(plan).__name__}, not a Plan or None")
         return Ending("finished", plan=plan)
-    if isinstance(run.form, FreeForm):
-        raise fixed_routes_only(run.options["function"])
+    if isinstance(run.form, FreeForm) and not run.form.circuit_loads:
+        raise refusal_of_free_routing(run.options["function"], takes_circuits=True)
     hunts = Hunts(run, _GuardedProblem)
     for problem in hunts.problems():
         with suppress(_BudgetSpent):

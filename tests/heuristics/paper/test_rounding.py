@@ -8,6 +8,7 @@ from heuristics.paper.rounding.decoder import RoundingDecoder
 from tests.support.limits import CASES
 from tests.support.mines import two_pits
 from tests.support.solving import Sent, solve_here
+from validation.study.example import hill_climb
 
 ROUNDING = {"options": {"decoder": "rounding", "wolves": 20}, "evaluations": 300}
 
@@ -63,3 +64,21 @@ def test_another_decoder_is_tried_only_where_rounding_finds_no_plan(monkeypatch,
     monkeypatch.setattr(RoundingDecoder, "trips", lambda *_: np.zeros(2, dtype=np.int64))
     found = solve_here(two_pits(), method, evaluations=100, options=options, send=sent)
     assert (sent["Decoding"].name, found.account.cost.total) == ("prices", pytest.approx(28))
+
+
+@pytest.mark.parametrize("circuit_loads", [None, 2])
+@pytest.mark.parametrize("method", ["agwo", "greedy", hill_climb])
+def test_it_takes_shovels_to_place_and_circuits(method, circuit_loads):
+    mine = minehaul.read("day-shift")
+    result = minehaul.solve(mine, method, circuit_loads=circuit_loads, evaluations=300)
+    assert (result.decoder, len(result.plan.shovels) > 1) == ("rounding", True)
+    assert result.gap < (0.3 if method == "greedy" else 0.12)
+
+
+def test_its_refusal_of_free_routing_advises_what_it_then_takes():
+    mine = minehaul.read("opmop-6")
+    with pytest.raises(minehaul.InputError, match="pass --circuit-loads 2"):
+        minehaul.solve(mine, "agwo")
+    problem = minehaul.problem(circuits := mine.replace(circuit_loads=2), evaluations=50)
+    problem.evaluate(problem.sample(50, np.random.default_rng(0)))
+    assert minehaul.check(circuits, problem.plan(problem.best)).feasible

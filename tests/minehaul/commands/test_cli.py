@@ -83,7 +83,11 @@ def iron_mine(fault):
     [
         ("trucks", "the fleet has only 5 trucks of type T154", "count"),
         ("shovels", "at most 3 shovels may work", "max_shovels"),
-        ("grade", "rail-yard-1 needs fe of at least 34; the richest face that reaches it has 33", "grade_min"),
+        (
+            "grade",
+            "rail-yard-1 needs fe of at least 34; the richest face that reaches it has 33",
+            "grade_min",
+        ),
     ],
 )
 def test_an_infeasible_mine_exits_3_with_its_cause_and_a_remedy_that_works(command, fault, cause, field):
