@@ -14,7 +14,7 @@ from instances.files.logs.log import Log
 from instances.times import DAY
 
 _STEPS = ("at_shovel", "loading_from", "loaded_at", "at_tip", "tipping_from", "tipped_at")
-_BY_SHIFT = ["truck", "truck_type", "pit", "crusher", "previous_crusher", "tonnes", "queue_time"]
+_BY_SHIFT = ["shift", "truck", "truck_type", "pit", "crusher", "previous_crusher", "tonnes", "queue_time"]
 _BY_SHIFT += ["empty_distance", "empty_time", "loading_from", "loaded_at", "tipped_at"]
 _ALIKE = {  # a bad figure is estimated from loads that are alike in these
     "tonnes": ["truck_type"],
@@ -71,7 +71,7 @@ def measure(
     _complete(log)
     sites = _sites(log)
     idle = sites.groupby("shift", observed=True)["idle_hours"].sum(min_count=1)
-    by_shift = loads[_BY_SHIFT].groupby(loads["shift"], observed=True)
+    by_shift = loads[_BY_SHIFT].groupby("shift", observed=True)
     order = by_shift["loaded_at"].min().sort_values() if log.dated else by_shift["loaded_at"].min()
     rows = []
     for number, (name, first) in enumerate(order.items(), 1):

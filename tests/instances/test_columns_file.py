@@ -34,10 +34,21 @@ def test_a_sheet_with_any_name_is_found_by_the_table_that_is_missing(tmp_path):
     assert read(tmp_path, BY_PLACE, pits=None, export7=f"a1,a2,a3\n{PITS}") == read(tmp_path)
 
 
+def test_a_first_row_with_a_known_word_may_be_data(tmp_path):
+    lines = "crushers,@A,name,\ncrushers,@B,demand_t,\ncrushers,@C,dump_minutes,"
+    assert read(tmp_path, lines, crushers="Mill,4000,1.5\nPad,2000,1.5") == read(tmp_path)
+
+
+def test_a_table_of_one_row_may_be_given_whole(tmp_path):
+    lines = "crushers,=Mill,name,\ncrushers,=4000,demand_t,\nroads,=Mill,crusher,"
+    mine = read(tmp_path, lines, crushers=None, roads="pit,km\nEast,2\nWest,3")
+    assert [(site.name, site.demand_t) for site in mine.crushers] == [("Mill", 4000)]
+
+
 def test_a_first_row_that_could_be_headings_or_data_is_refused(tmp_path):
     lines = "crushers,@A,name,\ncrushers,@B,demand_t,"
     with pytest.raises(InputError, match="row 1: this row could hold headings or data"):
-        read(tmp_path, lines, crushers="Mill,4000\nPad,2000")
+        read(tmp_path, lines, crushers="Plant,2026\nPad,2000")
 
 
 @pytest.mark.parametrize(

@@ -121,6 +121,12 @@ def test_a_review_needs_no_destination():
     assert (found.shifts[0].saved_empty_km, found.dirt) == (None, ())
 
 
+def test_a_log_of_one_load_or_of_none():
+    assert loads(LOG[:1]) == 1
+    with pytest.raises(minehaul.InputError, match="no row is a finished load, by 'Completed'"):
+        loads(LOG.assign(Completed="No"))
+
+
 def test_a_review_needs_no_face():
     found = minehaul.review(LOG.drop(columns="Source").assign(**{"Load time (min)": 3}))
     assert [(site.name, site.tonnes) for site in found.sites] == [("Mill", 2160)]

@@ -160,6 +160,7 @@ DOUBTS = {
     "an unknown stamp": (LOG.drop(columns="Haul time (min)").assign(Q=AT + pd.Timedelta(minutes=12)), []),
     "no figures": (LOG.assign(**{"Load time (min)": "3 or 4"}), []),
     "a line with no unit": (renamed("Haul time (min)", "Q"), ["loaded_time,Q,"]),
+    "a value with no unit": (LOG, ["load_time,=3,"]),
     "a line for two columns": (pd.concat([LOG, LOG["Truck"]], axis=1), ["truck,Truck,"]),
     "a whole file with no face": (
         LOG.rename(columns={"Source": "Q"}),

@@ -81,7 +81,8 @@ class Header:
 
     def add_constant(self, value: str) -> int:
         """Add a column with one value in every row, and return its position."""
-        index = max(self.grid.width, max(self.texts) + 1)
+        earlier = (index for index, own in self.constants.items() if own == value)
+        index = next(earlier, max(self.grid.width, max(self.texts) + 1))
         self.texts[index] = f"={value}"
         self.constants[index] = value
         return index
@@ -210,7 +211,7 @@ def _role(field: str) -> str | None:
 
 
 def _places(header: Header, line: Line) -> list[int]:
-    if line.constant and line.heading not in header.texts.values():
+    if line.constant and line.heading not in header.grid.rows[header.row]:
         return [header.add_constant(line.constant)]
     if line.position is not None and line.position < header.grid.width:
         header.texts.setdefault(line.position, "")

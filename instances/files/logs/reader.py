@@ -129,6 +129,8 @@ class _Reader:
             figures.study(column, self.raw.pop(column))
         self._read_figures(figures, for_mine)
         log.with_waiting = stamps.fill_durations(log.loads, clocks)
+        if no_load.all() and self.roles["status"]:
+            raise InputError(f"{log.place}: no row is a finished load, by {self._shown('status')}")
         log.loads = log.loads[~no_load]
         self._keep_loads()
         if len(self.roles["loaded_at"]) > 1 and log.dated and log.day_starts is None:

@@ -10,6 +10,7 @@ from functools import partial
 from instances.errors import InputError, suggestion
 from instances.files import headings, units
 from instances.files.tables.cells import grades, margins
+from instances.files.tables.cells.values import DASHES
 from instances.files.tables.columns_file import IGNORE, LOG, REST, Ignored, Line
 from instances.files.tables.grid import Grid, View, column_letters, label
 from instances.files.tables.header import top_row
@@ -22,6 +23,7 @@ _APART = ("plan", "refuelling", LOG)  # tables that are no part of a mine
 _ALSO = {"settings": ["fleet"], "shovels": ["pits"], "crushers": ["stockpiles"]}
 _ALSO["roads"] = ["segments", "pits", "crushers", "settings", "fleet"]  # a matrix has margins and settings
 _SECTIONS = {"distances": "roads"}
+_YEARS = range(2001, 2100)
 _LONGEST_SEARCH = 200  # rows at each end of a table in which a heading or a note is looked for
 
 
@@ -38,6 +40,9 @@ def applied(sheets: Sequence[Sheet], rules: Sequence[Line]) -> list[Sheet]:
             named = [Sheet.holding(table, Grid(own[0].place, [["key", "value"]], ","))]
             kept += named
         holding = [] if named else _holding(kept, own)
+        if not (named or holding) and table_named(table) and all(rule.constant for rule in own):
+            named = [Sheet.holding(table, Grid(own[0].place, [["Note"], ["from the columns file"]], ","))]
+            kept += named
         if named and all((rule.heading, rule.field) == (REST, IGNORE) for rule in own):
             kept = [sheet for sheet in kept if sheet not in named]
             continue
@@ -145,7 +150,9 @@ def _with_header(grid: Grid, table: str | None, rules: Sequence[Line]) -> tuple[
     known = {index: text for index, text in texts.items() if table and fields_named(text, table)}
     if is_header or any(fold(text) in ("name", "pit", "crusher", "truck") for text in known.values()):
         return grid, row
-    if known:
+    numbers = [int(text) for text in texts.values() if text.isdecimal()]
+    counts_up = len(numbers) > 1 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    if known and numbers and (counts_up or all(number in _YEARS for number in numbers)):
         index, text = min(known.items())
         raise InputError(
             f"{grid.place(row)}: this row could hold headings or data. If it holds headings, write {text!r} "
@@ -168,7 +175,9 @@ def _with_constant(grid: Grid, table: str | None, rule: Line) -> Grid:
     rows = [[*row, *[None] * (width + 1 - len(row))] for row in grid.rows]
     for row in (header, *grid.below(header)):
         is_sum = any(margins.is_total(label(cell)) for _, cell in grid.filled(row)[:1])
-        is_units = row == header + 1 and grid.cell(row, 0) is None and margins.units_row(grid, row, [])
+        is_units = (
+            row == header + 1 and grid.cell(row, 0) in (None, *DASHES) and margins.units_row(grid, row, [])
+        )
         if grid.rows[row] == grid.rows[header]:
             rows[row][width] = heading
         elif not (is_sum or is_units or margins.is_footnote(grid, row)):
