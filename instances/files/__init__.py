@@ -163,11 +163,11 @@ def _from_sheets(
     changes: Mapping[str, object],
 ) -> tuple[Instance, Locator]:
     from instances.files.tables import overrules
-    from instances.files.tables.grid import Report
+    from instances.files.tables.grid import ReadingReport
     from instances.files.tables.mine import sharing
     from instances.files.tables.mine.reader import read_mine
 
-    report = Report(source)
+    report = ReadingReport(source)
     sheets = overrules.applied(sharing.split(sheets, rules), rules)
     return read_mine(sheets, name, decimal, report, changes), report.place
 

@@ -11,7 +11,7 @@ from instances.files import headings
 from instances.files.headings import Meaning
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import Column, Values
-from instances.files.tables.grid import Grid, Report
+from instances.files.tables.grid import Grid, ReadingReport
 from instances.files.tables.mine import limits
 from instances.files.tables.mine.labels import split_list
 from instances.mine import Instance
@@ -205,7 +205,7 @@ def _is_relative(target: _Target, given: object) -> bool:
 
 def _read(column: Column, text: str, data: Item) -> Any:
     """A value is read as a table's cell is."""
-    report = Report(column.place)
+    report = ReadingReport(column.place)
     values = Values(None, report)
     values.shift_minutes = _figure(data.get("shift_minutes"))
     payloads = {_figure(member(kind, "payload_t")) for kind in members(data, "fleet")}

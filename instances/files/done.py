@@ -8,7 +8,7 @@ from instances import files
 from instances.clock import DAY, minute_at, span
 from instances.errors import InputError, suggestion
 from instances.files.tables.cells.names import Names
-from instances.files.tables.grid import Report
+from instances.files.tables.grid import ReadingReport
 from instances.files.tables.header import find_header
 from instances.files.tables.plan_reader import SHEETS
 from instances.mine import Instance
@@ -71,7 +71,7 @@ def read_done(
         log.notice(f"{others:,} of its loads lie outside {so_far}, and are left out")
     log.notice(f"{len(loads):,} loads are taken as tipped, each at its truck type's payload")
 
-    names = _Resolver(instance, plan, Report(str(path)))
+    names = _Resolver(instance, plan, ReadingReport(str(path)))
     rows = loads[["truck", "truck_type", "pit", "crusher"]].astype(object).itertuples(index=False)
     runs = groupby(names.row(*row) for row in rows)
     return Plan(trucks=[row.replace(trips=len(list(same))) for row, same in runs])
@@ -90,7 +90,7 @@ def _is_log(path: Path, encoding: str | None) -> bool:
 class _Resolver:
     """From a log's names to the mine's."""
 
-    def __init__(self, instance: Instance, plan: Plan, report: Report) -> None:
+    def __init__(self, instance: Instance, plan: Plan, report: ReadingReport) -> None:
         self._report = report
         self._types = {name: kind.name for kind in instance.fleet for name in kind.unit_numbers or ()}
         self._types |= {row.truck: row.type for row in plan.trucks}

@@ -38,7 +38,7 @@ def read_plan(
     path: Path, instance: Instance | None = None, encoding: str | None = None, former_names: bool = False
 ) -> Plan:
     """Read the trucks of a plan file, and none of its claims."""
-    from instances.files.tables.grid import Report
+    from instances.files.tables.grid import ReadingReport
     from instances.files.tables.plan_reader import build_plan
 
     data = _load(path, encoding)
@@ -51,7 +51,9 @@ def read_plan(
     if faults:
         raise InputError(*faults)
     locate = _locator(path, data)
-    report = Report(str(path), origins={(key,): partial(_within, locate, key) for key in Plan.model_fields})
+    report = ReadingReport(
+        str(path), origins={(key,): partial(_within, locate, key) for key in Plan.model_fields}
+    )
     return build_plan(data["trucks"], instance, report, former_names, data.get("shovels") or ())
 
 

@@ -17,7 +17,7 @@ from instances.files.logs.source import Cells
 from instances.files.logs.zones import Floats
 from instances.files.tables.cells import durations, values
 from instances.files.tables.cells.numbers import looks_numeric, unit_in
-from instances.files.tables.grid import AmbiguousCellError, CellError, Report, Unusable, label, tidy
+from instances.files.tables.grid import AmbiguousCellError, CellError, ReadingReport, Unusable, label, tidy
 from instances.record import composed, likeness
 
 UNREADABLE = -np.inf
@@ -67,7 +67,7 @@ def _name(cell: object) -> str:
 class Figures:
     """Reads a log's figures in tonnes, km and minutes. All are studied first, for the decimal mark."""
 
-    def __init__(self, header: Header, timed: Flags, decimal: str | None, report: Report) -> None:
+    def __init__(self, header: Header, timed: Flags, decimal: str | None, report: ReadingReport) -> None:
         self.header = header
         self.timed = timed
         """The rows that have a time. The others may be totals, whose figures decide nothing."""

@@ -32,7 +32,7 @@ from instances.files.logs.recognition import (
 )
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.columns_file import IGNORE, REST, Line
-from instances.files.tables.grid import Report, label
+from instances.files.tables.grid import ReadingReport, label
 from instances.files.vocabulary import fold
 
 _LEADING = {"tonnes": "tonnage", "loaded_distance": "distance", "empty_distance": "distance"}
@@ -52,7 +52,7 @@ class UnclearColumnsError(InputError):
     guesses: Sequence[Sequence[str]] = ()
 
 
-def chosen(header: Header, lines: Sequence[Line], purpose: str, report: Report) -> list[Column]:
+def chosen(header: Header, lines: Sequence[Line], purpose: str, report: ReadingReport) -> list[Column]:
     """The columns in use. Any doubt raises `UnclearColumnsError`.
 
     A columns file that gives every required role is the whole list. A shorter one adds to the headings.

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from instances import times
 from instances.errors import InputError
 from instances.files.logs.zones import Floats, Zones, of_stamps
-from instances.files.tables.grid import Report
+from instances.files.tables.grid import ReadingReport
 from instances.times import DAY
 
 ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
@@ -92,7 +92,7 @@ def read(
     order: str | None,
     day_starts: float | None,
     place: str,
-    report: Report,
+    report: ReadingReport,
 ) -> tuple[Floats, bool, Zones | None]:
     """The moment of each row, or NaN, whether the rows have dates, and any zones that they name.
 
@@ -179,7 +179,9 @@ def _split(
     return days.astype(np.intp), np.round(60 * minutes + seconds) / 60, zones
 
 
-def _order(spellings: list[str | date | None], moments: dict[str, Floats], place: str, report: Report) -> str:
+def _order(
+    spellings: list[str | date | None], moments: dict[str, Floats], place: str, report: ReadingReport
+) -> str:
     """Whether the day or the month comes first, if the log shows it."""
     open_to_doubt = [s for s in spellings if isinstance(s, str) and len(set(_readings(s).values())) > 1]
     only = {o: [s for s in spellings if {*_readings(s)} - {"ymd"} == {o}] for o in ("dmy", "mdy")}

@@ -13,7 +13,7 @@ from instances.files.logs import (
 from instances.files.logs.columns import AT_TIP
 from instances.files.logs.problems import Problems
 from instances.files.logs.zones import Zones
-from instances.files.tables.grid import Report
+from instances.files.tables.grid import ReadingReport
 
 
 @dataclass
@@ -70,4 +70,4 @@ class Log:
 
     def notice(self, text: str) -> None:
         """Tell the reader of something that was interpreted."""
-        Report(self.place).notice(self.place, text)
+        ReadingReport(self.place).notice(self.place, text)

@@ -30,7 +30,7 @@ from instances.files.logs.columns import FIGURES, NAMES, TIMES, Column, Header
 from instances.files.logs.log import Log
 from instances.files.logs.source import Cells
 from instances.files.tables.columns_file import LOG
-from instances.files.tables.grid import Report
+from instances.files.tables.grid import ReadingReport
 from instances.times import DAY
 
 _NOT_LOGGED = "not logged"
@@ -89,7 +89,7 @@ def _columns(
     path = given if isinstance(given, pd.DataFrame) else Path(given)
     with source.opened(path, encoding, partial(columns.likelihood, lines=lines)) as opened:
         header = Header(opened.head, lines)
-        used = choice.chosen(header, lines, purpose, Report(opened.head.title))
+        used = choice.chosen(header, lines, purpose, ReadingReport(opened.head.title))
         real = [column for column in used if column.position not in header.constants]
         if not any(column.role == "loaded_at" for column in real):
             raise InputError(f"{file}: loaded_at needs a column of the log, with the time of each load")
@@ -107,7 +107,7 @@ class _Reader:
         self.header = header
         self.raw = raw
         self.log = log
-        self.report = Report(log.place)
+        self.report = ReadingReport(log.place)
         self.roles = {role: [c for c in raw if c.role == role] for role in columns.QUANTITIES}
 
     def read(

@@ -7,7 +7,7 @@ from instances import times
 from instances.errors import InputError
 from instances.files.logs.dates import ORDERS
 from instances.files.tables.cells.values import Values
-from instances.files.tables.grid import Grid, Report, tidy
+from instances.files.tables.grid import Grid, ReadingReport, tidy
 from instances.files.tables.shapes.settings import Settings
 from instances.items import Prices
 from instances.record import Record, TimeZone
@@ -33,7 +33,7 @@ def read(grids: Sequence[Grid], decimal: str | None) -> dict[str, Any]:
     """The values of some settings tables. A later one overrides an earlier one."""
     found: dict[str, Any] = {}
     for grid in grids:
-        report = Report(grid.title)
+        report = ReadingReport(grid.title)
         table = Settings(grid, report)
         values = Values(decimal, report)
         table.study(values)

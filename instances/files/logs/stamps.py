@@ -14,7 +14,7 @@ from instances.files.logs.columns import STAMPS, Column, Header
 from instances.files.logs.recognition import is_day
 from instances.files.logs.source import Cells
 from instances.files.logs.zones import Floats, Zones
-from instances.files.tables.grid import Report, label
+from instances.files.tables.grid import ReadingReport, label
 from instances.times import DAY
 
 _PARTS_OF_A_DATE = ("year", "month", "day")
@@ -49,7 +49,7 @@ def read(
     counts: Mapping[Column, Floats],
     order: str | None,
     day_starts: float | None,
-    report: Report,
+    report: ReadingReport,
 ) -> Times:
     """Read the columns that hold times. Those of `counts` are minutes since the other columns' time."""
     own = [column for column in (*raw, *counts) if column.role == "loaded_at"]

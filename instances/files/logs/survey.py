@@ -11,7 +11,7 @@ from instances.fields import TABLES
 from instances.files import PathLike, network_sheets, one_table, read_overrules
 from instances.files.tables import overrules
 from instances.files.tables.cells.values import Values
-from instances.files.tables.grid import Report
+from instances.files.tables.grid import ReadingReport
 from instances.files.tables.header import find_header
 from instances.files.tables.mine import network
 from instances.files.tables.mine.choice import peek, table_named
@@ -54,7 +54,7 @@ def read(
             raise InputError("--refuelling: fuel is fitted to the work done on a network; give --network too")
         return None
     rules = read_overrules(columns, encoding)
-    report = Report("the network")
+    report = ReadingReport("the network")
     values = Values(decimal, report)
     listings = []
     for sheet in overrules.applied(network_sheets(paths, encoding), rules):
@@ -84,7 +84,7 @@ def read(
 
 
 def _refuelling(path: Path, rules: Sequence[Any], encoding: str | None, decimal: str | None) -> pd.DataFrame:
-    report = Report(str(path))
+    report = ReadingReport(str(path))
     values = Values(decimal, report)
     grid = overrules.for_table(one_table(path, "refuelling", encoding), "refuelling", rules)
     listing = Listing(grid, "refuelling", _Refuelling, report)

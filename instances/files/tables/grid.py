@@ -175,7 +175,7 @@ def refusal(cell: object, wanted: str) -> CellError:
 
 
 @dataclass
-class Report:
+class ReadingReport:
     """What went wrong in one reading, and where each value came from."""
 
     source: str

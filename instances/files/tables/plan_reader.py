@@ -7,7 +7,7 @@ from instances.errors import InputError, suggestion
 from instances.fields import TABLES
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import Values
-from instances.files.tables.grid import Grid, Report, label
+from instances.files.tables.grid import Grid, ReadingReport, label
 from instances.files.tables.header import find_header
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row, enter
@@ -23,7 +23,7 @@ _MOST_SUGGESTIONS = 50
 
 def read_plan(grid: Grid, instance: Instance | None, decimal: str | None, former_names: bool = False) -> Plan:
     """Read a table with a row for each truck, for each of its routes in turn, or for each cycle."""
-    report = Report(grid.title)
+    report = ReadingReport(grid.title)
     defaults = _defaults(instance)
     values = Values(decimal, report)
     table = Listing(grid, "plan", Assignment, report, ignored=_COMPUTED, key="trucks")
@@ -77,7 +77,7 @@ def holds_plan(grid: Grid) -> bool:
 def build_plan(
     trucks: object,
     instance: Instance | None,
-    report: Report,
+    report: ReadingReport,
     former_names: bool = False,
     shovels: object = (),
 ) -> Plan:

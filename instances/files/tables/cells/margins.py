@@ -8,14 +8,14 @@ from instances import times
 from instances.files import headings, units, vocabulary
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.cells.values import DASHES
-from instances.files.tables.grid import Grid, Merged, Report, View, label
+from instances.files.tables.grid import Grid, Merged, ReadingReport, View, label
 
 _FOOTNOTE = re.compile(r"[#*] |(notes?|sources?|units?|备注|注|说明|单位)\s*[:：]", re.IGNORECASE)
 _PLAIN = re.compile(r"\d+(\.\d+)?(e[+-]?\d+)?", re.ASCII)
 _IN_UNITS = re.compile(r"\w (in|en|em) \S")  # as in "All distances in miles"
 
 
-def note_row_above(grid: Grid, row: int, report: Report) -> None:
+def note_row_above(grid: Grid, row: int, report: ReadingReport) -> None:
     """A title goes unremarked, but figures above the header might have been meant as data."""
     cells = [cell for _, cell in grid.filled(row)]
     if any(map(looks_numeric, cells)):
@@ -24,7 +24,7 @@ def note_row_above(grid: Grid, row: int, report: Report) -> None:
             report.guess(f"The row {' '.join(map(label, cells))[:150]!r}, above a header, was not read.")
 
 
-def refuse_split_numbers(grid: Grid, header: int, report: Report) -> None:
+def refuse_split_numbers(grid: Grid, header: int, report: ReadingReport) -> None:
     """Catch a row that a bare decimal comma has made longer than its header and its neighbours."""
     rows = list(grid.below(header)) if grid.delimiter == "," and not isinstance(grid, View) else []
     usual = max(len(grid.rows[header]), min((len(grid.rows[row]) for row in rows), default=0))

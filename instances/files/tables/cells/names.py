@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from instances.files.tables.grid import Report
+from instances.files.tables.grid import ReadingReport
 from instances.record import likeness
 
 
@@ -26,7 +26,7 @@ class Names:
         alike = self._alike.get(_likeness(text), [])
         return alike[0] if len(alike) == 1 else None
 
-    def resolve(self, text: str, place: str, report: Report) -> str:
+    def resolve(self, text: str, place: str, report: ReadingReport) -> str:
         """As `find`, with a notice for an inexact match. An unknown name comes back unchanged."""
         name = self.find(text) or text
         if name != text and text not in self._noticed:

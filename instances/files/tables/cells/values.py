@@ -10,7 +10,7 @@ from instances.files import headings, units, vocabulary
 from instances.files.headings import Meaning
 from instances.files.tables.cells import durations, grades
 from instances.files.tables.cells.numbers import Numbers, Size, unit_in
-from instances.files.tables.grid import CellError, Grid, Percentage, Report, as_text, label, refusal
+from instances.files.tables.grid import CellError, Grid, Percentage, ReadingReport, as_text, label, refusal
 from instances.files.units import Unit, UnitError
 
 REFUSED = object()  # the value of a cell whose fault has been reported
@@ -78,7 +78,7 @@ class _ReportedError(Exception):
 class Values:
     """Reads the cells of one source. Every column is studied first, since one may settle another's unit."""
 
-    def __init__(self, decimal: str | None, report: Report) -> None:
+    def __init__(self, decimal: str | None, report: ReadingReport) -> None:
         self.numbers = Numbers(decimal)
         self.report = report
         self.elements = grades.Elements()

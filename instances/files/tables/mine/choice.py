@@ -9,7 +9,7 @@ from instances import fields
 from instances.errors import InputError
 from instances.files import headings, units, vocabulary
 from instances.files.tables.cells.numbers import looks_numeric
-from instances.files.tables.grid import Grid, Report, View, label
+from instances.files.tables.grid import Grid, ReadingReport, View, label
 from instances.files.tables.header import find_header
 from instances.files.tables.shapes import axes, columns, settings
 from instances.files.tables.shapes.listing import upright
@@ -66,7 +66,7 @@ def table_named(name: str) -> str | None:
     return found[0].field if len(found) == 1 else None
 
 
-def choose(sheets: Sequence[Sheet], report: Report) -> Choice:
+def choose(sheets: Sequence[Sheet], report: ReadingReport) -> Choice:
     """Sort the sheets. A planner's name for one counts unless its content says otherwise."""
     choice = Choice({}, [])
     first = dict[str, Sheet]()

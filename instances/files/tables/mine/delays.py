@@ -4,10 +4,10 @@ from typing import Any
 
 from instances.clock import DAY, minute_at
 from instances.files.tables.cells.values import DASHES, REFUSED
-from instances.files.tables.grid import Report
+from instances.files.tables.grid import ReadingReport
 
 
-def complete(data: dict[str, Any], report: Report) -> None:
+def complete(data: dict[str, Any], report: ReadingReport) -> None:
     """Turn each end into minutes."""
     for row in data["delays"]:
         if row.get("stops") in DASHES:

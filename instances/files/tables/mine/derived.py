@@ -6,7 +6,7 @@ from typing import Any
 from instances.fields import TABLES
 from instances.files import headings, vocabulary
 from instances.files.tables.cells.values import REFUSED
-from instances.files.tables.grid import Report
+from instances.files.tables.grid import ReadingReport
 from instances.files.tables.mine import loading
 from instances.files.tables.shapes.rows import Row
 from instances.files.units import scaled
@@ -18,7 +18,7 @@ _AT_THE_WHEELS = 0.85  # the usual share of an engine's rated power
 _CHARGES = ("cost_per_t", "cost_per_trip", "cost_per_km", "cost_per_tkm")
 
 
-def derive(data: dict[str, Any], ratios: Row | None, report: Report) -> None:
+def derive(data: dict[str, Any], ratios: Row | None, report: ReadingReport) -> None:
     """Leave in `data` only the fields that a mine has."""
     loading.derive(data, report)
     for kind in data["fleet"]:
@@ -42,7 +42,7 @@ def derive(data: dict[str, Any], ratios: Row | None, report: Report) -> None:
         _stripping_ratio(data, ratios, report)
 
 
-def _check_signs(row: Row, table: str, report: Report) -> None:
+def _check_signs(row: Row, table: str, report: ReadingReport) -> None:
     """Validation never sees these figures, so they are checked here."""
     own = TABLES[table].fields
     for name in [name for name in row if name not in own and name in headings.quantities(table)]:
@@ -51,13 +51,13 @@ def _check_signs(row: Row, table: str, report: Report) -> None:
             row[name] = REFUSED
 
 
-def _fill(row: Row, name: str, value: object, source: str, report: Report) -> None:
+def _fill(row: Row, name: str, value: object, source: str, report: ReadingReport) -> None:
     if name in row:
         report.error(row.place(source), f"this sets {name}, which is given already; keep only one")
     row[name] = value
 
 
-def _both_ways(row: Row, report: Report) -> None:
+def _both_ways(row: Row, report: ReadingReport) -> None:
     """One figure serves loaded and empty trucks, wherever they have none of their own."""
     for name, both in _BOTH_WAYS.items():
         if name in row:
@@ -66,7 +66,7 @@ def _both_ways(row: Row, report: Report) -> None:
             row.update(dict.fromkeys([own for own in both if own not in row], row.pop(name)))
 
 
-def _power_at_wheels(kind: Row, report: Report) -> None:
+def _power_at_wheels(kind: Row, report: ReadingReport) -> None:
     """A data sheet gives the engine's power. Of its two figures, the net is preferred to the gross."""
     engines = [kind.pop(name) for name in ("engine_kw", "gross_engine_kw") if name in kind]
     if engines and "power_kw" not in kind:
@@ -77,7 +77,7 @@ def _power_at_wheels(kind: Row, report: Report) -> None:
         )
 
 
-def _cost_of_the_shift(shovel: Row, shift_minutes: float | None, report: Report) -> None:
+def _cost_of_the_shift(shovel: Row, shift_minutes: float | None, report: ReadingReport) -> None:
     """A shovel that is placed works the whole shift."""
     if (rate := shovel.pop("cost_per_hour", REFUSED)) is REFUSED:
         return
@@ -88,7 +88,7 @@ def _cost_of_the_shift(shovel: Row, shift_minutes: float | None, report: Report)
         report.guess("A shovel's cost by the hour is paid for the whole shift, if it works at all.")
 
 
-def _site_minutes(fleet: list[Row], sites: list[Row], name: str, report: Report) -> None:
+def _site_minutes(fleet: list[Row], sites: list[Row], name: str, report: ReadingReport) -> None:
     """A time to load or tip that is given for the trucks holds at every site without one."""
     given = [kind for kind in fleet if name in kind]
     minutes = {kind.pop(name, None) for kind in fleet}
@@ -105,7 +105,7 @@ def _site_minutes(fleet: list[Row], sites: list[Row], name: str, report: Report)
             report.error(given[0].place(name), "every site has a time of its own; keep only one of the two")
 
 
-def _road(road: Row, waits: bool, report: Report) -> None:
+def _road(road: Row, waits: bool, report: ReadingReport) -> None:
     if "cycle_minutes" in road and waits:
         text = "a cycle may include the loading and tipping given elsewhere; give a round trip's driving time"
         report.error(road.place("cycle_minutes"), text)
@@ -145,7 +145,7 @@ def _figure(row: Row, name: str, default: float = 0) -> float:
     return float(value) if isinstance(value, int | float) else 0
 
 
-def _charge(road: Row, charges: dict[str, Any], owner: Row, report: Report) -> None:
+def _charge(road: Row, charges: dict[str, Any], owner: Row, report: ReadingReport) -> None:
     km = _figure(road, "km")
     for name, rate in charges.items():
         if name in ("cost_per_km", "cost_per_tkm") and "km" not in road:
@@ -158,7 +158,7 @@ def _charge(road: Row, charges: dict[str, Any], owner: Row, report: Report) -> N
             road[into] = _figure(road, into) + scaled(rate, times)
 
 
-def _truck_charges(data: dict[str, Any], report: Report) -> None:
+def _truck_charges(data: dict[str, Any], report: ReadingReport) -> None:
     """What a truck type costs by the tonne, the trip or the km is charged on its roads."""
     fleet = data["fleet"]
     charges = [{name: kind.pop(name) for name in _CHARGES if name in kind} for kind in fleet]
@@ -187,7 +187,7 @@ def _truck_charges(data: dict[str, Any], report: Report) -> None:
     data["roads"] = [row for road in data["roads"] for row in charged(road)]
 
 
-def _stripping_ratio(data: dict[str, Any], ratios: Row, report: Report) -> None:
+def _stripping_ratio(data: dict[str, Any], ratios: Row, report: ReadingReport) -> None:
     """A stripping ratio among the settings is a limit on the group of all waste dumps."""
     dumps = [
         c.get("name") for c in data["crushers"] if "waste" in vocabulary.mentions(str(c.get("material")))

@@ -8,7 +8,7 @@ from instances.errors import figure
 from instances.fields import TABLES, UPPER_LIMITS
 from instances.files import headings
 from instances.files.tables.columns_file import IGNORE
-from instances.files.tables.grid import Report, label
+from instances.files.tables.grid import ReadingReport, label
 from instances.files.tables.mine.choice import Sheet, peek
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row
@@ -50,7 +50,7 @@ def refuse_tiny_limits(listing: Listing, rows: list[Row], fleet: list[Row]) -> N
                 listing.refuse(index, text, [*counts, column.field])
 
 
-def note_unread(sheet: Sheet, names: Collection[str], report: Report) -> None:
+def note_unread(sheet: Sheet, names: Collection[str], report: ReadingReport) -> None:
     """A sheet that is not read matters if it speaks of limits, or has some of the mine's `names`."""
     rows = [[label(cell) for cell in row[:20]] for row in peek(sheet).rows[:20]]
     could_bind = any(map(headings.looks_binding, chain([sheet.name], *rows[:3])))
@@ -61,7 +61,7 @@ def note_unread(sheet: Sheet, names: Collection[str], report: Report) -> None:
     tell(sheet.place, "this is none of a mine's tables, so the plan ignores it, and any limit or cost in it")
 
 
-def note_doubts(mine: Instance, report: Report) -> None:
+def note_doubts(mine: Instance, report: ReadingReport) -> None:
     """Give a notice for each, in a mine that has been built."""
     for location, text in oddities(mine):
         report.notice(report.place(location), text)
@@ -69,7 +69,7 @@ def note_doubts(mine: Instance, report: Report) -> None:
     _note_odd_roads(mine, report)
 
 
-def _note_idle_sites(mine: Instance, report: Report) -> None:
+def _note_idle_sites(mine: Instance, report: ReadingReport) -> None:
     """Such a site is usually a footnote, one left out of the matrix, or one with a mistyped material."""
     for table, end, other in (("pits", "pit", "crushers"), ("crushers", "crusher", "pits")):
         reached = {getattr(road, end) for road in mine.roads}
@@ -83,7 +83,7 @@ def _note_idle_sites(mine: Instance, report: Report) -> None:
                 report.notice(report.place((table, index, "material")), text)
 
 
-def _note_odd_roads(mine: Instance, report: Report) -> None:
+def _note_odd_roads(mine: Instance, report: ReadingReport) -> None:
     lengths = [road.km or 0 for road in mine.roads]
     if long := [index for index, km in enumerate(lengths) if km >= _LONG_KM]:
         text = f"{figure(lengths[long[0]])} km is a very long haul; is it in metres, or has it lost its"

@@ -11,7 +11,7 @@ from instances.fields import TABLES, Field, names_in
 from instances.files import vocabulary
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import DASHES
-from instances.files.tables.grid import Report
+from instances.files.tables.grid import ReadingReport
 from instances.files.tables.shapes.rows import Row
 from instances.record import likeness
 
@@ -25,7 +25,7 @@ def list_text(items: Sequence[str], names: Names) -> str:
     return text if exact else json.dumps(list(items), ensure_ascii=False)
 
 
-def read_names(data: dict[str, Any], report: Report) -> None:
+def read_names(data: dict[str, Any], report: ReadingReport) -> None:
     """Spell each name of another table's item as it is spelt there, and turn `T100, T200` into a list."""
     for table in TABLES.values():
         for field in table.fields.values():
@@ -35,7 +35,7 @@ def read_names(data: dict[str, Any], report: Report) -> None:
                     _read_cell(row, field, names, report)
 
 
-def _read_cell(row: Row, field: Field, names: Names, report: Report) -> None:
+def _read_cell(row: Row, field: Field, names: Names, report: ReadingReport) -> None:
     """In a list, `all` is the same as an empty cell."""
     text = row.get(field.name)
     if not isinstance(text, str) or (text in names.all and field.quantity != "list"):
@@ -51,7 +51,7 @@ def _read_cell(row: Row, field: Field, names: Names, report: Report) -> None:
         del row[field.name]
 
 
-def unify(data: dict[str, Any], report: Report) -> None:
+def unify(data: dict[str, Any], report: ReadingReport) -> None:
     """Give each material and shovel its commonest spelling."""
     for field, tables in SHARED_LABELS.items():
         sites = [site for table in tables for site in data[table]]

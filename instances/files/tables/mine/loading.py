@@ -7,7 +7,7 @@ from instances.errors import figure
 from instances.files import headings
 from instances.files.tables.cells.values import REFUSED
 from instances.files.tables.columns_file import IGNORE
-from instances.files.tables.grid import Report
+from instances.files.tables.grid import ReadingReport
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row
 from instances.files.units import scaled
@@ -22,7 +22,7 @@ _NEEDED = (
 Figures = dict[str, float]
 
 
-def derive(data: dict[str, Any], report: Report) -> None:
+def derive(data: dict[str, Any], report: ReadingReport) -> None:
     """Give each face and shovel the time that its figures make. Those of a truck type hold at every site."""
     faults = len(report.problems)
     rows = [*data["fleet"], *data["pits"], *data["shovels"]]
@@ -64,7 +64,7 @@ def derive(data: dict[str, Any], report: Report) -> None:
         )
 
 
-def _refuse(site: Row, given: list[str], report: Report, whole_columns: bool) -> None:
+def _refuse(site: Row, given: list[str], report: ReadingReport, whole_columns: bool) -> None:
     """Where other sites have all that is needed, the fault is in this site's row."""
     if not whole_columns:
         blanks = [n for n in FIGURES if n not in given and any(shape.has(n) for shape, _ in site.sources)]
@@ -76,7 +76,7 @@ def _refuse(site: Row, given: list[str], report: Report, whole_columns: bool) ->
                 listing.refuse(index, f"{column.heading!r} is not enough: {_NEEDED}", [IGNORE])
 
 
-def _taken(row: Row, report: Report) -> Figures:
+def _taken(row: Row, report: ReadingReport) -> Figures:
     """Remove a row's figures for loading. Validation never sees them, so they are checked here."""
     figures = {}
     for name in (name for name in FIGURES if name in row):
@@ -94,7 +94,7 @@ def _taken(row: Row, report: Report) -> Figures:
     return figures
 
 
-def _keep_own_time(site: Row, given: list[str], own: Figures, report: Report) -> None:
+def _keep_own_time(site: Row, given: list[str], own: Figures, report: ReadingReport) -> None:
     if "spot_minutes" in given and isinstance(site.get("load_minutes"), int | float):
         site["load_minutes"] += own["spot_minutes"]
         given.remove("spot_minutes")
@@ -114,7 +114,7 @@ def _passes(kind: Row, figures: Figures) -> float:
     return math.ceil(round(kind["payload_t"] / tonnes, 6)) if tonnes else 0
 
 
-def _set_time(site: Row, trucks: list[tuple[Row, Figures]], report: Report) -> None:
+def _set_time(site: Row, trucks: list[tuple[Row, Figures]], report: ReadingReport) -> None:
     minutes = [
         scaled(_passes(kind, figures), figures["pass_minutes"]) + figures.get("spot_minutes", 0)
         for kind, figures in trucks

@@ -9,7 +9,7 @@ from instances.files import vocabulary
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.cells.values import DASHES, REFUSED, Values
-from instances.files.tables.grid import Grid, Report, label
+from instances.files.tables.grid import Grid, ReadingReport, label
 from instances.files.tables.header import find_header
 from instances.files.tables.shapes import axes, columns
 from instances.files.tables.shapes.listing import Listing
@@ -76,7 +76,7 @@ def is_network(grid: Grid, sites: axes.Sites) -> bool:
     return any(len(others) > 1 for others in beside.values())
 
 
-def segments(nodes: list[Row], rows: list[Row], sites: list[Row], report: Report) -> None:
+def segments(nodes: list[Row], rows: list[Row], sites: list[Row], report: ReadingReport) -> None:
     """Spell each segment's ends as the nodes and sites do. An end may also be a node's `key`."""
     keys = {node.pop("key"): node.get("name") for node in nodes if "key" in node}
     names = Names(
@@ -98,7 +98,7 @@ def _plain(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().removesuffix(".").split())
 
 
-def _read_directions(rows: list[Row], report: Report) -> None:
+def _read_directions(rows: list[Row], report: ReadingReport) -> None:
     """Turn `two_way`, and a `direction` in words, into `one_way`."""
     marks = {row.get("two_way") for row in rows if row.sources[0][0].has("two_way")}
     for row in rows:
@@ -122,7 +122,7 @@ def _is_one_way(direction: str) -> bool | None:
     return False if any(vocabulary.says(direction, word) for word in ("twoway", "any")) else None
 
 
-def refuse_fractions(listings: list[Listing], rows: list[Row], report: Report) -> None:
+def refuse_fractions(listings: list[Listing], rows: list[Row], report: ReadingReport) -> None:
     """Gradients that have no unit and are all tiny may be 0.08 for 8%."""
     for column in (column for listing in listings for column in listing.columns.values()):
         has_unit = column.is_own or column.meaning.unit or column.cell_units
@@ -134,7 +134,7 @@ def refuse_fractions(listings: list[Listing], rows: list[Row], report: Report) -
 
 
 def roads(
-    shapes: Sequence[Listing | Matrix], names: dict[str, Names], values: Values, report: Report
+    shapes: Sequence[Listing | Matrix], names: dict[str, Names], values: Values, report: ReadingReport
 ) -> list[Row]:
     """Every road. `names` has the known names for each of pit, crusher and truck_type."""
     if not (tables := [shape.records(values) for shape in shapes]):
@@ -177,7 +177,7 @@ def has_both_directions(listing: Listing) -> bool:
     return any((end, start) in ends for start, end in ends) and not any(start == end for start, end in ends)
 
 
-def _with_ways_back(rows: list[Row], names: dict[str, Names], report: Report) -> list[Row]:
+def _with_ways_back(rows: list[Row], names: dict[str, Names], report: ReadingReport) -> list[Row]:
     """A row from a crusher to a pit is the way back of the road between them."""
 
     def ends(row: Row, first: str, second: str) -> tuple[object, ...]:
@@ -208,7 +208,7 @@ def _with_ways_back(rows: list[Row], names: dict[str, Names], report: Report) ->
     return rows
 
 
-def _resolve(rows: list[Row], names: dict[str, Names], report: Report) -> None:
+def _resolve(rows: list[Row], names: dict[str, Names], report: ReadingReport) -> None:
     for field, known in names.items():
         for row in rows:
             if (text := row.get(field)) not in known.all and isinstance(text, str):
@@ -226,7 +226,7 @@ def _truck_type(matrix: Matrix, fleet: Names) -> str | None:
     return named[0] if len(named) == 1 else None
 
 
-def _refuse_gaps(shapes: Sequence[Listing | Matrix], tables: list[list[Row]], report: Report) -> None:
+def _refuse_gaps(shapes: Sequence[Listing | Matrix], tables: list[list[Row]], report: ReadingReport) -> None:
     """A road with a distance and no cost would be free, where its owner meant that it is closed."""
     ends = [{(row.get("pit"), row.get("crusher")): row for row in rows} for rows in tables]
     for shape, rows, own in zip(shapes, tables, ends, strict=True):
@@ -240,7 +240,7 @@ def _refuse_gaps(shapes: Sequence[Listing | Matrix], tables: list[list[Row]], re
                     report.error(row.place(), f"this road has no figure in {shape.grid.title}; {advice}")
 
 
-def _merged(tables: list[list[Row]], report: Report) -> list[Row]:
+def _merged(tables: list[list[Row]], report: ReadingReport) -> list[Row]:
     """One row for each road. A row for one truck type takes what other tables say for all."""
     found: dict[tuple[object, ...], Row] = {}
     repeated = []

@@ -12,7 +12,7 @@ from instances.files import headings, units
 from instances.files.changes import supply
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import REFUSED, Values
-from instances.files.tables.grid import Grid, Report, tidy
+from instances.files.tables.grid import Grid, ReadingReport, tidy
 from instances.files.tables.header import find_header
 from instances.files.tables.mine import delays, doubts, labels, network, roster, shovels
 from instances.files.tables.mine.choice import Sheet, choose, own_table, peek, table_named
@@ -33,7 +33,11 @@ _ONLY_TYPE = "truck"  # the name of a truck type that has none
 
 
 def read_mine(
-    sheets: Sequence[Sheet], name: str, decimal: str | None, report: Report, changes: Mapping[str, object]
+    sheets: Sequence[Sheet],
+    name: str,
+    decimal: str | None,
+    report: ReadingReport,
+    changes: Mapping[str, object],
 ) -> Instance:
     """Build the mine, or raise every fault at once.
 
@@ -80,7 +84,7 @@ def read_mine(
 class _Tables:
     """The shape of every table, with its columns understood and its cells still unread."""
 
-    def __init__(self, sheets: Sequence[Sheet], report: Report, changes: Mapping[str, object]) -> None:
+    def __init__(self, sheets: Sequence[Sheet], report: ReadingReport, changes: Mapping[str, object]) -> None:
         self.report = report
         self.changes = changes
         report.sheet_names |= {sheet.place: sheet.name for sheet in reversed(sheets)}
@@ -240,14 +244,14 @@ class _Tables:
                     self.report.muted |= {("roads",), *((t,) for t in _ENDS if not sites[t])}
 
 
-def _settings(tables: _Tables, values: Values, report: Report) -> Row | None:
+def _settings(tables: _Tables, values: Values, report: ReadingReport) -> Row | None:
     rows = [settings.values(values) for settings in tables.settings]
     for row in rows[1:]:
         rows[0].absorb(row, (), report)
     return rows[0] if rows else None
 
 
-def _refuse_target_of_a_part(settings: list[Settings], data: dict[str, Any], report: Report) -> None:
+def _refuse_target_of_a_part(settings: list[Settings], data: dict[str, Any], report: ReadingReport) -> None:
     """The target counts every tonne, so `Ore target` or `Mill demand` would be met with waste."""
     for column in (table.columns["target_t"] for table in settings if table.has("target_t")):
         words = mentions(column.heading)
@@ -274,7 +278,7 @@ def _only(given: Row | None, keys: Iterable[str]) -> Row | None:
     return row
 
 
-def _top_level(given: Row | None, report: Report) -> dict[str, Any]:
+def _top_level(given: Row | None, report: ReadingReport) -> dict[str, Any]:
     data: dict[str, Any] = {"prices": {}}
     for key, value in (_only(given, SETTINGS) or {}).items():
         if value is REFUSED:
@@ -287,7 +291,7 @@ def _top_level(given: Row | None, report: Report) -> dict[str, Any]:
     return data
 
 
-def _fleet(fleet: list[Row], given: Row | None, report: Report) -> list[Row]:
+def _fleet(fleet: list[Row], given: Row | None, report: ReadingReport) -> list[Row]:
     """The truck types, with what the settings say of them all. A payload there is a fleet by itself."""
     shared = _only(given, headings.quantities("fleet").keys() - SETTINGS.keys())
     if shared and "count" in shared and len(fleet) > 1:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from instances.files.tables.grid import Report
+from instances.files.tables.grid import ReadingReport
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.particulars import LIST_OF_TRUCKS
 from instances.files.tables.shapes.rows import Row
@@ -15,7 +15,7 @@ _SEVERAL = re.compile(
 )
 
 
-def as_types(listing: Listing, rows: list[Row], counted: bool, report: Report) -> list[Row]:
+def as_types(listing: Listing, rows: list[Row], counted: bool, report: ReadingReport) -> list[Row]:
     """The truck types of one table. `counted`: a setting gives the number of trucks."""
     if counted or listing.has("count"):
         for row in rows:
@@ -36,7 +36,7 @@ def as_types(listing: Listing, rows: list[Row], counted: bool, report: Report) -
     return rows
 
 
-def note_blank_costs(listing: Listing, types: list[Row], report: Report) -> None:
+def note_blank_costs(listing: Listing, types: list[Row], report: ReadingReport) -> None:
     """A blank among the other trucks' figures may mean unknown, and makes its truck look cheap."""
     for column in listing.columns.values():
         if column.field in _COSTS and any(kind.get(column.field) for kind in types):

@@ -7,7 +7,7 @@ from instances.errors import suggestion
 from instances.files import headings
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import DASHES, Values
-from instances.files.tables.grid import Grid, Report
+from instances.files.tables.grid import Grid, ReadingReport
 from instances.files.tables.mine.labels import split_list
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row
@@ -17,11 +17,11 @@ _OF_A_SHOVEL = ("shovel", "load_rate_tph", "load_minutes", "pass_minutes")
 _NO_ONE_SHOVEL = re.compile(r"(?i) or |\d ?[/,;&+] ?[a-z]+\d|^(none|nil|no shovel|tba|tbc|n/?a)$")
 
 
-def listing(grid: Grid, pits: list[Listing], report: Report) -> Listing:
+def listing(grid: Grid, pits: list[Listing], report: ReadingReport) -> Listing:
     """The table as one of shovels or, if each row is some face's shovel, as more columns of the faces."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        trial = Listing(grid, "shovels", Shovel, Report(""))
+        trial = Listing(grid, "shovels", Shovel, ReadingReport(""))
     if _has_one_to_place(trial, pits):
         return Listing(grid, "shovels", Shovel, report)
     return Listing(grid, "pits", Pit, report, known={"shovel": Names(trial.texts("name"))})
@@ -40,7 +40,7 @@ def _has_one_to_place(listing: Listing, pits: list[Listing]) -> bool:
     return any(not (named.find(name) or (places.find(name) and not faces)) for name in listing.texts("name"))
 
 
-def to_place(pits: list[Row], listings: list[Listing], values: Values, report: Report) -> list[Row]:
+def to_place(pits: list[Row], listings: list[Listing], values: Values, report: ReadingReport) -> list[Row]:
     """The shovels that no pit names. What the table says of any other holds at each pit where it loads."""
     left = []
     for listing in listings:
@@ -94,7 +94,7 @@ def to_place(pits: list[Row], listings: list[Listing], values: Values, report: R
     return left
 
 
-def _note_unmanned(pits: list[Row], report: Report) -> None:
+def _note_unmanned(pits: list[Row], report: ReadingReport) -> None:
     for pit in (pit for pit in pits if pit.keys().isdisjoint(_OF_A_SHOVEL)):
         text = "whose shovel is in no table, read as one that loads at once"
         report.guess(text, "pits", str(pit.get("name")), "load_rate_tph")

@@ -11,7 +11,7 @@ from instances.files.tables.cells import margins
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.cells.values import DASHES
-from instances.files.tables.grid import CellError, Grid, Merged, Report, as_text, label
+from instances.files.tables.grid import CellError, Grid, Merged, ReadingReport, as_text, label
 from instances.files.tables.header import HEADER_WITHIN
 from instances.files.tables.shapes import columns
 
@@ -97,7 +97,7 @@ def pits_run_down(top: list[Line], side: list[Line], corner: str, sites: Sites) 
     return down > across if down != across else None
 
 
-def sort_axis(lines: list[Line], table: str, sites: Sites, what: str, report: Report) -> Axis:
+def sort_axis(lines: list[Line], table: str, sites: Sites, what: str, report: ReadingReport) -> Axis:
     """Sort the lines of the axis that holds `table`. `what` is "row" or "column"."""
     axis = Axis()
     names = sites[table]

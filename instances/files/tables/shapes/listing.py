@@ -12,7 +12,7 @@ from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.cells.values import DASHES, REFUSED, Column, Values
 from instances.files.tables.columns_file import IGNORE, Ignored
-from instances.files.tables.grid import EVERY, CellError, Grid, Merged, Report, View, as_text, label
+from instances.files.tables.grid import EVERY, CellError, Grid, Merged, ReadingReport, View, as_text, label
 from instances.files.tables.header import HEADER_WITHIN, NAMING, WIDEST, Header, find_header
 from instances.files.tables.shapes import columns, settling, titles
 from instances.files.tables.shapes.columns import Head
@@ -43,7 +43,7 @@ class Listing:
     table: str
     """Its section of the vocabulary."""
     kind: type[Record]
-    report: Report
+    report: ReadingReport
     optional: Collection[str] = ()
     """Required fields that the caller will supply if their column is absent."""
     ignored: Collection[str] = ()

@@ -12,7 +12,7 @@ from instances.files import headings
 from instances.files.headings import Meaning
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import Column
-from instances.files.tables.grid import Grid, Report, label
+from instances.files.tables.grid import Grid, ReadingReport, label
 from instances.files.tables.shapes import columns
 from instances.files.tables.shapes.columns import Head
 
@@ -24,7 +24,7 @@ class Matching:
     heads: Mapping[int, Head]
     grid: Grid
     table: str
-    report: Report
+    report: ReadingReport
     is_margin: bool
     known: Mapping[str, Names]
     """For some fields, the names that show which column is theirs."""

@@ -11,7 +11,7 @@ from instances.files import units, vocabulary
 from instances.files.tables.cells import durations, margins
 from instances.files.tables.cells.numbers import looks_numeric, unit_in
 from instances.files.tables.cells.values import DASHES, Column, Values
-from instances.files.tables.grid import Grid, Merged, Report, View, label
+from instances.files.tables.grid import Grid, Merged, ReadingReport, View, label
 from instances.files.tables.shapes import axes, captions, columns, settings, titles
 from instances.files.tables.shapes.axes import Axis, Line, Sites
 from instances.files.tables.shapes.listing import Listing
@@ -42,7 +42,7 @@ def _is_figure(cell: object) -> bool:
 class Matrix:
     """Making it finds the axes and what the cells hold; `records()` reads them."""
 
-    def __init__(self, grid: Grid, name: str, sites: Sites, report: Report) -> None:
+    def __init__(self, grid: Grid, name: str, sites: Sites, report: ReadingReport) -> None:
         self.grid, self.name, self.report = grid, name, report
         self.cells: list[tuple[str, str, int, int]] = []
         self._figures: list[object] = []

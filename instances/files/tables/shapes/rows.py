@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Protocol
 
 from instances.files.tables.cells.values import REFUSED
-from instances.files.tables.grid import Report
+from instances.files.tables.grid import ReadingReport
 from instances.record import Location
 
 
@@ -39,7 +39,7 @@ class Row(dict[str, Any]):
         row.sources = self.sources
         return row
 
-    def absorb(self, other: "Row", keys: Sequence[str], report: Report) -> None:
+    def absorb(self, other: "Row", keys: Sequence[str], report: ReadingReport) -> None:
         """Take in what another table says of the same item, which the fields `keys` identify."""
         for name, value in other.items():
             if isinstance(value, dict) and isinstance(own := self.get(name), dict) and not own.keys() & value:
@@ -49,7 +49,7 @@ class Row(dict[str, Any]):
         self.sources += other.sources
 
 
-def enter(table: str, rows: list[Row], report: Report) -> list[Row]:
+def enter(table: str, rows: list[Row], report: ReadingReport) -> list[Row]:
     """Make rows ready to validate: their places are known to the report, and refused cells are left out."""
 
     def place(location: Location) -> str:

@@ -11,7 +11,7 @@ from instances.files.tables.cells import durations
 from instances.files.tables.cells.numbers import looks_numeric, unit_in
 from instances.files.tables.cells.values import DASHES, Column, Values
 from instances.files.tables.columns_file import IGNORE
-from instances.files.tables.grid import Grid, Merged, Report, View, label
+from instances.files.tables.grid import Grid, Merged, ReadingReport, View, label
 from instances.files.tables.shapes import columns, settling, titles
 from instances.files.tables.shapes.rows import Row
 from instances.files.vocabulary import fold
@@ -39,7 +39,7 @@ def meanings(text: str) -> tuple[Meaning, ...]:
 class Settings:
     """Making it finds the row of each key; `values()` reads them. The header row is optional."""
 
-    def __init__(self, grid: Grid, report: Report, elsewhere: Collection[str] = ()) -> None:
+    def __init__(self, grid: Grid, report: ReadingReport, elsewhere: Collection[str] = ()) -> None:
         """`elsewhere` are the fields that the fleet's own table gives."""
         self.grid = _upright(grid)
         self.report = report

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from instances.files import headings, units
 from instances.files.tables.columns_file import IGNORE, Line
-from instances.files.tables.grid import Grid, Report, View, column_letters, label
+from instances.files.tables.grid import Grid, ReadingReport, View, column_letters, label
 from instances.files.units import Unit
 
 _DENSITY = "2.7 t"  # an example of what a cubic metre weighs
@@ -18,7 +18,7 @@ def advice(
     at: tuple[int, int],
     table: str,
     fields: Sequence[str],
-    report: Report,
+    report: ReadingReport,
     heads_column: bool = False,
 ) -> str:
     """A sentence with a line for each field, for the words `at` a row and a column. It may be empty."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 from instances.files import headings, units, vocabulary
 from instances.files.tables.cells.values import Column
 from instances.files.tables.columns_file import IGNORE
-from instances.files.tables.grid import Grid, Report
+from instances.files.tables.grid import Grid, ReadingReport
 from instances.files.tables.shapes import settling
 from instances.files.tables.shapes.captions import ONE_WAY_OR_BOTH, is_round_trip
 
@@ -20,7 +20,11 @@ _SCALE = re.compile(r"(?i)['’]000\b|\b000'?s\b|\bx ?1,?000\b|thousands?|millio
 
 
 def apply(
-    titles: Mapping[tuple[int, int], str], columns: dict[int, Column], grid: Grid, table: str, report: Report
+    titles: Mapping[tuple[int, int], str],
+    columns: dict[int, Column],
+    grid: Grid,
+    table: str,
+    report: ReadingReport,
 ) -> dict[int, Column]:
     """The columns as the titles, which are by their rows and columns, have them."""
     columns = {index: with_unit(column, titles.values()) for index, column in columns.items()}
@@ -41,7 +45,7 @@ def apply(
     return columns
 
 
-def note_unread(title: str, report: Report, binds: bool = False) -> None:
+def note_unread(title: str, report: ReadingReport, binds: bool = False) -> None:
     """A title or a note that may bind the plan is among its assumptions, since it is not read."""
     words = vocabulary.mentions(title)
     is_note = headings.is_note(title) or title.startswith("*") or len(title.split()) > 5

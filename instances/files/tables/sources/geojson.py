@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from instances.errors import InputError
 from instances.files import headings, vocabulary
 from instances.files.encoding import decode, read_bytes
-from instances.files.tables.grid import MAX_FILE_BYTES, Grid, Report, label, tidy
+from instances.files.tables.grid import MAX_FILE_BYTES, Grid, ReadingReport, label, tidy
 from instances.files.tables.mine.choice import Sheet
 from instances.files.tables.shapes.columns import Head, may_restrict, sorts_rows
 from instances.files.tables.sources.vertices import Vertex, Vertices
@@ -47,7 +47,7 @@ class _Piece(NamedTuple):
 
 def sheets(path: Path, encoding: str | None) -> list[Sheet]:
     """A node for each vertex, and a segment between each two. Lines join where they share a vertex."""
-    report = Report(str(path))
+    report = ReadingReport(str(path))
     features = _features(path, encoding, report)
     roads = [feature for feature in features if feature.lines]
     if not roads:
@@ -97,7 +97,7 @@ def _may_bind(key: str, roads: list[_Feature]) -> bool:
     return not head.has_figures and (may_restrict(head) or (sorts_rows(head) and not is_note))
 
 
-def _note_unused(keys: list[str], report: Report) -> None:
+def _note_unused(keys: list[str], report: ReadingReport) -> None:
     if keys:
         could_bind = any(
             headings.looks_binding(key) and not headings.meanings(key, "segments") for key in keys
@@ -106,7 +106,7 @@ def _note_unused(keys: list[str], report: Report) -> None:
         tell(report.source, f"the properties {', '.join(map(repr, keys))} are ignored")
 
 
-def _share(road: _Feature, key: str, field: str, share: float, report: Report) -> object:
+def _share(road: _Feature, key: str, field: str, share: float, report: ReadingReport) -> object:
     """A road's minutes are spread over its segments by their lengths."""
     value: Any = tidy(road.properties.get(key))
     if field not in _TIMES or value is None or isinstance(value, bool) or share == 1:
@@ -175,7 +175,7 @@ def _name(feature: _Feature) -> str:
     return next(filter(None, (label(feature.properties[key]) for key in keys)), "")
 
 
-def _features(path: Path, encoding: str | None, report: Report) -> list[_Feature]:
+def _features(path: Path, encoding: str | None, report: ReadingReport) -> list[_Feature]:
     """The lines and points of each feature. Any other shape draws a notice."""
     text = decode(read_bytes(path, MAX_FILE_BYTES), str(path), encoding)
     features = []
@@ -224,7 +224,7 @@ def _vertex(place: Any) -> Vertex:
     return numbers[0], numbers[1], numbers[2] if len(numbers) > 2 else math.nan
 
 
-def _check_system(crs: Any, report: Report) -> None:
+def _check_system(crs: Any, report: ReadingReport) -> None:
     """Many coordinate systems are in feet, and a file gives only its system's name."""
     properties = (crs.get("properties") or {}) if isinstance(crs, dict) else {"name": crs}
     system = str(properties.get("name") or properties.get("code") or "")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from instances.errors import InputError, figure
-from instances.files.tables.grid import Report
+from instances.files.tables.grid import ReadingReport
 from instances.network.faults import in_degrees
 from instances.terms import MAX_SEGMENTS
 
@@ -25,7 +25,7 @@ Vertex = tuple[float, float, float]  # the height is NaN if there is none
 class Vertices:
     """The vertices of some lines. A node is known by the number of one of its vertices."""
 
-    def __init__(self, lines: Sequence[Sequence[Vertex]], report: Report) -> None:
+    def __init__(self, lines: Sequence[Sequence[Vertex]], report: ReadingReport) -> None:
         self._report = report
         self._all = [vertex for line in lines for vertex in line]
         if in_degrees([vertex[:2] for vertex in self._all]):
