@@ -1,7 +1,7 @@
 """The library's OPMOP mines, over several seeds, beside the values that their authors published.
 
-Those are from Table 3 of Souza, Coelho, Ribas, Santos and Merschmann (European Journal of Operational Research
-207, 2010), less a constant 164,000 in mines 3 and 8.
+Those are from Table 3 of Souza, Coelho, Ribas, Santos and Merschmann (European Journal of Operational
+Research 207, 2010), less a constant 164,000 in mines 3 and 8.
 """
 
 from statistics import median

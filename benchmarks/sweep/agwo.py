@@ -1,4 +1,4 @@
-"""AGWO against annealing at the same time limit, on drawn mines with fixed routes and shovels, and no stockpiles.
+"""AGWO against annealing at the same time limit, on drawn mines with fixed routes and no stockpiles.
 
 python -m benchmarks.sweep.agwo [--seed 1] [--journal FILE] [--out FILE]
 """

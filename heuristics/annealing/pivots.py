@@ -182,7 +182,8 @@ def _star(
     tally = np.zeros(1, _TALLY)
     tally["best"] = np.inf
     tally["unmet"] = demand.sum()
-    return _Tree(arcs, nodes, pits, len(cost), *np.zeros((2, root), dtype=np.int64), tally, stream(rng))
+    best_arc, best_loads = np.zeros((2, root), dtype=np.int64)
+    return _Tree(arcs, nodes, pits, len(cost), best_arc, best_loads, tally, stream(rng))
 
 
 def _goes_on(run: Run, budget: Budget) -> bool:
@@ -216,7 +217,8 @@ class Transportation(NamedTuple):
             own = rows[form.entry_row]
             found = np.full(site.max() + 1, default)
             found[site[form.entry_lane[own]]] = sides[form.entry_row[own]] / lanes.payload_t[0]
-            return np.rint(found.clip(0, _MOST_LOADS))
+            whole: Floats = np.rint(found.clip(0, _MOST_LOADS))
+            return whole
 
         demand = loads(at_crusher, form.lower, lanes.crusher, 0.0)
         supply = loads(at_pit, form.upper, lanes.pit, _MOST_LOADS)
@@ -230,7 +232,7 @@ class Transportation(NamedTuple):
         score = relaxed.reduced * full + PIVOTS.fixed_weight * fixed_cost
         cheap = cheapest_by_site(form, usable, score, PIVOTS.roads_a_site, PIVOTS.roads_a_site)
         chosen = np.union1d(cheap, np.flatnonzero(relaxed.trips > 0))
-        return cls(chosen, fixed_cost[chosen], supply, demand)
+        return cls(chosen, fixed_cost[chosen].astype(np.float64), supply, demand)
 
     def search(self, run: Run, budget: Budget, rng: np.random.Generator) -> None:
         """Spend the budget on anneals from nothing, and offer each better plan.

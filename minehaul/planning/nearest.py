@@ -16,6 +16,7 @@ from instances.result import Check, Result
 from instances.terms import TOLERANCE
 from minehaul.planning.formulations import formulate
 from minehaul.planning.methods import METHODS
+from minehaul.planning.portfolio import NOTHING_REQUIRED
 from minehaul.planning.settings import DEFAULT_TIME_LIMIT, Settings
 from minehaul.planning.solving import Interrupted, solve, unless_interrupted
 from minehaul.planning.verdict import with_plan
@@ -56,6 +57,8 @@ def solve_nearest(
         result = solver(mine, replace(settings, nearest=False), start=earlier, progress=progress, clock=clock)
     except Interrupted as interruption:
         result = interruption.result
+    if mine is not instance:  # what it asked for has been eased away, and is not missing from it
+        result = result.replace(warnings=[text for text in result.warnings if text != NOTHING_REQUIRED])
     missed = check(instance, result.plan).violations if result.plan else ()
     return unless_interrupted(result.replace(misses=[violation.text for violation in missed]))
 

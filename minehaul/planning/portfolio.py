@@ -17,7 +17,7 @@ from models.form.run import Offer
 
 _NOTHING_FITS = "No truck can make a trip within the limits, so the best plan is the empty one."
 _NOTHING_PAYS = "No trip earns what it costs, so the best plan is the empty one."
-_NOTHING_REQUIRED = (
+NOTHING_REQUIRED = (
     "Nothing obliges a truck to move, so the best plan is the empty one, at cost 0. "
     "Set target_t, a destination's demand_t or a face's required_t."
 )
@@ -55,7 +55,7 @@ def run_portfolio(
             return [
                 _NOTHING_FITS
                 if form.objective == "tonnes" or (form.value(nothing) and not len(form.lanes))
-                else _NOTHING_REQUIRED
+                else NOTHING_REQUIRED
             ]
 
     options = {name: value for name, value in settings.options.items() if name not in method.idle_options}

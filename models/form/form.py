@@ -199,7 +199,7 @@ class Form:
 
     @property
     def is_plain(self) -> bool:
-        """Whether its lanes are routes, with all the cost and no stockpile, as special searches need."""
+        """Whether its lanes are routes, with all the cost and no stockpile, as some searches need."""
         return self.is_on_routes and self.is_linear and not (self.two_sided & ~self.is_mean).any()
 
     @cached_property

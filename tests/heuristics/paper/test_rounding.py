@@ -69,10 +69,11 @@ def test_another_decoder_is_tried_only_where_rounding_finds_no_plan(monkeypatch,
 @pytest.mark.parametrize("circuit_loads", [None, 2])
 @pytest.mark.parametrize("method", ["agwo", "greedy", hill_climb])
 def test_it_takes_shovels_to_place_and_circuits(method, circuit_loads):
-    mine = minehaul.read("day-shift")
+    shovels = [{"name": "A", "capacity_t": 30, "fixed_cost": 1}, {"name": "B", "min_t": 20, "capacity_t": 30}]
+    mine = two_pits(shift_minutes=80, shovels=shovels)
     result = minehaul.solve(mine, method, circuit_loads=circuit_loads, evaluations=300)
     assert (result.decoder, len(result.plan.shovels) > 1) == ("rounding", True)
-    assert result.gap < (0.3 if method == "greedy" else 0.12)
+    assert result.value == pytest.approx(minehaul.solve(mine, "highs", circuit_loads=circuit_loads).value)
 
 
 def test_its_refusal_of_free_routing_advises_what_it_then_takes():

@@ -148,7 +148,7 @@ def test_the_option_implies_free_routing_and_is_remembered(tmp_path):
     with pytest.raises(minehaul.InputError, match="must be from 1 to 12"):
         minehaul.solve(mine, circuit_loads=0)
     with pytest.raises(minehaul.InputError, match="priorities takes no circuits; use rounding"):
-        minehaul.solve(mine, "agwo", circuit_loads=2)
+        minehaul.solve(mine, "agwo", circuit_loads=2, decoder="priorities")
 
 
 def test_too_few_trucks_get_a_remedy_on_circuits():

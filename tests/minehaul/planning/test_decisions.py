@@ -81,9 +81,10 @@ def test_the_papers_search_takes_goals_and_prices(build, best):
 
 
 @pytest.mark.parametrize(("build", "name"), [(placed, "shovels"), (piled, "stockpiles")])
-def test_the_papers_search_refuses_the_rest_by_name(build, name):
+def test_the_papers_search_takes_the_rest_only_under_rounding(build, name):
+    assert minehaul.solve(build(), "agwo").value == pytest.approx(minehaul.solve(build(), "highs").value)
     with pytest.raises(InputError, match=name):
-        minehaul.solve(build(), "agwo")
+        minehaul.solve(build(), "agwo", decoder="prices")
 
 
 def test_the_plan_says_where_each_shovel_stands():
