@@ -36,22 +36,21 @@ class Remaining:
     def legs(self, objective: Objective, first_drives_kg: float = 0.0) -> FreeForm:
         """Less what the done loads have used, and less so much CO2 besides."""
         form = free(build_form(self.mine, objective, waiting=self._waiting))
-        used = [
-            len(self._trucks_in(row)) if row.constraint.counts_trucks else row.coefficients.sum()
-            for row in self._done
-        ]
-        taken = form.of_same_limits([row.constraint for row in self._done], used)
+        sums = [row for row in self._done if not row.constraint.counts_trucks]
+        used = (row.coefficients.sum() for row in sums)
+        taken = form.of_same_limits([row.constraint for row in sums], used)
+        # A truck that a limit has counted takes up a place in it, and still has minutes for its loads.
+        counted = np.zeros(len(form.lanes), dtype=np.int64)
+        counted[form.lanes.truck_lanes[-1] + 1 :] = [len(trucks) for trucks in self.counted_in(form)]
+        taken += form.activity(counted)
         if (capped := form.summing("co2_kg", "mine")).any():
             taken[capped] = first_drives_kg + check_rest(self.situation, Plan()).co2_kg
         return form.less(taken)
 
     def counted_in(self, form: FreeForm) -> list[set[str]]:
         """For each counter beyond the fleet's, the trucks that it has counted already."""
-        trucks = {row.constraint.identity: self._trucks_in(row) for row in self._done}
+        trucks = {row.constraint.identity: {self._done_by[lane] for lane in row.lanes} for row in self._done}
         return [trucks[own.identity] for own in form.constraints if own.counts_trucks and own.role != "fleet"]
-
-    def _trucks_in(self, row: Row) -> set[str]:
-        return {self._done_by[lane] for lane in row.lanes}
 
     def _done_rows(self) -> tuple[list[str], list[Row]]:
         """The mine's rows over a lane for each done load, and the truck of each. Time and trucks are left."""

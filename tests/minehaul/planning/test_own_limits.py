@@ -4,7 +4,7 @@ import pytest
 
 import minehaul
 from minehaul.planning.methods import METHODS
-from tests.support.solving import solve_here
+from tests.support.solving import plan_of, solve_here
 
 FEW_TRUCKS = {"name": "Narrow road", "of": "trucks", "pits": ["North"], "max": 1}
 CAP = {"name": "Ramp", "pits": ["North", "East"], "max": 1000}
@@ -122,6 +122,20 @@ def test_re_planning_counts_the_done_loads_and_each_truck_once():
     assert (result.misses, used["Narrow road"]) == ((), 2)
     assert used["Advance"] >= 4
     assert "East" in {row.pit for row in result.plan.trucks}
+
+
+def with_one_shovel(limit, demand_t):
+    """It may stand at North or East. South has its own, and little ore."""
+    pits = [{"name": "North"}, {"name": "East"}, {"name": "South", "shovel": "EX2", "available_t": 100}]
+    return mine(limit, pits=pits, shovels=[{"name": "A"}], crushers=[{"name": "Mill", "demand_t": demand_t}])
+
+
+def test_a_shovel_moves_for_trucks_that_a_full_limit_has_counted_already():
+    full = with_one_shovel(FEW_TRUCKS | {"pits": None, "max": 2}, 2000)
+    plan = minehaul.solve(full, "highs").plan
+    result = minehaul.replan(full, plan, "00:00", down=["North"], move_minutes=5, time_limit=30)
+    assert result.plan.shovels == (minehaul.Placing(shovel="A", pit="East"),)
+    assert result.rest.lost_t == 0
 
 
 @pytest.mark.parametrize("circuit_loads", [None, 2])
