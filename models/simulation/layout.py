@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from instances.clock import shovel_names, stoppages
 from instances.errors import InputError
+from instances.items import Pit
 from instances.legs import Network
 from instances.mine import Instance
 from instances.plan import Plan
@@ -117,6 +118,7 @@ class Layout:
         self._ready = rest.ready if rest else {}
         placed = {own.shovel for own in plan.shovels} if plan else set()
         self.shovel_cost = sum(shovel.fixed_cost for shovel in instance.shovels if shovel.name in placed)
+        unplaced = instance
         self.instance = instance = _for_the_rest(instance.placed(plan)) if rest else instance.placed(plan)
         self._piles = {
             (end, name): number
@@ -147,13 +149,21 @@ class Layout:
         self._table: Table | None = None
         self._stocks = np.array([pile.opening_t for pile in instance.stockpiles], dtype=np.float64)
         if rest:
-            self._take_done(rest.done)
+            self._take_done(rest.done, unplaced.placed(rest.done))
 
-    def _take_done(self, done: Plan) -> None:
-        """Loads that are tipped already need not be asked for, and have changed the stockpiles."""
+    def _take_done(self, done: Plan, before: Instance) -> None:
+        """Loads that are tipped already need not be asked for, and have changed the stockpiles.
+
+        In the mine `before`, the shovels stand where they loaded them.
+        """
+        pits = {pit.name: pit for pit in before.pits}
+        delivered = np.zeros(len(self.asks))
+        for row in done.trucks:
+            for ask, weight in self._weights(pits[row.pit], row.crusher, row.type).items():
+                delivered[ask] += weight * row.trips * self.network.fleet[row.type].payload_t
         trips = self.schedule(done).trips
         tonnes = np.bincount(trips, minlength=len(self.trips)) * self.table.payload_t
-        missing = self.missing(self.delivered(tonnes[None]))[0]
+        missing = self.missing(delivered)
         self.asks = [ask._replace(tonnes=own) for ask, own in zip(self.asks, missing.tolist(), strict=True)]
         for step, sign in ((LOADING, -1), (TIPPING, 1)):
             self._stocks += (
@@ -167,6 +177,14 @@ class Layout:
                 for place, weight in weights.items():
                     self._asking[place].append((len(self.asks), weight / a_tonne))
                 self.asks.append(Ask(kind, name, (lower or 0.0) / a_tonne))
+
+    def _weights(self, pit: Pit, crusher: str, kind: str) -> dict[int, float]:
+        """What a tonne of a load counts as, for each ask that it serves."""
+        weights = defaultdict[int, float](float)
+        for place in places_of(self.instance, pit, crusher, kind):
+            for ask, weight in self._asking.get(place, ()):
+                weights[ask] += weight
+        return {ask: weight for ask, weight in weights.items() if weight > 0}
 
     def calendar(self, *names: str) -> int:
         """That of work which pauses while any of these is stopped."""
@@ -197,11 +215,8 @@ class Layout:
             standing = (1 / truck.availability - 1) * (out.minutes + back.minutes)
             self.trips.append(trip)
             self.rows.append((minutes, standing, stations, truck.payload_t, out.cost + back.cost))
-            weights = defaultdict[int, float](float)
-            places = places_of(self.instance, self.network.pits[pit], crusher, kind)
-            for ask, weight in (own for place in places for own in self._asking.get(place, ())):
-                weights[ask] += weight
-            self._counted += [(number, ask, weight) for ask, weight in weights.items() if weight > 0]
+            weights = self._weights(self.network.pits[pit], crusher, kind)
+            self._counted += [(number, ask, weight) for ask, weight in weights.items()]
             self.piles.append(
                 (
                     self._piles.get(("pit", pit), NO_PILE),

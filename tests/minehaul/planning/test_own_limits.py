@@ -138,6 +138,14 @@ def test_a_shovel_moves_for_trucks_that_a_full_limit_has_counted_already():
     assert result.rest.lost_t == 0
 
 
+def test_the_simulator_counts_done_loads_for_a_shovel_that_has_since_moved():
+    moving = with_one_shovel({"name": "Advance", "shovels": ["A"], "min": 800}, 800)
+    plan = minehaul.solve(moving, "highs").plan
+    result = minehaul.replan(moving, plan, "23:00", down=["North"], move_minutes=5, time_limit=30)
+    assert (result.rest.done_t, result.misses) == (300, ())
+    assert minehaul.simulate(moving, result.plan, rest=result.rest, variation=0).shortfall_t == 0
+
+
 @pytest.mark.parametrize("circuit_loads", [None, 2])
 def test_keeping_routes_keeps_no_more_trucks_than_it_allows(circuit_loads):
     start = minehaul.solve(mine(), "highs").plan
