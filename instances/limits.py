@@ -36,6 +36,8 @@ class Kind(NamedTuple):
     """Whether it limits one sum divided by another. Each side is then a row of its own, `sum <= 0`."""
     tables: tuple[str, ...] = ()
     """Those whose items have its fields. With none, the mine itself has them, or nothing does."""
+    overlaps: bool = False
+    """Whether its limits often count the same loads, so that what they lack must not be added up."""
 
     @property
     def whole(self) -> bool:
@@ -119,6 +121,7 @@ LIMITS = {
         Field("min", "the limit {name} asks for {value} t", ASKED),
         Field("max", "the limit {name} allows only {value} t", 6),
         tables=("limits",),
+        overlaps=True,
     ),
     "limit_loads": Kind(
         "limit {name}",
@@ -128,6 +131,7 @@ LIMITS = {
         Field("min", "the limit {name} asks for {value} loads", ASKED),
         Field("max", "the limit {name} allows only {value} loads", 6),
         tables=("limits",),
+        overlaps=True,
     ),
     "limit_trucks": Kind(
         "limit {name}",
@@ -194,6 +198,11 @@ if TYPE_CHECKING:
     LimitKind = str
 else:
     LimitKind = Literal[tuple(LIMITS)]
+
+
+def added_under(kind: LimitKind, name: str) -> str:
+    """The shortfalls of limits with the same key add up. A shift falls short by the largest such sum."""
+    return f"{kind} {name}" if LIMITS[kind].overlaps else kind
 
 
 def stated(kind: LimitKind, owner: object) -> tuple[float | None, float | None]:

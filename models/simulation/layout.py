@@ -11,6 +11,7 @@ from instances.clock import shovel_names, stoppages
 from instances.errors import InputError
 from instances.items import Pit
 from instances.legs import Network
+from instances.limits import LimitKind, added_under
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Rest
@@ -44,7 +45,7 @@ class Station(NamedTuple):
 class Ask(NamedTuple):
     """A crusher or group, or any other limit that asks for tonnes. A load counts as one of the largest."""
 
-    kind: str
+    kind: LimitKind
     name: str
     tonnes: float
 
@@ -283,7 +284,7 @@ class Layout:
 
     def shortfall(self, delivered: Floats) -> Floats:
         """For each shift, the tonnes missing from the crushers, groups, pits, roads or target: the most."""
-        kinds = np.unique([ask.kind for ask in self.asks], return_inverse=True)[1]
+        kinds = np.unique([added_under(ask.kind, ask.name) for ask in self.asks], return_inverse=True)[1]
         most: Floats = sums(self.missing(delivered), kinds, len(self.asks)).max(axis=1, initial=0.0)
         return most
 

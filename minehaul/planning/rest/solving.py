@@ -15,7 +15,7 @@ from instances.caveats import rest_rests_on
 from instances.checker import check_rest
 from instances.errors import SolverError
 from instances.legs import Network
-from instances.limits import ASKED, LIMITS
+from instances.limits import ASKED, LIMITS, added_under
 from instances.plan import Plan
 from instances.result import Check, Replanned, Result
 from instances.situation import Situation
@@ -276,7 +276,7 @@ def _lost(account: Check) -> float:
     short = defaultdict[str, float](float)
     for use in account.usage:
         if use.unit == "t" and (asked := LIMITS[use.kind].lower) and asked.rank == ASKED:
-            short[use.kind] += max((use.lower or 0) - use.used, 0)
+            short[added_under(use.kind, use.name)] += max((use.lower or 0) - use.used, 0)
     return round(max(short.values(), default=0.0), 6)
 
 

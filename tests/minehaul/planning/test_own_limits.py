@@ -146,6 +146,13 @@ def test_the_simulator_counts_done_loads_for_a_shovel_that_has_since_moved():
     assert minehaul.simulate(moving, result.plan, rest=result.rest, variation=0).shortfall_t == 0
 
 
+def test_a_load_that_two_limits_lack_is_lost_once():
+    twice = mine({"name": "All", "min": 2400}, {"name": "Feed", "crushers": ["Mill"], "min": 2400})
+    half = plan_of(("T", "North", "Mill", 12))
+    assert minehaul.simulate(twice, half, variation=0).shortfall_t == pytest.approx(1200)
+    assert minehaul.replan(twice, half, "23:00", down=["Mill"]).rest.lost_t == 2100
+
+
 @pytest.mark.parametrize("circuit_loads", [None, 2])
 def test_keeping_routes_keeps_no_more_trucks_than_it_allows(circuit_loads):
     start = minehaul.solve(mine(), "highs").plan
