@@ -15,6 +15,7 @@ import numpy as np
 from instances.checker import check
 from instances.plan import Plan
 from instances.terms import Objective
+from instances.tonnages import tonnages
 from minehaul.planning.queues.forecast import Forecast, Steps
 from minehaul.planning.queues.parameters import QUEUES
 from minehaul.planning.queues.rounds import Round
@@ -178,10 +179,19 @@ class Arranger:
             truck = trucks[latest[fellows]]
             count = fleet[truck.type].count
             if len(spares) < wanted and lost[fellows] and (count is None or used[truck.type] < count):
-                used[truck.type] += 1
                 if self._free:
                     spares.append(Truck(truck.type, (), truck.end_pit))
-                else:
+                elif self._has_room_for([*trucks, *spares, spare := truck._replace(loads=truck.lap)]):
                     trucks[latest[fellows]] = truck._replace(loads=truck.loads[len(truck.lap) :])
-                    spares.append(truck._replace(loads=truck.lap))
+                    spares.append(spare)
+                else:
+                    continue
+                used[truck.type] += 1
         return spares
+
+    def _has_room_for(self, trucks: list[Truck]) -> bool:
+        """Whether they keep every limit on the trucks that take certain loads."""
+        instance = self._layout.instance
+        if not any(own.counts_trucks for own in tonnages(instance)):
+            return True
+        return all(own.unit != "trucks" for own in check(instance, plan_of(instance, trucks)).violations)
