@@ -209,7 +209,8 @@ def _reasons(instance: Instance, form: Form) -> Iterator[str]:
 def _why_no_lane(instance: Instance, limit: Constraint) -> str:
     pits = {p.name: p for p in instance.pits}
     crushers = {c.name: c for c in instance.crushers}
-    members = next((group.crushers for group in instance.groups if group.name == limit.name), ())
+    groups = instance.groups if limit.kind == "group" else ()
+    members = next((group.crushers for group in groups if group.name == limit.name), ())
 
     if limit.site is None and not members:
         return "no truck can take any load that it counts"

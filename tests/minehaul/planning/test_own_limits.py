@@ -164,6 +164,14 @@ def test_a_truck_is_added_against_queues_only_where_there_is_room(most):
     assert trial.plan.truck_count == most
 
 
+def test_a_limit_with_the_name_of_a_group_is_not_explained_as_that_group():
+    pits = [{"name": "North", "material": "waste"}, {"name": "East"}, {"name": "South"}]
+    groups = [{"name": "Ore", "crushers": ["Mill"]}]
+    unserved = mine({"name": "Ore", "pits": ["North"], "min": 100}, pits=pits, groups=groups)
+    reasons = minehaul.solve(unserved, "highs").diagnosis.reasons
+    assert "the limit Ore asks for 100 t, but no truck can take any load that it counts" in reasons
+
+
 @pytest.mark.parametrize("circuit_loads", [None, 2])
 def test_keeping_routes_keeps_no_more_trucks_than_it_allows(circuit_loads):
     start = minehaul.solve(mine(), "highs").plan
