@@ -143,7 +143,8 @@ def _orders(instance: Instance, objective: Objective, best: Plan, start: Plan, m
         kept.setdefault(int(lane), []).append(int(count))
 
     def plan(shares: Shares) -> Plan:
-        driven = duties.tours_of(*np.array([(lane, n) for lane, own in shares.trips.items() for n in own]).T)
+        trucks = [(lane, count) for lane, own in shares.trips.items() for count in own]
+        driven = duties.tours_of(*np.array(trucks, dtype=np.int64).reshape(-1, 2).T)
         return to_plan(instance, legs, driven.counts(legs), driven)
 
     laps_of_best = duties.trips(tours)

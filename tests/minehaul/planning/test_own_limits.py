@@ -172,6 +172,12 @@ def test_a_limit_with_the_name_of_a_group_is_not_explained_as_that_group():
     assert "the limit Ore asks for 100 t, but no truck can take any load that it counts" in reasons
 
 
+def test_keeping_circuits_parks_every_truck_when_nothing_is_asked_for():
+    options = {"start": plan_of(("T", "North", "Mill", 12)), "keep_routes": 0.1, "circuit_loads": 2}
+    result = minehaul.solve(mine(crushers=[{"name": "Mill"}]), "highs", **options)
+    assert (result.plan.trucks, result.replanned.kept) == ((), 0)
+
+
 @pytest.mark.parametrize("circuit_loads", [None, 2])
 def test_keeping_routes_keeps_no_more_trucks_than_it_allows(circuit_loads):
     start = minehaul.solve(mine(), "highs").plan
