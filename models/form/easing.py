@@ -98,14 +98,22 @@ def fined(form: AnyForm, fines: Mapping[Key, float]) -> AnyForm:
     return eased(form, dict.fromkeys(fines, inf)).with_rows(rows)
 
 
-def nearest(form: AnyForm, means_first: bool = False) -> AnyForm:
-    """The form with every lower side and every mean as a goal that is dear to miss. Hauling nothing is then
-    a plan. With `means_first`, a mean stays a limit unless it is broken already, and is then far dearer."""
+def fine_per_t(form: Form) -> float:
+    """For a tonne that is missed: far more than any tonne costs or earns."""
     lanes = form.lanes
-    if isinstance(form, FreeForm):
-        form = replace(form, fixed=nearest(form.fixed, means_first))
     dearest = np.abs(lanes.trip_cost + lanes.truck_cost + lanes.use("revenue")).max(initial=0)
-    a_tonne = _DEAR * max(1.0, dearest / lanes.payload_t.max(initial=1))
+    return _DEAR * max(1.0, float(dearest / lanes.payload_t.max(initial=1)))
+
+
+def nearest(form: AnyForm, means_first: bool = False, a_tonne: float | None = None) -> AnyForm:
+    """The form with every lower side and every mean as a goal that is dear to miss. Hauling nothing is then
+    a plan. With `means_first`, a mean stays a limit unless it is broken already, and is then far dearer.
+
+    Forms whose values are compared need the same fine for `a_tonne`.
+    """
+    if isinstance(form, FreeForm):
+        form = replace(form, fixed=nearest(form.fixed, means_first, a_tonne))
+    a_tonne = a_tonne or fine_per_t(form)
     largest = np.zeros(len(form.constraints))
     np.maximum.at(largest, form.entry_row, np.abs(form.entry_value))
     tonnes = np.where(form.is_mean, _MEAN_LOAD_T[means_first] / np.where(largest, largest, 1), unit_t(form))

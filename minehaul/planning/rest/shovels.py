@@ -8,7 +8,8 @@ from instances.terms import Objective
 from minehaul.planning.rest.remaining import Remaining
 from models.bounds.relaxation import Relaxation
 from models.clock import Clock
-from models.form.easing import nearest
+from models.form.building import build_form
+from models.form.easing import fine_per_t, nearest
 
 Placings = tuple[Placing, ...]
 
@@ -22,12 +23,14 @@ def placings(
         return now
     fixed_costs = {shovel.name: shovel.fixed_cost for shovel in situation.instance.shovels}
     paid = {own.shovel for own in situation.rest.done.shovels}
+    asked = objective if objective in ("profit", "tonnes") else "cost"
+    a_tonne = fine_per_t(build_form(situation.instance, asked))
 
     def judge(shovels: Placings) -> tuple[float, float]:
         """The objective with all that is missed, and the size of its part that is on the roads."""
         mine = situation.mine(shovels)
-        asked = objective if objective in ("profit", "tonnes") else "cost"
-        form = nearest(Remaining(situation, mine, shovels, situation.stoppages).legs(asked), means_first=True)
+        legs = Remaining(situation, mine, shovels, situation.stoppages).legs(asked)
+        form = nearest(legs, means_first=True, a_tonne=a_tonne)
         relaxed = Relaxation(form).solve(capped=False)
         added = form.counts_cost * sum(fixed_costs[own.shovel] for own in shovels if own.shovel not in paid)
         return relaxed.bound + added, abs(float(form.spread_value @ relaxed.trips))

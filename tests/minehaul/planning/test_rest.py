@@ -275,3 +275,22 @@ def test_a_search_that_finds_nothing_in_its_time_leaves_the_trucks_at_work(monke
     for demand_t in (2000, 9000):  # carrying on meets the first, and nothing meets the second
         result = minehaul.replan(mine(demand_t), plan("T-01 North 10", "T-02 North 10"), "23:00")
         assert (loads(result), result.rest.calls) == ({("T-01", "North"): 7, ("T-02", "North"): 7}, ())
+
+
+def test_a_shovel_does_not_move_to_a_cheaper_pit_at_which_more_is_lost():
+    mine = minehaul.Instance(
+        shift_minutes=240,
+        shift_start="22:00",
+        pits=[{"name": "Near", "available_t": 200}, {"name": "Far"}],
+        crushers=[{"name": "Mill", "demand_t": 2400}],
+        fleet=[{"name": "T", "payload_t": 100, "count": 1, "cost_per_hour": 600}],
+        roads=[
+            {"pit": "Near", "crusher": "Mill", "loaded_minutes": 10},
+            {"pit": "Far", "crusher": "Mill", "loaded_minutes": 15},
+        ],
+        shovels=[{"name": "A"}],
+    )
+    row = {"truck": "T-1", "type": "T", "pit": "Far", "crusher": "Mill", "trips": 8}
+    plan = minehaul.Plan(trucks=[row], shovels=[{"shovel": "A", "pit": "Far"}])
+    result = minehaul.replan(mine, plan, "23:00", move_minutes=5, time_limit=30)
+    assert result.plan.shovels == plan.shovels
