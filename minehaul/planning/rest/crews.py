@@ -32,11 +32,15 @@ class Crew(NamedTuple):
     is_spare: bool
 
 
-def crews_of(situation: Situation, plan: Plan) -> dict[Crew, dict[str, int]]:
-    """Each crew's trucks, with the loads that the plan still has for each. One that is down is in none."""
+def crews_of(situation: Situation, plan: Plan, before: Plan) -> dict[Crew, dict[str, int]]:
+    """Each crew's trucks, with the loads that the plan still has for each. One that is down is in none.
+
+    `before` has the loads that were done already when the plan began.
+    """
     done = {tour.truck: tour for tour in situation.rest.done.tours()}
     planned = {tour.truck: tour for tour in plan.tours()}
     known = done | planned
+    earlier = {tour.truck: len(tour.loads()) for tour in before.tours()}
     crews: dict[Crew, dict[str, int]] = {}
 
     def enter(truck: str, kind: str, orders: Orders, loads: int) -> None:
@@ -46,7 +50,8 @@ def crews_of(situation: Situation, plan: Plan) -> dict[Crew, dict[str, int]]:
             crews.setdefault(crew, {})[truck] = loads
 
     for truck, tour in known.items():
-        orders, loads = _orders(situation, tour, done.get(truck)) if truck in planned else (Orders(), 0)
+        tipped = done[truck].loads()[earlier.get(truck, 0) :] if truck in done else ()
+        orders, loads = _orders(situation, tour, tipped) if truck in planned else (Orders(), 0)
         enter(truck, tour.type, orders, loads)
     used = Counter(tour.type for tour in known.values())
     for kind in situation.instance.fleet:
@@ -58,10 +63,9 @@ def crews_of(situation: Situation, plan: Plan) -> dict[Crew, dict[str, int]]:
     return crews
 
 
-def _orders(situation: Situation, tour: Tour, done: Tour | None) -> tuple[Orders, int]:
-    """A truck's orders, and how many of its loads are left."""
+def _orders(situation: Situation, tour: Tour, tipped: tuple[Route, ...]) -> tuple[Orders, int]:
+    """A truck's orders, and how many of its loads are left once it has tipped these."""
     loads = tour.loads()
-    tipped = done.loads() if done else ()
     left = loads[len(tipped) :]
     lap = tuple(lap_of(loads))
     is_circuit = situation.instance.movement != "free" or (

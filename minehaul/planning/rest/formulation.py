@@ -193,11 +193,14 @@ class Redeployment:
     def _of_orders(self, crew: Crew, kind: Ints) -> Iterator[tuple[list[int], bool]]:
         """The walks of a crew's own orders, each with whether it keeps them.
 
-        A tour may stop short, or leave out the loads that can no longer be had.
+        A tour may stop short, or leave out the loads that can no longer be had. A circuit that is longer
+        than the mine allows cannot be kept.
         """
         loads, end_pit, repeats = crew.orders
         possible = [load for load, leg in zip(loads, self._loaded(loads, kind), strict=True) if leg != NO_LEG]
-        if repeats and len(possible) < len(loads):
+        instance = self._remaining.situation.instance
+        longest = 1 if instance.routing == "fixed" else instance.circuit_loads or inf
+        if repeats and (len(possible) < len(loads) or len(loads) > longest):
             return
         fitting = 0
         for count in range(len(possible), 0, -1)[: 1 if repeats else None]:

@@ -72,13 +72,14 @@ class _Attempt(NamedTuple):
 def replan(
     situation: Situation,
     plan: Plan,
+    before: Plan,
     settings: Settings,
     allowance: float,
     progress: Callable[[Progress], None],
     clock: Clock,
 ) -> Result:
-    """The checked plan for the rest. `plan` has the whole shift's orders."""
-    search = _Search(situation, plan, settings, allowance, progress, clock)
+    """The checked plan for the rest. `plan` has the orders given once the loads of `before` were done."""
+    search = _Search(situation, plan, before, settings, allowance, progress, clock)
     result = search.with_queues() if settings.queues else search.result(search.attempt(Slack(), clock))
     return unless_interrupted(result.replace(seconds=clock.seconds(), stopped_by=search.stopped_by))
 
@@ -88,6 +89,7 @@ class _Search:
         self,
         situation: Situation,
         plan: Plan,
+        before: Plan,
         settings: Settings,
         allowance: float,
         progress: Callable[[Progress], None],
@@ -103,7 +105,7 @@ class _Search:
         self._objective: Objective = settings.objective or situation.instance.default_objective
         self._allowance = allowance
         self._more_lost = min(allowance, REST.more_lost)
-        self._crews = crews_of(situation, plan)
+        self._crews = crews_of(situation, plan, before)
         moving = clock.within(REST.shovels_share * clock.left())
         self._shovels = shovels.placings(situation, plan.shovels, self._objective, self._allowance, moving)
         self._errors: list[str] = []

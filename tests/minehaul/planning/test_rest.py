@@ -294,3 +294,17 @@ def test_a_shovel_does_not_move_to_a_cheaper_pit_at_which_more_is_lost():
     plan = minehaul.Plan(trucks=[row], shovels=[{"shovel": "A", "pit": "Far"}])
     result = minehaul.replan(mine, plan, "23:00", move_minutes=5, time_limit=30)
     assert result.plan.shovels == plan.shovels
+
+
+@pytest.mark.parametrize("fields", [{}, {"routing": "free", "circuit_loads": 2}, {"routing": "free"}])
+def test_a_second_replan_keeps_the_orders_of_the_first(fields):
+    one_truck = mine(900, fleet=[{"name": "T", "payload_t": 100, "count": 1}], **fields)
+    first = minehaul.replan(one_truck, plan("T-01 South 8"), "22:30", keep_routes=0, time_limit=30)
+    assert (loads(first), first.misses) == ({("T-01", "North"): 8}, ())
+    second = minehaul.replan(one_truck, first, "23:30", time_limit=30)
+    assert (list(loads(second)), second.rest.calls, second.replanned.kept) == ([("T-01", "North")], (), 1)
+
+
+def test_orders_for_two_routes_are_not_kept_where_a_truck_works_one():
+    result = minehaul.replan(mine(400), plan("T-01 North 2", "T-01 South 2"), "22:00")
+    assert (len(loads(result)), result.misses) == (1, ())
