@@ -91,7 +91,8 @@ def replan(
         )
     if move_minutes is not None and not instance.shovels:
         warnings.append("No shovel can move: the mine lists none to be placed.")
-    result = solving.replan(situation, orders, settings, allowance, progress or compile_notice(), clock)
+    before = earlier.done if earlier else Plan()
+    result = solving.replan(situation, plan, before, settings, allowance, progress or compile_notice(), clock)
     simulated = [_SIMULATED.format(at=situation.rest.at)] * (done is None and situation.minute > 0)
     return result.replace(warnings=(*warnings, *result.warnings), rests_on=(*simulated, *result.rests_on))
 
