@@ -15,7 +15,7 @@ from instances.caveats import rest_rests_on
 from instances.checker import check_rest
 from instances.errors import SolverError
 from instances.legs import Network
-from instances.limits import ASKED, LIMITS
+from instances.limits import ASKED, LIMITS, added_under
 from instances.plan import Plan
 from instances.result import Check, Replanned, Result
 from instances.situation import Situation
@@ -72,13 +72,14 @@ class _Attempt(NamedTuple):
 def replan(
     situation: Situation,
     plan: Plan,
+    before: Plan,
     settings: Settings,
     allowance: float,
     progress: Callable[[Progress], None],
     clock: Clock,
 ) -> Result:
-    """The checked plan for the rest. `plan` has the whole shift's orders."""
-    search = _Search(situation, plan, settings, allowance, progress, clock)
+    """The checked plan for the rest. `plan` has the orders given once the loads of `before` were done."""
+    search = _Search(situation, plan, before, settings, allowance, progress, clock)
     result = search.with_queues() if settings.queues else search.result(search.attempt(Slack(), clock))
     return unless_interrupted(result.replace(seconds=clock.seconds(), stopped_by=search.stopped_by))
 
@@ -88,6 +89,7 @@ class _Search:
         self,
         situation: Situation,
         plan: Plan,
+        before: Plan,
         settings: Settings,
         allowance: float,
         progress: Callable[[Progress], None],
@@ -103,7 +105,7 @@ class _Search:
         self._objective: Objective = settings.objective or situation.instance.default_objective
         self._allowance = allowance
         self._more_lost = min(allowance, REST.more_lost)
-        self._crews = crews_of(situation, plan)
+        self._crews = crews_of(situation, plan, before)
         moving = clock.within(REST.shovels_share * clock.left())
         self._shovels = shovels.placings(situation, plan.shovels, self._objective, self._allowance, moving)
         self._errors: list[str] = []
@@ -276,7 +278,7 @@ def _lost(account: Check) -> float:
     short = defaultdict[str, float](float)
     for use in account.usage:
         if use.unit == "t" and (asked := LIMITS[use.kind].lower) and asked.rank == ASKED:
-            short[use.kind] += max((use.lower or 0) - use.used, 0)
+            short[added_under(use.kind, use.name)] += max((use.lower or 0) - use.used, 0)
     return round(max(short.values(), default=0.0), 6)
 
 

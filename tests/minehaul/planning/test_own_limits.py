@@ -4,7 +4,10 @@ import pytest
 
 import minehaul
 from minehaul.planning.methods import METHODS
-from tests.support.solving import solve_here
+from minehaul.planning.queues.arranging import Arranger
+from models.clock import Clock
+from models.simulation.layout import Layout
+from tests.support.solving import plan_of, solve_here
 
 FEW_TRUCKS = {"name": "Narrow road", "of": "trucks", "pits": ["North"], "max": 1}
 CAP = {"name": "Ramp", "pits": ["North", "East"], "max": 1000}
@@ -122,6 +125,57 @@ def test_re_planning_counts_the_done_loads_and_each_truck_once():
     assert (result.misses, used["Narrow road"]) == ((), 2)
     assert used["Advance"] >= 4
     assert "East" in {row.pit for row in result.plan.trucks}
+
+
+def with_one_shovel(limit, demand_t):
+    """It may stand at North or East. South has its own, and little ore."""
+    pits = [{"name": "North"}, {"name": "East"}, {"name": "South", "shovel": "EX2", "available_t": 100}]
+    return mine(limit, pits=pits, shovels=[{"name": "A"}], crushers=[{"name": "Mill", "demand_t": demand_t}])
+
+
+def test_a_shovel_moves_for_trucks_that_a_full_limit_has_counted_already():
+    full = with_one_shovel(FEW_TRUCKS | {"pits": None, "max": 2}, 2000)
+    plan = minehaul.solve(full, "highs").plan
+    result = minehaul.replan(full, plan, "00:00", down=["North"], move_minutes=5, time_limit=30)
+    assert result.plan.shovels == (minehaul.Placing(shovel="A", pit="East"),)
+    assert result.rest.lost_t == 0
+
+
+def test_the_simulator_counts_done_loads_for_a_shovel_that_has_since_moved():
+    moving = with_one_shovel({"name": "Advance", "shovels": ["A"], "min": 800}, 800)
+    plan = minehaul.solve(moving, "highs").plan
+    result = minehaul.replan(moving, plan, "23:00", down=["North"], move_minutes=5, time_limit=30)
+    assert (result.rest.done_t, result.misses) == (300, ())
+    assert minehaul.simulate(moving, result.plan, rest=result.rest, variation=0).shortfall_t == 0
+
+
+def test_a_load_that_two_limits_lack_is_lost_once():
+    twice = mine({"name": "All", "min": 2400}, {"name": "Feed", "crushers": ["Mill"], "min": 2400})
+    half = plan_of(("T", "North", "Mill", 12))
+    assert minehaul.simulate(twice, half, variation=0).shortfall_t == pytest.approx(1200)
+    assert minehaul.replan(twice, half, "23:00", down=["Mill"]).rest.lost_t == 2100
+
+
+@pytest.mark.parametrize("most", [1, 2])
+def test_a_truck_is_added_against_queues_only_where_there_is_room(most):
+    limited = mine(FEW_TRUCKS | {"max": most}, crushers=[{"name": "Mill", "demand_t": 1200}])
+    arranger = Arranger(Layout(limited), "cost", 0.5, 0)
+    trial = arranger.arrange(plan_of(("T", "North", "Mill", 12)), 1, Clock(60), lambda _: None)
+    assert trial.plan.truck_count == most
+
+
+def test_a_limit_with_the_name_of_a_group_is_not_explained_as_that_group():
+    pits = [{"name": "North", "material": "waste"}, {"name": "East"}, {"name": "South"}]
+    groups = [{"name": "Ore", "crushers": ["Mill"]}]
+    unserved = mine({"name": "Ore", "pits": ["North"], "min": 100}, pits=pits, groups=groups)
+    reasons = minehaul.solve(unserved, "highs").diagnosis.reasons
+    assert "the limit Ore asks for 100 t, but no truck can take any load that it counts" in reasons
+
+
+def test_keeping_circuits_parks_every_truck_when_nothing_is_asked_for():
+    options = {"start": plan_of(("T", "North", "Mill", 12)), "keep_routes": 0.1, "circuit_loads": 2}
+    result = minehaul.solve(mine(crushers=[{"name": "Mill"}]), "highs", **options)
+    assert (result.plan.trucks, result.replanned.kept) == ((), 0)
 
 
 @pytest.mark.parametrize("circuit_loads", [None, 2])
