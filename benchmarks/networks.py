@@ -8,7 +8,7 @@ import typer
 
 import minehaul
 from benchmarks.measuring import print_head, print_row
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.network.pit import powered
 from models.form.roads import Roads
 
@@ -63,7 +63,7 @@ def main() -> None:
             f"{megabytes:.0f} MB",
         ]
         if size < 100_000:
-            network = Network(mine)
+            network = LegTable(mine)
             all(
                 network.road(p.name, c.name, k.name)
                 for p in mine.pits

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from instances.clock import finish, hour_marks, open_minutes, shovel_names, stoppages
 from instances.errors import figure
 from instances.fields import TABLES, column
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.mine import Instance
 from instances.network.faults import cut_off, steep_ramps, without_heights
 from instances.plan import Plan
@@ -209,7 +209,7 @@ def _stopped_sites(instance: Instance, plan: Plan) -> Iterator[str]:
 
 
 def _without_queues(instance: Instance, plan: Plan) -> list[_Load]:
-    mine = Network(instance)
+    mine = LegTable(instance)
     loads = []
     for (kind, trips), trucks in Counter((tour.type, tuple(tour.trips())) for tour in plan.tours()).items():
         stopped = stoppages(instance, kind)

@@ -14,7 +14,7 @@ from instances.clock import open_minutes, shovel_names
 from instances.errors import InputError, figure, suggestion
 from instances.folding import lap_of
 from instances.items import Group, Shovel, Stockpile
-from instances.legs import Leg, Network
+from instances.legs import Leg, LegTable
 from instances.limits import LIMITS, stated
 from instances.mine import Instance
 from instances.plan import Plan, Tour
@@ -48,7 +48,7 @@ def check(instance: Instance, plan: Plan) -> Check:
 
     A plan that names a pit, crusher or truck type which the mine lacks raises `InputError`.
     """
-    mine = Network(instance, plan)
+    mine = LegTable(instance, plan)
     tally = _Tally()
     tours = plan.tours()
     _refuse_unknown_names(mine, plan)
@@ -65,7 +65,7 @@ def check_rest(situation: Situation, plan: Plan) -> Check:
     Each truck first drives from where it last tipped, and need not end where another began.
     """
     instance = situation.mine(plan.shovels)
-    mine = Network(instance, plan)
+    mine = LegTable(instance, plan)
     _refuse_unknown_names(mine, plan)
     tally = _Tally()
     done = situation.rest.done.tours()
@@ -84,7 +84,7 @@ def check_rest(situation: Situation, plan: Plan) -> Check:
     return _account(instance, mine, tally, trucks, [own for own in dug if own[1]], violations)
 
 
-def _add_first_drive(tally: _Tally, situation: Situation, mine: Network, tour: Tour) -> list[Violation]:
+def _add_first_drive(tally: _Tally, situation: Situation, mine: LegTable, tour: Tour) -> list[Violation]:
     truck, kind, rows = tour
     minutes = mine.minutes(tour) + situation.out_of_service(mine.instance, truck, kind)
     if leg := situation.first_drive(mine, truck, kind, rows[0].pit):
@@ -99,7 +99,7 @@ def _add_first_drive(tally: _Tally, situation: Situation, mine: Network, tour: T
     return [_by_truck(truck, excess, "min", f"needs {figure(excess)} minutes more than are left")]
 
 
-def _add_tours(tally: _Tally, mine: Network, tours: list[Tour], last_drive: bool = True) -> list[Violation]:
+def _add_tours(tally: _Tally, mine: LegTable, tours: list[Tour], last_drive: bool = True) -> list[Violation]:
     """Add every leg, and return the violations of those that may not be driven."""
     loaded = Counter[tuple[str, str, str]]()
     trucks = defaultdict[tuple[str, str, str], set[tuple[str, str]]](set)
@@ -133,7 +133,7 @@ def _add_tours(tally: _Tally, mine: Network, tours: list[Tour], last_drive: bool
 
 def _account(
     instance: Instance,
-    mine: Network,
+    mine: LegTable,
     tally: _Tally,
     trucks: Counter[str],
     dug: list[tuple[Shovel, float]],
@@ -231,7 +231,7 @@ def _placing_violations(instance: Instance, plan: Plan, shovels: list[Shovel]) -
             yield broken(name, count - 1, f"{count} shovels stand at {name}, which has room for one")
 
 
-def _refuse_unknown_names(mine: Network, plan: Plan) -> None:
+def _refuse_unknown_names(mine: LegTable, plan: Plan) -> None:
     known: dict[str, dict[str, Any]] = {"pit": mine.pits, "crusher": mine.crushers, "type": mine.fleet}
     unknown: dict[tuple[str, str], str] = {}
     for row in plan.trucks:
@@ -258,7 +258,7 @@ def _add_leg(tally: _Tally, leg: Leg, trips: int) -> None:
         tally.add(trips * getattr(leg, name), name)
 
 
-def _add_loads(tally: _Tally, mine: Network, pit: str, crusher: str, kind: str, trips: int) -> None:
+def _add_loads(tally: _Tally, mine: LegTable, pit: str, crusher: str, kind: str, trips: int) -> None:
     tonnes = trips * mine.fleet[kind].payload_t
     leg = mine.loaded(pit, crusher, kind)
     shovel = mine.pits[pit].shovel_name
@@ -282,7 +282,7 @@ def _by_truck(name: str, amount: float, unit: str, text: str) -> Violation:
     return Violation(kind="truck", name=name, amount=amount, unit=unit, text=f"truck {name} {text}")
 
 
-def _truck_violations(mine: Network, tours: list[Tour]) -> Iterator[Violation]:
+def _truck_violations(mine: LegTable, tours: list[Tour]) -> Iterator[Violation]:
     for name, types in Counter(tour.truck for tour in tours).items():
         if types > 1:
             yield _by_truck(name, types - 1, "types", f"is listed under {types} types")
@@ -301,7 +301,7 @@ def _truck_violations(mine: Network, tours: list[Tour]) -> Iterator[Violation]:
             yield _by_truck(tour.truck, minutes - most, "min", text)
 
 
-def _unbalanced(mine: Network, tours: list[Tour]) -> Iterator[Violation]:
+def _unbalanced(mine: LegTable, tours: list[Tour]) -> Iterator[Violation]:
     gained = Counter[tuple[str, str]]()
     for tour in tours if mine.instance.routing == "free" else ():
         gained[tour.type, tour.rows[0].pit] -= 1
@@ -324,7 +324,7 @@ def _circuit_violations(most: int, tour: Tour) -> Iterator[Violation]:
         )
 
 
-def _fixed_route_violations(mine: Network, tour: Tour) -> Iterator[Violation]:
+def _fixed_route_violations(mine: LegTable, tour: Tour) -> Iterator[Violation]:
     pit = tour.rows[0].pit
     crusher = tour.rows[0].crusher
     trips = sum(row.trips for row in tour.rows)

@@ -39,7 +39,7 @@ class Leg(NamedTuple):
         return self.fuel_cost + self.carbon_cost + self.hourly_cost + self.charges
 
 
-class Network:
+class LegTable:
     """A mine's sites and truck types by name, and the legs between them. A `plan` places its shovels."""
 
     def __init__(self, instance: Instance, plan: Plan | None = None) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from instances import clock
 from instances.errors import InputError, figure, suggestion
 from instances.items import Crusher, Delay, Pit, Segment
-from instances.legs import Leg, Network
+from instances.legs import Leg, LegTable
 from instances.mine import Instance
 from instances.network.faults import cut_off
 from instances.plan import Placing, Plan
@@ -65,7 +65,7 @@ class Situation:
         self.rest = rest
         self.minute = minute_of(instance, rest.at, "at")
         self.left = (instance.shift_minutes or 0) - self.minute
-        self.before = Network(instance, rest.done)
+        self.before = LegTable(instance, rest.done)
         """The mine in which the done loads were hauled."""
         self.last_tips = {tour.truck: tour.rows[-1].crusher for tour in rest.done.tours()}
         self.back = {name: clock.minute_at(rest.at, back) if back else math.inf for name, back in downs(rest)}
@@ -135,7 +135,7 @@ class Situation:
         }
         return mine.model_copy(update=changed)
 
-    def first_drive(self, mine: Network, truck: str, kind: str, pit: str) -> Leg | None:
+    def first_drive(self, mine: LegTable, truck: str, kind: str, pit: str) -> Leg | None:
         """From where a truck last tipped. None if it has not yet, and may begin at any pit."""
         return mine.empty(self.last_tips[truck], pit, kind) if truck in self.last_tips else None
 

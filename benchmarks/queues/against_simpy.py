@@ -11,7 +11,7 @@ import simpy
 
 import minehaul
 from benchmarks.measuring import SEED, print_head, print_row
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.plan import Tour
 from instances.terms import VARIATION
 
@@ -19,7 +19,7 @@ RUNS = 200
 _SIGMA = math.sqrt(math.log1p(VARIATION**2))
 
 
-def in_simpy(network: Network, tours: list[Tour], rng: random.Random) -> tuple[float, float]:
+def in_simpy(network: LegTable, tours: list[Tour], rng: random.Random) -> tuple[float, float]:
     """One shift's tonnes tipped, and minutes in queues."""
     mine = network.instance
     clock = simpy.Environment()
@@ -67,7 +67,7 @@ def main() -> None:
         began = time.perf_counter()
         ours = minehaul.simulate(mine, plan, runs=RUNS)
         between = time.perf_counter()
-        network = Network(mine)
+        network = LegTable(mine)
         tours = plan.tours()
         rng = random.Random(0)
         tonnes, waiting = map(fmean, zip(*(in_simpy(network, tours, rng) for _ in range(RUNS)), strict=True))

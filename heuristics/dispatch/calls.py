@@ -8,7 +8,7 @@ from statistics import median
 
 from heuristics.dispatch.driving import Way
 from instances.errors import InputError, figure, suggestion
-from instances.legs import Network
+from instances.legs import LegTable
 
 _RECENT = 5  # stamps
 
@@ -26,7 +26,7 @@ def amount(what: str, value: object) -> float:
     return float(value)
 
 
-def by_way(what: str, given: object, network: Network) -> dict[Way, float]:
+def by_way(what: str, given: object, network: LegTable) -> dict[Way, float]:
     """A copy of the jams or the roadworks."""
     if not isinstance(given, Mapping):
         raise InputError(f"{what}: must map (pit, crusher, loaded) to a number, or be {{}} (got {given!r})")

@@ -15,7 +15,7 @@ from heuristics.dispatch.pauses import Pauses
 from heuristics.dispatch.rule import Load, Rule
 from instances.checker import check
 from instances.errors import InputError
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.record import FORMAT, check_format, member
@@ -74,7 +74,7 @@ class Dispatcher:
     ) -> None:
         refuse_other_types(instance, plan)
         check(instance, plan)  # refuses names that the mine lacks
-        self._network = Network(instance, plan)
+        self._network = LegTable(instance, plan)
         self._plan = plan
         self._machines = {shovel: list(map(float, shares)) for shovel, shares in (machines or {}).items()}
         for shovel, shares in self._machines.items():

@@ -8,7 +8,7 @@ import numpy as np
 
 from heuristics.dispatch.driving import DriveTimes
 from heuristics.dispatch.limits import Route
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.plan import Tour
 from models.simulation.layout import Floats
 
@@ -29,7 +29,7 @@ class Flows:
     its routes are all worth the same, and a truck loses only the minutes that it takes beyond those.
     """
 
-    def __init__(self, network: Network, tours: list[Tour], end: float) -> None:
+    def __init__(self, network: LegTable, tours: list[Tour], end: float) -> None:
         self.planned = Counter[Route]()
         self.given = Counter[Route]()
         self._end = end
@@ -68,7 +68,7 @@ class Outlook:
     long roads lead. Each `sweep` is one step of value iteration, on the times that the shift has shown.
     """
 
-    def __init__(self, network: Network, routes: list[Route], times: DriveTimes, end: float) -> None:
+    def __init__(self, network: LegTable, routes: list[Route], times: DriveTimes, end: float) -> None:
         kind = routes[0].type
         self._times = times
         self._end = end

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from heuristics.dispatch.parameters import DISPATCH
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.terms import TOLERANCE
 from instances.tonnages import Feed, Place, Tonnage, feeds, places_of, ratios, tonnages
 
@@ -30,7 +30,7 @@ class Ledger:
     lie within a window, so such a sum has a leeway of two loads, which is gone by the end of the shift.
     """
 
-    def __init__(self, network: Network, routes: Iterable[Route]) -> None:
+    def __init__(self, network: LegTable, routes: Iterable[Route]) -> None:
         self._network = network
         self._used = dict[Key, float]()
         self._ceiling: dict[Key, float] = {}

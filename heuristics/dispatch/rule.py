@@ -18,7 +18,7 @@ from heuristics.dispatch.parameters import DISPATCH
 from heuristics.dispatch.pauses import Pauses
 from heuristics.dispatch.queues import Station
 from instances.consistency import hauls
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.plan import Plan
 
 
@@ -38,7 +38,7 @@ class Rule:
     """The state of the shovels, roads and limits, and the choices that follow from it."""
 
     def __init__(
-        self, network: Network, plan: Plan, pauses: Pauses, machines: Mapping[str, Sequence[float]]
+        self, network: LegTable, plan: Plan, pauses: Pauses, machines: Mapping[str, Sequence[float]]
     ) -> None:
         self.network = network
         self._pauses = pauses

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 
 from instances.items import TruckType
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.mine import Instance
 from instances.network.ways import Way, drive, ways_of
 from instances.plan import Plan
@@ -22,7 +22,7 @@ def drives(instance: Instance, plan: Plan) -> Counter[tuple[str, str, str, bool]
 
 def traffic(instance: Instance, plan: Plan, account: Check) -> Traffic:
     """`account` is the checker's, for the same plan."""
-    network = Network(instance, plan)
+    network = LegTable(instance, plan)
     passes = Counter[tuple[str, str, str, bool]]()
     idling = 0.0
     for (pit, crusher, kind, loaded), count in drives(instance, plan).items():

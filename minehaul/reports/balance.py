@@ -7,7 +7,7 @@ from typing import NamedTuple
 from instances.caveats import of_network
 from instances.clock import idle_delays
 from instances.consistency import hauls
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.mine import Instance
 from instances.plan import Placing, Plan
 from minehaul.formats import amount
@@ -56,14 +56,14 @@ def materials(mine: Instance) -> list[Material]:
     return rows
 
 
-def _placings(mine: Instance) -> Iterator[Network]:
+def _placings(mine: Instance) -> Iterator[LegTable]:
     """The mine with each shovel in turn at every face where it may stand, since loading depends on which."""
     if not mine.shovels:
-        yield Network(mine)
+        yield LegTable(mine)
     for shovel in mine.shovels:
         faces = [pit.name for pit in mine.pits] if shovel.pits is None else shovel.pits
         everywhere = tuple(Placing(shovel=shovel.name, pit=face) for face in faces)
-        yield Network(mine, Plan.model_construct(shovels=everywhere))
+        yield LegTable(mine, Plan.model_construct(shovels=everywhere))
 
 
 def reach(mine: Instance) -> list[Reach]:

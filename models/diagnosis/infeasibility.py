@@ -11,7 +11,7 @@ from instances.clock import open_minutes
 from instances.consistency import hauls
 from instances.errors import figure
 from instances.items import Pit, Road, Shovel
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.limits import ASKED, LIMITS
 from instances.mine import Instance
 from instances.result import Diagnosis
@@ -231,7 +231,7 @@ def _why_no_lane(instance: Instance, limit: Constraint) -> str:
     if not roads:
         return "no road serves it"
     if instance.segments:
-        network = Network(instance)
+        network = LegTable(instance)
         if not any(
             network.road(road.pit, road.crusher, kind.name) for road in roads for kind in instance.fleet
         ):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.folding import lap_of
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.mine import Instance
 from instances.plan import Assignment, Plan, Tour
 from instances.terms import WIDENING
@@ -94,7 +94,7 @@ def _share_out(trips: int, trucks: int, most: int, before: list[int]) -> list[in
 
 def drivable(mine: Instance, plan: Plan) -> Iterator[Tour]:
     """The working trucks whose type and sites still exist and, under free routing, whose trips still fit."""
-    network = Network(mine, plan)
+    network = LegTable(mine, plan)
     for tour in plan.tours():
         tour = tour._replace(rows=[row for row in tour.rows if row.trips])
         known = tour.type in network.fleet and all(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from instances.clock import shovel_names, stoppages
 from instances.errors import InputError
 from instances.items import Pit
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.limits import LimitKind, added_under
 from instances.mine import Instance
 from instances.plan import Plan
@@ -126,7 +126,7 @@ class Layout:
             for number, pile in enumerate(instance.stockpiles)
             for end, name in (("pit", pile.pit_name), ("crusher", pile.crusher_name))
         }
-        self.network = Network(instance)
+        self.network = LegTable(instance)
         self.end = shift_of(instance)
         shovels = dict.fromkeys(pit.shovel_name for pit in instance.pits)
         self.stations = [Station("shovel", name, 1) for name in shovels]

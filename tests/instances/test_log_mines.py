@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from instances.checker import check
 from instances.cycles.importer import import_log
 from instances.errors import InputError, InputNotice
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.plan import Assignment, Plan
 from tests.support.logs import SHIFT, known_mine, log_of, three_shifts, wandering
 
@@ -50,7 +50,7 @@ def rows_of(log, shift="N2"):
 
 
 def assert_same_legs(found, known, plan, tolerance):
-    ours, theirs = Network(found), Network(known)
+    ours, theirs = LegTable(found), LegTable(known)
     for tour in plan.tours():
         *inner, last = tour.trips()
         for pit, crusher, _, _ in (*inner, last):
@@ -82,7 +82,7 @@ def test_a_simulated_log_imports_back_to_its_mine(seed, types, variation):
     assert (found.instance.shift_minutes, found.instance.routing) == (SHIFT, "free")
     hauled = Counter()
     for row in plans[1].trucks:
-        hauled[row.pit, row.crusher] += Network(mine).fleet[row.type].payload_t
+        hauled[row.pit, row.crusher] += LegTable(mine).fleet[row.type].payload_t
     assert required(found.instance) == hauled
     assert {violation.kind for violation in check(found.instance, found.as_run).violations} <= {"truck"}
     assert found.dirt == ()
@@ -122,7 +122,7 @@ def test_whole_loads_fit_though_the_mean_would_not_hold_them():
     ]
     found = imported(log_of(mine, [Plan(trucks=rows)]), None, settings={"shift_minutes": SHIFT})
     assert check(found.instance, found.as_run).feasible
-    busiest = Network(mine).minutes(Plan(trucks=rows).tours()[2])
+    busiest = LegTable(mine).minutes(Plan(trucks=rows).tours()[2])
     assert found.instance.fleet[0].availability * SHIFT == pytest.approx(busiest, abs=0.1)
     assert "as whole round trips need" in found.instance.assumed
 

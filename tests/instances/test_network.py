@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import minehaul
-from instances.legs import Network
+from instances.legs import LegTable
 from minehaul import InputError, Instance
 from models.form.roads import Roads
 from tests.support.tables import read, saved
@@ -63,7 +63,7 @@ def test_the_form_and_the_checker_find_the_same_paths(seed):
     mine = mine.replace(segments=[*mine.segments, *extra], roads=listed * (seed % 2))
     if seed % 3 == 0:
         mine = mine.replace(shift_minutes=None, fleet=[kind.replace(fuel_per_hour=0) for kind in mine.fleet])
-    network = Network(mine)
+    network = LegTable(mine)
     roads = Roads(mine)
     lanes = roads.lanes()
     assert len(lanes) == 6 * 3 * 2
@@ -175,7 +175,7 @@ def test_geojson_in_web_mercator_is_refused(tmp_path):
 
 @pytest.mark.parametrize("system", [None, "EPSG::32719"])
 def test_geojson_lines(tmp_path, system, recwarn):
-    network = Network(minehaul.read(surveyed(tmp_path, system)))
+    network = LegTable(minehaul.read(surveyed(tmp_path, system)))
     assert not any("coordinate system" in str(notice.message) for notice in recwarn)
     assert network.road("West", "Pad", "Small").km == pytest.approx(0.8 + np.hypot(0.6, 0.045))
     assert network.road("East", "Mill", "Small").empty_minutes == pytest.approx(60 * 1.201685 / 25)
@@ -199,7 +199,7 @@ def test_the_page_has_a_map(tmp_path, coordinates):
 
 def test_a_truck_is_fitted_to_its_log(tmp_path):
     mine = minehaul.generate(6, 3, 6, ramps=True, seed=2)
-    network = Network(mine)
+    network = LegTable(mine)
     [truck] = mine.fleet
     rng = random.Random(0)
     rows = []

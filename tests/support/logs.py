@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
 from models.simulation.shifts import one_shift
@@ -46,7 +46,7 @@ def known_mine(seed, types=1):
 
 def wandering(mine, seed):
     """Trucks that take their loads at random, and all finish well within the shift."""
-    rng, network, rows = random.Random(seed), Network(mine), []
+    rng, network, rows = random.Random(seed), LegTable(mine), []
     routes = [("North", "Mill"), ("East", "Waste dump"), ("Süd 2", "Mill"), ("Süd 2", "Waste dump")]
     for number, kind in enumerate(own.name for own in mine.fleet for _ in range(own.count)):
         own = []
@@ -59,7 +59,7 @@ def wandering(mine, seed):
 
 def log_of(mine, plans, variation=0.0, seed=0):
     """A frame with a row for each load of these shifts, which follow one another."""
-    network, rows = Network(mine), []
+    network, rows = LegTable(mine), []
     for number, plan in enumerate(plans):
         start, last = FIRST_SHIFT + timedelta(minutes=number * SHIFT), {}
         for load in one_shift(mine, plan, variation=variation, seed=seed + number):

@@ -14,7 +14,7 @@ from instances import clock as times
 from instances.caveats import rest_rests_on
 from instances.checker import check_rest
 from instances.errors import SolverError
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.limits import ASKED, LIMITS, added_under
 from instances.plan import Plan
 from instances.result import Check, Replanned, Result
@@ -298,7 +298,7 @@ def _advice(situation: Situation, account: Check) -> list[str]:
 
 
 def _ready(situation: Situation, plan: Plan) -> dict[str, float]:
-    mine = Network(situation.mine(plan.shovels), plan)
+    mine = LegTable(situation.mine(plan.shovels), plan)
     ready = {}
     for truck, kind, rows in plan.tours():
         leg = situation.first_drive(mine, truck, kind, rows[0].pit)

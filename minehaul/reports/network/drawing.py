@@ -9,7 +9,7 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.lines import Line2D
 
 from instances.items import node_of
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.mine import Instance
 from instances.network.traffic import drives
 from instances.network.ways import Ways, drive, ways_of
@@ -128,7 +128,7 @@ def _schematic(ways: Ways) -> Places:
 
 def profiles(mine: Instance, plan: Plan) -> list[Figure]:
     """Height and speed along the hauls that carry most, for the truck type that carries most on each."""
-    network = Network(mine)
+    network = LegTable(mine)
     tonnes = Counter[tuple[str, str]]()
     kinds = {}
     for (pit, crusher, kind, loaded), count in reversed(drives(mine, plan).most_common()):

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from instances.checker import check
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.mine import Instance
 from instances.network.traffic import drives
 from instances.plan import Plan
@@ -141,7 +141,7 @@ def _assumed_share(instance: Instance, baseline: Plan) -> float:
     """The share of a baseline's empty drives whose length nobody measured."""
     if not any(road.return_assumed for road in instance.roads):
         return 0.0
-    network = Network(instance)
+    network = LegTable(instance)
     every = drives(instance, baseline).items()
     empty = [(network.road(*ends), times) for (*ends, is_loaded), times in every if not is_loaded]
     assumed = sum(times for road, times in empty if road is None or road.return_assumed)
@@ -166,7 +166,7 @@ def _broken_rules(instance: Instance, baseline: Plan, before: Check) -> list[str
     text = f"The baseline breaks {counted(len(before.violations), 'rule')}: {shown}{rest}."
     if instance.routing == "free":
         text += " It is accepted as it stands, since a record of a shift may break limits made from averages."
-    network = Network(instance)
+    network = LegTable(instance)
     if any(network.road(pit, crusher, kind) is None for pit, crusher, kind, _ in drives(instance, baseline)):
         text += " A drive with no road counts as nothing, which understates the savings."
     return [text]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from instances.clock import finish, stoppages
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.mine import Instance
 from instances.plan import Plan, Tour
 from minehaul.formats import amount, counted
@@ -40,7 +40,7 @@ class Timeline(NamedTuple):
 
 def shifts(instance: Instance, plan: Plan) -> list[Shift]:
     """A row for each truck."""
-    mine = Network(instance, plan)
+    mine = LegTable(instance, plan)
     return [
         Shift(
             tour.truck,
@@ -85,12 +85,12 @@ def facts(instance: Instance, plan: Plan | None) -> list[tuple[str, str]]:
 
 def timelines(instance: Instance, plan: Plan, colours: Mapping[str, int]) -> Iterator[Timeline]:
     """Each truck's planned times, with no waiting. `colours` has one for each crusher."""
-    mine = Network(instance, plan)
+    mine = LegTable(instance, plan)
     scale = WIDTH / (instance.shift_minutes or 1)
     return (_timeline(mine, tour, scale, colours) for tour in plan.tours())
 
 
-def _timeline(mine: Network, tour: Tour, scale: float, colours: Mapping[str, int]) -> Timeline:
+def _timeline(mine: LegTable, tour: Tour, scale: float, colours: Mapping[str, int]) -> Timeline:
     loads = defaultdict[int, str](str)
     changes = ""
     worked = 0.0

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.mine import Instance
 from instances.network.traffic import drives
 from instances.plan import Plan
@@ -54,7 +54,7 @@ class Row(NamedTuple):
 
 def re_pairings(instance: Instance, baseline: Plan, plan: Plan) -> Table:
     """The exchanges that save most. With the row for the rest, they add up to the whole saving."""
-    network = Network(instance)
+    network = LegTable(instance)
     unit = "minutes" if "km" in unknown(instance) else "km"
     fewer = Counter[Drive]()
     for sign, own in ((1, baseline), (-1, plan)) if instance.routing == "free" else ():

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 from operator import add, attrgetter
 from typing import NamedTuple
 
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
 from instances.result import Result
@@ -104,7 +104,7 @@ def _duties(instance: Instance, plan: Plan | None) -> list[Duty]:
     """Each row's work, in the plan's order, for a plan that the checker has passed."""
     if plan is None:
         return []
-    mine = Network(instance, plan)
+    mine = LegTable(instance, plan)
 
     @cache
     def trip(pit: str, crusher: str, next_pit: str, kind: str) -> list[float]:
@@ -147,7 +147,7 @@ def _routes(instance: Instance, rows: list[Duty]) -> list[Route]:
 def empty_routes(instance: Instance, rows: list[Duty]) -> list[Route]:
     """The drives from each crusher to each pit, with their own km. `tonnes` is what the trucks could hold."""
     groups: defaultdict[tuple[str, str], list[Duty]] = defaultdict(list)
-    mine = Network(instance)
+    mine = LegTable(instance)
     trips = defaultdict[tuple[str, str], Counter[str]](Counter)
     found = []
     for row in rows:

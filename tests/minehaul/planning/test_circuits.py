@@ -8,7 +8,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import minehaul
 from instances.folding import lap_of
-from instances.legs import Network
+from instances.legs import LegTable
 from models.bounds import pricing
 from models.form.building import build_form
 from models.form.duties import walks_of
@@ -51,7 +51,7 @@ def crossing(seed=0, loads=2, **fields):
 
 def by_listing(mine):
     """The optimum over every circuit and number of laps, from the checker's legs alone."""
-    network = Network(mine)
+    network = LegTable(mine)
     routes = [
         (road.pit, road.crusher)
         for road in mine.roads
