@@ -305,7 +305,7 @@ class Form:
 
     @cached_property
     def may_matter(self) -> Flags:
-        """Which rows a search must watch: those with a side, or with fines or a cost that count, but no cut."""
+        """Which rows a search must watch: those with a side, a fine or a cost that counts, but no cut."""
         matters: Flags = (np.isfinite(self.lower) | np.isfinite(self.upper)) & ~self.serving("cut")
         matters[self.priced_goals.rows] = True
         matters |= self.priced_fixed_costs > 0

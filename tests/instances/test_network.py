@@ -33,7 +33,7 @@ def ramp(**changes):
 
 
 def test_the_hand_calculation():
-    road = Network(ramp()).road("Face", "Mill", "T")
+    road = LegTable(ramp()).road("Face", "Mill", "T")
     assert (road.loaded_minutes, road.loaded_kwh) == pytest.approx((8.175, 163.5))
     assert (road.empty_minutes, road.empty_kwh) == pytest.approx((2.4, 0))
     result = minehaul.solve(ramp(), "highs")
@@ -142,7 +142,7 @@ def test_a_network_in_its_owners_words(tmp_path):
     ]
     assert (mine.nodes[0].z_m, mine.roads) == (304.8, ())
     plain = read(tmp_path, roads="From,To,km\nEast,J,1\nWest,J,2\nMill,J,3\nPad,J,4")
-    assert Network(plain).road("West", "Mill", "Small").km == 5
+    assert LegTable(plain).road("West", "Mill", "Small").km == 5
 
 
 def surveyed(tmp_path, system):
