@@ -104,13 +104,12 @@ def _beyond_the_papers_decoders(formulation: Formulation) -> list[str]:
 
 
 def _refuse_unknown_rules(method: Method, formulation: Formulation) -> None:
-    """The model with a binary for each truck has only rows and costs on lanes."""
+    """The model with a binary for each truck has no fines and places no shovels."""
     mine = formulation.instance
     rules: dict[str, object] = {
         "shovels to place": mine.shovels,
         "stockpiles": mine.stockpiles,
         "goals or profit": mine.has_goals or formulation.form.objective == "profit",
-        "fixed costs of roads": formulation.form.fixed_costs.any(),
     }
     if method.most_binaries and (refused := [name for name, present in rules.items() if present]):
         raise InputError(

@@ -50,9 +50,13 @@ def build_model(form: Form) -> Any:
     def weighted(weights: Floats, variables: list[list[Any]]) -> Any:
         return pyo.quicksum(w * v for w, own in zip(weights.tolist(), variables, strict=True) for v in own)
 
+    charged = np.flatnonzero(form.fixed_costs).tolist()
+    model.paid = pyo.Var(charged, domain=pyo.Binary)
+    roads = pyo.quicksum(form.priced_fixed_costs[row] * model.paid[row] for row in charged)
+
     # Equation 3 is the sum of equation 1 (carbon) and equation 2 (fuel and rental).
     model.eq3_objective = pyo.Objective(
-        expr=weighted(form.trip_value, made) + weighted(form.truck_value, used)
+        expr=weighted(form.trip_value, made) + weighted(form.truck_value, used) + roads
     )
 
     for row, entries in enumerate(groups(form.entry_row, len(form.constraints))):
@@ -63,7 +67,10 @@ def build_model(form: Form) -> Any:
             if model.component(name := EQUATIONS.get(kind, kind)) is None:
                 model.add_component(name, pyo.ConstraintList())
             total = weighted(form.entry_value[entries], variables)
-            model.component(name).add((side(form.lower[row]), total, side(form.upper[row])))
+            if form.fixed_costs[row]:
+                model.component(name).add(total <= form.reach[row] * model.paid[row])
+            else:
+                model.component(name).add((side(form.lower[row]), total, side(form.upper[row])))
 
     choices: defaultdict[Pair, list[Any]] = defaultdict(list)
     for lane, k in pairs:
@@ -83,13 +90,15 @@ def build_model(form: Form) -> Any:
 
 
 def _columns(form: Form, pairs: list[Pair], works: list[int]) -> Columns:
-    """The variables are ordered x, trips, works."""
+    """The variables are ordered x, trips, paid, works."""
     lanes = form.lanes
     lane, truck = np.array(pairs, dtype=np.int64).T
     cycling = lanes.trips_per_truck[lane] > 1
     trips_at = np.where(cycling, len(lane) + np.cumsum(cycling) - 1, np.arange(len(lane)))
     shovels = np.array(works, dtype=np.int64)
-    size = len(lane) + int(cycling.sum()) + len(shovels)
+    charged = np.flatnonzero(form.fixed_costs)
+    paid = len(lane) + int(cycling.sum()) + np.arange(len(charged))
+    size = len(lane) + int(cycling.sum()) + len(charged) + len(shovels)
 
     def trips(solution: Any) -> Ints:
         return np.bincount(lane, np.rint(np.asarray(solution)[trips_at]), len(lanes)).astype(np.int64)
@@ -105,12 +114,14 @@ def _columns(form: Form, pairs: list[Pair], works: list[int]) -> Columns:
         values = np.zeros(size)
         values[: len(lane)] = made > 0
         values[trips_at] = made
+        values[paid] = form.activity(plan)[charged] > 0
         values[size - len(shovels) :] = np.isin(shovels, lanes.shovel[plan > 0])
         return values
 
     cost = np.zeros(size)
     cost[: len(lane)] = lanes.truck_cost[lane]
     cost[trips_at] += lanes.trip_cost[lane]
+    cost[paid] = form.fixed_costs[charged]
     return Columns(trips, solution, cost)
 
 
@@ -121,7 +132,7 @@ def solve(run: Run) -> Ending:
     form, mine = run.form, run.instance
     if mine is None or paper.lacks(mine):
         model = build_model(form)
-        variables = [*model.x.values(), *model.trips.values(), *model.works.values()]
+        variables = [*model.x.values(), *model.trips.values(), *model.paid.values(), *model.works.values()]
         return solve_model(model, variables, _columns(form, list(model.x), list(model.works)), run)
     model = paper.build_model(mine)
     ends = zip(form.lanes.pit, form.lanes.crusher, form.lanes.kind, strict=True)

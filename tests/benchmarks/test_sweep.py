@@ -14,7 +14,7 @@ from benchmarks.sweep.running import findings, witness_answer
 from benchmarks.sweep.sweeping import sweep
 from benchmarks.sweep.tasks import TASKS
 
-SETTINGS = Settings(seed=7, seconds=3)
+SETTINGS = Settings(seed=7, seconds=3, without=())
 SMALL = "s7-m1-t12"
 
 

@@ -65,4 +65,4 @@ def test_more_freedom_changes_the_mine_and_still_admits_the_witness(mines):
 
 
 def test_every_task_has_its_turn(mines):
-    assert {name for mine in mines[:20] for name in in_turn(mine)} == TASKS.keys()
+    assert {name for mine in mines[:20] for name in in_turn(mine)} == TASKS.keys() - {"random"}

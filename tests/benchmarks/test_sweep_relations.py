@@ -89,6 +89,8 @@ def test_agwo_is_measured_against_annealing():
     for name, cost, seconds in (("A", 198, 2), ("B", 210, 5), ("C", 202, 4)):
         answers.append(answer("agwo", plan(cost), mine=name, seconds=seconds))
     answers.append(answer("agwo", mine="D", outcome="no plan", seconds=5))
+    answers += [answer("random", plan(220), mine=name) for name in "ABCD"]
     text = agwo.report(SETTINGS, answers)
+    assert "`random` | 10.00% and 10.00%" in text
     for expected in ("on 3 mines | 1.00%", "5.00% on B", "`agwo` has no plan | D", "2.0, 4.5 and 5.0"):
         assert expected in text

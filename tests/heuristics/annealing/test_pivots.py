@@ -71,7 +71,7 @@ def test_a_roads_cost_is_spread_over_the_most_that_it_can_carry():
     assert form.spread_value.tolist() == pytest.approx(spread)
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name != "highs-per-truck"])
+@pytest.mark.parametrize("method", METHODS)
 def test_every_method_pays_for_its_roads(method):
     fleet = [{"name": "T", "payload_t": 10, "count": 30}, {"name": "U", "payload_t": 20, "count": 30}]
     mine = transportation(1, size=3, spare=30, fleet=fleet)
@@ -80,11 +80,6 @@ def test_every_method_pays_for_its_roads(method):
     assert found.account.feasible
     assert found.bound - 1e-6 <= best <= found.account.cost.total + 1e-6
     assert method == "greedy" or found.account.cost.total <= 1.05 * best
-
-
-def test_the_model_with_a_binary_for_each_truck_refuses_it():
-    with pytest.raises(minehaul.InputError, match="takes no fixed costs of roads"):
-        minehaul.solve(transportation(0), "highs-per-truck")
 
 
 def test_the_simulator_and_a_re_plan_pay_for_a_road_once():
