@@ -44,7 +44,8 @@ def test_a_data_problem_is_shown_with_its_row(run):
     assert "tonnes zero estimated 1 1 9" in run("import log.csv --out mine.json")
 
 
-def test_a_report_day_and_a_time_zone_are_options(run):
+def test_a_report_day_and_a_time_zone_are_options(run, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")  # so that a shift's name stays on one line
     log = plain_log("2025-03-04 22:00")
     at = log["Loaded at"]
     log.assign(**{"Date": "2025-03-05", "Loaded at": at.dt.time}).to_csv("log.csv", index=False)
