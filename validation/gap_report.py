@@ -31,7 +31,8 @@ def gap_report(
         list[str] | None,
         Option(
             metavar="A,B",
-            help="Method names, or module:function for your own. A search may end in +prices or +rounding.",
+            help="Method names, or module:function for your own. A search may end in +prices or +rounding, "
+            "or in +timed to run as solve runs it.",
         ),
     ] = None,
     seeds: Annotated[int | None, Option(metavar="N", help="Runs of each search on each mine.")] = None,
@@ -39,13 +40,14 @@ def gap_report(
         int | None, Option(metavar="N", help="Runs of each method that has a time limit.")
     ] = None,
     time_limit: Annotated[
-        float | None, Option(metavar="S", help="Seconds for annealing and the exact solvers.")
+        float | None, Option(metavar="S", help="Seconds for each method that has a time limit.")
     ] = None,
     evaluations: Annotated[
         int | None, Option(metavar="N", help=f"The budget of each search.  [default: {EVALUATIONS}]")
     ] = None,
     jobs: Annotated[int | None, Option(metavar="N", help="Runs at once, at most one a core.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")] = None,
+    verbose: Annotated[bool, Option("--verbose", help="Print every table, not only the first.")] = False,
 ) -> None:
     """Compare the heuristics with proved optima and bounds. The same command resumes a stopped study.
 
@@ -99,7 +101,7 @@ def gap_report(
         "jobs": jobs,
         "scheduler": scheduler and "ADDRESS",
     }
-    evidence = publish(designed, runs, out, _command(sources, given), experiments=not mines)
+    evidence = publish(designed, runs, out, _command(sources, given), experiments=not mines, verbose=verbose)
     if evidence.contradictions:
         raise SolverError("\n".join(evidence.contradictions))
     if all(reference.infeasible for reference in evidence.references.values()):

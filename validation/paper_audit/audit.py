@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from functools import partial
 from importlib.resources import as_file, files
 
-from scipy import stats
-
 from instances.checker import check
 from instances.files import read
 from instances.mine import Instance
@@ -17,11 +15,16 @@ from minehaul.reports.rendering.blocks import Block, Facts, Section
 from minehaul.reports.rendering.tables import PLAIN, Cell, Column, Format, Medium, Table, percentage
 from validation.paper_audit import SEEDS, arithmetic
 from validation.paper_audit.arithmetic import MINE, TABLE_2, recompute
-from validation.statistics import ALPHA, holm, median, quantile
+from validation.statistics import across_seeds, median, quantile, seeds_needed
 
 _ROUNDING = 0.005  # yuan: what the three printed decimals of a distance can account for
 _PIT_LIMITS = (120.0, 160.0, 200.0, 320.0, None)
 _CRUSHER_LIMITS = (240.0, 320.0, 480.0, None)
+_BETTER_FORM = {
+    "+": "the described form better",
+    "−": "the printed form better",
+    "=": "no significant difference",
+}
 
 
 def audit(*, experiments: bool, seeds: int = SEEDS) -> Section:
@@ -124,8 +127,7 @@ def _equation_22(mines: list[Instance], seeds: int) -> Table:
     from validation.paper_audit.experiments import migration, optimum
 
     rows = []
-    p_values = []
-    effects = []
+    pairs = []
     for mine in mines:
         least = optimum(mine)
         gaps = []
@@ -144,24 +146,19 @@ def _equation_22(mines: list[Instance], seeds: int) -> Table:
                 "best": median(found.best_chance),
             }
             rows.append(row)
-        test = stats.mannwhitneyu(gaps[1], gaps[0])
-        p_values.append(float(test.pvalue))
-        effects.append(float(test.statistic) / seeds**2)
+        pairs.append((gaps[0], gaps[1]))
     outcomes = (
-        f"on {mine.name} "
-        + (
-            "no significant difference"
-            if p >= ALPHA
-            else f"the {'described' if a > 0.5 else 'printed'} form better"
-        )
-        + f" (Holm p = {p_value(p)}, A = {a:.2f})"
-        for mine, p, a in zip(mines, holm(p_values), effects, strict=True)
+        f"on {mine.name} {_BETTER_FORM[test.sign]} "
+        f"(Holm p = {p_value(test.p_holm)}, A = {test.superiority:.2f})"
+        for mine, test in zip(mines, across_seeds(pairs), strict=True)
     )
+    tests = f"Mann–Whitney tests find {listed(outcomes)}, where A is the chance that the described form wins."
+    if seeds < (needed := seeds_needed(len(pairs))):
+        tests = f"A test of the two forms needs at least {needed} seeds."
     note = (
         "As printed the numerator is f_min + f_h; the prose describes f_h − f_min. Either is undefined "
         "when all wolves are equal. The last two columns are mean chances to migrate in a generation. "
-        f"Mann–Whitney tests find {listed(outcomes)}, where A is the chance that the described form wins. "
-        "The limits are assumed."
+        f"{tests} The limits are assumed."
     )
     columns = [
         Column("mine", "Mine"),

@@ -95,8 +95,7 @@ class Study:
         timeout = max(_LEAST_TIMEOUT, 10 * self.time_limit)
         for seed in range(self.seeds):
             for method in self.on_terms("evaluations"):
-                custom = lookup(self.entrant(method).method).family == "custom"
-                yield method, seed, timeout if custom else None, self.evaluations
+                yield method, seed, timeout if self.entrant(method).is_own else None, self.evaluations
         for seed in range(self.timed_seeds):
             yield from ((method, seed, self.time_limit, None) for method in self.on_terms("time"))
 
@@ -152,7 +151,9 @@ def design(
 
 
 def _terms(entrant: Entrant) -> Terms:
-    name, options = entrant
+    name, options, is_timed = entrant
+    if is_timed:
+        return "time"
     family = lookup(name).family
     if family == "search" or (family == "custom" and custom.load(name, options.get("parameters")).is_search):
         return "evaluations"

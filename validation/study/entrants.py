@@ -1,4 +1,4 @@
-"""The methods of a study, each under a label: a name with any decoder, or an entry of a study file."""
+"""The methods of a study, each under a label: a name with any ending, or an entry of a study file."""
 
 import itertools
 import tomllib
@@ -12,6 +12,7 @@ from instances.record import Count, Name, Positive, Record
 from instances.terms import DECODERS
 from minehaul.planning.methods import custom, lookup
 from minehaul.planning.settings import Settings
+from validation.study.suites import TIMED
 
 _MOST_BYTES = 2**20
 _MOST_ENTRANTS = 200
@@ -22,18 +23,32 @@ class Entrant(NamedTuple):
 
     method: str
     options: Mapping[str, Any]
+    is_timed: bool = False
+    """Whether it is a search that runs as in `solve`: to a time limit, and with `solve`'s decoders."""
 
     @classmethod
     def named(cls, label: str) -> "Entrant":
-        """That of a name such as `agwo` or `agwo+rounding`."""
-        method, plus, decoder = label.partition("+")
-        if plus and decoder not in DECODERS:
-            raise InputError(f"--methods: there is no decoder {decoder!r}{suggestion(decoder, DECODERS)}")
-        return cls(method, {"decoder": decoder} if plus else {})
+        """That of a name such as `agwo`, `agwo+rounding` or `agwo+timed`."""
+        method, plus, ending = label.partition("+")
+        if ending == TIMED:
+            if lookup(method).family != "search":
+                raise InputError(
+                    f"--methods: only the paper's searches and random take +{TIMED}, not {method}"
+                )
+            return cls(method, {}, is_timed=True)
+        if plus and ending not in DECODERS:
+            hint = suggestion(ending, (*DECODERS, TIMED))
+            raise InputError(f"--methods: there is no decoder {ending!r}{hint}")
+        return cls(method, {"decoder": ending} if plus else {})
+
+    @property
+    def is_own(self) -> bool:
+        """Whether it is a researcher's own function."""
+        return lookup(self.method).family == "custom"
 
     @property
     def decoder(self) -> str:
-        """In a study, the paper's own unless another is named."""
+        """At equal evaluations, the paper's kind unless another is named."""
         return str(self.options.get("decoder", DECODERS[0]))
 
     @property
@@ -41,7 +56,8 @@ class Entrant(NamedTuple):
         """What it is, in a line."""
         options = {**self.options, **self.options.get("parameters", {})}
         given = ", ".join(f"{name} {value}" for name, value in options.items() if name != "parameters")
-        return f"{self.method} with {given}" if given else lookup(self.method).summary
+        text = f"{self.method} with {given}" if given else lookup(self.method).summary
+        return f"{text}; as solve runs it, inside a neighbourhood search" if self.is_timed else text
 
 
 class StudyFile(Record):
@@ -98,15 +114,16 @@ def _sweep(entry: Mapping[str, Any]) -> Iterator[tuple[str, Entrant]]:
         shown = [f"{key}={value}" for key, value in options.items() if label is None or len(lists[key]) > 1]
         if label is not None and len(lists["method"]) > 1:
             shown.insert(0, name)
-        method, given = Entrant.named(name)
-        yield " ".join([str(label or name), *shown]), _checked(method, {**given, **options})
+        named = Entrant.named(name)
+        checked = _checked(named.method, {**named.options, **options})
+        yield " ".join([str(label or name), *shown]), named._replace(options=checked)
 
 
-def _checked(method: str, options: dict[str, Any]) -> Entrant:
+def _checked(method: str, options: dict[str, Any]) -> dict[str, Any]:
     """A key that is not ours is a parameter of a researcher's own function."""
     if lookup(method).family == "custom":
         own = {key: options.pop(key) for key in list(options) if key != "decoder"}
         custom.load(method, own)
         options |= {"parameters": own} if own else {}
     Settings(method, options=options)
-    return Entrant(method, options)
+    return options

@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from instances.errors import InputError, SolverError
@@ -83,17 +83,11 @@ def _relax(instance: Instance) -> dict[str, Any]:
 
 
 def _solve(job: Job) -> dict[str, Any]:
-    name, options = job.entrant
+    name, options, is_timed = job.entrant
     pool.prestart(lookup(name), job.instance.movement, wait=True)
-    settings = Settings(
-        name,
-        None,
-        job.time_limit,
-        job.seed,
-        job.evaluations,
-        options=options,
-        decoders=(job.entrant.decoder,),
-    )
+    settings = Settings(name, None, job.time_limit, job.seed, job.evaluations, options=options)
+    if not is_timed:
+        settings = replace(settings, decoders=(job.entrant.decoder,))
     result = solving.solve(job.instance, settings, explain=False)
     fields = {field: getattr(result, field) for field in ("seconds", "evaluations", "stopped_by")}
     if result.stopped_by == "error":

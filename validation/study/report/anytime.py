@@ -6,22 +6,21 @@ from statistics import fmean
 
 import numpy as np
 
-from instances.terms import relative_gap
 from models.form.lanes import Floats
 from validation.statistics import median
 from validation.study.jobs import Outcome
-from validation.study.report.evidence import Evidence
+from validation.study.report.evidence import TARGET, Evidence, Reference
 
 TARGETS = (0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
-"""Gaps to the best known plan."""
+"""Gaps."""
 
 
-def primal_integral(run: Outcome, best: float, horizon: float) -> float:
-    """The mean gap to the best known plan over the first `horizon` seconds, with no plan as 100%.
+def primal_integral(run: Outcome, reference: Reference, horizon: float) -> float:
+    """The mean gap over the first `horizon` seconds, with no plan as 100%.
 
     That is the primal integral of Berthold (2013), over the horizon.
     """
-    steps = [(seconds, min(1.0, relative_gap(value, best))) for seconds, _, value in run.history]
+    steps = [(seconds, min(1.0, reference.gap(value))) for seconds, _, value in run.history]
     steps = [(0.0, 1.0), *(step for step in steps if step[0] < horizon), (horizon, 0.0)]
     return math.fsum(gap * (end - start) for (start, gap), (end, _) in pairwise(steps)) / horizon
 
@@ -30,9 +29,7 @@ def mean_primal_integral(evidence: Evidence, method: str) -> float:
     """Over each mine's runs, and then over the mines with fixed routes."""
     horizon = evidence.study.time_limit
     samples = (evidence.sample(mine, method) for mine in evidence.fixed)
-    return fmean(
-        fmean(primal_integral(run, s.reference.best, horizon) for run in s.outcomes) for s in samples
-    )
+    return fmean(fmean(primal_integral(run, s.reference, horizon) for run in s.outcomes) for s in samples)
 
 
 def share_of_targets(evidence: Evidence, method: str, seconds: Floats) -> Floats:
@@ -40,26 +37,20 @@ def share_of_targets(evidence: Evidence, method: str, seconds: Floats) -> Floats
     shares = []
     for mine in evidence.fixed:
         sample = evidence.sample(mine, method)
-        reached = [
-            next(
-                (at for at, _, value in run.history if relative_gap(value, sample.reference.best) <= target),
-                math.inf,
-            )
-            for run in sample.outcomes
-            for target in TARGETS
-        ]
+        reached = [at for target in TARGETS for at in sample.seconds_to(target)]
         shares.append((np.array(reached)[:, None] <= seconds).mean(axis=0))
     mean: Floats = np.mean(shares, axis=0)
     return mean
 
 
 def time_ratios(evidence: Evidence, methods: list[str]) -> Floats:
-    """By method and mine, the median time to the study's target over the quickest method's.
+    """By method and mine, the median time to `TARGET` over the quickest method's.
 
     These are the ratios of a performance profile (Dolan and Moré, 2002). A miss is infinite.
     """
     times = [
-        [median(evidence.sample(mine, name).target_seconds) for mine in evidence.fixed] for name in methods
+        [median(evidence.sample(mine, name).seconds_to(TARGET)) for mine in evidence.fixed]
+        for name in methods
     ]
     seconds = np.maximum(times, 1e-3)
     quickest = seconds.min(axis=0)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,12 +10,13 @@ from typing import NamedTuple
 from instances.generator import SYNTHETIC
 from instances.library import Benchmark
 from instances.mine import Instance
-from instances.terms import DECODERS, PROVED_GAP, relative_gap
-from validation.statistics import AcrossSeeds, Comparison, across_seeds, compare, median, quantile
+from instances.terms import PROVED_GAP, relative_gap
+from validation.statistics import median, quantile
 from validation.study.design import Study
+from validation.study.entrants import Entrant
 from validation.study.jobs import Job, Outcome
 
-TARGET = 0.01  # a run reaches the target when its gap to the study's best plan for the mine is this small
+TARGET = 0.01  # a gap
 FAMILIES = {
     "uniform": "One truck type",
     "mixed": "Mixed fleet",
@@ -48,13 +49,13 @@ class Reference(NamedTuple):
         return gap if gap > PROVED_GAP else 0.0
 
     def excess(self, cost: float | None) -> float:
-        """(cost - reference) / reference: how much more the plan costs. Infinite without a plan."""
+        """(cost - reference) / reference: which only runs.csv has. Infinite without a plan."""
         if not (gap := self.gap(cost)) or math.isinf(gap):
             return gap
         return (cost - self.value) / abs(self.value) if cost is not None and self.value else math.inf
 
     def reached(self, outcome: Outcome) -> tuple[float, int | None] | None:
-        """The seconds and evaluations after which a run first met the target."""
+        """The seconds and evaluations after which a run came within `TARGET` of the best known plan."""
         return next(
             (step[:2] for step in outcome.history if relative_gap(step[2], self.best) <= TARGET), None
         )
@@ -79,19 +80,23 @@ class Sample:
         """The runs that ended in one of these ways."""
         return sum(run.status in statuses for run in self.outcomes)
 
+    @cached_property
+    def gaps(self) -> list[float]:
+        """The gap of each run, least first."""
+        return [self.reference.gap(cost) for cost in self.costs]
+
     def gap(self, share: float = 0.5) -> float:
         """A quantile of the gaps; by default their median."""
-        return float(quantile([self.reference.gap(cost) for cost in self.costs], share))
+        return float(quantile(self.gaps, share))
 
-    @property
-    def excess(self) -> float:
-        """The median excess over the reference."""
-        return median([self.reference.excess(cost) for cost in self.costs])
+    def beats(self, other: "Sample") -> bool:
+        """Whether its median plan is the cheaper."""
+        return self.gap() < other.gap() - PROVED_GAP
 
     @property
     def hits(self) -> int:
         """The runs that met the reference."""
-        return sum(self.reference.gap(cost) == 0 for cost in self.costs)
+        return self.gaps.count(0)
 
     @property
     def refused(self) -> bool:
@@ -109,9 +114,16 @@ class Sample:
         return median([run.seconds or 0.0 for run in self.outcomes])
 
     @property
-    def target_seconds(self) -> list[float]:
-        """Each run's time to the target; infinite if it never got there."""
-        return [(self.reference.reached(run) or (math.inf,))[0] for run in self.outcomes]
+    def seconds_to_best(self) -> float:
+        """The median time at which a run found its last plan; infinite if it found none."""
+        return median([run.history[-1][0] if run.history else math.inf for run in self.outcomes])
+
+    def seconds_to(self, gap: float) -> list[float]:
+        """Each run's time to a gap; infinite if it never got there."""
+        return [
+            next((at for at, _, cost in run.history if self.reference.gap(cost) <= gap), math.inf)
+            for run in self.outcomes
+        ]
 
 
 class Evidence:
@@ -157,23 +169,32 @@ class Evidence:
         """Those of them that have fixed routes, which every method can plan."""
         return [mine for mine in self.mines if self.study.mines[mine].routing == "fixed"]
 
-    def under(self, decoder: str, *terms: str) -> list[str]:
-        """The methods that use one decoder: by default the searches, which have equal evaluations."""
-        own = (name for name, given in self.study.methods.items() if given in (terms or ("evaluations",)))
-        return [name for name in own if self.study.entrant(name).decoder == decoder]
-
-    def label(self, method: str, decoder: str) -> str | None:
-        """The label of one of our methods under a decoder, with no other option set, if it was run."""
-        own = ((name, self.study.entrant(name)) for name in self.under(decoder, "evaluations", "once"))
-        return next((name for name, e in own if e.method == method and e.options.keys() <= {"decoder"}), None)
+    def label(self, name: str) -> str | None:
+        """The study's label for a name such as `agwo+timed`, if that was run with no other option set."""
+        wanted = _spelt_out(Entrant.named(name))
+        return next(
+            (own for own in self.study.methods if _spelt_out(self.study.entrant(own)) == wanted), None
+        )
 
     @cached_property
-    def by_size(self) -> dict[str, list[str]]:
-        """The same mines by family, from the smallest fleet up."""
-        by_size = defaultdict(list)
+    def by_family(self) -> dict[str, list[str]]:
+        """The mines of each family, from the smallest fleet up."""
+        by_family = defaultdict(list)
         for mine in self.mines:
-            by_size[_family(self.study.mines[mine])].append(mine)
-        return dict(by_size)
+            by_family[_family(self.study.mines[mine])].append(mine)
+        return dict(by_family)
+
+    def taken_by(self, mines: Iterable[str], *methods: str) -> list[str]:
+        """Those of the mines whose routing all these methods can plan."""
+        return [mine for mine in mines if all(self.sample(mine, name).takes_routing for name in methods)]
+
+    def median_gap(self, mines: Sequence[str], method: str) -> float:
+        """The median over mines of a method's median gap."""
+        return median([self.sample(mine, method).gap() for mine in mines])
+
+    def are_proved(self, mines: Iterable[str]) -> bool:
+        """Whether each of the mines has a proved optimum."""
+        return all(self.references[mine].proved for mine in mines)
 
     def trucks(self, mine: str) -> int:
         """The size of a mine's fleet."""
@@ -181,16 +202,6 @@ class Evidence:
 
     def _size(self, mine: str) -> tuple[int, int]:
         return self.trucks(mine), len(self.study.mines[mine].roads)
-
-    @cached_property
-    def comparisons(self) -> dict[str, Comparison]:
-        """For each decoder under which there is anything to compare, the tests across mines."""
-        return {name: tests for name in DECODERS if (tests := self._compare(self.under(name)))}
-
-    def across_seeds(self, mine: str, searches: list[str]) -> list[AcrossSeeds]:
-        """On one mine, the first of these searches against each other one."""
-        gap = self.references[mine].gap
-        return across_seeds({name: [*map(gap, self.sample(mine, name).costs)] for name in searches})
 
     def records(self) -> Iterator[str]:
         """A sentence for each best known plan of the library that a run has beaten."""
@@ -211,11 +222,6 @@ class Evidence:
         for job, run in self.runs:
             for seconds, evaluations, value in run.history:
                 yield job.mine, job.method, job.seed, evaluations, seconds, value
-
-    def _compare(self, searches: list[str]) -> Comparison | None:
-        if len(searches) < 2 or not self.fixed:
-            return None
-        return compare({name: [self.sample(mine, name).gap() for mine in self.fixed] for name in searches})
 
     def table(self) -> Iterator[Sequence[object]]:
         """The rows of runs.csv, headings first."""
@@ -241,6 +247,13 @@ def data_kind(instance: Instance) -> str:
     if instance.assumed == SYNTHETIC:
         return "synthetic"
     return "real" if "cycle log" in (instance.source or "") else "assumed" if instance.assumed else "given"
+
+
+def _spelt_out(entrant: Entrant) -> Entrant:
+    """`agwo` and `agwo+priorities` are the same."""
+    if entrant.is_timed:
+        return entrant
+    return entrant._replace(options={**entrant.options, "decoder": entrant.decoder})
 
 
 def _family(instance: Instance) -> str:

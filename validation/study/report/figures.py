@@ -2,288 +2,310 @@
 
 import math
 import textwrap
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
-from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import EngFormatter, FuncFormatter, NullLocator
 
 from instances.errors import printable
-from instances.terms import DECODERS
 from minehaul.formats import counted
 from minehaul.reports.rendering.blocks import Figure
 from minehaul.reports.rendering.drawing import drawing, to_pdf, to_svg
 from models.form.lanes import Floats
-from validation.statistics import median, quantile
+from validation.statistics import quantile
 from validation.study.jobs import Outcome
 from validation.study.report import anytime
-from validation.study.report.evidence import FAMILIES, TARGET, Evidence
-from validation.study.report.verdicts import crossover
+from validation.study.report.crossover import contestants
+from validation.study.report.crossover import crossover as crossover_of
+from validation.study.report.evidence import FAMILIES, TARGET, Evidence, Reference
+from validation.study.report.groups import Group, groups, tested
+from validation.study.report.overview import featured
+from validation.study.suites import TIMED
 
-_LOOKS = {  # colours of Okabe and Ito, with a marker each for print
-    "agwo": ("#D55E00", "o"),
-    "afoa": ("#009E73", "s"),
-    "gwo": ("#0072B2", "^"),
-    "ga": ("#CC79A7", "D"),
-    "random": ("#808080", "v"),
-    "greedy": ("#8c6d31", "p"),
-    "annealing": ("#000000", "o"),
-    "highs": ("#56B4E9", "s"),
-    "highs-core": ("#6a3d9a", "v"),
-    "highs-per-truck": ("#b2182b", "^"),
-    "cpsat": ("#E69F00", "D"),
-}
-_SPARE_LOOKS = (("#1b9e9e", "P"), ("#e7298a", "X"), ("#66a61e", "h"), ("#444400", "<"), ("#7570b3", ">"))
-_LINES = dict(zip(DECODERS, ("-", ":", "--"), strict=True))
+_COLOURS = (  # those of Okabe and Ito, and then some that stand apart from them
+    *("#0072B2", "#56B4E9", "#D55E00", "#808080", "#CC79A7", "#000000"),
+    *("#009E73", "#6a3d9a", "#E69F00", "#8c510a", "#a6c800", "#c00030"),
+)
+_MARKERS = "sDovP*^Xp<h>"
+_LINES = ("-", ":", "-.")
+_MOST_CURVES = 8  # in one panel
+_MOST_CONVERGENCE = 9  # figures
 _NO_PLAN = 400.0  # where "no plan" sits on the logarithmic axis of percent gaps
-_LEGEND: dict[str, Any] = {"loc": "outside upper center", "handlelength": 2.4, "columnspacing": 1.4}
+_GAP_TICKS = {0: "0", 0.1: "0.1", 1: "1", 10: "10", 100: "100", _NO_PLAN: "no plan"}
+_LEGEND: dict[str, Any] = {"loc": "outside upper center", "handlelength": 2.2, "columnspacing": 1.2}
 
 
-def figures(evidence: Evidence) -> dict[str, Figure]:
-    """Each figure that the study has data for, by name."""
-    study = evidence.study
-    wanted = {
-        "gaps": (_gaps, study.heuristics, evidence.fixed),
-        "convergence": (_convergence, study.on_terms("evaluations"), evidence.fixed),
-        "crossover": (_crossover, study.on_terms("time"), evidence.mines),
-        "ranks": (_ranks, list(evidence.comparisons), evidence.fixed),
-        "targets": (_targets, list(study.methods), evidence.fixed),
-        "profiles": (_profiles, list(study.methods), evidence.fixed),
-    }
-    drawn = {}
-    for name, (draw, methods, mines) in wanted.items():
-        if methods and mines:
-            with drawing() as canvas:
-                title, note = draw(canvas, evidence, methods)
-                drawn[name] = Figure(f"{name}.svg", title, note, to_svg(canvas), to_pdf(canvas))
-    return drawn
+def looks(evidence: Evidence) -> dict[str, dict[str, Any]]:
+    """Each method's style in every figure. Twelve differ in both colour and marker, and more in at least one."""
+    found = {}
+    for number, name in enumerate(dict.fromkeys([*featured(evidence), *evidence.study.methods])):
+        turn, place = divmod(number, len(_COLOURS))
+        found[name] = {
+            "color": _COLOURS[place],
+            "marker": _MARKERS[(place + 5 * turn) % len(_MARKERS)],
+            "linestyle": _LINES[(turn + turn // len(_MARKERS)) % len(_LINES)],
+        }
+    return found
 
 
-def _look(evidence: Evidence, method: str) -> dict[str, Any]:
-    """A method keeps its colour under every decoder."""
-    names = dict.fromkeys(name.partition("+")[0] for name in evidence.study.methods)
-    others = [name for name in names if name not in _LOOKS]
-    method = method.partition("+")[0]
-    colour, marker = _LOOKS.get(method) or _SPARE_LOOKS[others.index(method) % len(_SPARE_LOOKS)]
-    return {"color": colour, "marker": marker}
+def _figure(canvas: Canvas, name: str, title: str, note: str) -> Figure:
+    return Figure(f"{name}.svg", title, note, to_svg(canvas), to_pdf(canvas))
 
 
 def _label(text: str) -> str:
-    return textwrap.fill(printable(text), 32, max_lines=2, placeholder="…", break_on_hyphens=False)
+    return textwrap.fill(printable(text), 32, max_lines=3, placeholder="…", break_on_hyphens=False)
 
 
-def _key(label: str, **style: Any) -> Line2D:
-    return Line2D([], [], label=_label(label), **{"color": "black", "markersize": 5, **style})
+def _key(label: str, look: dict[str, Any]) -> Line2D:
+    return Line2D([], [], label=_label(label), markersize=5, **look)
 
 
-def _gaps(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, str]:
-    groups = {
-        proved: mines
-        for proved in (True, False)
-        if (mines := [mine for mine in evidence.fixed if evidence.references[mine].proved == proved])
-    }
-    gaps = {
-        (mine, name): 100 * evidence.sample(mine, name).gap() for mine in evidence.fixed for name in methods
-    }
-    order = sorted(methods, key=lambda name: median([gaps[mine, name] for mine in evidence.fixed]))
-    widest = max([1.0, *filter(math.isfinite, gaps.values())])
-    beyond = 1.2 * widest
-    canvas.set_figheight(1.1 + 0.42 * len(methods))
-    panels = canvas.subplots(1, len(groups), sharex=True, sharey=True, squeeze=False)[0]
-    for axes, (proved, mines) in zip(panels, groups.items(), strict=True):
-        for row, name in enumerate(order):
-            own = [gaps[mine, name] for mine in mines]
-            colour = _look(evidence, name)["color"]
-            rows = row + (np.linspace(-0.2, 0.2, len(own)) if len(own) > 1 else 0)
-            face = colour if proved else "white"
-            axes.plot(np.minimum(own, beyond), rows, "o", color=colour, markerfacecolor=face, markersize=5)
-            axes.vlines(min(median(own), beyond), row - 0.36, row + 0.36, color="black", zorder=3)
-        what = "a proved optimum" if proved else "only a proved bound"
-        axes.set_title(f"{counted(len(mines), 'mine')} with {what}")
-        axes.set_xlabel("Gap to the optimum (%)" if proved else "Gap to the bound (%): an upper limit")
-        axes.set_yticks(range(len(order)), [_label(name) for name in order])
-        axes.set_ylim(len(order) - 0.5, -0.5)
-        if not all(map(math.isfinite, gaps.values())):
-            ticks = [tick for tick in MaxNLocator(5).tick_values(0, widest) if tick <= 1.05 * widest]
-            axes.set_xticks([*ticks, beyond], [*(f"{tick:g}" for tick in ticks), "no plan"])
-        axes.set_xlim(-0.04 * widest, 1.05 * min(beyond, max(widest, *gaps.values())))
-    return "Gaps by method", "A dot is one mine's median over seeds, and the bar is the median over mines."
+def _percent(evidence: Evidence, mine: str, method: str) -> float:
+    return min(100 * evidence.sample(mine, method).gap(), _NO_PLAN)
 
 
-def _best_so_far(run: Outcome, evaluations: Floats) -> Floats:
-    costs = np.array([math.inf, *(step[2] for step in run.history)])
-    return costs[np.searchsorted([step[1] or 0 for step in run.history], evaluations, side="right")]
+def _gap_axis(axes: Axes, which: str, widest: float) -> None:
+    """Percent, logarithmic above 0.1. It reaches to "no plan" only if a point lies there."""
+    end = 2 * _NO_PLAN if widest >= _NO_PLAN else 130
+    ticks = {at: text for at, text in _GAP_TICKS.items() if at < end}
+    getattr(axes, f"set_{which}scale")("symlog", linthresh=0.1, linscale=0.6)
+    getattr(axes, f"set_{which}ticks")(list(ticks), list(ticks.values()))
+    getattr(axes, f"set_{which}lim")(-0.025, end)
+    getattr(axes, f"{which}axis").set_minor_locator(NullLocator())
 
 
-def _curve(evidence: Evidence, method: str) -> dict[str, Any]:
-    """Its line tells the decoder."""
-    line = _LINES[evidence.study.entrant(method).decoder]
-    return _look(evidence, method) | ({} if line == "-" else {"marker": "", "linestyle": line})
+def _dot(axes: Axes, x: float, y: float, look: dict[str, Any], reference: Reference) -> None:
+    axes.plot(x, y, markersize=5.5, markerfacecolor=look["color"] if reference.proved else "white", **look)
 
 
-def _convergence(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, str]:
-    mines, budget = evidence.fixed, evidence.study.evaluations
-    columns = min(3, len(mines))
-    rows = math.ceil(len(mines) / columns)
-    canvas.set_figheight(0.8 + rows * (2.3 if columns == 3 else 3.6))
-    spent = np.linspace(budget / 100, budget, 100)
-    for place, mine in enumerate(mines):
-        axes = canvas.add_subplot(rows, columns, place + 1)
-        for turn, name in enumerate(methods):
-            curves = [_best_so_far(run, spent) for run in evidence.sample(mine, name).outcomes]
-            low, middle, high = (np.ma.masked_invalid(quantile(curves, share)) for share in (0.25, 0.5, 0.75))
-            look = _curve(evidence, name)
-            axes.plot(spent, middle, linewidth=1.3, markersize=3.5, markevery=(4 * turn % 25, 25), **look)
-            if "linestyle" not in look:
-                axes.fill_between(spent, low, high, color=look["color"], alpha=0.12, linewidth=0)
-        if not any(run.history for name in methods for run in evidence.sample(mine, name).outcomes):
-            axes.text(0.5, 0.75, "no search found a plan", ha="center", transform=axes.transAxes)
-        reference = evidence.references[mine]
-        axes.axhline(reference.value or 0, color="black", linewidth=1.2, ls="-" if reference.proved else "--")
-        axes.set(title=_label(mine), xlim=(0, 1.02 * budget))
-        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-        axes.yaxis.set_major_formatter(EngFormatter(sep=""))
-    canvas.supxlabel("Evaluations", fontsize=10)
-    canvas.supylabel("Best cost so far", fontsize=10)
-    keys = [_key(name, **_curve(evidence, name)) for name in methods]
-    keys += [_key("proved optimum"), _key("proved bound", linestyle="--")]
-    canvas.legend(handles=keys, ncols=min(len(keys), 6), **_LEGEND)
-    note = (
-        f"The counterpart of the paper's Figure 1: the median of {counted(evidence.study.seeds, 'seed')}, "
-        "with the quartiles shaded under the default decoder. A curve begins once more than half of the runs "
-        "have a plan."
+def _panels(group: Group) -> list[list[str]]:
+    """A group's methods, in lots that are few enough to tell apart."""
+    lots = math.ceil(len(group.methods) / _MOST_CURVES)
+    size = math.ceil(len(group.methods) / lots)
+    return [group.methods[first : first + size] for first in range(0, len(group.methods), size)]
+
+
+def crossover(evidence: Evidence) -> Iterator[Figure]:
+    """The figure of the first screen."""
+    if not evidence.mines:
+        return
+    methods = featured(evidence)
+    style = looks(evidence)
+    pair = contestants(evidence)
+    points = (
+        _percent(evidence, m, name) for name in methods for m in evidence.taken_by(evidence.mines, name)
     )
-    return "Convergence at equal evaluations", note
+    widest = max(points, default=0.0)
+    is_marked = False
+    with drawing(5.6, 3.7) as canvas:
+        panels = canvas.subplots(1, len(evidence.by_family), sharey=True, squeeze=False)[0]
+        for axes, (family, mines) in zip(panels, evidence.by_family.items(), strict=True):
+            sizes = sorted({max(1, evidence.trucks(mine)) for mine in mines})
+            spread = max(sizes[-1] / sizes[0], 2)
+            for turn, name in enumerate(methods):
+                nudge = spread ** (
+                    0.035 * (turn - (len(methods) - 1) / 2)
+                )  # so that equal points stay visible
+                _series(axes, evidence, mines, name, style[name], nudge)
+            if pair and (span := crossover_of(evidence, evidence.taken_by(mines, *pair), *pair)):
+                axes.axvspan(*span, color="#F0E442", alpha=0.3, linewidth=0, zorder=0)
+                is_marked = True
+            _gap_axis(axes, "y", widest)
+            axes.set(
+                title=FAMILIES[family], xscale="log", xlim=(sizes[0] / spread**0.17, sizes[-1] * spread**0.17)
+            )
+            ticks = sizes[:1]
+            for size in sizes:  # more panels are narrower, and have room for fewer labels
+                if size > ticks[-1] * spread ** (0.09 * len(panels)):
+                    ticks.append(size)
+            axes.set_xticks(ticks, [f"{size:,}" for size in ticks])
+            axes.xaxis.set_minor_locator(NullLocator())
+        panels[0].set_ylabel("Median gap (%)")
+        canvas.supxlabel("Trucks in the fleet", fontsize=9)
+        columns = 2 if max(map(len, methods)) > 20 else 3
+        canvas.legend(handles=[_key(name, style[name]) for name in methods], ncols=columns, **_LEGEND)
+        note = "Each point is one mine. A hollow one is a gap to a bound."
+        if pair and is_marked:
+            note += f" Beyond the yellow band, {pair[0]} beats {pair[1]}."
+        figure = _figure(canvas, "crossover", "Gap against fleet size", note)
+    yield figure
 
 
-def _crossover(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, str]:
-    canvas.set_figheight(6.4)
-    panels = canvas.subplots(2, len(evidence.by_size), sharex="col", sharey="row", squeeze=False)
-    for (upper, lower), (family, series) in zip(panels.T, evidence.by_size.items(), strict=True):
-        sizes = sorted({max(1, evidence.trucks(mine)) for mine in series})
-        spread = max(sizes[-1] / sizes[0], 2)
-        for turn, name in enumerate(methods):
-            nudge = spread ** (0.022 * (turn - (len(methods) - 1) / 2))  # so that equal points stay visible
-            _draw_series(upper, lower, evidence, series, name, nudge)
-        if span := crossover(evidence, series):
-            upper.axvspan(*span, color="#F0E442", alpha=0.25, linewidth=0, zorder=0)
-        lower.axhline(evidence.study.time_limit, color="black", linewidth=0.8, linestyle=":")
-        upper.axhspan(_NO_PLAN / 2, _NO_PLAN * 2, color="#f1f1f1", zorder=0)
-        upper.set_yscale("symlog", linthresh=0.1, linscale=0.6)
-        upper.set_yticks([0, 0.1, 1, 10, 100, _NO_PLAN], ["0", "0.1", "1", "10", "100", "no plan"])
-        upper.set(title=FAMILIES[family], ylim=(-0.03, _NO_PLAN * 2))
-        lower.set(xscale="log", yscale="log", xlabel="Trucks in the fleet")
-        lower.set_xlim(sizes[0] / spread**0.1, sizes[-1] * spread**0.1)
-        ticks = sizes[:1]
-        for size in sizes:  # more panels are narrower, and have room for fewer labels
-            if size > ticks[-1] * spread ** (0.028 * len(evidence.by_size)):
-                ticks.append(size)
-        lower.set_xticks(ticks, [f"{size:,}" for size in ticks])
-        lower.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
-        lower.yaxis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
-        for axis in (lower.xaxis, lower.yaxis, upper.yaxis):
-            axis.set_minor_locator(NullLocator())
-    fastest, slowest = panels[1, 0].get_ylim()
-    panels[1, 0].set_ylim(min(fastest, slowest / 20), slowest)
-    canvas.align_ylabels()
-    panels[0, 0].set_ylabel("Median gap (%)")
-    panels[1, 0].set_ylabel("Median time to proof or limit (s)")
-    keys = [_key(name, **_look(evidence, name)) for name in methods]
-    keys += [
-        _key("gap to optimum", marker="o", linestyle=""),
-        _key("gap to bound", marker="o", linestyle="", markerfacecolor="white"),
-        _key("time limit", linestyle=":", linewidth=0.8),
-    ]
-    canvas.legend(handles=keys, ncols=len(keys) if len(methods) < 5 else 4, **_LEGEND)
-    note = (
-        f"Each point is one mine, with {evidence.study.time_limit:g} s a run. The gap axis is logarithmic "
-        "above 0.1%. Points are nudged sideways to stay visible, and a line ends where its method declines "
-        "the mine."
-    )
-    if any(crossover(evidence, series) for series in evidence.by_size.values()):
-        note += " Yellow marks the crossover: beyond it annealing has the cheapest plans."
-    return "Gap and time against fleet size", note
-
-
-def _draw_series(
-    upper: Axes, lower: Axes, evidence: Evidence, series: list[str], method: str, nudge: float
+def _series(
+    axes: Axes, evidence: Evidence, mines: list[str], method: str, look: dict[str, Any], nudge: float
 ) -> None:
-    samples = {mine: evidence.sample(mine, method) for mine in series}
-    samples = {mine: sample for mine, sample in samples.items() if not sample.refused}
-    look = _look(evidence, method)
-    sizes = [nudge * max(1, evidence.trucks(mine)) for mine in samples]
-    gaps = [min(100 * sample.gap(), _NO_PLAN) for sample in samples.values()]
-    upper.plot(sizes, gaps, color=look["color"], linewidth=1.3)
-    for size, gap, sample in zip(sizes, gaps, samples.values(), strict=True):
-        face = look["color"] if sample.reference.proved else "white"
-        upper.plot(size, gap, markersize=5.5, markerfacecolor=face, **look)
-    seconds = [max(sample.seconds, 1e-3) for sample in samples.values()]
-    lower.plot(sizes, seconds, linewidth=1.3, markersize=5, **look)
+    """A point for each mine, and a line through the median of each size."""
+    by_size: dict[float, list[float]] = {}
+    for mine in mines:
+        if not evidence.sample(mine, method).refused:
+            size = nudge * max(1, evidence.trucks(mine))
+            by_size.setdefault(size, []).append(_percent(evidence, mine, method))
+            _dot(axes, size, by_size[size][-1], look, evidence.references[mine])
+    medians = [np.median(own) for own in by_size.values()]
+    axes.plot(list(by_size), medians, linewidth=1.2, zorder=1.9, **look | {"marker": ""})
 
 
-def _ranks(canvas: Canvas, evidence: Evidence, decoders: list[str]) -> tuple[str, str]:
-    most = max(len(evidence.comparisons[decoder].mean_ranks) for decoder in decoders)
-    canvas.set_figheight(len(decoders) * (1.1 + 0.24 * most))
-    for axes, decoder in zip(canvas.subplots(len(decoders), squeeze=False)[:, 0], decoders, strict=True):
-        tests = evidence.comparisons[decoder]
-        ranks = list(tests.mean_ranks.values())
-        difference = tests.critical_difference
-        for row, (name, rank) in enumerate(tests.mean_ranks.items()):
-            axes.plot([rank, rank], [-0.7, row], color="#bbbbbb", linewidth=0.8)
-            axes.plot(rank, row, **_look(evidence, name))
-        ends = [max(n for n, other in enumerate(ranks) if other - rank <= difference) for rank in ranks]
-        for first, last in enumerate(ends):
-            if last > max([first, *ends[:first]]):
-                axes.hlines(first + 0.35, ranks[first], ranks[last], color="black", linewidth=3)
-        axes.set_yticks(range(len(ranks)), [_label(name) for name in tests.mean_ranks])
-        axes.set(xlim=(0.9, len(ranks) + 0.1), ylim=(len(ranks) - 0.4, -0.7), xticks=range(1, len(ranks) + 1))
-        axes.set_title(f"Mean rank under the decoder {decoder}; the critical difference is {difference:.2f}")
-        axes.xaxis.tick_top()
-        axes.grid(False)
+def gaps(evidence: Evidence) -> Iterator[Figure]:
+    """Every method's gaps, with a panel for each family."""
+    methods = list(evidence.study.methods)
+    points = {
+        (mine, name): _percent(evidence, mine, name)
+        for name in methods
+        for mine in evidence.taken_by(evidence.mines, name)
+    }
+    if not points:
+        return
+    style = looks(evidence)
+    with drawing(height=1.1 + 0.32 * len(methods)) as canvas:
+        panels = canvas.subplots(1, len(evidence.by_family), sharey=True, squeeze=False)[0]
+        for axes, (family, all_mines) in zip(panels, evidence.by_family.items(), strict=True):
+            for row, name in enumerate(methods):
+                mines = evidence.taken_by(all_mines, name)
+                for mine, shift in zip(mines, np.linspace(-0.3, 0.3, len(mines) + 2)[1:-1], strict=True):
+                    _dot(axes, points[mine, name], row + shift, style[name], evidence.references[mine])
+            _gap_axis(axes, "x", max(points.values()))
+            axes.set(title=FAMILIES[family], xlabel="Median gap (%)", ylim=(len(methods) - 0.5, -0.5))
+            axes.set_yticks(range(len(methods)), [_label(name) for name in methods])
+        note = "Each point is one mine's median over seeds. A hollow one is a gap to a bound."
+        figure = _figure(canvas, "gaps", "Gaps by method", note)
+    yield figure
+
+
+def convergence(evidence: Evidence) -> Iterator[Figure]:
+    """One figure for each decoder, or one for all if the searches are few."""
+    searches = evidence.study.on_terms("evaluations")
+    lots = [lot for group in groups(evidence) if group.ending != TIMED for lot in _panels(group)]
+    if 0 < len(searches) <= _MOST_CURVES:
+        lots = [searches]
+    for number, methods in enumerate(lots[:_MOST_CONVERGENCE], 1):
+        yield _convergence(evidence, methods, "convergence" if number == 1 else f"convergence-{number}")
+
+
+def _gaps_so_far(run: Outcome, reference: Reference, evaluations: Floats) -> Floats:
+    found = np.array([math.inf, *(100 * reference.gap(step[2]) for step in run.history)])
+    return found[np.searchsorted([step[1] or 0 for step in run.history], evaluations, side="right")]
+
+
+def _convergence(evidence: Evidence, methods: list[str], file: str) -> Figure:
+    mines = evidence.fixed
+    budget = evidence.study.evaluations
+    style = looks(evidence)
+    columns = min(4, len(mines))
+    rows = math.ceil(len(mines) / columns)
+    spent = np.linspace(budget / 50, budget, 50)
+    with drawing(height=0.8 + rows * (2.1 if columns > 2 else 3.4)) as canvas:
+        for place, mine in enumerate(mines):
+            axes = canvas.add_subplot(rows, columns, place + 1)
+            reference = evidence.references[mine]
+            for turn, name in enumerate(methods):
+                curves = [_gaps_so_far(run, reference, spent) for run in evidence.sample(mine, name).outcomes]
+                middle = np.ma.masked_invalid(quantile(curves, 0.5))
+                axes.plot(spent, middle, linewidth=1.3, markersize=4, markevery=(2 * turn, 16), **style[name])
+            if not any(run.history for name in methods for run in evidence.sample(mine, name).outcomes):
+                axes.text(0.5, 0.75, "no search found a plan", ha="center", transform=axes.transAxes)
+            axes.axhline(0, color="black", linewidth=0.8, linestyle="-" if reference.proved else "--")
+            axes.set(title=_label(mine), xlim=(0, 1.02 * budget), xticks=(0, budget / 2, budget))
+            axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+        canvas.supxlabel("Evaluations", fontsize=10)
+        canvas.supylabel("Gap of the best plan so far (%)", fontsize=10)
+        canvas.legend(handles=[_key(name, style[name]) for name in methods], ncols=5, **_LEGEND)
+        note = (
+            f"The counterpart of the paper's Figure 1: the median of {counted(evidence.study.seeds, 'seed')}. A "
+            "curve begins once more than half of the runs have a plan. The line at 0 is dashed if it is a bound."
+        )
+        return _figure(canvas, file, "Convergence at equal evaluations", note)
+
+
+def ranks(evidence: Evidence) -> Iterator[Figure]:
+    """A critical-difference diagram for each group."""
+    if not (compared := tested(evidence)):
+        return
+    style = looks(evidence)
+    heights = [0.9 + 0.26 * len(group.methods) for group in compared]
+    with drawing(height=sum(heights)) as canvas:
+        panels = canvas.subplots(len(compared), squeeze=False, height_ratios=heights)[:, 0]
+        for axes, group in zip(panels, compared, strict=True):
+            _rank_panel(axes, group, style)
+        note = (
+            "Rank 1 is the best. A bar joins methods that Nemenyi's test cannot tell apart at 0.05. The verdicts "
+            "use the pairwise tests instead. The outcomes of both depend on which other methods were run: here "
+            "through the ranks, and there through Holm's correction."
+        )
+        figure = _figure(canvas, "ranks", "Critical differences", note)
+    yield figure
+
+
+def _rank_panel(axes: Axes, group: Group, style: dict[str, dict[str, Any]]) -> None:
+    tests = group.tests
+    means = list(tests.mean_ranks.values())
+    difference = tests.critical_difference
+    for row, (name, rank) in enumerate(tests.mean_ranks.items()):
+        axes.plot([rank, rank], [-0.7, row], color="#bbbbbb", linewidth=0.8)
+        axes.plot(rank, row, **style[name])
+    ends = [max(n for n, other in enumerate(means) if other - rank <= difference) for rank in means]
+    for first, last in enumerate(ends):
+        if last > max([first, *ends[:first]]):
+            axes.hlines(first + 0.35, means[first], means[last], color="black", linewidth=3)
+    axes.set_yticks(range(len(means)), [_label(name) for name in tests.mean_ranks])
+    axes.set(xlim=(0.9, len(means) + 0.1), ylim=(len(means) - 0.4, -0.7), xticks=range(1, len(means) + 1))
+    test = f"the critical difference is {difference:.2f}"
+    if difference >= len(means) - 1:
+        test = "the mines are too few for any difference to be significant"
+    axes.set_title(f"Mean rank {group.terms}; {test}")
+    axes.xaxis.tick_top()
+    axes.grid(False)
+
+
+def _steps(
+    evidence: Evidence, along: Floats, shares: dict[str, Floats], labels: tuple[str, str], *words: str
+) -> Iterator[Figure]:
+    """Each method's share against a logarithmic axis, with a panel and a key for each group."""
+    lots = [(group, lot) for group in groups(evidence) for lot in _panels(group)]
+    if not lots:
+        return
+    style = looks(evidence)
+    with drawing(height=0.3 + 2.5 * len(lots)) as canvas:
+        panels = canvas.subplots(len(lots), squeeze=False)[:, 0]
+        for axes, (group, methods) in zip(panels, lots, strict=True):
+            for turn, name in enumerate(methods):
+                marked = 4 * turn, 32
+                axes.step(
+                    along, 100 * shares[name], where="post", markevery=marked, markersize=5, **style[name]
+                )
+            axes.set(xscale="log", xlim=(along[0], along[-1]), ylim=(-3, 103), ylabel=labels[1])
+            axes.set_title(f"The methods {group.terms}")
+            axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            axes.xaxis.set_minor_locator(NullLocator())
+            keys = [_key(name, style[name]) for name in methods]
+            axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1))
+        panels[-1].set_xlabel(labels[0])
+        figure = _figure(canvas, *words)
+    yield figure
+
+
+def targets(evidence: Evidence) -> Iterator[Figure]:
+    """How many of the targets each method has reached by each time."""
+    longest = max(evidence.study.time_limit, *(run.seconds or 0.01 for _, run in evidence.runs))
+    seconds = np.geomspace(1e-3, longest, 150)
+    shares = {name: anytime.share_of_targets(evidence, name, seconds) for name in evidence.study.methods}
     note = (
-        "Rank 1 is the best. A bar joins searches that Nemenyi's test cannot tell apart at 0.05. The "
-        "verdicts use the pairwise tests instead, whose outcome does not depend on which other searches were "
-        "run."
+        f"Each run on each mine has as its targets the gaps {', '.join(f'{100 * t:g}%' for t in anytime.TARGETS)}. "
+        "Where the optimum is not proved, the smallest may be out of any method's reach."
     )
-    return "Critical differences", note
+    labels = "Seconds", "Targets reached (%)"
+    return _steps(evidence, seconds, shares, labels, "targets", "Targets reached over time", note)
 
 
-def _steps(canvas: Canvas, evidence: Evidence, curves: dict[str, Floats], along: Floats) -> Axes:
-    canvas.set_figheight(max(4.2, 0.19 * len(curves)))
-    axes = canvas.subplots()
-    for turn, (name, shares) in enumerate(curves.items()):
-        look = _curve(evidence, name)
-        axes.step(along, 100 * shares, where="post", markevery=(7 * turn % 30, 30), markersize=4, **look)
-    axes.set(xscale="log", xlim=(along[0], along[-1]), ylim=(-2, 102))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    canvas.legend(
-        handles=[_key(name, **_curve(evidence, name)) for name in curves], loc="outside right upper"
-    )
-    return axes
-
-
-def _targets(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, str]:
-    seconds = np.geomspace(
-        1e-3, max(evidence.study.time_limit, *(r.seconds or 0.01 for _, r in evidence.runs)), 150
-    )
-    curves = {name: anytime.share_of_targets(evidence, name, seconds) for name in methods}
-    _steps(canvas, evidence, curves, seconds).set(xlabel="Seconds", ylabel="Targets reached (%)")
-    targets = ", ".join(f"{100 * target:g}%" for target in anytime.TARGETS)
-    return (
-        "Targets reached over time",
-        f"Each run on each mine has the targets {targets} from the best known plan.",
-    )
-
-
-def _profiles(canvas: Canvas, evidence: Evidence, methods: list[str]) -> tuple[str, str]:
+def profiles(evidence: Evidence) -> Iterator[Figure]:
+    """Performance profiles of the time to the target."""
+    methods = list(evidence.study.methods)
     ratios = anytime.time_ratios(evidence, methods)
-    factors = np.geomspace(1, 1.5 * ratios[np.isfinite(ratios)].max(initial=2), 150)
-    curves = {name: (own[:, None] <= factors).mean(axis=0) for name, own in zip(methods, ratios, strict=True)}
-    axes = _steps(canvas, evidence, curves, factors)
-    axes.set(xlabel="Time, as a multiple of the quickest method's", ylabel="Mines (%)")
-    return (
-        "Performance profiles",
-        f"The mines on which the median run comes within {TARGET:.0%} of the best known plan.",
-    )
+    factors = np.geomspace(1, 1.5 * ratios[np.isfinite(ratios)].max(initial=10), 150)
+    shares = {name: (own[:, None] <= factors).mean(axis=0) for name, own in zip(methods, ratios, strict=True)}
+    labels = "Time, as a multiple of the quickest method's", "Mines (%)"
+    note = f"The mines on which the median run reaches a gap of {TARGET:.0%}."
+    return _steps(evidence, factors, shares, labels, "profiles", "Performance profiles", note)

@@ -1,6 +1,5 @@
 """Writing and printing the report of a finished study."""
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,8 +14,9 @@ from minehaul.reports.rendering.text import show
 from validation.paper_audit.audit import audit
 from validation.study.design import Study
 from validation.study.jobs import Job, Outcome
-from validation.study.report import sections, tables
+from validation.study.report import sections
 from validation.study.report.evidence import Evidence
+from validation.study.report.paper import for_a_paper
 
 _TITLE = "minehaul gap report"
 _JOURNAL, _PAGE, _SUMMARY, _RUNS = "runs.jsonl", "report.html", "summary.md", "runs.csv"
@@ -30,6 +30,7 @@ _FILES = (
     _TABLES,
     *(f"{n}.{form}" for n in _FIGURES for form in ("svg", "pdf")),
 )
+_FURTHER = ("convergence-[2-9].svg", "convergence-[2-9].pdf")
 
 
 def prepare(out: Path, inputs: Sequence[Path]) -> Path:
@@ -41,25 +42,32 @@ def prepare(out: Path, inputs: Sequence[Path]) -> Path:
 
 
 def publish(
-    study: Study, runs: Sequence[tuple[Job, Outcome]], out: Path, command: str, *, experiments: bool
+    study: Study,
+    runs: Sequence[tuple[Job, Outcome]],
+    out: Path,
+    command: str,
+    *,
+    experiments: bool,
+    verbose: bool,
 ) -> Evidence:
-    """Write the report and print its findings. `experiments` adds those of the paper audit."""
+    """Write the report and print its first screen. `experiments` adds those of the paper audit."""
     evidence = Evidence(study, runs)
+    first = sections.first_screen(evidence)
     findings = list(sections.findings(evidence))
-    report = [*findings, audit(experiments=experiments), sections.method(evidence, command)]
+    report = [*first, *findings, audit(experiments=experiments), sections.method(evidence, command)]
     marked = not all(
         map(str.isascii, (*study.mines, *study.methods))
     )  # scripts trip on the mark, but Excel then needs it
-    with replacing_files(out, [out / name for name in _FILES]) as scratch:
+    earlier = [*(out / name for name in _FILES), *(path for name in _FURTHER for path in out.glob(name))]
+    with replacing_files(out, earlier) as scratch:
         for name, rows in ((_RUNS, evidence.table()), (_TRACES, evidence.traces())):
             write_text(scratch / name, to_csv(rows), ENCODING if marked else "utf-8")
-        write_text(scratch / _TABLES, latex(tables.for_a_paper(evidence)))
+        write_text(scratch / _TABLES, latex(for_a_paper(evidence)))
         write_text(scratch / _SUMMARY, markdown(_TITLE, report))
         write_html(scratch / _PAGE, _TITLE, report)
         for figure in (block for block in flattened(report) if isinstance(block, Figure)):
             write_text(scratch / figure.file, figure.svg)
             (scratch / figure.file).with_suffix(".pdf").write_bytes(figure.pdf)
-    recap = [sections.recap(evidence)] if sys.stdout.isatty() else []  # the verdicts scroll out of sight
-    show([*findings, *recap], wide=True)
-    say("wrote", f"{out / _PAGE}, with {_SUMMARY}, {_RUNS}, {_TRACES}, {_TABLES} and the figures beside it")
+    show([*first, *findings] if verbose else first, wide=True)
+    say("wrote", f"{out / _PAGE}, with the tests and figures; --verbose prints its tables")
     return evidence

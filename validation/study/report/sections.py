@@ -3,46 +3,52 @@
 from collections.abc import Iterator
 from operator import itemgetter
 
-from instances.terms import DECODERS
 from minehaul.formats import counted, listed
-from minehaul.reports.rendering.blocks import Block, Notes, Section
-from minehaul.reports.rendering.tables import Column, Medium, Table
+from minehaul.reports.rendering.blocks import Block, Cautions, Notes, Section, only
+from minehaul.reports.rendering.tables import PAGE, TERMINAL, Column, Medium, Table
 from validation.study.provenance import code_version, versions
-from validation.study.report import tables
+from validation.study.report import figures, overview, tables, verdicts
 from validation.study.report.evidence import Evidence, data_kind
-from validation.study.report.figures import figures
-from validation.study.report.verdicts import cautions, verdicts
+from validation.study.report.groups import groups
+
+
+def first_screen(evidence: Evidence) -> list[Block]:
+    """The answers. A study with a contradiction gives none."""
+    notes = [
+        *(("Note", text) for text in verdicts.mishaps(evidence)),
+        *(("New best plan", text) for text in evidence.records()),
+    ]
+    if evidence.contradictions:
+        title = "This report fails: its figures cannot be trusted"
+        return [Section("failed", title, evidence.contradictions), Cautions(notes)]
+    beside = [Section("", "", [overview.table(evidence)], style="gaps"), *figures.crossover(evidence)]
+    blocks: list[Block] = [
+        *verdicts.on_own_methods(evidence),
+        only(TERMINAL, [overview.table(evidence, in_terminal=True), overview.chart(evidence)]),
+        Section("", "", beside, PAGE | Medium.MARKDOWN, style="beside"),
+        overview.sentences(evidence),
+        Cautions(notes),
+    ]
+    return [Section("overview", "", blocks)]
 
 
 def findings(evidence: Evidence) -> Iterator[Section]:
-    """The verdicts, and then the evidence for each."""
-    study = evidence.study
-    drawn = figures(evidence)
-    if evidence.contradictions:
-        yield Section("failed", "This report fails: its figures cannot be trusted", evidence.contradictions)
+    """What follows the first screen."""
     yield Section("about", "What this is", [_opening(evidence), tables.legend(evidence)])
-    yield Section("verdicts", "Verdicts", verdicts(evidence))
-    if records := list(evidence.records()):
-        yield Section("records", "New best known plans", [Notes("", records)])
-    if notes := list(cautions(evidence)):
-        yield Section("cautions", "Read with care", [Notes("", notes)])
-    if "gaps" in drawn:
-        yield Section("gaps", "Distance from optimal", [*tables.distances(evidence), drawn["gaps"]])
-    if "convergence" in drawn:
-        tests: list[Table] = []
-        for decoder, comparison in evidence.comparisons.items():
-            under = "" if decoder == DECODERS[0] else f", under the decoder {decoder}"
-            tests.append(tables.pairwise(comparison, under))
-            tests += [tables.across_seeds(evidence, decoder)] if study.seeds > 1 else []
-        pictures = [drawn[name] for name in ("ranks", "convergence") if name in drawn]
-        yield Section("ranking", "The searches at equal evaluations", [*tests, *pictures])
-    if "targets" in drawn:
-        yield Section(
-            "anytime", "Over time", [tables.primal_integrals(evidence), drawn["targets"], drawn["profiles"]]
-        )
-    if "crossover" in drawn:
-        yield Section("crossover", "Exact or heuristic", [tables.equal_time(evidence), drawn["crossover"]])
-    mines = dict.fromkeys([*evidence.mines, *study.mines])
+    if not evidence.contradictions:
+        yield Section("verdicts", "Verdicts", list(verdicts.verdicts(evidence)))
+    yield Section("cautions", "Read with care", [Notes("", list(verdicts.cautions(evidence)))])
+    yield Section("gaps", "By family", [tables.by_family(evidence), *figures.gaps(evidence)])
+    compared: list[Block] = []
+    for group in groups(evidence):
+        compared.append(tables.by_mine(group))
+        if group.rivals and group.mines:
+            compared.append(tables.pairwise(group))
+    yield Section("ranking", "Comparisons and tests", [*compared, *figures.ranks(evidence)])
+    if evidence.fixed:
+        pictures = [*figures.convergence(evidence), *figures.targets(evidence), *figures.profiles(evidence)]
+        yield Section("anytime", "Over time", [tables.primal_integrals(evidence), *pictures])
+    mines = dict.fromkeys([*evidence.mines, *evidence.study.mines])
     details = [tables.mine_detail(evidence, mine) for mine in mines]
     yield Section("mines", "Mine by mine", [tables.DETAIL_KEY, *details], ~Medium.MARKDOWN)
 
@@ -55,13 +61,8 @@ def _opening(evidence: Evidence) -> str:
         f"planning truck haulage, and had an independent checker cost every plan. Each plan is set beside "
         f"its mine's reference: the least possible cost, which is proved for {proved:,} of them, or else a "
         f"proved bound below that. A plan's gap is its distance from the reference as a share of its own "
-        f"cost, and its excess is the same distance as a share of the reference."
+        f"cost, so a plan that costs twice the optimum has a gap of 50%."
     )
-
-
-def recap(evidence: Evidence) -> Section:
-    """The short answers alone."""
-    return Section("recap", "In short", [verdict._replace(details=()) for verdict in verdicts(evidence)])
 
 
 def method(evidence: Evidence, command: str) -> Section:

@@ -1,96 +1,76 @@
 """The study's tables."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from statistics import fmean, stdev
 
-from instances.terms import DECODERS
-from minehaul.formats import amount, cost_text, counted, duration, gap_text, p_value, percent
-from minehaul.reports.rendering.blocks import Block
-from minehaul.reports.rendering.tables import MONEY, PLAIN, WHOLE, Cell, Column, Format, Table
+from minehaul.formats import cost_text, counted, duration, gap_text, p_value, percent
+from minehaul.reports.rendering.tables import MONEY, PLAIN, Cell, Column, Format, Table
 from validation.statistics import Comparison, Pair, median
+from validation.study.design import Study
 from validation.study.report.anytime import mean_primal_integral
-from validation.study.report.evidence import TARGET, Evidence, Reference, Sample, data_kind
+from validation.study.report.evidence import FAMILIES, Evidence, Reference, Sample
+from validation.study.report.groups import Group
 
 _DECODERS = {
     "prices": "Its genes are prices at the pits and crushers, and the cheapest routes are filled first",
     "rounding": "The linear relaxation is rounded down, and its genes decide only the rest",
 }
-_BOUND_NOTE = "≥ marks a proved bound, not an optimum, and ≤ a gap to one, which the true gap cannot pass."
+BOUND_NOTE = "≥ marks a proved bound, not an optimum, and ≤ a gap to one, which the true gap cannot pass."
 
 
-def _samples(evidence: Evidence, mine: str, methods: Iterable[str]) -> list[Sample]:
+def samples(evidence: Evidence, mine: str, methods: Iterable[str]) -> list[Sample]:
+    """Each method's runs on a mine."""
     return [evidence.sample(mine, method) for method in methods]
 
 
-def _reference(reference: Reference) -> Cell:
+def reference_cell(reference: Reference, form: Callable[[float], str] = cost_text) -> Cell:
+    """An optimum as it stands, and a bound with its sign."""
     if reference.value is None:
         return Cell(None, "infeasible")
-    text = cost_text(reference.value)
-    return (
-        Cell(reference.value, text) if reference.proved else Cell(reference.value, f"≥ {text}", is_bound=True)
-    )
+    if reference.proved:
+        return Cell(reference.value, form(reference.value))
+    return Cell(reference.value, f"≥ {form(reference.value)}", is_bound=True)
 
 
-def _distance(sample: Sample, distance: float) -> Cell:
-    """A gap or an excess, or why there is none."""
+def _gap(sample: Sample) -> Cell:
+    """The median gap, or why there is none."""
     if sample.refused:
         return Cell(None, "declined" if sample.takes_routing else "fixed routes only")
     if sample.count("error") == len(sample.outcomes):
         return Cell(None, "failed")
-    is_bound = math.isfinite(distance) and not sample.reference.proved
-    return Cell(distance, gap_text(distance, sample.reference.proved), is_bound=is_bound)
+    gap = sample.gap()
+    is_bound = math.isfinite(gap) and not sample.reference.proved
+    return Cell(gap, gap_text(gap, sample.reference.proved), is_bound=is_bound)
 
 
-def _gap(sample: Sample) -> Cell:
-    return _distance(sample, sample.gap())
-
-
-def _excess(sample: Sample) -> Cell:
-    return _distance(sample, sample.excess)
-
-
-def _proof_or_gap(sample: Sample) -> Cell:
-    seconds = sample.seconds
-    return Cell(seconds, f"proved, {duration(seconds)}") if sample.proves else _gap(sample)
-
-
-def _side_by_side(
-    evidence: Evidence,
-    methods: Sequence[str],
-    about: Column,
-    measure: Callable[[Sample], Cell],
-    label: Callable[[str], str] = str,
-) -> list[Column]:
+def gap_columns(evidence: Evidence, methods: Sequence[str]) -> list[Column]:
     """For rows that are mines, a column for each method. The least gap of a row stands out."""
 
-    def cell(index: int, mine: str) -> Cell:
-        samples = _samples(evidence, mine, methods)
-        least = min(sample.gap() for sample in samples)
-        is_least = math.isfinite(least) and samples[index].gap() <= least + 1e-9
-        return measure(samples[index])._replace(mark="best") if is_least else measure(samples[index])
+    def cell(method: str, mine: str) -> Cell:
+        own = evidence.sample(mine, method)
+        is_beaten = any(other.beats(own) for other in samples(evidence, mine, methods))
+        return _gap(own) if is_beaten or math.isinf(own.gap()) else _gap(own)._replace(mark="best")
 
-    return [
-        Column("mine", "Mine", value=str),
-        Column("data", "Data", value=lambda mine: data_kind(evidence.study.mines[mine])),
-        about,
-        *(Column(name, label(name), PLAIN, partial(cell, index)) for index, name in enumerate(methods)),
-    ]
+    return [Column(name, name, PLAIN, partial(cell, name)) for name in methods]
+
+
+def budget(study: Study, terms: str) -> str:
+    """What a method on these terms is given on each mine."""
+    return {
+        "evaluations": f"{study.evaluations:,} evaluations, {counted(study.seeds, 'seed')}",
+        "time": f"{study.time_limit:g} s, {counted(study.timed_seeds, 'seed')}",
+        "once": "one pass",
+    }[terms]
 
 
 def legend(evidence: Evidence) -> Table:
     """What each name stands for."""
     study = evidence.study
-    budgets = {
-        "evaluations": f"{study.evaluations:,} evaluations, {counted(study.seeds, 'seed')}",
-        "time": f"{study.time_limit:g} s, {counted(study.timed_seeds, 'seed')}",
-        "once": "one pass",
-    }
     rows = [
-        {"name": name, "text": study.entrant(name).summary, "budget": budgets[terms]}
+        {"name": name, "text": study.entrant(name).summary, "budget": budget(study, terms)}
         for name, terms in study.methods.items()
-        if "+" not in name or name.partition("+")[0] not in study.methods
+        if name.partition("+")[2] not in _DECODERS or name.partition("+")[0] not in study.methods
     ]
     rows += [
         {"name": f"+{decoder}", "text": text, "budget": "as without it"}
@@ -99,63 +79,85 @@ def legend(evidence: Evidence) -> Table:
     ]
     note = (
         "A search varies a list of genes, and a decoder turns each list into a plan. Unless another is "
-        "named, that is priorities: a turn and a preferred crusher for each pit."
+        "named, that is priorities, the paper's kind of encoding: a turn and a preferred crusher for each pit. "
+        "A timed search takes rounding, and then again and again decides a few lanes of its last plan."
     )
     columns = [Column("name", "Method"), Column("text", "What it is"), Column("budget", "Budget a mine")]
     return Table("", columns, rows, note)
 
 
-def distances(evidence: Evidence) -> Iterator[Table]:
-    """Each heuristic's median gap on each mine, and its excess under each decoder."""
-    study = evidence.study
-    usual = [name for name in study.heuristics if study.entrant(name).decoder == DECODERS[0]]
-    note = f"Gap = (cost − reference) / cost; a row's least is in bold. {_BOUND_NOTE}"
-    yield _by_mine(evidence, "Median gap of each heuristic", usual, note, _gap)
-    note = "Excess = (cost − reference) / reference. A gap of 50% is an excess of 100%."
-    yield _by_mine(evidence, "Median excess over the reference", usual, note)
-    for decoder in DECODERS[1:]:
-        note = "greedy is this decoder's plan with no search. What a search adds is its lead over random."
-        title = f"Median excess under the decoder {decoder}"
-        yield _by_mine(evidence, title, evidence.under(decoder, "evaluations", "once"), note)
+def by_family(evidence: Evidence) -> Table:
+    """Each method's median gap in each family, and how often it reached an optimum."""
 
+    def gap(mines: list[str], method: str) -> Cell | None:
+        if not evidence.taken_by(mines, method):
+            return None
+        value = evidence.median_gap(mines, method)
+        proved = evidence.are_proved(mines)
+        return Cell(value, gap_text(value, proved), is_bound=math.isfinite(value) and not proved)
 
-def _by_mine(
-    evidence: Evidence, title: str, methods: list[str], note: str, measure: Callable[[Sample], Cell] = _excess
-) -> Table:
-    about = Column("reference", "Optimum or bound", MONEY, lambda mine: _reference(evidence.references[mine]))
-    return Table(
-        title,
-        _side_by_side(evidence, methods, about, measure, _short),
-        evidence.fixed if methods else (),
-        note,
-    )
+    def hits(mines: list[str], method: str) -> str | None:
+        own = [evidence.sample(mine, method) for mine in evidence.taken_by(mines, method)]
+        own = [sample for sample in own if sample.reference.proved]
+        return f"{sum(s.hits for s in own)}/{sum(len(s.outcomes) for s in own)}" if own else None
 
-
-def _short(label: str) -> str:
-    """A label in a table of one decoder."""
-    method, _, decoder = label.rpartition("+")
-    return method if method and decoder in DECODERS else label
-
-
-def across_seeds(evidence: Evidence, decoder: str) -> Table:
-    """On each mine, the first search against each other one."""
-    searches = evidence.under(decoder)
-    signs = {searches[0]: "+", None: "="}
-    tests = {mine: evidence.across_seeds(mine, searches) for mine in evidence.fixed}
-
-    def cell(index: int, mine: str) -> Cell:
-        test = tests[mine][index]
-        return Cell(test.superiority, f"{signs.get(test.winner, '−')} {test.superiority:.2f}")
-
-    columns = [Column("mine", "Mine", value=str)]
-    columns += [Column(name, _short(name), PLAIN, partial(cell, n)) for n, name in enumerate(searches[1:])]
+    columns = [Column("method", "Method", value=str)]
+    for family, mines in evidence.by_family.items():
+        columns.append(Column(family, f"{FAMILIES[family]} ({len(mines)})", PLAIN, partial(gap, mines)))
+        columns.append(Column(f"{family}_hits", "Hits", PLAIN, partial(hits, mines)))
     note = (
-        f"Two-sided Mann–Whitney tests of {counted(evidence.study.seeds, 'run')} each, with Holm's "
-        f"correction within a mine. + is significantly better, − significantly worse, and = undecided. The "
-        f"figure is the chance that a run of {searches[0]} beats one of the other."
+        "The median over each family's mines, whose number is in brackets. Hits: the runs that reached the "
+        "optimum, on the mines where that is proved. Families are never pooled: with one truck type and one "
+        "trip a truck, the relaxation is usually whole, so a method that starts from it has little left to do."
     )
-    title = f"{searches[0]} against each other search, on each mine across its seeds"
-    return Table(title, columns, evidence.fixed, note)
+    return Table(
+        "Median gap by family", columns, list(evidence.study.methods) if evidence.mines else [], note
+    )
+
+
+def by_mine(group: Group) -> Table:
+    """A group's median gaps on each mine. `greedy` stands beside the searches that have its decoder."""
+    evidence = group.evidence
+    study = evidence.study
+    methods = group.methods + [n for n in study.on_terms("once") if study.entrant(n).decoder == group.ending]
+    mines = [m for m in evidence.mines if any(evidence.sample(m, name).takes_routing for name in methods)]
+    columns = [
+        Column("mine", "Mine", value=str),
+        Column(
+            "reference", "Optimum or bound", MONEY, lambda mine: reference_cell(evidence.references[mine])
+        ),
+        *(with_signs(column, group) for column in gap_columns(evidence, methods)),
+    ]
+    notes = ["A row's least is in bold.", BOUND_NOTE, signs_note(group)]
+    if any(own.refused and own.takes_routing for mine in mines for own in samples(evidence, mine, methods)):
+        notes.append("Declined: the model is too large for the method, or has a rule that the method lacks.")
+    return Table(f"Median gap {group.terms}", columns, mines, " ".join(notes).strip())
+
+
+def with_signs(column: Column, group: Group) -> Column:
+    """A method's column of gaps, each followed by the outcome of its test across seeds."""
+
+    def cell(mine: str) -> Cell:
+        plain = column.cell(mine)
+        test = group.across_seeds.get((mine, column.key))
+        return plain._replace(text=f"{plain.text} ({test.sign})") if test else plain
+
+    return column._replace(value=cell)
+
+
+def signs_note(group: Group) -> str:
+    """What the signs mean, or why there are none."""
+    if not group.rivals:
+        return ""
+    if group.seeds < group.seeds_needed:
+        return (
+            f"A test against {group.baseline} on one mine needs {group.seeds_needed} seeds, and each method "
+            f"had {group.seeds}."
+        )
+    return (
+        f"(+) is significantly better than {group.baseline} on that mine, (−) is worse, and (=) is neither: "
+        f"two-sided Mann–Whitney tests of {group.seeds} runs each, with Holm's correction within the mine."
+    )
 
 
 def primal_integrals(evidence: Evidence) -> Table:
@@ -163,36 +165,30 @@ def primal_integrals(evidence: Evidence) -> Table:
     means = {name: mean_primal_integral(evidence, name) for name in evidence.study.methods}
     columns = [Column("method", "Method", value=str), Column("gap", "Mean gap", Format(percent), means.get)]
     note = (
-        f"The gap to the best known plan, averaged over the first {evidence.study.time_limit:g} s and over "
+        f"The gap, averaged over the first {evidence.study.time_limit:g} s and over "
         f"the mines with fixed routes. Time with no plan, and a mine that is declined, count as 100%."
     )
     return Table("Primal integral, over the time limit", columns, sorted(means, key=means.__getitem__), note)
 
 
-def equal_time(evidence: Evidence) -> Table:
-    """The methods with a time limit, side by side."""
-    study = evidence.study
-    methods = study.on_terms("time")
-    columns = _side_by_side(
-        evidence, methods, Column("trucks", "Trucks", WHOLE, evidence.trucks), _proof_or_gap
-    )
-    note = (
-        "The median time to a proof where most runs gave one, and otherwise the median gap at the limit. "
-        "≤ marks a gap to a bound; a row's least gap is in bold."
-    )
-    samples = (sample for mine in evidence.mines for sample in _samples(evidence, mine, methods))
-    if any(sample.refused and sample.takes_routing for sample in samples):
-        note += " Declined: the model is too large for the method, or has a rule that the method lacks."
-    title = f"At equal wall time: {study.time_limit:g} s, {counted(study.timed_seeds, 'run')} each"
-    return Table(title, columns, evidence.mines, note)
+def outcome(tests: Comparison, one: str, other: str) -> Cell:
+    """The better of two methods, or why neither is named."""
+    if winner := tests.winner(one, other):
+        return Cell(winner, winner, "best")
+    return Cell(None, "not significant" if tests.has_enough_mines(one, other) else "too few mines")
 
 
-def pairwise(tests: Comparison, under: str = "") -> Table:
-    """Wilcoxon's test for each pair of searches."""
+def pairwise(group: Group) -> Table | str:
+    """Wilcoxon's test for each planned pair, if any of them could be significant."""
+    tests = group.tests
+    if not any(tests.has_enough_mines(pair.first, pair.second) for pair in tests.pairs):
+        return (
+            f"These methods are not tested across mines. That needs {tests.mines_needed} mines on which two of "
+            f"them differ, and no pair differs on more than {max(p.wins + p.losses for p in tests.pairs)}."
+        )
 
-    def better(pair: Pair) -> Cell | str:
-        winner = tests.winner(pair.first, pair.second)
-        return Cell(winner, winner, "best") if winner else "undecided"
+    def better(pair: Pair) -> Cell:
+        return outcome(tests, pair.first, pair.second)
 
     signed = Format("{:+.2f}".format)
     columns = [
@@ -206,7 +202,9 @@ def pairwise(tests: Comparison, under: str = "") -> Table:
     ]
     note = (
         "Two-sided Wilcoxon signed-rank tests on the mines' median gaps. Lead: the median difference in gap, "
-        "in percentage points. Effect: the rank-biserial correlation, +1 when the first never loses."
+        "in percentage points. Effect: the rank-biserial correlation, +1 when the first never loses. "
+        "Holm's correction makes each outcome depend on the other pairs in this table. Too few mines: the "
+        "two tie so often that not even a win on every other mine would be significant."
     )
     if tests.friedman:
         statistic, p, agreement = tests.friedman
@@ -214,7 +212,9 @@ def pairwise(tests: Comparison, under: str = "") -> Table:
             f" Friedman χ² = {statistic:.1f} on {len(tests.mean_ranks) - 1} degrees of freedom, "
             f"p = {p_value(p)}, Kendall's W = {agreement:.2f}."
         )
-    return Table(f"Pairwise tests across {counted(tests.mines, 'mine')}{under}", columns, tests.pairs, note)
+    return Table(
+        f"Pairwise tests across {counted(tests.mines, 'mine')}, {group.terms}", columns, tests.pairs, note
+    )
 
 
 def mine_detail(evidence: Evidence, mine: str) -> Table:
@@ -236,11 +236,11 @@ def mine_detail(evidence: Evidence, mine: str) -> Table:
             "hits", "Hits", PLAIN, lambda own: f"{own.hits}/{len(own.outcomes)}" if reference.proved else "–"
         ),
         _if_run("seconds", "Time", Format(duration), lambda sample: sample.seconds),
-        _if_run("to_target", "To target", PLAIN, _to_target),
+        _if_run("to_best", "Best after", PLAIN, _to_best),
     ]
-    title = f"{mine}: {what} {_reference(reference).text}{currency}"
+    title = f"{mine}: {what} {reference_cell(reference).text}{currency}"
     note = f"Assumed: {instance.assumed}." if instance.assumed else ""
-    return Table(title, columns, _samples(evidence, mine, evidence.study.methods), note)
+    return Table(title, columns, samples(evidence, mine, evidence.study.methods), note)
 
 
 def _if_run(key: str, label: str, form: Format, value: Callable[[Sample], float | str]) -> Column:
@@ -260,52 +260,12 @@ def _quartiles(sample: Sample) -> str:
     return f"{gap_text(sample.gap(0.25), sample.reference.proved)} – {gap_text(sample.gap(0.75), True)}"
 
 
-def _to_target(sample: Sample) -> str:
-    times = sample.target_seconds
-    reached = f"{sum(map(math.isfinite, times))}/{len(times)}"
-    return f"{duration(median(times))}, {reached}" if math.isfinite(median(times)) else reached
-
-
-def for_a_paper(evidence: Evidence) -> list[Block]:
-    """A table for each mine: best, mean and standard deviation, median and time."""
-    return [_for_a_paper(evidence, mine) for mine in evidence.mines] or ["No mine was compared."]
-
-
-def _for_a_paper(evidence: Evidence, mine: str) -> Table:
-    samples = _samples(evidence, mine, evidence.study.methods)
-    least = amount(min(median(sample.costs) for sample in samples))
-
-    def found(sample: Sample) -> list[float]:
-        return [cost for cost in sample.costs if math.isfinite(cost)]
-
-    def mean(sample: Sample) -> Cell | float | None:
-        if len(costs := found(sample)) < 2:
-            return min(costs, default=None)
-        return Cell(fmean(costs), f"{amount(fmean(costs))} ± {amount(stdev(costs))}")
-
-    def middle(sample: Sample) -> Cell | None:
-        cost = median(sample.costs)
-        return (
-            Cell(cost, amount(cost), "best" if amount(cost) == least else "") if math.isfinite(cost) else None
-        )
-
-    columns = [
-        Column("method", "Method"),
-        Column("plans", "Plans", PLAIN, lambda sample: f"{len(found(sample))}/{len(sample.costs)}"),
-        Column("best", "Best", MONEY, lambda sample: min(found(sample), default=None)),
-        Column("mean", "Mean ± SD", MONEY, mean),
-        Column("median", "Median", MONEY, middle),
-        Column("seconds", "Time (s)", MONEY, lambda sample: sample.seconds),
-    ]
-    reference = evidence.references[mine]
-    title = f"{mine}: proved {reference.kind} {amount(reference.value or 0.0)}"
-    note = "The mean and its standard deviation are over the runs that found a plan."
-    return Table(title, columns, [sample for sample in samples if not sample.refused], note)
+def _to_best(sample: Sample) -> str:
+    return duration(sample.seconds_to_best) if math.isfinite(sample.seconds_to_best) else "–"
 
 
 DETAIL_KEY = (
     "Plans: runs that ended with a checked plan; the others count as worse than any plan. Hits: runs that "
-    "reached the proved optimum. Time: the median wall time. To target: the runs that came within "
-    f"{percent(TARGET).replace('.00', '')} of the best known plan for the mine, with the median time if "
-    f"more than half did. {_BOUND_NOTE}"
+    "reached the proved optimum. Time: the median wall time. Best after: the median time at which a run "
+    f"found its last plan. {BOUND_NOTE}"
 )
