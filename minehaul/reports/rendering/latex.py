@@ -6,6 +6,8 @@ from instances.errors import printable
 from minehaul.reports.rendering.blocks import Block, flattened, laid_out
 from minehaul.reports.rendering.tables import Cell, Medium, Table
 
+_GREEK = """alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho varsigma sigma
+tau upsilon varphi chi psi omega mu Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"""
 _ESCAPES = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -20,12 +22,19 @@ _ESCAPES = {
     "±": r"$\pm$",
     "–": "--",
     "−": "$-$",
+    "≤": r"$\leq$",
+    "≥": r"$\geq$",
+    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),
+    **{
+        letter: f"$\\{name}$"
+        for letter, name in zip("αβγδεζηθικλμνξπρςστυφχψωµΓΔΘΛΞΠΣΥΦΨΩ", _GREEK.split(), strict=True)
+    },
 }
+_MOST_UPRIGHT = 7  # columns; a table of more is set small, on pages that lie on their side
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
 \usepackage[margin=2cm]{geometry}
-\usepackage{longtable}
-\begin{document}"""
+\usepackage{longtable}"""
 
 
 def escaped(text: str) -> str:
@@ -37,8 +46,12 @@ def escaped(text: str) -> str:
 
 def latex(blocks: Iterable[Block]) -> str:
     """The text of the file, with the tables and the paragraphs."""
-    lines = [_PREAMBLE]
-    for block in flattened(laid_out(blocks, Medium.LATEX)):
+    shown = list(flattened(laid_out(blocks, Medium.LATEX)))
+    lines = [_PREAMBLE, r"\begin{document}"]
+    if any(isinstance(block, Table) and len(block.columns) > _MOST_UPRIGHT for block in shown):
+        lines.insert(1, r"\geometry{landscape} \setlength{\tabcolsep}{3pt} \setlength{\LTcapwidth}{22cm}")
+        lines.append(r"\scriptsize")
+    for block in shown:
         if isinstance(block, Table):
             lines += _table(block)
         elif isinstance(block, str):
