@@ -21,7 +21,7 @@ def gap_report(
         Argument(metavar="[INSTANCE]...", help="Files, CSV folders or mines' names, instead of a suite."),
     ] = None,
     suite: Annotated[
-        str | None, Option(metavar="quick|full", help="quick, the default, takes about a minute.")
+        str | None, Option(metavar="quick|full", help="quick, the default, takes a minute or so.")
     ] = None,
     study: Annotated[
         Path | None, Option(metavar="FILE", help="A TOML file of mines, and methods with their parameters.")
@@ -101,7 +101,9 @@ def gap_report(
         "jobs": jobs,
         "scheduler": scheduler and "ADDRESS",
     }
-    evidence = publish(designed, runs, out, _command(sources, given), experiments=not mines, verbose=verbose)
+    evidence = publish(
+        designed, runs, out, _command(sources, given), experiments=chosen.experiments, verbose=verbose
+    )
     if evidence.contradictions:
         raise SolverError("\n".join(evidence.contradictions))
     if all(reference.infeasible for reference in evidence.references.values()):

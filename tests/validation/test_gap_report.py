@@ -75,13 +75,28 @@ def test_namesakes_and_mines_with_nothing_to_compare_keep_their_rows(study):
     assert "idle requires no tonnage" in done.stdout
 
 
-def test_the_terminal_opens_with_the_verdicts_and_has_no_progress_when_piped(study):
+def test_the_terminal_has_only_the_first_screen_and_no_progress_when_piped(study):
     _, done, _ = study
-    assert done.stdout.splitlines()[1].startswith("This study gave 5 mines to 4 methods")
-    assert "How far from optimal is each heuristic?" in done.stdout
-    assert "cannot say: it did not run afoa and ga" in done.stdout
-    assert "Assumed: the limits" in done.stdout
+    lines = done.stdout.splitlines()
+    assert lines[0].startswith("Median gap of each method")
+    assert lines[2].split()[:4] == ["paper", "40", "1,306", "0%"]
+    assert len(lines) < 25
+    assert "AGWO has a median gap of" in done.stdout
+    assert "Mine by mine" not in done.stdout
     assert [line.split(":")[0] for line in done.stderr.splitlines()] == ["note", "wrote"]
+
+
+def test_verbose_prints_the_rest(study, tmp_path, capsys):
+    out, _, arguments = study
+    shutil.copy(out / "runs.jsonl", tmp_path)
+    (stale := tmp_path / "convergence-2.svg").touch()
+    assert exit_code(*arguments, "--out", tmp_path, "--verbose") == 0
+    printed = capsys.readouterr().out
+    assert "Assumed: the limits" in printed
+    assert "Does migration, the paper's contribution, help?" in printed
+    assert "cannot say" not in printed
+    assert "excess" not in printed.lower()
+    assert not stale.exists()
 
 
 def test_a_name_stays_text_in_every_output(study):
@@ -112,11 +127,9 @@ def test_the_page_opens_offline_and_alone(study, page, tmp_path):
     page.goto(alone.as_uri())
     assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]
     assert not errors
-    assert page.locator(".verdict").count() == 4
-    assert page.locator(".verdict p").first.bounding_box()["y"] < page.viewport_size["height"]
     drawn = page.evaluate("[...document.images].map(image => image.naturalWidth > 400)")
     assert drawn == [True] * len(list(study[0].glob("*.svg")))
-    assert SHOWN_NAME in page.locator("#gaps td").all_inner_texts()
+    assert SHOWN_NAME in page.locator("#overview td").all_inner_texts()
     assert "5127.821" in page.locator("#audit").inner_text()
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
@@ -183,7 +196,7 @@ def test_both_decoders_and_free_routing_are_told_apart(tmp_path):
     assert runs.loc["free-3x2-6-t1-s0"].status.eq("refused").sum() == 4
     assert set(zip(runs.family, runs.data, strict=True)) == {("uniform", "assumed"), ("free", "synthetic")}
     summary = (tmp_path / "summary.md").read_text("utf-8")
-    assert "Median excess under the decoder prices" in summary
-    assert "On the 1 mine with free routing: annealing" in summary
+    assert "Median gap at 200 evaluations of the decoder prices" in summary
+    assert "| Method | One truck type (1) | Hits | Free routing (1) | Hits |" in summary
     assert "| declined" not in summary
     assert "Runs declined" not in summary

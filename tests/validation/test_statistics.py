@@ -2,10 +2,12 @@
 
 from math import exp, inf
 
+import numpy as np
 import pytest
+from scipy import stats
 
 from minehaul.formats import gap_text, percent
-from validation.statistics import compare, holm, median, quantile
+from validation.statistics import across_seeds, compare, holm, median, quantile, seeds_needed
 
 
 def test_a_run_without_a_plan_counts_as_worse_than_any_plan():
@@ -33,7 +35,8 @@ def test_one_order_on_every_mine():
     assert list(tests.mean_ranks.items()) == [("a", 1), ("b", 2), ("c", 3)]
     # Friedman: mines × (methods - 1) = 16, whose tail on 2 degrees of freedom is exp(-8).
     assert tests.friedman == pytest.approx((16, exp(-8), 1))
-    pair = tests.pair("c", "a")
+    assert tests.pair("c", "a")[:5] == ("c", "a", 0, 0, 8)
+    pair = tests.pair("a", "c")
     assert (pair.first, pair.wins, pair.losses, pair.effect) == ("a", 8, 0, 1)
     assert (pair.p, pair.p_holm) == pytest.approx((2 / 256, 6 / 256))
     assert tests.winner("c", "a") == "a"
@@ -56,6 +59,34 @@ def test_methods_that_always_tie_are_not_tested():
     tests = compare({name: [0, inf, 0.1] for name in "abc"})
     assert tests.friedman is None
     assert {pair.p_holm for pair in tests.pairs} == {1}
+
+
+def test_three_tied_seeds_have_the_least_p_that_three_seeds_allow():
+    (test,) = across_seeds([([0, 0, 0], [0.1, 0.1, 0.1])])  # the normal approximation gives 0.047
+    assert (test.p_holm, test.sign) == (pytest.approx(2 / 20), "=")
+    assert [seeds_needed(pairs) for pairs in (1, 2, 6, 7)] == [4, 5, 5, 6]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_p_values_under_ties_are_those_of_every_permutation(seed):
+    first, second = np.random.default_rng(seed).integers(0, 4, (2, 7)) / 8
+    every = stats.PermutationMethod(n_resamples=np.inf)
+    (test,) = across_seeds([(first, second[:5])])
+    assert test.p_holm == pytest.approx(stats.mannwhitneyu(first, second[:5], method=every).pvalue)
+    lead = (second - first)[second != first]
+    pair = compare({"a": first, "b": second}).pair("a", "b")
+    assert pair.p == pytest.approx(stats.wilcoxon(lead, method=every).pvalue)
+
+
+def test_fewer_planned_pairs_need_fewer_mines():
+    assert not compare(ordered(6)).has_enough_mines("a", "b")
+    planned = compare(ordered(6), [("a", "b")])
+    assert planned.has_enough_mines("a", "b")
+    assert planned.winner("a", "b") == "a"
+
+
+def test_mines_on_which_a_pair_ties_do_not_count_as_enough():
+    assert not compare({"a": [0.1] * 20, "b": [0.1] * 15 + [0.2] * 5}).has_enough_mines("a", "b")
 
 
 def test_gaps_are_written_so_that_none_passes_for_another():

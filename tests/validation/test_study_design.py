@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import minehaul
 import validation
 from instances import files
 from instances.errors import InputError, InputNotice
@@ -33,24 +34,28 @@ def test_searches_get_equal_evaluations_and_the_others_equal_time():
     budgets = {}
     for job in design(SUITES["quick"], time_limit=7).jobs():
         budgets.setdefault((job.time_limit, job.evaluations, job.alone), set()).add(job.method)
-    assert budgets[None, 10_000, False] == {
-        "agwo",
-        "afoa",
-        "gwo",
-        "ga",
-        "random",
-        "agwo+rounding",
-        "random+rounding",
+    assert budgets == {
+        (None, 10_000, False): {"agwo", "afoa", "gwo", "ga", "random"},
+        (7, None, False): {"highs", "agwo+timed", "random+timed", "greedy"},
+        (7, None, True): {"auto"},
+        (None, None, False): {"relaxation"},
     }
-    assert budgets[7, None, False] == {
-        "annealing",
-        "highs",
-        "highs-core",
-        "highs-per-truck",
-        "greedy",
-        "greedy+rounding",
-    }
-    assert budgets[7, None, True] == {"cpsat"}
+
+
+@pytest.mark.parametrize("suite", SUITES)
+def test_a_suite_has_untuned_mines_and_several_seeds_of_the_generator(suite):
+    study = design(SUITES[suite])
+    assert sum(not known.tuned_on for known in study.known.values()) >= 5
+    assert len({name.rpartition("-s")[2] for name in study.mines if name not in study.known}) >= 3
+
+
+def test_a_timed_search_runs_as_solve_runs_it():
+    study = design(OWN_MINES, ["mixed-10x5-40-s7001"], methods=["agwo", "agwo+timed"], seeds=1, time_limit=1)
+    plain, timed = map(perform, study.jobs()[-2:])
+    assert (plain.stopped_by, timed.stopped_by) == ("evaluations", "time_limit")
+    solved = minehaul.solve(files.read("mixed-10x5-40-s7001"), "agwo", time_limit=1)
+    assert timed.history[0][2] == pytest.approx(solved.history[0].value)
+    assert plain.history[0][2] != pytest.approx(solved.history[0].value)
 
 
 def test_a_key_follows_the_mines_content_and_the_settings_that_matter(tmp_path):

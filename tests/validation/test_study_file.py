@@ -11,7 +11,7 @@ from validation.study.design import Study
 from validation.study.entrants import StudyFile
 from validation.study.jobs import Outcome
 from validation.study.report.anytime import primal_integral
-from validation.study.report.evidence import Evidence
+from validation.study.report.evidence import Evidence, Reference
 
 STUDY = """
 instances = ["paper", "mixed-6x3-20-s1"]
@@ -69,6 +69,8 @@ def test_a_study_file_runs_its_sweeps_and_leaves_traces_tables_and_figures(tmp_p
         ('[[methods]]\nmethod = "agwo"\nmigration = [0.1, 7]', "from 0 to 1"),
         ('[[methods]]\nmethod = "validation.study.example:hill_climb"\nstep = 1', "unexpected keyword"),
         ('[[methods]]\nmethod = "ga"\n[[methods]]\nmethod = "ga"', "given twice"),
+        ('[[methods]]\nmethod = "highs+timed"', "only the paper's searches and random"),
+        ('[[methods]]\nmethod = "agwo+timd"', "did you mean 'timed'"),
         ("[[methods]", "broken TOML"),
     ],
 )
@@ -88,7 +90,7 @@ def test_a_study_says_when_it_beats_the_library():
 
 def test_the_primal_integral_is_the_mean_gap_over_time():
     run = Outcome(key="", status="feasible", history=[(1, None, 200), (3, None, 100), (99, None, 90)])
-    assert primal_integral(run, 100, 10) == pytest.approx((1 * 1 + 2 * 0.5) / 10)
+    assert primal_integral(run, Reference(100, True, 100, False), 10) == pytest.approx((1 * 1 + 2 * 0.5) / 10)
 
 
 def test_the_critical_difference_is_that_of_the_published_table():
@@ -98,8 +100,8 @@ def test_the_critical_difference_is_that_of_the_published_table():
 
 def test_runs_on_one_mine_are_told_apart_only_when_they_differ():
     runs = [0.01 * n for n in range(8)]
-    worse, same = across_seeds({"a": runs, "b": [0.5 + gap for gap in runs], "c": runs})
-    assert (worse.winner, worse.superiority, same.winner, same.superiority) == ("a", 1, None, 0.5)
+    worse, same = across_seeds([([0.5 + gap for gap in runs], runs), (runs, runs)])
+    assert (worse.sign, worse.superiority, same.sign, same.superiority) == ("−", 0, "=", 0.5)
 
 
 def test_a_label_cannot_run_as_latex():

@@ -37,6 +37,8 @@ class Suite(NamedTuple):
     """Examples that are studied under free routing too."""
     provers: tuple[str, ...] = ("highs",)
     """These run once for the reference, even when they are not among the methods compared."""
+    experiments: bool = False
+    """Whether its report has the experiments of the paper audit."""
 
 
 OWN_MINES = Suite(
@@ -46,8 +48,8 @@ OWN_MINES = Suite(
 SUITES = {
     "quick": Suite(
         (*_EXAMPLES, *_UNTUNED, "uniform-20x8-1000-s2", "mixed-6x3-20-t2-s3", "shift-16x6-60-t2-s4"),
-        (*_SEARCHES, *_AT_EQUAL_TIME, "highs-core"),
-        seeds=5,
+        (*_SEARCHES, *_AT_EQUAL_TIME),
+        seeds=3,
         timed_seeds=1,
         time_limit=1.0,
     ),
@@ -86,5 +88,6 @@ SUITES = {
         time_limit=10.0,
         freed=("iron-mine",),
         provers=("highs", "auto"),
+        experiments=True,
     ),
 }

@@ -25,10 +25,10 @@ def primal_integral(run: Outcome, reference: Reference, horizon: float) -> float
     return math.fsum(gap * (end - start) for (start, gap), (end, _) in pairwise(steps)) / horizon
 
 
-def mean_primal_integral(evidence: Evidence, method: str) -> float:
-    """Over each mine's runs, and then over the mines with fixed routes."""
+def mean_primal_integral(evidence: Evidence, mines: list[str], method: str) -> float:
+    """Over each mine's runs, and then over the mines."""
     horizon = evidence.study.time_limit
-    samples = (evidence.sample(mine, method) for mine in evidence.fixed)
+    samples = (evidence.sample(mine, method) for mine in mines)
     return fmean(fmean(primal_integral(run, s.reference, horizon) for run in s.outcomes) for s in samples)
 
 

@@ -27,20 +27,20 @@ from validation.study.report.overview import featured
 from validation.study.suites import TIMED
 
 _COLOURS = (  # those of Okabe and Ito, and then some that stand apart from them
-    *("#0072B2", "#56B4E9", "#D55E00", "#808080", "#CC79A7", "#000000"),
-    *("#009E73", "#6a3d9a", "#E69F00", "#8c510a", "#a6c800", "#c00030"),
+    *("#0072B2", "#D55E00", "#808080", "#CC79A7", "#000000", "#009E73"),
+    *("#6a3d9a", "#E69F00", "#56B4E9", "#8c510a", "#a6c800", "#c00030"),
 )
-_MARKERS = "sDovP*^Xp<h>"
+_MARKERS = "sovD*^PXp<h>"
 _LINES = ("-", ":", "-.")
 _MOST_CURVES = 8  # in one panel
 _MOST_CONVERGENCE = 9  # figures
-_NO_PLAN = 400.0  # where "no plan" sits on the logarithmic axis of percent gaps
+_NO_PLAN = 700.0  # where "no plan" sits on the logarithmic axis of percent gaps
 _GAP_TICKS = {0: "0", 0.1: "0.1", 1: "1", 10: "10", 100: "100", _NO_PLAN: "no plan"}
 _LEGEND: dict[str, Any] = {"loc": "outside upper center", "handlelength": 2.2, "columnspacing": 1.2}
 
 
 def looks(evidence: Evidence) -> dict[str, dict[str, Any]]:
-    """Each method's style in every figure. Twelve differ in both colour and marker, and more in at least one."""
+    """Each method's style in every figure. No two are alike, and twelve share no colour and no marker."""
     found = {}
     for number, name in enumerate(dict.fromkeys([*featured(evidence), *evidence.study.methods])):
         turn, place = divmod(number, len(_COLOURS))
@@ -107,9 +107,7 @@ def crossover(evidence: Evidence) -> Iterator[Figure]:
             sizes = sorted({max(1, evidence.trucks(mine)) for mine in mines})
             spread = max(sizes[-1] / sizes[0], 2)
             for turn, name in enumerate(methods):
-                nudge = spread ** (
-                    0.035 * (turn - (len(methods) - 1) / 2)
-                )  # so that equal points stay visible
+                nudge = spread ** (0.035 * (turn - (len(methods) - 1) / 2))  # equal points stay visible
                 _series(axes, evidence, mines, name, style[name], nudge)
             if pair and (span := crossover_of(evidence, evidence.taken_by(mines, *pair), *pair)):
                 axes.axvspan(*span, color="#F0E442", alpha=0.3, linewidth=0, zorder=0)
@@ -146,7 +144,9 @@ def _series(
             by_size.setdefault(size, []).append(_percent(evidence, mine, method))
             _dot(axes, size, by_size[size][-1], look, evidence.references[mine])
     medians = [np.median(own) for own in by_size.values()]
-    axes.plot(list(by_size), medians, linewidth=1.2, zorder=1.9, **look | {"marker": ""})
+    axes.plot(
+        list(by_size), medians, linewidth=1.2, zorder=1.9, color=look["color"], linestyle=look["linestyle"]
+    )
 
 
 def gaps(evidence: Evidence) -> Iterator[Figure]:
@@ -214,8 +214,8 @@ def _convergence(evidence: Evidence, methods: list[str], file: str) -> Figure:
         canvas.supylabel("Gap of the best plan so far (%)", fontsize=10)
         canvas.legend(handles=[_key(name, style[name]) for name in methods], ncols=5, **_LEGEND)
         note = (
-            f"The counterpart of the paper's Figure 1: the median of {counted(evidence.study.seeds, 'seed')}. A "
-            "curve begins once more than half of the runs have a plan. The line at 0 is dashed if it is a bound."
+            f"As in the paper's Figure 1, but the median of {counted(evidence.study.seeds, 'seed')}. "
+            "A curve begins once more than half of the runs have a plan. A dashed line at 0 is a bound."
         )
         return _figure(canvas, file, "Convergence at equal evaluations", note)
 
@@ -231,9 +231,9 @@ def ranks(evidence: Evidence) -> Iterator[Figure]:
         for axes, group in zip(panels, compared, strict=True):
             _rank_panel(axes, group, style)
         note = (
-            "Rank 1 is the best. A bar joins methods that Nemenyi's test cannot tell apart at 0.05. The verdicts "
-            "use the pairwise tests instead. The outcomes of both depend on which other methods were run: here "
-            "through the ranks, and there through Holm's correction."
+            "Rank 1 is the best. A bar joins methods that Nemenyi's test cannot tell apart at 0.05. The "
+            "verdicts use the pairwise tests instead. The outcomes of both depend on which other methods "
+            "were run: here through the ranks, and there through Holm's correction."
         )
         figure = _figure(canvas, "ranks", "Critical differences", note)
     yield figure
@@ -292,8 +292,9 @@ def targets(evidence: Evidence) -> Iterator[Figure]:
     longest = max(evidence.study.time_limit, *(run.seconds or 0.01 for _, run in evidence.runs))
     seconds = np.geomspace(1e-3, longest, 150)
     shares = {name: anytime.share_of_targets(evidence, name, seconds) for name in evidence.study.methods}
+    levels = ", ".join(f"{100 * target:g}%" for target in anytime.TARGETS)
     note = (
-        f"Each run on each mine has as its targets the gaps {', '.join(f'{100 * t:g}%' for t in anytime.TARGETS)}. "
+        f"Each run on each mine has as its targets the gaps {levels}. "
         "Where the optimum is not proved, the smallest may be out of any method's reach."
     )
     labels = "Seconds", "Targets reached (%)"

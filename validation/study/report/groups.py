@@ -56,7 +56,7 @@ class Group:
 
     @cached_property
     def tests(self) -> Comparison:
-        """Across mines. Each pair weakens the others' tests, so only those that the report needs are tested."""
+        """Across mines. Each pair weakens the others' tests, so only the needed ones are tested."""
         pairs = [(self.baseline, name) for name in self.rivals]
         for searches in (*itertools.combinations(PAPER_RANKING, 2), ("agwo", "random")):
             first, second = map(self.label, searches)

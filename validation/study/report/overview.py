@@ -127,7 +127,7 @@ def chart(evidence: Evidence) -> Table:
 
 def sentences(evidence: Evidence) -> Facts:
     """The three answers. One that the study has no runs for is left out."""
-    answers = {"Distance": _distance, "Equal time": _equal_time, "The default": _auto}
+    answers = {"Distance": _distance, "Equal time": _equal_time, "Default": _auto}
     found = ((label, answer(evidence)) for label, answer in answers.items())
     return Facts("", [(label, text) for label, text in found if text])
 
@@ -148,18 +148,22 @@ def _distance(evidence: Evidence) -> str:
         shown = [name for name in featured(evidence) if name in evidence.study.heuristics]
         parts = [f"of {name} is {gaps}" for name in shown[:2] if (gaps := _by_family(evidence, name))]
         return f"The median gap {'; that '.join(parts)}." if parts else ""
-    if not timed:
-        gaps = _by_family(evidence, unaided or "")
+    if unaided and not timed:
+        gaps = _by_family(evidence, unaided)
         return f"Unaided, on the paper's kind of encoding, AGWO has a median gap of {gaps}."
-    text = f"As solve runs it, AGWO has a median gap of {_by_family(evidence, timed)}, "
-    text += "but that run is a neighbourhood search from the rounded relaxation"
+    assert timed is not None
+    text = (
+        f"As solve runs it ({timed}), AGWO has a median gap of {_by_family(evidence, timed)}, but that run "
+        "is a neighbourhood search from the rounded relaxation"
+    )
     if control:
-        text += f", in which random genes in place of the wolves reach {_by_family(evidence, control, named=False)}"
+        gaps = _by_family(evidence, control, named=False)
+        text += f", in which random genes in place of the wolves reach {gaps}"
     else:
         text += f", and only a run of {TIMED_RANDOM} would show what the wolves add to it"
     if unaided:
         gaps = _by_family(evidence, unaided, named=False)
-        text += f"; unaided, on the paper's kind of encoding, AGWO reaches {gaps}"
+        text += f"; unaided, on the paper's kind of encoding ({unaided}), it reaches {gaps}"
     return f"{text}."
 
 
@@ -173,8 +177,10 @@ def _equal_time(evidence: Evidence) -> str:
     kept = {name: len(wins(evidence, won, heuristic, name)) for name in evidence.study.exact}
     strongest = min(kept, key=kept.__getitem__)
     if kept[strongest] < len(won):
-        lost = len(won) - kept[strongest]
-        text += f"; but the exact solver {strongest} does as well or better on {lost} of the {counted(len(won), 'mine')} that it wins"
+        text += (
+            f"; but the exact solver {strongest} does as well or better on {len(won) - kept[strongest]} of "
+            f"the {counted(len(won), 'mine')} that it wins"
+        )
     return f"{text}."
 
 
@@ -190,7 +196,7 @@ def _auto(evidence: Evidence) -> str:
         lost = {mine for name in rivals for mine in wins(evidence, mines, name, auto)}
         both = "both " if len(rivals) > 1 else ""
         text += f"; it beats {both}{listed(rivals)} on {len(won)} of {counted(len(mines), 'mine')}"
-        text += f" and is beaten on {len(lost)}"
+        text += f" and is beaten on {len(lost) or 'none'}"
     widest = max(_certified_gap(evidence.sample(mine, auto)) for mine in evidence.mines)
     if math.isfinite(widest):
         text += f", and its own bounds prove a gap of at most {percent_gap(widest)} on each mine"

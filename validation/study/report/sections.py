@@ -21,7 +21,10 @@ def first_screen(evidence: Evidence) -> list[Block]:
     if evidence.contradictions:
         title = "This report fails: its figures cannot be trusted"
         return [Section("failed", title, evidence.contradictions), Cautions(notes)]
-    beside = [Section("", "", [overview.table(evidence)], style="gaps"), *figures.crossover(evidence)]
+    beside: list[Block] = [
+        Section("", "", [overview.table(evidence)], style="gaps"),
+        *figures.crossover(evidence),
+    ]
     blocks: list[Block] = [
         *verdicts.on_own_methods(evidence),
         only(TERMINAL, [overview.table(evidence, in_terminal=True), overview.chart(evidence)]),

@@ -79,8 +79,8 @@ def legend(evidence: Evidence) -> Table:
     ]
     note = (
         "A search varies a list of genes, and a decoder turns each list into a plan. Unless another is "
-        "named, that is priorities, the paper's kind of encoding: a turn and a preferred crusher for each pit. "
-        "A timed search takes rounding, and then again and again decides a few lanes of its last plan."
+        "named, that is priorities, the paper's kind of encoding: a turn and a preferred crusher for each "
+        "pit. A timed search takes rounding, and then again and again decides a few lanes of its last plan."
     )
     columns = [Column("name", "Method"), Column("text", "What it is"), Column("budget", "Budget a mine")]
     return Table("", columns, rows, note)
@@ -107,8 +107,8 @@ def by_family(evidence: Evidence) -> Table:
         columns.append(Column(f"{family}_hits", "Hits", PLAIN, partial(hits, mines)))
     note = (
         "The median over each family's mines, whose number is in brackets. Hits: the runs that reached the "
-        "optimum, on the mines where that is proved. Families are never pooled: with one truck type and one "
-        "trip a truck, the relaxation is usually whole, so a method that starts from it has little left to do."
+        "optimum, on the mines where that is proved. With one truck type and one trip a truck, the "
+        "relaxation is usually whole, so a method that starts from it has little left to do."
     )
     return Table(
         "Median gap by family", columns, list(evidence.study.methods) if evidence.mines else [], note
@@ -161,14 +161,18 @@ def signs_note(group: Group) -> str:
 
 
 def primal_integrals(evidence: Evidence) -> Table:
-    """Each method's mean gap over the time limit."""
-    means = {name: mean_primal_integral(evidence, name) for name in evidence.study.methods}
-    columns = [Column("method", "Method", value=str), Column("gap", "Mean gap", Format(percent), means.get)]
+    """Each method's mean gap over the time limit, by family."""
+    columns = [Column("method", "Method", value=str)]
+    columns += [
+        Column(family, FAMILIES[family], Format(percent), partial(mean_primal_integral, evidence, mines))
+        for family, mines in evidence.by_family.items()
+        if mines[0] in evidence.fixed
+    ]
     note = (
-        f"The gap, averaged over the first {evidence.study.time_limit:g} s and over "
-        f"the mines with fixed routes. Time with no plan, and a mine that is declined, count as 100%."
+        f"The gap, averaged over the first {evidence.study.time_limit:g} s and over the family's mines. Time "
+        "with no plan, and a mine that is declined, count as 100%."
     )
-    return Table("Primal integral, over the time limit", columns, sorted(means, key=means.__getitem__), note)
+    return Table("Primal integral, over the time limit", columns, list(evidence.study.methods), note)
 
 
 def outcome(tests: Comparison, one: str, other: str) -> Cell:
@@ -183,8 +187,8 @@ def pairwise(group: Group) -> Table | str:
     tests = group.tests
     if not any(tests.has_enough_mines(pair.first, pair.second) for pair in tests.pairs):
         return (
-            f"These methods are not tested across mines. That needs {tests.mines_needed} mines on which two of "
-            f"them differ, and no pair differs on more than {max(p.wins + p.losses for p in tests.pairs)}."
+            f"These methods are not tested across mines. That needs {tests.mines_needed} mines on which "
+            f"a pair differs, and the most here is {max(p.wins + p.losses for p in tests.pairs)}."
         )
 
     def better(pair: Pair) -> Cell:

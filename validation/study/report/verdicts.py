@@ -4,16 +4,19 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator
 
-from minehaul.formats import counted, gap_text, listed, p_value
+from instances.terms import DECODERS
+from minehaul.formats import counted, listed, p_value
 from minehaul.reports.rendering.blocks import Verdict
 from validation.statistics import ALPHA, across_seeds, seeds_needed
-from validation.study.report.crossover import where_cheaper
+from validation.study.report.crossover import where_cheaper, wins
 from validation.study.report.evidence import Evidence, data_kind
 from validation.study.report.groups import Group, groups, tested
-from validation.study.suites import PAPER_RANKING, TIMED, TIMED_AGWO
+from validation.study.suites import PAPER_RANKING, TIMED_AGWO
 
 _FEW_SEEDS = 10
 _MOST_FAULTS = 5
+_WORSE = "No, it is worse."
+_NO_DIFFERENCE = "No: the difference is not significant."
 _WITHOUT_A_PLAN = {
     "no_plan": "Runs with no plan, counted as worse than any plan",
     "error": "Failed runs, counted as worse than any plan",
@@ -30,54 +33,56 @@ def on_own_methods(evidence: Evidence) -> Iterator[Verdict]:
     """For each of a researcher's own methods, whether it beats the baseline of its group."""
     for group in groups(evidence):
         own = [name for name in group.methods if evidence.study.entrant(name).is_own]
-        if own and not group.rivals:
-            baseline = TIMED_AGWO if group.ending == TIMED else f"agwo+{group.ending}"
-            yield Verdict(f"{own[0]} has no baseline", f"Add one with the same budget, such as {baseline}.")
-        for name in own:
-            if name != group.baseline and group.mines:
-                yield _against_baseline(group, name)
+        for name in own if group.mines else ():
+            if not group.rivals:
+                yield _without_a_baseline(group, name)
+            elif name != group.baseline:
+                answer = " ".join(_against_baseline(group, name))
+                yield Verdict(f"Does {name} beat the baseline, {group.baseline}?", answer)
 
 
-def _against_baseline(group: Group, name: str) -> Verdict:
+def _without_a_baseline(group: Group, name: str) -> Verdict:
     evidence = group.evidence
-    baseline = group.baseline
-    proved = evidence.are_proved(group.mines)
-    gaps = [gap_text(evidence.median_gap(group.mines, own), proved) for own in (name, baseline)]
-    record = f"{group.record(name, baseline)}, {group.terms}. The median gaps are {listed(gaps)}."
-    if group.tests.has_enough_mines(name, baseline):
-        answers = {name: "Yes.", baseline: "No, it is worse.", None: "No: the difference is not significant."}
-        answer = answers[group.tests.winner(name, baseline)]
-        test = f"Wilcoxon's test across the mines gives Holm p = {p_value(group.tests.pair(name, baseline).p_holm)}."
-    else:
+    wanted = "agwo" if group.ending == DECODERS[0] else f"agwo+{group.ending}"
+    answer = f"No other method ran {group.terms}. For a fair test, add one, such as {wanted}."
+    others = (other for other in evidence.study.methods if other != name)
+    if (other := next(others, None)) and (mines := evidence.taken_by(group.mines, other)):
+        won = len(wins(evidence, mines, name, other))
+        answer += f" On other terms, it is cheaper than {other} on {won} of {counted(len(mines), 'mine')}."
+    return Verdict(f"{name} has no baseline", answer)
+
+
+def _against_baseline(group: Group, name: str) -> tuple[str, str, str]:
+    """The answer, the count of mines won and lost, and the test."""
+    tests = group.tests
+    record = f"{_opening(group)}, {group.record(name, group.baseline)}."
+    if not tests.has_enough_mines(name, group.baseline):
         answer, test = _mine_by_mine(group, name)
-    return Verdict(f"Does {name} beat the baseline, {baseline}?", f"{answer} {record} {test}")
+        return answer, record, test
+    answers = {name: "Yes.", group.baseline: _WORSE, None: _NO_DIFFERENCE}
+    p = p_value(tests.pair(name, group.baseline).p_holm)
+    test = f"Wilcoxon's test across the mines gives Holm p = {p}."
+    return answers[tests.winner(name, group.baseline)], record, test
 
 
 def _mine_by_mine(group: Group, name: str) -> tuple[str, str]:
     """Too few mines differ for a test across them, so the runs are tested on each."""
-    pair = group.tests.pair(name, group.baseline)
-    needed = seeds_needed(len(group.mines))
-    if group.seeds < needed:
-        lead = (
-            "It is ahead"
-            if pair.wins > pair.losses
-            else "It is behind"
-            if pair.losses > pair.wins
-            else "They are level"
-        )
-        advice = f"A test needs {needed} seeds, or {group.tests.mines_needed} mines on which the two differ."
-        return f"{lead}, on too few runs for a test.", advice
+    more_mines = f"{group.tests.mines_needed} mines on which the two differ"
+    if group.seeds < (needed := seeds_needed(len(group.mines))):
+        pair = group.tests.pair(name, group.baseline)
+        place = "ahead" if pair.wins > pair.losses else "behind" if pair.losses > pair.wins else "level"
+        return f"It is {place}, on too few runs for a test.", f"A test needs {needed} seeds, or {more_mines}."
     sample = group.evidence.sample
     tests = across_seeds((sample(mine, name).gaps, sample(mine, group.baseline).gaps) for mine in group.mines)
     signs = Counter(test.sign for test in tests)
-    better = counted(signs["+"], "mine")
+    better = f"{signs['+']} of {counted(len(tests), 'mine')}"
     test = (
         f"Across its seeds it is significantly better on {better}, and worse on {signs['−']} (Mann–Whitney, "
-        f"Holm p < {ALPHA}). A claim about other mines needs {group.tests.mines_needed} on which the two differ."
+        f"Holm p < {ALPHA}). A claim about mines in general needs {more_mines}."
     )
     if signs["+"]:
-        return ("On some mines only." if signs["−"] else f"Yes, on {better} of {len(tests)}."), test
-    return ("No, it is worse." if signs["−"] else "No: the difference is not significant."), test
+        return ("On some mines only." if signs["−"] else f"Yes, on {better}."), test
+    return (_WORSE if signs["−"] else _NO_DIFFERENCE), test
 
 
 def verdicts(evidence: Evidence) -> Iterator[Verdict]:
@@ -113,9 +118,9 @@ def _ranking(evidence: Evidence) -> Iterator[str]:
         elif upheld == claims:
             yield f"Yes. {seen} With our reconstructed rivals, every pair is in its order (Holm p < {ALPHA})."
         elif any(tests.has_enough_mines(*claim) for claim in claims):
-            yield f"{seen} The tests uphold {len(upheld)} of the paper's {len(claims)} pairs, and reverse none."
+            yield f"{seen} The tests uphold {len(upheld)} of the paper's {len(claims)} pairs, and none fails."
         else:
-            yield f"{seen} That is no test, which needs {tests.mines_needed} mines on which the searches differ."
+            yield f"{seen} A test of it needs {tests.mines_needed} mines on which the searches differ."
 
 
 def _beats(pairs: list[tuple[str, str]]) -> str:
@@ -155,8 +160,8 @@ def _size(evidence: Evidence) -> Iterator[str]:
     if found:
         yield (
             f"These sizes describe the mines tested, with {counted(study.timed_seeds, 'run')} of "
-            f"{study.time_limit:g} s for each method. They are not a statistical test, and they move with the "
-            "time limit and the hardware."
+            f"{study.time_limit:g} s for each method. They are not a statistical test, and they move "
+            "with the time limit and the hardware."
         )
 
 
