@@ -24,7 +24,7 @@ class Kind(NamedTuple):
     """A kind of limit."""
 
     label: str
-    """One limit in a table, such as `pit {name}`."""
+    """One limit in a table, such as `face {name}`."""
     heading: str
     """The part of a report in which it stands."""
     unit: str
@@ -36,6 +36,8 @@ class Kind(NamedTuple):
     """Whether it limits one sum divided by another. Each side is then a row of its own, `sum <= 0`."""
     tables: tuple[str, ...] = ()
     """Those whose items have its fields. With none, the mine itself has them, or nothing does."""
+    overlaps: bool = False
+    """Whether its limits often count the same loads, so that what they lack must not be added up."""
 
     @property
     def whole(self) -> bool:
@@ -75,17 +77,17 @@ LIMITS = {
         tables=("fleet",),
     ),
     "crusher": Kind(
-        "crusher {name}",
-        "Crushers",
+        "destination {name}",
+        "Destinations",
         "t",
-        "crusher {name} receives {used}",
+        "destination {name} receives {used}",
         Field("demand_t", "{name} needs {value} t", ASKED),
         Field("capacity_t", "{name} takes at most {value} t", 6),
         tables=("crushers",),
     ),
     "group": Kind(
         "group {name}",
-        "Groups of crushers",
+        "Groups of destinations",
         "t",
         "group {name} receives {used}",
         Field("demand_t", "group {name} needs {value} t", ASKED),
@@ -94,7 +96,7 @@ LIMITS = {
     ),
     "ratio": Kind(
         "ratio of {name}",
-        "Groups of crushers",
+        "Groups of destinations",
         "",
         "group {name} receives {used} times all other tonnes",
         Field("ratio_min", "{name} needs a ratio of at least {value}", 9),
@@ -119,6 +121,7 @@ LIMITS = {
         Field("min", "the limit {name} asks for {value} t", ASKED),
         Field("max", "the limit {name} allows only {value} t", 6),
         tables=("limits",),
+        overlaps=True,
     ),
     "limit_loads": Kind(
         "limit {name}",
@@ -128,6 +131,7 @@ LIMITS = {
         Field("min", "the limit {name} asks for {value} loads", ASKED),
         Field("max", "the limit {name} allows only {value} loads", 6),
         tables=("limits",),
+        overlaps=True,
     ),
     "limit_trucks": Kind(
         "limit {name}",
@@ -138,12 +142,12 @@ LIMITS = {
         tables=("limits",),
     ),
     "pit": Kind(
-        "pit {name}",
-        "Pits",
+        "face {name}",
+        "Faces",
         "t",
-        "pit {name} gives {used}",
-        Field("required_t", "pit {name} must give {value} t", ASKED),
-        Field("available_t", "pit {name} holds only {value} t", 5),
+        "face {name} gives {used}",
+        Field("required_t", "face {name} must give {value} t", ASKED),
+        Field("available_t", "face {name} holds only {value} t", 5),
         tables=("pits",),
     ),
     "stockpile": Kind(
@@ -194,6 +198,11 @@ if TYPE_CHECKING:
     LimitKind = str
 else:
     LimitKind = Literal[tuple(LIMITS)]
+
+
+def added_under(kind: LimitKind, name: str) -> str:
+    """The shortfalls of limits with the same key add up. A shift falls short by the largest such sum."""
+    return f"{kind} {name}" if LIMITS[kind].overlaps else kind
 
 
 def stated(kind: LimitKind, owner: object) -> tuple[float | None, float | None]:

@@ -22,7 +22,7 @@ class Cost(Record):
     hourly: float = 0
     """The trucks' cost by the hour."""
     charges: float = 0
-    """Those of pits, crushers and roads, by the tonne and the trip."""
+    """Those of pits, crushers and roads, by the tonne and the trip, and the roads' fixed costs."""
     shovels: float = 0
     """The fixed costs of those that are placed."""
     penalty: float = 0
@@ -301,7 +301,7 @@ class Result(Record):
     assumed: str | None = None
     """Which of the mine's figures are assumed."""
     rests_on: tuple[str, ...] = ()
-    """What this plan leans on that the reader may not expect."""
+    """The assumptions behind this plan that the reader may not expect."""
     misses: tuple[str, ...] = ()
     """For a nearest plan, the limits that could not be kept. `settings` has those that it keeps instead."""
     warnings: tuple[str, ...] = ()

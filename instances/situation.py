@@ -10,7 +10,7 @@ from typing import NamedTuple
 from instances import clock
 from instances.errors import InputError, figure, suggestion
 from instances.items import Crusher, Delay, Pit, Segment
-from instances.legs import Leg, Network
+from instances.legs import Leg, LegTable
 from instances.mine import Instance
 from instances.network.faults import cut_off
 from instances.plan import Placing, Plan
@@ -28,7 +28,7 @@ def minute_of(instance: Instance, time: str, option: str) -> int:
         raise InputError(f"{instance.name}: this needs a shift, and the mine has none; set shift_minutes")
     minute = clock.minute_at(instance.shift_start, time)
     if minute >= instance.shift_minutes:
-        hint = "; set shift_start" * (instance.shift_start == "00:00")
+        hint = "; set shift_start" if instance.shift_start == "00:00" else ""
         shift = clock.span(instance.shift_start, instance.shift_minutes)
         raise InputError(f"{option}: {time} is outside the shift, {shift}{hint}")
     return minute
@@ -65,7 +65,7 @@ class Situation:
         self.rest = rest
         self.minute = minute_of(instance, rest.at, "at")
         self.left = (instance.shift_minutes or 0) - self.minute
-        self.before = Network(instance, rest.done)
+        self.before = LegTable(instance, rest.done)
         """The mine in which the done loads were hauled."""
         self.last_tips = {tour.truck: tour.rows[-1].crusher for tour in rest.done.tours()}
         self.back = {name: clock.minute_at(rest.at, back) if back else math.inf for name, back in downs(rest)}
@@ -135,7 +135,7 @@ class Situation:
         }
         return mine.model_copy(update=changed)
 
-    def first_drive(self, mine: Network, truck: str, kind: str, pit: str) -> Leg | None:
+    def first_drive(self, mine: LegTable, truck: str, kind: str, pit: str) -> Leg | None:
         """From where a truck last tipped. None if it has not yet, and may begin at any pit."""
         return mine.empty(self.last_tips[truck], pit, kind) if truck in self.last_tips else None
 
@@ -230,6 +230,6 @@ def check_down(instance: Instance, trucks: set[str], at: str, down: Down) -> Non
     known |= {label for own in instance.segments for label in (own.label, f"{own.end}..{own.start}")}
     if name not in known:
         hint = suggestion(name, sorted(known)[:5000])
-        raise InputError(f"down: the mine has no shovel, pit, crusher, truck or segment {name!r}{hint}")
+        raise InputError(f"down: the mine has no shovel, face, destination, truck or segment {name!r}{hint}")
     if back is not None and minute_of(instance, back, f"down: {name}") <= minute_of(instance, at, "at"):
         raise InputError(f"down: {name} would be back at {back}, which is not after {at}")

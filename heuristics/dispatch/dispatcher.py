@@ -15,7 +15,7 @@ from heuristics.dispatch.pauses import Pauses
 from heuristics.dispatch.rule import Load, Rule
 from instances.checker import check
 from instances.errors import InputError
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.record import FORMAT, check_format, member
@@ -74,7 +74,7 @@ class Dispatcher:
     ) -> None:
         refuse_other_types(instance, plan)
         check(instance, plan)  # refuses names that the mine lacks
-        self._network = Network(instance, plan)
+        self._network = LegTable(instance, plan)
         self._plan = plan
         self._machines = {shovel: list(map(float, shares)) for shovel, shares in (machines or {}).items()}
         for shovel, shares in self._machines.items():
@@ -202,7 +202,8 @@ class Dispatcher:
         affected = []
         for truck, state in self._trucks.items():
             if state.load and state.is_loaded:
-                affected += [truck] * (state.load.route.crusher == name)
+                if state.load.route.crusher == name:
+                    affected.append(truck)
             elif state.load and self._rule.is_stopped(state.load.route):
                 self._cancel(truck, state, self._pauses.worked(minute))
                 affected.append(truck)

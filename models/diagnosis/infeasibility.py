@@ -11,7 +11,7 @@ from instances.clock import open_minutes
 from instances.consistency import hauls
 from instances.errors import figure
 from instances.items import Pit, Road, Shovel
-from instances.legs import Network
+from instances.legs import LegTable
 from instances.limits import ASKED, LIMITS
 from instances.mine import Instance
 from instances.result import Diagnosis
@@ -175,7 +175,7 @@ def _reasons(instance: Instance, form: Form) -> Iterator[str]:
     if instance.shovels:
         manned = len(instance.shovels)
         yield (
-            f"each shovel to be placed stands at one pit for the whole shift, and there "
+            f"each shovel to be placed stands at one face for the whole shift, and there "
             f"{'is' if manned == 1 else 'are'} {manned}"
         )
     reached = np.bincount(form.entry_row, minlength=len(form.constraints))
@@ -197,19 +197,20 @@ def _reasons(instance: Instance, form: Form) -> Iterator[str]:
         for element, least in crusher.grade_min.items():
             needs = f"{crusher.name} needs {element} of at least {figure(least)}"
             if (richest := max(pit.grades[element] for pit in pits)) < least:
-                yield f"{needs}; the richest pit that reaches it has {figure(richest)}"
+                yield f"{needs}; the richest face that reaches it has {figure(richest)}"
             if least > crusher.grade_max.get(element, least):
                 yield f"{needs}, but also of at most {figure(crusher.grade_max[element])}"
         for element, most in crusher.grade_max.items():
             if (leanest := min(pit.grades[element] for pit in pits)) > most:
                 needs = f"{crusher.name} needs {element} of at most {figure(most)}"
-                yield f"{needs}; the leanest pit that reaches it has {figure(leanest)}"
+                yield f"{needs}; the leanest face that reaches it has {figure(leanest)}"
 
 
 def _why_no_lane(instance: Instance, limit: Constraint) -> str:
     pits = {p.name: p for p in instance.pits}
     crushers = {c.name: c for c in instance.crushers}
-    members = next((group.crushers for group in instance.groups if group.name == limit.name), ())
+    groups = instance.groups if limit.kind == "group" else ()
+    members = next((group.crushers for group in groups if group.name == limit.name), ())
 
     if limit.site is None and not members:
         return "no truck can take any load that it counts"
@@ -230,7 +231,7 @@ def _why_no_lane(instance: Instance, limit: Constraint) -> str:
     if not roads:
         return "no road serves it"
     if instance.segments:
-        network = Network(instance)
+        network = LegTable(instance)
         if not any(
             network.road(road.pit, road.crusher, kind.name) for road in roads for kind in instance.fleet
         ):
@@ -238,7 +239,7 @@ def _why_no_lane(instance: Instance, limit: Constraint) -> str:
     if not (roads := [road for road in roads if not road.empty_only]):
         return "its roads are for empty trucks only"
     if not (roads := [road for road in roads if pits[road.pit].material == crushers[road.crusher].material]):
-        return "none of its roads joins a pit and a crusher of the same material"
+        return "none of its roads joins a face and a destination of the same material"
     if not any(admits(road, kind.name) for road in roads for kind in instance.fleet):
         return "no truck type may use both ends of any of its roads"
     if instance.shovels:

@@ -14,8 +14,8 @@ from instances import clock as times
 from instances.caveats import rest_rests_on
 from instances.checker import check_rest
 from instances.errors import SolverError
-from instances.legs import Network
-from instances.limits import ASKED, LIMITS
+from instances.legs import LegTable
+from instances.limits import ASKED, LIMITS, added_under
 from instances.plan import Plan
 from instances.result import Check, Replanned, Result
 from instances.situation import Situation
@@ -72,13 +72,14 @@ class _Attempt(NamedTuple):
 def replan(
     situation: Situation,
     plan: Plan,
+    before: Plan,
     settings: Settings,
     allowance: float,
     progress: Callable[[Progress], None],
     clock: Clock,
 ) -> Result:
-    """The checked plan for the rest. `plan` has the whole shift's orders."""
-    search = _Search(situation, plan, settings, allowance, progress, clock)
+    """The checked plan for the rest. `plan` has the orders given once the loads of `before` were done."""
+    search = _Search(situation, plan, before, settings, allowance, progress, clock)
     result = search.with_queues() if settings.queues else search.result(search.attempt(Slack(), clock))
     return unless_interrupted(result.replace(seconds=clock.seconds(), stopped_by=search.stopped_by))
 
@@ -88,6 +89,7 @@ class _Search:
         self,
         situation: Situation,
         plan: Plan,
+        before: Plan,
         settings: Settings,
         allowance: float,
         progress: Callable[[Progress], None],
@@ -103,7 +105,7 @@ class _Search:
         self._objective: Objective = settings.objective or situation.instance.default_objective
         self._allowance = allowance
         self._more_lost = min(allowance, REST.more_lost)
-        self._crews = crews_of(situation, plan)
+        self._crews = crews_of(situation, plan, before)
         moving = clock.within(REST.shovels_share * clock.left())
         self._shovels = shovels.placings(situation, plan.shovels, self._objective, self._allowance, moving)
         self._errors: list[str] = []
@@ -276,7 +278,7 @@ def _lost(account: Check) -> float:
     short = defaultdict[str, float](float)
     for use in account.usage:
         if use.unit == "t" and (asked := LIMITS[use.kind].lower) and asked.rank == ASKED:
-            short[use.kind] += max((use.lower or 0) - use.used, 0)
+            short[added_under(use.kind, use.name)] += max((use.lower or 0) - use.used, 0)
     return round(max(short.values(), default=0.0), 6)
 
 
@@ -288,7 +290,7 @@ def _advice(situation: Situation, account: Check) -> list[str]:
     blended = [site.name for site in sites if site.name in short and (site.grade_min or site.grade_max)]
     advice = []
     if blended:
-        where = ", ".join(blended[:3]) + ", …" * (len(blended) > 3)
+        where = ", ".join(blended[:3]) + (", …" if len(blended) > 3 else "")
         advice.append(f"Blends are kept before tonnes. A wider window at {where} (--set) may lose less.")
     if instance.shovels and situation.rest.move_minutes is None:
         advice.append("No shovel was allowed to move. With --move-minutes one may, which may lose less.")
@@ -296,7 +298,7 @@ def _advice(situation: Situation, account: Check) -> list[str]:
 
 
 def _ready(situation: Situation, plan: Plan) -> dict[str, float]:
-    mine = Network(situation.mine(plan.shovels), plan)
+    mine = LegTable(situation.mine(plan.shovels), plan)
     ready = {}
     for truck, kind, rows in plan.tours():
         leg = situation.first_drive(mine, truck, kind, rows[0].pit)

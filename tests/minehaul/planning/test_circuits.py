@@ -8,7 +8,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import minehaul
 from instances.folding import lap_of
-from instances.legs import Network
+from instances.legs import LegTable
 from models.bounds import pricing
 from models.form.building import build_form
 from models.form.duties import walks_of
@@ -51,7 +51,7 @@ def crossing(seed=0, loads=2, **fields):
 
 def by_listing(mine):
     """The optimum over every circuit and number of laps, from the checker's legs alone."""
-    network = Network(mine)
+    network = LegTable(mine)
     routes = [
         (road.pit, road.crusher)
         for road in mine.roads
@@ -147,8 +147,8 @@ def test_the_option_implies_free_routing_and_is_remembered(tmp_path):
         minehaul.solve(mine, circuit_loads=2, routing="fixed")
     with pytest.raises(minehaul.InputError, match="must be from 1 to 12"):
         minehaul.solve(mine, circuit_loads=0)
-    with pytest.raises(minehaul.InputError, match="plans only fixed routes"):
-        minehaul.solve(mine, "agwo", circuit_loads=2)
+    with pytest.raises(minehaul.InputError, match="priorities takes no circuits; use rounding"):
+        minehaul.solve(mine, "agwo", circuit_loads=2, decoder="priorities")
 
 
 def test_too_few_trucks_get_a_remedy_on_circuits():

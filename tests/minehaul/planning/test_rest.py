@@ -214,13 +214,13 @@ def test_the_checker_counts_the_first_drive():
     [
         ({"at": "03:00"}, "03:00 is outside the shift, 22:00–02:00"),
         ({"at": "ten"}, "must be a time of day"),
-        ({"down": ["Nroth"]}, "no shovel, pit, crusher, truck or segment 'Nroth'; did you mean 'North'"),
+        ({"down": ["Nroth"]}, "no shovel, face, destination, truck or segment 'Nroth'; did you mean 'North'"),
         ({"down": ["North=22:30"]}, "not after 23:00"),
         ({"down": ["North=05:00"]}, "05:00 is outside the shift"),
         ({"done": plan("T-01 North 9")}, "take 170 minutes, and 23:00 is 60 into the shift"),
         ({"done": plan(*(f"X{n} North 1" for n in range(5)))}, "5 trucks of type T have hauled"),
         ({"done": plan("DT1 North 1", "DT2 North 1")}, "no truck DT1, DT2, and the fleet has too few spares"),
-        ({"done": plan("T-01 West 1")}, "no pit 'West'"),
+        ({"done": plan("T-01 West 1")}, "no face 'West'"),
         ({"move_minutes": -1}, "at least 0"),
     ],
 )
@@ -276,3 +276,36 @@ def test_a_search_that_finds_nothing_in_its_time_leaves_the_trucks_at_work(monke
     for demand_t in (2000, 9000):  # carrying on meets the first, and nothing meets the second
         result = minehaul.replan(mine(demand_t), plan("T-01 North 10", "T-02 North 10"), "23:00")
         assert (loads(result), result.rest.calls) == ({("T-01", "North"): 7, ("T-02", "North"): 7}, ())
+
+
+def test_a_shovel_does_not_move_to_a_cheaper_pit_at_which_more_is_lost():
+    mine = minehaul.Instance(
+        shift_minutes=240,
+        shift_start="22:00",
+        pits=[{"name": "Near", "available_t": 200}, {"name": "Far"}],
+        crushers=[{"name": "Mill", "demand_t": 2400}],
+        fleet=[{"name": "T", "payload_t": 100, "count": 1, "cost_per_hour": 600}],
+        roads=[
+            {"pit": "Near", "crusher": "Mill", "loaded_minutes": 10},
+            {"pit": "Far", "crusher": "Mill", "loaded_minutes": 15},
+        ],
+        shovels=[{"name": "A"}],
+    )
+    row = {"truck": "T-1", "type": "T", "pit": "Far", "crusher": "Mill", "trips": 8}
+    plan = minehaul.Plan(trucks=[row], shovels=[{"shovel": "A", "pit": "Far"}])
+    result = minehaul.replan(mine, plan, "23:00", move_minutes=5, time_limit=30)
+    assert result.plan.shovels == plan.shovels
+
+
+@pytest.mark.parametrize("fields", [{}, {"routing": "free", "circuit_loads": 2}, {"routing": "free"}])
+def test_a_second_replan_keeps_the_orders_of_the_first(fields):
+    one_truck = mine(900, fleet=[{"name": "T", "payload_t": 100, "count": 1}], **fields)
+    first = minehaul.replan(one_truck, plan("T-01 South 8"), "22:30", keep_routes=0, time_limit=30)
+    assert (loads(first), first.misses) == ({("T-01", "North"): 8}, ())
+    second = minehaul.replan(one_truck, first, "23:30", time_limit=30)
+    assert (list(loads(second)), second.rest.calls, second.replanned.kept) == ([("T-01", "North")], (), 1)
+
+
+def test_orders_for_two_routes_are_not_kept_where_a_truck_works_one():
+    result = minehaul.replan(mine(400), plan("T-01 North 2", "T-01 South 2"), "22:00")
+    assert (len(loads(result)), result.misses) == (1, ())
