@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -34,7 +35,8 @@ def study(tmp_path_factory):
         files.write(mine, folder / f"{name}.json")
     arguments = ["paper", *(str(folder / f"{name}.json") for name in mines), *OPTIONS]
     command = [sys.executable, "-X", "utf8", "-m", "validation.gap_report", *arguments]
-    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
+    wide = {**os.environ, "COLUMNS": "132"}
+    done = subprocess.run(command, cwd=folder, env=wide, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr
     return folder / "report", done, arguments
 

@@ -58,6 +58,11 @@ def test_a_timed_search_runs_as_solve_runs_it():
     assert plain.history[0][2] != pytest.approx(solved.history[0].value)
 
 
+def test_a_plain_search_is_never_helped_by_another_decoder():
+    job = design(OWN_MINES, ["opmop-1"], methods=["agwo"], seeds=1).jobs()[-1]
+    assert "priorities takes no" in perform(job).note
+
+
 def test_a_key_follows_the_mines_content_and_the_settings_that_matter(tmp_path):
     paper, usual = files.read("paper"), keys()
     files.write(paper, tmp_path / "copy.json")

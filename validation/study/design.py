@@ -46,6 +46,8 @@ class Study:
     def takes(self, label: str, instance: Instance) -> bool:
         """Whether a method can plan under the mine's routing."""
         entry = lookup(self.entrant(label).method)
+        if instance.movement == "circuits" and self.entrant(label).is_timed:
+            return True
         return instance.routing == "fixed" or (
             bool(entry.free or entry.members) and self.methods[label] == "time"
         )

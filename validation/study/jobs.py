@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from instances.errors import InputError, SolverError
@@ -83,11 +83,11 @@ def _relax(instance: Instance) -> dict[str, Any]:
 
 
 def _solve(job: Job) -> dict[str, Any]:
-    name, options, is_timed = job.entrant
+    name, options, _ = job.entrant
     pool.prestart(lookup(name), job.instance.movement, wait=True)
+    if job.evaluations or lookup(name).family == "greedy":  # or a solve could pick another decoder
+        options = {**options, "decoder": job.entrant.decoder}
     settings = Settings(name, None, job.time_limit, job.seed, job.evaluations, options=options)
-    if not is_timed:
-        settings = replace(settings, decoders=(job.entrant.decoder,))
     result = solving.solve(job.instance, settings, explain=False)
     fields = {field: getattr(result, field) for field in ("seconds", "evaluations", "stopped_by")}
     if result.stopped_by == "error":

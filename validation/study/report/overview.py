@@ -137,16 +137,23 @@ def _by_family(evidence: Evidence, method: str, *, named: bool = True) -> str:
     parts = []
     for family, all_mines in evidence.by_family.items():
         if mines := evidence.taken_by(all_mines, method):
-            gap = gap_text(evidence.median_gap(mines, method), evidence.are_proved(mines))
+            value = evidence.median_gap(mines, method)
+            gap = "100% (no plan)" if math.isinf(value) else gap_text(value, evidence.are_proved(mines))
             parts.append(f"{gap} {OF_FAMILY[family]}" if named else gap)
     return listed(parts) if parts else ""
 
 
 def _distance(evidence: Evidence) -> str:
-    timed, control, unaided = map(evidence.label, (TIMED_AGWO, TIMED_RANDOM, "agwo"))
-    if not evidence.fixed or not (timed or unaided):
-        shown = [name for name in featured(evidence) if name in evidence.study.heuristics]
-        parts = [f"of {name} is {gaps}" for name in shown[:2] if (gaps := _by_family(evidence, name))]
+    able = [
+        name
+        for name in featured(evidence)
+        if name in evidence.study.heuristics
+        and not all(evidence.sample(mine, name).refused for mine in evidence.mines)
+    ]
+    labels = map(evidence.label, (TIMED_AGWO, TIMED_RANDOM, "agwo"))
+    timed, control, unaided = (label if label in able else None for label in labels)
+    if not timed and not unaided:
+        parts = [f"of {name} is {gaps}" for name in able[:2] if (gaps := _by_family(evidence, name))]
         return f"The median gap {'; that '.join(parts)}." if parts else ""
     if unaided and not timed:
         gaps = _by_family(evidence, unaided)
@@ -162,7 +169,8 @@ def _distance(evidence: Evidence) -> str:
     else:
         text += f", and only a run of {TIMED_RANDOM} would show what the wolves add to it"
     if unaided:
-        gaps = _by_family(evidence, unaided, named=False)
+        takes_as_many = evidence.taken_by(evidence.mines, unaided) == evidence.taken_by(evidence.mines, timed)
+        gaps = _by_family(evidence, unaided, named=not takes_as_many)
         text += f"; unaided, on the paper's kind of encoding ({unaided}), it reaches {gaps}"
     return f"{text}."
 
