@@ -81,7 +81,7 @@ def test_the_terminal_has_only_the_first_screen_and_no_progress_when_piped(study
     _, done, _ = study
     lines = done.stdout.splitlines()
     assert lines[0].startswith("Median gap of each method")
-    assert lines[2].split()[:4] == ["paper", "40", "1,306", "0%"]
+    assert lines[2].split()[:4] == ["paper", "40", "1,305.92", "0%"]
     assert len(lines) < 25
     assert "AGWO has a median gap of" in done.stdout
     assert "Mine by mine" not in done.stdout

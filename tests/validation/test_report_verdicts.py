@@ -13,7 +13,7 @@ from validation.study.entrants import Entrant
 from validation.study.example import hill_climb
 from validation.study.jobs import Outcome
 from validation.study.report import figures, overview, sections, tables
-from validation.study.report.evidence import Evidence
+from validation.study.report.evidence import Evidence, Reference
 from validation.study.report.groups import groups
 from validation.study.report.paper import for_a_paper
 from validation.study.report.verdicts import cautions, verdicts
@@ -108,11 +108,17 @@ def test_an_optimum_and_a_bound_never_look_alike():
 
     found = evidence({"agwo": "evaluations"}, (10, 20), outcome)
     assert texts(overview.table(found)) == [
-        ["m10", "2 × 2", "10", "100", "20.0%"],
-        ["m20", "2 × 2", "20", "≥ 100", "≤ 20.0%"],
+        ["m10", "2 × 2", "10", "100.00", "20.0%"],
+        ["m20", "2 × 2", "20", "≥ 100.00", "≤ 20.0%"],
     ]
     assert [row[6:9] for row in found.table()][1:] == [(100, "optimum", 0.2), (100, "bound", 0.2)]
     assert "median gap of ≤ 20.0%" in answers(found)["Distance"]
+
+
+def test_a_bound_is_never_rounded_up():
+    bound = Reference(30_264.789, False, 31_000, False)
+    assert tables.reference_cell(bound).text == "≥ 30,264.78"
+    assert tables.reference_cell(bound, whole_from=10_000).text == "≥ 30,264"
 
 
 def test_a_plan_that_meets_another_runs_bound_is_the_optimum():

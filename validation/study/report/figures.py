@@ -128,7 +128,7 @@ def crossover(evidence: Evidence) -> Iterator[Figure]:
         canvas.legend(handles=[_key(name, style[name]) for name in methods], ncols=columns, **_LEGEND)
         note = "Each point is one mine. A hollow one is a gap to a bound."
         if pair and is_marked:
-            note += f" Beyond the yellow band, {pair[0]} beats {pair[1]}."
+            note += f" From the right edge of a yellow band on, {pair[0]} beats {pair[1]}."
         figure = _figure(canvas, "crossover", "Gap against fleet size", note)
     yield figure
 

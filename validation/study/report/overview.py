@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from instances.terms import relative_gap
-from minehaul.formats import amount, counted, gap_text, listed, percent_gap
+from minehaul.formats import counted, gap_text, listed, percent_gap
 from minehaul.reports.rendering.blocks import Facts
 from minehaul.reports.rendering.tables import PLAIN, TERMINAL, WHOLE, Cell, Column, Cut, Table
 from validation.study.report import tables
@@ -17,7 +17,6 @@ from validation.study.suites import TIMED_AGWO, TIMED_RANDOM
 
 _HEADINGS = {
     "highs": "exact",
-    "highs-core": "exact",
     TIMED_AGWO: "as solve runs it",
     TIMED_RANDOM: "no wolves",
     "agwo": "unaided",
@@ -25,7 +24,7 @@ _HEADINGS = {
 }
 """The methods that the first screen prefers, each with what a page adds to its name."""
 _MOST_METHODS = 7
-_SPARED = ("highs-core", TIMED_RANDOM, "auto")  # from the table in a narrow terminal, whose chart has them
+_SPARED = (TIMED_RANDOM, "auto")  # from the table in a narrow terminal, whose chart has them
 _NARROW = 130
 _PAPERS = ("paper", "paper-actual")
 _AXIS = ("0", "0.01%", "0.1%", "1%", "10%", "100%")
@@ -59,7 +58,7 @@ def table(evidence: Evidence, *, in_terminal: bool = False) -> Table:
         return f"{len(study.mines[mine].pits)} × {len(study.mines[mine].crushers)}"
 
     def reference(mine: str) -> Cell:
-        return tables.reference_cell(evidence.references[mine], partial(amount, decimals=0))
+        return tables.reference_cell(evidence.references[mine], whole_from=10_000)
 
     columns = [
         Column("mine", "Mine", value=str),

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from minehaul.formats import cost_text, counted, duration, gap_text, p_value, percent
+from minehaul.formats import amount, cost_text, counted, duration, gap_text, p_value, percent
 from minehaul.reports.rendering.tables import MONEY, PLAIN, Cell, Column, Format, Table
 from validation.statistics import Comparison, Pair, median
 from validation.study.design import Study
@@ -24,13 +24,15 @@ def samples(evidence: Evidence, mine: str, methods: Iterable[str]) -> list[Sampl
     return [evidence.sample(mine, method) for method in methods]
 
 
-def reference_cell(reference: Reference, form: Callable[[float], str] = cost_text) -> Cell:
-    """An optimum as it stands, and a bound with its sign."""
+def reference_cell(reference: Reference, whole_from: float = math.inf) -> Cell:
+    """An optimum as it stands, and a bound with its sign. A bound is rounded down, so that it still holds."""
     if reference.value is None:
         return Cell(None, "infeasible")
+    places = 0 if reference.value >= whole_from else 2
     if reference.proved:
-        return Cell(reference.value, form(reference.value))
-    return Cell(reference.value, f"≥ {form(reference.value)}", is_bound=True)
+        return Cell(reference.value, amount(reference.value, places))
+    below = math.floor(reference.value * 10**places) / 10**places
+    return Cell(reference.value, f"≥ {amount(below, places)}", is_bound=True)
 
 
 def _gap(sample: Sample) -> Cell:
