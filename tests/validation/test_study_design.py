@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -59,8 +60,9 @@ def test_a_timed_search_runs_as_solve_runs_it():
 
 
 def test_a_plain_search_is_never_helped_by_another_decoder():
-    job = design(OWN_MINES, ["opmop-1"], methods=["agwo"], seeds=1).jobs()[-1]
-    assert "priorities takes no" in perform(job).note
+    job = design(OWN_MINES, ["paper"], methods=["agwo"], seeds=1).jobs()[-1]
+    priced = change(job.instance, {"crushers.*.price_per_t": 3})
+    assert "priorities takes no" in perform(replace(job, instance=priced)).note
 
 
 def test_a_key_follows_the_mines_content_and_the_settings_that_matter(tmp_path):
