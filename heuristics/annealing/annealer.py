@@ -30,6 +30,7 @@ class Annealer:
         self._rng = rng
         self._candidates: dict[int, Candidates] = {}
         self._best: _Incumbent | None = None
+        self._with_a_plan: set[int] = set()
         self._sites = len(np.unique(run.form.lanes.pit)) + len(np.unique(run.form.lanes.crusher))
 
     def construct(self) -> None:
@@ -39,6 +40,7 @@ class Annealer:
         budget = self._budget
         moves = float(ANNEALING.first_moves * self._sites)
         share = 0.0 if self._restarts_are_cheap() else ANNEALING.construction_share
+        retry_share = budget.progress + ANNEALING.retry_share * (1 - budget.progress)
         failures = 0
         while not budget.done:
             if self._best is None:
@@ -53,6 +55,7 @@ class Annealer:
                 failures += 1
                 moves = min(2 * moves, ANNEALING.restart_moves * self._sites)
                 continue
+            self._retry_better_choices(retry_share)
             room = min(budget.moves_until(share), ANNEALING.longest_moves * self._sites)
             if room < 1.5 * moves:
                 return
@@ -67,6 +70,31 @@ class Annealer:
             else:
                 self._anneal_part(self._best, heat)
             self._take_shared()
+
+    def _retry_better_choices(self, share: float) -> None:
+        """Give longer anneals to the choices of shovels that promise much more, but have given no plan."""
+        moves = float(ANNEALING.growth * ANNEALING.first_moves * self._sites)
+        tries = 0
+        while (better := self._better_choices()) and not self._budget.done:
+            if moves > min(self._budget.moves_until(share), ANNEALING.restart_moves * self._sites):
+                return
+            choice = better[tries % len(better)]
+            candidates = self._candidates_of(choice, widen=True)
+            self._keep(choice, anneal(candidates, candidates.rounded, moves, self._budget, self._rng))
+            tries += 1
+            if not tries % len(better):
+                moves *= 2
+
+    def _better_choices(self) -> list[int]:
+        """Those with no plan whose bounds lead the incumbent's by more than whole trips have cost it."""
+        assert self._best is not None
+        bound = min(self._choices[self._best.choice].relaxed.bound, self._best.value)
+        to_beat = bound - (self._best.value - bound)
+        return [
+            number
+            for number, choice in enumerate(self._choices)
+            if number not in self._with_a_plan and choice.relaxed.bound < to_beat
+        ]
 
     def _restarts_are_cheap(self) -> bool:
         return ANNEALING.restart_moves * self._sites <= ANNEALING.restart_share * self._budget.all_moves()
@@ -92,6 +120,7 @@ class Annealer:
         """Make a plan the incumbent if it is no worse, so that the search can drift among equals."""
         if trips is None:
             return
+        self._with_a_plan.add(choice)
         candidates = self._candidates[choice]
         value = candidates.value(trips)
         if self._best is None or value <= self._best.value:

@@ -50,6 +50,8 @@ class Parameters(NamedTuple):
     restart_chance: float = 0.2
     construction_share: float = 0.8
     """On a mine too large for restarts, one long anneal beats many short ones."""
+    retry_share: float = 0.4
+    """Of what is left once shovels are chosen, for trying again a better choice that has given no plan."""
     exact_share: float = 0.7
     """For the search on routes' tonnes, in a mine of exact tonnages."""
 

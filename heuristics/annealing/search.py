@@ -28,7 +28,7 @@ def solve(run: Run, *, by_tonnes: bool = True, for_bound: bool = False) -> Endin
     rng = np.random.default_rng(run.seed)
     if not (choices := shovels.choices_of(run, budget, rng, for_bound=for_bound)):
         return INFEASIBLE if choices is None else Ending("finished", evaluations=0)
-    if budget.done and not budget.counted:  # choosing the shovels took all the time, and there is no plan yet
+    if not budget.counted:  # the time that went on choosing shovels says nothing of the speed of the moves
         budget = Budget(run)
 
     if by_tonnes and tonnages.suits(run.form):

@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 import minehaul
+from benchmarks.sweep.mines.drawing import draw
 from heuristics.annealing import shovels
+from heuristics.annealing.annealer import Annealer
+from heuristics.annealing.budget import Budget
 from heuristics.annealing.relocation import relocated
 from instances.checker import check
 from minehaul.planning.formulations import formulate
@@ -93,3 +96,12 @@ def test_the_bound_from_whole_pits_never_passes_the_optimum(seed):
     dearness = shovels._dearness(run.form, relax(run)[1])
     assert placing.promising(run, Clock(60), rng, None, dearness, for_bound=True)
     assert 0.8 * best < run.bound <= best
+
+
+def test_a_poor_placing_that_gives_the_first_plan_does_not_end_the_search_of_better_ones():
+    form = formulate(draw("s1225-m16-t41").instance, "cost").form
+    run = Run(form, evaluations=100)
+    rng = np.random.default_rng(0)
+    *better, poor = shovels.choices_of(run, Budget(run), rng)
+    Annealer(run, [poor, *better], Budget(run), rng).construct()
+    assert run.best_rank[0] < 39_000  # the poor placing allows no less than 40,500
