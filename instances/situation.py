@@ -14,7 +14,7 @@ from instances.legs import Leg, LegTable
 from instances.mine import Instance
 from instances.network.faults import cut_off
 from instances.plan import Placing, Plan
-from instances.result import Rest
+from instances.result.rest import Rest
 from instances.terms import TOLERANCE
 
 _QUICK = 1.1  # times the minutes that there were: past this, done loads are remarkable

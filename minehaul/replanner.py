@@ -16,7 +16,8 @@ from instances.files.tables.cells.durations import time_of_day
 from instances.files.tables.grid import CellError
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
-from instances.result import Rest, Result
+from instances.result import Result
+from instances.result.rest import Rest
 from instances.situation import Down, Situation, check_down, downs, minute_of
 from instances.terms import MAX_TRUCKS, TOLERANCE, Objective, sense
 from minehaul.planning.progress import compile_notice

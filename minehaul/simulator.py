@@ -10,7 +10,7 @@ from instances.checker import check, check_rest
 from instances.errors import InputError
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.result import Rest
+from instances.result.rest import Rest
 from instances.situation import Situation
 from instances.terms import VARIATION
 from models.simulation.layout import Layout

@@ -13,7 +13,8 @@ from minehaul.commands.terminal import routine_notices_held, say
 if TYPE_CHECKING:
     from instances.mine import Instance
     from instances.plan import Plan
-    from instances.result import Rest, Result
+    from instances.result import Result
+    from instances.result.rest import Rest
 
 
 class Reader(NamedTuple):

@@ -2,7 +2,8 @@
 
 from instances.errors import InputError
 from instances.mine import Instance
-from instances.result import Diagnosis, Result
+from instances.result import Result
+from instances.result.diagnosis import Diagnosis
 from minehaul.planning.formulations import Formulation, formulate, holds
 from minehaul.planning.methods import EXPLAINER, METHODS
 from minehaul.planning.workers.supervisor import Supervisor

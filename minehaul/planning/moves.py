@@ -7,7 +7,7 @@ from typing import NamedTuple
 from instances.folding import lap_of
 from instances.mine import Instance
 from instances.plan import Plan, Tour
-from instances.result import Move
+from instances.result.rest import Move
 
 
 class Matched(NamedTuple):

@@ -11,7 +11,8 @@ from instances.checker import check
 from instances.errors import InputError, SolverError
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.result import Replanned, Result
+from instances.result import Result
+from instances.result.rest import Replanned
 from instances.terms import Movement, Objective, sense
 from minehaul.planning.formulations import formulate, holds
 from minehaul.planning.methods import KEEPER

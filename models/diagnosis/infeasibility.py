@@ -14,7 +14,7 @@ from instances.items import Pit, Road, Shovel
 from instances.legs import LegTable
 from instances.limits import ASKED, LIMITS
 from instances.mine import Instance
-from instances.result import Diagnosis
+from instances.result.diagnosis import Diagnosis
 from models.bounds.relaxation import Relaxation
 from models.diagnosis.conflict import Question, SplitLoads, in_brief, shrink
 from models.diagnosis.elastic import Cut, Repair, is_possible, least_repair

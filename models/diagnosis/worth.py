@@ -10,7 +10,7 @@ import numpy as np
 
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.result import Alternative, Worth
+from instances.result.diagnosis import Alternative, Worth
 from models.bounds.relaxation import Relaxation, Relaxed
 from models.clock import Clock
 from models.form.form import Form

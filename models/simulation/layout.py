@@ -14,7 +14,7 @@ from instances.legs import LegTable
 from instances.limits import LimitKind, added_under
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.result import Rest
+from instances.result.rest import Rest
 from instances.tonnages import Place, places_of, tonnages
 from models.simulation.events import LOADING, NO_PILE, NO_STATION, STEPS, TIPPING
 

@@ -6,7 +6,8 @@ from instances.checker import check
 from instances.errors import SolverError
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.result import Played, Result
+from instances.result import Result
+from instances.result.queues import Played
 from instances.terms import PROVED_GAP, VARIATION, relative_gap, sense
 from minehaul.formats import amount, counted, percent
 from minehaul.planning.verdict import with_plan

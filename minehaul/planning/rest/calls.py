@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from instances.clock import time_at
 from instances.plan import Plan, Tour
-from instances.result import Move
+from instances.result.rest import Move
 from instances.situation import Situation
 from minehaul.formats import counted, listed
 from minehaul.planning.rest.crews import Crew

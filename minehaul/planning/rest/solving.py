@@ -17,7 +17,8 @@ from instances.errors import SolverError
 from instances.legs import LegTable
 from instances.limits import ASKED, LIMITS, added_under
 from instances.plan import Plan
-from instances.result import Check, Replanned, Result
+from instances.result import Check, Result
+from instances.result.rest import Replanned
 from instances.situation import Situation
 from instances.terms import AT, TOLERANCE, VARIATION, Objective, StopReason, counts_cost, sense
 from minehaul.planning.methods import KEEPER, METHODS

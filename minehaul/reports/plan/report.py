@@ -6,7 +6,8 @@ from instances.caveats import rest_rests_on, rests_on
 from instances.clock import idle_delays
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.result import Check, Rest, Result
+from instances.result import Check, Result
+from instances.result.rest import Rest
 from instances.situation import Situation
 from minehaul.formats import counted
 from minehaul.reports import limits

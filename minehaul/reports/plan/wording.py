@@ -9,7 +9,8 @@ from instances.clock import span
 from instances.errors import figure
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.result import Change, Check, Cost, Diagnosis, Result
+from instances.result import Check, Cost, Result
+from instances.result.diagnosis import Change, Diagnosis
 from instances.situation import downs
 from instances.terms import AT, Objective, StopReason, sense
 from minehaul.formats import amount, counted, percent, percent_gap

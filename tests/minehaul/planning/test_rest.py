@@ -7,7 +7,7 @@ import pytest
 
 import minehaul
 from instances.checker import check_rest
-from instances.result import Rest
+from instances.result.rest import Rest
 from instances.situation import Situation
 from minehaul.planning.workers.supervisor import Supervisor
 from minehaul.reports.plan import wording

@@ -4,7 +4,7 @@ import pytest
 from rich.cells import cell_len
 
 import minehaul
-from instances.result import Diagnosis
+from instances.result.diagnosis import Diagnosis
 from minehaul import formats
 from minehaul.reports.plan.report import plan_report
 from minehaul.reports.rendering import text

@@ -7,6 +7,9 @@ from pydantic import Field
 from instances.limits import LimitKind
 from instances.plan import Plan
 from instances.record import FORMAT, FrozenDict, Grades, Labels, Record, TimeOfDay
+from instances.result.diagnosis import Alternative, Bottleneck, Change, Diagnosis, Remedy, Worth
+from instances.result.queues import Played
+from instances.result.rest import Move, Replanned, Rest
 from instances.terms import Objective, Routing, Status, StopReason
 
 
@@ -54,25 +57,6 @@ class Balance(Record):
     closing_t: float
 
 
-class Worth(Record):
-    """What one more tonne of a site's limit adds to the profit, by the relaxation's prices."""
-
-    kind: LimitKind
-    name: str
-    per_t: float
-    """Negative where tonnes are forced on the plan."""
-
-
-class Alternative(Record):
-    """The next best face for a placed shovel, with the others where they are. An estimate."""
-
-    shovel: str
-    pit: str | None
-    """None if no other face that was tried admits a plan."""
-    extra: float | None
-    """By how much the objective would be worse."""
-
-
 class Usage(Record):
     """How much of one limit a plan uses. `lower` and `upper` are None where the mine sets none."""
 
@@ -87,137 +71,12 @@ class Usage(Record):
     unit: str
 
 
-class Bottleneck(Record):
-    """A limit worth easing. The saving is an estimate, from the relaxation's prices."""
-
-    kind: LimitKind
-    name: str
-    field: str
-    """The instance field to change."""
-    step: float
-    """The change to that field that was priced."""
-    saving: float
-    """The estimated fall in the objective for that step."""
-    text: str
-
-
-class Change(Record):
-    """One field of the mine, and the value that it would need."""
-
-    kind: LimitKind
-    name: str
-    element: str | None = None
-    field: str
-    old: float
-    new: float
-    text: str
-
-
-class Remedy(Record):
-    """Changes that together make the mine feasible: a plan that meets the changed limits was found."""
-
-    changes: tuple[Change, ...]
-    smallest: bool
-    """Whether it is proved that no smaller change to limits of this kind would do."""
-
-
-class Diagnosis(Record):
-    """Why a mine is infeasible."""
-
-    reasons: tuple[str, ...] = ()
-    """Plain causes, where there are any."""
-    conflict: tuple[str, ...] = ()
-    """Named limits that cannot all hold."""
-    conflict_in_brief: tuple[str, ...] = ()
-    """For a long conflict, the same with a line for each field."""
-    irreducible: bool = False
-    """True when it is proved that the conflict needs every one of its limits."""
-    whole_loads: bool = False
-    """True when the limits could be met if truckloads and trucks could be split."""
-    remedies: tuple[Remedy, ...] = ()
-    """Alternative ways to mend it, the smallest relative change first."""
-
-
 class Improvement(Record):
     """The moment at which a method found a better plan."""
 
     seconds: float
     evaluations: int | None = None
     value: float
-
-
-class Played(Record):
-    """What a plan did in simulated shifts with queues, on random numbers that the search never saw."""
-
-    variation: float
-    runs: int
-    holds: bool
-    """Whether the mean shortfall is at most 0.5% of the plan's tonnes."""
-    tipped_t: float
-    shortfall_t: float
-    waiting_minutes: float
-    bottleneck: str | None = None
-    """The shovel or tip that holds the trucks up most."""
-    paper_value: float
-    """The objective of the best plan found that ignores queues."""
-    paper_shortfall_t: float | None = None
-    """That plan's shortfall."""
-
-
-class Move(Record):
-    """A truck whose work differs from that in the start plan."""
-
-    truck: str
-    type: str
-    before: str | None
-    """None for a truck that is added."""
-    after: str | None
-    """None for a truck that is parked."""
-
-
-class Replanned(Record):
-    """How a plan that was kept close to an earlier one differs from it."""
-
-    kept: int
-    """Trucks that keep their route or, under free routing, their whole tour."""
-    proved_most: bool
-    """Whether it is proved that no plan within the allowance keeps more."""
-    allowance: float
-    """The fraction by which the objective was allowed to be worse than `best_value`."""
-    best_value: float
-    """The objective of the best plan found, however many trucks it moves."""
-    moves: tuple[Move, ...]
-    trip_changes: tuple[Move, ...] = ()
-    """Trucks that keep their route, with more or fewer trips."""
-    start_trips: int | None = None
-    """All the trips of the start plan."""
-    trips_moved: int | None = None
-    """Those of them that their truck no longer makes on their route."""
-
-    @property
-    def changes(self) -> tuple[Move, ...]:
-        """Every truck that must be told of a change."""
-        return self.moves + self.trip_changes
-
-
-class Rest(Record):
-    """How the shift stood when its rest was planned. The plan then has only the loads still to do."""
-
-    at: TimeOfDay
-    down: tuple[str, ...] = ()
-    """Each name, with `=HH:MM` if it will be back."""
-    done: Plan = Plan()
-    """The loads tipped by then, and where the shovels stood."""
-    move_minutes: float | None = None
-    """How long a shovel takes to move, if one may."""
-    ready: Grades = Field(default_factory=FrozenDict)
-    """For each truck, the minutes from then until it is at its first pit."""
-    calls: tuple[str, ...] = ()
-    """What to tell the drivers and the shovels."""
-    done_t: float = 0
-    to_do_t: float = 0
-    lost_t: float = 0
-    """Missing from what the crushers, groups, pits, roads or target ask for, whichever is most."""
 
 
 class SegmentUse(Record):

@@ -1,0 +1,21 @@
+"""What a result says of its plan in shifts with queues."""
+
+from instances.record import Record
+
+
+class Played(Record):
+    """What a plan did in simulated shifts with queues, on random numbers that the search never saw."""
+
+    variation: float
+    runs: int
+    holds: bool
+    """Whether the mean shortfall is at most 0.5% of the plan's tonnes."""
+    tipped_t: float
+    shortfall_t: float
+    waiting_minutes: float
+    bottleneck: str | None = None
+    """The shovel or tip that holds the trucks up most."""
+    paper_value: float
+    """The objective of the best plan found that ignores queues."""
+    paper_shortfall_t: float | None = None
+    """That plan's shortfall."""
