@@ -6,10 +6,10 @@ from pydantic import Field
 
 from instances.limits import LimitKind
 from instances.plan import Plan
-from instances.record import FORMAT, FrozenDict, Grades, Labels, Record, TimeOfDay
-from instances.result.diagnosis import Alternative, Bottleneck, Change, Diagnosis, Remedy, Worth
+from instances.record import FORMAT, FrozenDict, Labels, Record
+from instances.result.diagnosis import Alternative, Bottleneck, Diagnosis, Worth
 from instances.result.queues import Played
-from instances.result.rest import Move, Replanned, Rest
+from instances.result.rest import Replanned, Rest
 from instances.terms import Objective, Routing, Status, StopReason
 
 
