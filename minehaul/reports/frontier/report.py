@@ -7,7 +7,7 @@ from instances.mine import Instance
 from minehaul.planning.frontiers.curve import Frontier
 from minehaul.reports.frontier import summary
 from minehaul.reports.known import unknown
-from minehaul.reports.plan import wording
+from minehaul.reports.plan import diagnosis, wording
 from minehaul.reports.rendering.blocks import Block, Facts, Figure, Section, Verdict, only
 from minehaul.reports.rendering.tables import (
     EVERYWHERE,
@@ -61,7 +61,7 @@ def _sections(mine: Instance, frontier: Frontier) -> Iterator[Block]:
     cautions = wording.cautions(frontier.warnings, mine.assumed, notes)
     yield wording.assumptions(first.rests_on, first.settings)
     yield only(PAGE, [cautions])
-    yield from wording.diagnosis(first)
+    yield from diagnosis.explanation(mine, first)
     if not frontier.points:
         yield Facts("", wording.proof(mine, first))
     yield Section("chart", "", _charts(mine, frontier), PAGE, style="pair")

@@ -13,14 +13,14 @@ from minehaul.formats import counted
 from minehaul.reports import limits
 from minehaul.reports.known import as_solved
 from minehaul.reports.network import carbon
-from minehaul.reports.plan import decisions, drivers, graphics, lineup, tables, wording
+from minehaul.reports.plan import decisions, diagnosis, drivers, graphics, lineup, tables, wording
+from minehaul.reports.plan import rest as rest_of_shift
 from minehaul.reports.plan.baseline import against
 from minehaul.reports.plan.work import Work
 from minehaul.reports.rendering.blocks import Block, Facts, Notes, Section, Verdict, only
 from minehaul.reports.rendering.tables import EVERYWHERE, PAGE, TERMINAL, WORKBOOK
 from minehaul.reports.report import Report
 
-_MOST_CALLS = 60
 _MOST_VIOLATIONS = 200
 
 
@@ -28,10 +28,9 @@ def plan_report(instance: Instance, result: Result, baseline: Plan | None = None
     """A result with no plan has a report too, so that no older file is taken for it."""
     mine = as_solved(instance, result)
     work = Work(mine, result)
-    status = "no_plan" if wording.falls_short(result) else result.status
     return Report(
         mine.name,
-        Verdict(wording.headline(result), wording.claim(mine, result), [wording.stop(result)], status),
+        _verdict(mine, result),
         lambda: _sections(mine, result, work, baseline),
         result.to_dict,
         csv=lambda: tables.dispatch(work),
@@ -41,24 +40,31 @@ def plan_report(instance: Instance, result: Result, baseline: Plan | None = None
     )
 
 
+def _verdict(mine: Instance, result: Result) -> Verdict:
+    status = "no_plan" if wording.falls_short(result) else result.status
+    stop = [wording.stop(result)]
+    if result.rest:
+        return Verdict(rest_of_shift.headline(result), rest_of_shift.claim(result), stop, status)
+    return Verdict(wording.headline(result), wording.claim(mine, result), stop, status)
+
+
 def _sections(mine: Instance, result: Result, work: Work, baseline: Plan | None) -> Iterator[Block]:
     is_drawn = result.plan is not None and result.rest is None
     in_words = ~PAGE if is_drawn else EVERYWHERE  # a page draws a whole shift's totals and limits
     cautions = wording.cautions(result.warnings, result.assumed, result.notes)
     opening: list[Block] = [wording.assumptions(result.rests_on, result.settings), only(PAGE, [cautions])]
     yield Section("", "", opening, style="on-screen" if lineup.has_line_up(work) else "")
-    yield from wording.diagnosis(result)
+    yield from diagnosis.explanation(mine, result)
     if lineup.has_line_up(work):
         yield only(PAGE | WORKBOOK, lineup.handouts(work))
     if result.rest:
-        calls = result.rest.calls or ["None: every truck carries on."]
-        yield only(~PAGE, [Notes("Radio calls", calls, _MOST_CALLS)])
+        yield only(~PAGE, [rest_of_shift.calls(result)])
     yield only(WORKBOOK, tables.loads(work))
 
     trucks = round(sum(use.used for use in result.usage if use.kind == "fleet"))
-    totals = [*wording.shift(mine, result), *wording.totals(mine, result, trucks)]
-    totals += drivers.facts(mine, result.plan)
-    proof = wording.proof(mine, result)
+    totals = [*wording.shift(mine), *rest_of_shift.standing(mine, result)]
+    totals += [*wording.totals(mine, result, trucks), *drivers.facts(mine, result.plan)]
+    proof = rest_of_shift.outlook(result) if result.rest else wording.proof(mine, result)
     shovels = decisions.shovels(mine, result, result.plan)
     yield only(in_words, [shovels, Facts("", totals + proof)])
     if is_drawn:
@@ -67,7 +73,7 @@ def _sections(mine: Instance, result: Result, work: Work, baseline: Plan | None)
     yield Section("baseline", "", against(mine, result, baseline), style="whole")
     yield Section("moves", "", tables.moves(result))
 
-    bottlenecks = wording.bottlenecks(mine, result)
+    bottlenecks = diagnosis.bottlenecks(mine, result)
     if is_drawn and work.routes:
         yield only(PAGE, graphics.sections(work, bottlenecks))
     if result.plan is not None:

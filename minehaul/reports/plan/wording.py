@@ -1,24 +1,19 @@
 """The sentences and figures that the terminal, the page and the workbook must agree on."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from instances.clock import span
 from instances.errors import figure
 from instances.mine import Instance
-from instances.plan import Plan
 from instances.result import Check, Cost, Result
-from instances.result.diagnosis import Change, Diagnosis
-from instances.situation import downs
 from instances.terms import AT, Objective, StopReason, sense
 from minehaul.formats import amount, counted, percent, percent_gap
 from minehaul.reports.known import unknown
-from minehaul.reports.rendering.blocks import Cautions, Notes
+from minehaul.reports.rendering.blocks import Cautions
 
-_MOST_CHANGES = 6
-_MOST_NOTES = 12
+_MOST_MISSES = 6
 _BETTER = {
     "cost": "costs less",
     "co2": "emits less CO2",
@@ -58,8 +53,6 @@ def unit_of(instance: Instance, objective: Objective) -> str:
 
 def headline(result: Result) -> str:
     """The verdict in a few words."""
-    if result.rest:
-        return f"the rest of the shift, from {result.rest.at}, {_of_the_rest(result)}"
     if result.misses:
         return f"the nearest plan, which misses {counted(len(result.misses), 'limit')}"
     if result.queues is None:
@@ -69,17 +62,6 @@ def headline(result: Result) -> str:
     if not result.queues.holds:
         return "no plan was found that holds up against queues"
     return f"holds up against queues, {_status(result)}"
-
-
-def _of_the_rest(result: Result) -> str:
-    assert result.rest is not None
-    if result.queues and not result.queues.holds:
-        return f"falls {amount(result.queues.shortfall_t, 0)} t short with queues"
-    if result.rest.lost_t:
-        return f"loses {amount(result.rest.lost_t, 0)} t"
-    if result.misses:
-        return f"misses {counted(len(result.misses), 'limit')}"
-    return "holds up against queues" if result.queues else "keeps every limit without queues"
 
 
 def _status(result: Result) -> str:
@@ -100,26 +82,24 @@ def claim(instance: Instance, result: Result) -> str:
     proved = _proved(instance, result)
     if result.queues is None or result.queues.holds:
         return proved
-    tipped = amount(result.queues.tipped_t, 0, "t") + (" more" if result.rest else "")
+    tipped = amount(result.queues.tipped_t, 0, "t")
     expected = f"Expect {tipped}, which is {amount(result.queues.shortfall_t, 0, 't')} under the target."
     if result.misses:
         return f"{expected} {proved}"
     return f"{expected} Only without queues does the plan meet every limit."
 
 
+def missed(result: Result) -> str:
+    """The first few limits that the plan misses."""
+    more = "; and more" if len(result.misses) > _MOST_MISSES else ""
+    return "; ".join(result.misses[:_MOST_MISSES]) + more
+
+
 def _proved(instance: Instance, result: Result) -> str:
-    lost = "; ".join(result.misses[:_MOST_CHANGES])
-    if len(result.misses) > _MOST_CHANGES:
-        lost += "; and more"
-    if result.rest and result.misses:
-        how = " once trucks queue. Without queues" if result.queues else ". In the nearest plan"
-        return f"No plan was found that keeps every limit{how}, {lost}."
-    if result.rest:
-        return "The loads that are done and those to do meet every limit together. No bound is proved."
     if result.misses:
         return (
             f"No plan was found that keeps every limit, so they were eased to the nearest one, in which "
-            f"{lost}. The bound is for the eased limits."
+            f"{missed(result)}. The bound is for the eased limits."
         )
     if result.status == "optimal":
         return f"Proved: no plan that meets the limits {_BETTER[result.objective]}."
@@ -152,8 +132,6 @@ def queues(instance: Instance, result: Result) -> list[tuple[str, str]]:
     price = f"{_beside_best(instance, result, played.paper_value)} without queues"
     if played.paper_shortfall_t is not None:
         price += f", which is {amount(played.paper_shortfall_t, 0)} t short"
-    if result.rest:
-        return [("Queues", f"the rest {tips}, as a mean of {shifts}")]
     if result.objective == "tonnes":
         return [("Queues", f"tips {amount(played.tipped_t, 0)} t of those hauled, as a mean of {shifts}")]
     facts = [("Queues", f"{tips}, as a mean of {shifts}")]
@@ -174,11 +152,6 @@ def kept(instance: Instance, result: Result) -> list[tuple[str, str]]:
     if (close := result.replanned) is None:
         return []
     earlier = close.kept + sum(move.before is not None for move in close.moves)
-    if result.rest:
-        text = f"{close.kept:,} of {counted(earlier, 'working truck')} on their orders"
-        if added := len(close.moves) + close.kept - earlier:
-            text += f", and {added:,} more put to work"
-        return [("Kept", text)]
     same = "tour" if result.routing == "free" else "route"
     text = f"{close.kept:,} of {counted(earlier, 'truck')} on the same {same}, "
     text += f"at {_beside_best(instance, result, close.best_value)}"
@@ -248,29 +221,12 @@ def totals(instance: Instance, plan: Result | Check, trucks: int) -> list[tuple[
     return [(label, text) for label, text in facts if text]
 
 
-def shift(instance: Instance, result: Result) -> list[tuple[str, str]]:
-    """The hours of the shift and, for its rest, how it stood."""
+def shift(instance: Instance) -> list[tuple[str, str]]:
+    """The hours of the shift."""
     if instance.shift_minutes is None:
         return []
     delays = f", with {counted(len(instance.delays), 'delay')}" if instance.delays else ""
-    facts = [("Shift", span(instance.shift_start, instance.shift_minutes) + delays)]
-    if rest := result.rest:
-        if rest.down:
-            down = (f"{name} until {back}" if back else name for name, back in downs(rest))
-            facts.append(("Down", ", ".join(down)))
-        text = f"{tonnes(rest.done_t)} by {rest.at}, and {tonnes(rest.to_do_t)} to do."
-        if result.rehandled_t:
-            done_t = _reclaimed_t(instance, rest.done)
-            to_do_t = result.rehandled_t - done_t
-            text += f" Besides, {tonnes(done_t)} were reclaimed, and {tonnes(to_do_t)} will be."
-        facts.append(("Done", f"{text} The whole shift:"))
-    return facts
-
-
-def _reclaimed_t(instance: Instance, plan: Plan) -> float:
-    piles = {pile.pit_name for pile in instance.stockpiles}
-    payloads = {kind.name: kind.payload_t for kind in instance.fleet}
-    return sum(row.trips * payloads[row.type] for row in plan.trucks if row.pit in piles)
+    return [("Shift", span(instance.shift_start, instance.shift_minutes) + delays)]
 
 
 def shows_minutes(missing: set[str], plan: Result | Check) -> bool:
@@ -281,11 +237,7 @@ def shows_minutes(missing: set[str], plan: Result | Check) -> bool:
 
 def proof(instance: Instance, result: Result) -> list[tuple[str, str]]:
     """The plan's objective, the bound and the gap, with the method that each came from."""
-    value = (
-        None
-        if result.value is None or result.rest
-        else amount(result.value, 2, unit_of(instance, result.objective))
-    )
+    value = None if result.value is None else amount(result.value, 2, unit_of(instance, result.objective))
     facts = [
         ("Plan", value, result.plan_from),
         ("Bound", _bound(instance, result), result.bound_from),
@@ -293,13 +245,6 @@ def proof(instance: Instance, result: Result) -> list[tuple[str, str]]:
     ]
     found = [(name, f"{text}, from {source}" if source else text) for name, text, source in facts if text]
     return found + queues(instance, result) + kept(instance, result)
-
-
-def bottlenecks(instance: Instance, result: Result) -> Notes:
-    """The limits most worth relaxing, each with its estimated saving."""
-    unit = unit_of(instance, result.objective)
-    title = "What holds the plan back (estimates: solve again to confirm one)"
-    return Notes(title, [f"{item.text} {unit}".strip() for item in result.bottlenecks], _MOST_NOTES)
 
 
 def assumptions(sentences: Sequence[str], settings: Mapping[str, str] | None = None) -> Cautions:
@@ -317,44 +262,6 @@ def cautions(warnings: Sequence[str], assumed: str | None, notes: Sequence[str] 
     """The warnings, the notes, and which of the mine's figures are assumed."""
     labelled = {"Warning": warnings, "Note": notes, "Assumed": [assumed] if assumed else []}
     return Cautions([(label, text) for label, texts in labelled.items() for text in texts])
-
-
-def diagnosis(result: Result) -> list[Notes]:
-    """Why the mine is infeasible, and what would mend it."""
-    if result.status != "infeasible":
-        return []
-    found = result.diagnosis or Diagnosis()
-    reasons = list(found.reasons)
-    if found.whole_loads:
-        reasons.append("The limits could be met with split loads or trucks, but not with whole ones.")
-    remedies = [
-        ", and ".join(_changes(remedy.changes)) + ("" if remedy.smallest else "; a smaller change may do")
-        for remedy in found.remedies
-    ]
-    notes = [
-        Notes("Why", reasons),
-        Notes("Limits that cannot all hold", list(found.conflict_in_brief or found.conflict)),
-        Notes("Any one of these would mend it" if len(remedies) > 1 else "This would mend it", remedies),
-    ]
-    unexplained = Notes("Why", ["The cause was not found in the time left. Allow more time."])
-    return [note._replace(most=_MOST_NOTES) for note in notes if note.rows] or [unexplained]
-
-
-def _changes(changes: Sequence[Change]) -> Iterator[str]:
-    """Many changes to one field are summed. The JSON result has each."""
-    alike = defaultdict[tuple[str, str, bool], list[Change]](list)
-    for change in changes:
-        alike[change.kind, change.field, change.new > change.old].append(change)
-    for (kind, field, rising), own in alike.items():
-        if len(own) <= _MOST_CHANGES:
-            yield from (change.text for change in own)
-            continue
-        largest = max(own, key=lambda change: abs(change.new - change.old))
-        total = figure(round(sum(abs(change.new - change.old) for change in own), 3))
-        by = f", by {total} in all" if field.endswith("_t") or field == "count" else ""
-        verb = "raise" if rising else "lower"
-        detail = f"the largest: {largest.text}; --out plan.json has each"
-        yield f"{verb} {len(own):,} {kind} limits on {field}{by} ({detail})"
 
 
 def how_checked(instance: Instance, result: Result) -> str:

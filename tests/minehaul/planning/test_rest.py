@@ -10,8 +10,8 @@ from instances.checker import check_rest
 from instances.result.rest import Rest
 from instances.situation import Situation
 from minehaul.planning.workers.supervisor import Supervisor
-from minehaul.reports.plan import wording
 from minehaul.reports.plan.lineup import LineUp
+from minehaul.reports.plan.rest import standing
 from minehaul.reports.plan.work import Work
 from tests.support.processes import run_command
 
@@ -192,7 +192,7 @@ def test_reclaimed_loads_are_told_apart_and_cannot_overdraw_a_pile_unremarked():
     )
     result = minehaul.replan(piled, PLAN, "23:00", done=plan("T-01 North 3"))
     assert "they take 100 t more from North than it held" in result.warnings[0]
-    assert "Besides, 300 t were reclaimed, and 0 t will be." in dict(wording.shift(piled, result))["Done"]
+    assert "Besides, 300 t were reclaimed, and 0 t will be." in dict(standing(piled, result))["Done"]
 
 
 def test_with_queues_the_rest_holds_up():
