@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from instances.clock import open_minutes, shovel_names
-from instances.errors import InputError, figure, suggestion
+from instances.errors import InputError, either, figure, suggestion
 from instances.folding import lap_of
 from instances.items import Group, Shovel, Stockpile
 from instances.legs import Leg, LegTable
@@ -93,7 +93,7 @@ def _add_first_drive(tally: _Tally, situation: Situation, mine: LegTable, tour: 
         minutes += leg.minutes
         if mine.road(rows[0].pit, tip := situation.last_tips[truck], kind) is None:
             return [_by_truck(truck, 1, "trips", f"has no road from {tip} to {rows[0].pit}")]
-    excess = minutes - mine.working_minutes(kind)
+    excess = minutes - mine.working_minutes(kind, truck)
     if excess <= TOLERANCE:
         return []
     return [_by_truck(truck, excess, "min", f"needs {figure(excess)} minutes more than are left")]
@@ -286,6 +286,7 @@ def _truck_violations(mine: LegTable, tours: list[Tour]) -> Iterator[Violation]:
     for name, types in Counter(tour.truck for tour in tours).items():
         if types > 1:
             yield _by_truck(name, types - 1, "types", f"is listed under {types} types")
+    yield from _order_violations(mine, tours)
     for tour in tours:
         if not all(row.trips for row in tour.rows):
             yield _by_truck(tour.truck, 1, "trips", "is listed with no trips; leave an idle truck out")
@@ -295,10 +296,26 @@ def _truck_violations(mine: LegTable, tours: list[Tour]) -> Iterator[Violation]:
         if mine.instance.circuit_loads:
             yield from _circuit_violations(mine.instance.circuit_loads, tour)
         minutes = mine.minutes(tour)
-        most = mine.working_minutes(tour.type)
+        most = mine.working_minutes(tour.type, tour.truck)
         if minutes > most + TOLERANCE:
             text = f"works {figure(minutes)} minutes, {figure(minutes - most)} more than its {figure(most)}"
             yield _by_truck(tour.truck, minutes - most, "min", text)
+
+
+def _order_violations(mine: LegTable, tours: list[Tour]) -> Iterator[Violation]:
+    orders = mine.orders
+    bound = (kind for kind in mine.fleet.values() if orders.binds(kind))
+    in_service = {kind.name: set(orders.in_service(kind)) for kind in bound}
+    for truck, kind, rows in tours if orders else ():
+        if orders.is_down(truck):
+            yield _by_truck(truck, sum(row.trips for row in rows), "trips", "has loads, but it is down")
+            continue
+        if kind in in_service and truck not in in_service[kind]:
+            text = f"is no unit number of {kind}. Some trucks of that type have orders, so each must be named"
+            yield _by_truck(truck, 1, "trucks", text)
+        for pit in dict.fromkeys(row.pit for row in rows if not orders.may_load(truck, mine.pits[row.pit])):
+            text = f"loads at {pit}, but it works only at {either(orders.works_at(truck) or ())}"
+            yield _by_truck(truck, sum(row.trips for row in rows if row.pit == pit), "trips", text)
 
 
 def _unbalanced(mine: LegTable, tours: list[Tour]) -> Iterator[Violation]:
@@ -335,8 +352,9 @@ def _fixed_route_violations(mine: LegTable, tour: Tour) -> Iterator[Violation]:
     most, why = 1.0, "without shift_minutes a truck makes one"
     if mine.instance.shift_minutes is not None:
         cycle = mine.loaded(pit, crusher, tour.type).minutes + mine.empty(crusher, pit, tour.type).minutes
-        most = (mine.working_minutes(tour.type) / cycle + 1e-9) // 1 if cycle else math.inf
-        why = f"only {figure(most)} cycles of {figure(cycle)} minutes fit the shift" if trips > most else ""
+        most = (mine.working_minutes(tour.type, tour.truck) / cycle + 1e-9) // 1 if cycle else math.inf
+        fit = "the shift, less its own delays" if tour.truck in mine.orders.delayed else "the shift"
+        why = f"only {figure(most)} cycles of {figure(cycle)} minutes fit {fit}" if trips > most else ""
     if trips > most:
         yield _by_truck(
             tour.truck, trips - most, "trips", f"makes {trips} trips, {figure(trips - most)} too many: {why}"

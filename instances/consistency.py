@@ -7,6 +7,7 @@ from instances.clock import minute_at, span
 from instances.errors import either, figure, suggestion
 from instances.fields import TABLES, Field, column, names_in
 from instances.items import Crusher, Items, Pit, Road, TruckType
+from instances.orders import Orders
 from instances.record import Fault, Location, likeness, member, members
 from instances.terms import MAX_CIRCUIT_LOADS
 
@@ -34,6 +35,7 @@ def faults(mine: Items) -> Iterator[Fault]:
     """The faults that show only once every field is valid."""
     yield from _spelling_faults(mine)
     yield from _unit_number_faults(mine)
+    yield from _order_faults(mine)
     yield from (*_shovel_faults(mine), *_goal_faults(mine), *_stockpile_faults(mine), *_delay_faults(mine))
     yield from _limit_faults(mine)
     if mine.circuit_loads is not None and not 1 <= mine.circuit_loads <= MAX_CIRCUIT_LOADS:
@@ -250,6 +252,31 @@ def _unit_number_faults(mine: Items) -> Iterator[Fault]:
             if name in seen:
                 yield ("fleet", index, "unit_numbers"), f"the truck {name!r} is listed twice"
             seen.add(name)
+
+
+def _order_faults(mine: Items) -> Iterator[Fault]:
+    numbers = {name: kind for kind in mine.fleet for name in kind.unit_numbers or ()}
+    for index, unit in enumerate(mine.units):
+        if unit.name not in numbers:
+            hint = suggestion(unit.name, list(numbers)) if index < _MOST_SUGGESTIONS else ""
+            hint = hint or "; list it in the unit_numbers of its truck type"
+            yield ("units", index, "name"), f"unknown unit number {unit.name!r}{hint}"
+        if unit.works_at == ():
+            text = "is empty, so the truck could load nowhere; leave it out, or say that the truck is down"
+            yield ("units", index, "works_at"), text
+    orders = Orders(mine)
+    for index, kind in enumerate(mine.fleet):
+        listed = len(kind.unit_numbers or ())
+        if orders.binds(kind) and kind.count is not None and kind.count < listed:
+            text = f"is {kind.count}, but {listed} unit numbers are listed and some of them have orders; "
+            text += f"count all {listed}, and say under units which of them are down"
+            yield ("fleet", index, "count"), text
+    others = set(names_in(mine, ("shovels", "pits", "crushers")))
+    others |= {kind.name for kind in mine.fleet if (kind.count, kind.unit_numbers) != (1, (kind.name,))}
+    for index, delay in enumerate(mine.delays):
+        for name in (name for name in delay.stops or () if name in numbers and name in others):
+            text = f"{name!r} is a unit number, and also the name of a site, a shovel or a truck type"
+            yield ("delays", index, "stops"), f"{text}; rename one of them"
 
 
 def _shovel_faults(mine: Items) -> Iterator[Fault]:

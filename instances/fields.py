@@ -93,6 +93,8 @@ def names_in(data: object, tables: tuple[str, ...]) -> list[str]:
         are_placed = bool(members(data, "shovels"))
         for pit, shovel in zip(column(data, "pits", "name"), column(data, "pits", "shovel"), strict=True):
             names.append(shovel if shovel or are_placed else pit)
+    if "units" in tables:
+        names += [name for kind in members(data, "fleet") for name in members(kind, "unit_numbers")]
     return list(dict.fromkeys(name for name in names if isinstance(name, str)))
 
 

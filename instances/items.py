@@ -56,7 +56,7 @@ from instances.record import (
 )
 from instances.terms import MAX_DELAYS, MAX_LIMITS, MAX_SEGMENTS, Counted, Routing
 
-_STOPPABLE = ("shovels", "pits", "crushers", "fleet")
+_STOPPABLE = ("shovels", "pits", "crushers", "fleet", "units")
 
 
 class Prices(Record):
@@ -294,6 +294,19 @@ class TruckType(Item):
         return itertools.chain(own, (name for name in numbered if name not in own))
 
 
+class Unit(Item):
+    """The orders of one truck, for the whole shift. A truck that is not listed has none."""
+
+    listed = Listed(noun="truck", first=("name", "down", "works_at"))
+
+    name: Name
+    """Its unit number, which is one of a truck type's unit_numbers."""
+    down: Flag = False
+    """Whether it is out of service. It still counts in its type's count."""
+    works_at: Annotated[tuple[Name, ...], Refers(("shovels", "pits"))] | None = None
+    """The only shovels and faces at which it may load. By default all."""
+
+
 class Road(Item):
     """The way from a face to a destination, and back."""
 
@@ -402,7 +415,7 @@ class Delay(Item):
     minutes: Minutes
     """How long it lasts."""
     stops: Annotated[tuple[Name, ...], Refers(_STOPPABLE), Unset("everything")] | None = None
-    """The shovels, faces, destinations and truck types that it stops. By default everything."""
+    """The shovels, faces, destinations, truck types and unit numbers that it stops. By default all."""
 
 
 class Limit(Item):
@@ -480,6 +493,7 @@ class Items(Record):
     stockpiles: tuple[Stockpile, ...] = ()
     delays: tuple[Delay, ...] = ()
     limits: tuple[Limit, ...] = ()
+    units: tuple[Unit, ...] = ()
 
     @property
     def sinks(self) -> tuple[Crusher | Group, ...]:

@@ -10,6 +10,7 @@ from instances.clock import open_minutes
 from instances.items import Road, node_of
 from instances.mine import Instance
 from instances.network.ways import Way, total, ways_of
+from instances.orders import Orders
 from instances.plan import Plan, Tour
 
 
@@ -47,7 +48,8 @@ class LegTable:
         self.pits = {pit.name: pit for pit in instance.pits}
         self.crushers = {crusher.name: crusher for crusher in instance.crushers}
         self.fleet = {kind.name: kind for kind in instance.fleet}
-        self._open = {kind: open_minutes(instance, kind) for kind in self.fleet}
+        self.orders = Orders(instance)
+        self._open: dict[tuple[str, ...], float] = {}
         self._roads = {(road.pit, road.crusher, road.truck_type): road for road in instance.roads}
         self._legs: dict[tuple[bool, str, str, str], Leg] = {}
         self._ways = ways_of(instance) if instance.segments else None
@@ -110,9 +112,11 @@ class LegTable:
         ]
         return [text for broken, text in rules if broken]
 
-    def working_minutes(self, kind: str) -> float:
-        """The minutes that one truck has."""
-        return self._open[kind] * self.fleet[kind].availability
+    def working_minutes(self, kind: str, truck: str = "") -> float:
+        """The minutes that one truck of a type has. A `truck` that is named also loses its own delays."""
+        if (names := self.orders.stopped_as(kind, truck)) not in self._open:
+            self._open[names] = open_minutes(self.instance, *names)
+        return self._open[names] * self.fleet[kind].availability
 
     def minutes(self, tour: Tour) -> float:
         """A truck's minutes over all its legs."""

@@ -51,7 +51,7 @@ def test_work_pauses_and_goes_on():
         ({"start": "12:00"}, "12:00 is outside the shift, 23:30–01:10"),
         ({"start": "25:00"}, "must be a time of day"),
         ({"start": 700}, "must be text"),
-        ({"stops": ["naer"]}, "unknown shovel, face, destination or truck type 'naer'; did you mean 'near'"),
+        ({"stops": ["naer"]}, "destination, truck type or truck 'naer'; did you mean 'near'"),
     ],
 )
 def test_a_faulty_delay_is_named(delay, said):
