@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -64,6 +65,7 @@ class Dispatcher:
     The plan's trucks begin at their first pits. Times are minutes from the start of the shift. Where a
     shovel stands for several machines, `machines` gives each one's share of its loading rate.
     It knows the mine's delays, and steers trucks away from a site that will be stopped when they get there.
+    A truck loads only where its orders allow, and one that is down gets no load.
     A call that is sent twice has its effect once.
     """
 
@@ -74,6 +76,7 @@ class Dispatcher:
     ) -> None:
         refuse_other_types(instance, plan)
         check(instance, plan)  # refuses names that the mine lacks
+        refuse_moves(plan)
         self._network = LegTable(instance, plan)
         self._plan = plan
         self._machines = {shovel: list(map(float, shares)) for shovel, shares in (machines or {}).items()}
@@ -143,7 +146,7 @@ class Dispatcher:
             planned = state.drives[pit]
         else:
             planned = self._network.empty(state.crusher, pit, kind).driving
-        self._begin_drive(state, "to its pit", (pit, state.crusher, False), planned, minute)
+        self._begin_drive(truck, "to its pit", (pit, state.crusher, False), planned, minute)
         state.could_tip_at = minute + DISPATCH.quickest * (
             planned + self._network.loaded(*load.route).minutes
         )
@@ -186,7 +189,7 @@ class Dispatcher:
             self._expect(truck, state, after)
         pit, crusher, _ = state.load.route
         leg = self._network.loaded(*state.load.route)
-        self._begin_drive(state, "to its crusher", (pit, crusher, True), leg.driving, minute)
+        self._begin_drive(truck, "to its crusher", (pit, crusher, True), leg.driving, minute)
         state.could_tip_at = minute + DISPATCH.quickest * (leg.driving + leg.tipping)
         return Order(pit, crusher)
 
@@ -281,12 +284,13 @@ class Dispatcher:
             self._network.loaded(*load.route).loading,
         )
 
-    def _begin_drive(self, state: _Truck, stage: Stage, way: Way, planned: float, minute: float) -> None:
+    def _begin_drive(self, truck: str, stage: Stage, way: Way, planned: float, minute: float) -> None:
+        state = self._trucks[truck]
         times, state.stage = self._rule.times, stage
         if planned:
             state.drive = (
                 way,
-                self._pauses.finish(state.type, minute, planned),
+                self._pauses.finish(state.type, truck, minute, planned),
                 times.conditions(way, planned),
             )
             times.traffic[way] += 1
@@ -297,6 +301,15 @@ class Dispatcher:
             self._rule.times.traffic[way] -= 1
             if arrival is not None:
                 self._rule.times.learn(conditions, arrival - due)
+
+
+def refuse_moves(plan: Plan) -> None:
+    """Raise if a shovel has several stays."""
+    for shovel, stays in Counter(own.shovel for own in plan.shovels).items():
+        if stays > 1:
+            raise InputError(
+                f"live dispatch keeps each shovel at one face, and in this plan {shovel} works at {stays}"
+            )
 
 
 def _load_of(truck: str, state: _Truck, *stages: Stage) -> Load:

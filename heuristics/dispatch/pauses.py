@@ -2,6 +2,7 @@
 
 from instances import clock
 from instances.mine import Instance
+from instances.orders import Orders
 from models.simulation.layout import shift_of
 
 
@@ -22,6 +23,11 @@ class Pauses:
             return [(begins, ends) for begins, ends in both if begins < ends]
 
         self._types = {kind.name: on_clock(kind.name) for kind in mine.fleet}
+        self._units = {
+            name: on_clock(kind.name, name)
+            for kind in mine.fleet
+            for name in Orders(mine).delayed.intersection(kind.unit_numbers or ())
+        }
         self._pits = {pit.name: on_clock(*clock.shovel_names(mine, pit.shovel_name)) for pit in mine.pits}
         self._crushers = {crusher.name: on_clock(crusher.name) for crusher in mine.crushers}
 
@@ -29,9 +35,13 @@ class Pauses:
         """A minute of the shift on that clock."""
         return clock.worked(self._everything, minute)
 
-    def finish(self, kind: str, minute: float, work: float) -> float:
+    def finish(self, kind: str, truck: str, minute: float, work: float) -> float:
         """When a truck that sets out now has driven for so long."""
-        return clock.finish(self._types[kind], minute, work)
+        return clock.finish(self._units.get(truck, self._types[kind]), minute, work)
+
+    def held(self, truck: str, minute: float, work: float) -> float:
+        """The minutes for which a truck with delays of its own stands, in so much work from now."""
+        return clock.finish(self._units[truck], minute, work) - minute - work if truck in self._units else 0.0
 
     def tipped(self, pit: str, crusher: str, arrival: float, stay: float, haul: float) -> float:
         """When a truck that reaches a pit then will have tipped. It would otherwise stay and haul so long."""

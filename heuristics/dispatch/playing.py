@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from heuristics.dispatch.dispatcher import Dispatcher
+from heuristics.dispatch.dispatcher import Dispatcher, refuse_moves
 from instances.plan import Plan
 from instances.terms import TOLERANCE
 from models.simulation.events import (
@@ -12,11 +12,15 @@ from models.simulation.events import (
     LOADING,
     NO_PILE,
     NO_STATION,
+    NO_STAY,
     RETURNING,
     STEPS,
     TIPPING,
-    State,
+    Sites,
+    Steps,
+    Trucks,
     advance,
+    lined_up,
 )
 from models.simulation.layout import MAX_LOADS, Layout, Schedule, Trip
 from models.simulation.shifts import Shifts, draw
@@ -32,27 +36,16 @@ class _Trusting(Dispatcher):
 
 def play_live(layout: Layout, plan: Plan, variation: float, rng: np.random.Generator) -> Shifts:
     """The event loop runs a step at a time, and each truck's steps are written just ahead of it."""
+    refuse_moves(plan)
     dispatcher = _Trusting(layout.instance, Plan(trucks=plan.trucks))
     tours = plan.tours()
     end = layout.end + TOLERANCE
     count = len(tours)
-    (first_bay, free_at) = layout.bays(len(tours))
-    bays = first_bay.tolist(), free_at.tolist()
-    state = State(
-        [],
-        [],
-        [],
-        [0] * count,
-        [0] * count,
-        *bays,
-        [0.0] * count,
-        list(range(count)),
-        layout.stocks().tolist(),
-        [],
-        [],
-        [],
-        layout.stoppages,
-    )
+    steps = Steps([], [], [], [], [], [], [])
+    opening = layout.sites(count, np.zeros(0, dtype=np.int64))
+    sites = Sites(*(own.tolist() for own in opening))._replace(stoppages=layout.stoppages)
+    stop = STEPS * np.arange(1, count + 1)  # each begins at the last step of a load that is not its own
+    trucks = Trucks(*(own.tolist() for own in lined_up(stop - 1, stop, 0.0)))
     idle = layout.calendar()  # a truck with no load yet pauses only when everything does
     work: list[float] = []
     trips: list[int] = []
@@ -62,41 +55,41 @@ def play_live(layout: Layout, plan: Plan, variation: float, rng: np.random.Gener
     def write(load: int, trip: Trip, first: int) -> None:
         """Set a load's steps from `first` on."""
         trips[load] = layout.number(trip)
-        planned, standing, stations, state.payload[load], _ = layout.rows[trips[load]]
+        line = layout.lines[trips[load]]
         for step in range(first, STEPS):
             at = STEPS * load + step
-            state.minutes[at] = work[at] = planned[step] * factors[load][step] + standing * (
-                step == RETURNING
-            )
-            state.station[at] = stations[step]
-            state.pile[at] = layout.piles[trips[load]][step]
-            state.calendar[at] = layout.calendars[trips[load]][step]
+            standing = line.standing if step == RETURNING else 0.0
+            steps.minutes[at] = work[at] = line.minutes[step] * factors[load][step] + standing
+            steps.station[at] = line.station[step]
+            steps.pile[at] = line.pile[step]
+            steps.added_t[at] = line.added_t[step]
+            steps.calendar[at] = line.calendar[step]
+
+    def play_step() -> None:
+        sites.passed.extend([0] * (len(sites.stoppages) - len(sites.passed)))  # trips bring new calendars
+        advance(steps, sites, trucks, end, True)
 
     def blank() -> int:
         """Make room for one more load."""
         trips.append(0)
         factors.append(draw(rng, variation).tolist())
-        state.station.extend([NO_STATION] * STEPS)
-        state.pile.extend([NO_PILE] * STEPS)
-        state.payload.append(0.0)
-        state.minutes.extend([0.0] * STEPS)
+        for column, value in zip(
+            steps, Steps(NO_STATION, 0.0, math.inf, idle, NO_PILE, 0.0, NO_STAY), strict=True
+        ):
+            column.extend([value] * STEPS)
         work.extend([0.0] * STEPS)
-        state.calendar.extend([idle] * STEPS)
-        state.began.extend([math.inf] * STEPS)
         return len(trips) - 1
 
-    for truck in range(count):  # each begins at the last step of a load that is not its own
+    for _ in tours:
         blank()
-        state.step[truck] = STEPS * truck + RETURNING
-        state.stop[truck] = STEPS * (truck + 1)
-    while count and (now := state.due[0]) <= end:
-        truck = state.trucks[0]
+    while (now := trucks.due[1]) <= end:
+        truck = trucks.first[1]
         name = tours[truck].truck
-        at = state.step[truck]
+        at = trucks.step[truck]
         load, step = divmod(at, STEPS)
-        if at == state.stop[truck]:
-            state.step[truck] = STEPS * loads[truck][-1]
-            state.stop[truck] = STEPS * (loads[truck][-1] + 1)
+        if at == trucks.stop[truck]:
+            trucks.step[truck] = STEPS * loads[truck][-1]
+            trucks.stop[truck] = STEPS * (loads[truck][-1] + 1)
             dispatcher.arrived(name, now)
         elif step == LOADING:  # it has waited at an empty stockpile
             pass
@@ -110,16 +103,16 @@ def play_live(layout: Layout, plan: Plan, variation: float, rng: np.random.Gener
             if loads[truck]:
                 write(load, layout.trips[trips[load]]._replace(next_pit=order.pit), step)
             loads[truck].append(blank())
-            write(loads[truck][-1], Trip(*order, order.pit, tours[truck].type), LOADING)
+            write(loads[truck][-1], layout.trip(name, tours[truck].type, *order, order.pit), LOADING)
         else:  # the truck stands, and asks again
-            state.minutes[at] = _PAUSE * end
-            advance(state, end, True)
-            state.step[truck] = at
-            state.minutes[at] = layout.rows[trips[load]][1] if loads[truck] else 0.0
+            steps.minutes[at] = _PAUSE * end
+            play_step()
+            trucks.step[truck] = at
+            steps.minutes[at] = layout.lines[trips[load]].standing if loads[truck] else 0.0
             continue
-        advance(state, end, True)
+        play_step()
 
     driven = np.array([load for own in loads for load in own], dtype=np.int64)
     schedule = Schedule(np.array(trips, dtype=np.int64)[driven], np.array([*map(len, loads)], dtype=np.int64))
-    times = (np.reshape(steps, (1, -1, STEPS))[:, driven] for steps in (state.began, state.minutes, work))
+    times = (np.reshape(own, (1, -1, STEPS))[:, driven] for own in (steps.began, steps.minutes, work))
     return Shifts(layout, schedule, *times)

@@ -97,7 +97,10 @@ class Rule:
         return [*filter(usable, own), *others[: DISPATCH.most_routes]]
 
     def _open_to(self, truck: str, kind: str) -> list[Route]:
-        return self._ledger.admitting(truck, self._routes[kind])
+        routes, orders = self._routes[kind], self.network.orders
+        if truck in orders.named:
+            routes = [route for route in routes if orders.may_load(truck, self.network.pits[route.pit])]
+        return self._ledger.admitting(truck, routes)
 
     def _stay(self, pit: str, kind: str) -> float:
         return self.shovels[pit].usual(self._loading[pit, kind])
@@ -148,6 +151,7 @@ class Rule:
         """The best load for a truck that is free at `minute`: at a crusher, or else `drives` from pits."""
         routes = [route for route in self._open_to(truck, kind) if not (self.down and self.is_stopped(route))]
         flows = self.flows[kind]
+        minute += self._pauses.held(truck, minute, self._cycles[kind])
         if kind in self._outlooks:
             return self._best(routes, crusher, drives, minute, now)
         least = self.network.fleet[kind].payload_t / 2

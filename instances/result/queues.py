@@ -13,6 +13,8 @@ class Played(Record):
     tipped_t: float
     shortfall_t: float
     waiting_minutes: float
+    expected_cost: float | None = None
+    """The plan's cost with its goals judged on the tonnes tipped, and with the hours and fuel of waiting."""
     bottleneck: str | None = None
     """The shovel or tip that holds the trucks up most."""
     paper_value: float

@@ -1,8 +1,10 @@
 """The event loop.
 
-A truck's shift is a list of steps, four for each load. A step takes some minutes, and may need a station: a
-shovel or a tip. The loop is one function over flat sequences. So it runs as it stands on lists, where loading
-numba would take longer than the work, and compiled on arrays. Both give the same times.
+A truck's shift is a list of steps. A step takes some minutes, and may need a station: a shovel or a tip. The
+loop does not ask what a step is for, so a new kind of stop is one more step of a load, at its own station.
+
+It is one function over flat sequences. So it runs as it stands on lists, where loading numba would take
+longer than the work, and compiled on arrays. Both give the same times.
 """
 
 from collections.abc import Callable
@@ -14,116 +16,139 @@ import numpy as np
 LOADING, HAULING, TIPPING, RETURNING = range(4)
 STEPS = 4
 NO_STATION = NO_PILE = -1
-_LOOK_AGAIN = 0.5  # minutes after which a truck at an empty stockpile looks again
+NO_STAY = 0
+_LOOK_AGAIN = 0.5  # a truck that waits for a stockpile or a shovel's move looks again at these minutes
 
 
-class State(NamedTuple):
-    """A shift in progress. Every field is a list, or every field an array."""
+class Steps(NamedTuple):
+    """Every truck's steps, one truck after another."""
 
     station: Any
-    """For each step."""
     minutes: Any
-    """For each step. The loop adds any pause for a delay."""
+    """The loop adds any pause for a delay."""
     began: Any
-    """For each step, after any waiting. The loop leaves a step that is never reached as it was."""
-    step: Any
-    """Each truck's next step."""
-    stop: Any
-    """The step after each truck's last."""
+    """After any waiting. The loop leaves a step that is never reached as it was."""
+    calendar: Any
+    """Where its stoppages begin in `Sites.stoppages`."""
+    pile: Any
+    added_t: Any
+    """To that stockpile. Loading takes away."""
+    stay: Any
+    """For a loading by a shovel that moves."""
+
+
+class Sites(NamedTuple):
+    """The stations, stockpiles, stays and calendars. Those that a mine lacks are empty, and cost no time."""
+
     first_bay: Any
     """Station s has the bays first_bay[s]:first_bay[s + 1]."""
     free_at: Any
     """For each bay."""
-    due: Any
-    """With `trucks`, a binary heap of the minutes at which trucks reach their next steps."""
-    trucks: Any
     stock: Any
-    """The tonnes on each stockpile. With none, the next two are not used."""
-    pile: Any
-    """For each step."""
-    payload: Any
-    """For each load."""
-    calendar: Any
-    """For each step, where its stoppages begin in the next. With no delays, neither is used."""
+    """The tonnes on each stockpile."""
+    to_load: Any
+    """For each stay. A shovel's stays are numbered in order, and one with no loads comes before its first."""
+    move: Any
+    """The minutes that its shovel then walks."""
+    ended: Any
+    """The minute at which the last of it was loaded."""
     stoppages: Any
-    """The minutes at which each begins and ends, in order. Infinity closes each calendar."""
+    """The minutes at which each begins and ends, in order. One at infinity closes each calendar."""
+    passed: Any
+    """At the place where a calendar begins, how much of it lies in the past."""
 
 
-def advance(state: State, end: float, once: bool) -> None:
+class Trucks(NamedTuple):
+    """Where each truck is in its steps, and which moves next."""
+
+    step: Any
+    stop: Any
+    """The step after its last."""
+    due: Any
+    """A tournament tree of the minutes at which trucks reach their next steps. Its root is at 1."""
+    first: Any
+    """The truck that wins at each place in that tree."""
+
+
+def lined_up(step: Any, stop: Any, ready: Any) -> Trucks:
+    """Trucks that take their first steps at the minutes `ready`."""
+    leaves = 1 << max(len(step) - 1, 0).bit_length()
+    due = np.full(2 * leaves, np.inf)
+    due[leaves : leaves + len(step)] = ready
+    first = np.arange(-leaves, leaves)
+    while leaves := leaves // 2:
+        left = np.arange(2 * leaves, 4 * leaves, 2)
+        winner = left + (due[left + 1] < due[left])
+        due[left // 2] = due[winner]
+        first[left // 2] = first[winner]
+    return Trucks(step, stop, due, first)
+
+
+def advance(steps: Steps, sites: Sites, trucks: Trucks, end: float, once: bool) -> None:
     """Play until minute `end`, or with `once` only the next step. A tie goes to the earlier truck."""
-    station, minutes, began, step, stop, first_bay, free_at, due, trucks, stock, pile, payload = state[:12]
-    calendar, stoppages = state[12:]
-    count = len(due)
-    while count and due[0] <= end:
-        now = due[0]
-        truck = trucks[0]
+    station, minutes, began, calendar, pile, added_t, stay = steps
+    first_bay, free_at, stock, to_load, move, ended, stoppages, passed = sites
+    step, stop, due, first = trucks
+    has_piles = len(stock) > 0
+    has_moves = len(to_load) > 0
+    while due[1] <= end:
+        now = clock = due[1]
+        truck = first[1]
         at = step[truck]
         last = stop[truck]
         bay = NO_STATION
         if at == last:
             now = np.inf
-        elif (
-            len(stock)
-            and at % STEPS == LOADING
-            and pile[at] != NO_PILE
-            and stock[pile[at]] < payload[at // STEPS] - 1e-6
+        elif (has_piles and pile[at] != NO_PILE and stock[pile[at]] + added_t[at] < -1e-6) or (
+            has_moves and stay[at] != NO_STAY and to_load[stay[at] - 1] > 0
         ):
-            now += _LOOK_AGAIN
+            now = (now // _LOOK_AGAIN + 1) * _LOOK_AGAIN
             last = at
         elif station[at] != NO_STATION:
             bay = first_bay[station[at]]
             for other in range(bay + 1, first_bay[station[at] + 1]):
-                if free_at[other] < free_at[bay]:
-                    bay = other
-            if free_at[bay] > now:
-                now = free_at[bay]
+                bay += (other - bay) * (free_at[other] < free_at[bay])
+            now = max(now, free_at[bay])
         while at < last:
             began[at] = now
-            if len(stock) and pile[at] != NO_PILE:
-                stock[pile[at]] += payload[at // STEPS] * (1 if at % STEPS == TIPPING else -1)
+            if has_piles and pile[at] != NO_PILE:
+                stock[pile[at]] += added_t[at]
             if len(stoppages):
-                pause = calendar[at]
+                pause = calendar[at] + passed[calendar[at]]
                 while now + minutes[at] > stoppages[pause]:
                     minutes[at] += max(stoppages[pause + 1] - max(stoppages[pause], now), 0.0)
+                    passed[calendar[at]] += 2 * (stoppages[pause + 1] <= clock)
                     pause += 2
             now += minutes[at]
             if bay != NO_STATION:
                 free_at[bay] = now
+                if has_moves and stay[at] != NO_STAY:
+                    to_load[stay[at]] -= 1
+                    if not to_load[stay[at]]:
+                        ended[stay[at]] = now
+                        free_at[bay] += move[stay[at]]
                 bay = NO_STATION
             at += 1
-            if once or at == last or station[at] != NO_STATION or (len(stock) and pile[at] != NO_PILE):
+            if once or at == last or station[at] != NO_STATION or (has_piles and pile[at] != NO_PILE):
                 break
         step[truck] = at
 
-        place, child = 0, 1
-        while child < count:
-            right = child + 1
-            if right < count and (
-                due[right] < due[child] or (due[right] == due[child] and trucks[right] < trucks[child])
-            ):
-                child = right
-            if now < due[child] or (now == due[child] and truck < trucks[child]):
-                break
-            due[place] = due[child]
-            trucks[place] = trucks[child]
-            place = child
-            child = 2 * child + 1
-        due[place], trucks[place] = now, truck
+        place = len(due) // 2 + truck
+        due[place] = now
+        while place > 1:  # written without branches, which the processor could not predict
+            rival = place ^ 1
+            truck += (first[rival] - truck) * ((due[rival] < now) | ((due[rival] == now) & (rival < place)))
+            now = min(now, due[rival])
+            place >>= 1
+            due[place] = now
+            first[place] = truck
         if once:
             return
 
 
 @cache
-def compiled() -> Callable[[State, float, bool], None]:
-    """`advance` for arrays, loaded from numba's cache or compiled."""
+def compiled() -> Callable[[Steps, Sites, Trucks, float, bool], None]:
+    """`advance` for arrays. Its first call loads it from numba's cache, or compiles it."""
     from models.compiling import kernel
 
-    loop = kernel(advance)
-    whole = np.zeros(0, dtype=np.int64)
-    real = np.zeros(0)
-    loop(
-        State(whole, real, real, whole, whole, whole, real, real, whole, real, whole, real, whole, real),
-        0.0,
-        False,
-    )
-    return loop
+    return kernel(advance)

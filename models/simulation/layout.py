@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from instances.clock import shovel_names, stoppages
 from instances.errors import InputError
-from instances.items import Pit
+from instances.items import Pit, TruckType
 from instances.legs import LegTable
 from instances.limits import LimitKind, added_under
 from instances.mine import Instance
-from instances.plan import Plan
+from instances.plan import Placing, Plan
 from instances.result.rest import Rest
 from instances.tonnages import Place, places_of, tonnages
-from models.simulation.events import LOADING, NO_PILE, NO_STATION, STEPS, TIPPING
+from models.simulation.events import LOADING, NO_PILE, NO_STATION, NO_STAY, STEPS, TIPPING, Sites
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -32,6 +32,23 @@ class Trip(NamedTuple):
     crusher: str
     next_pit: str
     type: str
+    unit: str = ""
+    """The truck, if it has delays of its own."""
+
+
+class Line(NamedTuple):
+    """One trip's part of the `Table`."""
+
+    minutes: tuple[float, ...]
+    standing: float
+    station: tuple[int, ...]
+    payload_t: float
+    cost: float
+    waiting_cost: float
+    pile: tuple[int, ...]
+    added_t: tuple[float, ...]
+    calendar: tuple[int, ...]
+    stay: tuple[int, ...]
 
 
 class Station(NamedTuple):
@@ -50,6 +67,12 @@ class Ask(NamedTuple):
     tonnes: float
 
 
+_COLUMNS = {  # the type and shape of each field's array
+    name: (int if kind == tuple[int, ...] else float, (-1,) if kind is float else (-1, STEPS))
+    for name, kind in Line.__annotations__.items()
+}
+
+
 class Table(NamedTuple):
     """Figures for each trip, by its number."""
 
@@ -61,14 +84,17 @@ class Table(NamedTuple):
     """For each step."""
     payload_t: Floats
     cost: Floats
+    waiting_cost: Floats
+    """Of a minute in a queue: the truck's hours and its fuel."""
+    pile: Ints
+    """For each step, as are the next three. `events.Steps` says what they mean."""
+    added_t: Floats
+    calendar: Ints
+    stay: Ints
     counted: Ints
     """Pairs of a trip and an ask that it counts towards."""
     weight: Floats
     """For each pair, what a tonne counts as."""
-    pile: Ints
-    """For each step."""
-    calendar: Ints
-    """For each step, its place in `Layout.stoppages`."""
 
     @property
     def fresh_t(self) -> Floats:
@@ -83,7 +109,8 @@ class Schedule(NamedTuple):
     loads: Ints
     """How many of them each truck has."""
     ready: Floats | float = 0.0
-    """The minute at which each truck reaches its first pit."""
+    """The minute at which each truck reaches its first pit. One that is negative says how far the truck is
+    into its first load."""
 
     @property
     def truck(self) -> Ints:
@@ -137,20 +164,42 @@ class Layout:
         self._list_asks()
         self.trips: list[Trip] = []
         self._numbers: dict[Trip, int] = {}
-        self.rows: list[tuple[tuple[float, ...], float, tuple[int, ...], float, float]] = []
-        """The lines of `table`."""
-        self.piles: list[tuple[int, ...]] = []
-        """For each trip and step, the stockpile that it takes from or adds to."""
-        self.calendars: list[tuple[int, ...]] = []
-        """For each trip and step, its place in the next."""
+        self.lines: list[Line] = []
         self.stoppages: list[float] = []
         """As the event loop takes them."""
         self._calendars: dict[tuple[str, ...], int] = {}
         self._counted: list[tuple[int, int, float]] = []
         self._table: Table | None = None
         self._stocks = np.array([pile.opening_t for pile in instance.stockpiles], dtype=np.float64)
+        self.stays: list[Placing] = []
+        """Those at which the plan loads, in order."""
+        self.stay: dict[str, int] = {}
+        """For each pit of a shovel that moves within the shift, its number in the event loop."""
+        self._moves: list[float] = []
+        self._opens = np.array([0.0 if station.bays else inf for station in self.stations])
+        if plan:
+            self._list_stays(unplaced, plan, is_begun=rest is not None)
         if rest:
             self._take_done(rest.done, unplaced.placed(rest.done))
+
+    def _list_stays(self, mine: Instance, plan: Plan, is_begun: bool) -> None:
+        """In a shift that has begun, a shovel's first move is among the delays."""
+        dug = {row.pit for row in plan.trucks if row.trips}
+        self.stays = [own for own in plan.shovels if own.pit in dug]
+        for shovel in mine.shovels:
+            pits = [own.pit for own in self.stays if own.shovel == shovel.name]
+            move = getattr(shovel, "move_minutes", None) or 0.0
+            station = self._station.get(("shovel", shovel.name))
+            if (
+                station is not None
+                and pits
+                and getattr(shovel, "at", None) not in (None, pits[0])
+                and not is_begun
+            ):
+                self._opens[station] = move
+            if len(pits) > 1:
+                self.stay |= {pit: number for number, pit in enumerate(pits, len(self._moves) + 1)}
+                self._moves += [0.0, *[move] * (len(pits) - 1), 0.0]
 
     def _take_done(self, done: Plan, before: Instance) -> None:
         """Loads that are tipped already need not be asked for, and have changed the stockpiles.
@@ -194,58 +243,70 @@ class Layout:
             self.stoppages += [
                 *(float(minute) for own in stoppages(self.instance, *names) for minute in own),
                 inf,
+                inf,
             ]
         return self._calendars.get(names, 0)
+
+    def trip(self, truck: str, kind: str, pit: str, crusher: str, next_pit: str) -> Trip:
+        """A trip as this truck drives it. On fixed routes, one that follows a shovel drives round trips."""
+        if self.instance.routing == "fixed" and pit in self.stay:
+            next_pit = pit
+        return Trip(pit, crusher, next_pit, kind, truck if truck in self.network.orders.delayed else "")
 
     def number(self, trip: Trip) -> int:
         """The trip's line in the table."""
         if (number := self._numbers.get(trip)) is None:
             number = self._numbers[trip] = len(self.trips)
-            pit, crusher, next_pit, kind = trip
-            out = self.network.loaded(pit, crusher, kind)
-            back = self.network.empty(crusher, next_pit, kind)
-            truck = self.network.fleet[kind]
-            shovel = self.network.pits[pit].shovel_name
-            stations = (
-                self._station["shovel", shovel] if out.loading else NO_STATION,
-                NO_STATION,
-                self._station["tip", crusher] if out.tipping else NO_STATION,
-                NO_STATION,
-            )
-            minutes = (out.loading, out.driving, out.tipping, back.driving)
-            standing = (1 / truck.availability - 1) * (out.minutes + back.minutes)
             self.trips.append(trip)
-            self.rows.append((minutes, standing, stations, truck.payload_t, out.cost + back.cost))
-            weights = self._weights(self.network.pits[pit], crusher, kind)
+            self.lines.append(self._line(trip))
+            weights = self._weights(self.network.pits[trip.pit], trip.crusher, trip.type)
             self._counted += [(number, ask, weight) for ask, weight in weights.items()]
-            self.piles.append(
-                (
-                    self._piles.get(("pit", pit), NO_PILE),
-                    NO_PILE,
-                    self._piles.get(("crusher", crusher), NO_PILE),
-                    NO_PILE,
-                )
-            )
-            stopping = (shovel_names(self.instance, shovel), (), (crusher,), ())
-            self.calendars.append(tuple(self.calendar(kind, *names) for names in stopping))
             self._table = None
         return number
+
+    def _line(self, trip: Trip) -> Line:
+        pit, crusher, next_pit, kind, unit = trip
+        out = self.network.loaded(pit, crusher, kind)
+        back = self.network.empty(crusher, next_pit, kind)
+        truck = self.network.fleet[kind]
+        shovel = self.network.pits[pit].shovel_name
+        at_shovel = self._station["shovel", shovel] if out.loading or pit in self.stay else NO_STATION
+        at_tip = self._station["tip", crusher] if out.tipping else NO_STATION
+        taken_from = self._piles.get(("pit", pit), NO_PILE)
+        added_to = self._piles.get(("crusher", crusher), NO_PILE)
+        stopping = (shovel_names(self.instance, shovel), (), (crusher,), ())
+        stopped_as = self.network.orders.stopped_as(kind, unit)
+        return Line(
+            minutes=(out.loading, out.driving, out.tipping, back.driving),
+            standing=(1 / truck.availability - 1) * (out.minutes + back.minutes),
+            station=(at_shovel, NO_STATION, at_tip, NO_STATION),
+            payload_t=truck.payload_t,
+            cost=out.cost + back.cost,
+            waiting_cost=self._waiting_cost(truck),
+            pile=(taken_from, NO_PILE, added_to, NO_PILE),
+            added_t=(-truck.payload_t, 0.0, truck.payload_t, 0.0),
+            calendar=tuple(self.calendar(*stopped_as, *names) for names in stopping),
+            stay=(self.stay.get(pit, NO_STAY), NO_STAY, NO_STAY, NO_STAY),
+        )
+
+    def _waiting_cost(self, truck: TruckType) -> float:
+        prices = self.instance.prices
+        price = prices.fuel_price if truck.fuel_price is None else truck.fuel_price
+        co2 = prices.co2_kg_per_fuel if truck.co2_kg_per_fuel is None else truck.co2_kg_per_fuel
+        return (truck.cost_per_hour + truck.fuel_per_hour * (price + co2 * prices.co2_price)) / 60
 
     @property
     def table(self) -> Table:
         """The figures of every trip met so far."""
         if self._table is None:
-            minutes, standing, station, payload, cost = ([row[i] for row in self.rows] for i in range(5))
+            columns = {
+                name: np.array([line[place] for line in self.lines], dtype=dtype).reshape(shape)
+                for place, (name, (dtype, shape)) in enumerate(_COLUMNS.items())
+            }
             self._table = Table(
-                np.array(minutes, dtype=np.float64).reshape(-1, STEPS),
-                np.array(standing, dtype=np.float64),
-                np.array(station, dtype=np.int64).reshape(-1, STEPS),
-                np.array(payload, dtype=np.float64),
-                np.array(cost, dtype=np.float64),
-                np.array([own[:2] for own in self._counted], dtype=np.int64).reshape(-1, 2),
-                np.array([own[2] for own in self._counted], dtype=np.float64),
-                np.array(self.piles, dtype=np.int64).reshape(-1, STEPS),
-                np.array(self.calendars, dtype=np.int64).reshape(-1, STEPS),
+                **columns,
+                counted=np.array([own[:2] for own in self._counted], dtype=np.int64).reshape(-1, 2),
+                weight=np.array([own[2] for own in self._counted], dtype=np.float64),
             )
         return self._table
 
@@ -256,21 +317,31 @@ class Layout:
                 f"the plan's {loads:,} loads are past the limit of {MAX_LOADS:,} for a simulation"
             )
         tours = plan.tours()
-        alike = [(self.number(Trip(*t[:3], tour.type)), t.times) for tour in tours for t in tour.trips()]
+        alike = [
+            (self.number(self.trip(tour.truck, tour.type, *own[:3])), own.times)
+            for tour in tours
+            for own in tour.trips()
+        ]
         numbers, times = np.array(alike, dtype=np.int64).reshape(-1, 2).T
         counts = [sum(row.trips for row in tour.rows) for tour in tours]
         ready = np.array([self._ready.get(tour.truck, 0.0) for tour in tours])
         return Schedule(np.repeat(numbers, times), np.array(counts, dtype=np.int64), ready)
 
-    def bays(self, trucks: int) -> tuple[Ints, Floats]:
-        """Each station's first bay, and when each bay is first free. A tip with no bay never is."""
-        stated = np.array([station.bays for station in self.stations], dtype=np.int64)
-        bays = np.clip(stated, 1, max(trucks, 1))
-        return np.concatenate([[0], np.cumsum(bays)]), np.repeat(np.where(stated, 0.0, np.inf), bays)
-
-    def stocks(self) -> Floats:
-        """The tonnes on each stockpile when the shift begins."""
-        return self._stocks.copy()
+    def sites(self, trucks: int, trips: Ints) -> Sites:
+        """As they are when a shift of these trips begins. A tip with no bay is never free."""
+        bays = np.clip([station.bays for station in self.stations], 1, max(trucks, 1))
+        to_load = np.bincount(self.table.stay[trips, LOADING], minlength=len(self._moves))[: len(self._moves)]
+        to_load[:1] = 0
+        return Sites(
+            first_bay=np.concatenate([[0], np.cumsum(bays)]),
+            free_at=np.repeat(self._opens, bays),
+            stock=self._stocks.copy(),
+            to_load=to_load,
+            move=np.array(self._moves),
+            ended=np.where(to_load, inf, 0.0),
+            stoppages=np.array(self.stoppages),
+            passed=np.zeros(len(self.stoppages), dtype=np.int64),
+        )
 
     def delivered(self, tonnes: Floats) -> Floats:
         """From the tonnes of each trip to those of each ask, with a row for each shift."""

@@ -70,6 +70,17 @@ class Queue(Record):
         return f"shovel {self.name}" if self.kind == "shovel" else f"the tip at {self.name}"
 
 
+class Stay(Record):
+    """A placed shovel's time at one face."""
+
+    shovel: str
+    pit: str
+    ends_at: float
+    """The minute at which it has loaded its last there. A shift in which it never does counts as its end."""
+    finished: float
+    """The fraction of the shifts in which it does."""
+
+
 class Progress(Record):
     """Tonnes tipped by a minute of the shift."""
 
@@ -126,6 +137,8 @@ class Simulation(Record):
     planned_cost: float
     cost: float
     """Of the trucks, and of the trips whose loads were tipped in time. Waiting is not charged."""
+    expected_cost: float = 0
+    """The plan's cost with its goals judged on the tonnes tipped, and with the hours and fuel of waiting."""
     bottleneck: Queue | None
     """Where the trucks that missed loads waited longest; if none did, where all waited longest."""
     deliveries: tuple[Delivery, ...]
@@ -133,6 +146,7 @@ class Simulation(Record):
     queues: tuple[Queue, ...]
     progress: tuple[Progress, ...]
     hours: tuple[Hour, ...] = ()
+    stays: tuple[Stay, ...] = ()
     planned_revenue: float = 0
     revenue: float = 0
     rehandled_t: float = 0

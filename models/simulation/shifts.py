@@ -14,8 +14,18 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.terms import TOLERANCE, VARIATION
 from models.simulation import events
-from models.simulation.events import HAULING, LOADING, RETURNING, STEPS, TIPPING, State
-from models.simulation.layout import Flags, Floats, Layout, Schedule, sums
+from models.simulation.events import (
+    HAULING,
+    LOADING,
+    NO_STATION,
+    RETURNING,
+    STEPS,
+    TIPPING,
+    Sites,
+    Steps,
+    Trucks,
+)
+from models.simulation.layout import Flags, Floats, Ints, Layout, Schedule, Table, sums
 
 _RANGES = {"variation": (0, 2, Real), "runs": (1, 100_000, Integral), "seed": (0, 2**31 - 1, Integral)}
 _WORTH_COMPILING = 120_000  # loads; fewer take less time than numba takes to load
@@ -56,6 +66,8 @@ class Shifts(NamedTuple):
     """The drive back includes the standing after it."""
     work: Floats | None = None
     """The same without the pauses for delays, if there are any."""
+    ended: Floats | None = None
+    """By shift and stay, if any shovel moves."""
 
     @property
     def tipped_at(self) -> Floats:
@@ -78,14 +90,21 @@ class Shifts(NamedTuple):
         arrived = np.roll(ended, 1, axis=1).reshape(self.began.shape)
         loads = self.schedule.loads
         arrived[:, (np.cumsum(loads) - loads)[loads > 0], LOADING] = np.broadcast_to(
-            self.schedule.ready, len(loads)
+            np.maximum(self.schedule.ready, 0), len(loads)
         )[loads > 0]
         return arrived
 
     def waited(self) -> Floats:
-        """The minutes before each step that were spent in a queue, within the shift."""
+        """The minutes before each step that were spent in a queue, within the shift.
+
+        A truck that is early for a shovel's next face stands off, until the shovel sets out for it.
+        """
+        arrived = self.arrived()
+        if self.ended is not None:
+            stay = self.layout.table.stay[self.schedule.trips]
+            arrived = np.maximum(arrived, self.ended[:, np.maximum(stay - 1, 0)])
         end = self.layout.end
-        return np.minimum(self.began, end) - np.minimum(self.arrived(), end)
+        return np.minimum(self.began, end) - np.minimum(arrived, end)
 
     def loads(self, trucks: list[str]) -> list[Load]:
         """The first shift, truck by truck: every load whose truck reached the shovel before the end."""
@@ -97,13 +116,13 @@ class Shifts(NamedTuple):
         ):
             if arrived[LOADING] > layout.end + TOLERANCE:
                 continue
-            pit, crusher, next_pit, kind = layout.trips[number]
-            _, standing, _, payload, _ = layout.rows[number]
+            pit, crusher, next_pit, kind, _ = layout.trips[number]
+            line = layout.lines[number]
             where = (pit, layout.network.pits[pit].shovel_name, crusher, next_pit)
             loading = (arrived[LOADING], began[LOADING], arrived[HAULING])
             tipping = (arrived[TIPPING], began[TIPPING], arrived[RETURNING])
-            back = began[RETURNING] + minutes[RETURNING] - standing
-            found.append(Load(trucks[truck], kind, *where, payload, *loading, *tipping, back, counts))
+            back = began[RETURNING] + minutes[RETURNING] - line.standing
+            found.append(Load(trucks[truck], kind, *where, line.payload_t, *loading, *tipping, back, counts))
         return found
 
 
@@ -137,49 +156,44 @@ def draw(rng: np.random.Generator, variation: float, *shape: int) -> Floats:
     return np.exp(sigma * rng.standard_normal((*shape, STEPS)) - sigma**2 / 2)
 
 
-def drive(layout: Layout, schedule: Schedule, factors: Floats, compiled: bool, until: float = 0.0) -> Shifts:
-    """Play one shift for each row of factors, to its end or on `until` a later minute."""
-    end = max(layout.end, until) + TOLERANCE
-    table = layout.table
-    trucks = len(schedule.loads)
-    minutes = factors * table.minutes[schedule.trips]
-    minutes[..., RETURNING] += table.standing[schedule.trips]
+def _skip_what_is_done(table: Table, schedule: Schedule, minutes: Floats, stations: Ints) -> None:
+    """Shorten the first load of each truck that has begun it. A step that is over needs no station."""
+    ready = np.broadcast_to(schedule.ready, len(schedule.loads))
+    begun = (ready < 0) & (schedule.loads > 0)
+    first = (np.cumsum(schedule.loads) - schedule.loads)[begun]
+    planned = table.minutes[schedule.trips[first], :RETURNING]
+    left = (planned.cumsum(axis=1) + ready[begun, None]).clip(0, planned)
+    minutes[:, first, :RETURNING] *= left / planned.clip(1e-9)
+    stations[first, :RETURNING] = np.where(left > 0, stations[first, :RETURNING], NO_STATION)
+
+
+def drive(layout: Layout, schedule: Schedule, factors: Floats, compiled: bool) -> Shifts:
+    """Play one shift for each row of factors."""
+    table, trips = layout.table, schedule.trips
+    minutes = factors * table.minutes[trips]
+    minutes[..., RETURNING] += table.standing[trips]
+    stations = table.station[trips]
+    _skip_what_is_done(table, schedule, minutes, stations)
     began = np.full(minutes.shape, np.inf)
-    station = table.station[schedule.trips].ravel()
-    stop = STEPS * np.cumsum(schedule.loads)
-    first = stop - STEPS * schedule.loads
-    (first_bay, free_at) = layout.bays(trucks)
-    stocks = layout.stocks()
-    moved = schedule.trips if len(stocks) else schedule.trips[:0]
-    piles = table.pile[moved].ravel(), table.payload_t[moved]
-    delays = (
-        table.calendar[schedule.trips if layout.stoppages else moved[:0]].ravel(),
-        np.array(layout.stoppages),
-    )
     work = minutes.copy() if layout.stoppages else None
-    ready = np.zeros(trucks) + schedule.ready
-    for taken, times in zip(minutes, began, strict=True):
-        heap = np.sort(ready), np.argsort(ready, kind="stable")
-        state = State(
-            station,
-            taken.ravel(),
-            times.ravel(),
-            first.copy(),
-            stop,
-            first_bay,
-            free_at.copy(),
-            *heap,
-            stocks.copy(),
-            *piles,
-            *delays,
-        )
-        if compiled:
-            events.compiled()(state, end, False)
-        else:
-            events.advance(lists := State(*(array.tolist() for array in state)), end, False)
-            state.began[:] = lists.began
-            state.minutes[:] = lists.minutes
-    return Shifts(layout, schedule, began, minutes, work)
+    columns = (table.calendar, table.pile, table.added_t, table.stay)
+    taken = [stations.ravel(), *(column[trips].ravel() for column in columns)]
+    station, *others = taken if compiled else [column.tolist() for column in taken]
+    stop = STEPS * np.cumsum(schedule.loads)
+    ready = np.maximum(schedule.ready, -1e-12)  # a truck that has begun its load goes first
+    lined_up = events.lined_up(stop - STEPS * schedule.loads, stop, ready)
+    opening = layout.sites(len(stop), trips)
+    ended = np.zeros((len(minutes), len(opening.ended)))
+    advance = events.compiled() if compiled else events.advance
+    fresh = np.ndarray.copy if compiled else np.ndarray.tolist
+    for run in range(len(minutes)):
+        steps = Steps(station, fresh(minutes[run].ravel()), fresh(began[run].ravel()), *others)
+        sites = Sites(*map(fresh, opening))
+        advance(steps, sites, Trucks(*map(fresh, lined_up)), layout.end + TOLERANCE, False)
+        minutes[run] = np.reshape(steps.minutes, (-1, STEPS))
+        began[run] = np.reshape(steps.began, (-1, STEPS))
+        ended[run] = sites.ended
+    return Shifts(layout, schedule, began, minutes, work, ended if layout.stay else None)
 
 
 def play(

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from instances.clock import hour_marks, stoppages
+from instances.clock import hour_marks
 from instances.terms import TOLERANCE
 from instances.tonnages import Feed, feeds
 from models.simulation.events import LOADING, NO_STATION, RETURNING, STEPS
 from models.simulation.layout import Flags, Floats, Layout, Schedule, sums
-from models.simulation.outcome import ALLOWED_SHORTFALL, Aim, Delivery, Grade, Hour, Progress, Queue
+from models.simulation.outcome import ALLOWED_SHORTFALL, Aim, Delivery, Grade, Hour, Progress, Queue, Stay
 from models.simulation.shifts import Shifts
 
 _MARKS = 48  # points on the curve of cumulative tonnes
@@ -61,6 +61,7 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
         "match_factor": _match_factor(layout, schedule, trucks),
         "planned_cost": fixed + paper["cost"][0] + sum(goal.planned_cost for goal in goals),
         "cost": fixed + mean["cost"] + sum(goal.cost for goal in goals),
+        "expected_cost": fixed + paper["cost"][0] + sum(goal.cost for goal in goals) + mean["waiting cost"],
         "planned_revenue": paper["revenue"][0],
         "revenue": mean["revenue"],
         "rehandled_t": mean["rehandled"],
@@ -72,6 +73,10 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
         ],
         "grades": list(_grades(layout, paper, each)),
         "queues": queues,
+        "stays": [
+            Stay(**dict(stay), ends_at=ends.clip(max=layout.end).mean(), finished=(ends <= layout.end).mean())
+            for stay, ends in zip(layout.stays, each["stays"].T, strict=True)
+        ],
         "hours": [
             Hour(minute=minute, planned_t=due, tipped_t=tipped)
             for minute, due, tipped in zip(
@@ -91,7 +96,7 @@ def _of_roads(layout: Layout, schedule: Schedule) -> float:
 
 
 def _on_paper(layout: Layout, schedule: Schedule) -> Shifts:
-    """The shift with no queues and no variation. A truck pauses only for the delays that stop its type."""
+    """The shift with no queues and no variation. A truck pauses only for the delays that stop the truck."""
     minutes = layout.table.minutes[schedule.trips]
     minutes[:, RETURNING] += layout.table.standing[schedule.trips]
     clock = np.concatenate([[0.0], np.cumsum(minutes)])
@@ -99,10 +104,9 @@ def _on_paper(layout: Layout, schedule: Schedule) -> Shifts:
     ready = np.broadcast_to(schedule.ready, len(schedule.loads))[schedule.truck]
     began = clock[:-1].reshape(-1, STEPS) + (ready - start)[:, None]
     ended = began + minutes
-    kinds = np.array([trip.type for trip in layout.trips])[schedule.trips]
-    for kind in layout.network.fleet if layout.instance.delays else ():
-        own = (kinds == kind)[:, None]
-        for begins, ends in stoppages(layout.instance, kind):
+    for who in {(trip.type, trip.unit) for trip in layout.trips} if layout.instance.delays else ():
+        own = np.array([(trip.type, trip.unit) == who for trip in layout.trips])[schedule.trips, None]
+        for begins, ends in layout.network.orders.stoppages(*who):
             for times in (began, ended):  # a truck's first drive has had its pauses
                 times += (ends - begins) * (own & (times > begins) & (ready <= begins)[:, None])
         minutes = ended - began
@@ -155,9 +159,18 @@ def _by_hour(shifts: Shifts, counts: Flags) -> dict[str, Floats]:
     }
 
 
+def _last_loaded(shifts: Shifts) -> Floats:
+    """By shift and stay, the minute at which the last load was loaded."""
+    layout = shifts.layout
+    loaded = shifts.began[..., LOADING] + shifts.minutes[..., LOADING]
+    pits = np.array([trip.pit for trip in layout.trips])[shifts.schedule.trips]
+    last = [loaded[:, pits == stay.pit].max(axis=1, initial=0.0) for stay in layout.stays]
+    return np.reshape(last, (len(last), len(loaded))).T
+
+
 def _measure(shifts: Shifts, whole: bool = False) -> dict[str, Floats]:
     """Figures with a row for each shift. With `whole`, a load counts however late it is."""
-    layout, schedule, began, minutes, work = shifts
+    layout, schedule, began, minutes, work, _ = shifts
     table, end, trips = layout.table, layout.end, schedule.trips
     counts = shifts.in_time | whole
     loads = sums(counts.astype(np.float64), trips, len(layout.trips))
@@ -174,7 +187,7 @@ def _measure(shifts: Shifts, whole: bool = False) -> dict[str, Floats]:
     def by_station(values: Floats) -> Floats:
         return sums(values[:, served], station[served], len(layout.stations))
 
-    mark = np.ceil(np.minimum(shifts.tipped_at / end, 1.0) * _MARKS).astype(np.int64)
+    mark = np.ceil(np.clip(shifts.tipped_at / end, 0.0, 1.0) * _MARKS).astype(np.int64)
     return {
         "delivered": layout.delivered(tonnes),
         **_by_hour(shifts, counts),
@@ -184,6 +197,8 @@ def _measure(shifts: Shifts, whole: bool = False) -> dict[str, Floats]:
         "rehandled": loads @ (table.payload_t - table.fresh_t),
         "arrivals": by_station((shifts.arrived() <= end).astype(np.float64)),
         "waiting": by_station(waited),
+        "waiting cost": waited.sum(axis=2) @ table.waiting_cost[trips],
+        "stays": _last_loaded(shifts),
         "late waiting": by_station(waited * late[:, schedule.truck, None]),
         "busy": by_station(busy),
         "working": busy.sum(axis=(1, 2)),

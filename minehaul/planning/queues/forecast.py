@@ -45,7 +45,7 @@ class Steps(dict[tuple[Route, str, str], Step | None]):
     def __missing__(self, key: tuple[Route, str, str]) -> Step | None:
         (load, next_pit, kind), layout, step = key, self.layout, None
         if layout.network.road(next_pit, load[1], kind):
-            minutes, standing, stations, _, _ = layout.rows[layout.number(Trip(*load, next_pit, kind))]
+            minutes, standing, stations, *_ = layout.lines[layout.number(Trip(*load, next_pit, kind))]
             legs = layout.network.loaded(*load, kind), layout.network.empty(load[1], next_pit, kind)
             value, co2_kg = (sum(getattr(leg, name) for leg in legs) for name in (self._figure, "co2_kg"))
             times = minutes[0] + minutes[1], stations[TIPPING], minutes[2], minutes[3] + standing
@@ -64,7 +64,7 @@ class Forecast:
         loads = len(schedule.trips)
         working = schedule.loads > 0
         runs = min(48, max(6, _LOADS // loads)) if variation else 1
-        shifts = drive(layout, schedule, draw(rng, variation, runs, loads), True, latest)
+        shifts = drive(layout, schedule, draw(rng, variation, runs, loads), True)
         tonnes = shifts.tonnes()
         planned = layout.table.payload_t[schedule.trips].sum()
         self.loss = float(1 - tonnes.sum(axis=1).mean() / planned)
