@@ -35,10 +35,13 @@ def test_a_delay_stops_only_the_truck_that_it_names(dispatch):
     assert first_tipped(played) == pytest.approx({"A": 15, "B": 50})
 
 
-@pytest.mark.parametrize(("unit", "pits"), [({"works_at": ["far"]}, {"far"}), ({"down": True}, set())])
-def test_the_dispatcher_obeys_orders_that_the_plan_breaks(unit, pits):
-    ordered = mine(units=[{"name": "A", **unit}])
-    played = minehaul.simulate(ordered, plan("near", "far"), variation=0, dispatch="live")
+@pytest.mark.parametrize(
+    ("unit", "pits"), [({}, {"far", "near"}), ({"works_at": ["far"]}, {"far"}), ({"down": True}, set())]
+)
+def test_the_dispatcher_keeps_a_truck_to_its_orders(unit, pits):
+    ordered = mine(units=[{"name": "A", **unit}], delays=[SERVICE | {"minutes": 190}])
+    rows = [row.replace(trips=1) if row.truck == "A" else row for row in plan("far", "near").trucks]
+    played = minehaul.simulate(ordered, minehaul.Plan(trucks=rows), variation=0, dispatch="live")
     assert {load.pit for load in played.loads if load.truck == "A"} == pits
 
 
