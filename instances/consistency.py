@@ -1,6 +1,7 @@
 """Faults between the items of a mine: names that lead nowhere, and figures that others make necessary."""
 
 from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from instances.clock import minute_at, span
@@ -23,8 +24,12 @@ def raw_faults(data: object) -> Iterator[Fault]:
         return
     if member(data, "routing") == "free":
         yield ("routing",), "free routing needs a shift; give shift_minutes"
-    if members(data, "delays"):
-        yield ("delays",), "delays need a shift; give shift_minutes"
+    for table in ("delays", "periods"):
+        if members(data, table):
+            yield (table,), f"{table} need a shift; give shift_minutes"
+    for index, minutes in enumerate(column(data, "shovels", "move_minutes")):
+        if minutes is not None:
+            yield ("shovels", index, "move_minutes"), "a move needs a shift; give shift_minutes"
     for index, kind in enumerate(members(data, "fleet")):
         for field in ("cost_per_hour", "fuel_per_hour"):
             if member(kind, field):
@@ -38,6 +43,7 @@ def faults(mine: Items) -> Iterator[Fault]:
     yield from _order_faults(mine)
     yield from (*_shovel_faults(mine), *_goal_faults(mine), *_stockpile_faults(mine), *_delay_faults(mine))
     yield from _limit_faults(mine)
+    yield from _sequence_faults(mine)
     if mine.circuit_loads is not None and not 1 <= mine.circuit_loads <= MAX_CIRCUIT_LOADS:
         yield ("circuit_loads",), f"must be from 1 to {MAX_CIRCUIT_LOADS} (got {mine.circuit_loads})"
     pits = {pit.name: (index, pit) for index, pit in enumerate(mine.pits)}
@@ -282,7 +288,7 @@ def _order_faults(mine: Items) -> Iterator[Fault]:
 def _shovel_faults(mine: Items) -> Iterator[Fault]:
     named = {pit.shovel: pit.name for pit in mine.pits}
     for index, shovel in enumerate(mine.shovels):
-        pits = [shovel.at(pit) for pit in mine.pits_for(shovel)]
+        pits = [shovel.face(pit) for pit in mine.pits_for(shovel)]
         if shovel.name in named:
             text = f"the face {named[shovel.name]!r} names this shovel, so it cannot also be placed"
             text += "; remove it there or here"
@@ -341,7 +347,7 @@ def _stockpile_faults(mine: Items) -> Iterator[Fault]:
             elif (end, name) in taken:
                 yield ("stockpiles", index, end), f"the {noun} {name!r} belongs to another stockpile"
             taken.add((end, name))
-        if text := _outside(pile.opening_t, pile.min_t, pile.max_t):
+        if not mine.periods and (text := _outside(pile.opening_t, pile.min_t, pile.max_t)):
             yield ("stockpiles", index, "opening_t"), f"a stockpile must open within min_t and max_t: {text}"
 
 
@@ -356,13 +362,48 @@ def _limit_faults(mine: Items) -> Iterator[Fault]:
         for side, value in (("min", limit.min), ("max", limit.max)):
             if limit.of != "tonnes" and value is not None and value % 1:
                 yield ("limits", index, side), f"must be a whole number of {limit.of} (got {figure(value)})"
-        for field in ("pits", "crushers", "truck_types", "shovels"):
+        for field in ("pits", "crushers", "truck_types", "shovels", "periods"):
             if getattr(limit, field) == ():
                 yield ("limits", index, field), "is empty, so no load would count; leave it out to count all"
 
 
+def _sequence_faults(mine: Items) -> Iterator[Fault]:
+    """Faces that wait for each other, or for one that can never be finished."""
+    waiting = {pit.name: pit.after for pit in mine.pits if pit.after}
+    if not waiting:
+        return
+    index = {pit.name: index for index, pit in enumerate(mine.pits)}
+    try:
+        TopologicalSorter(waiting).prepare()
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        text = f"these faces wait for each other, so none can be dug: {' after '.join(map(repr, cycle))}"
+        yield ("pits", index[cycle[0]], "after"), text
+    hauled = {pit for pit, _ in hauls(mine)}
+    manned = {pit.name for shovel in mine.shovels for pit in mine.pits_for(shovel)}
+    largest = max(kind.payload_t for kind in mine.fleet)
+    followers = {first: name for name, after in waiting.items() for first in after}
+    for pit in (pit for pit in mine.pits if pit.name in followers):
+        if pit.available_t is None:
+            why = "it has no available_t"
+        elif pit.available_t < largest:
+            continue  # it is finished already
+        elif pit.name not in hauled:
+            why = f"no destination takes its {pit.material}"
+        elif mine.shovels and pit.shovel is None and pit.name not in manned:
+            why = "no shovel may stand there"
+        else:
+            continue
+        text = f"waits for {pit.name!r}, which can never be finished: {why}"
+        yield ("pits", index[followers[pit.name]], "after"), text
+
+
 def _delay_faults(mine: Items) -> Iterator[Fault]:
     for index, delay in enumerate(mine.delays):
+        if delay.periods == ():
+            yield ("delays", index, "periods"), "is empty, so it would fall in none; leave it out for all"
+        if mine.periods:
+            continue  # each has a clock of its own
         if mine.shift_minutes and minute_at(mine.shift_start, delay.start) >= mine.shift_minutes:
             hint = "; give shift_start" if mine.shift_start == "00:00" else ""
             shift = span(mine.shift_start, mine.shift_minutes)

@@ -30,6 +30,7 @@ UNITS: dict[str, tuple[str, ...]] = {
     "carbon": ("kg", "kg/shift", "kg/day"),
     "carbon price": ("$/kg",),
     "cost of a truck": ("$", "$/truck", "$/shift", "$/truck/shift", "$/day", "$/truck/day"),
+    "cost of a move": ("$", "$/trip"),
     "cost by time": ("$/h", "$/h/truck"),
     "cost by mass": ("$/t",),
     "cost by trip": ("$/trip",),
@@ -111,4 +112,5 @@ CostPerTonne = Annotated[Amount, Quantity("cost by mass")]
 PitName = Annotated[Name, Refers(("pits",))]
 CrusherName = Annotated[Name, Refers(("crushers",))]
 TruckTypeName = Annotated[Name, Refers(("fleet",))]
+PeriodName = Annotated[Name, Refers(("periods",))]
 ShovelName = Annotated[Name, Refers(("shovels",))]

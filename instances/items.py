@@ -5,10 +5,11 @@ docstring is its description. A table is an `Item`, and a field of `Items`.
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from instances.declarations import (
     NO_LIMIT,
@@ -31,6 +32,7 @@ from instances.declarations import (
     Minutes,
     MostTonnes,
     Percent,
+    PeriodName,
     PitName,
     Quantity,
     Refers,
@@ -50,12 +52,14 @@ from instances.record import (
     Name,
     Positive,
     Record,
+    Setting,
     Share,
     Signed,
     TimeZone,
 )
 from instances.terms import MAX_DELAYS, MAX_LIMITS, MAX_SEGMENTS, Counted, Routing
 
+MAX_PERIODS = 100
 _STOPPABLE = ("shovels", "pits", "crushers", "fleet", "units")
 
 
@@ -97,6 +101,8 @@ class Pit(Item):
     """Cost of each tonne that leaves the face."""
     node: Name | None = None
     """Where it lies among the segments. By default the node of its own name."""
+    after: Annotated[tuple[PitName, ...], Unset("none")] = ()
+    """The faces that must be finished before it is dug."""
 
     @property
     def shovel_name(self) -> str:
@@ -182,7 +188,7 @@ class Group(Item):
 
 
 class Shovel(Item):
-    """A shovel to be placed. It stands at one face for the whole shift, or idles."""
+    """A shovel to be placed. It stands at one face or idles, and may move on once a face is finished."""
 
     listed = Listed(first=("name", "pits", "load_rate_tph"))
 
@@ -202,8 +208,14 @@ class Shovel(Item):
     """Most tonnes that it can load."""
     fixed_cost: FixedCost = 0
     """Cost of working it."""
+    at: PitName | None = None
+    """The face at which it stands at first. By default it is put at its first face for nothing."""
+    move_minutes: Minutes | None = None
+    """Minutes to move to another face. Without them it moves only as a period begins, and at once."""
+    move_cost: Annotated[Amount, Quantity("cost of a move")] = 0
+    """Cost of each move."""
 
-    def at(self, pit: Pit) -> Pit:
+    def face(self, pit: Pit) -> Pit:
         """A pit with this shovel standing at it."""
         kinds = pit.truck_types if self.truck_types is None else self.truck_types
         if kinds is not None and pit.truck_types is not None:
@@ -211,6 +223,25 @@ class Shovel(Item):
         pace = self if (self.load_rate_tph, self.load_minutes) != (None, None) else pit
         fields = {"load_rate_tph": pace.load_rate_tph, "load_minutes": pace.load_minutes}
         return pit.model_copy(update={"shovel": self.name, "truck_types": kinds, **fields})
+
+
+class _Nowhere(partial[Pit]):
+    """The `at` of a shovel that has none. It is false, and calls `face`, which was released as `at`."""
+
+    def __bool__(self) -> bool:
+        return False
+
+    def __eq__(self, other: object) -> bool:
+        return other is None or isinstance(other, _Nowhere)
+
+    def __hash__(self) -> int:
+        return hash(None)
+
+    def __repr__(self) -> str:
+        return repr(None)
+
+
+Shovel.at = property(lambda own: vars(own)["at"] or _Nowhere(own.face))  # type: ignore[assignment]
 
 
 class Stockpile(Item):
@@ -416,6 +447,8 @@ class Delay(Item):
     """How long it lasts."""
     stops: Annotated[tuple[Name, ...], Refers(_STOPPABLE), Unset("everything")] | None = None
     """The shovels, faces, destinations, truck types and unit numbers that it stops. By default all."""
+    periods: tuple[PeriodName, ...] | None = None
+    """It falls in each of these periods in which its time of day does. By default in all."""
 
 
 class Limit(Item):
@@ -439,6 +472,23 @@ class Limit(Item):
     """It counts the loads in trucks of these types. By default of all."""
     shovels: tuple[ShovelName, ...] | None = None
     """It counts the loads of these shovels. By default of all."""
+    periods: tuple[PeriodName, ...] | None = None
+    """It counts the loads of these periods together. By default of all. A truck counts once in each."""
+
+
+class Period(Item):
+    """One of several shifts that are planned together."""
+
+    listed = Listed(most=MAX_PERIODS)
+
+    name: Name
+    """The period's name."""
+    start: Clock | None = None
+    """The time of day at which it begins. By default as the last one ends, or at shift_start."""
+    minutes: Annotated[Positive, Quantity("shift")] | None = None
+    """How long it lasts. By default shift_minutes."""
+    set: Annotated[Mapping[Name, Setting], AfterValidator(FrozenDict)] = Field(default_factory=FrozenDict)
+    """The figures that differ in this period, with keys and values as --set has them."""
 
 
 def node_of(site: Pit | Crusher) -> str:
@@ -494,6 +544,8 @@ class Items(Record):
     delays: tuple[Delay, ...] = ()
     limits: tuple[Limit, ...] = ()
     units: tuple[Unit, ...] = ()
+    periods: tuple[Period, ...] = ()
+    """Without any, the mine is planned for one shift."""
 
     @property
     def sinks(self) -> tuple[Crusher | Group, ...]:

@@ -3,6 +3,7 @@
 The checker, the simulator and the reports work from these. The solvers' form does its own arithmetic.
 """
 
+from collections.abc import Iterator
 from math import fsum, inf
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from instances.items import Road, node_of
 from instances.mine import Instance
 from instances.network.ways import Way, total, ways_of
 from instances.orders import Orders
-from instances.plan import Plan, Tour
+from instances.plan import Plan, Tour, Trips
 
 
 class Leg(NamedTuple):
@@ -123,8 +124,14 @@ class LegTable:
         return fsum(
             times
             * (self.loaded(pit, crusher, tour.type).minutes + self.empty(crusher, after, tour.type).minutes)
-            for pit, crusher, after, times in tour.trips()
+            for pit, crusher, after, times in self.trips(tour)
         )
+
+    def trips(self, tour: Tour) -> Iterator[Trips]:
+        """A truck's trips in driving order. On fixed routes each is a round trip, at every stay."""
+        if self.instance.routing == "free":
+            return tour.trips()
+        return (Trips(row.pit, row.crusher, row.pit, row.trips) for row in tour.rows if row.trips)
 
     def loaded(self, pit: str, crusher: str, kind: str) -> Leg:
         """Loading at the pit, the drive to the crusher, and tipping there."""

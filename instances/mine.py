@@ -70,7 +70,7 @@ class Instance(Items):
             any(self._is_priced(kind) for kind in self.fleet)
             or any(item.cost_per_t for item in charged)
             or any(road.cost_per_trip or road.fixed_cost for road in self.roads)
-            or any(shovel.fixed_cost for shovel in self.shovels)
+            or any(shovel.fixed_cost or shovel.move_cost for shovel in self.shovels)
             or self.has_goals
         )
 
@@ -93,6 +93,20 @@ class Instance(Items):
         """Whether any tonnage is asked for, aimed at or paid for."""
         return self.requires_haulage or self.has_prices or any(sink.target_t for sink in self.sinks)
 
+    @property
+    def has_sequence(self) -> bool:
+        """Whether finishing a face matters: another waits for it, or a shovel may then move on."""
+        return any(pit.after for pit in self.pits) or any(
+            own.move_minutes is not None for own in self.shovels
+        )
+
+    @property
+    def has_stays(self) -> bool:
+        """Whether the order of its work matters: it has periods, a sequence, or moves that cost."""
+        return bool(
+            self.periods or self.has_sequence or any(own.at and own.move_cost for own in self.shovels)
+        )
+
     def placed(self, plan: Plan | None) -> Self:
         """The mine with a plan's shovels at their pits, and none left to place. No truck loads at
         the rest."""
@@ -104,7 +118,7 @@ class Instance(Items):
         for pit in self.pits:
             if pit.shovel is None and (shovel := standing.get(pit.name)):
                 most = [tonnes for tonnes in (pit.available_t, shovel.capacity_t) if tonnes is not None]
-                pits.append(shovel.at(pit).model_copy(update={"available_t": min(most, default=None)}))
+                pits.append(shovel.face(pit).model_copy(update={"available_t": min(most, default=None)}))
             else:
                 pits.append(pit if pit.shovel else pit.model_copy(update={"truck_types": ()}))
         return self.model_copy(update={"pits": tuple(pits), "shovels": ()})
@@ -187,6 +201,11 @@ class Instance(Items):
             from instances.network.faults import faults as network_faults
 
             if faults := list(network_faults(self)):
+                raise FaultsError(faults)
+        if self.periods:
+            from instances.periods import faults as period_faults
+
+            if faults := list(period_faults(self)):
                 raise FaultsError(faults)
         return self
 

@@ -26,13 +26,17 @@ class Assignment(Record):
     """Trips, each fully loaded. After the last, the truck drives empty to the pit of its next row."""
     end_pit: Name | None = None
     """On a truck's last row, the pit at which it ends the shift. By default the pit where it began."""
+    period: Name | None = None
+    """The period in which it is driven, if the mine has periods."""
 
 
 class Placing(Record):
-    """Where one shovel stands."""
+    """Where one shovel stands. One that moves has a row for each of its stays, in order."""
 
     shovel: Name
     pit: Name
+    period: Name | None = None
+    """The period of the stay, if the mine has periods."""
 
 
 class Trips(NamedTuple):
@@ -127,9 +131,12 @@ class Plan(Record):
         ]
 
     def to_frame(self) -> "pd.DataFrame":
-        """The rows: truck, type, pit, crusher and trips, and end_pit if any truck has one."""
+        """The rows: truck, type, pit, crusher and trips, and end_pit and period if any row has one."""
         import pandas as pd
 
-        ending = any(row.end_pit for row in self.trucks)
-        columns = [field for field in Assignment.model_fields if ending or field != "end_pit"]
+        columns = [
+            name
+            for name, field in Assignment.model_fields.items()
+            if field.is_required() or any(getattr(row, name) for row in self.trucks)
+        ]
         return pd.DataFrame([dict(row) for row in self.trucks], columns=columns)

@@ -84,6 +84,14 @@ def _time_zone(text: str) -> str:
     raise ValueError(f"must be the IANA name of a time zone, such as Australia/Perth{hint}")
 
 
+def _setting(value: object) -> object:
+    if isinstance(value, list | tuple) and all(isinstance(name, str) for name in value):
+        return tuple(value)
+    if not isinstance(value, str | int | float | None):
+        raise ValueError("must be a number, text, true, false, null or a list of names")
+    return value
+
+
 TimeZone = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_time_zone)]
 TimeOfDay = Annotated[str, Field(strict=True), AfterValidator(_time_of_day)]
 Name = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_filled)]
@@ -94,6 +102,7 @@ Signed = Annotated[float, Field(strict=True, ge=-LARGEST_NUMBER, le=LARGEST_NUMB
 Count = Annotated[int, Field(strict=True, ge=0, le=int(LARGEST_NUMBER)), BeforeValidator(_whole)]
 Share = Annotated[float, Field(strict=True, gt=0, le=1, allow_inf_nan=False)]
 Flag = Annotated[bool, Field(strict=True)]
+Setting = Annotated[Any, AfterValidator(_setting)]
 Grades = Annotated[Mapping[Name, Amount], AfterValidator(FrozenDict)]
 Labels = Annotated[Mapping[Name, Name], AfterValidator(FrozenDict)]
 
@@ -153,7 +162,7 @@ def member(item: object, key: str | int) -> Any:
         return item.get(key)
     if isinstance(item, list | tuple):
         return item[key] if isinstance(key, int) and key < len(item) else None
-    return getattr(item, str(key), None) if isinstance(item, BaseModel) else None
+    return vars(item).get(str(key)) if isinstance(item, BaseModel) else None
 
 
 def members(item: object, key: str) -> list[Any] | tuple[Any, ...]:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         Group,
         Limit,
         Node,
+        Period,
         Pit,
         Prices,
         Road,
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
         Shovel,
         Stockpile,
         TruckType,
+        Unit,
     )
     from instances.library import Benchmark, library
     from instances.mine import Instance
@@ -69,6 +71,7 @@ __all__ = [
     "Limit",
     "Node",
     "Order",
+    "Period",
     "Pit",
     "Placing",
     "Plan",
@@ -82,6 +85,7 @@ __all__ = [
     "SolverError",
     "Stockpile",
     "TruckType",
+    "Unit",
     "agwo",
     "change",
     "check",
@@ -127,6 +131,7 @@ _HOMES = {
         "Group",
         "Limit",
         "Node",
+        "Period",
         "Pit",
         "Prices",
         "Road",
@@ -134,6 +139,7 @@ _HOMES = {
         "Shovel",
         "Stockpile",
         "TruckType",
+        "Unit",
     ),
     "instances.mine": ("Instance",),
     "instances.plan": ("Assignment", "Placing", "Plan"),

@@ -27,7 +27,7 @@ class Cost(Record):
     charges: float = 0
     """Those of pits, crushers and roads, by the tonne and the trip, and the roads' fixed costs."""
     shovels: float = 0
-    """The fixed costs of those that are placed."""
+    """The fixed costs of those that are placed, and the cost of their moves."""
     penalty: float = 0
     """For missing goals."""
 
@@ -109,6 +109,57 @@ class Traffic(Record):
     """Those that are driven, the most CO2 first."""
 
 
+class Violation(Record):
+    """A broken rule, and by how much."""
+
+    kind: LimitKind | Literal["route", "truck"]
+    name: str
+    amount: float
+    unit: str
+    text: str
+
+
+class Check(Record):
+    """The checker's account of a plan."""
+
+    cost: Cost
+    co2_kg: float
+    tonnes: float
+    tonne_km: float
+    """Loaded tonne-km."""
+    km: float
+    """Distance driven, loaded and empty."""
+    empty_km: float = 0
+    truck_minutes: float = 0
+    fuel: float = 0
+    revenue: float = 0
+    rehandled_t: float = 0
+    """Reclaimed from stockpiles, and not among `tonnes`."""
+    goals: tuple[Goal, ...] = ()
+    stockpiles: tuple[Balance, ...] = ()
+    trucks: int
+    usage: tuple[Usage, ...]
+    violations: tuple[Violation, ...]
+    period: str | None = None
+    """The period that this is the account of, if it is one of several."""
+    periods: tuple["Check", ...] = ()
+    """The account of each period. `usage` then has the limits over them all, and `trucks` the most in one."""
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the plan breaks no rule."""
+        return not self.violations
+
+    def value(self, objective: Objective) -> float:
+        """The plan's figure for an objective."""
+        figures = {"cost": self.cost.total, "co2": self.co2_kg, "tonne-km": self.tonne_km}
+        figures["profit"] = self.revenue - self.cost.total
+        return {**figures, "tonnes": self.tonnes, "truck-minutes": self.truck_minutes}[objective]
+
+    def __repr_args__(self) -> list[tuple[str, Any]]:
+        return [(field, getattr(self, field)) for field in ("feasible", "cost", "co2_kg", "violations")]
+
+
 class Result(Record):
     """The outcome of a solve. The figures of the plan are the checker's; they are None without a plan."""
 
@@ -177,6 +228,8 @@ class Result(Record):
     diagnosis: Diagnosis | None = None
     bottlenecks: tuple[Bottleneck, ...] = ()
     usage: tuple[Usage, ...] = ()
+    periods: tuple[Check, ...] = ()
+    """The account of each period, if the mine has any. The other figures are then those of them all."""
     history: tuple[Improvement, ...] = ()
     plan: Plan | None = None
 
@@ -184,56 +237,12 @@ class Result(Record):
         """The content of a plan file."""
         data = self.model_dump(mode="json")
         plan = data.pop("plan")
-        rows = [{k: v for k, v in row.items() if v is not None} for row in (plan["trucks"] if plan else ())]
-        return {"format": FORMAT, **data, "shovels": plan["shovels"] if plan else [], "trucks": rows}
+        for table in ("shovels", "trucks"):
+            data[table] = (
+                [{k: v for k, v in row.items() if v is not None} for row in plan[table]] if plan else []
+            )
+        return {"format": FORMAT, **data}
 
     def __repr_args__(self) -> list[tuple[str, Any]]:
         shown = ("instance", "method", "objective", "status", "value", "bound", "gap")
         return [(field, getattr(self, field)) for field in shown]
-
-
-class Violation(Record):
-    """A broken rule, and by how much."""
-
-    kind: LimitKind | Literal["route", "truck"]
-    name: str
-    amount: float
-    unit: str
-    text: str
-
-
-class Check(Record):
-    """The checker's account of a plan."""
-
-    cost: Cost
-    co2_kg: float
-    tonnes: float
-    tonne_km: float
-    """Loaded tonne-km."""
-    km: float
-    """Distance driven, loaded and empty."""
-    empty_km: float = 0
-    truck_minutes: float = 0
-    fuel: float = 0
-    revenue: float = 0
-    rehandled_t: float = 0
-    """Reclaimed from stockpiles, and not among `tonnes`."""
-    goals: tuple[Goal, ...] = ()
-    stockpiles: tuple[Balance, ...] = ()
-    trucks: int
-    usage: tuple[Usage, ...]
-    violations: tuple[Violation, ...]
-
-    @property
-    def feasible(self) -> bool:
-        """Whether the plan breaks no rule."""
-        return not self.violations
-
-    def value(self, objective: Objective) -> float:
-        """The plan's figure for an objective."""
-        figures = {"cost": self.cost.total, "co2": self.co2_kg, "tonne-km": self.tonne_km}
-        figures["profit"] = self.revenue - self.cost.total
-        return {**figures, "tonnes": self.tonnes, "truck-minutes": self.truck_minutes}[objective]
-
-    def __repr_args__(self) -> list[tuple[str, Any]]:
-        return [(field, getattr(self, field)) for field in ("feasible", "cost", "co2_kg", "violations")]
