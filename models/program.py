@@ -183,7 +183,7 @@ def build_program(
         _add_charges(program, form.entry_row[entries], columns, values[entries])
     if subtotals and isinstance(form.lanes, Legs):
         _count_full_trucks(program, form.lanes)
-    if subtotals and len(set(loads.form.lanes.kind[loads.lanes].tolist())) > 1:
+    if subtotals and len(set(loads.form.types[loads.lanes].tolist())) > 1:
         _add_subtotals(program, loads)
     return program
 
@@ -358,5 +358,6 @@ def _fill_full_trucks(
 def _add_subtotals(program: Program, loads: _Loads) -> None:
     """Name each crusher's trips by each truck type. Branching on these settles its mix of payloads."""
     lanes = loads.form.lanes
-    key = lanes.crusher[loads.lanes] * (lanes.kind.max() + 1) + lanes.kind[loads.lanes]
+    types = loads.form.types
+    key = lanes.crusher[loads.lanes] * (types.max() + 1) + types[loads.lanes]
     _add_totals(program, "loads", key, loads.columns)

@@ -37,6 +37,33 @@ class Bottleneck(Record):
     text: str
 
 
+class Difference(Record):
+    """How much worse the best plan is for some more rules, in the objective's unit."""
+
+    estimate: float
+    """The difference between the two plans that were found."""
+    least: float
+    """It is proved to be at least this."""
+    most: float | None
+    """It is proved to be at most this. None without a bound."""
+    proved: bool
+    """Whether both plans are optimal, so that the estimate is exact."""
+
+
+class Why(Record):
+    """Why a face is not dug, and what digging it would cost."""
+
+    face: str
+    tonnes: float
+    """What it gives in the plan."""
+    can_be_dug: bool | None
+    """Whether some plan digs it and keeps every limit. None if that was not settled in the time."""
+    extra: Difference | None = None
+    """What it costs to take at least one load from it."""
+    reasons: tuple[str, ...] = ()
+    """What would change in that plan, or else what rules it out."""
+
+
 class Change(Record):
     """One field of the mine, and the value that it would need."""
 
@@ -71,4 +98,4 @@ class Diagnosis(Record):
     whole_loads: bool = False
     """True when the limits could be met if truckloads and trucks could be split."""
     remedies: tuple[Remedy, ...] = ()
-    """Alternative ways to mend it, the smallest relative change first."""
+    """Alternative ways to mend it, those of one change first, and of those the smallest relative change."""

@@ -21,10 +21,10 @@ _TRY_FREE = (
 _HARD_TO_DRIVE = 3  # routes that a driver must keep in mind
 
 
-def explained(result: Result, formulation: Formulation, clock: Clock) -> Result:
-    """The result with its diagnosis, or with advice."""
+def explained(result: Result, formulation: Formulation, seconds: float) -> Result:
+    """The result with its diagnosis, which may take so many seconds, or with advice."""
     if result.status == "infeasible":
-        seconds = min(_MOST_SECONDS, max(clock.left(), _LEAST_SECONDS))
+        seconds = min(_MOST_SECONDS, max(seconds, _LEAST_SECONDS))
         return _diagnosed(result, formulation, seconds)
     if result.plan and result.plan.trucks and (result.plan.shovels or result.objective == "profit"):
         from models.diagnosis.worth import estimates
@@ -101,6 +101,6 @@ def _try_free_routing(fixed: Formulation, clock: Clock) -> tuple[list[str], bool
         how = "change route at will (--routing free --set circuit_loads=none)"
     if trial.found and holds(freed.instance, plan := freed.plan(trial.found[-1].offer)):
         reasons.append(f"if trucks may {how}, a plan with {plan.truck_count:,} exists")
-    elif any(end.infeasible for end in trial.endings):
+    elif any(end.infeasible for end in trial.endings) and not freed.form.has_orders.any():
         reasons.append(f"letting trucks {how} would not be enough")
     return reasons, trial.stopped_by == "interrupted"

@@ -8,6 +8,7 @@ from instances.folding import lap_of
 from instances.mine import Instance
 from instances.plan import Plan, Tour
 from instances.result.rest import Move
+from models.form.crews import crew_numbers, crews_of
 
 
 class Matched(NamedTuple):
@@ -48,18 +49,20 @@ def _text(tour: Tour | None) -> str | None:
 class _Pairing:
     """Which earlier truck each new one is. The busiest are paired with the busiest."""
 
-    def __init__(self, old: list[Tour], new: list[Tour]) -> None:
+    def __init__(self, instance: Instance, old: list[Tour], new: list[Tour]) -> None:
+        self._old_crews = crew_numbers(instance, (tour[:2] for tour in old))
+        self.new_crews = crew_numbers(instance, (tour[:2] for tour in new))
         self._old = old
         self._new = new
         self.was: dict[int, int] = {}
 
     def pair(self, key: Callable[[Tour], Hashable]) -> None:
-        """Pair the trucks that are left, where their type and their key agree."""
+        """Pair the trucks that are left, where their crew and their key agree."""
         spare = defaultdict[Hashable, list[int]](list)
         for number in self._busiest_first(self._old, set(self.was.values()))[::-1]:
-            spare[self._old[number].type, key(self._old[number])].append(number)
+            spare[self._old_crews[number], key(self._old[number])].append(number)
         for number in self._busiest_first(self._new, set(self.was)):
-            if alike := spare[self._new[number].type, key(self._new[number])]:
+            if alike := spare[self.new_crews[number], key(self._new[number])]:
                 self.was[number] = alike.pop()
 
     @staticmethod
@@ -72,7 +75,7 @@ def match_trucks(instance: Instance, earlier: Plan, plan: Plan) -> Matched:
     """A truck is kept if its orders are: its route, its circuit or, with free movement, its every trip."""
     old = _working(earlier)
     new = _working(plan)
-    pairing = _Pairing(old, new)
+    pairing = _Pairing(instance, old, new)
     pairing.pair(_every_trip)
     unchanged = set(pairing.was)
     if instance.movement != "free":
@@ -82,7 +85,7 @@ def match_trucks(instance: Instance, earlier: Plan, plan: Plan) -> Matched:
     pairing.pair(lambda tour: None)
 
     before = {number: old[own] for number, own in pairing.was.items()}
-    names = _names(instance, old, new, before)
+    names = _names(instance, old, pairing.new_crews.tolist(), before)
     changes = {
         number: Move(truck=names[number], type=tour.type, before=_text(before.get(number)), after=_text(tour))
         for number, tour in enumerate(new)
@@ -111,11 +114,10 @@ def _by_truck(moves: list[Move]) -> tuple[Move, ...]:
     return tuple(sorted(moves, key=lambda move: (move.type, move.truck)))
 
 
-def _names(instance: Instance, old: list[Tour], new: list[Tour], before: dict[int, Tour]) -> list[str]:
-    """Each new truck's name: that which it had, or else the first of its type that no earlier truck has."""
+def _names(instance: Instance, old: list[Tour], crews: list[int], before: dict[int, Tour]) -> list[str]:
+    """Each new truck's name: that which it had, or else the first of its crew that no earlier truck has."""
     used = {tour.truck for tour in old}
-    spare = {kind.name: (name for name in kind.truck_names() if name not in used) for kind in instance.fleet}
+    spare = [(name for name in crew.names() if name not in used) for crew in crews_of(instance)]
     return [
-        before[number].truck if number in before else next(spare[tour.type])
-        for number, tour in enumerate(new)
+        before[number].truck if number in before else next(spare[crew]) for number, crew in enumerate(crews)
     ]

@@ -3,6 +3,7 @@
 Planning for queues, re-planning and frontiers are each made of such solves.
 """
 
+import math
 from collections.abc import Callable, Sequence
 
 from instances.items import Delay
@@ -17,6 +18,13 @@ from minehaul.planning.verdict import verdict
 from minehaul.planning.workers import interrupts
 from minehaul.planning.workers.supervisor import Progress, Supervisor
 from models.clock import Clock
+from models.form.building import build_form
+
+_BOUND_SECONDS = 0.5
+_BY_CREW = (
+    "Under free routing, the search lets a truck end the shift only where one with the same orders began. "
+    "The mine does not ask for that, so the gap may stay open. With --circuit-loads 2 it can close."
+)
 
 
 class Interrupted(KeyboardInterrupt):
@@ -53,13 +61,32 @@ def solve(
     warnings = run_portfolio(supervisor, formulation, settings, start, priced=explain)
 
     with interrupts.held() as pressed:
+        if instance.movement == "free" and formulation.form.has_orders.any():
+            _bound_by_type(supervisor, instance, waiting)
+            warnings.append(_BY_CREW)
         result = verdict(formulation, settings, supervisor, warnings, start)
     if pressed.is_set():
         result = result.replace(stopped_by="interrupted")
 
     if explain:
-        result = explained(result, formulation, clock)
+        result = explained(result, formulation, clock.left() - reserve)
     return unless_interrupted(result)
+
+
+def _bound_by_type(supervisor: Supervisor, instance: Instance, waiting: Sequence[Delay]) -> None:
+    """What was proved of the crews' own tours need not hold for the mine, so its relaxation takes over."""
+    from models.bounds.relaxation import Relaxation
+
+    if supervisor.bound is None and not any(end.infeasible for end in supervisor.endings):
+        return
+    form = build_form(instance, supervisor.form.objective, waiting=waiting, by_type=True)
+    bound = Relaxation(form).solve(seconds=_BOUND_SECONDS).bound
+    if bound < math.inf:
+        supervisor.endings = [end for end in supervisor.endings if not end.infeasible]
+        supervisor.bound = bound if bound > -math.inf else None
+        supervisor.bound_from = "relaxation" if bound > -math.inf else None
+        if supervisor.stopped_by == "gap" or (supervisor.stopped_by == "proof" and not supervisor.found):
+            supervisor.stopped_by = "finished"
 
 
 def unless_interrupted(result: Result) -> Result:

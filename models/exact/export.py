@@ -12,6 +12,7 @@ from instances.errors import InputError
 from instances.files.output import replacing
 from instances.mine import Instance
 from instances.terms import sense
+from models.form.crews import Crew, crews_of
 from models.form.form import Form
 from models.form.lanes import Lanes
 from models.form.legs import Legs
@@ -37,8 +38,9 @@ def write_model(instance: Instance, path: Path, form: Form) -> None:
     if sign < 0:
         solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
     lanes = form.lanes
+    crews = crews_of(instance)
     labels = {
-        column: _label(instance, lanes, lane)
+        column: _label(instance, crews, lanes, lane)
         for place, lane in enumerate(program.lanes)
         for column in (place, program.trucks[place])
     }
@@ -70,13 +72,13 @@ def _in_common_words(text: str) -> str:
     return re.sub(r"(?m)^(bin|gen)$", lambda found: _SECTIONS[found[0]], text)
 
 
-def _label(instance: Instance, lanes: Lanes, lane: int) -> str:
+def _label(instance: Instance, crews: list[Crew], lanes: Lanes, lane: int) -> str:
     pit = instance.pits[lanes.pit[lane]].name
     crusher = instance.crushers[lanes.crusher[lane]].name
     way = f"{pit}_{crusher}"
     if isinstance(lanes, Legs) and lane >= lanes.first_empty:
         way = "trucks" if lane >= lanes.first_truck else f"empty_{crusher}_{pit}"
-    return f"{way}_{instance.fleet[lanes.kind[lane]].name}"
+    return f"{way}_{crews[lanes.kind[lane]].name}"
 
 
 def _is_complete(path: Path) -> bool:

@@ -12,6 +12,7 @@ from instances.errors import InputError
 from instances.mine import Instance
 from instances.terms import sense
 from models.exact.pyomo_highs import side
+from models.form.crews import crews_of
 from models.form.form import Form
 from models.form.lanes import Ints
 from models.form.rows import Constraint
@@ -70,19 +71,23 @@ def solution_of(mine: Instance, form: Form, model: Any) -> tuple[Ints, Ints]:
 
 
 def _lane_variables(form: Form) -> tuple[str, str]:
+    if form.has_orders.any():
+        return "trips_by_crew", "trucks_by_crew"
     return ("trips_by_shovel", "trucks_by_shovel") if form.placings else ("trips", "trucks")
 
 
 def _lane_indices(mine: Instance, form: Form) -> list[Index]:
-    """Where shovels are placed, each ends in the name of the first shovel of its kind."""
+    """After the type come the first shovel of its kind, if shovels are placed, and any crew."""
     lanes = form.lanes
     ends: list[tuple[Any, Ints]] = [
         (mine.pits, lanes.pit),
         (mine.crushers, lanes.crusher),
-        (mine.fleet, lanes.kind),
+        (mine.fleet, form.types),
     ]
     if form.placings:
         ends.append((stands_of(mine), lanes.shovel))
+    if form.has_orders.any():
+        ends.append((crews_of(mine), lanes.kind))
     return list(zip(*([items[place].name for place in places] for items, places in ends), strict=True))
 
 
@@ -100,7 +105,7 @@ def _add_variables(model: Any, mine: Instance, program: Program) -> list[Any]:
         variables[lane] = trips[index]
         if column == lane:
             model.one_trip_a_truck[index] = trucks[index] == trips[index]
-    if program.form.placings:
+    if program.form.placings or program.form.has_orders.any():
         stands = defaultdict[Index, list[Index]](list)
         for index in indices:
             stands[index[:3]].append(index)
@@ -121,4 +126,4 @@ def _key(index: tuple[object, ...]) -> object:
 
 def _row_index(row: Constraint) -> Index:
     field = row.upper.field.name if row.is_mean and row.upper else None
-    return tuple(part for part in (row.name, row.element, field) if part)
+    return tuple(part for part in (row.name, row.element, row.crew, field) if part)

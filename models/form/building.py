@@ -22,8 +22,14 @@ if TYPE_CHECKING:
     from instances.mine import Instance
 
 
-def build_form(instance: Instance, objective: Objective = "cost", *, waiting: Sequence[Delay] = ()) -> Form:
-    """Turn a mine into arrays. For `waiting`, see `Roads`."""
+def build_form(
+    instance: Instance, objective: Objective = "cost", *, waiting: Sequence[Delay] = (), by_type: bool = False
+) -> Form:
+    """Turn a mine into arrays. For `waiting`, see `Roads`.
+
+    Under free routing a truck ends where one of its crew began, so that each crew's legs can be cut into
+    tours. A mine asks that only of its type, and so does the form `by_type`, which serves for a bound.
+    """
     roads = Roads(instance, waiting)
     placings = Placings.of(roads.stands)
 
@@ -44,9 +50,10 @@ def build_form(instance: Instance, objective: Objective = "cost", *, waiting: Se
     fixed = form_of(lanes, build_rows(instance, lanes, roads.stands, may_gain=sense(objective) < 0))
     if instance.routing == "fixed":
         return fixed
-    legs = build_legs(roads)
+    relieving = roads.types if by_type else np.arange(len(roads.crews))
+    legs = build_legs(roads, relieving)
     if nominal:
         trucks = np.arange(len(legs)) >= legs.first_truck
         legs = legs.using("cost", trucks + 1e-3 * legs.minutes / legs.working_minutes[legs.kind])
-    form = form_of(*on_legs(legs, build_rows(instance, legs, roads.stands)))
+    form = form_of(*on_legs(legs, build_rows(instance, legs, roads.stands), relieving))
     return FreeForm(**form.fields(), fixed=fixed, circuit_loads=instance.circuit_loads)

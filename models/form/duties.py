@@ -89,7 +89,7 @@ class Duties(NamedTuple):
 
     @classmethod
     def of(cls, legs: Legs, walks: Walks) -> Duties:
-        """The walks in a whole shift, in which a crew is a truck type."""
+        """The walks in a whole shift, in which the crews are those of the legs."""
         return cls(legs.kind[walks[:, 0]], walks, laps_a_truck(legs, walks), np.full(len(walks), NO_LEG))
 
     @classmethod

@@ -10,6 +10,7 @@ from instances.legs import LegTable
 from instances.mine import Instance
 from instances.plan import Assignment, Plan, Tour
 from instances.terms import WIDENING
+from models.form.crews import crew_numbers, crews_of
 from models.form.form import Form
 from models.form.lanes import Ints, lane_key, positions
 from models.form.plans import placings_of
@@ -52,7 +53,7 @@ def by_lane(mine: Instance, form: Form, plan: Plan) -> dict[int, list[int]]:
     routes = lane_key(
         positions(mine.pits, (tour.rows[0].pit for tour in tours)),
         positions(mine.crushers, (tour.rows[0].crusher for tour in tours)),
-        positions(mine.fleet, (tour.type for tour in tours)),
+        crew_numbers(mine, (tour[:2] for tour in tours)),
     )
     lanes = form.lanes
     spans = np.searchsorted(lane_key(lanes.pit, lanes.crusher, lanes.kind), [routes, routes + 1])
@@ -64,18 +65,20 @@ def by_lane(mine: Instance, form: Form, plan: Plan) -> dict[int, list[int]]:
 
 
 def plan_of(mine: Instance, form: Form, shares: Shares) -> Plan:
-    """The same the other way. Its trucks have yet to be named."""
+    """The same the other way. Its trucks have yet to be matched with the earlier ones."""
     lanes = form.lanes
+    crews = crews_of(mine)
+    names = [crew.names() for crew in crews]
     rows = [
         Assignment(
-            truck=f"{lane}-{number}",
-            type=mine.fleet[lanes.kind[lane]].name,
+            truck=next(names[lanes.kind[lane]]),
+            type=crews[lanes.kind[lane]].type.name,
             pit=mine.pits[lanes.pit[lane]].name,
             crusher=mine.crushers[lanes.crusher[lane]].name,
             trips=trips,
         )
         for lane, own in shares.trips.items()
-        for number, trips in enumerate(own)
+        for trips in own
     ]
     return Plan(trucks=rows, shovels=placings_of(mine, lanes.shovel[list(shares.trips)]))
 
@@ -93,17 +96,18 @@ def _share_out(trips: int, trucks: int, most: int, before: list[int]) -> list[in
 
 
 def drivable(mine: Instance, plan: Plan) -> Iterator[Tour]:
-    """The working trucks whose type and sites still exist and, under free routing, whose trips still fit."""
+    """The working trucks that are in service, whose sites exist and, under free routing, whose trips fit."""
     network = LegTable(mine, plan)
-    for tour in plan.tours():
+    tours = plan.tours()
+    for tour, crew in zip(tours, crew_numbers(mine, (tour[:2] for tour in tours)), strict=True):
         tour = tour._replace(rows=[row for row in tour.rows if row.trips])
-        known = tour.type in network.fleet and all(
+        known = crew >= 0 and all(
             {row.pit, row.end_pit or row.pit} <= network.pits.keys() and row.crusher in network.crushers
             for row in tour.rows
         )
         if not (known and tour.rows):
             continue
-        fits = network.minutes(tour) <= network.working_minutes(tour.type) + WIDENING
+        fits = network.minutes(tour) <= network.working_minutes(tour.type, tour.truck) + WIDENING
         if mine.movement == "circuits":
             fits = (
                 fits

@@ -314,7 +314,21 @@ class Form:
     @cached_property
     def uncounted(self) -> Flags:
         """Which rows are those of truck types that have no count."""
-        return self.is_fleet & self.rows_where(lambda own: not own.upper or own.upper.field == MOST_TRUCKS)
+        no_count = self.rows_where(lambda own: not own.upper or own.upper.field == MOST_TRUCKS)
+        return self.is_fleet & no_count & ~self.has_orders
+
+    @cached_property
+    def has_orders(self) -> Flags:
+        """Which rows hold the trucks of a crew with orders."""
+        return self.rows_where(lambda own: own.crew)
+
+    @cached_property
+    def types(self) -> Ints:
+        """The truck type of each lane. The first crews are the types."""
+        if not self.has_orders.any():
+            return self.lanes.kind
+        names = [own.name for own in self.constraints if own.role == "fleet"]
+        return np.array([names.index(name) for name in names])[self.lanes.kind]
 
     @cached_property
     def narrow(self) -> Flags:

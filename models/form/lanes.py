@@ -41,7 +41,7 @@ class Lanes:
     pit: Ints
     crusher: Ints
     kind: Ints
-    """Its crew: the trucks that are alike. Before the shift has begun, that is a truck type."""
+    """Its crew: the trucks that are alike. In a mine without orders, that is a truck type."""
     shovel: Ints
     trips_per_truck: Ints
     truck_cost: Floats

@@ -103,15 +103,14 @@ class Tours(NamedTuple):
         return cls(np.append(0, np.cumsum(counts)), loaded, empty, len(lane))
 
 
-def build_legs(roads: Roads) -> Legs:
-    """Every leg that can be part of a trip which fits a truck's shift."""
-    mine = roads.instance
-    types = len(roads.instance.fleet)
+def build_legs(roads: Roads, relieving: Ints) -> Legs:
+    """Every leg that can be part of a trip which fits a truck's shift. For `relieving`, see `on_legs`."""
+    types = len(roads.crews)
     out = roads.lanes(empty=False)
     back = roads.lanes(loaded=False)
     working = roads.working_minutes + WIDENING
     at_crusher = roads.crusher * types + roads.kind
-    at_pit = roads.pit * types + roads.kind
+    at_pit = roads.pit * types + relieving[roads.kind]
 
     def least(site: Ints, minutes: Floats) -> Floats:
         found = np.full(site.max(initial=0) + 1, inf)
@@ -125,7 +124,7 @@ def build_legs(roads: Roads) -> Legs:
     loaded = share_out <= 1
     empty = (share_back <= 1) & roads.is_first
     kinds = np.arange(types)
-    trucks = Lanes.idle(kinds).using("cost", column(mine.fleet, "fixed_cost"))
+    trucks = Lanes.idle(kinds).using("cost", column((crew.type for crew in roads.crews), "fixed_cost"))
     lanes = Lanes.joined(out.part(loaded), back.part(empty), trucks)
     return Legs(
         **vars(replace(lanes, truck_cost=np.zeros(len(lanes)))),
@@ -138,8 +137,11 @@ def build_legs(roads: Roads) -> Legs:
     )
 
 
-def on_legs(legs: Legs, rows: list[Row]) -> tuple[Legs, list[Row]]:
-    """The mine's rows, with each that counts trucks put on a counter, and then the rows of free routing."""
+def on_legs(legs: Legs, rows: list[Row], relieving: Ints) -> tuple[Legs, list[Row]]:
+    """The mine's rows, with each that counts trucks put on a counter, and then the rows of free routing.
+
+    Crews with the same number in `relieving` may end the shift where each other began.
+    """
     moved = []
     fits = []
     counted = list(legs.counted)
@@ -154,20 +156,20 @@ def on_legs(legs: Legs, rows: list[Row]) -> tuple[Legs, list[Row]]:
         moved.append(row)
     counters = Lanes.idle(np.zeros(len(fits), dtype=np.int64))
     longer = replace(legs, **vars(Lanes.joined(legs, counters)), counted=np.array(counted))
-    return longer, [*moved, *_flow_rows(legs), *fits]
+    return longer, [*moved, *_flow_rows(legs, relieving), *fits]
 
 
 def _fit(lanes: Ints, coefficients: Floats) -> Row:
     return Row(Constraint("minutes", resource="minutes", role="fit"), lanes, coefficients, upper=0)
 
 
-def _flow_rows(legs: Legs) -> Iterator[Row]:
+def _flow_rows(legs: Legs, relieving: Ints) -> Iterator[Row]:
     """As many trucks leave a site as reach it, and each type's minutes fit its trucks."""
     types = len(legs.working_minutes)
     driven = slice(legs.first_truck)
     balance = Constraint("balance", resource="loads", role="balance")
-    for site in (legs.pit[driven], legs.crusher[driven]):
-        for own in groups(site * types + legs.kind[driven], 0):
+    for site, crew in ((legs.pit, relieving[legs.kind]), (legs.crusher, legs.kind)):
+        for own in groups(site[driven] * types + crew[driven], 0):
             if len(own):
                 yield Row(balance, own, np.where(own < legs.first_empty, 1.0, -1.0), 0, 0)
     for kind, own in enumerate(groups(legs.kind, types)):

@@ -11,6 +11,7 @@ import numpy as np
 from instances.limits import LIMITS, Field, LimitKind, stated
 from instances.terms import MAX_TRUCKS, TOLERANCE, WIDENING
 from models.form.calendar import Calendar
+from models.form.crews import Crew, crews_of, types_of
 from models.form.lanes import Floats, Ints, Lanes, Resource, column, groups, positions
 from models.form.rows import Constraint, Fines, Row, Side, Site, on_grid
 from models.form.stands import Placings, Stand
@@ -28,6 +29,8 @@ def build_rows(mine: Instance, lanes: Lanes, stands: Sequence[Stand], *, may_gai
     Without `may_gain`, no trip improves the objective or serves a tour by itself.
     """
     loads = np.flatnonzero(lanes.payload_t)
+    crews = crews_of(mine)
+    types = types_of(mine, crews)[lanes.kind]
     first = [*_site_rows(mine, lanes, loads, stands)]
     mined = np.flatnonzero(lanes.use("hauled_t"))
     last = [
@@ -35,8 +38,8 @@ def build_rows(mine: Instance, lanes: Lanes, stands: Sequence[Stand], *, may_gai
         *_stockpile_rows(mine, lanes, loads),
         *_sum(_limit("carbon", "", mine), lanes, np.arange(len(lanes)), "co2_kg", "mine"),
         *(row for group in mine.groups for row in _group_rows(mine, lanes, group, loads)),
-        *_road_rows(mine, lanes, loads),
-        *(row for limit in mine.limits for row in _own_rows(mine, lanes, limit, loads, stands)),
+        *_road_rows(mine, lanes, loads, types),
+        *(row for limit in mine.limits for row in _own_rows(mine, lanes, limit, loads, stands, types)),
     ]
     # Unless a mean, a goal or a gain needs more, each trip of some best plan serves a row's lower side.
     rows = first + last
@@ -44,8 +47,8 @@ def build_rows(mine: Instance, lanes: Lanes, stands: Sequence[Stand], *, may_gai
     unbounded = unbounded or any(row.constraint.is_mean or row.fines for row in rows)
     asked = [row for row in rows if row.lower > 0]
     fleet = [
-        _fleet_row(kind, own, inf if unbounded else sum(_trips_for(row, kind) for row in asked))
-        for kind, own in zip(mine.fleet, groups(lanes.kind, len(mine.fleet)), strict=True)
+        _fleet_row(crew, own, inf if unbounded else sum(_trips_for(row, crew.type) for row in asked))
+        for crew, own in zip(crews, groups(lanes.kind, len(crews)), strict=True)
     ]
     return first + fleet + last
 
@@ -149,7 +152,7 @@ def _group_rows(mine: Instance, lanes: Lanes, group: Group, loads: Ints) -> Iter
             yield Row(limit, loads, excess, upper=WIDENING)
 
 
-def _road_rows(mine: Instance, lanes: Lanes, loads: Ints) -> Iterator[Row]:
+def _road_rows(mine: Instance, lanes: Lanes, loads: Ints, types: Ints) -> Iterator[Row]:
     roads = [road for road in mine.roads if road.required_t or road.capacity_t is not None or road.fixed_cost]
     pits = positions(mine.pits, (road.pit for road in roads))
     crushers = positions(mine.crushers, (road.crusher for road in roads))
@@ -161,7 +164,7 @@ def _road_rows(mine: Instance, lanes: Lanes, loads: Ints) -> Iterator[Row]:
     for index, only in enumerate(positions(mine.fleet, (road.truck_type for road in roads))):
         road = roads[index]
         own = loads[first[index] : last[index]]
-        own = own if only < 0 else own[lanes.kind[own] == only]
+        own = own if only < 0 else own[types[own] == only]
         yield from _sum(_limit("road", road.label, road), lanes, own, "tonnes", "road")
         if road.fixed_cost and len(own):
             most = reach[index] + (1 + len(mine.pits) + width) * TOLERANCE
@@ -177,13 +180,13 @@ def _most_received(mine: Instance) -> Floats:
 
 
 def _own_rows(
-    mine: Instance, lanes: Lanes, limit: Limit, loads: Ints, stands: Sequence[Stand]
+    mine: Instance, lanes: Lanes, limit: Limit, loads: Ints, stands: Sequence[Stand], types: Ints
 ) -> Iterator[Row]:
     """A limit of the user's own."""
     for names, items, place in (
         (limit.pits, mine.pits, lanes.pit),
         (limit.crushers, mine.crushers, lanes.crusher),
-        (limit.truck_types, mine.fleet, lanes.kind),
+        (limit.truck_types, mine.fleet, types),
         (limit.shovels, stands, lanes.shovel),
     ):
         if names is not None:
@@ -199,12 +202,18 @@ def _trips_for(row: Row, kind: TruckType) -> float:
     return row.lower // (1 if row.constraint.resource == "loads" else kind.payload_t) + 1
 
 
-def _fleet_row(kind: TruckType, own: Ints, enough: float) -> Row:
-    """Equation 7. Every type has this row, so that every lane is bounded. With no count it allows enough."""
+def _fleet_row(crew: Crew, own: Ints, enough: float) -> Row:
+    """Equation 7. Every crew has this row, so that every lane is bounded. With no count it allows enough."""
+    kind = crew.type
     limit = _limit("fleet", kind.name, kind)._replace(resource="trucks", role="fleet")
+    if crew.trucks:
+        return Row(limit._replace(upper=None, crew=crew.name), own, np.ones(len(own)), upper=len(crew.trucks))
+    limit = limit._replace(opening=len(crew.others))
     if limit.upper is None and enough > MAX_TRUCKS:
         limit = limit._replace(upper=Side(MOST_TRUCKS, MAX_TRUCKS, kind.name))
-    return Row(limit, own, np.ones(len(own)), upper=limit.upper.value if limit.upper else enough)
+    return Row(
+        limit, own, np.ones(len(own)), upper=limit.upper.value - limit.opening if limit.upper else enough
+    )
 
 
 def stand_shares(mine: Instance, lanes: Lanes, stands: Sequence[Stand]) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 
 from instances.mine import Instance
 from instances.plan import Placing, Plan
+from models.form.crews import crew_numbers, crews_of
 from models.form.lanes import Ints, Lanes, positions
 from models.form.legs import Legs, Tours
 from models.form.stands import stands_of
@@ -27,12 +28,13 @@ def to_plan(
         ended = lanes.pit[tours.empty[tours.first[1:] - 1]]
         end[np.searchsorted(begins, tours.first[1:]) - 1] = np.where(began == ended, -1, ended)
     kinds = lanes.kind[lane[np.unique(truck, return_index=True)[1]]].tolist()
-    spare = [kind.truck_names(len(kinds)) for kind in instance.fleet]
+    crews = crews_of(instance)
+    spare = [crew.names(len(kinds)) for crew in crews]
     names = [next(spare[kind]) for kind in kinds]
     rows = [
         {
             "truck": names[own],
-            "type": instance.fleet[kinds[own]].name,
+            "type": crews[kinds[own]].type.name,
             "pit": instance.pits[pit].name,
             "crusher": instance.crushers[crusher].name,
             "trips": count,
@@ -106,7 +108,8 @@ def to_tours(instance: Instance, legs: Legs, plan: Plan) -> Tours:
 
 def _legs_of(instance: Instance, lanes: Lanes, plan: Plan) -> tuple[Ints, Ints, Ints, Ints]:
     """For each stretch of trips that are alike: its lane, its empty leg, their number, and its truck."""
-    rows = [(tour.type, truck, *trips) for truck, tour in enumerate(plan.tours()) for trips in tour.trips()]
+    tours = plan.tours()
+    rows = [(tour.type, truck, *trips) for truck, tour in enumerate(tours) for trips in tour.trips()]
     kind, pit, crusher, after = (
         positions(table, (str(row[field]) for row in rows))
         for table, field in (
@@ -117,6 +120,8 @@ def _legs_of(instance: Instance, lanes: Lanes, plan: Plan) -> tuple[Ints, Ints, 
         )
     )
     times, truck = (np.array([row[field] for row in rows], dtype=np.int64) for field in (5, 1))
+    crew = crew_numbers(instance, (tour[:2] for tour in tours))[truck]
+    kind = np.where(crew < 0, kind, crew)  # a truck without orders may stand in for one that is down
     shovel = stands_at(instance, plan, pit)
     if isinstance(lanes, Legs):
         return (

@@ -10,7 +10,9 @@ import numpy as np
 
 from instances.errors import InputError
 from instances.items import Road
+from instances.terms import MAX_LANES
 from models.form.calendar import Calendar
+from models.form.crews import crews_of, types_of
 from models.form.lanes import (
     Flags,
     Floats,
@@ -61,7 +63,7 @@ def uses_of_loads(mine: Instance, pit: Ints, crusher: Ints, payload_t: Floats) -
 
 
 class Roads:
-    """Every road with every truck type that it holds for, sorted by pit, crusher and type."""
+    """Every road with every crew that it holds for, sorted by pit, crusher and crew."""
 
     def __init__(self, instance: Instance, waiting: Sequence[Delay] = ()) -> None:
         """For the delays in `waiting`, a truck also loses the minutes that its shovel or its tip does."""
@@ -80,6 +82,11 @@ class Roads:
         self.kind = kind[kept]
         self._driven: dict[str, Floats] = {}
         takes_loads = self._add_paths() if instance.segments else np.ones(len(self.pit), dtype=bool)
+        self.crews = crews_of(instance)
+        self.types = types_of(instance, self.crews)
+        """The type of each crew."""
+        if len(self.crews) > len(fleet):
+            takes_loads = takes_loads[self._add_crews()]
         faces, face, takes_loads = self._add_stands(takes_loads)
 
         material = np.unique(
@@ -87,9 +94,12 @@ class Roads:
         )[1]
         self.loadable = material[self.pit] == material[len(pits) + self.crusher]
         self.loadable &= takes_loads & (self._road("empty_only") == 0)
-        self.loadable &= (
-            _admits(faces, fleet)[face, self.kind] & _admits(crushers, fleet)[self.crusher, self.kind]
-        )
+        at_face = _admits(faces, fleet)[:, self.types]
+        for number, crew in enumerate(self.crews):
+            if crew.works_at:
+                at_face[:, number] &= [crew.may_load(own) for own in faces]
+        self.loadable &= at_face[face, self.kind]
+        self.loadable &= _admits(crushers, fleet)[self.crusher, self.types[self.kind]]
 
         self.km, self.payload_t = self._road("km", 0), self._type("payload_t")
         back_km = self._road("return_km", self.km)
@@ -107,26 +117,51 @@ class Roads:
         fuel = back_km * self._type("fuel_empty_per_km") * self._road("empty_fuel_factor")
         self.empty = Drive(fuel + by_kwh * self._road("empty_kwh", 0), back)
         calendar = Calendar(instance)
-        self.working_minutes = np.array([calendar.open(own.name) * own.availability for own in fleet])
-        """For each type, the minutes that one truck has."""
+        self.working_minutes = np.array(
+            [calendar.open(*crew.stopped_as()) * crew.type.availability for crew in self.crews]
+        )
+        """For each crew, the minutes that one truck has."""
         self.waiting = self._waiting(waiting) if waiting and self.stands else np.zeros(len(self.pit))
         """The part of those that it loses if it loads on this road."""
 
     def _waiting(self, delays: Sequence[Delay]) -> Floats:
-        fleet = self.instance.fleet
         for_all = [delay for delay in self.instance.delays if delay.stops is None]
         calendar = Calendar(self.instance.model_copy(update={"delays": (*for_all, *delays)}))
+        trucks = [[crew.stopped_as(n) for n in range(len(crew.trucks) or 1)] for crew in self.crews]
+        first = np.cumsum([0, *map(len, trucks)])[:-1]
+        availability = column((crew.type for crew in self.crews), "availability")
 
-        def lost(*names: str) -> list[float]:
-            return [
-                own.availability * (calendar.open(own.name) - calendar.open(own.name, *names))
-                for own in fleet
-            ]
+        def lost(sites: list[tuple[str, ...]]) -> Floats:
+            """By site and crew, what its least lucky truck loses."""
+            by_truck = calendar.lost(sites, (names for own in trucks for names in own))
+            return availability * np.maximum.reduceat(by_truck, first, axis=1)
 
-        at_shovel = np.array([lost(*stand.names) for stand in self.stands])
-        at_tip = np.array([lost(crusher.name) for crusher in self.instance.crushers])
+        at_shovel = lost([stand.names for stand in self.stands])
+        at_tip = lost([(crusher.name,) for crusher in self.instance.crushers])
         waiting: Floats = at_shovel[self.shovel, self.kind] + at_tip[self.crusher, self.kind]
         return waiting
+
+    def _repeat(self, road: Ints) -> None:
+        self._row, self.pit, self.crusher, self.kind = (
+            own[road] for own in (self._row, self.pit, self.crusher, self.kind)
+        )
+        self._driven = {field: values[road] for field, values in self._driven.items()}
+
+    def _add_crews(self) -> Ints:
+        """Repeat each type's roads for each of its crews, and say which road each was."""
+        mine = self.instance
+        lanes = int(np.bincount(self.types)[self.kind].sum()) * max(1, len(mine.shovels))
+        if lanes > MAX_LANES:
+            raise InputError(
+                f"{mine.name}: the trucks have {len(self.crews):,} different orders, which makes {lanes:,} "
+                f"lanes and is past the limit of {MAX_LANES:,}. Trucks of one type count as one if they have "
+                "the same works_at, and their delays take equally long."
+            )
+        road, crew = np.nonzero(self.kind[:, None] == self.types)
+        order = np.argsort(lane_key(self.pit[road], self.crusher[road], crew))
+        self._repeat(road[order])
+        self.kind = crew[order]
+        return road[order]
 
     def _add_stands(self, takes_loads: Flags) -> tuple[list[Pit], Ints, Flags]:
         """Repeat each road for each stand at its pit. A face is a pit with a shovel, or with none."""
@@ -146,10 +181,7 @@ class Roads:
         self.is_first = face == first[road]
         """Whether each is its road's first copy. An empty truck needs no more."""
         self.shovel = stand[face].clip(0)
-        self._row, self.pit, self.crusher, self.kind = (
-            own[road] for own in (self._row, self.pit, self.crusher, self.kind)
-        )
-        self._driven = {field: values[road] for field, values in self._driven.items()}
+        self._repeat(road)
         return [own[2] for own in at], face, takes_loads[road] & (stand[face] >= 0)
 
     def _add_paths(self) -> Flags:
@@ -180,7 +212,7 @@ class Roads:
         return or_else(or_else(values, self._driven[field]) if field in self._driven else values, default)
 
     def _type(self, field: str, default: float = np.nan) -> Floats:
-        return column(self.instance.fleet, field, default)[self.kind]
+        return column(self.instance.fleet, field, default)[self.types][self.kind]
 
     def lanes(self, *, loaded: bool = True, empty: bool = True) -> Lanes:
         """A round trip on each road, or one of its two legs (equations 1 and 2)."""

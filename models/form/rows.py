@@ -66,6 +66,8 @@ class Constraint(NamedTuple):
     """Paid once if the row's sum is more than 0."""
     reach: float = inf
     """With a fixed cost, the most that the sum can be."""
+    crew: str | None = None
+    """For the trucks of a crew with orders, its name. No field sets their number, so it has no `Side`."""
 
     @classmethod
     def of(cls, kind: LimitKind, name: str, lower: float | None, upper: float | None) -> Constraint:
@@ -87,7 +89,8 @@ class Constraint(NamedTuple):
     @property
     def identity(self) -> tuple[object, ...]:
         """The same for the same limit in every form of one mine."""
-        return self.kind, self.name, self.element, self.upper.field if self.is_mean and self.upper else None
+        side = self.upper.field if self.is_mean and self.upper else None
+        return self.kind, self.name, self.element, self.crew, side
 
 
 class Fines(NamedTuple):

@@ -39,7 +39,9 @@ def stands_of(instance: Instance) -> list[Stand]:
             number for number, delay in enumerate(instance.delays) if shovel.name in (delay.stops or ())
         ]
         limits = [limit.name for limit in instance.limits if shovel.name in (limit.shovels or ())]
-        kinds.setdefault(f"{shovel.model_dump_json(exclude={'name'})}{delays}{limits}", []).append(shovel)
+        trucks = [unit.name for unit in instance.units if shovel.name in (unit.works_at or ())]
+        figures = shovel.model_dump_json(exclude={"name"})
+        kinds.setdefault(f"{figures}{delays}{limits}{trucks}", []).append(shovel)
     numbers = {pit.name: number for number, pit in enumerate(instance.pits)}
     return [Stand(name, pits) for name, pits in named.items()] + [
         Stand(alike[0].name, {numbers[pit.name]: alike[0].at(pit)}, tuple(alike))

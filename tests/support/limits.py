@@ -129,5 +129,13 @@ def _cases():
     trucks = limited(cut, of="trucks", pits=["near"], max=1)
     yield "limit of trucks", Case(cut, trucks, 18, 2 * 5 + 3 * 2 + 6, "limit_trucks", 1)
 
+    # Only A is of type T, which hauls all four loads for 13. Type E does so for 14.4.
+    named = timed.replace(fleet=[timed.fleet[0].replace(count=1, unit_numbers=["A"]), timed.fleet[1]])
+    service = {"name": "Service", "start": "00:30", "minutes": 1, "stops": ["A"]}
+    yield "down", Case(named, named.replace(units=[{"name": "A", "down": True}]), 13, 14.4, "truck", 4)
+    elsewhere = named.replace(units=[{"name": "A", "works_at": ["far"]}])
+    yield "works_at", Case(named, elsewhere, 13, 14.4, "truck", 4)
+    yield "a truck's own delay", Case(named, named.replace(delays=[service]), 13, 14.4, "truck", 1)
+
 
 CASES = dict(_cases())

@@ -39,7 +39,9 @@ def explain_free(run: Run) -> Ending:
 
     def cut(flow: Ints) -> Ints | None:
         form = free(run.form)
-        unlimited = form.with_sides(upper=np.where(form.is_fleet, np.inf, form.sides.upper))
+        unlimited = form.with_sides(
+            upper=np.where(form.is_fleet & ~form.has_orders, np.inf, form.sides.upper)
+        )
         if form.circuit_loads:
             tours = laps.cut(form, flow)
         else:
