@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from instances import clock
+from instances.errors import either, figure
 from instances.items import Items, Pit, TruckType
 
 
@@ -46,6 +47,16 @@ class Orders:
     def stoppages(self, kind: str, truck: str) -> list[clock.Stoppage]:
         """When it is stopped: with the whole mine, with its type, or alone."""
         return clock.stoppages(self._mine, *self.stopped_as(kind, truck))
+
+    def in_words(self, truck: str) -> str:
+        """Such as `loads only at EX2`."""
+        if self.is_down(truck):
+            return "is down"
+        said = [f"loads only at {either(places)}"] if (places := self.works_at(truck)) else []
+        if truck in self.delayed:
+            lost = clock.open_minutes(self._mine) - clock.open_minutes(self._mine, truck)
+            said.append(f"loses {figure(lost)} minutes to its own delays")
+        return " and ".join(said)
 
     def binds(self, kind: TruckType) -> bool:
         """Whether any truck of a type has orders. A plan must then call its trucks by their own names."""

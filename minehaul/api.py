@@ -12,11 +12,11 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
 from instances.terms import Objective, Routing
-from minehaul.planning import solving
 from minehaul.planning.explanation import with_advice_on_driving
 from minehaul.planning.methods import name_of
 from minehaul.planning.progress import COMPILING as COMPILING
 from minehaul.planning.progress import compile_notice as compile_notice
+from minehaul.planning.questions import solve_and_answer
 from minehaul.planning.settings import Settings
 from minehaul.planning.workers.supervisor import Progress
 from models.clock import Clock
@@ -38,6 +38,7 @@ def solve(
     start: Plan | None = None,
     keep_routes: float | None = None,
     nearest: bool = False,
+    why: str | None = None,
     progress: Callable[[Progress], None] | None = None,
     **options: Any,
 ) -> Result:
@@ -52,6 +53,7 @@ def solve(
     certified. `start` is an earlier plan to begin from. `keep_routes` is the fraction of the objective that
     may be given up to keep its trucks on their routes. `progress` is called several times a second.
     With `nearest`, an infeasible mine gets the plan that comes nearest, and `misses` says what is lost.
+    `why` names a face: the result's `why` says why it is not dug, and what digging it would cost.
     `options` are the method's own, such as `wolves`. Ctrl-C raises `Interrupted`, which holds the result.
     """
     require_mine(instance)
@@ -70,6 +72,7 @@ def solve(
         keep_routes,
         bool(nearest),
         function=method if callable(method) else None,
+        why=why,
     )
     if circuit_loads is not None:
         from instances.files.changes import on_circuits
@@ -88,7 +91,7 @@ def plan(
     """A plain solve, or whichever of its wrappers the settings ask for. `spent` seconds are already gone."""
     from minehaul.planning.queues.verdict import with_note
 
-    solver: Callable[..., Result] = solving.solve
+    solver: Callable[..., Result] = solve_and_answer
     if settings.queues:
         from minehaul.planning.queues.search import hold_up as solver
     elif settings.keep_routes is not None:

@@ -64,6 +64,7 @@ def change(instance: Instance, changes: Mapping[str, object]) -> Instance:
     data = instance.model_dump(mode="json")
     made = dict(instance.reading.changes)
     for key, given in changes.items():
+        _list_unit(data, str(key).strip())
         targets = _targets(data, str(key).strip())
         values = [_value(target, given, data, f"{key}={given}") for target in targets]
         for target, value in zip(targets, values, strict=True):
@@ -84,6 +85,14 @@ def change(instance: Instance, changes: Mapping[str, object]) -> Instance:
         )
         reading = replace(reading, guesses=(*reading.guesses, Guess(text)), hourly=())
     return mine.read_as(reading)
+
+
+def _list_unit(data: Item, key: str) -> None:
+    """Any unit number may be given orders, though it has had none."""
+    table, _, rest = key.partition(".")
+    name = Names(names_in(data, ("units",))).find(rest.rpartition(".")[0]) if table == "units" else None
+    if name is not None and all(unit["name"] != name for unit in data["units"]):
+        data["units"].append({"name": name})
 
 
 def supply(data: Item, changes: Mapping[str, object]) -> None:

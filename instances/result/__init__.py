@@ -7,7 +7,7 @@ from pydantic import Field
 from instances.limits import LimitKind
 from instances.plan import Plan
 from instances.record import FORMAT, FrozenDict, Labels, Record
-from instances.result.diagnosis import Alternative, Bottleneck, Diagnosis, Worth
+from instances.result.diagnosis import Alternative, Bottleneck, Diagnosis, Difference, Why, Worth
 from instances.result.queues import Played
 from instances.result.rest import Replanned, Rest
 from instances.terms import Objective, Routing, Status, StopReason
@@ -226,6 +226,10 @@ class Result(Record):
     traffic: Traffic | None = None
     """Only for a mine with segments."""
     diagnosis: Diagnosis | None = None
+    orders_cost: Difference | None = None
+    """How much better the best plan would be if no truck were down, tied to a place or delayed alone."""
+    why: Why | None = None
+    """Only when it was asked why a face is not dug."""
     bottlenecks: tuple[Bottleneck, ...] = ()
     usage: tuple[Usage, ...] = ()
     periods: tuple[Check, ...] = ()

@@ -42,6 +42,9 @@ def solve(
     nearest: Annotated[
         bool, Option("--nearest", help="If no plan keeps every limit, give the nearest.")
     ] = False,
+    why: Annotated[
+        str | None, Option(metavar="FACE", help="Say why a face is not dug, and what digging it would cost.")
+    ] = None,
     seed: Seed = 0,
     time_limit: Annotated[float | None, _in(_STOPPING, "S", "Seconds.  [default: 60]")] = None,
     gap: Annotated[str | None, _in(_STOPPING, "1%", "Stop once this gap is certified.")] = None,
@@ -90,6 +93,7 @@ def solve(
         variation,
         parse_share("--keep-routes", keep_routes),
         nearest,
+        why=why,
     )
     pool.prestart(lookup(method))  # solvers load while the mine is read
 

@@ -56,6 +56,8 @@ class Settings:
     """Those that a search tries in turn while it has no plan, unless its options name one."""
     function: Callable[..., Any] | None = None
     """A researcher's own method, given as it is. It runs in the caller's process."""
+    why: str | None = None
+    """A face, of which to say why it is not dug."""
 
     def __post_init__(self) -> None:
         if faults := list(self._faults()):
@@ -81,6 +83,10 @@ class Settings:
             yield "variation: applies only with queues"
         if self.keep_routes is not None and self.queues:
             yield "keep_routes: cannot be combined with queues, whose search moves trucks freely"
+        if self.why is not None and not isinstance(self.why, str):
+            yield f"why: must be the name of a face (got {self.why!r})"
+        if self.why is not None and (self.queues or self.keep_routes is not None):
+            yield "why: compares two best plans, so it cannot be combined with queues or keep_routes"
         optional = {
             "keep_routes": self.keep_routes,
             "queues": self.queues,

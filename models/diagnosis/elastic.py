@@ -26,6 +26,11 @@ class Repair(NamedTuple):
     size: float
     cut_short: bool
 
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """A sort key: one change comes before several, however small those are."""
+        return len(self.changes) > 1, self.size
+
 
 Cut = Callable[[Ints], Ints | None]  # under free routing, from legs to the legs and trucks of real tours
 

@@ -14,6 +14,7 @@ from instances.items import Pit, Road, Shovel
 from instances.legs import LegTable
 from instances.limits import ASKED, LIMITS
 from instances.mine import Instance
+from instances.orders import Orders
 from instances.result.diagnosis import Diagnosis
 from models.bounds.relaxation import Relaxation
 from models.diagnosis.conflict import Question, SplitLoads, in_brief, shrink
@@ -27,6 +28,8 @@ from models.form.run import Ending, Run
 
 _MOST_REASONS = 10
 _MOST_REMEDIES = 4
+_MOST_ALONE = 6  # limits of one kind that are each tried alone
+_MOST_ORDERS = 4
 _SECONDS_A_QUESTION = 2.0
 _SECONDS_TO_PROVE = 12.0  # for the first remedy, once the rest of the diagnosis is sent
 
@@ -39,6 +42,7 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
     every = stated_sides(form)
     ranks = sorted({side_of(form, key).field.rank for key in every})
     found: dict[str, Any] = {"reasons": list(dict.fromkeys(_reasons(instance, form)))[:_MOST_REASONS]}
+    found["reasons"] += _orders(instance)
     run.send(Diagnosis(**found))
 
     def seconds() -> float:
@@ -47,7 +51,7 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
     remedies: dict[int, Repair] = {}  # by the rank of the fields that each changes
 
     def ranked() -> list[int]:
-        return sorted(remedies, key=lambda family: (family == ASKED, remedies[family].size))
+        return sorted(remedies, key=lambda family: remedies[family].rank)
 
     def try_family(family: int, seconds: float) -> None:
         free = _of_family(form, every, family) if family else every
@@ -55,11 +59,15 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
         at_fault = [key for key in free if key in candidates]
         if repair and repair.cut_short and len(repair.changes) > len(at_fault) > 0 and run.time_left():
             keep(family, least_repair(form, at_fault, seconds, cut))  # the other changes may be needless
+        if family in remedies and len(remedies[family].changes) > 1:
+            # Only a limit that is in the conflict can mend it alone. The largest are tried first.
+            for key in sorted(at_fault, key=lambda key: -side_of(form, key).value)[:_MOST_ALONE]:
+                keep(family, least_repair(form, [key], seconds / 2, cut) if run.time_left() else None)
 
     def keep(family: int, repair: Repair | None) -> None:
         if repair and not all(any(_as_fields(instance, change)) for change in repair.changes):
             return  # no pace mends a site that is stopped for the whole shift
-        if repair and (family not in remedies or repair.size <= remedies[family].size):
+        if repair and (family not in remedies or repair.rank <= remedies[family].rank):
             remedies[family] = repair
             found["remedies"] = [_remedy(instance, remedies[name]) for name in ranked()[:_MOST_REMEDIES]]
             run.send(Diagnosis(**found))
@@ -204,6 +212,20 @@ def _reasons(instance: Instance, form: Form) -> Iterator[str]:
             if (leanest := min(pit.grades[element] for pit in pits)) > most:
                 needs = f"{crusher.name} needs {element} of at most {figure(most)}"
                 yield f"{needs}; the leanest face that reaches it has {figure(leanest)}"
+
+
+def _orders(instance: Instance) -> Iterator[str]:
+    """They are not limits that could give a little, so they stand in no conflict."""
+    orders = Orders(instance)
+    alike: dict[str, list[str]] = {}
+    for truck in sorted(orders.named, key=lambda truck: (truck in orders.delayed, truck)):
+        alike.setdefault(orders.in_words(truck), []).append(truck)
+    for words, trucks in list(alike.items())[:_MOST_ORDERS]:
+        named = ", ".join(trucks[:_MOST_REASONS])
+        named += f" and {len(trucks) - _MOST_REASONS:,} more" if trucks[_MOST_REASONS:] else ""
+        yield f"{'each of the trucks' if trucks[1:] else 'truck'} {named} {words}"
+    if others := sum(map(len, list(alike.values())[_MOST_ORDERS:])):
+        yield f"{others:,} more {'truck has' if others == 1 else 'trucks have'} orders"
 
 
 def _why_no_lane(instance: Instance, limit: Constraint) -> str:

@@ -47,7 +47,8 @@ def build_form(
     lanes = roads.round_trips()
     if nominal:  # a cost that only settles ties: fewer trucks and then, under free routing, fewer minutes
         lanes = replace(lanes, truck_cost=np.ones(len(lanes)))
-    fixed = form_of(lanes, build_rows(instance, lanes, roads.stands, may_gain=sense(objective) < 0))
+    may_gain = sense(objective) < 0 or instance.has_stays
+    fixed = form_of(lanes, build_rows(instance, lanes, roads.stands, may_gain=may_gain))
     if instance.routing == "fixed":
         return fixed
     relieving = roads.types if by_type else np.arange(len(roads.crews))

@@ -40,11 +40,11 @@ def stands_of(instance: Instance) -> list[Stand]:
         ]
         limits = [limit.name for limit in instance.limits if shovel.name in (limit.shovels or ())]
         trucks = [unit.name for unit in instance.units if shovel.name in (unit.works_at or ())]
-        figures = shovel.model_dump_json(exclude={"name"})
+        figures = shovel.model_dump_json(exclude=None if instance.has_stays else {"name"})
         kinds.setdefault(f"{figures}{delays}{limits}{trucks}", []).append(shovel)
     numbers = {pit.name: number for number, pit in enumerate(instance.pits)}
     return [Stand(name, pits) for name, pits in named.items()] + [
-        Stand(alike[0].name, {numbers[pit.name]: alike[0].at(pit)}, tuple(alike))
+        Stand(alike[0].name, {numbers[pit.name]: alike[0].face(pit)}, tuple(alike))
         for alike in kinds.values()
         for pit in instance.pits_for(alike[0])
     ]

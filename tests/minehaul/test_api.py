@@ -26,7 +26,7 @@ def test_options_reach_the_method_and_a_seed_repeats():
 def test_an_infeasible_mine_is_a_result_and_not_an_error():
     result = minehaul.solve(two_pits(truck={"count": 3}), "highs")
     assert (result.status, result.plan, result.cost) == ("infeasible", None, None)
-    assert result.diagnosis.remedies[0].changes[0].new == 4
+    assert result.diagnosis.remedies[1].changes[0].new == 4
 
 
 @pytest.mark.parametrize(

@@ -69,6 +69,7 @@ RULES = (
     Feature(rules.other_objective, 0.15),
     Feature(rules.limits, 0.35),
     Feature(rules.road_costs, 0.2),
+    Feature(rules.orders, 0.25),
 )
 FEATURES = tuple(feature.name for feature in (*LAYOUT, *RULES))
 

@@ -7,6 +7,7 @@ import minehaul
 from benchmarks.sweep.mines.draft import Draft, Item, between, some
 
 _MOST_PLACES = 12  # pits at which shovels are to be placed
+_MOST_ORDERS = 8  # trucks of a type that are tied to a place, and that have a service
 
 
 def free_routing(draft: Draft, rng: Random) -> None:
@@ -231,3 +232,22 @@ def _limit(draft: Draft, name: str, kind: str, rng: Random) -> Item:
     most = {"max": draft.above(used, rng)}
     sides = most if kind == "trucks" else rng.choice([least, most, least | most])
     return {"name": name, "of": kind, **sides, **chosen}
+
+
+def orders(draft: Draft, rng: Random) -> None:
+    """Some spare trucks are down, some working ones are tied to their shovel, and some have a service."""
+    shovels = draft.working_shovels()
+    units = []
+    for kind in (kind for kind in draft.data["fleet"] if kind.get("count")):
+        rows = draft.rows(type=[kind["name"]])
+        spare = [f"{kind['name']} spare {number}" for number in range(kind["count"] - len(rows))]
+        kind["unit_numbers"] = [*(row.truck for row in rows), *spare]
+        units += [{"name": name, "down": True} for name in spare if rng.random() < 0.3]
+        for row in some(rows, min(0.3, _MOST_ORDERS / len(rows)), rng) if rows else ():
+            units.append({"name": row.truck, "works_at": [rng.choice([row.pit, shovels[row.pit]])]})
+        for name in spare[:_MOST_ORDERS] if "shift_minutes" in draft.data else ():
+            minutes = round(rng.choice([0.1, 0.25, 0.5]) * draft.data["shift_minutes"])
+            start = draft.data.get("shift_start", "00:00")
+            service = {"name": f"Service {name}", "start": start, "minutes": minutes, "stops": [name]}
+            draft.data.setdefault("delays", []).append(service)
+    draft.data["units"] = units

@@ -61,7 +61,8 @@ def test_a_method_for_fixed_routes_refuses_and_names_the_others(method):
 
 def test_a_mine_short_of_trucks_says_whether_free_routing_would_do():
     short = solve(backhaul(1, routing="fixed"), "highs")
-    assert (short.status, short.diagnosis.remedies[0].changes[0].new) == ("infeasible", 2)
+    assert short.status == "infeasible"
+    assert ("count", 2) in [(own.changes[0].field, own.changes[0].new) for own in short.diagnosis.remedies]
     assert "(--routing free), a plan with 1 exists" in short.diagnosis.reasons[-1]
     hopeless = solve(backhaul(1, routing="fixed", shift_minutes=400), "highs")
     assert "would not be enough" in hopeless.diagnosis.reasons[-1]

@@ -32,10 +32,16 @@ def is_mended(mine, remedy):
 def test_too_few_trucks():
     found = diagnose(two_pits(truck={"count": 3}))
     assert set(found.conflict) == {"mill needs 40 t", "the fleet has only 3 trucks of type T"}
-    assert [changes(remedy) for remedy in found.remedies] == [[("count", "T", 4)], [("demand_t", "mill", 30)]]
-    assert found.remedies[0].changes[0].text.startswith("1 more truck of type T")
+    assert [changes(remedy) for remedy in found.remedies] == [[("demand_t", "mill", 30)], [("count", "T", 4)]]
+    assert found.remedies[1].changes[0].text.startswith("1 more truck of type T")
     assert all(remedy.smallest for remedy in found.remedies)
     assert not found.whole_loads
+
+
+def test_one_change_comes_before_several_smaller_ones():
+    mine = two_pits(near={"available_t": 20}, far={"available_t": 20}, mill={"demand_t": 60})
+    tight = mine.replace(roads=[road.replace(capacity_t=30) for road in mine.roads])
+    assert [len(remedy.changes) for remedy in diagnose(tight).remedies] == [1, 2]
 
 
 def test_the_iron_mine_is_proved_to_need_16_trucks():

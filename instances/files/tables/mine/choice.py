@@ -13,6 +13,7 @@ from instances.files.tables.grid import Grid, ReadingReport, View, label
 from instances.files.tables.header import find_header
 from instances.files.tables.shapes import axes, columns, settings
 from instances.files.tables.shapes.listing import upright
+from instances.files.tables.shapes.particulars import ORDERS
 from instances.files.vocabulary import fold
 
 # A sheet named stockpiles may list destinations, so its content decides.
@@ -91,7 +92,7 @@ def choose(sheets: Sequence[Sheet], report: ReadingReport) -> Choice:
             for table, block in blocks:
                 choice.tables.setdefault(table, []).append(block)
         elif near := get_close_matches(
-            fold(sheet.name), set(absent) - {"nodes", "limits", "shovels"}, n=1, cutoff=0.8
+            fold(sheet.name), set(absent) - {"nodes", "limits", "shovels", "units"}, n=1, cutoff=0.8
         ):
             about = (near[0].replace("distances", "roads"),)
             report.error(sheet.place, f"unknown table; did you mean {near[0]!r}?", about)
@@ -119,7 +120,13 @@ def peek(sheet: Sheet) -> Grid:
 
 
 def is_misnamed(sheet: Sheet) -> bool:
-    """`Limits` also stands over settings or prose, and `Shovels` over a mere list of makes and buckets."""
+    """`Limits` also stands over settings or prose, and `Shovels` over a mere list of makes and buckets.
+
+    `Units` also stands over units of measure, and over a whole fleet.
+    """
+    if table_named(sheet.name) == "units":
+        is_fleet = "payload_t" in upright(peek(sheet), "fleet")[1].fields
+        return is_fleet or upright(peek(sheet), "units")[1].fields.isdisjoint(ORDERS)
     if table_named(sheet.name) == "limits":
         named = upright(peek(sheet), "limits")[1].fields
         return not any(name.startswith(("min", "max")) for name in named) or len(named) < 2

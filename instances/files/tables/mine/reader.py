@@ -14,7 +14,7 @@ from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import REFUSED, Values
 from instances.files.tables.grid import Grid, ReadingReport, tidy
 from instances.files.tables.header import find_header
-from instances.files.tables.mine import delays, doubts, labels, network, roster, shovels
+from instances.files.tables.mine import delays, doubts, labels, network, orders, roster, shovels
 from instances.files.tables.mine.choice import Sheet, choose, own_table, peek, table_named
 from instances.files.tables.mine.derived import derive
 from instances.files.tables.mine.limits import Limits
@@ -51,7 +51,8 @@ def read_mine(
     data: dict[str, Any] = {"name": name, **_top_level(given, report)}
     check_format(data.pop("format", FORMAT), report.place(("format",)))
 
-    data["fleet"] = _fleet(tables.fleet(values, counted="count" in (given or ())), given, report)
+    fleet, data["units"] = tables.fleet(values, counted="count" in (given or ()))
+    data["fleet"] = _fleet(fleet, given, report)
     payloads = {kind.get("payload_t") for kind in data["fleet"]}
     values.payload_t = next(iter(payloads)) if len(payloads - {None, REFUSED}) == len(payloads) == 1 else None
     data |= {table: tables.sites(table, values) for table in _ENDS}
@@ -66,6 +67,7 @@ def read_mine(
     delays.complete(data, report)
     labels.unify(data, report)
     labels.read_names(data, report)
+    orders.complete(data, report)
     _refuse_target_of_a_part(tables.settings, data, report)
     for shape in tables.shapes():
         if isinstance(shape, Listing):
@@ -150,14 +152,16 @@ class _Tables:
         """The items of one table, from all the sheets that list some."""
         return [row for listing in self.listings[table] for row in listing.records(values)]
 
-    def fleet(self, values: Values, counted: bool) -> list[Row]:
-        """The truck types. `counted`: a setting gives the number of trucks."""
+    def fleet(self, values: Values, counted: bool) -> tuple[list[Row], list[Row]]:
+        """The truck types and the units. `counted`: a setting gives the number of trucks."""
         fleet = []
+        listed = self.rows("units", values)
+        orders.read_statuses(listed, self.report)
         for listing in self.listings["fleet"]:
-            types = roster.as_types(listing, listing.records(values), counted, self.report)
-            roster.note_blank_costs(listing, types, self.report)
+            types, ordered = roster.read(listing, listing.records(values), counted, self.report)
             fleet += types
-        return fleet
+            listed += ordered
+        return fleet, listed
 
     def sites(self, table: str, values: Values) -> list[Row]:
         """The pits or the crushers: those listed, with what margins add, or else those that roads name."""

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 
 from instances.files.tables.grid import ReadingReport
+from instances.files.tables.mine import orders
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.particulars import LIST_OF_TRUCKS
 from instances.files.tables.shapes.rows import Row
@@ -15,8 +16,25 @@ _SEVERAL = re.compile(
 )
 
 
-def as_types(listing: Listing, rows: list[Row], counted: bool, report: ReadingReport) -> list[Row]:
-    """The truck types of one table. `counted`: a setting gives the number of trucks."""
+def read(
+    listing: Listing, rows: list[Row], counted: bool, report: ReadingReport
+) -> tuple[list[Row], list[Row]]:
+    """The truck types of one table, and its units. `counted`: a setting gives the number of trucks."""
+    ordered = orders.taken_from(rows, report)
+    types = _as_types(listing, rows, counted, report)
+    _note_blank_costs(listing, types, report)
+    if ordered and types is rows:
+        text = "this is an order for one truck, but the rows are read as truck types. Give each truck a row "
+        text += "and a column 'unit_numbers', or list the orders in a table 'units'"
+        report.error(ordered[0][0].place(), text)
+        return types, []
+    units = [unit.varied(name=row.get("unit_numbers")) for row, unit in ordered]
+    if any("works_at" in unit for unit in units):
+        report.notice(listing.grid.title, "a truck whose row names a shovel or a face loads only there")
+    return types, units
+
+
+def _as_types(listing: Listing, rows: list[Row], counted: bool, report: ReadingReport) -> list[Row]:
     if counted or listing.has("count"):
         for row in rows:
             row.pop("roster_type", None)
@@ -36,7 +54,7 @@ def as_types(listing: Listing, rows: list[Row], counted: bool, report: ReadingRe
     return rows
 
 
-def note_blank_costs(listing: Listing, types: list[Row], report: ReadingReport) -> None:
+def _note_blank_costs(listing: Listing, types: list[Row], report: ReadingReport) -> None:
     """A blank among the other trucks' figures may mean unknown, and makes its truck look cheap."""
     for column in listing.columns.values():
         if column.field in _COSTS and any(kind.get(column.field) for kind in types):

@@ -5,12 +5,14 @@ from collections.abc import Collection
 
 from instances.files import headings, vocabulary
 from instances.files.headings import Meaning
+from instances.files.tables.cells.values import DASHES
 from instances.files.tables.grid import label
 from instances.files.tables.shapes import columns
 from instances.files.tables.shapes.columns import Head
 from instances.files.tables.shapes.matching import Matching
 
 LIST_OF_TRUCKS = "give their number in a column 'count', and any names in a column 'unit_numbers'"
+ORDERS = ("status", "in_service", "down", "works_at")  # the columns that hold a truck's orders
 _UNIT_NUMBER = re.compile(
     r"(?i)(truck|unit|vehicle|fleet|asset|equipment|plant)\W*(no|nr|number|id|#)\W*|unit|rego|asset"
 )
@@ -124,6 +126,8 @@ class _Fleet(_Loaders):
         """A first column `Truck` names the types, even such as 793. `Trucks` over numbers counts them."""
         if self._lists_units(head):
             return "unit_numbers"
+        if order := self._order(head):
+            return order
         is_singular = vocabulary.says(head.text, "truck") and not head.text.casefold().endswith("s")
         return "name" if is_singular and index == min(self.heads) else None
 
@@ -146,13 +150,28 @@ class _Fleet(_Loaders):
             if column.field in ("power_kw", "fuel_per_kwh") and not is_at_wheels:
                 column.guess("taken to be at the wheels, which get only about 85% of an engine's power")
 
+    def _order(self, head: Head) -> str | None:
+        """A roster's column for a status or a shovel. Over figures, `Available` is a count or a share."""
+        found = columns.fields_named(head.text, "units").intersection(ORDERS)
+        if len(found) != 1 or self.is_note(head) or self._has_count(head):
+            return None
+        if found == {"in_service"} and self._named(head):
+            is_count = any(vocabulary.says(text, "unlimited") for text in head.texts)
+            return None if is_count or head.has_figures or head.texts <= set(DASHES) else "in_service"
+        return found.pop()
+
+    def _has_count(self, beside: Head) -> bool:
+        """Whether another column counts trucks."""
+        others = (head for head in self.heads.values() if head is not beside and not self._lists_units(head))
+        return any("count" in self._named(head) and head.has_figures for head in others)
+
     def _lists_units(self, head: Head) -> bool:
         """Whether a column such as `Truck No` names single trucks. Small numbers there may be counts."""
         texts = [label(cell) for cell in head.cells]
         if not _UNIT_NUMBER.fullmatch(head.text) or len(set(texts)) < max(2, len(texts)):
             return False
         others = [other for other in self.heads.values() if other is not head]
-        if any("count" in columns.fields_named(other.text, self.table) for other in others):
+        if any("count" in self._named(other) and (other.has_figures or not other.cells) for other in others):
             return False
         names = [
             [*map(label, other.cells)]
@@ -161,6 +180,12 @@ class _Fleet(_Loaders):
         ]
         repeats_a_model = all(len(set(own)) < len(own) for own in names)
         return not all(map(str.isdecimal, texts)) or repeats_a_model or _are_large(head)
+
+
+class _Units(Matching):
+    def is_note(self, head: Head) -> bool:
+        """The fleet says of which type each truck is, so a column for that only repeats it."""
+        return super().is_note(head) or "type" in vocabulary.mentions(head.text)
 
 
 class _Limits(Matching):
@@ -220,6 +245,7 @@ PARTICULARS: dict[str, type[Matching]] = {
     "groups": _Groups,
     "shovels": _Loaders,
     "fleet": _Fleet,
+    "units": _Units,
     "limits": _Limits,
     "nodes": _Nodes,
     "segments": _Segments,

@@ -132,10 +132,10 @@ class Book:
             hidden = self._ods.get(name, Hidden(sheet_place(self.path, name)))
             if self._xlsx:
                 hidden = scan_xlsx(self._xlsx, self.path, name, in_haste and self._is_long)
-            sheet = self._book.get_sheet_by_name(name)
+            sheet = self._book.get_sheet_by_name(name, load_merged_cells=not self._ods)
             if sheet.end:
                 hidden.reach(*sheet.end)
-            merged = sorted(hidden.merged or sheet.merged_cell_ranges or (), reverse=True)
+            merged = sorted(hidden.merged or (() if self._ods else sheet.merged_cell_ranges), reverse=True)
             covering: list[tuple[range, int, Merged]] = []
             before = [""] * (sheet.start[1] if sheet.start else 0)  # empty leading columns are left out
             lines = sheet.iter_rows() if sheet.start else iter(())
