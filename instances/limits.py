@@ -45,6 +45,20 @@ class Kind(NamedTuple):
         return self.unit in ("trucks", "shovels", "loads")
 
 
+def _own_limit(unit: str) -> Kind:
+    """A row of the table `limits`, which counts in this unit."""
+    return Kind(
+        "limit {name}",
+        "Your own limits",
+        unit,
+        "the limit {name} counts {used}",
+        Field("min", "the limit {name} asks for {value} " + unit, ASKED),
+        Field("max", "the limit {name} allows only {value} " + unit, 6),
+        tables=("limits",),
+        overlaps=True,
+    )
+
+
 # In the order of the reports.
 LIMITS = {
     "total": Kind(
@@ -113,34 +127,9 @@ LIMITS = {
         Field("capacity_t", "the road from {name} takes at most {value} t", 6),
         tables=("roads",),
     ),
-    "limit_tonnes": Kind(
-        "limit {name}",
-        "Your own limits",
-        "t",
-        "the limit {name} counts {used}",
-        Field("min", "the limit {name} asks for {value} t", ASKED),
-        Field("max", "the limit {name} allows only {value} t", 6),
-        tables=("limits",),
-        overlaps=True,
-    ),
-    "limit_loads": Kind(
-        "limit {name}",
-        "Your own limits",
-        "loads",
-        "the limit {name} counts {used}",
-        Field("min", "the limit {name} asks for {value} loads", ASKED),
-        Field("max", "the limit {name} allows only {value} loads", 6),
-        tables=("limits",),
-        overlaps=True,
-    ),
-    "limit_trucks": Kind(
-        "limit {name}",
-        "Your own limits",
-        "trucks",
-        "the limit {name} counts {used}",
-        upper=Field("max", "the limit {name} allows only {value} trucks", 6),
-        tables=("limits",),
-    ),
+    "limit_tonnes": _own_limit("t"),
+    "limit_loads": _own_limit("loads"),
+    "limit_trucks": _own_limit("trucks")._replace(lower=None, overlaps=False),
     "pit": Kind(
         "face {name}",
         "Faces",
