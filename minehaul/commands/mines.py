@@ -15,6 +15,7 @@ from minehaul.commands.options import (
     Seed,
     parse_pairs,
     parse_routing,
+    parse_share,
 )
 from minehaul.commands.reading import Reader
 from minehaul.commands.running import publish
@@ -66,7 +67,10 @@ def convert(
 
 
 def generate(
-    pits: Annotated[int, Option(metavar="N")] = 10,
+    pits: Annotated[
+        int | None,
+        Option(metavar="N", help="[default: 10; with --periods, enough for blocks of about a day]"),
+    ] = None,
     crushers: Annotated[int, Option(metavar="N")] = 5,
     trucks: Annotated[int, Option(metavar="N")] = 40,
     types: Annotated[int, Option(metavar="N", help="Truck types; more than one makes a mixed fleet.")] = 1,
@@ -79,6 +83,13 @@ def generate(
     ramps: Annotated[
         bool, Option("--ramps", help="A shift in a pit with a spiral ramp, as segments.")
     ] = False,
+    periods: Annotated[
+        int, Option(metavar="N", help="So many shifts, with benches of blocks, a stockpile and a calendar.")
+    ] = 0,
+    slack: Annotated[
+        str | None,
+        Option(metavar="10%", help="With --periods, the room that the limits leave a known plan."),
+    ] = None,
     seed: Seed = 0,
     out: Annotated[
         Path | None,
@@ -98,6 +109,8 @@ def generate(
         shift=shift,
         routing=parse_routing(routing) or "fixed",
         ramps=ramps,
+        periods=periods,
+        slack=parse_share("--slack", slack),
         seed=seed,
     )
     if out is None:

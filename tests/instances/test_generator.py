@@ -4,7 +4,7 @@ import pytest
 
 from instances.checker import check
 from instances.errors import InputError
-from instances.generator import generate, generate_with_plan
+from instances.generator import generate, generate_named, generate_with_plan
 
 
 @pytest.mark.parametrize("shift", [False, True])
@@ -31,6 +31,10 @@ def test_the_seed_decides_the_mine():
     ("sizes", "text"),
     [
         ({"pits": 0}, "pits: must be at least 1"),
+        ({"periods": 101}, "periods: must be from 1 to 100"),
+        ({"periods": 2, "crushers": 2}, "the mill, the stockpile and a dump"),
+        ({"periods": 2, "slack": 1}, "less than 100%"),
+        ({"slack": 0.2}, "give periods too"),
         ({"seed": -1}, "seed: must not be negative"),
         ({"types": 3, "trucks": 2}, "need at least 3 trucks"),
         ({"trucks": 10**9}, "past the limit of 100,000"),
@@ -40,3 +44,27 @@ def test_the_seed_decides_the_mine():
 def test_impossible_sizes(sizes, text):
     with pytest.raises(InputError, match=text):
         generate(**sizes)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "options"),
+    [
+        ((3, 3, 3), {"periods": 1}),
+        ((16, 4, 14), {"periods": 6, "types": 2, "slack": 0}),
+        ((30, 3, 9), {"periods": 2, "types": 3}),
+        ((12, 4, 12), {"periods": 4, "routing": "free", "slack": 0}),
+        ((9, 3, 12), {"periods": 3, "ramps": True}),
+    ],
+)
+def test_the_drawn_week_meets_every_limit(sizes, options):
+    mine, plan = generate_with_plan(*sizes, **options, seed=1)
+    assert check(mine, plan).violations == ()
+    assert (len(mine.pits), len(mine.crushers), mine.fleet_size) == sizes
+    assert len(mine.periods) == options["periods"]
+    assert generate_named(mine.name) == mine
+
+
+def test_a_week_has_moves_within_a_period_and_its_slack_sets_the_target():
+    mine, plan = generate_with_plan(16, 4, 14, periods=6, slack=0.2)
+    assert len({(stay.period, stay.shovel) for stay in plan.shovels}) < len(plan.shovels)
+    assert mine.limits[0].min == pytest.approx(0.8 * check(mine, plan).tonnes, abs=1)

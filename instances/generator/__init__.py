@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from instances.errors import InputError
-from instances.items import Node, Segment, TruckType
+from instances.generator import week
+from instances.items import MAX_PERIODS, Node, Segment, TruckType
 from instances.mine import Instance
 from instances.network import pit as open_pit
 from instances.network.ways import Ways, total
@@ -24,8 +25,12 @@ _SHIFT_MINUTES = 480
 _DUMP_MINUTES = 1.5
 _LOAD_MINUTES_AT_MOST = 6.0  # the drawn plan allows this much for loading; no shovel is slower
 _FLEET_USED = 0.8
+_PITS = 10
+_SLACK = 0.1  # a name gives any other in percent, as `-k5`
+_PRICES = {"fuel_price": 7.99, "co2_price": 0.25, "co2_kg_per_fuel": 2.65}
 _NAME = re.compile(
-    r"(uniform|mixed|shift|free|ramps)-(\d{1,9})x(\d{1,9})-(\d{1,9})(?:-t(\d{1,9}))?-s(\d{1,18})"
+    r"(uniform|mixed|shift|free|ramps)-(\d{1,9})x(\d{1,9})-(\d{1,9})(?:-t(\d{1,9}))?"
+    r"(?:-p(\d{1,9})(?:-k(\d{1,9}(?:\.\d+)?))?)?-s(\d{1,18})"
 )
 _USUAL_TYPES = {
     "uniform": 1,
@@ -38,7 +43,7 @@ _Table = list[dict[str, Any]]
 
 
 def generate(
-    pits: int = 10,
+    pits: int | None = None,
     crushers: int = 5,
     trucks: int = 40,
     *,
@@ -46,23 +51,29 @@ def generate(
     shift: bool = False,
     routing: Routing = "fixed",
     ramps: bool = False,
+    periods: int = 0,
+    slack: float | None = None,
     seed: int = 0,
 ) -> Instance:
     """Make a feasible mine. `types` mixes the fleet; `shift` adds cycles, ore and waste, and blends.
 
     Free `routing` makes a shift with a road between every pit and crusher, for empty trucks to take.
     `ramps` makes a shift whose roads are the segments of an open pit.
+    `periods` makes so many shifts: benches of blocks, shovels that move, a mill, a stockpile and a calendar.
+    Their limits leave a known plan the fraction `slack` (0.1) of room. `pits` is 10 or, with periods, enough
+    that a block lasts about a day.
     """
-    return generate_with_plan(
-        pits, crushers, trucks, types=types, shift=shift, routing=routing, ramps=ramps, seed=seed
-    )[0]
+    if pits is None:
+        pits = week.usual_pits(trucks, periods) if periods > 0 else _PITS
+    kind: dict[str, Any] = {"types": types, "shift": shift, "routing": routing, "ramps": ramps}
+    return generate_with_plan(pits, crushers, trucks, **kind, periods=periods, slack=slack, seed=seed)[0]
 
 
 def generate_named(name: str) -> Instance | None:
     """The mine of a name such as `mixed-30x10-200-s1`; None for any other name."""
     if not (found := _NAME.fullmatch(name)):
         return None
-    family, pits, crushers, trucks, types, seed = found.groups()
+    family, pits, crushers, trucks, types, periods, slack, seed = found.groups()
     mine = generate(
         int(pits),
         int(crushers),
@@ -71,8 +82,12 @@ def generate_named(name: str) -> Instance | None:
         shift=family == "shift",
         routing="free" if family == "free" else "fixed",
         ramps=family == "ramps",
+        periods=int(periods or 0),
+        slack=float(slack) / 100 if slack else None,
         seed=int(seed),
     )
+    if periods and not mine.name.startswith(family):
+        raise InputError(f"{name}: a mine with periods is of the family shift, free or ramps")
     if not mine.name.startswith(family):
         raise InputError(f"{name}: a uniform fleet has one truck type, and a mixed one has more")
     return mine.replace(name=name)
@@ -87,13 +102,28 @@ def generate_with_plan(
     shift: bool = False,
     routing: Routing = "fixed",
     ramps: bool = False,
+    periods: int = 0,
+    slack: float | None = None,
     seed: int = 0,
 ) -> tuple[Instance, Plan]:
     """Make a mine, with the plan that shows it feasible."""
     _check_sizes(pits, crushers, trucks, types, seed)
+    _check_periods(pits, crushers, trucks, types, periods, slack)
     rng = np.random.default_rng(seed)
     free = routing == "free"
-    shift = shift or free or ramps
+    shift = shift or free or ramps or periods > 0
+    family = (
+        "ramps" if ramps else "free" if free else "shift" if shift else "mixed" if types > 1 else "uniform"
+    )
+    name = f"{family}-{pits}x{crushers}-{trucks}" + (f"-t{types}" if types != _USUAL_TYPES[family] else "")
+    about: dict[str, Any] = {"assumed": SYNTHETIC, "prices": _PRICES, "routing": routing}
+    if periods:
+        slack = _SLACK if slack is None else slack
+        name += f"-p{periods}" + (f"-k{100 * slack:g}" if slack != _SLACK else "")
+        fleet = _fleet(rng, trucks, types, shift)
+        about |= {"name": f"{name}-s{seed}", "fleet": list(map(open_pit.powered, fleet)) if ramps else fleet}
+        return week.draw_week(rng, about, pits, crushers, periods=periods, slack=slack, ramps=ramps)
+
     materials = 2 if shift and min(pits, crushers) > 1 else 1  # site i has material i % materials
     places = rng.uniform(0, 8 if shift else 90, (pits + crushers, 2))
     km = np.round(0.5 + np.linalg.norm(places[:pits, None] - places[None, pits:], axis=2), 3)
@@ -144,16 +174,10 @@ def generate_with_plan(
                 if element == "fe":
                     crusher_rows[j]["grade_min"] = {element: round(mean - 0.4, 2)}
 
-    family = (
-        "ramps" if ramps else "free" if free else "shift" if shift else "mixed" if types > 1 else "uniform"
-    )
-    unusual = f"-t{types}" if types != _USUAL_TYPES[family] else ""
     mine = {
-        "name": f"{family}-{pits}x{crushers}-{trucks}{unusual}-s{seed}",
-        "assumed": SYNTHETIC,
-        "prices": {"fuel_price": 7.99, "co2_price": 0.25, "co2_kg_per_fuel": 2.65},
+        **about,
+        "name": f"{name}-s{seed}",
         "shift_minutes": _SHIFT_MINUTES if shift else None,
-        "routing": routing,
         "pits": pit_rows,
         "crushers": crusher_rows,
         "fleet": fleet,
@@ -222,5 +246,33 @@ def _check_sizes(pits: int, crushers: int, trucks: int, types: int, seed: int) -
         faults.append(f"trucks: {trucks:,} is past the limit of {MAX_TRUCKS:,}")
     if (lanes := pits * crushers * types) > MAX_LANES:
         faults.append(f"{lanes:,} lanes (pits × crushers × types) is past the limit of {MAX_LANES:,}")
+    if faults:
+        raise InputError(*faults)
+
+
+def _check_periods(
+    pits: int, crushers: int, trucks: int, types: int, periods: int, slack: float | None
+) -> None:
+    if not periods:
+        if slack is not None:
+            raise InputError("slack: only a mine with periods has this; give periods too")
+        return
+    faults = [
+        f"{name}: a mine with periods needs at least 3, for {why} (got {size})"
+        for name, size, why in (
+            ("pits", pits, "ore, waste and the stockpile"),
+            ("crushers", crushers, "the mill, the stockpile and a dump"),
+            ("trucks", trucks, "two shovels and the stockpile"),
+        )
+        if size < 3
+    ]
+    if not 0 < periods <= MAX_PERIODS:
+        faults.append(f"periods: must be from 1 to {MAX_PERIODS} (got {periods})")
+    if slack is not None and not 0 <= slack < 1:
+        faults.append(f"slack: must be at least 0% and less than 100% (got {100 * slack:g}%)")
+    if not faults and (lanes := pits * crushers * types * week.shovels_for(pits, trucks)) > MAX_LANES:
+        faults.append(
+            f"{lanes:,} lanes (pits × crushers × types × shovels) is past the limit of {MAX_LANES:,}"
+        )
     if faults:
         raise InputError(*faults)
