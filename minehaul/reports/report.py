@@ -35,6 +35,8 @@ class Report(NamedTuple):
     """Whether some of the mine's figures are assumed."""
     wide: bool = False
     """Whether it may use the whole width of the terminal."""
+    handouts: Callable[[], Iterable[Section]] = tuple
+    """What a page or a workbook has before the verdict, for another reader."""
 
     @property
     def title(self) -> str:
@@ -59,13 +61,17 @@ class Report(NamedTuple):
             case ".xlsx":
                 from minehaul.reports.rendering.workbook import write_workbook
 
-                write_workbook(path, self.title, [self.verdict, *self.sections()], self.assumed)
+                blocks = [*self.handouts(), self.verdict, *self.sections()]
+                write_workbook(path, self.title, blocks, self.assumed, self.name)
             case _:
                 from minehaul.reports.rendering.html import write_html
 
                 headline = self.verdict.title[:1].upper() + self.verdict.title[1:]
-                verdict = Section("verdict", "", [self.verdict._replace(title=headline)])
-                write_html(path, self.name, [verdict, *self.sections()], self.subject, self.footer)
+                handouts = list(self.handouts())
+                title = "For the planner" if handouts else ""
+                verdict = Section("verdict", title, [self.verdict._replace(title=headline)])
+                blocks = [*handouts, verdict, *self.sections()]
+                write_html(path, self.name, blocks, self.subject, self.footer)
 
     def save(self, target: PathLike) -> None:
         """Refuse a path that will not do, or else write it."""

@@ -12,18 +12,16 @@ from instances.network.traffic import drives
 from instances.plan import Plan
 from instances.result import Check, Result, Violation
 from minehaul.formats import amount, counted
+from minehaul.planning.forecast import forecast
 from minehaul.reports.known import unknown
 from minehaul.reports.plan.pairings import re_pairings
-from minehaul.reports.plan.playing import played
 from minehaul.reports.plan.wording import tonnes
 from minehaul.reports.rendering.blocks import Block, Cautions
 from minehaul.reports.rendering.tables import MONEY, WORKBOOK, Cell, Column, Mark, Table, percentage
 from models.simulation.layout import Layout
 
 _MOST_RULES = 3
-_MOST_RUNS = 100
 _MOST_ASSUMED = 0.1
-_PLAYED_LOADS = 25_000  # of each plan, which takes well under a second
 
 
 class Saving(NamedTuple):
@@ -190,10 +188,8 @@ def _fuller_shifts(before: Check, after: Check) -> list[str]:
 @lru_cache(maxsize=1)  # the terminal, the workbook and the page each ask for it
 def _with_queues(instance: Instance, baseline: Plan, plan: Plan, variation: float) -> Table:
     """Both plans in the same simulator. Only figures for each tonne are like for like."""
-    loads = max(sum(row.trips for row in own.trucks) for own in (baseline, plan))
-    runs = min(_MOST_RUNS, max(1, _PLAYED_LOADS // max(1, loads)))
     before, after = both = [
-        played(Layout(instance, own), own, variation, runs)[0] for own in (baseline, plan)
+        forecast(Layout(instance, own), own, variation).simulation for own in (baseline, plan)
     ]
     hours = [(s.truck_utilisation * s.trucks * s.shift_minutes + s.waiting_minutes) / 60 for s in both]
     rows = [
@@ -208,7 +204,8 @@ def _with_queues(instance: Instance, baseline: Plan, plan: Plan, variation: floa
             each = before.cost / before.tipped_t, after.cost / after.tipped_t
             rows.append(Saving("Cost per tonne", instance.currency or "", *each, 3))
     note = (
-        f"These are the means of {counted(before.runs, 'simulated shift')} at a variation of {variation:g}."
+        f"These are the means of simulated shifts at a variation of {variation:g}: {before.runs:,} of the "
+        f"baseline, and {after.runs:,} of the plan."
     )
     if _overworked(check(instance, baseline)):
         note += (

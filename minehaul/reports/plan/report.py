@@ -13,30 +13,34 @@ from minehaul.formats import counted
 from minehaul.reports import limits
 from minehaul.reports.known import as_solved
 from minehaul.reports.network import carbon
-from minehaul.reports.plan import decisions, diagnosis, drivers, graphics, lineup, tables, wording
+from minehaul.reports.plan import decisions, diagnosis, drivers, graphics, measures, tables, wording
 from minehaul.reports.plan import rest as rest_of_shift
 from minehaul.reports.plan.baseline import against
+from minehaul.reports.plan.lineup import MOST_LOADS, LineUp
 from minehaul.reports.plan.work import Work
 from minehaul.reports.rendering.blocks import Block, Facts, Notes, Section, Verdict, only
 from minehaul.reports.rendering.tables import EVERYWHERE, PAGE, TERMINAL, WORKBOOK
 from minehaul.reports.report import Report
 
 _MOST_VIOLATIONS = 200
+_AS_PLANNED = "The figures below count every planned load, as if no truck had to wait."
 
 
 def plan_report(instance: Instance, result: Result, baseline: Plan | None = None) -> Report:
     """A result with no plan has a report too, so that no older file is taken for it."""
     mine = as_solved(instance, result)
     work = Work(mine, result)
+    line_up = LineUp(work)
     return Report(
         mine.name,
         _verdict(mine, result),
-        lambda: _sections(mine, result, work, baseline),
+        lambda: _sections(mine, work, line_up, baseline),
         result.to_dict,
         csv=lambda: tables.dispatch(work),
         subject="The rest of the shift" if result.rest else "Haulage plan",
         footer=wording.footer(mine, wording.how_checked(mine, result)),
         assumed=bool(result.assumed),
+        handouts=line_up.handouts,
     )
 
 
@@ -48,27 +52,33 @@ def _verdict(mine: Instance, result: Result) -> Verdict:
     return Verdict(wording.headline(result), wording.claim(mine, result), stop, status)
 
 
-def _sections(mine: Instance, result: Result, work: Work, baseline: Plan | None) -> Iterator[Block]:
+def _sections(mine: Instance, work: Work, line_up: LineUp, baseline: Plan | None) -> Iterator[Block]:
+    result = work.result
     is_drawn = result.plan is not None and result.rest is None
     in_words = ~PAGE if is_drawn else EVERYWHERE  # a page draws a whole shift's totals and limits
-    cautions = wording.cautions(result.warnings, result.assumed, result.notes)
-    opening: list[Block] = [wording.assumptions(result.rests_on, result.settings), only(PAGE, [cautions])]
-    yield Section("", "", opening, style="on-screen" if lineup.has_line_up(work) else "")
+    notes = list(result.notes)
+    if line_up.is_wanted and not line_up.exists:
+        notes.append(f"A plan of more than {MOST_LOADS:,} loads is not simulated, so it has no line-up.")
+    cautions = wording.cautions(result.warnings, result.assumed, notes)
+    yield wording.assumptions(result.rests_on, result.settings)
+    yield only(PAGE, [cautions])
     yield from diagnosis.explanation(mine, result)
-    if lineup.has_line_up(work):
-        yield only(PAGE | WORKBOOK, lineup.handouts(work))
     if result.rest:
         yield only(~PAGE, [rest_of_shift.calls(result)])
     yield only(WORKBOOK, tables.loads(work))
+    yield only(TERMINAL, line_up.in_terminal())
+    if line_up.exists:
+        yield Section("plan", "", [_AS_PLANNED], style="keyed")
 
     trucks = round(sum(use.used for use in result.usage if use.kind == "fleet"))
     totals = [*wording.shift(mine), *rest_of_shift.standing(mine, result)]
     totals += [*wording.totals(mine, result, trucks), *drivers.facts(mine, result.plan)]
+    usual = measures.facts(work)
     proof = rest_of_shift.outlook(result) if result.rest else wording.proof(mine, result)
     shovels = decisions.shovels(mine, result, result.plan)
-    yield only(in_words, [shovels, Facts("", totals + proof)])
+    yield only(in_words, [shovels, Facts("", totals + usual + proof)])
     if is_drawn:
-        yield Section("totals", "", [graphics.totals(mine, result), Facts("", proof), shovels], PAGE)
+        yield Section("totals", "", [graphics.totals(mine, result), Facts("", usual + proof), shovels], PAGE)
     yield Section("decisions", "", decisions.tables(result))
     yield Section("baseline", "", against(mine, result, baseline), style="whole")
     yield Section("moves", "", tables.moves(result))
@@ -83,7 +93,6 @@ def _sections(mine: Instance, result: Result, work: Work, baseline: Plan | None)
         yield only(in_words, limits.tables(result.usage))
     if is_drawn:
         yield only(WORKBOOK, tables.costs(work))
-    yield only(TERMINAL, lineup.hours(mine, work))
     if result.traffic and result.plan:
         yield carbon.section(mine, result.plan, result.traffic)
     yield only(~PAGE, [bottlenecks, cautions])

@@ -77,16 +77,24 @@ def falls_short(result: Result) -> bool:
     return bool(result.misses) or (result.queues is not None and not result.queues.holds)
 
 
+def expectation(instance: Instance, expected_t: int) -> str:
+    """`Expect 56,974 t, which is 1,026 t under the target of 58,000 t`."""
+    text = f"Expect {expected_t:,} t"
+    if not (target_t := round(instance.target_t or 0)):
+        return text
+    how = f"is {target_t - expected_t:,} t under" if expected_t < target_t else "meets"
+    return f"{text}, which {how} the target of {target_t:,} t"
+
+
 def claim(instance: Instance, result: Result) -> str:
     """What to expect of a plan that queues hold back, and then what is proved and what is not."""
     proved = _proved(instance, result)
     if result.queues is None or result.queues.holds:
         return proved
-    tipped = amount(result.queues.tipped_t, 0, "t")
-    expected = f"Expect {tipped}, which is {amount(result.queues.shortfall_t, 0, 't')} under the target."
+    expected = f"{expectation(instance, round(result.queues.tipped_t))}."
     if result.misses:
         return f"{expected} {proved}"
-    return f"{expected} Only without queues does the plan meet every limit."
+    return f"{expected} The plan meets every limit only if no truck has to wait."
 
 
 def missed(result: Result) -> str:

@@ -83,6 +83,7 @@ class Work:
     """What a result's trucks have to do. Each list is worked out once, when a report first needs it."""
 
     def __init__(self, instance: Instance, result: Result) -> None:
+        self.instance = instance
         self.situation = Situation(instance, result.rest) if result.rest else None
         self.mine = self.situation.mine(result.plan.shovels) if self.situation and result.plan else instance
         """The mine in which they drive. For a plan from `replan`, that is the rest of the shift."""

@@ -9,7 +9,7 @@ from typing import Any
 from rich.cells import cell_len
 
 from instances.errors import printable
-from minehaul.reports.rendering.blocks import Card, Cards, Notes, Section, flattened
+from minehaul.reports.rendering.blocks import Card, Cards, Facts, Notes, Section, Verdict, flattened
 from minehaul.reports.rendering.sheets import NAVY, Book, write_text
 from minehaul.reports.rendering.tables import Cell, Column, Table
 
@@ -31,15 +31,14 @@ _TITLE_POINTS = 18.0
 _FOOT_POINTS = 8.0
 
 
-def add_handout(book: Book, section: Section) -> None:
+def add_handout(book: Book, section: Section, header: str) -> None:
     """Add a sheet of cards, or one of tables and notes, one below another."""
     blocks = list(flattened(section.blocks))
     if isinstance(blocks[0], Cards):
-        _add_cards(book, section.anchor, blocks[0].rows)
+        _add_cards(book, book.sheet(section.anchor, _CARD_SCALE, header), blocks[0].rows)
         return
-    page = _Page(book, section.anchor)
+    page = _Page(book, book.sheet(section.anchor, header=header))
     page.line(section.title, bold=True, font_size=15, font_color=NAVY)
-    page.line(book.title)
     for block in blocks:
         if isinstance(block, Table | Notes):
             page.line("")
@@ -49,12 +48,20 @@ def add_handout(book: Book, section: Section) -> None:
         elif isinstance(block, Notes):
             for text in block.rows:
                 page.line(text)
+        elif isinstance(block, Verdict):
+            page.line(block.title, bold=True, font_size=13)
+            page.line(block.answer)
+        elif isinstance(block, Facts):
+            for label, text in block.rows:
+                page.line(f"{label}: {text}", bold=True)
+        elif isinstance(block, str):
+            page.line(block, font_color="#5A6675")
 
 
 class _Page:
-    def __init__(self, book: Book, name: str) -> None:
+    def __init__(self, book: Book, sheet: Any) -> None:
         self._book = book
-        self._sheet = book.sheet(name)
+        self._sheet = sheet
         self._sheet.set_portrait()
         self._sheet.set_margins(left=0.4, right=0.4)
         self._sheet.set_column_pixels(0, _COLUMNS - 1, 13)
@@ -66,11 +73,13 @@ class _Page:
 
     def table(self, table: Table) -> None:
         rows = [table.cells(row) for row in table.rows]
-        spans = _spans(table.columns, rows)
+        spans = _spans(table.columns, [*rows, *table.totals()])
         labels = [Cell(column.label, column.label) for column in table.columns]
         self._cells(table.columns, labels, spans, bold=True, bg_color=NAVY, font_color="#FFFFFF")
         for row in rows:
             self._cells(table.columns, row, spans, bottom=1, bottom_color="#D5DBE3")
+        for row in table.totals():
+            self._cells(table.columns, row, spans, bold=True, top=1)
         if table.note:
             self.line(table.note, font_color="#5A6675")
 
@@ -91,7 +100,7 @@ class _Page:
                 self._sheet.write_number(self._row, after - span, number, style)
             else:
                 write_text(self._sheet, self._row, after - span, printable(cell.text)[:32_000], style)
-            lines = max(lines, _lines(cell.text, span * _LETTERS))
+            lines = max(lines, _lines(cell.text, span * _LETTERS * _FONT_SIZE / look["font_size"]))
         self._sheet.set_row(
             self._row, min(lines, _MOST_LINES) * _LINE_POINTS * look["font_size"] / _FONT_SIZE + 1
         )
@@ -134,9 +143,8 @@ def _lines(text: str, letters: float) -> int:
     return lines
 
 
-def _add_cards(book: Book, name: str, cards: Sequence[Card]) -> None:
+def _add_cards(book: Book, sheet: Any, cards: Sequence[Card]) -> None:
     """No page ends within a card."""
-    sheet = book.sheet(name, _CARD_SCALE)
     sheet.set_portrait()
     sheet.set_margins(left=0.4, right=0.4)
     sheet.set_column(0, _CARDS_ACROSS - 1, _CARD_LETTERS - 2)

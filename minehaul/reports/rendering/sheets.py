@@ -106,7 +106,7 @@ class Book:
         chart.set_size({"width": 820, "height": 380})
         return chart
 
-    def sheet(self, name: str, print_scale: int | None = None) -> Any:
+    def sheet(self, name: str, print_scale: int | None = None, header: str = "") -> Any:
         """Add an empty sheet that prints on A4, at a scale in percent or else fitted to the page's width."""
         sheet = self.workbook.add_worksheet(name)
         sheet.hide_gridlines(2)
@@ -116,7 +116,7 @@ class Book:
             sheet.set_print_scale(print_scale)
         else:
             sheet.fit_to_pages(1, 0)
-        sheet.set_header(f"&L{_header_text(self.title)}&R&A")
+        sheet.set_header(f"&L{_header_text(printable(header) or self.title)}&R&A")
         sheet.set_footer(f"&L{self._footnote}&RPage &P of &N")
         return sheet
 

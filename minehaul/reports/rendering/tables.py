@@ -147,7 +147,7 @@ class Table(NamedTuple):
     media: Medium = EVERYWHERE
     cut: Cut | None = None
     total: Mapping[str, Value] | None = None
-    """By key, the figures that stand under the sheet's rows."""
+    """By key, the figures that stand under the rows. A table that has a sheet shows them only there."""
     chart: tuple[str, str] | None = None
     """The keys of two columns that its sheet plots, across and up."""
     folded: Sequence[Any] = ()
@@ -160,6 +160,8 @@ class Table(NamedTuple):
     def laid_out(self, medium: Medium) -> "Table":
         """The columns and the rows that one medium shows."""
         table = self._replace(columns=[column for column in self.columns if medium in column.media])
+        if self.sheet and medium is not WORKBOOK:
+            table = table._replace(total=None)
         if (cut := self.cut) is None or medium not in TERMINAL | PAGE:
             return table
         most = cut.page if medium is PAGE else cut.terminal
@@ -175,6 +177,11 @@ class Table(NamedTuple):
     def cells(self, row: Any) -> list[Cell]:
         """A row as a reader sees it."""
         return [column.cell(row) for column in self.columns]
+
+    def totals(self) -> list[list[Cell]]:
+        """The row of totals as a reader sees it, if there is one."""
+        total = {column.key: (self.total or {}).get(column.key) for column in self.columns}
+        return [[column._replace(value=None).cell(total) for column in self.columns]] if self.total else []
 
     def values(self, row: Any) -> list[Value]:
         """A row as a file holds it."""

@@ -70,6 +70,7 @@ def _lines(block: Block, console: Console) -> Iterator[Text]:
 def _table(table: Table, room: int) -> Iterator[Text]:
     """Words are shortened to fit. Figures never are: columns that still do not fit continue below."""
     rows = [[Cell(None, column.label) for column in table.columns], *map(table.cells, table.rows)]
+    rows += table.totals()
     widths = [max(cell_len(_shown(cell.text)) for cell in column) for column in zip(*rows, strict=True)]
     words = [index for index, column in enumerate(table.columns) if column.has_words]
     while words and sum(widths) + 2 * len(widths) > room:

@@ -13,8 +13,13 @@ from minehaul.reports.rendering.sheets import Book
 from minehaul.reports.rendering.tables import WORKBOOK, Table
 
 
-def write_workbook(path: Path, title: str, blocks: Iterable[Block], assumed: bool = False) -> None:
-    """Write it whole or not at all. With `assumed`, each printed page says that some figures are."""
+def write_workbook(
+    path: Path, title: str, blocks: Iterable[Block], assumed: bool = False, name: str = ""
+) -> None:
+    """Write it whole or not at all. A handout is headed by the `name`, and the other sheets by the `title`.
+
+    With `assumed`, each printed page says that some figures are.
+    """
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         book = Book(workbook, title, assumed)
@@ -22,7 +27,7 @@ def write_workbook(path: Path, title: str, blocks: Iterable[Block], assumed: boo
         tables = []
         for block in flattened(laid_out(blocks, WORKBOOK)):
             if isinstance(block, Section):
-                add_handout(book, block)
+                add_handout(book, block, name)
             elif isinstance(block, Table) and block.sheet:
                 tables.append(block)
             else:

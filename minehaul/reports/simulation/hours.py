@@ -20,6 +20,8 @@ from minehaul.reports.rendering.tables import (
 )
 from models.simulation.outcome import Grade, Simulation
 
+OUTSIDE = "A * marks a grade that is outside its window."
+
 
 def hourly(played: Simulation, in_terminal: int, on_page: int) -> Table:
     """The tonnes of each hour, with so many of the least steady grades. A workbook has every grade."""
@@ -39,9 +41,9 @@ def hourly(played: Simulation, in_terminal: int, on_page: int) -> Table:
     for own in played.grades:
         columns.append(Column(f"{_name(own)}, planned", "", GRADE, own.planned_hourly.__getitem__, WORKBOOK))
     columns.append(start._replace(media=WORKBOOK))
-    note = "Each grade is as tipped, and (as planned)." if shown else ""
+    note = "Each grade is as tipped. The figure in brackets is the plan's, without queues." if shown else ""
     if any(_grade(grade, hour).mark for grade in shown for hour in range(len(hours))):
-        note += " A * marks one outside its window."
+        note += f" {OUTSIDE}"
     return Table("Hour by hour", columns, range(len(hours)), note, "hours")
 
 
@@ -49,10 +51,20 @@ def _name(grade: Grade) -> str:
     return f"{grade.name}, {grade.element}"
 
 
+def grade_column(grade: Grade, feed: Feed) -> Column:
+    """The mean grade of each hour, marked where it is outside the feed's window."""
+
+    def cell(hour: int) -> Cell:
+        if (value := grade.hourly[hour]) is None:
+            return Cell(None, "")
+        if feed.admits(value, TOLERANCE):
+            return Cell(value, amount(value))
+        return Cell(value, f"*{amount(value)}", "loss")
+
+    return Column(_name(grade), _name(grade), decimals(2), cell)
+
+
 def _grade(grade: Grade, hour: int) -> Cell:
+    tipped = grade_column(grade, Feed(grade.name, grade.element, grade.lower, grade.upper, ())).cell(hour)
     planned = "" if (due := grade.planned_hourly[hour]) is None else f" ({amount(due)})"
-    if (value := grade.hourly[hour]) is None:
-        return Cell(None, planned.strip())
-    if Feed(grade.name, grade.element, grade.lower, grade.upper, ()).admits(value, TOLERANCE):
-        return Cell(value, amount(value) + planned)
-    return Cell(value, f"*{amount(value)}{planned}", "loss")
+    return tipped._replace(text=f"{tipped.text}{planned}".strip())

@@ -1,0 +1,103 @@
+"""A card for each driver. It has only the loads that the truck can expect to finish."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from instances.clock import stoppage_of
+from instances.folding import fold
+from instances.plan import Tour
+from instances.situation import downs
+from minehaul.formats import counted
+from minehaul.reports.plan.lineup.expected import Expected, Haul, summed
+from minehaul.reports.rendering.blocks import Card
+
+_MOST_DELAYS = 8
+
+
+def cards(expected: Expected) -> list[Card]:
+    """In order of name."""
+    hauls = defaultdict[tuple[str, str], list[Haul]](list)
+    for haul in expected.hauls:
+        hauls[haul.truck, haul.type].append(haul)
+    notices = _Notices(expected)
+    return [
+        Card(tour.truck, tour.type, [*_work(expected, tour, hauls[tour[:2]]), *notices.of(tour)])
+        for tour in sorted(expected.plan.tours(), key=lambda tour: tour.truck)
+    ]
+
+
+def _work(expected: Expected, tour: Tour, hauls: list[Haul]) -> Iterator[str]:
+    pits = expected.layout.network.pits
+
+    def face(pit: str) -> str:
+        shovel = pits[pit].shovel_name
+        return pit if shovel == pit else f"{pit} ({shovel})"
+
+    first = expected.first_load(hauls[:1])
+    start = face(tour.rows[0].pit)
+    if hauls and hauls[0].first_load < 0:
+        yield f"Finish the load from {start}, which counts below"
+    else:
+        yield f"Start at {start}, first load {first}" if first else f"Start at {start}"
+    loads = round(summed(hauls, "loads"))
+    left = loads
+    runs = []
+    late = []
+    for row in tour.rows:
+        route = face(row.pit), row.crusher
+        runs.append((route, min(row.trips, left)))
+        if row.trips > left:
+            late.append(route)
+        left -= runs[-1][1]
+    if loads:
+        yield from map(str, fold(runs))
+    if not late:
+        yield f"End at {tour.end_pit}"
+    elif loads and tour.keeps_one_circuit:
+        yield "If there is time, keep going"
+    else:
+        yield f"If there is time: {' → '.join(late[0])}"
+    tonnes = f"{summed(hauls, 'tonnes'):,.0f} t"
+    if rehandled_t := summed(hauls, "rehandled_t"):
+        tonnes += f" and {rehandled_t:,.0f} t rehandled"
+    yield f"Expect {counted(loads, 'load')}, about {tonnes}"
+
+
+class _Notices:
+    """The orders, delays and closed roads that concern a truck."""
+
+    def __init__(self, expected: Expected) -> None:
+        mine = expected.layout.instance
+        situation = expected.work.situation
+        self._network = expected.layout.network
+        self._down = downs(situation.rest) if situation else []
+        self._roads = {name for own in mine.segments for name in (own.label, f"{own.end}..{own.start}")}
+        verbs = {}
+        if situation:
+            verbs = dict.fromkeys(situation.stoppages, "is down")
+            verbs |= dict.fromkeys(situation.moves(expected.plan.shovels), "is moving")
+        self._delays = []
+        for delay in sorted(mine.delays, key=lambda delay: stoppage_of(mine, delay)):
+            what = f"{', '.join(delay.stops or ())} {verbs[delay]}" if delay in verbs else delay.name
+            times = "–".join(map(expected.time, stoppage_of(mine, delay)))
+            self._delays.append((delay.stops, f"{times} {what}"))
+
+    def of(self, tour: Tour) -> Iterator[str]:
+        if places := self._network.orders.works_at(tour.truck):
+            yield f"Load only at {' or '.join(places)}"
+        names = {*self._network.orders.stopped_as(tour.type, tour.truck)}
+        for row in tour.rows:
+            names |= {row.pit, self._network.pits[row.pit].shovel_name, row.crusher}
+        own = [(stops, text) for stops, text in self._delays if stops is None or not names.isdisjoint(stops)]
+        for number, (stops, text) in enumerate(own):
+            if tour.truck in (stops or ()):
+                yield f"{text} (this truck)"
+            elif number < _MOST_DELAYS:
+                yield text
+        for name, back in self._down:
+            if name == tour.truck:
+                yield f"Out of service until {back}"
+            elif name in self._roads:
+                yield f"Road {name} is closed: see the radio calls"
+        if len(own) > _MOST_DELAYS:
+            yield "More delays are on the line-up"
