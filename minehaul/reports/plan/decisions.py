@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from instances.items import Shovel
 from instances.mine import Instance
+from instances.periods import stays_of
 from instances.plan import Plan
 from instances.result import Check, Result
 from instances.situation import Down, downs
@@ -22,21 +23,20 @@ def with_unit(value: float | None, unit: str) -> Cell:
 
 
 def shovels(instance: Instance, account: Result | Check, plan: Plan | None) -> Table:
-    """Where each shovel stands, and for a solve's result where else it could."""
-    standing = {own.shovel: own.pit for own in plan.shovels} if plan else {}
-    dug = {use.name: use.used for use in account.usage if use.kind == "placed"}
+    """Where each shovel stands in turn, and for a solve's result where else it could."""
+    stays = stays_of(plan) if plan else {}
+    dug = {use.name: use.used for use in account.usage if use.kind == "pit"}
     materials = {pit.name: pit.material for pit in instance.pits}
     others = {own.shovel: own for own in account.alternatives} if isinstance(account, Result) else {}
     down = downs(account.rest) if isinstance(account, Result) and account.rest else []
 
-    def row(shovel: Shovel) -> dict[str, object]:
-        pit = standing.get(shovel.name)
+    def row(shovel: Shovel, pit: str) -> dict[str, object]:
         other = others.get(shovel.name)
         return {
             "shovel": shovel.name,
             "pit": pit or ("down" if Down(shovel.name) in down else "idle"),
-            "material": materials.get(pit or ""),
-            "tonnes": dug.get(shovel.name),
+            "material": materials.get(pit),
+            "tonnes": dug.get(pit),
             "next_pit": other and ("none found" if other.extra is None else other.pit),
             "worse_by": None if other is None or other.extra is None else max(other.extra, 0),
         }
@@ -51,7 +51,10 @@ def shovels(instance: Instance, account: Result | Check, plan: Plan | None) -> T
     if others:
         columns += [Column("next_pit", "next best face"), Column("worse_by", "worse by", WHOLE)]
         note = "The last column is an estimate, with the other shovels where they are."
-    return Table("Shovels", columns, [*map(row, instance.shovels)] if plan else [], note)
+    if any(len(pits) > 1 for pits in stays.values()):
+        note = f"A shovel that moves has a row for each face, in order. {note}".strip()
+    rows = [row(shovel, pit) for shovel in instance.shovels for pit in stays.get(shovel.name) or [""]]
+    return Table("Shovels", columns, rows if plan else [], note)
 
 
 def tables(account: Result | Check) -> Iterator[Table]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from instances.clock import finish, stoppages
+from instances.clock import finish
 from instances.legs import LegTable
 from instances.mine import Instance
 from instances.plan import Plan, Tour
@@ -35,7 +35,7 @@ class Timeline(NamedTuple):
     changes: str
     end: int
     pauses: str
-    """For the delays that stop its type."""
+    """For the delays that stop it."""
 
 
 def shifts(instance: Instance, plan: Plan) -> list[Shift]:
@@ -95,7 +95,7 @@ def _timeline(mine: LegTable, tour: Tour, scale: float, colours: Mapping[str, in
     changes = ""
     worked = 0.0
     before = None
-    stopped = stoppages(mine.instance, tour.type)
+    stopped = mine.orders.stoppages(tour.type, tour.truck)
 
     def place(minutes: float) -> int:
         return round(scale * finish(stopped, 0.0, minutes + 1e-9))

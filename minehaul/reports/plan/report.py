@@ -23,7 +23,7 @@ from minehaul.reports.rendering.tables import EVERYWHERE, PAGE, TERMINAL, WORKBO
 from minehaul.reports.report import Report
 
 _MOST_VIOLATIONS = 200
-_AS_PLANNED = "The figures below count every planned load, as if no truck had to wait."
+_AS_PLANNED = "The figures below count every planned load, unless they mention queues."
 
 
 def plan_report(instance: Instance, result: Result, baseline: Plan | None = None) -> Report:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from operator import attrgetter
 
 from instances.errors import printable
+from instances.periods import stays_of
 from instances.result import Result
 from instances.terms import MADE_UNDER
 from minehaul.reports.plan import drivers
@@ -43,6 +44,7 @@ _TYPES = Column("types", "types", value=attrgetter("fleet"), minor=True)
 def dispatch(work: Work) -> Table:
     """A row for each row of the plan, as the plan reader knows them. Unknown figures are blank."""
     columns = list(_ROW)
+    rows = _by_stay(work)
     if work.mine.shovels:
         shovels = {pit.name: pit.shovel for pit in work.mine.placed(work.result.plan).pits}
         columns.append(Column("shovel", value=lambda row: shovels[row.pit]))
@@ -55,8 +57,15 @@ def dispatch(work: Work) -> Table:
         columns.append(column._replace(value=lambda _: None) if column.key in work.unknown else column)
     if settings := work.result.settings:
         text = "\n".join(f"{key}={value}" for key, value in settings.items())
-        columns.append(Column(MADE_UNDER, value=lambda row: text if row is work.duties[0] else None))
-    return Table("Dispatch", columns, work.duties, sheet="dispatch", media=WORKBOOK)
+        columns.append(Column(MADE_UNDER, value=lambda row: text if row is rows[0] else None))
+    return Table("Dispatch", columns, rows, sheet="dispatch", media=WORKBOOK)
+
+
+def _by_stay(work: Work) -> list[Duty]:
+    """The order in which a shovel's faces first appear is the order of its stays."""
+    stays = stays_of(work.result.plan) if work.result.plan else {}
+    place = {pit: number for pits in stays.values() for number, pit in enumerate(pits)}
+    return sorted(work.duties, key=lambda duty: place.get(duty.pit, 0))
 
 
 def loads(work: Work) -> Iterator[Table]:

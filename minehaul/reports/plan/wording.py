@@ -58,7 +58,7 @@ def headline(result: Result) -> str:
     if result.queues is None:
         return _status(result)
     if result.objective == "tonnes" and result.queues.holds:
-        return f"tips {amount(result.queues.tipped_t, 0)} t with queues, {_status(result)}"
+        return f"expect {amount(result.queues.tipped_t, 0)} t with queues, {_status(result)}"
     if not result.queues.holds:
         return "no plan was found that holds up against queues"
     return f"holds up against queues, {_status(result)}"
@@ -135,15 +135,20 @@ def queues(instance: Instance, result: Result) -> list[tuple[str, str]]:
     """What the plan did in simulated shifts, and what holding up has cost."""
     if (played := result.queues) is None or result.value is None:
         return []
-    shifts = f"{counted(played.runs, 'shift')} at a variation of {played.variation:g}"
-    tips = f"tips {amount(played.tipped_t, 0)} t and is {amount(played.shortfall_t, 0)} t short"
-    price = f"{_beside_best(instance, result, played.paper_value)} without queues"
-    if played.paper_shortfall_t is not None:
-        price += f", which is {amount(played.paper_shortfall_t, 0)} t short"
-    if result.objective == "tonnes":
-        return [("Queues", f"tips {amount(played.tipped_t, 0)} t of those hauled, as a mean of {shifts}")]
-    facts = [("Queues", f"{tips}, as a mean of {shifts}")]
-    if result.value != played.paper_value:
+    shifts = f"{counted(played.runs, 'simulated shift')} at a variation of {played.variation:g}"
+    text = f"Expect {amount(played.tipped_t, 0)} t, as a mean of {shifts}."
+    if result.objective != "tonnes":
+        text += f" The mean shortfall is {amount(played.shortfall_t, 0)} t."
+    facts = [("Queues", text)]
+    if played.expected_cost is not None and instance.has_costs:
+        each = f", or {amount(played.expected_cost / played.tipped_t, 3)} a tonne" if played.tipped_t else ""
+        cost = amount(played.expected_cost, 2, instance.currency)
+        waiting = amount(played.waiting_minutes / 60, 1, "truck-hours")
+        facts.append(("", f"The expected cost is {cost}{each}, with {waiting} in queues."))
+    if result.objective != "tonnes" and result.value != played.paper_value:
+        price = f"{_beside_best(instance, result, played.paper_value)} without queues"
+        if played.paper_shortfall_t is not None:
+            price += f", which would fall {amount(played.paper_shortfall_t, 0)} t short"
         facts.append(("Slack", price))
     return facts
 
@@ -276,6 +281,8 @@ def how_checked(instance: Instance, result: Result) -> str:
     """What the figures of a solve allow for."""
     queued = "Queues were simulated" if result.queues else "The plan allows no time for queues"
     moving = "may change route during its shift" if instance.routing == "free" else "keeps to one route"
+    if instance.routing != "free" and any(shovel.move_minutes is not None for shovel in instance.shovels):
+        moving += " at each face of its shovel"
     return (
         "A checker that is independent of the solvers costed each plan and held it against every limit. "
         f"{queued}, and a truck {moving}."

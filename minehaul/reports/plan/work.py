@@ -122,7 +122,9 @@ def _duties(instance: Instance, plan: Plan | None) -> list[Duty]:
     by_truck = {}
     for tour in plan.tours():
         kind = mine.fleet[tour.type]
-        next_pits = [*(row.pit for row in tour.rows[1:]), tour.end_pit]
+        next_pits = [row.pit for row in tour.rows]  # on fixed routes, each trip is a round trip
+        if instance.routing == "free":
+            next_pits = [*next_pits[1:], tour.end_pit]
         figures = [*map(sums, tour.rows, next_pits)]
         weights = [minutes or row.trips for row, (minutes, *_) in zip(tour.rows, figures, strict=True)]
         each = kind.fixed_cost / sum(weights)

@@ -49,7 +49,7 @@ def _charts(played: Simulation) -> Iterator[Figure]:
 
 
 def _verdict(played: Simulation) -> Verdict:
-    answer = f"It tips {amount(played.tipped_t, 0)} t of the {amount(played.planned_t, 0)} t planned. "
+    answer = f"Expect {amount(played.tipped_t, 0)} t of the {amount(played.planned_t, 0)} t planned. "
     answer += played.cause or "No truck waits."
     how = "following the plan" if played.dispatch == "plan" else "dispatched live"
     shifts = f"{counted(played.runs, 'shift')} at a variation of {played.variation:g}"
@@ -77,7 +77,7 @@ def _facts(instance: Instance, played: Simulation) -> Facts:
     """The figures of the whole mine."""
     spread = f"5th percentile {amount(played.tipped_p5_t, 0)}, 95th {amount(played.tipped_p95_t, 0)}"
     share = f", {percent(played.shortfall_t / played.planned_t)} of the plan" if played.planned_t else ""
-    short = f"{amount(played.shortfall_t, 0)} t{share}; up to {ALLOWED_SHORTFALL:.1%} holds up"
+    short = f"{amount(played.shortfall_t, 0)} t{share}. A plan holds up if that is {ALLOWED_SHORTFALL:.1%} or less."
     each = amount(played.waiting_minutes / max(played.trucks, 1), 1)
     rows = [
         ("Shift", span(played.shift_start, played.shift_minutes)),
@@ -89,14 +89,18 @@ def _facts(instance: Instance, played: Simulation) -> Facts:
     rows.append(("Waiting", f"{amount(played.waiting_minutes, 0)} truck-minutes, {each} for each truck"))
     rows.append(("Trucks", f"{played.trucks:,}, at work for {played.truck_utilisation:.0%} of the shift"))
     if played.rehandled_t:
-        rows.append(("Rehandled", f"{amount(played.rehandled_t, 0)} t from stockpiles, besides"))
+        rows.append(
+            ("Rehandled", f"{amount(played.rehandled_t, 0)} t from stockpiles, which are not counted above")
+        )
     if instance.has_prices:
         planned = amount(played.planned_revenue, 0)
         revenue = f"{amount(played.revenue, 0, instance.currency)}, against {planned} without queues"
         rows += [("Revenue", revenue), ("Profit", amount(played.revenue - played.cost, 0, instance.currency))]
     if played.match_factor is not None:
-        rows.append(("Match factor", f"{played.match_factor:.2f} (above 1, there are too few shovels)"))
+        rows.append(("Match factor", f"{played.match_factor:.2f} (above 1, trucks wait for the shovels)"))
     if played.planned_cost:
         cost = amount(played.cost, 2, instance.currency)
         rows.append(("Cost", f"{cost} for what was tipped; {amount(played.planned_cost)} without queues"))
+        expected = amount(played.expected_cost, 2, instance.currency)
+        rows.append(("Expected cost", f"{expected}, with every planned load and the waiting paid for"))
     return Facts("", rows)

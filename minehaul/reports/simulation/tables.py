@@ -1,6 +1,7 @@
 """The tables of a simulation: tonnes, grades, goals, hours and queues, and the loads of one shift."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any
 
 from instances.clock import time_at
@@ -38,7 +39,8 @@ def tables(played: Simulation) -> Iterator[Table]:
     used = [item for item in played.deliveries if item.asked_t or item.planned_t or item.tipped_t]
     yield deliveries._replace(rows=used, media=TEXT)
     yield deliveries._replace(media=WORKBOOK)
-    others = _grades(played), _goals(played), hourly(played, in_terminal=3, on_page=15), _queues(played)
+    hours = hourly(played, in_terminal=3, on_page=15)
+    others = _grades(played), _goals(played), hours, _queues(played), _moves(played)
     yield from (table for table in others if table.rows)
     columns = stored(TENTHS, "minute", "planned_t", "tipped_t", "p5_t", "p95_t")
     yield Table("Progress", columns, played.progress, sheet="progress", media=WORKBOOK)
@@ -115,6 +117,19 @@ def _queues(played: Simulation) -> Table:
     return Table(
         "Queues", columns, played.queues, sheet="queues", cut=_worst(lambda row: row.waiting_minutes)
     )
+
+
+def _moves(played: Simulation) -> Table:
+    stays = sorted(played.stays, key=lambda stay: stay.shovel)
+    moves = [(own, after) for own, after in pairwise(stays) if own.shovel == after.shovel]
+    columns = [
+        Column("shovel", "shovel", value=lambda move: move[0].shovel),
+        Column("pit", "finishes", value=lambda move: move[0].pit),
+        Column("ends_at", "at about", value=lambda move: time_at(played.shift_start, move[0].ends_at)),
+        Column("next_pit", "walks to", value=lambda move: move[1].pit),
+        Column("finished", "shifts that finish", _SHARE, lambda move: move[0].finished),
+    ]
+    return Table("Shovel moves", columns, moves, sheet="moves", cut=_worst(lambda move: -move[0].finished))
 
 
 def _loads(played: Simulation) -> Table:

@@ -11,14 +11,16 @@ from minehaul.reports.plan import rest as rest_of_shift
 from minehaul.reports.plan.lineup import shovels
 from minehaul.reports.plan.lineup.cards import cards
 from minehaul.reports.plan.lineup.expected import Expected
+from minehaul.reports.plan.lineup.stays import visits
 from minehaul.reports.plan.lineup.targets import Targets
 from minehaul.reports.plan.work import Work
-from minehaul.reports.rendering.blocks import Block, Card, Cards, Facts, Fragment, Section
+from minehaul.reports.rendering.blocks import Block, Card, Cards, Facts, Fragment, Notes, Section
 from minehaul.reports.rendering.tables import WHOLE, Column, Table
 from minehaul.reports.simulation.hours import OUTSIDE, grade_column
 
 MOST_LOADS = 500_000  # a larger plan takes too long to simulate, and has no line-up
 _MOST_PRINTED_LOADS = 10_000  # of a plan whose line-up the terminal shows
+_MOST_MOVES = 8  # in the terminal
 _MOST_GRADES = 2  # hour by hour
 
 
@@ -61,6 +63,7 @@ class LineUp:
             verdict = self._targets.verdict()
             yield verdict._replace(title=self._title, answer=f"{verdict.title}. {verdict.answer}")
             yield shovels.shovels(self._expected, in_terminal=True)
+            yield self._moves()
             if self._work.mine.delays or self._work.mine.shift_start != "00:00":
                 yield self._hours()
 
@@ -73,6 +76,7 @@ class LineUp:
         if self._result.rest:
             yield rest_of_shift.calls(self._result)
         yield shovels.shovels(self._expected)
+        yield self._moves()
         yield shovels.routes(self._expected)
         yield Facts("", [(label, ", ".join(trucks)) for label, trucks in self._orders() if trucks])
         yield from self._targets.tables()
@@ -87,6 +91,10 @@ class LineUp:
         assumed = f" Assumed: {self._result.assumed}." if self._result.assumed else ""
         yield Section("", "", [basis + assumed], style="keyed")
         yield Fragment("cards-link.html", {})
+
+    def _moves(self) -> Notes:
+        sentences = [f"{text}." for visit in visits(self._expected).values() for text in visit.sentences]
+        return Notes("Shovel moves", sentences, _MOST_MOVES)
 
     def _times(self) -> Iterator[Section]:
         for table in (self._hours(), self._delays()):

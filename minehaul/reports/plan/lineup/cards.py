@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from instances.clock import stoppage_of
-from instances.folding import fold
+from instances.folding import Route, fold
 from instances.plan import Tour
 from instances.situation import downs
 from minehaul.formats import counted
 from minehaul.reports.plan.lineup.expected import Expected, Haul, summed
+from minehaul.reports.plan.lineup.stays import Visit, visits
 from minehaul.reports.rendering.blocks import Card
 
 _MOST_DELAYS = 8
@@ -20,13 +21,14 @@ def cards(expected: Expected) -> list[Card]:
     for haul in expected.hauls:
         hauls[haul.truck, haul.type].append(haul)
     notices = _Notices(expected)
+    visited = visits(expected)
     return [
-        Card(tour.truck, tour.type, [*_work(expected, tour, hauls[tour[:2]]), *notices.of(tour)])
+        Card(tour.truck, tour.type, [*_work(expected, tour, hauls[tour[:2]], visited), *notices.of(tour)])
         for tour in sorted(expected.plan.tours(), key=lambda tour: tour.truck)
     ]
 
 
-def _work(expected: Expected, tour: Tour, hauls: list[Haul]) -> Iterator[str]:
+def _work(expected: Expected, tour: Tour, hauls: list[Haul], visited: dict[str, Visit]) -> Iterator[str]:
     pits = expected.layout.network.pits
 
     def face(pit: str) -> str:
@@ -40,27 +42,38 @@ def _work(expected: Expected, tour: Tour, hauls: list[Haul]) -> Iterator[str]:
     else:
         yield f"Start at {start}, first load {first}" if first else f"Start at {start}"
     loads = round(summed(hauls, "loads"))
-    left = loads
-    runs = []
-    late = []
-    for row in tour.rows:
-        route = face(row.pit), row.crusher
-        runs.append((route, min(row.trips, left)))
-        if row.trips > left:
-            late.append(route)
-        left -= runs[-1][1]
-    if loads:
-        yield from map(str, fold(runs))
-    if not late:
-        yield f"End at {tour.end_pit}"
-    elif loads and tour.keeps_one_circuit:
+    runs, late = _split([((face(row.pit), row.crusher), row.trips) for row in tour.rows], loads)
+    is_free = expected.work.mine.routing == "free"
+    if is_free:
+        yield from map(str, fold(runs) if runs else ())
+    else:
+        for number, (run, row) in enumerate(zip(runs, tour.rows, strict=False)):
+            if number and (before := tour.rows[number - 1].pit) != row.pit:
+                yield from visited[before].sentences[-1:]
+                yield f"Follow it to {row.pit}"
+            yield from map(str, fold([run]))
+    if late is None:
+        yield f"End at {tour.end_pit if is_free else tour.rows[-1].pit}"
+    elif runs and tour.keeps_one_circuit:
         yield "If there is time, keep going"
     else:
-        yield f"If there is time: {' → '.join(late[0])}"
+        yield f"If there is time: {' → '.join(late)}"
     tonnes = f"{summed(hauls, 'tonnes'):,.0f} t"
     if rehandled_t := summed(hauls, "rehandled_t"):
         tonnes += f" and {rehandled_t:,.0f} t rehandled"
     yield f"Expect {counted(loads, 'load')}, about {tonnes}"
+
+
+def _split(runs: list[tuple[Route, int]], loads: int) -> tuple[list[tuple[Route, int]], Route | None]:
+    """The first so many loads, and the route of the next one, if there is one."""
+    kept = []
+    for route, trips in runs:
+        if loads:
+            kept.append((route, min(trips, loads)))
+        if trips > loads:
+            return kept, route
+        loads -= trips
+    return kept, None
 
 
 class _Notices:

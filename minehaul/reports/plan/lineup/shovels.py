@@ -5,8 +5,9 @@ from collections.abc import Callable, Hashable
 from functools import partial
 from math import inf
 
-from instances.clock import open_minutes, shovel_names
+from instances.clock import shovel_names, stoppages, worked
 from minehaul.reports.plan.lineup.expected import Expected, Haul, summed
+from minehaul.reports.plan.lineup.stays import Visit, visits
 from minehaul.reports.rendering.tables import (
     PAGE,
     TENTHS,
@@ -21,7 +22,7 @@ from minehaul.reports.rendering.tables import (
 
 Hauls = list[Haul]
 _MOST_IN_TERMINAL = 8
-_RATES = "Rates are for the hours in which the shovel is not stopped. "
+_RATES = "Rates are for the hours in which the shovel is at the face and not stopped. "
 _NOTE = (
     "A cycle is a truck's round trip without waiting. Above a match factor of 1, trucks wait for the shovel; "
     "below it, the shovel waits for trucks."
@@ -29,14 +30,21 @@ _NOTE = (
 
 
 def _grouped(expected: Expected, key: Callable[[Haul], Hashable]) -> list[Hauls]:
-    """In the order of the shovels."""
+    """In the order of the shovels, and of their stays."""
     pits = expected.layout.network.pits
     names = [*(own.shovel for own in expected.plan.shovels), *(pit.shovel_name for pit in pits.values())]
     order = {shovel: number for number, shovel in enumerate(dict.fromkeys(names))}
+
+    def rank(haul: Haul) -> tuple[int, int, str, str]:
+        return (
+            order[pits[haul.pit].shovel_name],
+            expected.layout.stay.get(haul.pit, 0),
+            haul.pit,
+            haul.crusher,
+        )
+
     groups = defaultdict[Hashable, Hauls](list)
-    for haul in sorted(
-        expected.hauls, key=lambda own: (order[pits[own.pit].shovel_name], own.pit, own.crusher)
-    ):
+    for haul in sorted(expected.hauls, key=rank):
         groups[key(haul)].append(haul)
     return list(groups.values())
 
@@ -62,19 +70,24 @@ def _table(expected: Expected, title: str, columns: list[Column], rows: list[Hau
 
 
 def shovels(expected: Expected, *, in_terminal: bool = False) -> Table:
-    """A row for each shovel."""
+    """A row for each shovel or, if it moves, for each of its stays."""
     mine = expected.layout.instance
     pits = expected.layout.network.pits
-    busy = Counter[str]()
+    stay_of = expected.layout.stay.get
+    visited = visits(expected)
+    busy = defaultdict[tuple[str, int | None], float](float)
     for haul in expected.hauls:
-        busy[haul.truck] += haul.cycle_minutes + haul.standing_minutes
+        busy[haul.truck, stay_of(haul.pit)] += haul.cycle_minutes + haul.standing_minutes
 
     def match_factor(own: Hauls) -> float | None:
         """Each truck asks for the share of its time that it spends in being loaded there."""
-        return sum(haul.loading_minutes / busy[haul.truck] for haul in own if haul.loading_minutes) or None
+        loaded = (haul for haul in own if haul.loading_minutes)
+        return sum(haul.loading_minutes / busy[haul.truck, stay_of(haul.pit)] for haul in loaded) or None
 
     def an_hour(own: Hauls, *names: str) -> float:
-        hours = open_minutes(mine, *shovel_names(mine, pits[own[0].pit].shovel_name)) / 60
+        stopped = stoppages(mine, *shovel_names(mine, pits[own[0].pit].shovel_name))
+        begins, ends, _ = visited.get(own[0].pit, Visit(0, expected.layout.end, []))
+        hours = (worked(stopped, ends) - worked(stopped, begins)) / 60
         return sum(summed(own, name) for name in names) / (hours or inf)
 
     def materials(own: Hauls) -> str:
@@ -91,7 +104,7 @@ def shovels(expected: Expected, *, in_terminal: bool = False) -> Table:
             "rate", "tonnes an hour", WHOLE, lambda own: an_hour(own, "tonnes", "rehandled_t"), PAGE, True
         ),
     ]
-    rows = _grouped(expected, lambda haul: pits[haul.pit].shovel_name)
+    rows = _grouped(expected, lambda haul: (pits[haul.pit].shovel_name, stay_of(haul.pit)))
     table = _table(expected, "Shovels", columns, rows, _RATES + _NOTE)
     if not in_terminal:
         return table
