@@ -12,11 +12,12 @@ def sheet_rows(path, name):
     return [dict(zip(header, row, strict=True)) for row in rows if any(row)]
 
 
-def result_of(mine, rows, **fields):
+def result_of(mine, rows, shovels=(), **fields):
     """The result that a solve would give for a plan of `truck pit crusher trips [end_pit]` rows."""
     names = ("truck", "pit", "crusher", "trips", "end_pit")
     given = [dict(zip(names, row.split(), strict=False)) for row in rows]
-    plan = minehaul.Plan(trucks=[{**row, "trips": int(row["trips"]), "type": "T"} for row in given])
+    trucks = [{**row, "trips": int(row["trips"]), "type": "T"} for row in given]
+    plan = minehaul.Plan(trucks=trucks, shovels=shovels)
     account = minehaul.check(mine, plan)
     assert account.violations == ()
     figures = {

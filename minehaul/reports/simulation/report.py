@@ -77,7 +77,7 @@ def _facts(instance: Instance, played: Simulation) -> Facts:
     """The figures of the whole mine."""
     spread = f"5th percentile {amount(played.tipped_p5_t, 0)}, 95th {amount(played.tipped_p95_t, 0)}"
     share = f", {percent(played.shortfall_t / played.planned_t)} of the plan" if played.planned_t else ""
-    short = f"{amount(played.shortfall_t, 0)} t{share}. A plan holds up if that is {ALLOWED_SHORTFALL:.1%} or less."
+    short = f"{amount(played.shortfall_t, 0)} t{share}. A plan holds up at {ALLOWED_SHORTFALL:.1%} or less."
     each = amount(played.waiting_minutes / max(played.trucks, 1), 1)
     rows = [
         ("Shift", span(played.shift_start, played.shift_minutes)),

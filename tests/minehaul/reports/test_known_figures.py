@@ -19,7 +19,8 @@ def printed(capsys, result):
 
 def test_the_terminal_has_no_figure_that_the_mine_cannot_give(capsys):
     out = printed(capsys, RESULT)
-    assert "Hauled 400 t by 4 trucks Worked 50.0 truck-minutes Plan 50.00 truck-minutes" in out
+    assert "Hauled 400 t by 4 trucks Worked 50.0 truck-minutes Strip ratio" in out
+    assert "0.33 t of waste for each tonne of ore Plan 50.00 truck-minutes" in out
     assert not [word for word in ("Cost", "CO2", "km", "%", "fleet") if word in out]
     assert "Note: Try a shift." in out
 

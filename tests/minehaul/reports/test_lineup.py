@@ -36,16 +36,19 @@ def test_the_workbook_opens_with_the_line_up(solved, tmp_path):
     assert book.sheetnames[:4] == ["line-up", "cards", "summary", "dispatch"]
     rows = [[cell for cell in row if cell not in (None, "")] for row in book["line-up"].values]
     assert rows[0] == ["Line-up, 23:00–01:10"]
-    assert [HOSTILE, "Near", "ore", "Mill", "DT7", "23:10", 3.0, 300, 6, 600] in rows
+    assert rows[1] == ["Expect 600 t, which meets the target of 600 t"]
+    assert [HOSTILE, "Near", "ore", 1, 20.0, 0.0, 0.2, 3.0, 300, 600] in rows
+    assert [HOSTILE, "Near", "Mill", "DT7", "23:10", 20.0, 6, 600] in rows
     assert ["Blast", "Far", "00:50", "01:10"] in rows
     assert ["Mill", "min 600", "fe 31% (min 30)", 600] in rows
-    assert ["23:00", 200, 200, "31.00 (31.00)"] in rows
+    assert ["23:00", 200, 200, 31] in rows
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
     card = [row[0] for row in book["cards"].values if row[0]]
     assert card[1:] == [
         f"Start at Near ({HOSTILE}), first load 23:10",
         f"6 × [Near ({HOSTILE}) → Mill]",
-        "6 loads, 600 t. End at Near",
+        "End at Near",
+        "Expect 6 loads, about 600 t",
         "23:00–23:10 Pre-start",
     ]
     assert minehaul.read_plan(tmp_path / "plan.xlsx", solved[0]) == solved[1].plan

@@ -43,7 +43,7 @@ def test_the_workbook_has_them_among_the_limits_and_on_the_line_up(tmp_path):
     rows = [[*row.values()] for row in sheet_rows(path, "limits")]
     assert ["limit Gate", "loads", pytest.approx(11), None, 11, "full"] in rows
     line_up = [[cell for cell in row if cell] for row in openpyxl.load_workbook(path)["line-up"].values]
-    assert ["limit Ramp", "3", "trucks", "4", "75%"] in line_up
+    assert ["limit Ramp", "max 4 trucks", 3] in line_up
 
 
 def test_the_page_draws_them(tmp_path, page):

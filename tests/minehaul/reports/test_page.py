@@ -56,7 +56,7 @@ def show(page, tmp_path):
 def test_the_page_shows_the_verdict_figures_flow_limits_and_grades(battery, show):
     page = show(*battery)
     assert page.title() == "鞍山 & <i>铁矿</i>: Haulage plan"
-    assert page.inner_text("#verdict h2") == "Optimal"
+    assert page.inner_text("#verdict h3") == "Optimal"
     assert "27,428.40 <u>元</u>" in page.inner_text(".tiles")
     assert "5,980.0 kg" in page.inner_text(".tiles")
     assert {"北采场", HOSTILE, "{{ 1 + 1 }}\\x1b"} <= set(page.locator("#flow .name").all_inner_texts())
@@ -97,7 +97,7 @@ def test_two_hundred_pits_stay_readable(show, crushers):
 def test_an_unproved_plan_shows_its_gap(battery, show):
     mine, result = battery
     page = show(mine, result.replace(status="feasible", bound=result.value * 0.99, gap=0.01))
-    assert page.inner_text("#verdict h2") == "Within 1% of optimal"
+    assert page.inner_text("#verdict h3") == "Within 1% of optimal"
 
 
 def test_an_infeasible_mine_shows_its_cause_and_no_plan(battery, show):

@@ -85,8 +85,8 @@ class LineUp:
         basis = "These figures are of a simulated shift with queues and delays."
         if played.variation:
             basis = (
-                f"These figures are the means of simulated shifts with queues and delays, in which times vary "
-                f"by an assumed {played.variation:.0%}. They allow for no breakdown and no bad weather."
+                f"These figures are means of simulated shifts with queues and delays, in which times "
+                f"vary by an assumed {played.variation:.0%}. They allow for no breakdown and no bad weather."
             )
         assumed = f" Assumed: {self._result.assumed}." if self._result.assumed else ""
         yield Section("", "", [basis + assumed], style="keyed")

@@ -1,13 +1,13 @@
 """When each shovel that moves within the shift is expected at each of its faces."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from instances.clock import minute_at
 from instances.items import Shovel
+from instances.periods import stays_of
 from minehaul.reports.plan.lineup.expected import Expected
-from models.simulation.outcome import Stay
 
 _ABOUT_MINUTES = 5
 
@@ -23,31 +23,34 @@ class Visit(NamedTuple):
 
 def visits(expected: Expected) -> dict[str, Visit]:
     """By face, in the order of each shovel's stays."""
-    stays = defaultdict[str, list[Stay]](list)
-    for stay in expected.simulation.stays:
-        stays[stay.shovel].append(stay)
-    shovels = expected.work.mine.shovels
-    return dict(visit for shovel in shovels for visit in _visits(expected, shovel, stays[shovel.name]))
+    stays = stays_of(expected.plan)
+    placed = (shovel for shovel in expected.work.mine.shovels if shovel.name in stays)
+    return dict(visit for shovel in placed for visit in _visits(expected, shovel, stays[shovel.name]))
 
 
-def _visits(expected: Expected, shovel: Shovel, stays: list[Stay]) -> Iterator[tuple[str, Visit]]:
+def _visits(expected: Expected, shovel: Shovel, pits: Sequence[str]) -> Iterator[tuple[str, Visit]]:
+    played = {stay.pit: stay for stay in expected.simulation.stays if stay.shovel == shovel.name}
     move = shovel.move_minutes or 0
+    end = expected.layout.end
     begins = 0.0
-    for stay, after in zip(stays, [*stays[1:], None], strict=False):
+    sentences = []
+    if shovel.at and shovel.at != pits[0] and not expected.work.situation:
+        begins = move
+        ready = f", and is there at {expected.time(move)}" if move else ""
+        sentences.append(f"{shovel.name} first walks from {shovel.at} to {pits[0]}{ready}")
+    for pit, after in pairwise(pits):
+        stay = played.get(pit)
+        ends = stay.ends_at if stay else begins
+        if stay is None:
+            leaving = f"loads nothing at {pit}, and walks to {after}"
+        elif stay.finished >= 0.5:
+            leaving = f"finishes {pit} at about {_about(expected, ends)}, and walks to {after}"
+        else:
+            leaving = f"is not expected to finish {pit}. If it does, it walks to {after}"
+        yield pit, Visit(begins, ends, [*sentences, f"{shovel.name} {leaving}"])
+        begins = min(ends + move, end)
         sentences = []
-        if stay is stays[0] and shovel.at not in (None, stay.pit) and not expected.work.situation:
-            begins = move
-            ready = f", and is there at {expected.time(move)}" if move else ""
-            sentences.append(f"{shovel.name} first walks from {shovel.at} to {stay.pit}{ready}")
-        if after and stay.finished >= 0.5:
-            when = _about(expected, stay.ends_at)
-            sentences.append(f"{shovel.name} finishes {stay.pit} at about {when}, and walks to {after.pit}")
-        elif after:
-            sentences.append(
-                f"{shovel.name} is not expected to finish {stay.pit}. If it does, it walks to {after.pit}"
-            )
-        yield stay.pit, Visit(begins, stay.ends_at if after else expected.layout.end, sentences)
-        begins = min(stay.ends_at + move, expected.layout.end)
+    yield pits[-1], Visit(begins, end, sentences)
 
 
 def _about(expected: Expected, minute: float) -> str:
