@@ -25,7 +25,7 @@ def solved():
         shovels=[{"name": HOSTILE, "load_minutes": 4}],
         crushers=[{"name": "Mill", "demand_t": 600, "grade_min": {"fe": 30}}],
         fleet=[{"name": "T", "payload_t": 100, "count": 1, "unit_numbers": ["DT7"], "fixed_cost": 9}],
-        roads=[{"pit": pit, "crusher": "Mill", "loaded_minutes": 8} for pit in ("Near", "Far")],
+        roads=[{"pit": pit, "crusher": "Mill", "loaded_minutes": 6} for pit in ("Near", "Far")],
     )
     return mine, minehaul.solve(mine, "highs")
 
@@ -37,11 +37,11 @@ def test_the_workbook_opens_with_the_line_up(solved, tmp_path):
     rows = [[cell for cell in row if cell not in (None, "")] for row in book["line-up"].values]
     assert rows[0] == ["Line-up, 23:00–01:10"]
     assert rows[1] == ["Expect 600 t, which meets the target of 600 t"]
-    assert [HOSTILE, "Near", "ore", 1, 20.0, 0.0, 0.2, 3.0, 300, 600] in rows
-    assert [HOSTILE, "Near", "Mill", "DT7", "23:10", 20.0, 6, 600] in rows
+    assert [HOSTILE, "Near", "ore", 1, 16.0, 0.0, 0.25, 3.0, 300, 600] in rows
+    assert [HOSTILE, "Near", "Mill", "DT7", "23:10", 16.0, 6, 600] in rows
     assert ["Blast", "Far", "00:50", "01:10"] in rows
     assert ["Mill", "min 600", "fe 31% (min 30)", 600] in rows
-    assert ["23:00", 200, 200, 31] in rows
+    assert ["01:00", 0, 600] in rows
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
     card = [row[0] for row in book["cards"].values if row[0]]
     assert card[1:] == [
