@@ -21,7 +21,10 @@ def solved():
             {"name": "Pre-start", "start": "23:00", "minutes": 10},
             {"name": "Blast", "start": "00:50", "minutes": 20, "stops": ["Far"]},
         ],
-        pits=[{"name": "Near", "grades": {"fe": 31}}, {"name": "Far", "grades": {"fe": 20}}],
+        pits=[
+            {"name": "Near", "available_t": 600, "grades": {"fe": 31}},
+            {"name": "Far", "grades": {"fe": 20}},
+        ],
         shovels=[{"name": HOSTILE, "load_minutes": 4}],
         crushers=[{"name": "Mill", "demand_t": 600, "grade_min": {"fe": 30}}],
         fleet=[{"name": "T", "payload_t": 100, "count": 1, "unit_numbers": ["DT7"], "fixed_cost": 9}],
