@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from instances.checker.stays import Stays
 from instances.clock import shovel_names, stoppages
 from instances.errors import InputError
 from instances.items import Pit, TruckType
@@ -144,8 +145,6 @@ class Layout:
     def __init__(self, instance: Instance, plan: Plan | None = None, rest: Rest | None = None) -> None:
         """A `plan` places the mine's shovels. With `rest`, the mine is what is left of a shift."""
         self._ready = rest.ready if rest else {}
-        placed = {own.shovel for own in plan.shovels} if plan else set()
-        self.shovel_cost = sum(shovel.fixed_cost for shovel in instance.shovels if shovel.name in placed)
         unplaced = instance
         self.instance = instance = _for_the_rest(instance.placed(plan)) if rest else instance.placed(plan)
         self._piles = {
@@ -175,6 +174,8 @@ class Layout:
         """Those at which the plan loads, in order."""
         self.stay: dict[str, int] = {}
         """For each pit of a shovel that moves within the shift, its number in the event loop."""
+        self.shovel_costs: dict[str, float] = {}
+        """For each shovel that the plan places, its fixed cost and that of its moves."""
         self._moves: list[float] = []
         self._opens = np.array([0.0 if station.bays else inf for station in self.stations])
         if plan:
@@ -186,16 +187,13 @@ class Layout:
         """In a shift that has begun, a shovel's first move is among the delays."""
         dug = {row.pit for row in plan.trucks if row.trips}
         self.stays = [own for own in plan.shovels if own.pit in dug]
-        for shovel in mine.shovels:
+        stays = Stays(mine, plan)
+        for shovel in stays.shovels:
+            self.shovel_costs[shovel.name] = shovel.fixed_cost + stays.moves(shovel) * shovel.move_cost
             pits = [own.pit for own in self.stays if own.shovel == shovel.name]
-            move = getattr(shovel, "move_minutes", None) or 0.0
+            move = shovel.move_minutes or 0.0
             station = self._station.get(("shovel", shovel.name))
-            if (
-                station is not None
-                and pits
-                and getattr(shovel, "at", None) not in (None, pits[0])
-                and not is_begun
-            ):
+            if station is not None and pits and shovel.at and shovel.at != pits[0] and not is_begun:
                 self._opens[station] = move
             if len(pits) > 1:
                 self.stay |= {pit: number for number, pit in enumerate(pits, len(self._moves) + 1)}

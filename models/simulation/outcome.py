@@ -130,6 +130,8 @@ class Simulation(Record):
     whether all but 0.5% of them are tipped."""
     waiting_minutes: float
     """Truck-minutes in queues."""
+    late_trucks: int = 0
+    """Those that miss a load in more than half of the shifts."""
     truck_utilisation: float
     """The fraction of the trucks' shift that is spent loading, driving and tipping."""
     match_factor: float | None

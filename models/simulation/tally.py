@@ -33,7 +33,9 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
     kinds = [
         layout.trips[trip].type for trip in schedule.trips[np.cumsum(schedule.loads)[schedule.loads > 0] - 1]
     ]
-    fixed = math.fsum(layout.network.fleet[kind].fixed_cost for kind in kinds) + layout.shovel_cost
+    fixed = math.fsum(layout.network.fleet[kind].fixed_cost for kind in kinds) + sum(
+        layout.shovel_costs.values()
+    )
     fixed += _of_roads(layout, schedule)
     planned = float(table.fresh_t[schedule.trips].sum())
     hauled = float(table.payload_t[schedule.trips].sum())
@@ -58,6 +60,7 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
         "holds": bool(shortfall.mean() <= ALLOWED_SHORTFALL * (planned or hauled) + TOLERANCE),
         "waiting_minutes": mean["waiting"].sum(),
         "truck_utilisation": mean["working"] / (max(trucks, 1) * layout.end),
+        "late_trucks": int(np.count_nonzero(mean["late"] > 0.5)),
         "match_factor": _match_factor(layout, schedule, trucks),
         "planned_cost": fixed + paper["cost"][0] + sum(goal.planned_cost for goal in goals),
         "cost": fixed + mean["cost"] + sum(goal.cost for goal in goals),
@@ -74,7 +77,12 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
         "grades": list(_grades(layout, paper, each)),
         "queues": queues,
         "stays": [
-            Stay(**dict(stay), ends_at=ends.clip(max=layout.end).mean(), finished=(ends <= layout.end).mean())
+            Stay(
+                shovel=stay.shovel,
+                pit=stay.pit,
+                ends_at=ends.clip(max=layout.end).mean(),
+                finished=(ends <= layout.end).mean(),
+            )
             for stay, ends in zip(layout.stays, each["stays"].T, strict=True)
         ],
         "hours": [
@@ -197,6 +205,7 @@ def _measure(shifts: Shifts, whole: bool = False) -> dict[str, Floats]:
         "rehandled": loads @ (table.payload_t - table.fresh_t),
         "arrivals": by_station((shifts.arrived() <= end).astype(np.float64)),
         "waiting": by_station(waited),
+        "late": late.astype(np.float64),
         "waiting cost": waited.sum(axis=2) @ table.waiting_cost[trips],
         "stays": _last_loaded(shifts),
         "late waiting": by_station(waited * late[:, schedule.truck, None]),

@@ -10,6 +10,7 @@ from instances.result import Result
 from instances.result.queues import Played
 from instances.terms import PROVED_GAP, VARIATION, relative_gap, sense
 from minehaul.formats import amount, counted, percent
+from minehaul.planning.forecast import forecast
 from minehaul.planning.verdict import with_plan
 from models.simulation.layout import Layout, Schedule
 from models.simulation.outcome import ALLOWED_SHORTFALL, Simulation, share_short
@@ -128,13 +129,10 @@ def with_note(instance: Instance, result: Result) -> Result:
     loads = sum(row.trips for row in result.plan.trucks)
     if not 0 < loads <= max(_NOTE_LOADS, _NOTE_SHARE * min(result.seconds, 20) * _LOADS_A_SECOND):
         return result
-    layout = Layout(instance, result.plan)
-    schedule = layout.schedule(result.plan)
-    runs = min(20, max(1, _NOTE_LOADS // loads))
-    shifts = play(layout, schedule, VARIATION, runs, np.random.default_rng(0), compiled=False)
+    played = forecast(Layout(instance, result.plan), result.plan).simulation
     hauled = result.tonnes + result.rehandled_t
-    lost = hauled - float(np.concatenate([batch.tonnes().sum(axis=1) for batch in shifts]).mean())
-    basis = f"{counted(runs, 'simulated shift')} at an assumed variation of {VARIATION}"
+    lost = hauled - played.tipped_t - played.rehandled_t
+    basis = f"{counted(played.runs, 'simulated shift')} at an assumed variation of {VARIATION}"
     if lost <= 1e-9 * result.tonnes:
         note = f"Queues should take nothing from this plan ({basis})."
     else:
