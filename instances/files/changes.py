@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -57,22 +58,19 @@ def change(instance: Instance, changes: Mapping[str, object]) -> Instance:
     A key is a path, such as `shift_minutes`, `prices.fuel_price`, `pits.North.grades.fe`,
     `roads.North..Primary.km` or `fleet.*.availability`. A value is a number, text with a unit ("6 kt"), a
     relative change ("+10%", "-2"), or None or "none" for the field's default. A field of the fleet alone,
-    such as `payload_t`, is set for every truck type.
+    such as `payload_t`, is set for every truck type. `periods.NAME.KEY` sets a key in one period alone.
     """
     if not isinstance(instance, Instance) or not isinstance(changes, Mapping):
         raise InputError("change: takes an Instance, and a mapping of keys to values")
     data = instance.model_dump(mode="json")
     made = dict(instance.reading.changes)
     for key, given in changes.items():
-        _list_unit(data, str(key).strip())
-        targets = _targets(data, str(key).strip())
-        values = [_value(target, given, data, f"{key}={given}") for target in targets]
-        for target, value in zip(targets, values, strict=True):
-            target.put(value)
-        if len(targets) > _MOST_RESOLVED:
+        name = str(key).strip()
+        values = _set_in_period(data, name, given) or _set(data, name, given)
+        if len(values) > _MOST_RESOLVED:
             made[key] = _text(given)
         else:
-            made |= {target.key: _text(value) for target, value in zip(targets, values, strict=True)}
+            made |= {own: _text(value) for own, value in values.items()}
     if "circuit_loads" in changes and data.get("circuit_loads") is not None and "routing" not in changes:
         data["routing"] = "free"  # of which circuits are a kind
     mine = Instance.from_dict(data, lambda location: f"after the changes, {describe(data, location)}")
@@ -87,11 +85,58 @@ def change(instance: Instance, changes: Mapping[str, object]) -> Instance:
     return mine.read_as(reading)
 
 
+def _set(data: Item, key: str, given: object) -> dict[str, object]:
+    """Make one change, and return each value that it has set, by its key."""
+    _list_unit(data, key)
+    targets = _targets(data, key)
+    values = [_value(target, given, data, f"{key}={given}") for target in targets]
+    for target, value in zip(targets, values, strict=True):
+        target.put(value)
+    return {target.key: value for target, value in zip(targets, values, strict=True)}
+
+
+def _set_in_period(data: Item, key: str, given: object) -> dict[str, object]:
+    """The same for `periods.NAME.KEY`. A relative change is to the figure that the period has."""
+    table, *path = key.split(".")
+    periods = data["periods"] if table == "periods" else []
+    names = Names(period["name"] for period in periods)
+    cuts = ((".".join(path[:size]), ".".join(path[size:])) for size in range(len(path) - 1, 0, -1))
+    name, inner = next(((name, inner) for name, inner in cuts if name == "*" or names.find(name)), ("", ""))
+    made: dict[str, object] = {}
+    if inner in TABLES["periods"].fields:
+        if inner == "set":
+            raise InputError(f"{key}: name the figure too, as in periods.{name}.shift_minutes")
+        return made
+    if not name and periods and len(path) > 2:
+        raise InputError(f"{key}: the mine has no period {path[0]!r}{suggestion(path[0], names.all)}")
+    for period in (own for own in periods if name == "*" or own["name"] == names.find(name)):
+        own = deepcopy(data) | {"shift_minutes": period.get("minutes") or data.get("shift_minutes")}
+        for earlier, value in period["set"].items():
+            _set(own, earlier.strip(), value)
+        values = _set(own, inner.removeprefix("set."), given)
+        period["set"] = {key: value for key, value in period["set"].items() if key not in values} | values
+        made |= {f"periods.{period['name']}.{key}": value for key, value in values.items()}
+    return made
+
+
+def meaning_of(data: Item, key: str) -> tuple[Field, Meaning, str]:
+    """The field that a key sets, how its values are read, and its table."""
+    data = data | {"units": list(data["units"])}
+    _list_unit(data, key)
+    target = _targets(data, key)[0]
+    meaning = (
+        Meaning(target.field.name, "number")
+        if target.element
+        else headings.own(target.field.name, target.table)
+    )
+    return target.field, meaning, target.table
+
+
 def _list_unit(data: Item, key: str) -> None:
     """Any unit number may be given orders, though it has had none."""
     table, _, rest = key.partition(".")
     name = Names(names_in(data, ("units",))).find(rest.rpartition(".")[0]) if table == "units" else None
-    if name is not None and all(unit["name"] != name for unit in data["units"]):
+    if name is not None and all(unit.get("name") != name for unit in data["units"]):
         data["units"].append({"name": name})
 
 
@@ -103,7 +148,7 @@ def supply(data: Item, changes: Mapping[str, object]) -> None:
                 if (
                     isinstance(target.owner, dict)
                     and isinstance(target.holder, dict)
-                    and not _is_relative(target, given)
+                    and not is_relative(target.field, given)
                 ):
                     target.put(_value(target, given, data, key))
 
@@ -185,7 +230,7 @@ def _value(target: _Target, given: object, data: Item, place: str) -> object:
         if (items := split_list(text, names)) is None:
             return list(names.all) if field.required else None
         return [names.find(item) or item for item in items]
-    sign = text[0] if _is_relative(target, text) else ""
+    sign = text[0] if is_relative(field, text) else ""
     text = text.removeprefix(sign).strip()
     by_share = bool(sign) and text.endswith("%")
     if by_share or target.element:
@@ -207,9 +252,10 @@ def _value(target: _Target, given: object, data: Item, place: str) -> object:
     return round(old + step) if isinstance(old, int) and by_share else float(f"{old + step:.14g}")
 
 
-def _is_relative(target: _Target, given: object) -> bool:
+def is_relative(field: Field, given: object) -> bool:
+    """Whether a value is a change to the one that a field has."""
     has_sign = isinstance(given, str) and given.strip().startswith(("+", "-", "−"))
-    return has_sign and not (target.field.is_text or target.field.may_be_negative)
+    return has_sign and not (field.is_text or field.may_be_negative)
 
 
 def _read(column: Column, text: str, data: Item) -> Any:

@@ -1,14 +1,18 @@
 """Supply against demand, and what the fleet can haul: the sums in which a wrong unit shows before a solve."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from instances.caveats import of_network
-from instances.clock import idle_delays
+from instances.clock import idle_delays, open_minutes
 from instances.consistency import hauls
+from instances.items import TruckType
 from instances.legs import LegTable
 from instances.mine import Instance
+from instances.orders import Orders
+from instances.periods import mines_of
 from instances.plan import Placing, Plan
 from minehaul.formats import amount
 from minehaul.reports.rendering.tables import TENTHS, TEXT, WHOLE, Cell, Column, Table, stored
@@ -43,12 +47,17 @@ def _limit(figures: Iterable[float | None]) -> float | None:
     return None if total == math.inf else total
 
 
+def _shifts(mine: Instance) -> list[Instance]:
+    """What is asked in each period, and what can be hauled in it, is added up over them all."""
+    return list(mines_of(mine).values()) or [mine]
+
+
 def materials(mine: Instance) -> list[Material]:
     """Each material's supply and demand."""
     rows = []
     for name in dict.fromkeys([*(p.material for p in mine.pits), *(c.material for c in mine.crushers)]):
         pits = [pit for pit in mine.pits if pit.material == name]
-        crushers = [crusher for crusher in mine.crushers if crusher.material == name]
+        crushers = [crusher for own in _shifts(mine) for crusher in own.crushers if crusher.material == name]
         required = math.fsum(pit.required_t or 0 for pit in pits)
         demand = math.fsum(crusher.demand_t or 0 for crusher in crushers)
         supply = _limit(pit.available_t for pit in pits)
@@ -72,7 +81,7 @@ def reach(mine: Instance) -> list[Reach]:
     ends = hauls(mine)
     ends = ends[:: 1 + len(ends) // _MOST_ROADS]  # a large mine is sampled
     rows = []
-    for kind in mine.fleet:
+    for number, kind in enumerate(mine.fleet):
         cycles = [
             network.loaded(pit, crusher, kind.name).minutes + network.empty(crusher, pit, kind.name).minutes
             for network in networks
@@ -80,21 +89,37 @@ def reach(mine: Instance) -> list[Reach]:
             if not network.why_not_loaded(pit, crusher, kind.name)
         ]
         span = min(cycles, default=0), max(cycles, default=0)
-        minutes = networks[0].working_minutes(kind.name)
-        trips = [minutes // cycle if mine.shift_minutes else 1 for cycle in span] if cycles else [0, 0]
-        most, least = (None if kind.count is None else kind.count * kind.payload_t * own for own in trips)
+        most, least = (
+            _limit(_hauled_t(own, own.fleet[number], cycle if cycles else None) for own in _shifts(mine))
+            for cycle in span
+        )
         rows.append(Reach(kind.name, kind.count, *span, least, most))
     return rows
+
+
+def _hauled_t(mine: Instance, kind: TruckType, cycle: float | None) -> float | None:
+    """In one shift, by the trucks of a type that are not down. None if there is no limit to them."""
+    if kind.count is None:
+        return None
+    if cycle is None:
+        return 0
+    orders = Orders(mine)
+    trucks = Counter(orders.stopped_as(kind.name, truck) for truck in orders.in_service(kind))
+    return kind.payload_t * sum(
+        count * (open_minutes(mine, *names) * kind.availability // cycle if mine.shift_minutes else 1)
+        for names, count in trucks.items()
+    )
 
 
 def asked_t(mine: Instance) -> float:
     """Tonnes that any plan must haul, at least."""
     by_material = math.fsum(max(row.required_t, row.demand_t) for row in materials(mine))
-    by_road = math.fsum(road.required_t or 0 for road in mine.roads)
-    by_group = (group.demand_t or 0 for group in mine.groups)
+    shifts = _shifts(mine)
+    by_road = math.fsum(road.required_t or 0 for own in shifts for road in own.roads)
+    by_group = (math.fsum(own.groups[n].demand_t or 0 for own in shifts) for n in range(len(mine.groups)))
     least_load = min(kind.payload_t for kind in mine.fleet)
     by_limit = ((limit.min or 0) * (least_load if limit.of == "loads" else 1) for limit in mine.limits)
-    return max(mine.target_t or 0, by_material, by_road, *by_group, *by_limit)
+    return max(math.fsum(own.target_t or 0 for own in shifts), by_material, by_road, *by_group, *by_limit)
 
 
 def warnings(mine: Instance) -> list[str]:
@@ -140,7 +165,12 @@ def tables(mine: Instance) -> Iterator[Table]:
         Column("demand_t", "destinations need", WHOLE),
         _limit_column("capacity_t", "can take"),
     ]
-    yield Table("Supply against demand (t)", columns, materials(mine), sheet="materials")
+    yield Table(
+        f"Supply against demand (t{', over all periods' if mine.periods else ''})",
+        columns,
+        materials(mine),
+        sheet="materials",
+    )
     columns = [
         Column("type"),
         _limit_column("trucks", "trucks"),

@@ -73,10 +73,11 @@ class Description(Document):
             fields = {
                 field: info.default
                 for field, info in kind.fields.items()
-                if (field not in _NAMING or (table, field) == ("delays", "start"))
+                if (field not in _NAMING or (table in ("delays", "periods") and field == "start"))
                 and (
                     (field in _ALWAYS and table in ("pits", "crushers", "fleet"))
-                    or any(item[field] not in (info.default, {}) for item in data[table])
+                    or (table, field) == ("periods", "minutes")
+                    or any(item[field] not in (info.default, {}, []) for item in data[table])
                 )
             }
             seen = Counter[str]()
@@ -96,10 +97,12 @@ class Description(Document):
                 yield from self._entries(table, name, f"{field}.{element}", own, None, (*at, element))
             return
         place = self._locate(at) if self._locate else "given"
-        key = ".".join(map(str, at)) if table == "settings" else f"{table}.{name}.{field}"
+        key = (
+            ".".join(map(str, at)) if table == "settings" else f"{table}.{name}.{field.removeprefix('set.')}"
+        )
         if key in self.instance.reading.changes:
             place = "set"
-        elif value is None:
+        elif value is None and not field.startswith("set."):
             place = _NO_LIMIT if field in UPPER_LIMITS else "default"
         elif not isinstance(place, reading.Cell) and (value == default or self._locate):
             place = "default" if value == default else "worked out"
@@ -138,6 +141,8 @@ class Description(Document):
             period = (
                 f"The shift is {figure(mine.shift_minutes)} minutes, {hours}, with {mine.routing} routing."
             )
+        if mine.periods:
+            period = f"It is planned for {counted(len(mine.periods), 'period')}, with {mine.routing} routing."
         return mine.name, Verdict("as it was read", f"{', '.join(sizes)}. {period}", status="feasible")
 
     def _sections(self) -> Iterator[Block]:
@@ -179,7 +184,7 @@ class Description(Document):
 
         columns = [
             Column("name", value=str),
-            *(Column(key, key, PLAIN, partial(cell, key)) for key in fields),
+            *(Column(key, key.removeprefix("set."), PLAIN, partial(cell, key)) for key in fields),
         ]
         stems = {field.partition(".")[0] for field in fields}
         if absent := [field for field in TABLES[table].fields if field not in (*stems, *_NAMING)]:
@@ -196,11 +201,11 @@ def _cell(entry: Entry) -> Cell:
 
 
 def _shown(entry: Entry) -> str:
-    if entry.value is None:
+    if entry.value is None and not entry.field.startswith("set."):
         fields = TABLES[entry.table].fields if entry.table in TABLES else SETTINGS
         return fields[entry.field].unset or "not given"
     is_number = isinstance(entry.value, int | float) and not isinstance(entry.value, bool)
-    text = figure(entry.value) if is_number else str(entry.value)
+    text = figure(entry.value) if is_number else "none" if entry.value in (None, "") else str(entry.value)
     if isinstance(entry.origin, reading.Cell):
         return f"{text} [{entry.origin.address}]"
     return text if entry.origin == "given" else f"{text} [{entry.origin}]"

@@ -12,7 +12,7 @@ from instances.files.tables.header import find_header
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row, enter
 from instances.mine import Instance
-from instances.plan import Assignment, Plan
+from instances.plan import Assignment, Placing, Plan
 from instances.terms import MADE_UNDER, MAX_TRUCKS
 
 SHEETS = ("dispatch", "plan")
@@ -28,9 +28,14 @@ def read_plan(grid: Grid, instance: Instance | None, decimal: str | None, former
     values = Values(decimal, report)
     table = Listing(grid, "plan", Assignment, report, ignored=_COMPUTED, key="trucks")
     named = _names_trucks(table)
+    _drop_idle_period(table, instance)
     table.rows = [row for row in table.rows if _is_working(table, row)]
     table.study(values)
-    records = _one_for_each_truck(table.records(values), table, named, "trips" in defaults)
+    records = table.records(values)
+    _spell_periods(records, instance, report)
+    stays = [record for record in records if _is_stay(record)]
+    records = [record for record in records if not _is_stay(record)]
+    records = _one_for_each_truck(records, table, named, "trips" in defaults)
     if table.has("trips_each") or table.has("total_trips"):
         defaults["trips"] = 0
     if not table.has("trips") and "trips" not in defaults and named and _is_by_cycle(records):
@@ -46,15 +51,57 @@ def read_plan(grid: Grid, instance: Instance | None, decimal: str | None, former
     rows = _in_order(records, table)
     standing = [row.pop("shovel", None) for row in rows]
     plan = build_plan(enter("trucks", rows, report), instance, report, former_names)
-    return plan.replace(shovels=_placings(plan, standing, instance))
+    return plan.replace(shovels=_placings(stays, plan, standing, instance))
 
 
-def _placings(plan: Plan, shovels: list[Any], instance: Instance | None) -> list[dict[str, str]]:
-    """Where the column `shovel` puts the shovels that the mine leaves to be placed."""
+def _drop_idle_period(table: Listing, instance: Instance | None) -> None:
+    """The sheet of a single shift may say which shift that is, as a note."""
+    if instance and instance.periods:
+        return
+    is_one_shift = instance is not None and len(set(table.texts("period")) - {""}) < 2
+    for index, column in list(table.columns.items()):
+        if column.field == "period" and (is_one_shift or not column.is_own):
+            table.report.remark(column.place, f"the column {column.heading!r} is ignored")
+            del table.columns[index]
+
+
+def _spell_periods(records: list[Row], instance: Instance | None, report: ReadingReport) -> None:
+    """A period that the mine lacks is left to the checker, since an earlier plan has some that are past."""
+    names = Names(period.name for period in instance.periods) if instance else Names(())
+    for record in (record for record in records if isinstance(record.get("period"), str)):
+        record["period"] = names.resolve(record["period"], record.place("period"), report)
+
+
+def _is_stay(record: Row) -> bool:
+    """Whether a row only says where a shovel stands."""
+    return record.keys() - {"period", "order"} == {"shovel", "pit"}
+
+
+def _placings(stays: list[Row], plan: Plan, shovels: list[Any], instance: Instance | None) -> list[Placing]:
+    """Where the column `shovel` puts the shovels that are to be placed, with each one's stays in order."""
     names = Names(shovel.name for shovel in instance.shovels) if instance else None
-    pairs = zip(shovels, (row.pit for row in plan.trucks), strict=True)
-    placed = {(names.find(shovel) if names else shovel, pit): None for shovel, pit in pairs if shovel}
-    return [{"shovel": shovel, "pit": pit} for shovel, pit in placed if shovel]
+    pits = Names(pit.name for pit in instance.pits) if instance else Names(())
+    said = [("", row["shovel"], pits.find(row["pit"]) or row["pit"], row.get("period")) for row in stays]
+    said += [
+        (row.truck, own, row.pit, row.period) for own, row in zip(shovels, plan.trucks, strict=True) if own
+    ]
+    faces: dict[
+        tuple[str | None, str], dict[str, dict[str, None]]
+    ] = {}  # by period and shovel, and then by truck
+    for truck, text, pit, period in said:
+        if shovel := (names.find(text) if names else text) or (not truck and text):
+            faces.setdefault((period, shovel), {}).setdefault(truck, {})[pit] = None
+    placings = []
+    for (period, shovel), by_truck in faces.items():
+        every = dict.fromkeys(pit for own in by_truck.values() for pit in own)
+        order = next((own for own in by_truck.values() if len(own) == len(every)), None)
+        if order is None and instance and instance.has_stays:
+            raise InputError(
+                f"shovel {shovel}{f', in {period}' if period else ''}: nothing says in which order it works "
+                f"{', '.join(every)}. Give each stay a row with only its shovel and its face, in order."
+            )
+        placings += [Placing(shovel=shovel, pit=pit, period=period) for pit in order or every]
+    return placings
 
 
 def read_settings(grid: Grid) -> dict[str, str]:
@@ -113,16 +160,21 @@ def _defaults(instance: Instance | None) -> dict[str, Any]:
     return defaults
 
 
+def _truck_of(record: Row) -> object:
+    """A truck begins afresh in each period."""
+    return record.get("period"), record.get("truck")
+
+
 def _numbers_by_truck(records: list[Row]) -> list[list[Any]]:
     numbers: dict[object, list[Any]] = {}
     for record in records:
-        numbers.setdefault(record.get("truck"), []).append(record.get("order"))
+        numbers.setdefault(_truck_of(record), []).append(record.get("order"))
     return list(numbers.values())
 
 
 def _is_by_cycle(records: list[Row]) -> bool:
     """Whether each row is one cycle: a truck has the same route twice, or its rows are numbered from 1."""
-    routes = {(record.get("truck"), record.get("pit"), record.get("crusher")) for record in records}
+    routes = {(_truck_of(record), record.get("pit"), record.get("crusher")) for record in records}
     numbers = _numbers_by_truck(records)
     counted = all(set(own) == set(range(1, len(own) + 1)) for own in numbers) and len(numbers) < len(records)
     return counted or len(routes) < len(records)
@@ -136,8 +188,8 @@ def _in_order(records: list[Row], table: Listing) -> list[Row]:
     )
     if usable and any(own != sorted(own) for own in numbers):
         table.report.remark(table.grid.title, "each truck's rows are taken in the order of their numbers")
-        first = {truck: n for n, truck in enumerate(dict.fromkeys(record.get("truck") for record in records))}
-        records = sorted(records, key=lambda record: (first[record.get("truck")], record["order"]))
+        first = {truck: n for n, truck in enumerate(dict.fromkeys(map(_truck_of, records)))}
+        records = sorted(records, key=lambda record: (first[_truck_of(record)], record["order"]))
     elif not table.has("trips") and any(
         len(own) == 1 and own[0] not in (None, 1, n) for n, own in enumerate(numbers, 1)
     ):
@@ -195,8 +247,8 @@ def _one_for_each_truck(records: list[Row], table: Listing, named: bool, one_tri
 
 
 def _name_trucks(records: list[Row]) -> None:
-    counts: Counter[str] = Counter()
+    counts: Counter[object] = Counter()
     for record in records:
         kind = record.get("type", "truck")
-        counts[kind] += 1
-        record["truck"] = f"{kind}-{counts[kind]:02}"
+        counts[key := (record.get("period"), kind)] += 1
+        record["truck"] = f"{kind}-{counts[key]:02}"

@@ -92,7 +92,10 @@ def choose(sheets: Sequence[Sheet], report: ReadingReport) -> Choice:
             for table, block in blocks:
                 choice.tables.setdefault(table, []).append(block)
         elif near := get_close_matches(
-            fold(sheet.name), set(absent) - {"nodes", "limits", "shovels", "units"}, n=1, cutoff=0.8
+            fold(sheet.name),
+            set(absent) - {"nodes", "limits", "shovels", "units", "periods"},
+            n=1,
+            cutoff=0.8,
         ):
             about = (near[0].replace("distances", "roads"),)
             report.error(sheet.place, f"unknown table; did you mean {near[0]!r}?", about)

@@ -14,7 +14,7 @@ from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import REFUSED, Values
 from instances.files.tables.grid import Grid, ReadingReport, tidy
 from instances.files.tables.header import find_header
-from instances.files.tables.mine import delays, doubts, labels, network, orders, roster, shovels
+from instances.files.tables.mine import delays, doubts, labels, network, orders, periods, roster, shovels
 from instances.files.tables.mine.choice import Sheet, choose, own_table, peek, table_named
 from instances.files.tables.mine.derived import derive
 from instances.files.tables.mine.limits import Limits
@@ -66,6 +66,7 @@ def read_mine(
     network.refuse_fractions(tables.listings["segments"], data["segments"], report)
     delays.complete(data, report)
     labels.unify(data, report)
+    periods.read_after(data["pits"], report)
     labels.read_names(data, report)
     orders.complete(data, report)
     _refuse_target_of_a_part(tables.settings, data, report)
@@ -75,6 +76,9 @@ def read_mine(
     derive(data, _only(given, ("ratio_min", "ratio_max")), report)
     if isinstance(grade_units := data.get("grade_units", {}), dict):
         data["grade_units"] = values.elements.labels() | grade_units
+    for listing in tables.listings["periods"]:
+        assert isinstance(listing, periods.Periods)
+        listing.add_figures(data, values)
     supply(data, changes)
     for table in TABLES:
         enter(table, data[table], report)
@@ -209,7 +213,7 @@ class _Tables:
         }.get(table, [])
         if table == "shovels":
             return shovels.listing(grid, self.listings["pits"], self.report)
-        shape = Limits if table == "limits" else Listing
+        shape: type[Listing] = {"limits": Limits, "periods": periods.Periods}.get(table, Listing)
         return shape(grid, table, TABLES[table].kind, self.report, optional)
 
     def _names(self, table: str) -> Iterator[str]:

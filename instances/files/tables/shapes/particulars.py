@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 
+from instances.fields import SETTINGS
 from instances.files import headings, vocabulary
 from instances.files.headings import Meaning
 from instances.files.tables.cells.values import DASHES
@@ -188,6 +189,16 @@ class _Units(Matching):
         return super().is_note(head) or "type" in vocabulary.mentions(head.text)
 
 
+class _Periods(Matching):
+    """Any column but the period's own is a figure that it sets, so none is taken by a guess."""
+
+    def candidates(self, head: Head) -> list[Meaning]:
+        return [] if "_" in head.text and head.text in SETTINGS else super().candidates(head)
+
+    def _match_again(self, index: int, head: Head) -> None:
+        return None
+
+
 class _Limits(Matching):
     def field_by_content(self, index: int, head: Head) -> str | None:
         """`Limit` is the most that is allowed only if it stands over figures."""
@@ -246,6 +257,7 @@ PARTICULARS: dict[str, type[Matching]] = {
     "shovels": _Loaders,
     "fleet": _Fleet,
     "units": _Units,
+    "periods": _Periods,
     "limits": _Limits,
     "nodes": _Nodes,
     "segments": _Segments,

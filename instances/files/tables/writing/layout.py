@@ -3,9 +3,13 @@
 import json
 from collections import Counter
 from collections.abc import Mapping
+from graphlib import CycleError, TopologicalSorter
+from itertools import combinations
 from typing import Any, NamedTuple
 
+from instances.errors import InputError
 from instances.fields import SETTINGS, TABLES, Field, names_in
+from instances.files.changes import UNSET
 from instances.files.tables.cells import grades
 from instances.files.tables.cells.names import Names
 from instances.files.tables.csv_text import Guarded
@@ -13,9 +17,14 @@ from instances.files.tables.mine.labels import list_text
 from instances.files.tables.shapes.settings import HEADER
 from instances.items import Prices
 from instances.mine import Instance
+from instances.record import member
 
 # The settings that most mines need. Others follow.
 _FIRST_SETTINGS = ("name", "shift_minutes", "shift_start", "target_t", "currency", *Prices.model_fields)
+_OF_A_PERIOD = (
+    "Its value in this period, or a change such as -2 or +10%. An empty cell changes nothing. "
+    "For another figure, add a column with its key as the heading."
+)
 _WIDEST_MATRIX = 500
 _LARGEST_MATRIX = 1_000_000
 
@@ -75,7 +84,11 @@ def listing(table: str, mine: Instance, elements: Mapping[str, str]) -> Table:
     values = []
     for name in dict.fromkeys([*(TABLES[table].kind.listed.first or fields), *used, *fields]):
         field = fields[name]
-        if field.by_element:
+        if (table, name) == ("periods", "set"):
+            for key in _keys_in_order(mine):
+                columns.append(Heading(key, _OF_A_PERIOD, required=False))
+                values.append([_figure(item.set[key]) if key in item.set else None for item in items])
+        elif field.by_element:
             shown = list(elements.items()) or [("fe", "fe")]
             if name in ("grade_target", "grade_cost") and name not in used:
                 shown = shown[:1]
@@ -88,8 +101,34 @@ def listing(table: str, mine: Instance, elements: Mapping[str, str]) -> Table:
                 Heading(name, _advice(field), field.is_text, field.required, field.may_be_negative)
             )
             is_shown = name in used or name == "material" or bool(field.choices)
-            values.append(_cells(field, [getattr(item, name) if is_shown else None for item in items], mine))
+            values.append(_cells(field, [member(item, name) if is_shown else None for item in items], mine))
     return Table(columns, [list(row) for row in zip(*values, strict=True)])
+
+
+def _keys_in_order(mine: Instance) -> list[str]:
+    """The keys that the periods set. One with * may overlap another, so those keep their order."""
+    order = TopologicalSorter[str]()
+    for period in mine.periods:
+        for key in period.set:
+            order.add(key)
+        for first, second in combinations(period.set, 2):
+            if "*" in first + second and first.rpartition(".")[2] == second.rpartition(".")[2]:
+                order.add(second, first)
+    try:
+        return list(order.static_order())
+    except CycleError as error:
+        keys = " and ".join(error.args[1][:2])
+        raise InputError(
+            f"periods: {keys} are set in different orders, which one table cannot hold"
+        ) from None
+
+
+def _figure(value: object) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return list_text(value, Names(value))
+    return UNSET if value is None else value
 
 
 def _advice(field: Field) -> str:
@@ -105,7 +144,7 @@ def _advice(field: Field) -> str:
 def _cells(field: Field, values: list[Any], mine: Instance) -> list[Any]:
     if field.quantity == "list":
         names = Names(names_in(mine, field.refers))
-        return [None if value is None else list_text(value, names) for value in values]
+        return [None if value in (None, field.default) else list_text(value, names) for value in values]
     if field.quantity == "flag":
         return [None if value in (None, field.default) else "yes" if value else "no" for value in values]
     return values
