@@ -46,7 +46,7 @@ def test_a_periods_figure(tmp_path, heading, cell, demand_t):
     [
         (
             {"periods": "name,Mill target (t)\nMon,5"},
-            "could be crushers.Mill.demand_t or crushers.Mill.target_t",
+            "Mill.target_t or crushers.Mill.demand_t",
         ),
         ({"periods": "name,Weather\nMon,wet"}, "unknown column 'Weather'"),
         ({"periods": "name,crushers.Mil.demand_t\nMon,5"}, "did you mean 'Mill'"),
