@@ -11,6 +11,7 @@ from minehaul.commands.frontier import frontier
 from minehaul.commands.grouping import Grouped
 from minehaul.commands.importing import import_log, review
 from minehaul.commands.mines import convert, describe, generate, library
+from minehaul.commands.next import next_shift
 from minehaul.commands.replan import replan
 from minehaul.commands.running import runnable
 from minehaul.commands.simulate import simulate
@@ -34,6 +35,7 @@ for command in (
     library,
 ):
     app.command(cls=Grouped)(runnable(command))
+app.command("next", cls=Grouped)(runnable(next_shift))
 app.command("import")(runnable(import_log))
 app.command("compile")(compile_all)
 
