@@ -25,18 +25,19 @@ def with_unit(value: float | None, unit: str) -> Cell:
 def shovels(instance: Instance, account: Result | Check, plan: Plan | None) -> Table:
     """Where each shovel stands in turn, and for a solve's result where else it could."""
     stays = stays_of(plan) if plan else {}
-    dug = {use.name: use.used for use in account.usage if use.kind == "pit"}
+    dug = {(use.kind, use.name): use.used for use in account.usage}
     materials = {pit.name: pit.material for pit in instance.pits}
     others = {own.shovel: own for own in account.alternatives} if isinstance(account, Result) else {}
     down = downs(account.rest) if isinstance(account, Result) and account.rest else []
 
     def row(shovel: Shovel, pit: str) -> dict[str, object]:
         other = others.get(shovel.name)
+        moves = len(stays.get(shovel.name, ())) > 1
         return {
             "shovel": shovel.name,
             "pit": pit or ("down" if Down(shovel.name) in down else "idle"),
             "material": materials.get(pit),
-            "tonnes": dug.get(pit),
+            "tonnes": dug.get(("pit", pit) if moves else ("placed", shovel.name)),
             "next_pit": other and ("none found" if other.extra is None else other.pit),
             "worse_by": None if other is None or other.extra is None else max(other.extra, 0),
         }

@@ -10,22 +10,19 @@ from minehaul.reports.plan.work import Work, total
 
 
 def facts(work: Work) -> list[tuple[str, str]]:
-    """Those that the mine gives the means to work out. A plan for the rest of a shift has none."""
+    """The fuel and the strip ratio of a whole shift, if the mine gives the means to work them out."""
     if work.result.rest or not work.duties:
         return []
-    found = {
-        "A tonne": _cost_of_a_tonne(work),
-        "Fuel": "; ".join(_fuel(work)),
-        "Strip ratio": _strip_ratio(work),
-    }
+    found = {"Fuel": "; ".join(_fuel(work)), "Strip ratio": _strip_ratio(work)}
     return [(label, text) for label, text in found.items() if text]
 
 
-def _cost_of_a_tonne(work: Work) -> str:
+def unit_cost(work: Work) -> list[tuple[str, str]]:
+    """The cost of a tonne."""
     result = work.result
     if "cost" in work.unknown or result.cost is None or not result.tonnes:
-        return ""
-    return f"costs {amount(result.cost.total / result.tonnes, 3, work.mine.currency)}"
+        return []
+    return [("Unit cost", f"{amount(result.cost.total / result.tonnes, 3, work.mine.currency)} a tonne")]
 
 
 def _fuel(work: Work) -> Iterator[str]:

@@ -76,7 +76,7 @@ def _sections(mine: Instance, work: Work, line_up: LineUp, baseline: Plan | None
     usual = measures.facts(work)
     proof = rest_of_shift.outlook(result) if result.rest else wording.proof(mine, result)
     shovels = decisions.shovels(mine, result, result.plan)
-    yield only(in_words, [shovels, Facts("", totals + usual + proof)])
+    yield only(in_words, [shovels, Facts("", totals + measures.unit_cost(work) + usual + proof)])
     if is_drawn:
         yield Section("totals", "", [graphics.totals(mine, result), Facts("", usual + proof), shovels], PAGE)
     yield Section("decisions", "", decisions.tables(result))

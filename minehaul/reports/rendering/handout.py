@@ -50,12 +50,11 @@ def add_handout(book: Book, section: Section, header: str) -> None:
                 page.line(text)
         elif isinstance(block, Verdict):
             page.line(block.title, bold=True, font_size=13)
-            page.line(block.answer)
+            for text in filter(None, (block.answer, *block.details)):
+                page.line(text)
         elif isinstance(block, Facts):
             for label, text in block.rows:
                 page.line(f"{label}: {text}", bold=True)
-        elif isinstance(block, str):
-            page.line(block, font_color="#5A6675")
 
 
 class _Page:

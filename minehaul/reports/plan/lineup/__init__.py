@@ -72,7 +72,7 @@ class LineUp:
         return cards(self._expected)
 
     def _blocks(self) -> Iterator[Block]:
-        yield self._targets.verdict()
+        yield self._targets.verdict()._replace(details=list(self._basis()))
         if self._result.rest:
             yield rest_of_shift.calls(self._result)
         yield shovels.shovels(self._expected)
@@ -81,16 +81,17 @@ class LineUp:
         yield Facts("", [(label, ", ".join(trucks)) for label, trucks in self._orders() if trucks])
         yield from self._targets.tables()
         yield Section("", "", self._times(), style="pair")
-        played = self._expected.simulation
-        basis = "These figures are of a simulated shift with queues and delays."
-        if played.variation:
-            basis = (
-                f"These figures are means of simulated shifts with queues and delays, in which times "
-                f"vary by an assumed {played.variation:.0%}. They allow for no breakdown and no bad weather."
-            )
-        assumed = f" Assumed: {self._result.assumed}." if self._result.assumed else ""
-        yield Section("", "", [basis + assumed], style="keyed")
         yield Fragment("cards-link.html", {})
+
+    def _basis(self) -> Iterator[str]:
+        how = "a simulated shift with queues and delays"
+        if variation := self._expected.simulation.variation:
+            how = (
+                f"simulated shifts with queues and delays, in which times vary by an assumed {variation:.0%}"
+            )
+        yield f"The figures come from {how}. They allow for no breakdown and no bad weather."
+        if self._result.assumed:
+            yield f"Assumed: {self._result.assumed}."
 
     def _moves(self) -> Notes:
         sentences = [f"{text}." for visit in visits(self._expected).values() for text in visit.sentences]

@@ -8,7 +8,7 @@ from instances.items import Pit
 from instances.limits import LIMITS, LimitKind
 from instances.result import Usage
 from instances.tonnages import Feed, Place, Tonnage, feeds, places_of, tonnages
-from minehaul.formats import amount, counted
+from minehaul.formats import amount, counted, listed
 from minehaul.reports import limits
 from minehaul.reports.plan import wording
 from minehaul.reports.plan.decisions import with_unit
@@ -37,6 +37,8 @@ class Target(NamedTuple):
     name: str
     wanted: str
     least: float
+    """Its lower limit or, if it has none, its aim."""
+    aim: float
     expected: int
 
     @property
@@ -97,7 +99,7 @@ class Targets:
             used = sum(weight * self._tonnes[place] for place, weight in limit.weights.items())
         aim = self._sinks[limit.name].target_t if limit.kind in ("crusher", "group") else None
         wanted = _wanted(aim, "t", limit.lower or None, limit.upper)
-        return Target(limit.kind, limit.name, wanted, limit.lower or aim or 0, round(used))
+        return Target(limit.kind, limit.name, wanted, limit.lower or aim or 0, aim or 0, round(used))
 
     def _mean_grades(self) -> Iterator[tuple[Feed, float]]:
         fed = defaultdict[str, list[Delivery]](list)
@@ -122,15 +124,15 @@ class Targets:
             for feed, grade in self.grades.items()
             if not feed.admits(grade, 5e-4 * grade)  # as far as four digits show
         ]
-        is_met = not (under_t or clauses)
+        is_met = not (under_t or clauses or any(own.expected < round(own.aim) for own in self._all))
         if clauses and not under_t:
             title += f", but {clauses.pop(0)}"
         elif is_met and not self._mine.target_t and any(own.least for own in self._all):
             title += ", which gives all the tonnes wanted"
         if len(clauses) > _MOST_NAMED:
             clauses[_MOST_NAMED:] = [f"{counted(len(clauses) - _MOST_NAMED, 'more target')} will be missed"]
-        sentences = [f"Also, {'; '.join(clauses)}."] if clauses else []
-        sentences += self._circumstances()
+        sentences = [*self._parts(), *([f"Also, {listed(clauses)}."] if clauses else [])]
+        sentences += self._causes()
         is_slight = max([under_t, *(own.short for own in short)]) <= ALLOWED_SHORTFALL * expected.total_t
         status = "optimal" if is_met and not self._lost_t() else "" if is_slight else "no_plan"
         return Verdict(title, " ".join(sentences), status=status)
@@ -141,7 +143,7 @@ class Targets:
         lost_t = round(planned_t) - self._expected.to_come_t
         return lost_t if self._result.queues is None and lost_t > ALLOWED_SHORTFALL * planned_t else 0
 
-    def _circumstances(self) -> Iterator[str]:
+    def _parts(self) -> Iterator[str]:
         expected = self._expected
         if rest := self._result.rest:
             yield (
@@ -150,13 +152,15 @@ class Targets:
             )
         if expected.rehandled_t:
             yield f"Besides, expect {expected.rehandled_t:,} t to be rehandled from stockpiles."
+
+    def _causes(self) -> Iterator[str]:
         if lost_t := self._lost_t():
             yield (
                 f"This line-up was made without queues, so it will fall {lost_t:,} t short of its plan "
-                f"({lost_t / expected.simulation.planned_t:.1%}). Plan with --queues to allow for them."
+                f"({lost_t / self._expected.simulation.planned_t:.1%}). Plan with --queues to allow for them."
             )
         if misses := self._result.misses:
-            yield f"No plan was found that keeps every limit, and this one misses {len(misses):,}."
+            yield f"No plan was found that keeps every limit. This one misses {counted(len(misses), 'limit')}."
 
     def tables(self) -> Iterator[Table]:
         """The destinations, which add up to the total, and the other targets, which overlap them."""
