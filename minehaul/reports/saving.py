@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from pathlib import Path
+from statistics import fmean
 
 from instances.checker import check, check_rest
 from instances.clock import DAY, minute_at
@@ -18,6 +19,7 @@ from minehaul.planning.frontiers.curve import Frontier
 from minehaul.reports.balance import asked_t
 from minehaul.reports.frontier.report import frontier_report
 from minehaul.reports.known import as_solved
+from minehaul.reports.plan.lineup import MOST_LOADS
 from minehaul.reports.plan.report import plan_report
 from minehaul.reports.simulation.report import simulation_report
 from models.simulation.outcome import Simulation
@@ -25,6 +27,7 @@ from models.simulation.outcome import Simulation
 _SECONDS_A_TRUCK = {".json": 2e-5, ".csv": 3e-5, ".xlsx": 1.5e-4, ".html": 6e-5}
 _SECONDS_A_FREE_TRUCK = {".json": 3e-4, ".csv": 8e-4, ".xlsx": 4.5e-3, ".html": 2e-3}  # of up to 25 rows
 _SECONDS_A_MAP = 2.0
+_SECONDS_A_LOAD = 1.6e-5  # to simulate the shift for its line-up
 _TRIPS_A_SHIFT = 10  # to guess the trucks of a type that has no count
 
 
@@ -33,6 +36,9 @@ def writing_seconds(instance: Instance, outs: Iterable[Path]) -> float:
     seconds = _SECONDS_A_FREE_TRUCK if instance.routing == "free" else _SECONDS_A_TRUCK
     suffixes = [path.suffix.lower() for path in outs]
     drawing = _SECONDS_A_MAP * suffixes.count(".html") if instance.segments else 0.0
+    if instance.shift_minutes and {".xlsx", ".html"} & {*suffixes}:
+        mean_payload_t = fmean(kind.payload_t for kind in instance.fleet)
+        drawing += _SECONDS_A_LOAD * min(asked_t(instance) / mean_payload_t, MOST_LOADS)
     return drawing + _likely_trucks(instance) * sum(seconds[suffix] for suffix in suffixes)
 
 

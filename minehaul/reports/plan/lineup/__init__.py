@@ -66,6 +66,8 @@ class LineUp:
             yield self._moves()
             if self._work.mine.delays or self._work.mine.shift_start != "00:00":
                 yield self._hours()
+        elif self.exists:
+            yield "Add --out plan.html for the line-up, which says how many tonnes to expect with queues."
 
     def cards(self) -> list[Card]:
         """In order of name."""
@@ -84,11 +86,10 @@ class LineUp:
         yield Fragment("cards-link.html", {})
 
     def _basis(self) -> Iterator[str]:
-        how = "a simulated shift with queues and delays"
-        if variation := self._expected.simulation.variation:
-            how = (
-                f"simulated shifts with queues and delays, in which times vary by an assumed {variation:.0%}"
-            )
+        played = self._expected.simulation
+        how = f"{'simulated shifts' if played.runs > 1 else 'one simulated shift'} with queues and delays"
+        if played.variation:
+            how += f", in which times vary by an assumed {played.variation:.0%}"
         yield f"The figures come from {how}. They allow for no breakdown and no bad weather."
         if self._result.assumed:
             yield f"Assumed: {self._result.assumed}."

@@ -66,7 +66,8 @@ def _table(expected: Expected, title: str, columns: list[Column], rows: list[Hau
     columns.append(Column("tonnes", "tonnes", WHOLE, partial(summed, name="tonnes")))
     total: dict[str, Value] = {"shovel": "To come" if expected.work.result.rest else "Total"}
     total |= {name: summed(expected.hauls, name) for name in ("loads", "rehandled_t", "tonnes")}
-    return Table(title, columns, rows, note, total=total)
+    table = Table(title, columns, rows, note, total=total)
+    return table if any(pits[haul.pit].shovel for haul in expected.hauls) else table.without("pit")
 
 
 def shovels(expected: Expected, *, in_terminal: bool = False) -> Table:

@@ -118,7 +118,14 @@ class Targets:
         title = wording.expectation(self._mine, expected.total_t)
         under_t = max(0, round(self._mine.target_t or 0) - expected.total_t)
         short = sorted((own for own in self._all if own.short), key=lambda own: -own.short)
+        unfed = [own for own in short if own.kind == "crusher"]
+        unfed_t = sum(own.short for own in unfed)
         clauses = [own.shortfall for own in short]
+        if len(unfed) > 1:
+            names = [own.name for own in unfed]
+            who = listed(names) if len(names) <= _MOST_NAMED else counted(len(names), "destination")
+            clauses = [f"{who} fall {unfed_t:,} t short in all"]
+            clauses += [own.shortfall for own in short if own.kind != "crusher"]
         clauses += [
             f"{feed.element} at {feed.name} is outside its window"
             for feed, grade in self.grades.items()
@@ -133,7 +140,9 @@ class Targets:
             clauses[_MOST_NAMED:] = [f"{counted(len(clauses) - _MOST_NAMED, 'more target')} will be missed"]
         sentences = [*self._parts(), *([f"Also, {listed(clauses)}."] if clauses else [])]
         sentences += self._causes()
-        is_slight = max([under_t, *(own.short for own in short)]) <= ALLOWED_SHORTFALL * expected.total_t
+        is_slight = (
+            max(under_t, unfed_t, *(own.short for own in short)) <= ALLOWED_SHORTFALL * expected.total_t
+        )
         status = "optimal" if is_met and not self._lost_t() else "" if is_slight else "no_plan"
         return Verdict(title, " ".join(sentences), status=status)
 
@@ -160,7 +169,7 @@ class Targets:
                 f"({lost_t / self._expected.simulation.planned_t:.1%}). Plan with --queues to allow for them."
             )
         if misses := self._result.misses:
-            yield f"No plan was found that keeps every limit. This one misses {counted(len(misses), 'limit')}."
+            yield f"No plan was found that keeps all limits. This one misses {counted(len(misses), 'limit')}."
 
     def tables(self) -> Iterator[Table]:
         """The destinations, which add up to the total, and the other targets, which overlap them."""
