@@ -4,12 +4,20 @@ import re
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from instances.cycles.shift_figures import measure
+from instances.checker import check
+from instances.cycles import window
+from instances.cycles.shift_figures import measure, mend
 from instances.errors import InputError
 from instances.files import PathLike
 from instances.files.logs.reader import read_log
 from instances.files.logs.settings import minute_of_day
+from instances.mine import Instance
+from instances.plan import Plan
+from instances.terms import VARIATION
 from minehaul.reports.review import Review
+from models.reconciliation.reconciling import reconcile
+from models.simulation.layout import shift_of
+from models.simulation.shifts import refuse_bad, refuse_other_types
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,6 +26,10 @@ if TYPE_CHECKING:
 def review(
     log: "PathLike | pd.DataFrame",
     *,
+    mine: Instance | None = None,
+    plan: Plan | None = None,
+    shift: str | int | None = None,
+    variation: float = VARIATION,
     columns: PathLike | None = None,
     late: float = 0,
     shifts: Sequence[str] = (),
@@ -32,24 +44,38 @@ def review(
 
     No load may start more than `late` minutes after it really did. `shifts`, such as ("07:00", "19:00"), cut
     the log at those times of day. `time_zone` is the IANA name of the mine's time zone.
+    With a `mine` and its `plan`, `against_plan` says why a shift's tonnes differ from the plan's.
+    `shift` names that shift, if the log has several at the mine's hours. `variation` is that of `simulate`.
     The other options are those of `import_log`.
     """
     if not isinstance(late, int | float) or not 0 <= late <= 24 * 60:
         raise InputError(f"--late: must be from 0 to 1,440 minutes (got {late!r})")
+    _refuse_bad_plan(mine, plan, shift, variation)
+    time_zone = time_zone or (mine.time_zone if mine else None)
     starts = [minute_of_day(start, "--shifts") for start in shifts]
     progress = progress or (lambda _: None)
     read = read_log(
         log,
-        "review",
+        "reconcile" if mine else "review",
         columns=columns,
         dates=dates,
         day_starts=day_starts,
         time_zone=time_zone,
         encoding=encoding,
         decimal=decimal,
+        shift_start=mine.shift_start if mine else "00:00",
         progress=progress,
     )
-    rows, sites = measure(read, starts, late, progress)
+    if mine:
+        window.refuse_other_clocks(read, mine, time_zone)
+        starts = starts or window.shift_starts(read, mine)
+    progress("Checking the loads")
+    mend(read, starts)
+    compared = None
+    if mine and plan:
+        progress("Replaying the plan")
+        compared = reconcile(read, mine, plan, None if shift is None else str(shift), float(variation))
+    rows, sites = measure(read, late, progress)
     notes = []
     if rows[0].saved_empty_km is not None:
         notes.append("The saving knows the whole shift in advance, and counts a truck's breaks as free time.")
@@ -61,4 +87,21 @@ def review(
     if read.has("pit") and not read.has("shovel"):
         notes.append("The log names no shovels, so each face stands for one.")
     name = re.split(r"[/\\]", read.place)[-1]
-    return Review(name, float(late), tuple(rows), tuple(sites), read.problems.faults(()), tuple(notes))
+    return Review(
+        name, float(late), tuple(rows), tuple(sites), read.problems.faults(()), tuple(notes), compared
+    )
+
+
+def _refuse_bad_plan(mine: Instance | None, plan: Plan | None, shift: object, variation: float) -> None:
+    if mine is None and plan is None:
+        if shift is not None:
+            raise InputError("--shift: names the shift that a plan is for, so it needs --mine and --plan")
+        return
+    if mine is None or plan is None:
+        raise InputError("--mine and --plan: give both, to compare the log with the plan")
+    refuse_other_types(mine, plan)
+    refuse_bad(variation=variation)
+    shift_of(mine)
+    check(mine, plan)  # refuses names that the mine lacks
+    if not any(row.trips for row in plan.trucks):
+        raise InputError("--plan: it has no loads, so there is nothing to compare the log with")

@@ -16,6 +16,9 @@ from instances.times import DAY
 _STEPS = ("at_shovel", "loading_from", "loaded_at", "at_tip", "tipping_from", "tipped_at")
 _BY_SHIFT = ["shift", "truck", "truck_type", "pit", "crusher", "previous_crusher", "tonnes", "queue_time"]
 _BY_SHIFT += ["empty_distance", "empty_time", "loading_from", "loaded_at", "tipped_at"]
+_STOOD = 90  # minutes without a load, which is longer than a meal break or a blast
+_UNUSUAL = 3  # times a shovel's usual pause
+_REGULAR = 10  # loads in a shift
 _ALIKE = {  # a bad figure is estimated from loads that are alike in these
     "tonnes": ["truck_type"],
     "load_time": ["machine"],
@@ -52,16 +55,23 @@ class SiteFigures(NamedTuple):
     tonnes: float | None
     queue_hours: float | None
     idle_hours: float | None
+    stood_hours: float | None
+    """In which a shovel loaded nothing for 90 minutes or more at a stretch."""
+    stood_truck_hours: float | None
+    """Those hours, times the trucks that it kept busy while it worked."""
 
 
-def measure(
-    log: Log, starts: Sequence[float], late: float, progress: Callable[[str], None]
-) -> tuple[list[ShiftFigures], list[SiteFigures]]:
-    """Mend the log, and sum each shift. `starts` are the minutes of the day at which shifts begin."""
-    progress("Checking the loads")
+def mend(log: Log, starts: Sequence[float]) -> None:
+    """Give each load its shift, and mend it. `starts` are the minutes of the day at which shifts begin."""
     _label(log, starts)
     cleaning.mend_rows(log)
     cleaning.screen_figures(log)
+
+
+def measure(
+    log: Log, late: float, progress: Callable[[str], None]
+) -> tuple[list[ShiftFigures], list[SiteFigures]]:
+    """Sum each shift of a log that has been mended."""
     loads = log.loads
     loads["machine"] = loads["shovel" if log.has("shovel") else "pit"]
     can_pair = all(
@@ -128,6 +138,33 @@ def _complete(log: Log) -> None:
     loads["tipped_at"] = began + after[-1]
 
 
+def _standing(log: Log) -> pd.DataFrame:
+    """By shift and shovel, the hours for which it stood, and the truck-hours that those are worth.
+
+    Before a shovel's first load and after its last, it stood only if it is one of the shift's regular ones.
+    A face that is named in place of a shovel may just have been finished.
+    """
+    loads = log.loads[["shift", "machine", "truck", "loaded_at"]]  # in order of time
+    keys = [loads["shift"], loads["machine"]]
+    by_shovel = loads["loaded_at"].groupby(keys, observed=True)
+    pauses = by_shovel.diff()
+    usual = pauses.groupby(keys, observed=True).transform("median")
+    is_long = (pauses >= _STOOD) & (pauses > _UNUSUAL * usual)
+    minutes = pauses.where(is_long, 0).groupby(keys, observed=True).sum()
+    spacing = pauses.mask(is_long).groupby(keys, observed=True).mean()
+    if log.has("shovel"):
+        for end in ("min", "max"):
+            own = by_shovel.agg(end)
+            edge = (own - own.groupby(level="shift", observed=True).transform(end)).abs()
+            minutes += edge.where(
+                (edge >= _STOOD) & (edge > _UNUSUAL * spacing) & (by_shovel.size() >= _REGULAR), 0
+            )
+    cycles = loads.groupby(["shift", "truck"], observed=True)["loaded_at"].diff()
+    trucks = cycles.groupby(keys, observed=True).median() / spacing
+    trucks = trucks.clip(upper=loads["truck"].groupby(keys, observed=True).nunique()).fillna(1)
+    return pd.DataFrame({"stood_hours": minutes / 60, "stood_truck_hours": minutes / 60 * trucks})
+
+
 def _sites(log: Log) -> pd.DataFrame:
     loads = log.loads
     ordered = loads[["shift", "machine", "loading_from", "loading_to"]].sort_values("loading_from")
@@ -145,7 +182,8 @@ def _sites(log: Log) -> pd.DataFrame:
             60,
             60 if kind == "shovel" else np.nan,
         ]
-        sums.columns = pd.Index(SiteFigures._fields[-3:])
+        sums.columns = pd.Index(["tonnes", "queue_hours", "idle_hours"])
+        sums[["stood_hours", "stood_truck_hours"]] = _standing(log) if kind == "shovel" else np.nan
         frames.append(
             sums.assign(kind=kind, loads=groups.size()).rename_axis(["shift", "name"]).reset_index()
         )

@@ -2,12 +2,22 @@
 
 import itertools
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from instances.errors import InputError
-from minehaul.commands.options import Decimal, Encoding, NetworkFiles, Reports, parse_pairs
+from instances.terms import VARIATION
+from minehaul.commands.options import (
+    Changes,
+    Decimal,
+    Encoding,
+    NetworkFiles,
+    Reports,
+    parse_number,
+    parse_pairs,
+)
+from minehaul.commands.reading import Reader
 from minehaul.commands.running import publish
 from minehaul.commands.terminal import announce
 from minehaul.planning.workers import interrupts
@@ -35,6 +45,16 @@ DayStarts = Annotated[
 def review(
     log: Log,
     out: Reports = None,
+    mine: Annotated[
+        str | None, Option("--mine", metavar="MINE", help="The mine that the plan is for.")
+    ] = None,
+    plan: Annotated[
+        Path | None,
+        Option("--plan", metavar="PLAN", help="Compare a shift with its plan: .json, .csv or .xlsx."),
+    ] = None,
+    shift: Annotated[
+        str | None, Option(metavar="ID", help="The shift that the plan is for, if the log has several.")
+    ] = None,
     late: Annotated[
         float, Option(metavar="MINUTES", help="How much later a load may start than it did.")
     ] = 0,
@@ -49,20 +69,39 @@ def review(
     ] = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    mine_columns: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Rows of table,heading,field,unit for the mine and the plan."),
+    ] = None,
+    changes: Changes = None,
 ) -> None:
     """Show every shift of a cycle log: tonnes, queues, idle shovels, and the empty km that were
-    not needed."""
+    not needed. With a plan, say why the tonnes differ from it."""
     from instances.files.logs.choice import UnclearColumnsError
     from instances.files.output import check_outputs
     from minehaul import reviewer
     from minehaul.commands.progress import live_line
     from minehaul.reports.report import SUFFIXES, report_of
 
+    if (mine is None) != (plan is None):
+        raise InputError("--mine and --plan: give both, to compare the log with the plan")
+    planned: dict[str, Any] = {}
+    if mine is not None and plan is not None:
+        reader = Reader(encoding=encoding, decimal=decimal, columns=mine_columns, changes=changes)
+        planned["mine"] = reader.mine(mine, plan)
+        planned["plan"] = reader.plan(plan, planned["mine"])
+        planned["variation"] = parse_number(
+            "variation", reader.made_under(plan).get("variation", str(VARIATION))
+        )
+    elif changes or mine_columns:
+        raise InputError("--set and --mine-columns: are for the mine, so they need --mine and --plan")
     check_outputs(out or [], SUFFIXES, [log])
     try:
         with live_line() as progress:
             found = reviewer.review(
                 log,
+                **planned,
+                shift=shift,
                 columns=columns,
                 late=late,
                 shifts=shifts.split(",") if shifts else (),

@@ -10,7 +10,8 @@ from typing import Any
 from instances.cycles.shift_figures import ShiftFigures, SiteFigures
 from instances.files.logs.problems import Fault
 from minehaul.formats import amount, counted
-from minehaul.reports.rendering.blocks import Block, Cautions, Figure, Notes, Verdict, only
+from minehaul.reports import against_plan
+from minehaul.reports.rendering.blocks import Block, Cautions, Figure, Notes, Section, Verdict, only
 from minehaul.reports.rendering.tables import (
     PAGE,
     PLAIN,
@@ -26,6 +27,7 @@ from minehaul.reports.rendering.tables import (
     stored,
 )
 from minehaul.reports.report import Document
+from models.reconciliation.outcome import Reconciliation
 
 _CUT = Cut(14, 120)
 _TRENDS = {
@@ -48,14 +50,30 @@ class Review(Document):
     sites: tuple[SiteFigures, ...] = field(repr=False)
     dirt: tuple[Fault, ...] = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)
+    against_plan: Reconciliation | None = field(default=None, repr=False)
+    """One of its shifts against the plan, if one was given."""
 
     @property
     def causes(self) -> list[str]:
-        """The three that cost trucks the most hours."""
-        lost = {f"Queues at {site.kind} {site.name}": site.queue_hours for site in self._by_site()}
+        """The three that cost trucks the most hours. The worst shovel that stood for hours is one of them."""
+        sites = self._by_site()
+        lost = {f"Queues at {site.kind} {site.name}": site.queue_hours for site in sites}
         lost["Empty drives that another pairing would have spared"] = self._total("saved_hours")
-        worst = sorted(((hours, cause) for cause, hours in lost.items() if hours and hours > 0), reverse=True)
-        return [f"{cause}: {amount(hours, 1)} truck-hours" for hours, cause in worst[:3]]
+        stood = {
+            f"Shovel {site.name} stood for {amount(site.stood_hours, 1)} hours": site.stood_truck_hours
+            for site in sites
+            if site.stood_hours and not self._stood_as_planned(site.name)
+        }
+        hours = {cause: own for cause, own in (lost | stood).items() if own and own > 0}
+        worst = sorted(hours, key=lambda cause: (hours[cause], cause), reverse=True)
+        if stood.keys().isdisjoint(worst[:3]):
+            worst[2:] = [cause for cause in worst if cause in stood] or worst[2:]
+        return [f"{cause}: {amount(hours[cause], 1)} truck-hours" for cause in worst[:3]]
+
+    def _stood_as_planned(self, shovel: str) -> bool:
+        if self.against_plan is None or len(self.shifts) > 1:
+            return False
+        return any(own.shovel == shovel and not own.stood_minutes for own in self.against_plan.shovels)
 
     def to_dict(self) -> dict[str, Any]:
         """The shifts, each shovel and tip in each, the worst causes, and the log's data problems."""
@@ -63,6 +81,7 @@ class Review(Document):
             "log": self.log,
             "late_minutes": self.late,
             "causes": self.causes,
+            **({"against_plan": self.against_plan.model_dump(mode="json")} if self.against_plan else {}),
             "notes": list(self.notes),
             "shifts": [row._asdict() for row in self.shifts],
             "sites": [row._asdict() for row in self.sites],
@@ -84,6 +103,9 @@ class Review(Document):
         ]
 
     def _heading(self) -> tuple[str, Verdict]:
+        return self.log, against_plan.verdict(self.against_plan) if self.against_plan else self._verdict()
+
+    def _verdict(self) -> Verdict:
         hauled = counted(sum(shift.loads for shift in self.shifts), "load")
         if tonnes := self._total("tonnes"):
             hauled += f" and {amount(tonnes, 0, 't')}"
@@ -97,7 +119,7 @@ class Review(Document):
                 f"({saved / (self._total('empty_km') or 1):.1%}) could have been saved by sending trucks to "
                 f"other shovels, with no load starting {when} than it did."
             )
-        return self.log, Verdict(f"{counted(len(self.shifts), 'shift')}, {hauled}", answer, status="feasible")
+        return Verdict(f"{counted(len(self.shifts), 'shift')}, {hauled}", answer, status="feasible")
 
     def _trends(self) -> Iterator[str]:
         *earlier, last = self.shifts
@@ -107,6 +129,10 @@ class Review(Document):
                 yield f"{label}: {amount(value, 0)}, {value / mean - 1:+z.0%}"
 
     def _sections(self) -> Iterator[Block]:
+        if self.against_plan:
+            yield Section("against-plan", "", against_plan.sections(self.against_plan))
+            whole = self._verdict()
+            yield Notes("The whole log", [f"It has {whole.title}.", whole.answer])
         yield Notes("The worst causes of lost time", self.causes)
         yield Notes("The last shift, against the mean of those before", list(self._trends()))
         if len(self.shifts) > 1:
@@ -115,7 +141,7 @@ class Review(Document):
         yield self._site_table("shovel")
         yield self._site_table("tip").without("idle_hours")
         columns = [*stored(WORDS, "shift", "kind", "name"), *stored(WHOLE, "loads")]
-        columns += stored(TENTHS, "tonnes", "queue_hours", "idle_hours")
+        columns += stored(TENTHS, "tonnes", "queue_hours", "idle_hours", "stood_hours", "stood_truck_hours")
         yield Table("Sites", columns, self.sites, sheet="sites", media=WORKBOOK)
         columns = [
             Column("fault", "problem", value=lambda fault: fault.what),

@@ -266,6 +266,7 @@ class _Draft:
                 "name": kind,
                 "count": counts[kind],
                 "payload_t": payload_t,
+                "unit_numbers": [tour.truck for tour in plan.tours() if tour.type == kind],
                 "availability": min(1, math.ceil(1e4 * minutes[kind] / self.minutes) / 1e4),
             }
             for kind, payload_t in self.payloads.items()

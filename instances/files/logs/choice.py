@@ -88,12 +88,14 @@ def chosen(header: Header, lines: Sequence[Line], purpose: str, report: ReadingR
             report.notice(
                 header.grid.title, f"not used, since the columns file does not name them: {', '.join(lost)}"
             )
-    return [column for column in (*used, *marks) if column.role != "grade" or purpose == "import"]
+    needs_grades = purpose in ("import", "reconcile")
+    return [column for column in (*used, *marks) if column.role != "grade" or needs_grades]
 
 
 def _missing(header: Header, roles: Roles, others: Sequence[int], purpose: str) -> Iterator[str]:
     """A doubt for each required role that has no column. A review needs only one end of the haul."""
-    can_lack = ("pit", "crusher") if purpose == "review" and (roles["pit"] or roles["crusher"]) else ()
+    is_review = purpose in ("review", "reconcile")
+    can_lack = ("pit", "crusher") if is_review and (roles["pit"] or roles["crusher"]) else ()
     has_times = {i: most(map(dates.is_moment, header.cells(i))) for i in others if header.cells(i)}
     clocks = [i for i in has_times if has_times[i] and not all(map(dates.is_day, header.cells(i)))]
     words = [i for i in has_times if not (has_times[i] or meanings(header.full(i)))]

@@ -22,6 +22,7 @@ from instances.files.logs import (
     layout,
     recognition,
     settings,
+    simulated,
     source,
     stamps,
     zones,
@@ -39,7 +40,7 @@ _NOT_LOGGED = "not logged"
 @collector_paused()
 def read_log(
     given: PathLike | pd.DataFrame,
-    purpose: Literal["import", "review", "done"] = "import",
+    purpose: Literal["import", "review", "reconcile", "done"] = "import",
     *,
     columns: PathLike | None = None,
     dates: str | None = None,
@@ -47,11 +48,13 @@ def read_log(
     time_zone: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    shift_start: str = "00:00",
     progress: Callable[[str], None] = lambda _: None,
 ) -> Log:
     """Read the loads as they are written. The options are those of `import_log`.
 
-    A review can do without the face or the destination. Only an import needs grades and driving times.
+    A review can do without the face or the destination. Only an import needs driving times, and a plain
+    review needs no grades. `shift_start` is that of a simulation's loads, if they do not show it.
     """
     check_options(encoding, decimal)
     if not isinstance(given, str | os.PathLike | pd.DataFrame):
@@ -59,7 +62,7 @@ def read_log(
     settings.check_order(dates)
     first_minute = None if day_starts is None else settings.minute_of_day(day_starts, "--day-starts")
     zone = settings.time_zone(time_zone)
-    header, raw = _columns(given, purpose, columns, encoding, progress)
+    header, raw = _columns(given, purpose, columns, encoding, shift_start, progress)
     rows = len(next(iter(raw.values())))
     log = Log(
         header.grid.title,
@@ -78,6 +81,7 @@ def _columns(
     purpose: str,
     file: PathLike | None,
     encoding: str | None,
+    shift_start: str,
     progress: Callable[[str], None],
 ) -> tuple[Header, dict[Column, Cells]]:
     """The header, and the cells of each column that is in the file and has a role."""
@@ -89,6 +93,7 @@ def _columns(
     path = given if isinstance(given, pd.DataFrame) else Path(given)
     with source.opened(path, encoding, partial(columns.likelihood, lines=lines)) as opened:
         header = Header(opened.head, lines)
+        lines = lines or simulated.lines(header, shift_start)
         used = choice.chosen(header, lines, purpose, ReadingReport(opened.head.title))
         real = [column for column in used if column.position not in header.constants]
         if not any(column.role == "loaded_at" for column in real):

@@ -1,0 +1,1 @@
+"""Plan against actual: what a shift hauled beside what was planned, and the causes of the difference."""
