@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from instances.checker import check
+from instances.checker.periods import shifts_of
 from instances.cycles import window
 from instances.cycles.shift_figures import measure, mend
-from instances.errors import InputError
+from instances.errors import InputError, either, suggestion
 from instances.files import PathLike
 from instances.files.logs.reader import read_log
 from instances.files.logs.settings import minute_of_day
@@ -22,6 +23,8 @@ from models.simulation.shifts import refuse_bad, refuse_other_types
 if TYPE_CHECKING:
     import pandas as pd
 
+NEEDS_BOTH = "to compare the log with a plan, give both --mine and --plan"
+
 
 def review(
     log: "PathLike | pd.DataFrame",
@@ -29,6 +32,7 @@ def review(
     mine: Instance | None = None,
     plan: Plan | None = None,
     shift: str | int | None = None,
+    period: str | None = None,
     variation: float = VARIATION,
     columns: PathLike | None = None,
     late: float = 0,
@@ -45,12 +49,16 @@ def review(
     No load may start more than `late` minutes after it really did. `shifts`, such as ("07:00", "19:00"), cut
     the log at those times of day. `time_zone` is the IANA name of the mine's time zone.
     With a `mine` and its `plan`, `against_plan` says why a shift's tonnes differ from the plan's.
-    `shift` names that shift, if the log has several at the mine's hours. `variation` is that of `simulate`.
-    The other options are those of `import_log`.
+    `shift` names that shift, if the log has several at the mine's hours. `period` names the plan's, if the
+    mine has periods. `variation` is that of `simulate`. The other options are those of `import_log`.
     """
     if not isinstance(late, int | float) or not 0 <= late <= 24 * 60:
         raise InputError(f"--late: must be from 0 to 1,440 minutes (got {late!r})")
-    _refuse_bad_plan(mine, plan, shift, variation)
+    refuse_bad(variation=variation)
+    if mine is not None and plan is not None:
+        mine, plan = _one_shift(mine, plan, period)
+    elif any(given is not None for given in (mine, plan, shift, period)):
+        raise InputError(NEEDS_BOTH)
     time_zone = time_zone or (mine.time_zone if mine else None)
     starts = [minute_of_day(start, "--shifts") for start in shifts]
     progress = progress or (lambda _: None)
@@ -92,16 +100,20 @@ def review(
     )
 
 
-def _refuse_bad_plan(mine: Instance | None, plan: Plan | None, shift: object, variation: float) -> None:
-    if mine is None and plan is None:
-        if shift is not None:
-            raise InputError("--shift: names the shift that a plan is for, so it needs --mine and --plan")
-        return
-    if mine is None or plan is None:
-        raise InputError("--mine and --plan: give both, to compare the log with the plan")
+def _one_shift(mine: Instance, plan: Plan, period: str | None) -> tuple[Instance, Plan]:
+    """The mine and the plan of the shift to compare with, or a refusal."""
     refuse_other_types(mine, plan)
-    refuse_bad(variation=variation)
-    shift_of(mine)
     check(mine, plan)  # refuses names that the mine lacks
+    names = [own.name for own in mine.periods]
+    if period is None and len(names) > 1:
+        raise InputError(f"the plan has {len(names)} periods; choose one with --period: {either(names)}")
+    if period is not None and period not in names:
+        raise InputError(f"--period: the mine has no period {period!r}{suggestion(str(period), names)}")
+    if names:
+        chosen = next(own for own in shifts_of(mine, plan) if period in (None, own.name))
+        mine = chosen.mine.model_copy(update={"name": f"{mine.name}, {chosen.name}"})
+        plan = chosen.plan
+    shift_of(mine)
     if not any(row.trips for row in plan.trucks):
         raise InputError("--plan: it has no loads, so there is nothing to compare the log with")
+    return mine, plan

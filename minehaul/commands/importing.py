@@ -55,6 +55,9 @@ def review(
     shift: Annotated[
         str | None, Option(metavar="ID", help="The shift that the plan is for, if the log has several.")
     ] = None,
+    period: Annotated[
+        str | None, Option(metavar="NAME", help="The period of the plan, if it has several.")
+    ] = None,
     late: Annotated[
         float, Option(metavar="MINUTES", help="How much later a load may start than it did.")
     ] = 0,
@@ -83,8 +86,6 @@ def review(
     from minehaul.commands.progress import live_line
     from minehaul.reports.report import SUFFIXES, report_of
 
-    if (mine is None) != (plan is None):
-        raise InputError("--mine and --plan: give both, to compare the log with the plan")
     planned: dict[str, Any] = {}
     if mine is not None and plan is not None:
         reader = Reader(encoding=encoding, decimal=decimal, columns=mine_columns, changes=changes)
@@ -93,8 +94,8 @@ def review(
         planned["variation"] = parse_number(
             "variation", reader.made_under(plan).get("variation", str(VARIATION))
         )
-    elif changes or mine_columns:
-        raise InputError("--set and --mine-columns: are for the mine, so they need --mine and --plan")
+    elif mine or plan or changes or mine_columns:
+        raise InputError(reviewer.NEEDS_BOTH)
     check_outputs(out or [], SUFFIXES, [log])
     try:
         with live_line() as progress:
@@ -102,6 +103,7 @@ def review(
                 log,
                 **planned,
                 shift=shift,
+                period=period,
                 columns=columns,
                 late=late,
                 shifts=shifts.split(",") if shifts else (),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from instances.clock import Stoppage, worked
+from instances.clock import Stoppage, stoppages, worked
 from models.reconciliation.replay import Conditions, Replay, Site, Stop
 from models.simulation.events import HAULING
 from models.simulation.layout import Flags, Floats
@@ -43,12 +43,23 @@ def with_trucks_waiting(loads: pd.DataFrame, replay: Replay) -> tuple[Stop, ...]
         if not queue_is_placed:
             arrival = "loading_from" if site == "shovel" else "tipping_from"
         for name, own in loads.sort_values(end).groupby(site):
-            first_there = own[arrival][::-1].cummin()[::-1]
-            begins = np.maximum(first_there, own[end].shift(fill_value=0).clip(lower=0))
+            free = own[end].shift(fill_value=0).clip(lower=0)
+            if site == "shovel":  # a truck may be waiting at the face that the shovel digs next
+                first_there = own[arrival][::-1].groupby(own["pit"].fillna("")).cummin()[::-1]
+                free += own["move_minutes"]
+            else:
+                first_there = own[arrival][::-1].cummin()[::-1]
+            begins = first_there.clip(lower=free)
             ends = (own[end] - _usual(own, step)).clip(upper=replay.end)
             long = ends - begins >= SHORTEST
-            stops = (Stop(site, str(name), *times) for times in zip(begins[long], ends[long], strict=True))
-            found += [stop for stop in stops if open_minutes(replay, stop) >= SHORTEST]
+            for truck, first, last in zip(own["truck"][long], begins[long], ends[long], strict=True):
+                stop = Stop(site, str(name), first, last)
+                of_truck = stoppages(replay.mine, truck)
+                if (
+                    min(open_minutes(replay, stop), worked(of_truck, last) - worked(of_truck, first))
+                    >= SHORTEST
+                ):
+                    found.append(stop)
     return tuple(found)
 
 
@@ -87,6 +98,7 @@ def _silences(loads: pd.DataFrame, replay: Replay, shifts: Shifts) -> Iterator[S
             if len(times) >= len(planned) if is_last else in_step[load]:
                 continue  # its work was done, or it only had too few trucks
             begins = max(0.0, times[load - 1] + idle) if load else 0.0
+            begins += 0 if is_last else own["move_minutes"].iloc[load]
             stop = Stop("shovel", str(name), begins, replay.end if is_last else times[load] - loading)
             if open_minutes(replay, stop) >= SHORTEST:
                 yield stop

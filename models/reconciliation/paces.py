@@ -52,10 +52,10 @@ def ratios(loads: pd.DataFrame, replay: Replay, stops: tuple[Stop, ...]) -> dict
 def _mean_waits(
     loads: pd.DataFrame, times: Iterable[Floats], replay: Replay, stops: tuple[Stop, ...]
 ) -> "pd.Series[float]":
-    """By shovel. A truck's first load is left out, since the simulator starts all trucks at once."""
+    """By shovel. A truck's first load at a face is left out, since all trucks come there at once."""
     begins, ends, waits = times
     counts = _undisturbed(loads, begins, ends, replay, stops, "shovel", "crusher")
-    counts &= (ends <= replay.end) & np.isfinite(waits) & loads["truck"].duplicated().to_numpy()
+    counts &= (ends <= replay.end) & np.isfinite(waits) & loads.duplicated(["truck", "pit"]).to_numpy()
     sums = pd.DataFrame({"waits": np.where(counts, waits, 0).sum(axis=0), "loads": counts.sum(axis=0)})
     sums = sums.groupby(loads["shovel"].to_numpy()).sum()
     return (sums["waits"] / sums["loads"])[sums["loads"] >= _FEWEST]

@@ -45,7 +45,16 @@ def with_times(
     for step in set(log.with_waiting) - {"load_time"}:
         loads[step] = nan
     loads["left_tip"] = loads.groupby("truck")["tipped_at"].shift()
+    loads["move_minutes"] = _move_minutes(loads, mine)
     return loads
+
+
+def _move_minutes(loads: pd.DataFrame, mine: Instance) -> "pd.Series[float]":
+    """What the mine allows each load's shovel for coming from another face."""
+    first = loads["shovel"].map({own.name: own.at for own in mine.shovels if own.at})
+    before = loads.groupby("shovel")["pit"].shift().where(loads["shovel"].duplicated(), first)
+    minutes = loads["shovel"].map({own.name: own.move_minutes or 0.0 for own in mine.shovels})
+    return minutes.where(before.notna() & (before != loads["pit"]), 0).astype(float).fillna(0)
 
 
 def _part_queue_from_loading(loads: pd.DataFrame) -> None:
