@@ -147,7 +147,7 @@ def _less_moved_delays(stops: tuple[Stop, ...], loads: pd.DataFrame, replay: Rep
             in_stop = max(0.0, min(ends, stop.ends) - max(begins, stop.begins))
             credit = min(untaken.setdefault(key, ends - begins - in_stop), open_minutes(replay, shortened))
             untaken[key] -= credit
-            if begins < stop.begins:
+            if begins > stop.begins:
                 shortened = shortened._replace(begins=shortened.begins + credit)
             else:
                 shortened = shortened._replace(ends=shortened.ends - credit)
