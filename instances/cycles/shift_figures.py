@@ -57,8 +57,6 @@ class SiteFigures(NamedTuple):
     idle_hours: float | None
     stood_hours: float | None
     """In which a shovel loaded nothing for 90 minutes or more at a stretch."""
-    stood_truck_hours: float | None
-    """Those hours, times the trucks that it kept busy while it worked."""
 
 
 def mend(log: Log, starts: Sequence[float]) -> None:
@@ -138,31 +136,23 @@ def _complete(log: Log) -> None:
     loads["tipped_at"] = began + after[-1]
 
 
-def _standing(log: Log) -> pd.DataFrame:
-    """By shift and shovel, the hours for which it stood, and the truck-hours that those are worth.
+def _stood_hours(log: Log) -> "pd.Series[float]":
+    """By shift and shovel. The loads are in order of time.
 
     Before a shovel's first load and after its last, it stood only if it is one of the shift's regular ones.
     A face that is named in place of a shovel may just have been finished.
     """
-    loads = log.loads[["shift", "machine", "truck", "loaded_at"]]  # in order of time
-    keys = [loads["shift"], loads["machine"]]
-    by_shovel = loads["loaded_at"].groupby(keys, observed=True)
-    pauses = by_shovel.diff()
+    keys = [log.loads["shift"], log.loads["machine"]]
+    times = log.loads["loaded_at"].groupby(keys, observed=True)
+    pauses = times.diff()
     usual = pauses.groupby(keys, observed=True).transform("median")
     is_long = (pauses >= _STOOD) & (pauses > _UNUSUAL * usual)
     minutes = pauses.where(is_long, 0).groupby(keys, observed=True).sum()
-    spacing = pauses.mask(is_long).groupby(keys, observed=True).mean()
-    if log.has("shovel"):
-        for end in ("min", "max"):
-            own = by_shovel.agg(end)
-            edge = (own - own.groupby(level="shift", observed=True).transform(end)).abs()
-            minutes += edge.where(
-                (edge >= _STOOD) & (edge > _UNUSUAL * spacing) & (by_shovel.size() >= _REGULAR), 0
-            )
-    cycles = loads.groupby(["shift", "truck"], observed=True)["loaded_at"].diff()
-    trucks = cycles.groupby(keys, observed=True).median() / spacing
-    trucks = trucks.clip(upper=loads["truck"].groupby(keys, observed=True).nunique()).fillna(1)
-    return pd.DataFrame({"stood_hours": minutes / 60, "stood_truck_hours": minutes / 60 * trucks})
+    for end in ("min", "max") if log.has("shovel") else ():
+        own = times.agg(end)
+        edge = (own - own.groupby(level="shift", observed=True).transform(end)).abs()
+        minutes += edge.where((edge >= _STOOD) & (times.size() >= _REGULAR), 0)
+    return minutes / 60
 
 
 def _sites(log: Log) -> pd.DataFrame:
@@ -183,7 +173,7 @@ def _sites(log: Log) -> pd.DataFrame:
             60 if kind == "shovel" else np.nan,
         ]
         sums.columns = pd.Index(["tonnes", "queue_hours", "idle_hours"])
-        sums[["stood_hours", "stood_truck_hours"]] = _standing(log) if kind == "shovel" else np.nan
+        sums["stood_hours"] = _stood_hours(log) if kind == "shovel" else np.nan
         frames.append(
             sums.assign(kind=kind, loads=groups.size()).rename_axis(["shift", "name"]).reset_index()
         )

@@ -22,12 +22,12 @@ from models.reconciliation.downtime import SHORTEST
 from models.reconciliation.outcome import Cause, Hauled, Reconciliation, ShovelHauled
 
 _CAUSES: dict[Cause, tuple[str, str]] = {
-    "expected_shortfall": ("Expected shortfall", "The plan loses this to queues even when nothing is wrong."),
+    "expected_shortfall": ("Expected shortfall", "The simulator loses this even when nothing is wrong."),
     "downtime": ("Downtime", "Shovels or destinations stood, outside the planned delays."),
     "dig_rate": ("Dig rate", "Loading took more or less time than the mine gives."),
     "haul_time": ("Haul time", "Driving and tipping took more or less time than the mine gives."),
     "queues": ("Queues", "Trucks waited more or less than the causes above explain."),
-    "trucks": ("Trucks", "Trucks were absent or added, stood, or went to another shovel."),
+    "trucks": ("Trucks", "Trucks were absent or added, stood, or were sent elsewhere."),
     "payload": ("Payload", "Loads were lighter or heavier than their truck type's payload."),
     "tipped_late": ("Tipped late", "The log counts loads that were tipped after the shift ended."),
     "extra_loads": ("Extra loads", "Shovels went on after their planned tonnes."),
@@ -37,6 +37,11 @@ _SIGNED = Format(lambda tonnes: f"{tonnes:+,.0f}" if round(tonnes) else "0", "+#
 _CHANGE = Format(lambda share: f"{share:+z.0%}", "+0%;-0%;0%")
 _CUT = Cut(14, 120, advice="--out review.xlsx has all")
 _WORTH_NAMING = 0.01  # of the planned tonnes
+_MUCH = 0.03
+_ROUGH = (
+    "Much is unexplained, so the tonnes of the other causes are rough. Either the log lacks the times that "
+    "would show a cause, or the trucks did not work as the plan and the mine say."
+)
 _ELEMENTS_SHOWN = 2  # in the terminal, which is narrow
 
 
@@ -62,6 +67,8 @@ def verdict(found: Reconciliation) -> Verdict:
     else:
         tips = "No load is known to have gone to a wrong destination."
     details = [tips, f"This is shift {found.shift} of the log, against {found.mine}, {found.hours}."]
+    if abs(found.causes["unexplained"]) >= _MUCH * found.planned_t:
+        details.insert(0, _ROUGH)
     is_short = difference < -_WORTH_NAMING * found.planned_t
     status = "no_plan" if is_short or found.misdirected else "feasible"
     return Verdict(f"{title} {amount(found.planned_t, 0)} t", answer, details, status)

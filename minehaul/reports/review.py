@@ -9,7 +9,7 @@ from typing import Any
 
 from instances.cycles.shift_figures import ShiftFigures, SiteFigures
 from instances.files.logs.problems import Fault
-from minehaul.formats import amount, counted
+from minehaul.formats import amount, counted, listed
 from minehaul.reports import against_plan
 from minehaul.reports.rendering.blocks import Block, Cautions, Figure, Notes, Section, Verdict, only
 from minehaul.reports.rendering.tables import (
@@ -37,6 +37,7 @@ _TRENDS = {
     "idle_hours": "Idle shovel-hours",
 }
 _MOST_LABELS = 6
+_MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -55,20 +56,18 @@ class Review(Document):
 
     @property
     def causes(self) -> list[str]:
-        """The three that cost trucks the most hours. The worst shovel that stood for hours is one of them."""
+        """The worst three: any shovels that stood for hours, and then what cost trucks the most hours."""
         sites = self._by_site()
         lost = {f"Queues at {site.kind} {site.name}": site.queue_hours for site in sites}
         lost["Empty drives that another pairing would have spared"] = self._total("saved_hours")
-        stood = {
-            f"Shovel {site.name} stood for {amount(site.stood_hours, 1)} hours": site.stood_truck_hours
-            for site in sites
-            if site.stood_hours and not self._stood_as_planned(site.name)
-        }
-        hours = {cause: own for cause, own in (lost | stood).items() if own and own > 0}
-        worst = sorted(hours, key=lambda cause: (hours[cause], cause), reverse=True)
-        if stood.keys().isdisjoint(worst[:3]):
-            worst[2:] = [cause for cause in worst if cause in stood] or worst[2:]
-        return [f"{cause}: {amount(hours[cause], 1)} truck-hours" for cause in worst[:3]]
+        worst = sorted(((hours, cause) for cause, hours in lost.items() if hours and hours > 0), reverse=True)
+        causes = [f"{cause}: {amount(hours, 1)} truck-hours" for hours, cause in worst]
+        stood = [(own.stood_hours, own.name) for own in sites if own.stood_hours]
+        stood = sorted((own for own in stood if not self._stood_as_planned(own[1])), reverse=True)
+        if stood:
+            named = [f"{name} stood for {amount(hours, 1)} hours" for hours, name in stood[:_MOST_NAMED]]
+            causes.insert(0, f"Shovel {listed(named)}")
+        return causes[:3]
 
     def _stood_as_planned(self, shovel: str) -> bool:
         if self.against_plan is None or len(self.shifts) > 1:
@@ -139,9 +138,9 @@ class Review(Document):
             yield only(PAGE, self._chart())
         yield self._shift_table()
         yield self._site_table("shovel")
-        yield self._site_table("tip").without("idle_hours")
+        yield self._site_table("tip").without("idle_hours", "stood_hours")
         columns = [*stored(WORDS, "shift", "kind", "name"), *stored(WHOLE, "loads")]
-        columns += stored(TENTHS, "tonnes", "queue_hours", "idle_hours", "stood_hours", "stood_truck_hours")
+        columns += stored(TENTHS, "tonnes", "queue_hours", "idle_hours", "stood_hours")
         yield Table("Sites", columns, self.sites, sheet="sites", media=WORKBOOK)
         columns = [
             Column("fault", "problem", value=lambda fault: fault.what),
@@ -192,6 +191,7 @@ class Review(Document):
             Column("queue_hours", "queue h", TENTHS),
             Column("queue_minutes", "queue min a load", TENTHS, each),
             Column("idle_hours", "idle h", TENTHS),
+            Column("stood_hours", "stood h", TENTHS),
         ]
         return Table(f"{kind.capitalize()}s, the longest queues first", columns, sites, media=TEXT, cut=_CUT)
 

@@ -156,13 +156,25 @@ def _less_moved_delays(stops: tuple[Stop, ...], loads: pd.DataFrame, replay: Rep
 
 
 def trucks_off_plan(loads: pd.DataFrame, replay: Replay, conditions: Conditions) -> set[str]:
-    """Those that were absent, were added, loaded at a shovel that is not on their card, or stood for long."""
+    """Those that were absent, were added, loaded at a shovel that is not on their card, stood for long, or
+    kept working through a stop that would have held them up."""
     planned = replay.loads
     cards = set(zip(planned["truck"], planned["shovel"], strict=True))
     found = {truck for truck, _ in set(zip(loads["truck"], loads["shovel"], strict=True)) - cards}
     simulated = _loaded_at(replay.play(conditions))
     logged = {truck: times.to_numpy() for truck, times in loads.groupby("truck")["loaded_at"]}
     for truck, own in planned.groupby("truck"):
-        if truck not in logged or _unusual_pauses(logged[truck], simulated[:, own.index], replay.end).any():
+        played = simulated[:, own.index]
+        stops = (stop for stop in conditions.stops if (truck, stop.name) in cards)
+        if (
+            truck not in logged
+            or _unusual_pauses(logged[truck], played, replay.end).any()
+            or any(_loads_in(stop, logged[truck]) > _loads_in(stop, played) for stop in stops)
+        ):
             found.add(truck)
     return found
+
+
+def _loads_in(stop: Stop, times: Floats) -> int:
+    """The most in any of the shifts."""
+    return int(((times > stop.begins) & (times < stop.ends)).sum(axis=-1).max())

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from instances.checker import check
 from instances.clock import span, time_at
 from instances.cycles import window
 from instances.cycles.matching import Matching
@@ -140,6 +141,8 @@ def _notes(replay: Replay, loads: pd.DataFrame, found: Explanation) -> Iterator[
             f"The log ends at {time_at(mine.shift_start, last)}, and the rest of the shift counts as "
             "downtime. If the shift went on, the log is not complete."
         )
+    if broken := check(mine, replay.plan).violations:
+        yield f"The plan breaks {len(broken):,} of the mine's rules even without queues; `check` lists them."
     piles = [pile.pit_name for pile in mine.stockpiles]
     if reclaimed := replay.loads.loc[replay.loads["pit"].isin(piles), "tonnes"].sum():
         yield f"The planned tonnes include {reclaimed:,.0f} t that are reclaimed from stockpiles."

@@ -51,7 +51,7 @@ class Replay:
 
     def __init__(self, mine: Instance, plan: Plan, variation: float) -> None:
         self.mine = mine
-        self._plan = plan
+        self.plan = plan
         self._variation = variation
         layout = Layout(mine, plan)
         schedule = layout.schedule(plan)
@@ -90,8 +90,8 @@ class Replay:
             longer = np.divide(waits, self._driving, np.zeros(len(waits)), where=self._driving > 0)
             factors[..., HAULING] = np.maximum(factors[..., HAULING] + longer, _QUICKEST)
         if conditions.stops not in self._layouts:
-            layout = Layout(self._stopped(self.mine, conditions.stops), self._plan)
-            self._layouts = {(): self._layouts[()], conditions.stops: (layout, layout.schedule(self._plan))}
+            layout = Layout(self._stopped(self.mine, conditions.stops), self.plan)
+            self._layouts = {(): self._layouts[()], conditions.stops: (layout, layout.schedule(self.plan))}
         return drive(*self._layouts[conditions.stops], factors, self._compiled)
 
     def tipped(self, conditions: Conditions) -> Floats:
