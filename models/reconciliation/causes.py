@@ -6,11 +6,13 @@ tonnes are what its step changes. So an outage that a shovel had the time to mak
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from models.reconciliation import downtime, paces
 from models.reconciliation.outcome import Cause
 from models.reconciliation.replay import Conditions, Replay
+from models.simulation.layout import Floats
 
 _LATE = 0.5  # minutes by which the rounding of a log's times may put a tipping after the shift
 _LACKS: dict[Cause, str] = {
@@ -38,14 +40,16 @@ def explain(loads: pd.DataFrame, replay: Replay, has_payloads: bool) -> Explanat
     conditions = list(steps.values())[-1]
     causes: dict[Cause, pd.Series[float]] = {}
     causes["expected_shortfall"] = _by_shovel(planned, planned["expected_t"] - planned["tonnes"])
+    is_late = loads["tipped_at"] > replay.end + _LATE
+    in_time = loads["payload_t"].mask(is_late, 0)
     tipped = replay.tipped(Conditions())
     for cause, own in steps.items():
         before = tipped
         tipped = replay.tipped(own)
+        if cause == "queues":
+            tipped = _at_least(_by_shovel(loads, in_time), planned, before, tipped)
         causes[cause] = _by_shovel(planned, pd.Series(tipped - before))
 
-    is_late = loads["tipped_at"] > replay.end + _LATE
-    in_time = loads["payload_t"].mask(is_late, 0)
     if _names_agree(loads, planned):
         strays = list(downtime.trucks_off_plan(loads, replay, conditions))
         hauled = _by_shovel(loads, in_time.where(loads["truck"].isin(strays), 0))
@@ -79,6 +83,17 @@ def _steps(loads: pd.DataFrame, replay: Replay) -> list[tuple[Cause, Conditions]
     if loads["shovel_queue"].notna().any():
         steps.append(("queues", conditions._replace(waits=paces.extra_waits(loads, replay, conditions))))
     return steps
+
+
+def _at_least(hauled: "pd.Series[float]", planned: pd.DataFrame, before: Floats, after: Floats) -> Floats:
+    """Scale a step down, so that it takes no shovel below what it really `hauled`.
+
+    Trucks that are added or have time to spare queue for longer, and that costs no tonnes.
+    """
+    missing = _by_shovel(planned, pd.Series(before)).sub(hauled, fill_value=0)
+    loss = _by_shovel(planned, pd.Series(before - after))
+    share = (missing / loss.where(loss > 0)).clip(0, 1).fillna(1)
+    return np.asarray(before + (after - before) * planned["shovel"].map(share).to_numpy())
 
 
 def _by_shovel(loads: pd.DataFrame, tonnes: "pd.Series[float]") -> "pd.Series[float]":

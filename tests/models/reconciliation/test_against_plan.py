@@ -133,6 +133,10 @@ def test_waiting_that_no_other_cause_explains_is_queues():
     assert blamed(against(log)) == {"queues": lost(log)} != {"queues": 0}
 
 
+def test_waiting_that_cost_no_tonnes_is_not_blamed():
+    assert blamed(against(steady().assign(**{"Shovel queue (min)": 4.5}))) == {}
+
+
 def test_a_crusher_that_stood_is_not_blamed_on_its_shovel():
     log = steady(stopped(MINE, "Mill", 60, 150))
     found = against(log)
