@@ -16,7 +16,7 @@ from instances.times import DAY
 _STEPS = ("at_shovel", "loading_from", "loaded_at", "at_tip", "tipping_from", "tipped_at")
 _BY_SHIFT = ["shift", "truck", "truck_type", "pit", "crusher", "previous_crusher", "tonnes", "queue_time"]
 _BY_SHIFT += ["empty_distance", "empty_time", "loading_from", "loaded_at", "tipped_at"]
-_STOOD = 90  # minutes without a load, which is longer than a meal break or a blast
+STOOD = 90  # minutes without a load, which is longer than a meal break or a blast
 _UNUSUAL = 3  # times a shovel's usual pause
 _REGULAR = 10  # loads in a shift
 _ALIKE = {  # a bad figure is estimated from loads that are alike in these
@@ -146,12 +146,12 @@ def _stood_hours(log: Log) -> "pd.Series[float]":
     times = log.loads["loaded_at"].groupby(keys, observed=True)
     pauses = times.diff()
     usual = pauses.groupby(keys, observed=True).transform("median")
-    is_long = (pauses >= _STOOD) & (pauses > _UNUSUAL * usual)
+    is_long = (pauses >= STOOD) & (pauses > _UNUSUAL * usual)
     minutes = pauses.where(is_long, 0).groupby(keys, observed=True).sum()
     for end in ("min", "max") if log.has("shovel") else ():
         own = times.agg(end)
         edge = (own - own.groupby(level="shift", observed=True).transform(end)).abs()
-        minutes += edge.where((edge >= _STOOD) & (times.size() >= _REGULAR), 0)
+        minutes += edge.where((edge >= STOOD) & (times.size() >= _REGULAR), 0)
     return minutes / 60
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from minehaul.formats import amount, counted, listed
-from minehaul.reports.rendering.blocks import Block, Cautions, Figure, Verdict, only
+from minehaul.reports.rendering.blocks import Block, Cautions, Figure, Notes, Verdict, only
 from minehaul.reports.rendering.tables import (
     GRADE,
     PAGE,
@@ -22,16 +22,16 @@ from models.reconciliation.downtime import SHORTEST
 from models.reconciliation.outcome import Cause, Hauled, Reconciliation, ShovelHauled
 
 _CAUSES: dict[Cause, tuple[str, str]] = {
-    "expected_shortfall": ("Expected shortfall", "The simulator loses this even when nothing is wrong."),
-    "downtime": ("Downtime", "Shovels or destinations stood, outside the planned delays."),
-    "dig_rate": ("Dig rate", "Loading took more or less time than the mine gives."),
-    "haul_time": ("Haul time", "Driving and tipping took more or less time than the mine gives."),
-    "queues": ("Queues", "Trucks waited more or less than the causes above explain."),
-    "trucks": ("Trucks", "Trucks were absent or added, stood, or were sent elsewhere."),
-    "payload": ("Payload", "Loads were lighter or heavier than their truck type's payload."),
-    "tipped_late": ("Tipped late", "The log counts loads that were tipped after the shift ended."),
-    "extra_loads": ("Extra loads", "Shovels went on after their planned tonnes."),
-    "unexplained": ("Unexplained", "Chance, and whatever the log does not show."),
+    "expected_shortfall": ("Expected shortfall", "Lost in the simulator with nothing wrong"),
+    "downtime": ("Downtime", "Stops outside the planned delays"),
+    "dig_rate": ("Dig rate", "Slower or faster loading"),
+    "haul_time": ("Haul time", "Slower or faster driving and tipping"),
+    "queues": ("Queues", "Waiting that the causes above do not explain"),
+    "trucks": ("Trucks", "Absent, added, standing or sent elsewhere"),
+    "payload": ("Payload", "Lighter or heavier loads"),
+    "tipped_late": ("Tipped late", "Loads tipped after the end of the shift"),
+    "extra_loads": ("Extra loads", "Loads beyond a shovel's plan"),
+    "unexplained": ("Unexplained", "Chance, and what the log does not show"),
 }
 _SIGNED = Format(lambda tonnes: f"{tonnes:+,.0f}" if round(tonnes) else "0", "+#,##0;-#,##0;0")
 _CHANGE = Format(lambda share: f"{share:+z.0%}", "+0%;-0%;0%")
@@ -42,28 +42,31 @@ _ROUGH = (
     "Much is unexplained, so the tonnes of the other causes are rough. Either the log lacks the times that "
     "would show a cause, or the trucks did not work as the plan and the mine say."
 )
-_ELEMENTS_SHOWN = 2  # in the terminal, which is narrow
+_MOSTLY = 0.75
+_ELEMENTS_SHOWN = 1  # in the terminal, which is narrow
 
 
 def verdict(found: Reconciliation) -> Verdict:
     """The tonnes against the plan's, and the largest causes."""
     difference = found.actual_t - found.planned_t
     against = f"{amount(abs(difference), 0)} t {'under' if difference < 0 else 'over'} the plan's"
-    title = f"{amount(found.actual_t, 0)} t, {against if round(difference) else 'against the planned'}"
+    title = (
+        f"hauled {amount(found.actual_t, 0)} t, which is {against if round(difference) else 'the planned'}"
+    )
     causes = {cause: own for cause, own in found.causes.items() if cause != "expected_shortfall"}
     large = [cause for cause in causes if abs(causes[cause]) >= _WORTH_NAMING * found.planned_t]
     large.sort(key=lambda cause: -abs(causes[cause]))
     answer = f"With nothing wrong, the simulator expects {amount(found.expected_t, 0)} t of this plan. "
     if large:
-        parts = listed(f"{_CAUSES[cause][0].lower()} {_SIGNED.text(causes[cause])} t" for cause in large[:3])
-        answer += f"The main differences from that are: {parts}."
+        parts = listed(_in_words(found, cause) for cause in large[:3])
+        answer += f"The main differences from that are {parts}."
     else:
         answer += f"No cause changes that by as much as {_WORTH_NAMING:.0%}."
     if found.misdirected is None:
         tips = "The log names no destinations, so misdirected loads cannot be found."
     elif found.misdirected:
         tonnes = amount(sum(load.tonnes for load in found.misdirected), 0)
-        tips = f"{counted(len(found.misdirected), 'load')} of {tonnes} t in all went to a wrong destination."
+        tips = f"{counted(len(found.misdirected), 'load')} went to a wrong destination, with {tonnes} t."
     else:
         tips = "No load is known to have gone to a wrong destination."
     details = [tips, f"This is shift {found.shift} of the log, against {found.mine}, {found.hours}."]
@@ -74,11 +77,21 @@ def verdict(found: Reconciliation) -> Verdict:
     return Verdict(f"{title} {amount(found.planned_t, 0)} t", answer, details, status)
 
 
+def _in_words(found: Reconciliation, cause: Cause) -> str:
+    """A cause and its tonnes, with the shovel that has most of them."""
+    tonnes = found.causes[cause]
+    most = max(found.shovels, key=lambda own: own.causes[cause] / tonnes)
+    where = f", mostly at {most.shovel}" if most.causes[cause] / tonnes >= _MOSTLY else ""
+    return f"{_CAUSES[cause][0].lower()} ({_SIGNED.text(tonnes)} t{where})"
+
+
 def sections(found: Reconciliation) -> Iterator[Block]:
     """All that follows the verdict."""
     yield Cautions([("Note", text) for text in found.notes])
     yield only(PAGE, _chart(found))
     yield _causes(found)
+    lacking = [f"{_CAUSES[cause][0]}: {reason}." for cause, reason in found.not_measured.items()]
+    yield Notes("Causes that could not be measured", lacking)
     yield _hauled("Shovels against the plan", found.shovels, "shovel")._replace(sheet="shovels")
     yield _causes_by_shovel(found)
     yield _hauled("Destinations against the plan", found.destinations, "destination")._replace(
@@ -94,8 +107,8 @@ def sections(found: Reconciliation) -> Iterator[Block]:
 def _causes(found: Reconciliation) -> Table:
     rows = []
     for cause, (label, meaning) in _CAUSES.items():
-        if reason := found.not_measured.get(cause):
-            meaning = f"Not measured: {reason}."
+        if cause in found.not_measured:
+            meaning = "Not measured"
         if found.causes.get(cause) or cause not in ("tipped_late", "extra_loads"):
             rows.append(
                 {"cause": cause, "label": label, "tonnes": found.causes.get(cause), "meaning": meaning}

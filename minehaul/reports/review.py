@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from instances.cycles.shift_figures import ShiftFigures, SiteFigures
+from instances.cycles.shift_figures import STOOD, ShiftFigures, SiteFigures
 from instances.files.logs.problems import Fault
 from minehaul.formats import amount, counted, listed
 from minehaul.reports import against_plan
@@ -62,17 +62,22 @@ class Review(Document):
         lost["Empty drives that another pairing would have spared"] = self._total("saved_hours")
         worst = sorted(((hours, cause) for cause, hours in lost.items() if hours and hours > 0), reverse=True)
         causes = [f"{cause}: {amount(hours, 1)} truck-hours" for hours, cause in worst]
-        stood = [(own.stood_hours, own.name) for own in sites if own.stood_hours]
-        stood = sorted((own for own in stood if not self._stood_as_planned(own[1])), reverse=True)
-        if stood:
-            named = [f"{name} stood for {amount(hours, 1)} hours" for hours, name in stood[:_MOST_NAMED]]
+        stood = {site.name: site.stood_hours for site in sites if site.stood_hours}
+        if compared := self._compared_whole:
+            stood = {
+                str(own.shovel): own.stood_minutes / 60
+                for own in compared.shovels
+                if own.stood_minutes >= STOOD
+            }
+        if longest := sorted(stood, key=lambda name: -stood[name])[:_MOST_NAMED]:
+            named = (f"{name} stood for {amount(stood[name], 1)} hours" for name in longest)
             causes.insert(0, f"Shovel {listed(named)}")
         return causes[:3]
 
-    def _stood_as_planned(self, shovel: str) -> bool:
-        if self.against_plan is None or len(self.shifts) > 1:
-            return False
-        return any(own.shovel == shovel and not own.stood_minutes for own in self.against_plan.shovels)
+    @property
+    def _compared_whole(self) -> Reconciliation | None:
+        """The comparison, if it covers the whole log. It knows which stops were planned."""
+        return self.against_plan if len(self.shifts) == 1 else None
 
     def to_dict(self) -> dict[str, Any]:
         """The shifts, each shovel and tip in each, the worst causes, and the log's data problems."""
@@ -137,7 +142,8 @@ class Review(Document):
         if len(self.shifts) > 1:
             yield only(PAGE, self._chart())
         yield self._shift_table()
-        yield self._site_table("shovel")
+        shovels = self._site_table("shovel")
+        yield shovels.without("stood_hours") if self._compared_whole else shovels
         yield self._site_table("tip").without("idle_hours", "stood_hours")
         columns = [*stored(WORDS, "shift", "kind", "name"), *stored(WHOLE, "loads")]
         columns += stored(TENTHS, "tonnes", "queue_hours", "idle_hours", "stood_hours")
