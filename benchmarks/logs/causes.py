@@ -1,6 +1,6 @@
 """Whether `review --plan` finds the faults that were put into a simulated shift, and no others.
 
-Arguments: the number of seeds, and then any pairs of a mine and a plan, besides those of the library.
+Arguments: the number of seeds, and then any pairs of a mine and a plan. By default they are the library's.
 """
 
 import random
@@ -17,17 +17,27 @@ from benchmarks.measuring import print_head, print_row
 from instances.clock import time_at
 from instances.legs import LegTable
 from minehaul import Delay, Instance, Plan
+from models.reconciliation.outcome import Cause
 from models.simulation.shifts import Load, one_shift
 
 LIBRARY = ("iron-mine", "copper-mine", "battery-mine", "shift-10x4-30-t2-s7001", "free-30x10-140-s7001")
-CAUSES = ("downtime", "dig_rate", "haul_time", "queues", "trucks", "payload", "unexplained")
+CAUSES: tuple[Cause, ...] = (
+    "downtime",
+    "dig_rate",
+    "haul_time",
+    "queues",
+    "trucks",
+    "payload",
+    "unexplained",
+)
 WRONG_TIPS = 3
+LOGS = {"nothing wrong": (False, True), "faults": (True, True), "faults, one time a load": (True, False)}
 
 
 class Trial(NamedTuple):
     """One review of a simulated shift."""
 
-    errors: dict[str, float]
+    errors: dict[Cause, float]
     """By cause, as a share of the planned tonnes."""
     false_outages: int
     missed_outages: int
@@ -92,8 +102,8 @@ def tipped_t(mine: Instance, plan: Plan) -> float:
     return played.tipped_t + played.rehandled_t
 
 
-def trial(mine: Instance, plan: Plan, seed: int, has_faults: bool, columns: Sequence[str] = ()) -> Trial:
-    """A busy shovel stops for 1 to 3 hours, and one loads 20% to 50% more slowly. `columns` are dropped."""
+def trial(mine: Instance, plan: Plan, seed: int, has_faults: bool, has_durations: bool) -> Trial:
+    """A busy shovel stops for 1 to 3 hours, and one loads 20% to 50% more slowly."""
     rng = random.Random(seed)
     truth = dict.fromkeys(CAUSES, 0.0)
     faulty = mine
@@ -109,7 +119,12 @@ def trial(mine: Instance, plan: Plan, seed: int, has_faults: bool, columns: Sequ
         truth |= {"downtime": tonnes[1] - tonnes[0], "dig_rate": tonnes[2] - tonnes[1]}
     log = cycle_log(mine, one_shift(faulty, plan, seed=1000 + seed))
     rows = misdirect(mine, log, rng) if has_faults else set()
-    found = minehaul.review(log.drop(columns=list(columns)), mine=mine, plan=plan).against_plan
+    if not has_durations:
+        log = log.drop(columns=[heading for heading in log.columns if "(min)" in heading])
+        truth |= {"unexplained": truth["dig_rate"], "dig_rate": 0}
+    found = minehaul.review(log, mine=mine, plan=plan).against_plan
+    assert found
+    assert found.misdirected is not None
     errors = {cause: abs(found.causes.get(cause, 0) - own) / found.planned_t for cause, own in truth.items()}
     names = [outage.name for outage in found.outages]
     wrong_tips = rows ^ {load.row for load in found.misdirected}
@@ -117,7 +132,7 @@ def trial(mine: Instance, plan: Plan, seed: int, has_faults: bool, columns: Sequ
 
 
 def _cases(paths: Sequence[str]) -> Iterator[tuple[Instance, Plan]]:
-    for name in LIBRARY:
+    for name in () if paths else LIBRARY:
         yield minehaul.library()[name].instance, minehaul.library()[name].plan
     for source, plan in zip(paths[::2], paths[1::2], strict=True):
         mine = minehaul.read(source)
@@ -128,14 +143,14 @@ def main() -> None:
     """Print the median and the worst error of each cause, in percent of the planned tonnes."""
     warnings.simplefilter("ignore", minehaul.InputNotice)
     seeds = int(sys.argv[1]) if sys.argv[1:] else 10
-    print_head(["Mine", "Faults", *CAUSES, "False outages", "Missed outages", "Wrong tips"])
+    print_head(["Mine", "Log", *CAUSES, "False outages", "Missed outages", "Wrong tips"])
     for mine, plan in _cases(sys.argv[2:]):
-        for has_faults in (False, True):
-            trials = [trial(mine, plan, seed, has_faults) for seed in range(seeds)]
+        for label, options in LOGS.items():
+            trials = [trial(mine, plan, seed, *options) for seed in range(seeds)]
             errors = ([100 * own.errors[cause] for own in trials] for cause in CAUSES)
-            counts = (sum(own[field] for own in trials) for field in range(1, len(Trial._fields)))
+            counts = (sum(getattr(own, field) for own in trials) for field in Trial._fields[1:])
             spread = (f"{median(own):.1f}, {max(own):.1f}" for own in errors)
-            print_row([mine.name, "yes" if has_faults else "no", *spread, *counts])
+            print_row([mine.name, label, *spread, *counts])
 
 
 if __name__ == "__main__":

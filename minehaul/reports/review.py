@@ -56,7 +56,7 @@ class Review(Document):
 
     @property
     def causes(self) -> list[str]:
-        """The worst three: any shovels that stood for hours, and then what cost trucks the most hours."""
+        """The worst three: what cost trucks the most hours, and always any shovels that stood for hours."""
         sites = self._by_site()
         lost = {f"Queues at {site.kind} {site.name}": site.queue_hours for site in sites}
         lost["Empty drives that another pairing would have spared"] = self._total("saved_hours")
@@ -71,7 +71,7 @@ class Review(Document):
             }
         if longest := sorted(stood, key=lambda name: -stood[name])[:_MOST_NAMED]:
             named = (f"{name} stood for {amount(stood[name], 1)} hours" for name in longest)
-            causes.insert(0, f"Shovel {listed(named)}")
+            causes.insert(2, f"Shovel {listed(named)}")
         return causes[:3]
 
     @property

@@ -12,7 +12,7 @@ from instances.mine import Instance
 from instances.plan import Plan
 from models.reconciliation.timeline import TIMED
 from models.simulation.events import HAULING
-from models.simulation.layout import Floats, Layout
+from models.simulation.layout import Floats, Layout, Schedule
 from models.simulation.shifts import Shifts, draw, drive, play
 
 _RUNS_FOR_EXPECTED = 200  # as `simulate` plays
@@ -57,7 +57,7 @@ class Replay:
         schedule = layout.schedule(plan)
         self.end = layout.end
         self._placed = layout.instance
-        self._layouts = {(): (layout, schedule)}
+        self._layouts: dict[tuple[Stop, ...], tuple[Layout, Schedule]] = {(): (layout, schedule)}
         self.loads = pd.DataFrame(layout.trips).iloc[schedule.trips].reset_index(drop=True)
         """The plan's loads, truck by truck."""
         self.loads["shovel"] = self.loads["pit"].map({pit.name: pit.shovel_name for pit in self._placed.pits})

@@ -179,7 +179,7 @@ class _Reader:
             if figure := stamps.counted(self.header, column):
                 figures.study(figure, raw.pop(column))
                 minutes = figures.read(figure)
-                counts[column] = np.where(minutes >= 0, minutes, np.nan)
+                counts[column] = np.where(np.isfinite(minutes) & (minutes >= 0), minutes, np.nan)
         day_starts = log.day_starts
         days = [column for column in self.roles["shift"] if recognition.is_day(self.header, column)]
         if days and day_starts is not None:

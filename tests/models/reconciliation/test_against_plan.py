@@ -94,7 +94,8 @@ def test_an_outage_slow_loading_and_three_misdirected_loads_are_explained_as_jus
 def test_a_shift_with_nothing_wrong_blames_nothing_much():
     found = against(cycle_log(MINE, one_shift(MINE, PLAN, seed=3)), variation=0.15)
     assert found.expected_t == pytest.approx(minehaul.simulate(MINE, PLAN).tipped_t)
-    assert all(abs(own) < 150 for cause, own in found.causes.items() if cause != "expected_shortfall")
+    nothing = dict.fromkeys(found.causes, 0) | {"expected_shortfall": found.expected_t - 12_800}
+    assert found.causes == pytest.approx(nothing, abs=200)  # two loads of 128
     assert (found.outages, found.misdirected) == ((), ())
 
 
@@ -290,7 +291,7 @@ def test_a_period_is_compared_on_its_own_clock():
     assert (found.hours, found.planned_t, blamed(found)) == ("22:00–06:00", 12_800, {})
 
 
-@pytest.mark.parametrize(("minute", "minutes"), [(60, 180), (300, 180), (0, 180)])
+@pytest.mark.parametrize(("minute", "minutes"), [(30, 180), (300, 180), (0, 180)])
 def test_with_no_plan_a_shovel_that_stood_for_hours_is_among_the_worst_causes(minute, minutes):
     log = steady(stopped(MINE, "EX01", minute, minutes)).assign(**{"Dump queue (min)": 20, TIMES[0]: 20})
     found = minehaul.review(log)
