@@ -1,6 +1,7 @@
-"""A shovel fails three hours into the shift: `replan` against carrying on, in the simulator.
+"""`replan` against carrying on, in the simulator.
 
-python -m benchmarks.replanning [MINE...] [--shovels 4]
+python -m benchmarks.replanning [MINE...] [--shovels 4]     a shovel fails three hours into the shift
+python -m benchmarks.replanning --sweep 300 [--seed 1]      drawn mines, times and failures
 """
 
 import time
@@ -11,6 +12,7 @@ from typing import Annotated, NamedTuple
 import typer
 
 import minehaul
+from benchmarks import replanning_sweep
 from benchmarks.measuring import SEED, print_head, print_row, warm_up
 from instances.clock import time_at
 
@@ -71,12 +73,22 @@ def _figures(trials: list[_Trial]) -> list[str]:
 
 
 def main(
-    mines: Annotated[list[str] | None, typer.Argument()] = None, shovels: int = 4, minute: int = 180
+    mines: Annotated[list[str] | None, typer.Argument()] = None,
+    shovels: int = 4,
+    minute: int = 180,
+    sweep: int = 0,
+    seed: int = 1,
+    first: int = 0,
+    seconds: float = 1.0,
 ) -> None:
     """Each row is the mean over the busiest shovels, each of which fails in turn.
 
-    With spares, parked trucks may be put to work, and a placed shovel may move.
+    With spares, parked trucks may be put to work, and a placed shovel may move. A sweep begins at its
+    `first` re-plan, so that it can be run in pieces, and gives each so many `seconds`.
     """
+    if sweep:
+        replanning_sweep.report(list(replanning_sweep.trials(seed, first, sweep, seconds)))
+        return
     warm_up()
     heads = ["Carrying on", "and off grade", "Re-planned", "Least gain", "Moved", "Added", "Longest"]
     print_head(["Mine", "Trucks", "Spares", *heads])

@@ -112,10 +112,7 @@ def _of_plan(instance: Instance, plan: Plan) -> tuple[str, ...]:
 def rest_rests_on(situation: Situation, plan: Plan) -> tuple[str, ...]:
     """The same for a plan for the rest of a shift."""
     mine = situation.mine(plan.shovels)
-    found = [
-        f"At {situation.rest.at} each truck is taken to be empty where it last tipped. One that has tipped "
-        f"nothing may begin at any face at once."
-    ]
+    found = list(_of_the_trucks(situation, plan))
     for name in (name for name, minutes in situation.back.items() if minutes < situation.left):
         if situation.is_driven_round(name):
             found.append(f"Trucks go round {name} for the rest of the shift. Plan again once it is open.")
@@ -127,6 +124,25 @@ def rest_rests_on(situation: Situation, plan: Plan) -> tuple[str, ...]:
     if any(feed.is_limited for feed in feeds(mine)):
         found.append("Blends are held over the whole shift, so the rest may make up for what is done.")
     return (*found, *_of_plan(mine.model_copy(update=whole_only), plan))
+
+
+def _of_the_trucks(situation: Situation, plan: Plan) -> Iterator[str]:
+    """Where they are when the rest of a shift begins."""
+    first = {tour.truck: tour.rows[0] for tour in plan.tours()}
+    kept = {name for name, row in first.items() if situation.underway(name, row.pit, row.crusher) is not None}
+    at = situation.rest.at
+    if kept:
+        yield (
+            f"At {at} a truck that goes on with its next load is taken to be where the simulator has it. "
+            "A load on the road is among those to do."
+        )
+    if kept != first.keys():
+        yield (
+            f"At {at} {'any other' if kept else 'each'} truck is taken to be empty where it last tipped. "
+            "One that has tipped nothing may begin at any face at once."
+        )
+    if loaded := sum(own.minutes < 0 and own.truck not in kept for own in situation.rest.underway):
+        yield f"Of the trucks that stop or change route, {loaded:,} may be loaded. No such load is counted."
 
 
 def of_network(instance: Instance) -> Iterator[str]:

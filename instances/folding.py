@@ -54,6 +54,11 @@ def lap_of(loads: Sequence[Load]) -> Sequence[Load]:
     return next((loads[:size] for size in sizes if loads[size:] == loads[:-size]), loads)
 
 
+def circuit_of(loads: Sequence[Load]) -> Sequence[Load]:
+    """The same where the last lap may stop short."""
+    return next((loads[:size] for size in range(1, len(loads)) if loads[size:] == loads[:-size]), loads)
+
+
 def _merged(runs: Iterable[tuple[Route, int]]) -> list[Step]:
     alike = groupby((run for run in runs if run[1]), key=lambda run: run[0])
     return [Step((route,), sum(trips for _, trips in same)) for route, same in alike]

@@ -2,24 +2,19 @@
 
 import math
 import re
-from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
+from itertools import groupby, product
 from typing import NamedTuple
 
 from instances import clock
-from instances.errors import InputError, figure, suggestion
-from instances.items import Crusher, Delay, Pit, Segment
+from instances.errors import InputError, suggestion
+from instances.folding import Route
+from instances.items import Crusher, Delay, Pit, Segment, Shovel
 from instances.legs import Leg, LegTable
 from instances.mine import Instance
 from instances.network.faults import cut_off
-from instances.plan import Placing, Plan
+from instances.periods import is_finished, stays_of
+from instances.plan import Placing, Plan, Tour
 from instances.result.rest import Rest
-from instances.terms import TOLERANCE
-
-_QUICK = 1.1  # times the minutes that there were: past this, done loads are remarkable
-_IMPOSSIBLE = 1.5
-_MOST_NAMED = 5
 
 
 def minute_of(instance: Instance, time: str, option: str) -> int:
@@ -37,6 +32,15 @@ def minute_of(instance: Instance, time: str, option: str) -> int:
 def _is_called(segment: Segment, name: str) -> bool:
     """A segment is named by its ends, in either order."""
     return name in (segment.label, f"{segment.end}..{segment.start}")
+
+
+def _served(with_it: LegTable, without: LegTable) -> set[str]:
+    """The faces whose roads take a segment, or else those destinations if that stops fewer other roads."""
+    roads = product(with_it.pits, with_it.crushers, with_it.fleet)
+    changed = [road for road in roads if with_it.road(*road) != without.road(*road)]
+    pits = {pit for pit, _, _ in changed}
+    crushers = {crusher for _, crusher, _ in changed}
+    return pits if len(pits) * len(with_it.crushers) <= len(crushers) * len(with_it.pits) else crushers
 
 
 class Down(NamedTuple):
@@ -67,7 +71,17 @@ class Situation:
         self.left = (instance.shift_minutes or 0) - self.minute
         self.before = LegTable(instance, rest.done)
         """The mine in which the done loads were hauled."""
-        self.last_tips = {tour.truck: tour.rows[-1].crusher for tour in rest.done.tours()}
+        self.parts = [(LegTable(instance, own), own) for own in rest.parts] or [(self.before, rest.done)]
+        """The done loads, each with the mine in which its shovel stood at its face."""
+        self._shovels = {own.name: own for own in instance.shovels}
+        self.standing = {own.name: own.at for own in instance.shovels if own.at}
+        """Where each shovel that has had a face stands."""
+        self.standing |= {own.shovel: own.pit for own in rest.done.shovels}
+        last = (tour.rows[-1] for tour in rest.done.tours())
+        self.last_tips = {
+            row.truck: row.crusher for row in last if self.before.road(row.pit, row.crusher, row.type)
+        }
+        self._underway = {own.truck: own for own in rest.underway}
         self.back = {name: clock.minute_at(rest.at, back) if back else math.inf for name, back in downs(rest)}
         """For each name that is down, the minutes until it is back. Infinite if not in this shift."""
         self._segments, cut = self._closed()
@@ -83,17 +97,20 @@ class Situation:
         """Of what will be back."""
 
     def _closed(self) -> tuple[tuple[Segment, ...], dict[str, float]]:
-        """Roads do not change within a plan. So a segment stays closed, unless it will be back and there is
-        no way round it: the sites behind it then wait."""
+        """Roads do not change within a plan. So a segment stays closed, unless it will be back and trucks
+        wait for it, as they must if there is no way round: the sites behind it are then stopped."""
         segments = self.instance.segments
         waiting: dict[str, float] = {}
         for name, minutes in self.back.items():
             closed = tuple(own.replace(closed=True) if _is_called(own, name) else own for own in segments)
             behind: set[str] = set()
             if closed != segments and minutes < math.inf:
-                behind = {*cut_off(self.instance.model_copy(update={"segments": closed}))}
-                behind -= {*cut_off(self.instance.model_copy(update={"segments": segments}))}
-            waiting |= dict.fromkeys(sorted(behind), minutes)
+                without = self.instance.model_copy(update={"segments": closed})
+                with_it = self.instance.model_copy(update={"segments": segments})
+                behind = {*cut_off(without)} - {*cut_off(with_it)}
+                if name in self.rest.waited_for:
+                    behind = _served(LegTable(with_it), LegTable(without))
+            waiting |= {site: max(minutes, waiting.get(site, 0)) for site in sorted(behind)}
             segments = segments if behind else closed
         return segments, waiting
 
@@ -105,11 +122,41 @@ class Situation:
         """Whether any of these is down for the rest of the shift."""
         return any(self.back.get(name) == math.inf for name in names)
 
+    def in_service(self, truck: str, kind: str) -> bool:
+        """Whether a truck can work in any part of what is left."""
+        return not (self.is_gone(truck, kind) or self.before.orders.is_down(truck))
+
+    def move_cost(self, shovels: tuple[Placing, ...]) -> float:
+        """Of every move in the whole shift, with these stays still to come."""
+        stays = stays_of(Plan(shovels=self.rest.done.shovels + shovels))
+        cost = 0.0
+        for name, pits in stays.items():
+            shovel = self._shovels[name]
+            cost += shovel.move_cost * (len(list(groupby([shovel.at or pits[0], *pits]))) - 1)
+        return cost
+
+    def move_minutes(self, shovel: str) -> float | None:
+        """How long a shovel takes to move. None if it may not."""
+        given = self.rest.move_minutes
+        return self._shovels[shovel].move_minutes if given is None else given
+
+    def moved(self, shovels: tuple[Placing, ...]) -> list[Placing]:
+        """The first stay of each shovel, unless it stands there already."""
+        first = {own.shovel: own for own in reversed(shovels)}
+        return [
+            own for own in shovels if first[own.shovel] == own and self.standing.get(own.shovel) != own.pit
+        ]
+
+    def ready_at(self, shovel: str) -> float:
+        """The minutes until a shovel that moves can load. One that is down moves once it is back."""
+        return min(self.back.get(shovel, 0) + (self.move_minutes(shovel) or 0), self.left)
+
     def moves(self, shovels: tuple[Placing, ...]) -> list[Delay]:
         """A delay for each of these shovels that has moved."""
-        moved = (own for own in shovels if own not in self.rest.done.shovels)
-        minutes = self.rest.move_minutes or 0
-        return [Delay(name="Move", start=self.rest.at, minutes=minutes, stops=(own.shovel,)) for own in moved]
+        return [
+            Delay(name="Move", start=self.rest.at, minutes=self.ready_at(own.shovel), stops=(own.shovel,))
+            for own in self.moved(shovels)
+        ]
 
     def mine(self, shovels: tuple[Placing, ...]) -> Instance:
         """The rest of the shift, with these shovels. Its limits on tonnes are still the whole shift's."""
@@ -130,94 +177,90 @@ class Situation:
             "shift_minutes": self.left,
             "delays": tuple(delays),
             "segments": self._segments,
-            "pits": tuple(unless_gone(pit, pit.shovel_name) for pit in mine.pits),
+            "shovels": tuple(map(self._where_it_stands, mine.shovels)),
+            "pits": tuple(unless_gone(self._opened(pit), pit.shovel_name) for pit in mine.pits),
             "crushers": tuple(map(unless_gone, mine.crushers)),
         }
         return mine.model_copy(update=changed)
+
+    def _where_it_stands(self, shovel: Shovel) -> Shovel:
+        minutes = self.rest.move_minutes if shovel.move_minutes is None else shovel.move_minutes
+        return shovel.model_copy(update={"at": self.standing.get(shovel.name), "move_minutes": minutes})
+
+    def _opened(self, pit: Pit) -> Pit:
+        """A face waits no longer for those that the done loads have finished."""
+        if not pit.after:
+            return pit
+        return pit.replace(after=[name for name in pit.after if not self._is_finished(name, Plan())])
+
+    def _is_finished(self, pit: str, plan: Plan) -> bool:
+        mine = self.before
+        rows = (row for row in (*self.rest.done.trucks, *plan.trucks) if row.pit == pit)
+        dug_t = math.fsum(row.trips * mine.fleet[row.type].payload_t for row in rows)
+        held_t = next(own.available_t for own in self.instance.pits if own.name == pit)
+        return held_t is not None and is_finished(self.instance, held_t - dug_t)
+
+    def out_of_reach(self, plan: Plan) -> dict[str, str]:
+        """Each face that a plan digs too soon, with one in its `after` that is not finished by then."""
+        earlier = {pit: own[:place] for own in stays_of(plan).values() for place, pit in enumerate(own)}
+        dug = {row.pit for row in plan.trucks}
+        return {
+            pit.name: first
+            for pit in self.instance.pits
+            for first in (pit.after if pit.name in dug else ())
+            if not self._is_finished(first, plan if first in earlier.get(pit.name, ()) else Plan())
+        }
+
+    def can_reach(self, mine: LegTable, truck: str, kind: str, load: Route) -> bool:
+        """Whether a truck has a road to its first load."""
+        if truck not in self.last_tips or self.underway(truck, *load) is not None:
+            return True
+        return mine.road(load[0], self.last_tips[truck], kind) is not None
 
     def first_drive(self, mine: LegTable, truck: str, kind: str, pit: str) -> Leg | None:
         """From where a truck last tipped. None if it has not yet, and may begin at any pit."""
         return mine.empty(self.last_tips[truck], pit, kind) if truck in self.last_tips else None
 
-    def out_of_service(self, mine: Instance, truck: str, kind: str) -> float:
+    def underway(self, truck: str, pit: str, crusher: str) -> float | None:
+        """The minutes of `Underway`, if a truck whose first load is this one goes on as it was going."""
+        own = self._underway.get(truck)
+        if own is None or truck in self.back or own.pit != pit:
+            return None
+        return own.minutes if own.minutes >= 0 or own.crusher == crusher else None
+
+    def out_of_service(self, mine: LegTable, truck: str, kind: str) -> float:
         """The working minutes that a truck loses before it is back."""
         until = min(self.back.get(truck, 0), self.left)
-        return clock.worked(clock.stoppages(mine, kind), until) * self.before.fleet[kind].availability
+        return clock.worked(mine.orders.stoppages(kind, truck), until) * mine.fleet[kind].availability
 
-    def warnings(self, orders: Plan) -> list[str]:
-        """What is remarkable in the done loads. Any that the mine cannot have hauled are refused."""
-        tours = self.rest.done.tours()
-        faults = [
-            f"done: truck {row.truck} cannot have hauled from {row.pit} to {row.crusher}: {why}"
-            for row in self.rest.done.trucks
-            for why in self.before.why_not_loaded(row.pit, row.crusher, row.type)[:1]
-        ]
-        for kind, trucks in Counter(tour.type for tour in tours).items():
-            if (count := self.before.fleet[kind].count) is not None and trucks > count:
-                faults.append(
-                    f"done: {trucks:,} trucks of type {kind} have hauled, but the fleet has {count:,}"
-                )
-        strangers = self._strangers(orders)
-        faults = faults or list(self._unknown_trucks(orders, strangers))
-        quick = [] if faults else sorted(self._paces(), reverse=True)
-        faults += [f"done: {text}" for pace, text in quick if pace > _IMPOSSIBLE]
-        if faults:
-            raise InputError(*faults)
-        remarks = [text for pace, text in quick[:_MOST_NAMED] if pace > _QUICK]
-        if spares := [truck for own in strangers.values() for truck in own]:
-            remarks.append(f"the plan has no truck {', '.join(spares[:_MOST_NAMED])}; it counts as a spare")
-        return [f"Check the done loads: {text}." for text in (*remarks, *self._overdrawn_piles())]
+    def before_first_load(self, mine: LegTable, truck: str, kind: str, load: Route) -> float:
+        """The working minutes until a truck begins to load. Negative if it has begun."""
+        if (minutes := self.underway(truck, *load)) is not None:
+            return min(minutes, minutes * mine.fleet[kind].availability)
+        drive = self.first_drive(mine, truck, kind, load[0])
+        return self.out_of_service(mine, truck, kind) + (drive.minutes if drive else 0.0)
 
-    def _strangers(self, orders: Plan) -> dict[str, list[str]]:
-        """By type, the trucks that have hauled, and that neither the plan nor the fleet names."""
-        planned = {row.truck for row in orders.trucks}
-        found: dict[str, list[str]] = {}
-        for truck, kind, _ in self.rest.done.tours():
-            fleet = self.before.fleet[kind]
-            if truck not in planned and truck not in islice(fleet.truck_names(), fleet.count or 0):
-                found.setdefault(kind, []).append(truck)
-        return found
+    def minutes_of(self, mine: LegTable, tour: Tour) -> float:
+        """The working minutes that a tour needs. A truck that is under way may end the shift at its tip."""
+        truck, kind, rows = tour
+        first = rows[0].pit, rows[0].crusher
+        minutes = self.before_first_load(mine, truck, kind, first) + mine.minutes(tour)
+        if self.underway(truck, *first) is None:
+            return minutes
+        *_, last = mine.trips(tour)
+        return minutes - mine.empty(last.crusher, last.next_pit, kind).minutes
 
-    def _unknown_trucks(self, orders: Plan, by_type: dict[str, list[str]]) -> Iterator[str]:
-        """Those of the strangers for which the fleet has no room."""
-        trucks = {(row.type, row.truck) for row in (*orders.trucks, *self.rest.done.trucks)}
-        for name, strangers in by_type.items():
-            kind = self.before.fleet[name]
-            known = kind.unit_numbers or ()
-            if kind.count is not None and len(known) >= kind.count:
-                yield from (
-                    f"done: the fleet has no truck {own!r}{suggestion(own, known)}" for own in strangers
-                )
-            elif kind.count is not None and sum(own == name for own, _ in trucks) > kind.count:
-                named = ", ".join(strangers[:_MOST_NAMED])
-                yield (
-                    f"done: the plan has no truck {named}, and the fleet has too few spares of type {name}; "
-                    "use the plan's names, or give the fleet its unit_numbers"
-                )
-
-    def _overdrawn_piles(self) -> Iterator[str]:
-        for pile in self.instance.stockpiles:
-            left_t = pile.opening_t
-            for row in self.rest.done.trucks:
-                sign = (row.crusher == pile.crusher_name) - (row.pit == pile.pit_name)
-                left_t += sign * row.trips * self.before.fleet[row.type].payload_t
-            if left_t < -TOLERANCE:
-                yield f"they take {figure(-left_t)} t more from {pile.name} than it held"
-
-    def _paces(self) -> Iterator[tuple[float, str]]:
-        """For each truck and shovel, the minutes that its loads take over those that there were."""
-        mine = self.before
-        worked = Counter[tuple[str, str]]()
-        for tour in self.rest.done.tours():
-            last = mine.empty(tour.rows[-1].crusher, tour.end_pit, tour.type)
-            worked["truck", tour.truck] += round(mine.minutes(tour) - last.minutes)
-            for row in tour.rows:
-                loading = mine.loaded(row.pit, row.crusher, row.type).loading
-                worked["shovel", mine.pits[row.pit].shovel_name] += round(row.trips * loading)
-        for (what, name), minutes in worked.items():
-            text = f"those of {what} {name} take {figure(minutes)} minutes, "
-            text += f"and {self.rest.at} is {self.minute:,} into the shift"
-            yield minutes / max(self.minute, 1e-9), text
+    def as_whole_shift(self, plan: Plan) -> Plan | None:
+        """The done loads and these as one plan, if the shift has gone and goes on just as planned."""
+        tours = plan.tours()
+        left = {tour.truck: sum(row.trips for row in tour.rows) for tour in tours}
+        if not left or left != dict(self.rest.as_planned):
+            return None
+        rows = list(self.rest.done.trucks)
+        for tour in tours:
+            end_pit = tour.end_pit if self.instance.routing == "free" else None
+            rows += [*tour.rows[:-1], tour.rows[-1].replace(end_pit=end_pit)]
+        return Plan(trucks=rows, shovels=list(dict.fromkeys(self.rest.done.shovels + plan.shovels)))
 
 
 def check_down(instance: Instance, trucks: set[str], at: str, down: Down) -> None:

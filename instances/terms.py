@@ -12,6 +12,7 @@ StopReason = Literal["proof", "gap", "time_limit", "evaluations", "finished", "i
 OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
 DECODERS = ("priorities", "prices", "rounding")  # of the paper's searches
 AT = "at"  # the setting of a plan for the rest of a shift
+OBJECTIVE = "objective"  # the setting of a plan's table, unless it has the mine's default
 MADE_UNDER = "made_under"  # the column of a dispatch sheet that holds its settings, a `key=value` to a line
 MAX_CIRCUIT_LOADS = 12  # nobody keeps a longer circuit in mind
 MAX_DELAYS = 1000

@@ -1,58 +1,131 @@
 """The account of the rest of a shift."""
 
 from collections import Counter
+from collections.abc import Iterator
+from itertools import groupby
 
 from instances.checker.account import account_of
+from instances.checker.periods import shifts_of
+from instances.checker.shift import check_shift
 from instances.checker.stays import Stays
 from instances.checker.tally import Tally, add_leg, add_tours, refuse_unknown_names
 from instances.checker.trucks import by_truck, truck_violations
-from instances.errors import figure
+from instances.errors import InputError, figure, suggestion
+from instances.folding import circuit_of
 from instances.legs import LegTable
+from instances.mine import Instance
+from instances.periods import spans_periods
 from instances.plan import Plan, Tour
 from instances.result import Check, Violation
+from instances.result.rest import Rest
 from instances.situation import Situation
 from instances.terms import TOLERANCE
+
+
+def shift_mine(instance: Instance, rest: Rest | None) -> Instance:
+    """The mine of the one period whose rest was planned, as the earlier ones leave it.
+
+    Of what must be hauled over all the periods, it asks for the part that their plan had in this one.
+    """
+    if not (instance.periods and rest):
+        return instance
+    known = [own.name for own in instance.periods]
+    if rest.period not in known:
+        raise InputError(
+            f"period: the mine has no period {rest.period!r}{suggestion(rest.period or '', known)}"
+        )
+    shift = next(own for own in shifts_of(instance, rest.periods) if own.name == rest.period)
+    planned = {(use.kind, use.name): use.used for use in shift.account.usage if spans_periods(use.kind)}
+
+    def asked(kind: str, name: str, least: float | None) -> float | None:
+        part = planned.get((kind, name), 0)
+        return least and min(part, max(least - shift.progress.used.get((kind, name), 0) + part, 0))
+
+    whole = {("pit", pit.name): pit.required_t for pit in instance.pits}
+    whole |= {("limit", own.name): own.min for own in instance.limits}
+    pits = (own.replace(required_t=asked("pit", own.name, whole["pit", own.name])) for own in shift.mine.pits)
+    limits = (
+        own.model_copy(update={"min": asked(f"limit_{own.of}", own.name, whole["limit", own.name])})
+        for own in shift.mine.limits
+    )
+    return shift.mine.model_copy(update={"pits": tuple(pits), "limits": tuple(limits)})
 
 
 def check_rest(situation: Situation, plan: Plan) -> Check:
     """The same for the loads that are still to do. The figures and the limits are those of the whole shift.
 
-    Each truck first drives from where it last tipped, and need not end where another began.
+    Each truck goes on from where it is, and need not end where another began.
     """
+    if whole := situation.as_whole_shift(plan):
+        return check_shift(situation.instance, whole)
     instance = situation.mine(plan.shovels)
     mine = LegTable(instance, plan)
     refuse_unknown_names(mine, plan)
     tally = Tally()
-    done = situation.rest.done.tours()
-    add_tours(tally, situation.before, done, last_drive=False)
-    for key in [key for key in tally.terms if key[:1] in (("loading",), ("tipping",))]:
-        del tally.terms[key]  # the minutes that are left are held against the loads to do alone
+    _add_done(tally, situation)
 
     tours = plan.tours()
     stays = Stays(instance, plan)
-    violations = [
-        *truck_violations(mine, tours, stays.pits),
-        *add_tours(tally, mine, tours),
-        *stays.misplaced(),
-    ]
+    violations = [*_order_violations(mine, tours), *add_tours(tally, mine, tours), *stays.misplaced()]
     for tour in tours:
-        violations += _add_first_drive(tally, situation, mine, tour)
+        violations += [*_add_first_drive(tally, situation, mine, tour), *_route_changes(mine, tour, stays)]
+    for pit, first in situation.out_of_reach(plan).items():
+        text = f"face {pit} is dug before {first} is finished"
+        violations.append(Violation(kind="route", name=pit, amount=1, unit="faces", text=text))
+    for shovel in stays.shovels:
+        tally.add((len(stays.pits[shovel.name]) - 1) * (shovel.move_minutes or 0), "loading", shovel.name)
+    tally.add(situation.move_cost(plan.shovels), "move_cost")
     worked = {own.shovel for own in (*situation.rest.done.shovels, *plan.shovels)}
     dug = [(shovel, tally.total("dug", shovel.name)) for shovel in instance.shovels if shovel.name in worked]
-    trucks = Counter(kind for _, kind in {tour[:2] for tour in (*done, *tours)})
+    trucks = Counter(kind for _, kind in {tour[:2] for tour in (*situation.rest.done.tours(), *tours)})
     return account_of(instance, mine, tally, trucks, [own for own in dug if own[1]], violations)
+
+
+def _add_done(tally: Tally, situation: Situation) -> None:
+    """Each load stays with the shovel that loaded it."""
+    tips: dict[str, str] = {}
+    for mine, part in situation.parts:
+        add_tours(tally, mine, tours := part.tours(), last_drive=False)
+        for truck, kind, rows in tours:
+            if truck in tips:
+                add_leg(tally, leg := mine.empty(tips[truck], rows[0].pit, kind), 1)
+                tally.add(leg.km, "empty km")
+            tips[truck] = rows[-1].crusher
+    for key in [key for key in tally.terms if key[:1] in (("loading",), ("tipping",))]:
+        del tally.terms[key]  # the minutes that are left are held against the loads to do alone
+
+
+def _order_violations(mine: LegTable, tours: list[Tour]) -> Iterator[Violation]:
+    """The rules for single trucks, less those for their minutes and routes, which differ in mid-shift."""
+    free = LegTable(mine.instance.model_copy(update={"routing": "free", "circuit_loads": None}))
+    return (own for own in truck_violations(free, tours, {}) if own.unit != "min")
+
+
+def _route_changes(mine: LegTable, tour: Tour, stays: Stays) -> list[Violation]:
+    """The last lap of a circuit may stop short."""
+    if not tour.route_changes or mine.instance.movement == "free":
+        return []
+    if mine.instance.movement == "circuits":
+        most = mine.instance.circuit_loads or 1
+        keeps = len(circuit_of(tour.loads())) <= most
+        kept = f"one circuit of up to {most} loads"
+    else:
+        pits = [pit for (pit, _), _ in groupby(tour.loads())]
+        keeps = [pit for pit in stays.pits.get(mine.pits[pits[0]].shovel_name, ()) if pit in pits] == pits
+        kept = "one route, or follow one shovel with one route at each face"
+    return [] if keeps else [by_truck(tour.truck, 1, "routes", f"does not keep to {kept}")]
 
 
 def _add_first_drive(tally: Tally, situation: Situation, mine: LegTable, tour: Tour) -> list[Violation]:
     truck, kind, rows = tour
-    minutes = mine.minutes(tour) + situation.out_of_service(mine.instance, truck, kind)
     if leg := situation.first_drive(mine, truck, kind, rows[0].pit):
         add_leg(tally, leg, 1)
         tally.add(leg.km, "empty km")
-        minutes += leg.minutes
-        if mine.road(rows[0].pit, tip := situation.last_tips[truck], kind) is None:
-            return [by_truck(truck, 1, "trips", f"has no road from {tip} to {rows[0].pit}")]
-    excess = minutes - mine.working_minutes(kind, truck)
+        if not situation.can_reach(mine, truck, kind, (rows[0].pit, rows[0].crusher)):
+            return [
+                by_truck(truck, 1, "trips", f"has no road from {situation.last_tips[truck]} to {rows[0].pit}")
+            ]
+    excess = situation.minutes_of(mine, tour) - mine.working_minutes(kind, truck)
     if excess <= TOLERANCE:
         return []
     return [by_truck(truck, excess, "min", f"needs {figure(excess)} minutes more than are left")]

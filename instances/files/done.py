@@ -1,8 +1,9 @@
 """The loads tipped so far in a shift: a plan's table, or a cycle log."""
 
-from collections import Counter
+from collections import defaultdict
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 from instances import files
 from instances.clock import DAY, minute_at, span
@@ -11,8 +12,11 @@ from instances.files.tables.cells.names import Names
 from instances.files.tables.grid import ReadingReport
 from instances.files.tables.header import find_header
 from instances.files.tables.plan_reader import SHEETS
+from instances.legs import Leg, LegTable
 from instances.mine import Instance
-from instances.plan import Assignment, Plan
+from instances.plan import Assignment, Placing, Plan
+from instances.result import Result
+from instances.terms import AT, TOLERANCE
 
 _EARLY = 15  # minutes before the shift in which a load still counts as its own
 
@@ -20,7 +24,7 @@ _EARLY = 15  # minutes before the shift in which a load still counts as its own
 def read_done(
     source: files.PathLike,
     instance: Instance,
-    plan: Plan,
+    plan: Plan | Result,
     at: str,
     *,
     encoding: str | None = None,
@@ -31,11 +35,17 @@ def read_done(
     """Read the loads that a shift has tipped by a time of day, for `replan`.
 
     A table with times of day is a cycle log, whose `columns` file and order of `dates` are as for
-    `import_log`. The plan gives its trucks' types, and the pit of a load that names only its shovel.
+    `import_log`. The plan gives its trucks' types, and the pit of a load that names only its shovel. After
+    a shovel has moved, give the result of that `replan`. A load that is still on the road is left out.
     """
     path = Path(source)
     files.check_options(encoding, decimal)
     if columns is None and not _is_log(path, encoding):
+        if since := files.read_plan_settings(path, encoding).get(AT):
+            raise InputError(
+                f"{path}: this has the loads that were still to do at {since}, not the done ones; give a "
+                "cycle log or a table of the loads tipped, or leave --done out"
+            )
         return files.read_plan(path, instance, encoding=encoding, decimal=decimal)
 
     from instances.files.logs import cleaning, shifts
@@ -63,18 +73,43 @@ def read_done(
     minute = (
         log.on_clock(log.loads["loaded_at"]) + minute_at(instance.shift_start, "00:00") + _EARLY
     ) % DAY - _EARLY
-    loads = log.loads[minute <= until].sort_values(["truck", "loaded_at"], kind="stable")
+    loads = log.loads.assign(minute=minute)[minute <= until].sort_values(
+        ["truck", "loaded_at"], kind="stable"
+    )
     so_far = span(instance.shift_start, until)
     if loads.empty:
         raise InputError(f"{path}: none of its loads lies in {so_far}; is shift_start right?")
     if others := len(log.loads) - len(loads):
         log.notice(f"{others:,} of its loads lie outside {so_far}, and are left out")
-    log.notice(f"{len(loads):,} loads are taken as tipped, each at its truck type's payload")
 
     names = _Resolver(instance, plan, ReadingReport(str(path)))
-    rows = loads[["truck", "truck_type", "pit", "crusher"]].astype(object).itertuples(index=False)
-    runs = groupby(names.row(*row) for row in rows)
-    return Plan(trucks=[row.replace(trips=len(list(same))) for row, same in runs])
+    tipped = []
+    for load in loads.to_dict("records"):
+        row = names.row(load["truck"], load["truck_type"], load["pit"], load["crusher"], load["minute"])
+        leg = names.mine.loaded(row.pit, row.crusher, row.type)
+        if load["minute"] + _until_tipped(load, log.stamp, leg) <= until + TOLERANCE:
+            tipped.append(row)
+    if on_road := len(loads) - len(tipped):
+        log.notice(f"{on_road:,} of its loads were not yet tipped at {at}, and are not among the done ones")
+    log.notice(f"{len(tipped):,} loads are taken as tipped, each at its truck type's payload")
+    return Plan(trucks=[row.replace(trips=len(list(same))) for row, same in groupby(tipped)])
+
+
+def _until_tipped(load: dict[Any, Any], stamp: str, leg: Leg) -> float:
+    """The minutes from a load's stamp until it is tipped: the log's own, or else the mine's."""
+
+    def minutes(role: str, default: float = 0.0) -> float:
+        return float(load[role]) if load.get(role, -1) >= 0 else default
+
+    after = {
+        "at_shovel": max(minutes("queue_time") - minutes("tip_queue"), 0),
+        "loading_from": minutes("load_time", leg.loading),
+        "loaded_at": minutes("loaded_time", leg.driving),
+        "at_tip": minutes("tip_queue"),
+        "tipping_from": minutes("dump_time", leg.tipping),
+        "tipped_at": 0.0,
+    }
+    return sum(list(after.values())[list(after).index(stamp) :])
 
 
 def _is_log(path: Path, encoding: str | None) -> bool:
@@ -87,23 +122,36 @@ def _is_log(path: Path, encoding: str | None) -> bool:
     return is_timed and "trips" not in find_header(grid, "plan").fields
 
 
+def _faces(instance: Instance, stays: tuple[Placing, ...]) -> dict[str, list[str]]:
+    """The faces for which each name of a shovel or a face may stand."""
+    faces = defaultdict(list)
+    own = ((pit.shovel, pit.name) for pit in instance.pits if pit.shovel)
+    for shovel, pit in dict.fromkeys((*own, *((stay.shovel, stay.pit) for stay in stays))):
+        faces[shovel].append(pit)
+    return {**faces, **{pit.name: [pit.name] for pit in instance.pits}}
+
+
 class _Resolver:
     """From a log's names to the mine's."""
 
-    def __init__(self, instance: Instance, plan: Plan, report: ReadingReport) -> None:
+    def __init__(self, instance: Instance, given: Plan | Result, report: ReadingReport) -> None:
+        plan = (given.plan or Plan()) if isinstance(given, Result) else given
+        rest = given.rest if isinstance(given, Result) else None
+        before = rest.done if rest else Plan()
         self._report = report
         self._types = {name: kind.name for kind in instance.fleet for name in kind.unit_numbers or ()}
-        self._types |= {row.truck: row.type for row in plan.trucks}
+        self._types |= {row.truck: row.type for row in (*before.trucks, *plan.trucks)}
         self._trucks = Names(self._types)
         self._fleet = Names(kind.name for kind in instance.fleet)
         self._crushers = Names(crusher.name for crusher in instance.crushers)
-        pits = instance.placed(plan).pits
-        shovels = Counter(pit.shovel for pit in pits)
-        self._faces = {pit.shovel: pit.name for pit in pits if pit.shovel and shovels[pit.shovel] == 1}
-        self._faces |= {pit.name: pit.name for pit in pits}
-        self._pits = Names(self._faces)
+        self.mine = LegTable(instance, Plan(shovels=before.shovels + plan.shovels))
+        self._began = minute_at(instance.shift_start, rest.at) if rest else -DAY
+        self._earlier = _faces(instance, before.shovels)
+        last = {own.shovel: own for own in before.shovels + plan.shovels}
+        self._later = _faces(instance, tuple(last.values()))
+        self._pits = Names(self._later)
 
-    def row(self, truck: str, kind: object, pit: str, crusher: str) -> Assignment:
+    def row(self, truck: str, kind: object, pit: str, crusher: str, minute: float) -> Assignment:
         """One load."""
         truck = self._trucks.find(truck) or truck
         if truck not in self._types and len(self._fleet.all) > 1 and not isinstance(kind, str):
@@ -114,7 +162,13 @@ class _Resolver:
             self._types[truck] = (
                 next(iter(self._fleet.all)) if only else self._known("truck type", str(kind), self._fleet)
             )
-        pit = self._faces[self._known("pit", pit, self._pits)]
+        source = self._known("pit", pit, self._pits)
+        pit, *others = (minute <= self._began and self._earlier.get(source)) or self._later[source]
+        if others:
+            raise InputError(
+                f"{self._report.source}: shovel {source} has loaded at {pit} and at {others[0]}, so its name "
+                "does not say where a load came from; give the log a column of faces"
+            )
         crusher = self._known("crusher", crusher, self._crushers)
         return Assignment(truck=truck, type=self._types[truck], pit=pit, crusher=crusher, trips=1)
 

@@ -1,9 +1,12 @@
 """What a result says when an earlier plan was changed: who moves, and how the shift stood."""
 
-from pydantic import Field
+from collections.abc import Mapping
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
 
 from instances.plan import Plan
-from instances.record import FrozenDict, Grades, Record, TimeOfDay
+from instances.record import FrozenDict, Grades, Name, Record, Signed, TimeOfDay
 
 
 class Move(Record):
@@ -42,21 +45,53 @@ class Replanned(Record):
         return self.moves + self.trip_changes
 
 
+class Underway(Record):
+    """How far a truck has come with its next load."""
+
+    truck: str
+    pit: str
+    crusher: str
+    minutes: float
+    """Until it is at the face. If negative, it has loaded, hauled and tipped for so long already."""
+
+
 class Rest(Record):
     """How the shift stood when its rest was planned. The plan then has only the loads still to do."""
 
     at: TimeOfDay
+    period: str | None = None
+    """The period that was under way, if the mine has periods."""
+    periods: Plan = Plan()
+    """Then, the plan of that period and of those before it."""
     down: tuple[str, ...] = ()
     """Each name, with `=HH:MM` if it will be back."""
+    waited_for: tuple[str, ...] = ()
+    """The closed segments for which trucks wait, though there is a way round."""
     done: Plan = Plan()
-    """The loads tipped by then, and where the shovels stood."""
+    """The loads tipped by then, and each shovel's stays in order."""
+    parts: tuple[Plan, ...] = ()
+    """If a face has changed its shovel, the done loads again, in parts with the shovels that loaded them."""
+    underway: tuple[Underway, ...] = ()
+    as_planned: Grades = Field(default_factory=FrozenDict)
+    """If the shift is taken to have gone just as planned, the loads that each truck has left. With those,
+    the plan is checked as a whole shift."""
     move_minutes: float | None = None
-    """How long a shovel takes to move, if one may."""
-    ready: Grades = Field(default_factory=FrozenDict)
-    """For each truck, the minutes from then until it is at its first pit."""
+    """How long a shovel takes to move, in place of its own `move_minutes`."""
+    off_grade: bool = False
+    """Whether tonnes were kept before blends."""
+    ready: Annotated[Mapping[Name, Signed], AfterValidator(FrozenDict)] = Field(default_factory=FrozenDict)
+    """For each truck, the minutes from then until it is at its first pit. Negative as in `Underway`."""
     calls: tuple[str, ...] = ()
     """What to tell the drivers and the shovels."""
     done_t: float = 0
     to_do_t: float = 0
     lost_t: float = 0
     """Missing from what the crushers, groups, pits, roads or target ask for, whichever is most."""
+    expected_t: float | None = None
+    """The whole shift's tonnes in the simulator, with the new orders."""
+    carry_on_t: float | None = None
+    """The same without them."""
+    undisturbed_t: float | None = None
+    """The same for the shift's first plan, had nothing gone wrong."""
+    shortfalls: Grades = Field(default_factory=FrozenDict)
+    """With the new orders, the tonnes by which the whole shift misses each limit in the simulator."""

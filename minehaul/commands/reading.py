@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from instances.errors import InputError
-from instances.terms import AT
+from instances.terms import AT, OBJECTIVE
 from minehaul.commands import options
 from minehaul.commands.options import parse_pairs, parse_routing
 from minehaul.commands.terminal import routine_notices_held, say
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from instances.plan import Plan
     from instances.result import Result
     from instances.result.rest import Rest
+
+_NOT_THE_MINES = ("routing", "variation", AT, OBJECTIVE)
 
 
 class Reader(NamedTuple):
@@ -39,7 +41,9 @@ class Reader(NamedTuple):
 
         note_input(Path(source))
         settings = {} if plan is None else self.made_under(plan)
-        changes = settings | parse_pairs(self.changes)
+        changes = {key: value for key, value in settings.items() if key != OBJECTIVE} | parse_pairs(
+            self.changes
+        )
         with routine_notices_held(source, hold=not network):  # `describe` takes no network
             mine, _ = files.read_placed(source, self.encoding, self.decimal, self.columns, network, changes)
         if AT in settings and plan and not (takes_rest and plan.suffix.lower() == ".json"):
@@ -56,7 +60,7 @@ class Reader(NamedTuple):
         given = parse_pairs(self.changes)
         if self.circuit_loads is not None:
             mine = on_circuits(mine, self.circuit_loads, self.routing)
-        earlier = {key: value for key, value in made_under.items() if key not in ("routing", "variation", AT)}
+        earlier = {key: value for key, value in made_under.items() if key not in _NOT_THE_MINES}
         if given or earlier:
             mine = change(mine, given)
             if mine.circuit_loads and "circuit_loads" in given and "routing" not in given:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, cast
 import typer
 from typer import Option
 
-from instances.terms import Objective
+from instances.terms import OBJECTIVE, Objective
 from minehaul.commands.options import Mine, ObjectiveName, Seed, parse_share
 from minehaul.commands.reading import Reader
 from minehaul.commands.running import publish
@@ -33,7 +33,14 @@ def replan(
         ),
     ] = None,
     move_minutes: Annotated[
-        float | None, Option(metavar="N", help="Let placed shovels move, which takes this long.")
+        float | None,
+        Option(metavar="N", help="How long any placed shovel takes to move.  [default: its own]"),
+    ] = None,
+    off_grade: Annotated[
+        bool, Option("--off-grade", help="Keep tonnes before blends, where the two conflict.")
+    ] = False,
+    period: Annotated[
+        str | None, Option(metavar="NAME", help="The period that is under way.  [default: the first]")
     ] = None,
     keep_routes: Annotated[
         str | None,
@@ -52,7 +59,7 @@ def replan(
     ] = None,
     time_limit: Annotated[
         float | None,
-        Option(metavar="S", help="Seconds.  [default: 2.5; 6.5 past 50 trucks; 30 with --queues]"),
+        Option(metavar="S", help="Seconds.  [default: 5; 10 past 50 trucks; 30 with --queues]"),
     ] = None,
     objective: ObjectiveName = None,
     seed: Seed = 0,
@@ -81,21 +88,32 @@ def replan(
     instance = reader.mine(mine, plan, takes_rest=True)
     given = reader.plan(plan, instance)
     earlier = reader.result(plan)
+    planned = earlier.replace(plan=given, routing=instance.routing) if earlier else given
+    objective = objective or reader.made_under(plan).get(OBJECTIVE)
     at = replanner.parse_time(at, "at")
     tipped = None
     if done is not None:
         marks: dict[str, Any] = {"encoding": reader.encoding, "decimal": reader.decimal}
-        tipped = read_done(done, instance, given, at, columns=log_columns, dates=dates, **marks)
+        tipped = read_done(
+            done,
+            *replanner.one_shift(instance, planned, period),
+            at,
+            columns=log_columns,
+            dates=dates,
+            **marks,
+        )
     check_outputs(out or (), PLAN_SUFFIXES)
     try:
         with live_progress() as progress:
             result = replanner.replan(
                 instance,
-                earlier.replace(plan=given, routing=instance.routing) if earlier else given,
+                planned,
                 at,
                 done=tipped,
                 down=down or (),
                 move_minutes=move_minutes,
+                off_grade=off_grade,
+                period=period,
                 keep_routes=parse_share("--keep-routes", keep_routes),
                 objective=cast(Objective | None, objective),
                 queues=queues,

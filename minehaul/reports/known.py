@@ -1,5 +1,6 @@
 """Which figures a mine's owner has given the means to work out. A report leaves out the rest."""
 
+from instances.checker.rest import shift_mine
 from instances.consistency import road_without_km, road_without_minutes
 from instances.mine import Instance
 from instances.result import Result
@@ -27,6 +28,6 @@ def unknown(instance: Instance) -> set[str]:
 
 def as_solved(instance: Instance, result: Result) -> Instance:
     """The mine under the routing that a solve was given."""
-    mine = instance.with_routing(result.routing)
+    mine = shift_mine(instance.with_routing(result.routing), result.rest)
     loads = result.settings.get("circuit_loads", "")
     return mine.model_copy(update={"circuit_loads": int(loads)}) if loads.isdecimal() else mine

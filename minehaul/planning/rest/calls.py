@@ -1,17 +1,20 @@
 """The changes to a shift in progress, as a supervisor would give them over the radio."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from math import inf
 from typing import NamedTuple
 
 from instances.clock import time_at
+from instances.periods import stays_of
 from instances.plan import Plan, Tour
 from instances.result.rest import Move
 from instances.situation import Situation
 from minehaul.formats import counted, listed
-from minehaul.planning.rest.crews import Crew
+from minehaul.planning.rest.candidates import Candidate, Candidates
+from minehaul.planning.rest.orders import Told
+from minehaul.planning.rest.shovels import staying
 
-_PARK = "tip any load on board, and park."
+_NEW_ROUTE, _PARKED, _OTHER_COUNT = range(3)  # the order of the calls
 
 
 class Changes(NamedTuple):
@@ -20,78 +23,111 @@ class Changes(NamedTuple):
     kept: int
     moves: tuple[Move, ...]
     trip_changes: tuple[Move, ...]
-    calls: tuple[str, ...]
+    calls: dict[str, list[str]]
+    """Each call, with the trucks that get it."""
+
+    @property
+    def trucks(self) -> int:
+        """How many get a call."""
+        return len(self.moves) + len(self.trip_changes)
 
 
-def changes(situation: Situation, crews: dict[Crew, dict[str, int]], plan: Plan, kept: set[str]) -> Changes:
-    """`kept` are the trucks that keep their orders. Those that get the same call are called together."""
+def changes(candidates: Candidates, candidate: Candidate) -> Changes:
+    """A truck gets no call if the plan only leaves out loads for which there is no time anyway."""
+    situation = candidates.situation
+    plan = candidate.outcome.plan
     tours = {tour.truck: tour for tour in plan.tours()}
+    trucks = {truck: Told(tour.type) for truck, tour in tours.items()} | candidates.trucks
+    called = candidate.stopped | candidate.draft.orders.keys()
     shovels = {pit.name: pit.shovel_name for pit in situation.instance.placed(plan).pits}
     moves: list[Move] = []
     trip_changes: list[Move] = []
     calls: dict[tuple[int, str], list[str]] = {}
-    staying = 0
-    trucks = sorted(
-        (crew.type, truck, crew, left) for crew, own in crews.items() for truck, left in own.items()
-    )
-    for kind, truck, crew, left in trucks:
+    kept = 0
+    for truck, told in sorted(trucks.items(), key=lambda own: (own[1].type, own[0])):
         tour = tours.get(truck)
-        loads = len(tour.loads()) if tour else 0
-        stays = truck in kept and left > 0
-        staying += stays
-        if loads == left and (stays or not loads):
+        loads = tour.loads() if tour else ()
+        keeps = bool(loads) and told.orders.begin_with(loads)
+        kept += keeps and bool(told.left)
+        if truck not in called or loads == told.left:
             continue
-        route = " → ".join(site for load in crew.orders.loads[:2] for site in load)
-        if len(crew.orders.loads) > 2:
+        route = " → ".join(site for load in told.orders.loads[:2] for site in load)
+        if len(told.orders.loads) > 2:
             route += " …"
-        before = f"{counted(left, 'load')} of [{route}]" if left else None
-        move = Move(truck=truck, type=kind, before=before, after=tour and "; ".join(map(str, tour.steps())))
-        (trip_changes if stays else moves).append(move)
+        before = f"{counted(len(told.left), 'load')} of [{route}]" if told.left else None
+        after = tour and "; ".join(map(str, tour.steps()))
+        move = Move(truck=truck, type=told.type, before=before, after=after)
+        (trip_changes if keeps and told.left else moves).append(move)
+        back = situation.back.get(truck)
+        when = f"at {time_at(situation.rest.at, back)}, " if back else ""
         if tour is None:
-            stopped = [tip for _, tip in crew.orders.loads if situation.is_gone(tip)]
-            call = 1, f"park, and keep any load for {stopped[0]} on board." if stopped else _PARK
-        elif truck in kept:
-            call = 2, f"{_when(situation, crew)}stay on {route} for {counted(loads, 'more load')}."
+            call = _PARKED, _park(situation, told)
+        elif keeps:
+            call = _OTHER_COUNT, f"{when}stay on {route} for {counted(len(loads), 'more load')}."
         else:
-            call = 0, _new_orders(situation, crew, tour, shovels[tour.rows[0].pit])
+            is_spare = truck not in candidates.trucks
+            call = _NEW_ROUTE, when + _new_orders(situation, tour, shovels[tour.rows[0].pit], is_spare)
         calls.setdefault(call, []).append(truck)
-    said = [f"{listed(own)}: {text}" for (_, text), own in sorted(calls.items(), key=lambda call: call[0][0])]
-    said = [*_to_all(situation), *_to_shovels(situation, plan), *said]
-    return Changes(staying, tuple(moves), tuple(trip_changes), tuple(said))
+    in_order = {text: own for (_, text), own in sorted(calls.items(), key=lambda call: call[0][0])}
+    return Changes(kept, tuple(moves), tuple(trip_changes), in_order)
 
 
-def _when(situation: Situation, crew: Crew) -> str:
-    return f"at {time_at(situation.rest.at, crew.back)}, " if crew.back else ""
+def said(
+    situation: Situation, news: Collection[str], planned: Plan, plan: Plan, changed: Changes
+) -> list[str]:
+    """Every call. The `news` are the names that are down, of which nobody has been told yet."""
+    to_trucks = (f"{listed(trucks)}: {text}" for text, trucks in changed.calls.items())
+    return [*_to_all(situation, news), *_to_shovels(situation, planned, plan), *to_trucks]
 
 
-def _to_all(situation: Situation) -> Iterator[str]:
-    """What is down. A truck that only has to wait, or go round, gets no other call."""
-    for name, minutes in situation.back.items():
+def _park(situation: Situation, told: Told) -> str:
+    stopped = [tip for _, tip in told.orders.loads if situation.is_gone(tip)]
+    return (
+        f"park, and keep any load for {stopped[0]} on board."
+        if stopped
+        else "tip any load on board, and park."
+    )
+
+
+def _to_all(situation: Situation, news: Collection[str]) -> Iterator[str]:
+    """A truck that only has to wait, or go round, gets no other call."""
+    for name in news:
+        minutes = situation.back[name]
         until = (
             f"until {time_at(situation.rest.at, minutes)}" if minutes < inf else "for the rest of the shift"
         )
         if situation.is_driven_round(name):
             yield f"All trucks: the road {name} is closed. Keep off it."
+        elif name in situation.rest.waited_for:
+            yield f"All trucks: the road {name} is closed {until}. Wait for it, and do not go round."
         else:
             yield f"All trucks: {name} is down {until}."
 
 
-def _new_orders(situation: Situation, crew: Crew, tour: Tour, shovel: str) -> str:
+def _new_orders(situation: Situation, tour: Tour, shovel: str, is_spare: bool) -> str:
     first = tour.rows[0]
-    start = f"from {crew.tip}, " if crew.tip else ""
-    if crew.is_spare:
+    tip = situation.last_tips.get(tour.truck)
+    start = f"from {tip}, " if tip else ""
+    if is_spare:
         start = "start up and "
     place = first.pit if shovel == first.pit else f"{shovel} at {first.pit}"
     work = "; ".join(map(str, tour.steps()))
     if not tour.route_changes:
         work = f"{counted(first.trips, 'load')} to {first.crusher}"
-    return f"{_when(situation, crew)}{start}go to {place}, and haul {work}."
+    return f"{start}go to {place}, and haul {work}."
 
 
-def _to_shovels(situation: Situation, plan: Plan) -> Iterator[str]:
-    rest = situation.rest
-    before = {own.shovel: own.pit for own in rest.done.shovels}
-    for own in (own for own in plan.shovels if own not in rest.done.shovels):
-        start = f"from {before[own.shovel]} " if own.shovel in before else ""
-        ready = time_at(rest.at, rest.move_minutes or 0)
-        yield f"Shovel {own.shovel}: move {start}to {own.pit}, and be ready to load at {ready}."
+def _to_shovels(situation: Situation, planned: Plan, plan: Plan) -> Iterator[str]:
+    """For each that is in service, and whose stays are not those that it had."""
+    before = stays_of(Plan(shovels=staying(situation, planned.shovels)))
+    moved = {own.shovel for own in situation.moved(plan.shovels)}
+    for shovel, (pit, *later) in stays_of(plan).items():
+        then = f" Then go on to {listed(later)}." if later else ""
+        if shovel in moved:
+            start = f"from {situation.standing[shovel]} " if shovel in situation.standing else ""
+            ready = time_at(situation.rest.at, situation.ready_at(shovel))
+            yield f"Shovel {shovel}: move {start}to {pit}, and be ready to load at {ready}.{then}"
+        elif shovel not in before:
+            yield f"Shovel {shovel}: start loading at {pit}.{then}"
+        elif before[shovel] != [pit, *later]:
+            yield f"Shovel {shovel}: stay at {pit}, and do not go on to {before[shovel][1]}."

@@ -1,23 +1,14 @@
 """The trucks of a shift in progress, in crews: those that are alike in type, place and orders."""
 
 from collections import Counter
+from collections.abc import Mapping
 from itertools import islice
 from typing import NamedTuple
 
-from instances.folding import Route, lap_of
-from instances.plan import Plan, Tour
 from instances.situation import Situation
+from minehaul.planning.rest.orders import Orders, Told
 
 _MOST_SPARE = 200  # of a type that has no count, or as many as are at work
-
-
-class Orders(NamedTuple):
-    """What a truck would do next if it were told nothing."""
-
-    loads: tuple[Route, ...] = ()
-    end_pit: str = ""
-    repeats: bool = True
-    """Whether the loads are a lap of a route or a circuit, and not a whole tour."""
 
 
 class Crew(NamedTuple):
@@ -27,54 +18,48 @@ class Crew(NamedTuple):
     tip: str | None
     """Where they last tipped. None for trucks that have not, and may begin at any pit."""
     orders: Orders
+    sure: int
+    """The loads of their orders for which they are known to have the time."""
     back: float
     """The minutes until they are in service."""
+    works_at: tuple[str, ...] | None
+    delayed: str | None
+    """The name of a truck that has delays of its own."""
     is_spare: bool
 
 
-def crews_of(situation: Situation, plan: Plan, before: Plan) -> dict[Crew, dict[str, int]]:
-    """Each crew's trucks, with the loads that the plan still has for each. One that is down is in none.
+Crews = dict[Crew, dict[str, int]]
+"""Each crew's trucks, with the loads that the plan still has for each."""
 
-    `before` has the loads that were done already when the plan began.
-    """
-    done = {tour.truck: tour for tour in situation.rest.done.tours()}
-    planned = {tour.truck: tour for tour in plan.tours()}
-    known = done | planned
-    earlier = {tour.truck: len(tour.loads()) for tour in before.tours()}
-    crews: dict[Crew, dict[str, int]] = {}
 
-    def enter(truck: str, kind: str, orders: Orders, loads: int) -> None:
-        if not situation.is_gone(truck, kind):
-            place = situation.last_tips.get(truck)
-            crew = Crew(kind, place, orders, situation.back.get(truck, 0), truck not in known)
-            crews.setdefault(crew, {})[truck] = loads
-
-    for truck, tour in known.items():
-        tipped = done[truck].loads()[earlier.get(truck, 0) :] if truck in done else ()
-        orders, loads = _orders(situation, tour, tipped) if truck in planned else (Orders(), 0)
-        enter(truck, tour.type, orders, loads)
-    used = Counter(tour.type for tour in known.values())
-    for kind in situation.instance.fleet:
-        spare = (
-            max(_MOST_SPARE, used[kind.name]) if kind.count is None else max(kind.count - used[kind.name], 0)
+def crews_of(situation: Situation, trucks: dict[str, Told], sure: Mapping[str, int], busy: set[str]) -> Crews:
+    """Those of these trucks and of the spare ones, less any that are `busy` with other work."""
+    orders = situation.before.orders
+    crews: Crews = {}
+    for truck, own in (trucks | spares(situation, trucks)).items():
+        crew = Crew(
+            own.type,
+            situation.last_tips.get(truck),
+            own.orders,
+            sure.get(truck, 0),
+            situation.back.get(truck, 0),
+            orders.works_at(truck),
+            truck if truck in orders.delayed else None,
+            truck not in trucks,
         )
-        for truck in islice((name for name in kind.truck_names() if name not in known), spare):
-            enter(truck, kind.name, Orders(), 0)
+        if truck not in busy:
+            crews.setdefault(crew, {})[truck] = len(own.left)
     return crews
 
 
-def _orders(situation: Situation, tour: Tour, tipped: tuple[Route, ...]) -> tuple[Orders, int]:
-    """A truck's orders, and how many of its loads are left once it has tipped these."""
-    loads = tour.loads()
-    left = loads[len(tipped) :]
-    lap = tuple(lap_of(loads))
-    is_circuit = situation.instance.movement != "free" or (
-        len(lap) < len(loads) and tour.end_pit == lap[0][0]
-    )
-    if not is_circuit:
-        return Orders(left, tour.end_pit, repeats=False), len(left)
-    turn = len(tipped) % len(lap)
-    if tipped and lap[turn - 1] != tipped[-1] and tipped[-1] in lap:
-        turn = (lap.index(tipped[-1]) + 1) % len(lap)
-    lap = lap[turn:] + lap[:turn]
-    return Orders(lap, lap[0][0]), len(left)
+def spares(situation: Situation, trucks: dict[str, Told]) -> dict[str, Told]:
+    """The other trucks in service. One that is down takes up a place in its type's count."""
+    known = {row.truck: row.type for row in situation.rest.done.trucks}
+    known |= {truck: own.type for truck, own in trucks.items()}
+    used = Counter(known.values())
+    found = {}
+    for kind in situation.instance.fleet:
+        room = max(_MOST_SPARE, used[kind.name]) if kind.count is None else kind.count - used[kind.name]
+        names = islice((name for name in kind.truck_names() if name not in known), max(room, 0))
+        found |= {name: Told(kind.name) for name in names if situation.in_service(name, kind.name)}
+    return found

@@ -5,16 +5,20 @@ A crew's first drive takes from its minutes, so where it stands decides what it 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import takewhile
 from math import inf
 
 import numpy as np
 
 from instances.folding import Route
+from instances.legs import LegTable
 from instances.plan import Assignment, Plan
 from instances.terms import Objective
 from minehaul.planning.rest.crews import Crew
+from minehaul.planning.rest.orders import rows_of
+from minehaul.planning.rest.priorities import Priorities
 from minehaul.planning.rest.remaining import Remaining
+from minehaul.planning.rest.request import Request
 from models.bounds.pricing import LegPrices, cheapest, round_trips
 from models.bounds.relaxation import Relaxation, Relaxed, cheapest_by_site
 from models.form import easing
@@ -31,8 +35,9 @@ from models.form.duties import (
     walks_of,
 )
 from models.form.earlier import Keep, Shares
-from models.form.form import Form
+from models.form.form import Form, FreeForm
 from models.form.lanes import Flags, Ints, positions
+from models.form.roads import Roads
 
 _MOST_LANES = 20_000  # past this, each crew is offered only the cheapest routes
 _CIRCUITS = 40  # offered to each type, where routing is free
@@ -44,17 +49,29 @@ class Redeployment:
     """The duties that each crew could have, and the trucks of a plan."""
 
     def __init__(
-        self, remaining: Remaining, crews: dict[Crew, dict[str, int]], objective: Objective, planned: Plan
+        self,
+        remaining: Remaining,
+        crews: dict[Crew, dict[str, int]],
+        priorities: Priorities,
+        request: Request,
     ) -> None:
         self._remaining = remaining
         self._mine = remaining.mine
-        self._soft = easing.nearest(remaining.legs("profit" if objective == "profit" else "cost"), True)
+        self._table = LegTable(remaining.with_orders)
+        self._priorities = priorities
+        asked = self._asked(request.objective, 0.0, nearest=True)
+        self._soft = priorities.nearest(asked)
         self._legs = legs = self._soft.lanes
+        self._drives = Roads(self._mine).lanes(loaded=False)
+        """The legs have no drive from a tip to which no more loads can go."""
         self._crews, self._counted = _split(crews, remaining.counted_in(self._soft), len(legs.truck_lanes))
         relaxed = Relaxation(self._soft).solve(capped=False)
         goals = self._soft.goals
         self._missed = (goals.target - self._soft.spread_activity(relaxed.trips)[goals.rows]).clip(0)
-        self._allowed = self._usable(relaxed, planned)
+        fines = (self._missed * goals.under)[len(asked.goals.rows) :]
+        self.must_miss = bool(fines.sum() > easing.fine_per_t(asked))
+        """Whether even the relaxation falls short of what is asked for."""
+        self._allowed = self._usable(relaxed, request.plan)
         self._open = self._open_to_all(relaxed)
         offered = [self._offered(number) for number in range(len(self._crews))]
         duties = Duties.joined([own for own, _ in offered])
@@ -62,20 +79,28 @@ class Redeployment:
         self._duties = duties.part(order)
         self._is_kept = np.concatenate([np.zeros(0, dtype=bool), *(kept for _, kept in offered)])[order]
 
+    def _asked(self, objective: Objective, first_drives_kg: float, nearest: bool) -> FreeForm:
+        """Fines count only beside a cost, so the nearest plan is sought by cost or by profit."""
+        form = self._priorities.freed(self._remaining.legs(objective, first_drives_kg))
+        return replace(form, objective="cost") if nearest and objective != "profit" else form
+
     def form(self, objective: Objective, nearest: bool = False) -> Form:
         """For the `nearest` plan, what is asked for becomes goals."""
         sizes = np.array([len(trucks) for _, trucks in self._crews], dtype=np.float64)
         farthest = np.zeros(len(sizes))
-        drives = total(self._legs.use("co2_kg"), self._duties.first_drive[:, None])
-        np.maximum.at(farthest, self._duties.crew, drives)
-        form = self._remaining.legs(objective, float(farthest @ sizes))  # a cap leaves room for every drive
+        drives = self._duties.first_drive[:, None]
+        np.maximum.at(farthest, self._duties.crew, total(self._drives.use("co2_kg"), drives))
+        form = self._asked(objective, float(farthest @ sizes), nearest)  # a cap leaves room for every drive
         if nearest:  # a loss that can fall on one limit or on several goes where most is missed anyway
-            form = easing.nearest(form, means_first=True)
+            form = self._priorities.nearest(form)
             worst = self._missed / (self._missed.max(initial=0) or 1)
             rank = np.argsort(np.argsort(worst, kind="stable")) / max(len(worst), 1)
             under = form.goals.under * (1 - _LEANING * (worst > 0) * (1 + rank) / 2)
             form = replace(form, goals=form.goals._replace(under=under))
-        return on_duties(form, self._duties, Crews(sizes, self._counted))
+        duties = self._duties._replace(first_drive=np.full(len(drives), NO_LEG))
+        summed = on_duties(form, duties, Crews(sizes, self._counted))
+        truck_cost = summed.lanes.truck_cost + total(self._drives.trip_cost, drives)
+        return replace(summed, lanes=replace(summed.lanes, truck_cost=truck_cost))
 
     def keep(self, most: float) -> Keep:
         """The lanes that keep a crew's orders, each with the laps that its trucks had left."""
@@ -98,11 +123,10 @@ class Redeployment:
             trips[lane] = np.minimum(orders[lane], duties.laps[lane]).sum()
         return trips
 
-    def plan(self, shares: Shares) -> tuple[Plan, set[str]]:
-        """The named trucks, and those of them that keep their orders. The busiest stay the busiest."""
+    def plan(self, shares: Shares) -> Plan:
+        """The named trucks. The busiest stay the busiest."""
         idle = [sorted(trucks, key=trucks.__getitem__, reverse=True)[::-1] for _, trucks in self._crews]
         rows: list[Assignment] = []
-        kept = set()
         for lane in sorted(shares.trips, key=lambda lane: not self._is_kept[lane]):
             crew = self._duties.crew[lane]
             walk = self._duties.walks[lane][self._duties.walks[lane] != NO_LEG]
@@ -112,22 +136,11 @@ class Redeployment:
             ]
             end_pit = self._mine.pits[self._legs.pit[walk[-1]]].name
             for times in sorted(shares.trips[lane], reverse=True):
-                truck = idle[crew].pop()
-                if self._is_kept[lane]:
-                    kept.add(truck)
-                for (pit, crusher), same in groupby(loads * int(times)):
-                    rows.append(
-                        Assignment(
-                            truck=truck,
-                            type=self._crews[crew][0].type,
-                            pit=pit,
-                            crusher=crusher,
-                            trips=len(list(same)),
-                        )
-                    )
-                rows[-1] = rows[-1].replace(end_pit=None if end_pit == loads[0][0] else end_pit)
+                rows += rows_of(idle[crew].pop(), self._crews[crew][0].type, loads * int(times), end_pit)
+        settled = self._remaining.settled
+        rows += settled.trucks
         rows.sort(key=lambda row: (row.type, row.truck))
-        return Plan(trucks=rows, shovels=self._remaining.shovels), kept
+        return Plan(trucks=rows, shovels=self._remaining.shovels + settled.shovels)
 
     def _usable(self, relaxed: Relaxed, planned: Plan) -> Flags:
         """Under `max_shovels`, those that have worked or were to, and then the most wanted of the others."""
@@ -135,9 +148,10 @@ class Redeployment:
         allowed: Flags = self._soft.most_trips >= 1
         if mine.max_shovels is None:
             return allowed
-        situation = self._remaining.situation
         shovels = np.array([pit.shovel_name for pit in mine.pits])
-        working = {situation.before.pits[row.pit].shovel_name: inf for row in situation.rest.done.trucks}
+        working = {
+            own.pits[row.pit].shovel_name: inf for own, part in self._remaining.parts for row in part.trucks
+        }
         tonnes = np.bincount(legs.pit, relaxed.trips * legs.payload_t, len(shovels)).astype(np.float64)
         tonnes[positions(mine.pits, (row.pit for row in planned.trucks))] += 1e12
         tonnes[np.bincount(legs.pit, allowed * legs.payload_t, len(shovels)) == 0] = -1
@@ -182,10 +196,18 @@ class Redeployment:
 
         drive = np.full(len(walks), NO_LEG)
         if crew.tip is not None:
-            drive = legs.find_empty(positions(mine.crushers, [crew.tip]), legs.pit[walks[:, 0]], kind)
-        away = self._remaining.situation.out_of_service(mine, next(iter(trucks)), crew.type)
-        laps = laps_a_truck(legs, walks, total(legs.minutes, drive[:, None]) + away)
+            drive = self._drives.find(legs.pit[walks[:, 0]], positions(mine.crushers, [crew.tip]), kind)
+        table = self._table
+        truck = next(iter(trucks))
+        away = self._remaining.situation.out_of_service(table, truck, crew.type)
+        away += table.working_minutes(crew.type) - table.working_minutes(crew.type, truck)
+        laps = laps_a_truck(legs, walks, total(self._drives.minutes, drive[:, None]) + away)
+        loads = (walks != NO_LEG).sum(axis=1) // 2
+        laps = np.where(is_kept, np.maximum(laps, crew.sure // loads), laps)
         laps *= (drive != NO_LEG) | (crew.tip is None)
+        if crew.works_at is not None:
+            may_load = np.array([table.orders.may_load(truck, pit) for pit in mine.pits])
+            laps *= np.append(may_load[legs.pit], True)[walks[:, ::2]].all(axis=1)
         if not crew.orders.repeats:
             laps[: len(own)] = laps[: len(own)].clip(max=1)
         return Duties(np.full(len(walks), number), walks, laps, drive).part(laps > 0), is_kept[laps > 0]
@@ -202,9 +224,12 @@ class Redeployment:
         longest = 1 if instance.routing == "fixed" else instance.circuit_loads or inf
         if repeats and (len(possible) < len(loads) or len(loads) > longest):
             return
+        if instance.routing == "fixed":
+            possible = list(takewhile(lambda load: load == possible[0], possible))
         fitting = 0
         for count in range(len(possible), 0, -1)[: 1 if repeats else None]:
-            after = [pit for pit, _ in possible[1 : count + 1]] + [end_pit]
+            after = [pit for pit, _ in possible[1 : count + 1]]
+            after.append(possible[0][0] if instance.routing == "fixed" else end_pit)
             tips = positions(self._mine.crushers, (crusher for _, crusher in possible[:count]))
             empty = self._legs.find_empty(tips, positions(self._mine.pits, after[:count]), kind)
             if not repeats and empty[-1] == NO_LEG:
@@ -212,7 +237,9 @@ class Redeployment:
                     tips[-1:], positions(self._mine.pits, [possible[count - 1][0]]), kind
                 )
             walk = np.c_[self._loaded(possible[:count], kind), empty].ravel()
-            if fitting < _ENDINGS and (walk != NO_LEG).all() and laps_a_truck(self._legs, walk[None])[0]:
+            if fitting == _ENDINGS:
+                return
+            if (walk != NO_LEG).all() and (count <= crew.sure or laps_a_truck(self._legs, walk[None])[0]):
                 fitting += 1
                 yield walk.tolist(), tuple(possible[:count]) == loads[:count]
 

@@ -4,43 +4,53 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
 from instances.situation import downs
-from minehaul.formats import amount, counted
+from minehaul.formats import amount, counted, listed
 from minehaul.reports.plan.wording import missed, tonnes
 from minehaul.reports.rendering.blocks import Notes
 
 _MOST_CALLS = 60
+_MOST_SHORT = 4
 
 
 def headline(result: Result) -> str:
-    """The verdict in a few words."""
-    assert result.rest is not None
-    return f"the rest of the shift, from {result.rest.at}, {_outcome(result)}"
+    """The verdict in a few words. Its tonnes and its loss are those of the whole shift."""
+    rest = result.rest
+    assert rest is not None
+    if rest.expected_t is None or rest.undisturbed_t is None:  # as an earlier release saved it
+        return f"the rest of the shift, from {rest.at}"
+    text = f"from {rest.at} on, expect {_whole(rest.expected_t)} in the whole shift"
+    lost = round(rest.undisturbed_t) - round(rest.expected_t)
+    if not lost:
+        return f"{text}, as before"
+    return (
+        f"{text}, {_whole(abs(lost))} {'less' if lost > 0 else 'more'} than the first plan would have tipped"
+    )
 
 
-def _outcome(result: Result) -> str:
-    assert result.rest is not None
-    if result.queues and not result.queues.holds:
-        return f"falls {amount(result.queues.shortfall_t, 0)} t short with queues"
-    if result.rest.lost_t:
-        return f"loses {amount(result.rest.lost_t, 0)} t"
-    if result.misses:
-        return f"misses {counted(len(result.misses), 'limit')}"
-    return "holds up against queues" if result.queues else "keeps every limit without queues"
+def _whole(value: float) -> str:
+    return amount(value, 0, "t")
 
 
 def claim(result: Result) -> str:
     """The sentences under the headline."""
-    kept = "The loads that are done and those to do meet every limit together. No bound is proved."
+    rest = result.rest
+    assert rest is not None
+    sentences = []
+    if rest.carry_on_t is not None and rest.carry_on_t != rest.expected_t:
+        sentences.append(f"Carrying on without the new orders would give {_whole(rest.carry_on_t)}.")
+    elif rest.carry_on_t is not None:
+        sentences.append("The trucks carry on.")
+    if rest.shortfalls:
+        worst = sorted(rest.shortfalls.items(), key=lambda own: -own[1])
+        short = [f"{label} by {_whole(value)}" for label, value in worst[:_MOST_SHORT]]
+        if len(worst) > _MOST_SHORT:
+            short.append(counted(len(worst) - _MOST_SHORT, "other limit"))
+        sentences.append(f"With queues, expect the shift to fall short for {listed(short)}.")
     if result.misses:
-        how = " once trucks queue. Without queues" if result.queues else ". In the nearest plan"
-        kept = f"No plan was found that keeps every limit{how}, {missed(result)}."
-    if result.queues is None or result.queues.holds:
-        return kept
-    short = amount(result.queues.shortfall_t, 0, "t")
-    expected = f"Expect {amount(result.queues.tipped_t, 0, 't')} more, which is {short} under the target."
-    if result.misses:
-        return f"{expected} {kept}"
-    return f"{expected} Only without queues does the plan meet every limit."
+        sentences.append(f"Even without queues, {missed(result)}.")
+    else:
+        sentences.append("Without queues, the loads that are done and those to do meet every limit together.")
+    return " ".join([*sentences, "No bound is proved."])
 
 
 def calls(result: Result) -> Notes:

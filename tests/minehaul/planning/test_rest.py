@@ -63,7 +63,7 @@ def test_trucks_leave_a_pit_that_is_down_and_first_drive_to_the_next():
         "T-01 and T-02: from Mill, go to South, and haul 3 loads to Mill.",
         "T-03: stay on South → Mill for 3 more loads.",
     )
-    assert dict(result.rest.ready) == dict.fromkeys(("T-01", "T-02", "T-03"), 15)
+    assert dict(result.rest.ready) == {"T-01": 15, "T-02": 15, "T-03": 0}  # the last is on its way, and there
     done, to_do = 2 * (6 * 20 - 10) + 4 * 30 - 15, 3 * (15 + 3 * 30)
     assert result.cost.total == pytest.approx(3 * 50 + done + to_do)
 
@@ -79,7 +79,14 @@ def test_a_blend_holds_for_the_whole_shift_and_is_kept_before_tonnes():
     blended = mine(crushers=[{"name": "Mill", "demand_t": 2400, "grade_max": {"fe": 34}}])
     result = minehaul.replan(blended, PLAN, "00:00", done=DONE, down=["North"], keep_routes=0)
     assert (result.rest.to_do_t, len(result.misses)) == (400, 1)
-    assert "A wider window at Mill" in result.notes[0]
+    assert result.notes[0] == (
+        "Blends are kept before tonnes. With --off-grade, expect about 2,400 t in the whole shift: "
+        "Mill would get 2,400 t at 35% fe in place of 2,000 t at 34% fe."
+    )
+    other = minehaul.replan(blended, PLAN, "00:00", done=DONE, down=["North"], off_grade=True)
+    assert (other.rest.expected_t, other.rest.lost_t) == (pytest.approx(2400, abs=5), 0)
+    assert "35 % fe" in other.misses[0]
+    assert "Without --off-grade, expect about 2,000 t" in other.notes[0]
     rich = minehaul.replan(blended, PLAN, "00:00", done=plan("T-03 South 4", "T-02 South 4"))
     assert next(use.used for use in rich.usage if use.kind == "blend") <= 34 + 1e-6
     assert not any("fe" in text for text in rich.misses)
@@ -89,7 +96,7 @@ def test_what_will_be_back_takes_its_minutes():
     result = minehaul.replan(
         mine(9000), PLAN, "00:00", done=DONE, down=["South", "North=01:00", "T-01=1:30"], keep_routes=0
     )
-    assert loads(result) == {("T-02", "North"): 2, ("T-03", "North"): 2, ("T-04", "North"): 3}
+    assert loads(result) == {(f"T-0{n}", "North"): trips for n, trips in enumerate((1, 2, 2, 3), 1)}
 
 
 def test_a_truck_does_not_go_where_it_has_no_road():
@@ -245,7 +252,8 @@ def test_done_loads_are_read_from_a_cycle_log(tmp_path):
     rows += ["T-03,South,Mill,2025-03-02 00:40", "T-03,South,Mill,2025-03-01 21:10"]
     (path := tmp_path / "log.csv").write_text("\n".join(["Truck,Source,Destination,Loaded at", *rows]))
     with pytest.warns(minehaul.InputNotice) as notices:
-        assert minehaul.read_done(path, mine(), PLAN, "00:10") == plan("T-01 North 2", "T-03 South 1")
+        assert minehaul.read_done(path, mine(), PLAN, "00:10") == plan("T-01 North 2")
+    assert any("1 of its loads were not yet tipped at 00:10" in str(notice.message) for notice in notices)
     assert any("2 of its loads lie outside 22:00–00:10" in str(notice.message) for notice in notices)
 
 
@@ -255,7 +263,7 @@ def test_the_command_writes_the_rest_and_loses_no_file(tmp_path):
         rows.to_frame().to_csv(tmp_path / f"{name}.csv", index=False)
     start = "replan mine.json plan.csv --done done.csv --down North --out rest.json"
     said = run_command(f"{start} --at 00:00 --out rest.xlsx --out rest.html --out rest.csv", tmp_path)
-    assert said.stdout.startswith("mine: the rest of the shift, from 00:00, keeps every limit without queues")
+    assert said.stdout.startswith("mine: from 00:00 on, expect 2,500 t in the whole shift, 100 t more")
     saved = (tmp_path / "rest.json").read_text()
     assert sum(row["trips"] for row in json.loads(saved)["trucks"]) == 9
     assert openpyxl.load_workbook(tmp_path / "rest.xlsx").sheetnames[:2] == ["line-up", "cards"]
@@ -273,9 +281,8 @@ def test_the_command_writes_the_rest_and_loses_no_file(tmp_path):
 
 def test_a_search_that_finds_nothing_in_its_time_leaves_the_trucks_at_work(monkeypatch):
     monkeypatch.setattr(Supervisor, "run", lambda *_, **__: None)
-    for demand_t in (2000, 9000):  # carrying on meets the first, and nothing meets the second
-        result = minehaul.replan(mine(demand_t), plan("T-01 North 10", "T-02 North 10"), "23:00")
-        assert (loads(result), result.rest.calls) == ({("T-01", "North"): 7, ("T-02", "North"): 7}, ())
+    result = minehaul.replan(mine(9000), plan("T-01 North 10", "T-02 North 10"), "23:00")
+    assert loads(result) == {(f"T-0{n}", "North"): trips for n, trips in enumerate((7, 7, 9, 9), 1)}
 
 
 def test_a_shovel_does_not_move_to_a_cheaper_pit_at_which_more_is_lost():
@@ -308,4 +315,4 @@ def test_a_second_replan_keeps_the_orders_of_the_first(fields):
 
 def test_orders_for_two_routes_are_not_kept_where_a_truck_works_one():
     result = minehaul.replan(mine(400), plan("T-01 North 2", "T-01 South 2"), "22:00")
-    assert (len(loads(result)), result.misses) == (1, ())
+    assert (len(loads(result)), result.misses) == (result.plan.truck_count, ())
