@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 from operator import attrgetter
+from typing import Any
 
 from instances.errors import printable
-from instances.periods import stays_of
+from instances.plan import Placing
 from instances.result import Result
 from instances.terms import MADE_UNDER
 from minehaul.reports.plan import drivers
@@ -44,7 +46,6 @@ _TYPES = Column("types", "types", value=attrgetter("fleet"), minor=True)
 def dispatch(work: Work) -> Table:
     """A row for each row of the plan, as the plan reader knows them. Unknown figures are blank."""
     columns = list(_ROW)
-    rows = _by_stay(work)
     if work.mine.shovels:
         shovels = {pit.name: pit.shovel for pit in work.mine.placed(work.result.plan).pits}
         columns.append(Column("shovel", value=lambda row: shovels[row.pit]))
@@ -57,15 +58,19 @@ def dispatch(work: Work) -> Table:
         columns.append(column._replace(value=lambda _: None) if column.key in work.unknown else column)
     if settings := work.result.settings:
         text = "\n".join(f"{key}={value}" for key, value in settings.items())
-        columns.append(Column(MADE_UNDER, value=lambda row: text if row is rows[0] else None))
-    return Table("Dispatch", columns, rows, sheet="dispatch", media=WORKBOOK)
+        columns.append(Column(MADE_UNDER, value=lambda row: text if row is work.duties[0] else None))
+    table = Table("Dispatch", columns, work.duties, sheet="dispatch", media=WORKBOOK)
+    return _with_stays(table, work.result.plan.shovels) if work.result.plan and work.mine.has_stays else table
 
 
-def _by_stay(work: Work) -> list[Duty]:
-    """The order in which a shovel's faces first appear is the order of its stays."""
-    stays = stays_of(work.result.plan) if work.result.plan else {}
-    place = {pit: number for pits in stays.values() for number, pit in enumerate(pits)}
-    return sorted(work.duties, key=lambda duty: place.get(duty.pit, 0))
+def _with_stays(table: Table, stays: Sequence[Placing]) -> Table:
+    """Begin with a row for each stay, which keeps their order, and any stay that has no loads."""
+
+    def value(column: Column, row: Duty | Placing) -> Any:
+        return getattr(row, column.key, None) if isinstance(row, Placing) else column.of(row)
+
+    columns = [column._replace(value=partial(value, column)) for column in table.columns]
+    return table._replace(columns=columns, rows=[*stays, *table.rows])
 
 
 def loads(work: Work) -> Iterator[Table]:

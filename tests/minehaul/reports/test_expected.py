@@ -202,8 +202,11 @@ def test_a_shovel_that_moves_has_a_row_for_each_stay_and_its_trucks_follow(tmp_p
     assert sheet.cards["a"][1:6] == steps
     work = Work(mine, result)
     assert sum(route.km for route in work.routes) == pytest.approx(result.km)
-    minehaul.save(mine, result, tmp_path / "plan.csv")
-    assert minehaul.read_plan(tmp_path / "plan.csv", mine).shovels == result.plan.shovels
+    walks_ahead = result_of(mine, ["a North Mill 4"], shovels=stays)
+    assert Sheet(mine, walks_ahead).block(Notes, "Shovel moves").rows == [f"{move}."]
+    for own in (result, walks_ahead):
+        minehaul.save(mine, own, tmp_path / "plan.csv")
+        assert minehaul.read_plan(tmp_path / "plan.csv", mine) == own.plan
 
 
 def test_litres_are_never_added_to_what_may_be_kwh(capsys):

@@ -54,7 +54,7 @@ def _work(expected: Expected, tour: Tour, hauls: list[Haul], visited: dict[str, 
             yield from map(str, fold([run]))
     if late is None:
         yield f"End at {tour.end_pit if is_free else tour.rows[-1].pit}"
-    elif runs and tour.keeps_one_circuit:
+    elif runs and (tour.keeps_one_circuit or (not is_free and late == runs[-1][0])):
         yield "If there is time, keep going"
     else:
         yield f"If there is time: {' → '.join(late)}"
