@@ -49,6 +49,7 @@ if TYPE_CHECKING:
     from minehaul.reports.saving import save
     from minehaul.researcher import agwo, plan_of, problem, pyomo_model
     from minehaul.reviewer import review
+    from minehaul.roller import next_shift
     from minehaul.simulator import simulate
     from models.simulation.outcome import Simulation
 
@@ -97,6 +98,7 @@ __all__ = [
     "generate",
     "import_log",
     "library",
+    "next_shift",
     "plan_of",
     "problem",
     "pyomo_model",
@@ -153,6 +155,7 @@ _HOMES = {
     "heuristics.dispatch.dispatcher": ("Dispatcher", "Order"),
     "models.simulation.outcome": ("Simulation",),
     "minehaul.researcher": ("agwo", "plan_of", "problem", "pyomo_model"),
+    "minehaul.roller": ("next_shift",),
     "minehaul.simulator": ("simulate",),
 }
 
