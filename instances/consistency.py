@@ -24,7 +24,7 @@ def raw_faults(data: object) -> Iterator[Fault]:
         return
     if member(data, "routing") == "free":
         yield ("routing",), "free routing needs a shift; give shift_minutes"
-    for table in ("delays", "periods"):
+    for table in ("delays", "periods", "chargers", "trolleys"):
         if members(data, table):
             yield (table,), f"{table} need a shift; give shift_minutes"
     for index, minutes in enumerate(column(data, "shovels", "move_minutes")):
@@ -34,6 +34,8 @@ def raw_faults(data: object) -> Iterator[Fault]:
         for field in ("cost_per_hour", "fuel_per_hour"):
             if member(kind, field):
                 yield ("fleet", index, field), "a rate by the hour needs a shift; give shift_minutes"
+        if member(kind, "battery_kwh") is not None:
+            yield ("fleet", index, "battery_kwh"), "a battery needs a shift; give shift_minutes"
 
 
 def faults(mine: Items) -> Iterator[Fault]:
@@ -44,6 +46,7 @@ def faults(mine: Items) -> Iterator[Fault]:
     yield from (*_shovel_faults(mine), *_goal_faults(mine), *_stockpile_faults(mine), *_delay_faults(mine))
     yield from _limit_faults(mine)
     yield from _sequence_faults(mine)
+    yield from _charger_faults(mine)
     if mine.circuit_loads is not None and not 1 <= mine.circuit_loads <= MAX_CIRCUIT_LOADS:
         yield ("circuit_loads",), f"must be from 1 to {MAX_CIRCUIT_LOADS} (got {mine.circuit_loads})"
     pits = {pit.name: (index, pit) for index, pit in enumerate(mine.pits)}
@@ -396,6 +399,22 @@ def _sequence_faults(mine: Items) -> Iterator[Fault]:
             continue
         text = f"waits for {pit.name!r}, which can never be finished: {why}"
         yield ("pits", index[followers[pit.name]], "after"), text
+
+
+def _charger_faults(mine: Items) -> Iterator[Fault]:
+    stopped = {name for delay in mine.delays for name in delay.stops or ()}
+    others = set(names_in(mine, ("shovels", "pits", "crushers", "fleet", "units"))) if mine.chargers else ()
+    for index, charger in enumerate(mine.chargers):
+        if charger.power_kw is None and charger.swap_minutes is None:
+            yield ("chargers", index, "power_kw"), "a charger needs power_kw, or else swap_minutes"
+        if charger.crushers == ():
+            text = (
+                "is empty, so no truck could reach this charger; name a destination, or leave it out for all"
+            )
+            yield ("chargers", index, "crushers"), text
+        if charger.name in stopped and charger.name in others:
+            text = f"a delay stops {charger.name!r}, which is also the name of a site, a shovel or a truck"
+            yield ("chargers", index, "name"), f"{text}; rename the charger"
 
 
 def _delay_faults(mine: Items) -> Iterator[Fault]:

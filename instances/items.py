@@ -39,6 +39,7 @@ from instances.declarations import (
     ShovelName,
     Tonnes,
     TonnesAnHour,
+    TrolleyName,
     TruckTypeName,
     Unset,
 )
@@ -60,7 +61,7 @@ from instances.record import (
 from instances.terms import MAX_DELAYS, MAX_LIMITS, MAX_SEGMENTS, Counted, Routing
 
 MAX_PERIODS = 100
-_STOPPABLE = ("shovels", "pits", "crushers", "fleet", "units")
+_STOPPABLE = ("shovels", "pits", "crushers", "fleet", "units", "chargers")
 
 
 class Prices(Record):
@@ -316,6 +317,16 @@ class TruckType(Item):
     """Litres (kWh for a battery truck) for each kWh at the wheels, on top of any by the km or the hour."""
     unit_numbers: tuple[Name, ...] | None = None
     """The names of its trucks in a plan. By default they are numbered."""
+    battery_kwh: Annotated[Positive, Quantity("kWh"), Unset("no battery")] | None = None
+    """What it may use between two charges. With it, the type's fuel is kWh. Needs a shift."""
+    charge_kw: Kw | None = None
+    """The most that its battery takes. By default all of a charger's power, and nothing from a line."""
+    regeneration: Annotated[Amount, Field(le=1), Quantity("share")] = 0
+    """The fraction of the braking energy at its wheels that reaches the battery. It counts on segments."""
+    starts_full: Flag = False
+    """Whether it is charged between shifts. Otherwise it must end the shift as it began."""
+    trolley_kw: Kw | None = None
+    """Its power at the wheels under a trolley line. Without it, it uses no line."""
 
     def truck_names(self, trucks: int = 0) -> Iterator[str]:
         """Names without end: the unit numbers, and then ours, as wide as its count or `trucks` needs."""
@@ -427,11 +438,53 @@ class Segment(Item):
     """Whether it runs only from start to end."""
     closed: Flag = False
     """Whether no truck may take it."""
+    trolley: TrolleyName | None = None
+    """The trolley line above it, which trucks use where they climb."""
 
     @property
     def label(self) -> str:
         """The segment's name in a report or a key."""
         return f"{self.start}..{self.end}"
+
+
+class Charger(Item):
+    """A place where battery trucks are charged, or have their batteries swapped."""
+
+    listed = Listed(first=("name", "crushers", "bays", "power_kw"))
+
+    name: Name
+    """The charger's name."""
+    crushers: tuple[CrusherName, ...] | None = None
+    """The destinations from which it is reached. By default all."""
+    bays: Count = 1
+    """Trucks that it can charge at once."""
+    power_kw: Kw | None = None
+    """The power of each bay."""
+    swap_minutes: Minutes | None = None
+    """Minutes to swap a battery, however empty it is, in place of power_kw."""
+    stop_minutes: Minutes = 0
+    """Minutes for the detour and for plugging in. They are the truck's, and not the bay's."""
+
+    def is_reached_from(self, crusher: str) -> bool:
+        """Whether a truck may stop here after tipping at a destination."""
+        return self.crushers is None or crusher in self.crushers
+
+
+class Trolley(Item):
+    """An overhead line, which powers the trucks that climb under it. Its segments name it."""
+
+    listed = Listed(noun="trolley line", first=("name", "max_trucks", "price_per_kwh", "co2_kg_per_kwh"))
+
+    name: Name
+    """The line's name."""
+    max_trucks: Annotated[Count, NO_LIMIT] | None = None
+    """Most trucks under it at once. A plan holds that as a mean over the open minutes of the shift."""
+    efficiency: Annotated[Share, Quantity("share")] = 0.9
+    """The fraction of the energy drawn that reaches the wheels."""
+    price_per_kwh: Annotated[Amount, Quantity("$/kWh")] = 0
+    """Price of one kWh drawn."""
+    co2_kg_per_kwh: Annotated[Amount, Quantity("kg/kWh")] = 0
+    """kg of CO2 from one kWh drawn."""
 
 
 class Delay(Item):
@@ -446,7 +499,7 @@ class Delay(Item):
     minutes: Minutes
     """How long it lasts."""
     stops: Annotated[tuple[Name, ...], Refers(_STOPPABLE), Unset("everything")] | None = None
-    """The shovels, faces, destinations, truck types and unit numbers that it stops. By default all."""
+    """The shovels, faces, destinations, chargers, truck types and unit numbers it stops. By default all."""
     periods: tuple[PeriodName, ...] | None = None
     """It falls in each of these periods in which its time of day does. By default in all."""
 
@@ -544,6 +597,8 @@ class Items(Record):
     delays: tuple[Delay, ...] = ()
     limits: tuple[Limit, ...] = ()
     units: tuple[Unit, ...] = ()
+    chargers: tuple[Charger, ...] = ()
+    trolleys: tuple[Trolley, ...] = ()
     periods: tuple[Period, ...] = ()
     """Without any, the mine is planned for one shift."""
 
@@ -551,6 +606,16 @@ class Items(Record):
     def sinks(self) -> tuple[Crusher | Group, ...]:
         """The crushers, and then the groups."""
         return (*self.crushers, *self.groups)
+
+    @property
+    def has_batteries(self) -> bool:
+        """Whether any truck type must stop to charge."""
+        return any(kind.battery_kwh for kind in self.fleet)
+
+    @property
+    def is_electric(self) -> bool:
+        """Whether any truck type has a battery, regenerates, or can use a trolley line."""
+        return any(kind.battery_kwh or kind.regeneration or kind.trolley_kw for kind in self.fleet)
 
     def pits_for(self, shovel: Shovel) -> list[Pit]:
         """The pits at which a shovel may stand."""

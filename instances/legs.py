@@ -3,16 +3,26 @@
 The checker, the simulator and the reports work from these. The solvers' form does its own arithmetic.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import fsum, inf
 from typing import Any, NamedTuple
 
 from instances.clock import open_minutes
+from instances.electric.energy import runs_on_kwh
 from instances.items import Road, node_of
 from instances.mine import Instance
-from instances.network.ways import Way, total, ways_of
+from instances.network.ways import Way, braking_kwh, drive, line_over, total, ways_of, wheel_kwh
 from instances.orders import Orders
 from instances.plan import Plan, Tour, Trips
+
+
+class UnderLine(NamedTuple):
+    """One climb under a trolley line."""
+
+    line: str
+    minutes: float
+    kwh: float
+    """Drawn from the line for the wheels, with its losses."""
 
 
 class Leg(NamedTuple):
@@ -23,12 +33,18 @@ class Leg(NamedTuple):
     driving: float
     tipping: float
     fuel: float
+    """The truck's own litres or kWh, less what braking gives back. It may be negative: see `back`."""
     co2_kg: float
     fuel_cost: float
+    """Of the truck's own fuel, and of what it draws from lines."""
     carbon_cost: float
     hourly_cost: float
     charges: float
     """By the tonne and the trip."""
+    litres: float
+    kwh: float
+    """The truck's own, if it is electric, and those that it draws from lines."""
+    under: tuple[UnderLine, ...]
 
     @property
     def minutes(self) -> float:
@@ -49,6 +65,8 @@ class LegTable:
         self.pits = {pit.name: pit for pit in instance.pits}
         self.crushers = {crusher.name: crusher for crusher in instance.crushers}
         self.fleet = {kind.name: kind for kind in instance.fleet}
+        self.chargers = {charger.name: charger for charger in instance.chargers}
+        self.trolleys = {line.name: line for line in instance.trolleys}
         self.orders = Orders(instance)
         self._open: dict[tuple[str, ...], float] = {}
         self._roads = {(road.pit, road.crusher, road.truck_type): road for road in instance.roads}
@@ -120,7 +138,7 @@ class LegTable:
         return self._open[names] * self.fleet[kind].availability
 
     def minutes(self, tour: Tour) -> float:
-        """A truck's minutes over all its legs."""
+        """A truck's minutes over all its legs, without its stops to charge."""
         return fsum(
             times
             * (self.loaded(pit, crusher, tour.type).minutes + self.empty(crusher, after, tour.type).minutes)
@@ -153,6 +171,8 @@ class LegTable:
                 + (road.loaded_kwh or 0) * truck.fuel_per_kwh,
                 charges=road.cost_per_trip
                 + truck.payload_t * (source.cost_per_t + sink.cost_per_t + road.cost_per_t),
+                path=self._electric_path(pit, crusher, kind, loaded=True),
+                loaded=True,
             )
         return self._legs[key]
 
@@ -167,8 +187,31 @@ class LegTable:
                 driving = km / (truck.speed_empty_kmh or inf) * 60
             fuel = km * road.empty_fuel_factor * truck.fuel_empty_per_km
             fuel += (road.empty_kwh or 0) * truck.fuel_per_kwh
-            self._legs[key] = self._priced(kind, km, 0.0, driving, 0.0, fuel=fuel, charges=0.0)
+            path = self._electric_path(pit, crusher, kind, loaded=False)
+            self._legs[key] = self._priced(kind, km, 0.0, driving, 0.0, fuel=fuel, path=path)
         return self._legs[key]
+
+    def back(self, pit: str, crusher: str, next_pit: str, kind: str) -> Leg:
+        """The empty leg of a trip from `pit`. Braking never gives back more than the whole trip uses."""
+        leg = self.empty(crusher, next_pit, kind)
+        if (surplus := -leg.fuel - self.loaded(pit, crusher, kind).fuel) <= 0:
+            return leg
+        lost = self._priced(kind, 0.0, 0.0, 0.0, 0.0, fuel=surplus)
+        fields = ("fuel", "litres", "kwh", "co2_kg", "fuel_cost", "carbon_cost")
+        return leg._replace(**{field: getattr(leg, field) + getattr(lost, field) for field in fields})
+
+    def battery_kwh(self, pit: str, crusher: str, next_pit: str, kind: str) -> float:
+        """What one trip takes from a battery. Under a line the battery is given `charge_kw`."""
+        legs = self.loaded(pit, crusher, kind), self.empty(crusher, next_pit, kind)
+        hours = fsum(under.minutes for leg in legs for under in leg.under) / 60
+        return max(0.0, fsum(leg.fuel for leg in legs) - hours * (self.fleet[kind].charge_kw or 0))
+
+    def _electric_path(self, pit: str, crusher: str, kind: str, loaded: bool) -> Sequence[Way]:
+        """The ways on which a truck may brake or use a line. It has none unless the segments lead back."""
+        truck = self.fleet[kind]
+        if not (truck.regeneration or truck.trolley_kw) or self.path(pit, crusher, kind, False) is None:
+            return ()
+        return self.path(pit, crusher, kind, loaded) or ()
 
     def _priced(
         self,
@@ -179,13 +222,26 @@ class LegTable:
         tipping: float,
         *,
         fuel: float,
-        charges: float,
+        charges: float = 0.0,
+        path: Sequence[Way] = (),
+        loaded: bool = False,
     ) -> Leg:
         truck = self.fleet[kind]
         prices = self.instance.prices
         hours = (loading + driving + tipping) / 60
         fuel += hours * truck.fuel_per_hour
+        fuel -= truck.regeneration * fsum(braking_kwh(way, truck, loaded) for way in path)
         co2 = fuel * (prices.co2_kg_per_fuel if truck.co2_kg_per_fuel is None else truck.co2_kg_per_fuel)
         fuel_cost = fuel * (prices.fuel_price if truck.fuel_price is None else truck.fuel_price)
+        litres, kwh = (0.0, fuel) if runs_on_kwh(self.instance, truck) else (fuel, 0.0)
+        under = []
+        for way in path:
+            if name := line_over(way, truck):
+                line = self.trolleys[name]
+                drawn = wheel_kwh(way, truck, loaded) / line.efficiency
+                under.append(UnderLine(name, drive(way, truck, loaded).minutes, drawn))
+                kwh += drawn
+                co2 += drawn * line.co2_kg_per_kwh
+                fuel_cost += drawn * line.price_per_kwh
         costs = fuel_cost, co2 * prices.co2_price, hours * truck.cost_per_hour, charges
-        return Leg(km, loading, driving, tipping, fuel, co2, *costs)
+        return Leg(km, loading, driving, tipping, fuel, co2, *costs, litres, kwh, tuple(under))

@@ -171,6 +171,25 @@ LIMITS = {
         "tipping at {name} takes {used}",
         upper=Field("tipping minutes", "{name} can tip for only {value} minutes", 8, "the shift × bays"),
     ),
+    "charging": Kind(
+        "charger {name}",
+        "Charging time",
+        "min",
+        "charging at {name} takes {used}",
+        upper=Field("charging minutes", "{name} can charge for only {value} minutes", 11, "the shift × bays"),
+    ),
+    "trolley": Kind(
+        "trolley line {name}",
+        "Time under trolley lines",
+        "min",
+        "trucks are under {name} for {used}",
+        upper=Field(
+            "trolley minutes",
+            "{name} can power trucks for only {value} minutes",
+            12,
+            "the shift × max_trucks",
+        ),
+    ),
     "blend": Kind(
         "feed of {name}",
         "Grades",

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class Assignment(Record):
-    """One truck's work on one route. Under free routing a truck has several, in driving order."""
+    """One truck's work on one route. One that changes route or charges has several, in driving order."""
 
     truck: Text
     """The truck's name."""
@@ -28,6 +28,8 @@ class Assignment(Record):
     """On a truck's last row, the pit at which it ends the shift. By default the pit where it began."""
     period: Name | None = None
     """The period in which it is driven, if the mine has periods."""
+    charge: Name | None = None
+    """The charger at which the truck stops after this row's last tipping."""
 
 
 class Placing(Record):
@@ -131,7 +133,7 @@ class Plan(Record):
         ]
 
     def to_frame(self) -> "pd.DataFrame":
-        """The rows: truck, type, pit, crusher and trips, and end_pit and period if any row has one."""
+        """The rows: truck, type, pit, crusher and trips, and each other field that any row has."""
         import pandas as pd
 
         columns = [

@@ -48,7 +48,10 @@ def account_of(
         km=tally.total("km"),
         empty_km=tally.total("empty km"),
         truck_minutes=tally.total("minutes"),
+        charging_minutes=tally.total("stopped"),
         fuel=tally.total("fuel"),
+        litres=tally.total("litres"),
+        kwh=tally.total("kwh"),
         trucks=trucks.total(),
         usage=usage,
         violations=violations,
@@ -137,6 +140,12 @@ def _usage(instance: Instance, placed: Instance, tally: Tally, trucks: Counter[s
         for shovel in dict.fromkeys(pit.shovel_name for pit in timed):
             most = open_minutes(instance, *shovel_names(placed, shovel))
             yield _use("shovel", shovel, tally.total("loading", shovel), (None, most))
+    for charger in instance.chargers:
+        most = open_minutes(instance, charger.name) * charger.bays
+        yield _use("charging", charger.name, tally.total("charging", charger.name), (None, most))
+    for line in instance.trolleys:
+        room = None if line.max_trucks is None else open_minutes(instance) * line.max_trucks
+        yield _use("trolley", line.name, tally.total("under", line.name), (None, room))
     for truck in instance.fleet:
         yield _use("fleet", truck.name, trucks[truck.name], stated("fleet", truck))
     working = {key for key in tally.terms if key[:1] == ("loads",) and tally.total(*key)}

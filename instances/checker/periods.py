@@ -14,7 +14,10 @@ from instances.plan import Plan
 from instances.result import Balance, Check, Cost, Usage
 from instances.tonnages import tonnages
 
-_ADDED = ("co2_kg", "tonnes", "tonne_km", "km", "empty_km", "truck_minutes", "fuel", "revenue", "rehandled_t")
+_ADDED = (
+    *("co2_kg", "tonnes", "tonne_km", "km", "empty_km", "truck_minutes", "charging_minutes"),
+    *("fuel", "litres", "kwh", "revenue", "rehandled_t"),
+)
 
 
 class Shift(NamedTuple):

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from instances.checker.tally import Tally
 from instances.clock import open_minutes, shovel_names
+from instances.electric.charges import charges_of
 from instances.errors import InputError, figure, suggestion
 from instances.items import Shovel
 from instances.legs import LegTable
@@ -96,7 +97,7 @@ class Stays:
 def stay_minutes(mine: LegTable, tours: list[Tour]) -> dict[str, float]:
     """How long the work at each face takes: the longest of its loading and of each of its trucks' trips.
 
-    Each is stretched by its own delays and availability.
+    Trips include the stops to charge after them. Each is stretched by its own delays and availability.
     """
     shift = mine.instance.shift_minutes or 0
     loading = defaultdict[str, float](float)
@@ -107,6 +108,8 @@ def stay_minutes(mine: LegTable, tours: list[Tour]) -> dict[str, float]:
             out = mine.loaded(pit, crusher, tour.type)
             loading[pit] += times * out.loading
             working[pit] += times * (out.minutes + mine.empty(crusher, next_pit, tour.type).minutes)
+        for charge in charges_of(mine, tour):
+            working[charge.row.pit] += charge.minutes
         stretch = shift / max(mine.working_minutes(tour.type, tour.truck), TOLERANCE)
         for pit, minutes in working.items():
             lengths[pit] = max(lengths[pit], minutes * stretch)

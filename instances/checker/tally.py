@@ -11,8 +11,11 @@ from instances.plan import Plan, Tour
 from instances.result import Violation
 from instances.tonnages import Place, places_of
 
-_WORDS = {"pit": "face", "crusher": "destination", "type": "truck type"}
-_SUMMED = ("km", "minutes", "fuel", "co2_kg", "fuel_cost", "carbon_cost", "hourly_cost", "charges")
+_WORDS = {"pit": "face", "crusher": "destination", "type": "truck type", "charge": "charger"}
+_SUMMED = (
+    *("km", "minutes", "fuel", "litres", "kwh", "co2_kg"),
+    *("fuel_cost", "carbon_cost", "hourly_cost", "charges"),
+)
 
 
 @dataclass
@@ -32,6 +35,7 @@ class Tally:
 
 def refuse_unknown_names(mine: LegTable, plan: Plan) -> None:
     known: dict[str, dict[str, Any]] = {"pit": mine.pits, "crusher": mine.crushers, "type": mine.fleet}
+    known["charge"] = mine.chargers
     unknown: dict[tuple[str, str], str] = {}
     for row in plan.trucks:
         for what, name in (
@@ -39,6 +43,7 @@ def refuse_unknown_names(mine: LegTable, plan: Plan) -> None:
             ("crusher", row.crusher),
             ("type", row.type),
             ("pit", row.end_pit),
+            ("charge", row.charge),
         ):
             if name is not None and name not in known[what]:
                 unknown.setdefault((what, name), row.truck)
@@ -56,15 +61,17 @@ def add_tours(tally: Tally, mine: LegTable, tours: list[Tour], last_drive: bool 
     """Add every leg, and return the violations of those that may not be driven."""
     loaded = Counter[tuple[str, str, str]]()
     trucks = defaultdict[tuple[str, str, str], set[tuple[str, str]]](set)
-    empty = Counter[tuple[str, str, str]]()
+    empty = Counter[tuple[str, str, str, str | None]]()  # with the face before, if braking could matter
     is_free = mine.instance.routing == "free" or not last_drive
     for tour in tours:
+        regenerates = mine.fleet[tour.type].regeneration > 0
         for pit, crusher, next_pit, times in tour.trips():
             loaded[pit, crusher, tour.type] += times
             trucks[pit, crusher, tour.type].add((tour.truck, tour.type))
-            empty[crusher, next_pit if is_free else pit, tour.type] += times
+            empty[crusher, next_pit if is_free else pit, tour.type, pit if regenerates else None] += times
         if not last_drive:
-            empty[tour.rows[-1].crusher, tour.end_pit, tour.type] -= 1
+            last = tour.rows[-1]
+            empty[last.crusher, tour.end_pit, tour.type, last.pit if regenerates else None] -= 1
 
     violations = []
     for (pit, crusher, kind), trips in loaded.items():
@@ -74,8 +81,9 @@ def add_tours(tally: Tally, mine: LegTable, tours: list[Tour], last_drive: bool 
             tally.visitors[place] |= trucks[pit, crusher, kind]
         for why in mine.why_not_loaded(pit, crusher, kind):
             violations.append(_off_route(f"{pit} to {crusher}", trips, "loaded", why))
-    for (crusher, pit, kind), trips in empty.items():
-        add_leg(tally, leg := mine.empty(crusher, pit, kind), trips)
+    for (crusher, pit, kind, before), trips in empty.items():
+        leg = mine.back(before, crusher, pit, kind) if before else mine.empty(crusher, pit, kind)
+        add_leg(tally, leg, trips)
         tally.add(trips * leg.km, "empty km")
         if mine.road(pit, crusher, kind) is None and (pit, crusher, kind) not in loaded:
             violations.append(
@@ -87,6 +95,8 @@ def add_tours(tally: Tally, mine: LegTable, tours: list[Tour], last_drive: bool 
 def add_leg(tally: Tally, leg: Leg, trips: int) -> None:
     for name in _SUMMED:
         tally.add(trips * getattr(leg, name), name)
+    for under in leg.under:
+        tally.add(trips * under.minutes, "under", under.line)
 
 
 def _add_loads(tally: Tally, mine: LegTable, pit: str, crusher: str, kind: str, trips: int) -> None:

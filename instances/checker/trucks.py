@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import groupby
 
+from instances.electric.charges import stopped_minutes
 from instances.errors import either, figure
 from instances.folding import lap_of
 from instances.legs import LegTable
@@ -36,11 +37,18 @@ def truck_violations(
             continue
         if mine.instance.movement == "circuits" and mine.instance.circuit_loads:
             yield from _circuit_violations(mine.instance.circuit_loads, tour)
-        minutes = mine.minutes(tour)
-        most = mine.working_minutes(tour.type, tour.truck)
-        if minutes > most + TOLERANCE:
-            text = f"works {figure(minutes)} minutes, {figure(minutes - most)} more than its {figure(most)}"
-            yield by_truck(tour.truck, minutes - most, "min", text)
+        yield from _minute_violations(mine, tour)
+
+
+def _minute_violations(mine: LegTable, tour: Tour) -> Iterator[Violation]:
+    stopped = stopped_minutes(mine, tour)
+    minutes = mine.minutes(tour) + stopped
+    most = mine.working_minutes(tour.type, tour.truck)
+    if minutes > most + TOLERANCE:
+        text = f"works {figure(minutes)} minutes, {figure(minutes - most)} more than its {figure(most)}"
+        if stopped:
+            text += f"; its stops to charge take {figure(stopped)} of them"
+        yield by_truck(tour.truck, minutes - most, "min", text)
 
 
 def _order_violations(mine: LegTable, tours: list[Tour]) -> Iterator[Violation]:
@@ -101,6 +109,9 @@ def _fixed_route_violations(
         if any(len(pits) > 1 for pits in stays.values()):
             text += ", or it follows one shovel with one route at each face"
         yield by_truck(tour.truck, routes - 1, "routes", text)
+        return
+    if any(row.charge for row in tour.rows):
+        yield from _minute_violations(mine, tour)
         return
     most, why = 1.0, "without shift_minutes a truck makes one"
     if mine.instance.shift_minutes is not None:

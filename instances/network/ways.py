@@ -32,20 +32,43 @@ class Drive(NamedTuple):
     minutes: float
     km: float
     kwh: float
-    """At the wheels. Going downhill gives none back."""
+    """At the wheels, from the truck's own fuel. Going downhill gives none back here: see `braking_kwh`."""
+
+
+def force_kn(way: Way, truck: TruckType, loaded: bool) -> float:
+    """What the wheels must push with. It is negative where they must brake."""
+    tonnes = truck.empty_t + loaded * truck.payload_t
+    return tonnes * GRAVITY * (way.rolling_pct + way.gradient_pct) / 100
+
+
+def wheel_kwh(way: Way, truck: TruckType, loaded: bool) -> float:
+    """The energy that drives the wheels, whether it comes from the truck or from a line."""
+    return max(force_kn(way, truck, loaded), 0) * way.km / 3.6
+
+
+def braking_kwh(way: Way, truck: TruckType, loaded: bool) -> float:
+    """The energy that the brakes must take from the wheels."""
+    return max(-force_kn(way, truck, loaded), 0) * way.km / 3.6
+
+
+def line_over(way: Way, truck: TruckType) -> str | None:
+    """The trolley line that a truck uses here. It uses one only where it climbs."""
+    return way.segment.trolley if truck.trolley_kw and way.gradient_pct > 0 else None
 
 
 def drive(way: Way, truck: TruckType, loaded: bool) -> Drive:
     """A truck goes as fast as it, the road and its power allow."""
-    tonnes = truck.empty_t + loaded * truck.payload_t
-    force_kn = tonnes * GRAVITY * (way.rolling_pct + way.gradient_pct) / 100
+    force = force_kn(way, truck, loaded)
+    line = line_over(way, truck)
     minutes = way.segment.loaded_minutes if loaded else way.segment.empty_minutes
     if minutes is None:
-        power = truck.power_kw if force_kn > 0 else truck.retarder_kw or truck.power_kw
+        power = truck.power_kw if force > 0 else truck.retarder_kw or truck.power_kw
+        if line:
+            power = truck.trolley_kw
         speeds = [truck.speed_loaded_kmh if loaded else truck.speed_empty_kmh, way.segment.speed_limit_kmh]
-        speeds.append(3.6 * power / abs(force_kn) if power and force_kn else None)
+        speeds.append(3.6 * power / abs(force) if power and force else None)
         minutes = 60 * way.km / min(filter(None, speeds), default=math.inf)
-    return Drive(minutes, way.km, max(force_kn, 0) * way.km / 3.6)
+    return Drive(minutes, way.km, 0.0 if line else max(force, 0) * way.km / 3.6)
 
 
 def total(path: Iterable[Way], truck: TruckType, loaded: bool) -> Drive:

@@ -131,7 +131,13 @@ class Check(Record):
     """Distance driven, loaded and empty."""
     empty_km: float = 0
     truck_minutes: float = 0
+    charging_minutes: float = 0
+    """Of the trucks' stops to charge, which are not among `truck_minutes`."""
     fuel: float = 0
+    """The trucks' own litres and kWh in one sum. `litres` and `kwh` keep them apart."""
+    litres: float = 0
+    kwh: float = 0
+    """Used by electric trucks, and drawn from trolley lines."""
     revenue: float = 0
     rehandled_t: float = 0
     """Reclaimed from stockpiles, and not among `tonnes`."""
@@ -195,8 +201,14 @@ class Result(Record):
     """The part of that which is driven empty."""
     truck_minutes: float | None = None
     """Minutes of loading, driving and tipping, as far as the mine gives them."""
+    charging_minutes: float | None = None
+    """Minutes of the trucks' stops to charge, which are not among `truck_minutes`."""
     fuel: float | None = None
-    """Litres, and kWh for battery trucks."""
+    """The trucks' own litres and kWh in one sum. `litres` and `kwh` keep them apart."""
+    litres: float | None = None
+    """Burnt by the trucks that are not electric."""
+    kwh: float | None = None
+    """Used by electric trucks, and drawn from trolley lines."""
     revenue: float = 0
     rehandled_t: float = 0
     """Reclaimed from stockpiles, and not among `tonnes`."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from instances.errors import InputError
 from instances.terms import Objective, counts_cost, sense
 from models.form.form import Form, FreeForm
 from models.form.lanes import Lanes
@@ -30,6 +31,8 @@ def build_form(
     Under free routing a truck ends where one of its crew began, so that each crew's legs can be cut into
     tours. A mine asks that only of its type, and so does the form `by_type`, which serves for a bound.
     """
+    if instance.is_electric:
+        raise InputError(f"{instance.name}: no method plans batteries, regeneration or trolley lines yet")
     roads = Roads(instance, waiting)
     placings = Placings.of(roads.stands)
 

@@ -13,15 +13,15 @@ from instances.fields import SETTINGS, TABLES, units_of
 from instances.files import headings, units, vocabulary
 
 NEW_FIELD = '''
-    battery_kwh: Annotated[Positive, Quantity("kWh"), NO_LIMIT] | None = None
-    """What it may use between two charges."""
+    heater_kwh: Annotated[Positive, Quantity("kWh"), NO_LIMIT] | None = None
+    """What its heater may use in a shift."""
 '''
 NEW_TABLE = '''
-class Charger(Item):
-    """A place where trucks charge."""
+class Workshop(Item):
+    """A place where trucks are serviced."""
 
     name: Name
-    """The charger's name."""
+    """The workshop's name."""
     crushers: tuple[CrusherName, ...] | None = None
     """The destinations from which it is reached."""
     power_kw: Kw
@@ -42,33 +42,33 @@ from instances import schema
 warnings.simplefilter("ignore")
 paper = minehaul.read("paper")
 mine = paper.replace(
-    fleet=[paper.fleet[0].replace(battery_kwh=900)],
-    chargers=[{"name": "Top", "crushers": ["D1", "D2"], "power_kw": 3000, "is_open": False}],
+    fleet=[paper.fleet[0].replace(heater_kwh=900)],
+    workshops=[{"name": "Top", "crushers": ["D1", "D2"], "power_kw": 3000, "is_open": False}],
 )
 for target in ("mine.json", "mine.xlsx", "tables"):
     minehaul.write(mine, target)
     assert minehaul.read(target) == mine, target
 
-Path("tables/chargers.csv").write_text('Name,Crushers,Power (MW),Is open\\nTop,"d1, d2",3,no\\n')
-Path("tables/fleet.csv").write_text("name,payload_t,Battery (MWh)\\nT40,40,0.9\\nT50,50,unlimited\\n")
+Path("tables/workshops.csv").write_text('Name,Crushers,Power (MW),Is open\\nTop,"d1, d2",3,no\\n')
+Path("tables/fleet.csv").write_text("name,payload_t,Heater (MWh)\\nT40,40,0.9\\nT50,50,unlimited\\n")
 typed = minehaul.read("tables")
-assert typed.chargers == mine.chargers
-assert [kind.battery_kwh for kind in typed.fleet] == [900, None]
+assert typed.workshops == mine.workshops
+assert [kind.heater_kwh for kind in typed.fleet] == [900, None]
 figures = {(e.name, e.field): e.origin for e in minehaul.describe("tables").figures}
-assert figures["T40", "battery_kwh"].address == "C2"
-assert figures["T50", "battery_kwh"] == "no limit"
+assert figures["T40", "heater_kwh"].address == "C2"
+assert figures["T50", "heater_kwh"] == "no limit"
 assert figures["Top", "power_kw"].address == "C2"
 
-changed = minehaul.change(mine, {"battery_kwh": "1.2 MWh", "chargers.Top.crushers": "D3"})
-assert (changed.fleet[0].battery_kwh, changed.chargers[0].crushers) == (1200, ("D3",))
+changed = minehaul.change(mine, {"heater_kwh": "1.2 MWh", "workshops.Top.crushers": "D3"})
+assert (changed.fleet[0].heater_kwh, changed.workshops[0].crushers) == (1200, ("D3",))
 with pytest.raises(minehaul.InputError, match="unknown destination 'D33'; did you mean 'D3'"):
-    minehaul.change(mine, {"chargers.Top.crushers": "D33"})
+    minehaul.change(mine, {"workshops.Top.crushers": "D33"})
 with pytest.raises(minehaul.InputError, match="the name 'Top' is repeated"):
-    mine.replace(chargers=mine.chargers * 2)
+    mine.replace(workshops=mine.workshops * 2)
 
 frames = {path.stem: pd.read_csv(path) for path in Path("tables").glob("*.csv")}
-assert minehaul.from_frames(**frames).chargers == mine.chargers
-assert "| `battery_kwh` | kWh | no limit | What it may use between two charges. |" in schema.fields_page()
+assert minehaul.from_frames(**frames).workshops == mine.workshops
+assert "| `heater_kwh` | kWh | no limit | What its heater may use in a shift. |" in schema.fields_page()
 assert "| `crushers` | names from `crushers` | all | The destinations from" in schema.fields_page()
 """
 
@@ -81,7 +81,7 @@ def test_a_new_field_and_a_new_table_take_one_file(tmp_path):
     text = (root / "instances" / "items.py").read_text("utf-8")
     text = text.replace("\n    def truck_names(", f"{NEW_FIELD}\n    def truck_names(")
     text = text.replace("\nclass Items(", f"{NEW_TABLE}\n\nclass Items(")
-    text = text.replace("\n    limits: ", "\n    chargers: tuple[Charger, ...] = ()\n    limits: ")
+    text = text.replace("\n    limits: ", "\n    workshops: tuple[Workshop, ...] = ()\n    limits: ")
     (tmp_path / "instances" / "items.py").write_text(text, "utf-8")
     done = subprocess.run(
         [sys.executable, "-c", USE],

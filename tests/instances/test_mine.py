@@ -90,4 +90,4 @@ def test_the_most_lanes():
 def test_a_plan_by_lane_and_as_a_frame():
     plan = best_plan()
     assert plan.lanes()[:2] == [Lane("M2", "D4", "T40", 2, 2), Lane("M3", "D5", "T40", 4, 4)]
-    assert plan.to_frame().iloc[25].to_dict() | {"end_pit": None, "period": None} == dict(plan.trucks[25])
+    assert plan.to_frame().iloc[25].to_dict() == plan.trucks[25].model_dump(exclude_none=True)

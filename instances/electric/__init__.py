@@ -1,0 +1,1 @@
+"""Electric trucks: their charges, their kind of energy, and doubts about their figures."""
