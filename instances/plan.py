@@ -1,5 +1,6 @@
 """A plan: which truck drives which route, and how often."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
@@ -108,8 +109,9 @@ class Plan(Record):
 
     @property
     def truck_count(self) -> int:
-        """The trucks that work."""
-        return len({(row.truck, row.type) for row in self.trucks})
+        """The trucks that work or, with periods, the most that work in one."""
+        working = {(row.period, row.truck, row.type) for row in self.trucks}
+        return max(Counter(period for period, _, _ in working).values(), default=0)
 
     def with_shovels_of(self, other: "Plan") -> "Plan":
         """These trucks, with another plan's shovels at the pits where they load."""
