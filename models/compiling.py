@@ -15,6 +15,7 @@ import numba
 import numpy as np
 from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.core.dispatcher import Dispatcher
 
 from models import clock
 
@@ -57,6 +58,15 @@ _stopper = _ClockStopper()
 event.register("numba:compile", _stopper)
 
 
+def _sources(function: Callable[..., Any], found: set[Path]) -> set[Path]:
+    """Its file, and those of all compiled functions that it can reach through imports."""
+    found.add(Path(function.__code__.co_filename))
+    for other in list(function.__globals__.values()):
+        if isinstance(other, Dispatcher) and Path(other.py_func.__code__.co_filename) not in found:
+            _sources(other.py_func, found)
+    return found
+
+
 class _CheckedCache(FunctionCache):  # type: ignore[misc]
     """numba's cache, which by itself fails on a damaged file at every later call, or loads damaged code."""
 
@@ -65,6 +75,9 @@ class _CheckedCache(FunctionCache):  # type: ignore[misc]
         stem = f"{Path(function.__code__.co_filename).stem}.{function.__name__}"
         beside = Path(function.__code__.co_filename).parent
         self._compiled_in = [_SHARED_HELPERS, *beside.glob("parameters.py")]
+        self._compiled_in += sorted(
+            _sources(function, set()) - {Path(function.__code__.co_filename), _SHARED_HELPERS}
+        )
         self._pattern = f"{stem}-*.nb[ic]"
         self._sum_file = Path(self.cache_path, f"{stem}.crc")
 
@@ -91,8 +104,7 @@ class _CheckedCache(FunctionCache):  # type: ignore[misc]
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. numba's cache sees changes only in the function's own file,
-    so a kernel keeps its helpers beside it or in `draws.py`,
-    and its constants in the `parameters.py` of its folder."""
+    so ours also watches the files of the helpers that it imports, and the `parameters.py` of its folder."""
     compiled = numba.njit(**_OPTIONS)(function)
     try:
         compiled._cache = _CheckedCache(function)  # what `cache=True` does, with our class for numba's
