@@ -9,7 +9,7 @@ from typing import Any
 from instances.errors import printable
 from instances.plan import Placing
 from instances.result import Result
-from instances.terms import MADE_UNDER
+from instances.terms import MADE_UNDER, OBJECTIVE
 from minehaul.reports.plan import drivers
 from minehaul.reports.plan.work import Duty, Route, Work, crew, empty_routes, total, trucks_on
 from minehaul.reports.rendering.blocks import Block, Section
@@ -56,7 +56,10 @@ def dispatch(work: Work) -> Table:
         *stored(MONEY, "cost"),
     ):
         columns.append(column._replace(value=lambda _: None) if column.key in work.unknown else column)
-    if settings := work.result.settings:
+    settings = dict(work.result.settings)
+    if work.result.objective != work.instance.default_objective:
+        settings[OBJECTIVE] = work.result.objective
+    if settings:
         text = "\n".join(f"{key}={value}" for key, value in settings.items())
         columns.append(Column(MADE_UNDER, value=lambda row: text if row is work.duties[0] else None))
     table = Table("Dispatch", columns, work.duties, sheet="dispatch", media=WORKBOOK)

@@ -166,6 +166,7 @@ def test_a_re_plan_adds_up_to_the_whole_shift(crowded):
     result = minehaul.replan(CROWDED, crowded[0].plan, at="09:00", down=["a"], time_limit=1)
     sheet = Sheet(CROWDED, result)
     sheet.assert_adds_up(done_t=round(result.rest.done_t))
+    assert sheet.total == round(result.rest.expected_t)
     assert "That is the whole shift" in sheet.head.answer
 
 

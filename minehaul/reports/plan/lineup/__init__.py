@@ -61,7 +61,10 @@ class LineUp:
         """What to expect, and of which shovel. For a shift that is told by the clock, in which hour too."""
         if self.exists and self._loads <= _MOST_PRINTED_LOADS:
             verdict = self._targets.verdict()
-            yield verdict._replace(title=self._title, answer=f"{verdict.title}. {verdict.answer}")
+            answer = f"{verdict.title}. {verdict.answer}"
+            if self._result.rest:  # its own verdict has said what falls short
+                answer = " ".join([f"Expect {self._expected.total_t:,} t.", *self._targets.parts()])
+            yield verdict._replace(title=self._title, answer=answer)
             yield shovels.shovels(self._expected, in_terminal=True)
             yield self._moves()
             if self._work.mine.delays or self._work.mine.shift_start != "00:00":

@@ -66,9 +66,8 @@ class Expected:
         self.work = work
         self.plan: Plan = result.plan
         self.layout = Layout(work.mine, self.plan, result.rest)
-        self._forecast = forecast(
-            self.layout, self.plan, result.queues.variation if result.queues else VARIATION
-        )
+        variation = result.queues.variation if result.queues else result.settings.get("variation", VARIATION)
+        self._forecast = forecast(self.layout, self.plan, float(variation))
         self.simulation = self._forecast.simulation
         self.done_t = round(result.rest.done_t) if result.rest else 0
         stated = _stated_t(result)
@@ -130,6 +129,8 @@ class Expected:
 
 def _stated_t(result: Result) -> float | None:
     """The shift's expected tonnes, if the result has them already. They come from many more shifts."""
+    if result.rest and result.rest.expected_t is not None:
+        return result.rest.expected_t
     if result.queues is None:
         return None
     return result.queues.tipped_t + (result.rest.done_t if result.rest else 0)

@@ -79,13 +79,13 @@ class Targets:
     def _done(self) -> Iterator[Delivery]:
         if (situation := self._expected.work.situation) is None:
             return
-        rows = situation.rest.done.trucks
+        rows = [(mine.pits[row.pit], row) for mine, part in situation.parts for row in part.trucks]
         piles = {pile.pit_name for pile in self._mine.stockpiles}
-        hauled = [row.trips * situation.before.fleet[row.type].payload_t for row in rows]
-        fresh = [0 if row.pit in piles else tonnes for row, tonnes in zip(rows, hauled, strict=True)]
-        for row, tonnes, dug in zip(rows, hauled, apportioned(self._expected.done_t, fresh), strict=True):
-            reclaimed = round(tonnes) if row.pit in piles else 0
-            yield Delivery(situation.before.pits[row.pit], row.crusher, row.type, dug, reclaimed)
+        hauled = [row.trips * situation.before.fleet[row.type].payload_t for _, row in rows]
+        fresh = [0 if pit.name in piles else tonnes for (pit, _), tonnes in zip(rows, hauled, strict=True)]
+        dug = apportioned(self._expected.done_t, fresh)
+        for (pit, row), tonnes, own in zip(rows, hauled, dug, strict=True):
+            yield Delivery(pit, row.crusher, row.type, own, round(tonnes) if pit.name in piles else 0)
 
     def _to_come(self) -> Iterator[Delivery]:
         pits = self._expected.layout.network.pits
@@ -138,7 +138,7 @@ class Targets:
             title += ", which gives all the tonnes wanted"
         if len(clauses) > _MOST_NAMED:
             clauses[_MOST_NAMED:] = [f"{counted(len(clauses) - _MOST_NAMED, 'more target')} will be missed"]
-        sentences = [*self._parts(), *([f"Also, {listed(clauses)}."] if clauses else [])]
+        sentences = [*self.parts(), *([f"Also, {listed(clauses)}."] if clauses else [])]
         sentences += self._causes()
         is_slight = (
             max(under_t, unfed_t, *(own.short for own in short)) <= ALLOWED_SHORTFALL * expected.total_t
@@ -152,7 +152,8 @@ class Targets:
         lost_t = round(planned_t) - self._expected.to_come_t
         return lost_t if self._result.queues is None and lost_t > ALLOWED_SHORTFALL * planned_t else 0
 
-    def _parts(self) -> Iterator[str]:
+    def parts(self) -> Iterator[str]:
+        """What the total does and does not count."""
         expected = self._expected
         if rest := self._result.rest:
             yield (
