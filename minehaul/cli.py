@@ -10,6 +10,7 @@ from minehaul.commands.compiling import compile_all
 from minehaul.commands.frontier import frontier
 from minehaul.commands.grouping import Grouped
 from minehaul.commands.importing import import_log, review
+from minehaul.commands.lineup import lineup
 from minehaul.commands.mines import convert, describe, generate, library
 from minehaul.commands.next import next_shift
 from minehaul.commands.replan import replan
@@ -26,6 +27,7 @@ for command in (
     describe,
     replan,
     check,
+    lineup,
     simulate,
     compare,
     frontier,

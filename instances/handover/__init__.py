@@ -9,7 +9,7 @@ from instances.handover import calendar, piles, shovels
 from instances.mine import Instance
 from instances.periods import Progress, in_period, is_finished, mines_of
 from instances.plan import Plan
-from instances.record import describe
+from instances.record import describe, likeness
 from instances.result import Check
 from instances.terms import TOLERANCE
 
@@ -29,6 +29,19 @@ def first_shift(mine: Instance) -> Instance:
     return Progress().applied_to(next(iter(mines_of(mine).values()))) if mine.periods else mine
 
 
+def period_named(mine: Instance, name: str | None) -> str | None:
+    """The period that a user asks for, or else the first. None if the mine has no periods."""
+    known = [period.name for period in mine.periods]
+    if name is None:
+        return known[0] if known else None
+    if found := [own for own in known if own == name] or [
+        own for own in known if likeness(own) == likeness(str(name))
+    ]:
+        return found[0]
+    hint = (suggestion(str(name), known) or f"; the first is {known[0]!r}") if known else ", and no other"
+    raise InputError(f"period: the mine has no period {name!r}{hint}")
+
+
 def periods_named(plan: Plan) -> list[str]:
     """In the order of a plan's rows."""
     names = (*(row.period for row in plan.trucks), *(row.period for row in plan.shovels))
@@ -45,6 +58,13 @@ def still_to_come(mine: Instance, plan: Plan) -> Plan:
         if wrong := [name for name in names[first:] if name not in known]:
             raise InputError(f"period: the mine has no period {wrong[0]!r}{suggestion(wrong[0], known)}")
         passed += names[:first]
+    placed = {pit.name for pit in mine.pits if mine.shovels and not pit.shovel}
+    manned = {stay.period for stay in plan.shovels}
+    for row in plan.trucks:  # a slip of typing leaves a row in a period of its own, with no shovel
+        if row.period in passed and row.period not in manned and row.pit in placed:
+            raise InputError(
+                f"period: the mine has no period {row.period!r}{suggestion(str(row.period), known)}"
+            )
     if passed and set(known).isdisjoint(periods_named(plan)):
         has = f"begins with {known[0]!r}" if known else "has no periods"
         raise InputError(f"period: this plan ends with {passed[-1]!r}, and the mine {has}; plan it again")

@@ -1,19 +1,25 @@
 """A plan's trucks, fuel and CO2 on each segment, and what grading each would save."""
 
+import math
 from collections import Counter, defaultdict
 
+from instances.checker.periods import shifts_of
 from instances.items import TruckType
 from instances.legs import LegTable
 from instances.mine import Instance
 from instances.network.ways import Way, drive, ways_of
+from instances.periods import in_period
 from instances.plan import Plan
 from instances.result import Check, SegmentUse, Traffic
+
+_ADDED = ("trucks", "tonnes", "fuel", "co2_kg", "graded_co2_kg", "graded_cost")
 
 
 def drives(instance: Instance, plan: Plan) -> Counter[tuple[str, str, str, bool]]:
     """How often each pit, crusher and truck type is driven, loaded and empty."""
     counts = Counter[tuple[str, str, str, bool]]()
-    for tour in plan.tours():
+    plans = [in_period(plan, period.name) for period in instance.periods] or [plan]
+    for tour in (tour for own in plans for tour in own.tours()):
         for pit, crusher, next_pit, times in tour.trips():
             counts[pit, crusher, tour.type, True] += times
             counts[next_pit if instance.routing == "free" else pit, crusher, tour.type, False] += times
@@ -22,6 +28,8 @@ def drives(instance: Instance, plan: Plan) -> Counter[tuple[str, str, str, bool]
 
 def traffic(instance: Instance, plan: Plan, account: Check) -> Traffic:
     """`account` is the checker's, for the same plan."""
+    if instance.periods:
+        return _of_periods(instance, plan)
     network = LegTable(instance, plan)
     passes = Counter[tuple[str, str, str, bool]]()
     idling = 0.0
@@ -65,6 +73,25 @@ def traffic(instance: Instance, plan: Plan, account: Check) -> Traffic:
             )
         )
     return Traffic(**parts, other_kg=max(0.0, round(account.co2_kg - sum(parts.values()), 4)), segments=uses)
+
+
+def _of_periods(instance: Instance, plan: Plan) -> Traffic:
+    """The sums over the periods, each of which has its own shovels, and may have its own roads and prices."""
+    shifts = list(shifts_of(instance, plan))
+    parts = [traffic(shift.mine, shift.plan, shift.account) for shift in shifts]
+    hours = math.fsum(shift.mine.shift_minutes or 0 for shift in shifts) / 60
+    by_segment = defaultdict[str, list[SegmentUse]](list)
+    for use in (use for part in parts for use in part.segments):
+        by_segment[use.segment].append(use)
+    uses = []
+    for own in by_segment.values():
+        sums = {name: sum(getattr(use, name) for use in own) for name in _ADDED}
+        uses.append(own[0].replace(**sums, trucks_an_hour=sums["trucks"] / hours))
+    kinds = (name for name in Traffic.model_fields if name != "segments")
+    return Traffic(
+        **{name: math.fsum(getattr(part, name) for part in parts) for name in kinds},
+        segments=sorted(uses, key=lambda use: (-use.co2_kg, -use.tonnes)),
+    )
 
 
 def _co2_kg(instance: Instance, truck: TruckType) -> float:

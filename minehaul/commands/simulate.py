@@ -30,6 +30,9 @@ def simulate(
             metavar="plan|live", help="Follow the plan, or give each truck its next load when it is free."
         ),
     ] = "plan",
+    period: Annotated[
+        str | None, Option(metavar="NAME", help="Play only this period.  [default: every period]")
+    ] = None,
     out: Reports = None,
     *,
     reader: Reader,
@@ -38,7 +41,7 @@ def simulate(
     from instances.files.output import check_outputs
     from minehaul import simulator
     from minehaul.reports.report import SUFFIXES
-    from minehaul.reports.simulation.report import simulation_report
+    from minehaul.reports.week.played import played_report
     from models.simulation import layout
 
     instance = reader.mine(mine, plan, takes_rest=True)
@@ -48,5 +51,5 @@ def simulate(
     rows = reader.plan(plan, instance)
     check_outputs(out or (), SUFFIXES)
     options: dict[str, Any] = {"variation": variation, "runs": runs, "seed": seed, "dispatch": dispatch}
-    played = simulator.simulate(instance, rows, rest=reader.rest(plan), **options)
-    publish(simulation_report(instance, played), out)
+    played = simulator.simulate(instance, rows, rest=reader.rest(plan), period=period, **options)
+    publish(played_report(instance, played), out)

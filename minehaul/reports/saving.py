@@ -20,8 +20,8 @@ from minehaul.reports.balance import asked_t
 from minehaul.reports.frontier.report import frontier_report
 from minehaul.reports.known import as_solved
 from minehaul.reports.plan.lineup import MOST_LOADS
-from minehaul.reports.plan.report import plan_report
-from minehaul.reports.simulation.report import simulation_report
+from minehaul.reports.week.played import played_report
+from minehaul.reports.week.report import result_report
 from models.simulation.outcome import Simulation
 
 _SECONDS_A_TRUCK = {".json": 2e-5, ".csv": 3e-5, ".xlsx": 1.5e-4, ".html": 6e-5}
@@ -39,7 +39,9 @@ def writing_seconds(instance: Instance, outs: Iterable[Path]) -> float:
     if instance.shift_minutes and {".xlsx", ".html"} & {*suffixes}:
         mean_payload_t = fmean(kind.payload_t for kind in instance.fleet)
         drawing += _SECONDS_A_LOAD * min(asked_t(instance) / mean_payload_t, MOST_LOADS)
-    return drawing + _likely_trucks(instance) * sum(seconds[suffix] for suffix in suffixes)
+    return drawing + max(len(instance.periods), 1) * _likely_trucks(instance) * sum(
+        seconds[suffix] for suffix in suffixes
+    )
 
 
 def _likely_trucks(instance: Instance) -> float:
@@ -56,11 +58,13 @@ def save(
     target: PathLike,
     *,
     baseline: Plan | None = None,
+    period: str | None = None,
 ) -> None:
     """Write a result as .json, .csv, .xlsx or .html, whole or not at all. A frontier can also be .png,
     and a simulation cannot be .csv.
 
-    With `baseline`, a result's workbook or page shows the savings against that plan.
+    With `baseline`, a result's workbook or page shows the savings against that plan. That of a mine
+    with periods has the line-up of the first, or of `period`.
     """
     for name, value, kinds, wanted in (
         ("instance", instance, Instance, "an Instance, as minehaul.read() returns"),
@@ -74,12 +78,14 @@ def save(
     ):
         if not isinstance(value, kinds):
             raise InputError(f"{name}: must be {wanted} (got {type(value).__name__})")
+    if period is not None and not isinstance(result, Result):
+        raise InputError("period: applies to what minehaul.solve() returns; simulate() takes its own")
     if isinstance(result, Simulation):
         if baseline is not None:
             raise InputError("baseline: applies to what minehaul.solve() returns")
-        if (result.instance, _end(result)) != (instance.name, _end(instance)):
+        if result.instance != instance.name or (not instance.periods and _end(result) != _end(instance)):
             raise InputError(f"result: was not simulated for this version of {instance.name}")
-        simulation_report(instance, result).save(target)
+        played_report(instance, result).save(target)
     elif isinstance(result, Frontier):
         if baseline is not None:
             raise InputError("baseline: applies to one plan, such as frontier.points[0].result")
@@ -87,7 +93,7 @@ def save(
         frontier_report(instance, result).save(target)
     else:
         _refuse_another_mine(instance, result)
-        plan_report(instance, result, baseline).save(target)
+        result_report(instance, result, baseline, period).save(target)
 
 
 def _end(shift: Instance | Simulation) -> float:
@@ -119,5 +125,5 @@ def write_plans(instance: Instance, frontier: Frontier, folder: Path, suffix: st
     paths = plan_paths(folder, suffix, len(frontier.points))
     with replacing_files(folder, paths) as scratch:
         for path, point in zip(paths, frontier.points, strict=False):
-            plan_report(instance, point.result).write(scratch / path.name)
+            result_report(instance, point.result).write(scratch / path.name)
     return paths[: len(frontier.points)]

@@ -75,8 +75,11 @@ class Book:
             if wrapped:
                 lines = [max(most, _lines(cell)) for most, cell in zip(lines, cells, strict=True)]
             body = self.style(**look, bottom=1, bottom_color="#D5DBE3", text_wrap=wrapped)
+            filled: dict[Value, Any] = {
+                text: self.style(**look, bg_color=fill) for text, fill in (table.fills or {}).items()
+            }
             for row, cell in enumerate(cells, start=1):
-                _write(sheet, row, index, cell, body)
+                _write(sheet, row, index, cell, filled.get(cell, body) if index else body)
             if table.total:  # after a blank row, so that sorting and filtering leave it alone
                 _write(sheet, len(rows) + 2, index, total, self.style(**look, bold=True, top=1))
         for row, count in enumerate(lines, start=1):

@@ -150,6 +150,8 @@ class Table(NamedTuple):
     """By key, the figures that stand under the rows. A table that has a sheet shows them only there."""
     chart: tuple[str, str] | None = None
     """The keys of two columns that its sheet plots, across and up."""
+    fills: Mapping[str, str] | None = None
+    """For a cell's text, its background colour in the sheet."""
     folded: Sequence[Any] = ()
     """Once it is laid out for a page, the rows that are folded away."""
 

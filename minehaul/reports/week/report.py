@@ -1,0 +1,128 @@
+"""The report of a plan for several periods, and of its check."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from instances.checker.periods import Shift, shifts_of
+from instances.clock import idle_delays, time_at
+from instances.handover import period_named
+from instances.mine import Instance
+from instances.plan import Plan
+from instances.result import Check, Result
+from minehaul.formats import counted
+from minehaul.reports import limits
+from minehaul.reports.known import as_solved
+from minehaul.reports.network import carbon
+from minehaul.reports.plan import diagnosis, graphics, wording
+from minehaul.reports.plan.baseline import against
+from minehaul.reports.plan.report import check_sections as check_of_shift
+from minehaul.reports.plan.report import plan_report
+from minehaul.reports.rendering.blocks import Block, Facts, Section, Verdict, only
+from minehaul.reports.rendering.tables import PAGE, TERMINAL, TEXT, WORKBOOK, Table
+from minehaul.reports.report import Report
+from minehaul.reports.week import chart, schedule, series
+from minehaul.reports.week.period import PeriodLineUp, dispatch, work_of
+
+_OPENING_BLOCKS = 2  # of a check: the verdict with the broken rules, and the assumptions
+_WITHOUT_QUEUES = "The figures for the periods count every planned load. Only the line-up allows for queues."
+
+
+def result_report(
+    instance: Instance, result: Result, baseline: Plan | None = None, period: str | None = None
+) -> Report:
+    """The report of any solve. That of a week has the line-up of its first period, or of `period`."""
+    name = period_named(instance, period)
+    if name is None:
+        return plan_report(instance, result, baseline)
+    mine = as_solved(instance, result)
+    shifts = list(shifts_of(mine, result.plan or Plan()))
+    shift = next(shift for shift in shifts if shift.name == name)
+    line_up = PeriodLineUp(work_of(shift.mine, shift.plan, shift.account, result.settings), name)
+    leads = period is not None  # whoever names a period has come for its line-up
+
+    def sections() -> Iterator[Block]:
+        yield from _sections(mine, result, shifts, baseline, line_up)
+        if not leads:
+            yield only(PAGE | WORKBOOK, line_up.handouts())
+
+    status = "no_plan" if wording.falls_short(result) else result.status
+    return Report(
+        mine.name,
+        Verdict(wording.headline(result), wording.claim(mine, result), [wording.stop(result)], status),
+        sections,
+        result.to_dict,
+        csv=lambda: dispatch(shifts, result.settings),
+        subject=f"Haulage plan for {counted(len(shifts), 'period')}",
+        footer=wording.footer(mine, wording.how_checked(mine, result)),
+        assumed=bool(result.assumed),
+        handouts=line_up.handouts if leads else tuple,
+    )
+
+
+def _sections(
+    mine: Instance, result: Result, shifts: Sequence[Shift], baseline: Plan | None, line_up: PeriodLineUp
+) -> Iterator[Block]:
+    cautions = wording.cautions(result.warnings, result.assumed, result.notes)
+    yield wording.assumptions(result.rests_on, result.settings)
+    yield only(PAGE, [cautions])
+    yield from diagnosis.explanation(mine, result)
+    proof = wording.proof(mine, result)
+    if result.plan is None:
+        yield Facts("", proof)
+    else:
+        facts = _facts(shifts)
+        yield only(~PAGE, [Facts("", [*facts, *_totals(mine, result), *proof])])
+        yield Section("totals", "", [graphics.totals(mine, result), Facts("", facts + proof)], PAGE)
+        yield from _periods(shifts, result)
+        yield _WITHOUT_QUEUES
+        yield only(TERMINAL, line_up.in_terminal())
+    yield only(WORKBOOK, [dispatch(shifts, result.settings)])
+    yield Section("baseline", "", against(mine, result.replace(queues=None), baseline), style="whole")
+    if result.traffic and result.plan:
+        yield carbon.section(mine, result.plan, result.traffic)
+    yield diagnosis.bottlenecks(mine, result)
+    yield only(~PAGE, [cautions])
+
+
+def check_sections(mine: Instance, plan: Plan, account: Check) -> Iterator[Block]:
+    """The rules that a plan for several periods breaks, and its figures."""
+    yield from islice(check_of_shift(mine, plan, account), _OPENING_BLOCKS)
+    shifts = list(shifts_of(mine, plan))
+    yield Facts("", [*_facts(shifts), *_totals(mine, account)])
+    yield from _periods(shifts, account)
+    yield wording.cautions(list(idle_delays(mine)), mine.assumed)
+
+
+def _facts(shifts: Sequence[Shift]) -> list[tuple[str, str]]:
+    first = shifts[0]
+    last = shifts[-1]
+    end = time_at(last.mine.shift_start, last.mine.shift_minutes or 0)
+    facts = [
+        ("Periods", f"{len(shifts)}, from {first.name} at {first.mine.shift_start} to {last.name} at {end}")
+    ]
+    if first.mine.shovels:
+        digs = schedule.digs_of(shifts)
+        moves = counted(sum(dig.stay.comes_from is not None for dig in digs), "move")
+        finished = counted(len({dig.stay.pit for dig in digs if dig.finishes}), "face")
+        facts.append(("Shovels", f"{moves}, and {finished} finished"))
+    return facts
+
+
+def _totals(mine: Instance, account: Result | Check) -> list[tuple[str, str]]:
+    """Those of all the periods."""
+    most = max(own.trucks for own in account.periods)
+    facts = wording.totals(mine, account, most)
+    hauled = f"{wording.tonnes(account.tonnes or 0)}, by at most {counted(most, 'truck')} in a period"
+    return [(label, hauled if label == "Hauled" else text) for label, text in facts]
+
+
+def _periods(shifts: Sequence[Shift], account: Result | Check) -> Iterator[Block]:
+    """The shovels and the figures of each period, and the limits that hold over them all."""
+    digs = schedule.digs_of(shifts)
+    figures = series.series_of(shifts)
+    yield from chart.sections(shifts, digs, figures)
+    yield from schedule.tables(shifts, digs)
+    yield from series.tables(shifts, figures)
+    asked = [use for use in account.usage if limits.is_users_own(use) or use.lower or limits.is_broken(use)]
+    yield Table("Limits over the periods", limits.COLUMNS, asked, media=TEXT, cut=limits.TIGHTEST)
+    yield only(WORKBOOK, limits.tables(account.usage))
