@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from instances.checker.periods import shifts_of
 from instances.clock import finish, hour_marks, open_minutes, shovel_names, stoppages
 from instances.errors import figure
 from instances.fields import TABLES, column
@@ -17,9 +18,11 @@ from instances.plan import Plan
 from instances.record import Location, likeness
 from instances.situation import Situation
 from instances.terms import TOLERANCE
+from instances.timetable import timetable
 from instances.tonnages import feeds
 
 _MOST_NAMED = 3
+_ONE_GRADE = " The plan keeps the first figure in every period; `minehaul next` works out the new mean."
 _BETWEEN_MATERIALS = re.compile(r"(?i)\s*[,;/+&|，、]\s*|\s+(?:and|or)\s+")
 _EVERY_MATERIAL = ("all", "any", "both", "either")
 
@@ -49,7 +52,10 @@ def oddities(instance: Instance) -> Iterator[tuple[Location, str]]:
 
 def _limits_below_a_load(instance: Instance) -> Iterator[tuple[Location, str]]:
     payload = min(kind.payload_t for kind in instance.fleet)
+    is_dug_down = instance.has_stays and any((pit.available_t or 0) >= payload for pit in instance.pits)
     for table in TABLES.values():
+        if table.name == "pits" and is_dug_down:
+            continue  # a face with less than a load is one that has been finished
         items = getattr(instance, table.name)
         fields = (f.name for f in table.fields.values() if f.is_upper_limit and f.quantity == "tonnage")
         for field in fields:
@@ -91,7 +97,6 @@ def _lists_of_materials(instance: Instance) -> Iterator[tuple[Location, str]]:
 
 
 def _of_plan(instance: Instance, plan: Plan) -> tuple[str, ...]:
-    instance = instance.placed(plan)
     payloads = {kind.name: kind.payload_t for kind in instance.fleet}
     tonnes: dict[str, dict[str, float]] = {"pits": defaultdict(float), "crushers": defaultdict(float)}
     for row in plan.trucks:
@@ -99,14 +104,33 @@ def _of_plan(instance: Instance, plan: Plan) -> tuple[str, ...]:
         tonnes["crushers"][row.crusher] += row.trips * payloads[row.type]
     found = [*_guesses(instance, plan, tonnes), *_namesakes(instance, tonnes["pits"]), *of_network(instance)]
     found += _pile_grades(instance, plan, tonnes["pits"])
-    found += _stopped_sites(instance, plan)
+    found += _of_periods(instance, plan) if instance.periods else _of_shift(instance, plan).values()
+    return tuple(found)
 
-    faces = Counter(pit.shovel_name for pit in instance.pits if tonnes["pits"].get(pit.name))
+
+def _of_shift(instance: Instance, plan: Plan) -> dict[str, str]:
+    """The assumptions about time within a shift, each under its topic."""
+    placed = instance.placed(plan)
+    topics = {"delays": _stopped_sites(placed, plan)}
+    dug = {row.pit for row in plan.trucks}
+    faces = Counter(pit.shovel for pit in instance.pits if pit.shovel and pit.name in dug)
     shared = [shovel for shovel, count in faces.items() if count > 1]
     if instance.shift_minutes and (shared or any(feed.is_limited for feed in feeds(instance))):
         loads = _without_queues(instance, plan)
-        found += [*_shovel_moves(instance, shared, loads), *_hourly_blends(instance, loads)]
-    return tuple(found)
+        topics |= {"moves": _shovel_moves(placed, shared, loads), "blends": _hourly_blends(instance, loads)}
+    return {topic: text for topic, texts in topics.items() for text in texts}
+
+
+def _of_periods(instance: Instance, plan: Plan) -> Iterator[str]:
+    """Each topic once, in the words of the first period that has it."""
+    topics = defaultdict[str, dict[str, str]](dict)
+    for shift in shifts_of(instance, plan):
+        for topic, text in _of_shift(shift.mine, shift.plan).items():
+            topics[topic][shift.name] = text
+    for texts in topics.values():
+        (name, text), *others = texts.items()
+        more = f", and the like holds in {len(others)} more of the periods" if others else ""
+        yield f"{text} That is in {name}{more}."
 
 
 def rest_rests_on(situation: Situation, plan: Plan) -> tuple[str, ...]:
@@ -199,7 +223,7 @@ def _pile_grades(instance: Instance, plan: Plan, dug: dict[str, float]) -> Itera
             yield (
                 f"Stockpile {pile.name} is reclaimed at other grades than it is fed: "
                 f"{_few(clauses, 'differ')}."
-            )
+            ) + (_ONE_GRADE if instance.periods else "")
 
 
 def _stopped_sites(instance: Instance, plan: Plan) -> Iterator[str]:
@@ -225,12 +249,15 @@ def _stopped_sites(instance: Instance, plan: Plan) -> Iterator[str]:
 
 
 def _without_queues(instance: Instance, plan: Plan) -> list[_Load]:
-    mine = LegTable(instance)
+    mine = LegTable(instance, plan)
+    begins = {stay.pit: stay.begins for stay in timetable(instance, plan)} if instance.has_stays else {}
+    tours = Counter((tour.type, tuple(mine.trips(tour))) for tour in plan.tours())
     loads = []
-    for (kind, trips), trucks in Counter((tour.type, tuple(tour.trips())) for tour in plan.tours()).items():
+    for (kind, trips), trucks in tours.items():
         stopped = stoppages(instance, kind)
         minute = 0.0
         for pit, crusher, next_pit, times in trips:
+            minute = max(minute, begins.get(pit, 0))
             out = mine.loaded(pit, crusher, kind).minutes
             back = mine.empty(crusher, next_pit, kind).minutes
             for _ in range(times):

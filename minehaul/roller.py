@@ -3,7 +3,7 @@
 import warnings
 
 from instances.errors import InputError, InputNotice
-from instances.handover import Handover, hand_over
+from instances.handover import Handover, hand_over, period_named
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
@@ -35,17 +35,19 @@ def roll(instance: Instance, plan: Plan | Result, done: Plan | None) -> Handover
     if not isinstance(done, Plan | None):
         raise InputError(f"done: must be a Plan, as minehaul.read_done() returns (got {type(done).__name__})")
     if isinstance(plan, Result):
-        instance = as_solved(instance, plan)
-        plan = whole_plan(plan)
+        instance = as_solved(instance, plan.replace(rest=None))
+        plan = whole_plan(instance, plan)
     return hand_over(instance, plan, done)
 
 
-def whole_plan(result: Result) -> Plan:
+def whole_plan(instance: Instance, result: Result) -> Plan:
     """A result's plan. That for the rest of a shift comes after the loads that were done."""
     if result.plan is None:
         raise InputError(f"plan: this result has no plan to go on from; its status is {result.status}")
     if result.rest is None:
         return result.plan
+    if (period := result.rest.period) and period != (first := period_named(instance, None)):
+        raise InputError(f"plan: this is for the rest of {period!r}, but the mine begins with {first!r}")
     before = result.rest.done
     stays = [stay for stay in before.shovels if stay not in result.plan.shovels]
     return Plan(trucks=before.trucks + result.plan.trucks, shovels=[*stays, *result.plan.shovels])

@@ -1,20 +1,26 @@
 """From a mine and a plan to a `Simulation`."""
 
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from heuristics.dispatch.playing import play_live
 from instances.caveats import rest_rests_on, rests_on
 from instances.checker import check, check_rest
+from instances.checker.periods import shifts_of
+from instances.checker.rest import shift_mine
 from instances.errors import InputError
+from instances.handover import period_named
 from instances.mine import Instance
 from instances.plan import Plan
+from instances.result import Check
 from instances.result.rest import Rest
 from instances.situation import Situation
 from instances.terms import VARIATION
 from models.simulation.layout import Layout
 from models.simulation.outcome import ALLOWED_SHORTFALL, Dispatch, Simulation
+from models.simulation.periods import play_period, play_periods
 from models.simulation.shifts import play, play_by_truck, refuse_bad, refuse_other_types
 from models.simulation.tally import figures
 
@@ -34,6 +40,7 @@ def simulate(
     dispatch: Dispatch = "plan",
     rest: Rest | None = None,
     by_truck: bool = False,
+    period: str | None = None,
 ) -> Simulation:
     """Play a plan through many shifts in which trucks queue, and say what it delivers.
 
@@ -42,19 +49,36 @@ def simulate(
     load. The plan may break limits: it is played all the same, with a warning. For a plan from `replan`,
     give its result's `rest`: only the rest of the shift is then played, against what is still asked for.
     With `by_truck`, a truck that follows its plan meets the same random numbers in any plan that names it.
+    Of a mine with periods, every period is played, each as the plan expects it to begin. The figures are
+    then their sums, and `periods` has each. `period` plays one alone.
     """
     refuse_other_types(instance, plan)
+    instance = shift_mine(instance, rest)
     if dispatch not in ("plan", "live"):
         raise InputError(f"dispatch: must be plan or live (got {dispatch!r})")
     refuse_bad(variation=variation, seed=seed, runs=1 if runs is None else runs)
+    name = period_named(instance, period)
+    if name is not None:
+        how: dict[str, Any] = {
+            "variation": variation,
+            "runs": runs,
+            "dispatch": dispatch,
+            "by_truck": by_truck,
+        }
+
+        def play_shift(mine: Instance, rows: Plan, number: int) -> Simulation:
+            return simulate(mine, rows, seed=seed + number, **how)
+
+        shifts = list(shifts_of(instance, plan))
+        if period is not None:
+            return play_period(shifts, name, play_shift)
+        told = {"rests_on": rests_on(instance, plan), "warnings": _broken(check(instance, plan))}
+        return play_periods(instance, shifts, play_shift).model_copy(update=told)
     situation = Situation(instance, rest) if rest else None
     if situation and dispatch == "live":
         raise InputError("dispatch: live takes a plan for a whole shift, and this is for the rest of one")
     layout = Layout(situation.mine(plan.shovels) if situation else instance, plan, rest)
     account = check_rest(situation, plan) if situation else check(instance, plan)
-    broken = [f"Even without queues, {violation.text}." for violation in account.violations]
-    if len(broken) > _MOST_WARNINGS:
-        broken[_MOST_WARNINGS:] = [f"The plan breaks {len(broken)} rules in all; `check` lists them."]
     schedule = layout.schedule(plan)
     if runs is None:
         runs = min(_RUNS, max(_LEAST_RUNS, _LOADS[dispatch] // max(1, len(schedule.trips))))
@@ -81,7 +105,14 @@ def simulate(
         seed=int(seed),
         assumed=instance.assumed,
         rests_on=rest_rests_on(situation, plan) if situation else rests_on(instance, plan),
-        warnings=broken,
+        warnings=_broken(account),
     )
     loads = first.loads(trucks)
     return simulation.model_copy(update={"loads": tuple(loads)})
+
+
+def _broken(account: Check) -> tuple[str, ...]:
+    broken = [f"Even without queues, {violation.text}." for violation in account.violations]
+    if len(broken) > _MOST_WARNINGS:
+        broken[_MOST_WARNINGS:] = [f"The plan breaks {len(broken)} rules in all; `check` lists them."]
+    return tuple(broken)

@@ -14,11 +14,15 @@ def check(mine: Mine, plan: PlanFile, reader: Reader) -> None:
     from instances.situation import Situation
     from minehaul.reports.plan.report import check_sections
     from minehaul.reports.rendering.text import show
+    from minehaul.reports.week.report import check_sections as check_periods
 
     instance = reader.mine(mine, plan, takes_rest=True)
     given = reader.plan(plan, instance)
     rest = reader.rest(plan)
     instance = shift_mine(instance, rest)
     account = checker.check_rest(Situation(instance, rest), given) if rest else checker.check(instance, given)
-    show(check_sections(instance, given, account, rest))
+    if instance.periods:
+        show(check_periods(instance, given, account))
+    else:
+        show(check_sections(instance, given, account, rest))
     raise typer.Exit(Exit.DONE if account.feasible else Exit.BROKEN_RULE)

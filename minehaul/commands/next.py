@@ -43,7 +43,7 @@ def next_shift(
     result = reader.result(plan)
     given = reader.plan(plan, instance)
     if result and (result.rest or result.plan is None):
-        given = whole_plan(result)
+        given = whole_plan(instance, result)
     hauled = None
     if done is not None:
         marks: dict[str, Any] = {"encoding": reader.encoding, "decimal": reader.decimal}

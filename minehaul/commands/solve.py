@@ -45,6 +45,9 @@ def solve(
     why: Annotated[
         str | None, Option(metavar="FACE", help="Say why a face is not dug, and what digging it would cost.")
     ] = None,
+    period: Annotated[
+        str | None, Option(metavar="NAME", help="The period whose line-up is given.  [default: the first]")
+    ] = None,
     seed: Seed = 0,
     time_limit: Annotated[float | None, _in(_STOPPING, "S", "Seconds.  [default: 60]")] = None,
     gap: Annotated[str | None, _in(_STOPPING, "1%", "Stop once this gap is certified.")] = None,
@@ -98,16 +101,20 @@ def solve(
     pool.prestart(lookup(method))  # solvers load while the mine is read
 
     from instances.files.output import check_outputs
+    from instances.handover import period_named, still_to_come
     from minehaul import api
     from minehaul.commands.progress import live_progress
     from minehaul.planning import solving
     from minehaul.reports import saving
-    from minehaul.reports.plan.report import plan_report
     from minehaul.reports.report import PLAN_SUFFIXES
+    from minehaul.reports.week.report import result_report
 
     instance = reader.mine(mine, start)
     earlier = None if start is None else reader.plan(start, instance, former_names=True)
     usual = None if baseline is None else reader.plan(baseline, instance)
+    if usual is not None and instance.periods:
+        usual = still_to_come(instance, usual)
+    period_named(instance, period)  # refuses an unknown one before the solve
     check_outputs(out or (), PLAN_SUFFIXES)
 
     spent = max(0.0, time.monotonic() - began - _FREE_READING)
@@ -120,4 +127,5 @@ def solve(
             result = api.plan(instance, settings, earlier, progress, spent)
     except solving.Interrupted as interruption:
         result = interruption.result
-    publish(plan_report(instance, result, usual), out, result.status, result.stopped_by == "interrupted")
+    report = result_report(instance, result, usual, period)
+    publish(report, out, result.status, result.stopped_by == "interrupted")

@@ -66,7 +66,7 @@ def sections(shifts: Sequence[Shift], digs: Sequence[Dig], series: Sequence[Seri
 
 
 def _gantt(parts: Sequence[Sequence[Shift]], shovels: Sequence[str], digs: Sequence[Dig]) -> Iterator[Block]:
-    yield "A bar is the time that a shovel's loads at a face need, without queues. A face that is not dug is left out."
+    yield "A bar is the time that the loads at a face need, without queues. Idle faces are left out."
     colours = {name: index % _COLOURS for index, name in enumerate(shovels)}
     for part in parts:
         names = [shift.name for shift in part]

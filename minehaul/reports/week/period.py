@@ -65,16 +65,13 @@ class PeriodLineUp:
 
 
 def dispatch(shifts: Sequence[Shift], settings: Mapping[str, str]) -> Table:
-    """Each period's dispatch sheet in turn. It begins with a row for each stay, which keeps their order."""
+    """Each period's dispatch sheet in turn."""
     columns = {"period": Column("period")}
     rows: list[dict[str, Any]] = []
     for shift in shifts:
         own = tables.dispatch(work_of(shift.mine, shift.plan, shift.account, {}))
         columns |= {column.key: column._replace(value=None) for column in own.columns}
-        rows += [
-            {"period": shift.name, "shovel": stay.shovel, "pit": stay.pit} for stay in shift.plan.shovels
-        ]
-        rows += [{"period": shift.name, **row} for row in own.records() if row["truck"]]
+        rows += [{"period": shift.name, **row} for row in own.records()]
     if settings and rows:
         columns[MADE_UNDER] = Column(MADE_UNDER)
         rows[0][MADE_UNDER] = "\n".join(f"{key}={value}" for key, value in settings.items())

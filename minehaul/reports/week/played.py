@@ -91,7 +91,7 @@ def _sections(instance: Instance, played: PlayedPeriods) -> Iterator[Block]:
     ]
     yield Table("Tonnes over the periods", columns, played.deliveries, sheet="tonnes", cut=BY_PERIOD)
     outside = [
-        f"{own.period}: {grade.element} at {grade.name} is inside its window in {grade.within:.0%} of the shifts."
+        f"{own.period}: {grade.element} at {grade.name} is in its window in {grade.within:.0%} of the runs."
         for own in played.periods
         for grade in own.grades
         if grade.within < _STEADY
@@ -103,8 +103,8 @@ def _facts(instance: Instance, played: PlayedPeriods) -> Iterator[tuple[str, str
     spread = f"about {amount(played.tipped_p5_t, 0)} to {amount(played.tipped_p95_t, 0)} nine times in ten"
     yield "Tipped", f"{amount(played.tipped_t, 0)} t ({spread})"
     yield "", "That range covers only the assumed variation of times: no breakdown, and no weather."
-    rule = f"A plan holds up if no period, and no limit over the periods, lacks more than {ALLOWED_SHORTFALL:.1%}"
-    yield "Shortfall", f"{amount(played.shortfall_t, 0)} t. {rule} of the tonnes planned."
+    rule = f"A plan holds up if neither one period nor the whole lacks more than {ALLOWED_SHORTFALL:.1%}"
+    yield "Shortfall", f"{amount(played.shortfall_t, 0)} t. {rule} of its planned tonnes."
     if played.rehandled_t:
         yield "Rehandled", f"{amount(played.rehandled_t, 0)} t from stockpiles, which are not counted above"
     if instance.has_prices:

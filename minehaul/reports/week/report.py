@@ -31,10 +31,10 @@ def result_report(
     instance: Instance, result: Result, baseline: Plan | None = None, period: str | None = None
 ) -> Report:
     """The report of any solve. That of a week has the line-up of its first period, or of `period`."""
-    name = period_named(instance, period)
+    mine = as_solved(instance, result)  # for the rest of a period, that has no periods
+    name = period_named(mine, period)
     if name is None:
         return plan_report(instance, result, baseline)
-    mine = as_solved(instance, result)
     shifts = list(shifts_of(mine, result.plan or Plan()))
     shift = next(shift for shift in shifts if shift.name == name)
     line_up = PeriodLineUp(work_of(shift.mine, shift.plan, shift.account, result.settings), name)
