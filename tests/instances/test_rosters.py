@@ -91,3 +91,8 @@ def test_any_unit_number_can_be_given_orders_by_set(tmp_path):
     assert orders(minehaul.change(mine, {"units.*.down": "no"})) == {"DT2": ("West",)}
     with pytest.raises(minehaul.InputError, match="no truck 'DT9'"):
         minehaul.change(mine, {"units.DT9.down": "yes"})
+
+
+def test_a_model_that_is_spelt_in_two_ways_is_one_type(tmp_path):
+    fleet = roster("Status", "OK", "OK").replace("DT2,CAT", "DT2,Cat")
+    assert [(kind.name, kind.count) for kind in read(tmp_path, fleet=fleet).fleet] == [("CAT 777", 2)]

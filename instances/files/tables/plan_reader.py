@@ -6,9 +6,11 @@ from typing import Any
 from instances.errors import InputError, suggestion
 from instances.fields import TABLES
 from instances.files.tables.cells.names import Names
+from instances.files.tables.cells.numbers import looks_numeric
 from instances.files.tables.cells.values import Values
 from instances.files.tables.grid import Grid, ReadingReport, label
 from instances.files.tables.header import find_header
+from instances.files.tables.mine.labels import read_mark
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row, enter
 from instances.mine import Instance
@@ -17,7 +19,7 @@ from instances.terms import MADE_UNDER, MAX_TRUCKS
 
 SHEETS = ("dispatch", "plan")
 _COMPUTED = ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "cost", MADE_UNDER)
-_REFERS = {"type": "fleet", "pit": "pits", "crusher": "crushers", "end_pit": "pits"}
+_REFERS = {"type": "fleet", "pit": "pits", "crusher": "crushers", "end_pit": "pits", "charge": "chargers"}
 _MOST_SUGGESTIONS = 50
 
 
@@ -28,11 +30,14 @@ def read_plan(grid: Grid, instance: Instance | None, decimal: str | None, former
     values = Values(decimal, report)
     table = Listing(grid, "plan", Assignment, report, ignored=_COMPUTED, key="trucks")
     named = _names_trucks(table)
-    _drop_idle_period(table, instance)
+    _drop_notes(table, instance)
     table.rows = [row for row in table.rows if _is_working(table, row)]
     table.study(values)
     records = table.records(values)
     _spell_periods(records, instance, report)
+    chargers = Names(charger.name for charger in instance.chargers) if instance else Names(())
+    for record in records:
+        read_mark(record, "charge", chargers)
     stays = [record for record in records if _is_stay(record)]
     records = [record for record in records if not _is_stay(record)]
     records = _one_for_each_truck(records, table, named, "trips" in defaults)
@@ -54,13 +59,16 @@ def read_plan(grid: Grid, instance: Instance | None, decimal: str | None, former
     return plan.replace(shovels=_placings(stays, plan, standing, instance))
 
 
-def _drop_idle_period(table: Listing, instance: Instance | None) -> None:
-    """The sheet of a single shift may say which shift that is, as a note."""
-    if instance and instance.periods:
-        return
+def _drop_notes(table: Listing, instance: Instance | None) -> None:
+    """The sheet of a single shift may say which shift that is. With no chargers, a charge may be a fee."""
     is_one_shift = instance is not None and len(set(table.texts("period")) - {""}) < 2
     for index, column in list(table.columns.items()):
-        if column.field == "period" and (is_one_shift or not column.is_own):
+        is_note = False
+        if column.field == "period" and not (instance and instance.periods):
+            is_note = is_one_shift or not column.is_own
+        elif column.field == "charge" and not (instance and instance.chargers):
+            is_note = all(map(looks_numeric, filter(None, table.texts("charge"))))
+        if is_note:
             table.report.remark(column.place, f"the column {column.heading!r} is ignored")
             del table.columns[index]
 

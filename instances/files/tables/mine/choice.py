@@ -93,7 +93,7 @@ def choose(sheets: Sequence[Sheet], report: ReadingReport) -> Choice:
                 choice.tables.setdefault(table, []).append(block)
         elif near := get_close_matches(
             fold(sheet.name),
-            set(absent) - {"nodes", "limits", "shovels", "units", "periods"},
+            set(absent) - {"nodes", "limits", "shovels", "units", "periods", "chargers", "trolleys"},
             n=1,
             cutoff=0.8,
         ):
@@ -125,8 +125,10 @@ def peek(sheet: Sheet) -> Grid:
 def is_misnamed(sheet: Sheet) -> bool:
     """`Limits` also stands over settings or prose, and `Shovels` over a mere list of makes and buckets.
 
-    `Units` also stands over units of measure, and over a whole fleet.
+    `Units` also stands over units of measure, and over a whole fleet, and `Charges` over fees.
     """
+    if (table := table_named(sheet.name)) in ("chargers", "trolleys") and not own_table(sheet.name):
+        return len(upright(peek(sheet), table)[1].fields) < 2
     if table_named(sheet.name) == "units":
         is_fleet = "payload_t" in upright(peek(sheet), "fleet")[1].fields
         return is_fleet or upright(peek(sheet), "units")[1].fields.isdisjoint(ORDERS)

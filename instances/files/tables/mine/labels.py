@@ -32,7 +32,18 @@ def read_names(data: dict[str, Any], report: ReadingReport) -> None:
             if data[table.name] and (field.refers or field.quantity == "list"):
                 names = Names(names_in(data, field.refers))
                 for row in data[table.name]:
+                    if field.refers == ("trolleys",):
+                        read_mark(row, field.name, names)
                     _read_cell(row, field, names, report)
+
+
+def read_mark(row: dict[str, Any], field: str, names: Names) -> None:
+    """In a column that names a charger or a trolley line, no means none, and yes the only one."""
+    if isinstance(text := row.get(field), str) and not names.find(text):
+        if text in DASHES or text.casefold() == "none" or vocabulary.says(text, "nope"):
+            del row[field]
+        elif len(names.all) == 1 and vocabulary.says(text, "yes"):
+            row[field] = next(iter(names.all))
 
 
 def _read_cell(row: Row, field: Field, names: Names, report: ReadingReport) -> None:

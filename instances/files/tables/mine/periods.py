@@ -21,7 +21,7 @@ from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row
 from instances.record import Location
 
-_NAMED = ("pits", "crushers", "groups", "shovels", "stockpiles", "fleet", "units")
+_NAMED = ("pits", "crushers", "groups", "shovels", "stockpiles", "fleet", "units", "chargers", "trolleys")
 _WITH_UNIT = re.compile(r"(.*\S)\s*(\([^()]*\))")
 
 

@@ -8,6 +8,7 @@ from instances.files.tables.mine import orders
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.particulars import LIST_OF_TRUCKS
 from instances.files.tables.shapes.rows import Row
+from instances.record import likeness
 
 _NAMES = ("name", "roster_type", "unit_numbers")
 _COSTS = ("fixed_cost", "cost_per_hour", "fuel_empty_per_km", "fuel_loaded_per_km", "fuel_per_hour")
@@ -87,12 +88,16 @@ def _repeats_a_truck(listing: Listing, rows: list[Row]) -> bool:
 
 def _grouped(rows: list[Row], by_name: bool) -> list[Row]:
     alike: dict[tuple[object, str], list[Row]] = {}
+    spellings: dict[str, str] = {}
     for row in rows:
         if by_name:
             row["unit_numbers"] = row.pop("name", None)
         else:
             row["roster_type"] = row.get("roster_type") or row.get("name")
-        alike.setdefault((row.get("roster_type"), _figures(row)), []).append(row)
+        model = row.get("roster_type")
+        if isinstance(model, str):
+            model = spellings.setdefault(likeness(model), model)
+        alike.setdefault((model, _figures(row)), []).append(row)
     types = []
     names = Counter[str]()
     for (model, _), own in alike.items():

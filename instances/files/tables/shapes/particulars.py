@@ -150,6 +150,9 @@ class _Fleet(_Loaders):
             )
             if column.field in ("power_kw", "fuel_per_kwh") and not is_at_wheels:
                 column.guess("taken to be at the wheels, which get only about 85% of an engine's power")
+            is_usable = column.is_own or vocabulary.mentions(column.heading) & {"usable", "useable", "net"}
+            if column.field == "battery_kwh" and not is_usable:
+                column.guess("taken to be what may be used between two charges, and not the nominal size")
 
     def _order(self, head: Head) -> str | None:
         """A roster's column for a status or a shovel. Over figures, `Available` is a count or a share."""
