@@ -17,7 +17,11 @@ def result_of(mine, rows, shovels=(), **fields):
     names = ("truck", "pit", "crusher", "trips", "end_pit")
     given = [dict(zip(names, row.split(), strict=False)) for row in rows]
     trucks = [{**row, "trips": int(row["trips"]), "type": "T"} for row in given]
-    plan = minehaul.Plan(trucks=trucks, shovels=shovels)
+    return result_for(mine, minehaul.Plan(trucks=trucks, shovels=shovels), **fields)
+
+
+def result_for(mine, plan, **fields):
+    """The result that a solve would give for a plan."""
     account = minehaul.check(mine, plan)
     assert account.violations == ()
     figures = {

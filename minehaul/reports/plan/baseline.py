@@ -116,9 +116,12 @@ def _compare(instance: Instance, result: Result, baseline: Plan) -> tuple[list[S
     measures = [cost_of, trucks, distance, co2, hours]
     if instance.routing == "free":
         empty = ("km", Saving("Empty distance", "km", before.empty_km, after.empty_km, 1))
-        unit = "L" if all(kind.co2_kg_per_fuel is None for kind in instance.fleet) else "L or kWh"
-        fuel = ("fuel", Saving("Fuel", unit, before.fuel, after.fuel, 0))
-        measures = [empty, hours, trucks, distance, fuel, co2, cost_of]
+        energies = [
+            Saving("Fuel", "L", before.litres, after.litres, 0),
+            Saving("Electricity", "kWh", before.kwh, after.kwh, 0),
+        ]
+        used = [("fuel", own) for own in energies if own.baseline or own.plan]
+        measures = [empty, hours, trucks, distance, *used, co2, cost_of]
         caveats += _fuller_shifts(before, after)
     if instance.has_prices:
         profits = (amount(own.value("profit"), 2, money) for own in (before, after))

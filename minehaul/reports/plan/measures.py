@@ -1,19 +1,20 @@
 """The measures by which a planner judges a shift: the cost of a tonne, the fuel and the strip ratio."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-
 from instances.files import vocabulary
 from instances.mine import Instance
+from instances.result import Result
 from minehaul.formats import amount, listed
 from minehaul.reports.plan.work import Work, total
 
 
 def facts(work: Work) -> list[tuple[str, str]]:
-    """The fuel and the strip ratio of a whole shift, if the mine gives the means to work them out."""
-    if work.result.rest or not work.duties:
-        return []
-    found = {"Fuel": "; ".join(_fuel(work)), "Strip ratio": _strip_ratio(work)}
+    """The litres, the kWh and the strip ratio, if the mine gives the means to work them out."""
+    result = work.result
+    found = {
+        "Fuel": _energy(result, result.litres, "L"),
+        "Electricity": _energy(result, result.kwh, "kWh"),
+        "Strip ratio": "" if result.rest else _strip_ratio(work),
+    }
     return [(label, text) for label, text in found.items() if text]
 
 
@@ -25,21 +26,12 @@ def unit_cost(work: Work) -> list[tuple[str, str]]:
     return [("Unit cost", f"{amount(result.cost.total / result.tonnes, 3, work.mine.currency)} a tonne")]
 
 
-def _fuel(work: Work) -> Iterator[str]:
-    """A type with its own price or CO2 factor may run on a battery, so it is added to no other."""
-    used = defaultdict[str, float](float)
-    for duty in work.duties:
-        used[duty.type] += duty.fuel
-    own = [kind.name for kind in work.mine.fleet if (kind.fuel_price, kind.co2_kg_per_fuel) != (None, None)]
-    if litres := sum(fuel for kind, fuel in used.items() if kind not in own):
-        dug = work.result.tonnes
-        is_all = not any(used[kind] for kind in own)
-        yield amount(litres, 0, "L") + (
-            f", or {amount(litres / dug, 3, 'L')} a tonne" if dug and is_all else ""
-        )
-    for kind in own:
-        if used[kind]:
-            yield f"{amount(used[kind], 0)} by {kind}, in its own unit (L or kWh)"
+def _energy(result: Result, used: float | None, unit: str) -> str:
+    if not used:
+        return ""
+    is_all = result.tonnes and not (result.litres and result.kwh)
+    each = f", or {amount(used / (result.tonnes or 1), 3, unit)} a tonne" if is_all else ""
+    return amount(used, 0, unit) + each
 
 
 def _strip_ratio(work: Work) -> str:

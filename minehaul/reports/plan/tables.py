@@ -51,6 +51,8 @@ def dispatch(work: Work) -> Table:
         columns.append(Column("shovel", value=lambda row: shovels[row.pit]))
     if work.mine.routing == "free":
         columns.append(Column("end_pit"))
+    if work.mine.chargers:
+        columns.append(Column("charge"))
     for column in (
         *stored(TENTHS, "tonnes", "km", "cycle_minutes", "fuel", "co2_kg"),
         *stored(MONEY, "cost"),

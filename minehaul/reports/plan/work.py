@@ -7,6 +7,7 @@ from functools import cache, cached_property
 from operator import add, attrgetter
 from typing import NamedTuple
 
+from instances.electric.charges import charges_of
 from instances.legs import LegTable
 from instances.mine import Instance
 from instances.plan import Assignment, Plan
@@ -30,6 +31,7 @@ class Duty(NamedTuple):
     crusher: str
     trips: int
     end_pit: str | None
+    charge: str | None
     next_pit: str
     """Where the truck drives after the row's last trip."""
     tonnes: float
@@ -109,7 +111,7 @@ def _duties(instance: Instance, plan: Plan | None) -> list[Duty]:
 
     @cache
     def trip(pit: str, crusher: str, next_pit: str, kind: str) -> list[float]:
-        legs = mine.loaded(pit, crusher, kind), mine.empty(crusher, next_pit, kind)
+        legs = mine.loaded(pit, crusher, kind), mine.back(pit, crusher, next_pit, kind)
         return [*map(add, *map(_figures_of_leg, legs))]
 
     def sums(row: Assignment, next_pit: str) -> list[float]:
@@ -129,9 +131,13 @@ def _duties(instance: Instance, plan: Plan | None) -> list[Duty]:
         weights = [minutes or row.trips for row, (minutes, *_) in zip(tour.rows, figures, strict=True)]
         each = kind.fixed_cost / sum(weights)
         own = []
+        stops = {id(charge.row): charge.minutes for charge in charges_of(mine, tour)}
         for row, after, summed, weight in zip(tour.rows, next_pits, figures, weights, strict=True):
-            given = row.truck, row.type, row.pit, row.crusher, row.trips, row.end_pit
-            own.append(Duty._make((*given, after, row.trips * kind.payload_t, *summed, weight * each)))
+            given = row.truck, row.type, row.pit, row.crusher, row.trips, row.end_pit, row.charge
+            duty = Duty._make((*given, after, row.trips * kind.payload_t, *summed, weight * each))
+            if minutes := stops.get(id(row)):
+                duty = duty._replace(hourly_cost=duty.hourly_cost + minutes / 60 * kind.cost_per_hour)
+            own.append(duty)
         by_truck[tour.truck, tour.type] = iter(own)
     return [next(by_truck[row.truck, row.type]) for row in plan.trucks]
 

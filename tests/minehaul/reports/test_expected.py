@@ -15,7 +15,8 @@ from minehaul.reports.plan.report import plan_report
 from minehaul.reports.plan.work import Work
 from minehaul.reports.rendering.blocks import Facts, Notes, Verdict, flattened, laid_out
 from minehaul.reports.rendering.tables import PAGE, Table
-from tests.support.reported import TOURS, crossing, result_of
+from tests.support.electric import charging, one_ramp
+from tests.support.reported import TOURS, crossing, result_for, result_of
 
 TRUCK = {**dict(crossing().fleet[0]), "payload_t": 90.7}
 CROWDED = crossing(routing="fixed", fleet=[TRUCK], target_t=10_000, shift_start="06:00")
@@ -210,12 +211,26 @@ def test_a_shovel_that_moves_has_a_row_for_each_stay_and_its_trucks_follow(tmp_p
         assert minehaul.read_plan(tmp_path / "plan.csv", mine) == own.plan
 
 
-def test_litres_are_never_added_to_what_may_be_kwh(capsys):
+def test_litres_are_never_added_to_kwh(capsys):
     battery = {**TRUCK, "name": "E", "fuel_price": 0.1, "co2_kg_per_fuel": 0.5}
     mine = crossing(fleet=[TRUCK, battery])
-    result = result_of(mine, ["a North Mill 2", "b East Dump 3"])
-    rows = [result.plan.trucks[0], result.plan.trucks[1].replace(type="E")]
-    plan_report(mine, result.replace(plan=minehaul.Plan(trucks=rows))).show()
+    rows = [
+        {"truck": "a", "type": "T", "pit": "North", "crusher": "Mill", "trips": 2},
+        {"truck": "b", "type": "E", "pit": "East", "crusher": "Dump", "trips": 3},
+    ]
+    plan_report(mine, result_for(mine, minehaul.Plan(trucks=rows))).show()
     out = " ".join(capsys.readouterr().out.split())
-    assert "Fuel 30 L; 45 by E, in its own unit (L or kWh)" in out
-    assert "Strip ratio 1.50 t of waste for each tonne of ore" in out
+    assert "Fuel 30 L Electricity 45 kWh Strip ratio 1.50 t of waste for each tonne of ore" in out
+
+
+def test_a_battery_truck_has_its_charges_on_its_card_and_in_its_rows(tmp_path):
+    mine = one_ramp()
+    result = result_for(mine, charging((3, "Bay"), (4, "Bay")))
+    sheet = Sheet(mine, result)
+    sheet.assert_adds_up()
+    assert sheet.cards["E-01"][1:4] == ["3 × [Face → Mill]", "Charge at Bay", "4 × [Face → Mill]"]
+    duties = Work(mine, result).duties
+    assert sum(duty.cost for duty in duties) == pytest.approx(result.cost.total)
+    assert sum(duty.co2_kg for duty in duties) == pytest.approx(result.co2_kg)
+    minehaul.save(mine, result, tmp_path / "plan.csv")
+    assert minehaul.read_plan(tmp_path / "plan.csv", mine) == result.plan

@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import zip_longest
 
 from instances.clock import stoppage_of
-from instances.folding import Route, fold
-from instances.plan import Tour
+from instances.folding import fold
+from instances.plan import Assignment, Tour
 from instances.situation import downs
 from minehaul.formats import counted
 from minehaul.reports.plan.lineup.expected import Expected, Haul, summed
@@ -29,51 +30,64 @@ def cards(expected: Expected) -> list[Card]:
 
 
 def _work(expected: Expected, tour: Tour, hauls: list[Haul], visited: dict[str, Visit]) -> Iterator[str]:
-    pits = expected.layout.network.pits
-
-    def face(pit: str) -> str:
-        shovel = pits[pit].shovel_name
-        return pit if shovel == pit else f"{pit} ({shovel})"
-
     first = expected.first_load(hauls[:1])
-    start = face(tour.rows[0].pit)
+    start = _face(expected, tour.rows[0].pit)
     if hauls and hauls[0].first_load < 0:
-        yield f"Finish the load from {start}, which counts below"
+        yield f"Finish the load from {tour.rows[0].pit}, which counts below"
     else:
         yield f"Start at {start}, first load {first}" if first else f"Start at {start}"
     loads = round(summed(hauls, "loads"))
-    runs, late = _split([((face(row.pit), row.crusher), row.trips) for row in tour.rows], loads)
+    rows, late = _split(tour.rows, loads)
+    yield from _steps(expected, rows, visited)
     is_free = expected.work.mine.routing == "free"
-    if is_free:
-        yield from map(str, fold(runs) if runs else ())
-    else:
-        for number, (run, row) in enumerate(zip(runs, tour.rows, strict=False)):
-            if number and (before := tour.rows[number - 1].pit) != row.pit:
-                yield from visited[before].sentences[-1:]
-                yield f"Follow it to {row.pit}"
-            yield from map(str, fold([run]))
-    if late is None:
+    if not late:
         yield f"End at {tour.end_pit if is_free else tour.rows[-1].pit}"
-    elif runs and (tour.keeps_one_circuit or (not is_free and late == runs[-1][0])):
+    elif rows and (
+        tour.keeps_one_circuit or (len(late) == 1 and late[0].pit == rows[-1].pit and not is_free)
+    ):
         yield "If there is time, keep going"
     else:
-        yield f"If there is time: {' → '.join(late)}"
+        yield f"If there is time: {_face(expected, late[0].pit)} → {late[0].crusher}"
+    planned = loads
+    for row in late:
+        planned += row.trips
+        if row.charge:
+            yield f"If you reach load {planned:,}, charge at {row.charge}"
     tonnes = f"{summed(hauls, 'tonnes'):,.0f} t"
     if rehandled_t := summed(hauls, "rehandled_t"):
         tonnes += f" and {rehandled_t:,.0f} t rehandled"
     yield f"Expect {counted(loads, 'load')}, about {tonnes}"
 
 
-def _split(runs: list[tuple[Route, int]], loads: int) -> tuple[list[tuple[Route, int]], Route | None]:
-    """The first so many loads, and the route of the next one, if there is one."""
-    kept = []
-    for route, trips in runs:
-        if loads:
-            kept.append((route, min(trips, loads)))
-        if trips > loads:
-            return kept, route
-        loads -= trips
-    return kept, None
+def _face(expected: Expected, pit: str) -> str:
+    shovel = expected.layout.network.pits[pit].shovel_name
+    return pit if shovel == pit else f"{pit} ({shovel})"
+
+
+def _split(rows: list[Assignment], loads: int) -> tuple[list[Assignment], list[Assignment]]:
+    """The rows of the first so many loads, and those of the others."""
+    for number, row in enumerate(rows):
+        if row.trips > loads:
+            begun = [row.replace(trips=loads, charge=None)] if loads else []
+            return [*rows[:number], *begun], [row.replace(trips=row.trips - loads), *rows[number + 1 :]]
+        loads -= row.trips
+    return rows, []
+
+
+def _steps(expected: Expected, rows: list[Assignment], visited: dict[str, Visit]) -> Iterator[str]:
+    """The loads with their repeats folded, between the truck's charges and its shovel's moves."""
+    runs = []
+    for row, after in zip_longest(rows, rows[1:]):
+        runs.append(((_face(expected, row.pit), row.crusher), row.trips))
+        follows = after and after.pit != row.pit and {row.pit, after.pit} <= expected.layout.stay.keys()
+        if follows or row.charge or after is None:
+            yield from map(str, fold(runs))
+            runs = []
+        if row.charge:
+            yield f"Charge at {row.charge}"
+        if follows:
+            yield from visited[row.pit].sentences[-1:]
+            yield f"Follow it to {after.pit}"
 
 
 class _Notices:
@@ -99,6 +113,7 @@ class _Notices:
         if places := self._network.orders.works_at(tour.truck):
             yield f"Load only at {' or '.join(places)}"
         names = {*self._network.orders.stopped_as(tour.type, tour.truck)}
+        names |= {row.charge for row in tour.rows if row.charge}
         for row in tour.rows:
             names |= {row.pit, self._network.pits[row.pit].shovel_name, row.crusher}
         own = [(stops, text) for stops, text in self._delays if stops is None or not names.isdisjoint(stops)]

@@ -82,9 +82,9 @@ class Expected:
         return time_at(self.layout.instance.shift_start, minute)
 
     def first_load(self, hauls: Iterable[Haul]) -> str:
-        """The time of the earliest. Empty if none begins within the shift."""
-        minute = min((haul.first_load for haul in hauls), default=math.inf)
-        return self.time(max(minute, 0)) if minute < self.layout.end else ""
+        """The time of the earliest. Empty if none begins within the shift, or what is left of it."""
+        minute = min((haul.first_load for haul in hauls if haul.first_load >= 0), default=math.inf)
+        return self.time(minute) if minute < self.layout.end else ""
 
     def _fresh_t(self) -> Floats:
         """The mean tonnes of each load. A total from other shifts is met by the loads that may be late."""
