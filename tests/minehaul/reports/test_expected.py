@@ -223,7 +223,7 @@ def test_litres_are_never_added_to_kwh(capsys):
     assert "Fuel 30 L Electricity 45 kWh Strip ratio 1.50 t of waste for each tonne of ore" in out
 
 
-def test_a_battery_truck_has_its_charges_on_its_card_and_in_its_rows(tmp_path):
+def test_a_battery_truck_has_its_charges_on_its_card_and_in_its_rows():
     mine = one_ramp()
     result = result_for(mine, charging((3, "Bay"), (4, "Bay")))
     sheet = Sheet(mine, result)
@@ -232,5 +232,4 @@ def test_a_battery_truck_has_its_charges_on_its_card_and_in_its_rows(tmp_path):
     duties = Work(mine, result).duties
     assert sum(duty.cost for duty in duties) == pytest.approx(result.cost.total)
     assert sum(duty.co2_kg for duty in duties) == pytest.approx(result.co2_kg)
-    minehaul.save(mine, result, tmp_path / "plan.csv")
-    assert minehaul.read_plan(tmp_path / "plan.csv", mine) == result.plan
+    assert [row["charge"] for row in plan_report(mine, result).csv().records()] == ["Bay", "Bay"]

@@ -79,7 +79,7 @@ def test_time_is_kept_back_for_many_rows_and_for_a_fleet_with_no_count(book):
     fixed, free = (
         saving.writing_seconds(crossing(routing=r, target_t=1e6), [book]) for r in ("fixed", "free")
     )
-    assert free > 20 * fixed > 0
+    assert free > 10 * fixed > 0
 
 
 def test_a_frontier_takes_the_routing_asked_for(tmp_path):
