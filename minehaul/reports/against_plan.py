@@ -39,8 +39,8 @@ _CUT = Cut(14, 120, advice="--out review.xlsx has all")
 _WORTH_NAMING = 0.01  # of the planned tonnes
 _MUCH = 0.03
 _ROUGH = (
-    "Much is unexplained, so the tonnes of the other causes are rough. Either the log lacks the times that "
-    "would show a cause, or the trucks did not work as the plan and the mine say."
+    "Much is unexplained, so the tonnes of the other causes are rough. It may be chance, or the log may lack "
+    "the times that would show a cause, or the trucks did not work as the plan and the mine say."
 )
 _MOSTLY = 0.75
 _ELEMENTS_SHOWN = 1  # in the terminal, which is narrow

@@ -11,7 +11,7 @@ _UNITS = {"tonnes": "t", "counts": "yes;true", **dict.fromkeys(TIMES, "min")}
 
 def lines(header: Header, shift_start: str) -> list[Line]:
     """The columns file for such a table, or no lines for any other. Its times are minutes of the shift."""
-    places = {text: index for index, text in header.texts.items()}
+    places = {text.lower().replace(" ", "_"): index for index, text in header.texts.items()}
     if not places.keys() >= {*_ROLES, "back_at"}:
         return []
     place = header.grid.title

@@ -323,7 +323,7 @@ def test_the_command_reads_a_simulated_shift_back_and_writes_each_form(tmp_path,
     played = minehaul.simulate(minehaul.read("down.json"), PLAN, runs=1)
     assert (found["planned_t"], found["actual_t"], found["misdirected"]) == (12_800, played.tipped_t, [])
     assert found["outages"][0]["start"][:4] in ("23:2", "23:3")
-    assert against(pd.DataFrame(played.loads)).actual_t == played.tipped_t
+    assert against(pd.DataFrame(played.loads).rename(columns=str.upper)).actual_t == played.tipped_t
     downtime = f"{found['causes']['downtime']:+,.0f}"
     assert downtime in done.stdout
     assert downtime in (tmp_path / "r.html").read_text("utf-8")
