@@ -59,7 +59,7 @@ def verdict(found: Reconciliation) -> Verdict:
     answer = f"With nothing wrong, the simulator expects {amount(found.expected_t, 0)} t of this plan. "
     if large:
         parts = listed(_in_words(found, cause) for cause in large[:3])
-        answer += f"The main differences from that are {parts}."
+        answer += f"The shift differs from that mainly by {parts}."
     else:
         answer += f"No cause changes that by as much as {_WORTH_NAMING:.0%}."
     if found.misdirected is None:
