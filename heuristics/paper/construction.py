@@ -91,7 +91,7 @@ def _room(mine: Layout, work: Work, lane: int, keep_means: np.int64) -> float:
         value = mine.entry_value[entry]
         spare = mine.upper[row] - work.activity[row] + _EPSILON / 2
         if mine.counts_trucks[row]:
-            room = min(room, float(int(spare) * per_truck + -work.trips[lane] % per_truck))
+            room = min(room, float(int(spare / value) * per_truck + -work.trips[lane] % per_truck))
         elif value > 0 and value * room > spare and mine.is_mean[row] <= keep_means:
             if spare < value:
                 return 0.0

@@ -18,6 +18,14 @@ _TRY_FREE = (
     "Trucks keep one route here. With --circuit-loads 2 each may repeat a circuit of two loads, and with "
     "--routing free change at will, which may {gain} more."
 )
+_TRY_CIRCUITS = (
+    "Trucks keep one route here. With --circuit-loads 2 each may repeat a circuit of two loads, which may "
+    "{gain} more."
+)
+_FEWER_PLANS = (
+    "the limits and the remedies were worked out for trucks that each keep one route and one charger, so a "
+    "smaller change may do"
+)
 _HARD_TO_DRIVE = 3  # routes that a driver must keep in mind
 
 
@@ -35,7 +43,8 @@ def explained(result: Result, formulation: Formulation, seconds: float) -> Resul
         )
         result = result.replace(**found)
     if formulation.could_be_freed and result.tonnes and result.routing == "fixed":
-        advice = _TRY_FREE.format(gain={"tonnes": "haul", "profit": "earn"}.get(result.objective, "save"))
+        wording = _TRY_CIRCUITS if formulation.instance.has_batteries else _TRY_FREE
+        advice = wording.format(gain={"tonnes": "haul", "profit": "earn"}.get(result.objective, "save"))
         return result.replace(notes=(*result.notes, advice))
     return result
 
@@ -62,11 +71,17 @@ def with_advice_on_driving(instance: Instance, result: Result) -> Result:
 
 
 def _diagnosed(result: Result, formulation: Formulation, seconds: float) -> Result:
+    is_restricted = formulation.form.restricts_charging
+    if is_restricted:  # legs know nothing of chargers
+        formulation = formulate(formulation.instance.with_routing("fixed"), result.objective)
     instance = formulation.instance
     trial = min(_FREE_TRIAL_SECONDS, seconds / 3) if formulation.could_be_freed else 0.0
     search = Supervisor(formulation.form, Clock(max(seconds - trial, _LEAST_SECONDS)), instance.movement)
     search.run([EXPLAINER], instance=instance)
     diagnosis = search.latest(Diagnosis)
+    if diagnosis and is_restricted:
+        remedies = [remedy.replace(smallest=False) for remedy in diagnosis.remedies]
+        diagnosis = diagnosis.replace(reasons=(*diagnosis.reasons, _FEWER_PLANS), remedies=remedies)
     interrupted = search.stopped_by == "interrupted"
     result = result.replace(seconds=result.seconds + search.clock.seconds())
     if trial and diagnosis and _is_short_of_trucks(formulation, diagnosis) and not interrupted:

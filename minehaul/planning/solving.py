@@ -10,6 +10,7 @@ from instances.items import Delay
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
+from minehaul.planning.batteries import bound_every_way, seconds_for_bound
 from minehaul.planning.explanation import explained
 from minehaul.planning.formulations import formulate
 from minehaul.planning.portfolio import run_portfolio, settle
@@ -57,8 +58,10 @@ def solve(
     formulation = formulate(instance, settings.objective, waiting=waiting)
     settings = settle(settings, formulation)
 
-    supervisor = Supervisor(formulation.form, clock, instance.movement, settings.gap, progress, reserve)
+    unused = reserve + seconds_for_bound(formulation.form, settings, clock)
+    supervisor = Supervisor(formulation.form, clock, instance.movement, settings.gap, progress, unused)
     warnings = run_portfolio(supervisor, formulation, settings, start, priced=explain)
+    warnings += bound_every_way(supervisor, formulation, settings, waiting, reserve)
 
     with interrupts.held() as pressed:
         if instance.movement == "free" and formulation.form.has_orders.any():

@@ -4,7 +4,7 @@ A mine has too many circuits to list, so the linear program has a few, and takes
 favour. Every circuit is priced, or ruled out by a bound on its price, so the result bounds the whole mine.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from models.form.duties import (
     NO_LEG,
     DutyForm,
     Walks,
+    beyond_legs,
     circuits_in,
     counters_of,
     laps_a_truck,
@@ -25,7 +26,7 @@ from models.form.duties import (
     total,
 )
 from models.form.form import FreeForm
-from models.form.lanes import Flags, Floats, Ints
+from models.form.lanes import Flags, Floats, Ints, Resource
 from models.form.legs import Legs, Tours
 
 _TAKEN = 400  # circuits of each type, in each round
@@ -40,16 +41,29 @@ class LegPrices(NamedTuple):
     """Infinite for one that is not allowed."""
     truck: Floats
     """For each counter that counts it."""
+    beyond: Mapping[Resource, float] = {}
+    """For a unit of cost, and of CO2, that a circuit has beyond its legs."""
+    chargers: Floats | None = None
+    """The price of each row of the chargers."""
 
     @classmethod
     def of(cls, form: DutyForm, allowed: Flags, relaxed: Relaxed) -> "LegPrices":
         """From the relaxation on duties. Where that has no plan, only shortfalls cost anything."""
         whole = form.on_legs
         prices = np.zeros(len(whole.constraints))
-        prices[form.leg_rows] = relaxed.prices
+        prices[form.leg_rows] = relaxed.prices[: len(form.leg_rows)]
         used = np.bincount(whole.entry_lane, whole.entry_value * prices[whole.entry_row], len(whole.lanes))
         reduced = whole.spread_value * (relaxed.bound < inf) - used
-        return cls(np.where(allowed, reduced, inf), reduced[whole.lanes.first_truck :])
+        found = cls(np.where(allowed, reduced, inf), reduced[whole.lanes.first_truck :])
+        if form.charged is None:
+            return found
+        counts = relaxed.bound < inf
+        carbon = float(prices @ whole.rows_where(lambda row: row.resource == "co2_kg"))
+        beyond: dict[Resource, float] = {
+            "cost": counts * whole.counts_cost,
+            "co2_kg": counts * (whole.objective == "co2") - carbon,
+        }
+        return found._replace(beyond=beyond, chargers=relaxed.prices[len(form.leg_rows) :])
 
     @classmethod
     def on_legs(cls, legs: Legs, allowed: Flags, relaxed: Relaxed) -> "LegPrices":
@@ -59,8 +73,18 @@ class LegPrices(NamedTuple):
     def of_laps(self, legs: Legs, circuits: Walks) -> Floats:
         """For a lap of each circuit, with its share of a truck. Infinite if none fits."""
         laps = laps_a_truck(legs, circuits)
-        share = counters_of(legs, circuits) @ self.truck / laps.clip(1)
-        return np.where(laps > 0, total(self.leg, circuits) + share, inf)
+        a_lap = total(self.leg, circuits)
+        a_truck = counters_of(legs, circuits) @ self.truck
+        if legs.batteries is None:
+            return np.where(laps > 0, a_lap + a_truck / laps.clip(1), inf)
+        source, lanes, rows = beyond_legs(legs, circuits, laps)
+        a_lap = a_lap[source] + sum(price * lanes.use(name) for name, price in self.beyond.items())
+        a_truck = a_truck[source] + self.beyond.get("cost", 0) * lanes.truck_cost
+        for row, price in zip(rows, () if self.chargers is None else self.chargers, strict=False):
+            (a_truck if row.constraint.counts_trucks else a_lap)[row.lanes] -= price * row.coefficients
+        least = np.full(len(circuits), inf)
+        np.minimum.at(least, source, a_lap + a_truck / lanes.trips_per_truck)
+        return least
 
 
 class Listed(NamedTuple):
@@ -96,9 +120,10 @@ def relax_circuits(form: FreeForm, allowed: Flags, on_legs: Relaxed, clock: Cloc
             break
         pool = np.unique(np.r_[pool, new], axis=0)
     least = min(listed.others, reduced.min(initial=0))
+    needed = on_pool.duties.walks[relaxed.trips > 0]
     if relaxed.bound == inf:
-        return CircuitBound(inf if least > -1e-12 else -inf, prices, pool[relaxed.trips > 0])
-    return CircuitBound(relaxed.bound + least * most_laps, prices, pool[relaxed.trips > 0])
+        return CircuitBound(inf if least > -1e-12 else -inf, prices, needed)
+    return CircuitBound(relaxed.bound + least * most_laps, prices, needed)
 
 
 def on_circuits(form: FreeForm, allowed: Flags, listed: Sequence[Walks], tours: Tours | None) -> DutyForm:

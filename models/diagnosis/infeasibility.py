@@ -17,6 +17,7 @@ from instances.mine import Instance
 from instances.orders import Orders
 from instances.result.diagnosis import Diagnosis
 from models.bounds.relaxation import Relaxation
+from models.diagnosis.batteries import battery_reasons
 from models.diagnosis.conflict import Question, SplitLoads, in_brief, shrink
 from models.diagnosis.elastic import Cut, Repair, is_possible, least_repair
 from models.diagnosis.estimates import Search, confirm, estimates
@@ -42,7 +43,7 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
     every = stated_sides(form)
     ranks = sorted({side_of(form, key).field.rank for key in every})
     found: dict[str, Any] = {"reasons": list(dict.fromkeys(_reasons(instance, form)))[:_MOST_REASONS]}
-    found["reasons"] += _orders(instance)
+    found["reasons"] += [*battery_reasons(instance), *_orders(instance)]
     run.send(Diagnosis(**found))
 
     def seconds() -> float:
@@ -138,7 +139,7 @@ def _remedy(instance: Instance, repair: Repair) -> dict[str, Any]:
 
 
 def _as_fields(instance: Instance, change: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """A mine has no field for minutes of tipping or loading. More bays or a faster shovel provide them."""
+    """A mine has no field for a site's minutes. More bays, a stronger line or a faster shovel give them."""
 
     def changed(kind: str, name: str, field: str, old: float, new: float) -> dict[str, Any]:
         text = f"{'raise' if new > old else 'lower'} {field} of {name} from {figure(old)} to {figure(new)}"
@@ -150,6 +151,13 @@ def _as_fields(instance: Instance, change: dict[str, Any]) -> Iterator[dict[str,
             yield changed(
                 "crusher", name, "bays", round(change["old"] / minutes), math.ceil(change["new"] / minutes)
             )
+    elif change["kind"] in ("charging", "trolley"):
+        is_charger = change["kind"] == "charging"
+        if minutes := open_minutes(instance, name) if is_charger else open_minutes(instance):
+            old, new = round(change["old"] / minutes), math.ceil(change["new"] / minutes - 1e-9)
+            field = changed(change["kind"], name, "bays" if is_charger else "max_trucks", old, new)
+            more = f"{new - old:,} more {'bay' if new - old == 1 else 'bays'} at {name} ({field['text']})"
+            yield field | {"text": more} if is_charger else field
     elif change["kind"] == "shovel":
         share = change["old"] / change["new"]
         sites: list[tuple[str, Pit | Shovel]] = [
@@ -264,6 +272,8 @@ def _why_no_lane(instance: Instance, limit: Constraint) -> str:
         return "none of its roads joins a face and a destination of the same material"
     if not any(admits(road, kind.name) for road in roads for kind in instance.fleet):
         return "no truck type may use both ends of any of its roads"
+    if instance.has_batteries:
+        return "no truck can finish a cycle on its roads within the shift, and keep its battery charged"
     if instance.shovels:
         return "no shovel can load a truck that could finish a cycle on its roads"
     return "no truck can finish a cycle on its roads within the shift"

@@ -71,13 +71,18 @@ def solution_of(mine: Instance, form: Form, model: Any) -> tuple[Ints, Ints]:
 
 
 def _lane_variables(form: Form) -> tuple[str, str]:
+    if form.lanes.charger is not None:
+        return "trips_by_charging", "trucks_by_charging"
     if form.has_orders.any():
         return "trips_by_crew", "trucks_by_crew"
     return ("trips_by_shovel", "trucks_by_shovel") if form.placings else ("trips", "trucks")
 
 
 def _lane_indices(mine: Instance, form: Form) -> list[Index]:
-    """After the type come the first shovel of its kind, if shovels are placed, and any crew."""
+    """After the type come the first shovel of its kind, if shovels are placed, and any crew.
+
+    With batteries, the charger and the most trips of a truck come last. A lane with no stops has no charger.
+    """
     lanes = form.lanes
     ends: list[tuple[Any, Ints]] = [
         (mine.pits, lanes.pit),
@@ -88,7 +93,11 @@ def _lane_indices(mine: Instance, form: Form) -> list[Index]:
         ends.append((stands_of(mine), lanes.shovel))
     if form.has_orders.any():
         ends.append((crews_of(mine), lanes.kind))
-    return list(zip(*([items[place].name for place in places] for items, places in ends), strict=True))
+    parts = [[items[place].name for place in places] for items, places in ends]
+    if lanes.charger is not None:
+        chargers = [*(charger.name for charger in mine.chargers), ""]
+        parts += [[chargers[own] for own in lanes.charger], lanes.trips_per_truck.tolist()]
+    return list(zip(*parts, strict=True))
 
 
 def _add_variables(model: Any, mine: Instance, program: Program) -> list[Any]:
@@ -105,7 +114,7 @@ def _add_variables(model: Any, mine: Instance, program: Program) -> list[Any]:
         variables[lane] = trips[index]
         if column == lane:
             model.one_trip_a_truck[index] = trucks[index] == trips[index]
-    if program.form.placings or program.form.has_orders.any():
+    if trips.name != "trips":
         stands = defaultdict[Index, list[Index]](list)
         for index in indices:
             stands[index[:3]].append(index)

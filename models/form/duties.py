@@ -5,17 +5,19 @@ A trip on such a lane is a lap, so the methods for fixed routes serve circuits, 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from instances.folding import lap_of
+from models.form.charging import Charged, Cycles, with_stops
 from models.form.form import Form, FreeForm, Sides
-from models.form.lanes import Flags, Floats, Ints, groups
+from models.form.lanes import NO_CHARGER, Flags, Floats, Ints, Lanes, Resource, groups
 from models.form.legs import Legs, Tours
 from models.form.rows import Constraint, Row
+from models.form.staggering import lane_for, staggered
 
 NO_LEG = -1
 Walks = Ints
@@ -43,12 +45,47 @@ def total(of_legs: Floats, walks: Walks) -> Floats:
     return sums
 
 
+def _minutes_a_truck(legs: Legs, walks: Walks, lost: Floats | float = 0.0) -> Floats:
+    waiting = lost + np.append(legs.waiting, 0)[walks[:, ::2]].max(axis=1)
+    minutes: Floats = legs.working_minutes[legs.kind[walks[:, 0]]] - waiting
+    return minutes
+
+
 def laps_a_truck(legs: Legs, walks: Walks, lost: Floats | float = 0.0) -> Ints:
     """The whole laps of each walk that fit one truck's shift, less the minutes that are `lost`."""
-    waiting = lost + np.append(legs.waiting, 0)[walks[:, ::2]].max(axis=1)
-    minutes = legs.working_minutes[legs.kind[walks[:, 0]]] - waiting
-    laps: Floats = minutes / total(legs.minutes, walks).clip(1e-3)
+    laps: Floats = _minutes_a_truck(legs, walks, lost) / total(legs.minutes, walks).clip(1e-3)
     return laps.clip(0).astype(np.int64)
+
+
+def beyond_legs(legs: Legs, walks: Walks, laps: Ints) -> Charged:
+    """The lanes of electric walks, with only the cost and the CO2 that their legs lack.
+
+    Those are of the stops to charge, and of the braking energy that a trip has no use for.
+    """
+    batteries = legs.batteries
+    assert batteries is not None
+    crew = legs.kind[walks[:, 0]]
+
+    def by_trip(resource: Resource) -> Floats:
+        by_leg = np.append(legs.use(resource), 0)[walks]
+        sums: Floats = by_leg[:, ::2] + by_leg[:, 1::2]
+        return sums
+
+    unused = (-by_trip("fuel")).clip(0).sum(axis=1)
+    kwh = by_trip("battery_kwh").clip(0)
+    uses: dict[Resource, Floats] = {
+        "cost": unused * batteries.fuel_cost[crew],
+        "co2_kg": unused * batteries.fuel_co2_kg[crew],
+        "minutes": total(legs.minutes, walks),
+        "battery_kwh": kwh.sum(axis=1),
+    }
+    lasts = batteries.trips_a_charge(crew, kwh.sum(axis=1))
+    lasts = np.where((walks[:, 2:] == NO_LEG).all(axis=1), np.floor(lasts), lasts)
+    lasts[batteries.trips_a_charge(crew, kwh.max(axis=1)) < 1] = 0
+    loads = walks[:, ::2]
+    reach = (batteries.reach[legs.crusher[loads]] & (loads != NO_LEG)[..., None]).any(axis=1)
+    lanes = replace(Lanes.idle(crew), trips_per_truck=laps, uses=uses)
+    return with_stops(batteries, Cycles(lanes, _minutes_a_truck(legs, walks), reach, lasts))
 
 
 def counters_of(legs: Legs, walks: Walks) -> Flags:
@@ -68,13 +105,17 @@ def circuits_in(tours: Tours, width: int) -> tuple[Walks, Ints]:
 
     One that has a leg which the mine lacks is left out.
     """
-    circuits, laps = [], []
-    for first, last in zip(tours.first[:-1], tours.first[1:], strict=True):
+    found = list(_circuits(tours, width))
+    return walks_of([own[1] for own in found], width), np.array([own[2] for own in found], dtype=np.int64)
+
+
+def _circuits(tours: Tours, width: int) -> Iterator[tuple[int, list[int], int]]:
+    """Each truck that drives a circuit, with the circuit and its laps."""
+    for truck, (first, last) in enumerate(zip(tours.first[:-1], tours.first[1:], strict=True)):
         trips = list(zip(tours.loaded[first:last].tolist(), tours.empty[first:last].tolist(), strict=True))
         if 2 * len(lap := list(lap_of(trips))) <= width and min(map(min, lap)) != NO_LEG:
-            circuits.append([leg for trip in min(lap[n:] + lap[:n] for n in range(len(lap))) for leg in trip])
-            laps.append(len(trips) // len(lap))
-    return walks_of(circuits, width), np.array(laps, dtype=np.int64)
+            circuit = [leg for trip in min(lap[n:] + lap[:n] for n in range(len(lap))) for leg in trip]
+            yield truck, circuit, len(trips) // len(lap)
 
 
 class Duties(NamedTuple):
@@ -119,7 +160,9 @@ class DutyForm(Form):
     duties: Duties
     on_legs: FreeForm
     leg_rows: Ints
-    """For each of its first rows, the row of `on_legs` that it sums. Those of any crews follow."""
+    """For each of its first rows, the row of `on_legs` that it sums. Those of crews or chargers follow."""
+    charged: Charged | None = None
+    """What its lanes use beyond their legs, in an electric mine."""
 
     @property
     def stands(self) -> int:
@@ -147,16 +190,44 @@ class DutyForm(Form):
 
     def tours_of(self, lane: Ints, laps: Ints) -> Tours:
         """Trucks that each drive so many laps of a lane."""
-        walks = self.duties.walks[lane]
+        walks = self._ending_at_chargers(lane) if self.charged else self.duties.walks[lane]
         driven = np.repeat(walks, laps, axis=0)
         driven = driven[driven != NO_LEG]
         loads = (walks != NO_LEG).sum(axis=1) // 2
-        return Tours(np.append(0, np.cumsum(laps * loads)), driven[::2], driven[1::2], int(loads.sum()))
+        tours = Tours(np.append(0, np.cumsum(laps * loads)), driven[::2], driven[1::2], int(loads.sum()))
+        if self.charged is None or (batteries := self.on_legs.lanes.batteries) is None:
+            return tours
+        charges = staggered(batteries, self.lanes, lane, laps)
+        charges[:, 1] *= loads[charges[:, 0]]
+        own = self.charged.lanes.part(lane)
+        cost = float(laps @ own.trip_cost + own.truck_cost.sum())
+        return tours._replace(
+            charges=charges, extra={"cost": cost, "co2_kg": float(laps @ own.use("co2_kg"))}
+        )
+
+    def _ending_at_chargers(self, lane: Ints) -> Walks:
+        """The walks of these lanes, each turned so that its charger is reached from its last tipping."""
+        legs = self.on_legs.lanes
+        walks = self.duties.walks[lane]
+        assert legs.batteries is not None
+        assert self.lanes.charger is not None
+        for walk, charger in zip(walks, self.lanes.charger[lane], strict=True):
+            if charger != NO_CHARGER:
+                driven = walk[walk != NO_LEG]
+                last = np.flatnonzero(legs.batteries.reach[legs.crusher[driven[::2]], charger])[-1]
+                walk[: len(driven)] = np.roll(driven, -2 * (last + 1))
+        return walks
 
     def trips(self, tours: Tours) -> Ints:
         """The laps that tours drive on each lane, as far as they repeat one of its circuits."""
         circuits, laps = circuits_in(tours, self.duties.walks.shape[1])
         lanes = places(self.duties.walks, circuits)
+        if self.charged:
+            chargers = {} if tours.charges is None else dict(tours.charges[:, ::2].tolist())
+            for number, (truck, _, count) in enumerate(_circuits(tours, self.duties.walks.shape[1])):
+                if lanes[number] >= 0:
+                    among = np.flatnonzero(self.charged.source == self.charged.source[lanes[number]])
+                    lanes[number] = lane_for(self.lanes, among, chargers.get(truck, NO_CHARGER), count)
         return np.bincount(lanes + 1, laps, len(self.lanes) + 1)[1:].astype(np.int64)
 
 
@@ -171,6 +242,9 @@ def on_duties(form: FreeForm, duties: Duties, crews: Crews | None = None) -> Dut
     Trucks of a type must end where such trucks began, unless `crews` says that they stand somewhere already.
     """
     legs = form.lanes
+    charged = beyond_legs(legs, duties.walks, duties.laps) if legs.batteries else None
+    if charged:
+        duties = duties.part(charged.source)._replace(laps=charged.lanes.trips_per_truck)
     counts = counters_of(legs, duties.walks)
     if crews:
         counts &= ~crews.counted[duties.crew]
@@ -202,7 +276,22 @@ def on_duties(form: FreeForm, duties: Duties, crews: Crews | None = None) -> Dut
         sides=Sides._make(own[rows] for own in form.sides),
         goals=form.goals._replace(rows=place[form.goals.rows]),
     )
-    return summed.with_rows(_crew_rows(duties, crews)) if crews else summed
+    if crews:
+        summed = summed.with_rows(_crew_rows(duties, crews))
+    return _with_charges(summed, charged) if charged else summed
+
+
+def _with_charges(form: DutyForm, charged: Charged) -> DutyForm:
+    own = charged.lanes
+    uses = {**form.lanes.uses, **own.uses}
+    for name in ("cost", "co2_kg"):
+        uses[name] = form.lanes.use(name) + own.use(name)
+    lanes = replace(
+        form.lanes, truck_cost=form.lanes.truck_cost + own.truck_cost, uses=uses, charger=own.charger
+    )
+    of_carbon = form.rows_where(lambda row: row.resource == "co2_kg")[form.entry_row]
+    entry_value = form.entry_value + of_carbon * own.use("co2_kg")[form.entry_lane]
+    return replace(form, lanes=lanes, entry_value=entry_value, charged=charged).with_rows(charged.rows)
 
 
 def choosing_shovels(form: DutyForm) -> DutyForm:

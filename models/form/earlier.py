@@ -8,12 +8,12 @@ import numpy as np
 from instances.folding import lap_of
 from instances.legs import LegTable
 from instances.mine import Instance
-from instances.plan import Assignment, Plan, Tour
+from instances.plan import Plan, Tour
 from instances.terms import WIDENING
-from models.form.crews import crew_numbers, crews_of
+from models.form.crews import crew_numbers
 from models.form.form import Form
 from models.form.lanes import Ints, lane_key, positions
-from models.form.plans import placings_of
+from models.form.plans import plan_of_trucks, with_their_stops
 
 
 class Shares(NamedTuple):
@@ -59,28 +59,20 @@ def by_lane(mine: Instance, form: Form, plan: Plan) -> dict[int, list[int]]:
     spans = np.searchsorted(lane_key(lanes.pit, lanes.crusher, lanes.kind), [routes, routes + 1])
     trips: dict[int, list[int]] = {}
     for (first, last), tour in zip(spans.T.tolist(), tours, strict=True):
-        for lane in range(first, last):
-            trips.setdefault(lane, []).append(sum(row.trips for row in tour.rows))
+        made = sum(row.trips for row in tour.rows)
+        own = first + np.unique(lanes.shovel[first:last], return_index=True)[1]
+        if lanes.charger is not None:
+            own = with_their_stops(mine, lanes, [tour], 0 * own, own, np.full(len(own), made))
+        for lane in own.tolist():
+            trips.setdefault(lane, []).append(made)
     return trips
 
 
 def plan_of(mine: Instance, form: Form, shares: Shares) -> Plan:
     """The same the other way. Its trucks have yet to be matched with the earlier ones."""
-    lanes = form.lanes
-    crews = crews_of(mine)
-    names = [crew.names() for crew in crews]
-    rows = [
-        Assignment(
-            truck=next(names[lanes.kind[lane]]),
-            type=crews[lanes.kind[lane]].type.name,
-            pit=mine.pits[lanes.pit[lane]].name,
-            crusher=mine.crushers[lanes.crusher[lane]].name,
-            trips=trips,
-        )
-        for lane, own in shares.trips.items()
-        for trips in own
-    ]
-    return Plan(trucks=rows, shovels=placings_of(mine, lanes.shovel[list(shares.trips)]))
+    lane = np.array([lane for lane, own in shares.trips.items() for _ in own], dtype=np.int64)
+    trips = np.array([trips for own in shares.trips.values() for trips in own], dtype=np.int64)
+    return plan_of_trucks(mine, form.lanes, lane, trips)
 
 
 def _share_out(trips: int, trucks: int, most: int, before: list[int]) -> list[int]:

@@ -17,7 +17,7 @@ from models.form.rows import Constraint, Fines, Row, Side
 
 AnyForm = TypeVar("AnyForm", bound=Form)
 _DEAR = 1000  # times the dearest tonne: the fine for each tonne that the nearest plan misses
-_MEAN_LOAD_T = (100, 3000)  # a mean's miss by the most that one load can do is fined as so many tonnes
+_MEAN_LOAD_T = 100  # a mean's miss by the most that one load can do is fined as so many tonnes
 
 
 class Key(NamedTuple):
@@ -105,21 +105,19 @@ def fine_per_t(form: Form) -> float:
     return _DEAR * max(1.0, float(dearest / lanes.payload_t.max(initial=1)))
 
 
-def nearest(form: AnyForm, means_first: bool = False, a_tonne: float | None = None) -> AnyForm:
-    """The form with every lower side and every mean as a goal that is dear to miss. Hauling nothing is then
-    a plan. With `means_first`, a mean stays a limit unless it is broken already, and is then far dearer.
+def nearest(form: AnyForm) -> AnyForm:
+    """The form with every lower side and every mean as a goal that is dear to miss.
 
-    Forms whose values are compared need the same fine for `a_tonne`.
+    Hauling nothing is then a plan.
     """
     if isinstance(form, FreeForm):
-        form = replace(form, fixed=nearest(form.fixed, means_first, a_tonne))
-    a_tonne = a_tonne or fine_per_t(form)
+        form = replace(form, fixed=nearest(form.fixed))
     largest = np.zeros(len(form.constraints))
     np.maximum.at(largest, form.entry_row, np.abs(form.entry_value))
-    tonnes = np.where(form.is_mean, _MEAN_LOAD_T[means_first] / np.where(largest, largest, 1), unit_t(form))
+    tonnes = np.where(form.is_mean, _MEAN_LOAD_T / np.where(largest, largest, 1), unit_t(form))
     keys = [Key(row, False) for row in np.flatnonzero(form.lower > 0).tolist()]
-    if not means_first:
-        keys += [Key(row, True) for row in np.flatnonzero(form.is_mean & (form.upper < inf)).tolist()]
+    keys += [Key(row, True) for row in np.flatnonzero(form.is_mean & (form.upper < inf)).tolist()]
+    a_tonne = fine_per_t(form)
     return fined(form, {key: a_tonne * tonnes[key.row] for key in sorted(keys)})
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -81,6 +81,8 @@ class Form:
     """None unless shovels are to be placed."""
     max_shovels: int | None = field(default=None, kw_only=True)
     """None when it cannot bind."""
+    restricts_charging: bool = field(default=False, kw_only=True)
+    """Whether it lacks some ways to charge. What is proved of it then need not hold for the mine."""
 
     @staticmethod
     def without_rows(objective: Objective, lanes: Lanes) -> Form:
@@ -423,10 +425,15 @@ class Form:
         on_lanes = float(self.lanes.trip_cost @ trips + self.lanes.truck_cost @ self.lanes.trucks(trips))
         return on_lanes + self.fixed_and_missed(trips)
 
-    def rank(self, trips: Ints) -> tuple[float, float]:
-        """A sort key: the objective without its rounding noise, then the cost, which settles ties."""
-        mantissa, exponent = math.frexp(self.value(trips))
-        return math.ldexp(round(mantissa * 2**36), exponent - 36), self.cost(trips)
+    def rank(self, trips: Ints, extra: Mapping[Resource, float] | None = None) -> tuple[float, float]:
+        """A sort key: the objective without its rounding noise, then the cost, which settles ties.
+
+        `extra` is what the plan uses beyond its lanes.
+        """
+        extra = extra or {}
+        beyond = sum(sign * extra.get(name, 0) for name, sign in _OBJECTIVES[self.objective].items())
+        mantissa, exponent = math.frexp(self.value(trips) + beyond)
+        return math.ldexp(round(mantissa * 2**36), exponent - 36), self.cost(trips) + extra.get("cost", 0)
 
     def entries(self, lanes: Ints) -> Ints:
         """The positions of these lanes' entries, lane by lane."""

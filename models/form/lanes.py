@@ -6,8 +6,8 @@ Lanes are the columns of every model. Each says how much of each named resource 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal, Self
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,16 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-Resource = Literal[
+NO_CHARGER = -1
+
+
+class Under(NamedTuple):
+    """The minutes under one trolley line, as a resource."""
+
+    line: str
+
+
+_Named = Literal[
     "tonnes",
     "hauled_t",  # the tonnes that do not come from a stockpile
     "loads",
@@ -30,7 +39,11 @@ Resource = Literal[
     "tonne_km",
     "minutes",
     "loading_minutes",
+    "fuel",  # only in an electric mine. A leg's is negative where braking gives back more than it uses
+    "battery_kwh",
+    "charging_minutes",  # those of the stops that grow with the trips. They are not among "minutes"
 ]
+Resource = _Named | Under
 _ARRAYS = ("pit", "crusher", "kind", "shovel", "trips_per_truck", "truck_cost")
 
 
@@ -47,6 +60,8 @@ class Lanes:
     truck_cost: Floats
     uses: Mapping[Resource, Floats]
     """For one trip. No lane uses a resource that is left out."""
+    charger: Ints | None = field(default=None, kw_only=True)
+    """Where its trucks stop, or `NO_CHARGER`. With it a route may have several lanes: see `charging`."""
 
     @staticmethod
     def idle(kind: Ints) -> Lanes:
@@ -60,7 +75,10 @@ class Lanes:
         resources = dict.fromkeys(resource for part in parts for resource in part.uses)
         arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS}
         uses = {name: np.concatenate([part.use(name) for part in parts]) for name in resources}
-        return Lanes(**arrays, uses=uses)
+        if all(part.charger is None for part in parts):
+            return Lanes(**arrays, uses=uses)
+        chargers = (np.full(len(own), NO_CHARGER) if own.charger is None else own.charger for own in parts)
+        return Lanes(**arrays, uses=uses, charger=np.concatenate(list(chargers)))
 
     def use(self, resource: Resource) -> Floats:
         """How much of it a trip on each lane uses."""
@@ -114,10 +132,11 @@ class Lanes:
     def part(self, index: Ints | Flags | slice) -> Lanes:
         """Some of the lanes."""
         arrays = {name: getattr(self, name)[index] for name in _ARRAYS}
-        return Lanes(**arrays, uses={name: amounts[index] for name, amounts in self.uses.items()})
+        uses = {name: amounts[index] for name, amounts in self.uses.items()}
+        return Lanes(**arrays, uses=uses, charger=None if self.charger is None else self.charger[index])
 
     def find(self, pit: Ints, crusher: Ints, kind: Ints, shovel: Ints | None = None) -> Ints:
-        """Where these lanes are; -1 for one that does not exist. With no `shovel`, any stand will do."""
+        """Where these lanes begin; -1 for one that does not exist. With no `shovel`, any stand will do."""
         own, wanted = (
             lane_key(*ends) for ends in ((self.pit, self.crusher, self.kind), (pit, crusher, kind))
         )

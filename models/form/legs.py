@@ -5,7 +5,7 @@ legs are a plan only once they have been cut into tours, one for each truck.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from math import inf
 from typing import NamedTuple
@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.terms import WIDENING
-from models.form.lanes import Flags, Floats, Ints, Lanes, column, groups
+from models.form.batteries import Batteries
+from models.form.lanes import Flags, Floats, Ints, Lanes, Resource, column, groups
 from models.form.roads import Roads
 from models.form.rows import Constraint, Row
 
@@ -36,6 +37,19 @@ class Legs(Lanes):
     """For each loaded leg, the minutes of its shift that a truck on a circuit loses to delays there."""
     counted: Flags
     """By counter and loaded leg: whether it counts a truck that drives that leg."""
+    batteries: Batteries | None = None
+    """Set if a truck's walk may use more than its legs do: see `beyond_legs`."""
+
+    @property
+    def may_brake_too_much(self) -> bool:
+        """Whether braking gives back more than some trip uses, so that its legs add up to less than 0."""
+        if "fuel" not in self.uses:
+            return False
+        site = self.crusher * len(self.working_minutes) + self.kind
+        least = np.full((2, site.max(initial=0) + 1), inf)
+        for row, own in enumerate((slice(self.first_empty), slice(self.first_empty, self.first_truck))):
+            np.minimum.at(least[row], site[own], self.use("fuel")[own])
+        return bool((least.sum(axis=0) < 0).any())
 
     @property
     def truck_lanes(self) -> Ints:
@@ -76,6 +90,10 @@ class Tours(NamedTuple):
     empty: Ints
     steps: int
     """The stretches of one route or one repeating circuit, over all trucks. Fewer are easier to drive."""
+    charges: Ints | None = None
+    """A row for each stop to charge: its truck, the trips that it has tipped by then, and its charger."""
+    extra: Mapping[Resource, float] | None = None
+    """What the trucks use beyond their legs."""
 
     def counts(self, legs: Legs) -> Ints:
         """How often each lane is used."""

@@ -12,7 +12,7 @@ from instances.limits import LIMITS, Field, LimitKind, stated
 from instances.terms import MAX_TRUCKS, TOLERANCE, WIDENING
 from models.form.calendar import Calendar
 from models.form.crews import Crew, crews_of, types_of
-from models.form.lanes import Floats, Ints, Lanes, Resource, column, groups, positions
+from models.form.lanes import Floats, Ints, Lanes, Resource, Under, column, groups, positions
 from models.form.rows import Constraint, Fines, Row, Side, Site, on_grid
 from models.form.stands import Placings, Stand
 
@@ -37,6 +37,7 @@ def build_rows(mine: Instance, lanes: Lanes, stands: Sequence[Stand], *, may_gai
         *_sum(_limit("total", "", mine), lanes, mined, "hauled_t", "mine"),
         *_stockpile_rows(mine, lanes, loads),
         *_sum(_limit("carbon", "", mine), lanes, np.arange(len(lanes)), "co2_kg", "mine"),
+        *_line_rows(mine, lanes),
         *(row for group in mine.groups for row in _group_rows(mine, lanes, group, loads)),
         *_road_rows(mine, lanes, loads, types),
         *(row for limit in mine.limits for row in _own_rows(mine, lanes, limit, loads, stands, types)),
@@ -94,6 +95,13 @@ def _site_rows(mine: Instance, lanes: Lanes, loads: Ints, stands: Sequence[Stand
             limit = Constraint.of("placed", stand.name, None, stand.alike[0].capacity_t)
             limit = limit._replace(site="shovel", stand=number)
             yield Row(limit, own, lanes.payload_t[own], upper=limit.upper.value if limit.upper else inf)
+
+
+def _line_rows(mine: Instance, lanes: Lanes) -> Iterator[Row]:
+    for line in mine.trolleys:
+        if line.max_trucks is not None:
+            limit = Constraint.of("trolley", line.name, None, Calendar(mine).open() * line.max_trucks)
+            yield from _sum(limit, lanes, np.flatnonzero(lanes.use(Under(line.name))), Under(line.name))
 
 
 def _feed_rows(mine: Instance, lanes: Lanes, sink: Crusher | Group, own: Ints) -> Iterator[Row]:

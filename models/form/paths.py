@@ -50,7 +50,12 @@ class _Arcs:
         self.start, self.end = np.r_[ends, ends[turned, ::-1]][is_open].T
         self.km = km[row]
         self.resistance = field("rolling_resistance_pct", mine.rolling_resistance_pct)[row]
-        self.resistance += np.r_[gradient, -gradient[turned]][is_open]
+        gradient = np.r_[gradient, -gradient[turned]][is_open]
+        self.resistance += gradient
+        lines = [[segment.trolley == line.name for segment in segments] for line in mine.trolleys]
+        self.climbs_under = np.array(lines, dtype=bool).reshape(-1, len(segments))[:, row] & (gradient > 0)
+        """By line and arc."""
+        self._is_electric = mine.is_electric
         self.limit = field("speed_limit_kmh", np.inf)[row]
         self.measured = {
             True: field("loaded_minutes", np.nan)[row],
@@ -58,13 +63,31 @@ class _Arcs:
         }
 
     def drives(self, truck: TruckType, loaded: bool) -> Floats:
-        """The minutes, km and kWh of each arc."""
+        """By figure and arc. For the figures, see `_figures`."""
         force = (truck.empty_t + loaded * truck.payload_t) * 9.81 * self.resistance / 100
         power = np.where(force > 0, truck.power_kw or np.inf, truck.retarder_kw or truck.power_kw or np.inf)
+        under = self.climbs_under & bool(truck.trolley_kw)
+        power[under.any(axis=0)] = truck.trolley_kw or np.inf
         top = np.minimum(self.limit, (truck.speed_loaded_kmh if loaded else truck.speed_empty_kmh) or np.inf)
         minutes = 60 * self.km * np.maximum(1 / top, np.abs(force) / (3.6 * power))
         minutes = np.where(np.isnan(self.measured[loaded]), minutes, self.measured[loaded])
-        return np.array([minutes, self.km, force.clip(0) * self.km / 3.6])
+        kwh = force.clip(0) * self.km / 3.6
+        if not self._is_electric:
+            return np.array([minutes, self.km, kwh])
+        braking = (-force).clip(0) * self.km / 3.6
+        return np.vstack([minutes, self.km, kwh * ~under.any(axis=0), braking, under * minutes, under * kwh])
+
+
+def _figures(mine: Instance, loaded: bool) -> list[str]:
+    """The names of what is summed along a path. The first three are fields of a road."""
+    state = "loaded" if loaded else "empty"
+    names = [f"{state}_minutes", "km" if loaded else "return_km", f"{state}_kwh"]
+    if mine.is_electric:
+        names.append(f"{state}_braking_kwh")
+        names += [
+            f"{state}_{unit} under {line.name}" for unit in ("minutes", "kwh") for line in mine.trolleys
+        ]
+    return names
 
 
 def best_paths(mine: Instance) -> dict[str, Floats]:
@@ -78,27 +101,25 @@ def best_paths(mine: Instance) -> dict[str, Floats]:
     )
     roots = np.flatnonzero(crushers >= 0)
     found: dict[str, Floats] = {}
-    for loaded, fields in (
-        (True, "loaded_minutes km loaded_kwh"),
-        (False, "empty_minutes return_km empty_kwh"),
-    ):
+    for loaded in (True, False):
+        fields = _figures(mine, loaded)
         ends = (arcs.end, arcs.start) if loaded else (arcs.start, arcs.end)  # every tree grows from a crusher
         numbered = csr_matrix((np.arange(1, len(arcs.km) + 1), ends), shape=(size, size))
-        sums = np.full((3, len(pits), len(crushers), len(mine.fleet)), np.nan)
+        sums = np.full((len(fields), len(pits), len(crushers), len(mine.fleet)), np.nan)
         for kind, truck in enumerate(mine.fleet if len(roots) else ()):
             drives = arcs.drives(truck, loaded)
             for part in np.array_split(roots, min(len(roots), 1 + len(roots) * size // _CELLS)):
                 own = _sums(numbered, drives, crushers[part], pits, mine.shift_minutes is not None)
                 sums[..., kind][:, :, part] = own.transpose(0, 2, 1)
         sums[:, pits < 0] = np.nan
-        found |= dict(zip(fields.split(), sums.reshape(3, -1), strict=True))
+        found |= dict(zip(fields, sums.reshape(len(fields), -1), strict=True))
     return found
 
 
 def _sums(
     numbered: Any, drives: Floats, roots: NDArray[np.int64], pits: NDArray[np.int64], timed: bool
 ) -> Floats:
-    """Minutes, km and kWh from each root to each pit. `numbered` is the graph, with each arc's number."""
+    """Each figure from each root to each pit. `numbered` is the graph, with each arc's number."""
     from scipy.sparse.csgraph import dijkstra
 
     weights = drives[0 if timed else 1] + _BY_KM * drives[1] + _BY_KWH * drives[2] + 1e-13
@@ -119,10 +140,10 @@ def _sums(
         leap = leap[leap]
     number = np.cumsum(needed) - 1
     arc = np.asarray(numbered[above[kept] % size, kept % size]).ravel()
-    sums = np.c_[np.zeros(3), drives].T[arc]
+    sums = np.c_[np.zeros(len(drives)), drives].T[arc]
     leap = number[above[kept]]
     while not np.array_equal(further := leap[leap], leap):
         sums += sums[leap]
         leap = further
-    found: Floats = sums[number[targets]].T.reshape(3, len(roots), -1)
+    found: Floats = sums[number[targets]].T.reshape(len(drives), len(roots), -1)
     return np.where(np.isfinite(reach[:, pits]), found, np.nan)

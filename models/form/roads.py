@@ -10,8 +10,10 @@ import numpy as np
 
 from instances.errors import InputError
 from instances.items import Road
-from instances.terms import MAX_LANES
+from instances.terms import MAX_LANES, WIDENING
+from models.form.batteries import Batteries
 from models.form.calendar import Calendar
+from models.form.charging import Cycles
 from models.form.crews import crews_of, types_of
 from models.form.lanes import (
     Flags,
@@ -19,6 +21,7 @@ from models.form.lanes import (
     Ints,
     Lanes,
     Resource,
+    Under,
     column,
     extents,
     lane_key,
@@ -221,6 +224,11 @@ class Roads:
         fuel = (
             loaded * self.loaded.fuel + empty * self.empty.fuel + minutes / 60 * self._type("fuel_per_hour")
         )
+        states = [state for state, driven in (("loaded", loaded), ("empty", empty)) if driven]
+        electric: dict[Resource, Floats] = {}
+        if mine.is_electric:
+            electric = self._electric(fuel, states)
+            fuel = electric["fuel"]
         co2 = fuel * self._type("co2_kg_per_fuel", prices.co2_kg_per_fuel)
         by_tonne = (
             column(mine.pits, "cost_per_t")[self.pit] + column(mine.crushers, "cost_per_t")[self.crusher]
@@ -229,6 +237,10 @@ class Roads:
             self._road("cost_per_trip") + self.payload_t * (by_tonne + self._road("cost_per_t"))
         )
         charges += minutes / 60 * self._type("cost_per_hour")
+        for line in mine.trolleys if electric else ():
+            drawn = self._along_paths(f"kwh under {line.name}", states) / line.efficiency
+            co2 += drawn * line.co2_kg_per_kwh
+            charges += drawn * line.price_per_kwh
         return Lanes(
             pit=self.pit,
             crusher=self.crusher,
@@ -243,12 +255,43 @@ class Roads:
                 "minutes": minutes,
                 "loading_minutes": loaded * self.loading,
                 **uses_of_loads(mine, self.pit, self.crusher, loaded * self.payload_t),
+                **electric,
             },
         )
+
+    def _along_paths(self, figure: str, states: list[str]) -> Floats:
+        """A figure that only the segments give, over the loaded drive, the empty one or both."""
+        driven = (self._driven.get(f"{state}_{figure}", 0.0) for state in states)
+        return sum(map(np.nan_to_num, driven), np.zeros(len(self.pit)))
+
+    def _electric(self, fuel: Floats, states: list[str]) -> dict[Resource, Floats]:
+        """Braking and lines give energy back. A round trip keeps no more of it than it uses."""
+        under: dict[Resource, Floats] = {
+            Under(line.name): self._along_paths(f"minutes under {line.name}", states)
+            for line in self.instance.trolleys
+        }
+        fuel = fuel - self._type("regeneration") * self._along_paths("braking_kwh", states)
+        kwh = fuel - self._type("charge_kw", 0) * sum(under.values()) / 60
+        least = 0 if len(states) > 1 else -np.inf
+        has_battery = self._type("battery_kwh", 0) > 0
+        return {"fuel": fuel.clip(least), "battery_kwh": has_battery * kwh.clip(least), **under}
+
+    def cycles(self, lanes: Lanes, batteries: Batteries) -> Cycles:
+        """The `round_trips`, ready for their stops to be added."""
+        minutes = (self.working_minutes[self.kind] - self.waiting)[self._trips_a_truck(self.lanes()) >= 1]
+        lasts = batteries.trips_a_charge(lanes.kind, lanes.use("battery_kwh"))
+        if batteries.optimistic and batteries.trucks_follow:
+            anywhere = np.ones((len(lanes), len(batteries.chargers)), dtype=bool)
+            return Cycles(lanes, minutes + WIDENING, anywhere, np.where(lasts < 1, 0, lasts))
+        return Cycles(lanes, minutes + WIDENING, batteries.reach[lanes.crusher], np.floor(lasts))
 
     def round_trips(self) -> Lanes:
         """Every lane on which a truck can finish at least one trip (equations 6 and 8)."""
         lanes = self.lanes()
+        per_truck = self._trips_a_truck(lanes)
+        return replace(lanes, trips_per_truck=per_truck).part(per_truck >= 1)
+
+    def _trips_a_truck(self, lanes: Lanes) -> Ints:
         per_truck = self.loadable.astype(np.float64)
         if self.instance.shift_minutes is not None:
             cycle = np.where(self.loadable, lanes.minutes.clip(1e-9), np.inf)
@@ -260,4 +303,4 @@ class Roads:
                 f"{self.instance.name}: the cycle from {pit.name!r} to {crusher.name!r} is so short that "
                 f"a truck would pass the limit of {MAX_TRIPS_PER_TRUCK:,} trips in a shift; check the units"
             )
-        return replace(lanes, trips_per_truck=per_truck.astype(np.int64)).part(per_truck >= 1)
+        return np.asarray(per_truck, dtype=np.int64)

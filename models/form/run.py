@@ -54,7 +54,9 @@ class Offer(NamedTuple):
 
     def rank(self, form: Form) -> Rank:
         """A sort key: the objective, then the cost, and then how hard the tours are to follow."""
-        return *form.rank(self.trips(form)), self.tours.steps if self.tours else 0
+        if self.tours is None:
+            return *form.rank(self.trips(form)), 0
+        return *form.rank(self.trips(form), self.tours.extra), self.tours.steps
 
     def trips(self, form: Form) -> Ints:
         """The full vector of trips."""
