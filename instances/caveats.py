@@ -22,7 +22,7 @@ from instances.timetable import timetable
 from instances.tonnages import feeds
 
 _MOST_NAMED = 3
-_ONE_GRADE = " The plan keeps the first figure in every period; `minehaul next` works out the new mean."
+_ONE_GRADE = " The plan keeps the first figure in every period; the command next works out the new mean."
 _BETWEEN_MATERIALS = re.compile(r"(?i)\s*[,;/+&|，、]\s*|\s+(?:and|or)\s+")
 _EVERY_MATERIAL = ("all", "any", "both", "either")
 
@@ -129,7 +129,7 @@ def _of_periods(instance: Instance, plan: Plan) -> Iterator[str]:
             topics[topic][shift.name] = text
     for texts in topics.values():
         (name, text), *others = texts.items()
-        more = f", and the like holds in {len(others)} more of the periods" if others else ""
+        more = f", and it is similar in {len(others)} more of the periods" if others else ""
         yield f"{text} That is in {name}{more}."
 
 

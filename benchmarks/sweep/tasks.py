@@ -89,7 +89,8 @@ def _looser_limits(mine: Mine) -> minehaul.Instance:
         table: _raised(getattr(instance, table), "capacity_t") for table in ("groups", "roads", "shovels")
     }
     crushers = [crusher.replace(grade_max={}) for crusher in _raised(instance.crushers, "capacity_t")]
-    pits = _raised(instance.pits, "available_t")
+    ahead = {name for pit in instance.pits for name in pit.after}  # more rock there would bar the way
+    pits = [pit if pit.name in ahead else _raised([pit], "available_t")[0] for pit in instance.pits]
     if "limits" in mine.labels:
         changes["limits"] = _raised(instance.limits, "max")
     return instance.replace(pits=pits, crushers=crushers, max_shovels=None, co2_cap_kg=None, **changes)
@@ -101,6 +102,10 @@ def _more_trucks(mine: Mine) -> minehaul.Instance:
 
 def _has_shift(instance: minehaul.Instance) -> bool:
     return instance.shift_minutes is not None
+
+
+def _is_one_shift(instance: minehaul.Instance) -> bool:
+    return _has_shift(instance) and not instance.periods
 
 
 def _could_be_freer(instance: minehaul.Instance) -> bool:
@@ -118,7 +123,7 @@ TASKS = {
         Task("queues", "command", partial(_solve, queues=True), suits=_has_shift),
         Task("nearest", "command", partial(_solve, nearest=True)),
         Task("keep-routes", "command", _keep_routes),
-        Task("replan", "command", _replan, suits=_has_shift),
+        Task("replan", "command", _replan, suits=_is_one_shift),
         Task("frontier", "command", _frontier, seeks="cost"),
         Task("nearest-too-much", "command", partial(_solve, nearest=True), _asking_too_much, seeks="tonnes"),
         Task("freer-routing", "freedom", _solve, _freer_routing, _could_be_freer),

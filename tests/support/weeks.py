@@ -1,8 +1,11 @@
 """A mine of three short periods, and plans for it, whose figures can be worked out by hand."""
 
+from instances.checker import check
 from instances.mine import Instance
 from instances.periods import joined
 from instances.plan import Plan
+from instances.result import Result
+from minehaul.planning.verdict import with_plan
 
 
 def three_periods(**changes):
@@ -59,3 +62,9 @@ WEEK = {
     "Three": "EX C, t1 C Mill 8, t2 Pile Mill 3",
 }
 """It keeps every rule of `three_periods`: 38 trips and two moves, which cost 52."""
+
+
+def result_for(mine, plan):
+    """The result that a solve would give for a plan."""
+    empty = Result(instance=mine.name, method="auto", status="no_plan", stopped_by="finished", seconds=1)
+    return with_plan(empty.replace(settings=mine.reading.changes), mine, plan, check(mine, plan))

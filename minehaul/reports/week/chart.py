@@ -14,6 +14,8 @@ from minehaul.reports.week.series import Point, Series
 
 _MOST_PERIODS = 14  # side by side; any more begin another chart
 _COLOURS = 8
+_LONG = 100_000  # a figure of this size fits under its bar only if there are few periods
+_ROOMY = 10
 _NAMED_FROM = 55  # percent of a period: a shorter bar has no room for its shovel's name
 
 
@@ -133,6 +135,8 @@ def _strip(series: Series, periods: Sequence[str], *, is_last: bool) -> _Strip:
     elif high == low:
         high += margin
 
+    in_thousands = not series.is_mean and max(high, -low) >= _LONG and len(series.points) > _ROOMY
+
     def place(value: float) -> float:
         return 100 * (value - low) / (high - low)
 
@@ -143,8 +147,11 @@ def _strip(series: Series, periods: Sequence[str], *, is_last: bool) -> _Strip:
         value, target = (None if own is None else place(own) for own in (point.value, point.target))
         text = series.text(point.value)
         words = f"{name}: {text or 'none'}" + (f" ({point.aim})" if point.aim else "")
+        if in_thousands and point.value is not None:
+            text = amount(point.value / 1000, 1 if max(high, -low) < 10 * _LONG else 0)
         return _Mark(text, value, place(0), band, target, words)
 
     shown = [mark(name, series.points[name]) for name in periods]
     total = series.text(series.total) if is_last else ""
-    return _Strip(series.label, series.usual_aim, series.is_mean, shown, total)
+    aim = "; ".join(filter(None, (series.usual_aim, "shown in thousands" if in_thousands else "")))
+    return _Strip(series.label, aim, series.is_mean, shown, total)

@@ -24,7 +24,7 @@ from minehaul.reports.week import chart, schedule, series
 from minehaul.reports.week.period import PeriodLineUp, dispatch, work_of
 
 _OPENING_BLOCKS = 2  # of a check: the verdict with the broken rules, and the assumptions
-_WITHOUT_QUEUES = "The figures for the periods count every planned load. Only the line-up allows for queues."
+_WITHOUT_QUEUES = "The figures below count every planned load. Only the line-up allows for queues."
 
 
 def result_report(
@@ -73,8 +73,8 @@ def _sections(
         facts = _facts(shifts)
         yield only(~PAGE, [Facts("", [*facts, *_totals(mine, result), *proof])])
         yield Section("totals", "", [graphics.totals(mine, result), Facts("", facts + proof)], PAGE)
-        yield from _periods(shifts, result)
         yield _WITHOUT_QUEUES
+        yield from _periods(shifts, result)
         yield only(TERMINAL, line_up.in_terminal())
     yield only(WORKBOOK, [dispatch(shifts, result.settings)])
     yield Section("baseline", "", against(mine, result.replace(queues=None), baseline), style="whole")
@@ -98,7 +98,7 @@ def _facts(shifts: Sequence[Shift]) -> list[tuple[str, str]]:
     last = shifts[-1]
     end = time_at(last.mine.shift_start, last.mine.shift_minutes or 0)
     facts = [
-        ("Periods", f"{len(shifts)}, from {first.name} at {first.mine.shift_start} to {last.name} at {end}")
+        ("Periods", f"{len(shifts)}, from {first.name} ({first.mine.shift_start}) to {last.name} ({end})")
     ]
     if first.mine.shovels:
         digs = schedule.digs_of(shifts)
@@ -117,12 +117,12 @@ def _totals(mine: Instance, account: Result | Check) -> list[tuple[str, str]]:
 
 
 def _periods(shifts: Sequence[Shift], account: Result | Check) -> Iterator[Block]:
-    """The shovels and the figures of each period, and the limits that hold over them all."""
+    """The limits that hold over all the periods, and then the shovels and the figures of each."""
+    asked = [use for use in account.usage if limits.is_users_own(use) or use.lower or limits.is_broken(use)]
+    yield Table("Limits over the periods", limits.COLUMNS, asked, media=TEXT, cut=limits.TIGHTEST)
     digs = schedule.digs_of(shifts)
     figures = series.series_of(shifts)
     yield from chart.sections(shifts, digs, figures)
     yield from schedule.tables(shifts, digs)
     yield from series.tables(shifts, figures)
-    asked = [use for use in account.usage if limits.is_users_own(use) or use.lower or limits.is_broken(use)]
-    yield Table("Limits over the periods", limits.COLUMNS, asked, media=TEXT, cut=limits.TIGHTEST)
     yield only(WORKBOOK, limits.tables(account.usage))
