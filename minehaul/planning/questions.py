@@ -28,6 +28,7 @@ from models.form.rows import Side
 _ORDERS_SHARE = 0.15  # of the time limit
 _WHY_SHARE = 0.35
 _LEAST_SECONDS = 0.5  # with less, no second solve is begun
+_LEAST_RESERVE = 1.5  # less would go on ending the first solve
 _AMPLE_SECONDS = 5.0  # the orders' cost may take so long, or else twice as long as the plan did
 _ANY_LOAD_T = 0.001
 _MOST_NAMED = 4
@@ -59,6 +60,8 @@ def solve_and_answer(
         has_orders = False  # the mine without its orders could not be stated
     share = (_ORDERS_SHARE if has_orders else 0) + (_WHY_SHARE if face else 0)
     reserve = share * clock.limit if math.isfinite(clock.limit) else 0.0
+    if face is None and reserve < _LEAST_RESERVE:
+        reserve = 0.0
     result = solve(instance, settings, start=start, progress=progress, clock=clock, reserve=reserve)
     if not share:
         return result
