@@ -34,7 +34,7 @@ def is_finished(mine: Instance, left_t: float) -> bool:
 
 def spans_periods(kind: LimitKind) -> bool:
     """Whether a kind of limit holds over all the periods together. Any other holds in each."""
-    return LIMITS[kind].tables in (("pits",), ("limits",))
+    return kind in LIMITS and LIMITS[kind].tables in (("pits",), ("limits",))
 
 
 def stays_of(plan: Plan) -> dict[str, list[str]]:

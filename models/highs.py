@@ -11,6 +11,7 @@ from models.form.form import SLIP
 from models.form.lanes import Floats, Ints
 
 Status = highspy.HighsModelStatus
+Event = highspy.HighsCallbackEvent
 NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # no objective of ours is unbounded
 _PRIMAL_SIMPLEX = 4
 _COMFORTABLE = (1.0, 1e5)  # sizes of coefficients

@@ -91,8 +91,20 @@ class FreeRouting:
         return Start(trips, lost, Offer.of(trips, to_tours(self.instance, self.form.lanes, plan)))
 
 
-def formulate(instance: Instance, asked: Objective | None, *, waiting: Sequence[Delay] = ()) -> Formulation:
-    """The mine under the objective asked for, or else under its own. For `waiting`, see `Roads`."""
+def refusal(instance: Instance) -> str:
+    """What a step says that cannot take a mine with stays."""
+    reasons = {
+        "periods": instance.periods,
+        "faces that wait for others (after)": any(pit.after for pit in instance.pits),
+        "shovels that move (move_minutes, move_cost)": any(
+            own.move_minutes is not None or own.move_cost for own in instance.shovels
+        ),
+    }
+    return f"takes no {' or '.join(name for name, present in reasons.items() if present)}"
+
+
+def objective_of(instance: Instance, asked: Objective | None) -> Objective:
+    """The one asked for, or else the mine's own. It is refused if the mine lacks its figures."""
     objective = asked or instance.default_objective
     if objective == "tonne-km" and (road := road_without_km(instance)):
         raise InputError(f"{instance.name}: tonne-km needs the km of every road, and {road.label} has none")
@@ -101,7 +113,16 @@ def formulate(instance: Instance, asked: Objective | None, *, waiting: Sequence[
         if asked is None:
             needs = "with no cost, km or minutes there is nothing to minimise; give one of them"
         raise InputError(f"{instance.name}: the road from {road.label} has no driving time: {needs}")
-    form = build_form(instance, objective, waiting=waiting)
+    return objective
+
+
+def formulate(instance: Instance, asked: Objective | None, *, waiting: Sequence[Delay] = ()) -> Formulation:
+    """A single shift in which no shovel moves, under an objective. For `waiting`, see `Roads`."""
+    if instance.has_stays:
+        raise InputError(
+            f"{instance.name}: this needs the model of a single shift, which {refusal(instance)}"
+        )
+    form = build_form(instance, objective_of(instance, asked), waiting=waiting)
     counted = [row.name for row in form.constraints if row.counts_trucks and row.role != "fleet"]
     if counted and instance.movement == "free":
         raise InputError(

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from instances.caveats import rests_on
 from instances.checker import check
 from instances.clock import idle_delays
+from instances.electric.doubts import electric_doubts
 from instances.errors import InputError, SolverError
 from instances.limits import LIMITS
 from instances.mine import Instance
@@ -73,6 +74,7 @@ def verdict(
             *supervisor.errors,
             *_no_upper_limits(instance, objective),
             *idle_delays(instance),
+            *electric_doubts(instance),
         ),
         rests_on=[guess.text for guess in instance.reading.guesses if not guess.table],
         notes=(*_objective_note(instance, settings), *_decoder_note(decoder, settings)),
@@ -149,7 +151,10 @@ def _best_checked(
     """The best plan that the checker passes. One that it rejects is reported as an error."""
     handed = [(end.plan, method) for end in supervisor.endings if end.plan is not None]
     offered = (
-        (with_places_kept(formulation.instance, formulation.plan(found.offer), start), found.method)
+        (
+            found.plan or with_places_kept(formulation.instance, formulation.plan(found.offer), start),
+            found.method,
+        )
         for found in supervisor.found[::-1]
     )
     for plan, source in handed or offered:

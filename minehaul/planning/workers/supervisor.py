@@ -9,7 +9,10 @@ from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
 from instances.errors import InputError
+from instances.plan import Plan
 from instances.terms import PROVED_GAP, Movement, StopReason, relative_gap, sense
 from minehaul.planning.methods import Method
 from minehaul.planning.workers import pool
@@ -26,6 +29,7 @@ from minehaul.planning.workers.worker import call
 from models.clock import Clock, pause, resume
 from models.form.form import Form
 from models.form.run import Bound, Ending, Offer, Rank, Renamed, Run
+from models.periods.offers import PlanOffer
 
 _GRACE = 0.25  # seconds past the deadline in which a method may still finish by itself
 _HEURISTIC_GRACE = 0.9  # when a very short limit went on starting its process, and it has yet to finish
@@ -50,6 +54,8 @@ class Found(NamedTuple):
     offer: Offer
     rank: Rank
     method: str
+    plan: Plan | None = None
+    """For a mine with stays. The offer then has only its time."""
 
 
 @dataclass
@@ -124,11 +130,15 @@ class Supervisor:
         except KeyboardInterrupt:
             self.stopped_by = "interrupted"
 
-    def offer(self, offer: Offer, method: str) -> bool:
+    def offer(self, offer: Offer | PlanOffer, method: str) -> bool:
         """Keep a plan if it is the best so far. Returns whether it was."""
         rank = offer.rank(self.form)
         if better := not self.found or rank < self.found[-1].rank:
-            self.found.append(Found(offer, rank, method))
+            if isinstance(offer, PlanOffer):
+                empty = Offer.of(np.zeros(0, dtype=np.int64))._replace(seconds=offer.seconds)
+                self.found.append(Found(empty, rank, method, offer.plan))
+            else:
+                self.found.append(Found(offer, rank, method))
         return better
 
     def _start(
@@ -155,7 +165,7 @@ class Supervisor:
 
     def _receive(self, member: _Member, message: object) -> None:
         match message:
-            case Offer():
+            case Offer() | PlanOffer():
                 if self.offer(message, member.name):
                     for other in self._running:
                         if other is not member:

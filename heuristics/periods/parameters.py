@@ -1,0 +1,54 @@
+"""The constants of the search over periods."""
+
+from typing import NamedTuple
+
+
+class Parameters(NamedTuple):
+    """Fines and rewards are multiples of what the dearest tonne costs. Shares of time are of what is left."""
+
+    fine: float = 30.0
+    """For each tonne that a limit lacks, when two schedules are compared."""
+    first_fine: float = 2.0
+    least_fine: float = 0.3
+    fine_step: float = 1.03
+    """The annealer's own fine adapts between the least and the full one."""
+    steering_fine: float = 6.0
+    reward: float = 1.3
+    """In the program of one period: the fine, and what a tonne counts as for a shovel that digs all it can."""
+    lacking_t: float = 0.01
+    """Less than this is the solver's noise."""
+    temperatures: tuple[float, float] = (0.04, 0.002)
+    """The first and the last, as shares of what one period is worth."""
+    mending_temperatures: tuple[float, float] = (0.01, 0.002)
+    change_fine: float = 0.02
+    """The same share, for each stay that differs from an earlier plan's."""
+    second_change: float = 0.3
+    """The chance that a move changes two orders."""
+    hope: float = 0.1
+    """A move is given up once its fines pass the present ones by this share of one period's objective."""
+    first_moves: int = 150
+    most_moves: int = 5000
+    """Of one anneal, for each order."""
+    first_share: float = 0.1
+    anneals: int = 2
+    """At least so many share a round's time for stays."""
+    least_anneal: float = 0.05
+    margins: tuple[float, ...] = (0.0, 0.02, 0.04, 0.08, 0.16, 0.3)
+    """The share of each fleet that the stays leave unused, for the trucks that whole numbers will take."""
+    first_margin: float = 0.04
+    gap: float = 0.001
+    """Of one period's objective. A program is solved no closer than this."""
+    stays_share: float = 0.45
+    trucks_share: float = 0.45
+    longest_round: float = 10.0
+    """Seconds for each period."""
+    keeping_share: float = 0.5
+    overtime: float = 3.0
+    """Seconds for which a period's program may go on while it has no solution."""
+    mends: int = 4
+    """How often, in one round, the later stays are annealed again because the trucks did not fit them."""
+    few_lanes: int = 60
+    """On more, annealing takes part in planning a period's trucks."""
+
+
+PERIODS = Parameters()

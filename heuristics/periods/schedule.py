@@ -1,0 +1,137 @@
+"""A schedule is the stays of every period, with the best tonnes for them. Its trips are fractions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.periods.annealing import StayAnnealer
+from heuristics.periods.parameters import PERIODS
+from heuristics.periods.tables import Tables
+from instances.terms import counts_cost
+from models import highs
+from models.clock import Clock
+from models.form.lanes import Floats, Ints
+from models.periods.builder import values_of
+from models.periods.horizon import Horizon, State
+from models.periods.program import StagesProgram
+from models.periods.stages import Stage, one
+
+_TRACE = 1e-4  # of the cost, where it only settles ties
+_FAIR_GAP = 0.1  # of one period's worth. A solution that is further off is not taken just because time is up
+_QUICK = {  # these programs are small and many
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 10,
+}
+
+
+class Schedule(NamedTuple):
+    """A solution of one program, in which each stage is one period."""
+
+    program: StagesProgram
+    solution: Floats
+    value: float
+    """With the fines."""
+    is_best: bool
+    """Whether its program was solved to the end."""
+
+    def turns(self) -> Ints:
+        """By stage, shovel and pit: 1 for a shovel's first stay, 2 for its second, and 0 where it has none."""
+        turns = np.zeros((len(self.program.stays), *self.program.stays[0].stay.shape), dtype=np.int64)
+        for stage, columns in enumerate(self.program.stays):
+            for shovel, pits in enumerate(columns.in_order(self.solution, self.program.horizon)):
+                turns[stage, shovel, pits] = 1 + np.arange(len(pits))
+        return turns
+
+    @property
+    def lacking_t(self) -> float:
+        """What the limits lack."""
+        return float(self.solution[[own.column for own in self.program.shortfalls]].sum())
+
+    def moves(self, stage: int) -> Floats:
+        """The fewest with which each shovel makes its stays."""
+        return np.rint(values_of(self.solution, self.program.stays[stage].moves))
+
+    def trips(self, stage: int) -> Floats:
+        """On each lane."""
+        block = self.program.blocks[stage][0]
+        return np.bincount(block.lanes, self.solution[block.trips], len(block.period.form.lanes)).astype(
+            float
+        )
+
+    def dug(self, stage: int) -> Floats:
+        """The tonnes from each pit."""
+        lanes = self.program.blocks[stage][0].period.form.lanes
+        return np.bincount(
+            lanes.pit, self.trips(stage) * lanes.payload_t, len(self.program.state.left_t)
+        ).astype(float)
+
+    def used(self, stage: int, kind: str, name: str) -> float:
+        """How much of one limit it uses."""
+        form = self.program.blocks[stage][0].period.form
+        return float(
+            form.spread_activity(self.trips(stage)) @ form.rows_where(lambda own: own[:2] == (kind, name))
+        )
+
+
+def held(first: int, turns: Ints) -> list[Stage]:
+    """Periods that have just these stays."""
+    return [Stage(one(first + number), "stays", turns=own) for number, own in enumerate(turns)]
+
+
+class Scheduler:
+    """Solves the programs of one search."""
+
+    def __init__(self, horizon: Horizon, seed: int) -> None:
+        self.horizon = horizon
+        self.rng = np.random.default_rng(seed)
+        self.margin = PERIODS.first_margin
+        forms = [period.form for period in horizon.periods]
+        value = max(float(np.abs(own.spread_value / own.lanes.size_t).max(initial=0)) for own in forms) or 1.0
+        cost = max(
+            float(((own.lanes.trip_cost + own.lanes.truck_cost) / own.lanes.size_t).max(initial=0))
+            for own in forms
+        )
+        self.trace = 0.0 if counts_cost(horizon.objective) else _TRACE * value / (cost or 1.0)
+        fines = max(float(np.append(own.goals.under, own.goals.over).max(initial=0)) for own in forms)
+        self._fine = PERIODS.fine * (value + fines * counts_cost(horizon.objective))
+        self._size = 0.0
+
+    def size(self, tables: Tables) -> float:
+        """About what one period is worth. That is the cost of the first orders, or else what they earn."""
+        if not self._size:
+            self._size = StayAnnealer(tables, self.rng).worth_of_a_period()
+            self._fine = max(self._fine, PERIODS.fine * tables.dearest)
+        return self._size
+
+    def filled(self, state: State, turns: Ints, clock: Clock) -> Schedule | None:
+        """The best tonnes for these stays. None if they cannot be kept."""
+        return self.solve(state, held(state.period, turns), clock, 0.0)
+
+    def solve(self, state: State, stages: Sequence[Stage], clock: Clock, seconds: float) -> Schedule | None:
+        """The best solution in so many seconds or, if there is none by then, the first within the clock."""
+        program = StagesProgram(self.horizon, state, stages, fine=self._fine, margin=self.margin)
+        objective = program.value + self.trace * program.cost
+        scale = highs.objective_scale(objective)
+        solver = program.load(objective * scale)
+        options = {**_QUICK, "random_seed": int(self.rng.integers(2**31 - 1))}
+        for name, value in {**options, "mip_abs_gap": PERIODS.gap * self._size * scale}.items():
+            highs.set_option(solver, name, value)
+        patience = clock.within(seconds)
+
+        def stop_when_due(event: highs.Event) -> None:
+            plan, bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
+            if not patience.left() and plan - bound < _FAIR_GAP * self._size * scale:
+                event.interrupt()
+
+        solver.cbMipInterrupt.subscribe(stop_when_due)
+        status = highs.run_for(solver, clock.left())
+        if not highs.has_solution(solver):
+            return None
+        solution = np.array(solver.getSolution().col_value)
+        return Schedule(program, solution, float(objective @ solution), status == highs.Status.kOptimal)

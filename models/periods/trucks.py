@@ -1,0 +1,199 @@
+"""Whole trucks for a shovel that moves. They follow it, and each has as many trips at a stay as fit there."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.plan import Assignment, Placing, Plan
+from models.form.calendar import Calendar
+from models.form.crews import crew_numbers, crews_of
+from models.form.form import Form
+from models.form.lanes import Floats, Ints
+from models.form.plans import to_plan
+from models.periods.builder import Builder, values_of
+from models.periods.horizon import Period
+from models.periods.stages import Block, Stage
+from models.periods.stays import StayColumns
+
+_NEAR = 2  # trips a truck, more or fewer than a stay's likely share gives
+
+
+class TruckColumns(NamedTuple):
+    """By following lane and choice, the trips that each of its trucks may make, and the column that says so."""
+
+    lanes: Ints
+    trips: Ints
+    chosen: Ints
+
+
+def without_followers(period: Period) -> Form:
+    """The period's form, in which the trucks that follow a shovel are neither counted nor paid for."""
+    form = period.form
+    uncounted = form.entry_counts_trucks & period.follows[form.entry_lane]
+    lanes = replace(form.lanes, truck_cost=form.lanes.truck_cost * ~period.follows)
+    return replace(form, lanes=lanes, entry_value=form.entry_value * ~uncounted)
+
+
+def add_trucks(
+    program: Builder, stage: Stage, block: Block, stays: StayColumns, priced: bool
+) -> TruckColumns:
+    """Each stay's length, the trips that fit it, and the trucks that its shovel keeps."""
+    period = block.period
+    follows = period.follows[block.lanes]
+    lanes, trips, trucks = (own[follows] for own in (block.lanes, block.trips, block.trucks))
+    where = period.shovel[lanes], period.form.lanes.pit[lanes]
+    length = _add_lengths(program, stage, period, stays, lanes, trips)
+
+    options = _options(stage, period, lanes)
+    most = np.minimum(
+        period.form.most_trips[lanes], period.most_t[where] / period.form.lanes.payload_t[lanes]
+    )
+    crews = period.form.upper[period.form.is_fleet][period.form.lanes.kind[lanes]]
+    enough = np.minimum(np.ceil(most[:, None] / options.clip(1)), crews[:, None])
+    chosen = program.columns(options > 0, whole=True)
+    counts = program.columns(options > 0, enough, whole=True)
+    every = np.ones(len(lanes))
+    program.add(program.rows(options > 0), (counts, 1), (chosen, -enough))
+    program.add(program.rows(every, upper=1)[:, None], (chosen, 1))
+    for own, columns, coefficients in (
+        (trips, counts, -options),
+        (trucks, counts, -1),
+    ):
+        rows = program.rows(every, -inf if own is trips else 0)
+        program.add(rows, (own, 1))
+        program.add(rows[:, None], (columns, coefficients))
+    fit = program.rows(every)
+    program.add(fit, (length[where], -1))
+    program.add(fit[:, None], (chosen, options * period.truck_share[lanes, None] * (1 - 1e-10)))
+    _add_counters(program, block, lanes, trips, trucks, priced)
+    return TruckColumns(lanes, options, chosen)
+
+
+def _options(stage: Stage, period: Period, lanes: Ints) -> Ints:
+    """For each lane, the numbers of trips a truck that are tried. A 0 is no option."""
+    most = period.form.lanes.trips_per_truck[lanes, None]
+    if stage.shares is None:
+        options = np.arange(1, most.max(initial=1) + 1) + 0 * most
+    else:
+        share = stage.shares[period.shovel[lanes], period.form.lanes.pit[lanes]]
+        likely = np.floor(share / period.truck_share[lanes] + 1e-9).astype(np.int64)[:, None]
+        is_divided = ((stage.shares > 0).sum(axis=1) > 1)[period.shovel[lanes], None]
+        steps = np.arange(-_NEAR, _NEAR + 1)
+        options = (np.minimum(likely, most) + steps) * (is_divided | (steps == 0))
+    return np.where(options <= most, options.clip(0), 0)
+
+
+def _add_lengths(
+    program: Builder, stage: Stage, period: Period, stays: StayColumns, lanes: Ints, trips: Ints
+) -> Ints:
+    """The part of the period that each stay takes. With the moves, they fit it."""
+    shovel = period.shovel[lanes]
+    pit = period.form.lanes.pit[lanes]
+    digs = np.zeros(stays.stay.shape, dtype=bool)
+    digs[shovel, pit] = True
+    length = program.columns(digs)
+    fit = program.rows(digs.any(axis=1), upper=1e-9)
+    program.add(fit, (stays.moves, period.shovels.move_share), (stays.works, -1))
+    program.add(fit[:, None], (length, 1))
+    loading = program.rows(digs)
+    program.add(loading, (length, -1))
+    program.add(loading[shovel, pit], (trips, period.loading_share[lanes]))
+
+    # A delay at one of its faces stops the shovel at the others too.
+    mine = period.mine
+    calendar = Calendar(mine)
+    stopped = {name for delay in mine.delays for name in delay.stops or ()}
+    minutes = period.form.lanes.use("loading_minutes")[lanes]
+    for number, other in np.argwhere((stays.stay != stays.last) & [own.name in stopped for own in mine.pits]):
+        names = mine.shovels[number].name, mine.pits[other].name
+        held = [
+            names[1],
+            *(
+                mine.pits[own].name
+                for own in np.flatnonzero([] if stage.turns is None else stage.turns[number])
+            ),
+        ]
+        open_minutes = np.array([calendar.open(names[0], *held, own.name) for own in mine.pits]).clip(1e-6)
+        own = shovel == number
+        share = minutes[own] / open_minutes[pit[own]]
+        slack = (share / period.loading_share[lanes[own]].clip(1e-12)).max(initial=1)
+        rows = program.rows(digs[number], upper=slack)
+        program.add(rows, (length[number], -1), (stays.stay[number, other], slack))
+        program.add(rows[pit[own]], (trips[own], share))
+    return length
+
+
+def _add_counters(
+    program: Builder, block: Block, lanes: Ints, trips: Ints, trucks: Ints, priced: bool
+) -> None:
+    """In each row that counts trucks, a shovel's trucks of one crew are the most that any of its stays has."""
+    period = block.period
+    form = period.form
+    entries = form.entries(lanes)
+    place = np.repeat(np.arange(len(lanes)), np.diff(form.lane_start)[lanes])[
+        form.entry_counts_trucks[entries]
+    ]
+    row = form.entry_row[entries[form.entry_counts_trucks[entries]]]
+    lane = lanes[place]
+    keys = np.c_[row, period.shovel[lane], form.lanes.kind[lane], form.lanes.pit[lane]]
+    _, first, counter = np.unique(keys[:, :3], axis=0, return_index=True, return_inverse=True)
+    _, first_of_stay, stay = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    cost = form.lanes.truck_cost[lane[first]] * form.is_fleet[row[first]]
+    every = np.ones(len(first))
+    counters = program.columns(every, inf, value=cost * priced, cost=cost, whole=True)
+    program.add(block.rows[row[first]], (counters, 1))
+    at_stay = program.rows(np.ones(len(first_of_stay)))
+    program.add(at_stay, (counters[counter[first_of_stay]], -1))
+    program.add(at_stay[stay], (trucks[place], 1))
+    in_all = program.rows(every)  # implied, but the relaxation is far weaker without it
+    program.add(in_all, (counters, -1))
+    program.add(in_all[counter], (trips[place], period.truck_share[lane] * (1 - 1e-9)))
+
+
+def plan_of(block: Block, columns: TruckColumns, stays: list[list[int]], solution: Floats) -> Plan:
+    """One period's named trucks. `stays` has each shovel's pits, in order."""
+    period = block.period
+    mine = period.mine
+    lanes = period.form.lanes
+    trips = np.zeros(len(lanes), dtype=np.int64)
+    trips[block.lanes] = np.rint(solution[block.trips])
+    per_truck = lanes.trips_per_truck.copy()
+    per_truck[columns.lanes] = (columns.trips * (values_of(solution, columns.chosen) > 0.5)).max(
+        axis=1, initial=1
+    )
+    trucks = -(-trips // per_truck)
+    dug = np.bincount(lanes.pit, trips, len(mine.pits)) > 0
+    stays = [[pit for pit in own if dug[pit] or pit == own[-1]] for own in stays]
+    turn = np.zeros(len(mine.pits), dtype=np.int64)
+    for own in stays:
+        turn[own] = np.arange(len(own))
+
+    form = period.form
+    counted = np.bincount(form.entry_lane, form.entry_counts_trucks, len(lanes))
+    bare = mine.model_copy(update={"shovels": ()})
+    followers: dict[tuple[int, int, int], list[Assignment]] = {}
+    for number in range(turn.max(initial=0) + 1):
+        own_trips = trips * (turn[lanes.pit] == number)
+        tours = to_plan(bare, lanes, own_trips, trucks=trucks).tours()
+        lane = lanes.truck_by_truck(own_trips, trucks)[0]
+        crew = crew_numbers(mine, (tour[:2] for tour in tours))
+        taken: dict[tuple[int, int], int] = {}
+        for truck in np.argsort(-counted[lane], kind="stable"):  # so that a limit counts the same trucks
+            key = int(crew[truck]), int(period.shovel[lane[truck]])
+            taken[key] = taken.get(key, 0) + 1
+            followers.setdefault((*key, taken[key]), []).extend(tours[truck].rows)
+    names = [own.names(len(followers)) for own in crews_of(mine)]
+    rows: list[Assignment] = []
+    for key in sorted(followers):
+        name = next(names[key[0]])
+        rows += (row.model_copy(update={"truck": name}) for row in followers[key])
+    placings = [
+        Placing(shovel=shovel.name, pit=mine.pits[pit].name)
+        for shovel, own in zip(mine.shovels, stays, strict=True)
+        for pit in own
+    ]
+    return Plan(trucks=rows, shovels=placings)
