@@ -71,6 +71,9 @@ class Instance(Items):
             or any(item.cost_per_t for item in charged)
             or any(road.cost_per_trip or road.fixed_cost for road in self.roads)
             or any(shovel.fixed_cost or shovel.move_cost for shovel in self.shovels)
+            or any(
+                line.price_per_kwh or line.co2_kg_per_kwh * self.prices.co2_price for line in self.trolleys
+            )
             or self.has_goals
         )
 

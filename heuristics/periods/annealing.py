@@ -10,6 +10,7 @@ import numpy as np
 from heuristics.periods.decoding import (
     AS_NEEDED,
     FULL,
+    IDLE,
     MOST_STAYS,
     NOWHERE,
     ORDER,
@@ -142,7 +143,7 @@ def _anneal(
     fine: float,
     change_fine: float,
 ) -> None:
-    """The orders and their courses are the present, the trial and the best. The first move changes nothing."""
+    """The orders and courses are the present, the trial and the best. The first move changes nothing."""
     present, trial, best = courses
     periods = len(tables.rows)
     for move in range(moves):
@@ -223,10 +224,11 @@ class StayAnnealer:
         state = self._tables, self._room, self._orders, self._courses, self._kept, self._random
         _anneal(*state, moves, temperature, self._fine, self._change_fine)
         self.moves += moves
-        self._fine *= PERIODS.fine_step if self._courses[0].lacking[-1] else PERIODS.fine_step**-1
-        self._fine = float(
-            np.clip(self._fine, *(own * self._tables.dearest for own in (PERIODS.least_fine, PERIODS.fine)))
-        )
+        dearest = self._tables.dearest
+        if self._courses[0].lacking[-1]:
+            self._fine = min(self._fine * PERIODS.fine_step, PERIODS.fine * dearest)
+        else:
+            self._fine = max(self._fine / PERIODS.fine_step, PERIODS.least_fine * dearest)
 
 
 def _first_orders(tables: Tables, turns: Ints | None) -> Orders:

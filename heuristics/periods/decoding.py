@@ -32,7 +32,7 @@ class Orders(NamedTuple):
     next_pit: Any
     """By shovel and pit, where it goes once that is finished."""
     prices: Any
-    """By period, for each row that carries on: what a tonne more counts as, in shares of the dearest tonne."""
+    """By period, for each row that carries on: the price of a tonne more, in shares of the dearest tonne."""
 
 
 class Course(NamedTuple):

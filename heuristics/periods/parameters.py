@@ -14,7 +14,7 @@ class Parameters(NamedTuple):
     """The annealer's own fine adapts between the least and the full one."""
     steering_fine: float = 6.0
     reward: float = 1.3
-    """In the program of one period: the fine, and what a tonne counts as for a shovel that digs all it can."""
+    """In one period's program: the fine, and the reward for a tonne, if its shovel is to dig all it can."""
     lacking_t: float = 0.01
     """Less than this is the solver's noise."""
     temperatures: tuple[float, float] = (0.04, 0.002)
@@ -38,8 +38,10 @@ class Parameters(NamedTuple):
     first_margin: float = 0.04
     gap: float = 0.001
     """Of one period's objective. A program is solved no closer than this."""
-    stays_share: float = 0.45
-    trucks_share: float = 0.45
+    stays_share: float = 0.55
+    """Of a round. The rest is for the trucks."""
+    caution: float = 1.5
+    """A round leaves unplanned so many times what the first one's trucks took."""
     longest_round: float = 10.0
     """Seconds for each period."""
     keeping_share: float = 0.5

@@ -41,7 +41,7 @@ class Schedule(NamedTuple):
     """Whether its program was solved to the end."""
 
     def turns(self) -> Ints:
-        """By stage, shovel and pit: 1 for a shovel's first stay, 2 for its second, and 0 where it has none."""
+        """By stage, shovel and pit: 1 for a shovel's first stay, 2 for its second, and 0 for none."""
         turns = np.zeros((len(self.program.stays), *self.program.stays[0].stay.shape), dtype=np.int64)
         for stage, columns in enumerate(self.program.stays):
             for shovel, pits in enumerate(columns.in_order(self.solution, self.program.horizon)):

@@ -65,24 +65,25 @@ class Search:
         margins = PERIODS.margins
         step = margins.index(PERIODS.first_margin)
         best: Schedule | None = None
-        is_first = True
-        while self.time_left():
+        quickest = 0.0  # seconds in which a round's trucks can be planned at all
+        rounds = 0
+        while left := self.time_left():
             self._scheduler.margin = margins[step]
-            seconds = (
-                0.0 if is_first else min(self.time_left(), PERIODS.longest_round * len(self._horizon.periods))
-            )
+            seconds = min(left, PERIODS.longest_round * len(self._horizon.periods)) if rounds else 0.0
+            seconds = max(seconds - PERIODS.caution * quickest, 0)
             schedule = self._annealed(self._opening, PERIODS.stays_share * seconds)
+            rounds += 1
             if schedule is None:
-                is_first = False
                 continue
             if best is not None and best.value < schedule.value and self._scheduler.rng.random() < 0.5:
                 schedule = best
-            offer = self._with_trucks(schedule, min(PERIODS.trucks_share * seconds, self.time_left()))
+            began = self._run.seconds()
+            offer = self._with_trucks(schedule, (1 - PERIODS.stays_share) * seconds)
+            quickest = quickest or self._run.seconds() - began
             if offer is not None:
                 best = min(filter(None, (best, schedule)), key=lambda own: own.value)
-            elif not is_first:  # the stays asked too much of the trucks, or the margin too much of the stays
+            elif rounds > 1:  # the stays asked too much of the trucks, or the margin too much of the stays
                 step = (step + (-1 if schedule.lacking_t > PERIODS.lacking_t else 1)) % len(margins)
-            is_first = False
 
     def _offer_of(self, plan: Plan) -> PlanOffer | None:
         offer = offer_of(self._horizon, plan)
@@ -147,7 +148,7 @@ def _turns(horizon: Horizon, plan: Plan) -> Ints:
 
 
 def _on_fixed_routes(horizon: Horizon) -> Horizon:
-    """The annealer takes round trips. Under free routing they stand in for the legs, and no shovel moves on."""
+    """The annealer takes round trips. Under free routing they stand in for the legs."""
     if horizon.mine.routing == "fixed":
         return horizon
     fixed = Horizon.of(horizon.mine.model_copy(update={"routing": "fixed"}), horizon.objective)

@@ -1,7 +1,7 @@
 """A small linear program, solved in compiled code by the simplex method on a dense tableau.
 
-Every variable, and every row's sum, has a convex cost of three pieces. So limits, goals and prices are all one
-thing, and all columns at 0 is a place to start. It takes microseconds, where HiGHS takes milliseconds.
+Every variable, and every row's sum, has a convex cost of three pieces. So limits, goals and prices are one
+thing, and it can start with every column at 0. It takes microseconds, where HiGHS takes milliseconds.
 """
 
 from math import inf

@@ -1,4 +1,4 @@
-"""A horizon as flat arrays, for the compiled search over stays. Its amounts are tonnes, in fractions of loads."""
+"""A horizon as flat arrays, for the compiled search over stays. It counts tonnes, and not loads."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ LANE = record("value truck_value share road_value", "first last")
 """For one tonne. Its entries are first:last."""
 ENTRY = record("amount", "row")
 ROW = record("lower upper under over unit", "")
-"""`unit` is what a tonne adds to it at most. The first rows carry on: stockpiles, and then the user's limits."""
+"""`unit` is what a tonne adds to it at most. The first rows carry on: stockpiles, and the user's limits."""
 STAND = record("most_t", "first last")
 MACHINE = record("fixed_cost move_cost move_share usable min_t capacity_t", "moves_on")
 PIT = record("left_t to_finish_t required_t dearness", "first last")

@@ -24,7 +24,7 @@ from models.clock import Clock
 from models.form.lanes import Floats, Ints
 from models.periods.horizon import State
 from models.periods.offers import put_together
-from models.periods.trucks import plan_of
+from models.periods.plans import plan_of
 
 _BISECTIONS = 30
 
@@ -51,7 +51,7 @@ class TruckPlanner:
         self._mend = mend
 
     def plan(self, schedule: Schedule, seconds: float, earlier: Sequence[Plan] = ()) -> Plan | None:
-        """About so many seconds go on it. A period keeps its `earlier` plan while that leaves the rest enough."""
+        """In about so many seconds. A period keeps its `earlier` plan if that leaves the rest enough."""
         patience = self._clock.within(seconds)
         progress = Progress()
         plans: list[Plan] = []
@@ -95,9 +95,7 @@ class TruckPlanner:
                 state, [first, *later], self._clock.within(PERIODS.overtime + 4 * seconds), seconds
             )
             if found is not None:
-                program = found.program
-                stays = program.stays[0].in_order(found.solution, self._horizon)
-                yield plan_of(program.blocks[0][0], program.trucks[0], stays, found.solution)
+                yield plan_of(found.program, 0, found.solution)
             may_anneal = is_shared and not (found and found.is_best)
         if may_anneal:
             seed = int(self._scheduler.rng.integers(2**31 - 1))

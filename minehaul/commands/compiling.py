@@ -9,6 +9,7 @@ _KERNELS = {
     "placing shovels": "heuristics.annealing.relocation:load_kernels",
     "the paper's decoders": "heuristics.paper.searches:load_kernels",
     "free routing": "heuristics.tours.cutting:load_kernels",
+    "shovels' stays": "heuristics.periods.search:load_kernels",
     "the decomposition's bound": "models.bounds.decomposition:load_kernels",
     "the simulator": "models.simulation.events:compiled",
 }

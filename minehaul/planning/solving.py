@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 
 from instances.items import Delay
 from instances.mine import Instance
+from instances.periods import in_period
 from instances.plan import Plan
 from instances.result import Result
 from minehaul.planning.batteries import bound_every_way, seconds_for_bound
@@ -55,6 +56,28 @@ def solve(
     a truck on a route or a circuit also loses the minutes that its sites do.
     """
     clock = clock or Clock(settings.seconds)
+    if instance.has_stays:
+        from minehaul.planning import stays
+
+        if (shift := stays.as_one_shift(instance)) is None:
+            return unless_interrupted(
+                stays.solve_with_stays(instance, settings, start, explain, progress, clock, reserve)
+            )
+        start = start and in_period(start, instance.periods[0].name)
+        try:
+            result = solve(
+                shift,
+                settings,
+                start=start,
+                explain=explain,
+                progress=progress,
+                clock=clock,
+                reserve=reserve,
+                waiting=waiting,
+            )
+        except Interrupted as interrupted:
+            result = interrupted.result
+        return unless_interrupted(stays.in_its_period(instance, result))
     formulation = formulate(instance, settings.objective, waiting=waiting)
     settings = settle(settings, formulation)
 

@@ -101,6 +101,8 @@ def _require_exact_program(horizon: Horizon) -> None:
 
     if horizon.mine.routing == "free":
         raise InputError(f"highs: under free routing, it {refusal(horizon.mine)}; use auto")
+    if horizon.restricts_charging:
+        raise InputError(f"highs: with these batteries and chargers, it {refusal(horizon.mine)}; use auto")
     if (size := exact_size(horizon)) > _MOST_EXACT_COLUMNS:
         raise InputError(
             f"highs: the exact program of these stays has {size:,} columns, which is past the limit of "

@@ -74,7 +74,8 @@ class Builder:
         """Hand it to HiGHS. `whole` overrules which columns must be integers."""
         row, column, value = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         cells, cell = np.unique(row * self.width + column, return_inverse=True)
-        matrix = Matrix.of(cells // self.width, cells % self.width, np.bincount(cell, value), self.height)
+        sums = np.bincount(cell, value).astype(np.float64)
+        matrix = Matrix.of(cells // self.width, cells % self.width, sums, self.height)
         lower, upper = np.concatenate(self._sides, axis=1)
         solver = load_matrix(
             matrix, lower, upper, self._field(1), objective, self.whole if whole is None else whole

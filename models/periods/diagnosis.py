@@ -1,4 +1,4 @@
-"""Why a mine with stays has no plan: the period, the limits that it lacks, and the faces that are at fault."""
+"""Why a mine with stays has no plan: the period, the limits that it lacks, and the faces at fault."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ class _Nearest(NamedTuple):
 
 
 def diagnose(horizon: Horizon, clock: Clock) -> Diagnosis:
-    """Find the first period that cannot be met, however those before it are planned, and say what it lacks."""
+    """Find the first period that cannot be met, whatever is done before it, and say what it lacks."""
     trials = [*up_to_each_period(horizon), in_total(horizon, whole=True), each_period(horizon, "stays")]
     for number, stages in enumerate(trials):
         if is_impossible(horizon, stages, clock.left() / min(len(trials) - number + 1, 5)):
@@ -76,7 +76,7 @@ def _nearest(horizon: Horizon, stages: Sequence[Stage], seconds: float) -> _Near
     objective = np.zeros(program.width)
     for own in program.shortfalls:
         is_last = own.periods.stop == stages[-1].periods.stop
-        objective[own.column] = program.value[own.column] * (1 + 10 * (not is_last) + (own.limit.opening > 0))
+        objective[own.column] = program.value[own.column] * (1 + 10 * (not is_last))
     solver = program.load(objective)
     highs.set_option(solver, "mip_rel_gap", 0.01)
     highs.run_for(solver, seconds)
@@ -116,10 +116,12 @@ def _faces_at_fault(horizon: Horizon, nearest: _Nearest, clock: Clock) -> Iterat
             names = " and then ".join(mine.pits[own].name for own in chain)
             if chain:
                 tonnes = figure(round(state.left_t[chain].sum()))
-                yield f"face {mine.pits[pit].name} would help, but it waits for {names}, where {tonnes} t must be dug first"
+                waits = f"it waits for {names}, where {tonnes} t must be dug first"
+                yield f"face {mine.pits[pit].name} would help, but {waits}"
     if len(spent := np.flatnonzero(serving & (dug >= state.to_finish_t - _LACKING_T))):
         names = either(mine.pits[own].name for own in spent[: 2 * _MOST_NAMED])
-        yield f"{by_then}, nothing is left at {names}{', among others' if len(spent) > 2 * _MOST_NAMED else ''}"
+        more = ", among others" if len(spent) > 2 * _MOST_NAMED else ""
+        yield f"{by_then}, nothing is left at {names}{more}"
 
 
 def _serving(horizon: Horizon, shortfall: Shortfall) -> Flags:

@@ -7,7 +7,7 @@ import pickle
 from dataclasses import dataclass, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,11 +15,12 @@ from instances.errors import InputError
 from instances.mine import Instance
 from instances.periods import mines_of, spans_periods
 from instances.terms import TOLERANCE, Objective
+from models.form.batteries import Batteries
 from models.form.building import build_form
 from models.form.calendar import Calendar
 from models.form.crews import crews_of
 from models.form.form import Form
-from models.form.lanes import Flags, Floats, Ints, column, positions
+from models.form.lanes import NO_CHARGER, Flags, Floats, Ints, Lanes, column, positions
 from models.form.rows import common_step
 from models.form.stands import stands_of
 
@@ -56,7 +57,10 @@ class Period:
     loading_share: Floats
     """For each lane, the part of its shovel's open minutes that one load takes."""
     truck_share: Floats
-    """For each lane, the part of a truck's minutes that one trip takes."""
+    """For each lane, the part of a truck's minutes that one trip takes, with its part of a stop."""
+    stops_a_trip: Floats
+    stop_share: Floats
+    """The same for what one stop to charge takes, however much it puts back."""
 
     @cached_property
     def follows(self) -> Flags:
@@ -93,7 +97,14 @@ class Period:
     def likeness(self) -> bytes:
         """The same for periods whose models are."""
         form = self.form
-        arrays = [form.entry_lane, form.entry_row, form.entry_value, form.lower, form.upper, form.most_trips]
+        arrays: list[Any] = [
+            form.entry_lane,
+            form.entry_row,
+            form.entry_value,
+            form.lower,
+            form.upper,
+            form.most_trips,
+        ]
         arrays += [
             form.trip_value,
             form.lanes.trip_cost,
@@ -130,20 +141,28 @@ class Horizon:
     periods: tuple[Period, ...]
 
     @classmethod
-    def of(cls, mine: Instance, objective: Objective) -> Horizon:
-        """Build every period's form."""
-        mines: dict[str | None, Instance] = {None: mine}
-        if mine.periods:
-            mines = {name: own for name, own in mines_of(mine).items()}
+    def of(cls, mine: Instance, objective: Objective, optimistic: bool = False) -> Horizon:
+        """Build every period's form. For `optimistic`, see `build_form`."""
+        mines: list[tuple[str | None, Instance]] = [*mines_of(mine).items()] or [(None, mine)]
         periods = []
-        for name, own in mines.items():
-            periods.append(_period(name, own, mine, objective))
+        for name, own in mines:
+            periods.append(_period(name, own, mine, objective, optimistic))
             if (lanes := len(periods[0].form.lanes) * len(mines)) > MAX_LANES:
                 raise InputError(
-                    f"{mine.name}: {lanes:,} lanes (roads × truck types × shovels × periods) is past the limit "
-                    f"of {MAX_LANES:,} for shovels that move. Give each shovel its pits, or plan fewer periods."
+                    f"{mine.name}: {lanes:,} lanes (roads × truck types × shovels × periods) is past the "
+                    f"limit of {MAX_LANES:,} for shovels that move. Give each shovel its pits, or plan fewer "
+                    "periods."
                 )
         return cls(mine, objective, tuple(periods))
+
+    @property
+    def restricts_charging(self) -> bool:
+        """Whether its forms lack some ways to charge, so that nothing proved of them holds for the mine."""
+        return any(own.form.restricts_charging for own in self.periods)
+
+    def for_bounds(self) -> Horizon:
+        """A horizon that holds every plan of the mine."""
+        return Horizon.of(self.mine, self.objective, optimistic=True) if self.restricts_charging else self
 
     @cached_property
     def precedences(self) -> tuple[Ints, Ints]:
@@ -190,9 +209,14 @@ class Horizon:
         return earliest
 
 
-def _period(name: str | None, own: Instance, mine: Instance, objective: Objective) -> Period:
+def _period(
+    name: str | None, own: Instance, mine: Instance, objective: Objective, optimistic: bool
+) -> Period:
+    shovels = _shovels(own)
+    if shovels.moves_on.any() and own.chargers and not optimistic:  # each stay then ends with a charge
+        own = own.model_copy(update={"fleet": tuple(kind.replace(starts_full=False) for kind in own.fleet)})
     marked = own.model_copy(update={"periods": mine.periods})  # so that the form takes no shovels for alike
-    whole = build_form(marked, objective, by_type=True)
+    whole = build_form(marked, objective, by_type=True, optimistic=optimistic)
     stands = stands_of(marked)
     lanes = whole.lanes
     loads = lanes.payload_t > 0
@@ -202,17 +226,26 @@ def _period(name: str | None, own: Instance, mine: Instance, objective: Objectiv
     machine = np.where(loads & (shovel < 0), len(names) + lanes.shovel, shovel)
     calendar = Calendar(own)
     loading = np.array([calendar.open(*stand.names) for stand in stands] or [1.0])[lanes.shovel]
-    working = np.array([calendar.open(*crew.stopped_as()) * crew.type.availability for crew in crews_of(own)])
-    return Period(
-        name,
-        own,
-        _unlinked(whole, set(names)),
-        _shovels(own),
-        shovel,
-        machine,
-        lanes.use("loading_minutes") / loading.clip(TOLERANCE),
-        lanes.minutes / working[lanes.kind].clip(TOLERANCE),
-    )
+    loading_share = lanes.use("loading_minutes") / loading.clip(TOLERANCE)
+    shares = _truck_shares(own, lanes, optimistic)
+    return Period(name, own, _unlinked(whole, set(names)), shovels, shovel, machine, loading_share, *shares)
+
+
+def _truck_shares(mine: Instance, lanes: Lanes, optimistic: bool) -> tuple[Floats, Floats, Floats]:
+    """The last three fields of a `Period`."""
+    crews = crews_of(mine)
+    calendar = Calendar(mine)
+    working = np.array([calendar.open(*crew.stopped_as()) * crew.type.availability for crew in crews])
+    working = working[lanes.kind].clip(TOLERANCE)
+    a_trip = (lanes.minutes + lanes.use("charging_minutes")) / working
+    if lanes.charger is None or optimistic:
+        return a_trip, np.zeros(len(lanes)), np.zeros(len(lanes))
+    batteries = Batteries.of(mine, crews)
+    lasts = np.floor(batteries.trips_a_charge(lanes.kind, lanes.use("battery_kwh"))).clip(1)
+    stops = lanes.charger != NO_CHARGER
+    a_stop = np.append(batteries.stop_minutes + batteries.swap_minutes, 0)[lanes.charger] / working
+    # A truck that never stops must share its one charge among its stays, as it does its minutes.
+    return np.where(stops, a_trip + a_stop / lasts, np.maximum(a_trip, 1 / lasts)), stops / lasts, a_stop
 
 
 def _unlinked(form: Form, placed: set[str]) -> Form:

@@ -1,4 +1,4 @@
-"""Bounds and proofs for a mine with stays. Each program here is a relaxation of the mine, or the mine itself."""
+"""Bounds and proofs for a mine with stays. Each program here is the mine, or a relaxation of it."""
 
 from __future__ import annotations
 
@@ -10,13 +10,14 @@ import numpy as np
 from instances.terms import PROVED_GAP, counts_cost, relative_gap
 from models import highs
 from models.clock import Clock
+from models.form.form import SLIP
 from models.form.lanes import Floats
 from models.form.run import INFEASIBLE, Bound, Ending, Run
 from models.periods.horizon import Horizon
 from models.periods.offers import PlanOffer, offer_of, put_together
+from models.periods.plans import plan_of
 from models.periods.program import StagesProgram
 from models.periods.stages import Detail, Stage, one
-from models.periods.trucks import plan_of
 
 _NOISE = 1e-7  # of a relaxation's value, through the solver's tolerances
 _BOUND_INTERVAL = 0.1
@@ -39,8 +40,8 @@ def up_to_each_period(horizon: Horizon) -> Iterator[list[Stage]]:
 
 
 def exact_size(horizon: Horizon) -> float:
-    """About how many columns the exact program has. There is none under free routing."""
-    if horizon.mine.routing == "free":
+    """About how many columns the exact program has. Free routing has none, nor has restricted charging."""
+    if horizon.mine.routing == "free" or horizon.restricts_charging:
         return inf
     return sum(2 * np.where(own.follows, own.form.lanes.trips_per_truck, 1).sum() for own in horizon.periods)
 
@@ -97,10 +98,7 @@ def solve_exactly(run: Run, horizon: Horizon, clock: Clock) -> Ending:
 
     def offer(solution: Floats) -> None:
         nonlocal best
-        plans = [
-            plan_of(blocks[0], program.trucks[number], stays.in_order(solution, horizon), solution)
-            for number, (blocks, stays) in enumerate(zip(program.blocks, program.stays, strict=True))
-        ]
+        plans = [plan_of(program, stage, solution) for stage in range(len(horizon.periods))]
         if (own := offer_of(horizon, put_together(horizon, plans))) and (
             not best or own.rank() < best.rank()
         ):
@@ -123,15 +121,12 @@ def solve_exactly(run: Run, horizon: Horizon, clock: Clock) -> Ending:
     if status != highs.Status.kOptimal:
         return Ending("time_limit" if status == highs.Status.kTimeLimit else "finished")
     least = solver.getObjectiveValue()
-    if (
-        best is None
-        or relative_gap(best.value * scale, least + highs.SLIP * max(1.0, abs(least))) > PROVED_GAP
-    ):
+    if best is None or relative_gap(best.value * scale, least + SLIP * max(1.0, abs(least))) > PROVED_GAP:
         return Ending("finished")
     run.send(Bound(best.value))
     if not counts_cost(horizon.objective):
         every = np.arange(program.width, dtype=np.int32)
-        solver.cbMipInterrupt.clear()
+        solver.cbMipInterrupt.unsubscribe(sender.on_tick)
         solver.addRow(-inf, least + 1e-10 * abs(least), program.width, every, program.value * scale)
         solver.changeColsCost(program.width, every, program.cost * highs.objective_scale(program.cost))
         status = solve()

@@ -138,7 +138,7 @@ class Stays:
         return StayColumns(stay, last, kept, works, moves, self._finished)
 
     def _add_loading(self, stage: Stage, blocks: list[Block], columns: StayColumns) -> None:
-        """A shovel loads only at its stays, in the time that its moves leave it, in shifts that it is paid for."""
+        """A shovel loads only at its stays, in the shifts that are paid for, less the time of its moves."""
         program = self._program
         stay, _, kept, works, moves, _ = columns
         able = works != NONE
@@ -216,7 +216,7 @@ class Stays:
             program.add(rows, (loads, -limit))
 
     def _add_chains(self, stage: Stage, blocks: list[Block]) -> None:
-        """A face has one shovel at a time, and waits for those before it. So a chain of faces takes its time."""
+        """A face has one shovel at a time, and waits for those before it. So a chain takes its time."""
         program = self._program
         first, second = self._horizon.precedences
         waits = self._state.to_finish_t[first] > 0

@@ -8,13 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.plan import Assignment, Placing, Plan
 from models.form.calendar import Calendar
-from models.form.crews import crew_numbers, crews_of
+from models.form.crews import crews_of
 from models.form.form import Form
-from models.form.lanes import Floats, Ints
-from models.form.plans import to_plan
-from models.periods.builder import Builder, values_of
+from models.form.lanes import Flags, Floats, Ints, column
+from models.periods.builder import Builder
 from models.periods.horizon import Period
 from models.periods.stages import Block, Stage
 from models.periods.stays import StayColumns
@@ -23,19 +21,28 @@ _NEAR = 2  # trips a truck, more or fewer than a stay's likely share gives
 
 
 class TruckColumns(NamedTuple):
-    """By following lane and choice, the trips that each of its trucks may make, and the column that says so."""
+    """By following lane and option, the trips that each of its trucks may make, and its column."""
 
     lanes: Ints
     trips: Ints
     chosen: Ints
 
 
+def _counted_once(period: Period) -> tuple[Flags, Floats]:
+    """What a truck that follows a shovel takes once, for all its stays: some entries, and its fixed cost."""
+    form = period.form
+    rows = form.rows_where(lambda own: own.counts_trucks and own.kind in ("fleet", "limit_trucks"))
+    fixed = column((crew.type for crew in crews_of(period.mine)), "fixed_cost")[form.lanes.kind]
+    cost = fixed if period.mine.has_costs else form.lanes.truck_cost
+    return rows[form.entry_row] & period.follows[form.entry_lane], cost * period.follows
+
+
 def without_followers(period: Period) -> Form:
     """The period's form, in which the trucks that follow a shovel are neither counted nor paid for."""
     form = period.form
-    uncounted = form.entry_counts_trucks & period.follows[form.entry_lane]
-    lanes = replace(form.lanes, truck_cost=form.lanes.truck_cost * ~period.follows)
-    return replace(form, lanes=lanes, entry_value=form.entry_value * ~uncounted)
+    entries, cost = _counted_once(period)
+    lanes = replace(form.lanes, truck_cost=form.lanes.truck_cost - cost)
+    return replace(form, lanes=lanes, entry_value=form.entry_value * ~entries)
 
 
 def add_trucks(
@@ -59,16 +66,18 @@ def add_trucks(
     every = np.ones(len(lanes))
     program.add(program.rows(options > 0), (counts, 1), (chosen, -enough))
     program.add(program.rows(every, upper=1)[:, None], (chosen, 1))
-    for own, columns, coefficients in (
-        (trips, counts, -options),
-        (trucks, counts, -1),
-    ):
-        rows = program.rows(every, -inf if own is trips else 0)
-        program.add(rows, (own, 1))
-        program.add(rows[:, None], (columns, coefficients))
+    made = program.rows(every)
+    program.add(made, (trips, 1))
+    program.add(made[:, None], (counts, -options))
+    sums = program.rows(every, 0, 0)
+    program.add(sums, (trucks, 1))
+    program.add(sums[:, None], (counts, -1))
+    stops = options * period.stops_a_trip[lanes, None]
+    shares = options * period.truck_share[lanes, None]
+    shares += (np.ceil(stops - 1e-9) - stops) * period.stop_share[lanes, None]
     fit = program.rows(every)
     program.add(fit, (length[where], -1))
-    program.add(fit[:, None], (chosen, options * period.truck_share[lanes, None] * (1 - 1e-10)))
+    program.add(fit[:, None], (chosen, shares * (1 - 1e-10)))
     _add_counters(program, block, lanes, trips, trucks, priced)
     return TruckColumns(lanes, options, chosen)
 
@@ -83,7 +92,9 @@ def _options(stage: Stage, period: Period, lanes: Ints) -> Ints:
         likely = np.floor(share / period.truck_share[lanes] + 1e-9).astype(np.int64)[:, None]
         is_divided = ((stage.shares > 0).sum(axis=1) > 1)[period.shovel[lanes], None]
         steps = np.arange(-_NEAR, _NEAR + 1)
-        options = (np.minimum(likely, most) + steps) * (is_divided | (steps == 0))
+        options = (np.minimum(likely, most) + steps) * (
+            is_divided | (period.stop_share[lanes, None] > 0) | (steps == 0)
+        )
     return np.where(options <= most, options.clip(0), 0)
 
 
@@ -130,19 +141,18 @@ def _add_lengths(
 def _add_counters(
     program: Builder, block: Block, lanes: Ints, trips: Ints, trucks: Ints, priced: bool
 ) -> None:
-    """In each row that counts trucks, a shovel's trucks of one crew are the most that any of its stays has."""
+    """A row counts a shovel's trucks of one crew once: as the most that any of its stays has."""
     period = block.period
     form = period.form
+    is_counted, fixed_cost = _counted_once(period)
     entries = form.entries(lanes)
-    place = np.repeat(np.arange(len(lanes)), np.diff(form.lane_start)[lanes])[
-        form.entry_counts_trucks[entries]
-    ]
-    row = form.entry_row[entries[form.entry_counts_trucks[entries]]]
+    place = np.repeat(np.arange(len(lanes)), np.diff(form.lane_start)[lanes])[is_counted[entries]]
+    row = form.entry_row[entries[is_counted[entries]]]
     lane = lanes[place]
     keys = np.c_[row, period.shovel[lane], form.lanes.kind[lane], form.lanes.pit[lane]]
     _, first, counter = np.unique(keys[:, :3], axis=0, return_index=True, return_inverse=True)
     _, first_of_stay, stay = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    cost = form.lanes.truck_cost[lane[first]] * form.is_fleet[row[first]]
+    cost = fixed_cost[lane[first]] * form.is_fleet[row[first]]
     every = np.ones(len(first))
     counters = program.columns(every, inf, value=cost * priced, cost=cost, whole=True)
     program.add(block.rows[row[first]], (counters, 1))
@@ -152,48 +162,3 @@ def _add_counters(
     in_all = program.rows(every)  # implied, but the relaxation is far weaker without it
     program.add(in_all, (counters, -1))
     program.add(in_all[counter], (trips[place], period.truck_share[lane] * (1 - 1e-9)))
-
-
-def plan_of(block: Block, columns: TruckColumns, stays: list[list[int]], solution: Floats) -> Plan:
-    """One period's named trucks. `stays` has each shovel's pits, in order."""
-    period = block.period
-    mine = period.mine
-    lanes = period.form.lanes
-    trips = np.zeros(len(lanes), dtype=np.int64)
-    trips[block.lanes] = np.rint(solution[block.trips])
-    per_truck = lanes.trips_per_truck.copy()
-    per_truck[columns.lanes] = (columns.trips * (values_of(solution, columns.chosen) > 0.5)).max(
-        axis=1, initial=1
-    )
-    trucks = -(-trips // per_truck)
-    dug = np.bincount(lanes.pit, trips, len(mine.pits)) > 0
-    stays = [[pit for pit in own if dug[pit] or pit == own[-1]] for own in stays]
-    turn = np.zeros(len(mine.pits), dtype=np.int64)
-    for own in stays:
-        turn[own] = np.arange(len(own))
-
-    form = period.form
-    counted = np.bincount(form.entry_lane, form.entry_counts_trucks, len(lanes))
-    bare = mine.model_copy(update={"shovels": ()})
-    followers: dict[tuple[int, int, int], list[Assignment]] = {}
-    for number in range(turn.max(initial=0) + 1):
-        own_trips = trips * (turn[lanes.pit] == number)
-        tours = to_plan(bare, lanes, own_trips, trucks=trucks).tours()
-        lane = lanes.truck_by_truck(own_trips, trucks)[0]
-        crew = crew_numbers(mine, (tour[:2] for tour in tours))
-        taken: dict[tuple[int, int], int] = {}
-        for truck in np.argsort(-counted[lane], kind="stable"):  # so that a limit counts the same trucks
-            key = int(crew[truck]), int(period.shovel[lane[truck]])
-            taken[key] = taken.get(key, 0) + 1
-            followers.setdefault((*key, taken[key]), []).extend(tours[truck].rows)
-    names = [own.names(len(followers)) for own in crews_of(mine)]
-    rows: list[Assignment] = []
-    for key in sorted(followers):
-        name = next(names[key[0]])
-        rows += (row.model_copy(update={"truck": name}) for row in followers[key])
-    placings = [
-        Placing(shovel=shovel.name, pit=mine.pits[pit].name)
-        for shovel, own in zip(mine.shovels, stays, strict=True)
-        for pit in own
-    ]
-    return Plan(trucks=rows, shovels=placings)

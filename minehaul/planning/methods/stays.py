@@ -49,22 +49,23 @@ def exact_half(run: Run) -> Ending:
     horizon: Horizon = run.options["horizon"]
     run.seed += 1
     search = Search(run, horizon)
-    if not _relax(run, horizon):
+    relaxed = horizon.for_bounds()
+    if not _relax(run, relaxed):
         return INFEASIBLE
     if proving.exact_size(horizon) <= STAYS.small_columns:
         ending = proving.solve_exactly(run, horizon, run.clock.within(STAYS.exact_share * search.time_left()))
         if ending.stopped_by == "proof":
             return ending
     is_short = len(horizon.periods) <= STAYS.few_periods
-    stages = proving.each_period(horizon, "stays") if is_short else proving.in_total(horizon, whole=True)
+    stages = proving.each_period(relaxed, "stays") if is_short else proving.in_total(relaxed, whole=True)
     clock = run.clock.within(min(STAYS.bound_share * search.time_left(), STAYS.longest_bound))
-    if not proving.raise_bound(run, horizon, stages, clock, "whole stays"):
+    if not proving.raise_bound(run, relaxed, stages, clock, "whole stays"):
         return INFEASIBLE
     clock = run.clock.within(STAYS.proof_share * search.time_left())
-    for stages in (*proving.up_to_each_period(horizon), proving.each_period(horizon, "stays")):
-        if search.time_left() and search.best is None and clock.left():
-            if proving.is_impossible(horizon, stages, clock.left() / 3):
-                return INFEASIBLE
+    for stages in (*proving.up_to_each_period(relaxed), proving.each_period(relaxed, "stays")):
+        is_in_doubt = search.time_left() and search.best is None and clock.left()
+        if is_in_doubt and proving.is_impossible(relaxed, stages, clock.left() / 3):
+            return INFEASIBLE
     run.send(Renamed("annealing"))
     search.improve()
     return Ending("time_limit")
@@ -82,7 +83,7 @@ def explain(run: Run) -> Ending:
     """Send the diagnosis."""
     from models.periods.diagnosis import diagnose
 
-    run.send(diagnose(run.options["horizon"], run.clock.within(0.9 * run.clock.left())))
+    run.send(diagnose(run.options["horizon"].for_bounds(), run.clock.within(0.9 * run.clock.left())))
     return Ending("finished")
 
 
