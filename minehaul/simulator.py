@@ -71,7 +71,7 @@ def simulate(
 
         shifts = list(shifts_of(instance, plan))
         if period is not None:
-            return play_period(shifts, name, play_shift)
+            return play_period(instance, shifts, name, play_shift)
         told = {"rests_on": rests_on(instance, plan), "warnings": _broken(check(instance, plan))}
         return play_periods(instance, shifts, play_shift).model_copy(update=told)
     situation = Situation(instance, rest) if rest else None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from instances.checker.account import account_of
-from instances.checker.periods import shifts_of
+from instances.checker.periods import Shift, shifts_of
 from instances.checker.shift import check_shift
 from instances.checker.stays import Stays
 from instances.checker.tally import Tally, add_leg, add_tours, refuse_unknown_names
@@ -23,10 +23,7 @@ from instances.terms import TOLERANCE
 
 
 def shift_mine(instance: Instance, rest: Rest | None) -> Instance:
-    """The mine of the one period whose rest was planned, as the earlier ones leave it.
-
-    Of what must be hauled over all the periods, it asks for the part that their plan had in this one.
-    """
+    """The mine of the one period whose rest was planned, as the earlier ones leave it."""
     if not (instance.periods and rest):
         return instance
     known = [own.name for own in instance.periods]
@@ -35,6 +32,11 @@ def shift_mine(instance: Instance, rest: Rest | None) -> Instance:
             f"period: the mine has no period {rest.period!r}{suggestion(rest.period or '', known)}"
         )
     shift = next(own for own in shifts_of(instance, rest.periods) if own.name == rest.period)
+    return asking_its_part(instance, shift)
+
+
+def asking_its_part(instance: Instance, shift: Shift) -> Instance:
+    """A period's mine. Of what all the periods must haul, it asks for the part that their plan has in it."""
     planned = {(use.kind, use.name): use.used for use in shift.account.usage if spans_periods(use.kind)}
 
     def asked(kind: str, name: str, least: float | None) -> float | None:

@@ -12,8 +12,10 @@ from instances.files.tables.cells.names import Names
 from instances.files.tables.grid import ReadingReport
 from instances.files.tables.header import find_header
 from instances.files.tables.plan_reader import SHEETS
+from instances.handover import first_of, first_shift
 from instances.legs import Leg, LegTable
 from instances.mine import Instance
+from instances.periods import is_finished, stays_of
 from instances.plan import Assignment, Placing, Plan
 from instances.result import Result
 from instances.terms import AT, TOLERANCE
@@ -25,7 +27,7 @@ def read_done(
     source: files.PathLike,
     instance: Instance,
     plan: Plan | Result,
-    at: str,
+    at: str | None = None,
     *,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -37,6 +39,7 @@ def read_done(
     A table with times of day is a cycle log, whose `columns` file and order of `dates` are as for
     `import_log`. The plan gives its trucks' types, and the pit of a load that names only its shovel. After
     a shovel has moved, give the result of that `replan`. A load that is still on the road is left out.
+    Without `at`, they are those of the whole first shift, for `next_shift`: each that has left its face.
     """
     path = Path(source)
     files.check_options(encoding, decimal)
@@ -52,6 +55,10 @@ def read_done(
     from instances.files.logs.choice import UnclearColumnsError
     from instances.files.logs.reader import read_log
 
+    if at is None and instance.periods:
+        if isinstance(plan, Plan) or plan.rest is None:
+            plan = first_of(instance, plan if isinstance(plan, Plan) else plan.plan or Plan())
+        instance = first_shift(instance)
     zone = instance.time_zone
     try:
         log = read_log(
@@ -69,13 +76,15 @@ def read_done(
         raise InputError(f"{path}: this log covers more than a day; give only the shift that is under way")
     shifts.label(log, None)
     cleaning.mend_rows(log)
-    until = minute_at(instance.shift_start, at)
+    until = (instance.shift_minutes or DAY) if at is None else minute_at(instance.shift_start, at)
     minute = (
         log.on_clock(log.loads["loaded_at"]) + minute_at(instance.shift_start, "00:00") + _EARLY
     ) % DAY - _EARLY
-    loads = log.loads.assign(minute=minute)[minute <= until].sort_values(
-        ["truck", "loaded_at"], kind="stable"
-    )
+    is_own = minute <= until
+    if at is None:  # a log that also has other shifts must give each load to one of them alone
+        is_own = minute <= until + _EARLY
+        is_own = is_own if is_own.all() else (minute >= 0) & (minute < until)
+    loads = log.loads.assign(minute=minute)[is_own].sort_values("minute", kind="stable")
     so_far = span(instance.shift_start, until)
     if loads.empty:
         raise InputError(f"{path}: none of its loads lies in {so_far}; is shift_start right?")
@@ -87,8 +96,11 @@ def read_done(
     for load in loads.to_dict("records"):
         row = names.row(load["truck"], load["truck_type"], load["pit"], load["crusher"], load["minute"])
         leg = names.mine.loaded(row.pit, row.crusher, row.type)
-        if load["minute"] + _until_tipped(load, log.stamp, leg) <= until + TOLERANCE:
+        if at is None or load["minute"] + _until_tipped(load, log.stamp, leg) <= until + TOLERANCE:
             tipped.append(row)
+    tipped.sort(key=lambda row: row.truck)
+    for shovel in names.dealt:
+        log.notice(f"it does not say at which face {shovel} loaded, so each is taken to be finished in turn")
     if on_road := len(loads) - len(tipped):
         log.notice(f"{on_road:,} of its loads were not yet tipped at {at}, and are not among the done ones")
     log.notice(f"{len(tipped):,} loads are taken as tipped, each at its truck type's payload")
@@ -147,12 +159,20 @@ class _Resolver:
         self.mine = LegTable(instance, Plan(shovels=before.shovels + plan.shovels))
         self._began = minute_at(instance.shift_start, rest.at) if rest else -DAY
         self._earlier = _faces(instance, before.shovels)
-        last = {own.shovel: own for own in before.shovels + plan.shovels}
-        self._later = _faces(instance, tuple(last.values()))
+        self._stays = stays_of(plan)
+        idle = {own.shovel: own for own in before.shovels if own.shovel not in self._stays}
+        self._later = _faces(instance, (*idle.values(), *plan.shovels))
+        self._dug = defaultdict[str, float](float)
+        self._planned = defaultdict[str, float](float)
+        for row in (*before.trucks, *plan.trucks):
+            self._planned[row.pit] += row.trips * self.mine.fleet[row.type].payload_t
+        self._held = {pit.name: pit.available_t for pit in instance.pits}
+        self.dealt: dict[str, None] = {}
+        """The shovels whose loads were shared among their stays."""
         self._pits = Names(self._later)
 
     def row(self, truck: str, kind: object, pit: str, crusher: str, minute: float) -> Assignment:
-        """One load."""
+        """One load. They must be given in order of time."""
         truck = self._trucks.find(truck) or truck
         if truck not in self._types and len(self._fleet.all) > 1 and not isinstance(kind, str):
             hint = suggestion(truck, self._trucks.all) or "; give the log a column of truck types"
@@ -164,13 +184,25 @@ class _Resolver:
             )
         source = self._known("pit", pit, self._pits)
         pit, *others = (minute <= self._began and self._earlier.get(source)) or self._later[source]
-        if others:
+        payload_t = self.mine.fleet[self._types[truck]].payload_t
+        if others and minute > self._began and source in self._stays:
+            self.dealt[source] = None
+            pit = next((own for own in [pit, *others[:-1]] if self._gives(own, payload_t)), others[-1])
+        elif others:
             raise InputError(
                 f"{self._report.source}: shovel {source} has loaded at {pit} and at {others[0]}, so its name "
                 "does not say where a load came from; give the log a column of faces"
             )
+        self._dug[pit] += payload_t
         crusher = self._known("crusher", crusher, self._crushers)
         return Assignment(truck=truck, type=self._types[truck], pit=pit, crusher=crusher, trips=1)
+
+    def _gives(self, pit: str, payload_t: float) -> bool:
+        """Whether a face still has this load: it is not finished, or the plan takes more from it."""
+        if (held_t := self._held[pit]) is None:
+            return self._dug[pit] < self._planned[pit]
+        is_wanted = self._dug[pit] + payload_t <= self._planned[pit] + TOLERANCE
+        return is_wanted or not is_finished(self.mine.instance, held_t - self._dug[pit])
 
     def _known(self, what: str, text: str, names: Names) -> str:
         name = names.resolve(text, self._report.source, self._report)

@@ -89,7 +89,7 @@ def hand_over(mine: Instance, plan: Plan, done: Plan | None = None) -> Handover:
     """Take the first shift's loads from the mine: those that are `done`, or else those of the plan."""
     shift = first_shift(mine)
     hauled = planned = first_of(mine, plan)
-    remarks = []
+    remarks: list[str] = []
     if done is not None:
         if mine.periods and (named := periods_named(done)) and mine.periods[0].name not in named:
             raise InputError(

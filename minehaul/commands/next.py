@@ -34,7 +34,6 @@ def next_shift(
     from instances import files
     from instances.files.done import read_done
     from instances.files.output import refuse_inputs
-    from instances.handover import first_of, first_shift
     from minehaul.reports.rendering.text import show
     from minehaul.reports.week import handover
     from minehaul.roller import roll, whole_plan
@@ -47,8 +46,8 @@ def next_shift(
     hauled = None
     if done is not None:
         marks: dict[str, Any] = {"encoding": reader.encoding, "decimal": reader.decimal}
-        shift = first_shift(instance), first_of(instance, given)
-        hauled = read_done(done, *shift, None, columns=log_columns, dates=dates, **marks)
+        orders = result if result and result.rest else given
+        hauled = read_done(done, instance, orders, columns=log_columns, dates=dates, **marks)
     refuse_inputs(out)
     rolled = roll(instance, given, hauled)
     files.write(rolled.mine, out)

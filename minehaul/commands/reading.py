@@ -1,5 +1,6 @@
 """Reading a command's mine and plans, under the options that all such commands share."""
 
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -51,7 +52,17 @@ class Reader(NamedTuple):
                 f"{plan}: this has only the loads after {settings[AT]}; check, simulate and replan take "
                 f"such a plan as .json, which also has the done loads"
             )
+        if plan and mine.periods and settings.keys() - _NOT_THE_MINES and self._is_older(plan, mine):
+            settings = {key: value for key, value in settings.items() if key in _NOT_THE_MINES}
         return self._changed(mine, settings)
+
+    def _is_older(self, plan: Path, mine: "Instance") -> bool:
+        """Whether `next` has rolled the mine on since, and so has written the plan's settings into it."""
+        from instances.handover import periods_named
+
+        with warnings.catch_warnings(action="ignore"):  # they are given when the plan is read for its use
+            named = periods_named(self.plan(plan, mine, former_names=True))
+        return not {period.name for period in mine.periods}.issuperset(named)
 
     def _changed(self, mine: "Instance", made_under: dict[str, str]) -> "Instance":
         """A mine with the command's changes and routing, and any others of a plan's."""

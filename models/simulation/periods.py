@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from instances.checker.periods import Shift
+from instances.checker.rest import asking_its_part
 from instances.mine import Instance
 from instances.periods import spans_periods
 from instances.plan import Plan
@@ -20,7 +21,7 @@ _ADDED = (
 
 
 class PlayedPeriod(Simulation):
-    """The simulation of one period. It is judged only on what must be hauled in that period."""
+    """The simulation of one period."""
 
     period: str
 
@@ -45,10 +46,11 @@ Play = Callable[[Instance, Plan, int], Simulation]
 """Simulates a mine with no periods. The number is the period's, so that each can have its own seed."""
 
 
-def play_period(shifts: Sequence[Shift], name: str, play: Play) -> PlayedPeriod:
-    """One period, with the figures that it has when all are played."""
+def play_period(mine: Instance, shifts: Sequence[Shift], name: str, play: Play) -> PlayedPeriod:
+    """One period, on the random numbers that it has among all, and against its part of their limits."""
     number = [shift.name for shift in shifts].index(name)
-    return _of_period(play(shifts[number].mine, shifts[number].plan, number), name)
+    played = play(asking_its_part(mine, shifts[number]), shifts[number].plan, number)
+    return PlayedPeriod.model_construct(**dict(played), period=name)
 
 
 def play_periods(mine: Instance, shifts: Sequence[Shift], play: Play) -> PlayedPeriods:
@@ -96,8 +98,9 @@ def play_periods(mine: Instance, shifts: Sequence[Shift], play: Play) -> PlayedP
 
 
 def _of_period(played: Simulation, name: str) -> PlayedPeriod:
+    """Among all the periods, one is judged only on what it must haul by itself."""
     deliveries = tuple(own for own in played.deliveries if not spans_periods(own.kind))
-    figures = dict(played) | {"deliveries": deliveries, "period": name}
+    figures: dict[str, Any] = dict(played) | {"deliveries": deliveries, "period": name}
     if not any(own.asked_t for own in deliveries):
         figures["holds"] = played.tipped_t >= (1 - ALLOWED_SHORTFALL) * played.planned_t
     return PlayedPeriod.model_construct(**figures)

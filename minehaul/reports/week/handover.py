@@ -15,6 +15,7 @@ from minehaul.reports.rendering.blocks import Block, Cautions, Facts, Verdict
 from minehaul.reports.rendering.tables import AS_GIVEN, Column, Cut, Table
 
 _MOST_ROWS = 40
+_ROLLED = ("available_t", "required_t", "opening_t", ".at", ".min", ".max", "start")
 
 
 def sections(before: Instance, plan: Plan, handover: Handover, *, is_planned: bool) -> Iterator[Block]:
@@ -42,7 +43,10 @@ def sections(before: Instance, plan: Plan, handover: Handover, *, is_planned: bo
     yield Table("Faces", columns, faces, cut=Cut(_MOST_ROWS, _MOST_ROWS))
     notes = [("Note", remark) for remark in remarks]
     if changes := [f"{key}={value}" for key, value in before.reading.changes.items()]:
-        notes.append(("Note", f"The new mine has these values for good: {', '.join(changes)}."))
+        text = f"The new mine has these values for good: {', '.join(changes)}."
+        if not before.periods[1:] and any(key.endswith(_ROLLED) for key in before.reading.changes):
+            text += " A plan keeps the values that it was made with, so --start would undo this shift's work."
+        notes.append(("Note", text))
     yield Cautions(notes)
 
 

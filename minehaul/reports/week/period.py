@@ -5,10 +5,10 @@ from typing import Any
 
 from instances.checker import check
 from instances.checker.periods import Shift, shifts_of
+from instances.checker.rest import asking_its_part
 from instances.errors import InputError
 from instances.handover import period_named, still_to_come
 from instances.mine import Instance
-from instances.periods import Progress
 from instances.plan import Plan
 from instances.record import FORMAT
 from instances.result import Check, Result
@@ -85,10 +85,13 @@ def line_up_report(mine: Instance, plan: Plan, period: str | None) -> Report:
     name = period_named(mine, period)
     plan = still_to_come(mine, plan) if name else plan
     whole = check(mine, plan)
-    shift = Shift("", mine, plan, whole, Progress())
+    own = mine
+    rows = plan
     if name:
-        shift = next(own for own in shifts_of(mine, plan) if own.name == name)
-    _, own, rows, account, _ = shift
+        shift = next(shift for shift in shifts_of(mine, plan) if shift.name == name)
+        own = asking_its_part(mine, shift)
+        rows = shift.plan
+    account = check(own, rows)
     if account.violations:
         raise InputError(
             f"{name or 'the plan'} breaks a rule, so it has no line-up: {account.violations[0].text}. "

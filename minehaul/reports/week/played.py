@@ -7,7 +7,7 @@ from instances.mine import Instance
 from minehaul.formats import amount, counted, listed
 from minehaul.reports.plan import wording
 from minehaul.reports.rendering.blocks import Block, Facts, Notes, Verdict
-from minehaul.reports.rendering.tables import MONEY, TENTHS, WHOLE, Column, Table, stored
+from minehaul.reports.rendering.tables import MONEY, TENTHS, WHOLE, Column, Table, Value, stored
 from minehaul.reports.report import Report
 from minehaul.reports.simulation.report import simulation_report
 from minehaul.reports.week.schedule import BY_PERIOD
@@ -79,7 +79,7 @@ def _sections(instance: Instance, played: PlayedPeriods) -> Iterator[Block]:
         *stored(MONEY, "planned_cost", "expected_cost"),
         Column("bottleneck", "longest queue", value=lambda own: own.bottleneck and own.bottleneck.label),
     ]
-    total = {"period": "Total", "waiting_hours": played.waiting_minutes / 60}
+    total: dict[str, Value] = {"period": "Total", "waiting_hours": played.waiting_minutes / 60}
     for key in ("planned_t", "tipped_t", "shortfall_t", "planned_cost", "expected_cost"):
         total[key] = sum(getattr(own, key) for own in played.periods)
     note = "A period is short only of what it must haul by itself."

@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from instances.checker import check
 from instances.checker.periods import Shift, shifts_of
+from instances.checker.rest import asking_its_part
 from instances.clock import idle_delays, time_at
 from instances.handover import period_named
 from instances.mine import Instance
@@ -37,7 +39,8 @@ def result_report(
         return plan_report(instance, result, baseline)
     shifts = list(shifts_of(mine, result.plan or Plan()))
     shift = next(shift for shift in shifts if shift.name == name)
-    line_up = PeriodLineUp(work_of(shift.mine, shift.plan, shift.account, result.settings), name)
+    own = asking_its_part(mine, shift)
+    line_up = PeriodLineUp(work_of(own, shift.plan, check(own, shift.plan), result.settings), name)
     leads = period is not None  # whoever names a period has come for its line-up
 
     def sections() -> Iterator[Block]:
