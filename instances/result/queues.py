@@ -15,6 +15,10 @@ class Played(Record):
     waiting_minutes: float
     expected_cost: float | None = None
     """The plan's cost with its goals judged on the tonnes tipped, and with the hours and fuel of waiting."""
+    value: float | None = None
+    """The expected objective: the expected cost or profit, the tonnes tipped, or any other as on paper."""
+    gap: float | None = None
+    """How far the expected objective may be from the best. None where the bound does not hold for it."""
     bottleneck: str | None = None
     """The shovel or tip that holds the trucks up most."""
     paper_value: float

@@ -30,29 +30,39 @@ class Case(NamedTuple):
 
     @property
     def value(self) -> float | None:
-        """The objective. With queues, tonnes are those tipped in time."""
-        if self.simulation and self.result.objective == "tonnes":
-            return self.simulation.tipped_t
+        """The objective. With queues, the expected cost or profit, or the tonnes tipped in time."""
+        if self.simulation and self.result.value is not None:
+            return self.simulation.expected(self.result.objective, self.result.value)
         return self.result.value
 
     @property
     def span(self) -> tuple[float, float] | None:
-        """The least and most that its best plan's objective can be. None without a plan that holds up."""
+        """The least and most that its best plan's objective can be. None without a plan that holds up.
+
+        With queues, the search may have missed any plan up to the bound without them.
+        """
         value, bound, played = self.value, self.result.bound, self.simulation
-        if value is None:
+        if value is None or (played and not played.holds and self._must_hold):
             return None
-        if played and self.result.objective == "tonnes":
-            noise = _ERRORS * (played.tipped_p95_t - played.tipped_p5_t) / _NORMAL_BAND / played.runs**0.5
-            return value - noise, value + noise + self._paper_gap_t
-        if played and not played.holds:
-            return None
-        bound = -sense(self.result.objective) * math.inf if bound is None else bound
-        return min(value, bound), max(value, bound)
+        sign = sense(self.result.objective)
+        ends = value - self._noise, value + self._noise, -sign * math.inf if bound is None else bound
+        return min(ends), max(ends)
 
     @property
-    def _paper_gap_t(self) -> float:
-        assert self.result.queues is not None
-        return math.inf if self.result.bound is None else self.result.bound - self.result.queues.paper_value
+    def _must_hold(self) -> bool:
+        return self.instance.requires_haulage and self.result.objective != "tonnes"
+
+    @property
+    def _noise(self) -> float:
+        """What chance may have added to a simulated value, or taken from it."""
+        if (played := self.simulation) is None:
+            return 0.0
+        tonnes = (played.tipped_p95_t - played.tipped_p5_t) / _NORMAL_BAND / played.runs**0.5
+        revenue = played.revenue * tonnes / (played.tipped_t or 1)
+        cost = played.expected_cost_error
+        return _ERRORS * {"tonnes": tonnes, "cost": cost, "profit": revenue + cost}.get(
+            self.result.objective, 0
+        )
 
     def against(self, other: "Case") -> Standing | None:
         """A tie, unless the whole of one span is beyond the other."""

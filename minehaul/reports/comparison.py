@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from instances.terms import Objective
+from instances.terms import Objective, counts_cost
 from minehaul.formats import counted, percent_gap
 from minehaul.planning.comparing import Case, knee
 from minehaul.reports.plan.wording import unit_of
@@ -120,7 +120,9 @@ class Comparison(Document):
             Column("verdict", "verdict", value=standing, media=TEXT),
             Column("value", self._measure(), MONEY),
             Column("difference", "difference", Format("{:+z,.2f}".format), difference, TEXT),
-            Column("gap", "gap", Format(percent_gap), lambda case: case.result.gap, TEXT),
+            Column(
+                "gap", "gap", Format(percent_gap), lambda case: (case.result.queues or case.result).gap, TEXT
+            ),
             Column("bound", "", MONEY, lambda case: case.result.bound, WORKBOOK),
             Column("against_base", value=standing, media=WORKBOOK),
             Column("trucks", "trucks", WHOLE, lambda case: case.result.plan and case.result.plan.truck_count),
@@ -147,7 +149,12 @@ class Comparison(Document):
 
     def _measure(self) -> str:
         unit = unit_of(self.base.instance, self.objective)
-        return self.objective if unit in ("", self.objective) else f"{self.objective} ({unit})"
+        name = (
+            f"expected {self.objective}"
+            if self._has_queues and counts_cost(self.objective)
+            else self.objective
+        )
+        return name if unit in ("", self.objective) else f"{name} ({unit})"
 
     def _chart(self) -> Iterator[Figure]:
         from minehaul.reports.rendering.drawing import drawing, to_svg

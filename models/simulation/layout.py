@@ -181,7 +181,8 @@ class Layout:
         if plan:
             self._list_stays(unplaced, plan, is_begun=rest is not None)
         if rest:
-            self._take_done(rest.done, unplaced.placed(rest.done))
+            for part in rest.parts or (rest.done,):
+                self._take_done(part, unplaced.placed(part))
 
     def _list_stays(self, mine: Instance, plan: Plan, is_begun: bool) -> None:
         """In a shift that has begun, a shovel's first move is among the delays."""

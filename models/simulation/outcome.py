@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 from instances.record import FORMAT, Record
+from instances.terms import Objective
 from models.simulation.shifts import Load
 
 Dispatch = Literal["plan", "live"]
@@ -141,6 +142,8 @@ class Simulation(Record):
     """Of the trucks, and of the trips whose loads were tipped in time. Waiting is not charged."""
     expected_cost: float = 0
     """The plan's cost with its goals judged on the tonnes tipped, and with the hours and fuel of waiting."""
+    expected_cost_error: float = 0
+    """The standard error of that mean."""
     bottleneck: Queue | None
     """Where the trucks that missed loads waited longest; if none did, where all waited longest."""
     deliveries: tuple[Delivery, ...]
@@ -165,6 +168,11 @@ class Simulation(Record):
     def asks_for_tonnes(self) -> bool:
         """Whether there is anything to fall short of."""
         return any(delivery.asked_t for delivery in self.deliveries)
+
+    def expected(self, objective: Objective, on_paper: float) -> float:
+        """The expected cost or profit, or the tonnes tipped. Any other objective stays as it is on paper."""
+        figures = {"cost": self.expected_cost, "profit": self.revenue - self.expected_cost}
+        return {**figures, "tonnes": self.tipped_t}.get(objective, on_paper)
 
     @property
     def cause(self) -> str:

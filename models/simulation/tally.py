@@ -40,7 +40,9 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
     planned = float(table.fresh_t[schedule.trips].sum())
     hauled = float(table.payload_t[schedule.trips].sum())
     shortfall = layout.shortfall(each["delivered"])
-    goals = list(_goals(layout, paper, each))
+    aims = list(_goals(layout, paper, each))
+    goals = [goal for goal, _ in aims]
+    played_cost = each["waiting cost"] + sum(costs for _, costs in aims)
     queues = list(_queues(layout, mean))
     worst = max(queues, key=lambda queue: (queue.late_waiting_minutes, queue.waiting_minutes), default=None)
     low, high = np.percentile(each["progress"], [5, 95], axis=0).tolist()
@@ -56,7 +58,7 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
         "tipped_p5_t": low[-1],
         "tipped_p95_t": high[-1],
         "shortfall_t": shortfall.mean(),
-        "shortfall_error_t": shortfall.std(ddof=1) / len(shortfall) ** 0.5 if len(shortfall) > 1 else 0.0,
+        "shortfall_error_t": _error(shortfall),
         "holds": bool(shortfall.mean() <= ALLOWED_SHORTFALL * (planned or hauled) + TOLERANCE),
         "waiting_minutes": mean["waiting"].sum(),
         "truck_utilisation": mean["working"] / (max(trucks, 1) * layout.end),
@@ -64,7 +66,8 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
         "match_factor": _match_factor(layout, schedule, trucks),
         "planned_cost": fixed + paper["cost"][0] + sum(goal.planned_cost for goal in goals),
         "cost": fixed + mean["cost"] + sum(goal.cost for goal in goals),
-        "expected_cost": fixed + paper["cost"][0] + sum(goal.cost for goal in goals) + mean["waiting cost"],
+        "expected_cost": fixed + paper["cost"][0] + played_cost.mean(),
+        "expected_cost_error": _error(played_cost),
         "planned_revenue": paper["revenue"][0],
         "revenue": mean["revenue"],
         "rehandled_t": mean["rehandled"],
@@ -93,6 +96,11 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
         ],
         "progress": [dict(zip(Progress.model_fields, point, strict=True)) for point in curve],
     }
+
+
+def _error(values: Floats) -> float:
+    """The standard error of their mean."""
+    return float(values.std(ddof=1) / len(values) ** 0.5) if len(values) > 1 else 0.0
 
 
 def _of_roads(layout: Layout, schedule: Schedule) -> float:
@@ -255,7 +263,8 @@ def _grades(layout: Layout, paper: dict[str, Floats], each: dict[str, Floats]) -
         )
 
 
-def _goals(layout: Layout, paper: dict[str, Floats], each: dict[str, Floats]) -> Iterator[Aim]:
+def _goals(layout: Layout, paper: dict[str, Floats], each: dict[str, Floats]) -> Iterator[tuple[Aim, Floats]]:
+    """Each goal, and the cost of missing it in each shift."""
     asks = {ask.name: number for number, ask in enumerate(layout.asks) if ask.kind in ("crusher", "group")}
     grades = {(feed.name, feed.element): number for number, feed in enumerate(_feeds(layout))}
     for sink in layout.instance.sinks:
@@ -265,13 +274,16 @@ def _goals(layout: Layout, paper: dict[str, Floats], each: dict[str, Floats]) ->
                 np.maximum(sink.under_cost_per_t * (target - t), sink.over_cost_per_t * (t - target))
                 for t in fed
             ]
-            yield _aim(sink.name, None, "t", target, [tonnes.mean() for tonnes in fed], costs)
+            yield _aim(sink.name, None, "t", target, [tonnes.mean() for tonnes in fed], costs), costs[1]
         for element, target in sink.grade_target.items():
             metal = [own["metal"][..., grades[sink.name, element]].sum(axis=1) for own in (paper, each)]
             pairs = list(zip(metal, fed, strict=True))
             costs = [sink.grade_cost[element] * np.abs(m - target * t) for m, t in pairs]
             means = [m.sum() / t.sum() if t.any() else None for m, t in pairs]
-            yield _aim(sink.name, element, layout.instance.grade_unit(element), target, means, costs)
+            yield (
+                _aim(sink.name, element, layout.instance.grade_unit(element), target, means, costs),
+                costs[1],
+            )
 
 
 def _aim(

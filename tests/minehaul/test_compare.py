@@ -81,6 +81,25 @@ def test_with_queues_the_tonnes_are_those_tipped(tmp_path):
         found.save(tmp_path / f"cases.{suffix}")
 
 
+def played(instance, objective, trips=None):
+    """A case with queues, whose search found the best plan without them, or one of fewer trips."""
+    result = minehaul.solve(instance, "highs", objective=objective)
+    rows = [row.replace(trips=trips or row.trips) for row in result.plan.trucks]
+    return Case("", instance, result, minehaul.simulate(instance, minehaul.Plan(trucks=rows)))
+
+
+def test_with_queues_a_case_is_worse_only_beyond_what_its_search_may_have_missed():
+    base = played(mine(), "tonnes")
+    assert played(mine(), "tonnes", trips=8).against(base) == "tie"
+    assert played(minehaul.change(mine(), {"shift_minutes": 96}), "tonnes").against(base) == "worse"
+
+
+def test_with_queues_a_mine_that_asks_for_nothing_is_compared_by_its_expected_profit():
+    low, high = (played(mine(crushers=[{"name": "Mill", "price_per_t": p}]), "profit") for p in (2, 3))
+    assert low.value == pytest.approx(2 * low.simulation.tipped_t - 20 * 5)
+    assert high.against(low) == "better"
+
+
 @pytest.mark.parametrize(
     ("mines", "vary", "cause"),
     [

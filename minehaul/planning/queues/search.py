@@ -1,35 +1,44 @@
-"""Solving with queues in mind: the best plan found that holds up, as an ordinary checked `Result`."""
+"""Solving with queues in mind: of the plans found that hold up, the one with the best expected objective."""
 
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
+from heuristics.queues.annealer import Annealer, Rank, load_kernels
+from heuristics.queues.tables import Aim, Mine
 from instances.checker import check
+from instances.errors import InputError
 from instances.mine import Instance
-from instances.plan import Placing, Plan
+from instances.plan import Plan
 from instances.result import Improvement, Result
-from instances.terms import VARIATION, Objective, StopReason, relative_gap, sense
+from instances.terms import VARIATION, StopReason, counts_cost, relative_gap, sense
 from minehaul.planning import solving
-from minehaul.planning.methods import lookup
-from minehaul.planning.queues.arranging import Arranger, Trial
+from minehaul.planning.formulations import holds
 from minehaul.planning.queues.parameters import QUEUES
-from minehaul.planning.queues.slack import Shortfall, Slack, climb, with_slack
-from minehaul.planning.queues.verdict import confirm, confirming_seconds, verdict
-from minehaul.planning.settings import Settings
-from minehaul.planning.workers import interrupts, pool
+from minehaul.planning.queues.slack import Shortfall
+from minehaul.planning.queues.starts import Starts, on_paper
+from minehaul.planning.queues.verdict import confirm, confirming_seconds, is_proved, sampled, verdict
+from minehaul.planning.settings import DEFAULT_TIME_LIMIT, Settings
+from minehaul.planning.workers import interrupts
 from minehaul.planning.workers.supervisor import Progress
 from models.clock import Clock, watching
-from models.simulation import events
-from models.simulation.layout import Layout, shift_of
+from models.simulation.layout import shift_of
+from models.simulation.outcome import Simulation, share_short
+
+_THREADS = 2
+_SLICE = 0.2  # seconds between two reports of progress
 
 
 class Candidate(NamedTuple):
     """A plan that the checker has passed in the real mine."""
 
-    rank: tuple[bool, float, float]
-    trial: Trial
+    rank: Rank
+    plan: Plan
 
 
 def hold_up(
@@ -40,52 +49,43 @@ def hold_up(
     progress: Callable[[Progress], None],
     clock: Clock,
 ) -> Result:
-    """A plan that holds up against queues.
-
-    That is found by solving on paper for the bound, and then with more or less slack.
-    """
+    """A plan that holds up against queues. Solves without queues give the bound, and plans to anneal."""
+    shift_of(instance)
+    if instance.periods:
+        raise InputError(f"queues: plans one shift, and {instance.name} has {len(instance.periods)} periods")
     variation = VARIATION if settings.variation is None else float(settings.variation)
-    search = _Search(instance, settings, variation, progress, clock)
-    paper = search.on_paper(start)
+    paper = on_paper(instance, settings, start, progress, clock)
     if not (paper.plan and paper.plan.trucks):
         return paper
+    search = _Search(instance, settings, variation, paper, progress, clock)
     stopped_by: StopReason = "interrupted"
     if paper.stopped_by != "interrupted":
         with suppress(KeyboardInterrupt):
-            stopped_by = search.improve(paper, start)
+            stopped_by = search.improve(start)
     with interrupts.held() as pressed:
-        plans = [candidate.trial.plan for candidate in sorted(search.candidates, key=lambda c: c.rank)]
-        plan, played = confirm(instance, plans or [paper.plan], variation, settings.seed, search.compiled)
+        plans = search.best_plans() or [paper.plan]
+        plan, played = confirm(instance, plans, variation, settings.seed, search.compiled)
         result = verdict(instance, paper, plan, played, search.paper_shortfall)
         result = result.replace(
             warnings=(*result.warnings, *search.errors), history=search.history, seconds=clock.seconds()
         )
     if pressed.is_set() or stopped_by == "interrupted":
         raise solving.Interrupted(result.replace(stopped_by="interrupted"))
-    return result.replace(stopped_by="proof" if result.status == "optimal" else stopped_by)
+    if result.status == "optimal":
+        return result.replace(stopped_by="proof")
+    return result.replace(stopped_by="finished" if stopped_by == "proof" else stopped_by)
 
 
-class _Arrangers:
-    """An arranger for each placing of the shovels, which the plans that it finds keep."""
-
-    def __init__(self, instance: Instance, objective: Objective, variation: float, seed: int) -> None:
-        self._instance = instance
-        self._terms = objective, variation, seed
-        self._made: dict[tuple[Placing, ...], Arranger] = {}
-
-    def _of(self, plan: Plan) -> Arranger:
-        if plan.shovels not in self._made:
-            self._made[plan.shovels] = Arranger(Layout(self._instance, plan), *self._terms)
-        return self._made[plan.shovels]
-
-    def judge(self, plan: Plan) -> Trial:
-        return self._of(plan).judge(plan)
-
-    def arrange(self, plan: Plan, trucks: int, clock: Clock, found: Callable[[Trial], None]) -> None:
-        def placed(trial: Trial) -> None:
-            found(trial._replace(plan=trial.plan.with_shovels_of(plan)))
-
-        self._of(plan).arrange(plan, trucks, clock, placed)
+def _aim_of(paper: Result, loads: int) -> Aim:
+    assert paper.cost is not None
+    assert paper.plan is not None
+    assert paper.value is not None
+    if counts_cost(paper.objective):
+        return Aim(paper.objective, 1.0, (paper.cost.total or abs(paper.value) or 1) / loads)
+    value = abs(paper.value) or 1
+    return Aim(
+        paper.objective, QUEUES.for_ties * value / (paper.cost.total or paper.plan.truck_count), value / loads
+    )
 
 
 class _Search:
@@ -94,176 +94,145 @@ class _Search:
         instance: Instance,
         settings: Settings,
         variation: float,
+        paper: Result,
         progress: Callable[[Progress], None],
         clock: Clock,
     ) -> None:
-        self._instance, self._settings, self._variation = instance, settings, variation
-        shift_of(instance)
-        self._progress = progress
-        self._clock, self._kept_back = clock, 0.0
-        self._paper: Result | None = None
-        self.candidates: list[Candidate] = []
+        assert paper.plan is not None
+        self._instance, self._settings, self._variation, self._paper = instance, settings, variation, paper
+        self._progress, self._whole = progress, clock
+        self._loads = sum(row.trips for row in paper.plan.trucks)
+        self._aim = _aim_of(paper, self._loads)
+        is_endless = math.isinf(clock.limit) and not settings.evaluations
+        self._clock = Clock(
+            DEFAULT_TIME_LIMIT if is_endless else clock.left() - confirming_seconds(self._loads)
+        )
+        self._rng = np.random.default_rng([settings.seed, 1])
+        self._annealers: list[Annealer] = []
+        self._candidates: list[Candidate] = []
         self.history: list[Improvement] = []
         self.errors: list[str] = []
         self.paper_shortfall: float | None = None
         self.compiled = False
 
-    def _left(self) -> float:
-        return self._clock.left() - self._kept_back
+    def best_plans(self) -> list[Plan]:
+        """All that were found, the best first."""
+        self._collect()
+        return [own.plan for own in sorted(self._candidates, key=lambda own: own.rank)]
 
-    def _solve(self, instance: Instance, settings: Settings, seconds: float, start: Plan | None) -> Result:
-        def report(state: Progress) -> None:
-            if self._paper is None:
-                self._progress(state._replace(seconds=self._clock.seconds(), value=None, gap=None))
-            else:
-                self._report(state.compiling)
-
-        clock = self._clock.within(max(seconds, 0.001))
-        first = self._paper is None
-        return solving.solve(
-            instance,
-            settings,
-            start=start,
-            explain=first,
-            progress=report,
-            clock=clock,
-            waiting=() if first else instance.delays,
+    def improve(self, start: Plan | None) -> StopReason:
+        """Anneal each first plan briefly, and then the best for the rest of the time."""
+        paper, clock = self._paper, self._clock
+        assert paper.plan is not None
+        if clock.left() < QUEUES.least_search:
+            return "time_limit"
+        played = self._play(paper.plan)
+        self.paper_shortfall = played.shortfall_t
+        if paper.status == "optimal" and is_proved(self._instance, paper, played):
+            return "proof"
+        with watching(self._report):
+            load_kernels()
+        self.compiled = True
+        plans = [paper.plan]
+        if start and start.trucks and holds(self._instance, start):
+            self._play(start)
+            plans.append(start)
+        starts = Starts(self._instance, self._settings, paper, lambda state: self._report(state.compiling))
+        self.errors = starts.errors
+        with_slack = starts.with_slack(
+            self._variation, self._shortfall, clock.within(QUEUES.slack_share * clock.left())
         )
+        has_choices = self._instance.shovels or self._instance.max_shovels is not None
+        plans = list(dict.fromkeys([*plans, *islice(with_slack, None if has_choices else 1)]))
 
-    def _report(self, compiling: bool = False) -> None:
-        assert self._paper is not None
-        value = self.history[-1].value if self.history else None
-        self._progress(Progress(self._clock.seconds(), value, self._paper.bound, self._gap(), compiling))
+        pairs = math.ceil(len(plans) / _THREADS)
+        seconds = QUEUES.brief_share * clock.left() / pairs
+        for first in range(0, len(plans), _THREADS):
+            self._anneal(plans[first : first + _THREADS], seconds, QUEUES.brief_share / pairs, 0.0)
+        fails = all(own.rank.shortfall_t for own in self._candidates) and paper.objective != "tonnes"
+        plans = self.best_plans()[:1]
+        if fails and clock.left() > 2 * starts.seconds and (fullest := starts.for_most_tonnes(clock)):
+            self._play(fullest)
+            plans.append(fullest)
+        simulated = QUEUES.simulated_share if self._loads <= QUEUES.most_simulated else 0.0
+        self._anneal(plans, clock.left(), 1 - QUEUES.brief_share, simulated)
+        if self._is_close_enough():
+            return "gap"
+        return "evaluations" if self._settings.evaluations and clock.left() else "time_limit"
+
+    def _anneal(self, plans: list[Plan], seconds: float, share: float, simulated: float) -> None:
+        """One annealer on each core, for so many seconds or such a share of the evaluations."""
+        clock = self._clock.within(seconds)
+        if not clock.left() or self._is_close_enough():
+            return
+        mines = [Mine(self._instance, plan, self._aim) for plan in plans]
+        rounds = share * (self._settings.evaluations or math.inf)
+        for number, rng in enumerate(self._rng.spawn(_THREADS)):
+            self._annealers.append(Annealer(mines[number % len(mines)], self._variation, rng))
+        clock = clock.within(math.inf)
+
+        def advance(annealer: Annealer) -> bool:
+            pause = clock.within(_SLICE)
+            while (
+                done := annealer.rounds / rounds
+                if rounds < math.inf
+                else 1 - clock.left() / (clock.limit or 1)
+            ) < 1:
+                if not pause.left():
+                    return bool(clock.left())
+                annealer.round(done, simulated)
+            return False
+
+        with ThreadPoolExecutor(_THREADS) as threads:
+            while any(list(threads.map(advance, self._annealers))) and not self._is_close_enough():
+                if self._settings.gap or not self.history:
+                    self._collect(1)
+                self._report()
+        self._collect()
+        self._annealers.clear()
+
+    def _collect(self, most: int = QUEUES.kept) -> None:
+        """Take over the annealers' best plans."""
+        for annealer in self._annealers:
+            for rank, trucks in annealer.found[-most:]:
+                if all(rank != own.rank for own in self._candidates):
+                    self._keep(Candidate(rank, annealer.mine.plan_of(trucks)))
+
+    def _play(self, plan: Plan) -> Simulation:
+        """Enter a solver's plan as a candidate, just as it is."""
+        played = sampled(
+            self._instance, plan, self._variation, self._rng, QUEUES.judging_loads, self.compiled
+        )
+        objective = self._paper.objective
+        value = sense(objective) * played.expected(objective, check(self._instance, plan).value(objective))
+        value += 0 if counts_cost(objective) else self._aim.for_cost * played.expected_cost
+        self._keep(
+            Candidate(Rank(0.0 if played.holds else played.shortfall_t, played.late_trucks, value), plan)
+        )
+        return played
+
+    def _shortfall(self, plan: Plan) -> Shortfall:
+        played = self._play(plan)
+        return Shortfall(played.holds, share_short(played))
+
+    def _keep(self, candidate: Candidate) -> None:
+        account = check(self._instance, candidate.plan)
+        if account.feasible:
+            if not candidate.rank.shortfall_t and all(candidate.rank < own.rank for own in self._candidates):
+                value = account.value(self._paper.objective)
+                self.history.append(Improvement(seconds=self._whole.seconds(), value=value))
+            self._candidates.append(candidate)
 
     def _gap(self) -> float | None:
-        if not self.history or self._paper is None or self._paper.bound is None:
+        """That of the best plan's expected objective."""
+        if not self.history or self._paper.bound is None:
             return None
-        sign = sense(self._paper.objective)
-        return relative_gap(sign * self.history[-1].value, sign * self._paper.bound)
+        best = min(own.rank for own in self._candidates)
+        return relative_gap(best.value, sense(self._paper.objective) * self._paper.bound)
 
-    def on_paper(self, start: Plan | None) -> Result:
-        """The ordinary solve. If its share of the time yields no plan, it gets most of the rest."""
-        share = min(max(QUEUES.paper_share * self._settings.seconds, QUEUES.least_solve), self._left())
-        try:
-            paper = self._solve(self._instance, self._settings, share, start)
-            if paper.status == "no_plan" and paper.stopped_by == "time_limit" and self._left() > 1:
-                enough = replace(self._settings, gap=self._settings.gap or 0.02)
-                paper = self._solve(self._instance, enough, self._left(), start)
-        except solving.Interrupted as interruption:
-            if not (interruption.result.plan and interruption.result.plan.trucks):
-                raise
-            paper = interruption.result
-        return paper.replace(seconds=self._clock.seconds())
+    def _is_close_enough(self) -> bool:
+        return bool(self._settings.gap and (gap := self._gap()) is not None and gap <= self._settings.gap)
 
-    def improve(self, paper: Result, start: Plan | None) -> StopReason:
-        """Gather candidates until the time or the rounds run out."""
-        assert paper.plan is not None
-        self._paper = paper
-        settings = self._settings
-        loads = len(Layout(self._instance, paper.plan).schedule(paper.plan).trips)
-        self._kept_back = confirming_seconds(loads)
-        if self._left() < 1 + self._kept_back:
-            return "time_limit"
-        seconds = max(
-            QUEUES.least_solve, QUEUES.round_share * (1 + (loads > QUEUES.large)) * settings.seconds
-        )
-        if settings.method == "auto" and not (paper.status == "optimal" and paper.seconds < seconds):
-            settings = replace(settings, method="annealing")  # proofs about a stricter mine are of no use
-        self._prestart(settings)
-        self._load_kernel()
-        arranger = _Arrangers(self._instance, paper.objective, self._variation, settings.seed)
-        self._keep(trial := arranger.judge(paper.plan))
-        self.paper_shortfall = trial.shortfall_t
-        if start is not None and start.trucks and paper.objective != "tonnes":
-            with suppress(ValueError):  # it may name sites that are gone
-                if check(self._instance, start).feasible:
-                    self._keep(arranger.judge(start))
-        tonnes = paper.objective == "tonnes"
-        if trial.holds and (not tonnes or math.isclose(trial.tipped_t, paper.tonnes or 0)):
-            return "finished"
-        brief = QUEUES.arranging * seconds * (0.3 if self._instance.movement == "free" else 1)
-        arranger.arrange(paper.plan, paper.plan.truck_count, self._within(brief), self._keep)
-
-        stopped_by = self._climb(arranger, settings, paper.objective, seconds)
-        nearest = min(self.candidates, key=lambda candidate: candidate.rank).trial
-        if (tonnes or not nearest.holds) and stopped_by != "gap" and self._left() > 0:
-            arranger.arrange(nearest.plan, nearest.plan.truck_count, self._within(math.inf), self._keep)
-        return stopped_by
-
-    def _climb(
-        self, arranger: _Arrangers, settings: Settings, objective: Objective, seconds: float
-    ) -> StopReason:
-        """Solve with more or less slack, for about so many seconds each time."""
-        solves: list[Result] = []
-
-        def attempt(slack: Slack) -> Shortfall | None:
-            nonlocal seconds
-            share = seconds if self._left() >= 2 * seconds else 0.75 * self._left() - 0.3
-            early = settings.method == "annealing" and share > 2 * QUEUES.least_solve  # it costs a new worker
-            seed = (settings.seed + len(solves)) % 2**31
-            seeded = replace(settings, seed=seed, gap=QUEUES.close_enough if early else None)
-            solves.append(solved := self._solve(with_slack(self._instance, slack), seeded, share, None))
-            self._prestart(settings)
-            if not (solved.plan and solved.plan.trucks):
-                seconds *= 1.3 if solved.status == "no_plan" else 1
-                return None
-            trial = self._arrange(arranger, solved.plan, QUEUES.arranging * seconds)[0]
-            return Shortfall(trial.holds, trial.shortfall)
-
-        attempts = climb(attempt, objective, self._variation, settings.seed)
-        for _ in range(QUEUES.rounds):
-            if settings.gap and (gap := self._gap()) is not None and gap <= settings.gap:
-                return "gap"
-            if self._left() < min(seconds, QUEUES.least_solve) * 0.8:
-                return "time_limit"
-            played = next(attempts)
-            if solves[-1].stopped_by == "error":
-                self.errors += solves[-1].warnings
-                return "error"
-            if played and sum(own.value == solves[-1].value for own in solves) == QUEUES.repeats:
-                break
-        return "finished"
-
-    def _arrange(self, arranger: _Arrangers, plan: Plan, seconds: float) -> list[Trial]:
-        """A plan that cannot beat the best is only judged, which still tells the ladder something."""
-        assert self._paper is not None
-        objective = self._paper.objective
-        trials = list[Trial]()
-        beaten = (
-            self.history
-            and sense(objective) * (check(self._instance, plan).value(objective) - self.history[-1].value) > 0
-        )
-        if beaten and objective != "tonnes":
-            return [arranger.judge(plan)]
-
-        def found(trial: Trial) -> None:
-            trials.append(trial)
-            self._keep(trial)
-
-        arranger.arrange(plan, 1 + plan.truck_count // 30, self._within(seconds), found)
-        return trials
-
-    def _keep(self, trial: Trial) -> None:
-        assert self._paper is not None
-        objective = self._paper.objective
-        account = check(self._instance, trial.plan)
-        if account.feasible:
-            value = account.value(objective)
-            sought = -trial.tipped_t if objective == "tonnes" else sense(objective) * value
-            rank = (False, sought, account.cost.total) if trial.holds else (True, trial.shortfall_t, sought)
-            if trial.holds and all(rank < other.rank for other in self.candidates):
-                self.history.append(Improvement(seconds=self._clock.seconds(), value=value))
-            self.candidates.append(Candidate(rank, trial))
-        self._report()
-
-    def _within(self, seconds: float) -> Clock:
-        return self._clock.within(min(seconds, self._left()))
-
-    def _prestart(self, settings: Settings) -> None:
-        """A worker that was ended at its deadline loads again while plans are arranged."""
-        pool.prestart(lookup(settings.method), self._instance.movement)
-
-    def _load_kernel(self) -> None:
-        with watching(self._report):
-            events.compiled()
-        self.compiled = True
+    def _report(self, compiling: bool = False) -> None:
+        value = self.history[-1].value if self.history else None
+        self._progress(Progress(self._whole.seconds(), value, self._paper.bound, self._gap(), compiling))

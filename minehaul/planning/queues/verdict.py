@@ -1,5 +1,7 @@
 """What may be said of a plan and its queues, on random numbers that no search has seen."""
 
+import math
+
 import numpy as np
 
 from instances.checker import check
@@ -8,7 +10,7 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
 from instances.result.queues import Played
-from instances.terms import PROVED_GAP, VARIATION, relative_gap, sense
+from instances.terms import PROVED_GAP, VARIATION, counts_cost, relative_gap, sense
 from minehaul.formats import amount, counted, percent
 from minehaul.planning.forecast import forecast
 from minehaul.planning.verdict import with_plan
@@ -19,7 +21,7 @@ from models.simulation.tally import figures
 
 _CONFIRMING_LOADS = 400_000
 _PLAIN_LOADS = 20_000  # without the compiled loop
-_MOST_CONFIRMED = 2
+_MOST_CONFIRMED = 3
 _NOTE_LOADS = 4_000
 _LOADS_A_SECOND = 80_000  # without the compiled loop, and with some to spare
 _NOTE_SHARE = 0.02  # of the time that the solve took
@@ -33,18 +35,25 @@ def confirming_seconds(loads: int) -> float:
 def confirm(
     instance: Instance, plans: list[Plan], variation: float, seed: int, compiled: bool
 ) -> tuple[Plan, Simulation]:
-    """The first of the best plans that holds up, or else the one that falls least short."""
+    """The first of the best plans that holds up with no truck that is usually late, or else the nearest."""
     tried = []
     for number, plan in enumerate(plans[:_MOST_CONFIRMED]):
-        layout = Layout(instance, plan)
-        schedule = layout.schedule(plan)
         rng = np.random.default_rng([seed, 2, number])
-        most = (_CONFIRMING_LOADS if compiled else _PLAIN_LOADS) // len(schedule.trips)
-        runs = min(400, max(1 + compiled, most)) if variation else 1
-        tried.append((plan, played := simulated(layout, schedule, variation, runs, seed, rng, compiled)))
-        if played.holds or share_short(played) > 1.5 * ALLOWED_SHORTFALL:
+        tried.append((plan, played := sampled(instance, plan, variation, rng, _CONFIRMING_LOADS, compiled)))
+        if (played.holds and not played.late_trucks) or share_short(played) > 1.5 * ALLOWED_SHORTFALL:
             break
-    return min(tried, key=lambda pair: (not pair[1].holds, pair[1].shortfall_t))
+    return min(tried, key=lambda own: (0 if own[1].holds else own[1].shortfall_t, own[1].late_trucks))
+
+
+def sampled(
+    instance: Instance, plan: Plan, variation: float, rng: np.random.Generator, loads: int, compiled: bool
+) -> Simulation:
+    """The figures of a plan over about so many simulated loads, and fewer without the compiled loop."""
+    layout = Layout(instance, plan)
+    schedule = layout.schedule(plan)
+    most = (loads if compiled else _PLAIN_LOADS) // len(schedule.trips)
+    runs = min(400, max(1 + compiled, most)) if variation else 1
+    return simulated(layout, schedule, variation, runs, 0, rng, compiled)
 
 
 def simulated(
@@ -84,24 +93,19 @@ def verdict(
     result = with_plan(paper, instance, plan, account)
     sign = sense(paper.objective)
     paper_value = sign * min(sign * paper.value, sign * account.value(paper.objective))
+    expected = played.expected(paper.objective, account.value(paper.objective))
     summary = summary_of(played, paper_value, paper_shortfall)
+    summary = summary.replace(value=expected, gap=_expected_gap(instance, result, played))
     result = result.replace(queues=summary, plan_from=paper.plan_from if plan == paper.plan else "simulation")
     if played.variation != VARIATION:
         result = result.replace(settings={**result.settings, "variation": f"{played.variation:g}"})
     if paper.objective == "tonnes" and paper.bound is not None:
         result = _on_tipped_tonnes(result, played, paper.bound)
-    lost = played.cost - played.planned_cost + played.planned_revenue - played.revenue
-    if (played.goals or played.revenue) and lost > 0:
-        text = (
-            "Holding up covers only the tonnes that are required. With queues, missed targets and lost "
-            "revenue"
-        )
-        result = result.replace(
-            warnings=(
-                *result.warnings,
-                f"{text} cost {amount(lost, 0, instance.currency)} more than without them.",
-            )
-        )
+    if not is_proved(instance, result, played):
+        result = result.replace(status="feasible")
+    if played.holds and played.late_trucks:
+        text = f"{counted(played.late_trucks, 'truck')} will more often than not miss a load of this plan."
+        result = result.replace(warnings=(*result.warnings, f"{text} No plan without such loads was found."))
     if paper.plan and plan.shovels != paper.plan.shovels:
         result = result.replace(alternatives=())
     if played.holds:
@@ -109,7 +113,21 @@ def verdict(
     short = f"{amount(played.shortfall_t, 0)} t short ({percent(share_short(played))})"
     failure = f"No plan that holds up was found. This, the nearest, falls {short}. "
     failure += played.cause or "No truck waits."
-    return result.replace(status="feasible", warnings=(failure, *result.warnings))
+    return result.replace(warnings=(failure, *result.warnings))
+
+
+def _expected_gap(instance: Instance, result: Result, played: Simulation) -> float | None:
+    """A load that is missed may bring a goal nearer, so the bound says nothing of a mine that has goals."""
+    if result.bound is None or result.value is None or (instance.has_goals and counts_cost(result.objective)):
+        return None
+    sign = sense(result.objective)
+    gap = relative_gap(sign * played.expected(result.objective, result.value), sign * result.bound)
+    return None if math.isinf(gap) else gap if gap > PROVED_GAP else 0.0
+
+
+def is_proved(instance: Instance, result: Result, played: Simulation) -> bool:
+    """Whether a plan holds up, and queues leave its objective at the bound."""
+    return played.holds and not played.late_trucks and _expected_gap(instance, result, played) == 0
 
 
 def _on_tipped_tonnes(result: Result, played: Simulation, bound: float) -> Result:

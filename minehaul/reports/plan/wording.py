@@ -67,9 +67,14 @@ def headline(result: Result) -> str:
 def _status(result: Result) -> str:
     if result.status != "feasible":
         return {"optimal": "optimal", "infeasible": "infeasible", "no_plan": "no plan found"}[result.status]
-    if result.gap is None:
+    if (gap := _gap(result)) is None:
         return "feasible, gap unknown"
-    return f"within {percent_gap(result.gap)} of optimal"
+    return f"within {percent_gap(gap)} of optimal"
+
+
+def _gap(result: Result) -> float | None:
+    """With queues, that of what was sought: the expected objective."""
+    return result.queues.gap if result.queues else result.gap
 
 
 def falls_short(result: Result) -> bool:
@@ -115,9 +120,10 @@ def _proved(instance: Instance, result: Result) -> str:
         return "Proved: no plan meets every limit."
     if result.value is None:
         return "No plan was found, and none is ruled out. Allow more time, or try another method."
-    if result.bound is None:
+    if result.bound is None or (result.queues and result.queues.gap is None):
         return "The plan meets every limit. Nothing is proved about how much better one could be."
-    most = math.ceil(abs(result.value - result.bound) * 100) / 100
+    value = result.queues and result.queues.value
+    most = math.ceil(abs((result.value if value is None else value) - result.bound) * 100) / 100
     room = amount(most, 2, unit_of(instance, result.objective))
     return f"The plan meets every limit. A better one could {_BY[result.objective]} at most {room}."
 

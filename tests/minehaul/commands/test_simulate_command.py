@@ -90,7 +90,8 @@ def test_refusals(command, words):
 def test_solve_says_what_holding_up_costs_and_its_files_keep_the_order_of_trucks(tmp_path):
     mine = two_pits(shift_minutes=325, near={"load_minutes": 7}, mill={"demand_t": 360})
     minehaul.write(mine, "mine.json")
-    done = run("solve mine.json --method highs --queues --out p.json --out p.xlsx --out p.csv --out p.html")
+    outputs = "--out p.json --out p.xlsx --out p.csv --out p.html"
+    done = run(f"solve mine.json --method highs --queues --evaluations 100 {outputs}")
     assert done.stdout.startswith("two-pits: holds up against queues")
     assert "5.00 (5.75%) over the best plan found without queues" in done.stdout
     result = minehaul.read_result("p.json")

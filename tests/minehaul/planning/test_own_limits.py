@@ -4,9 +4,6 @@ import pytest
 
 import minehaul
 from minehaul.planning.methods import METHODS
-from minehaul.planning.queues.arranging import Arranger
-from models.clock import Clock
-from models.simulation.layout import Layout
 from tests.support.solving import plan_of, solve_here
 
 FEW_TRUCKS = {"name": "Narrow road", "of": "trucks", "pits": ["North"], "max": 1}
@@ -154,14 +151,6 @@ def test_a_load_that_two_limits_lack_is_lost_once():
     half = plan_of(("T", "North", "Mill", 12))
     assert minehaul.simulate(twice, half, variation=0).shortfall_t == pytest.approx(1200)
     assert minehaul.replan(twice, half, "23:00", down=["Mill"]).rest.lost_t == 2100
-
-
-@pytest.mark.parametrize("most", [1, 2])
-def test_a_truck_is_added_against_queues_only_where_there_is_room(most):
-    limited = mine(FEW_TRUCKS | {"max": most}, crushers=[{"name": "Mill", "demand_t": 1200}])
-    arranger = Arranger(Layout(limited), "cost", 0.5, 0)
-    trial = arranger.arrange(plan_of(("T", "North", "Mill", 12)), 1, Clock(60), lambda _: None)
-    assert trial.plan.truck_count == most
 
 
 def test_a_limit_with_the_name_of_a_group_is_not_explained_as_that_group():

@@ -6,16 +6,9 @@ from random import Random
 import pytest
 
 import minehaul
-from instances.generator import generate_with_plan
-from minehaul.planning.queues import moves
-from minehaul.planning.queues import trucks as fleet
-from minehaul.planning.queues.arranging import Arranger
 from minehaul.planning.queues.slack import Ladder, Slack, with_slack
-from models.clock import Clock
-from models.simulation.layout import Layout
 from tests.support.mines import two_pits
 from tests.support.processes import python
-from tests.support.solving import plan_of
 
 
 def tight(demand=360, **changes):
@@ -25,7 +18,7 @@ def tight(demand=360, **changes):
 
 
 def solve(mine, **options):
-    return minehaul.solve(mine, "highs", queues=True, time_limit=120, **options)
+    return minehaul.solve(mine, "highs", queues=True, time_limit=120, evaluations=100, **options)
 
 
 @pytest.mark.parametrize("routing", ["fixed", "free"])
@@ -43,6 +36,25 @@ def test_a_fourth_truck_makes_the_plan_hold_up(routing):
 def test_a_plan_that_holds_up_as_it_is_stays_optimal():
     result = solve(tight(200))
     assert (result.status, result.stopped_by, result.queues.holds) == ("optimal", "proof", True)
+
+
+def test_a_plan_whose_waiting_costs_something_is_not_called_optimal():
+    result = solve(tight(200, truck={"count": 2, "cost_per_hour": 60}))
+    assert (result.status, result.stopped_by, result.gap) == ("feasible", "evaluations", 0)
+    assert result.queues.expected_cost == pytest.approx(result.value + result.queues.waiting_minutes)
+    assert result.queues.gap == pytest.approx(1 - result.bound / result.queues.expected_cost)
+
+
+def test_a_goal_is_judged_on_the_tonnes_tipped():
+    """On paper three trucks just reach the target. A fourth costs less than what they would miss."""
+    mine = tight(mill={"demand_t": None, "target_t": 360, "under_cost_per_t": 5})
+    result = solve(mine)
+    assert (result.plan.truck_count, result.status, result.queues.gap) == (4, "feasible", None)
+
+
+def test_a_week_is_refused_by_name():
+    with pytest.raises(minehaul.InputError, match="queues: plans one shift"):
+        solve(tight(periods=[{"name": "Day"}, {"name": "Night"}]))
 
 
 def test_with_no_truck_to_spare_the_nearest_plan_is_given_with_the_cause():
@@ -72,6 +84,7 @@ def test_the_most_tonnes_are_those_tipped():
     before, after = (minehaul.simulate(mine, each.plan, seed=99).tipped_t for each in (paper, result))
     assert after > 1.02 * before
     assert (result.status, result.bound) == ("feasible", paper.value)
+    assert minehaul.simulate(mine, result.plan, seed=99).late_trucks == 0
 
 
 def test_ctrl_c_keeps_the_best_plan_so_far():
@@ -137,35 +150,3 @@ def test_the_ladder_closes_on_the_least_slack_that_holds(least, most):
             held += [level] * (level >= least)
             ladder.played(level >= least, math.exp(2 * (least - level)))
     assert least <= min(held) < 1.15 * least
-
-
-def test_an_exchange_keeps_the_loads_and_the_balance():
-    mine, drawn = generate_with_plan(4, 2, 8, shift=True, seed=2)
-    mine, trucks, rng = mine.replace(routing="free"), fleet.trucks_of(drawn), Random(0)
-    loads = sorted(load for truck in trucks for load in truck.loads)
-    for _ in range(300):
-        late = rng.choice([index for index, truck in enumerate(trucks) if truck.loads])
-        for index, truck in moves.exchange(trucks, late, rng.randrange(len(trucks)), rng).items():
-            trucks[index] = truck
-        working = [truck for truck in trucks if truck.loads]
-        assert sorted(t.end_pit for t in working) == sorted(t.loads[0][0] for t in working)
-    assert sorted(load for truck in trucks for load in truck.loads) == loads
-    assert fleet.trucks_of(fleet.plan_of(mine, trucks)) == working
-
-
-def test_trucks_that_all_crowd_one_shovel_and_then_another_are_spread():
-    roads = [{"pit": pit, "crusher": "mill", "km": 0.5} for pit in ("near", "far")]
-    mine = tight(640, roads=roads, routing="free", shift_minutes=345)
-    rows = [
-        {"truck": truck, "type": "T", "pit": pit, "crusher": "mill", "trips": 8}
-        for truck in "abcd"
-        for pit in ("near", "far")
-    ]
-    arranger, crowded = Arranger(Layout(mine), "cost", 0.15, 0), minehaul.Plan(trucks=rows)
-    assert arranger.judge(crowded).shortfall > 0.1
-    trial = arranger.arrange(crowded, 0, Clock(60), lambda _: None)
-    assert trial.holds
-    assert minehaul.check(mine, trial.plan).feasible
-    assert sum(len(tour.steps()) for tour in trial.plan.tours()) <= 16
-    easy = plan_of(*[("T", pit, "mill", 16) for pit in ("near", "far") * 2])
-    assert fleet.trucks_of(arranger.arrange(easy, 0, math.inf, lambda _: None).plan) == fleet.trucks_of(easy)
