@@ -79,7 +79,7 @@ def main(
     sweep: int = 0,
     seed: int = 1,
     first: int = 0,
-    seconds: float = 1.0,
+    seconds: float = 0.3,
 ) -> None:
     """Each row is the mean over the busiest shovels, each of which fails in turn.
 

@@ -26,8 +26,8 @@ from models.simulation.shifts import one_shift, play
 
 NOTHING = ("nothing", "nothing, with done loads")
 EVENTS = (*NOTHING, "shovel", "shovel for a time", "face", "destination", "trucks", "two things")
-_TRUCKS = (10, 40)
-_RUNS = 100
+_TRUCKS = (10, 30)
+_RUNS = 60
 _FEWER = 0.005  # of the plan's tonnes: a smaller difference is within the judge's own error
 _FURTHER = 0.001  # of a grade's limit
 Tonnes = Counter[tuple[str, str]]
@@ -72,21 +72,10 @@ def trials(seed: int, first: int, number: int, seconds: float) -> Iterator[Trial
         plan = minehaul.solve(mine.instance, objective=objective, time_limit=seconds, start=mine.witness).plan
         assert plan is not None
         for _, event in own:
-            trial = _trial(_with_unit_numbers(mine.instance, plan), plan, objective, event, seconds)
+            trial = _trial(mine.instance, plan, objective, event, seconds)
             if trial.is_worse_in_both or trial.is_needless:
                 print(trial, flush=True)
             yield trial
-
-
-def _with_unit_numbers(mine: minehaul.Instance, plan: minehaul.Plan) -> minehaul.Instance:
-    """So that a delay can stop one truck."""
-    fleet = [
-        kind.replace(
-            unit_numbers=kind.unit_numbers or [t.truck for t in plan.tours() if t.type == kind.name] or None
-        )
-        for kind in mine.fleet
-    ]
-    return mine.replace(fleet=fleet)
 
 
 def _failures(mine: minehaul.Instance, plan: minehaul.Plan, event: str, rng: Random) -> list[str]:
@@ -109,7 +98,7 @@ def _trial(mine: minehaul.Instance, plan: minehaul.Plan, objective: Any, event: 
     shift = mine.shift_minutes or 0
     minute = round(rng.uniform(0.05, 0.85) * shift)
     at = time_at(mine.shift_start, minute)
-    is_back = event == "shovel for a time" or rng.random() < 0.2
+    is_back = event == "shovel for a time" or (event in ("face", "destination") and rng.random() < 0.4)
     minutes = max(round(rng.uniform(0.1, 0.8) * (shift - minute)), 1) if is_back else shift
     names = _failures(mine, plan, event, rng)
     back = f"={time_at(at, minutes)}" if is_back else ""
@@ -125,8 +114,12 @@ def _trial(mine: minehaul.Instance, plan: minehaul.Plan, objective: Any, event: 
     assert result.rest is not None
     assert result.replanned is not None
 
-    failure = minehaul.Delay(name="Failure", start=at, minutes=minutes, stops=names)
-    carried_on = _tipped(mine.replace(delays=[*mine.delays, failure]) if names else mine, plan, None)
+    trucks = {row.truck for row in plan.trucks} & set(names)  # as a delay, one could block its shovel
+    rows = [row for row in plan.trucks if row.truck not in trucks]
+    rows += [row for row in result.rest.done.trucks if row.truck in trucks]
+    failure = minehaul.Delay(name="Failure", start=at, minutes=minutes, stops=sorted(set(names) - trucks))
+    failed = mine.replace(delays=[*mine.delays, failure]) if failure.stops else mine
+    carried_on = _tipped(failed, plan.replace(trucks=rows), None)
     replanned = _tipped(mine, result.plan, result.rest)
     planned_t = minehaul.check(mine, plan).tonnes
     called = len(result.replanned.changes) + sum(call.startswith("Shovel") for call in result.rest.calls)

@@ -21,8 +21,8 @@ from minehaul.planning.rest.crews import spares
 from minehaul.planning.rest.orders import Told
 from models.clock import Clock
 
-_TRIES = (60, 150)  # of each of the two steps: however short the time is, and however long
-_LEAST_LOADS = 12_000  # in all those first tries, which are fewer for a large plan
+_TRIES = (25, 150)  # of each of the two steps: however short the time is, and however long
+_LEAST_LOADS = 8_000  # in all those first tries, which are fewer for a large plan
 _MOST_LAPS = 1_000
 
 

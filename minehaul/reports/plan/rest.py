@@ -42,7 +42,7 @@ def claim(result: Result) -> str:
         sentences.append("The trucks carry on.")
     if rest.shortfalls:
         worst = sorted(rest.shortfalls.items(), key=lambda own: -own[1])
-        short = [f"{label} by {_whole(value)}" for label, value in worst[:_MOST_SHORT]]
+        short = [f"{label} by about {_whole(float(f'{value:.2g}'))}" for label, value in worst[:_MOST_SHORT]]
         if len(worst) > _MOST_SHORT:
             short.append(counted(len(worst) - _MOST_SHORT, "other limit"))
         sentences.append(f"With queues, expect the shift to fall short for {listed(short)}.")
