@@ -68,9 +68,10 @@ def trials(seed: int, first: int, number: int, seconds: float) -> Iterator[Trial
     cases = ((mine, event) for mine in mines for event in EVENTS)
     for mine, own in groupby(islice(cases, first, first + number), key=lambda case: case[0]):
         rng = Random(mine.instance.name)
-        objective = rng.choice([mine.objective, mine.objective, "tonnes"])
+        objective: Any = rng.choice([mine.objective, mine.objective, "tonnes"])
         plan = minehaul.solve(mine.instance, objective=objective, time_limit=seconds, start=mine.witness).plan
-        assert plan is not None
+        if plan is None or not minehaul.check(mine.instance, plan).tonnes:  # the best is to haul nothing
+            plan = mine.witness
         for _, event in own:
             trial = _trial(mine.instance, plan, objective, event, seconds)
             if trial.is_worse_in_both or trial.is_needless:

@@ -119,6 +119,7 @@ def replan(
         situation = Situation(instance, so_far.rest(done).replace(down=now_down, **chosen))
 
     warnings = _warnings(situation, plan, earlier)
+    variation = VARIATION if variation is None else float(variation)
     request = Request(
         situation,
         undisturbed,
@@ -126,10 +127,11 @@ def replan(
         earlier,
         tuple(news),
         _is_settled(situation, plan, earlier, known_misses),
+        done is not None and so_far.is_by_chance(done, variation),
         objective or instance.default_objective,
         allowance,
         settings.queues,
-        VARIATION if variation is None else float(variation),
+        variation,
         int(seed),
     )
     result = solving.replan(request, progress or compile_notice(), clock)

@@ -59,7 +59,7 @@ def test_the_loads_done_need_the_mines_zone(log, tmp_path):
     done = minehaul.read_done(
         tmp_path / "log.csv", MINE.instance.replace(time_zone=PERTH), MINE.as_run, "08:15"
     )
-    assert sum(row.trips for row in done.trucks) == 9
+    assert sum(row.trips for row in done.trucks) == 7  # 9 were loaded, and 2 are on the road
     with pytest.raises(minehaul.InputError, match="Give the mine a time_zone"):
         minehaul.read_done(tmp_path / "log.csv", MINE.instance, MINE.as_run, "08:15")
 

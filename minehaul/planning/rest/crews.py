@@ -57,7 +57,7 @@ def spares(situation: Situation, trucks: dict[str, Told]) -> dict[str, Told]:
     known = {row.truck: row.type for row in situation.rest.done.trucks}
     known |= {truck: own.type for truck, own in trucks.items()}
     used = Counter(known.values())
-    found = {}
+    found: dict[str, Told] = {}
     for kind in situation.instance.fleet:
         room = max(_MOST_SPARE, used[kind.name]) if kind.count is None else kind.count - used[kind.name]
         names = islice((name for name in kind.truck_names() if name not in known), max(room, 0))

@@ -10,20 +10,24 @@ from math import ceil
 
 import numpy as np
 
+from instances.folding import Route
 from instances.legs import LegTable
 from instances.limits import ASKED, LIMITS
 from instances.periods import stays_of
+from instances.plan import Plan
 from instances.terms import TOLERANCE
 from minehaul.planning.rest import calls
 from minehaul.planning.rest.candidates import Candidate, Candidates
 from minehaul.planning.rest.choosing import Chooser
 from minehaul.planning.rest.crews import spares
+from minehaul.planning.rest.judging import Outcome
 from minehaul.planning.rest.orders import Told
 from models.clock import Clock
 
 _TRIES = (25, 150)  # of each of the two steps: however short the time is, and however long
 _LEAST_LOADS = 8_000  # in all those first tries, which are fewer for a large plan
-_MOST_LAPS = 1_000
+_FULL = 0.97  # of a shovel's minutes: past this, no more trucks are sent to it
+_Rank = tuple[bool, bool, bool, float]
 
 
 class Mender:
@@ -61,50 +65,56 @@ class Mender:
         return best
 
     def _sendings(self, best: Candidate) -> Iterator[tuple[str, Told]]:
-        """A truck, and one route for it. Of trucks that are alike in type and first load, only one is named.
+        """A truck and one route for it, for each limit that falls short."""
+        outcome = best.outcome
+        missed = self._chooser.shortfalls(outcome) * (
+            outcome.sums.mean(axis=0) < self._candidates.judge.lower
+        )
+        short = np.flatnonzero(missed > TOLERANCE).tolist()
+        for number in sorted(short, key=lambda own: -self._chooser.weights[own]):
+            found = sorted(self._serving(outcome, number, missed[number]))
+            yield from ((truck, orders) for _, truck, orders in found)
 
-        One that keeps its face comes first, as it adds to no queue there, and then one that has no work.
-        """
+    def _serving(self, outcome: Outcome, limit: int, missed_t: float) -> Iterator[tuple[_Rank, str, Told]]:
+        """More loads on a truck's own route come first. Next is a truck that keeps its face, as it adds to no
+        queue there, and then one that has no work."""
         situation, judge = self._candidates.situation, self._candidates.judge
-        plan = best.outcome.plan
+        plan = outcome.plan
         mine = LegTable(situation.mine(plan.shovels), plan)
         moving_on = {pit for pits in stays_of(plan).values() if len(pits) > 1 for pit in pits}
-        first = {tour.truck: tour.rows[0] for tour in plan.tours()}
-        trucks = self._candidates.trucks | spares(situation, self._candidates.trucks)
-        alike = {}
-        for truck in sorted(trucks, key=lambda own: own in best.draft.orders):
-            row = first.get(truck)
-            alike[trucks[truck].type, row and row.pit, row and row.crusher] = truck
-        busy = {
-            use.name: use.used / (use.upper or 1)
-            for use in best.outcome.account.usage
-            if use.kind == "shovel"
-        }
         faces = [pit for pit in mine.pits.values() if pit.name not in moving_on and not pit.after]
-        missed = self._chooser.shortfalls(best.outcome).clip(0) * (
-            best.outcome.sums.mean(axis=0) < judge.lower
-        )
-        for number in np.argsort(-self._chooser.weights * (missed > TOLERANCE), kind="stable").tolist():
-            if missed[number] <= TOLERANCE:
-                return
-            found = []
-            for ((kind, pit_now, tip_now), truck), pit, tip in product(alike.items(), faces, mine.crushers):
-                if pit.truck_types == () or pit.material != mine.crushers[tip].material:
+        full = {
+            use.name
+            for use in outcome.account.usage
+            if use.kind == "shovel" and use.used > _FULL * (use.upper or 0)
+        }
+        for truck, kind, had in self._one_of_each(plan):
+            now = judge.of_a_tonne(mine.pits[had[0][0]], had[0][1], kind)[limit] if had else 0
+            needed = ceil(missed_t / mine.fleet[kind].payload_t) + 1
+            for pit, tip in product(faces, mine.crushers):
+                route = pit.name, tip
+                keeps_route = set(had) == {route}
+                keeps_face = bool(had) and had[0][0] == pit.name
+                if pit.truck_types == () or (pit.shovel_name in full and not keeps_face):
                     continue
-                now = (
-                    judge.of_a_tonne(mine.pits[pit_now], tip_now, kind)[number] if pit_now and tip_now else 0
-                )
-                is_full = pit.name != pit_now and busy.get(pit.shovel_name, 0) > 0.97
-                if is_full or judge.of_a_tonne(pit, tip, kind)[number] <= now:
+                if judge.of_a_tonne(pit, tip, kind)[limit] <= (0 if keeps_route else now):
                     continue
-                if not mine.why_not_loaded(pit.name, tip, kind) and mine.orders.may_load(truck, pit):
-                    cycle = mine.loaded(pit.name, tip, kind).minutes + mine.empty(tip, pit.name, kind).minutes
-                    laps = min(situation.left / max(cycle, TOLERANCE), _MOST_LAPS)
-                    needed = (missed[number] + 2 * judge.payload_t) / mine.fleet[kind].payload_t
-                    loads = ((pit.name, tip),) * ceil(laps if pit_now else min(laps, needed))
-                    rank = pit.name != pit_now, pit_now is not None, cycle
-                    found.append((rank, truck, Told(kind, left=loads, end_pit=pit.name)))
-            yield from ((truck, orders) for _, truck, orders in sorted(found))
+                if not mine.why_not_loaded(*route, kind) and mine.orders.may_load(truck, pit):
+                    cycle = mine.loaded(*route, kind).minutes + mine.empty(tip, pit.name, kind).minutes
+                    loads = ceil(min(situation.left / max(cycle, TOLERANCE), len(had) + needed))
+                    if loads > len(had) or not keeps_route:
+                        rank = not keeps_route, not keeps_face, bool(had), cycle
+                        yield rank, truck, Told(kind, left=(route,) * loads, end_pit=pit.name)
+
+    def _one_of_each(self, plan: Plan) -> list[tuple[str, str, tuple[Route, ...]]]:
+        """Of trucks that are alike in type and first load, that with fewest loads, its type and its loads."""
+        trucks = self._candidates.trucks | spares(self._candidates.situation, self._candidates.trucks)
+        loads = {tour.truck: tour.loads() for tour in plan.tours()}
+        found: dict[object, tuple[str, str, tuple[Route, ...]]] = {}
+        for truck in sorted(trucks, key=lambda own: len(loads.get(own, ()))):
+            had = loads.get(truck, ())
+            found.setdefault((trucks[truck].type, had[:1]), (truck, trucks[truck].type, had))
+        return list(found.values())
 
     def with_fewest_calls(self, best: Candidate) -> Candidate:
         """Take back each call without which the plan does as well."""

@@ -56,10 +56,9 @@ class Remaining:
         for row, _ in self._done:
             if not row.constraint.counts_trucks:
                 used[row.constraint.identity] += row.coefficients.sum()
-        for row in self.settled.trucks:
-            used["tipping", row.crusher, None, None] += (
-                row.trips * self.parts[-1][0].crushers[row.crusher].dump_minutes
-            )
+        tipping = {tip.name: tip.dump_minutes for tip in self.mine.crushers}
+        for load in self.settled.trucks:
+            used["tipping", load.crusher, None, None] += load.trips * tipping[load.crusher]
         taken = np.array([used[own.identity] for own in form.constraints])
         # A truck that a limit has counted takes up a place in it, and still has minutes for its loads.
         counted = np.zeros(len(form.lanes), dtype=np.int64)

@@ -21,6 +21,8 @@ class Request(NamedTuple):
     """The names that are down, of which the plan did not know."""
     is_settled: bool
     """Whether the plan was made for this mine, with no less freedom than there is now."""
+    is_by_chance: bool
+    """Whether the done loads differ from the plan's by no more than varying times would explain."""
     objective: Objective
     allowance: float
     queues: bool

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.clock import Stoppage, worked
+from instances.folding import Route
 from instances.legs import Leg
 from instances.mine import Instance
 from instances.periods import stays_of
@@ -15,8 +16,12 @@ from instances.result.rest import Rest, Underway
 from instances.situation import Situation, minute_of
 from instances.terms import TOLERANCE
 from minehaul.planning.rest.orders import rows_of
-from models.simulation.layout import Layout
+from models.simulation.layout import Layout, sums
 from models.simulation.shifts import Load, play
+
+_RUNS = (5, 40)  # the fewest and the most shifts that show how far a shift may lag by chance
+_PLAYED_LOADS = 20_000
+_DEVIATIONS = 4  # past so many standard deviations, a lag is not by chance
 
 
 class SoFar:
@@ -45,6 +50,28 @@ class SoFar:
             rows = tuple(row.replace(end_pit=None) for row in done.trucks if row.trips)
         done = Plan(trucks=rows, shovels=self._stays(rows))
         return Rest(at=self._at, done=done, parts=self._in_parts(done), underway=list(self._underway(done)))
+
+    def is_by_chance(self, done: Plan, variation: float) -> bool:
+        """Whether each truck has kept to its orders, and lags by no more than it may when times vary."""
+        tipped = self._since(done)
+        tours = self._plan.tours()
+        orders = {tour.truck: tour.loads() for tour in tours}
+        if any(loads != orders.get(truck, ())[: len(loads)] for truck, loads in tipped.items()):
+            return False
+        schedule = self._layout.schedule(self._plan)
+        runs = int(np.clip(_PLAYED_LOADS // max(len(schedule.trips), 1), *_RUNS))
+        shifts = play(self._layout, schedule, variation, runs, np.random.default_rng(0))
+        by_then = np.concatenate([batch.tipped_at <= self._minute + TOLERANCE for batch in shifts])
+        played = sums(by_then.astype(np.float64), schedule.truck, len(tours))
+        counts = np.array([len(tipped.get(tour.truck, ())) for tour in tours])
+        in_all = played.sum(axis=1)
+        least = in_all.mean() - _DEVIATIONS * in_all.std() - 1
+        return bool((counts >= played.min(axis=0) - 1).all() and counts.sum() >= least)
+
+    def _since(self, done: Plan) -> dict[str, tuple[Route, ...]]:
+        """Each truck's loads since the plan began."""
+        earlier = {tour.truck: len(tour.loads()) for tour in self._before.tours()}
+        return {tour.truck: tour.loads()[earlier.get(tour.truck, 0) :] for tour in done.tours()}
 
     def _count(self, truck: str) -> int:
         return sum(load.tipped_at <= self._minute + TOLERANCE for load in self._loads[truck])
@@ -104,8 +131,8 @@ class SoFar:
             for tour in part.tours():
                 loads = left.get(key := (tour.truck, tour.type), ())
                 room = Counter(pit for pit, _ in tour.loads())
-                taken = []
-                later = []
+                taken: list[Route] = []
+                later: list[Route] = []
                 for load in loads:
                     room[load[0]] -= 1
                     (taken if room[load[0]] >= 0 else later).append(load)
@@ -118,8 +145,7 @@ class SoFar:
     def _underway(self, done: Plan) -> Iterator[Underway]:
         """A truck that has tipped what it should is where it was played to be. One that is a load behind
         is taken to be at the face for that load, and nothing is known of any other."""
-        earlier = {tour.truck: len(tour.loads()) for tour in self._before.tours()}
-        tipped = {tour.truck: tour.loads()[earlier.get(tour.truck, 0) :] for tour in done.tours()}
+        tipped = self._since(done)
         network = self._layout.network
         for truck, loads in self._loads.items():
             count = len(own := tipped.get(truck, ()))

@@ -1,7 +1,6 @@
 """Planning the rest of a shift. The trucks carry on, unless other orders are better in the simulator."""
 
 from collections.abc import Callable
-from math import sqrt
 
 from instances.result import Result
 from instances.situation import Situation
@@ -20,8 +19,6 @@ from minehaul.planning.workers.supervisor import Progress
 from models.clock import Clock
 
 _SEARCH_SHARE = 0.75  # of the time; mending has the rest
-_TRUCK_LAG = 0.1  # of a truck's loads so far, on top of one load
-_FLEET_LAG = 0.02  # of all the loads so far
 
 
 def replan(request: Request, progress: Callable[[Progress], None], clock: Clock) -> Result:
@@ -88,22 +85,6 @@ def _is_on_track(request: Request, now: Candidates, planned: Candidates, chooser
     outcome = now.carrying_on.outcome
     if not request.is_settled or now.carrying_on.broken or (request.queues and not shortfall(outcome).holds):
         return False
-    if not request.news and _is_as_planned(now, planned):
+    if not request.news and request.is_by_chance:
         return True
     return chooser.is_on_track(outcome, planned.carrying_on.outcome, by_chance=not request.news)
-
-
-def _is_as_planned(now: Candidates, planned: Candidates) -> bool:
-    """Whether every truck has kept to its orders, and lags by no more than varying times would explain."""
-    done, expected = (
-        {tour.truck: tour.loads() for tour in own.situation.rest.done.tours()} for own in (now, planned)
-    )
-    lags = []
-    for truck in done.keys() | expected.keys():
-        loads = done.get(truck, ())
-        due = expected.get(truck, ())
-        orders = due + (planned.trucks[truck].left if truck in planned.trucks else ())
-        lags.append(len(due) - len(loads))
-        if loads != orders[: len(loads)] or lags[-1] > 1 + _TRUCK_LAG * len(due):
-            return False
-    return sum(lags) <= sqrt(len(lags)) + _FLEET_LAG * sum(map(len, expected.values()))
