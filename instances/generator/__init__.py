@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from instances.errors import InputError
+from instances.generator import electric as electrics
 from instances.generator import week
 from instances.items import MAX_PERIODS, Node, Segment, TruckType
 from instances.mine import Instance
@@ -25,11 +26,12 @@ _SHIFT_MINUTES = 480
 _DUMP_MINUTES = 1.5
 _LOAD_MINUTES_AT_MOST = 6.0  # the drawn plan allows this much for loading; no shovel is slower
 _FLEET_USED = 0.8
+_BATTERIES_USED = 0.5  # they are the cheapest, so a best plan wants more of them than the chargers can serve
 _PITS = 10
 _SLACK = 0.1  # a name gives any other in percent, as `-k5`
 _PRICES = {"fuel_price": 7.99, "co2_price": 0.25, "co2_kg_per_fuel": 2.65}
 _NAME = re.compile(
-    r"(uniform|mixed|shift|free|ramps)-(\d{1,9})x(\d{1,9})-(\d{1,9})(?:-t(\d{1,9}))?"
+    r"(uniform|mixed|shift|free|ramps|electric)-(\d{1,9})x(\d{1,9})-(\d{1,9})(?:-t(\d{1,9}))?"
     r"(?:-p(\d{1,9})(?:-k(\d{1,9}(?:\.\d+)?))?)?-s(\d{1,18})"
 )
 _USUAL_TYPES = {
@@ -38,6 +40,7 @@ _USUAL_TYPES = {
     "shift": 3,
     "free": 3,
     "ramps": 3,
+    "electric": 3,
 }  # a name gives any other number, as `-t4`
 _Table = list[dict[str, Any]]
 
@@ -51,6 +54,7 @@ def generate(
     shift: bool = False,
     routing: Routing = "fixed",
     ramps: bool = False,
+    electric: bool = False,
     periods: int = 0,
     slack: float | None = None,
     seed: int = 0,
@@ -59,6 +63,7 @@ def generate(
 
     Free `routing` makes a shift with a road between every pit and crusher, for empty trucks to take.
     `ramps` makes a shift whose roads are the segments of an open pit.
+    `electric` adds battery trucks, chargers and a trolley line to that. Its free routing is on circuits.
     `periods` makes so many shifts: benches of blocks, shovels that move, a mill, a stockpile and a calendar.
     Their limits leave a known plan the fraction `slack` (0.1) of room. `pits` is 10 or, with periods, enough
     that a block lasts about a day.
@@ -66,7 +71,8 @@ def generate(
     if pits is None:
         pits = week.usual_pits(trucks, periods) if periods > 0 else _PITS
     kind: dict[str, Any] = {"types": types, "shift": shift, "routing": routing, "ramps": ramps}
-    return generate_with_plan(pits, crushers, trucks, **kind, periods=periods, slack=slack, seed=seed)[0]
+    kind |= {"electric": electric, "periods": periods, "slack": slack}
+    return generate_with_plan(pits, crushers, trucks, **kind, seed=seed)[0]
 
 
 def generate_named(name: str) -> Instance | None:
@@ -82,6 +88,7 @@ def generate_named(name: str) -> Instance | None:
         shift=family == "shift",
         routing="free" if family == "free" else "fixed",
         ramps=family == "ramps",
+        electric=family == "electric",
         periods=int(periods or 0),
         slack=float(slack) / 100 if slack else None,
         seed=int(seed),
@@ -102,6 +109,7 @@ def generate_with_plan(
     shift: bool = False,
     routing: Routing = "fixed",
     ramps: bool = False,
+    electric: bool = False,
     periods: int = 0,
     slack: float | None = None,
     seed: int = 0,
@@ -109,12 +117,17 @@ def generate_with_plan(
     """Make a mine, with the plan that shows it feasible."""
     _check_sizes(pits, crushers, trucks, types, seed)
     _check_periods(pits, crushers, trucks, types, periods, slack)
+    if electric and periods:
+        raise InputError("electric: a generated mine is electric or has periods, but not both")
     rng = np.random.default_rng(seed)
     free = routing == "free"
+    ramps = ramps or electric
     shift = shift or free or ramps or periods > 0
     family = (
         "ramps" if ramps else "free" if free else "shift" if shift else "mixed" if types > 1 else "uniform"
     )
+    if electric:
+        family = "electric"
     name = f"{family}-{pits}x{crushers}-{trucks}" + (f"-t{types}" if types != _USUAL_TYPES[family] else "")
     about: dict[str, Any] = {"assumed": SYNTHETIC, "prices": _PRICES, "routing": routing}
     if periods:
@@ -131,7 +144,15 @@ def generate_with_plan(
     network = open_pit.lay_out(rng, pits, crushers) if ramps else {}
     fleet = list(map(open_pit.powered, fleet)) if ramps else fleet
 
-    kind = np.repeat(np.arange(types), [math.ceil(_FLEET_USED * k["count"]) for k in fleet])
+    if electric:
+        fleet = electrics.electrified(rng, fleet)
+        network = electrics.supplied(rng, network, crushers)
+        about["circuit_loads"] = 2 if free else None
+
+    used = [_BATTERIES_USED if "battery_kwh" in k else _FLEET_USED for k in fleet]
+    kind = np.repeat(
+        np.arange(types), [math.ceil(own * k["count"]) for own, k in zip(used, fleet, strict=True)]
+    )
     size = rng.uniform(1, 3, crushers)
     crusher = rng.choice(crushers, len(kind), p=size / size.sum())
     material = crusher % materials
@@ -142,6 +163,13 @@ def generate_with_plan(
         driving = _round_trips(network, fleet, pit, crusher, kind) if ramps else km[pit, crusher] * pace[kind]
         cycle = driving + _LOAD_MINUTES_AT_MOST + _DUMP_MINUTES
         trips = (_SHIFT_MINUTES // cycle).astype(np.int64)
+    plan = _plan(fleet, kind, pit, crusher, trips)
+    if electric:
+        slowest = [{"name": f"P{i + 1}", "load_minutes": _LOAD_MINUTES_AT_MOST} for i in range(pits)]
+        tips = [{"name": f"C{j + 1}", "dump_minutes": _DUMP_MINUTES} for j in range(crushers)]
+        layout = Instance(shift_minutes=_SHIFT_MINUTES, pits=slowest, crushers=tips, fleet=fleet, **network)
+        plan = electrics.with_charges(layout, plan)
+        trips = np.array([sum(row.trips for row in tour.rows) for tour in plan.tours()])
     largest = max(k["payload_t"] for k in fleet)
     tonnes = trips * np.array([k["payload_t"] for k in fleet])[kind]
     dug = np.bincount(pit, tonnes, pits)
@@ -159,8 +187,8 @@ def generate_with_plan(
         for row, hauled in zip(pit_rows, dug, strict=True):
             busy = max(hauled, row["available_t"] * rng.uniform(0.9, 1.3)) * 60 / _SHIFT_MINUTES
             row["load_rate_tph"] = math.ceil(max(busy, largest * 60 / _LOAD_MINUTES_AT_MOST))
-        for row, tips in zip(crusher_rows, np.bincount(crusher, trips, crushers), strict=True):
-            row.update(dump_minutes=_DUMP_MINUTES, bays=1 + int(tips * _DUMP_MINUTES / _SHIFT_MINUTES))
+        for row, loads in zip(crusher_rows, np.bincount(crusher, trips, crushers), strict=True):
+            row.update(dump_minutes=_DUMP_MINUTES, bays=1 + int(loads * _DUMP_MINUTES / _SHIFT_MINUTES))
         for row in (*pit_rows[1::2], *crusher_rows[1::2]) if materials == 2 else ():
             row["material"] = "waste"
         for element, low, high in (("fe", 27, 33), ("sio2", 4, 8)):
@@ -189,11 +217,17 @@ def generate_with_plan(
         ],
         **network,
     }
+    instance = Instance.from_dict(mine)
+    return electrics.with_room_for(instance, plan) if electric else instance, plan
+
+
+def _plan(fleet: _Table, *lanes: Any) -> Plan:
+    """A truck for each truck type, pit, crusher and number of trips, which are given by their numbers."""
     rows = [
         {"truck": str(n), "type": fleet[k]["name"], "pit": f"P{i + 1}", "crusher": f"C{j + 1}", "trips": t}
-        for n, (k, i, j, t) in enumerate(zip(kind, pit, crusher, trips, strict=True))
+        for n, (k, i, j, t) in enumerate(zip(*lanes, strict=True))
     ]
-    return Instance.from_dict(mine), Plan.from_dict({"trucks": rows})
+    return Plan.from_dict({"trucks": rows})
 
 
 def _round_trips(network: dict[str, _Table], fleet: _Table, *lanes: Any) -> Any:

@@ -83,6 +83,9 @@ def generate(
     ramps: Annotated[
         bool, Option("--ramps", help="A shift in a pit with a spiral ramp, as segments.")
     ] = False,
+    electric: Annotated[
+        bool, Option("--electric", help="The same with battery trucks, chargers and a trolley line.")
+    ] = False,
     periods: Annotated[
         int, Option(metavar="N", help="So many shifts, with benches of blocks, a stockpile and a calendar.")
     ] = 0,
@@ -109,6 +112,7 @@ def generate(
         shift=shift,
         routing=parse_routing(routing) or "fixed",
         ramps=ramps,
+        electric=electric,
         periods=periods,
         slack=parse_share("--slack", slack),
         seed=seed,
