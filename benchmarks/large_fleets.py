@@ -18,7 +18,7 @@ def main(seconds: float = 10) -> None:
     )
     for name, entry in minehaul.library().items():
         mine = entry.instance
-        if entry.tuned_on or entry.bound == entry.best or mine.routing == "free":
+        if entry.tuned_on or entry.bound == entry.best or mine.routing == "free" or mine.is_electric:
             continue
         if (mine.fleet_size or 0) >= _LEAST_TRUCKS:
             runs = {method: solve(name, "--method", method, "--time-limit", seconds) for method in methods}

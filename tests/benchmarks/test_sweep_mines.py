@@ -18,6 +18,8 @@ def test_every_feature_is_drawn_and_the_witness_keeps_every_rule(mines):
     assert {label for mine in mines for label in mine.labels} >= set(FEATURES)
     assert {limit.of for mine in mines for limit in mine.instance.limits} == {"tonnes", "loads", "trucks"}
     assert {mine.instance.movement for mine in mines} == {"fixed", "circuits", "free"}
+    assert any(mine.instance.has_batteries for mine in mines)
+    assert any(mine.instance.trolleys for mine in mines)
     for mine in mines:
         assert mine.instance.requires_haulage
         assert minehaul.check(mine.instance, mine.witness).violations == ()
@@ -42,6 +44,8 @@ def test_leaving_a_rule_out_changes_nothing_else(mines, feature, field):
     having = [
         mine for mine in mines if feature in mine.labels and (feature == "limits" or not mine.instance.limits)
     ]
+    if feature == "circuits":  # free routing takes no batteries
+        having = [mine for mine in having if "chargers" not in mine.labels]
     assert having
     for mine in having:
         expected = mine.instance.to_dict()

@@ -12,7 +12,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 import minehaul
-from benchmarks.sweep.mines import layout, rules, shapes
+from benchmarks.sweep.mines import electric, layout, rules, shapes
 from benchmarks.sweep.mines.draft import Draft
 from benchmarks.sweep.mines.witness import draw_witness
 
@@ -70,6 +70,8 @@ RULES = (
     Feature(rules.limits, 0.35),
     Feature(rules.road_costs, 0.2),
     Feature(rules.orders, 0.25),
+    Feature(electric.trolley_lines, 0.5, "network"),
+    Feature(electric.chargers, 0.3, "shift"),
 )
 FEATURES = tuple(feature.name for feature in (*LAYOUT, *RULES))
 

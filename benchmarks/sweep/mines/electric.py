@@ -1,4 +1,4 @@
-"""Electric trucks. Each feature adds a truck type that the witness does without, and that is often cheaper."""
+"""Electric trucks. Each feature adds a truck type that the witness does without. It is often cheaper."""
 
 from random import Random
 
