@@ -1,7 +1,8 @@
 """The event loop.
 
-A truck's shift is a list of steps. A step takes some minutes, and may need a station: a shovel or a tip. The
-loop does not ask what a step is for, so a new kind of stop is one more step of a load, at its own station.
+A truck's shift is a list of steps. A step takes some minutes, and may need a station: a shovel, a tip or a
+charger. The loop does not ask what a step is for,
+so a new kind of stop is one more step of a load.
 
 It is one function over flat sequences. So it runs as it stands on lists, where loading numba would take
 longer than the work, and compiled on arrays. Both give the same times.
@@ -15,6 +16,8 @@ import numpy as np
 
 LOADING, HAULING, TIPPING, RETURNING = range(4)
 STEPS = 4
+DETOUR, CHARGING = STEPS, STEPS + 1  # in a plan with stops to charge, every load has these two as well
+WITH_STOP = (LOADING, HAULING, TIPPING, DETOUR, CHARGING, RETURNING)  # in driving order
 NO_STATION = NO_PILE = -1
 NO_STAY = 0
 _LOOK_AGAIN = 0.5  # a truck that waits for a stockpile or a shovel's move looks again at these minutes

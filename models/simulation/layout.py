@@ -2,22 +2,23 @@
 
 from collections import defaultdict
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from instances.checker.stays import Stays
 from instances.clock import shovel_names, stoppages
+from instances.electric.charges import charges_of
 from instances.errors import InputError
 from instances.items import Pit, TruckType
 from instances.legs import LegTable
 from instances.limits import LimitKind, added_under
 from instances.mine import Instance
-from instances.plan import Placing, Plan
+from instances.plan import Placing, Plan, Tour
 from instances.result.rest import Rest
 from instances.tonnages import Place, places_of, tonnages
-from models.simulation.events import LOADING, NO_PILE, NO_STATION, NO_STAY, STEPS, TIPPING, Sites
+from models.simulation.events import LOADING, NO_PILE, NO_STATION, NO_STAY, STEPS, TIPPING, WITH_STOP, Sites
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -53,7 +54,7 @@ class Line(NamedTuple):
 
 
 class Station(NamedTuple):
-    """A shovel, or a crusher's tip."""
+    """A shovel, a crusher's tip, or a charger."""
 
     kind: str
     name: str
@@ -103,6 +104,20 @@ class Table(NamedTuple):
         return np.where(self.pile[:, 0] == NO_PILE, self.payload_t, 0)
 
 
+class Stops(NamedTuple):
+    """For each load, the detour to a charger and the charging. Both take no time where it has no stop."""
+
+    minutes: Floats
+    station: Ints
+    calendar: Ints
+    charger: Ints
+    """Its station, also where charging takes no time and so needs no bay."""
+    standing: Floats
+    """What the stop adds to the standing after the trip."""
+    cost: Floats
+    kwh: Floats
+
+
 class Schedule(NamedTuple):
     """Every truck's trips in driving order, one truck after another."""
 
@@ -112,11 +127,28 @@ class Schedule(NamedTuple):
     ready: Floats | float = 0.0
     """The minute at which each truck reaches its first pit. One that is negative says how far the truck is
     into its first load."""
+    stops: Stops | None = None
 
     @property
     def truck(self) -> Ints:
         """The truck of each trip."""
         return np.repeat(np.arange(len(self.loads)), self.loads)
+
+    @property
+    def order(self) -> list[int]:
+        """The steps of a load, in driving order."""
+        return list(WITH_STOP if self.stops else range(STEPS))
+
+    def by_step(self, table: Table, field: str, at_stops: float = 0) -> Any:
+        """One field of the table by load and step. The steps of a stop have their own, or else `at_stops`."""
+        own = getattr(table, field)[self.trips]
+        if not self.stops:
+            return own
+        return np.hstack([own, getattr(self.stops, field, np.full((len(own), 2), at_stops, own.dtype))])
+
+    def standing(self, table: Table) -> Floats:
+        """The minutes that each load's truck then loses, by its availability."""
+        return table.standing[self.trips] + (self.stops.standing if self.stops else 0.0)
 
 
 def shift_of(instance: Instance) -> float:
@@ -157,6 +189,7 @@ class Layout:
         shovels = dict.fromkeys(pit.shovel_name for pit in instance.pits)
         self.stations = [Station("shovel", name, 1) for name in shovels]
         self.stations += [Station("tip", crusher.name, crusher.bays) for crusher in instance.crushers]
+        self.stations += [Station("charger", charger.name, charger.bays) for charger in instance.chargers]
         self._station = {station[:2]: s for s, station in enumerate(self.stations)}
         self.asks: list[Ask] = []
         self._asking: defaultdict[Place, list[tuple[int, float]]] = defaultdict(list)
@@ -266,7 +299,7 @@ class Layout:
     def _line(self, trip: Trip) -> Line:
         pit, crusher, next_pit, kind, unit = trip
         out = self.network.loaded(pit, crusher, kind)
-        back = self.network.empty(crusher, next_pit, kind)
+        back = self.network.back(pit, crusher, next_pit, kind)
         truck = self.network.fleet[kind]
         shovel = self.network.pits[pit].shovel_name
         at_shovel = self._station["shovel", shovel] if out.loading or pit in self.stay else NO_STATION
@@ -324,7 +357,35 @@ class Layout:
         numbers, times = np.array(alike, dtype=np.int64).reshape(-1, 2).T
         counts = [sum(row.trips for row in tour.rows) for tour in tours]
         ready = np.array([self._ready.get(tour.truck, 0.0) for tour in tours])
-        return Schedule(np.repeat(numbers, times), np.array(counts, dtype=np.int64), ready)
+        return Schedule(
+            np.repeat(numbers, times), np.array(counts, dtype=np.int64), ready, self._stops(tours, counts)
+        )
+
+    def _stops(self, tours: list[Tour], loads: list[int]) -> Stops | None:
+        """None for a plan in which no truck stops to charge."""
+        charges = [
+            (first + charge.trip - 1, tour, charge)
+            for tour, first in zip(tours, np.cumsum([0, *loads]).tolist(), strict=False)
+            for charge in charges_of(self.network, tour)
+        ]
+        if not charges:
+            return None
+        pairs = np.zeros((sum(loads), 2), dtype=np.int64)
+        nowhere = pairs + NO_STATION
+        stops = Stops(
+            pairs * 0.0, nowhere, pairs + self.calendar(), nowhere[:, 0].copy(), *np.zeros((3, len(pairs)))
+        )
+        for load, tour, charge in charges:
+            truck, name = self.network.fleet[tour.type], charge.charger.name
+            stopped_as = self.network.orders.stopped_as(tour.type, tour.truck)
+            stops.minutes[load] = charge.charger.stop_minutes, charge.bay_minutes
+            stops.charger[load] = self._station["charger", name]
+            stops.station[load, 1] = stops.charger[load] if charge.bay_minutes else NO_STATION
+            stops.calendar[load] = self.calendar(*stopped_as), self.calendar(*stopped_as, name)
+            stops.standing[load] = (1 / truck.availability - 1) * charge.minutes
+            stops.cost[load] = charge.minutes / 60 * truck.cost_per_hour
+            stops.kwh[load] = charge.kwh
+        return stops
 
     def sites(self, trucks: int, trips: Ints) -> Sites:
         """As they are when a shift of these trips begins. A tip with no bay is never free."""

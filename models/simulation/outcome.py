@@ -53,9 +53,9 @@ class Hour(Record):
 
 
 class Queue(Record):
-    """A shovel or a tip at work."""
+    """A shovel, a tip or a charger at work."""
 
-    kind: Literal["shovel", "tip"]
+    kind: Literal["shovel", "tip", "charger"]
     name: str
     bays: int
     loads: float
@@ -68,7 +68,7 @@ class Queue(Record):
     @property
     def label(self) -> str:
         """Its name in a sentence."""
-        return f"shovel {self.name}" if self.kind == "shovel" else f"the tip at {self.name}"
+        return f"the tip at {self.name}" if self.kind == "tip" else f"{self.kind} {self.name}"
 
 
 class Stay(Record):

@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -15,9 +15,12 @@ from instances.plan import Plan
 from instances.terms import TOLERANCE, VARIATION
 from models.simulation import events
 from models.simulation.events import (
+    CHARGING,
     HAULING,
     LOADING,
+    NO_PILE,
     NO_STATION,
+    NO_STAY,
     RETURNING,
     STEPS,
     TIPPING,
@@ -53,6 +56,12 @@ class Load(NamedTuple):
     """When it reaches `next_pit`. It then stands for what its availability takes, before it queues."""
     counts: bool
     """Whether it was tipped by the end of the shift."""
+    charger: str | None = None
+    """Where the truck then stops to charge, on its way back. The next four are of that stop."""
+    at_charger: float = math.inf
+    charging_from: float = math.inf
+    charged_at: float = math.inf
+    charged_kwh: float = 0.0
 
 
 class Shifts(NamedTuple):
@@ -86,8 +95,9 @@ class Shifts(NamedTuple):
 
     def arrived(self) -> Floats:
         """When each step could have begun, had there been no queue."""
-        ended = (self.began + self.minutes).reshape(len(self.began), -1)
-        arrived = np.roll(ended, 1, axis=1).reshape(self.began.shape)
+        order = self.schedule.order
+        ended = (self.began + self.minutes)[..., order].reshape(len(self.began), -1)
+        arrived = np.roll(ended, 1, axis=1).reshape(self.began.shape)[..., np.argsort(order)]
         loads = self.schedule.loads
         arrived[:, (np.cumsum(loads) - loads)[loads > 0], LOADING] = np.broadcast_to(
             np.maximum(self.schedule.ready, 0), len(loads)
@@ -101,28 +111,38 @@ class Shifts(NamedTuple):
         """
         arrived = self.arrived()
         if self.ended is not None:
-            stay = self.layout.table.stay[self.schedule.trips]
+            stay = self.schedule.by_step(self.layout.table, "stay")
             arrived = np.maximum(arrived, self.ended[:, np.maximum(stay - 1, 0)])
         end = self.layout.end
         return np.minimum(self.began, end) - np.minimum(arrived, end)
 
     def loads(self, trucks: list[str]) -> list[Load]:
         """The first shift, truck by truck: every load whose truck reached the shovel before the end."""
-        layout = self.layout
+        layout, schedule, stops = self.layout, self.schedule, self.schedule.stops
         found = []
+        standing = schedule.standing(layout.table).tolist()
         times = (array[0].tolist() for array in (self.arrived(), self.began, self.minutes, self.in_time))
-        for truck, number, arrived, began, minutes, counts in zip(
-            self.schedule.truck.tolist(), self.schedule.trips.tolist(), *times, strict=True
-        ):
+        each = zip(schedule.truck.tolist(), schedule.trips.tolist(), *times, strict=True)
+        for place, (truck, number, arrived, began, minutes, counts) in enumerate(each):
             if arrived[LOADING] > layout.end + TOLERANCE:
                 continue
             pit, crusher, next_pit, kind, _ = layout.trips[number]
-            line = layout.lines[number]
             where = (pit, layout.network.pits[pit].shovel_name, crusher, next_pit)
             loading = (arrived[LOADING], began[LOADING], arrived[HAULING])
-            tipping = (arrived[TIPPING], began[TIPPING], arrived[RETURNING])
-            back = began[RETURNING] + minutes[RETURNING] - line.standing
-            found.append(Load(trucks[truck], kind, *where, line.payload_t, *loading, *tipping, back, counts))
+            tipping = (arrived[TIPPING], began[TIPPING], began[TIPPING] + minutes[TIPPING])
+            back = began[RETURNING] + minutes[RETURNING] - standing[place]
+            load = Load(
+                trucks[truck], kind, *where, layout.lines[number].payload_t, *loading, *tipping, back, counts
+            )
+            if stops and stops.charger[place] != NO_STATION:
+                load = load._replace(
+                    charger=layout.stations[stops.charger[place]].name,
+                    at_charger=arrived[CHARGING],
+                    charging_from=began[CHARGING],
+                    charged_at=arrived[RETURNING],
+                    charged_kwh=float(stops.kwh[place]),
+                )
+            found.append(load)
         return found
 
 
@@ -169,30 +189,32 @@ def _skip_what_is_done(table: Table, schedule: Schedule, minutes: Floats, statio
 
 def drive(layout: Layout, schedule: Schedule, factors: Floats, compiled: bool) -> Shifts:
     """Play one shift for each row of factors."""
-    table, trips = layout.table, schedule.trips
-    minutes = factors * table.minutes[trips]
-    minutes[..., RETURNING] += table.standing[trips]
-    stations = table.station[trips]
+    table, order = layout.table, schedule.order
+    minutes = np.tile(schedule.by_step(table, "minutes"), (len(factors), 1, 1))
+    minutes[..., :STEPS] *= factors
+    minutes[..., RETURNING] += schedule.standing(table)
+    stations = schedule.by_step(table, "station")
     _skip_what_is_done(table, schedule, minutes, stations)
-    began = np.full(minutes.shape, np.inf)
     work = minutes.copy() if layout.stoppages else None
-    columns = (table.calendar, table.pile, table.added_t, table.stay)
-    taken = [stations.ravel(), *(column[trips].ravel() for column in columns)]
-    station, *others = taken if compiled else [column.tolist() for column in taken]
-    stop = STEPS * np.cumsum(schedule.loads)
+    fields = {"calendar": 0, "pile": NO_PILE, "added_t": 0, "stay": NO_STAY}
+    columns = [stations, *(schedule.by_step(table, *field) for field in fields.items())]
+    fresh: Callable[[Any], Any] = np.ndarray.copy if compiled else np.ndarray.tolist
+    station, calendar, pile, added_t, stay = (fresh(column[:, order].ravel()) for column in columns)
+    stop = len(order) * np.cumsum(schedule.loads)
     ready = np.maximum(schedule.ready, -1e-12)  # a truck that has begun its load goes first
-    lined_up = events.lined_up(stop - STEPS * schedule.loads, stop, ready)
-    opening = layout.sites(len(stop), trips)
+    lined_up = events.lined_up(stop - len(order) * schedule.loads, stop, ready)
+    opening = layout.sites(len(stop), schedule.trips)
+
+    taken = minutes[..., order].reshape(len(minutes), -1)
+    began = np.full(taken.shape, np.inf)
     ended = np.zeros((len(minutes), len(opening.ended)))
     advance = events.compiled() if compiled else events.advance
-    fresh = np.ndarray.copy if compiled else np.ndarray.tolist
     for run in range(len(minutes)):
-        steps = Steps(station, fresh(minutes[run].ravel()), fresh(began[run].ravel()), *others)
+        steps = Steps(station, fresh(taken[run]), fresh(began[run]), calendar, pile, added_t, stay)
         sites = Sites(*map(fresh, opening))
         advance(steps, sites, Trucks(*map(fresh, lined_up)), layout.end + TOLERANCE, False)
-        minutes[run] = np.reshape(steps.minutes, (-1, STEPS))
-        began[run] = np.reshape(steps.began, (-1, STEPS))
-        ended[run] = sites.ended
+        taken[run], began[run], ended[run] = steps.minutes, steps.began, sites.ended
+    began, minutes = (own.reshape(minutes.shape)[..., np.argsort(order)] for own in (began, taken))
     return Shifts(layout, schedule, began, minutes, work, ended if layout.stay else None)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from instances.clock import hour_marks
 from instances.terms import TOLERANCE
 from instances.tonnages import Feed, feeds
-from models.simulation.events import LOADING, NO_STATION, RETURNING, STEPS
+from models.simulation.events import LOADING, NO_STATION, RETURNING
 from models.simulation.layout import Flags, Floats, Layout, Schedule, sums
 from models.simulation.outcome import ALLOWED_SHORTFALL, Aim, Delivery, Grade, Hour, Progress, Queue, Stay
 from models.simulation.shifts import Shifts
@@ -113,12 +113,13 @@ def _of_roads(layout: Layout, schedule: Schedule) -> float:
 
 def _on_paper(layout: Layout, schedule: Schedule) -> Shifts:
     """The shift with no queues and no variation. A truck pauses only for the delays that stop the truck."""
-    minutes = layout.table.minutes[schedule.trips]
-    minutes[:, RETURNING] += layout.table.standing[schedule.trips]
-    clock = np.concatenate([[0.0], np.cumsum(minutes)])
-    start = clock[STEPS * (np.cumsum(schedule.loads) - schedule.loads)][schedule.truck]
+    order = schedule.order
+    minutes = schedule.by_step(layout.table, "minutes")
+    minutes[:, RETURNING] += schedule.standing(layout.table)
+    clock = np.concatenate([[0.0], np.cumsum(minutes[:, order])])
+    start = clock[len(order) * (np.cumsum(schedule.loads) - schedule.loads)][schedule.truck]
     ready = np.broadcast_to(schedule.ready, len(schedule.loads))[schedule.truck]
-    began = clock[:-1].reshape(-1, STEPS) + (ready - start)[:, None]
+    began = clock[:-1].reshape(minutes.shape)[:, np.argsort(order)] + (ready - start)[:, None]
     ended = began + minutes
     for who in {(trip.type, trip.unit) for trip in layout.trips} if layout.instance.delays else ():
         own = np.array([(trip.type, trip.unit) == who for trip in layout.trips])[schedule.trips, None]
@@ -195,9 +196,9 @@ def _measure(shifts: Shifts, whole: bool = False) -> dict[str, Floats]:
     waited = shifts.waited()
     late = sums((~counts).astype(np.float64), schedule.truck, len(schedule.loads)) > 0
     active = (minutes if work is None else work).copy()
-    active[..., RETURNING] -= table.standing[trips]
+    active[..., RETURNING] -= schedule.standing(table)
     busy = np.minimum(began + active, end) - np.minimum(began, end)
-    station = table.station[trips]
+    station = schedule.by_step(table, "station")
     served = station != NO_STATION
 
     def by_station(values: Floats) -> Floats:
@@ -207,7 +208,7 @@ def _measure(shifts: Shifts, whole: bool = False) -> dict[str, Floats]:
     return {
         "delivered": layout.delivered(tonnes),
         **_by_hour(shifts, counts),
-        "cost": loads @ table.cost,
+        "cost": loads @ table.cost + (counts @ schedule.stops.cost if schedule.stops else 0.0),
         "revenue": tonnes
         @ np.array([layout.network.crushers[trip.crusher].price_per_t for trip in layout.trips]),
         "rehandled": loads @ (table.payload_t - table.fresh_t),
@@ -313,5 +314,5 @@ def _share_within(feed: Feed, grades: Floats) -> float:
 def _match_factor(layout: Layout, schedule: Schedule, trucks: int) -> float | None:
     table, trips = layout.table, schedule.trips
     shovels = len(set(table.station[trips, LOADING].tolist()) - {NO_STATION})
-    cycles = table.minutes[trips].sum() + table.standing[trips].sum()
+    cycles = schedule.by_step(table, "minutes").sum() + schedule.standing(table).sum()
     return float(trucks * table.minutes[trips, LOADING].sum() / (shovels * cycles)) if shovels else None
