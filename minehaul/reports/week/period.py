@@ -42,11 +42,22 @@ def work_of(mine: Instance, plan: Plan, account: Check, settings: Mapping[str, s
     return Work(mine, result)
 
 
+def _with_parts_named(work: Work, period: str) -> Work:
+    """A limit over several periods asks one of them only for its part, and its name must say so."""
+    limits = tuple(
+        own.model_copy(update={"name": f"{own.name} (the part for {period})"}) if own.min else own
+        for own in work.mine.limits
+    )
+    mine = work.mine.model_copy(update={"limits": limits})
+    plan = work.result.plan or Plan()
+    return work_of(mine, plan, check(mine, plan), work.result.settings)
+
+
 class PeriodLineUp:
     """The line-up of a shift, under the name of its period if it has one."""
 
     def __init__(self, work: Work, name: str | None) -> None:
-        self._line_up = LineUp(work)
+        self._line_up = LineUp(_with_parts_named(work, name) if name else work)
         self._name = name
 
     def _titled(self, title: str) -> str:
