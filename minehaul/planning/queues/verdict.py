@@ -142,7 +142,7 @@ def _on_tipped_tonnes(result: Result, played: Simulation, bound: float) -> Resul
 
 def with_note(instance: Instance, result: Result) -> Result:
     """Add a line on what queues should take from an ordinary plan, unless playing it would be noticed."""
-    if not (instance.shift_minutes and result.plan and result.tonnes):
+    if instance.periods or not (instance.shift_minutes and result.plan and result.tonnes):
         return result
     loads = sum(row.trips for row in result.plan.trucks)
     if not 0 < loads <= max(_NOTE_LOADS, _NOTE_SHARE * min(result.seconds, 20) * _LOADS_A_SECOND):
