@@ -69,7 +69,7 @@ def _asking_too_much(mine: Mine) -> minehaul.Instance:
 def _freer_routing(mine: Mine) -> minehaul.Instance:
     """From fixed routes to circuits or to free routing, and from circuits to free routing."""
     instance = mine.instance
-    if instance.routing == "fixed" and (len(instance.pits) % 2 or _has_batteries(instance)):
+    if instance.routing == "fixed" and (len(instance.pits) % 2 or instance.has_batteries):
         return instance.replace(routing="free", circuit_loads=2)
     return instance.replace(routing="free", circuit_loads=None)
 
@@ -104,17 +104,13 @@ def _has_shift(instance: minehaul.Instance) -> bool:
     return instance.shift_minutes is not None
 
 
-def _has_batteries(instance: minehaul.Instance) -> bool:
-    return any(kind.battery_kwh for kind in instance.fleet)
-
-
 def _is_one_shift(instance: minehaul.Instance) -> bool:
     return _has_shift(instance) and not instance.periods
 
 
 def _could_be_freer(instance: minehaul.Instance) -> bool:
     """Free routing refuses a battery, so circuits are as free as such a mine can be."""
-    freest = "circuits" if _has_batteries(instance) else "free"
+    freest = "circuits" if instance.has_batteries else "free"
     return _has_shift(instance) and instance.movement != freest
 
 

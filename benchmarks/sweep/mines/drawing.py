@@ -1,7 +1,7 @@
 """The table of features, and the mine that a name stands for.
 
-To add a feature, write one function in `layout` or `rules`, and give it a row here. Each feature has its own
-random numbers, so leaving one out changes no choice that another makes. If it is part of the layout, the
+To add a feature, write one function in a file of this folder, and give it a row here. Each feature has its
+own random numbers, so leaving one out changes no choice that another makes. If it is part of the layout, the
 witness is fitted to the mine without it, and the limits follow the witness.
 """
 
@@ -12,7 +12,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 import minehaul
-from benchmarks.sweep.mines import electric, layout, rules, shapes
+from benchmarks.sweep.mines import electric, layout, periods, rules, shapes
 from benchmarks.sweep.mines.draft import Draft
 from benchmarks.sweep.mines.witness import draw_witness
 
@@ -73,7 +73,12 @@ RULES = (
     Feature(electric.trolley_lines, 0.5, "network"),
     Feature(electric.chargers, 0.3, "shift"),
 )
-FEATURES = tuple(feature.name for feature in (*LAYOUT, *RULES))
+TIME = (
+    Feature(periods.periods, 0.15, "shift"),
+    Feature(periods.blocks, 0.7, "periods"),
+    Feature(periods.moves, 0.4, "placed-shovels"),
+)
+FEATURES = tuple(feature.name for feature in (*LAYOUT, *RULES, *TIME))
 
 
 class Mine(NamedTuple):
@@ -103,6 +108,7 @@ def draw(name: str, without: frozenset[str] = frozenset()) -> Mine:
     shapes.truck_costs(draft, Random(f"{name} truck costs"))
     _add_features(draft, RULES, without)
     shapes.demand(draft, Random(f"{name} demand"))
+    _add_features(draft, TIME, without)
     instance = minehaul.Instance.from_dict(draft.data)
     if broken := minehaul.check(instance, draft.witness).violations:
         raise RuntimeError(f"{name}: a feature does not admit the witness: {broken[0].text}")
