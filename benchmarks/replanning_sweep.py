@@ -1,7 +1,7 @@
 """Re-plans on drawn mines, each held against carrying on. `benchmarks.replanning --sweep` runs them.
 
 The judge plays the old plan through the whole shift, with the failure as a delay. It has random numbers of
-its own, and takes nothing from the re-planner but the done loads and the new orders.
+its own, and takes nothing from the re-planner but the loads done or on the road, and the new orders.
 """
 
 import time
@@ -153,7 +153,7 @@ def _tipped(mine: minehaul.Instance, plan: minehaul.Plan, rest: Rest | None) -> 
     tonnes: Any = Counter()
     for trip, tipped_t in zip(layout.trips, mean.tolist(), strict=True):
         tonnes[trip.pit, trip.crusher] += tipped_t
-    for row in rest.done.trucks if rest else ():
+    for row in rest.before_the_plan.trucks if rest else ():
         tonnes[row.pit, row.crusher] += row.trips * layout.network.fleet[row.type].payload_t
     return Tonnes(tonnes)
 

@@ -14,7 +14,10 @@ from instances.mine import Instance
 from instances.network.faults import cut_off
 from instances.periods import is_finished, stays_of
 from instances.plan import Placing, Plan, Tour
+from instances.rest_charges import Batteries
 from instances.result.rest import Rest
+
+_STOPPABLE = ("pits", "crushers", "fleet", "shovels", "chargers")
 
 
 def minute_of(instance: Instance, time: str, option: str) -> int:
@@ -32,6 +35,13 @@ def minute_of(instance: Instance, time: str, option: str) -> int:
 def _is_called(segment: Segment, name: str) -> bool:
     """A segment is named by its ends, in either order."""
     return name in (segment.label, f"{segment.end}..{segment.start}")
+
+
+def _without(segment: Segment, name: str) -> Segment:
+    """A segment once a name is down, which may be its own or its trolley line's."""
+    if segment.trolley == name:
+        return segment.replace(trolley=None)
+    return segment.replace(closed=True) if _is_called(segment, name) else segment
 
 
 def _served(with_it: LegTable, without: LegTable) -> set[str]:
@@ -84,25 +94,24 @@ class Situation:
         self._underway = {own.truck: own for own in rest.underway}
         self.back = {name: clock.minute_at(rest.at, back) if back else math.inf for name, back in downs(rest)}
         """For each name that is down, the minutes until it is back. Infinite if not in this shift."""
+        self.batteries = Batteries(rest, self.back)
         self._segments, cut = self._closed()
-        sites = {
-            own.name for table in ("pits", "crushers", "fleet", "shovels") for own in getattr(instance, table)
-        }
+        sites = {own.name for table in _STOPPABLE for own in getattr(instance, table)}
         sites |= {pit.shovel_name for pit in instance.pits}
         self.stoppages = [
             Delay(name="Down", start=rest.at, minutes=min(minutes, self.left), stops=(name,))
             for name, minutes in (self.back | cut).items()
-            if name in sites and (minutes < math.inf or name in self.before.fleet)
+            if name in sites and (minutes < math.inf or name in (*self.before.fleet, *self.before.chargers))
         ]
         """Of what will be back."""
 
     def _closed(self) -> tuple[tuple[Segment, ...], dict[str, float]]:
-        """Roads do not change within a plan. So a segment stays closed, unless it will be back and trucks
-        wait for it, as they must if there is no way round: the sites behind it are then stopped."""
+        """Roads do not change within a plan. So a segment stays closed and a line stays off, unless it will
+        be back and trucks wait for it, as they must if there is no way round: the sites behind it stop."""
         segments = self.instance.segments
         waiting: dict[str, float] = {}
         for name, minutes in self.back.items():
-            closed = tuple(own.replace(closed=True) if _is_called(own, name) else own for own in segments)
+            closed = tuple(_without(own, name) for own in segments)
             behind: set[str] = set()
             if closed != segments and minutes < math.inf:
                 without = self.instance.model_copy(update={"segments": closed})
@@ -115,7 +124,9 @@ class Situation:
         return segments, waiting
 
     def is_driven_round(self, name: str) -> bool:
-        """Whether a name that is down is a segment, which the plan never uses."""
+        """Whether a name that is down is a segment or a trolley line, which the plan never uses."""
+        if name in self.before.trolleys:
+            return all(own.trolley != name for own in self._segments)
         return any(own.closed and _is_called(own, name) for own in self._segments)
 
     def is_gone(self, *names: str) -> bool:
@@ -233,22 +244,34 @@ class Situation:
         until = min(self.back.get(truck, 0), self.left)
         return clock.worked(mine.orders.stoppages(kind, truck), until) * mine.fleet[kind].availability
 
+    def to_first_face(self, mine: LegTable, truck: str, kind: str, load: Route) -> float:
+        """The minutes that a truck needs to be there, with any charge. Negative as in `Underway`."""
+        minutes = self.underway(truck, *load)
+        if minutes is None:
+            drive = self.first_drive(mine, truck, kind, load[0])
+            minutes = (drive.minutes if drive else 0.0) + self.batteries.of(truck).charging_minutes
+        if charge := self.batteries.first_charge(mine, truck, kind, load):
+            return max(minutes, 0) + self.batteries.waiting(charge.charger) + charge.minutes
+        return minutes
+
     def before_first_load(self, mine: LegTable, truck: str, kind: str, load: Route) -> float:
         """The working minutes until a truck begins to load. Negative if it has begun."""
-        if (minutes := self.underway(truck, *load)) is not None:
+        minutes = self.to_first_face(mine, truck, kind, load)
+        if self.underway(truck, *load) is not None:  # its standing is among them
             return min(minutes, minutes * mine.fleet[kind].availability)
-        drive = self.first_drive(mine, truck, kind, load[0])
-        return self.out_of_service(mine, truck, kind) + (drive.minutes if drive else 0.0)
+        return self.out_of_service(mine, truck, kind) + minutes
 
     def minutes_of(self, mine: LegTable, tour: Tour) -> float:
         """The working minutes that a tour needs. A truck that is under way may end the shift at its tip."""
         truck, kind, rows = tour
         first = rows[0].pit, rows[0].crusher
-        minutes = self.before_first_load(mine, truck, kind, first) + mine.minutes(tour)
+        stops = [charge.minutes for charge in self.batteries.of_tour(mine, tour)]
+        minutes = self.before_first_load(mine, truck, kind, first) + mine.minutes(tour) + sum(stops)
         if self.underway(truck, *first) is None:
             return minutes
         *_, last = mine.trips(tour)
-        return minutes - mine.empty(last.crusher, last.next_pit, kind).minutes
+        last_stop = stops[-1] if stops and rows[-1].charge else 0.0
+        return minutes - mine.empty(last.crusher, last.next_pit, kind).minutes - last_stop
 
     def as_whole_shift(self, plan: Plan) -> Plan | None:
         """The done loads and these as one plan, if the shift has gone and goes on just as planned."""
@@ -266,13 +289,15 @@ class Situation:
 def check_down(instance: Instance, trucks: set[str], at: str, down: Down) -> None:
     """Refuse a name that the mine lacks, and a time of return that is not still to come."""
     name, back = down
-    tables = (instance.pits, instance.crushers, instance.fleet, instance.shovels)
+    tables = [getattr(instance, table) for table in (*_STOPPABLE, "trolleys")]
     known = (
         {own.name for table in tables for own in table} | {pit.shovel_name for pit in instance.pits} | trucks
     )
     known |= {label for own in instance.segments for label in (own.label, f"{own.end}..{own.start}")}
     if name not in known:
         hint = suggestion(name, sorted(known)[:5000])
-        raise InputError(f"down: the mine has no shovel, face, destination, truck or segment {name!r}{hint}")
+        electric = "charger, trolley line, " if instance.chargers or instance.trolleys else ""
+        kinds = f"shovel, face, destination, {electric}truck or segment"
+        raise InputError(f"down: the mine has no {kinds} {name!r}{hint}")
     if back is not None and minute_of(instance, back, f"down: {name}") <= minute_of(instance, at, "at"):
         raise InputError(f"down: {name} would be back at {back}, which is not after {at}")

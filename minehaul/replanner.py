@@ -60,10 +60,10 @@ def replan(
     """Plan the rest of a shift from a time of day, and change no order unless the simulator gains by it.
 
     `plan` is the shift's plan, or its result, or that of an earlier `replan`. `done` has the loads tipped so
-    far; by default, those that the plan would have tipped. Each of `down` is a shovel, pit, crusher or truck,
-    or a segment as "A..B", and may end in "=HH:MM", when it will be back. A placed shovel may move if it has
-    `move_minutes`, or if they are given here for all. Of a mine with periods it plans one `period`, by
-    default the first. `off_grade` keeps tonnes before blends. `keep_routes` is the
+    far; by default, those that the plan would have tipped. Each of `down` is a shovel, pit, crusher, truck,
+    charger or trolley line, or a segment as "A..B", and may end in "=HH:MM", when it will be back. A placed
+    shovel may move if it has `move_minutes`, or if they are given here for all. Of a mine with periods it
+    plans one `period`, by default the first. `off_grade` keeps tonnes before blends. `keep_routes` is the
     fraction of the rest's objective that may be given up to move fewer trucks: by default all of a cost, and
     0.05 with goals, prices or for most tonnes.
 
@@ -105,7 +105,7 @@ def replan(
     still = _still_down(instance, plan, earlier, at)
     for shovel, minutes in so_far.walking(as_planned).items():
         still.setdefault(shovel, _down_for(instance, shovel, at, minutes))
-    known = _known_trucks(instance, plan, earlier.done if earlier else None, done)
+    known = _known_trucks(instance, plan, earlier.before_the_plan if earlier else None, done)
     news = {own.name: own for own in _given_down(instance, known, at, down) if still.get(own.name) != own}
     chosen: dict[str, object] = {"move_minutes": move_minutes, "off_grade": off_grade}
     if of_periods:
@@ -116,7 +116,7 @@ def replan(
     situation = undisturbed = _with_loads_left(Situation(instance, as_planned), plan, earlier)
     if news or done is not None:
         now_down = list(map(str, (still | news).values()))
-        situation = Situation(instance, so_far.rest(done).replace(down=now_down, **chosen))
+        situation = Situation(instance, so_far.rest(done, news).replace(down=now_down, **chosen))
 
     warnings = _warnings(situation, plan, earlier)
     variation = VARIATION if variation is None else float(variation)

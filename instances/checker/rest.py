@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from instances.checker.account import account_of
+from instances.checker.batteries import add_charges
 from instances.checker.periods import Shift, shifts_of
 from instances.checker.shift import check_shift
 from instances.checker.stays import Stays
 from instances.checker.tally import Tally, add_leg, add_tours, refuse_unknown_names
 from instances.checker.trucks import by_truck, truck_violations
+from instances.electric.charges import kwh_between_charges
 from instances.errors import InputError, figure, suggestion
 from instances.folding import circuit_of
 from instances.legs import LegTable
@@ -20,6 +22,8 @@ from instances.result import Check, Violation
 from instances.result.rest import Rest
 from instances.situation import Situation
 from instances.terms import TOLERANCE
+
+_TIMED = ("loading", "tipping", "charging", "under")
 
 
 def shift_mine(instance: Instance, rest: Rest | None) -> Instance:
@@ -71,6 +75,7 @@ def check_rest(situation: Situation, plan: Plan) -> Check:
     violations = [*_order_violations(mine, tours), *add_tours(tally, mine, tours), *stays.misplaced()]
     for tour in tours:
         violations += [*_add_first_drive(tally, situation, mine, tour), *_route_changes(mine, tour, stays)]
+        violations += _add_charges(tally, situation, mine, tour)
     for pit, first in situation.out_of_reach(plan).items():
         text = f"face {pit} is dug before {first} is finished"
         violations.append(Violation(kind="route", name=pit, amount=1, unit="faces", text=text))
@@ -93,8 +98,34 @@ def _add_done(tally: Tally, situation: Situation) -> None:
                 add_leg(tally, leg := mine.empty(tips[truck], rows[0].pit, kind), 1)
                 tally.add(leg.km, "empty km")
             tips[truck] = rows[-1].crusher
-    for key in [key for key in tally.terms if key[:1] in (("loading",), ("tipping",))]:
+    add_charges(tally, situation.before, situation.rest.done.tours())
+    for key in [key for key in tally.terms if key[:1] and key[0] in _TIMED]:
         del tally.terms[key]  # the minutes that are left are held against the loads to do alone
+
+
+def _add_charges(tally: Tally, situation: Situation, mine: LegTable, tour: Tour) -> Iterator[Violation]:
+    """A truck goes on from the charge that it has. Ending lower than it began is a miss of the fleet."""
+    truck = mine.fleet[tour.type]
+    if not truck.battery_kwh:
+        yield from add_charges(tally, mine, [tour])
+        return
+    batteries = situation.batteries
+    first = tour.truck, tour.type, (tour.rows[0].pit, tour.rows[0].crusher)
+    for charge in filter(None, (batteries.first_charge(mine, *first), *batteries.of_tour(mine, tour))):
+        tally.add(charge.bay_minutes, "charging", charge.charger.name)
+        tally.add(charge.minutes, "stopped")
+        tally.add(charge.minutes / 60 * truck.cost_per_hour, "hourly_cost")
+        if charge.charger not in batteries.chargers(mine, charge.row.crusher):
+            text = f"charges at {charge.charger.name}, which is down or not reached from {charge.row.crusher}"
+            yield by_truck(tour.truck, 1, "charges", text)
+    used = kwh_between_charges(mine, tour)
+    used[0] += batteries.used_kwh(mine, *first)
+    if (excess := max(used) - truck.battery_kwh) > TOLERANCE:
+        text = f"uses {figure(max(used))} kWh between two charges: {figure(excess)} over battery_kwh"
+        yield by_truck(tour.truck, excess, "kWh", text)
+    if not truck.starts_full and (lower := used[-1] - batteries.of(tour.truck).opening_kwh) > TOLERANCE:
+        text = f"truck {tour.truck} ends the shift with {figure(lower)} kWh less than it began with"
+        yield Violation(kind="fleet", name=tour.truck, amount=lower, unit="kWh", text=text)
 
 
 def _order_violations(mine: LegTable, tours: list[Tour]) -> Iterator[Violation]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from instances.plan import Plan
+from instances.plan import Assignment, Plan
 from instances.record import FrozenDict, Grades, Name, Record, Signed, TimeOfDay
 
 
@@ -49,10 +49,23 @@ class Underway(Record):
     """How far a truck has come with its next load."""
 
     truck: str
+    type: str
     pit: str
     crusher: str
     minutes: float
     """Until it is at the face. If negative, it has loaded, hauled and tipped for so long already."""
+
+
+class Battery(Record):
+    """How a truck's battery stands."""
+
+    truck: str
+    used_kwh: float = 0
+    """Since its last charge, with the drive back from its last tipping."""
+    opening_kwh: float = 0
+    """What it lacked when the shift began."""
+    charging_minutes: float = 0
+    """Until it has finished a charge that it has begun."""
 
 
 class Rest(Record):
@@ -66,12 +79,13 @@ class Rest(Record):
     down: tuple[str, ...] = ()
     """Each name, with `=HH:MM` if it will be back."""
     waited_for: tuple[str, ...] = ()
-    """The closed segments for which trucks wait, though there is a way round."""
+    """The segments and trolley lines for which trucks wait, though they could do without."""
     done: Plan = Plan()
     """The loads tipped by then, and each shovel's stays in order."""
     parts: tuple[Plan, ...] = ()
     """If a face has changed its shovel, the done loads again, in parts with the shovels that loaded them."""
     underway: tuple[Underway, ...] = ()
+    batteries: tuple[Battery, ...] = ()
     as_planned: Grades = Field(default_factory=FrozenDict)
     """If the shift is taken to have gone just as planned, the loads that each truck has left. With those,
     the plan is checked as a whole shift."""
@@ -81,6 +95,11 @@ class Rest(Record):
     """Whether tonnes were kept before blends."""
     ready: Annotated[Mapping[Name, Signed], AfterValidator(FrozenDict)] = Field(default_factory=FrozenDict)
     """For each truck, the minutes from then until it is at its first pit. Negative as in `Underway`."""
+    on_road: tuple[Assignment, ...] = ()
+    """The loads on board of trucks that tip them and then stop or change route. The plan leaves them out, and
+    only the simulator's figures below count them."""
+    used_kwh: Grades = Field(default_factory=FrozenDict)
+    """For each battery truck, what its battery lacks when it is there."""
     calls: tuple[str, ...] = ()
     """What to tell the drivers and the shovels."""
     done_t: float = 0
@@ -95,3 +114,8 @@ class Rest(Record):
     """The same for the shift's first plan, had nothing gone wrong."""
     shortfalls: Grades = Field(default_factory=FrozenDict)
     """With the new orders, the tonnes by which the whole shift misses each limit in the simulator."""
+
+    @property
+    def before_the_plan(self) -> Plan:
+        """Every load that the plan does not have: those done, and those on the road."""
+        return self.done.replace(trucks=self.done.trucks + self.on_road)

@@ -28,8 +28,8 @@ def replan(
         list[str] | None,
         Option(
             metavar="NAME[=HH:MM]",
-            help="A shovel, face, destination, truck or segment A..B that is down, and until when. "
-            "Repeatable.",
+            help="A shovel, face, destination, truck, charger, trolley line or segment A..B that is down, "
+            "and until when. Repeatable.",
         ),
     ] = None,
     move_minutes: Annotated[

@@ -5,13 +5,14 @@ from math import inf
 from typing import NamedTuple
 
 from instances.clock import time_at
+from instances.legs import LegTable
 from instances.periods import stays_of
 from instances.plan import Plan, Tour
 from instances.result.rest import Move
 from instances.situation import Situation
 from minehaul.formats import counted, listed
 from minehaul.planning.rest.candidates import Candidate, Candidates
-from minehaul.planning.rest.orders import Told
+from minehaul.planning.rest.orders import Told, stops_of
 from minehaul.planning.rest.shovels import staying
 
 _NEW_ROUTE, _PARKED, _OTHER_COUNT = range(3)  # the order of the calls
@@ -39,7 +40,7 @@ def changes(candidates: Candidates, candidate: Candidate) -> Changes:
     tours = {tour.truck: tour for tour in plan.tours()}
     trucks = {truck: Told(tour.type) for truck, tour in tours.items()} | candidates.trucks
     called = candidate.stopped | candidate.draft.orders.keys()
-    shovels = {pit.name: pit.shovel_name for pit in situation.instance.placed(plan).pits}
+    mine = LegTable(situation.mine(plan.shovels), plan)
     moves: list[Move] = []
     trip_changes: list[Move] = []
     calls: dict[tuple[int, str], list[str]] = {}
@@ -49,7 +50,10 @@ def changes(candidates: Candidates, candidate: Candidate) -> Changes:
         loads = tour.loads() if tour else ()
         keeps = bool(loads) and told.orders.begin_with(loads)
         kept += keeps and bool(told.left)
-        if truck not in called or loads == told.left:
+        stops = stops_of(tour) if tour else {}
+        if truck not in called or (
+            loads == told.left and stops == (told.stops or {}) and truck not in candidate.stopped
+        ):
             continue
         route = " → ".join(site for load in told.orders.loads[:2] for site in load)
         if len(told.orders.loads) > 2:
@@ -66,8 +70,12 @@ def changes(candidates: Candidates, candidate: Candidate) -> Changes:
             call = _OTHER_COUNT, f"{when}stay on {route} for {counted(len(loads), 'more load')}."
         else:
             is_spare = truck not in candidates.trucks
-            call = _NEW_ROUTE, when + _new_orders(situation, tour, shovels[tour.rows[0].pit], is_spare)
-        calls.setdefault(call, []).append(truck)
+            call = (
+                _NEW_ROUTE,
+                when + _new_orders(situation, tour, mine.pits[tour.rows[0].pit].shovel_name, is_spare),
+            )
+        charges = "".join(_charges(situation, mine, tour)) if tour else ""
+        calls.setdefault((call[0], call[1] + charges), []).append(truck)
     in_order = {text: own for (_, text), own in sorted(calls.items(), key=lambda call: call[0][0])}
     return Changes(kept, tuple(moves), tuple(trip_changes), in_order)
 
@@ -78,6 +86,17 @@ def said(
     """Every call. The `news` are the names that are down, of which nobody has been told yet."""
     to_trucks = (f"{listed(trucks)}: {text}" for text, trucks in changed.calls.items())
     return [*_to_all(situation, news), *_to_shovels(situation, planned, plan), *to_trucks]
+
+
+def _charges(situation: Situation, mine: LegTable, tour: Tour) -> Iterator[str]:
+    first = tour.rows[0].pit, tour.rows[0].crusher
+    if charge := situation.batteries.first_charge(mine, tour.truck, tour.type, first):
+        yield f" Charge at {charge.charger.name} first."
+    counts: dict[str, list[str]] = {}
+    for count, charger in stops_of(tour).items():
+        counts.setdefault(charger, []).append(str(count))
+    for charger, own in counts.items():
+        yield f" Charge at {charger} after {'loads' if len(own) > 1 else 'load'} {listed(own)}."
 
 
 def _park(situation: Situation, told: Told) -> str:
@@ -96,7 +115,10 @@ def _to_all(situation: Situation, news: Collection[str]) -> Iterator[str]:
         until = (
             f"until {time_at(situation.rest.at, minutes)}" if minutes < inf else "for the rest of the shift"
         )
-        if situation.is_driven_round(name):
+        if name in situation.before.trolleys:
+            advice = "Wait for it." if name in situation.rest.waited_for else "Drive without it."
+            yield f"All trucks: the trolley line {name} is down {until}. {advice}"
+        elif situation.is_driven_round(name):
             yield f"All trucks: the road {name} is closed. Keep off it."
         elif name in situation.rest.waited_for:
             yield f"All trucks: the road {name} is closed {until}. Wait for it, and do not go round."

@@ -9,8 +9,9 @@ from instances.plan import Plan
 from instances.result import Check, Violation
 from instances.situation import Situation
 from instances.terms import TOLERANCE
+from minehaul.planning.rest.carrying_on import CarryingOn
 from minehaul.planning.rest.judging import Judge, Outcome
-from minehaul.planning.rest.orders import CarryingOn, Told, told
+from minehaul.planning.rest.orders import Told, told
 from minehaul.planning.rest.request import Request
 from minehaul.planning.rest.shovels import Placings, staying
 
@@ -32,7 +33,8 @@ class Candidate(NamedTuple):
     stopped: frozenset[str]
     """The trucks that carry on until they come to a load that can no longer be had."""
     broken: tuple[Violation, ...]
-    """The rules that it breaks. Tonnes and grades may be missed, and so may what the done loads broke."""
+    """The rules that it breaks. Tonnes, grades and closing charges may be missed, and so may what
+    the done loads broke."""
 
 
 class Candidates:
@@ -69,7 +71,10 @@ class Candidates:
         orders |= {
             tour.truck: Told(tour.type, left=tour.loads(), end_pit=tour.end_pit) for tour in plan.tours()
         }
-        new = {truck: own for truck, own in orders.items() if own.left != in_time.get(truck)}
+        hindered = {truck for truck, own in self.trucks.items() if own.needs(self.situation.back)}
+        new = {
+            truck: own for truck, own in orders.items() if own.left != in_time.get(truck) or truck in hindered
+        }
         return Draft(plan.shovels, new, extra)
 
     def _broken(self, account: Check) -> Iterator[Violation]:
@@ -80,7 +85,7 @@ class Candidates:
             if pile.closing_t < min(before.closing_t, 0) - TOLERANCE
         }
         for own in account.violations:
-            is_tonnage = own.kind in LIMITS and (own.unit in ("t", "loads") or LIMITS[own.kind].mean)
+            is_tonnage = own.kind in LIMITS and (own.unit in ("t", "loads", "kWh") or LIMITS[own.kind].mean)
             is_overdrawn = own.kind == "stockpile" and own.name in overdrawn
             if is_overdrawn or not (is_tonnage or (own.kind, own.name) in already):
                 yield own

@@ -17,7 +17,7 @@ from instances.result import Check
 from instances.situation import Situation
 from instances.terms import Objective, counts_cost, sense
 from instances.tonnages import Place, Tonnage, feeds, fresh, places_of, ratios, tonnages
-from minehaul.planning.rest.orders import ready
+from minehaul.planning.rest.carrying_on import setting_out
 from models.form.lanes import Floats
 from models.simulation.events import STEPS
 from models.simulation.layout import Layout
@@ -138,10 +138,10 @@ class Judge:
                     added[column] += weight * (1 if element is None else pit.grades.get(element, 0.0))
         return self._of_loads[key]
 
-    def _done(self, situation: Situation) -> Floats:
+    def _done(self, situation: Situation, on_road: Plan) -> Floats:
         sums = np.zeros(len(self._columns))
         sums[: len(self.limits)] = [own.opening for own in self.limits]
-        for mine, part in situation.parts:
+        for mine, part in (*situation.parts, (situation.before, on_road)):
             for pit, crusher, kind, _, trips in part.lanes():
                 sums += trips * mine.fleet[kind].payload_t * self.of_a_tonne(mine.pits[pit], crusher, kind)
         return sums
@@ -154,8 +154,9 @@ class Judge:
 
     def outcome(self, situation: Situation, plan: Plan, driven: Plan) -> Outcome:
         """The trucks may be told to drive more than the plan has: loads for which there is no time."""
-        done = self._done(situation)
-        layout = layout_of(situation, driven)
+        rest = setting_out(situation, driven)
+        done = self._done(situation, Plan(trucks=rest.on_road))
+        layout = Layout(situation.mine(driven.shovels), driven, rest)
         schedule = layout.schedule(driven)
         trucks = zip(driven.tours(), schedule.loads.tolist(), strict=True)
         varied = [
@@ -220,8 +221,7 @@ class Judge:
 
 def layout_of(situation: Situation, plan: Plan) -> Layout:
     """The rest of the shift as the simulator sees it."""
-    rest = situation.rest.model_copy(update={"ready": ready(situation, plan)})
-    return Layout(situation.mine(plan.shovels), plan, rest)
+    return Layout(situation.mine(plan.shovels), plan, setting_out(situation, plan))
 
 
 def identity(limit: Tonnage) -> Identity:

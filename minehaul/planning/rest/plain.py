@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from instances.situation import Situation
 from minehaul.planning.rest.candidates import Candidates, Draft
+from minehaul.planning.rest.carrying_on import CarryingOn
 from minehaul.planning.rest.crews import spares
-from minehaul.planning.rest.orders import CarryingOn, Told
+from minehaul.planning.rest.orders import Told
 from minehaul.planning.rest.shovels import Placings, to_come
 
 
@@ -27,7 +28,7 @@ def _with_spare_trucks(candidates: Candidates) -> dict[str, Told]:
     found = {}
     for orders in candidates.lost.values():
         if truck := next((truck for truck, own in idle.items() if own.type == orders.type), None):
-            found[truck] = orders
+            found[truck] = orders._replace(stops=None)
             del idle[truck]
     return found
 

@@ -13,6 +13,7 @@ from instances.orders import Orders
 from instances.plan import Placing, Plan
 from instances.situation import Situation
 from instances.terms import Objective
+from minehaul.planning.rest.charging import without_batteries
 from models.form.building import build_form
 from models.form.form import FreeForm, free
 from models.form.lanes import Lanes, column, lane_key, positions
@@ -38,13 +39,14 @@ class Remaining:
         shovels: tuple[Placing, ...],
         margins: Margins,
         settled: Plan,
+        planned: Plan,
     ) -> None:
         """The loads that are `settled` are still to do, but take from the limits as the done ones do."""
         self.situation = situation
         self.shovels = shovels
         self.settled = settled
         self.parts = [*situation.parts, (LegTable(situation.instance, settled), settled)]
-        self.with_orders = _placed(situation, mine, shovels)
+        self.with_orders = without_batteries(situation, _placed(situation, mine, shovels), planned)
         self.mine = _without_orders(self.with_orders)
         self._margins = margins
         self._done = [own for part in self.parts for own in self._done_rows(*part)]

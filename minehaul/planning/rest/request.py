@@ -32,4 +32,4 @@ class Request(NamedTuple):
     @property
     def before(self) -> Plan:
         """The loads that were done when the plan began."""
-        return self.earlier.done if self.earlier else Plan()
+        return self.earlier.before_the_plan if self.earlier else Plan()

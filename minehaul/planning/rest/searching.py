@@ -10,11 +10,11 @@ from minehaul.planning.queues.slack import Shortfall, Slack, climb, with_slack
 from minehaul.planning.rest import shovels
 from minehaul.planning.rest.attempts import Solver
 from minehaul.planning.rest.candidates import Candidates
+from minehaul.planning.rest.carrying_on import CarryingOn
 from minehaul.planning.rest.choosing import Chooser, shortfall
 from minehaul.planning.rest.crews import crews_of
 from minehaul.planning.rest.formulation import Redeployment
 from minehaul.planning.rest.judging import Outcome, layout_of
-from minehaul.planning.rest.orders import CarryingOn
 from minehaul.planning.rest.plain import plain_drafts
 from minehaul.planning.rest.priorities import Priorities
 from minehaul.planning.rest.remaining import Margins, Remaining
@@ -90,7 +90,7 @@ class Search:
     def _search(self, settled: Plan, margins: Margins) -> None:
         situation, request, chooser = self._situation, self._request, self._chooser
         priorities = chooser.priorities
-        estimator = Estimator(situation, request.objective, margins, settled)
+        estimator = Estimator(situation, request, margins, settled)
         now = shovels.first_stays(self._candidates.staying, settled)
         moving = self._clock.within(SEARCH.shovels_share * self._clock.left())
         placings = shovels.placings(situation, now, estimator, priorities, request.allowance, moving)
@@ -140,7 +140,12 @@ class Search:
         settled, placings, margins, priorities, slack = trial
         mine = situation.mine(placings)
         remaining = Remaining(
-            situation, with_slack(mine, slack) if slack else mine, placings, margins, settled
+            situation,
+            with_slack(mine, slack) if slack else mine,
+            placings,
+            margins,
+            settled,
+            self._request.plan,
         )
         busy = {row.truck for row in settled.trucks}
         crews = crews_of(situation, self._candidates.trucks, {} if slack else self._sure(placings), busy)

@@ -8,9 +8,9 @@ import numpy as np
 
 from instances.plan import Placing, Plan
 from instances.situation import Situation
-from instances.terms import Objective
 from minehaul.planning.rest.priorities import Priorities
 from minehaul.planning.rest.remaining import Margins, Remaining
+from minehaul.planning.rest.request import Request
 from models.bounds.relaxation import Relaxation
 from models.clock import Clock
 from models.form.easing import fine_per_t
@@ -34,11 +34,12 @@ class Estimate(NamedTuple):
 class Estimator:
     """Solves relaxations whose values can be compared."""
 
-    def __init__(self, situation: Situation, objective: Objective, margins: Margins, settled: Plan) -> None:
+    def __init__(self, situation: Situation, request: Request, margins: Margins, settled: Plan) -> None:
         self.settled = settled
         """The stays and the loads that are not planned again."""
         self._situation = situation
-        self._objective = objective
+        self._objective = request.objective
+        self._planned = request.plan
         self._margins = margins
         self._a_tonne = 0.0
         self.legs = 0
@@ -47,7 +48,9 @@ class Estimator:
     def of(self, shovels: Placings, priorities: Priorities) -> Estimate:
         """With the shovels at these faces."""
         situation = self._situation
-        remaining = Remaining(situation, situation.mine(shovels), shovels, self._margins, self.settled)
+        remaining = Remaining(
+            situation, situation.mine(shovels), shovels, self._margins, self.settled, self._planned
+        )
         legs = _with_waiting(self._priced(remaining))
         self._a_tonne = self._a_tonne or fine_per_t(legs)
         self.legs += len(legs.lanes)

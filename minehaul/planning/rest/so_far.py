@@ -1,21 +1,22 @@
 """How far a shift has come: the loads that are done, the shovels that loaded them, and where trucks are."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from instances.clock import Stoppage, worked
+from instances.electric.charges import kwh_between_charges
 from instances.folding import Route
 from instances.legs import Leg
 from instances.mine import Instance
 from instances.periods import stays_of
 from instances.plan import Assignment, Placing, Plan
-from instances.result.rest import Rest, Underway
+from instances.result.rest import Battery, Rest, Underway
 from instances.situation import Situation, minute_of
 from instances.terms import TOLERANCE
-from minehaul.planning.rest.orders import rows_of
+from minehaul.planning.rest.orders import rows_of, stops_of
 from models.simulation.layout import Layout, sums
 from models.simulation.shifts import Load, play
 
@@ -30,26 +31,95 @@ class SoFar:
     def __init__(self, instance: Instance, plan: Plan, earlier: Rest | None, at: str) -> None:
         self._plan = plan
         self._at = at
-        self._before = earlier.done if earlier else Plan()
-        self._parts = (earlier.parts or (earlier.done,)) if earlier else ()
+        self._before = earlier.before_the_plan if earlier else Plan()
+        self._parts = list(earlier.parts or (earlier.done,)) if earlier else []
         self._minute = minute_of(instance, at, "at")
         if earlier:
+            self._parts[-1] = self._parts[-1].replace(trucks=self._parts[-1].trucks + earlier.on_road)
             situation = Situation(instance, earlier)
             instance = situation.mine(plan.shovels)
             self._minute -= situation.minute
         self._instance = instance
         self._layout = Layout(instance, plan, earlier)
         self._loads = played_once(self._layout, plan)
-        self._is_first = earlier is None
+        self._earlier = earlier
 
-    def rest(self, done: Plan | None) -> Rest:
-        """With these loads done since the shift began, or by default those that were played."""
+    def rest(self, done: Plan | None, down: Collection[str] = ()) -> Rest:
+        """With these loads done since the shift began, or by default those that were played.
+
+        A charge that is under way at a charger that has gone `down` is lost.
+        """
         if done is None:
             rows = (*self._before.trucks, *self._tipped())
         else:
-            rows = tuple(row.replace(end_pit=None) for row in done.trucks if row.trips)
+            rows = tuple(row.replace(end_pit=None) for row in self._with_stops(done).trucks if row.trips)
         done = Plan(trucks=rows, shovels=self._stays(rows))
-        return Rest(at=self._at, done=done, parts=self._in_parts(done), underway=list(self._underway(done)))
+        underway = {own.truck: own for own in self._underway(done)}
+        last = {row.truck: number for number, row in enumerate(rows)}
+        charging = self._charging(done, underway)
+        lost = {last[truck] for truck in charging if rows[last[truck]].charge in down}
+        for number in lost:
+            del underway[rows[number].truck], charging[rows[number].truck]
+        done = done.replace(
+            trucks=[row.replace(charge=None) if n in lost else row for n, row in enumerate(rows)]
+        )
+        batteries = list(self._batteries(done, charging))
+        return Rest(
+            at=self._at,
+            done=done,
+            parts=self._in_parts(done),
+            underway=list(underway.values()),
+            batteries=batteries,
+        )
+
+    def _with_stops(self, done: Plan) -> Plan:
+        """Unless the done loads name some, each truck is taken to have charged as it was told to."""
+        if not self._instance.has_batteries or any(row.charge for row in done.trucks):
+            return done
+        told = {
+            own.truck: stops_of(own) for own in Plan(trucks=self._before.trucks + self._plan.trucks).tours()
+        }
+        rows = (rows_of(own.truck, own.type, own.loads(), None, told.get(own.truck)) for own in done.tours())
+        return Plan(trucks=[row for own in rows for row in own])
+
+    def _charging(self, done: Plan, underway: dict[str, Underway]) -> dict[str, float]:
+        """The minutes that are left of each charge that is under way."""
+        found = {}
+        for row in (tour.rows[-1] for tour in done.tours()):
+            if row.charge and (own := underway.get(row.truck)):
+                found[row.truck] = (
+                    own.minutes - self._layout.network.empty(row.crusher, own.pit, row.type).minutes
+                )
+        return {truck: minutes for truck, minutes in found.items() if minutes > TOLERANCE}
+
+    def _batteries(self, done: Plan, charging: dict[str, float]) -> Iterator[Battery]:
+        """From how each stood when the plan began, through the loads and the charges since."""
+        mine = self._layout.network
+        earlier = self._earlier
+        began = {own.truck: own for own in earlier.batteries} if earlier else {}
+        planned = {tour.truck: tour for tour in self._plan.tours()}
+        hauled = {tour.truck: tour for tour in done.tours()}
+        since = self._since(done)
+        for truck, tour in (hauled | planned).items():
+            kind = mine.fleet[tour.type]
+            if not kind.battery_kwh:
+                continue
+            own = began.get(truck) or Battery(truck=truck)
+            if earlier is None and truck in planned and stops_of(tour) and not kind.starts_full:
+                opening = kwh_between_charges(mine, tour)[-1]
+                own = own.replace(used_kwh=opening, opening_kwh=opening)
+            used = earlier.used_kwh.get(truck, own.used_kwh) if earlier else own.used_kwh
+            if loads := since.get(truck):
+                stops = stops_of(hauled[truck])
+                first = len(hauled[truck].loads()) - len(loads)
+                then = [pit for pit, _ in (*loads[1:], *tour.loads()[len(loads) :], loads[-1])]
+                for count, ((pit, tip), next_pit) in enumerate(zip(loads, then, strict=False), first + 1):
+                    used += mine.battery_kwh(
+                        pit, tip, next_pit if mine.instance.routing == "free" else pit, kind.name
+                    )
+                    if count in stops:
+                        used = 0.0
+            yield own.replace(used_kwh=min(used, kind.battery_kwh), charging_minutes=charging.get(truck, 0.0))
 
     def is_by_chance(self, done: Plan, variation: float) -> bool:
         """Whether each truck has kept to its orders, and lags by no more than it may when times vary."""
@@ -80,7 +150,7 @@ class SoFar:
         for tour in self._plan.tours():
             loads = tour.loads()
             count = self._count(tour.truck)
-            rows = rows_of(tour.truck, tour.type, loads[:count])
+            rows = rows_of(tour.truck, tour.type, loads[:count], None, stops_of(tour))
             if rows and count == len(loads) and self._instance.routing == "free":
                 rows[-1] = rows[-1].replace(end_pit=tour.end_pit)
             yield from rows
@@ -115,7 +185,7 @@ class SoFar:
         stays = stays_of(self._plan)
         for shovel in (own for own in self._instance.shovels if own.name in stays):
             place = stays[shovel.name].index(standing[shovel.name])
-            if place or (self._is_first and shovel.at and shovel.at != standing[shovel.name]):
+            if place or (self._earlier is None and shovel.at and shovel.at != standing[shovel.name]):
                 set_out = loaded[stays[shovel.name][place - 1]] if place else 0.0
                 found[shovel.name] = set_out + (shovel.move_minutes or 0) - self._minute
         return {name: minutes for name, minutes in found.items() if minutes > TOLERANCE}
@@ -157,7 +227,9 @@ class SoFar:
             load = loads[count]
             now = _Now(self._minute, network.orders.stoppages(load.type, truck))
             minutes = 0.0 if behind else now.to_face(load, network.loaded(load.pit, load.crusher, load.type))
-            yield Underway(truck=truck, pit=load.pit, crusher=load.crusher, minutes=round(minutes, 6))
+            yield Underway(
+                truck=truck, type=load.type, pit=load.pit, crusher=load.crusher, minutes=round(minutes, 6)
+            )
 
 
 class _Now(NamedTuple):

@@ -1,12 +1,14 @@
 """The result of a re-plan: the checker's figures, the simulator's, and what else could be chosen."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from instances.caveats import rest_rests_on
 from instances.limits import ASKED, LIMITS, added_under
+from instances.mine import Instance
+from instances.plan import Assignment
 from instances.result import Check, Result
 from instances.result.queues import Played
 from instances.result.rest import Replanned, Rest
@@ -16,9 +18,9 @@ from minehaul.formats import amount, beside_unit, listed
 from minehaul.planning.queues.verdict import simulated, summary_of
 from minehaul.planning.rest import calls
 from minehaul.planning.rest.candidates import Candidate, Candidates
+from minehaul.planning.rest.carrying_on import setting_out
 from minehaul.planning.rest.choosing import SMALL
 from minehaul.planning.rest.judging import Judge, Outcome, layout_of
-from minehaul.planning.rest.orders import ready
 from minehaul.planning.rest.request import Request
 
 _MOST_NAMED = 3
@@ -37,11 +39,12 @@ def result(
     value = account.value(request.objective)
     done_t = candidates.done.tonnes
     queues = _played(request, situation, judge, outcome) if request.queues else None
-    expected_t = done_t + queues.tipped_t if queues else outcome.tonnes
+    setting = setting_out(situation, plan)
+    on_road_t = _fresh_t(instance, setting.on_road)
+    expected_t = done_t + on_road_t + queues.tipped_t if queues else outcome.tonnes
     carry_on_t = expected_t if outcome is carrying_on else carrying_on.tonnes
     undisturbed_t = carry_on_t if undisturbed is carrying_on else undisturbed.tonnes
-    rest = situation.rest.replace(
-        ready=ready(situation, plan),
+    rest = setting.replace(
         calls=calls.said(situation, request.news, request.plan, plan, changes),
         done_t=done_t,
         to_do_t=account.tonnes - done_t,
@@ -65,7 +68,7 @@ def result(
         value=value,
         seconds=0,
         assumed=instance.assumed,
-        rests_on=rest_rests_on(situation, plan),
+        rests_on=rest_rests_on(Situation(instance, rest), plan),
         misses=[violation.text for violation in account.violations],
         notes=[
             *_other_choice(situation, judge, outcome, other and other.outcome),
@@ -92,6 +95,12 @@ def _played(request: Request, situation: Situation, judge: Judge, outcome: Outco
     runs = 3 * judge.runs if request.variation else 1
     played = simulated(layout, layout.schedule(outcome.plan), request.variation, runs, request.seed, rng)
     return summary_of(played, outcome.account.value(request.objective), None)
+
+
+def _fresh_t(mine: Instance, rows: Sequence[Assignment]) -> float:
+    piles = {pile.pit_name for pile in mine.stockpiles}
+    payloads = {kind.name: kind.payload_t for kind in mine.fleet}
+    return sum(row.trips * payloads[row.type] for row in rows if row.pit not in piles)
 
 
 def _lost(account: Check) -> float:

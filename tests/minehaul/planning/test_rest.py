@@ -282,7 +282,7 @@ def test_the_command_writes_the_rest_and_loses_no_file(tmp_path):
 def test_a_search_that_finds_nothing_in_its_time_leaves_the_trucks_at_work(monkeypatch):
     monkeypatch.setattr(Supervisor, "run", lambda *_, **__: None)
     result = minehaul.replan(mine(9000), plan("T-01 North 10", "T-02 North 10"), "23:00")
-    assert loads(result) == {(f"T-0{n}", "North"): trips for n, trips in enumerate((7, 7, 9, 9), 1)}
+    assert loads(result) == {(f"T-0{n}", "North"): 9 for n in range(1, 5)}
 
 
 def test_a_shovel_does_not_move_to_a_cheaper_pit_at_which_more_is_lost():

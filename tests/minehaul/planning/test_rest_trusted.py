@@ -181,3 +181,10 @@ def test_a_workbook_keeps_its_objective_and_loads_to_do_are_not_taken_as_done(tm
     first = minehaul.replan(mine(), PLAN, "00:00", done=DONE)
     with pytest.raises(minehaul.InputError, match="still to do at 00:00"):
         minehaul.replan(mine(), first, "01:00", done=first.plan)
+
+
+def test_a_load_on_the_road_is_not_done_and_not_lost():
+    first = minehaul.replan(mine(2000), TWO, "23:05", down=["North"])
+    assert (first.rest.done_t, len(first.rest.on_road), first.rest.carry_on_t) == (600, 2, 800)
+    assert first.rest.ready["T-01"] == 5 + 15  # to the tip, and on to South
+    assert minehaul.replan(mine(2000), first, "23:15").rest.done_t == 800
