@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from minehaul.commands.options import Mine, PlanFile
+from minehaul.commands.options import LogColumns, LogDates, Mine, PlanFile
 from minehaul.commands.reading import Reader
 from minehaul.commands.terminal import announce
 
@@ -21,12 +21,8 @@ def next_shift(
             help="The loads that were hauled: a plan's table or a cycle log.  [default: those of the plan]",
         ),
     ] = None,
-    log_columns: Annotated[
-        Path | None, Option(metavar="FILE", help="The columns file of a cycle log given as --done.")
-    ] = None,
-    dates: Annotated[
-        str | None, Option(metavar="ORDER", help="For that log: day-first, month-first or year-first.")
-    ] = None,
+    log_columns: LogColumns = None,
+    dates: LogDates = None,
     *,
     reader: Reader,
 ) -> None:

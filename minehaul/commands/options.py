@@ -75,6 +75,14 @@ NetworkFiles = Annotated[
     list[Path] | None,
     Option("--network", metavar="FILE", help="Nodes and segments: GeoJSON, CSV or a workbook. Repeatable."),
 ]
+LogColumns = Annotated[
+    Path | None,
+    Option("--log-columns", metavar="FILE", help="The columns file of a cycle log given as --done."),
+]
+LogDates = Annotated[
+    str | None,
+    Option("--dates", metavar="ORDER", help="For that log: day-first, month-first or year-first."),
+]
 Changes = Annotated[
     list[str] | None,
     Option(

@@ -6,6 +6,9 @@ import pytest
 from typer.testing import CliRunner
 
 import minehaul
+from instances.handover import hand_over
+from instances.periods import in_period, joined
+from instances.result.rest import Rest
 from minehaul.cli import app
 from tests.support.weeks import WEEK, result_for, shift_plan, three_periods, week_plan
 
@@ -86,3 +89,30 @@ def test_the_function_takes_a_result_and_tells_what_it_cannot_carry_on():
         minehaul.next_shift(MINE, result_for(MINE, PLAN).replace(plan=None, status="no_plan"))
     with pytest.raises(minehaul.InputError, match="plan: must be a Plan"):
         minehaul.next_shift(MINE, "plan.csv")
+
+
+def test_planning_again_after_each_period_keeps_the_weeks_limits():
+    opening = three_periods(
+        crushers=[{"name": "Mill", "demand_t": 40}, {"name": "Pile"}],
+        limits=[{"name": "Target", "pits": ["B"], "min": 150}],
+    )
+    mine = opening
+    plan = None
+    issued = {}
+    for period in opening.periods:
+        plan = minehaul.solve(mine, "highs", start=plan).plan
+        issued[period.name] = in_period(plan, period.name)
+        mine = hand_over(mine, plan).mine
+    account = minehaul.check(opening, joined(issued))
+    assert account.violations == ()
+    assert sum(pit.available_t for pit in mine.pits[:3]) == 550 - account.tonnes
+
+
+def test_the_rest_of_a_shift_is_rolled_on_with_its_done_loads():
+    done = shift_plan("EX A, t1 A Mill 3")
+    rest = result_for(MINE, PLAN).replace(plan=shift_plan("EX A, EX B, t1 A Mill 2, t1 B Mill 1"))
+    rest = rest.model_copy(update={"rest": Rest.model_construct(done=done, period="One")})
+    mine = minehaul.next_shift(MINE, rest)
+    assert ([pit.available_t for pit in mine.pits[:2]], mine.shovels[0].at) == ([0, 190], "B")
+    with pytest.raises(minehaul.InputError, match="the rest of 'One', but the mine begins with 'Two'"):
+        minehaul.next_shift(mine, rest)
