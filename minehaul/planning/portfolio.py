@@ -11,7 +11,7 @@ from minehaul.planning.formulations import Formulation
 from minehaul.planning.methods import Method, lookup
 from minehaul.planning.settings import Settings
 from minehaul.planning.workers.supervisor import Supervisor
-from models.form.form import Form
+from models.form.form import Form, Goals
 from models.form.lanes import Ints
 from models.form.run import Offer
 
@@ -29,11 +29,12 @@ def settle(settings: Settings, formulation: Formulation) -> Settings:
     for member in method.team:
         member.under(formulation.instance.movement)
     _refuse_oversized(method, formulation)
-    _refuse_unknown_rules(method, formulation)
+    if method.most_binaries and (rules := _rules_beyond_the_paper(formulation, formulation.form.goals)):
+        raise InputError(f"{method.name}: takes no {rules}; use auto, highs, cpsat or annealing")
     named = settings.options.get("decoder")
-    rules = _beyond_the_papers_decoders(formulation)
+    rules = _rules_beyond_the_paper(formulation, formulation.form.priced_goals)
     if named not in (None, "rounding") and rules:
-        raise InputError(f"decoder: {named} takes no {' or '.join(rules)}; use rounding")
+        raise InputError(f"decoder: {named} takes no {rules}; use rounding")
     return replace(settings, decoders=(named or "rounding",)) if named or rules else settings
 
 
@@ -90,31 +91,16 @@ def _could_gain(form: Form) -> bool:
     return len(form.lanes) > 0 and bool((form.trip_value[form.most_trips >= 1] < 0).any() or missed)
 
 
-def _beyond_the_papers_decoders(formulation: Formulation) -> list[str]:
-    """The rules that only `rounding` takes."""
+def _rules_beyond_the_paper(formulation: Formulation, goals: Goals) -> str:
+    """The mine's rules that neither the paper's model nor its kinds of decoder take, with these goals."""
     mine = formulation.instance
-    form = formulation.form
     rules: dict[str, object] = {
-        "goals or prices": len(form.priced_goals.rows) or form.objective == "profit",
+        "goals or profit": len(goals.rows) or formulation.form.objective == "profit",
         "shovels to place": mine.shovels,
         "stockpiles": mine.stockpiles,
         "circuits": mine.movement == "circuits",
     }
-    return [name for name, present in rules.items() if present]
-
-
-def _refuse_unknown_rules(method: Method, formulation: Formulation) -> None:
-    """The model with a binary for each truck has no fines and places no shovels."""
-    mine = formulation.instance
-    rules: dict[str, object] = {
-        "shovels to place": mine.shovels,
-        "stockpiles": mine.stockpiles,
-        "goals or profit": mine.has_goals or formulation.form.objective == "profit",
-    }
-    if method.most_binaries and (refused := [name for name, present in rules.items() if present]):
-        raise InputError(
-            f"{method.name}: takes no {' or '.join(refused)}; use auto, highs, cpsat or annealing"
-        )
+    return " or ".join(name for name, present in rules.items() if present)
 
 
 def _refuse_oversized(method: Method, formulation: Formulation) -> None:
