@@ -35,9 +35,10 @@ class Annealer:
 
     def construct(self) -> None:
         """Anneal the whole mine, longer each time, so that a first plan comes at once and a good one soon."""
+        budget = self._budget
+        budget.begin_search()
         if self._run.start is not None:
             self._repair(self._run.start)
-        budget = self._budget
         moves = float(ANNEALING.first_moves * self._sites)
         share = 0.0 if self._restarts_are_cheap() else ANNEALING.construction_share
         retry_share = budget.progress + ANNEALING.retry_share * (1 - budget.progress)

@@ -18,6 +18,7 @@ class Budget:
         self._run = run
         self._most_moves = run.evaluations * MOVES_PER_EVALUATION if run.evaluations else inf
         self._began = run.seconds()
+        self._measured_from = (0, 0.0)
         late = min(_LEAST_SECONDS, run.clock.limit, run.clock.limit + _MOST_OVERRUN - run.seconds())
         self._least_seconds = max(late, 0.1)
 
@@ -47,12 +48,18 @@ class Budget:
         """Whether the budget has run out, or the best plan is proved optimal."""
         return self.moves >= self._most_moves or self.time_spent >= 1 or self._run.is_solved()
 
+    def begin_search(self) -> None:
+        """Measure the speed from now on, since that of an earlier search says nothing of this one's."""
+        self._measured_from = (self.moves, self._seconds()[0])
+
     def all_moves(self) -> float:
         """The moves of the whole budget; an estimate when time is the limit."""
         if self.counted:
             return self._most_moves
         spent, allowed = self._seconds()
-        return allowed * (self.moves / spent if self.moves and spent else _FIRST_SPEED)
+        moves = self.moves - self._measured_from[0]
+        seconds = spent - self._measured_from[1]
+        return allowed * (moves / seconds if moves and seconds else _FIRST_SPEED)
 
     def moves_until(self, share: float) -> float:
         """The moves that remain until this share of the budget is spent."""

@@ -242,6 +242,7 @@ class Transportation(NamedTuple):
         lanes = run.form.lanes.part(self.lanes)
         cost = (run.form.trip_value + run.form.truck_value)[self.lanes]
         wanted = PIVOTS.moves_an_anneal * len(self.lanes) * len(self.demand) / _CHAIN_MOVES
+        budget.begin_search()
         while _goes_on(run, budget):
             tree = _star(
                 np.array([lanes.pit, lanes.crusher]), cost, self.fixed_cost, self.supply, self.demand, rng
