@@ -1,4 +1,4 @@
-"""`auto` on fixed-charge transportation problems, beside their published values.
+"""`auto` and AGWO on fixed-charge transportation problems, beside their published values.
 
     python -m benchmarks.fixed_charges FOLDER
 
@@ -17,13 +17,27 @@ _LONGEST = 30
 
 
 def main(folder: Path, seed: int = 0) -> None:
-    """Print each cost above the published one, with the gap that was proved and the memory."""
+    """Print each cost above the published one, with the gap that `auto` proved and its memory."""
     answers = json.loads((folder / "answers.json").read_text(encoding="utf-8"))
     warm_up()
-    print_head(["Mine", "Seconds", "Published", "`auto`", "Above it", "Certified gap", "Memory"])
+    print_head(
+        [
+            "Mine",
+            "Seconds",
+            "Published",
+            "`auto`",
+            "Above it",
+            "Certified gap",
+            "Memory",
+            "`agwo`",
+            "Above it",
+        ]
+    )
     for path in sorted(folder.glob("fctp-*.json"), key=lambda path: (_pits(path), path.stem)):
         seconds = _SECONDS.get(_pits(path), _LONGEST)
-        run = solve(path, "--time-limit", seconds, "--seed", seed)
+        options = "--time-limit", seconds, "--seed", seed
+        run = solve(path, *options)
+        agwo = solve(path, *options, "--method", "agwo").cost
         best = answers[path.stem]["best"]
         figures = (
             f"{best:,.0f}",
@@ -31,7 +45,9 @@ def main(folder: Path, seed: int = 0) -> None:
             above(run.cost, best),
             f"{1 - run.bound / run.cost:z.1%}",
         )
-        print_row([path.stem, seconds, *figures, f"{run.megabytes:.0f} MB"])
+        print_row(
+            [path.stem, seconds, *figures, f"{run.megabytes:.0f} MB", f"{agwo:,.0f}", above(agwo, best)]
+        )
 
 
 def _pits(path: Path) -> int:

@@ -27,16 +27,20 @@ _PUBLISHED = {
     "opmop-8": _Published(18.65, 18.65, 27.29),
 }
 _NEAR = 1.005
+_GAP = "0.01%"
 _RIVALS = {"`highs`": ("--method", "highs"), "`agwo`": ("--method", "agwo", "--circuit-loads", 3)}
 
 
 def main(seconds: float = 30, seeds: int = 10, first_seed: int = 0) -> None:
-    """Print what `auto` reaches over the seeds, and what plain HiGHS and AGWO reach with the first."""
+    """Print what `auto` reaches over the seeds, and what plain HiGHS and AGWO reach with the first.
+
+    A run stops early once it has proved a gap under 0.01%.
+    """
     warm_up()
     ours = ["`auto`: best", "median", "worst", "within 0.5% of their best", "bound"]
     print_head(["Mine", "Their best", "CPLEX", "GGVNS", *ours, *_RIVALS])
     for name, published in _PUBLISHED.items():
-        limit = "--time-limit", seconds
+        limit = "--time-limit", seconds, "--gap", _GAP
         runs = [solve(name, *limit, "--seed", first_seed + number) for number in range(seeds)]
         costs = sorted(run.cost for run in runs)
         near = sum(cost <= _NEAR * published.best for cost in costs)
