@@ -54,6 +54,8 @@ class Parameters(NamedTuple):
     """Of what is left once shovels are chosen, for trying again a better choice that has given no plan."""
     exact_share: float = 0.7
     """For the search on routes' tonnes, in a mine of exact tonnages."""
+    first_plan_seconds: float = 0.3
+    """For a plan on the first placing of shovels."""
 
 
 ANNEALING = Parameters()
@@ -67,13 +69,18 @@ class Relocation(NamedTuple):
     new_faces: float = 0.45
     one_sided: float = 0.075
     """The share of those that only add a trip, and again of those that only drop one."""
+    fewer_trips: float = 0.62
+    """Divides `swaps` and `new_faces` after an anneal that moved no trip, as when all shovels are full."""
     heat: tuple[float, float] = (1.0, 8.0)
     """The first temperature is drawn between these multiples of the gap."""
+    worse_faces: tuple[float, float] = (0.008, 0.025)
+    """In a long series of anneals, it is steered so that such a share of the moves take a worse face."""
     cooling: float = 0.25
     """The last temperature over the first."""
     penalty: float = 5.0
     """For one trip past a limit, in multiples of the temperature and of all that a trip can gain."""
     moves: int = 500_000
+    moves_in_a_series: int = 1_500_000
     patience: int = 3
     """Anneals without a gain, after which the trucks get the time."""
 

@@ -1,5 +1,8 @@
 """`annealing`: the relaxation for prices and a bound, then the shovels, and then the anneals."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from heuristics.annealing import pivots, shovels
@@ -24,13 +27,12 @@ def solve(run: Run, *, by_tonnes: bool = True, for_bound: bool = False) -> Endin
     """
     if relax(run) is None:
         return INFEASIBLE
-    budget = Budget(run)
     rng = np.random.default_rng(run.seed)
-    if not (choices := shovels.choices_of(run, budget, rng, for_bound=for_bound)):
+    on_first = partial(_first_plan, run, rng)
+    if not (choices := shovels.choices_of(run, Budget(run), rng, for_bound=for_bound, on_first=on_first)):
         return INFEASIBLE if choices is None else Ending("finished", evaluations=0)
-    if not budget.counted:  # the time that went on choosing shovels says nothing of the speed of the moves
-        budget = Budget(run)
 
+    budget = Budget(run)  # the searches share what is left once shovels are chosen
     if by_tonnes and tonnages.suits(run.form):
         tonnages.search(run, choices[0], budget, ANNEALING.exact_share, rng)
         run.start = run.start if run.best is None else run.best
@@ -43,3 +45,11 @@ def solve(run: Run, *, by_tonnes: bool = True, for_bound: bool = False) -> Endin
         return Ending("proof", evaluations=budget.evaluations)
     spent = budget.counted and budget.progress >= 1
     return Ending("evaluations" if spent else "time_limit", evaluations=budget.evaluations)
+
+
+def _first_plan(run: Run, rng: np.random.Generator, choice: shovels.Choice) -> None:
+    """Anneal briefly, so that there is a plan even if the search for placings overruns."""
+    run.take_shared()
+    if run.best is None and choice.allowed.any():
+        clock = run.clock.within(min(ANNEALING.first_plan_seconds, run.time_left() / 5))
+        Annealer(run, [choice], Budget(replace(run, clock=clock)), rng).construct()

@@ -1,4 +1,4 @@
-"""Solving for whole trips again and again, with only a few of the best plan's shovels free."""
+"""Solving for whole trips again and again: on proposed placings, and with only a few shovels free."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,37 +9,41 @@ import numpy as np
 
 from models import highs
 from models.bounds.placing import PLACING, FixAndOptimise
+from models.clock import Clock
 from models.form.lanes import Flags, Floats, Ints
 from models.form.run import Run
 from models.program import Program
 
-_SECONDS_PROPOSING = (0.1, 2.0)  # between two parts: if the last gain was not a proposal's, and if it was
 
+def improve(
+    program: Program, run: Run, propose: Callable[[Ints], Flags], proposing: float, patience: float
+) -> None:
+    """Go on until the time is up, or `patience` seconds bring no gain.
 
-def improve(program: Program, run: Run, propose: Callable[[Ints], Flags]) -> None:
-    """Go on until the time is up. In turn the shovels that are held keep just their places, and their trips.
-
-    Between those solves come others, on the stands that `propose` makes of the best plan.
+    The share `proposing` of the time goes on the stands that `propose` makes of the best plan. In the other
+    solves, the shovels that are held keep by turns just their places, and their trips too.
     """
     solver = _Solver(program, run)
-    searches = [
-        FixAndOptimise(partial(solver.holding, keep_trips=False), 1, solver.rng),
-        FixAndOptimise(partial(solver.holding, keep_trips=True), PLACING.moved, solver.rng),
-    ]
-    are_proposals_ahead = True
-    after_proposing = run.best_rank
-    for search in cycle(searches):
-        run.take_shared()
-        if run.best is None or run.is_solved() or not run.time_left():
-            return
-        are_proposals_ahead &= run.best_rank == after_proposing
-        before = run.best_rank
-        proposing = run.clock.within(_SECONDS_PROPOSING[are_proposals_ahead])
-        while proposing.left():
+    searches = cycle(
+        [
+            FixAndOptimise(partial(solver.holding, keep_trips=False), 1, solver.rng),
+            FixAndOptimise(partial(solver.holding, keep_trips=True), PLACING.moved, solver.rng),
+        ]
+    )
+    clock = Clock()
+    proposed_for = 0.0
+    waiting = Clock(patience)
+    while run.best is not None and run.time_left() and waiting.left() and not run.is_solved():
+        began = clock.seconds()
+        before = run.best_rank[0]
+        if proposed_for <= proposing * began:
             solver.on(propose(run.best))
-        after_proposing = run.best_rank
-        are_proposals_ahead |= after_proposing < before
-        search.step(run.form.dug(run.best) > 0)
+            proposed_for += clock.seconds() - began
+        else:
+            next(searches).step(run.form.dug(run.best) > 0)
+        run.take_shared()
+        if run.best_rank[0] < before:
+            waiting = Clock(patience)
 
 
 class _Solver:
@@ -50,7 +54,8 @@ class _Solver:
         self._program = program
         self._run = run
         objective = program.objective()
-        self._highs = program.load(objective * highs.objective_scale(objective))
+        self._scale = highs.objective_scale(objective)
+        self._highs = program.load(objective * self._scale)
         self._highs.cbMipImprovingSolution.subscribe(self._offer)
         self._loaded = np.flatnonzero(run.form.lanes.payload_t[program.lanes])
         self._stand = run.form.lanes.shovel[program.lanes[self._loaded]]
@@ -58,10 +63,11 @@ class _Solver:
         self._works = program.column_groups["works"]
 
     def on(self, allowed: Flags) -> None:
-        """Solve with only these stands."""
+        """Seek a better plan with only these stands."""
         upper = self._program.column_upper.copy()
         upper[self._works] = allowed[self._stands]
         self._bound(np.zeros(len(upper)), upper)
+        highs.set_option(self._highs, "objective_bound", self._run.best_rank[0] * self._scale)
         self._solve()
 
     def holding(self, held: Flags, keep_trips: bool) -> bool:
@@ -74,6 +80,7 @@ class _Solver:
         lower[columns] = upper[columns] = best[columns]
         self._bound(lower, upper)
         highs.set_option(self._highs, "random_seed", int(self.rng.integers(2**31)))
+        highs.set_option(self._highs, "objective_bound", np.inf)
         highs.begin_from(self._highs, best)
         return self._solve()
 

@@ -90,6 +90,11 @@ _FIXING = Method(
     free="minehaul.planning.methods.free:exact_half",
     circuits="minehaul.planning.methods.circuits:exact_half",
 )
+_SEARCHING = replace(
+    _ANNEALING,
+    function="minehaul.planning.methods.whole_loads:search_half",
+    free="minehaul.planning.methods.few_trips:search_half",
+)
 
 METHODS = {
     method.name: method
@@ -99,7 +104,7 @@ METHODS = {
             "portfolio",
             "",
             "The best plan and the best bound that the time limit allows",
-            members=(_FIXING, replace(_ANNEALING, free="minehaul.planning.methods.few_trips:search_half")),
+            members=(_FIXING, _SEARCHING),
             parallel=True,
         ),
         Method(

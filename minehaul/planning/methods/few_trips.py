@@ -1,45 +1,29 @@
 """The searching half of `auto` under free routing.
 
-Where shovels are placed and a truck makes few trips, one load more or less decides which placing is best, and
-fractional trips cannot tell. So annealing gives most of its time to HiGHS, on a few shovels at a time
-and on the placings that it proposes.
+Where a truck makes few trips, one load more or less decides which placing of shovels is best, and
+fractional trips cannot tell. So such a mine is searched by whole loads, as where grade targets decide.
 """
 
-import numpy as np
-
-from heuristics.annealing.parameters import RELOCATION
-from heuristics.annealing.relocation import relocated
+from heuristics.annealing.shovels import grades_decide
 from heuristics.tours import search
 from heuristics.tours.search import load_kernels as load_kernels
-from minehaul.planning.methods.free import MOST_LEGS, Cutter
-from models.form.lanes import Flags, Ints
-from models.form.run import Ending, Renamed, Run
+from minehaul.planning.methods.free import Cutter
+from minehaul.planning.methods.whole_loads import may_suit, place_by_whole_loads
+from models.form.form import Form
+from models.form.run import Ending, Run
 
-_ANNEALING_SHARE = 0.2
+_SECONDS_CUTTING = 0.3  # the best blends are rare, and often fill the trucks to their last minute
 
 
 def search_half(run: Run) -> Ending:
-    """`annealing`, unless the mine is of that kind."""
-    if not run.form.placings or run.evaluations or len(run.form.lanes) > MOST_LEGS:
+    """`annealing`, unless the mine is of either kind."""
+    if not (may_suit(run) and (run.once(grades_decide) or _has_few_trips(run.form))):
         return search.solve(run)
-    from models.exact import few_shovels
+    run.cut = Cutter(run, _SECONDS_CUTTING if run.once(grades_decide) else 0.0)
+    return place_by_whole_loads(search.solve, run)
+
+
+def _has_few_trips(form: Form) -> bool:
     from models.program import build_program
 
-    program = build_program(run.form)
-    if "full_trucks" not in program.row_names:
-        return search.solve(run)
-    reserve = run.reserve
-    run.reserve = max(reserve, (1 - _ANNEALING_SHARE) * run.time_left())
-    ending = search.solve(run)
-    run.reserve = reserve
-    if ending.stopped_by != "time_limit":
-        return ending
-    run.cut = Cutter(run)
-    run.send(Renamed("highs"))
-    rng = np.random.default_rng(run.seed)
-
-    def propose(best: Ints) -> Flags:
-        return relocated(run.form, best, run.best_rank[0] - run.bound, RELOCATION.moves, rng)
-
-    few_shovels.improve(program, run, propose)
-    return Ending("proof" if run.is_solved() else "time_limit")
+    return "full_trucks" in build_program(form).row_names

@@ -36,10 +36,14 @@ MOST_LEGS = 1500  # past this HiGHS adds under 0.01% to the bound in 10 s, so `a
 
 
 class Cutter:
-    """Cuts the legs that a solver offers. It works harder on those that tie with the best so far."""
+    """Cuts the legs that a solver offers. It works harder on those that tie with the best so far.
 
-    def __init__(self, run: Run) -> None:
+    For up to `patience` seconds it begins again, while the tours cost more than their legs.
+    """
+
+    def __init__(self, run: Run, patience: float = 0.0) -> None:
         self._run = run
+        self._patience = patience
         self._rng = np.random.default_rng(run.seed)
         self._tries = Counter[bytes]()
         self.best: Ints | None = None
@@ -53,7 +57,15 @@ class Cutter:
             effort = self._tries[flow.tobytes()]
         elif self.best is None or form.rank(flow) < form.rank(self.best):
             self.best = flow
-        return cutting.cut(form, flow, self._rng, self._run.time_left, effort)
+        clock = self._run.clock.within(self._patience)
+        value = form.value(flow)
+        tries = []
+        while True:
+            if tours := cutting.cut(form, flow, self._rng, self._run.time_left, effort):
+                tries.append((form.value(tours.counts(free(form).lanes)), tours))
+            least, best = min(tries, key=lambda own: own[0], default=(inf, None))
+            if least <= value + _SAME * abs(value) or not clock.left():
+                return best
 
     def has_kept_up(self) -> bool:
         """Whether the best plan is as good as the best legs, in the objective and in cost."""
