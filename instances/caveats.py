@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from instances.checker.periods import shifts_of
 from instances.clock import finish, hour_marks, open_minutes, shovel_names, stoppages
+from instances.electric.charges import charges_of
+from instances.electric.energy import looks_electric
 from instances.errors import figure
 from instances.fields import TABLES, column
 from instances.legs import LegTable
@@ -104,6 +106,7 @@ def _of_plan(instance: Instance, plan: Plan) -> tuple[str, ...]:
         tonnes["crushers"][row.crusher] += row.trips * payloads[row.type]
     found = [*_guesses(instance, plan, tonnes), *_namesakes(instance, tonnes["pits"]), *of_network(instance)]
     found += _pile_grades(instance, plan, tonnes["pits"])
+    found += _of_electric_trucks(instance, plan)
     found += _of_periods(instance, plan) if instance.periods else _of_shift(instance, plan).values()
     return tuple(found)
 
@@ -165,8 +168,13 @@ def _of_the_trucks(situation: Situation, plan: Plan) -> Iterator[str]:
             f"At {at} {'any other' if kept else 'each'} truck is taken to be empty where it last tipped. "
             "One that has tipped nothing may begin at any face at once."
         )
-    if loaded := sum(own.minutes < 0 and own.truck not in kept for own in situation.rest.underway):
-        yield f"Of the trucks that stop or change route, {loaded:,} may be loaded. No such load is counted."
+    if loaded := len(situation.rest.on_road):
+        yield (
+            f"Of the trucks that stop or change route, {loaded:,} will first tip a load that is on board. "
+            "Only the figures with queues count those loads."
+        )
+    if situation.rest.batteries:
+        yield "Each battery is taken to have been charged as the plan said, unless the done loads name charges."
 
 
 def of_network(instance: Instance) -> Iterator[str]:
@@ -226,6 +234,37 @@ def _pile_grades(instance: Instance, plan: Plan, dug: dict[str, float]) -> Itera
             ) + (_ONE_GRADE if instance.periods else "")
 
 
+def never_charged(instance: Instance) -> Iterator[str]:
+    """A warning for each type that has an unfair advantage, wherever plans or fleets are compared."""
+    for kind in instance.fleet:
+        if kind.count != 0 and looks_electric(instance, kind):
+            yield (
+                f"The fuel of {kind.name} is priced like electricity, but it has no battery_kwh. So it never "
+                "stops to charge, and a plan that uses it looks better than it would be. Give it a "
+                "battery_kwh, and add a charger."
+            )
+
+
+def _of_electric_trucks(instance: Instance, plan: Plan) -> Iterator[str]:
+    """What the model of electric haulage leaves out, as far as the plan's trucks are concerned."""
+    used = {row.type for row in plan.trucks}
+    kinds = [kind for kind in instance.fleet if kind.name in used]
+    has_batteries = any(kind.battery_kwh for kind in kinds)
+    has_lines = any(kind.trolley_kw for kind in kinds) and any(own.trolley for own in instance.segments)
+    if has_batteries or has_lines:
+        yield (
+            "Capital costs, such as those of chargers, lines and the grid connection, are left out unless "
+            "they are in a truck's fixed_cost. A kWh has one price at every hour, and peak power is free."
+        )
+    if has_batteries:
+        yield "Batteries do not age. They charge at one power until they are full, with no losses."
+    if has_lines:
+        yield (
+            "A line's max_trucks is held as a mean over the shift. A truck that finds the line full would "
+            "wait or climb on its own power, and neither the plan nor the simulator allows for that."
+        )
+
+
 def _stopped_sites(instance: Instance, plan: Plan) -> Iterator[str]:
     """A delay at a site takes that site's minutes, and none from the trucks that would wait there."""
     shovels = {pit.name: pit.shovel_name for pit in instance.pits}
@@ -233,7 +272,8 @@ def _stopped_sites(instance: Instance, plan: Plan) -> Iterator[str]:
     for delay in (delay for delay in instance.delays if delay.stops and delay.minutes):
         alone = instance.model_copy(update={"delays": (delay,)})
         stopped = {pit for pit in shovels if stoppages(alone, *shovel_names(instance, shovels[pit]))}
-        rows = (row for row in plan.trucks if row.pit in stopped or row.crusher in (delay.stops or ()))
+        sites = set(delay.stops or ())
+        rows = (row for row in plan.trucks if row.pit in stopped or sites & {row.crusher, row.charge})
         trucks = {(row.truck, row.type) for row in rows}
         kinds = {kind for _, kind in trucks}
         if any(
@@ -242,8 +282,9 @@ def _stopped_sites(instance: Instance, plan: Plan) -> Iterator[str]:
             waiting = "1 truck" if len(trucks) == 1 else f"{len(trucks):,} trucks"
             clauses.append(f"{delay.name} at {delay.start} ({waiting})")
     if clauses:
+        places = "shovel, destination or charger" if instance.chargers else "shovel or destination"
         yield (
-            "Without queues, trucks lose no time while their shovel or destination is stopped: "
+            f"Without queues, trucks lose no time while their {places} is stopped: "
             f"{_few(clauses, 'delays')}. In the simulator they wait."
         )
 
@@ -251,18 +292,24 @@ def _stopped_sites(instance: Instance, plan: Plan) -> Iterator[str]:
 def _without_queues(instance: Instance, plan: Plan) -> list[_Load]:
     mine = LegTable(instance, plan)
     begins = {stay.pit: stay.begins for stay in timetable(instance, plan)} if instance.has_stays else {}
-    tours = Counter((tour.type, tuple(mine.trips(tour))) for tour in plan.tours())
+    tours = Counter(
+        (tour.type, tuple(mine.trips(tour)), tuple((c.trip, c.minutes) for c in charges_of(mine, tour)))
+        for tour in plan.tours()
+    )
     loads = []
-    for (kind, trips), trucks in tours.items():
+    for (kind, trips, charges), trucks in tours.items():
         stopped = stoppages(instance, kind)
+        stops = dict(charges)
         minute = 0.0
+        tipped = 0
         for pit, crusher, next_pit, times in trips:
             minute = max(minute, begins.get(pit, 0))
             out = mine.loaded(pit, crusher, kind).minutes
             back = mine.empty(crusher, next_pit, kind).minutes
             for _ in range(times):
                 loads.append(_Load(minute, finish(stopped, minute, out), pit, crusher, kind, trucks))
-                minute = finish(stopped, minute, out + back)
+                tipped += 1
+                minute = finish(stopped, minute, out + stops.get(tipped, 0) + back)
     return sorted(loads)
 
 

@@ -8,6 +8,7 @@ from statistics import median
 
 from heuristics.dispatch.driving import Way
 from instances.errors import InputError, figure, suggestion
+from instances.items import TruckType
 from instances.legs import LegTable
 
 _RECENT = 5  # stamps
@@ -24,6 +25,18 @@ def amount(what: str, value: object) -> float:
     if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
         raise InputError(f"{what}: must be a number, at least 0 (got {value!r})")
     return float(value)
+
+
+def charge(value: object, truck: TruckType) -> float:
+    """A battery's measured charge."""
+    kwh = amount("battery_kwh", value)
+    if not truck.battery_kwh:
+        raise InputError(f"battery_kwh: the type {truck.name} has no battery")
+    if kwh > truck.battery_kwh:
+        raise InputError(
+            f"battery_kwh: {truck.name} holds {figure(truck.battery_kwh)} kWh (got {figure(kwh)})"
+        )
+    return kwh
 
 
 def by_way(what: str, given: object, network: LegTable) -> dict[Way, float]:

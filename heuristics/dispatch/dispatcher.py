@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from heuristics.dispatch import calls
+from heuristics.dispatch.batteries import Batteries, ChargeOrder
 from heuristics.dispatch.driving import Way
 from heuristics.dispatch.parameters import DISPATCH
 from heuristics.dispatch.pauses import Pauses
@@ -25,7 +26,7 @@ from models.simulation.shifts import refuse_other_types
 
 Stage = Literal["free", "to its pit", "at its pit", "to its crusher", "at its crusher"]
 _STOPPAGE = 1e-6  # minutes
-_CALLS = ("enter", "withdraw", "order", "arrived", "loaded", "down", "up", "roads")
+_CALLS = ("enter", "withdraw", "order", "arrived", "loaded", "charged", "down", "up", "roads")
 
 
 class Order(NamedTuple):
@@ -66,6 +67,7 @@ class Dispatcher:
     shovel stands for several machines, `machines` gives each one's share of its loading rate.
     It knows the mine's delays, and steers trucks away from a site that will be stopped when they get there.
     A truck loads only where its orders allow, and one that is down gets no load.
+    It follows each battery's charge, and gives no load that the charge cannot finish.
     A call that is sent twice has its effect once.
     """
 
@@ -87,6 +89,7 @@ class Dispatcher:
         self._pauses = Pauses(self._network.instance)
         self._rule = Rule(self._network, plan, self._pauses, self._machines)
         self._trucks = {tour.truck: _Truck(tour.type, {tour.rows[0].pit: 0.0}) for tour in plan.tours()}
+        self._batteries = Batteries(self._rule, self._pauses, plan)
         self._withdrawn: set[str] = set()
         self._stoppages = 0
         disorder = max(self._least_disorder, 3 * self._rule.longest_load)
@@ -95,7 +98,10 @@ class Dispatcher:
         self._calls: list[list[Any]] = []
 
     def enter(self, truck: str, type: str, drives: Mapping[str, float]) -> None:
-        """Add a truck, or bring one back. `drives` has its minutes to each pit that it can reach."""
+        """Add a truck, or bring one back. `drives` has its minutes to each pit that it can reach.
+
+        A battery truck that comes back has the charge with which it left, and a new one is full.
+        """
         calls.known("truck type", type, self._network.fleet)
         for pit in drives:
             calls.known("pit", pit, self._network.pits)
@@ -105,6 +111,7 @@ class Dispatcher:
             self._cancel(truck, self._trucks[truck], 0.0)
         self._withdrawn.discard(truck)
         self._trucks[truck] = _Truck(type, drives)
+        self._batteries.enter(truck, type)
 
     def withdraw(self, truck: str, minute: float) -> None:
         """Take a truck out of service. Another hauls its load, but ore that has left the face stays dug."""
@@ -115,16 +122,24 @@ class Dispatcher:
             self._withdrawn.add(truck)
             del self._trucks[truck]
 
-    def order(self, truck: str, minute: float) -> Order | None:
+    def order(
+        self, truck: str, minute: float, battery_kwh: float | None = None
+    ) -> Order | ChargeOrder | None:
         """The next load for a truck that is free, or has just tipped. None if there is none for it now.
 
-        A truck that asks again before it could have tipped gets the same order.
+        A truck that asks again before it could have tipped gets the same order. A battery truck may be sent
+        to a charger instead, until it has `charged`. `battery_kwh` is its charge now, if that is measured.
         """
         state, stamp, minute = self._truck(truck, minute)
         rule = self._rule
+        reading = [] if battery_kwh is None else [calls.charge(battery_kwh, self._network.fleet[state.type])]
+        if booking := self._batteries.bookings.get(truck):
+            return booking.order
         if state.load and minute < state.could_tip_at:
             return Order(*state.load.route[:2])
-        self._calls.append(["order", truck, stamp])
+        self._calls.append(["order", truck, stamp, *reading])
+        if reading:
+            self._batteries.of[truck].kwh = reading[0]
         if state.expected_at:
             rule.shovels[state.expected_at].leave(truck, minute, served=False)
         self._end_drive(state, None)
@@ -134,11 +149,15 @@ class Dispatcher:
             rule.give(load._replace(sure=True))
             state.crusher = load.route.crusher
         rule.refresh(state.type)
-        state.load = load = rule.next_load(truck, state.type, state.crusher, state.drives, minute, minute)
+        load = rule.next_load(truck, state.type, state.crusher, state.drives, minute, minute)
+        if truck in self._batteries.of:
+            load = self._batteries.choose(truck, state.crusher, state.drives, load, minute)
+        state.load = load
         if load is None:
             state.stage = "free"
             state.expected_at = None
-            return None
+            booking = self._batteries.bookings.get(truck)
+            return booking.order if booking else None
         pit, crusher, kind = load.route
         rule.assign(truck, load)
         self._expect(truck, state, load)
@@ -152,9 +171,18 @@ class Dispatcher:
         )
         return Order(pit, crusher)
 
+    def charged(self, truck: str, minute: float) -> None:
+        """A truck leaves its charger with a full battery. Ask `order` for its next load."""
+        _, stamp, _ = self._truck(truck, minute)
+        if self._batteries.bookings.pop(truck, None):
+            self._calls.append(["charged", truck, stamp])
+            self._batteries.of[truck].fill()
+
     def arrived(self, truck: str, minute: float, machine: int | None = None) -> None:
         """A truck has joined the queue at its pit or its crusher; at which machine, if that is known."""
         state, stamp, minute = self._truck(truck, minute)
+        if truck in self._batteries.bookings:
+            return
         if state.stage == "at its crusher" or (state.stage == "at its pit" and minute < state.could_tip_at):
             return
         route = _load_of(truck, state, "to its pit", "to its crusher").route
@@ -183,7 +211,10 @@ class Dispatcher:
         elif (overrun := rule.shovels[load.route.pit].leave(truck, minute)) > _STOPPAGE:
             self._stoppages += 1
             rule.overrun += (overrun - rule.overrun) / self._stoppages
-        state.load, after = rule.redirect(truck, load, minute)
+        if truck in self._batteries.of:
+            state.load, after = self._batteries.redirect(truck, state.crusher, load, minute, state.is_loaded)
+        else:
+            state.load, after = rule.redirect(truck, load, minute, lambda _: True)
         state.expected_at = None
         if after:
             self._expect(truck, state, after)
@@ -194,7 +225,7 @@ class Dispatcher:
         return Order(pit, crusher)
 
     def down(self, name: str, minute: float) -> list[str]:
-        """A shovel, pit or crusher stops, and gets no trucks until it is `up`.
+        """A shovel, pit, crusher or charger stops, and gets no trucks until it is `up`.
 
         Returns the trucks that were bound for it. Ask `order` again for one that is empty, and `loaded`
         for one that is loaded, which keeps its crusher only if no other can take the load.
@@ -202,7 +233,10 @@ class Dispatcher:
         minute = self._site(name, minute)
         self._calls.append(["down", name, minute])
         self._rule.down.add(name)
-        affected = []
+        bookings = self._batteries.bookings
+        affected = [truck for truck, booking in bookings.items() if booking.order.charger == name]
+        for truck in affected:
+            del bookings[truck]
         for truck, state in self._trucks.items():
             if state.load and state.is_loaded:
                 if state.load.route.crusher == name:
@@ -213,7 +247,7 @@ class Dispatcher:
         return affected
 
     def up(self, name: str, minute: float) -> None:
-        """A shovel, pit or crusher is back at work."""
+        """A shovel, pit, crusher or charger is back at work."""
         self._calls.append(["up", name, self._site(name, minute)])
         self._rule.down.discard(name)
 
@@ -257,11 +291,14 @@ class Dispatcher:
 
     def _site(self, name: str, minute: float) -> float:
         shovels = (pit.shovel_name for pit in self._network.pits.values())
-        calls.known("shovel, pit or crusher", name, [*shovels, *self._network.pits, *self._network.crushers])
+        sites = [*shovels, *self._network.pits, *self._network.crushers, *self._network.chargers]
+        what = "shovel, pit, crusher or charger" if self._network.chargers else "shovel, pit or crusher"
+        calls.known(what, name, sites)
         return self._stamps.accept(minute)
 
     def _cancel(self, truck: str, state: _Truck, minute: float) -> None:
         """The truck will not tip the load that it was given."""
+        self._batteries.bookings.pop(truck, None)
         self._end_drive(state, None)
         self._leave_queues(truck, state, minute)
         if state.load and state.is_loaded:

@@ -53,6 +53,10 @@ class Parameters(NamedTuple):
     closing_cycles: int = 2
     """Before the end, by which the blends must be inside their windows."""
 
+    # Batteries.
+    early_charge: float = 0.5
+    """A truck that has used this share of its battery charges early, if a bay is free."""
+
     # Calls.
     quickest: float = 0.5
     """No truck does its work in less than this share of the planned minutes, so an earlier call repeats."""

@@ -30,6 +30,7 @@ class Pauses:
         }
         self._pits = {pit.name: on_clock(*clock.shovel_names(mine, pit.shovel_name)) for pit in mine.pits}
         self._crushers = {crusher.name: on_clock(crusher.name) for crusher in mine.crushers}
+        self._chargers = {charger.name: on_clock(charger.name) for charger in mine.chargers}
 
     def worked(self, minute: float) -> float:
         """A minute of the shift on that clock."""
@@ -46,6 +47,10 @@ class Pauses:
     def tipped(self, pit: str, crusher: str, arrival: float, stay: float, haul: float) -> float:
         """When a truck that reaches a pit then will have tipped. It would otherwise stay and haul so long."""
         return self.at_tip(crusher, clock.finish(self._pits[pit], arrival, stay) + haul)
+
+    def at_charger(self, charger: str, minute: float, work: float) -> float:
+        """When a charge that begins then is done."""
+        return clock.finish(self._chargers[charger], minute, work)
 
     def at_tip(self, crusher: str, minute: float) -> float:
         """When a truck that would have tipped then really has."""

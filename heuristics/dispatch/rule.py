@@ -6,7 +6,7 @@ therefore charged beyond the truck's own wait.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from statistics import fmean
 from typing import NamedTuple
@@ -57,7 +57,7 @@ class Rule:
         self.overrun = 0.0
         """The mean length of a shovel's stoppages so far."""
         self.down: set[str] = set()
-        """The shovels, pits and crushers that have stopped."""
+        """The shovels, pits, crushers and chargers that have stopped."""
 
         self._left: defaultdict[tuple[str, str], float] = defaultdict(float)
         for route, loads in planned.items():
@@ -139,6 +139,10 @@ class Rule:
         """Whether a route's shovel, pit or crusher is down."""
         return not self.down.isdisjoint((self.network.pits[route.pit].shovel_name, *route[:2]))
 
+    def working_routes(self, truck: str, kind: str) -> list[Route]:
+        """The loads that a truck may take, and of which nothing is down."""
+        return [route for route in self._open_to(truck, kind) if not (self.down and self.is_stopped(route))]
+
     def next_load(
         self,
         truck: str,
@@ -147,9 +151,12 @@ class Rule:
         drives: Mapping[str, float],
         minute: float,
         now: float,
+        within_range: Callable[[Route], bool] | None = None,
     ) -> Load | None:
         """The best load for a truck that is free at `minute`: at a crusher, or else `drives` from pits."""
-        routes = [route for route in self._open_to(truck, kind) if not (self.down and self.is_stopped(route))]
+        routes = self.working_routes(truck, kind)
+        if within_range:
+            routes = list(filter(within_range, routes))
         flows = self.flows[kind]
         minute += self._pauses.held(truck, minute, self._cycles[kind])
         if kind in self._outlooks:
@@ -249,7 +256,9 @@ class Rule:
                 break
         return max(choices, default=None)
 
-    def redirect(self, truck: str, given: Load, now: float) -> tuple[Load, Load | None]:
+    def redirect(
+        self, truck: str, given: Load, now: float, within_range: Callable[[Route], bool]
+    ) -> tuple[Load, Load | None]:
         """The best crusher for a truck that is now loaded, and the load that should follow.
 
         A load that the plan asks for keeps its crusher, unless that is down.
@@ -262,7 +271,7 @@ class Rule:
         empty_co2 = given.co2_kg - self._legs[given.route].co2_kg
         options = []
         for route in self._open_to(truck, kind):
-            if route.pit == pit and route.crusher not in self.down:
+            if route.pit == pit and route.crusher not in self.down and within_range(route):
                 tipped = self._pauses.at_tip(route.crusher, now + self._haul(route))
                 co2 = empty_co2 + self._legs[route].co2_kg
                 if route == given.route or self._ledger.allows(route, co2, self._leeway(tipped, kind)):

@@ -7,6 +7,7 @@ from typing import Any
 
 from instances.checker.tally import Tally
 from instances.clock import open_minutes, shovel_names
+from instances.electric.energy import runs_on_kwh
 from instances.errors import figure
 from instances.items import Group, Shovel, Stockpile
 from instances.legs import LegTable
@@ -49,7 +50,7 @@ def account_of(
         empty_km=tally.total("empty km"),
         truck_minutes=tally.total("minutes"),
         charging_minutes=tally.total("stopped"),
-        fuel=tally.total("fuel"),
+        fuel=tally.total("fuel" if all(runs_on_kwh(instance, kind) for kind in instance.fleet) else "litres"),
         litres=tally.total("litres"),
         kwh=tally.total("kwh"),
         trucks=trucks.total(),

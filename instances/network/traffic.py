@@ -1,18 +1,36 @@
-"""A plan's trucks, fuel and CO2 on each segment, and what grading each would save."""
+"""A plan's trucks, energy and CO2 on each segment, and what grading it or a trolley line would save."""
 
 import math
 from collections import Counter, defaultdict
+from typing import NamedTuple
 
 from instances.checker.periods import shifts_of
-from instances.items import TruckType
+from instances.electric.charges import bay_minutes
+from instances.electric.energy import runs_on_kwh
+from instances.items import Items, Trolley, TruckType
 from instances.legs import LegTable
 from instances.mine import Instance
-from instances.network.ways import Way, drive, ways_of
+from instances.network.ways import Way, braking_kwh, drive, line_over, ways_of, wheel_kwh
 from instances.periods import in_period
 from instances.plan import Plan
 from instances.result import Check, SegmentUse, Traffic
 
-_ADDED = ("trucks", "tonnes", "fuel", "co2_kg", "graded_co2_kg", "graded_cost")
+_ADDED = (
+    *("trucks", "tonnes", "fuel", "litres", "kwh", "co2_kg", "graded_co2_kg", "graded_cost"),
+    *("line_litres", "line_kwh", "line_minutes", "line_co2_kg", "line_cost"),
+)
+
+
+class _Pass(NamedTuple):
+    """One truck's drive along one way."""
+
+    minutes: float
+    fuel: float
+    """The truck's own litres or kWh."""
+    drawn_kwh: float
+    """From a line."""
+    co2_kg: float
+    cost: float
 
 
 def drives(instance: Instance, plan: Plan) -> Counter[tuple[str, str, str, bool]]:
@@ -26,39 +44,56 @@ def drives(instance: Instance, plan: Plan) -> Counter[tuple[str, str, str, bool]
     return counts
 
 
+def new_line(mine: Items) -> Trolley:
+    """The line that the estimates assume: like the mine's first, or else at a battery truck's prices."""
+    if mine.trolleys:
+        return mine.trolleys[0]
+    for truck in (kind for kind in mine.fleet if runs_on_kwh(mine, kind)):
+        return Trolley(name="new", price_per_kwh=_price(mine, truck), co2_kg_per_kwh=_co2_kg(mine, truck))
+    return Trolley(name="new")
+
+
 def traffic(instance: Instance, plan: Plan, account: Check) -> Traffic:
     """`account` is the checker's, for the same plan."""
     if instance.periods:
         return _of_periods(instance, plan)
     network = LegTable(instance, plan)
     passes = Counter[tuple[str, str, str, bool]]()
-    idling = 0.0
+    parts = dict.fromkeys(("lifting_kg", "rolling_kg", "idling_kg", "regenerated_kg"), 0.0)
+    braked = defaultdict[str, float](float)
     for (pit, crusher, kind, loaded), count in drives(instance, plan).items():
         truck = network.fleet[kind]
         leg = network.loaded(pit, crusher, kind) if loaded else network.empty(crusher, pit, kind)
-        idling += count * leg.minutes / 60 * truck.fuel_per_hour * _co2_kg(instance, truck)
+        parts["idling_kg"] += count * leg.minutes / 60 * truck.fuel_per_hour * _co2_kg(instance, truck)
+        path = network.path(pit, crusher, kind, loaded) or ()
+        if truck.regeneration and network.path(pit, crusher, kind, False) is not None:
+            braked[kind] += count * math.fsum(braking_kwh(way, truck, loaded) for way in path)
         listed = network.listed(pit, crusher, kind)
         if listed is None or (listed.loaded_kwh if loaded else listed.empty_kwh) is None:
-            for way in network.path(pit, crusher, kind, loaded) or ():
+            for way in path:
                 passes[way.start, way.end, kind, loaded] += count
 
-    ways = ways_of(instance).all
-    parts = {"lifting_kg": 0.0, "rolling_kg": 0.0, "idling_kg": idling}
+    kept = _regeneration(network, plan, braked)
+    for kind, share in kept.items():
+        parts["regenerated_kg"] += share * braked[kind] * _co2_kg(instance, network.fleet[kind])
+    parts["lifting_kg"] -= parts["regenerated_kg"]
     sums = defaultdict[int, dict[str, float]](lambda: defaultdict(float))
+    line = new_line(instance)
+    ways = ways_of(instance).all
     for (start, end, kind, loaded), count in passes.items():
-        truck = network.fleet[kind]
         way = ways[start, end]
-        kg_a_kwh = count * truck.fuel_per_kwh * _co2_kg(instance, truck)
-        kwh = drive(way, truck, loaded).kwh
-        rolling = min(kwh, drive(way._replace(gradient_pct=0), truck, loaded).kwh)
-        parts["rolling_kg"] += kg_a_kwh * rolling
-        parts["lifting_kg"] += kg_a_kwh * (kwh - rolling)
-        fuel, co2_kg, cost = _burnt(instance, way, truck, loaded)
-        _, graded_kg, graded_cost = _burnt(
-            instance, way._replace(rolling_pct=max(0, way.rolling_pct - 1)), truck, loaded
-        )
-        figures = {"trucks": 1, "tonnes": loaded * truck.payload_t, "fuel": fuel, "co2_kg": co2_kg}
-        figures |= {"graded_co2_kg": co2_kg - graded_kg, "graded_cost": cost - graded_cost}
+        truck = network.fleet[kind]
+        own_line = network.trolleys.get(line_over(way, truck) or "")
+        kg_a_kwh = truck.fuel_per_kwh * _co2_kg(instance, truck)
+        if own_line:
+            kg_a_kwh = own_line.co2_kg_per_kwh / own_line.efficiency
+        kwh = wheel_kwh(way, truck, loaded)
+        rolling = min(kwh, wheel_kwh(way._replace(gradient_pct=0), truck, loaded))
+        parts["rolling_kg"] += count * kg_a_kwh * rolling
+        parts["lifting_kg"] += count * kg_a_kwh * (kwh - rolling)
+        figures = _on_way(instance, way, truck, loaded, own_line, kept.get(kind, 0.0))
+        if way.gradient_pct > 0 and not way.segment.trolley:
+            figures |= _under_new_line(network, way, truck, loaded, line)
         for name, value in figures.items():
             sums[way.row][name] += count * value
 
@@ -72,7 +107,8 @@ def traffic(instance: Instance, plan: Plan, account: Check) -> Traffic:
                 segment=segment.label, km=way.km, gradient_pct=way.gradient_pct, trucks_an_hour=hourly, **own
             )
         )
-    return Traffic(**parts, other_kg=max(0.0, round(account.co2_kg - sum(parts.values()), 4)), segments=uses)
+    other = account.co2_kg - parts["lifting_kg"] - parts["rolling_kg"] - parts["idling_kg"]
+    return Traffic(**parts, other_kg=max(0.0, round(other, 4)), segments=uses)
 
 
 def _of_periods(instance: Instance, plan: Plan) -> Traffic:
@@ -94,19 +130,94 @@ def _of_periods(instance: Instance, plan: Plan) -> Traffic:
     )
 
 
-def _co2_kg(instance: Instance, truck: TruckType) -> float:
-    return instance.prices.co2_kg_per_fuel if truck.co2_kg_per_fuel is None else truck.co2_kg_per_fuel
+def _regeneration(network: LegTable, plan: Plan, braked: dict[str, float]) -> dict[str, float]:
+    """For each type, the share of its braking energy that it uses. No trip gains more than it spends."""
+    lost = defaultdict[str, float](float)
+    for tour in (tour for tour in plan.tours() if braked.get(tour.type)):
+        for pit, crusher, next_pit, times in network.trips(tour):
+            back = network.back(pit, crusher, next_pit, tour.type)
+            lost[tour.type] += times * (back.fuel - network.empty(crusher, next_pit, tour.type).fuel)
+    return {kind: network.fleet[kind].regeneration - lost[kind] / kwh for kind, kwh in braked.items() if kwh}
 
 
-def _burnt(instance: Instance, way: Way, truck: TruckType, loaded: bool) -> tuple[float, float, float]:
-    """The fuel, CO2 and cost of one pass."""
+def _on_way(
+    mine: Instance, way: Way, truck: TruckType, loaded: bool, line: Trolley | None, regeneration: float
+) -> dict[str, float]:
+    """One pass's part of a `SegmentUse`."""
+    graded_way = way._replace(rolling_pct=max(0, way.rolling_pct - 1))
+    now = _pass(mine, way, truck, loaded, line, regeneration)
+    graded = _pass(mine, graded_way, truck, loaded, line, regeneration)
+    litres, kwh = (0.0, now.fuel) if runs_on_kwh(mine, truck) else (now.fuel, 0.0)
+    return {
+        "trucks": 1,
+        "tonnes": loaded * truck.payload_t,
+        "fuel": now.fuel if all(runs_on_kwh(mine, kind) for kind in mine.fleet) else litres,
+        "litres": litres,
+        "kwh": kwh + now.drawn_kwh,
+        "co2_kg": now.co2_kg,
+        "graded_co2_kg": now.co2_kg - graded.co2_kg,
+        "graded_cost": now.cost - graded.cost,
+    }
+
+
+def _under_new_line(
+    network: LegTable, way: Way, truck: TruckType, loaded: bool, line: Trolley
+) -> dict[str, float]:
+    """What one climb would save. If no type has `trolley_kw`, each is taken to use the line at its speed."""
+    mine = network.instance
+    if not any(kind.trolley_kw for kind in mine.fleet):
+        truck = truck.model_copy(update={"trolley_kw": truck.power_kw or math.inf})
+    if not truck.trolley_kw:
+        return {}
+    wired = way._replace(segment=way.segment.model_copy(update={"trolley": line.name}))
+    before = _pass(mine, way, truck, loaded, None)
+    after = _pass(mine, wired, truck, loaded, line)
+    fuel = before.fuel - after.fuel
+    charging = _charging_minutes(mine, truck, fuel + after.minutes / 60 * (truck.charge_kw or 0))
+    minutes = before.minutes - after.minutes + charging
+    is_electric = runs_on_kwh(mine, truck)
+    figures = {
+        "line_litres": 0.0 if is_electric else fuel,
+        "line_kwh": after.drawn_kwh,
+        "line_minutes": minutes,
+    }
+    if line.price_per_kwh:
+        trucks = minutes / (network.working_minutes(truck.name) or math.inf)
+        figures["line_co2_kg"] = before.co2_kg - after.co2_kg
+        figures["line_cost"] = (
+            before.cost - after.cost + charging / 60 * truck.cost_per_hour + trucks * truck.fixed_cost
+        )
+    return figures
+
+
+def _charging_minutes(mine: Items, truck: TruckType, kwh: float) -> float:
+    """The share of a stop at the quickest charger that so many kWh take, if each stop fills the battery."""
+    if not (full := truck.battery_kwh):
+        return 0.0
+    stops = (bay_minutes(charger, truck, full) + charger.stop_minutes for charger in mine.chargers)
+    return min(stops, default=0.0) * kwh / full
+
+
+def _price(mine: Items, truck: TruckType) -> float:
+    return mine.prices.fuel_price if truck.fuel_price is None else truck.fuel_price
+
+
+def _co2_kg(mine: Items, truck: TruckType) -> float:
+    return mine.prices.co2_kg_per_fuel if truck.co2_kg_per_fuel is None else truck.co2_kg_per_fuel
+
+
+def _pass(
+    mine: Items, way: Way, truck: TruckType, loaded: bool, line: Trolley | None, regeneration: float = 0.0
+) -> _Pass:
     minutes, km, kwh = drive(way, truck, loaded)
     by_km = truck.fuel_loaded_per_km if loaded else truck.fuel_empty_per_km
     fuel = kwh * truck.fuel_per_kwh + km * by_km + minutes / 60 * truck.fuel_per_hour
-    co2_kg = fuel * _co2_kg(instance, truck)
-    price = instance.prices.fuel_price if truck.fuel_price is None else truck.fuel_price
-    return (
-        fuel,
-        co2_kg,
-        fuel * price + co2_kg * instance.prices.co2_price + minutes / 60 * truck.cost_per_hour,
-    )
+    fuel -= regeneration * braking_kwh(way, truck, loaded)
+    co2_kg = fuel * _co2_kg(mine, truck)
+    cost = fuel * _price(mine, truck) + minutes / 60 * truck.cost_per_hour
+    drawn = 0.0
+    if line:
+        drawn = wheel_kwh(way, truck, loaded) / line.efficiency
+        co2_kg += drawn * line.co2_kg_per_kwh
+        cost += drawn * line.price_per_kwh
+    return _Pass(minutes, fuel, drawn, co2_kg, cost + co2_kg * mine.prices.co2_price)

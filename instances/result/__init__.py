@@ -90,21 +90,37 @@ class SegmentUse(Record):
     """Passes, loaded and empty."""
     trucks_an_hour: float | None
     fuel: float
+    """As a `Check`'s. On a way down, braking may give back more than is used."""
+    litres: float = 0
+    kwh: float = 0
     co2_kg: float
     graded_co2_kg: float
     """What one point less of rolling resistance would save, with the same trips on the same paths."""
     graded_cost: float
+    line_litres: float = 0
+    """What a new trolley line here would save, with the same trips on the same paths."""
+    line_kwh: float = 0
+    """What the wheels would draw from it."""
+    line_minutes: float = 0
+    """The trucks' minutes of driving and charging that it would save."""
+    line_co2_kg: float = 0
+    """With the next, 0 if the mine has no price for electricity."""
+    line_cost: float = 0
+    """It counts the minutes saved as a share of the trucks' fixed costs, and not the cost of the line."""
 
 
 class Traffic(Record):
     """Where on the segments a plan's CO2 comes from. The four parts add up to all of it."""
 
     lifting_kg: float
+    """Less what braking gives back."""
     rolling_kg: float
     idling_kg: float
     """From the rate by the hour."""
     other_kg: float
     """From rates by the km, and on roads that have their own kWh."""
+    regenerated_kg: float = 0
+    """What braking gives back, which is already taken off `lifting_kg`."""
     segments: tuple[SegmentUse, ...]
     """Those that are driven, the most CO2 first."""
 
@@ -134,7 +150,7 @@ class Check(Record):
     charging_minutes: float = 0
     """Of the trucks' stops to charge, which are not among `truck_minutes`."""
     fuel: float = 0
-    """The trucks' own litres and kWh in one sum. `litres` and `kwh` keep them apart."""
+    """The litres or, if every truck type is electric, the trucks' own kWh. It is never a sum of both."""
     litres: float = 0
     kwh: float = 0
     """Used by electric trucks, and drawn from trolley lines."""
@@ -204,7 +220,7 @@ class Result(Record):
     charging_minutes: float | None = None
     """Minutes of the trucks' stops to charge, which are not among `truck_minutes`."""
     fuel: float | None = None
-    """The trucks' own litres and kWh in one sum. `litres` and `kwh` keep them apart."""
+    """The litres or, if every truck type is electric, the trucks' own kWh. It is never a sum of both."""
     litres: float | None = None
     """Burnt by the trucks that are not electric."""
     kwh: float | None = None

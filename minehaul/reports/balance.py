@@ -8,6 +8,7 @@ from typing import NamedTuple
 from instances.caveats import of_network
 from instances.clock import idle_delays, open_minutes
 from instances.consistency import hauls
+from instances.electric.doubts import electric_doubts
 from instances.items import TruckType
 from instances.legs import LegTable
 from instances.mine import Instance
@@ -40,6 +41,18 @@ class Reach(NamedTuple):
     slowest_minutes: float
     least_t: float | None
     most_t: float | None
+
+
+class Range(NamedTuple):
+    """What one round trip takes from a type's battery."""
+
+    type: str
+    battery_kwh: float
+    least_kwh: float | None
+    most_kwh: float | None
+    hauls: int
+    beyond: int
+    """The hauls that take more than it holds."""
 
 
 def _limit(figures: Iterable[float | None]) -> float | None:
@@ -75,11 +88,32 @@ def _placings(mine: Instance) -> Iterator[LegTable]:
         yield LegTable(mine, Plan.model_construct(shovels=everywhere))
 
 
+def _some_hauls(mine: Instance) -> list[tuple[str, str]]:
+    """A large mine is sampled."""
+    ends = hauls(mine)
+    return ends[:: 1 + len(ends) // _MOST_ROADS]
+
+
+def ranges(mine: Instance) -> Iterator[Range]:
+    """For each type with a battery."""
+    networks = list(_placings(mine))
+    for kind in mine.fleet:
+        if kind.battery_kwh:
+            trips = {
+                (pit, crusher): network.battery_kwh(pit, crusher, pit, kind.name)
+                for network in networks
+                for pit, crusher in _some_hauls(mine)
+                if not network.why_not_loaded(pit, crusher, kind.name)
+            }.values()
+            span = min(trips, default=None), max(trips, default=None)
+            beyond = sum(kwh > kind.battery_kwh for kwh in trips)
+            yield Range(kind.name, kind.battery_kwh, *span, len(trips), beyond)
+
+
 def reach(mine: Instance) -> list[Reach]:
     """Each truck type's cycles and tonnes."""
     networks = list(_placings(mine))
-    ends = hauls(mine)
-    ends = ends[:: 1 + len(ends) // _MOST_ROADS]  # a large mine is sampled
+    ends = _some_hauls(mine)
     rows = []
     for number, kind in enumerate(mine.fleet):
         cycles = [
@@ -136,7 +170,7 @@ def warnings(mine: Instance) -> list[str]:
                 f"Faces must give {_tonnes(row.required_t)} t of {row.material}, but destinations take "
                 f"{_tonnes(row.capacity_t)} t."
             )
-    found += [*of_network(mine), *idle_delays(mine)]
+    found += [*of_network(mine), *idle_delays(mine), *electric_doubts(mine)]
     asked = asked_t(mine)
     fleet = reach(mine)
     most = _limit(row.most_t for row in fleet)
@@ -179,10 +213,21 @@ def tables(mine: Instance) -> Iterator[Table]:
         _limit_column("least_t", "t, slowest road"),
         _limit_column("most_t", "t, quickest road"),
     ]
-    note = "The reach leaves out waiting and every other limit."
+    note = f"The reach leaves out {'charging, ' if mine.has_batteries else ''}waiting and every other limit."
     if asked := asked_t(mine):
         note = f"At least {_tonnes(asked)} t are asked for. {note}"
     yield Table("The fleet's reach", columns, reach(mine), note, "reach")
+    if mine.has_batteries:
+        columns = [
+            Column("type"),
+            Column("battery_kwh", "battery kWh", WHOLE),
+            Column("least_kwh", "kWh, lightest trip", WHOLE),
+            Column("most_kwh", "kWh, heaviest trip", WHOLE),
+            Column("hauls", "hauls", WHOLE),
+            Column("beyond", "beyond the battery", WHOLE),
+        ]
+        note = "A trip is there and back, less what braking and any line give to the battery."
+        yield Table("The batteries' range", columns, list(ranges(mine)), note, "range")
 
 
 def _limit_column(key: str, label: str) -> Column:

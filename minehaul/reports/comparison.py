@@ -3,11 +3,14 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
+from instances.caveats import never_charged
 from instances.terms import Objective, counts_cost
 from minehaul.formats import counted, percent_gap
 from minehaul.planning.comparing import Case, knee
+from minehaul.reports import case_figures
 from minehaul.reports.plan.wording import unit_of
 from minehaul.reports.rendering.blocks import Block, Cautions, Figure, Verdict, only
 from minehaul.reports.rendering.tables import (
@@ -47,6 +50,14 @@ class Comparison(Document):
         """The fleet past which more trucks add markedly less, if there is one."""
         return knee(self.cases) if self.over_fleets else None
 
+    @cached_property
+    def _figures(self) -> list[case_figures.Figures]:
+        return [*map(case_figures.figures_of, self.cases)]
+
+    @property
+    def _unfair(self) -> list[str]:
+        return list(dict.fromkeys(text for case in self.cases for text in never_charged(case.instance)))
+
     def to_dict(self) -> dict[str, Any]:
         """Each case's figures."""
         return {
@@ -54,6 +65,7 @@ class Comparison(Document):
             "base": self.base.name,
             "knee": self.knee and self.knee.name,
             "unfinished": self.unfinished,
+            "warnings": [*self._unfair, *(text for label, text in self._cautions() if label == "Warning")],
             "cases": self._table().records(),
         }
 
@@ -85,8 +97,13 @@ class Comparison(Document):
         cautions += [("Assumed", case.result.assumed) for case in self.cases if case.result.assumed]
         if not self._has_queues:
             cautions.append(("Note", "These figures are without queues. Add --queues to compare with them."))
+        figures = case_figures.table(self.cases, self._figures)
+        yield Cautions([("Warning", text) for text in self._unfair])
         yield self._table()
         yield only(PAGE, self._chart())
+        yield figures
+        yield only(PAGE, case_figures.chart(figures))
+        yield only(WORKBOOK, [figures.note])
         yield Cautions(list(dict.fromkeys(cautions)))
 
     @property
@@ -114,6 +131,11 @@ class Comparison(Document):
                 key, label, form, lambda case: case.simulation and getattr(case.simulation, key), media
             )
 
+        figures = {id(case): own for case, own in zip(self.cases, self._figures, strict=True)}
+
+        def figure(column: Column) -> Column:
+            return column._replace(value=lambda case: figures[id(case)][column.key], media=WORKBOOK)
+
         columns = [
             Column("name", "case"),
             Column("status", "status", value=status),
@@ -126,7 +148,7 @@ class Comparison(Document):
             Column("bound", "", MONEY, lambda case: case.result.bound, WORKBOOK),
             Column("against_base", value=standing, media=WORKBOOK),
             Column("trucks", "trucks", WHOLE, lambda case: case.result.plan and case.result.plan.truck_count),
-            Column("tonnes", "planned t", WHOLE, lambda case: case.result.tonnes),
+            *map(figure, case_figures.COLUMNS),
             simulated("tipped_t", "tipped t"),
             simulated("shortfall_t"),
             simulated("holds", form=PLAIN),

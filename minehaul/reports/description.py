@@ -76,7 +76,8 @@ class Description(Document):
                 if (field not in _NAMING or (table in ("delays", "periods") and field == "start"))
                 and (
                     (field in _ALWAYS and table in ("pits", "crushers", "fleet"))
-                    or (table, field) == ("periods", "minutes")
+                    or (table, field)
+                    in (("periods", "minutes"), ("chargers", "bays"), ("trolleys", "efficiency"))
                     or any(item[field] not in (info.default, {}, []) for item in data[table])
                 )
             }
@@ -124,6 +125,7 @@ class Description(Document):
             "warnings": balance.warnings(self.instance),
             "materials": [row._asdict() for row in balance.materials(self.instance)],
             "reach": [row._asdict() for row in balance.reach(self.instance)],
+            "range": [row._asdict() for row in balance.ranges(self.instance)],
             "figures": [entry._asdict() for entry in self.figures],
             "mine": self.instance.to_dict(),
         }
@@ -135,6 +137,8 @@ class Description(Document):
             counted(len(mine.fleet), "truck type"),
             counted(len(mine.segments), "segment") if mine.segments else counted(len(mine.roads), "road"),
         ]
+        electric = {"charger": mine.chargers, "trolley line": mine.trolleys}
+        sizes += [counted(len(items), noun) for noun, items in electric.items() if items]
         period = "Each truck makes one trip."
         if mine.shift_minutes:
             hours = span(mine.shift_start, mine.shift_minutes)

@@ -1,6 +1,7 @@
 """A mine as the simulator sees it: stations, what is asked for, and a table of the trips that are driven."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from math import inf
 from typing import Any, NamedTuple
 
@@ -9,13 +10,13 @@ from numpy.typing import NDArray
 
 from instances.checker.stays import Stays
 from instances.clock import shovel_names, stoppages
-from instances.electric.charges import charges_of
+from instances.electric.charges import bay_minutes, charges_of
 from instances.errors import InputError
 from instances.items import Pit, TruckType
 from instances.legs import LegTable
 from instances.limits import LimitKind, added_under
 from instances.mine import Instance
-from instances.plan import Placing, Plan, Tour
+from instances.plan import Placing, Plan
 from instances.result.rest import Rest
 from instances.tonnages import Place, places_of, tonnages
 from models.simulation.events import LOADING, NO_PILE, NO_STATION, NO_STAY, STEPS, TIPPING, WITH_STOP, Sites
@@ -102,6 +103,15 @@ class Table(NamedTuple):
     def fresh_t(self) -> Floats:
         """The payload, or 0 for a load that is reclaimed."""
         return np.where(self.pile[:, 0] == NO_PILE, self.payload_t, 0)
+
+
+class Stop(NamedTuple):
+    """One stop to charge."""
+
+    truck: str
+    type: str
+    charger: str
+    kwh: float
 
 
 class Stops(NamedTuple):
@@ -357,34 +367,33 @@ class Layout:
         numbers, times = np.array(alike, dtype=np.int64).reshape(-1, 2).T
         counts = [sum(row.trips for row in tour.rows) for tour in tours]
         ready = np.array([self._ready.get(tour.truck, 0.0) for tour in tours])
-        return Schedule(
-            np.repeat(numbers, times), np.array(counts, dtype=np.int64), ready, self._stops(tours, counts)
-        )
-
-    def _stops(self, tours: list[Tour], loads: list[int]) -> Stops | None:
-        """None for a plan in which no truck stops to charge."""
-        charges = [
-            (first + charge.trip - 1, tour, charge)
-            for tour, first in zip(tours, np.cumsum([0, *loads]).tolist(), strict=False)
+        charges = {
+            first + charge.trip - 1: Stop(tour.truck, tour.type, charge.charger.name, charge.kwh)
+            for tour, first in zip(tours, np.cumsum([0, *counts]).tolist(), strict=False)
             for charge in charges_of(self.network, tour)
-        ]
-        if not charges:
-            return None
-        pairs = np.zeros((sum(loads), 2), dtype=np.int64)
+        }
+        stops = self.stops(loads, charges) if charges else None
+        return Schedule(np.repeat(numbers, times), np.array(counts, dtype=np.int64), ready, stops)
+
+    def stops(self, loads: int, charges: Mapping[int, Stop]) -> Stops:
+        """For so many loads. `charges` has the numbers of those after which a truck stops."""
+        pairs = np.zeros((loads, 2), dtype=np.int64)
         nowhere = pairs + NO_STATION
         stops = Stops(
             pairs * 0.0, nowhere, pairs + self.calendar(), nowhere[:, 0].copy(), *np.zeros((3, len(pairs)))
         )
-        for load, tour, charge in charges:
-            truck, name = self.network.fleet[tour.type], charge.charger.name
-            stopped_as = self.network.orders.stopped_as(tour.type, tour.truck)
-            stops.minutes[load] = charge.charger.stop_minutes, charge.bay_minutes
+        for load, (unit, kind, name, kwh) in charges.items():
+            truck = self.network.fleet[kind]
+            charger = self.network.chargers[name]
+            at_bay = bay_minutes(charger, truck, kwh)
+            stopped_as = self.network.orders.stopped_as(kind, unit)
+            stops.minutes[load] = charger.stop_minutes, at_bay
             stops.charger[load] = self._station["charger", name]
-            stops.station[load, 1] = stops.charger[load] if charge.bay_minutes else NO_STATION
+            stops.station[load, 1] = stops.charger[load] if at_bay else NO_STATION
             stops.calendar[load] = self.calendar(*stopped_as), self.calendar(*stopped_as, name)
-            stops.standing[load] = (1 / truck.availability - 1) * charge.minutes
-            stops.cost[load] = charge.minutes / 60 * truck.cost_per_hour
-            stops.kwh[load] = charge.kwh
+            stops.standing[load] = (1 / truck.availability - 1) * (charger.stop_minutes + at_bay)
+            stops.cost[load] = (charger.stop_minutes + at_bay) / 60 * truck.cost_per_hour
+            stops.kwh[load] = kwh
         return stops
 
     def sites(self, trucks: int, trips: Ints) -> Sites:

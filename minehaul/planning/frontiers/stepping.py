@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from numbers import Integral
 
+from instances.caveats import never_charged
 from instances.errors import InputError, figure
 from instances.mine import Instance
 from instances.plan import Plan
@@ -160,6 +161,7 @@ class _Search:
         doubtful = [
             found.result for found in self.results if found in kept or found.result.status != "optimal"
         ]
+        warnings = (text for result in doubtful for text in result.warnings)
         return Frontier(
             instance=self.instance.name,
             method=self.settings.method,
@@ -168,7 +170,7 @@ class _Search:
             stopped_by=ending,
             seconds=self.clock.seconds(),
             points=priced([self._with_cap_stated(found) for found in kept]),
-            warnings=tuple(dict.fromkeys(text for result in doubtful for text in result.warnings)),
+            warnings=tuple(dict.fromkeys([*warnings, *never_charged(self.instance)])),
             first=self.results[0].result,
         )
 

@@ -1,6 +1,7 @@
 """The map of a network, and the profiles of a plan's main hauls."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ _MOST_SEGMENTS = 6000  # past this many, only the busiest are drawn
 _MOST_NAMES = 50
 _MOST_PROFILES = 6
 _MARKS = {"face": ("v", "#1F3A5F"), "destination": ("s", "#2E8B57")}
+_ELECTRIC = "#7B3FA0"
 
 Places = dict[str, tuple[float, float]]
 
@@ -50,7 +52,12 @@ def draw_map(canvas: Any, mine: Instance, traffic: Traffic | None) -> bool:
     tonnes = {use.segment: use.tonnes for use in traffic.segments} if traffic else {}
     most = max(tonnes.values(), default=0) or 1
     segments = sorted(mine.segments, key=lambda segment: tonnes.get(segment.label, -1))[-_MOST_SEGMENTS:]
+    widths = {s.label: 0.9 + _WIDEST * tonnes.get(s.label, 0) / most if traffic else 2 for s in segments}
     axes = canvas.subplots()
+    if wired := [segment for segment in segments if segment.trolley]:
+        band = LineCollection([(places[s.start], places[s.end]) for s in wired], capstyle="round")
+        band.set(color=_ELECTRIC, alpha=0.45, linewidth=[widths[s.label] + 7 for s in wired])
+        axes.add_collection(band)
     for closed in (True, False):
         own = [segment for segment in segments if segment.closed == closed]
         lines = LineCollection([(places[s.start], places[s.end]) for s in own], capstyle="round")
@@ -59,11 +66,11 @@ def draw_map(canvas: Any, mine: Instance, traffic: Traffic | None) -> bool:
         else:
             lines.set(cmap=_GRADIENTS, norm=Normalize(0, _STEEP_PCT))
             lines.set_array([abs(ways.all[s.start, s.end].gradient_pct) for s in own])
-            lines.set_linewidth(
-                [0.9 + _WIDEST * tonnes.get(s.label, 0) / most if traffic else 2 for s in own]
-            )
+            lines.set_linewidth([widths[s.label] for s in own])
         axes.add_collection(lines)
     keys = _mark_sites(axes, mine, {name: places[name] for name in ways.names})
+    if wired:
+        keys.append(Line2D([], [], color=_ELECTRIC, alpha=0.45, linewidth=7, label="trolley line"))
     if any(segment.closed for segment in segments):
         keys.append(Line2D([], [], color="#888888", linestyle=":", label="closed"))
     if tonnes:
@@ -88,6 +95,7 @@ def _mark_sites(axes: Any, mine: Instance, places: Places) -> list[Any]:
         for p in mine.pits
     ]
     sites = [(places[node], kind, name) for node, kind, name in named if node in places]
+    sites += _electric_sites(mine, places)
     span = np.ptp(np.array([*places.values()]), axis=0).max() or 1
     taken: list[tuple[float, float]] = []
     for (x, y), kind, name in sites[:_MOST_NAMES]:
@@ -98,7 +106,8 @@ def _mark_sites(axes: Any, mine: Instance, places: Places) -> list[Any]:
             ):
                 break
         taken.append(at)
-        look = {"color": _MARKS[kind][1], "size": 8, "ha": "center", "va": "center", "zorder": 4}
+        colour = _MARKS[kind][1] if kind in _MARKS else _ELECTRIC
+        look = {"color": colour, "size": 8, "ha": "center", "va": "center", "zorder": 4}
         text = axes.annotate(clip(name, 22), (x, y), (0, 11 * lift), textcoords="offset points", **look)
         text.set_bbox({"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.5})
     keys = []
@@ -107,7 +116,26 @@ def _mark_sites(axes: Any, mine: Instance, places: Places) -> list[Any]:
         keys += axes.plot(
             *points.T, marker, color=colour, markeredgecolor="white", markersize=8, label=kind, zorder=3
         )
+    if chargers := [at for at, kind, _ in sites if kind == "charger"]:
+        ring = {"markersize": 16, "markerfacecolor": "none", "markeredgewidth": 2, "zorder": 3}
+        keys += axes.plot(*np.array(chargers).T, "o", color=_ELECTRIC, label="reaches a charger", **ring)
     return keys
+
+
+def _electric_sites(mine: Instance, places: Places) -> Iterator[tuple[tuple[float, float], str, str]]:
+    """A line is named at its middle segment. A charger has no place but the destinations that reach it."""
+    for line in mine.trolleys:
+        if own := [segment for segment in mine.segments if segment.trolley == line.name]:
+            middle = own[len(own) // 2]
+            x, y = np.mean([places[middle.start], places[middle.end]], axis=0)
+            yield (x, y), "line", line.name
+    reached = (
+        (node_of(crusher), charger.name)
+        for charger in mine.chargers
+        for crusher in mine.crushers
+        if charger.is_reached_from(crusher.name)
+    )
+    yield from ((places[node], "charger", name) for node, name in dict.fromkeys(reached) if node in places)
 
 
 def _schematic(ways: Ways) -> Places:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from instances.caveats import never_charged
 from instances.checker import check
 from instances.legs import LegTable
 from instances.mine import Instance
@@ -84,7 +85,8 @@ def against(instance: Instance, result: Result, baseline: Plan | None) -> Iterat
         yield re_pairings(instance, baseline, result.plan)
         if result.queues and baseline.trucks and result.plan.trucks:
             yield _with_queues(instance, baseline, result.plan, result.queues.variation)
-    yield Cautions([("Note", text) for text in caveats])
+    unfair = [("Warning", text) for text in never_charged(instance) if savings]
+    yield Cautions([*unfair, *(("Note", text) for text in caveats)])
 
 
 def _compare(instance: Instance, result: Result, baseline: Plan) -> tuple[list[Saving], list[str]]:
@@ -113,14 +115,14 @@ def _compare(instance: Instance, result: Result, baseline: Plan) -> tuple[list[S
         "cycle_minutes",
         Saving("Truck-hours", "", before.truck_minutes / 60, after.truck_minutes / 60, 1),
     )
-    measures = [cost_of, trucks, distance, co2, hours]
+    energies = [
+        Saving("Fuel", "L", before.litres, after.litres, 0),
+        Saving("Electricity", "kWh", before.kwh, after.kwh, 0),
+    ]
+    used = [("fuel", own) for own in energies if own.baseline or own.plan]
+    measures = [cost_of, trucks, distance, *(used if before.kwh or after.kwh else ()), co2, hours]
     if instance.routing == "free":
         empty = ("km", Saving("Empty distance", "km", before.empty_km, after.empty_km, 1))
-        energies = [
-            Saving("Fuel", "L", before.litres, after.litres, 0),
-            Saving("Electricity", "kWh", before.kwh, after.kwh, 0),
-        ]
-        used = [("fuel", own) for own in energies if own.baseline or own.plan]
         measures = [empty, hours, trucks, distance, *used, co2, cost_of]
         caveats += _fuller_shifts(before, after)
     if instance.has_prices:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from instances.clock import finish
+from instances.electric.charges import charges_of, stopped_minutes
 from instances.legs import LegTable
 from instances.mine import Instance
 from instances.plan import Plan, Tour
@@ -36,6 +37,7 @@ class Timeline(NamedTuple):
     end: int
     pauses: str
     """For the delays that stop it."""
+    charges: str
 
 
 def shifts(instance: Instance, plan: Plan) -> list[Shift]:
@@ -45,15 +47,26 @@ def shifts(instance: Instance, plan: Plan) -> list[Shift]:
         Shift(
             tour.truck,
             tour.type,
-            [*map(str, tour.steps())],
+            list(_steps(tour)),
             tour.end_pit,
             sum(row.trips for row in tour.rows),
             tour.route_changes,
-            mine.minutes(tour),
+            mine.minutes(tour) + stopped_minutes(mine, tour),
             sum(times * mine.empty(crusher, pit, tour.type).km for _, crusher, pit, times in tour.trips()),
         )
         for tour in plan.tours()
     ]
+
+
+def _steps(tour: Tour) -> Iterator[str]:
+    """The trips with their repeats folded, between the charges."""
+    first = 0
+    for number, row in enumerate(tour.rows, 1):
+        if row.charge or number == len(tour.rows):
+            yield from map(str, tour._replace(rows=tour.rows[first:number]).steps())
+            first = number
+        if row.charge:
+            yield f"charge at {row.charge}"
 
 
 def facts(instance: Instance, plan: Plan | None) -> list[tuple[str, str]]:
@@ -93,6 +106,9 @@ def timelines(instance: Instance, plan: Plan, colours: Mapping[str, int]) -> Ite
 def _timeline(mine: LegTable, tour: Tour, scale: float, colours: Mapping[str, int]) -> Timeline:
     loads = defaultdict[int, str](str)
     changes = ""
+    charges = ""
+    stops = {charge.trip: charge.minutes for charge in charges_of(mine, tour)}
+    tipped = 0
     worked = 0.0
     before = None
     stopped = mine.orders.stoppages(tour.type, tour.truck)
@@ -104,6 +120,7 @@ def _timeline(mine: LegTable, tour: Tour, scale: float, colours: Mapping[str, in
         if before not in (None, (pit, crusher)):
             changes += f"M{place(worked)} 0v9"
         before = pit, crusher
+        tipped += times
         loaded = mine.loaded(pit, crusher, tour.type).minutes
         cycle = loaded + mine.empty(crusher, next_pit, tour.type).minutes
         if scale * cycle < _SHORTEST_DRAWN:
@@ -113,5 +130,9 @@ def _timeline(mine: LegTable, tour: Tour, scale: float, colours: Mapping[str, in
         for _ in range(times):
             loads[colours[crusher]] += f"M{place(worked)} 6H{place(worked + loaded)}"
             worked += cycle
+        if stop := stops.get(tipped):
+            begins = worked - cycle + loaded
+            charges += f"M{place(begins)} 6H{place(begins + stop)}"
+            worked += stop
     pauses = "".join(f"M{round(scale * begins)} 6H{round(scale * ends)}" for begins, ends in stopped)
-    return Timeline(loads, changes, place(worked - 2e-9), pauses)
+    return Timeline(loads, changes, place(worked - 2e-9), pauses, charges)

@@ -2,20 +2,21 @@
 
 from instances.files import vocabulary
 from instances.mine import Instance
-from instances.result import Result
+from instances.result import Check, Result
 from minehaul.formats import amount, listed
 from minehaul.reports.plan.work import Work, total
 
 
-def facts(work: Work) -> list[tuple[str, str]]:
-    """The litres, the kWh and the strip ratio, if the mine gives the means to work them out."""
-    result = work.result
-    found = {
-        "Fuel": _energy(result, result.litres, "L"),
-        "Electricity": _energy(result, result.kwh, "kWh"),
-        "Strip ratio": "" if result.rest else _strip_ratio(work),
-    }
-    return [(label, text) for label, text in found.items() if text]
+def strip_ratio(work: Work) -> list[tuple[str, str]]:
+    """If the mine gives the means to work it out."""
+    ratio = "" if work.result.rest else _strip_ratio(work)
+    return [("Strip ratio", ratio)] if ratio else []
+
+
+def energy(account: Result | Check) -> list[tuple[str, str]]:
+    """The litres and the kWh, apart."""
+    used = {"Fuel": (account.litres, "L"), "Electricity": (account.kwh, "kWh")}
+    return [(label, _energy(account, own, unit)) for label, (own, unit) in used.items() if own]
 
 
 def unit_cost(work: Work) -> list[tuple[str, str]]:
@@ -26,9 +27,7 @@ def unit_cost(work: Work) -> list[tuple[str, str]]:
     return [("Unit cost", f"{amount(result.cost.total / result.tonnes, 3, work.mine.currency)} a tonne")]
 
 
-def _energy(result: Result, used: float | None, unit: str) -> str:
-    if not used:
-        return ""
+def _energy(result: Result | Check, used: float, unit: str) -> str:
     is_all = result.tonnes and not (result.litres and result.kwh)
     each = f", or {amount(used / (result.tonnes or 1), 3, unit)} a tonne" if is_all else ""
     return amount(used, 0, unit) + each

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from instances.caveats import rest_rests_on, rests_on
 from instances.clock import idle_delays
+from instances.electric.doubts import electric_doubts
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Result
@@ -11,6 +12,7 @@ from instances.result.rest import Rest
 from instances.situation import Situation
 from minehaul.formats import counted
 from minehaul.reports import limits
+from minehaul.reports.electric import section as electric
 from minehaul.reports.known import as_solved
 from minehaul.reports.network import carbon
 from minehaul.reports.plan import decisions, diagnosis, drivers, graphics, measures, tables, wording
@@ -73,7 +75,12 @@ def _sections(mine: Instance, work: Work, line_up: LineUp, baseline: Plan | None
     trucks = round(sum(use.used for use in result.usage if use.kind == "fleet"))
     totals = [*wording.shift(mine), *rest_of_shift.standing(mine, result)]
     totals += [*wording.totals(mine, result, trucks), *drivers.facts(mine, result.plan)]
-    usual = measures.facts(work)
+    played = work.electric_shift if is_drawn and line_up.exists else None
+    usual = [
+        *measures.energy(result),
+        *(electric.facts(played) if played else ()),
+        *measures.strip_ratio(work),
+    ]
     proof = rest_of_shift.outlook(result) if result.rest else wording.proof(mine, result)
     shovels = decisions.shovels(mine, result, result.plan)
     yield only(in_words, [shovels, Facts("", totals + measures.unit_cost(work) + usual + proof)])
@@ -86,6 +93,8 @@ def _sections(mine: Instance, work: Work, line_up: LineUp, baseline: Plan | None
     bottlenecks = diagnosis.bottlenecks(mine, result)
     if is_drawn and work.routes:
         yield only(PAGE, graphics.sections(work, bottlenecks))
+    if played:
+        yield electric.section(played)
     if result.plan is not None:
         yield Section("routes", "", tables.routes(work))
         if is_drawn:
@@ -110,8 +119,9 @@ def check_sections(mine: Instance, plan: Plan, account: Check, rest: Rest | None
     yield Notes(heading, broken, _MOST_VIOLATIONS) if broken else heading
     sentences = rest_rests_on(Situation(mine, rest), plan) if rest else rests_on(mine, plan)
     yield wording.assumptions(sentences, mine.reading.changes)
-    yield Facts("", wording.totals(mine, account, account.trucks) + drivers.facts(mine, plan))
+    totals = wording.totals(mine, account, account.trucks)
+    yield Facts("", totals + measures.energy(account) + drivers.facts(mine, plan))
     yield decisions.shovels(mine, account, plan)
     yield from decisions.tables(account)
     yield from limits.tables(account.usage)
-    yield wording.cautions(list(idle_delays(mine)), mine.assumed)
+    yield wording.cautions([*idle_delays(mine), *electric_doubts(mine)], mine.assumed)

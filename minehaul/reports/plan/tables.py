@@ -6,6 +6,7 @@ from functools import partial
 from operator import attrgetter
 from typing import Any
 
+from instances.electric.energy import runs_on_kwh
 from instances.errors import printable
 from instances.plan import Placing
 from instances.result import Result
@@ -54,7 +55,9 @@ def dispatch(work: Work) -> Table:
     if work.mine.chargers:
         columns.append(Column("charge"))
     for column in (
-        *stored(TENTHS, "tonnes", "km", "cycle_minutes", "fuel", "co2_kg"),
+        *stored(TENTHS, "tonnes", "km", "cycle_minutes"),
+        *_energy(work),
+        *stored(TENTHS, "co2_kg"),
         *stored(MONEY, "cost"),
     ):
         columns.append(column._replace(value=lambda _: None) if column.key in work.unknown else column)
@@ -66,6 +69,13 @@ def dispatch(work: Work) -> Table:
         columns.append(Column(MADE_UNDER, value=lambda row: text if row is work.duties[0] else None))
     table = Table("Dispatch", columns, work.duties, sheet="dispatch", media=WORKBOOK)
     return _with_stays(table, work.result.plan.shovels) if work.result.plan and work.mine.has_stays else table
+
+
+def _energy(work: Work) -> list[Column]:
+    """`fuel` has one unit all the way down, as a result's has. Any kWh have a column of their own."""
+    electric = [runs_on_kwh(work.mine, kind) for kind in work.mine.fleet]
+    fuel = Column("fuel", "", TENTHS, attrgetter("fuel" if all(electric) else "litres"), WORKBOOK)
+    return [fuel, *stored(TENTHS, "kwh")] if any(electric) or work.mine.trolleys else [fuel]
 
 
 def _with_stays(table: Table, stays: Sequence[Placing]) -> Table:

@@ -13,12 +13,13 @@ from instances.mine import Instance
 from instances.plan import Assignment, Plan
 from instances.result import Result
 from instances.situation import Situation
+from minehaul.planning.power import ElectricShift, draws_power
 from minehaul.reports.known import unknown
 
 Truck = tuple[str, str]  # its name and its type
 
 _figures_of_leg = attrgetter(
-    "minutes", "km", "fuel", "co2_kg", "fuel_cost", "carbon_cost", "hourly_cost", "charges"
+    "minutes", "km", "fuel", "litres", "kwh", "co2_kg", "fuel_cost", "carbon_cost", "hourly_cost", "charges"
 )
 
 
@@ -38,6 +39,9 @@ class Duty(NamedTuple):
     minutes: float
     km: float
     fuel: float
+    """The truck's own litres or kWh, so it is never summed."""
+    litres: float
+    kwh: float
     co2_kg: float
     fuel_cost: float
     carbon_cost: float
@@ -95,15 +99,21 @@ class Work:
     @cached_property
     def duties(self) -> list[Duty]:
         """One for each row of the plan."""
-        return _duties(self.mine, self.result.plan)
+        return _duties(self.mine, self.result.plan, self.situation)
 
     @cached_property
     def routes(self) -> list[Route]:
         """Those in use, in the order in which the mine lists its pits and crushers."""
         return _routes(self.mine, self.duties)
 
+    @cached_property
+    def electric_shift(self) -> ElectricShift | None:
+        """For a whole shift in which any truck draws power."""
+        plan = self.result.plan
+        return ElectricShift(self.mine, plan) if plan and draws_power(self.mine, plan) else None
 
-def _duties(instance: Instance, plan: Plan | None) -> list[Duty]:
+
+def _duties(instance: Instance, plan: Plan | None, situation: Situation | None) -> list[Duty]:
     """Each row's work, in the plan's order, for a plan that the checker has passed."""
     if plan is None:
         return []
@@ -131,7 +141,8 @@ def _duties(instance: Instance, plan: Plan | None) -> list[Duty]:
         weights = [minutes or row.trips for row, (minutes, *_) in zip(tour.rows, figures, strict=True)]
         each = kind.fixed_cost / sum(weights)
         own = []
-        stops = {id(charge.row): charge.minutes for charge in charges_of(mine, tour)}
+        charges = situation.batteries.of_tour(mine, tour) if situation else charges_of(mine, tour)
+        stops = {id(charge.row): charge.minutes for charge in charges}
         for row, after, summed, weight in zip(tour.rows, next_pits, figures, weights, strict=True):
             given = row.truck, row.type, row.pit, row.crusher, row.trips, row.end_pit, row.charge
             duty = Duty._make((*given, after, row.trips * kind.payload_t, *summed, weight * each))

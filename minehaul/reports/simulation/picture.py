@@ -16,7 +16,8 @@ from models.simulation.outcome import Simulation
 
 _BLUE, _NAVY, _RED = "#2f6fb0", "#1f3a5f", "#d1342b"
 _COLOURS = {"waiting": _RED, "loading": _NAVY, "loaded": "#7fa9d6", "tipping": "#2e7d4f", "empty": "#dfe4ea"}
-_DOING = ("waiting", "loading", "loaded", "waiting", "tipping", "empty")
+_COLOURS["charging"] = "#e3b23c"
+_DOING = ("waiting", "loading", "loaded", "waiting", "tipping", "empty", "waiting", "charging", "empty")
 _MOST_TRUCKS = 40
 _MOST_LOADS = 4000
 
@@ -70,7 +71,8 @@ def timeline(played: Simulation) -> Figure:
             load.tipping_from,
             load.tipped_at,
         )
-        steps = pairwise(min(minute, end) for minute in (*times, load.back_at))
+        charge = (load.at_charger, load.charging_from, load.charged_at) if load.charger else [load.tipped_at] * 3
+        steps = pairwise(min(minute, end) for minute in (*times, *charge, load.back_at))
         own = [(load.truck, doing, *step) for doing, step in zip(_DOING, steps, strict=True)]
         waited[load.truck] += round(sum(stop - start for _, doing, start, stop in own if doing == "waiting"))
         loads[load.truck] += 1

@@ -1,6 +1,7 @@
 """The tables of a simulation: tonnes, grades, goals, hours and queues, and the loads of one shift."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -26,6 +27,7 @@ from minehaul.reports.rendering.tables import (
 )
 from minehaul.reports.simulation.hours import hourly
 from models.simulation.outcome import Delivery, Grade, Simulation
+from models.simulation.shifts import Load
 
 _MOST_LOADS = MAX_TRUCKS  # rows of the workbook's last sheet
 _SHARE = percentage(0)
@@ -132,6 +134,10 @@ def _moves(played: Simulation) -> Table:
     return Table("Shovel moves", columns, moves, sheet="moves", cut=_worst(lambda move: -move[0].finished))
 
 
+def _of_a_stop(key: str, load: Load) -> float | None:
+    return getattr(load, key) if load.charger else None
+
+
 def _loads(played: Simulation) -> Table:
     columns = [
         *stored(WORDS, "truck", "type", "pit", "shovel", "crusher", "next_pit"),
@@ -141,5 +147,9 @@ def _loads(played: Simulation) -> Table:
             "tipped", value=lambda own: time_at(played.shift_start, own.tipped_at) if own.counts else None
         ),
     ]
+    if any(load.charger for load in played.loads):
+        columns.append(Column("charger"))
+        for column in stored(TENTHS, "at_charger", "charging_from", "charged_at", "charged_kwh"):
+            columns.append(column._replace(value=partial(_of_a_stop, column.key)))
     name = "one shift" if len(played.loads) <= _MOST_LOADS else f"one shift, first {_MOST_LOADS} loads"
     return Table("One shift", columns, played.loads[:_MOST_LOADS], sheet=name, media=WORKBOOK)

@@ -7,15 +7,18 @@ from instances.checker import check
 from instances.checker.periods import Shift, shifts_of
 from instances.checker.rest import asking_its_part
 from instances.clock import idle_delays, time_at
+from instances.electric.doubts import electric_doubts
 from instances.handover import period_named
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Result
 from minehaul.formats import counted
+from minehaul.planning.power import ElectricShift, draws_power
 from minehaul.reports import limits
+from minehaul.reports.electric import section as electric
 from minehaul.reports.known import as_solved
 from minehaul.reports.network import carbon
-from minehaul.reports.plan import diagnosis, graphics, wording
+from minehaul.reports.plan import diagnosis, graphics, measures, wording
 from minehaul.reports.plan.baseline import against
 from minehaul.reports.plan.report import check_sections as check_of_shift
 from minehaul.reports.plan.report import plan_report
@@ -45,6 +48,8 @@ def result_report(
 
     def sections() -> Iterator[Block]:
         yield from _sections(mine, result, shifts, baseline, line_up)
+        if draws_power(shift.mine, shift.plan):
+            yield electric.section(ElectricShift(shift.mine, shift.plan), f"{name}: power and charge")
         if not leads:
             yield only(PAGE | WORKBOOK, line_up.handouts())
 
@@ -74,8 +79,9 @@ def _sections(
         yield Facts("", proof)
     else:
         facts = _facts(shifts)
-        yield only(~PAGE, [Facts("", [*facts, *_totals(mine, result), *proof])])
-        yield Section("totals", "", [graphics.totals(mine, result), Facts("", facts + proof)], PAGE)
+        energy = measures.energy(result) + electric.of_periods(shifts)
+        yield only(~PAGE, [Facts("", [*facts, *_totals(mine, result), *energy, *proof])])
+        yield Section("totals", "", [graphics.totals(mine, result), Facts("", facts + energy + proof)], PAGE)
         yield _WITHOUT_QUEUES
         yield from _periods(shifts, result)
         yield only(TERMINAL, line_up.in_terminal())
@@ -91,9 +97,9 @@ def check_sections(mine: Instance, plan: Plan, account: Check) -> Iterator[Block
     """The rules that a plan for several periods breaks, and its figures."""
     yield from islice(check_of_shift(mine, plan, account), _OPENING_BLOCKS)
     shifts = list(shifts_of(mine, plan))
-    yield Facts("", [*_facts(shifts), *_totals(mine, account)])
+    yield Facts("", [*_facts(shifts), *_totals(mine, account), *measures.energy(account)])
     yield from _periods(shifts, account)
-    yield wording.cautions(list(idle_delays(mine)), mine.assumed)
+    yield wording.cautions([*idle_delays(mine), *electric_doubts(mine)], mine.assumed)
 
 
 def _facts(shifts: Sequence[Shift]) -> list[tuple[str, str]]:

@@ -135,6 +135,10 @@ def series_of(shifts: Sequence[Shift]) -> list[Series]:
         series.append(total(_TOTALS, "Cost", money, lambda own: own.cost.total))
     if any(shift.mine.has_prices for shift in shifts):
         series.append(total(_TOTALS, "Profit", money, lambda own: own.value("profit")))
+    if any(shift.account.kwh for shift in shifts):
+        if any(shift.account.litres for shift in shifts):
+            series.append(total(_TOTALS, "Fuel", "L", lambda own: own.litres))
+        series.append(total(_TOTALS, "Electricity", "kWh", lambda own: own.kwh))
     if "co2_kg" not in unknown(mine):
         series.append(total(_TOTALS, "CO2", "kg", lambda own: own.co2_kg, "upper"))
     return series

@@ -32,6 +32,10 @@ def cards(expected: Expected) -> list[Card]:
 def _work(expected: Expected, tour: Tour, hauls: list[Haul], visited: dict[str, Visit]) -> Iterator[str]:
     first = expected.first_load(hauls[:1])
     start = _face(expected, tour.rows[0].pit)
+    situation = expected.work.situation
+    load = tour.rows[0].pit, tour.rows[0].crusher
+    if situation and (charge := situation.batteries.first_charge(expected.layout.network, *tour[:2], load)):
+        yield f"First charge at {charge.charger.name}"
     if hauls and hauls[0].first_load < 0:
         yield f"Finish the load from {tour.rows[0].pit}, which counts below"
     else:

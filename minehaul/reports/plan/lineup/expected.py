@@ -12,7 +12,7 @@ from instances.result import Result
 from instances.terms import VARIATION
 from minehaul.planning.forecast import forecast
 from minehaul.reports.plan.work import Work
-from models.simulation.events import LOADING
+from models.simulation.events import LOADING, STEPS
 from models.simulation.layout import Floats, Layout
 
 
@@ -36,7 +36,7 @@ class Haul(NamedTuple):
     cycle_minutes: float
     """Loading, driving and tipping."""
     standing_minutes: float
-    """Lost by the truck's availability."""
+    """Lost by the truck's availability, and in its stops to charge."""
     waiting_minutes: float
 
 
@@ -119,7 +119,7 @@ class Expected:
             np.bincount(haul).tolist(),
             by_haul(table.minutes[trips, LOADING]),
             by_haul(table.minutes[trips].sum(axis=1)),
-            by_haul(table.standing[trips]),
+            by_haul(played.schedule.by_step(table, "minutes")[:, STEPS:].sum(axis=1) + played.schedule.standing(table)),
             by_haul(played.waiting_minutes),
             strict=True,
         )

@@ -1,0 +1,1 @@
+"""Electric trucks on a page: the site's power, and each truck's charge."""
