@@ -7,13 +7,23 @@ import numpy as np
 from heuristics.queues import rounds
 from heuristics.queues.parameters import SEARCH
 from heuristics.queues.playing import play
-from heuristics.queues.state import DRAFTS, MORE, STATION, TALLY, TRUCK, VISIT, Fleet, Shift
-from heuristics.queues.tables import Aim, Mine
+from heuristics.queues.state import DRAFTS, MORE, NO_CHARGER, STATION, STOP, TALLY, TRUCK, VISIT, Fleet, Shift
+from heuristics.queues.tables import Aim, Duty, Mine
 from instances.generator import generate_with_plan
 from instances.terms import TOLERANCE
 from models.draws import stream
-from models.form.lanes import Floats, Ints
-from models.simulation.events import STEPS, Sites, Steps, Trucks, lined_up
+from models.form.lanes import Floats
+from models.simulation.events import (
+    NO_PILE,
+    NO_STATION,
+    NO_STAY,
+    STEPS,
+    WITH_STOP,
+    Sites,
+    Steps,
+    Trucks,
+    lined_up,
+)
 from models.simulation.outcome import ALLOWED_SHORTFALL
 from models.simulation.shifts import draw
 
@@ -40,10 +50,10 @@ class Annealer:
         self.mine = mine
         self._rng = rng
         self._is_random = variation > 0
-        self._fleet = _fleet_of(mine, mine.first_trucks(), rng)
+        self._fleet = _fleet_of(mine, mine.first_duties(), rng)
         self._shift = _shift_for(mine, self._fleet, variation, rng)
         self._trucks = self._fleet.trucks[: -DRAFTS - 1]
-        self.found: list[tuple[Rank, list[tuple[int, Ints]]]] = []
+        self.found: list[tuple[Rank, list[Duty]]] = []
         """Ever better plans that keep every limit on paper, as `Mine.plan_of` takes them."""
         self._short_error = self._short_spread = self._room = 0.0
         self._credit = 0.0
@@ -127,10 +137,12 @@ class Annealer:
             self._credit -= runs * self.loads
             if self.found and rank >= self.found[-1][0]:
                 return
-        working = zip(self._trucks[["crew", "loads"]].tolist(), self._fleet.routes, strict=False)
-        self.found.append(
-            (rank, [(crew, routes[:loads].copy()) for (crew, loads), routes in working if loads])
-        )
+        fleet = self._fleet
+        duties = [
+            Duty(crew, fleet.routes[truck, :loads].copy(), fleet.stops["charger"][truck, :loads].astype(int))
+            for truck, (crew, loads) in enumerate(self._trucks[["crew", "loads"]].tolist())
+        ]
+        self.found.append((rank, [own for own in duties if len(own.routes)]))
 
     def _adjust_prices(self, cooled: float) -> None:
         """By the method of multipliers."""
@@ -187,7 +199,8 @@ class Annealer:
 
         error = np.where(working, trucks["seen"] - trucks["finish"] + trucks["doubt"], 0.0)
         trucks["doubt"] *= 1 - rate
-        visits = fleet.visits["count"]
+        visits = fleet.visits["count"].copy()
+        visits[self.mine.tables.chargers["station"]] = 0  # only a shovel has minutes that the formula lacks
         a_visit = visits @ (error / trucks["loads"].clip(1)) / visits.sum(axis=1).clip(1)
         stations["extra"] += rate * a_visit - SEARCH.forgetting * stations["extra"] * (
             stations["trucks"] == 0
@@ -217,14 +230,15 @@ def load_kernels() -> None:
     Annealer(Mine(instance, plan, Aim("cost", 1.0, 1.0)), 0.0, np.random.default_rng(0)).round(0.0, 0.0)
 
 
-def _fleet_of(mine: Mine, trucks: list[tuple[int, Ints]], rng: np.random.Generator) -> Fleet:
+def _fleet_of(mine: Mine, trucks: list[Duty], rng: np.random.Generator) -> Fleet:
     tables, scale = mine.tables, mine.aim.scale
     count = min(int((1 + SEARCH.spare_trucks) * len(trucks)) + 3, sum(tables.crews["size"].tolist()) + 1)
-    width = 2 * max(len(routes) for _, routes in trucks) + 2
+    width = 2 * max(len(own.routes) for own in trucks) + 2
     stations = len(mine.layout.stations) + 1
     fleet = Fleet(
         trucks=np.zeros(count + DRAFTS + 1, TRUCK),
         routes=np.zeros((count + DRAFTS + 1, width), dtype=np.int64),
+        stops=np.zeros((count + DRAFTS + 1, width), STOP),
         rows=mine.rows.copy(),
         short=np.zeros(mine.rows["group"].max() + 1),
         stations=np.zeros(stations, STATION),
@@ -232,15 +246,21 @@ def _fleet_of(mine: Mine, trucks: list[tuple[int, Ints]], rng: np.random.Generat
         visitors=np.zeros((stations, count + 1), dtype=np.int64),
         at_work=np.zeros(len(tables.crews), dtype=np.int64),
         more=np.zeros(len(tables.lanes), MORE),
-        touched_lanes=np.zeros(2 * DRAFTS * (2 * width + 1 + len(tables.counted)), dtype=np.int64),
+        touched_lanes=np.zeros(
+            2 * DRAFTS * (2 * width + 2 + len(tables.chargers) + len(tables.counted)), dtype=np.int64
+        ),
         touched_stations=np.zeros(stations, dtype=np.int64),
         touched_trucks=np.zeros(count + 1, dtype=np.int64),
         tally=np.zeros(1, TALLY),
         random=stream(rng),
     )
-    for own, row, (crew, routes) in zip(fleet.trucks, fleet.routes, trucks, strict=False):
+    for own, row, (crew, routes, chargers) in zip(fleet.trucks, fleet.routes, trucks, strict=False):
         own["crew"], own["loads"] = crew, len(routes)
         row[: len(routes)] = routes
+        stops = np.flatnonzero(chargers != NO_CHARGER)
+        own["first_stop"], own["prefers"] = (
+            (stops[0] + 1, chargers[stops[0]]) if len(stops) else (len(routes), 0)
+        )
     tally = fleet.tally[0]
     tally["scale"] = scale
     tally["a_load"] = mine.layout.table.payload_t.mean()
@@ -255,7 +275,8 @@ def _fleet_of(mine: Mine, trucks: list[tuple[int, Ints]], rng: np.random.Generat
 
 def _shift_for(mine: Mine, fleet: Fleet, variation: float, rng: np.random.Generator) -> Shift:
     layout, table = mine.layout, mine.layout.table
-    trucks, width = len(fleet.trucks) - DRAFTS - 1, STEPS * fleet.routes.shape[1]
+    steps = len(WITH_STOP) if len(mine.tables.chargers) else STEPS
+    trucks, width = len(fleet.trucks) - DRAFTS - 1, steps * fleet.routes.shape[1]
     columns = (
         table.station,
         table.minutes,
@@ -268,11 +289,16 @@ def _shift_for(mine: Mine, fleet: Fleet, variation: float, rng: np.random.Genera
     opening = layout.sites(trucks, np.zeros(0, dtype=np.int64))
     first = width * np.arange(trucks)
     line = lined_up(first, first, 0.0)
-    factors = draw(rng, variation, (trucks * width + _FACTORS) // STEPS).ravel()
+    factors = draw(rng, variation, (trucks * width + _FACTORS) // STEPS + 1).ravel()
     runs = max(SEARCH.judging_runs, SEARCH.move_runs)
     return Shift(
         table=Steps(*(column.ravel() for column in columns)),
-        steps=Steps(*(np.zeros(trucks * width, column.dtype) for column in columns)),
+        steps=Steps(
+            *(
+                np.full(trucks * width, value)
+                for value in Steps(NO_STATION, 0.0, 0.0, 0, NO_PILE, 0.0, NO_STAY)
+            )
+        ),
         planned=np.zeros(trucks * width),
         standing=np.zeros(trucks * width),
         sites=Sites(*map(np.copy, opening)),
@@ -284,5 +310,6 @@ def _shift_for(mine: Mine, fleet: Fleet, variation: float, rng: np.random.Genera
         played_rows=np.flatnonzero(fleet.rows["is_played"]),
         short=np.zeros(len(fleet.short)),
         outcomes=np.zeros((2, 2, runs)),
+        width=steps,
         end=float(layout.end),
     )

@@ -8,9 +8,10 @@ formula for each shovel, and the finish for each truck.
 import math
 from typing import Any
 
+from heuristics.queues.charging import place_stops
 from heuristics.queues.moves import lap_of
 from heuristics.queues.parameters import SEARCH
-from heuristics.queues.state import DRAFTS, FREE, Fleet, Records, Tables
+from heuristics.queues.state import DRAFTS, FREE, NO_CHARGER, Fleet, Records, Tables
 from models.compiling import helper
 from models.form.lanes import Floats
 
@@ -32,12 +33,10 @@ def way_back(tables: Tables, fleet: Fleet, truck: int, place: int) -> int:
 
 
 @helper
-def measure(tables: Tables, fleet: Fleet, draft: int) -> bool:
-    """Work out a draft's minutes without the queues at shovels. Returns whether its truck may drive it."""
+def _may_drive(tables: Tables, fleet: Fleet, draft: int) -> bool:
+    """Whether a draft's loads and their order are open to its truck. It gets its stops to charge."""
     own, routes = fleet.trucks[draft], fleet.routes[draft]
-    crew = tables.crews[own.crew]
-    minutes = at_face = extra = shovel_waits = tip_waits = after_tipping = 0.0
-    changes = shovel = 0
+    shovel = 0
     for place in range(own.loads):
         if routes[place] < 0 or tables.load_of[own.crew, routes[place]] < 0:
             return False
@@ -49,16 +48,40 @@ def measure(tables: Tables, fleet: Fleet, draft: int) -> bool:
             follows = 0 < tables.routes[routes[place - 1]].stay < tables.routes[routes[place]].stay
             if not follows or load.shovel != shovel:
                 return False
-            at_face = 0.0
         shovel = load.shovel
-        cycle = load.minutes + tables.lanes[back].minutes
+        fleet.stops[draft, place].charger = NO_CHARGER
+        fleet.stops[draft, place].kwh = max(tables.lanes[load.lane].kwh + tables.lanes[back].kwh, 0.0)
+    if tables.longest_lap > 1 and lap_of(routes, own.loads, True) > tables.longest_lap:
+        return False
+    return not (own.loads and tables.crews[own.crew].battery_kwh) or place_stops(tables, fleet, draft)
+
+
+@helper
+def measure(tables: Tables, fleet: Fleet, draft: int) -> bool:
+    """Work out a draft's minutes without its queues. Returns whether its truck may drive it."""
+    if not _may_drive(tables, fleet, draft):
+        return False
+    own, routes = fleet.trucks[draft], fleet.routes[draft]
+    crew = tables.crews[own.crew]
+    minutes = at_face = extra = shovel_waits = tip_waits = after_tipping = 0.0
+    changes = 0
+    for place in range(own.loads):
+        load = tables.loads[tables.load_of[own.crew, routes[place]]]
+        cycle = load.minutes + tables.lanes[way_back(tables, fleet, draft, place)].minutes
+        stop = fleet.stops[draft, place]
+        if stop.charger != NO_CHARGER:
+            cycle += stop.minutes + tables.chargers[stop.charger].stop_minutes
+            shovel_waits += fleet.stations[tables.chargers[stop.charger].station].wait * (
+                place + 1 < own.loads
+            )
         minutes += cycle
-        at_face += cycle
+        moved_on = tables.longest_lap == 1 and place > 0 and routes[place] != routes[place - 1]
+        at_face = cycle if moved_on else at_face + cycle
         if at_face > tables.routes[routes[place]].share * crew.working_minutes:
             return False
         after_tipping = cycle / crew.availability - load.minutes
-        extra += fleet.stations[shovel].extra
-        shovel_waits += fleet.stations[shovel].wait
+        extra += fleet.stations[load.shovel].extra
+        shovel_waits += fleet.stations[load.shovel].wait
         tip_waits += fleet.stations[load.tip].wait
         changes += place > 1 and routes[place] != routes[place - 2]
     own.work = minutes / crew.availability + tip_waits
@@ -66,7 +89,7 @@ def measure(tables: Tables, fleet: Fleet, draft: int) -> bool:
     own.tip_waits = tip_waits
     own.shovel_waits = shovel_waits
     own.changes = changes * (tables.longest_lap == FREE)
-    return tables.longest_lap <= 1 or lap_of(routes, own.loads, True) <= tables.longest_lap
+    return True
 
 
 @helper
@@ -82,6 +105,8 @@ def doubt(fleet: Fleet, draft: int) -> bool:
     for place in range(min(new.loads, old.loads) * (new.crew == old.crew)):
         same += fleet.routes[draft, place] == fleet.routes[new.replaces, place]
     changed = 1 - same / max(new.loads, old.loads, 1)
+    if new.first_stop != old.first_stop or new.prefers != old.prefers:
+        changed = max(changed, 0.5)
     if tally.pessimism:
         later = tally.pessimism * tally.spread * math.sqrt(changed) - changed * min(new.error, 0.0)
         new.doubt = max(new.doubt, later)
@@ -115,7 +140,7 @@ def own_rise(tables: Tables, fleet: Fleet, draft: int) -> float:
 
 
 @helper
-def _add_trip(fleet: Fleet, lane: int, sign: int) -> None:
+def _add_trip(fleet: Fleet, lane: int, sign: float) -> None:
     if not fleet.more[lane].is_listed:
         fleet.more[lane].is_listed = 1
         fleet.touched_lanes[fleet.tally[0].lanes] = lane
@@ -128,22 +153,30 @@ def list_lanes(tables: Tables, fleet: Fleet, drafts: int) -> None:
     """Note what a move adds to each lane. Most of a draft's trips cancel those of its truck."""
     for index in range(fleet.tally[0].lanes):
         more = fleet.more[fleet.touched_lanes[index]]
-        more.trips = more.is_listed = 0
+        more.trips = 0.0
+        more.is_listed = 0
     fleet.tally[0].lanes = 0
     for side in range(2 * drafts):
         draft = len(fleet.trucks) - DRAFTS - 1 + side // 2
-        sign = 2 * (side % 2) - 1
+        sign = 2.0 * (side % 2) - 1
         truck = draft if sign > 0 else fleet.trucks[draft].replaces
         own, routes = fleet.trucks[truck], fleet.routes[truck]
         for place in range(own.loads):
             _add_trip(fleet, tables.loads[tables.load_of[own.crew, routes[place]]].lane, sign)
             _add_trip(fleet, way_back(tables, fleet, truck, place), sign)
+            stop = fleet.stops[truck, place]
+            if stop.charger != NO_CHARGER:
+                charger = tables.chargers[stop.charger]
+                _add_trip(fleet, charger.lane, sign * stop.minutes)
+                _add_trip(
+                    fleet, tables.crews[own.crew].stop_lane, sign * (stop.minutes + charger.stop_minutes)
+                )
         if own.loads:
             _add_trip(fleet, tables.crews[own.crew].lane, sign)
         for limit in range(len(tables.counted)):
             for place in range(own.loads):
                 if tables.counted[limit, tables.load_of[own.crew, routes[place]]]:
-                    _add_trip(fleet, len(tables.lanes) - len(tables.counted) + limit, sign)
+                    _add_trip(fleet, tables.first_counter + limit, sign)
                     break
 
 
@@ -232,44 +265,54 @@ def _count_late(tables: Tables, fleet: Fleet, truck: int, sign: int) -> None:
 
 
 @helper
+def _queue_at(fleet: Fleet, station: int, truck: int, sign: int, minutes: float) -> float:
+    """Enter one visit of a truck, or with -1 take it away. Returns the waits that go with its last."""
+    own, visit, visitors = fleet.stations[station], fleet.visits[station, truck], fleet.visitors[station]
+    if not own.is_touched:
+        own.is_touched = 1
+        fleet.touched_stations[fleet.tally[0].stations] = station
+        fleet.tally[0].stations += 1
+    if not visit.count:
+        index = own.trucks
+        while index and visitors[index - 1] > truck:
+            visitors[index] = visitors[index - 1]
+            index -= 1
+        visitors[index] = truck
+        own.trucks += 1
+    visit.count += sign
+    visit.loading += sign * minutes
+    if visit.count:
+        return 0.0
+    own.trucks -= 1
+    for index in range(own.trucks):
+        visitors[index] = visitors[index + (visitors[index] >= truck)]
+    waits: float = visit.waits
+    visit.waits = visit.loading = 0.0
+    return waits
+
+
+@helper
 def _visit(tables: Tables, fleet: Fleet, truck: int, sign: int) -> None:
-    """Enter a truck at its shovels, or with -1 take it and its waits away."""
+    """Enter a truck at its shovels and chargers, or with -1 take it and its waits away."""
     own, tally = fleet.trucks[truck], fleet.tally[0]
-    waiting_cost = tables.crews[own.crew].waiting_cost
     fleet.at_work[own.crew] += sign * (own.loads > 0)
-    tally.played += sign * waiting_cost * own.tip_waits
     tally.fines += sign * SEARCH.for_a_change * tally.scale * own.changes
+    waits = 0.0
     for place in range(own.loads):
         load = tables.loads[tables.load_of[own.crew, fleet.routes[truck, place]]]
-        if load.shovel == len(fleet.stations) - 1:
-            continue
-        shovel, visit = fleet.stations[load.shovel], fleet.visits[load.shovel, truck]
-        visitors = fleet.visitors[load.shovel]
-        if not shovel.is_touched:
-            shovel.is_touched = 1
-            fleet.touched_stations[tally.stations] = load.shovel
-            tally.stations += 1
-        if not visit.count:
-            index = shovel.trucks
-            while index and visitors[index - 1] > truck:
-                visitors[index] = visitors[index - 1]
-                index -= 1
-            visitors[index] = truck
-            shovel.trucks += 1
-        visit.count += sign
-        visit.loading += sign * load.loading
-        if not visit.count:
-            shovel.trucks -= 1
-            for index in range(shovel.trucks):
-                visitors[index] = visitors[index + (visitors[index] >= truck)]
-            tally.played -= waiting_cost * visit.waits
-            own.finish -= visit.waits
-            visit.waits = visit.loading = 0.0
+        if load.shovel != len(fleet.stations) - 1:
+            waits += _queue_at(fleet, load.shovel, truck, sign, load.loading)
+        stop = fleet.stops[truck, place]
+        if stop.charger != NO_CHARGER and place + 1 < own.loads:  # a stop after the last load delays none
+            charger = tables.chargers[stop.charger]
+            waits += _queue_at(fleet, charger.station, truck, sign, stop.minutes / charger.bays)
+    own.finish -= waits
+    tally.played += tables.crews[own.crew].waiting_cost * (sign * own.tip_waits - waits)
 
 
 @helper
 def wait_at(fleet: Fleet, station: int) -> float:
-    """The mean wait w at a shovel, which is busy for a share u of the time for which its trucks work.
+    """The mean wait w at a shovel or a charger, which is busy for a share u of the time for which its trucks work.
 
     As in a simple queue, w = crowding × service × u / (1 − u), where a truck never waits for itself. Waiting
     makes the trucks work longer, so u = loading / (work + visits × w). That is a quadratic in w.
@@ -352,5 +395,8 @@ def exchange(tables: Tables, fleet: Fleet, drafts: int) -> None:
         trucks[draft].replaces = truck
         for place in range(max(trucks[truck].loads, trucks[draft].loads)):
             routes[truck, place], routes[draft, place] = routes[draft, place], routes[truck, place]
+            fleet.stops[spare, 0] = fleet.stops[truck, place]
+            fleet.stops[truck, place] = fleet.stops[draft, place]
+            fleet.stops[draft, place] = fleet.stops[spare, 0]
         _visit(tables, fleet, truck, 1)
         _count_late(tables, fleet, truck, 1)

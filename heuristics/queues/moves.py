@@ -117,7 +117,10 @@ def _change_one(tables: Tables, fleet: Fleet, draft: int, place: int, lap: int) 
     bits, more = draw(fleet.random), draw(fleet.random)
     kind, choice = share(bits, 0), share(bits, 10)
     is_free = tables.longest_lap == FREE
-    if kind < 0.3:
+    if tables.crews[own.crew].battery_kwh and share(bits, 30) < 0.25:
+        own.first_stop = 1 + int(choice**2 * own.loads)
+        own.prefers = below(more, len(tables.chargers))
+    elif kind < 0.3:
         _resize(fleet, draft, place, _size(tables, lap, choice), share(bits, 20) < 0.5)
     elif kind < 0.34:
         own.loads = 0
@@ -184,6 +187,7 @@ def _call_up(tables: Tables, fleet: Fleet, draft: int, place: int, lap: int) -> 
     bits = draw(fleet.random)
     idle.crew = busy.crew if share(bits, 30) < 0.5 else below(bits, len(tables.crews))
     idle.error = 0.0
+    idle.first_stop = 1 + place
     taken = lap * (1 + int(share(bits, 40) * (busy.loads // lap)))
     _splice(fleet, draft + 1, (0, 0), busy.replaces, (0, taken))
     if share(bits, 50) < 0.3:

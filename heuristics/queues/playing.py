@@ -3,11 +3,11 @@
 from typing import Any
 
 from heuristics.queues.estimate import way_back
-from heuristics.queues.state import DRAFTS, Fleet, Shift, Tables
+from heuristics.queues.state import DRAFTS, NO_CHARGER, Fleet, Shift, Tables
 from instances.terms import TOLERANCE
 from models.compiling import helper, kernel
 from models.simulation import events
-from models.simulation.events import HAULING, LOADING, NO_STAY, RETURNING, STEPS, TIPPING
+from models.simulation.events import HAULING, NO_STATION, NO_STAY, RETURNING, STEPS, TIPPING
 
 _advance = events.compiled()
 _OVERTIME = 1.5  # shifts are played on to this multiple, to see how late a truck is
@@ -20,6 +20,23 @@ def _copy(source: Any, target: Any) -> None:
 
 
 @helper
+def _lay_out_stop(tables: Tables, fleet: Fleet, shift: Shift, truck: int, place: int) -> float:
+    """Write the detour to a charger and the charging, which follow a tipping. Returns their minutes."""
+    steps, stop = shift.steps, fleet.stops[truck, place]
+    at = shift.lined_up.step[truck] + shift.width * place
+    detour, charging = at + TIPPING + 1, at + TIPPING + 2
+    steps.calendar[detour] = steps.calendar[charging] = steps.calendar[at + HAULING]
+    steps.station[charging] = NO_STATION
+    shift.standing[detour] = shift.standing[charging] = 0.0
+    if stop.charger != NO_CHARGER:
+        steps.calendar[charging] = tables.calendar_at[fleet.trucks[truck].crew, stop.charger]
+        steps.station[charging] = tables.chargers[stop.charger].station if stop.minutes else NO_STATION
+        shift.standing[detour] = tables.chargers[stop.charger].stop_minutes
+        shift.standing[charging] = stop.minutes
+    return float(shift.standing[detour] + shift.standing[charging])
+
+
+@helper
 def _lay_out(tables: Tables, fleet: Fleet, shift: Shift) -> None:
     """Write every truck's steps."""
     steps, table, to_load = shift.steps, shift.table, shift.opening.to_load
@@ -27,25 +44,27 @@ def _lay_out(tables: Tables, fleet: Fleet, shift: Shift) -> None:
         to_load[stay] = 0
     for truck in range(len(fleet.trucks) - DRAFTS - 1):
         own = fleet.trucks[truck]
-        at = shift.lined_up.step[truck]
+        first = shift.lined_up.step[truck]
         for place in range(own.loads):
             load = tables.load_of[own.crew, fleet.routes[truck, place]]
+            last = first + shift.width - 1
             for step in range(STEPS):
-                line = STEPS * load + step
-                steps.station[at + step] = table.station[line]
-                steps.calendar[at + step] = table.calendar[line]
-                steps.pile[at + step] = table.pile[line]
-                steps.added_t[at + step] = table.added_t[line]
-                steps.stay[at + step] = table.stay[line]
-                shift.planned[at + step] = table.minutes[line]
-            back = tables.lanes[way_back(tables, fleet, truck, place)].minutes
-            lost = 1 / tables.crews[own.crew].availability - 1
-            shift.planned[at + RETURNING] = back
-            shift.standing[at + RETURNING] = lost * (tables.loads[load].minutes + back)
-            if steps.stay[at + LOADING] != NO_STAY:
-                to_load[steps.stay[at + LOADING]] += 1
-            at += STEPS
-        shift.trucks.stop[truck] = at
+                at, line = last if step == RETURNING else first + step, STEPS * load + step
+                steps.station[at] = table.station[line]
+                steps.calendar[at] = table.calendar[line]
+                steps.pile[at] = table.pile[line]
+                steps.added_t[at] = table.added_t[line]
+                steps.stay[at] = table.stay[line]
+                shift.planned[at] = table.minutes[line]
+            shift.planned[last] = tables.lanes[way_back(tables, fleet, truck, place)].minutes
+            cycle = tables.loads[load].minutes + shift.planned[last]
+            if shift.width > STEPS:
+                cycle += _lay_out_stop(tables, fleet, shift, truck, place)
+            shift.standing[last] = (1 / tables.crews[own.crew].availability - 1) * cycle
+            if steps.stay[first] != NO_STAY:
+                to_load[steps.stay[first]] += 1
+            first += shift.width
+        shift.trucks.stop[truck] = first
 
 
 @helper
@@ -75,7 +94,7 @@ def _account(tables: Tables, fleet: Fleet, shift: Shift, truck: int) -> float:
     first = shift.lined_up.step[truck]
     cost = waited = arrived = tipped = 0.0
     for place in range(own.loads):
-        at = first + STEPS * place
+        at = first + shift.width * place
         load = tables.loads[tables.load_of[own.crew, fleet.routes[truck, place]]]
         if steps.stay[at] != NO_STAY:
             arrived = max(arrived, shift.sites.ended[steps.stay[at] - 1])
@@ -83,7 +102,15 @@ def _account(tables: Tables, fleet: Fleet, shift: Shift, truck: int) -> float:
         arrived = steps.began[at + HAULING] + steps.minutes[at + HAULING]
         at_tip = min(steps.began[at + TIPPING], end) - min(arrived, end)
         tipped = steps.began[at + TIPPING] + steps.minutes[at + TIPPING]
-        arrived = steps.began[at + RETURNING] + steps.minutes[at + RETURNING]
+        last = at + shift.width - 1
+        if shift.width > STEPS and steps.station[last - 1] != NO_STATION:
+            at_charger = min(steps.began[last - 1], end) - min(
+                steps.began[last - 2] + steps.minutes[last - 2], end
+            )
+            waited += at_charger
+            fleet.stations[steps.station[last - 1]].seen_waits += at_charger * (place + 1 < own.loads)
+            fleet.stations[steps.station[last - 1]].seen_visits += place + 1 < own.loads
+        arrived = steps.began[last] + steps.minutes[last]
         waited += at_shovel + at_tip
         fleet.stations[load.shovel].seen_waits += at_shovel * (place > 0)
         fleet.stations[load.shovel].seen_visits += place > 0

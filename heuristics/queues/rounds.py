@@ -100,7 +100,7 @@ def enter(tables: Tables, fleet: Fleet) -> None:
         own = fleet.trucks[truck]
         own.loads = 0
         own.tip_waits = own.changes = 0.0
-        while not measure(tables, fleet, draft):  # a tour that ended at another pit may now be too long
+        while not measure(tables, fleet, draft):  # a first plan's tour may be too long once it is closed
             fleet.trucks[draft].loads -= 1
         list_lanes(tables, fleet, 1)
         book(tables, fleet, 1)

@@ -12,14 +12,21 @@ from models.simulation.events import Sites, Steps, Trucks
 Records = NDArray[Any]
 
 FREE = 0  # as the longest lap
+NO_CHARGER = -1
 DRAFTS = 2  # the trucks that one move can change
 
 # A route is a pit and a crusher. A load is a route and a crew, numbered as its trip in the `Layout`.
 ROUTE = record("share", "pit crusher stay")  # the share of the shift that its shovel's stay may take
 LOAD = record("minutes loading worth", "lane shovel tip")
-LANE = record("value minutes", "first last")  # the form's legs and counters, and where their entries are
+# The lanes are the form's legs and counters, and then the minutes of each charger and of each crew's stops.
+LANE = record("value minutes kwh", "first last")  # and where its entries are
 ENTRY = record("value", "row")
-CREW = record("working_minutes open_minutes availability waiting_cost", "kind size lane")
+CREW = record(
+    "working_minutes open_minutes availability waiting_cost battery_kwh",
+    "kind size lane stop_lane starts_full",
+)
+CHARGER = record("stop_minutes swap_minutes bays", "station lane")
+STOP = record("kwh minutes", "charger")
 
 # A row has its `sum` on paper, and expects to lose `lost` of that, with a variance of `spread`.
 ROW = record(
@@ -30,12 +37,12 @@ ROW = record(
 # A truck's `error` is what the simulator adds to the formula's `finish`. What it saw is in `seen`.
 TRUCK = record(
     "work finish more_waits shovel_waits tip_waits changes error doubt seen seen_squares seen_late",
-    "crew loads replaces is_touched",
+    "crew loads first_stop prefers replaces is_touched",
 )
 STATION = record(
     "crowding extra wait loading work cycle visits service seen_waits seen_visits", "trucks is_touched"
 )
-MORE = record("", "trips is_listed")
+MORE = record("trips", "is_listed")
 VISIT = record("loading waits", "count")
 # What the search minimises is the plan's `value` on paper, its `fines`, what is `played`, and the prices
 # of its shortfall and of its `late` loads. The shortfall is free up to `room`.
@@ -58,7 +65,12 @@ class Tables(NamedTuple):
     lanes: Records
     entries: Records
     crews: Records
-    counted: Flags  # by limit on trucks and load. Those limits' counters are the last lanes
+    counted: Flags  # by limit on trucks and load. Those limits' counters are the lanes from the next
+    first_counter: int
+    chargers: Records
+    reach: Flags  # by crusher and charger
+    minutes_a_kwh: Floats  # by the form's crew and charger
+    calendar_at: Ints  # by crew and charger
     longest_lap: int
 
 
@@ -67,6 +79,7 @@ class Fleet(NamedTuple):
 
     trucks: Records
     routes: Ints  # by truck and place
+    stops: Records  # the same, for the stop after each load
     rows: Records
     short: Floats  # the tonnes missing from each group of rows
     stations: Records  # the last stands for none
@@ -97,4 +110,5 @@ class Shift(NamedTuple):
     played_rows: Ints
     short: Floats  # by group, in the shift that was played last
     outcomes: Floats  # the cost and the shortfall of each shift: of the plan, and then of a move
+    width: int  # the steps of a load
     end: float

@@ -1,29 +1,54 @@
 """A mine with a plan's shovels in place, as the search's tables. The rows and the costs are the form's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import groupby
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from heuristics.queues.parameters import SEARCH
-from heuristics.queues.state import CREW, ENTRY, FREE, LANE, LOAD, ROUTE, ROW, Records, Tables
+from heuristics.queues.state import (
+    CHARGER,
+    CREW,
+    ENTRY,
+    FREE,
+    LANE,
+    LOAD,
+    NO_CHARGER,
+    ROUTE,
+    ROW,
+    Records,
+    Tables,
+)
 from instances.checker.stays import Stays, stay_minutes
 from instances.clock import open_minutes, shovel_names
+from instances.electric.charges import charges_of
 from instances.limits import added_under
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.terms import Objective
+from instances.terms import WIDENING, Objective
+from models.form.batteries import Batteries
 from models.form.building import build_form
 from models.form.crews import Crew, crew_numbers, crews_of
 from models.form.form import FreeForm, free
 from models.form.lanes import Floats, Ints, positions
+from models.form.plans import split_at_charges
 from models.form.rows import Constraint, Row
 from models.simulation.events import LOADING, TIPPING
 from models.simulation.layout import Layout
 
 _NEAR = 8  # routes that share a route's pit, and as many that share its crusher
+
+
+class Duty(NamedTuple):
+    """One truck's shift."""
+
+    crew: int
+    routes: Ints
+    """Of its loads, in driving order."""
+    chargers: Ints
+    """At which it stops after each."""
 
 
 class Aim(NamedTuple):
@@ -34,6 +59,8 @@ class Aim(NamedTuple):
     """What the expected cost counts for. Unless it is the objective, it only settles ties."""
     scale: float
     """The objective of a mean load."""
+    windows: Mapping[tuple[str, str], tuple[float, float]] | None = None
+    """For a period of several: by a limit's kind and name, the least and most that keep the later ones valid."""
 
 
 class Mine:
@@ -44,8 +71,11 @@ class Mine:
         self.layout = Layout(instance, plan)
         placed = self.layout.instance
         self._shares = self._shares_of_stays()
-        form = free(build_form(placed.model_copy(update={"routing": "free"}), aim.objective))
+        longest_lap = 1 if instance.routing == "fixed" else instance.circuit_loads or FREE
+        on_legs = placed.model_copy(update={"routing": "free", "circuit_loads": longest_lap or None})
+        form = free(build_form(on_legs, aim.objective))
         self._form = form = form.with_rows([*self._shovel_rows(form)])
+        self._batteries = batteries = Batteries.of(placed, crews_of(placed))
         self._crews = [own for kind, crew in enumerate(crews_of(placed)) for own in _by_delays(kind, crew)]
         legs = form.lanes
         driven = slice(legs.first_empty, legs.first_truck)
@@ -58,11 +88,27 @@ class Mine:
         )
         load_of, loads = self._loads(lane)
         self.rows, lanes, entries = self._rows()
-        counted = np.ascontiguousarray(legs.counted[len(legs.working_minutes) :, loads["lane"]])
-        longest_lap = 1 if instance.routing == "fixed" else instance.circuit_loads or FREE
-        crews = self._crew_records(load_of)
+        chargers = [own.name for own in placed.chargers]
+        calendars = [
+            [self.layout.calendar(*crew.stopped_as(), name) for name in chargers] for _, crew in self._crews
+        ]
         self.tables = Tables(
-            routes, route_at, load_of, way_back, near, loads, lanes, entries, crews, counted, longest_lap
+            routes=routes,
+            route_at=route_at,
+            load_of=load_of,
+            way_back=way_back,
+            near=near,
+            loads=loads,
+            lanes=lanes,
+            entries=entries,
+            crews=self._crew_records(load_of),
+            counted=np.ascontiguousarray(legs.counted[len(legs.working_minutes) :, loads["lane"]]),
+            first_counter=int(legs.first_truck + len(legs.working_minutes)),
+            chargers=self._charger_records(),
+            reach=np.ascontiguousarray(batteries.reach & batteries.is_open),
+            minutes_a_kwh=np.ascontiguousarray(batteries.minutes_a_kwh, dtype=np.float64),
+            calendar_at=np.array(calendars, dtype=np.int64),
+            longest_lap=longest_lap,
         )
 
     def _shares_of_stays(self) -> dict[str, float]:
@@ -86,9 +132,13 @@ class Mine:
             limit = Constraint("placed", shovel.name)
             pits = positions(mine.pits, stays.pits[shovel.name])
             own = loaded[np.isin(legs.pit[loaded], pits)]
+            must_work = self.aim.windows is not None and any(
+                own.shovel == shovel.name for own in self.layout.stays
+            )
+            least = shovel.min_t or (1e-3 if must_work else -inf)
             most = inf if shovel.capacity_t is None else shovel.capacity_t
             charged = limit._replace(fixed_cost=self.layout.shovel_costs[shovel.name])
-            yield Row(charged, own, legs.payload_t[own], shovel.min_t or -inf, most)
+            yield Row(charged, own, legs.payload_t[own], least, most)
             for pit in (pit for pit in pits.tolist() if mine.pits[pit].name in self._shares):
                 own = loaded[legs.pit[loaded] == pit]
                 minutes = open_minutes(mine, *shovel_names(self.layout.instance, shovel.name))
@@ -182,6 +232,7 @@ class Mine:
         entries["row"], entries["value"] = form.entry_row[kept], form.entry_value[kept]
         lanes = np.zeros(len(form.lanes), LANE)
         lanes["value"], lanes["minutes"] = self._values(), form.lanes.minutes
+        lanes["kwh"] = form.lanes.use("battery_kwh")
         starts = np.searchsorted(form.entry_lane[kept], np.arange(len(lanes) + 1))
         lanes["first"], lanes["last"] = starts[:-1], starts[1:]
 
@@ -201,7 +252,36 @@ class Mine:
             if (own.kind, own.name) in asks and asked > 0:
                 row["asked"], row["a_tonne"], row["is_played"] = asked, asks[own.kind, own.name] / asked, True
                 row["group"] = groups.setdefault(added_under(own.kind, own.name), len(groups))
-        return rows, lanes, entries
+        for row, own in zip(rows, form.constraints, strict=True):
+            if window := (self.aim.windows or {}).get((own.kind, own.name)):
+                row["lower"] = max(row["lower"], window[0] - own.opening)
+                row["upper"] = min(row["upper"], window[1] - own.opening)
+        return self._with_stops(rows, lanes, entries)
+
+    def _with_stops(
+        self, rows: Records, lanes: Records, entries: Records
+    ) -> tuple[Records, Records, Records]:
+        """Add a lane and a row for each charger's minutes, and a lane for the cost of each crew's stops."""
+        count = len(self.instance.chargers)
+        bays = np.zeros(count, ROW)
+        bays["lower"], bays["upper"] = -inf, self._batteries.bay_minutes
+        bays["a_load"] = self.layout.table.minutes.sum(axis=1).mean()
+        in_bays = np.zeros(count, ENTRY)
+        in_bays["row"], in_bays["value"] = len(rows) + np.arange(count), 1
+        stops = np.zeros(count + len(self._batteries.kwh), LANE)
+        stops["first"][:count] = len(entries) + np.arange(count)
+        stops["last"][:count] = stops["first"][:count] + 1
+        stops["value"][count:] = self.aim.for_cost * self._batteries.minute_cost
+        return _joined(rows, bays), _joined(lanes, stops), _joined(entries, in_bays)
+
+    def _charger_records(self) -> Records:
+        chargers = np.zeros(len(self.instance.chargers), CHARGER)
+        chargers["stop_minutes"] = self._batteries.stop_minutes
+        chargers["swap_minutes"] = self._batteries.swap_minutes
+        chargers["bays"] = [max(own.bays, 1) for own in self.instance.chargers]
+        chargers["station"] = len(self.layout.stations) - len(chargers) + np.arange(len(chargers))
+        chargers["lane"] = len(self._form.lanes) + np.arange(len(chargers))
+        return chargers
 
     def _crew_records(self, load_of: Ints) -> Records:
         legs = self._form.lanes
@@ -211,6 +291,9 @@ class Mine:
             own["size"] = 2**30 if crew.size is None else crew.size
             own["working_minutes"] = legs.working_minutes[kind]
             own["open_minutes"] = open_minutes(self.instance, *crew.stopped_as())
+            own["stop_lane"] = len(legs) + len(self.instance.chargers) + kind
+            own["battery_kwh"] = crew.type.battery_kwh + WIDENING if crew.type.battery_kwh else 0
+            own["starts_full"] = crew.type.starts_full
             own["availability"] = crew.type.availability
             own["waiting_cost"] = self.aim.for_cost * self.layout.table.waiting_cost[loads.max()]
         return crews
@@ -220,8 +303,8 @@ class Mine:
         table = self.layout.table
         return float(table.fresh_t[loads].sum() or table.payload_t[loads].sum())
 
-    def first_trucks(self) -> list[tuple[int, Ints]]:
-        """Each truck of the first plan: its crew, and its routes in driving order."""
+    def first_duties(self) -> list[Duty]:
+        """Those of the first plan."""
         tours = self._first.tours()
         kinds = crew_numbers(self.instance, (tour[:2] for tour in tours)).tolist()
         crews = {
@@ -233,24 +316,43 @@ class Mine:
         for kind, tour in zip(kinds, tours, strict=True):
             routes = [self.tables.route_at[pits[row.pit], crushers[row.crusher]] for row in tour.rows]
             crew = crews.get((kind, tour.truck), crews.get((kind, ""), 0))
-            trucks.append((crew, np.repeat(routes, [row.trips for row in tour.rows])))
+            loads = np.repeat(routes, [row.trips for row in tour.rows])
+            chargers = np.full(len(loads), NO_CHARGER)
+            for charge in charges_of(self.layout.network, tour):
+                chargers[charge.trip - 1] = self.instance.chargers.index(charge.charger)
+            trucks.append(Duty(crew, loads, chargers))
         return trucks
 
-    def plan_of(self, trucks: list[tuple[int, Ints]]) -> Plan:
+    def plan_of(self, trucks: list[Duty]) -> Plan:
         """The trucks keep their order, since the earlier of two is served first."""
         mine = self.instance
         names = [crew.names(len(trucks)) for _, crew in self._crews]
-        rows = []
-        for crew, routes in trucks:
+        rows: list[dict[str, Any]] = []
+        for crew, routes, chargers in trucks:
             who = {"truck": next(names[crew]), "type": self._crews[crew][1].type.name}
-            for (pit, crusher), trips in groupby(self.tables.routes[routes][["pit", "crusher"]].tolist()):
-                ends = {"pit": mine.pits[pit].name, "crusher": mine.crushers[crusher].name}
-                rows.append({**who, **ends, "trips": len(list(trips))})
+            runs = groupby(self.tables.routes[routes][["pit", "crusher"]].tolist())
+            own = [
+                {
+                    **who,
+                    "pit": mine.pits[pit].name,
+                    "crusher": mine.crushers[crusher].name,
+                    "trips": len(list(trips)),
+                }
+                for (pit, crusher), trips in runs
+            ]
+            stops = {trip: mine.chargers[at].name for trip, at in enumerate(chargers, 1) if at != NO_CHARGER}
+            rows += split_at_charges(own, stops)
         dug = {row["pit"] for row in rows}
-        working = {own.shovel for own in self._first.shovels if own.pit in dug}
-        return Plan.from_dict(
-            {"trucks": rows, "shovels": [own for own in self._first.shovels if own.shovel in working]}
-        )
+        idle = {own.shovel for own in self.layout.stays} - {
+            own.shovel for own in self.layout.stays if own.pit in dug
+        }
+        shovels = [own for own in self._first.shovels if own.shovel not in idle]
+        return Plan.from_dict({"trucks": rows, "shovels": shovels})
+
+
+def _joined(first: Records, second: Records) -> Records:
+    """With the same type, which `np.append` would pack anew."""
+    return np.concatenate([first, second], dtype=first.dtype)
 
 
 def _by_delays(kind: int, crew: Crew) -> list[tuple[int, Crew]]:

@@ -7,6 +7,7 @@ import minehaul
 from heuristics.queues.annealer import Annealer
 from heuristics.queues.tables import Aim, Mine
 from instances.generator import generate_with_plan
+from tests.support.electric import charging, one_ramp
 from tests.support.mines import two_pits
 from tests.support.solving import plan_of
 
@@ -107,3 +108,23 @@ def test_a_shovel_that_moves_still_finishes_its_first_face_in_time():
     assert found[0][0].shortfall_t > 0 == found[-1][0].shortfall_t
     assert all(minehaul.check(mine, plan).feasible and plan.shovels == first.shovels for _, plan in found)
     assert found[-1][0].value == pytest.approx(minehaul.simulate(mine, found[-1][1]).expected_cost)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"truck": {"starts_full": True, "availability": 0.95}},
+        {"charger": {"power_kw": None, "swap_minutes": 9}, "routing": "free", "circuit_loads": 2},
+        {"delays": [{"name": "Fault", "start": "01:00", "minutes": 20, "stops": ["Bay"]}]},
+    ],
+)
+def test_battery_trucks_are_kept_charged_and_their_stops_are_played(changes):
+    mine = one_ramp(mill={"demand_t": 1400}, **changes)
+    trucks = [charging((4, "Bay"), (3, "Bay"), truck=name).trucks for name in ("E-01", "E-02")]
+    found = annealed(mine, minehaul.Plan(trucks=[*trucks[0], *trucks[1]]), variation=0, rounds=30)
+    for rank, plan in found:
+        assert minehaul.check(mine, plan).violations == ()
+        assert rank.value == pytest.approx(minehaul.simulate(mine, plan, variation=0).expected_cost)
+    assert found[-1][0] < found[0][0]
+    assert found[-1][0][:2] == (0, 0)
