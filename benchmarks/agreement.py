@@ -268,6 +268,34 @@ def with_fixed_costs(mine: Instance, seed: int) -> Instance:
     )
 
 
+def with_orders(mine: Instance, seed: int) -> Instance:
+    """The mine with some trucks down, some tied to shovels or faces, and some with delays of their own."""
+    rng = random.Random(f"orders {seed}")
+    fleet = [
+        kind.replace(unit_numbers=[f"{kind.name}u{n}" for n in range(kind.count)]) if kind.count else kind
+        for kind in mine.fleet
+    ]
+    trucks = [name for kind in fleet for name in kind.unit_numbers or ()]
+    manned = (pit.shovel for pit in mine.pits if pit.shovel)
+    places = sorted({*manned, *(own.name for own in (*mine.pits, *mine.shovels))})
+    units = [
+        {"name": truck, "down": rng.random() < 0.3, "works_at": rng.sample(places, min(len(places), size))}
+        for truck, size in ((truck, rng.choice([0, 0, 0, 1, 1, 2])) for truck in trucks)
+        if size
+    ]
+    delays = [
+        {
+            "name": "Service",
+            "start": time_at(mine.shift_start, rng.randrange(20)),
+            "minutes": rng.choice([10, 10, rng.uniform(0, 40)]),
+            "stops": [truck],
+        }
+        for truck in trucks
+        if mine.shift_minutes and rng.random() < 0.3
+    ]
+    return mine.replace(fleet=fleet, units=units, delays=[*mine.delays, *delays])
+
+
 def by_brute_force(mine: Instance, form: Form) -> Iterator[Claim]:
     """Every plan of a tiny mine on fixed routes, as the checker alone judges it."""
     most = np.minimum(form.most_trips, 30).astype(int)
@@ -307,6 +335,8 @@ def compare(seed: int) -> tuple[str, list[str]]:
         mine = with_limits(mine, seed)
     if seed % 7 < 2:
         mine = with_fixed_costs(mine, seed)
+    if seed % 11 < 2:
+        mine = with_orders(mine, seed)
     form = build_form(mine, "cost" if sense(objective) < 0 and not mine.fleet_size else objective)
     said = list(claims(mine, form, seed))
     tried = list(by_brute_force(mine, form))

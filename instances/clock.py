@@ -89,6 +89,7 @@ def idle_delays(mine: Items) -> Iterator[str]:
     """A warning for each delay that takes no time from anything."""
     timed = {kind.name for kind in mine.fleet} | {c.name for c in mine.crushers if c.dump_minutes}
     timed |= {name for kind in mine.fleet for name in kind.unit_numbers or ()}
+    timed |= {charger.name for charger in mine.chargers}
     faces = [*mine.pits, *(shovel.face(pit) for shovel in mine.shovels for pit in mine.pits_for(shovel))]
     for pit in (pit for pit in faces if pit.load_rate_tph or pit.load_minutes):
         timed |= {pit.name, pit.shovel_name}

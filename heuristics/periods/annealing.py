@@ -272,6 +272,7 @@ def _room_for(tables: Tables) -> Room:
         Tableau.of(tables.rows.shape[1] + 2 * shovels + stays, width),
         np.zeros(stays, dtype=STAY),
         np.zeros(width, dtype=np.int64),
+        np.zeros(width),
         np.zeros(tables.rows.shape[1], dtype=np.int64),
         np.zeros(len(tables.pits), dtype=np.int64),
         np.zeros(len(tables.home), dtype=np.int64),

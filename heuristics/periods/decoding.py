@@ -17,10 +17,11 @@ IDLE, AS_NEEDED, FULL = range(3)
 NOWHERE = -1
 MOST_STAYS = 4  # of one shovel in one period
 ORDER = record("", "effort sent_to moves_on")
-STAY = record("tonnes least_t", "machine pit first last")
-"""Its columns are first:last. `least_t` finishes a face that it leaves."""
+STAY = record("least_t tonnes loading trucks", "machine pit first last")
+"""Its columns are first:last. `least_t` finishes a face that it leaves. `trucks` is their cost."""
 _REWARD = PERIODS.reward
 _LOADS_UNFINISHED = 5
+_LEAST_TIME = 0.01
 _SMALL_T = 1e-4
 
 
@@ -55,6 +56,8 @@ class Room(NamedTuple):
     stays: Any
     lanes: Any
     """Of each column."""
+    stretch: Any
+    """By how much its shovel's moves multiply each column's trucks."""
     places: Any
     """Of each of the period's rows in the tableau, or -1."""
     taken: Any
@@ -178,9 +181,11 @@ def _load(
     for stay in room.stays[:stays]:
         stand = stand_of(tables, period, stay.machine, stay.pit)
         is_full = orders.by_period[period, stay.machine].effort == FULL
+        lost = room.moves[stay.machine] * tables.machines[period, stay.machine].move_share
         stay.first = columns
         for lane in range(stand.first, stand.last):
             room.lanes[columns] = lane
+            room.stretch[columns] = 1 / max(1 - lost, _LEAST_TIME)
             declare(
                 tableau.variables[columns], 0.0, inf, -inf, tables.lanes[lane].value - is_full * reward, inf
             )
@@ -213,7 +218,9 @@ def _load(
                     own.over,
                 )
                 rows += 1
-            tableau.cells[room.places[entry.row], column] += entry.amount
+            tableau.cells[room.places[entry.row], column] += entry.amount * (
+                room.stretch[column] if tables.rows[period, entry.row].of_trucks else 1.0
+            )
 
     machine = NOWHERE
     time = tonnes = -1
@@ -245,34 +252,46 @@ def _load(
 
 
 @helper
+def _of_one_machine(stays: Any, time: float) -> tuple[float, float]:
+    """Its tonnes, and what its trucks cost beyond their trips. It keeps as many as its hardest stay needs."""
+    tonnes = loading = trucks = 0.0
+    for stay in stays:
+        tonnes += stay.tonnes
+        loading += stay.loading
+        trucks += stay.trucks
+    kept = trucks / max(time, _LEAST_TIME)
+    for stay in stays:
+        kept = max(kept, stay.trucks / max(time - loading + stay.loading, _LEAST_TIME))
+    return tonnes, PERIODS.idling * (kept - trucks)
+
+
+@helper
 def _settle(tables: Tables, course: Course, room: Room, period: int, stays: int) -> None:
     """Add up what the program's solution costs and lacks, and carry its tonnes on."""
     variables = room.tableau.variables
     value = lacking = 0.0
     working = 0
-    machine = NOWHERE
-    loaded = 0.0
+    first = 0
     for number in range(stays):
         stay = room.stays[number]
-        own = tables.machines[period, stay.machine]
-        if stay.machine != machine:
-            machine = stay.machine
-            value += own.fixed_cost + room.moves[machine] * own.move_cost
-            loaded = 0.0
-        tonnes = 0.0
+        stay.tonnes = stay.loading = stay.trucks = 0.0
         for column in range(stay.first, stay.last):
             lane = tables.lanes[room.lanes[column]]
-            tonnes += variables[column].value
-            value += variables[column].value * (
-                lane.value + lane.truck_value * room.moves[machine] * own.move_share
-            )
-        course.dug[period + 1, stay.pit] += tonnes
-        if tonnes < stay.least_t - _SMALL_T:
-            lacking += stay.least_t - tonnes + _LOADS_UNFINISHED * tables.load_t
-        loaded += tonnes
-        if number + 1 == stays or room.stays[number + 1].machine != machine:
+            stay.tonnes += variables[column].value
+            stay.loading += variables[column].value * lane.share
+            stay.trucks += variables[column].value * lane.truck_value
+            value += variables[column].value * lane.value
+        course.dug[period + 1, stay.pit] += stay.tonnes
+        if stay.tonnes < stay.least_t - _SMALL_T:
+            lacking += stay.least_t - stay.tonnes + _LOADS_UNFINISHED * tables.load_t
+        if number + 1 == stays or room.stays[number + 1].machine != stay.machine:
+            own = tables.machines[period, stay.machine]
+            moves = room.moves[stay.machine]
+            loaded, idling = _of_one_machine(room.stays[first : number + 1], 1 - moves * own.move_share)
+            value += own.fixed_cost + moves * own.move_cost + idling
             lacking += max(own.min_t - loaded, 0.0)
             working += loaded > _SMALL_T
+            first = number + 1
     lacking += max(working - tables.most_working[period], 0.0) * _LOADS_UNFINISHED * tables.load_t
     for row in range(tables.rows.shape[1]):
         own = tables.rows[period, row]

@@ -15,6 +15,8 @@ class Parameters(NamedTuple):
     steering_fine: float = 6.0
     reward: float = 1.3
     """In one period's program: the fine, and the reward for a tonne, if its shovel is to dig all it can."""
+    idling: float = 1.5
+    """Multiplies the cost of trucks that stand while their shovel moves, or digs a nearer face."""
     lacking_t: float = 0.01
     """Less than this is the solver's noise."""
     temperatures: tuple[float, float] = (0.04, 0.002)
@@ -33,9 +35,9 @@ class Parameters(NamedTuple):
     anneals: int = 2
     """At least so many share a round's time for stays."""
     least_anneal: float = 0.05
-    margins: tuple[float, ...] = (0.0, 0.02, 0.04, 0.08, 0.16, 0.3)
+    margins: tuple[float, ...] = (0.0, 0.03, 0.06, 0.1, 0.16, 0.3)
     """The share of each fleet that the stays leave unused, for the trucks that whole numbers will take."""
-    first_margin: float = 0.04
+    first_margin: float = 0.06
     gap: float = 0.001
     """Of one period's objective. A program is solved no closer than this."""
     stays_share: float = 0.55
@@ -45,10 +47,12 @@ class Parameters(NamedTuple):
     longest_round: float = 10.0
     """Seconds for each period."""
     keeping_share: float = 0.5
-    overtime: float = 3.0
+    overtime: float = 1.5
     """Seconds for which a period's program may go on while it has no solution."""
     mends: int = 4
     """How often, in one round, the later stays are annealed again because the trucks did not fit them."""
+    machines_at_once: int = 8
+    """HiGHS makes the trucks of so many whole in one solve."""
     few_lanes: int = 60
     """On more, annealing takes part in planning a period's trucks."""
 

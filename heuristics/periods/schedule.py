@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from heuristics.periods.annealing import StayAnnealer
 from heuristics.periods.parameters import PERIODS
@@ -14,13 +16,14 @@ from instances.terms import counts_cost
 from models import highs
 from models.clock import Clock
 from models.form.lanes import Floats, Ints
-from models.periods.builder import values_of
+from models.periods.builder import NONE, values_of
 from models.periods.horizon import Horizon, State
 from models.periods.program import StagesProgram
 from models.periods.stages import Stage, one
 
 _TRACE = 1e-4  # of the cost, where it only settles ties
 _FAIR_GAP = 0.1  # of one period's worth. A solution that is further off is not taken just because time is up
+_GRACE = 0.3  # seconds, for which a better one is awaited
 _QUICK = {  # these programs are small and many
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
@@ -114,24 +117,50 @@ class Scheduler:
         return self.solve(state, held(state.period, turns), clock, 0.0)
 
     def solve(self, state: State, stages: Sequence[Stage], clock: Clock, seconds: float) -> Schedule | None:
-        """The best solution in so many seconds or, if there is none by then, the first within the clock."""
+        """The best solution in about so many seconds or, failing any, the first within the clock.
+
+        Trucks are made whole for a few machines at a time, while those of the others are still fractions.
+        """
         program = StagesProgram(self.horizon, state, stages, fine=self._fine, margin=self.margin)
         objective = program.value + self.trace * program.cost
         scale = highs.objective_scale(objective)
         solver = program.load(objective * scale)
+        groups = self._groups(program)
         options = {**_QUICK, "random_seed": int(self.rng.integers(2**31 - 1))}
-        for name, value in {**options, "mip_abs_gap": PERIODS.gap * self._size * scale}.items():
+        for name, value in {**options, "mip_abs_gap": PERIODS.gap * self._size * scale / len(groups)}.items():
             highs.set_option(solver, name, value)
         patience = clock.within(seconds)
+        turn = patience
 
         def stop_when_due(event: highs.Event) -> None:
-            plan, bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
-            if not patience.left() and plan - bound < _FAIR_GAP * self._size * scale:
-                event.interrupt()
+            gap = event.data_out.mip_primal_bound - event.data_out.mip_dual_bound
+            fair = _FAIR_GAP * self._size * scale if turn.seconds() < turn.limit + _GRACE else np.inf
+            event.interrupt(not turn.left() and gap < fair)
 
         solver.cbMipInterrupt.subscribe(stop_when_due)
-        status = highs.run_for(solver, clock.left())
-        if not highs.has_solution(solver):
-            return None
-        solution = np.array(solver.getSolution().col_value)
-        return Schedule(program, solution, float(objective @ solution), status == highs.Status.kOptimal)
+        most = np.array(solver.getLp().col_upper_)
+        for group in groups[1:]:
+            solver.changeColsIntegrality(len(group), group, np.zeros(len(group), dtype=np.uint8))
+        for number, group in enumerate(groups):
+            solver.changeColsIntegrality(len(group), group, np.ones(len(group), dtype=np.uint8))
+            turn = patience.within(patience.left() / (len(groups) - number))
+            status = highs.run_for(solver, clock.left())
+            for earlier in groups[:number][::-1]:  # they may have left this group no room
+                if status in highs.NO_SOLUTION:
+                    solver.changeColsBounds(len(earlier), earlier, np.zeros(len(earlier)), most[earlier])
+                    status = highs.run_for(solver, clock.left())
+            if not highs.has_solution(solver):
+                return None
+            solution = np.array(solver.getSolution().col_value)
+            settled = np.concatenate(groups[: number + 1])
+            solver.changeColsBounds(len(settled), settled, *[np.rint(solution[settled])] * 2)
+        is_best = len(groups) == 1 and status == highs.Status.kOptimal
+        return Schedule(program, solution, float(objective @ solution), is_best)
+
+    def _groups(self, program: StagesProgram) -> list[NDArray[np.int32]]:
+        """The whole columns of a few machines each. Those with most choices come first."""
+        machine = np.where(program.whole, program.machine, NONE)
+        machines, sizes = np.unique(machine[machine != NONE], return_counts=True)
+        in_order = machines[np.argsort(-sizes * self.rng.uniform(1, 1.5, len(sizes)))]
+        parts = np.array_split(in_order, max(ceil(len(machines) / PERIODS.machines_at_once), 1))
+        return [np.flatnonzero(np.isin(machine, part)).astype(np.int32) for part in parts]

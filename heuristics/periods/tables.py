@@ -16,7 +16,7 @@ from models.periods.horizon import Horizon, Period, State
 LANE = record("value truck_value share road_value", "first last")
 """For one tonne. Its entries are first:last."""
 ENTRY = record("amount", "row")
-ROW = record("lower upper under over unit", "")
+ROW = record("lower upper under over unit", "of_trucks")
 """`unit` is what a tonne adds to it at most. The first rows carry on: stockpiles, and the user's limits."""
 STAND = record("most_t", "first last")
 MACHINE = record("fixed_cost move_cost move_share usable min_t capacity_t", "moves_on")
@@ -112,6 +112,7 @@ def _fill_rows(
     rows["upper"] = rows["under"] = rows["over"] = inf
     rows["lower"][:count] = np.concatenate(lower)
     rows["upper"][:count] = np.concatenate(upper)
+    rows["of_trucks"][len(piles) + len(limits) : count] = form.is_fleet
     goals = len(piles) + len(limits) + form.goals.rows
     rows["lower"][goals] = rows["upper"][goals] = form.goals.target
     rows["under"][goals] = weight * form.goals.under

@@ -91,8 +91,9 @@ class TruckPlanner:
             seconds /= 1 + is_shared
             first, *later = held(state.period, turns)
             first = first._replace(detail="trucks", shares=_shares(schedule, turns[0]))
+            overtime = PERIODS.overtime * max(1, np.count_nonzero(turns[0]) / PERIODS.machines_at_once)
             found = self._scheduler.solve(
-                state, [first, *later], self._clock.within(PERIODS.overtime + 4 * seconds), seconds
+                state, [first, *later], self._clock.within(overtime + 2 * seconds), seconds
             )
             if found is not None:
                 yield plan_of(found.program, 0, found.solution)
@@ -142,7 +143,8 @@ def _shares(schedule: Schedule, turns: Ints) -> Floats:
     np.add.at(driving, where, (trips * period.truck_share * period.form.lanes.payload_t)[placed])
     one_trip = np.zeros(turns.shape)
     np.maximum.at(one_trip, where, (period.truck_share * (trips > 0))[placed])
-    loading = np.maximum(loading, one_trip)
+    is_left = (turns > 0) & (turns < turns.max(axis=1, initial=0, keepdims=True))
+    loading = np.maximum(loading + is_left * period.load_share[:, None], one_trip)
     driving = (driving + 1e-9) * (turns > 0)
     driving /= driving.sum(axis=1, keepdims=True).clip(1e-12)
     time = 1 - schedule.moves(0) * period.shovels.move_share
@@ -151,7 +153,6 @@ def _shares(schedule: Schedule, turns: Ints) -> Floats:
         middle = (low + high) / 2
         fits = np.maximum(loading, middle[:, None] * driving).sum(axis=1) <= time
         low, high = np.where(fits, middle, low), np.where(fits, high, middle)
-    is_alone = (turns.max(axis=1, initial=0) == 1)[:, None]
-    return np.where(
-        is_alone, time[:, None] * turns, np.maximum(loading, low[:, None] * driving) + 1e-9 * (turns > 0)
-    )
+    shares = np.maximum(loading, low[:, None] * driving)
+    is_last = (turns > 0) & ~is_left
+    return np.where(is_last, time[:, None] - (shares * is_left).sum(axis=1, keepdims=True), shares)

@@ -11,7 +11,7 @@ _KERNELS = {
     "free routing": "heuristics.tours.cutting:load_kernels",
     "shovels' stays": "heuristics.periods.search:load_kernels",
     "the decomposition's bound": "models.bounds.decomposition:load_kernels",
-    "the simulator": "models.simulation.events:compiled",
+    "queues": "heuristics.queues.annealer:load_kernels",
 }
 
 

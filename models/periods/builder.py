@@ -19,7 +19,7 @@ class Builder:
     """Columns and rows are asked for by a mask, and come back as an array of its shape."""
 
     def __init__(self) -> None:
-        self._columns: list[Floats] = [np.zeros((5, 0))]
+        self._columns: list[Floats] = [np.zeros((6, 0))]
         self._sides: list[Floats] = [np.zeros((2, 0))]
         self._entries: list[Term] = []
         self.width = 0
@@ -34,9 +34,10 @@ class Builder:
         cost: Any = 0.0,
         whole: Any = False,
         lower: Any = 0.0,
+        machine: Any = NONE,
     ) -> Ints:
         """Columns that add `value` to the objective, and `cost` to the cost that settles ties."""
-        numbers, fields = _numbered(mask, self.width, lower, upper, value, cost, whole)
+        numbers, fields = _numbered(mask, self.width, lower, upper, value, cost, whole, machine)
         self._columns.append(fields)
         self.width += fields.shape[1]
         return numbers
@@ -69,6 +70,11 @@ class Builder:
     def whole(self) -> Flags:
         """Which columns must be integers."""
         return self._field(4) > 0
+
+    @property
+    def machine(self) -> Ints:
+        """For each column of trips or trucks, the machine that loads them. It is `NONE` for any other."""
+        return self._field(5).astype(np.int64)
 
     def load(self, objective: Floats, whole: Flags | bool | None = None) -> highspy.Highs:
         """Hand it to HiGHS. `whole` overrules which columns must be integers."""

@@ -116,17 +116,26 @@ class StagesProgram(Builder):
         if is_whole:
             form = without_followers(period)
         elif period.follows.any():  # such a truck may use its minutes at several faces, to the last one
+            per_truck = 1 / period.truck_share.clip(1e-9)
+            if stage.turns is not None:
+                moves = (stage.turns.max(axis=1) - 1).clip(0)
+                per_truck = np.floor(
+                    per_truck * (1 - moves * period.shovels.move_share)[period.shovel] + 1e-9
+                )
             per_truck = np.where(
-                period.follows, 1 / period.truck_share.clip(1e-9), form.lanes.trips_per_truck
+                period.follows, per_truck.clip(1e-9 if stage.turns is None else 1), form.lanes.trips_per_truck
             )
             form = replace(form, lanes=replace(form.lanes, trips_per_truck=per_truck))
         program = build_program(form, self._lanes(stage, period), subtotals=False, fractional=not is_whole)
+        machine = np.full(len(program.column_upper), NONE)
+        machine[: len(program.lanes)] = machine[program.trucks] = period.machine[program.lanes]
         columns = self.columns(
             np.ones(len(program.column_upper)),
             program.column_upper,
             value=weight * program.objective(),
             cost=weight * program.objective(by_cost=True),
             whole=program.whole & is_whole,
+            machine=machine,
         )
         if not is_whole:
             program.row_upper[np.flatnonzero(form.is_fleet)] *= 1 - self._margin

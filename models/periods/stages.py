@@ -24,7 +24,7 @@ class Stage(NamedTuple):
     turns: Ints | None = None
     """By shovel and pit, the only stays that it has: 1 for a shovel's first, and so on. By default any."""
     shares: Floats | None = None
-    """For whole trucks, about how much of the period each stay takes. By default any length is tried."""
+    """For whole trucks, the part of the period in which each stay's trips must fit. By default any."""
 
     def alike(self, horizon: Horizon) -> list[tuple[Period, int]]:
         """One of each kind of period in it, and how many there are of that kind."""

@@ -17,8 +17,6 @@ from models.periods.horizon import Period
 from models.periods.stages import Block, Stage
 from models.periods.stays import StayColumns
 
-_NEAR = 2  # trips a truck, more or fewer than a stay's likely share gives
-
 
 class TruckColumns(NamedTuple):
     """By following lane and option, the trips that each of its trucks may make, and its column."""
@@ -55,14 +53,14 @@ def add_trucks(
     where = period.shovel[lanes], period.form.lanes.pit[lanes]
     length = _add_lengths(program, stage, period, stays, lanes, trips)
 
-    options = _options(stage, period, lanes)
+    options, shares = _options(stage, period, lanes)
     most = np.minimum(
         period.form.most_trips[lanes], period.most_t[where] / period.form.lanes.payload_t[lanes]
     )
     crews = period.form.upper[period.form.is_fleet][period.form.lanes.kind[lanes]]
     enough = np.minimum(np.ceil(most[:, None] / options.clip(1)), crews[:, None])
-    chosen = program.columns(options > 0, whole=True)
-    counts = program.columns(options > 0, enough, whole=True)
+    chosen = program.columns(options > 0, whole=True, lower=stage.shares is not None)
+    counts = program.columns(options > 0, enough, whole=True, machine=where[0][:, None])
     every = np.ones(len(lanes))
     program.add(program.rows(options > 0), (counts, 1), (chosen, -enough))
     program.add(program.rows(every, upper=1)[:, None], (chosen, 1))
@@ -72,9 +70,6 @@ def add_trucks(
     sums = program.rows(every, 0, 0)
     program.add(sums, (trucks, 1))
     program.add(sums[:, None], (counts, -1))
-    stops = options * period.stops_a_trip[lanes, None]
-    shares = options * period.truck_share[lanes, None]
-    shares += (np.ceil(stops - 1e-9) - stops) * period.stop_share[lanes, None]
     fit = program.rows(every)
     program.add(fit, (length[where], -1))
     program.add(fit[:, None], (chosen, shares * (1 - 1e-10)))
@@ -82,20 +77,22 @@ def add_trucks(
     return TruckColumns(lanes, options, chosen)
 
 
-def _options(stage: Stage, period: Period, lanes: Ints) -> Ints:
-    """For each lane, the numbers of trips a truck that are tried. A 0 is no option."""
+def _options(stage: Stage, period: Period, lanes: Ints) -> tuple[Ints, Floats]:
+    """By lane and option: a truck's trips, or 0 for no option, and the part of the period that they take.
+
+    Where the stays' lengths are settled, the only option is the most trips that fit.
+    """
     most = period.form.lanes.trips_per_truck[lanes, None]
+    options = np.arange(most.max(initial=1) + 1) + 0 * most
+    options[options > most] = 0
+    stops = options * period.stops_a_trip[lanes, None]
+    shares = options * period.truck_share[lanes, None]
+    shares += (np.ceil(stops - 1e-9) - stops) * period.stop_share[lanes, None]
     if stage.shares is None:
-        options = np.arange(1, most.max(initial=1) + 1) + 0 * most
-    else:
-        share = stage.shares[period.shovel[lanes], period.form.lanes.pit[lanes]]
-        likely = np.floor(share / period.truck_share[lanes] + 1e-9).astype(np.int64)[:, None]
-        is_divided = ((stage.shares > 0).sum(axis=1) > 1)[period.shovel[lanes], None]
-        steps = np.arange(-_NEAR, _NEAR + 1)
-        options = (np.minimum(likely, most) + steps) * (
-            is_divided | (period.stop_share[lanes, None] > 0) | (steps == 0)
-        )
-    return np.where(options <= most, options.clip(0), 0)
+        return options, shares
+    length = stage.shares[period.shovel[lanes], period.form.lanes.pit[lanes], None]
+    best = (options * (shares <= length + 1e-10)).argmax(axis=1, keepdims=True)
+    return np.take_along_axis(options, best, axis=1), np.take_along_axis(shares, best, axis=1)
 
 
 def _add_lengths(
@@ -154,7 +151,7 @@ def _add_counters(
     _, first_of_stay, stay = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     cost = fixed_cost[lane[first]] * form.is_fleet[row[first]]
     every = np.ones(len(first))
-    counters = program.columns(every, inf, value=cost * priced, cost=cost, whole=True)
+    counters = program.columns(every, inf, value=cost * priced, cost=cost, whole=True, machine=keys[first, 1])
     program.add(block.rows[row[first]], (counters, 1))
     at_stay = program.rows(np.ones(len(first_of_stay)))
     program.add(at_stay, (counters[counter[first_of_stay]], -1))

@@ -15,8 +15,6 @@ class Parameters(NamedTuple):
     exact_share: float = 0.5
     bound_share: float = 0.2
     longest_bound: float = 60.0
-    few_periods: int = 2
-    """With up to so many, the bound takes each period's stays, and not only their totals."""
     proof_share: float = 0.3
     """For a proof that there is no plan, while none has been found."""
 
@@ -56,11 +54,11 @@ def exact_half(run: Run) -> Ending:
         ending = proving.solve_exactly(run, horizon, run.clock.within(STAYS.exact_share * search.time_left()))
         if ending.stopped_by == "proof":
             return ending
-    is_short = len(horizon.periods) <= STAYS.few_periods
-    stages = proving.each_period(relaxed, "stays") if is_short else proving.in_total(relaxed, whole=True)
     clock = run.clock.within(min(STAYS.bound_share * search.time_left(), STAYS.longest_bound))
-    if not proving.raise_bound(run, relaxed, stages, clock, "whole stays"):
-        return INFEASIBLE
+    levels = [proving.in_total(relaxed, whole=True), proving.each_period(relaxed, "stays")]
+    for stages in levels if len(horizon.periods) > 1 else levels[1:]:
+        if clock.left() and not proving.raise_bound(run, relaxed, stages, clock, "whole stays"):
+            return INFEASIBLE
     clock = run.clock.within(STAYS.proof_share * search.time_left())
     for stages in (*proving.up_to_each_period(relaxed), proving.each_period(relaxed, "stays")):
         is_in_doubt = search.time_left() and search.best is None and clock.left()
