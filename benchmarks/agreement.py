@@ -277,7 +277,7 @@ def with_orders(mine: Instance, seed: int) -> Instance:
     ]
     trucks = [name for kind in fleet for name in kind.unit_numbers or ()]
     manned = (pit.shovel for pit in mine.pits if pit.shovel)
-    places = sorted({*manned, *(own.name for own in (*mine.pits, *mine.shovels))})
+    places = sorted({*manned, *(pit.name for pit in mine.pits), *(own.name for own in mine.shovels)})
     units = [
         {"name": truck, "down": rng.random() < 0.3, "works_at": rng.sample(places, min(len(places), size))}
         for truck, size in ((truck, rng.choice([0, 0, 0, 1, 1, 2])) for truck in trucks)

@@ -147,7 +147,7 @@ def _plans(mine: Instance) -> Iterator[Plan]:
     for placings in _placings(mine):
         legs = LegTable(mine, placed := Plan(shovels=placings))
         followed = [[own.pit for own in placings if own.shovel == shovel.name] for shovel in mine.shovels]
-        duties = {()}
+        duties: set[tuple[tuple[str, int], ...]] = {()}
         for pits in followed or [[pit] for pit, _ in hauls(mine)]:
             cycles = [
                 legs.loaded(own, "Mill", kind.name).minutes + legs.empty("Mill", own, kind.name).minutes

@@ -174,7 +174,7 @@ def _of_the_trucks(situation: Situation, plan: Plan) -> Iterator[str]:
             "Only the figures with queues count those loads."
         )
     if situation.rest.batteries:
-        yield "Each battery is taken to have been charged as the plan said, unless the done loads name charges."
+        yield "Each battery is taken to have been charged as planned, unless the done loads name charges."
 
 
 def of_network(instance: Instance) -> Iterator[str]:

@@ -12,6 +12,7 @@ from typing import Any
 from openmines.src.dispatcher import BaseDispatcher
 
 from heuristics.dispatch import dispatcher
+from heuristics.dispatch.calls import Order
 from heuristics.dispatch.driving import Way
 from instances.mine import Instance
 from instances.plan import Plan
@@ -144,7 +145,9 @@ class _ControlRoom:
 
     def pit(self, truck: Any) -> int:
         """A truck cannot be held, so one that can tip no more goes the longest way, out of the queues."""
-        if truck in self._names and (order := self._dispatcher.order(self._names[truck], self.mine.env.now)):
+        name = self._names.get(truck)
+        order = None if name is None else self._dispatcher.order(name, self.mine.env.now)
+        if isinstance(order, Order):
             self._driving[truck] = None
             return int(order.pit[1:])
         self._names.pop(truck, None)

@@ -126,7 +126,7 @@ def trial(mine: Instance, plan: Plan, seed: int, has_faults: bool, has_durations
     assert found
     assert found.misdirected is not None
     errors = {cause: abs(found.causes.get(cause, 0) - own) / found.planned_t for cause, own in truth.items()}
-    names = [outage.name for outage in found.outages]
+    names: list[str | None] = [outage.name for outage in found.outages]
     wrong_tips = rows ^ {load.row for load in found.misdirected}
     return Trial(errors, len(names) - names.count(down), has_faults and down not in names, len(wrong_tips))
 

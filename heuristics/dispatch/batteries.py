@@ -171,7 +171,8 @@ class Batteries:
             name
             for name, charger in self._network.chargers.items()
             if crusher and charger.is_reached_from(crusher) and charger.bays
-            if name not in self._rule.down and self._pauses.at_charger(name, minute, TOLERANCE) < self._pauses.end
+            if name not in self._rule.down
+            and self._pauses.at_charger(name, minute, TOLERANCE) < self._pauses.end
         ]
 
     def _reserves(self, routes: Sequence[Route], minute: float) -> dict[str, float]:

@@ -155,4 +155,5 @@ def _shares(schedule: Schedule, turns: Ints) -> Floats:
         low, high = np.where(fits, middle, low), np.where(fits, high, middle)
     shares = np.maximum(loading, low[:, None] * driving)
     is_last = (turns > 0) & ~is_left
-    return np.where(is_last, time[:, None] - (shares * is_left).sum(axis=1, keepdims=True), shares)
+    rest: Floats = time[:, None] - (shares * is_left).sum(axis=1, keepdims=True)
+    return np.where(is_last, rest, shares)

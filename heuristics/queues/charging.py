@@ -1,4 +1,4 @@
-"""Where a battery truck stops to charge. The search chooses its first stop, and the others come when needed."""
+"""Where a battery truck stops to charge. The search chooses its first stop, and the rest come as needed."""
 
 from heuristics.queues.state import NO_CHARGER, Fleet, Tables
 from models.compiling import helper
@@ -17,7 +17,7 @@ def _charger_at(tables: Tables, fleet: Fleet, truck: int, place: int) -> int:
 
 @helper
 def _stop_by(tables: Tables, fleet: Fleet, truck: int, after: int, latest: int) -> int:
-    """Stop at the last chance after one load, up to another. Returns the place, or `after` if there is none."""
+    """Stop at the last chance after one load, up to another. Returns the place, or else `after`."""
     for place in range(latest, after, -1):
         fleet.stops[truck, place].charger = _charger_at(tables, fleet, truck, place)
         if fleet.stops[truck, place].charger != NO_CHARGER:

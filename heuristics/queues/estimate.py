@@ -312,7 +312,7 @@ def _visit(tables: Tables, fleet: Fleet, truck: int, sign: int) -> None:
 
 @helper
 def wait_at(fleet: Fleet, station: int) -> float:
-    """The mean wait w at a shovel or a charger, which is busy for a share u of the time for which its trucks work.
+    """The mean wait w at a shovel or a charger, which is busy for a share u of its trucks' working time.
 
     As in a simple queue, w = crowding × service × u / (1 − u), where a truck never waits for itself. Waiting
     makes the trucks work longer, so u = loading / (work + visits × w). That is a quadratic in w.

@@ -60,7 +60,7 @@ class Aim(NamedTuple):
     scale: float
     """The objective of a mean load."""
     windows: Mapping[tuple[str, str], tuple[float, float]] | None = None
-    """For a period of several: by a limit's kind and name, the least and most that keep the later ones valid."""
+    """By a limit's kind and name, the least and the most that keep the plans of later periods valid."""
 
 
 class Mine:
@@ -115,7 +115,7 @@ class Mine:
         """The stays of a shovel that moves share the rest of the shift as they do in the first plan."""
         stays = Stays(self.instance, self._first)
         minutes = stay_minutes(self.layout.network, self._first.tours())
-        shares = {}
+        shares: dict[str, float] = {}
         for shovel in (shovel for shovel in stays.shovels if stays.moves(shovel)):
             left = 1 - stays.moves(shovel) * (shovel.move_minutes or 0) / self.layout.end
             own = {pit: minutes[pit] for pit in stays.pits[shovel.name] if minutes.get(pit)}

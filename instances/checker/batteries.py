@@ -14,7 +14,7 @@ from instances.terms import TOLERANCE
 
 def add_charges(tally: Tally, mine: LegTable, tours: list[Tour]) -> list[Violation]:
     """Add every stop to charge, and return the violations of the trucks' batteries."""
-    violations = []
+    violations: list[Violation] = []
     for tour in tours:
         truck = mine.fleet[tour.type]
         if truck.battery_kwh:

@@ -64,7 +64,7 @@ def _likely_shovel(
     for names in (
         [shovel.name for shovel in able if shovel.at == pit.name],
         [shovel.name for shovel in able if (stays.get(shovel.name) or [shovel.at])[-1] in pit.after],
-        [stay.shovel for stay in ahead if stay.pit == pit.name][:1],
+        [stay.shovel for stay in ahead if stay.pit == pit.name and stay.shovel][:1],
         [shovel.name for shovel in able],
     ):
         if len(names) == 1:

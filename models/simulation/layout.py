@@ -380,7 +380,11 @@ class Layout:
         pairs = np.zeros((loads, 2), dtype=np.int64)
         nowhere = pairs + NO_STATION
         stops = Stops(
-            pairs * 0.0, nowhere, pairs + self.calendar(), nowhere[:, 0].copy(), *np.zeros((3, len(pairs)))
+            np.zeros(pairs.shape),
+            nowhere,
+            pairs + self.calendar(),
+            nowhere[:, 0].copy(),
+            *np.zeros((3, len(pairs))),
         )
         for load, (unit, kind, name, kwh) in charges.items():
             truck = self.network.fleet[kind]

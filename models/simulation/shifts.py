@@ -2,8 +2,9 @@
 
 import math
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from numbers import Integral, Real
+from operator import methodcaller
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -198,7 +199,7 @@ def drive(layout: Layout, schedule: Schedule, factors: Floats, compiled: bool) -
     work = minutes.copy() if layout.stoppages else None
     fields = {"calendar": 0, "pile": NO_PILE, "added_t": 0, "stay": NO_STAY}
     columns = [stations, *(schedule.by_step(table, *field) for field in fields.items())]
-    fresh: Callable[[Any], Any] = np.ndarray.copy if compiled else np.ndarray.tolist
+    fresh = methodcaller("copy" if compiled else "tolist")
     station, calendar, pile, added_t, stay = (fresh(column[:, order].ravel()) for column in columns)
     stop = len(order) * np.cumsum(schedule.loads)
     ready = np.maximum(schedule.ready, -1e-12)  # a truck that has begun its load goes first

@@ -19,7 +19,12 @@ def traffic_of(mine, plan=PLAN):
 
 @pytest.mark.parametrize(
     "changes",
-    [{}, {"truck": {"fuel_per_hour": 20}}, {"truck": {"empty_t": 20}, "segments": DOWNHILL}, {"roads": OWN_KWH}],
+    [
+        {},
+        {"truck": {"fuel_per_hour": 20}},
+        {"truck": {"empty_t": 20}, "segments": DOWNHILL},
+        {"roads": OWN_KWH},
+    ],
     ids=["ramp", "auxiliaries", "braking gives a surplus", "a road has its own kWh"],
 )
 def test_the_four_parts_add_up(changes):

@@ -69,7 +69,7 @@ class Starts:
                 mine = mine.model_copy(update={"circuit_loads": QUEUES.circuit_loads})
             plan = self._solve(mine, self._objective, clock)
             found.extend([plan] if plan else [])
-            return plan and play(plan)
+            return play(plan) if plan else None
 
         attempts = climb(attempt, self._objective, variation, self._settings.seed)
         for _ in range(QUEUES.rounds):

@@ -1,5 +1,7 @@
 """The site's power through a shift."""
 
+from typing import Any
+
 import numpy as np
 
 from instances.clock import time_at
@@ -28,7 +30,7 @@ def power_chart(mine: Instance, power: Power, note: str) -> Figure:
     with drawing(10, 3.4) as canvas:
         axes = canvas.subplots()
         below = np.zeros(len(shown))
-        keys = []
+        keys: list[Any] = []
         for (_, kw), colour in zip(sources, _COLOURS, strict=False):
             keys.append(axes.stairs(below + kw[shown], edges, baseline=below, fill=True, color=colour, lw=0))
             below = below + kw[shown]

@@ -122,7 +122,7 @@ def _proved(instance: Instance, result: Result) -> str:
         return "No plan was found, and none is ruled out. Allow more time, or try another method."
     if result.bound is None or (result.queues and result.queues.gap is None):
         return "The plan meets every limit. Nothing is proved about how much better one could be."
-    value = result.queues and result.queues.value
+    value = result.queues.value if result.queues else None
     most = math.ceil(abs((result.value if value is None else value) - result.bound) * 100) / 100
     room = amount(most, 2, unit_of(instance, result.objective))
     return f"The plan meets every limit. A better one could {_BY[result.objective]} at most {room}."

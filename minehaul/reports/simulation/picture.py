@@ -71,7 +71,9 @@ def timeline(played: Simulation) -> Figure:
             load.tipping_from,
             load.tipped_at,
         )
-        charge = (load.at_charger, load.charging_from, load.charged_at) if load.charger else [load.tipped_at] * 3
+        charge = (
+            (load.at_charger, load.charging_from, load.charged_at) if load.charger else [load.tipped_at] * 3
+        )
         steps = pairwise(min(minute, end) for minute in (*times, *charge, load.back_at))
         own = [(load.truck, doing, *step) for doing, step in zip(_DOING, steps, strict=True)]
         waited[load.truck] += round(sum(stop - start for _, doing, start, stop in own if doing == "waiting"))

@@ -25,7 +25,9 @@ def two_tips(**changes):
 def circuits():
     rows = [("Dump", None), ("Mill", "Bay")] * 5
     common = {"type": "E", "pit": "Face", "trips": 1}
-    trucks = [common | {"truck": name, "crusher": tip, "charge": stop} for name in "abc" for tip, stop in rows]
+    trucks = [
+        common | {"truck": name, "crusher": tip, "charge": stop} for name in "abc" for tip, stop in rows
+    ]
     return minehaul.Plan(trucks=trucks)
 
 

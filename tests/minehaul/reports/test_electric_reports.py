@@ -69,7 +69,9 @@ def test_a_battery_begins_as_it_ends_unless_it_starts_full(starts_full, opening)
 
 def test_a_report_keeps_litres_and_kwh_apart(tmp_path, capsys):
     mine = mixed()
-    diesel = minehaul.Plan(trucks=[{"truck": "D-1", "type": "D", "pit": "Face", "crusher": "Mill", "trips": 2}])
+    diesel = minehaul.Plan(
+        trucks=[{"truck": "D-1", "type": "D", "pit": "Face", "crusher": "Mill", "trips": 2}]
+    )
     plan = minehaul.Plan(trucks=PLAN.trucks + diesel.trucks)
     result = result_for(mine, plan, traffic=traffic(mine, plan, minehaul.check(mine, plan)))
     litres = 2 * 0.25 * (109 + 32.7 + 16.35)
@@ -125,7 +127,9 @@ def test_compare_gives_each_case_its_energy_and_its_peak(tmp_path, capsys):
         none, diesel, battery, _ = ([case[key] for key in keys] for case in cases)
         assert none == [None] * 6
         assert diesel == pytest.approx([700, cases[1]["value"] / 700, litres, 0, 2.7 * litres, 0])
-        assert [battery[2], battery[3], battery[5]] == pytest.approx([0, 1122.458, UNDER_THE_LINE_KW], abs=1e-3)
+        assert [battery[2], battery[3], battery[5]] == pytest.approx(
+            [0, 1122.458, UNDER_THE_LINE_KW], abs=1e-3
+        )
     assert not data["warnings"]
     found.show()
     assert "planned t cost a tonne litres kWh CO2 kg peak kW" in shown(capsys)

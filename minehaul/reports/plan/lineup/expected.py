@@ -119,7 +119,10 @@ class Expected:
             np.bincount(haul).tolist(),
             by_haul(table.minutes[trips, LOADING]),
             by_haul(table.minutes[trips].sum(axis=1)),
-            by_haul(played.schedule.by_step(table, "minutes")[:, STEPS:].sum(axis=1) + played.schedule.standing(table)),
+            by_haul(
+                played.schedule.by_step(table, "minutes")[:, STEPS:].sum(axis=1)
+                + played.schedule.standing(table)
+            ),
             by_haul(played.waiting_minutes),
             strict=True,
         )
