@@ -12,7 +12,6 @@ from typing import Any
 from openmines.src.dispatcher import BaseDispatcher
 
 from heuristics.dispatch import dispatcher
-from heuristics.dispatch.calls import Order
 from heuristics.dispatch.driving import Way
 from instances.mine import Instance
 from instances.plan import Plan
@@ -147,7 +146,7 @@ class _ControlRoom:
         """A truck cannot be held, so one that can tip no more goes the longest way, out of the queues."""
         name = self._names.get(truck)
         order = None if name is None else self._dispatcher.order(name, self.mine.env.now)
-        if isinstance(order, Order):
+        if isinstance(order, dispatcher.Order):
             self._driving[truck] = None
             return int(order.pit[1:])
         self._names.pop(truck, None)

@@ -63,8 +63,8 @@ def _likely_shovel(
     able = [shovel for shovel in shift.shovels if pit in shift.pits_for(shovel)]
     for names in (
         [shovel.name for shovel in able if shovel.at == pit.name],
-        [shovel.name for shovel in able if (stays.get(shovel.name) or [shovel.at])[-1] in pit.after],
-        [stay.shovel for stay in ahead if stay.pit == pit.name and stay.shovel][:1],
+        [own.name for own in able if (stays.get(own.name) or [own.at or ""])[-1] in pit.after],
+        [stay.shovel for stay in ahead if stay.pit == pit.name][:1],
         [shovel.name for shovel in able],
     ):
         if len(names) == 1:
