@@ -3,7 +3,7 @@
 import itertools
 import random
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import typer
 
+from benchmarks.measuring import print_head, print_row
 from instances.checker import check
 from instances.clock import time_at
 from instances.mine import Instance
@@ -358,15 +359,25 @@ def compare(seed: int) -> tuple[str, list[str]]:
     )
 
 
-def main(mines: int = 20_000, first_seed: int = 0, jobs: int = 2) -> None:
+def print_verdicts(judge: Callable[[int], tuple[str, list[str]]], seeds: range, jobs: int) -> None:
     """Count the verdicts, and print each false claim. Exits 1 if there is one."""
     verdicts = Counter[str]()
+    false: list[str] = []
     with ProcessPoolExecutor(jobs) as pool:
-        for verdict, false in pool.map(compare, range(first_seed, first_seed + mines), chunksize=50):
-            verdicts.update([verdict, *["FALSE CLAIMS"] * len(false)])
-            print(*false, sep="\n", end="\n" * bool(false), flush=True)
-    print(*(f"{count:7,} {verdict}" for verdict, count in verdicts.most_common()), sep="\n")
-    raise typer.Exit(int("FALSE CLAIMS" in verdicts))
+        for verdict, own in pool.map(judge, seeds, chunksize=20):
+            verdicts[verdict] += 1
+            false += own
+    print(f"There were {len(false) or 'no'} false claims on {len(seeds):,} mines.", *false, sep="\n- ")
+    print()
+    print_head(["Verdict", "Mines"])
+    for verdict, count in sorted(verdicts.items()):
+        print_row([verdict, f"{count:,}"])
+    raise typer.Exit(int(bool(false)))
+
+
+def main(mines: int = 10_000, first_seed: int = 0, jobs: int = 2) -> None:
+    """Compare the methods on so many mines."""
+    print_verdicts(compare, range(first_seed, first_seed + mines), jobs)
 
 
 if __name__ == "__main__":

@@ -52,7 +52,7 @@ def saved(instance: minehaul.Instance, folder: str) -> Path:
 def warm_up() -> None:
     """Compile the kernels now, and say what machine this is."""
     subprocess.run([sys.executable, "-m", "minehaul", "compile"], stdout=subprocess.DEVNULL, check=True)
-    print(hardware(), end="\n\n", flush=True)
+    print(f"*{hardware()}*", end="\n\n", flush=True)
 
 
 def solve(source: Path | str, *options: object) -> Measured:

@@ -5,9 +5,7 @@ The brute force lists plans without the form, and only the checker judges them.
 
 import itertools
 import random
-from collections import Counter
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from math import inf, isclose
 from typing import Any
 
@@ -254,14 +252,8 @@ def compare(seed: int) -> tuple[str, list[str]]:
 
 
 def main(mines: int = 1000, first_seed: int = 0, jobs: int = 2) -> None:
-    """Count the verdicts, and print each false claim. Exits 1 if there is one."""
-    verdicts = Counter[str]()
-    with ProcessPoolExecutor(jobs) as pool:
-        for verdict, false in pool.map(compare, range(first_seed, first_seed + mines), chunksize=10):
-            verdicts.update([verdict, *["FALSE CLAIMS"] * len(false)])
-            print(*false, sep="\n", end="\n" * bool(false), flush=True)
-    print(*(f"{count:7,} {verdict}" for verdict, count in verdicts.most_common()), sep="\n")
-    raise typer.Exit(int("FALSE CLAIMS" in verdicts))
+    """Compare the claims on so many mines."""
+    agreement.print_verdicts(compare, range(first_seed, first_seed + mines), jobs)
 
 
 if __name__ == "__main__":
