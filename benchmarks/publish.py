@@ -3,7 +3,7 @@
     python -m benchmarks.publish [WORD...]
 
 It runs each command that has one of the words, or all of them. A path that is not part of minehaul comes from
-the environment variable that the command names, such as `$LOG`. A command whose variable is not set is left out.
+the environment variable that the command names, such as `$LOG`. Without that, the command is left out.
 """
 
 import os
