@@ -1,4 +1,4 @@
-"""Fixtures that tests of several packages share."""
+"""Which tests run, and the fixtures that tests of several packages share."""
 
 import errno
 import os
@@ -15,6 +15,24 @@ _OFFLINE = [
     "--disable-sync",
     "--no-first-run",
 ]
+
+
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="also run the tests that are marked slow")
+
+
+def _wants_slow(config):
+    return config.getoption("slow") or config.getoption("file_or_dir") or config.getoption("markexpr")
+
+
+def pytest_report_header(config):
+    return [] if _wants_slow(config) else ["The slow tests are left out. Add --slow to run them too."]
+
+
+def pytest_collection_modifyitems(config, items):
+    if not _wants_slow(config):
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
 
 
 @pytest.fixture(scope="session", autouse=True)
