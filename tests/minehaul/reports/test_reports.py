@@ -42,18 +42,21 @@ def test_one_trucks_figures_are_as_worked_by_hand(battery):
     # Ten cost 1100 + 301.76 × 7.99 + 799.664 × 0.1 = 3591.0288.
     row = minehaul.Assignment(truck="a", type="Diesel", pit="Deep", crusher="Primary", trips=10)
     _, duty = plan_report(battery[0], battery[1].replace(plan=minehaul.Plan(trucks=[row]))).csv().csv_rows()
-    assert duty[5:] == pytest.approx((1000, 92, 26.6631, 301.76, 799.664, 3591.0288))
+    assert duty[5:] == pytest.approx((1000, 92, 26.6631, 301.76, 0, 799.664, 3591.0288))
 
 
 def test_every_sheet_adds_up_to_the_checkers_totals(battery, tmp_path):
     mine, result = battery
     minehaul.save(mine, result, path := tmp_path / "plan.xlsx")
     dispatch = sheet_rows(path, "dispatch")
-    assert ",".join(dispatch[0]) == "truck,type,pit,crusher,trips,tonnes,km,cycle_minutes,fuel,co2_kg,cost"
+    headings = "truck,type,pit,crusher,trips,tonnes,km,cycle_minutes,fuel,kwh,co2_kg,cost"
+    assert ",".join(dispatch[0]) == headings
     assert {row["type"] for row in dispatch} == {"Diesel", "Battery"}
     *routes, route_total = sheet_rows(path, "routes")
     *types, total = sheet_rows(path, "costs")
     totals = {"cost": result.cost.total, "co2_kg": result.co2_kg, "km": result.km, "tonnes": result.tonnes}
+    energy = [sum(row[name] for row in dispatch) for name in ("fuel", "kwh")]
+    assert energy == pytest.approx([result.litres, result.kwh])
     for rows in (dispatch, routes, [route_total], types, [total]):
         assert {name: sum(row[name] for row in rows) for name in totals} == pytest.approx(totals)
     split = total["truck_cost"], total["fuel_cost"], total["carbon_cost"]
