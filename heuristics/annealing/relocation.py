@@ -46,7 +46,9 @@ class Relocator:
         self._routes = form.fixed if isinstance(form, FreeForm) else form
         lanes = self._routes.lanes
         kinds = form.placings.kind
-        own = np.flatnonzero(kinds[lanes.shovel] >= 0)
+        # Of a battery truck's lanes on one route, the first stands for all.
+        own = np.unique(lanes.find(lanes.pit, lanes.crusher, lanes.kind, lanes.shovel))
+        own = own[kinds[lanes.shovel[own]] >= 0]
         _, first, haul = np.unique(
             np.c_[lanes.crusher, lanes.kind][own], axis=0, return_index=True, return_inverse=True
         )
@@ -165,7 +167,7 @@ def _on_routes(form: Form, routes: Form, trips: Ints) -> Ints:
     own = form.lanes.part(loads)
     found = routes.lanes.find(own.pit, own.crusher, own.kind, own.shovel)
     moved = np.zeros(len(routes.lanes), dtype=np.int64)
-    moved[found[found >= 0]] = trips[loads[found >= 0]]
+    np.add.at(moved, found[found >= 0], trips[loads[found >= 0]])
     return moved
 
 

@@ -127,7 +127,10 @@ def _nested(run: Run, option: _PricedChoice, seconds: float, rng: np.random.Gene
 
 
 def cut(form: FreeForm, flow: Ints) -> Tours | None:
-    """Trucks on circuits for a flow's loads. A circuit that is too long is driven as round trips."""
+    """Trucks on circuits for a flow's loads. A circuit that is too long is driven as round trips.
+
+    None if some lap fits no shift, or its trucks cannot be kept charged.
+    """
     legs = form.lanes
     back = legs.find_empty(legs.crusher, legs.pit, legs.kind).tolist()
     laps = Counter[Circuit]()
@@ -138,4 +141,12 @@ def cut(form: FreeForm, flow: Ints) -> Tours | None:
     duties = Duties.of(legs, walks_of(list(laps)))
     if (duties.walks[:, 1] == NO_LEG).any() or not duties.laps.all():
         return None
-    return on_duties(form, duties).tours(np.array(list(laps.values()), dtype=np.int64))
+    listed = on_duties(form, duties)
+    counts = np.array(list(laps.values()), dtype=np.int64)
+    if listed.charged is None:
+        return listed.tours(counts)
+    circuits, most_laps = np.unique(listed.charged.source, return_index=True)  # each one's first lane
+    trips = np.zeros(len(listed.lanes), dtype=np.int64)
+    trips[most_laps] = counts[circuits]
+    bays_suffice = (listed.activity(trips) <= listed.upper)[len(listed.leg_rows) :].all()
+    return listed.tours(trips) if len(circuits) == len(counts) and bays_suffice else None

@@ -111,7 +111,9 @@ def relax_circuits(form: FreeForm, allowed: Flags, on_legs: Relaxed, clock: Cloc
     most_laps = float(form.most_trips[: legs.first_empty].clip(max=1e12).sum())
     while True:
         on_pool = on_walks(form, pool)
-        relaxed = Relaxation(on_pool).solve(capped=False, seconds=max(clock.left(), 0.2))
+        # A lap bears its legs' share of a road. The pool's own share ignores what other circuits can haul.
+        values = on_pool.spread_value - on_pool.road_value + total(form.road_value, on_pool.duties.walks)
+        relaxed = Relaxation(on_pool, values).solve(capped=False, seconds=max(clock.left(), 0.2))
         prices = LegPrices.of(on_pool, allowed, relaxed)
         listed = cheapest(form, prices, _TAKEN)
         new = listed.circuits[places(pool, listed.circuits) < 0]

@@ -56,13 +56,11 @@ def _raising(form: Form, row: int, seconds: float) -> Estimate | None:
     if relaxed.bound == math.inf:
         return None
     side = side_of(form, key)
-    least = (
-        math.ceil(relaxed.bound - 1e-6)
-        if LIMITS[form.constraints[row].kind].whole
-        else math.floor(relaxed.bound)
-    )
+    limit = form.constraints[row]
+    needed = relaxed.bound + limit.opening
+    least = math.ceil(needed - 1e-6) if LIMITS[limit.kind].whole else math.floor(needed)
     reason = f"{side}, but the other limits call for at least {figure(least)}" if least > side.value else None
-    return Estimate([key], np.array([max(values @ relaxed.trips, side.value)]), reason)
+    return Estimate([key], np.array([max(values @ relaxed.trips, form.sides.upper[row])]), reason)
 
 
 def _asking_less(form: Form, proof: Relaxed) -> Estimate:

@@ -289,9 +289,12 @@ def _with_charges(form: DutyForm, charged: Charged) -> DutyForm:
     lanes = replace(
         form.lanes, truck_cost=form.lanes.truck_cost + own.truck_cost, uses=uses, charger=own.charger
     )
-    of_carbon = form.rows_where(lambda row: row.resource == "co2_kg")[form.entry_row]
-    entry_value = form.entry_value + of_carbon * own.use("co2_kg")[form.entry_lane]
-    return replace(form, lanes=lanes, entry_value=entry_value, charged=charged).with_rows(charged.rows)
+    is_carbon = form.rows_where(lambda row: row.resource == "co2_kg")
+    entry_value = form.entry_value + is_carbon[form.entry_row] * own.use("co2_kg")[form.entry_lane]
+    # These sums are no multiples of the legs' figures, and other duties may use a charger in other steps.
+    step = np.append(np.where(is_carbon, 0, form.sides.step), np.zeros(len(charged.rows)))
+    form = replace(form, lanes=lanes, entry_value=entry_value, charged=charged).with_rows(charged.rows)
+    return replace(form, sides=form.sides._replace(step=step))
 
 
 def choosing_shovels(form: DutyForm) -> DutyForm:

@@ -78,6 +78,8 @@ def eased(form: AnyForm, amounts: Mapping[Key, float]) -> AnyForm:
             upper[key.row] += amount
         else:
             lower[key.row] -= amount
+    if form.fixed_costs.any():  # the most that each road can carry was derived from the stated limits
+        form = replace(form, constraints=tuple(own._replace(reach=inf) for own in form.constraints))
     return form.with_sides(lower, upper)
 
 

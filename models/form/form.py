@@ -398,10 +398,15 @@ class Form:
         spread = self.truck_value / self.lanes.trips_per_truck
         if self.counts_cost:
             spread += self.lanes.use("shovel_cost")
-        if self.priced_fixed_costs.any():
-            a_unit = (self.fixed_costs / self.reach.clip(1e-9))[self.entry_row]
-            spread += np.bincount(self.entry_lane, a_unit * self.entry_value, len(self.lanes))
-        return self.trip_value + spread
+        return self.trip_value + (spread + self.road_value)
+
+    @cached_property
+    def road_value(self) -> Floats:
+        """The least part of the roads' fixed costs that one trip adds to the objective."""
+        if not self.priced_fixed_costs.any():
+            return np.zeros(len(self.lanes))
+        a_unit = (self.fixed_costs / self.reach.clip(1e-9))[self.entry_row]
+        return np.bincount(self.entry_lane, a_unit * self.entry_value, len(self.lanes)).astype(np.float64)
 
     @cached_property
     def search_values(self) -> tuple[Floats, Floats]:

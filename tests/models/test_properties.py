@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import minehaul
+from benchmarks import electric_agreement
 from instances.limits import LIMITS
 from instances.terms import OBJECTIVES, sense
 from minehaul.planning.methods import METHODS
@@ -14,6 +15,7 @@ from models.bounds.relaxation import relax
 from models.form.building import build_form
 from models.form.run import Run
 from tests.support.bounds import bounds_at_shaken_prices
+from tests.support.electric import BRUTE_FORCE_SEEDS
 from tests.support.mines import random_mine
 from tests.support.solving import EXACT, best_of, feasible_accounts, minimised, solve_here
 
@@ -39,7 +41,10 @@ def test_the_mines_cover_every_limit_and_both_verdicts():
     forms = [build_form(mine) for mine in feasible]
     kinds = {limit.kind for form in forms for limit in form.constraints}
     in_test_agreement = {"placed", "stockpile", "limit_tonnes", "limit_loads", "limit_trucks"}
-    assert kinds == LIMITS.keys() - {"shovels"} - in_test_agreement
+    electric = {"trolley", "charging"}
+    assert kinds == LIMITS.keys() - {"shovels"} - in_test_agreement - electric
+    forms_of_test_electric = [build_form(electric_agreement.drawn(seed)) for seed in BRUTE_FORCE_SEEDS]
+    assert electric <= {limit.kind for form in forms_of_test_electric for limit in form.constraints}
     assert any(form.max_shovels for form in forms)
 
 

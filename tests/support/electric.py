@@ -3,6 +3,9 @@
 from instances.mine import Instance
 from instances.plan import Plan
 
+BRUTE_FORCE_SEEDS = range(0, 12, 2)
+"""Those of `benchmarks.electric_agreement` that the tests solve."""
+
 
 def one_ramp(*, truck=(), charger=(), line=(), mill=(), **top):
     """A ramp of 2 km at 8% under a line, and 3 km of level road. The mill needs seven loads.

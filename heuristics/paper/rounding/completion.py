@@ -74,7 +74,7 @@ def _room(plan: Completion, lane: Any, mean_too: bool) -> int:
     for entry in plan.entries[lane.first : lane.last]:
         row = plan.rows[entry.row]
         if row.counts_trucks:
-            trucks = np.floor(row.upper - row.sum + _EPSILON) + _trucks(lane, lane.trips)
+            trucks = np.floor((row.upper - row.sum + _EPSILON) / entry.value) + _trucks(lane, lane.trips)
             room = min(room, trucks * lane.per_truck - lane.trips)
             continue
         least, most = _sides(row) if mean_too else (row.lower, row.upper)

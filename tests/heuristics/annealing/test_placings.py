@@ -23,6 +23,7 @@ from models.form.run import Run
 GRADES = np.random.default_rng(5).integers(10, 90, (9, 3)).tolist()
 LOADS = (2, 3, 5)
 BEST = (7, 1, 4)
+SINGLE_SHIFT = frozenset({"periods", "moves"})  # the features that a drawn mine must lack for that
 
 
 def mine(routing="fixed"):
@@ -135,7 +136,7 @@ def test_a_patient_cutter_fits_loads_that_fill_the_trucks():
 
 
 def test_a_dive_finds_a_placing_where_rounding_finds_none():
-    drawn = draw("s4401-m1-t82")
+    drawn = draw("s4401-m1-t82", SINGLE_SHIFT)
     run = Run(formulate(drawn.instance, drawn.objective).form)
     relaxed = relax(run)[1]
     given = run.form, relaxed, shovels._dearness(run.form, relaxed), Clock(), np.random.default_rng(0)
@@ -190,7 +191,7 @@ def test_the_bound_from_whole_pits_never_passes_the_optimum(seed):
 
 
 def test_a_poor_placing_that_gives_the_first_plan_does_not_end_the_search_of_better_ones():
-    form = formulate(draw("s1225-m16-t41").instance, "cost").form
+    form = formulate(draw("s1225-m16-t41", SINGLE_SHIFT).instance, "cost").form
     run = Run(form, evaluations=100)
     rng = np.random.default_rng(0)
     *better, poor = shovels.choices_of(run, Budget(run), rng)

@@ -9,7 +9,7 @@ from instances.electric.charges import charges_of
 from instances.legs import LegTable
 from minehaul.planning.formulations import formulate
 from models.form.building import build_form
-from tests.support.electric import charging, one_ramp
+from tests.support.electric import BRUTE_FORCE_SEEDS, charging, one_ramp
 from tests.support.solving import EXACT, solve_here
 
 TRIP = 25 + 7.848 + 21.8  # its minutes at 1 each, the battery's kWh, and the line's
@@ -128,6 +128,6 @@ def test_the_pyomo_model_adds_up_a_routes_lanes():
     assert minehaul.check(mine, minehaul.plan_of(mine, model)).cost.total == pytest.approx(model.objective())
 
 
-@pytest.mark.parametrize("seed", range(0, 12, 2))
+@pytest.mark.parametrize("seed", BRUTE_FORCE_SEEDS)
 def test_no_claim_is_beaten_by_brute_force(seed):
     assert not electric_agreement.compare(seed)[1]
