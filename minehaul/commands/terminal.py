@@ -1,6 +1,8 @@
 """What every command shares: exit codes, and errors and notices without a traceback."""
 
+import atexit
 import errno
+import gc
 import io
 import sys
 import warnings
@@ -87,6 +89,7 @@ class _Pipe(io.FileIO):
 
 def run_app(app: Callable[..., Any]) -> None:
     """Run a command line."""
+    atexit.register(gc.freeze)  # or Python would search the loaded libraries for garbage before it ends
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
         if stream and stream is getattr(sys, f"__{name}__") and not stream.isatty():

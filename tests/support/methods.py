@@ -55,6 +55,14 @@ def false_infeasible(run):
     return INFEASIBLE
 
 
+def prove(run):
+    run.send(os.getpid())
+    run.offer(BEST)
+    run.prove(28)
+    time.sleep(0.3)
+    return Ending("proof")
+
+
 def improve_shared(run):
     while not run.take_shared():
         time.sleep(0.01)

@@ -34,6 +34,7 @@ from models.periods.offers import PlanOffer
 _GRACE = 0.25  # seconds past the deadline in which a method may still finish by itself
 _HEURISTIC_GRACE = 0.9  # when a very short limit went on starting its process, and it has yet to finish
 _QUIET_COMPILE = 1.5  # less compiling than this is never mentioned
+_ENDING_GRACE = 0.1  # after a proof, for an exact method to return, since a new worker takes longer to start
 _TICK = 0.05
 Message = TypeVar("Message")
 
@@ -107,6 +108,8 @@ class Supervisor:
                         self._receive(member, member.worker.messages.popleft())
                 if reason := self._reason_to_stop(len(methods) > 1):
                     self.stopped_by = reason
+                    if reason == "proof":
+                        self._keep_ending_workers(wake)
                     return
                 self._report()
                 wake.wait(_TICK)
@@ -191,6 +194,18 @@ class Supervisor:
                 raise InputError(text)
             case _:
                 self._note(message, member.name)
+
+    def _keep_ending_workers(self, wake: threading.Event) -> None:
+        """A proof arrives just before its method returns. What is sent in between is dropped."""
+        grace = time.monotonic() + _ENDING_GRACE
+        for member in [own for own in self._running if own.method.family == "exact" and own.started < inf]:
+            messages = member.worker.messages
+            while member in self._running and (messages or time.monotonic() < grace):
+                if not messages:
+                    wake.wait(grace - time.monotonic())
+                    wake.clear()
+                elif isinstance(messages.popleft(), Ending):
+                    pool.release(self._dismiss(member))
 
     def _note(self, message: object, method: str) -> None:
         """Take in what a method has found."""

@@ -3,6 +3,7 @@
 The worker leaves when its parent does.
 """
 
+import gc
 import importlib
 import os
 import pickle
@@ -96,7 +97,12 @@ class _Server:
 
 
 def _load(order: Load) -> Loaded:
-    module = importlib.import_module(order.function.partition(":")[0])
+    gc.disable()  # what is loaded stays, so searching it for garbage would only delay the task
+    try:
+        module = importlib.import_module(order.function.partition(":")[0])
+    finally:
+        gc.freeze()
+        gc.enable()
     if hasattr(module, "load_kernels"):
         module.load_kernels()
     return Loaded(order.function)

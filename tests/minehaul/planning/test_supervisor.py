@@ -9,6 +9,7 @@ from minehaul.planning.workers.supervisor import Supervisor
 from models.clock import Clock
 from models.form.building import build_form
 from tests.support.mines import two_pits
+from tests.support.processes import PATIENCE
 
 
 def supervisor(*functions, time_limit=120, **more):
@@ -53,6 +54,20 @@ def test_a_team_shares_plans_and_stops_on_a_proof(partner):
     finished = supervisor("methods:overrun", partner, time_limit=30)
     assert [found.method for found in finished.found] == ["overrun", "improve_shared"]
     assert (finished.stopped_by, finished.bound_from) == ("proof", "improve_shared")
+
+
+def test_the_worker_that_gave_a_team_its_proof_is_used_again(monkeypatch):
+    monkeypatch.setattr("minehaul.planning.workers.supervisor._ENDING_GRACE", PATIENCE)
+    pool.close()
+    team = [
+        Method("silent", "anytime", "tests.support.methods:silent", ""),
+        Method("prove", "exact", "tests.support.methods:prove", ""),
+    ]
+    finished = Supervisor(build_form(two_pits()), Clock())
+    finished.run(team)
+    assert finished.stopped_by == "proof"
+    again = supervisor("methods:prove")
+    assert (again.latest(int), values(again)) == (finished.latest(int), pytest.approx([28]))
 
 
 def test_a_team_outlives_one_member():
