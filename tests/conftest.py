@@ -1,12 +1,15 @@
 """Which tests run, and the fixtures that tests of several packages share."""
 
 import errno
+import gc
 import os
 import shutil
 import signal
 from pathlib import Path
 
 import pytest
+
+from minehaul.planning.workers import pool
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 _OFFLINE = [
@@ -19,6 +22,11 @@ _OFFLINE = [
 
 def pytest_addoption(parser):
     parser.addoption("--slow", action="store_true", help="also run the tests that are marked slow")
+
+
+def pytest_configure():
+    """By default, Python spends much of the run in searching the loaded libraries for garbage."""
+    gc.set_threshold(50_000)
 
 
 def _wants_slow(config):
@@ -39,6 +47,14 @@ def pytest_collection_modifyitems(config, items):
 def ctrl_c():
     """A background job ignores Ctrl-C, and would pass that on to the commands that the tests interrupt."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def warm_workers():
+    """The tests go through more methods than a user does, so a worker of each is kept."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pool, "_MOST_IDLE", 12)
+        yield
 
 
 @pytest.fixture(scope="session")

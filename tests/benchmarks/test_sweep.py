@@ -24,6 +24,7 @@ def command(*arguments):
     return CliRunner().invoke(app, list(map(str, arguments)))
 
 
+@pytest.mark.slow
 def test_no_answer_on_a_small_mine_has_a_fault():
     names = ["auto", *(task.name for task in TASKS.values() if task.kind == "command"), "more-trucks"]
     journal = Journal(SETTINGS)

@@ -184,7 +184,8 @@ def test_geojson_lines(tmp_path, system, recwarn):
 @pytest.mark.parametrize("method", ["highs", "cpsat", "annealing", "agwo"])
 def test_a_roads_capacity(tmp_path, method):
     mine = read(tmp_path, roads="From,To,km,Max tonnes\nEast,Mill,2,900\nWest,Mill,3,\nWest,Pad,1,")
-    plan = minehaul.solve(mine, method, time_limit=10).plan
+    budget = {"evaluations": 300} if method in ("annealing", "agwo") else {}
+    plan = minehaul.solve(mine, method, **budget).plan
     assert sum(row.trips for row in plan.trucks if row.pit == "East") <= 10
 
 

@@ -2,8 +2,6 @@
 
 import json
 import signal
-import subprocess
-import sys
 
 import pytest
 from typer.testing import CliRunner
@@ -12,6 +10,7 @@ import minehaul
 from minehaul import comparer
 from minehaul.cli import app
 from minehaul.planning.comparing import Case
+from tests.support.commands import run_command
 
 pytestmark = pytest.mark.filterwarnings("ignore::minehaul.InputNotice")
 
@@ -71,6 +70,7 @@ def test_a_straight_line_has_no_knee():
     assert minehaul.compare(quick, {"fleet.T.count": [2, 3, 4]}, objective="tonnes").knee is None
 
 
+@pytest.mark.slow
 def test_with_queues_the_tonnes_are_those_tipped(tmp_path):
     found = minehaul.compare([mine(), mine()], objective="tonnes", queues=True, time_limit=3)
     assert column(found, "name") == ["small (1)", "small (2)"]
@@ -116,10 +116,11 @@ def test_what_cannot_be_compared_is_refused(mines, vary, cause):
 
 
 def test_the_command_ends_well_with_an_infeasible_case(tmp_path):
-    minehaul.write(mine(), path := tmp_path / "mine.json")
-    command = ["compare", path, "--vary", "fleet.T.count=1,2", "--out", out := tmp_path / "cases.json"]
-    subprocess.run([sys.executable, "-m", "minehaul", *command], check=True, capture_output=True)
-    cases = json.loads(out.read_text())["cases"]
+    minehaul.write(mine(), tmp_path / "mine.json")
+    assert (
+        run_command("compare mine.json --vary fleet.T.count=1,2 --out cases.json", tmp_path).returncode == 0
+    )
+    cases = json.loads((tmp_path / "cases.json").read_text())["cases"]
     assert [(case["status"], case["value"]) for case in cases] == [("infeasible", None), ("optimal", 75)]
 
 

@@ -1,18 +1,12 @@
 """Seeing a mine as it was read, and setting values over it."""
 
 import json
-import subprocess
-import sys
 
 import pytest
 
 import minehaul
+from tests.support.commands import run
 from tests.support.tables import changed, read, saved
-
-
-def run(*arguments):
-    command = [sys.executable, "-m", "minehaul", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, encoding="utf-8", check=False)
 
 
 @pytest.mark.parametrize(

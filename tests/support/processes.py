@@ -24,10 +24,3 @@ def python(*arguments, cwd=ROOT, **variables):
         encoding="utf-8",
         timeout=PATIENCE,
     )
-
-
-def run_command(line, folder):
-    """The real command, in a folder."""
-    return subprocess.run(
-        [sys.executable, "-m", "minehaul", *line.split()], cwd=folder, capture_output=True, text=True
-    )

@@ -185,6 +185,7 @@ def test_help_loads_nothing_heavy(module):
     assert not any(name in done.stderr for name in ("numpy", "pydantic", "matplotlib"))
 
 
+@pytest.mark.slow
 def test_both_decoders_and_free_routing_are_told_apart(tmp_path):
     files.write(generate(3, 2, 6, routing="free"), free := tmp_path / "free.json")
     methods = "agwo,random,agwo+prices,random+prices,annealing,highs"

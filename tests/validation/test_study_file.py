@@ -35,6 +35,7 @@ def climb(problem, rng, step):
 """
 
 
+@pytest.mark.slow
 def test_a_study_file_runs_its_sweeps_and_leaves_traces_tables_and_figures(tmp_path):
     (tmp_path / "study.toml").write_text(STUDY)
     (tmp_path / "mine.py").write_text(MODULE)

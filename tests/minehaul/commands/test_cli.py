@@ -81,7 +81,7 @@ def iron_mine(fault):
 @pytest.mark.parametrize(
     ("fault", "cause", "field"),
     [
-        ("trucks", "the fleet has only 5 trucks of type T154", "count"),
+        pytest.param("trucks", "the fleet has only 5 trucks of type T154", "count", marks=pytest.mark.slow),
         ("shovels", "at most 3 shovels may work", "max_shovels"),
         (
             "grade",

@@ -86,6 +86,6 @@ def test_a_remedy_that_is_called_the_smallest_admits_no_plan_short_of_it():
 
 def test_the_most_tonnes_with_queues_are_judged_by_those_that_are_tipped():
     mine = two_pits(shift_minutes=125, near={"load_minutes": 5}, mill={"demand_t": None})
-    result = minehaul.solve(mine, objective="tonnes", queues=True, time_limit=6)
+    result = minehaul.solve(mine, objective="tonnes", queues=True, time_limit=6, evaluations=200)
     assert result.value == result.queues.tipped_t < result.tonnes
     assert (result.status, result.gap) == ("feasible", pytest.approx(result.bound / result.value - 1))

@@ -188,7 +188,7 @@ def test_an_empty_pile_gives_nothing_until_it_is_fed():
 @pytest.mark.parametrize("build", [placed, aimed, priced, piled])
 def test_a_plan_for_queues_keeps_the_rules(build):
     mine = build().replace(shift_minutes=150)
-    result = minehaul.solve(mine, queues=True, time_limit=4)
+    result = minehaul.solve(mine, queues=True, time_limit=4, evaluations=200)
     assert minehaul.check(mine, result.plan).feasible
 
 

@@ -1,11 +1,14 @@
 import re
 
+import pytest
+
 import minehaul
 from minehaul import generate
 
 MINE = generate(60, 16, 500, types=3, shift=True, seed=4)  # 1,440 lanes
 
 
+@pytest.mark.slow
 def test_a_large_mine_short_of_trucks_gets_a_proved_reason_and_a_remedy_close_to_it():
     minehaul.solve(MINE, "annealing", evaluations=1)  # so that the search is compiled
     short = MINE.replace(fleet=[kind.replace(count=kind.count // 10) for kind in MINE.fleet])

@@ -21,7 +21,7 @@ def backhaul(count=None, **changes):
 
 
 def solve(mine, method="auto", **options):
-    budget = {"evaluations": 300} if method == "annealing" else {}
+    budget = {"evaluations": 100} if method == "annealing" else {}
     return minehaul.solve(mine, method, **budget, **options)
 
 

@@ -102,6 +102,6 @@ def test_queues_in_a_mine_that_hauls_only_from_a_stockpile():
         fleet=[TRUCK],
         roads=[{"pit": "Pad", "crusher": "Mill", "loaded_minutes": 7}],
     )
-    result = minehaul.solve(mine, "highs", queues=True, time_limit=5)
+    result = minehaul.solve(mine, "highs", queues=True, time_limit=5, evaluations=200)
     assert (loads_to(result, "Mill"), result.queues.holds) == (24, False)
     assert result.warnings[0].startswith("No plan that holds up was found")

@@ -13,7 +13,7 @@ from minehaul.planning.workers.supervisor import Supervisor
 from minehaul.reports.plan.lineup import LineUp
 from minehaul.reports.plan.rest import standing
 from minehaul.reports.plan.work import Work
-from tests.support.processes import run_command
+from tests.support.commands import run_command
 
 
 def mine(demand_t=2400, **fields):

@@ -9,7 +9,7 @@ from instances.checker import check_rest
 from instances.situation import Situation
 from minehaul.reports.plan.rest import claim, headline
 from tests.minehaul.planning.test_rest import DONE, PLAN, loads, mine, plan
-from tests.support.processes import run_command
+from tests.support.commands import run_command
 
 TWO = plan("T-01 North 10", "T-02 North 10")
 SHOVELS = [{"name": name, "load_minutes": 1} for name in ("EX", "Spare")]

@@ -117,6 +117,7 @@ def test_the_bound_rises_but_never_passes_the_optimum(shift):
     assert max(closed) > 0.25
 
 
+@pytest.mark.slow
 def test_auto_certifies_a_gap_that_the_relaxation_cannot():
     mine = minehaul.generate(120, 40, 900, types=6, shift=True, seed=3)
     result = minehaul.solve(mine, gap=0.02)

@@ -44,6 +44,7 @@ def test_one_change_comes_before_several_smaller_ones():
     assert [len(remedy.changes) for remedy in diagnose(tight).remedies] == [1, 2]
 
 
+@pytest.mark.slow
 def test_the_iron_mine_is_proved_to_need_16_trucks():
     mine = read("iron-mine")
     form = build_form(mine.replace(fleet=[mine.fleet[0].replace(count=5)]))
