@@ -167,7 +167,7 @@ def build_program(
     program.add_entries(enough, program.trucks[cycling], -np.minimum(per_truck, most)[cycling])
 
     entries = form.entries(lanes)
-    place = np.repeat(trips, np.diff(form.lane_start)[lanes])
+    place = form.entry_places(lanes)
     columns = np.where(form.entry_counts_trucks[entries], program.trucks[place], place)
     values = form.entry_per_trip if fractional else form.entry_value
     program.add_entries(form.entry_row[entries], columns, values[entries])
@@ -227,7 +227,7 @@ def _choose_stands(program: Program, loads: _Loads) -> None:
     most = np.where(np.isfinite(most), most, _UNLIMITED_TRIPS)
 
     entries = form.entries(lanes)
-    place = np.repeat(np.arange(len(lanes)), np.diff(form.lane_start)[lanes])
+    place = form.entry_places(lanes)
     of_a_stand = form.rows_where(lambda row: row.site in ("pit", "shovel")) & np.isfinite(form.upper)
     own = of_a_stand[form.entry_row[entries]]
     own_stand = stand[place[own]]

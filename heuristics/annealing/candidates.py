@@ -120,7 +120,7 @@ class Candidates:
         lanes["route_count"] = np.searchsorted(route, route, side="right") - lanes["route_first"]
 
         entries = form.entries(chosen)
-        lane = np.repeat(np.arange(count), np.diff(form.lane_start)[chosen])
+        lane = form.entry_places(chosen)
         binding = (form.is_fleet | form.may_matter)[form.entry_row[entries]]
         entries = entries[binding]
         lane = lane[binding]

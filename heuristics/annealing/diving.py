@@ -38,7 +38,7 @@ class Diver:
             stand = np.argmax(dug * rng.lognormal(0, noise, len(dug)))
             undecided[stand] = False
             working[stand] = True
-            shut_out = undecided & self._without_room(working)
+            shut_out = undecided & self._choices.without_room(working)
             if dug[shut_out].any() or dug[stand] < self._choices.min_t[stand]:
                 relaxed = self._solve(working, undecided & ~shut_out)
             if relaxed.bound < inf:
@@ -47,11 +47,6 @@ class Diver:
                 working[stand] = False
                 relaxed = self._solve(working, undecided)
         return relaxed
-
-    def _without_room(self, working: Flags) -> Flags:
-        members = self._choices.members
-        full: Flags = members[members @ working.astype(float) >= self._choices.most].any(axis=0)
-        return full
 
     def _solve(self, working: Flags, undecided: Flags) -> Relaxed:
         lower = np.where(working[self._stands], self._obliged.lower[self._rows], -inf)

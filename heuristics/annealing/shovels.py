@@ -151,7 +151,7 @@ def _dived(
             continue
         furthest = dived
         working = form.dug(dived.trips) > TRACE_T
-        if (choices.members @ working.astype(float) <= choices.most).all():
+        if choices.allow(working):
             tries.append(placing.Placed(placed(form, working).relaxed.bound, working))
     return _best_of(tries) or _rounded(form, furthest, dearness, clock, rng)
 

@@ -202,10 +202,9 @@ class _Search:
 
     def in_parts(self, clock: Clock, dearness: Floats, rng: np.random.Generator) -> None:
         """Free a few shovels of the best placing at a time, and offer them the cheapest stands."""
-        members = self._choices.members
 
         def solve(held: Flags) -> bool:
-            vacant = self._usable & ~members[members @ held.astype(float) >= self._choices.most].any(axis=0)
+            vacant = self._usable & ~self._choices.without_room(held)
             allowed = self.cheapest(vacant, (dearness.clip(0) + 1e-9) * rng.lognormal(0, 0.5, len(dearness)))
             return (
                 self.solve(allowed, min(PLACING.seconds_a_part, clock.left()), held) == highs.Status.kOptimal

@@ -51,7 +51,7 @@ class Sites:
         pit = np.unique(lanes.shovel * (lanes.pit.max() + 1) + lanes.pit, return_inverse=True)[1]
         self.ends = np.array([pit, pit.max() + 1 + np.unique(lanes.crusher, return_inverse=True)[1]])
         entries = form.entries(usable)
-        lane = np.repeat(np.arange(count), np.diff(form.lane_start)[usable])
+        lane = form.entry_places(usable)
         row = form.entry_row[entries]
         # Only the fleet is charged for an idle truck. In another row of trucks that errs on the safe side.
         amount = form.entry_value[entries] * np.where(form.counts_trucks[row], 1, self.trips[lane])

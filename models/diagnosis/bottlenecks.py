@@ -15,7 +15,7 @@ from instances.limits import ASKED, LIMITS
 from models import highs
 from models.bounds.relaxation import Relaxation, Relaxed, relax
 from models.clock import Clock
-from models.form.easing import SHOVEL_COUNT, Key, eased
+from models.form.easing import SHOVEL_COUNT, Key, constraint_of, eased
 from models.form.form import Form, FreeForm
 from models.form.rows import Constraint, Side
 from models.form.run import Bottlenecks, Run
@@ -86,7 +86,7 @@ def _easings(form: Form, relaxed: Relaxed) -> Iterator[_Easing]:
             step: float = 1 if kind.whole else max(math.ceil(loads[row]), round(side.value * _STEP), 1)
             step = min(step, side.value) if unit_price > 0 else step
             yield _Easing(key, limit, side, -step if unit_price > 0 else step, abs(unit_price) * step)
-    if (limit := Constraint.of("shovels", "", None, form.max_shovels)).upper:
+    if (limit := constraint_of(form, SHOVEL_COUNT)).upper:
         yield _Easing(SHOVEL_COUNT, limit, limit.upper, 1, -float(relaxed.shovel_price))
 
 

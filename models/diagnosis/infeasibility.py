@@ -1,36 +1,24 @@
 """Why a mine is infeasible: plain causes, named limits that conflict, and the least remedies."""
 
-import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from instances.clock import open_minutes
-from instances.consistency import hauls
-from instances.errors import figure
-from instances.items import Pit, Road, Shovel
-from instances.legs import LegTable
 from instances.limits import ASKED, LIMITS
 from instances.mine import Instance
-from instances.orders import Orders
 from instances.result.diagnosis import Diagnosis
 from models.bounds.relaxation import Relaxation
-from models.diagnosis.batteries import battery_reasons
 from models.diagnosis.conflict import Question, SplitLoads, in_brief, shrink
 from models.diagnosis.elastic import Cut, Repair, is_possible, least_repair
 from models.diagnosis.estimates import Search, confirm, estimates
+from models.diagnosis.fields import as_fields
+from models.diagnosis.reasons import plain_reasons
 from models.form.easing import SHOVEL_COUNT, Key, side_of, stated_sides
 from models.form.form import Form
-from models.form.lanes import positions
-from models.form.rows import Constraint
 from models.form.run import Ending, Run
 
-_MOST_REASONS = 10
 _MOST_REMEDIES = 4
 _MOST_ALONE = 6  # limits of one kind that are each tried alone
-_MOST_ORDERS = 4
 _SECONDS_A_QUESTION = 2.0
 _SECONDS_TO_PROVE = 12.0  # for the first remedy, once the rest of the diagnosis is sent
 
@@ -42,8 +30,7 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
     form = run.form = run.form.limits_alone()
     every = stated_sides(form)
     ranks = sorted({side_of(form, key).field.rank for key in every})
-    found: dict[str, Any] = {"reasons": list(dict.fromkeys(_reasons(instance, form)))[:_MOST_REASONS]}
-    found["reasons"] += [*battery_reasons(instance), *_orders(instance)]
+    found: dict[str, Any] = {"reasons": plain_reasons(instance, form)}
     run.send(Diagnosis(**found))
 
     def seconds() -> float:
@@ -66,7 +53,7 @@ def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> E
                 keep(family, least_repair(form, [key], seconds / 2, cut) if run.time_left() else None)
 
     def keep(family: int, repair: Repair | None) -> None:
-        if repair and not all(any(_as_fields(instance, change)) for change in repair.changes):
+        if repair and not all(any(as_fields(instance, change)) for change in repair.changes):
             return  # no pace mends a site that is stopped for the whole shift
         if repair and (family not in remedies or repair.rank <= remedies[family].rank):
             remedies[family] = repair
@@ -134,45 +121,8 @@ def _of_family(form: Form, keys: Sequence[Key], family: int) -> list[Key]:
 def _remedy(instance: Instance, repair: Repair) -> dict[str, Any]:
     # A mean's slack is a sum, and minutes are no field: neither is in the unit of what the user changes.
     indirect = any((kind := LIMITS[change["kind"]]).mean or kind.unit == "min" for change in repair.changes)
-    changes = [field for change in repair.changes for field in _as_fields(instance, change)]
+    changes = [field for change in repair.changes for field in as_fields(instance, change)]
     return {"changes": changes, "smallest": not (repair.cut_short or indirect)}
-
-
-def _as_fields(instance: Instance, change: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """A mine has no field for a site's minutes. More bays, a stronger line or a faster shovel give them."""
-
-    def changed(kind: str, name: str, field: str, old: float, new: float) -> dict[str, Any]:
-        text = f"{'raise' if new > old else 'lower'} {field} of {name} from {figure(old)} to {figure(new)}"
-        return {"kind": kind, "name": name, "field": field, "old": old, "new": new, "text": text}
-
-    name = change["name"]
-    if change["kind"] == "tipping":
-        if minutes := open_minutes(instance, name):
-            yield changed(
-                "crusher", name, "bays", round(change["old"] / minutes), math.ceil(change["new"] / minutes)
-            )
-    elif change["kind"] in ("charging", "trolley"):
-        is_charger = change["kind"] == "charging"
-        if minutes := open_minutes(instance, name) if is_charger else open_minutes(instance):
-            old, new = round(change["old"] / minutes), math.ceil(change["new"] / minutes - 1e-9)
-            field = changed(change["kind"], name, "bays" if is_charger else "max_trucks", old, new)
-            more = f"{new - old:,} more {'bay' if new - old == 1 else 'bays'} at {name} ({field['text']})"
-            yield field | {"text": more} if is_charger else field
-    elif change["kind"] == "shovel":
-        share = change["old"] / change["new"]
-        sites: list[tuple[str, Pit | Shovel]] = [
-            ("placed", own) for own in instance.shovels if own.name == name
-        ]
-        sites += [("pit", pit) for pit in instance.pits if pit.shovel_name == name]
-        for kind, site in sites if share else ():
-            if minutes := site.load_minutes or 0:
-                yield changed(
-                    kind, site.name, "load_minutes", minutes, math.floor(minutes * share * 1000) / 1000
-                )
-            elif site.load_minutes is None and (rate := site.load_rate_tph):
-                yield changed(kind, site.name, "load_rate_tph", rate, math.ceil(rate / share * 1000) / 1000)
-    else:
-        yield change
 
 
 def _candidate_conflict(form: Form, every: list[Key], split: Question, seconds: float) -> list[Key]:
@@ -184,96 +134,3 @@ def _candidate_conflict(form: Form, every: list[Key], split: Question, seconds: 
         if key == SHOVEL_COUNT or relaxed.prices[key.row] * (-1 if key.upper else 1) > 1e-9
     ]
     return priced if split(priced) is False else every
-
-
-def _reasons(instance: Instance, form: Form) -> Iterator[str]:
-    """Causes that one site shows alone."""
-    if instance.shovels:
-        manned = len(instance.shovels)
-        yield (
-            f"each shovel to be placed stands at one face for the whole shift, and there "
-            f"{'is' if manned == 1 else 'are'} {manned}"
-        )
-    reached = np.bincount(form.entry_row, minlength=len(form.constraints))
-    for row, limit in enumerate(form.constraints):
-        if limit.lower and not reached[row]:
-            yield f"{limit.lower}, but {_why_no_lane(instance, limit)}"
-        elif limit.lower and limit.upper and limit.lower.value > limit.upper.value:
-            yield f"{limit.lower}, but {limit.upper}"
-        elif limit.lower and limit.upper and form.lower[row] > form.upper[row]:
-            yield f"{limit.lower} and {limit.upper}: no sum of whole truckloads lies between"
-    sinks = instance.sinks
-    for crusher in sinks:
-        fed = np.isin(
-            form.lanes.crusher, positions(instance.crushers, getattr(crusher, "crushers", [crusher.name]))
-        )
-        pits = [instance.pits[pit] for pit in np.unique(form.lanes.pit[fed & (form.lanes.payload_t > 0)])]
-        if not (pits and crusher.demand_t):
-            continue
-        for element, least in crusher.grade_min.items():
-            needs = f"{crusher.name} needs {element} of at least {figure(least)}"
-            if (richest := max(pit.grades[element] for pit in pits)) < least:
-                yield f"{needs}; the richest face that reaches it has {figure(richest)}"
-            if least > crusher.grade_max.get(element, least):
-                yield f"{needs}, but also of at most {figure(crusher.grade_max[element])}"
-        for element, most in crusher.grade_max.items():
-            if (leanest := min(pit.grades[element] for pit in pits)) > most:
-                needs = f"{crusher.name} needs {element} of at most {figure(most)}"
-                yield f"{needs}; the leanest face that reaches it has {figure(leanest)}"
-
-
-def _orders(instance: Instance) -> Iterator[str]:
-    """They are not limits that could give a little, so they stand in no conflict."""
-    orders = Orders(instance)
-    alike: dict[str, list[str]] = {}
-    for truck in sorted(orders.named, key=lambda truck: (truck in orders.delayed, truck)):
-        alike.setdefault(orders.in_words(truck), []).append(truck)
-    for words, trucks in list(alike.items())[:_MOST_ORDERS]:
-        named = ", ".join(trucks[:_MOST_REASONS])
-        named += f" and {len(trucks) - _MOST_REASONS:,} more" if trucks[_MOST_REASONS:] else ""
-        yield f"{'each of the trucks' if trucks[1:] else 'truck'} {named} {words}"
-    if others := sum(map(len, list(alike.values())[_MOST_ORDERS:])):
-        yield f"{others:,} more {'truck has' if others == 1 else 'trucks have'} orders"
-
-
-def _why_no_lane(instance: Instance, limit: Constraint) -> str:
-    pits = {p.name: p for p in instance.pits}
-    crushers = {c.name: c for c in instance.crushers}
-    groups = instance.groups if limit.kind == "group" else ()
-    members = next((group.crushers for group in groups if group.name == limit.name), ())
-
-    if limit.site is None and not members:
-        return "no truck can take any load that it counts"
-
-    def serves(road: Road) -> bool:
-        own = {"pit": road.pit, "crusher": road.crusher, "road": road.label}.get(limit.site or "", "")
-        return road.crusher in members if limit.site is None else own == limit.name
-
-    def admits(road: Road, kind: str) -> bool:
-        lists = pits[road.pit].truck_types, crushers[road.crusher].truck_types
-        return road.truck_type in (None, kind) and all(own is None or kind in own for own in lists)
-
-    roads = [
-        road
-        for road in instance.roads or (Road(pit=p, crusher=c) for p, c in hauls(instance))
-        if serves(road)
-    ]
-    if not roads:
-        return "no road serves it"
-    if instance.segments:
-        network = LegTable(instance)
-        if not any(
-            network.road(road.pit, road.crusher, kind.name) for road in roads for kind in instance.fleet
-        ):
-            return "closed segments cut off all its roads"
-    if not (roads := [road for road in roads if not road.empty_only]):
-        return "its roads are for empty trucks only"
-    if not (roads := [road for road in roads if pits[road.pit].material == crushers[road.crusher].material]):
-        return "none of its roads joins a face and a destination of the same material"
-    if not any(admits(road, kind.name) for road in roads for kind in instance.fleet):
-        return "no truck type may use both ends of any of its roads"
-    if instance.has_batteries:
-        return "no truck can finish a cycle on its roads within the shift, and keep its battery charged"
-    if instance.shovels:
-        return "no shovel can load a truck that could finish a cycle on its roads"
-    return "no truck can finish a cycle on its roads within the shift"

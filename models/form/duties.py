@@ -306,7 +306,7 @@ def _entries(form: Form, steps: Ints, place: Ints) -> tuple[Ints, Ints, Floats]:
     """The entries of each list of legs, added up. `place` is each row's new number, or -1."""
     duty, step = np.nonzero(steps != NO_LEG)
     entries = form.entries(steps[duty, step])
-    owner = np.repeat(duty, np.diff(form.lane_start)[steps[duty, step]])
+    owner = duty[form.entry_places(steps[duty, step])]
     row = place[form.entry_row[entries]]
     width = max(len(place), 1)
     cells, cell = np.unique((owner * width + row)[row >= 0], return_inverse=True)

@@ -445,6 +445,10 @@ class Form:
         first = self.lane_start[lanes]
         return spans(first, self.lane_start[lanes + 1] - first)
 
+    def entry_places(self, lanes: Ints) -> Ints:
+        """For each of those entries, the place of its lane among these lanes."""
+        return np.repeat(np.arange(len(lanes)), np.diff(self.lane_start)[lanes])
+
     def activity(self, trips: Ints, trucks: Ints | None = None) -> Floats:
         """Each row's sum. By default the trips are made by the fewest trucks."""
         trucks = self.lanes.trucks(trips) if trucks is None else trucks
@@ -478,8 +482,7 @@ class Form:
         if not within or (choices := self.choices) is None:
             return bool(within)
         dug = self.dug(trips)
-        fit = (choices.members @ (dug > 0).astype(float) <= choices.most).all()
-        return bool(fit and (dug >= choices.min_t - WIDENING)[dug > 0].all())
+        return choices.allow(dug > 0) and bool((dug >= choices.min_t - WIDENING)[dug > 0].all())
 
 
 @dataclass(frozen=True)

@@ -71,14 +71,11 @@ class Lanes:
 
     @staticmethod
     def joined(*parts: Lanes) -> Lanes:
-        """Several sets of lanes, one after another."""
+        """Several sets of lanes that have no stops to charge, one after another."""
         resources = dict.fromkeys(resource for part in parts for resource in part.uses)
         arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _ARRAYS}
         uses = {name: np.concatenate([part.use(name) for part in parts]) for name in resources}
-        if all(part.charger is None for part in parts):
-            return Lanes(**arrays, uses=uses)
-        chargers = (np.full(len(own), NO_CHARGER) if own.charger is None else own.charger for own in parts)
-        return Lanes(**arrays, uses=uses, charger=np.concatenate(list(chargers)))
+        return Lanes(**arrays, uses=uses)
 
     def use(self, resource: Resource) -> Floats:
         """How much of it a trip on each lane uses."""

@@ -6,15 +6,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from instances.items import node_of
+from models.form.lanes import Floats, Ints, column, or_else
 
 if TYPE_CHECKING:
     from instances.items import TruckType
     from instances.mine import Instance
 
-Floats = NDArray[np.float64]
 
 _BY_KM, _BY_KWH = 1e-8, 1e-11  # ties go to the shorter path, and then to the easier
 _CELLS = 200_000  # of the trees that are summed at once
@@ -36,8 +35,7 @@ class _Arcs:
             )
 
         def field(name: str, default: Floats | float) -> Floats:
-            values = np.array([getattr(segment, name) for segment in segments], float)
-            return np.where(np.isnan(values), default, values)
+            return or_else(column(segments, name), default)
 
         step = np.nan_to_num(place[ends[:, 1]] - place[ends[:, 0]])
         km = field("km", np.linalg.norm(step, axis=1) / 1000)
@@ -116,9 +114,7 @@ def best_paths(mine: Instance) -> dict[str, Floats]:
     return found
 
 
-def _sums(
-    numbered: Any, drives: Floats, roots: NDArray[np.int64], pits: NDArray[np.int64], timed: bool
-) -> Floats:
+def _sums(numbered: Any, drives: Floats, roots: Ints, pits: Ints, timed: bool) -> Floats:
     """Each figure from each root to each pit. `numbered` is the graph, with each arc's number."""
     from scipy.sparse.csgraph import dijkstra
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+
+from models.form.lanes import Flags, Floats, Ints
 
 if TYPE_CHECKING:
     from instances.items import Pit, Shovel
@@ -53,13 +54,13 @@ def stands_of(instance: Instance) -> list[Stand]:
 class Placings(NamedTuple):
     """Which stands may work together, and what working asks of each."""
 
-    members: NDArray[np.bool_]
+    members: Flags
     """A row for each set of stands: all of them, those of one kind of shovel, or those at one pit."""
-    most: NDArray[np.float64]
+    most: Floats
     """How many of each set may work."""
-    cost: NDArray[np.float64]
-    min_t: NDArray[np.float64]
-    kind: NDArray[np.int64]
+    cost: Floats
+    min_t: Floats
+    kind: Ints
     """Stands of interchangeable shovels have one number. It is -1 for a shovel that is not placed."""
 
     @classmethod
@@ -82,6 +83,15 @@ class Placings(NamedTuple):
             min_t[number] = stand.alike[0].min_t or 0
         most = np.array([most for _, most in sets], dtype=np.float64)
         return cls(members, most, cost, min_t, kind) if placed else None
+
+    def allow(self, working: Flags) -> bool:
+        """Whether these stands may work together."""
+        return bool((self.members @ working.astype(float) <= self.most).all())
+
+    def without_room(self, working: Flags) -> Flags:
+        """The stands of each set that these already fill."""
+        is_full = self.members @ working.astype(float) >= self.most
+        return np.asarray(self.members[is_full].any(axis=0))
 
     def at_most(self, working: int | None) -> Placings:
         """These, and a limit on all the stands that work."""

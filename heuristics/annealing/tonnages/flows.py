@@ -7,8 +7,8 @@ import numpy as np
 from heuristics.annealing.shovels import Choice
 from heuristics.annealing.tonnages import routes
 from heuristics.annealing.tonnages.parameters import TONNAGES
+from heuristics.annealing.tonnages.rounding import rounded_optimum
 from models.bounds.relaxation import cheapest_by_site
-from models.bounds.rounding import rounded_optimum
 from models.form.form import Form
 from models.form.lanes import Floats, Ints, extents
 from models.form.rows import Site, common_step
@@ -86,7 +86,7 @@ class Flows:
         form = self._form
         count = len(self._form.constraints)
         own = form.entries(self._lanes)
-        lane = np.repeat(np.arange(len(lanes)), np.diff(form.lane_start)[self._lanes])
+        lane = form.entry_places(self._lanes)
         row = form.entry_row[own]
         value = form.entry_value[own]
         by_truck = form.entry_counts_trucks[own]

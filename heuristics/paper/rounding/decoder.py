@@ -128,9 +128,7 @@ class AimingDecoder(RoundingDecoder):
 
     def __init__(self, form: Form, choice: Choice, width: int = 1) -> None:
         goals = form.goals
-        reached = np.bincount(
-            form.entry_row, form.entry_value * choice.relaxed.trips[form.entry_lane], len(form.constraints)
-        )
+        reached = form.spread_activity(choice.relaxed.trips)
         self._aimed = goals.rows[(goals.target > 0) & (goals.under > 0)]
         self._reached = np.minimum(reached[goals.rows], goals.target)[np.isin(goals.rows, self._aimed)]
         lower = form.sides.lower.copy()
@@ -185,7 +183,7 @@ class AimingDecoder(RoundingDecoder):
 
 def _lay_out(form: Form, chosen: Ints, rounded: Ints, score: Floats) -> completion.Completion:
     own = form.entries(chosen)
-    lane = np.repeat(np.arange(len(chosen)), np.diff(form.lane_start)[chosen])
+    lane = form.entry_places(chosen)
     own = own[np.lexsort((~form.is_fleet[form.entry_row[own]], lane))]
     entries = np.zeros(len(own), completion.ENTRY)
     entries["row"] = form.entry_row[own]

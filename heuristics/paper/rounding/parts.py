@@ -30,7 +30,7 @@ class Parts(RoundingDecoder):
         lanes = form.lanes.part(self._lanes)
         self._ends = lanes.pit, lanes.crusher
         self._at = [groups(end, 0) for end in self._ends]
-        self._entry_lane = np.repeat(np.arange(len(lanes)), np.diff(form.lane_start)[self._lanes])
+        self._entry_lane = form.entry_places(self._lanes)
         self._broken = np.zeros(0, dtype=np.int64)
 
     def free_some(self) -> None:
