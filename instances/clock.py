@@ -7,8 +7,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from instances.items import Delay, Items
+from instances.times import DAY, spell
 
-DAY = 24 * 60
 _MOST_HOURS = 48
 
 Stoppage = tuple[float, float]
@@ -33,8 +33,7 @@ def minute_at(shift_start: str, time: str) -> int:
 
 def time_at(shift_start: str, minute: float) -> str:
     """The time of day, so far into the shift."""
-    hours, minutes = divmod((_minute_of_day(shift_start) + round(minute)) % DAY, 60)
-    return f"{hours:02}:{minutes:02}"
+    return spell(_minute_of_day(shift_start) + round(minute))
 
 
 def span(start: str, minutes: float) -> str:

@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from instances.clock import minute_at, span
-from instances.errors import either, figure, suggestion
+from instances.errors import MOST_SUGGESTIONS, either, figure, suggestion
 from instances.fields import TABLES, Field, column, names_in
 from instances.items import Crusher, Items, Pit, Road, TruckType
 from instances.orders import Orders
@@ -13,7 +13,6 @@ from instances.record import Fault, Location, likeness, member, members
 from instances.terms import MAX_CIRCUIT_LOADS
 
 SHARED_LABELS = {"material": ("pits", "crushers"), "shovel": ("pits",)}  # text that ties sites together
-_MOST_SUGGESTIONS = 50  # each one compares a name with every site
 
 
 def raw_faults(data: object) -> Iterator[Fault]:
@@ -208,7 +207,7 @@ def _name_faults(data: object) -> Iterator[Fault]:
         if member(group, "crushers") in ([], ()) or len(set(listed)) < len(listed):
             yield ("groups", index, "crushers"), "must name at least one destination, and none twice"
     for count, (place, field, name, known) in enumerate(_unknown_names(data)):
-        hint = suggestion(name, sorted(known)) if count < _MOST_SUGGESTIONS else ""
+        hint = suggestion(name, sorted(known)) if count < MOST_SUGGESTIONS else ""
         yield place, f"unknown {either(TABLES[table].noun for table in field.refers)} {name!r}{hint}"
     roads = list(map(_ends, members(data, "roads")))
     seen = set()
@@ -267,7 +266,7 @@ def _order_faults(mine: Items) -> Iterator[Fault]:
     numbers = {name: kind for kind in mine.fleet for name in kind.unit_numbers or ()}
     for index, unit in enumerate(mine.units):
         if unit.name not in numbers:
-            hint = suggestion(unit.name, list(numbers)) if index < _MOST_SUGGESTIONS else ""
+            hint = suggestion(unit.name, list(numbers)) if index < MOST_SUGGESTIONS else ""
             hint = hint or "; list it in the unit_numbers of its truck type"
             yield ("units", index, "name"), f"unknown unit number {unit.name!r}{hint}"
         if unit.works_at == ():

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
+MOST_SUGGESTIONS = 50  # in one error, since each compares a name with every known one
 _MOST_SHOWN = 50
 _UNIT = re.compile(r"_(t|tph|kmh|per_km|km|minutes|kg)$")
 

@@ -58,9 +58,8 @@ from instances.record import (
     Signed,
     TimeZone,
 )
-from instances.terms import MAX_DELAYS, MAX_LIMITS, MAX_SEGMENTS, Counted, Routing
+from instances.terms import MAX_DELAYS, MAX_LIMITS, MAX_PERIODS, MAX_SEGMENTS, Counted, Routing
 
-MAX_PERIODS = 100
 _STOPPABLE = ("shovels", "pits", "crushers", "fleet", "units", "chargers")
 
 
@@ -616,6 +615,14 @@ class Items(Record):
     def is_electric(self) -> bool:
         """Whether any truck type has a battery, regenerates, or can use a trolley line."""
         return any(kind.battery_kwh or kind.regeneration or kind.trolley_kw for kind in self.fleet)
+
+    def fuel_price_of(self, kind: TruckType) -> float:
+        """The price of a litre or a kWh for a truck type: its own, or else the mine's."""
+        return self.prices.fuel_price if kind.fuel_price is None else kind.fuel_price
+
+    def co2_kg_of(self, kind: TruckType) -> float:
+        """The kg of CO2 from a litre or a kWh for a truck type: its own, or else the mine's."""
+        return self.prices.co2_kg_per_fuel if kind.co2_kg_per_fuel is None else kind.co2_kg_per_fuel
 
     def pits_for(self, shovel: Shovel) -> list[Pit]:
         """The pits at which a shovel may stand."""

@@ -231,8 +231,8 @@ class LegTable:
         hours = (loading + driving + tipping) / 60
         fuel += hours * truck.fuel_per_hour
         fuel -= truck.regeneration * fsum(braking_kwh(way, truck, loaded) for way in path)
-        co2 = fuel * (prices.co2_kg_per_fuel if truck.co2_kg_per_fuel is None else truck.co2_kg_per_fuel)
-        fuel_cost = fuel * (prices.fuel_price if truck.fuel_price is None else truck.fuel_price)
+        co2 = fuel * self.instance.co2_kg_of(truck)
+        fuel_cost = fuel * self.instance.fuel_price_of(truck)
         litres, kwh = (0.0, fuel) if runs_on_kwh(self.instance, truck) else (fuel, 0.0)
         under = []
         for way in path:

@@ -5,7 +5,7 @@ The form's rows, the checker, the diagnosis and the reports all take them from h
 
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-ASKED = 99  # the rank of tonnes that are asked for: hauling less is the last remedy to propose
+ASKED = 99  # the rank that marks a field as asking for haulage: a demand, a target or a `min`
 
 
 class Field(NamedTuple):

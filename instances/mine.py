@@ -1,6 +1,7 @@
 """A mine to plan: items that are consistent with each other."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import wraps
 from typing import Any, Self
 
 from pydantic import PrivateAttr, model_validator
@@ -10,19 +11,22 @@ from instances.fields import TABLES
 from instances.items import Crusher, Items, Pit, Road, TruckType
 from instances.plan import Plan
 from instances.reading import Reading
-from instances.record import (
-    Fault,
-    FaultsError,
-    member,
-    members,
-)
-from instances.terms import (
-    MAX_LANES,
-    MAX_TRUCKS,
-    Movement,
-    Objective,
-    Routing,
-)
+from instances.record import Fault, FaultsError, member, members
+from instances.terms import MAX_LANES, MAX_TRUCKS, Movement, Objective, Routing
+
+
+def _in_any_period(question: Callable[["Instance"], bool]) -> Callable[["Instance"], bool]:
+    """A period may set a demand, a cost or a price that the mine itself lacks."""
+
+    @wraps(question)
+    def asked(mine: "Instance") -> bool:
+        if not any(period.set for period in mine.periods):
+            return question(mine)
+        from instances.periods import mines_of
+
+        return any(map(question, mines_of(mine).values()))
+
+    return asked
 
 
 class Instance(Items):
@@ -46,6 +50,7 @@ class Instance(Items):
         return super().replace(**changes).read_as(self._reading)
 
     @property
+    @_in_any_period
     def requires_haulage(self) -> bool:
         """Whether any tonnage is asked for. If none is, the best plan is the empty one."""
         sources: tuple[Pit | Road, ...] = (*self.pits, *self.roads)
@@ -63,6 +68,7 @@ class Instance(Items):
         return sum(counts) if len(counts) == len(self.fleet) else None
 
     @property
+    @_in_any_period
     def has_costs(self) -> bool:
         """Whether anything that a plan does has a price."""
         charged: tuple[Pit | Crusher | Road, ...] = (*self.pits, *self.crushers, *self.roads)
@@ -78,6 +84,7 @@ class Instance(Items):
         )
 
     @property
+    @_in_any_period
     def has_goals(self) -> bool:
         """Whether missing some target has a cost."""
         return any(
@@ -87,11 +94,13 @@ class Instance(Items):
         )
 
     @property
+    @_in_any_period
     def has_prices(self) -> bool:
         """Whether any tonne earns something."""
         return any(crusher.price_per_t for crusher in self.crushers)
 
     @property
+    @_in_any_period
     def wants_haulage(self) -> bool:
         """Whether any tonnage is asked for, aimed at or paid for."""
         return self.requires_haulage or self.has_prices or any(sink.target_t for sink in self.sinks)
@@ -127,12 +136,9 @@ class Instance(Items):
         return self.model_copy(update={"pits": tuple(pits), "shovels": ()})
 
     def _is_priced(self, kind: TruckType) -> bool:
-        price = self.prices.fuel_price if kind.fuel_price is None else kind.fuel_price
-        co2 = self.prices.co2_kg_per_fuel if kind.co2_kg_per_fuel is None else kind.co2_kg_per_fuel
+        price = self.fuel_price_of(kind) + self.co2_kg_of(kind) * self.prices.co2_price
         burns = kind.fuel_empty_per_km or kind.fuel_loaded_per_km or kind.fuel_per_hour or kind.fuel_per_kwh
-        return bool(
-            kind.fixed_cost or kind.cost_per_hour or (burns and (price or co2 * self.prices.co2_price))
-        )
+        return bool(kind.fixed_cost or kind.cost_per_hour or (burns and price))
 
     @property
     def default_objective(self) -> Objective:

@@ -65,7 +65,3 @@ class Orders:
     def in_service(self, kind: TruckType, trucks: int = 0) -> Iterator[str]:
         """The trucks of a type that are not down. There is no end to them if the type has no count."""
         return (name for name in islice(kind.truck_names(trucks), kind.count) if not self.is_down(name))
-
-    def without_orders(self, kind: TruckType, trucks: int = 0) -> Iterator[str]:
-        """Names without end, as `TruckType.truck_names` gives them, but for the trucks that have orders."""
-        return (name for name in kind.truck_names(trucks) if name not in self.named)

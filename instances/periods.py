@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 from instances.clock import minute_at, span, time_at
-from instances.errors import InputError, suggestion
+from instances.errors import InputError, figure, suggestion
 from instances.fields import TABLES, column
 from instances.items import Period
 from instances.limits import LIMITS, LimitKind
@@ -15,6 +16,7 @@ from instances.plan import Plan
 from instances.record import Fault, FaultsError
 from instances.result import Check
 from instances.terms import TOLERANCE
+from instances.times import DAY
 
 _CLOCK = ("shift_start", "shift_minutes")
 _FOR_ALL_PERIODS = {  # the fields that a period may not set, besides names
@@ -68,6 +70,13 @@ def _labelled(plan: Plan, old: str | None, new: str | None) -> Plan:
     return plan.model_copy(update={table: rows(table) for table in Plan.model_fields})
 
 
+def unknown_period(mine: Instance, name: object) -> InputError:
+    """The error for a period that the mine lacks."""
+    known = [period.name for period in mine.periods]
+    hint = (suggestion(str(name), known) or f"; the first is {known[0]!r}") if known else ", and no other"
+    return InputError(f"period: the mine has no period {name!r}{hint}")
+
+
 def refuse_unknown_periods(mine: Instance, plan: Plan) -> None:
     """Each row of a plan names one of the mine's periods, if that has any."""
     known = [period.name for period in mine.periods]
@@ -75,16 +84,20 @@ def refuse_unknown_periods(mine: Instance, plan: Plan) -> None:
         if name is None and known:
             raise InputError(f"period: the mine has periods, so each row must name one, such as {known[0]!r}")
         if name is not None and name not in known:
-            hint = suggestion(name, known) if known else ", and no other"
-            raise InputError(f"period: the mine has no period {name!r}{hint}")
+            raise unknown_period(mine, name)
 
 
-@lru_cache(maxsize=4)
 def mines_of(mine: Instance) -> dict[str, Instance]:
     """Each period as a mine with no periods: on its own clock, with its own delays, limits and figures.
 
     Faces, stockpiles, shovels and limits still stand as they do before the first. See `Progress`.
     """
+    return {name: own.read_as(mine.reading) for name, own in _mines_of(mine).items()}
+
+
+@lru_cache(maxsize=4)
+def _mines_of(mine: Instance) -> dict[str, Instance]:
+    """Equal mines share these, though each may have been read in its own way."""
     mines = {}
     start = mine.shift_start
     for index, period in enumerate(mine.periods):
@@ -92,7 +105,7 @@ def mines_of(mine: Instance) -> dict[str, Instance]:
             own = _with_figures(_on_clock(mine, period, period.start or start), period)
         except InputError as error:
             raise FaultsError([(("periods", index, "set"), text) for text in error.problems]) from None
-        mines[period.name] = own.model_copy(update={"periods": ()}).read_as(mine.reading)
+        mines[period.name] = own.model_copy(update={"periods": ()})
         start = time_at(own.shift_start, own.shift_minutes or 0)
     return mines
 
@@ -100,9 +113,10 @@ def mines_of(mine: Instance) -> dict[str, Instance]:
 def _on_clock(mine: Instance, period: Period, start: str) -> Instance:
     from instances.files.changes import change
 
+    alone = (Period(name=period.name),)  # so that it is held to the rules of a mine with periods
     clock: dict[str, Any] = {"shift_start": start, "shift_minutes": period.minutes or mine.shift_minutes}
     if keys := {key: value for key, value in period.set.items() if key in _CLOCK}:
-        bare = mine.model_copy(update={**clock, "periods": (), "delays": (), "limits": ()})
+        bare = mine.model_copy(update={**clock, "periods": alone, "delays": (), "limits": ()})
         clock = change(bare, keys).model_dump(include=set(_CLOCK))
 
     def is_in(item: Any) -> bool:
@@ -115,7 +129,7 @@ def _on_clock(mine: Instance, period: Period, start: str) -> Instance:
         table: tuple(item.model_copy(update={"periods": None}) for item in items if is_in(item))
         for table, items in (("delays", delays), ("limits", mine.limits))
     }
-    return mine.model_copy(update={**clock, **tables, "periods": (Period(name=period.name),)})
+    return mine.model_copy(update={**clock, **tables, "periods": alone})
 
 
 def _with_figures(mine: Instance, period: Period) -> Instance:
@@ -143,6 +157,31 @@ def faults(mine: Instance) -> Iterator[Fault]:
         if all(minute_at(start, delay.start) >= minutes for start, minutes in clocks):
             spans = ", ".join(dict.fromkeys(span(*clock) for clock in clocks))
             yield ("delays", index, "start"), f"{delay.start} is outside each of its periods ({spans})"
+
+
+def delays_cut_short(mine: Instance) -> Iterator[Fault]:
+    """Delays that take less time from the periods than they seem to: each falls once, and within one."""
+    if not (mine.periods and mine.delays):
+        return
+    shifts = mines_of(mine)
+    followed = {
+        name
+        for (name, shift), (_, following) in pairwise(shifts.items())
+        if time_at(shift.shift_start, shift.shift_minutes or 0) == following.shift_start
+    }
+    for index, delay in enumerate(mine.delays):
+        called = f"the delay {delay.name} at {delay.start}"
+        for name in delay.periods or shifts:
+            left = (shifts[name].shift_minutes or 0) - minute_at(shifts[name].shift_start, delay.start)
+            if name in followed and 0 < left < delay.minutes:
+                text = f"{called} ends with the period {name}, after {figure(left)} of its "
+                text += f"{figure(delay.minutes)} minutes. For the rest, add a delay to the next period"
+            elif delay.periods is None and left > max(DAY, delay.minutes):
+                text = f"{called} falls only once in the period {name}, which is longer than a day"
+            else:
+                continue
+            yield ("delays", index, "minutes"), text
+            break
 
 
 @dataclass(frozen=True)

@@ -103,7 +103,8 @@ Count = Annotated[int, Field(strict=True, ge=0, le=int(LARGEST_NUMBER)), BeforeV
 Share = Annotated[float, Field(strict=True, gt=0, le=1, allow_inf_nan=False)]
 Flag = Annotated[bool, Field(strict=True)]
 Setting = Annotated[Any, AfterValidator(_setting)]
-Grades = Annotated[Mapping[Name, Amount], AfterValidator(FrozenDict)]
+Amounts = Annotated[Mapping[Name, Amount], AfterValidator(FrozenDict)]
+Grades = Amounts  # by element
 Labels = Annotated[Mapping[Name, Name], AfterValidator(FrozenDict)]
 
 

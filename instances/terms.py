@@ -18,6 +18,7 @@ MAX_CIRCUIT_LOADS = 12  # nobody keeps a longer circuit in mind
 MAX_DELAYS = 1000
 MAX_LANES = 1_000_000
 MAX_LIMITS = 1000
+MAX_PERIODS = 100
 MAX_SEGMENTS = 250_000
 MAX_TRUCKS = 100_000
 TOLERANCE = 1e-6  # every limit is held to this, in its own unit

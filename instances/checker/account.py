@@ -156,6 +156,7 @@ def _usage(instance: Instance, placed: Instance, tally: Tally, trucks: Counter[s
 
 
 def limit_violations(use: Usage) -> Iterator[Violation]:
+    """Each side of a limit that a plan passes."""
     kind = LIMITS[use.kind]
     for limit, sign, side, word in ((use.lower, -1, kind.lower, "under"), (use.upper, 1, kind.upper, "over")):
         if side and limit is not None and (excess := sign * (use.used - limit)) > TOLERANCE:

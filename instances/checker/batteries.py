@@ -6,6 +6,7 @@ from instances.checker.tally import Tally
 from instances.checker.trucks import by_truck
 from instances.electric.charges import Charge, charges_of, kwh_between_charges
 from instances.errors import figure
+from instances.items import TruckType
 from instances.legs import LegTable
 from instances.plan import Tour
 from instances.result import Violation
@@ -21,13 +22,18 @@ def add_charges(tally: Tally, mine: LegTable, tours: list[Tour]) -> list[Violati
             charges = charges_of(mine, tour)
             violations += _battery_violations(mine, tour, charges, truck.battery_kwh)
             for charge in charges:
-                tally.add(charge.bay_minutes, "charging", charge.charger.name)
-                tally.add(charge.minutes, "stopped")
-                tally.add(charge.minutes / 60 * truck.cost_per_hour, "hourly_cost")
+                add_charge(tally, charge, truck)
         elif stops := sum(row.charge is not None for row in tour.rows):
             text = f"stops to charge, but its type {tour.type} has no battery_kwh"
             violations.append(by_truck(tour.truck, stops, "charges", text))
     return violations
+
+
+def add_charge(tally: Tally, charge: Charge, truck: TruckType) -> None:
+    """Add what one stop takes: the bay's minutes, and the truck's with their cost."""
+    tally.add(charge.bay_minutes, "charging", charge.charger.name)
+    tally.add(charge.minutes, "stopped")
+    tally.add(charge.minutes / 60 * truck.cost_per_hour, "hourly_cost")
 
 
 def _battery_violations(

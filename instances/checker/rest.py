@@ -2,21 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import groupby
 
 from instances.checker.account import account_of
-from instances.checker.batteries import add_charges
+from instances.checker.batteries import add_charge, add_charges
 from instances.checker.periods import Shift, shifts_of
 from instances.checker.shift import check_shift
 from instances.checker.stays import Stays
 from instances.checker.tally import Tally, add_leg, add_tours, refuse_unknown_names
-from instances.checker.trucks import by_truck, truck_violations
+from instances.checker.trucks import by_truck, follows_a_shovel, truck_violations
 from instances.electric.charges import kwh_between_charges
-from instances.errors import InputError, figure, suggestion
+from instances.errors import figure
 from instances.folding import circuit_of
 from instances.legs import LegTable
 from instances.mine import Instance
-from instances.periods import spans_periods
+from instances.periods import spans_periods, unknown_period
 from instances.plan import Plan, Tour
 from instances.result import Check, Violation
 from instances.result.rest import Rest
@@ -30,11 +29,8 @@ def shift_mine(instance: Instance, rest: Rest | None) -> Instance:
     """The mine of the one period whose rest was planned, as the earlier ones leave it."""
     if not (instance.periods and rest):
         return instance
-    known = [own.name for own in instance.periods]
-    if rest.period not in known:
-        raise InputError(
-            f"period: the mine has no period {rest.period!r}{suggestion(rest.period or '', known)}"
-        )
+    if all(own.name != rest.period for own in instance.periods):
+        raise unknown_period(instance, rest.period)
     shift = next(own for own in shifts_of(instance, rest.periods) if own.name == rest.period)
     return asking_its_part(instance, shift)
 
@@ -58,7 +54,7 @@ def asking_its_part(instance: Instance, shift: Shift) -> Instance:
 
 
 def check_rest(situation: Situation, plan: Plan) -> Check:
-    """The same for the loads that are still to do. The figures and the limits are those of the whole shift.
+    """`check`, for the loads that are still to do. The figures and the limits are those of the whole shift.
 
     Each truck goes on from where it is, and need not end where another began.
     """
@@ -112,9 +108,7 @@ def _add_charges(tally: Tally, situation: Situation, mine: LegTable, tour: Tour)
     batteries = situation.batteries
     first = tour.truck, tour.type, (tour.rows[0].pit, tour.rows[0].crusher)
     for charge in filter(None, (batteries.first_charge(mine, *first), *batteries.of_tour(mine, tour))):
-        tally.add(charge.bay_minutes, "charging", charge.charger.name)
-        tally.add(charge.minutes, "stopped")
-        tally.add(charge.minutes / 60 * truck.cost_per_hour, "hourly_cost")
+        add_charge(tally, charge, truck)
         if charge.charger not in batteries.chargers(mine, charge.row.crusher):
             text = f"charges at {charge.charger.name}, which is down or not reached from {charge.row.crusher}"
             yield by_truck(tour.truck, 1, "charges", text)
@@ -143,8 +137,7 @@ def _route_changes(mine: LegTable, tour: Tour, stays: Stays) -> list[Violation]:
         keeps = len(circuit_of(tour.loads())) <= most
         kept = f"one circuit of up to {most} loads"
     else:
-        pits = [pit for (pit, _), _ in groupby(tour.loads())]
-        keeps = [pit for pit in stays.pits.get(mine.pits[pits[0]].shovel_name, ()) if pit in pits] == pits
+        keeps = follows_a_shovel(mine, tour, stays.pits)
         kept = "one route, or follow one shovel with one route at each face"
     return [] if keeps else [by_truck(tour.truck, 1, "routes", f"does not keep to {kept}")]
 

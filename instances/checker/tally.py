@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from instances.errors import InputError, suggestion
+from instances.errors import MOST_SUGGESTIONS, InputError, suggestion
 from instances.legs import Leg, LegTable
 from instances.plan import Plan, Tour
 from instances.result import Violation
@@ -34,6 +34,7 @@ class Tally:
 
 
 def refuse_unknown_names(mine: LegTable, plan: Plan) -> None:
+    """Raise if a plan names a site, a truck type or a charger that the mine lacks."""
     known: dict[str, dict[str, Any]] = {"pit": mine.pits, "crusher": mine.crushers, "type": mine.fleet}
     known["charge"] = mine.chargers
     unknown: dict[tuple[str, str], str] = {}
@@ -51,7 +52,7 @@ def refuse_unknown_names(mine: LegTable, plan: Plan) -> None:
         raise InputError(
             *(
                 f"truck {truck!r}, {what}: the mine has no {_WORDS[what]} {name!r}"
-                + (suggestion(name, known[what]) if index < 50 else "")
+                + (suggestion(name, known[what]) if index < MOST_SUGGESTIONS else "")
                 for index, ((what, name), truck) in enumerate(unknown.items())
             )
         )
@@ -93,6 +94,7 @@ def add_tours(tally: Tally, mine: LegTable, tours: list[Tour], last_drive: bool 
 
 
 def add_leg(tally: Tally, leg: Leg, trips: int) -> None:
+    """Add what so many drives of one leg take."""
     for name in _SUMMED:
         tally.add(trips * getattr(leg, name), name)
     for under in leg.under:

@@ -32,7 +32,10 @@ def truck_violations(
     for tour in tours:
         if not all(row.trips for row in tour.rows):
             yield by_truck(tour.truck, 1, "trips", "is listed with no trips; leave an idle truck out")
-        if mine.instance.routing == "fixed" and not _follows_a_shovel(mine, tour, stays):
+        ends_where_it_works = tour.rows[-1].end_pit in (None, tour.rows[-1].pit)
+        if mine.instance.routing == "fixed" and not (
+            ends_where_it_works and follows_a_shovel(mine, tour, stays)
+        ):
             yield from _fixed_route_violations(mine, tour, stays)
             continue
         if mine.instance.movement == "circuits" and mine.instance.circuit_loads:
@@ -91,11 +94,11 @@ def _circuit_violations(most: int, tour: Tour) -> Iterator[Violation]:
         )
 
 
-def _follows_a_shovel(mine: LegTable, tour: Tour, stays: Mapping[str, list[str]]) -> bool:
+def follows_a_shovel(mine: LegTable, tour: Tour, stays: Mapping[str, list[str]]) -> bool:
     """Whether a truck has one route at each of several stays of one shovel, in their order."""
     pits = [pit for (pit, _), _ in groupby((row.pit, row.crusher) for row in tour.rows)]
     own = stays.get(mine.pits[pits[0]].shovel_name, ()) if len(pits) > 1 else ()
-    return [pit for pit in own if pit in pits] == pits and tour.rows[-1].end_pit in (None, pits[-1])
+    return [pit for pit in own if pit in pits] == pits
 
 
 def _fixed_route_violations(

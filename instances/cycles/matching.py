@@ -1,6 +1,5 @@
 """The loads of a log under the names of a mine, and at the faces and shovels of a plan."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -10,32 +9,12 @@ import pandas as pd
 
 from instances.errors import InputError, suggestion
 from instances.files.logs.log import Log
-from instances.files.tables.cells.names import Names
+from instances.files.tables.cells.names import LoggedNames
 from instances.files.tables.grid import ReadingReport
 from instances.mine import Instance
 from instances.plan import Plan
-from instances.record import likeness
 
 _MOST_NAMED = 5
-
-
-class _Names(Names):
-    """A fleet system may also write `EX 01` for `EX01`."""
-
-    def __init__(self, names: Iterable[object]) -> None:
-        super().__init__(names)
-        self._joined = defaultdict[str, list[str]](list)
-        for name in self.all:
-            self._joined[_without_spaces(name)].append(name)
-
-    def find(self, text: str) -> str | None:
-        joined = self._joined.get(_without_spaces(text), [])
-        return super().find(text) or (joined[0] if len(joined) == 1 else None)
-
-
-def _without_spaces(name: str) -> str:
-    """A space between two digits stays, since block 1-12 is not block 11-2."""
-    return re.sub(r"(?<!\d) | (?!\d)", "", likeness(name))
 
 
 def _only(choices: Iterable[str]) -> str | None:
@@ -61,7 +40,7 @@ class Matching:
         self._shovel_at = {
             name: pit.shovel_name for name, pit in self._pits.items() if pit.shovel or not mine.shovels
         }
-        self._shovels = _Names([*self._shovel_at.values(), *(shovel.name for shovel in mine.shovels)])
+        self._shovels = LoggedNames([*self._shovel_at.values(), *(shovel.name for shovel in mine.shovels)])
         self._takes = {crusher.name: crusher.material for crusher in mine.crushers}
         self.notes: list[str] = []
         """What was assumed, and what could not be matched."""
@@ -73,10 +52,10 @@ class Matching:
         self._match_materials()
         self._match_grades()
 
-    def _named(self, role: str, names: _Names) -> "pd.Series[Any]":
+    def _named(self, role: str, names: LoggedNames) -> "pd.Series[Any]":
         return self._logged[role].astype(object).map(cache(lambda text: self._resolve(text, names)))
 
-    def _resolve(self, text: object, names: _Names) -> str | None:
+    def _resolve(self, text: object, names: LoggedNames) -> str | None:
         place = self._log.place
         return names.resolve(text, place, ReadingReport(place)) if isinstance(text, str) else None
 
@@ -93,7 +72,7 @@ class Matching:
         loads = self.loads
         types = {name: kind.name for kind in self._mine.fleet for name in kind.unit_numbers or ()}
         types |= {row.truck: row.type for row in self._plan.trucks}
-        loads["truck"] = self._named("truck", _Names(types))
+        loads["truck"] = self._named("truck", LoggedNames(types))
         strangers = self._logged.groupby(loads["truck"].mask(loads["truck"].isin(list(types))))
         types |= {str(truck): self._type_of(str(truck), own) for truck, own in strangers}
         loads["type"] = loads["truck"].map(types)
@@ -109,7 +88,7 @@ class Matching:
 
     def _type_of(self, truck: str, own: pd.DataFrame) -> str:
         fleet = {kind.name: kind.payload_t for kind in self._mine.fleet}
-        if kind := _Names(fleet).find(str(own["truck_type"].iloc[0])) or _only(fleet):
+        if kind := LoggedNames(fleet).find(str(own["truck_type"].iloc[0])) or _only(fleet):
             return kind
         if own["tonnes"].isna().all():
             hint = suggestion(truck, (row.truck for row in self._plan.trucks))
@@ -121,7 +100,7 @@ class Matching:
 
     def _match_destinations(self) -> None:
         has_column = self._log.has("crusher")
-        self.loads["crusher"] = self._named("crusher", _Names(self._takes)) if has_column else None
+        self.loads["crusher"] = self._named("crusher", LoggedNames(self._takes)) if has_column else None
         self._note_unknown("crusher", self._takes, "destination", "it is not known what may be tipped there")
 
     def _match_faces(self) -> None:
@@ -131,7 +110,7 @@ class Matching:
                 f"{log.place}: no column was read as the shovel or the face, so its loads cannot be compared "
                 "with a plan. Name one in a columns file (--columns), with the role shovel or pit"
             )
-        faces = _Names(self._pits)
+        faces = LoggedNames(self._pits)
         shovels = self._named("shovel", self._shovels).tolist()
         self.loads[["shovel", "pit"]] = pd.DataFrame(
             self._places(faces, shovels), self.loads.index, dtype=object
@@ -152,7 +131,7 @@ class Matching:
                 "which the plan has no shovel stands in a row of its own."
             )
 
-    def _places(self, faces: _Names, shovels: list[Any]) -> Iterator[tuple[str, str | None]]:
+    def _places(self, faces: LoggedNames, shovels: list[Any]) -> Iterator[tuple[str, str | None]]:
         """The shovel and the face of each load. In a log with no faces, the column `pit` has the shovels."""
         cards = defaultdict[str, list[tuple[str, str]]](list)
         for row in self._plan.trucks:
@@ -197,7 +176,7 @@ class Matching:
     def _match_materials(self) -> None:
         """A face of ore may have a band of waste, so the log's word for a load comes before the face's."""
         of_face = self.loads["pit"].map({name: pit.material for name, pit in self._pits.items()})
-        known = _Names([*self._takes.values(), *(pit.material for pit in self._mine.pits)])
+        known = LoggedNames([*self._takes.values(), *(pit.material for pit in self._mine.pits)])
         logged = self._named("material", known)
         logged = logged.where(logged.isin(list(known.all)))
         self.loads["material"] = logged.where(logged.notna(), of_face)
@@ -209,7 +188,7 @@ class Matching:
 
     def _match_grades(self) -> None:
         """A load has its logged grades, or else those of its face."""
-        elements = _Names(element for pit in self._mine.pits for element in pit.grades)
+        elements = LoggedNames(element for pit in self._mine.pits for element in pit.grades)
         for element in elements.all:
             grades = {name: pit.grades.get(element, 0.0) for name, pit in self._pits.items()}
             self.loads[f"grade_{element}"] = self.loads["pit"].map(grades).astype(float)

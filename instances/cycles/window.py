@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from instances.clock import minute_at, span, time_at
+from instances.clock import minute_at, span
 from instances.errors import InputError, suggestion
 from instances.files.logs.log import Log
 from instances.mine import Instance
 from instances.record import likeness
-from instances.times import DAY
+from instances.times import DAY, spell
 
 _EARLY = 30  # minutes before a shift in which a load may still be its own
 _LATE = 60  # and after it
@@ -87,7 +87,7 @@ def _fits(window: Window, at: "pd.Series[float]", mine: Instance) -> bool:
 
 
 def _from_first_load(log: Log, mine: Instance, name: str, at: "pd.Series[float]") -> Window:
-    start = time_at("00:00", log.on_clock(at).min() // 30 * 30)
+    start = spell(log.on_clock(at).min() // 30 * 30)
     window = _window(log, mine, name, at, start)
     window.notes.append(f"The mine gives no shift_start, so the shift is taken to have begun at {start}.")
     return window

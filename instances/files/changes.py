@@ -12,9 +12,9 @@ from instances.files import headings
 from instances.files.headings import Meaning
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import Column, Values
-from instances.files.tables.grid import Grid, ReadingReport
+from instances.files.tables.grid import CellError, Grid, ReadingReport
 from instances.files.tables.mine import limits
-from instances.files.tables.mine.labels import split_list
+from instances.files.tables.mine.labels import read_list
 from instances.mine import Instance
 from instances.reading import Guess
 from instances.record import describe, member, members
@@ -227,9 +227,11 @@ def _value(target: _Target, given: object, data: Item, place: str) -> object:
         return None
     if field.quantity == "list":
         names = Names(names_in(data, field.refers))
-        if (items := split_list(text, names)) is None:
-            return list(names.all) if field.required else None
-        return [names.find(item) or item for item in items]
+        try:
+            items = read_list(text, field, names)
+        except CellError as error:
+            raise InputError(f"{place}: {error}") from None
+        return items and [names.find(item) or item for item in items]
     sign = text[0] if is_relative(field, text) else ""
     text = text.removeprefix(sign).strip()
     by_share = bool(sign) and text.endswith("%")

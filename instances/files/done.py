@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from instances import files
-from instances.clock import DAY, minute_at, span
+from instances.clock import minute_at, span
 from instances.errors import InputError, suggestion
-from instances.files.tables.cells.names import Names
+from instances.files.tables.cells.names import LoggedNames
 from instances.files.tables.grid import ReadingReport
 from instances.files.tables.header import find_header
 from instances.files.tables.plan_reader import SHEETS
@@ -19,6 +19,7 @@ from instances.periods import is_finished, stays_of
 from instances.plan import Assignment, Placing, Plan
 from instances.result import Result
 from instances.terms import AT, TOLERANCE
+from instances.times import DAY
 
 _EARLY = 15  # minutes before the shift in which a load still counts as its own
 
@@ -153,9 +154,9 @@ class _Resolver:
         self._report = report
         self._types = {name: kind.name for kind in instance.fleet for name in kind.unit_numbers or ()}
         self._types |= {row.truck: row.type for row in (*before.trucks, *plan.trucks)}
-        self._trucks = Names(self._types)
-        self._fleet = Names(kind.name for kind in instance.fleet)
-        self._crushers = Names(crusher.name for crusher in instance.crushers)
+        self._trucks = LoggedNames(self._types)
+        self._fleet = LoggedNames(kind.name for kind in instance.fleet)
+        self._crushers = LoggedNames(crusher.name for crusher in instance.crushers)
         self.mine = LegTable(instance, Plan(shovels=before.shovels + plan.shovels))
         self._began = minute_at(instance.shift_start, rest.at) if rest else -DAY
         self._earlier = _faces(instance, before.shovels)
@@ -169,7 +170,7 @@ class _Resolver:
         self._held = {pit.name: pit.available_t for pit in instance.pits}
         self.dealt: dict[str, None] = {}
         """The shovels whose loads were shared among their stays."""
-        self._pits = Names(self._later)
+        self._pits = LoggedNames(self._later)
 
     def row(self, truck: str, kind: object, pit: str, crusher: str, minute: float) -> Assignment:
         """One load. They must be given in order of time."""
@@ -182,7 +183,7 @@ class _Resolver:
             self._types[truck] = (
                 next(iter(self._fleet.all)) if only else self._known("truck type", str(kind), self._fleet)
             )
-        source = self._known("pit", pit, self._pits)
+        source = self._known("face", pit, self._pits)
         pit, *others = (minute <= self._began and self._earlier.get(source)) or self._later[source]
         payload_t = self.mine.fleet[self._types[truck]].payload_t
         if others and minute > self._began and source in self._stays:
@@ -194,7 +195,7 @@ class _Resolver:
                 "does not say where a load came from; give the log a column of faces"
             )
         self._dug[pit] += payload_t
-        crusher = self._known("crusher", crusher, self._crushers)
+        crusher = self._known("destination", crusher, self._crushers)
         return Assignment(truck=truck, type=self._types[truck], pit=pit, crusher=crusher, trips=1)
 
     def _gives(self, pit: str, payload_t: float) -> bool:
@@ -204,7 +205,7 @@ class _Resolver:
         is_wanted = self._dug[pit] + payload_t <= self._planned[pit] + TOLERANCE
         return is_wanted or not is_finished(self.mine.instance, held_t - self._dug[pit])
 
-    def _known(self, what: str, text: str, names: Names) -> str:
+    def _known(self, what: str, text: str, names: LoggedNames) -> str:
         name = names.resolve(text, self._report.source, self._report)
         if name not in names.all:
             raise InputError(

@@ -113,6 +113,11 @@ def fits(unit: Unit, target: str) -> bool:
     return above and _kinds(unit.below) == _kinds(wanted.below)
 
 
+def span_of(unit: Unit) -> str:
+    """The time for which a rate is given, such as hour, shift or day. Empty for any other unit."""
+    return next((key for kind, key in unit.below if kind in ("period", "time", "shift")), "")
+
+
 def settle(unit: Unit, us: bool = False) -> tuple[Unit, list[str]]:
     """Give each ambiguous word one meaning, and say which. `us`: the file has miles, feet or gallons."""
     meanings = {

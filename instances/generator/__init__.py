@@ -13,12 +13,12 @@ import numpy as np
 from instances.errors import InputError
 from instances.generator import electric as electrics
 from instances.generator import week
-from instances.items import MAX_PERIODS, Node, Segment, TruckType
+from instances.items import Node, Segment, TruckType
 from instances.mine import Instance
 from instances.network import pit as open_pit
 from instances.network.ways import Ways, total
 from instances.plan import Plan
-from instances.terms import MAX_LANES, MAX_TRUCKS, Routing
+from instances.terms import MAX_LANES, MAX_PERIODS, MAX_TRUCKS, Routing
 
 SYNTHETIC = "every figure: this mine is synthetic"
 _PAYLOADS_T = (90, 140, 185, 230, 60, 295, 40, 360)
@@ -34,14 +34,8 @@ _NAME = re.compile(
     r"(uniform|mixed|shift|free|ramps|electric)-(\d{1,9})x(\d{1,9})-(\d{1,9})(?:-t(\d{1,9}))?"
     r"(?:-p(\d{1,9})(?:-k(\d{1,9}(?:\.\d+)?))?)?-s(\d{1,18})"
 )
-_USUAL_TYPES = {
-    "uniform": 1,
-    "mixed": 3,
-    "shift": 3,
-    "free": 3,
-    "ramps": 3,
-    "electric": 3,
-}  # a name gives any other number, as `-t4`
+# Each family's number of truck types. A name gives any other, as `-t4`.
+_USUAL_TYPES = {"uniform": 1, "mixed": 3, "shift": 3, "free": 3, "ramps": 3, "electric": 3}
 _Table = list[dict[str, Any]]
 
 

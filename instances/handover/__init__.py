@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from instances.checker import check
-from instances.errors import InputError, figure, suggestion
+from instances.errors import InputError, figure
 from instances.handover import calendar, piles, shovels
 from instances.mine import Instance
-from instances.periods import Progress, in_period, is_finished, mines_of
+from instances.periods import Progress, in_period, is_finished, mines_of, unknown_period
 from instances.plan import Plan
 from instances.record import describe, likeness
 from instances.result import Check
@@ -38,8 +38,7 @@ def period_named(mine: Instance, name: str | None) -> str | None:
         own for own in known if likeness(own) == likeness(str(name))
     ]:
         return found[0]
-    hint = (suggestion(str(name), known) or f"; the first is {known[0]!r}") if known else ", and no other"
-    raise InputError(f"period: the mine has no period {name!r}{hint}")
+    raise unknown_period(mine, name)
 
 
 def periods_named(plan: Plan) -> list[str]:
@@ -56,15 +55,13 @@ def still_to_come(mine: Instance, plan: Plan) -> Plan:
         names = [name for name in dict.fromkeys(row.period for row in rows) if name is not None]
         first = next((index for index, name in enumerate(names) if name in known), len(names))
         if wrong := [name for name in names[first:] if name not in known]:
-            raise InputError(f"period: the mine has no period {wrong[0]!r}{suggestion(wrong[0], known)}")
+            raise unknown_period(mine, wrong[0])
         passed += names[:first]
     placed = {pit.name for pit in mine.pits if mine.shovels and not pit.shovel}
     manned = {stay.period for stay in plan.shovels}
     for row in plan.trucks:  # a slip of typing leaves a row in a period of its own, with no shovel
         if row.period in passed and row.period not in manned and row.pit in placed:
-            raise InputError(
-                f"period: the mine has no period {row.period!r}{suggestion(str(row.period), known)}"
-            )
+            raise unknown_period(mine, row.period)
     if passed and set(known).isdisjoint(periods_named(plan)):
         has = f"begins with {known[0]!r}" if known else "has no periods"
         raise InputError(f"period: this plan ends with {passed[-1]!r}, and the mine {has}; plan it again")

@@ -49,7 +49,9 @@ def new_line(mine: Items) -> Trolley:
     if mine.trolleys:
         return mine.trolleys[0]
     for truck in (kind for kind in mine.fleet if runs_on_kwh(mine, kind)):
-        return Trolley(name="new", price_per_kwh=_price(mine, truck), co2_kg_per_kwh=_co2_kg(mine, truck))
+        return Trolley(
+            name="new", price_per_kwh=mine.fuel_price_of(truck), co2_kg_per_kwh=mine.co2_kg_of(truck)
+        )
     return Trolley(name="new")
 
 
@@ -64,7 +66,7 @@ def traffic(instance: Instance, plan: Plan, account: Check) -> Traffic:
     for (pit, crusher, kind, loaded), count in drives(instance, plan).items():
         truck = network.fleet[kind]
         leg = network.loaded(pit, crusher, kind) if loaded else network.empty(crusher, pit, kind)
-        parts["idling_kg"] += count * leg.minutes / 60 * truck.fuel_per_hour * _co2_kg(instance, truck)
+        parts["idling_kg"] += count * leg.minutes / 60 * truck.fuel_per_hour * instance.co2_kg_of(truck)
         path = network.path(pit, crusher, kind, loaded) or ()
         if truck.regeneration and network.path(pit, crusher, kind, False) is not None:
             braked[kind] += count * math.fsum(braking_kwh(way, truck, loaded) for way in path)
@@ -75,7 +77,7 @@ def traffic(instance: Instance, plan: Plan, account: Check) -> Traffic:
 
     kept = _regeneration(network, plan, braked)
     for kind, share in kept.items():
-        parts["regenerated_kg"] += share * braked[kind] * _co2_kg(instance, network.fleet[kind])
+        parts["regenerated_kg"] += share * braked[kind] * instance.co2_kg_of(network.fleet[kind])
     parts["lifting_kg"] -= parts["regenerated_kg"]
     sums = defaultdict[int, dict[str, float]](lambda: defaultdict(float))
     line = new_line(instance)
@@ -84,7 +86,7 @@ def traffic(instance: Instance, plan: Plan, account: Check) -> Traffic:
         way = ways[start, end]
         truck = network.fleet[kind]
         own_line = network.trolleys.get(line_over(way, truck) or "")
-        kg_a_kwh = truck.fuel_per_kwh * _co2_kg(instance, truck)
+        kg_a_kwh = truck.fuel_per_kwh * instance.co2_kg_of(truck)
         if own_line:
             kg_a_kwh = own_line.co2_kg_per_kwh / own_line.efficiency
         kwh = wheel_kwh(way, truck, loaded)
@@ -198,14 +200,6 @@ def _charging_minutes(mine: Items, truck: TruckType, kwh: float) -> float:
     return min(stops, default=0.0) * kwh / full
 
 
-def _price(mine: Items, truck: TruckType) -> float:
-    return mine.prices.fuel_price if truck.fuel_price is None else truck.fuel_price
-
-
-def _co2_kg(mine: Items, truck: TruckType) -> float:
-    return mine.prices.co2_kg_per_fuel if truck.co2_kg_per_fuel is None else truck.co2_kg_per_fuel
-
-
 def _pass(
     mine: Items, way: Way, truck: TruckType, loaded: bool, line: Trolley | None, regeneration: float = 0.0
 ) -> _Pass:
@@ -213,8 +207,8 @@ def _pass(
     by_km = truck.fuel_loaded_per_km if loaded else truck.fuel_empty_per_km
     fuel = kwh * truck.fuel_per_kwh + km * by_km + minutes / 60 * truck.fuel_per_hour
     fuel -= regeneration * braking_kwh(way, truck, loaded)
-    co2_kg = fuel * _co2_kg(mine, truck)
-    cost = fuel * _price(mine, truck) + minutes / 60 * truck.cost_per_hour
+    co2_kg = fuel * mine.co2_kg_of(truck)
+    cost = fuel * mine.fuel_price_of(truck) + minutes / 60 * truck.cost_per_hour
     drawn = 0.0
     if line:
         drawn = wheel_kwh(way, truck, loaded) / line.efficiency

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from instances.plan import Assignment, Plan
-from instances.record import FrozenDict, Grades, Name, Record, Signed, TimeOfDay
+from instances.record import Amounts, FrozenDict, Name, Record, Signed, TimeOfDay
 
 
 class Move(Record):
@@ -86,7 +86,7 @@ class Rest(Record):
     """If a face has changed its shovel, the done loads again, in parts with the shovels that loaded them."""
     underway: tuple[Underway, ...] = ()
     batteries: tuple[Battery, ...] = ()
-    as_planned: Grades = Field(default_factory=FrozenDict)
+    as_planned: Amounts = Field(default_factory=FrozenDict)
     """If the shift is taken to have gone just as planned, the loads that each truck has left. With those,
     the plan is checked as a whole shift."""
     move_minutes: float | None = None
@@ -98,7 +98,7 @@ class Rest(Record):
     on_road: tuple[Assignment, ...] = ()
     """The loads on board of trucks that tip them and then stop or change route. The plan leaves them out, and
     only the simulator's figures below count them."""
-    used_kwh: Grades = Field(default_factory=FrozenDict)
+    used_kwh: Amounts = Field(default_factory=FrozenDict)
     """For each battery truck, what its battery lacks when it is there."""
     calls: tuple[str, ...] = ()
     """What to tell the drivers and the shovels."""
@@ -112,7 +112,7 @@ class Rest(Record):
     """The same without them."""
     undisturbed_t: float | None = None
     """The same for the shift's first plan, had nothing gone wrong."""
-    shortfalls: Grades = Field(default_factory=FrozenDict)
+    shortfalls: Amounts = Field(default_factory=FrozenDict)
     """With the new orders, the tonnes by which the whole shift misses each limit in the simulator."""
 
     @property

@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import fmean
 
 from instances.checker import check, check_rest
-from instances.clock import DAY, minute_at
+from instances.clock import minute_at
 from instances.errors import InputError
 from instances.files import PathLike
 from instances.files.output import replacing_files
@@ -15,6 +15,7 @@ from instances.plan import Plan
 from instances.result import Result
 from instances.situation import Situation
 from instances.terms import MAX_TRUCKS
+from instances.times import DAY
 from minehaul.planning.frontiers.curve import Frontier
 from minehaul.reports.balance import asked_t
 from minehaul.reports.frontier.report import frontier_report

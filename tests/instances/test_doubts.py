@@ -138,3 +138,28 @@ def test_a_flag_for_both_ways(tmp_path, heading, cells):
 def test_a_direction_in_doubt_is_refused(tmp_path, heading, cells, words):
     with pytest.raises(InputError, match=words):
         read(tmp_path, **ring(heading, cells))
+
+
+@pytest.mark.parametrize(
+    ("count", "words"), [(5, "trucks that are not listed"), (1, "are not used"), (2, "")]
+)
+def test_a_count_that_is_not_that_of_the_unit_numbers(tmp_path, count, words):
+    fleet = f"name,count,payload_t,speed_loaded_kmh,speed_empty_kmh,unit_numbers\nSmall,{count},90,20,30,A;B"
+    said = notices(tmp_path, fleet=fleet)[0]
+    assert said.endswith(words)
+    assert bool(said) == bool(words)
+
+
+def test_a_trucks_charge_that_has_no_road_to_fall_on(tmp_path):
+    fleet = "name,payload_t,speed_loaded_kmh,speed_empty_kmh,Cost ($/t)\nSmall,90,20,30,2"
+    segments = "start,end,km\nEast,Mill,1\nWest,Mill,2\nMill,Pad,1"
+    mine = read(tmp_path, fleet=fleet, segments=segments, roads=None)
+    assert "The cost_per_t of Small is not counted" in " ".join(rests_on(mine, NO_PLAN))
+    mine = read(tmp_path, fleet=fleet, segments=segments)
+    assert (mine.roads[0].cost_per_t, rests_on(mine, NO_PLAN)) == (2, ())
+
+
+def test_a_cycle_beside_the_loading_of_a_shovel_to_place(tmp_path):
+    sites = {"pits": "name\nEast", "crushers": "name\nMill", "shovels": "name,load_minutes\nEX1,3"}
+    mine = read(tmp_path, roads="pit,crusher,Cycle time (min)\nEast,Mill,20", **sites)
+    assert "the shovel's loading is added" in " ".join(rests_on(mine, NO_PLAN))

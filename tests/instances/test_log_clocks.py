@@ -163,3 +163,16 @@ def test_a_log_with_no_shifts_is_cut_by_its_report_day_or_by_true_times():
 def test_a_report_day_that_cannot_be_is_refused(log, time, words):
     with pytest.raises(minehaul.InputError, match=words):
         minehaul.review(log, day_starts=time)
+
+
+def test_the_loads_done_may_spell_a_name_with_a_space(tmp_path):
+    mine = minehaul.change(MINE.instance, {"time_zone": PERTH})
+    ELSEWHERE.to_csv(tmp_path / "log.csv", index=False)
+    text = (tmp_path / "log.csv").read_text()
+    name = mine.crushers[0].name
+    (tmp_path / "spaced.csv").write_text(text.replace(name, f"{name[0]} {name[1:]}"))
+    done = [
+        minehaul.read_done(tmp_path / f"{own}.csv", mine, MINE.as_run, "08:15") for own in ("log", "spaced")
+    ]
+    assert name in text
+    assert done[0] == done[1]

@@ -3,7 +3,7 @@
 import pytest
 
 import minehaul
-from instances.periods import mines_of
+from instances.periods import delays_cut_short, mines_of
 from tests.support.tables import read
 
 PITS = "name,available_t,Dig after\nEast,7000,none\nWest,7000,east"
@@ -130,3 +130,92 @@ def test_a_dispatch_sheet_keeps_periods_and_the_order_of_stays(tmp_path):
 
 def test_the_sheet_of_one_shift_may_name_that_shift(tmp_path):
     assert sheet(tmp_path, read(tmp_path), "Day,A,East,Mill,3,").trucks[0].period is None
+
+
+TWO = "name\nMon\nTue"
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"pits": "name,Available (t/shift)\nEast,7000\nWest,7000"},
+        {"pits": "name,Required\nEast,100 t/h\nWest,"},
+        {"limits": "name,Max (t/h),pits\nRamp,400,East"},
+        {"limits": "name,Max loads per shift,pits\nRamp,40,East"},
+        {"limits": "name,Max,pits\nRamp,40 loads per shift,East"},
+        {"limits": "name,Max,of,pits\nRamp,40,loads/shift,East"},
+    ],
+)
+def test_a_rate_is_not_taken_for_a_total_over_the_periods(tmp_path, tables):
+    read(tmp_path, **tables)
+    with pytest.raises(minehaul.InputError, match="this is a rate"):
+        read(tmp_path, periods=TWO, **tables)
+
+
+def test_a_limit_on_one_period_may_be_for_its_shift(tmp_path):
+    mine = read(tmp_path, periods=TWO, limits="name,Max (t/shift),periods\nRamp,400,Tue")
+    assert (mine.limits[0].max, mine.limits[0].periods) == (400, ("Tue",))
+
+
+@pytest.mark.parametrize(("minutes", "is_said"), [(240, True), (480, False)])
+def test_tonnes_by_the_hour_do_not_follow_a_periods_length_unsaid(tmp_path, minutes, is_said):
+    crushers = "name,Demand (t/h)\nMill,100\nPad,"
+    mine = read(tmp_path, periods=f"name,minutes\nMon,\nTue,{minutes}", crushers=crushers)
+    assert any("such as Tue" in guess.text for guess in mine.reading.guesses) == is_said
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "minutes"), [("Length", 12, 720), ("Duration", 600, 600), ("minutes", 12, 12)]
+)
+def test_a_periods_length_is_read_as_a_shifts_is(tmp_path, heading, cell, minutes):
+    assert read(tmp_path, periods=f"name,{heading}\nMon,{cell}").periods[0].minutes == minutes
+
+
+def test_a_move_of_0_45_is_not_taken_for_seconds(tmp_path):
+    with pytest.raises(minehaul.InputError, match="could be hours or minutes"):
+        read(tmp_path, shovels="name,load_rate_tph,move_minutes\nEX1,2000,0:45")
+    for form, minutes in (("h:mm", 45), ("mm:ss", 0.75)):
+        mine = read(tmp_path, shovels=f"name,load_rate_tph,Move time ({form})\nEX1,2000,0:45")
+        assert mine.shovels[0].move_minutes == minutes
+
+
+def test_set_does_not_take_all_for_none(tmp_path):
+    with pytest.raises(minehaul.InputError, match="name each face"):
+        minehaul.change(week(tmp_path), {"pits.West.after": "all"})
+    assert minehaul.change(week(tmp_path), {"pits.West.after": "-"}).pits[1].after == ()
+
+
+def test_a_period_that_sets_its_clock_is_held_to_the_rules_of_a_period(tmp_path):
+    mine = read(tmp_path, periods=TWO)
+    with pytest.raises(minehaul.InputError, match="periods need a shift"):
+        minehaul.change(mine, {"periods.Mon.shift_minutes": "none"})
+    low = mine.replace(stockpiles=[{"name": "Heap", "pit": "West", "crusher": "Pad", "min_t": 500}])
+    assert mines_of(minehaul.change(low, {"periods.Tue.shift_minutes": 300}))["Tue"].shift_minutes == 300
+
+
+def test_a_demand_or_a_price_that_only_a_period_sets_is_the_mines(tmp_path):
+    bare = read(tmp_path, periods=TWO, crushers="name\nMill\nPad")
+    assert (bare.wants_haulage, bare.default_objective) == (False, "cost")
+    assert minehaul.change(bare, {"periods.Tue.crushers.Mill.demand_t": 900}).requires_haulage
+    assert minehaul.change(bare, {"periods.Tue.crushers.Mill.price_per_t": 5}).default_objective == "profit"
+
+
+def test_the_periods_of_equal_mines_keep_each_ones_reading(tmp_path):
+    mine = read(tmp_path, periods=TWO)
+    same = minehaul.change(mine, {"shift_minutes": 480})
+    assert [mines_of(own)["Mon"].reading.changes for own in (mine, same)] == [{}, {"shift_minutes": "480"}]
+
+
+@pytest.mark.parametrize(
+    ("periods", "delay", "words"),
+    [
+        (TWO, "Service,06:00,600,Mon", "ends with the period Mon, after 120 of its 600 minutes"),
+        (TWO, "Service,06:00,120,Mon", None),
+        (TWO, "Service,14:00,600,Tue", None),
+        ("name,start\nMon,00:00\nTue,00:00", "Service,06:00,600,Mon", None),
+        ("name,minutes\nWeek,10080", "Meal,12:00,30,", "only once in the period Week"),
+    ],
+)
+def test_a_delay_that_is_cut_short(tmp_path, periods, delay, words):
+    mine = read(tmp_path, periods=periods, delays=f"name,start,minutes,periods\n{delay}")
+    assert [words in text for _, text in delays_cut_short(mine)] == ([True] if words else [])

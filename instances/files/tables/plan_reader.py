@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from instances.errors import InputError, suggestion
+from instances.errors import MOST_SUGGESTIONS, InputError, suggestion
 from instances.fields import TABLES
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.numbers import looks_numeric
@@ -20,7 +20,6 @@ from instances.terms import MADE_UNDER, MAX_TRUCKS
 SHEETS = ("dispatch", "plan")
 _COMPUTED = ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "cost", MADE_UNDER)
 _REFERS = {"type": "fleet", "pit": "pits", "crusher": "crushers", "end_pit": "pits", "charge": "chargers"}
-_MOST_SUGGESTIONS = 50
 
 
 def read_plan(grid: Grid, instance: Instance | None, decimal: str | None, former_names: bool = False) -> Plan:
@@ -153,7 +152,7 @@ def build_plan(
                     place = report.place(("trucks", index, field))
                     row[field] = names.resolve(text, place, report)
                     if row[field] not in names.all and not former_names:
-                        hint = suggestion(text, names.all) if len(report.problems) < _MOST_SUGGESTIONS else ""
+                        hint = suggestion(text, names.all) if len(report.problems) < MOST_SUGGESTIONS else ""
                         report.error(place, f"the mine has no {TABLES[table].noun} {text!r}{hint}")
     return report.build(Plan, {"trucks": trucks, "shovels": shovels})
 

@@ -1,7 +1,8 @@
-"""The words that planners use, kept as data in the three files beside this one.
+"""The words that planners use, kept as data in the files beside this one.
 
 `words.ini` groups words of one meaning, `units.ini` spells units, and `headings.ini` says which words name
-which field of which table. This module cuts text into those words, for `files.headings` and `files.units`.
+which field of which table. `statuses.ini` says which words mean that a truck is down.
+This module cuts text into those words, for `files.headings` and `files.units`.
 """
 
 import re

@@ -35,6 +35,25 @@ class Names:
         return name
 
 
+class LoggedNames(Names):
+    """Those of a mine, as a log is held against them. A fleet system may also write `EX 01` for `EX01`."""
+
+    def __init__(self, names: Iterable[object]) -> None:
+        super().__init__(names)
+        self._joined: dict[str, list[str]] = {}
+        for name in self.all:
+            self._joined.setdefault(_without_spaces(name), []).append(name)
+
+    def find(self, text: str) -> str | None:
+        joined = self._joined.get(_without_spaces(text), [])
+        return super().find(text) or (joined[0] if len(joined) == 1 else None)
+
+
+def _without_spaces(name: str) -> str:
+    """A space between two digits stays, since block 1-12 is not block 11-2."""
+    return re.sub(r"(?<!\d) | (?!\d)", "", likeness(name))
+
+
 def _likeness(name: str) -> object:
     if re.fullmatch(r"[0-9]+(\.[0-9]+)?", name):
         return Decimal(name)

@@ -31,6 +31,7 @@ _IN_DOUBT_BESIDE_US = (
 )
 _LONGEST_SHIFT_HOURS = 24
 _DURATIONS = ("duration", "driving time", "shift")
+_LONG = ("minutes", "move_minutes")  # a delay or a move of 0:30 is hardly 30 seconds
 _COUNTED = frozenset(["truck", "unit", "shovel", "bay"])
 _QUALIFIED = re.compile(r"[+<>~?*=±≈&]|-(?![a-z])")  # beside a unit, these make a figure a range or a doubt
 
@@ -152,7 +153,7 @@ class Values:
                 column.remarks[f"{cell!r} is taken as an empty cell"] = None
                 return None
             raise
-        if column.field in ("availability", "shift_minutes") and not unit_in(cell):
+        if (column.field == "availability" or column.meaning.quantity == "shift") and not unit_in(cell):
             ratio = _by_size(column, value, ratio)
         if column.meaning.target == "km/L":
             if not value:
@@ -297,14 +298,14 @@ class Values:
 
     def _check_period(self, column: Column, unit: Unit) -> None:
         """Figures by the day or the hour can stand only if the plan covers just that."""
-        period = _period(unit)
+        period = units.span_of(unit)
         for other, stated in self._stated:
             if other.meaning.quantity in ("tonnage", "shift", "carbon", "cost of a truck"):
                 plain = period == "hour" and other.meaning.quantity == "tonnage"
-                if (own := _period(stated)) != period and (own or plain):
+                if (own := units.span_of(stated)) != period and (own or plain):
                     text = f"this is for each {period}, but {other.heading!r} is not; give both for one shift"
                     raise UnitError(text)
-        in_days = any(c.field == "shift_minutes" and _period(u) == period for c, u in self._stated)
+        in_days = any(c.field == "shift_minutes" and units.span_of(u) == period for c, u in self._stated)
         if self.shift_minutes and not in_days and (period, self.shift_minutes) != ("day", 24 * 60):
             shift = figure(self.shift_minutes)
             raise UnitError(
@@ -316,7 +317,7 @@ class Values:
 def _clock_unit(column: Column) -> str:
     """What the first figure of a cell such as 3:45 counts."""
     stated = column.meaning.unit.keys("time") if column.meaning.unit else ["minute"] * column.is_own
-    if column.field == "minutes" and stated != ["hour"]:  # a delay of 0:30 is hardly 30 seconds
+    if column.field in _LONG and stated != ["hour"] and not units.CLOCK.search(column.heading):
         return ""
     if column.meaning.quantity == "shift":
         is_length = stated or {"distance", "duration"} & vocabulary.mentions(column.heading)
@@ -335,10 +336,6 @@ def _carbon_price_without_unit(column: Column) -> None:
         column.guess("the price of a kg, not of a tonne")
 
 
-def _period(unit: Unit) -> str:
-    return next((key for kind, key in unit.below if kind in ("period", "time", "shift")), "")
-
-
 def _tons(unit: Unit) -> bool:
     return not unit.below and unit.scale == 1 and unit.keys("mass") in (["ton"], ["short_ton"], ["long_ton"])
 
@@ -348,7 +345,7 @@ def _by_size(column: Column, value: float, ratio: float) -> float:
     if column.field == "availability" and (value > 1) == (ratio == 1):
         column.remarks["figures over 1 are taken as percentages, and others as fractions"] = None
         return 0.01 if value >= 2 else 1 if value <= 1 else ratio
-    if column.field == "shift_minutes" and not (column.is_own or column.meaning.unit):
+    if column.meaning.quantity == "shift" and not (column.is_own or column.meaning.unit):
         in_hours = value <= _LONGEST_SHIFT_HOURS
         column.remarks[f"taken to be in {'hours' if in_hours else 'minutes'}"] = None
         return 60 if in_hours else 1

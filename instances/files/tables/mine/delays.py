@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from instances.clock import DAY, minute_at
+from instances.clock import minute_at
 from instances.files.tables.cells.values import DASHES, REFUSED
 from instances.files.tables.grid import ReadingReport
+from instances.times import DAY
 
 
 def complete(data: dict[str, Any], report: ReadingReport) -> None:

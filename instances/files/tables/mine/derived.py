@@ -32,6 +32,9 @@ def derive(data: dict[str, Any], ratios: Row | None, report: ReadingReport) -> N
         _site_minutes(data["fleet"], data[table], name, report)
     waits = any(p.get("load_minutes") or p.get("load_rate_tph") for p in data["pits"])
     waits = waits or any(crusher.get("dump_minutes") for crusher in data["crushers"])
+    is_loading_timed = any(own.get("load_minutes") or own.get("load_rate_tph") for own in data["shovels"])
+    if is_loading_timed and any("cycle_minutes" in road for road in data["roads"]):
+        report.guess("A road's cycle is taken to be driving alone, and the shovel's loading is added to it.")
     own = TABLES["roads"].fields.keys()
     for road in data["roads"]:
         if not road.keys() <= own:
@@ -166,6 +169,11 @@ def _truck_charges(data: dict[str, Any], report: ReadingReport) -> None:
         if "cost_per_km" in own and data.get("routing") == "free":
             text = "under free routing, give a cost by the km as fuel by the km, at a fuel_price of 1"
             report.error(kind.place("cost_per_km"), text)
+        if data["segments"] and not data["roads"] and (unused := [name for name in own if own[name]]):
+            text = f"The {unused[0]} of {kind.get('name')} is not counted: it is charged on roads, and the "
+            text += "mine lists only segments. List the roads too, or give a cost by the hour."
+            report.notice(kind.place(unused[0]), text)
+            report.guess(text)
     if not any(charges) or len(fleet) * len(data["roads"]) > MAX_LANES:
         return
     taken = {(road.get("pit"), road.get("crusher"), road.get("truck_type")) for road in data["roads"]}

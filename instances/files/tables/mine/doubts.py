@@ -14,6 +14,7 @@ from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row
 from instances.files.vocabulary import fold, mentions
 from instances.mine import Instance
+from instances.periods import mines_of
 
 _LONG_KM = 1000
 _SHORT_KM = 0.02
@@ -67,6 +68,31 @@ def note_doubts(mine: Instance, report: ReadingReport) -> None:
         report.notice(report.place(location), text)
     _note_idle_sites(mine, report)
     _note_odd_roads(mine, report)
+    _note_odd_counts(mine, report)
+
+
+def note_other_lengths(mine: Instance, hourly: Collection[str], report: ReadingReport) -> None:
+    """The tonnes under some headings were by the hour, and have been multiplied by the mine's own shift."""
+    shifts = mines_of(mine) if hourly and mine.periods else {}
+    if others := [name for name, own in shifts.items() if own.shift_minutes != mine.shift_minutes]:
+        report.guess(
+            f"The tonnes under {', '.join(map(repr, hourly))} are those for "
+            f"{figure(mine.shift_minutes or 0)} minutes, even in a period of another length, such as "
+            f"{others[0]}. Give such a period its own figure in the table of periods."
+        )
+
+
+def _note_odd_counts(mine: Instance, report: ReadingReport) -> None:
+    """Either is a valid what-if. In a table, it is more often a count or a list that is out of date."""
+    for index, kind in enumerate(mine.fleet):
+        listed = len(kind.unit_numbers or ())
+        if listed and kind.count not in (None, listed):
+            text = f"the count of {kind.name!r} is {kind.count}, and its unit numbers are {listed}, so "
+            if (kind.count or 0) < listed:
+                text += "the last of those are not used"
+            else:
+                text += "a plan may use trucks that are not listed"
+            report.notice(report.place(("fleet", index, "count")), text)
 
 
 def _note_idle_sites(mine: Instance, report: ReadingReport) -> None:

@@ -11,7 +11,7 @@ from instances.fields import TABLES, Field, names_in
 from instances.files import vocabulary
 from instances.files.tables.cells.names import Names
 from instances.files.tables.cells.values import DASHES
-from instances.files.tables.grid import ReadingReport
+from instances.files.tables.grid import CellError, ReadingReport
 from instances.files.tables.shapes.rows import Row
 from instances.record import likeness
 
@@ -47,19 +47,31 @@ def read_mark(row: dict[str, Any], field: str, names: Names) -> None:
 
 
 def _read_cell(row: Row, field: Field, names: Names, report: ReadingReport) -> None:
-    """In a list, `all` is the same as an empty cell."""
     text = row.get(field.name)
     if not isinstance(text, str) or (text in names.all and field.quantity != "list"):
         return
     place = row.place(field.name)
     if field.quantity != "list":
         row[field.name] = names.resolve(text, place, report)
-    elif (items := split_list(text, names)) is not None:
-        row[field.name] = [names.resolve(item, place, report) for item in items]
-    elif field.required:
-        row[field.name] = list(names.all)
-    else:
-        del row[field.name]
+        return
+    del row[field.name]
+    try:
+        if (items := read_list(text, field, names)) is not None:
+            row[field.name] = [names.resolve(item, place, report) for item in items]
+    except CellError as error:
+        report.error(place, str(error))
+
+
+def read_list(text: str, field: Field, names: Names) -> list[str] | None:
+    """The names that a cell gives a field, or None for its default. That is all, or for some fields none."""
+    is_empty_by_default = field.default == ()
+    if is_empty_by_default and not names.find(text) and text.casefold() in ("none", *DASHES):
+        return None
+    if (items := split_list(text, names)) is not None:
+        return items
+    if is_empty_by_default:
+        raise CellError(f"name each {TABLES[field.refers[0]].noun} of this list, or leave it empty for none")
+    return list(names.all) if field.required else None
 
 
 def unify(data: dict[str, Any], report: ReadingReport) -> None:

@@ -51,6 +51,7 @@ class Limits(Listing):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self.as_written = self.grid
         self.grid = replace(self.grid, rows=[list(cells) for cells in self.grid.rows])
         self._stated: set[tuple[int, str]] = set()
         """The rows and sides whose figure has a unit of its own."""

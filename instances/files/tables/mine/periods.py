@@ -9,19 +9,28 @@ from typing import Any, NamedTuple
 
 from instances.errors import InputError
 from instances.fields import SETTINGS, TABLES, Field, names_in
-from instances.files import changes, headings, vocabulary
+from instances.files import changes, headings, units, vocabulary
 from instances.files.headings import Meaning
 from instances.files.tables.cells import margins
 from instances.files.tables.cells.names import Names
+from instances.files.tables.cells.numbers import unit_in
 from instances.files.tables.cells.values import DASHES, REFUSED, Column, Values
-from instances.files.tables.grid import ReadingReport, label
+from instances.files.tables.grid import label
 from instances.files.tables.mine.labels import split_list
+from instances.files.tables.mine.limits import Limits
 from instances.files.tables.shapes.columns import KEEP_AS_NOTE, Head, sentence
 from instances.files.tables.shapes.listing import Listing
 from instances.files.tables.shapes.rows import Row
 from instances.record import Location
 
 _NAMED = ("pits", "crushers", "groups", "shovels", "stockpiles", "fleet", "units", "chargers", "trolleys")
+_OVER_ALL = {  # how the names of some fields begin, and what to give in place of a rate
+    "pits": (("available_t", "required_t"), "give the tonnes for them all"),
+    "limits": (
+        ("min", "max", "of"),
+        "give the figure for them all, or a row for each period with its name in a column 'periods'",
+    ),
+}
 _WITH_UNIT = re.compile(r"(.*\S)\s*(\([^()]*\))")
 
 
@@ -149,12 +158,20 @@ def _by_words(words: str, unit: str, data: dict[str, Any]) -> Iterator[tuple[str
             yield meaning.field, _Figure(meaning.field, SETTINGS[meaning.field], meaning)
 
 
-def read_after(pits: list[Row], report: ReadingReport) -> None:
-    """In this list alone, an empty cell means none, and so `all` must not be taken for one."""
-    names = {pit.get("name") for pit in pits}
-    for pit in pits:
-        if isinstance(text := pit.get("after"), str) and text not in names:
-            if text.casefold() == changes.UNSET:
-                del pit["after"]
-            elif vocabulary.says(text, "any"):
-                report.error(pit.place("after"), "name each face that must be finished first")
+def refuse_rates(listing: Listing, data: dict[str, Any]) -> None:
+    """A face's tonnes and a limit hold over all the periods together, so they cannot be for each shift."""
+    if len(data["periods"]) < 2 or listing.table not in _OVER_ALL:
+        return
+    grid = listing.as_written if isinstance(listing, Limits) else listing.grid
+    fields, advice = _OVER_ALL[listing.table]
+    rows = (row for row in data[listing.table] if len(row.get("periods") or data["periods"]) > 1)
+    numbers = sorted({number for row in rows for shape, number in row.sources if shape is listing})
+    for index, column in listing.columns.items():
+        for number in numbers if column.field.startswith(fields) else ():
+            cell = grid.cell(number, index)
+            in_cell = label(cell) if column.field == "of" else unit_in(cell)
+            stated = (column.meaning.unit, *units.found_in(column.heading), *units.found_in(f"({in_cell})"))
+            if cell not in (None, *DASHES) and any(unit and units.span_of(unit) for unit in stated):
+                text = "this is a rate, but it would be held over all the periods together"
+                listing.report.error(grid.place(number, index, column.heading), f"{text}; {advice}")
+                break

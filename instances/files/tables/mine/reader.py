@@ -66,13 +66,13 @@ def read_mine(
     network.refuse_fractions(tables.listings["segments"], data["segments"], report)
     delays.complete(data, report)
     labels.unify(data, report)
-    periods.read_after(data["pits"], report)
     labels.read_names(data, report)
     orders.complete(data, report)
     _refuse_target_of_a_part(tables.settings, data, report)
     for shape in tables.shapes():
         if isinstance(shape, Listing):
             doubts.refuse_tiny_limits(shape, data[shape.table], data["fleet"])
+            periods.refuse_rates(shape, data)
     derive(data, _only(given, ("ratio_min", "ratio_max")), report)
     if isinstance(grade_units := data.get("grade_units", {}), dict):
         data["grade_units"] = values.elements.labels() | grade_units
@@ -83,8 +83,10 @@ def read_mine(
     for table in TABLES:
         enter(table, data[table], report)
     mine = report.build(Instance, data)
+    hourly = tables.hourly_headings()
     doubts.note_doubts(mine, report)
-    return mine.read_as(Reading(tuple(dict.fromkeys(report.guesses)), hourly=tables.hourly_headings()))
+    doubts.note_other_lengths(mine, hourly, report)
+    return mine.read_as(Reading(tuple(dict.fromkeys(report.guesses)), hourly=hourly))
 
 
 class _Tables:

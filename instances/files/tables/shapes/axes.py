@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import islice
 
-from instances.errors import suggestion
+from instances.errors import MOST_SUGGESTIONS, suggestion
 from instances.fields import TABLES
 from instances.files import headings, units, vocabulary
 from instances.files.tables.cells import margins
@@ -17,7 +17,6 @@ from instances.files.tables.shapes import columns
 
 Sites = dict[str, Names | None]  # the names of the "pits" and the "crushers"; None if they have no table
 _OTHER = {"pits": "crushers", "crushers": "pits"}
-_MOST_SUGGESTIONS = 50
 
 
 @dataclass
@@ -148,7 +147,7 @@ def _fault(name: str, table: str, names: Names | None, axis: Axis, faults: int) 
         advice = f"If it is a {kind}, list it in a table of {kind}s"
         return f"{why} {advice}" if why.endswith((".", "?")) else why
     if names and name not in names.all:
-        return f"unknown {kind} {name!r}{suggestion(name, names.all) if faults < _MOST_SUGGESTIONS else ''}"
+        return f"unknown {kind} {name!r}{suggestion(name, names.all) if faults < MOST_SUGGESTIONS else ''}"
     return None
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from functools import partial
 
-from instances.clock import time_at
 from instances.fields import SETTINGS, location
 from instances.files import headings, units, vocabulary
 from instances.files.headings import Meaning
@@ -16,6 +15,7 @@ from instances.files.tables.shapes import columns, settling, titles
 from instances.files.tables.shapes.rows import Row
 from instances.files.vocabulary import fold
 from instances.record import Location
+from instances.times import spell
 
 HEADER = ("key", "value", "meaning")
 
@@ -81,7 +81,7 @@ class Settings:
             if key == "shift_minutes" and isinstance(data.get(key), int | float):
                 values.shift_minutes = data[key]
         if "shift_minutes" in self.rows and (span := durations.span(self._value(self.rows["shift_minutes"]))):
-            start = time_at("00:00", span[0])
+            start = spell(span[0])
             if data.setdefault("shift_start", start) != start:
                 self.report.error(
                     self._place("shift_start"), f"the shift's hours say that it starts at {start}"
