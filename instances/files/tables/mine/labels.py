@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from instances.consistency import SHARED_LABELS
+from instances.consistency.names import SHARED_LABELS
 from instances.fields import TABLES, Field, names_in
 from instances.files import vocabulary
 from instances.files.tables.cells.names import Names
