@@ -51,7 +51,7 @@ def test_work_pauses_and_goes_on():
         ({"start": "12:00"}, "12:00 is outside the shift, 23:30–01:10"),
         ({"start": "25:00"}, "must be a time of day"),
         ({"start": 700}, "must be text"),
-        ({"stops": ["naer"]}, "destination, truck type or truck 'naer'; did you mean 'near'"),
+        ({"stops": ["naer"]}, "truck type, truck or charger 'naer'; did you mean 'near'"),
     ],
 )
 def test_a_faulty_delay_is_named(delay, said):
@@ -91,7 +91,7 @@ def test_delays_in_a_planners_words(tmp_path):
     breaks = "Reason,From,To,Applies to\nCrib,11:45 PM,00:15,all\nBlast,2h30,3 am,north and South\n"
     mine = from_tables(tmp_path, breaks=breaks)
     assert (mine.shift_start, mine.shift_minutes) == ("19:00", 720)
-    assert [tuple(dict(delay).values()) for delay in mine.delays] == [
+    assert [(delay.name, delay.start, delay.minutes, delay.stops) for delay in mine.delays] == [
         ("Crib", "23:45", 30, None),
         ("Blast", "02:30", 30, ("North", "South")),
     ]

@@ -62,9 +62,12 @@ def test_a_truck_that_is_priced_like_electricity_burns_no_litres():
     for kind in mine.fleet:
         row = {"truck": "1", "type": kind.name, "pit": road.pit, "crusher": road.crusher, "trips": 1}
         account = check(mine, minehaul.Plan(trucks=[row]))
-        assert (account.litres, account.kwh) == (
-            (0, account.fuel) if kind.name in kinds else (account.fuel, 0)
-        )
+        legs = LegTable(mine)
+        used = legs.loaded(road.pit, road.crusher, kind.name).fuel
+        used += legs.empty(road.crusher, road.pit, kind.name).fuel
+        assert used > 0
+        assert (account.litres, account.kwh) == pytest.approx((0, used) if kind.name in kinds else (used, 0))
+        assert account.fuel == account.litres
 
 
 def test_braking_gives_back_no_more_than_the_trip_uses():

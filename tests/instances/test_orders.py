@@ -48,7 +48,7 @@ def test_a_trucks_own_delay_is_joined_with_those_of_all():
         ({"units": [{"name": "A"}, {"name": "A"}]}, "the name 'A' is repeated"),
         ({"units": [{"name": "A", "works_at": ["mill"]}]}, "unknown shovel or face 'mill'"),
         ({"units": [{"name": "A", "works_at": []}]}, "could load nowhere"),
-        ({"delays": [SERVICE | {"stops": ["Q"]}]}, "or truck 'Q'"),
+        ({"delays": [SERVICE | {"stops": ["Q"]}]}, "truck or charger 'Q'"),
         ({"count": 3}, "4 unit numbers are listed"),
         ({"numbers": "ABCA"}, "listed twice"),
         ({"numbers": ["A", "B", "near"], "delays": [SERVICE | {"stops": ["near"]}]}, "rename one"),
