@@ -236,7 +236,7 @@ def _value(target: _Target, given: object, data: Item, place: str) -> object:
     text = text.removeprefix(sign).strip()
     by_share = bool(sign) and text.endswith("%")
     if by_share or target.element:
-        meaning = Meaning(field.name, "number")
+        meaning = Meaning("change", "number")  # under its own name, a field may scale a percentage again
         text = text.removesuffix("%")
     elif target.table == "limits" and field.name in limits.SIDES:
         meaning = limits.meaning(field.name, target.owner.get("of", ""))

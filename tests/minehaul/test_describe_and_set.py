@@ -20,6 +20,7 @@ from tests.support.tables import changed, read, saved
         ("pits.East.grades.fe", "61.5", lambda m: m.pits[0].grades["fe"], 61.5),
         ("fleet.*.count", "+2", lambda m: m.fleet[0].count, 8),
         ("fleet.Small.availability", "85%", lambda m: m.fleet[0].availability, 0.85),
+        ("fleet.*.availability", "-10%", lambda m: m.fleet[0].availability, 0.9),
         ("roads.East..Pad.km", "800 m", lambda m: m.roads[1].km, 0.8),
     ],
 )
