@@ -90,6 +90,9 @@ class Annealer:
         self._adjust_prices(cooled)
         self._adjust_fines(cooled)
         self._learn(outcomes)
+        if not self.loads:  # every move begins with a truck that works
+            _give_duties(self._fleet, self.mine.first_duties())
+            self._enter()
 
     def _play(self, runs: int) -> Floats:
         """The cost and the shortfall of new shifts."""
@@ -254,13 +257,7 @@ def _fleet_of(mine: Mine, trucks: list[Duty], rng: np.random.Generator) -> Fleet
         tally=np.zeros(1, TALLY),
         random=stream(rng),
     )
-    for own, row, (crew, routes, chargers) in zip(fleet.trucks, fleet.routes, trucks, strict=False):
-        own["crew"], own["loads"] = crew, len(routes)
-        row[: len(routes)] = routes
-        stops = np.flatnonzero(chargers != NO_CHARGER)
-        own["first_stop"], own["prefers"] = (
-            (stops[0] + 1, chargers[stops[0]]) if len(stops) else (len(routes), 0)
-        )
+    _give_duties(fleet, trucks)
     tally = fleet.tally[0]
     tally["scale"] = scale
     tally["a_load"] = mine.layout.table.payload_t.mean()
@@ -271,6 +268,16 @@ def _fleet_of(mine: Mine, trucks: list[Duty], rng: np.random.Generator) -> Fleet
     fleet.rows["fine"] = SEARCH.least_fines[1] * scale
     fleet.stations["crowding"] = SEARCH.usual_crowding
     return fleet
+
+
+def _give_duties(fleet: Fleet, duties: list[Duty]) -> None:
+    for own, row, (crew, routes, chargers) in zip(fleet.trucks, fleet.routes, duties, strict=False):
+        own["crew"] = crew
+        own["loads"] = len(routes)
+        row[: len(routes)] = routes
+        stops = np.flatnonzero(chargers != NO_CHARGER)
+        own["first_stop"] = stops[0] + 1 if len(stops) else len(routes)
+        own["prefers"] = chargers[stops[0]] if len(stops) else 0
 
 
 def _shift_for(mine: Mine, fleet: Fleet, variation: float, rng: np.random.Generator) -> Shift:
