@@ -60,7 +60,8 @@ class Aim(NamedTuple):
     scale: float
     """The objective of a mean load."""
     windows: Mapping[tuple[str, str], tuple[float, float]] | None = None
-    """By a limit's kind and name, the least and the most that keep the plans of later periods valid."""
+    """By a limit's kind and name, the least and the most that keep the plans of later periods valid.
+    The least stands in place of the limit's own, which those periods help to meet."""
 
 
 class Mine:
@@ -132,8 +133,10 @@ class Mine:
             limit = Constraint("placed", shovel.name)
             pits = positions(mine.pits, stays.pits[shovel.name])
             own = loaded[np.isin(legs.pit[loaded], pits)]
-            must_work = self.aim.windows is not None and any(
-                own.shovel == shovel.name for own in self.layout.stays
+            must_work = (  # or it would stay where it was, and its move would fall to a later period
+                self.aim.windows is not None
+                and (shovel.move_minutes is not None or shovel.move_cost > 0)
+                and any(stay.shovel == shovel.name for stay in self.layout.stays)
             )
             least = shovel.min_t or (1e-3 if must_work else -inf)
             most = inf if shovel.capacity_t is None else shovel.capacity_t
@@ -254,7 +257,7 @@ class Mine:
                 row["group"] = groups.setdefault(added_under(own.kind, own.name), len(groups))
         for row, own in zip(rows, form.constraints, strict=True):
             if window := (self.aim.windows or {}).get((own.kind, own.name)):
-                row["lower"] = max(row["lower"], window[0] - own.opening)
+                row["lower"] = window[0] - own.opening
                 row["upper"] = min(row["upper"], window[1] - own.opening)
         return self._with_stops(rows, lanes, entries)
 

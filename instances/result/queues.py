@@ -3,8 +3,21 @@
 from instances.record import Record
 
 
+class AllPeriods(Record):
+    """The sums over a plan's periods in the simulator. Each begins as the plan expects."""
+
+    holds: bool
+    """Whether every period holds up, and so does what is asked over them all."""
+    tipped_t: float
+    shortfall_t: float
+    expected_cost: float
+
+
 class Played(Record):
-    """What a plan did in simulated shifts with queues, on random numbers that the search never saw."""
+    """What a plan did in simulated shifts with queues, on random numbers that the search never saw.
+
+    With periods, `value`, `gap` and `paper_value` are those of them all, and the rest are the first's.
+    """
 
     variation: float
     runs: int
@@ -25,3 +38,6 @@ class Played(Record):
     """The objective of the best plan found that ignores queues."""
     paper_shortfall_t: float | None = None
     """That plan's shortfall."""
+    period: str | None = None
+    """The first period, if the mine has any."""
+    all_periods: AllPeriods | None = None

@@ -43,11 +43,16 @@ class Case(NamedTuple):
         With queues, the search may have missed any plan up to the bound without them.
         """
         value, bound, played = self.value, self.result.bound, self.simulation
-        if value is None or (played and not played.holds and self._must_hold):
+        if value is None or (played and not self._holds(played) and self._must_hold):
             return None
         sign = sense(self.result.objective)
         ends = value - self._noise, value + self._noise, -sign * math.inf if bound is None else bound
         return min(ends), max(ends)
+
+    def _holds(self, played: Simulation) -> bool:
+        """With periods, only the first is made to."""
+        queues = self.result.queues
+        return queues.holds if queues and queues.period else played.holds
 
     @property
     def _must_hold(self) -> bool:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from instances.mine import Instance
+
 
 class Parameters(NamedTuple):
     """Tuned on generated mines."""
@@ -45,3 +47,9 @@ class Parameters(NamedTuple):
 
 
 QUEUES = Parameters()
+_WITH_PERIODS = Parameters(paper_share=0.15, round_share=0.17, slack_share=0.65)
+
+
+def parameters_for(instance: Instance) -> Parameters:
+    """With periods, the solves settle all but the first, and so get most of the time."""
+    return _WITH_PERIODS if instance.periods else QUEUES

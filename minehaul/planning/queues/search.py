@@ -1,7 +1,7 @@
 """Solving with queues in mind: of the plans found that hold up, the one with the best expected objective."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import islice
@@ -12,17 +12,26 @@ import numpy as np
 from heuristics.queues.annealer import Annealer, Rank, load_kernels
 from heuristics.queues.tables import Aim, Mine
 from instances.checker import check
-from instances.errors import InputError
+from instances.handover import first_of, first_shift, still_to_come
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Improvement, Result
 from instances.terms import VARIATION, StopReason, counts_cost, relative_gap, sense
 from minehaul.planning import solving
 from minehaul.planning.formulations import holds
-from minehaul.planning.queues.parameters import QUEUES
+from minehaul.planning.queues import periods
+from minehaul.planning.queues.parameters import QUEUES, parameters_for
 from minehaul.planning.queues.slack import Shortfall
 from minehaul.planning.queues.starts import Starts, on_paper
-from minehaul.planning.queues.verdict import confirm, confirming_seconds, is_proved, sampled, verdict
+from minehaul.planning.queues.verdict import (
+    confirm,
+    confirming_seconds,
+    is_proved,
+    on_later_periods,
+    sampled,
+    verdict,
+    with_later_periods,
+)
 from minehaul.planning.settings import DEFAULT_TIME_LIMIT, Settings
 from minehaul.planning.workers import interrupts
 from minehaul.planning.workers.supervisor import Progress
@@ -39,6 +48,10 @@ class Candidate(NamedTuple):
 
     rank: Rank
     plan: Plan
+    origin: Plan
+    """The solver's plan from which it was annealed."""
+    later: float = 0.0
+    """The part of the rank's value that falls in later periods."""
 
 
 def hold_up(
@@ -49,10 +62,13 @@ def hold_up(
     progress: Callable[[Progress], None],
     clock: Clock,
 ) -> Result:
-    """A plan that holds up against queues. Solves without queues give the bound, and plans to anneal."""
-    shift_of(instance)
-    if instance.periods:
-        raise InputError(f"queues: plans one shift, and {instance.name} has {len(instance.periods)} periods")
+    """A plan that holds up against queues. Solves without queues give the bound, and plans to anneal.
+
+    Of a mine with periods, the first must hold up.
+    """
+    shift_of(first_shift(instance))
+    if start and instance.periods:
+        start = still_to_come(instance, start)
     variation = VARIATION if settings.variation is None else float(settings.variation)
     paper = on_paper(instance, settings, start, progress, clock)
     if not (paper.plan and paper.plan.trucks):
@@ -65,7 +81,13 @@ def hold_up(
     with interrupts.held() as pressed:
         plans = search.best_plans() or [paper.plan]
         plan, played = confirm(instance, plans, variation, settings.seed, search.compiled)
-        result = verdict(instance, paper, plan, played, search.paper_shortfall)
+        rng = np.random.default_rng([settings.seed, 3])
+        whole = with_later_periods(instance, plan, played, rng, search.compiled)
+        result = verdict(instance, paper, plan, played, whole, search.paper_shortfall)
+        if len(instance.periods) > 1:
+            origin = search.origin_of(plan)
+            note = on_later_periods(instance.periods[0].name, search.allowances.get(origin), origin == start)
+            result = result.replace(notes=(note, *result.notes))
         result = result.replace(
             warnings=(*result.warnings, *search.errors), history=search.history, seconds=clock.seconds()
         )
@@ -74,6 +96,10 @@ def hold_up(
     if result.status == "optimal":
         return result.replace(stopped_by="proof")
     return result.replace(stopped_by="finished" if stopped_by == "proof" else stopped_by)
+
+
+def _loads_of(plan: Plan) -> int:
+    return sum(row.trips for row in plan.trucks)
 
 
 def _aim_of(paper: Result, loads: int) -> Aim:
@@ -101,74 +127,120 @@ class _Search:
         assert paper.plan is not None
         self._instance, self._settings, self._variation, self._paper = instance, settings, variation, paper
         self._progress, self._whole = progress, clock
-        self._loads = sum(row.trips for row in paper.plan.trucks)
-        self._aim = _aim_of(paper, self._loads)
+        loads = _loads_of(paper.plan)
+        self._aim = _aim_of(paper, loads)
         is_endless = math.isinf(clock.limit) and not settings.evaluations
-        self._clock = Clock(
-            DEFAULT_TIME_LIMIT if is_endless else clock.left() - confirming_seconds(self._loads)
-        )
+        kept_back = confirming_seconds(loads, len(instance.periods))
+        self._clock = Clock(DEFAULT_TIME_LIMIT if is_endless else clock.left() - kept_back)
         self._rng = np.random.default_rng([settings.seed, 1])
-        self._annealers: list[Annealer] = []
+        self._annealers: dict[Annealer, Candidate] = {}
+        """Each with the candidate from which it began."""
         self._candidates: list[Candidate] = []
         self.history: list[Improvement] = []
         self.errors: list[str] = []
+        self.allowances: dict[Plan, periods.Allowance] = {}
         self.paper_shortfall: float | None = None
         self.compiled = False
 
     def best_plans(self) -> list[Plan]:
         """All that were found, the best first."""
+        return [own.plan for own in self._ranked()]
+
+    def origin_of(self, plan: Plan) -> Plan:
+        """The solver's plan from which one was annealed."""
+        return next((own.origin for own in self._candidates if own.plan == plan), plan)
+
+    def _ranked(self) -> list[Candidate]:
         self._collect()
-        return [own.plan for own in sorted(self._candidates, key=lambda own: own.rank)]
+        return sorted(self._candidates, key=lambda own: own.rank)
 
     def improve(self, start: Plan | None) -> StopReason:
-        """Anneal each first plan briefly, and then the best for the rest of the time."""
+        """Find first plans, and anneal them."""
         paper, clock = self._paper, self._clock
         assert paper.plan is not None
         if clock.left() < QUEUES.least_search:
             return "time_limit"
-        played = self._play(paper.plan)
+        played, whole = self._play(paper.plan)
         self.paper_shortfall = played.shortfall_t
-        if paper.status == "optimal" and is_proved(self._instance, paper, played):
+        if paper.status == "optimal" and is_proved(self._instance, paper, whole):
             return "proof"
         with watching(self._report):
             load_kernels()
         self.compiled = True
-        plans = [paper.plan]
-        if start and start.trucks and holds(self._instance, start):
-            self._play(start)
-            plans.append(start)
-        starts = Starts(self._instance, self._settings, paper, lambda state: self._report(state.compiling))
-        self.errors = starts.errors
-        with_slack = starts.with_slack(
-            self._variation, self._shortfall, clock.within(QUEUES.slack_share * clock.left())
+        starts = Starts(
+            self._instance, self._settings, paper, start, lambda state: self._report(state.compiling)
         )
-        has_choices = self._instance.shovels or self._instance.max_shovels is not None
-        plans = list(dict.fromkeys([*plans, *islice(with_slack, None if has_choices else 1)]))
-
-        pairs = math.ceil(len(plans) / _THREADS)
-        seconds = QUEUES.brief_share * clock.left() / pairs
-        for first in range(0, len(plans), _THREADS):
-            self._anneal(plans[first : first + _THREADS], seconds, QUEUES.brief_share / pairs, 0.0)
-        fails = all(own.rank.shortfall_t for own in self._candidates) and paper.objective != "tonnes"
-        plans = self.best_plans()[:1]
-        if fails and clock.left() > 2 * starts.seconds and (fullest := starts.for_most_tonnes(clock)):
-            self._play(fullest)
-            plans.append(fullest)
-        simulated = QUEUES.simulated_share if self._loads <= QUEUES.most_simulated else 0.0
-        self._anneal(plans, clock.left(), 1 - QUEUES.brief_share, simulated)
+        self.errors = starts.errors
+        self.allowances = starts.allowances
+        if start and not (start.trucks and holds(self._instance, start)):
+            start = None
+        if not self._instance.periods:
+            self._improve_shift(starts, start)
+        elif not self._improve_first_period(starts, start):
+            return "finished"
         if self._is_close_enough():
             return "gap"
         return "evaluations" if self._settings.evaluations and clock.left() else "time_limit"
 
-    def _anneal(self, plans: list[Plan], seconds: float, share: float, simulated: float) -> None:
+    def _with_slack(self, starts: Starts) -> Iterator[Plan]:
+        seconds = parameters_for(self._instance).slack_share * self._clock.left()
+        return starts.with_slack(self._variation, self._shortfall, self._clock.within(seconds))
+
+    def _improve_shift(self, starts: Starts, start: Plan | None) -> None:
+        """Anneal each first plan briefly, and then the best for the rest of the time."""
+        clock = self._clock
+        if start:
+            self._play(start)
+        has_choices = self._instance.shovels or self._instance.max_shovels is not None
+        list(islice(self._with_slack(starts), None if has_choices else 1))
+        firsts = list({own.plan: own for own in self._candidates}.values())
+
+        pairs = math.ceil(len(firsts) / _THREADS)
+        seconds = QUEUES.brief_share * clock.left() / pairs
+        for first in range(0, len(firsts), _THREADS):
+            self._anneal(firsts[first : first + _THREADS], seconds, QUEUES.brief_share / pairs, False)
+        fails = all(own.rank.shortfall_t for own in self._candidates) and self._paper.objective != "tonnes"
+        firsts = self._ranked()[:1]
+        if fails and clock.left() > 2 * starts.seconds and (fullest := starts.for_most_tonnes(clock)):
+            self._play(fullest)
+            firsts.append(self._candidates[-1])
+        self._anneal(firsts, clock.left(), 1 - QUEUES.brief_share, True)
+
+    def _improve_first_period(self, starts: Starts, start: Plan | None) -> bool:
+        """Settle the later periods, and anneal the first. Returns whether that has any load.
+
+        They are those of the plan whose first period does best before it is annealed. Chosen afterwards,
+        the plan with the least slack would win, and leave them too little.
+        """
+        if start and self._play(start)[0].holds:
+            del self._candidates[:-1]
+        elif self._candidates[0].rank.shortfall_t or self._candidates[0].rank.late_trucks:
+            list(self._with_slack(starts))
+        self._candidates = self._ranked()[:1]
+        if not first_of(self._instance, self._candidates[0].plan).trucks:
+            return False
+        self._anneal(self._candidates[:1], self._clock.left(), 1, True)
+        return True
+
+    def _mine_of(self, plan: Plan) -> Mine:
+        instance = self._instance
+        if not instance.periods:
+            return Mine(instance, plan, self._aim)
+        aim = self._aim._replace(windows=periods.windows_of(instance, plan))
+        return Mine(periods.first_asking_all(instance), first_of(instance, plan), aim)
+
+    def _anneal(self, firsts: list[Candidate], seconds: float, share: float, is_last: bool) -> None:
         """One annealer on each core, for so many seconds or such a share of the evaluations."""
         clock = self._clock.within(seconds)
         if not clock.left() or self._is_close_enough():
             return
-        mines = [Mine(self._instance, plan, self._aim) for plan in plans]
+        mines = [self._mine_of(own.plan) for own in firsts]
         rounds = share * (self._settings.evaluations or math.inf)
         for number, rng in enumerate(self._rng.spawn(_THREADS)):
-            self._annealers.append(Annealer(mines[number % len(mines)], self._variation, rng))
+            annealer = Annealer(mines[number % len(mines)], self._variation, rng)
+            self._annealers[annealer] = firsts[number % len(mines)]
+        is_small = _loads_of(first_of(self._instance, firsts[0].plan)) <= QUEUES.most_simulated
+        simulated = QUEUES.simulated_share if is_last and is_small else 0.0
         clock = clock.within(math.inf)
 
         def advance(annealer: Annealer) -> bool:
@@ -193,26 +265,34 @@ class _Search:
 
     def _collect(self, most: int = QUEUES.kept) -> None:
         """Take over the annealers' best plans."""
-        for annealer in self._annealers:
-            for rank, trucks in annealer.found[-most:]:
+        for annealer, first in self._annealers.items():
+            for found, trucks in annealer.found[-most:]:
+                rank = found._replace(value=found.value + first.later)
                 if all(rank != own.rank for own in self._candidates):
-                    self._keep(Candidate(rank, annealer.mine.plan_of(trucks)))
+                    plan = annealer.mine.plan_of(trucks)
+                    if self._instance.periods:
+                        plan = periods.with_first_period(self._instance, first.plan, plan)
+                    self._keep(first._replace(rank=rank, plan=plan))
 
-    def _play(self, plan: Plan) -> Simulation:
-        """Enter a solver's plan as a candidate, just as it is."""
-        played = sampled(
-            self._instance, plan, self._variation, self._rng, QUEUES.judging_loads, self.compiled
-        )
+    def _play(self, plan: Plan) -> tuple[Simulation, Simulation]:
+        """Enter a solver's plan as a candidate. Returns the figures of its first shift, and of them all."""
+        shift = periods.first_period(self._instance, plan)
+        played = sampled(*shift, self._variation, self._rng, QUEUES.judging_loads, self.compiled)
+        whole = with_later_periods(self._instance, plan, played, self._rng, self.compiled)
+        value = self._value(self._instance, plan, whole)
+        later = value - self._value(*shift, played) if self._instance.periods else 0.0
+        rank = Rank(0.0 if played.holds else played.shortfall_t, played.late_trucks, value)
+        self._keep(Candidate(rank, plan, plan, later))
+        return played, whole
+
+    def _value(self, mine: Instance, plan: Plan, played: Simulation) -> float:
+        """What the annealer minimises."""
         objective = self._paper.objective
-        value = sense(objective) * played.expected(objective, check(self._instance, plan).value(objective))
-        value += 0 if counts_cost(objective) else self._aim.for_cost * played.expected_cost
-        self._keep(
-            Candidate(Rank(0.0 if played.holds else played.shortfall_t, played.late_trucks, value), plan)
-        )
-        return played
+        value = sense(objective) * played.expected(objective, check(mine, plan).value(objective))
+        return value + (0 if counts_cost(objective) else self._aim.for_cost * played.expected_cost)
 
     def _shortfall(self, plan: Plan) -> Shortfall:
-        played = self._play(plan)
+        played, _ = self._play(plan)
         return Shortfall(played.holds, share_short(played))
 
     def _keep(self, candidate: Candidate) -> None:

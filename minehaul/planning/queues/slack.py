@@ -48,11 +48,17 @@ def with_slack(instance: Instance, slack: Slack) -> Instance:
         rate = site.load_rate_tph and site.load_rate_tph / slower
         return site.replace(load_rate_tph=rate, load_minutes=site.load_minutes and site.load_minutes * slower)
 
+    stretch = 1 + added / instance.shift_minutes
+
+    def walking(shovel: Shovel) -> Shovel:
+        """A move keeps its share of the shift."""
+        return shovel.replace(move_minutes=shovel.move_minutes and shovel.move_minutes * stretch)
+
     changed = {
         "shift_minutes": instance.shift_minutes + added,
         "delays": tuple(delays),
         "pits": tuple(map(slowed, instance.pits)),
-        "shovels": tuple(map(slowed, instance.shovels)),
+        "shovels": tuple(slowed(walking(shovel)) for shovel in instance.shovels),
         "crushers": tuple(own.replace(dump_minutes=own.dump_minutes * slower) for own in instance.crushers),
         "fleet": tuple(map(hurried, instance.fleet)),
     }

@@ -6,6 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 from instances.clock import span
 from instances.errors import figure
+from instances.handover import first_shift
 from instances.mine import Instance
 from instances.result import Check, Cost, Result
 from instances.terms import AT, Objective, StopReason, sense
@@ -57,11 +58,13 @@ def headline(result: Result) -> str:
         return f"the nearest plan, which misses {counted(len(result.misses), 'limit')}"
     if result.queues is None:
         return _status(result)
-    if result.objective == "tonnes" and result.queues.holds:
-        return f"expect {amount(result.queues.tipped_t, 0)} t with queues, {_status(result)}"
-    if not result.queues.holds:
-        return "no plan was found that holds up against queues"
-    return f"holds up against queues, {_status(result)}"
+    played = result.queues
+    if not played.holds:
+        where = f" in {played.period}" if played.period else ""
+        return f"no plan was found that holds up against queues{where}"
+    if result.objective == "tonnes":
+        return f"expect {amount((played.all_periods or played).tipped_t, 0)} t with queues, {_status(result)}"
+    return f"{played.period or ''} holds up against queues, {_status(result)}".lstrip()
 
 
 def _status(result: Result) -> str:
@@ -96,7 +99,9 @@ def claim(instance: Instance, result: Result) -> str:
     proved = _proved(instance, result)
     if result.queues is None or result.queues.holds:
         return proved
-    expected = f"{expectation(instance, round(result.queues.tipped_t))}."
+    expected = f"{expectation(first_shift(instance), round(result.queues.tipped_t))}."
+    if result.queues.period:
+        expected = f"{result.queues.period}: {expected}"
     if result.misses:
         return f"{expected} {proved}"
     return f"{expected} The plan meets every limit only if no truck has to wait."
@@ -142,7 +147,8 @@ def queues(instance: Instance, result: Result) -> list[tuple[str, str]]:
     if (played := result.queues) is None or result.value is None:
         return []
     shifts = f"{counted(played.runs, 'simulated shift')} at a variation of {played.variation:g}"
-    text = f"Expect {amount(played.tipped_t, 0)} t, as a mean of {shifts}."
+    where = f" in {played.period}" if played.period else ""
+    text = f"Expect {amount(played.tipped_t, 0)} t{where}, as a mean of {shifts}."
     if result.objective != "tonnes":
         text += f" The mean shortfall is {amount(played.shortfall_t, 0)} t."
     facts = [("Queues", text)]
@@ -151,10 +157,16 @@ def queues(instance: Instance, result: Result) -> list[tuple[str, str]]:
         cost = amount(played.expected_cost, 2, instance.currency)
         waiting = amount(played.waiting_minutes / 60, 1, "truck-hours")
         facts.append(("", f"The expected cost is {cost}{each}, with {waiting} in queues."))
+    if (whole := played.all_periods) and len(instance.periods) > 1:
+        text = f"In all periods, expect {amount(whole.tipped_t, 0)} t"
+        text += (
+            f" at a cost of {amount(whole.expected_cost, 2, instance.currency)}" if instance.has_costs else ""
+        )
+        facts.append(("", f"{text}. Their mean shortfall is {amount(whole.shortfall_t, 0)} t."))
     if result.objective != "tonnes" and result.value != played.paper_value:
         price = f"{_beside_best(instance, result, played.paper_value)} without queues"
         if played.paper_shortfall_t is not None:
-            price += f", which would fall {amount(played.paper_shortfall_t, 0)} t short"
+            price += f", which would fall {amount(played.paper_shortfall_t, 0)} t short{where}"
         facts.append(("Slack", price))
     return facts
 
@@ -190,7 +202,7 @@ def _bound(instance: Instance, result: Result) -> str | None:
     bound = result.bound
     decimals = 2
     upper = sense(result.objective) < 0
-    if result.status != "optimal":
+    if result.status != "optimal" and result.gap != 0:  # with queues, a plan at the bound may not be the best
         while result.value is not None and decimals < 12:
             if amount(bound, decimals) != amount(result.value, decimals):
                 break

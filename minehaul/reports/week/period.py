@@ -12,6 +12,7 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.record import FORMAT
 from instances.result import Check, Result
+from instances.result.queues import Played
 from instances.terms import MADE_UNDER
 from minehaul.reports.plan import tables, wording
 from minehaul.reports.plan.lineup import LineUp
@@ -22,8 +23,10 @@ from minehaul.reports.report import Report
 from models.simulation.layout import shift_of
 
 
-def work_of(mine: Instance, plan: Plan, account: Check, settings: Mapping[str, str]) -> Work:
-    """The work of one shift, whose result claims nothing but the checker's figures."""
+def work_of(
+    mine: Instance, plan: Plan, account: Check, settings: Mapping[str, str], queues: Played | None = None
+) -> Work:
+    """The work of one shift, whose result claims nothing but the checker's and the simulator's figures."""
     figures = {
         name: getattr(account, name) for name in Check.model_fields.keys() & Result.model_fields.keys()
     }
@@ -37,6 +40,7 @@ def work_of(mine: Instance, plan: Plan, account: Check, settings: Mapping[str, s
         seconds=0,
         assumed=mine.assumed,
         plan=plan,
+        queues=queues,
         **figures,
     )
     return Work(mine, result)
@@ -50,7 +54,7 @@ def _with_parts_named(work: Work, period: str) -> Work:
     )
     mine = work.mine.model_copy(update={"limits": limits})
     plan = work.result.plan or Plan()
-    return work_of(mine, plan, check(mine, plan), work.result.settings)
+    return work_of(mine, plan, check(mine, plan), work.result.settings, work.result.queues)
 
 
 class PeriodLineUp:

@@ -43,7 +43,8 @@ def result_report(
     shifts = list(shifts_of(mine, result.plan or Plan()))
     shift = next(shift for shift in shifts if shift.name == name)
     own = asking_its_part(mine, shift)
-    line_up = PeriodLineUp(work_of(own, shift.plan, check(own, shift.plan), result.settings), name)
+    played = result.queues if result.queues and result.queues.period == name else None
+    line_up = PeriodLineUp(work_of(own, shift.plan, check(own, shift.plan), result.settings, played), name)
     leads = period is not None  # whoever names a period has come for its line-up
 
     def sections() -> Iterator[Block]:

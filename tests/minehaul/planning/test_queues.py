@@ -52,11 +52,6 @@ def test_a_goal_is_judged_on_the_tonnes_tipped():
     assert (result.plan.truck_count, result.status, result.queues.gap) == (4, "feasible", None)
 
 
-def test_a_week_is_refused_by_name():
-    with pytest.raises(minehaul.InputError, match="queues: plans one shift"):
-        solve(tight(periods=[{"name": "Day"}, {"name": "Night"}]))
-
-
 def test_with_no_truck_to_spare_the_nearest_plan_is_given_with_the_cause():
     result = solve(tight(truck={"count": 3}))
     assert (result.status, result.gap, result.queues.holds) == ("feasible", 0, False)
