@@ -35,7 +35,7 @@ _Table = list[dict[str, Any]]
 
 
 def tiny_week(seed: int) -> Instance:
-    """Up to three periods, three faces, two shovels and two trucks, each of which makes up to four trips."""
+    """Up to three periods, three faces, two shovels and three trucks, with up to five trips each."""
     rng = random.Random(f"tiny week {seed}")
 
     def some(chance: float, **fields: Any) -> dict[str, Any]:
@@ -54,19 +54,19 @@ def tiny_week(seed: int) -> Instance:
     ]
     mill = (
         {"name": "Mill"}
-        | some(0.5, demand_t=rng.choice([10, 20]))
+        | some(0.5, demand_t=rng.choice([10, 20, 40, 60]))
         | some(0.2, grade_min={"fe": 4}, price_per_t=6)
     )
-    trucks = rng.choice([1, 1, 2])
+    trucks = rng.choice([1, 1, 2, 5 - len(names)])
     shovels: _Table = [
-        {"name": f"E{number}", "load_minutes": rng.choice([2, 5, 9]), "fixed_cost": rng.randint(0, 9)}
+        {"name": f"E{number}", "load_minutes": rng.choice([0.5, 2, 5, 9]), "fixed_cost": rng.randint(0, 9)}
         | some(0.7, at=rng.choice(names), move_minutes=rng.choice([0, 3, 8, 15]), move_cost=rng.randint(0, 9))
         | some(0.1, min_t=20, capacity_t=30)
-        for number in range(rng.choice([0, 1, 1, 1, 1, 3 - trucks]))
+        for number in range(rng.choice([0, 1, 1, 1, 1, max(3 - trucks, 1)]))
     ]
     periods: _Table = [
         {"name": f"P{number}"} | some(0.2, minutes=45, set={"crushers.Mill.demand_t": rng.choice([0, 30])})
-        for number in range(rng.choice([0, 1, 2, 2, 2, 4 - trucks]))
+        for number in range(min(rng.choice([0, 1, 2, 2, 2, 3]), 4 - trucks))
     ]
     stopped = [rng.choice([*names, *(own["name"] for own in shovels)])]
     total = {"name": "Total", "min": rng.choice([10, 20, 30, 40])} | some(0.3, pits=[rng.choice(names)])

@@ -28,8 +28,6 @@ from models.compiling import helper, kernel
 from models.draws import Stream, allowed_rise, below, draw, share, stream
 from models.form.lanes import Ints
 
-_ROUND = 200  # moves between two looks at the clock
-
 
 @helper
 def _copy(source: Any, target: Any) -> None:
@@ -219,16 +217,17 @@ class StayAnnealer:
         worth: float = max(abs(course.value[-1]), hauled) / len(tables.rows)
         return max(worth, tables.dearest * tables.load_t)
 
-    def step(self, temperature: float, moves: int = _ROUND) -> None:
+    def step(self, temperature: float, moves: int) -> None:
         """Make some moves. The fine grows while limits are broken, and shrinks while they are not."""
         state = self._tables, self._room, self._orders, self._courses, self._kept, self._random
         _anneal(*state, moves, temperature, self._fine, self._change_fine)
         self.moves += moves
         dearest = self._tables.dearest
+        factor = PERIODS.fine_step**moves
         if self._courses[0].lacking[-1]:
-            self._fine = min(self._fine * PERIODS.fine_step, PERIODS.fine * dearest)
+            self._fine = min(self._fine * factor, PERIODS.fine * dearest)
         else:
-            self._fine = max(self._fine / PERIODS.fine_step, PERIODS.least_fine * dearest)
+            self._fine = max(self._fine / factor, PERIODS.least_fine * dearest)
 
 
 def _first_orders(tables: Tables, turns: Ints | None) -> Orders:

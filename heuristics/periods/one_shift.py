@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from heuristics.annealing import search as on_routes
+from heuristics.periods.parameters import PERIODS
 from heuristics.periods.schedule import Schedule
 from heuristics.tours import laps
 from heuristics.tours import search as on_tours
@@ -26,9 +27,15 @@ _CIRCUIT_LOADS = 2
 _SEARCHES = {"fixed": on_routes.solve, "circuits": laps.solve, "free": on_tours.solve}
 
 
-def annealed(mine: Instance, schedule: Schedule, clock: Clock, seconds: float, seed: int) -> Plan | None:
-    """The first period of a schedule. The `mine` is that period's, as it then stands."""
+def annealed(
+    mine: Instance, schedule: Schedule, clock: Clock, seconds: float, seed: int, is_strict: bool
+) -> Plan | None:
+    """The first period of a schedule. The `mine` is that period's, as it then stands.
+
+    Unless it `is_strict`, the later periods are trusted to make up for a load that it leaves undone.
+    """
     horizon = schedule.program.horizon
+    trust = 0.0 if is_strict else 1.0
     stays = {
         shovel: mine.pits[pits[0]]
         for shovel, pits in zip(
@@ -41,9 +48,9 @@ def annealed(mine: Instance, schedule: Schedule, clock: Clock, seconds: float, s
     shovels = [own.model_copy(update={**fixed, "pits": (pit.name,)}) for own, pit in stays.items()]
     shift = mine.model_copy(
         update={
-            "pits": tuple(_pits(mine, schedule, is_manned=bool(shovels or not mine.shovels))),
-            "limits": tuple(_limits(mine, schedule)),
-            "stockpiles": tuple(_piles(mine, schedule)),
+            "pits": tuple(_pits(mine, schedule, trust, is_manned=bool(shovels or not mine.shovels))),
+            "limits": tuple(_limits(mine, schedule, trust)),
+            "stockpiles": tuple(_piles(mine, schedule, trust)),
             "shovels": tuple(shovels),
             "delays": (*mine.delays, *moves),
         }
@@ -57,7 +64,7 @@ def annealed(mine: Instance, schedule: Schedule, clock: Clock, seconds: float, s
         return to_plan(shift, form.lanes, nothing)
     if not len(form.lanes):
         return None
-    run = Run(form, clock.within(4 * seconds), seed)
+    run = Run(form, clock.within(2 * seconds + PERIODS.overtime), seed)
     run.reserve = max(run.clock.limit - seconds, 0)
     _SEARCHES[shift.movement](run)
     return None if run.best is None else to_plan(shift, form.lanes, run.best, run.best_tours)
@@ -82,7 +89,7 @@ def _slack(later: float, load: float) -> float:
     return min(abs(later), load)
 
 
-def _pits(mine: Instance, schedule: Schedule, is_manned: bool) -> Iterator[Pit]:
+def _pits(mine: Instance, schedule: Schedule, trust: float, is_manned: bool) -> Iterator[Pit]:
     """Each gives what the later periods need it to have given, and keeps what they are to dig."""
     state = schedule.program.state
     load = float(schedule.program.horizon.payloads.max())
@@ -90,29 +97,31 @@ def _pits(mine: Instance, schedule: Schedule, is_manned: bool) -> Iterator[Pit]:
     finished = {pit.name for pit, tonnes in zip(mine.pits, state.to_finish_t, strict=True) if not tonnes}
     for number, pit in enumerate(mine.pits):
         later = dug[:, number] - dug[0, number]
-        least = (state.mine.pits[number].required_t or 0) - later[-1] - _slack(later[-1], load)
+        least = (state.mine.pits[number].required_t or 0) - later[-1] - trust * _slack(later[-1], load)
         if len(then := np.flatnonzero(dug[:, number] >= state.to_finish_t[number] - 1e-4)) and len(dug) > 1:
-            least = max(least, state.to_finish_t[number] - later[then[0]] - _slack(later[then[0]], load))
+            least = max(
+                least, state.to_finish_t[number] - later[then[0]] - trust * _slack(later[then[0]], load)
+            )
         most = state.left_t[number] - later[-1] + _slack(later[-1], load)
         if not finished.issuperset(pit.after) or not (is_manned or pit.shovel):
             most = 0.0
         yield _between(pit.model_copy(update={"after": ()}), "required_t", least, "available_t", most)
 
 
-def _limits(mine: Instance, schedule: Schedule) -> Iterator[Limit]:
+def _limits(mine: Instance, schedule: Schedule, trust: float) -> Iterator[Limit]:
     asked = {own.name: own for own in schedule.program.state.mine.limits}
     for limit in mine.limits:
         load = float(schedule.program.horizon.payloads.max()) if limit.of == "tonnes" else 1.0
         stages = range(1, len(schedule.program.stages))
         later = sum(schedule.used(stage, f"limit_{limit.of}", limit.name) for stage in stages)
-        least = (asked[limit.name].min or 0) - later - _slack(later, load)
+        least = (asked[limit.name].min or 0) - later - trust * _slack(later, load)
         most = np.inf if limit.max is None else limit.max - later + _slack(later, load)
         if limit.of != "tonnes":
             least, most = ceil(least - 1e-6), floor(most + 1e-6) if most < np.inf else most
         yield _between(limit, "min", least, "max", most)
 
 
-def _piles(mine: Instance, schedule: Schedule) -> Iterator[Stockpile]:
+def _piles(mine: Instance, schedule: Schedule, trust: float) -> Iterator[Stockpile]:
     program = schedule.program
     load = float(program.horizon.payloads.max())
     closing: Floats = schedule.solution[np.array(program.piles, dtype=np.int64)]
@@ -120,7 +129,7 @@ def _piles(mine: Instance, schedule: Schedule) -> Iterator[Stockpile]:
         least, most = 0.0, np.inf
         for stage, tonnes in zip(program.stages, closing[:, number] - closing[0, number], strict=True):
             then = program.horizon.periods[stage.periods[0]].mine.stockpiles[number]
-            least = max(least, then.min_t - tonnes - _slack(tonnes, load))
+            least = max(least, then.min_t - tonnes - trust * _slack(tonnes, load))
             most = min(most, np.inf if then.max_t is None else then.max_t - tonnes + _slack(tonnes, load))
         yield _between(pile, "min_t", least, "max_t", most)
 

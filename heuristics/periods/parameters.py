@@ -10,8 +10,8 @@ class Parameters(NamedTuple):
     """For each tonne that a limit lacks, when two schedules are compared."""
     first_fine: float = 2.0
     least_fine: float = 0.3
-    fine_step: float = 1.03
-    """The annealer's own fine adapts between the least and the full one."""
+    fine_step: float = 1.00015
+    """At each move, the annealer's own fine adapts by this factor, between the least and the full one."""
     steering_fine: float = 6.0
     reward: float = 1.3
     """In one period's program: the fine, and the reward for a tonne, if its shovel is to dig all it can."""
@@ -31,6 +31,10 @@ class Parameters(NamedTuple):
     first_moves: int = 150
     most_moves: int = 5000
     """Of one anneal, for each order."""
+    fewest_moves: int = 300
+    """For each order. If a round has time for fewer, a dive takes the place of its long anneals."""
+    step_seconds: float = 0.02
+    """Between two looks at the clock."""
     first_share: float = 0.1
     anneals: int = 2
     """At least so many share a round's time for stays."""
@@ -48,13 +52,17 @@ class Parameters(NamedTuple):
     """Seconds for each period."""
     keeping_share: float = 0.5
     overtime: float = 1.5
-    """Seconds for which a period's program may go on while it has no solution."""
+    """Seconds for which the planning of a period's trucks may go on while it has no plan."""
+    grace_share: float = 0.1
+    """For so long it may go on while its solution is far from its bound."""
     mends: int = 4
     """How often, in one round, the later stays are annealed again because the trucks did not fit them."""
     machines_at_once: int = 8
     """HiGHS makes the trucks of so many whole in one solve."""
     few_lanes: int = 60
     """On more, annealing takes part in planning a period's trucks."""
+    least_program: float = 0.3
+    """Seconds. With fewer, HiGHS is asked there only if annealing fails."""
 
 
 PERIODS = Parameters()

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import ceil
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from heuristics.periods.annealing import StayAnnealer
 from heuristics.periods.parameters import PERIODS
-from heuristics.periods.tables import Tables
 from instances.terms import counts_cost
 from models import highs
 from models.clock import Clock
@@ -23,7 +21,7 @@ from models.periods.stages import Stage, one
 
 _TRACE = 1e-4  # of the cost, where it only settles ties
 _FAIR_GAP = 0.1  # of one period's worth. A solution that is further off is not taken just because time is up
-_GRACE = 0.3  # seconds, for which a better one is awaited
+_GRACE = 0.3  # seconds, for which a better one is awaited at least
 _QUICK = {  # these programs are small and many
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
@@ -56,6 +54,11 @@ class Schedule(NamedTuple):
         """What the limits lack."""
         return float(self.solution[[own.column for own in self.program.shortfalls]].sum())
 
+    @property
+    def is_lacking(self) -> bool:
+        """Whether that is more than the solver's noise."""
+        return self.lacking_t > PERIODS.lacking_t
+
     def moves(self, stage: int) -> Floats:
         """The fewest with which each shovel makes its stays."""
         return np.rint(values_of(self.solution, self.program.stays[stage].moves))
@@ -82,7 +85,7 @@ class Schedule(NamedTuple):
         )
 
 
-def held(first: int, turns: Ints) -> list[Stage]:
+def held(first: int, turns: Iterable[Ints]) -> list[Stage]:
     """Periods that have just these stays."""
     return [Stage(one(first + number), "stays", turns=own) for number, own in enumerate(turns)]
 
@@ -103,38 +106,61 @@ class Scheduler:
         self.trace = 0.0 if counts_cost(horizon.objective) else _TRACE * value / (cost or 1.0)
         fines = max(float(np.append(own.goals.under, own.goals.over).max(initial=0)) for own in forms)
         self._fine = PERIODS.fine * (value + fines * counts_cost(horizon.objective))
-        self._size = 0.0
+        self.size = 0.0
+        """About what one period is worth."""
 
-    def size(self, tables: Tables) -> float:
-        """About what one period is worth. That is the cost of the first orders, or else what they earn."""
-        if not self._size:
-            self._size = StayAnnealer(tables, self.rng).worth_of_a_period()
-            self._fine = max(self._fine, PERIODS.fine * tables.dearest)
-        return self._size
+    def take_size(self, size: float, dearest: float) -> None:
+        """Say what a period is worth, and the most that a tonne is."""
+        self.size = size
+        self._fine = max(self._fine, PERIODS.fine * dearest)
 
-    def filled(self, state: State, turns: Ints, clock: Clock) -> Schedule | None:
+    def program(self, state: State, stages: Sequence[Stage], horizon: Horizon | None = None) -> StagesProgram:
+        """With the search's fine and margin."""
+        return StagesProgram(horizon or self.horizon, state, stages, fine=self._fine, margin=self.margin)
+
+    def objective(self, program: StagesProgram) -> Floats:
+        """As HiGHS is given it."""
+        objective = program.value + self.trace * program.cost
+        return objective * highs.objective_scale(objective)
+
+    def filled(
+        self, state: State, turns: Iterable[Ints], clock: Clock, seconds: float = 0.0
+    ) -> Schedule | None:
         """The best tonnes for these stays. None if they cannot be kept."""
-        return self.solve(state, held(state.period, turns), clock, 0.0)
+        return self.optimised(self.program(state, held(state.period, turns)), clock, seconds)
 
-    def solve(self, state: State, stages: Sequence[Stage], clock: Clock, seconds: float) -> Schedule | None:
+    def optimised(
+        self,
+        program: StagesProgram,
+        clock: Clock,
+        seconds: float,
+        closed: Ints | None = None,
+        start: Schedule | None = None,
+    ) -> Schedule | None:
         """The best solution in about so many seconds or, failing any, the first within the clock.
 
         Trucks are made whole for a few machines at a time, while those of the others are still fractions.
+        The `closed` columns stay at 0.
         """
-        program = StagesProgram(self.horizon, state, stages, fine=self._fine, margin=self.margin)
         objective = program.value + self.trace * program.cost
         scale = highs.objective_scale(objective)
         solver = program.load(objective * scale)
+        if closed is not None:
+            shut = closed[closed != NONE].astype(np.int32)
+            solver.changeColsBounds(len(shut), shut, np.zeros(len(shut)), np.zeros(len(shut)))
+        if start is not None:
+            solver.setSolution(program.width, np.arange(program.width, dtype=np.int32), start.solution)
         groups = self._groups(program)
         options = {**_QUICK, "random_seed": int(self.rng.integers(2**31 - 1))}
-        for name, value in {**options, "mip_abs_gap": PERIODS.gap * self._size * scale / len(groups)}.items():
+        for name, value in {**options, "mip_abs_gap": PERIODS.gap * self.size * scale / len(groups)}.items():
             highs.set_option(solver, name, value)
         patience = clock.within(seconds)
         turn = patience
+        grace = max(_GRACE, PERIODS.grace_share * clock.left())
 
         def stop_when_due(event: highs.Event) -> None:
             gap = event.data_out.mip_primal_bound - event.data_out.mip_dual_bound
-            fair = _FAIR_GAP * self._size * scale if turn.seconds() < turn.limit + _GRACE else np.inf
+            fair = _FAIR_GAP * self.size * scale if turn.seconds() < turn.limit + grace else np.inf
             event.interrupt(not turn.left() and gap < fair)
 
         solver.cbMipInterrupt.subscribe(stop_when_due)

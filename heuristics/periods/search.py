@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from math import inf
+from itertools import cycle
+from math import ceil, inf
+from typing import NamedTuple
 
 import numpy as np
 
 from heuristics.periods.annealing import StayAnnealer
+from heuristics.periods.diving import dived
 from heuristics.periods.parameters import PERIODS
 from heuristics.periods.schedule import Schedule, Scheduler
 from heuristics.periods.tables import Tables, tables_of
@@ -22,6 +25,16 @@ from models.form.run import Run
 from models.periods.horizon import Horizon, State
 from models.periods.offers import Kept, PlanOffer, offer_of
 
+_PROBE = 3  # moves
+_MOST_AT_ONCE = 200
+
+
+class _Round(NamedTuple):
+    stand_in: Horizon
+    schedule: Schedule
+    value: float
+    """Of the plan that it gave."""
+
 
 class Search:
     """Sends each better plan as it is found."""
@@ -29,10 +42,12 @@ class Search:
     def __init__(self, run: Run, horizon: Horizon) -> None:
         self._run = run
         self._horizon = horizon
-        self._on_routes = _on_fixed_routes(horizon)
+        self._stand_in = _on_fixed_routes(horizon)
+        """The horizon on which the stays are chosen."""
         self._scheduler = Scheduler(horizon, run.seed)
         self._opening = horizon.state()
         self._kept: Ints | None = None
+        self._seconds_a_move = 0.0
         self.best: PlanOffer | None = None
 
     def time_left(self) -> float:
@@ -46,14 +61,15 @@ class Search:
     def keep(self, earlier: Plan) -> None:
         """Send the plan that changes an earlier one least: itself, or else one with few other stays."""
         horizon = self._horizon
+        self._measure(tables_of(self._stand_in, self._opening, 0.0, self._scheduler.trace))
         offer = self._offer_of(earlier)
         plans = [in_period(earlier, own.name) if own.name else earlier for own in horizon.periods]
         self._kept = np.array([_turns(horizon, plan) for plan in plans])
         clock = self._run.clock.within(PERIODS.keeping_share * self.time_left())
         schedule = None if offer else self._scheduler.filled(self._opening, self._kept, clock)
         for attempt in range(0 if offer else 2):
-            if attempt or schedule is None or schedule.lacking_t > PERIODS.lacking_t:
-                schedule = self._annealed(self._opening, clock.left() / 3)
+            if attempt or schedule is None or schedule.is_lacking:
+                schedule = self._schedule(self._opening, clock.left() / 3)
             if schedule and (offer := self._with_trucks(schedule, clock.left() / 2, plans)):
                 break
         self._kept = None
@@ -61,29 +77,43 @@ class Search:
             self._run.send(Kept(offer))
 
     def improve(self) -> None:
-        """A quick round for a first plan, and then longer ones until the time is up."""
+        """Ever longer rounds until there is a plan, and then long ones until the time is up."""
         margins = PERIODS.margins
         step = margins.index(PERIODS.first_margin)
-        best: Schedule | None = None
+        untried = list(_stand_ins(self._horizon))
+        stand_ins = cycle(tuple(untried))
+        best: _Round | None = None
         quickest = 0.0  # seconds in which a round's trucks can be planned at all
-        rounds = 0
+        started = self._run.clock.within(inf)
         while left := self.time_left():
             self._scheduler.margin = margins[step]
-            seconds = min(left, PERIODS.longest_round * len(self._horizon.periods)) if rounds else 0.0
-            seconds = max(seconds - PERIODS.caution * quickest, 0)
-            schedule = self._annealed(self._opening, PERIODS.stays_share * seconds)
-            rounds += 1
+            longest = PERIODS.longest_round * len(self._horizon.periods) if self.best else started.seconds()
+            seconds = 0.0 if untried else max(min(left, longest) - PERIODS.caution * quickest, 0)
+            self._stand_in = untried.pop(0) if untried else best.stand_in if best else next(stand_ins)
+            clock = self._run.clock.within(seconds)
+            schedule = self._schedule(self._opening, PERIODS.stays_share * seconds)
+            if schedule is not None and schedule.is_lacking and step:
+                step = self._scheduler.margin = 0  # it may have asked too much of the stays
+                schedule = self._scheduler.filled(self._opening, schedule.turns(), self._run.clock)
+            if schedule is None or schedule.is_lacking:
+                schedule = best.schedule if best and seconds else None
+            elif (
+                best
+                and seconds
+                and best.schedule.value < schedule.value
+                and self._scheduler.rng.random() < 0.5
+            ):
+                schedule = best.schedule
             if schedule is None:
                 continue
-            if best is not None and best.value < schedule.value and self._scheduler.rng.random() < 0.5:
-                schedule = best
             began = self._run.seconds()
-            offer = self._with_trucks(schedule, (1 - PERIODS.stays_share) * seconds)
+            offer = self._with_trucks(schedule, max(clock.left(), (1 - PERIODS.stays_share) * seconds))
+            if offer is None:  # the stays asked too much of the trucks
+                step = (step + 1) % len(margins)
+                continue
             quickest = quickest or self._run.seconds() - began
-            if offer is not None:
-                best = min(filter(None, (best, schedule)), key=lambda own: own.value)
-            elif rounds > 1:  # the stays asked too much of the trucks, or the margin too much of the stays
-                step = (step + (-1 if schedule.lacking_t > PERIODS.lacking_t else 1)) % len(margins)
+            if best is None or offer.value < best.value:
+                best = _Round(self._stand_in, schedule, offer.value)
 
     def _offer_of(self, plan: Plan) -> PlanOffer | None:
         offer = offer_of(self._horizon, plan)
@@ -95,39 +125,63 @@ class Search:
     def _with_trucks(
         self, schedule: Schedule, seconds: float, earlier: Sequence[Plan] = ()
     ) -> PlanOffer | None:
-        planner = TruckPlanner(self._scheduler, self._run.clock, lambda state: self._annealed(state, 0.0))
+        planner = TruckPlanner(self._scheduler, self._run.clock, lambda state: self._schedule(state, 0.0))
         plan = planner.plan(schedule, seconds, earlier)
         return None if plan is None else self._offer_of(plan)
 
-    def _annealed(self, state: State, seconds: float) -> Schedule | None:
-        """The best of as many anneals as fit the seconds, and at least one short one."""
-        scheduler = self._scheduler
-        tables = tables_of(self._on_routes, state, scheduler.margin, scheduler.trace)
-        clock = self._run.clock.within(seconds)
-        orders = tables.machines.size
-        best = self._anneal(
-            tables,
-            state,
-            PERIODS.first_moves * orders,
-            self._run.clock.within(PERIODS.first_share * self.time_left()),
-        )
-        while clock.left() > PERIODS.least_anneal:
-            found = self._anneal(
-                tables, state, PERIODS.most_moves * orders, clock.within(seconds / PERIODS.anneals)
-            )
-            best = min(filter(None, (best, found)), key=lambda own: own.value, default=None)
-        return best
+    def _schedule(self, state: State, seconds: float) -> Schedule | None:
+        """The best of as many anneals as fit the seconds, and at least one short one.
 
-    def _anneal(self, tables: Tables, state: State, moves: float, clock: Clock) -> Schedule | None:
+        A dive takes part if they all lack tonnes, or if the mine is too wide for a long anneal.
+        """
+        scheduler = self._scheduler
+        clock = self._run.clock.within(seconds)
+        first = self._run.clock.within(PERIODS.first_share * self.time_left())
+        tables = tables_of(self._stand_in, state, scheduler.margin, scheduler.trace)
+        self._measure(tables)
+        if not self._horizon.mine.shovels:  # what is left to choose is when each face is finished
+            nowhere = np.zeros((len(tables.rows), 0, len(tables.pits)), dtype=np.int64)
+            return scheduler.filled(state, nowhere, self._run.clock, seconds)
+
+        orders = tables.machines.size
+        found = [self._anneal(tables, state, PERIODS.first_moves * orders, first)]
+        is_quick = seconds > PERIODS.fewest_moves * orders * self._seconds_a_move
+        while is_quick and clock.left() > PERIODS.least_anneal:
+            share = clock.within(seconds / PERIODS.anneals)
+            found.append(self._anneal(tables, state, PERIODS.most_moves * orders, share))
+        is_lacking = all(own.is_lacking for own in filter(None, found))
+        if self._kept is None and (is_lacking or clock.left() > PERIODS.least_anneal):
+            found.append(dived(scheduler, self._stand_in, state, self._run.clock, clock.left()))
+        best = min(filter(None, found), key=lambda own: own.value, default=None)
+        if best is not None and best.is_lacking and self._kept is None:
+            again = self._run.clock.within(max(first.limit, seconds / PERIODS.anneals))
+            found = [best, self._anneal(tables, state, PERIODS.first_moves * orders, again, best.turns())]
+        return min(filter(None, found), key=lambda own: own.value, default=None)
+
+    def _measure(self, tables: Tables) -> None:
+        """Once: what a period is worth, and how long a move of the annealer takes."""
+        if not self._seconds_a_move:
+            annealer = StayAnnealer(tables, self._scheduler.rng)
+            self._scheduler.take_size(annealer.worth_of_a_period(), tables.dearest)
+            clock = Clock()
+            while clock.seconds() < PERIODS.step_seconds:
+                annealer.step(self._scheduler.size * PERIODS.temperatures[0], _PROBE)
+            self._seconds_a_move = clock.seconds() / annealer.moves
+
+    def _anneal(
+        self, tables: Tables, state: State, moves: float, clock: Clock, start: Ints | None = None
+    ) -> Schedule | None:
         """It cools over so many moves, or faster if the clock would run out first."""
         scheduler = self._scheduler
-        size = scheduler.size(tables)
+        size = scheduler.size
+        at_once = min(ceil(PERIODS.step_seconds / self._seconds_a_move) + _PROBE, _MOST_AT_ONCE)
         kept = None if self._kept is None else self._kept[state.period :]
-        annealer = StayAnnealer(tables, scheduler.rng, kept, PERIODS.change_fine * size)
-        hottest, coldest = PERIODS.temperatures if kept is None else PERIODS.mending_temperatures
+        start = kept if start is None else start
+        annealer = StayAnnealer(tables, scheduler.rng, start, (kept is not None) * PERIODS.change_fine * size)
+        hottest, coldest = PERIODS.temperatures if start is None else PERIODS.mending_temperatures
         progress = 0.0
         while progress < 1:
-            annealer.step(size * hottest * (coldest / hottest) ** progress)
+            annealer.step(size * hottest * (coldest / hottest) ** progress, at_once)
             progress = max(annealer.moves / moves, clock.seconds() / clock.limit if clock.limit else inf)
         found = scheduler.filled(state, annealer.turns(), self._run.clock)
         if found is None or kept is None:
@@ -145,6 +199,18 @@ def _turns(horizon: Horizon, plan: Plan) -> Ints:
         pits = positions(mine.pits, stays.get(shovel.name, ()))
         turns[number, pits[pits >= 0]] = 1 + np.arange(np.count_nonzero(pits >= 0))
     return turns
+
+
+def _stand_ins(horizon: Horizon) -> Iterator[Horizon]:
+    """A wide mine is also tried with no move in mid-period, since `annealing` can then plan its trucks."""
+    on_routes = _on_fixed_routes(horizon)
+    first = on_routes.periods[0]
+    lanes_in_use = len(first.form.lanes) * len(first.mine.shovels) / max(first.shovels.may_stand.sum(), 1)
+    if first.shovels.moves_on.any() and lanes_in_use > PERIODS.few_lanes:
+        staying = np.zeros_like(first.shovels.moves_on)
+        periods = (replace(own, shovels=own.shovels._replace(moves_on=staying)) for own in on_routes.periods)
+        yield replace(on_routes, periods=tuple(periods))
+    yield on_routes
 
 
 def _on_fixed_routes(horizon: Horizon) -> Horizon:

@@ -13,7 +13,7 @@ from models.compiling import record
 from models.form.lanes import Floats, column, positions
 from models.periods.horizon import Horizon, Period, State
 
-LANE = record("value truck_value share road_value", "first last")
+LANE = record("value truck_value share", "first last")
 """For one tonne. Its entries are first:last."""
 ENTRY = record("amount", "row")
 ROW = record("lower upper under over unit", "of_trucks")

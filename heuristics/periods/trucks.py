@@ -6,7 +6,7 @@ they need, and they make up for its rounding.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -62,8 +62,7 @@ class TruckPlanner:
             share = patience.left() / (len(self._horizon.periods) - state.period)
             step = self._judged(earlier[state.period], progress, rest) if earlier else None
             if step is None or _is_worse_off(step, rest):
-                steps = (self._judged(own, progress, rest) for own in self._candidates(rest, progress, share))
-                step = min(filter(None, steps), key=lambda own: own.value, default=None)
+                step = self._best_step(rest, progress, share)
             if step is None:
                 mends -= 1
                 if mends < 0 or (rest := self._mend(state)) is None:
@@ -81,30 +80,41 @@ class TruckPlanner:
     def _mine(self, period: int, progress: Progress) -> Instance:
         return progress.applied_to(self._horizon.periods[period].mine)
 
-    def _candidates(self, schedule: Schedule, progress: Progress, seconds: float) -> Iterator[Plan]:
+    def _best_step(self, schedule: Schedule, progress: Progress, seconds: float) -> _Step | None:
         """By HiGHS on fixed routes. By annealing under free routing, or where HiGHS does not finish."""
         state = schedule.program.state
         turns = schedule.turns()
         may_anneal = turns[0].max(initial=0) <= 1
-        if self._horizon.mine.routing == "fixed":
-            is_shared = may_anneal and len(schedule.program.blocks[0][0].lanes) > PERIODS.few_lanes
-            seconds /= 1 + is_shared
+        is_wide = may_anneal and len(schedule.program.blocks[0][0].lanes) > PERIODS.few_lanes
+        is_fixed = self._horizon.mine.routing == "fixed"
+        seconds /= 1 + (is_fixed and is_wide)
+        steps: list[_Step | None] = []
+
+        def best() -> _Step | None:
+            return min(filter(None, steps), key=lambda own: own.value, default=None)
+
+        def is_in_trouble() -> bool:
+            return (step := best()) is None or _is_worse_off(step, schedule)
+
+        def anneal(is_strict: bool) -> None:
+            seed = int(self._scheduler.rng.integers(2**31 - 1))
+            mine = self._mine(state.period, progress)
+            plan = annealed(mine, schedule, self._clock, max(seconds, PERIODS.least_anneal), seed, is_strict)
+            steps.append(None if plan is None else self._judged(plan, progress, schedule))
+
+        if is_wide or (may_anneal and not is_fixed):
+            anneal(is_strict=False)
+        if is_fixed and (not is_wide or seconds > PERIODS.least_program or is_in_trouble()):
             first, *later = held(state.period, turns)
             first = first._replace(detail="trucks", shares=_shares(schedule, turns[0]))
             overtime = PERIODS.overtime * max(1, np.count_nonzero(turns[0]) / PERIODS.machines_at_once)
-            found = self._scheduler.solve(
-                state, [first, *later], self._clock.within(overtime + 2 * seconds), seconds
-            )
-            if found is not None:
-                yield plan_of(found.program, 0, found.solution)
-            may_anneal = is_shared and not (found and found.is_best)
-        if may_anneal:
-            seed = int(self._scheduler.rng.integers(2**31 - 1))
-            mine = self._mine(state.period, progress)
-            if (
-                plan := annealed(mine, schedule, self._clock, max(seconds, PERIODS.least_anneal), seed)
-            ) is not None:
-                yield plan
+            program = self._scheduler.program(state, [first, *later])
+            clock = self._clock.within((overtime if is_in_trouble() else 0) + 2 * seconds)
+            if (found := self._scheduler.optimised(program, clock, seconds)) is not None:
+                steps.append(self._judged(plan_of(program, 0, found.solution), progress, schedule))
+        if may_anneal and len(turns) > 1 and is_in_trouble():
+            anneal(is_strict=True)
+        return best()
 
     def _judged(self, plan: Plan, progress: Progress, schedule: Schedule) -> _Step | None:
         """None if the plan breaks a rule of its period, or the later stays can no longer be kept."""

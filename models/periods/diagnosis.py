@@ -71,12 +71,14 @@ def diagnose(horizon: Horizon, clock: Clock) -> Diagnosis:
 
 
 def _nearest(horizon: Horizon, stages: Sequence[Stage], seconds: float) -> _Nearest | None:
-    """The last period is the one to fall short, where that is as good as an earlier one."""
+    """The last period is the one to fall short, if it can be. A stockpile is the last limit to do so."""
     program = StagesProgram(horizon, horizon.state(), stages, fine=1.0)
     objective = np.zeros(program.width)
     for own in program.shortfalls:
         is_last = own.periods.stop == stages[-1].periods.stop
-        objective[own.column] = program.value[own.column] * (1 + 10 * (not is_last))
+        objective[own.column] = program.value[own.column] * (
+            1 + 10 * (not is_last) + (own.limit.kind == "stockpile")
+        )
     solver = program.load(objective)
     highs.set_option(solver, "mip_rel_gap", 0.01)
     highs.run_for(solver, seconds)

@@ -71,17 +71,25 @@ class Period:
         return following
 
     @cached_property
+    def pace_t(self) -> Floats:
+        """By machine and pit, what it would load in the whole period if nothing but its own time ran out."""
+        lanes = self.form.lanes
+        loads = self.machine >= 0
+        machines = max(self.machine.max(initial=0) + 1, len(self.mine.shovels))
+        pace = np.zeros((machines, len(self.mine.pits)))
+        by_time = lanes.payload_t / self.loading_share.clip(1e-15) * (1 + 1e-8)
+        np.maximum.at(pace, (self.machine[loads], lanes.pit[loads]), by_time[loads])
+        return pace
+
+    @cached_property
     def most_t(self) -> Floats:
         """By machine and pit, the most that it can load there."""
         lanes = self.form.lanes
         loads = self.machine >= 0
-        where = self.machine[loads], lanes.pit[loads]
-        by_trips, by_time = np.zeros(
-            (2, max(self.machine.max(initial=0) + 1, len(self.mine.shovels)), len(self.mine.pits))
-        )
-        np.add.at(by_trips, where, (self.form.most_trips * lanes.payload_t)[loads])
-        np.maximum.at(by_time, where, lanes.payload_t[loads] / self.loading_share[loads].clip(1e-15))
-        most: Floats = np.minimum(by_trips, by_time * (1 + 1e-8))
+        by_trips = np.zeros(self.pace_t.shape)
+        hauled = self.form.most_trips * lanes.payload_t
+        np.add.at(by_trips, (self.machine[loads], lanes.pit[loads]), hauled[loads])
+        most: Floats = np.minimum(by_trips, self.pace_t)
         placed = len(self.mine.shovels)
         most[:placed] = np.minimum(most[:placed], self.shovels.capacity_t[:, None] + TOLERANCE)
         return most
@@ -199,7 +207,7 @@ class Horizon:
 
     def earliest(self, state: State) -> Floats:
         """For each pit, how many periods must pass before it can be dug, at the quickest."""
-        pace = np.max([own.most_t.max(axis=0, initial=0) for own in self.periods[state.period :]], axis=0)
+        pace = np.max([own.pace_t.max(axis=0, initial=0) for own in self.periods[state.period :]], axis=0)
         lasts = state.to_finish_t / pace.clip(1e-12)
         first, second = self.precedences
         earliest = np.zeros(len(pace))

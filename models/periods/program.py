@@ -127,6 +127,9 @@ class StagesProgram(Builder):
             )
             form = replace(form, lanes=replace(form.lanes, trips_per_truck=per_truck))
         program = build_program(form, self._lanes(stage, period), subtotals=False, fractional=not is_whole)
+        if is_whole:  # in a short stay, each trip may need a truck of its own
+            follows = np.flatnonzero(period.follows[program.lanes])
+            program.column_upper[program.trucks[follows]] = program.column_upper[follows]
         machine = np.full(len(program.column_upper), NONE)
         machine[: len(program.lanes)] = machine[program.trucks] = period.machine[program.lanes]
         columns = self.columns(

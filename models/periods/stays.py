@@ -225,12 +225,17 @@ class Stays:
         lasts = program.columns(every, inf)
         sums = program.rows(every, 0, 0)
         program.add(sums, (lasts, -1))
+        payloads = self._horizon.payloads
+        leftover = np.zeros(len(every))  # smaller trucks may still load at a finished face
         for block in blocks:
-            period = block.period
-            share = period.loading_share[block.lanes]
-            program.add(sums[period.form.lanes.pit[block.lanes]], (block.trips, block.weight * share))
+            lanes = block.period.form.lanes.part(block.lanes)
+            share = block.period.loading_share[block.lanes]
+            program.add(sums[lanes.pit], (block.trips, block.weight * share))
+            loads = (lanes.payload_t < payloads.max()) * payloads.max() / lanes.payload_t.clip(1e-9)
+            np.maximum.at(leftover, lanes.pit, loads * share)
         program.add(program.rows(every), (lasts, 1), (ends, -1))
-        program.add(program.rows(waits), (ends[first], 1), (lasts[second], 1), (ends[second], -1))
+        links = program.rows(waits, upper=leftover[first])
+        program.add(links, (ends[first], 1), (lasts[second], 1), (ends[second], -1))
 
     def _add_order(self, stage: Stage, block: Block, columns: StayColumns, before: Ints) -> None:
         """Within one period, a shovel leaves only a finished face, and only it may dig what that uncovers."""

@@ -1,0 +1,59 @@
+"""The search for a plan with stays, and its parts."""
+
+import numpy as np
+import pytest
+
+import minehaul
+from heuristics.periods.diving import dived
+from heuristics.periods.schedule import Scheduler
+from heuristics.periods.search import Search
+from models.clock import Clock
+from models.form.run import Run
+from models.periods.horizon import Horizon
+from tests.support.weeks import three_periods
+
+
+class _FoundError(Exception):
+    pass
+
+
+def first_plan(mine):
+    def stop(offer):
+        raise _FoundError(offer.plan)
+
+    horizon = Horizon.of(mine, "cost")
+    with pytest.raises(_FoundError) as found:
+        Search(Run(horizon.periods[0].form, Clock(60), send=stop), horizon).improve()
+    return found.value.args[0]
+
+
+@pytest.mark.parametrize("changes", [{}, {"routing": "free"}, {"routing": "free", "circuit_loads": 2}])
+def test_it_plans_a_generated_week(changes):
+    mine = minehaul.read("shift-8x4-10-t2-p3-s1").replace(**changes)
+    assert minehaul.check(mine, first_plan(mine)).violations == ()
+
+
+def test_it_plans_periods_with_no_shovel_to_place():
+    mine = three_periods(shovels=[], crushers=[{"name": "Mill", "demand_t": 150}, {"name": "Pile"}])
+    assert minehaul.check(mine, first_plan(mine)).violations == ()
+
+
+def test_a_dive_leaves_a_shovel_for_a_small_face_that_must_be_dug():
+    """The relaxation shares one shovel among the faces, and the cheap one has most of the tonnes."""
+    mine = three_periods(
+        pits=[{"name": "Cheap"}, {"name": "Dear", "required_t": 10}],
+        crushers=[{"name": "Mill", "demand_t": 100}],
+        roads=[
+            {"pit": pit, "crusher": "Mill", "loaded_minutes": 4, "cost_per_trip": cost}
+            for pit, cost in (("Cheap", 1), ("Dear", 2))
+        ],
+        shovels=[{"name": "EX", "load_minutes": 2, "at": "Cheap", "move_cost": 1}],
+        stockpiles=[],
+        periods=[],
+    )
+    horizon = Horizon.of(mine, "cost")
+    scheduler = Scheduler(horizon, seed=0)
+    scheduler.take_size(10, 0.2)
+    schedule = dived(scheduler, horizon, horizon.state(), Clock(60), 0)
+    assert not schedule.is_lacking
+    assert np.array_equal(schedule.turns(), [[[0, 1]]])

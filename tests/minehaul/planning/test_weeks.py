@@ -1,0 +1,60 @@
+"""`solve` on mines with periods, faces that wait for others, and shovels that move."""
+
+import pytest
+
+import minehaul
+from tests.support.mines import two_pits
+from tests.support.weeks import three_periods
+
+
+def fed(tonnes, **blend):
+    return [{"name": "Mill", "demand_t": tonnes, **blend}, {"name": "Pile"}]
+
+
+MINE = minehaul.change(three_periods(crushers=fed(150)), {"shovels.EY.pits": "C"})
+
+
+@pytest.fixture(scope="module")
+def best():
+    return minehaul.solve(MINE, "highs")
+
+
+def test_auto_and_highs_prove_the_optimum(best):
+    """45 trips. A, C and the pile have only 400 t, so EX moves to B, for 7."""
+    for result in (best, minehaul.solve(MINE, time_limit=60)):
+        assert (result.status, result.cost.total) == ("optimal", 52)
+        assert minehaul.check(MINE, result.plan).feasible
+
+
+def test_a_start_that_still_holds_is_kept(best):
+    renamed = best.plan.replace(trucks=[row.replace(truck=f"my {row.truck}") for row in best.plan.trucks])
+    assert minehaul.solve(MINE, start=renamed, time_limit=60).plan == renamed
+
+
+def test_one_period_has_the_optimum_of_no_period():
+    mine = two_pits(shift_minutes=120)
+    results = [minehaul.solve(own, "highs") for own in (mine, mine.replace(periods=[{"name": "Day"}]))]
+    assert [result.status for result in results] == ["optimal"] * 2
+    assert results[1].cost.total == pytest.approx(results[0].cost.total)
+    assert {row.period for row in results[1].plan.trucks} == {"Day"}
+
+
+def test_an_infeasible_week_names_the_period_and_the_chain_of_faces():
+    larger = {"pits.A.available_t": 900, "pits.B.available_t": 900, "pits.C.available_t": 100}
+    mine = minehaul.change(three_periods(crushers=fed(200, grade_min={"fe": 38})), larger)
+    result = minehaul.solve(mine, time_limit=60)
+    assert result.status == "infeasible"
+    assert result.diagnosis.reasons[0].startswith("in Two, Mill needs 200 t")
+    assert "face B would help, but it waits for A, where 900 t must be dug first" in result.diagnosis.reasons
+
+
+def test_a_week_that_runs_out_blames_the_demand_and_names_the_empty_faces():
+    reasons = minehaul.solve(three_periods(crushers=fed(250)), time_limit=60).diagnosis.reasons
+    assert reasons[0].startswith("in Three, Mill needs 250 t, but the nearest schedule is about 150 t short")
+    assert "nothing is left at A, B or C" in reasons[-1]
+
+
+@pytest.mark.parametrize(("method", "routing"), [("cpsat", "fixed"), ("agwo", "fixed"), ("highs", "free")])
+def test_other_methods_refuse_by_name(method, routing):
+    with pytest.raises(minehaul.InputError, match=f"{method}: .*periods.*auto"):
+        minehaul.solve(MINE.replace(routing=routing), method)
