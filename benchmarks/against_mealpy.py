@@ -52,11 +52,10 @@ def main() -> None:
             began = time.perf_counter()
             evaluations[name] = search(form, seed)
             seconds[name].append(time.perf_counter() - began)
+    print("| Search | Evaluations | Time | Against `agwo` |\n|---|---|---|---|")
     for name, times in seconds.items():
-        print(
-            f"{name}: {1000 * median(times):.1f} ms for {evaluations[name]:,} evaluations (median of {SEEDS})"
-        )
-    print(f"ratio: {median(seconds['mealpy']) / median(seconds['agwo']):.1f}")
+        ratio = median(times) / median(seconds["agwo"])
+        print(f"| `{name}` | {evaluations[name]:,} | {1000 * median(times):,.0f} ms | {ratio:.0f} times |")
 
 
 if __name__ == "__main__":

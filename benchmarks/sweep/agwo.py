@@ -3,6 +3,7 @@
 python -m benchmarks.sweep.agwo [--seed 1] [--journal FILE] [--out FILE]
 """
 
+from math import inf
 from statistics import median
 from typing import Annotated
 
@@ -14,13 +15,14 @@ from benchmarks.sweep.journal import Journal, Settings
 from benchmarks.sweep.mines.drawing import FEATURES, name_of
 from benchmarks.sweep.report import fault_tables, heading, table
 
-LEFT_OUT = ("free-routing", "placed-shovels", "stockpiles")
+LEFT_OUT = ("free-routing", "placed-shovels", "stockpiles", "periods")
+_WORST = 3  # mines that are listed
 _METHODS = ["agwo", "annealing", "random"]  # the last shows how much is the search itself
 _FEWEST_TRUCKS = 20
 
 
 def report(settings: Settings, answers: list[Answer]) -> str:
-    """The median and the worst excess over annealing, and then each mine."""
+    """The median and the worst excess over annealing, and then the worst mines."""
     excesses = {}
     controls = []
     rows = []
@@ -37,6 +39,7 @@ def report(settings: Settings, answers: list[Answer]) -> str:
         if (control := runs["random"].value) is not None and annealing.value is not None:
             controls.append(excess(agwo.objective, control, annealing.value))
         rows.append([name, cell, f"{agwo.seconds:.1f} s", ", ".join(agwo.labels)])
+    rows.sort(key=lambda row: -excesses.get(row[0], inf))
     summary = []
     if excesses:
         worst = max(excesses, key=excesses.__getitem__)
@@ -53,7 +56,7 @@ def report(settings: Settings, answers: list[Answer]) -> str:
     parts = [
         heading(settings, answers),
         table(["`agwo` against `annealing`", "Result"], summary),
-        table(["Mine", "Excess", "`agwo` used", "Shapes and features"], rows),
+        table(["Mine", "Excess", "`agwo` used", "Shapes and features"], rows[:_WORST]),
         *fault_tables(answers),
     ]
     return "\n\n".join(parts) + "\n"

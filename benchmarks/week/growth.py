@@ -7,9 +7,9 @@ import typer
 
 from benchmarks.measuring import print_head, print_row, solve, warm_up
 
-_PERIODS = (7, 14, 28)
+_PERIODS = (7, 14, 28, 56)
 _FACES_A_PERIOD = 2.5
-_LONGEST = 120
+_LONGEST = 180
 
 
 def main(seeds: int = 3, first_seed: int = 301) -> None:
