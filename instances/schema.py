@@ -23,7 +23,7 @@ _INTRODUCTION = """# The fields of a mine
 Each heading below is a table of a [mine's file](formats.md). A limit that is left out is no limit.
 Fuel is in litres, or in kWh for a battery truck.
 
-`python -m instances.schema docs` writes this page from [the types](../instances/items.py)."""
+`python -m manual.references` writes this page from the types in `instances/items.py`."""
 _SETTINGS = "In JSON these stand at the top level. In a table of settings, `prices.` may be left out."
 _WITHOUT_UNIT = {
     "text": "text",

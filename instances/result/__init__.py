@@ -229,9 +229,13 @@ class Result(Record):
     rehandled_t: float = 0
     """Reclaimed from stockpiles, and not among `tonnes`."""
     goals: tuple[Goal, ...] = ()
+    """Each goal, and by how much it is missed."""
     stockpiles: tuple[Balance, ...] = ()
+    """Each pile's balance."""
     worth: tuple[Worth, ...] = ()
+    """What one more tonne is worth at each site, by the relaxation's prices."""
     alternatives: tuple[Alternative, ...] = ()
+    """Each placed shovel's next best face."""
     plan_from: str | None = None
     """The method that found the plan."""
     bound_from: str | None = None
@@ -254,12 +258,15 @@ class Result(Record):
     traffic: Traffic | None = None
     """Only for a mine with segments."""
     diagnosis: Diagnosis | None = None
+    """Why the mine is infeasible, and what would mend it."""
     orders_cost: Difference | None = None
     """How much better the best plan would be if no truck were down, tied to a place or delayed alone."""
     why: Why | None = None
     """Only when it was asked why a face is not dug."""
     bottlenecks: tuple[Bottleneck, ...] = ()
+    """The limits that are most worth easing."""
     usage: tuple[Usage, ...] = ()
+    """How much of each limit the plan uses."""
     periods: tuple[Check, ...] = ()
     """The account of each period, if the mine has any. The other figures are then those of them all."""
     history: tuple[Improvement, ...] = ()

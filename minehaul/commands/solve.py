@@ -66,7 +66,7 @@ def solve(
         _in(
             _SEARCHES,
             "NAME",
-            "priorities, prices or rounding.  [default: priorities; on a large mine, rounding]",
+            "priorities, prices or rounding.  [default: rounding; the others if that finds no plan]",
         ),
     ] = None,
     wolves: Annotated[int | None, _in(_SEARCHES, "N", "Size of the pack.  [default: 100]")] = None,

@@ -43,14 +43,12 @@ def test_a_result_survives_its_file(tmp_path):
 @pytest.mark.parametrize("name", ["instance.schema.json", "plan.schema.json"])
 def test_the_committed_schemas_are_current(tmp_path, name):
     schema.save(tmp_path)
-    assert load(DOCS / name) == load(tmp_path / name), "run: python -m instances.schema docs"
+    assert load(DOCS / name) == load(tmp_path / name), "run: python -m manual.references"
     Draft202012Validator.check_schema(load(DOCS / name))
 
 
 def test_the_page_of_fields_is_current():
-    assert (DOCS / "fields.md").read_text("utf-8") == schema.fields_page(), (
-        "run: python -m instances.schema docs"
-    )
+    assert (DOCS / "fields.md").read_text("utf-8") == schema.fields_page(), "run: python -m manual.references"
 
 
 def test_the_examples_and_samples_meet_the_schemas():
