@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from minehaul.planning.workers import pool
+from tests.support.processes import PATIENCE
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 _OFFLINE = [
@@ -51,10 +52,25 @@ def ctrl_c():
 
 @pytest.fixture(scope="session", autouse=True)
 def warm_workers():
-    """The tests go through more methods than a user does, so a worker of each is kept."""
+    """The tests go through more methods than a user does, so a worker of each is kept.
+
+    At the end they leave by themselves, because a worker that is killed saves no coverage.
+    """
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pool, "_MOST_IDLE", 12)
+        patch.setattr(pool, "_MOST_IDLE", 16)
         yield
+    for worker in pool._idle:
+        worker._outbox.put(None)
+    for worker in pool._idle:
+        worker.process.wait(PATIENCE)
+
+
+@pytest.fixture
+def cold_workers(monkeypatch):
+    """The test starts its own workers, and leaves those of the other tests warm."""
+    monkeypatch.setattr(pool, "_idle", [])
+    yield
+    pool.close()
 
 
 @pytest.fixture(scope="session")

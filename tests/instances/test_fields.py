@@ -73,6 +73,7 @@ assert "| `crushers` | names from `crushers` | all | The destinations from" in s
 """
 
 
+@pytest.mark.slow
 def test_a_new_field_and_a_new_table_take_one_file(tmp_path):
     unneeded = shutil.ignore_patterns("__pycache__", "library")
     root = Path(instances.__file__).parent.parent

@@ -21,6 +21,7 @@ with watching(lambda begins: begins and print("compiling")):
     ("suffix", "damage"),
     [("nbi", lambda data: data[:20]), ("nbc", lambda data: data[:900] + bytes(300) + data[1200:])],
 )
+@pytest.mark.slow
 def test_a_damaged_cache_is_replaced(tmp_path, suffix, damage):
     def said():
         return python("script.py", cwd=tmp_path, NUMBA_CACHE_DIR=str(tmp_path)).stdout.split()

@@ -19,6 +19,8 @@ from validation.study.execution import execute
 from validation.study.provenance import usable_cores
 from validation.study.suites import OWN_MINES
 
+pytestmark = pytest.mark.slow
+
 # While the file `hold` exists, the first run of this search says who started it, and waits to be killed.
 GATED = """
 import os, pathlib, time
@@ -97,7 +99,6 @@ def costs(folder):
         return {(row["method"], int(row["seed"])): float(row["cost"]) for row in csv.DictReader(file)}
 
 
-@pytest.mark.slow
 def test_a_killed_study_resumes_where_it_stopped(serial, start, tmp_path):
     study, path = start(*STUDY, "--jobs", "2"), tmp_path / "report" / "runs.jsonl"
     held(tmp_path, study)
@@ -118,12 +119,7 @@ def test_a_killed_study_resumes_where_it_stopped(serial, start, tmp_path):
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 @pytest.mark.parametrize(
-    ("jobs", "number"),
-    [
-        ("1", signal.SIGINT),
-        pytest.param("2", signal.SIGINT, marks=pytest.mark.slow),
-        pytest.param("2", signal.SIGTERM, marks=pytest.mark.slow),
-    ],
+    ("jobs", "number"), [("1", signal.SIGINT), ("2", signal.SIGINT), ("2", signal.SIGTERM)]
 )
 def test_a_signal_ends_the_study_and_saves_no_half_run(jobs, number, start, tmp_path):
     study = start(*STUDY, "--jobs", jobs)
@@ -137,7 +133,6 @@ def test_a_signal_ends_the_study_and_saves_no_half_run(jobs, number, start, tmp_
     assert not {outcome.stopped_by for outcome in saved.values()} & {"interrupted", "error"}
 
 
-@pytest.mark.slow
 def test_a_dask_study_survives_a_killed_worker_and_refuses_other_code(serial, start, tmp_path):
     pytest.importorskip("distributed")
     loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

@@ -56,9 +56,9 @@ def test_a_team_shares_plans_and_stops_on_a_proof(partner):
     assert (finished.stopped_by, finished.bound_from) == ("proof", "improve_shared")
 
 
+@pytest.mark.usefixtures("cold_workers")
 def test_the_worker_that_gave_a_team_its_proof_is_used_again(monkeypatch):
     monkeypatch.setattr("minehaul.planning.workers.supervisor._ENDING_GRACE", PATIENCE)
-    pool.close()
     team = [
         Method("silent", "anytime", "tests.support.methods:silent", ""),
         Method("prove", "exact", "tests.support.methods:prove", ""),
@@ -98,8 +98,8 @@ def test_compiling_is_announced_and_does_not_count_against_the_limit():
     assert any(state.compiling for state in states)
 
 
+@pytest.mark.usefixtures("cold_workers")
 def test_a_method_whose_loading_took_its_whole_limit_still_gets_to_work():
-    pool.close()
     finished = Supervisor(build_form(two_pits()), Clock(0.5))
     finished.run([Method("late", "exact", "tests.support.late:if_there_is_time", "")])
     assert (finished.stopped_by, values(finished)) == ("finished", pytest.approx([28]))
