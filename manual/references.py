@@ -44,7 +44,8 @@ assert outcome.status == "infeasible"  # a result, and not an error
 ```
 
 `solve` works from a script with no `__main__` guard, from a notebook, and from several threads. `check` takes
-the mine as it is given, so after `solve(routing="free")` give it `mine.with_routing(result.routing)`."""
+the mine as it is given, so after `solve(routing="free")` give it `mine.with_routing(result.routing)`.
+Each note on reading is an `InputNotice` warning, whose `could_change_plan` is false for a routine one."""
 
 
 def commands_page() -> str:
