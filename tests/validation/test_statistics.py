@@ -1,6 +1,6 @@
 """The statistics, against arithmetic worked out here."""
 
-from math import exp, inf
+from math import erfc, exp, inf, sqrt
 
 import numpy as np
 import pytest
@@ -28,6 +28,21 @@ def ordered(mines):
     return {
         name: [step * (m + 1) / 100 for m in range(mines)] for name, step in (("c", 3), ("a", 1), ("b", 2))
     }
+
+
+def test_many_mines_are_tested_by_the_normal_approximation():
+    # The ranks of 120 wins sum to 120 × 121 / 4 more than chance would give.
+    z = (120 * 121 / 4) / sqrt(120 * 121 * 241 / 24)
+    tests = compare({"a": [0.0] * 120, "b": [(n + 1) / 1000 for n in range(120)]})
+    assert tests.pair("a", "b").p == pytest.approx(erfc(z / sqrt(2)), rel=1e-6, abs=0)
+
+
+def test_many_seeds_are_tested_by_the_normal_approximation():
+    runs = [n / 1000 for n in range(60)]
+    z = (60 * 60 / 2 - 0.5) / sqrt(60 * 60 * 121 / 12)  # with the correction for continuity
+    [better] = across_seeds([(runs, [0.5 + gap for gap in runs])])
+    assert better == pytest.approx((1, erfc(z / sqrt(2))), rel=1e-6, abs=0)
+    assert across_seeds([([0.1] * 60, [0.1] * 60)]) == [(0.5, 1)]
 
 
 def test_one_order_on_every_mine():

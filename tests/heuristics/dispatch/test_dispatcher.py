@@ -82,6 +82,16 @@ def test_it_keeps_to_limits_that_the_plan_breaks(changes, most, demand):
     assert len(tipped(mine(**changes), plan(("near", 9), ("far", 9)))) == most
 
 
+@pytest.mark.parametrize("demand", [180, None])
+def test_it_leaves_a_stockpile_its_least_tonnes(demand):
+    instance = mine().replace(
+        crushers=[{"name": "mill", "demand_t": demand}, {"name": "near"}],
+        stockpiles=[{"name": "near", "opening_t": 100, "min_t": 70}],
+    )
+    loads = tipped(instance, plan(("near", 9), ("far", 9)))
+    assert Counter(load.pit for load in loads)["near"] == 3
+
+
 def test_with_no_tonnes_asked_for_it_hauls_the_most_within_the_blend_and_the_truck_types():
     roads = [EVEN[0], {**EVEN[1], "km": 2}]
     instance = mine(far={"truck_types": ["T"]}, mill={"demand_t": None, "grade_min": {"fe": 26}}, roads=roads)
@@ -134,6 +144,7 @@ def test_drive_times_are_learned():
         (lambda d: d.order("t9", 0), "no truck 't9'"),
         (lambda d: d.order("t0", -1), "minute: must be"),
         (lambda d: d.loaded("t0", 3), "is free, and should be"),
+        (lambda d: (d.order("t0", 0), d.arrived("t0", 0, machine=1)), "machine: must be from 0 to 0"),
         (lambda d: d.enter("new", "Q", {}), "no truck type 'Q'"),
         (lambda d: d.enter("new", "T", {"nearr": 1}), "did you mean 'near'"),
         (lambda d: Dispatcher(two_pits(), Plan()), "queues need a shift"),

@@ -235,6 +235,15 @@ def test_with_no_destinations_no_load_is_said_to_be_rightly_tipped():
     assert (found.actual_t, found.misdirected, found.destinations) == (12_800, None, ())
 
 
+def test_a_log_that_is_cut_short_and_a_plan_that_breaks_a_rule_are_remarked():
+    log = steady()
+    assert not any("log is not complete" in note or "breaks" in note for note in against(log).notes)
+    early = log[log["Loaded at"] < log["Loaded at"].min() + pd.Timedelta(hours=3)]
+    assert any("the log is not complete" in note for note in against(early).notes)
+    small = minehaul.change(MINE, {"crushers.Mill.capacity_t": 1000})
+    assert any("The plan breaks 1 of the mine's rules" in note for note in against(log, small).notes)
+
+
 def test_of_several_nights_one_is_chosen():
     log = pd.concat([steady(), steady(day="2025-03-05").query("Truck != 'DT0'")])
     with pytest.raises(InputError, match="any of 2 shifts; choose one with --shift"):
