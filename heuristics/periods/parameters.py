@@ -50,6 +50,10 @@ class Parameters(NamedTuple):
     """A round leaves unplanned so many times what the first one's trucks took."""
     longest_round: float = 10.0
     """Seconds for each period."""
+    round_share: float = 0.5
+    """Of the whole time, so that one round which fails does not take it all."""
+    shortest_round: float = 8.0
+    """But it has so many times what the quickest round's trucks took."""
     keeping_share: float = 0.5
     overtime: float = 1.5
     """Seconds for which the planning of a period's trucks may go on while it has no plan."""

@@ -85,9 +85,12 @@ class Search:
         best: _Round | None = None
         quickest = 0.0  # seconds in which a round's trucks can be planned at all
         started = self._run.clock.within(inf)
+        a_round = min(
+            PERIODS.longest_round * len(self._horizon.periods), PERIODS.round_share * self.time_left()
+        )
         while left := self.time_left():
             self._scheduler.margin = margins[step]
-            longest = PERIODS.longest_round * len(self._horizon.periods) if self.best else started.seconds()
+            longest = max(a_round, PERIODS.shortest_round * quickest) if self.best else started.seconds()
             seconds = 0.0 if untried else max(min(left, longest) - PERIODS.caution * quickest, 0)
             self._stand_in = untried.pop(0) if untried else best.stand_in if best else next(stand_ins)
             clock = self._run.clock.within(seconds)
@@ -111,7 +114,7 @@ class Search:
             if offer is None:  # the stays asked too much of the trucks
                 step = (step + 1) % len(margins)
                 continue
-            quickest = quickest or self._run.seconds() - began
+            quickest = min(quickest or inf, self._run.seconds() - began)
             if best is None or offer.value < best.value:
                 best = _Round(self._stand_in, schedule, offer.value)
 

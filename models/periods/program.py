@@ -25,6 +25,8 @@ from models.periods.stays import StayColumns, Stays
 from models.periods.trucks import TruckColumns, add_trucks, without_followers
 from models.program import build_program
 
+_SPARE_LOADS = 1  # that a period of whole trucks leaves in hand, since the later ones must round their trips
+
 
 class Shortfall(NamedTuple):
     """A column that makes up what a limit lacks."""
@@ -103,7 +105,11 @@ class StagesProgram(Builder):
         rows = []
         for limit, is_open in limits:
             least = limit.lower.value if limit.lower and not is_open else -inf
-            row = int(self.rows(True, least - WIDENING, limit.upper.value + WIDENING if limit.upper else inf))
+            most = limit.upper.value if limit.upper else inf
+            if least > 0 and self.stages[0].detail == "trucks" and self._may_fall_short(last):
+                load = 1 if limit.resource == "loads" else self.horizon.payloads.max()
+                least = max(least, min(least + _SPARE_LOADS * load, most - load))
+            row = int(self.rows(True, least - WIDENING, most + WIDENING))
             rows.append(((limit.kind, limit.name), row))
             if least > 0 and self._may_fall_short(last):
                 self._make_up(row, limit, covered)
