@@ -5,35 +5,39 @@ The plans of the brute force are listed without the form. They may charge after 
 
 import itertools
 import random
-from collections import Counter
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from math import inf, isclose
-from typing import Any
+from operator import itemgetter
+from typing import Any, NamedTuple
 
+import numpy as np
 import typer
 
 from benchmarks import agreement
 from benchmarks.agreement import Claim
 from instances.checker import check
 from instances.consistency import hauls
+from instances.electric.charges import bay_minutes
 from instances.legs import LegTable
 from instances.mine import Instance
-from instances.plan import Plan
+from instances.plan import Assignment, Plan, Tour
+from instances.result import Check
 from instances.terms import Objective, sense
 from minehaul.planning.methods import METHODS
 from models.clock import Clock
 from models.form.building import build_form
 from models.form.form import Form
+from models.form.plans import to_plan
 from models.form.run import Run
 
 _MOST_TRIPS = 5  # of one truck, in the brute force
-_MOST_PLANS = 2500
-_SECONDS = 5.0
+_RIVALS = ("highs", "cpsat")
+_SECONDS = 0.3
+_SLACK = 1e-4  # by which a plan may pass a limit, and still go to the checker
 _NOISE = 1e-7
-_Rows = list[dict[str, Any]]
 
 
 def with_electric(mine: Instance, seed: int) -> Instance:
@@ -123,69 +127,127 @@ def tiny_mine(seed: int) -> Instance:
     return with_electric(Instance.from_dict(mine), seed)
 
 
-def _duties(mine: Instance, kind: str) -> list[_Rows] | None:
+class _Duty(NamedTuple):
+    """One truck's rows, and the checker's account of a plan that has no other truck."""
+
+    rows: list[Assignment]
+    account: Check
+
+
+def _duties(mine: Instance, kind: str) -> list[_Duty] | None:
     """What one truck could do, but for ways to charge that another beats. None if there are too many."""
     legs = LegTable(mine)
     routes = [haul for haul in hauls(mine) if not legs.why_not_loaded(*haul, kind)]
+    loads = [Assignment(truck="0", type=kind, pit=pit, crusher=crusher, trips=1) for pit, crusher in routes]
     sizes = range(1, (mine.circuit_loads or 1) + 1) if mine.routing == "free" else [1]
-    duties = []
-    for lap in (lap for size in sizes for lap in itertools.permutations(routes, size)):
+    tours = []
+    for lap in (lap for size in sizes for lap in itertools.permutations(range(len(loads)), size)):
         for laps in itertools.count(1):
-            rows = [{"truck": "", "type": kind, "pit": p, "crusher": c, "trips": 1} for p, c in lap * laps]
-            if legs.minutes(Plan(trucks=rows).tours()[0]) > legs.working_minutes(kind) + 1e-6:
+            tour = Tour("0", kind, [loads[number] for number in lap * laps])
+            if legs.minutes(tour) > legs.working_minutes(kind) + _SLACK:
                 break
-            if len(rows) > _MOST_TRIPS:
+            if len(tour.rows) > _MOST_TRIPS:
                 return None
             if lap[0] == min(lap) or legs.fleet[kind].starts_full:
-                duties += _ways_to_charge(mine, rows, bool(legs.fleet[kind].battery_kwh))
-    return duties
+                tours.append(tour)
+    return [duty for tour in tours for duty in _unbeaten(mine, _ways_to_charge(legs, tour))]
 
 
-def _ways_to_charge(mine: Instance, rows: _Rows, has_battery: bool) -> list[_Rows]:
-    chargers = mine.chargers if has_battery else ()
-    stops = [[None, *(own.name for own in chargers if own.is_reached_from(row["crusher"]))] for row in rows]
-    kept: list[tuple[list[float], _Rows]] = []
-    for chosen in itertools.product(*stops):
-        own = [row | {"charge": stop} for row, stop in zip(rows, chosen, strict=True)]
-        account = check(mine, Plan(trucks=own))
-        if not any(broken.kind in ("truck", "route", "charging") for broken in account.violations):
-            uses = [account.charging_minutes, *(use.used for use in account.usage if use.kind == "charging")]
-            if not any(all(a <= b + 1e-9 for a, b in zip(old, uses, strict=True)) for old, _ in kept):
-                kept = [old for old in kept if any(a < b for a, b in zip(old[0], uses, strict=True))]
-                kept.append((uses, own))
-    return [own for _, own in kept]
+def _ways_to_charge(legs: LegTable, tour: Tour) -> Iterator[tuple[list[float], list[Assignment]]]:
+    """Those that fit the battery and the shift, each with the minutes of its stops and those at each bay."""
+    truck = legs.fleet[tour.type]
+    if not truck.battery_kwh:
+        yield [], tour.rows
+        return
+    spare = legs.working_minutes(tour.type) - legs.minutes(tour) + _SLACK
+    kwh = [
+        legs.battery_kwh(pit, crusher, after, tour.type)
+        for pit, crusher, after, times in legs.trips(tour)
+        for _ in range(times)
+    ]
+    stopping = [
+        {
+            name: row.replace(charge=name)
+            for name, own in legs.chargers.items()
+            if own.is_reached_from(row.crusher)
+        }
+        for row in tour.rows
+    ]
+    for count in range(len(kwh) + 1):
+        for places in itertools.combinations(range(len(kwh)), count):
+            ends = (0, *(place + 1 for place in places), len(kwh))
+            *put_back, last = (sum(kwh[begin:end]) for begin, end in itertools.pairwise(ends))
+            if put_back and not truck.starts_full:
+                put_back[0] += last
+            if max([*put_back, last]) > truck.battery_kwh + _SLACK:
+                continue
+            for names in itertools.product(*(stopping[place] for place in places)):
+                at_bays = dict.fromkeys(legs.chargers, 0.0)
+                rows = list(tour.rows)
+                for place, name, own in zip(places, names, put_back, strict=True):
+                    at_bays[name] += bay_minutes(legs.chargers[name], truck, own)
+                    rows[place] = stopping[place][name]
+                stopped = sum(at_bays.values()) + sum(legs.chargers[name].stop_minutes for name in names)
+                if stopped <= spare:
+                    yield [stopped, *at_bays.values()], rows
+
+
+def _unbeaten(mine: Instance, ways: Iterable[tuple[list[float], list[Assignment]]]) -> Iterator[_Duty]:
+    """Those that the checker accepts, unless another takes no more minutes anywhere."""
+    kept: list[list[float]] = []
+    for minutes, rows in sorted(ways, key=itemgetter(0)):
+        if not any(all(a <= b + 1e-9 for a, b in zip(old, minutes, strict=True)) for old in kept):
+            account = check(mine, Plan(trucks=rows))
+            if not any(broken.kind in ("truck", "route", "charging") for broken in account.violations):
+                kept.append(minutes)
+                yield _Duty(rows, account)
 
 
 def by_brute_force(mine: Instance, objective: Objective) -> float | None:
-    """The best value of any plan, as the checker alone judges it. None if there are too many to list."""
-    fleets = []
+    """The best value of any plan of a tiny mine. None if a truck could make too many trips.
+
+    Each figure of such a plan is the sum of its two trucks'. So the pairs whose sums keep the limits go
+    to the checker, the best first.
+    """
+    idle = _Duty([], check(mine, Plan(trucks=[])))
+    trucks: list[list[_Duty]] = []
     for kind in mine.fleet:
         if (duties := _duties(mine, kind.name)) is None:
             return None
-        fleets.append(list(itertools.combinations_with_replacement([[], *duties], kind.count or 0)))
-    plans = list(itertools.islice(itertools.product(*fleets), _MOST_PLANS + 1))
-    if len(plans) > _MOST_PLANS:
-        return None
-    best = inf
-    for fleet in plans:
-        trucks = enumerate(duty for own in fleet for duty in own)
-        account = check(mine, Plan(trucks=[row | {"truck": str(n)} for n, duty in trucks for row in duty]))
-        if account.feasible:
-            best = min(best, sense(objective) * account.value(objective))
-    return best
+        trucks += [[idle, *duties]] * (kind.count or 0)
+    first, second = (
+        np.array(
+            [[sense(objective) * own.value(objective), *(use.used for use in own.usage)] for _, own in truck]
+        )
+        for truck in trucks
+    )
+    sums = first[:, None] + second
+    lower = np.array([use.lower or 0 for use in idle.account.usage])
+    upper = np.array([inf if use.upper is None else use.upper for use in idle.account.usage])
+    fits = ((lower - _SLACK <= sums[..., 1:]) & (sums[..., 1:] <= upper + _SLACK)).all(axis=2)
+    for one, other in np.argwhere(fits)[np.argsort(sums[fits, 0])]:
+        rows = [*trucks[0][one].rows, *(row.replace(truck="1") for row in trucks[1][other].rows)]
+        if (account := check(mine, Plan(trucks=rows))).feasible:
+            return sense(objective) * account.value(objective)
+    return inf
 
 
-def _claims(mine: Instance, objective: Objective, seed: int) -> Iterator[Claim]:
-    """Plans come from the mine's form. Its bounds count only if it does not restrict the charging."""
+def _claims(mine: Instance, objective: Objective, seed: int, every_method: bool) -> Iterator[Claim]:
+    """Plans come from the mine's form. Where it restricts the charging, bounds come from the optimistic."""
     form = build_form(mine, objective)
-    for claim in (*agreement.claims(mine, form, seed), *agreement.bound_claims(form)):
-        yield claim._replace(infeasible=False, bound=-inf) if form.restricts_charging else claim
-    if mine.has_batteries:
-        optimistic = build_form(mine, objective, optimistic=True)
-        yield from agreement.bound_claims(optimistic)
-        for method in ("highs", "auto"):
-            run, infeasible = run_here(method, mine, optimistic, seed)
-            yield Claim(f"{method}, optimistic", infeasible, run.bound, None)
+    bounding = build_form(mine, objective, optimistic=True) if form.restricts_charging else form
+    yield from agreement.bound_claims(bounding)
+    rng = random.Random(f"methods {seed}")
+    for method in ("auto", *(_RIVALS if every_method else [rng.choice(_RIVALS)])):
+        run, infeasible = run_here(method, mine, form, seed)
+        value = None
+        if run.best is not None:
+            account = check(mine, to_plan(mine, form.lanes, run.best, run.best_tours))
+            assert account.feasible, f"mine {seed}: the plan of {method} breaks a limit"
+            value = sense(objective) * account.value(objective)
+        if form.restricts_charging:
+            run, infeasible = run_here(method, mine, bounding, seed)
+        yield Claim(method, infeasible, run.bound, value)
 
 
 def run_here(name: str, mine: Instance, form: Form, seed: int) -> tuple[Run, bool]:
@@ -216,7 +278,7 @@ def drawn(seed: int) -> Instance:
     return with_electric(mine, seed)
 
 
-def compare(seed: int) -> tuple[str, list[str]]:
+def compare(seed: int, every_method: bool = True) -> tuple[str, list[str]]:
     """The mine's verdict, and each claim that a checked plan contradicts."""
     objectives: tuple[Objective, ...] = ("cost", "cost", "cost", "co2", "tonnes")
     mine = drawn(seed)
@@ -225,7 +287,7 @@ def compare(seed: int) -> tuple[str, list[str]]:
         objective = "cost"
     if objective == "cost" and mine.has_prices:
         objective = "profit"
-    said = list(_claims(mine, objective, seed))
+    said = list(_claims(mine, objective, seed, every_method))
     found = min((claim.value for claim in said if claim.value is not None), default=inf)
     truth = None if seed % 2 else by_brute_force(mine, objective)
     best = found if truth is None else min(found, truth)
@@ -247,15 +309,11 @@ def compare(seed: int) -> tuple[str, list[str]]:
     return f"{mine.movement} routing: {verdict}", false
 
 
-def main(mines: int = 10_000, first_seed: int = 0, jobs: int = 2) -> None:
-    """Count the verdicts, and print each false claim. Exits 1 if there is one."""
-    verdicts = Counter[str]()
-    with ProcessPoolExecutor(jobs) as pool:
-        for verdict, false in pool.map(compare, range(first_seed, first_seed + mines), chunksize=50):
-            verdicts.update([verdict, *["FALSE CLAIMS"] * len(false)])
-            print(*false, sep="\n", end="\n" * bool(false), flush=True)
-    print(*(f"{count:7,} {verdict}" for verdict, count in verdicts.most_common()), sep="\n")
-    raise typer.Exit(int("FALSE CLAIMS" in verdicts))
+def main(mines: int = 10_000, first_seed: int = 0, jobs: int = 2, every_method: bool = False) -> None:
+    """Each mine is solved by `auto`, and by HiGHS or CP-SAT as drawn. With --every-method, by all three."""
+    agreement.print_verdicts(
+        partial(compare, every_method=every_method), range(first_seed, first_seed + mines), jobs
+    )
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from instances.fields import TABLES, column
 from instances.legs import LegTable
 from instances.mine import Instance
 from instances.network.faults import cut_off, steep_ramps, without_heights
+from instances.periods import delays_cut_short
 from instances.plan import Plan
 from instances.record import Location, likeness
 from instances.situation import Situation
@@ -47,9 +48,10 @@ def rests_on(instance: Instance, plan: Plan) -> tuple[str, ...]:
 
 
 def oddities(instance: Instance) -> Iterator[tuple[Location, str]]:
-    """Figures that shut a site out, though their owner can hardly have meant that, each with its place."""
+    """Figures with an effect that their owner can hardly have meant, each with its place."""
     yield from _limits_below_a_load(instance)
     yield from _lists_of_materials(instance)
+    yield from delays_cut_short(instance)
 
 
 def _limits_below_a_load(instance: Instance) -> Iterator[tuple[Location, str]]:

@@ -3,31 +3,13 @@
 from collections.abc import Iterator, Mapping
 from math import inf
 
-from instances.electric.charges import Charge, bay_minutes, kwh_between_charges
+from instances.electric.charges import Charge, bay_minutes, charges_of
 from instances.folding import Route
 from instances.items import Charger
 from instances.legs import LegTable
 from instances.plan import Tour
 from instances.result.rest import Battery, Rest
 from instances.terms import TOLERANCE
-
-
-def charges_to_do(mine: LegTable, tour: Tour, used_kwh: float) -> list[Charge]:
-    """A truck's charges in order, if its battery lacks so much when it reaches its first face."""
-    truck = mine.fleet[tour.type]
-    if not truck.battery_kwh:
-        return []
-    used = kwh_between_charges(mine, tour)
-    used[0] += used_kwh
-    charges: list[Charge] = []
-    trips = 0
-    for row in tour.rows:
-        trips += row.trips
-        if row.charge and row.trips:
-            charger = mine.chargers[row.charge]
-            kwh = used[len(charges)]
-            charges.append(Charge(row, trips, charger, kwh, bay_minutes(charger, truck, kwh)))
-    return charges
 
 
 class Batteries:
@@ -81,4 +63,4 @@ class Batteries:
     def of_tour(self, mine: LegTable, tour: Tour) -> list[Charge]:
         """Those after its loads."""
         first = tour.rows[0].pit, tour.rows[0].crusher
-        return charges_to_do(mine, tour, self.used_kwh(mine, tour.truck, tour.type, first))
+        return charges_of(mine, tour, self.used_kwh(mine, tour.truck, tour.type, first))

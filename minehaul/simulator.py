@@ -18,6 +18,7 @@ from instances.result import Check
 from instances.result.rest import Rest
 from instances.situation import Situation
 from instances.terms import VARIATION
+from minehaul.planning.power import run_down
 from models.simulation.layout import Layout
 from models.simulation.outcome import ALLOWED_SHORTFALL, Dispatch, Simulation
 from models.simulation.periods import play_period, play_periods
@@ -96,6 +97,7 @@ def simulate(
     measured = figures(layout, schedule, chain([first], batches))
     if not instance.requires_haulage:
         measured["holds"] = bool(measured["tipped_t"] >= (1 - ALLOWED_SHORTFALL) * measured["planned_t"])
+    loads = first.loads(trucks)
     simulation = Simulation(
         **measured,
         instance=instance.name,
@@ -105,9 +107,8 @@ def simulate(
         seed=int(seed),
         assumed=instance.assumed,
         rests_on=rest_rests_on(situation, plan) if situation else rests_on(instance, plan),
-        warnings=_broken(account),
+        warnings=(*_broken(account), *(() if rest else run_down(layout, loads))),
     )
-    loads = first.loads(trucks)
     return simulation.model_copy(update={"loads": tuple(loads)})
 
 

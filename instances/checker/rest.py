@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from math import ceil
 
 from instances.checker.account import account_of
 from instances.checker.batteries import add_charge, add_charges
@@ -118,7 +119,7 @@ def _add_charges(tally: Tally, situation: Situation, mine: LegTable, tour: Tour)
         text = f"uses {figure(max(used))} kWh between two charges: {figure(excess)} over battery_kwh"
         yield by_truck(tour.truck, excess, "kWh", text)
     if not truck.starts_full and (lower := used[-1] - batteries.of(tour.truck).opening_kwh) > TOLERANCE:
-        text = f"truck {tour.truck} ends the shift with {figure(lower)} kWh less than it began with"
+        text = f"truck {tour.truck} ends the shift with {figure(ceil(lower))} kWh less than it began with"
         yield Violation(kind="fleet", name=tour.truck, amount=lower, unit="kWh", text=text)
 
 

@@ -49,13 +49,18 @@ def kwh_between_charges(mine: LegTable, tour: Tour) -> list[float]:
     return used
 
 
-def charges_of(mine: LegTable, tour: Tour) -> list[Charge]:
-    """A truck's charges in order. Unless it starts full, its last trips count towards its first charge."""
+def charges_of(mine: LegTable, tour: Tour, used_kwh: float | None = None) -> list[Charge]:
+    """A truck's charges in order. Unless it starts full, its last trips count towards its first charge.
+
+    In the middle of a shift, `used_kwh` counts instead: what its battery lacks at its first face.
+    """
     truck = mine.fleet[tour.type]
     if not truck.battery_kwh:
         return []
     used = kwh_between_charges(mine, tour)
-    if not truck.starts_full:
+    if used_kwh is not None:
+        used[0] += used_kwh
+    elif not truck.starts_full:
         used[0] += used[-1]
     charges: list[Charge] = []
     trips = 0

@@ -81,6 +81,7 @@ def traffic(instance: Instance, plan: Plan, account: Check) -> Traffic:
     parts["lifting_kg"] -= parts["regenerated_kg"]
     sums = defaultdict[int, dict[str, float]](lambda: defaultdict(float))
     line = new_line(instance)
+    needs = _battery_needs(network, plan)
     ways = ways_of(instance).all
     for (start, end, kind, loaded), count in passes.items():
         way = ways[start, end]
@@ -95,7 +96,7 @@ def traffic(instance: Instance, plan: Plan, account: Check) -> Traffic:
         parts["lifting_kg"] += count * kg_a_kwh * (kwh - rolling)
         figures = _on_way(instance, way, truck, loaded, own_line, kept.get(kind, 0.0))
         if way.gradient_pct > 0 and not way.segment.trolley:
-            figures |= _under_new_line(network, way, truck, loaded, line)
+            figures |= _under_new_line(network, way, truck, loaded, line, needs[start, end, kind, loaded])
         for name, value in figures.items():
             sums[way.row][name] += count * value
 
@@ -142,6 +143,21 @@ def _regeneration(network: LegTable, plan: Plan, braked: dict[str, float]) -> di
     return {kind: network.fleet[kind].regeneration - lost[kind] / kwh for kind, kwh in braked.items() if kwh}
 
 
+def _battery_needs(network: LegTable, plan: Plan) -> dict[tuple[str, str, str, bool], Counter[float]]:
+    """By way, type and whether loaded: how many of the trips that pass take so many kWh from a battery."""
+    trips = Counter[tuple[str, str, str, str]]()
+    for tour in (tour for tour in plan.tours() if network.fleet[tour.type].battery_kwh):
+        for pit, crusher, next_pit, times in network.trips(tour):
+            trips[pit, crusher, next_pit, tour.type] += times
+    needs = defaultdict[tuple[str, str, str, bool], Counter[float]](Counter)
+    for (pit, crusher, next_pit, kind), times in trips.items():
+        kwh = network.battery_kwh(pit, crusher, next_pit, kind)
+        for face, loaded in ((pit, True), (next_pit, False)):
+            for way in network.path(face, crusher, kind, loaded) or ():
+                needs[way.start, way.end, kind, loaded][kwh] += times
+    return needs
+
+
 def _on_way(
     mine: Instance, way: Way, truck: TruckType, loaded: bool, line: Trolley | None, regeneration: float
 ) -> dict[str, float]:
@@ -163,9 +179,12 @@ def _on_way(
 
 
 def _under_new_line(
-    network: LegTable, way: Way, truck: TruckType, loaded: bool, line: Trolley
+    network: LegTable, way: Way, truck: TruckType, loaded: bool, line: Trolley, needs: Counter[float]
 ) -> dict[str, float]:
-    """What one climb would save. If no type has `trolley_kw`, each is taken to use the line at its speed."""
+    """What one climb would save. If no type has `trolley_kw`, each is taken to use the line at its speed.
+
+    A trip is spared no more charging than it `needs` now.
+    """
     mine = network.instance
     if not any(kind.trolley_kw for kind in mine.fleet):
         truck = truck.model_copy(update={"trolley_kw": truck.power_kw or math.inf})
@@ -175,7 +194,9 @@ def _under_new_line(
     before = _pass(mine, way, truck, loaded, None)
     after = _pass(mine, wired, truck, loaded, line)
     fuel = before.fuel - after.fuel
-    charging = _charging_minutes(mine, truck, fuel + after.minutes / 60 * (truck.charge_kw or 0))
+    most = fuel + after.minutes / 60 * (truck.charge_kw or 0)
+    spared = math.fsum(times * min(most, kwh) for kwh, times in needs.items()) / (needs.total() or 1)
+    charging = _charging_minutes(mine, truck, spared)
     minutes = before.minutes - after.minutes + charging
     is_electric = runs_on_kwh(mine, truck)
     figures = {

@@ -6,7 +6,7 @@ import numpy as np
 
 from instances.plan import Plan
 from instances.terms import VARIATION
-from models.simulation.events import LOADING
+from models.simulation.events import CHARGING, LOADING
 from models.simulation.layout import Floats, Layout, Schedule
 from models.simulation.outcome import Simulation
 from models.simulation.shifts import Shifts, play
@@ -27,6 +27,8 @@ class Forecast(NamedTuple):
     """The median minute at which its loading began. Infinite if that is seldom reached."""
     waiting_minutes: Floats
     """At the shovel and at the tip."""
+    charging: Floats
+    """The median minutes from which, and to which, its truck is then at a bay. Empty if none charges."""
 
 
 def forecast(layout: Layout, plan: Plan, variation: float = VARIATION) -> Forecast:
@@ -36,12 +38,16 @@ def forecast(layout: Layout, plan: Plan, variation: float = VARIATION) -> Foreca
     batches = list(play(layout, schedule, variation, runs, np.random.default_rng(0), compiled=False))
     how = {"dispatch": "plan", "variation": variation, "runs": runs, "seed": 0}
     begins = np.sort(np.concatenate([_loading_from(shifts) for shifts in batches]), axis=0)
+    charging = np.zeros((0, 2))
+    if schedule.stops:
+        charging = np.sort(np.concatenate([_charging(shifts) for shifts in batches]), axis=0)[runs // 2]
     return Forecast(
         Simulation(**figures(layout, schedule, batches), **how, instance=layout.instance.name),
         schedule,
         np.concatenate([shifts.in_time for shifts in batches]).mean(axis=0),
         begins[runs // 2],
         np.concatenate([shifts.waited().sum(axis=2) for shifts in batches]).mean(axis=0),
+        charging,
     )
 
 
@@ -49,3 +55,8 @@ def _loading_from(shifts: Shifts) -> Floats:
     """A truck that reaches a stopped shovel is loaded only after the delay."""
     paused = 0.0 if shifts.work is None else (shifts.minutes - shifts.work)[..., LOADING]
     return shifts.began[..., LOADING] + paused
+
+
+def _charging(shifts: Shifts) -> Floats:
+    began = shifts.began[..., CHARGING]
+    return np.stack([began, began + shifts.minutes[..., CHARGING]], axis=-1)

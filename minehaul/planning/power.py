@@ -5,7 +5,7 @@ those that draw most. A swapped battery is taken to be recharged evenly over the
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from math import inf
 from typing import NamedTuple
@@ -16,11 +16,14 @@ from instances.checker.periods import shifts_of
 from instances.clock import finish, stoppages
 from instances.electric.charges import Charge, charges_of, kwh_between_charges
 from instances.electric.energy import looks_electric
+from instances.errors import figure
 from instances.mine import Instance
 from instances.network.ways import drive, line_over, wheel_kwh
 from instances.plan import Plan, Tour
 from models.simulation.layout import Floats, Layout
 from models.simulation.shifts import Load, play
+
+_RUN_DOWN = 0.05  # of the kWh that the batteries gave: a lack of less is not worth a warning
 
 
 class Draw(NamedTuple):
@@ -187,6 +190,11 @@ def _between(stopped: list[tuple[float, float]], draw: Draw) -> Iterator[Draw]:
         minute = max(minute, ends)
 
 
+def _minutes(stopped: list[tuple[float, float]], begins: float, ends: float) -> float:
+    """Those between two times that lie outside the delays."""
+    return sum(part.ends - part.begins for part in _between(stopped, Draw(begins, ends, 0.0)))
+
+
 def _supplied(minutes: Floats, draws: list[Draw], most: int | None) -> tuple[Floats, float]:
     """The kW in each interval of the `most` largest draws, and the minutes in which there are more."""
     kw = np.zeros(len(minutes) - 1)
@@ -212,3 +220,29 @@ def peak_kw(mine: Instance, plan: Plan) -> float | None:
         return None
     shifts = [(own.mine, own.plan) for own in shifts_of(mine, plan)] if mine.periods else [(mine, plan)]
     return max((ElectricShift(*own).power.peak_kw for own in shifts if draws_power(*own)), default=0.0)
+
+
+def run_down(layout: Layout, loads: Iterable[Load]) -> Iterator[str]:
+    """A warning, if the trucks that should end a played shift as they began it end with clearly less."""
+    network = layout.network
+    kinds = {name for name, kind in network.fleet.items() if kind.battery_kwh and not kind.starts_full}
+    used = 0.0
+    charged = 0.0
+    for load in (load for load in loads if load.type in kinds and load.counts):
+        used += network.battery_kwh(load.pit, load.crusher, load.next_pit, load.type)
+        if load.charged_at <= layout.end:
+            charged += load.charged_kwh
+        elif load.charger and load.charging_from < layout.end:
+            stopped = stoppages(
+                layout.instance, *network.orders.stopped_as(load.type, load.truck), load.charger
+            )
+            done, whole = (
+                _minutes(stopped, load.charging_from, end) for end in (layout.end, load.charged_at)
+            )
+            charged += load.charged_kwh * done / (whole or 1)
+    if used - charged > _RUN_DOWN * used:
+        yield (
+            f"In the first simulated shift, the batteries end with {figure(round(used - charged))} kWh less "
+            f"than they began with. That is {1 - charged / used:.0%} of what they gave, and the next shift "
+            "must put it back."
+        )

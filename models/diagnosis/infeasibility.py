@@ -121,6 +121,8 @@ def _of_family(form: Form, keys: Sequence[Key], family: int) -> list[Key]:
 def _remedy(instance: Instance, repair: Repair) -> dict[str, Any]:
     # A mean's slack is a sum, and minutes are no field: neither is in the unit of what the user changes.
     indirect = any((kind := LIMITS[change["kind"]]).mean or kind.unit == "min" for change in repair.changes)
+    if [change["kind"] for change in repair.changes] in (["charging"], ["trolley"]):
+        indirect = False  # the fewest minutes take the fewest bays, or the weakest line
     changes = [field for change in repair.changes for field in as_fields(instance, change)]
     return {"changes": changes, "smallest": not (repair.cut_short or indirect)}
 

@@ -44,10 +44,14 @@ def test_a_segment_has_the_kwh_of_its_line_less_what_braking_gives_back():
     assert ramp.line_kwh == level.line_kwh == 0  # one has a line, and the other is level
 
 
-@pytest.mark.parametrize("truck", [DIESEL, {}], ids=["diesel", "battery"])
+@pytest.mark.parametrize(
+    "truck",
+    [DIESEL, {}, {"charge_kw": 600}],
+    ids=["diesel", "battery", "the line gives more than a trip takes"],
+)
 def test_the_estimate_for_a_line_is_what_the_checker_finds_for_the_same_trips(truck):
     wired = one_ramp(truck={**truck, "fixed_cost": 0}, charger={"stop_minutes": 0})
-    plan = charging(7) if truck else PLAN
+    plan = charging(7) if truck is DIESEL else PLAN
     found, before = traffic_of(minehaul.change(wired, {"segments.*.trolley": None}), plan)
     after = minehaul.check(wired, plan)
     ramp = found.segments[0]

@@ -55,6 +55,7 @@ def result(
         shortfalls=_shortfalls(judge, outcome),
         as_planned=situation.rest.as_planned if situation.as_whole_shift(plan) else {},
     )
+    missed = sorted(account.violations, key=lambda own: own.unit == "kWh")  # tonnes before a low battery
     return Result(
         **{name: getattr(account, name) for name in Check.model_fields.keys() & Result.model_fields.keys()},
         instance=instance.name,
@@ -69,7 +70,7 @@ def result(
         seconds=0,
         assumed=instance.assumed,
         rests_on=rest_rests_on(Situation(instance, rest), plan),
-        misses=[violation.text for violation in account.violations],
+        misses=[violation.text for violation in missed],
         notes=[
             *_other_choice(situation, judge, outcome, other and other.outcome),
             *_advice(situation, rest, is_on_track=other is None),

@@ -103,6 +103,8 @@ def _strip(battery: Battery, end: float) -> _Strip:
     waited = sum(min(b, end) - min(a, end) for a, b in battery.waiting)
     charges = counted(sum(begins < end for begins, _ in battery.charging), "charge")
     about = f"{battery.type}, {charges}, lowest {lowest:z.0%}"
+    if lowest >= 1 and not battery.charging:
+        about = f"{battery.type}, needs no charge: braking or a line puts back what each trip takes"
     if round(waited):
         about += f", waits {amount(waited, 0, 'min')}"
     level = f"M0 {_HEIGHT}L{outline}H{2 * _WIDTH}V{_HEIGHT}z"

@@ -66,9 +66,10 @@ def test_a_loaded_truck_is_not_sent_on_to_a_tip_beyond_its_charge():
         dispatcher = minehaul.Dispatcher(two_tips(), circuits())
         dispatcher.down("Dump", 0)
         assert dispatcher.order("a", 0, battery_kwh=kwh) == LOAD
-        dispatcher.up("Dump", 1)
-        dispatcher.down("Mill", 2)
-        assert dispatcher.loaded("a", 3).crusher == crusher
+        assert dispatcher.loaded("a", 3) == LOAD
+        dispatcher.up("Dump", 4)
+        assert dispatcher.down("Mill", 5) == ["a"]
+        assert dispatcher.loaded("a", 5).crusher == crusher
 
 
 @pytest.mark.parametrize(("kwh", "error"), [(101, "E holds 100 kWh"), (-1, "at least 0")])

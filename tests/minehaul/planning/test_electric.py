@@ -110,7 +110,7 @@ def test_the_diagnosis_names_the_haul_that_is_beyond_the_battery():
 )
 def test_the_diagnosis_says_what_is_missing(changes, remedy):
     remedies = minehaul.solve(one_ramp(**changes), "highs").diagnosis.remedies
-    assert [remedy] in [[change.text for change in own.changes] for own in remedies]
+    assert [remedy] in [[change.text for change in own.changes] for own in remedies if own.smallest]
 
 
 def test_free_routing_takes_a_line_and_refuses_a_battery():

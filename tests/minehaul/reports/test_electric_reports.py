@@ -156,3 +156,19 @@ def test_a_week_gives_litres_and_kwh_apart(capsys):
     text = shown(capsys)
     assert "Fuel 277 L Electricity 1,122 kWh Peak power 1,693 kW, in Day" in text
     assert "Fuel (L) Electricity (kWh)" in text
+
+
+@pytest.mark.parametrize(("starts_full", "minutes"), [(False, 150), (False, 0), (True, 150)])
+def test_a_simulation_says_if_the_batteries_end_lower(starts_full, minutes):
+    """The truck reaches the bay at 01:08 and at 02:57. The fault keeps it from its second charge."""
+    fault = {"name": "Fault", "start": "02:00", "minutes": minutes, "stops": ["Bay"]}
+    mine = one_ramp(truck={"starts_full": starts_full}, delays=[fault])
+    warnings = minehaul.simulate(mine, PLAN, variation=0).warnings
+    lower = "the batteries end with 77 kWh less than they began with. That is 57% of what they gave"
+    assert [lower in text for text in warnings] == [True] * (minutes > 0 and not starts_full)
+
+
+def test_the_chart_says_why_a_truck_never_charges(tmp_path):
+    mine = one_ramp(truck={"charge_kw": 600})
+    result_report(mine, result_for(mine, charging(7))).save(tmp_path / "plan.html")
+    assert "E, needs no charge: braking or a line" in (tmp_path / "plan.html").read_text(encoding="utf-8")

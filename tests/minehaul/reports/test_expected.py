@@ -228,7 +228,10 @@ def test_a_battery_truck_has_its_charges_on_its_card_and_in_its_rows():
     result = result_for(mine, charging((3, "Bay"), (4, "Bay")))
     sheet = Sheet(mine, result)
     sheet.assert_adds_up()
-    assert sheet.cards["E-01"][1:4] == ["3 × [Face → Mill]", "Charge at Bay", "4 × [Face → Mill]"]
+    # The third load is tipped at 65 minutes, on the planned times. The detour takes 3, and the charge 14.4.
+    steady = Sheet(mine, result.replace(settings={"variation": "0"}))
+    charge = "Charge at Bay, about 01:08–01:22"
+    assert steady.cards["E-01"][1:4] == ["3 × [Face → Mill]", charge, "4 × [Face → Mill]"]
     duties = Work(mine, result).duties
     assert sum(duty.cost for duty in duties) == pytest.approx(result.cost.total)
     assert sum(duty.co2_kg for duty in duties) == pytest.approx(result.co2_kg)

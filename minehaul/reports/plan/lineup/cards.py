@@ -42,7 +42,7 @@ def _work(expected: Expected, tour: Tour, hauls: list[Haul], visited: dict[str, 
         yield f"Start at {start}, first load {first}" if first else f"Start at {start}"
     loads = round(summed(hauls, "loads"))
     rows, late = _split(tour.rows, loads)
-    yield from _steps(expected, rows, visited)
+    yield from _steps(expected, rows, visited, iter(expected.charges(tour.truck)))
     is_free = expected.work.mine.routing == "free"
     if not late:
         yield f"End at {tour.end_pit if is_free else tour.rows[-1].pit}"
@@ -78,7 +78,9 @@ def _split(rows: list[Assignment], loads: int) -> tuple[list[Assignment], list[A
     return rows, []
 
 
-def _steps(expected: Expected, rows: list[Assignment], visited: dict[str, Visit]) -> Iterator[str]:
+def _steps(
+    expected: Expected, rows: list[Assignment], visited: dict[str, Visit], charges: Iterator[str]
+) -> Iterator[str]:
     """The loads with their repeats folded, between the truck's charges and its shovel's moves."""
     runs = []
     for row, after in zip_longest(rows, rows[1:]):
@@ -88,7 +90,8 @@ def _steps(expected: Expected, rows: list[Assignment], visited: dict[str, Visit]
             yield from map(str, fold(runs))
             runs = []
         if row.charge:
-            yield f"Charge at {row.charge}"
+            times = next(charges, "")
+            yield f"Charge at {row.charge}, about {times}" if times else f"Charge at {row.charge}"
         if follows:
             yield from visited[row.pit].sentences[-1:]
             yield f"Follow it to {after.pit}"

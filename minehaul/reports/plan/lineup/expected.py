@@ -12,7 +12,7 @@ from instances.result import Result
 from instances.terms import VARIATION
 from minehaul.planning.forecast import forecast
 from minehaul.reports.plan.work import Work
-from models.simulation.events import LOADING, STEPS
+from models.simulation.events import LOADING, NO_STATION, STEPS
 from models.simulation.layout import Floats, Layout
 
 
@@ -65,6 +65,7 @@ class Expected:
         assert result.plan is not None
         self.work = work
         self.plan: Plan = result.plan
+        self._numbers = {tour.truck: number for number, tour in enumerate(self.plan.tours())}
         self.layout = Layout(work.mine, self.plan, result.rest)
         variation = result.queues.variation if result.queues else result.settings.get("variation", VARIATION)
         self._forecast = forecast(self.layout, self.plan, float(variation))
@@ -85,6 +86,17 @@ class Expected:
         """The time of the earliest. Empty if none begins within the shift, or what is left of it."""
         minute = min((haul.first_load for haul in hauls if haul.first_load >= 0), default=math.inf)
         return self.time(minute) if minute < self.layout.end else ""
+
+    def charges(self, truck: str) -> list[str]:
+        """For each of a truck's stops, when it is at the bay. Empty for one that begins after the shift."""
+        schedule = self._forecast.schedule
+        if not schedule.stops:
+            return []
+        own = (schedule.truck == self._numbers[truck]) & (schedule.stops.charger != NO_STATION)
+        return [
+            f"{self.time(begins)}–{self.time(ends)}" if begins < self.layout.end else ""
+            for begins, ends in self._forecast.charging[own].tolist()
+        ]
 
     def _fresh_t(self) -> Floats:
         """The mean tonnes of each load. A total from other shifts is met by the loads that may be late."""
