@@ -12,12 +12,13 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
 from instances.terms import Objective, Routing
-from minehaul.planning.explanation import with_advice_on_driving
+from minehaul.planning.advice import with_advice
+from minehaul.planning.formulations import formulate_for_user
 from minehaul.planning.methods import name_of
-from minehaul.planning.progress import COMPILING as COMPILING
-from minehaul.planning.progress import compile_notice as compile_notice
+from minehaul.planning.progress import compile_notice
 from minehaul.planning.questions import solve_and_answer
 from minehaul.planning.settings import Settings
+from minehaul.planning.solving import require_mine
 from minehaul.planning.workers.supervisor import Progress
 from models.clock import Clock
 
@@ -101,30 +102,18 @@ def plan(
 
         solver = partial(solve_nearest, solver=solver)
     result = solver(instance, settings, start=start, progress=progress, clock=Clock(settings.seconds, spent))
-    result = with_advice_on_driving(instance, result)
+    result = with_advice(instance, result)
     return result if settings.queues else with_note(instance, result)
-
-
-def require_mine(instance: object) -> None:
-    """Refuse anything but a mine."""
-    if not isinstance(instance, Instance):
-        hint = "; minehaul.save() writes a result" if isinstance(instance, Result) else ""
-        got = type(instance).__name__
-        raise InputError(f"instance: must be an Instance, as minehaul.read() returns (got {got}){hint}")
 
 
 def write(instance: Instance, target: files.PathLike, *, objective: Objective | None = None) -> None:
     """Write a mine as .json, .xlsx or a folder of CSV files, or its integer program as .lp or .mps."""
     require_mine(instance)
     if Path(target).suffix.lower() in (".lp", ".mps"):
-        from minehaul.planning.formulations import formulate
-        from models.diagnosis.unlimited import require_a_limit
         from models.exact.export import write_model
 
-        form = formulate(instance, Settings(objective=objective).objective).form
-        if form.least_value < 0:
-            require_a_limit(form)
-        write_model(instance, Path(target), form)
+        formulation = formulate_for_user(instance, Settings(objective=objective).objective, Path(target).name)
+        write_model(instance, Path(target), formulation.form)
     else:
         files.write(instance, target)
 

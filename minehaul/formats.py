@@ -3,8 +3,12 @@
 import math
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, Context
+from typing import TYPE_CHECKING
 
 from instances.terms import PROVED_GAP
+
+if TYPE_CHECKING:
+    from instances.result import Cost
 
 
 def amount(value: float, decimals: int = 2, unit: str | None = None) -> str:
@@ -41,6 +45,15 @@ def gap_text(gap: float, proved: bool) -> str:
 def cost_text(cost: float) -> str:
     """A cost. That of a run without a plan is infinite."""
     return "no plan" if math.isinf(cost) else amount(cost)
+
+
+def cost_parts(cost: "Cost") -> dict[str, float]:
+    """Every part of a cost by its name, whether or not the plan has it."""
+    parts = {"trucks": cost.fixed, "fuel": cost.fuel, "carbon": cost.carbon}
+    parts |= {"shovels": cost.shovels, "missed goals": cost.penalty}
+    if cost.other and not (cost.hourly or cost.charges):  # from a file that has only their sum
+        return {**parts, "truck hours and charges": cost.other}
+    return {**parts, "truck hours": cost.hourly, "site and road charges": cost.charges}
 
 
 def duration(seconds: float) -> str:

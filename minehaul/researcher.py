@@ -15,11 +15,10 @@ from instances.errors import InputError
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.terms import Objective
-from minehaul.api import require_mine
-from minehaul.planning.formulations import Formulation, formulate
+from minehaul.planning.formulations import Formulation, formulate_for_user
 from minehaul.planning.portfolio import settle
 from minehaul.planning.settings import Settings
-from models.diagnosis.unlimited import require_a_limit
+from minehaul.planning.solving import require_mine
 from models.form.lanes import Floats
 from models.form.plans import to_plan
 from models.form.run import Run
@@ -96,7 +95,7 @@ def problem(
     evaluations: int = _EVALUATIONS,
 ) -> DecodedProblem:
     """The mine as a function of a position, as a study gives it to a search."""
-    formulation = _formulated(instance, objective)
+    formulation = _formulated(instance, objective, "problem")
     settle(Settings("agwo", evaluations=evaluations, options={"decoder": decoder}), formulation)
     run = on_lanes(
         Run(formulation.form, evaluations=evaluations, options={"decoder": decoder}, instance=instance)
@@ -112,14 +111,12 @@ def _on_fixed_routes(instance: Instance, objective: Objective | None, caller: st
     require_mine(instance)
     if instance.routing != "fixed":
         raise InputError(f'{caller}: takes no free routing or circuits; give it mine.with_routing("fixed")')
-    return _formulated(instance, objective)
+    return _formulated(instance, objective, caller)
 
 
-def _formulated(instance: Instance, objective: Objective | None) -> Formulation:
+def _formulated(instance: Instance, objective: Objective | None, caller: str) -> Formulation:
     require_mine(instance)
-    formulation = formulate(instance, Settings(objective=objective).objective)
+    formulation = formulate_for_user(instance, Settings(objective=objective).objective, caller)
     if not len(formulation.form.lanes):
         raise InputError(f"{instance.name}: no truck can work any road, so there is nothing to decide")
-    if formulation.form.least_value < 0:
-        require_a_limit(formulation.form)
     return formulation

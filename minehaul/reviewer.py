@@ -8,10 +8,11 @@ from instances.checker import check
 from instances.checker.periods import shifts_of
 from instances.cycles import window
 from instances.cycles.shift_figures import measure, mend
-from instances.errors import InputError, either, suggestion
+from instances.errors import InputError, either
 from instances.files import PathLike
 from instances.files.logs.reader import read_log
 from instances.files.logs.settings import minute_of_day
+from instances.handover import period_named
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.terms import VARIATION
@@ -107,10 +108,8 @@ def _one_shift(mine: Instance, plan: Plan, period: str | None) -> tuple[Instance
     names = [own.name for own in mine.periods]
     if period is None and len(names) > 1:
         raise InputError(f"the plan has {len(names)} periods; choose one with --period: {either(names)}")
-    if period is not None and period not in names:
-        raise InputError(f"--period: the mine has no period {period!r}{suggestion(str(period), names)}")
-    if names:
-        chosen = next(own for own in shifts_of(mine, plan) if period in (None, own.name))
+    if name := period_named(mine, period):
+        chosen = next(own for own in shifts_of(mine, plan) if own.name == name)
         mine = chosen.mine.model_copy(update={"name": f"{mine.name}, {chosen.name}"})
         plan = chosen.plan
     shift_of(mine)

@@ -7,7 +7,7 @@ from instances.handover import Handover, hand_over, period_named
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
-from minehaul.api import require_mine
+from minehaul.planning.solving import require_mine
 from minehaul.reports.known import as_solved
 
 

@@ -7,14 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from instances.errors import InputError
-from instances.terms import VARIATION
 from minehaul.commands.options import (
     Changes,
     Decimal,
     Encoding,
     NetworkFiles,
     Reports,
-    parse_number,
     parse_pairs,
 )
 from minehaul.commands.reading import Reader
@@ -91,9 +89,7 @@ def review(
         reader = Reader(encoding=encoding, decimal=decimal, columns=mine_columns, changes=changes)
         planned["mine"] = reader.mine(mine, plan)
         planned["plan"] = reader.plan(plan, planned["mine"])
-        planned["variation"] = parse_number(
-            "variation", reader.made_under(plan).get("variation", str(VARIATION))
-        )
+        planned["variation"] = reader.variation(plan)
     elif mine or plan or changes or mine_columns:
         raise InputError(reviewer.NEEDS_BOTH)
     check_outputs(out or [], SUFFIXES, [log])

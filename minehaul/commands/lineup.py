@@ -29,4 +29,4 @@ def lineup(
     instance = reader.mine(mine, plan)
     given = reader.plan(plan, instance)
     check_outputs(out or (), PLAN_SUFFIXES)
-    publish(line_up_report(instance, given, period), out)
+    publish(line_up_report(instance, given, period, reader.variation(plan)), out)

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from minehaul.api import COMPILING, compile_notice
 from minehaul.formats import percent_gap
+from minehaul.planning.progress import COMPILING, compile_notice
 from minehaul.planning.workers.supervisor import Progress
 
 _PIPED_EVERY = 3  # seconds

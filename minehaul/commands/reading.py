@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from instances.errors import InputError
-from instances.terms import AT, OBJECTIVE
+from instances.terms import AT, OBJECTIVE, VARIATION
 from minehaul.commands import options
-from minehaul.commands.options import parse_pairs, parse_routing
+from minehaul.commands.options import parse_number, parse_pairs, parse_routing
 from minehaul.commands.terminal import routine_notices_held, say
 
 if TYPE_CHECKING:
@@ -96,6 +96,10 @@ class Reader(NamedTuple):
         if plan.suffix.lower() in (".html", ".png"):
             raise InputError(f"{plan}: this is a report for people; give the plan as .json, .csv or .xlsx")
         return files.read_plan_settings(plan, self.encoding)
+
+    def variation(self, plan: Path) -> float:
+        """The variation of times that a plan was made for, or else the usual one."""
+        return parse_number("variation", self.made_under(plan).get("variation", str(VARIATION)))
 
     def result(self, path: Path) -> "Result | None":
         """The whole of a plan file that a solve wrote; None for any other."""

@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from instances.terms import OBJECTIVE, Objective
-from minehaul.commands.options import Mine, ObjectiveName, Seed, parse_share
+from minehaul.commands.options import LogColumns, LogDates, Mine, ObjectiveName, Seed, parse_share
 from minehaul.commands.reading import Reader
 from minehaul.commands.running import publish
 from minehaul.planning.methods import METHODS
@@ -63,12 +63,8 @@ def replan(
     ] = None,
     objective: ObjectiveName = None,
     seed: Seed = 0,
-    log_columns: Annotated[
-        Path | None, Option(metavar="FILE", help="The columns file of a cycle log given as --done.")
-    ] = None,
-    dates: Annotated[
-        str | None, Option(metavar="ORDER", help="For that log: day-first, month-first or year-first.")
-    ] = None,
+    log_columns: LogColumns = None,
+    dates: LogDates = None,
     *,
     reader: Reader,
 ) -> None:

@@ -4,8 +4,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from instances.terms import VARIATION
-from minehaul.commands.options import Mine, PlanFile, Reports, Seed, parse_number
+from minehaul.commands.options import Mine, PlanFile, Reports, Seed
 from minehaul.commands.reading import Reader
 from minehaul.commands.running import publish
 
@@ -46,7 +45,7 @@ def simulate(
 
     instance = reader.mine(mine, plan, takes_rest=True)
     if variation is None:
-        variation = parse_number("variation", reader.made_under(plan).get("variation", str(VARIATION)))
+        variation = reader.variation(plan)
     layout.shift_of(instance)
     rows = reader.plan(plan, instance)
     check_outputs(out or (), SUFFIXES)

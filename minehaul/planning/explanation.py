@@ -1,9 +1,9 @@
-"""What a result goes on to say: why a mine is infeasible, and whether free routing is worth a try."""
+"""What a result goes on to say: why a mine is infeasible, or what one more tonne would be worth."""
 
 from instances.errors import InputError
-from instances.mine import Instance
 from instances.result import Result
 from instances.result.diagnosis import Diagnosis
+from minehaul.planning import advice
 from minehaul.planning.formulations import Formulation, formulate, holds
 from minehaul.planning.methods import EXPLAINER, METHODS
 from minehaul.planning.workers.supervisor import Supervisor
@@ -13,24 +13,14 @@ _MOST_SECONDS = 20.0
 _LEAST_SECONDS = 1.0  # starting a worker takes a good part of this
 _FREE_TRIAL_SECONDS = 4.0
 _ESTIMATING_SECONDS = 0.7
-_NEAREST = "--nearest gives the plan that comes nearest to these limits, and says what it misses."
-_TRY_FREE = (
-    "Trucks keep one route here. With --circuit-loads 2 each may repeat a circuit of two loads, and with "
-    "--routing free change at will, which may {gain} more."
-)
-_TRY_CIRCUITS = (
-    "Trucks keep one route here. With --circuit-loads 2 each may repeat a circuit of two loads, which may "
-    "{gain} more."
-)
 _FEWER_PLANS = (
     "the limits and the remedies were worked out for trucks that each keep one route and one charger, so a "
     "smaller change may do"
 )
-_HARD_TO_DRIVE = 3  # routes that a driver must keep in mind
 
 
 def explained(result: Result, formulation: Formulation, seconds: float) -> Result:
-    """The result with its diagnosis, which may take so many seconds, or with advice."""
+    """The result with its diagnosis, which may take so many seconds, or with estimates and advice."""
     if result.status == "infeasible":
         seconds = min(_MOST_SECONDS, max(seconds, _LEAST_SECONDS))
         return _diagnosed(result, formulation, seconds)
@@ -42,32 +32,7 @@ def explained(result: Result, formulation: Formulation, seconds: float) -> Resul
             formulation.instance, formulation.form, result.plan, trips, Clock(_ESTIMATING_SECONDS)
         )
         result = result.replace(**found)
-    if formulation.could_be_freed and result.tonnes and result.routing == "fixed":
-        wording = _TRY_CIRCUITS if formulation.instance.has_batteries else _TRY_FREE
-        advice = wording.format(gain={"tonnes": "haul", "profit": "earn"}.get(result.objective, "save"))
-        return result.replace(notes=(*result.notes, advice))
-    return result
-
-
-def with_advice_on_driving(instance: Instance, result: Result) -> Result:
-    """Say so if a free plan is hard to drive."""
-    if instance.movement != "free" or result.plan is None:
-        return result
-    tours = [tour for tour in result.plan.tours() if tour.route_changes]
-    hard = [
-        tour
-        for tour in tours
-        if len({(row.pit, row.crusher) for row in tour.rows}) > _HARD_TO_DRIVE
-        or (tour.route_changes >= _HARD_TO_DRIVE and not tour.keeps_one_circuit)
-    ]
-    if not hard:
-        return result
-    note = (
-        f"This plan is hard to drive: {len(hard):,} of its {result.plan.truck_count:,} trucks keep to no "
-        f"short circuit, and one changes route {max(tour.route_changes for tour in hard):,} times. With "
-        f"--circuit-loads 2, each repeats one circuit of up to two loads."
-    )
-    return result.model_copy(update={"notes": (*result.notes, note)})
+    return result.replace(notes=(*result.notes, *advice.on_routing(result, formulation)))
 
 
 def _diagnosed(result: Result, formulation: Formulation, seconds: float) -> Result:
@@ -91,7 +56,6 @@ def _diagnosed(result: Result, formulation: Formulation, seconds: float) -> Resu
         result = result.replace(seconds=result.seconds + clock.seconds())
     return result.replace(
         diagnosis=diagnosis,
-        notes=(*result.notes, _NEAREST),
         warnings=(*result.warnings, *search.errors),
         stopped_by="interrupted" if interrupted else result.stopped_by,
     )

@@ -3,13 +3,14 @@
 A solve chooses one, here. It turns plans into the solvers' arrays, and their offers back into plans.
 """
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from instances.checker import check
 from instances.consistency import road_without_km, road_without_minutes
-from instances.errors import InputError
+from instances.errors import InputError, InputNotice
 from instances.items import Delay
 from instances.mine import Instance
 from instances.plan import Plan
@@ -19,6 +20,11 @@ from models.form.form import Form, FreeForm
 from models.form.lanes import Ints
 from models.form.plans import to_plan, to_tours, to_trips
 from models.form.run import Offer
+
+_ONE_CHARGER = (
+    "in this model each truck keeps to one charger. The mine does not ask for that, so it may have a better "
+    "plan than the model's optimum"
+)
 
 
 class Start(NamedTuple):
@@ -103,6 +109,12 @@ def refusal(instance: Instance) -> str:
     return f"takes no {' or '.join(name for name, present in reasons.items() if present)}"
 
 
+def require_one_shift(instance: Instance, step: str, advice: str = "") -> None:
+    """Refuse a mine with stays, in the name of a step that needs the model of a single shift."""
+    if instance.has_stays:
+        raise InputError(f"{step}: {refusal(instance)}. {advice}".strip())
+
+
 def objective_of(instance: Instance, asked: Objective | None) -> Objective:
     """The one asked for, or else the mine's own. It is refused if the mine lacks its figures."""
     objective = asked or instance.default_objective
@@ -118,18 +130,32 @@ def objective_of(instance: Instance, asked: Objective | None) -> Objective:
 
 def formulate(instance: Instance, asked: Objective | None, *, waiting: Sequence[Delay] = ()) -> Formulation:
     """A single shift in which no shovel moves, under an objective. For `waiting`, see `Roads`."""
-    if instance.has_stays:
-        raise InputError(
-            f"{instance.name}: this needs the model of a single shift, which {refusal(instance)}"
-        )
+    require_one_shift(instance, "the model of a single shift")
     form = build_form(instance, objective_of(instance, asked), waiting=waiting)
-    counted = [row.name for row in form.constraints if row.counts_trucks and row.role != "fleet"]
-    if counted and instance.movement == "free":
+    if instance.movement == "free" and (counted := limits_on_trucks(form)):
         raise InputError(
             f"{instance.name}: the limit {counted[0]!r} counts trucks, which free routing cannot hold. "
             "Use --circuit-loads 2, or --routing fixed."
         )
     return FreeRouting(instance, form) if isinstance(form, FreeForm) else FixedRoutes(instance, form)
+
+
+def limits_on_trucks(form: Form) -> list[str]:
+    """The names of the user's own limits that count trucks."""
+    return [row.name for row in form.constraints if row.counts_trucks and row.role != "fleet"]
+
+
+def formulate_for_user(instance: Instance, asked: Objective | None, step: str) -> Formulation:
+    """For the user's own solver or search, where no solve of ours tests the model or qualifies its result."""
+    from models.diagnosis.unlimited import require_a_limit
+
+    require_one_shift(instance, step)
+    formulation = formulate(instance, asked)
+    if formulation.form.least_value < 0:
+        require_a_limit(formulation.form)
+    if instance.movement == "fixed" and formulation.form.restricts_charging:
+        warnings.warn(f"{step}: {_ONE_CHARGER}", InputNotice, stacklevel=3)
+    return formulation
 
 
 def holds(instance: Instance, plan: Plan) -> bool:

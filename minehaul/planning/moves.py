@@ -1,7 +1,8 @@
 """A new plan beside an earlier one: which trucks keep their work, and which must be told of a change."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 from instances.folding import lap_of
@@ -28,7 +29,10 @@ def _circuit(tour: Tour) -> Hashable:
 
 
 def _every_trip(tour: Tour) -> Hashable:
-    return tuple(trips[:3] for trips in tour.trips() for _ in range(trips.times))
+    """Its loads in order, and after which of them it charges."""
+    loads = tuple(trips[:3] for trips in tour.trips() for _ in range(trips.times))
+    tipped = accumulate(row.trips for row in tour.rows)
+    return loads, tuple((own, row.charge) for own, row in zip(tipped, tour.rows, strict=True) if row.charge)
 
 
 def _trips_by_route(tour: Tour) -> Counter[tuple[str, str]]:
@@ -42,8 +46,19 @@ def _working(plan: Plan) -> list[Tour]:
     return [tour for tour in plan.tours() if _trips_by_route(tour)]
 
 
+def steps_of(tour: Tour) -> Iterator[str]:
+    """The trips with their repeats folded, between the charges."""
+    first = 0
+    for number, row in enumerate(tour.rows, 1):
+        if row.charge or number == len(tour.rows):
+            yield from map(str, tour._replace(rows=tour.rows[first:number]).steps())
+            first = number
+        if row.charge:
+            yield f"charge at {row.charge}"
+
+
 def _text(tour: Tour | None) -> str | None:
-    return tour and "; ".join(map(str, tour.steps()))
+    return tour and "; ".join(steps_of(tour))
 
 
 class _Pairing:

@@ -14,7 +14,7 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Check, Result
 from instances.terms import TOLERANCE
-from minehaul.planning.formulations import formulate
+from minehaul.planning.formulations import formulate, require_one_shift
 from minehaul.planning.methods import METHODS
 from minehaul.planning.portfolio import NOTHING_REQUIRED
 from minehaul.planning.settings import DEFAULT_TIME_LIMIT, Settings
@@ -42,6 +42,7 @@ def solve_nearest(
     solver: Callable[..., Result],
 ) -> Result:
     """`solver`'s result for the mine or, if that has no plan, for the nearest mine that has one."""
+    require_one_shift(instance, "nearest", "Without it, a mine that has no plan is told what is at fault.")
     seconds = min(clock.left(), DEFAULT_TIME_LIMIT)
     plain = Settings(objective=settings.objective, seed=settings.seed, gap=1.0)
     trial = clock.within(_TRIAL_SHARE * seconds)
@@ -57,8 +58,11 @@ def solve_nearest(
         result = solver(mine, replace(settings, nearest=False), start=earlier, progress=progress, clock=clock)
     except Interrupted as interruption:
         result = interruption.result
-    if mine is not instance:  # what it asked for has been eased away, and is not missing from it
-        result = result.replace(warnings=[text for text in result.warnings if text != NOTHING_REQUIRED])
+    if mine is not instance:
+        # What it asked for has been eased away, and is not missing from it. The trucks' orders may be why it
+        # was eased, which their cost under the eased limits would hide.
+        warnings = [text for text in result.warnings if text != NOTHING_REQUIRED]
+        result = result.replace(warnings=warnings, orders_cost=None)
     missed = check(instance, result.plan).violations if result.plan else ()
     return unless_interrupted(result.replace(misses=[violation.text for violation in missed]))
 

@@ -14,7 +14,7 @@ from instances.plan import Plan
 from instances.result import Result
 from instances.result.rest import Replanned
 from instances.terms import Movement, Objective, sense
-from minehaul.planning.formulations import formulate, holds
+from minehaul.planning.formulations import formulate, holds, require_one_shift
 from minehaul.planning.methods import KEEPER
 from minehaul.planning.moves import match_trucks
 from minehaul.planning.settings import DEFAULT_TIME_LIMIT, Settings
@@ -47,6 +47,8 @@ def keep_routes(
     """Find the best plan, and then the one within `settings.keep_routes` of it that keeps most trucks."""
     if start is None:
         raise InputError("keep_routes: needs a start plan, whose routes are to be kept")
+    instead = "--start alone" if instance.periods else "minehaul replan"
+    require_one_shift(instance, "keep_routes", f"Use {instead}, which changes a plan no more than it must.")
     assert settings.keep_routes is not None
     pool.prestart(KEEPER, _keeping_as(instance))
     timed = clock.limit < float("inf")  # a search that counts evaluations has no limit of its own

@@ -6,6 +6,7 @@ Planning for queues, re-planning and frontiers are each made of such solves.
 import math
 from collections.abc import Callable, Sequence
 
+from instances.errors import InputError
 from instances.items import Delay
 from instances.mine import Instance
 from instances.periods import in_period
@@ -35,6 +36,14 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__(result)
         self.result = result
+
+
+def require_mine(instance: object) -> None:
+    """Refuse anything but a mine."""
+    if not isinstance(instance, Instance):
+        hint = "; minehaul.save() writes a result" if isinstance(instance, Result) else ""
+        got = type(instance).__name__
+        raise InputError(f"instance: must be an Instance, as minehaul.read() returns (got {got}){hint}")
 
 
 def solve(

@@ -118,7 +118,7 @@ def with_plan(result: Result, instance: Instance, plan: Plan, account: Check) ->
         gap = relative_gap(sign * value, sign * result.bound)
     proved = gap is not None and gap <= PROVED_GAP
     return result.replace(
-        **{name: getattr(account, name) for name in Check.model_fields.keys() & Result.model_fields.keys()},
+        **figures_of(account),
         status="optimal" if proved else "feasible",
         value=value,
         bound=value if proved else result.bound,
@@ -128,6 +128,11 @@ def with_plan(result: Result, instance: Instance, plan: Plan, account: Check) ->
         traffic=traffic(instance, plan, account) if instance.segments else None,
         warnings=[text for text in result.warnings if proved or not text.endswith(_TIES)],
     )
+
+
+def figures_of(account: Check) -> dict[str, Any]:
+    """The fields of a result that are the checker's."""
+    return {name: getattr(account, name) for name in Check.model_fields.keys() & Result.model_fields.keys()}
 
 
 def _has_room(hint: dict[str, Any], account: Check) -> bool:

@@ -174,8 +174,9 @@ def warnings(mine: Instance) -> list[str]:
     asked = asked_t(mine)
     fleet = reach(mine)
     most = _limit(row.most_t for row in fleet)
-    has_reason_for_more = mine.has_prices or any(sink.target_t for sink in mine.sinks)
-    if not mine.wants_haulage:
+    shifts = _shifts(mine)
+    has_reason_for_more = any(own.has_prices or any(sink.target_t for sink in own.sinks) for own in shifts)
+    if not any(own.wants_haulage for own in shifts):
         found.append("No tonnes are asked for, so the cheapest plan hauls none.")
     elif most is not None and (asked > most or (most > _FAR * asked and not has_reason_for_more)):
         found.append(

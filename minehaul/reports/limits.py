@@ -50,15 +50,13 @@ def edge(limit: float | None) -> str:
     return "" if limit is None else f"{limit:.9f}".rstrip("0") if 1e-9 <= limit < 0.9999 else figure(limit)
 
 
-def window(use: Usage) -> str:
+def window(lower: float | None, upper: float | None) -> str:
     """`30 to 32`, `min 29`, `max 5,000`, or nothing."""
-    lower = edge(use.lower)
-    upper = edge(use.upper)
-    if lower and upper:
-        return f"{lower} to {upper}"
-    if lower:
-        return f"min {lower}"
-    return f"max {upper}" if upper else ""
+    if lower is not None and upper is not None:
+        return f"{edge(lower)} to {edge(upper)}"
+    if lower is not None:
+        return f"min {edge(lower)}"
+    return "" if upper is None else f"max {edge(upper)}"
 
 
 def is_users_own(use: Usage) -> bool:

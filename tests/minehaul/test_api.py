@@ -3,6 +3,7 @@
 import pytest
 
 import minehaul
+from instances.fields import TABLES
 from tests.support.mines import two_pits
 
 
@@ -14,6 +15,11 @@ def test_read_solve_check(method):
     assert result.bound == result.cost.total == pytest.approx(1305.920419, abs=1e-6)
     assert minehaul.check(mine, result.plan).cost == result.cost
     assert len(result.plan.to_frame()) == 26
+
+
+def test_the_item_of_every_table_is_exported_and_every_name_loads():
+    exported = {getattr(minehaul, name) for name in minehaul.__all__}
+    assert {table.kind for table in TABLES.values()} <= exported
 
 
 def test_options_reach_the_method_and_a_seed_repeats():

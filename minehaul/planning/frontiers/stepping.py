@@ -46,10 +46,7 @@ def frontier(
     `time_limit` is for all the solves together, 60 seconds by default. `routing` overrides the mine's.
     Ctrl-C raises `Interrupted`, whose `frontier` holds the points found by then.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"instance: must be an Instance, as minehaul.read() returns (got {type(instance).__name__})"
-        )
+    solving.require_mine(instance)
     check_points(points)
     instance = instance.with_routing(routing)
     limit = DEFAULT_TIME_LIMIT if time_limit is None else time_limit
@@ -73,6 +70,11 @@ def trace(
     reserved: float = 0.0,
 ) -> Frontier:
     """Step the cap within the time limit, less the seconds already `spent` and those `reserved` for later."""
+    if instance.periods[1:] or any("co2_cap_kg" in period.set for period in instance.periods):
+        raise InputError(
+            "frontier: takes no periods, because a cap on CO2 holds in each of them and not over them all. "
+            "To trade cost against CO2, use compare with --vary co2_price=0,0.1,0.2"
+        )
     search = _Search(instance, settings, progress, Clock(settings.seconds - reserved, spent))
     try:
         ending = search.run(points)

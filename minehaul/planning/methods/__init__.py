@@ -44,14 +44,23 @@ class Method:
         """The methods that run when this one is asked for."""
         return self.members or (self,)
 
+    @property
+    def seeks_the_best(self) -> bool:
+        """Between two plans of a method that is only under study, most of a difference may be its own."""
+        return self.family in ("portfolio", "exact", "anytime")
+
+    def takes(self, movement: Movement) -> bool:
+        """Whether it can plan for trucks that may move so."""
+        if movement == "fixed" or self.free or self.members:
+            return True
+        return movement == "circuits" and self.family in ("search", "greedy")
+
     def under(self, movement: Movement) -> str:
-        """Its function for trucks that may move so."""
-        if movement == "fixed":
+        """Its function for those trucks."""
+        if not self.takes(movement):
+            raise refusal_of_free_routing(self.name, self.takes("circuits"))
+        if movement == "fixed" or self.free is None:
             return self.function
-        if movement == "circuits" and self.family in ("search", "greedy"):
-            return self.function
-        if self.free is None:
-            raise refusal_of_free_routing(self.name, self.family in ("search", "greedy"))
         return self.circuits if movement == "circuits" and self.circuits else self.free
 
 
@@ -176,7 +185,7 @@ METHODS = {
 
 def refusal_of_free_routing(name: str, takes_circuits: bool) -> InputError:
     """For a method that needs each truck to repeat one route or, if it `takes_circuits`, one circuit."""
-    able = ", ".join(method.name for method in METHODS.values() if method.free or method.members)
+    able = ", ".join(method.name for method in METHODS.values() if method.takes("free"))
     if takes_circuits:
         return InputError(
             f"{name}: plans only fixed routes and circuits; pass --circuit-loads 2, or for free routing use "

@@ -38,6 +38,7 @@ def network_map(mine: Instance, traffic: Traffic | None = None) -> Figure:
         to_scale = draw_map(canvas, mine, traffic)
         note = "To scale, in metres." if to_scale else "A schematic, since not every node has coordinates."
         note += " Line width is tonnes, and colour is gradient." if traffic else " Colour is gradient."
+        note += " A name that has no room is left out."
         if len(mine.segments) > _MOST_SEGMENTS:
             note += f" Only {_MOST_SEGMENTS:,} of the {len(mine.segments):,} segments are drawn."
         return Figure("map.svg", "The haul roads", note, to_svg(canvas))
@@ -88,7 +89,10 @@ def draw_map(canvas: Any, mine: Instance, traffic: Traffic | None) -> bool:
 
 
 def _mark_sites(axes: Any, mine: Instance, places: Places) -> list[Any]:
-    """Each site's mark and name. A name goes above or below its mark, wherever no other is yet."""
+    """Each site's mark and name. A name goes above or below its mark, wherever no other is yet.
+
+    One that finds no such place is left out.
+    """
     named = [(node_of(crusher), "destination", crusher.name) for crusher in mine.crushers]
     named += [
         (node_of(p), "face", f"{p.name} ({p.shovel})" if p.shovel and p.shovel not in p.name else p.name)
@@ -96,15 +100,18 @@ def _mark_sites(axes: Any, mine: Instance, places: Places) -> list[Any]:
     ]
     sites = [(places[node], kind, name) for node, kind, name in named if node in places]
     sites += _electric_sites(mine, places)
+    sites.sort(key=lambda site: site[1] == "face")  # faces are many, so the others are named first
     span = np.ptp(np.array([*places.values()]), axis=0).max() or 1
     taken: list[tuple[float, float]] = []
     for (x, y), kind, name in sites[:_MOST_NAMES]:
-        for lift in (1, -1, 2, -2, 3, -3):
+        for lift in (1, -1, 2, -2):
             at = x / span, y / span + 0.028 * lift
             if all(
                 abs(at[0] - x0) > 0.012 * len(clip(name, 22)) or abs(at[1] - y0) > 0.02 for x0, y0 in taken
             ):
                 break
+        else:
+            continue
         taken.append(at)
         colour = _MARKS[kind][1] if kind in _MARKS else _ELECTRIC
         look = {"color": colour, "size": 8, "ha": "center", "va": "center", "zorder": 4}

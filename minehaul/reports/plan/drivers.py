@@ -10,6 +10,7 @@ from instances.legs import LegTable
 from instances.mine import Instance
 from instances.plan import Plan, Tour
 from minehaul.formats import amount, counted
+from minehaul.planning.moves import steps_of
 
 WIDTH = 1000  # of a timeline, which spans the shift
 _SHORTEST_DRAWN = 5  # repeated trips that are narrower are drawn as one stretch
@@ -47,7 +48,7 @@ def shifts(instance: Instance, plan: Plan) -> list[Shift]:
         Shift(
             tour.truck,
             tour.type,
-            list(_steps(tour)),
+            list(steps_of(tour)),
             tour.end_pit,
             sum(row.trips for row in tour.rows),
             tour.route_changes,
@@ -56,17 +57,6 @@ def shifts(instance: Instance, plan: Plan) -> list[Shift]:
         )
         for tour in plan.tours()
     ]
-
-
-def _steps(tour: Tour) -> Iterator[str]:
-    """The trips with their repeats folded, between the charges."""
-    first = 0
-    for number, row in enumerate(tour.rows, 1):
-        if row.charge or number == len(tour.rows):
-            yield from map(str, tour._replace(rows=tour.rows[first:number]).steps())
-            first = number
-        if row.charge:
-            yield f"charge at {row.charge}"
 
 
 def facts(instance: Instance, plan: Plan | None) -> list[tuple[str, str]]:

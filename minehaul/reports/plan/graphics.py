@@ -9,7 +9,7 @@ from instances.limits import LIMITS
 from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result, Usage
-from minehaul.formats import amount, beside_unit
+from minehaul.formats import amount, beside_unit, cost_parts
 from minehaul.reports import limits
 from minehaul.reports.known import unknown
 from minehaul.reports.plan import drivers, flow, wording
@@ -39,7 +39,7 @@ class Gauge(NamedTuple):
 def totals(instance: Instance, result: Result) -> Fragment:
     """The main figures, and the parts of the cost."""
     assert result.cost is not None
-    values = {"cost": result.cost.total, "parts": wording.cost_parts(result.cost)}
+    values = {"cost": result.cost.total, "parts": cost_parts(result.cost)}
     return Fragment("totals.html", {"tiles": list(_tiles(instance, result)), **values})
 
 
@@ -167,7 +167,12 @@ def _gauge(use: Usage) -> Gauge:
     def place(value: float | None, default: float) -> float:
         return default if value is None else 100 * (value - start) / (end - start)
 
-    words = _name(use), beside_unit(limits.used(use), use.unit), limits.window(use), limits.state(use)
+    words = (
+        _name(use),
+        beside_unit(limits.used(use), use.unit),
+        limits.window(use.lower, use.upper),
+        limits.state(use),
+    )
     places = place(use.used, 0), place(use.lower, 0), place(use.upper, 100)
     return Gauge(*words, limits.is_reached(use), is_mean, *places)
 

@@ -20,7 +20,7 @@ from minehaul.reports.plan import rest as rest_of_shift
 from minehaul.reports.plan.baseline import against
 from minehaul.reports.plan.lineup import MOST_LOADS, LineUp
 from minehaul.reports.plan.work import Work
-from minehaul.reports.rendering.blocks import Block, Facts, Notes, Section, Verdict, only
+from minehaul.reports.rendering.blocks import Block, Cautions, Facts, Notes, Section, Verdict, only
 from minehaul.reports.rendering.tables import EVERYWHERE, PAGE, TERMINAL, WORKBOOK
 from minehaul.reports.report import Report
 
@@ -35,7 +35,7 @@ def plan_report(instance: Instance, result: Result, baseline: Plan | None = None
     line_up = LineUp(work)
     return Report(
         mine.name,
-        _verdict(mine, result),
+        verdict_of(mine, result),
         lambda: _sections(mine, work, line_up, baseline),
         result.to_dict,
         csv=lambda: tables.dispatch(work),
@@ -46,12 +46,20 @@ def plan_report(instance: Instance, result: Result, baseline: Plan | None = None
     )
 
 
-def _verdict(mine: Instance, result: Result) -> Verdict:
+def verdict_of(mine: Instance, result: Result) -> Verdict:
+    """What is claimed of a solve, or of the rest of a shift."""
     status = "no_plan" if wording.falls_short(result) else result.status
     stop = [wording.stop(result)]
     if result.rest:
         return Verdict(rest_of_shift.headline(result), rest_of_shift.claim(result), stop, status)
     return Verdict(wording.headline(result), wording.claim(mine, result), stop, status)
+
+
+def opening(mine: Instance, result: Result, cautions: Cautions) -> Iterator[Block]:
+    """What stands under the verdict. Only a page has the cautions here; the other media end with them."""
+    yield wording.assumptions(result.rests_on, result.settings)
+    yield only(PAGE, [cautions])
+    yield from diagnosis.explanation(mine, result)
 
 
 def _sections(mine: Instance, work: Work, line_up: LineUp, baseline: Plan | None) -> Iterator[Block]:
@@ -62,9 +70,7 @@ def _sections(mine: Instance, work: Work, line_up: LineUp, baseline: Plan | None
     if line_up.is_wanted and not line_up.exists:
         notes.append(f"A plan of more than {MOST_LOADS:,} loads is not simulated, so it has no line-up.")
     cautions = wording.cautions(result.warnings, result.assumed, notes)
-    yield wording.assumptions(result.rests_on, result.settings)
-    yield only(PAGE, [cautions])
-    yield from diagnosis.explanation(mine, result)
+    yield from opening(mine, result, cautions)
     if result.rest:
         yield only(~PAGE, [rest_of_shift.calls(result)])
     yield only(WORKBOOK, tables.loads(work))
@@ -109,6 +115,17 @@ def _sections(mine: Instance, work: Work, line_up: LineUp, baseline: Plan | None
 
 def check_sections(mine: Instance, plan: Plan, account: Check, rest: Rest | None = None) -> Iterator[Block]:
     """The rules that a plan breaks, and its figures."""
+    yield from check_opening(mine, plan, account, rest)
+    totals = wording.totals(mine, account, account.trucks)
+    yield Facts("", totals + measures.energy(account) + drivers.facts(mine, plan))
+    yield decisions.shovels(mine, account, plan)
+    yield from decisions.tables(account)
+    yield from limits.tables(account.usage)
+    yield check_cautions(mine)
+
+
+def check_opening(mine: Instance, plan: Plan, account: Check, rest: Rest | None = None) -> Iterator[Block]:
+    """The verdict with the broken rules, and the assumptions."""
     broken = [violation.text for violation in account.violations]
     verdict = f"breaks {counted(len(broken), 'rule')}" if broken else "meets every limit"
     if not account.trucks:
@@ -119,9 +136,8 @@ def check_sections(mine: Instance, plan: Plan, account: Check, rest: Rest | None
     yield Notes(heading, broken, _MOST_VIOLATIONS) if broken else heading
     sentences = rest_rests_on(Situation(mine, rest), plan) if rest else rests_on(mine, plan)
     yield wording.assumptions(sentences, mine.reading.changes)
-    totals = wording.totals(mine, account, account.trucks)
-    yield Facts("", totals + measures.energy(account) + drivers.facts(mine, plan))
-    yield decisions.shovels(mine, account, plan)
-    yield from decisions.tables(account)
-    yield from limits.tables(account.usage)
-    yield wording.cautions([*idle_delays(mine), *electric_doubts(mine)], mine.assumed)
+
+
+def check_cautions(mine: Instance) -> Cautions:
+    """What is doubtful in the mine, whatever the plan."""
+    return wording.cautions([*idle_delays(mine), *electric_doubts(mine)], mine.assumed)

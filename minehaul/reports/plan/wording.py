@@ -8,9 +8,9 @@ from instances.clock import span
 from instances.errors import figure
 from instances.handover import first_shift
 from instances.mine import Instance
-from instances.result import Check, Cost, Result
+from instances.result import Check, Result
 from instances.terms import AT, Objective, StopReason, sense
-from minehaul.formats import amount, counted, percent, percent_gap
+from minehaul.formats import amount, cost_parts, counted, percent, percent_gap
 from minehaul.reports.known import unknown
 from minehaul.reports.rendering.blocks import Cautions
 
@@ -211,15 +211,6 @@ def _bound(instance: Instance, result: Result) -> str | None:
         bound = float(digits.to_integral_value(ROUND_CEILING if upper else ROUND_FLOOR).scaleb(-decimals))
     text = amount(bound, decimals, unit_of(instance, result.objective))
     return f"at most {text}" if upper else text
-
-
-def cost_parts(cost: Cost) -> dict[str, float]:
-    """Every part of a cost by its name, whether or not the plan has it."""
-    parts = {"trucks": cost.fixed, "fuel": cost.fuel, "carbon": cost.carbon}
-    parts |= {"shovels": cost.shovels, "missed goals": cost.penalty}
-    if cost.other and not (cost.hourly or cost.charges):  # from a file that has only their sum
-        return {**parts, "truck hours and charges": cost.other}
-    return {**parts, "truck hours": cost.hourly, "site and road charges": cost.charges}
 
 
 def totals(instance: Instance, plan: Result | Check, trucks: int) -> list[tuple[str, str]]:

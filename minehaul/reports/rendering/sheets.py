@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -55,6 +56,7 @@ class Book:
         sheet = self.sheet(table.sheet)
         rows = [table.values(row) for row in table.rows]
         lines = [1] * len(rows)
+        heading_lines = 1
         for index, column in enumerate(table.columns):
             numbers = column.format.sheet
             look: dict[str, object] = {"align": "left", "valign": "top", "indent": 1}
@@ -62,15 +64,12 @@ class Book:
                 look = {"num_format": numbers, "align": "right", "valign": "top"}
             cells = [row[index] for row in rows]
             total = table.total.get(column.key) if table.total else None
-            size = max(cell_len(column.key), _longest([*cells, total], numbers)) + (2 if numbers else 4)
+            letters = max(*map(cell_len, column.key.split(" ")), _longest([*cells, total], numbers))
+            size = letters + (2 if numbers else 3 if table.fills else 4)
             sheet.set_column(index, index, min(size, _WIDEST))
-            write_text(
-                sheet,
-                0,
-                index,
-                column.key,
-                self.style(**look, bold=True, bg_color=NAVY, font_color="#FFFFFF"),
-            )
+            heading = self.style(**look, bold=True, bg_color=NAVY, font_color="#FFFFFF", text_wrap=True)
+            write_text(sheet, 0, index, column.key, heading)
+            heading_lines = max(heading_lines, len(textwrap.wrap(column.key, max(letters, 1))))
             wrapped = size > _WIDEST or any(isinstance(cell, str) and "\n" in cell for cell in cells)
             if wrapped:
                 lines = [max(most, _lines(cell)) for most, cell in zip(lines, cells, strict=True)]
@@ -87,8 +86,8 @@ class Book:
                 sheet.set_row(row, min(_TALLEST, _LINE_POINTS * count))
         if rows:
             sheet.autofilter(0, 0, len(rows), len(table.columns) - 1)
-        sheet.set_row(0, 2 * _LINE_POINTS)  # the filter buttons sit below the headings
-        sheet.freeze_panes(1, 0)
+        sheet.set_row(0, (heading_lines + 1) * _LINE_POINTS)  # the filter buttons sit below the headings
+        sheet.freeze_panes(1, 1 if table.fills else 0)
         sheet.repeat_rows(0)
         if table.chart and len(rows) > 1:
             sheet.insert_chart(len(rows) + 2, 0, self._chart(table, table.chart))

@@ -86,7 +86,8 @@ def _table(table: Table, room: int) -> Iterator[Text]:
     for group, row in itertools.product(groups, rows):
         line = Text().join(_padded(row[column], widths[column], column in words) for column in group)
         line.rstrip()
-        yield line
+        if line or group is groups[0]:  # a row may have nothing in the columns that continue below
+            yield line
 
 
 def _padded(cell: Cell, size: int, is_left: bool) -> Text:

@@ -16,7 +16,7 @@ _MOST_PERIODS = 14  # side by side; any more begin another chart
 _COLOURS = 8
 _LONG = 100_000  # a figure of this size fits under its bar only if there are few periods
 _ROOMY = 10
-_NAMED_FROM = 55  # percent of a period: a shorter bar has no room for its shovel's name
+_NAMED_FROM = 65  # percent of a period: a shorter bar has no room for its shovel's name
 
 
 class _Bar(NamedTuple):

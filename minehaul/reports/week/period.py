@@ -14,22 +14,23 @@ from instances.record import FORMAT
 from instances.result import Check, Result
 from instances.result.queues import Played
 from instances.terms import MADE_UNDER
+from minehaul.planning.verdict import figures_of
 from minehaul.reports.plan import tables, wording
 from minehaul.reports.plan.lineup import LineUp
 from minehaul.reports.plan.work import Work
-from minehaul.reports.rendering.blocks import Block, Section, Verdict, only
+from minehaul.reports.rendering.blocks import Block, Verdict, only
 from minehaul.reports.rendering.tables import TERMINAL, WORKBOOK, Column, Table
 from minehaul.reports.report import Report
 from models.simulation.layout import shift_of
+from models.simulation.shifts import refuse_bad
+
+_CHECKED = "A checker held the shift against every limit, and it was then simulated with queues."
 
 
 def work_of(
     mine: Instance, plan: Plan, account: Check, settings: Mapping[str, str], queues: Played | None = None
 ) -> Work:
     """The work of one shift, whose result claims nothing but the checker's and the simulator's figures."""
-    figures = {
-        name: getattr(account, name) for name in Check.model_fields.keys() & Result.model_fields.keys()
-    }
     result = Result(
         instance=mine.name,
         method="",
@@ -41,42 +42,19 @@ def work_of(
         assumed=mine.assumed,
         plan=plan,
         queues=queues,
-        **figures,
+        **figures_of(account),
     )
     return Work(mine, result)
 
 
-def _with_parts_named(work: Work, period: str) -> Work:
+def mine_of_period(mine: Instance, shift: Shift) -> Instance:
     """A limit over several periods asks one of them only for its part, and its name must say so."""
+    asking = asking_its_part(mine, shift)
     limits = tuple(
-        own.model_copy(update={"name": f"{own.name} (the part for {period})"}) if own.min else own
-        for own in work.mine.limits
+        own.model_copy(update={"name": f"{own.name} (the part for {shift.name})"}) if own.min else own
+        for own in asking.limits
     )
-    mine = work.mine.model_copy(update={"limits": limits})
-    plan = work.result.plan or Plan()
-    return work_of(mine, plan, check(mine, plan), work.result.settings, work.result.queues)
-
-
-class PeriodLineUp:
-    """The line-up of a shift, under the name of its period if it has one."""
-
-    def __init__(self, work: Work, name: str | None) -> None:
-        self._line_up = LineUp(_with_parts_named(work, name) if name else work)
-        self._name = name
-
-    def _titled(self, title: str) -> str:
-        return f"{self._name}: {title[:1].lower()}{title[1:]}" if self._name and title else title
-
-    def handouts(self) -> Iterator[Section]:
-        """For a page or a workbook."""
-        return (own._replace(title=self._titled(own.title)) for own in self._line_up.handouts())
-
-    def in_terminal(self) -> Iterator[Block]:
-        """For the terminal."""
-        if not self._line_up.is_wanted:
-            yield f"{self._name or 'The shift'} has no line-up, because nothing is hauled in it."
-        for block in self._line_up.in_terminal():
-            yield block._replace(title=self._titled(block.title)) if isinstance(block, Verdict) else block
+    return asking.model_copy(update={"limits": limits})
 
 
 def dispatch(shifts: Sequence[Shift], settings: Mapping[str, str]) -> Table:
@@ -94,9 +72,10 @@ def dispatch(shifts: Sequence[Shift], settings: Mapping[str, str]) -> Table:
     return Table("Dispatch", list(columns.values()), whole, sheet="dispatch", media=WORKBOOK)
 
 
-def line_up_report(mine: Instance, plan: Plan, period: str | None) -> Report:
+def line_up_report(mine: Instance, plan: Plan, period: str | None, variation: float) -> Report:
     """One shift of any plan, which may be older than the mine. A shift that breaks a rule is refused."""
     shift_of(mine)
+    refuse_bad(variation=variation)
     name = period_named(mine, period)
     plan = still_to_come(mine, plan) if name else plan
     whole = check(mine, plan)
@@ -104,7 +83,7 @@ def line_up_report(mine: Instance, plan: Plan, period: str | None) -> Report:
     rows = plan
     if name:
         shift = next(shift for shift in shifts_of(mine, plan) if shift.name == name)
-        own = asking_its_part(mine, shift)
+        own = mine_of_period(mine, shift)
         rows = shift.plan
     account = check(own, rows)
     if account.violations:
@@ -113,12 +92,14 @@ def line_up_report(mine: Instance, plan: Plan, period: str | None) -> Report:
             "Plan it again with --start"
         )
     work = work_of(own, rows, account, mine.reading.changes)
-    line_up = PeriodLineUp(work, name)
+    line_up = LineUp(work_of(own, rows, account, {"variation": str(variation)}), name)
     broken = [f"The whole plan breaks a rule: {own.text}." for own in whole.violations[:1]]
 
     def sections() -> Iterator[Block]:
         yield wording.cautions(broken, mine.assumed)
         yield only(TERMINAL, line_up.in_terminal())
+        if not (name or line_up.is_wanted):
+            yield "The shift has no line-up, because nothing is hauled in it."
         yield only(WORKBOOK, tables.loads(work))
 
     return Report(
@@ -128,7 +109,7 @@ def line_up_report(mine: Instance, plan: Plan, period: str | None) -> Report:
         lambda: {"format": FORMAT, **rows.model_dump(mode="json", exclude_none=True)},
         csv=lambda: tables.dispatch(work),
         subject="Line-up",
-        footer=wording.footer(mine, wording.how_checked(mine, work.result)),
+        footer=wording.footer(mine, _CHECKED),
         assumed=bool(mine.assumed),
         handouts=line_up.handouts,
     )

@@ -1,13 +1,10 @@
 """The report of a plan for several periods, and of its check."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 from instances.checker import check
 from instances.checker.periods import Shift, shifts_of
-from instances.checker.rest import asking_its_part
-from instances.clock import idle_delays, time_at
-from instances.electric.doubts import electric_doubts
+from instances.clock import time_at
 from instances.handover import period_named
 from instances.mine import Instance
 from instances.plan import Plan
@@ -20,15 +17,14 @@ from minehaul.reports.known import as_solved
 from minehaul.reports.network import carbon
 from minehaul.reports.plan import diagnosis, graphics, measures, wording
 from minehaul.reports.plan.baseline import against
-from minehaul.reports.plan.report import check_sections as check_of_shift
-from minehaul.reports.plan.report import plan_report
-from minehaul.reports.rendering.blocks import Block, Facts, Section, Verdict, only
+from minehaul.reports.plan.lineup import LineUp
+from minehaul.reports.plan.report import check_cautions, check_opening, opening, plan_report, verdict_of
+from minehaul.reports.rendering.blocks import Block, Facts, Section, only
 from minehaul.reports.rendering.tables import PAGE, TERMINAL, TEXT, WORKBOOK, Table
 from minehaul.reports.report import Report
 from minehaul.reports.week import chart, schedule, series
-from minehaul.reports.week.period import PeriodLineUp, dispatch, work_of
+from minehaul.reports.week.period import dispatch, mine_of_period, work_of
 
-_OPENING_BLOCKS = 2  # of a check: the verdict with the broken rules, and the assumptions
 _WITHOUT_QUEUES = "The figures below count every planned load. Only the line-up allows for queues."
 
 
@@ -42,9 +38,9 @@ def result_report(
         return plan_report(instance, result, baseline)
     shifts = list(shifts_of(mine, result.plan or Plan()))
     shift = next(shift for shift in shifts if shift.name == name)
-    own = asking_its_part(mine, shift)
+    own = mine_of_period(mine, shift)
     played = result.queues if result.queues and result.queues.period == name else None
-    line_up = PeriodLineUp(work_of(own, shift.plan, check(own, shift.plan), result.settings, played), name)
+    line_up = LineUp(work_of(own, shift.plan, check(own, shift.plan), result.settings, played), name)
     leads = period is not None  # whoever names a period has come for its line-up
 
     def sections() -> Iterator[Block]:
@@ -54,10 +50,9 @@ def result_report(
         if not leads:
             yield only(PAGE | WORKBOOK, line_up.handouts())
 
-    status = "no_plan" if wording.falls_short(result) else result.status
     return Report(
         mine.name,
-        Verdict(wording.headline(result), wording.claim(mine, result), [wording.stop(result)], status),
+        verdict_of(mine, result),
         sections,
         result.to_dict,
         csv=lambda: dispatch(shifts, result.settings),
@@ -69,12 +64,10 @@ def result_report(
 
 
 def _sections(
-    mine: Instance, result: Result, shifts: Sequence[Shift], baseline: Plan | None, line_up: PeriodLineUp
+    mine: Instance, result: Result, shifts: Sequence[Shift], baseline: Plan | None, line_up: LineUp
 ) -> Iterator[Block]:
     cautions = wording.cautions(result.warnings, result.assumed, result.notes)
-    yield wording.assumptions(result.rests_on, result.settings)
-    yield only(PAGE, [cautions])
-    yield from diagnosis.explanation(mine, result)
+    yield from opening(mine, result, cautions)
     proof = wording.proof(mine, result)
     if result.plan is None:
         yield Facts("", proof)
@@ -96,20 +89,19 @@ def _sections(
 
 def check_sections(mine: Instance, plan: Plan, account: Check) -> Iterator[Block]:
     """The rules that a plan for several periods breaks, and its figures."""
-    yield from islice(check_of_shift(mine, plan, account), _OPENING_BLOCKS)
+    yield from check_opening(mine, plan, account)
     shifts = list(shifts_of(mine, plan))
     yield Facts("", [*_facts(shifts), *_totals(mine, account), *measures.energy(account)])
     yield from _periods(shifts, account)
-    yield wording.cautions([*idle_delays(mine), *electric_doubts(mine)], mine.assumed)
+    yield check_cautions(mine)
 
 
 def _facts(shifts: Sequence[Shift]) -> list[tuple[str, str]]:
     first = shifts[0]
     last = shifts[-1]
     end = time_at(last.mine.shift_start, last.mine.shift_minutes or 0)
-    facts = [
-        ("Periods", f"{len(shifts)}, from {first.name} ({first.mine.shift_start}) to {last.name} ({end})")
-    ]
+    span = f"from {first.mine.shift_start} in {first.name} to {end} at the end of {last.name}"
+    facts = [("Periods", f"{len(shifts)}, {span}")]
     if first.mine.shovels:
         digs = schedule.digs_of(shifts)
         moves = counted(sum(dig.stay.comes_from is not None for dig in digs), "move")

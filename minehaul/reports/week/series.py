@@ -46,17 +46,8 @@ class Point(NamedTuple):
     @property
     def aim(self) -> str:
         """Its limits and its target in words."""
-        lower = limits.edge(self.lower or None)
-        upper = limits.edge(self.upper)
-        sides = (
-            f"{lower} to {upper}"
-            if lower and upper
-            else f"min {lower}"
-            if lower
-            else upper and f"max {upper}"
-        )
         target = "" if self.target is None else f"target {figure(self.target)}"
-        return ", ".join(filter(None, (sides, target)))
+        return ", ".join(filter(None, (limits.window(self.lower or None, self.upper), target)))
 
 
 class Series(NamedTuple):

@@ -93,6 +93,32 @@ def test_the_page_draws_each_stay_at_its_time_and_keeps_names_as_text(page, tmp_
     assert page.locator("#line-up h2").inner_text().startswith("<b>One</b>: line-up")
 
 
+def test_a_long_chart_keeps_its_periods_in_view_and_a_short_stay_its_colour(page, tmp_path):
+    mine = three_periods(shift_minutes=720, periods=[{"name": f"P{number}"} for number in range(14)])
+    minehaul.save(mine, result_for(mine, week_plan(P0="EX A, t1 A Mill 4", P1="EX A, t1 A Mill 1")), "w.html")
+    page.goto((tmp_path / "w.html").as_uri())
+    stay, end = (page.locator(f"#gantt table .{part}").last.bounding_box() for part in ("stay", "end"))
+    assert end["x"] - stay["x"] > 2
+    page.locator("#periods tbody tr").nth(3).evaluate("row => row.scrollIntoView()")
+    assert page.locator("#periods th").nth(1).bounding_box()["y"] == pytest.approx(0, abs=1)
+
+
+def test_a_line_up_is_simulated_at_the_variation_of_its_plan():
+    minehaul.save(MINE, RESULT.replace(settings={"variation": "0.4"}), "varied.json")
+    run("lineup mine.json varied.json --out one.xlsx")
+    cells = [row[0] or "" for row in openpyxl.load_workbook("one.xlsx")["line-up"].values]
+    assert any("times vary by an assumed 40%" in str(cell) for cell in cells)
+
+
+def test_a_later_period_is_not_told_that_queues_would_make_it_hold_up():
+    stop = {"name": "Stop", "start": "08:00", "minutes": 20, "stops": ["Mill"], "periods": ["Two"]}
+    minehaul.write(MINE.replace(delays=[stop]), "stopped.json")
+    plan = week_plan(One=WEEK["One"], Two="EX B, t1 B Mill 10")
+    minehaul.save(three_periods(), result_for(three_periods(), plan), "two.json")
+    text = " ".join(run("lineup stopped.json two.json --period Two")[1])
+    assert "--queues makes only the first period hold up" in text
+
+
 def test_a_week_with_no_plan_has_a_report_in_every_form():
     result = minehaul.Result(
         instance=MINE.name, method="auto", status="infeasible", stopped_by="proof", seconds=1

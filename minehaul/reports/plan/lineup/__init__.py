@@ -34,14 +34,18 @@ class _Stop(NamedTuple):
 class LineUp:
     """A plan for a shift. It is simulated once, when a medium first needs it."""
 
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Work, period: str | None = None) -> None:
+        self._period = period
         self._work = work
         self._result = result = work.result
         self._loads = sum(row.trips for row in result.plan.trucks) if result.plan else 0
         self.is_wanted = bool(work.mine.shift_minutes and result.plan and (self._loads or result.rest))
         """Whether there is a plan for a shift."""
         self.exists = self.is_wanted and self._loads <= MOST_LOADS
-        self._title = f"Line-up, {span(work.mine.shift_start, work.mine.shift_minutes or 0)}"
+        self._title = self._titled(f"Line-up, {span(work.mine.shift_start, work.mine.shift_minutes or 0)}")
+
+    def _titled(self, title: str) -> str:
+        return f"{self._period}: {title.lower()}" if self._period else title
 
     @cached_property
     def _expected(self) -> Expected:
@@ -55,7 +59,7 @@ class LineUp:
         """On paper the line-up comes first and the cards behind it. On a screen they wait behind a link."""
         if self.exists:
             yield Section("line-up", self._title, self._blocks(), handout=True)
-            yield Section("cards", "Cards", [Cards(self.cards())], handout=True)
+            yield Section("cards", self._titled("Cards"), [Cards(self.cards())], handout=True)
 
     def in_terminal(self) -> Iterator[Block]:
         """What to expect, and of which shovel. For a shift that is told by the clock, in which hour too."""
@@ -71,6 +75,8 @@ class LineUp:
                 yield self._hours()
         elif self.exists:
             yield "Add --out plan.html for the line-up, which says how many tonnes to expect with queues."
+        elif self._period and not self.is_wanted:
+            yield f"{self._period} has no line-up, because nothing is hauled in it."
 
     def cards(self) -> list[Card]:
         """In order of name."""

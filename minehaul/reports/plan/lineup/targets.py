@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from instances.items import Pit
 from instances.limits import LIMITS, LimitKind
-from instances.result import Usage
 from instances.tonnages import Feed, Place, Tonnage, feeds, places_of, tonnages
 from minehaul.formats import amount, counted, listed
 from minehaul.reports import limits
@@ -98,7 +97,7 @@ class Targets:
         else:
             used = sum(weight * self._tonnes[place] for place, weight in limit.weights.items())
         aim = self._sinks[limit.name].target_t if limit.kind in ("crusher", "group") else None
-        wanted = _wanted(aim, "t", limit.lower or None, limit.upper)
+        wanted = _wanted(aim, limit.lower or None, limit.upper)
         return Target(limit.kind, limit.name, wanted, limit.lower or aim or 0, aim or 0, round(used))
 
     def _mean_grades(self) -> Iterator[tuple[Feed, float]]:
@@ -178,7 +177,7 @@ class Targets:
         for feed, grade in self.grades.items():
             unit = self._mine.grade_unit(feed.element)
             aim = self._sinks[feed.name].grade_target.get(feed.element)
-            wanted = _wanted(aim, unit, feed.lower, feed.upper)
+            wanted = _wanted(aim, feed.lower, feed.upper)
             grades[feed.name].append(f"{feed.element} {with_unit(grade, unit).text} ({wanted})")
         rehandled = Counter[str]()
         for own in self._deliveries:
@@ -200,7 +199,7 @@ class Targets:
         columns.append(Column("rehandled_t", "rehandled t", WHOLE, lambda own: rehandled[own.name]))
         columns.append(Column("tonnes", "tonnes", WHOLE, lambda own: own.expected - rehandled[own.name]))
         rows = [own for own in self._all if own.kind == "crusher" and (own.expected or own.least)]
-        total = {"name": "Total", "wanted": _wanted(None, "t", self._mine.target_t or None, None)}
+        total = {"name": "Total", "wanted": _wanted(None, self._mine.target_t or None, None)}
         sums = {"tonnes": self._expected.total_t, "rehandled_t": rehandled.total()}
         title = "Destinations, over the whole shift" if self._result.rest else "Destinations"
         yield trimmed(Table(title, columns, rows, total=total | sums))
@@ -218,6 +217,6 @@ class Targets:
         yield trimmed(Table("Other targets", columns, rows))
 
 
-def _wanted(aim: float | None, unit: str, lower: float | None, upper: float | None) -> str:
-    window = limits.window(Usage(kind="blend", name="", used=0, lower=lower, upper=upper, unit=unit))
-    return ", ".join(filter(None, ["" if aim is None else f"aim {limits.edge(aim)}", window]))
+def _wanted(aim: float | None, lower: float | None, upper: float | None) -> str:
+    target = "" if aim is None else f"aim {limits.edge(aim)}"
+    return ", ".join(filter(None, [target, limits.window(lower, upper)]))
