@@ -73,8 +73,7 @@ class Search:
             if schedule and (offer := self._with_trucks(schedule, clock.left() / 2, plans)):
                 break
         self._kept = None
-        if offer is not None:
-            self._run.send(Kept(offer))
+        self._run.send(Kept(offer))
 
     def improve(self) -> None:
         """Ever longer rounds until there is a plan, and then long ones until the time is up."""

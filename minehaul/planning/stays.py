@@ -21,7 +21,7 @@ from minehaul.planning.workers.supervisor import Progress, Supervisor
 from models.clock import Clock
 from models.form.building import build_form
 from models.periods.horizon import Horizon
-from models.periods.offers import Kept
+from models.periods.offers import Kept, PlanOffer, offer_of
 
 ALLOWANCE = 0.01  # of the objective, which is given up to keep an earlier week
 _MOST_EXACT_COLUMNS = 400_000
@@ -77,13 +77,18 @@ def solve_with_stays(
     # The supervisor and the verdict need a form only for its objective.
     form = build_form(next(iter(mines_of(instance).values()), instance), objective)
     supervisor = Supervisor(form, clock, "fixed", settings.gap, progress, reserve)
+    nearest = offer_of(horizon, start) if start else None
+    if nearest:
+        supervisor.offer(nearest, "start")
+    elif start and settings.method == "auto":
+        supervisor.awaited = Kept
     supervisor.run(
         _METHODS[settings.method], seed=int(settings.seed), options={"horizon": horizon, "earlier": start}
     )
     with interrupts.held() as pressed:
         result = verdict(FixedRoutes(instance, form), settings, supervisor, [], None)
-        if instance.periods and (kept := supervisor.latest(Kept)):
-            result = _with_least_change(instance, result, kept)
+        if instance.periods and (nearest := (supervisor.latest(Kept) or Kept(nearest)).offer):
+            result = _with_least_change(instance, result, nearest)
     if pressed.is_set():
         return result.replace(stopped_by="interrupted")
     if explain and result.status == "infeasible":
@@ -110,11 +115,11 @@ def _require_exact_program(horizon: Horizon) -> None:
         )
 
 
-def _with_least_change(instance: Instance, result: Result, kept: Kept) -> Result:
+def _with_least_change(instance: Instance, result: Result, kept: PlanOffer) -> Result:
     """The plan that changes the start least, unless the best is better by more than the allowance."""
-    if result.value is None or kept.offer.plan == result.plan:
+    if result.value is None or kept.plan == result.plan:
         return result
-    gain = kept.offer.value - sense(result.objective) * result.value
+    gain = kept.value - sense(result.objective) * result.value
     share = f"{gain / abs(result.value or 1):.2%}"
     if gain > ALLOWANCE * abs(result.value):
         note = f"The start plan was not kept, because this one is {share} better than the nearest to it."
@@ -125,4 +130,4 @@ def _with_least_change(instance: Instance, result: Result, kept: Kept) -> Result
     )
     stopped_by = "finished" if result.stopped_by == "proof" and gain > 0 else result.stopped_by
     result = result.replace(notes=(*result.notes, note), plan_from="start", stopped_by=stopped_by)
-    return with_plan(result, instance, kept.offer.plan, check(instance, kept.offer.plan))
+    return with_plan(result, instance, kept.plan, check(instance, kept.plan))

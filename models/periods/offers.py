@@ -29,9 +29,9 @@ class PlanOffer(NamedTuple):
 
 
 class Kept(NamedTuple):
-    """The plan that changes an earlier one least."""
+    """The plan that changes an earlier one least, if one was found."""
 
-    offer: PlanOffer
+    offer: PlanOffer | None
 
 
 def offer_of(horizon: Horizon, plan: Plan) -> PlanOffer | None:

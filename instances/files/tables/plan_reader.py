@@ -18,7 +18,7 @@ from instances.plan import Assignment, Placing, Plan
 from instances.terms import MADE_UNDER, MAX_TRUCKS
 
 SHEETS = ("dispatch", "plan")
-_COMPUTED = ("tonnes", "km", "cycle_minutes", "fuel", "co2_kg", "cost", MADE_UNDER)
+_COMPUTED = ("tonnes", "km", "cycle_minutes", "fuel", "kwh", "co2_kg", "cost", MADE_UNDER)
 _REFERS = {"type": "fleet", "pit": "pits", "crusher": "crushers", "end_pit": "pits", "charge": "chargers"}
 
 

@@ -80,6 +80,8 @@ class Supervisor:
     progress: Callable[[Progress], None] | None = None
     reserve: float = 0.0
     """Seconds of the limit that are left unused if there is a plan by then."""
+    awaited: type | None = None
+    """A kind of message that must have come before a proof or the gap ends the run, if there is a plan."""
     found: list[Found] = field(default_factory=list)
     bound: float | None = None
     bound_from: str | None = None
@@ -238,13 +240,14 @@ class Supervisor:
     def _reason_to_stop(self, portfolio: bool) -> StopReason | None:
         gap = self._current_gap()
         closed = gap is not None and gap <= PROVED_GAP
-        if any(end.stopped_by == "proof" for end in self.endings):
-            return "proof"
-        if portfolio and closed and self.form.counts_cost:
+        is_proved = any(end.stopped_by == "proof" for end in self.endings)
+        is_proved = is_proved or (portfolio and closed and self.form.counts_cost)
+        waits = self.awaited and self.awaited not in self._latest and self.found and self._running
+        if is_proved and not waits:
             return "proof"
         if not self._running:
             return self.endings[-1].stopped_by if self.endings else "error"
-        if self.gap and gap is not None and gap <= self.gap:
+        if self.gap and gap is not None and gap <= self.gap and not waits:
             return "gap"
         if any(member.is_compiling for member in self._running):
             return None

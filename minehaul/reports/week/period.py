@@ -92,7 +92,8 @@ def line_up_report(mine: Instance, plan: Plan, period: str | None, variation: fl
             "Plan it again with --start"
         )
     work = work_of(own, rows, account, mine.reading.changes)
-    line_up = LineUp(work_of(own, rows, account, {"variation": str(variation)}), name)
+    is_later = name != period_named(mine, None)
+    line_up = LineUp(work_of(own, rows, account, {"variation": str(variation)}), name, is_later)
     broken = [f"The whole plan breaks a rule: {own.text}." for own in whole.violations[:1]]
 
     def sections() -> Iterator[Block]:

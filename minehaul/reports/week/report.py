@@ -40,7 +40,8 @@ def result_report(
     shift = next(shift for shift in shifts if shift.name == name)
     own = mine_of_period(mine, shift)
     played = result.queues if result.queues and result.queues.period == name else None
-    line_up = LineUp(work_of(own, shift.plan, check(own, shift.plan), result.settings, played), name)
+    work = work_of(own, shift.plan, check(own, shift.plan), result.settings, played)
+    line_up = LineUp(work, name, is_later=shift is not shifts[0])
     leads = period is not None  # whoever names a period has come for its line-up
 
     def sections() -> Iterator[Block]:

@@ -26,9 +26,17 @@ def test_auto_and_highs_prove_the_optimum(best):
         assert minehaul.check(MINE, result.plan).feasible
 
 
-def test_a_start_that_still_holds_is_kept(best):
+@pytest.mark.parametrize("method", ["auto", "highs"])
+def test_a_start_that_still_holds_is_kept(best, method):
     renamed = best.plan.replace(trucks=[row.replace(truck=f"my {row.truck}") for row in best.plan.trucks])
-    assert minehaul.solve(MINE, start=renamed, time_limit=60).plan == renamed
+    assert minehaul.solve(MINE, method, start=renamed, time_limit=60).plan == renamed
+
+
+def test_a_quick_proof_waits_for_the_plan_that_is_nearest_to_a_broken_start(best):
+    rows = [row.replace(truck=f"my {row.truck}") for row in best.plan.trucks]
+    start = best.plan.replace(trucks=[rows[0].replace(trips=rows[0].trips + 50), *rows[1:]])
+    result = minehaul.solve(MINE, start=start, time_limit=60)
+    assert any("start plan" in note for note in result.notes)
 
 
 def test_one_period_has_the_optimum_of_no_period():

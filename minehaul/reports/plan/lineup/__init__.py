@@ -34,8 +34,10 @@ class _Stop(NamedTuple):
 class LineUp:
     """A plan for a shift. It is simulated once, when a medium first needs it."""
 
-    def __init__(self, work: Work, period: str | None = None) -> None:
+    def __init__(self, work: Work, period: str | None = None, is_later: bool = False) -> None:
+        """A period `is_later` unless it is the first of its mine."""
         self._period = period
+        self._is_later = is_later
         self._work = work
         self._result = result = work.result
         self._loads = sum(row.trips for row in result.plan.trucks) if result.plan else 0
@@ -53,7 +55,7 @@ class LineUp:
 
     @cached_property
     def _targets(self) -> Targets:
-        return Targets(self._expected)
+        return Targets(self._expected, self._is_later)
 
     def handouts(self) -> Iterator[Section]:
         """On paper the line-up comes first and the cards behind it. On a screen they wait behind a link."""

@@ -17,6 +17,8 @@ from minehaul.reports.rendering.tables import WHOLE, Cell, Column, Table
 from models.simulation.outcome import ALLOWED_SHORTFALL
 
 _MOST_NAMED = 3
+_REMEDY = "Plan with --queues to allow for them."
+_LATER_REMEDY = "--queues makes only the first period hold up, so use it once `next` has reached this one."
 
 
 class Delivery(NamedTuple):
@@ -59,7 +61,8 @@ class Target(NamedTuple):
 class Targets:
     """Those of the whole shift, and of the mine as it was given, even if the plan had to ease them."""
 
-    def __init__(self, expected: Expected) -> None:
+    def __init__(self, expected: Expected, is_later_period: bool = False) -> None:
+        self._remedy = _LATER_REMEDY if is_later_period else _REMEDY
         self._expected = expected
         self._result = expected.work.result
         self._mine = expected.work.instance
@@ -166,7 +169,7 @@ class Targets:
         if lost_t := self._lost_t():
             yield (
                 f"This line-up was made without queues, so it will fall {lost_t:,} t short of its plan "
-                f"({lost_t / self._expected.simulation.planned_t:.1%}). Plan with --queues to allow for them."
+                f"({lost_t / self._expected.simulation.planned_t:.1%}). {self._remedy}"
             )
         if misses := self._result.misses:
             yield f"No plan was found that keeps all limits. This one misses {counted(len(misses), 'limit')}."
