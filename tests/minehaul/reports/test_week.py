@@ -111,7 +111,7 @@ def test_a_line_up_is_simulated_at_the_variation_of_its_plan():
 
 
 def test_a_later_period_is_not_told_that_queues_would_make_it_hold_up():
-    stop = {"name": "Stop", "start": "08:00", "minutes": 20, "stops": ["Mill"], "periods": ["Two"]}
+    stop = {"name": "Stop", "start": "08:00", "minutes": 50, "stops": ["Mill"], "periods": ["Two"]}
     minehaul.write(MINE.replace(delays=[stop]), "stopped.json")
     plan = week_plan(One=WEEK["One"], Two="EX B, t1 B Mill 10")
     minehaul.save(three_periods(), result_for(three_periods(), plan), "two.json")
