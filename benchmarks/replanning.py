@@ -118,13 +118,16 @@ def trials_of(case: Case) -> list[Trial]:
 
 
 def _failures(mine: minehaul.Instance, plan: minehaul.Plan, event: str, rng: Random) -> list[str]:
-    """The busier a site, the likelier it is to fail."""
+    """The busier a site, the likelier it is to fail.
+
+    Faces that share a shovel fail together, because the judge's delay at one of them stops it at all.
+    """
     shovels = {pit.name: pit.shovel_name for pit in mine.placed(plan).pits}
     row, other = rng.choices(plan.trucks, [row.trips for row in plan.trucks], k=2)
     names = {
         "shovel": [shovels[row.pit]],
         "shovel for a time": [shovels[row.pit]],
-        "face": [row.pit],
+        "face": [pit for pit, shovel in shovels.items() if shovel == shovels[row.pit]],
         "destination": [row.crusher],
         "trucks": [row.truck, other.truck],
         "two things": [shovels[row.pit], other.truck],
