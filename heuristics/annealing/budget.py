@@ -19,8 +19,6 @@ class Budget:
         self._most_moves = run.evaluations * MOVES_PER_EVALUATION if run.evaluations else inf
         self._began = run.seconds()
         self._measured_from = (0, 0.0)
-        late = min(_LEAST_SECONDS, run.clock.limit, run.clock.limit + _MOST_OVERRUN - run.seconds())
-        self._least_seconds = max(late, 0.1)
 
     @property
     def evaluations(self) -> int:
@@ -69,5 +67,8 @@ class Budget:
 
     def _seconds(self) -> tuple[float, float]:
         """Those spent and those allowed, which become fewer if the run has a reserve and finds a plan."""
-        spent = self._run.seconds() - self._began
-        return spent, max(spent + self._run.time_left(), self._least_seconds)
+        run = self._run
+        spent = run.seconds() - self._began
+        limit = run.clock.limit - (0.0 if run.best is None else run.reserve)
+        least = min(_LEAST_SECONDS, limit, limit + _MOST_OVERRUN - self._began)
+        return spent, max(spent + run.time_left(), least, 0.1)

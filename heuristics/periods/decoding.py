@@ -145,7 +145,8 @@ def _place(tables: Tables, orders: Orders, course: Course, room: Room, period: i
             stay.least_t = 0.0
             course.standing[period + 1, machine] = pit
             to_finish = tables.pits[pit].to_finish_t - course.dug[period, pit]
-            spare -= to_finish / stand_of(tables, period, machine, pit).most_t + own.move_share
+            stand = stand_of(tables, period, machine, pit)
+            spare -= to_finish / stand.pace_t + own.move_share if to_finish <= stand.most_t else inf
             if (
                 turn == MOST_STAYS
                 or spare < 0
@@ -243,7 +244,7 @@ def _load(
         pit = tables.pits[stay.pit]
         left = pit.left_t - course.dug[period, stay.pit]
         asked = max(stay.least_t, pit.required_t - course.dug[period, stay.pit])
-        if asked > 0 or left < stand_of(tables, period, stay.machine, stay.pit).most_t:
+        if asked > 0 or left < stand_of(tables, period, stay.machine, stay.pit).pace_t:
             below = -2 * fine if stay.least_t > 0 else -reward
             declare(_new_row(tableau, rows, columns), min(asked, left), left, below, 0.0, inf)
             tableau.cells[rows, stay.first : stay.last] = 1.0

@@ -18,7 +18,8 @@ LANE = record("value truck_value share", "first last")
 ENTRY = record("amount", "row")
 ROW = record("lower upper under over unit", "of_trucks")
 """`unit` is what a tonne adds to it at most. The first rows carry on: stockpiles, and the user's limits."""
-STAND = record("most_t", "first last")
+STAND = record("most_t pace_t", "first last")
+"""`pace_t` is what the machine could load in the period, if no face, destination or fleet set a limit."""
 MACHINE = record("fixed_cost move_cost move_share usable min_t capacity_t", "moves_on")
 PIT = record("left_t to_finish_t required_t dearness", "first last")
 """It waits for the pits before[first:last]."""
@@ -137,8 +138,9 @@ def _lanes(period: Period, state: State, stands: Any, rows: Any, trace: float) -
     order = usable[np.argsort(stand, kind="stable")]
     edges = np.searchsorted(np.sort(stand), np.arange(stands.size + 1))
     stands["first"], stands["last"] = (own.reshape(stands.shape) for own in (edges[:-1], edges[1:]))
-    stands["most_t"][:-1] = period.most_t[: len(stands) - 1]
-    stands["most_t"][-1] = period.most_t[len(stands) - 1 :].max(axis=0, initial=0)
+    for field, tonnes in (("most_t", period.most_t), ("pace_t", period.pace_t)):
+        stands[field][:-1] = tonnes[: len(stands) - 1]
+        stands[field][-1] = tonnes[len(stands) - 1 :].max(axis=0, initial=0)
 
     payload = form.lanes.payload_t
     carried = len(mine.stockpiles) + len(mine.limits)

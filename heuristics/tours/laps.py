@@ -5,8 +5,8 @@ Each choice of shovels has its own relaxation, and so its own circuits.
 
 import math
 from collections import Counter
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,18 +17,27 @@ from heuristics.tours.circuits import Circuit, decompose
 from heuristics.tours.parameters import TOURS
 from models.bounds.pricing import CircuitBound, cheapest, on_circuits, relax_circuits
 from models.bounds.relaxation import relax
-from models.form.duties import NO_LEG, Duties, laps_a_truck, on_duties, walks_of
+from models.form.duties import NO_LEG, Duties, Walks, laps_a_truck, on_duties, walks_of
 from models.form.form import FreeForm, free
 from models.form.lanes import Ints
 from models.form.legs import Tours
 from models.form.run import INFEASIBLE, Ending, Run
 
 
-class _PricedChoice(NamedTuple):
+@dataclass
+class _PricedChoice:
     shovels: shovels.Choice
     priced: CircuitBound
     bound: float
-    """With the cost of its shovels."""
+    """With the cost of its shovels. It is infinite once the choice has nothing more to give."""
+
+    @cached_property
+    def cheapest_circuits(self) -> Walks:
+        """Those worth searching. On a large mine it takes a second to list them."""
+        form = free(self.shovels.form)
+        loads = self.shovels.allowed[: form.lanes.first_empty].sum()
+        count = int(TOURS.circuits_a_load * loads / len(form.lanes.truck_lanes))
+        return cheapest(form, self.priced.prices, count + 30).circuits
 
 
 def price_all(run: Run) -> CircuitBound | None:
@@ -71,12 +80,13 @@ def solve(run: Run) -> Ending:
             if len(options) == 1
             else TOURS.choice_share
         )
-        nested = _nested(run, option, math.inf if run.evaluations else max(share * run.time_left(), 0.3), rng)
+        seconds = math.inf if run.evaluations else max(share * run.time_left(), 0.3)
+        is_hurried = not number and run.best is None and len(run.form.lanes) > TOURS.few_legs
+        nested = _nested(run, option, [] if is_hurried else [option.cheapest_circuits], seconds, rng)
         nested.evaluations = run.evaluations and math.ceil(share * (run.evaluations - used))
         used += (search.solve(nested).evaluations or 1) if len(nested.form.lanes) else 1
-        if nested.is_solved() or relax(nested) is None:
-            options = [own for own in options if own is not option]
-            options.append(option._replace(bound=math.inf))
+        if not is_hurried and (nested.is_solved() or relax(nested) is None):
+            option.bound = math.inf
     if run.is_solved():
         return Ending("proof", evaluations=used)
     return Ending(
@@ -98,7 +108,7 @@ def on_best_circuits(run: Run) -> Run | None:
     best = min(options, key=lambda own: own.bound, default=None)
     if best is None or best.bound == math.inf:
         return None
-    nested = _nested(run, best, math.inf, rng)
+    nested = _nested(run, best, [best.cheapest_circuits], math.inf, rng)
     return replace(nested, seed=run.seed, evaluations=run.evaluations, instance=run.instance)
 
 
@@ -112,14 +122,14 @@ def _priced(run: Run, choice: shovels.Choice) -> _PricedChoice:
     return _PricedChoice(choice, priced, priced.bound + form.counts_cost * float(sunk))
 
 
-def _nested(run: Run, option: _PricedChoice, seconds: float, rng: np.random.Generator) -> Run:
-    """A run on the option's cheapest circuits, and any of the best plan, from which it may begin."""
+def _nested(
+    run: Run, option: _PricedChoice, listed: list[Walks], seconds: float, rng: np.random.Generator
+) -> Run:
+    """A run on the listed circuits, the relaxation's, and any of the best plan, from which it may begin."""
     form = free(option.shovels.form)
     allowed = option.shovels.allowed
-    count = int(TOURS.circuits_a_load * allowed[: form.lanes.first_empty].sum() / len(form.lanes.truck_lanes))
-    listed = cheapest(form, option.priced.prices, count + 30).circuits
     tours = run.best_tours if run.best is not None and allowed[run.best > 0].all() else None
-    laps = on_circuits(form, allowed, [option.priced.needed, listed], tours)
+    laps = on_circuits(form, allowed, [option.priced.needed, *listed], tours)
     nested = run.nested(laps, seconds, lambda trips: run.offer_tours(laps.tours(trips)))
     nested.seed = int(rng.integers(2**31))
     nested.start = laps.trips(tours) if tours else None

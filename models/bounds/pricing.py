@@ -31,6 +31,7 @@ from models.form.legs import Legs, Tours
 
 _TAKEN = 400  # circuits of each type, in each round
 _CELLS = 3_000_000  # paths × loads, priced at once
+_FIRST_PRICED = 4  # circuits that are priced exactly, at first, for each that is asked for
 _NEGLIGIBLE = 1e-7
 
 
@@ -225,9 +226,20 @@ class _Search:
         ]
 
     def _close(self, paths: Ints, bounds: Floats) -> None:
-        """Take in these paths' circuits, but none that repeats a shorter one, or is another's rotation."""
+        """Take in these paths' circuits, those of lowest bounds first, since they may rule out the rest."""
+        size = _FIRST_PRICED * self._count
+        waiting = np.flatnonzero(bounds < self._others)
+        while len(waiting):
+            if len(waiting) > size:
+                waiting = waiting[np.argpartition(bounds[waiting], size)]
+            self._take(paths[np.sort(waiting[:size])])
+            waiting = waiting[size:]
+            waiting = waiting[bounds[waiting] < self._others]
+            size *= 2
+
+    def _take(self, paths: Ints) -> None:
+        """Price their circuits, but none that repeats a shorter one, or is another's rotation."""
         legs = self._legs
-        paths = paths[bounds < self._others]
         loads = paths[:, ::2]
         for turn in range(1, loads.shape[1]):
             steps = np.roll(loads, -turn, axis=1) - loads

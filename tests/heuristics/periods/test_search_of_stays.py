@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import minehaul
+from heuristics.periods.annealing import StayAnnealer
 from heuristics.periods.diving import dived
 from heuristics.periods.schedule import Scheduler
 from heuristics.periods.search import Search
+from heuristics.periods.tables import tables_of
 from models.clock import Clock
 from models.form.run import Run
 from models.periods.horizon import Horizon
@@ -57,3 +59,19 @@ def test_a_dive_leaves_a_shovel_for_a_small_face_that_must_be_dug():
     schedule = dived(scheduler, horizon, horizon.state(), Clock(60), 0)
     assert not schedule.is_lacking
     assert np.array_equal(schedule.turns(), [[[0, 1]]])
+
+
+@pytest.mark.parametrize(("move_minutes", "dug"), [(None, [50, 0]), (20, [50, 200])])
+def test_the_annealer_digs_no_more_than_a_small_face_holds_and_then_moves_on(move_minutes, dug):
+    """The shovel could load 600 t in the period, so it finishes A in ten minutes."""
+    mine = three_periods(
+        pits=[{"name": "A", "available_t": 50}, {"name": "B", "available_t": 200}],
+        crushers=[{"name": "Mill"}],
+        roads=[{"pit": pit, "crusher": "Mill", "loaded_minutes": 4, "cost_per_trip": 1} for pit in "AB"],
+        shovels=[{"name": "EX", "load_minutes": 2, "at": "A", "move_minutes": move_minutes}],
+        stockpiles=[],
+    )
+    horizon = Horizon.of(mine, "cost")
+    annealer = StayAnnealer(tables_of(horizon, horizon.state(), 0.0, 0.0), np.random.default_rng(0))
+    annealer.step(1.0, 1)
+    assert annealer.best.dug[1] == pytest.approx(dug)
