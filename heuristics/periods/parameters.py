@@ -59,6 +59,8 @@ class Parameters(NamedTuple):
     """Seconds for which the planning of a period's trucks may go on while it has no plan."""
     grace_share: float = 0.1
     """For so long it may go on while its solution is far from its bound."""
+    lone_grace_share: float = 0.6
+    """The same for the schedule of a mine with no shovels to place, which only HiGHS can find."""
     mends: int = 4
     """How often, in one round, the later stays are annealed again because the trucks did not fit them."""
     machines_at_once: int = 8

@@ -156,7 +156,8 @@ class Scheduler:
             highs.set_option(solver, name, value)
         patience = clock.within(seconds)
         turn = patience
-        grace = max(_GRACE, PERIODS.grace_share * clock.left())
+        has_rival = self.horizon.mine.shovels or program.trucks  # an annealer, of stays or of trucks
+        grace = max(_GRACE, (PERIODS.grace_share if has_rival else PERIODS.lone_grace_share) * clock.left())
 
         def stop_when_due(event: highs.Event) -> None:
             gap = event.data_out.mip_primal_bound - event.data_out.mip_dual_bound

@@ -5,6 +5,7 @@ Each choice of shovels has its own relaxation, and so its own circuits.
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -63,17 +64,22 @@ def solve(run: Run) -> Ending:
     budget = Budget(replace(run, clock=run.clock.within(run.time_left() / 2)))
     if (choices := shovels.choices_of(run, budget, rng)) is None:
         return INFEASIBLE
-    options = sorted((_priced(run, own) for own in choices), key=lambda own: own.bound)
+    waiting = list(choices)
+    options: list[_PricedChoice] = []
     used = 0
     for number in range(2**62):
+        if waiting and (run.time_left() or not number):
+            options = sorted([*options, *_priced_in_time(run, waiting)], key=lambda own: own.bound)
         run.take_shared()
         if run.best is not None:
-            known = (own.shovels for own in options)
+            known = [*(own.shovels for own in options), *waiting]
             options += [_priced(run, own) for own in shovels.of_plan(run.form, run.best, known)]
         promising = [own for own in options if own.bound < run.best_rank[0]]
         spent = run.evaluations and used >= run.evaluations
-        if run.is_solved() or spent or not promising or (number and not run.time_left()):
+        if run.is_solved() or spent or not (promising or waiting) or (number and not run.time_left()):
             break
+        if not promising:
+            continue
         option = promising[int(len(promising) * rng.random() ** 2) if number else 0]
         share = (
             TOURS.lap_shares[min(number, len(TOURS.lap_shares) - 1)]
@@ -104,12 +110,22 @@ def on_best_circuits(run: Run) -> Run | None:
     rng = np.random.default_rng(0)
     counted = run.evaluations or (1 if run.clock.limit == math.inf else None)
     budget = Budget(replace(run, clock=run.clock.within(run.time_left() / 2), evaluations=counted))
-    options = [_priced(run, own) for own in shovels.choices_of(run, budget, rng) or ()]
+    options = _priced_in_time(run, list(shovels.choices_of(run, budget, rng) or ()))
     best = min(options, key=lambda own: own.bound, default=None)
     if best is None or best.bound == math.inf:
         return None
     nested = _nested(run, best, [best.cheapest_circuits], math.inf, rng)
     return replace(nested, seed=run.seed, evaluations=run.evaluations, instance=run.instance)
+
+
+def _priced_in_time(run: Run, waiting: list[shovels.Choice]) -> Iterator[_PricedChoice]:
+    """Take choices from the front until one may have a plan and the time for pricing is spent."""
+    clock = run.clock.within(math.inf if run.evaluations else TOURS.pricing_share * run.time_left())
+    while waiting:
+        option = _priced(run, waiting.pop(0))
+        yield option
+        if option.bound < math.inf and not clock.left():
+            return
 
 
 def _priced(run: Run, choice: shovels.Choice) -> _PricedChoice:

@@ -53,7 +53,7 @@ class Parameters(NamedTuple):
     circuits_a_load: float = 2.0
     """That are searched, for each loaded leg."""
     few_legs: int = 2000
-    """With more, the first anneal has only round trips and the relaxation's circuits, so a plan comes soon."""
+    """With more, the first anneal has only round trips and the relaxation's circuits, to save time."""
     lap_shares: tuple[float, ...] = (0.05, 0.5, 1.0)
     """Of the time that is left, for each anneal in turn."""
     choice_share: float = 0.2

@@ -29,7 +29,8 @@ from models.form.form import FreeForm
 from models.form.lanes import Flags, Floats, Ints, Resource
 from models.form.legs import Legs, Tours
 
-_TAKEN = 400  # circuits of each type, in each round
+_TAKEN = 400  # circuits of each crew, in each round
+_MOST_TAKEN = 2400  # of all the crews together
 _CELLS = 3_000_000  # paths × loads, priced at once
 _FIRST_PRICED = 4  # circuits that are priced exactly, at first, for each that is asked for
 _NEGLIGIBLE = 1e-7
@@ -76,7 +77,7 @@ class LegPrices(NamedTuple):
         laps = laps_a_truck(legs, circuits)
         a_lap = total(self.leg, circuits)
         a_truck = counters_of(legs, circuits) @ self.truck
-        if legs.batteries is None:
+        if not _has_more_than_legs(legs, circuits):
             return np.where(laps > 0, a_lap + a_truck / laps.clip(1), inf)
         source, lanes, rows = beyond_legs(legs, circuits, laps)
         a_lap = a_lap[source] + sum(price * lanes.use(name) for name, price in self.beyond.items())
@@ -86,6 +87,14 @@ class LegPrices(NamedTuple):
         least = np.full(len(circuits), inf)
         np.minimum.at(least, source, a_lap + a_truck / lanes.trips_per_truck)
         return least
+
+
+def _has_more_than_legs(legs: Legs, circuits: Walks) -> bool:
+    """Whether a truck on one of them stops to charge, or regains energy that it may have no use for."""
+    if legs.batteries is None:
+        return False
+    has_battery = np.isfinite(legs.batteries.kwh[legs.kind[circuits[:, 0]]])
+    return bool(has_battery.any() or total(legs.use("fuel").clip(max=0), circuits).any())
 
 
 class Listed(NamedTuple):
@@ -108,7 +117,8 @@ def relax_circuits(form: FreeForm, allowed: Flags, on_legs: Relaxed, clock: Cloc
     """Begin with the circuits that the relaxation on legs favours."""
     legs = form.lanes
     prices = LegPrices.on_legs(legs, allowed, on_legs)
-    pool = np.unique(np.r_[round_trips(form, allowed), cheapest(form, prices, _TAKEN).circuits], axis=0)
+    taken = min(_TAKEN, _MOST_TAKEN // len(legs.truck_lanes) + 1)
+    pool = np.unique(np.r_[round_trips(form, allowed), cheapest(form, prices, taken).circuits], axis=0)
     most_laps = float(form.most_trips[: legs.first_empty].clip(max=1e12).sum())
     while True:
         on_pool = on_walks(form, pool)
@@ -116,7 +126,7 @@ def relax_circuits(form: FreeForm, allowed: Flags, on_legs: Relaxed, clock: Cloc
         values = on_pool.spread_value - on_pool.road_value + total(form.road_value, on_pool.duties.walks)
         relaxed = Relaxation(on_pool, values).solve(capped=False, seconds=max(clock.left(), 0.2))
         prices = LegPrices.of(on_pool, allowed, relaxed)
-        listed = cheapest(form, prices, _TAKEN)
+        listed = cheapest(form, prices, taken)
         new = listed.circuits[places(pool, listed.circuits) < 0]
         reduced = prices.of_laps(legs, new)
         if not (reduced < -_NEGLIGIBLE).any() or not clock.left():
