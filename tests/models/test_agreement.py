@@ -9,6 +9,7 @@ from instances.mine import Instance
 from tests.support.solving import solve_here
 
 
+@pytest.mark.slow
 def test_no_method_contradicts_another():
     outcomes = [compare(seed) for seed in range(60)]
     assert [claim for _, false in outcomes for claim in false] == []

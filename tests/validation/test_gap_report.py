@@ -88,6 +88,7 @@ def test_the_terminal_has_only_the_first_screen_and_no_progress_when_piped(study
     assert [line.split(":")[0] for line in done.stderr.splitlines()] == ["note", "wrote"]
 
 
+@pytest.mark.slow
 def test_verbose_prints_the_rest(study, tmp_path, capsys):
     out, _, arguments = study
     shutil.copy(out / "runs.jsonl", tmp_path)
@@ -137,6 +138,7 @@ def test_the_page_opens_offline_and_alone(study, page, tmp_path):
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
+@pytest.mark.slow
 def test_a_checked_plan_below_a_saved_bound_fails_the_report(study, tmp_path, capsys):
     out, _, arguments = study
     entries = [json.loads(line) for line in (out / "runs.jsonl").read_text().splitlines()]

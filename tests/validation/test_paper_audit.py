@@ -35,6 +35,7 @@ def test_the_optimum_moves_with_the_limits():
     assert experiments.optimum(experiments.with_limits(paper, 80, None)) == inf
 
 
+@pytest.mark.slow
 def test_the_command_states_every_finding():
     command = [sys.executable, "-X", "utf8", "-m", "validation.paper_audit", "--seeds", "2"]
     text = " ".join(subprocess.check_output(command, encoding="utf-8").split())

@@ -1,5 +1,7 @@
 """Mines that must be met to the tonne: the search on routes' tonnes, and the sites' patterns."""
 
+import pytest
+
 import minehaul
 from heuristics.annealing import search
 from heuristics.annealing.tonnages import search as tonnages
@@ -20,6 +22,7 @@ def exact(*sizes, **options):
     return mine.replace(pits=pits, crushers=crushers), plan
 
 
+@pytest.mark.slow
 def test_a_mine_of_exact_tonnages_gets_a_plan_near_its_bound_and_a_seed_repeats():
     mine, _ = exact(30, 10, 400, types=4, shift=True, seed=7)
     runs = [Run(build_form(mine), evaluations=1200) for _ in range(2)]

@@ -42,6 +42,7 @@ def test_a_solve_takes_it_at_every_size_and_says_so():
     assert minehaul.solve(minehaul.read("paper"), "agwo", evaluations=100).decoder == "rounding"
 
 
+@pytest.mark.slow
 def test_a_time_limit_is_spent_on_later_hunts_which_improve_the_plan():
     mine = minehaul.read("shift-10x4-30-t2-s1")
     one_hunt = minehaul.solve(mine, "agwo")

@@ -101,6 +101,7 @@ def test_the_saving_is_led_by_km_and_traced_to_its_drives(run, tmp_path):
     assert "cost" not in json.loads((tmp_path / "run.json").read_text("utf-8"))
 
 
+@pytest.mark.slow
 def test_with_queues_both_plans_meet_the_same_simulator(run):
     run("import log.csv --out mine.json --as-run run.json")
     out = run("solve mine.json --queues --variation 0 --time-limit 3 --baseline run.json --out p.json")

@@ -35,6 +35,7 @@ def small_mines(wanted, most_work=9):
     return (mine for mine in few if mine.requires_haulage and wanted(feasible_accounts(mine)))
 
 
+@pytest.mark.slow
 def test_no_plan_keeps_more_trucks_than_is_proved():
     rng, short_of_all = random.Random(0), 0
     for mine, _ in zip(small_mines(lambda accounts: len(accounts) > 2), range(25), strict=False):
@@ -70,6 +71,7 @@ def test_no_plan_beats_a_proved_point_of_a_frontier():
             assert point.cost == pytest.approx(min(as_clean))
 
 
+@pytest.mark.slow
 def test_a_remedy_that_is_called_the_smallest_admits_no_plan_short_of_it():
     tried = 0
     for mine, _ in zip(small_mines(lambda accounts: not accounts), range(12), strict=False):

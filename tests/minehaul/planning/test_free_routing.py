@@ -59,6 +59,7 @@ def test_a_method_for_fixed_routes_refuses_and_names_the_others(method):
         minehaul.solve(backhaul(), method)
 
 
+@pytest.mark.slow
 def test_a_mine_short_of_trucks_says_whether_free_routing_would_do():
     short = solve(backhaul(1, routing="fixed"), "highs")
     assert short.status == "infeasible"

@@ -131,6 +131,7 @@ def test_a_shift_with_a_move_holds_up():
     assert minehaul.simulate(moving(), result.plan, seed=99).holds
 
 
+@pytest.mark.slow
 def test_cases_are_compared_though_only_their_first_periods_hold_up():
     mine = tight(200, periods=[TWO[0], {"name": "Night", "set": {"crushers.mill.demand_t": 360}}])
     comparison = minehaul.compare(mine, {"fleet.T.count": [3, 4]}, method="highs", queues=True, time_limit=2)

@@ -90,6 +90,7 @@ def test_what_a_method_prints_does_not_disturb_its_messages_and_its_worker_is_us
     assert values(supervisor("methods:chatter")) == pytest.approx([28])
 
 
+@pytest.mark.slow
 def test_compiling_is_announced_and_does_not_count_against_the_limit():
     states = []
     finished = Supervisor(build_form(two_pits()), Clock(1.5), progress=states.append)

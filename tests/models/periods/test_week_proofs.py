@@ -10,6 +10,7 @@ from models.periods import proving
 from models.periods.horizon import Horizon
 
 
+@pytest.mark.slow
 def test_no_claim_is_contradicted_by_a_plan_or_by_brute_force():
     outcomes = [compare(seed) for seed in range(16)]
     assert [claim for _, false in outcomes for claim in false] == []
