@@ -54,6 +54,14 @@ def _judged(mine: minehaul.Instance, plan: minehaul.Plan | str, best: float) -> 
     return f"misses a limit: {account.violations[0].text}"
 
 
+def _by_highs(mine: minehaul.Instance, seconds: float, seed: int, best: float) -> str:
+    try:
+        cost = minehaul.solve(mine, "highs", time_limit=seconds, seed=seed).cost
+    except minehaul.InputError:
+        return "refused"
+    return above(cost.total if cost else inf, best)
+
+
 def main(
     mines: Annotated[list[str] | None, typer.Argument()] = None, seconds: float = 30, seed: int = 0
 ) -> None:
@@ -67,7 +75,7 @@ def main(
         auto = solve(source, *options)
         found = [f"{auto.cost:,.0f}", f"{1 - auto.bound / auto.cost:.2%}"]
         row = [mine.name, len(mine.periods), f"{seconds:g}", *(found if auto.cost < inf else ["no plan", ""])]
-        highs = above(solve(source, *options, "--method", "highs").cost, auto.cost)
+        highs = _by_highs(mine, seconds, seed, auto.cost)
         by_shift = _judged(mine, one_shift_at_a_time(mine, seconds, seed), auto.cost)
         print_row([*row, f"{auto.megabytes:.0f} MB", highs, by_shift])
 

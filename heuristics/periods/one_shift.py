@@ -50,7 +50,7 @@ def annealed(
         update={
             "pits": tuple(_pits(mine, schedule, trust, is_manned=bool(shovels or not mine.shovels))),
             "limits": tuple(_limits(mine, schedule, trust)),
-            "stockpiles": tuple(_piles(mine, schedule, trust)),
+            "stockpiles": tuple(piles_after(0, mine, schedule, trust)),
             "shovels": tuple(shovels),
             "delays": (*mine.delays, *moves),
         }
@@ -121,13 +121,16 @@ def _limits(mine: Instance, schedule: Schedule, trust: float) -> Iterator[Limit]
         yield _between(limit, "min", least, "max", most)
 
 
-def _piles(mine: Instance, schedule: Schedule, trust: float) -> Iterator[Stockpile]:
+def piles_after(first: int, mine: Instance, schedule: Schedule, trust: float) -> Iterator[Stockpile]:
+    """Each pile, with the sides that it must keep as this stage ends, so that the later ones keep theirs."""
     program = schedule.program
     load = float(program.horizon.payloads.max())
-    closing: Floats = schedule.solution[np.array(program.piles, dtype=np.int64)]
+    closing: Floats = schedule.solution[np.array(program.piles[first:], dtype=np.int64)]
     for number, pile in enumerate(mine.stockpiles):
         least, most = 0.0, np.inf
-        for stage, tonnes in zip(program.stages, closing[:, number] - closing[0, number], strict=True):
+        for stage, tonnes in zip(
+            program.stages[first:], closing[:, number] - closing[0, number], strict=True
+        ):
             then = program.horizon.periods[stage.periods[0]].mine.stockpiles[number]
             least = max(least, then.min_t - tonnes - trust * _slack(tonnes, load))
             most = min(most, np.inf if then.max_t is None else then.max_t - tonnes + _slack(tonnes, load))

@@ -63,6 +63,9 @@ class Parameters(NamedTuple):
     """The same for the schedule of a mine with no shovels to place, which only HiGHS can find."""
     mends: int = 4
     """How often, in one round, the later stays are annealed again because the trucks did not fit them."""
+    few_periods: int = 14
+    """While more are left, trucks are planned in a window of the next few."""
+    window: int = 6
     machines_at_once: int = 8
     """HiGHS makes the trucks of so many whole in one solve."""
     few_lanes: int = 60

@@ -7,6 +7,7 @@ they need, and they make up for its rounding.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from heuristics.periods.one_shift import annealed
 from heuristics.periods.parameters import PERIODS
 from heuristics.periods.schedule import Schedule, Scheduler, held
+from heuristics.periods.window import window_of
 from instances.checker.shift import check_shift
 from instances.errors import InputError
 from instances.mine import Instance
@@ -60,6 +62,11 @@ class TruckPlanner:
         while rest is not None:
             state = rest.program.state
             share = patience.left() / (len(self._horizon.periods) - state.period)
+            is_long = not earlier and len(rest.program.stages) > PERIODS.few_periods
+            if is_long and (steps := self._in_window(rest, progress, share)):
+                plans += [own.plan for own in steps]
+                progress, rest = steps[-1].progress, steps[-1].rest
+                continue
             step = self._judged(earlier[state.period], progress, rest) if earlier else None
             if step is None or _is_worse_off(step, rest):
                 step = self._best_step(rest, progress, share)
@@ -76,6 +83,29 @@ class TruckPlanner:
             else:
                 rest = step.rest
         return put_together(self._horizon, plans)
+
+    def _in_window(self, schedule: Schedule, progress: Progress, seconds: float) -> list[_Step]:
+        """The first half of a window. There are no steps if they would leave the later periods worse off."""
+        scheduler = copy(self._scheduler)
+        scheduler.horizon = window = window_of(schedule, PERIODS.window)
+        planner = TruckPlanner(scheduler, self._clock, lambda _: None)
+        turns = schedule.turns()
+        state = window.state(schedule.program.state.period, progress.applied_to(window.mine, asking=True))
+        near = scheduler.filled(state, turns[: PERIODS.window], self._clock)
+        steps: list[_Step] = []
+        while near is not None and 2 * len(steps) < PERIODS.window:
+            step = planner._best_step(near, progress, seconds)
+            if step is None or _is_worse_off(step, near):
+                break
+            steps.append(step)
+            near, progress = step.rest, step.progress
+        if not steps:
+            return []
+        mine = progress.applied_to(self._horizon.mine, asking=True)
+        state = self._horizon.state(state.period + len(steps), mine)
+        rest = self._scheduler.filled(state, turns[len(steps) :], self._clock)
+        steps[-1] = steps[-1]._replace(state=state, rest=rest)
+        return [] if rest is None or _is_worse_off(steps[-1], schedule) else steps
 
     def _mine(self, period: int, progress: Progress) -> Instance:
         return progress.applied_to(self._horizon.periods[period].mine)
@@ -108,6 +138,7 @@ class TruckPlanner:
             first, *later = held(state.period, turns)
             first = first._replace(detail="trucks", shares=_shares(schedule, turns[0]))
             overtime = PERIODS.overtime * max(1, np.count_nonzero(turns[0]) / PERIODS.machines_at_once)
+            overtime *= max(1, len(turns) / PERIODS.few_periods)
             program = self._scheduler.program(state, [first, *later])
             clock = self._clock.within((overtime if is_in_trouble() else 0) + 2 * seconds)
             if (found := self._scheduler.optimised(program, clock, seconds)) is not None:

@@ -9,6 +9,7 @@ from heuristics.periods.diving import dived
 from heuristics.periods.schedule import Scheduler
 from heuristics.periods.search import Search
 from heuristics.periods.tables import tables_of
+from heuristics.periods.trucks import TruckPlanner
 from models.clock import Clock
 from models.form.run import Run
 from models.periods.horizon import Horizon
@@ -75,3 +76,28 @@ def test_the_annealer_digs_no_more_than_a_small_face_holds_and_then_moves_on(mov
     annealer = StayAnnealer(tables_of(horizon, horizon.state(), 0.0, 0.0), np.random.default_rng(0))
     annealer.step(1.0, 1)
     assert annealer.best.dug[1] == pytest.approx(dug)
+
+
+@pytest.mark.parametrize("routing", ["fixed", "free"])
+def test_a_long_horizon_is_planned_in_windows_that_provide_for_its_end(routing, monkeypatch):
+    """The pile must give 120 t in all, and a face that waits for one of 1,500 t must be dug."""
+    taken = []
+    in_window = TruckPlanner._in_window
+    monkeypatch.setattr(
+        TruckPlanner, "_in_window", lambda *given: taken.append(in_window(*given)) or taken[-1]
+    )
+    late = {"crushers.Mill.demand_t": 200, "crushers.Pile.capacity_t": 0}
+    mine = three_periods(
+        routing=routing,
+        pits=[
+            {"name": "A", "available_t": 1500, "grades": {"fe": 20}},
+            {"name": "B", "available_t": 300, "required_t": 280, "grades": {"fe": 40}, "after": ["A"]},
+            {"name": "C", "available_t": 300, "grades": {"fe": 60}},
+            {"name": "Pile", "grades": {"fe": 30}, "shovel": "Loader", "load_minutes": 2},
+        ],
+        crushers=[{"name": "Mill", "demand_t": 80, "capacity_t": 200}, {"name": "Pile", "capacity_t": 20}],
+        limits=[{"name": "Reclaimed", "of": "tonnes", "pits": ["Pile"], "min": 120, "max": 150}],
+        periods=[{"name": f"P{number}", "set": late if number > 17 else {}} for number in range(20)],
+    )
+    assert minehaul.check(mine, first_plan(mine)).violations == ()
+    assert any(taken)
