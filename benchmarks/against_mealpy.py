@@ -1,6 +1,6 @@
 """Our `agwo` against mealpy's GWO, on the same decoder and evaluations.
 
-mealpy pins an old NumPy, so run this in an environment of its own, with mealpy, numba and pydantic.
+mealpy pins an old NumPy, so run this in an environment of its own, with mealpy, highspy, numba and pydantic.
 """
 
 import time
