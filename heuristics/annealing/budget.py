@@ -69,6 +69,6 @@ class Budget:
         """Those spent and those allowed, which become fewer if the run has a reserve and finds a plan."""
         run = self._run
         spent = run.seconds() - self._began
-        limit = run.clock.limit - (0.0 if run.best is None else run.reserve)
+        limit = run.clock.limit - run.given_up()
         least = min(_LEAST_SECONDS, limit, limit + _MOST_OVERRUN - self._began)
         return spent, max(spent + run.time_left(), least, 0.1)

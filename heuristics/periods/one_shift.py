@@ -93,12 +93,12 @@ def _pits(mine: Instance, schedule: Schedule, trust: float, is_manned: bool) -> 
     """Each gives what the later periods need it to have given, and keeps what they are to dig."""
     state = schedule.program.state
     load = float(schedule.program.horizon.payloads.max())
-    dug = np.array([schedule.dug(stage) for stage in range(len(schedule.program.stages))]).cumsum(axis=0)
+    dug, is_finished = schedule.digging()
     finished = {pit.name for pit, tonnes in zip(mine.pits, state.to_finish_t, strict=True) if not tonnes}
     for number, pit in enumerate(mine.pits):
         later = dug[:, number] - dug[0, number]
         least = (state.mine.pits[number].required_t or 0) - later[-1] - trust * _slack(later[-1], load)
-        if len(then := np.flatnonzero(dug[:, number] >= state.to_finish_t[number] - 1e-4)) and len(dug) > 1:
+        if len(then := np.flatnonzero(is_finished[:, number])) and len(dug) > 1:
             least = max(
                 least, state.to_finish_t[number] - later[then[0]] - trust * _slack(later[then[0]], load)
             )
@@ -112,8 +112,7 @@ def _limits(mine: Instance, schedule: Schedule, trust: float) -> Iterator[Limit]
     asked = {own.name: own for own in schedule.program.state.mine.limits}
     for limit in mine.limits:
         load = float(schedule.program.horizon.payloads.max()) if limit.of == "tonnes" else 1.0
-        stages = range(1, len(schedule.program.stages))
-        later = sum(schedule.used(stage, f"limit_{limit.of}", limit.name) for stage in stages)
+        later = schedule.used_from(1, limit)
         least = (asked[limit.name].min or 0) - later - trust * _slack(later, load)
         most = np.inf if limit.max is None else limit.max - later + _slack(later, load)
         if limit.of != "tonnes":

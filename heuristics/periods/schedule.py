@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heuristics.periods.parameters import PERIODS
+from instances.items import Limit
 from instances.terms import counts_cost
 from models import highs
 from models.clock import Clock
-from models.form.lanes import Floats, Ints
+from models.form.lanes import Flags, Floats, Ints
 from models.periods.builder import NONE, values_of
 from models.periods.horizon import Horizon, State
 from models.periods.program import StagesProgram
@@ -77,12 +78,21 @@ class Schedule(NamedTuple):
             lanes.pit, self.trips(stage) * lanes.payload_t, len(self.program.state.left_t)
         ).astype(float)
 
-    def used(self, stage: int, kind: str, name: str) -> float:
-        """How much of one limit it uses."""
-        form = self.program.blocks[stage][0].period.form
-        return float(
-            form.spread_activity(self.trips(stage)) @ form.rows_where(lambda own: own[:2] == (kind, name))
-        )
+    def digging(self) -> tuple[Floats, Flags]:
+        """By stage and pit: the tonnes dug by the end of that stage, and whether they finish the face."""
+        dug = np.array([self.dug(stage) for stage in range(len(self.program.stages))]).cumsum(axis=0)
+        return dug, dug >= self.program.state.to_finish_t - 1e-4
+
+    def used_from(self, first: int, limit: Limit) -> float:
+        """How much of one of the user's limits it uses, in this stage and the later ones."""
+        key = f"limit_{limit.of}", limit.name
+        used = 0.0
+        for stage in range(first, len(self.program.stages)):
+            form = self.program.blocks[stage][0].period.form
+            used += float(
+                form.spread_activity(self.trips(stage)) @ form.rows_where(lambda own: own[:2] == key)
+            )
+        return used
 
 
 def held(first: int, turns: Iterable[Ints]) -> list[Stage]:

@@ -9,8 +9,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from heuristics.periods.one_shift import piles_after
 from heuristics.periods.schedule import Schedule
 from instances.items import Limit, Pit
@@ -30,9 +28,8 @@ def window_of(schedule: Schedule, count: int) -> Horizon:
 def _pits(schedule: Schedule, count: int) -> Iterator[Pit]:
     """A face that the schedule finishes must be so far dug that it can still be finished as soon."""
     horizon = schedule.program.horizon
-    dug = np.array([schedule.dug(stage) for stage in range(len(schedule.program.stages))]).cumsum(axis=0)
+    dug, is_finished = schedule.digging()
     beyond = (dug - dug[count - 1]).clip(0)
-    is_finished = dug >= schedule.program.state.to_finish_t - 1e-4
     to_finish = horizon.state().to_finish_t
     for number, pit in enumerate(horizon.mine.pits):
         least = (pit.required_t or 0) - beyond[-1, number]
@@ -42,8 +39,7 @@ def _pits(schedule: Schedule, count: int) -> Iterator[Pit]:
 
 
 def _limits(schedule: Schedule, count: int) -> Iterator[Limit]:
-    stages = range(count, len(schedule.program.stages))
     for limit in schedule.program.horizon.mine.limits:
-        beyond = sum(schedule.used(stage, f"limit_{limit.of}", limit.name) for stage in stages)
+        beyond = schedule.used_from(count, limit)
         sides = {"min": limit.min, "max": limit.max}
         yield limit.model_copy(update={key: side and max(side - beyond, 0.0) for key, side in sides.items()})

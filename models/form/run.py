@@ -161,9 +161,13 @@ class Run(Incumbent):
         """Time spent so far."""
         return self.clock.seconds()
 
+    def given_up(self) -> float:
+        """The reserve once there is a plan, and 0 before."""
+        return 0.0 if self.best is None else self.reserve
+
     def time_left(self) -> float:
         """Time until the deadline, and 0 after it."""
-        return max(0.0, self.clock.left() - (0.0 if self.best is None else self.reserve))
+        return max(0.0, self.clock.left() - self.given_up())
 
     def offer(self, trips: Ints, evaluations: int | None = None) -> bool:
         """Keep and send a plan if it meets every limit and is the best so far. Returns whether it was."""
