@@ -244,7 +244,7 @@ def _plan_grid(path: Path, encoding: str | None) -> "Grid | None":
 def write(instance: Instance, target: PathLike) -> None:
     """Write a mine as .json, as .xlsx or as a folder of CSV files, whole or not at all."""
     path = Path(target)
-    suffix = Path(target).suffix.lower()
+    suffix = path.suffix.lower()
     if not suffix or os.path.isdir(path):  # noqa: PTH112 (as above)
         from instances.files.tables.writing.csv_writer import write_folder
 

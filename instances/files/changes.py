@@ -167,9 +167,9 @@ def _text(value: object) -> str:
         return ", ".join(map(str, value)) or "[]"
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return (
-        UNSET if value is None else str(value).removesuffix(".0") if isinstance(value, float) else str(value)
-    )
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
+    return UNSET if value is None else str(value)
 
 
 def _targets(data: Item, key: str) -> list[_Target]:
@@ -268,7 +268,7 @@ def _read(column: Column, text: str, data: Item) -> Any:
     payloads = {_figure(member(kind, "payload_t")) for kind in members(data, "fleet")}
     values.payload_t = payloads.pop() if len(payloads) == 1 else None
     values.study(column, [text])
-    [value] = values.read(column, [text], lambda _: column.place)
+    value = values.read_one(column, text, column.place)
     if report.problems:
         raise InputError(*report.problems)
     return value

@@ -46,9 +46,9 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
-def decode(data: bytes, place: str, encoding: str | None = None, beside: Iterable[bytes] = ()) -> str:
+def decode(data: bytes, place: str, encoding: str | None = None) -> str:
     """Decode a whole file."""
-    return decode_as(data, place, chosen(data, place, encoding, beside))
+    return decode_as(data, place, chosen(data, place, encoding))
 
 
 def chosen(data: bytes, place: str, encoding: str | None = None, beside: Iterable[bytes] = ()) -> str:

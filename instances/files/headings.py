@@ -12,8 +12,7 @@ from difflib import get_close_matches
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from instances.fields import SETTINGS, TABLES, Field, units_of
-from instances.fields import WORDED as WORDED
+from instances.fields import SETTINGS, TABLES, WORDED, Field, units_of
 from instances.files import units, vocabulary
 from instances.files.units import Unit
 from instances.files.vocabulary import fold
@@ -56,14 +55,9 @@ def quantities(table: str) -> dict[str, str]:
     return found | {name: field.quantity for name, field in declared(table).items()}
 
 
-def targets(quantity: str) -> list[str]:
-    """The units in which a quantity may be wanted. The first is the usual one."""
-    return list(units_of(quantity))
-
-
 def target(unit: Unit, quantity: str) -> str | None:
     """The unit of a quantity into which `unit` converts, if there is one."""
-    return next((target for target in targets(quantity) if units.fits(unit, target)), None)
+    return next((target for target in units_of(quantity) if units.fits(unit, target)), None)
 
 
 @lru_cache(maxsize=4096)
@@ -92,7 +86,7 @@ def own_name(heading: str, table: str) -> str | None:
 def own(field: str, table: str) -> Meaning:
     """A field, with no unit stated."""
     quantity = quantities(table)[field]
-    return Meaning(field, quantity, None, next(iter(targets(quantity)), ""))
+    return Meaning(field, quantity, None, _usual_unit(quantity))
 
 
 def stem(field: str) -> str:
@@ -102,7 +96,7 @@ def stem(field: str) -> str:
 
 def respelt(heading: str, table: str) -> list[Meaning]:
     """What a heading would mean with its slips of typing mended. Its unit is never changed."""
-    words, unit = next(units.readings(heading))
+    words, unit = units.parted(heading)
     known = {word for _, patterns in _patterns(table) for p in patterns for word in p.allowed}
     known |= {w for s in vocabulary.sections("words").values() for k in known & s.keys() for w in s[k]}
 
@@ -141,7 +135,7 @@ def unknown_words(words: Sequence[str], table: str) -> list[str]:
 
 def is_note(heading: str) -> bool:
     """Whether a heading announces something meant for people only."""
-    senses = [vocabulary.senses(word) for word in next(units.readings(heading))[0]]
+    senses = [vocabulary.senses(word) for word in units.parted(heading).words]
     describes = bool(senses) and all("describes" in sense for sense in senses)
     return bool(_NOTE.match(heading)) or describes or any("note" in sense for sense in senses[:1])
 
@@ -158,6 +152,10 @@ def looks_binding(heading: str) -> bool:
     return not vocabulary.mentions(heading).isdisjoint(binding) or any(units.found_in(heading))
 
 
+def _usual_unit(quantity: str) -> str:
+    return next(iter(units_of(quantity)), "")
+
+
 def _is_known(word: str, table: str) -> bool:
     return vocabulary.is_word(word) or any(word in p.allowed for _, own in _patterns(table) for p in own)
 
@@ -172,7 +170,7 @@ def _candidates(heading: str, table: str) -> Iterator[list[Meaning]]:
     before, bracket, rest = heading.replace("（", "(").replace("[", "(").partition("(")
     field = own_name(before, table) if bracket else None
     if field and (unit := units.parse_multiple(rest.rstrip(" *"))) and (quantity := quantities(table)[field]):
-        if not target(unit, quantity) and not unit.below and (usual := targets(quantity)[:1]):
+        if not target(unit, quantity) and not unit.below and (usual := units_of(quantity)[:1]):
             unit = units.parse(f"{unit}/{usual[0].partition('/')[2]}") or unit  # as in `cost_per_t (USD)`
         yield [Meaning(field, quantity, unit, target(unit, quantity) or "")]
         return
@@ -192,7 +190,7 @@ def _matches(words: Sequence[str], unit: Unit | None, table: str) -> list[Meanin
     found = []
     for field, patterns in _patterns(table):
         quantity = quantities(table)[field]
-        into = target(unit, quantity) if unit else next(iter(targets(quantity)), "")
+        into = target(unit, quantity) if unit else _usual_unit(quantity)
         for needed, allowed, needs_unit, needs_per, forbidden in patterns:
             if any(s & forbidden for s in senses):
                 continue

@@ -54,6 +54,13 @@ class Unit(NamedTuple):
         return [key for own, key in (*self.above, *self.below) if own == kind]
 
 
+class Parted(NamedTuple):
+    """A heading as its words and its unit, if it states one."""
+
+    words: tuple[str, ...]
+    unit: Unit | None
+
+
 def parse(text: str) -> Unit | None:
     """The unit that the whole of a text names; None if it is anything else."""
     for words, unit in readings(f"({text})"):
@@ -70,7 +77,12 @@ def parse_multiple(text: str) -> Unit | None:
     return unit and unit._replace(scale=unit.scale * float(found[1]))
 
 
-def readings(text: str) -> Iterator[tuple[tuple[str, ...], Unit | None]]:
+def parted(text: str) -> Parted:
+    """The likeliest way to part a heading into words and a unit."""
+    return next(readings(text))
+
+
+def readings(text: str) -> Iterator[Parted]:
     """The ways to part a heading into words and a unit, the likeliest first.
 
     `min` may be a word or a unit, and the stroke of `Distance/km` may not mean "per".
@@ -78,7 +90,7 @@ def readings(text: str) -> Iterator[tuple[tuple[str, ...], Unit | None]]:
     terms = spelt_out(text)
     yield _part(terms, prefer_words=True)
     yield _part(terms, prefer_words=False)
-    if "/" in terms and not _part(terms[: (stroke := terms.index("/"))], prefer_words=True)[1]:
+    if "/" in terms and not _part(terms[: (stroke := terms.index("/"))], prefer_words=True).unit:
         yield _part([*terms[:stroke], "(", *terms[stroke + 1 :], ")"], prefer_words=False)
 
 
@@ -192,7 +204,7 @@ def _in_clause(text: str) -> Iterator[Unit]:
         announced = inside or (last and ends_small) or vocabulary.senses(before) & _BEFORE_UNITS
         plain = any(len(t) > 3 or t in _PLAIN or not (t.isascii() and t.isalpha()) for t in run)
         plain = plain and run != list(vocabulary.terms("Mt"))  # as in Mt Isa
-        unit = _part(run, prefer_words=False)[1]
+        unit = _part(run, prefer_words=False).unit
         is_amount = before[:1].isdigit() and not re.fullmatch(r"20\d\d", before)
         if run[0].isdigit():  # a scale in `(1000 t)` and `in 1000 t`, but an amount in `(1000 t trucks)`
             is_amount = not (before in ("(", "in") and terms[start : start + 1] in ([], [")"]))
@@ -201,7 +213,7 @@ def _in_clause(text: str) -> Iterator[Unit]:
             yield unit
 
 
-def _part(terms: Sequence[str], prefer_words: bool) -> tuple[tuple[str, ...], Unit | None]:
+def _part(terms: Sequence[str], prefer_words: bool) -> Parted:
     words: list[str] = []
     above: dict[bool, list[tuple[str, str]]] = {False: [], True: []}  # outside brackets, and inside
     below: dict[bool, list[tuple[str, str]]] = {False: [], True: []}
@@ -229,9 +241,9 @@ def _part(terms: Sequence[str], prefer_words: bool) -> tuple[tuple[str, ...], Un
             continue
         last = term
     top, bottom = (tuple(dict.fromkeys(_joined(side[False], side[True]))) for side in (above, below))
-    if len(top) > 1 and ("money", "money") in top and _kinds(top).count("money") > 1:
+    if _kinds(top).count("money") > 1:  # a named currency says more than a bare sign
         top = tuple(part for part in top if part != ("money", "money"))
-    return tuple(words), Unit(top, bottom, scale) if top or bottom or scale != 1 else None
+    return Parted(tuple(words), Unit(top, bottom, scale) if top or bottom or scale != 1 else None)
 
 
 def _joined(outside: list[tuple[str, str]], inside: list[tuple[str, str]]) -> list[tuple[str, str]]:

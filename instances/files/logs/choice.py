@@ -35,8 +35,13 @@ from instances.files.tables.columns_file import IGNORE, REST, Line
 from instances.files.tables.grid import ReadingReport, label
 from instances.files.vocabulary import fold
 
-_LEADING = {"tonnes": "tonnage", "loaded_distance": "distance", "empty_distance": "distance"}
-_LEADING |= {"loaded_time": "haul", "empty_time": "empty"}  # roles that no unknown column may be hiding
+_LEADING = {  # the roles that no unknown column may be hiding, each with a word that hints at it
+    "tonnes": "tonnage",
+    "loaded_distance": "distance",
+    "empty_distance": "distance",
+    "loaded_time": "haul",
+    "empty_time": "empty",
+}
 _WHAT = {
     "truck": "the truck's name or number",
     "pit": "the face at which a truck was loaded",

@@ -53,7 +53,7 @@ def likelihood(grid: Grid, lines: Sequence[Line]) -> tuple[int, int, int]:
     """How like a log a sheet is: by the headings of a columns file, by those that are known, and by all."""
     given = [line for line in lines if line.is_text]
     row = top_row(grid, "log", [line.heading for line in given])[0]
-    texts = {index: label(cell) for index, cell in grid.filled(row)} if grid.rows else {}
+    texts = grid.texts(row) if grid.rows else {}
     named = sum(bool(line.among(texts)) for line in given)
     known = len(find_header(grid, "log").fields) if len(texts) > 2 and not 0 < named == len(given) else 0
     return named, known, len(texts)

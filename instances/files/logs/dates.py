@@ -2,11 +2,10 @@
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
-from math import nan
+from math import isnan, nan
 from typing import NamedTuple
 
 import numpy as np
@@ -55,7 +54,7 @@ class Written(NamedTuple):
 def is_moment(cell: object) -> bool:
     """Whether a cell holds a date, a time of day, or both."""
     day, minute, _ = _parts(cell)
-    return has_day(cell) or (not day and minute == minute)
+    return has_day(cell) or not (day or isnan(minute))
 
 
 def minute_of_day(cell: object) -> float:
@@ -118,7 +117,7 @@ def read(
     readings = [_readings(spelling) for spelling in spellings]
     dated = any(readings)
     if day_starts is not None:
-        if not dated or usual == usual:
+        if not dated or not isnan(usual):
             why = "its times name their zone, so their dates are true" if dated else "it has no dates"
             raise InputError(f"{place}: --day-starts is for a log that is dated by the report day, but {why}")
         minute = minute + DAY * ((minute < day_starts) - float(day_starts >= _NOON))
@@ -149,7 +148,7 @@ def moment(cell: object, order: str | None, option: str) -> tuple[float, int | N
     found = {readings[o] for o in ([ORDERS[order]] if order else readings) if o in readings}
     if len(found) != 1:
         raise InputError(f"{option}: write a date and time such as '2025-03-01 19:00' (got {cell!r})")
-    return found.pop() + (minute if minute == minute else 0), zone
+    return found.pop() + (0 if isnan(minute) else minute), zone
 
 
 def _split(
@@ -199,7 +198,7 @@ def _order(
     orders = [order for order in moments if read[order] == max(read.values())]
     if len(orders) == 1 or not open_to_doubt:
         return orders[0]
-    nights = Counter({order: _nights(moments[order]) for order in orders})
+    nights = {order: _nights(moments[order]) for order in orders}
     best = [order for order in orders if nights[order] == max(nights.values())]
     best = [order for order in best if order != "ymd"] or best
     if len(best) > 1 and not np.array_equal(moments["dmy"], moments["mdy"], equal_nan=True):

@@ -21,9 +21,8 @@ _BESIDE_UNFINISHED = frozenset(["unfinished", "cycle", "trip", "load", "unload",
 _IS = re.compile("^is", re.IGNORECASE)  # as in IsDeleted
 _ASKED = frozenset(["done", "unfinished", "valid", "void"])
 _IN_A_QUESTION = _ASKED | _BESIDE_UNFINISHED | {"state", "not", "yes", "nope", "flag", "record", "was", "has"}
-_OF_THE_RECORD = frozenset(
-    ["ok", "okay", "approved", "confirmed", "normal"]
-)  # without these, it is still a load
+# A row that is not one of these is still a load.
+_OF_THE_RECORD = frozenset(["ok", "okay", "approved", "confirmed", "normal"])
 _MOMENT = 1.0  # minutes within which a second load of a truck is the first, sent again
 _TOO_SOON = 0.6  # of a cycle's usual minutes
 _NO_ROOM = 0.8  # the same, for the two cycles around a load
@@ -164,8 +163,7 @@ def _steps(loads: pd.DataFrame, believed: bool) -> pd.DataFrame:
 
 
 def _overfull(loads: pd.DataFrame, usual: pd.DataFrame) -> "pd.Series[bool]":
-    """The loads of a truck whose usual cycles could not all have fitted between its first load
-    and its last."""
+    """The loads of a truck whose usual cycles could not all have fitted between its first and its last."""
     cycles = loads.assign(cycle=usual.sum(axis=1)).groupby(["truck", "shift"], observed=True)
     span = cycles["loaded_at"].transform("max") - cycles["loaded_at"].transform("min")
     return cycles["cycle"].transform("sum") - cycles["cycle"].transform("max") > span

@@ -7,9 +7,7 @@ import numpy as np
 import pandas as pd
 
 from instances.errors import InputError
-from instances.files.logs import (
-    dates,
-)
+from instances.files.logs import dates
 from instances.files.logs.columns import AT_TIP
 from instances.files.logs.problems import Problems
 from instances.files.logs.zones import Zones

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -11,6 +11,7 @@ from instances.fields import TABLES
 from instances.files import PathLike, network_sheets, one_table, read_overrules
 from instances.files.tables import overrules
 from instances.files.tables.cells.values import Values
+from instances.files.tables.columns_file import Line
 from instances.files.tables.grid import ReadingReport
 from instances.files.tables.header import find_header
 from instances.files.tables.mine import network
@@ -83,7 +84,7 @@ def read(
     )
 
 
-def _refuelling(path: Path, rules: Sequence[Any], encoding: str | None, decimal: str | None) -> pd.DataFrame:
+def _refuelling(path: Path, rules: Sequence[Line], encoding: str | None, decimal: str | None) -> pd.DataFrame:
     report = ReadingReport(str(path))
     values = Values(decimal, report)
     grid = overrules.for_table(one_table(path, "refuelling", encoding), "refuelling", rules)

@@ -76,6 +76,10 @@ class Grid:
         """The columns and cells of a row that hold something of their own."""
         return [(i, c) for i, c in enumerate(self.rows[row]) if c is not None and not isinstance(c, Merged)]
 
+    def texts(self, row: int) -> dict[int, str]:
+        """The filled cells of a row as headings, by their columns."""
+        return {index: label(cell) for index, cell in self.filled(row)}
+
     def used(self, rows: Sequence[int]) -> list[int]:
         """The columns in which any of some rows holds something of its own."""
         lines = enumerate(zip_longest(*map(self.rows.__getitem__, rows)))

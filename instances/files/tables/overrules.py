@@ -8,21 +8,25 @@ from dataclasses import replace
 from functools import partial
 
 from instances.errors import InputError, suggestion
+from instances.fields import units_of
 from instances.files import headings, units
 from instances.files.tables.cells import grades, margins
 from instances.files.tables.cells.values import DASHES
 from instances.files.tables.columns_file import IGNORE, LOG, REST, Ignored, Line
 from instances.files.tables.grid import Grid, View, column_letters, label
 from instances.files.tables.header import top_row
-from instances.files.tables.mine.choice import TABLES, Sheet, peek, table_named
+from instances.files.tables.mine.choice import TABLES, Sheet, peek, section_named, section_of, table_named
 from instances.files.tables.shapes.columns import GRADE_FIELDS, fields_named
 from instances.files.tables.shapes.listing import upright
 from instances.files.vocabulary import fold
 
 _APART = ("plan", "refuelling", LOG)  # tables that are no part of a mine
-_ALSO = {"settings": ["fleet"], "shovels": ["pits"], "crushers": ["stockpiles"]}
-_ALSO["roads"] = ["segments", "pits", "crushers", "settings", "fleet"]  # a matrix has margins and settings
-_SECTIONS = {"distances": "roads"}
+_ALSO = {  # the other tables whose fields a table may hold
+    "settings": ["fleet"],
+    "shovels": ["pits"],
+    "crushers": ["stockpiles"],
+    "roads": ["segments", "pits", "crushers", "settings", "fleet"],  # a matrix has margins and settings
+}
 _YEARS = range(2001, 2100)
 _LONGEST_SEARCH = 200  # rows at each end of a table in which a heading or a note is looked for
 
@@ -34,8 +38,7 @@ def applied(sheets: Sequence[Sheet], rules: Sequence[Line]) -> list[Sheet]:
     kept = list(sheets)
     for table in dict.fromkeys(rule.table for rule in rules):
         own = [rule for rule in rules if rule.table == table]
-        alike = ("roads", "distances") if table in ("roads", "distances") else (table,)
-        named = [s for s in kept if fold(s.name) == fold(table) or table_named(s.name) in alike]
+        named = [s for s in kept if fold(s.name) == fold(table) or section_named(s.name) == section_of(table)]
         if not named and table == "settings" and all(rule.constant for rule in own):
             named = [Sheet.holding(table, Grid(own[0].place, [["key", "value"]], ","))]
             kept += named
@@ -57,11 +60,12 @@ def applied(sheets: Sequence[Sheet], rules: Sequence[Line]) -> list[Sheet]:
             if not any(_holds(peek(sheet), rule) for sheet in named or holding):
                 what = "heading" if rule.is_text else "column"
                 faults.append(f"{rule.place}: the table {table!r} has no {what} {rule.heading!r}")
-            elif fault := _fault(rule, _section(table_named(table))):
+            elif fault := _fault(rule, section_named(table)):
                 faults.append(f"{rule.place}: {fault}")
         for sheet in named or holding:
             name = sheet.name if named else table
-            kept[kept.index(sheet)] = Sheet(name, sheet.place, partial(_load, sheet, table_named(name), own))
+            load = partial(_load, sheet, section_named(name), own)
+            kept[kept.index(sheet)] = Sheet(name, sheet.place, load)
     if faults:
         raise InputError(*faults)
     return kept
@@ -73,10 +77,6 @@ def for_table(grid: Grid, table: str, rules: Sequence[Line]) -> Grid:
     if faults := [f"{rule.place}: {fault}" for rule in own if (fault := _fault(rule, table))]:
         raise InputError(*faults)
     return _reworded(grid, table, own) if own else grid
-
-
-def _section(table: str | None) -> str | None:
-    return _SECTIONS.get(table or "", table)
 
 
 def _holding(sheets: Sequence[Sheet], rules: Sequence[Line]) -> list[Sheet]:
@@ -94,7 +94,7 @@ def _holds(grid: Grid, rule: Line) -> bool:
 
 
 def _load(sheet: Sheet, table: str | None, rules: Sequence[Line], names: Iterable[str]) -> Grid:
-    return _reworded(sheet.load(names), _section(table), rules)
+    return _reworded(sheet.load(names), table, rules)
 
 
 def _find(grid: Grid, rule: Line) -> tuple[int, int] | None:
@@ -146,7 +146,7 @@ def _put(row: list[object], index: int, cell: object) -> None:
 def _with_header(grid: Grid, table: str | None, rules: Sequence[Line]) -> tuple[Grid, int]:
     """A table and its row of headings. One that begins with its data is given an empty row for them."""
     row, is_header = top_row(grid, table, [rule.heading for rule in rules if rule.is_text])
-    texts = {index: label(cell) for index, cell in grid.filled(row)}
+    texts = grid.texts(row)
     known = {index: text for index, text in texts.items() if table and fields_named(text, table)}
     if is_header or any(fold(text) in ("name", "pit", "crusher", "truck") for text in known.values()):
         return grid, row
@@ -187,13 +187,13 @@ def _with_constant(grid: Grid, table: str | None, rule: Line) -> Grid:
 
 def _heading(rule: Line, written: str) -> str:
     """With no unit in the rule, one in the `written` heading still holds."""
-    own = next(units.readings(written))[1]
+    own = units.parted(written).unit
     unit = rule.unit or (own if own and own.above else None)
     return f"{rule.field} ({unit})" if unit else rule.field
 
 
 def _fault(rule: Line, section: str | None) -> str | None:
-    sections = [section] if section else [table for table in TABLES if table not in _SECTIONS]
+    sections = [section] if section else [table for table in TABLES if table == section_of(table)]
     sections += _ALSO.get(section or "", [])
     fields = {field: table for table in reversed(sections) for field in headings.quantities(table)}
     if rule.field == IGNORE or (
@@ -205,7 +205,7 @@ def _fault(rule: Line, section: str | None) -> str | None:
         return f"unknown field {rule.field!r}{hint}"
     if rule.unit and not headings.meanings(f"{rule.field} ({rule.unit})", fields[rule.field]):
         unit = units.parse(rule.unit)
-        wanted = headings.targets(headings.quantities(fields[rule.field])[rule.field])[:1]
+        wanted = units_of(headings.quantities(fields[rule.field])[rule.field])[:1]
         advice = ", such as '2.7 t' for a bcm of that density" if unit and unit.keys("bulk") else ""
         return f"{units.mismatch(unit, wanted)}{advice}" if unit else f"unknown unit {rule.unit!r}"
     return None

@@ -92,9 +92,8 @@ def _placings(stays: list[Row], plan: Plan, shovels: list[Any], instance: Instan
     said += [
         (row.truck, own, row.pit, row.period) for own, row in zip(shovels, plan.trucks, strict=True) if own
     ]
-    faces: dict[
-        tuple[str | None, str], dict[str, dict[str, None]]
-    ] = {}  # by period and shovel, and then by truck
+    # The faces by period and shovel, and then by truck.
+    faces: dict[tuple[str | None, str], dict[str, dict[str, None]]] = {}
     for truck, text, pit, period in said:
         if shovel := (names.find(text) if names else text) or (not truck and text):
             faces.setdefault((period, shovel), {}).setdefault(truck, {})[pit] = None

@@ -26,7 +26,7 @@ def fold(text: str) -> str:
 
 @cache
 def sections(file: str) -> dict[str, dict[str, list[str]]]:
-    """The lists of `words`, `units` or `headings`, by section and key."""
+    """The lists in one of the files beside this one, by section and key."""
     found: dict[str, dict[str, list[str]]] = {}
     text = Path(__file__).with_name(f"{file}.ini").read_text(encoding="utf-8")
     for line in re.sub(r"\n +", " ", text).splitlines():

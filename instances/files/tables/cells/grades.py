@@ -58,15 +58,7 @@ def parse(heading: str) -> Grade | None:
         or {"min", "max"} <= senses
     ):
         return None
-    name = (
-        "grade_min"
-        if "min" in senses
-        else "grade_max"
-        if "max" in senses
-        else "grade_target"
-        if "target" in senses
-        else "grades"
-    )
+    name = next((f"grade_{word}" for word in ("min", "max", "target") if word in senses), "grades")
     return Grade(name, "".join(rest), unit)
 
 
@@ -101,8 +93,8 @@ class Elements:
         usual = self.units.setdefault(element, unit)
         if unit.casefold().split() == usual.casefold().split():
             return 1
-        (kind, size) = _size(unit)
-        (usual_kind, usual_size) = _size(usual)
+        kind, size = _size(unit)
+        usual_kind, usual_size = _size(usual)
         if not kind or kind != usual_kind:
             raise CellError(f"{element} is in {usual} elsewhere, and {unit} cannot be converted to that")
         return size / usual_size

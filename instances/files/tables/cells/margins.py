@@ -40,7 +40,7 @@ def refuse_split_numbers(grid: Grid, header: int, report: ReadingReport) -> None
 
 def units_row(grid: Grid, row: int, worded: Collection[int]) -> dict[int, str] | None:
     """The unit of each column, if that is all that a row gives. The columns `worded` hold names."""
-    texts = {index: label(cell) for index, cell in grid.filled(row)}
+    texts = grid.texts(row)
     figures = [text for text in texts.values() if looks_numeric(text) and not (worded and _is_scaled(text))]
     if not texts or not all(texts.values()) or figures or any(map(times.find, texts.values())):
         return None

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from instances.errors import InputError, figure
-from instances.fields import UPPER_LIMITS
+from instances.fields import UPPER_LIMITS, WORDED, units_of
 from instances.files import headings, units, vocabulary
 from instances.files.headings import Meaning
 from instances.files.tables.cells import durations, grades
@@ -64,7 +64,7 @@ class Column:
     @property
     def is_numeric(self) -> bool:
         """Whether its cells hold numbers."""
-        return self.meaning.quantity not in headings.WORDED
+        return self.meaning.quantity not in WORDED
 
     def guess(self, remark: str) -> None:
         """Note a reading that its owner may not have meant."""
@@ -121,6 +121,10 @@ class Values:
                     continue
             found.append(known[key])
         return found
+
+    def read_one(self, column: Column, cell: object, place: str) -> object:
+        """As `read`, for a single cell."""
+        return self.read(column, [cell], lambda _: place)[0]
 
     def factor(self, column: Column) -> float:
         """What a number with no unit of its own is multiplied by."""
@@ -225,7 +229,7 @@ class Values:
                 unit = Unit(own.above, below, own.scale)
             if not (target := headings.target(unit, quantity) or ""):
                 if not (own.keys("money") and not own.below and column.meaning.target.startswith("$")):
-                    raise units.mismatch(own, headings.targets(quantity)[:1] if quantity != "number" else [])
+                    raise units.mismatch(own, units_of(quantity)[:1] if quantity != "number" else [])
                 unit, target = None, column.meaning.target
         elif unit is None and not column.is_own:
             unit = self._unit_left_out(column)

@@ -67,6 +67,17 @@ def table_named(name: str) -> str | None:
     return found[0].field if len(found) == 1 else None
 
 
+def section_of(table: str) -> str:
+    """The section of the vocabulary that has a table's fields. Distances are roads."""
+    return "roads" if table == "distances" else table
+
+
+def section_named(name: str) -> str | None:
+    """The section for a sheet or file of this name."""
+    table = table_named(name)
+    return table and section_of(table)
+
+
 def choose(sheets: Sequence[Sheet], report: ReadingReport) -> Choice:
     """Sort the sheets. A planner's name for one counts unless its content says otherwise."""
     choice = Choice({}, [])
@@ -77,7 +88,7 @@ def choose(sheets: Sequence[Sheet], report: ReadingReport) -> Choice:
         if (table := own_table(sheet.name)) and first.setdefault(table, sheet) != sheet:
             report.error(sheet.place, f"{first[table].place} already holds the {table}; keep only one")
     for table, sheet in first.items():
-        choice.tables.setdefault("roads" if table == "distances" else table, []).append(sheet)
+        choice.tables.setdefault(section_of(table), []).append(sheet)
     unnamed = misnamed
     for sheet in (s for s in sheets if not own_table(s.name) and fold(s.name) != GUIDE):
         table = table_named(sheet.name)
@@ -87,7 +98,7 @@ def choose(sheets: Sequence[Sheet], report: ReadingReport) -> Choice:
         else:
             unnamed.append(sheet)
     for sheet in unnamed:
-        absent = [table for table in TABLES if table.replace("distances", "roads") not in choice.tables]
+        absent = [table for table in TABLES if section_of(table) not in choice.tables]
         if blocks := _blocks(sheet):
             for table, block in blocks:
                 choice.tables.setdefault(table, []).append(block)
@@ -97,8 +108,7 @@ def choose(sheets: Sequence[Sheet], report: ReadingReport) -> Choice:
             n=1,
             cutoff=0.8,
         ):
-            about = (near[0].replace("distances", "roads"),)
-            report.error(sheet.place, f"unknown table; did you mean {near[0]!r}?", about)
+            report.error(sheet.place, f"unknown table; did you mean {near[0]!r}?", (section_of(near[0]),))
         elif table := _by_content(
             sheet, absent, has_own_roads=not first.keys().isdisjoint(("roads", "distances"))
         ):
@@ -232,5 +242,4 @@ def _blocks(sheet: Sheet) -> list[tuple[str, Sheet]]:
 
 
 def _table_titled(title: str) -> str | None:
-    table = table_named(re.sub(r"(?i)^(table\s*)?\d+\W+", "", title))
-    return "roads" if table == "distances" else table
+    return section_named(re.sub(r"(?i)^(table\s*)?\d+\W+", "", title))

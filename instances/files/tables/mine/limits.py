@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from functools import partial
 
 from instances.errors import InputError
 from instances.fields import TABLES
@@ -68,7 +67,7 @@ class Limits(Listing):
         """A limit for each row, or one for each thing that the row limits."""
         rows = dict(zip(self.rows, super().records(values), strict=True))
         for number, index, column, cell in self._counts:
-            [value] = values.read(column, [cell], partial(self._count_place, number, index))
+            value = values.read_one(column, cell, self._cell_place(number, index))
             if value is not None:
                 rows[number][column.field] = value
         limits = []
@@ -80,9 +79,6 @@ class Limits(Listing):
                 "The limits name no faces, destinations, trucks or shovels, so they count every load."
             )
         return limits
-
-    def _count_place(self, row: int, index: int, _: int) -> str:
-        return self._cell_place(row, index)
 
     def _of(self, row: int) -> str | None:
         cells = (self.grid.cell(row, index) for index, column in self.columns.items() if column.field == "of")

@@ -31,7 +31,7 @@ def is_list(grid: Grid, sites: axes.Sites) -> bool:
     if not header.fields >= {"pit", "crusher"}:
         rows = list(islice(grid.below(header.row), 20)) if header.row >= 0 else []
         return 2 * sum(_names_both_ends(grid, row, sites) for row in rows) > len(rows)
-    texts = {index: label(cell) for index, cell in grid.filled(header.row)}
+    texts = grid.texts(header.row)
     if {"pit", "crusher"} <= set(texts.values()) and not all(
         axes.is_site(t, sites) for t in list(texts.values())[1:]
     ):
@@ -151,7 +151,7 @@ def roads(
                     row["truck_type"] = kind
             elif len(names["truck_type"].all) > 1:
                 shape.column.remarks[f"for every truck type, as only {kind} has such a matrix"] = None
-    if shapes and all(isinstance(shape, Matrix) and any(map(shape.has, _SPARSE)) for shape in shapes):
+    if all(map(_is_way_back, shapes)):
         text = "this is only the way back; add the loaded way, or title it 'round trip' if it is both"
         report.error(shapes[0].grid.title, text, ("roads",))
     if len(tables) == 1:
@@ -164,6 +164,11 @@ def roads(
             return tables[0]
     _refuse_gaps(shapes, tables, report)
     return _merged(tables, report)
+
+
+def _is_way_back(shape: Listing | Matrix) -> bool:
+    """Whether a table is a matrix for empty trucks."""
+    return isinstance(shape, Matrix) and any(map(shape.has, _SPARSE))
 
 
 def _names_both_ends(grid: Grid, row: int, sites: axes.Sites) -> bool:
@@ -230,12 +235,12 @@ def _refuse_gaps(shapes: Sequence[Listing | Matrix], tables: list[list[Row]], re
     """A road with a distance and no cost would be free, where its owner meant that it is closed."""
     ends = [{(row.get("pit"), row.get("crusher")): row for row in rows} for rows in tables]
     for shape, rows, own in zip(shapes, tables, ends, strict=True):
-        if not rows or (any(map(shape.has, _SPARSE)) and isinstance(shape, Matrix)):
+        if not rows or _is_way_back(shape):
             continue
+        kind = rows[0].get("truck_type") if isinstance(shape, Matrix) else None
         for other in ends:
             for pair, row in other.items():
-                mine = rows[0].get("truck_type") if isinstance(shape, Matrix) else None
-                if pair not in own and (mine is None or row.get("truck_type") in (None, mine)):
+                if pair not in own and (kind is None or row.get("truck_type") in (None, kind)):
                     advice = "give it one there (0 if need be), or none here"
                     report.error(row.place(), f"this road has no figure in {shape.grid.title}; {advice}")
 

@@ -104,8 +104,7 @@ class Periods(Listing):
                 head = self._heads_left[index]
                 column = Column(meaning, head.text, self.grid, head.place, is_own=key == head.text)
                 values.study(column, head.cells)
-                place = self._cell_place(number, index)
-                [value] = values.read(column, [cell], lambda _, place=place: place)  # type: ignore[misc]
+                value = values.read_one(column, cell, self._cell_place(number, index))
                 for guess in column.guesses:
                     self.report.guess(f"{head.text!r} was read as {key}: {guess}.")
                 if value is not REFUSED:

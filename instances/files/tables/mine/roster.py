@@ -43,7 +43,7 @@ def _as_types(listing: Listing, rows: list[Row], counted: bool, report: ReadingR
     for row, field in ((row, field) for row in rows for field in _NAMES):
         if isinstance(text := row.get(field), str) and _SEVERAL.search(text) and not _is_own(listing, field):
             report.error(row.place(field), f"{text!r} seems to be several trucks; {LIST_OF_TRUCKS}")
-    if listing.has("unit_numbers") or listing.has("roster_type") or _repeats_a_truck(listing, rows):
+    if listing.has("unit_numbers") or listing.has("roster_type") or _repeats_a_truck(rows):
         types = _grouped(rows, by_name=not listing.has("unit_numbers"))
         said = ", ".join(f"{kind['count']} × {kind['name']}" for kind in types)
         report.notice(listing.grid.title, f"each row is read as one truck, which makes {said}")
@@ -79,7 +79,7 @@ def _is_headed_as_types(listing: Listing) -> bool:
     )
 
 
-def _repeats_a_truck(listing: Listing, rows: list[Row]) -> bool:
+def _repeats_a_truck(rows: list[Row]) -> bool:
     """Nobody lists one type twice, each time without limit."""
     return len(set(map(_figures, rows))) < len(rows) and all(
         row.keys() >= {"name", "payload_t"} for row in rows

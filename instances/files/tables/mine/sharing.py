@@ -10,16 +10,16 @@ from itertools import islice
 
 from instances.fields import TABLES
 from instances.files.tables.columns_file import REST, Line
-from instances.files.tables.grid import Grid, label
+from instances.files.tables.grid import Grid
 from instances.files.tables.header import HEADER_WITHIN
-from instances.files.tables.mine.choice import Sheet, peek, table_named
+from instances.files.tables.mine.choice import Sheet, peek, section_named, section_of, table_named
 from instances.files.tables.shapes.columns import fields_named
 from instances.files.vocabulary import fold
 
 
 def split(sheets: Sequence[Sheet], lines: Sequence[Line]) -> list[Sheet]:
     """The sheets, with one more for each table that has none, and whose columns stand in another's."""
-    named = {(table_named(sheet.name) or "").replace("distances", "roads") for sheet in sheets}
+    named = {section_named(sheet.name) for sheet in sheets}
     named |= {fold(sheet.name) for sheet in sheets}
     borrowers: dict[Sheet, dict[str, set[int]]] = {}
     for table in dict.fromkeys(line.table for line in lines if line.table in TABLES.keys() - named):
@@ -41,10 +41,10 @@ def _parts(sheet: Sheet, tables: dict[str, set[int]], lines: Sequence[Line]) -> 
     grid = peek(sheet)
     theirs = [line for line in lines if line.table in tables]
     header = _header(grid, theirs)
-    texts = {index: label(cell) for index, cell in grid.filled(header)}
+    texts = grid.texts(header)
     rest = set(range(grid.width)).difference(*tables.values())
     if own_table:
-        section = own_table.replace("distances", "roads")
+        section = section_of(own_table)
         understood = {index for index, text in texts.items() if fields_named(text, section)}
         own = _columns(grid, [line for line in lines if table_named(line.table) == own_table])
         is_kept = any(not fields_named(texts[i], table) for i in understood & rest for table in tables)
@@ -61,7 +61,7 @@ def _header(grid: Grid, lines: Sequence[Line]) -> int:
     """The first row that has most of the headings that some lines name."""
 
     def found(row: int) -> int:
-        texts = {index: label(cell) for index, cell in grid.filled(row)}
+        texts = grid.texts(row)
         return sum(bool(line.among(texts)) for line in lines if line.is_text)
 
     return max(islice(grid.below(-1), HEADER_WITHIN), key=found, default=0)
@@ -69,7 +69,7 @@ def _header(grid: Grid, lines: Sequence[Line]) -> int:
 
 def _columns(grid: Grid, lines: Sequence[Line]) -> set[int]:
     """The columns that some lines name; none if the sheet lacks one."""
-    texts = {index: label(cell) for index, cell in grid.filled(_header(grid, lines))} if grid.rows else {}
+    texts = grid.texts(_header(grid, lines)) if grid.rows else {}
     by_text = [line.among(texts)[:1] for line in lines if line.is_text]
     by_place = {line.position for line in lines if line.position is not None}
     if not all(by_text) or max(by_place, default=0) >= grid.width:

@@ -131,7 +131,7 @@ def _by_unit(text: str, place: str) -> Meaning | None:
 
 def _is_alone(text: str, said: set[str]) -> bool:
     """Whether a mass in a caption can only be meant for the matrix itself, as in `Distance (t)`."""
-    words = next(units.readings(text))[0]
+    words = units.parted(text).words
     return all(vocabulary.senses(word) & {"haul", "filler", "tonnage", *said} for word in words)
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from instances.fields import TABLES
+from instances.fields import TABLES, WORDED, units_of
 from instances.files import headings, units, vocabulary
 from instances.files.headings import Meaning
 from instances.files.tables.cells import grades
@@ -90,9 +90,9 @@ def candidates(head: Head, table: str) -> list[Meaning]:
         unit = next(filter(None, map(unit_in, head.cells)), "")
         by_cells = headings.meanings(f"{head.text} ({unit})", table) if units.parse(unit) else ()
         found = [m._replace(unit=m.unit if m.unit and m.unit.below else None) for m in by_cells] or found
-    if len(found) > 1 and any(m.quantity in headings.WORDED for m in found):
+    if len(found) > 1 and any(m.quantity in WORDED for m in found):
         figures = all(looks_numeric(cell) or cell in DASHES for cell in head.cells)
-        found = [m for m in found if (m.quantity not in headings.WORDED) == figures] or found
+        found = [m for m in found if (m.quantity not in WORDED) == figures] or found
     return found
 
 
@@ -125,7 +125,7 @@ def doubt(text: str, found: Sequence[Meaning]) -> str:
 
 def _mistake(text: str, table: str) -> _Mistake | None:
     words = vocabulary.mentions(text)
-    unit = next(units.readings(text))[1]
+    unit = units.parted(text).unit
     if unit and unit.keys("money") and words <= {"(", ")", "/", "$", "t"}:
         words |= {"price"}
     own = (mistake for mistake in _MISTAKES if mistake.table == table)
@@ -141,9 +141,7 @@ def why_unknown(text: str, table: str, choices: Iterable[str], what: str = "colu
         return f"{text!r} could be {mistake.doubt}; {advice}", list(mistake.fields)
     wrong = [meaning for meaning in headings.misfits(text, table) if not meaning.target]
     if wrong and (unit := wrong[0].unit):
-        wanted = [
-            target for m in wrong if m.quantity != "number" for target in headings.targets(m.quantity)[:1]
-        ]
+        wanted = [target for m in wrong if m.quantity != "number" for target in units_of(m.quantity)[:1]]
         if unit.keys("money") and not unit.below and wanted:
             return f"{text!r} does not say what the cost is for; add a unit such as {wanted[0]}", []
         return f"{text!r}: {units.mismatch(unit, wanted)}", [m.field for m in wrong]
@@ -159,7 +157,7 @@ def why_unknown(text: str, table: str, choices: Iterable[str], what: str = "colu
     homes = [other for other in _ELSEWHERE if other != table and fields_named(text, other) - {"name"}]
     if homes and (table in TABLES or table in _ELSEWHERE):
         return f"{unknown}; it belongs in the table {' or '.join(map(repr, homes))}.", []
-    words = next(units.readings(text))[0]
+    words = units.parted(text).words
     if 0 < len(odd := headings.unknown_words(words, table)) < len(words):
         unknown += f", in which {' '.join(odd)!r} is not understood"
     return f"{unknown}; the {what}s are {', '.join(choices)}.", []

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
-from instances.fields import UPPER_LIMITS
+from instances.fields import UPPER_LIMITS, WORDED
 from instances.files import headings
 from instances.files.tables.cells import grades, margins
 from instances.files.tables.cells.names import Names
@@ -139,7 +139,7 @@ class Listing:
         return records
 
     def _note_dashes(self, records: list[Row]) -> None:
-        """A dash for a limit has always been read as no limit, but may mean none."""
+        """A dash for a limit is read as no limit, but may mean none."""
         for index, column in self.columns.items():
             if column.field in UPPER_LIMITS and not column.grade and self._matching.dash_may_be_zero:
                 what = "count was" if column.field == "count" else "tonnes were"
@@ -172,7 +172,7 @@ class Listing:
         worded = [
             index
             for index, text in texts.items()
-            if (found := headings.meanings(text, self.table)) and found[0].quantity in headings.WORDED
+            if (found := headings.meanings(text, self.table)) and found[0].quantity in WORDED
         ]
         worded.sort(key=lambda index: NAMING.isdisjoint(columns.fields_named(texts[index], self.table)))
         stated = margins.units_row(grid, self.rows[0], worded[:1]) if self.rows else None

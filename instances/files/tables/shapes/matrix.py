@@ -71,7 +71,6 @@ class Matrix:
             )
             return
         self._down = "pits" if down else "crushers"
-        self._pits_down = down
         found = {
             "pits": axes.sort_axis(side if down else top, "pits", sites, "row" if down else "column", report),
             "crushers": axes.sort_axis(
@@ -169,7 +168,7 @@ class Matrix:
         marks = set()
         for pit, first in pits.sites.items():
             for crusher, second in crushers.sites.items():
-                row, column = (first, second) if self._pits_down else (second, first)
+                row, column = (first, second) if self._down == "pits" else (second, first)
                 cell = self.grid.cell(row, column)
                 if cell is None or cell in DASHES:
                     continue
@@ -182,7 +181,7 @@ class Matrix:
             self.report.remark(self.grid.title, f"{mark!r} is taken to mean that there is no road")
 
     def _find_column(self, found: dict[str, Axis]) -> None:
-        across = found["crushers" if self._pits_down else "pits"].sites.values()
+        across = found["crushers" if self._down == "pits" else "pits"].sites.values()
         said = self.captions | found["pits"].units | found["crushers"].units
         for index, unit in (self._units or {}).items():
             if index in across:

@@ -177,11 +177,7 @@ class _Fleet(_Loaders):
         others = [other for other in self.heads.values() if other is not head]
         if any("count" in self._named(other) and (other.has_figures or not other.cells) for other in others):
             return False
-        names = [
-            [*map(label, other.cells)]
-            for other in others
-            if columns.fields_named(other.text, self.table) == {"name"}
-        ]
+        names = [[*map(label, other.cells)] for other in others if self._named(other) == {"name"}]
         repeats_a_model = all(len(set(own)) < len(own) for own in names)
         return not all(map(str.isdecimal, texts)) or repeats_a_model or _are_large(head)
 

@@ -75,7 +75,7 @@ class Settings:
         """The value of each key. The shift is read first, since others may be by the hour."""
         data = Row(self, 0)
         for key in sorted(self.rows, key=lambda key: key != "shift_minutes"):
-            [value] = values.read(self.columns[key], [self._value(self.rows[key])], partial(self._place, key))
+            value = values.read_one(self.columns[key], self._value(self.rows[key]), self._place(key))
             if value is not None:
                 data[key] = value
             if key == "shift_minutes" and isinstance(data.get(key), int | float):
@@ -95,7 +95,7 @@ class Settings:
         """The header row (or -1), and the columns of keys and of values."""
         rows = list(self.grid.below(-1))
         for row in sorted(rows, key=lambda row: not self._heads_keys(row)):
-            texts = {index: label(cell) for index, cell in self.grid.filled(row)}
+            texts = self.grid.texts(row)
             value = next((i for i, text in texts.items() if vocabulary.says(text, "value")), None)
             others = {i: text for i, text in texts.items() if i != value}
             keys = [i for i, text in others.items() if vocabulary.says(text, "settings")]

@@ -1,11 +1,11 @@
 """The lines of a columns file that would settle a refusal. Only lines that will be accepted are offered."""
 
-import csv
-import io
 from collections.abc import Sequence
 
+from instances.fields import WORDED
 from instances.files import headings, units
 from instances.files.tables.columns_file import IGNORE, Line
+from instances.files.tables.csv_text import Guarded, to_csv
 from instances.files.tables.grid import Grid, ReadingReport, View, column_letters, label
 from instances.files.units import Unit
 
@@ -28,7 +28,7 @@ def advice(
         heading = f"@{column_letters(at[1])}"
     else:
         return ""
-    unit = next(units.readings(label(grid.cell(*at))))[1]
+    unit = units.parted(label(grid.cell(*at))).unit
     sheet = report.sheet_names.get(grid.title, table)
     lines = [_csv([sheet, heading, field, _unit(field, table, unit)]) for field in fields[:_MOST_LINES]]
     if not lines:
@@ -42,12 +42,12 @@ def advice(
 
 def possible(text: str, table: str, fields: Sequence[str], has_figures: bool) -> list[str]:
     """Those of some fields that a column with this heading could fill."""
-    unit = next(units.readings(text))[1]
+    unit = units.parted(text).unit
     quantities = headings.quantities(table)
     return [
         field
         for field in fields
-        if (quantities[field] in headings.WORDED or has_figures)
+        if (quantities[field] in WORDED or has_figures)
         and (not (unit and unit.above) or _unit(field, table, unit))
     ]
 
@@ -75,6 +75,4 @@ def _is_found(grid: Grid, row: int, column: int) -> bool:
 
 
 def _csv(cells: list[str]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerow(cells)
-    return text.getvalue().removesuffix("\r\n")
+    return to_csv([map(Guarded, cells)]).removesuffix("\r\n")

@@ -51,7 +51,7 @@ def _index_names(table: str, frame: pd.DataFrame) -> list[Any]:
             not present.isdisjoint(("pit", "crusher", "name")) or frame.iloc[:, 0].dtype.kind == "O"
         )
         return [] if labelled and frame.index.dtype.kind in "iu" else wanted
-    if table not in ("settings", "distances"):
+    if table != "settings":
         present |= {m.field for column in frame.columns for m in headings.meanings(str(column), table)}
     numbered = frame.index.dtype.kind in "iu" and list(frame.index) == list(range(len(frame)))
     return [] if numbered or len(names) != len(wanted) or present >= set(wanted) else wanted

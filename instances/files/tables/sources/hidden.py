@@ -66,7 +66,7 @@ def sheet_place(path: object, sheet: str) -> str:
 def scan_xlsx(archive: ZipFile, path: object, sheet: str, in_haste: bool) -> Hidden:
     """Look through a sheet of an Excel workbook. `in_haste`, just measure one that has no percentages."""
     book = fromstring(archive.read("xl/workbook.xml"))
-    part = _part(archive, sheet)
+    part = _part(archive, book, sheet)
     # Programs that cannot calculate save 0 for each formula, and ask for a calculation on opening.
     stale = any(calc.get("fullCalcOnLoad") in ("1", "true") for calc in book.iterfind("{*}calcPr"))
     percent = _percent_styles(archive)
@@ -109,8 +109,8 @@ def _measure(archive: ZipFile, part: str, found: Hidden) -> bool:
     return found.height > 0
 
 
-def _part(archive: ZipFile, sheet: str) -> str:
-    book = fromstring(archive.read("xl/workbook.xml"))
+def _part(archive: ZipFile, book: Element, sheet: str) -> str:
+    """The file in the archive that holds a sheet."""
     links = {link.get("Id"): link.get("Target", "") for link in fromstring(archive.read(_LINKS))}
     entry = next(entry for entry in book.iterfind(".//{*}sheet") if entry.get("name") == sheet)
     return posixpath.normpath(posixpath.join("/xl", links[_attributes(entry)["id"]])).lstrip("/")

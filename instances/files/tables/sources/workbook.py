@@ -15,13 +15,7 @@ from zipfile import BadZipFile, ZipFile
 from instances.errors import InputError, InputNotice
 from instances.files.encoding import read_bytes
 from instances.files.tables import plan_reader
-from instances.files.tables.grid import (
-    MAX_FILE_BYTES,
-    MAX_UNPACKED_BYTES,
-    Grid,
-    Merged,
-    tidy,
-)
+from instances.files.tables.grid import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, Grid, Merged, tidy
 from instances.files.tables.mine.choice import Sheet, own_table
 from instances.files.tables.sources.hidden import Hidden, scan_ods, scan_xlsx, sheet_place
 from instances.files.vocabulary import fold
