@@ -4,22 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from math import ceil, floor
-from typing import Any
 
 import numpy as np
 
 from heuristics.annealing import search as on_routes
+from heuristics.periods.needs import between, piles_after, pits_after, slack
 from heuristics.periods.parameters import PERIODS
 from heuristics.periods.schedule import Schedule
 from heuristics.tours import laps
 from heuristics.tours import search as on_tours
 from instances.clock import finish, stoppages
-from instances.items import Delay, Limit, Pit, Shovel, Stockpile
+from instances.items import Delay, Limit, Pit, Shovel
 from instances.mine import Instance
 from instances.plan import Plan
 from models.clock import Clock
 from models.form.building import build_form
-from models.form.lanes import Floats
 from models.form.plans import to_plan
 from models.form.run import Run
 
@@ -84,28 +83,17 @@ def _moves(mine: Instance, stays: dict[Shovel, Pit]) -> Iterator[Delay]:
             yield Delay(name="Move", start=mine.shift_start, minutes=minutes, stops=(shovel.name,))
 
 
-def _slack(later: float, load: float) -> float:
-    """Later periods can make up for about a load."""
-    return min(abs(later), load)
-
-
 def _pits(mine: Instance, schedule: Schedule, trust: float, is_manned: bool) -> Iterator[Pit]:
     """Each gives what the later periods need it to have given, and keeps what they are to dig."""
     state = schedule.program.state
     load = float(schedule.program.horizon.payloads.max())
-    dug, is_finished = schedule.digging()
     finished = {pit.name for pit, tonnes in zip(mine.pits, state.to_finish_t, strict=True) if not tonnes}
-    for number, pit in enumerate(mine.pits):
-        later = dug[:, number] - dug[0, number]
-        least = (state.mine.pits[number].required_t or 0) - later[-1] - trust * _slack(later[-1], load)
-        if len(then := np.flatnonzero(is_finished[:, number])) and len(dug) > 1:
-            least = max(
-                least, state.to_finish_t[number] - later[then[0]] - trust * _slack(later[then[0]], load)
-            )
-        most = state.left_t[number] - later[-1] + _slack(later[-1], load)
+    for number, (least, later) in enumerate(pits_after(0, state, schedule, trust)):
+        pit = mine.pits[number]
+        most = state.left_t[number] - later + slack(later, load)
         if not finished.issuperset(pit.after) or not (is_manned or pit.shovel):
             most = 0.0
-        yield _between(pit.model_copy(update={"after": ()}), "required_t", least, "available_t", most)
+        yield between(pit.model_copy(update={"after": ()}), "required_t", least, "available_t", most)
 
 
 def _limits(mine: Instance, schedule: Schedule, trust: float) -> Iterator[Limit]:
@@ -113,29 +101,8 @@ def _limits(mine: Instance, schedule: Schedule, trust: float) -> Iterator[Limit]
     for limit in mine.limits:
         load = float(schedule.program.horizon.payloads.max()) if limit.of == "tonnes" else 1.0
         later = schedule.used_from(1, limit)
-        least = (asked[limit.name].min or 0) - later - trust * _slack(later, load)
-        most = np.inf if limit.max is None else limit.max - later + _slack(later, load)
+        least = (asked[limit.name].min or 0) - later - trust * slack(later, load)
+        most = np.inf if limit.max is None else limit.max - later + slack(later, load)
         if limit.of != "tonnes":
             least, most = ceil(least - 1e-6), floor(most + 1e-6) if most < np.inf else most
-        yield _between(limit, "min", least, "max", most)
-
-
-def piles_after(first: int, mine: Instance, schedule: Schedule, trust: float) -> Iterator[Stockpile]:
-    """Each pile, with the sides that it must keep as this stage ends, so that the later ones keep theirs."""
-    program = schedule.program
-    load = float(program.horizon.payloads.max())
-    closing: Floats = schedule.solution[np.array(program.piles[first:], dtype=np.int64)]
-    for number, pile in enumerate(mine.stockpiles):
-        least, most = 0.0, np.inf
-        for stage, tonnes in zip(
-            program.stages[first:], closing[:, number] - closing[0, number], strict=True
-        ):
-            then = program.horizon.periods[stage.periods[0]].mine.stockpiles[number]
-            least = max(least, then.min_t - tonnes - trust * _slack(tonnes, load))
-            most = min(most, np.inf if then.max_t is None else then.max_t - tonnes + _slack(tonnes, load))
-        yield _between(pile, "min_t", least, "max_t", most)
-
-
-def _between(item: Any, lower: str, least: float, upper: str, most: float) -> Any:
-    sides = {lower: float(max(min(least, most), 0)), upper: float(max(most, 0)) if most < np.inf else None}
-    return item.model_copy(update=sides)
+        yield between(limit, "min", least, "max", most)

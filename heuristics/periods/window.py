@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from heuristics.periods.one_shift import piles_after
+from heuristics.periods.needs import piles_after, pits_after
 from heuristics.periods.schedule import Schedule
 from instances.items import Limit, Pit
 from models.periods.horizon import Horizon
@@ -26,16 +26,10 @@ def window_of(schedule: Schedule, count: int) -> Horizon:
 
 
 def _pits(schedule: Schedule, count: int) -> Iterator[Pit]:
-    """A face that the schedule finishes must be so far dug that it can still be finished as soon."""
     horizon = schedule.program.horizon
-    dug, is_finished = schedule.digging()
-    beyond = (dug - dug[count - 1]).clip(0)
-    to_finish = horizon.state().to_finish_t
-    for number, pit in enumerate(horizon.mine.pits):
-        least = (pit.required_t or 0) - beyond[-1, number]
-        if is_finished[-1, number]:
-            least = max(least, to_finish[number] - beyond[is_finished[:, number].argmax(), number])
-        yield pit.model_copy(update={"required_t": max(float(least), 0.0)})
+    needs = pits_after(count - 1, horizon.state(), schedule, trust=0)
+    for pit, (least, _) in zip(horizon.mine.pits, needs, strict=True):
+        yield pit.model_copy(update={"required_t": least})
 
 
 def _limits(schedule: Schedule, count: int) -> Iterator[Limit]:
