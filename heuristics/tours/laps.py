@@ -3,9 +3,10 @@
 Each choice of shovels has its own relaxation, and so its own circuits.
 """
 
+import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -56,6 +57,34 @@ def _price_all(run: Run) -> CircuitBound | None:
     return priced if priced.bound < math.inf else None
 
 
+class _Options:
+    """The choices of shovels. Pricing one takes time, so some may have to wait."""
+
+    def __init__(self, run: Run, choices: Iterable[shovels.Choice]) -> None:
+        self._run = run
+        self.waiting = list(choices)
+        self.priced: list[_PricedChoice] = []
+
+    def price_more(self) -> None:
+        """Take choices from the front until one may have a plan and the time for pricing is spent."""
+        run = self._run
+        clock = run.clock.within(math.inf if run.evaluations else TOURS.pricing_share * run.time_left())
+        while self.waiting:
+            self.priced.append(option := _priced(run, self.waiting.pop(0)))
+            self.priced.sort(key=lambda own: own.bound)
+            if option.bound < math.inf and not clock.left():
+                return
+
+    def promising(self) -> list[_PricedChoice]:
+        """Those that may beat the best plan. If another method found that plan, its choice is added."""
+        run = self._run
+        run.take_shared()
+        if run.best is not None:
+            known = [*(own.shovels for own in self.priced), *self.waiting]
+            self.priced += [_priced(run, own) for own in shovels.of_plan(run.form, run.best, known)]
+        return [own for own in self.priced if own.bound < run.best_rank[0]]
+
+
 def solve(run: Run) -> Ending:
     """Anneal the most promising choices of shovels, each time for longer."""
     if price_all(run) is None:
@@ -64,40 +93,40 @@ def solve(run: Run) -> Ending:
     budget = Budget(replace(run, clock=run.clock.within(run.time_left() / 2)))
     if (choices := shovels.choices_of(run, budget, rng)) is None:
         return INFEASIBLE
-    waiting = list(choices)
-    options: list[_PricedChoice] = []
+    options = _Options(run, choices)
+    most = run.evaluations or math.inf
     used = 0
-    for number in range(2**62):
-        if waiting and (run.time_left() or not number):
-            options = sorted([*options, *_priced_in_time(run, waiting)], key=lambda own: own.bound)
-        run.take_shared()
-        if run.best is not None:
-            known = [*(own.shovels for own in options), *waiting]
-            options += [_priced(run, own) for own in shovels.of_plan(run.form, run.best, known)]
-        promising = [own for own in options if own.bound < run.best_rank[0]]
-        spent = run.evaluations and used >= run.evaluations
-        if run.is_solved() or spent or not (promising or waiting) or (number and not run.time_left()):
+    for turn in itertools.count():
+        if not turn or run.time_left():
+            options.price_more()
+        promising = options.promising()
+        if run.is_solved() or used >= most or (turn and not run.time_left()):
             break
-        if not promising:
-            continue
-        option = promising[int(len(promising) * rng.random() ** 2) if number else 0]
-        share = (
-            TOURS.lap_shares[min(number, len(TOURS.lap_shares) - 1)]
-            if len(options) == 1
-            else TOURS.choice_share
-        )
-        seconds = math.inf if run.evaluations else max(share * run.time_left(), 0.3)
-        is_hurried = not number and run.best is None and len(run.form.lanes) > TOURS.few_legs
-        nested = _nested(run, option, [] if is_hurried else [option.cheapest_circuits], seconds, rng)
-        nested.evaluations = run.evaluations and math.ceil(share * (run.evaluations - used))
-        used += (search.solve(nested).evaluations or 1) if len(nested.form.lanes) else 1
-        if not is_hurried and (nested.is_solved() or relax(nested) is None):
-            option.bound = math.inf
+        if promising:
+            option = promising[int(len(promising) * rng.random() ** 2) if turn else 0]
+            shares = TOURS.lap_shares if len(options.priced) == 1 else (TOURS.choice_share,)
+            used += _anneal(run, option, shares[min(turn, len(shares) - 1)], used, rng, is_first=not turn)
+        elif not options.waiting:
+            break
     if run.is_solved():
         return Ending("proof", evaluations=used)
-    return Ending(
-        "evaluations" if spent else "finished" if run.time_left() else "time_limit", evaluations=used
-    )
+    if used >= most:
+        return Ending("evaluations", evaluations=used)
+    return Ending("finished" if run.time_left() else "time_limit", evaluations=used)
+
+
+def _anneal(
+    run: Run, option: _PricedChoice, share: float, used: int, rng: np.random.Generator, is_first: bool
+) -> int:
+    """Spend a share of the budget that is left on one choice. Returns the evaluations that it took."""
+    seconds = math.inf if run.evaluations else max(share * run.time_left(), 0.3)
+    is_hurried = is_first and run.best is None and len(run.form.lanes) > TOURS.few_legs
+    nested = _nested(run, option, [] if is_hurried else [option.cheapest_circuits], seconds, rng)
+    nested.evaluations = run.evaluations and math.ceil(share * (run.evaluations - used))
+    evaluations = search.solve(nested).evaluations if len(nested.form.lanes) else None
+    if not is_hurried and (nested.is_solved() or relax(nested) is None):
+        option.bound = math.inf
+    return evaluations or 1
 
 
 def on_best_circuits(run: Run) -> Run | None:
@@ -110,22 +139,12 @@ def on_best_circuits(run: Run) -> Run | None:
     rng = np.random.default_rng(0)
     counted = run.evaluations or (1 if run.clock.limit == math.inf else None)
     budget = Budget(replace(run, clock=run.clock.within(run.time_left() / 2), evaluations=counted))
-    options = _priced_in_time(run, list(shovels.choices_of(run, budget, rng) or ()))
-    best = min(options, key=lambda own: own.bound, default=None)
-    if best is None or best.bound == math.inf:
+    options = _Options(run, shovels.choices_of(run, budget, rng) or ())
+    options.price_more()
+    if not options.priced or (best := options.priced[0]).bound == math.inf:
         return None
     nested = _nested(run, best, [best.cheapest_circuits], math.inf, rng)
     return replace(nested, seed=run.seed, evaluations=run.evaluations, instance=run.instance)
-
-
-def _priced_in_time(run: Run, waiting: list[shovels.Choice]) -> Iterator[_PricedChoice]:
-    """Take choices from the front until one may have a plan and the time for pricing is spent."""
-    clock = run.clock.within(math.inf if run.evaluations else TOURS.pricing_share * run.time_left())
-    while waiting:
-        option = _priced(run, waiting.pop(0))
-        yield option
-        if option.bound < math.inf and not clock.left():
-            return
 
 
 def _priced(run: Run, choice: shovels.Choice) -> _PricedChoice:

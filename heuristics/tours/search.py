@@ -5,6 +5,7 @@ circuits within those trucks' minutes, and cuts the laps into tours. Cutting was
 a margin of minutes is kept back, which grows where a cut needed more trucks and shrinks where it did not.
 """
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -41,7 +42,7 @@ def solve(run: Run, second: bool = False) -> Ending:
     if (choices := shovels.choices_of(run, budget, rng)) is None:
         return INFEASIBLE
     attempts = _Attempts(run, choices, rng, TOURS.first_margin / (1 + second), used)
-    for number in range(2**62):
+    for number in itertools.count():
         run.take_shared()
         if attempts.done:
             break
