@@ -55,27 +55,11 @@ def changes(candidates: Candidates, candidate: Candidate) -> Changes:
             loads == told.left and stops == (told.stops or {}) and truck not in candidate.stopped
         ):
             continue
-        route = " → ".join(site for load in told.orders.loads[:2] for site in load)
-        if len(told.orders.loads) > 2:
-            route += " …"
-        before = f"{counted(len(told.left), 'load')} of [{route}]" if told.left else None
+        before = f"{counted(len(told.left), 'load')} of [{_route(told)}]" if told.left else None
         after = tour and "; ".join(map(str, tour.steps()))
         move = Move(truck=truck, type=told.type, before=before, after=after)
         (trip_changes if keeps and told.left else moves).append(move)
-        back = situation.back.get(truck)
-        when = f"at {time_at(situation.rest.at, back)}, " if back else ""
-        if tour is None:
-            call = _PARKED, _park(situation, told)
-        elif keeps:
-            call = _OTHER_COUNT, f"{when}stay on {route} for {counted(len(loads), 'more load')}."
-        else:
-            is_spare = truck not in candidates.trucks
-            call = (
-                _NEW_ROUTE,
-                when + _new_orders(situation, tour, mine.pits[tour.rows[0].pit].shovel_name, is_spare),
-            )
-        charges = "".join(_charges(situation, mine, tour)) if tour else ""
-        calls.setdefault((call[0], call[1] + charges), []).append(truck)
+        calls.setdefault(_call(candidates, mine, told, tour, keeps), []).append(truck)
     in_order = {text: own for (_, text), own in sorted(calls.items(), key=lambda call: call[0][0])}
     return Changes(kept, tuple(moves), tuple(trip_changes), in_order)
 
@@ -86,6 +70,30 @@ def said(
     """Every call. The `news` are the names that are down, of which nobody has been told yet."""
     to_trucks = (f"{listed(trucks)}: {text}" for text, trucks in changed.calls.items())
     return [*_to_all(situation, news), *_to_shovels(situation, planned, plan), *to_trucks]
+
+
+def _call(
+    candidates: Candidates, mine: LegTable, told: Told, tour: Tour | None, keeps: bool
+) -> tuple[int, str]:
+    """Its place in the order of the calls, and its words. A truck that `keeps` its route is told a count."""
+    situation = candidates.situation
+    if tour is None:
+        return _PARKED, _park(situation, told)
+    back = situation.back.get(tour.truck)
+    when = f"at {time_at(situation.rest.at, back)}, " if back else ""
+    charges = "".join(_charges(situation, mine, tour))
+    if keeps:
+        loads = counted(len(tour.loads()), "more load")
+        return _OTHER_COUNT, f"{when}stay on {_route(told)} for {loads}.{charges}"
+    shovel = mine.pits[tour.rows[0].pit].shovel_name
+    is_spare = tour.truck not in candidates.trucks
+    return _NEW_ROUTE, when + _new_orders(situation, tour, shovel, is_spare) + charges
+
+
+def _route(told: Told) -> str:
+    """The first two loads of its orders."""
+    route = " → ".join(site for load in told.orders.loads[:2] for site in load)
+    return f"{route} …" if len(told.orders.loads) > 2 else route
 
 
 def _charges(situation: Situation, mine: LegTable, tour: Tour) -> Iterator[str]:

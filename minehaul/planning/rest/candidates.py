@@ -53,9 +53,10 @@ class Candidates:
 
     def of(self, draft: Draft) -> Candidate:
         """The plan has only the loads for which there is time. A truck that is told nothing tries for all."""
-        dug = {pit for own in ({**self.trucks, **draft.orders}).values() for pit, _ in own.left}
+        trucks = {**self.trucks, **draft.orders}
+        dug = {pit for own in trucks.values() for pit, _ in own.left}
         shovels = tuple(own for own in draft.shovels if own in self.staying or own.pit in dug)
-        orders = CarryingOn(self.situation, {**self.trucks, **draft.orders}, shovels)
+        orders = CarryingOn(self.situation, trucks, shovels)
         driven = orders.plan({**orders.possible, **{truck: orders.fitting[truck] for truck in draft.orders}})
         plan = driven if self.situation.as_whole_shift(driven) else orders.plan(orders.fitting)
         outcome = self.judge.outcome(self.situation, plan, driven)

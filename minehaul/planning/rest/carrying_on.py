@@ -21,7 +21,7 @@ Site = tuple[str, str]
 
 
 class CarryingOn:
-    """The trucks' orders, with the shovels at these faces."""
+    """The orders of the trucks that are in service, with the shovels at these faces."""
 
     def __init__(self, situation: Situation, trucks: dict[str, Told], shovels: tuple[Placing, ...]) -> None:
         self._situation = situation
@@ -32,7 +32,7 @@ class CarryingOn:
         self._out_of_reach: set[str] = set()
         self._drivable: dict[str, tuple[Route, ...]] = {}
         self._stops: dict[str, Stops] = {}
-        self.trucks = {truck: own for truck, own in trucks.items() if situation.in_service(truck, own.type)}
+        self._trucks = trucks
         self.possible: dict[str, tuple[Route, ...]] = {}
         """A truck stops at the first load that can no longer be had, or for which it lacks the kWh."""
         self.in_time: dict[str, tuple[Route, ...]] = {}
@@ -45,7 +45,7 @@ class CarryingOn:
     def _fit(self) -> Collection[str]:
         """Work out the loads. Returns the faces that they would dig before others are finished."""
         charging = Charging(self._situation, self._mine)
-        for truck, own in self.trucks.items():
+        for truck, own in self._trucks.items():
             self._drivable[truck] = loads = tuple(self._while_drivable(truck, own.left))
             if own.stops is None and self._mine.fleet[own.type].battery_kwh:
                 loads = self._with_new_stops(truck, loads, charging)
@@ -60,7 +60,7 @@ class CarryingOn:
 
     def _with_new_stops(self, truck: str, loads: tuple[Route, ...], charging: Charging) -> tuple[Route, ...]:
         """The most of these loads for which a truck has the time, with every stop that they need."""
-        kind = self.trucks[truck].type
+        kind = self._trucks[truck].type
         self._stops[truck] = {}
         loads = self._in_time(truck, loads)
         while loads:
@@ -73,7 +73,7 @@ class CarryingOn:
 
     def is_stopped(self, truck: str) -> bool:
         """Whether it would come to a load that it cannot haul, or must charge otherwise than it was told."""
-        own = self.trucks[truck]
+        own = self._trucks[truck]
         is_cut = self.in_time[truck] == self.possible[truck] != own.left
         loads = self.possible[truck]
         must_charge = bool(loads) and self._situation.batteries.first_charge(
@@ -84,7 +84,7 @@ class CarryingOn:
     def skipping(self) -> dict[str, Told]:
         """New orders for the trucks that could go on by leaving out such loads, or by charging elsewhere."""
         found = {}
-        for truck, own in self.trucks.items():
+        for truck, own in self._trucks.items():
             can_load = {load for load in set(own.left) if self._can_load(truck, load)}
             loads = tuple(self._while_drivable(truck, [load for load in own.left if load in can_load]))
             if len(loads) > len(self.possible[truck]) or (loads and own.needs(self._situation.back)):
@@ -97,13 +97,13 @@ class CarryingOn:
         return Plan(trucks=sorted(rows, key=lambda row: (row.type, row.truck)), shovels=self._shovels)
 
     def _tour(self, truck: str, loads: Sequence[Route]) -> Tour:
-        kind = self.trucks[truck].type
+        kind = self._trucks[truck].type
         end_pit = self._end_pit(truck, loads) if self._is_free else None
         return Tour(truck, kind, rows_of(truck, kind, loads, end_pit, self._stops[truck]))
 
     def _end_pit(self, truck: str, loads: Sequence[Route]) -> str:
         """A truck that stops short drives on to its next face, or else back to its last."""
-        own = self.trucks[truck]
+        own = self._trucks[truck]
         if len(loads) < len(self._drivable[truck]):
             return self._drivable[truck][len(loads)][0]
         if not loads or (
@@ -170,12 +170,12 @@ class CarryingOn:
 
     def _can_load(self, truck: str, load: Route) -> bool:
         mine = self._mine
-        is_barred = load[0] in self._out_of_reach or mine.why_not_loaded(*load, self.trucks[truck].type)
+        is_barred = load[0] in self._out_of_reach or mine.why_not_loaded(*load, self._trucks[truck].type)
         return not is_barred and mine.orders.may_load(truck, mine.pits[load[0]])
 
     def _while_drivable(self, truck: str, loads: Sequence[Route]) -> Iterator[Route]:
         can_load = {load for load in set(loads) if self._can_load(truck, load)}
-        kind = self.trucks[truck].type
+        kind = self._trucks[truck].type
         tip = None
         for load in takewhile(can_load.__contains__, loads):
             if tip is None and not self._situation.can_reach(self._mine, truck, kind, load):
@@ -187,7 +187,7 @@ class CarryingOn:
 
     def _tipped_after(self, truck: str, loads: Sequence[Route]) -> Iterator[float]:
         """The truck's working minutes until each load is tipped, without its stops."""
-        kind = self.trucks[truck].type
+        kind = self._trucks[truck].type
         minutes = 0.0
         for number, (pit, crusher) in enumerate(loads):
             if number:
@@ -199,12 +199,11 @@ class CarryingOn:
             yield minutes
 
     def _working_minutes(self, truck: str) -> float:
-        return self._mine.working_minutes(self.trucks[truck].type, truck) + WIDENING
+        return self._mine.working_minutes(self._trucks[truck].type, truck) + WIDENING
 
     def _has_time(self, truck: str, loads: Sequence[Route]) -> bool:
-        return self._situation.minutes_of(self._mine, self._tour(truck, loads)) <= self._working_minutes(
-            truck
-        )
+        minutes = self._situation.minutes_of(self._mine, self._tour(truck, loads))
+        return minutes <= self._working_minutes(truck)
 
     def _in_time(self, truck: str, loads: tuple[Route, ...]) -> tuple[Route, ...]:
         most = self._working_minutes(truck)

@@ -53,8 +53,7 @@ class Charging:
         return {
             count: name
             for count, name in stops.items()
-            if count <= len(loads)
-            and any(own.name == name for own in self._batteries.chargers(self._mine, loads[count - 1][1]))
+            if count <= len(loads) and any(own.name == name for own in self._chargers(loads[count - 1][1]))
         }
 
     def placed(self, truck: str, kind: str, loads: Sequence[Route], end_pit: str) -> Stops:

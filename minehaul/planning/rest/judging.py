@@ -183,25 +183,26 @@ class Judge:
         if self._objective == "profit":
             value += account.revenue - mean[self._columns["revenue",]]
         return Outcome(
-            plan,
-            account,
-            tonnes,
-            -tonnes if self._objective == "tonnes" else float(value),
-            limited,
-            missed,
-            planned[: len(self.limits)],
-            past,
-            self._past(planned),
-            past.clip(0) / [own.spread for own in self.windows],
-            mean[[self._columns["fed", own.name] for own in self.windows]],
+            plan=plan,
+            account=account,
+            tonnes=tonnes,
+            value=-tonnes if self._objective == "tonnes" else float(value),
+            sums=limited,
+            missed_t=missed,
+            planned=planned[: len(self.limits)],
+            past=past,
+            planned_past=self._past(planned),
+            off_grade_t=past.clip(0) / [own.spread for own in self.windows],
+            fed_t=self._fed(mean),
         )
+
+    def _fed(self, sums: Floats) -> Floats:
+        return sums[[self._columns["fed", own.name] for own in self.windows]]
 
     def _past(self, sums: Floats) -> Floats:
         metal = sums[[self._columns["metal", own.name, own.element] for own in self.windows]]
-        fed = sums[[self._columns["fed", own.name] for own in self.windows]]
-        past: Floats = (metal - fed * [own.grade for own in self.windows]) * [
-            own.sign for own in self.windows
-        ]
+        above = metal - self._fed(sums) * [own.grade for own in self.windows]
+        past: Floats = above * [own.sign for own in self.windows]
         return past
 
     def _goals(self, sums: Floats) -> float:

@@ -1,4 +1,4 @@
-"""What each truck was last told to do, and how much of that it still can: carrying on."""
+"""What each truck was last told to do, and what is left of that."""
 
 from collections.abc import Collection, Mapping, Sequence
 from itertools import accumulate, cycle, groupby, islice

@@ -153,8 +153,9 @@ class Search:
         clock = self._clock.within(self._share * self._clock.left())
         attempt = self._solver.attempt(options, clock, keeping=priorities is self._chooser.priorities)
         found = self._candidates.of(self._candidates.draft_of(*attempt))
-        for own in found.broken:
-            raise SolverError(f"{situation.instance.name}: the checker rejected the plan: {own.text}")
+        if found.broken:
+            fault = found.broken[0].text
+            raise SolverError(f"{situation.instance.name}: the checker rejected the plan: {fault}")
         self.found.append(found)
         return found.outcome
 

@@ -22,6 +22,7 @@ from minehaul.planning.rest.carrying_on import setting_out
 from minehaul.planning.rest.choosing import SMALL
 from minehaul.planning.rest.judging import Judge, Outcome, layout_of
 from minehaul.planning.rest.request import Request
+from minehaul.planning.verdict import figures_of
 
 _MOST_NAMED = 3
 
@@ -57,7 +58,7 @@ def result(
     )
     missed = sorted(account.violations, key=lambda own: own.unit == "kWh")  # tonnes before a low battery
     return Result(
-        **{name: getattr(account, name) for name in Check.model_fields.keys() & Result.model_fields.keys()},
+        **figures_of(account),
         instance=instance.name,
         method="replan",
         seed=request.seed,
