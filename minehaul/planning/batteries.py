@@ -45,7 +45,7 @@ def bound_every_way(
     search: Supervisor, formulation: Formulation, settings: Settings, waiting: Sequence[Delay], reserve: float
 ) -> list[str]:
     """Replace the finished search's claims by ones that hold for the mine. Returns the warnings."""
-    had_no_plan = any(end.infeasible for end in search.endings)
+    had_no_plan = search.is_infeasible
     if not formulation.form.restricts_charging or (search.bound is None and not had_no_plan):
         return []
     mine = formulation.instance
@@ -65,7 +65,7 @@ def bound_every_way(
         search.errors += second.errors
         if second.stopped_by in ("interrupted", "time_limit"):
             search.stopped_by = second.stopped_by
-        if any(end.infeasible for end in second.endings):
+        if second.is_infeasible:
             bound = inf
         elif second.bound is not None and second.bound > bound:
             bound = second.bound

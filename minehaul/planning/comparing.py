@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from math import sqrt
 from typing import Literal, NamedTuple
 
 from instances.errors import InputError
@@ -63,12 +62,11 @@ class Case(NamedTuple):
         """What chance may have added to a simulated value, or taken from it."""
         if (played := self.simulation) is None:
             return 0.0
-        tonnes = (played.tipped_p95_t - played.tipped_p5_t) / _NORMAL_BAND / sqrt(played.runs)
+        tonnes = (played.tipped_p95_t - played.tipped_p5_t) / _NORMAL_BAND / math.sqrt(played.runs)
         revenue = played.revenue * tonnes / (played.tipped_t or 1)
         cost = played.expected_cost_error
-        return _ERRORS * {"tonnes": tonnes, "cost": cost, "profit": revenue + cost}.get(
-            self.result.objective, 0
-        )
+        errors = {"tonnes": tonnes, "cost": cost, "profit": revenue + cost}
+        return _ERRORS * errors.get(self.result.objective, 0)
 
     def against(self, other: "Case") -> Standing | None:
         """A tie, unless the whole of one span is beyond the other."""

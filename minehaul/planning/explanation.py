@@ -80,6 +80,6 @@ def _try_free_routing(fixed: Formulation, clock: Clock) -> tuple[list[str], bool
         how = "change route at will (--routing free --set circuit_loads=none)"
     if trial.found and holds(freed.instance, plan := freed.plan(trial.found[-1].offer)):
         reasons.append(f"if trucks may {how}, a plan with {plan.truck_count:,} exists")
-    elif any(end.infeasible for end in trial.endings) and not freed.form.has_orders.any():
+    elif trial.is_infeasible and not freed.form.has_orders.any():
         reasons.append(f"letting trucks {how} would not be enough")
     return reasons, trial.stopped_by == "interrupted"

@@ -51,13 +51,7 @@ def run_portfolio(
             supervisor.bound = form.value(nothing)
             supervisor.bound_from = "relaxation"
             supervisor.stopped_by = "proof"
-            if form.objective == "profit":
-                return [_NOTHING_PAYS]
-            return [
-                _NOTHING_FITS
-                if form.objective == "tonnes" or (form.value(nothing) and not len(form.lanes))
-                else NOTHING_REQUIRED
-            ]
+            return [_why_empty(form, supervisor.bound)]
 
     options = {name: value for name, value in settings.options.items() if name not in method.idle_options}
     warnings = [
@@ -89,6 +83,15 @@ def _could_gain(form: Form) -> bool:
     """Whether some trip improves on hauling nothing."""
     missed = form.priced_goals.cost(np.zeros(len(form.constraints)))
     return len(form.lanes) > 0 and bool((form.trip_value[form.most_trips >= 1] < 0).any() or missed)
+
+
+def _why_empty(form: Form, value: float) -> str:
+    """Why the empty plan, which has this value, is the best."""
+    if form.objective == "profit":
+        return _NOTHING_PAYS
+    if form.objective == "tonnes" or (value and not len(form.lanes)):
+        return _NOTHING_FITS
+    return NOTHING_REQUIRED
 
 
 def _rules_beyond_the_paper(formulation: Formulation, goals: Goals) -> str:

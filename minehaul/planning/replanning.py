@@ -126,7 +126,13 @@ def _orders(instance: Instance, objective: Objective, best: Plan, start: Plan, m
     start = start.replace(shovels=best.shovels)  # a truck keeps its orders under any shovel
     if instance.movement == "free":
         return _Orders(form, trips, Keep(most, plan=start), partial(plan_of, instance, form), is_whole=False)
+    return _on_circuits(instance, form, trips, best, start, most)
 
+
+def _on_circuits(
+    instance: Instance, form: Form, trips: Ints, best: Plan, start: Plan, most: float
+) -> _Orders:
+    """The lanes are the circuits of both plans, and the cheapest others. `trips` are the legs of `best`."""
     legs = free(form).lanes
     working = form.dug(trips) > 0
     allowed = form.lanes_of(working) if form.choices else form.most_trips >= 1
@@ -161,7 +167,7 @@ def _keeping_most(
     start: Plan,
     most: float,
     clock: Clock,
-    progress: Callable[[Progress], None] | None,
+    progress: Callable[[Progress], None],
 ) -> tuple[Result, Plan, bool]:
     """The result so far, the plan that keeps most, and whether it is proved that none keeps more."""
     assert best.plan is not None

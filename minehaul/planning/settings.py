@@ -46,7 +46,7 @@ class Settings:
     gap: float | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
     queues: bool = False
-    """Whether the plan must hold up against queues, at this `variation`. Only `solve` looks at these."""
+    """Whether the plan must hold up against queues, at this `variation`."""
     variation: float | None = None
     keep_routes: float | None = None
     """The fraction of the objective that may be given up, to keep trucks on the routes of a start plan."""

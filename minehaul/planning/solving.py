@@ -1,6 +1,6 @@
-"""A solve, from a mine and settings to a checked `Result`. Every plan that anyone sees comes through here.
+"""A solve, from a mine and settings to a checked `Result`.
 
-Planning for queues, re-planning and frontiers are each made of such solves.
+Planning for queues, keeping routes, comparisons and frontiers are each made of such solves.
 """
 
 import math
@@ -112,7 +112,7 @@ def _bound_by_type(supervisor: Supervisor, instance: Instance, waiting: Sequence
     """What was proved of the crews' own tours need not hold for the mine, so its relaxation takes over."""
     from models.bounds.relaxation import Relaxation
 
-    if supervisor.bound is None and not any(end.infeasible for end in supervisor.endings):
+    if supervisor.bound is None and not supervisor.is_infeasible:
         return
     form = build_form(instance, supervisor.form.objective, waiting=waiting, by_type=True)
     bound = Relaxation(form).solve(seconds=_BOUND_SECONDS).bound

@@ -23,7 +23,7 @@ from models.form.building import build_form
 from models.periods.horizon import Horizon
 from models.periods.offers import Kept, PlanOffer, offer_of
 
-ALLOWANCE = 0.01  # of the objective, which is given up to keep an earlier week
+_ALLOWANCE = 0.01  # of the objective, which is given up to keep an earlier week
 _MOST_EXACT_COLUMNS = 400_000
 _SECONDS_TO_EXPLAIN = (2.0, 20.0)
 _MODULE = "minehaul.planning.methods.stays"
@@ -77,9 +77,9 @@ def solve_with_stays(
     # The supervisor and the verdict need a form only for its objective.
     form = build_form(next(iter(mines_of(instance).values()), instance), objective)
     supervisor = Supervisor(form, clock, "fixed", settings.gap, progress, reserve)
-    nearest = offer_of(horizon, start) if start else None
-    if nearest:
-        supervisor.offer(nearest, "start")
+    unchanged = offer_of(horizon, start) if start else None
+    if unchanged:
+        supervisor.offer(unchanged, "start")
     elif start and settings.method == "auto":
         supervisor.awaited = Kept
     supervisor.run(
@@ -87,7 +87,7 @@ def solve_with_stays(
     )
     with interrupts.held() as pressed:
         result = verdict(FixedRoutes(instance, form), settings, supervisor, [], None)
-        if instance.periods and (nearest := (supervisor.latest(Kept) or Kept(nearest)).offer):
+        if instance.periods and (nearest := (supervisor.latest(Kept) or Kept(unchanged)).offer):
             result = _with_least_change(instance, result, nearest)
     if pressed.is_set():
         return result.replace(stopped_by="interrupted")
@@ -121,7 +121,7 @@ def _with_least_change(instance: Instance, result: Result, kept: PlanOffer) -> R
         return result
     gain = kept.value - sense(result.objective) * result.value
     share = f"{gain / abs(result.value or 1):.2%}"
-    if gain > ALLOWANCE * abs(result.value):
+    if gain > _ALLOWANCE * abs(result.value):
         note = f"The start plan was not kept, because this one is {share} better than the nearest to it."
         return result.replace(notes=(*result.notes, note))
     note = (

@@ -79,12 +79,11 @@ def verdict(
         rests_on=[guess.text for guess in instance.reading.guesses if not guess.table],
         notes=(*_objective_note(instance, settings), *_decoder_note(decoder, settings)),
     )
-    infeasible = any(end.infeasible for end in supervisor.endings)
     if checked is None:
-        if infeasible:
+        if supervisor.is_infeasible:
             return result.replace(status="infeasible", stopped_by="proof", bound=None, bound_from=None)
         return result
-    if infeasible:
+    if supervisor.is_infeasible:
         raise _contradiction(result, "that no plan exists", checked.account)
 
     hints = (supervisor.latest(Bottlenecks) or Bottlenecks([])).listed

@@ -145,10 +145,8 @@ class _Search:
         seconds = max(min(self.left, max(share * self.left, _SHORTEST_SOLVE)), _TOO_LATE)
         settings = replace(self.settings, objective=objective, time_limit=seconds)
         start = self._start(objective, cap)
-        clock = self.clock.within(seconds)
-        clock.limit = seconds
         try:
-            result = solving.solve(mine, settings, start=start, progress=self.progress, clock=clock)
+            result = solving.solve(mine, settings, start=start, progress=self.progress)
         except solving.Interrupted as interruption:
             self._keep(interruption.result, cap)
             raise

@@ -23,7 +23,7 @@ class Method:
     name: str
     family: Family
     function: str
-    """`module:function`, from an `models.form.run.Run` to an `Ending`."""
+    """`module:function`, from a `models.form.run.Run` to an `Ending`."""
     summary: str
     options: tuple[str, ...] = ()
     members: tuple["Method", ...] = ()

@@ -37,7 +37,7 @@ _PARAMETERS = {"problem": ("problem", "rng"), "instance": ("instance", "rng", "s
 class Plugin(NamedTuple):
     """A loaded method."""
 
-    function: Callable[..., Any]
+    function: Function
     is_search: bool
 
     def __call__(self, *arguments: object) -> Any:
@@ -61,7 +61,7 @@ class _GuardedProblem(DecodedProblem):
         return super().evaluate(positions)
 
 
-def find(name: str) -> Callable[..., Any]:
+def find(name: str) -> Function:
     """Import `module:function`, looking in the working directory too."""
     module_name, _, function_name = name.partition(":")
     if (here := str(Path.cwd())) not in sys.path:

@@ -26,13 +26,12 @@ _FIRST_SHARE = 0.2  # of the time, for fixed routes, on which a solver finds a g
 _MARGINS = (0.003, 0.01, 0.03, 0.08, 0.2)  # of the shift
 _QUICK_EFFORT = 0.3
 _SAME = 1e-10
-_PERTURBATION, _JOINING = (
-    1e-6,
-    30,
-)  # legs that would join separate circuits are favoured by so many perturbations
-_MOST_TIES, _TIE_SHARE = 12, 0.6  # other best legs that are tried, and the share of the time for them
+_PERTURBATION = 1e-6  # of a leg's cost
+_JOINING = 30  # legs that would join separate circuits are favoured by so many perturbations
+_MOST_TIES = 12  # other best legs that are tried
+_TIE_SHARE = 0.6  # of the time, for those
 _FEW_LEGS = 40  # so small a mine is sooner solved on all its tours
-MOST_LEGS = 1500  # past this HiGHS adds under 0.01% to the bound in 10 s, so `auto` searches on both cores
+_MOST_LEGS = 1500  # past this HiGHS adds under 0.01% to the bound in 10 s, so `auto` searches on both cores
 
 
 class Cutter:
@@ -95,7 +94,7 @@ def exact_half(run: Run) -> Ending:
     from models.exact.proving import prove_form
 
     run.cut = Cutter(run)
-    small = len(run.form.lanes) <= MOST_LEGS or run.evaluations
+    small = len(run.form.lanes) <= _MOST_LEGS or run.evaluations
     ending = _on_legs(prove_form, run) if small else Ending("finished")
     if ending.stopped_by == "finished" and run.cut.best is not None:
         ending = _after_legs(prove_form, run)

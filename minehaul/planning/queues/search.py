@@ -125,8 +125,12 @@ class _Search:
         clock: Clock,
     ) -> None:
         assert paper.plan is not None
-        self._instance, self._settings, self._variation, self._paper = instance, settings, variation, paper
-        self._progress, self._whole = progress, clock
+        self._instance = instance
+        self._settings = settings
+        self._variation = variation
+        self._paper = paper
+        self._progress = progress
+        self._solve_clock = clock
         loads = _loads_of(paper.plan)
         self._aim = _aim_of(paper, loads)
         is_endless = math.isinf(clock.limit) and not settings.evaluations
@@ -241,15 +245,15 @@ class _Search:
             self._annealers[annealer] = firsts[number % len(mines)]
         is_small = _loads_of(first_of(self._instance, firsts[0].plan)) <= QUEUES.most_simulated
         simulated = QUEUES.simulated_share if is_last and is_small else 0.0
-        clock = clock.within(math.inf)
+        clock = Clock(clock.left())  # the cooling begins once the annealers are built
+
+        def share_done(annealer: Annealer) -> float:
+            return annealer.rounds / rounds if rounds < math.inf else 1 - clock.left() / (clock.limit or 1)
 
         def advance(annealer: Annealer) -> bool:
+            """Anneal until the next report of progress. Returns whether there is more to do."""
             pause = clock.within(_SLICE)
-            while (
-                done := annealer.rounds / rounds
-                if rounds < math.inf
-                else 1 - clock.left() / (clock.limit or 1)
-            ) < 1:
+            while (done := share_done(annealer)) < 1:
                 if not pause.left():
                     return bool(clock.left())
                 annealer.round(done, simulated)
@@ -300,7 +304,7 @@ class _Search:
         if account.feasible:
             if not candidate.rank.shortfall_t and all(candidate.rank < own.rank for own in self._candidates):
                 value = account.value(self._paper.objective)
-                self.history.append(Improvement(seconds=self._whole.seconds(), value=value))
+                self.history.append(Improvement(seconds=self._solve_clock.seconds(), value=value))
             self._candidates.append(candidate)
 
     def _gap(self) -> float | None:
@@ -315,4 +319,6 @@ class _Search:
 
     def _report(self, compiling: bool = False) -> None:
         value = self.history[-1].value if self.history else None
-        self._progress(Progress(self._whole.seconds(), value, self._paper.bound, self._gap(), compiling))
+        self._progress(
+            Progress(self._solve_clock.seconds(), value, self._paper.bound, self._gap(), compiling)
+        )

@@ -94,6 +94,11 @@ class Supervisor:
         self._running: list[_Member] = []
         self._latest: dict[type, Any] = {}
 
+    @property
+    def is_infeasible(self) -> bool:
+        """Whether a method has proved that the form has no plan."""
+        return any(end.infeasible for end in self.endings)
+
     def latest(self, kind: type[Message]) -> Message | None:
         """The last message of another kind that a method has sent, such as `Bottlenecks`."""
         return self._latest.get(kind)
