@@ -6,9 +6,10 @@ its pits, crushers, fleet and blends bind.
 
 import math
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from instances.errors import InputError
 from instances.generator import electric as electrics
@@ -39,6 +40,14 @@ _USUAL_TYPES = {"uniform": 1, "mixed": 3, "shift": 3, "free": 3, "ramps": 3, "el
 _Table = list[dict[str, Any]]
 
 
+class _Routes(NamedTuple):
+    """For each truck of the drawn plan, the numbers of its type, its pit and its crusher."""
+
+    kind: NDArray[np.int64]
+    pit: NDArray[np.int64]
+    crusher: NDArray[np.int64]
+
+
 def generate(
     pits: int | None = None,
     crushers: int = 5,
@@ -64,9 +73,20 @@ def generate(
     """
     if pits is None:
         pits = week.usual_pits(trucks, periods) if periods > 0 else _PITS
-    kind: dict[str, Any] = {"types": types, "shift": shift, "routing": routing, "ramps": ramps}
-    kind |= {"electric": electric, "periods": periods, "slack": slack}
-    return generate_with_plan(pits, crushers, trucks, **kind, seed=seed)[0]
+    mine, _ = generate_with_plan(
+        pits,
+        crushers,
+        trucks,
+        types=types,
+        shift=shift,
+        routing=routing,
+        ramps=ramps,
+        electric=electric,
+        periods=periods,
+        slack=slack,
+        seed=seed,
+    )
+    return mine
 
 
 def generate_named(name: str) -> Instance | None:
@@ -117,91 +137,62 @@ def generate_with_plan(
     free = routing == "free"
     ramps = ramps or electric
     shift = shift or free or ramps or periods > 0
-    family = (
-        "ramps" if ramps else "free" if free else "shift" if shift else "mixed" if types > 1 else "uniform"
-    )
-    if electric:
-        family = "electric"
+    traits = {"electric": electric, "ramps": ramps, "free": free, "shift": shift, "mixed": types > 1}
+    family = next((family for family, applies in traits.items() if applies), "uniform")
     name = f"{family}-{pits}x{crushers}-{trucks}" + (f"-t{types}" if types != _USUAL_TYPES[family] else "")
     about: dict[str, Any] = {"assumed": SYNTHETIC, "prices": _PRICES, "routing": routing}
     if periods:
         slack = _SLACK if slack is None else slack
         name += f"-p{periods}" + (f"-k{100 * slack:g}" if slack != _SLACK else "")
-        fleet = _fleet(rng, trucks, types, shift)
-        about |= {"name": f"{name}-s{seed}", "fleet": list(map(open_pit.powered, fleet)) if ramps else fleet}
+        about |= {"name": f"{name}-s{seed}", "fleet": _fleet(rng, trucks, types, shift, ramps)}
         return week.draw_week(rng, about, pits, crushers, periods=periods, slack=slack, ramps=ramps)
+    about["name"] = f"{name}-s{seed}"
+    return _draw_mine(rng, about, pits, crushers, trucks, types, shift=shift, ramps=ramps, electric=electric)
 
+
+def _draw_mine(
+    rng: np.random.Generator,
+    about: dict[str, Any],
+    pits: int,
+    crushers: int,
+    trucks: int,
+    types: int,
+    *,
+    shift: bool,
+    ramps: bool,
+    electric: bool,
+) -> tuple[Instance, Plan]:
+    """Complete a mine with no periods that has its name, prices and routing, and give its drawn plan."""
+    free = about["routing"] == "free"
     materials = 2 if shift and min(pits, crushers) > 1 else 1  # site i has material i % materials
     places = rng.uniform(0, 8 if shift else 90, (pits + crushers, 2))
     km = np.round(0.5 + np.linalg.norm(places[:pits, None] - places[None, pits:], axis=2), 3)
-    fleet = _fleet(rng, trucks, types, shift)
+    fleet = _fleet(rng, trucks, types, shift, ramps)
     network = open_pit.lay_out(rng, pits, crushers) if ramps else {}
-    fleet = list(map(open_pit.powered, fleet)) if ramps else fleet
-
     if electric:
         fleet = electrics.electrified(rng, fleet)
         network = electrics.supplied(rng, network, crushers)
-        about["circuit_loads"] = 2 if free else None
+        about = about | {"circuit_loads": 2 if free else None}
 
-    used = [_BATTERIES_USED if "battery_kwh" in k else _FLEET_USED for k in fleet]
-    kind = np.repeat(
-        np.arange(types), [math.ceil(own * k["count"]) for own, k in zip(used, fleet, strict=True)]
-    )
-    size = rng.uniform(1, 3, crushers)
-    crusher = rng.choice(crushers, len(kind), p=size / size.sum())
-    material = crusher % materials
-    pit = material + materials * rng.integers((pits - material - 1) // materials + 1)
-    trips = np.ones(len(kind), dtype=np.int64)
+    routes = _draw_routes(rng, fleet, pits, crushers, materials)
+    trips = np.ones(len(routes.kind), dtype=np.int64)
     if shift:
-        pace = np.array([60 / k["speed_loaded_kmh"] + 60 / k["speed_empty_kmh"] for k in fleet])
-        driving = _round_trips(network, fleet, pit, crusher, kind) if ramps else km[pit, crusher] * pace[kind]
-        cycle = driving + _LOAD_MINUTES_AT_MOST + _DUMP_MINUTES
-        trips = (_SHIFT_MINUTES // cycle).astype(np.int64)
-    plan = _plan(fleet, kind, pit, crusher, trips)
+        driving = _minutes_on_ramps(network, fleet, routes) if ramps else _minutes_on_roads(km, fleet, routes)
+        trips = (_SHIFT_MINUTES // (driving + _LOAD_MINUTES_AT_MOST + _DUMP_MINUTES)).astype(np.int64)
+    plan = _plan(fleet, routes, trips)
     if electric:
-        slowest = [{"name": f"P{i + 1}", "load_minutes": _LOAD_MINUTES_AT_MOST} for i in range(pits)]
-        tips = [{"name": f"C{j + 1}", "dump_minutes": _DUMP_MINUTES} for j in range(crushers)]
-        layout = Instance(shift_minutes=_SHIFT_MINUTES, pits=slowest, crushers=tips, fleet=fleet, **network)
-        plan = electrics.with_charges(layout, plan)
+        plan = electrics.with_charges(_without_limits(network, fleet, pits, crushers), plan)
         trips = np.array([sum(row.trips for row in tour.rows) for tour in plan.tours()])
-    largest = max(k["payload_t"] for k in fleet)
-    tonnes = trips * np.array([k["payload_t"] for k in fleet])[kind]
-    dug = np.bincount(pit, tonnes, pits)
-    fed = np.bincount(crusher, tonnes, crushers)
 
-    spare = rng.uniform(0.1, 0.4, pits) * max(dug.mean(), largest)
-    pit_rows: _Table = [
-        {"name": f"P{i + 1}", "available_t": math.ceil(max(dug[i], largest) + spare[i])} for i in range(pits)
-    ]
-    crusher_rows: _Table = [
-        {"name": f"C{j + 1}", "demand_t": math.floor(0.97 * t), "capacity_t": math.ceil(1.12 * t)}
-        for j, t in enumerate(fed)
-    ]
+    sites = _Sites(rng, fleet, routes, trips, pits, crushers)
     if shift:
-        for row, hauled in zip(pit_rows, dug, strict=True):
-            busy = max(hauled, row["available_t"] * rng.uniform(0.9, 1.3)) * 60 / _SHIFT_MINUTES
-            row["load_rate_tph"] = math.ceil(max(busy, largest * 60 / _LOAD_MINUTES_AT_MOST))
-        for row, loads in zip(crusher_rows, np.bincount(crusher, trips, crushers), strict=True):
-            row.update(dump_minutes=_DUMP_MINUTES, bays=1 + int(loads * _DUMP_MINUTES / _SHIFT_MINUTES))
-        for row in (*pit_rows[1::2], *crusher_rows[1::2]) if materials == 2 else ():
-            row["material"] = "waste"
-        for element, low, high in (("fe", 27, 33), ("sio2", 4, 8)):
-            grade = np.round(rng.uniform(low, high, pits), 2)
-            metal = np.bincount(crusher, tonnes * grade[pit], crushers)
-            for i in range(0, pits, materials):
-                pit_rows[i].setdefault("grades", {})[element] = float(grade[i])
-            for j in range(0, crushers, materials):
-                mean = float(metal[j] / fed[j]) if fed[j] else (low + high) / 2
-                crusher_rows[j].setdefault("grade_max", {})[element] = round(mean + 0.4, 2)
-                if element == "fe":
-                    crusher_rows[j]["grade_min"] = {element: round(mean - 0.4, 2)}
-
+        sites.add_paces()
+        sites.add_materials(materials)
     mine = {
         **about,
-        "name": f"{name}-s{seed}",
         "shift_minutes": _SHIFT_MINUTES if shift else None,
-        "pits": pit_rows,
-        "crushers": crusher_rows,
+        "pits": sites.pits,
+        "crushers": sites.crushers,
         "fleet": fleet,
         "roads": [
             {"pit": f"P{i + 1}", "crusher": f"C{j + 1}", "km": float(km[i, j])}
@@ -215,30 +206,111 @@ def generate_with_plan(
     return electrics.with_room_for(instance, plan) if electric else instance, plan
 
 
-def _plan(fleet: _Table, *lanes: Any) -> Plan:
-    """A truck for each truck type, pit, crusher and number of trips, which are given by their numbers."""
-    rows = [
-        {"truck": str(n), "type": fleet[k]["name"], "pit": f"P{i + 1}", "crusher": f"C{j + 1}", "trips": t}
-        for n, (k, i, j, t) in enumerate(zip(*lanes, strict=True))
+def _draw_routes(
+    rng: np.random.Generator, fleet: _Table, pits: int, crushers: int, materials: int
+) -> _Routes:
+    """A part of each truck type works, each truck between a pit and a crusher of one material."""
+    working = [
+        math.ceil((_BATTERIES_USED if "battery_kwh" in k else _FLEET_USED) * k["count"]) for k in fleet
     ]
-    return Plan.from_dict({"trucks": rows})
+    kind = np.repeat(np.arange(len(fleet)), working)
+    size = rng.uniform(1, 3, crushers)
+    crusher = rng.choice(crushers, len(kind), p=size / size.sum())
+    material = crusher % materials
+    pit = material + materials * rng.integers((pits - material - 1) // materials + 1)
+    return _Routes(kind, pit, crusher)
 
 
-def _round_trips(network: dict[str, _Table], fleet: _Table, *lanes: Any) -> Any:
-    """The minutes of driving for each pit, crusher and truck type, which are given by their numbers."""
+def _minutes_on_roads(km: NDArray[np.float64], fleet: _Table, routes: _Routes) -> Any:
+    """Each truck's minutes of driving in one round trip. `km` is by pit and crusher."""
+    pace = np.array([60 / k["speed_loaded_kmh"] + 60 / k["speed_empty_kmh"] for k in fleet])
+    return km[routes.pit, routes.crusher] * pace[routes.kind]
+
+
+def _minutes_on_ramps(network: dict[str, _Table], fleet: _Table, routes: _Routes) -> Any:
+    """Each truck's minutes of driving in one round trip over the segments."""
     ways = Ways(map(Node.from_dict, network["nodes"]), map(Segment.from_dict, network["segments"]), 2, True)
     kinds = [TruckType.from_dict(kind) for kind in fleet]
 
-    def minutes(pit: int, crusher: int, kind: int, loaded: bool) -> float:
+    def minutes(kind: int, pit: int, crusher: int, loaded: bool) -> float:
         path = ways.path(f"P{pit + 1}", f"C{crusher + 1}", kinds[kind], loaded)
         return total(path or (), kinds[kind], loaded).minutes
 
     return np.array(
-        [minutes(p, c, k, True) + minutes(p, c, k, False) for p, c, k in zip(*lanes, strict=True)]
+        [minutes(k, p, c, True) + minutes(k, p, c, False) for k, p, c in zip(*routes, strict=True)]
     )
 
 
-def _fleet(rng: np.random.Generator, trucks: int, types: int, shift: bool) -> _Table:
+def _plan(fleet: _Table, routes: _Routes, trips: NDArray[np.int64]) -> Plan:
+    rows = [
+        {"truck": str(n), "type": fleet[k]["name"], "pit": f"P{i + 1}", "crusher": f"C{j + 1}", "trips": t}
+        for n, (k, i, j, t) in enumerate(zip(*routes, trips, strict=True))
+    ]
+    return Plan.from_dict({"trucks": rows})
+
+
+def _without_limits(network: dict[str, _Table], fleet: _Table, pits: int, crushers: int) -> Instance:
+    """The mine in which the drawn plan is timed, with every shovel as slow as any may be."""
+    faces = [{"name": f"P{i + 1}", "load_minutes": _LOAD_MINUTES_AT_MOST} for i in range(pits)]
+    tips = [{"name": f"C{j + 1}", "dump_minutes": _DUMP_MINUTES} for j in range(crushers)]
+    return Instance(shift_minutes=_SHIFT_MINUTES, pits=faces, crushers=tips, fleet=fleet, **network)
+
+
+class _Sites:
+    """The rows of the pits and the crushers, with their limits close around the drawn plan."""
+
+    def __init__(
+        self,
+        rng: np.random.Generator,
+        fleet: _Table,
+        routes: _Routes,
+        trips: NDArray[np.int64],
+        pits: int,
+        crushers: int,
+    ) -> None:
+        self._rng = rng
+        self._routes = routes
+        self._largest = max(k["payload_t"] for k in fleet)
+        self._tonnes = trips * np.array([k["payload_t"] for k in fleet])[routes.kind]
+        self._dug = np.bincount(routes.pit, self._tonnes, pits)
+        self._fed = np.bincount(routes.crusher, self._tonnes, crushers)
+        self._tipped_loads = np.bincount(routes.crusher, trips, crushers)
+        spare = rng.uniform(0.1, 0.4, pits) * max(self._dug.mean(), self._largest)
+        self.pits: _Table = [
+            {"name": f"P{i + 1}", "available_t": math.ceil(max(t, self._largest) + spare[i])}
+            for i, t in enumerate(self._dug)
+        ]
+        self.crushers: _Table = [
+            {"name": f"C{j + 1}", "demand_t": math.floor(0.97 * t), "capacity_t": math.ceil(1.12 * t)}
+            for j, t in enumerate(self._fed)
+        ]
+
+    def add_paces(self) -> None:
+        """Give the pits loading rates, and the crushers bays, that are enough for the plan."""
+        for row, hauled in zip(self.pits, self._dug, strict=True):
+            busy = max(hauled, row["available_t"] * self._rng.uniform(0.9, 1.3)) * 60 / _SHIFT_MINUTES
+            row["load_rate_tph"] = math.ceil(max(busy, self._largest * 60 / _LOAD_MINUTES_AT_MOST))
+        for row, loads in zip(self.crushers, self._tipped_loads, strict=True):
+            row.update(dump_minutes=_DUMP_MINUTES, bays=1 + int(loads * _DUMP_MINUTES / _SHIFT_MINUTES))
+
+    def add_materials(self, materials: int) -> None:
+        """With two, every other site has waste. The ore has grades, and windows around the plan's blends."""
+        for row in (*self.pits[1::2], *self.crushers[1::2]) if materials == 2 else ():
+            row["material"] = "waste"
+        _, pit, crusher = self._routes
+        for element, low, high in (("fe", 27, 33), ("sio2", 4, 8)):
+            grade = np.round(self._rng.uniform(low, high, len(self.pits)), 2)
+            metal = np.bincount(crusher, self._tonnes * grade[pit], len(self.crushers))
+            for i in range(0, len(self.pits), materials):
+                self.pits[i].setdefault("grades", {})[element] = float(grade[i])
+            for j in range(0, len(self.crushers), materials):
+                mean = float(metal[j] / self._fed[j]) if self._fed[j] else (low + high) / 2
+                self.crushers[j].setdefault("grade_max", {})[element] = round(mean + 0.4, 2)
+                if element == "fe":
+                    self.crushers[j]["grade_min"] = {element: round(mean - 0.4, 2)}
+
+
+def _fleet(rng: np.random.Generator, trucks: int, types: int, shift: bool, ramps: bool) -> _Table:
     """Larger trucks cost less for each tonne, so the best types run out."""
     fleet: _Table = []
     for k in range(types):
@@ -260,7 +332,7 @@ def _fleet(rng: np.random.Generator, trucks: int, types: int, shift: bool) -> _T
             fleet[k].update(
                 speed_loaded_kmh=int(rng.integers(20, 27)), speed_empty_kmh=int(rng.integers(32, 41))
             )
-    return fleet
+    return list(map(open_pit.powered, fleet)) if ramps else fleet
 
 
 def _check_sizes(pits: int, crushers: int, trucks: int, types: int, seed: int) -> None:

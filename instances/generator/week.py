@@ -1,6 +1,6 @@
 """A synthetic mine of several periods: benches of blocks, shovels that walk, a mill and its stockpile.
 
-A foreman's plan is made first, in which each shovel digs its own bench with its own trucks. The limits are
+A simple plan is made first, in which each shovel digs its own bench with its own trucks. The limits are
 then set around that plan, so the mine is feasible.
 """
 
@@ -89,7 +89,7 @@ def draw_week(
     mine |= _network(rng, mine) if ramps else {"roads": _roads(rng, mine, benches)}
     draft = Instance.from_dict(mine)
     feed_t = 0.6 * dug_t * math.ceil(shovels / 2)
-    plan = _Foreman(draft, [[block["name"] for block in bench] for bench in benches], feed_t).plan()
+    plan = _BenchPlanner(draft, [[block["name"] for block in bench] for bench in benches], feed_t).plan()
     _set_limits(mine, check(draft, plan), slack)
     return Instance.from_dict(mine), plan
 
@@ -202,7 +202,7 @@ def _network(rng: np.random.Generator, mine: dict[str, Any]) -> dict[str, _Table
     return network
 
 
-class _Foreman:
+class _BenchPlanner:
     """Keeps each shovel on its bench. Ore goes to the mill until that has its feed, and then to the pile."""
 
     def __init__(self, mine: Instance, benches: list[list[str]], feed_t: float) -> None:
