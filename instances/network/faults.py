@@ -138,10 +138,13 @@ def _of_trucks(mine: Items) -> Iterator[Fault]:
 
 def _has_figures(road: Road, mine: Items) -> bool:
     """Whether a listed road can do without a path."""
-    if road.km is not None or road.return_km is not None:
-        speeds = all(kind.speed_loaded_kmh and kind.speed_empty_kmh for kind in mine.fleet)
-        return speeds or not mine.shift_minutes or (road.loaded_minutes, road.empty_minutes) != (None, None)
-    return (road.loaded_minutes, road.empty_minutes) != (None, None)
+    if road.loaded_minutes is not None or road.empty_minutes is not None:
+        return True
+    if road.km is None and road.return_km is None:
+        return False
+    return not mine.shift_minutes or all(
+        kind.speed_loaded_kmh and kind.speed_empty_kmh for kind in mine.fleet
+    )
 
 
 def _parts(ways: Ways, among: list[Way]) -> dict[str, int]:
@@ -185,11 +188,13 @@ def _of_sites(mine: Items) -> Iterator[Fault]:
                 (table, index),
                 f"no truck can go from {site.name!r} to any {other} and back: {_break(ways, parts, node)}",
             )
-    nodes = {(type(site), site.name): node_of(site) for sites in (mine.pits, mine.crushers) for site in sites}
-    for index, road in enumerate(() if stranded else mine.roads):
-        if parts.get(nodes[Pit, road.pit], -1) != parts.get(
-            nodes[Crusher, road.crusher]
-        ) and not _has_figures(road, mine):
+    if stranded:
+        return
+    pits = {pit.name: parts.get(node_of(pit)) for pit in mine.pits}
+    crushers = {crusher.name: parts.get(node_of(crusher)) for crusher in mine.crushers}
+    for index, road in enumerate(mine.roads):
+        is_joined = pits[road.pit] is not None and pits[road.pit] == crushers[road.crusher]
+        if not is_joined and not _has_figures(road, mine):
             yield ("roads", index), "the segments do not join its ends both ways; give its km, or its minutes"
 
 

@@ -20,6 +20,9 @@ _ADDED = (
     *("line_litres", "line_kwh", "line_minutes", "line_co2_kg", "line_cost"),
 )
 
+_Passing = tuple[str, str, str, bool]
+"""A way's start and end, a truck type, and whether it is loaded."""
+
 
 class _Pass(NamedTuple):
     """One truck's drive along one way."""
@@ -60,41 +63,85 @@ def traffic(instance: Instance, plan: Plan, account: Check) -> Traffic:
     if instance.periods:
         return _of_periods(instance, plan)
     network = LegTable(instance, plan)
-    passes = Counter[tuple[str, str, str, bool]]()
-    parts = dict.fromkeys(("lifting_kg", "rolling_kg", "idling_kg", "regenerated_kg"), 0.0)
-    braked = defaultdict[str, float](float)
-    for (pit, crusher, kind, loaded), count in drives(instance, plan).items():
-        truck = network.fleet[kind]
-        leg = network.loaded(pit, crusher, kind) if loaded else network.empty(crusher, pit, kind)
-        parts["idling_kg"] += count * leg.minutes / 60 * truck.fuel_per_hour * instance.co2_kg_of(truck)
-        path = network.path(pit, crusher, kind, loaded) or ()
-        if truck.regeneration and network.path(pit, crusher, kind, False) is not None:
-            braked[kind] += count * math.fsum(braking_kwh(way, truck, loaded) for way in path)
+    driven = drives(instance, plan)
+    passes = _passes(network, driven)
+    braked = _braked_kwh(network, driven)
+    kept = _regeneration(network, plan, braked)
+    parts = _co2_by_cause(
+        network, driven, passes, {kind: share * braked[kind] for kind, share in kept.items()}
+    )
+    other = account.co2_kg - parts["lifting_kg"] - parts["rolling_kg"] - parts["idling_kg"]
+    uses = _segment_uses(network, plan, passes, kept)
+    return Traffic(**parts, other_kg=max(0.0, round(other, 4)), segments=uses)
+
+
+def _passes(network: LegTable, driven: Counter[tuple[str, str, str, bool]]) -> Counter[_Passing]:
+    """How often each way is driven. A road that has its own kWh is left out."""
+    passes = Counter[_Passing]()
+    for (pit, crusher, kind, loaded), count in driven.items():
         listed = network.listed(pit, crusher, kind)
         if listed is None or (listed.loaded_kwh if loaded else listed.empty_kwh) is None:
-            for way in path:
+            for way in network.path(pit, crusher, kind, loaded) or ():
                 passes[way.start, way.end, kind, loaded] += count
+    return passes
 
-    kept = _regeneration(network, plan, braked)
-    for kind, share in kept.items():
-        parts["regenerated_kg"] += share * braked[kind] * instance.co2_kg_of(network.fleet[kind])
+
+def _braked_kwh(network: LegTable, driven: Counter[tuple[str, str, str, bool]]) -> dict[str, float]:
+    """For each type that regenerates, the energy that its brakes take from the wheels."""
+    braked = defaultdict[str, float](float)
+    for (pit, crusher, kind, loaded), count in driven.items():
+        truck = network.fleet[kind]
+        if truck.regeneration and network.path(pit, crusher, kind, False) is not None:
+            path = network.path(pit, crusher, kind, loaded) or ()
+            braked[kind] += count * math.fsum(braking_kwh(way, truck, loaded) for way in path)
+    return braked
+
+
+def _co2_by_cause(
+    network: LegTable,
+    driven: Counter[tuple[str, str, str, bool]],
+    passes: Counter[_Passing],
+    regenerated_kwh: dict[str, float],
+) -> dict[str, float]:
+    """The kg of a `Traffic`, apart from `other_kg`."""
+    mine = network.instance
+    parts = dict.fromkeys(("lifting_kg", "rolling_kg", "idling_kg", "regenerated_kg"), 0.0)
+    for (pit, crusher, kind, loaded), count in driven.items():
+        truck = network.fleet[kind]
+        leg = network.loaded(pit, crusher, kind) if loaded else network.empty(crusher, pit, kind)
+        parts["idling_kg"] += count * leg.minutes / 60 * truck.fuel_per_hour * mine.co2_kg_of(truck)
+    for kind, kwh in regenerated_kwh.items():
+        parts["regenerated_kg"] += kwh * mine.co2_kg_of(network.fleet[kind])
     parts["lifting_kg"] -= parts["regenerated_kg"]
-    sums = defaultdict[int, dict[str, float]](lambda: defaultdict(float))
-    line = new_line(instance)
-    needs = _battery_needs(network, plan)
-    ways = ways_of(instance).all
+    ways = ways_of(mine).all
     for (start, end, kind, loaded), count in passes.items():
         way = ways[start, end]
         truck = network.fleet[kind]
-        own_line = network.trolleys.get(line_over(way, truck) or "")
-        kg_a_kwh = truck.fuel_per_kwh * instance.co2_kg_of(truck)
-        if own_line:
-            kg_a_kwh = own_line.co2_kg_per_kwh / own_line.efficiency
+        line = network.trolleys.get(line_over(way, truck) or "")
+        kg_a_kwh = (
+            line.co2_kg_per_kwh / line.efficiency if line else truck.fuel_per_kwh * mine.co2_kg_of(truck)
+        )
         kwh = wheel_kwh(way, truck, loaded)
         rolling = min(kwh, wheel_kwh(way._replace(gradient_pct=0), truck, loaded))
         parts["rolling_kg"] += count * kg_a_kwh * rolling
         parts["lifting_kg"] += count * kg_a_kwh * (kwh - rolling)
-        figures = _on_way(instance, way, truck, loaded, own_line, kept.get(kind, 0.0))
+    return parts
+
+
+def _segment_uses(
+    network: LegTable, plan: Plan, passes: Counter[_Passing], kept: dict[str, float]
+) -> list[SegmentUse]:
+    """The most CO2 first. `kept` has the share of its braking energy that each type uses."""
+    mine = network.instance
+    line = new_line(mine)
+    needs = _battery_needs(network, plan)
+    ways = ways_of(mine).all
+    sums = defaultdict[int, dict[str, float]](lambda: defaultdict(float))
+    for (start, end, kind, loaded), count in passes.items():
+        way = ways[start, end]
+        truck = network.fleet[kind]
+        own_line = network.trolleys.get(line_over(way, truck) or "")
+        figures = _on_way(mine, way, truck, loaded, own_line, kept.get(kind, 0.0))
         if way.gradient_pct > 0 and not way.segment.trolley:
             figures |= _under_new_line(network, way, truck, loaded, line, needs[start, end, kind, loaded])
         for name, value in figures.items():
@@ -102,16 +149,15 @@ def traffic(instance: Instance, plan: Plan, account: Check) -> Traffic:
 
     uses = []
     for row, own in sorted(sums.items(), key=lambda item: (-item[1]["co2_kg"], -item[1]["tonnes"])):
-        segment = instance.segments[row]
+        segment = mine.segments[row]
         way = ways[segment.start, segment.end]
-        hourly = 60 * own["trucks"] / instance.shift_minutes if instance.shift_minutes else None
+        hourly = 60 * own["trucks"] / mine.shift_minutes if mine.shift_minutes else None
         uses.append(
             SegmentUse(
                 segment=segment.label, km=way.km, gradient_pct=way.gradient_pct, trucks_an_hour=hourly, **own
             )
         )
-    other = account.co2_kg - parts["lifting_kg"] - parts["rolling_kg"] - parts["idling_kg"]
-    return Traffic(**parts, other_kg=max(0.0, round(other, 4)), segments=uses)
+    return uses
 
 
 def _of_periods(instance: Instance, plan: Plan) -> Traffic:
@@ -143,13 +189,13 @@ def _regeneration(network: LegTable, plan: Plan, braked: dict[str, float]) -> di
     return {kind: network.fleet[kind].regeneration - lost[kind] / kwh for kind, kwh in braked.items() if kwh}
 
 
-def _battery_needs(network: LegTable, plan: Plan) -> dict[tuple[str, str, str, bool], Counter[float]]:
+def _battery_needs(network: LegTable, plan: Plan) -> dict[_Passing, Counter[float]]:
     """By way, type and whether loaded: how many of the trips that pass take so many kWh from a battery."""
     trips = Counter[tuple[str, str, str, str]]()
     for tour in (tour for tour in plan.tours() if network.fleet[tour.type].battery_kwh):
         for pit, crusher, next_pit, times in network.trips(tour):
             trips[pit, crusher, next_pit, tour.type] += times
-    needs = defaultdict[tuple[str, str, str, bool], Counter[float]](Counter)
+    needs = defaultdict[_Passing, Counter[float]](Counter)
     for (pit, crusher, next_pit, kind), times in trips.items():
         kwh = network.battery_kwh(pit, crusher, next_pit, kind)
         for face, loaded in ((pit, True), (next_pit, False)):

@@ -157,9 +157,8 @@ class Ways:
             self._graphs[truck, loaded] = graph.T.tocsr() if loaded else graph
         if (key := (truck, loaded, crusher)) not in self._trees:
             graph = self._graphs[truck, loaded]
-            self._trees[key] = dijkstra(graph, indices=[self.numbers[crusher]], return_predecessors=True)[1][
-                0
-            ]
+            _, nearer = dijkstra(graph, indices=[self.numbers[crusher]], return_predecessors=True)
+            self._trees[key] = nearer[0]
         return self._trees[key]
 
 
