@@ -41,6 +41,16 @@ def span(start: str, minutes: float) -> str:
     return f"{start}–{time_at(start, minutes)}"
 
 
+def shift_end(mine: Items) -> str:
+    """The time of day at which the shift ends."""
+    return time_at(mine.shift_start, mine.shift_minutes or 0)
+
+
+def falls_in(mine: Items, delay: Delay) -> bool:
+    """Whether a delay begins within the shift."""
+    return minute_at(mine.shift_start, delay.start) < (mine.shift_minutes or 0)
+
+
 def stoppages(mine: Items, *names: str) -> list[Stoppage]:
     """When any of these is stopped, in order. Overlaps are joined. With no names, when everything is."""
     own = (delay for delay in mine.delays if delay.stops is None or not set(names).isdisjoint(delay.stops))

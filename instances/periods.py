@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from instances.clock import minute_at, span, time_at
+from instances.clock import falls_in, minute_at, shift_end, span
 from instances.errors import InputError, figure, suggestion
 from instances.fields import TABLES, column
 from instances.items import Period
@@ -106,7 +106,7 @@ def _mines_of(mine: Instance) -> dict[str, Instance]:
         except InputError as error:
             raise FaultsError([(("periods", index, "set"), text) for text in error.problems]) from None
         mines[period.name] = own.model_copy(update={"periods": ()})
-        start = time_at(own.shift_start, own.shift_minutes or 0)
+        start = shift_end(own)
     return mines
 
 
@@ -152,10 +152,9 @@ def faults(mine: Instance) -> Iterator[Fault]:
     """Values that a period cannot set, and delays that fall in no period."""
     mines = mines_of(mine)
     for index, delay in enumerate(mine.delays):
-        own = {name: mines[name] for name in delay.periods or mines}
-        clocks = [(shift.shift_start, shift.shift_minutes or 0) for shift in own.values()]
-        if all(minute_at(start, delay.start) >= minutes for start, minutes in clocks):
-            spans = ", ".join(dict.fromkeys(span(*clock) for clock in clocks))
+        shifts = [mines[name] for name in delay.periods or mines]
+        if not any(falls_in(shift, delay) for shift in shifts):
+            spans = ", ".join(dict.fromkeys(span(own.shift_start, own.shift_minutes or 0) for own in shifts))
             yield ("delays", index, "start"), f"{delay.start} is outside each of its periods ({spans})"
 
 
@@ -167,7 +166,7 @@ def delays_cut_short(mine: Instance) -> Iterator[Fault]:
     followed = {
         name
         for (name, shift), (_, following) in pairwise(shifts.items())
-        if time_at(shift.shift_start, shift.shift_minutes or 0) == following.shift_start
+        if shift_end(shift) == following.shift_start
     }
     for index, delay in enumerate(mine.delays):
         called = f"the delay {delay.name} at {delay.start}"

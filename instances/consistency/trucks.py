@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from instances.clock import minute_at, span
+from instances.clock import falls_in, span
 from instances.errors import MOST_SUGGESTIONS, suggestion
 from instances.fields import names_in
 from instances.items import Items
@@ -83,7 +83,7 @@ def delay_faults(mine: Items) -> Iterator[Fault]:
             yield ("delays", index, "periods"), "is empty, so it would fall in none; leave it out for all"
         if mine.periods:
             continue  # each has a clock of its own
-        if mine.shift_minutes and minute_at(mine.shift_start, delay.start) >= mine.shift_minutes:
+        if mine.shift_minutes and not falls_in(mine, delay):
             hint = "; give shift_start" if mine.shift_start == "00:00" else ""
             shift = span(mine.shift_start, mine.shift_minutes)
             yield ("delays", index, "start"), f"{delay.start} is outside the shift, {shift}{hint}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from instances.clock import minute_at, time_at
+from instances.clock import falls_in, minute_at, shift_end, time_at
 from instances.errors import figure
 from instances.handover.piles import is_outside
 from instances.items import Delay, Limit, Period
@@ -30,7 +30,7 @@ def moved_on(mine: Instance, shift: Instance, remarks: list[str]) -> Instance:
             "If one of them holds afresh in each shift, set it again."
         )
     if mine.shift_minutes and shift.shift_minutes:
-        start = time_at(shift.shift_start, shift.shift_minutes)
+        start = shift_end(shift)
         update |= {"shift_start": start, "delays": tuple(_delays_repeated(mine, shift, start))}
         if any(map(is_outside, mine.stockpiles)):
             periods = (Period(name=_ONE_MORE),)
@@ -58,8 +58,7 @@ def _delays_to_come(mine: Instance, shifts: dict[str, Instance], remarks: list[s
     gone = []
     for delay in mine.delays:
         names = tuple(name for name in delay.periods or shifts if name in shifts)
-        clocks = ((shifts[name].shift_start, shifts[name].shift_minutes or 0) for name in names)
-        if any(minute_at(start, delay.start) < minutes for start, minutes in clocks):
+        if any(falls_in(shifts[name], delay) for name in names):
             yield delay.model_copy(update={"periods": delay.periods and names})
         elif delay.periods is None:
             gone.append(f"{delay.name} at {delay.start}")
