@@ -61,21 +61,13 @@ def _limits_below_a_load(instance: Instance) -> Iterator[tuple[Location, str]]:
         if table.name == "pits" and is_dug_down:
             continue  # a face with less than a load is one that has been finished
         items = getattr(instance, table.name)
-        fields = (f.name for f in table.fields.values() if f.is_upper_limit and f.quantity == "tonnage")
-        for field in fields:
-            for index, tonnes in enumerate(column(instance, table.name, field)):
-                if (
-                    tonnes
-                    and tonnes < payload - TOLERANCE
-                    and getattr(items[index], "of", "tonnes") == "tonnes"
-                ):
-                    text = (
-                        f"the {field} of the {table.noun} {table.label(items[index])!r} is {figure(tonnes)} t"
-                    )
-                    yield (
-                        (table.name, index, field),
-                        f"{text}, which is less than one load ({figure(payload)} t)",
-                    )
+        for field in (f.name for f in table.fields.values() if f.is_upper_limit and f.quantity == "tonnage"):
+            for index, item in enumerate(items):
+                tonnes = getattr(item, field)
+                if tonnes and tonnes < payload - TOLERANCE and getattr(item, "of", "tonnes") == "tonnes":
+                    text = f"the {field} of the {table.noun} {table.label(item)!r} is {figure(tonnes)} t"
+                    text += f", which is less than one load ({figure(payload)} t)"
+                    yield (table.name, index, field), text
 
 
 def _lists_of_materials(instance: Instance) -> Iterator[tuple[Location, str]]:
@@ -139,7 +131,7 @@ def _of_periods(instance: Instance, plan: Plan) -> Iterator[str]:
 
 
 def rest_rests_on(situation: Situation, plan: Plan) -> tuple[str, ...]:
-    """The same for a plan for the rest of a shift."""
+    """`rests_on`, for a plan for the rest of a shift."""
     mine = situation.mine(plan.shovels)
     found = list(_of_the_trucks(situation, plan))
     for name in (name for name, minutes in situation.back.items() if minutes < situation.left):
@@ -148,11 +140,11 @@ def rest_rests_on(situation: Situation, plan: Plan) -> tuple[str, ...]:
     planned = [
         own for own in mine.delays if own not in (*situation.stoppages, *situation.moves(plan.shovels))
     ]
-    whole_only: dict[str, object] = {"delays": tuple(planned), "groups": ()}
-    whole_only["crushers"] = tuple(own.replace(grade_min={}, grade_max={}) for own in mine.crushers)
+    unblended = tuple(own.replace(grade_min={}, grade_max={}) for own in mine.crushers)
+    plain = mine.model_copy(update={"delays": tuple(planned), "groups": (), "crushers": unblended})
     if any(feed.is_limited for feed in feeds(mine)):
         found.append("Blends are held over the whole shift, so the rest may make up for what is done.")
-    return (*found, *_of_plan(mine.model_copy(update=whole_only), plan))
+    return (*found, *_of_plan(plain, plan))
 
 
 def _of_the_trucks(situation: Situation, plan: Plan) -> Iterator[str]:

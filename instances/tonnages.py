@@ -6,7 +6,7 @@ The checker, the simulator and the dispatcher all read these. The solvers' form 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from instances.items import Group, Limit, Pit
+from instances.items import Crusher, Group, Limit, Pit
 from instances.limits import LimitKind, stated
 from instances.mine import Instance
 
@@ -102,12 +102,15 @@ def ratios(mine: Instance) -> Iterator[Tonnage]:
                 yield Tonnage("ratio", group.name, lower, upper, {**inside, ANYWHERE: -ratio})
 
 
+def crushers_of(sink: Crusher | Group) -> tuple[str, ...]:
+    """The destinations whose loads count for a crusher or a group."""
+    return sink.crushers if isinstance(sink, Group) else (sink.name,)
+
+
 def feeds(mine: Instance) -> Iterator[Feed]:
     """For each crusher and group, every element that it limits or that any pit has."""
-    assayed = [element for pit in mine.pits for element in pit.grades]
-    assayed = list(dict.fromkeys(assayed))
-    sinks = mine.sinks
-    for sink in sinks:
-        crushers = sink.crushers if isinstance(sink, Group) else (sink.name,)
+    assayed = dict.fromkeys(element for pit in mine.pits for element in pit.grades)
+    for sink in mine.sinks:
+        crushers = crushers_of(sink)
         for element in dict.fromkeys([*sink.grade_min, *sink.grade_max, *assayed]):
             yield Feed(sink.name, element, sink.grade_min.get(element), sink.grade_max.get(element), crushers)

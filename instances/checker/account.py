@@ -15,7 +15,7 @@ from instances.limits import LIMITS, stated
 from instances.mine import Instance
 from instances.result import Balance, Check, Cost, Goal, Usage, Violation
 from instances.terms import TOLERANCE
-from instances.tonnages import feeds, fresh, tonnages
+from instances.tonnages import crushers_of, feeds, fresh, tonnages
 
 
 def account_of(
@@ -68,7 +68,7 @@ def _cost(tally: Tally, fixed: float, shovels: float, goals: list[Goal]) -> Cost
 
 def _goals(instance: Instance, tally: Tally) -> Iterator[Goal]:
     for sink in instance.sinks:
-        crushers = sink.crushers if isinstance(sink, Group) else (sink.name,)
+        crushers = crushers_of(sink)
         fed = math.fsum(tally.total("to", crusher) for crusher in crushers)
         if (target := sink.target_t) is not None:
             cost = max(sink.under_cost_per_t * (target - fed), sink.over_cost_per_t * (fed - target), 0.0)
@@ -102,10 +102,8 @@ def _use(kind: str, name: str, used: float, sides: tuple[Any, Any], **more: str)
 def _grades(instance: Instance, tally: Tally) -> Iterator[Usage]:
     """The mean grade of each feed. One that is not limited is given where every load has that grade."""
     for name, element, lower, upper, crushers in feeds(instance):
-        fed, assayed = (
-            math.fsum(tally.total(what, crusher, *more) for crusher in crushers)
-            for what, *more in (("to",), ("assayed", element))
-        )
+        fed = math.fsum(tally.total("to", crusher) for crusher in crushers)
+        assayed = math.fsum(tally.total("assayed", crusher, element) for crusher in crushers)
         if fed and (math.isclose(assayed, fed) or (lower, upper) != (None, None)):
             grade = math.fsum(tally.total("metal", crusher, element) for crusher in crushers) / fed
             yield _use(

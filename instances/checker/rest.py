@@ -44,11 +44,11 @@ def asking_its_part(instance: Instance, shift: Shift) -> Instance:
         part = planned.get((kind, name), 0)
         return least and min(part, max(least - shift.progress.used.get((kind, name), 0) + part, 0))
 
-    whole = {("pit", pit.name): pit.required_t for pit in instance.pits}
-    whole |= {("limit", own.name): own.min for own in instance.limits}
-    pits = (own.replace(required_t=asked("pit", own.name, whole["pit", own.name])) for own in shift.mine.pits)
+    required = {pit.name: pit.required_t for pit in instance.pits}
+    mins = {own.name: own.min for own in instance.limits}
+    pits = (own.replace(required_t=asked("pit", own.name, required[own.name])) for own in shift.mine.pits)
     limits = (
-        own.model_copy(update={"min": asked(f"limit_{own.of}", own.name, whole["limit", own.name])})
+        own.model_copy(update={"min": asked(f"limit_{own.of}", own.name, mins[own.name])})
         for own in shift.mine.limits
     )
     return shift.mine.model_copy(update={"pits": tuple(pits), "limits": tuple(limits)})
@@ -144,6 +144,7 @@ def _route_changes(mine: LegTable, tour: Tour, stays: Stays) -> list[Violation]:
 
 
 def _add_first_drive(tally: Tally, situation: Situation, mine: LegTable, tour: Tour) -> list[Violation]:
+    """Add the drive to the first face. The truck needs a road there, and the minutes for its whole tour."""
     truck, kind, rows = tour
     if leg := situation.first_drive(mine, truck, kind, rows[0].pit):
         add_leg(tally, leg, 1)

@@ -84,11 +84,13 @@ class Stays:
         """Shovels whose stays and moves do not fit the shift."""
         shift = self._instance.shift_minutes
         moving = [shovel for shovel in self.shovels if self.moves(shovel)]
-        lengths = stay_minutes(mine, tours) if shift and moving else {}
-        for shovel in moving if shift else ():
+        if not (shift and moving):
+            return
+        lengths = stay_minutes(mine, tours)
+        for shovel in moving:
             minutes = math.fsum(lengths.get(pit, 0) for pit in self.pits[shovel.name])
             minutes += self.moves(shovel) * (shovel.move_minutes or 0)
-            if (excess := minutes - (shift or 0)) > TOLERANCE:
+            if (excess := minutes - shift) > TOLERANCE:
                 text = f"the stays and moves of shovel {shovel.name} take {figure(minutes)} minutes"
                 text += f": {figure(excess)} more than the shift"
                 yield Violation(kind="shovel", name=shovel.name, amount=excess, unit="min", text=text)
