@@ -34,8 +34,10 @@ def roads_of(loads: pd.DataFrame) -> pd.DataFrame:
 
 
 def saved(shift: pd.DataFrame, usual: pd.DataFrame, late: float) -> Saved:
-    """`shift` has its loads in order, with `loading_from` and `tipped_at`. `usual` is the whole
-    log's roads."""
+    """What the best pairing saves, if a load may begin up to `late` minutes later than it did.
+
+    `shift` has its loads in order, with `loading_from` and `tipped_at`. `usual` is the whole log's roads.
+    """
     shift = shift.reset_index(drop=True)
     pits, pit_names = pd.factorize(shift["pit"])
     tips, tip_names = pd.factorize(shift["crusher"])

@@ -167,13 +167,12 @@ def _sites(log: Log) -> pd.DataFrame:
         if not (log.has("crusher") if kind == "tip" else log.has("shovel") or log.has("pit")):
             continue
         groups = loads.groupby(["shift", site], observed=True)
-        sums = groups[["tonnes", queue, "pause"]].sum(min_count=1) / [
-            1,
-            60,
-            60 if kind == "shovel" else np.nan,
-        ]
+        sums = groups[["tonnes", queue, "pause"]].sum(min_count=1) / [1, 60, 60]
         sums.columns = pd.Index(["tonnes", "queue_hours", "idle_hours"])
-        sums["stood_hours"] = _stood_hours(log) if kind == "shovel" else np.nan
+        if kind == "shovel":
+            sums["stood_hours"] = _stood_hours(log)
+        else:
+            sums["idle_hours"] = sums["stood_hours"] = np.nan
         frames.append(
             sums.assign(kind=kind, loads=groups.size()).rename_axis(["shift", "name"]).reset_index()
         )

@@ -127,8 +127,7 @@ class Fitted:
         return {kind: float((sums["kwh"] / sums["minutes"]).get(kind, 0)) for kind in self.trucks}
 
     def fit_fuel(self, records: pd.DataFrame | None) -> str:
-        """Give each type its rates, so that the log's work burns the records' litres. Say what
-        that assumes."""
+        """Give each type the rates at which the log's work burns the records' litres. Say what is assumed."""
         loads = self.loads
         if records is not None and records["shift"].notna().any():
             shifts = set(records["shift"]) & set(loads["shift"])

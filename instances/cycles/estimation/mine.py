@@ -30,9 +30,7 @@ _TIMES = ("load_time", "loaded_time", "dump_time", "empty_time", "queue_time")
 Item = dict[str, Any]
 
 
-def build(
-    log: Log, shift: Shift, given: Mapping[str, Any], records: Records | None = None
-) -> tuple[Instance, Plan]:
+def build(log: Log, shift: Shift, given: Mapping[str, Any], records: Records | None) -> tuple[Instance, Plan]:
     """The mine, and what its trucks did. `given` are the settings."""
     _refuse_oversized(log, shift)
     assumed = _stand_ins(log, given)
@@ -82,7 +80,7 @@ def _add_network(mine: Item, draft: "_Draft", network: Fitted, given: Mapping[st
     for kind in mine["fleet"]:
         fitted = network.trucks[kind["name"]].model_dump(exclude_defaults=True)
         kind |= {field: value for field, value in fitted.items() if field not in given}
-    faces = {pit: face for face, pits in draft.faces.items() for pit in pits}
+    faces = draft.face_of
     for pit in mine["pits"]:
         pit["node"] = faces[pit["name"]] if faces[pit["name"]] != pit["name"] else None
     usual = {leg: network.kwh_a_minute(leg) for leg in ("loaded", "empty")}
@@ -160,6 +158,7 @@ class _Draft:
         places = list(zip(own["pit"], own["shovel"].astype(object).fillna(""), strict=True))
         self.pits = dict[str, Item]()
         self.faces = dict[str, list[str]]()
+        self.face_of = dict[str, str]()
         names = self._name_pits(Counter(places))
         self.work = own.assign(pit=[names[place] for place in places])
         self.loads = Counter(zip(self.work["pit"], own["crusher"], own["truck_type"], strict=True))
@@ -193,6 +192,7 @@ class _Draft:
         for (face, shovel), loading in zip(places, self.estimates.loading(places), strict=True):
             name = names[face, shovel] = f"{face} ({shovel})"[:200] if face in self.faces else face
             self.faces.setdefault(face, []).append(name)
+            self.face_of[name] = face
             self.pits[name] = {
                 "name": name,
                 "shovel": shovel or None,
@@ -210,9 +210,8 @@ class _Draft:
 
     def _driving(self, leg: str, pit: str, crusher: str, kind: str | None) -> float:
         """A way that the log does not show counts as the mean of those that it does."""
-        face = next(face for face, pits in self.faces.items() if pit in pits) if self.network else pit
         if self.network and (
-            drive := self.network.drive(leg, face, crusher, kind or next(iter(self.payloads)))
+            drive := self.network.drive(leg, self.face_of[pit], crusher, kind or next(iter(self.payloads)))
         ):
             return drive.minutes + self.moved[pit] * (leg == "loaded")
         ways = self.out if leg == "loaded" else self.back
@@ -222,10 +221,9 @@ class _Draft:
         return _rounded(ways[pit, crusher].minutes * pace + self.moved[pit] * (leg == "loaded")) or 0.0
 
     def _trip(self, kind: str, pit: str, crusher: str, next_pit: str) -> float:
-        driving = self._driving("loaded", pit, crusher, kind) + self._driving(
-            "empty", next_pit, crusher, kind
-        )
-        return self._loading(pit, kind) + driving + self.tipping[crusher]
+        out = self._driving("loaded", pit, crusher, kind)
+        back = self._driving("empty", next_pit, crusher, kind)
+        return self._loading(pit, kind) + (out + back) + self.tipping[crusher]
 
     def _worked(self, kind: str) -> float:
         """The minutes of a type's cycles, queues included: as logged, or as mended if that is less."""
@@ -273,7 +271,7 @@ class _Draft:
         ]
 
     def fit_shovels(self) -> None:
-        """A shovel that loaded for longer than the shift had two trucks records it, or was really two."""
+        """Where a shovel's loadings add up to more than the shift, the excess counts as driving."""
         busy = dict[str, float]()
         shortest = dict[str, float]()
         for (pit, _, kind), loads in self.loads.items():
@@ -311,14 +309,8 @@ class _Draft:
         for (pit, crusher, kind), loads in sorted(self.loads.items()):
             tonnes[pit, crusher] = tonnes.get((pit, crusher), 0) + loads * self.payloads[kind]
         paces = self.estimates.pace.values()
-        kinds = [
-            None,
-            *(
-                kind
-                for kind in self.payloads
-                if any(pace[kind] != 1 for pace in paces) or (self.network and len(self.payloads) > 1)
-            ),
-        ]
+        each_differs = self.network and len(self.payloads) > 1  # each type is fitted with its own power
+        kinds = [None, *(kind for kind in self.payloads if each_differs or any(p[kind] != 1 for p in paces))]
         rows = []
         for pit, crusher in sorted(self.back, key=lambda ends: (ends not in tonnes, ends)):
             for kind in kinds:

@@ -15,7 +15,7 @@ _ASSUMED_A_TONNE |= {"cost_per_hour": 0.8}
 
 
 def priced(
-    given: Mapping[str, Any], fleet: list[dict[str, Any]], has_km: bool, by_kwh: bool = False
+    given: Mapping[str, Any], fleet: list[dict[str, Any]], has_km: bool, by_kwh: bool
 ) -> tuple[Prices, list[str]]:
     """Give the truck types their rates. Return the prices, and words for whatever was assumed.
 
@@ -24,8 +24,9 @@ def priced(
     by_km = [key for key in BY_KM if key in given]
     if by_km and not has_km:
         raise InputError(f"{by_km[0]}: the log has no distances; give fuel_per_hour instead")
-    burns = BY_KM if by_km else () if "fuel_per_hour" in given else BY_KM if has_km else ("fuel_per_hour",)
-    burns = () if by_kwh else burns
+    burns: tuple[str, ...] = BY_KM if has_km else ("fuel_per_hour",)
+    if by_kwh or ("fuel_per_hour" in given and not by_km):
+        burns = ()
     costs = () if any(key in given for key in _MONEY) else ("fuel_price", "cost_per_hour")
     assumed = [key for key in (*burns, "co2_kg_per_fuel", *costs) if key not in given]
     for kind in fleet:

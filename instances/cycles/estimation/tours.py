@@ -93,7 +93,7 @@ def _cut(stretches: list[list[Trip]], minutes: Callable[[str, str, str], float],
             left = 0.0
             for time in circuit:
                 if time > left:
-                    count = count + 1
+                    count += 1
                     left = most
                 left -= time
         return count
