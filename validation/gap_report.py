@@ -58,12 +58,7 @@ def gap_report(
     if study is not None and (sources or suite or methods):
         raise InputError("--study: the file names the mines and the methods, so give no others")
     chosen = OWN_MINES if study else _choose_suite(suite, sources)
-    if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs: must be at least 1 (got {jobs})")
-    if scheduler is not None and not scheduler.strip():
-        raise InputError("--scheduler: give an address, such as tcp://host:8786")
-    if scheduler is not None and jobs is not None:
-        raise InputError("--jobs and --scheduler both say where to run: give only one")
+    _check_where_to_run(jobs, scheduler)
     names = [name for group in methods or () for name in group.replace(",", " ").split()]
 
     from validation.study.design import design
@@ -118,6 +113,15 @@ def _choose_suite(name: str | None, sources: list[str]) -> Suite:
     if sources:
         raise InputError(f"--suite: give a suite or your own mines ({sources[0]}), not both")
     return SUITES[name]
+
+
+def _check_where_to_run(jobs: int | None, scheduler: str | None) -> None:
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs: must be at least 1 (got {jobs})")
+    if scheduler is not None and not scheduler.strip():
+        raise InputError("--scheduler: give an address, such as tcp://host:8786")
+    if scheduler is not None and jobs is not None:
+        raise InputError("--jobs and --scheduler both say where to run: give only one")
 
 
 def _command(sources: list[str], options: dict[str, object]) -> str:

@@ -49,7 +49,7 @@ class Reference(NamedTuple):
         return gap if gap > PROVED_GAP else 0.0
 
     def excess(self, cost: float | None) -> float:
-        """(cost - reference) / reference: which only runs.csv has. Infinite without a plan."""
+        """(cost - reference) / reference, for runs.csv. Infinite without a plan."""
         if not (gap := self.gap(cost)) or math.isinf(gap):
             return gap
         return (cost - self.value) / abs(self.value) if cost is not None and self.value else math.inf

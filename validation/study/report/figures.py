@@ -261,7 +261,13 @@ def _rank_panel(axes: Axes, group: Group, style: dict[str, dict[str, Any]]) -> N
 
 
 def _steps(
-    evidence: Evidence, along: Floats, shares: dict[str, Floats], labels: tuple[str, str], *words: str
+    evidence: Evidence,
+    along: Floats,
+    shares: dict[str, Floats],
+    labels: tuple[str, str],
+    file: str,
+    title: str,
+    note: str,
 ) -> Iterator[Figure]:
     """Each method's share against a logarithmic axis, with a panel and a key for each group."""
     lots = [(group, lot) for group in groups(evidence) for lot in _panels(group)]
@@ -283,7 +289,7 @@ def _steps(
             keys = [_key(name, style[name]) for name in methods]
             axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1))
         panels[-1].set_xlabel(labels[0])
-        figure = _figure(canvas, *words)
+        figure = _figure(canvas, file, title, note)
     yield figure
 
 

@@ -55,13 +55,12 @@ def publish(
     first = sections.first_screen(evidence)
     findings = list(sections.findings(evidence))
     report = [*first, *findings, audit(experiments=experiments), sections.method(evidence, command)]
-    marked = not all(
-        map(str.isascii, (*study.mines, *study.methods))
-    )  # scripts trip on the mark, but Excel then needs it
+    # Scripts trip on a byte-order mark, so it is written only for names that Excel would misread without it.
+    encoding = "utf-8" if all(map(str.isascii, (*study.mines, *study.methods))) else ENCODING
     earlier = [*(out / name for name in _FILES), *(path for name in _FURTHER for path in out.glob(name))]
     with replacing_files(out, earlier) as scratch:
         for name, rows in ((_RUNS, evidence.table()), (_TRACES, evidence.traces())):
-            write_text(scratch / name, to_csv(rows), ENCODING if marked else "utf-8")
+            write_text(scratch / name, to_csv(rows), encoding)
         write_text(scratch / _TABLES, latex(for_a_paper(evidence)))
         write_text(scratch / _SUMMARY, markdown(_TITLE, report))
         write_html(scratch / _PAGE, _TITLE, report)

@@ -88,13 +88,13 @@ def _mine_by_mine(group: Group, name: str) -> tuple[str, str]:
 def verdicts(evidence: Evidence) -> Iterator[Verdict]:
     """The further questions that this study has runs for, with their answers."""
     questions = {
-        "Does the paper's ranking (AGWO, AFOA, GWO, GA) hold in a fair test?": _ranking,
-        "Do the wolves do better than random genes?": _against_random,
-        "Does migration, the paper's contribution, help?": _migration,
-        "Where does a heuristic beat an exact solver at equal time?": _size,
+        "Does the paper's ranking (AGWO, AFOA, GWO, GA) hold in a fair test?": _ranking(evidence),
+        "Do the wolves do better than random genes?": _agwo_against(evidence, "random"),
+        "Does migration, the paper's contribution, help?": _agwo_against(evidence, "gwo"),
+        "Where does a heuristic beat an exact solver at equal time?": _size(evidence),
     }
     for question, answer in questions.items():
-        if sentences := list(answer(evidence)):
+        if sentences := list(answer):
             yield Verdict(question, sentences[0], sentences[1:])
 
 
@@ -126,14 +126,6 @@ def _ranking(evidence: Evidence) -> Iterator[str]:
 def _beats(pairs: list[tuple[str, str]]) -> str:
     winners = dict.fromkeys(winner for winner, _ in pairs)
     return "; ".join(f"{name} beats {listed(b for a, b in pairs if a == name)}" for name in winners)
-
-
-def _against_random(evidence: Evidence) -> Iterator[str]:
-    return _agwo_against(evidence, "random")
-
-
-def _migration(evidence: Evidence) -> Iterator[str]:
-    return _agwo_against(evidence, "gwo")
 
 
 def _agwo_against(evidence: Evidence, rival: str) -> Iterator[str]:
