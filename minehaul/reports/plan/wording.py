@@ -174,7 +174,7 @@ def queues(instance: Instance, result: Result) -> list[tuple[str, str]]:
 def _beside_best(instance: Instance, result: Result, best: float) -> str:
     extra = abs((result.value or 0) - best)
     side = "under" if sense(result.objective) < 0 else "over"
-    share = f" ({percent(extra / best)})" if best else ""
+    share = f" ({percent(extra / abs(best))})" if best else ""
     return f"{amount(extra, 2, unit_of(instance, result.objective))}{share} {side} the best plan found"
 
 

@@ -9,6 +9,8 @@ from minehaul import formats
 from minehaul.reports.plan.report import plan_report
 from minehaul.reports.rendering import text
 from minehaul.reports.rendering.tables import WHOLE, Column, Table
+from tests.support.mines import two_pits
+from tests.support.solving import plan_of
 
 
 @pytest.fixture(scope="module")
@@ -127,3 +129,10 @@ def test_names_stay_text_and_columns_stay_aligned(paper, printed, capsys):
     rows = capsys.readouterr().out.splitlines()
     assert set(map(cell_len, rows)) == {80}
     assert rows[1].endswith("-east  1,000")
+
+
+def test_what_is_given_up_is_a_share_of_a_loss_too(printed):
+    mine = two_pits(mill={"price_per_t": 0.1})  # the best plan earns 4 and costs 28
+    start = plan_of(*[("T", "far", "mill", 1)] * 4)  # costs 44
+    result = minehaul.solve(mine, start=start, keep_routes=1)
+    assert "at 16.00 (66.7%) under the best plan found" in printed(mine, result)
