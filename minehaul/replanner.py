@@ -30,8 +30,11 @@ from minehaul.planning.workers.supervisor import Progress
 from models.clock import Clock
 from models.simulation.shifts import refuse_other_types
 
-_ALLOWANCE = (1.0, 0.05)  # where the objective is only a cost, and where it also counts tonnes
-_SECONDS = (5.0, 10.0, 30.0)  # for a small fleet, for a large one, and with queues
+_ALLOWANCE_OF_COST = 1.0
+_ALLOWANCE_OF_TONNES = 0.05  # where the objective also counts tonnes
+_SECONDS_FOR_SMALL_FLEET = 5.0
+_SECONDS_FOR_LARGE_FLEET = 10.0
+_SECONDS_WITH_QUEUES = 30.0
 _SMALL_FLEET = 50
 _WORTH_REGAINING = 0.99  # of the shift's tonnes: below this, more freedom is a reason to plan again
 _SIMULATED = (
@@ -84,39 +87,23 @@ def replan(
     instance = shift_mine(instance, of_periods)
     if of_periods and not earlier:
         plan = in_period(plan, of_periods.period or "")
-    if not isinstance(done, Plan | None):
-        raise InputError(f"done: must be a Plan, as minehaul.read_done() returns (got {type(done).__name__})")
-    if move_minutes is not None and not (isinstance(move_minutes, Real) and 0 <= move_minutes < math.inf):
-        raise InputError(f"move_minutes: must be a number of at least 0 (got {move_minutes!r})")
-    if not isinstance(off_grade, bool):
-        raise InputError(f"off_grade: must be True or False (got {off_grade!r})")
+    _refuse_bad_options(done, move_minutes, off_grade)
     if time_limit is None:
-        time_limit = _SECONDS[2 if queues else plan.truck_count > _SMALL_FLEET]
+        time_limit = _default_seconds(plan, queues)
     settings = Settings("auto", objective, time_limit, seed, queues=queues, variation=variation)
     allowance = Settings(keep_routes=keep_routes).keep_routes
     if allowance is None:
-        allowance = _ALLOWANCE[instance.has_goals or sense(objective or instance.default_objective) < 0]
+        counts_tonnes = instance.has_goals or sense(objective or instance.default_objective) < 0
+        allowance = _ALLOWANCE_OF_TONNES if counts_tonnes else _ALLOWANCE_OF_COST
     clock = Clock(settings.seconds)
 
     at = parse_time(at, "at")
     _refuse_bad_loads(instance, plan, earlier, at, done)
     so_far = SoFar(instance, plan, earlier, at)
-    as_planned = so_far.rest(None)
-    still = _still_down(instance, plan, earlier, at)
-    for shovel, minutes in so_far.walking(as_planned).items():
-        still.setdefault(shovel, _down_for(instance, shovel, at, minutes))
-    known = _known_trucks(instance, plan, earlier.before_the_plan if earlier else None, done)
-    news = {own.name: own for own in _given_down(instance, known, at, down) if still.get(own.name) != own}
     chosen: dict[str, object] = {"move_minutes": move_minutes, "off_grade": off_grade}
     if of_periods:
         chosen |= {"period": of_periods.period, "periods": of_periods.periods}
-    as_planned = as_planned.replace(down=list(map(str, still.values())), **chosen)
-    if earlier:
-        as_planned = as_planned.replace(waited_for=[name for name in earlier.waited_for if name in still])
-    situation = undisturbed = _with_loads_left(Situation(instance, as_planned), plan, earlier)
-    if news or done is not None:
-        now_down = list(map(str, (still | news).values()))
-        situation = Situation(instance, so_far.rest(done, news).replace(down=now_down, **chosen))
+    situation, undisturbed, news = _situations(instance, plan, earlier, at, so_far, done, down, chosen)
 
     warnings = _warnings(situation, plan, earlier)
     variation = VARIATION if variation is None else float(variation)
@@ -125,7 +112,7 @@ def replan(
         undisturbed,
         plan,
         earlier,
-        tuple(news),
+        news,
         _is_settled(situation, plan, earlier, known_misses),
         done is not None and so_far.is_by_chance(done, variation),
         objective or instance.default_objective,
@@ -167,6 +154,51 @@ def _in_periods(instance: Instance, plan: Plan, earlier: Rest | None, period: st
     names = names[: names.index(period or names[0]) + 1]
     up_to_it = joined({name: in_period(plan, name) for name in names})
     return Rest(at=instance.shift_start, period=names[-1], periods=up_to_it)
+
+
+def _refuse_bad_options(done: object, move_minutes: float | None, off_grade: object) -> None:
+    if not isinstance(done, Plan | None):
+        raise InputError(f"done: must be a Plan, as minehaul.read_done() returns (got {type(done).__name__})")
+    if move_minutes is not None and not (isinstance(move_minutes, Real) and 0 <= move_minutes < math.inf):
+        raise InputError(f"move_minutes: must be a number of at least 0 (got {move_minutes!r})")
+    if not isinstance(off_grade, bool):
+        raise InputError(f"off_grade: must be True or False (got {off_grade!r})")
+
+
+def _default_seconds(plan: Plan, queues: bool) -> float:
+    if queues:
+        return _SECONDS_WITH_QUEUES
+    return _SECONDS_FOR_LARGE_FLEET if plan.truck_count > _SMALL_FLEET else _SECONDS_FOR_SMALL_FLEET
+
+
+def _situations(
+    instance: Instance,
+    plan: Plan,
+    earlier: Rest | None,
+    at: str,
+    so_far: SoFar,
+    done: Plan | None,
+    down: Sequence[str],
+    chosen: dict[str, object],
+) -> tuple[Situation, Situation, tuple[str, ...]]:
+    """How the shift stands, how it would stand had it gone to plan, and the names of what is newly down.
+
+    `chosen` has the fields of the `Rest` that the caller's options set.
+    """
+    as_planned = so_far.rest(None)
+    still = _still_down(instance, plan, earlier, at)
+    for shovel, minutes in so_far.walking(as_planned).items():
+        still.setdefault(shovel, _down_for(instance, shovel, at, minutes))
+    known = _known_trucks(instance, plan, earlier.before_the_plan if earlier else None, done)
+    news = {own.name: own for own in _given_down(instance, known, at, down) if still.get(own.name) != own}
+    as_planned = as_planned.replace(down=list(map(str, still.values())), **chosen)
+    if earlier:
+        as_planned = as_planned.replace(waited_for=[name for name in earlier.waited_for if name in still])
+    situation = undisturbed = _with_loads_left(Situation(instance, as_planned), plan, earlier)
+    if news or done is not None:
+        now_down = list(map(str, (still | news).values()))
+        situation = Situation(instance, so_far.rest(done, news).replace(down=now_down, **chosen))
+    return situation, undisturbed, tuple(news)
 
 
 def _warnings(situation: Situation, plan: Plan, earlier: Rest | None) -> list[str]:

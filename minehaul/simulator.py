@@ -1,7 +1,6 @@
 """From a mine and a plan to a `Simulation`."""
 
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
@@ -59,22 +58,38 @@ def simulate(
         raise InputError(f"dispatch: must be plan or live (got {dispatch!r})")
     refuse_bad(variation=variation, seed=seed, runs=1 if runs is None else runs)
     name = period_named(instance, period)
-    if name is not None:
-        how: dict[str, Any] = {
-            "variation": variation,
-            "runs": runs,
-            "dispatch": dispatch,
-            "by_truck": by_truck,
-        }
+    if name is None:
+        return _play_shift(instance, plan, rest, variation, runs, seed, dispatch, by_truck)
 
-        def play_shift(mine: Instance, rows: Plan, number: int) -> Simulation:
-            return simulate(mine, rows, seed=seed + number, **how)
+    def play_one(mine: Instance, rows: Plan, number: int) -> Simulation:
+        return simulate(
+            mine,
+            rows,
+            variation=variation,
+            runs=runs,
+            seed=seed + number,
+            dispatch=dispatch,
+            by_truck=by_truck,
+        )
 
-        shifts = list(shifts_of(instance, plan))
-        if period is not None:
-            return play_period(instance, shifts, name, play_shift)
-        told = {"rests_on": rests_on(instance, plan), "warnings": _broken(check(instance, plan))}
-        return play_periods(instance, shifts, play_shift).model_copy(update=told)
+    shifts = list(shifts_of(instance, plan))
+    if period is not None:
+        return play_period(instance, shifts, name, play_one)
+    told = {"rests_on": rests_on(instance, plan), "warnings": _broken(check(instance, plan))}
+    return play_periods(instance, shifts, play_one).model_copy(update=told)
+
+
+def _play_shift(
+    instance: Instance,
+    plan: Plan,
+    rest: Rest | None,
+    variation: float,
+    runs: int | None,
+    seed: int,
+    dispatch: Dispatch,
+    by_truck: bool,
+) -> Simulation:
+    """`simulate`, for a mine with no periods."""
     situation = Situation(instance, rest) if rest else None
     if situation and dispatch == "live":
         raise InputError("dispatch: live takes a plan for a whole shift, and this is for the rest of one")

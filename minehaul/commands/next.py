@@ -1,7 +1,7 @@
 """`minehaul next`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
@@ -41,9 +41,16 @@ def next_shift(
         given = whole_plan(instance, result)
     hauled = None
     if done is not None:
-        marks: dict[str, Any] = {"encoding": reader.encoding, "decimal": reader.decimal}
         orders = result if result and result.rest else given
-        hauled = read_done(done, instance, orders, columns=log_columns, dates=dates, **marks)
+        hauled = read_done(
+            done,
+            instance,
+            orders,
+            columns=log_columns,
+            dates=dates,
+            encoding=reader.encoding,
+            decimal=reader.decimal,
+        )
     refuse_inputs(out)
     rolled = roll(instance, given, hauled)
     files.write(rolled.mine, out)

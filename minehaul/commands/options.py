@@ -43,6 +43,10 @@ Reports = Annotated[
     list[Path] | None,
     Option("--out", metavar="FILE", help="Write the report: .json, .xlsx or .html. Repeatable."),
 ]
+PlanOutputs = Annotated[
+    list[Path] | None,
+    Option("--out", metavar="FILE", help="Write the plan: .json, .csv, .xlsx or .html. Repeatable."),
+]
 Seed = Annotated[int, Option("--seed", metavar="N", help="Seed of the random numbers.")]
 Encoding = Annotated[
     str | None,
@@ -106,14 +110,6 @@ def parse_routing(text: str | None) -> Routing | None:
     if text not in (None, *get_args(Routing)):
         raise InputError(f"--routing: must be fixed or free (got {text!r})")
     return cast(Routing | None, text)
-
-
-def parse_number(what: str, text: str) -> float:
-    """Read a plain number."""
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f"{what}: must be a number (got {text!r})") from None
 
 
 def parse_share(option: str, text: str | None) -> float | None:

@@ -37,11 +37,12 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
 def live_line() -> Iterator[Callable[[str], None]]:
     """Yield the callback that shows one changing line. A pipe gets a line every few seconds."""
     if not sys.stderr.isatty():
-        shown = [time.monotonic()]
+        shown_at = time.monotonic()
 
         def now_and_then(line: str) -> None:
-            if time.monotonic() > shown[0] + _PIPED_EVERY:
-                shown[0] = time.monotonic()
+            nonlocal shown_at
+            if time.monotonic() > shown_at + _PIPED_EVERY:
+                shown_at = time.monotonic()
                 print(line, file=sys.stderr, flush=True)
 
         yield now_and_then

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from instances.errors import InputError
 from instances.terms import AT, OBJECTIVE, VARIATION
 from minehaul.commands import options
-from minehaul.commands.options import parse_number, parse_pairs, parse_routing
+from minehaul.commands.options import parse_pairs, parse_routing
 from minehaul.commands.terminal import routine_notices_held, say
 
 if TYPE_CHECKING:
@@ -42,9 +42,8 @@ class Reader(NamedTuple):
 
         note_input(Path(source))
         settings = {} if plan is None else self.made_under(plan)
-        changes = {key: value for key, value in settings.items() if key != OBJECTIVE} | parse_pairs(
-            self.changes
-        )
+        changes = {key: value for key, value in settings.items() if key != OBJECTIVE}
+        changes |= parse_pairs(self.changes)
         with routine_notices_held(source, hold=not network):  # `describe` takes no network
             mine, _ = files.read_placed(source, self.encoding, self.decimal, self.columns, network, changes)
         if AT in settings and plan and not (takes_rest and plan.suffix.lower() == ".json"):
@@ -99,7 +98,11 @@ class Reader(NamedTuple):
 
     def variation(self, plan: Path) -> float:
         """The variation of times that a plan was made for, or else the usual one."""
-        return parse_number("variation", self.made_under(plan).get("variation", str(VARIATION)))
+        given = self.made_under(plan).get("variation", VARIATION)
+        try:
+            return float(given)
+        except ValueError:
+            raise InputError(f"variation: must be a number (got {given!r})") from None
 
     def result(self, path: Path) -> "Result | None":
         """The whole of a plan file that a solve wrote; None for any other."""

@@ -1,13 +1,21 @@
 """`minehaul replan`."""
 
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, cast
 
 import typer
 from typer import Option
 
 from instances.terms import OBJECTIVE, Objective
-from minehaul.commands.options import LogColumns, LogDates, Mine, ObjectiveName, Seed, parse_share
+from minehaul.commands.options import (
+    LogColumns,
+    LogDates,
+    Mine,
+    ObjectiveName,
+    PlanOutputs,
+    Seed,
+    parse_share,
+)
 from minehaul.commands.reading import Reader
 from minehaul.commands.running import publish
 from minehaul.planning.methods import METHODS
@@ -53,10 +61,7 @@ def replan(
     variation: Annotated[
         float | None, Option(metavar="V", help="How much times vary.  [default: 0.15]")
     ] = None,
-    out: Annotated[
-        list[Path] | None,
-        Option(metavar="FILE", help="Write the plan: .json, .csv, .xlsx or .html. Repeatable."),
-    ] = None,
+    out: PlanOutputs = None,
     time_limit: Annotated[
         float | None,
         Option(metavar="S", help="Seconds.  [default: 5; 10 past 50 trucks; 30 with --queues]"),
@@ -89,14 +94,14 @@ def replan(
     at = replanner.parse_time(at, "at")
     tipped = None
     if done is not None:
-        marks: dict[str, Any] = {"encoding": reader.encoding, "decimal": reader.decimal}
         tipped = read_done(
             done,
             *replanner.one_shift(instance, planned, period),
             at,
             columns=log_columns,
             dates=dates,
-            **marks,
+            encoding=reader.encoding,
+            decimal=reader.decimal,
         )
     check_outputs(out or (), PLAN_SUFFIXES)
     try:

@@ -9,7 +9,7 @@ from typing import Annotated, Any, cast
 from typer import Option
 
 from instances.terms import Objective
-from minehaul.commands.options import MethodName, Mine, ObjectiveName, Seed, parse_share
+from minehaul.commands.options import MethodName, Mine, ObjectiveName, PlanOutputs, Seed, parse_share
 from minehaul.commands.reading import Reader
 from minehaul.commands.running import publish
 from minehaul.planning.methods import lookup
@@ -31,10 +31,7 @@ _SEARCHES = "The paper's searches"
 
 def solve(
     mine: Mine,
-    out: Annotated[
-        list[Path] | None,
-        Option(metavar="FILE", help="Write the plan: .json, .csv, .xlsx or .html. Repeatable."),
-    ] = None,
+    out: PlanOutputs = None,
     method: MethodName = "auto",
     objective: ObjectiveName = None,
     *,
