@@ -36,6 +36,9 @@ _CAUSES: dict[Cause, tuple[str, str]] = {
 _SIGNED = Format(lambda tonnes: f"{tonnes:+,.0f}" if round(tonnes) else "0", "+#,##0;-#,##0;0")
 _CHANGE = Format(lambda share: f"{share:+z.0%}", "+0%;-0%;0%")
 _CUT = Cut(14, 120, advice="--out review.xlsx has all")
+_FURTHEST_OFF = _CUT._replace(
+    which="the {} furthest off", rank=lambda row: -abs(row.actual_t - row.planned_t)
+)
 _WORTH_NAMING = 0.01  # of the planned tonnes
 _MUCH = 0.03
 _ROUGH = (
@@ -92,13 +95,10 @@ def sections(found: Reconciliation) -> Iterator[Block]:
     yield _causes(found)
     lacking = [f"{_CAUSES[cause][0]}: {reason}." for cause, reason in found.not_measured.items()]
     yield Notes("Causes that could not be measured", lacking)
-    yield _hauled("Shovels against the plan", found.shovels, "shovel")._replace(sheet="shovels")
+    yield _hauled("shovels", found.shovels, "shovel")
     yield _causes_by_shovel(found)
-    yield _hauled("Destinations against the plan", found.destinations, "destination")._replace(
-        sheet="destinations"
-    )
-    routes = _hauled("Routes against the plan", found.routes, "shovel", "destination")
-    yield routes._replace(sheet="routes", media=PAGE | WORKBOOK)
+    yield _hauled("destinations", found.destinations, "destination")
+    yield _hauled("routes", found.routes, "shovel", "destination")._replace(media=PAGE | WORKBOOK)
     yield _outages(found)
     if found.misdirected is not None:
         yield _misdirected(found)
@@ -124,7 +124,7 @@ def _causes(found: Reconciliation) -> Table:
     return Table("Causes of the difference", columns, rows, note, "causes", total={"tonnes": difference})
 
 
-def _hauled(title: str, rows: Sequence[Hauled], *keys: str) -> Table:
+def _hauled(sheet: str, rows: Sequence[Hauled], *keys: str) -> Table:
     def grade(number: int, side: str, row: Hauled) -> float | None:
         value: float | None = getattr(row.grades[number], side)
         return value
@@ -143,11 +143,11 @@ def _hauled(title: str, rows: Sequence[Hauled], *keys: str) -> Table:
             label = f"{side} {own.element} {own.unit}".strip()
             column = Column(key, label, GRADE._replace(text="{:#.3g}".format), partial(grade, number, side))
             columns.append(column if number < _ELEMENTS_SHOWN else column._replace(media=PAGE | WORKBOOK))
-    cut = _CUT._replace(which="the {} furthest off", rank=lambda row: -abs(row.actual_t - row.planned_t))
     summed = ("planned_loads", "actual_loads", "planned_t", "expected_t", "actual_t")
     total = {key: sum(getattr(row, key) for row in rows) for key in summed}
     total["difference_t"] = total["actual_t"] - total["planned_t"]
-    return Table(title, columns, rows, cut=cut, total=total)
+    title = f"{sheet.capitalize()} against the plan"
+    return Table(title, columns, rows, sheet=sheet, cut=_FURTHEST_OFF, total=total)
 
 
 def _causes_by_shovel(found: Reconciliation) -> Table:
@@ -165,10 +165,14 @@ def _causes_by_shovel(found: Reconciliation) -> Table:
     columns.append(Column("stood_minutes", "stood min", WHOLE, media=PAGE | WORKBOOK))
     if "dig_rate" in found.causes:
         columns.append(Column("loading_time_change", "loading time", _CHANGE, slower))
-    cut = _CUT._replace(which="the {} furthest off", rank=lambda row: -abs(row.actual_t - row.planned_t))
     total: dict[str, float] = {str(cause): own for cause, own in found.causes.items()}
     return Table(
-        "Causes by shovel, in tonnes", columns, found.shovels, "", "shovel causes", cut=cut, total=total
+        "Causes by shovel, in tonnes",
+        columns,
+        found.shovels,
+        sheet="shovel causes",
+        cut=_FURTHEST_OFF,
+        total=total,
     )
 
 

@@ -33,6 +33,7 @@ from minehaul.reports.report import Document
 
 _NO_LIMIT = "no limit"
 _ALWAYS = ("available_t", "demand_t", "capacity_t", "count", "shift_minutes")
+_ALWAYS_IN_TABLE = (("periods", "minutes"), ("chargers", "bays"), ("trolleys", "efficiency"))
 _NAMING = ("name", "pit", "crusher", "truck_type", "start", "end", "format", "source", "assumed")
 _CUT = Cut(20, 500, advice="--out mine.xlsx has all")
 
@@ -73,13 +74,7 @@ class Description(Document):
             fields = {
                 field: info.default
                 for field, info in kind.fields.items()
-                if (field not in _NAMING or (table in ("delays", "periods") and field == "start"))
-                and (
-                    (field in _ALWAYS and table in ("pits", "crushers", "fleet"))
-                    or (table, field)
-                    in (("periods", "minutes"), ("chargers", "bays"), ("trolleys", "efficiency"))
-                    or any(item[field] not in (info.default, {}, []) for item in data[table])
-                )
+                if _is_listed(table, field, info.default, data[table])
             }
             seen = Counter[str]()
             for index, item in enumerate(data[table]):
@@ -194,6 +189,16 @@ class Description(Document):
         if absent := [field for field in TABLES[table].fields if field not in (*stems, *_NAMING)]:
             note += f" Not given, so at their defaults: {', '.join(absent)}."
         return Table(table.capitalize(), columns, list(items), note.strip(), cut=_CUT)
+
+
+def _is_listed(table: str, field: str, default: Any, items: list[dict[str, Any]]) -> bool:
+    """Whether a field is a figure that some item gives, or one that is shown even at its default."""
+    is_time = field == "start" and table in ("delays", "periods")
+    if field in _NAMING and not is_time:
+        return False
+    if (field in _ALWAYS and table in ("pits", "crushers", "fleet")) or (table, field) in _ALWAYS_IN_TABLE:
+        return True
+    return any(item[field] not in (default, {}, []) for item in items)
 
 
 def _value(entry: Entry) -> Any:

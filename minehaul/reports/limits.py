@@ -118,7 +118,14 @@ _SIDES = [
     Column("max", "max", _EDGE, attrgetter("upper")),
     Column("state", "", GRADE, state),
 ]
-COLUMNS = [Column("limit", value=label), _USED, Column("unit"), *_SIDES]
+_LIMIT = Column("limit", value=label)
+COLUMNS = [_LIMIT, _USED, Column("unit"), *_SIDES]
+SHEET_COLUMNS = [
+    _LIMIT,
+    Column("unit", value=lambda use: f"{use.unit} {use.element or ''}".strip()),
+    _USED,
+    *_SIDES,
+]
 
 
 def tables(usage: Sequence[Usage]) -> Iterator[Table]:
@@ -127,6 +134,4 @@ def tables(usage: Sequence[Usage]) -> Iterator[Table]:
     columns = [Column("name", "feed of"), Column("element", "element"), _USED._replace(label="grade")]
     columns += [Column("unit"), *_SIDES]
     yield Table("Grades", columns, grades(usage), media=TEXT, cut=TIGHTEST._replace(terminal=6, page=6))
-    unit = Column("unit", value=lambda use: f"{use.unit} {use.element or ''}".strip())
-    columns = [COLUMNS[0], unit, _USED, *_SIDES]
-    yield Table("Limits", columns, [*grades(usage), *limited(usage)], sheet="limits", media=WORKBOOK)
+    yield Table("Limits", SHEET_COLUMNS, [*grades(usage), *limited(usage)], sheet="limits", media=WORKBOOK)

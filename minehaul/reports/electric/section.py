@@ -64,10 +64,11 @@ def peak_notes(mine: Instance) -> Iterator[str]:
 
 def section(shift: ElectricShift, title: str = "Power and charge") -> Section:
     """Only a page has it."""
-    return Section("power", title, _blocks(shift.mine, shift), PAGE, style="keyed")
+    return Section("power", title, _blocks(shift), PAGE, style="keyed")
 
 
-def _blocks(mine: Instance, shift: ElectricShift) -> Iterator[Block]:
+def _blocks(shift: ElectricShift) -> Iterator[Block]:
+    mine = shift.mine
     if shift.power.peak_kw:
         from minehaul.reports.electric.drawing import power_chart
 

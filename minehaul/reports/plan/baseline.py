@@ -107,7 +107,26 @@ def _compare(instance: Instance, result: Result, baseline: Plan) -> tuple[list[S
         )
         return [], [text]
     after = check(instance, result.plan)
-    cost_of = ("cost", Saving("Cost", money, before.cost.total, after.cost.total, 2))
+    savings = [saving for needs, saving in _measures(instance, before, after) if needs not in missing]
+    if instance.routing == "free":
+        caveats += _fuller_shifts(before, after)
+    if instance.has_prices:
+        profits = (amount(own.value("profit"), 2, money) for own in (before, after))
+        caveats.append("The baseline's profit is {}, and this plan's {}.".format(*profits))
+    if not math.isclose(before.tonnes, after.tonnes):
+        caveats.append(
+            f"The baseline hauls {tonnes(before.tonnes)} and this plan {tonnes(after.tonnes)}, "
+            "so the totals are not like for like."
+        )
+        if before.tonnes and after.tonnes and "cost" not in missing:
+            each = before.cost.total / before.tonnes, after.cost.total / after.tonnes
+            savings.append(Saving("Cost per tonne", money, *each, 3))
+    return savings, caveats
+
+
+def _measures(instance: Instance, before: Check, after: Check) -> list[tuple[str, Saving]]:
+    """In the order shown, each with the figure that the mine must give, as `unknown` names it."""
+    cost = ("cost", Saving("Cost", instance.currency or "", before.cost.total, after.cost.total, 2))
     trucks = ("", Saving("Trucks", "", before.trucks, after.trucks, 0))
     distance = ("km", Saving("Distance", "km", before.km, after.km, 1))
     co2 = ("co2_kg", Saving("CO2", "kg", before.co2_kg, after.co2_kg, 1))
@@ -120,24 +139,10 @@ def _compare(instance: Instance, result: Result, baseline: Plan) -> tuple[list[S
         Saving("Electricity", "kWh", before.kwh, after.kwh, 0),
     ]
     used = [("fuel", own) for own in energies if own.baseline or own.plan]
-    measures = [cost_of, trucks, distance, *(used if before.kwh or after.kwh else ()), co2, hours]
     if instance.routing == "free":
         empty = ("km", Saving("Empty distance", "km", before.empty_km, after.empty_km, 1))
-        measures = [empty, hours, trucks, distance, *used, co2, cost_of]
-        caveats += _fuller_shifts(before, after)
-    if instance.has_prices:
-        profits = (amount(own.value("profit"), 2, money) for own in (before, after))
-        caveats.append("The baseline's profit is {}, and this plan's {}.".format(*profits))
-    savings = [saving for needs, saving in measures if needs not in missing]
-    if not math.isclose(before.tonnes, after.tonnes):
-        caveats.append(
-            f"The baseline hauls {tonnes(before.tonnes)} and this plan {tonnes(after.tonnes)}, "
-            "so the totals are not like for like."
-        )
-        if before.tonnes and after.tonnes and "cost" not in missing:
-            each = before.cost.total / before.tonnes, after.cost.total / after.tonnes
-            savings.append(Saving("Cost per tonne", money, *each, 3))
-    return savings, caveats
+        return [empty, hours, trucks, distance, *used, co2, cost]
+    return [cost, trucks, distance, *(used if before.kwh or after.kwh else ()), co2, hours]
 
 
 def _assumed_share(instance: Instance, baseline: Plan) -> float:

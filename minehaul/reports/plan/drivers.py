@@ -65,7 +65,7 @@ def facts(instance: Instance, plan: Plan | None) -> list[tuple[str, str]]:
         return []
     changes = [tour.route_changes for tour in tours]
     staying = changes.count(0)
-    circling = sum(tour.keeps_one_circuit for tour in tours) - changes.count(0)
+    circling = sum(tour.keeps_one_circuit for tour in tours) - staying
     routing = f"circuits of up to {counted(most, 'load')}" if (most := instance.circuit_loads) else "free"
     if staying == len(tours):
         return [("Routing", f"{routing}, and every truck keeps one route")]

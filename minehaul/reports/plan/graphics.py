@@ -45,8 +45,8 @@ def totals(instance: Instance, result: Result) -> Fragment:
 
 def _tiles(instance: Instance, result: Result) -> Iterator[tuple[str, str, str, str]]:
     """The main figures that the mine gives, each as a name, a value, a unit and a remark."""
-    if result.plan is None or result.cost is None:
-        return
+    assert result.plan is not None
+    assert result.cost is not None
     tonnes = result.tonnes or 0
     missing = unknown(instance)
     fleet = instance.fleet_size

@@ -7,12 +7,6 @@ from minehaul.formats import amount, listed
 from minehaul.reports.plan.work import Work, total
 
 
-def strip_ratio(work: Work) -> list[tuple[str, str]]:
-    """If the mine gives the means to work it out."""
-    ratio = "" if work.result.rest else _strip_ratio(work)
-    return [("Strip ratio", ratio)] if ratio else []
-
-
 def energy(account: Result | Check) -> list[tuple[str, str]]:
     """The litres and the kWh, apart."""
     used = {"Fuel": (account.litres, "L"), "Electricity": (account.kwh, "kWh")}
@@ -33,18 +27,20 @@ def _energy(result: Result | Check, used: float, unit: str) -> str:
     return amount(used, 0, unit) + each
 
 
-def _strip_ratio(work: Work) -> str:
-    """It names the materials on each side, since the mine does not say which are waste."""
+def strip_ratio(work: Work) -> list[tuple[str, str]]:
+    """For a whole shift. It names the materials on each side, since the mine does not say which are waste."""
+    if work.result.rest:
+        return []
     piles = {pile.pit_name for pile in work.mine.stockpiles}
     materials = {pit.name: pit.material for pit in work.mine.pits if pit.name not in piles}
     waste = _waste(work.mine)
     dug = [route for route in work.routes if route.pit in materials]
     sides = [[own for own in dug if (materials[own.pit] in waste) is side] for side in (True, False)]
     if not all(sides):
-        return ""
+        return []
     names = [listed(dict.fromkeys(materials[own.pit] for own in side)) for side in sides]
     ratio = total(sides[0], "tonnes") / total(sides[1], "tonnes")
-    return f"{amount(ratio)} t of {names[0]} for each tonne of {names[1]}"
+    return [("Strip ratio", f"{amount(ratio)} t of {names[0]} for each tonne of {names[1]}")]
 
 
 def _waste(mine: Instance) -> set[str]:

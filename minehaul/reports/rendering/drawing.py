@@ -67,7 +67,7 @@ def to_svg(canvas: Canvas) -> str:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         canvas.savefig(text, format="svg", metadata={"Date": None})
-    return minified(text.getvalue())
+    return _minified(text.getvalue())
 
 
 def to_pdf(canvas: Canvas) -> bytes:
@@ -80,7 +80,7 @@ def to_pdf(canvas: Canvas) -> bytes:
     return content.getvalue()
 
 
-def minified(svg: str) -> str:
+def _minified(svg: str) -> str:
     """Matplotlib's SVG with coordinates to a tenth of a point, and each style stated once."""
     styles: dict[str, int] = {}
     ids: dict[str, int] = {}

@@ -46,10 +46,8 @@ class Book:
         for row, (label, text) in enumerate(facts, start=1):
             write_text(sheet, row, 0, printable(label), bold)
             write_text(sheet, row, 1, printable(text), prose)
-            lines = 1 + max(
-                cell_len(text) // _PROSE_WIDTH, cell_len(label) // 22
-            )  # Excel does not fit rows itself
-            sheet.set_row(row, min(_TALLEST, _LINE_POINTS * lines))
+            lines = 1 + max(cell_len(text) // _PROSE_WIDTH, cell_len(label) // 22)
+            sheet.set_row(row, min(_TALLEST, _LINE_POINTS * lines))  # Excel does not fit rows itself
 
     def table(self, table: Table) -> None:
         """Add a sheet whose first row is the columns' keys, repeated on each printed page."""
@@ -58,29 +56,11 @@ class Book:
         lines = [1] * len(rows)
         heading_lines = 1
         for index, column in enumerate(table.columns):
-            numbers = column.format.sheet
-            look: dict[str, object] = {"align": "left", "valign": "top", "indent": 1}
-            if numbers:
-                look = {"num_format": numbers, "align": "right", "valign": "top"}
             cells = [row[index] for row in rows]
-            total = table.total.get(column.key) if table.total else None
-            letters = max(*map(cell_len, column.key.split(" ")), _longest([*cells, total], numbers))
-            size = letters + (2 if numbers else 3 if table.fills else 4)
-            sheet.set_column(index, index, min(size, _WIDEST))
-            heading = self.style(**look, bold=True, bg_color=NAVY, font_color="#FFFFFF", text_wrap=True)
-            write_text(sheet, 0, index, column.key, heading)
+            letters, is_wrapped = self._write_column(sheet, table, index, cells)
             heading_lines = max(heading_lines, len(textwrap.wrap(column.key, max(letters, 1))))
-            wrapped = size > _WIDEST or any(isinstance(cell, str) and "\n" in cell for cell in cells)
-            if wrapped:
+            if is_wrapped:
                 lines = [max(most, _lines(cell)) for most, cell in zip(lines, cells, strict=True)]
-            body = self.style(**look, bottom=1, bottom_color="#D5DBE3", text_wrap=wrapped)
-            filled: dict[Value, Any] = {
-                text: self.style(**look, bg_color=fill) for text, fill in (table.fills or {}).items()
-            }
-            for row, cell in enumerate(cells, start=1):
-                _write(sheet, row, index, cell, filled.get(cell, body) if index else body)
-            if table.total:  # after a blank row, so that sorting and filtering leave it alone
-                _write(sheet, len(rows) + 2, index, total, self.style(**look, bold=True, top=1))
         for row, count in enumerate(lines, start=1):
             if count > 1:  # a spreadsheet does not always fit rows itself
                 sheet.set_row(row, min(_TALLEST, _LINE_POINTS * count))
@@ -91,6 +71,30 @@ class Book:
         sheet.repeat_rows(0)
         if table.chart and len(rows) > 1:
             sheet.insert_chart(len(rows) + 2, 0, self._chart(table, table.chart))
+
+    def _write_column(self, sheet: Any, table: Table, index: int, cells: list[Value]) -> tuple[int, bool]:
+        """Write its heading, cells and total. Return its width in letters, and whether its cells wrap."""
+        column = table.columns[index]
+        numbers = column.format.sheet
+        look: dict[str, object] = {"align": "left", "valign": "top", "indent": 1}
+        if numbers:
+            look = {"num_format": numbers, "align": "right", "valign": "top"}
+        total = table.total.get(column.key) if table.total else None
+        letters = max(*map(cell_len, column.key.split(" ")), _longest([*cells, total], numbers))
+        size = letters + (2 if numbers else 3 if table.fills else 4)
+        sheet.set_column(index, index, min(size, _WIDEST))
+        heading = self.style(**look, bold=True, bg_color=NAVY, font_color="#FFFFFF", text_wrap=True)
+        write_text(sheet, 0, index, column.key, heading)
+        is_wrapped = size > _WIDEST or any(isinstance(cell, str) and "\n" in cell for cell in cells)
+        body = self.style(**look, bottom=1, bottom_color="#D5DBE3", text_wrap=is_wrapped)
+        filled: dict[Value, Any] = {
+            text: self.style(**look, bg_color=fill) for text, fill in (table.fills or {}).items()
+        }
+        for row, cell in enumerate(cells, start=1):
+            _write(sheet, row, index, cell, filled.get(cell, body) if index else body)
+        if table.total:  # after a blank row, so that sorting and filtering leave it alone
+            _write(sheet, len(cells) + 2, index, total, self.style(**look, bold=True, top=1))
+        return letters, is_wrapped
 
     def _chart(self, table: Table, keys: tuple[str, str]) -> Any:
         chart = self.workbook.add_chart({"type": "scatter"})

@@ -53,18 +53,18 @@ def _name(grade: Grade) -> str:
 
 def grade_column(grade: Grade, feed: Feed) -> Column:
     """The mean grade of each hour, marked where it is outside the feed's window."""
+    return Column(_name(grade), _name(grade), decimals(2), partial(_tipped, grade, feed))
 
-    def cell(hour: int) -> Cell:
-        if (value := grade.hourly[hour]) is None:
-            return Cell(None, "")
-        if feed.admits(value, TOLERANCE):
-            return Cell(value, amount(value))
-        return Cell(value, f"*{amount(value)}", "loss")
 
-    return Column(_name(grade), _name(grade), decimals(2), cell)
+def _tipped(grade: Grade, feed: Feed, hour: int) -> Cell:
+    if (value := grade.hourly[hour]) is None:
+        return Cell(None, "")
+    if feed.admits(value, TOLERANCE):
+        return Cell(value, amount(value))
+    return Cell(value, f"*{amount(value)}", "loss")
 
 
 def _grade(grade: Grade, hour: int) -> Cell:
-    tipped = grade_column(grade, Feed(grade.name, grade.element, grade.lower, grade.upper, ())).cell(hour)
+    tipped = _tipped(grade, Feed(grade.name, grade.element, grade.lower, grade.upper, ()), hour)
     planned = "" if (due := grade.planned_hourly[hour]) is None else f" ({amount(due)})"
     return tipped._replace(text=f"{tipped.text}{planned}".strip())

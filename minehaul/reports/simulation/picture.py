@@ -1,6 +1,7 @@
 """A simulation in charts: cumulative tonnes against the plan, and the timeline of one shift."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import pairwise
 
 from matplotlib.axes import Axes
@@ -13,10 +14,17 @@ from minehaul.reports.rendering.blocks import Figure
 from minehaul.reports.rendering.drawing import drawing, to_svg
 from minehaul.reports.rendering.text import clip
 from models.simulation.outcome import Simulation
+from models.simulation.shifts import Load
 
 _BLUE, _NAVY, _RED = "#2f6fb0", "#1f3a5f", "#d1342b"
-_COLOURS = {"waiting": _RED, "loading": _NAVY, "loaded": "#7fa9d6", "tipping": "#2e7d4f", "empty": "#dfe4ea"}
-_COLOURS["charging"] = "#e3b23c"
+_COLOURS = {
+    "waiting": _RED,
+    "loading": _NAVY,
+    "loaded": "#7fa9d6",
+    "tipping": "#2e7d4f",
+    "empty": "#dfe4ea",
+    "charging": "#e3b23c",
+}
 _DOING = ("waiting", "loading", "loaded", "waiting", "tipping", "empty", "waiting", "charging", "empty")
 _MOST_TRUCKS = 40
 _MOST_LOADS = 4000
@@ -56,26 +64,21 @@ def progress(played: Simulation) -> Figure:
         )
 
 
+def _steps(load: Load, end: float) -> Iterator[tuple[str, float, float]]:
+    """What a truck does with a load, each step with its first and last minute, up to the shift's end."""
+    haul = load.at_shovel, load.loading_from, load.loaded_at, load.at_tip, load.tipping_from, load.tipped_at
+    charge = (load.at_charger, load.charging_from, load.charged_at) if load.charger else [load.tipped_at] * 3
+    spans = pairwise(min(minute, end) for minute in (*haul, *charge, load.back_at))
+    return ((doing, *span) for doing, span in zip(_DOING, spans, strict=True))
+
+
 def timeline(played: Simulation) -> Figure:
     """What each truck did in the first shift. Of a large fleet, the trucks that waited longest."""
-    end = played.shift_minutes
     waited = Counter[str]()
     loads = Counter[str]()
     spans = []
     for load in played.loads:
-        times = (
-            load.at_shovel,
-            load.loading_from,
-            load.loaded_at,
-            load.at_tip,
-            load.tipping_from,
-            load.tipped_at,
-        )
-        charge = (
-            (load.at_charger, load.charging_from, load.charged_at) if load.charger else [load.tipped_at] * 3
-        )
-        steps = pairwise(min(minute, end) for minute in (*times, *charge, load.back_at))
-        own = [(load.truck, doing, *step) for doing, step in zip(_DOING, steps, strict=True)]
+        own = [(load.truck, *step) for step in _steps(load, played.shift_minutes)]
         waited[load.truck] += round(sum(stop - start for _, doing, start, stop in own if doing == "waiting"))
         loads[load.truck] += 1
         spans += own

@@ -12,6 +12,8 @@ from minehaul.reports.report import Report
 from minehaul.reports.simulation.tables import tables
 from models.simulation.outcome import ALLOWED_SHORTFALL, Simulation
 
+DISPATCHED = {"plan": "following the plan", "live": "dispatched live"}
+RANGE_CAVEAT = "That range covers only the assumed variation of times: no breakdown, and no weather."
 _STEADY = 0.95  # of the hours
 _METHOD = (
     "Trucks queue at shovels and tips in order of arrival, and every time varies at random. The variation is "
@@ -51,7 +53,7 @@ def _charts(played: Simulation) -> Iterator[Figure]:
 def _verdict(played: Simulation) -> Verdict:
     answer = f"Expect {amount(played.tipped_t, 0)} t of the {amount(played.planned_t, 0)} t planned. "
     answer += played.cause or "No truck waits."
-    how = "following the plan" if played.dispatch == "plan" else "dispatched live"
+    how = DISPATCHED[played.dispatch]
     shifts = f"{counted(played.runs, 'shift')} at a variation of {played.variation:g}"
     run = f"These are the means of {shifts}, seed {played.seed}, with the trucks {how}."
     return Verdict(_headline(played), answer, [run], "optimal" if played.holds else "no_plan")
@@ -82,7 +84,7 @@ def _facts(instance: Instance, played: Simulation) -> Facts:
     rows = [
         ("Shift", span(played.shift_start, played.shift_minutes)),
         ("Tipped", f"{amount(played.tipped_t, 0)} t ({spread})"),
-        ("", "That range covers only the assumed variation of times: no breakdown, and no weather."),
+        ("", RANGE_CAVEAT),
     ]
     if played.asks_for_tonnes:
         rows.append(("Shortfall", short))

@@ -102,13 +102,9 @@ def _face(digs: Sequence[Dig], periods: Sequence[str], colours: dict[str, int]) 
         bar = _Bar(stay.shovel, colours[stay.shovel], walk, begins, ends, is_named, dig.finishes, words)
         bars[dig.shift.name].append(bar)
     about = ", ".join([pit.material, *dict.fromkeys(dig.stay.shovel for dig in digs)])
-    left = (
-        "finished"
-        if any(dig.finishes for dig in digs)
-        else ""
-        if last.left_t is None
-        else amount(last.left_t, 0)
-    )
+    left = "" if last.left_t is None else amount(last.left_t, 0)
+    if any(dig.finishes for dig in digs):
+        left = "finished"
     return _Face(pit.name, about, list(bars.values()), amount(sum(dig.tonnes for dig in digs), 0), left)
 
 

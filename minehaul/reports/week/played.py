@@ -9,7 +9,7 @@ from minehaul.reports.plan import wording
 from minehaul.reports.rendering.blocks import Block, Facts, Notes, Verdict
 from minehaul.reports.rendering.tables import MONEY, TENTHS, WHOLE, Column, Table, Value, stored
 from minehaul.reports.report import Report
-from minehaul.reports.simulation.report import simulation_report
+from minehaul.reports.simulation.report import DISPATCHED, RANGE_CAVEAT, simulation_report
 from minehaul.reports.week.schedule import BY_PERIOD
 from models.simulation.outcome import ALLOWED_SHORTFALL, Simulation
 from models.simulation.periods import PlayedPeriod, PlayedPeriods
@@ -58,7 +58,7 @@ def _verdict(played: PlayedPeriods) -> Verdict:
     answer = f"Expect {amount(played.tipped_t, 0)} t of the {amount(played.planned_t, 0)} t planned."
     if short:
         answer += f" What is asked of the single period is missed in {_named(short)}."
-    how = "following the plan" if played.dispatch == "plan" else "dispatched live"
+    how = DISPATCHED[played.dispatch]
     run = (
         f"Each period is the mean of {counted(played.runs, 'shift')} or more at a variation of "
         f"{played.variation:g}, seed {played.seed}, with the trucks {how}. --period NAME shows one in full."
@@ -102,7 +102,7 @@ def _sections(instance: Instance, played: PlayedPeriods) -> Iterator[Block]:
 def _facts(instance: Instance, played: PlayedPeriods) -> Iterator[tuple[str, str]]:
     spread = f"about {amount(played.tipped_p5_t, 0)} to {amount(played.tipped_p95_t, 0)} nine times in ten"
     yield "Tipped", f"{amount(played.tipped_t, 0)} t ({spread})"
-    yield "", "That range covers only the assumed variation of times: no breakdown, and no weather."
+    yield "", RANGE_CAVEAT
     rule = f"A plan holds up if neither one period nor the whole lacks more than {ALLOWED_SHORTFALL:.1%}"
     yield "Shortfall", f"{amount(played.shortfall_t, 0)} t. {rule} of its planned tonnes."
     if played.rehandled_t:

@@ -9,7 +9,7 @@ from instances.checker.periods import Shift
 from instances.errors import figure
 from instances.limits import LIMITS
 from instances.periods import spans_periods
-from instances.result import Check, Usage
+from instances.result import Usage
 from minehaul.formats import amount, listed
 from minehaul.reports import limits
 from minehaul.reports.known import unknown
@@ -86,7 +86,20 @@ class Series(NamedTuple):
 
 def series_of(shifts: Sequence[Shift]) -> list[Series]:
     """In the order of their groups."""
-    mine = shifts[0].mine
+    mined = _of_whole_mine(
+        shifts, _FEEDS, "Mined", "t", lambda own: Point(own.account.tonnes, own.mine.target_t)
+    )
+    return [mined, *_of_sites_and_fleet(shifts), *_cost_and_energy(shifts)]
+
+
+def _of_whole_mine(
+    shifts: Sequence[Shift], group: str, name: str, unit: str, point: Callable[[Shift], Point]
+) -> Series:
+    return Series(group, name, unit, {shift.name: point(shift) for shift in shifts}, adds_up=True)
+
+
+def _of_sites_and_fleet(shifts: Sequence[Shift]) -> Iterator[Series]:
+    """The uses that have a limit or a target, and any others that haul or hold something."""
     found = defaultdict[tuple[str, str, str | None], dict[str, Point]](dict)
     units = {}
     for shift in shifts:
@@ -111,28 +124,27 @@ def series_of(shifts: Sequence[Shift]) -> list[Series]:
                 named = label.get(kind, name if kind == "fleet" else f"To {name}")
                 yield Series(group, named, unit, points, is_mean, kind in ("crusher", "group"))
 
-    def total(group: str, name: str, unit: str, value: Callable[[Check], float], side: str = "") -> Series:
-        def point(shift: Shift) -> Point:
-            lower = shift.mine.target_t if side == "lower" else None
-            return Point(value(shift.account), lower, shift.mine.co2_cap_kg if side == "upper" else None)
+    yield from of_kind(_FEEDS, "crusher", "group")
+    yield from of_kind(_FEEDS, "blend", "ratio")
+    yield from of_kind(_PILES, "stockpile")
+    yield from of_kind(_TRUCKS, "fleet")
 
-        return Series(group, name, unit, {shift.name: point(shift) for shift in shifts}, adds_up=True)
 
+def _cost_and_energy(shifts: Sequence[Shift]) -> Iterator[Series]:
+    mine = shifts[0].mine
     money = mine.currency or ""
-    series = [total(_FEEDS, "Mined", "t", lambda own: own.tonnes, "lower")]
-    series += [*of_kind(_FEEDS, "crusher", "group"), *of_kind(_FEEDS, "blend", "ratio")]
-    series += [*of_kind(_PILES, "stockpile"), *of_kind(_TRUCKS, "fleet")]
-    if "cost" not in unknown(mine):
-        series.append(total(_TOTALS, "Cost", money, lambda own: own.cost.total))
+    missing = unknown(mine)
+    total = partial(_of_whole_mine, shifts, _TOTALS)
+    if "cost" not in missing:
+        yield total("Cost", money, lambda own: Point(own.account.cost.total))
     if any(shift.mine.has_prices for shift in shifts):
-        series.append(total(_TOTALS, "Profit", money, lambda own: own.value("profit")))
+        yield total("Profit", money, lambda own: Point(own.account.value("profit")))
     if any(shift.account.kwh for shift in shifts):
         if any(shift.account.litres for shift in shifts):
-            series.append(total(_TOTALS, "Fuel", "L", lambda own: own.litres))
-        series.append(total(_TOTALS, "Electricity", "kWh", lambda own: own.kwh))
-    if "co2_kg" not in unknown(mine):
-        series.append(total(_TOTALS, "CO2", "kg", lambda own: own.co2_kg, "upper"))
-    return series
+            yield total("Fuel", "L", lambda own: Point(own.account.litres))
+        yield total("Electricity", "kWh", lambda own: Point(own.account.kwh))
+    if "co2_kg" not in missing:
+        yield total("CO2", "kg", lambda own: Point(own.account.co2_kg, upper=own.mine.co2_cap_kg))
 
 
 def tables(shifts: Sequence[Shift], series: Sequence[Series]) -> Iterator[Table]:
@@ -207,7 +219,6 @@ def _piles(shifts: Sequence[Shift]) -> Table:
 
 def _limits(shifts: Sequence[Shift]) -> Table:
     """Those that hold in each period."""
-    sheet = list(limits.tables(()))[-1]
     rows = [
         (shift.name, use)
         for shift in shifts
@@ -219,5 +230,5 @@ def _limits(shifts: Sequence[Shift]) -> Table:
         return column.of(row[1])
 
     columns = [Column("period", value=lambda row: row[0])]
-    columns += [column._replace(value=partial(of_use, column)) for column in sheet.columns]
+    columns += [column._replace(value=partial(of_use, column)) for column in limits.SHEET_COLUMNS]
     return Table("Limits by period", columns, rows, sheet="limits by period", media=WORKBOOK)

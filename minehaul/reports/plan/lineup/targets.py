@@ -120,14 +120,8 @@ class Targets:
         title = wording.expectation(self._mine, expected.total_t)
         under_t = max(0, round(self._mine.target_t or 0) - expected.total_t)
         short = sorted((own for own in self._all if own.short), key=lambda own: -own.short)
-        unfed = [own for own in short if own.kind == "crusher"]
-        unfed_t = sum(own.short for own in unfed)
-        clauses = [own.shortfall for own in short]
-        if len(unfed) > 1:
-            names = [own.name for own in unfed]
-            who = listed(names) if len(names) <= _MOST_NAMED else counted(len(names), "destination")
-            clauses = [f"{who} fall {unfed_t:,} t short in all"]
-            clauses += [own.shortfall for own in short if own.kind != "crusher"]
+        unfed_t = sum(own.short for own in short if own.kind == "crusher")
+        clauses = _shortfalls(short)
         clauses += [
             f"{feed.element} at {feed.name} is outside its window"
             for feed, grade in self.grades.items()
@@ -218,6 +212,17 @@ class Targets:
         others = (own for own in self._all if own.kind != "crusher" and (own.wanted or grades_of(own)))
         rows = [own for own in others if own.short or own.kind not in ("pit", "road")]
         yield trimmed(Table("Other targets", columns, rows))
+
+
+def _shortfalls(short: list[Target]) -> list[str]:
+    """A clause for each target that falls short. Several destinations share one."""
+    unfed = [own for own in short if own.kind == "crusher"]
+    if len(unfed) <= 1:
+        return [own.shortfall for own in short]
+    names = [own.name for own in unfed]
+    who = listed(names) if len(names) <= _MOST_NAMED else counted(len(names), "destination")
+    others = [own.shortfall for own in short if own.kind != "crusher"]
+    return [f"{who} fall {sum(own.short for own in unfed):,} t short in all", *others]
 
 
 def _wanted(aim: float | None, lower: float | None, upper: float | None) -> str:
