@@ -84,6 +84,7 @@ def play_periods(mine: Instance, shifts: Sequence[Shift], play: Play) -> PlayedP
         tipped_p95_t=sums["tipped_t"] + math.hypot(*(own.tipped_p95_t - own.tipped_t for own in played)),
         shortfall_t=max(overall, math.fsum(own.shortfall_t for own in played)),
         shortfall_error_t=math.hypot(*(own.shortfall_error_t for own in played)),
+        expected_cost_error=math.hypot(*(own.expected_cost_error for own in played)),
         holds=holds,
         truck_utilisation=worked / (math.fsum(truck_minutes) or 1),
         match_factor=None,
