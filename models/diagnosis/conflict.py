@@ -13,6 +13,7 @@ from models.bounds.relaxation import Relaxation
 from models.diagnosis.elastic import is_possible
 from models.form.easing import SHOVEL_COUNT, Key, constraint_of, keeping, side_of
 from models.form.form import Form
+from models.form.rows import Side
 
 Question = Callable[[Sequence[Key]], bool | None]  # can these limits all hold? None if time ran out
 READABLE = 12  # limits
@@ -78,14 +79,13 @@ def in_brief(form: Form, keys: Sequence[Key]) -> list[str]:
     """A line for each field of a long conflict, with the sum of its limits where they add up."""
     if len(keys) <= READABLE:
         return []
-    fields = defaultdict[tuple[str, str, str | None], list[Key]](list)
+    fields = defaultdict[tuple[str, str, str | None], list[Side]](list)
     for key in keys:
-        fields[
-            constraint_of(form, key).kind, side_of(form, key).field.name, side_of(form, key).element
-        ].append(key)
+        side = side_of(form, key)
+        fields[constraint_of(form, key).kind, side.field.name, side.element].append(side)
     lines: list[str] = []
     for (kind, field, element), own in sorted(fields.items(), key=lambda item: len(item[1])):
-        sides = sorted((side_of(form, key) for key in own), key=lambda side: -side.value)
+        sides = sorted(own, key=lambda side: -side.value)
         if len(sides) <= _NAMED:
             lines += map(str, sides)
             continue

@@ -16,6 +16,7 @@ from models import highs
 from models.form.easing import SHOVEL_COUNT, Key, constraint_of, fined, keeping, rises, side_of, stated_sides
 from models.form.form import Form, FreeForm
 from models.form.lanes import Ints
+from models.form.rows import Constraint, Side
 from models.program import build_program, plainly_infeasible
 
 
@@ -75,11 +76,9 @@ def least_repair(form: Form, free: Sequence[Key], seconds: float, cut: Cut | Non
     if not isinstance(form, FreeForm):
         return least
     assert cut is not None
-    real = (
-        None
-        if (driven := cut(trips)) is None
-        else repair_for(form, stated_sides(form), driven, cut_short=True)
-    )
+    if (driven := cut(trips)) is None:
+        return None
+    real = repair_for(form, stated_sides(form), driven, cut_short=True)
     return least if least and real and real.changes == least.changes else real
 
 
@@ -109,29 +108,32 @@ def _change(form: Form, key: Key, trips: Ints) -> dict[str, Any] | None:
     side = side_of(form, key)
     kind = LIMITS[limit.kind]
     rising = rises(form, key)
+    sign = 1 if rising else -1
     needed = float(form.shovels(trips) if key == SHOVEL_COUNT else form.activity(trips)[key.row])
     needed += limit.opening
     noise = 1e-6
     if kind.mean:
         fed = form.divisor(key.row, trips)
         noise /= max(fed, 1) if limit.element is None else 1  # a ratio is held in tonnes
-        needed = side.value + (needed / fed if fed else math.inf if needed > noise else 0) * (
-            1 if rising else -1
-        )
-    if (needed - side.value) * (1 if rising else -1) <= noise:
+        with_no_feed = math.inf if needed > noise else 0
+        needed = side.value + sign * (needed / fed if fed else with_no_feed)
+    if sign * (needed - side.value) <= noise:
         return None
     if math.isinf(needed) or (needed < 0 and not kind.mean):  # no stockpile can close below nothing
         return {"new": math.inf}
-    new = (
-        math.ceil(needed * 1000 - 100 * noise) if rising else math.floor(needed * 1000 + 100 * noise)
-    ) / 1000
-    amount = figure(abs(new - side.value))
+    new = sign * math.ceil(sign * needed * 1000 - 100 * noise) / 1000
+    place = {"kind": limit.kind, "name": limit.name, "element": limit.element, "field": side.field.name}
+    return {**place, "old": side.value, "new": new, "text": _in_words(limit, side, new, rising)}
+
+
+def _in_words(limit: Constraint, side: Side, new: float, rising: bool) -> str:
     what = " ".join(filter(None, (side.field.name, limit.element, limit.name and f"of {limit.name}")))
     text = f"{'raise' if rising else 'lower'} {what} from {figure(side.value)} to {figure(new)}"
-    if kind.whole:
-        things = kind.unit.removesuffix("s") if amount == "1" else kind.unit
-        if limit.role == "fleet":
-            things += f" of type {limit.name}"
-        text = f"{amount} {'more' if rising else 'fewer'} {things} ({text})"
-    place = {"kind": limit.kind, "name": limit.name, "element": limit.element, "field": side.field.name}
-    return {**place, "old": side.value, "new": new, "text": text}
+    kind = LIMITS[limit.kind]
+    if not kind.whole:
+        return text
+    amount = figure(abs(new - side.value))
+    things = kind.unit.removesuffix("s") if amount == "1" else kind.unit
+    if limit.role == "fleet":
+        things += f" of type {limit.name}"
+    return f"{amount} {'more' if rising else 'fewer'} {things} ({text})"

@@ -17,6 +17,7 @@ from models.form.easing import SHOVEL_COUNT, Key, side_of, stated_sides
 from models.form.form import Form
 from models.form.run import Ending, Run
 
+_ALL_FIELDS = 0  # in place of a family, when no single one has a remedy
 _MOST_REMEDIES = 4
 _MOST_ALONE = 6  # limits of one kind that are each tried alone
 _SECONDS_A_QUESTION = 2.0
@@ -25,97 +26,130 @@ _SECONDS_TO_PROVE = 12.0  # for the first remedy, once the rest of the diagnosis
 
 def explain(run: Run, search: Search | None = None, cut: Cut | None = None) -> Ending:
     """Send a diagnosis, and again each time that it grows, since the deadline may come first."""
-    assert run.instance is not None
-    instance = run.instance
     form = run.form = run.form.limits_alone()
-    every = stated_sides(form)
-    ranks = sorted({side_of(form, key).field.rank for key in every})
-    found: dict[str, Any] = {"reasons": plain_reasons(instance, form)}
-    run.send(Diagnosis(**found))
-
-    def seconds() -> float:
-        return min(_SECONDS_A_QUESTION, run.time_left() / 4)
-
-    remedies: dict[int, Repair] = {}  # by the rank of the fields that each changes
-
-    def ranked() -> list[int]:
-        return sorted(remedies, key=lambda family: remedies[family].rank)
-
-    def try_family(family: int, seconds: float) -> None:
-        free = _of_family(form, every, family) if family else every
-        keep(family, repair := least_repair(form, free, seconds, cut) if run.time_left() else None)
-        at_fault = [key for key in free if key in candidates]
-        if repair and repair.cut_short and len(repair.changes) > len(at_fault) > 0 and run.time_left():
-            keep(family, least_repair(form, at_fault, seconds, cut))  # the other changes may be needless
-        if family in remedies and len(remedies[family].changes) > 1:
-            # Only a limit that is in the conflict can mend it alone. The largest are tried first.
-            for key in sorted(at_fault, key=lambda key: -side_of(form, key).value)[:_MOST_ALONE]:
-                keep(family, least_repair(form, [key], seconds / 2, cut) if run.time_left() else None)
-
-    def keep(family: int, repair: Repair | None) -> None:
-        if repair and not all(any(as_fields(instance, change)) for change in repair.changes):
-            return  # no pace mends a site that is stopped for the whole shift
-        if repair and (family not in remedies or repair.rank <= remedies[family].rank):
-            remedies[family] = repair
-            found["remedies"] = [_remedy(instance, remedies[name]) for name in ranked()[:_MOST_REMEDIES]]
-            run.send(Diagnosis(**found))
-
-    def try_estimates(search: Search) -> None:
-        for estimate in estimates(form, seconds()):
-            family = min((side_of(form, key).field.rank for key in estimate.keys), default=None)
-            if family is None or (family in remedies and not remedies[family].cut_short):
-                continue
-            found["reasons"] += [estimate.reason] if estimate.reason else []
-            run.send(Diagnosis(**found))
-            for repair in confirm(form, estimate, search):
-                keep(family, repair)
-
+    inquiry = _Inquiry(run, cut)
     if search and form.is_large:
-        try_estimates(search)
-    searched = set(remedies)
+        inquiry.try_estimates(search)
+    searched = set(inquiry.remedies)
 
-    split = SplitLoads(form, seconds)
-    found["whole_loads"] = whole = bool(split(every))
-    run.send(Diagnosis(**found))
-    candidates = every if whole else _candidate_conflict(form, every, split, seconds())
-
-    def list_conflict(keys: Sequence[Key], irreducible: bool = False) -> None:
-        # A long list is cut short on a terminal, and the one limit of its kind says more than the tenth pit.
-        stated = [side_of(form, key) for key in keys]
-        alike = Counter(side.field for side in stated)
-        found["conflict"] = [str(side) for side in sorted(stated, key=lambda side: alike[side.field])]
-        found.update(conflict_in_brief=in_brief(form, keys), irreducible=irreducible)
-        run.send(Diagnosis(**found))
-
-    list_conflict(candidates)
-    for family in ranks:
+    candidates, ask = inquiry.find_conflict()
+    for family in sorted({side_of(form, key).field.rank for key in candidates}):
         # Where more supply is known to mend a large mine, HiGHS would only add worse remedies.
-        if _of_family(form, candidates, family) and searched <= {ASKED} and family not in searched:
-            try_family(family, seconds())
-    if not remedies:
-        try_family(0, seconds())  # all fields together
-    if search and not form.is_large and any(repair.cut_short for repair in remedies.values()):
-        try_estimates(search)
+        if searched <= {ASKED} and family not in searched:
+            inquiry.try_family(family, candidates, inquiry.seconds())
+    if not inquiry.remedies:
+        inquiry.try_family(_ALL_FIELDS, candidates, inquiry.seconds())
+    if search and not form.is_large and inquiry.unproved():
+        inquiry.try_estimates(search)
 
-    def with_whole_loads(keys: Sequence[Key]) -> bool | None:
-        return is_possible(form, keys, whole=True, seconds=seconds())
-
-    listed = len(candidates)
-    for conflict, irreducible in shrink(form, candidates, with_whole_loads if whole else split):
-        if len(conflict) < listed or irreducible:
-            listed = len(conflict)
-            list_conflict(conflict, irreducible)
-        if not run.time_left():
-            break
-    for family in [family for family in ranked() if remedies[family].cut_short and not searched][:1]:
-        # One truck fewer is worth the wait; a few tonnes are not.
-        if any(kind.whole and kind.upper and kind.upper.rank == family for kind in LIMITS.values()):
-            try_family(family, min(_SECONDS_TO_PROVE, 0.9 * run.time_left()))
+    inquiry.shrink_conflict(candidates, ask)
+    # One truck fewer is worth the wait; a few tonnes are not.
+    if not searched and (unproved := inquiry.unproved()) and _is_a_count(unproved[0]):
+        inquiry.try_family(unproved[0], candidates, min(_SECONDS_TO_PROVE, 0.9 * run.time_left()))
     return Ending("finished")
 
 
-def _of_family(form: Form, keys: Sequence[Key], family: int) -> list[Key]:
-    return [key for key in keys if side_of(form, key).field.rank == family]
+class _Inquiry:
+    """The steps of a diagnosis, and what they have found. A family is the fields that have one rank."""
+
+    def __init__(self, run: Run, cut: Cut | None) -> None:
+        assert run.instance is not None
+        self._run = run
+        self._instance = run.instance
+        self._form = run.form
+        self._cut = cut
+        self._every = stated_sides(run.form)
+        self._found: dict[str, Any] = {}
+        self.remedies: dict[int, Repair] = {}
+        """The best for each family."""
+        self._send(reasons=plain_reasons(run.instance, run.form))
+
+    def seconds(self) -> float:
+        """The time for one question."""
+        return min(_SECONDS_A_QUESTION, self._run.time_left() / 4)
+
+    def unproved(self) -> list[int]:
+        """The families whose remedies may not be the least, the best first."""
+        return [family for family in self._ranked() if self.remedies[family].cut_short]
+
+    def find_conflict(self) -> tuple[list[Key], Question]:
+        """Some limits that cannot all hold, and the way to ask whether fewer of them can."""
+        form, every = self._form, self._every
+        split = SplitLoads(form, self.seconds)
+        whole = bool(split(every))
+        self._send(whole_loads=whole)
+        candidates = every if whole else _candidate_conflict(form, every, split, self.seconds())
+        self._send_conflict(candidates, irreducible=False)
+        return candidates, self._with_whole_loads if whole else split
+
+    def shrink_conflict(self, candidates: list[Key], ask: Question) -> None:
+        """Send ever shorter conflicts, until one is irreducible or the time is up."""
+        listed = len(candidates)
+        for conflict, irreducible in shrink(self._form, candidates, ask):
+            if len(conflict) < listed or irreducible:
+                listed = len(conflict)
+                self._send_conflict(conflict, irreducible)
+            if not self._run.time_left():
+                break
+
+    def try_family(self, family: int, candidates: list[Key], seconds: float) -> None:
+        """Ask HiGHS for the least change to one family. `candidates` are the limits of the conflict."""
+        form = self._form
+        free = [key for key in self._every if family in (_ALL_FIELDS, side_of(form, key).field.rank)]
+        repair = self._try_limits(family, free, seconds)
+        at_fault = [key for key in free if key in candidates]
+        if repair and repair.cut_short and len(repair.changes) > len(at_fault) > 0:
+            self._try_limits(family, at_fault, seconds)  # the other changes may be needless
+        if family in self.remedies and len(self.remedies[family].changes) > 1:
+            # Only a limit that is in the conflict can mend it alone. The largest are tried first.
+            for key in sorted(at_fault, key=lambda key: -side_of(form, key).value)[:_MOST_ALONE]:
+                self._try_limits(family, [key], seconds / 2)
+
+    def try_estimates(self, search: Search) -> None:
+        """Search for the remedies that the relaxation suggests, in each family that has no proved one."""
+        for estimate in estimates(self._form, self.seconds()):
+            family = min((side_of(self._form, key).field.rank for key in estimate.keys), default=None)
+            if family is None or (family in self.remedies and not self.remedies[family].cut_short):
+                continue
+            self._send(reasons=self._found["reasons"] + ([estimate.reason] if estimate.reason else []))
+            for repair in confirm(self._form, estimate, search):
+                self._keep(family, repair)
+
+    def _with_whole_loads(self, keys: Sequence[Key]) -> bool | None:
+        return is_possible(self._form, keys, whole=True, seconds=self.seconds())
+
+    def _try_limits(self, family: int, free: list[Key], seconds: float) -> Repair | None:
+        repair = least_repair(self._form, free, seconds, self._cut) if self._run.time_left() else None
+        self._keep(family, repair)
+        return repair
+
+    def _keep(self, family: int, repair: Repair | None) -> None:
+        mine, remedies = self._instance, self.remedies
+        # A change has no field if its site is stopped for the whole shift, since no pace mends that.
+        if repair is None or not all(any(as_fields(mine, change)) for change in repair.changes):
+            return
+        if family not in remedies or repair.rank <= remedies[family].rank:
+            remedies[family] = repair
+            self._send(remedies=[_remedy(mine, remedies[own]) for own in self._ranked()[:_MOST_REMEDIES]])
+
+    def _ranked(self) -> list[int]:
+        return sorted(self.remedies, key=lambda family: self.remedies[family].rank)
+
+    def _send_conflict(self, keys: Sequence[Key], irreducible: bool) -> None:
+        # A long list is cut short on a terminal, and the one limit of its kind says more than the tenth pit.
+        stated = [side_of(self._form, key) for key in keys]
+        alike = Counter(side.field for side in stated)
+        conflict = [str(side) for side in sorted(stated, key=lambda side: alike[side.field])]
+        self._send(conflict=conflict, conflict_in_brief=in_brief(self._form, keys), irreducible=irreducible)
+
+    def _send(self, **found: Any) -> None:
+        self._found |= found
+        self._run.send(Diagnosis(**self._found))
+
+
+def _is_a_count(family: int) -> bool:
+    """Whether it has an upper limit on whole things, such as trucks."""
+    return any(kind.whole and kind.upper and kind.upper.rank == family for kind in LIMITS.values())
 
 
 def _remedy(instance: Instance, repair: Repair) -> dict[str, Any]:

@@ -22,7 +22,7 @@ _MOST_TRUCKS = 10
 
 def plain_reasons(instance: Instance, form: Form) -> list[str]:
     """Those of single sites, then those of the batteries, and then the trucks' orders."""
-    of_sites = list(dict.fromkeys(_of_sites(instance, form)))
+    of_sites = list(dict.fromkeys([*_of_sites(instance, form), *_of_grades(instance, form)]))
     return [*of_sites[:_MOST_REASONS], *battery_reasons(instance), *_orders(instance)]
 
 
@@ -42,23 +42,25 @@ def _of_sites(instance: Instance, form: Form) -> Iterator[str]:
             yield f"{limit.lower}, but {limit.upper}"
         elif limit.lower and limit.upper and form.lower[row] > form.upper[row]:
             yield f"{limit.lower} and {limit.upper}: no sum of whole truckloads lies between"
-    sinks = instance.sinks
-    for crusher in sinks:
-        fed = np.isin(
-            form.lanes.crusher, positions(instance.crushers, getattr(crusher, "crushers", [crusher.name]))
-        )
-        pits = [instance.pits[pit] for pit in np.unique(form.lanes.pit[fed & (form.lanes.payload_t > 0)])]
-        if not (pits and crusher.demand_t):
+
+
+def _of_grades(instance: Instance, form: Form) -> Iterator[str]:
+    """The grade windows that no mix of a destination's faces can meet."""
+    lanes = form.lanes
+    for sink in instance.sinks:
+        fed = np.isin(lanes.crusher, positions(instance.crushers, getattr(sink, "crushers", [sink.name])))
+        pits = [instance.pits[pit] for pit in np.unique(lanes.pit[fed & (lanes.payload_t > 0)])]
+        if not (pits and sink.demand_t):
             continue
-        for element, least in crusher.grade_min.items():
-            needs = f"{crusher.name} needs {element} of at least {figure(least)}"
+        for element, least in sink.grade_min.items():
+            needs = f"{sink.name} needs {element} of at least {figure(least)}"
             if (richest := max(pit.grades[element] for pit in pits)) < least:
                 yield f"{needs}; the richest face that reaches it has {figure(richest)}"
-            if least > crusher.grade_max.get(element, least):
-                yield f"{needs}, but also of at most {figure(crusher.grade_max[element])}"
-        for element, most in crusher.grade_max.items():
+            if least > sink.grade_max.get(element, least):
+                yield f"{needs}, but also of at most {figure(sink.grade_max[element])}"
+        for element, most in sink.grade_max.items():
             if (leanest := min(pit.grades[element] for pit in pits)) > most:
-                needs = f"{crusher.name} needs {element} of at most {figure(most)}"
+                needs = f"{sink.name} needs {element} of at most {figure(most)}"
                 yield f"{needs}; the leanest face that reaches it has {figure(leanest)}"
 
 

@@ -3,6 +3,7 @@
 Both are estimates, from the relaxation.
 """
 
+from collections.abc import Callable, Iterator
 from math import inf
 from typing import Any
 
@@ -29,39 +30,46 @@ def estimates(instance: Instance, form: Form, plan: Plan, trips: Ints, clock: Cl
     relaxed = solve(working)
     if not clock.left() or relaxed.bound == inf:
         return {}
-    worth = _worth(instance, form, relaxed) if form.objective == "profit" else []
+    return {
+        "worth": _worth(instance, form, relaxed) if form.objective == "profit" else [],
+        "alternatives": list(_alternatives(instance, form, plan, working, relaxed, solve, clock)),
+    }
 
+
+def _alternatives(
+    instance: Instance,
+    form: Form,
+    plan: Plan,
+    working: Flags,
+    relaxed: Relaxed,
+    solve: Callable[[Flags], Relaxed],
+    clock: Clock,
+) -> Iterator[Alternative]:
+    """Each shovel's next best face. Vacant ones are tried in order of their least reduced cost a tonne."""
     stands = stands_of(instance)
     manned = {own.pit for own in plan.shovels}
-    gain = np.zeros(len(stands))
-    np.minimum.at(
-        gain, form.lanes.shovel, (relaxed.reduced / form.lanes.size_t - 1e9) * (form.lanes.payload_t > 0)
-    )
-    alternatives: list[Alternative] = []
-    for own in plan.shovels:
+    loads = form.lanes.payload_t > 0
+    promise = np.zeros(len(stands))  # it stays 0 at a stand that has no loads
+    np.minimum.at(promise, form.lanes.shovel, (relaxed.reduced / form.lanes.size_t - 1e9) * loads)
+    for done, own in enumerate(plan.shovels):
         faces = {
             number: next(iter(stand.pits.values())).name
             for number, stand in enumerate(stands)
             if any(shovel.name == own.shovel for shovel in stand.alike)
         }
-        others = sorted(
-            (n for n, pit in faces.items() if pit not in manned and gain[n]), key=lambda n: gain[n]
-        )
-        share = clock.within(2 * clock.left() / (len(plan.shovels) - len(alternatives)))
+        vacant = [number for number, pit in faces.items() if pit not in manned and promise[number]]
+        share = clock.within(2 * clock.left() / (len(plan.shovels) - done))
         found = {}
-        for number in others:
+        for number in sorted(vacant, key=lambda number: promise[number]):
             moved = working & [faces.get(n) != own.pit for n in range(len(stands))]
             moved[number] = True
             found[faces[number]] = solve(moved).bound - relaxed.bound
             if not share.left():
                 break
         if not clock.left():
-            break
+            return
         pit = min(found, key=found.__getitem__) if min(found.values(), default=inf) < inf else None
-        alternatives.append(
-            Alternative(shovel=own.shovel, pit=pit, extra=None if pit is None else found[pit])
-        )
-    return {"worth": worth, "alternatives": alternatives}
+        yield Alternative(shovel=own.shovel, pit=pit, extra=None if pit is None else found[pit])
 
 
 def _worth(instance: Instance, form: Form, relaxed: Relaxed) -> list[Worth]:
