@@ -93,18 +93,6 @@ def _run(highs: highspy.Highs) -> Status:
     return highs.getModelStatus()
 
 
-def add_shortfalls(highs: highspy.Highs, lower: Floats, prices: Floats) -> None:
-    """Give each row that needs something a column that makes it up, at the row's price.
-
-    Hauling nothing meets every upper limit, so the LP is then feasible before it has any other column.
-    """
-    needs = np.flatnonzero(lower > 0).astype(np.int32)
-    count = len(needs)
-    starts = np.arange(len(needs), dtype=np.int32)
-    sides = np.zeros(count), np.full(count, np.inf)
-    highs.addCols(count, prices[needs], *sides, count, starts, needs, np.ones(count))
-
-
 def solve_linear(highs: highspy.Highs) -> bool:
     """Solve a feasible LP from its last basis. Returns whether that, or a fresh start, succeeded.
 

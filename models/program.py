@@ -44,9 +44,8 @@ class Program:
     _costs: list[tuple[Ints, Floats]] = field(default_factory=list)
     """Columns that are no lane's, and have a cost."""
     _derived: list[Callable[[Floats, Ints], None]] = field(default_factory=list)
-    """Each fills in some columns of a plan's solution."""
+    """Each in turn fills in some columns of a plan's solution."""
     _entries: list[tuple[Any, ...]] = field(default_factory=list)
-    _sums: list[tuple[Ints, Ints, Ints, bool]] = field(default_factory=list)
 
     def add_columns(self, name: str, upper: Floats, whole: bool = True) -> Ints:
         """Add a family of columns, and return their indices."""
@@ -113,9 +112,6 @@ class Program:
         values = np.zeros(len(self.column_upper))
         values[self.trucks] = self.form.lanes.trucks(trips)[self.lanes]
         values[: len(self.lanes)] = trips[self.lanes]
-        for columns, group, parts, as_flag in self._sums:
-            totals = np.bincount(group, values[parts], len(columns))
-            values[columns] = totals > 0 if as_flag else totals
         for fill in self._derived:
             fill(values, trips)
         return values
@@ -180,7 +176,7 @@ def build_program(
     if len(form.goals.rows):
         _add_goals(program, form.entry_row[entries], columns, values[entries], all_whole)
     if form.fixed_costs.any():
-        _add_charges(program, form.entry_row[entries], columns, values[entries])
+        _add_road_costs(program, form.entry_row[entries], columns, values[entries])
     if subtotals and isinstance(form.lanes, Legs):
         _count_full_trucks(program, form.lanes)
     if subtotals and len(set(loads.form.types[loads.lanes].tolist())) > 1:
@@ -188,11 +184,21 @@ def build_program(
     return program
 
 
+def _fill_totals(totals: Ints, group: Ints, parts: Ints, values: Floats, _: Ints) -> None:
+    """Each total is the sum of the parts in its group."""
+    values[totals] = np.bincount(group, values[parts], len(totals))
+
+
+def _fill_flags(flags: Ints, group: Ints, parts: Ints, values: Floats, _: Ints) -> None:
+    """Each flag says whether any part in its group is used."""
+    values[flags] = np.bincount(group, values[parts], len(flags)) > 0
+
+
 def _add_totals(program: Program, name: str, key: Ints, parts: Ints) -> tuple[Ints, Ints]:
     """A column for each key, which is the sum of its `parts`. Returns the keys, and their columns."""
     keys, group = np.unique(key, return_inverse=True)
     totals = program.add_columns(name, np.bincount(group, program.column_upper[parts]).astype(np.float64))
-    program._sums.append((totals, group, parts, False))
+    program._derived.append(partial(_fill_totals, totals, group, parts))
     rows = program.add_rows(f"sum_of_{name}", len(totals), 0, 0)
     cells, times = np.unique(np.c_[rows[group], parts], axis=0, return_counts=True)
     program.add_entries(cells[:, 0], cells[:, 1], times)
@@ -218,7 +224,7 @@ def _choose_stands(program: Program, loads: _Loads) -> None:
     assert choices is not None
     stands, stand = np.unique(form.lanes.shovel[lanes], return_inverse=True)
     works = program.add_columns("works", np.ones(len(stands)))
-    program._sums.append((works, stand, trips, True))
+    program._derived.append(partial(_fill_flags, works, stand, trips))
     program._costs.append((works, choices.cost[stands]))
     for number, (members, most) in enumerate(zip(choices.members, choices.most, strict=True)):
         name = "max_shovels" if form.max_shovels is not None and not number else "one_place_each"
@@ -280,13 +286,13 @@ def _add_goals(program: Program, entry_row: Ints, columns: Ints, entries: Floats
         program._derived.append(fill)
 
 
-def _add_charges(program: Program, entry_row: Ints, columns: Ints, entries: Floats) -> None:
+def _add_road_costs(program: Program, entry_row: Ints, columns: Ints, entries: Floats) -> None:
     """A row with a fixed cost comes once more, with a sum of 0 unless that is paid."""
     form = program.form
     own = form.fixed_costs[entry_row] > 0
     rows, row = np.unique(entry_row[own], return_inverse=True)
     paid = program.add_columns("paid", np.ones(len(rows)))
-    program._sums.append((paid, row, columns[own], True))
+    program._derived.append(partial(_fill_flags, paid, row, columns[own]))
     program._costs.append((paid, form.fixed_costs[rows]))
     copies = program.add_rows("road_needs_paying", len(rows), -inf, 0)
     program.add_entries(copies[row], columns[own], entries[own])

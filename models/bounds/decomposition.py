@@ -5,6 +5,7 @@ average (`sites`, `master`). The second prices each number of trips on a lane ap
 on the way is a proved bound, so the work can stop at any time.
 """
 
+import itertools
 from collections.abc import Callable, Iterator
 from math import inf
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from models.bounds.options import Options
 from models.bounds.relaxation import Relaxation, Relaxed
 from models.bounds.sites import Multipliers, Sites
 from models.clock import Clock
+from models.form.lanes import extents
 from models.form.run import Run
 from models.form.sample import smallest_form
 
@@ -110,15 +112,13 @@ def _first_stage(sites: Sites) -> Iterator[tuple[float, Multipliers]]:
     """Column generation: the knapsacks give a bound and new patterns, and the master gives new prices."""
     mix = _lay_out(sites)
     prices = Multipliers(*(part.copy() for part in sites.start))
-    step = 0
-    while True:
+    for step in itertools.count():
         yield sites.bound(prices), prices
         master.add(mix, sites.knapsacks.full, sites.knapsacks.idle)
         master.improve(mix, DECOMPOSITION.passes, step >= DECOMPOSITION.first_steps, prices.full, prices.idle)
         prices.rows[:] = mix.rows["price"][:-1]
-        step = step + 1
         for records in (mix.lanes, mix.rows):
-            records["penalty"] *= 1 - 1 / (DECOMPOSITION.halving + step)
+            records["penalty"] *= 1 - 1 / (DECOMPOSITION.halving + step + 1)
 
 
 def _second_stage(options: Options, time_left: Callable[[], float]) -> Iterator[float]:
@@ -146,7 +146,7 @@ def _lay_out(sites: Sites) -> master.Master:
         lanes[name] = getattr(sites, name)
     lanes["full"] = sites.start.full
     lanes["roomy"] = sites.roomy[0].astype(np.int32) - sites.roomy[1]
-    lanes["first"], lanes["last"] = np.searchsorted(sites.entry_lane, np.add.outer([0, 1], np.arange(count)))
+    lanes["first"], lanes["last"] = extents(sites.entry_lane, count)
     lanes["penalty"] = (
         DECOMPOSITION.penalty * sites.worth * sites.size / np.average(sites.size, weights=sites.used)
     )
@@ -163,10 +163,9 @@ def _lay_out(sites: Sites) -> master.Master:
     rows["penalty"][-1] = DECOMPOSITION.penalty * sites.worth * sites.used.sum() / (shovels or 1)
 
     blocks = np.zeros(sites.block.max() + 1, master.BLOCK)
-    numbers = np.arange(len(blocks))
-    blocks["first"], blocks["last"] = np.searchsorted(sites.block[sites.item_site], [numbers, numbers + 1])
+    blocks["first"], blocks["last"] = extents(sites.block[sites.item_site], len(blocks))
     blocks["sign"] = np.where(blocks["first"] < count, 1, -1)
-    blocks["shovel"] = numbers < sites.shovels
+    blocks["shovel"] = np.arange(len(blocks)) < sites.shovels
     patterns = np.zeros((len(blocks), DECOMPOSITION.patterns), master.PATTERN)
     standing = np.flatnonzero(~sites.must_work)
     blocks["count"][standing], patterns["weight"][standing, 0] = 1, 1

@@ -16,7 +16,7 @@ from models.form.form import Form
 from models.form.lanes import Flags, Floats, Ints
 from models.form.legs import Legs
 from models.form.run import Run
-from models.highs import Status, add_shortfalls, configure, objective_scale, set_option, solve_linear
+from models.highs import Status, configure, objective_scale, set_option, solve_linear
 
 _LANES_PER_SITE = 3  # taken in at each round, for each pit and for each crusher
 _FIRST_LEGS = (3, 6)  # under free routing, for each type at each pit and at each crusher
@@ -90,7 +90,7 @@ class Relaxation:
         self._lower = np.append(form.lower, -inf)
         self._upper = np.append(form.upper, inf if shovels is None else shovels)
         self._goals = goals = form.priced_goals
-        needs = self._lower.copy()
+        needs = np.flatnonzero(self._lower > 0)
         self._lower[goals.rows] = self._upper[goals.rows] = goals.target
         self._active = np.zeros(0, dtype=np.int64)
         self._highs = highs = configure(highspy.Highs())  # type: ignore[no-untyped-call]
@@ -99,22 +99,32 @@ class Relaxation:
         highs.addRows(
             len(self._upper), np.minimum(self._lower, self._upper), self._upper, 0, none, none, np.zeros(0)
         )
-        add_shortfalls(highs, needs, np.zeros(len(needs)))
-        self._short = highs.getNumCol()
-        for row, sign in ((row, sign) for sign in (1.0, -1.0) for row in goals.rows):  # under, and then over
-            highs.addCol(0.0, 0.0, inf, 1, np.array([row], dtype=np.int32), np.array([sign]))
-        dearest = (np.abs(self.values) / form.lanes.size_t)[form.lanes.payload_t > 0].max(initial=0)
-        if isinstance(legs := form.lanes, Legs):  # a load also needs an empty leg and a part of a truck
-            dearest += self.values[legs.first_empty :].max() / legs.size_t[: legs.first_empty].min(
-                initial=inf
-            )
+        # Hauling nothing meets every upper limit, so with these columns the LP is feasible without any lane.
+        self._short = len(needs)
+        self._add_slacks(needs, 1.0)
+        self._add_slacks(goals.rows, 1.0)  # under
+        self._add_slacks(goals.rows, -1.0)  # over
+        self._shortfall_price = _SHORTFALL_PRICE * (self._dearest_tonne() or 1e-6)
+        if isinstance(legs := form.lanes, Legs):
             # Legs pay only in circuits, which first prices cannot see, so each site begins with its shortest.
             nearest = cheapest_by_site(form, np.arange(legs.first_truck), legs.minutes, *_FIRST_LEGS)
-            self._take(
-                np.append(nearest, np.arange(legs.first_truck, len(legs))), self.values, form.most_trips
-            )
-        dearest += max(goals.under.max(initial=0), goals.over.max(initial=0))
-        self._shortfall_price = _SHORTFALL_PRICE * (dearest or 1e-6)
+            counters = np.arange(legs.first_truck, len(legs))
+            self._take(np.append(nearest, counters), self.values, form.most_trips)
+
+    def _add_slacks(self, rows: Ints, sign: float) -> None:
+        """Give each row a column that adds to its sum, or takes from it. Each solve sets their costs."""
+        count = len(rows)
+        zero = np.zeros(count)
+        entries = np.arange(count, dtype=np.int32), rows.astype(np.int32), np.full(count, sign)
+        self._highs.addCols(count, zero, zero, np.full(count, inf), count, *entries)
+
+    def _dearest_tonne(self) -> float:
+        lanes, goals = self.form.lanes, self._goals
+        dearest = (np.abs(self.values) / lanes.size_t)[lanes.payload_t > 0].max(initial=0)
+        if isinstance(lanes, Legs):  # a load also needs an empty leg and a part of a truck
+            smallest_t = lanes.size_t[: lanes.first_empty].min(initial=inf)
+            dearest += self.values[lanes.first_empty :].max() / smallest_t
+        return float(dearest + max(goals.under.max(initial=0), goals.over.max(initial=0)))
 
     def solve(self, allowed: Flags | None = None, *, capped: bool = True, seconds: float = inf) -> Relaxed:
         """Solve on the allowed lanes. With `capped`, no lane may pass the whole trips that fit its rows."""
@@ -176,9 +186,8 @@ class Relaxation:
             if not wanted.any() or not clock.left():
                 break
             score = reduced / form.lanes.size_t
-            self._take(
-                cheapest_by_site(form, np.flatnonzero(wanted), score, *[_LANES_PER_SITE] * 2), values, upper
-            )
+            cheapest = cheapest_by_site(form, np.flatnonzero(wanted), score, _LANES_PER_SITE, _LANES_PER_SITE)
+            self._take(cheapest, values, upper)
         gaining = reduced < 0
         bound = prices @ np.where(prices != 0, sides, 0) + reduced[gaining] @ np.minimum(most[gaining], 1e12)
         amounts = (

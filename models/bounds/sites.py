@@ -13,7 +13,7 @@ import numpy as np
 from models.bounds import knapsack
 from models.bounds.relaxation import Relaxed
 from models.form.form import Form
-from models.form.lanes import Flags, Floats, Ints
+from models.form.lanes import Flags, Floats, Ints, extents
 
 _SPARE_TRUCKS = 8  # a site that has room for this many, and its tonnes again, is taken to have no upper limit
 _WIDER = 1e-9  # each site's sides move out by this share, which is more than its search can lose by rounding
@@ -87,8 +87,7 @@ class Sites:
         """For each item of the knapsacks, its place among the pits' copies and then the crushers'."""
         self.item_site = self.ends.ravel()[self.copy]
         sites = np.zeros(len(most), knapsack.SITE)
-        numbers = np.arange(len(most))
-        sites["first"], sites["last"] = np.searchsorted(self.item_site, [numbers, numbers + 1])
+        sites["first"], sites["last"] = extents(self.item_site, len(most))
         sites["least"] = least * (1 - _WIDER)
         sites["most"] = np.where(unlimited, inf, most * (1 + _WIDER))
         self.knapsacks = knapsack.Knapsacks.of(sites, self.size[self.copy % count])
@@ -96,16 +95,19 @@ class Sites:
         self._most_trucks = (form.most_trips[usable] / self.trips)[self.copy[self._unlimited] % count]
         self._divisible = np.flatnonzero(self.trips[self.copy % count] > 1)
         self.knapsacks.idle_cost[:] = inf
+        self.start = self._first_prices(relaxed, lane, row, amount)
 
-        own = np.where(form.summing("tonnes", "crusher"), relaxed.prices, 0)
+    def _first_prices(self, relaxed: Relaxed, lane: Ints, row: Ints, amount: Floats) -> Multipliers:
+        """The relaxation's prices, with each lane's reduced cost shared between its ends."""
+        count = len(self.lanes)
+        own = np.where(self.form.summing("tonnes", "crusher"), relaxed.prices, 0)
         paid = np.bincount(lane, amount * own[row], count)
         rows = np.where(self.joining, relaxed.prices, 0)
         full = self.lane_costs(rows)[0]
         reduced = full - np.bincount(lane, amount * (relaxed.prices - rows)[row], count)
-        if form.max_shovels is not None:
-            reduced = relaxed.reduced[usable] * self.trips
-        self.start = Multipliers(rows, (1 - self.pit_share) * (full - reduced) - paid, np.zeros(count))
-        """The relaxation's prices, with each lane's reduced cost shared between its ends."""
+        if self.form.max_shovels is not None:
+            reduced = relaxed.reduced[self.lanes] * self.trips
+        return Multipliers(rows, (1 - self.pit_share) * (full - reduced) - paid, np.zeros(count))
 
     def _by_site(self, values: Floats) -> Floats:
         return np.bincount(self.ends.ravel(), np.tile(values, 2)).astype(np.float64)

@@ -81,16 +81,14 @@ def solve(run: Run) -> Ending:
         columns = len(lanes) + np.count_nonzero(form.lanes.trips_per_truck[lanes] > 1)
         columns += min(len(lanes), int(np.count_nonzero(form.fixed_costs)))
         if run.best is None:
-            worth_trying = columns <= FIXING.most_columns or not waiting.left()
+            if columns > FIXING.most_columns and waiting.left():
+                time.sleep(0.02)  # a plan from the heuristic would rule out lanes
+                continue
         elif not run.time_left():
             return Ending("time_limit")
-        elif not (
-            worth_trying := columns <= (FIXING.most_mixed_columns if too_soon else FIXING.most_columns)
-        ):
+        elif columns > (FIXING.most_mixed_columns if too_soon else FIXING.most_columns):
             return Ending("finished")
-        if worth_trying:
-            return prove_program(build_program(form, lanes), run, tighten_when_due)
-        time.sleep(0.02)
+        return prove_program(build_program(form, lanes), run, tighten_when_due)
     return Ending("proof")
 
 

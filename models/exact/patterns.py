@@ -9,10 +9,10 @@ import numpy as np
 
 from models import highs
 from models.bounds.relaxation import Relaxed, cheapest_by_site
+from models.clock import Clock
 from models.form.form import SLIP
 from models.form.lanes import Floats, Ints
 from models.form.run import Run
-from models.highs import objective_scale
 from models.program import Program, build_program
 
 _MOST_TRIED = 50_000  # mixes, for one site
@@ -25,22 +25,40 @@ _CLOSE_ENOUGH = 0.01
 def first_plan(run: Run, relaxed: Relaxed, seconds: float) -> None:
     """Offer a plan, if one is found in the time."""
     form = run.form
-    until = run.seconds() + seconds
+    clock = Clock(seconds)
     usable = np.flatnonzero(form.most_trips >= 1)
-    types = int(form.lanes.kind.max()) + 1
     score = relaxed.reduced / form.lanes.payload_t
-    payloads = np.full(types, np.inf)
-    payloads[form.lanes.kind] = form.lanes.payload_t
-    by_type = (usable[form.lanes.kind[usable] == kind] for kind in range(types))
+    by_type = (usable[form.lanes.kind[usable] == kind] for kind in range(form.lanes.kind.max() + 1))
     lanes = np.concatenate([cheapest_by_site(form, own, score, _ROUTES, 3 * _ROUTES) for own in by_type])
     program = build_program(form, np.union1d(lanes, np.flatnonzero(relaxed.trips > 0)), subtotals=False)
+    if (listed := _add_patterns(program, relaxed, clock)) is None:
+        return
+    patterns, settled = listed
+    settled = np.random.default_rng(run.seed).permutation(settled)
+    if (picked := _pick(program, patterns, settled, clock)) is None:
+        return
+    whole = _load(program, True)
+    whole.changeColsBounds(len(patterns), patterns.astype(np.int32), picked, picked)
+    highs.set_option(whole, "mip_rel_gap", _CLOSE_ENOUGH / 10)
+    highs.run_for(whole, clock.left())
+    if highs.has_solution(whole):
+        run.offer(program.trips(whole.getSolution().col_value))
+
+
+def _load(program: Program, whole: object) -> highspy.Highs:
+    objective = program.objective()
+    return program.load(objective * highs.objective_scale(objective), whole)
+
+
+def _add_patterns(program: Program, relaxed: Relaxed, clock: Clock) -> tuple[Ints, Ints] | None:
+    """Returns their columns, and those that the relaxation settles on. None if it is not solved."""
+    form = program.form
+    types = int(form.lanes.kind.max()) + 1
+    payloads = np.full(types, np.inf)
+    payloads[form.lanes.kind] = form.lanes.payload_t
     start, column, _ = program.matrix()
     kind = form.lanes.kind[program.lanes]
     trips = relaxed.trips[program.lanes]
-
-    def solver(whole: object) -> highspy.Highs:
-        objective = program.objective()
-        return program.load(objective * objective_scale(objective), whole)
 
     # Small sites come first, since their few patterns decide what mix is left for the large ones.
     sites = np.flatnonzero((form.summing("tonnes", "pit") | form.summing("tonnes", "crusher")) & form.narrow)
@@ -52,29 +70,25 @@ def first_plan(run: Run, relaxed: Relaxed, seconds: float) -> None:
             mix = np.bincount(kind[own], trips[own], types).astype(float)
             if len(found := _patterns(payloads, form.lower[row], form.upper[row], mix)):
                 chosen.append(_choose_one(program, own, kind[own], found))
-        if highs.run_for(linear := solver(False), until - run.seconds()) != highs.Status.kOptimal:
-            return
+        if highs.run_for(linear := _load(program, False), clock.left()) != highs.Status.kOptimal:
+            return None
         trips = np.array(linear.getSolution().col_value)
-
-    picked = np.concatenate([np.zeros(0, dtype=np.int64), *chosen])
     settled = [own[trips[own].argmax()] for own in chosen if trips[own].max() > 1 - 1e-6]
-    order = np.random.default_rng(run.seed).permutation(np.array(settled, dtype=np.int32))
+    return np.concatenate([np.zeros(0, dtype=np.int64), *chosen]), np.array(settled, dtype=np.int64)
+
+
+def _pick(program: Program, patterns: Ints, settled: Ints, clock: Clock) -> Floats | None:
+    """Which patterns are used while lanes may be split. Each attempt holds fewer of the `settled` ones."""
     for share in _FIXED_SHARES:
-        split = solver(np.isin(np.arange(len(trips)), picked))
-        held = np.sort(order[: int(share * len(order))])
+        split = _load(program, np.isin(np.arange(len(program.column_upper)), patterns))
+        held = np.sort(settled[: int(share * len(settled))]).astype(np.int32)
         split.changeColsBounds(len(held), held, np.ones(len(held)), np.ones(len(held)))
         highs.set_option(split, "mip_rel_gap", _CLOSE_ENOUGH)
-        highs.run_for(split, (0.3 if share else 0.8) * (until - run.seconds()))
+        highs.run_for(split, (0.3 if share else 0.8) * clock.left())
         if highs.has_solution(split):
-            break
-    if highs.has_solution(split):
-        fixed = np.rint(np.array(split.getSolution().col_value)[picked])
-        whole = solver(True)
-        whole.changeColsBounds(len(picked), picked.astype(np.int32), fixed, fixed)
-        highs.set_option(whole, "mip_rel_gap", _CLOSE_ENOUGH / 10)
-        highs.run_for(whole, until - run.seconds())
-        if highs.has_solution(whole):
-            run.offer(program.trips(whole.getSolution().col_value))
+            picked: Floats = np.rint(np.array(split.getSolution().col_value)[patterns])
+            return picked
+    return None
 
 
 def _patterns(payloads: Floats, least: float, most: float, mix: Floats) -> Floats:

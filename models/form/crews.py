@@ -50,6 +50,10 @@ class Crew(NamedTuple):
         """The names by which a delay stops one of its trucks."""
         return (self.type.name, self.trucks[truck]) if self.has_delays else (self.type.name,)
 
+    def working_minutes(self, calendar: Calendar) -> float:
+        """Those that one of its trucks has."""
+        return calendar.open(*self.stopped_as()) * self.type.availability
+
     def may_load(self, face: Pit) -> bool:
         """Whether its orders let it load at a face that has its shovel."""
         return self.works_at is None or not self.works_at.isdisjoint((face.name, face.shovel))

@@ -106,7 +106,8 @@ class Tours(NamedTuple):
         """The trucks of several sets of tours."""
         none = [np.zeros(0, dtype=np.int64)]
         first = np.cumsum(np.concatenate([[0], *(np.diff(part.first) for part in parts)]))
-        loaded, empty = (np.concatenate(none + [part[field] for part in parts]) for field in (1, 2))
+        loaded = np.concatenate(none + [part.loaded for part in parts])
+        empty = np.concatenate(none + [part.empty for part in parts])
         return cls(first, loaded, empty, sum(part.steps for part in parts))
 
     @classmethod

@@ -178,25 +178,18 @@ def to_tours(instance: Instance, legs: Legs, plan: Plan) -> Tours:
 def _legs_of(instance: Instance, lanes: Lanes, plan: Plan) -> tuple[Ints, Ints, Ints, Ints]:
     """For each stretch of trips that are alike: its lane, its empty leg, their number, and its truck."""
     tours = plan.tours()
-    rows = [(tour.type, truck, *trips) for truck, tour in enumerate(tours) for trips in tour.trips()]
-    kind, pit, crusher, after = (
-        positions(table, (str(row[field]) for row in rows))
-        for table, field in (
-            (instance.fleet, 0),
-            (instance.pits, 2),
-            (instance.crushers, 3),
-            (instance.pits, 4),
-        )
-    )
-    times, truck = (np.array([row[field] for row in rows], dtype=np.int64) for field in (5, 1))
+    by_truck = [list(tour.trips()) for tour in tours]
+    stretches = [own for trips in by_truck for own in trips]
+    truck = np.array([number for number, trips in enumerate(by_truck) for _ in trips], dtype=np.int64)
+    times = np.array([own.times for own in stretches], dtype=np.int64)
+    pit = positions(instance.pits, (own.pit for own in stretches))
+    crusher = positions(instance.crushers, (own.crusher for own in stretches))
+    after = positions(instance.pits, (own.next_pit for own in stretches))
+    kind = positions(instance.fleet, (tour.type for tour in tours))[truck]
     crew = crew_numbers(instance, (tour[:2] for tour in tours))[truck]
     kind = np.where(crew < 0, kind, crew)  # a truck without orders may stand in for one that is down
     shovel = stands_at(instance, plan, pit)
     if isinstance(lanes, Legs):
-        return (
-            lanes.find_loaded(pit, crusher, kind, shovel),
-            lanes.find_empty(crusher, after, kind),
-            times,
-            truck,
-        )
+        loaded = lanes.find_loaded(pit, crusher, kind, shovel)
+        return loaded, lanes.find_empty(crusher, after, kind), times, truck
     return lanes.find(pit, crusher, kind, shovel), after, times, truck

@@ -65,67 +65,70 @@ def uses_of_loads(mine: Instance, pit: Ints, crusher: Ints, payload_t: Floats) -
     }
 
 
+def _listed_by_type(mine: Instance) -> tuple[Ints, Ints, Ints, Ints]:
+    """Each listed road with each type that it holds for: its row in the table, pit, crusher and type."""
+    roads = mine.roads
+    only = positions(mine.fleet, (road.truck_type for road in roads))
+    row, kind = np.nonzero((only[:, None] < 0) | (only[:, None] == np.arange(len(mine.fleet))))
+    pit = positions(mine.pits, (road.pit for road in roads))[row]
+    crusher = positions(mine.crushers, (road.crusher for road in roads))[row]
+    first = np.argsort(only[row] < 0, kind="stable")  # a type's own row overrides the one for all types
+    kept = first[np.unique(lane_key(pit, crusher, kind)[first], return_index=True)[1]]
+    return row[kept], pit[kept], crusher[kept], kind[kept]
+
+
 class Roads:
     """Every road with every crew that it holds for, sorted by pit, crusher and crew."""
 
     def __init__(self, instance: Instance, waiting: Sequence[Delay] = ()) -> None:
         """For the delays in `waiting`, a truck also loses the minutes that its shovel or its tip does."""
         self.instance = instance
-        pits, crushers, fleet = instance.pits, instance.crushers, instance.fleet
-        roads = self._listed = instance.roads
-        only = positions(fleet, (road.truck_type for road in roads))
-        row, kind = np.nonzero((only[:, None] < 0) | (only[:, None] == np.arange(len(fleet))))
-        pit = positions(pits, (road.pit for road in roads))[row]
-        crusher = positions(crushers, (road.crusher for road in roads))[row]
-        first = np.argsort(only[row] < 0, kind="stable")  # a type's own row overrides the one for all types
-        kept = first[np.unique(lane_key(pit, crusher, kind)[first], return_index=True)[1]]
-        self._row = row[kept]
-        self.pit = pit[kept]
-        self.crusher = crusher[kept]
-        self.kind = kind[kept]
+        self._listed = instance.roads
+        self._row, self.pit, self.crusher, self.kind = _listed_by_type(instance)
         self._driven: dict[str, Floats] = {}
         takes_loads = self._add_paths() if instance.segments else np.ones(len(self.pit), dtype=bool)
         self.crews = crews_of(instance)
         self.types = types_of(instance, self.crews)
         """The type of each crew."""
-        if len(self.crews) > len(fleet):
+        if len(self.crews) > len(instance.fleet):
             takes_loads = takes_loads[self._add_crews()]
         faces, face, takes_loads = self._add_stands(takes_loads)
+        self.loadable = takes_loads & self._may_load(faces, face)
 
-        material = np.unique(
-            [p.material for p in pits] + [c.material for c in crushers], return_inverse=True
-        )[1]
-        self.loadable = material[self.pit] == material[len(pits) + self.crusher]
-        self.loadable &= takes_loads & (self._road("empty_only") == 0)
-        at_face = _admits(faces, fleet)[:, self.types]
-        for number, crew in enumerate(self.crews):
-            if crew.works_at:
-                at_face[:, number] &= [crew.may_load(own) for own in faces]
-        self.loadable &= at_face[face, self.kind]
-        self.loadable &= _admits(crushers, fleet)[self.crusher, self.types[self.kind]]
-
-        self.km, self.payload_t = self._road("km", 0), self._type("payload_t")
-        back_km = self._road("return_km", self.km)
-        timed = self._road("loaded_minutes")
+        self.km = self._road("km", 0)
+        self.payload_t = self._type("payload_t")
         by_rate = 60 * self.payload_t / column(faces, "load_rate_tph", np.inf)[face]
         self.loading = or_else(column(faces, "load_minutes")[face], by_rate)
-        out = or_else(timed, 60 * self.km / self._type("speed_loaded_kmh", np.inf))
-        out += self.loading + column(crushers, "dump_minutes")[self.crusher]
-        back = self._road(
-            "empty_minutes", or_else(timed, 60 * back_km / self._type("speed_empty_kmh", np.inf))
-        )
-        by_kwh = self._type("fuel_per_kwh")
-        fuel = self.km * self._type("fuel_loaded_per_km") * self._road("loaded_fuel_factor")
-        self.loaded = Drive(fuel + by_kwh * self._road("loaded_kwh", 0), out)
-        fuel = back_km * self._type("fuel_empty_per_km") * self._road("empty_fuel_factor")
-        self.empty = Drive(fuel + by_kwh * self._road("empty_kwh", 0), back)
+        at_ends = self.loading + column(instance.crushers, "dump_minutes")[self.crusher]
+        out = self._drive("loaded", self.km)
+        self.loaded = Drive(out.fuel, out.minutes + at_ends)
+        self.empty = self._drive("empty", self._road("return_km", self.km))
         calendar = Calendar(instance)
-        self.working_minutes = np.array(
-            [calendar.open(*crew.stopped_as()) * crew.type.availability for crew in self.crews]
-        )
+        self.working_minutes = np.array([crew.working_minutes(calendar) for crew in self.crews])
         """For each crew, the minutes that one truck has."""
         self.waiting = self._waiting(waiting) if waiting and self.stands else np.zeros(len(self.pit))
         """The part of those that it loses if it loads on this road."""
+
+    def _may_load(self, faces: list[Pit], face: Ints) -> Flags:
+        """The roads that are open to loads, join sites of one material, and admit their crew at both ends."""
+        mine = self.instance
+        material = np.unique([site.material for site in (*mine.pits, *mine.crushers)], return_inverse=True)[1]
+        at_face = _admits(faces, mine.fleet)[:, self.types]
+        for number, crew in enumerate(self.crews):
+            if crew.works_at:
+                at_face[:, number] &= [crew.may_load(own) for own in faces]
+        may_load: Flags = self._road("empty_only") == 0
+        may_load &= material[self.pit] == material[len(mine.pits) + self.crusher]
+        may_load &= at_face[face, self.kind]
+        may_load &= _admits(mine.crushers, mine.fleet)[self.crusher, self.types[self.kind]]
+        return may_load
+
+    def _drive(self, state: str, km: Floats) -> Drive:
+        """The "loaded" or the "empty" one. A road that has only loaded minutes takes as long both ways."""
+        by_speed = 60 * km / self._type(f"speed_{state}_kmh", np.inf)
+        minutes = self._road(f"{state}_minutes", self._road("loaded_minutes", by_speed))
+        fuel = km * self._type(f"fuel_{state}_per_km") * self._road(f"{state}_fuel_factor")
+        return Drive(fuel + self._type("fuel_per_kwh") * self._road(f"{state}_kwh", 0), minutes)
 
     def _waiting(self, delays: Sequence[Delay]) -> Floats:
         for_all = [delay for delay in self.instance.delays if delay.stops is None]

@@ -99,14 +99,32 @@ def _nothing() -> None:
 
 
 @dataclass
-class Incumbent:
-    """The best plan known for a form, and the best bound."""
+class Run:
+    """One method's task. Plans and bounds are sent out when found, as the run may be ended at any time."""
 
     form: Form
-    best: Ints | None = field(default=None, kw_only=True)
-    best_rank: Rank = field(default=(inf, inf, 0), kw_only=True)
-    best_tours: Tours | None = field(default=None, kw_only=True)
-    bound: float = field(default=-inf, kw_only=True)
+    clock: Clock = field(default_factory=Clock)
+    seed: int = 0
+    evaluations: int | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    start: Ints | None = None
+    """An earlier plan to begin from. It may break limits."""
+    instance: Instance | None = None
+    """Given only to the methods that read it."""
+    reserve: float = 0.0
+    """Seconds of the limit that the method gives up once it has a plan."""
+    send: Callable[[object], None] = _discard
+    """Takes an `Offer`, a `Bound`, or another message, which its type tells apart."""
+    receive: Callable[[], Offer | None] = _nothing
+    """Gives the latest plan from a method that runs beside this one, once."""
+    cut: Callable[[Ints], Tours | None] | None = None
+    """Under free routing, what makes tours of the legs that are offered."""
+    best: Ints | None = None
+    """The best plan so far."""
+    best_rank: Rank = (inf, inf, 0)
+    best_tours: Tours | None = None
+    bound: float = -inf
+    _results: dict[object, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.bound = max(self.bound, self.form.least_value)
@@ -126,29 +144,6 @@ class Incumbent:
         """Whether the best plan meets the bound, with no tie left to settle by cost."""
         closed = self.best is not None and relative_gap(self.best_rank[0], self.bound) <= PROVED_GAP / 2
         return closed and self.form.counts_cost
-
-
-@dataclass
-class Run(Incumbent):
-    """One method's task. Plans and bounds are sent out when found, as the run may be ended at any time."""
-
-    clock: Clock = field(default_factory=Clock)
-    seed: int = 0
-    evaluations: int | None = None
-    options: Mapping[str, Any] = field(default_factory=dict)
-    start: Ints | None = None
-    """An earlier plan to begin from. It may break limits."""
-    instance: Instance | None = None
-    """Given only to the methods that read it."""
-    reserve: float = 0.0
-    """Seconds of the limit that the method gives up once it has a plan."""
-    send: Callable[[object], None] = _discard
-    """Takes an `Offer`, a `Bound`, or another message, which its type tells apart."""
-    receive: Callable[[], Offer | None] = _nothing
-    """Gives the latest plan from a method that runs beside this one, once."""
-    cut: Callable[[Ints], Tours | None] | None = None
-    """Under free routing, what makes tours of the legs that are offered."""
-    _results: dict[object, Any] = field(default_factory=dict)
 
     def once(self, work: Callable[[Run], Found]) -> Found:
         """The result of work that several steps of the run need, such as the relaxation."""

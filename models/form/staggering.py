@@ -18,7 +18,8 @@ def possible_stops(batteries: Batteries, lanes: Lanes, lane: int, trips: int) ->
 
     Unless the truck starts full, the first way ends with a stop after the last trip.
     """
-    charger = NO_CHARGER if lanes.charger is None else lanes.charger[lane]
+    assert lanes.charger is not None
+    charger = lanes.charger[lane]
     lasts = np.floor(batteries.trips_a_charge(lanes.kind[[lane]], lanes.use("battery_kwh")[[lane]]))
     unaided = batteries.trips_unaided(lanes.kind[[lane]], lasts)[0]
     if charger == NO_CHARGER or trips <= unaided:
@@ -39,9 +40,8 @@ def staggered(batteries: Batteries, lanes: Lanes, lane: Ints, trips: Ints) -> In
 
     Truck t makes `trips[t]` on `lane[t]`. Each in turn takes the stops that meet the fewest earlier trucks.
     """
+    assert lanes.charger is not None
     found = [np.zeros((0, 3), dtype=np.int64)]
-    if lanes.charger is None:
-        return found[0]
     ahead = Counter[int]()
     arrivals: dict[int, tuple[Ints, Floats, Floats]] = {}
     for truck, (own, count) in enumerate(zip(lane.tolist(), trips.tolist(), strict=True)):

@@ -243,8 +243,7 @@ def _truck_shares(mine: Instance, lanes: Lanes, optimistic: bool) -> tuple[Float
     """The last three fields of a `Period`."""
     crews = crews_of(mine)
     calendar = Calendar(mine)
-    working = np.array([calendar.open(*crew.stopped_as()) * crew.type.availability for crew in crews])
-    working = working[lanes.kind].clip(TOLERANCE)
+    working = np.array([crew.working_minutes(calendar) for crew in crews])[lanes.kind].clip(TOLERANCE)
     a_trip = (lanes.minutes + lanes.use("charging_minutes")) / working
     if lanes.charger is None or optimistic:
         return a_trip, np.zeros(len(lanes)), np.zeros(len(lanes))
@@ -258,18 +257,17 @@ def _truck_shares(mine: Instance, lanes: Lanes, optimistic: bool) -> tuple[Float
 
 def _unlinked(form: Form, placed: set[str]) -> Form:
     """The form without the sides that the stays, or several periods together, must hold."""
-
-    def lifted(form: Form, rows: Flags) -> Form:
-        return form.with_sides(
-            np.where(rows, -np.inf, form.sides.lower), np.where(rows, np.inf, form.sides.upper)
-        )
-
     form = Form(**form.fields())
-    form = lifted(form, form.rows_where(lambda row: row.kind == "stockpile" or row.role == "cut"))
+    form = _lifted(form, form.rows_where(lambda row: row.kind == "stockpile" or row.role == "cut"))
     linked = form.rows_where(
         lambda row: spans_periods(row.kind) or (row.site == "shovel" and row.name in placed)
     )
-    return replace(lifted(form, linked), caps=form.most_trips, placings=None, max_shovels=None)
+    return replace(_lifted(form, linked), caps=form.most_trips, placings=None, max_shovels=None)
+
+
+def _lifted(form: Form, rows: Flags) -> Form:
+    lower = np.where(rows, -np.inf, form.sides.lower)
+    return form.with_sides(lower, np.where(rows, np.inf, form.sides.upper))
 
 
 def _shovels(mine: Instance) -> Shovels:

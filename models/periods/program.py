@@ -16,6 +16,7 @@ import numpy as np
 from instances.limits import stated
 from instances.periods import spans_periods
 from instances.terms import WIDENING, counts_cost
+from models.form.form import Form
 from models.form.lanes import Floats, Ints, column, positions
 from models.form.rows import Constraint
 from models.periods.builder import NONE, Builder
@@ -117,21 +118,8 @@ class StagesProgram(Builder):
 
     def _block(self, stage: Stage, period: Period, weight: int) -> Block:
         """One period's lane model. It stands for `weight` periods that are alike, and holds their mean."""
-        form = period.form
         is_whole = stage.detail == "trucks"
-        if is_whole:
-            form = without_followers(period)
-        elif period.follows.any():  # such a truck may use its minutes at several faces, to the last one
-            per_truck = 1 / period.truck_share.clip(1e-9)
-            if stage.turns is not None:
-                moves = (stage.turns.max(axis=1) - 1).clip(0)
-                per_truck = np.floor(
-                    per_truck * (1 - moves * period.shovels.move_share)[period.shovel] + 1e-9
-                )
-            per_truck = np.where(
-                period.follows, per_truck.clip(1e-9 if stage.turns is None else 1), form.lanes.trips_per_truck
-            )
-            form = replace(form, lanes=replace(form.lanes, trips_per_truck=per_truck))
+        form = without_followers(period) if is_whole else _with_pooled_minutes(stage, period)
         program = build_program(form, self._lanes(stage, period), subtotals=False, fractional=not is_whole)
         if is_whole:  # in a short stay, each trip may need a truck of its own
             follows = np.flatnonzero(period.follows[program.lanes])
@@ -171,13 +159,11 @@ class StagesProgram(Builder):
         """Those of the stays that are allowed, at pits that can be reached by then."""
         lanes = period.form.lanes
         reached = self._earliest < stage.periods.stop - self.state.period + 1e-9
-        usable = (reached[lanes.pit] & (self.state.left_t[lanes.pit] >= lanes.payload_t - WIDENING)) | (
-            lanes.payload_t == 0
-        )
-        if stage.turns is not None:
-            usable &= np.vstack([stage.turns > 0, np.ones(len(reached), dtype=bool)])[
-                period.shovel, lanes.pit
-            ]
+        has_a_load = self.state.left_t[lanes.pit] >= lanes.payload_t - WIDENING
+        usable = (reached[lanes.pit] & has_a_load) | (lanes.payload_t == 0)
+        if stage.turns is not None:  # the last row is for the lanes that have no placed shovel
+            allowed = np.vstack([stage.turns > 0, np.ones(len(reached), dtype=bool)])
+            usable &= allowed[period.shovel, lanes.pit]
         return np.flatnonzero(usable & (period.form.most_trips >= 1))
 
     def _add_piles(self, stage: Stage, blocks: list[Block], before: Ints) -> Ints:
@@ -202,3 +188,19 @@ class StagesProgram(Builder):
             self._make_up(row, limit, stage.periods[-1:])
             self._make_up(row, limit, stage.periods[-1:], over=True)
         return closing
+
+
+def _with_pooled_minutes(stage: Stage, period: Period) -> Form:
+    """The period's form, in which a truck that follows a shovel may use all its minutes, at several faces."""
+    form = period.form
+    if not period.follows.any():
+        return form
+    per_truck = 1 / period.truck_share.clip(1e-9)
+    if stage.turns is None:
+        per_truck = per_truck.clip(1e-9)
+    else:
+        moves = (stage.turns.max(axis=1) - 1).clip(0)
+        at_faces = 1 - moves * period.shovels.move_share
+        per_truck = np.floor(per_truck * at_faces[period.shovel] + 1e-9).clip(1)
+    per_truck = np.where(period.follows, per_truck, form.lanes.trips_per_truck)
+    return replace(form, lanes=replace(form.lanes, trips_per_truck=per_truck))

@@ -10,7 +10,7 @@ import numpy as np
 from instances.terms import WIDENING, counts_cost
 from models.form.lanes import Flags, Floats, Ints
 from models.periods.builder import NONE, Builder, values_of
-from models.periods.horizon import Horizon, State
+from models.periods.horizon import Horizon, Period, State
 from models.periods.stages import Block, Stage
 
 
@@ -36,6 +36,31 @@ class StayColumns(NamedTuple):
             sorted(np.flatnonzero(own).tolist(), key=order.__getitem__)
             for own, order in zip(stay, place, strict=True)
         ]
+
+
+class _Loads(NamedTuple):
+    """Those lanes of a block that a placed shovel loads. Figures are for all the periods of the block."""
+
+    trips: Ints
+    """Their columns."""
+    shovel: Ints
+    pit: Ints
+    payload_t: Floats
+    share: Floats
+    """Of the shovel's minutes in one period."""
+
+    @classmethod
+    def of(cls, block: Block) -> _Loads:
+        period = block.period
+        placed = period.shovel[block.lanes] >= 0
+        lanes = block.lanes[placed]
+        return cls(
+            trips=block.trips[placed],
+            shovel=period.shovel[lanes],
+            pit=period.form.lanes.pit[lanes],
+            payload_t=block.weight * period.form.lanes.payload_t[lanes],
+            share=block.weight * period.loading_share[lanes],
+        )
 
 
 class Stays:
@@ -68,7 +93,8 @@ class Stays:
         columns = self._add_places(stage, blocks)
         self._add_loading(stage, blocks, columns)
         if stage.detail != "totals":
-            self._add_order(stage, blocks[0], columns, before)
+            self._add_leaving(columns)
+            self._add_uncovering(stage, blocks[0], columns, before)
         else:
             self._add_chains(stage, blocks)
         return columns
@@ -140,64 +166,68 @@ class Stays:
     def _add_loading(self, stage: Stage, blocks: list[Block], columns: StayColumns) -> None:
         """A shovel loads only at its stays, in the shifts that are paid for, less the time of its moves."""
         program = self._program
-        stay, _, kept, works, moves, _ = columns
-        able = works != NONE
-        count = len(able)
-        most = sum(block.weight * block.period.most_t[:count] for block in blocks)
-        tonnes = program.rows(stay != NONE)
-        program.add(tonnes, (stay, -np.minimum(most, self._state.left_t + WIDENING)))
+        able = columns.works != NONE
+        most = sum(block.weight * block.period.most_t[: len(able)] for block in blocks)
+        tonnes = program.rows(columns.stay != NONE)
+        program.add(tonnes, (columns.stay, -np.minimum(most, self._state.left_t + WIDENING)))
         move_share = np.min([block.period.shovels.move_share for block in blocks], axis=0)
         time = program.rows(able, upper=1e-9)
-        program.add(time, (moves, move_share))
+        program.add(time, (columns.moves, move_share))
         for block in blocks:
             period = block.period
-            own = period.shovels
-            placed = period.shovel[block.lanes] >= 0
-            lanes = block.lanes[placed]
-            trips = block.trips[placed]
-            shovel = period.shovel[lanes]
-            pit = period.form.lanes.pit[lanes]
-            payload = block.weight * period.form.lanes.payload_t[lanes]
-            share = block.weight * period.loading_share[lanes]
-            fixed = own.fixed_cost
-            shifts = program.columns(
-                able,
-                block.weight,
-                value=fixed * self._priced,
-                cost=fixed,
-                whole=stage.whole and stage.detail == "totals",
-            )
-            program.add(
-                program.rows(able, -inf if stage.detail == "totals" else 0),
-                (shifts, 1),
-                (works, -block.weight),
-            )
-            program.add(tonnes[shovel, pit], (trips, payload))
-            program.add(self._arrivals[shovel, pit], (trips, payload / (self._reach[pit] + WIDENING)))
+            trips, shovel, pit, payload_t, share = loads = _Loads.of(block)
+            shifts = self._add_shifts(stage, block, columns.works)
+            program.add(tonnes[shovel, pit], (trips, payload_t))
+            program.add(self._arrivals[shovel, pit], (trips, payload_t / (self._reach[pit] + WIDENING)))
             program.add(time, (shifts, -1))
             program.add(time[shovel], (trips, share))
             if self._is_cautious and stage.detail != "trucks":
-                program.add(
-                    time, (shifts, period.load_share / 2), (moves, period.load_share * (own.move_share > 0))
-                )
-            most_t = np.minimum(own.capacity_t + WIDENING, period.most_t[:count].sum(axis=1))
-            is_untimed = np.isin(np.arange(count), shovel[share == 0])
-            for rows, sign, limit in (
-                (program.rows(able & ((own.capacity_t < inf) | is_untimed)), 1, most_t),
-                (program.rows(able & (own.min_t > 0)), -1, own.min_t - WIDENING),
-            ):
-                program.add(rows[shovel], (trips, sign * payload))
-                program.add(rows, (shifts, -sign * limit))
-            if len(blocks) > 1:
-                program.add((rows := program.rows(able, upper=1e-9))[shovel], (trips, share))
+                after_a_move = period.load_share * (period.shovels.move_share > 0)
+                program.add(time, (shifts, period.load_share / 2), (columns.moves, after_a_move))
+            self._add_tonnages(period, loads, shifts)
+            if len(blocks) > 1:  # each kind of period must hold its own loading
+                rows = program.rows(able, upper=1e-9)
+                program.add(rows[shovel], (trips, share))
                 program.add(rows, (shifts, -1))
-            if stage.detail != "totals":  # a stay that begins with a move is the shorter for it
-                is_placed = (self._state.standing >= 0)[:, None]
-                rows = program.rows((stay != NONE) & is_placed & (own.move_share > 0)[:, None], upper=1e-9)
-                program.add(rows[shovel, pit], (trips, share))
-                program.add(rows, (stay, own.move_share[:, None] - 1), (kept, -own.move_share[:, None]))
+            if stage.detail != "totals":
+                self._add_late_starts(period, loads, columns)
             if period.mine.max_shovels is not None:
                 self._add_most_shovels(stage, block, period.mine.max_shovels)
+
+    def _add_shifts(self, stage: Stage, block: Block, works: Ints) -> Ints:
+        """By shovel, the periods of a block in which it works, and is paid for."""
+        program = self._program
+        able = works != NONE
+        cost = block.period.shovels.fixed_cost
+        in_total = stage.detail == "totals"
+        shifts = program.columns(
+            able, block.weight, value=cost * self._priced, cost=cost, whole=stage.whole and in_total
+        )
+        program.add(program.rows(able, -inf if in_total else 0), (shifts, 1), (works, -block.weight))
+        return shifts
+
+    def _add_tonnages(self, period: Period, loads: _Loads, shifts: Ints) -> None:
+        """The most and the least that a shovel loads in each shift that it works."""
+        program = self._program
+        own = period.shovels
+        able = shifts != NONE
+        most_t = np.minimum(own.capacity_t + WIDENING, period.most_t[: len(able)].sum(axis=1))
+        is_untimed = np.isin(np.arange(len(able)), loads.shovel[loads.share == 0])
+        for rows, sign, limit in (
+            (program.rows(able & ((own.capacity_t < inf) | is_untimed)), 1, most_t),
+            (program.rows(able & (own.min_t > 0)), -1, own.min_t - WIDENING),
+        ):
+            program.add(rows[loads.shovel], (loads.trips, sign * loads.payload_t))
+            program.add(rows, (shifts, -sign * limit))
+
+    def _add_late_starts(self, period: Period, loads: _Loads, columns: StayColumns) -> None:
+        """A stay that begins with a move is the shorter for it."""
+        program = self._program
+        move_share = period.shovels.move_share[:, None]
+        is_placed = (self._state.standing >= 0)[:, None]
+        rows = program.rows((columns.stay != NONE) & is_placed & (move_share > 0), upper=1e-9)
+        program.add(rows[loads.shovel, loads.pit], (loads.trips, loads.share))
+        program.add(rows, (columns.stay, move_share - 1), (columns.kept, -move_share))
 
     def _add_most_shovels(self, stage: Stage, block: Block, most: int) -> None:
         """Only a shovel that loads counts as working."""
@@ -237,8 +267,8 @@ class Stays:
         links = program.rows(waits, upper=leftover[first])
         program.add(links, (ends[first], 1), (lasts[second], 1), (ends[second], -1))
 
-    def _add_order(self, stage: Stage, block: Block, columns: StayColumns, before: Ints) -> None:
-        """Within one period, a shovel leaves only a finished face, and only it may dig what that uncovers."""
+    def _add_leaving(self, columns: StayColumns) -> None:
+        """Within one period a face has one shovel, which leaves it only once it is finished."""
         program = self._program
         stay, last, kept, works, _, finished = columns
         several: Flags = stay != last
@@ -259,6 +289,13 @@ class Stays:
         rows = program.rows(several & has_only[:, None])
         program.add(rows, (stay, 1), (last, -1), (alone[:, None], 1), (works[:, None], -1))
 
+    def _add_uncovering(self, stage: Stage, block: Block, columns: StayColumns, before: Ints) -> None:
+        """What a face uncovers may be dug in the same period only by the shovel that finished it.
+
+        `before` has the columns of the faces that are finished as the period begins.
+        """
+        program = self._program
+        stay, last, kept = columns.stay, columns.last, columns.kept
         period = block.period
         lanes = period.form.lanes.part(block.lanes)
         machine = period.machine[block.lanes]
@@ -280,7 +317,7 @@ class Stays:
                 rows, (stay[:, second], 1), (before[first], -1), (stay[:, first], -1), (last[:, first], 1)
             )
         may_return = np.zeros_like(digs)  # it stood at the second face, and must first go to the other
-        may_return[:count] = several[:, first] & (kept[:, second] != NONE)
+        may_return[:count] = (stay != last)[:, first] & (kept[:, second] != NONE)
         rows = program.rows(digs & may_return, upper=1)
         program.add(rows[machine[lane], pair], (block.trips[lane], lanes.payload_t[lane] / most))
         program.add(rows, (before[first], -1))

@@ -12,7 +12,7 @@ from models.form.calendar import Calendar
 from models.form.crews import crews_of
 from models.form.form import Form
 from models.form.lanes import Flags, Floats, Ints, column
-from models.periods.builder import Builder
+from models.periods.builder import NONE, Builder
 from models.periods.horizon import Period
 from models.periods.stages import Block, Stage
 from models.periods.stays import StayColumns
@@ -51,7 +51,8 @@ def add_trucks(
     follows = period.follows[block.lanes]
     lanes, trips, trucks = (own[follows] for own in (block.lanes, block.trips, block.trucks))
     where = period.shovel[lanes], period.form.lanes.pit[lanes]
-    length = _add_lengths(program, stage, period, stays, lanes, trips)
+    length = _add_lengths(program, period, stays, lanes, trips)
+    _add_face_delays(program, stage, period, stays, lanes, trips, length)
 
     options, shares = _options(stage, period, lanes)
     most = np.minimum(
@@ -95,9 +96,7 @@ def _options(stage: Stage, period: Period, lanes: Ints) -> tuple[Ints, Floats]:
     return np.take_along_axis(options, best, axis=1), np.take_along_axis(shares, best, axis=1)
 
 
-def _add_lengths(
-    program: Builder, stage: Stage, period: Period, stays: StayColumns, lanes: Ints, trips: Ints
-) -> Ints:
+def _add_lengths(program: Builder, period: Period, stays: StayColumns, lanes: Ints, trips: Ints) -> Ints:
     """The part of the period that each stay takes. With the moves, they fit it."""
     shovel = period.shovel[lanes]
     pit = period.form.lanes.pit[lanes]
@@ -110,29 +109,29 @@ def _add_lengths(
     loading = program.rows(digs)
     program.add(loading, (length, -1))
     program.add(loading[shovel, pit], (trips, period.loading_share[lanes]))
+    return length
 
-    # A delay at one of its faces stops the shovel at the others too.
+
+def _add_face_delays(
+    program: Builder, stage: Stage, period: Period, stays: StayColumns, lanes: Ints, trips: Ints, length: Ints
+) -> None:
+    """A delay at one of its faces stops a shovel at the others too, and so lengthens those stays."""
+    shovel = period.shovel[lanes]
+    pit = period.form.lanes.pit[lanes]
     mine = period.mine
     calendar = Calendar(mine)
     stopped = {name for delay in mine.delays for name in delay.stops or ()}
     minutes = period.form.lanes.use("loading_minutes")[lanes]
     for number, other in np.argwhere((stays.stay != stays.last) & [own.name in stopped for own in mine.pits]):
-        names = mine.shovels[number].name, mine.pits[other].name
-        held = [
-            names[1],
-            *(
-                mine.pits[own].name
-                for own in np.flatnonzero([] if stage.turns is None else stage.turns[number])
-            ),
-        ]
-        open_minutes = np.array([calendar.open(names[0], *held, own.name) for own in mine.pits]).clip(1e-6)
+        settled = np.flatnonzero([] if stage.turns is None else stage.turns[number])
+        names = [mine.shovels[number].name, *(mine.pits[own].name for own in (other, *settled))]
+        open_minutes = np.array([calendar.open(*names, own.name) for own in mine.pits]).clip(1e-6)
         own = shovel == number
         share = minutes[own] / open_minutes[pit[own]]
         slack = (share / period.loading_share[lanes[own]].clip(1e-12)).max(initial=1)
-        rows = program.rows(digs[number], upper=slack)
+        rows = program.rows(length[number] != NONE, upper=slack)
         program.add(rows, (length[number], -1), (stays.stay[number, other], slack))
         program.add(rows[pit[own]], (trips[own], share))
-    return length
 
 
 def _add_counters(
@@ -143,7 +142,7 @@ def _add_counters(
     form = period.form
     is_counted, fixed_cost = _counted_once(period)
     entries = form.entries(lanes)
-    place = np.repeat(np.arange(len(lanes)), np.diff(form.lane_start)[lanes])[is_counted[entries]]
+    place = form.entry_places(lanes)[is_counted[entries]]
     row = form.entry_row[entries[is_counted[entries]]]
     lane = lanes[place]
     keys = np.c_[row, period.shovel[lane], form.lanes.kind[lane], form.lanes.pit[lane]]

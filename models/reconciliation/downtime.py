@@ -8,6 +8,7 @@ import pandas as pd
 
 from instances.clock import Stoppage, stoppages, worked
 from models.reconciliation.replay import Conditions, Replay, Site, Stop
+from models.reconciliation.timeline import queues_are_placed
 from models.simulation.events import HAULING
 from models.simulation.layout import Flags, Floats
 from models.simulation.shifts import Shifts
@@ -36,11 +37,10 @@ def _usual(own: pd.DataFrame, step: str) -> float:
 def with_trucks_waiting(loads: pd.DataFrame, replay: Replay) -> tuple[Stop, ...]:
     """The stops that the log shows by itself: a truck was there, and none was served."""
     found = []
-    queue_is_placed = loads["tip_queue"].notna().any() or loads["queue_time"].isna().all()
     site: Site
     for site in ("shovel", "crusher"):
         arrival, end, step = _SERVICE[site]
-        if not queue_is_placed:
+        if not queues_are_placed(loads):
             arrival = "loading_from" if site == "shovel" else "tipping_from"
         for name, own in loads.sort_values(end).groupby(site):
             free = own[end].shift(fill_value=0).clip(lower=0)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from models.reconciliation.replay import SITE_OF, Conditions, Replay, Site, Stop
+from models.reconciliation.timeline import queues_are_placed
 from models.simulation.events import LOADING, TIPPING
 from models.simulation.layout import Flags, Floats
 
@@ -66,7 +67,7 @@ def extra_waits(loads: pd.DataFrame, replay: Replay, conditions: Conditions) -> 
 
     Trucks that wait longer in one place queue less in another, so it takes a few rounds to settle.
     """
-    is_placed = loads["tip_queue"].notna().any() or loads["queue_time"].isna().all()
+    is_placed = queues_are_placed(loads)
     queues = {LOADING: loads["shovel_queue"], TIPPING: loads["tip_queue"]}
     steps = [step for step, own in queues.items() if (own > 0).any() or not is_placed] or [LOADING]
     waits = loads["shovel_queue"] + loads["tip_queue"].fillna(0)

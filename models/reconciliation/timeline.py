@@ -49,6 +49,11 @@ def with_times(
     return loads
 
 
+def queues_are_placed(loads: pd.DataFrame) -> bool:
+    """Whether the log says which of its queueing was at the shovel and which at the tip, or has none."""
+    return bool(loads["tip_queue"].notna().any() or loads["queue_time"].isna().all())
+
+
 def _move_minutes(loads: pd.DataFrame, mine: Instance) -> "pd.Series[float]":
     """What the mine allows each load's shovel for coming from another face."""
     first = loads["shovel"].map({own.name: own.at for own in mine.shovels if own.at})

@@ -145,6 +145,12 @@ class Schedule(NamedTuple):
         return np.repeat(np.arange(len(self.loads)), self.loads)
 
     @property
+    def first(self) -> Ints:
+        """The place at which each truck's trips begin."""
+        first: Ints = np.cumsum(self.loads) - self.loads
+        return first
+
+    @property
     def order(self) -> list[int]:
         """The steps of a load, in driving order."""
         return list(WITH_STOP if self.stops else range(STEPS))

@@ -99,10 +99,9 @@ class Shifts(NamedTuple):
         order = self.schedule.order
         ended = (self.began + self.minutes)[..., order].reshape(len(self.began), -1)
         arrived = np.roll(ended, 1, axis=1).reshape(self.began.shape)[..., np.argsort(order)]
-        loads = self.schedule.loads
-        arrived[:, (np.cumsum(loads) - loads)[loads > 0], LOADING] = np.broadcast_to(
-            np.maximum(self.schedule.ready, 0), len(loads)
-        )[loads > 0]
+        working = self.schedule.loads > 0
+        ready = np.broadcast_to(np.maximum(self.schedule.ready, 0), len(working))
+        arrived[:, self.schedule.first[working], LOADING] = ready[working]
         return arrived
 
     def waited(self) -> Floats:
@@ -181,7 +180,7 @@ def _skip_what_is_done(table: Table, schedule: Schedule, minutes: Floats, statio
     """Shorten the first load of each truck that has begun it. A step that is over needs no station."""
     ready = np.broadcast_to(schedule.ready, len(schedule.loads))
     begun = (ready < 0) & (schedule.loads > 0)
-    first = (np.cumsum(schedule.loads) - schedule.loads)[begun]
+    first = schedule.first[begun]
     planned = table.minutes[schedule.trips[first], :RETURNING]
     left = (planned.cumsum(axis=1) + ready[begun, None]).clip(0, planned)
     minutes[:, first, :RETURNING] *= left / planned.clip(1e-9)

@@ -30,13 +30,7 @@ def figures(layout: Layout, schedule: Schedule, batches: Iterable[Shifts]) -> di
 
     table = layout.table
     trucks = int(np.count_nonzero(schedule.loads))
-    kinds = [
-        layout.trips[trip].type for trip in schedule.trips[np.cumsum(schedule.loads)[schedule.loads > 0] - 1]
-    ]
-    fixed = math.fsum(layout.network.fleet[kind].fixed_cost for kind in kinds) + sum(
-        layout.shovel_costs.values()
-    )
-    fixed += _of_roads(layout, schedule)
+    fixed = _fixed_cost(layout, schedule)
     planned = float(table.fresh_t[schedule.trips].sum())
     hauled = float(table.payload_t[schedule.trips].sum())
     shortfall = layout.shortfall(each["delivered"])
@@ -103,12 +97,14 @@ def _error(values: Floats) -> float:
     return float(values.std(ddof=1) / len(values) ** 0.5) if len(values) > 1 else 0.0
 
 
-def _of_roads(layout: Layout, schedule: Schedule) -> float:
-    """The fixed costs of the roads that the plan uses."""
+def _fixed_cost(layout: Layout, schedule: Schedule) -> float:
+    """That of the trucks, the shovels and the roads that the plan uses."""
+    kinds = (layout.trips[trip].type for trip in schedule.trips[schedule.first[schedule.loads > 0]])
+    of_trucks = math.fsum(layout.network.fleet[kind].fixed_cost for kind in kinds)
     trips = [layout.trips[trip] for trip in np.unique(schedule.trips)]
     used = {(trip.pit, trip.crusher, only) for trip in trips for only in (None, trip.type)}
-    roads = layout.instance.roads
-    return math.fsum(road.fixed_cost for road in roads if (road.pit, road.crusher, road.truck_type) in used)
+    roads = (road for road in layout.instance.roads if (road.pit, road.crusher, road.truck_type) in used)
+    return of_trucks + sum(layout.shovel_costs.values()) + math.fsum(road.fixed_cost for road in roads)
 
 
 def _on_paper(layout: Layout, schedule: Schedule) -> Shifts:
@@ -117,7 +113,7 @@ def _on_paper(layout: Layout, schedule: Schedule) -> Shifts:
     minutes = schedule.by_step(layout.table, "minutes")
     minutes[:, RETURNING] += schedule.standing(layout.table)
     clock = np.concatenate([[0.0], np.cumsum(minutes[:, order])])
-    start = clock[len(order) * (np.cumsum(schedule.loads) - schedule.loads)][schedule.truck]
+    start = clock[len(order) * schedule.first][schedule.truck]
     ready = np.broadcast_to(schedule.ready, len(schedule.loads))[schedule.truck]
     began = clock[:-1].reshape(minutes.shape)[:, np.argsort(order)] + (ready - start)[:, None]
     ended = began + minutes
