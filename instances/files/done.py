@@ -3,7 +3,7 @@
 from collections import defaultdict
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from instances import files
 from instances.clock import minute_at, span
@@ -20,6 +20,11 @@ from instances.plan import Assignment, Placing, Plan
 from instances.result import Result
 from instances.terms import AT, TOLERANCE
 from instances.times import DAY
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from instances.files.logs.log import Log
 
 _EARLY = 15  # minutes before the shift in which a load still counts as its own
 
@@ -52,15 +57,42 @@ def read_done(
             )
         return files.read_plan(path, instance, encoding=encoding, decimal=decimal)
 
-    from instances.files.logs import cleaning, shifts
-    from instances.files.logs.choice import UnclearColumnsError
-    from instances.files.logs.reader import read_log
-
     if at is None and instance.periods:
         if isinstance(plan, Plan) or plan.rest is None:
             plan = first_of(instance, plan if isinstance(plan, Plan) else plan.plan or Plan())
         instance = first_shift(instance)
-    zone = instance.time_zone
+    log = _mended_log(path, instance.time_zone, columns, dates, encoding, decimal)
+    until = (instance.shift_minutes or DAY) if at is None else minute_at(instance.shift_start, at)
+    loads = _loads_until(until, log, path, instance, is_whole_shift=at is None)
+    names = _Resolver(instance, plan, ReadingReport(str(path)))
+    tipped = []
+    for load in loads.to_dict("records"):
+        row = names.row(load["truck"], load["truck_type"], load["pit"], load["crusher"], load["minute"])
+        leg = names.mine.loaded(row.pit, row.crusher, row.type)
+        if at is None or load["minute"] + _until_tipped(load, log.stamp, leg) <= until + TOLERANCE:
+            tipped.append(row)
+    tipped.sort(key=lambda row: row.truck)
+    for shovel in names.dealt:
+        log.notice(f"it does not say at which face {shovel} loaded, so each is taken to be finished in turn")
+    if on_road := len(loads) - len(tipped):
+        log.notice(f"{on_road:,} of its loads were not yet tipped at {at}, and are not among the done ones")
+    log.notice(f"{len(tipped):,} loads are taken as tipped, each at its truck type's payload")
+    return Plan(trucks=[row.replace(trips=len(list(same))) for row, same in groupby(tipped)])
+
+
+def _mended_log(
+    path: Path,
+    zone: str | None,
+    columns: files.PathLike | None,
+    dates: str | None,
+    encoding: str | None,
+    decimal: str | None,
+) -> "Log":
+    """A log of at most a day, on the mine's clock, with one row for each load."""
+    from instances.files.logs import cleaning, shifts
+    from instances.files.logs.choice import UnclearColumnsError
+    from instances.files.logs.reader import read_log
+
     try:
         log = read_log(
             path, "done", columns=columns, dates=dates, time_zone=zone, encoding=encoding, decimal=decimal
@@ -77,12 +109,18 @@ def read_done(
         raise InputError(f"{path}: this log covers more than a day; give only the shift that is under way")
     shifts.label(log, None)
     cleaning.mend_rows(log)
-    until = (instance.shift_minutes or DAY) if at is None else minute_at(instance.shift_start, at)
+    return log
+
+
+def _loads_until(
+    until: float, log: "Log", path: Path, instance: Instance, is_whole_shift: bool
+) -> "pd.DataFrame":
+    """The loads up to a minute of the shift, in order, each with its own `minute`."""
     minute = (
         log.on_clock(log.loads["loaded_at"]) + minute_at(instance.shift_start, "00:00") + _EARLY
     ) % DAY - _EARLY
     is_own = minute <= until
-    if at is None:  # a log that also has other shifts must give each load to one of them alone
+    if is_whole_shift:  # a log that also has other shifts must give each load to one of them alone
         is_own = minute <= until + _EARLY
         is_own = is_own if is_own.all() else (minute >= 0) & (minute < until)
     loads = log.loads.assign(minute=minute)[is_own].sort_values("minute", kind="stable")
@@ -91,21 +129,7 @@ def read_done(
         raise InputError(f"{path}: none of its loads lies in {so_far}; is shift_start right?")
     if others := len(log.loads) - len(loads):
         log.notice(f"{others:,} of its loads lie outside {so_far}, and are left out")
-
-    names = _Resolver(instance, plan, ReadingReport(str(path)))
-    tipped = []
-    for load in loads.to_dict("records"):
-        row = names.row(load["truck"], load["truck_type"], load["pit"], load["crusher"], load["minute"])
-        leg = names.mine.loaded(row.pit, row.crusher, row.type)
-        if at is None or load["minute"] + _until_tipped(load, log.stamp, leg) <= until + TOLERANCE:
-            tipped.append(row)
-    tipped.sort(key=lambda row: row.truck)
-    for shovel in names.dealt:
-        log.notice(f"it does not say at which face {shovel} loaded, so each is taken to be finished in turn")
-    if on_road := len(loads) - len(tipped):
-        log.notice(f"{on_road:,} of its loads were not yet tipped at {at}, and are not among the done ones")
-    log.notice(f"{len(tipped):,} loads are taken as tipped, each at its truck type's payload")
-    return Plan(trucks=[row.replace(trips=len(list(same))) for row, same in groupby(tipped)])
+    return loads
 
 
 def _until_tipped(load: dict[Any, Any], stamp: str, leg: Leg) -> float:

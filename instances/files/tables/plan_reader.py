@@ -136,24 +136,33 @@ def build_plan(
 ) -> Plan:
     """Validate the rows of a plan, and report each name that the mine lacks."""
     if instance and isinstance(trucks, list):
-        for field, table in _REFERS.items():
-            items = getattr(instance, table)
-            for row in trucks if field == "type" and len(items) == 1 else ():
-                if isinstance(row, dict):
-                    row.setdefault("type", items[0].name)
-            names = Names(item.name for item in items)
-            for index, row in enumerate(trucks):
-                text = row.get(field) if isinstance(row, dict) else None
-                if isinstance(text, str) and text not in names.all:
-                    if field == "end_pit" and text == "-":
-                        del row[field]
-                        continue
-                    place = report.place(("trucks", index, field))
-                    row[field] = names.resolve(text, place, report)
-                    if row[field] not in names.all and not former_names:
-                        hint = suggestion(text, names.all) if len(report.problems) < MOST_SUGGESTIONS else ""
-                        report.error(place, f"the mine has no {TABLES[table].noun} {text!r}{hint}")
+        rows = {index: row for index, row in enumerate(trucks) if isinstance(row, dict)}
+        if len(instance.fleet) == 1:
+            for row in rows.values():
+                row.setdefault("type", instance.fleet[0].name)
+        for field in _REFERS:
+            _spell_names(rows, field, instance, report, former_names)
     return report.build(Plan, {"trucks": trucks, "shovels": shovels})
+
+
+def _spell_names(
+    rows: dict[int, dict[str, Any]], field: str, instance: Instance, report: ReadingReport, former_names: bool
+) -> None:
+    """Spell one field of the rows, which are by their numbers, as the mine does."""
+    table = _REFERS[field]
+    names = Names(item.name for item in getattr(instance, table))
+    for index, row in rows.items():
+        text = row.get(field)
+        if not isinstance(text, str) or text in names.all:
+            continue
+        if field == "end_pit" and text == "-":
+            del row[field]
+            continue
+        place = report.place(("trucks", index, field))
+        row[field] = names.resolve(text, place, report)
+        if row[field] not in names.all and not former_names:
+            hint = suggestion(text, names.all) if len(report.problems) < MOST_SUGGESTIONS else ""
+            report.error(place, f"the mine has no {TABLES[table].noun} {text!r}{hint}")
 
 
 def _defaults(instance: Instance | None) -> dict[str, Any]:

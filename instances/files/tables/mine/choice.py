@@ -28,6 +28,8 @@ _LISTINGS: dict[str, set[str]] = {
     "roads": {"pit", "crusher"},
     "nodes": {"x_m", "y_m"},
 }
+# A sheet whose name is merely like one of these is not refused as a slip of typing.
+_NEVER_SUGGESTED = {"nodes", "limits", "shovels", "units", "periods", "chargers", "trolleys"}
 _BUCKETS = {"bucket_t", "bucket_m3"}  # any list of equipment may have these
 _WORDED = {"name", "shovel", "truck_types"}
 _NO_SITES: axes.Sites = {"pits": None, "crushers": None}
@@ -97,31 +99,30 @@ def choose(sheets: Sequence[Sheet], report: ReadingReport) -> Choice:
             choice.tables.setdefault(table, []).append(sheet)
         else:
             unnamed.append(sheet)
+    has_own_roads = "roads" in map(section_of, first)
     for sheet in unnamed:
-        absent = [table for table in TABLES if section_of(table) not in choice.tables]
-        if blocks := _blocks(sheet):
-            for table, block in blocks:
-                choice.tables.setdefault(table, []).append(block)
-        elif near := get_close_matches(
-            fold(sheet.name),
-            set(absent) - {"nodes", "limits", "shovels", "units", "periods", "chargers", "trolleys"},
-            n=1,
-            cutoff=0.8,
-        ):
-            report.error(sheet.place, f"unknown table; did you mean {near[0]!r}?", (section_of(near[0]),))
-        elif table := _by_content(
-            sheet, absent, has_own_roads=not first.keys().isdisjoint(("roads", "distances"))
-        ):
-            choice.tables.setdefault(table, []).append(sheet)
-            report.remark(sheet.place, f"read as the table of {table}, from what it holds")
-        else:
-            choice.left.append(sheet)
+        _sort_unnamed(sheet, choice, has_own_roads, report)
     if "pits" not in choice.tables and "shovels" in choice.tables:
         choice.tables["pits"] = choice.tables.pop("shovels")
     if not choice.tables and not report.problems:
         wanted = "pits, crushers, fleet, and roads or distances"
         raise InputError(f"{report.source}: none of a mine's tables is here; they are named {wanted}")
     return choice
+
+
+def _sort_unnamed(sheet: Sheet, choice: Choice, has_own_roads: bool, report: ReadingReport) -> None:
+    """Add a sheet whose name does not say what it holds to the choice, unless that name is a slip."""
+    absent = [table for table in TABLES if section_of(table) not in choice.tables]
+    if blocks := _blocks(sheet):
+        for section, block in blocks:
+            choice.tables.setdefault(section, []).append(block)
+    elif near := get_close_matches(fold(sheet.name), set(absent) - _NEVER_SUGGESTED, n=1, cutoff=0.8):
+        report.error(sheet.place, f"unknown table; did you mean {near[0]!r}?", (section_of(near[0]),))
+    elif table := _by_content(sheet, absent, has_own_roads):
+        choice.tables.setdefault(table, []).append(sheet)
+        report.remark(sheet.place, f"read as the table of {table}, from what it holds")
+    else:
+        choice.left.append(sheet)
 
 
 def peek(sheet: Sheet) -> Grid:
@@ -137,12 +138,13 @@ def is_misnamed(sheet: Sheet) -> bool:
 
     `Units` also stands over units of measure, and over a whole fleet, and `Charges` over fees.
     """
-    if (table := table_named(sheet.name)) in ("chargers", "trolleys") and not own_table(sheet.name):
+    table = table_named(sheet.name)
+    if table in ("chargers", "trolleys") and not own_table(sheet.name):
         return len(upright(peek(sheet), table)[1].fields) < 2
-    if table_named(sheet.name) == "units":
+    if table == "units":
         is_fleet = "payload_t" in upright(peek(sheet), "fleet")[1].fields
         return is_fleet or upright(peek(sheet), "units")[1].fields.isdisjoint(ORDERS)
-    if table_named(sheet.name) == "limits":
+    if table == "limits":
         named = upright(peek(sheet), "limits")[1].fields
         return not any(name.startswith(("min", "max")) for name in named) or len(named) < 2
     if own_table(sheet.name) == "shovels":
@@ -200,7 +202,8 @@ def _by_columns(sheet: Sheet) -> str | None:
         grid, header = upright(peek(sheet), table)
         texts = [label(cell) for _, cell in grid.filled(header.row)] if header.row >= 0 else []
         count = sum(bool(columns.fields_named(text, table) - _WORDED) for text in texts)
-        if header.fields >= needed and count > (2 if table == "roads" else len(needed) - 1 if needed else 0):
+        least = 3 if table == "roads" else max(len(needed), 1)
+        if header.fields >= needed and count >= least:
             word = "truck" if table == "fleet" else table[:-1]
             scores[table] = (
                 count,

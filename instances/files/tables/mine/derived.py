@@ -54,12 +54,6 @@ def _check_signs(row: Row, table: str, report: ReadingReport) -> None:
             row[name] = REFUSED
 
 
-def _fill(row: Row, name: str, value: object, source: str, report: ReadingReport) -> None:
-    if name in row:
-        report.error(row.place(source), f"this sets {name}, which is given already; keep only one")
-    row[name] = value
-
-
 def _both_ways(row: Row, report: ReadingReport) -> None:
     """One figure serves loaded and empty trucks, wherever they have none of their own."""
     for name, both in _BOTH_WAYS.items():
@@ -114,33 +108,43 @@ def _road(road: Row, waits: bool, report: ReadingReport) -> None:
         report.error(road.place("cycle_minutes"), text)
     for whole in ("round_trip_km", "round_trip_minutes", "cycle_minutes"):
         if whole in road:
-            there, back = ("km", "return_km") if whole.endswith("km") else ("loaded_minutes", "empty_minutes")
-            total = road.pop(whole)
-            out = road.get(there)
-            if REFUSED in (total, out):
-                road[there] = REFUSED
-            elif out is None and back not in road:
-                road[there] = total / 2
-            elif out is not None and back not in road and total >= out:
-                road[back] = round(total - out, 12)
-            elif out is None or back not in road or abs(out + _figure(road, back) - total) > 1e-6 * total:
-                report.error(road.place(whole), f"this is not the sum of {there} and {back}; keep only those")
+            _split_round_trip(road, whole, report)
     _both_ways(road, report)
+    _minutes_from_speeds(road, report)
+    if "cost_per_tkm" in road:
+        _charge(road, {"cost_per_tkm": road.pop("cost_per_tkm")}, road, report)
+
+
+def _split_round_trip(road: Row, whole: str, report: ReadingReport) -> None:
+    """Turn the field `whole` into the way there and the way back."""
+    there, back = ("km", "return_km") if whole.endswith("km") else ("loaded_minutes", "empty_minutes")
+    total = road.pop(whole)
+    out = road.get(there)
+    if REFUSED in (total, out):
+        road[there] = REFUSED
+    elif out is None and back not in road:
+        road[there] = total / 2
+    elif out is not None and back not in road and total >= out:
+        road[back] = round(total - out, 12)
+    elif out is None or back not in road or abs(out + _figure(road, back) - total) > 1e-6 * total:
+        report.error(road.place(whole), f"this is not the sum of {there} and {back}; keep only those")
+
+
+def _minutes_from_speeds(road: Row, report: ReadingReport) -> None:
     for speed, minutes, way in zip(
         _SPEEDS, ("loaded_minutes", "empty_minutes"), ("km", "return_km"), strict=True
     ):
-        if speed in road:
-            kmh = road.pop(speed)
-            km = road.get(way, road.get("km"))
-            if km is None:
-                report.error(road.place(speed), "a speed needs the road's distance; give km")
-            elif minutes == "loaded_minutes" and _SPEEDS[1] not in road and "empty_minutes" not in road:
-                report.error(road.place(speed), "give the road's empty speed too, or one speed for both ways")
-            _fill(
-                road, minutes, REFUSED if km is None or REFUSED in (km, kmh) else 60 * km / kmh, speed, report
-            )
-    if "cost_per_tkm" in road:
-        _charge(road, {"cost_per_tkm": road.pop("cost_per_tkm")}, road, report)
+        if speed not in road:
+            continue
+        kmh = road.pop(speed)
+        km = road.get(way, road.get("km"))
+        if km is None:
+            report.error(road.place(speed), "a speed needs the road's distance; give km")
+        elif minutes == "loaded_minutes" and _SPEEDS[1] not in road and "empty_minutes" not in road:
+            report.error(road.place(speed), "give the road's empty speed too, or one speed for both ways")
+        if minutes in road:
+            report.error(road.place(speed), f"this sets {minutes}, which is given already; keep only one")
+        road[minutes] = REFUSED if km is None or REFUSED in (km, kmh) else 60 * km / kmh
 
 
 def _figure(row: Row, name: str, default: float = 0) -> float:

@@ -42,46 +42,7 @@ def _has_one_to_place(listing: Listing, pits: list[Listing]) -> bool:
 
 def to_place(pits: list[Row], listings: list[Listing], values: Values, report: ReadingReport) -> list[Row]:
     """The shovels that no pit names. What the table says of any other holds at each pit where it loads."""
-    left = []
-    for listing in listings:
-        is_open = listing.table == "shovels"
-        homes = [pit.get("shovel", None if is_open else pit.get("name")) for pit in pits]
-        names = Names(homes)
-        places = Names(pit.get("name") for pit in pits)
-        for shovel in listing.records(values):
-            if not isinstance(name := shovel.get("name"), str):
-                if is_open:
-                    left.append(shovel)  # to be refused by validation
-                elif name is None and listing.has("name"):
-                    report.error(shovel.place("name"), "this row needs a name")
-                continue
-            if "shovel" in shovel:  # the table names the pit too
-                own = [pit for pit in pits if pit.get("name") == places.find(name)]
-            else:
-                own = [
-                    pit for pit, home in zip(pits, homes, strict=True) if home and home == names.find(name)
-                ]
-            if not own and is_open:
-                left.append(shovel)
-            elif not own:
-                report.error(
-                    shovel.place("name"),
-                    f"there is no face {name!r}{suggestion(name, places.all)}"
-                    if "shovel" in shovel
-                    else f"no face has the shovel {name!r}; name it in the faces' column 'shovel'",
-                )
-            elif len(own) > 1 and (shared := shovel.keys() & {"available_t", "required_t"}):
-                report.error(
-                    shovel.place(min(shared)), "tonnes cannot be shared between faces; give each its own"
-                )
-            elif extra := shovel.keys() - headings.quantities("pits").keys() - {"grades"}:
-                report.error(
-                    shovel.place(min(extra)),
-                    f"this is only for a shovel to be placed, and a face names {name!r}",
-                )
-            else:
-                for pit in own:
-                    pit.absorb(shovel, ["name"], report)
+    left = [shovel for listing in listings for shovel in _unplaced(listing, pits, values, report)]
     if listings and not left:
         _note_unmanned(pits, report)
     for row in (row for row in left if row.get("pits") in DASHES):
@@ -92,6 +53,48 @@ def to_place(pits: list[Row], listings: list[Listing], values: Values, report: R
                 f"{cell!r}, at {pit.get('name')}, is read as the name of one shovel that works there."
             )
     return left
+
+
+def _unplaced(listing: Listing, pits: list[Row], values: Values, report: ReadingReport) -> list[Row]:
+    """The same for one table. One that was read as more columns of the faces may leave no shovel over."""
+    left = []
+    is_open = listing.table == "shovels"
+    homes = [pit.get("shovel", None if is_open else pit.get("name")) for pit in pits]
+    names = Names(homes)
+    places = Names(pit.get("name") for pit in pits)
+    for shovel in listing.records(values):
+        if not isinstance(name := shovel.get("name"), str):
+            if is_open:
+                left.append(shovel)  # to be refused by validation
+            elif name is None and listing.has("name"):
+                report.error(shovel.place("name"), "this row needs a name")
+            continue
+        if "shovel" in shovel:  # the table names the pit too
+            own = [pit for pit in pits if pit.get("name") == places.find(name)]
+        else:
+            own = [pit for pit, home in zip(pits, homes, strict=True) if home and home == names.find(name)]
+        if own:
+            _give_figures(shovel, own, report)
+        elif is_open:
+            left.append(shovel)
+        elif "shovel" in shovel:
+            report.error(shovel.place("name"), f"there is no face {name!r}{suggestion(name, places.all)}")
+        else:
+            text = f"no face has the shovel {name!r}; name it in the faces' column 'shovel'"
+            report.error(shovel.place("name"), text)
+    return left
+
+
+def _give_figures(shovel: Row, pits: list[Row], report: ReadingReport) -> None:
+    """Give a shovel's figures to the pits where it loads."""
+    if len(pits) > 1 and (shared := shovel.keys() & {"available_t", "required_t"}):
+        report.error(shovel.place(min(shared)), "tonnes cannot be shared between faces; give each its own")
+    elif extra := shovel.keys() - headings.quantities("pits").keys() - {"grades"}:
+        text = f"this is only for a shovel to be placed, and a face names {shovel['name']!r}"
+        report.error(shovel.place(min(extra)), text)
+    else:
+        for pit in pits:
+            pit.absorb(shovel, ["name"], report)
 
 
 def _note_unmanned(pits: list[Row], report: ReadingReport) -> None:

@@ -60,9 +60,10 @@ class Listing:
         self.rows: list[int] = []
         self.unknown: dict[int, Head] = {}
         self._key = self.key or self.table
-        self.grid, (self.header, _) = (
-            (self.grid, (0, None)) if self.is_margin else upright(self.grid, self.table)
-        )
+        self.header = 0
+        if not self.is_margin:
+            self.grid, found = upright(self.grid, self.table)
+            self.header = found.row
         grid = self.grid
         if self.header < 0:
             text = f"no header row was found; it should name the columns {', '.join(self._required())}"
@@ -82,7 +83,7 @@ class Listing:
         lines = zip(self.rows, *(grid.column(index, self.rows) for index in self.columns), strict=True)
         self.rows = [line[0] for line in lines if line.count(None) < len(self.columns)]
         self._apply_titles([*range(self.header), *sorted(notes)])
-        self._drop_margins(notes)
+        self._drop_totals_and_notes(notes)
 
     def has(self, name: str) -> bool:
         """Whether there is a column for a field."""
@@ -211,25 +212,19 @@ class Listing:
         if self._matching.sets_limits:
             self.columns = titles.apply(own, self.columns, self.grid, self.table, self.report)
 
-    def _drop_margins(self, notes: Collection[int]) -> None:
+    def _totals(self) -> list[int]:
+        """The rows of totals."""
         worded = {index for index, column in self.columns.items() if not column.is_numeric}
         counts = [i for name in ("count", "payload_t") for i, c in self.columns.items() if c.field == name]
         labels = [self.grid.column(index, self.rows) for index in worded]
-        marks = {
-            text
-            for text in {c for cells in labels for c in cells if isinstance(c, str)}
-            if margins.is_total(text)
-        }
-        marked = sorted(
-            {
-                row
-                for cells in labels
-                for row, c in zip(self.rows, cells, strict=True)
-                if marks and label(c) in marks
-            }
-        )
-        totals = (r for r in marked if margins.is_totals_row(self.grid, r, self.rows, worded, counts))
-        asides = dict.fromkeys(() if self.is_margin else totals, "a row of totals")
+        texts = {cell for cells in labels for cell in cells if isinstance(cell, str)}
+        if not (marks := set(filter(margins.is_total, texts))):
+            return []
+        marked = {r for cells in labels for r, c in zip(self.rows, cells, strict=True) if label(c) in marks}
+        return [r for r in sorted(marked) if margins.is_totals_row(self.grid, r, self.rows, worded, counts)]
+
+    def _drop_totals_and_notes(self, notes: Collection[int]) -> None:
+        asides = dict.fromkeys(() if self.is_margin else self._totals(), "a row of totals")
         asides |= {row: "a note" for row in self.rows if row in notes}
         for row, what in asides.items():
             self.report.remark(self.grid.place(row), f"ignored, because it is {what}")

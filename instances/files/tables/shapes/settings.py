@@ -25,15 +25,17 @@ def meanings(text: str) -> tuple[Meaning, ...]:
     text = text.removeprefix("prices.")
     if found := headings.meanings(text, "settings"):
         return found
-    of_trucks = vocabulary.mentions(text) & {"truck", "payload", "load"} or headings.own_name(text, "fleet")
-    vague = ("name", *(() if of_trucks else ("payload_t", "count", "availability")))
-    vague = vague[:3] if vocabulary.says(text.partition("(")[0], "availability") else vague
-    if vocabulary.mentions(text).isdisjoint(("pass", "bucket")):
-        vague = (*vague, "pass_minutes")  # a bare `Cycle time` is a truck's
-    found = headings.meanings(text, "fleet")
     if vocabulary.says(text, "truck"):  # `Truck` may name one
         return (headings.own("count", "fleet"),) if fold(text).endswith(("s", "fleet")) else ()
-    return tuple(m for m in found if m.field not in vague)
+    words = vocabulary.mentions(text)
+    vague = {"name"}
+    if not (words & {"truck", "payload", "load"} or headings.own_name(text, "fleet")):
+        vague |= {"payload_t", "count"}
+        if not vocabulary.says(text.partition("(")[0], "availability"):
+            vague.add("availability")
+    if words.isdisjoint(("pass", "bucket")):
+        vague.add("pass_minutes")  # a bare `Cycle time` is a truck's
+    return tuple(m for m in headings.meanings(text, "fleet") if m.field not in vague)
 
 
 class Settings:
@@ -138,10 +140,10 @@ class Settings:
                 return "" if text in DASHES else text
         return ""
 
-    def _read_key(self, row: int) -> None:
+    def _key(self, row: int) -> tuple[str, tuple[Meaning, ...]]:
+        """A row's key, with any unit from a column of units, and what it can mean beside its value."""
         text = label(self.grid.cell(row, self.keys_at))
         value = self._value(row)
-        place = self.grid.place(row, self.keys_at)
         found = meanings(text)
         unit = self._unit(row)
         counts = len(found) == 1 and found[0].quantity in ("number", "text")
@@ -151,6 +153,12 @@ class Settings:
             found = meanings(f"{text} (min)")
         elif len(found) != 1 and units.parse(unit_in(value)):
             found = meanings(f"{text} ({unit_in(value)})") or found
+        return text, found
+
+    def _read_key(self, row: int) -> None:
+        text, found = self._key(row)
+        value = self._value(row)
+        place = self.grid.place(row, self.keys_at)
         if len(found) == 1:
             key = found[0].field
             if self.rows.setdefault(key, row) != row:
