@@ -2,7 +2,7 @@
 
 import pytest
 
-from instances.files.encoding import decode
+from instances.files.encoding import chosen, decode
 from tests.instances.saving import noticed, problems
 
 CHINESE = ["东", "一", "煤", "元", "东坑", "A区", "1号坑", "Pit东", "鑫源", "倒装场Ⅰ", "M1（东）", "白云鄂博"]
@@ -30,7 +30,8 @@ def test_one_name_is_enough(encoding, names):
 def test_a_lone_letter_with_two_readings_is_noticed_or_settled_by_the_files_beside_it():
     data = table("小").encode("gbk")
     assert "read as UTF-8, which gives 'С'" in noticed(data, "pits.csv", reader=decode)[1]
-    assert noticed(data, "pits.csv", beside=["破碎站".encode("gbk")], reader=decode)[0] == table("小")
+    encoding = noticed(data, "pits.csv", beside=["破碎站".encode("gbk")], reader=chosen)[0]
+    assert data.decode(encoding) == table("小")
 
 
 @pytest.mark.parametrize(("name", "encoding"), [("Южный карьер", "cp1251"), ("採石場オスシ", "cp932")])
