@@ -106,20 +106,18 @@ def _read_placed(
     changes: Mapping[str, object],
 ) -> tuple[Instance, Locator | None]:
     path = Path(source)
-    if network and (path.suffix.lower() == ".json" or not path.exists()):
-        raise InputError(
-            f"{source}: a network is added to a mine's tables; convert this mine to a workbook first"
-        )
-    if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises on a name that is too long)
-        return _named(str(source)), None
-    if path.suffix.lower() == ".json" and not path.is_dir():
+    if not _holds_tables(source):
+        if network:
+            raise InputError(
+                f"{source}: a network is added to a mine's tables; convert this mine to a workbook first"
+            )
+        if not os.path.exists(source) or path.is_dir():  # noqa: PTH110 (as below)
+            return _named(str(source)), None
         return jsonfile.read_instance(path, encoding, changes), None
     from instances.files.tables.sources import csv_reader, workbook
 
     name = path.stem
     if path.is_dir():
-        if str(source) in examples() and not any(map(csv_reader.table_in, csv_reader.table_files(path))):
-            return _named(str(source)), None
         name = path.resolve().name or "mine"
         sheets = csv_reader.folder_sheets(path, encoding)
         sheets = [
@@ -130,12 +128,24 @@ def _read_placed(
         network = [*sorted(path.glob("*.[gG][eE][oO][jJ][sS][oO][nN]")), *network]
     elif path.suffix.lower() in workbook.SUFFIXES:
         sheets = workbook.mine_sheets(path)
-    elif path.suffix.lower() in (".csv", ".tsv"):
-        sheets = csv_reader.file_sheets(path, encoding)
     else:
-        return jsonfile.read_instance(path, encoding, changes), None
+        sheets = csv_reader.file_sheets(path, encoding)
     sheets += network_sheets(network, encoding) if network else []
     return _from_sheets(sheets, name, str(path), decimal, read_overrules(columns, encoding), changes)
+
+
+def _holds_tables(source: PathLike) -> bool:
+    """Whether a mine is a workbook or CSV. A folder with no tables does not hide the example of its name."""
+    path = Path(source)
+    if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises on a name that is too long)
+        return False
+    if path.suffix.lower() == ".json" and not path.is_dir():
+        return False
+    from instances.files.tables.sources import csv_reader, workbook
+
+    if path.is_dir():
+        return str(source) not in examples() or any(map(csv_reader.table_in, csv_reader.table_files(path)))
+    return path.suffix.lower() in (*workbook.SUFFIXES, ".csv", ".tsv")
 
 
 def network_sheets(paths: Sequence[PathLike], encoding: str | None) -> "list[Sheet]":

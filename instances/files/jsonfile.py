@@ -72,12 +72,16 @@ def read_settings(path: Path, encoding: str | None = None) -> dict[str, str]:
 
 def saved_result(path: Path, encoding: str | None) -> Result | None:
     """A plan file whole, unless it was written by hand."""
-    return read_result(path) if {"status", "stopped_by", "method"} <= _load(path, encoding).keys() else None
+    data = _load(path, encoding)
+    return _result(path, data) if {"status", "stopped_by", "method"} <= data.keys() else None
 
 
 def read_result(path: Path) -> Result:
     """Read a whole plan file, as a solve wrote it."""
-    data = _load(path)
+    return _result(path, _load(path))
+
+
+def _result(path: Path, data: dict[str, Any]) -> Result:
     fields = {key: value for key, value in data.items() if key not in ("format", *Plan.model_fields)}
     if data.get("status") in ("optimal", "feasible"):
         fields["plan"] = Plan.from_dict(

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -115,3 +116,22 @@ def test_json_and_csv_are_read_without_the_heavy_libraries(tmp_path):
     done = subprocess.run([sys.executable, "-c", script, tmp_path], cwd=root, capture_output=True, check=True)
     heavy = {"pandas", "numpy", "python_calamine", "charset_normalizer", "xlsxwriter"}
     assert not heavy & set(done.stdout.decode().split())
+
+
+def test_a_saved_result_is_read_in_the_encoding_that_is_given(tmp_path):
+    sample = Path(__file__).with_name("format1") / "plan.json"
+    path = tmp_path / "plan.json"
+    path.write_text(json.dumps(json.loads(sample.read_bytes())).replace("format-1", "Карьер"), "cp1251")
+    assert jsonfile.saved_result(path, "cp1251") == jsonfile.read_result(sample).replace(instance="Карьер")
+
+
+@pytest.mark.parametrize("name", ["mine.json", "mine.txt", "paper", "x" * 300], ids=lambda name: name[:9])
+def test_a_network_is_refused_beside_a_mine_that_is_not_tables(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "paper").mkdir()
+    for saved in ("mine.json", "mine.txt"):
+        jsonfile.write(tmp_path / saved, PAPER.to_dict())
+    (tmp_path / "segments.csv").write_text("start,end,km\nM1,D1,2\n")
+    assert problems(name, network=["segments.csv"]) == [
+        f"{name}: a network is added to a mine's tables; convert this mine to a workbook first"
+    ]
