@@ -10,9 +10,10 @@ from numbers import Real
 from instances.checker import check, check_rest
 from instances.checker.rest import shift_mine
 from instances.clock import time_at
-from instances.errors import InputError, suggestion
+from instances.errors import InputError
 from instances.files.tables.cells.durations import time_of_day
 from instances.files.tables.grid import CellError
+from instances.handover import period_named
 from instances.mine import Instance
 from instances.periods import in_period, joined, refuse_unknown_periods
 from instances.plan import Plan
@@ -140,20 +141,16 @@ def one_shift(instance: Instance, given: Plan | Result, period: str | None) -> t
 
 def _in_periods(instance: Instance, plan: Plan, earlier: Rest | None, period: str | None) -> Rest | None:
     """Which period is under way, with the plan of all up to it. None for a mine with no periods."""
-    names = [own.name for own in instance.periods]
-    if period is not None and period not in names:
-        hint = suggestion(period, names) if names else ", and no other"
-        raise InputError(f"period: the mine has no period {period!r}{hint}")
-    if not names:
+    if (named := period_named(instance, period)) is None:
         return None
     if earlier:
-        if period not in (None, earlier.period):
+        if period is not None and named != earlier.period:
             raise InputError(f"period: this plan is for the rest of {earlier.period}, and not for {period}")
         return earlier
     refuse_unknown_periods(instance, plan)
-    names = names[: names.index(period or names[0]) + 1]
-    up_to_it = joined({name: in_period(plan, name) for name in names})
-    return Rest(at=instance.shift_start, period=names[-1], periods=up_to_it)
+    names = [own.name for own in instance.periods]
+    up_to_it = joined({name: in_period(plan, name) for name in names[: names.index(named) + 1]})
+    return Rest(at=instance.shift_start, period=named, periods=up_to_it)
 
 
 def _refuse_bad_options(done: object, move_minutes: float | None, off_grade: object) -> None:

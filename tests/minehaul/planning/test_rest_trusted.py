@@ -166,6 +166,7 @@ def test_one_period_is_planned_again_as_the_earlier_ones_leave_it():
     assert next(use.upper for use in result.usage if use.name == "North") == 500
     assert minehaul.replan(week, result, "03:30").rest.calls == ()
     assert minehaul.simulate(week, result.plan, rest=result.rest, variation=0).tipped_t == 200
+    assert minehaul.replan(week, result, "03:30", period="day").rest.period == "Day"
     with pytest.raises(minehaul.InputError, match="no period 'Dya'"):
         minehaul.replan(week, minehaul.Plan(trucks=rows), "03:00", period="Dya")
 
