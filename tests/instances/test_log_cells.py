@@ -1,5 +1,6 @@
 """A log's cells read as those of a mine's table do, and its rows are counted rightly."""
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -163,3 +164,14 @@ def test_gradients_that_may_be_fractions_are_refused(tmp_path):
     (tmp_path / "segments.csv").write_text("From,To,Length (km),Gradient\nNorth,Mill,4,0.08\n")
     with pytest.raises(minehaul.InputError, match="fractions"):
         minehaul.import_log(LOG, network=[tmp_path / "segments.csv"])
+
+
+def test_a_sheet_of_segments_that_cannot_be_read_gives_the_cause(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.title = "segments"
+    book.active.append(["From", "To", "Length (km)"])
+    book.active.append(["North", "Mill", 1e30])
+    book.active["C2"].number_format = "[h]:mm"
+    book.save(tmp_path / "survey.xlsx")
+    with pytest.raises(minehaul.InputError, match="far too large"):
+        minehaul.import_log(LOG, network=[tmp_path / "survey.xlsx"])

@@ -59,7 +59,7 @@ def read(
     values = Values(decimal, report)
     listings = []
     for sheet in overrules.applied(network_sheets(paths, encoding), rules):
-        grid = peek(sheet)
+        grid = sheet.load(()) if table_named(sheet.name) in ("nodes", "segments") else peek(sheet)
         is_segments = find_header(grid, "segments").fields >= {"start", "end"}
         if is_segments or table_named(sheet.name) == "nodes" or len(find_header(grid, "nodes").fields) > 1:
             table = "segments" if is_segments else "nodes"
