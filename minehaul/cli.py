@@ -58,7 +58,8 @@ def _about(
 ) -> None:
     """Plan truck haulage in an open-pit mine at least cost and carbon, with a proved gap.
 
-    Exit codes: 0 done, 1 a rule is broken, 2 bad input, 3 infeasible, 4 no plan in time, 130 interrupted.
+    Exit codes: 0 done, 1 a rule is broken, 2 bad input, 3 infeasible, 4 no plan in time,
+    5 the result cannot be trusted, 130 interrupted.
     """
 
 
