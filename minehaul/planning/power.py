@@ -21,7 +21,7 @@ from instances.mine import Instance
 from instances.network.ways import drive, line_over, wheel_kwh
 from instances.plan import Plan, Tour
 from models.simulation.layout import Floats, Layout
-from models.simulation.shifts import Load, play
+from models.simulation.shifts import Load, played_once
 
 _RUN_DOWN = 0.05  # of the kWh that the batteries gave: a lack of less is not worth a warning
 
@@ -80,10 +80,7 @@ class ElectricShift:
         self.mine = layout.instance
         self.end = layout.end
         self._tours = plan.tours()
-        shifts = next(play(layout, layout.schedule(plan), 0.0, 1, np.random.default_rng(0)))
-        self._loads = defaultdict[str, list[Load]](list)
-        for load in shifts.loads([tour.truck for tour in self._tours]):
-            self._loads[load.truck].append(load)
+        self._loads = played_once(layout, plan)
 
     def _charges(self, tour: Tour) -> Iterator[tuple[Load, Charge]]:
         """Those whose loads are begun within the shift."""

@@ -20,13 +20,11 @@ def as_fields(instance: Instance, change: dict[str, Any]) -> Iterator[dict[str, 
     name = change["name"]
     if change["kind"] == "tipping":
         if minutes := open_minutes(instance, name):
-            yield changed(
-                "crusher", name, "bays", round(change["old"] / minutes), math.ceil(change["new"] / minutes)
-            )
+            yield changed("crusher", name, "bays", *_places(change, minutes))
     elif change["kind"] in ("charging", "trolley"):
         is_charger = change["kind"] == "charging"
         if minutes := open_minutes(instance, name) if is_charger else open_minutes(instance):
-            old, new = round(change["old"] / minutes), math.ceil(change["new"] / minutes - 1e-9)
+            old, new = _places(change, minutes)
             field = changed(change["kind"], name, "bays" if is_charger else "max_trucks", old, new)
             more = f"{new - old:,} more {'bay' if new - old == 1 else 'bays'} at {name} ({field['text']})"
             yield field | {"text": more} if is_charger else field
@@ -45,3 +43,8 @@ def as_fields(instance: Instance, change: dict[str, Any]) -> Iterator[dict[str, 
                 yield changed(kind, site.name, "load_rate_tph", rate, math.ceil(rate / share * 1000) / 1000)
     else:
         yield change
+
+
+def _places(change: dict[str, Any], minutes: float) -> tuple[int, int]:
+    """The bays, or the places under a line, that give the old minutes and the new. Each gives so many."""
+    return round(change["old"] / minutes), math.ceil(change["new"] / minutes - 1e-9)

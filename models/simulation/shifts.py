@@ -2,6 +2,7 @@
 
 import math
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 from numbers import Integral, Real
 from operator import methodcaller
@@ -246,6 +247,15 @@ def play_by_truck(
             rng = np.random.default_rng([seed, done, zlib.crc32(truck.encode(errors="replace"))])
             factors.append(draw(rng, variation, loads, _COMMON_BATCH))
         yield drive(layout, schedule, np.concatenate(factors).swapaxes(0, 1)[: runs - done].copy(), compiled)
+
+
+def played_once(layout: Layout, plan: Plan) -> defaultdict[str, list[Load]]:
+    """Each truck's loads in a shift with queues and no variation."""
+    shift = next(play(layout, layout.schedule(plan), 0.0, 1, np.random.default_rng(0)))
+    loads = defaultdict(list)
+    for load in shift.loads([tour.truck for tour in plan.tours()]):
+        loads[load.truck].append(load)
+    return loads
 
 
 def one_shift(instance: Instance, plan: Plan, *, variation: float = VARIATION, seed: int = 0) -> list[Load]:

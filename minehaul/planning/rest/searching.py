@@ -20,8 +20,8 @@ from minehaul.planning.rest.priorities import Priorities
 from minehaul.planning.rest.remaining import Margins, Remaining
 from minehaul.planning.rest.request import Request
 from minehaul.planning.rest.shovels import Estimator, Placings
-from minehaul.planning.rest.so_far import played_once
 from models.clock import Clock
+from models.simulation.shifts import played_once
 
 
 class Parameters(NamedTuple):

@@ -18,7 +18,7 @@ from instances.situation import Situation, minute_of
 from instances.terms import TOLERANCE
 from minehaul.planning.rest.orders import rows_of, stops_of
 from models.simulation.layout import Layout, sums
-from models.simulation.shifts import Load, play
+from models.simulation.shifts import Load, play, played_once
 
 _RUNS = (5, 40)  # the fewest and the most shifts that show how far a shift may lag by chance
 _PLAYED_LOADS = 20_000
@@ -251,12 +251,3 @@ class _Now(NamedTuple):
         )
         begun = (max(whole - self.until(end), 0.0) for start, end, whole in steps if start <= self.minute)
         return self.until(load.at_shovel) - sum(begun)
-
-
-def played_once(layout: Layout, plan: Plan) -> defaultdict[str, list[Load]]:
-    """Each truck's loads in a shift with queues and no variation."""
-    shift = next(play(layout, layout.schedule(plan), 0.0, 1, np.random.default_rng(0)))
-    loads = defaultdict(list)
-    for load in shift.loads([tour.truck for tour in plan.tours()]):
-        loads[load.truck].append(load)
-    return loads
