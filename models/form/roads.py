@@ -112,7 +112,8 @@ class Roads:
     def _may_load(self, faces: list[Pit], face: Ints) -> Flags:
         """The roads that are open to loads, join sites of one material, and admit their crew at both ends."""
         mine = self.instance
-        material = np.unique([site.material for site in (*mine.pits, *mine.crushers)], return_inverse=True)[1]
+        materials = [*(own.material for own in mine.pits), *(own.material for own in mine.crushers)]
+        material = np.unique(materials, return_inverse=True)[1]
         at_face = _admits(faces, mine.fleet)[:, self.types]
         for number, crew in enumerate(self.crews):
             if crew.works_at:
