@@ -22,6 +22,7 @@ from instances.plan import Plan
 from models.clock import Clock
 from models.form.lanes import Ints, positions
 from models.form.run import Run
+from models.periods.diagnosis import near_miss
 from models.periods.horizon import Horizon, State
 from models.periods.offers import Kept, PlanOffer, offer_of
 
@@ -37,10 +38,11 @@ class _Round(NamedTuple):
 
 
 class Search:
-    """Sends each better plan as it is found."""
+    """Sends each better plan as it is found. Before any, one that `explains` sends its nearest miss."""
 
-    def __init__(self, run: Run, horizon: Horizon) -> None:
+    def __init__(self, run: Run, horizon: Horizon, *, explains: bool = False) -> None:
         self._run = run
+        self._least_lacking_t = inf if explains else 0.0
         self._horizon = horizon
         self._stand_in = _on_fixed_routes(horizon)
         """The horizon on which the stays are chosen."""
@@ -97,6 +99,9 @@ class Search:
             if schedule is not None and schedule.is_lacking and step:
                 step = self._scheduler.margin = 0  # it may have asked too much of the stays
                 schedule = self._scheduler.filled(self._opening, schedule.turns(), self._run.clock)
+            if schedule and not self.best and schedule.lacking_t < self._least_lacking_t:
+                self._least_lacking_t = schedule.lacking_t
+                self._run.send(near_miss(schedule.program, schedule.solution))
             if schedule is None or schedule.is_lacking:
                 schedule = best.schedule if best and seconds else None
             elif (

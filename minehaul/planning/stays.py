@@ -21,7 +21,7 @@ from minehaul.planning.workers.supervisor import Progress, Supervisor
 from models.clock import Clock
 from models.form.building import build_form
 from models.periods.horizon import Horizon
-from models.periods.offers import Kept, PlanOffer, offer_of
+from models.periods.offers import Kept, NearMiss, PlanOffer, offer_of
 
 _ALLOWANCE = 0.01  # of the objective, which is given up to keep an earlier week
 _MOST_EXACT_COLUMNS = 400_000
@@ -91,6 +91,9 @@ def solve_with_stays(
             result = _with_least_change(instance, result, nearest)
     if pressed.is_set():
         return result.replace(stopped_by="interrupted")
+    if result.status == "no_plan" and (missed := supervisor.latest(NearMiss)) and missed.reasons:
+        note = f"The limits may be at fault, but that is not proved: {'; '.join(missed.reasons)}."
+        return result.replace(notes=(*result.notes, note))
     if explain and result.status == "infeasible":
         least, most = _SECONDS_TO_EXPLAIN
         search = Supervisor(form, Clock(min(max(clock.left() - reserve, least), most)))

@@ -15,6 +15,7 @@ from models import highs
 from models.clock import Clock
 from models.form.lanes import Flags, Floats, positions
 from models.periods.horizon import Horizon
+from models.periods.offers import NearMiss
 from models.periods.program import Shortfall, StagesProgram
 from models.periods.proving import each_period, exact_size, in_total, is_impossible, up_to_each_period
 from models.periods.stages import Stage
@@ -50,6 +51,11 @@ class _Nearest(NamedTuple):
             np.add.at(dug, lanes.pit, block.weight * lanes.payload_t * self.solution[block.trips])
         return dug
 
+    @property
+    def to_finish_t(self) -> Floats:
+        """What must still be dug from each pit at the end. It is not above 0 for one that is finished."""
+        return self.program.state.to_finish_t - self.dug - _LACKING_T
+
 
 def diagnose(horizon: Horizon, clock: Clock) -> Diagnosis:
     """Find the first period that cannot be met, whatever is done before it, and say what it lacks."""
@@ -65,9 +71,16 @@ def diagnose(horizon: Horizon, clock: Clock) -> Diagnosis:
         return Diagnosis(
             reasons=[f"no plan meets every limit {_when(horizon, range(stages[-1].periods.stop))}"]
         )
-    lacking = [_lack(horizon, own, amount) for own, amount in nearest.lacking]
-    more = [f"{len(lacking) - _MOST_NAMED:,} more limits are missed"] if lacking[_MOST_NAMED:] else []
-    return Diagnosis(reasons=[*lacking[:_MOST_NAMED], *more, *_faces_at_fault(horizon, nearest, clock)])
+    faces = [*_chains_at_fault(horizon, nearest, clock), *_dug_out(horizon, nearest)]
+    return Diagnosis(reasons=[*_lacks(horizon, nearest), *faces])
+
+
+def near_miss(program: StagesProgram, solution: Floats) -> NearMiss:
+    """What one schedule lacks, and the faces that it had no use of. This proves nothing about the mine."""
+    horizon = program.horizon
+    if not (nearest := _Nearest(program, solution)).lacking:
+        return NearMiss([])
+    return NearMiss([*_lacks(horizon, nearest), *_not_reached(horizon, nearest), *_dug_out(horizon, nearest)])
 
 
 def _nearest(horizon: Horizon, stages: Sequence[Stage], seconds: float) -> _Nearest | None:
@@ -92,26 +105,32 @@ def _when(horizon: Horizon, periods: range) -> str:
     return f"in {first}" if first == last else f"from {first} to {last}"
 
 
+def _lacks(horizon: Horizon, nearest: _Nearest) -> list[str]:
+    lacks = [_lack(horizon, own, amount) for own, amount in nearest.lacking]
+    more = [f"{len(lacks) - _MOST_NAMED:,} more limits are missed"] if lacks[_MOST_NAMED:] else []
+    return [*lacks[:_MOST_NAMED], *more]
+
+
 def _lack(horizon: Horizon, shortfall: Shortfall, amount: float) -> str:
     limit = shortfall.limit
     side = limit.upper if shortfall.over else limit.lower
+    if side and not (shortfall.over or limit.is_mean or limit.kind == "stockpile"):
+        amount = min(amount, side.value)  # the row's side is rounded up to whole loads
     by = f"about {figure(round(amount) or round(amount, 3))} {LIMITS[limit.kind].unit}"
     missed = f"passes that by {by}" if shortfall.over else f"is {by} short"
     return f"{_when(horizon, shortfall.periods)}, {side}, but the nearest schedule {missed}"
 
 
-def _faces_at_fault(horizon: Horizon, nearest: _Nearest, clock: Clock) -> Iterator[str]:
-    """The chains without which less would be lacking, and the faces that could serve but are dug out."""
+def _chains_at_fault(horizon: Horizon, nearest: _Nearest, clock: Clock) -> Iterator[str]:
+    """The chains without which less would be lacking."""
     mine = horizon.mine
     state = nearest.program.state
     stages = nearest.program.stages
-    dug = nearest.dug
-    by_then = f"by the end of {horizon.periods[stages[-1].periods[-1]].name or 'the shift'}"
     unchained = mine.model_copy(update={"pits": tuple(pit.replace(after=()) for pit in mine.pits)})
     freed = _nearest(replace(horizon, mine=unchained), stages, clock.left()) if unchained != mine else None
     serving = _serving(horizon, nearest.lacking[0][0])
     if freed is not None and freed.fines < 0.9 * nearest.fines:
-        gain = (freed.dug - dug) * [bool(pit.after) for pit in mine.pits]
+        gain = (freed.dug - nearest.dug) * [bool(pit.after) for pit in mine.pits]
         gain *= serving if (gain * serving > 1).any() else 1
         for pit in (pit for pit in np.argsort(-gain)[:_MOST_NAMED] if gain[pit] > 1):
             chain = _chain(horizon, pit, state.to_finish_t)
@@ -120,10 +139,26 @@ def _faces_at_fault(horizon: Horizon, nearest: _Nearest, clock: Clock) -> Iterat
                 tonnes = figure(round(state.left_t[chain].sum()))
                 waits = f"it waits for {names}, where {tonnes} t must be dug first"
                 yield f"face {mine.pits[pit].name} would help, but {waits}"
-    if len(spent := np.flatnonzero(serving & (dug >= state.to_finish_t - _LACKING_T))):
-        names = either(mine.pits[own].name for own in spent[: 2 * _MOST_NAMED])
+
+
+def _not_reached(horizon: Horizon, nearest: _Nearest) -> Iterator[str]:
+    """The faces that could serve, but still wait for others at the end."""
+    pits = horizon.mine.pits
+    serving = np.flatnonzero(_serving(horizon, nearest.lacking[0][0])).tolist()
+    chains = {pit: chain for pit in serving if (chain := _chain(horizon, pit, nearest.to_finish_t))}
+    for pit in sorted(chains, key=lambda own: len(chains[own]))[:_MOST_NAMED]:
+        names = " and then ".join(pits[own].name for own in chains[pit])
+        yield f"face {pits[pit].name} is not reached, because it waits for {names}"
+
+
+def _dug_out(horizon: Horizon, nearest: _Nearest) -> Iterator[str]:
+    """The faces that could serve, but are finished."""
+    serving = _serving(horizon, nearest.lacking[0][0])
+    if len(spent := np.flatnonzero(serving & (nearest.to_finish_t <= 0))):
+        last = horizon.periods[nearest.program.stages[-1].periods[-1]].name or "the shift"
+        names = either(horizon.mine.pits[own].name for own in spent[: 2 * _MOST_NAMED])
         more = ", among others" if len(spent) > 2 * _MOST_NAMED else ""
-        yield f"{by_then}, nothing is left at {names}{more}"
+        yield f"by the end of {last}, nothing is left at {names}{more}"
 
 
 def _serving(horizon: Horizon, shortfall: Shortfall) -> Flags:

@@ -28,6 +28,12 @@ class PlanOffer(NamedTuple):
         return float(f"{self.value:.12g}"), self.cost, 0
 
 
+class NearMiss(NamedTuple):
+    """What the best schedule so far lacks, while there is no plan."""
+
+    reasons: list[str]
+
+
 class Kept(NamedTuple):
     """The plan that changes an earlier one least, if one was found."""
 

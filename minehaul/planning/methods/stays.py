@@ -33,7 +33,7 @@ def search_half(run: Run) -> Ending:
     """Keep to an earlier plan if there is one, and then search freely."""
     from heuristics.periods.search import Search
 
-    search = Search(run, run.options["horizon"])
+    search = Search(run, run.options["horizon"], explains=True)
     if (earlier := run.options.get("earlier")) is not None:
         search.keep(earlier)
     search.improve()

@@ -3,6 +3,7 @@
 import pytest
 
 import minehaul
+from minehaul.planning import stays
 from tests.support.mines import two_pits
 from tests.support.weeks import three_periods
 
@@ -66,3 +67,24 @@ def test_a_week_that_runs_out_blames_the_demand_and_names_the_empty_faces():
 def test_other_methods_refuse_by_name(method, routing):
     with pytest.raises(minehaul.InputError, match=f"{method}: .*periods.*auto"):
         minehaul.solve(MINE.replace(routing=routing), method)
+
+
+def test_no_more_is_lacking_than_is_asked_for():
+    last = {"name": "Two", "set": {"crushers.Mill.demand_t": "15"}}
+    mine = three_periods(periods=[{"name": "One"}, last], crushers=fed(0, grade_min={"fe": 70}))
+    reason = minehaul.solve(mine, time_limit=60).diagnosis.reasons[0]
+    assert reason == "in Two, Mill needs 15 t, but the nearest schedule is about 15 t short"
+
+
+@pytest.mark.slow
+def test_a_week_with_neither_a_plan_nor_a_proof_says_what_its_nearest_schedule_lacks(monkeypatch):
+    """Only the search runs, since the other half would prove at once that so small a week has no plan."""
+    monkeypatch.setitem(stays._METHODS, "auto", stays._METHODS["auto"][1:])
+    larger = {"pits.A.available_t": 900, "pits.B.available_t": 900, "pits.C.available_t": 100}
+    mine = minehaul.change(three_periods(crushers=fed(200, grade_min={"fe": 38})), larger)
+    result = minehaul.solve(mine, time_limit=3)
+    assert (result.status, result.diagnosis) == ("no_plan", None)
+    [note] = result.notes
+    assert note.startswith("The limits may be at fault, but that is not proved: in ")
+    assert "Mill needs 200 t, but the nearest schedule is about" in note
+    assert "face B is not reached, because it waits for A" in note
