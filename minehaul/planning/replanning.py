@@ -126,11 +126,12 @@ def _orders(instance: Instance, objective: Objective, best: Plan, start: Plan, m
     start = start.replace(shovels=best.shovels)  # a truck keeps its orders under any shovel
     if instance.movement == "free":
         return _Orders(form, trips, Keep(most, plan=start), partial(plan_of, instance, form), is_whole=False)
-    return _on_circuits(instance, form, trips, best, start, most)
+    allowance = most - sense(objective) * check(instance, best).value(objective)
+    return _on_circuits(instance, form, trips, best, start, allowance)
 
 
 def _on_circuits(
-    instance: Instance, form: Form, trips: Ints, best: Plan, start: Plan, most: float
+    instance: Instance, form: Form, trips: Ints, best: Plan, start: Plan, allowance: float
 ) -> _Orders:
     """The lanes are the circuits of both plans, and the cheapest others. `trips` are the legs of `best`."""
     legs = free(form).lanes
@@ -157,7 +158,7 @@ def _on_circuits(
         return to_plan(instance, legs, driven.counts(legs), driven)
 
     laps_of_best = duties.trips(tours)
-    keep = Keep(most + duties.value(laps_of_best) - form.value(trips), kept)  # the shovels' cost is sunk
+    keep = Keep(duties.value(laps_of_best) + allowance, kept)  # the shovels' cost is not in these values
     return _Orders(duties, laps_of_best, keep, plan, is_whole=False)
 
 

@@ -131,3 +131,13 @@ def test_the_pyomo_model_adds_up_a_routes_lanes():
 @pytest.mark.parametrize("seed", BRUTE_FORCE_SEEDS)
 def test_no_claim_is_beaten_by_brute_force(seed):
     assert not electric_agreement.compare(seed)[1]
+
+
+@pytest.mark.parametrize("routing", [{}, CIRCUITS])
+@pytest.mark.parametrize(("allowance", "trucks"), [(0.52, 1), (0.56, 2)])
+def test_stops_to_charge_do_not_widen_the_allowance_for_keeping_routes(routing, allowance, trucks):
+    """The second truck costs 500, which is 54% of the best plan. The stops cost 4% of it."""
+    start = minehaul.Plan(trucks=[*charging((4, "Bay")).trucks, *charging((4, "Bay"), truck="E-02").trucks])
+    result = minehaul.solve(one_ramp(**routing), "highs", start=start, keep_routes=allowance)
+    assert result.plan.truck_count == trucks
+    assert result.value == pytest.approx(922.21 + 500 * (trucks - 1), abs=0.01)
