@@ -16,6 +16,7 @@ _TITLES = (
     "Median",
     "Worst",
     "Worst mine",
+    "Median gap",
     "Widest gap",
     "No plan",
     "Refused",
@@ -29,7 +30,7 @@ for the mine, which may be the witness. That of `queues` includes the price of h
 `nearest-too-much` is asked for more than the mine can haul, and is judged by its tonnes. For `replan`,
 they are the share that is lost of the tonnes still asked for. The last three tasks are `auto` on the
 mine with more freedom, which may beat the best plan. The best plan known is often a run's own, so the
-table also has the widest gap that any run proved."""
+table also has the gaps that the runs proved."""
 
 
 def table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -92,7 +93,7 @@ def report(settings: Settings, answers: list[Answer]) -> str:
             named.add(worst)
             ranking = [f"{median(figures.values()):z.2%}", f"{figures[worst]:z.2%}", worst]
         gaps = [gap for run in runs for plan in run.plans if (gap := plan.printed.get("gap")) is not None]
-        ranking.append(f"{max(gaps):.2%}" if gaps else "")
+        ranking += [f"{median(gaps):.2%}", f"{max(gaps):.2%}"] if gaps else ["", ""]
         outcomes = Counter(run.outcome for run in runs)
         failures = [outcomes["no plan"] + outcomes["infeasible"], outcomes["refused"], outcomes["crashed"]]
         rows.append(

@@ -80,7 +80,7 @@ def test_the_report_names_the_worst_mine_and_counts_failures_apart():
     outcomes = {"D": "no plan", "E": "refused", "F": "crashed"}
     answers += [answer("agwo", mine=name, outcome=outcome) for name, outcome in outcomes.items()]
     text = report(SETTINGS, answers)
-    assert "| `agwo` | 6 | 2.00% | 40.00% | B |  | 1 | 1 | 1 |" in text
+    assert "| `agwo` | 6 | 2.00% | 40.00% | B |  |  | 1 | 1 | 1 |" in text
     assert [name for name in "ABCDEF" if f"| {name} | blends |" in text] == ["B", "D", "F"]
 
 
