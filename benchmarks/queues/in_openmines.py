@@ -1,6 +1,6 @@
 """Our dispatcher beside those that OpenMines bundles, on one of its mines and on variants of that mine.
 
-OpenMines pins old libraries, so run this in an environment of its own: docs/results.md says how.
+docs/results.md says how to install OpenMines without the old libraries that it pins.
 """
 
 import copy
