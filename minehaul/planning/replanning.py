@@ -13,7 +13,7 @@ from instances.mine import Instance
 from instances.plan import Plan
 from instances.result import Result
 from instances.result.rest import Replanned
-from instances.terms import Movement, Objective, sense
+from instances.terms import Movement, sense
 from minehaul.planning.formulations import formulate, holds, require_one_shift
 from minehaul.planning.methods import KEEPER
 from minehaul.planning.moves import match_trucks
@@ -116,8 +116,11 @@ class _Orders(NamedTuple):
     """Whether the form has every plan of the mine, so that the search can prove that none keeps more."""
 
 
-def _orders(instance: Instance, objective: Objective, best: Plan, start: Plan, most: float) -> _Orders:
-    formulation = formulate(instance, objective)
+def _orders(instance: Instance, solved: Result, start: Plan, most: float) -> _Orders:
+    assert solved.plan is not None
+    assert solved.value is not None
+    best = solved.plan
+    formulation = formulate(instance, solved.objective)
     form = formulation.form
     trips = formulation.start(best).trips
     if instance.movement == "fixed":
@@ -126,7 +129,7 @@ def _orders(instance: Instance, objective: Objective, best: Plan, start: Plan, m
     start = start.replace(shovels=best.shovels)  # a truck keeps its orders under any shovel
     if instance.movement == "free":
         return _Orders(form, trips, Keep(most, plan=start), partial(plan_of, instance, form), is_whole=False)
-    allowance = most - sense(objective) * check(instance, best).value(objective)
+    allowance = most - sense(solved.objective) * solved.value
     return _on_circuits(instance, form, trips, best, start, allowance)
 
 
@@ -172,7 +175,7 @@ def _keeping_most(
 ) -> tuple[Result, Plan, bool]:
     """The result so far, the plan that keeps most, and whether it is proved that none keeps more."""
     assert best.plan is not None
-    orders = _orders(instance, best.objective, best.plan, start, most)
+    orders = _orders(instance, best, start, most)
     keeper = Supervisor(orders.form, clock, _keeping_as(instance), progress=progress)
     found = keep_most(keeper, orders.best, orders.keep, best.seed, instance)
     result = best.replace(seconds=clock.seconds(), warnings=(*best.warnings, *keeper.errors))

@@ -10,6 +10,7 @@ from instances.items import Road
 from instances.legs import LegTable
 from instances.mine import Instance
 from instances.orders import Orders
+from instances.tonnages import crushers_of
 from models.diagnosis.batteries import battery_reasons
 from models.form.form import Form
 from models.form.lanes import positions
@@ -48,7 +49,7 @@ def _of_grades(instance: Instance, form: Form) -> Iterator[str]:
     """The grade windows that no mix of a destination's faces can meet."""
     lanes = form.lanes
     for sink in instance.sinks:
-        fed = np.isin(lanes.crusher, positions(instance.crushers, getattr(sink, "crushers", [sink.name])))
+        fed = np.isin(lanes.crusher, positions(instance.crushers, crushers_of(sink)))
         pits = [instance.pits[pit] for pit in np.unique(lanes.pit[fed & (lanes.payload_t > 0)])]
         if not (pits and sink.demand_t):
             continue

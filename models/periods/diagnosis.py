@@ -145,7 +145,8 @@ def _not_reached(horizon: Horizon, nearest: _Nearest) -> Iterator[str]:
     """The faces that could serve, but still wait for others at the end."""
     pits = horizon.mine.pits
     serving = np.flatnonzero(_serving(horizon, nearest.lacking[0][0])).tolist()
-    chains = {pit: chain for pit in serving if (chain := _chain(horizon, pit, nearest.to_finish_t))}
+    to_finish_t = nearest.to_finish_t
+    chains = {pit: chain for pit in serving if (chain := _chain(horizon, pit, to_finish_t))}
     for pit in sorted(chains, key=lambda own: len(chains[own]))[:_MOST_NAMED]:
         names = " and then ".join(pits[own].name for own in chains[pit])
         yield f"face {pits[pit].name} is not reached, because it waits for {names}"

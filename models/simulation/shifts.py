@@ -251,9 +251,8 @@ def play_by_truck(
 
 def played_once(layout: Layout, plan: Plan) -> defaultdict[str, list[Load]]:
     """Each truck's loads in a shift with queues and no variation."""
-    shift = next(play(layout, layout.schedule(plan), 0.0, 1, np.random.default_rng(0)))
     loads = defaultdict(list)
-    for load in shift.loads([tour.truck for tour in plan.tours()]):
+    for load in _loads_of_a_shift(layout, plan, variation=0.0, seed=0):
         loads[load.truck].append(load)
     return loads
 
@@ -263,5 +262,9 @@ def one_shift(instance: Instance, plan: Plan, *, variation: float = VARIATION, s
     refuse_bad(variation=variation, seed=seed)
     layout = Layout(instance, plan)
     check(instance, plan)  # refuses names that the mine lacks
+    return _loads_of_a_shift(layout, plan, variation, seed)
+
+
+def _loads_of_a_shift(layout: Layout, plan: Plan, variation: float, seed: int) -> list[Load]:
     shifts = next(play(layout, layout.schedule(plan), variation, 1, np.random.default_rng(seed)))
     return shifts.loads([tour.truck for tour in plan.tours()])

@@ -16,7 +16,7 @@ from instances.plan import Plan
 from instances.result import Check
 from instances.situation import Situation
 from instances.terms import Objective, counts_cost, sense
-from instances.tonnages import Place, Tonnage, feeds, fresh, places_of, ratios, tonnages
+from instances.tonnages import Place, Tonnage, crushers_of, feeds, fresh, places_of, ratios, tonnages
 from minehaul.planning.rest.carrying_on import setting_out
 from models.form.lanes import Floats
 from models.simulation.events import STEPS
@@ -124,7 +124,7 @@ class Judge:
         add(("tonnes",), fresh(mine).items())
         add(("revenue",), ((("to", own.name), own.price_per_t) for own in mine.crushers))
         for sink in mine.sinks:
-            places = [(("to", name), 1.0) for name in getattr(sink, "crushers", (sink.name,))]
+            places = [(("to", name), 1.0) for name in crushers_of(sink)]
             add(("fed", sink.name), places)
             for element in (*sink.grade_min, *sink.grade_max, *sink.grade_target):
                 add(("metal", sink.name, element), places, element)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from instances.checker import check
 from instances.checker.periods import Shift, shifts_of
-from instances.clock import time_at
+from instances.clock import shift_end
 from instances.handover import period_named
 from instances.mine import Instance
 from instances.plan import Plan
@@ -100,7 +100,7 @@ def check_sections(mine: Instance, plan: Plan, account: Check) -> Iterator[Block
 def _facts(shifts: Sequence[Shift]) -> list[tuple[str, str]]:
     first = shifts[0]
     last = shifts[-1]
-    end = time_at(last.mine.shift_start, last.mine.shift_minutes or 0)
+    end = shift_end(last.mine)
     span = f"from {first.mine.shift_start} in {first.name} to {end} at the end of {last.name}"
     facts = [("Periods", f"{len(shifts)}, {span}")]
     if first.mine.shovels:
