@@ -114,10 +114,14 @@ def _lacks(horizon: Horizon, nearest: _Nearest) -> list[str]:
 def _lack(horizon: Horizon, shortfall: Shortfall, amount: float) -> str:
     limit = shortfall.limit
     side = limit.upper if shortfall.over else limit.lower
-    if side and not (shortfall.over or limit.is_mean or limit.kind == "stockpile"):
-        amount = min(amount, side.value)  # the row's side is rounded up to whole loads
+    amount -= shortfall.rounding
     by = f"about {figure(round(amount) or round(amount, 3))} {LIMITS[limit.kind].unit}"
-    missed = f"passes that by {by}" if shortfall.over else f"is {by} short"
+    if shortfall.over:
+        missed = f"passes that by {by}"
+    elif amount > _LACKING_T or not shortfall.rounding:
+        missed = f"is {by} short"
+    else:
+        missed = "reaches that only with parts of loads"
     return f"{_when(horizon, shortfall.periods)}, {side}, but the nearest schedule {missed}"
 
 

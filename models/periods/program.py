@@ -38,6 +38,8 @@ class Shortfall(NamedTuple):
     """Those in which it is lacking."""
     over: bool = False
     """Whether it is the upper side that is passed."""
+    rounding: float = 0.0
+    """How much more than the stated side the row asks for, for the sake of whole loads."""
 
 
 class StagesProgram(Builder):
@@ -86,12 +88,19 @@ class StagesProgram(Builder):
         return self._fine > 0 and stage.detail != "trucks"
 
     def _make_up(
-        self, row: int, limit: Constraint, periods: range, weight: float = 1, over: bool = False
+        self,
+        row: int,
+        limit: Constraint,
+        periods: range,
+        *,
+        weight: float = 1,
+        over: bool = False,
+        rounding: float = 0.0,
     ) -> None:
         size = self.horizon.periods[0].form.lanes.payload_t.max(initial=1) if limit.resource == "loads" else 1
         own = self.columns(True, inf, value=self._fine * size * weight)
         self.add(row, (own, -1 if over else 1))
-        self.shortfalls.append(Shortfall(int(own), limit, periods, over))
+        self.shortfalls.append(Shortfall(int(own), limit, periods, over, rounding))
 
     def _spanning_rows(self) -> list[tuple[tuple[str, str], int]]:
         """A row for each face's and each of the user's limits. What later periods could haul is not asked."""
@@ -105,7 +114,8 @@ class StagesProgram(Builder):
             limits.append((limit, bool(later.intersection(own.periods or later))))
         rows = []
         for limit, is_open in limits:
-            least = limit.lower.value if limit.lower and not is_open else -inf
+            asked = limit.lower.value if limit.lower and not is_open else -inf
+            least = asked
             most = limit.upper.value if limit.upper else inf
             if least > 0 and self.stages[0].detail == "trucks" and self._may_fall_short(last):
                 load = 1 if limit.resource == "loads" else self.horizon.payloads.max()
@@ -113,7 +123,7 @@ class StagesProgram(Builder):
             row = int(self.rows(True, least - WIDENING, most + WIDENING))
             rows.append(((limit.kind, limit.name), row))
             if least > 0 and self._may_fall_short(last):
-                self._make_up(row, limit, covered)
+                self._make_up(row, limit, covered, rounding=least - asked)
         return rows
 
     def _block(self, stage: Stage, period: Period, weight: int) -> Block:
@@ -147,7 +157,8 @@ class StagesProgram(Builder):
                 rows[number] = self._spanning[limit.kind, limit.name]
                 scale[number] = weight
             elif program.row_lower[number] > 0 and self._may_fall_short(stage):
-                self._make_up(rows[number], limit, stage.periods, weight)
+                rounding = max(0.0, program.row_lower[number] - form.sides.lower[number])
+                self._make_up(rows[number], limit, stage.periods, weight=weight, rounding=rounding)
         start, own_column, value = program.matrix()
         row = np.repeat(np.arange(len(rows)), np.diff(start))
         self.add(rows[row], (columns[own_column], scale[row] * value))

@@ -47,7 +47,9 @@ def charges(folder, mine, *cells):
 
 def test_a_dispatch_sheet_keeps_each_charge(tmp_path):
     mine = read(tmp_path, **ELECTRIC)
-    assert charges(tmp_path, mine, "rim", "", "yes", "-") == ["Rim", None, "Rim", None]
+    with pytest.warns(minehaul.InputNotice, match="'rim' is taken to mean 'Rim'"):
+        assert charges(tmp_path, mine, "rim", "", "yes", "-") == ["Rim", None, "Rim", None]
     with pytest.raises(minehaul.InputError, match="no charger 'Top'"):
         charges(tmp_path, mine, "Top")
-    assert charges(tmp_path, read(tmp_path), "120.5") == [None]
+    with pytest.warns(minehaul.InputNotice, match="the column 'Charge' is ignored"):
+        assert charges(tmp_path, read(tmp_path), "120.5") == [None]

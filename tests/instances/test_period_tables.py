@@ -129,7 +129,8 @@ def test_a_dispatch_sheet_keeps_periods_and_the_order_of_stays(tmp_path):
 
 
 def test_the_sheet_of_one_shift_may_name_that_shift(tmp_path):
-    assert sheet(tmp_path, read(tmp_path), "Day,A,East,Mill,3,").trucks[0].period is None
+    with pytest.warns(minehaul.InputNotice, match="the column 'period' is ignored"):
+        assert sheet(tmp_path, read(tmp_path), "Day,A,East,Mill,3,").trucks[0].period is None
 
 
 TWO = "name\nMon\nTue"

@@ -120,6 +120,7 @@ def test_ctrl_c_keeps_the_points_found():
     assert curve(caught.value.frontier) == CURVE[::4]
 
 
+@pytest.mark.filterwarnings("ignore:.*drawn as boxes")  # where no font has the Chinese letter of its name
 def test_the_command_writes_the_table_the_chart_and_each_plan(run):
     Path("plans").mkdir()
     for name in ("point-09.xlsx", "notes.xlsx"):

@@ -69,11 +69,16 @@ def test_other_methods_refuse_by_name(method, routing):
         minehaul.solve(MINE.replace(routing=routing), method)
 
 
-def test_no_more_is_lacking_than_is_asked_for():
-    last = {"name": "Two", "set": {"crushers.Mill.demand_t": "15"}}
-    mine = three_periods(periods=[{"name": "One"}, last], crushers=fed(0, grade_min={"fe": 70}))
-    reason = minehaul.solve(mine, time_limit=60).diagnosis.reasons[0]
-    assert reason == "in Two, Mill needs 15 t, but the nearest schedule is about 15 t short"
+@pytest.mark.parametrize(
+    ("fe", "missed"),
+    [(70, "is about 12 t short"), (60, "is about 2 t short"), (51, "reaches that only with parts of loads")],
+)
+def test_what_is_lacking_is_counted_from_the_stated_demand(fe, missed):
+    """12 t take two loads. C has one, with an fe of 60, and a whole load from any other face is too poor."""
+    last = {"name": "Two", "set": {"crushers.Mill.demand_t": "12"}}
+    mine = three_periods(periods=[{"name": "One"}, last], crushers=fed(0, grade_min={"fe": fe}))
+    result = minehaul.solve(minehaul.change(mine, {"pits.C.available_t": 10}), time_limit=60)
+    assert result.diagnosis.reasons[0] == f"in Two, Mill needs 12 t, but the nearest schedule {missed}"
 
 
 @pytest.mark.slow
