@@ -1,4 +1,4 @@
-"""Run a suite of the gap report, put its files into the manual, and print its three sentences.
+"""Run a suite of the gap report, put its files into the manual, and print its three answers.
 
 python -m benchmarks.study quick|full [--out build/studies]
 

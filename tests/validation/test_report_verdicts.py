@@ -82,11 +82,11 @@ def test_the_ranking_is_not_judged_on_too_few_mines_or_on_ties():
 @pytest.mark.parametrize(
     ("highs_costs", "advice"),
     [
-        ((100, 100, 100), "on no mine with a mixed fleet (up to 1,000 trucks)"),
+        ((100, 100, 100), "With a mixed fleet, agwo+timed beats highs on no mine (up to 1,000 trucks)"),
         ((100, 101, 101), "on no mine"),
-        ((100, 101, 110), "from 1,000 trucks with a mixed fleet (not at 100)"),
-        ((100, None, None), "from 100 trucks with a mixed fleet (not at 10)"),
-        ((110, 110, 110), "from 10 trucks with a mixed fleet (the smallest tested)"),
+        ((100, 101, 110), "from 1,000 trucks (not at 100)"),
+        ((100, None, None), "from 100 trucks (not at 10)"),
+        ((110, 110, 110), "from 10 trucks (the smallest tested)"),
         ((100, 110, 101), "on 1 of 3 mines"),
     ],
 )

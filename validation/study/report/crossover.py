@@ -1,6 +1,5 @@
 """From what size of fleet a heuristic has cheaper plans than an exact solver, at equal time."""
 
-from minehaul.formats import listed
 from validation.study.report.evidence import Evidence
 from validation.study.suites import TIMED_AGWO
 
@@ -36,21 +35,22 @@ def crossover(evidence: Evidence, mines: list[str], heuristic: str, exact: str) 
 
 
 def where_cheaper(evidence: Evidence, heuristic: str, exact: str) -> str:
-    """For each family, the sizes at which the heuristic wins. Empty if no mine suits both methods."""
-    parts = [
-        _sizes(evidence, OF_FAMILY[family], mines, heuristic, exact)
-        for family, all_mines in evidence.by_family.items()
-        if (mines := evidence.taken_by(all_mines, heuristic, exact))
-    ]
-    return listed(parts) if parts else ""
+    """A sentence for each family, on the sizes at which the heuristic wins. Empty if no mine suits both."""
+    sentences: list[str] = []
+    for family, all_mines in evidence.by_family.items():
+        if mines := evidence.taken_by(all_mines, heuristic, exact):
+            claim = "it wins" if sentences else f"{heuristic} beats {exact}"
+            sizes = _sizes(evidence, mines, heuristic, exact)
+            sentences.append(f"{OF_FAMILY[family].capitalize()}, {claim} {sizes}.")
+    return " ".join(sentences)
 
 
-def _sizes(evidence: Evidence, family: str, mines: list[str], heuristic: str, exact: str) -> str:
+def _sizes(evidence: Evidence, mines: list[str], heuristic: str, exact: str) -> str:
     won = wins(evidence, mines, heuristic, exact)
     if not won:
-        return f"on no mine {family} (up to {evidence.trucks(mines[-1]):,} trucks)"
+        return f"on no mine (up to {evidence.trucks(mines[-1]):,} trucks)"
     if won == mines:
-        return f"from {evidence.trucks(mines[0]):,} trucks {family} (the smallest tested)"
+        return f"from {evidence.trucks(mines[0]):,} trucks (the smallest tested)"
     if span := crossover(evidence, mines, heuristic, exact):
-        return f"from {span[1]:,} trucks {family} (not at {span[0]:,})"
-    return f"on {len(won)} of {len(mines)} mines {family} (but not on all of the largest)"
+        return f"from {span[1]:,} trucks (not at {span[0]:,})"
+    return f"on {len(won)} of {len(mines)} mines (but not on all of the largest)"

@@ -1,4 +1,4 @@
-"""The first screen: one table, one figure and three sentences, all computed from the runs."""
+"""The first screen: one table, one figure and three answers, all computed from the runs."""
 
 import math
 import shutil
@@ -159,7 +159,7 @@ def _distance(evidence: Evidence) -> str:
         return f"Unaided, on the paper's kind of encoding, AGWO has a median gap of {gaps}."
     assert timed is not None
     text = (
-        f"As solve runs it ({timed}), AGWO has a median gap of {_by_family(evidence, timed)}, but that run "
+        f"As solve runs it ({timed}), AGWO has a median gap of {_by_family(evidence, timed)}. But that run "
         "is a neighbourhood search from the rounded relaxation"
     )
     if control:
@@ -170,7 +170,7 @@ def _distance(evidence: Evidence) -> str:
     if unaided:
         takes_as_many = evidence.taken_by(evidence.mines, unaided) == evidence.taken_by(evidence.mines, timed)
         gaps = _by_family(evidence, unaided, named=not takes_as_many)
-        text += f"; unaided, on the paper's kind of encoding ({unaided}), it reaches {gaps}"
+        text += f". Unaided, on the paper's kind of encoding ({unaided}), it reaches {gaps}"
     return f"{text}."
 
 
@@ -178,17 +178,17 @@ def _equal_time(evidence: Evidence) -> str:
     if not (pair := contestants(evidence)) or not (where := where_cheaper(evidence, *pair)):
         return ""
     heuristic, exact = pair
-    text = f"Given {evidence.study.time_limit:g} s each, {heuristic} beats {exact} {where}"
+    text = f"Each had {evidence.study.time_limit:g} s. {where}"
     mines = evidence.taken_by(evidence.mines, *pair)
     won = wins(evidence, mines, heuristic, exact)
     kept = {name: len(wins(evidence, won, heuristic, name)) for name in evidence.study.exact}
     strongest = min(kept, key=kept.__getitem__)
     if kept[strongest] < len(won):
         text += (
-            f"; but the exact solver {strongest} does as well or better on {len(won) - kept[strongest]} of "
-            f"the {counted(len(won), 'mine')} that it wins"
+            f" But the exact solver {strongest} does as well or better on {len(won) - kept[strongest]} of "
+            f"the {counted(len(won), 'mine')} that it wins."
         )
-    return f"{text}."
+    return text
 
 
 def _auto(evidence: Evidence) -> str:
@@ -202,11 +202,11 @@ def _auto(evidence: Evidence) -> str:
         won = set(mines).intersection(*(wins(evidence, mines, auto, name) for name in rivals))
         lost = {mine for name in rivals for mine in wins(evidence, mines, name, auto)}
         both = "both " if len(rivals) > 1 else ""
-        text += f"; it beats {both}{listed(rivals)} on {len(won)} of {counted(len(mines), 'mine')}"
+        text += f". It beats {both}{listed(rivals)} on {len(won)} of {counted(len(mines), 'mine')}"
         text += f" and is beaten on {len(lost) or 'none'}"
     widest = max(_certified_gap(evidence.sample(mine, auto)) for mine in evidence.mines)
     if math.isfinite(widest):
-        text += f", and its own bounds prove a gap of at most {percent_gap(widest)} on each mine"
+        text += f". Its own bounds prove a gap of at most {percent_gap(widest)} on each mine"
     return f"{text}."
 
 

@@ -144,7 +144,7 @@ def _size(evidence: Evidence) -> Iterator[str]:
     study = evidence.study
     heuristics = filter(None, map(evidence.label, (TIMED_AGWO, "annealing")))
     found = [
-        f"{heuristic} beats {exact} {where}."
+        where
         for heuristic, exact in itertools.product(heuristics, study.exact)
         if (where := where_cheaper(evidence, heuristic, exact))
     ]
