@@ -1,4 +1,4 @@
-"""Live dispatch against following the plan: the shortfall of the cheapest plan on paper, played both ways."""
+"""Live dispatch against following the plan: the cheapest plan without queues, played both ways."""
 
 import time
 

@@ -1,4 +1,4 @@
-"""What fixed routes, circuits and free routing each cost, on paper and once they hold up against queues.
+"""What fixed routes, circuits and free routing each cost, without queues and once they hold up.
 
 python -m benchmarks.queues.routing [MINE...] [--seconds 30]
 """
@@ -19,9 +19,9 @@ _MINES = ("iron-mine", "day-shift", f"free-12x4-45-s{SEED}", f"free-30x10-140-t4
 
 
 def main(mines: Annotated[list[str] | None, typer.Argument()] = None, seconds: float = 30) -> None:
-    """A solve on paper has a third of the time. Shortfalls are on a seed that the search never saw."""
+    """A solve without queues has a third of the time. Shortfalls are on a seed that no search saw."""
     warm_up()
-    heads = ["On paper", "its gap", "against fixed", "Holding up", "against fixed", "Short", "Most steps"]
+    heads = ["No queues", "its gap", "against fixed", "Holding up", "against fixed", "Short", "Most steps"]
     print_head(["Mine", "Routing", *heads])
     for source in mines or _MINES:
         fixed: list[float] = []

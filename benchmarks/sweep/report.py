@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from statistics import median
+from textwrap import shorten
 
 from benchmarks.sweep.answers import WITNESS, Answer, best_known, by_mine, excess
 from benchmarks.sweep.journal import Settings
@@ -23,14 +24,19 @@ _TITLES = (
     "Crashed",
     "Longest",
 )
-_LEGEND = f"""\
-The median and the worst are of the runs that gave a plan. They are the excess over the best plan known
-for the mine, which may be the witness. That of `queues` includes the price of holding up, and that of
-`keep-routes` its allowance of {KEEP_ROUTES:.0%}. `frontier` is judged by its cheapest plan.
-`nearest-too-much` is asked for more than the mine can haul, and is judged by its tonnes. For `replan`,
-they are the share that is lost of the tonnes still asked for. The last three tasks are `auto` on the
-mine with more freedom, which may beat the best plan. The best plan known is often a run's own, so the
-table also has the gaps that the runs proved."""
+_LEGEND = """\
+The median and the worst are the excess over the best plan known for the mine, in the runs that gave a plan.
+That plan is often a run's own, so the table also has the gaps that the runs proved."""
+_NOTES = {
+    "queues": "includes the price of holding up",
+    "keep-routes": f"includes its allowance of {KEEP_ROUTES:.0%}",
+    "replan": "gives the share that is lost of the tonnes still asked for",
+    "frontier": "is judged by its cheapest plan",
+    "nearest-too-much": "is `--nearest` when asked for more than the mine can haul, and is judged by tonnes",
+    "freer-routing": "is `auto` with a freer routing, so it may beat the best plan",
+    "looser-limits": "is `auto` with looser limits, so it may beat the best plan",
+    "more-trucks": "is `auto` with more trucks, so it may beat the best plan",
+}
 
 
 def table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -41,6 +47,10 @@ def table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def _cell(value: object) -> str:
     return " ".join(str(value).split()).replace("|", "\\|")
+
+
+def _short(text: str) -> str:
+    return shorten(text, _LONGEST_CELL, placeholder=" …")
 
 
 def heading(settings: Settings, answers: list[Answer]) -> str:
@@ -72,7 +82,7 @@ def fault_tables(answers: list[Answer]) -> list[str]:
     counts = Counter(fault.relation for fault in found)
     tables = [table(["What must hold", "Faults"], ([name, counts[name]] for name in RELATIONS))]
     if found:
-        rows = ([fault.answer.mine, f"`{fault.answer.task}`", fault.text[:_LONGEST_CELL]] for fault in found)
+        rows = ([fault.answer.mine, f"`{fault.answer.task}`", _short(fault.text)] for fault in found)
         tables.append(table(["Mine", "Task", "Fault"], rows))
     return tables
 
@@ -99,10 +109,14 @@ def report(settings: Settings, answers: list[Answer]) -> str:
         rows.append(
             [f"`{task}`", len(runs), *ranking, *failures, f"{max(run.seconds for run in runs):.1f} s"]
         )
-    parts = [heading(settings, answers), table(_TITLES, rows), _LEGEND, *fault_tables(answers)]
+    parts = [heading(settings, answers), table(_TITLES, rows), _LEGEND]
+    ran = {answer.task for answer in answers}
+    if notes := [f"- `{task}` {note}." for task, note in _NOTES.items() if task in ran]:
+        parts.append("\n".join(notes))
+    parts += fault_tables(answers)
     if short := [answer.mine for answer in answers if answer.holds_up is False]:
         parts.append(f"`queues` found no plan that holds up on {', '.join(short)}. There may be none.")
-    if refusals := Counter(answer.note[:_LONGEST_CELL] for answer in answers if answer.outcome == "refused"):
+    if refusals := Counter(_short(answer.note) for answer in answers if answer.outcome == "refused"):
         parts.append(table(["Refusal", "Runs"], refusals.most_common()))
     features = ([name, ", ".join(own[0].labels)] for name, own in mines.items() if name in named)
     parts.append(table(["Mine", "Shapes and features"], features))
