@@ -72,6 +72,8 @@ def _gap_axis(axes: Axes, which: str, widest: float) -> None:
     """Percent, logarithmic above 0.1. It reaches to "no plan" only if a point lies there."""
     end = 2 * _NO_PLAN if widest >= _NO_PLAN else 130
     ticks = {at: text for at, text in _GAP_TICKS.items() if at < end}
+    if which == "x":  # on one line, the last label would run into its neighbour
+        ticks = {at: text.replace(" ", "\n") for at, text in ticks.items()}
     getattr(axes, f"set_{which}scale")("symlog", linthresh=0.1, linscale=0.6)
     getattr(axes, f"set_{which}ticks")(list(ticks), list(ticks.values()))
     getattr(axes, f"set_{which}lim")(-0.025, end)
@@ -126,7 +128,7 @@ def crossover(evidence: Evidence) -> Iterator[Figure]:
         canvas.supxlabel("Trucks in the fleet", fontsize=9)
         columns = 2 if max(map(len, methods)) > 20 else 3
         canvas.legend(handles=[_key(name, style[name]) for name in methods], ncols=columns, **_LEGEND)
-        note = "Each point is one mine. A hollow one is a gap to a bound."
+        note = "Each point is one mine, moved sideways to stay visible. A hollow one is a gap to a bound."
         if pair and is_marked:
             note += f" From the right edge of a yellow band on, {pair[0]} beats {pair[1]}."
         figure = _figure(canvas, "crossover", "Gap against fleet size", note)
