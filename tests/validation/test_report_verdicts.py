@@ -82,7 +82,7 @@ def test_the_ranking_is_not_judged_on_too_few_mines_or_on_ties():
 @pytest.mark.parametrize(
     ("highs_costs", "advice"),
     [
-        ((100, 100, 100), "With a mixed fleet, agwo+timed beats highs on no mine (up to 1,000 trucks)"),
+        ((100, 100, 100), "on no mine (up to 1,000 trucks)"),
         ((100, 101, 101), "on no mine"),
         ((100, 101, 110), "from 1,000 trucks (not at 100)"),
         ((100, None, None), "from 100 trucks (not at 10)"),
@@ -97,7 +97,8 @@ def test_the_crossover_verdict_follows_the_runs(highs_costs, advice):
             return PROOF if cost == 100 else cost and {"cost": cost, "bound": 95}
         return {"cost": 102} if method == "agwo+timed" else None
 
-    assert advice in answers(evidence(TIMED, (10, 100, 1000), outcome))["Equal time"]
+    answer = answers(evidence(TIMED, (10, 100, 1000), outcome))["Equal time"]
+    assert f"With a mixed fleet, agwo+timed beats highs {advice}" in answer
 
 
 def test_an_optimum_and_a_bound_never_look_alike():
