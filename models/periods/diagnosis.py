@@ -33,9 +33,11 @@ class _Nearest(NamedTuple):
 
     @property
     def lacking(self) -> list[tuple[Shortfall, float]]:
-        """The limits that it misses, each with its amount in one period, the largest first."""
+        """The limits that it misses, each with its amount in one period. The furthest as stated is first."""
         amounts = ((own, float(self.solution[own.column])) for own in self.program.shortfalls)
-        return sorted((own for own in amounts if own[1] > _LACKING_T), key=lambda own: -own[1])
+        return sorted(
+            (own for own in amounts if own[1] > _LACKING_T), key=lambda own: own[0].rounding - own[1]
+        )
 
     @property
     def fines(self) -> float:

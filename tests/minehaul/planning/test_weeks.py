@@ -81,6 +81,16 @@ def test_what_is_lacking_is_counted_from_the_stated_demand(fe, missed):
     assert result.diagnosis.reasons[0] == f"in Two, Mill needs 12 t, but the nearest schedule {missed}"
 
 
+@pytest.mark.parametrize(("mill", "pile", "first"), [(11, 19, "Pile"), (19, 11, "Mill")])
+def test_the_largest_shortfall_is_named_first(mill, pile, first):
+    """Each demand takes two loads, and no face is rich enough for either."""
+    last = {"name": "Two", "set": {"crushers.Mill.demand_t": str(mill), "crushers.Pile.demand_t": str(pile)}}
+    crushers = [{"name": name, "grade_min": {"fe": 70}} for name in ("Mill", "Pile")]
+    mine = three_periods(periods=[{"name": "One"}, last], crushers=crushers)
+    reason = minehaul.solve(mine, time_limit=60).diagnosis.reasons[0]
+    assert reason == f"in Two, {first} needs 19 t, but the nearest schedule is about 19 t short"
+
+
 @pytest.mark.slow
 def test_a_week_with_neither_a_plan_nor_a_proof_says_what_its_nearest_schedule_lacks(monkeypatch):
     """Only the search runs, since the other half would prove at once that so small a week has no plan."""
