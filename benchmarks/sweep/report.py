@@ -8,7 +8,7 @@ from textwrap import shorten
 from benchmarks.sweep.answers import WITNESS, Answer, best_known, by_mine, excess
 from benchmarks.sweep.journal import Settings
 from benchmarks.sweep.relations import RELATIONS, faults
-from benchmarks.sweep.tasks import KEEP_ROUTES, TASKS
+from benchmarks.sweep.tasks import TASKS
 
 _LONGEST_CELL = 200
 _TITLES = (
@@ -27,16 +27,6 @@ _TITLES = (
 _LEGEND = """\
 The median and the worst are the excess over the best plan known for the mine, in the runs that gave a plan.
 That plan is often a run's own, so the table also has the gaps that the runs proved."""
-_NOTES = {
-    "queues": "includes the price of holding up",
-    "keep-routes": f"includes its allowance of {KEEP_ROUTES:.0%}",
-    "replan": "gives the share that is lost of the tonnes still asked for",
-    "frontier": "is judged by its cheapest plan",
-    "nearest-too-much": "is `--nearest` when asked for more than the mine can haul, and is judged by tonnes",
-    "freer-routing": "is `auto` with a freer routing, so it may beat the best plan",
-    "looser-limits": "is `auto` with looser limits, so it may beat the best plan",
-    "more-trucks": "is `auto` with more trucks, so it may beat the best plan",
-}
 
 
 def table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -111,7 +101,7 @@ def report(settings: Settings, answers: list[Answer]) -> str:
         )
     parts = [heading(settings, answers), table(_TITLES, rows), _LEGEND]
     ran = {answer.task for answer in answers}
-    if notes := [f"- `{task}` {note}." for task, note in _NOTES.items() if task in ran]:
+    if notes := [f"- `{own.name}` {own.note}." for own in TASKS.values() if own.note and own.name in ran]:
         parts.append("\n".join(notes))
     parts += fault_tables(answers)
     if short := [answer.mine for answer in answers if answer.holds_up is False]:

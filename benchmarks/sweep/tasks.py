@@ -12,6 +12,7 @@ from benchmarks.sweep.mines.drawing import Mine
 from benchmarks.sweep.mines.layout import time_of_day
 
 KEEP_ROUTES = 0.05
+_FREER = "is `auto` with {}, so it may beat the best plan"
 _FRONTIER_POINTS = 3
 _REPLAN_AT = 0.3  # of the shift
 _MORE = 1.25
@@ -38,6 +39,8 @@ class Task(NamedTuple):
     suits: Callable[[minehaul.Instance], bool] = _always
     seeks: str | None = None
     """The objective by which it is judged, if that is not the mine's."""
+    note: str = ""
+    """What a reader of its row must know, as the rest of a sentence that starts with its name."""
 
     @property
     def admits_drawn_plans(self) -> bool:
@@ -122,15 +125,41 @@ TASKS = {
             for method in ("auto", "annealing", "highs", "agwo", "cpsat")
         ),
         Task("random", "control", partial(_solve, method="random")),
-        Task("queues", "command", partial(_solve, queues=True), suits=_has_shift),
+        Task(
+            "queues",
+            "command",
+            partial(_solve, queues=True),
+            suits=_has_shift,
+            note="includes the price of holding up",
+        ),
         Task("nearest", "command", partial(_solve, nearest=True)),
-        Task("keep-routes", "command", _keep_routes),
-        Task("replan", "command", _replan, suits=_is_one_shift),
-        Task("frontier", "command", _frontier, seeks="cost"),
-        Task("nearest-too-much", "command", partial(_solve, nearest=True), _asking_too_much, seeks="tonnes"),
-        Task("freer-routing", "freedom", _solve, _freer_routing, _could_be_freer),
-        Task("looser-limits", "freedom", _solve, _looser_limits),
-        Task("more-trucks", "freedom", _solve, _more_trucks),
+        Task("keep-routes", "command", _keep_routes, note=f"includes its allowance of {KEEP_ROUTES:.0%}"),
+        Task(
+            "replan",
+            "command",
+            _replan,
+            suits=_is_one_shift,
+            note="gives the share that is lost of the tonnes still asked for",
+        ),
+        Task("frontier", "command", _frontier, seeks="cost", note="is judged by its cheapest plan"),
+        Task(
+            "nearest-too-much",
+            "command",
+            partial(_solve, nearest=True),
+            _asking_too_much,
+            seeks="tonnes",
+            note="is `--nearest` when asked for more than the mine can haul, and is judged by tonnes",
+        ),
+        Task(
+            "freer-routing",
+            "freedom",
+            _solve,
+            _freer_routing,
+            _could_be_freer,
+            note=_FREER.format("a freer routing"),
+        ),
+        Task("looser-limits", "freedom", _solve, _looser_limits, note=_FREER.format("looser limits")),
+        Task("more-trucks", "freedom", _solve, _more_trucks, note=_FREER.format("more trucks")),
     )
 }
 
