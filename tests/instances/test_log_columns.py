@@ -169,6 +169,7 @@ DOUBTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("doubt", DOUBTS)
 def test_every_line_that_is_offered_settles_its_doubt(imported, doubt):
     log, lines = DOUBTS[doubt]

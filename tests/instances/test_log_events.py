@@ -81,8 +81,9 @@ BLEMISHES = {
 
 @pytest.mark.parametrize("blemish", BLEMISHES)
 def test_only_loads_count(blemish):
-    assert hauled(BLEMISHES[blemish]()) == (20, 2090)
-    assert minehaul.import_log(BLEMISHES[blemish]()).instance.shift_minutes == 300
+    imported = minehaul.import_log(BLEMISHES[blemish]())
+    assert (sum(row.trips for row in imported.as_run.trucks), imported.logged_t) == (20, 2090)
+    assert imported.instance.shift_minutes == 300
 
 
 def test_a_gross_weight_needs_its_tare():

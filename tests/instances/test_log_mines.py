@@ -61,6 +61,7 @@ def assert_same_legs(found, known, plan, tolerance):
             assert leg[:4] == pytest.approx(theirs.empty(crusher, pit, tour.type)[:4], rel=tolerance)
 
 
+@pytest.mark.slow
 @settings(max_examples=8, phases=[Phase.generate], derandomize=True, database=None, deadline=None)
 @given(st.integers(0, 10**6), st.sampled_from([1, 2]), st.sampled_from([0, 0.1]))
 def test_a_simulated_log_imports_back_to_its_mine(seed, types, variation):

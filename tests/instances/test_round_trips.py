@@ -92,6 +92,7 @@ def mines(draw):
     )
 
 
+@pytest.mark.slow
 @settings(
     max_examples=40, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )

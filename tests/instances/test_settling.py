@@ -79,6 +79,7 @@ def with_column(table, heading, cell):
     return "\n".join([*rows[: header + 1], *(f"{row},{cell}" for row in rows[header + 1 :])])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_one_odd_column(tmp_path, layout):
     others, sheet, table = LAYOUTS[layout]

@@ -54,6 +54,7 @@ def is_alive(process):
     return False
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_progress_is_live_and_a_signal_writes_the_plan(tmp_path, number):
@@ -81,6 +82,7 @@ def test_a_frontier_keeps_its_points_when_a_scheduler_terminates_every_process(t
     assert not any(map(is_alive, children))
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize(("method", "workers"), [("auto", 2), ("cpsat", 1)])
 def test_no_child_outlives_a_killed_parent(tmp_path, method, workers):

@@ -50,6 +50,7 @@ def test_exact_methods_agree_with_brute_force(seed):
             assert bound == pytest.approx(best[0], rel=1e-9), method
 
 
+@pytest.mark.slow
 def test_the_search_neither_beats_the_optimum_nor_breaks_a_limit():
     planned = 0
     for seed in SEEDS:

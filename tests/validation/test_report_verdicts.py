@@ -128,6 +128,7 @@ def test_a_plan_that_meets_another_runs_bound_is_the_optimum():
     assert found.references["m10"].kind == "optimum"
 
 
+@pytest.mark.slow
 def test_runs_without_a_plan_are_counted_and_drawn():
     def outcome(method, trucks, seed):
         return PROOF if method == "highs" else {"cost": 100} if (method, seed) == ("agwo", 0) else None

@@ -50,6 +50,7 @@ def test_a_suite_has_untuned_mines_and_several_seeds_of_the_generator(suite):
     assert len({name.rpartition("-s")[2] for name in study.mines if name not in study.known}) >= 3
 
 
+@pytest.mark.slow
 def test_a_timed_search_runs_as_solve_runs_it():
     study = design(OWN_MINES, ["mixed-10x5-40-s7001"], methods=["agwo", "agwo+timed"], seeds=1, time_limit=1)
     plain, timed = map(perform, study.jobs()[-2:])

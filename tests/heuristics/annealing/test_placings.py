@@ -167,6 +167,7 @@ def test_with_no_time_for_highs_the_rounded_relaxation_is_a_placing():
     assert placing.promising(run, Clock(0), np.random.default_rng(0), start, dearness)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_the_bound_from_whole_pits_never_passes_the_optimum(seed):
     rng = np.random.default_rng(seed)

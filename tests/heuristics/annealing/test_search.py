@@ -38,6 +38,7 @@ def test_the_iron_mine_is_within_its_published_optimum():
     assert 85628.62 - 1e-6 <= account.tonne_km <= 85628.62 * 1.003
 
 
+@pytest.mark.slow
 def test_each_kind_of_limit_against_the_proved_optimum(awkward_mine, kind):
     mine = awkward_mine(kind, 6, 3, 20, shift=False)
     exact = minehaul.solve(mine, "highs")

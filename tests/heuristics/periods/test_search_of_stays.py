@@ -78,6 +78,7 @@ def test_the_annealer_digs_no_more_than_a_small_face_holds_and_then_moves_on(mov
     assert annealer.best.dug[1] == pytest.approx(dug)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("routing", ["fixed", "free"])
 def test_a_long_horizon_is_planned_in_windows_that_provide_for_its_end(routing, monkeypatch):
     """The pile must give 120 t in all, and a face that waits for one of 1,500 t must be dug."""

@@ -78,6 +78,7 @@ def iron_mine(fault):
     return mine.replace(crushers=[c.replace(**rich) if c.name == "rail-yard-1" else c for c in mine.crushers])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "cause", "field"),
     [

@@ -82,6 +82,7 @@ def test_a_wrong_option_is_refused(run, options, words):
     assert words in run(f"import log.csv {options}", fails=True)
 
 
+@pytest.mark.slow
 def test_the_saving_is_led_by_km_and_traced_to_its_drives(run, tmp_path):
     run("import log.csv --out mine.json --as-run run.json")
     out = run(
@@ -112,6 +113,7 @@ def test_with_queues_both_plans_meet_the_same_simulator(run):
     assert f"Tipped (t) {tipped[0]:,.0f} {tipped[1]:,.0f} Waiting" in out
 
 
+@pytest.mark.slow
 def test_a_record_that_breaks_a_limit_is_accepted_and_said_to(run):
     run("import log.csv --out mine.json --as-run run.json")
     mine = minehaul.read("mine.json")

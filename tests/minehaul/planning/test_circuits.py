@@ -151,6 +151,7 @@ def test_the_option_implies_free_routing_and_is_remembered(tmp_path):
         minehaul.solve(mine, "agwo", circuit_loads=2, decoder="priorities")
 
 
+@pytest.mark.slow
 def test_too_few_trucks_get_a_remedy_on_circuits():
     mine = crossing()
     result = minehaul.solve(mine.replace(fleet=[mine.fleet[0].replace(count=1)]), "highs", time_limit=10)

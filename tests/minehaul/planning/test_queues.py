@@ -120,6 +120,7 @@ def test_an_ordinary_solve_says_what_queues_take():
     assert not any("Queues" in note for note in minehaul.solve(two_pits(), "highs").notes)
 
 
+@pytest.mark.slow
 def test_that_note_does_not_load_numba():
     code = "import sys, minehaul as m; print(m.solve(m.read('iron-mine'), 'highs', time_limit=60).notes)"
     done = python("-c", code + "; print('numba' in sys.modules)")

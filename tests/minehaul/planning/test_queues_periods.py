@@ -52,6 +52,7 @@ def test_a_figure_that_a_period_sets_gets_the_allowance_once():
     assert (one.fleet[0].availability, two.fleet[0].availability) == pytest.approx((0.8, 0.4))
 
 
+@pytest.mark.slow
 def test_the_first_period_holds_up_and_the_later_one_gets_its_slack(tmp_path):
     mine = tight(periods=TWO)
     result = solve(mine)

@@ -35,6 +35,7 @@ def test_trucks_are_added_and_parked_by_name():
     assert (fewer.kept, [(m.truck, m.after) for m in fewer.moves]) == (3, [("t3", None)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("routing", ["fixed", "free"])
 def test_with_a_shovel_out_most_trucks_keep_their_work(routing):
     mine = minehaul.generate(12, 4, 60, types=2, shift=True, routing=routing, seed=3)

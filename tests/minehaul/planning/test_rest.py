@@ -75,6 +75,7 @@ def test_tonnes_that_cannot_be_had_are_said_to_be_lost():
     assert "1,400 under demand_t" in result.misses[0]
 
 
+@pytest.mark.slow
 def test_a_blend_holds_for_the_whole_shift_and_is_kept_before_tonnes():
     blended = mine(crushers=[{"name": "Mill", "demand_t": 2400, "grade_max": {"fe": 34}}])
     result = minehaul.replan(blended, PLAN, "00:00", done=DONE, down=["North"], keep_routes=0)

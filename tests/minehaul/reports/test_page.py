@@ -82,6 +82,7 @@ def test_bars_and_dots_are_drawn_to_scale(battery, page, tmp_path):
     assert max(heights) / min(heights) == pytest.approx(4000 / 2000, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("crushers", [1, 10])
 def test_two_hundred_pits_stay_readable(show, crushers):
     mine = minehaul.generate(200, crushers, 1000)
@@ -113,6 +114,7 @@ def test_the_empty_plan_shows_its_warning(show):
     assert "Nothing obliges a truck to move" in show(mine, minehaul.solve(mine, "highs")).inner_text("main")
 
 
+@pytest.mark.slow
 def test_the_frontier_rises_to_the_left(battery, show):
     page = show(battery[0], minehaul.frontier(battery[0], "highs", points=3))
     assert page.locator("#points tbody tr").count() == 3
@@ -158,6 +160,7 @@ def test_a_free_plan_shows_its_empty_flows_and_each_trucks_shift(show):
     assert drawn[3] == 11 * 9  # a mark for each change of route
 
 
+@pytest.mark.slow
 def test_a_large_free_fleet_stays_light(show, tmp_path):
     pits = [{"name": f"P{n}"} for n in range(30)]
     roads = [{"pit": pit["name"], "crusher": "Mill", "km": 2} for pit in pits]

@@ -44,6 +44,7 @@ def test_the_bound_is_as_tight_in_any_unit_of_money(money):
     ).solve().bound / money == pytest.approx(1305.920419)
 
 
+@pytest.mark.slow
 def test_a_mine_on_which_the_dual_simplex_method_gives_up_still_gets_its_bound():
     form = build_form(generate(632, 158, 4800, types=6, shift=True, seed=7))
     assert Relaxation(form).solve(capped=False).bound == pytest.approx(9_013_788.17)
