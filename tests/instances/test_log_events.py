@@ -37,8 +37,7 @@ def log(cycles=10):
     return pd.DataFrame(rows)
 
 
-def hauled(frame, **options):
-    imported = minehaul.import_log(frame, **options)
+def hauled(imported):
     return sum(row.trips for row in imported.as_run.trucks), imported.logged_t
 
 
@@ -82,13 +81,13 @@ BLEMISHES = {
 @pytest.mark.parametrize("blemish", BLEMISHES)
 def test_only_loads_count(blemish):
     imported = minehaul.import_log(BLEMISHES[blemish]())
-    assert (sum(row.trips for row in imported.as_run.trucks), imported.logged_t) == (20, 2090)
+    assert hauled(imported) == (20, 2090)
     assert imported.instance.shift_minutes == 300
 
 
 def test_a_gross_weight_needs_its_tare():
     with pytest.raises(minehaul.InputError, match="tare"):
-        hauled(log().rename(columns={"Payload (t)": "Gross weight (t)"}))
+        minehaul.import_log(log().rename(columns={"Payload (t)": "Gross weight (t)"}))
 
 
 def test_materials_grades_and_shovels():
@@ -105,7 +104,7 @@ def test_a_shift_across_a_change_of_the_clocks():
     frame["Loaded at"] = frame["Loaded at"].dt.tz_localize("UTC").dt.tz_convert("Europe/Berlin").astype(str)
     on_clock = minehaul.import_log(frame, start="2025-10-26 00:00", end="2025-10-26 06:00")
     assert (on_clock.instance.shift_minutes, sum(row.trips for row in on_clock.as_run.trucks)) == (420, 28)
-    assert hauled(frame, start="2025-10-25T23:00Z", end="2025-10-26T01:00Z")[0] == 8
+    assert hauled(minehaul.import_log(frame, start="2025-10-25T23:00Z", end="2025-10-26T01:00Z"))[0] == 8
 
 
 def test_no_saving_is_claimed_against_our_own_estimate(tmp_path):
@@ -167,9 +166,8 @@ def test_a_review_cuts_shifts_by_the_clock():
     ],
 )
 def test_a_status_is_read_as_a_whole(heading, usual, other, loads):
-    assert (
-        hauled(log().assign(**{heading: [other if n in (3, 14) else usual for n in range(20)]}))[0] == loads
-    )
+    frame = log().assign(**{heading: [other if n in (3, 14) else usual for n in range(20)]})
+    assert hauled(minehaul.import_log(frame))[0] == loads
 
 
 def test_a_status_that_is_not_understood_is_counted():
